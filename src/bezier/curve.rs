@@ -1,0 +1,48 @@
+//! Cubic Bézier curves.
+
+use glam::DVec3;
+
+/// A cubic Bézier curve, by its four control points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Curve(pub [DVec3; 4]);
+
+impl Curve {
+    /// The curve that leaves `start` and reaches `end` with these derivatives.
+    pub fn from_tangents(start: DVec3, leaving: DVec3, end: DVec3, arriving: DVec3) -> Self {
+        Self([start, start + leaving / 3.0, end - arriving / 3.0, end])
+    }
+
+    /// Evaluates by the Bernstein weights.
+    pub fn point(&self, t: f64) -> DVec3 {
+        let ([a, b, c, d], s) = (self.0, 1.0 - t);
+        a * (s * s * s) + b * (3.0 * s * s * t) + c * (3.0 * s * t * t) + d * (t * t * t)
+    }
+
+    /// The derivative by `t`.
+    pub fn tangent(&self, t: f64) -> DVec3 {
+        let ([a, b, c, d], s) = (self.0, 1.0 - t);
+        ((b - a) * (s * s) + (c - b) * (2.0 * s * t) + (d - c) * (t * t)) * 3.0
+    }
+
+    /// The parts before and after `t`, by de Casteljau's construction.
+    pub fn split(&self, t: f64) -> [Self; 2] {
+        let [a, b, c, d] = self.0;
+        let (ab, bc, cd) = (a.lerp(b, t), b.lerp(c, t), c.lerp(d, t));
+        let (abc, bcd) = (ab.lerp(bc, t), bc.lerp(cd, t));
+        let middle = abc.lerp(bcd, t);
+        [Self([a, ab, abc, middle]), Self([middle, bcd, cd, d])]
+    }
+
+    /// The same curve, run the other way.
+    pub fn reversed(&self) -> Self {
+        let [a, b, c, d] = self.0;
+        Self([d, c, b, a])
+    }
+
+    /// The larger second difference: `n` even segments stray at most ¾ · bend ÷ n² from the curve.
+    /// It is the same number whichever way the curve runs.
+    pub fn bend(&self) -> f64 {
+        let [a, b, c, d] = self.0;
+        ((a + c) - b * 2.0).length().max(((b + d) - c * 2.0).length())
+    }
+}

@@ -1,0 +1,78 @@
+//! Forward differencing: a cubic at even steps for three additions a coordinate.
+
+use super::GridPoint;
+use fixed::types::{I5F27, I9F55};
+use std::array::from_fn;
+
+/// The accumulators. Control points lie within ±1, so the third difference stays under 48.
+/// The 28 spare fraction bits make power-of-two counts up to 64 exact (they need 18), and keep
+/// the drift of any other count under 2⁻¹² of a grid step.
+type Wide = I9F55;
+
+/// Fills `points` with the curve at even steps, from its first control point to its last.
+pub fn step_curve(controls: [GridPoint; 4], points: &mut [GridPoint]) {
+    let segments = points.len() - 1;
+    points[0] = controls[0];
+    if segments > 1 {
+        let mut axes: [Differences; 3] =
+            from_fn(|axis| Differences::new(controls.map(|point| point.0[axis]), segments));
+        for point in &mut points[1..segments] {
+            *point = GridPoint(from_fn(|axis| axes[axis].advance()));
+        }
+    }
+    points[segments] = controls[3];
+}
+
+/// Like [`step_curve`], but the same bits whichever way the curve is given: it is always stepped
+/// from its lesser end. Two patches that share the four points therefore share every vertex.
+pub fn step_edge(controls: [GridPoint; 4], points: &mut [GridPoint]) {
+    let [a, b, c, d] = controls;
+    if runs_canonically(controls) {
+        step_curve(controls, points);
+    } else {
+        step_curve([d, c, b, a], points);
+        points.reverse();
+    }
+}
+
+/// Whether an edge is given from its lesser end, which both of its patches call the first.
+pub fn runs_canonically([a, b, c, d]: [GridPoint; 4]) -> bool {
+    (a, b) <= (d, c)
+}
+
+struct Differences {
+    value: Wide,
+    first: Wide,
+    second: Wide,
+    third: Wide,
+}
+
+impl Differences {
+    #[inline]
+    fn new(controls: [I5F27; 4], segments: usize) -> Self {
+        let [p0, p1, p2, p3] = controls.map(Wide::from);
+        let n = segments as i64;
+        let per_step = |value: Wide, power: u32| match segments.is_power_of_two() {
+            true => value >> (segments.ilog2() * power),
+            false => value / n.pow(power),
+        };
+        let cubic = per_step(p3 - p0 + (p1 - p2) * 3, 3);
+        let square = per_step((p0 + p2 - p1 * 2) * 3, 2);
+        let linear = per_step((p1 - p0) * 3, 1);
+        Self {
+            // Half a grid step, so that dropping the spare bits rounds to the nearest.
+            value: p0 + Wide::from(I5F27::DELTA) / 2,
+            first: cubic + square + linear,
+            second: cubic * 6 + square * 2,
+            third: cubic * 6,
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self) -> I5F27 {
+        self.value += self.first;
+        self.first += self.second;
+        self.second += self.third;
+        I5F27::wrapping_from_num(self.value)
+    }
+}

@@ -1,0 +1,79 @@
+//! The fixed-point grid that every control point and vertex of a scene lies on.
+
+use super::Bounds;
+use fixed::types::{I5F27, U16F16};
+use glam::DVec3;
+
+/// How far a blend has gone, from 0 to 1.
+pub type Weight = U16F16;
+
+/// A position on a [`Grid`]. The scene itself lies within ±1; water and riders may go out to ±7.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GridPoint(pub [I5F27; 3]);
+
+impl GridPoint {
+    /// Exactly `self` at weight 0 and exactly `to` at weight 1.
+    #[inline]
+    pub fn lerp(self, to: Self, weight: Weight) -> Self {
+        let (from, to) = (self.steps(), to.steps());
+        Self::from_steps(std::array::from_fn(|axis| {
+            let moved = i64::from(to[axis] - from[axis]) * i64::from(weight.to_bits());
+            from[axis] + (moved >> Weight::FRAC_NBITS) as i32
+        }))
+    }
+
+    /// The coordinates as whole steps of the grid.
+    #[inline]
+    pub fn steps(self) -> [i32; 3] {
+        self.0.map(I5F27::to_bits)
+    }
+
+    #[inline]
+    pub fn from_steps(steps: [i32; 3]) -> Self {
+        Self(steps.map(I5F27::from_bits))
+    }
+}
+
+/// An origin and a power-of-two scale, so a teaspoon and a mountain range keep the same 27 bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    origin: DVec3,
+    step: f64,
+}
+
+impl Grid {
+    /// The most steps from the origin: any two points are then less than 2³¹ apart.
+    const REACH: f64 = (7 << I5F27::FRAC_NBITS) as f64;
+
+    pub fn around(bounds: Bounds) -> Self {
+        let (_, exponent) = libm::frexp(bounds.size().max_element().max(1e-30) * 0.6);
+        let scale = libm::ldexp(1.0, exponent);
+        // A round origin keeps round coordinates exact, and makes the grid of a snapped scene its own.
+        let coarse = scale / 8.0;
+        Self {
+            origin: (bounds.centre() / coarse).round() * coarse,
+            step: libm::ldexp(scale, -(I5F27::FRAC_NBITS as i32)),
+        }
+    }
+
+    /// The metres between neighbouring grid points.
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+
+    /// The nearest grid point.
+    #[inline]
+    pub fn snap(&self, point: DVec3) -> GridPoint {
+        let steps = (point - self.origin) * self.step.recip();
+        let steps = steps.clamp(DVec3::splat(-Self::REACH), DVec3::splat(Self::REACH));
+        // Truncating a positive number is a floor, and far quicker than a call to `round`.
+        let rounded = (steps + (Self::REACH + 0.5)).as_i64vec3() - Self::REACH as i64;
+        GridPoint::from_steps(rounded.as_ivec3().to_array())
+    }
+
+    /// The point in metres, exactly.
+    #[inline]
+    pub fn world(&self, point: GridPoint) -> DVec3 {
+        self.origin + DVec3::from_array(point.steps().map(f64::from)) * self.step
+    }
+}

@@ -1,0 +1,16 @@
+//! Curves, patches and curved triangles: evaluation, forward differences, bounds and ray hits.
+//!
+//! The true surface is evaluated in `f64`. What gets drawn is stepped in fixed point on one grid
+//! for the whole scene, so that neighbours agree to the bit.
+
+mod bounds;
+mod curve;
+mod forward;
+mod grid;
+mod patch;
+
+pub use bounds::Bounds;
+pub use curve::Curve;
+pub use forward::{runs_canonically, step_curve, step_edge};
+pub use grid::{Grid, GridPoint, Weight};
+pub use patch::{Patch, Side};

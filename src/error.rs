@@ -1,0 +1,56 @@
+//! The one error type of the library.
+
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this library that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why something failed. Each prints as one line that names the file or the setting, and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The system could not read or write a file.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// A file is cut, malformed, ambiguous or over a limit.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// The place in it and what is wrong there.
+        cause: String,
+    },
+    /// A setting or an argument has a value that cannot work.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting, as the command line spells it without its dashes.
+        name: &'static str,
+        /// What is wrong with the value.
+        cause: String,
+    },
+}
+
+impl Error {
+    pub(crate) fn io(path: &Path, source: std::io::Error) -> Self {
+        let path = path.to_owned();
+        Self::Io { path, source }
+    }
+
+    pub(crate) fn file(path: &Path, cause: impl Into<String>) -> Self {
+        let (path, cause) = (path.to_owned(), cause.into());
+        Self::File { path, cause }
+    }
+
+    pub(crate) fn setting(name: &'static str, cause: impl Into<String>) -> Self {
+        let cause = cause.into();
+        Self::Setting { name, cause }
+    }
+}

@@ -1,0 +1,61 @@
+//! A grid of heights: its normals, its voids, and patches fitted to it.
+
+use crate::bezier::Bounds;
+use glam::{DVec2, DVec3};
+
+/// Heights in metres. Sample (column, row) sits at x = column × cell, z = row × cell; row 0 is north.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Heightmap {
+    pub columns: usize,
+    pub rows: usize,
+    /// Metres between samples, in x and in z.
+    pub cell: DVec2,
+    /// Row by row, all finite: voids have been filled.
+    pub heights: Vec<f32>,
+    /// The lowest and highest of the samples that were not void.
+    pub range: [f32; 2],
+    /// How many samples were void.
+    pub voids: usize,
+}
+
+impl Heightmap {
+    /// A map of at least 2 × 2 finite heights.
+    pub fn new(columns: usize, cell: DVec2, heights: Vec<f32>) -> Self {
+        let widen = |[low, high]: [f32; 2], &height: &f32| [low.min(height), high.max(height)];
+        let range = heights.iter().fold([f32::INFINITY, f32::NEG_INFINITY], widen);
+        Self { columns, rows: heights.len() / columns, cell, heights, range, voids: 0 }
+    }
+
+    #[inline]
+    pub fn height(&self, column: usize, row: usize) -> f32 {
+        self.heights[row * self.columns + column]
+    }
+
+    #[inline]
+    pub fn position(&self, column: usize, row: usize) -> DVec3 {
+        let height = self.height(column, row).into();
+        DVec3::new(column as f64 * self.cell.x, height, row as f64 * self.cell.y)
+    }
+
+    /// The unit normal at a sample, from its four neighbours; one-sided on the map's border.
+    pub fn normal(&self, column: usize, row: usize) -> DVec3 {
+        let (west, east) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
+        let (north, south) = (row.saturating_sub(1), (row + 1).min(self.rows - 1));
+        let eastward = self.position(east, row) - self.position(west, row);
+        let southward = self.position(column, south) - self.position(column, north);
+        southward.cross(eastward).normalize()
+    }
+
+    /// Metres from edge to edge, in x and in z.
+    pub fn extent(&self) -> DVec2 {
+        DVec2::new((self.columns - 1) as f64, (self.rows - 1) as f64) * self.cell
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let extent = self.extent();
+        Bounds {
+            min: DVec3::new(0.0, self.range[0].into(), 0.0),
+            max: DVec3::new(extent.x, self.range[1].into(), extent.y),
+        }
+    }
+}

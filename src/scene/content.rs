@@ -1,0 +1,142 @@
+//! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
+
+use super::{Atmosphere, Instance, Model, Sun, Tour, Water};
+use crate::bezier::{Curve, Patch, Side};
+use crate::heightmap::Heightmap;
+use crate::texture::{Image, Shading};
+use glam::{DVec2, DVec3, Vec2, Vec3};
+use std::sync::Arc;
+
+/// Everything in a scene, in world coordinates: metres, Y up.
+#[derive(Clone, Default)]
+pub struct Content {
+    pub patches: Vec<SurfacePatch>,
+    pub reliefs: Vec<Relief>,
+    pub models: Vec<Model>,
+    pub instances: Vec<Instance>,
+    pub materials: Vec<Material>,
+    pub textures: Vec<Image>,
+    /// Light that came with a file, as one clamped image a patch.
+    pub given_lightmaps: Vec<Image>,
+    pub water: Option<Water>,
+    pub sun: Sun,
+    pub atmosphere: Atmosphere,
+    /// Derived from the bounds when absent.
+    pub tour: Option<Tour>,
+    /// The distance rule's near and far, in metres; in proportion to the view when absent.
+    pub lod_range: Option<[f64; 2]>,
+}
+
+/// A patch, and how it is dressed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SurfacePatch {
+    pub shape: Patch,
+    /// Texture coordinates at (u, v) = (0, 0), (1, 0), (0, 1) and (1, 1); origin top left.
+    pub texture: [Vec2; 4],
+    /// An index into [`Content::materials`].
+    pub material: u32,
+    pub light: LightSource,
+    /// The sides that several smaller patches meet. Nearly always empty.
+    pub junctions: Vec<Junction>,
+}
+
+impl SurfacePatch {
+    /// The texture laid once on the patch, and light baked for it alone.
+    pub fn plain(shape: Patch, material: u32) -> Self {
+        Self {
+            shape,
+            texture: [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE],
+            material,
+            light: LightSource::Own { cells: None },
+            junctions: Vec::new(),
+        }
+    }
+}
+
+/// A side that is drawn as its neighbours' edges, one after another, so that no seam opens.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Junction {
+    pub side: Side,
+    /// In the side's own direction, end to end from its first corner to its last. Each curve is
+    /// bit for bit the one that the patch across the seam draws, or that one reversed.
+    pub pieces: Vec<Piece>,
+}
+
+/// One curve of a [`Junction`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Piece {
+    pub curve: Curve,
+    /// The side's parameter where this piece ends; the last one ends at 1.
+    pub end: f64,
+}
+
+/// Where a patch's lightmap comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LightSource {
+    /// Baked on the patch: so many cells a side, a power of two, or as its size suggests.
+    Own { cells: Option<u16> },
+    /// The part of this relief's lightmap that lies under the patch.
+    Relief(u32),
+    /// An index into [`Content::given_lightmaps`].
+    Given(u32),
+}
+
+/// A heightmap in the scene. It is always lit from its own samples.
+#[derive(Clone)]
+pub struct Relief {
+    pub map: Arc<Heightmap>,
+    /// Added to the map's own coordinates.
+    pub offset: DVec3,
+    pub material: u32,
+    /// How often the texture repeats from edge to edge, in x and in z.
+    pub texture_repeats: DVec2,
+    /// Absent when patches that were fitted to the map draw it.
+    pub geomip: Option<Geomip>,
+}
+
+/// How a relief is geomipmapped.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Geomip {
+    /// Cells along a node's side, a power of two.
+    pub grid: u32,
+    /// The user's distance for each level in metres, finest first; may be short or empty.
+    pub distances: Vec<f64>,
+}
+
+/// How a surface gets its colour.
+#[derive(Clone)]
+pub struct Material {
+    /// An index into [`Content::textures`].
+    pub texture: u32,
+    pub shading: Shading,
+    /// Otherwise the back is culled.
+    pub two_sided: bool,
+    /// Large-scale colour that the bake folds into the lightmap.
+    pub painter: Option<Arc<dyn Painter>>,
+}
+
+/// Colours ground by where it is and which way it faces.
+pub trait Painter: Send + Sync {
+    fn paint(&self, at: &PaintPoint) -> Paint;
+}
+
+/// A point of the true surface that a lightmap texel stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct PaintPoint {
+    pub position: DVec3,
+    pub normal: DVec3,
+    pub texture: Vec2,
+    /// Metres to the next texel: finer patterns would alias.
+    pub spacing: f64,
+}
+
+/// What a [`Painter`] puts on one point.
+#[derive(Clone, Copy, Debug)]
+pub struct Paint {
+    /// Linear red, green and blue that multiply the light.
+    pub albedo: Vec3,
+    /// For [`Shading::Layers`]: 0 is the texture's red pattern, 1 its green and 2 its blue.
+    pub layer: f32,
+    /// The normal to light the point with, which may add bumps that the surface lacks.
+    pub normal: DVec3,
+}

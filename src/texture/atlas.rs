@@ -1,0 +1,77 @@
+//! Many mipmapped images in one array, so that every lane of a vector can read a different one.
+//!
+//! Each texel is stored with the one below it: a bilinear sample is then one 16-byte load. Levels
+//! go smallest first, which gives each one's start a closed form, [`level_start`].
+
+use super::{Image, Texel, Wrap};
+
+/// Where an image lies in its [`Atlas`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tile {
+    /// A multiple of 16, which leaves the low bits free for `log2_cells`.
+    pub start: u32,
+    pub log2_cells: u8,
+    pub wrap: Wrap,
+}
+
+impl Tile {
+    pub fn cells(self) -> usize {
+        1 << self.log2_cells
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Atlas {
+    pairs: Vec<[Texel; 2]>,
+    tiles: Vec<Tile>,
+}
+
+/// The pairs in all levels smaller than `cells`: the sum of m · (m + 1) over m = 1, 2, 4, …
+pub const fn level_start(cells: usize) -> usize {
+    (0x5555_5555 & (cells * cells - 1)) + cells - 1
+}
+
+impl Atlas {
+    /// Stores an image with all its mip levels.
+    pub fn add(&mut self, image: &Image) -> Tile {
+        let start = self.pairs.len().next_multiple_of(16);
+        self.pairs.resize(start + level_start(2 * image.cells), [[0; 4]; 2]);
+        self.store_levels(start, image);
+        let tile = Tile {
+            start: u32::try_from(start).expect("the loaders' limits keep an atlas under 32 GiB"),
+            log2_cells: image.cells.ilog2() as u8,
+            wrap: image.wrap,
+        };
+        self.tiles.push(tile);
+        tile
+    }
+
+    fn store_levels(&mut self, start: usize, image: &Image) {
+        let below = &image.texels[image.cells + 1..];
+        let pairs = &mut self.pairs[start + level_start(image.cells)..];
+        for ((pair, &upper), &lower) in pairs.iter_mut().zip(&image.texels).zip(below) {
+            *pair = [upper, lower];
+        }
+        if image.cells > 1 {
+            self.store_levels(start, &image.halved());
+        }
+    }
+
+    /// One mip level of an image; level 0 is the image as it was added.
+    pub fn image(&self, tile: Tile, level: u8) -> Image {
+        let cells = tile.cells() >> level;
+        let pairs = &self.pairs[tile.start as usize + level_start(cells)..];
+        Image::from_fn(cells, tile.wrap, |column, row| {
+            pairs[row.min(cells - 1) * (cells + 1) + column][row / cells]
+        })
+    }
+
+    /// Every image, in the order in which they were added.
+    pub fn tiles(&self) -> &[Tile] {
+        &self.tiles
+    }
+
+    pub fn pairs(&self) -> &[[Texel; 2]] {
+        &self.pairs
+    }
+}

@@ -1,0 +1,108 @@
+//! A square image whose texel centres lie on its borders.
+//!
+//! Coordinates 0 and 1 are the centres of the first and last texels. Two lightmaps that meet
+//! therefore hold the same points along their seam, at every mip level, and need no gutter.
+
+use image::RgbaImage;
+use rayon::prelude::*;
+
+/// Blue, green, red and alpha: read as a little-endian word, the frame buffer's `0xAARRGGBB`.
+pub type Texel = [u8; 4];
+
+/// What lies beyond coordinates 0 and 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wrap {
+    /// The border, for ever.
+    #[default]
+    Clamp,
+    /// The image again; its last row and column are copies of the first.
+    Repeat,
+}
+
+/// `(cells + 1)²` texels in rows, where `cells` is a power of two.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image {
+    pub cells: usize,
+    pub wrap: Wrap,
+    pub texels: Vec<Texel>,
+}
+
+impl Image {
+    pub const MAX_CELLS: usize = 4096;
+
+    /// Asks `texel(column, row)` for each texel; large images ask on all threads.
+    pub fn from_fn(cells: usize, wrap: Wrap, texel: impl Fn(usize, usize) -> Texel + Sync) -> Self {
+        assert!(cells.is_power_of_two() && cells <= Self::MAX_CELLS);
+        let mask = if wrap == Wrap::Repeat { cells - 1 } else { usize::MAX };
+        let mut texels = vec![[0; 4]; (cells + 1) * (cells + 1)];
+        let rows = texels.par_chunks_mut(cells + 1).with_min_len(64).enumerate();
+        rows.for_each(|(row, texels)| {
+            for (column, out) in texels.iter_mut().enumerate() {
+                *out = texel(column & mask, row & mask);
+            }
+        });
+        Self { cells, wrap, texels }
+    }
+
+    pub fn solid([red, green, blue]: [u8; 3]) -> Self {
+        Self::from_fn(1, Wrap::Clamp, |_, _| [blue, green, red, 255])
+    }
+
+    /// Resamples a picture of any size so that its outer edges lie at coordinates 0 and 1.
+    pub fn from_picture(picture: &RgbaImage, wrap: Wrap) -> Self {
+        let longer = picture.width().max(picture.height()) as usize;
+        if longer > Self::MAX_CELLS {
+            let [width, height] =
+                [picture.width(), picture.height()].map(|side| side.min(Self::MAX_CELLS as u32));
+            return Self::from_picture(&image::imageops::thumbnail(picture, width, height), wrap);
+        }
+        // At twice the size the texels fall on the picture's own as well as between: no blur.
+        let cells = longer.next_power_of_two() * if longer <= 512 { 2 } else { 1 };
+        let taps = |index: usize, side: u32| {
+            let at = (index * side as usize * 256 / cells) as i64 - 128;
+            [(at >> 8, 256 - (at & 255)), ((at >> 8) + 1, at & 255)].map(|(pixel, weight)| {
+                let pixel = match wrap {
+                    Wrap::Clamp => pixel.clamp(0, i64::from(side) - 1),
+                    Wrap::Repeat => pixel.rem_euclid(side.into()),
+                };
+                (pixel as u32, weight as u32)
+            })
+        };
+        Self::from_fn(cells, wrap, |column, row| {
+            let (across, down) = (taps(column, picture.width()), taps(row, picture.height()));
+            let [red, green, blue, alpha] = weigh(&across, &down, |x, y| picture[(x, y)].0);
+            [blue, green, red, alpha]
+        })
+    }
+
+    #[inline]
+    pub fn texel(&self, column: usize, row: usize) -> Texel {
+        self.texels[row * (self.cells + 1) + column]
+    }
+
+    /// The next mip level, by a tent filter. A clamped border is filtered only along itself, so
+    /// that a neighbour's stays equal to it.
+    pub fn halved(&self) -> Self {
+        let taps = |index: usize| match (2 * index, self.wrap) {
+            (at, Wrap::Clamp) if at == 0 || at == self.cells => [(at, 64), (at, 128), (at, 64)],
+            (at, _) => [((at + self.cells - 1) % self.cells, 64), (at, 128), (at + 1, 64)],
+        };
+        Self::from_fn(self.cells / 2, self.wrap, |column, row| {
+            weigh(&taps(column), &taps(row), |x, y| self.texel(x, y))
+        })
+    }
+}
+
+/// A separable filter whose weights add up to 256 each way.
+#[inline]
+fn weigh<T: Copy>(across: &[(T, u32)], down: &[(T, u32)], texel: impl Fn(T, T) -> Texel) -> Texel {
+    let mut sums = [1 << 15; 4];
+    for &(y, row_weight) in down {
+        for &(x, column_weight) in across {
+            for (sum, channel) in sums.iter_mut().zip(texel(x, y)) {
+                *sum += u32::from(channel) * row_weight * column_weight;
+            }
+        }
+    }
+    sums.map(|sum| (sum >> 16) as u8)
+}

@@ -1,0 +1,21 @@
+//! Textures and lightmaps: plain images, and the mipmapped atlas that the rasterizer reads.
+
+mod atlas;
+mod image;
+
+pub use atlas::{Atlas, Tile};
+pub use image::{Image, Texel, Wrap};
+
+/// How a texel and a lightmap's texel make a colour.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shading {
+    /// `min(255, texel × light >> 7)`: 128 is full light, and more overbrightens.
+    #[default]
+    Modulate,
+    /// The texture holds three grey patterns, and the light's alpha fades between them: red at 0,
+    /// green at 128, blue at 255. That grey is then modulated. Ground changes softly from snow to
+    /// rock this way, for one texture read.
+    Layers,
+    /// `(texel − light) × light's alpha`, with 255 as 1, as SSX levels are lit.
+    Subtract,
+}
