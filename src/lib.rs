@@ -1,16 +1,19 @@
 //! A console-era software renderer for curved terrain.
 #![allow(dead_code, unused_imports)] // Until every stage is wired in.
 
+mod bake;
 mod bezier;
-
 mod error;
-
 mod formats;
-
 mod heightmap;
-
+mod lod;
+mod mesh;
+mod render;
 mod scene;
-
+mod settings;
 mod texture;
 
 pub use error::{Error, Result};
+pub use render::{Renderer, Scope, Stats};
+pub use scene::{Camera, Scene, Tour};
+pub use settings::{LodRule, Look, Settings, Show, Simd};

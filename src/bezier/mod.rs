@@ -7,10 +7,12 @@ mod bounds;
 mod curve;
 mod forward;
 mod grid;
+mod hierarchy;
 mod patch;
 
 pub use bounds::Bounds;
 pub use curve::Curve;
 pub use forward::{runs_canonically, step_curve, step_edge};
 pub use grid::{Grid, GridPoint, Weight};
+pub use hierarchy::Hierarchy;
 pub use patch::{Patch, Side};

@@ -1,7 +1,8 @@
 //! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
 
 use super::{Atmosphere, Instance, Model, Sun, Tour, Water};
-use crate::bezier::{Curve, Patch, Side};
+use crate::Settings;
+use crate::bezier::{Bounds, Curve, Grid, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::texture::{Image, Shading};
 use glam::{DVec2, DVec3, Vec2, Vec3};
@@ -23,8 +24,8 @@ pub struct Content {
     pub atmosphere: Atmosphere,
     /// Derived from the bounds when absent.
     pub tour: Option<Tour>,
-    /// The distance rule's near and far, in metres; in proportion to the view when absent.
-    pub lod_range: Option<[f64; 2]>,
+    /// How the scene's author would have it drawn.
+    pub settings: Settings,
 }
 
 /// A patch, and how it is dressed.
@@ -49,6 +50,23 @@ impl SurfacePatch {
             material,
             light: LightSource::Own { cells: None },
             junctions: Vec::new(),
+        }
+    }
+
+    /// The control points of everything that is drawn for this patch.
+    pub fn hull(&self) -> impl Iterator<Item = DVec3> {
+        let pieces = self.junctions.iter().flat_map(|junction| &junction.pieces);
+        self.shape.0.into_iter().chain(pieces.flat_map(|piece| piece.curve.0))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.hull())
+    }
+
+    pub(super) fn snap_to(&mut self, grid: &Grid) {
+        let pieces = self.junctions.iter_mut().flat_map(|junction| &mut junction.pieces);
+        for point in self.shape.0.iter_mut().chain(pieces.flat_map(|piece| &mut piece.curve.0)) {
+            *point = grid.world(grid.snap(*point));
         }
     }
 }
@@ -92,6 +110,13 @@ pub struct Relief {
     pub texture_repeats: DVec2,
     /// Absent when patches that were fitted to the map draw it.
     pub geomip: Option<Geomip>,
+}
+
+impl Relief {
+    pub fn bounds(&self) -> Bounds {
+        let Bounds { min, max } = self.map.bounds();
+        Bounds { min: min + self.offset, max: max + self.offset }
+    }
 }
 
 /// How a relief is geomipmapped.

@@ -2,11 +2,74 @@
 
 mod content;
 mod environment;
+mod lighting;
 mod props;
 mod tour;
 
 pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
 pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
+pub use lighting::Lighting;
 pub use props::{Corner, Face, Instance, Model};
 pub use tour::{Camera, Tour};
+
+use crate::Settings;
+use crate::bezier::{Bounds, Grid, GridPoint, Hierarchy};
+use std::sync::OnceLock;
+
+/// A landscape, ready to be drawn, asked about or exported.
+pub struct Scene {
+    /// With every patch snapped to `grid`, so the true surface and the drawn one are the same.
+    pub(crate) content: Content,
+    pub(crate) bounds: Bounds,
+    pub(crate) grid: Grid,
+    /// Each patch's control points.
+    pub(crate) controls: Vec<[GridPoint; 16]>,
+    pub(crate) patch_tree: Hierarchy,
+    pub(crate) tour: Tour,
+    pub(crate) lighting: OnceLock<Lighting>,
+}
+
+impl Scene {
+    /// Indexes content that has at least one surface.
+    pub(crate) fn new(mut content: Content) -> Self {
+        let reliefs = content.reliefs.iter().map(Relief::bounds);
+        let patches = content.patches.iter().map(SurfacePatch::bounds);
+        let bounds = reliefs.chain(patches).fold(Bounds::EMPTY, Bounds::union);
+        let grid = Grid::around(bounds);
+        content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));
+        let boxes: Vec<_> = content.patches.iter().map(SurfacePatch::bounds).collect();
+        let controls = content.patches.iter().map(|patch| patch.shape.0.map(|at| grid.snap(at)));
+        Self {
+            bounds,
+            grid,
+            controls: controls.collect(),
+            patch_tree: Hierarchy::new(&boxes, 4),
+            tour: content.tour.clone().unwrap_or_else(|| Tour::around(bounds)),
+            lighting: OnceLock::new(),
+            content,
+        }
+    }
+
+    /// The lowest and the highest corner of a box around the scene, in metres.
+    pub fn bounds(&self) -> [[f64; 3]; 2] {
+        [self.bounds.min.to_array(), self.bounds.max.to_array()]
+    }
+
+    /// A camera path that shows the scene well.
+    pub fn tour(&self) -> &Tour {
+        &self.tour
+    }
+
+    /// The settings that the scene's file asks for, and the defaults for the rest.
+    pub fn settings(&self) -> &Settings {
+        &self.content.settings
+    }
+
+    /// The draw distance in metres from this eye, unless a setting replaces it.
+    pub fn far(&self, eye: [f64; 3]) -> f64 {
+        // Several times what is needed, so that the fog is only a haze on the far side.
+        let reach = self.bounds.centre().distance(eye.into()) + self.bounds.size().length() / 2.0;
+        self.content.atmosphere.far.unwrap_or(2.0 * reach.max(self.bounds.size().length()))
+    }
+}

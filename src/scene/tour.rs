@@ -1,6 +1,6 @@
 //! Cameras, and the path that one takes through a scene.
 
-use crate::bezier::Curve;
+use crate::bezier::{Bounds, Curve};
 use glam::DVec3;
 
 /// Where a picture is taken from. Y is up; looking straight down puts north (−Z) at the top.
@@ -40,6 +40,16 @@ pub struct Tour {
 }
 
 impl Tour {
+    /// A circle around a box, looking down at its middle.
+    pub(crate) fn around(bounds: Bounds) -> Self {
+        let stop = |eighth: u8| {
+            let (east, south) = libm::sincos(f64::from(eighth) * std::f64::consts::FRAC_PI_4);
+            let away = DVec3::new(east, 0.45, south) * bounds.size().length() * 0.8;
+            [bounds.centre() + away, bounds.centre()]
+        };
+        Self { stops: (0..8).map(stop).collect(), seconds: 20.0, closed: true }
+    }
+
     /// How long the tour takes, in seconds.
     pub fn seconds(&self) -> f64 {
         self.seconds

@@ -1,6 +1,7 @@
 //! Textures and lightmaps: plain images, and the mipmapped atlas that the rasterizer reads.
 
 mod atlas;
+pub mod dome;
 mod image;
 
 pub use atlas::{Atlas, Tile};

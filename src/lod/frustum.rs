@@ -1,0 +1,58 @@
+//! The part of the world that a camera sees.
+
+use crate::bezier::Bounds;
+use crate::scene::Camera;
+use glam::{DVec2, DVec3};
+
+/// A pyramid from the eye to the draw distance.
+#[derive(Clone, Copy, Debug)]
+pub struct Frustum {
+    pub eye: DVec3,
+    /// Right, up and forward.
+    pub axes: [DVec3; 3],
+    /// The tangents of half the field of view, across and up.
+    pub spread: DVec2,
+    pub far: f64,
+    /// The inward normals of the four sides.
+    sides: [DVec3; 4],
+}
+
+impl Frustum {
+    pub fn new(camera: &Camera, [width, height]: [usize; 2], far: f64) -> Self {
+        let up = libm::tan(camera.fov.to_radians() / 2.0);
+        let spread = DVec2::new(up * width as f64 / height as f64, up);
+        Self::with_spread(camera.eye.into(), camera.axes(), spread, far)
+    }
+
+    fn with_spread(eye: DVec3, axes: [DVec3; 3], spread: DVec2, far: f64) -> Self {
+        let [right, up, forward] = axes;
+        let (across, high) = (forward * spread.x, forward * spread.y);
+        Self {
+            eye,
+            axes,
+            spread,
+            far,
+            sides: [across + right, across - right, high + up, high - up],
+        }
+    }
+
+    /// The same view with its sides' tangents scaled.
+    pub fn widened(&self, factor: f64) -> Self {
+        Self::with_spread(self.eye, self.axes, self.spread * factor, self.far)
+    }
+
+    /// The nearest depth that is drawn.
+    pub fn near(&self) -> f64 {
+        self.far / 20_000.0
+    }
+
+    /// The least depth of a box along the view axis, or nothing if none of it is in view.
+    #[inline]
+    pub fn depth_of(&self, bounds: &Bounds) -> Option<f64> {
+        let (centre, half) = (bounds.centre() - self.eye, bounds.size() * 0.5);
+        let inside = |normal: &DVec3| normal.dot(centre) + normal.abs().dot(half) >= 0.0;
+        let forward = self.axes[2];
+        let depth = forward.dot(centre) - forward.abs().dot(half);
+        (depth < self.far && inside(&forward) && self.sides.iter().all(inside)).then_some(depth)
+    }
+}

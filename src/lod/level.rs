@@ -1,0 +1,50 @@
+//! From a real-valued level to a count of segments and a morph weight.
+
+use crate::bezier::Weight;
+
+/// How finely one edge, or one direction of a patch's inside, is cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Level {
+    /// From 1 to [`Level::MOST`]; a power of two unless `weight` is 1.
+    pub segments: u8,
+    /// At 0 the mesh is exactly that of half as many segments; at 1 every vertex is in its place.
+    pub weight: Weight,
+}
+
+impl Level {
+    pub const MOST: u8 = 64;
+
+    /// The part of the way from n ÷ 2 to n over which the new vertices move into place. Morphing
+    /// over the whole way would double the error.
+    const MORPH_SPAN: f32 = 0.3;
+
+    pub fn exactly(segments: u8) -> Self {
+        Self { segments, weight: Weight::ONE }
+    }
+
+    pub fn new(real: f32, morph: bool) -> Self {
+        let segments = Self::segments(real, morph) as u8;
+        if !morph || segments == 1 {
+            return Self::exactly(segments);
+        }
+        let risen = (real / f32::from(segments / 2) - 1.0) / Self::MORPH_SPAN;
+        let weight = Weight::from_bits((risen.min(1.0) * Weight::ONE.to_bits() as f32) as u32);
+        Self { segments, weight }
+    }
+
+    /// The next power of two when morphing, else the next whole number. Free of branches and of
+    /// calls, so that counting a whole frame's triangles vectorises.
+    #[inline(always)]
+    pub fn segments(real: f32, morph: bool) -> f32 {
+        const MANTISSA: u32 = (1 << 23) - 1;
+        const NO_FRACTION: f32 = (1 << 23) as f32;
+        let real = if real > 1.0 { real } else { 1.0 };
+        let real = if real < f32::from(Self::MOST) { real } else { f32::from(Self::MOST) };
+        if morph {
+            f32::from_bits((real.to_bits() + MANTISSA) & !MANTISSA)
+        } else {
+            let nearest = (real + NO_FRACTION) - NO_FRACTION;
+            nearest + if nearest < real { 1.0 } else { 0.0 }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Camera in, selection out: what is in view, and at which levels the budget can afford it.
+//!
+//! Each kind of surface first gathers its candidates, and can then count their triangles at any
+//! [`Quality`] without making a vertex. The governor solves for the quality on those counts.
+
+mod frustum;
+mod level;
+
+pub use frustum::Frustum;
+pub use level::Level;
+
+use glam::DVec3;
+
+/// What the governor chooses. A count of triangles never falls as either rises.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Quality {
+    /// Scales every level. At 0 everything is at its coarsest and optional props are gone. Under
+    /// the error rule a surface may stray 1 ÷ detail² pixels.
+    pub detail: f32,
+    /// What lies wholly beyond this depth is left out. It is infinite for a whole scene.
+    pub far: f32,
+}
+
+/// How edges get their levels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    Error,
+    /// `segments[1]` inside `range[0]` metres, `segments[0]` beyond `range[1]`, at a detail of 1.
+    Distance {
+        range: [f32; 2],
+        segments: [f32; 2],
+    },
+    /// So many segments everywhere, whatever the quality.
+    Uniform(u8),
+}
+
+/// What a selection is made for.
+#[derive(Clone, Copy, Debug)]
+pub struct Viewpoint {
+    /// Absent when the whole scene is wanted.
+    pub frustum: Option<Frustum>,
+    /// Where levels are judged from. When absent, everything counts as one metre away.
+    pub eye: Option<DVec3>,
+    /// The pixels that one metre covers from one metre away.
+    pub focal: f32,
+    pub rule: Rule,
+    pub morph: bool,
+}
+
+impl Viewpoint {
+    /// The real level, at a detail of 1, of a curve with this bend at this distance.
+    #[inline(always)]
+    pub fn level(&self, bend: f32, distance: f32) -> f32 {
+        match self.rule {
+            Rule::Error => (0.75 * bend * self.focal / distance.max(1e-20)).sqrt(),
+            Rule::Distance { range: [near, far], segments: [fewest, most] } => {
+                let beyond = (distance * distance - near * near) / (far * far - near * near);
+                most + (fewest - most) * beyond.clamp(0.0, 1.0)
+            }
+            Rule::Uniform(segments) => segments.into(),
+        }
+    }
+}

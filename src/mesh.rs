@@ -1,0 +1,152 @@
+//! Triangle strips: what the tessellator writes, and the rasterizer and the exporters read.
+//!
+//! A strip is a ladder. Each step puts one vertex on the left or the right rail and draws the
+//! triangle (left, right, new). Alternate rails make the classic strip; several steps on one rail
+//! make a fan. So k triangles always take k + 2 steps, and none is degenerate.
+
+use crate::bezier::GridPoint;
+use crate::texture::{Shading, Tile};
+use glam::{Vec2, Vec3};
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Vertex {
+    pub position: GridPoint,
+    /// Metres from the eye to the surface's tangent plane here, which says how flat the view of it
+    /// is and so how blurred the texture must be. [`Vertex::HEAD_ON`] asks for no such blur.
+    pub clearance: f32,
+    pub texture: Vec2,
+    pub light: Vec2,
+}
+
+impl Vertex {
+    pub const HEAD_ON: f32 = 1e12;
+}
+
+/// The side of a strip, seen from the front while walking along it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rail {
+    Left,
+    Right,
+}
+
+/// One vertex of a strip. Its index counts from its batch's first vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Step(u32);
+
+impl Step {
+    const RIGHT: u32 = 1 << 30;
+    const SILENT: u32 = 1 << 31;
+
+    /// The two steps that begin a strip, and draw nothing.
+    #[inline]
+    pub fn start(left: u32, right: u32) -> [Self; 2] {
+        [Self(left | Self::SILENT), Self(right | Self::RIGHT | Self::SILENT)]
+    }
+
+    #[inline]
+    pub fn draw(rail: Rail, index: u32) -> Self {
+        Self(if rail == Rail::Right { index | Self::RIGHT } else { index })
+    }
+
+    #[inline]
+    pub fn index(self) -> u32 {
+        self.0 & (Self::RIGHT - 1)
+    }
+
+    #[inline]
+    pub fn draws(self) -> bool {
+        self.0 & Self::SILENT == 0
+    }
+}
+
+/// The triangles of some strips, counter-clockwise from the front.
+#[inline]
+pub fn triangles(steps: &[Step]) -> impl Iterator<Item = [u32; 3]> {
+    let (mut left, mut right) = (0, 0);
+    steps.iter().filter_map(move |step| {
+        let (index, on_right) = (step.index(), step.0 & Step::RIGHT != 0);
+        let triangle = [left, right, index];
+        (left, right) = if on_right { (left, index) } else { (index, right) };
+        step.draws().then_some(triangle)
+    })
+}
+
+/// An image, and how densely it lies on a surface.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Mapping {
+    pub tile: Tile,
+    /// The change in coordinates over one metre of surface. With the depth it picks the mip level,
+    /// which therefore does not depend on the tessellation.
+    pub per_metre: f32,
+}
+
+/// Which pass draws a batch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Pass {
+    #[default]
+    Opaque,
+    /// Drawn over the opaque picture with the light's alpha, where 128 is solid. Only the nearest
+    /// blended surface shows at a pixel. For the depth test it counts as nearer by the fraction
+    /// `bias` of its depth.
+    Blended { bias: f32 },
+}
+
+/// How a batch is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Dress {
+    pub texture: Mapping,
+    pub light: Mapping,
+    pub shading: Shading,
+    pub two_sided: bool,
+    pub pass: Pass,
+    /// Halvings from the finest level, for the view that colours them: 0 is white, 1 red, 2 green…
+    pub coarseness: u8,
+}
+
+/// Strips that share their vertices and their dress: one patch, one node, one part of a prop.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Batch {
+    pub vertices: Range<usize>,
+    pub steps: Range<usize>,
+    pub dress: Dress,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Mesh {
+    pub vertices: Vec<Vertex>,
+    /// The true surface's unit normal at each vertex. Only exports ask for them.
+    pub normals: Option<Vec<Vec3>>,
+    pub steps: Vec<Step>,
+    pub batches: Vec<Batch>,
+}
+
+impl Mesh {
+    /// Empties the mesh and keeps its memory.
+    pub fn clear(&mut self) {
+        self.vertices.clear();
+        self.normals.iter_mut().for_each(Vec::clear);
+        self.steps.clear();
+        self.batches.clear();
+    }
+
+    /// Makes a batch of the vertices and steps that were pushed since the last one.
+    pub fn end_batch(&mut self, dress: Dress) {
+        let last = self.batches.last();
+        let (vertex, step) = last.map_or((0, 0), |last| (last.vertices.end, last.steps.end));
+        let (vertices, steps) = (vertex..self.vertices.len(), step..self.steps.len());
+        self.batches.push(Batch { vertices, steps, dress });
+    }
+
+    /// A batch's triangles, as indices into [`Mesh::vertices`].
+    #[inline]
+    pub fn triangles(&self, batch: &Batch) -> impl Iterator<Item = [usize; 3]> {
+        let first = batch.vertices.start;
+        let triangles = triangles(&self.steps[batch.steps.clone()]);
+        triangles.map(move |corners| corners.map(|corner| first + corner as usize))
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.steps.iter().filter(|step| step.draws()).count()
+    }
+}

@@ -1,0 +1,34 @@
+//! What a frame cost.
+
+/// The counts and times of one frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The triangles submitted, counted from the strips: ground, props, water and rider. The sky
+    /// takes none.
+    pub triangles: usize,
+    /// Those that were left after back-face and screen culling.
+    pub drawn: usize,
+    /// The patches and geomip nodes submitted.
+    pub patches: usize,
+    /// The patches in view that nearer ground hid.
+    pub occluded: usize,
+    /// The patches that were reused from the frame before.
+    pub cache_hits: usize,
+    /// The props submitted.
+    pub props: usize,
+    /// The factor that scaled every level.
+    pub detail: f32,
+    /// The draw distance in metres; less than was asked for if the budget drew the fog in.
+    pub far: f64,
+    /// A bound, in pixels, on how far the ground's mesh strays from the true surface.
+    pub error: f32,
+    /// Milliseconds for culling and choosing levels.
+    pub lod_ms: f64,
+    /// Milliseconds for making strips.
+    pub tessellate_ms: f64,
+    /// Milliseconds from strips to pixels.
+    pub raster_ms: f64,
+    /// Milliseconds from the camera to the finished frame.
+    pub frame_ms: f64,
+}

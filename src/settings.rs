@@ -1,0 +1,149 @@
+//! The choices that shape a frame.
+
+use crate::{Error, Result};
+
+/// How frames are drawn. Start from [`Scene::settings`](crate::Scene::settings) or the default,
+/// and change fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The most triangles that a frame may submit. 30,000 by default.
+    pub budget: u32,
+    /// Pins the factor that scales every level; the budget is still a ceiling. Under the error
+    /// rule the mesh then strays about 1 ÷ detail² pixels from the true surface.
+    pub detail: Option<f32>,
+    /// How an edge gets its level.
+    pub lod: LodRule,
+    /// The distance rule's near and far, in metres. By default a 20th and a half of the view.
+    pub lod_range: Option<[f64; 2]>,
+    /// The distance rule's segments an edge beyond far and inside near, each from 1 to 64.
+    pub lod_levels: [u32; 2],
+    /// Whether levels blend into one another.
+    pub morph: bool,
+    /// Whether patches and props that nearer ground hides are culled.
+    pub occlusion: bool,
+    /// Whether a patch whose levels did not change is reused. It changes no pixel.
+    pub cache: bool,
+    /// Picks levels as if the eye were here, in metres.
+    pub lod_from: Option<[f64; 3]>,
+    /// So many segments, from 1 to 64, on every edge: no level of detail and no budget.
+    pub level: Option<u32>,
+    /// The draw distance along the view axis in metres, in place of the scene's.
+    pub far: Option<f64>,
+    /// What the picture shows.
+    pub show: Show,
+    /// How colour is stored and filtered.
+    pub look: Look,
+    /// Which vector instructions draw. It changes no pixel.
+    pub simd: Simd,
+    /// How many threads draw; by default those of rayon's global pool. It changes no pixel.
+    pub threads: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            budget: 30_000,
+            detail: None,
+            lod: LodRule::default(),
+            lod_range: None,
+            lod_levels: [1, 16],
+            morph: true,
+            occlusion: true,
+            cache: true,
+            lod_from: None,
+            level: None,
+            far: None,
+            show: Show::default(),
+            look: Look::default(),
+            simd: Simd::default(),
+            threads: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Refuses values that cannot work, and names the first.
+    pub fn check(&self) -> Result<()> {
+        let require = |holds: bool, name, cause: &str| match holds {
+            true => Ok(()),
+            false => Err(Error::setting(name, cause)),
+        };
+        let segments = |count: u32| (1..=64).contains(&count);
+        let positive = |value: f64| (1e-12..=1e15).contains(&value);
+        let [fewest, most] = self.lod_levels;
+        require(self.budget > 0, "budget", "must be at least 1 triangle")?;
+        let detail = self.detail.is_none_or(|detail| positive(detail.into()));
+        require(detail, "detail", "must be a number above 0")?;
+        let range = |[near, far]: [f64; 2]| near >= 0.0 && near < far && positive(far);
+        require(
+            self.lod_range.is_none_or(range),
+            "lod-range",
+            "must be 0 ≤ NEAR < FAR, in metres",
+        )?;
+        let levels = segments(fewest) && segments(most) && fewest <= most;
+        require(levels, "lod-levels", "must be 1 ≤ MIN ≤ MAX ≤ 64 segments")?;
+        let place = self.lod_from.iter().flatten().all(|metres| metres.abs() <= 1e15);
+        require(place, "lod-from", "must be a point within 1e15 m of the origin")?;
+        require(self.level.is_none_or(segments), "level", "must be from 1 to 64 segments")?;
+        require(self.far.is_none_or(positive), "far", "must be a distance above 0 m")?;
+        let threads = self.threads.is_none_or(|threads| (1..=1024).contains(&threads));
+        require(threads, "threads", "must be from 1 to 1024")
+    }
+}
+
+/// How an edge gets its level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LodRule {
+    /// From how far it would stray from its curve, in pixels.
+    #[default]
+    Error,
+    /// From its distance alone, as the console games did.
+    Distance,
+}
+
+/// What a picture shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Show {
+    /// Texture, light and fog.
+    #[default]
+    Shaded,
+    /// The triangles' edges over the shaded picture.
+    Wireframe,
+    /// A colour a level: white for the finest, then red, green, blue and on.
+    Lod,
+    /// Texture, with no light or fog.
+    Texture,
+    /// Light alone, where 128 is 1.
+    Lightmap,
+    /// How many triangles cover each pixel.
+    Overdraw,
+    /// Depth along the view axis, from black at the eye to white at the draw distance.
+    Depth,
+}
+
+/// How colour is stored and filtered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Look {
+    /// Eight bits a channel throughout.
+    #[default]
+    Clean,
+    /// Dithered 5:5:5 colour, palettised textures and 4-bit filter weights.
+    Console,
+}
+
+/// Which vector instructions draw.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simd {
+    /// The best that the processor has.
+    #[default]
+    Auto,
+    /// At most AVX2. The same as `Auto` on a processor that has nothing wider.
+    Avx2,
+    /// None: the scalar reference.
+    Off,
+}

@@ -1,0 +1,1 @@
+//! Tests through the public library and the binary. One crate, so that they link once.
