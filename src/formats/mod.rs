@@ -1,1 +1,5 @@
 //! One file a format, in or out.
+
+pub mod patches;
+pub mod picture;
+pub mod text;

@@ -1,0 +1,301 @@
+//! Bytes in, words and numbers out, however an editor or a spreadsheet saved the file.
+//!
+//! Every text format reads through here, so each forgives the same things and names a fault's
+//! line the same way.
+
+use crate::{Error, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::path::Path;
+
+/// The text of a file in UTF-8, UTF-16 (with or without a mark) or Windows-1252. Every line
+/// ends in `\n`. Clean UTF-8 is not copied.
+pub fn decode<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+    let text = decode_lossily(bytes);
+    match text.find('\0') {
+        None => Ok(text),
+        Some(at) => {
+            let line = 1 + text[..at].matches('\n').count();
+            Err(Error::file(path, format!("line {line}: binary data where text should be")))
+        }
+    }
+}
+
+/// The start of a file as text, enough to recognise it by. Its last word may be cut.
+pub fn head(bytes: &[u8]) -> Cow<'_, str> {
+    decode_lossily(&bytes[..bytes.len().min(1 << 16)])
+}
+
+fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    // DOS programs end a file with Ctrl-Z, and some transfers pad it with zeros.
+    let trimmed = text.trim_end_matches(['\x1a', '\0']);
+    if trimmed.contains('\r') {
+        trimmed.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else if trimmed.len() < text.len() {
+        trimmed.to_owned().into()
+    } else {
+        text
+    }
+}
+
+fn unmarked(bytes: &[u8]) -> &'static Encoding {
+    let pairs = bytes.as_chunks::<2>().0;
+    let pairs = &pairs[..pairs.len().min(512)];
+    let ascii_in =
+        |low: usize| pairs.iter().filter(move |pair| pair[low] != 0 && pair[1 - low] == 0);
+    match std::str::from_utf8(bytes) {
+        _ if 2 * ascii_in(0).count() > pairs.len() => UTF_16LE,
+        _ if 2 * ascii_in(1).count() > pairs.len() => UTF_16BE,
+        Err(fault) if fault.error_len().is_some() => WINDOWS_1252,
+        _ => UTF_8,
+    }
+}
+
+/// What a comma means. Semicolons always separate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Commas {
+    /// `1,5` is one and a half, as is `1.5`.
+    Decimal,
+    /// `1,5` is two numbers.
+    Separate,
+}
+
+impl Commas {
+    /// Commas separate if one of them, early in the text, cannot be a decimal comma.
+    pub fn of(text: &str) -> Self {
+        let words = Words::new(Path::new(""), text, Self::Decimal).take(20_000);
+        let mut suspects =
+            words.filter(|word| word.contains(',') && !word.starts_with(char::is_alphabetic));
+        match suspects.any(|word| word.ends_with(',') || parse_number(word).is_none()) {
+            true => Self::Separate,
+            false => Self::Decimal,
+        }
+    }
+}
+
+/// The words of a text, without its `#` comments. A clone is a bookmark.
+#[derive(Clone)]
+pub struct Words<'a> {
+    path: &'a Path,
+    rest: &'a str,
+    line: usize,
+    commas: Commas,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(path: &'a Path, text: &'a str, commas: Commas) -> Self {
+        Self { path, rest: text, line: 1, commas }
+    }
+
+    /// The line of the last word taken, from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// An error that names the file and the line of the last word taken.
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::file(self.path, format!("line {}: {cause}", self.line))
+    }
+
+    pub fn peek(&self) -> Option<&'a str> {
+        self.clone().next()
+    }
+
+    /// The text that has not been taken. It bounds how many numbers can follow.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    /// Splits off the next line that has words, with the lines that a final `\` joins to it.
+    pub fn next_line(&mut self) -> Option<Self> {
+        self.skip_to_word()?;
+        let mut line = self.clone();
+        let mut end = 0;
+        for part in line.rest.split('\n') {
+            end += part.len();
+            let continued = part.trim_end().ends_with('\\') && !part.contains('#');
+            if !continued || end == line.rest.len() {
+                break;
+            }
+            end += 1;
+            self.line += 1;
+        }
+        (line.rest, self.rest) = line.rest.split_at(end);
+        Some(line)
+    }
+
+    /// The next word, or an error that says that `what` is missing.
+    #[inline]
+    pub fn word(&mut self, what: &str) -> Result<&'a str> {
+        self.next().ok_or_else(|| self.error(format!("cut short: expected {what}")))
+    }
+
+    /// The next number, which may be NaN or infinite. `what` reads as in "expected a height".
+    #[inline]
+    pub fn number(&mut self, what: &str) -> Result<f64> {
+        let word = self.word(what)?;
+        parse_number(word).ok_or_else(|| self.unexpected(word, what))
+    }
+
+    /// The next number, which must be whole and not negative.
+    pub fn whole(&mut self, what: &str) -> Result<usize> {
+        let word = self.word(what)?;
+        let whole = parse_number(word).filter(|number| *number >= 0.0 && number.fract() == 0.0);
+        whole.map(|number| number as usize).ok_or_else(|| self.unexpected(word, what))
+    }
+
+    /// The error for finding `word` in place of `what`.
+    #[cold]
+    pub fn unexpected(&self, word: &str, what: &str) -> Error {
+        let shown: String = word.chars().take(32).flat_map(char::escape_debug).collect();
+        let hint = match word.contains(',') && parse_number(word).is_none() {
+            true => "; these commas are neither all separators nor all decimal commas",
+            false => "",
+        };
+        self.error(format!("expected {what}, found `{shown}`{hint}"))
+    }
+
+    /// How many bytes the separator at the start of `bytes` takes; 0 if there is none.
+    #[inline]
+    fn separator(&self, bytes: &[u8]) -> usize {
+        match bytes {
+            [b'-'..=b'9', ..] => 0,
+            [..=b' ' | b';', ..] | [b'\\', b'\n' | b' ' | b'\t', ..] | [b'\\'] => 1,
+            [b',', ..] => usize::from(self.commas == Commas::Separate),
+            // A no-break space and a stray byte-order mark, from pasting and from joining files.
+            [0xc2, 0xa0, ..] => 2,
+            [0xef, 0xbb, 0xbf, ..] => 3,
+            _ => 0,
+        }
+    }
+
+    /// Stays where it is when no word is left, so that errors name the last line with one.
+    #[inline]
+    fn skip_to_word(&mut self) -> Option<()> {
+        let (bytes, mut at, mut line) = (self.rest.as_bytes(), 0, self.line);
+        loop {
+            match *bytes.get(at)? {
+                b'\n' => (at, line) = (at + 1, line + 1),
+                b'#' => at += self.rest[at..].find('\n')?,
+                _ => match self.separator(&bytes[at..]) {
+                    0 => break,
+                    length => at += length,
+                },
+            }
+        }
+        (self.rest, self.line) = (&self.rest[at..], line);
+        Some(())
+    }
+}
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a str;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a str> {
+        self.skip_to_word()?;
+        let (bytes, mut end) = (self.rest.as_bytes(), 1);
+        while end < bytes.len() && bytes[end] != b'#' && self.separator(&bytes[end..]) == 0 {
+            end += 1;
+        }
+        let word;
+        (word, self.rest) = self.rest.split_at(end);
+        Some(word)
+    }
+}
+
+/// A correctly rounded number, with a decimal point or comma. `nan` and `inf` are numbers too.
+#[inline]
+pub fn parse_number(word: &str) -> Option<f64> {
+    parse_short(word.as_bytes()).or_else(|| word.parse().ok()).or_else(|| parse_unusual(word))
+}
+
+/// Up to 15 digits and no exponent: both sides of the division are then exact.
+#[inline]
+fn parse_short(word: &[u8]) -> Option<f64> {
+    let (sign, word) = word.strip_prefix(b"-").map_or((1.0, word), |rest| (-1.0, rest));
+    if word.len() > 15 || !word.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut scale) = (0_i64, 0_i64);
+    for &byte in word {
+        match byte {
+            b'0'..=b'9' => (digits, scale) = (digits * 10 + i64::from(byte - b'0'), scale * 10),
+            b'.' | b',' if scale == 0 => scale = 1,
+            _ => return None,
+        }
+    }
+    Some(sign * digits as f64 / scale.max(1) as f64)
+}
+
+/// Long numbers with a decimal comma, a typeset minus sign, Fortran's `1D-3`, and quoted cells.
+#[cold]
+fn parse_unusual(word: &str) -> Option<f64> {
+    let word = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
+    word.replace(',', ".").replace('−', "-").replace(['d', 'D'], "e").parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(text: &str) -> Words<'_> {
+        Words::new(Path::new("f"), text, Commas::of(text))
+    }
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let clean = "# Bézier\n1 2\n3";
+        let wide =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let marked = format!("\u{feff}{clean}");
+        let saved: [Vec<u8>; 8] = [
+            marked.clone().into(),
+            wide(clean, u16::to_le_bytes),
+            wide(clean, u16::to_be_bytes),
+            wide(&marked, u16::to_le_bytes),
+            wide(&marked, u16::to_be_bytes),
+            b"# B\xe9zier\n1 2\n3\x1a".into(),
+            clean.replace('\n', "\r").into(),
+            clean.replace('\n', "\r\n").into(),
+        ];
+        for bytes in saved {
+            assert_eq!(decode(Path::new("f"), &bytes).unwrap(), clean);
+        }
+        let binary = decode(Path::new("f"), b"1 2 3\n\0\x01").unwrap_err();
+        assert_eq!(binary.to_string(), "f: line 2: binary data where text should be");
+    }
+
+    #[test]
+    fn commas_are_decimal_only_where_they_cannot_separate() {
+        let numbers =
+            |text| words(text).map(|word| parse_number(word).unwrap()).collect::<Vec<_>>();
+        assert_eq!(numbers("1,5 -2,25;1,0E-1 # a, b"), [1.5, -2.25, 0.1]);
+        assert_eq!(numbers("3,3\n1,5,2"), [3.0, 3.0, 1.0, 5.0, 2.0]);
+        assert_eq!(numbers("1.5,2"), [1.5, 2.0]);
+        assert_eq!(numbers("1, 5\u{a0}−1D1"), [1.0, 5.0, -10.0]);
+    }
+
+    #[test]
+    fn short_numbers_round_as_long_ones_do() {
+        for seed in 0..20_000_u64 {
+            let digits = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (seed % 50 + 14);
+            let word = format!("{:.*}", seed as usize % 12, digits as f64 / -7e5);
+            assert_eq!(parse_number(&word), word.parse().ok(), "{word}");
+        }
+        assert!(
+            ["", "-", ".", "1.2.3", "1,2.3", "1x"].iter().all(|word| parse_number(word).is_none())
+        );
+    }
+
+    #[test]
+    fn errors_name_the_line() {
+        let mut text = words("# one\n\n1 \\\n 2 # \\\nx\n\n");
+        assert_eq!(text.next_line().unwrap().collect::<Vec<_>>(), ["1", "2"]);
+        assert_eq!(text.number("y").unwrap_err().to_string(), "f: line 5: expected y, found `x`");
+        assert_eq!(text.whole("z").unwrap_err().to_string(), "f: line 5: cut short: expected z");
+    }
+}
