@@ -5,6 +5,7 @@ mod bake;
 mod bezier;
 mod error;
 mod formats;
+mod generate;
 mod heightmap;
 mod lod;
 mod mesh;

@@ -1,0 +1,3 @@
+//! Seeds in, scenes out: the built-in landscapes with their props and textures.
+
+pub mod noise;

@@ -1,0 +1,182 @@
+//! A seed in, repeatable randomness out: a stream of numbers, noise over the plane or space, and
+//! noise that tiles, for textures. All of it gives the same bits on every machine.
+
+use fastnoise_lite::{FastNoiseLite, FractalType};
+use glam::{DVec2, DVec3, Vec2};
+use std::ops::Range;
+
+/// 0 up to `from`, 1 from `to` on, and a smooth rise between. `from` may be the larger.
+pub fn smoothstep(from: f64, to: f64, at: f64) -> f64 {
+    let t = ((at - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// A stream of random numbers (SplitMix64).
+#[derive(Clone, Debug)]
+pub struct Random(u64);
+
+impl Random {
+    pub fn new(seed: u32) -> Self {
+        Self(scramble(seed.into()))
+    }
+
+    pub fn bits(&mut self) -> u32 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        (scramble(self.0) >> 32) as u32
+    }
+
+    /// From 0 up to, but never, 1.
+    pub fn unit(&mut self) -> f64 {
+        f64::from(self.bits()) / (1_u64 << 32) as f64
+    }
+
+    pub fn between(&mut self, range: Range<f64>) -> f64 {
+        range.start + (range.end - range.start) * self.unit()
+    }
+
+    /// An index into so many things.
+    pub fn below(&mut self, count: usize) -> usize {
+        (self.unit() * count as f64) as usize
+    }
+}
+
+fn scramble(bits: u64) -> u64 {
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+/// Fractal simplex noise, from −1 to 1. Each octave is half as long and half as high as the last.
+pub struct Noise(FastNoiseLite);
+
+impl Noise {
+    /// Rolling hills, the largest about `wavelength` across.
+    pub fn new(seed: u32, wavelength: f64, octaves: u8) -> Self {
+        Self::fractal(FractalType::FBm, seed, wavelength, octaves)
+    }
+
+    /// Sharp crests near 1, with round valleys between them.
+    pub fn ridged(seed: u32, wavelength: f64, octaves: u8) -> Self {
+        Self::fractal(FractalType::Ridged, seed, wavelength, octaves)
+    }
+
+    fn fractal(kind: FractalType, seed: u32, wavelength: f64, octaves: u8) -> Self {
+        // Octaves take consecutive seeds, so neighbouring seeds would otherwise share them.
+        let mut noise = FastNoiseLite::with_seed((Random::new(seed).bits() >> 1) as i32);
+        noise.set_frequency(Some(wavelength.recip() as f32));
+        noise.set_fractal_type(Some(kind));
+        noise.set_fractal_octaves(Some(octaves.into()));
+        Self(noise)
+    }
+
+    pub fn at(&self, point: DVec2) -> f64 {
+        self.0.get_noise_2d(point.x as f32, point.y as f32).into()
+    }
+
+    pub fn in_space(&self, point: DVec3) -> f64 {
+        self.0.get_noise_3d(point.x as f32, point.y as f32, point.z as f32).into()
+    }
+}
+
+/// Noise that repeats whenever a coordinate grows by 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Tiling {
+    pub seed: u32,
+    /// How many features fit across and down one tile. Unequal counts make streaks.
+    pub cells: [u32; 2],
+}
+
+/// The place of a point among the scattered sites of a [`Tiling`]. Lengths are in cells.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    /// From the nearest site to the point.
+    pub offset: Vec2,
+    /// How much farther the second nearest site is: 0 on the cell's border.
+    pub margin: f32,
+    /// The same all over one cell, from 0 to 1.
+    pub tone: f32,
+}
+
+impl Tiling {
+    pub fn new(seed: u32, cells: [u32; 2]) -> Self {
+        Self { seed, cells }
+    }
+
+    /// Gradient noise, within ±1.
+    pub fn at(&self, point: Vec2) -> f32 {
+        let ([column, row], within) = self.locate(point);
+        let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[right, down]| {
+            let [x, y, _] = self.lattice(column + right, row + down);
+            (Vec2::new(x, y) * 2.0 - 1.0).dot(within - Vec2::new(right as f32, down as f32))
+        });
+        let ease = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
+        let (upper, lower) = (a + (b - a) * ease.x, c + (d - c) * ease.x);
+        upper + (lower - upper) * ease.y
+    }
+
+    /// Octaves of [`Self::at`], each twice as fine as the last and `gain` times as strong.
+    pub fn fractal(&self, point: Vec2, octaves: u8, gain: f32) -> f32 {
+        let (mut octave, mut strength, mut sum) = (*self, 1.0, 0.0);
+        for _ in 0..octaves {
+            sum += strength * octave.at(point);
+            octave = Self::new(octave.seed.wrapping_add(0x3c6e_f372), octave.cells.map(|n| 2 * n));
+            strength *= gain;
+        }
+        sum
+    }
+
+    /// Cellular noise, for stones, cracks and scales.
+    pub fn cell(&self, point: Vec2) -> Cell {
+        let ([column, row], within) = self.locate(point);
+        let (mut nearest, mut second) = ((f32::MAX, Vec2::ZERO, 0.0), f32::MAX);
+        for [right, down] in (0..9).map(|index| [index % 3 - 1, index / 3 - 1]) {
+            let [x, y, tone] = self.lattice(column + right, row + down);
+            let offset = within - Vec2::new(right as f32 + x, down as f32 + y);
+            let distance = offset.length_squared();
+            second = second.min(distance.max(nearest.0));
+            if distance < nearest.0 {
+                nearest = (distance, offset, tone);
+            }
+        }
+        Cell { offset: nearest.1, margin: second.sqrt() - nearest.0.sqrt(), tone: nearest.2 }
+    }
+
+    fn locate(&self, point: Vec2) -> ([i32; 2], Vec2) {
+        let scaled = point * Vec2::from(self.cells.map(|count| count as f32));
+        let corner = scaled.to_array().map(|at| at as i32 - i32::from(at < (at as i32) as f32));
+        (corner, scaled - Vec2::from(corner.map(|at| at as f32)))
+    }
+
+    /// Three numbers from 0 to 1 that belong to a lattice point.
+    fn lattice(&self, column: i32, row: i32) -> [f32; 3] {
+        let column = column.rem_euclid(self.cells[0] as i32) as u64;
+        let row = row.rem_euclid(self.cells[1] as i32) as u64;
+        let bits = scramble(u64::from(self.seed) << 32 ^ row << 16 ^ column ^ 1 << 63);
+        [0, 16, 32].map(|shift| f32::from((bits >> shift) as u16) / 65535.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiling_noise_repeats_and_has_no_seam() {
+        let noise = Tiling::new(7, [5, 3]);
+        for step in 0..64 {
+            let point = Vec2::new(step as f32 / 64.0, 0.0);
+            for other in [point + Vec2::new(1.0, -2.0), point - Vec2::Y * 1e-5] {
+                assert!((noise.fractal(point, 3, 0.5) - noise.fractal(other, 3, 0.5)).abs() < 1e-3);
+                assert!((noise.cell(point).margin - noise.cell(other).margin).abs() < 1e-3);
+            }
+        }
+        assert!((0..64).any(|step| noise.at(Vec2::splat(step as f32 / 64.0)).abs() > 0.2));
+    }
+
+    #[test]
+    fn random_numbers_fill_their_range_evenly() {
+        let (mut random, mut counts) = (Random::new(0), [0; 4]);
+        (0..4000).for_each(|_| counts[random.below(4)] += 1);
+        assert!(counts.iter().all(|count| (900..1100).contains(count)), "{counts:?}");
+    }
+}
