@@ -9,12 +9,15 @@ mod generate;
 mod heightmap;
 mod lod;
 mod mesh;
+mod progress;
 mod render;
 mod scene;
 mod settings;
 mod texture;
 
+pub use bake::{LightQuality, VideoMemory};
 pub use error::{Error, Result};
+pub use progress::Progress;
 pub use render::{Renderer, Scope, Stats};
-pub use scene::{Camera, Scene, Tour};
+pub use scene::{Camera, Hit, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};

@@ -9,6 +9,7 @@ mod forward;
 mod grid;
 mod hierarchy;
 mod patch;
+mod ray;
 
 pub use bounds::Bounds;
 pub use curve::Curve;
@@ -16,3 +17,4 @@ pub use forward::{runs_canonically, step_curve, step_edge};
 pub use grid::{Grid, GridPoint, Weight};
 pub use hierarchy::Hierarchy;
 pub use patch::{Patch, Side};
+pub use ray::Ray;

@@ -4,6 +4,7 @@ mod content;
 mod environment;
 mod lighting;
 mod props;
+mod query;
 mod tour;
 
 pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
@@ -11,6 +12,7 @@ pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
 pub use lighting::Lighting;
 pub use props::{Corner, Face, Instance, Model};
+pub use query::Hit;
 pub use tour::{Camera, Tour};
 
 use crate::Settings;

@@ -3,6 +3,7 @@
 mod atlas;
 pub mod dome;
 mod image;
+mod palette;
 
 pub use atlas::{Atlas, Tile};
 pub use image::{Image, Texel, Wrap};

@@ -1,0 +1,90 @@
+//! The one light model: what a point sees and how it is painted in, a lightmap's texel out.
+
+use crate::scene::{Content, Material, Paint, PaintPoint};
+use crate::texture::Texel;
+use glam::{DVec3, Vec3};
+use std::sync::LazyLock;
+
+/// What a point sees of the lights.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Exposure {
+    /// The part of the sun that nothing hides, from 0 to 1, whichever way the surface faces.
+    pub sun: f32,
+    /// The cosine-weighted part of the hemisphere around the normal that is sky above the horizon:
+    /// 1 on open level ground, ½ on an open wall.
+    pub sky: f32,
+    /// Linear light from sunlit surfaces, where that was traced.
+    pub bounce: Vec3,
+}
+
+impl Exposure {
+    /// With nothing in the way.
+    pub fn open(normal: DVec3) -> Self {
+        Self { sun: 1.0, sky: (1.0 + normal.y as f32) / 2.0, bounce: Vec3::ZERO }
+    }
+}
+
+/// A scene's sun and sky.
+#[derive(Clone, Copy, Debug)]
+pub struct Light {
+    /// The unit vector towards the sun.
+    pub to_sun: DVec3,
+    sun: Vec3,
+    sky: Vec3,
+    /// Comes from wherever the sky is hidden. It stands for all the bounces that are not traced.
+    fill: Vec3,
+}
+
+impl Light {
+    pub fn new(content: &Content) -> Self {
+        let (to_sun, sky) = (content.sun.direction(), content.atmosphere.sky_light);
+        let sun = if to_sun.y < 0.0 { Vec3::ZERO } else { content.sun.colour };
+        Self { to_sun, sun, sky, fill: sky * 0.3 + sun * (0.07 * to_sun.y as f32) }
+    }
+
+    /// Linear light from the sun alone on a surface with this unit normal.
+    #[inline]
+    pub fn direct(&self, visible: f32, normal: DVec3) -> Vec3 {
+        self.sun * (visible * (normal.dot(self.to_sun) as f32).max(0.0))
+    }
+
+    /// All the linear light on a surface with this unit normal.
+    #[inline]
+    pub fn linear(&self, exposure: Exposure, normal: DVec3) -> Vec3 {
+        let ambient = self.sky * exposure.sky + self.fill * (1.0 - exposure.sky);
+        self.direct(exposure.sun, normal) + ambient + exposure.bounce
+    }
+
+    #[inline]
+    pub fn texel(&self, exposure: Exposure, paint: &Paint) -> Texel {
+        let [red, green, blue] =
+            (self.linear(exposure, paint.normal) * paint.albedo).to_array().map(encode);
+        [blue, green, red, (paint.layer * 127.5 + 0.5) as u8]
+    }
+}
+
+/// What a material's painter puts on a point; plain white if it has none.
+#[inline]
+pub fn paint(material: &Material, at: &PaintPoint) -> Paint {
+    match &material.painter {
+        Some(painter) => painter.paint(at),
+        None => Paint { albedo: Vec3::ONE, layer: 0.0, normal: at.normal },
+    }
+}
+
+/// Linear light as a lightmap stores it: gamma-encoded, with 128 for 1. Above 1 it rolls off
+/// towards 144, so that a texture of up to 227 never clips and sunlit snow keeps its shape.
+#[inline]
+pub fn encode(linear: f32) -> u8 {
+    const STEPS: usize = 1024;
+    // Indexed by the square root, which spaces the entries about evenly in the result.
+    static TABLE: LazyLock<[u8; 2 * STEPS]> = LazyLock::new(|| {
+        std::array::from_fn(|index| {
+            let gamma = libm::powf(index as f32 / STEPS as f32, 2.0 / 2.2);
+            let rolled =
+                if gamma > 1.0 { 1.0 + libm::tanhf((gamma - 1.0) * 8.0) / 8.0 } else { gamma };
+            (128.0 * rolled + 0.5) as u8
+        })
+    });
+    TABLE[((linear.sqrt() * STEPS as f32 + 0.5) as usize).min(2 * STEPS - 1)]
+}
