@@ -4,9 +4,11 @@
 mod bake;
 mod bezier;
 mod error;
+mod export;
 mod formats;
 mod generate;
 mod heightmap;
+mod load;
 mod lod;
 mod mesh;
 mod progress;
@@ -17,7 +19,10 @@ mod texture;
 
 pub use bake::{LightQuality, VideoMemory};
 pub use error::{Error, Result};
+pub use export::{TriangleMesh, abandon_writes, write_file};
+pub use formats::patches::Up;
+pub use load::{LoadOptions, Surface};
 pub use progress::Progress;
 pub use render::{Renderer, Scope, Stats};
-pub use scene::{Camera, Hit, Scene, Tour};
+pub use scene::{Camera, Hit, Info, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};

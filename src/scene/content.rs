@@ -63,11 +63,13 @@ impl SurfacePatch {
         Bounds::around(self.hull())
     }
 
-    pub(super) fn snap_to(&mut self, grid: &Grid) {
+    pub fn hull_mut(&mut self) -> impl Iterator<Item = &mut DVec3> {
         let pieces = self.junctions.iter_mut().flat_map(|junction| &mut junction.pieces);
-        for point in self.shape.0.iter_mut().chain(pieces.flat_map(|piece| &mut piece.curve.0)) {
-            *point = grid.world(grid.snap(*point));
-        }
+        self.shape.0.iter_mut().chain(pieces.flat_map(|piece| &mut piece.curve.0))
+    }
+
+    pub(super) fn snap_to(&mut self, grid: &Grid) {
+        self.hull_mut().for_each(|point| *point = grid.world(grid.snap(*point)));
     }
 }
 

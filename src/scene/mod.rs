@@ -2,6 +2,7 @@
 
 mod content;
 mod environment;
+mod info;
 mod lighting;
 mod props;
 mod query;
@@ -10,6 +11,7 @@ mod tour;
 pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
 pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
+pub use info::Info;
 pub use lighting::Lighting;
 pub use props::{Corner, Face, Instance, Model};
 pub use query::Hit;
@@ -29,6 +31,7 @@ pub struct Scene {
     pub(crate) controls: Vec<[GridPoint; 16]>,
     pub(crate) patch_tree: Hierarchy,
     pub(crate) tour: Tour,
+    pub(crate) info: Info,
     pub(crate) lighting: OnceLock<Lighting>,
 }
 
@@ -48,6 +51,7 @@ impl Scene {
             controls: controls.collect(),
             patch_tree: Hierarchy::new(&boxes, 4),
             tour: content.tour.clone().unwrap_or_else(|| Tour::around(bounds)),
+            info: Info::default(),
             lighting: OnceLock::new(),
             content,
         }
@@ -56,6 +60,11 @@ impl Scene {
     /// The lowest and the highest corner of a box around the scene, in metres.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
         [self.bounds.min.to_array(), self.bounds.max.to_array()]
+    }
+
+    /// What was read, and what was assumed.
+    pub fn info(&self) -> &Info {
+        &self.info
     }
 
     /// A camera path that shows the scene well.

@@ -1,0 +1,194 @@
+//! Writes a file whole or not at all: beside its target, then renamed into place.
+
+use crate::{Error, Result};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The temporary files being written; `None` once writing has been abandoned.
+static PENDING: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+/// As many links in a row as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Makes the file at `path` from what `write` writes, or leaves it as it was.
+///
+/// Missing folders are made. A file that is replaced keeps its permissions, a symbolic link is
+/// followed, and a device or a pipe is written directly. The writer is buffered. To stop with an
+/// error of this library, wrap it in [`io::Error::other`]: it comes back as it was.
+///
+/// ```no_run
+/// piste::write_file("out/hello.txt", |out| writeln!(out, "hello"))?;
+/// # Ok::<(), piste::Error>(())
+/// ```
+pub fn write_file<T>(
+    path: impl AsRef<Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+) -> Result<T> {
+    let path = path.as_ref();
+    let written = match fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err(names_a_folder()),
+        Ok(found) if !found.is_file() => write_directly(path, write),
+        _ => match follow_links(path) {
+            Ok(Some(target)) => replace(&target, write),
+            Ok(None) => write_directly(path, write),
+            Err(cause) => Err(cause),
+        },
+    };
+    written.map_err(|cause| cause.downcast().unwrap_or_else(|cause| Error::io(path, cause)))
+}
+
+/// Removes what [`write_file`] has not finished, on any thread, and makes it fail from now on.
+/// Call this just before the process exits, as from a Ctrl-C handler's thread.
+pub fn abandon_writes() {
+    let mut pending = pending();
+    for path in pending.take().unwrap_or_default() {
+        // Nothing more can be done about a file that will not go.
+        let _ = fs::remove_file(path);
+    }
+}
+
+fn pending() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn names_a_folder() -> io::Error {
+    io::Error::new(io::ErrorKind::IsADirectory, "this names a folder; give a file's name")
+}
+
+/// Where a chain of links ends, whether or not a file is there. `None` for an open descriptor,
+/// such as `/dev/stdout` sent to a file, which a rename would cut off from its owner.
+fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        if path.starts_with("/proc") || path.starts_with("/dev/fd") {
+            return Ok(None);
+        }
+        match fs::read_link(&path) {
+            Ok(next) => path.set_file_name(next),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn write_directly<T>(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+) -> io::Result<T> {
+    fill(&File::options().append(true).open(path)?, write)
+}
+
+fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+    let mut out = BufWriter::with_capacity(1 << 16, file);
+    let value = write(&mut out)?;
+    out.flush()?;
+    Ok(value)
+}
+
+fn replace<T>(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+    let name = target.as_os_str().to_string_lossy();
+    if target.file_name().is_none() || name.ends_with(std::path::is_separator) {
+        return Err(names_a_folder());
+    }
+    let kept = fs::metadata(target).ok().map(|old| old.permissions());
+    if kept.as_ref().is_some_and(fs::Permissions::readonly) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+    }
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = folder.unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(|cause| match cause.kind() {
+        io::ErrorKind::AlreadyExists => io::ErrorKind::NotADirectory.into(),
+        _ => cause,
+    })?;
+    let (file, temporary) = Temporary::create(folder)?;
+    if let Some(permissions) = kept {
+        // Some file systems have no permissions to set.
+        let _ = file.set_permissions(permissions);
+    }
+    let value = fill(&file, write)?;
+    drop(file);
+    fs::rename(&temporary.0, target)?;
+    Ok(value)
+}
+
+/// A file that is removed when this is dropped, or when writing is abandoned.
+struct Temporary(PathBuf);
+
+impl Temporary {
+    fn create(folder: &Path) -> io::Result<(File, Self)> {
+        // Held while the file is made, so that `abandon_writes` cannot miss it.
+        let mut pending = pending();
+        let pending = pending.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+        // `create_new` gives ordinary permissions, where a temporary file's are private.
+        let mut builder = tempfile::Builder::new();
+        let made = builder.prefix(".piste-").make_in(folder, |path| File::create_new(path))?;
+        let (file, path) = made.keep()?;
+        pending.push(path.clone());
+        Ok((file, Self(path)))
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        // After a rename nothing is left to remove.
+        let _ = fs::remove_file(&self.0);
+        pending().iter_mut().for_each(|paths| paths.retain(|path| *path != self.0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn put(path: &Path, text: &str) -> Result<()> {
+        write_file(path, |out| out.write_all(text.as_bytes()))
+    }
+
+    #[test]
+    fn a_failure_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/deep/file");
+        put(&path, "old").unwrap();
+        let failed = write_file(&path, |out| {
+            out.write_all(&[0; 1 << 20])?;
+            Err::<(), _>(io::Error::other(Error::setting("budget", "too low")))
+        });
+        assert_eq!(failed.unwrap_err().to_string(), "budget: too low");
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn folders_are_refused_by_name() {
+        let folder = tempfile::tempdir().unwrap();
+        for path in [folder.path().to_owned(), folder.path().join("missing/")] {
+            assert!(put(&path, "").unwrap_err().to_string().contains("names a folder"));
+        }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_and_permissions_survive() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let [file, link, plain] = ["file", "link", "plain"].map(|name| folder.path().join(name));
+        let mode = |path: &Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+        symlink("file", &link).unwrap();
+        put(&link, "first").unwrap();
+        fs::write(&plain, "").unwrap();
+        assert_eq!(mode(&file), mode(&plain));
+        fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
+        put(&link, "second").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!((fs::read_to_string(&file).unwrap().as_str(), mode(&file)), ("second", 0o640));
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_full_device_is_an_error() {
+        let message = put(Path::new("/dev/full"), "text").unwrap_err().to_string();
+        assert!(message.starts_with("/dev/full: No space left"), "{message}");
+    }
+}

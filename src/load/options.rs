@@ -1,0 +1,144 @@
+//! The choices that shape how a file becomes a scene.
+
+use crate::formats::patches::Up;
+use crate::{Error, Result};
+use std::path::PathBuf;
+
+/// The farthest that anything may lie from the origin, in metres.
+pub const REACH: f64 = 1e12;
+
+/// How to read a scene. Start from the default, which lets the file decide, and set fields.
+///
+/// Each one overrides what a scene file says. One that cannot apply to the file is named in the
+/// scene's [notes](crate::Info::notes).
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// The axis of a patch file or a model that points at the sky.
+    pub up: Option<Up>,
+    /// The metres between a heightmap's samples, in x and in z.
+    pub cell: Option<[f64; 2]>,
+    /// The metres that the two ends of a unitless format's full range stand for.
+    pub heights: Option<[f64; 2]>,
+    /// Multiplies a heightmap's heights.
+    pub exaggerate: Option<f64>,
+    /// Whether to remove the terraces of a heightmap whose heights come in coarse steps.
+    pub smooth: Option<bool>,
+    /// How a heightmap is drawn: by default with patches up to 1025 samples a side.
+    pub surface: Option<Surface>,
+    /// The cells along a geomip node's side: a power of two from 2 to 128.
+    pub grid: Option<u32>,
+    /// The metres out to which each geomip level is used, finest first, rising.
+    pub lod_distances: Option<Vec<f64>>,
+    /// A heightmap's cells along a patch's side. At 1 the surface passes through every sample.
+    pub patch_cells: Option<u32>,
+    /// A picture to drape once over a heightmap, or to lay on each patch.
+    pub texture: Option<PathBuf>,
+    /// The sun's azimuth, clockwise from north, and its elevation, in degrees.
+    pub sun: Option<[f64; 2]>,
+    /// The height of a plane of water, in metres.
+    pub water: Option<f64>,
+    /// Varies what is generated: a built-in's landscape, scattered props and the clouds.
+    pub seed: Option<u32>,
+}
+
+/// How a heightmap is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Surface {
+    /// As smooth bicubic patches that are fitted to it.
+    Patches,
+    /// As a quadtree of grids through its own samples.
+    Geomip,
+}
+
+impl std::str::FromStr for Surface {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.to_ascii_lowercase().as_str() {
+            "patches" => Ok(Self::Patches),
+            "geomip" => Ok(Self::Geomip),
+            _ => {
+                Err(Error::setting("surface", format!("expected patches or geomip, not {name:?}")))
+            }
+        }
+    }
+}
+
+/// An error that names the setting, unless the condition holds.
+pub fn require(holds: bool, name: &'static str, cause: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::setting(name, cause)) }
+}
+
+/// Whether a coordinate is a number within [`REACH`].
+pub fn in_reach(metres: f64) -> bool {
+    metres.abs() <= REACH
+}
+
+impl LoadOptions {
+    /// Refuses values that cannot work, and names the first.
+    pub fn check(&self) -> Result<()> {
+        let cell = self.cell.iter().flatten().all(|metres| (1e-6..=1e7).contains(metres));
+        require(cell, "cell", "must be from 0.000001 to 10,000,000 m")?;
+        let range = |[low, high]: [f64; 2]| low < high && in_reach(low) && in_reach(high);
+        require(self.heights.is_none_or(range), "heights", "must be LOW < HIGH, in metres")?;
+        let factor = self.exaggerate.is_none_or(|factor| (1e-6..=1e6).contains(&factor));
+        require(factor, "exaggerate", "must be a factor from 0.000001 to 1,000,000")?;
+        let grid = |cells: u32| cells.is_power_of_two() && (2..=128).contains(&cells);
+        require(self.grid.is_none_or(grid), "grid", "must be a power of two from 2 to 128")?;
+        let distances = self.lod_distances.as_deref().unwrap_or_default();
+        let rising = distances.is_sorted() && distances.len() <= 16;
+        let positive = distances.iter().all(|&metres| metres > 0.0 && in_reach(metres));
+        require(
+            rising && positive,
+            "lod-distances",
+            "must be up to 16 rising distances above 0 m",
+        )?;
+        require(self.patch_cells != Some(0), "patch-cells", "must be at least 1")?;
+        let sun =
+            |[azimuth, elevation]: [f64; 2]| azimuth.abs() <= 720.0 && elevation.abs() <= 90.0;
+        let cause = "must be an azimuth, then an elevation from -90 to 90, in degrees";
+        require(self.sun.is_none_or(sun), "sun", cause)?;
+        require(self.water.is_none_or(in_reach), "water", "must be a height in metres")
+    }
+
+    /// These options, with `fallback`'s wherever they have none.
+    pub(super) fn or(&self, fallback: Self) -> Self {
+        Self {
+            up: self.up.or(fallback.up),
+            cell: self.cell.or(fallback.cell),
+            heights: self.heights.or(fallback.heights),
+            exaggerate: self.exaggerate.or(fallback.exaggerate),
+            smooth: self.smooth.or(fallback.smooth),
+            surface: self.surface.or(fallback.surface),
+            grid: self.grid.or(fallback.grid),
+            lod_distances: self.lod_distances.clone().or(fallback.lod_distances),
+            patch_cells: self.patch_cells.or(fallback.patch_cells),
+            texture: self.texture.clone().or(fallback.texture),
+            sun: self.sun.or(fallback.sun),
+            water: self.water.or(fallback.water),
+            seed: self.seed.or(fallback.seed),
+        }
+    }
+
+    /// The names of the options that are set, as the command line spells them.
+    pub(super) fn given(&self) -> impl Iterator<Item = &'static str> {
+        let options = [
+            ("up", self.up.is_some()),
+            ("cell", self.cell.is_some()),
+            ("heights", self.heights.is_some()),
+            ("exaggerate", self.exaggerate.is_some()),
+            ("smooth", self.smooth == Some(true)),
+            ("surface", self.surface.is_some()),
+            ("grid", self.grid.is_some()),
+            ("lod-distances", self.lod_distances.is_some()),
+            ("patch-cells", self.patch_cells.is_some()),
+            ("texture", self.texture.is_some()),
+            ("sun", self.sun.is_some()),
+            ("water", self.water.is_some()),
+            ("seed", self.seed.is_some()),
+        ];
+        options.into_iter().filter_map(|(name, given)| given.then_some(name))
+    }
+}
