@@ -18,6 +18,7 @@ mod settings;
 mod texture;
 
 pub use bake::{LightQuality, VideoMemory};
+pub use bezier::CurvedTriangle;
 pub use error::{Error, Result};
 pub use export::{TriangleMesh, abandon_writes, write_file};
 pub use formats::patches::Up;

@@ -10,6 +10,7 @@ mod grid;
 mod hierarchy;
 mod patch;
 mod ray;
+mod triangle;
 
 pub use bounds::Bounds;
 pub use curve::Curve;
@@ -18,3 +19,6 @@ pub use grid::{Grid, GridPoint, Weight};
 pub use hierarchy::Hierarchy;
 pub use patch::{Patch, Side};
 pub use ray::Ray;
+pub use triangle::{
+    CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
+};

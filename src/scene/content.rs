@@ -1,6 +1,6 @@
 //! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
 
-use super::{Atmosphere, Instance, Model, Sun, Tour, Water};
+use super::{Atmosphere, Instance, Model, Run, Sun, Tour, Water};
 use crate::Settings;
 use crate::bezier::{Bounds, Curve, Grid, Patch, Side};
 use crate::heightmap::Heightmap;
@@ -24,6 +24,8 @@ pub struct Content {
     pub atmosphere: Atmosphere,
     /// Derived from the bounds when absent.
     pub tour: Option<Tour>,
+    /// Where a ride starts and ends. Without one it starts high up and has no finish.
+    pub run: Option<Run>,
     /// How the scene's author would have it drawn.
     pub settings: Settings,
 }

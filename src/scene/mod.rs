@@ -6,6 +6,8 @@ mod info;
 mod lighting;
 mod props;
 mod query;
+mod run;
+mod shape;
 mod tour;
 
 pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
@@ -13,8 +15,10 @@ pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
 pub use info::Info;
 pub use lighting::Lighting;
-pub use props::{Corner, Face, Instance, Model};
+pub use props::{Corner, Face, Instance, Model, Props};
 pub use query::Hit;
+pub use run::{Run, RunPoint};
+pub use shape::{Cluster, Facet, Shape};
 pub use tour::{Camera, Tour};
 
 use crate::Settings;
@@ -30,6 +34,7 @@ pub struct Scene {
     /// Each patch's control points.
     pub(crate) controls: Vec<[GridPoint; 16]>,
     pub(crate) patch_tree: Hierarchy,
+    pub(crate) props: Props,
     pub(crate) tour: Tour,
     pub(crate) info: Info,
     pub(crate) lighting: OnceLock<Lighting>,
@@ -40,7 +45,8 @@ impl Scene {
     pub(crate) fn new(mut content: Content) -> Self {
         let reliefs = content.reliefs.iter().map(Relief::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
-        let bounds = reliefs.chain(patches).fold(Bounds::EMPTY, Bounds::union);
+        let props = Props::new(&content);
+        let bounds = reliefs.chain(patches).fold(props.tree.bounds(), Bounds::union);
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));
         let boxes: Vec<_> = content.patches.iter().map(SurfacePatch::bounds).collect();
@@ -50,6 +56,7 @@ impl Scene {
             grid,
             controls: controls.collect(),
             patch_tree: Hierarchy::new(&boxes, 4),
+            props,
             tour: content.tour.clone().unwrap_or_else(|| Tour::around(bounds)),
             info: Info::default(),
             lighting: OnceLock::new(),

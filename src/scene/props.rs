@@ -1,6 +1,10 @@
 //! Models of curved triangles, and the places where they stand.
 
-use glam::{DQuat, DVec3, Vec2};
+use super::shape::nearer;
+use super::{Content, Scene, Shape};
+use crate::bezier::{Bounds, Hierarchy};
+use glam::{DAffine3, DQuat, DVec3, Vec2};
+use rayon::prelude::*;
 
 /// A mesh as a file or a generator gives it. Its normals say how it curves.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,4 +40,76 @@ pub struct Instance {
     pub scale: f64,
     /// A prop gives way when the budget is tight. A model that is the scene's subject does not.
     pub optional: bool,
+}
+
+impl Instance {
+    /// From the model's coordinates to the world's.
+    pub fn transform(&self) -> DAffine3 {
+        let scale = DVec3::splat(self.scale);
+        DAffine3::from_scale_rotation_translation(scale, self.rotation, self.position)
+    }
+
+    /// A point of the world in the model's coordinates.
+    pub fn to_model(self, point: DVec3) -> DVec3 {
+        self.rotation.inverse() * (point - self.position) / self.scale
+    }
+}
+
+impl Bounds {
+    /// The box around this one when it has been moved.
+    #[inline]
+    pub(crate) fn transformed(&self, transform: &DAffine3) -> Self {
+        let centre = transform.transform_point3(self.centre());
+        let half = transform.matrix3.abs() * (self.size() * 0.5);
+        Self { min: centre - half, max: centre + half }
+    }
+}
+
+/// The models' surfaces, and an index of the places where they stand.
+pub struct Props {
+    /// For each model.
+    pub shapes: Vec<Shape>,
+    /// For each instance, in the world.
+    pub boxes: Vec<Bounds>,
+    /// Over `boxes`.
+    pub tree: Hierarchy,
+}
+
+impl Props {
+    pub fn new(content: &Content) -> Self {
+        let shapes: Vec<_> = content.models.par_iter().map(Shape::new).collect();
+        let bounds = |instance: &Instance| {
+            let (shape, transform) = (&shapes[instance.model as usize], instance.transform());
+            let parts = shape.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));
+            // An optional instance shrinks towards its position.
+            let needs_position = instance.optional || shape.clusters.is_empty();
+            parts.fold(Bounds::around(needs_position.then_some(instance.position)), Bounds::union)
+        };
+        let boxes: Vec<_> = content.instances.iter().map(bounds).collect();
+        Self { tree: Hierarchy::new(&boxes, 4), shapes, boxes }
+    }
+}
+
+impl Scene {
+    /// A ray's first hit on the true surface of the instances that `counts` accepts, in lengths of
+    /// `direction` up to `reach`, and the unit normal on the outside there.
+    pub(crate) fn hit_props(
+        &self,
+        [origin, direction]: [DVec3; 2],
+        reach: f64,
+        counts: impl Fn(&Instance) -> bool,
+    ) -> Option<(f64, DVec3)> {
+        let mut nearest = None;
+        let crossed = |bounds: &Bounds| bounds.is_crossed_by(origin, direction);
+        self.props.tree.walk(crossed, |index| {
+            let instance = &self.content.instances[index];
+            if counts(instance) {
+                let along = instance.rotation.inverse() * direction / instance.scale;
+                let hit = self.props.shapes[instance.model as usize]
+                    .hit(instance.to_model(origin), along);
+                nearest = nearer(nearest, hit.map(|(at, normal)| (at, instance.rotation * normal)));
+            }
+        });
+        nearest.filter(|hit| hit.0 <= reach)
+    }
 }
