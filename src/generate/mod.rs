@@ -1,3 +1,4 @@
 //! Seeds in, scenes out: the built-in landscapes with their props and textures.
 
+pub mod course;
 pub mod noise;

@@ -1,0 +1,59 @@
+//! A seed in, the course's materials and their textures out.
+
+use super::paint::{Cover, Painting, Relief};
+use super::{patterns, signs, skins};
+use crate::generate::noise::Random;
+use crate::scene::{Material, Painter};
+use crate::texture::{Image, Shading};
+use glam::DVec2;
+use std::sync::Arc;
+
+/// Metres across and along that one texture covers. The run is seen end on, so its tile is long.
+pub const RUN_TILE: DVec2 = DVec2::new(8.0, 16.0);
+pub const MOUNTAIN_TILE: DVec2 = DVec2::new(56.0, 72.0);
+pub const ARCH_TILE: DVec2 = DVec2::new(11.0, 15.0);
+
+/// The materials, by their indices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dress {
+    Run,
+    Mountain,
+    RockArch,
+    Ice,
+    Pine,
+    Boulder,
+    Sign,
+}
+
+/// The materials in the order of [`Dress`], and the textures that they name.
+pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
+    let textures = vec![
+        patterns::run(random.bits()),
+        patterns::mountain(random.bits()),
+        patterns::ice(random.bits()),
+        skins::pine(random.bits()),
+        skins::boulder(random.bits()),
+        signs::sheet(),
+    ];
+    let relief = Arc::new(Relief::new(random.bits()));
+    let layered = |texture, cover| {
+        let painter: Arc<dyn Painter> = Arc::new(Painting { cover, relief: relief.clone() });
+        Material { texture, shading: Shading::Layers, two_sided: false, painter: Some(painter) }
+    };
+    let plain = |texture, two_sided| Material {
+        texture,
+        shading: Shading::Modulate,
+        two_sided,
+        painter: None,
+    };
+    let materials = vec![
+        layered(0, Cover::Run),
+        layered(1, Cover::Mountain),
+        layered(0, Cover::Rock),
+        layered(2, Cover::Ice),
+        plain(3, true),
+        plain(4, false),
+        plain(5, false),
+    ];
+    (materials, textures)
+}

@@ -1,0 +1,91 @@
+//! The valley's control net in; its dressed patches, and the true surface at any place, out.
+
+use super::dress::{Dress, MOUNTAIN_TILE, RUN_TILE};
+use super::layout::{FLOOR, remoteness};
+use super::sculpt;
+use super::spline::Spline;
+use super::track::Track;
+use crate::generate::noise::Random;
+use crate::scene::{LightSource, SurfacePatch};
+use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
+
+/// Columns to each side of the middle that take the fine texture.
+const RUN_COLUMNS: usize = 5;
+
+pub struct Ground {
+    pub track: Track,
+    surface: Spline,
+    /// The same patches on the chart, as (across, along, 0).
+    chart: Spline,
+}
+
+/// A point of the true surface.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub position: DVec3,
+    pub normal: DVec3,
+}
+
+impl Ground {
+    pub fn new(random: &mut Random) -> Self {
+        let track = Track::new(random);
+        let [surface, chart] = sculpt::nets(&track, random).map(|net| Spline::new(&net));
+        Self { track, surface, chart }
+    }
+
+    /// The surface at a place on the chart, found by Newton's method on the chart's own patches.
+    pub fn at(&self, along: f64, across: f64) -> Spot {
+        let (rows, columns) = (self.chart.rows(), self.chart.columns());
+        let row =
+            (1..rows).take_while(|&row| self.chart.knot([row, columns / 2]).y < along).count();
+        let column = (1..columns).take_while(|&at| self.chart.knot([row, at]).x < across).count();
+        let last = DVec2::new(columns as f64, rows as f64) - 1e-9;
+        let locate = |at: DVec2| ([at.y as usize, at.x as usize], at.fract());
+        let mut at = DVec2::new(column as f64, row as f64) + 0.5;
+        for _ in 0..8 {
+            let (cell, within) = locate(at);
+            let patch = self.chart.patch(cell);
+            let [by_u, by_v] = patch.tangents(within.x, within.y);
+            let miss = DVec2::new(across, along) - patch.point(within.x, within.y).xy();
+            let step = DMat2::from_cols(by_u.xy(), by_v.xy()).inverse() * miss;
+            at = (at + step.clamp_length_max(1.0)).clamp(DVec2::ZERO, last);
+        }
+        let (cell, DVec2 { x: u, y: v }) = locate(at);
+        let patch = self.surface.patch(cell);
+        Spot { position: patch.point(u, v), normal: patch.normal(u, v) }
+    }
+
+    pub fn patches(&self) -> impl Iterator<Item = SurfacePatch> {
+        self.surface.cells().map(|cell| self.dressed(cell))
+    }
+
+    fn dressed(&self, cell: [usize; 2]) -> SurfacePatch {
+        let middle = self.chart.patch(cell).point(0.5, 0.5);
+        let remote = remoteness(middle.y, middle.x);
+        let from_middle = (2 * cell[1] + 1).abs_diff(self.chart.columns()) / 2;
+        let by_the_run =
+            from_middle < RUN_COLUMNS && (FLOOR.start - 30.0..FLOOR.end + 30.0).contains(&middle.y);
+        let texture = Spline::corners(cell).map(|knot| match by_the_run {
+            true => DVec2::new(self.girth(knot), self.chart.knot(knot).y) / RUN_TILE,
+            false => self.chart.knot(knot).xy() / MOUNTAIN_TILE,
+        });
+        let cells = match remote {
+            ..16.0 => 32,
+            ..172.0 => 16,
+            _ => 4,
+        };
+        let dress = if by_the_run { Dress::Run } else { Dress::Mountain };
+        SurfacePatch {
+            texture: texture.map(|at| at.as_vec2()),
+            light: LightSource::Own { cells: Some(cells) },
+            ..SurfacePatch::plain(self.surface.patch(cell), dress as u32)
+        }
+    }
+
+    /// Metres over the surface from the middle to a knot, so that walls do not stretch the texture.
+    fn girth(&self, [row, column]: [usize; 2]) -> f64 {
+        let middle = self.surface.columns() / 2;
+        let chord = |at| self.surface.knot([row, at]).distance(self.surface.knot([row, at + 1]));
+        (middle..column).map(chord).sum::<f64>() - (column..middle).map(chord).sum::<f64>()
+    }
+}

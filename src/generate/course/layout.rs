@@ -1,0 +1,91 @@
+//! The design of the run: what stands where, in metres along it from the start line.
+//!
+//! Every seed keeps this order and bends it differently, so every seed can be ridden.
+
+use crate::generate::noise::smoothstep;
+use std::ops::Range;
+
+pub const FINISH: f64 = 1560.0;
+/// The valley floor, from the foot of the slope behind the start to the one past the finish.
+pub const FLOOR: Range<f64> = -30.0..FINISH + 50.0;
+pub const ROCK_ARCH: f64 = 150.0;
+pub const ROLLERS: Range<f64> = 345.0..480.0;
+pub const HALF_PIPE: Range<f64> = 610.0..770.0;
+pub const GORGE: Range<f64> = 1020.0..1125.0;
+pub const TUNNEL: Range<f64> = 1050.0..1100.0;
+pub const SLALOMS: [Range<f64>; 3] = [45.0..330.0, 830.0..985.0, 1270.0..1410.0];
+pub const KICKERS: [Kicker; 3] = [
+    Kicker { lip: 525.0, height: 2.6 },
+    Kicker { lip: 1215.0, height: 3.0 },
+    Kicker { lip: 1465.0, height: 3.2 },
+];
+
+/// A jump in the middle of the run.
+pub struct Kicker {
+    pub lip: f64,
+    pub height: f64,
+}
+
+/// Degrees east of south. The run is straight wherever a rider is in the air.
+pub const HEADINGS: [(f64, f64); 13] = [
+    (30.0, 0.0),
+    (130.0, 14.0),
+    (250.0, -36.0),
+    (370.0, 24.0),
+    (490.0, -4.0),
+    (600.0, -14.0),
+    (780.0, -14.0),
+    (890.0, 36.0),
+    (1020.0, -24.0),
+    (1180.0, 8.0),
+    (1240.0, 12.0),
+    (1335.0, -32.0),
+    (1440.0, 6.0),
+];
+
+/// Metres down for each metre along. Landings are the steepest parts.
+pub const GRADES: [(f64, f64); 18] = [
+    (-10.0, 0.14),
+    (40.0, 0.27),
+    (200.0, 0.18),
+    (320.0, 0.24),
+    (510.0, 0.18),
+    (550.0, 0.36),
+    (610.0, 0.20),
+    (780.0, 0.20),
+    (850.0, 0.26),
+    (1060.0, 0.15),
+    (1150.0, 0.24),
+    (1200.0, 0.18),
+    (1240.0, 0.36),
+    (1310.0, 0.19),
+    (1450.0, 0.18),
+    (1490.0, 0.36),
+    (FINISH, 0.12),
+    (FINISH + 50.0, 0.0),
+];
+
+/// The value of a table at a place, eased between its entries and level beyond its ends.
+pub fn eased(table: &[(f64, f64)], at: f64) -> f64 {
+    let next = table.partition_point(|entry| entry.0 < at).clamp(1, table.len() - 1);
+    let ((from, before), (to, after)) = (table[next - 1], table[next]);
+    before + (after - before) * smoothstep(from, to, at)
+}
+
+/// 1 within a stretch, falling to 0 over `fade` metres beyond each of its ends.
+pub fn within(stretch: &Range<f64>, fade: f64, along: f64) -> f64 {
+    smoothstep(stretch.start - fade, stretch.start, along)
+        * smoothstep(stretch.end + fade, stretch.end, along)
+}
+
+/// How far a place is from the middle of the valley floor.
+pub fn remoteness(along: f64, across: f64) -> f64 {
+    let beyond = along - along.clamp(FLOOR.start, FLOOR.end);
+    (across * across + beyond * beyond).sqrt()
+}
+
+/// How far the groomed snow reaches to each side.
+pub fn groomed_reach(along: f64) -> f64 {
+    12.5 + 3.0 * within(&HALF_PIPE, 30.0, along) - 3.5 * within(&GORGE, 40.0, along)
+        + 4.0 * smoothstep(FINISH - 70.0, FINISH, along)
+}

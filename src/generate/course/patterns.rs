@@ -1,0 +1,87 @@
+//! A seed in, the ground's tiling textures out: three grey patterns each, for `Shading::Layers`.
+//!
+//! Snow has one mean in all of them and little that is coarse, so neither a change of pattern nor
+//! a repeat stands out. Anything larger than a stride is the lightmap's business.
+
+use crate::generate::noise::{Tiling, smoothstep};
+use crate::texture::{Image, Wrap};
+use glam::Vec2;
+
+const SNOW: f32 = 212.0;
+
+/// Corduroy, powder and rock, for the run and what lies beside it.
+pub fn run(seed: u32) -> Image {
+    layers(512, |at| {
+        let grain = Tiling::new(seed, [200, 256]).at(at);
+        [corduroy(seed, at) + 9.0 * grain, powder(seed, at) + 14.0 * grain, rock(seed, at, grain)]
+    })
+}
+
+/// Snow, snow that rocks break through, and cliffs with snow on their ledges.
+pub fn mountain(seed: u32) -> Image {
+    layers(256, |at| {
+        let grain = Tiling::new(seed ^ 1, [48, 64]).fractal(at, 2, 0.7);
+        let ledges = Tiling::new(seed ^ 2, [9, 9]).fractal(at + Vec2::X * at.y, 4, 0.7);
+        let block = Tiling::new(seed ^ 3, [17, 26]).cell(at + 0.02 * ledges);
+        let stone = 92.0 + 44.0 * block.tone + 34.0 * grain + 26.0 * block.offset.y;
+        let snow = SNOW + 5.0 * grain;
+        let bareness = ledges + 0.5 * block.margin.min(0.5) + 0.25 * (block.tone - 0.5);
+        let bared = |from: f64| mix(snow, stone, ramp(from, from + 0.09, bareness));
+        [snow, bared(0.26), bared(-0.12)]
+    })
+}
+
+/// Powder twice over, and ice that the wind has scalloped.
+pub fn ice(seed: u32) -> Image {
+    layers(128, |at| {
+        let cloud = Tiling::new(seed, [6, 6]).fractal(at, 4, 0.6);
+        let scallop = Tiling::new(seed ^ 1, [7, 6]).cell(at + 0.025 * cloud);
+        let rim = ramp(0.16, 0.0, scallop.margin);
+        let hollow = 60.0 * scallop.offset.length_squared() + 34.0 * scallop.offset.y;
+        let snow = SNOW + 4.0 * cloud;
+        [snow, snow, 150.0 + 26.0 * cloud + 24.0 * scallop.tone + hollow + 26.0 * rim]
+    })
+}
+
+/// Ribs down the run, worn flat in places and cut by boards.
+fn corduroy(seed: u32, at: Vec2) -> f32 {
+    let wear = Tiling::new(seed ^ 1, [7, 5]).fractal(at, 2, 0.6);
+    let rib = ((at.x * 56.0 + 0.3 * wear + 1.0).fract() - 0.5).abs() * 4.0 - 1.0;
+    let scrapes = Tiling::new(seed ^ 2, [40, 9]).at(at + Vec2::X * 0.03 * wear);
+    SNOW + rib * (9.0 + 9.0 * wear) + 8.0 * scrapes
+}
+
+fn powder(seed: u32, at: Vec2) -> f32 {
+    SNOW + 10.0 * Tiling::new(seed ^ 3, [14, 20]).fractal(at, 3, 0.75)
+}
+
+/// Blocks that each lean their own way, with dark joints between them.
+fn rock(seed: u32, at: Vec2, grain: f32) -> f32 {
+    let mottle = Tiling::new(seed ^ 4, [9, 12]).fractal(at, 4, 0.65);
+    let block = Tiling::new(seed ^ 5, [7, 7]).cell(at + 0.022 * mottle);
+    let lean = block.offset.dot(Vec2::new(0.6, block.tone * 2.0 - 1.0));
+    let joint = ramp(0.07, 0.0, block.margin);
+    128.0 + 30.0 * block.tone + 36.0 * lean + 44.0 * mottle + 26.0 * grain - 46.0 * joint
+}
+
+fn layers(cells: usize, greys: impl Fn(Vec2) -> [f32; 3] + Sync) -> Image {
+    picture(cells, Wrap::Repeat, greys)
+}
+
+/// Asks for red, green and blue, from 0 to 255, at coordinates from 0 to 1.
+pub fn picture(cells: usize, wrap: Wrap, colour: impl Fn(Vec2) -> [f32; 3] + Sync) -> Image {
+    Image::from_fn(cells, wrap, |column, row| {
+        let at = Vec2::new(column as f32, row as f32) / cells as f32;
+        let [red, green, blue] = colour(at).map(|channel| (channel + 0.5) as u8);
+        [blue, green, red, 255]
+    })
+}
+
+/// [`smoothstep`] at a texture's precision.
+pub fn ramp(from: f64, to: f64, at: f32) -> f32 {
+    smoothstep(from, to, at.into()) as f32
+}
+
+fn mix(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
+}

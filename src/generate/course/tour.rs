@@ -1,0 +1,83 @@
+//! The ground in, a camera's run down it out: low and fast, rising where there is a view.
+
+use super::ground::Ground;
+use super::layout::{FINISH, KICKERS, eased};
+use crate::generate::noise::smoothstep;
+use crate::scene::Tour;
+use glam::DVec3;
+
+const SECONDS: f64 = 60.0;
+const LEGS: u32 = 120;
+const FROM: f64 = -24.0;
+const TO: f64 = FINISH - 24.0;
+
+/// Metres across, by metres along.
+const LINE: [(f64, f64); 17] = [
+    (FROM, -4.0),
+    (10.0, -1.0),
+    (100.0, -3.0),
+    (190.0, 3.0),
+    (310.0, -4.0),
+    (420.0, 4.0),
+    (510.0, 0.0),
+    (600.0, 0.0),
+    (655.0, 6.5),
+    (710.0, -6.5),
+    (765.0, 4.0),
+    (850.0, -4.0),
+    (960.0, 4.0),
+    (1050.0, 0.0),
+    (1230.0, 0.0),
+    (1300.0, 3.5),
+    (1440.0, 0.0),
+];
+
+/// Metres above the snow, by metres along.
+const HEIGHTS: [(f64, f64); 14] = [
+    (FROM, 3.0),
+    (10.0, 2.6),
+    (170.0, 2.8),
+    (270.0, 12.0),
+    (370.0, 3.0),
+    (480.0, 2.6),
+    (600.0, 4.0),
+    (770.0, 3.4),
+    (850.0, 9.0),
+    (950.0, 2.8),
+    (1180.0, 2.6),
+    (1290.0, 5.0),
+    (1380.0, 2.6),
+    (TO, 3.0),
+];
+
+pub fn tour(ground: &Ground) -> Tour {
+    let stop = |leg: u32| {
+        let along = FROM + (TO - FROM) * progress(f64::from(leg) / f64::from(LEGS));
+        let eye = smoothed(ground, along, eased(&LINE, along)) + DVec3::Y * height(along);
+        let ahead = |metres: f64| ground.track.place(along + metres, 0.0);
+        let target = (ahead(35.0) + ahead(80.0)) / 2.0 + DVec3::Y * (6.5 + 0.3 * height(along));
+        [eye, target]
+    };
+    Tour { stops: (0..=LEGS).map(stop).collect(), seconds: SECONDS, closed: false }
+}
+
+/// The share of the distance at a share of the time: an even pace, with a gentle start and stop.
+fn progress(time: f64) -> f64 {
+    const RAMP: f64 = 0.04;
+    let lost = |time: f64| (RAMP - time).max(0.0) * (RAMP - time) / (2.0 * RAMP);
+    (time - RAMP / 2.0 + lost(time) - lost(1.0 - time)) / (1.0 - RAMP)
+}
+
+/// The ground with its bumps ironed out, as a rider's knees would.
+fn smoothed(ground: &Ground, along: f64, across: f64) -> DVec3 {
+    let near = [-10.0, -5.0, 0.0, 5.0, 10.0].map(|past| ground.at(along + past, across).position);
+    near[2].with_y(near.iter().map(|point| point.y).sum::<f64>() / near.len() as f64)
+}
+
+fn height(along: f64) -> f64 {
+    let flights = KICKERS.iter().map(|kicker| {
+        let past = along - kicker.lip;
+        2.2 * kicker.height * smoothstep(-22.0, 24.0, past) * smoothstep(70.0, 20.0, past)
+    });
+    eased(&HEIGHTS, along) + flights.sum::<f64>()
+}
