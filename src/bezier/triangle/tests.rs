@@ -82,7 +82,12 @@ fn a_strip_of_k_triangles_has_k_plus_two_points() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(5), ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 64,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn linear_and_fractal_give_the_same_points(triangle in any_triangle(), splits in 0..=4u32) {
@@ -109,7 +114,9 @@ proptest! {
         let weights = [u, (1.0 - u) * v, (1.0 - u) * (1.0 - v)];
         let (point, origin) = (octant().at(weights), DVec3::new(3.0, 3.0, 3.0 + away));
         let (reach, normal) = octant().hit(origin, point - origin).unwrap();
-        prop_assert!((reach - 1.0).abs() < 1e-9 && normal.dot(point.normalize()) > 0.95);
+        let nudged = |by: DVec3| octant().at((DVec3::from(weights) + by * 1e-7).to_array()) - point;
+        let across = nudged(DVec3::Y - DVec3::X).cross(nudged(DVec3::Z - DVec3::X));
+        prop_assert!((reach - 1.0).abs() < 1e-9 && normal.distance(across.normalize()) < 1e-5);
         prop_assert!(octant().hit(origin, origin - point).is_none());
     }
 }
