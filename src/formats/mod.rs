@@ -3,3 +3,5 @@
 pub mod patches;
 pub mod picture;
 pub mod text;
+
+pub mod heightmaps;

@@ -1,5 +1,14 @@
 //! A grid of heights: its normals, its voids, and patches fitted to it.
 
+mod fit;
+mod spline;
+mod terraces;
+mod voids;
+
+pub use fit::Fit;
+pub use terraces::without_terraces;
+pub use voids::fill_voids;
+
 use crate::bezier::Bounds;
 use glam::{DVec2, DVec3};
 

@@ -1,0 +1,181 @@
+//! What a user can say about a heightmap that its file does not, as the command line spells it.
+
+use super::samples::MOST_SAMPLES_A_SIDE;
+use crate::{Error, Result};
+use std::fmt;
+use std::str::FromStr;
+
+/// The largest cell or height, in metres. It keeps every product of them finite in `f32`.
+pub(super) const MOST_METRES: f64 = 1e9;
+pub(super) const LEAST_CELL: f64 = 1e-9;
+
+/// How to read a heightmap. The default takes everything from the file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HeightOptions {
+    /// Metres between samples, in x and in z. By default the file's, else 1.
+    pub cell: Option<[f64; 2]>,
+    /// Metres at the two ends of a unitless format's range: 0 and 2ⁿ − 1 for integers, 0 and 1
+    /// for floats, 0 and 2ⁿ for packed colours. By default the samples span an eighth of the
+    /// map's longer side.
+    pub heights: Option<[f64; 2]>,
+    /// How a picture's colours hold heights. Detected by default.
+    pub encoding: Option<Encoding>,
+    /// Reads the file as headerless samples of this layout, whatever it looks like.
+    pub raw: Option<Raw>,
+    /// Multiplies every height. 1 by default.
+    pub exaggerate: f64,
+    /// Removes the terraces of coarsely rounded heights, moving none by more than half a step.
+    pub smooth: bool,
+}
+
+impl Default for HeightOptions {
+    fn default() -> Self {
+        Self {
+            cell: None,
+            heights: None,
+            encoding: None,
+            raw: None,
+            exaggerate: 1.0,
+            smooth: false,
+        }
+    }
+}
+
+impl HeightOptions {
+    pub(crate) fn validate(&self) -> Result<()> {
+        let mut cells = self.cell.into_iter().flatten();
+        if let Some(cell) = cells.find(|cell| !(LEAST_CELL..=MOST_METRES).contains(cell)) {
+            let cause = format!("{cell} is not between {LEAST_CELL:e} and {MOST_METRES:e} metres");
+            return Err(Error::setting("cell", cause));
+        }
+        if !(self.exaggerate > 0.0 && self.exaggerate.is_finite()) {
+            let cause = format!("{} is not a factor above 0", self.exaggerate);
+            return Err(Error::setting("exaggerate", cause));
+        }
+        self.heights.map_or(Ok(()), validate_heights)
+    }
+}
+
+pub(super) fn validate_heights([low, high]: [f64; 2]) -> Result<()> {
+    let cause = if !(low.abs() <= MOST_METRES && high.abs() <= MOST_METRES) {
+        format!("both ends must be within ±{MOST_METRES:e} metres")
+    } else if low >= high {
+        format!("{low}..{high} must run from low to high")
+    } else {
+        return Ok(());
+    };
+    Err(Error::setting("heights", cause))
+}
+
+/// How a picture's colours hold heights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// `grey`: the brightness.
+    Grey,
+    /// `rgb24`: (R × 65536 + G × 256 + B) ÷ 2²⁴ of the range.
+    Rgb24,
+    /// `rb16`: (R × 256 + B) ÷ 2¹⁶ of the range.
+    Rb16,
+    /// `terrain-rgb`: (R × 65536 + G × 256 + B) ÷ 10 − 10000 metres.
+    TerrainRgb,
+    /// `terrarium`: R × 256 + G + B ÷ 256 − 32768 metres.
+    Terrarium,
+}
+
+impl Encoding {
+    const ALL: [Self; 5] = [Self::Grey, Self::Rgb24, Self::Rb16, Self::TerrainRgb, Self::Terrarium];
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Grey => "grey",
+            Self::Rgb24 => "rgb24",
+            Self::Rb16 => "rb16",
+            Self::TerrainRgb => "terrain-rgb",
+            Self::Terrarium => "terrarium",
+        })
+    }
+}
+
+impl FromStr for Encoding {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        choose("encoding", &text.to_lowercase().replace("gray", "grey"), &Self::ALL)
+    }
+}
+
+/// The layout of a file without a header, parsed from `TYPE` or `TYPE:WxH`.
+///
+/// The types are `u8`, `u16le`, `u16be`, `i16le`, `i16be`, `f32le` and `f32be`. Without a size
+/// the map is square.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Raw {
+    pub(super) sample: SampleType,
+    pub(super) size: Option<[usize; 2]>,
+}
+
+impl fmt::Display for Raw {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.size {
+            Some([columns, rows]) => write!(formatter, "{}:{columns}x{rows}", self.sample),
+            None => self.sample.fmt(formatter),
+        }
+    }
+}
+
+impl FromStr for Raw {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (sample, size) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
+        let sample = choose("raw", sample, &SampleType::ALL)?;
+        Ok(Self { sample, size: size.map(parse_size).transpose()? })
+    }
+}
+
+fn parse_size(text: &str) -> Result<[usize; 2]> {
+    let side = |side: &str| {
+        side.trim().parse().ok().filter(|side| (2..=MOST_SAMPLES_A_SIDE).contains(side))
+    };
+    let sides = text.split_once(['x', 'X', '×']);
+    sides.and_then(|(columns, rows)| Some([side(columns)?, side(rows)?])).ok_or_else(|| {
+        let sides = format!("from 2 to {MOST_SAMPLES_A_SIDE} a side");
+        Error::setting("raw", format!("`{text}` is not a size such as 1025x513, {sides}"))
+    })
+}
+
+/// One sample of a headerless file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum SampleType {
+    U8,
+    U16Le,
+    U16Be,
+    I16Le,
+    I16Be,
+    F32Le,
+    F32Be,
+}
+
+impl SampleType {
+    /// Unsigned and little-endian come first, and so win ties.
+    pub const ALL: [Self; 7] =
+        [Self::U8, Self::U16Le, Self::U16Be, Self::I16Le, Self::I16Be, Self::F32Le, Self::F32Be];
+}
+
+impl fmt::Display for SampleType {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+fn choose<T: Copy + fmt::Display>(name: &'static str, text: &str, choices: &[T]) -> Result<T> {
+    let names: Vec<String> = choices.iter().map(T::to_string).collect();
+    let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
+    found
+        .map(|index| choices[index])
+        .ok_or_else(|| Error::setting(name, format!("`{text}` is not one of {}", names.join(", "))))
+}

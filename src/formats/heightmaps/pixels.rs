@@ -1,0 +1,205 @@
+//! A picture's pixels in, samples out: grey however it is stored, or heights packed into colours.
+//!
+//! The stored numbers are used as they are, as gamma and colour profiles are not about heights.
+
+use super::samples::{Samples, Unit};
+use super::{Encoding, Source};
+use crate::Result;
+use rayon::prelude::*;
+
+/// Pixels that a guess about the whole picture is made from.
+const SURVEYED: usize = 1 << 16;
+/// Metres from the deepest trench to the highest peak, with a margin.
+const EARTH: std::ops::Range<f64> = -11_100.0..9_000.0;
+
+/// Interleaved channels: grey or RGB, then perhaps alpha.
+pub struct Pixels<'a, T> {
+    pub format: &'static str,
+    pub columns: usize,
+    pub channels: usize,
+    pub data: &'a [T],
+    /// The value of white.
+    pub full: u32,
+    /// Whether compression has changed the values.
+    pub lossy: bool,
+}
+
+impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
+    pub fn samples(&self, source: &mut Source) -> Result<Samples> {
+        if let Some(channel) = self.lone_channel().filter(|_| source.options.encoding.is_none()) {
+            let name = if channel == 0 { "red" } else { "alpha" };
+            source.note(format!("only the {name} channel varies: took it as the heights"));
+            return Ok(self.convert(self.levels(), |pixel| pixel[channel].into() as f32));
+        }
+        let encoding = match source.options.encoding {
+            Some(encoding) => encoding,
+            None => self.detect(source)?,
+        };
+        let mut samples = match encoding {
+            Encoding::Grey => self.convert(self.levels(), |pixel| brightness(rgb(pixel))),
+            packed => self.unpack(packed, source)?,
+        };
+        self.void_transparent(&mut samples.values);
+        Ok(samples)
+    }
+
+    fn pixels(&self) -> std::slice::ChunksExact<'_, T> {
+        self.data.chunks_exact(self.channels)
+    }
+
+    fn levels(&self) -> Unit {
+        Unit::Levels { full: self.full.into() }
+    }
+
+    fn convert(&self, unit: Unit, value: impl Fn(&[T]) -> f32 + Send + Sync) -> Samples {
+        let values = self.data.par_chunks_exact(self.channels).map(value).collect();
+        Samples { format: self.format, columns: self.columns, values, unit, cell: None }
+    }
+
+    /// Red or alpha, if it alone varies, as in engines' exports and in brushes.
+    fn lone_channel(&self) -> Option<usize> {
+        let varies = |channel: &usize| self.pixels().any(|p| p[*channel] != self.data[*channel]);
+        let varying: Vec<usize> = (0..self.channels).filter(varies).collect();
+        match (self.channels, &varying[..]) {
+            (3.., &[0]) => Some(0),
+            // Alpha of only two values is a mask over flat ground.
+            (2, &[alpha @ 1]) | (4, &[alpha @ 3]) => {
+                let partial = |pixel: &[T]| (1..self.full).contains(&pixel[alpha].into());
+                self.pixels().any(partial).then_some(alpha)
+            }
+            _ => None,
+        }
+    }
+
+    fn unpack(&self, encoding: Encoding, source: &Source) -> Result<Samples> {
+        if self.lossy {
+            let cause = "JPEG compression destroys packed heights; use the original PNG";
+            return Err(source.error(cause));
+        }
+        if self.channels < 3 || self.full != 255 {
+            let cause = format!("--encoding {encoding} needs 8-bit RGB, which this picture is not");
+            return Err(source.error(cause));
+        }
+        let unit = unit_of(encoding);
+        // In map tiles, black is where the data ends.
+        let black = if matches!(unit, Unit::Metres { .. }) { f32::NAN } else { 0.0 };
+        Ok(self.convert(unit, |pixel| match code(encoding, rgb(pixel)) {
+            0 => black,
+            code => code as f32,
+        }))
+    }
+
+    /// Transparent pixels are voids if they are all one colour. Otherwise alpha is some other
+    /// layer, and there are heights under it.
+    fn void_transparent(&self, values: &mut [f32]) {
+        if self.channels % 2 == 1 {
+            return;
+        }
+        let clear = |pixel: &&[T]| pixel[self.channels - 1].into() == 0;
+        let Some(first) = self.pixels().find(clear) else { return };
+        if self.pixels().filter(clear).all(|pixel| pixel == first) {
+            let voids = values.iter_mut().zip(self.pixels()).filter(|(_, pixel)| clear(pixel));
+            voids.for_each(|(value, _)| *value = f32::NAN);
+        }
+    }
+
+    fn detect(&self, source: &mut Source) -> Result<Encoding> {
+        let survey = self.survey();
+        // Dithering and JPEG leave grey a little off.
+        let tolerance = self.full * if self.lossy { 8 } else { 2 } / 255;
+        let tinted = |[r, g, b]: &&[u32; 3]| r.max(g).max(b) - r.min(g).min(b) > tolerance;
+        if 100 * survey.iter().filter(tinted).count() <= survey.len() {
+            return Ok(Encoding::Grey);
+        }
+        if self.lossy || self.full != 255 {
+            let packed = match self.lossy {
+                true => "JPEG compression has destroyed any packed heights",
+                false => "packed heights have 8 bits a channel",
+            };
+            let cause = format!("in colour, and {packed}; --encoding grey takes its brightness");
+            return Err(source.error(cause));
+        }
+        let encoding = detect_packing(&survey).map_err(|cause| source.error(cause))?;
+        source.note(format!("read the colours as {encoding} heights; --encoding changes it"));
+        Ok(encoding)
+    }
+
+    /// The colours of evenly spread rows, without transparent pixels.
+    fn survey(&self) -> Vec<[u32; 3]> {
+        let skip = (self.data.len() / self.channels).div_ceil(SURVEYED).min(64);
+        let rows = self.data.chunks(self.columns * self.channels).step_by(skip);
+        let pixels = rows.flat_map(|row| row.chunks_exact(self.channels));
+        let shown = |pixel: &&[T]| pixel.get(3).is_none_or(|&alpha| alpha.into() > 0);
+        let colours: Vec<_> = pixels.clone().filter(shown).map(rgb).collect();
+        if colours.is_empty() { pixels.map(rgb).collect() } else { colours }
+    }
+}
+
+#[inline]
+fn rgb<T: Copy + Into<u32>>(pixel: &[T]) -> [u32; 3] {
+    match *pixel {
+        [red, green, blue, ..] => [red.into(), green.into(), blue.into()],
+        _ => [pixel[0].into(); 3],
+    }
+}
+
+/// Rec. 601 luma, which JPEG stores. Exact for grey.
+#[inline]
+fn brightness([red, green, blue]: [u32; 3]) -> f32 {
+    ((299 * red + 587 * green + 114 * blue + 500) / 1000) as f32
+}
+
+#[inline]
+fn code(encoding: Encoding, [red, green, blue]: [u32; 3]) -> u32 {
+    match encoding {
+        Encoding::Rb16 => red << 8 | blue,
+        _ => red << 16 | green << 8 | blue,
+    }
+}
+
+fn unit_of(encoding: Encoding) -> Unit {
+    match encoding {
+        Encoding::TerrainRgb => Unit::Metres { scale: 0.1, offset: -10_000.0 },
+        Encoding::Terrarium => Unit::Metres { scale: 1.0 / 256.0, offset: -32_768.0 },
+        Encoding::Rb16 => Unit::Levels { full: 65_536.0 },
+        Encoding::Rgb24 | Encoding::Grey => Unit::Levels { full: 16_777_216.0 },
+    }
+}
+
+/// The map-tile encoding that gives heights found on Earth, or what to tell the user.
+fn detect_packing(colours: &[[u32; 3]]) -> Result<Encoding, String> {
+    let roughness = |value: fn([u32; 3]) -> u32| -> u64 {
+        let bend = |&[a, b, c]: &[[u32; 3]; 3]| (value(a) + value(c)).abs_diff(2 * value(b));
+        colours.array_windows().map(|three| u64::from(bend(three))).sum()
+    };
+    // A channel that holds the next digits smooths red's steps; an unrelated one does not.
+    let red = roughness(|[red, ..]| red << 8);
+    let with_green = roughness(|[red, green, _]| red << 8 | green);
+    let with_blue = roughness(|[red, _, blue]| red << 8 | blue);
+    let refines = |with: u64| 100 * with < 97 * red;
+    let green_follows = red == 0 || (refines(with_green) && with_green <= with_blue);
+    let tiles = [Encoding::TerrainRgb, Encoding::Terrarium];
+    let found = tiles.into_iter().find(|&encoding| green_follows && is_earthly(encoding, colours));
+    found.ok_or_else(|| {
+        let likely = match () {
+            () if green_follows => " (it looks like rgb24)",
+            () if refines(with_blue) => " (it looks like rb16)",
+            () => "",
+        };
+        format!(
+            "in colour, so its heights are ambiguous{likely}; add --encoding with rgb24, rb16, \
+             terrain-rgb, terrarium, or grey for its brightness"
+        )
+    })
+}
+
+/// Whether nearly all heights are found on Earth: real tiles have a few wild pixels.
+fn is_earthly(encoding: Encoding, colours: &[[u32; 3]]) -> bool {
+    let Unit::Metres { scale, offset } = unit_of(encoding) else { return false };
+    let codes = colours.iter().map(|&colour| code(encoding, colour)).filter(|&code| code > 0);
+    let heights = codes.map(|code| f64::from(code) * scale + offset);
+    // Any dark picture would pass for a deep sea in terrain-RGB.
+    let reaches_shore = heights.clone().any(|height| height > -500.0);
+    let wild = heights.clone().filter(|height| !EARTH.contains(height)).count();
+    (reaches_shore || encoding == Encoding::Terrarium) && 1000 * wild <= heights.count()
+}
