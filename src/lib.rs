@@ -12,9 +12,11 @@ mod load;
 mod lod;
 mod mesh;
 mod progress;
+mod raster;
 mod render;
 mod scene;
 mod settings;
+mod tessellate;
 mod texture;
 
 pub use bake::{LightQuality, VideoMemory};

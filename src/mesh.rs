@@ -4,7 +4,7 @@
 //! triangle (left, right, new). Alternate rails make the classic strip; several steps on one rail
 //! make a fan. So k triangles always take k + 2 steps, and none is degenerate.
 
-use crate::bezier::GridPoint;
+use crate::bezier::{GridPoint, Weight};
 use crate::texture::{Shading, Tile};
 use glam::{Vec2, Vec3};
 use std::ops::Range;
@@ -21,6 +21,18 @@ pub struct Vertex {
 
 impl Vertex {
     pub const HEAD_ON: f32 = 1e12;
+
+    /// Exactly `self` at weight 0. The position is blended in fixed point, so shared ones stay equal.
+    #[inline]
+    pub fn lerp(&self, to: &Self, weight: Weight) -> Self {
+        let share = weight.to_bits() as f32 / Weight::ONE.to_bits() as f32;
+        Self {
+            position: self.position.lerp(to.position, weight),
+            clearance: self.clearance + (to.clearance - self.clearance) * share,
+            texture: self.texture + (to.texture - self.texture) * share,
+            light: self.light + (to.light - self.light) * share,
+        }
+    }
 }
 
 /// The side of a strip, seen from the front while walking along it.

@@ -22,6 +22,7 @@ impl Level {
         Self { segments, weight: Weight::ONE }
     }
 
+    #[inline(always)]
     pub fn new(real: f32, morph: bool) -> Self {
         let segments = Self::segments(real, morph) as u8;
         if !morph || segments == 1 {
@@ -30,6 +31,13 @@ impl Level {
         let risen = (real / f32::from(segments / 2) - 1.0) / Self::MORPH_SPAN;
         let weight = Weight::from_bits((risen.min(1.0) * Weight::ONE.to_bits() as f32) as u32);
         Self { segments, weight }
+    }
+
+    /// The longest segment's share of the curve, which is twice the usual one at weight 0.
+    #[inline(always)]
+    pub fn widest_step(self) -> f32 {
+        (2.0 - self.weight.to_bits() as f32 / Weight::ONE.to_bits() as f32)
+            / f32::from(self.segments)
     }
 
     /// The next power of two when morphing, else the next whole number. Free of branches and of

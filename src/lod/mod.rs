@@ -3,22 +3,31 @@
 //! Each kind of surface first gathers its candidates, and can then count their triangles at any
 //! [`Quality`] without making a vertex. The governor solves for the quality on those counts.
 
-mod frustum;
+mod governor;
 mod level;
+mod patches;
+mod selector;
 
-pub use frustum::Frustum;
+pub use crate::scene::Frustum;
 pub use level::Level;
+pub use patches::{Horizon, PatchChoice, PatchLevels};
+pub use selector::{Choice, Pace, Selection, Selector};
 
 use glam::DVec3;
 
 /// What the governor chooses. A count of triangles never falls as either rises.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quality {
     /// Scales every level. At 0 everything is at its coarsest and optional props are gone. Under
     /// the error rule a surface may stray 1 ÷ detail² pixels.
     pub detail: f32,
     /// What lies wholly beyond this depth is left out. It is infinite for a whole scene.
     pub far: f32,
+}
+
+impl Quality {
+    /// For a budget too small even for what lies around the eye.
+    pub const NOTHING: Self = Self { detail: 0.0, far: 0.0 };
 }
 
 /// How edges get their levels.

@@ -1,18 +1,39 @@
-//! One frame, from the camera to the pixels.
+//! The renderer: what a program asks of it, and what it keeps between frames.
+//!
+//! [`frame`] is the pipeline itself, on one page.
 
+mod frame;
+mod images;
 mod stats;
+mod viewpoint;
 
 pub use stats::Stats;
 
+use crate::lod::{Pace, Quality, Rule, Selector};
 use crate::mesh::Mesh;
+use crate::raster::{Rasterizer, Target};
 use crate::scene::{Camera, Scene};
-use crate::{Result, Settings};
+use crate::tessellate::Tessellator;
+use crate::texture::Atlas;
+use crate::{Error, Result, Settings};
+use glam::DVec3;
+use images::Images;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
 
 /// Draws one scene, frame after frame, and keeps what frames share: buffers and the governor.
 pub struct Renderer {
     scene: Arc<Scene>,
     settings: Settings,
+    pool: Option<Arc<ThreadPool>>,
+    frame_interval: f64,
+    frozen: Option<Camera>,
+    /// Without morphing, the eye that picks levels trails the camera.
+    trailing_eye: Option<DVec3>,
+    images: Images,
+    selector: Selector,
+    tessellator: Tessellator,
+    rasterizer: Rasterizer,
 }
 
 /// How much of a scene a mesh holds, and at which levels. [`Settings::level`] overrides the levels.
@@ -28,10 +49,24 @@ pub enum Scope {
 }
 
 impl Renderer {
+    /// The most pixels that a frame may have across, and down.
+    pub const MOST_PIXELS: usize = 8192;
+
     /// A renderer with the scene's own settings.
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
         let scene = scene.into();
-        Self { settings: scene.settings().clone(), scene }
+        Self {
+            settings: scene.settings().clone(),
+            pool: None,
+            frame_interval: 1.0 / 60.0,
+            frozen: None,
+            trailing_eye: None,
+            images: Images::new(&scene.content),
+            selector: Selector::new(&scene),
+            tessellator: Tessellator::new(&scene),
+            rasterizer: Rasterizer::default(),
+            scene,
+        }
     }
 
     /// The scene that it draws.
@@ -44,52 +79,140 @@ impl Renderer {
         &self.settings
     }
 
-    /// Changes the settings from the next frame on.
+    /// Changes the settings from the next frame on. A new budget or rule takes hold at once.
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
         settings.check()?;
+        if settings.threads != self.pool.as_ref().map(|pool| pool.current_num_threads()) {
+            let pool = settings
+                .threads
+                .map(|threads| ThreadPoolBuilder::new().num_threads(threads).build());
+            let pool =
+                pool.transpose().map_err(|cause| Error::setting("threads", cause.to_string()))?;
+            self.pool = pool.map(Arc::new);
+        }
+        if (settings.budget, settings.lod) != (self.settings.budget, self.settings.lod) {
+            self.cut();
+        }
         self.settings = settings;
         Ok(())
     }
 
     /// Says how many seconds lie between frames from now on, 1 ÷ 60 at first. The detail moves
     /// gently by this clock.
-    pub fn set_frame_interval(&mut self, _seconds: f64) {}
+    pub fn set_frame_interval(&mut self, seconds: f64) {
+        self.frame_interval = if seconds > 0.0 { seconds.min(3600.0) } else { 0.0 };
+    }
 
     /// Forgets earlier frames, as after a cut: the next one takes its best detail at once.
-    pub fn cut(&mut self) {}
+    pub fn cut(&mut self) {
+        self.selector.cut();
+        self.trailing_eye = None;
+    }
 
     /// Culls and picks levels for this camera whichever one draws, or, given `None`, stops that.
-    pub fn freeze(&mut self, _camera: Option<Camera>) {}
+    pub fn freeze(&mut self, camera: Option<Camera>) {
+        self.frozen = camera;
+    }
 
     /// Draws a frame of `size` (width, height) into `pixels`: rows from the top, each pixel
     /// `0x00RRGGBB`. A scene that has no light yet is baked first, at draft quality.
     pub fn render(
         &mut self,
-        _camera: &Camera,
-        _size: [usize; 2],
-        _pixels: &mut [u32],
+        camera: &Camera,
+        size: [usize; 2],
+        pixels: &mut [u32],
     ) -> Result<Stats> {
-        Ok(Stats::default())
+        check_frame(camera, size, Some(pixels.len()))?;
+        self.on_pool(|renderer| renderer.frame(camera, size, Target::Colours(pixels)))
     }
 
-    /// Renders a depth map: 65535 × depth along the view axis ÷ far, and 65535 for the sky.
+    /// Renders a depth map: 65535 × depth along the view axis ÷ [`Stats::far`], and 65535 for the sky.
     pub fn render_depth(
         &mut self,
-        _camera: &Camera,
-        _size: [usize; 2],
-        _depths: &mut [u16],
+        camera: &Camera,
+        size: [usize; 2],
+        depths: &mut [u16],
     ) -> Result<Stats> {
-        Ok(Stats::default())
+        check_frame(camera, size, Some(depths.len()))?;
+        self.on_pool(|renderer| renderer.frame(camera, size, Target::Depths(depths)))
     }
 
     /// Passes over a frame without drawing it. Later frames are the same as if it had been drawn.
-    pub fn skip(&mut self, _camera: &Camera, _size: [usize; 2]) -> Result<()> {
-        Ok(())
+    pub fn skip(&mut self, camera: &Camera, size: [usize; 2]) -> Result<()> {
+        check_frame(camera, size, None)?;
+        self.choose_quality(camera, size).map(drop)
     }
 
-    /// The strips of `scope`, with normals. Their tiles lie in [`Renderer::textures`] and, if the
-    /// scene has been lit, in its lighting's atlas.
-    pub(crate) fn meshes(&mut self, _scope: Scope) -> Result<Vec<Mesh>> {
-        Ok(Vec::new())
+    /// The strips of `scope`, with normals, as after a cut. Their tiles lie in
+    /// [`Renderer::textures`] and, if the scene has been lit, in its lighting's atlas.
+    pub(crate) fn meshes(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
+        self.cut();
+        let quality = match scope {
+            Scope::Whole => self.choose_for_whole_scene(None)?,
+            Scope::SeenFrom(camera, size) => {
+                check_frame(&camera, size, None)?;
+                self.choose_for_whole_scene(Some((camera, size)))?
+            }
+            Scope::Visible(camera, size) => {
+                check_frame(&camera, size, None)?;
+                self.choose_quality(&camera, size)?
+            }
+        };
+        self.cut();
+        self.selector.select(quality);
+        self.on_pool(|renderer| renderer.tessellate(None, true));
+        Ok(std::mem::take(&mut self.tessellator.meshes))
     }
+
+    /// The scene's textures, in their order, and then the renderer's own.
+    pub(crate) fn textures(&self) -> &Atlas {
+        &self.images.textures
+    }
+
+    fn choose_for_whole_scene(&mut self, frame: Option<(Camera, [usize; 2])>) -> Result<Quality> {
+        let viewpoint = self.whole_scene_viewpoint(frame);
+        self.selector.gather(&self.scene, &viewpoint, false, self.simd());
+        let least = self.selector.triangles(Quality { detail: 0.0, far: f32::INFINITY });
+        let budget = self.settings.budget;
+        if least > u64::from(budget) && !matches!(viewpoint.rule, Rule::Uniform(_)) {
+            let cause = format!(
+                "{budget} triangles cannot hold the whole scene; a budget of {least} would"
+            );
+            return Err(Error::setting("budget", cause));
+        }
+        self.selector.solve(
+            &viewpoint,
+            budget,
+            self.settings.detail.map_or(Pace::Brimful, Pace::Pinned),
+        )
+    }
+
+    /// Runs on a worker, so that the stages hand over to each other without waking the caller.
+    fn on_pool<T: Send>(&mut self, work: impl FnOnce(&mut Self) -> T + Send) -> T {
+        match self.pool.clone() {
+            Some(pool) => pool.install(|| work(self)),
+            None => rayon::scope(|_| work(self)),
+        }
+    }
+
+    fn simd(&self) -> fearless_simd::Level {
+        self.settings.simd.level()
+    }
+}
+
+fn check_frame(camera: &Camera, [width, height]: [usize; 2], buffer: Option<usize>) -> Result<()> {
+    let most = Renderer::MOST_PIXELS;
+    if !(1..=most).contains(&width) || !(1..=most).contains(&height) {
+        return Err(Error::setting(
+            "size",
+            format!("must be from 1x1 to {most}x{most}, not {width}x{height}"),
+        ));
+    }
+    if let Some(pixels) = buffer.filter(|&pixels| pixels != width * height) {
+        return Err(Error::setting(
+            "size",
+            format!("{width}x{height} does not fit a buffer of {pixels} pixels"),
+        ));
+    }
+    camera.check()
 }

@@ -2,6 +2,7 @@
 
 mod content;
 mod environment;
+mod frustum;
 mod info;
 mod lighting;
 mod props;
@@ -13,6 +14,7 @@ mod tour;
 pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
 pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
+pub use frustum::Frustum;
 pub use info::Info;
 pub use lighting::Lighting;
 pub use props::{Corner, Face, Instance, Model, Props};

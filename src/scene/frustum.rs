@@ -1,7 +1,7 @@
 //! The part of the world that a camera sees.
 
+use super::Camera;
 use crate::bezier::Bounds;
-use crate::scene::Camera;
 use glam::{DVec2, DVec3};
 
 /// A pyramid from the eye to the draw distance.
@@ -18,6 +18,9 @@ pub struct Frustum {
 }
 
 impl Frustum {
+    /// The nearest depth that is drawn, as a fraction of the draw distance.
+    pub const NEAR: f32 = 1.0 / 16384.0;
+
     pub fn new(camera: &Camera, [width, height]: [usize; 2], far: f64) -> Self {
         let up = libm::tan(camera.fov.to_radians() / 2.0);
         let spread = DVec2::new(up * width as f64 / height as f64, up);
@@ -41,9 +44,9 @@ impl Frustum {
         Self::with_spread(self.eye, self.axes, self.spread * factor, self.far)
     }
 
-    /// The nearest depth that is drawn.
-    pub fn near(&self) -> f64 {
-        self.far / 20_000.0
+    /// The pixels that one metre covers from one metre away, in a frame of this size.
+    pub fn focal(&self, [_, height]: [usize; 2]) -> f64 {
+        height as f64 / (2.0 * self.spread.y)
     }
 
     /// The least depth of a box along the view axis, or nothing if none of it is in view.

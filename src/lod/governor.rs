@@ -1,0 +1,137 @@
+//! Solves for the best quality that the budget allows, and moves towards it gently.
+//!
+//! Qualities are the rungs of one ladder. Above rung 0 the detail rises; below it everything is at
+//! its coarsest and the fog comes in. The count of triangles never falls on the way up, so the best
+//! rung is found by search and does not depend on where the search began.
+
+use super::Quality;
+
+const RUNGS_AN_OCTAVE: i32 = 256;
+/// The detail is 2⁻⁸ just above rung 0, and 2⁶ at the top.
+const LEAST_DETAIL: i32 = -8 * RUNGS_AN_OCTAVE;
+const TOP: i32 = 14 * RUNGS_AN_OCTAVE;
+/// Here nothing at all is drawn, which fits any budget.
+const BOTTOM: i32 = -20 * RUNGS_AN_OCTAVE;
+
+/// The share of the budget to aim for. The rest takes up what comes into view between frames.
+const AIM: f64 = 0.95;
+/// While the share used stays within this band, the detail does not move.
+const DEAD_BAND: [f64; 2] = [0.925, 0.975];
+/// Nor does it move for fewer rungs than this, which matters when one patch is wider than the band.
+const DEAD_RUNGS: i32 = 6;
+/// Octaves a second. A level morphs in over 0.38 octaves.
+const RISE: f64 = 0.75;
+const FALL: f64 = 1.5;
+
+/// A budget, and the count that it limits.
+pub struct Problem<F> {
+    pub triangles: F,
+    pub budget: u32,
+    /// The draw distance that was asked for.
+    pub far: f32,
+}
+
+impl<F: Fn(Quality) -> u64> Problem<F> {
+    /// The best quality that fills the budget to the brim.
+    pub fn best(&self) -> Quality {
+        self.quality(self.highest(self.budget.into(), 0))
+    }
+
+    /// This detail if it fits, else the best that does.
+    pub fn pinned(&self, detail: f32) -> Quality {
+        let wanted = Quality { detail, far: self.far };
+        if (self.triangles)(wanted) <= u64::from(self.budget) { wanted } else { self.best() }
+    }
+
+    fn quality(&self, rung: i32) -> Quality {
+        let power = |rungs: i32| libm::exp2f(rungs as f32 / RUNGS_AN_OCTAVE as f32);
+        match rung {
+            1.. => Quality { detail: power(rung + LEAST_DETAIL), far: self.far },
+            BOTTOM => Quality::NOTHING,
+            _ => Quality { detail: 0.0, far: self.far * power(rung) },
+        }
+    }
+
+    fn count(&self, rung: i32) -> u64 {
+        if rung == BOTTOM { 0 } else { (self.triangles)(self.quality(rung)) }
+    }
+
+    fn share(&self, share: f64) -> u64 {
+        (f64::from(self.budget) * share) as u64
+    }
+
+    /// The rung to aim for. The fog comes in only if the coarsest levels break the budget itself.
+    fn aim(&self, guess: i32) -> i32 {
+        let rung = self.highest(self.share(AIM), guess);
+        if rung < 0 && self.count(0) <= u64::from(self.budget) { 0 } else { rung }
+    }
+
+    /// The highest rung with at most `limit` triangles: gallops from a guess, then bisects.
+    fn highest(&self, limit: u64, guess: i32) -> i32 {
+        let (mut fits, mut over) = (BOTTOM, TOP + 1);
+        let (mut next, mut stride) = (guess, 8);
+        while over - fits > 1 {
+            let rung = if fits < next && next < over { next } else { fits + (over - fits) / 2 };
+            if self.count(rung) <= limit {
+                (fits, next) = (rung, rung + stride);
+            } else {
+                (over, next) = (rung, rung - stride);
+            }
+            stride = (stride * 4).min(TOP - BOTTOM);
+        }
+        fits
+    }
+}
+
+/// All that the detail inherits from earlier frames.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Governor {
+    /// Between rungs, so that short frames still add up to a move. Absent after a cut.
+    height: Option<f64>,
+    /// Whether it has left the dead band and not yet arrived.
+    moving: bool,
+}
+
+impl Governor {
+    /// The quality for a frame that comes `seconds` after the last.
+    pub fn step(&mut self, problem: &Problem<impl Fn(Quality) -> u64>, seconds: f64) -> Quality {
+        let mut height = match self.height {
+            Some(height) => self.ease(problem, height, seconds),
+            None => problem.aim(-LEAST_DETAIL).into(),
+        };
+        let budget = problem.budget.into();
+        if problem.count(height as i32) > budget {
+            height = problem.highest(budget, height as i32).into();
+            self.moving = true;
+        }
+        self.height = Some(height);
+        problem.quality(height as i32)
+    }
+
+    fn ease(
+        &mut self,
+        problem: &Problem<impl Fn(Quality) -> u64>,
+        height: f64,
+        seconds: f64,
+    ) -> f64 {
+        let rung = height as i32;
+        let count = problem.count(rung);
+        let [low, high] = DEAD_BAND.map(|share| problem.share(share));
+        if !self.moving && rung >= 0 && (low..=high).contains(&count) {
+            return height;
+        }
+        let aim = problem.aim(rung);
+        if !self.moving && (aim - rung).abs() <= DEAD_RUNGS && (rung >= 0 || aim < 0) {
+            return height;
+        }
+        // The lowest details are all the same coarsest mesh, so crossing them takes no time.
+        let from = match rung >= 0 && count == problem.count(0) {
+            true => aim.clamp(0, problem.highest(count, rung)).into(),
+            false => height,
+        };
+        let reach = seconds * f64::from(RUNGS_AN_OCTAVE);
+        let height = f64::from(aim).clamp(from - FALL * reach, from + RISE * reach);
+        self.moving = height != f64::from(aim);
+        height
+    }
+}

@@ -1,0 +1,175 @@
+//! What the level rules need to know about a patch, worked out once.
+
+use crate::bezier::{Curve, Patch, Side};
+use crate::lod::{Rule, Viewpoint};
+use glam::{DVec3, Mat3, Vec3};
+use std::array::from_fn;
+
+/// Nothing counts as nearer than this share of its own size. Without it, whatever the eye touched
+/// would take the finest level at any detail.
+const NEAREST: f64 = 1.0 / 16.0;
+
+/// Four edges, a lane each. Every number comes from the edge's own control points, taken in a fixed
+/// order, so the patches on both sides of an edge give it the same level to the bit.
+#[derive(Clone, Copy)]
+pub struct Edges {
+    start: [[f64; 4]; 3],
+    chord: [[f32; 4]; 3],
+    per_length_squared: [f32; 4],
+    /// How far the curve may lie from its chord.
+    bulge: [f32; 4],
+    nearest: [f32; 4],
+    pub bend: [f32; 4],
+}
+
+impl Edges {
+    pub fn new(curves: [Curve; 4]) -> Self {
+        let curves = curves.map(|curve| {
+            let [a, b, c, d] = curve.0.map(|point| point.to_array());
+            if (a, b) <= (d, c) { curve } else { curve.reversed() }
+        });
+        let chords = curves.map(|Curve([a, .., d])| d - a);
+        let bends = curves.map(|curve| curve.bend());
+        Self {
+            start: from_fn(|axis| curves.map(|curve| curve.0[0][axis])),
+            chord: from_fn(|axis| chords.map(|chord| chord[axis] as f32)),
+            per_length_squared: chords
+                .map(|chord| chord.length_squared().max(1e-30).recip() as f32),
+            bulge: bends.map(|bend| (0.75 * bend) as f32),
+            nearest: from_fn(|lane| ((chords[lane].length() + bends[lane]) * NEAREST) as f32),
+            bend: bends.map(|bend| bend as f32),
+        }
+    }
+
+    /// Each edge's real level at a detail of 1.
+    #[inline(always)]
+    pub fn levels(&self, viewpoint: &Viewpoint) -> [f32; 4] {
+        let mut distances = [1.0; 4];
+        if let Some(eye) = viewpoint.eye {
+            for (lane, distance) in distances.iter_mut().enumerate() {
+                let start =
+                    DVec3::new(self.start[0][lane], self.start[1][lane], self.start[2][lane]);
+                let chord =
+                    Vec3::new(self.chord[0][lane], self.chord[1][lane], self.chord[2][lane]);
+                let to_eye = (eye - start).as_vec3();
+                *distance = if viewpoint.rule == Rule::Error {
+                    let along = (to_eye.dot(chord) * self.per_length_squared[lane]).clamp(0.0, 1.0);
+                    ((to_eye - chord * along).length_squared().sqrt() - self.bulge[lane])
+                        .max(self.nearest[lane])
+                } else {
+                    to_eye.length_squared().min((to_eye - chord).length_squared()).sqrt()
+                };
+            }
+        }
+        let mut levels = [0.0; 4];
+        for lane in 0..4 {
+            levels[lane] = viewpoint.level(self.bend[lane], distances[lane]);
+        }
+        levels
+    }
+}
+
+/// A box that lies along a patch and holds all its control points.
+#[derive(Clone, Copy)]
+pub struct Slab {
+    pub centre: DVec3,
+    /// Into the box's own axes, of which the last is the patch's mean normal, pointing upward.
+    to_local: Mat3,
+    half: Vec3,
+}
+
+impl Slab {
+    fn new(patch: &Patch) -> Self {
+        let [first, top_right, bottom_left, last] = [0, 3, 12, 15].map(|index| patch.0[index]);
+        let normal = (bottom_left - top_right).cross(last - first).normalize_or(DVec3::Y);
+        let normal = if normal.y < 0.0 { -normal } else { normal };
+        let along = (top_right - first + last - bottom_left).reject_from_normalized(normal);
+        let along = along.normalize_or(normal.any_orthonormal_vector());
+        let to_world = glam::DMat3::from_cols(along, normal.cross(along), normal);
+        let local =
+            crate::bezier::Bounds::around(patch.0.map(|at| to_world.transpose() * (at - first)));
+        Self {
+            centre: first + to_world * local.centre(),
+            to_local: to_world.transpose().as_mat3(),
+            half: (local.size() * 0.5).as_vec3(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn distance_to(&self, point: DVec3) -> f32 {
+        let local = self.to_local * (point - self.centre).as_vec3();
+        (local.abs() - self.half).max(Vec3::ZERO).length_squared().sqrt()
+    }
+
+    /// Whether a ray straight up from this point meets the box.
+    pub fn is_over(&self, point: DVec3) -> bool {
+        let (local, up) = (self.to_local * (point - self.centre).as_vec3(), self.to_local.y_axis);
+        let per_up = up.map(|part| 1.0 / if part.abs() < 1e-12 { 1e-12 } else { part });
+        let (low, high) = ((-self.half - local) * per_up, (self.half - local) * per_up);
+        low.min(high).max_element().max(0.0) <= low.max(high).min_element()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Measure {
+    /// In the order of [`Side::ALL`].
+    pub edges: Edges,
+    pub slab: Slab,
+    /// The control points' x, y and z, from the slab's centre.
+    pub hull: [[f32; 16]; 3],
+    /// The most that any row bends, and any column.
+    pub bends: [f32; 2],
+    /// The mixed derivative's bound, on a bend's scale.
+    pub twist: f32,
+    nearest: f32,
+}
+
+impl Measure {
+    pub fn new(patch: &Patch) -> Self {
+        let slab = Slab::new(patch);
+        let most =
+            |bend: &dyn Fn(usize) -> f64, count| (0..count).map(bend).fold(0.0, f64::max) as f32;
+        let twist = |cell: usize| {
+            let at = |offset: usize| patch.0[cell / 3 * 4 + cell % 3 + offset];
+            1.5 * (at(0) + at(5) - at(1) - at(4)).length()
+        };
+        Self {
+            edges: Edges::new(Side::ALL.map(|side| patch.edge(side))),
+            slab,
+            hull: from_fn(|axis| patch.0.map(|point| (point - slab.centre)[axis] as f32)),
+            bends: [
+                most(&|row| patch.row(row).bend(), 4),
+                most(&|column| patch.column(column).bend(), 4),
+            ],
+            twist: most(&twist, 9),
+            nearest: slab.half.length() * (2.0 * NEAREST) as f32,
+        }
+    }
+
+    #[inline(always)]
+    pub fn distance(&self, viewpoint: &Viewpoint) -> f32 {
+        viewpoint.eye.map_or(1.0, |eye| self.slab.distance_to(eye).max(self.nearest))
+    }
+
+    /// The inside's real levels in u and in v: at least the edges', and more for a bump or a twist.
+    #[inline(always)]
+    pub fn inner_levels(&self, viewpoint: &Viewpoint, distance: f32, edges: [f32; 4]) -> [f32; 2] {
+        let [top, right, bottom, left] = edges;
+        let own = |bend: f32| match viewpoint.rule {
+            Rule::Error => viewpoint.level(bend + self.twist, distance),
+            _ => 0.0,
+        };
+        [top.max(bottom).max(own(self.bends[0])), left.max(right).max(own(self.bends[1]))]
+    }
+
+    /// The most metres between the true surface and a mesh with so many whole segments on the
+    /// edges and inside. A triangle a × b in parameters strays ¾ (bend · a² + 2 twist · ab + bend · b²).
+    #[inline(always)]
+    pub fn error(&self, edges: [f32; 4], [across, down]: [f32; 2]) -> f32 {
+        let ([top, right, bottom, left], [in_u, in_v]) = (edges, self.bends);
+        let stray =
+            |u: f32, v: f32| 0.75 * (in_u / (u * u) + 2.0 * self.twist / (u * v) + in_v / (v * v));
+        // The joining strips are as long as an edge's segments and as wide as the inside's.
+        stray(top.min(bottom).min(across), down).max(stray(across, left.min(right).min(down)))
+    }
+}

@@ -1,0 +1,117 @@
+//! One band of rows, from its bins to its pixels.
+
+use super::bin::Bins;
+use super::scan::Visibility;
+use super::shade::{BAYER, Shader};
+use super::spread::Planes;
+use super::views::{self, Outline};
+use super::{BAND_ROWS, Job};
+use crate::{Look, Show};
+use fearless_simd::{Simd, dispatch};
+
+/// A worker's buffers.
+#[derive(Default)]
+pub struct Band {
+    index: usize,
+    seen: Visibility,
+    shader: Box<Shader>,
+    /// For the views that show triangles: one for each of the visibility's planes.
+    outlines: Vec<Outline>,
+}
+
+impl Band {
+    pub fn move_to(&mut self, index: usize, [width, rows]: [usize; 2]) {
+        self.index = index;
+        self.seen.rows = (index * BAND_ROWS) as i32..(index * BAND_ROWS + rows) as i32;
+        self.seen.width = width;
+    }
+
+    pub fn draw_colours(&mut self, bins: &[Bins], job: &Job, pixels: &mut [u32]) {
+        match job.show {
+            Show::Overdraw => views::overdraw(bins, self.index, &self.seen, pixels),
+            Show::Depth => {
+                self.draw_depths_as(bins, job, pixels, |depth| u32::from(depth >> 8) * 0x01_0101)
+            }
+            _ => {
+                self.draw_pass(bins, job, false, pixels);
+                if self.has_blended(bins) && job.show != Show::Lod {
+                    self.draw_pass(bins, job, true, pixels);
+                }
+                if job.look == Look::Console {
+                    dispatch!(job.simd, _ => dither(pixels, self.seen.width));
+                }
+            }
+        }
+    }
+
+    pub fn draw_depths(&mut self, bins: &[Bins], job: &Job, depths: &mut [u16]) {
+        self.draw_depths_as(bins, job, depths, |depth| depth);
+    }
+
+    fn draw_depths_as<T>(
+        &mut self,
+        bins: &[Bins],
+        job: &Job,
+        pixels: &mut [T],
+        convert: fn(u16) -> T,
+    ) {
+        self.find_visible(bins, job, false, false);
+        if self.has_blended(bins) {
+            self.find_visible(bins, job, true, false);
+        }
+        for (index, pixel) in pixels.iter_mut().enumerate() {
+            *pixel = convert((f32::from(u16::MAX) / self.seen.at(index).1 + 0.5) as u16);
+        }
+    }
+
+    fn has_blended(&self, bins: &[Bins]) -> bool {
+        bins.iter().any(|bins| !bins.band(self.index, true).is_empty())
+    }
+
+    fn draw_pass(&mut self, bins: &[Bins], job: &Job, blended: bool, pixels: &mut [u32]) {
+        self.find_visible(bins, job, blended, true);
+        dispatch!(job.simd, simd => self.shader.shade(simd, &self.seen, job, blended, pixels));
+        match job.show {
+            Show::Wireframe => views::wireframe(&self.seen, &self.outlines, pixels),
+            Show::Lod => views::levels(&self.seen, &self.outlines, pixels),
+            _ => {}
+        }
+    }
+
+    fn find_visible(&mut self, bins: &[Bins], job: &Job, blended: bool, biased: bool) {
+        let outlined = matches!(job.show, Show::Wireframe | Show::Lod);
+        dispatch!(job.simd, simd => self.scan(simd, bins, [blended, biased, outlined]));
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], [blended, biased, outlined]: [bool; 3]) {
+        self.seen.clear(blended);
+        self.outlines.clear();
+        for bins in bins {
+            for triangle in bins.band(self.index, blended) {
+                let (corners, style) =
+                    (bins.corners(triangle), &bins.styles[triangle.style as usize]);
+                let planes = Planes::new(simd, corners, style);
+                let won =
+                    self.seen.scan(simd, corners, &planes, if biased { style.boost } else { 1.0 });
+                if outlined && won {
+                    self.outlines.push(Outline::new(corners, style.coarseness));
+                }
+            }
+        }
+    }
+}
+
+/// Adds −4 to 3 in a 4 × 4 pattern and keeps five bits a channel. A band starts on a multiple of 4.
+#[inline(always)]
+fn dither(pixels: &mut [u32], width: usize) {
+    for (row, pixels) in pixels.chunks_mut(width).enumerate() {
+        let pattern: [i16; 64] =
+            std::array::from_fn(|byte| i16::from(BAYER[row % 4][byte / 4 % 4] / 2) - 4);
+        for channels in bytemuck::cast_slice_mut::<u32, u8>(pixels).chunks_mut(pattern.len()) {
+            for (channel, offset) in channels.iter_mut().zip(pattern) {
+                *channel = (i16::from(*channel) + offset).clamp(0, 255) as u8 & 0xF8;
+            }
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! One mesh in; its vertices on the screen, and for each band the triangles that touch it, out.
+
+use super::BAND_ROWS;
+use super::clip::Polygon;
+use super::project::{Projection, ScreenVertex, first_pixel};
+use super::spread::Style;
+use crate::mesh::{Batch, Mesh, Pass};
+use fearless_simd::Simd;
+
+/// A triangle that covers, or nearly covers, a pixel centre.
+#[derive(Clone, Copy, Default)]
+pub struct Triangle {
+    /// Indices into [`Bins::vertices`], from the top of the screen down.
+    corners: [u32; 3],
+    /// An index into [`Bins::styles`].
+    pub style: u32,
+}
+
+#[derive(Default)]
+pub struct Bins {
+    vertices: Vec<ScreenVertex>,
+    pub styles: Vec<Style>,
+    /// Each vertex's subpixel position, or [`OUTSIDE`].
+    places: Vec<[i32; 2]>,
+    /// In the order submitted, each with the bins that it goes in.
+    kept: Vec<(Triangle, [u16; 2])>,
+    /// Bin after bin: every band's opaque triangles, then every band's blended ones.
+    sorted: Vec<Triangle>,
+    /// Where each bin ends in `sorted`.
+    ends: Vec<u32>,
+    survivors: usize,
+}
+
+/// Marks a vertex that is nearer than the near plane or beyond the guard band.
+const OUTSIDE: [i32; 2] = [i32::MIN; 2];
+
+/// What culling and binning need to know about a batch.
+#[derive(Clone, Copy)]
+struct Filter {
+    size: [i32; 2],
+    two_sided: bool,
+    first_bin: u16,
+    style: u32,
+}
+
+impl Bins {
+    #[inline(always)]
+    pub fn fill<S: Simd>(&mut self, _: S, mesh: &Mesh, projection: &Projection) {
+        self.project(mesh, projection);
+        let bands = projection.size[1].div_ceil(BAND_ROWS);
+        self.styles.clear();
+        self.kept.clear();
+        self.survivors = 0;
+        for batch in &mesh.batches {
+            let filter = Filter {
+                size: projection.size.map(|pixels| pixels as i32),
+                two_sided: batch.dress.two_sided,
+                first_bin: if batch.dress.pass == Pass::Opaque { 0 } else { bands as u16 },
+                style: self.styles.len() as u32,
+            };
+            self.styles.push(Style::new(&batch.dress, projection));
+            self.cull(mesh, batch, projection, filter);
+        }
+        self.sort(2 * bands);
+    }
+
+    /// The triangles of one pass that touch a band, in the order submitted.
+    #[inline(always)]
+    pub fn band(&self, band: usize, blended: bool) -> &[Triangle] {
+        let bin = if blended { band + self.ends.len() / 2 } else { band };
+        let start = bin.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.sorted[start as usize..self.ends[bin] as usize]
+    }
+
+    #[inline(always)]
+    pub fn corners(&self, triangle: &Triangle) -> [&ScreenVertex; 3] {
+        let [a, b, c] = triangle.corners;
+        [&self.vertices[a as usize], &self.vertices[b as usize], &self.vertices[c as usize]]
+    }
+
+    /// How many of the mesh's triangles were not culled.
+    pub fn survivors(&self) -> usize {
+        self.survivors
+    }
+
+    #[inline(always)]
+    fn project(&mut self, mesh: &Mesh, projection: &Projection) {
+        self.vertices.resize(mesh.vertices.len(), ScreenVertex::default());
+        self.places.resize(mesh.vertices.len(), OUTSIDE);
+        let outputs = self.vertices.iter_mut().zip(&mut self.places);
+        for (vertex, (screen, place)) in mesh.vertices.iter().zip(outputs) {
+            let view = projection.view(vertex);
+            *screen = projection.screen(&view);
+            *place = if view.needs_clipping() { OUTSIDE } else { screen.subpixel() };
+        }
+    }
+
+    #[inline(always)]
+    fn cull(&mut self, mesh: &Mesh, batch: &Batch, projection: &Projection, filter: Filter) {
+        for [a, b, c] in mesh.triangles(batch) {
+            let places = [self.places[a], self.places[b], self.places[c]];
+            let kept = if places[0][0].min(places[1][0]).min(places[2][0]) == OUTSIDE[0] {
+                self.clip(mesh, [a, b, c], projection, filter)
+            } else {
+                self.keep([a as u32, b as u32, c as u32], places, filter)
+            };
+            self.survivors += usize::from(kept);
+        }
+    }
+
+    #[cold]
+    fn clip(
+        &mut self,
+        mesh: &Mesh,
+        corners: [usize; 3],
+        projection: &Projection,
+        filter: Filter,
+    ) -> bool {
+        let corners = corners.map(|corner| projection.view(&mesh.vertices[corner]));
+        // Most triangles that come here lie wholly behind the eye or to one side of the screen.
+        let [across, down] = filter.size.map(|pixels| pixels as f32);
+        let sides = [[1.0, 0.0, across], [-1.0, 0.0, across], [0.0, 1.0, down], [0.0, -1.0, down]];
+        let beyond =
+            |side: &[f32; 3]| corners.iter().all(|at| at.position.dot((*side).into()) < 0.0);
+        if sides.iter().any(beyond) {
+            return false;
+        }
+        let first = self.vertices.len() as u32;
+        self.vertices.extend(Polygon::clipped(corners).corners().map(|at| projection.screen(&at)));
+        (first + 2..self.vertices.len() as u32).fold(false, |kept, last| {
+            let corners = [first, last - 1, last];
+            let places = corners.map(|corner| self.vertices[corner as usize].subpixel());
+            self.keep(corners, places, filter) | kept
+        })
+    }
+
+    /// Keeps a triangle unless it faces away or its box holds no pixel centre.
+    #[inline(always)]
+    fn keep(&mut self, corners: [u32; 3], [a, b, c]: [[i32; 2]; 3], filter: Filter) -> bool {
+        let pixels = |axis: usize| {
+            let (least, most) =
+                (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+            (first_pixel(least).max(0), first_pixel(most).min(filter.size[axis]))
+        };
+        let ((left, right), (top, bottom)) = (pixels(0), pixels(1));
+        // Y runs down the screen, so counter-clockwise is negative.
+        let area = i64::from(b[0] - a[0]) * i64::from(c[1] - a[1])
+            - i64::from(c[0] - a[0]) * i64::from(b[1] - a[1]);
+        let facing = (area < 0) | (filter.two_sided & (area != 0));
+        let kept = facing & (left < right) & (top < bottom);
+        if kept {
+            let key = |y: i32, corner: u32| (i64::from(y) << 32) | i64::from(corner);
+            let keys = [key(a[1], corners[0]), key(b[1], corners[1]), key(c[1], corners[2])];
+            let (first, last) =
+                (keys[0].min(keys[1]).min(keys[2]), keys[0].max(keys[1]).max(keys[2]));
+            let middle = keys[0] ^ keys[1] ^ keys[2] ^ first ^ last;
+            let triangle = Triangle {
+                corners: [first as u32, middle as u32, last as u32],
+                style: filter.style,
+            };
+            let bin = |row: i32| filter.first_bin + (row as usize / BAND_ROWS) as u16;
+            self.kept.push((triangle, [bin(top), bin(bottom - 1)]));
+        }
+        kept
+    }
+
+    /// A counting sort into one array, which a warm frame never has to grow.
+    #[inline(always)]
+    fn sort(&mut self, bins: usize) {
+        self.ends.clear();
+        self.ends.resize(bins, 0);
+        for &(_, [first, last]) in &self.kept {
+            (first..last + 1).for_each(|bin| self.ends[usize::from(bin)] += 1);
+        }
+        let mut total = 0;
+        for end in &mut self.ends {
+            total += std::mem::replace(end, total);
+        }
+        self.sorted.resize(total as usize, Triangle::default());
+        for &(triangle, [first, last]) in &self.kept {
+            for bin in first..last + 1 {
+                let end = &mut self.ends[usize::from(bin)];
+                self.sorted[*end as usize] = triangle;
+                *end += 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Strips in, pixels out: a scanline rasterizer in the manner of the Graphics Synthesizer.
+//!
+//! Terrain triangles cover a few pixels each, so shading them one by one would leave most vector
+//! lanes idle. Visibility and shading are therefore apart:
+//!
+//! 1. [`bin`] projects each vertex once, clips, culls, and sorts triangles into bands of rows.
+//! 2. [`scan`] walks each triangle's spans and writes only depth and an id.
+//! 3. [`spread`] turns each run of one id into texture and light coordinates.
+//! 4. [`shade`] textures, lights and fogs whole rows, each pixel once and every lane busy.
+//!
+//! No step's arithmetic depends on the vector width or on how the work was divided, so a frame is
+//! the same bytes on any processor and any number of threads.
+
+mod band;
+mod bin;
+mod clip;
+mod project;
+mod sample;
+mod scan;
+mod shade;
+mod spread;
+#[cfg(test)]
+mod tests;
+mod views;
+
+pub use project::Projection;
+
+use crate::mesh::Mesh;
+use crate::texture::Atlas;
+use crate::{Look, Show};
+use band::Band;
+use bin::Bins;
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+use std::sync::Mutex;
+
+/// The rows that one task draws. Their depths and ids stay in the processor's cache.
+const BAND_ROWS: usize = 16;
+
+/// Everything but the triangles that a picture is made from.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub projection: Projection,
+    pub textures: &'a Atlas,
+    pub lightmaps: &'a Atlas,
+    /// Holds one image, laid out as [`crate::texture::dome`] says.
+    pub sky: &'a Atlas,
+    pub haze: [u8; 3],
+    /// The fraction of the draw distance at which fog begins.
+    pub fog_start: f32,
+    pub show: Show,
+    pub look: Look,
+    pub simd: Level,
+}
+
+/// Where a picture goes: rows from the top, as wide as the projection says.
+pub enum Target<'a> {
+    /// `0x00RRGGBB`.
+    Colours(&'a mut [u32]),
+    /// 65535 × depth ÷ far.
+    Depths(&'a mut [u16]),
+}
+
+/// The buffers that frames reuse.
+#[derive(Default)]
+pub struct Rasterizer {
+    bins: Vec<Bins>,
+    bands: Vec<Band>,
+}
+
+impl Rasterizer {
+    /// Draws the meshes in order, and returns how many of their triangles survived culling.
+    pub fn draw(&mut self, meshes: &[Mesh], job: &Job, target: Target) -> usize {
+        if self.bins.len() < meshes.len() {
+            self.bins.resize_with(meshes.len(), Bins::default);
+        }
+        let bins = &mut self.bins[..meshes.len()];
+        bins.par_iter_mut().zip(meshes).for_each(|(bins, mesh)| {
+            dispatch!(job.simd, simd => bins.fill(simd, mesh, &job.projection));
+        });
+        let bins = &*bins;
+        self.bands.resize_with(rayon::current_num_threads(), Band::default);
+        match target {
+            Target::Colours(pixels) => share_bands(&mut self.bands, job, pixels, |band, pixels| {
+                band.draw_colours(bins, job, pixels);
+            }),
+            Target::Depths(depths) => share_bands(&mut self.bands, job, depths, |band, depths| {
+                band.draw_depths(bins, job, depths);
+            }),
+        }
+        bins.iter().map(Bins::survivors).sum()
+    }
+}
+
+/// Each worker takes the next band when it is free, since the horizon's cost far more than the sky's.
+fn share_bands<T: Send>(
+    workers: &mut [Band],
+    job: &Job,
+    picture: &mut [T],
+    draw: impl Fn(&mut Band, &mut [T]) + Sync,
+) {
+    let width = job.projection.size[0];
+    let queue = Mutex::new(picture.chunks_mut(width * BAND_ROWS).enumerate());
+    let next = || queue.lock().ok()?.next();
+    workers.par_iter_mut().for_each(|band| {
+        while let Some((index, rows)) = next() {
+            band.move_to(index, [width, rows.len() / width]);
+            draw(band, rows);
+        }
+    });
+}

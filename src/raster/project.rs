@@ -1,0 +1,123 @@
+//! From the scene's grid to the screen's.
+
+use crate::bezier::{Grid, GridPoint};
+use crate::mesh::Vertex;
+use crate::scene::Frustum;
+use glam::{DVec3, IVec3, Mat3, Vec3};
+
+/// Screen positions have four fraction bits, as the console's 12.4 numbers do.
+pub const SUBPIXELS: i32 = 16;
+
+/// Triangles are truly clipped only this many pixels from the centre. A power of two, so that the
+/// test against it is exact.
+pub const GUARD_BAND: f32 = 8192.0;
+
+/// A vertex before the divide. `position.z` is its depth as a fraction of the draw distance, and
+/// `x` and `y` are that times its pixels right of and below the centre.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ViewVertex {
+    pub position: Vec3,
+    /// Texture u and v, light s and t, and clearance as a fraction of the draw distance.
+    pub attributes: [f32; 5],
+}
+
+impl ViewVertex {
+    #[inline(always)]
+    pub fn needs_clipping(&self) -> bool {
+        let Vec3 { x, y, z } = self.position;
+        (z < Frustum::NEAR) | (x.abs() > GUARD_BAND * z) | (y.abs() > GUARD_BAND * z)
+    }
+}
+
+/// Eight numbers that are all linear across the screen, so one vector sets up all their planes:
+/// the five attributes ÷ depth, 1 ÷ depth, and x and y in whole subpixels.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub struct ScreenVertex(pub [f32; 8]);
+
+impl ScreenVertex {
+    pub const NEARNESS: usize = 5;
+    pub const X: usize = 6;
+    pub const Y: usize = 7;
+
+    #[inline(always)]
+    pub fn subpixel(&self) -> [i32; 2] {
+        [whole(self.0[Self::X]), whole(self.0[Self::Y])]
+    }
+}
+
+/// Adding this leaves a float no fraction bits, and its low bits are then the integer.
+const ROUNDER: f32 = (3 << 22) as f32;
+
+#[inline(always)]
+fn whole(value: f32) -> i32 {
+    (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
+}
+
+/// The first pixel whose centre is at or after this subpixel position.
+#[inline(always)]
+pub fn first_pixel(subpixel: i32) -> i32 {
+    (subpixel + SUBPIXELS / 2 - 1) >> SUBPIXELS.ilog2()
+}
+
+/// A camera, as the rasterizer needs it.
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    pub size: [usize; 2],
+    /// Right, up and forward.
+    pub axes: [Vec3; 3],
+    /// The pixels that one metre covers from one metre away.
+    pub focal: f32,
+    pub far: f32,
+    /// The grid point nearest the eye. Vertices become floats only as differences from it.
+    origin: GridPoint,
+    matrix: Mat3,
+    offset: Vec3,
+    centre: [f32; 2],
+    per_far: f32,
+}
+
+impl Projection {
+    pub fn new(view: &Frustum, size: [usize; 2], grid: &Grid) -> Self {
+        let focal = view.focal(size);
+        let [right, up, forward] = view.axes;
+        let rows = glam::DMat3::from_cols(right * focal, up * -focal, forward);
+        let matrix = rows.transpose() * view.far.recip();
+        let origin = grid.snap(view.eye);
+        Self {
+            size,
+            axes: view.axes.map(DVec3::as_vec3),
+            focal: focal as f32,
+            far: view.far as f32,
+            origin,
+            matrix: (matrix * grid.step()).as_mat3(),
+            offset: (matrix * (grid.world(origin) - view.eye)).as_vec3(),
+            centre: size.map(|pixels| pixels as f32 * (SUBPIXELS / 2) as f32),
+            per_far: view.far.recip() as f32,
+        }
+    }
+
+    #[inline(always)]
+    pub fn view(&self, vertex: &Vertex) -> ViewVertex {
+        let steps = IVec3::from(vertex.position.steps()) - IVec3::from(self.origin.steps());
+        let Vertex { texture, light, clearance, .. } = *vertex;
+        ViewVertex {
+            position: self.matrix * steps.as_vec3() + self.offset,
+            attributes: [texture.x, texture.y, light.x, light.y, clearance * self.per_far],
+        }
+    }
+
+    /// Divides by depth and snaps. The vertex must be inside the near plane and the guard band.
+    #[inline(always)]
+    pub fn screen(&self, vertex: &ViewVertex) -> ScreenVertex {
+        let nearness = 1.0 / vertex.position.z;
+        let snap = |offset: f32, centre: f32| {
+            ((offset * nearness * SUBPIXELS as f32 + centre) + ROUNDER) - ROUNDER
+        };
+        let (x, y) =
+            (snap(vertex.position.x, self.centre[0]), snap(vertex.position.y, self.centre[1]));
+        let [u, v, s, t, clearance] = vertex.attributes;
+        let over = |attribute: f32| attribute * nearness;
+        ScreenVertex([over(u), over(v), over(s), over(t), over(clearance), nearness, x, y])
+    }
+}

@@ -1,0 +1,129 @@
+//! Mipmapped bilinear sampling of a whole segment, in three passes: where, fetch, filter.
+//!
+//! The fetch is a plain scalar loop of one 16-byte copy a pixel. Hardware gathers would need four
+//! loads a pixel, and are slow on many processors.
+
+use super::spread::{SEGMENT, Style};
+use crate::texture::{Atlas, Texel};
+use fearless_simd::prelude::*;
+
+/// A vector of colours, each channel widened to 16 bits so that it can be multiplied by a weight.
+#[derive(Clone, Copy)]
+pub struct Colours<S: Simd> {
+    pub blue_red: S::u16s,
+    pub green_alpha: S::u16s,
+}
+
+impl<S: Simd> Colours<S> {
+    #[inline(always)]
+    pub fn unpack(packed: S::u32s) -> Self {
+        let halves: S::u16s = packed.bitcast();
+        Self { blue_red: halves & 0xFF, green_alpha: halves >> 8 }
+    }
+
+    /// As `0x00RRGGBB`.
+    #[inline(always)]
+    pub fn pack(self) -> S::u32s {
+        (self.blue_red | (self.green_alpha << 8)).bitcast::<S::u32s>() & 0x00FF_FFFF
+    }
+
+    /// `((256 − weight) × self + weight × to) >> 8`. The sum fits, though its terms wrap.
+    #[inline(always)]
+    pub fn lerp(self, to: Self, weight: S::u16s) -> Self {
+        Self {
+            blue_red: ((self.blue_red << 8) + (to.blue_red - self.blue_red) * weight) >> 8,
+            green_alpha: ((self.green_alpha << 8) + (to.green_alpha - self.green_alpha) * weight)
+                >> 8,
+        }
+    }
+
+    #[inline(always)]
+    pub fn alpha(self) -> S::u16s {
+        doubled::<S>(self.green_alpha.bitcast::<S::u32s>() >> 16)
+    }
+}
+
+/// A 16-bit number a pixel, repeated for both channels of a pair.
+#[inline(always)]
+pub fn doubled<S: Simd>(value: S::u32s) -> S::u16s {
+    (value | (value << 16)).bitcast()
+}
+
+/// Where a vector of pixels reads an atlas.
+pub struct Lookup<S: Simd> {
+    /// A [`Style`]'s word for a tile.
+    pub tile: S::u32s,
+    pub coordinates: [S::f32s; 2],
+    /// The bits of the change in coordinates from pixel to pixel. A float's bits are nearly its
+    /// logarithm, so adding to them blurs by so many 2⁻²³ths of a mip level.
+    pub footprint: S::i32s,
+}
+
+#[repr(C, align(64))]
+pub struct Sampler {
+    indices: [u32; SEGMENT],
+    /// The weight across in the low half, the weight down in the high one.
+    weights: [u32; SEGMENT],
+    /// Top left, bottom left, top right, bottom right.
+    quads: [[u32; 4]; SEGMENT],
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self { indices: [0; SEGMENT], weights: [0; SEGMENT], quads: [[0; 4]; SEGMENT] }
+    }
+}
+
+impl Sampler {
+    /// Picks the largest mip level whose texels are no smaller than the footprint, and finds the
+    /// texels in it. Coordinates are clamped; `weight_bits` says which of a weight's 8 bits count.
+    #[inline(always)]
+    pub fn locate<S: Simd>(&mut self, simd: S, at: usize, lookup: Lookup<S>, weight_bits: u32) {
+        const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
+        let lanes = at..at + S::u32s::LEN;
+        let largest: S::i32s = (lookup.tile & Style::LOG2_CELLS).bitcast();
+        let wanted = (S::i32s::splat(simd, 1f32.to_bits() as i32) - lookup.footprint) >> 23;
+        let log2_cells: S::u32s = wanted.max(0).min(largest).bitcast();
+        let scale: S::f32s = ((log2_cells << 23) + 256f32.to_bits()).bitcast();
+        let [s, t] = lookup.coordinates;
+        let x: S::u32s = (s.max(0.0).min(ALMOST_ONE) * scale).to_int::<S::i32s>().bitcast();
+        let y: S::u32s = (t.max(0.0).min(ALMOST_ONE) * scale).to_int::<S::i32s>().bitcast();
+        // The atlas's `level_start`, then rows of cells + 1.
+        let cells = S::u32s::splat(simd, 1) << log2_cells;
+        let level = (((cells << log2_cells) - 1) & 0x5555_5555) + cells - 1;
+        let (column, row) = (x >> 8, y >> 8);
+        let index = (lookup.tile & !Style::LOG2_CELLS) + level + (row << log2_cells) + row + column;
+        index.store_slice(&mut self.indices[lanes.clone()]);
+        ((x & weight_bits) | ((y & weight_bits) << 16)).store_slice(&mut self.weights[lanes]);
+    }
+
+    #[inline(always)]
+    pub fn fetch(&mut self, atlas: &Atlas) {
+        let pairs = atlas.pairs();
+        let Some(last) = pairs.len().checked_sub(2) else { return };
+        for (quad, &index) in self.quads.iter_mut().zip(&self.indices) {
+            let index = (index as usize).min(last);
+            *quad = bytemuck::cast::<[[Texel; 2]; 2], _>([pairs[index], pairs[index + 1]]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn filter<S: Simd>(&self, simd: S, at: usize) -> Colours<S> {
+        let lanes = S::u32s::LEN;
+        let texels = &self.quads.as_flattened()[4 * at..4 * (at + lanes)];
+        let (first, second) = texels.split_at(2 * lanes);
+        let (tops, bottoms) = S::u32s::from_slice(simd, &first[..lanes])
+            .deinterleave(S::u32s::from_slice(simd, &first[lanes..]));
+        let (more_tops, more_bottoms) = S::u32s::from_slice(simd, &second[..lanes])
+            .deinterleave(S::u32s::from_slice(simd, &second[lanes..]));
+        let (top_left, top_right) = tops.deinterleave(more_tops);
+        let (bottom_left, bottom_right) = bottoms.deinterleave(more_bottoms);
+        let weights = S::u32s::from_slice(simd, &self.weights[at..at + lanes]);
+        let (across, down) = (doubled::<S>(weights & 0xFFFF), doubled::<S>(weights >> 16));
+        let top = Colours::<S>::unpack(top_left).lerp(Colours::unpack(top_right), across);
+        top.lerp(
+            Colours::<S>::unpack(bottom_left).lerp(Colours::unpack(bottom_right), across),
+            down,
+        )
+    }
+}

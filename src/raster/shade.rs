@@ -1,0 +1,280 @@
+//! A band's visibility in, its colours out: texture × light, fog, the sky, and blending.
+
+use super::Job;
+use super::sample::{Colours, Lookup, Sampler, doubled};
+use super::scan::{Cell, Visibility};
+use super::spread::{Planes, SEGMENT, Spread, Style};
+use crate::texture::dome;
+use crate::{Look, Show};
+use fearless_simd::prelude::*;
+
+/// From this fraction of the draw distance the fog turns from haze into the sky behind it, so
+/// nothing appears suddenly at the far plane, and no cloud shows through a nearer hill.
+pub const SKY_FADE: f32 = 0.85;
+
+/// One mip level, in a footprint's bits.
+const LEVEL: i32 = 1 << 23;
+
+/// Ground seen flat on is blurred by ¾ of the levels that its long axis asks for, up to this.
+const MOST_GRAZING: i32 = 4 * LEVEL;
+
+/// The order in which a 4 × 4 block of pixels crosses a threshold.
+pub const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+
+#[derive(Default)]
+pub struct Shader {
+    spread: Spread,
+    texture: Sampler,
+    light: Sampler,
+    sky: Sampler,
+}
+
+/// One segment of a row.
+#[derive(Clone, Copy)]
+struct Segment<'a> {
+    cell: &'a Cell,
+    planes: &'a [Planes],
+    column: usize,
+    row: i32,
+    blended: bool,
+}
+
+impl Shader {
+    /// Shades a band. The blended pass draws over what is in `pixels`.
+    #[inline(always)]
+    pub fn shade<S: Simd>(
+        &mut self,
+        simd: S,
+        seen: &Visibility,
+        job: &Job,
+        blended: bool,
+        pixels: &mut [u32],
+    ) {
+        let rows = seen.cells.chunks(seen.cells_across()).zip(pixels.chunks_mut(seen.width));
+        for ((cells, pixels), row) in rows.zip(seen.rows.clone()) {
+            for (index, (cell, pixels)) in cells.iter().zip(pixels.chunks_mut(SEGMENT)).enumerate()
+            {
+                let segment =
+                    Segment { cell, planes: &seen.planes, column: index * SEGMENT, row, blended };
+                let mut spare = [0; SEGMENT];
+                let short = pixels.len();
+                if short < SEGMENT {
+                    spare[..short].copy_from_slice(pixels);
+                }
+                self.segment(simd, segment, job, pixels.first_chunk_mut().unwrap_or(&mut spare));
+                if short < SEGMENT {
+                    pixels.copy_from_slice(&spare[..short]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn segment<S: Simd>(
+        &mut self,
+        simd: S,
+        segment: Segment,
+        job: &Job,
+        pixels: &mut [u32; SEGMENT],
+    ) {
+        let lanes = S::u32s::LEN;
+        let (mut ids, mut farthest) = (S::u32s::splat(simd, 0), S::f32s::splat(simd, f32::MAX));
+        for at in (0..SEGMENT).step_by(lanes) {
+            ids |= S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
+            farthest =
+                farthest.min(S::f32s::from_slice(simd, &segment.cell.nearness[at..at + lanes]));
+        }
+        let has_surface = ids.simd_ne(0).any_true();
+        if segment.blended && !has_surface {
+            return;
+        }
+        // A little early, so that no lane whose sky weight is above 0 is missed.
+        let has_sky = farthest.simd_lt(1.001 / SKY_FADE).any_true();
+        if has_sky {
+            self.locate_sky(simd, segment, job);
+            self.sky.fetch(job.sky);
+        }
+        if has_surface {
+            let place = [segment.column as f32, segment.row as f32];
+            self.spread.fill(simd, segment.cell, segment.planes, place);
+            self.locate_surface(simd, segment, job);
+            self.texture.fetch(job.textures);
+            self.light.fetch(job.lightmaps);
+            self.finish(simd, segment, job, has_sky, pixels);
+        } else {
+            for at in (0..SEGMENT).step_by(lanes) {
+                self.sky.filter(simd, at).pack().store_slice(&mut pixels[at..at + lanes]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn locate_sky<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job) {
+        let projection = &job.projection;
+        let [right, up, forward] = projection.axes;
+        let [width, height] = projection.size.map(|pixels| pixels as f32);
+        let per_pixel = 1.0 / projection.focal;
+        let rise = (height / 2.0 - 0.5 - segment.row as f32) * per_pixel;
+        let ahead = forward + up * rise;
+        let tile = job.sky.tiles()[0];
+        let tile = S::u32s::splat(simd, tile.start | u32::from(tile.log2_cells));
+        let footprint = S::i32s::splat(simd, (per_pixel * 0.1).to_bits() as i32);
+        let lane = S::f32s::from_fn(simd, |lane| lane as f32);
+        for at in (0..SEGMENT).step_by(S::u32s::LEN) {
+            let across = (lane + ((segment.column + at) as f32 + 0.5 - width / 2.0)) * per_pixel;
+            // The camera never rolls, so `right` is level.
+            let length = (across * across + (1.0 + rise * rise)).sqrt();
+            let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / (length + ahead.y).max(1e-6);
+            let s = (across * right.x + ahead.x) * scale + 0.5;
+            let t = (across * right.z + ahead.z) * scale + 0.5;
+            // Straight down is the image's rim, though rounding leaves the direction to it unsure.
+            let s = (length + ahead.y).simd_lt(0.01).select(S::f32s::splat(simd, 0.0), s);
+            self.sky.locate(
+                simd,
+                at,
+                Lookup { tile, coordinates: [s, t], footprint },
+                weight_bits(job),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn locate_surface<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job) {
+        let lanes = S::u32s::LEN;
+        // Neighbouring pixels change mip level at different depths, which hides the change.
+        let bayer = BAYER[segment.row as usize % 4];
+        let stagger =
+            S::i32s::from_fn(simd, |lane| i32::from(bayer[lane % 4]) * (LEVEL / 16) - LEVEL);
+        for at in (0..SEGMENT).step_by(lanes) {
+            let (attributes, words) = (&self.spread.attributes, &self.spread.words);
+            let depth = depth(simd, segment.cell, at);
+            let u = S::f32s::from_slice(simd, &attributes[0][at..at + lanes]) * depth;
+            let v = S::f32s::from_slice(simd, &attributes[1][at..at + lanes]) * depth;
+            let s = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
+            let t = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
+            let scales = S::u32s::from_slice(simd, &words[2][at..at + lanes]);
+
+            // Clearance ÷ depth is the sine of the angle at which the surface is seen.
+            let sine: S::i32s =
+                S::f32s::from_slice(simd, &attributes[4][at..at + lanes]).abs().bitcast();
+            let grazing =
+                (S::i32s::splat(simd, 1f32.to_bits() as i32) - sine).max(0).min(MOST_GRAZING);
+            let footprint: S::i32s =
+                ((scales & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
+            let repeats = (scales & Style::REPEATS).simd_ne(0);
+            let lookup = Lookup {
+                tile: S::u32s::from_slice(simd, &words[0][at..at + lanes]),
+                coordinates: [repeats.select(u - u.floor(), u), repeats.select(v - v.floor(), v)],
+                footprint: footprint + grazing - (grazing >> 2) + stagger,
+            };
+            self.texture.locate(simd, at, lookup, weight_bits(job));
+
+            // Light is smooth and carries the shapes of the land, so it stays half a level sharper.
+            let footprint: S::i32s =
+                (((scales << 16) & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
+            let tile = S::u32s::from_slice(simd, &words[1][at..at + lanes]);
+            let lookup = Lookup { tile, coordinates: [s, t], footprint: footprint - LEVEL / 2 };
+            self.light.locate(simd, at, lookup, weight_bits(job));
+        }
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd>(
+        &self,
+        simd: S,
+        segment: Segment,
+        job: &Job,
+        has_sky: bool,
+        pixels: &mut [u32; SEGMENT],
+    ) {
+        let lanes = S::u32s::LEN;
+        let [red, green, blue] = job.haze;
+        let haze =
+            Colours::<S>::unpack(S::u32s::splat(simd, u32::from_be_bytes([0, red, green, blue])));
+        let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
+        for at in (0..SEGMENT).step_by(lanes) {
+            let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
+            let (texel, light) = (self.texture.filter(simd, at), self.light.filter(simd, at));
+            let depth = depth(simd, segment.cell, at);
+            let mut colour = match job.show {
+                Show::Texture => layered(simd, texel, light, flags),
+                Show::Lightmap => light,
+                _ => lit(layered(simd, texel, light, flags), light, flags),
+            };
+            let mut fog = haze;
+            if has_sky {
+                fog = fog.lerp(self.sky.filter(simd, at), ramp::<S>(depth, SKY_FADE));
+            }
+            let surface = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]).simd_ne(0);
+            let none = S::u32s::splat(simd, 0);
+            colour = colour.lerp(
+                fog,
+                match fogged {
+                    true => ramp::<S>(depth, job.fog_start),
+                    false => surface.select(none, S::u32s::splat(simd, 0x0100_0100)).bitcast(),
+                },
+            );
+            let pixels = &mut pixels[at..at + lanes];
+            if segment.blended {
+                let alpha =
+                    surface.select((light.alpha().min(128) << 1).bitcast::<S::u32s>(), none);
+                colour = Colours::<S>::unpack(S::u32s::from_slice(simd, pixels))
+                    .lerp(colour, alpha.bitcast());
+            }
+            colour.pack().store_slice(pixels);
+        }
+    }
+}
+
+#[inline(always)]
+fn weight_bits(job: &Job) -> u32 {
+    if job.look == Look::Console { 0xF0 } else { 0xFF }
+}
+
+/// Depth as a fraction of the draw distance.
+#[inline(always)]
+fn depth<S: Simd>(simd: S, cell: &Cell, at: usize) -> S::f32s {
+    S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.nearness[at..at + S::f32s::LEN])
+}
+
+/// A weight that rises from 0 at the depth `start` to 256 at the draw distance.
+#[inline(always)]
+fn ramp<S: Simd>(depth: S::f32s, start: f32) -> S::u16s {
+    let start = start.min(0.999);
+    let weight = ((depth - start) * (256.5 / (1.0 - start))).max(0.0).min(256.0);
+    doubled::<S>(weight.to_int::<S::i32s>().bitcast())
+}
+
+/// Where the style asks for layers, the grey that the light's alpha picks from the three channels.
+#[inline(always)]
+fn layered<S: Simd>(simd: S, texel: Colours<S>, light: Colours<S>, flags: S::u32s) -> Colours<S> {
+    let towards_blue_red: S::u16s = (light.alpha().bitcast::<S::u32s>() ^ 0x00FF_0000).bitcast();
+    let weights = towards_blue_red.saturating_sub(S::u16s::splat(simd, 128));
+    let green = doubled::<S>(texel.green_alpha.bitcast::<S::u32s>() & 0xFFFF);
+    let changes: S::u32s = ((texel.blue_red - green) * weights).bitcast();
+    let swapped = (changes << 16) | (changes >> 16);
+    let grey: S::u32s =
+        (((green << 7) + changes.bitcast::<S::u16s>() + swapped.bitcast::<S::u16s>()) >> 7)
+            .bitcast();
+    let layers = (flags & Style::LAYERS).simd_ne(0);
+    Colours {
+        blue_red: layers.select(grey, texel.blue_red.bitcast()).bitcast(),
+        green_alpha: layers.select(grey, texel.green_alpha.bitcast()).bitcast(),
+    }
+}
+
+#[inline(always)]
+fn lit<S: Simd>(texel: Colours<S>, light: Colours<S>, flags: S::u32s) -> Colours<S> {
+    let mut blue_red = ((texel.blue_red * light.blue_red) >> 7).min(255);
+    let mut green_alpha = ((texel.green_alpha * light.green_alpha) >> 7).min(255);
+    let subtracts = (flags & Style::SUBTRACTS).simd_ne(0);
+    if subtracts.any_true() {
+        let strength = light.alpha() + (light.alpha() >> 7);
+        let darkened = (texel.blue_red.saturating_sub(light.blue_red) * strength) >> 8;
+        blue_red = subtracts.select(darkened.bitcast::<S::u32s>(), blue_red.bitcast()).bitcast();
+        let darkened = (texel.green_alpha.saturating_sub(light.green_alpha) * strength) >> 8;
+        green_alpha =
+            subtracts.select(darkened.bitcast::<S::u32s>(), green_alpha.bitcast()).bitcast();
+    }
+    Colours { blue_red, green_alpha }
+}

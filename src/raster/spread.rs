@@ -1,0 +1,158 @@
+//! From runs of one triangle id to each pixel's attributes.
+
+use super::project::{Projection, SUBPIXELS, ScreenVertex};
+use super::scan::Cell;
+use crate::mesh::{Dress, Mapping, Pass};
+use crate::texture::{Shading, Wrap};
+use fearless_simd::{f32x8, prelude::*};
+
+/// The pixels that are shaded together: one bit each in a word, and all their buffers in L1.
+pub const SEGMENT: usize = 64;
+
+/// Room for the widest vector to be stored at a segment's last pixel.
+const PADDED: usize = SEGMENT + 16;
+
+/// A [`Dress`] packed into words that each lane can carry.
+#[derive(Clone, Copy, Default)]
+pub struct Style {
+    /// The texture's tile, the lightmap's tile, then their scales and the flags.
+    pub words: [u32; 3],
+    /// What the nearness is multiplied by in the depth test.
+    pub boost: f32,
+    pub coarseness: u8,
+}
+
+impl Style {
+    pub const REPEATS: u32 = 1;
+    pub const LAYERS: u32 = 2;
+    pub const SUBTRACTS: u32 = 4;
+    /// The bits of a tile's word that hold the logarithm of its size; the rest are its start.
+    pub const LOG2_CELLS: u32 = 15;
+    /// The bits of a float that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
+    pub const SCALE: u32 = 0xFFF8_0000;
+
+    #[inline(always)]
+    pub fn new(dress: &Dress, projection: &Projection) -> Self {
+        let tile = |Mapping { tile, .. }: Mapping| tile.start | u32::from(tile.log2_cells);
+        // The change in coordinates from one pixel to the next, at the draw distance.
+        let scale = |mapping: Mapping| {
+            (mapping.per_metre * projection.far / projection.focal).clamp(0.0, 1e9).to_bits()
+                & Self::SCALE
+        };
+        let repeats = if dress.texture.tile.wrap == Wrap::Repeat { Self::REPEATS } else { 0 };
+        let shading = match dress.shading {
+            Shading::Modulate => 0,
+            Shading::Layers => Self::LAYERS,
+            Shading::Subtract => Self::SUBTRACTS,
+        };
+        let scales = scale(dress.texture) | scale(dress.light) >> 16;
+        Self {
+            words: [tile(dress.texture), tile(dress.light), scales | repeats | shading],
+            boost: match dress.pass {
+                Pass::Opaque => 1.0,
+                Pass::Blended { bias } => 1.0 / (1.0 - bias.min(0.5)),
+            },
+            coarseness: dress.coarseness,
+        }
+    }
+}
+
+/// How each number of a [`ScreenVertex`] changes over one triangle.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct Planes {
+    at_corner: [f32; 8],
+    per_column: [f32; 8],
+    per_row: [f32; 8],
+    /// The column and row, with their fractions, whose centre is that corner.
+    origin: [f32; 2],
+    words: [u32; 3],
+}
+
+impl Planes {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, [a, b, c]: [&ScreenVertex; 3], style: &Style) -> Self {
+        let ([x0, y0], [x1, y1], [x2, y2]) = (a.subpixel(), b.subpixel(), c.subpixel());
+        let area =
+            i64::from(x1 - x0) * i64::from(y2 - y0) - i64::from(x2 - x0) * i64::from(y1 - y0);
+        let scale = SUBPIXELS as f32 / area as f32;
+        let corner = f32x8::load_array(simd, a.0);
+        let (to_b, to_c) =
+            (f32x8::load_array(simd, b.0) - corner, f32x8::load_array(simd, c.0) - corner);
+        let pixel = |subpixel: f32| subpixel / SUBPIXELS as f32 - 0.5;
+        Self {
+            at_corner: a.0,
+            per_column: ((to_b * (y2 - y0) as f32 - to_c * (y1 - y0) as f32) * scale).to_array(),
+            per_row: ((to_c * (x1 - x0) as f32 - to_b * (x2 - x0) as f32) * scale).to_array(),
+            origin: [pixel(a.0[ScreenVertex::X]), pixel(a.0[ScreenVertex::Y])],
+            words: style.words,
+        }
+    }
+
+    /// One number at the origin, and its change a column and a row.
+    #[inline(always)]
+    pub fn of(&self, index: usize) -> [f32; 3] {
+        [self.at_corner[index], self.per_column[index], self.per_row[index]]
+    }
+
+    #[inline(always)]
+    pub fn origin(&self) -> [f32; 2] {
+        self.origin
+    }
+}
+
+/// Each pixel's attributes ÷ depth, and its style's words.
+#[repr(C, align(64))]
+pub struct Spread {
+    pub attributes: [[f32; PADDED]; 5],
+    pub words: [[u32; PADDED]; 3],
+}
+
+impl Default for Spread {
+    fn default() -> Self {
+        Self { attributes: [[0.0; PADDED]; 5], words: [[0; PADDED]; 3] }
+    }
+}
+
+impl Spread {
+    /// Each run stores a whole vector; the next run overwrites what was too much.
+    #[inline(always)]
+    pub fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        cell: &Cell,
+        planes: &[Planes],
+        [column, row]: [f32; 2],
+    ) {
+        let lanes = S::f32s::LEN;
+        let columns = S::f32s::from_fn(simd, |lane| lane as f32) + column;
+        let mut starts = run_starts(simd, &cell.ids);
+        while starts != 0 {
+            let at = starts.trailing_zeros() as usize % SEGMENT;
+            starts &= starts - 1;
+            let planes = &planes[cell.ids[at] as usize];
+            let across = columns + at as f32 - planes.origin[0];
+            let down = f32x8::load_array(simd, planes.per_row) * (row - planes.origin[1]);
+            let on_row = (f32x8::load_array(simd, planes.at_corner) + down).to_array();
+            for (index, attribute) in self.attributes.iter_mut().enumerate() {
+                (across * planes.per_column[index] + on_row[index])
+                    .store_slice(&mut attribute[at..at + lanes]);
+            }
+            for (words, word) in self.words.iter_mut().zip(planes.words) {
+                S::u32s::splat(simd, word).store_slice(&mut words[at..at + lanes]);
+            }
+        }
+    }
+}
+
+/// A bit for each pixel that begins a run, or a vector: so no run is longer than one vector.
+#[inline(always)]
+fn run_starts<S: Simd>(simd: S, ids: &[u32; SEGMENT]) -> u64 {
+    let mut starts = 0;
+    for (index, ids) in ids.chunks_exact(S::u32s::LEN).enumerate() {
+        let ids = S::u32s::from_slice(simd, ids);
+        let changes = ids.simd_ne(ids.rotate_elements_right::<1>()).to_bitmask() | 1;
+        starts |= changes << (index * S::u32s::LEN);
+    }
+    starts
+}

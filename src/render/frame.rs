@@ -1,0 +1,93 @@
+//! One frame: choose levels, tessellate, rasterize.
+
+use super::{Renderer, Stats};
+use crate::lod::{Pace, Quality};
+use crate::mesh::Mesh;
+use crate::raster::{Job, Projection, Target};
+use crate::scene::Camera;
+use crate::tessellate::Context;
+use crate::{Result, Show};
+use glam::DVec3;
+use std::time::Instant;
+
+impl Renderer {
+    pub(super) fn frame(
+        &mut self,
+        camera: &Camera,
+        size: [usize; 2],
+        target: Target,
+    ) -> Result<Stats> {
+        let show =
+            if matches!(target, Target::Depths(_)) { Show::Depth } else { self.settings.show };
+        self.images.prepare(&self.scene, show, self.settings.look);
+
+        let start = Instant::now();
+        let quality = self.choose_quality(camera, size)?;
+        self.selector.select(quality);
+
+        let selected = Instant::now();
+        let cache_hits = self.tessellate(Some(camera.eye.into()), false);
+        let meshes = &self.tessellator.meshes;
+        let triangles = meshes.iter().map(Mesh::triangle_count).sum();
+
+        let tessellated = Instant::now();
+        let view = self.drawn_frustum(camera, size, quality);
+        let [textures, lightmaps, sky] = self.images.atlases(&self.scene, show, self.settings.look);
+        let atmosphere = &self.scene.content.atmosphere;
+        let job = Job {
+            projection: Projection::new(&view, size, &self.scene.grid),
+            textures,
+            lightmaps,
+            sky,
+            haze: atmosphere.haze,
+            fog_start: atmosphere.fog_start,
+            show,
+            look: self.settings.look,
+            simd: self.simd(),
+        };
+        let drawn = self.rasterizer.draw(meshes, &job, target);
+
+        let finished = Instant::now();
+        let milliseconds = |from: Instant, to: Instant| (to - from).as_secs_f64() * 1000.0;
+        let selection = &self.selector.selection;
+        Ok(Stats {
+            triangles,
+            drawn,
+            patches: selection.patches,
+            occluded: selection.occluded,
+            cache_hits,
+            props: selection.props,
+            detail: quality.detail,
+            far: view.far,
+            error: selection.error,
+            lod_ms: milliseconds(start, selected),
+            tessellate_ms: milliseconds(selected, tessellated),
+            raster_ms: milliseconds(tessellated, finished),
+            frame_ms: milliseconds(start, finished),
+        })
+    }
+
+    /// Everything that one frame hands on to the next happens here, so it can be replayed alone.
+    pub(super) fn choose_quality(&mut self, camera: &Camera, size: [usize; 2]) -> Result<Quality> {
+        let viewpoint = self.frame_viewpoint(&self.frozen.unwrap_or(*camera), size);
+        self.selector.gather(&self.scene, &viewpoint, self.settings.occlusion, self.simd());
+        let governed = Pace::Governed { seconds: self.frame_interval };
+        self.selector.solve(
+            &viewpoint,
+            self.settings.budget,
+            self.settings.detail.map_or(governed, Pace::Pinned),
+        )
+    }
+
+    /// Returns how many patches came from the cache.
+    pub(super) fn tessellate(&mut self, eye: Option<DVec3>, normals: bool) -> usize {
+        let context = Context {
+            scene: &self.scene,
+            selection: &self.selector.selection,
+            textures: self.images.textures.tiles(),
+            lighting: self.images.lighting(&self.scene),
+            eye,
+        };
+        self.tessellator.run(&context, self.settings.cache, normals)
+    }
+}

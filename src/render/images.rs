@@ -1,0 +1,75 @@
+//! The atlases that frames read, each made when a frame first needs it.
+
+use crate::scene::{Content, Lighting, Scene};
+use crate::texture::{Atlas, Image};
+use crate::{Look, Show};
+
+pub struct Images {
+    pub textures: Atlas,
+    /// Stands in until the scene is lit.
+    flat: Lighting,
+    /// Behind the views that show no sky.
+    haze: Atlas,
+    sky: Option<Atlas>,
+    /// Textures, lightmaps and sky in the console's palettes.
+    palettised: Option<[Atlas; 3]>,
+}
+
+impl Images {
+    pub fn new(content: &Content) -> Self {
+        let flat = Lighting::flat(content);
+        Self {
+            textures: atlas_of(&content.textures),
+            haze: atlas_of([&flat.sky]),
+            flat,
+            sky: None,
+            palettised: None,
+        }
+    }
+
+    /// Bakes and converts what this view needs.
+    pub fn prepare(&mut self, scene: &Scene, show: Show, look: Look) {
+        if !is_textured(show) {
+            return;
+        }
+        let lighting = scene.lighting();
+        let sky = &*self.sky.get_or_insert_with(|| atlas_of([&lighting.sky]));
+        if look == Look::Console && self.palettised.is_none() {
+            self.palettised = Some([&self.textures, &lighting.atlas, sky].map(Atlas::palettised));
+        }
+    }
+
+    /// The scene's light if it has any yet.
+    pub fn lighting<'a>(&'a self, scene: &'a Scene) -> &'a Lighting {
+        scene.lighting.get().unwrap_or(&self.flat)
+    }
+
+    /// The textures, the lightmaps and the sky, for a view that has been prepared.
+    pub fn atlases<'a>(&'a self, scene: &'a Scene, show: Show, look: Look) -> [&'a Atlas; 3] {
+        let [textures, lightmaps, sky] = match &self.palettised {
+            Some(palettised) if look == Look::Console => palettised.each_ref(),
+            _ => [
+                &self.textures,
+                &self.lighting(scene).atlas,
+                self.sky.as_ref().unwrap_or(&self.haze),
+            ],
+        };
+        [
+            textures,
+            lightmaps,
+            if matches!(show, Show::Shaded | Show::Wireframe) { sky } else { &self.haze },
+        ]
+    }
+}
+
+fn is_textured(show: Show) -> bool {
+    !matches!(show, Show::Depth | Show::Overdraw)
+}
+
+fn atlas_of<'a>(images: impl IntoIterator<Item = &'a Image>) -> Atlas {
+    let mut atlas = Atlas::default();
+    for image in images {
+        atlas.add(image);
+    }
+    atlas
+}

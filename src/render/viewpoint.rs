@@ -1,0 +1,82 @@
+//! From a camera and the settings to what levels are chosen for.
+
+use super::Renderer;
+use crate::LodRule;
+use crate::lod::{Quality, Rule, Viewpoint};
+use crate::scene::{Camera, Frustum};
+use glam::DVec3;
+
+/// How far the camera moves before the eye that picks levels follows, as a share of the view.
+const DEAD_BAND: f64 = 1.0 / 1000.0;
+
+/// With no camera, a detail of 1 allows an error of this share of the scene's size.
+const CAMERALESS_ERROR: f64 = 1.0 / 4096.0;
+
+impl Renderer {
+    pub(super) fn frame_viewpoint(&mut self, camera: &Camera, size: [usize; 2]) -> Viewpoint {
+        let frustum = self.frustum(camera, size);
+        let eye = match self.trailing_eye.filter(|_| !self.settings.morph) {
+            Some(eye) if eye.distance(frustum.eye) <= frustum.far * DEAD_BAND => eye,
+            Some(eye) => frustum.eye + (eye - frustum.eye).normalize() * (frustum.far * DEAD_BAND),
+            None => frustum.eye,
+        };
+        self.trailing_eye = Some(eye);
+        Viewpoint { frustum: Some(frustum), ..self.viewpoint(Some(eye), frustum.focal(size)) }
+    }
+
+    pub(super) fn whole_scene_viewpoint(&self, frame: Option<(Camera, [usize; 2])>) -> Viewpoint {
+        match frame {
+            Some((camera, size)) => {
+                self.viewpoint(Some(camera.eye.into()), self.frustum(&camera, size).focal(size))
+            }
+            None if self.settings.lod_from.is_some() => self.viewpoint(None, 448.0),
+            None => {
+                let focal = (self.scene.bounds.size().length() * CAMERALESS_ERROR).recip();
+                let viewpoint = self.viewpoint(None, focal);
+                // Nothing moves and nothing is far, so any count of segments will do, by error alone.
+                let rule = self.settings.level.map_or(Rule::Error, |_| viewpoint.rule);
+                Viewpoint { morph: false, rule, ..viewpoint }
+            }
+        }
+    }
+
+    /// What the picture shows: no farther than the fog, unless the view is frozen to be looked at.
+    pub(super) fn drawn_frustum(
+        &self,
+        camera: &Camera,
+        size: [usize; 2],
+        quality: Quality,
+    ) -> Frustum {
+        let mut frustum = self.frustum(camera, size);
+        if self.frozen.is_none() && quality.far < frustum.far as f32 {
+            frustum.far = f64::from(quality.far).max(frustum.far * 1e-6);
+        }
+        frustum
+    }
+
+    fn frustum(&self, camera: &Camera, size: [usize; 2]) -> Frustum {
+        Frustum::new(camera, size, self.settings.far.unwrap_or_else(|| self.scene.far(camera.eye)))
+    }
+
+    fn viewpoint(&self, eye: Option<DVec3>, focal: f64) -> Viewpoint {
+        let settings = &self.settings;
+        let rule = match (settings.level, settings.lod) {
+            (Some(segments), _) => Rule::Uniform(segments as u8),
+            (None, LodRule::Error) => Rule::Error,
+            (None, LodRule::Distance) => {
+                let view =
+                    self.scene.content.atmosphere.far.unwrap_or(self.scene.bounds.size().length());
+                let range = settings.lod_range.unwrap_or([view / 20.0, view / 2.0]);
+                Rule::Distance {
+                    range: range.map(|metres| metres as f32),
+                    segments: settings.lod_levels.map(|count| count as f32),
+                }
+            }
+        };
+        let (eye, morph) = (
+            settings.lod_from.map(DVec3::from).or(eye),
+            settings.morph && settings.level.is_none(),
+        );
+        Viewpoint { frustum: None, eye, focal: focal as f32, rule, morph }
+    }
+}

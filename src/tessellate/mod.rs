@@ -1,0 +1,105 @@
+//! Selection in, triangle strips out.
+//!
+//! Every patch is cut by itself, with no knowledge of its neighbours and no repair afterwards, so
+//! the selection is simply dealt out to the threads in runs.
+
+mod cache;
+mod morph;
+mod outline;
+mod patch;
+mod skin;
+mod stitch;
+
+use crate::lod::{Choice, Selection};
+use crate::mesh::Mesh;
+use crate::scene::{Lighting, Scene};
+use crate::texture::Tile;
+use cache::Cache;
+use glam::DVec3;
+use patch::PatchCutter;
+use rayon::prelude::*;
+use skin::Skin;
+use std::ops::Range;
+
+/// What every task reads.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub scene: &'a Scene,
+    pub selection: &'a Selection,
+    /// One for each of the scene's textures.
+    pub textures: &'a [Tile],
+    pub lighting: &'a Lighting,
+    /// The eye that the picture is taken from, which says how flat each surface is seen.
+    pub eye: Option<DVec3>,
+}
+
+#[derive(Default)]
+struct Task {
+    ranks: Range<usize>,
+    patches: PatchCutter,
+}
+
+pub struct Tessellator {
+    skins: Vec<Skin>,
+    cache: Cache,
+    tasks: Vec<Task>,
+    /// One a task. Together and in order they hold the selection, nearest first.
+    pub meshes: Vec<Mesh>,
+}
+
+impl Tessellator {
+    /// More runs than threads, so that a slow one holds nothing up for long.
+    const TASKS_A_THREAD: usize = 4;
+
+    pub fn new(scene: &Scene) -> Self {
+        let content = &scene.content;
+        Self {
+            skins: content.patches.iter().map(|patch| Skin::new(content, patch)).collect(),
+            cache: Cache::new(content.patches.len()),
+            tasks: Vec::new(),
+            meshes: Vec::new(),
+        }
+    }
+
+    /// Fills [`Tessellator::meshes`], and returns how many patches came from the cache.
+    pub fn run(&mut self, context: &Context, use_cache: bool, normals: bool) -> usize {
+        self.deal(context.selection);
+        let (skins, cache) = (&self.skins, use_cache.then_some(&self.cache));
+        self.tasks.par_iter_mut().zip(&mut self.meshes).for_each(|(task, mesh)| {
+            mesh.clear();
+            mesh.normals = normals.then(Vec::new);
+            for rank in task.ranks.clone() {
+                match &context.selection.get(rank).0 {
+                    Choice::Patch(choice) => {
+                        task.patches.cut(
+                            choice,
+                            &skins[choice.patch as usize],
+                            cache,
+                            context,
+                            mesh,
+                        );
+                    }
+                }
+            }
+        });
+        self.cache.restock(self.tasks.iter_mut().map(|task| &mut task.patches.shelf));
+        self.tasks.iter_mut().map(|task| std::mem::take(&mut task.patches.cache_hits)).sum()
+    }
+
+    /// Splits the selection into runs of about equal triangles.
+    fn deal(&mut self, selection: &Selection) {
+        let count = Self::TASKS_A_THREAD * rayon::current_num_threads().min(16);
+        self.tasks.resize_with(count, Task::default);
+        self.meshes.resize_with(count, Mesh::default);
+        let total = selection.triangles();
+        let (mut rank, mut dealt) = (0, 0);
+        for (index, task) in self.tasks.iter_mut().enumerate() {
+            let first = rank;
+            while rank < selection.len() && dealt * count <= total * (index + 1) {
+                dealt += selection.get(rank).1 as usize;
+                rank += 1;
+            }
+            task.ranks = first..rank;
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! How textures and light lie on a patch, worked out once.
+
+use super::Context;
+use super::cache::Sample;
+use crate::mesh::{Dress, Mapping, Vertex};
+use crate::scene::{Content, LightSource, SurfacePatch};
+use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
+
+const CORNERS: [usize; 4] = [0, 3, 12, 15];
+
+#[derive(Clone, Copy)]
+pub struct Skin {
+    /// The corners' texture coordinates, less whole repeats, which would only cost precision.
+    texture: [Vec2; 4],
+    light_origin: Vec2,
+    light_size: Vec2,
+    /// The tangent plane at each corner: its normal, and its distance from the world's origin.
+    planes: [(DVec3, f64); 4],
+    texture_per_metre: f32,
+    light_per_metre: f32,
+    material: u32,
+}
+
+impl Skin {
+    pub fn new(content: &Content, patch: &SurfacePatch) -> Self {
+        let [light_origin, light_end] = match patch.light {
+            LightSource::Relief(relief) => [0, 15].map(|corner| {
+                let relief = &content.reliefs[relief as usize];
+                ((patch.shape.0[corner] - relief.offset).xz() / relief.map.extent()).as_vec2()
+            }),
+            _ => [Vec2::ZERO, Vec2::ONE],
+        };
+        let light_size = light_end - light_origin;
+        let [a, b, c, d] = patch.texture;
+        let repeats = a.min(b).min(c).min(d).floor();
+        let middles = [patch.shape.across(0.5), patch.shape.transposed().across(0.5)];
+        let [wide, long] = middles.map(|curve| {
+            curve.0[0].distance(curve.point(0.5)) + curve.0[3].distance(curve.point(0.5))
+        });
+        let per_metre = |across: f32, down: f32| {
+            (f64::from(across * down) / (wide * long).max(1e-30)).sqrt() as f32
+        };
+        Self {
+            texture: patch.texture.map(|corner| corner - repeats),
+            light_origin,
+            light_size,
+            planes: CORNERS.map(|corner| {
+                let normal = patch.shape.normal((corner % 4 / 3) as f64, (corner / 12) as f64);
+                (normal, normal.dot(patch.shape.0[corner]))
+            }),
+            texture_per_metre: per_metre(
+                (b - a + d - c).length() / 2.0,
+                (c - a + d - b).length() / 2.0,
+            ),
+            light_per_metre: per_metre(light_size.x.abs(), light_size.y.abs()),
+            material: patch.material,
+        }
+    }
+
+    /// Turns samples into vertices, as seen from the eye.
+    #[inline]
+    pub fn vertices(&self, samples: &[Sample], eye: Option<DVec3>) -> impl Iterator<Item = Vertex> {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|corner| {
+            let (normal, offset) = self.planes[corner];
+            self.texture[corner]
+                .extend(eye.map_or(Vertex::HEAD_ON, |eye| (normal.dot(eye) - offset).abs() as f32))
+        });
+        let (by_u, by_v, twist): (Vec3, Vec3, Vec3) = (b - a, c - a, (d - c) - (b - a));
+        samples.iter().map(move |&Sample { position, parameters: [u, v] }| {
+            let blend = a + by_v * v + (by_u + twist * v) * u;
+            let light = self.light_origin + self.light_size * Vec2::new(u, v);
+            Vertex { position, clearance: blend.z, texture: blend.truncate(), light }
+        })
+    }
+
+    /// The patch's (u, v) at a vertex, morphed or not.
+    pub fn parameters(&self, vertex: &Vertex) -> Vec2 {
+        ((vertex.light - self.light_origin) / self.light_size).clamp(Vec2::ZERO, Vec2::ONE)
+    }
+
+    #[inline]
+    pub fn dress(&self, patch: usize, context: &Context, coarseness: u8) -> Dress {
+        let material = &context.scene.content.materials[self.material as usize];
+        Dress {
+            texture: Mapping {
+                tile: context.textures[material.texture as usize],
+                per_metre: self.texture_per_metre,
+            },
+            light: Mapping {
+                tile: context.lighting.patches[patch],
+                per_metre: self.light_per_metre,
+            },
+            shading: material.shading,
+            two_sided: material.two_sided,
+            coarseness,
+            ..Dress::default()
+        }
+    }
+}
