@@ -1,16 +1,18 @@
 //! The valley's control net in; its dressed patches, and the true surface at any place, out.
 
 use super::dress::{Dress, MOUNTAIN_TILE, RUN_TILE};
-use super::layout::{FLOOR, remoteness};
+use super::layout::{FINISH, FLOOR, groomed_reach, remoteness};
 use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;
 use crate::generate::noise::Random;
-use crate::scene::{LightSource, SurfacePatch};
+use crate::scene::{LightSource, Run, RunPoint, SurfacePatch};
 use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
 
 /// Columns to each side of the middle that take the fine texture.
 const RUN_COLUMNS: usize = 5;
+/// Metres between the points of the centre line.
+const RUN_STEP: f64 = 5.0;
 
 pub struct Ground {
     pub track: Track,
@@ -53,6 +55,15 @@ impl Ground {
         let (cell, DVec2 { x: u, y: v }) = locate(at);
         let patch = self.surface.patch(cell);
         Spot { position: patch.point(u, v), normal: patch.normal(u, v) }
+    }
+
+    /// The centre line, from the start to the finish.
+    pub fn run(&self) -> Run {
+        let point = |step| {
+            let along = f64::from(step) * RUN_STEP;
+            RunPoint { position: self.at(along, 0.0).position, half_width: groomed_reach(along) }
+        };
+        Run { points: (0..=(FINISH / RUN_STEP) as u32).map(point).collect() }
     }
 
     pub fn patches(&self) -> impl Iterator<Item = SurfacePatch> {

@@ -15,6 +15,8 @@ mod sculpt;
 mod signs;
 mod skins;
 mod spline;
+#[cfg(test)]
+mod tests;
 mod tour;
 mod track;
 
@@ -45,6 +47,7 @@ pub fn generate(seed: u32) -> Content {
             ..Atmosphere::default()
         },
         tour: Some(tour::tour(&ground)),
+        run: Some(ground.run()),
         ..Content::default()
     }
 }

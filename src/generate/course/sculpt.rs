@@ -18,7 +18,7 @@ const PIPE_SECTION: [[f64; 2]; 7] =
 const GORGE_SECTION: [[f64; 2]; 7] =
     [[0.0, 0.0], [7.0, 0.0], [13.0, 0.4], [14.5, 8.0], [18.5, 20.0], [30.0, 19.0], [54.0, 14.0]];
 
-const ROW_SPACING: f64 = 11.5;
+const ROW_SPACING: f64 = 12.0;
 /// Metres past each end of the valley floor for the rows that close it.
 const END_ROWS: [f64; 9] = [14.0, 31.0, 52.0, 77.0, 105.0, 136.0, 170.0, 208.0, 246.0];
 /// Metres past a kicker's lip, and the share of its height, for the rows that crowd around it.
@@ -134,7 +134,7 @@ impl<'a> Sculptor<'a> {
         let summit = 88.0 + 46.0 * self.peaks.at(plan);
         let ribs = 20.0 * self.ribs.at(plan * DVec2::new(0.6, 1.0)) * smoothstep(0.05, 0.6, climb);
         let crags = 9.0 * self.crags.at(plan) * smoothstep(0.2, 0.9, climb);
-        let fall = 1.3 * (remote - CREST).max(0.0);
+        let fall = 2.0 * (remote - CREST).max(0.0);
         summit * climb * (0.3 + 0.7 * climb) + ribs + crags - fall
     }
 }
