@@ -3,6 +3,9 @@
 mod light;
 mod memory;
 mod occluders;
+mod relief;
+mod relief_grid;
+mod relief_horizon;
 
 pub use light::{Exposure, Light, encode, paint};
 pub use memory::VideoMemory;

@@ -1,6 +1,7 @@
 //! A grid of heights: its normals, its voids, and patches fitted to it.
 
 mod fit;
+mod ray;
 mod spline;
 mod terraces;
 mod voids;
@@ -11,6 +12,7 @@ pub use voids::fill_voids;
 
 use crate::bezier::Bounds;
 use glam::{DVec2, DVec3};
+use std::sync::OnceLock;
 
 /// Heights in metres. Sample (column, row) sits at x = column × cell, z = row × cell; row 0 is north.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +27,8 @@ pub struct Heightmap {
     pub range: [f32; 2],
     /// How many samples were void.
     pub voids: usize,
+    /// Built by the first ray, after which the heights must not change.
+    pub pyramid: OnceLock<ray::Pyramid>,
 }
 
 impl Heightmap {
@@ -32,7 +36,15 @@ impl Heightmap {
     pub fn new(columns: usize, cell: DVec2, heights: Vec<f32>) -> Self {
         let widen = |[low, high]: [f32; 2], &height: &f32| [low.min(height), high.max(height)];
         let range = heights.iter().fold([f32::INFINITY, f32::NEG_INFINITY], widen);
-        Self { columns, rows: heights.len() / columns, cell, heights, range, voids: 0 }
+        Self {
+            columns,
+            rows: heights.len() / columns,
+            cell,
+            heights,
+            range,
+            voids: 0,
+            pyramid: OnceLock::new(),
+        }
     }
 
     #[inline]

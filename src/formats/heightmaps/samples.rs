@@ -81,7 +81,8 @@ impl Samples {
         heights.par_chunks_mut(columns).for_each(|row| {
             row.iter_mut().for_each(|value| *value = metres(value.clamp(range[0], range[1])));
         });
-        Ok(Heightmap { columns, rows, cell, heights, range: [a.min(b), a.max(b)], voids })
+        let range = [a.min(b), a.max(b)];
+        Ok(Heightmap { columns, rows, cell, heights, range, voids, pyramid: Default::default() })
     }
 
     /// Turns every void into NaN. Gives their count, and the range of the other values.

@@ -1,0 +1,194 @@
+//! A relief in, its one lightmap out: sun, shadows, sky light and paint, from edge to edge.
+//!
+//! The ground's own shadows come from sweeps over its heights, which cost the same for every
+//! texel. Rays are cast only where something else may shade it.
+
+use super::relief_grid::resample;
+use super::relief_horizon::Horizons;
+use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint};
+use crate::bezier::Bounds;
+use crate::heightmap::Heightmap;
+use crate::progress::{Meter, Progress};
+use crate::scene::{Content, LightSource, PaintPoint, Relief, Sun};
+use crate::texture::{Image, Wrap};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+/// The cells along a side of a map's lightmap.
+pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
+    let longer = (map.columns.max(map.rows) - 1).next_power_of_two();
+    let oversampled = match quality {
+        LightQuality::Draft => (4 * longer).clamp(256, 2048),
+        LightQuality::Full => (8 * longer).max(512),
+    };
+    oversampled.max(longer).min(Image::MAX_CELLS)
+}
+
+/// Lights a relief. Its painter is asked in the map's own coordinates.
+pub fn lightmap(
+    content: &Content,
+    relief: &Relief,
+    occluders: &Occluders,
+    quality: LightQuality,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Image {
+    let cells = cells(&relief.map, quality);
+    let sky = Sky::new(&relief.map, quality, progress);
+    let meter = Meter::start("lighting the ground", cells + 1, progress);
+    let grid = resample(&relief.map, cells);
+    let (sun, light) = (sunlight(&grid, &content.sun), Light::new(content));
+    let shaded = Shaded::new(content, relief);
+    let (material, spacing) =
+        (&content.materials[relief.material as usize], grid.cell.max_element());
+    Image::from_fn(cells, Wrap::Clamp, |column, row| {
+        if column == cells {
+            meter.step();
+        }
+        let (position, normal) = (grid.position(column, row), grid.normal(column, row));
+        let across = DVec2::new(column as f64, row as f64) * (cells as f64).recip();
+        let mut exposure = Exposure {
+            sun: sun.at(column, row),
+            sky: sky.at(across, normal),
+            ..Exposure::default()
+        };
+        if shaded.holds(across) {
+            let position = position + relief.offset + normal * (0.05 * spacing);
+            exposure = among_objects(
+                exposure,
+                &Receiver { position, normal, spacing },
+                occluders,
+                quality,
+            );
+        }
+        let texture = (across * relief.texture_repeats).as_vec2();
+        let paint = paint(material, &PaintPoint { position, normal, texture, spacing });
+        light.texel(exposure, &paint)
+    })
+}
+
+/// The part of the sun that stands above each sample's horizon.
+fn sunlight(grid: &Heightmap, sun: &Sun) -> Horizons {
+    /// Degrees from the sun's middle to its rim: wider than life, so that no edge is jagged.
+    const RADIUS: f64 = 1.5;
+    let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;
+    let [bottom, top] = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));
+    let per_slope = (top - bottom).max(1e-6).recip();
+    Horizons::sweep(grid, bearing(sun.azimuth), |horizon| {
+        let risen = ((top - horizon) * per_slope).clamp(0.0, 1.0);
+        risen * risen * (3.0 - 2.0 * risen)
+    })
+}
+
+fn bearing(azimuth: f64) -> DVec2 {
+    let (east, north) = libm::sincos(azimuth.to_radians());
+    DVec2::new(east, -north)
+}
+
+/// How much of the sky the ground hides, beyond what its own tilt does. That changes slowly, so
+/// it is never oversampled.
+struct Sky(Heightmap);
+
+impl Sky {
+    fn new(map: &Heightmap, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+        let (directions, most) = if quality == LightQuality::Full { (24, 4096) } else { (8, 2048) };
+        let meter = Meter::start("finding horizons", directions, progress);
+        let cells = (map.columns.max(map.rows) - 1).clamp(64, most);
+        let grid = resample(map, cells);
+        let mut open = vec![0.0; grid.heights.len()];
+        for direction in 0..directions {
+            let azimuth = (direction as f64 + 0.5) * 360.0 / directions as f64;
+            // One less the sine of the horizon: the part of this slice of sky that is open.
+            let seen = |slope: f32| 1.0 - slope / (1.0 + slope * slope).sqrt();
+            let horizons = Horizons::sweep(&grid, bearing(azimuth), seen);
+            open.par_chunks_mut(cells + 1).enumerate().for_each(|(row, open)| {
+                for (column, open) in open.iter_mut().enumerate() {
+                    *open += horizons.at(column, row) / directions as f32;
+                }
+            });
+            meter.step();
+        }
+        Self(Heightmap::new(cells + 1, DVec2::splat((cells as f64).recip()), open))
+    }
+
+    /// [`Exposure::sky`], at coordinates that run from 0 to 1 over the map.
+    #[inline]
+    fn at(&self, across: DVec2, normal: DVec3) -> f32 {
+        (self.0.height_at(across) as f32).min(Exposure::open(normal).sky)
+    }
+}
+
+fn among_objects(
+    own: Exposure,
+    at: &Receiver,
+    occluders: &Occluders,
+    quality: LightQuality,
+) -> Exposure {
+    let sun = if own.sun > 0.0 { own.sun * occluders.sun(at, Casters::Objects) } else { 0.0 };
+    let sky = match quality {
+        LightQuality::Draft => own.sky,
+        LightQuality::Full => {
+            own.sky * occluders.sky(at, Casters::Objects) / Exposure::open(at.normal).sky
+        }
+    };
+    Exposure { sun, sky, ..own }
+}
+
+/// The squares of a map that a prop or a patch may shade.
+struct Shaded(Vec<bool>);
+
+impl Shaded {
+    const SIDE: usize = 512;
+
+    fn new(content: &Content, relief: &Relief) -> Self {
+        let (mut shaded, map) = (Self(vec![false; Self::SIDE * Self::SIDE]), &*relief.map);
+        let to_sun = content.sun.direction();
+        for object in objects(content) {
+            let (mut centre, half) = (object.centre() - relief.offset, object.size() / 2.0);
+            let stride = half.length().max(map.extent().min_element() / Self::SIDE as f64);
+            // Twice as wide where it stands, because it hides the sky there too.
+            shaded.mark(centre.xz() / map.extent(), 2.0 * half.length() / map.extent());
+            for _ in 0..4 * Self::SIDE {
+                let reach = half.xz() + stride / 2.0;
+                shaded.mark(centre.xz() / map.extent(), reach / map.extent());
+                if to_sun.y <= 0.0 || centre.y + 2.0 * stride < map.height_at(centre.xz()) {
+                    break;
+                }
+                centre -= to_sun * stride;
+            }
+        }
+        shaded
+    }
+
+    fn mark(&mut self, centre: DVec2, reach: DVec2) {
+        let ([west, north], [east, south]) =
+            (Self::square(centre - reach), Self::square(centre + reach));
+        (north..=south).for_each(|row| self.0[row * Self::SIDE..][west..=east].fill(true));
+    }
+
+    #[inline]
+    fn holds(&self, across: DVec2) -> bool {
+        let [column, row] = Self::square(across);
+        self.0[row * Self::SIDE + column]
+    }
+
+    #[inline]
+    fn square(across: DVec2) -> [usize; 2] {
+        across.to_array().map(|at| ((at * Self::SIDE as f64) as u32 as usize).min(Self::SIDE - 1))
+    }
+}
+
+/// A box around each of the [`Casters::Objects`].
+fn objects(content: &Content) -> impl Iterator<Item = Bounds> {
+    let boxes = content.models.iter().map(|model| {
+        Bounds::around(model.faces.iter().flat_map(|face| face.corners.map(|at| at.position)))
+    });
+    let boxes: Vec<_> = boxes.collect();
+    let props = content.instances.iter().map(move |prop| {
+        let model = boxes[prop.model as usize];
+        // A fifth larger, for faces that bulge.
+        let corners = model.corners().map(|corner| model.centre().lerp(corner, 1.2));
+        Bounds::around(corners.map(|corner| prop.position + prop.rotation * corner * prop.scale))
+    });
+    let own = content.patches.iter().filter(|patch| !matches!(patch.light, LightSource::Relief(_)));
+    props.chain(own.map(|patch| patch.bounds())).filter(|object| !object.is_empty())
+}

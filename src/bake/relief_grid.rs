@@ -1,0 +1,81 @@
+//! A heightmap in, its heights at the texels of its lightmap out.
+//!
+//! A small map is stretched by Catmull-Rom curves, so that light shows no facets. A large one is
+//! shrunk by a filter that takes in every sample.
+
+use crate::heightmap::Heightmap;
+use glam::DVec2;
+use rayon::prelude::*;
+use std::borrow::Cow;
+
+/// The same ground on a grid of `cells` × `cells`.
+pub fn resample(map: &Heightmap, cells: usize) -> Cow<'_, Heightmap> {
+    if map.cells() == [cells; 2] {
+        return Cow::Borrowed(map);
+    }
+    let [across, down] = map.cells().map(|from| filters(from, cells));
+    let mut heights = vec![0.0; (cells + 1) * (cells + 1)];
+    let rows = heights.par_chunks_mut(cells + 1).zip(&down);
+    rows.for_each_init(Vec::new, |blended: &mut Vec<f32>, (heights, down)| {
+        let row = |offset| &map.heights[(down.first + offset) * map.columns..][..map.columns];
+        blended.clear();
+        blended.extend(row(0));
+        for (offset, weight) in (1..).zip(&down.weights) {
+            for ((sum, height), base) in blended.iter_mut().zip(row(offset)).zip(row(0)) {
+                *sum += weight * (height - base);
+            }
+        }
+        for (height, across) in heights.iter_mut().zip(&across) {
+            *height = across.apply(blended);
+        }
+    });
+    Cow::Owned(Heightmap::new(cells + 1, map.extent() / DVec2::splat(cells as f64), heights))
+}
+
+/// Weights for the samples after `first`, which takes the rest. They apply to differences from
+/// it, so that level ground stays exactly level.
+struct Filter {
+    first: usize,
+    weights: Vec<f32>,
+}
+
+impl Filter {
+    #[inline]
+    fn apply(&self, samples: &[f32]) -> f32 {
+        let (base, others) = (samples[self.first], &samples[self.first + 1..]);
+        let rises = self.weights.iter().zip(others).map(|(weight, other)| weight * (other - base));
+        base + rises.sum::<f32>()
+    }
+}
+
+fn filters(from: usize, to: usize) -> Vec<Filter> {
+    let ratio = from as f64 / to as f64;
+    let (width, last) = (ratio.max(1.0), from as isize);
+    let filter = |index: usize| {
+        let centre = index as f64 * ratio;
+        let taps = (centre - 2.0 * width) as isize..=(centre + 2.0 * width) as isize;
+        let (first, end) = (*taps.start().max(&0), *taps.end().min(&last));
+        let mut weights = vec![0.0; (end - first + 1) as usize];
+        let mut add =
+            |tap: isize, weight| weights[(tap.clamp(first, end) - first) as usize] += weight;
+        for tap in taps {
+            let weight = catmull_rom((tap as f64 - centre).abs() / width);
+            // Beyond the border the ground goes on as its own mirror image, upside down.
+            let border = tap.clamp(0, last);
+            add(border, 2.0 * weight);
+            add(2 * border - tap, -weight);
+        }
+        let sum: f64 = weights.iter().sum();
+        let weights = weights[1..].iter().map(|weight| (weight / sum) as f32).collect();
+        Filter { first: first as usize, weights }
+    };
+    (0..=to).map(filter).collect()
+}
+
+fn catmull_rom(distance: f64) -> f64 {
+    match distance {
+        ..1.0 => (1.5 * distance - 2.5) * distance * distance + 1.0,
+        ..2.0 => ((2.5 - 0.5 * distance) * distance - 4.0) * distance + 2.0,
+        _ => 0.0,
+    }
+}

@@ -1,0 +1,119 @@
+//! A square grid of heights and a direction in, how high the horizon stands there for every sample.
+//!
+//! Parallel lines cross the grid. Along each, the upper convex hull of the ground already passed
+//! holds every point that can still be a horizon, so a sample costs a constant time however far
+//! its horizon is.
+
+use crate::heightmap::Heightmap;
+use glam::DVec2;
+use rayon::prelude::*;
+
+/// A value from 0 to 1 for each sample, made from the horizon there.
+pub struct Horizons {
+    /// Whether lines step from row to row, rather than from column to column.
+    by_rows: bool,
+    /// At each step, how far the lines have drifted sideways.
+    drifts: Vec<Drift>,
+    /// Line by line. A line that leaves the grid at one side comes back at the other.
+    values: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct Drift {
+    /// Whole samples, modulo the count of lines.
+    whole: usize,
+    part: f32,
+}
+
+impl Horizons {
+    /// Looks along the unit vector `towards` (x, z). `value` gets the horizon's slope, at least 0.
+    pub fn sweep(grid: &Heightmap, towards: DVec2, value: impl Fn(f32) -> f32 + Sync) -> Self {
+        let (samples, in_cells) = (grid.columns, towards / grid.cell);
+        let by_rows = in_cells.y.abs() > in_cells.x.abs();
+        let (along, aside) = if by_rows { (in_cells.y, in_cells.x) } else { in_cells.into() };
+        let drift = |step: usize| {
+            let drift = step as f64 * aside / along;
+            let whole = drift.floor();
+            Drift {
+                whole: whole.rem_euclid(samples as f64 + 1.0) as usize,
+                part: (drift - whole) as f32,
+            }
+        };
+        let drifts: Vec<_> = (0..samples).map(drift).collect();
+        let strides = if by_rows { [samples, 1] } else { [1, samples] };
+        let sweep = Sweep { grid, drifts: &drifts, strides, steps_per_metre: along as f32 };
+        let mut values = vec![0; (samples + 1) * samples];
+        let lines = values.par_chunks_mut(samples).enumerate();
+        lines.for_each_init(Buffers::default, |buffers, (line, values)| {
+            sweep.line(line, buffers, |step, slope| {
+                values[step] = (value(slope) * 255.0 + 0.5) as u8
+            });
+        });
+        Self { by_rows, drifts, values }
+    }
+
+    /// The value at a sample, between those of the two lines that pass it.
+    #[inline]
+    pub fn at(&self, column: usize, row: usize) -> f32 {
+        let (step, aside) = if self.by_rows { (row, column) } else { (column, row) };
+        let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
+        let [before, after] = [aside, aside + 1].map(|place| {
+            let line = if place >= whole { place - whole } else { place + samples + 1 - whole };
+            f32::from(self.values[line * samples + step])
+        });
+        (after + (before - after) * part) * (1.0 / 255.0)
+    }
+}
+
+struct Sweep<'a> {
+    grid: &'a Heightmap,
+    drifts: &'a [Drift],
+    /// Through the heights, for one step along and for one sample aside.
+    strides: [usize; 2],
+    /// Negative where the direction looked in is that of falling steps.
+    steps_per_metre: f32,
+}
+
+#[derive(Default)]
+struct Buffers {
+    /// Each step's place among the lines, and its height.
+    profile: Vec<(usize, f32)>,
+    /// Steps and heights.
+    hull: Vec<[f32; 2]>,
+}
+
+impl Sweep<'_> {
+    fn line(&self, line: usize, buffers: &mut Buffers, mut found: impl FnMut(usize, f32)) {
+        let (Buffers { profile, hull }, samples) = (buffers, self.drifts.len());
+        // Read apart from the hull's branches, so that the cache misses overlap.
+        profile.clear();
+        profile.extend((0..samples).map(|step| self.ground(line, step)));
+        let mut last_place = usize::MAX;
+        for order in 0..samples {
+            let step = if self.steps_per_metre > 0.0 { samples - 1 - order } else { order };
+            let ((place, height), here) = (profile[step], order as f32);
+            if place.abs_diff(last_place) > 1 {
+                hull.clear();
+            }
+            last_place = place;
+            while let [.., [far, far_height], [near, near_height]] = hull[..]
+                && (far_height - height) * (here - near) >= (near_height - height) * (here - far)
+            {
+                hull.pop();
+            }
+            let rise = hull.last().map_or(0.0, |[at, top]| (top - height) / (here - at));
+            found(step, rise.max(0.0) * self.steps_per_metre.abs());
+            hull.push([here, height]);
+        }
+    }
+
+    /// A line at `place` passes between the samples `place − 1` and `place`.
+    #[inline]
+    fn ground(&self, line: usize, step: usize) -> (usize, f32) {
+        let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
+        let place = if line + whole > samples { line + whole - samples - 1 } else { line + whole };
+        let [before, after] = [place.saturating_sub(1), place.min(samples - 1)]
+            .map(|aside| self.grid.heights[step * self.strides[0] + aside * self.strides[1]]);
+        (place, before + (after - before) * part)
+    }
+}

@@ -1,0 +1,63 @@
+//! The tiling detail that lies under the ground's colours: growth, stone, and snow or sand.
+
+use crate::generate::noise::Tiling;
+use crate::texture::{Image, Wrap};
+use glam::{Vec2, Vec3};
+
+const CELLS: usize = 256;
+/// Every pattern's mean, so that a change of pattern is no change of brightness.
+const MEAN: f32 = 208.0;
+
+/// The albedo that shows as this sRGB colour over the patterns, in full light.
+pub fn albedo(colour: [u8; 3]) -> Vec3 {
+    colour.map(|channel| libm::powf(f32::from(channel) / MEAN, 2.2)).into()
+}
+
+/// Three grey patterns for [`crate::texture::Shading::Layers`].
+pub struct Patterns(u32);
+
+impl Patterns {
+    pub fn new(seed: u32) -> Self {
+        Self(seed)
+    }
+
+    pub fn image(&self) -> Image {
+        let mut image = Image::from_fn(CELLS, Wrap::Repeat, |column, row| {
+            let at = Vec2::new(column as f32, row as f32) / CELLS as f32;
+            let [blue, green, red] = [self.drift(at), self.stone(at), self.growth(at)]
+                .map(|contrast| (128.0 + 128.0 * contrast) as u8);
+            [blue, green, red, 255]
+        });
+        for channel in 0..3 {
+            let sum: u32 = image.texels.iter().map(|texel| u32::from(texel[channel])).sum();
+            let shift = MEAN + 0.5 - sum as f32 / image.texels.len() as f32;
+            let values = image.texels.iter_mut().map(|texel| &mut texel[channel]);
+            values.for_each(|value| *value = (f32::from(*value) + shift) as u8);
+        }
+        image
+    }
+
+    fn noise(&self, salt: u32, cells: [u32; 2]) -> Tiling {
+        Tiling::new(self.0.wrapping_mul(16).wrapping_add(salt), cells)
+    }
+
+    /// Crowns or tussocks, with dark gaps between them.
+    fn growth(&self, at: Vec2) -> f32 {
+        let crown = self.noise(0, [44, 44]).cell(at);
+        let clumps = self.noise(1, [10, 10]).fractal(at, 4, 0.85);
+        0.2 * clumps - 0.5 * crown.offset.length_squared() + 0.22 * (crown.tone - 0.5)
+    }
+
+    /// Slabs with cracks between them.
+    fn stone(&self, at: Vec2) -> f32 {
+        let grain = self.noise(2, [8, 8]).fractal(at, 5, 0.8);
+        let slab = self.noise(3, [13, 17]).cell(at + 0.03 * grain);
+        let crack = (1.0 - 7.0 * slab.margin).max(0.0) * slab.tone;
+        0.26 * grain + 0.12 * slab.offset.x - 0.2 * crack
+    }
+
+    /// Faint ripples that the wind has left.
+    fn drift(&self, at: Vec2) -> f32 {
+        0.05 * self.noise(4, [9, 14]).fractal(at, 4, 0.8)
+    }
+}

@@ -1,0 +1,121 @@
+//! A heightmap in, what a painter needs to know of it out: its belts, slopes, sea and hollows.
+
+use crate::generate::noise::smoothstep;
+use crate::heightmap::Heightmap;
+use glam::{DVec2, Vec3Swizzles};
+use rayon::prelude::*;
+
+/// The statistics of a map's land.
+pub struct Survey {
+    /// The height at which the map is dead flat near its lowest, if it is.
+    pub sea: Option<f64>,
+    /// Metres from the land's foot to its top; never 0.
+    pub span: f64,
+    /// The slope, as rise over run, at which rock shows.
+    pub steep: f64,
+    foot: f64,
+    tree_line: f64,
+    snow_line: f64,
+}
+
+struct Spot {
+    height: f64,
+    slope: f64,
+}
+
+impl Survey {
+    pub fn new(map: &Heightmap, water: Option<f64>) -> Self {
+        let mut spots = spots(map);
+        spots.sort_by(|one, other| one.height.total_cmp(&other.height));
+        let sea = if water.is_some() { None } else { sea(&spots) };
+        let shore = water.or(sea).unwrap_or(f64::NEG_INFINITY);
+        let land =
+            &spots[spots.partition_point(|spot| spot.height <= shore).min(spots.len() - 1)..];
+        let mut slopes: Vec<_> = land.iter().map(|spot| spot.slope).collect();
+        slopes.sort_by(f64::total_cmp);
+        let rank = |part: f64| ((land.len() - 1) as f64 * part) as usize;
+        let foot = land[0].height;
+        let span = (f64::from(map.range[1]) - foot).max(1e-3 * map.cell.min_element());
+        // Gentle country has no peaks: its tree line and its snow line lie above its top.
+        let lift = span * smoothstep(0.12, 0.04, slopes[rank(0.95)]);
+        let tree_line = (foot + 0.36 * span).max(land[rank(0.4)].height) + lift;
+        let snow_line = (foot + 0.52 * span).max(land[rank(0.8)].height) + lift;
+        let snow_line = snow_line.max(tree_line + 0.1 * span);
+        let steep = slopes[rank(0.87)].max((4.0 * slopes[rank(0.87)]).clamp(0.05, 0.45));
+        Self { sea, span, steep, foot, tree_line, snow_line }
+    }
+
+    /// 0 at the foot of the land, 1 at the tree line, 2 at the snow line, and on.
+    #[inline]
+    pub fn belt(&self, height: f64) -> f64 {
+        if height < self.tree_line {
+            (height - self.foot) / (self.tree_line - self.foot)
+        } else {
+            1.0 + (height - self.tree_line) / (self.snow_line - self.tree_line)
+        }
+    }
+}
+
+/// At most 256 × 256 samples, spread evenly.
+fn spots(map: &Heightmap) -> Vec<Spot> {
+    let spread = |count: usize| (0..count).step_by(count.div_ceil(256));
+    let places = spread(map.rows).flat_map(|row| spread(map.columns).map(move |at| (at, row)));
+    let spot = |(column, row)| {
+        let normal = map.normal(column, row);
+        Spot { height: map.height(column, row).into(), slope: normal.xz().length() / normal.y }
+    };
+    places.map(spot).collect()
+}
+
+/// The one height that much of the lowest ground has, given spots from the lowest up.
+fn sea(spots: &[Spot]) -> Option<f64> {
+    let is_flat = |spot: &&Spot| spot.slope == 0.0;
+    let mut below = 0;
+    for level in spots.chunk_by(|one, other| one.height == other.height) {
+        let flat = level.iter().filter(is_flat).count();
+        if flat * 100 >= spots.len() && below * 8 <= flat && level.len() < spots.len() {
+            return Some(level[0].height);
+        }
+        below += level.len();
+    }
+    None
+}
+
+/// How much lower each place lies than its surroundings.
+pub struct Hollows(Heightmap);
+
+impl Hollows {
+    pub fn new(map: &Heightmap) -> Self {
+        let stride = map.columns.max(map.rows).div_ceil(2049);
+        let [columns, rows] = map.cells().map(|cells| cells.div_ceil(stride) + 1);
+        let indices = (0..columns * rows).into_par_iter();
+        let depth = |at| depth(map, [at % columns * stride, at / columns * stride], stride);
+        let mut depths: Vec<_> = indices.map(depth).collect();
+        let curved = depths.iter().filter(|depth| **depth != 0.0);
+        let (sum, count) = curved
+            .fold((0.0, 0.0), |(sum, count), &depth| (sum + f64::from(depth.abs()), count + 1.0));
+        let typical = ((sum / count) as f32).max(1e-30);
+        depths.iter_mut().for_each(|depth| *depth /= depth.abs() + 2.0 * typical);
+        Self(Heightmap::new(columns, map.cell * stride as f64, depths))
+    }
+
+    /// Up to 1 in a gully and down to −1 on a ridge; typically a third of that.
+    #[inline]
+    pub fn at(&self, place: DVec2) -> f64 {
+        self.0.height_at(place)
+    }
+}
+
+fn depth(map: &Heightmap, [column, row]: [usize; 2], stride: usize) -> f32 {
+    let [columns, rows] = map.cells();
+    let (column, row) = (column.min(columns), row.min(rows));
+    let ring = |radius: usize| {
+        // Narrower near the border, so that a plain slope is never a hollow.
+        let across = radius.min(column).min(columns - column);
+        let down = radius.min(row).min(rows - row);
+        (map.height(column - across, row) + map.height(column + across, row))
+            + (map.height(column, row - down) + map.height(column, row + down))
+            - 4.0 * map.height(column, row)
+    };
+    ring(stride) + 0.3 * ring(3 * stride)
+}
