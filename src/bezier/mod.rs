@@ -11,12 +11,20 @@ mod hierarchy;
 mod patch;
 mod ray;
 mod triangle;
+mod forms;
+#[cfg(test)]
+mod maths_tests;
+mod net;
+mod spline;
 
 pub use bounds::Bounds;
 pub use curve::Curve;
 pub use forward::{runs_canonically, step_curve, step_edge};
 pub use grid::{Grid, GridPoint, Weight};
 pub use hierarchy::Hierarchy;
+pub use forms::Knot;
+pub use net::{MAX_DEGREE, Net};
+pub use spline::{Basis, Span};
 pub use patch::{Patch, Side};
 pub use ray::Ray;
 pub use triangle::{

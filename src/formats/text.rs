@@ -17,9 +17,14 @@ pub fn decode<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
         None => Ok(text),
         Some(at) => {
             let line = 1 + text[..at].matches('\n').count();
-            Err(Error::file(path, format!("line {line}: binary data where text should be")))
+            Err(error_at(path, line, "binary data where text should be"))
         }
     }
+}
+
+/// An error that names a file and a line of it.
+pub fn error_at(path: &Path, line: usize, cause: impl Display) -> Error {
+    Error::file(path, format!("line {line}: {cause}"))
 }
 
 /// The start of a file as text, enough to recognise it by. Its last word may be cut.
@@ -90,6 +95,17 @@ impl<'a> Words<'a> {
         Self { path, rest: text, line: 1, commas }
     }
 
+    /// The same words, with another meaning for commas.
+    pub fn with_commas(self, commas: Commas) -> Self {
+        Self { commas, ..self }
+    }
+
+    /// Whether commas separate and no number has a point, so that some may be decimal commas.
+    pub fn commas_are_in_doubt(&self) -> bool {
+        let fractional = |word: &str| word.contains('.') && parse_number(word).is_some();
+        self.commas == Commas::Separate && !self.clone().any(fractional)
+    }
+
     /// The line of the last word taken, from 1.
     pub fn line(&self) -> usize {
         self.line
@@ -97,7 +113,7 @@ impl<'a> Words<'a> {
 
     /// An error that names the file and the line of the last word taken.
     pub fn error(&self, cause: impl Display) -> Error {
-        Error::file(self.path, format!("line {}: {cause}", self.line))
+        error_at(self.path, self.line, cause)
     }
 
     pub fn peek(&self) -> Option<&'a str> {
@@ -125,6 +141,19 @@ impl<'a> Words<'a> {
         }
         (line.rest, self.rest) = line.rest.split_at(end);
         Some(line)
+    }
+
+    /// Each remaining line that has words, as its first word in lower case and the rest.
+    pub fn statements(mut self) -> impl Iterator<Item = (Cow<'a, str>, Self)> {
+        std::iter::from_fn(move || {
+            let mut line = self.next_line()?;
+            let keyword = line.next()?;
+            let is_lower = !keyword.bytes().any(|byte| byte.is_ascii_uppercase());
+            Some((
+                if is_lower { keyword.into() } else { keyword.to_ascii_lowercase().into() },
+                line,
+            ))
+        })
     }
 
     /// The next word, or an error that says that `what` is missing.

@@ -1,24 +1,25 @@
 //! `.bpt`: a count, then for each patch its two degrees and its points, `u` fastest.
 
+use super::sheet::Sheet;
+use super::{Draft, limits};
 use crate::Result;
 use crate::bezier::Patch;
 use crate::formats::text::Words;
-use glam::DVec3;
 use std::io::{self, Write};
 
-pub(super) fn read(mut words: Words) -> Result<Vec<Patch>> {
-    let mut patches = Vec::new();
-    for _ in 0..words.whole("the number of patches")? {
-        if [words.whole("a degree")?, words.whole("a degree")?] != [3, 3] {
-            return Err(words.error("only bicubic patches are read"));
-        }
-        let mut patch = Patch([DVec3::ZERO; 16]);
-        for point in &mut patch.0 {
-            *point = DVec3::new(words.number("x")?, words.number("y")?, words.number("z")?);
-        }
-        patches.push(patch);
+pub(super) fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
+    let count = limits::patch_count(&mut words)?;
+    let material = draft.palette.plain();
+    while words.peek().is_some() {
+        let degrees = [limits::degree(&mut words)?, limits::degree(&mut words)?];
+        draft.add(Sheet::read(&mut words, degrees, false, material)?)?;
     }
-    Ok(patches)
+    let found = draft.sheets.len();
+    if found < count {
+        return Err(words.error(format!("cut short after {found} of {count} patches")));
+    }
+    draft.note_count(count);
+    Ok(())
 }
 
 /// Writes world patches Z up, as the format's custom is, with digits enough to lose nothing.

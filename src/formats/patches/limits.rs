@@ -1,0 +1,65 @@
+//! What a patch file may hold at most, and the readers of the values that have a limit.
+
+use crate::Result;
+use crate::bezier::MAX_DEGREE;
+use crate::formats::text::Words;
+use glam::DVec3;
+
+/// Patches in a file, and bicubic patches made from them.
+pub const MAX_PATCHES: usize = 2_000_000;
+/// Control points of all the spans of a file's free-form surfaces.
+pub const MAX_SPAN_POINTS: usize = 16 * MAX_PATCHES;
+pub const MAX_TRIANGLES: usize = 10_000_000;
+pub const MAX_POLYGON_CORNERS: usize = 10_000;
+/// Braces within braces.
+pub const MAX_NESTING: usize = 64;
+pub const MAX_COORDINATE: f64 = 1e15;
+
+pub fn is_sane(number: f64) -> bool {
+    number.abs() <= MAX_COORDINATE
+}
+
+/// A finite number of a sane size.
+pub fn finite(words: &mut Words, what: &str) -> Result<f64> {
+    match words.number(what)? {
+        number if is_sane(number) => Ok(number),
+        number => Err(words.error(format!(
+            "{what} must be finite and within ±{MAX_COORDINATE:e}, not {number:e}"
+        ))),
+    }
+}
+
+pub fn several<const N: usize>(words: &mut Words, what: &str) -> Result<[f64; N]> {
+    let mut numbers = [0.0; N];
+    for number in &mut numbers {
+        *number = finite(words, what)?;
+    }
+    Ok(numbers)
+}
+
+pub fn point(words: &mut Words) -> Result<DVec3> {
+    several(words, "a coordinate").map(DVec3::from)
+}
+
+pub fn degree(words: &mut Words) -> Result<usize> {
+    let degree = words.whole("a degree")?;
+    check_degree(words, degree)
+}
+
+pub fn check_degree(words: &Words, degree: usize) -> Result<usize> {
+    match degree {
+        1..=MAX_DEGREE => Ok(degree),
+        _ => Err(words.error(format!("a degree must be from 1 to {MAX_DEGREE}, not {degree}"))),
+    }
+}
+
+pub fn patch_count(words: &mut Words) -> Result<usize> {
+    check_patches(words.whole("the number of patches")?).map_err(|cause| words.error(cause))
+}
+
+pub fn check_patches(count: usize) -> Result<usize, String> {
+    match count {
+        ..=MAX_PATCHES => Ok(count),
+        _ => Err(format!("{count} patches are over the limit of {MAX_PATCHES}")),
+    }
+}
