@@ -47,7 +47,10 @@ impl Curve {
         // Halving steps, since Newton's stall at an end whose tangent is zero.
         let mut step = 1.0 / 64.0;
         for _ in 0..28 {
-            best = [-step, step].map(|by| at((best.0 + by).clamp(0.0, 1.0))).into_iter().fold(best, closer);
+            best = [-step, step]
+                .map(|by| at((best.0 + by).clamp(0.0, 1.0)))
+                .into_iter()
+                .fold(best, closer);
             step /= 2.0;
         }
         best.0

@@ -45,10 +45,16 @@ fn corners_with_tangents_give_the_polynomial_in_every_form() {
 #[test]
 fn de_casteljau_and_bernstein_give_the_polynomial_at_any_degree() {
     // tᵏ has the coefficients C(i, k) ÷ C(n, k) at degree n.
-    let power = |k: usize, i: usize, n: usize| (0..k).map(|j| (i as f64 - j as f64) / (n - j) as f64).product::<f64>();
+    let power = |k: usize, i: usize, n: usize| {
+        (0..k).map(|j| (i as f64 - j as f64) / (n - j) as f64).product::<f64>()
+    };
     for [m, n] in [[3, 2], [4, 4], [9, 32]] {
-        let control = |i, j| DVec4::new(power(1, i, m), power(3, i, m) * power(2, j, n), power(1, j, n), 1.0);
-        let net = Net { degrees: [m, n], points: (0..=n).flat_map(|j| (0..=m).map(move |i| control(i, j))).collect() };
+        let control =
+            |i, j| DVec4::new(power(1, i, m), power(3, i, m) * power(2, j, n), power(1, j, n), 1.0);
+        let net = Net {
+            degrees: [m, n],
+            points: (0..=n).flat_map(|j| (0..=m).map(move |i| control(i, j))).collect(),
+        };
         assert_eq!(net.as_bicubic().is_some(), m == 3);
         for ((u, v), sample) in everywhere().zip(net.grid(&STEPS, &STEPS)) {
             let (found, wanted) = (net.knot(u, v), truth(u, v));
@@ -64,7 +70,8 @@ fn de_casteljau_and_bernstein_give_the_polynomial_at_any_degree() {
 #[test]
 fn weights_bend_the_derivatives_too() {
     // The surface (1 ÷ (1 + u + v), 0, 0).
-    let net = Net { degrees: [1, 1], points: [1.0, 2.0, 2.0, 3.0].map(|w| DVec3::X.extend(w)).into() };
+    let net =
+        Net { degrees: [1, 1], points: [1.0, 2.0, 2.0, 3.0].map(|w| DVec3::X.extend(w)).into() };
     for (u, v) in everywhere() {
         let (knot, x) = (net.knot(u, v), 1.0 / (1.0 + u + v));
         assert_near(knot.point, DVec3::X * x);

@@ -5,28 +5,28 @@
 
 mod bounds;
 mod curve;
+mod forms;
 mod forward;
 mod grid;
 mod hierarchy;
-mod patch;
-mod ray;
-mod triangle;
-mod forms;
 #[cfg(test)]
 mod maths_tests;
 mod net;
+mod patch;
+mod ray;
 mod spline;
+mod triangle;
 
 pub use bounds::Bounds;
 pub use curve::Curve;
+pub use forms::Knot;
 pub use forward::{runs_canonically, step_curve, step_edge};
 pub use grid::{Grid, GridPoint, Weight};
 pub use hierarchy::Hierarchy;
-pub use forms::Knot;
 pub use net::{MAX_DEGREE, Net};
-pub use spline::{Basis, Span};
 pub use patch::{Patch, Side};
 pub use ray::Ray;
+pub use spline::{Basis, Span};
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };

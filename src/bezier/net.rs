@@ -90,7 +90,8 @@ impl Net {
     pub fn knot(&self, u: f64, v: f64) -> Knot {
         let (points, slopes): (Vec<_>, Vec<_>) =
             self.rows().map(|row| <(_, _)>::from(de_casteljau(row, u))).unzip();
-        let ([at, along_v], [along_u, mixed]) = (de_casteljau(&points, v), de_casteljau(&slopes, v));
+        let ([at, along_v], [along_u, mixed]) =
+            (de_casteljau(&points, v), de_casteljau(&slopes, v));
         // The quotient rule.
         let point = at.truncate() / at.w;
         let [by_u, by_v] = [along_u, along_v].map(|by| (by.truncate() - point * by.w) / at.w);

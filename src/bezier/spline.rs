@@ -60,8 +60,10 @@ impl Net {
     /// One span of the surface whose control points are `points`, `u` fastest.
     pub fn of_spline([u, v]: &[Basis; 2], [across, down]: [Span; 2], points: &[DVec4]) -> Self {
         let rows = points.chunks(u.controls()).skip(down.first).take(v.degree + 1);
-        let rows: Vec<_> = rows.map(|row| u.bezier(across, &row[across.first..][..=u.degree])).collect();
-        let column = |column: usize| v.bezier(down, &rows.iter().map(|row| row[column]).collect::<Vec<_>>());
+        let rows: Vec<_> =
+            rows.map(|row| u.bezier(across, &row[across.first..][..=u.degree])).collect();
+        let column =
+            |column: usize| v.bezier(down, &rows.iter().map(|row| row[column]).collect::<Vec<_>>());
         let columns: Vec<_> = (0..=u.degree).map(column).collect();
         let points = (0..=v.degree).flat_map(|row| columns.iter().map(move |column| column[row]));
         Self { degrees: [u.degree, v.degree], points: points.collect() }

@@ -40,11 +40,22 @@ fn textures_and_lightmaps_stay_on_their_corners_whichever_way_a_patch_is_wound()
         assert_eq!((read.light, loaded.files.len(), notes.len()), (LightSource::Given(0), 2, 0));
         assert_eq!(loaded.content.materials[read.material as usize].shading, Shading::Subtract);
         assert!(read.shape.normal(0.5, 0.5).y > 0.0);
-        let truths = [(0, [0.0, 0.0], [16, 8]), (12, [0.0, -1.0], [16, 15]), (3, [2.0, 0.0], [23, 8]), (15, [2.0, -1.0], [23, 15])];
+        let truths = [
+            (0, [0.0, 0.0], [16, 8]),
+            (12, [0.0, -1.0], [16, 15]),
+            (3, [2.0, 0.0], [23, 8]),
+            (15, [2.0, -1.0], [23, 15]),
+        ];
         for (point, texture, [x, y]) in truths {
-            let corner = [0, 3, 12, 15].iter().position(|&at| read.shape.0[at].distance(patch.0[point]) < 1e-9).unwrap();
+            let corner = [0, 3, 12, 15]
+                .iter()
+                .position(|&at| read.shape.0[at].distance(patch.0[point]) < 1e-9)
+                .unwrap();
             assert_eq!(read.texture[corner], Vec2::from(texture));
-            assert_eq!(lightmap.texel(corner % 2 * lightmap.cells, corner / 2 * lightmap.cells), [0, y, x, 200]);
+            assert_eq!(
+                lightmap.texel(corner % 2 * lightmap.cells, corner / 2 * lightmap.cells),
+                [0, y, x, 200]
+            );
         }
     }
 }
@@ -52,10 +63,19 @@ fn textures_and_lightmaps_stay_on_their_corners_whichever_way_a_patch_is_wound()
 #[test]
 fn without_its_pictures_a_level_gets_baked_light() {
     let folder = folder_with_pictures();
-    for (texture, page, noted) in [("12.png", -1, ""), ("12.png", 4, "Lightmaps/0004.png"), ("9.png", 3, "Textures/9.png")] {
-        let text = level(ground([0.0, 1.0], [0.0, 1.0]), json!({ "TexturePath": texture, "LightmapID": page }));
-        let (Loaded { content, .. }, notes) = open_noting(folder.path().join("any name"), &text).unwrap();
-        assert_eq!((content.patches[0].light, content.materials[0].shading), (LightSource::Own { cells: None }, Shading::Modulate));
+    for (texture, page, noted) in
+        [("12.png", -1, ""), ("12.png", 4, "Lightmaps/0004.png"), ("9.png", 3, "Textures/9.png")]
+    {
+        let text = level(
+            ground([0.0, 1.0], [0.0, 1.0]),
+            json!({ "TexturePath": texture, "LightmapID": page }),
+        );
+        let (Loaded { content, .. }, notes) =
+            open_noting(folder.path().join("any name"), &text).unwrap();
+        assert_eq!(
+            (content.patches[0].light, content.materials[0].shading),
+            (LightSource::Own { cells: None }, Shading::Modulate)
+        );
         assert_eq!(notes.concat().split(' ').next(), Some(noted));
     }
 }

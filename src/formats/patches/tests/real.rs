@@ -8,7 +8,8 @@ fn real(name: &str) -> Loaded {
     let bytes = std::fs::read(Path::new(&folder).join("patches").join(name)).unwrap();
     let nameless = Path::new("file");
     assert!(super::super::recognise(nameless, &bytes));
-    let loaded = super::super::read(nameless, &bytes, &PatchOptions::default(), &mut Vec::new()).unwrap();
+    let loaded =
+        super::super::read(nameless, &bytes, &PatchOptions::default(), &mut Vec::new()).unwrap();
     assert_eq!(unmatched(&loaded.content).len(), loaded.open_edges, "{name}");
     loaded
 }
@@ -20,15 +21,21 @@ fn summary(loaded: &Loaded) -> (&str, usize, usize, usize) {
 #[test]
 #[ignore = "needs PISTE_DATA"]
 fn the_teapot_is_upright_in_three_layouts() {
-    for (name, format) in [("teapotCGA.bpt", "bpt"), ("newell_teapot.txt", "newell"), ("cs184_teapot.bez", "berkeley-bez")] {
+    for (name, format) in [
+        ("teapotCGA.bpt", "bpt"),
+        ("newell_teapot.txt", "newell"),
+        ("cs184_teapot.bez", "berkeley-bez"),
+    ] {
         let teapot = real(name);
         assert_eq!(summary(&teapot), (format, 32, 16, 0));
         let height = Bounds::around(samples(&teapot.content).map(|(point, _)| point)).size().y;
         assert!((height - 3.15).abs() < 1e-9, "{height}");
-        let edges = shapes(&teapot).into_iter().flat_map(|patch| Side::ALL.map(|side| patch.edge(side)));
+        let edges =
+            shapes(&teapot).into_iter().flat_map(|patch| Side::ALL.map(|side| patch.edge(side)));
         assert_eq!(edges.filter(|edge| edge.0 == [edge.0[0]; 4]).count(), 8);
         for way in [DVec3::X, DVec3::Y, DVec3::Z, -DVec3::X, -DVec3::Y, -DVec3::Z] {
-            let outermost = samples(&teapot.content).max_by(|a, b| a.0.dot(way).total_cmp(&b.0.dot(way)));
+            let outermost =
+                samples(&teapot.content).max_by(|a, b| a.0.dot(way).total_cmp(&b.0.dot(way)));
             assert!(outermost.unwrap().1.dot(way) > 0.0, "{name} faces in along {way}");
         }
     }
@@ -49,7 +56,10 @@ fn spheres_are_closed_round_and_face_out() {
         let sphere = real(name);
         assert_eq!(sphere.open_edges, 0, "{name}");
         for (point, normal) in samples(&sphere.content) {
-            assert!((point.length() - 1.0).abs() < allowed && normal.dot(point) > 0.99, "{name}: {point}");
+            assert!(
+                (point.length() - 1.0).abs() < allowed && normal.dot(point) > 0.99,
+                "{name}: {point}"
+            );
         }
     }
     assert_eq!(real("sphere.bpt").content.patches.len(), 8);
@@ -71,7 +81,8 @@ fn the_torus_with_zero_weights_is_closed_and_true() {
 #[ignore = "needs PISTE_DATA"]
 fn the_quartic_wave_is_one_sheet_facing_up() {
     let wave = real("wave.bpt");
-    let on_rim = |at: DVec3| [at.x, at.x - 4.0, at.z, at.z + 4.0].iter().any(|off| off.abs() < 1e-9);
+    let on_rim =
+        |at: DVec3| [at.x, at.x - 4.0, at.z, at.z + 4.0].iter().any(|off| off.abs() < 1e-9);
     assert!(unmatched(&wave.content).iter().all(|curve| on_rim(curve.point(0.5))));
     assert!(samples(&wave.content).all(|(_, normal)| normal.y > 0.0));
     assert!(samples(&wave.content).any(|(point, _)| point == DVec3::NEG_Y));

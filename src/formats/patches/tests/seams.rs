@@ -7,7 +7,9 @@ fn roughen(patches: &[Patch], noise: f64, seed: u64) -> Vec<Patch> {
     let mut next = random(seed);
     let rough = |patch: &Patch| {
         let flips = [0, 3, 12, 15][(next() * 4.0) as usize];
-        let patch = Patch(from_fn(|at| patch.0[at ^ flips] + (DVec3::from(from_fn(|_| next())) - 0.5) * noise));
+        let patch = Patch(from_fn(|at| {
+            patch.0[at ^ flips] + (DVec3::from(from_fn(|_| next())) - 0.5) * noise
+        }));
         if next() < 0.5 { patch.transposed() } else { patch }
     };
     patches.iter().map(rough).collect()
@@ -58,7 +60,10 @@ fn rows_cut_anyhow_close_up() {
     for seed in 0..60 {
         let mut next = random(seed);
         let cuts: [Vec<f64>; 4] = from_fn(|_| {
-            (0..=24).filter(|step| step % 24 == 0 || next() < 0.2).map(|step| f64::from(step) / 2.0).collect()
+            (0..=24)
+                .filter(|step| step % 24 == 0 || next() < 0.2)
+                .map(|step| f64::from(step) / 2.0)
+                .collect()
         });
         let patches = roughen(&rows(&cuts.each_ref().map(Vec::as_slice)), 1e-3, seed);
         assert_one_ground(&open(&as_bpt(&patches)), 8 + cuts[0].len() + cuts[3].len() - 2);
@@ -77,13 +82,17 @@ fn small_patches_and_real_gaps_are_left_alone() {
     let narrow = ground([0.0, 12.0], [6.1, 6.101]);
     let patches = [ground([0.0, 12.0], [0.0, 6.0]), tiny, narrow];
     let loaded = open(&as_bpt(&patches));
-    assert_eq!((shapes(&loaded), loaded.open_edges, loaded.welded_edges), (patches.to_vec(), 12, 0));
+    assert_eq!(
+        (shapes(&loaded), loaded.open_edges, loaded.welded_edges),
+        (patches.to_vec(), 12, 0)
+    );
 }
 
 #[test]
 fn a_nearly_collapsed_edge_collapses_exactly() {
     let mut patch = ground([0.0, 12.0], [0.0, 12.0]);
-    patch.0[..4].copy_from_slice(&[0.0, 1e-4, 3e-4, 2e-4].map(|off| DVec3::new(6.0 + off, 0.0, off)));
+    patch.0[..4]
+        .copy_from_slice(&[0.0, 1e-4, 3e-4, 2e-4].map(|off| DVec3::new(6.0 + off, 0.0, off)));
     let loaded = open(&as_bpt(&[patch]));
     assert_eq!((shapes(&loaded)[0].row(0).0, loaded.open_edges), ([patch.0[0]; 4], 3));
 }
@@ -91,7 +100,8 @@ fn a_nearly_collapsed_edge_collapses_exactly() {
 #[test]
 fn a_closed_box_faces_out_however_it_was_wound() {
     let face = |side: usize| {
-        let at = |index: usize| [(side / 3) as f64, (index % 4) as f64 / 3.0, (index / 4) as f64 / 3.0];
+        let at =
+            |index: usize| [(side / 3) as f64, (index % 4) as f64 / 3.0, (index / 4) as f64 / 3.0];
         Patch(from_fn(|index| DVec3::from(from_fn(|axis| at(index)[(axis + side) % 3] - 0.5))))
     };
     for seed in 0..10 {
@@ -103,7 +113,9 @@ fn a_closed_box_faces_out_however_it_was_wound() {
 
 #[test]
 fn a_valley_is_ground_and_not_a_bowl() {
-    let valley = Patch(from_fn(|at| DVec3::new((at % 4) as f64, [2.0, 0.0, 0.0, 2.0][at % 4], (at / 4) as f64)));
+    let valley = Patch(from_fn(|at| {
+        DVec3::new((at % 4) as f64, [2.0, 0.0, 0.0, 2.0][at % 4], (at / 4) as f64)
+    }));
     for patch in [valley, valley.transposed()] {
         assert_one_ground(&open(&as_bpt(&[patch])), 4);
     }
