@@ -1,18 +1,23 @@
 //! Scene in, lightmaps out. Light is taken on the true surface, so no level of detail changes it.
 
+mod facets;
 mod light;
 mod memory;
 mod occluders;
+mod patches;
 mod relief;
 mod relief_grid;
 mod relief_horizon;
+mod sky;
+mod trace;
 
 pub use light::{Exposure, Light, encode, paint};
 pub use memory::VideoMemory;
 pub use occluders::{Casters, Occluders, Receiver};
 
 use crate::progress::Progress;
-use crate::scene::{Lighting, Scene};
+use crate::scene::{LightSource, Lighting, Scene};
+use crate::texture::{Atlas, Tile};
 
 /// How much work goes into a scene's light.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,6 +53,24 @@ impl Scene {
     }
 }
 
-fn bake(scene: &Scene, _quality: LightQuality, _progress: &(dyn Fn(Progress) + Sync)) -> Lighting {
-    Lighting::flat(&scene.content)
+fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Lighting {
+    let content = &scene.content;
+    let (occluders, sky) = rayon::join(
+        || Occluders::new(scene, &[], quality),
+        || sky::paint(&content.sun, &content.atmosphere),
+    );
+    let mut atlas = Atlas::default();
+    let reliefs = content.reliefs.iter().map(|relief| {
+        atlas.add(&relief::lightmap(content, relief, &occluders, quality, progress))
+    });
+    let reliefs: Vec<Tile> = reliefs.collect();
+    let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
+    let own = patches::bake(scene, &occluders, progress);
+    let patches = content.patches.iter().zip(own).map(|(patch, own)| match patch.light {
+        LightSource::Own { .. } => own.map(|image| atlas.add(&image)).unwrap_or_default(),
+        LightSource::Relief(relief) => reliefs[relief as usize],
+        LightSource::Given(image) => given[image as usize],
+    });
+    let patches = patches.collect();
+    Lighting { atlas, patches, reliefs, sky }
 }

@@ -1,9 +1,20 @@
-//! A scene in, answers out to "does anything hide this light from this point?".
+//! A scene in, answers out to "what does this point see of the sun and of the sky?".
 
-use super::{Exposure, LightQuality};
-use crate::bezier::Ray;
-use crate::scene::Scene;
-use glam::DVec3;
+use super::facets::Facets;
+use super::trace::{Beam, Group, Tree};
+use super::{Exposure, Light, LightQuality, paint};
+use crate::scene::{Content, LightSource, PaintPoint, Scene, SurfacePatch};
+use crate::texture::{Image, Shading};
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use std::iter::Sum;
+use std::ops::{Add, Mul};
+use std::sync::OnceLock;
+
+/// The radius in radians of the sun at full quality: larger than life, as in haze.
+const SUN_RADIUS: f64 = 0.016;
+/// What props and reliefs are taken to reflect.
+const PLAIN_ALBEDO: Vec3 = Vec3::splat(0.15);
 
 /// Which surfaces cast shadows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,35 +35,270 @@ pub struct Receiver {
     pub spacing: f64,
 }
 
-/// Everything that casts shadows.
+/// Everything that casts shadows, as triangles.
 pub struct Occluders<'a> {
     scene: &'a Scene,
+    light: Light,
+    objects: Tree,
+    /// Built only if asked for: a scene that is one heightmap never needs it.
+    reliefs: OnceLock<Tree>,
+    to_sun: Vec<Vec3>,
+    /// Directions above the horizon, each with the solid angle that it stands for.
+    to_sky: Vec<(Vec3, f32)>,
+    bounces: bool,
+}
+
+/// Weighted sums over some of the directions around a point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Gathered {
+    open: f32,
+    above_horizon: f32,
+    reflected: Vec3,
+    all: f32,
 }
 
 impl<'a> Occluders<'a> {
     /// `props` are the instances' triangles, in world coordinates.
-    pub fn new(scene: &'a Scene, _props: &[[DVec3; 3]], _quality: LightQuality) -> Self {
-        Self { scene }
+    pub fn new(scene: &'a Scene, props: &[[DVec3; 3]], quality: LightQuality) -> Self {
+        let (content, light) = (&scene.content, Light::new(&scene.content));
+        let small = content.patches.len() + content.instances.len() <= 256;
+        let (sun_rays, sky_rays) = match quality {
+            LightQuality::Draft => (1, if small { 128 } else { 32 }),
+            LightQuality::Full => (24, if small { 1024 } else { 256 }),
+        };
+        let colours: Vec<_> = content.textures.iter().map(mean_colour).collect();
+        let objects = content.patches.par_iter().filter(|patch| !on_relief(patch));
+        let mut groups: Vec<_> = objects
+            .map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)))
+            .collect();
+        groups.push(group(scene, props.iter().copied(), PLAIN_ALBEDO));
+        Self {
+            scene,
+            light,
+            objects: Tree::new(groups),
+            reliefs: OnceLock::new(),
+            to_sun: sun_directions(light.to_sun, sun_rays),
+            to_sky: sky_directions(sky_rays),
+            bounces: quality == LightQuality::Full,
+        }
     }
 
     /// Whether the scene has any [`Casters::Objects`].
     pub fn has_objects(&self) -> bool {
-        false
+        !self.objects.is_empty()
+    }
+
+    /// The least lift, in metres, that rounding cannot undo.
+    pub fn precision(&self) -> f64 {
+        self.scene.grid.step() * 128.0
     }
 
     /// Whether a ray along a unit direction hits anything. The cheapest question.
     pub fn blocked(&self, origin: DVec3, direction: DVec3, casters: Casters) -> bool {
-        casters == Casters::All
-            && self.scene.ground_ray(&Ray { origin, direction }, f64::INFINITY).is_some()
+        self.blocks(place(self.scene, origin), direction.as_vec3(), casters)
     }
 
     /// [`Exposure::sun`], anti-aliased. It costs a few rays.
     pub fn sun(&self, at: &Receiver, casters: Casters) -> f32 {
-        f32::from(!self.blocked(at.position, self.scene.content.sun.direction(), casters))
+        let arms: [DVec3; 2] = at.normal.any_orthonormal_pair().into();
+        self.sun_over(at.position, arms.map(|arm| arm * (at.spacing / 2.0)), casters)
+    }
+
+    /// [`Exposure::sun`] over a parallelogram, whose arms reach the middles of two sides.
+    pub fn sun_over(&self, centre: DVec3, arms: [DVec3; 2], casters: Casters) -> f32 {
+        let centre = place(self.scene, centre);
+        let arms = arms.map(|arm| (arm * scale(self.scene)).as_vec3());
+        let lit = self.to_sun.iter().map(|&direction| {
+            let beam = Beam { centre, arms, direction };
+            self.trees(casters).fold(0, |shaded, tree| shaded | tree.shade(&beam)).count_zeros()
+        });
+        lit.sum::<u32>() as f32 / (u16::BITS as usize * self.to_sun.len()) as f32
     }
 
     /// [`Exposure::sky`]. It costs some dozens of rays.
     pub fn sky(&self, at: &Receiver, casters: Casters) -> f32 {
-        Exposure::open(at.normal).sky * f32::from(!self.blocked(at.position, DVec3::Y, casters))
+        let origin = place(self.scene, at.position);
+        let rays = self.to_sky.iter().map(|&ray| self.look(origin, at.normal.as_vec3(), ray, casters));
+        Exposure::open(at.normal).sky * rays.sum::<Gathered>().openness()
     }
+
+    /// Looks in one of so many `shares` of the directions, so that neighbours can split the work.
+    pub fn gather(&self, position: DVec3, normal: DVec3, share: usize, shares: usize) -> Gathered {
+        let (origin, normal) = (place(self.scene, position), normal.as_vec3());
+        let rays = self.to_sky[share..].iter().step_by(shares).map(|&(upwards, angle)| {
+            match self.bounces {
+                true => {
+                    self.trace(origin, normal, (upwards, angle))
+                        + self.trace(origin, normal, (-upwards, angle))
+                }
+                false => self.look(origin, normal, (upwards, angle), Casters::All),
+            }
+        });
+        rays.sum()
+    }
+
+    /// Whether the sky shows in one direction.
+    fn look(&self, origin: Vec3, normal: Vec3, ray: (Vec3, f32), casters: Casters) -> Gathered {
+        let weight = normal.dot(ray.0).max(0.0) * ray.1;
+        let open = weight > 0.0 && !self.blocks(origin, ray.0, casters);
+        let open = if open { weight } else { 0.0 };
+        Gathered { open, above_horizon: weight, reflected: Vec3::ZERO, all: weight }
+    }
+
+    /// Like [`Self::look`], with the sunlight that is reflected by whatever is there instead.
+    fn trace(&self, origin: Vec3, normal: Vec3, (direction, angle): (Vec3, f32)) -> Gathered {
+        let all = normal.dot(direction) * angle;
+        if all <= 0.0 {
+            return Gathered::default();
+        }
+        let above_horizon = if direction.y > 0.0 { all } else { 0.0 };
+        let strikes = self.trees(Casters::All).filter_map(|tree| tree.strike(origin, direction));
+        let Some(strike) = strikes.min_by(|a, b| a.distance.total_cmp(&b.distance)) else {
+            return Gathered { open: above_horizon, above_horizon, reflected: Vec3::ZERO, all };
+        };
+        let facing = strike.normal.as_dvec3().normalize_or_zero().as_vec3();
+        let facing = if facing.dot(direction) > 0.0 { -facing } else { facing };
+        let point = origin + direction * strike.distance + facing * 4e-6;
+        let direct = self.light.direct(1.0, facing.as_dvec3());
+        let lit = direct != Vec3::ZERO
+            && !self.blocks(point, self.light.to_sun.as_vec3(), Casters::All);
+        let reflected = if lit { direct * strike.albedo * all } else { Vec3::ZERO };
+        Gathered { open: 0.0, above_horizon, reflected, all }
+    }
+
+    fn blocks(&self, origin: Vec3, direction: Vec3, casters: Casters) -> bool {
+        self.trees(casters).any(|tree| tree.blocks(origin, direction))
+    }
+
+    fn trees(&self, casters: Casters) -> impl Iterator<Item = &Tree> {
+        let wanted = casters == Casters::All && !self.scene.content.reliefs.is_empty();
+        let reliefs = wanted.then(|| self.reliefs.get_or_init(|| relief_tree(self.scene)));
+        std::iter::once(&self.objects).chain(reliefs)
+    }
+}
+
+impl Gathered {
+    /// The part of the sky before the point that nothing hides.
+    pub fn openness(&self) -> f32 {
+        if self.above_horizon > 0.0 { self.open / self.above_horizon } else { 0.0 }
+    }
+
+    /// [`Exposure::bounce`].
+    pub fn bounce(&self) -> Vec3 {
+        self.reflected / self.all.max(f32::MIN_POSITIVE)
+    }
+}
+
+impl Add for Gathered {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            open: self.open + other.open,
+            above_horizon: self.above_horizon + other.above_horizon,
+            reflected: self.reflected + other.reflected,
+            all: self.all + other.all,
+        }
+    }
+}
+
+impl Mul<f32> for Gathered {
+    type Output = Self;
+
+    fn mul(self, weight: f32) -> Self {
+        Self {
+            open: self.open * weight,
+            above_horizon: self.above_horizon * weight,
+            reflected: self.reflected * weight,
+            all: self.all * weight,
+        }
+    }
+}
+
+impl Sum for Gathered {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), Add::add)
+    }
+}
+
+/// The angle that spreads any number of points evenly around a spiral.
+const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+
+fn sun_directions(to_sun: DVec3, count: usize) -> Vec<Vec3> {
+    let (right, up) = to_sun.any_orthonormal_pair();
+    let directions = (0..count).map(|index| {
+        let (sine, cosine) = libm::sincos(index as f64 * GOLDEN_ANGLE);
+        let radius = SUN_RADIUS * (index as f64 / count as f64).sqrt();
+        (to_sun + (right * cosine + up * sine) * radius).normalize().as_vec3()
+    });
+    directions.collect()
+}
+
+/// A spiral that is denser overhead, which suits level ground and still serves walls.
+fn sky_directions(count: usize) -> Vec<(Vec3, f32)> {
+    let directions = (0..count).map(|index| {
+        let (sine, cosine) = libm::sincos(index as f64 * GOLDEN_ANGLE);
+        let root = libm::cbrt((index as f64 + 0.5) / count as f64);
+        let up = root * root;
+        let level = (1.0 - up * up).sqrt();
+        (DVec3::new(cosine * level, up, sine * level).as_vec3(), root.recip() as f32)
+    });
+    directions.collect()
+}
+
+/// Shrinks the scene to within ±1, where `f32` serves a teaspoon as it does a mountain range.
+fn scale(scene: &Scene) -> f64 {
+    1.0 / (scene.grid.step() * f64::from(1 << 27))
+}
+
+fn place(scene: &Scene, point: DVec3) -> Vec3 {
+    ((point - scene.bounds.centre()) * scale(scene)).as_vec3()
+}
+
+fn group(scene: &Scene, triangles: impl Iterator<Item = [DVec3; 3]>, albedo: Vec3) -> Group {
+    let triangles = triangles.map(|corners| corners.map(|corner| place(scene, corner)));
+    Group { triangles: triangles.collect(), albedo }
+}
+
+fn on_relief(patch: &SurfacePatch) -> bool {
+    matches!(patch.light, LightSource::Relief(_))
+}
+
+fn patch_group(scene: &Scene, patch: &SurfacePatch, albedo: Vec3) -> Group {
+    let facets = Facets::of_patch(&patch.shape, Facets::finest(scene.content.patches.len()));
+    group(scene, facets.triangles(), albedo)
+}
+
+/// On one thread: the others wait for it, and must not be handed its work.
+fn relief_tree(scene: &Scene) -> Tree {
+    let fitted = scene.content.patches.iter().filter(|patch| on_relief(patch));
+    let fitted = fitted.map(|patch| patch_group(scene, patch, PLAIN_ALBEDO));
+    let sampled = scene.content.reliefs.iter().filter(|relief| relief.geomip.is_some());
+    let sampled =
+        sampled.map(|relief| group(scene, Facets::of_relief(relief).triangles(), PLAIN_ALBEDO));
+    Tree::new(fitted.chain(sampled).collect())
+}
+
+/// A texture's linear colour, from a few of its texels.
+fn mean_colour(image: &Image) -> Vec3 {
+    let texels = image.texels.iter().step_by(image.texels.len() / 64 + 1);
+    let count = texels.len() as f32;
+    let linear = |channel: u8| libm::powf(f32::from(channel) / 255.0, 2.2);
+    texels.map(|&[blue, green, red, _]| Vec3::from([red, green, blue].map(linear))).sum::<Vec3>()
+        / count
+}
+
+/// What a patch reflects at its middle.
+fn albedo(content: &Content, patch: &SurfacePatch, colours: &[Vec3]) -> Vec3 {
+    let material = &content.materials[patch.material as usize];
+    let middle = PaintPoint {
+        position: patch.shape.point(0.5, 0.5),
+        normal: patch.shape.normal(0.5, 0.5),
+        texture: (patch.texture[0] + patch.texture[3]) / 2.0,
+        spacing: patch.shape.bounds().size().max_element(),
+    };
+    let (painted, colour) = (paint(material, &middle), colours[material.texture as usize]);
+    let layer = Vec3::splat(colour[(painted.layer.round() as usize).min(2)]);
+    let texture = if material.shading == Shading::Layers { layer } else { colour };
+    (texture * painted.albedo).min(Vec3::splat(0.9))
 }

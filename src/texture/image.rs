@@ -3,6 +3,7 @@
 //! Coordinates 0 and 1 are the centres of the first and last texels. Two lightmaps that meet
 //! therefore hold the same points along their seam, at every mip level, and need no gutter.
 
+use glam::Vec4;
 use image::RgbaImage;
 use rayon::prelude::*;
 
@@ -78,6 +79,17 @@ impl Image {
     #[inline]
     pub fn texel(&self, column: usize, row: usize) -> Texel {
         self.texels[row * (self.cells + 1) + column]
+    }
+
+    /// The bilinear mix of texels at coordinates from 0 to 1, each channel from 0 to 255.
+    #[inline]
+    pub fn sample(&self, coordinates: [f32; 2]) -> Vec4 {
+        let [(column, across), (row, down)] = coordinates.map(|at| {
+            let cell = ((at * self.cells as f32) as usize).min(self.cells - 1);
+            (cell, at * self.cells as f32 - cell as f32)
+        });
+        let at = |right, below| Vec4::from(self.texel(column + right, row + below).map(f32::from));
+        at(0, 0).lerp(at(1, 0), across).lerp(at(0, 1).lerp(at(1, 1), across), down)
     }
 
     /// The next mip level, by a tent filter. A clamped border is filtered only along itself, so

@@ -1,0 +1,114 @@
+//! A patch or a relief in, the flat triangles that cast its shadow out.
+
+use crate::bezier::{Curve, Patch, Side};
+use crate::scene::Relief;
+use glam::DVec3;
+
+/// A grid of points on a surface. Each cell is two triangles.
+pub struct Facets {
+    /// Cells across and down.
+    cells: [usize; 2],
+    points: Vec<DVec3>,
+}
+
+impl Facets {
+    /// The most segments an edge that a scene of so many patches can afford.
+    pub fn finest(patches: usize) -> usize {
+        1 << (400_000 / patches.max(1)).isqrt().clamp(2, 32).ilog2()
+    }
+
+    /// An edge's facets depend on the edge alone, so no light leaks between neighbours.
+    pub fn of_patch(patch: &Patch, finest: usize) -> Self {
+        let most = |curves: [Curve; 4]| curves.map(|curve| segments(&curve, finest)).into_iter();
+        let [a, b, c, d] = [0, 3, 12, 15].map(|corner| patch.0[corner]);
+        // A twisted patch may be straight along both parameters, but not along its diagonal.
+        let twist = ((a + d) - (b + c)).dot(patch.normal(0.5, 0.5)).abs() / 3.0;
+        let least = enough(twist, patch.bounds().size().length(), finest);
+        let across = most([0, 1, 2, 3].map(|row| patch.row(row))).fold(least, usize::max);
+        let down = most([0, 1, 2, 3].map(|column| patch.column(column))).fold(least, usize::max);
+        let points = (0..=down).flat_map(|row| {
+            let curve = patch.across(row as f64 / down as f64);
+            (0..=across).map(move |column| curve.point(column as f64 / across as f64))
+        });
+        let mut facets = Self { cells: [across, down], points: points.collect() };
+        for side in Side::ALL {
+            facets.straighten(side, segments(&patch.edge(side), finest));
+        }
+        facets
+    }
+
+    /// At most 384 cells a side, however large the map.
+    pub fn of_relief(relief: &Relief) -> Self {
+        let whole = [relief.map.columns - 1, relief.map.rows - 1];
+        let cells = whole.map(|cells| cells.min(384));
+        let points = (0..=cells[1]).flat_map(|row| {
+            (0..=cells[0]).map(move |column| {
+                let (column, row) = (column * whole[0] / cells[0], row * whole[1] / cells[1]);
+                relief.map.position(column, row) + relief.offset
+            })
+        });
+        Self { cells, points: points.collect() }
+    }
+
+    /// Puts a side's points on so many straight segments.
+    fn straighten(&mut self, side: Side, segments: usize) {
+        let [across, down] = self.cells;
+        let (first, stride, count) = match side {
+            Side::Top => (0, 1, across),
+            Side::Bottom => (down * (across + 1), 1, across),
+            Side::Left => (0, across + 1, down),
+            Side::Right => (across, across + 1, down),
+        };
+        let run = count / segments;
+        for step in (0..count).filter(|step| step % run != 0) {
+            let [from, to] = [0, run].map(|on| self.points[first + (step / run * run + on) * stride]);
+            self.points[first + step * stride] = from.lerp(to, (step % run) as f64 / run as f64);
+        }
+    }
+
+    fn corners(&self, column: usize, row: usize) -> [DVec3; 4] {
+        let width = self.cells[0] + 1;
+        [0, 1, width, width + 1].map(|offset| self.points[row * width + column + offset])
+    }
+
+    pub fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
+        (0..self.cells[0] * self.cells[1]).flat_map(|cell| {
+            let [a, b, c, d] = self.corners(cell % self.cells[0], cell / self.cells[0]);
+            [[a, b, d], [a, d, c]]
+        })
+    }
+
+    /// The point of the triangles at these parameters.
+    #[inline]
+    pub fn point(&self, u: f64, v: f64) -> DVec3 {
+        let [(column, u), (row, v)] = [(u, self.cells[0]), (v, self.cells[1])].map(|(t, cells)| {
+            let cell = ((t * cells as f64) as usize).min(cells - 1);
+            (cell, t * cells as f64 - cell as f64)
+        });
+        let [a, b, c, d] = self.corners(column, row);
+        if u >= v { a + (b - a) * u + (d - b) * v } else { a + (c - a) * v + (d - c) * u }
+    }
+
+    /// About how far the triangles stray from the patch that they were made of.
+    pub fn stray(&self, patch: &Patch) -> f64 {
+        let middle = |part: f64, cells: usize| ((part * cells as f64).floor() + 0.5) / cells as f64;
+        let strays = (0..9).map(|place| {
+            let [across, down] = [place % 3, place / 3].map(|third| 0.1 + 0.4 * f64::from(third));
+            let (u, v) = (middle(across, self.cells[0]), middle(down, self.cells[1]));
+            (self.point(u, v) - patch.point(u, v)).dot(patch.normal(u, v)).abs()
+        });
+        strays.fold(0.0, f64::max)
+    }
+}
+
+/// The same whichever way the curve runs.
+fn segments(curve: &Curve, finest: usize) -> usize {
+    let [a, b, c, d] = curve.0;
+    enough(curve.bend(), (a.distance(b) + c.distance(d)) + b.distance(c), finest)
+}
+
+/// The fewest segments, a power of two, that keep a bend's error a small part of its length.
+fn enough(bend: f64, length: f64, finest: usize) -> usize {
+    let squared = 0.75 * bend * (50 * finest) as f64 / length;
+    (squared.sqrt().ceil() as usize).clamp(1, finest).next_power_of_two()
+}

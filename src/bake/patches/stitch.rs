@@ -1,0 +1,101 @@
+//! Images of neighbouring patches in, the same with equal values along every smooth seam out.
+
+use super::seams::{Place, Seams, Span};
+use crate::scene::Content;
+use crate::texture::Image;
+use glam::Vec4;
+
+/// Normals nearer than this cosine, about 14°, belong to one smooth surface.
+const SMOOTH: f64 = 0.97;
+/// No real surface has more patches on one edge or corner, and the work grows as the square.
+const MOST_NEIGHBOURS: usize = 64;
+
+/// Whether two patches' lit sides face the same way where they meet.
+pub fn is_smooth(content: &Content, backs: &[bool], places: [Place; 2]) -> bool {
+    let [first, second] = places.map(|Place { patch, parameters: [u, v] }| {
+        content.patches[patch].shape.normal(u, v) * if backs[patch] { -1.0 } else { 1.0 }
+    });
+    first.dot(second) > SMOOTH
+}
+
+/// Evens out the images wherever `joined` says that two places are one.
+pub fn stitch(images: &mut [Option<Image>], seams: &Seams, joined: impl Fn(Place, Place) -> bool) {
+    let mut stitcher = Stitcher { images, joined };
+    for corners in &seams.corners {
+        stitcher.corner(&corners[..corners.len().min(MOST_NEIGHBOURS)]);
+    }
+    let pairs = seams.edges.iter().flat_map(|spans| {
+        let spans = &spans[..spans.len().min(MOST_NEIGHBOURS)];
+        (1..spans.len()).flat_map(move |last| spans[..last].iter().map(move |&span| [span, spans[last]]))
+    });
+    // Junctions first: they move the small patches' corners, on which other seams end.
+    let (whole, junctions): (Vec<_>, Vec<_>) =
+        pairs.partition(|pair| pair.iter().all(|span| span.extent() == 1.0));
+    junctions.iter().for_each(|&pair| stitcher.junction_ends(pair));
+    junctions.iter().chain(&whole).for_each(|&pair| stitcher.edge(pair));
+}
+
+struct Stitcher<'a, F> {
+    images: &'a mut [Option<Image>],
+    joined: F,
+}
+
+impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
+    fn corner(&mut self, corners: &[Place]) {
+        let mut left = corners.to_vec();
+        while let Some(first) = left.pop() {
+            let mut alike: Vec<_> = left.extract_if(.., |place| (self.joined)(first, *place)).collect();
+            alike.push(first);
+            let mean = alike.iter().map(|&place| self.get(place)).sum::<Vec4>() / alike.len() as f32;
+            alike.iter().for_each(|&place| self.set(place, mean));
+        }
+    }
+
+    /// Gives a small patch's corners the values of the long edge that they lie on.
+    fn junction_ends(&mut self, [first, second]: [Span; 2]) {
+        let [long, short] = if first.extent() < 1.0 { [first, second] } else { [second, first] };
+        for along in [0.0, 1.0] {
+            if short.extent() == 1.0 && (self.joined)(long.place(along), short.place(along)) {
+                self.set(short.place(along), self.get(long.place(along)));
+            }
+        }
+    }
+
+    /// The coarser side takes the mean of both, and the finer then draws the same line.
+    fn edge(&mut self, mut pair: [Span; 2]) {
+        let density = |span: &Span| self.cells(span.patch) as f64 * span.extent();
+        pair.sort_by(|a, b| density(a).total_cmp(&density(b)));
+        let [coarse, fine] = pair;
+        self.blend(coarse, fine, 0.5);
+        self.blend(fine, coarse, 1.0);
+    }
+
+    /// Moves the texels inside one span towards the values of the other.
+    fn blend(&mut self, span: Span, other: Span, weight: f32) {
+        let cells = self.cells(span.patch);
+        for index in 1..cells {
+            let t = index as f64 / cells as f64;
+            let along = (t - span.ends[0]) / (span.ends[1] - span.ends[0]);
+            let own = Place { patch: span.patch, parameters: span.side.parameters(t) };
+            if along > 1e-6 && along < 1.0 - 1e-6 && (self.joined)(own, other.place(along)) {
+                self.set(own, self.get(own).lerp(self.get(other.place(along)), weight));
+            }
+        }
+    }
+
+    fn cells(&self, patch: usize) -> usize {
+        self.images[patch].as_ref().map_or(0, |image| image.cells)
+    }
+
+    fn get(&self, place: Place) -> Vec4 {
+        let image = self.images[place.patch].as_ref();
+        image.map_or(Vec4::ZERO, |image| image.sample(place.parameters.map(|at| at as f32)))
+    }
+
+    fn set(&mut self, place: Place, value: Vec4) {
+        if let Some(image) = &mut self.images[place.patch] {
+            let [column, row] = place.parameters.map(|at| (at * image.cells as f64 + 0.5) as usize);
+            image.texels[row * (image.cells + 1) + column] = (value + 0.5).to_array().map(|at| at as u8);
+        }
+    }
+}

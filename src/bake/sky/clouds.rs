@@ -1,0 +1,75 @@
+//! A direction and the clear sky there in, that sky under its clouds out.
+//!
+//! Two sheets of noise hang over the eye: high streaks, and heaps that are lit by how much thinner
+//! they get towards the sun.
+
+use super::{Air, fade};
+use crate::generate::noise::Noise;
+use crate::scene::Atmosphere;
+use glam::{DVec2, Vec3, Vec3Swizzles};
+
+pub struct Clouds {
+    cover: f32,
+    heaps: Noise,
+    billows: Noise,
+    streaks: Noise,
+}
+
+impl Clouds {
+    pub fn new(atmosphere: &Atmosphere) -> Self {
+        let seed = |part: u32| atmosphere.seed.wrapping_mul(8).wrapping_add(part);
+        Self {
+            cover: atmosphere.clouds.clamp(0.0, 1.0),
+            heaps: Noise::new(seed(0), 1.7, 2),
+            billows: Noise::new(seed(1), 0.36, 4),
+            streaks: Noise::new(seed(2), 1.0, 4),
+        }
+    }
+
+    pub fn over(&self, sky: Vec3, direction: Vec3, air: &Air) -> Vec3 {
+        let through_haze = fade(0.015, 0.2, direction.y);
+        if self.cover == 0.0 || through_haze == 0.0 {
+            return sky;
+        }
+        let white = air.sunlight.lerp(Vec3::splat(255.0), 0.6) * 0.985;
+        let sky = sky.lerp(white.max(sky), self.streak(direction) * through_haze);
+        let place = on_sheet(direction);
+        let broad = self.heap(place);
+        // The billows cannot lift this much clear sky into cloud.
+        if broad < -0.3 {
+            return sky;
+        }
+        let billow = 0.3 * self.billows.at(place) as f32;
+        let depth = broad + billow;
+        if depth <= 0.0 {
+            return sky;
+        }
+        // Light comes from the sun's side, and from above, which on the sheet is inwards.
+        let towards = (on_sheet(air.to_sun) - place).normalize_or_zero() * 0.05 - place * 0.035;
+        let beyond = self.heap(place + towards * 1.5)
+            + 0.3 * self.billows.at(place + towards * 0.6) as f32;
+        let shade = fade(-0.25, 0.45, 1.3 * (beyond - depth) + 0.55 * depth - 0.1);
+        let underside = air.haze.lerp(air.zenith, 0.2).lerp(Vec3::splat(170.0), 0.3);
+        let cloud = white.lerp(underside, shade * 0.9);
+        let cloud = cloud.lerp(Vec3::splat(255.0), air.glow(direction, 90.0));
+        sky.lerp(cloud, fade(0.0, 0.2, depth) * through_haze * 0.97)
+    }
+
+    /// Above 0 inside a cloud.
+    fn heap(&self, place: DVec2) -> f32 {
+        let from_half = 2.0 * self.cover - 1.0;
+        self.heaps.at(place) as f32 + from_half * (0.6 + 0.4 * from_half * from_half)
+    }
+
+    /// How much of the sky the high sheet hides.
+    fn streak(&self, direction: Vec3) -> f32 {
+        let place = on_sheet(direction);
+        let drawn_out = DVec2::new(place.dot(DVec2::new(0.22, 0.12)), place.dot(DVec2::new(-0.6, 1.1)));
+        fade(0.0, 0.9, self.streaks.at(drawn_out) as f32) * self.cover.min(0.3)
+    }
+}
+
+/// Where a direction meets a sheet at height 1 that curves down to the horizon.
+fn on_sheet(direction: Vec3) -> DVec2 {
+    (direction.xz() * (1.2 / (direction.y.max(0.0) + 0.2))).as_dvec2()
+}

@@ -1,0 +1,40 @@
+//! Triangles in, quick answers about rays out. They only cast shadows, so `f32` is enough.
+//!
+//! Every step tests 16 boxes or 16 triangles at once, lane by lane, so the answers are the same at
+//! every SIMD level.
+
+mod bundle;
+mod tree;
+
+pub use tree::Tree;
+
+use glam::Vec3;
+
+const LANES: usize = 16;
+
+pub type Triangle = [Vec3; 3];
+
+/// Triangles that lie together, such as one patch's.
+pub struct Group {
+    pub triangles: Vec<Triangle>,
+    /// The part of linear light that they reflect.
+    pub albedo: Vec3,
+}
+
+/// Parallel rays from all over a parallelogram.
+#[derive(Clone, Copy, Debug)]
+pub struct Beam {
+    pub centre: Vec3,
+    /// From the centre to the middles of two sides.
+    pub arms: [Vec3; 2],
+    pub direction: Vec3,
+}
+
+/// Where a ray first meets a triangle.
+#[derive(Clone, Copy, Debug)]
+pub struct Strike {
+    pub distance: f32,
+    /// Of any length, on either side.
+    pub normal: Vec3,
+    pub albedo: Vec3,
+}

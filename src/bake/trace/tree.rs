@@ -1,0 +1,201 @@
+//! A tree of boxes, 16 to a node, over bundles of triangles.
+//!
+//! Every node but the last of each level is full, so no node needs to say where its children are.
+
+use super::bundle::{Bundle, lanes};
+use super::{Beam, Group, LANES, Strike};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use glam::Vec3;
+use std::array::from_fn;
+
+/// The lowest and the highest corner of a box.
+type Corners = [Vec3; 2];
+
+/// Far outside any scene, whose coordinates are about ±1, and yet safe to multiply.
+const FAR: f32 = 1e9;
+const EMPTY: Corners = [Vec3::splat(FAR), Vec3::splat(-FAR)];
+/// Enough for 2³² bundles.
+const MOST_LEVELS: usize = 8;
+
+pub struct Tree {
+    /// From the root down. The children of the last level are the bundles.
+    levels: Vec<Vec<Node>>,
+    bundles: Vec<Bundle>,
+    simd: Level,
+}
+
+/// The children's boxes: for each axis the low sides and the high sides.
+#[repr(align(64))]
+struct Node([[[f32; LANES]; 2]; 3]);
+
+/// A beam, prepared for tests against boxes.
+struct Probe {
+    /// For each axis, whether a box is entered on its high side.
+    backwards: [bool; 3],
+    /// The corners of the beam's start that reach a box first, and that leave it last.
+    first: Vec3,
+    last: Vec3,
+    slowness: Vec3,
+}
+
+impl Tree {
+    pub fn new(mut groups: Vec<Group>) -> Self {
+        let mut leaves = Vec::new();
+        for Group { triangles, albedo } in &mut groups {
+            arrange(triangles, LANES, &|[a, b, c]| *a + *b + *c);
+            for triangles in triangles.chunks(LANES) {
+                let corners = around(triangles.as_flattened().iter().map(|&at| [at, at]));
+                leaves.push((corners, triangles, *albedo));
+            }
+        }
+        arrange(&mut leaves, LANES, &|([low, high], ..)| *low + *high);
+        let mut boxes: Vec<_> = leaves.iter().map(|leaf| leaf.0).collect();
+        let mut levels = Vec::new();
+        while boxes.len() > usize::from(!levels.is_empty()) {
+            levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
+            boxes = boxes.chunks(LANES).map(|boxes| around(boxes.iter().copied())).collect();
+        }
+        let bundles = leaves.iter().map(|&(_, triangles, albedo)| Bundle::new(triangles, albedo));
+        Self { levels, bundles: bundles.collect(), simd: Level::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bundles.is_empty()
+    }
+
+    /// Whether the ray hits anything.
+    pub fn blocks(&self, origin: Vec3, direction: Vec3) -> bool {
+        let mut blocked = false;
+        dispatch!(self.simd, simd => self.walk(
+            simd,
+            &Probe::new(origin, Vec3::ZERO, direction),
+            #[inline(always)]
+            |bundle| {
+                blocked = bundle.hits(simd, origin, direction).0 != 0;
+                (!blocked).then_some(FAR)
+            },
+        ));
+        blocked
+    }
+
+    /// A bit for each of the beam's 16 rays that hits anything.
+    pub fn shade(&self, beam: &Beam) -> u16 {
+        let mut shaded = 0;
+        dispatch!(self.simd, simd => self.walk(
+            simd,
+            &Probe::new(beam.centre, beam.arms[0].abs() + beam.arms[1].abs(), beam.direction),
+            #[inline(always)]
+            |bundle| {
+                shaded |= bundle.shade(simd, beam) as u16;
+                (shaded != u16::MAX).then_some(FAR)
+            },
+        ));
+        shaded
+    }
+
+    /// The ray's first hit.
+    pub fn strike(&self, origin: Vec3, direction: Vec3) -> Option<Strike> {
+        let (mut reach, mut nearest) = (FAR, None);
+        dispatch!(self.simd, simd => self.walk(
+            simd,
+            &Probe::new(origin, Vec3::ZERO, direction),
+            #[inline(always)]
+            |bundle| {
+                let (hits, distances) = bundle.hits(simd, origin, direction);
+                for lane in lanes(hits) {
+                    if distances[lane] < reach {
+                        (reach, nearest) = (distances[lane], Some((bundle, lane)));
+                    }
+                }
+                Some(reach)
+            },
+        ));
+        nearest.map(|(bundle, lane)| bundle.strike(lane, reach))
+    }
+
+    /// Visits the bundles that the probe may touch. A visit says how far to look on, if at all.
+    #[inline(always)]
+    fn walk<'a, S: Simd>(
+        &'a self,
+        simd: S,
+        probe: &Probe,
+        mut visit: impl FnMut(&'a Bundle) -> Option<f32>,
+    ) {
+        let Some(root) = self.levels.first() else { return };
+        let mut waiting = [0; MOST_LEVELS];
+        let (mut depth, mut node, mut reach) = (0, 0, FAR);
+        let mut children = root[0].touched(simd, probe, reach);
+        loop {
+            while children == 0 {
+                if depth == 0 {
+                    return;
+                }
+                (depth, node) = (depth - 1, node / LANES);
+                children = waiting[depth];
+            }
+            let child = node * LANES + children.trailing_zeros() as usize;
+            children &= children - 1;
+            if let Some(level) = self.levels.get(depth + 1) {
+                waiting[depth] = children;
+                (depth, node) = (depth + 1, child);
+                children = level[node].touched(simd, probe, reach);
+            } else {
+                let Some(left) = visit(&self.bundles[child]) else { return };
+                reach = left;
+            }
+        }
+    }
+}
+
+impl Node {
+    fn new(boxes: &[Corners]) -> Self {
+        Self(from_fn(|axis| {
+            from_fn(|side| from_fn(|lane| boxes.get(lane).unwrap_or(&EMPTY)[side][axis]))
+        }))
+    }
+
+    #[inline(always)]
+    fn touched<S: Simd>(&self, simd: S, probe: &Probe, reach: f32) -> u64 {
+        let (mut entry, mut exit) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, reach));
+        for (axis, sides) in self.0.iter().enumerate() {
+            let near = f32x16::load_array_ref(simd, &sides[usize::from(probe.backwards[axis])]);
+            let far = f32x16::load_array_ref(simd, &sides[usize::from(!probe.backwards[axis])]);
+            entry = entry.max((near - probe.first[axis]) * probe.slowness[axis]);
+            exit = exit.min((far - probe.last[axis]) * probe.slowness[axis]);
+        }
+        entry.simd_le(exit).to_bitmask()
+    }
+}
+
+impl Probe {
+    #[inline(always)]
+    fn new(centre: Vec3, half_size: Vec3, direction: Vec3) -> Self {
+        // A little wider, so that rounding cannot lose a box that is flat.
+        let ahead = (half_size + 1e-7).copysign(direction);
+        Self {
+            backwards: direction.to_array().map(f32::is_sign_negative),
+            first: centre + ahead,
+            last: centre - ahead,
+            slowness: direction.abs().max(Vec3::splat(1e-12)).recip().copysign(direction),
+        }
+    }
+}
+
+fn around(boxes: impl Iterator<Item = Corners>) -> Corners {
+    boxes.fold(EMPTY, |[low, high], [min, max]| [low.min(min), high.max(max)])
+}
+
+/// Orders items so that each run of `run`, of `run`², and so on lies close together.
+fn arrange<T>(items: &mut [T], run: usize, centre: &impl Fn(&T) -> Vec3) {
+    if items.len() <= run {
+        return;
+    }
+    let [low, high] = around(items.iter().map(|item| [centre(item); 2]));
+    let axis = (high - low).max_position();
+    // A stable sort: any other would leave the order to the standard library's version.
+    items.sort_by(|a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+    let unit = run.pow((items.len() - 1).ilog(run));
+    let (before, after) = items.split_at_mut(items.len().div_ceil(unit) / 2 * unit);
+    arrange(before, run, centre);
+    arrange(after, run, centre);
+}
