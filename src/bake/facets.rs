@@ -61,7 +61,8 @@ impl Facets {
         };
         let run = count / segments;
         for step in (0..count).filter(|step| step % run != 0) {
-            let [from, to] = [0, run].map(|on| self.points[first + (step / run * run + on) * stride]);
+            let [from, to] =
+                [0, run].map(|on| self.points[first + (step / run * run + on) * stride]);
             self.points[first + step * stride] = from.lerp(to, (step % run) as f64 / run as f64);
         }
     }

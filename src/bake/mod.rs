@@ -60,9 +60,10 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
         || sky::paint(&content.sun, &content.atmosphere),
     );
     let mut atlas = Atlas::default();
-    let reliefs = content.reliefs.iter().map(|relief| {
-        atlas.add(&relief::lightmap(content, relief, &occluders, quality, progress))
-    });
+    let reliefs = content
+        .reliefs
+        .iter()
+        .map(|relief| atlas.add(&relief::lightmap(content, relief, &occluders, quality, progress)));
     let reliefs: Vec<Tile> = reliefs.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);

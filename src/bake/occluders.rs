@@ -118,21 +118,22 @@ impl<'a> Occluders<'a> {
     /// [`Exposure::sky`]. It costs some dozens of rays.
     pub fn sky(&self, at: &Receiver, casters: Casters) -> f32 {
         let origin = place(self.scene, at.position);
-        let rays = self.to_sky.iter().map(|&ray| self.look(origin, at.normal.as_vec3(), ray, casters));
+        let rays =
+            self.to_sky.iter().map(|&ray| self.look(origin, at.normal.as_vec3(), ray, casters));
         Exposure::open(at.normal).sky * rays.sum::<Gathered>().openness()
     }
 
     /// Looks in one of so many `shares` of the directions, so that neighbours can split the work.
     pub fn gather(&self, position: DVec3, normal: DVec3, share: usize, shares: usize) -> Gathered {
         let (origin, normal) = (place(self.scene, position), normal.as_vec3());
-        let rays = self.to_sky[share..].iter().step_by(shares).map(|&(upwards, angle)| {
-            match self.bounces {
-                true => {
-                    self.trace(origin, normal, (upwards, angle))
-                        + self.trace(origin, normal, (-upwards, angle))
-                }
-                false => self.look(origin, normal, (upwards, angle), Casters::All),
+        let rays = self.to_sky[share..].iter().step_by(shares).map(|&(upwards, angle)| match self
+            .bounces
+        {
+            true => {
+                self.trace(origin, normal, (upwards, angle))
+                    + self.trace(origin, normal, (-upwards, angle))
             }
+            false => self.look(origin, normal, (upwards, angle), Casters::All),
         });
         rays.sum()
     }
@@ -160,8 +161,8 @@ impl<'a> Occluders<'a> {
         let facing = if facing.dot(direction) > 0.0 { -facing } else { facing };
         let point = origin + direction * strike.distance + facing * 4e-6;
         let direct = self.light.direct(1.0, facing.as_dvec3());
-        let lit = direct != Vec3::ZERO
-            && !self.blocks(point, self.light.to_sun.as_vec3(), Casters::All);
+        let lit =
+            direct != Vec3::ZERO && !self.blocks(point, self.light.to_sun.as_vec3(), Casters::All);
         let reflected = if lit { direct * strike.albedo * all } else { Vec3::ZERO };
         Gathered { open: 0.0, above_horizon, reflected, all }
     }

@@ -25,7 +25,11 @@ pub struct Exposures<'a> {
 }
 
 /// The two parts of [`Exposures`].
-pub fn find(content: &Content, surface: &Surface, occluders: &Occluders) -> (Vec<Option<u8>>, Image) {
+pub fn find(
+    content: &Content,
+    surface: &Surface,
+    occluders: &Occluders,
+) -> (Vec<Option<u8>>, Image) {
     let (cells, to_sun) = (surface.cells, content.sun.direction());
     let facets = Facets::of_patch(&surface.patch.shape, Facets::finest(content.patches.len()));
     let clearance = facets.stray(&surface.patch.shape) / 2.0 + occluders.precision();
@@ -85,7 +89,8 @@ fn ambient(sky: &[Gathered], cells: usize, block: usize) -> Image {
     };
     Image::from_fn(cells / block, Wrap::Clamp, |column, row| {
         let rows = taps(row).map(|(row, weight)| {
-            let texels = taps(column).map(|(column, weight)| sky[row * (cells + 1) + column] * weight);
+            let texels =
+                taps(column).map(|(column, weight)| sky[row * (cells + 1) + column] * weight);
             texels.sum::<Gathered>() * weight
         });
         let sum: Gathered = rows.sum();

@@ -32,7 +32,8 @@ pub fn bake(
     let (cells, seams) = (lightmap_cells(content), Seams::find(scene));
     let meter = Meter::start("lighting patches", cells.iter().flatten().count(), progress);
     let backs = sides::lit_from_behind(scene, &seams, occluders);
-    let surface = |index: usize| Some(Surface::new(&content.patches[index], cells[index]?, backs[index]));
+    let surface =
+        |index: usize| Some(Surface::new(&content.patches[index], cells[index]?, backs[index]));
     let exposed = (0..cells.len()).into_par_iter().map(|index| {
         let exposed = surface(index).map(|surface| exposure::find(content, &surface, occluders));
         exposed.inspect(|_| meter.step()).unzip()

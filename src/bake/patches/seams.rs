@@ -41,8 +41,12 @@ impl Seams {
             }
             for side in Side::ALL {
                 let span = |ends| Span { patch, side, ends };
-                let Some(junction) = surface.junctions.iter().find(|found| found.side == side) else {
-                    edges.extend(keyed(side.indices().map(|index| controls[index]), span([0.0, 1.0])));
+                let Some(junction) = surface.junctions.iter().find(|found| found.side == side)
+                else {
+                    edges.extend(keyed(
+                        side.indices().map(|index| controls[index]),
+                        span([0.0, 1.0]),
+                    ));
                     continue;
                 };
                 let mut start = 0.0;

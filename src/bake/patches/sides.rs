@@ -31,7 +31,8 @@ pub fn lit_from_behind(scene: &Scene, seams: &Seams, occluders: &Occluders) -> V
         let sheet = sheet(start, &links, &mut unseen);
         // A few hundred patches decide for any number.
         let voters = sheet.par_iter().step_by(sheet.len() / 256 + 1).map(|&(patch, flipped)| {
-            front_advantage(scene, &content.patches[patch], occluders) * if flipped { -1.0 } else { 1.0 }
+            front_advantage(scene, &content.patches[patch], occluders)
+                * if flipped { -1.0 } else { 1.0 }
         });
         let behind = voters.collect::<Vec<_>>().iter().sum::<f64>() < 0.0;
         sheet.iter().for_each(|&(patch, flipped)| backs[patch] = flipped != behind);
@@ -60,7 +61,8 @@ fn front_advantage(scene: &Scene, patch: &SurfacePatch, occluders: &Occluders) -
     let advantages = places.map(|(share, [u, v])| {
         let [front, back] = [shape.normal(u, v), -shape.normal(u, v)].map(|normal| {
             let position = facets.point(u, v) + normal * lift;
-            let sky = Exposure::open(normal).sky * occluders.gather(position, normal, share, 5).openness();
+            let sky = Exposure::open(normal).sky
+                * occluders.gather(position, normal, share, 5).openness();
             let lit = !occluders.blocked(position, to_sun, Casters::All);
             f64::from(sky) + if lit { 0.25 * normal.dot(to_sun).max(0.0) } else { 0.0 }
         });

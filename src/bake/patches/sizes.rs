@@ -14,7 +14,8 @@ const MOST_IN_ALL: usize = 1024 * 1024;
 /// Patches that do not say get about the same metres a texel. None gets under half the mean size,
 /// so that one huge floor does not starve the model on it.
 pub fn lightmap_cells(content: &Content) -> Vec<Option<usize>> {
-    let free = content.patches.iter().filter(|patch| patch.light == LightSource::Own { cells: None });
+    let free =
+        content.patches.iter().filter(|patch| patch.light == LightSource::Own { cells: None });
     let (count, area) = free.fold((0, 0.0), |(count, area), patch| {
         let length = longer_side(&patch.shape);
         (count + 1, area + length * length)

@@ -26,7 +26,8 @@ pub fn stitch(images: &mut [Option<Image>], seams: &Seams, joined: impl Fn(Place
     }
     let pairs = seams.edges.iter().flat_map(|spans| {
         let spans = &spans[..spans.len().min(MOST_NEIGHBOURS)];
-        (1..spans.len()).flat_map(move |last| spans[..last].iter().map(move |&span| [span, spans[last]]))
+        (1..spans.len())
+            .flat_map(move |last| spans[..last].iter().map(move |&span| [span, spans[last]]))
     });
     // Junctions first: they move the small patches' corners, on which other seams end.
     let (whole, junctions): (Vec<_>, Vec<_>) =
@@ -44,9 +45,11 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     fn corner(&mut self, corners: &[Place]) {
         let mut left = corners.to_vec();
         while let Some(first) = left.pop() {
-            let mut alike: Vec<_> = left.extract_if(.., |place| (self.joined)(first, *place)).collect();
+            let mut alike: Vec<_> =
+                left.extract_if(.., |place| (self.joined)(first, *place)).collect();
             alike.push(first);
-            let mean = alike.iter().map(|&place| self.get(place)).sum::<Vec4>() / alike.len() as f32;
+            let mean =
+                alike.iter().map(|&place| self.get(place)).sum::<Vec4>() / alike.len() as f32;
             alike.iter().for_each(|&place| self.set(place, mean));
         }
     }
@@ -95,7 +98,8 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     fn set(&mut self, place: Place, value: Vec4) {
         if let Some(image) = &mut self.images[place.patch] {
             let [column, row] = place.parameters.map(|at| (at * image.cells as f64 + 0.5) as usize);
-            image.texels[row * (image.cells + 1) + column] = (value + 0.5).to_array().map(|at| at as u8);
+            image.texels[row * (image.cells + 1) + column] =
+                (value + 0.5).to_array().map(|at| at as u8);
         }
     }
 }

@@ -44,7 +44,11 @@ impl<'a> Surface<'a> {
             true => front * area.recip(),
             false => self.patch.shape.normal(u, row as f64 * cell),
         };
-        Site { position: curve.point(u), normal: normal * self.side, steps: [by_u * cell, by_v * cell] }
+        Site {
+            position: curve.point(u),
+            normal: normal * self.side,
+            steps: [by_u * cell, by_v * cell],
+        }
     }
 
     pub fn paint_point(&self, column: usize, row: usize) -> PaintPoint {
@@ -52,7 +56,12 @@ impl<'a> Surface<'a> {
         let [u, v] = [column, row].map(|index| index as f32 / self.cells as f32);
         let [a, b, c, d] = self.patch.texture;
         let texture = a.lerp(b, u).lerp(c.lerp(d, u), v);
-        PaintPoint { position: site.position, normal: site.normal, texture, spacing: site.spacing() }
+        PaintPoint {
+            position: site.position,
+            normal: site.normal,
+            texture,
+            spacing: site.spacing(),
+        }
     }
 }
 

@@ -46,8 +46,8 @@ impl Clouds {
         }
         // Light comes from the sun's side, and from above, which on the sheet is inwards.
         let towards = (on_sheet(air.to_sun) - place).normalize_or_zero() * 0.05 - place * 0.035;
-        let beyond = self.heap(place + towards * 1.5)
-            + 0.3 * self.billows.at(place + towards * 0.6) as f32;
+        let beyond =
+            self.heap(place + towards * 1.5) + 0.3 * self.billows.at(place + towards * 0.6) as f32;
         let shade = fade(-0.25, 0.45, 1.3 * (beyond - depth) + 0.55 * depth - 0.1);
         let underside = air.haze.lerp(air.zenith, 0.2).lerp(Vec3::splat(170.0), 0.3);
         let cloud = white.lerp(underside, shade * 0.9);
@@ -64,7 +64,8 @@ impl Clouds {
     /// How much of the sky the high sheet hides.
     fn streak(&self, direction: Vec3) -> f32 {
         let place = on_sheet(direction);
-        let drawn_out = DVec2::new(place.dot(DVec2::new(0.22, 0.12)), place.dot(DVec2::new(-0.6, 1.1)));
+        let drawn_out =
+            DVec2::new(place.dot(DVec2::new(0.22, 0.12)), place.dot(DVec2::new(-0.6, 1.1)));
         fade(0.0, 0.9, self.streaks.at(drawn_out) as f32) * self.cover.min(0.3)
     }
 }

@@ -70,7 +70,8 @@ impl Air {
 
     fn with_sun(&self, direction: Vec3) -> Vec3 {
         let disc = fade(0.99968, 0.99984, direction.dot(self.to_sun));
-        let shine = (disc + 1.3 * self.glow(direction, 420.0)).min(1.0) * fade(0.0, 0.03, direction.y);
+        let shine =
+            (disc + 1.3 * self.glow(direction, 420.0)).min(1.0) * fade(0.0, 0.03, direction.y);
         self.clear(direction).lerp(self.sunlight.lerp(Vec3::splat(255.0), 0.5 + disc / 2.0), shine)
     }
 }

@@ -59,7 +59,8 @@ impl<'a> Land<'a> {
         let seed = |part: u32| seed.wrapping_mul(8).wrapping_add(part);
         // Higher mountains are wider too.
         let width = f64::from(top.max(0.03)) * 9.0;
-        let (crests, massifs) = (Noise::ridged(seed(3), width, 6), Noise::new(seed(4), 1.6 * width, 1));
+        let (crests, massifs) =
+            (Noise::ridged(seed(3), width, 6), Noise::new(seed(4), 1.6 * width, 1));
         let distances: [f32; STEPS] =
             std::array::from_fn(|step| libm::powf(FARTHEST, step as f32 / (STEPS - 1) as f32));
         let points = (0..BEARINGS).into_par_iter().map(|bearing| {
@@ -69,7 +70,8 @@ impl<'a> Land<'a> {
                 let crest = 0.5 + 0.5 * crests.at(place.as_dvec2()) as f32;
                 let massif = 0.78 + 0.22 * massifs.at(place.as_dvec2()) as f32;
                 // Each range looks over the one before, and the last sinks behind its own crest.
-                let ring = fade(0.9, 1.25, distance) * (0.2 + 0.3 * distance) * fade(3.15, 2.75, distance);
+                let ring =
+                    fade(0.9, 1.25, distance) * (0.2 + 0.3 * distance) * fade(3.15, 2.75, distance);
                 Vec3::new(place.x, crest * crest.sqrt() * massif * ring * distance, place.y)
             })
         });
@@ -86,7 +88,9 @@ impl<'a> Land<'a> {
             let reached = rise(point) * ROWS_PER_SLOPE;
             if reached > skyline {
                 let ground = self.ground(bearing, step);
-                for (row, sum) in rows.iter_mut().enumerate().take(reached as usize + 1).skip(skyline as usize) {
+                for (row, sum) in
+                    rows.iter_mut().enumerate().take(reached as usize + 1).skip(skyline as usize)
+                {
                     let covered = reached.min(row as f32 + 1.0) - skyline.max(row as f32);
                     *sum += self.through_air(ground, point, row).extend(1.0) * covered;
                 }

@@ -134,7 +134,11 @@ fn splat<S: Simd>(simd: S, vector: Vec3) -> Wide<S> {
 
 #[inline(always)]
 fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; LANES]; 3]) -> Wide<S> {
-    [f32x16::load_array_ref(simd, x), f32x16::load_array_ref(simd, y), f32x16::load_array_ref(simd, z)]
+    [
+        f32x16::load_array_ref(simd, x),
+        f32x16::load_array_ref(simd, y),
+        f32x16::load_array_ref(simd, z),
+    ]
 }
 
 #[inline(always)]
