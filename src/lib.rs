@@ -5,6 +5,8 @@ mod bake;
 mod bezier;
 mod error;
 mod export;
+#[cfg(test)]
+mod fixtures;
 mod formats;
 mod generate;
 mod heightmap;

@@ -135,3 +135,57 @@ impl Governor {
         height
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FRAME: f64 = 1.0 / 60.0;
+
+    /// A view with this many triangles at its coarsest, and `busy` more at a detail of 1.
+    fn view(coarsest: f32, busy: f32) -> Problem<impl Fn(Quality) -> u64> {
+        let triangles =
+            move |at: Quality| ((coarsest + busy * at.detail * at.detail) * at.far / 500.0) as u64;
+        Problem { triangles, budget: 10_000, far: 500.0 }
+    }
+
+    #[test]
+    fn the_best_quality_fills_the_budget() {
+        let detail = view(1000.0, 1000.0).best().detail;
+        assert!((2.99..=3.0).contains(&detail), "{detail}");
+        let fogged = view(40_000.0, 1000.0).best();
+        assert!(fogged.detail == 0.0 && (124.5..=125.1).contains(&fogged.far), "{fogged:?}");
+    }
+
+    #[test]
+    fn the_fog_stays_out_while_the_coarsest_levels_fit() {
+        assert_eq!(
+            Governor::default().step(&view(9990.0, 1000.0), FRAME),
+            Quality { detail: 0.0, far: 500.0 }
+        );
+    }
+
+    #[test]
+    fn the_detail_rises_gently_to_its_aim_and_stays() {
+        let mut governor = Governor::default();
+        let mut details = vec![governor.step(&view(0.0, 9500.0), FRAME).detail];
+        details.extend((0..200).map(|_| governor.step(&view(0.0, 9500.0 / 4.0), FRAME).detail));
+        assert!(details.windows(2).all(|pair| (1.0..1.012).contains(&(pair[1] / pair[0]))));
+        assert!(details[100..].iter().all(|&detail| detail == 2.0), "{details:?}");
+    }
+
+    #[test]
+    fn the_ceiling_forces_no_greater_fall_than_it_must() {
+        let mut governor = Governor::default();
+        governor.step(&view(0.0, 9500.0), FRAME);
+        assert_eq!(governor.step(&view(0.0, 40_000.0), FRAME).detail, 0.5);
+    }
+
+    #[test]
+    fn the_fog_goes_back_out_and_the_detail_follows() {
+        let mut governor = Governor::default();
+        assert!(governor.step(&view(19_000.0, 0.0), FRAME).far < 251.0);
+        let last = (0..900).map(|_| governor.step(&view(500.0, 9000.0), FRAME)).last();
+        assert_eq!(last, Some(Quality { detail: 1.0, far: 500.0 }));
+    }
+}

@@ -5,6 +5,8 @@
 mod frame;
 mod images;
 mod stats;
+#[cfg(test)]
+mod tests;
 mod viewpoint;
 
 pub use stats::Stats;

@@ -9,6 +9,8 @@ mod outline;
 mod patch;
 mod skin;
 mod stitch;
+#[cfg(test)]
+mod tests;
 
 use crate::lod::{Choice, Selection};
 use crate::mesh::Mesh;

@@ -1,0 +1,70 @@
+//! Small scenes with known shapes, for tests.
+
+use crate::bezier::Patch;
+use crate::generate::noise::Random;
+use crate::scene::{Camera, Content, Material, Scene, SurfacePatch};
+use crate::texture::{Image, Shading};
+use crate::{Renderer, Settings, Stats};
+use glam::DVec3;
+use std::array::from_fn;
+use std::sync::Arc;
+
+/// A patch whose control points are `at(u, v)` at the thirds.
+pub fn patch(mut at: impl FnMut(f64, f64) -> DVec3) -> Patch {
+    Patch(from_fn(|index| at((index % 4) as f64 / 3.0, (index / 4) as f64 / 3.0)))
+}
+
+/// A point in a cube of this size around the origin.
+pub fn point(random: &mut Random, size: f64) -> DVec3 {
+    DVec3::from_array(from_fn(|_| random.between(-size / 2.0..size / 2.0)))
+}
+
+/// `count` × `count` patches of 10 m whose control points have these heights.
+pub fn field(count: usize, height: impl Fn(f64, f64) -> f64) -> Vec<Patch> {
+    let at = |column: usize, row: usize| {
+        let (x, z) = (column as f64 * 10.0 / 3.0, row as f64 * 10.0 / 3.0);
+        DVec3::new(x, height(x, z), z)
+    };
+    let patch = |cell: usize| {
+        Patch(from_fn(|index| at(cell % count * 3 + index % 4, cell / count * 3 + index / 4)))
+    };
+    (0..count * count).map(patch).collect()
+}
+
+pub fn hills(x: f64, z: f64) -> f64 {
+    9.0 * libm::sin(x / 17.0) * libm::cos(z / 23.0) + 1.5 * libm::sin(x / 5.0 + z / 7.0)
+}
+
+/// Two-sided white patches.
+pub fn content(patches: impl IntoIterator<Item = Patch>) -> Content {
+    Content {
+        patches: patches.into_iter().map(|shape| SurfacePatch::plain(shape, 0)).collect(),
+        materials: vec![Material {
+            texture: 0,
+            shading: Shading::Modulate,
+            two_sided: true,
+            painter: None,
+        }],
+        textures: vec![Image::solid([255; 3])],
+        ..Content::default()
+    }
+}
+
+/// A scene in flat light, so that drawing it bakes nothing.
+pub fn unlit(content: Content) -> Arc<Scene> {
+    let scene = Scene::new(content);
+    scene.lighting.get_or_init(|| crate::scene::Lighting::flat(&scene.content));
+    Arc::new(scene)
+}
+
+pub fn renderer(scene: &Arc<Scene>, settings: Settings) -> Renderer {
+    let mut renderer = Renderer::new(scene.clone());
+    renderer.set_settings(settings).unwrap();
+    renderer
+}
+
+pub fn picture(renderer: &mut Renderer, camera: &Camera, size: [usize; 2]) -> (Vec<u32>, Stats) {
+    let mut pixels = vec![0; size[0] * size[1]];
+    let stats = renderer.render(camera, size, &mut pixels).unwrap();
+    (pixels, stats)
+}
