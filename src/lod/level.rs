@@ -24,20 +24,22 @@ impl Level {
 
     #[inline(always)]
     pub fn new(real: f32, morph: bool) -> Self {
-        let segments = Self::segments(real, morph) as u8;
-        if !morph || segments == 1 {
-            return Self::exactly(segments);
-        }
-        let risen = (real / f32::from(segments / 2) - 1.0) / Self::MORPH_SPAN;
-        let weight = Weight::from_bits((risen.min(1.0) * Weight::ONE.to_bits() as f32) as u32);
-        Self { segments, weight }
+        let segments = Self::segments(real, morph);
+        let weight = Self::risen(real, segments, morph) * Weight::ONE.to_bits() as f32;
+        Self { segments: segments as u8, weight: Weight::from_bits(weight as u32) }
     }
 
     /// The longest segment's share of the curve, which is twice the usual one at weight 0.
     #[inline(always)]
-    pub fn widest_step(self) -> f32 {
-        (2.0 - self.weight.to_bits() as f32 / Weight::ONE.to_bits() as f32)
-            / f32::from(self.segments)
+    pub fn widest_step(real: f32, morph: bool) -> f32 {
+        let segments = Self::segments(real, morph);
+        (2.0 - Self::risen(real, segments, morph)) / segments
+    }
+
+    #[inline(always)]
+    fn risen(real: f32, segments: f32, morph: bool) -> f32 {
+        let risen = (2.0 * real / segments - 1.0) * (1.0 / Self::MORPH_SPAN);
+        if morph & (segments > 1.0) & (risen < 1.0) { risen } else { 1.0 }
     }
 
     /// The next power of two when morphing, else the next whole number. Free of branches and of

@@ -10,7 +10,7 @@ mod selector;
 
 pub use crate::scene::Frustum;
 pub use level::Level;
-pub use patches::{Horizon, PatchChoice, PatchLevels};
+pub use patches::{Horizon, PatchChoice, PatchLevels, Reals};
 pub use selector::{Choice, Pace, Selection, Selector};
 
 use glam::DVec3;

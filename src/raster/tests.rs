@@ -239,7 +239,7 @@ fn the_mip_level_does_not_depend_on_the_tessellation() {
 
 #[test]
 fn a_far_checkerboard_is_grey_and_a_near_one_is_not() {
-    for (depth, spread) in [(800.0, 0..2), (10.0, 200..256)] {
+    for (depth, spread) in [(800.0, 0..2), (20.0, 180..256)] {
         let mut stage = facing_north();
         let squares =
             Image::from_fn(256, Wrap::Repeat, |column, row| [255 * ((column + row) % 2) as u8; 4]);

@@ -174,10 +174,16 @@ fn without_morphing_an_edge_on_a_threshold_does_not_flicker() {
     };
     let mut renderer =
         renderer(&scene, Settings { morph: false, detail: Some(4.0), ..Settings::default() });
-    let steady = count(&mut renderer, 0.0);
-    assert!([0.2, -0.2, 0.1, -0.2].iter().all(|&height| count(&mut renderer, height) == steady));
-    renderer.cut();
-    assert_ne!(count(&mut renderer, 0.2), steady, "no edge was near a threshold");
+    let mut afresh = |height: f64| {
+        renderer.cut();
+        count(&mut renderer, height)
+    };
+    let mut heights = (0..99).map(|step| f64::from(step) * 0.2);
+    let threshold = heights.find(|&height| afresh(height) != afresh(height + 0.2)).unwrap();
+    let steady = afresh(threshold);
+    assert!(
+        [0.2, -0.2, 0.1, 0.2].iter().all(|&sway| count(&mut renderer, threshold + sway) == steady)
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A patch's boundary as one ring of curves, counter-clockwise from its front.
 
 use crate::bezier::{GridPoint, Side, runs_canonically};
-use crate::lod::{Level, PatchChoice};
+use crate::lod::Level;
 use crate::scene::Scene;
 
 /// The sides in the ring's order, and whether the ring runs the way each one's parameter rises.
@@ -47,10 +47,16 @@ impl Span {
 }
 
 /// Fills `spans` with the ring of a chosen patch.
-pub fn trace(scene: &Scene, choice: &PatchChoice, piece_levels: &[Level], spans: &mut Vec<Span>) {
+pub fn trace(
+    scene: &Scene,
+    patch: usize,
+    edges: [Level; 4],
+    piece_levels: &[Level],
+    spans: &mut Vec<Span>,
+) {
     spans.clear();
-    let controls = &scene.controls[choice.patch as usize];
-    let junctions = &scene.content.patches[choice.patch as usize].junctions;
+    let controls = &scene.controls[patch];
+    let junctions = &scene.content.patches[patch].junctions;
     for (index, (side, rising)) in RING.into_iter().enumerate() {
         let span = |[a, b, c, d]: [GridPoint; 4], level, [from, to]: [f32; 2]| match rising {
             true => Span { controls: [a, b, c, d], level, side: index, reach: [from, to] },
@@ -61,14 +67,14 @@ pub fn trace(scene: &Scene, choice: &PatchChoice, piece_levels: &[Level], spans:
         let Some(junction) = junctions.iter().find(|junction| junction.side == side) else {
             spans.push(span(
                 side.indices().map(|at| controls[at]),
-                choice.levels.edges[side as usize],
+                edges[side as usize],
                 [0.0, 1.0],
             ));
             continue;
         };
         let earlier =
             junctions.iter().filter(|other| other.side < side).map(|other| other.pieces.len());
-        let levels = &piece_levels[choice.first_piece as usize + earlier.sum::<usize>()..];
+        let levels = &piece_levels[earlier.sum::<usize>()..];
         let (first, mut from) = (spans.len(), 0.0);
         for (piece, &level) in junction.pieces.iter().zip(levels) {
             let reach = [std::mem::replace(&mut from, piece.end as f32), from];

@@ -38,8 +38,10 @@ impl PatchCutter {
         context: &Context,
         mesh: &mut Mesh,
     ) {
-        let (scene, patch, levels) = (context.scene, choice.patch as usize, &choice.levels);
-        outline::trace(scene, choice, &context.selection.piece_levels, &mut self.spans);
+        let (scene, patch, levels) =
+            (context.scene, choice.patch as usize, &choice.reals.levels(choice.morph));
+        let piece_levels = &context.selection.piece_levels[choice.first_piece as usize..];
+        outline::trace(scene, patch, levels.edges, piece_levels, &mut self.spans);
         let [across, down] = levels.inside.map_or([1; 2], |[u, v]| [u.segments, v.segments]);
         let [top, right, bottom, left] = levels.edges.map(|edge| edge.segments);
         let key: Key = [top, right, bottom, left, across, down];

@@ -4,7 +4,7 @@ use super::*;
 use crate::bezier::{GridPoint, Patch, Side, step_edge};
 use crate::fixtures::{self, point};
 use crate::generate::noise::Random;
-use crate::lod::{Level, PatchChoice, PatchLevels};
+use crate::lod::{PatchChoice, Reals};
 use crate::mesh::Vertex;
 use crate::scene::{Camera, Junction, Piece};
 use crate::{LodRule, Scope, Settings};
@@ -15,14 +15,13 @@ fn wild_patch(random: &mut Random) -> Patch {
     fixtures::patch(|u, v| DVec3::new(u, 0.0, v) * 30.0 + point(random, 12.0))
 }
 
-fn cut(scene: &Scene, levels: PatchLevels, piece_levels: Vec<Level>) -> Mesh {
-    let (mut mesh, mut selection) = (Mesh::default(), Selection::default());
-    selection.piece_levels = piece_levels;
+fn cut(scene: &Scene, reals: Reals, morph: bool) -> Mesh {
+    let (mut mesh, selection) = (Mesh::default(), Selection::default());
     let (textures, lighting) = (&[Tile::default()], &Lighting::flat(&scene.content));
     let context = Context { scene, selection: &selection, textures, lighting, eye: None };
     let skin = Skin::new(&scene.content, &scene.content.patches[0]);
     PatchCutter::default().cut(
-        &PatchChoice { patch: 0, levels, first_piece: 0 },
+        &PatchChoice { patch: 0, reals, morph, first_piece: 0 },
         &skin,
         None,
         &context,
@@ -32,13 +31,11 @@ fn cut(scene: &Scene, levels: PatchLevels, piece_levels: Vec<Level>) -> Mesh {
 }
 
 /// Six real levels, often small ones, as the rules could give them.
-fn levels_of(reals: [f32; 6], morph: bool) -> PatchLevels {
-    let [top, right, bottom, left, across, down] = reals;
-    PatchLevels::new(
-        [top, right, bottom, left],
-        [across.max(top).max(bottom), down.max(left).max(right)],
-        morph,
-    )
+fn reals_of([top, right, bottom, left, across, down]: [f32; 6]) -> Reals {
+    Reals {
+        edges: [top, right, bottom, left],
+        inside: [across.max(top).max(bottom), down.max(left).max(right)],
+    }
 }
 
 fn random_reals(random: &mut Random) -> [f32; 6] {
@@ -85,9 +82,9 @@ fn any_levels_tile_the_patch_with_the_predicted_count() {
     let mut random = Random::new(1);
     for case in 0..400 {
         let scene = Scene::new(fixtures::content([wild_patch(&mut random)]));
-        let levels = levels_of(random_reals(&mut random), case % 2 == 0);
-        let mesh = cut(&scene, levels, Vec::new());
-        assert_eq!(mesh.triangle_count(), levels.triangles() as usize);
+        let (reals, morph) = (reals_of(random_reals(&mut random)), case % 2 == 0);
+        let mesh = cut(&scene, reals, morph);
+        assert_eq!(mesh.triangle_count(), reals.triangles(morph) as usize);
         assert_tiles_the_square(&mesh);
     }
 }
@@ -99,7 +96,7 @@ fn equal_levels_make_a_uniform_grid_on_the_true_surface() {
         let scale = libm::exp10(random.between(-4.0..4.0));
         let shape = Patch(wild_patch(&mut random).0.map(|at| (at + 1000.0) * scale));
         let scene = Scene::new(fixtures::content([shape]));
-        let mesh = cut(&scene, levels_of([segments as f32; 6], false), Vec::new());
+        let mesh = cut(&scene, reals_of([segments as f32; 6]), false);
         assert_eq!(
             (mesh.vertices.len(), mesh.triangle_count()),
             ((segments + 1).pow(2), 2 * segments * segments)
@@ -223,7 +220,7 @@ fn no_level_change_moves_the_surface_or_its_texture() {
                 let reals = std::array::from_fn(|at| {
                     if at == which || which == 6 { threshold * hair } else { others[at] }
                 });
-                cut(&scene, levels_of(reals, true), Vec::new())
+                cut(&scene, reals_of(reals), true)
             });
             assert!(case >= 4 || after.triangle_count() > before.triangle_count());
             for _ in 0..24 {

@@ -4,8 +4,8 @@
 //! edge is drawn from corner to corner inside its own hull at every level, so a line under that
 //! hull is under the mesh. [`super::ground`] says why whatever lies below such a line is hidden.
 
-use super::Hull;
 use super::ground::{Ground, Ridges};
+use super::hull::Hull;
 use crate::bezier::{Bounds, Side};
 use crate::scene::Frustum;
 use fearless_simd::Simd;

@@ -19,7 +19,7 @@ pub struct Edges {
     /// How far the curve may lie from its chord.
     bulge: [f32; 4],
     nearest: [f32; 4],
-    pub bend: [f32; 4],
+    bend: [f32; 4],
 }
 
 impl Edges {
@@ -117,10 +117,8 @@ pub struct Measure {
     pub slab: Slab,
     /// The control points' x, y and z, from the slab's centre.
     pub hull: [[f32; 16]; 3],
-    /// The most that any row bends, and any column.
-    pub bends: [f32; 2],
-    /// The mixed derivative's bound, on a bend's scale.
-    pub twist: f32,
+    /// The most that any row bends, and any column; and the mixed derivative's bound, on that scale.
+    pub shape: [f32; 3],
     nearest: f32,
 }
 
@@ -137,39 +135,17 @@ impl Measure {
             edges: Edges::new(Side::ALL.map(|side| patch.edge(side))),
             slab,
             hull: from_fn(|axis| patch.0.map(|point| (point - slab.centre)[axis] as f32)),
-            bends: [
+            shape: [
                 most(&|row| patch.row(row).bend(), 4),
                 most(&|column| patch.column(column).bend(), 4),
+                most(&twist, 9),
             ],
-            twist: most(&twist, 9),
-            nearest: slab.half.length() * (2.0 * NEAREST) as f32,
+            nearest: (slab.half.length() * (2.0 * NEAREST) as f32).max(1e-20),
         }
     }
 
     #[inline(always)]
     pub fn distance(&self, viewpoint: &Viewpoint) -> f32 {
         viewpoint.eye.map_or(1.0, |eye| self.slab.distance_to(eye).max(self.nearest))
-    }
-
-    /// The inside's real levels in u and in v: at least the edges', and more for a bump or a twist.
-    #[inline(always)]
-    pub fn inner_levels(&self, viewpoint: &Viewpoint, distance: f32, edges: [f32; 4]) -> [f32; 2] {
-        let [top, right, bottom, left] = edges;
-        let own = |bend: f32| match viewpoint.rule {
-            Rule::Error => viewpoint.level(bend + self.twist, distance),
-            _ => 0.0,
-        };
-        [top.max(bottom).max(own(self.bends[0])), left.max(right).max(own(self.bends[1]))]
-    }
-
-    /// The most metres between the true surface and a mesh with so many whole segments on the
-    /// edges and inside. A triangle a × b in parameters strays ¾ (bend · a² + 2 twist · ab + bend · b²).
-    #[inline(always)]
-    pub fn error(&self, edges: [f32; 4], [across, down]: [f32; 2]) -> f32 {
-        let ([top, right, bottom, left], [in_u, in_v]) = (edges, self.bends);
-        let stray =
-            |u: f32, v: f32| 0.75 * (in_u / (u * u) + 2.0 * self.twist / (u * v) + in_v / (v * v));
-        // The joining strips are as long as an edge's segments and as wide as the inside's.
-        stray(top.min(bottom).min(across), down).max(stray(across, left.min(right).min(down)))
     }
 }

@@ -1,0 +1,195 @@
+//! The patches in view, in blocks of columns, so that counting their triangles vectorises.
+
+use super::choice::{PatchChoice, Reals};
+use super::measure::{Edges, Measure};
+use crate::bezier::Side;
+use crate::lod::{Level, Quality, Rule, Viewpoint};
+use crate::scene::Junction;
+
+const LANES: usize = 16;
+type Column = [f32; LANES];
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Block {
+    patches: [u32; LANES],
+    /// The least depth along the view axis; infinite in a lane that holds no patch.
+    depths: Column,
+    distances: Column,
+    /// Real levels at a detail of 1.
+    edges: [Column; 4],
+    inside: [Column; 2],
+    /// The level that the twist alone would ask for.
+    twist: Column,
+    /// 2 where a junction needs an inside to be joined to, else 0.
+    least_inside: Column,
+    /// The bends in u and in v, and the twist, in pixels.
+    shape: [Column; 3],
+}
+
+impl Block {
+    #[inline(always)]
+    fn reals(&self, lane: usize, detail: f32) -> Reals {
+        let larger = |a: f32, b: f32| if a > b { a } else { b };
+        let edge = |side: usize| self.edges[side][lane] * detail;
+        let (top, right, bottom, left) = (edge(0), edge(1), edge(2), edge(3));
+        // A joining strip's triangles are as long as its edge's segments. On a twisted patch with
+        // a straight edge, only a narrower strip brings them close to the surface.
+        let twist = self.twist[lane] * detail;
+        let narrowed = |a: f32, b: f32| twist * twist / larger(if a < b { a } else { b }, 1.0);
+        let inside = |axis: usize, narrowed: f32| {
+            larger(larger(self.inside[axis][lane] * detail, narrowed), self.least_inside[lane])
+        };
+        Reals {
+            edges: [top, right, bottom, left],
+            inside: [inside(0, narrowed(left, right)), inside(1, narrowed(top, bottom))],
+        }
+    }
+
+    #[inline(always)]
+    fn triangles(&self, quality: Quality, morph: bool) -> [u32; LANES] {
+        let mut triangles = [0; LANES];
+        for (lane, triangles) in triangles.iter_mut().enumerate() {
+            let count = self.reals(lane, quality.detail).triangles(morph);
+            *triangles = if self.depths[lane] < quality.far { count } else { 0 };
+        }
+        triangles
+    }
+
+    #[inline(always)]
+    fn errors(&self, detail: f32, morph: bool) -> Column {
+        let mut errors = [0.0; LANES];
+        for (lane, error) in errors.iter_mut().enumerate() {
+            let shape = [self.shape[0][lane], self.shape[1][lane], self.shape[2][lane]];
+            *error = self.reals(lane, detail).error(morph, shape);
+        }
+        errors
+    }
+}
+
+/// One curve of a junction.
+struct Piece {
+    patch: u32,
+    depth: f32,
+    level: f32,
+    /// Its side was already counted as one segment, which the first piece stands for.
+    counted: u32,
+}
+
+#[derive(Default)]
+pub struct Candidates {
+    blocks: Vec<Block>,
+    pieces: Vec<Piece>,
+    count: usize,
+}
+
+impl Candidates {
+    pub fn clear(&mut self) {
+        self.blocks.clear();
+        self.pieces.clear();
+        self.count = 0;
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        (patch, depth): (u32, f32),
+        measure: &Measure,
+        junctions: &[Junction],
+        viewpoint: &Viewpoint,
+    ) {
+        let (mut edges, distance) = (measure.edges.levels(viewpoint), measure.distance(viewpoint));
+        let [in_u, in_v, twist] = measure.shape;
+        let own = |bend| {
+            if viewpoint.rule == Rule::Error { viewpoint.level(bend, distance) } else { 0.0 }
+        };
+        let [top, right, bottom, left] = edges;
+        let inside =
+            [top.max(bottom).max(own(in_u + twist)), left.max(right).max(own(in_v + twist))];
+        if !junctions.is_empty() {
+            self.push_pieces((patch, depth), junctions, viewpoint);
+            junctions.iter().for_each(|junction| edges[junction.side as usize] = 0.0);
+        }
+
+        let lane = self.count % LANES;
+        if lane == 0 {
+            self.blocks.push(Block { depths: [f32::INFINITY; LANES], ..Block::default() });
+        }
+        let block = &mut self.blocks[self.count / LANES];
+        (block.patches[lane], block.depths[lane], block.distances[lane]) = (patch, depth, distance);
+        block.twist[lane] = own(twist);
+        block.least_inside[lane] = if junctions.is_empty() { 0.0 } else { 2.0 };
+        let fill = |columns: &mut [Column], values: &[f32], scale: f32| {
+            columns.iter_mut().zip(values).for_each(|(column, value)| column[lane] = value * scale);
+        };
+        fill(&mut block.edges, &edges, 1.0);
+        fill(&mut block.inside, &inside, 1.0);
+        fill(&mut block.shape, &measure.shape, viewpoint.focal / distance);
+        self.count += 1;
+    }
+
+    #[cold]
+    fn push_pieces(
+        &mut self,
+        (patch, depth): (u32, f32),
+        junctions: &[Junction],
+        viewpoint: &Viewpoint,
+    ) {
+        let on = |side| junctions.iter().find(|junction| junction.side == side);
+        for junction in Side::ALL.into_iter().filter_map(on) {
+            self.pieces.extend(junction.pieces.iter().enumerate().map(|(index, piece)| {
+                let level = Edges::new([piece.curve; 4]).levels(viewpoint)[0];
+                Piece { patch, depth, level, counted: (index == 0).into() }
+            }));
+        }
+    }
+
+    #[inline(always)]
+    pub fn triangles(&self, quality: Quality, morph: bool) -> u64 {
+        let mut total = 0;
+        for block in &self.blocks {
+            total +=
+                u64::from(block.triangles(quality, morph).into_iter().fold(0, u32::wrapping_add));
+        }
+        for piece in self.pieces.iter().filter(|piece| piece.depth < quality.far) {
+            total += Level::segments(piece.level * quality.detail, morph) as u64
+                - u64::from(piece.counted);
+        }
+        total
+    }
+
+    /// Gives `push` each patch with its distance and triangles, and returns the error in pixels.
+    #[inline(always)]
+    pub fn select(
+        &self,
+        quality: Quality,
+        morph: bool,
+        piece_levels: &mut Vec<Level>,
+        push: &mut impl FnMut(PatchChoice, f32, u32),
+    ) -> f32 {
+        let mut pieces = self.pieces.iter().filter(|piece| piece.depth < quality.far).peekable();
+        let mut error = 0f32;
+        for block in &self.blocks {
+            let (counts, errors) =
+                (block.triangles(quality, morph), block.errors(quality.detail, morph));
+            for lane in (0..LANES).filter(|&lane| counts[lane] > 0) {
+                let (patch, reals) = (block.patches[lane], block.reals(lane, quality.detail));
+                let choice =
+                    PatchChoice { patch, reals, morph, first_piece: piece_levels.len() as u32 };
+                let mut triangles = counts[lane];
+                while let Some(piece) = pieces.next_if(|piece| piece.patch == patch) {
+                    let level = Level::new(piece.level * quality.detail, morph);
+                    piece_levels.push(level);
+                    triangles += u32::from(level.segments) - piece.counted;
+                }
+                error = error.max(errors[lane]);
+                push(choice, block.distances[lane], triangles);
+            }
+        }
+        error
+    }
+}

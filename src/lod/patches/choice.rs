@@ -1,0 +1,73 @@
+//! How one patch is to be cut.
+
+use crate::bezier::Weight;
+use crate::lod::Level;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PatchChoice {
+    pub patch: u32,
+    pub reals: Reals,
+    pub morph: bool,
+    /// Where its junctions' levels begin in the selection's pieces.
+    pub first_piece: u32,
+}
+
+/// A patch's real-valued levels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reals {
+    /// In the order of [`crate::bezier::Side::ALL`]. A side with a junction has 0 here, and takes
+    /// its pieces' levels instead.
+    pub edges: [f32; 4],
+    /// In u and in v. Each is at least that of the edges along it.
+    pub inside: [f32; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PatchLevels {
+    pub edges: [Level; 4],
+    /// At least two segments each; absent when the patch is just two triangles.
+    pub inside: Option<[Level; 2]>,
+    /// How far the centre has moved out from the middle of those two triangles' diagonal.
+    pub centre: Weight,
+}
+
+impl Reals {
+    #[inline]
+    pub fn levels(&self, morph: bool) -> PatchLevels {
+        let [across, down] = self.inside;
+        let finest = Level::new(across.max(down), morph);
+        let inner = |real: f32| Level::new(real.max(2.0), morph);
+        let edge = |side: usize| Level::new(self.edges[side], morph);
+        PatchLevels {
+            edges: [edge(0), edge(1), edge(2), edge(3)],
+            inside: (finest.segments > 1).then_some([inner(across), inner(down)]),
+            centre: if finest.segments == 2 { finest.weight } else { Weight::ONE },
+        }
+    }
+
+    /// Twice the inner points, plus the edges' segments, less two. In floats and with no branch,
+    /// so that counting a whole frame vectorises.
+    #[inline(always)]
+    pub fn triangles(&self, morph: bool) -> u32 {
+        const NO_FRACTION: f32 = (1 << 23) as f32;
+        let segments = |real: f32| Level::segments(real, morph);
+        let ([top, right, bottom, left], [across, down]) = (self.edges, self.inside);
+        let (across, down) = (segments(across), segments(down));
+        let points = |segments: f32| if segments > 2.0 { segments - 1.0 } else { 1.0 };
+        let inner = if across + down > 2.0 { points(across) * points(down) } else { 0.0 };
+        let edges = segments(top) + segments(right) + segments(bottom) + segments(left);
+        (2.0 * inner + edges - 2.0 + NO_FRACTION).to_bits() & 0xFFFF
+    }
+
+    /// The most that the mesh strays from a surface with these bends and this twist. A triangle
+    /// that is a × b in parameters strays ¾ (bend · a² + 2 twist · ab + bend · b²).
+    #[inline(always)]
+    pub fn error(&self, morph: bool, [in_u, in_v, twist]: [f32; 3]) -> f32 {
+        let step = |real: f32| Level::widest_step(real, morph);
+        let ([top, right, bottom, left], [across, down]) = (self.edges, self.inside);
+        let stray = |u: f32, v: f32| 0.75 * (in_u * u * u + 2.0 * twist * u * v + in_v * v * v);
+        // The joining strips are as long as an edge's segments and as wide as the inside's.
+        let (long_u, long_v) = (step(top).max(step(bottom)), step(left).max(step(right)));
+        stray(long_u, step(down)).max(stray(step(across), long_v))
+    }
+}
