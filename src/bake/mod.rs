@@ -5,6 +5,7 @@ mod light;
 mod memory;
 mod occluders;
 mod patches;
+mod props;
 mod relief;
 mod relief_grid;
 mod relief_horizon;
@@ -56,7 +57,7 @@ impl Scene {
 fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Lighting {
     let content = &scene.content;
     let (occluders, sky) = rayon::join(
-        || Occluders::new(scene, &[], quality),
+        || Occluders::new(scene, &props::casters(scene), quality),
         || sky::paint(&content.sun, &content.atmosphere),
     );
     let mut atlas = Atlas::default();
@@ -73,5 +74,6 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
         LightSource::Given(image) => given[image as usize],
     });
     let patches = patches.collect();
-    Lighting { atlas, patches, reliefs, sky }
+    let props = props::light(scene, &occluders, &mut atlas);
+    Lighting { atlas, patches, reliefs, props, sky }
 }

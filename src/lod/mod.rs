@@ -6,11 +6,13 @@
 mod governor;
 mod level;
 mod patches;
+mod props;
 mod selector;
 
 pub use crate::scene::Frustum;
 pub use level::Level;
 pub use patches::{Horizon, PatchChoice, PatchLevels, Reals};
+pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
 pub use selector::{Choice, Pace, Selection, Selector};
 
 use glam::DVec3;

@@ -2,6 +2,7 @@
 
 use super::governor::{Governor, Problem};
 use super::patches::{PatchChoice, PatchLod};
+use super::props::{PropChoice, PropLod};
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::scene::Scene;
 use crate::{Error, Result};
@@ -13,6 +14,7 @@ const MOST_TRIANGLES: u64 = 100_000_000;
 #[derive(Clone, Copy, Debug)]
 pub enum Choice {
     Patch(PatchChoice),
+    Prop(PropChoice),
 }
 
 /// What a frame draws.
@@ -21,7 +23,7 @@ pub struct Selection {
     choices: Vec<(Choice, u32)>,
     /// Each choice's distance above its index, so that sorting them as numbers puts the nearest first.
     order: Vec<u64>,
-    /// The levels of the pieces of patches' junctions.
+    /// The levels of the pieces of patches' junctions, and of the edges of props' facets.
     pub piece_levels: Vec<Level>,
     pub quality: Quality,
     /// A bound on how far the ground's mesh strays, in pixels.
@@ -62,6 +64,7 @@ pub enum Pace {
 
 pub struct Selector {
     patches: PatchLod,
+    props: PropLod,
     governor: Governor,
     pub selection: Selection,
 }
@@ -70,6 +73,7 @@ impl Selector {
     pub fn new(scene: &Scene) -> Self {
         Self {
             patches: PatchLod::new(scene),
+            props: PropLod::new(scene),
             governor: Governor::default(),
             selection: Selection::default(),
         }
@@ -89,11 +93,12 @@ impl Selector {
         simd: fearless_simd::Level,
     ) {
         self.patches.gather(scene, viewpoint, occlusion, simd);
+        self.props.gather(scene, viewpoint, |bounds| self.patches.horizon.hides(bounds));
     }
 
     /// The triangles of all that was gathered.
     pub fn triangles(&self, quality: Quality) -> u64 {
-        self.patches.triangles(quality)
+        self.patches.triangles(quality) + self.props.triangles(quality)
     }
 
     /// Chooses a quality for what was gathered.
@@ -130,11 +135,14 @@ impl Selector {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
         };
-        let (mut error, mut patches, props) = (0f32, 0, 0);
+        let (mut error, mut patches, mut props) = (0f32, 0, 0);
         if quality != Quality::NOTHING {
             error = self.patches.select(quality, piece_levels, |choice, distance, triangles| {
                 patches += 1;
                 push(Choice::Patch(choice), distance, triangles);
+            });
+            props = self.props.select(quality, piece_levels, |choice, distance, triangles| {
+                push(Choice::Prop(choice), distance, triangles);
             });
         }
         order.sort_unstable();

@@ -2,6 +2,7 @@
 
 use super::Content;
 use crate::texture::{Atlas, Image, Tile};
+use glam::Vec2;
 
 /// Lightmaps hold gamma-encoded light, where 128 is 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +12,7 @@ pub struct Lighting {
     pub patches: Vec<Tile>,
     /// For each relief one lightmap, stretched from edge to edge: s east, t south.
     pub reliefs: Vec<Tile>,
+    pub props: PropLight,
     /// The sky, laid out as [`crate::texture::dome`] says.
     pub sky: Image,
 }
@@ -24,7 +26,35 @@ impl Lighting {
             atlas,
             patches: vec![full; content.patches.len()],
             reliefs: vec![full; content.reliefs.len()],
+            props: PropLight::flat(content, full),
             sky: Image::solid(content.atmosphere.haze),
         }
+    }
+}
+
+/// The light on props. It is linear over each face, so no level of detail changes it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PropLight {
+    /// The lightmap that all props share, laid out as [`PropLight::coordinates`] says.
+    pub ramp: Tile,
+    /// Full light that fades from clear at s = 0 to solid at s = 1, for the rider's shadow.
+    pub shade: Tile,
+    /// For each instance the share of the sun, and of the sky, that nothing else hides.
+    pub instances: Vec<Vec2>,
+    /// For each model the place in the ramp of each of its shape's corners. It is empty unless the
+    /// model stands in the scene just once, and not as an optional prop.
+    pub corners: Vec<Vec<Vec2>>,
+}
+
+impl PropLight {
+    pub fn flat(content: &Content, full: Tile) -> Self {
+        let instances = vec![Vec2::ONE; content.instances.len()];
+        Self { ramp: full, shade: full, instances, corners: vec![Vec::new(); content.models.len()] }
+    }
+
+    /// The place in the ramp for this much sun, below 0 on the far side, and this much sky.
+    #[inline]
+    pub fn coordinates(sun: f32, sky: f32) -> Vec2 {
+        Vec2::new(0.5 + 0.5 * sun, sky)
     }
 }

@@ -16,7 +16,7 @@ pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;
 pub use info::Info;
-pub use lighting::Lighting;
+pub use lighting::{Lighting, PropLight};
 pub use props::{Corner, Face, Instance, Model, Props};
 pub use query::Hit;
 pub use run::{Run, RunPoint};

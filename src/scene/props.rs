@@ -1,8 +1,8 @@
 //! Models of curved triangles, and the places where they stand.
 
-use super::shape::nearer;
-use super::{Content, Scene, Shape};
-use crate::bezier::{Bounds, Hierarchy};
+use super::shape::first_hit;
+use super::{Content, Hit, Scene, Shape};
+use crate::bezier::{Bounds, Hierarchy, Ray};
 use glam::{DAffine3, DQuat, DVec3, Vec2};
 use rayon::prelude::*;
 
@@ -91,25 +91,16 @@ impl Props {
 }
 
 impl Scene {
-    /// A ray's first hit on the true surface of the instances that `counts` accepts, in lengths of
-    /// `direction` up to `reach`, and the unit normal on the outside there.
-    pub(crate) fn hit_props(
-        &self,
-        [origin, direction]: [DVec3; 2],
-        reach: f64,
-        counts: impl Fn(&Instance) -> bool,
-    ) -> Option<(f64, DVec3)> {
-        let mut nearest = None;
-        let crossed = |bounds: &Bounds| bounds.is_crossed_by(origin, direction);
-        self.props.tree.walk(crossed, |index| {
+    /// The first instance on a ray within `reach` metres, by its true surface.
+    pub(crate) fn prop_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+        let hit = |index: usize, reach: f64| {
             let instance = &self.content.instances[index];
-            if counts(instance) {
-                let along = instance.rotation.inverse() * direction / instance.scale;
-                let hit = self.props.shapes[instance.model as usize]
-                    .hit(instance.to_model(origin), along);
-                nearest = nearer(nearest, hit.map(|(at, normal)| (at, instance.rotation * normal)));
-            }
-        });
-        nearest.filter(|hit| hit.0 <= reach)
+            let direction = instance.rotation.inverse() * ray.direction;
+            let seen = Ray { origin: instance.to_model(ray.origin), direction };
+            let hit = self.props.shapes[instance.model as usize].hit(&seen, reach / instance.scale);
+            hit.map(|(distance, normal)| (distance * instance.scale, instance.rotation * normal))
+        };
+        let (distance, normal) = first_hit(&self.props.tree, ray, [self.grid.step(), reach], hit)?;
+        Some(Hit::along(ray, distance, normal))
     }
 }

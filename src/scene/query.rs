@@ -30,7 +30,9 @@ impl Scene {
     /// The first surface on a ray from `origin`, in metres, along a `direction` of any length.
     /// Water is no surface. A direction of zero, or a number that is not finite, hits nothing.
     pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
-        self.ground_ray(&Ray::new(origin.into(), direction.into())?, f64::INFINITY)
+        let ray = Ray::new(origin.into(), direction.into())?;
+        let ground = self.ground_ray(&ray, f64::INFINITY);
+        self.prop_ray(&ray, ground.map_or(f64::INFINITY, |hit| hit.distance)).or(ground)
     }
 
     /// The topmost surface at `x` and `z`, in metres. Its distance counts from the top of

@@ -2,10 +2,11 @@
 
 use super::{Corner, Face, Model};
 use crate::bezier::{
-    Bounds, CurvedTriangle, Hierarchy, edge_tangent, linear_row_start, linear_triangles,
+    Bounds, CurvedTriangle, Hierarchy, Ray, edge_tangent, linear_row_start, linear_triangles,
 };
 use glam::DVec3;
 use std::array::from_fn;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// A model's true surface, in the model's own coordinates.
@@ -14,6 +15,8 @@ pub struct Shape {
     pub clusters: Vec<Cluster>,
     /// The distinct corners of each cluster in turn.
     pub corners: Vec<Corner>,
+    /// Of the most bent edge.
+    pub bend: f32,
     facet_tree: Hierarchy,
 }
 
@@ -52,7 +55,9 @@ impl Shape {
         let facets = edges.facets(&faces);
         let boxes: Vec<_> = facets.iter().map(|facet| facet.surface.bounds()).collect();
         let facet_tree = Hierarchy::new(&boxes, 2);
-        let mut shape = Self { facets, clusters: Vec::new(), corners: Vec::new(), facet_tree };
+        let bend = facets.iter().flat_map(|facet| facet.bends).fold(0.0, f32::max);
+        let mut shape =
+            Self { facets, clusters: Vec::new(), corners: Vec::new(), bend, facet_tree };
         let materials = faces.chunk_by(|a, b| a.material == b.material);
         for faces in materials.flat_map(|faces| faces.chunks(Cluster::MOST_FACETS)) {
             shape.add_cluster(faces);
@@ -100,20 +105,27 @@ impl Shape {
         triangles
     }
 
-    /// A ray's first hit, in lengths of `direction`, and the unit normal on the outside there.
-    pub fn hit(&self, origin: DVec3, direction: DVec3) -> Option<(f64, DVec3)> {
-        let mut nearest = None;
-        let crossed = |bounds: &Bounds| bounds.is_crossed_by(origin, direction);
-        self.facet_tree.walk(crossed, |facet| {
-            nearest = nearer(nearest, self.facets[facet].surface.hit(origin, direction));
-        });
-        nearest
+    /// The distance to a ray's first hit within `reach`, and the unit normal on the outside there.
+    pub fn hit(&self, ray: &Ray, reach: f64) -> Option<(f64, DVec3)> {
+        let margin = self.bounds().size().max_element() * 1e-9;
+        first_hit(&self.facet_tree, ray, [margin, reach], |facet, reach| {
+            self.facets[facet].surface.hit(ray, reach)
+        })
     }
 }
 
-/// The nearer of two hits.
-pub(super) fn nearer(a: Option<(f64, DVec3)>, b: Option<(f64, DVec3)>) -> Option<(f64, DVec3)> {
-    a.into_iter().chain(b).min_by(|a, b| a.0.total_cmp(&b.0))
+/// The nearest of the hits that `hit(item, reach)` finds on the items whose boxes a ray passes.
+pub(super) fn first_hit(
+    tree: &Hierarchy,
+    ray: &Ray,
+    [margin, reach]: [f64; 2],
+    hit: impl Fn(usize, f64) -> Option<(f64, DVec3)>,
+) -> Option<(f64, DVec3)> {
+    let nearest = Cell::new(None);
+    let reach = || nearest.get().map_or(reach, |(distance, _)| distance);
+    let passes = |bounds: &Bounds| ray.enters(bounds, margin, reach()).is_some();
+    tree.walk(passes, |item| nearest.set(hit(item, reach()).or(nearest.get())));
+    nearest.get()
 }
 
 fn chord(face: &Face, from: usize) -> DVec3 {

@@ -7,6 +7,7 @@ mod cache;
 mod morph;
 mod outline;
 mod patch;
+mod props;
 mod skin;
 mod stitch;
 #[cfg(test)]
@@ -19,6 +20,7 @@ use crate::texture::Tile;
 use cache::Cache;
 use glam::DVec3;
 use patch::PatchCutter;
+use props::{Sheet, Stock};
 use rayon::prelude::*;
 use skin::Skin;
 use std::ops::Range;
@@ -39,11 +41,13 @@ pub struct Context<'a> {
 struct Task {
     ranks: Range<usize>,
     patches: PatchCutter,
+    props: Sheet,
 }
 
 pub struct Tessellator {
     skins: Vec<Skin>,
     cache: Cache,
+    props: Stock,
     tasks: Vec<Task>,
     /// One a task. Together and in order they hold the selection, nearest first.
     pub meshes: Vec<Mesh>,
@@ -58,6 +62,7 @@ impl Tessellator {
         Self {
             skins: content.patches.iter().map(|patch| Skin::new(content, patch)).collect(),
             cache: Cache::new(content.patches.len()),
+            props: Stock::new(scene),
             tasks: Vec::new(),
             meshes: Vec::new(),
         }
@@ -72,6 +77,7 @@ impl Tessellator {
             mesh.normals = normals.then(Vec::new);
             for rank in task.ranks.clone() {
                 match &context.selection.get(rank).0 {
+                    Choice::Prop(choice) => self.props.cut(choice, context, &mut task.props, mesh),
                     Choice::Patch(choice) => {
                         task.patches.cut(
                             choice,

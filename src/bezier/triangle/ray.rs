@@ -1,32 +1,32 @@
 //! Where a ray meets a curved triangle: Newton's method, from each small piece that it passes near.
 
 use super::{CurvedTriangle, linear_triangles};
-use crate::bezier::Bounds;
+use crate::bezier::{Bounds, Ray};
 use glam::DVec3;
 
 /// How far outside its edges a hit still counts, so that no ray slips between two neighbours.
 const MARGIN: f64 = 1e-9;
 
 impl CurvedTriangle {
-    /// The first hit ahead, in lengths of `direction`, and the unit normal on the front there.
-    pub(crate) fn hit(&self, origin: DVec3, direction: DVec3) -> Option<(f64, DVec3)> {
+    /// The distance to the first hit within `reach`, and the unit normal on the front there.
+    pub(crate) fn hit(&self, ray: &Ray, reach: f64) -> Option<(f64, DVec3)> {
         let bend = self.bends().into_iter().fold(0.0, f64::max);
         let segments = if bend > 0.0 { 6 } else { 1 };
-        let sag = DVec3::splat(2.0 * bend / (segments * segments) as f64);
+        let sag =
+            2.0 * bend / (segments * segments) as f64 + MARGIN * self.bounds().size().length();
         let seeds = linear_triangles(segments).filter_map(|piece| {
             let corners = piece.map(|[column, row]| {
                 DVec3::new((segments - column - row) as f64, column as f64, row as f64)
                     / segments as f64
             });
-            let Bounds { min, max } = Bounds::around(corners.map(|at| self.at(at.to_array())));
-            let near = Bounds { min: min - sag, max: max + sag };
-            near.is_crossed_by(origin, direction).then(|| corners.iter().sum::<DVec3>() / 3.0)
+            let near = Bounds::around(corners.map(|at| self.at(at.to_array())));
+            ray.enters(&near, sag, reach).map(|_| corners.iter().sum::<DVec3>() / 3.0)
         });
-        let hits = seeds.filter_map(|seed| self.converge(seed, origin, direction));
+        let hits = seeds.filter_map(|seed| self.converge(seed, ray)).filter(|hit| hit.0 <= reach);
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    fn converge(&self, mut at: DVec3, origin: DVec3, direction: DVec3) -> Option<(f64, DVec3)> {
+    fn converge(&self, mut at: DVec3, &Ray { origin, direction }: &Ray) -> Option<(f64, DVec3)> {
         for _ in 0..12 {
             let [by_second, by_third] = self.slopes(at.to_array());
             let (normal, offset) = (by_second.cross(by_third), self.at(at.to_array()) - origin);
@@ -34,21 +34,11 @@ impl CurvedTriangle {
             let (second, third) = (by_third.dot(across) * scale, -by_second.dot(across) * scale);
             at += DVec3::new(-second - third, second, third);
             if second.abs() + third.abs() < 1e-7 {
-                let reach = normal.dot(offset) * scale;
-                let counts = reach >= 0.0 && at.min_element() >= -MARGIN;
-                return counts.then(|| (reach, normal.normalize()));
+                let distance = normal.dot(offset) * scale;
+                let counts = distance >= 0.0 && at.min_element() >= -MARGIN;
+                return counts.then(|| (distance, normal.normalize()));
             }
         }
         None
-    }
-}
-
-impl Bounds {
-    /// Whether a ray passes through the box, or misses it by no more than rounding.
-    pub(crate) fn is_crossed_by(&self, origin: DVec3, direction: DVec3) -> bool {
-        let slack = self.size().max_element() * 1e-7;
-        let (low, high) =
-            ((self.min - slack - origin) / direction, (self.max + slack - origin) / direction);
-        low.min(high).max_element().max(0.0) <= low.max(high).min_element()
     }
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::bezier::Ray;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -113,10 +114,12 @@ proptest! {
     fn a_ray_finds_the_point_that_it_is_aimed_at(u in 0.0..=1.0, v in 0.0..=1.0, away in 0.3..3.0) {
         let weights = [u, (1.0 - u) * v, (1.0 - u) * (1.0 - v)];
         let (point, origin) = (octant().at(weights), DVec3::new(3.0, 3.0, 3.0 + away));
-        let (reach, normal) = octant().hit(origin, point - origin).unwrap();
+        let hit = |direction, reach| octant().hit(&Ray::new(origin, direction).unwrap(), reach);
+        let (distance, normal) = hit(point - origin, 9.0).unwrap();
         let nudged = |by: DVec3| octant().at((DVec3::from(weights) + by * 1e-7).to_array()) - point;
         let across = nudged(DVec3::Y - DVec3::X).cross(nudged(DVec3::Z - DVec3::X));
-        prop_assert!((reach - 1.0).abs() < 1e-9 && normal.distance(across.normalize()) < 1e-5);
-        prop_assert!(octant().hit(origin, origin - point).is_none());
+        prop_assert!((distance - origin.distance(point)).abs() < 1e-9);
+        prop_assert!(normal.distance(across.normalize()) < 1e-5);
+        prop_assert!(hit(origin - point, 9.0).or(hit(point - origin, distance - 0.01)).is_none());
     }
 }

@@ -1,0 +1,129 @@
+//! A scene in; the triangles that cast its props' shadows, and the props' own light, out.
+
+use super::{Casters, Exposure, Light, Occluders, Receiver};
+use crate::bezier::{Bounds, Ray};
+use crate::scene::{Cluster, Instance, Paint, PropLight, Scene, Shape};
+use crate::texture::{Atlas, Image, Wrap};
+use glam::{DVec3, Vec2, Vec3};
+use rayon::prelude::*;
+
+/// A model's shadows are rounded off only while all its instances stay within so many triangles.
+const CASTERS_A_MODEL: usize = 20_000;
+
+/// Every instance's triangles, in world coordinates.
+pub fn casters(scene: &Scene) -> Vec<[DVec3; 3]> {
+    let triangles = |(shape, uses): (&Shape, usize)| {
+        let room = CASTERS_A_MODEL / (shape.facets.len() * uses).max(1);
+        shape.triangles(room.isqrt().clamp(1, 4))
+    };
+    let models: Vec<_> = scene.props.shapes.iter().zip(uses(scene)).map(triangles).collect();
+    let placed = scene.content.instances.iter().flat_map(|instance| {
+        let transform = instance.transform();
+        let triangles = models[instance.model as usize].iter();
+        triangles.map(move |corners| corners.map(|corner| transform.transform_point3(corner)))
+    });
+    placed.collect()
+}
+
+/// Lights every instance, and adds the images that they share to the atlas.
+pub fn light(scene: &Scene, occluders: &Occluders, atlas: &mut Atlas) -> PropLight {
+    let (light, uses) = (Light::new(&scene.content), uses(scene));
+    let mut corners = vec![Vec::new(); uses.len()];
+    for instance in &scene.content.instances {
+        if !instance.optional && uses[instance.model as usize] == 1 {
+            let subject = Subject { scene, occluders, instance, to_sun: light.to_sun };
+            corners[instance.model as usize] = subject.corners();
+        }
+    }
+    let places = scene.content.instances.par_iter().zip(&scene.props.boxes);
+    let seen = |(instance, bounds)| exposure(instance, bounds, occluders, light.to_sun);
+    PropLight {
+        ramp: atlas.add(&ramp(&light)),
+        shade: atlas.add(&shade()),
+        instances: places.map(seen).collect(),
+        corners,
+    }
+}
+
+/// How many instances each model has.
+fn uses(scene: &Scene) -> Vec<usize> {
+    let mut uses = vec![0; scene.content.models.len()];
+    scene.content.instances.iter().for_each(|instance| uses[instance.model as usize] += 1);
+    uses
+}
+
+fn ramp(light: &Light) -> Image {
+    const CELLS: usize = 64;
+    let white = Paint { albedo: Vec3::ONE, layer: 0.0, normal: light.to_sun };
+    Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
+        let [s, sky] = [column, row].map(|texel| texel as f32 / CELLS as f32);
+        light.texel(Exposure { sun: (2.0 * s - 1.0).max(0.0), sky, bounce: Vec3::ZERO }, &white)
+    })
+}
+
+fn shade() -> Image {
+    const CELLS: usize = 16;
+    Image::from_fn(CELLS, Wrap::Clamp, |column, _| {
+        let eased = column * column * (3 * CELLS - 2 * column);
+        [128, 128, 128, (128 * eased / CELLS.pow(3)) as u8]
+    })
+}
+
+/// How much of the sun and of the sky reach an instance's box.
+fn exposure(instance: &Instance, bounds: &Bounds, occluders: &Occluders, to_sun: DVec3) -> Vec2 {
+    // What lies below an instance's position is usually buried.
+    let (foot, top) = (instance.position.y.clamp(bounds.min.y, bounds.max.y), bounds.max.y);
+    let open = |height: f64, direction: DVec3| {
+        // Rays start where they leave the box, so that the instance does not hide them itself.
+        let inside = bounds.centre().with_y(foot + (top - foot) * height);
+        let outside = inside + direction * bounds.size().length();
+        let back = Ray { origin: outside, direction: -direction };
+        let exit = back.enters(bounds, bounds.size().length() * 1e-3, f64::INFINITY);
+        f32::from(!occluders.blocked(back.at(exit.unwrap_or(0.0)), direction, Casters::All))
+    };
+    let sun: f32 = [0.3, 0.5, 0.7, 0.9].map(|height| open(height, to_sun)).iter().sum();
+    let around = [DVec3::X, DVec3::Z, DVec3::NEG_X, DVec3::NEG_Z];
+    let sky: f32 = around.map(|out| open(0.7, out * 0.6 + DVec3::Y * 0.8)).iter().sum();
+    Vec2::new(sun / 4.0, (sky + 4.0) / 8.0)
+}
+
+/// An instance whose corners each get their own shadow and occlusion.
+struct Subject<'a> {
+    scene: &'a Scene,
+    occluders: &'a Occluders<'a>,
+    instance: &'a Instance,
+    to_sun: DVec3,
+}
+
+impl Subject<'_> {
+    fn corners(&self) -> Vec<Vec2> {
+        let shape = &self.scene.props.shapes[self.instance.model as usize];
+        let transform = self.instance.transform();
+        // One spacing for all, so that clusters agree on the corners that they share.
+        let across = shape.bounds().size().length() * self.instance.scale;
+        let spacing = across / (shape.facets.len() as f64).sqrt().max(32.0);
+        let of_cluster = |cluster: &Cluster| {
+            let two_sided = self.scene.content.materials[cluster.material as usize].two_sided;
+            shape.corners[cluster.corners.clone()].iter().map(move |corner| {
+                let position = transform.transform_point3(corner.position);
+                self.corner(position, self.instance.rotation * corner.normal, spacing, two_sided)
+            })
+        };
+        shape.clusters.par_iter().flat_map_iter(of_cluster).collect()
+    }
+
+    fn corner(&self, position: DVec3, normal: DVec3, spacing: f64, two_sided: bool) -> Vec2 {
+        let side = |normal: DVec3| {
+            let at = Receiver { position: position + normal * (0.2 * spacing), normal, spacing };
+            (at, self.occluders.sky(&at, Casters::All))
+        };
+        let (mut at, mut sky) = side(normal);
+        // A model that is wound inside out sees nothing at all from its front.
+        if two_sided && sky == 0.0 && normal.y > -0.9 {
+            (at, sky) = side(-normal);
+        }
+        let facing = at.normal.dot(self.to_sun) as f32;
+        let sun = if facing > 0.0 { self.occluders.sun(&at, Casters::All) } else { 1.0 };
+        PropLight::coordinates(facing * sun, sky)
+    }
+}

@@ -1,0 +1,131 @@
+//! Optional props, each at one level, and how they give way.
+//!
+//! The level is that of the model's most bent edge. A straighter edge stays a fixed number of
+//! splits behind it, so all edges split at the same moments and a model has only a few meshes.
+
+use super::{PropChoice, facet_triangles, fractal_level};
+use crate::lod::{Level, Quality, Viewpoint};
+use crate::scene::{Facet, Scene, Shape};
+
+/// Scales props' levels. They may stray 1 ÷ LOOSENESS² times as far as the ground, because nothing
+/// rides on them, and a lumpier tree is still a tree.
+const LOOSENESS: f32 = 0.4;
+
+/// A prop is gone once its radius on the screen is this many times the error allowed the ground.
+const GONE: f32 = 4.0;
+
+/// It is at its full size from this many times that radius.
+const FULL: f32 = 1.35;
+
+/// A model has meshes of 1, 2, 4, 8 and 16 segments, or as many of them as stay under the limit.
+const STAGES: usize = 5;
+const MOST_TRIANGLES: u32 = 16_384;
+
+/// An instance, drawn from its model's own meshes.
+#[derive(Clone, Copy, Debug)]
+pub struct Whole {
+    pub instance: u32,
+    pub level: Level,
+    /// Scales it about its position: below 1 while it gives way.
+    pub size: f32,
+}
+
+/// The levels of a facet's edges when its model's most bent edge has this level.
+pub fn whole_levels(shape: &Shape, facet: &Facet, level: Level) -> [Level; 3] {
+    facet.bends.map(|bend| {
+        // A level goes with the root of the bend. The 2 rounds to the nearest split.
+        let behind = ((2.0 * shape.bend / bend) as u32).max(1).ilog2() / 2;
+        match u32::from(level.segments) >> behind {
+            segments @ 2.. if bend > 0.0 => Level { segments: segments as u8, ..level },
+            _ => Level::exactly(1),
+        }
+    })
+}
+
+/// The triangles of each of a model's meshes, from one segment an edge upwards by doubling.
+pub fn whole_stages(shape: &Shape) -> Vec<u32> {
+    let count = |stage: usize| -> u32 {
+        let levels = |facet| whole_levels(shape, facet, Level::exactly(1 << stage));
+        let segments =
+            shape.facets.iter().map(levels).map(|edges| edges.map(|edge| edge.segments.into()));
+        segments.map(|segments| facet_triangles(segments) as u32).sum()
+    };
+    let finer =
+        (1..STAGES).map(count).take_while(|&count| shape.bend > 0.0 && count <= MOST_TRIANGLES);
+    [count(0)].into_iter().chain(finer).collect()
+}
+
+struct Candidate {
+    instance: u32,
+    model: u32,
+    depth: f32,
+    /// At a detail of 1: the real level, and the radius on the screen over that at which it is gone.
+    level: f32,
+    prominence: f32,
+}
+
+pub struct Wholes {
+    stages: Vec<Vec<u32>>,
+    candidates: Vec<Candidate>,
+    morph: bool,
+}
+
+impl Wholes {
+    pub fn new(scene: &Scene) -> Self {
+        let stages = scene.props.shapes.iter().map(whole_stages).collect();
+        Self { stages, candidates: Vec::new(), morph: true }
+    }
+
+    pub fn begin(&mut self, viewpoint: &Viewpoint) {
+        self.candidates.clear();
+        self.morph = viewpoint.morph;
+    }
+
+    #[inline]
+    pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, index: usize, depth: f32) {
+        let instance = &scene.content.instances[index];
+        let (shape, bounds) =
+            (&scene.props.shapes[instance.model as usize], &scene.props.boxes[index]);
+        let radius = (shape.bounds().size().max_element() * instance.scale / 2.0) as f32;
+        let from = |eye| (bounds.distance_to(eye) as f32).max(radius / 4.0);
+        let distance = viewpoint.eye.map_or(1.0, from);
+        if !shape.facets.is_empty() {
+            self.candidates.push(Candidate {
+                instance: index as u32,
+                model: instance.model,
+                depth,
+                level: LOOSENESS * viewpoint.level(shape.bend * instance.scale as f32, distance),
+                prominence: radius * viewpoint.focal / (distance * GONE),
+            });
+        }
+    }
+
+    /// Each candidate that is drawn, with its real level and its triangles.
+    #[inline]
+    fn drawn(
+        &self,
+        Quality { detail, far }: Quality,
+    ) -> impl Iterator<Item = (&Candidate, f32, u32)> {
+        let shows =
+            move |prop: &&Candidate| prop.depth < far && prop.prominence * (detail * detail) > 1.0;
+        self.candidates.iter().filter(shows).map(move |prop| {
+            let stages = &self.stages[prop.model as usize];
+            let real = (prop.level * detail).min((1 << (stages.len() - 1)) as f32);
+            (prop, real, stages[(Level::segments(real, true) as u32).trailing_zeros() as usize])
+        })
+    }
+
+    pub fn triangles(&self, quality: Quality) -> u64 {
+        self.drawn(quality).map(|(_, _, triangles)| u64::from(triangles)).sum()
+    }
+
+    pub fn select(&self, quality: Quality, push: &mut impl FnMut(PropChoice, f32, u32)) -> usize {
+        let choose = |(prop, real, triangles): (&Candidate, f32, u32)| {
+            let grown = (prop.prominence * (quality.detail * quality.detail) - 1.0) / (FULL - 1.0);
+            let (level, size) = (fractal_level(real, self.morph), grown.min(1.0));
+            let whole = Whole { instance: prop.instance, level, size: size * (2.0 - size) };
+            push(PropChoice::Whole(whole), prop.depth, triangles);
+        };
+        self.drawn(quality).map(choose).count()
+    }
+}

@@ -1,0 +1,176 @@
+//! Facets and their edges' levels in, strips in the model's own coordinates out.
+//!
+//! Mixed levels take the fractal order. A facet is cut as finely as its finest edge, and a point
+//! that a coarser edge lacks is the same vertex as its parent, which leaves fans and no crack. A
+//! new point slides out of its parent, so a level begins as exactly the mesh before it.
+
+use crate::bezier::{Fractal, Node, linear_row_start, linear_triangles};
+use crate::lod::Level;
+use crate::mesh::{Rail, Step};
+use crate::scene::{Cluster, Facet, Shape};
+use glam::{DVec3, Vec2, Vec3};
+
+/// A vertex of a model. All but its position is linear over its facet, whatever the level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub position: DVec3,
+    /// Shorter than 1 away from the corners.
+    pub normal: Vec3,
+    pub texture: Vec2,
+    /// Zero unless the model's corners have baked light.
+    pub light: Vec2,
+}
+
+impl Point {
+    #[inline]
+    pub fn lerp(&self, to: &Self, weight: f32) -> Self {
+        Self {
+            position: self.position + (to.position - self.position) * f64::from(weight),
+            normal: self.normal + (to.normal - self.normal) * weight,
+            texture: self.texture + (to.texture - self.texture) * weight,
+            light: self.light + (to.light - self.light) * weight,
+        }
+    }
+
+    #[inline]
+    fn between([a, b, c]: &[Self; 3], weights: [f64; 3], position: DVec3) -> Self {
+        let [u, v, w] = weights.map(|weight| weight as f32);
+        Self {
+            position,
+            normal: a.normal * u + b.normal * v + c.normal * w,
+            texture: a.texture * u + b.texture * v + c.texture * w,
+            light: a.light * u + b.light * v + c.light * w,
+        }
+    }
+}
+
+/// Where facets come from.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub shape: &'a Shape,
+    pub cluster: &'a Cluster,
+    /// For each of the shape's corners, or empty.
+    pub light: &'a [Vec2],
+}
+
+/// The strips of some facets of one cluster.
+#[derive(Clone, Default)]
+pub struct Sheet {
+    pub points: Vec<Point>,
+    pub steps: Vec<Step>,
+    /// The last triangle, as its strip has it: left, right and new.
+    last: Option<[u32; 3]>,
+    /// The point of each of the cluster's corners that has been used.
+    corners: Vec<Option<u32>>,
+    /// The point of each node of the facet in hand.
+    numbers: Vec<u32>,
+}
+
+impl Sheet {
+    pub fn begin(&mut self, cluster: &Cluster) {
+        self.points.clear();
+        self.steps.clear();
+        self.last = None;
+        self.corners.clear();
+        self.corners.resize(cluster.corners.len(), None);
+    }
+
+    /// Adds a facet with so many segments on every edge, by linear tessellation.
+    #[inline]
+    pub fn add_even(&mut self, source: &Source, facet: &Facet, segments: usize) {
+        if segments == 1 {
+            let corners = self.corners_of(source, facet);
+            return self.add_triangle(corners);
+        }
+        let (corners, first) =
+            (facet.corners.map(|corner| source.corner(corner)), self.points.len());
+        let add = |weights, position| self.points.push(Point::between(&corners, weights, position));
+        facet.surface.walk_rows(segments, add);
+        let number =
+            |[column, row]: [usize; 2]| (first + linear_row_start(segments, row) + column) as u32;
+        linear_triangles(segments).for_each(|corners| self.add_triangle(corners.map(number)));
+    }
+
+    /// Adds a facet with these levels on its edges, by fractal tessellation.
+    pub fn add_mixed(&mut self, source: &Source, facet: &Facet, levels: [Level; 3]) {
+        let finest = levels.into_iter().max_by_key(|level| (level.segments, level.weight));
+        let Some(inside) = finest.filter(|level| level.segments > 1) else {
+            return self.add_even(source, facet, 1);
+        };
+        let (order, numbers) = (Fractal::order(), self.corners_of(source, facet));
+        let corners = numbers.map(|number| self.points[number as usize]);
+        self.numbers.clear();
+        self.numbers.extend(numbers);
+        for node in &order.nodes(inside.segments.into())[3..] {
+            let level = node.edge.map_or(inside, |edge| levels[usize::from(edge)]);
+            let parent = self.numbers[parent_of(node, facet)];
+            if node.segments > level.segments {
+                self.numbers.push(parent);
+                continue;
+            }
+            let mut point = Point::between(&corners, node.weights, facet.surface.at(node.weights));
+            if node.segments == level.segments && level.weight < 1 {
+                point = self.points[parent as usize].lerp(&point, level.weight.to_num());
+            }
+            self.numbers.push(self.points.len() as u32);
+            self.points.push(point);
+        }
+        order.triangles(inside.segments.into()).for_each(|nodes| {
+            let [a, b, c] = nodes.map(|node| self.numbers[node]);
+            if a != b && b != c && c != a {
+                self.add_triangle([a, b, c]);
+            }
+        });
+    }
+
+    #[inline]
+    fn corners_of(&mut self, source: &Source, facet: &Facet) -> [u32; 3] {
+        facet.corners.map(|corner| {
+            *self.corners[usize::from(corner)].get_or_insert_with(|| {
+                self.points.push(source.corner(corner));
+                self.points.len() as u32 - 1
+            })
+        })
+    }
+
+    /// Carries the strip on if the triangle lies against either new side of the last one.
+    #[inline]
+    fn add_triangle(&mut self, [a, b, c]: [u32; 3]) {
+        if let (Some([left, right, new]), Some(step)) = (self.last, self.steps.last_mut()) {
+            for turned @ [first, second, third] in [[a, b, c], [b, c, a], [c, a, b]] {
+                if [first, second] == [left, new] || [first, second] == [new, right] {
+                    *step = Step::draw(if first == new { Rail::Left } else { Rail::Right }, new);
+                    self.steps.push(Step::draw(Rail::Right, third));
+                    self.last = Some(turned);
+                    return;
+                }
+            }
+        }
+        self.steps.extend(Step::start(a, b));
+        self.steps.push(Step::draw(Rail::Right, c));
+        self.last = Some([a, b, c]);
+    }
+}
+
+impl Source<'_> {
+    #[inline]
+    fn corner(&self, number: u8) -> Point {
+        let index = self.cluster.corners.start + usize::from(number);
+        let corner = &self.shape.corners[index];
+        let light = self.light.get(index).copied().unwrap_or_default();
+        Point {
+            position: corner.position,
+            normal: corner.normal.as_vec3(),
+            texture: corner.texture,
+            light,
+        }
+    }
+}
+
+#[inline]
+fn parent_of(node: &Node, facet: &Facet) -> usize {
+    match node.edge.map(usize::from) {
+        Some(edge) if node.segments == 2 && facet.hides_forward[edge] => (edge + 1) % 3,
+        _ => node.parent.into(),
+    }
+}
