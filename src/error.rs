@@ -49,6 +49,14 @@ impl Error {
         Self::File { path, cause }
     }
 
+    /// A file's fault as an argument's, for data that came from no file.
+    pub(crate) fn about(self, name: &'static str) -> Self {
+        match self {
+            Self::File { cause, .. } => Self::Setting { name, cause },
+            other => other,
+        }
+    }
+
     pub(crate) fn setting(name: &'static str, cause: impl Into<String>) -> Self {
         let cause = cause.into();
         Self::Setting { name, cause }

@@ -20,14 +20,17 @@ mod scene;
 mod settings;
 mod tessellate;
 mod texture;
+mod triangle_mesh;
 
 pub use bake::{LightQuality, VideoMemory};
 pub use bezier::CurvedTriangle;
 pub use error::{Error, Result};
-pub use export::{TriangleMesh, abandon_writes, write_file};
+pub use export::{abandon_writes, write_file};
+pub use formats::heightmaps::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use load::{LoadOptions, Surface};
 pub use progress::Progress;
 pub use render::{Renderer, Scope, Stats};
 pub use scene::{Camera, Hit, Info, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};
+pub use triangle_mesh::TriangleMesh;

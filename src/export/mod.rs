@@ -1,26 +1,55 @@
 //! A scene or its mesh in, a file out.
 
 mod file;
-mod mesh;
 
 pub use file::{abandon_writes, write_file};
-pub use mesh::TriangleMesh;
 
-use crate::{Error, LoadOptions, Renderer, Result, Scene, Scope};
+use crate::formats::{obj, patches::bpt};
+use crate::{Error, LoadOptions, Renderer, Result, Scene, Scope, TriangleMesh};
 use std::path::Path;
 
 impl Renderer {
+    /// The triangles of `scope` under the current settings. It bakes no light.
+    ///
+    /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
+    /// [`Scope::Visible`], which is exactly what the frame submits.
+    pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
+        let (meshes, exact) = (self.meshes(scope)?, matches!(scope, Scope::Visible(..)));
+        Ok(TriangleMesh::from_strips(&meshes, &self.scene().grid, exact))
+    }
+
     /// Writes the mesh of `scope` as `.obj` or `.glb`, by the path's extension, and returns how
     /// many triangles it has. Only `.glb` holds light, and bakes it if the scene has none.
-    pub fn export(&mut self, _scope: Scope, path: impl AsRef<Path>) -> Result<usize> {
-        Err(Error::file(path.as_ref(), "not wired in yet"))
+    pub fn export(&mut self, scope: Scope, path: impl AsRef<Path>) -> Result<usize> {
+        let path = path.as_ref();
+        match extension(path).as_str() {
+            "obj" => {
+                let mesh = self.mesh(scope)?;
+                write_file(path, |out| obj::write(&mesh, out))?;
+                Ok(mesh.triangles().len())
+            }
+            _ => Err(Error::file(path, "a mesh is written as .obj or .glb")),
+        }
     }
 }
 
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 impl Scene {
-    /// Writes the patches' control points as a `.bpt` file.
+    /// Writes the patches' control points as a `.bpt` file, Z up, which reads back to the same
+    /// surface. Props and geomipmapped ground are not patches, and are left out.
     pub fn export_patches(&self, path: impl AsRef<Path>) -> Result<()> {
-        Err(Error::file(path.as_ref(), "not wired in yet"))
+        let (path, patches) = (path.as_ref(), &self.content.patches);
+        if patches.is_empty() {
+            let advice = match self.content.reliefs.is_empty() {
+                true => "write its triangles as .obj or .glb",
+                false => "add --surface patches to fit some",
+            };
+            return Err(Error::file(path, format!("the scene has no patches; {advice}")));
+        }
+        write_file(path, |out| bpt::write(patches.iter().map(|patch| &patch.shape), out))
     }
 
     /// Writes the scene's heightmap as `.png` or `.r32`, by the path's extension, and returns the

@@ -1,5 +1,6 @@
 //! The choices that shape how a file becomes a scene.
 
+use crate::formats::heightmaps::{Encoding, HeightOptions, Raw};
 use crate::formats::patches::Up;
 use crate::{Error, Result};
 use std::path::PathBuf;
@@ -20,6 +21,10 @@ pub struct LoadOptions {
     pub cell: Option<[f64; 2]>,
     /// The metres that the two ends of a unitless format's full range stand for.
     pub heights: Option<[f64; 2]>,
+    /// How an image's colours hold heights.
+    pub encoding: Option<Encoding>,
+    /// The sample type and the size of a heightmap that has no header.
+    pub raw: Option<Raw>,
     /// Multiplies a heightmap's heights.
     pub exaggerate: Option<f64>,
     /// Whether to remove the terraces of a heightmap whose heights come in coarse steps.
@@ -79,12 +84,7 @@ pub fn in_reach(metres: f64) -> bool {
 impl LoadOptions {
     /// Refuses values that cannot work, and names the first.
     pub fn check(&self) -> Result<()> {
-        let cell = self.cell.iter().flatten().all(|metres| (1e-6..=1e7).contains(metres));
-        require(cell, "cell", "must be from 0.000001 to 10,000,000 m")?;
-        let range = |[low, high]: [f64; 2]| low < high && in_reach(low) && in_reach(high);
-        require(self.heights.is_none_or(range), "heights", "must be LOW < HIGH, in metres")?;
-        let factor = self.exaggerate.is_none_or(|factor| (1e-6..=1e6).contains(&factor));
-        require(factor, "exaggerate", "must be a factor from 0.000001 to 1,000,000")?;
+        self.for_heights().validate()?;
         let grid = |cells: u32| cells.is_power_of_two() && (2..=128).contains(&cells);
         require(self.grid.is_none_or(grid), "grid", "must be a power of two from 2 to 128")?;
         let distances = self.lod_distances.as_deref().unwrap_or_default();
@@ -103,12 +103,25 @@ impl LoadOptions {
         require(self.water.is_none_or(in_reach), "water", "must be a height in metres")
     }
 
+    pub(super) fn for_heights(&self) -> HeightOptions {
+        HeightOptions {
+            cell: self.cell,
+            heights: self.heights,
+            encoding: self.encoding,
+            raw: self.raw,
+            exaggerate: self.exaggerate.unwrap_or(1.0),
+            smooth: self.smooth == Some(true),
+        }
+    }
+
     /// These options, with `fallback`'s wherever they have none.
     pub(super) fn or(&self, fallback: Self) -> Self {
         Self {
             up: self.up.or(fallback.up),
             cell: self.cell.or(fallback.cell),
             heights: self.heights.or(fallback.heights),
+            encoding: self.encoding.or(fallback.encoding),
+            raw: self.raw.or(fallback.raw),
             exaggerate: self.exaggerate.or(fallback.exaggerate),
             smooth: self.smooth.or(fallback.smooth),
             surface: self.surface.or(fallback.surface),
@@ -128,6 +141,8 @@ impl LoadOptions {
             ("up", self.up.is_some()),
             ("cell", self.cell.is_some()),
             ("heights", self.heights.is_some()),
+            ("encoding", self.encoding.is_some()),
+            ("raw", self.raw.is_some()),
             ("exaggerate", self.exaggerate.is_some()),
             ("smooth", self.smooth == Some(true)),
             ("surface", self.surface.is_some()),

@@ -88,8 +88,10 @@ impl Scene {
 
     /// The draw distance in metres from this eye, unless a setting replaces it.
     pub fn far(&self, eye: [f64; 3]) -> f64 {
-        // Several times what is needed, so that the fog is only a haze on the far side.
-        let reach = self.bounds.centre().distance(eye.into()) + self.bounds.size().length() / 2.0;
-        self.content.atmosphere.far.unwrap_or(2.0 * reach.max(self.bounds.size().length()))
+        // Past the far corner; and from outside much farther, so that near ground stays clear.
+        let (eye, size) = (glam::DVec3::from(eye), self.bounds.size());
+        let far_corner = ((eye - self.bounds.centre()).abs() + size / 2.0).length();
+        let reach = (1.3 * far_corner).max(size.length()) + 8.0 * self.bounds.distance_to(eye);
+        self.content.atmosphere.far.unwrap_or(reach)
     }
 }

@@ -2,11 +2,13 @@
 //!
 //! A file is known by its content. Only formats without a signature go by their name.
 
+mod given;
 mod options;
 mod picture;
 mod pixels;
 mod samples;
 
+pub use given::from_metres;
 pub use options::{Encoding, HeightOptions, Raw};
 
 use crate::heightmap::Heightmap;

@@ -8,6 +8,7 @@ pub mod bpt;
 mod corners;
 mod detect;
 mod geomview;
+mod given;
 mod junctions;
 mod limits;
 mod newell;
@@ -20,6 +21,9 @@ mod ssx;
 mod tests;
 mod tolerance;
 mod weld;
+
+pub use given::from_shapes;
+pub use limits::MAX_PATCHES;
 
 use super::text::{self, Commas, Words};
 use crate::scene::{Content, Face, Instance, Model, SurfacePatch};

@@ -2,7 +2,6 @@
 
 use crate::bezier::Grid;
 use crate::mesh::Mesh;
-use crate::{Renderer, Result, Scope};
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -39,12 +38,14 @@ impl TriangleMesh {
         &self.triangles
     }
 
-    fn from_strips(meshes: &[Mesh], grid: &Grid) -> Self {
+    /// `keep_empty` keeps the triangles that have two corners at one point.
+    pub(crate) fn from_strips(meshes: &[Mesh], grid: &Grid, keep_empty: bool) -> Self {
         let (mut list, mut numbers) = (Self::default(), Numbering::default());
         for mesh in meshes {
             // Only what a triangle uses is listed, and each vertex is looked up once.
             let mut known = vec![None; mesh.vertices.len()];
-            for corners in mesh.batches.iter().flat_map(|batch| mesh.triangles(batch)) {
+            let triangles = mesh.batches.iter().flat_map(|batch| mesh.triangles(batch));
+            for corners in triangles.filter(|&corners| keep_empty || !is_empty(mesh, corners)) {
                 let triangle = corners.map(|corner| {
                     *known[corner].get_or_insert_with(|| list.add(mesh, corner, grid, &mut numbers))
                 });
@@ -88,24 +89,13 @@ impl<K: Hash + Eq> Numbering<K> {
     }
 }
 
+/// Whether two of a triangle's corners are one point, as at a collapsed edge.
+pub fn is_empty(mesh: &Mesh, corners: [usize; 3]) -> bool {
+    let [a, b, c] = corners.map(|corner| mesh.vertices[corner].position);
+    a == b || b == c || c == a
+}
+
 pub fn unit_normal(mesh: &Mesh, vertex: usize) -> [f32; 3] {
     let normal = mesh.normals.as_ref().map_or(glam::Vec3::Y, |normals| normals[vertex]);
     normal.normalize_or(glam::Vec3::Y).to_array()
-}
-
-impl Renderer {
-    /// The triangles of `scope` under the current settings. It bakes no light.
-    ///
-    /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
-    /// [`Scope::Visible`], which is exactly what the frame submits.
-    pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
-        let mut mesh = TriangleMesh::from_strips(&self.meshes(scope)?, &self.scene().grid);
-        if !matches!(scope, Scope::Visible(..)) {
-            mesh.triangles.retain(|triangle| {
-                let [a, b, c] = triangle.map(|corner| mesh.positions[corner as usize]);
-                a != b && b != c && c != a
-            });
-        }
-        Ok(mesh)
-    }
 }

@@ -1,0 +1,93 @@
+//! Puts one scene's content into another's: moved into place, and with its indices renumbered.
+
+use crate::scene::{Content, Instance, LightSource, Paint, PaintPoint, Painter, SurfacePatch};
+use glam::{DQuat, DVec3};
+use std::sync::Arc;
+
+/// Scale, then rotate, then move.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    pub position: DVec3,
+    pub rotation: DQuat,
+    pub scale: f64,
+}
+
+impl Placement {
+    pub fn point(&self, point: DVec3) -> DVec3 {
+        self.rotation * (point * self.scale) + self.position
+    }
+
+    /// Equal points stay equal, so welded seams stay closed.
+    pub fn patch(&self, patch: &SurfacePatch) -> SurfacePatch {
+        let mut patch = patch.clone();
+        patch.hull_mut().for_each(|point| *point = self.point(*point));
+        patch
+    }
+
+    pub fn instance(&self, instance: &Instance) -> Instance {
+        Instance {
+            position: self.point(instance.position),
+            rotation: self.rotation * instance.rotation,
+            scale: self.scale * instance.scale,
+            ..*instance
+        }
+    }
+}
+
+/// Moves everything in `content` that has a place.
+pub fn shift(content: &mut Content, offset: DVec3) {
+    let points = content.patches.iter_mut().flat_map(SurfacePatch::hull_mut);
+    let reliefs = content.reliefs.iter_mut().map(|relief| &mut relief.offset);
+    let instances = content.instances.iter_mut().map(|instance| &mut instance.position);
+    let stops = content.tour.iter_mut().flat_map(|tour| tour.stops.as_flattened_mut());
+    let run = content.run.iter_mut().flat_map(|run| &mut run.points).map(|at| &mut at.position);
+    for point in points.chain(reliefs).chain(instances).chain(stops).chain(run) {
+        *point += offset;
+    }
+    content.water.iter_mut().for_each(|water| water.height += offset.y);
+    // A relief is painted in its own coordinates, and anything else in the world's.
+    if content.reliefs.is_empty() && offset != DVec3::ZERO {
+        for painter in content.materials.iter_mut().filter_map(|material| material.painter.as_mut())
+        {
+            *painter = Arc::new(Shifted { painter: painter.clone(), offset });
+        }
+    }
+}
+
+/// Paint that has moved with its surface.
+struct Shifted {
+    painter: Arc<dyn Painter>,
+    offset: DVec3,
+}
+
+impl Painter for Shifted {
+    fn paint(&self, at: &PaintPoint) -> Paint {
+        self.painter.paint(&PaintPoint { position: at.position - self.offset, ..*at })
+    }
+}
+
+/// Adds `part`'s surfaces and props to `whole`, which keeps its own sun, air and settings.
+pub fn append(whole: &mut Content, mut part: Content) {
+    let materials = whole.materials.len() as u32;
+    for patch in &mut part.patches {
+        patch.material += materials;
+        match &mut patch.light {
+            LightSource::Own { .. } => {}
+            LightSource::Relief(index) => *index += whole.reliefs.len() as u32,
+            LightSource::Given(index) => *index += whole.given_lightmaps.len() as u32,
+        }
+    }
+    part.reliefs.iter_mut().for_each(|relief| relief.material += materials);
+    let faces = part.models.iter_mut().flat_map(|model| &mut model.faces);
+    faces.for_each(|face| face.material += materials);
+    part.instances.iter_mut().for_each(|instance| instance.model += whole.models.len() as u32);
+    part.materials.iter_mut().for_each(|material| material.texture += whole.textures.len() as u32);
+    whole.patches.append(&mut part.patches);
+    whole.reliefs.append(&mut part.reliefs);
+    whole.models.append(&mut part.models);
+    whole.instances.append(&mut part.instances);
+    whole.materials.append(&mut part.materials);
+    whole.textures.append(&mut part.textures);
+    whole.given_lightmaps.append(&mut part.given_lightmaps);
+    whole.water = whole.water.or(part.water);
+}

@@ -1,0 +1,133 @@
+//! A scene file in, content out. The built-in scenes are such files too.
+//!
+//! Every key is checked before any other file is read, so a slip is reported at once.
+
+mod environment;
+mod props;
+mod surfaces;
+mod table;
+
+use super::LoadOptions;
+use super::loader::Loader;
+use crate::formats::patches::MAX_PATCHES;
+use crate::scene::{Content, Water};
+use crate::{Error, Result};
+use props::Prop;
+use std::path::Path;
+use surfaces::Part;
+use table::{Source, Table, Value};
+
+const VERSION: u32 = 1;
+const MAX_BYTES: usize = 16 << 20;
+const MAX_SURFACES: usize = 256;
+const MAX_INSTANCES: usize = 1_000_000;
+/// Sixteen of the largest textures.
+const MAX_TEXELS: usize = 16 * 4097 * 4097;
+/// Two of the largest heightmaps.
+const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
+
+const KEYS: &[&str] =
+    &["version", "seed", "surface", "prop", "sun", "sky", "fog", "water", "lod", "tour"];
+
+pub fn built_in(name: &Path) -> Option<&'static str> {
+    match name.to_str()? {
+        "course" => Some(include_str!("../../../assets/course.toml")),
+        "island" => Some(include_str!("../../../assets/island.toml")),
+        _ => None,
+    }
+}
+
+pub fn read(path: &Path, text: &str, flags: &LoadOptions, loader: &mut Loader) -> Result<Content> {
+    if text.len() > MAX_BYTES {
+        return Err(Error::file(path, format!("a scene file is at most {} MiB", MAX_BYTES >> 20)));
+    }
+    let text = &tidy(text);
+    let source = Source { path, text };
+    let document = source.parse()?;
+    let file = top_table(Value { source, key: "", value: &document })?;
+    let water = file.read("water", environment::water)?;
+    let seed = file.read("seed", Value::whole)?;
+    let flags = &flags.or(LoadOptions { seed, water, ..LoadOptions::default() });
+    let (parts, props) = (parts(&file, flags)?, file.read("prop", |all| all.list(Prop::parse))?);
+    let tour = file.read("tour", environment::tour)?;
+    // A trial on empty content checks the remaining keys.
+    environment::apply(&file, &mut Content::default())?;
+
+    let mut content = surfaces::assemble(&parts, loader)?;
+    content.water = flags.water.map(|height| Water { height }).or(content.water);
+    props::place(&props.unwrap_or_default(), &mut content, flags.seed.unwrap_or(1), loader)?;
+    content.tour = tour.or(content.tour);
+    if !parts.iter().any(Part::is_generated) {
+        content = loader.set_stage(content, flags);
+    }
+    content.atmosphere.seed = flags.seed.unwrap_or(content.atmosphere.seed);
+    environment::apply(&file, &mut content)?;
+    Ok(content)
+}
+
+/// Mends what pasting from a web page leaves behind, and TOML forbids: no-break spaces and stray
+/// byte-order marks outside of strings.
+fn tidy(text: &str) -> String {
+    let mut quote = None;
+    let mend = |sign: char| {
+        match (quote, sign) {
+            (None, '\u{a0}' | '\u{feff}' | '\u{200b}' | '\u{202f}' | '\u{3000}') => return ' ',
+            (None, '"' | '\'') => quote = Some(sign),
+            _ if sign == '\n' || quote == Some(sign) => quote = None,
+            _ => {}
+        }
+        sign
+    };
+    text.chars().map(mend).collect()
+}
+
+fn top_table(document: Value) -> Result<Table> {
+    // A newer file has keys that this version does not know, so its version is named first.
+    let version = document.value.get_ref().get("version");
+    if let Some(version) = version.map(|value| Value { key: "version", value, ..document }) {
+        check_version(version)?;
+    }
+    let file = document.table(KEYS)?;
+    file.read("version", check_version)?;
+    Ok(file)
+}
+
+fn check_version(version: Value) -> Result<()> {
+    match version.whole()? {
+        0 => Err(version.must_be(VERSION)),
+        1..=VERSION => Ok(()),
+        newer => Err(version.error(format!(
+            "this is a version {newer} scene file, and this piste reads up to version {VERSION}"
+        ))),
+    }
+}
+
+fn parts<'a>(file: &Table<'a>, flags: &LoadOptions) -> Result<Vec<Part<'a>>> {
+    let surfaces = file.get("surface").map(Value::items).unwrap_or_default();
+    if let Some(extra) = surfaces.get(MAX_SURFACES) {
+        return Err(extra.error(format!("a scene has at most {MAX_SURFACES} surfaces")));
+    }
+    if surfaces.is_empty() {
+        let cause = "a scene file needs a [[surface]], with `file` or `generator`";
+        return Err(Error::file(file.whole.source.path, cause));
+    }
+    surfaces.into_iter().map(|surface| Part::parse(surface, flags)).collect()
+}
+
+/// Refuses the entry that would take the scene over a limit with so many more of each.
+fn check_room(entry: Value, content: &Content, patches: usize, instances: usize) -> Result<()> {
+    let texels = content.textures.iter().map(|image| image.texels.len()).sum();
+    let samples = content.reliefs.iter().map(|relief| relief.map.heights.len()).sum();
+    let counts = [
+        (content.patches.len().saturating_add(patches), MAX_PATCHES, "patches"),
+        (content.instances.len().saturating_add(instances), MAX_INSTANCES, "props"),
+        (texels, MAX_TEXELS, "texels"),
+        (samples, MAX_SAMPLES, "heights"),
+    ];
+    match counts.into_iter().find(|(count, most, _)| count > most) {
+        Some((count, most, what)) => {
+            Err(entry.error(format!("this makes {count} {what}, over the limit of {most}")))
+        }
+        None => Ok(()),
+    }
+}

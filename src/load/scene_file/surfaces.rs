@@ -1,0 +1,162 @@
+//! The `[[surface]]` tables in, one content out: files and generated landscapes, side by side.
+
+use super::check_room;
+use super::table::{Table, Value};
+use crate::Result;
+use crate::generate::{course, island};
+use crate::load::loader::{Loader, applies_to};
+use crate::load::{LoadOptions, merge};
+use crate::scene::Content;
+use glam::{DVec2, DVec3};
+use std::path::{Path, PathBuf};
+
+const KEYS: &[&str] = &[
+    "file",
+    "generator",
+    "offset",
+    "texture",
+    "texture_repeats",
+    "up",
+    "cell",
+    "heights",
+    "encoding",
+    "raw",
+    "exaggerate",
+    "smooth",
+    "surface",
+    "grid",
+    "lod_distances",
+    "patch_cells",
+];
+
+enum Origin {
+    File(PathBuf),
+    Generator(fn(u32) -> Content),
+}
+
+/// One surface, checked but not yet read.
+pub struct Part<'a> {
+    table: Table<'a>,
+    origin: Origin,
+    /// The table's own, under the flags.
+    options: LoadOptions,
+    offset: DVec3,
+    repeats: Option<DVec2>,
+}
+
+impl<'a> Part<'a> {
+    pub fn parse(value: Value<'a>, flags: &LoadOptions) -> Result<Self> {
+        let table = value.table(KEYS)?;
+        let origin = match (table.get("file"), table.get("generator")) {
+            (Some(file), None) => Origin::File(file.path()?),
+            (None, Some(name)) => Origin::Generator(generator(name)?),
+            _ => return Err(value.error("a surface needs either `file` or `generator`")),
+        };
+        let offset = table.read("offset", Value::point)?.unwrap_or_default();
+        let mut options = flags.or(reading_options(&table)?);
+        // The shore is painted in the surface's own coordinates.
+        options.water = options.water.map(|height| height - offset.y);
+        let repeats = table.read("texture_repeats", |repeats| match options.texture {
+            Some(_) => repeats.pair("a number, or [x, z]", |count| count.within(0.001..=4096.0)),
+            None => Err(repeats.error("`texture_repeats` needs a `texture`")),
+        })?;
+        Ok(Self { table, origin, options, offset, repeats: repeats.map(DVec2::from) })
+    }
+
+    pub fn is_generated(&self) -> bool {
+        matches!(self.origin, Origin::Generator(_))
+    }
+
+    fn read(&self, loader: &mut Loader) -> Result<Content> {
+        let first = loader.info.columns.is_none();
+        let mut content = match &self.origin {
+            Origin::File(path) => {
+                read_file(&self.table, path, &self.options, self.repeats, loader)?
+            }
+            Origin::Generator(generate) => accounted(&self.table, loader, |loader| {
+                loader.generated(*generate, &self.options, self.repeats)
+            })?,
+        };
+        merge::shift(&mut content, self.offset);
+        let ends = [&mut loader.info.lowest, &mut loader.info.highest].into_iter().flatten();
+        ends.filter(|_| first).for_each(|end| *end += self.offset.y);
+        Ok(content)
+    }
+}
+
+fn generator(name: Value) -> Result<fn(u32) -> Content> {
+    match name.text()?.trim().to_lowercase().as_str() {
+        "course" => Ok(course::generate),
+        "island" => Ok(island::generate),
+        _ => Err(name.must_be("\"course\" or \"island\"")),
+    }
+}
+
+/// The keys that are options of the command line too.
+pub fn reading_options(table: &Table) -> Result<LoadOptions> {
+    let options = LoadOptions {
+        up: table.read("up", Value::parsed)?,
+        cell: table.read("cell", |cell| cell.pair("a number, or [x, z]", Value::number))?,
+        heights: table.read("heights", Value::range)?,
+        encoding: table.read("encoding", Value::parsed)?,
+        raw: table.read("raw", Value::parsed)?,
+        exaggerate: table.read("exaggerate", Value::number)?,
+        smooth: table.read("smooth", Value::switch)?,
+        surface: table.read("surface", Value::parsed)?,
+        grid: table.read("grid", Value::whole)?,
+        lod_distances: table.read("lod_distances", |all| all.list(Value::number))?,
+        patch_cells: table.read("patch_cells", Value::whole)?,
+        texture: table.read("texture", Value::path)?,
+        ..LoadOptions::default()
+    };
+    options.check().map_err(|error| table.locate(error))?;
+    Ok(options)
+}
+
+pub fn read_file(
+    table: &Table,
+    path: &Path,
+    options: &LoadOptions,
+    repeats: Option<DVec2>,
+    loader: &mut Loader,
+) -> Result<Content> {
+    accounted(table, loader, |loader| {
+        let (file, known) = (loader.open(path, options)?, loader.info.notes.len());
+        let content = loader.surface(file, options, repeats)?;
+        let name = path.file_name().unwrap_or_default().display();
+        for note in loader.info.notes.split_off(known) {
+            loader.note(format!("{name}: {note}"));
+        }
+        Ok(content)
+    })
+}
+
+/// Does a table's work, gives a failure its line, and notes the keys that had no effect.
+fn accounted(
+    table: &Table,
+    loader: &mut Loader,
+    work: impl FnOnce(&mut Loader) -> Result<Content>,
+) -> Result<Content> {
+    let before = loader.used.len();
+    let content = work(loader).map_err(|error| table.locate(error))?;
+    for option in reading_options(table)?.given() {
+        let unused = !loader.used[before..].contains(&option);
+        if let Some(value) = table.get(&option.replace('-', "_")).filter(|_| unused) {
+            let (line, key) = (value.line(), value.key);
+            loader.note(format!("line {line}: `{key}` is ignored: {}", applies_to(option)));
+        }
+    }
+    Ok(content)
+}
+
+/// The first generated surface, if there is one, brings the sun, the air, the tour and the run.
+pub fn assemble(parts: &[Part], loader: &mut Loader) -> Result<Content> {
+    let mut parts: Vec<_> = parts.iter().collect();
+    parts.sort_by_key(|part| !part.is_generated());
+    let mut whole = parts[0].read(loader)?;
+    for part in &parts[1..] {
+        merge::append(&mut whole, part.read(loader)?);
+        check_room(part.table.whole, &whole, 0, 0)?;
+    }
+    Ok(whole)
+}

@@ -1,0 +1,53 @@
+//! A survey and a first view in, a low loop over the map out.
+
+use super::vista::{TILT, View};
+use super::{Survey, at_height, azimuth, heading};
+use crate::scene::Tour;
+use glam::{DVec2, Vec3Swizzles};
+use std::f64::consts::{PI, TAU};
+
+const STOPS: usize = 48;
+const SECONDS: f64 = 60.0;
+/// The stops on each side of the first over which the first view gives way to the loop.
+const EASING: f64 = 10.0;
+/// How far the camera turns from its course towards the middle, away from the map's borders.
+const INWARD: f64 = 0.8;
+
+/// The tour, and the metres that it must keep above the ground.
+pub fn over(ground: &Survey, first: View) -> (Tour, f64) {
+    let (middle, radii) = (ground.bounds.centre().xz(), ground.bounds.size().xz() * 0.29);
+    let start = azimuth((first.eye.xz() - middle) / radii);
+    let off_loop = first.eye.xz() - (middle + heading(start) * radii);
+    let off_course = (first.azimuth - (start + PI / 2.0 + INWARD) + PI).rem_euclid(TAU) - PI;
+    let angle = |stop: usize| start + TAU * stop as f64 / STOPS as f64;
+    let places: [DVec2; STOPS] = std::array::from_fn(|stop| {
+        middle + heading(angle(stop)) * radii + off_loop * nearness_to_first(stop)
+    });
+    let heights = cruising_heights(ground, &places);
+    let stops = (0..STOPS).map(|stop| {
+        let nearness = nearness_to_first(stop);
+        let eye = at_height(places[stop], heights[stop] + (first.eye.y - heights[stop]) * nearness);
+        let facing = heading(angle(stop) + PI / 2.0 + INWARD + off_course * nearness);
+        [eye, eye + at_height(facing, TILT) * first.distance]
+    });
+    (Tour { stops: stops.collect(), seconds: SECONDS, closed: true }, 0.08 * ground.stature())
+}
+
+/// 1 at the first stop, easing to 0.
+fn nearness_to_first(stop: usize) -> f64 {
+    let near = (1.0 - stop.min(STOPS - stop) as f64 / EASING).max(0.0);
+    near * near * (3.0 - 2.0 * near)
+}
+
+/// Heights that follow the ground, and begin to climb well before a ridge.
+fn cruising_heights(ground: &Survey, places: &[DVec2; STOPS]) -> [f64; STOPS] {
+    let stature = ground.stature();
+    let least = places.map(|place| ground.highest_near(place, 0.02 * ground.length()));
+    std::array::from_fn(|stop| {
+        let demands = (0..STOPS).map(|other| {
+            let apart = stop.abs_diff(other).min(STOPS - stop.abs_diff(other)) as f64;
+            least[other] - 0.015 * stature * apart * apart
+        });
+        demands.fold(f64::NEG_INFINITY, f64::max) + 0.2 * stature
+    })
+}

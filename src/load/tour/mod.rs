@@ -1,0 +1,106 @@
+//! Content in, a tour out whose first frame shows it well, for scenes that bring none.
+//!
+//! The tour depends on shape alone, never on the sun. The default sun is then set beside the first
+//! view, because light from behind the camera hides relief.
+
+mod descent;
+mod flight;
+mod orbit;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod vista;
+
+use crate::scene::{Content, LightSource, SurfacePatch, Tour};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use survey::Survey;
+
+/// The tangents of half the default field of view, across a 4:3 frame and up it.
+const HALF_FRAME: DVec2 = DVec2::new(0.7698, 0.5773);
+
+/// Fewer patches than this are a model, however they lie.
+const FEWEST_IN_A_LEVEL: usize = 64;
+
+/// Whether the content is ground to fly over, and not a model to circle.
+pub fn is_landscape(content: &Content) -> bool {
+    let areas = content.patches.iter().map(|patch| {
+        let points = &patch.shape.0;
+        (points[15] - points[0]).cross(points[12] - points[3]) / 2.0
+    });
+    let (facing_up, all) =
+        areas.fold((0.0, 0.0), |(up, all), area| (up + area.y, all + area.length()));
+    let level = content.patches.len() >= FEWEST_IN_A_LEVEL && f64::abs(facing_up) > 0.6 * all;
+    level || !content.reliefs.is_empty()
+}
+
+pub fn derive(content: &Content) -> Tour {
+    if !is_landscape(content) {
+        return orbit::around(content);
+    }
+    // Patches fitted to a relief are left out, so that the view is the same however it is drawn.
+    let unfitted = |patch: &&SurfacePatch| !matches!(patch.light, LightSource::Relief(_));
+    let ground = Survey::new(content, content.patches.iter().filter(unfitted));
+    let (mut tour, clearance) = match content.reliefs.is_empty() && ground.is_ribbon() {
+        true => descent::down(&ground),
+        false => flight::over(&ground, vista::best(&ground)),
+    };
+    let mut obstacles = Survey::new(content, content.patches.iter());
+    content.water.iter().for_each(|water| obstacles.flood(water.height));
+    lift_clear(&mut tour, &obstacles, clearance);
+    tour
+}
+
+/// The sun's azimuth, in degrees, that lights the tour's first frame from one side.
+pub fn sidelight(tour: &Tour, landscape: bool) -> f64 {
+    let [eye, target] = tour.stops[0];
+    let heading = azimuth((target - eye).xz()).to_degrees().round();
+    let [left, right] = match landscape {
+        true => [heading - 105.0, heading + 105.0],
+        false => [heading - 128.0; 2],
+    }
+    .map(|degrees| degrees.rem_euclid(360.0));
+    // The more southerly, where most people are used to finding it.
+    if (left - 180.0).abs() <= (right - 180.0).abs() { left } else { right }
+}
+
+/// Raises stops until the whole path between them is `clearance` metres above the ground.
+fn lift_clear(tour: &mut Tour, ground: &Survey, clearance: f64) {
+    const CHECKS: usize = 32;
+    let count = tour.stops.len();
+    let legs = count - usize::from(!tour.closed);
+    // Raising a leg makes its neighbours dip by under a tenth as much, so this settles quickly.
+    for _ in 0..6 {
+        for leg in 0..legs {
+            let lack = (0..=CHECKS).fold(0.0, |most: f64, check| {
+                let along = (leg as f64 + check as f64 / CHECKS as f64) / legs as f64;
+                let eye = DVec3::from(tour.camera(along * tour.seconds).eye);
+                most.max(ground.highest_near(eye.xz(), 0.0) + clearance - eye.y)
+            });
+            for stop in [leg, (leg + 1) % count] {
+                tour.stops[stop].iter_mut().for_each(|point| point.y += lack);
+            }
+        }
+    }
+}
+
+/// Radians clockwise from north, of a direction in x and z.
+fn azimuth(direction: DVec2) -> f64 {
+    libm::atan2(direction.x, -direction.y)
+}
+
+/// The unit direction in x and z at this azimuth.
+fn heading(azimuth: f64) -> DVec2 {
+    let (east, north) = libm::sincos(azimuth);
+    DVec2::new(east, -north)
+}
+
+fn at_height(place: DVec2, height: f64) -> DVec3 {
+    DVec3::new(place.x, height, place.y)
+}
+
+/// Points of a patch, so many segments each way.
+fn samples(patch: &SurfacePatch, segments: usize) -> impl Iterator<Item = DVec3> {
+    let steps = move || (0..=segments).map(move |step| step as f64 / segments as f64);
+    let rows = steps().map(|v| patch.shape.across(v));
+    rows.flat_map(move |row| steps().map(move |u| row.point(u)))
+}

@@ -1,0 +1,75 @@
+//! A model in, a circle around it out. It starts in three-quarter view and fills the frame.
+
+use super::{HALF_FRAME, at_height, azimuth, heading, samples};
+use crate::bezier::Bounds;
+use crate::scene::{Camera, Content, Tour};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use std::f64::consts::TAU;
+
+const STOPS: usize = 24;
+const SECONDS: f64 = 24.0;
+/// How much of the frame the model may take.
+const FILL: f64 = 0.9;
+/// How far the first view is turned from square on to the model's length, in radians.
+const TURN: f64 = 0.38;
+
+pub fn around(content: &Content) -> Tour {
+    let points = outline(content);
+    let bounds = Bounds::around(points.iter().copied());
+    let size = bounds.size();
+    // The flatter it is, the more of it shows from above.
+    let flatness = 1.0 - (2.2 * size.y / size.xz().max_element().max(1e-30)).min(1.0);
+    let descent = 0.4 + 0.55 * flatness;
+    let first = azimuth(-long_axis(&points).perp()) - TURN;
+    let mut nearest = 0.0;
+    let stops = (0..STOPS).map(|stop| {
+        let forward = at_height(heading(first - TAU * stop as f64 / STOPS as f64), -descent);
+        let forward = forward.normalize();
+        let (target, distance) = frame(&points, bounds.centre(), forward);
+        if stop == 0 {
+            nearest = distance;
+        }
+        [target - forward * distance.max(nearest), target]
+    });
+    Tour { stops: stops.collect(), seconds: SECONDS, closed: true }
+}
+
+/// Points all over the surfaces.
+fn outline(content: &Content) -> Vec<DVec3> {
+    let segments = (20_000 / content.patches.len().max(1)).isqrt().clamp(1, 16);
+    let on_patches = content.patches.iter().flat_map(|patch| samples(patch, segments));
+    let faces = |model: u32| &content.models[model as usize].faces;
+    let all: usize = content.instances.iter().map(|instance| faces(instance.model).len()).sum();
+    let on_models = content.instances.iter().flat_map(|instance| {
+        let corners = faces(instance.model).iter().step_by(all / 100_000 + 1);
+        let (corners, transform) = (corners.flat_map(|face| &face.corners), instance.transform());
+        corners.map(move |corner| transform.transform_point3(corner.position))
+    });
+    on_patches.chain(on_models).collect()
+}
+
+/// The level direction in which the points spread most, pointing eastward; east if none stands out.
+fn long_axis(points: &[DVec3]) -> DVec2 {
+    let mean = points.iter().map(|point| point.xz()).sum::<DVec2>() / points.len() as f64;
+    let moments = points.iter().map(|point| point.xz() - mean);
+    let moments = moments.map(|at| DVec3::new(at.x * at.x, at.y * at.y, at.x * at.y));
+    let [xx, zz, xz] = moments.sum::<DVec3>().to_array();
+    let (sine, cosine) = libm::sincos(libm::atan2(2.0 * xz, xx - zz + 0.2 * (xx + zz)) / 2.0);
+    DVec2::new(cosine, sine)
+}
+
+/// The target and the distance from it at which the points just fit the frame, centred.
+fn frame(points: &[DVec3], centre: DVec3, forward: DVec3) -> (DVec3, f64) {
+    let [right, up, _] = Camera::new([0.0; 3], forward.to_array()).axes();
+    // Each pair of the frustum's sides closes in until both touch a point.
+    let close_in = |across: DVec3, slope: f64| {
+        let [one, other] = [across, -across].map(|outward| {
+            let reach = |point: &DVec3| (*point - centre).dot(outward - forward * slope);
+            points.iter().map(reach).fold(f64::NEG_INFINITY, f64::max)
+        });
+        (across * (one - other) / 2.0, (one + other) / (2.0 * slope))
+    };
+    let (sideways, for_width) = close_in(right, FILL * HALF_FRAME.x);
+    let (upward, for_height) = close_in(up, FILL * HALF_FRAME.y);
+    (centre + sideways + upward, for_width.max(for_height).max(1e-9))
+}

@@ -1,0 +1,161 @@
+//! A survey in, the best first view out.
+//!
+//! Many views of the main summits are sketched, a few columns each, and the best is kept: rugged,
+//! high ground at a distance, ridge behind ridge, a summit against the sky and no edge of the map.
+
+use super::{HALF_FRAME, Survey, at_height, heading};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+
+const SUMMITS: usize = 4;
+const HEADINGS: u32 = 24;
+/// The eye's distance from a summit and its height over the scene's foot, in statures.
+const DISTANCES: [f64; 4] = [1.3, 1.9, 2.6, 3.5];
+const HEIGHTS: [f64; 3] = [0.7, 0.9, 1.15];
+/// The slope of the view's axis, which puts the horizon two thirds up the frame.
+pub const TILT: f64 = -0.2;
+/// Sketched columns on each side of the middle one.
+const COLUMNS: i32 = 6;
+
+#[derive(Clone, Copy)]
+pub struct View {
+    pub eye: DVec3,
+    /// Radians clockwise from north.
+    pub azimuth: f64,
+    /// Metres to what it shows.
+    pub distance: f64,
+}
+
+pub fn best(ground: &Survey) -> View {
+    let views = candidates(ground);
+    let appeal = appeal(ground);
+    let scores: Vec<_> = views.par_iter().map(|view| score(ground, &appeal, view)).collect();
+    let best = (0..views.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+    views[best.unwrap_or(0)]
+}
+
+fn candidates(ground: &Survey) -> Vec<View> {
+    let (stature, mut views) = (ground.stature(), Vec::new());
+    for subject in summits(ground) {
+        for azimuth in (0..HEADINGS).map(|turn| TAU * f64::from(turn) / f64::from(HEADINGS)) {
+            for distance in DISTANCES.map(|statures| statures * stature) {
+                let place = subject - heading(azimuth) * distance;
+                let lowest = ground.highest_near(place, 0.2 * stature) + 0.2 * stature;
+                views.extend(HEIGHTS.map(|statures| {
+                    let height = lowest.max(ground.bounds.min.y + statures * stature);
+                    View { eye: at_height(place, height), azimuth, distance }
+                }));
+            }
+        }
+    }
+    views
+}
+
+/// The highest places that lie well apart, those near the middle first; then the middle itself.
+fn summits(ground: &Survey) -> Vec<DVec2> {
+    let (middle, length) = (ground.bounds.centre().xz(), ground.length());
+    let merit = |&index: &usize| {
+        let outward = ground.place(index).distance_squared(middle) / (length * length);
+        ground.heights[index] - outward * ground.stature()
+    };
+    let mut found: Vec<DVec2> = Vec::new();
+    for _ in 0..SUMMITS {
+        let apart = |&index: &usize| {
+            found.iter().all(|other| other.distance(ground.place(index)) > length / 6.0)
+        };
+        let best = ground.covered().filter(apart).max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        found.extend(best.map(|index| ground.place(index)));
+    }
+    found.push(middle);
+    found
+}
+
+/// How much each square is worth seeing: more where it is high, and where it is steep.
+fn appeal(ground: &Survey) -> Survey {
+    let rise = |index: usize| {
+        let place = ground.place(index);
+        let others = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
+        let others = others.into_iter().filter_map(|way| ground.height(place + way * ground.step));
+        others.map(|other| (other - ground.heights[index]).abs()).sum::<f64>()
+    };
+    let usual = ground.covered().map(rise).sum::<f64>() / ground.covered().count() as f64;
+    let mut heights = ground.heights.clone();
+    for index in ground.covered() {
+        let altitude = (ground.heights[index] - ground.bounds.min.y) / ground.stature();
+        heights[index] = 0.2 + altitude + 0.4 * (rise(index) / usual.max(1e-30)).min(2.0);
+    }
+    Survey { heights, ..*ground }
+}
+
+fn score(ground: &Survey, appeal: &Survey, view: &View) -> f64 {
+    let forward = heading(view.azimuth);
+    let columns = (-COLUMNS..=COLUMNS).map(|column| {
+        let across = f64::from(column) / f64::from(COLUMNS);
+        let way = forward + forward.perp() * across * HALF_FRAME.x;
+        let sketch = Sketch::new(ground, appeal, view, way);
+        let central = 1.0 - across.abs();
+        let against_sky = (sketch.skyline - screen_height(0.0)).clamp(-0.1, 0.25);
+        let crowding = (sketch.skyline - 0.7).max(0.0);
+        // A skyline that is the map's border, near by, gives away that the world is a slab.
+        let cut =
+            if sketch.ends_in_view { (1.0 - sketch.depth / ground.length()).max(0.0) } else { 0.0 };
+        sketch.worth * (0.6 + 0.8 * central)
+            + 3.0 * central * against_sky
+            + 0.06 * f64::from(sketch.ridges.min(5))
+            - (3.0 * sketch.void + 4.0 * crowding + 0.5 * cut)
+    });
+    // Other things being equal, look north, as a map does.
+    columns.sum::<f64>() / f64::from(2 * COLUMNS + 1) - 0.05 * forward.y
+}
+
+/// Where a sight line of this slope meets the frame, from −1 at the bottom to 1 at the top.
+fn screen_height(slope: f64) -> f64 {
+    ((slope - TILT) / (1.0 + slope * TILT).max(0.1) / HALF_FRAME.y).clamp(-1.0, 1.0)
+}
+
+/// One column of a frame, drawn from near to far. Heights are as in [`screen_height`].
+#[derive(Default)]
+struct Sketch {
+    /// The ground's height on screen, weighted by its appeal.
+    worth: f64,
+    /// The height that shows nothing, under the ground's near border.
+    void: f64,
+    skyline: f64,
+    /// How often ground comes out from behind nearer ground.
+    ridges: u32,
+    /// Metres to the last ground, and whether that can be seen.
+    depth: f64,
+    ends_in_view: bool,
+}
+
+impl Sketch {
+    fn new(ground: &Survey, appeal: &Survey, view: &View, way: DVec2) -> Self {
+        let mut sketch = Self { skyline: -1.0, ..Self::default() };
+        let (mut on_ground, mut hidden_for) = (false, 0);
+        let mut depth = 0.0;
+        while depth < view.distance + ground.length() {
+            depth += ground.step.max(depth / 150.0);
+            let place = view.eye.xz() + way * depth;
+            let Some((height, appeal)) = ground.height(place).zip(appeal.height(place)) else {
+                on_ground = false;
+                continue;
+            };
+            let gain = screen_height((height - view.eye.y) / depth) - sketch.skyline;
+            if gain > 0.0 {
+                // Near ground shows its samples, so it is worth less.
+                let sharpness = (depth / (0.15 * ground.length())).min(1.0);
+                match on_ground {
+                    true => sketch.worth += gain * appeal * sharpness,
+                    false => sketch.void += gain,
+                }
+                sketch.ridges += u32::from(hidden_for > 4 && sketch.skyline > -1.0);
+                sketch.skyline += gain;
+            }
+            hidden_for = if gain > 0.0 { 0 } else { hidden_for + 1 };
+            (on_ground, sketch.depth, sketch.ends_in_view) = (true, depth, gain > -0.02);
+        }
+        sketch.void += f64::from(sketch.skyline == -1.0);
+        sketch
+    }
+}
