@@ -5,7 +5,7 @@
 use crate::bezier::{Bounds, Curve, Patch};
 
 /// Of a patch's length.
-const RELATIVE: f64 = 2e-3;
+const RELATIVE: f64 = 4e-3;
 /// Of a patch's width: welding never flattens a narrow patch.
 const NARROW: f64 = 0.05;
 

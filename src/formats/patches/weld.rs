@@ -98,7 +98,6 @@ pub fn weld(patches: &mut [SurfacePatch], noise: f64) -> Seams {
             rivals.iter().partition(|edge| is_collapsed(edge));
         for edge in points {
             let point = Curve([vertices[edge.ends[0] as usize].position; 4]);
-            seams.welded += usize::from(differs(edge, point));
             set_inner_points(patches, edge, point);
         }
         for shared in group(curves, coincide) {

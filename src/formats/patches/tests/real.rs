@@ -44,7 +44,8 @@ fn the_teapot_is_upright_in_three_layouts() {
 #[test]
 #[ignore = "needs PISTE_DATA"]
 fn bicubic_files_keep_their_patches() {
-    assert_eq!(summary(&real("teaspoon.bpt")), ("bpt", 16, 4, 2));
+    // Of eight unmatched edges two pairs weld, two collapse, and two fold back on themselves.
+    assert_eq!(summary(&real("teaspoon.bpt")), ("bpt", 16, 2, 2));
     let teapot = real("geomview_teapot.bez");
     assert_eq!((teapot.format, teapot.content.patches.len()), ("geomview-bez", 28));
 }

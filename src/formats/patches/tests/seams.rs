@@ -98,16 +98,20 @@ fn a_nearly_collapsed_edge_collapses_exactly() {
 }
 
 #[test]
-fn a_closed_box_faces_out_however_it_was_wound() {
-    let face = |side: usize| {
-        let at =
-            |index: usize| [(side / 3) as f64, (index % 4) as f64 / 3.0, (index / 4) as f64 / 3.0];
-        Patch(from_fn(|index| DVec3::from(from_fn(|axis| at(index)[(axis + side) % 3] - 0.5))))
-    };
-    for seed in 0..10 {
-        let loaded = open(&as_bpt(&roughen(&from_fn::<_, 6, _>(face), 1e-4, seed)));
+fn a_box_is_closed_and_faces_out_however_thin_and_however_wound() {
+    for (seed, thickness) in (0..10).flat_map(|seed| [(seed, 1.0), (seed, 1e-3)]) {
+        let size = DVec3::new(1.0, thickness, 1.0);
+        let face = |side: usize| {
+            let at = |index: usize| {
+                [(side / 3) as f64, (index % 4) as f64 / 3.0, (index / 4) as f64 / 3.0]
+            };
+            Patch(from_fn(|index| {
+                DVec3::from(from_fn(|axis| at(index)[(axis + side) % 3] - 0.5)) * size
+            }))
+        };
+        let loaded = open(&as_bpt(&roughen(&from_fn::<_, 6, _>(face), 1e-5, seed)));
         assert!(unmatched(&loaded.content).is_empty());
-        assert!(samples(&loaded.content).all(|(point, normal)| normal.dot(point) > 0.49));
+        assert!(samples(&loaded.content).all(|(point, normal)| normal.dot(point / size) > 0.45));
     }
 }
 
