@@ -4,8 +4,8 @@
 
 use crate::bezier::{Bounds, Curve, Patch};
 
-/// Of a patch's length.
-const RELATIVE: f64 = 4e-3;
+/// Of a patch's length. Seams in the classic teaspoon are out by 0.47%.
+const RELATIVE: f64 = 5e-3;
 /// Of a patch's width: welding never flattens a narrow patch.
 const NARROW: f64 = 0.05;
 
