@@ -1,2 +1,36 @@
-//! x
-fn main() {}
+//! The `piste` command: arguments in; pictures, files and an exit code out.
+//!
+//! It uses only the library's public interface, so whatever it does, another program can do.
+
+mod canvas;
+mod commands;
+mod failure;
+mod film;
+mod hud;
+mod options;
+mod output;
+mod report;
+mod stage;
+mod terminal;
+mod window;
+
+use failure::Failure;
+use std::process::ExitCode;
+
+/// What a shell reports for a process that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+fn main() -> ExitCode {
+    // Without a handler Ctrl-C still ends the process; it only leaves a hidden file behind.
+    let _ = ctrlc::set_handler(|| {
+        piste::abandon_writes();
+        std::process::exit(INTERRUPTED);
+    });
+    let (code, message) = match commands::run() {
+        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(message)) => (1, message),
+        Err(Failure::Usage(message)) => (2, message),
+    };
+    terminal::tell(format_args!("error: {message}"));
+    ExitCode::from(code)
+}

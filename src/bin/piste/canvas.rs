@@ -1,0 +1,115 @@
+//! A picture in memory, with the rectangles and text that the HUD and the chart draw on it.
+//!
+//! The font is built in, so the same bytes come out on every machine.
+
+use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
+
+/// A glyph's side in pixels, at scale 1.
+pub const GLYPH: i32 = 8;
+pub const OPAQUE: u32 = 256;
+
+/// Rows from the top, each pixel `0x00RRGGBB`.
+#[derive(Clone)]
+pub struct Canvas {
+    pub size: [usize; 2],
+    pub pixels: Vec<u32>,
+}
+
+pub fn channels(pixel: u32) -> [u8; 3] {
+    let [_, red, green, blue] = pixel.to_be_bytes();
+    [red, green, blue]
+}
+
+pub fn pixel([red, green, blue]: [u8; 3]) -> u32 {
+    u32::from_be_bytes([0, red, green, blue])
+}
+
+pub fn text_width(text: &str) -> i32 {
+    text.chars().count() as i32 * GLYPH
+}
+
+impl Canvas {
+    pub fn new(size: [usize; 2]) -> Self {
+        Self { size, pixels: vec![0; size[0] * size[1]] }
+    }
+
+    /// Blends a colour over a rectangle, which may reach past the picture's edges.
+    pub fn fill(&mut self, corner: [i32; 2], size: [i32; 2], colour: u32, opacity: u32) {
+        let [columns, rows] = [0, 1].map(|axis| {
+            let inside = |at: i32| at.clamp(0, self.size[axis] as i32) as usize;
+            inside(corner[axis])..inside(corner[axis] + size[axis].max(0))
+        });
+        for row in rows {
+            for under in &mut self.pixels[row * self.size[0]..][columns.clone()] {
+                let blend = |mask: u32| {
+                    (((colour & mask) * opacity + (*under & mask) * (OPAQUE - opacity)) >> 8) & mask
+                };
+                *under = blend(0xff00ff) | blend(0x00ff00);
+            }
+        }
+    }
+
+    /// Writes one line from its top left corner, `scale` pixels to each of the font's.
+    pub fn text(&mut self, [left, top]: [i32; 2], text: &str, colour: u32, scale: i32) {
+        for (place, character) in (0..).zip(text.chars()) {
+            for (row, bits) in (0..).zip(glyph(character)) {
+                for column in (0..GLYPH).filter(|column| bits >> column & 1 == 1) {
+                    let corner = [left + (place * GLYPH + column) * scale, top + row * scale];
+                    self.fill(corner, [scale; 2], colour, OPAQUE);
+                }
+            }
+        }
+    }
+
+    /// Makes each pixel the mean of a square of `large`, whose sides are a multiple of these.
+    pub fn shrink_from(&mut self, large: &Self) {
+        let factor = large.size[0] / self.size[0];
+        let samples = factor * factor;
+        let bands = large.pixels.chunks(large.size[0] * factor);
+        for (row, band) in self.pixels.chunks_mut(self.size[0]).zip(bands) {
+            for (column, out) in row.iter_mut().enumerate() {
+                let lines = band.chunks(large.size[0]);
+                let square = lines.flat_map(|line| &line[column * factor..][..factor]);
+                *out = pixel(channel_sums(square).map(|sum| ((sum + samples / 2) / samples) as u8));
+            }
+        }
+    }
+}
+
+pub fn channel_sums<'a>(pixels: impl Iterator<Item = &'a u32>) -> [usize; 3] {
+    pixels.fold([0; 3], |sums, pixel| {
+        std::array::from_fn(|channel| sums[channel] + usize::from(channels(*pixel)[channel]))
+    })
+}
+
+fn glyph(character: char) -> [u8; 8] {
+    let character = match character {
+        '−' | '–' | '—' => '-',
+        '≤' => '<',
+        '‘' | '’' | '`' => '\'',
+        '“' | '”' => '"',
+        other => other,
+    };
+    let known = BASIC_FONTS.get(character).or_else(|| LATIN_FONTS.get(character));
+    known.or_else(|| BASIC_FONTS.get('?')).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rectangle_is_clipped_and_blended() {
+        let mut canvas = Canvas::new([3, 2]);
+        canvas.fill([-5, 1], [7, 9], 0xfe8040, OPAQUE / 2);
+        assert_eq!(canvas.pixels, [0, 0, 0, 0x7f4020, 0x7f4020, 0]);
+    }
+
+    #[test]
+    fn shrinking_takes_the_mean_of_each_square() {
+        let pixels = vec![0xff0000, 0, 4, 4, 0xff0000, 0x00ff00, 4, 4];
+        let mut small = Canvas::new([2, 1]);
+        small.shrink_from(&Canvas { size: [4, 2], pixels });
+        assert_eq!(small.pixels, [0x804000, 4]);
+    }
+}

@@ -1,0 +1,107 @@
+//! `piste export`: a scene in; a mesh, control points or a heightmap out, by the file's name.
+
+use crate::failure::{Failure, Outcome};
+use crate::options::Options;
+use crate::stage::Stage;
+use crate::{output, terminal};
+use piste::{Encoding, LoadOptions, Scene, Scope};
+use std::path::PathBuf;
+
+pub const EXAMPLES: &str = "Examples:
+  piste export alps.tif --budget 100000 -o alps.glb     The least error for so many triangles
+  piste export teapot.bez --level 8 -o teapot.obj       Eight segments on every edge
+  piste export --time 10 --visible -o frame.obj         What one frame submits
+  piste export alps.tif -o alps.bpt                     The fitted patches
+  piste export alps.tif --encoding rgb24 -o alps.png    Prints the options that read it back";
+
+#[derive(clap::Args)]
+pub struct Export {
+    /// A mesh (.obj, .glb), control points (.bpt) or a heightmap (.png, .r32)
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Only the triangles that the camera's frame submits, in their order
+    #[arg(long)]
+    visible: bool,
+    /// How a .png is written, when --encoding is needed to read the scene
+    #[arg(long, value_name = "E")]
+    output_encoding: Option<Encoding>,
+    #[command(flatten)]
+    options: Options,
+}
+
+impl Export {
+    pub fn run(&self) -> Outcome {
+        match output::extension(&self.output).as_str() {
+            "bpt" | "png" | "r32" if self.visible => {
+                Err(Failure::usage("--visible", "applies only to a mesh: .obj or .glb"))
+            }
+            "obj" => self.mesh(self.open()?),
+            "glb" => {
+                let mut stage = self.open()?;
+                stage.light();
+                self.mesh(stage)
+            }
+            "bpt" => Ok(self.open()?.scene.export_patches(&self.output)?),
+            "png" if self.output_encoding.is_none() => self.png_heightmap(),
+            "png" | "r32" => self.heightmap(&self.open()?.scene, self.output_encoding),
+            _ => Err(output::unknown_format("-o", &self.output, ".obj, .glb, .bpt, .png or .r32")),
+        }
+    }
+
+    fn open(&self) -> Outcome<Stage> {
+        let stage = Stage::open(&self.options)?;
+        output::spare_inputs("-o", &self.output, &stage.scene).map(|()| stage)
+    }
+
+    fn mesh(&self, stage: Stage) -> Outcome {
+        let given = &self.options.camera;
+        let camera = given.first(&stage.scene);
+        let scope = match (self.visible, given.eye.is_some() || given.time.is_some()) {
+            (true, _) => Scope::Visible(camera, given.size),
+            (false, true) => Scope::SeenFrom(camera, given.size),
+            (false, false) => Scope::Whole,
+        };
+        let triangles = stage.into_renderer()?.export(scope, &self.output)?;
+        output::print(&format!("{triangles} triangles\n"))
+    }
+
+    /// Here `--encoding` says how to write. It says how to read only if the scene cannot be read
+    /// without it, or if it is a map service's, which is for reading.
+    fn png_heightmap(&self) -> Outcome {
+        let source = &self.options.source;
+        let mut detecting = source.load_options();
+        let written = |it: &mut _| matches!(it, Encoding::Grey | Encoding::Rgb24 | Encoding::Rb16);
+        let Some(encoding) = detecting.encoding.take_if(written) else {
+            return self.heightmap(&self.open()?.scene, None);
+        };
+        self.options.prepare()?;
+        let scene = source.load_with(&detecting).or_else(|first_error| {
+            let scene = source.load().map_err(|_| first_error)?;
+            terminal::note(format_args!(
+                "both read and written as {encoding}; --output-encoding writes another"
+            ));
+            Outcome::Ok(scene)
+        })?;
+        output::spare_inputs("-o", &self.output, &scene)?;
+        self.heightmap(&scene, Some(encoding))
+    }
+
+    fn heightmap(&self, scene: &Scene, encoding: Option<Encoding>) -> Outcome {
+        let mut format = LoadOptions::default();
+        (format.encoding, format.heights) = (encoding, self.options.source.load_options().heights);
+        output::print(&flags(&scene.export_heightmap(&self.output, &format)?))
+    }
+}
+
+/// The options that read a heightmap back, as they are typed.
+fn flags(options: &LoadOptions) -> String {
+    let flags = [
+        options
+            .cell
+            .map(|[x, z]| if x == z { format!("--cell {x}") } else { format!("--cell {x},{z}") }),
+        options.heights.map(|[low, high]| format!("--heights {low}..{high}")),
+        options.encoding.map(|encoding| format!("--encoding {encoding}")),
+        options.raw.map(|raw| format!("--raw {raw}")),
+    ];
+    Vec::from_iter(flags.into_iter().flatten()).join(" ") + "\n"
+}

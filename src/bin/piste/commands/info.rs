@@ -1,0 +1,101 @@
+//! `piste info`: what was read, for people or as JSON. What was assumed is in the notes.
+
+use crate::failure::{Failure, Outcome};
+use crate::options::Options;
+use crate::output;
+use crate::stage::Stage;
+use crate::terminal::{count, rounded, table};
+use indicatif::HumanBytes;
+use piste::{Scene, VideoMemory};
+
+pub const EXAMPLES: &str = "Examples:
+  piste info alps.tif
+  piste info teapot.bpt --json";
+
+#[derive(clap::Args)]
+pub struct Info {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(serde::Serialize)]
+struct Facts<'a> {
+    #[serde(flatten)]
+    info: &'a piste::Info,
+    baked: bool,
+    tour_seconds: f64,
+    video_memory: VideoMemory,
+}
+
+impl Info {
+    pub fn run(&self) -> Outcome {
+        let scene = Stage::open(&self.options)?.scene;
+        let facts = Facts::of(&scene, self.options.camera.size);
+        if !self.json {
+            return output::print(&facts.text(self.options.camera.size));
+        }
+        let json = serde_json::to_string_pretty(&facts);
+        output::print(&(json.map_err(|cause| Failure::Failed(cause.to_string()))? + "\n"))
+    }
+}
+
+impl<'a> Facts<'a> {
+    fn of(scene: &'a Scene, size: [usize; 2]) -> Self {
+        Self {
+            info: scene.info(),
+            baked: scene.is_baked(),
+            tour_seconds: scene.tour().seconds(),
+            video_memory: scene.video_memory(size),
+        }
+    }
+
+    fn text(&self, [width, height]: [usize; 2]) -> String {
+        let heading = format!("Video memory in the console look, at {width}x{height}");
+        format!("{}\n{heading}\n{}", self.scene_table(), memory_table(&self.video_memory))
+    }
+
+    fn scene_table(&self) -> String {
+        let info = self.info;
+        let metres = |value: f64| rounded(value, 6);
+        let span = |low, high| format!("{}..{}", metres(low), metres(high));
+        let [x, y, z] = [0, 1, 2].map(|axis| span(info.bounds[0][axis], info.bounds[1][axis]));
+        let if_any = |number: usize| (number > 0).then(|| count(number));
+        let fit =
+            |(rms, most)| format!("{} m rms, {} m at worst", rounded(rms, 3), rounded(most, 3));
+        let rows = [
+            ("format", Some(info.format.clone())),
+            ("surface", Some(info.surface.clone())),
+            ("bounds", Some(format!("x {x}, y {y}, z {z} m"))),
+            ("samples", info.columns.zip(info.rows).map(|(x, z)| format!("{x} columns, {z} rows"))),
+            ("cell", info.cell.map(|[x, z]| format!("{} by {} m", metres(x), metres(z)))),
+            ("heights", info.lowest.zip(info.highest).map(|(low, high)| span(low, high) + " m")),
+            ("voids", info.voids.map(count)),
+            ("patches", if_any(info.patches)),
+            ("fit", info.fit_rms.zip(info.fit_max).map(fit)),
+            ("open edges", info.open_edges.map(count)),
+            ("welded edges", info.welded_edges.map(count)),
+            ("curved triangles", if_any(info.curved_triangles)),
+            ("props", if_any(info.props)),
+            ("geometry", Some(HumanBytes(info.geometry_bytes as u64).to_string())),
+            ("light", Some(if self.baked { "stored" } else { "baked when drawn" }.into())),
+            ("tour", Some(format!("{} s", rounded(self.tour_seconds, 3)))),
+        ];
+        table(&Vec::from_iter(rows.into_iter().filter_map(|(name, value)| Some((name, value?)))))
+    }
+}
+
+fn memory_table(memory: &VideoMemory) -> String {
+    let kibibytes = |bytes: u64| format!("{:>7} KiB", count(bytes.div_ceil(1024) as usize));
+    let verdict = if memory.total <= memory.available { "fits in" } else { "is more than" };
+    let available = rounded(memory.available as f64 / f64::from(1 << 20), 3);
+    table(&[
+        ("frame buffers", kibibytes(memory.frame_buffers)),
+        ("textures", kibibytes(memory.textures)),
+        ("lightmaps", kibibytes(memory.lightmaps)),
+        ("sky", kibibytes(memory.sky)),
+        ("total", format!("{}, which {verdict} {available} MiB", kibibytes(memory.total))),
+    ])
+}

@@ -1,0 +1,169 @@
+//! The command line in, one command run. Each command has a file of its own.
+
+mod bake;
+mod export;
+mod info;
+mod probe;
+mod profile;
+mod render;
+mod view;
+
+use crate::failure::{Failure, Outcome};
+use crate::options::{CAMERA, DETAIL, Options, PICTURE};
+use crate::{output, terminal};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches};
+use std::io::IsTerminal;
+
+/// Over four hours at 60 frames a second.
+const MAX_FRAMES: usize = 1_000_000;
+
+const EXAMPLES: &str = "Examples:
+  piste                                  Fly over the built-in course; R rides it, H is help
+  piste alps.png --cell 30 --heights 0..4800
+  piste render teapot.bpt -o teapot.png
+  piste profile --budget 5000 --plot tour.svg
+  piste export alps.tif --budget 100000 -o alps.glb
+
+`piste COMMAND --help` lists a command's options. With no command, they are those of `view`.";
+
+/// Draws curved terrain in software, as the consoles did, under a hard polygon budget.
+#[derive(clap::Parser)]
+#[command(name = "piste", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Open a window on a scene, to fly over it or ride it
+    #[command(after_help = view::examples())]
+    View(Options),
+    /// Render a still, or frames along the tour
+    #[command(after_help = render::EXAMPLES)]
+    Render(render::Render),
+    /// Run the tour without a window, and report triangles, error and times
+    #[command(after_help = profile::EXAMPLES)]
+    Profile(profile::Profile),
+    /// Write a scene as a mesh, as patches or as a heightmap
+    #[command(after_help = export::EXAMPLES)]
+    Export(export::Export),
+    /// Ask the true surface for points and normals
+    #[command(after_help = probe::EXAMPLES)]
+    Probe(probe::Probe),
+    /// Say what was read, and what was assumed
+    #[command(after_help = info::EXAMPLES)]
+    Info(info::Info),
+    /// Light a scene at full quality, and store it whole in one file
+    #[command(after_help = bake::EXAMPLES)]
+    Bake(bake::Bake),
+}
+
+pub fn run() -> Outcome {
+    let mut grammar = grammar();
+    let matches = match grammar.try_get_matches_from_mut(std::env::args_os()) {
+        Ok(matches) => matches,
+        Err(help) if !help.use_stderr() && !std::io::stdout().is_terminal() => {
+            return output::print(&help.to_string());
+        }
+        Err(complaint) => complaint.exit(),
+    };
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let (Some(command), Some((name, given))) = (arguments.command, matches.subcommand()) else {
+        refuse_misplaced_command(&grammar, &arguments.options)?;
+        return view::run_or_render(arguments.options);
+    };
+    for option in grammar.find_subcommand(name).iter().flat_map(|it| it.get_arguments()) {
+        note_if_idle(name, option, given);
+    }
+    match command {
+        Command::View(options) => view::run(options),
+        Command::Render(render) => render.run(),
+        Command::Profile(profile) => profile.run(),
+        Command::Export(export) => export.run(),
+        Command::Probe(probe) => probe.run(given),
+        Command::Info(info) => info.run(),
+        Command::Bake(bake) => bake.run(),
+    }
+}
+
+/// Every command takes every shared option, so that one list of them serves a whole script.
+/// Those that a command has no use for are left out of its help.
+fn grammar() -> clap::Command {
+    let bare = Arguments::command().mut_args(|option| {
+        let shared = option.get_help_heading().is_some();
+        lenient(option).hide(shared)
+    });
+    bare.mut_subcommands(|command| {
+        let name = command.get_name().to_owned();
+        command.mut_args(|option| {
+            let idle = is_idle(&name, &option);
+            lenient(option).hide(idle)
+        })
+    })
+}
+
+/// Lets a value start with a minus sign, and a choice come in any case.
+fn lenient(option: Arg) -> Arg {
+    let takes = |name: &str| option.get_value_names().is_some_and(|names| names[0] != name);
+    match takes("FILE") && takes("SCENE") && !option.is_require_equals_set() {
+        true => option.allow_hyphen_values(true).ignore_case(true),
+        false => option,
+    }
+}
+
+fn is_idle(command: &str, option: &Arg) -> bool {
+    match (command, option.get_help_heading()) {
+        ("info", _) if option.get_id() == "size" => false,
+        ("probe" | "info" | "bake", Some(CAMERA | DETAIL | PICTURE)) => true,
+        ("export", Some(PICTURE)) => true,
+        _ => false,
+    }
+}
+
+fn note_if_idle(command: &str, option: &Arg, given: &ArgMatches) {
+    let was_given =
+        || given.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine);
+    if let Some(name) = option.get_long().filter(|_| option.is_hide_set() && was_given()) {
+        terminal::note(format_args!("--{name} has no effect on `piste {command}`"));
+    }
+}
+
+/// A misspelt command, or one that follows an option, parses as a scene that does not exist.
+fn refuse_misplaced_command(grammar: &clap::Command, options: &Options) -> Outcome {
+    let scene = &options.source.scene;
+    let word = scene.to_string_lossy();
+    let mut names = grammar.get_subcommands().map(clap::Command::get_name);
+    match names.find(|name| strsim::damerau_levenshtein(name, &word) <= 1) {
+        Some(name) if !scene.exists() => Err(Failure::usage(
+            &word,
+            format!("no such file; for the command, start with `piste {name}`"),
+        )),
+        _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_grammar_is_sound() {
+        grammar().debug_assert();
+    }
+
+    #[test]
+    fn the_manual_names_every_option() {
+        let manual = include_str!("../../../../docs/commands.md");
+        let grammar = grammar();
+        let options = grammar.get_subcommands().flat_map(clap::Command::get_arguments);
+        for name in options.filter_map(Arg::get_long) {
+            let named = [' ', '`'].iter().any(|end| manual.contains(&format!("--{name}{end}")));
+            assert!(named, "--{name}");
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Why a command stopped, sorted by the exit code that it earns.
+
+use std::fmt::Display;
+use std::io;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Failure {
+    /// The command line cannot work, whatever the scene: exit 2.
+    #[error("{0}")]
+    Usage(String),
+    /// A bad input, or something that the system refused: exit 1.
+    #[error("{0}")]
+    Failed(String),
+    /// The reader has had enough, as `head` does. That is no fault: exit 0.
+    #[error("the pipe was closed")]
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn usage(option: &str, cause: impl Display) -> Self {
+        Self::Usage(format!("{option}: {cause}"))
+    }
+
+    /// For what the library refuses before it has seen a scene.
+    pub fn from_check(error: piste::Error) -> Self {
+        Self::Usage(Self::from(error).to_string())
+    }
+}
+
+impl From<piste::Error> for Failure {
+    fn from(error: piste::Error) -> Self {
+        match error {
+            piste::Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
+                Self::ClosedPipe
+            }
+            piste::Error::Setting { .. } => Self::Failed(format!("--{error}")),
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+/// Carries a failure through a writer's closure; the destination takes it out again.
+impl From<Failure> for io::Error {
+    fn from(failure: Failure) -> Self {
+        Self::other(failure)
+    }
+}

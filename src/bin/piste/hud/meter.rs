@@ -1,0 +1,105 @@
+//! Recent frames' statistics in, the panel in the top left corner out.
+
+use super::{AMBER, BLUE, GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
+use crate::canvas::{GLYPH, OPAQUE, text_width};
+use crate::terminal::{count, rounded};
+use piste::{Settings, Stats};
+use std::collections::VecDeque;
+
+const WIDTH: i32 = Meter::HISTORY as i32 * COLUMN;
+/// The width of one frame in the history.
+const COLUMN: i32 = 2;
+const BAR_HEIGHT: i32 = 6;
+const HISTORY_HEIGHT: i32 = 22;
+const GAP: i32 = 4;
+/// The frames whose times are averaged, so that the digits can be read.
+const TIMED_FRAMES: usize = 30;
+
+/// Each frame's statistics and the share of the budget that it used, oldest first.
+#[derive(Default)]
+pub struct Meter {
+    frames: VecDeque<(Stats, f64)>,
+    /// Whether to show wall time, which would make a file differ from run to run.
+    timed: bool,
+}
+
+impl Meter {
+    /// How many frames it shows.
+    pub const HISTORY: usize = 100;
+
+    pub fn timed() -> Self {
+        Self { timed: true, ..Self::default() }
+    }
+
+    pub fn record(&mut self, stats: Stats, settings: &Settings) {
+        if self.frames.len() == Self::HISTORY {
+            self.frames.pop_front();
+        }
+        self.frames.push_back((stats, stats.triangles as f64 / f64::from(settings.budget)));
+    }
+
+    pub fn draw(&self, overlay: &mut Overlay, settings: &Settings) {
+        let Some(&(stats, used)) = self.frames.back() else { return };
+        let rows = self.rows(&stats);
+        let height = LINE + BAR_HEIGHT + HISTORY_HEIGHT + GAP + rows.len() as i32 * LINE;
+        overlay.panel([MARGIN; 2], [WIDTH + 2 * PADDING, height + 2 * PADDING]);
+        let [left, mut top] = [MARGIN + PADDING; 2];
+        let ceiling = match settings.level {
+            Some(level) => format!("L{level}"),
+            None => count(settings.budget as usize),
+        };
+        row(overlay, top, "triangles", &format!("{}/{ceiling}", count(stats.triangles)));
+        top += LINE;
+        overlay.fill([left, top], [WIDTH, BAR_HEIGHT], WHITE, OPAQUE / 5);
+        overlay.fill([left, top], [part(WIDTH, used), BAR_HEIGHT], colour(used), OPAQUE);
+        top += BAR_HEIGHT + GAP;
+        self.draw_history(overlay, [left, top]);
+        top += HISTORY_HEIGHT + LINE - GLYPH;
+        for (line, (name, value)) in (0..).zip(&rows) {
+            row(overlay, top + line * LINE, name, value);
+        }
+    }
+
+    /// A column a frame, the newest on the right, under a line that is the budget.
+    fn draw_history(&self, overlay: &mut Overlay, [left, top]: [i32; 2]) {
+        overlay.fill([left, top], [WIDTH, HISTORY_HEIGHT], WHITE, OPAQUE / 14);
+        for (age, &(_, used)) in (1..).zip(self.frames.iter().rev()) {
+            let height = part(HISTORY_HEIGHT, used);
+            let corner = [left + WIDTH - age * COLUMN, top + HISTORY_HEIGHT - height];
+            overlay.fill(corner, [COLUMN, height], colour(used), OPAQUE / 3);
+            overlay.fill(corner, [COLUMN, height.min(1)], colour(used), OPAQUE);
+        }
+        overlay.fill([left, top - 1], [WIDTH, 1], AMBER, OPAQUE * 3 / 4);
+    }
+
+    fn rows(&self, stats: &Stats) -> Vec<(&'static str, String)> {
+        let mut rows = vec![
+            ("error", format!("{:.2} px", stats.error)),
+            ("view", format!("{} m", rounded(stats.far, 3))),
+        ];
+        if self.timed {
+            let recent = self.frames.iter().rev().take(TIMED_FRAMES);
+            let total: f64 = recent.clone().map(|(stats, _)| stats.frame_ms).sum();
+            rows.insert(0, ("frame", format!("{:.1} ms", total / recent.len() as f64)));
+        }
+        rows
+    }
+}
+
+/// A name on the left, if there is room for it, and a value on the right.
+fn row(overlay: &mut Overlay, top: i32, name: &str, value: &str) {
+    let left = MARGIN + PADDING;
+    if text_width(name) + text_width(value) < WIDTH {
+        overlay.text([left, top], name, GREY);
+    }
+    overlay.text([left + WIDTH - text_width(value), top], value, WHITE);
+}
+
+fn part(whole: i32, share: f64) -> i32 {
+    (f64::from(whole) * share.min(1.0)).round() as i32
+}
+
+/// Only a fixed level, which has no budget, can go over.
+fn colour(used: f64) -> u32 {
+    if used > 1.0 { AMBER } else { BLUE }
+}

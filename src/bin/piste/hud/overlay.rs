@@ -1,0 +1,138 @@
+//! Panels of text over a picture, placed in the layout's own pixels.
+
+use super::{AMBER, GREY, LINE, MARGIN, NIGHT, PADDING, RED, WHITE};
+use crate::canvas::{Canvas, GLYPH, OPAQUE, text_width};
+
+/// The smallest picture for which each step of growth is taken.
+const STEP: [usize; 2] = [600, 420];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tone {
+    Plain,
+    Alarm,
+}
+
+pub struct Overlay<'a> {
+    canvas: &'a mut Canvas,
+    /// The picture's pixels to each of the layout's.
+    scale: i32,
+    size: [i32; 2],
+    /// Where the next message, working up from the bottom, ends.
+    floor: i32,
+}
+
+impl<'a> Overlay<'a> {
+    pub fn new(canvas: &'a mut Canvas) -> Self {
+        let scale = (canvas.size[0] / STEP[0]).min(canvas.size[1] / STEP[1]).max(1) as i32;
+        let size = canvas.size.map(|side| side as i32 / scale);
+        Self { canvas, scale, size, floor: size[1] - MARGIN }
+    }
+
+    pub(super) fn fill(&mut self, corner: [i32; 2], size: [i32; 2], colour: u32, opacity: u32) {
+        let [corner, size] = [corner, size].map(|pair| pair.map(|part| part * self.scale));
+        self.canvas.fill(corner, size, colour, opacity);
+    }
+
+    pub(super) fn text(&mut self, corner: [i32; 2], text: &str, colour: u32) {
+        self.canvas.text(corner.map(|part| part * self.scale), text, colour, self.scale);
+    }
+
+    /// Dark glass with clipped corners: text on it reads over snow and over shadow.
+    pub(super) fn panel(&mut self, [left, top]: [i32; 2], [width, height]: [i32; 2]) {
+        for row in 0..height {
+            let inset = (2 - row.min(height - 1 - row)).max(0);
+            self.fill([left + inset, top + row], [width - 2 * inset, 1], NIGHT, OPAQUE * 3 / 4);
+        }
+    }
+
+    /// A message at the bottom, above any earlier one, wrapped to the picture's width.
+    pub fn message(&mut self, text: &str, tone: Tone) {
+        let lines = wrap(text, ((self.size[0] - 2 * (MARGIN + PADDING)) / GLYPH).max(1) as usize);
+        let width = lines.iter().map(|line| text_width(line)).max().unwrap_or(0);
+        let size = [width + 2 * PADDING, lines.len() as i32 * LINE + PADDING];
+        let [left, top] = [(self.size[0] - size[0]) / 2, self.floor - size[1]];
+        self.panel([left, top], size);
+        for (row, line) in (0..).zip(&lines) {
+            let colour = if tone == Tone::Alarm { RED } else { WHITE };
+            self.text([left + PADDING, top + PADDING - 1 + row * LINE], line, colour);
+        }
+        self.floor = top - MARGIN / 2;
+    }
+
+    /// One line of keys and what they do, at the bottom; those that do not fit are left off.
+    pub fn hints(&mut self, hints: &[(&str, &str)]) {
+        let width_of = |hints: &[(&str, &str)]| {
+            let each =
+                hints.iter().map(|(key, does)| text_width(key) + text_width(does) + 3 * GLYPH);
+            each.sum::<i32>() - 2 * GLYPH + 2 * PADDING
+        };
+        let mut shorter = (1..=hints.len()).rev().map(|count| &hints[..count]);
+        let Some(hints) = shorter.find(|hints| width_of(hints) <= self.size[0]) else { return };
+        let size = [width_of(hints), LINE + PADDING];
+        let [mut left, top] = [(self.size[0] - size[0]) / 2, self.floor - size[1]];
+        self.panel([left, top], size);
+        for (key, does) in hints {
+            for (text, colour, gap) in [(key, AMBER, GLYPH), (does, WHITE, 2 * GLYPH)] {
+                self.text([left + PADDING, top + PADDING - 1], text, colour);
+                left += text_width(text) + gap;
+            }
+        }
+        self.floor = top - MARGIN / 2;
+    }
+
+    /// A table of keys in the middle. A row with no key is a heading.
+    pub fn help(&mut self, rows: &[(&str, &str)]) {
+        let keys = rows.iter().map(|(key, _)| text_width(key)).max().unwrap_or(0) + 2 * GLYPH;
+        let meanings = rows.iter().map(|(_, does)| text_width(does)).max().unwrap_or(0);
+        let size = [keys + meanings + 4 * PADDING, rows.len() as i32 * LINE + 3 * PADDING];
+        let corner = [0, 1].map(|axis| ((self.size[axis] - size[axis]) / 2).max(0));
+        self.fill([0, 0], self.size.map(|side| side + 1), NIGHT, OPAQUE / 3);
+        self.panel(corner, size);
+        for (row, (key, does)) in (0..).zip(rows) {
+            let [left, top] = [corner[0] + 2 * PADDING, corner[1] + 2 * PADDING + row * LINE];
+            self.text([left, top], key, AMBER);
+            let (indent, colour) = if key.is_empty() { (0, GREY) } else { (keys, WHITE) };
+            self.text([left + indent, top], does, colour);
+        }
+    }
+
+    /// Large readings with their units, in the top right corner.
+    pub fn dials(&mut self, dials: &[(String, &str)]) {
+        let digits = dials.iter().map(|(value, _)| 2 * text_width(value)).max().unwrap_or(0);
+        let units = dials.iter().map(|(_, unit)| text_width(unit)).max().unwrap_or(0);
+        let pitch = GLYPH + LINE;
+        let size = [digits + GLYPH / 2 + units + 2 * PADDING, dials.len() as i32 * pitch + 10];
+        let left = self.size[0] - MARGIN - size[0];
+        self.panel([left, MARGIN], size);
+        for (row, (value, unit)) in (0..).zip(dials) {
+            let [end, top] = [left + PADDING + digits, MARGIN + PADDING + 1 + row * pitch];
+            let corner = [end - 2 * text_width(value), top].map(|part| part * self.scale);
+            self.canvas.text(corner, value, WHITE, 2 * self.scale);
+            self.text([end + GLYPH / 2, top + GLYPH - 1], unit, GREY);
+        }
+    }
+}
+
+/// Breaks lines at spaces, and inside words that are longer than a line.
+fn wrap(text: &str, columns: usize) -> Vec<String> {
+    let mut lines: Vec<Vec<char>> = Vec::new();
+    for word in text.split_whitespace().map(|word| word.chars().collect::<Vec<_>>()) {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < columns => {
+                line.extend([' '].iter().chain(&word))
+            }
+            _ => lines.extend(word.chunks(columns).map(<[char]>::to_vec)),
+        }
+    }
+    lines.iter().map(String::from_iter).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wrapping_loses_nothing_and_overruns_nothing() {
+        assert_eq!(wrap("a bb ccc ddddddddé f", 4), ["a bb", "ccc", "dddd", "dddd", "é f"]);
+    }
+}

@@ -1,0 +1,69 @@
+//! The camera's options in; the camera at any moment of the tour out.
+
+use super::values;
+use crate::failure::{Failure, Outcome};
+use glam::DVec3;
+use piste::{Camera, Scene};
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = super::CAMERA)]
+pub struct CameraOptions {
+    /// The picture's size in pixels, from 1x1 to 8192x8192
+    #[arg(long, value_name = "WxH", default_value = "640x448", value_parser = values::size)]
+    pub size: [usize; 2],
+    /// Where the camera stands, in metres: Y is up, north is -Z [default: the tour]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::numbers::<3>)]
+    pub eye: Option<[f64; 3]>,
+    /// What it looks at [default: with --eye, the scene's centre]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::numbers::<3>)]
+    pub target: Option<[f64; 3]>,
+    /// The vertical field of view [default: 60]
+    #[arg(long, value_name = "DEG", value_parser = values::fov)]
+    fov: Option<f64>,
+    /// Start so many seconds into the tour
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, conflicts_with = "eye")]
+    pub time: Option<f64>,
+}
+
+impl CameraOptions {
+    pub fn check(&self) -> Outcome {
+        match self.eye.is_some() && self.eye == self.target {
+            true => Err(Failure::usage("--eye", "is the same point as --target")),
+            false => Ok(()),
+        }
+    }
+
+    /// Refuses what cannot work in this scene.
+    pub fn check_in(&self, scene: &Scene) -> Outcome {
+        let (first, length) = (self.first(scene), scene.tour().seconds());
+        if self.start() > length {
+            return Err(Failure::usage("--time", format!("the tour ends at {length} s")));
+        }
+        match (first.eye == first.target, self.eye) {
+            (true, Some(_)) => Err(Failure::usage("--eye", "is the scene's centre; add --target")),
+            (true, None) => Err(Failure::usage("--target", "is where the tour starts; add --eye")),
+            (false, _) => Ok(()),
+        }
+    }
+
+    /// The second of the tour at which pictures begin.
+    pub fn start(&self) -> f64 {
+        self.time.unwrap_or(0.0)
+    }
+
+    pub fn first(&self, scene: &Scene) -> Camera {
+        self.at(scene, self.start())
+    }
+
+    /// The tour's camera so many seconds in, with what was given in place of its own.
+    pub fn at(&self, scene: &Scene, seconds: f64) -> Camera {
+        let mut camera = scene.tour().camera(seconds);
+        if let Some(eye) = self.eye {
+            let [low, high] = scene.bounds().map(DVec3::from);
+            (camera.eye, camera.target) = (eye, low.midpoint(high).into());
+        }
+        camera.target = self.target.unwrap_or(camera.target);
+        camera.fov = self.fov.unwrap_or(camera.fov);
+        camera
+    }
+}

@@ -1,0 +1,42 @@
+//! The options that commands share, in the groups that `--help` shows.
+//!
+//! Each is absent unless it was given, so that only what was given overrides a scene file.
+
+mod camera;
+mod drawing;
+mod source;
+pub mod values;
+
+pub use camera::CameraOptions;
+pub use drawing::Overrides;
+pub use source::Source;
+
+use crate::failure::{Failure, Outcome};
+
+pub const CAMERA: &str = "Camera";
+pub const DETAIL: &str = "Level of detail";
+pub const PICTURE: &str = "Picture";
+
+#[derive(Clone, clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    pub camera: CameraOptions,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    #[command(flatten)]
+    pub source: Source,
+    /// Threads for loading, lighting and drawing [default: all]
+    #[arg(long, value_name = "N", value_parser = values::up_to(1024), help_heading = "Machine")]
+    threads: Option<usize>,
+}
+
+impl Options {
+    /// Refuses what no scene could make work, and starts the threads.
+    pub fn prepare(&self) -> Outcome {
+        self.camera.check()?;
+        self.overrides.apply(&Default::default()).check().map_err(Failure::from_check)?;
+        self.source.load_options().check().map_err(Failure::from_check)?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
+        pool.build_global().map_err(|cause| Failure::Failed(format!("--threads: {cause}")))
+    }
+}

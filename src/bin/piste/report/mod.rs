@@ -1,0 +1,52 @@
+//! A profiled run, and the three ways to tell it: a summary, CSV and a chart.
+
+mod bitmap;
+pub mod chart;
+pub mod csv;
+pub mod summary;
+
+use crate::terminal::count;
+use piste::{Camera, Settings, Stats};
+
+/// One frame.
+pub struct Row {
+    /// Its time on the tour.
+    pub seconds: f64,
+    pub camera: Camera,
+    pub stats: Stats,
+    /// Whether the budget drew the fog in.
+    pub fogged: bool,
+}
+
+pub struct Run {
+    pub name: String,
+    pub size: [usize; 2],
+    pub threads: usize,
+    pub settings: Settings,
+    /// There is at least one.
+    pub rows: Vec<Row>,
+}
+
+/// One number from a frame's statistics.
+type Measure = fn(&Stats) -> f64;
+
+impl Run {
+    /// The budget, unless a fixed level sets it aside.
+    fn budget(&self) -> Option<usize> {
+        self.settings.level.is_none().then_some(self.settings.budget as usize)
+    }
+
+    /// The least value that so many percent of the frames do not exceed.
+    fn percentile(&self, percent: usize, measure: Measure) -> f64 {
+        let mut values: Vec<f64> = self.rows.iter().map(|row| measure(&row.stats)).collect();
+        let rank = (values.len() * percent).div_ceil(100).max(1);
+        *values.select_nth_unstable_by(rank - 1, f64::total_cmp).1
+    }
+
+    fn conditions(&self) -> String {
+        let ([width, height], threads) = (self.size, self.threads);
+        let plural = |number: usize| if number == 1 { "" } else { "s" };
+        let frames = format!("{} frame{}", count(self.rows.len()), plural(self.rows.len()));
+        format!("{frames} at {width}x{height} on {threads} thread{}", plural(threads))
+    }
+}

@@ -1,0 +1,118 @@
+//! A run in a dozen lines.
+
+use super::{Measure, Run};
+use crate::terminal::{count, rounded, table};
+
+const TIMES: [(&str, Measure); 4] = [
+    ("lod", |stats| stats.lod_ms),
+    ("tessellate", |stats| stats.tessellate_ms),
+    ("raster", |stats| stats.raster_ms),
+    ("frame", |stats| stats.frame_ms),
+];
+
+pub fn text(run: &Run) -> String {
+    let counts = table(&[
+        ("triangles", spread(run, |stats| stats.triangles as f64, |most| count(most as usize))),
+        ("budget", budget(run)),
+        ("error bound", spread(run, |stats| stats.error.into(), |most| format!("{most:.2} px"))),
+        ("detail", detail(run)),
+        ("fog", fog(run)),
+        ("patches", patches(run)),
+        ("cache", cache(run)),
+    ]);
+    format!("{}: {}\n\n{counts}\n{}", run.name, run.conditions(), times(run))
+}
+
+fn spread(run: &Run, measure: Measure, show: fn(f64) -> String) -> String {
+    let [median, high, most] = [50, 99, 100].map(|percent| show(run.percentile(percent, measure)));
+    format!("median {median}, 99th percentile {high}, most {most}")
+}
+
+fn budget(run: &Run) -> String {
+    let Some(budget) = run.budget() else { return "none at a fixed --level".into() };
+    let over = run.rows.iter().filter(|row| row.stats.triangles > budget).count();
+    let used = 100.0 * run.percentile(50, |stats| stats.triangles as f64) / budget as f64;
+    format!("{}; frames over: {over}; median use {used:.1}%", count(budget))
+}
+
+fn detail(run: &Run) -> String {
+    let median = rounded(run.percentile(50, |stats| stats.detail.into()), 3);
+    match worst_fall(run) {
+        Some((frame, fall)) => {
+            format!("median {median}; worst sudden fall {:.1}%, at frame {frame}", 100.0 * fall)
+        }
+        None => format!("median {median}; it never fell"),
+    }
+}
+
+/// The frame whose detail is the smallest fraction of the one before, and the fraction lost.
+fn worst_fall(run: &Run) -> Option<(usize, f32)> {
+    let falls = run.rows.windows(2).map(|pair| 1.0 - pair[1].stats.detail / pair[0].stats.detail);
+    (1..).zip(falls).filter(|(_, fall)| *fall > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+fn fog(run: &Run) -> String {
+    let fogged = run.rows.iter().filter(|row| row.fogged);
+    match fogged.clone().map(|row| row.stats.far).min_by(f64::total_cmp) {
+        Some(nearest) => {
+            let frames = count(fogged.count());
+            format!("drawn in on {frames} of the frames, at worst to {} m", rounded(nearest, 3))
+        }
+        None => "never drawn in".into(),
+    }
+}
+
+fn total(run: &Run, measure: fn(&piste::Stats) -> usize) -> f64 {
+    run.rows.iter().map(|row| measure(&row.stats) as f64).sum()
+}
+
+fn patches(run: &Run) -> String {
+    let median = count(run.percentile(50, |stats| stats.patches as f64) as usize);
+    let in_view = total(run, |stats| stats.patches + stats.occluded).max(1.0);
+    let hidden = 100.0 * total(run, |stats| stats.occluded) / in_view;
+    format!("median {median}; {hidden:.1}% of those in view were occluded")
+}
+
+fn cache(run: &Run) -> String {
+    let rate = total(run, |stats| stats.cache_hits) / total(run, |stats| stats.patches).max(1.0);
+    if run.settings.cache { format!("hit rate {:.1}%", 100.0 * rate) } else { "off".into() }
+}
+
+fn times(run: &Run) -> String {
+    let rows = TIMES.map(|(name, measure)| {
+        let [median, high, most] = [50, 99, 100].map(|percent| run.percentile(percent, measure));
+        format!("{name:12}{median:8.2}{high:8.2}{most:8.2}\n")
+    });
+    format!("{:12}{:>8}{:>8}{:>8}\n", "time, ms", "median", "99th", "most")
+        + &String::from_iter(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::Row;
+    use piste::{Camera, Stats};
+
+    #[test]
+    fn the_figures_are_those_of_the_frames() {
+        let rows = [(27_000, 2.0), (30_001, 1.9), (15_000, 0.95), (30_000, 1.0), (29_000, 1.0)];
+        let rows = rows.map(|(triangles, detail)| {
+            let mut stats = Stats::default();
+            (stats.triangles, stats.detail) = (triangles, detail);
+            (stats.patches, stats.occluded, stats.cache_hits) = (30, 10, 12);
+            Row { seconds: 0.0, camera: Camera::new([0.0; 3], [1.0; 3]), stats, fogged: false }
+        });
+        let (name, settings) = ("hill".into(), Default::default());
+        let text = text(&Run { name, size: [4, 3], threads: 1, settings, rows: rows.into() });
+        for expected in [
+            "hill: 5 frames at 4x3 on 1 thread\n",
+            "median 29,000, 99th percentile 30,001",
+            "frames over: 1; median use 96.7%",
+            "fall 50.0%, at frame 2",
+            "25.0% of those in view",
+            "hit rate 40.0%",
+        ] {
+            assert!(text.contains(expected), "{expected} in\n{text}");
+        }
+    }
+}

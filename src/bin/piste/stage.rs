@@ -1,0 +1,64 @@
+//! From options to a renderer that is ready: loaded, set, and lit only if its view shows light.
+
+use crate::failure::Outcome;
+use crate::options::Options;
+use crate::terminal::{self, rounded};
+use piste::{Camera, LightQuality, Renderer, Scene, Settings, Show, Stats};
+use std::sync::Arc;
+
+/// A scene, and the settings that were asked for.
+pub struct Stage {
+    pub scene: Scene,
+    settings: Settings,
+}
+
+impl Stage {
+    /// Checks the options and loads the scene. It bakes nothing.
+    pub fn open(options: &Options) -> Outcome<Self> {
+        options.prepare()?;
+        let scene = options.source.load()?;
+        options.camera.check_in(&scene)?;
+        Ok(Self { settings: options.overrides.apply(scene.settings()), scene })
+    }
+
+    /// Bakes draft light, unless the scene has its own.
+    pub fn light(&mut self) {
+        if !self.scene.is_baked() {
+            self.scene.bake(LightQuality::Draft, &terminal::reporter());
+        }
+    }
+
+    pub fn ready_to_draw(mut self) -> Outcome<Renderer> {
+        if !matches!(self.settings.show, Show::Depth | Show::Overdraw | Show::Texture) {
+            self.light();
+        }
+        self.into_renderer()
+    }
+
+    pub fn into_renderer(self) -> Outcome<Renderer> {
+        Ok(renderer(self.scene, self.settings)?)
+    }
+}
+
+pub fn renderer(scene: impl Into<Arc<Scene>>, settings: Settings) -> piste::Result<Renderer> {
+    let mut renderer = Renderer::new(scene);
+    renderer.set_settings(settings).map(|()| renderer)
+}
+
+/// The draw distance that was asked for, if the budget forced a shorter one on this frame.
+pub fn wanted_far(renderer: &Renderer, camera: &Camera, stats: &Stats) -> Option<f64> {
+    let wanted = renderer.settings().far.unwrap_or_else(|| renderer.scene().far(camera.eye));
+    (stats.far < wanted * 0.999).then_some(wanted)
+}
+
+pub fn note_fog(renderer: &Renderer, camera: &Camera, stats: &Stats) {
+    if let Some(wanted) = wanted_far(renderer, camera, stats) {
+        terminal::note(format_args!(
+            "the coarsest levels do not fit {} triangles, so the fog was drawn in from {} m to {} m; \
+             raise --budget to see farther",
+            renderer.settings().budget,
+            rounded(wanted, 3),
+            rounded(stats.far, 3),
+        ));
+    }
+}

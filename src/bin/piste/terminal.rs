@@ -1,0 +1,78 @@
+//! Notes and progress bars for standard error, and numbers as people read them.
+//!
+//! Nothing here can fail or panic: a run must not end because nobody is listening.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::fmt::Display;
+use std::io::Write;
+
+/// One line on standard error.
+pub fn tell(line: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{}", plain(&line.to_string()));
+}
+
+pub fn note(line: impl Display) {
+    tell(format_args!("note: {line}"));
+}
+
+/// Text from a file or its name, without what would move a terminal's cursor.
+pub fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// A bar that shows only on a terminal, and clears itself when dropped.
+pub fn progress_bar(label: &'static str, steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{prefix} [{bar:40}] {percent:>3}%, {eta} left");
+    ProgressBar::new(steps as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "))
+        .with_prefix(label)
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Shows the library's reports on one bar.
+pub fn reporter() -> impl Fn(piste::Progress) + Sync {
+    let bar = progress_bar("", 1);
+    move |progress| {
+        if progress.done == 0 {
+            bar.set_prefix(progress.stage);
+            bar.set_length(progress.total);
+            bar.reset();
+        }
+        bar.set_position(progress.done);
+    }
+}
+
+/// 30000 as `30,000`.
+pub fn count(number: usize) -> String {
+    indicatif::HumanCount(number as u64).to_string()
+}
+
+/// At least `digits` significant digits, with no exponent and no trailing zeros.
+pub fn rounded(number: f64, digits: i32) -> String {
+    let before_point = libm::floor(libm::log10(number.abs())) as i32;
+    let decimals = digits.saturating_sub(1).saturating_sub(before_point).clamp(0, 12) as usize;
+    let text = format!("{number:.decimals$}");
+    match if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text } {
+        "-0" => "0".into(),
+        trimmed => trimmed.into(),
+    }
+}
+
+/// Names and values in two columns.
+pub fn table(rows: &[(&str, String)]) -> String {
+    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    rows.iter().map(|(name, value)| format!("{name:width$}  {}\n", plain(value))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_keeps_whole_numbers_and_drops_trailing_zeros() {
+        let cases = [(4810.26, "4810"), (0.012345, "0.0123"), (2.5, "2.5"), (100.0, "100")];
+        for (number, text) in cases.into_iter().chain([(0.0, "0"), (-1e-20, "0"), (-10.0, "-10")]) {
+            assert_eq!(rounded(number, 3), text);
+        }
+    }
+}

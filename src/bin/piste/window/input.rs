@@ -1,0 +1,152 @@
+//! Key and pointer events in; once a frame, what the user means by them out.
+
+use super::keys;
+use minifb::Key;
+use piste::Show;
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    Quit,
+    Help,
+    Hud,
+    Screenshot,
+    View(Show),
+    MoreBudget,
+    LessBudget,
+    Freeze,
+    Look,
+    Rule,
+    Morph,
+    Occlusion,
+    Native,
+    Tour,
+    Ride,
+    Restart,
+}
+
+/// One frame's worth.
+#[derive(Debug, Default, PartialEq)]
+pub struct Input {
+    pub commands: Vec<Command>,
+    /// Whether any key at all went down.
+    pub any_key: bool,
+    /// Right, up and forward, each from −1 to 1.
+    pub movement: [f64; 3],
+    pub hurry: bool,
+    pub jump: bool,
+    /// How far the pointer was dragged right and down, in heights of the window.
+    pub drag: [f64; 2],
+    /// The wheel's notches away from the user.
+    pub wheel: f64,
+}
+
+impl Input {
+    /// Whether the user is trying to move the camera.
+    pub fn steers(&self) -> bool {
+        self.movement != [0.0; 3] || self.drag != [0.0; 2]
+    }
+}
+
+#[derive(Default)]
+pub struct Devices {
+    held: BTreeSet<Key>,
+    /// Down at some time in this frame, so that the shortest tap still counts.
+    tapped: BTreeSet<Key>,
+    focused: bool,
+    pointer: Option<[f64; 2]>,
+    input: Input,
+}
+
+impl Devices {
+    pub fn key(&mut self, key: Key, down: bool) {
+        if !down {
+            self.held.remove(&key);
+            return;
+        }
+        // A held key goes down again and again. Only the budget should follow it.
+        let fresh = self.held.insert(key);
+        let repeats =
+            |command: &Command| matches!(command, Command::MoreBudget | Command::LessBudget);
+        self.input.commands.extend(keys::command(key).filter(|command| fresh || repeats(command)));
+        self.input.any_key |= fresh;
+        self.tapped.insert(key);
+    }
+
+    /// A key that is let go in another window sends no release, so losing focus lets go of all.
+    /// Never having had it does not: without a window manager, keys come unfocused.
+    pub fn focus(&mut self, focused: bool) {
+        if std::mem::replace(&mut self.focused, focused) && !focused {
+            self.held.clear();
+        }
+    }
+
+    /// Where the pointer is, while a button is down.
+    pub fn drag(&mut self, pointer: Option<[f64; 2]>) {
+        if let Some((from, to)) = std::mem::replace(&mut self.pointer, pointer).zip(pointer) {
+            self.input.drag = [to[0] - from[0], to[1] - from[1]];
+        }
+    }
+
+    /// Systems disagree on what a notch measures, so a frame takes only a few.
+    pub fn wheel(&mut self, notches: f64) {
+        self.input.wheel = notches.clamp(-3.0, 3.0);
+    }
+
+    pub fn take(&mut self) -> Input {
+        let tapped = std::mem::take(&mut self.tapped);
+        let down =
+            |keys: &[Key]| keys.iter().any(|key| self.held.contains(key) || tapped.contains(key));
+        Input {
+            movement: keys::AXES.map(|[less, more]| f64::from(down(more)) - f64::from(down(less))),
+            hurry: down(keys::HURRY),
+            jump: down(keys::JUMP),
+            ..std::mem::take(&mut self.input)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tap_within_one_frame_counts_once() {
+        let mut devices = Devices::default();
+        for key in [Key::W, Key::F] {
+            devices.key(key, true);
+            devices.key(key, false);
+        }
+        let input = devices.take();
+        assert_eq!((input.movement, input.commands), ([0.0, 0.0, 1.0], vec![Command::Freeze]));
+        assert_eq!(devices.take(), Input::default());
+    }
+
+    #[test]
+    fn only_the_budget_repeats() {
+        let mut devices = Devices::default();
+        [Key::C, Key::C, Key::Minus, Key::Minus].into_iter().for_each(|key| devices.key(key, true));
+        let expected = [Command::Look, Command::LessBudget, Command::LessBudget];
+        assert_eq!(devices.take().commands, expected);
+    }
+
+    #[test]
+    fn keys_stay_down_until_focus_is_lost() {
+        let mut devices = Devices::default();
+        devices.key(Key::Left, true);
+        for (focused, right) in [(false, -1.0), (false, -1.0), (true, -1.0), (false, 0.0)] {
+            devices.focus(focused);
+            assert_eq!(devices.take().movement[0], right);
+        }
+    }
+
+    #[test]
+    fn a_new_drag_does_not_jump_from_the_last() {
+        let mut devices = Devices::default();
+        let drags = [Some([0.5, 0.5]), Some([0.75, 0.0]), None, Some([0.0, 0.0])].map(|pointer| {
+            devices.drag(pointer);
+            devices.take().drag
+        });
+        assert_eq!(drags, [[0.0; 2], [0.25, -0.5], [0.0; 2], [0.0; 2]]);
+    }
+}

@@ -1,0 +1,48 @@
+//! Saves a picture under the first free name, and never over another file.
+
+use crate::canvas::Canvas;
+use crate::failure::{Failure, Outcome};
+use crate::output::{self, png};
+use std::fs::{self, File};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+pub fn save(folder: &Path, picture: &Canvas) -> Outcome<PathBuf> {
+    let path = claim(folder)?;
+    output::write(&path, |out| png::colour(out, picture)).inspect_err(|_| {
+        // Only the empty file that claimed the name is there.
+        let _ = fs::remove_file(&path);
+    })?;
+    Ok(path)
+}
+
+/// Creating the file is the test, so two windows in one folder cannot pick the same name.
+fn claim(folder: &Path) -> Outcome<PathBuf> {
+    let mut number = 0_u64;
+    loop {
+        number += 1;
+        let path = folder.join(format!("piste-{number:04}.png"));
+        match File::create_new(&path) {
+            Ok(_) => return Ok(path),
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
+            Err(cause) => return Err(Failure::Failed(format!("{}: {cause}", path.display()))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_existing_file_is_passed_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let taken = folder.path().join("piste-0002.png");
+        fs::write(&taken, "mine").unwrap();
+        for name in ["piste-0001.png", "piste-0003.png"] {
+            let path = save(folder.path(), &Canvas::new([3, 2])).unwrap();
+            assert!(path.ends_with(name) && image::image_dimensions(path).unwrap() == (3, 2));
+        }
+        assert_eq!(fs::read_to_string(taken).unwrap(), "mine");
+    }
+}
