@@ -1,21 +1,34 @@
 //! A heightmap file of any format in, a [`Heightmap`] in metres out; and the way back.
 //!
-//! A file is known by its content. Only formats without a signature go by their name.
+//! Each format's file stops at [`Samples`], which then get their units and lose their voids.
 
+mod archive;
+mod detect;
+mod esri;
+mod exr;
+mod geotags;
 mod given;
+mod ground;
+mod netpbm;
 mod options;
 mod picture;
 mod pixels;
+mod raw;
 mod samples;
+mod srtm;
+mod tiff;
+mod write;
 
 pub use given::from_metres;
 pub use options::{Encoding, HeightOptions, Raw};
+pub use write::{Output, write};
 
 use crate::heightmap::Heightmap;
 use crate::{Error, Result};
-use image::ImageFormat;
-use samples::MOST_SAMPLES_A_SIDE;
+use detect::{Format, detect};
+use samples::{MOST_SAMPLES_A_SIDE, Samples};
 use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 /// A heightmap and the name of the format that it came in.
@@ -27,8 +40,8 @@ pub struct Loaded {
 
 /// Whether the file has a heightmap format's signature, or the extension of a format that has
 /// none (`.hgt`, `.raw`, `.r16`, `.r32`, `.tga`).
-pub fn recognise(_path: &Path, bytes: &[u8]) -> bool {
-    bytes.starts_with(b"\x89PNG")
+pub fn recognise(path: &Path, bytes: &[u8]) -> bool {
+    detect(path, bytes).is_some()
 }
 
 /// Reads a heightmap, and adds to `notes` what was assumed.
@@ -44,9 +57,46 @@ pub fn read(
 ) -> Result<Loaded> {
     options.validate()?;
     let source = &mut Source { path, bytes, options, notes };
-    let samples = picture::read(source, ImageFormat::Png)?;
+    let samples = read_samples(source, false)?;
     let format = samples.format;
     Ok(Loaded { map: samples.into_map(source)?, format })
+}
+
+fn read_samples(source: &mut Source, unpacked: bool) -> Result<Samples> {
+    if source.bytes.is_empty() {
+        return Err(source.error("the file is empty"));
+    }
+    let format = detect(source.path, source.bytes).filter(|_| source.options.raw.is_none());
+    match format.unwrap_or(Format::Raw) {
+        Format::Picture(kind) => guarded(source, |source| picture::read(source, kind)),
+        Format::Tiff => guarded(source, tiff::read),
+        Format::Exr => guarded(source, exr::read),
+        Format::PlainNetpbm => netpbm::read_plain(source),
+        Format::BinaryNetpbm => netpbm::read_binary(source),
+        Format::Esri => esri::read(source),
+        Format::Srtm => srtm::read(source),
+        Format::Raw => raw::read(source),
+        Format::Zip | Format::Gzip if unpacked => {
+            Err(source.error("an archive inside an archive; unpack it first"))
+        }
+        kind @ (Format::Zip | Format::Gzip) => {
+            let unpack = if kind == Format::Zip { archive::unzip } else { archive::gunzip };
+            let (path, bytes) = &guarded(source, |source| unpack(source))?;
+            let (options, notes) = (source.options, &mut *source.notes);
+            read_samples(&mut Source { path, bytes, options, notes }, true)
+        }
+    }
+}
+
+/// Makes an error of a panic in another crate's decoder.
+fn guarded<T>(source: &mut Source, decode: impl FnOnce(&mut Source) -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(|| decode(source)))
+        .unwrap_or_else(|_| Err(source.error("damaged in a way that stopped its decoder")))
+}
+
+/// In lower case; empty if there is none.
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// A file being read, and where its faults and assumptions go.

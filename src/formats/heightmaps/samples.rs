@@ -13,10 +13,10 @@ use rayon::prelude::*;
 pub const MOST_SAMPLES_A_SIDE: usize = 16_385;
 
 /// What files use for "no data" without declaring it, besides NaN and the ends of `f32`.
-const UNDECLARED_VOIDS: [f32; 4] = [-9999.0, -32767.0, -32768.0, -99999.0];
+const UNDECLARED_VOIDS: [f32; 5] = [-9999.0, -32767.0, -32768.0, -99999.0, i32::MIN as f32];
 
 /// Floats in this range are fractions. Erosion and resampling overshoot 0 to 1 a little.
-const FRACTIONS: std::ops::RangeInclusive<f32> = -0.25..=2.25;
+pub const FRACTIONS: std::ops::RangeInclusive<f32> = -0.25..=2.25;
 
 /// A file's grid before it has units.
 pub struct Samples {

@@ -1,0 +1,143 @@
+//! An ESRI ASCII grid in, samples out. Only the count of the numbers matters, not their lines.
+
+use super::Source;
+use super::ground::{EARTH_RADIUS, Placement};
+use super::samples::{Samples, Unit};
+use crate::Result;
+use crate::formats::text::{self, Commas, Words, parse_number};
+use glam::DVec2;
+
+#[derive(Clone, Copy)]
+enum Key {
+    Count(usize),
+    /// Of the south-west cell, on an axis; and how far into the cell that point lies.
+    Origin(usize, f64),
+    Cell(&'static [usize]),
+    NoData,
+    Unused,
+}
+
+fn key(word: &str) -> Option<Key> {
+    Some(match word.trim_matches(['"', ':', '=']).to_ascii_lowercase().as_str() {
+        "ncols" => Key::Count(0),
+        "nrows" => Key::Count(1),
+        "xllcorner" => Key::Origin(0, 0.0),
+        "yllcorner" => Key::Origin(1, 0.0),
+        "xllcenter" | "xllcentre" => Key::Origin(0, 0.5),
+        "yllcenter" | "yllcentre" => Key::Origin(1, 0.5),
+        "cellsize" => Key::Cell(&[0, 1]),
+        "dx" | "xdim" | "xcellsize" => Key::Cell(&[0]),
+        "dy" | "ydim" | "ycellsize" => Key::Cell(&[1]),
+        "nodata_value" | "nodata" => Key::NoData,
+        "byteorder" => Key::Unused,
+        _ => return None,
+    })
+}
+
+/// Whether a text that starts with this word is a grid.
+pub fn starts_with(word: &str) -> bool {
+    key(word).is_some()
+}
+
+#[derive(Default)]
+struct Header<'a> {
+    size: [Option<usize>; 2],
+    origin: [Option<(f64, f64)>; 2],
+    cell: [Option<f64>; 2],
+    no_data: Option<&'a str>,
+}
+
+pub fn read(source: &mut Source) -> Result<Samples> {
+    let text = text::decode(source.path, source.bytes)?;
+    let mut words = Words::new(source.path, &text, Commas::of(&text));
+    let header = Header::read(&mut words)?;
+    let [Some(columns), Some(rows)] = header.size else {
+        return Err(words.error("the header ends without giving both ncols and nrows"));
+    };
+    let size = source.check_size(columns, rows)?;
+    let cell = header.placement(size, &words, source)?.map(|placement| placement.cell());
+    let void = header.no_data.and_then(parse_number).map(|void| void as f32);
+    let values = read_grid(&mut words, columns, rows, |word| match parse_number(word) {
+        Some(value) if Some(value as f32) == void => Ok(f32::NAN),
+        Some(value) => Ok(value as f32),
+        None if Some(word) == header.no_data => Ok(f32::NAN),
+        None => Err("a height"),
+    })?;
+    Ok(Samples { format: "asc", columns, values, unit: Unit::METRES, cell })
+}
+
+/// Exactly `in_row` × `rows` values and then the end. `parse` fails with what it expected.
+pub fn read_grid<T>(
+    words: &mut Words,
+    in_row: usize,
+    rows: usize,
+    parse: impl Fn(&str) -> Result<T, &'static str>,
+) -> Result<Vec<T>> {
+    let count = in_row * rows;
+    let mut values = Vec::with_capacity(count.min(words.rest().len() / 2 + 1));
+    while values.len() < count {
+        let Some(word) = words.next() else {
+            let (found, row) = (values.len(), values.len() / in_row + 1);
+            let cause = format!("cut short in row {row} of {rows}: {found} of {count} values");
+            return Err(words.error(cause));
+        };
+        values.push(parse(word).map_err(|what| words.unexpected(word, what))?);
+    }
+    match words.next() {
+        None => Ok(values),
+        Some(_) => Err(words.error(format!("more than the header's {in_row} × {rows} values"))),
+    }
+}
+
+impl<'a> Header<'a> {
+    fn read(words: &mut Words<'a>) -> Result<Self> {
+        let mut header = Self::default();
+        while let Some(key) = words.peek().and_then(key) {
+            words.next();
+            match key {
+                Key::Count(axis) => header.size[axis] = Some(words.whole("a count of samples")?),
+                Key::Origin(axis, inset) => {
+                    header.origin[axis] = Some((words.number("a coordinate")?, inset));
+                }
+                Key::Cell(axes) => {
+                    let cell = words.number("a cell size")?;
+                    axes.iter().for_each(|&axis| header.cell[axis] = Some(cell));
+                }
+                Key::NoData => header.no_data = Some(words.word("the value of voids")?),
+                Key::Unused => drop(words.next()),
+            }
+        }
+        // Otherwise a misspelt key would be reported as the keys after it being absent.
+        let mut ahead = words.clone();
+        match ahead.next() {
+            Some(word) if parse_number(word).is_none() && Some(word) != header.no_data => {
+                Err(ahead.unexpected(word, "a height, or a key such as nrows or cellsize"))
+            }
+            _ => Ok(header),
+        }
+    }
+
+    /// In metres.
+    fn placement(
+        &self,
+        size: [usize; 2],
+        words: &Words,
+        source: &mut Source,
+    ) -> Result<Option<Placement>> {
+        let cell = match self.cell {
+            _ if source.options.cell.is_some() => return Ok(None),
+            [None, None] => return Ok(None),
+            [Some(x), Some(y)] if x > 0.0 && y > 0.0 => DVec2::new(x, y),
+            _ => return Err(words.error("the header needs cellsize, or dx and dy, above 0")),
+        };
+        let centre = DVec2::from([0, 1].map(|axis| {
+            let (origin, inset) = self.origin[axis].unwrap_or_default();
+            origin + (size[axis] as f64 / 2.0 - inset) * cell[axis]
+        }));
+        let placement = Placement::north_up(centre, cell);
+        Ok(Some(match placement.looks_like_degrees(size) {
+            true => placement.degrees_to_metres(EARTH_RADIUS, source),
+            false => placement,
+        }))
+    }
+}
