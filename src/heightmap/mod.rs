@@ -1,6 +1,7 @@
 //! A grid of heights: its normals, its voids, and patches fitted to it.
 
 mod fit;
+mod pyramid;
 mod ray;
 mod spline;
 mod terraces;
@@ -9,6 +10,8 @@ mod voids;
 pub use fit::Fit;
 pub use terraces::without_terraces;
 pub use voids::fill_voids;
+
+pub use pyramid::{Layer, Pyramid, span};
 
 use crate::bezier::Bounds;
 use glam::{DVec2, DVec3};
@@ -28,7 +31,7 @@ pub struct Heightmap {
     /// How many samples were void.
     pub voids: usize,
     /// Built by the first ray, after which the heights must not change.
-    pub pyramid: OnceLock<ray::Pyramid>,
+    pub pyramid: OnceLock<Pyramid>,
 }
 
 impl Heightmap {

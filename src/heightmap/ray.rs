@@ -3,10 +3,9 @@
 //! The ray descends a pyramid of height ranges, nearest quarter first, so it skips open air in
 //! long strides however large the map is.
 
-use super::Heightmap;
+use super::{Heightmap, Pyramid};
 use crate::bezier::{Bounds, Ray};
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
 /// Where a ray meets a map.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,16 +13,6 @@ pub struct MapHit {
     pub distance: f64,
     /// The samples' normals, interpolated. It points up.
     pub normal: DVec3,
-}
-
-/// The lowest and highest sample of each square of cells, for squares that double in size.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Pyramid(Vec<Layer>);
-
-#[derive(Clone, Debug, PartialEq)]
-struct Layer {
-    columns: usize,
-    ranges: Vec<[f32; 2]>,
 }
 
 /// The smallest squares in the pyramid have 2³ cells a side, which costs 4% of the map's memory.
@@ -37,11 +26,11 @@ impl Heightmap {
     pub fn ray(&self, origin: DVec3, direction: DVec3, reach: f64) -> Option<MapHit> {
         // Not `get_or_init`: a rayon worker that waits inside it could steal a task that re-enters.
         let pyramid = self.pyramid.get().unwrap_or_else(|| {
-            let built = Pyramid::new(self);
+            let built = Pyramid::new(self, FIRST_LEVEL);
             self.pyramid.get_or_init(|| built)
         });
         let search = Search { map: self, pyramid, ray: Ray { origin, direction }, reach };
-        search.visit(FIRST_LEVEL + pyramid.0.len() as u32 - 1, [0, 0])
+        search.visit(pyramid.top(), [0, 0])
     }
 
     /// The cells across and down.
@@ -113,57 +102,6 @@ impl Half {
     }
 }
 
-impl Pyramid {
-    fn new(map: &Heightmap) -> Self {
-        let side = 1 << FIRST_LEVEL;
-        let [mut columns, mut rows] = map.cells().map(|cells| cells.div_ceil(side));
-        let mut layers = vec![Layer::new(columns, rows, |column, row| {
-            map.range_over([column * side, row * side], side)
-        })];
-        while columns > 1 || rows > 1 {
-            let (finer, last) = (&layers[layers.len() - 1], [columns - 1, rows - 1]);
-            [columns, rows] = [columns.div_ceil(2), rows.div_ceil(2)];
-            let layer = Layer::new(columns, rows, |column, row| {
-                let quarters = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[right, down]| {
-                    finer.at([(2 * column + right).min(last[0]), (2 * row + down).min(last[1])])
-                });
-                span(quarters.as_flattened())
-            });
-            layers.push(layer);
-        }
-        Self(layers)
-    }
-}
-
-impl Heightmap {
-    /// The lowest and highest sample of a square of `side` cells, as far as it lies on the map.
-    pub fn range_over(&self, [column, row]: [usize; 2], side: usize) -> [f32; 2] {
-        let columns = column..=(column + side).min(self.columns - 1);
-        (row..=(row + side).min(self.rows - 1)).fold(span(&[]), |[low, high], row| {
-            let [least, most] = span(&self.heights[row * self.columns..][columns.clone()]);
-            [low.min(least), high.max(most)]
-        })
-    }
-}
-
-#[inline]
-fn span(heights: &[f32]) -> [f32; 2] {
-    heights.iter().fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], &height| {
-        [if height < low { height } else { low }, if height > high { height } else { high }]
-    })
-}
-
-impl Layer {
-    fn new(columns: usize, rows: usize, range: impl Fn(usize, usize) -> [f32; 2] + Sync) -> Self {
-        let indices = (0..columns * rows).into_par_iter().with_min_len(1024);
-        Self { columns, ranges: indices.map(|at| range(at % columns, at / columns)).collect() }
-    }
-
-    fn at(&self, [column, row]: [usize; 2]) -> [f32; 2] {
-        self.ranges[row * self.columns + column]
-    }
-}
-
 struct Search<'a> {
     map: &'a Heightmap,
     pyramid: &'a Pyramid,
@@ -174,7 +112,10 @@ struct Search<'a> {
 impl Search<'_> {
     fn visit(&self, level: u32, square: [usize; 2]) -> Option<MapHit> {
         let margin = SLACK * self.map.cell.max_element();
-        self.ray.enters(&self.bounds(level, square)?, margin, self.reach)?;
+        if !self.map.has_square(level, square) {
+            return None;
+        }
+        self.ray.enters(&self.pyramid.bounds(self.map, level, square), margin, self.reach)?;
         if level == 0 {
             return self.hit_cell(square);
         }
@@ -184,23 +125,6 @@ impl Search<'_> {
         (0..4).map(|order| order ^ first).find_map(|quarter| {
             self.visit(level - 1, [2 * square[0] + quarter % 2, 2 * square[1] + quarter / 2])
         })
-    }
-
-    /// Nothing for a square beyond the map.
-    fn bounds(&self, level: u32, square: [usize; 2]) -> Option<Bounds> {
-        let ([column, row], [columns, rows]) = (square.map(|at| at << level), self.map.cells());
-        if column >= columns || row >= rows {
-            return None;
-        }
-        let stored = level.max(FIRST_LEVEL);
-        let layer = &self.pyramid.0[(stored - FIRST_LEVEL) as usize];
-        let [low, high] = layer.at([column >> stored, row >> stored]);
-        let corner = |column: usize, height: f32, row: usize| {
-            let (x, z) = (column as f64 * self.map.cell.x, row as f64 * self.map.cell.y);
-            DVec3::new(x, height.into(), z)
-        };
-        let max = corner(column + (1 << level), high, row + (1 << level));
-        Some(Bounds { min: corner(column, low, row), max })
     }
 
     fn hit_cell(&self, cell: [usize; 2]) -> Option<MapHit> {
