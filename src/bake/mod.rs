@@ -7,17 +7,18 @@ mod occluders;
 mod patches;
 mod props;
 mod relief;
-mod relief_grid;
+
 mod relief_horizon;
 mod sky;
 mod trace;
+mod water;
 
 pub use light::{Exposure, Light, encode, paint};
 pub use memory::VideoMemory;
 pub use occluders::{Casters, Occluders, Receiver};
 
 use crate::progress::Progress;
-use crate::scene::{LightSource, Lighting, Scene};
+use crate::scene::{LightSource, Lighting, Scene, WaterPlane};
 use crate::texture::{Atlas, Tile};
 
 /// How much work goes into a scene's light.
@@ -64,7 +65,7 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let reliefs = content
         .reliefs
         .iter()
-        .map(|relief| atlas.add(&relief::lightmap(content, relief, &occluders, quality, progress)));
+        .map(|relief| atlas.add(&relief::lightmap(scene, relief, &occluders, quality, progress)));
     let reliefs: Vec<Tile> = reliefs.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);
@@ -75,5 +76,8 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     });
     let patches = patches.collect();
     let props = props::light(scene, &occluders, &mut atlas);
-    Lighting { atlas, patches, reliefs, props, sky }
+    let water =
+        WaterPlane::of(scene).map(|plane| water::lightmap(scene, &plane, quality, progress));
+    let water = water.map(|image| atlas.add(&image)).unwrap_or_default();
+    Lighting { atlas, patches, reliefs, water, props, sky }
 }

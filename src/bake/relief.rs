@@ -3,13 +3,12 @@
 //! The ground's own shadows come from sweeps over its heights, which cost the same for every
 //! texel. Rays are cast only where something else may shade it.
 
-use super::relief_grid::resample;
 use super::relief_horizon::Horizons;
-use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint};
+use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
 use crate::bezier::Bounds;
-use crate::heightmap::Heightmap;
+use crate::heightmap::{Heightmap, resample};
 use crate::progress::{Meter, Progress};
-use crate::scene::{Content, LightSource, PaintPoint, Relief, Sun};
+use crate::scene::{Content, LightSource, PaintPoint, Relief, Scene, Sun, WaterPlane};
 use crate::texture::{Image, Wrap};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
@@ -26,13 +25,14 @@ pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
 
 /// Lights a relief. Its painter is asked in the map's own coordinates.
 pub fn lightmap(
-    content: &Content,
+    scene: &Scene,
     relief: &Relief,
     occluders: &Occluders,
     quality: LightQuality,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Image {
-    let cells = cells(&relief.map, quality);
+    let (content, cells) = (&scene.content, cells(&relief.map, quality));
+    let plane = WaterPlane::of(scene);
     let sky = Sky::new(&relief.map, quality, progress);
     let meter = Meter::start("lighting the ground", cells + 1, progress);
     let grid = resample(&relief.map, cells);
@@ -61,13 +61,16 @@ pub fn lightmap(
             );
         }
         let texture = (across * relief.texture_repeats).as_vec2();
-        let paint = paint(material, &PaintPoint { position, normal, texture, spacing });
+        let mut paint = paint(material, &PaintPoint { position, normal, texture, spacing });
+        if let Some(plane) = &plane {
+            paint.albedo *= water::tint(plane, plane.height() - position.y - relief.offset.y);
+        }
         light.texel(exposure, &paint)
     })
 }
 
 /// The part of the sun that stands above each sample's horizon.
-fn sunlight(grid: &Heightmap, sun: &Sun) -> Horizons {
+pub fn sunlight(grid: &Heightmap, sun: &Sun) -> Horizons {
     /// Degrees from the sun's middle to its rim: wider than life, so that no edge is jagged.
     const RADIUS: f64 = 1.5;
     let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;

@@ -4,3 +4,4 @@ pub mod alpine;
 pub mod course;
 pub mod island;
 pub mod noise;
+pub mod ripples;

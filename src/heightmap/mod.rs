@@ -3,6 +3,7 @@
 mod fit;
 mod pyramid;
 mod ray;
+mod resample;
 mod spline;
 mod terraces;
 mod voids;
@@ -12,6 +13,7 @@ pub use terraces::without_terraces;
 pub use voids::fill_voids;
 
 pub use pyramid::{Layer, Pyramid, span};
+pub use resample::resample;
 
 use crate::bezier::Bounds;
 use glam::{DVec2, DVec3};

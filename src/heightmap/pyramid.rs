@@ -96,7 +96,11 @@ impl Heightmap {
 
     /// The squares of the next finer level that make up this one.
     #[inline]
-    pub fn quarters(&self, level: u32, [column, row]: [usize; 2]) -> impl Iterator<Item = [usize; 2]> {
+    pub fn quarters(
+        &self,
+        level: u32,
+        [column, row]: [usize; 2],
+    ) -> impl Iterator<Item = [usize; 2]> {
         let all = (0..4).map(move |quarter| [2 * column + quarter % 2, 2 * row + quarter / 2]);
         all.filter(move |&quarter| self.has_square(level - 1, quarter))
     }

@@ -3,17 +3,21 @@
 //! Each kind of surface first gathers its candidates, and can then count their triangles at any
 //! [`Quality`] without making a vertex. The governor solves for the quality on those counts.
 
+mod geomip;
 mod governor;
 mod level;
 mod patches;
 mod props;
 mod selector;
+mod water;
 
 pub use crate::scene::Frustum;
+pub use geomip::NodeChoice;
 pub use level::Level;
 pub use patches::{Horizon, PatchChoice, PatchLevels, Reals};
 pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
 pub use selector::{Choice, Pace, Selection, Selector};
+pub use water::WaterChoice;
 
 use glam::DVec3;
 

@@ -1,8 +1,10 @@
 //! Gathers every kind of surface, has the governor set one quality for all, and lists the result.
 
+use super::geomip::{GeomipLod, NodeChoice};
 use super::governor::{Governor, Problem};
 use super::patches::{PatchChoice, PatchLod};
 use super::props::{PropChoice, PropLod};
+use super::water::{WaterChoice, WaterLod};
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::scene::Scene;
 use crate::{Error, Result};
@@ -15,6 +17,9 @@ const MOST_TRIANGLES: u64 = 100_000_000;
 pub enum Choice {
     Patch(PatchChoice),
     Prop(PropChoice),
+    Node(NodeChoice),
+    /// [`Selection::water`], which is too large to sit in every choice.
+    Water,
 }
 
 /// What a frame draws.
@@ -25,6 +30,7 @@ pub struct Selection {
     order: Vec<u64>,
     /// The levels of the pieces of patches' junctions, and of the edges of props' facets.
     pub piece_levels: Vec<Level>,
+    pub water: Option<WaterChoice>,
     pub quality: Quality,
     /// A bound on how far the ground's mesh strays, in pixels.
     pub error: f32,
@@ -65,6 +71,8 @@ pub enum Pace {
 pub struct Selector {
     patches: PatchLod,
     props: PropLod,
+    nodes: GeomipLod,
+    water: WaterLod,
     governor: Governor,
     pub selection: Selection,
 }
@@ -74,6 +82,8 @@ impl Selector {
         Self {
             patches: PatchLod::new(scene),
             props: PropLod::new(scene),
+            nodes: GeomipLod::new(scene),
+            water: WaterLod::new(scene),
             governor: Governor::default(),
             selection: Selection::default(),
         }
@@ -93,12 +103,17 @@ impl Selector {
         simd: fearless_simd::Level,
     ) {
         self.patches.gather(scene, viewpoint, occlusion, simd);
+        self.nodes.gather(viewpoint);
+        self.water.gather(scene, viewpoint);
         self.props.gather(scene, viewpoint, |bounds| self.patches.horizon.hides(bounds));
     }
 
     /// The triangles of all that was gathered.
     pub fn triangles(&self, quality: Quality) -> u64 {
-        self.patches.triangles(quality) + self.props.triangles(quality)
+        self.patches.triangles(quality)
+            + self.props.triangles(quality)
+            + self.nodes.triangles(quality)
+            + self.water.triangles(quality)
     }
 
     /// Chooses a quality for what was gathered.
@@ -136,17 +151,26 @@ impl Selector {
             choices.push((choice, triangles));
         };
         let (mut error, mut patches, mut props) = (0f32, 0, 0);
+        let water = self.water.select(quality);
         if quality != Quality::NOTHING {
             error = self.patches.select(quality, piece_levels, |choice, distance, triangles| {
                 patches += 1;
                 push(Choice::Patch(choice), distance, triangles);
             });
+            error = error.max(self.nodes.select(quality, |choice, distance, triangles| {
+                patches += 1;
+                push(Choice::Node(choice), distance, triangles);
+            }));
+            if water.is_some() {
+                push(Choice::Water, f32::INFINITY, WaterLod::TRIANGLES);
+            }
             props = self.props.select(quality, piece_levels, |choice, distance, triangles| {
                 push(Choice::Prop(choice), distance, triangles);
             });
         }
         order.sort_unstable();
         let selection = &mut self.selection;
+        selection.water = water;
         (selection.quality, selection.error) = (quality, error);
         (selection.patches, selection.props, selection.occluded) =
             (patches, props, self.patches.occluded());

@@ -1,5 +1,6 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
+use crate::generate::ripples;
 use crate::scene::{Content, Lighting, Scene};
 use crate::texture::{Atlas, Image};
 use crate::{Look, Show};
@@ -18,8 +19,9 @@ pub struct Images {
 impl Images {
     pub fn new(content: &Content) -> Self {
         let flat = Lighting::flat(content);
+        let ripples = content.water.map(|_| ripples::image());
         Self {
-            textures: atlas_of(&content.textures),
+            textures: atlas_of(content.textures.iter().chain(&ripples)),
             haze: atlas_of([&flat.sky]),
             flat,
             sky: None,

@@ -12,6 +12,8 @@ pub struct Lighting {
     pub patches: Vec<Tile>,
     /// For each relief one lightmap, stretched from edge to edge: s east, t south.
     pub reliefs: Vec<Tile>,
+    /// The water's colour and opacity, stretched over [`super::WaterPlane::area`].
+    pub water: Tile,
     pub props: PropLight,
     /// The sky, laid out as [`crate::texture::dome`] says.
     pub sky: Image,
@@ -26,6 +28,7 @@ impl Lighting {
             atlas,
             patches: vec![full; content.patches.len()],
             reliefs: vec![full; content.reliefs.len()],
+            water: full,
             props: PropLight::flat(content, full),
             sky: Image::solid(content.atmosphere.haze),
         }

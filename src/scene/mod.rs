@@ -10,6 +10,7 @@ mod query;
 mod run;
 mod shape;
 mod tour;
+mod water;
 
 pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
 pub use content::{Paint, PaintPoint, Painter};
@@ -22,6 +23,7 @@ pub use query::Hit;
 pub use run::{Run, RunPoint};
 pub use shape::{Cluster, Facet, Shape};
 pub use tour::{Camera, Tour};
+pub use water::WaterPlane;
 
 use crate::Settings;
 use crate::bezier::{Bounds, Grid, GridPoint, Hierarchy};

@@ -5,6 +5,8 @@
 
 mod cache;
 mod morph;
+mod node;
+mod node_strips;
 mod outline;
 mod patch;
 mod props;
@@ -12,6 +14,7 @@ mod skin;
 mod stitch;
 #[cfg(test)]
 mod tests;
+mod water;
 
 use crate::lod::{Choice, Selection};
 use crate::mesh::Mesh;
@@ -19,6 +22,7 @@ use crate::scene::{Lighting, Scene};
 use crate::texture::Tile;
 use cache::Cache;
 use glam::DVec3;
+use node::NodeCutter;
 use patch::PatchCutter;
 use props::{Sheet, Stock};
 use rayon::prelude::*;
@@ -30,7 +34,7 @@ use std::ops::Range;
 pub struct Context<'a> {
     pub scene: &'a Scene,
     pub selection: &'a Selection,
-    /// One for each of the scene's textures.
+    /// One for each of the scene's textures, and then the ripples of its water.
     pub textures: &'a [Tile],
     pub lighting: &'a Lighting,
     /// The eye that the picture is taken from, which says how flat each surface is seen.
@@ -48,6 +52,8 @@ pub struct Tessellator {
     skins: Vec<Skin>,
     cache: Cache,
     props: Stock,
+    /// One for each relief.
+    nodes: Vec<NodeCutter>,
     tasks: Vec<Task>,
     /// One a task. Together and in order they hold the selection, nearest first.
     pub meshes: Vec<Mesh>,
@@ -63,6 +69,7 @@ impl Tessellator {
             skins: content.patches.iter().map(|patch| Skin::new(content, patch)).collect(),
             cache: Cache::new(content.patches.len()),
             props: Stock::new(scene),
+            nodes: content.reliefs.iter().map(NodeCutter::new).collect(),
             tasks: Vec::new(),
             meshes: Vec::new(),
         }
@@ -78,6 +85,10 @@ impl Tessellator {
             for rank in task.ranks.clone() {
                 match &context.selection.get(rank).0 {
                     Choice::Prop(choice) => self.props.cut(choice, context, &mut task.props, mesh),
+                    Choice::Node(choice) => {
+                        self.nodes[usize::from(choice.relief)].cut(choice, context, mesh)
+                    }
+                    Choice::Water => water::cut(context, mesh),
                     Choice::Patch(choice) => {
                         task.patches.cut(
                             choice,

@@ -19,10 +19,9 @@ pub struct NodeCutter {
 }
 
 impl NodeCutter {
-    /// Nothing for a relief that patches draw.
-    pub fn new(relief: &Relief) -> Option<Self> {
-        let grid = relief.geomip.as_ref()?.grid;
-        Some(Self { grid: grid as u16, patterns: Patterns::new(grid as usize) })
+    pub fn new(relief: &Relief) -> Self {
+        let grid = relief.geomip.as_ref().map_or(0, |geomip| geomip.grid);
+        Self { grid: grid as u16, patterns: Patterns::new(grid as usize) }
     }
 
     pub fn cut(&self, choice: &NodeChoice, context: &Context, mesh: &mut Mesh) {
@@ -77,10 +76,12 @@ impl Node<'_> {
             DVec2::new((column as u32).into(), (row as u32).into()) * per_sample
         };
         // Whole repeats of the texture would only cost precision.
-        let repeats = (across(self.first.map(|at| at << self.level)) * relief.texture_repeats).floor();
+        let repeats =
+            (across(self.first.map(|at| at << self.level)) * relief.texture_repeats).floor();
         for row in self.lines(1) {
             mesh.vertices.extend(self.lines(0).map(|column| {
-                let (position, light) = (map.position(column, row) + relief.offset, across([column, row]));
+                let (position, light) =
+                    (map.position(column, row) + relief.offset, across([column, row]));
                 let clearance = |eye| map.normal(column, row).dot(eye - position).abs() as f32;
                 Vertex {
                     position: grid.snap(position),
@@ -107,7 +108,8 @@ impl Node<'_> {
                 let begins = blend(&mesh.vertices[from], &mesh.vertices[to], Weight::ONE / 2);
                 mesh.vertices[at] = blend(&begins, &mesh.vertices[at], weight);
                 if let Some(normals) = &mut mesh.normals {
-                    let normal = normals[from].midpoint(normals[to]).lerp(normals[at], weight.to_num());
+                    let normal =
+                        normals[from].midpoint(normals[to]).lerp(normals[at], weight.to_num());
                     normals[at] = normal.normalize();
                 }
             }
@@ -164,7 +166,8 @@ fn blend(from: &Vertex, to: &Vertex, weight: Weight) -> Vertex {
 
 fn dress(choice: &NodeChoice, relief: &Relief, context: &Context) -> Dress {
     let material = &context.scene.content.materials[relief.material as usize];
-    let per_metre = |repeats: DVec2| (repeats / relief.map.extent()).element_product().abs().sqrt() as f32;
+    let per_metre =
+        |repeats: DVec2| (repeats / relief.map.extent()).element_product().abs().sqrt() as f32;
     Dress {
         texture: Mapping {
             tile: context.textures[material.texture as usize],

@@ -27,7 +27,8 @@ impl Patterns {
 
     #[inline]
     pub fn get(&self, seams: Seams) -> &[Step] {
-        let [upright, level] = seams.map(|[first, second]| usize::from(first) + 2 * usize::from(second));
+        let [upright, level] =
+            seams.map(|[first, second]| usize::from(first) + 2 * usize::from(second));
         &self.0[upright + 3 * level]
     }
 }

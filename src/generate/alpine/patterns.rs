@@ -5,18 +5,19 @@ use crate::texture::{Image, Wrap};
 use glam::{Vec2, Vec3};
 
 const CELLS: usize = 256;
-/// Every pattern's mean, so that a change of pattern is no change of brightness.
-const MEAN: f32 = 208.0;
 
 /// The albedo that shows as this sRGB colour over the patterns, in full light.
 pub fn albedo(colour: [u8; 3]) -> Vec3 {
-    colour.map(|channel| libm::powf(f32::from(channel) / MEAN, 2.2)).into()
+    colour.map(|channel| libm::powf(f32::from(channel) / Patterns::MEAN, 2.2)).into()
 }
 
 /// Three grey patterns for [`crate::texture::Shading::Layers`].
 pub struct Patterns(u32);
 
 impl Patterns {
+    /// Every pattern's mean, so that a change of pattern is no change of brightness.
+    pub const MEAN: f32 = 208.0;
+
     pub fn new(seed: u32) -> Self {
         Self(seed)
     }
@@ -30,7 +31,7 @@ impl Patterns {
         });
         for channel in 0..3 {
             let sum: u32 = image.texels.iter().map(|texel| u32::from(texel[channel])).sum();
-            let shift = MEAN + 0.5 - sum as f32 / image.texels.len() as f32;
+            let shift = Self::MEAN + 0.5 - sum as f32 / image.texels.len() as f32;
             let values = image.texels.iter_mut().map(|texel| &mut texel[channel]);
             values.for_each(|value| *value = (f32::from(*value) + shift) as u8);
         }

@@ -155,7 +155,9 @@ impl Walk<'_> {
     #[inline]
     fn sees(&self, place: Place) -> bool {
         self.frustum.as_ref().is_none_or(|frustum| {
-            frustum.depth_of(&self.bounds(place)).is_some_and(|depth| depth < self.quality.far.into())
+            frustum
+                .depth_of(&self.bounds(place))
+                .is_some_and(|depth| depth < f64::from(self.quality.far))
         })
     }
 

@@ -90,7 +90,11 @@ impl Tree {
 
     /// The node so many columns and rows away, if the map reaches there.
     #[inline]
-    pub fn beside(&self, Place { level, square }: Place, [right, down]: [isize; 2]) -> Option<Place> {
+    pub fn beside(
+        &self,
+        Place { level, square }: Place,
+        [right, down]: [isize; 2],
+    ) -> Option<Place> {
         let square = [square[0].checked_add_signed(right)?, square[1].checked_add_signed(down)?];
         self.map.has_square(self.square_level(level), square).then_some(Place { level, square })
     }
@@ -156,7 +160,8 @@ impl Tree {
         };
         for waiting in self.waiting_for(place).map(|waiting| self.need(waiting)) {
             need.inherited = need.inherited.max(HEAD_START * waiting.most());
-            need.waiting_range = span([need.waiting_range, waiting.waiting_range].into_iter().flatten());
+            need.waiting_range =
+                span([need.waiting_range, waiting.waiting_range].into_iter().flatten());
         }
         need
     }

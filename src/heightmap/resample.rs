@@ -1,9 +1,9 @@
-//! A heightmap in, its heights at the texels of its lightmap out.
+//! A heightmap in, the same ground on a square grid of another size out.
 //!
-//! A small map is stretched by Catmull-Rom curves, so that light shows no facets. A large one is
+//! A small map is stretched by Catmull-Rom curves, so that it shows no facets. A large one is
 //! shrunk by a filter that takes in every sample.
 
-use crate::heightmap::Heightmap;
+use super::Heightmap;
 use glam::DVec2;
 use rayon::prelude::*;
 use std::borrow::Cow;

@@ -1,0 +1,138 @@
+//! A scene with water in, the water's lightmap out: colour and opacity by the true depth.
+//!
+//! The shore is where this image turns clear, and the ground's own lightmap is tinted from the same
+//! line down. Neither knows of levels, so the shore stays put.
+
+use super::relief::sunlight;
+use super::{Exposure, Light, LightQuality};
+use crate::bezier::Ray;
+use crate::generate::alpine::{Mottle, albedo};
+use crate::generate::noise::smoothstep;
+use crate::heightmap::{Heightmap, resample};
+use crate::progress::{Meter, Progress};
+use crate::scene::{LightSource, Paint, Scene, WaterPlane};
+use crate::texture::{Image, Wrap};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+/// From this many times its clarity down, water is solid and of one colour.
+const DEEP: f64 = 4.0;
+
+/// The part of an endless sea's lightmap, along each side, over which it becomes the open sea.
+const MARGIN: f64 = 0.07;
+
+/// The cells along a side of the water's lightmap.
+pub fn cells(scene: &Scene, quality: LightQuality) -> usize {
+    let reliefs = scene.content.reliefs.iter();
+    let most = reliefs.map(|relief| super::relief::cells(&relief.map, quality)).max();
+    most.map_or(512, |cells| (cells / 2).max(256))
+}
+
+pub fn lightmap(
+    scene: &Scene,
+    plane: &WaterPlane,
+    quality: LightQuality,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Image {
+    let cells = cells(scene, quality);
+    let depths = depths(scene, plane, cells, progress);
+    let above = depths.iter().map(|depth| (-depth).max(0.0)).collect();
+    let above = Heightmap::new(cells + 1, plane.extent() / cells as f64, above);
+    let (sun, light) = (sunlight(&above, &scene.content.sun), Light::new(&scene.content));
+    let look = Look::new(plane);
+    Image::from_fn(cells, Wrap::Clamp, |column, row| {
+        let across = DVec2::new(column as f64, row as f64) / cells as f64;
+        let inland = across.min(1.0 - across).min_element();
+        let open = if plane.endless { smoothstep(MARGIN, 0.0, inland) } else { 0.0 };
+        let depth = f64::from(depths[row * (cells + 1) + column]) / plane.clarity;
+        let (albedo, opacity) = look.at(across, depth + (DEEP - depth) * open, open);
+        // Water mirrors the sky as much in shadow as in sun.
+        let shadow = 0.6 * (1.0 - sun.at(column, row)) * (1.0 - open as f32);
+        let exposure = Exposure { sun: 1.0 - shadow, ..Exposure::open(DVec3::Y) };
+        let [blue, green, red, _] =
+            light.texel(exposure, &Paint { albedo, layer: 0.0, normal: DVec3::Y });
+        [blue, green, red, (128.0 * opacity + 0.5) as u8]
+    })
+}
+
+/// What is left of the light on ground so many metres under water.
+#[inline]
+pub fn tint(plane: &WaterPlane, metres: f64) -> Vec3 {
+    let depth = (metres / plane.clarity).max(0.0) as f32;
+    let passed = (Vec3::ONE + Vec3::new(2.4, 0.55, 0.38) * depth).recip();
+    passed * passed
+}
+
+/// Metres from the water down to the topmost ground at each texel; negative on land.
+fn depths(
+    scene: &Scene,
+    plane: &WaterPlane,
+    cells: usize,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Vec<f32> {
+    let (content, meter) =
+        (&scene.content, Meter::start("sounding the water", cells + 1, progress));
+    let reliefs =
+        content.reliefs.iter().map(|relief| (resample(&relief.map, cells), relief.offset));
+    let reliefs: Vec<_> = reliefs.collect();
+    let traced = content.patches.iter().any(|patch| !matches!(patch.light, LightSource::Relief(_)));
+    let depth = |point: DVec3| {
+        let sampled = reliefs.iter().filter_map(|(map, offset)| {
+            let at = (point - *offset).xz();
+            let beyond = (at - at.clamp(DVec2::ZERO, map.extent())).abs();
+            beyond.cmplt(map.cell).all().then(|| map.height_at(at) + offset.y)
+        });
+        let ray = Ray {
+            origin: point.with_y(scene.bounds.max.y + plane.clarity),
+            direction: DVec3::NEG_Y,
+        };
+        let hit = traced.then(|| scene.ground_ray(&ray, f64::INFINITY)).flatten();
+        let ground = sampled.chain(hit.map(|hit| hit.position[1])).fold(f64::MIN, f64::max);
+        (plane.height() - ground).min(DEEP * plane.clarity) as f32
+    };
+    let mut depths = vec![0.0; (cells + 1) * (cells + 1)];
+    depths.par_chunks_mut(cells + 1).enumerate().for_each(|(row, depths)| {
+        for (column, out) in depths.iter_mut().enumerate() {
+            *out = depth(plane.point(DVec2::new(column as f64, row as f64) / cells as f64));
+        }
+        meter.step();
+    });
+    depths
+}
+
+struct Look {
+    /// Shallow, middling and deep.
+    colours: [Vec3; 3],
+    foam: Vec3,
+    /// Only the open sea has surf.
+    surf: f64,
+    mottle: Mottle,
+}
+
+impl Look {
+    fn new(plane: &WaterPlane) -> Self {
+        Self {
+            colours: [[96, 214, 204], [34, 150, 178], [26, 88, 142]].map(albedo),
+            foam: albedo([255; 3]),
+            surf: plane.endless.into(),
+            mottle: Mottle::new(23),
+        }
+    }
+
+    /// The albedo and the opacity, at a depth in units of the clarity. `open` rises to 1 where all
+    /// must be alike, because the image's border is drawn out to the horizon.
+    fn at(&self, across: DVec2, depth: f64, open: f64) -> (Vec3, f64) {
+        let [shallow, middling, deep] = self.colours;
+        let breeze = 1.0 + 0.22 * (1.0 - open) * self.mottle.at(across * DVec2::new(7.0, 16.0));
+        let colour = shallow.lerp(middling, smoothstep(0.1, 1.5, depth) as f32);
+        let colour = colour.lerp(deep, smoothstep(0.9, DEEP, depth) as f32) * breeze as f32;
+        let clear = 1.0 - (depth / DEEP).clamp(0.0, 1.0);
+        let opacity = 1.0 - 0.7 * clear * clear * clear;
+        let (lace, gusts) = (self.mottle.at(across * 110.0), self.mottle.at(across.perp() * 19.0));
+        let wash = smoothstep(0.11, 0.02, depth + 0.12 * lace);
+        let breaker = smoothstep(0.05, 0.0, (depth - 0.24 + 0.12 * gusts + 0.08 * lace).abs());
+        let foam = self.surf * 0.8 * wash.max(breaker * smoothstep(-0.1, 0.3, gusts + lace));
+        let opacity = opacity + (1.0 - opacity) * foam;
+        (colour.lerp(self.foam, (foam / opacity) as f32), opacity * smoothstep(-0.01, 0.03, depth))
+    }
+}

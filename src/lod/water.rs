@@ -1,0 +1,49 @@
+//! Whether the water is in view. It is flat, so it is two triangles at any quality.
+
+use super::{Quality, Viewpoint};
+use crate::bezier::Bounds;
+use crate::scene::{Scene, WaterPlane};
+use glam::DVec3;
+
+/// The water, and the flat rectangle of it to draw.
+#[derive(Clone, Copy, Debug)]
+pub struct WaterChoice {
+    pub plane: WaterPlane,
+    pub drawn: Bounds,
+}
+
+pub struct WaterLod {
+    plane: Option<WaterPlane>,
+    /// With its least depth along the view axis.
+    in_view: Option<(WaterChoice, f32)>,
+}
+
+impl WaterLod {
+    pub const TRIANGLES: u32 = 2;
+
+    pub fn new(scene: &Scene) -> Self {
+        Self { plane: WaterPlane::of(scene), in_view: None }
+    }
+
+    pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint) {
+        self.in_view = self.plane.and_then(|plane| {
+            let Some(frustum) = &viewpoint.frustum else {
+                return Some((WaterChoice { plane, drawn: plane.area }, 0.0));
+            };
+            // As far as the scene's grid goes.
+            let [min, max] = [f64::MIN, f64::MAX].map(|end| {
+                scene.grid.world(scene.grid.snap(DVec3::splat(end))).with_y(plane.height())
+            });
+            let drawn = if plane.endless { Bounds { min, max } } else { plane.area };
+            Some((WaterChoice { plane, drawn }, frustum.depth_of(&drawn)? as f32))
+        });
+    }
+
+    pub fn select(&self, quality: Quality) -> Option<WaterChoice> {
+        self.in_view.filter(|&(_, depth)| depth < quality.far).map(|(choice, _)| choice)
+    }
+
+    pub fn triangles(&self, quality: Quality) -> u64 {
+        self.select(quality).map_or(0, |_| Self::TRIANGLES.into())
+    }
+}

@@ -1,0 +1,44 @@
+//! The water's rectangle in, two blended triangles out.
+
+use super::Context;
+use crate::lod::WaterChoice;
+use crate::mesh::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
+use glam::{Vec3, Vec3Swizzles};
+
+/// How often the ripples repeat along the scene's longer side.
+const RIPPLE_REPEATS: f64 = 20.0;
+
+/// The shore is drawn in the lightmap, at the true ground's edge. With this the water also covers
+/// coarse ground that rises just through it, so that no level of detail moves the shore.
+const BIAS: f32 = 0.02;
+
+pub fn cut(context: &Context, mesh: &mut Mesh) {
+    let Some(WaterChoice { plane, drawn }) = &context.selection.water else { return };
+    let (extent, corners) = (plane.extent(), drawn.corners());
+    let ripples_per_metre = RIPPLE_REPEATS / extent.max_element();
+    let clearance =
+        context.eye.map_or(Vertex::HEAD_ON, |eye| (eye.y - plane.height()).abs() as f32);
+    mesh.vertices.extend([0, 4, 1, 5].map(|corner| {
+        let metres = (corners[corner] - plane.area.min).xz();
+        Vertex {
+            position: context.scene.grid.snap(corners[corner]),
+            clearance,
+            texture: (metres * ripples_per_metre).as_vec2(),
+            light: (metres / extent).as_vec2(),
+        }
+    }));
+    mesh.normals.iter_mut().for_each(|normals| normals.extend([Vec3::Y; 4]));
+    mesh.steps.extend(Step::start(0, 1));
+    mesh.steps.extend([Step::draw(Rail::Left, 2), Step::draw(Rail::Right, 3)]);
+    let ripples = context.textures[context.scene.content.textures.len()];
+    mesh.end_batch(Dress {
+        texture: Mapping { tile: ripples, per_metre: ripples_per_metre as f32 },
+        light: Mapping {
+            tile: context.lighting.water,
+            per_metre: extent.element_product().sqrt().recip() as f32,
+        },
+        two_sided: true,
+        pass: Pass::Blended { bias: BIAS },
+        ..Dress::default()
+    });
+}
