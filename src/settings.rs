@@ -152,7 +152,7 @@ impl Simd {
     pub(crate) fn level(self) -> fearless_simd::Level {
         use fearless_simd::Level;
         match self {
-            Self::Off => Level::fallback(),
+            Self::Off => Level::baseline(),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Avx2 => Level::new().as_avx2().map_or(Level::new(), Level::Avx2),
             _ => Level::new(),

@@ -45,7 +45,7 @@ impl PatchLod {
             in_view: Vec::new(),
             candidates: Candidates::default(),
             morph: false,
-            simd: fearless_simd::Level::fallback(),
+            simd: fearless_simd::Level::baseline(),
         }
     }
 
