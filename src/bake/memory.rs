@@ -1,6 +1,9 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
+use super::{LightQuality, patches, relief, sky};
 use crate::scene::Scene;
+use crate::texture::{Atlas, Image, Storage, Wrap};
+use rayon::prelude::*;
 use serde::Serialize;
 
 /// What the console look takes of a console's video memory, in bytes.
@@ -25,8 +28,36 @@ impl Scene {
     /// What the console look needs for frames of `size` (width, height). It bakes nothing.
     pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
         let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
-        let (textures, lightmaps, sky) = (0, 0, 0);
+        let textures: u64 = self.content.textures.par_iter().map(texture_bytes).sum();
+        let lightmaps = self
+            .lightmap_sizes()
+            .into_iter()
+            .map(|cells| Storage::Lightmaps.index_bytes(cells, Wrap::Clamp, 256));
+        let lightmaps = lightmaps.sum::<u64>() + Storage::palette_bytes(256);
+        let sky_cells = self.lighting.get().map_or(sky::SKY_CELLS, |lighting| lighting.sky.cells);
+        let sky =
+            Storage::Sky.index_bytes(sky_cells, Wrap::Clamp, 256) + Storage::palette_bytes(256);
         let total = frame_buffers.saturating_add(textures + lightmaps + sky);
         VideoMemory { frame_buffers, textures, lightmaps, sky, total, available: 4 << 20 }
     }
+
+    /// The cells of each lightmap that the scene has, or that a draft bake would give it.
+    fn lightmap_sizes(&self) -> Vec<usize> {
+        if let Some(lighting) = self.lighting.get() {
+            return lighting.atlas.tiles().iter().map(|tile| tile.cells()).collect();
+        }
+        let content = &self.content;
+        let own = patches::lightmap_cells(content).into_iter().flatten();
+        let given = content.given_lightmaps.iter().map(|image| image.cells);
+        let reliefs = content.reliefs.iter().map(|it| relief::cells(&it.map, LightQuality::Draft));
+        own.chain(given).chain(reliefs).collect()
+    }
+}
+
+fn texture_bytes(image: &Image) -> u64 {
+    let mut atlas = Atlas::default();
+    let tile = atlas.add(image);
+    let colours = atlas.texture_colours(tile);
+    Storage::Textures.index_bytes(image.cells, image.wrap, colours)
+        + Storage::palette_bytes(colours)
 }

@@ -2,7 +2,7 @@
 
 use crate::generate::ripples;
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Image};
+use crate::texture::{Atlas, Image, Storage};
 use crate::{Look, Show};
 
 pub struct Images {
@@ -37,7 +37,11 @@ impl Images {
         let lighting = scene.lighting();
         let sky = &*self.sky.get_or_insert_with(|| atlas_of([&lighting.sky]));
         if look == Look::Console && self.palettised.is_none() {
-            self.palettised = Some([&self.textures, &lighting.atlas, sky].map(Atlas::palettised));
+            self.palettised = Some([
+                self.textures.palettised(Storage::Textures),
+                lighting.atlas.palettised(Storage::Lightmaps),
+                sky.palettised(Storage::Sky),
+            ]);
         }
     }
 

@@ -36,24 +36,29 @@ impl Atlas {
     pub fn add(&mut self, image: &Image) -> Tile {
         let start = self.pairs.len().next_multiple_of(16);
         self.pairs.resize(start + level_start(2 * image.cells), [[0; 4]; 2]);
-        self.store_levels(start, image);
         let tile = Tile {
             start: u32::try_from(start).expect("the loaders' limits keep an atlas under 32 GiB"),
             log2_cells: image.cells.ilog2() as u8,
             wrap: image.wrap,
         };
+        self.store_levels(tile, image);
         self.tiles.push(tile);
         tile
     }
 
-    fn store_levels(&mut self, start: usize, image: &Image) {
+    fn store_levels(&mut self, tile: Tile, image: &Image) {
+        self.set_level(tile, image);
+        if image.cells > 1 {
+            self.store_levels(tile, &image.halved());
+        }
+    }
+
+    /// Replaces the tile's level that has this image's size.
+    pub(super) fn set_level(&mut self, tile: Tile, image: &Image) {
         let below = &image.texels[image.cells + 1..];
-        let pairs = &mut self.pairs[start + level_start(image.cells)..];
+        let pairs = &mut self.pairs[tile.start as usize + level_start(image.cells)..];
         for ((pair, &upper), &lower) in pairs.iter_mut().zip(&image.texels).zip(below) {
             *pair = [upper, lower];
-        }
-        if image.cells > 1 {
-            self.store_levels(start, &image.halved());
         }
     }
 

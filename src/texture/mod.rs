@@ -4,9 +4,11 @@ mod atlas;
 pub mod dome;
 mod image;
 mod palette;
+mod quantise;
 
 pub use atlas::{Atlas, Tile};
 pub use image::{Image, Texel, Wrap};
+pub use palette::Storage;
 
 /// How a texel and a lightmap's texel make a colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
