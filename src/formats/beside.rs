@@ -21,7 +21,12 @@ pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
             let exact = Some(folder.join(part)).filter(|path| path.exists());
             exact.or_else(|| {
                 let wanted = part.to_string_lossy().to_lowercase();
-                let names = folder.read_dir().ok()?.flatten().map(|entry| entry.file_name());
+                let names = Path::new(".")
+                    .join(&folder)
+                    .read_dir()
+                    .ok()?
+                    .flatten()
+                    .map(|entry| entry.file_name());
                 Some(folder.join(
                     names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?,
                 ))
