@@ -3,7 +3,7 @@
 //! Each is a closed loop swept over the run from one buried foot to the other, so it has a top
 //! and an underside, which no heightmap has.
 
-use super::dress::{ARCH_TILE, Dress};
+use super::dress::Dress;
 use super::ground::Ground;
 use super::layout::{ROCK_ARCH, TUNNEL};
 use super::spline::Spline;
@@ -13,9 +13,9 @@ use glam::{DVec2, DVec3};
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// Patches from foot to foot.
-const COLUMNS: usize = 10;
+const COLUMNS: usize = 14;
 /// Metres that the feet go below the middle of the run.
-const FOOTING: f64 = 9.0;
+const FOOTING: f64 = 10.0;
 
 struct Arch {
     along: f64,
@@ -31,33 +31,27 @@ struct Arch {
     /// Patches around the loop.
     rows: usize,
     dress: Dress,
+ /// Metres that one texture covers.
+ tile: f64,
 }
 
 const ARCHES: [Arch; 2] = [
     Arch {
         along: ROCK_ARCH,
         depth: 6.0,
-        span: DVec2::new(25.0, 24.0),
-        thickness: [3.4, 9.0],
-        lean: -5.0,
-        roughness: 3.2,
-        rows: 6,
-        dress: Dress::RockArch,
+        span: DVec2::new(27.0, 25.0), thickness: [3.0, 11.0], lean: -7.0, roughness: 2.6, rows: 8,
+        dress: Dress::RockArch, tile: 30.0,
     },
     Arch {
         along: (TUNNEL.start + TUNNEL.end) / 2.0,
         depth: (TUNNEL.end - TUNNEL.start) / 2.0,
-        span: DVec2::new(15.5, 13.5),
-        thickness: [4.0, 5.0],
-        lean: 1.5,
-        roughness: 1.7,
-        rows: 12,
-        dress: Dress::Ice,
+        span: DVec2::new(17.0, 15.5), thickness: [5.5, 7.0], lean: 1.5, roughness: 2.0, rows: 12,
+        dress: Dress::Ice, tile: 15.0,
     },
 ];
 
 pub fn patches(ground: &Ground, random: &mut Random) -> Vec<SurfacePatch> {
-    let noise = Noise::new(random.bits(), 15.0, 2);
+    let noise = Noise::new(random.bits(), 11.0, 1);
     ARCHES.iter().flat_map(|arch| arch.patches(ground, &noise)).collect()
 }
 
@@ -83,12 +77,14 @@ impl Arch {
         let (forward, outward) = libm::sincos(row as f64 * TAU / self.rows as f64);
         // Squaring the loop off keeps a long roof thick right up to its mouths.
         let outward = (outward * 1.6).clamp(-1.0, 1.0);
-        let thickness = self.thickness[1] + (self.thickness[0] - self.thickness[1]) * up;
-        let radii = self.span + outward * thickness;
+        let thickness = self.thickness[0] + (self.thickness[1] - self.thickness[0]) * sweep * sweep;
+        // The outside flares into buttresses.
+let flare = outward.max(0.0) * thickness * (sweep.abs() + legs) * 0.45;
+let radii = self.span + outward * thickness + DVec2::X * flare;
         let along = self.along + forward * (self.depth + thickness - self.thickness[0]);
         let local = DVec3::new(radii.x * east + self.lean * up, radii.y * up - legs * FOOTING, 0.0);
         let point = ground.track.place(along, 0.0) + ground.track.facing(along) * local;
-        let rough = DVec3::AXES.map(|axis| noise.in_space(point + axis * 300.0));
+        let rough = DVec3::AXES.map(|axis| { let at = point + axis * 300.0; noise.in_space(at) + 1.3 * noise.in_space(at / 3.0) });
         point + DVec3::from(rough) * self.roughness
     }
 
@@ -98,7 +94,7 @@ impl Arch {
             |at| spline.knot([at, COLUMNS / 2]).distance(spline.knot([at + 1, COLUMNS / 2]));
         let [so_far, around] = [row, self.rows].map(|rows| (0..rows).map(chord).sum::<f64>());
         let stride = self.span.element_sum() / 2.0 * FRAC_PI_2 / (COLUMNS / 2 - 1) as f64;
-        let tiles = (around / ARCH_TILE.y).round().max(1.0);
-        DVec2::new(column as f64 * stride / ARCH_TILE.x, so_far / around * tiles)
+        let tiles = (around / self.tile).round().max(1.0);
+        DVec2::new(column as f64 * stride / self.tile, so_far / around * tiles)
     }
 }

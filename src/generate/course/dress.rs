@@ -11,7 +11,7 @@ use std::sync::Arc;
 /// Metres across and along that one texture covers. The run is seen end on, so its tile is long.
 pub const RUN_TILE: DVec2 = DVec2::new(8.0, 16.0);
 pub const MOUNTAIN_TILE: DVec2 = DVec2::new(56.0, 72.0);
-pub const ARCH_TILE: DVec2 = DVec2::new(11.0, 15.0);
+
 
 /// The materials, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let materials = vec![
         layered(0, Cover::Run),
         layered(1, Cover::Mountain),
-        layered(0, Cover::Rock),
+        layered(1, Cover::Rock),
         layered(2, Cover::Ice),
         plain(3, true),
         plain(4, false),

@@ -37,11 +37,11 @@ pub fn generate(seed: u32) -> Content {
         instances,
         materials,
         textures,
-        sun: Sun { azimuth: 238.0, elevation: 23.0, colour: Vec3::new(1.9, 1.42, 0.6) },
+        sun: Sun { azimuth: 238.0, elevation: 23.0, colour: Vec3::new(1.75, 1.18, 0.36) },
         atmosphere: Atmosphere {
             far: Some(500.0),
             fog_start: 0.3,
-            sky_light: Vec3::new(0.38, 0.55, 0.98),
+            sky_light: Vec3::new(0.27, 0.42, 0.82),
             ranges: 7.0,
             seed,
             ..Atmosphere::default()

@@ -7,7 +7,7 @@ use crate::generate::noise::{Tiling, smoothstep};
 use crate::texture::{Image, Wrap};
 use glam::Vec2;
 
-const SNOW: f32 = 212.0;
+const SNOW: f32 = 222.0;
 
 /// Corduroy, powder and rock, for the run and what lies beside it.
 pub fn run(seed: u32) -> Image {
@@ -35,11 +35,11 @@ pub fn mountain(seed: u32) -> Image {
 pub fn ice(seed: u32) -> Image {
     layers(128, |at| {
         let cloud = Tiling::new(seed, [6, 6]).fractal(at, 4, 0.6);
-        let scallop = Tiling::new(seed ^ 1, [7, 6]).cell(at + 0.025 * cloud);
-        let rim = ramp(0.16, 0.0, scallop.margin);
+        let scallop = Tiling::new(seed ^ 1, [6, 3]).cell(at + 0.06 * cloud);
+        let rim = ramp(0.08, 0.0, scallop.margin) * ramp(-0.3, 0.3, cloud);
         let hollow = 60.0 * scallop.offset.length_squared() + 34.0 * scallop.offset.y;
         let snow = SNOW + 4.0 * cloud;
-        [snow, snow, 150.0 + 26.0 * cloud + 24.0 * scallop.tone + hollow + 26.0 * rim]
+        [snow, snow, 165.0 + 34.0 * cloud + 22.0 * scallop.tone + 0.5 * hollow + 30.0 * rim]
     })
 }
 
@@ -55,13 +55,16 @@ fn powder(seed: u32, at: Vec2) -> f32 {
     SNOW + 10.0 * Tiling::new(seed ^ 3, [14, 20]).fractal(at, 3, 0.75)
 }
 
-/// Blocks that each lean their own way, with dark joints between them.
+/// Slabs that splinter into smaller ones, each leaning its own way. They lie along the run.
 fn rock(seed: u32, at: Vec2, grain: f32) -> f32 {
-    let mottle = Tiling::new(seed ^ 4, [9, 12]).fractal(at, 4, 0.65);
-    let block = Tiling::new(seed ^ 5, [7, 7]).cell(at + 0.022 * mottle);
-    let lean = block.offset.dot(Vec2::new(0.6, block.tone * 2.0 - 1.0));
-    let joint = ramp(0.07, 0.0, block.margin);
-    128.0 + 30.0 * block.tone + 36.0 * lean + 44.0 * mottle + 26.0 * grain - 46.0 * joint
+    let mottle = Tiling::new(seed ^ 4, [8, 10]).fractal(at, 4, 0.65);
+    let slabs = [([5, 3], 1.0), ([17, 9], 0.75)].map(|(cells, strength)| {
+        let slab = Tiling::new(seed ^ 5, cells).cell(at + Vec2::new(0.02, 0.012) * mottle);
+        let lean = slab.offset.dot(Vec2::new(1.0, slab.tone * 2.0 - 1.0));
+        let joint = ramp(0.09, 0.0, slab.margin) * ramp(-0.2, 0.3, mottle);
+        strength * (24.0 * slab.tone + 36.0 * lean - 44.0 * joint)
+    });
+    112.0 + slabs[0] + slabs[1] + 34.0 * mottle + 30.0 * grain
 }
 
 fn layers(cells: usize, greys: impl Fn(Vec2) -> [f32; 3] + Sync) -> Image {

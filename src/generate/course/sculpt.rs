@@ -16,9 +16,9 @@ const OPEN: [f64; 13] =
 const PIPE_SECTION: [[f64; 2]; 7] =
     [[0.0, 0.0], [6.5, -0.2], [11.0, 1.6], [11.8, 6.2], [15.5, 5.8], [28.0, 4.0], [52.0, 1.0]];
 const GORGE_SECTION: [[f64; 2]; 7] =
-    [[0.0, 0.0], [7.0, 0.0], [13.0, 0.4], [14.5, 8.0], [18.5, 20.0], [30.0, 19.0], [54.0, 14.0]];
+    [[0.0, 0.0], [7.0, 0.0], [12.5, 0.4], [16.0, 7.0], [20.0, 21.0], [32.0, 20.0], [54.0, 14.0]];
 
-const ROW_SPACING: f64 = 12.0;
+const ROW_SPACING: f64 = 12.3;
 /// Metres past each end of the valley floor for the rows that close it.
 const END_ROWS: [f64; 9] = [14.0, 31.0, 52.0, 77.0, 105.0, 136.0, 170.0, 208.0, 246.0];
 /// Metres past a kicker's lip, and the share of its height, for the rows that crowd around it.
@@ -117,7 +117,8 @@ impl<'a> Sculptor<'a> {
         point.y += self.mountain(plan, remote) + self.drifts.at(plan) * (0.25 + 2.6 * wild);
         if (3..=5).contains(&index) {
             let crag = self.crags.in_space(point) * gorge;
-            point += DVec3::new(2.2 * side, -0.35 * section.y, 0.0) * crag;
+            let buttress = self.crags.in_space(point * 2.3) * gorge;
+ point += DVec3::new(3.6 * side * buttress, 0.5 * section.y * crag, 0.0);
         }
         (point, DVec3::new(across, along, 0.0))
     }
@@ -131,9 +132,9 @@ impl<'a> Sculptor<'a> {
 
     fn mountain(&self, plan: DVec2, remote: f64) -> f64 {
         let climb = ((remote - 18.0) / (CREST - 18.0)).clamp(0.0, 1.0);
-        let summit = 88.0 + 46.0 * self.peaks.at(plan);
-        let ribs = 20.0 * self.ribs.at(plan * DVec2::new(0.6, 1.0)) * smoothstep(0.05, 0.6, climb);
-        let crags = 9.0 * self.crags.at(plan) * smoothstep(0.2, 0.9, climb);
+        let summit = 96.0 + 54.0 * self.peaks.at(plan);
+        let ribs = 26.0 * self.ribs.at(plan * DVec2::new(0.6, 1.0)) * smoothstep(0.05, 0.6, climb);
+        let crags = 15.0 * self.crags.at(plan) * smoothstep(0.2, 0.9, climb);
         let fall = 2.0 * (remote - CREST).max(0.0);
         summit * climb * (0.3 + 0.7 * climb) + ribs + crags - fall
     }

@@ -22,8 +22,8 @@ pub fn pine(seed: u32) -> Image {
         let boughs = Tiling::new(seed ^ 1, [13, 3]).fractal(fan, 2, 0.5);
         let green =
             Vec3::new(34.0, 72.0, 54.0) * (0.62 + 0.5 * radius + 0.8 * needles + 0.4 * boughs);
-        let lying = ramp(0.2, 0.45, radius) * ramp(0.98, 0.6, radius);
-        let snow = ramp(0.0, 0.12, boughs + 0.3 * needles + 0.62 * lying - 0.56);
+        let lying = ramp(-0.2, 0.3, radius) * ramp(0.95, 0.55, radius);
+        let snow = ramp(0.0, 0.12, boughs + 0.3 * needles + 0.62 * lying - 0.42);
         green.lerp(SNOW * (0.94 + 0.14 * boughs), snow).into()
     })
 }
