@@ -4,15 +4,12 @@ use super::LoadOptions;
 use crate::formats::patches::MAX_PATCHES;
 use crate::generate::alpine;
 use crate::heightmap::Heightmap;
-use crate::scene::{Content, Geomip, LightSource, Material, Relief, SurfacePatch};
+use crate::scene::{Content, LightSource, Material, Relief, SurfacePatch};
 use crate::texture::{Image, Shading, Wrap};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use image::RgbaImage;
 use std::sync::Arc;
-
-/// The cells along a geomip node's side, unless the user says otherwise.
-const USUAL_GRID: u32 = 8;
 
 /// One relief, coloured by height and slope unless a texture is to follow. Nothing draws it yet.
 pub fn relief(map: Heightmap, options: &LoadOptions) -> Content {
@@ -65,7 +62,7 @@ pub fn retexture(content: &mut Content, picture: &RgbaImage, repeats: Option<DVe
 const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
 
 pub fn geomipmap(relief: &mut Relief, options: &LoadOptions) {
-    let geomip = relief.geomip.get_or_insert(Geomip { grid: USUAL_GRID, distances: Vec::new() });
+    let geomip = relief.geomip.get_or_insert_default();
     geomip.grid = options.grid.unwrap_or(geomip.grid);
     if let Some(distances) = &options.lod_distances {
         geomip.distances.clone_from(distances);

@@ -132,6 +132,12 @@ pub struct Geomip {
     pub distances: Vec<f64>,
 }
 
+impl Default for Geomip {
+    fn default() -> Self {
+        Self { grid: 8, distances: Vec::new() }
+    }
+}
+
 /// How a surface gets its colour.
 #[derive(Clone)]
 pub struct Material {

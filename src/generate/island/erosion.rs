@@ -1,0 +1,64 @@
+//! Smooth hills in, ridges and branching gullies out.
+//!
+//! Rain runs downhill from every sample and cuts the deeper the more of it has gathered, by the
+//! stream power law. It is shared among all the lower neighbours, or valleys would follow the grid.
+
+use crate::heightmap::Heightmap;
+
+/// One spell of weather.
+#[derive(Clone, Copy)]
+pub struct Weather {
+    pub storms: u32,
+    /// How hard streams cut.
+    pub cutting: f32,
+    /// How far each storm evens a sample out towards its neighbours, from 0 to 1.
+    pub creep: f32,
+}
+
+/// Wears down all that is above the sea. The map's border must be under it.
+pub fn erode(map: &mut Heightmap, weather: Weather) {
+    let (side, heights) = (map.columns, &mut map.heights);
+    let mut land: Vec<_> = (0..heights.len()).filter(|&at| heights[at] > 0.0).collect();
+    let mut gathered = vec![0.0; heights.len()];
+    for _ in 0..weather.storms {
+        let mut keys: Vec<_> =
+            land.iter().map(|&at| (heights[at].max(0.0).to_bits(), at as u32)).collect();
+        keys.sort_unstable();
+        land = keys.into_iter().map(|(_, at)| at as usize).collect();
+        gathered.fill(1.0);
+        for &at in land.iter().rev() {
+            for (below, share) in outflow(heights, side, at) {
+                gathered[below] += share * gathered[at];
+            }
+        }
+        let before = heights.clone();
+        // From the sea upwards, so that no stream cuts below the one that it feeds.
+        for &at in &land {
+            let drops = outflow(&before, side, at)
+                .map(|(below, share)| share * (heights[at] - heights[below].max(0.0)));
+            let power = weather.cutting * (gathered[at].sqrt() - 1.0);
+            heights[at] -= drops.iter().sum::<f32>() * power / (1.0 + power);
+        }
+        let before = heights.clone();
+        for &at in &land {
+            let around: f32 =
+                [at - 1, at + 1, at - side, at + side].map(|at| before[at].max(0.0)).iter().sum();
+            let rise = around / 4.0 - before[at];
+            heights[at] += weather.creep * rise;
+        }
+    }
+}
+
+/// The eight neighbours, each with its share of a sample's water. In a pit all shares are 0.
+#[inline]
+fn outflow(heights: &[f32], side: usize, at: usize) -> [(usize, f32); 8] {
+    let (north, south) = (at - side, at + side);
+    let around = [at - 1, at + 1, north, south, north - 1, north + 1, south - 1, south + 1];
+    let pulls: [f32; 8] = std::array::from_fn(|index| {
+        let drop = (heights[at] - heights[around[index]]).max(0.0);
+        let squared_slope = drop * drop * if index < 4 { 1.0 } else { 0.5 };
+        squared_slope * squared_slope
+    });
+    let per_pull = pulls.iter().sum::<f32>().max(1e-30).recip();
+    std::array::from_fn(|index| (around[index], pulls[index] * per_pull))
+}
