@@ -85,3 +85,6 @@ impl Heightmap {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

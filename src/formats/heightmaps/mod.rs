@@ -139,3 +139,6 @@ impl Source<'_> {
         )))
     }
 }
+
+#[cfg(test)]
+mod tests;
