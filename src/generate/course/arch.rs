@@ -31,22 +31,32 @@ struct Arch {
     /// Patches around the loop.
     rows: usize,
     dress: Dress,
- /// Metres that one texture covers.
- tile: f64,
+    /// Metres that one texture covers.
+    tile: f64,
 }
 
 const ARCHES: [Arch; 2] = [
     Arch {
         along: ROCK_ARCH,
         depth: 6.0,
-        span: DVec2::new(27.0, 25.0), thickness: [3.0, 11.0], lean: -7.0, roughness: 2.6, rows: 8,
-        dress: Dress::RockArch, tile: 30.0,
+        span: DVec2::new(27.0, 25.0),
+        thickness: [3.0, 11.0],
+        lean: -7.0,
+        roughness: 2.6,
+        rows: 8,
+        dress: Dress::RockArch,
+        tile: 30.0,
     },
     Arch {
         along: (TUNNEL.start + TUNNEL.end) / 2.0,
         depth: (TUNNEL.end - TUNNEL.start) / 2.0,
-        span: DVec2::new(17.0, 15.5), thickness: [5.5, 7.0], lean: 1.5, roughness: 2.0, rows: 12,
-        dress: Dress::Ice, tile: 15.0,
+        span: DVec2::new(17.0, 15.5),
+        thickness: [5.5, 7.0],
+        lean: 1.5,
+        roughness: 2.0,
+        rows: 12,
+        dress: Dress::Ice,
+        tile: 15.0,
     },
 ];
 
@@ -79,12 +89,15 @@ impl Arch {
         let outward = (outward * 1.6).clamp(-1.0, 1.0);
         let thickness = self.thickness[0] + (self.thickness[1] - self.thickness[0]) * sweep * sweep;
         // The outside flares into buttresses.
-let flare = outward.max(0.0) * thickness * (sweep.abs() + legs) * 0.45;
-let radii = self.span + outward * thickness + DVec2::X * flare;
+        let flare = outward.max(0.0) * thickness * (sweep.abs() + legs) * 0.45;
+        let radii = self.span + outward * thickness + DVec2::X * flare;
         let along = self.along + forward * (self.depth + thickness - self.thickness[0]);
         let local = DVec3::new(radii.x * east + self.lean * up, radii.y * up - legs * FOOTING, 0.0);
         let point = ground.track.place(along, 0.0) + ground.track.facing(along) * local;
-        let rough = DVec3::AXES.map(|axis| { let at = point + axis * 300.0; noise.in_space(at) + 1.3 * noise.in_space(at / 3.0) });
+        let rough = DVec3::AXES.map(|axis| {
+            let at = point + axis * 300.0;
+            noise.in_space(at) + 1.3 * noise.in_space(at / 3.0)
+        });
         point + DVec3::from(rough) * self.roughness
     }
 

@@ -12,7 +12,6 @@ use std::sync::Arc;
 pub const RUN_TILE: DVec2 = DVec2::new(8.0, 16.0);
 pub const MOUNTAIN_TILE: DVec2 = DVec2::new(56.0, 72.0);
 
-
 /// The materials, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dress {

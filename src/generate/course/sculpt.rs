@@ -118,7 +118,7 @@ impl<'a> Sculptor<'a> {
         if (3..=5).contains(&index) {
             let crag = self.crags.in_space(point) * gorge;
             let buttress = self.crags.in_space(point * 2.3) * gorge;
- point += DVec3::new(3.6 * side * buttress, 0.5 * section.y * crag, 0.0);
+            point += DVec3::new(3.6 * side * buttress, 0.5 * section.y * crag, 0.0);
         }
         (point, DVec3::new(across, along, 0.0))
     }

@@ -102,7 +102,8 @@ fn a_full_disk_is_a_failure_and_no_panic() {
         folder.refuse(&format!("{command} {output} dome.bpt {SMALL} {brief}"), 1, "No space left");
     }
     let full = || std::fs::File::options().write(true).open("/dev/full").unwrap();
-    for arguments in ["info dome.bpt", "probe dome.bpt --at 0,0", "render dome.bpt -o -", "--help"] {
+    for arguments in ["info dome.bpt", "probe dome.bpt --at 0,0", "render dome.bpt -o -", "--help"]
+    {
         let status = folder.command(arguments).stdout(full()).stderr(full()).status().unwrap();
         assert_eq!(status.code(), Some(1), "{arguments}");
     }
@@ -119,7 +120,11 @@ fn ctrl_c_leaves_the_old_file_and_no_other() {
         assert!(child.try_wait().unwrap().is_none(), "it ended before it began to write");
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    std::process::Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
+    std::process::Command::new("sh")
+        .arg("-c")
+        .arg(format!("kill -INT {}", child.id()))
+        .status()
+        .unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!((folder.list(""), folder.text("old.gif")), (before, "old".into()));
 }

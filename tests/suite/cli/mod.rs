@@ -65,7 +65,8 @@ impl Folder {
     /// The names in a folder, hidden ones too, in order.
     fn list(&self, name: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(name)).unwrap();
-        let mut names = Vec::from_iter(entries.map(|it| it.unwrap().file_name().display().to_string()));
+        let mut names =
+            Vec::from_iter(entries.map(|it| it.unwrap().file_name().display().to_string()));
         names.sort();
         names
     }

@@ -5,7 +5,8 @@ use super::{Folder, SMALL, column};
 #[test]
 fn the_table_has_its_columns_and_keeps_to_the_budget() {
     let folder = Folder::new();
-    let printed = folder.run(&format!("profile dome.bpt {SMALL} --budget 200 --frames 9 --csv t.csv"));
+    let printed =
+        folder.run(&format!("profile dome.bpt {SMALL} --budget 200 --frames 9 --csv t.csv"));
     let table = folder.text("t.csv");
     assert!(table.starts_with(
         "frame,triangles,sky_triangles,budget,drawn,patches,detail,far,lod_ms,tessellate_ms,\
@@ -35,7 +36,8 @@ fn only_given_options_replace_a_scene_files_settings() {
     let folder = Folder::new();
     folder.write("scene.toml", "[[surface]]\nfile = \"dome.bpt\"\n[lod]\nbudget = 77\n");
     for (option, budget) in [("--morph off", 77.0), ("--budget 5 --budget 30000", 30000.0)] {
-        let printed = folder.run(&format!("profile scene.toml {SMALL} --frames 1 --csv - {option}"));
+        let printed =
+            folder.run(&format!("profile scene.toml {SMALL} --frames 1 --csv - {option}"));
         assert_eq!(column(printed.text(), "budget"), [budget]);
     }
 }

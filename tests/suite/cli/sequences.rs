@@ -33,7 +33,8 @@ fn y4m_holds_whole_frames_at_even_and_odd_sizes() {
     let folder = Folder::new();
     for (size, start, bytes) in [("8x6", "W8 H6 F30:1", 72), ("7x5", "W7 H5 F30:1", 105)] {
         let video = folder.run(&format!("render dome.bpt --size {size} --frames 4 -o -")).bytes;
-        let (header, frames) = video.split_at(video.iter().position(|byte| *byte == b'\n').unwrap() + 1);
+        let (header, frames) =
+            video.split_at(video.iter().position(|byte| *byte == b'\n').unwrap() + 1);
         assert!(header.starts_with(format!("YUV4MPEG2 {start} ").as_bytes()));
         assert_eq!(frames.len(), 4 * (6 + bytes));
         assert!(frames.chunks(6 + bytes).all(|frame| frame.starts_with(b"FRAME\n")));

@@ -12,7 +12,8 @@ fn still(folder: &Folder, options: &str) -> Vec<u8> {
 fn a_still_has_its_size_and_prints_nothing() {
     let folder = Folder::new();
     for (width, height) in [(1, 1), (37, 3), (2, 501)] {
-        let printed = folder.run(&format!("render dome.bpt --size {width}x{height} --hud -o a/b/c.PNG"));
+        let printed =
+            folder.run(&format!("render dome.bpt --size {width}x{height} --hud -o a/b/c.PNG"));
         assert_eq!(folder.picture("a/b/c.PNG").into_rgb8().dimensions(), (width, height));
         assert_eq!(printed.text(), "");
     }
@@ -24,7 +25,8 @@ fn each_view_and_option_gives_its_own_picture() {
     let folder = Folder::new();
     let views = ["shaded", "wireframe", "lod", "texture", "lightmap", "overdraw", "depth"];
     let others = ["--look console", "--hud", "--fov 30", "--time 3", "--sun -40,10", "--samples 4"];
-    let options = views.map(|view| format!("--show {view}")).into_iter().chain(others.map(String::from));
+    let options =
+        views.map(|view| format!("--show {view}")).into_iter().chain(others.map(String::from));
     let mut pictures = BTreeSet::new();
     for option in options {
         assert!(pictures.insert(still(&folder, &format!("dome.bpt {option}"))), "{option}");

@@ -110,7 +110,8 @@ fn grammar() -> clap::Command {
 /// Lets a value start with a minus sign, and a choice come in any case.
 fn lenient(option: Arg) -> Arg {
     let takes = |name: &str| option.get_value_names().is_some_and(|names| names[0] != name);
-    match takes("FILE") && takes("SCENE") && !option.is_require_equals_set() {
+    let has_value = option.get_action().takes_values() && !option.is_require_equals_set();
+    match has_value && takes("FILE") && takes("SCENE") {
         true => option.allow_hyphen_values(true).ignore_case(true),
         false => option,
     }

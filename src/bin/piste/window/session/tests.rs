@@ -17,7 +17,8 @@ fn slope(top: f64) -> Scene {
 
 fn session(arguments: &str) -> Session {
     let grammar = Options::augment_args(clap::Command::new("view"));
-    let matches = grammar.get_matches_from(format!("view --size 64x48 {arguments}").split_whitespace());
+    let matches =
+        grammar.get_matches_from(format!("view --size 64x48 {arguments}").split_whitespace());
     Session::new(slope(30.0), Options::from_arg_matches(&matches).unwrap()).unwrap()
 }
 
