@@ -2,8 +2,7 @@
 
 use crate::bezier::Patch;
 use crate::generate::noise::Random;
-use crate::scene::{Camera, Content, Material, Scene, SurfacePatch};
-use crate::texture::{Image, Shading};
+use crate::scene::{Camera, Content, Scene};
 use crate::{Renderer, Settings, Stats};
 use glam::DVec3;
 use std::array::from_fn;
@@ -35,19 +34,8 @@ pub fn hills(x: f64, z: f64) -> f64 {
     9.0 * libm::sin(x / 17.0) * libm::cos(z / 23.0) + 1.5 * libm::sin(x / 5.0 + z / 7.0)
 }
 
-/// Two-sided white patches.
 pub fn content(patches: impl IntoIterator<Item = Patch>) -> Content {
-    Content {
-        patches: patches.into_iter().map(|shape| SurfacePatch::plain(shape, 0)).collect(),
-        materials: vec![Material {
-            texture: 0,
-            shading: Shading::Modulate,
-            two_sided: true,
-            painter: None,
-        }],
-        textures: vec![Image::solid([255; 3])],
-        ..Content::default()
-    }
+    Content::white(patches)
 }
 
 /// A scene in flat light, so that drawing it bakes nothing.

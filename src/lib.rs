@@ -18,6 +18,7 @@ mod raster;
 mod render;
 mod scene;
 mod settings;
+mod standalone;
 mod tessellate;
 mod texture;
 mod triangle_mesh;
@@ -30,7 +31,11 @@ pub use formats::heightmaps::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use load::{LoadOptions, Surface};
 pub use progress::Progress;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use render::capture as bench;
 pub use render::{Renderer, Scope, Stats};
 pub use scene::{Camera, Hit, Info, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};
+pub use standalone::{ImageId, Material, Patch, Rasterizer, Vertex, tessellate};
 pub use triangle_mesh::TriangleMesh;

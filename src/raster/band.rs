@@ -38,7 +38,7 @@ impl Band {
                     self.draw_pass(bins, job, true, pixels);
                 }
                 if job.look == Look::Console {
-                    dispatch!(job.simd, _ => dither(pixels, self.seen.width));
+                    dispatch!(job.simd.level(), _ => dither(pixels, self.seen.width));
                 }
             }
         }
@@ -70,7 +70,7 @@ impl Band {
 
     fn draw_pass(&mut self, bins: &[Bins], job: &Job, blended: bool, pixels: &mut [u32]) {
         self.find_visible(bins, job, blended, true);
-        dispatch!(job.simd, simd => self.shader.shade(simd, &self.seen, job, blended, pixels));
+        dispatch!(job.simd.level(), simd => self.shader.shade(simd, &self.seen, job, blended, pixels));
         match job.show {
             Show::Wireframe => views::wireframe(&self.seen, &self.outlines, pixels),
             Show::Lod => views::levels(&self.seen, &self.outlines, pixels),
@@ -80,7 +80,7 @@ impl Band {
 
     fn find_visible(&mut self, bins: &[Bins], job: &Job, blended: bool, biased: bool) {
         let outlined = matches!(job.show, Show::Wireframe | Show::Lod);
-        dispatch!(job.simd, simd => self.scan(simd, bins, [blended, biased, outlined]));
+        dispatch!(job.simd.level(), simd => self.scan(simd, bins, [blended, biased, outlined]));
     }
 
     #[inline(always)]

@@ -27,12 +27,15 @@ pub use project::Projection;
 
 use crate::mesh::Mesh;
 use crate::texture::Atlas;
-use crate::{Look, Show};
+use crate::{Error, Look, Result, Show, Simd};
 use band::Band;
 use bin::Bins;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 use rayon::prelude::*;
 use std::sync::Mutex;
+
+/// The most pixels across, and down.
+pub const MOST_PIXELS: usize = 8192;
 
 /// The rows that one task draws. Their depths and ids stay in the processor's cache.
 const BAND_ROWS: usize = 16;
@@ -50,7 +53,7 @@ pub struct Job<'a> {
     pub fog_start: f32,
     pub show: Show,
     pub look: Look,
-    pub simd: Level,
+    pub simd: Simd,
 }
 
 /// Where a picture goes: rows from the top, as wide as the projection says.
@@ -76,7 +79,7 @@ impl Rasterizer {
         }
         let bins = &mut self.bins[..meshes.len()];
         bins.par_iter_mut().zip(meshes).for_each(|(bins, mesh)| {
-            dispatch!(job.simd, simd => bins.fill(simd, mesh, &job.projection));
+            dispatch!(job.simd.level(), simd => bins.fill(simd, mesh, &job.projection));
         });
         let bins = &*bins;
         self.bands.resize_with(rayon::current_num_threads(), Band::default);
@@ -90,6 +93,23 @@ impl Rasterizer {
         }
         bins.iter().map(Bins::survivors).sum()
     }
+}
+
+/// Refuses a picture that is too large, or that is not as long as its buffer.
+pub fn check_size([width, height]: [usize; 2], buffer: Option<usize>) -> Result<()> {
+    if !(1..=MOST_PIXELS).contains(&width) || !(1..=MOST_PIXELS).contains(&height) {
+        return Err(Error::setting(
+            "size",
+            format!("must be from 1x1 to {MOST_PIXELS}x{MOST_PIXELS}, not {width}x{height}"),
+        ));
+    }
+    if let Some(pixels) = buffer.filter(|&pixels| pixels != width * height) {
+        return Err(Error::setting(
+            "size",
+            format!("{width}x{height} does not fit a buffer of {pixels} pixels"),
+        ));
+    }
+    Ok(())
 }
 
 /// Each worker takes the next band when it is free, since the horizon's cost far more than the sky's.

@@ -1,7 +1,6 @@
 use super::project::ScreenVertex;
 use super::views::overdraw_colour;
 use super::*;
-use crate::Simd;
 use crate::bezier::{Bounds, Grid};
 use crate::fixtures::point;
 use crate::generate::noise::Random;
@@ -86,7 +85,7 @@ impl Stage {
     fn draw(&self, show: Show, simd: Simd) -> Vec<u32> {
         let (textures, lightmaps, sky) = (&self.images, &self.images, &self.images);
         let projection = Projection::new(&self.frustum(), self.size, &self.grid);
-        let (fog_start, look, simd) = (self.fog_start, self.look, simd.level());
+        let (fog_start, look) = (self.fog_start, self.look);
         let job =
             Job { projection, textures, lightmaps, sky, haze: HAZE, fog_start, show, look, simd };
         let mut pixels = vec![u32::MAX; self.size[0] * self.size[1]];

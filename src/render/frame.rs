@@ -43,7 +43,7 @@ impl Renderer {
             fog_start: atmosphere.fog_start,
             show,
             look: self.settings.look,
-            simd: self.simd(),
+            simd: self.settings.simd,
         };
         let drawn = self.rasterizer.draw(meshes, &job, target);
 

@@ -2,7 +2,7 @@
 
 use crate::generate::ripples;
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Image, Storage};
+use crate::texture::{Atlas, Storage};
 use crate::{Look, Show};
 
 pub struct Images {
@@ -21,8 +21,8 @@ impl Images {
         let flat = Lighting::flat(content);
         let ripples = content.water.map(|_| ripples::image());
         Self {
-            textures: atlas_of(content.textures.iter().chain(&ripples)),
-            haze: atlas_of([&flat.sky]),
+            textures: Atlas::of(content.textures.iter().chain(&ripples)),
+            haze: Atlas::of([&flat.sky]),
             flat,
             sky: None,
             palettised: None,
@@ -35,7 +35,7 @@ impl Images {
             return;
         }
         let lighting = scene.lighting();
-        let sky = &*self.sky.get_or_insert_with(|| atlas_of([&lighting.sky]));
+        let sky = &*self.sky.get_or_insert_with(|| Atlas::of([&lighting.sky]));
         if look == Look::Console && self.palettised.is_none() {
             self.palettised = Some([
                 self.textures.palettised(Storage::Textures),
@@ -70,12 +70,4 @@ impl Images {
 
 fn is_textured(show: Show) -> bool {
     !matches!(show, Show::Depth | Show::Overdraw)
-}
-
-fn atlas_of<'a>(images: impl IntoIterator<Item = &'a Image>) -> Atlas {
-    let mut atlas = Atlas::default();
-    for image in images {
-        atlas.add(image);
-    }
-    atlas
 }

@@ -2,6 +2,8 @@
 //!
 //! [`frame`] is the pipeline itself, on one page.
 
+#[cfg(feature = "bench")]
+pub mod capture;
 mod frame;
 mod images;
 mod stats;
@@ -13,7 +15,7 @@ pub use stats::Stats;
 
 use crate::lod::{Pace, Quality, Rule, Selector};
 use crate::mesh::Mesh;
-use crate::raster::{Rasterizer, Target};
+use crate::raster::{self, Rasterizer, Target};
 use crate::scene::{Camera, Scene};
 use crate::tessellate::Tessellator;
 use crate::texture::Atlas;
@@ -52,7 +54,7 @@ pub enum Scope {
 
 impl Renderer {
     /// The most pixels that a frame may have across, and down.
-    pub const MOST_PIXELS: usize = 8192;
+    pub const MOST_PIXELS: usize = raster::MOST_PIXELS;
 
     /// A renderer with the scene's own settings.
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
@@ -202,19 +204,7 @@ impl Renderer {
     }
 }
 
-fn check_frame(camera: &Camera, [width, height]: [usize; 2], buffer: Option<usize>) -> Result<()> {
-    let most = Renderer::MOST_PIXELS;
-    if !(1..=most).contains(&width) || !(1..=most).contains(&height) {
-        return Err(Error::setting(
-            "size",
-            format!("must be from 1x1 to {most}x{most}, not {width}x{height}"),
-        ));
-    }
-    if let Some(pixels) = buffer.filter(|&pixels| pixels != width * height) {
-        return Err(Error::setting(
-            "size",
-            format!("{width}x{height} does not fit a buffer of {pixels} pixels"),
-        ));
-    }
+fn check_frame(camera: &Camera, size: [usize; 2], buffer: Option<usize>) -> Result<()> {
+    raster::check_size(size, buffer)?;
     camera.check()
 }

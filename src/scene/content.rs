@@ -30,6 +30,23 @@ pub struct Content {
     pub settings: Settings,
 }
 
+impl Content {
+    /// Two-sided white patches.
+    pub fn white(patches: impl IntoIterator<Item = Patch>) -> Self {
+        Self {
+            patches: patches.into_iter().map(|shape| SurfacePatch::plain(shape, 0)).collect(),
+            materials: vec![Material {
+                texture: 0,
+                shading: Shading::Modulate,
+                two_sided: true,
+                painter: None,
+            }],
+            textures: vec![Image::solid([255; 3])],
+            ..Self::default()
+        }
+    }
+}
+
 /// A patch, and how it is dressed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SurfacePatch {

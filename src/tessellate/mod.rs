@@ -16,7 +16,7 @@ mod stitch;
 mod tests;
 mod water;
 
-use crate::lod::{Choice, Selection};
+use crate::lod::{Choice, PatchChoice, Reals, Selection};
 use crate::mesh::Mesh;
 use crate::scene::{Lighting, Scene};
 use crate::texture::Tile;
@@ -121,4 +121,17 @@ impl Tessellator {
             task.ranks = first..rank;
         }
     }
+}
+
+/// Cuts a scene's patches, which have no junctions, at these levels and with no light or camera.
+pub fn cut_patches(scene: &Scene, levels: impl IntoIterator<Item = Reals>, morph: bool) -> Mesh {
+    let (selection, lighting) = (&Selection::default(), &Lighting::flat(&scene.content));
+    let context = Context { scene, selection, textures: &[Tile::default()], lighting, eye: None };
+    let mut mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };
+    let mut cutter = PatchCutter::default();
+    for ((patch, surface), reals) in (0..).zip(&scene.content.patches).zip(levels) {
+        let choice = PatchChoice { patch, reals, morph, first_piece: 0 };
+        cutter.cut(&choice, &Skin::new(&scene.content, surface), None, &context, &mut mesh);
+    }
+    mesh
 }

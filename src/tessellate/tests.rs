@@ -1,10 +1,7 @@
-use super::patch::PatchCutter;
-use super::skin::Skin;
 use super::*;
 use crate::bezier::{GridPoint, Patch, Side, step_edge};
 use crate::fixtures::{self, point};
 use crate::generate::noise::Random;
-use crate::lod::{PatchChoice, Reals};
 use crate::mesh::Vertex;
 use crate::scene::{Camera, Junction, Piece};
 use crate::{LodRule, Scope, Settings};
@@ -16,18 +13,7 @@ fn wild_patch(random: &mut Random) -> Patch {
 }
 
 fn cut(scene: &Scene, reals: Reals, morph: bool) -> Mesh {
-    let (mut mesh, selection) = (Mesh::default(), Selection::default());
-    let (textures, lighting) = (&[Tile::default()], &Lighting::flat(&scene.content));
-    let context = Context { scene, selection: &selection, textures, lighting, eye: None };
-    let skin = Skin::new(&scene.content, &scene.content.patches[0]);
-    PatchCutter::default().cut(
-        &PatchChoice { patch: 0, reals, morph, first_piece: 0 },
-        &skin,
-        None,
-        &context,
-        &mut mesh,
-    );
-    mesh
+    cut_patches(scene, [reals], morph)
 }
 
 /// Six real levels, often small ones, as the rules could give them.

@@ -32,6 +32,14 @@ pub const fn level_start(cells: usize) -> usize {
 }
 
 impl Atlas {
+    pub fn of<'a>(images: impl IntoIterator<Item = &'a Image>) -> Self {
+        let mut atlas = Self::default();
+        for image in images {
+            atlas.add(image);
+        }
+        atlas
+    }
+
     /// Stores an image with all its mip levels.
     pub fn add(&mut self, image: &Image) -> Tile {
         let start = self.pairs.len().next_multiple_of(16);

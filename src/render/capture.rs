@@ -1,0 +1,102 @@
+//! The last frame's triangles and images as plain data, for another rasterizer to draw.
+
+use super::Renderer;
+use crate::mesh::Pass;
+use crate::texture::{Atlas, Shading, Tile, Wrap, dome};
+use crate::{Camera, Look, Show};
+use glam::DVec3;
+
+/// A square image whose texel centres lie on its borders.
+pub struct Picture {
+    /// It has one texel more than this a side.
+    pub cells: usize,
+    /// Whether it tiles.
+    pub repeats: bool,
+    /// Blue, green, red and alpha.
+    pub texels: Vec<[u8; 4]>,
+}
+
+/// What every frame of a scene reads.
+pub struct Surroundings {
+    /// Indexed by [`Part::texture`].
+    pub textures: Vec<Picture>,
+    /// Indexed by [`Part::lightmap`].
+    pub lightmaps: Vec<Picture>,
+    /// A stereographic projection from below, in which the horizon has a radius of 1.
+    pub sky: Picture,
+    /// The radius that the sky's image reaches.
+    pub sky_reach: f32,
+    /// The fog's red, green and blue.
+    pub haze: [u8; 3],
+    /// The fraction of the draw distance at which fog begins.
+    pub fog_start: f32,
+}
+
+/// Triangles that are drawn alike.
+pub struct Part {
+    /// Metres right of, above and ahead of the eye; then texture and lightmap coordinates.
+    pub vertices: Vec<[f32; 7]>,
+    /// Counter-clockwise from the front.
+    pub triangles: Vec<[u32; 3]>,
+    /// Which texture.
+    pub texture: usize,
+    /// Which lightmap.
+    pub lightmap: usize,
+    /// Whether the light's alpha picks a grey from the texture's three channels.
+    pub layers: bool,
+    /// Otherwise the back is culled.
+    pub two_sided: bool,
+    /// If it is blended, the fraction of its depth by which it counts as nearer.
+    pub blend_bias: Option<f32>,
+}
+
+impl Renderer {
+    /// The images and the fog, once a frame has been drawn.
+    pub fn surroundings(&self) -> Surroundings {
+        let [textures, lightmaps, mut skies] = self.shaded_atlases().map(|atlas| {
+            let picture = |&tile: &Tile| Picture {
+                cells: tile.cells(),
+                repeats: tile.wrap == Wrap::Repeat,
+                texels: atlas.image(tile, 0).texels,
+            };
+            atlas.tiles().iter().map(picture).collect::<Vec<_>>()
+        });
+        let atmosphere = &self.scene.content.atmosphere;
+        let (sky, haze, fog_start) = (skies.remove(0), atmosphere.haze, atmosphere.fog_start);
+        Surroundings { textures, lightmaps, sky, sky_reach: dome::REACH, haze, fog_start }
+    }
+
+    /// What the last frame submitted, in its order, and its camera's right, up and forward.
+    pub fn parts(&self, camera: &Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
+        let [textures, lightmaps, _] = self.shaded_atlases();
+        let index =
+            |atlas: &Atlas, tile: Tile| atlas.tiles().partition_point(|t| t.start < tile.start);
+        let mut parts = Vec::new();
+        for mesh in &self.tessellator.meshes {
+            parts.extend(mesh.batches.iter().map(|batch| {
+                let vertices = mesh.vertices[batch.vertices.clone()].iter().map(|vertex| {
+                    let from_eye = self.scene.grid.world(vertex.position) - DVec3::from(camera.eye);
+                    let [x, y, z] = camera.axes().map(|axis| axis.dot(from_eye) as f32);
+                    [x, y, z, vertex.texture.x, vertex.texture.y, vertex.light.x, vertex.light.y]
+                });
+                Part {
+                    vertices: vertices.collect(),
+                    triangles: crate::mesh::triangles(&mesh.steps[batch.steps.clone()]).collect(),
+                    texture: index(textures, batch.dress.texture.tile),
+                    lightmap: index(lightmaps, batch.dress.light.tile),
+                    layers: batch.dress.shading == Shading::Layers,
+                    two_sided: batch.dress.two_sided,
+                    blend_bias: match batch.dress.pass {
+                        Pass::Opaque => None,
+                        Pass::Blended { bias } => Some(bias),
+                    },
+                }
+            }));
+        }
+        (parts, camera.axes().map(|axis| axis.as_vec3().to_array()))
+    }
+
+    fn shaded_atlases(&self) -> [&Atlas; 3] {
+        self.images.atlases(&self.scene, Show::Shaded, Look::Clean)
+    }
+}

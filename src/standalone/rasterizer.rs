@@ -1,0 +1,217 @@
+//! A program's own triangles and images in, pixels out.
+
+use crate::bezier::{Bounds, Grid};
+use crate::mesh::{self, Dress, Mapping, Mesh, Rail, Step};
+use crate::raster::{self, Job, Projection, Target};
+use crate::scene::Frustum;
+use crate::texture::{Atlas, Image, Wrap};
+use crate::{Camera, Error, Look, Result, Settings, Show, Simd};
+use glam::{DVec3, Vec2};
+use image::RgbaImage;
+
+/// A corner of a triangle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Vertex {
+    /// In metres, Y up.
+    pub position: [f64; 3],
+    /// Its place on the texture, from (0, 0) at the top left to (1, 1).
+    pub texture: [f32; 2],
+    /// Its place on the lightmap, likewise.
+    pub light: [f32; 2],
+}
+
+impl Vertex {
+    /// A vertex that lies at the same place on the texture and on the lightmap.
+    pub fn new(position: [f64; 3], coordinates: [f32; 2]) -> Self {
+        Self { position, texture: coordinates, light: coordinates }
+    }
+}
+
+/// An image that one [`Rasterizer`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ImageId(usize);
+
+/// How triangles are coloured. The default is white, fully lit and one-sided.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Material {
+    /// White when absent.
+    pub texture: Option<ImageId>,
+    /// Multiplies the texture, with 128 as 1. It never repeats.
+    pub lightmap: Option<ImageId>,
+    /// Otherwise triangles that are seen clockwise are culled.
+    pub two_sided: bool,
+}
+
+/// The scanline rasterizer by itself. It keeps the triangles that it is given, and draws them from
+/// any camera on rayon's current pool, with the same bytes on every machine.
+///
+/// ```
+/// use piste::{Camera, Material, Rasterizer, Vertex};
+///
+/// let mut rasterizer = Rasterizer::new();
+/// let mut material = Material::default();
+/// material.texture = Some(rasterizer.add_image([1, 1], &[0xFF8000], false)?);
+/// let corners = [[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
+/// rasterizer.add(&corners.map(|at| Vertex::new(at, [0.0; 2])), &[[0, 1, 2]], material)?;
+///
+/// let mut pixels = vec![0; 64 * 64];
+/// rasterizer.draw(&Camera::new([0.0, 0.0, 3.0], [0.0; 3]), 100.0, [64, 64], &mut pixels)?;
+/// assert_eq!(pixels[32 * 64 + 32], 0xFF8000);
+/// # Ok::<(), piste::Error>(())
+/// ```
+pub struct Rasterizer {
+    images: Atlas,
+    backdrop: Atlas,
+    fog: ([u8; 3], f32),
+    /// Where the mesh's vertices truly are. They are snapped once the bounds are known.
+    positions: Vec<DVec3>,
+    mesh: Mesh,
+    grid: Option<Grid>,
+    stages: raster::Rasterizer,
+}
+
+const WHITE: ImageId = ImageId(0);
+const FULL_LIGHT: ImageId = ImageId(1);
+
+impl Default for Rasterizer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Rasterizer {
+    /// One with no triangles, a black background and fog only at the very end of the view.
+    pub fn new() -> Self {
+        Self {
+            images: Atlas::of([&Image::solid([255; 3]), &Image::solid([128; 3])]),
+            backdrop: Atlas::of([&Image::solid([0; 3])]),
+            fog: ([0; 3], 1.0),
+            positions: Vec::new(),
+            mesh: Mesh::default(),
+            grid: None,
+            stages: raster::Rasterizer::default(),
+        }
+    }
+
+    /// Sets the red, green and blue of the background and the fog, and the fraction of the draw
+    /// distance, from 0 to 1, at which the fog begins.
+    pub fn set_fog(&mut self, colour: [u8; 3], start: f32) {
+        (self.fog, self.backdrop) = ((colour, start.max(0.0)), Atlas::of([&Image::solid(colour)]));
+    }
+
+    /// Keeps a mipmapped copy of an image of `size` (width, height): rows from the top, each pixel
+    /// `0x00RRGGBB`. Above 4096 a side it is reduced.
+    pub fn add_image(
+        &mut self,
+        size: [usize; 2],
+        pixels: &[u32],
+        repeats: bool,
+    ) -> Result<ImageId> {
+        raster::check_size(size, Some(pixels.len()))?;
+        let picture = RgbaImage::from_fn(size[0] as u32, size[1] as u32, |x, y| {
+            (pixels[y as usize * size[0] + x as usize] << 8 | 255).to_be_bytes().into()
+        });
+        let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
+        self.images.add(&Image::from_picture(&picture, wrap));
+        Ok(ImageId(self.images.tiles().len() - 1))
+    }
+
+    /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front. The
+    /// mip level follows their mean texel density, so add surfaces that differ in it apart.
+    pub fn add(
+        &mut self,
+        vertices: &[Vertex],
+        triangles: &[[u32; 3]],
+        material: Material,
+    ) -> Result<()> {
+        super::check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
+        if let Some(index) =
+            triangles.as_flattened().iter().find(|&&at| at as usize >= vertices.len())
+        {
+            let cause = format!("index {index} is beyond the {} vertices", vertices.len());
+            return Err(Error::setting("triangles", cause));
+        }
+        let mapping = |ImageId(image), place: fn(&Vertex) -> [f32; 2]| -> Result<Mapping> {
+            let tile = self.images.tiles().get(image);
+            let tile =
+                *tile.ok_or(Error::setting("material", "names another rasterizer's image"))?;
+            Ok(Mapping { tile, per_metre: density(vertices, triangles, place) })
+        };
+        let dress = Dress {
+            texture: mapping(material.texture.unwrap_or(WHITE), |vertex| vertex.texture)?,
+            light: mapping(material.lightmap.unwrap_or(FULL_LIGHT), |vertex| vertex.light)?,
+            two_sided: material.two_sided,
+            ..Dress::default()
+        };
+        self.positions.extend(vertices.iter().map(|vertex| DVec3::from(vertex.position)));
+        self.mesh.vertices.extend(vertices.iter().map(|vertex| mesh::Vertex {
+            clearance: mesh::Vertex::HEAD_ON,
+            texture: vertex.texture.into(),
+            light: vertex.light.into(),
+            ..Default::default()
+        }));
+        for &[a, b, c] in triangles {
+            self.mesh
+                .steps
+                .extend(Step::start(a, b).into_iter().chain([Step::draw(Rail::Left, c)]));
+        }
+        self.mesh.end_batch(dress);
+        self.grid = None;
+        Ok(())
+    }
+
+    /// Forgets the triangles, and keeps the images.
+    pub fn clear(&mut self) {
+        self.positions.clear();
+        self.mesh.clear();
+    }
+
+    /// Draws all that is nearer than `far` metres into `pixels`, as [`crate::Renderer::render`]
+    /// does, and returns how many triangles survived culling.
+    pub fn draw(
+        &mut self,
+        camera: &Camera,
+        far: f64,
+        size: [usize; 2],
+        pixels: &mut [u32],
+    ) -> Result<usize> {
+        raster::check_size(size, Some(pixels.len()))?;
+        camera.check()?;
+        Settings { far: Some(far), ..Settings::default() }.check()?;
+        let grid = self.grid.get_or_insert_with(|| {
+            let points =
+                if self.positions.is_empty() { &[DVec3::ZERO] } else { &self.positions[..] };
+            let grid = Grid::around(Bounds::around(points.iter().copied()));
+            for (vertex, &position) in self.mesh.vertices.iter_mut().zip(&self.positions) {
+                vertex.position = grid.snap(position);
+            }
+            grid
+        });
+        let job = Job {
+            projection: Projection::new(&Frustum::new(camera, size, far), size, grid),
+            textures: &self.images,
+            lightmaps: &self.images,
+            sky: &self.backdrop,
+            haze: self.fog.0,
+            fog_start: self.fog.1,
+            show: Show::Shaded,
+            look: Look::Clean,
+            simd: Simd::Auto,
+        };
+        Ok(self.stages.draw(std::slice::from_ref(&self.mesh), &job, Target::Colours(pixels)))
+    }
+}
+
+/// The mean change in an image's coordinates over one metre of these triangles.
+fn density(vertices: &[Vertex], triangles: &[[u32; 3]], place: fn(&Vertex) -> [f32; 2]) -> f32 {
+    let (mut on_image, mut in_world) = (0.0, 1e-30);
+    for corners in triangles.iter().map(|corners| corners.map(|at| &vertices[at as usize])) {
+        let [a, b, c] = corners.map(|corner| Vec2::from(place(corner)));
+        on_image += f64::from((b - a).perp_dot(c - a).abs());
+        let [a, b, c] = corners.map(|corner| DVec3::from(corner.position));
+        in_world += (b - a).cross(c - a).length();
+    }
+    (on_image / in_world).sqrt() as f32
+}
