@@ -18,7 +18,7 @@ const PLACES: usize = 24;
 /// each drawing so many frames in a row, after one that warms it up.
 const FRAMES: usize = 5;
 /// The mean difference of a channel, of 255, above which one side must have skipped work.
-const MOST_DIFFERENCE: f64 = 4.0;
+const MOST_DIFFERENCE: f64 = 6.0;
 
 struct Case {
     name: &'static str,

@@ -1,6 +1,7 @@
 //! Draws piste's frame again with OpenGL, the way that suits llvmpipe best.
 //!
-//! Textures are layers of one array and lightmaps share one atlas, so no image is ever rebound.
+//! Textures are layers of one array, lightmaps share one atlas, and two-sided triangles are turned
+//! to the eye beforehand, so all that is opaque takes one draw call.
 //! The sky comes last, where the depth test leaves it. The fog is haze alone: llvmpipe is spared
 //! piste's fade into the sky at the far plane.
 
@@ -20,7 +21,7 @@ out float fog;
 flat out vec2 style;
 void main() {
     float depth = place.z * given[0].z;
-    gl_Position = vec4(place.xy * given[0].xy, (depth - given[0].w) * 1.000122, depth);
+    gl_Position = vec4(place.xy * given[0].xy, (depth - given[0].w) * 1.00098, depth);
     coordinates = vec4(on_texture.xy, on_light.xy);
     style = vec2(on_texture.z, on_light.z);
     fog = depth * given[1].x + given[1].y;
@@ -60,7 +61,6 @@ void main() {
 /// Consecutive triangles that need no change of state.
 struct Run {
     triangles: Range<usize>,
-    two_sided: bool,
     blend_bias: Option<f32>,
 }
 
@@ -108,17 +108,19 @@ impl Replay {
         parts.sort_by_key(|part| part.blend_bias.is_some());
         let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
         (self.axes, self.runs) = (axes, Vec::new());
-        for alike in
-            parts.chunk_by(|a, b| (a.two_sided, a.blend_bias) == (b.two_sided, b.blend_bias))
-        {
+        for alike in parts.chunk_by(|a, b| a.blend_bias == b.blend_bias) {
             let start = triangles.len();
             for part in alike {
                 let first = vertices.len() as u32;
-                triangles.extend(part.triangles.iter().map(|corners| corners.map(|at| first + at)));
+                triangles.extend(
+                    part.triangles
+                        .iter()
+                        .map(|&corners| turned(part, corners).map(|at| first + at)),
+                );
                 vertices.extend(part.vertices.iter().map(|&vertex| self.vertex(part, vertex)));
             }
-            let Part { two_sided, blend_bias, .. } = alike[0];
-            self.runs.push(Run { triangles: start..triangles.len(), two_sided, blend_bias });
+            self.runs
+                .push(Run { triangles: start..triangles.len(), blend_bias: alike[0].blend_bias });
         }
         self.gl.upload(&vertices, &triangles);
         self.runs.len() + 1
@@ -138,16 +140,14 @@ impl Replay {
                 per_far / (high * self.aspect),
                 per_far / high,
                 per_far,
-                2.0 / 16384.0 / (1.0 - bias),
+                2.0 / 2048.0 / (1.0 - bias),
             ];
             let fog = [1.0, -fog_start, 0.0, 0.0].map(|part| part / (1.0 - fog_start));
             let haze = [haze[0], haze[1], haze[2], 0].map(|channel| f32::from(channel) / 255.0);
             gl.use_program(self.surface, &[view, fog, haze]);
         };
-        let draw = |run: &Run| {
-            gl.switch(CULL_FACE, !run.two_sided);
-            gl.draw(&run.triangles);
-        };
+        let draw = |run: &Run| gl.draw(&run.triangles);
+        gl.switch(CULL_FACE, true);
         gl.clear_depth();
         gl.switch(BLEND, false);
         surface(0.0);
@@ -168,6 +168,12 @@ impl Replay {
         }
         self.gl.finish()
     }
+}
+
+/// A triangle, wound so that it is not culled if it is two-sided.
+fn turned(part: &Part, [a, b, c]: [u32; 3]) -> [u32; 3] {
+    let [p, q, r] = [a, b, c].map(|at| glam::Vec3::from_slice(&part.vertices[at as usize]));
+    if part.two_sided && (q - p).cross(r - p).dot(p) < 0.0 { [a, c, b] } else { [a, b, c] }
 }
 
 /// The picture with its texel centres where OpenGL has them.
