@@ -16,6 +16,7 @@ mod mesh;
 mod progress;
 mod raster;
 mod render;
+mod ride;
 mod scene;
 mod settings;
 mod standalone;
@@ -35,7 +36,8 @@ pub use progress::Progress;
 #[doc(hidden)]
 pub use render::capture as bench;
 pub use render::{Renderer, Scope, Stats};
-pub use scene::{Camera, Hit, Info, Scene, Tour};
+pub use ride::{Controls, Ride};
+pub use scene::{Camera, Hit, Info, Rider, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};
 pub use standalone::{ImageId, Material, Patch, Rasterizer, Vertex, tessellate};
 pub use triangle_mesh::TriangleMesh;

@@ -54,7 +54,8 @@ fn uses(scene: &Scene) -> Vec<usize> {
 
 fn ramp(light: &Light) -> Image {
     const CELLS: usize = 64;
-    let white = Paint { albedo: Vec3::ONE, layer: 0.0, normal: light.to_sun };
+    // Props have no layers. This one makes the alpha solid, for the rider in the blended pass.
+    let white = Paint { albedo: Vec3::ONE, layer: 1.0, normal: light.to_sun };
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
         let [s, sky] = [column, row].map(|texel| texel as f32 / CELLS as f32);
         light.texel(Exposure { sun: (2.0 * s - 1.0).max(0.0), sky, bounce: Vec3::ZERO }, &white)
@@ -63,10 +64,7 @@ fn ramp(light: &Light) -> Image {
 
 fn shade() -> Image {
     const CELLS: usize = 16;
-    Image::from_fn(CELLS, Wrap::Clamp, |column, _| {
-        let eased = column * column * (3 * CELLS - 2 * column);
-        [128, 128, 128, (128 * eased / CELLS.pow(3)) as u8]
-    })
+    Image::from_fn(CELLS, Wrap::Clamp, |column, _| [128, 128, 128, (128 * column / CELLS) as u8])
 }
 
 /// How much of the sun and of the sky reach an instance's box.

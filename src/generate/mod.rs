@@ -4,4 +4,5 @@ pub mod alpine;
 pub mod course;
 pub mod island;
 pub mod noise;
+pub mod rider;
 pub mod ripples;

@@ -27,6 +27,7 @@ impl Renderer {
 
         let selected = Instant::now();
         let cache_hits = self.tessellate(Some(camera.eye.into()), false);
+        self.tessellate_rider(show);
         let meshes = &self.tessellator.meshes;
         let triangles = meshes.iter().map(Mesh::triangle_count).sum();
 
@@ -74,7 +75,7 @@ impl Renderer {
         let governed = Pace::Governed { seconds: self.frame_interval };
         self.selector.solve(
             &viewpoint,
-            self.settings.budget,
+            self.scenery_budget(),
             self.settings.detail.map_or(governed, Pace::Pinned),
         )
     }

@@ -1,12 +1,14 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
-use crate::generate::ripples;
+use crate::generate::{rider, ripples};
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Storage};
+use crate::texture::{Atlas, Storage, Tile};
 use crate::{Look, Show};
 
 pub struct Images {
     pub textures: Atlas,
+    /// The last of `textures`.
+    pub rider: Tile,
     /// Stands in until the scene is lit.
     flat: Lighting,
     /// Behind the views that show no sky.
@@ -20,8 +22,10 @@ impl Images {
     pub fn new(content: &Content) -> Self {
         let flat = Lighting::flat(content);
         let ripples = content.water.map(|_| ripples::image());
+        let mut textures = Atlas::of(content.textures.iter().chain(&ripples));
         Self {
-            textures: Atlas::of(content.textures.iter().chain(&ripples)),
+            rider: textures.add(&rider::texture()),
+            textures,
             haze: Atlas::of([&flat.sky]),
             flat,
             sky: None,

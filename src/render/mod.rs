@@ -6,6 +6,7 @@
 pub mod capture;
 mod frame;
 mod images;
+mod rider;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -16,8 +17,8 @@ pub use stats::Stats;
 use crate::lod::{Pace, Quality, Rule, Selector};
 use crate::mesh::Mesh;
 use crate::raster::{self, Rasterizer, Target};
-use crate::scene::{Camera, Scene};
-use crate::tessellate::Tessellator;
+use crate::scene::{Camera, Rider, Scene};
+use crate::tessellate::{RiderStock, Tessellator};
 use crate::texture::Atlas;
 use crate::{Error, Result, Settings};
 use glam::DVec3;
@@ -34,6 +35,7 @@ pub struct Renderer {
     frozen: Option<Camera>,
     /// Without morphing, the eye that picks levels trails the camera.
     trailing_eye: Option<DVec3>,
+    rider: Option<(Rider, RiderStock)>,
     images: Images,
     selector: Selector,
     tessellator: Tessellator,
@@ -65,6 +67,7 @@ impl Renderer {
             frame_interval: 1.0 / 60.0,
             frozen: None,
             trailing_eye: None,
+            rider: None,
             images: Images::new(&scene.content),
             selector: Selector::new(&scene),
             tessellator: Tessellator::new(&scene),

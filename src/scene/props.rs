@@ -91,10 +91,15 @@ impl Props {
 }
 
 impl Scene {
-    /// The first instance on a ray within `reach` metres, by its true surface.
-    pub(crate) fn prop_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+    /// The first `wanted` instance on a ray within `reach` metres, by its true surface.
+    pub(crate) fn prop_ray(
+        &self,
+        ray: &Ray,
+        reach: f64,
+        wanted: fn(&Instance) -> bool,
+    ) -> Option<Hit> {
         let hit = |index: usize, reach: f64| {
-            let instance = &self.content.instances[index];
+            let instance = Some(&self.content.instances[index]).filter(|it| wanted(it))?;
             let direction = instance.rotation.inverse() * ray.direction;
             let seen = Ray { origin: instance.to_model(ray.origin), direction };
             let hit = self.props.shapes[instance.model as usize].hit(&seen, reach / instance.scale);

@@ -32,7 +32,21 @@ impl Scene {
     pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
         let ray = Ray::new(origin.into(), direction.into())?;
         let ground = self.ground_ray(&ray, f64::INFINITY);
-        self.prop_ray(&ray, ground.map_or(f64::INFINITY, |hit| hit.distance)).or(ground)
+        self.prop_ray(&ray, ground.map_or(f64::INFINITY, |hit| hit.distance), |_| true).or(ground)
+    }
+
+    /// The first thing within `reach` metres that bears a rider: ground, a model that is not an
+    /// optional prop, or water from above, whose hit lies exactly at its height.
+    pub(crate) fn footing_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+        let within = |hit: Option<Hit>| hit.map_or(reach, |hit| hit.distance);
+        let water = self.content.water.and_then(|water| {
+            let distance = (water.height - ray.origin.y) / ray.direction.y;
+            let position = ray.at(distance).with_y(water.height).into();
+            let hit = Hit { position, ..Hit::along(ray, distance, DVec3::Y) };
+            (ray.direction.y < 0.0 && (0.0..=reach).contains(&distance)).then_some(hit)
+        });
+        let ground = self.ground_ray(ray, within(water)).or(water);
+        self.prop_ray(ray, within(ground), |instance| !instance.optional).or(ground)
     }
 
     /// The topmost surface at `x` and `z`, in metres. Its distance counts from the top of

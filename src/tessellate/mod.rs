@@ -16,6 +16,8 @@ mod stitch;
 mod tests;
 mod water;
 
+pub use props::{Outfit, RiderStock};
+
 use crate::lod::{Choice, PatchChoice, Reals, Selection};
 use crate::mesh::Mesh;
 use crate::scene::{Lighting, Scene};

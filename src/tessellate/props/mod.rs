@@ -3,10 +3,13 @@
 //! An optional prop's meshes are cut once for its model, so an instance costs only a blend and a
 //! transform for each vertex. The parts of any other are cut afresh each frame.
 
+mod rider;
+mod shadow;
 mod sheet;
 #[cfg(test)]
 mod tests;
 
+pub use rider::{Outfit, RiderStock};
 pub use sheet::{Point, Sheet, Source};
 
 use super::Context;

@@ -96,6 +96,22 @@ impl<'a> Overlay<'a> {
         }
     }
 
+    /// A few large words, above the middle.
+    pub fn banner(&mut self, lines: &[String]) {
+        let width = lines.iter().map(|line| 2 * text_width(line)).max().unwrap_or(0);
+        let size = [width + 4 * PADDING, lines.len() as i32 * 2 * LINE + 2 * PADDING];
+        let top = self.size[1] * 3 / 10;
+        self.panel([(self.size[0] - size[0]) / 2, top], size);
+        for (row, line) in (0..).zip(lines) {
+            let corner = [self.size[0] / 2 - text_width(line), top + LINE + row * 2 * LINE];
+            self.large_text(corner, line, if row == 0 { AMBER } else { WHITE });
+        }
+    }
+
+    fn large_text(&mut self, corner: [i32; 2], text: &str, colour: u32) {
+        self.canvas.text(corner.map(|part| part * self.scale), text, colour, 2 * self.scale);
+    }
+
     /// Large readings with their units, in the top right corner.
     pub fn dials(&mut self, dials: &[(String, &str)]) {
         let digits = dials.iter().map(|(value, _)| 2 * text_width(value)).max().unwrap_or(0);
@@ -106,8 +122,7 @@ impl<'a> Overlay<'a> {
         self.panel([left, MARGIN], size);
         for (row, (value, unit)) in (0..).zip(dials) {
             let [end, top] = [left + PADDING + digits, MARGIN + PADDING + 1 + row * pitch];
-            let corner = [end - 2 * text_width(value), top].map(|part| part * self.scale);
-            self.canvas.text(corner, value, WHITE, 2 * self.scale);
+            self.large_text([end - 2 * text_width(value), top], value, WHITE);
             self.text([end + GLYPH / 2, top + GLYPH - 1], unit, GREY);
         }
     }

@@ -19,7 +19,7 @@ pub struct CameraOptions {
     pub target: Option<[f64; 3]>,
     /// The vertical field of view [default: 60]
     #[arg(long, value_name = "DEG", value_parser = values::fov)]
-    fov: Option<f64>,
+    pub fov: Option<f64>,
     /// Start so many seconds into the tour
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, conflicts_with = "eye")]
     pub time: Option<f64>,

@@ -22,6 +22,7 @@ pub enum Command {
     Native,
     Tour,
     Ride,
+    DropIn,
     Restart,
 }
 

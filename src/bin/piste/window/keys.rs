@@ -31,6 +31,7 @@ pub fn command(key: Key) -> Option<Command> {
         Key::N => Command::Native,
         Key::T => Command::Tour,
         Key::R => Command::Ride,
+        Key::G => Command::DropIn,
         Key::Backspace | Key::Enter => Command::Restart,
         _ => Command::View(VIEW_KEYS.iter().zip(VIEWS).find(|(its, _)| **its == key)?.1.1),
     })
@@ -45,9 +46,10 @@ pub const HELP: &[(&str, &str)] = &[
     ("T", "stop or resume the tour"),
     ("", ""),
     ("", "RIDING"),
-    ("R", "ride, or fly again"),
+    ("R", "ride from the top, or fly again"),
+    ("G", "ride from below the camera"),
     ("A D W S", "carve left, right; tuck; brake"),
-    ("Space", "jump"),
+    ("Space", "jump; A D spin in the air"),
     ("Backspace", "start again"),
     ("", ""),
     ("", "DRAWING"),
@@ -64,7 +66,8 @@ pub const HELP: &[(&str, &str)] = &[
 ];
 
 pub const TOUR_HINTS: &[(&str, &str)] = &[("R", "ride"), ("H", "help"), ("WASD", "fly")];
-pub const FLIGHT_HINTS: &[(&str, &str)] = &[("R", "ride"), ("H", "help"), ("T", "tour")];
+pub const FLIGHT_HINTS: &[(&str, &str)] =
+    &[("R", "ride"), ("G", "ride from here"), ("H", "help"), ("T", "tour")];
 pub const RIDE_HINTS: &[(&str, &str)] = &[
     ("A D", "carve"),
     ("Space", "jump"),

@@ -6,6 +6,7 @@ mod input;
 mod keys;
 mod pilot;
 mod reload;
+mod riding;
 mod screenshot;
 mod session;
 

@@ -2,8 +2,10 @@
 
 use super::flight::{self, Flight};
 use super::input::{Command, Input};
+use super::riding::Riding;
 use crate::options::CameraOptions;
-use piste::{Camera, Renderer, Scene};
+use crate::terminal::rounded;
+use piste::{Camera, Renderer, Ride, Scene};
 
 pub enum Mode {
     /// Until the user has asked for the tour, any key at all ends it.
@@ -11,6 +13,7 @@ pub enum Mode {
         asked_for: bool,
     },
     Flight(Flight),
+    Ride(Box<Riding>),
 }
 
 pub struct Pilot {
@@ -33,8 +36,14 @@ impl Pilot {
         pilot
     }
 
-    pub fn update(&mut self, renderer: &mut Renderer, input: &Input, seconds: f64) {
-        self.change_mode(renderer, input);
+    /// Returns what the user should be told.
+    pub fn update(
+        &mut self,
+        renderer: &mut Renderer,
+        input: &Input,
+        seconds: f64,
+    ) -> Option<String> {
+        let mut notice = self.change_mode(renderer, input);
         let scene = renderer.scene().clone();
         self.camera = match &mut self.mode {
             Mode::Tour { .. } => {
@@ -46,17 +55,55 @@ impl Pilot {
             }
             Mode::Flight(flight) => {
                 flight.advance(input, seconds);
+                if input.wheel != 0.0 {
+                    notice = Some(format!("speed {} m/s", rounded(flight.speed(), 2)));
+                }
                 flight.camera()
             }
+            Mode::Ride(riding) => {
+                riding.advance(input, seconds);
+                let mut camera = riding.ride.camera();
+                camera.fov = self.touring.fov.unwrap_or(camera.fov);
+                camera
+            }
         };
+        renderer.set_rider(self.riding().map(|riding| riding.ride.rider()));
+        notice
     }
 
-    fn change_mode(&mut self, renderer: &mut Renderer, input: &Input) {
+    pub fn riding(&self) -> Option<&Riding> {
+        if let Mode::Ride(riding) = &self.mode { Some(riding) } else { None }
+    }
+
+    /// A ride cannot go on over ground that has changed, so it stops and leaves the camera there.
+    pub fn leave_ride(&mut self, scene: &Scene) {
+        if self.riding().is_some() {
+            self.camera.fov = self.touring.first(scene).fov;
+            self.fly(scene);
+        }
+    }
+
+    fn change_mode(&mut self, renderer: &mut Renderer, input: &Input) -> Option<String> {
         let given = |command| input.commands.contains(&command);
-        match self.mode {
+        let scene = renderer.scene().clone();
+        match &mut self.mode {
+            Mode::Ride(_) if given(Command::Ride) => self.leave_ride(&scene),
+            Mode::Ride(riding) if given(Command::Restart) => {
+                riding.ride.restart();
+                renderer.cut();
+            }
+            _ if given(Command::Ride) => self.mount(Ride::new(scene), renderer),
+            _ if given(Command::DropIn) => match Ride::below(scene, &self.camera) {
+                Some(ride) => self.mount(ride, renderer),
+                None => {
+                    return Some(
+                        "there is no ground below the camera; R rides from the top".into(),
+                    );
+                }
+            },
             Mode::Tour { asked_for } => {
-                if given(Command::Tour) || input.steers() || input.any_key && !asked_for {
-                    self.fly(renderer.scene());
+                if given(Command::Tour) || input.steers() || input.any_key && !*asked_for {
+                    self.fly(&scene);
                 }
             }
             _ if given(Command::Tour) => {
@@ -65,6 +112,12 @@ impl Pilot {
             }
             _ => {}
         }
+        None
+    }
+
+    fn mount(&mut self, ride: Ride, renderer: &mut Renderer) {
+        self.mode = Mode::Ride(Box::new(Riding::new(ride)));
+        renderer.cut();
     }
 
     fn fly(&mut self, scene: &Scene) {

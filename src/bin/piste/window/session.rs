@@ -67,6 +67,7 @@ impl Session {
             Ok(renderer) => {
                 (self.renderer, self.broken) = (renderer, None);
                 self.renderer.freeze(self.frozen);
+                self.pilot.leave_ride(self.renderer.scene());
                 self.announce("reloaded".into());
             }
             Err(error) => {
@@ -85,9 +86,8 @@ impl Session {
             notice.into_iter().for_each(|text| self.announce(text));
             self.renderer.set_settings(self.overrides.apply(self.renderer.scene().settings()))?;
         }
-        self.pilot.update(&mut self.renderer, input, seconds);
-        if let (Mode::Flight(flight), true) = (&self.pilot.mode, input.wheel != 0.0) {
-            self.announce(format!("speed {} m/s", rounded(flight.speed(), 2)));
+        if let Some(text) = self.pilot.update(&mut self.renderer, input, seconds) {
+            self.announce(text);
         }
         self.renderer.set_frame_interval(seconds);
         Ok(())
@@ -115,6 +115,7 @@ impl Session {
             match &self.pilot.mode {
                 Mode::Tour { .. } => overlay.hints(keys::TOUR_HINTS),
                 Mode::Flight(_) => overlay.hints(keys::FLIGHT_HINTS),
+                Mode::Ride(riding) => riding.draw(&mut overlay),
             }
             if self.frozen.is_some() {
                 overlay.hints(keys::FROZEN_HINTS);

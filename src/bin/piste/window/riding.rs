@@ -1,0 +1,69 @@
+//! Ride mode: keys in, the ride's controls out; and its dials.
+
+use super::input::Input;
+use super::keys;
+use crate::hud::Overlay;
+use piste::{Controls, Ride};
+
+/// Shorter hops are not worth a dial.
+const LEAST_AIR: f64 = 0.5;
+
+pub struct Riding {
+    pub ride: Ride,
+    /// The quickest finish from this start, in seconds.
+    best: Option<f64>,
+}
+
+impl Riding {
+    pub fn new(ride: Ride) -> Self {
+        Self { ride, best: None }
+    }
+
+    pub fn advance(&mut self, input: &Input, seconds: f64) {
+        let ([right, _, forward], mut controls) = (input.movement, Controls::default());
+        (controls.steer, controls.jump) = (right, input.jump);
+        (controls.tuck, controls.brake) = (forward > 0.0, forward < 0.0);
+        self.ride.advance(controls, seconds);
+        if self.ride.is_finished() {
+            self.best = Some(self.ride.seconds().min(self.best.unwrap_or(f64::INFINITY)));
+        }
+    }
+
+    pub fn draw(&self, overlay: &mut Overlay) {
+        let ride = &self.ride;
+        let mut dials =
+            vec![(format!("{:3.0}", ride.speed() * 3.6), "km/h"), (clock(ride.seconds()), "time")];
+        dials.extend(ride.progress().map(|share| (format!("{}", (share * 100.0) as u8), "%")));
+        if ride.air_seconds() > LEAST_AIR {
+            dials.push((format!("{:.1}", ride.air_seconds()), "air"));
+        }
+        overlay.dials(&dials);
+        overlay.hints(keys::RIDE_HINTS);
+        match self.best.filter(|_| ride.is_finished()) {
+            Some(best) if best < ride.seconds() => {
+                overlay.banner(&[
+                    format!("FINISH {}", clock(ride.seconds())),
+                    format!("best {}", clock(best)),
+                ]);
+            }
+            Some(best) => overlay.banner(&[format!("FINISH {}", clock(best))]),
+            None => {}
+        }
+    }
+}
+
+fn clock(seconds: f64) -> String {
+    let tenths = (seconds * 10.0) as u64;
+    format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_clock_never_shows_sixty_seconds() {
+        assert_eq!(
+            [0.0, 59.99, 60.0, 754.25].map(super::clock),
+            ["0:00.0", "0:59.9", "1:00.0", "12:34.2"]
+        );
+    }
+}

@@ -1,0 +1,173 @@
+//! The rider's figure: a few rigid parts of curved triangles, and the texture that dresses them.
+//!
+//! Each part is turned about its Y axis from rings of four corners, whose normals round it off.
+//! It is flattened afterwards, because a stretched Bézier triangle is still one.
+
+mod pose;
+
+pub use pose::{Limb, limbs};
+
+use crate::scene::{Corner, Face, Model};
+use crate::texture::{Image, Wrap};
+use glam::{DVec2, DVec3, Vec2};
+
+/// An index into [`PARTS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Board,
+    Boot,
+    Shin,
+    Thigh,
+    Trunk,
+    Sleeve,
+    Forearm,
+    Head,
+    Goggles,
+    Pack,
+}
+
+/// A part, in metres. Its front faces +Z.
+pub struct Part {
+    /// The heights of its two tips.
+    pub tips: [f64; 2],
+    /// The height and the radius of each ring.
+    rings: &'static [[f64; 2]],
+    /// Scales it in X and in Z.
+    flatten: [f64; 2],
+    /// Bands of colour from the lower tip, each with the share of the length at which it ends.
+    bands: &'static [(f32, [u8; 3])],
+}
+
+const JACKET: [u8; 3] = [226, 58, 34];
+const YELLOW: [u8; 3] = [226, 190, 44];
+const WHITE: [u8; 3] = [222, 222, 224];
+const NAVY: [u8; 3] = [44, 62, 116];
+const BLACK: [u8; 3] = [38, 38, 46];
+const TEAL: [u8; 3] = [20, 176, 186];
+const SKIN: [u8; 3] = [216, 160, 128];
+
+/// The bones, from joint to joint.
+const LEG: f64 = 0.41;
+const ARM: f64 = 0.28;
+
+pub const PARTS: [Part; 10] = [
+    Part {
+        tips: [-0.82, 0.82],
+        rings: &[[-0.63, 0.175], [0.63, 0.175]],
+        flatten: [1.0, 0.12],
+        bands: &[(0.13, YELLOW), (0.18, BLACK), (0.82, TEAL), (0.87, BLACK), (1.0, YELLOW)],
+    },
+    Part {
+        tips: [-0.12, 0.19],
+        rings: &[[0.0, 0.085]],
+        flatten: [0.95, 1.05],
+        bands: &[(0.5, BLACK), (0.62, WHITE), (1.0, BLACK)],
+    },
+    Part {
+        tips: [-0.09, LEG + 0.03],
+        rings: &[[0.0, 0.092], [LEG - 0.05, 0.088]],
+        flatten: [1.0, 1.0],
+        bands: &[(0.66, NAVY), (0.74, WHITE), (1.0, NAVY)],
+    },
+    Part {
+        tips: [-0.12, LEG + 0.09],
+        rings: &[[0.0, 0.125], [LEG, 0.095]],
+        flatten: [1.0, 1.0],
+        bands: &[(1.0, NAVY)],
+    },
+    Part {
+        tips: [-0.08, 0.58],
+        rings: &[[0.06, 0.205], [0.41, 0.22]],
+        flatten: [1.0, 0.72],
+        bands: &[(0.2, NAVY), (0.56, JACKET), (0.62, WHITE), (0.74, YELLOW), (1.0, JACKET)],
+    },
+    Part {
+        tips: [-0.08, ARM + 0.06],
+        rings: &[[0.0, 0.082], [ARM, 0.066]],
+        flatten: [1.0, 1.0],
+        bands: &[(0.36, JACKET), (0.54, YELLOW), (0.62, WHITE), (1.0, JACKET)],
+    },
+    Part {
+        tips: [-0.06, ARM + 0.1],
+        rings: &[[0.0, 0.065], [ARM + 0.02, 0.056]],
+        flatten: [1.0, 1.0],
+        bands: &[(0.62, JACKET), (0.68, WHITE), (1.0, BLACK)],
+    },
+    Part {
+        tips: [-0.135, 0.135],
+        rings: &[[0.0, 0.132]],
+        flatten: [0.94, 1.04],
+        bands: &[(0.24, BLACK), (0.36, SKIN), (0.5, WHITE), (0.6, BLACK), (1.0, WHITE)],
+    },
+    Part {
+        tips: [-0.115, 0.115],
+        rings: &[[0.0, 0.07]],
+        flatten: [0.72, 1.0],
+        bands: &[(0.14, BLACK), (0.86, TEAL), (1.0, BLACK)],
+    },
+    Part {
+        tips: [-0.19, 0.17],
+        rings: &[[-0.08, 0.135], [0.06, 0.125]],
+        flatten: [1.0, 0.62],
+        bands: &[(0.42, BLACK), (0.54, TEAL), (1.0, BLACK)],
+    },
+];
+
+const CELLS: usize = 64;
+/// The rows of the texture that each part has.
+const ROWS: usize = 4;
+
+/// Where the texture has the shadow's colour: below the parts' rows.
+pub const SHADOW_TEXEL: Vec2 = Vec2::new(0.5, 0.9);
+const SHADOW: &[(f32, [u8; 3])] = &[(1.0, [44, 66, 128])];
+
+/// Each part's bands, from left to right in its own rows.
+pub fn texture() -> Image {
+    Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
+        let bands = PARTS.get(row / ROWS).map_or(SHADOW, |part| part.bands);
+        let band = bands.partition_point(|(end, _)| *end < column as f32 / CELLS as f32);
+        let [red, green, blue] = bands[band].1;
+        [blue, green, red, 255]
+    })
+}
+
+/// Each part's model, before it is flattened.
+pub fn models() -> impl Iterator<Item = Model> {
+    PARTS.iter().enumerate().map(|(index, part)| part.model(index))
+}
+
+impl Part {
+    /// What scales its model.
+    pub fn stretch(&self) -> DVec3 {
+        DVec3::new(self.flatten[0], 1.0, self.flatten[1])
+    }
+
+    /// About how thick it is, from its axis.
+    pub fn radius(&self) -> f64 {
+        self.rings[0][1] * self.flatten[0]
+    }
+
+    fn model(&self, index: usize) -> Model {
+        let [low, high] = self.tips;
+        let corner = |position: DVec3, normal| {
+            let along = ((position.y - low) / (high - low)) as f32;
+            let row = ((index * ROWS) as f32 + 1.5) / CELLS as f32;
+            Corner { position, normal, texture: Vec2::new(along, row) }
+        };
+        let tip = |height: f64, normal| [corner(DVec3::Y * height, normal); 4];
+        let ring = |ring: &[f64; 2]| {
+            let outwards = [DVec2::X, DVec2::NEG_Y, DVec2::NEG_X, DVec2::Y];
+            let outwards = outwards.map(|out| DVec3::new(out.x, 0.0, out.y));
+            outwards.map(|out| corner(out * ring[1] + DVec3::Y * ring[0], out))
+        };
+        let mut rings = vec![tip(low, DVec3::NEG_Y)];
+        rings.extend(self.rings.iter().map(ring).chain([tip(high, DVec3::Y)]));
+        // The faces that have two corners on a tip drop out of the shape.
+        let faces = rings.array_windows().flat_map(|[below, above]| {
+            let sides = (0..4).map(|side| (side, (side + 1) % 4));
+            sides
+                .flat_map(|(a, b)| [[below[a], below[b], above[b]], [below[a], above[b], above[a]]])
+        });
+        Model { faces: faces.map(|corners| Face { corners, material: 0 }).collect() }
+    }
+}

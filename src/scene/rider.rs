@@ -1,0 +1,53 @@
+//! Where a rider is, and how they stand: all that passes from a ride to a frame.
+
+use glam::{DAffine3, DQuat, DVec3};
+
+/// A rider at one moment. [`crate::Ride::rider`] gives one, and
+/// [`crate::Renderer::set_rider`] draws it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rider {
+    pub(crate) position: DVec3,
+    /// Turns +Z to the board's nose and +Y out of the snow.
+    pub(crate) rotation: DQuat,
+    pub(crate) scale: f64,
+    /// From −1, hard on the left edge, to 1.
+    pub(crate) lean: f64,
+    /// From 0, upright, to 1.
+    pub(crate) crouch: f64,
+    /// From 0 on the snow to 1 well into a jump.
+    pub(crate) flight: f64,
+}
+
+impl Rider {
+    /// The middle of the board's underside, in metres.
+    pub fn position(&self) -> [f64; 3] {
+        self.position.to_array()
+    }
+
+    /// The unit vector towards the board's nose.
+    pub fn forward(&self) -> [f64; 3] {
+        (self.rotation * DVec3::Z).to_array()
+    }
+
+    /// The rider's size against a person's. It is 1 unless the scene is very small or very large.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    pub(crate) fn transform(&self) -> DAffine3 {
+        let scale = DVec3::splat(self.scale);
+        DAffine3::from_scale_rotation_translation(scale, self.rotation, self.position)
+    }
+
+    pub(crate) fn lerp(&self, to: &Self, share: f64) -> Self {
+        let mix = |from: f64, to: f64| from + (to - from) * share;
+        Self {
+            position: self.position.lerp(to.position, share),
+            rotation: self.rotation.lerp(to.rotation, share),
+            scale: self.scale,
+            lean: mix(self.lean, to.lean),
+            crouch: mix(self.crouch, to.crouch),
+            flight: mix(self.flight, to.flight),
+        }
+    }
+}
