@@ -67,9 +67,11 @@ impl Facets {
         }
     }
 
+    #[inline]
     fn corners(&self, column: usize, row: usize) -> [DVec3; 4] {
         let width = self.cells[0] + 1;
-        [0, 1, width, width + 1].map(|offset| self.points[row * width + column + offset])
+        let points = &self.points[row * width + column..];
+        [points[0], points[1], points[width], points[width + 1]]
     }
 
     pub fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
@@ -82,10 +84,11 @@ impl Facets {
     /// The point of the triangles at these parameters.
     #[inline]
     pub fn point(&self, u: f64, v: f64) -> DVec3 {
-        let [(column, u), (row, v)] = [(u, self.cells[0]), (v, self.cells[1])].map(|(t, cells)| {
+        let split = |t: f64, cells: usize| {
             let cell = ((t * cells as f64) as usize).min(cells - 1);
             (cell, t * cells as f64 - cell as f64)
-        });
+        };
+        let ((column, u), (row, v)) = (split(u, self.cells[0]), split(v, self.cells[1]));
         let [a, b, c, d] = self.corners(column, row);
         if u >= v { a + (b - a) * u + (d - b) * v } else { a + (c - a) * v + (d - c) * u }
     }

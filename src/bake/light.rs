@@ -57,9 +57,8 @@ impl Light {
 
     #[inline]
     pub fn texel(&self, exposure: Exposure, paint: &Paint) -> Texel {
-        let [red, green, blue] =
-            (self.linear(exposure, paint.normal) * paint.albedo).to_array().map(encode);
-        [blue, green, red, (paint.layer * 127.5 + 0.5) as u8]
+        let colour = self.linear(exposure, paint.normal) * paint.albedo;
+        [encode(colour.z), encode(colour.y), encode(colour.x), (paint.layer * 127.5 + 0.5) as u8]
     }
 }
 

@@ -59,7 +59,7 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let content = &scene.content;
     let (occluders, sky) = rayon::join(
         || Occluders::new(scene, &props::casters(scene), quality),
-        || sky::paint(&content.sun, &content.atmosphere),
+        || sky::paint(content),
     );
     let mut atlas = Atlas::default();
     let reliefs = content

@@ -45,7 +45,9 @@ pub struct Occluders<'a> {
     to_sun: Vec<Vec3>,
     /// Directions above the horizon, each with the solid angle that it stands for.
     to_sky: Vec<(Vec3, f32)>,
-    bounces: bool,
+    quality: LightQuality,
+    /// The mean sunlight that the patches reflect.
+    ground_light: Vec3,
 }
 
 /// Weighted sums over some of the directions around a point.
@@ -63,7 +65,7 @@ impl<'a> Occluders<'a> {
         let (content, light) = (&scene.content, Light::new(&scene.content));
         let small = content.patches.len() + content.instances.len() <= 256;
         let (sun_rays, sky_rays) = match quality {
-            LightQuality::Draft => (1, if small { 128 } else { 32 }),
+            LightQuality::Draft => (1, if small { 128 } else { 16 }),
             LightQuality::Full => (24, if small { 1024 } else { 256 }),
         };
         let colours: Vec<_> = content.textures.iter().map(mean_colour).collect();
@@ -71,6 +73,8 @@ impl<'a> Occluders<'a> {
         let mut groups: Vec<_> = objects
             .map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)))
             .collect();
+        let sunlit = |group: &Group| group.albedo * light.direct(0.7, DVec3::Y);
+        let ground_light = groups.iter().map(sunlit).sum::<Vec3>() / groups.len().max(1) as f32;
         groups.push(group(scene, props.iter().copied(), PLAIN_ALBEDO));
         Self {
             scene,
@@ -79,8 +83,18 @@ impl<'a> Occluders<'a> {
             reliefs: OnceLock::new(),
             to_sun: sun_directions(light.to_sun, sun_rays),
             to_sky: sky_directions(sky_rays),
-            bounces: quality == LightQuality::Full,
+            quality,
+            ground_light,
         }
+    }
+
+    pub fn quality(&self) -> LightQuality {
+        self.quality
+    }
+
+    /// About what the ground throws back up at the props that stand on it.
+    pub fn ground_light(&self) -> Vec3 {
+        self.ground_light
     }
 
     /// Whether the scene has any [`Casters::Objects`].
@@ -107,7 +121,8 @@ impl<'a> Occluders<'a> {
     /// [`Exposure::sun`] over a parallelogram, whose arms reach the middles of two sides.
     pub fn sun_over(&self, centre: DVec3, arms: [DVec3; 2], casters: Casters) -> f32 {
         let centre = place(self.scene, centre);
-        let arms = arms.map(|arm| (arm * scale(self.scene)).as_vec3());
+        let scale = scale(self.scene);
+        let arms = [(arms[0] * scale).as_vec3(), (arms[1] * scale).as_vec3()];
         let lit = self.to_sun.iter().map(|&direction| {
             let beam = Beam { centre, arms, direction };
             self.trees(casters).fold(0, |shaded, tree| shaded | tree.shade(&beam)).count_zeros()
@@ -126,14 +141,13 @@ impl<'a> Occluders<'a> {
     /// Looks in one of so many `shares` of the directions, so that neighbours can split the work.
     pub fn gather(&self, position: DVec3, normal: DVec3, share: usize, shares: usize) -> Gathered {
         let (origin, normal) = (place(self.scene, position), normal.as_vec3());
-        let rays = self.to_sky[share..].iter().step_by(shares).map(|&(upwards, angle)| match self
-            .bounces
-        {
-            true => {
+        let rays = self.to_sky[share..].iter().step_by(shares);
+        let rays = rays.map(|&(upwards, angle)| match self.quality {
+            LightQuality::Draft => self.look(origin, normal, (upwards, angle), Casters::All),
+            LightQuality::Full => {
                 self.trace(origin, normal, (upwards, angle))
                     + self.trace(origin, normal, (-upwards, angle))
             }
-            false => self.look(origin, normal, (upwards, angle), Casters::All),
         });
         rays.sum()
     }

@@ -38,7 +38,7 @@ pub fn light(scene: &Scene, occluders: &Occluders, atlas: &mut Atlas) -> PropLig
     let places = scene.content.instances.par_iter().zip(&scene.props.boxes);
     let seen = |(instance, bounds)| exposure(instance, bounds, occluders, light.to_sun);
     PropLight {
-        ramp: atlas.add(&ramp(&light)),
+        ramp: atlas.add(&ramp(&light, occluders.ground_light())),
         shade: atlas.add(&shade()),
         instances: places.map(seen).collect(),
         corners,
@@ -52,13 +52,15 @@ fn uses(scene: &Scene) -> Vec<usize> {
     uses
 }
 
-fn ramp(light: &Light) -> Image {
+fn ramp(light: &Light, ground_light: Vec3) -> Image {
     const CELLS: usize = 64;
     // Props have no layers. This one makes the alpha solid, for the rider in the blended pass.
     let white = Paint { albedo: Vec3::ONE, layer: 1.0, normal: light.to_sun };
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
         let [s, sky] = [column, row].map(|texel| texel as f32 / CELLS as f32);
-        light.texel(Exposure { sun: (2.0 * s - 1.0).max(0.0), sky, bounce: Vec3::ZERO }, &white)
+        // A wall sees the most ground: what sees less sky than that is hemmed in by other things.
+        let bounce = ground_light * (1.0 - (2.0 * sky - 1.0).abs());
+        light.texel(Exposure { sun: (2.0 * s - 1.0).max(0.0), sky, bounce }, &white)
     })
 }
 

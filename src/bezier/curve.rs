@@ -13,12 +13,14 @@ impl Curve {
     }
 
     /// Evaluates by the Bernstein weights.
+    #[inline]
     pub fn point(&self, t: f64) -> DVec3 {
         let ([a, b, c, d], s) = (self.0, 1.0 - t);
         a * (s * s * s) + b * (3.0 * s * s * t) + c * (3.0 * s * t * t) + d * (t * t * t)
     }
 
     /// The derivative by `t`.
+    #[inline]
     pub fn tangent(&self, t: f64) -> DVec3 {
         let ([a, b, c, d], s) = (self.0, 1.0 - t);
         ((b - a) * (s * s) + (c - b) * (2.0 * s * t) + (d - c) * (t * t)) * 3.0

@@ -6,6 +6,7 @@ use glam::{DVec2, DVec3, Vec2};
 use std::ops::Range;
 
 /// 0 up to `from`, 1 from `to` on, and a smooth rise between. `from` may be the larger.
+#[inline]
 pub fn smoothstep(from: f64, to: f64, at: f64) -> f64 {
     let t = ((at - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
@@ -105,10 +106,11 @@ impl Tiling {
     /// Gradient noise, within ±1.
     pub fn at(&self, point: Vec2) -> f32 {
         let ([column, row], within) = self.locate(point);
-        let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[right, down]| {
+        let slope = |right: i32, down: i32| {
             let [x, y, _] = self.lattice(column + right, row + down);
             (Vec2::new(x, y) * 2.0 - 1.0).dot(within - Vec2::new(right as f32, down as f32))
-        });
+        };
+        let (a, b, c, d) = (slope(0, 0), slope(1, 0), slope(0, 1), slope(1, 1));
         let ease = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
         let (upper, lower) = (a + (b - a) * ease.x, c + (d - c) * ease.x);
         upper + (lower - upper) * ease.y
@@ -119,7 +121,8 @@ impl Tiling {
         let (mut octave, mut strength, mut sum) = (*self, 1.0, 0.0);
         for _ in 0..octaves {
             sum += strength * octave.at(point);
-            octave = Self::new(octave.seed.wrapping_add(0x3c6e_f372), octave.cells.map(|n| 2 * n));
+            let [across, down] = octave.cells;
+            octave = Self::new(octave.seed.wrapping_add(0x3c6e_f372), [2 * across, 2 * down]);
             strength *= gain;
         }
         sum
@@ -141,18 +144,26 @@ impl Tiling {
         Cell { offset: nearest.1, margin: second.sqrt() - nearest.0.sqrt(), tone: nearest.2 }
     }
 
+    #[inline(always)]
     fn locate(&self, point: Vec2) -> ([i32; 2], Vec2) {
-        let scaled = point * Vec2::from(self.cells.map(|count| count as f32));
-        let corner = scaled.to_array().map(|at| at as i32 - i32::from(at < (at as i32) as f32));
-        (corner, scaled - Vec2::from(corner.map(|at| at as f32)))
+        let scaled = point * Vec2::new(self.cells[0] as f32, self.cells[1] as f32);
+        let floor = |at: f32| at as i32 - i32::from(at < (at as i32) as f32);
+        let (column, row) = (floor(scaled.x), floor(scaled.y));
+        ([column, row], scaled - Vec2::new(column as f32, row as f32))
     }
 
     /// Three numbers from 0 to 1 that belong to a lattice point.
+    #[inline(always)]
     fn lattice(&self, column: i32, row: i32) -> [f32; 3] {
-        let column = column.rem_euclid(self.cells[0] as i32) as u64;
-        let row = row.rem_euclid(self.cells[1] as i32) as u64;
+        // Most points lie within the tile, and are spared the division.
+        let wrap = |at: i32, cells: u32| match (at as u32) < cells {
+            true => at as u64,
+            false => at.rem_euclid(cells as i32) as u64,
+        };
+        let (column, row) = (wrap(column, self.cells[0]), wrap(row, self.cells[1]));
         let bits = scramble(u64::from(self.seed) << 32 ^ row << 16 ^ column ^ 1 << 63);
-        [0, 16, 32].map(|shift| f32::from((bits >> shift) as u16) / 65535.0)
+        let part = |shift: u32| f32::from((bits >> shift) as u16) * (1.0 / 65535.0);
+        [part(0), part(16), part(32)]
     }
 }
 

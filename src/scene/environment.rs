@@ -35,7 +35,7 @@ pub struct Atmosphere {
     pub far: Option<f64>,
     /// The fraction of the draw distance at which fog begins.
     pub fog_start: f32,
-    /// The fog's sRGB colour, and the sky's at and below the horizon.
+    /// The fog's sRGB colour, and the sky's at the horizon.
     pub haze: [u8; 3],
     /// The sky's sRGB colour overhead.
     pub zenith: [u8; 3],

@@ -83,12 +83,16 @@ impl Image {
 
     /// The bilinear mix of texels at coordinates from 0 to 1, each channel from 0 to 255.
     #[inline]
-    pub fn sample(&self, coordinates: [f32; 2]) -> Vec4 {
-        let [(column, across), (row, down)] = coordinates.map(|at| {
+    pub fn sample(&self, [s, t]: [f32; 2]) -> Vec4 {
+        let split = |at: f32| {
             let cell = ((at * self.cells as f32) as usize).min(self.cells - 1);
             (cell, at * self.cells as f32 - cell as f32)
-        });
-        let at = |right, below| Vec4::from(self.texel(column + right, row + below).map(f32::from));
+        };
+        let ((column, across), (row, down)) = (split(s), split(t));
+        let at = |right, below| {
+            let [blue, green, red, alpha] = self.texel(column + right, row + below);
+            Vec4::new(blue.into(), green.into(), red.into(), alpha.into())
+        };
         at(0, 0).lerp(at(1, 0), across).lerp(at(0, 1).lerp(at(1, 1), across), down)
     }
 

@@ -1,23 +1,28 @@
 //! A patch in, what each of its texels sees of the sun and the sky out.
 //!
-//! Each texel sends one beam to the sun from all of its area, so shadows have smooth borders. Sky
-//! light changes slowly, so the texels of a 4 × 4 block share the sky's directions out among
-//! themselves. Every block asks the same directions, and so the result has no grain.
+//! Each texel sends one beam to the sun from all of its area, so shadows have smooth borders. Most
+//! are spared it: one beam from a group of them finds it all lit or all shaded. Sky light changes
+//! slowly, so a block of 4 × 4 places shares the sky's directions out among itself. Every block
+//! asks the same directions, and so the result has no grain.
 
 use super::surface::{Site, Surface};
 use crate::bake::facets::Facets;
 use crate::bake::occluders::Gathered;
-use crate::bake::{Casters, Exposure, Occluders};
+use crate::bake::{Casters, Exposure, LightQuality, Occluders};
 use crate::scene::Content;
 use crate::texture::{Image, Wrap};
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// The texels along the side of a block.
+/// The places along the side of a block that shares the sky.
 const BLOCK: usize = 4;
+/// The texels along the side of a group that asks for the sun together.
+const GROUP: usize = 3;
 
 /// What one patch's texels see.
 pub struct Exposures<'a> {
+    pub cells: usize,
     /// [`Exposure::sun`] for each texel; nothing where the surface faces away from the sun.
     pub sun: &'a [Option<u8>],
     /// At the blocks' corners: the bounce as a linear colour, and in alpha how open the sky is.
@@ -30,51 +35,102 @@ pub fn find(
     surface: &Surface,
     occluders: &Occluders,
 ) -> (Vec<Option<u8>>, Image) {
-    let (cells, to_sun) = (surface.cells, content.sun.direction());
     let facets = Facets::of_patch(&surface.patch.shape, Facets::finest(content.patches.len()));
     let clearance = facets.stray(&surface.patch.shape) / 2.0 + occluders.precision();
-    let block = BLOCK.min(cells);
-    let mut sun = vec![None; (cells + 1) * (cells + 1)];
-    let mut sky = vec![Gathered::default(); sun.len()];
-    let rows = sun.par_chunks_mut(cells + 1).zip(sky.par_chunks_mut(cells + 1));
-    rows.enumerate().with_min_len(32).for_each(|(row, (sun, sky))| {
-        for column in 0..=cells {
-            let site = surface.site(column, row);
-            let spans = [column, row].map(|index| span(index, cells));
-            let (centre, arms) = footprint(&site, spans, &facets, cells);
-            let centre = centre + site.normal * clearance;
-            sun[column] = (site.normal.dot(to_sun) > 0.0)
-                .then(|| byte(occluders.sun_over(centre, arms, Casters::All)));
-            let share = row % block * block + column % block;
-            sky[column] = occluders.gather(centre, site.normal, share, block * block);
-        }
-    });
-    (sun, ambient(&sky, cells, block))
+    let lookout = Lookout { surface, facets, clearance, occluders };
+    (lookout.sun(content.sun.direction()), lookout.sky())
 }
 
-/// A texel's index, and the part of the patch that it covers, in texels.
-type Span = (f64, [f64; 2]);
-
-fn span(index: usize, cells: usize) -> Span {
-    let at = index as f64;
-    (at, [(at - 0.5).max(0.0), (at + 0.5).min(cells as f64)])
+/// A patch, with what it takes to send rays from just above it.
+struct Lookout<'a> {
+    surface: &'a Surface<'a>,
+    facets: Facets,
+    /// Metres above its facets at which rays start.
+    clearance: f64,
+    occluders: &'a Occluders<'a>,
 }
 
-/// The centre and the arms of a texel's area, raised until it clears the patch's own facets. A
-/// texel on the border keeps to its patch: what lies beyond may be inside a wall.
-fn footprint(site: &Site, spans: [Span; 2], facets: &Facets, cells: usize) -> (DVec3, [DVec3; 2]) {
-    let (mut centre, mut arms) = (site.position, site.steps);
-    for (arm, (at, [from, to])) in arms.iter_mut().zip(spans) {
-        centre += *arm * ((from + to) / 2.0 - at);
-        *arm *= (to - from) / 2.0;
+impl Lookout<'_> {
+    fn sun(&self, to_sun: DVec3) -> Vec<Option<u8>> {
+        let side = self.surface.cells + 1;
+        let group = |first: usize| first..(first + GROUP).min(side);
+        let mut sun = vec![None; side * side];
+        let bands = sun.par_chunks_mut(GROUP * side).enumerate().with_min_len(12);
+        bands.for_each(|(band, sun)| {
+            for columns in (0..side).step_by(GROUP).map(group) {
+                let (rows, mut together) = (group(band * GROUP), None);
+                for (column, row) in pairs(columns.clone(), rows.clone()) {
+                    if self.surface.site(column, row).normal.dot(to_sun) > 0.0 {
+                        let all = *together.get_or_insert_with(|| self.sun_on(&columns, &rows));
+                        sun[(row - rows.start) * side + column] = Some(match all {
+                            0 | u8::MAX => all,
+                            _ => self.sun_on(&(column..column + 1), &(row..row + 1)),
+                        });
+                    }
+                }
+            }
+        });
+        sun
     }
-    let (cell, mut lift) = ((cells as f64).recip(), 0.0_f64);
-    for u in spans[0].1 {
-        for v in spans[1].1 {
-            lift = lift.max((facets.point(u * cell, v * cell) - site.position).dot(site.normal));
-        }
+
+    /// One beam from the area of these texels, raised until it clears the patch's own facets. It
+    /// keeps to its patch: what lies beyond the border may be inside a wall.
+    fn sun_on(&self, columns: &Range<usize>, rows: &Range<usize>) -> u8 {
+        let cells = self.surface.cells as f64;
+        let middle = |texels: &Range<usize>| (texels.start + texels.end - 1) / 2;
+        let ends = |texels: &Range<usize>| {
+            [(texels.start as f64 - 0.5).max(0.0), (texels.end as f64 - 0.5).min(cells)]
+        };
+        let (column, row) = (middle(columns), middle(rows));
+        let (site, [left, right], [top, bottom]) =
+            (self.surface.site(column, row), ends(columns), ends(rows));
+        let lift = |u: f64, v: f64| self.lift(&site, u, v);
+        let lift =
+            lift(left, top).max(lift(right, top)).max(lift(left, bottom)).max(lift(right, bottom));
+        let [across, down] = site.steps;
+        let centre = site.position
+            + across * ((left + right) / 2.0 - column as f64)
+            + down * ((top + bottom) / 2.0 - row as f64);
+        let arms = [across * ((right - left) / 2.0), down * ((bottom - top) / 2.0)];
+        byte(self.occluders.sun_over(centre + site.normal * lift, arms, Casters::All))
     }
-    (centre + site.normal * (lift + 0.02 * site.spacing()), arms)
+
+    fn sky(&self) -> Image {
+        let sparse = self.occluders.quality() == LightQuality::Draft && self.surface.cells >= 32;
+        let stride = if sparse { 2 } else { 1 };
+        let cells = self.surface.cells / stride;
+        let block = BLOCK.min(cells);
+        let mut sky = vec![Gathered::default(); (cells + 1) * (cells + 1)];
+        sky.par_chunks_mut(cells + 1).enumerate().with_min_len(32).for_each(|(row, sky)| {
+            for (column, sky) in sky.iter_mut().enumerate() {
+                let (origin, normal) = self.above(column * stride, row * stride);
+                let share = row % block * block + column % block;
+                *sky = self.occluders.gather(origin, normal, share, block * block);
+            }
+        });
+        ambient(&sky, cells, block)
+    }
+
+    /// Where a texel's single rays start, a little in from the patch's border, and its normal.
+    fn above(&self, column: usize, row: usize) -> (DVec3, DVec3) {
+        let site = self.surface.site(column, row);
+        let inside = |at: usize| (at as f64).clamp(0.25, self.surface.cells as f64 - 0.25);
+        let (u, v) = (inside(column), inside(row));
+        let inwards = site.steps[0] * (u - column as f64) + site.steps[1] * (v - row as f64);
+        (site.position + inwards + site.normal * self.lift(&site, u, v), site.normal)
+    }
+
+    /// How far above a site's tangent plane a ray must start, at a place given in texels.
+    #[inline]
+    fn lift(&self, site: &Site, column: f64, row: f64) -> f64 {
+        let cell = (self.surface.cells as f64).recip();
+        let facet = self.facets.point(column * cell, row * cell);
+        (facet - site.position).dot(site.normal).max(0.0) + 0.02 * site.spacing() + self.clearance
+    }
+}
+
+fn pairs(columns: Range<usize>, rows: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+    rows.flat_map(move |row| columns.clone().map(move |column| (column, row)))
 }
 
 /// Sums the texels around each corner of a block, with the same weight for every direction.
@@ -104,9 +160,11 @@ fn byte(fraction: f32) -> u8 {
 
 impl Exposures<'_> {
     /// For a texel that is lit with this normal.
+    #[inline]
     pub fn at(&self, column: usize, row: usize, normal: DVec3) -> Exposure {
-        let cells = self.sun.len().isqrt() - 1;
-        let ambient = self.ambient.sample([column, row].map(|at| at as f32 / cells as f32)) / 255.0;
+        let cells = self.cells;
+        let place = [column as f32 / cells as f32, row as f32 / cells as f32];
+        let ambient = self.ambient.sample(place) * (1.0 / 255.0);
         Exposure {
             sun: self.softened_sun(column, row, cells),
             sky: Exposure::open(normal).sky * ambient.w,
@@ -115,6 +173,7 @@ impl Exposures<'_> {
     }
 
     /// Mixes in a little of the neighbours, or the bilinear filter would show each texel's shape.
+    #[inline]
     fn softened_sun(&self, column: usize, row: usize, cells: usize) -> f32 {
         let sun = |column: usize, row: usize| self.sun[row * (cells + 1) + column];
         let Some(own) = sun(column, row) else { return 0.0 };

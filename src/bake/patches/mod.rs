@@ -12,10 +12,10 @@ mod surface;
 
 pub use sizes::lightmap_cells;
 
-use super::{Light, Occluders, paint};
+use super::{Exposure, Light, Occluders, paint};
 use crate::progress::{Meter, Progress};
 use crate::scene::{Content, Material, Scene};
-use crate::texture::{Image, Wrap};
+use crate::texture::{Image, Shading, Wrap};
 use exposure::Exposures;
 use rayon::prelude::*;
 use seams::Seams;
@@ -42,7 +42,8 @@ pub fn bake(
     let smooth = |first, second| stitch::is_smooth(content, &backs, [first, second]);
     stitch::stitch(&mut ambient, &seams, smooth);
     let painted = (0..cells.len()).into_par_iter().map(|index| {
-        let exposures = Exposures { sun: sun[index].as_ref()?, ambient: ambient[index].as_ref()? };
+        let (sun, ambient) = (sun[index].as_ref()?, ambient[index].as_ref()?);
+        let exposures = Exposures { cells: cells[index]?, sun, ambient };
         Some(lightmap(content, &light, &surface(index)?, &exposures))
     });
     let mut lightmaps: Vec<_> = painted.collect();
@@ -59,19 +60,32 @@ fn lightmap(content: &Content, light: &Light, surface: &Surface, exposures: &Exp
         let point = surface.paint_point(column, row);
         let painted = paint(material, &point);
         let mut exposure = exposures.at(column, row, painted.normal);
-        // A painted bump may face the sun where the ground turns away from it. Fade it out there,
-        // or the light would end on a line of whole texels.
-        let (ground, bump) = (point.normal.dot(light.to_sun), painted.normal.dot(light.to_sun));
-        if bump > 0.0 {
-            exposure.sun *= (6.0 * ground / bump).clamp(0.0, 1.0) as f32;
+        if material.painter.is_some() {
+            let facing = |normal: glam::DVec3| normal.dot(light.to_sun) as f32;
+            exposure = modelled(exposure, facing(point.normal), facing(painted.normal));
         }
         light.texel(exposure, &painted)
     })
 }
 
+/// Keeps painted bumps in sight, given how squarely the ground and the bump face the sun.
+#[inline]
+fn modelled(exposure: Exposure, ground: f32, bump: f32) -> Exposure {
+    // A bump may face the sun where the ground turns away from it. Fade it out there, or the light
+    // would end on a line of whole texels.
+    let grazed = if bump > 0.0 { (6.0 * ground / bump).clamp(0.0, 1.0) } else { 1.0 };
+    // The eye adapts to a whole slope that faces the sun, and still sees its bumps.
+    let adapted = (1.0 + 1.8 * (ground - 0.42).max(0.0)).recip();
+    // The sky is brightest on the sun's side, which gives shape to what lies in shadow.
+    let skylit = (1.0 + 1.1 * (bump - ground) + 0.4 * (ground - 0.35).min(0.2)).max(0.3);
+    Exposure { sun: exposure.sun * grazed * adapted, sky: exposure.sky * skylit, ..exposure }
+}
+
+/// Layered ground is one surface, whatever its textures.
 fn painted_alike(first: &Material, second: &Material) -> bool {
+    let layered = first.shading == Shading::Layers && second.shading == Shading::Layers;
     match (&first.painter, &second.painter) {
-        (Some(first), Some(second)) => Arc::ptr_eq(first, second),
+        (Some(first), Some(second)) => layered || Arc::ptr_eq(first, second),
         (first, second) => first.is_none() && second.is_none(),
     }
 }

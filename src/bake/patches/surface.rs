@@ -51,9 +51,10 @@ impl<'a> Surface<'a> {
         }
     }
 
+    #[inline]
     pub fn paint_point(&self, column: usize, row: usize) -> PaintPoint {
         let site = self.site(column, row);
-        let [u, v] = [column, row].map(|index| index as f32 / self.cells as f32);
+        let (u, v) = (column as f32 / self.cells as f32, row as f32 / self.cells as f32);
         let [a, b, c, d] = self.patch.texture;
         let texture = a.lerp(b, u).lerp(c.lerp(d, u), v);
         PaintPoint {

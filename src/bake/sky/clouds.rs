@@ -6,7 +6,7 @@
 use super::{Air, fade};
 use crate::generate::noise::Noise;
 use crate::scene::Atmosphere;
-use glam::{DVec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 
 pub struct Clouds {
     cover: f32,
@@ -26,19 +26,21 @@ impl Clouds {
         }
     }
 
-    pub fn over(&self, sky: Vec3, direction: Vec3, air: &Air) -> Vec3 {
-        let through_haze = fade(0.015, 0.2, direction.y);
-        if self.cover == 0.0 || through_haze == 0.0 {
-            return sky;
-        }
-        let white = air.sunlight.lerp(Vec3::splat(255.0), 0.6) * 0.985;
-        let sky = sky.lerp(white.max(sky), self.streak(direction) * through_haze);
-        let place = on_sheet(direction);
-        let broad = self.heap(place);
+    /// What changes slowly: the sky under its streaks, and in `w` the depth of the heaps.
+    pub fn background(&self, direction: Vec3, air: &Air) -> Vec4 {
+        let sky = air.clear(direction);
+        let streak = self.streak(direction) * through_haze(direction);
+        sky.lerp(white(air).max(sky), streak).extend(self.heap(on_sheet(direction)))
+    }
+
+    #[inline]
+    pub fn over(&self, background: Vec4, direction: Vec3, air: &Air) -> Vec3 {
+        let (sky, broad) = (air.with_sun(background.xyz(), direction), background.w);
         // The billows cannot lift this much clear sky into cloud.
-        if broad < -0.3 {
+        if self.cover == 0.0 || broad < -0.24 {
             return sky;
         }
+        let place = on_sheet(direction);
         let billow = 0.3 * self.billows.at(place) as f32;
         let depth = broad + billow;
         if depth <= 0.0 {
@@ -50,9 +52,9 @@ impl Clouds {
             self.heap(place + towards * 1.5) + 0.3 * self.billows.at(place + towards * 0.6) as f32;
         let shade = fade(-0.25, 0.45, 1.3 * (beyond - depth) + 0.55 * depth - 0.1);
         let underside = air.haze.lerp(air.zenith, 0.2).lerp(Vec3::splat(170.0), 0.3);
-        let cloud = white.lerp(underside, shade * 0.9);
+        let cloud = white(air).lerp(underside, shade * 0.9);
         let cloud = cloud.lerp(Vec3::splat(255.0), air.glow(direction, 90.0));
-        sky.lerp(cloud, fade(0.0, 0.2, depth) * through_haze * 0.97)
+        sky.lerp(cloud, fade(0.0, 0.2, depth) * through_haze(direction) * 0.97)
     }
 
     /// Above 0 inside a cloud.
@@ -68,6 +70,14 @@ impl Clouds {
             DVec2::new(place.dot(DVec2::new(0.22, 0.12)), place.dot(DVec2::new(-0.6, 1.1)));
         fade(0.0, 0.9, self.streaks.at(drawn_out) as f32) * self.cover.min(0.3)
     }
+}
+
+fn white(air: &Air) -> Vec3 {
+    air.sunlight.lerp(Vec3::splat(255.0), 0.6) * 0.985
+}
+
+fn through_haze(direction: Vec3) -> f32 {
+    fade(0.015, 0.2, direction.y)
 }
 
 /// Where a direction meets a sheet at height 1 that curves down to the horizon.

@@ -1,35 +1,72 @@
 //! A sun and an atmosphere in, the whole sky out as one image: air, sun, clouds and far ranges.
 //!
-//! It is painted in sRGB, from 0 to 255, as the fog is. At and below the horizon it is exactly the
-//! fog's colour, so ground that fades into it leaves no line.
+//! It is painted in sRGB, from 0 to 255, as the fog is. Below the horizon, or below the foot of the
+//! ranges, it is exactly the fog's colour, so ground that fades into it leaves no line.
 
 mod clouds;
 mod ranges;
 
 use crate::generate::noise::smoothstep;
-use crate::scene::{Atmosphere, Sun};
+use crate::scene::{Atmosphere, Content, Sun};
 use crate::texture::{Image, Wrap, dome};
 use clouds::Clouds;
-use glam::{Vec3, Vec4Swizzles};
+use glam::{Vec3, Vec4, Vec4Swizzles};
 use ranges::Ranges;
+use rayon::prelude::*;
 
 /// At the horizon a texel is then about one pixel of the default frame.
 pub const SKY_CELLS: usize = 1024;
 
-pub fn paint(sun: &Sun, atmosphere: &Atmosphere) -> Image {
-    let air = Air::new(sun, atmosphere);
-    let (clouds, ranges) = (Clouds::new(atmosphere), Ranges::new(&air, atmosphere));
+/// The cells of the grid on which all that changes slowly is worked out.
+const WASH_CELLS: usize = SKY_CELLS / 4;
+
+pub fn paint(content: &Content) -> Image {
+    let atmosphere = &content.atmosphere;
+    let (air, clouds) = (Air::new(&content.sun, atmosphere), Clouds::new(atmosphere));
+    // Water reaches the horizon, so nothing can show below it.
+    let ranges = Ranges::new(&air, atmosphere, content.water.is_none());
+    let wash = Wash::new(|direction| clouds.background(direction, &air));
     Image::from_fn(SKY_CELLS, Wrap::Clamp, |column, row| {
-        let direction = dome::direction([column, row].map(|at| at as f32 / SKY_CELLS as f32));
+        let direction = direction(column, row, SKY_CELLS);
         let mut colour = air.haze;
         if direction.y > 0.0 {
-            colour = clouds.over(air.with_sun(direction), direction, &air);
-            let land = ranges.at(direction);
-            colour = colour * (1.0 - land.w) + land.xyz();
+            colour = clouds.over(wash.at(column, row), direction, &air);
         }
-        let [red, green, blue] = (colour + 0.5).to_array().map(|channel| channel as u8);
-        [blue, green, red, 255]
+        let land = ranges.at(direction);
+        let colour = colour * (1.0 - land.w) + land.xyz() + 0.5;
+        [colour.z as u8, colour.y as u8, colour.x as u8, 255]
     })
+}
+
+#[inline]
+fn direction(column: usize, row: usize, cells: usize) -> Vec3 {
+    dome::direction([column as f32 / cells as f32, row as f32 / cells as f32])
+}
+
+/// A smooth function of direction, from a coarse grid.
+struct Wash(Vec<Vec4>);
+
+impl Wash {
+    const SIDE: usize = WASH_CELLS + 2;
+
+    fn new(value: impl Fn(Vec3) -> Vec4 + Sync) -> Self {
+        let values = (0..Self::SIDE * Self::SIDE).into_par_iter().map(|index| {
+            let direction = direction(index % Self::SIDE, index / Self::SIDE, WASH_CELLS);
+            let needed = direction.y > -0.03;
+            if needed { value(direction.with_y(direction.y.max(0.0))) } else { Vec4::ZERO }
+        });
+        Self(values.collect())
+    }
+
+    /// At a texel of the sky's image above the horizon.
+    #[inline]
+    fn at(&self, column: usize, row: usize) -> Vec4 {
+        const STEP: usize = SKY_CELLS / WASH_CELLS;
+        let (across, down) = ((column % STEP) as f32, (row % STEP) as f32);
+        let near = &self.0[row / STEP * Self::SIDE + column / STEP..];
+        let line = |first: usize| near[first].lerp(near[first + 1], across / STEP as f32);
+        line(0).lerp(line(Self::SIDE), down / STEP as f32)
+    }
 }
 
 /// The clear sky.
@@ -37,7 +74,7 @@ struct Air {
     haze: Vec3,
     zenith: Vec3,
     to_sun: Vec3,
-    /// The sun's hue, as bright as can be shown.
+    /// The sun's hue, as bright as can be shown, and paled as glare pales it.
     sunlight: Vec3,
 }
 
@@ -48,7 +85,7 @@ impl Air {
             haze: atmosphere.haze.map(f32::from).into(),
             zenith: atmosphere.zenith.map(f32::from).into(),
             to_sun: sun.direction().as_vec3(),
-            sunlight: hue.map(|linear| 255.0 * libm::powf(linear, 1.0 / 2.2)),
+            sunlight: hue.map(|linear| 255.0 * libm::powf(linear, 0.22)),
         }
     }
 
@@ -68,14 +105,19 @@ impl Air {
         blue.lerp(self.sunlight, glow * fade(0.0, 0.12, direction.y))
     }
 
-    fn with_sun(&self, direction: Vec3) -> Vec3 {
+    #[inline]
+    fn with_sun(&self, sky: Vec3, direction: Vec3) -> Vec3 {
+        if direction.dot(self.to_sun) < 0.94 {
+            return sky;
+        }
         let disc = fade(0.99968, 0.99984, direction.dot(self.to_sun));
         let shine =
             (disc + 1.3 * self.glow(direction, 420.0)).min(1.0) * fade(0.0, 0.03, direction.y);
-        self.clear(direction).lerp(self.sunlight.lerp(Vec3::splat(255.0), 0.5 + disc / 2.0), shine)
+        sky.lerp(self.sunlight.lerp(Vec3::splat(255.0), 0.3 + 0.7 * disc), shine)
     }
 }
 
+#[inline]
 fn fade(from: f32, to: f32, at: f32) -> f32 {
     smoothstep(from.into(), to.into(), at.into()) as f32
 }

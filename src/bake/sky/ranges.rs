@@ -2,6 +2,7 @@
 //!
 //! They are real relief in rings around the eye, lit by the sun and drawn from front to back, one
 //! bearing at a time. So faces, spurs and passes fit the skyline, as no painted outline's would.
+//! The nearer rings stand lower, down to far below the horizon, as they do from a mountainside.
 
 use super::{Air, fade};
 use crate::generate::noise::Noise;
@@ -10,57 +11,68 @@ use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 use std::f32::consts::TAU;
 
-const BEARINGS: usize = 2560;
+const BEARINGS: usize = 2304;
 /// The steps from the nearest ground, at distance 1, to the farthest.
 const STEPS: usize = 144;
 const FARTHEST: f32 = 3.0;
 /// The panorama's rows for a rise of 1 in 1: a few more than the sky's image has.
 const ROWS_PER_SLOPE: f32 = 512.0;
 
-/// For each bearing, from the horizon up: colour times coverage, and coverage.
-pub struct Ranges(Vec<Vec<Vec4>>);
+/// The steepest fall to the foot of the ranges: the sky's image ends just below it.
+const DEEPEST: f32 = 0.215;
+
+pub struct Ranges {
+    /// The fall to the first row.
+    depth: f32,
+    /// For each bearing, from the foot up: colour times coverage, and coverage.
+    columns: Vec<Vec<Vec4>>,
+}
 
 struct Land<'a> {
     air: &'a Air,
-    /// The rise of the highest summit.
+    /// The rise of the highest summit, and the fall to the nearest valley.
     top: f32,
-    /// For each bearing, from near to far.
+    depth: f32,
+    /// For each bearing, from near to far, with heights above the valleys.
     points: Vec<[Vec3; STEPS]>,
 }
 
 impl Ranges {
-    pub fn new(air: &Air, atmosphere: &Atmosphere) -> Self {
+    pub fn new(air: &Air, atmosphere: &Atmosphere, below_horizon: bool) -> Self {
         if atmosphere.ranges <= 0.0 {
-            return Self(Vec::new());
+            return Self { depth: 0.0, columns: Vec::new() };
         }
         let top = libm::tanf(atmosphere.ranges.min(45.0).to_radians());
-        let land = Land::new(air, top, atmosphere.seed);
-        Self((0..BEARINGS).into_par_iter().map(|bearing| land.column(bearing)).collect())
+        let depth = if below_horizon { (2.0 * top).min(DEEPEST) } else { 0.0 };
+        let land = Land::new(air, [top, depth], atmosphere.seed);
+        let columns = (0..BEARINGS).into_par_iter().map(|bearing| land.column(bearing));
+        Self { depth, columns: columns.collect() }
     }
 
-    /// Colour times coverage, and coverage, in a direction above the horizon.
+    /// Colour times coverage, and coverage.
+    #[inline]
     pub fn at(&self, direction: Vec3) -> Vec4 {
-        let row = direction.y / direction.xz().length() * ROWS_PER_SLOPE - 0.5;
-        if self.0.first().is_none_or(|column| row >= column.len() as f32) {
+        let Some(first) = self.columns.first() else { return Vec4::ZERO };
+        let row = (direction.y / direction.xz().length() + self.depth) * ROWS_PER_SLOPE - 0.5;
+        if !(0.0..first.len() as f32 - 1.0).contains(&row) {
             return Vec4::ZERO;
         }
         let bearing = (libm::atan2f(direction.z, direction.x) / TAU + 1.0) * BEARINGS as f32;
-        let [left, right] = [0, 1].map(|next| {
-            let column = &self.0[(bearing as usize + next) % BEARINGS];
-            let at = |row: usize| column.get(row).copied().unwrap_or_default();
-            at(row as usize).lerp(at(row as usize + 1), row.max(0.0).fract())
-        });
-        left.lerp(right, bearing.fract())
+        let (left, below) = (bearing as usize, row as usize);
+        let at = |bearing: usize| {
+            let column = &self.columns[bearing % BEARINGS];
+            column[below].lerp(column[below + 1], row - below as f32)
+        };
+        at(left).lerp(at(left + 1), bearing - left as f32)
     }
 }
 
 impl<'a> Land<'a> {
-    fn new(air: &'a Air, top: f32, seed: u32) -> Self {
+    fn new(air: &'a Air, [top, depth]: [f32; 2], seed: u32) -> Self {
         let seed = |part: u32| seed.wrapping_mul(8).wrapping_add(part);
         // Higher mountains are wider too.
-        let width = f64::from(top.max(0.03)) * 9.0;
-        let (crests, massifs) =
-            (Noise::ridged(seed(3), width, 6), Noise::new(seed(4), 1.6 * width, 1));
+        let width = f64::from(top.max(0.03)) * 8.0;
+        let crests = Noise::ridged(seed(3), width, 6);
         let distances: [f32; STEPS] =
             std::array::from_fn(|step| libm::powf(FARTHEST, step as f32 / (STEPS - 1) as f32));
         let points = (0..BEARINGS).into_par_iter().map(|bearing| {
@@ -68,24 +80,31 @@ impl<'a> Land<'a> {
             distances.map(|distance| {
                 let place = Vec2::new(east, south) * distance;
                 let crest = 0.5 + 0.5 * crests.at(place.as_dvec2()) as f32;
-                let massif = 0.78 + 0.22 * massifs.at(place.as_dvec2()) as f32;
                 // Each range looks over the one before, and the last sinks behind its own crest.
-                let ring =
-                    fade(0.9, 1.25, distance) * (0.2 + 0.3 * distance) * fade(3.15, 2.75, distance);
-                Vec3::new(place.x, crest * crest.sqrt() * massif * ring * distance, place.y)
+                let ring = fade(0.97, 1.15, distance)
+                    * (0.4 + 0.2 * distance)
+                    * fade(3.15, 2.75, distance);
+                Vec3::new(place.x, crest * crest.sqrt() * ring * distance, place.y)
             })
         });
-        let mut points: Vec<_> = points.collect();
-        let highest = points.as_flattened().iter().map(|&point| rise(point)).fold(0.0, f32::max);
-        points.as_flattened_mut().iter_mut().for_each(|point| point.y *= top / highest);
-        Self { air, top, points }
+        let points = points.collect();
+        let mut land = Self { air, top, depth, points };
+        let room = |&point: &Vec3| (top - land.valley(point)) / rise(point).max(1e-6);
+        let scale = land.points.as_flattened().iter().map(room).fold(f32::MAX, f32::min);
+        land.points.as_flattened_mut().iter_mut().for_each(|point| point.y *= scale);
+        land
+    }
+
+    /// The rise, below 0, at which the eye sees the valley under a point.
+    fn valley(&self, point: Vec3) -> f32 {
+        -self.depth * (1.0 - 0.72 * farness(point))
     }
 
     fn column(&self, bearing: usize) -> Vec<Vec4> {
-        let mut rows = vec![Vec4::ZERO; (self.top * ROWS_PER_SLOPE) as usize + 2];
+        let mut rows = vec![Vec4::ZERO; ((self.top + self.depth) * ROWS_PER_SLOPE) as usize + 3];
         let mut skyline = 0.0;
         for (step, &point) in self.points[bearing].iter().enumerate() {
-            let reached = rise(point) * ROWS_PER_SLOPE;
+            let reached = (self.depth + self.valley(point) + rise(point)) * ROWS_PER_SLOPE;
             if reached > skyline {
                 let ground = self.ground(bearing, step);
                 for (row, sum) in
@@ -106,22 +125,25 @@ impl<'a> Land<'a> {
             [BEARINGS - 1, 0, 1].map(|offset| &self.points[(bearing + offset) % BEARINGS]);
         let outwards = here[(step + 1).min(STEPS - 1)] - here[step.saturating_sub(1)];
         let normal = (right[step] - left[step]).cross(outwards).normalize_or(Vec3::Y);
-        let sun = fade(0.0, 0.6, normal.dot(self.air.to_sun));
-        let shade = self.air.haze.lerp(self.air.zenith, 0.42) * 0.93;
-        let snow = shade.lerp(self.air.sunlight.lerp(Vec3::splat(255.0), 0.35), sun);
-        let rock = snow * Vec3::new(0.52, 0.54, 0.62);
-        snow.lerp(rock, fade(0.74, 0.58, normal.y))
+        let sun = fade(0.1, 0.65, normal.dot(self.air.to_sun));
+        let shade = self.air.haze.lerp(self.air.zenith, 0.5) * 0.93;
+        let snow = shade.lerp(self.air.sunlight.lerp(Vec3::splat(255.0), 0.3), sun);
+        let rock = snow * Vec3::new(0.56, 0.6, 0.72);
+        snow.lerp(rock, fade(0.66, 0.5, normal.y))
     }
 
-    /// Far ground takes the sky's colour, and low ground sinks into the haze.
+    /// Far ground pales, and mist lies in the valleys.
     fn through_air(&self, ground: Vec3, point: Vec3, row: usize) -> Vec3 {
-        let (distance, rise) = (point.xz().length(), row as f32 / ROWS_PER_SLOPE);
-        let direction = (point.with_y(rise * distance)).normalize();
-        let air = self.air.clear(direction).lerp(self.air.haze, 0.5);
-        let depth = (distance - 1.0) / (FARTHEST - 1.0);
-        let mist = fade(0.22 * depth, 0.3 + 0.45 * depth, rise / self.top);
-        air.lerp(ground, mist * (0.85 - 0.25 * depth))
+        let above_foot = row as f32 / ROWS_PER_SLOPE;
+        let height = (above_foot - self.depth - self.valley(point)) / self.top;
+        let clear = fade(0.05, 0.75, height) * fade(0.0, 0.5, above_foot / self.top);
+        self.air.haze.lerp(ground, clear * (0.8 - 0.12 * farness(point)))
     }
+}
+
+/// From 0 for the nearest ground to 1 for the farthest.
+fn farness(point: Vec3) -> f32 {
+    (point.xz().length() - 1.0) / (FARTHEST - 1.0)
 }
 
 /// The tangent of the angle at which the eye sees a point.

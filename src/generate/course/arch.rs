@@ -1,4 +1,4 @@
-//! The ground in, the patches of what spans it out: a rock arch and an ice tunnel.
+//! The ground in, the patches of what spans it out: a rock arch and a cave with a roof of ice.
 //!
 //! Each is a closed loop swept over the run from one buried foot to the other, so it has a top
 //! and an underside, which no heightmap has.
@@ -45,18 +45,18 @@ const ARCHES: [Arch; 2] = [
         roughness: 2.6,
         rows: 8,
         dress: Dress::RockArch,
-        tile: 30.0,
+        tile: 22.0,
     },
     Arch {
         along: (TUNNEL.start + TUNNEL.end) / 2.0,
         depth: (TUNNEL.end - TUNNEL.start) / 2.0,
-        span: DVec2::new(17.0, 15.5),
-        thickness: [5.5, 7.0],
-        lean: 1.5,
-        roughness: 2.0,
+        span: DVec2::new(21.0, 14.5),
+        thickness: [3.6, 7.5],
+        lean: 2.5,
+        roughness: 1.7,
         rows: 12,
-        dress: Dress::Ice,
-        tile: 15.0,
+        dress: Dress::Cave,
+        tile: 22.0,
     },
 ];
 

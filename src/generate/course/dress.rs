@@ -9,16 +9,18 @@ use glam::DVec2;
 use std::sync::Arc;
 
 /// Metres across and along that one texture covers. The run is seen end on, so its tile is long.
-pub const RUN_TILE: DVec2 = DVec2::new(8.0, 16.0);
-pub const MOUNTAIN_TILE: DVec2 = DVec2::new(56.0, 72.0);
+pub const RUN_TILE: DVec2 = DVec2::new(4.0, 8.0);
+pub const MOUNTAIN_TILE: DVec2 = DVec2::new(44.0, 70.0);
+pub const CLIFF_TILE: DVec2 = DVec2::new(20.0, 26.0);
 
 /// The materials, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dress {
     Run,
     Mountain,
+    Gorge,
     RockArch,
-    Ice,
+    Cave,
     Pine,
     Boulder,
     Sign,
@@ -29,7 +31,7 @@ pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let textures = vec![
         patterns::run(random.bits()),
         patterns::mountain(random.bits()),
-        patterns::ice(random.bits()),
+        patterns::cliff(random.bits()),
         skins::pine(random.bits()),
         skins::boulder(random.bits()),
         signs::sheet(),
@@ -48,8 +50,9 @@ pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let materials = vec![
         layered(0, Cover::Run),
         layered(1, Cover::Mountain),
-        layered(1, Cover::Rock),
-        layered(2, Cover::Ice),
+        layered(2, Cover::Gorge),
+        layered(2, Cover::Rock),
+        layered(2, Cover::Cave),
         plain(3, true),
         plain(4, false),
         plain(5, false),

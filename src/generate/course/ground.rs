@@ -1,7 +1,7 @@
 //! The valley's control net in; its dressed patches, and the true surface at any place, out.
 
-use super::dress::{Dress, MOUNTAIN_TILE, RUN_TILE};
-use super::layout::{FINISH, FLOOR, groomed_reach, remoteness};
+use super::dress::{CLIFF_TILE, Dress, MOUNTAIN_TILE, RUN_TILE};
+use super::layout::{FINISH, FLOOR, GORGE, groomed_reach, remoteness, within};
 use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;
@@ -45,10 +45,10 @@ impl Ground {
         let locate = |at: DVec2| ([at.y as usize, at.x as usize], at.fract());
         let mut at = DVec2::new(column as f64, row as f64) + 0.5;
         for _ in 0..8 {
-            let (cell, within) = locate(at);
+            let (cell, inside) = locate(at);
             let patch = self.chart.patch(cell);
-            let [by_u, by_v] = patch.tangents(within.x, within.y);
-            let miss = DVec2::new(across, along) - patch.point(within.x, within.y).xy();
+            let [by_u, by_v] = patch.tangents(inside.x, inside.y);
+            let miss = DVec2::new(across, along) - patch.point(inside.x, inside.y).xy();
             let step = DMat2::from_cols(by_u.xy(), by_v.xy()).inverse() * miss;
             at = (at + step.clamp_length_max(1.0)).clamp(DVec2::ZERO, last);
         }
@@ -76,16 +76,23 @@ impl Ground {
         let from_middle = (2 * cell[1] + 1).abs_diff(self.chart.columns()) / 2;
         let by_the_run =
             from_middle < RUN_COLUMNS && (FLOOR.start - 30.0..FLOOR.end + 30.0).contains(&middle.y);
-        let texture = Spline::corners(cell).map(|knot| match by_the_run {
-            true => DVec2::new(self.girth(knot), self.chart.knot(knot).y) / RUN_TILE,
-            false => self.chart.knot(knot).xy() / MOUNTAIN_TILE,
+        let dress = match by_the_run {
+            true if from_middle >= 2 && within(&GORGE, 55.0, middle.y) > 0.0 => Dress::Gorge,
+            true => Dress::Run,
+            false => Dress::Mountain,
+        };
+        let unrolled = |knot| DVec2::new(self.girth(knot), self.chart.knot(knot).y);
+        let texture = Spline::corners(cell).map(|knot| match dress {
+            Dress::Run => unrolled(knot) / RUN_TILE,
+            Dress::Gorge => unrolled(knot) / CLIFF_TILE,
+            _ => self.chart.knot(knot).xy() / MOUNTAIN_TILE,
         });
         let cells = match remote {
-            ..16.0 => 32,
-            ..172.0 => 16,
-            _ => 4,
+            ..16.0 if from_middle < 3 => 32,
+            ..62.0 => 16,
+            ..172.0 => 8,
+            _ => 2,
         };
-        let dress = if by_the_run { Dress::Run } else { Dress::Mountain };
         SurfacePatch {
             texture: texture.map(|at| at.as_vec2()),
             light: LightSource::Own { cells: Some(cells) },

@@ -13,6 +13,9 @@ pub const ROLLERS: Range<f64> = 345.0..480.0;
 pub const HALF_PIPE: Range<f64> = 610.0..770.0;
 pub const GORGE: Range<f64> = 1020.0..1125.0;
 pub const TUNNEL: Range<f64> = 1050.0..1100.0;
+const ROLLER_LENGTH: f64 = 45.0;
+/// Summits on the sunny side, whose shadows cross the run.
+pub const SUMMITS: [f64; 3] = [400.0, 800.0, 1345.0];
 pub const SLALOMS: [Range<f64>; 3] = [45.0..330.0, 830.0..985.0, 1270.0..1410.0];
 pub const KICKERS: [Kicker; 3] = [
     Kicker { lip: 525.0, height: 2.6 },
@@ -28,8 +31,8 @@ pub struct Kicker {
 
 /// Degrees east of south. The run is straight wherever a rider is in the air.
 pub const HEADINGS: [(f64, f64); 13] = [
-    (30.0, 0.0),
-    (130.0, 14.0),
+    (30.0, 18.0),
+    (130.0, 12.0),
     (250.0, -36.0),
     (370.0, 24.0),
     (490.0, -4.0),
@@ -40,13 +43,13 @@ pub const HEADINGS: [(f64, f64); 13] = [
     (1180.0, 8.0),
     (1240.0, 12.0),
     (1335.0, -32.0),
-    (1440.0, 6.0),
+    (1440.0, 14.0),
 ];
 
 /// Metres down for each metre along. Landings are the steepest parts.
 pub const GRADES: [(f64, f64); 18] = [
-    (-10.0, 0.14),
-    (40.0, 0.27),
+    (-10.0, 0.22),
+    (40.0, 0.26),
     (200.0, 0.18),
     (320.0, 0.24),
     (510.0, 0.18),
@@ -73,18 +76,27 @@ pub fn eased(table: &[(f64, f64)], at: f64) -> f64 {
 }
 
 /// 1 within a stretch, falling to 0 over `fade` metres beyond each of its ends.
+#[inline]
 pub fn within(stretch: &Range<f64>, fade: f64, along: f64) -> f64 {
     smoothstep(stretch.start - fade, stretch.start, along)
         * smoothstep(stretch.end + fade, stretch.end, along)
 }
 
+/// How many rollers lie before a place. Their crests are a quarter of the way through each.
+#[inline]
+pub fn rollers_passed(along: f64, across: f64) -> f64 {
+    (along - ROLLERS.start + 0.3 * across) / ROLLER_LENGTH
+}
+
 /// How far a place is from the middle of the valley floor.
+#[inline]
 pub fn remoteness(along: f64, across: f64) -> f64 {
     let beyond = along - along.clamp(FLOOR.start, FLOOR.end);
     (across * across + beyond * beyond).sqrt()
 }
 
 /// How far the groomed snow reaches to each side.
+#[inline]
 pub fn groomed_reach(along: f64) -> f64 {
     12.5 + 3.0 * within(&HALF_PIPE, 30.0, along) - 3.5 * within(&GORGE, 40.0, along)
         + 4.0 * smoothstep(FINISH - 70.0, FINISH, along)

@@ -4,7 +4,9 @@
 //! and everything else is placed on that true surface by metres along and across the run.
 
 mod arch;
+mod builder;
 mod dress;
+mod furniture;
 mod ground;
 mod layout;
 mod models;
@@ -28,8 +30,9 @@ use ground::Ground;
 pub fn generate(seed: u32) -> Content {
     let mut random = Random::new(seed);
     let ground = Ground::new(&mut random);
-    let patches = ground.patches().chain(arch::patches(&ground, &mut random)).collect();
-    let (models, instances) = scatter::props(&ground, &mut random);
+    let arches = arch::patches(&ground, &mut random);
+    let (models, instances) = scatter::props(&ground, &arches, &mut random);
+    let patches = ground.patches().chain(arches).collect();
     let (materials, textures) = dress::wardrobe(&mut random);
     Content {
         patches,
@@ -37,11 +40,13 @@ pub fn generate(seed: u32) -> Content {
         instances,
         materials,
         textures,
-        sun: Sun { azimuth: 238.0, elevation: 23.0, colour: Vec3::new(1.75, 1.18, 0.36) },
+        sun: Sun { azimuth: 280.0, elevation: 25.0, colour: Vec3::new(1.98, 1.42, 0.5) },
         atmosphere: Atmosphere {
             far: Some(500.0),
-            fog_start: 0.3,
-            sky_light: Vec3::new(0.27, 0.42, 0.82),
+            fog_start: 0.35,
+            haze: [184, 204, 234],
+            zenith: [38, 98, 200],
+            sky_light: Vec3::new(0.3, 0.46, 0.84),
             ranges: 7.0,
             seed,
             ..Atmosphere::default()

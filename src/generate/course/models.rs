@@ -3,13 +3,13 @@
 //! Each stands at its origin and reaches well below it, so that it still meets ground that is
 //! sloping or coarsely drawn. Signs face up the run, which is −Z.
 
+use super::builder::{Builder, around, compass};
 use super::dress::Dress;
 use super::signs::Sign;
 use super::skins::BARK;
 use crate::generate::noise::Random;
-use crate::scene::{Corner, Face, Model};
+use crate::scene::{Corner, Model};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
-use std::f64::consts::TAU;
 
 /// The height of a pine at scale 1, in metres.
 pub const PINE_HEIGHT: f64 = 10.0;
@@ -17,7 +17,7 @@ pub const PINE_HEIGHT: f64 = 10.0;
 /// Tiers of boughs, each a cone whose rim dips at the tips and rises between them.
 pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Model {
     let mut model = Builder::new(Dress::Pine);
-    model.spike(DVec3::NEG_Y * 2.5, DVec3::Y * 6.0, 0.42, [BARK; 2]);
+    model.spike(DVec3::NEG_Y * 2.5, DVec3::Y * 6.0, 0.42, BARK);
     for tier in 0..tiers {
         let share = f64::from(tier) / f64::from(tiers);
         let foot = 1.3 + (PINE_HEIGHT - 1.9) * share * (1.08 - 0.1 * share);
@@ -64,117 +64,104 @@ pub fn boulder(random: &mut Random) -> Model {
     model.finish()
 }
 
-/// A flag between two poles.
-pub fn gate(flag: Sign) -> Model {
+/// Three icicles that hang from the origin.
+pub fn icicles(random: &mut Random) -> Model {
     let mut model = Builder::new(Dress::Sign);
-    let colour = [flag.texture(Vec2::new(0.5, 0.1)); 2];
-    for x in [-0.7, 0.7] {
-        model.spike(DVec3::new(x, -1.0, 0.0), DVec3::new(x, 3.1, 0.0), 0.1, colour);
+    for x in [-0.6, 0.0, 0.55] {
+        let tip = DVec3::new(x, -random.between(0.7..2.0), 0.0);
+        model.spike(tip.with_y(1.0), tip, 0.36, Sign::Ice.texture(Vec2::splat(0.5)));
     }
-    model.board(flag, DVec3::Y * 1.85, DVec2::new(0.7, 0.55), false);
     model.finish()
 }
 
-/// A board on two posts. A mirrored one points the other way.
-pub fn hoarding(sign: Sign, half: DVec2, mirrored: bool) -> Model {
+/// A flag between two poles.
+pub fn gate(flag: Sign) -> Model {
     let mut model = Builder::new(Dress::Sign);
-    let dark = [Sign::Name.texture(Vec2::new(0.5, 0.0)); 2];
-    for x in [-half.x, half.x] {
-        let top = DVec3::new(x, 1.2 + 2.0 * half.y, 0.0);
-        model.spike(top.with_y(-2.0), top, 0.16, dark);
+    for x in [-0.85, 0.85] {
+        model.tube(Sign::Steel, &[[x, -1.0, 0.06], [x, 2.75, 0.06]], 3);
     }
-    model.board(sign, DVec3::Y * (0.7 + half.y), half, mirrored);
+    model.board(flag, DVec3::Y * 1.9, DVec2::new(0.82, 0.72), false);
+    model.finish()
+}
+
+/// A tall flag that narrows to the foot of its pole.
+pub fn pennant(flag: Sign) -> Model {
+    let mut model = Builder::new(Dress::Sign);
+    model.spike(DVec3::NEG_Y * 1.5, DVec3::Y * 5.6, 0.13, Sign::Steel.texture(Vec2::splat(0.5)));
+    let [a, b, c, d] =
+        [[0.0, 5.8, 0.0], [0.0, 1.0, 0.0], [0.8, 1.6, 0.1], [1.4, 5.3, 0.1]].map(DVec3::from);
+    model.panel(flag, [a, b, c, d], false);
+    model.panel(flag, [d, c, b, a].map(|corner| corner - DVec3::Z * 0.03), true);
+    model.finish()
+}
+
+/// One length of a fence, four times as long as it is high.
+pub fn fence(sign: Sign, length: f64, mirrored: bool) -> Model {
+    let mut model = Builder::new(Dress::Sign);
+    let half = DVec2::new(length / 2.0, length / 8.0);
+    model.board(sign, DVec3::Y * (half.y + 0.15), half, mirrored);
+    let top = DVec3::new(half.x, 3.0 * half.y, 0.0);
+    model.spike(top.with_y(-1.5), top, 0.2, Sign::Steel.texture(Vec2::splat(0.5)));
     model.finish()
 }
 
 /// A banner over the run, between two padded towers that stand `reach` to each side.
 pub fn gantry(sign: Sign, reach: f64) -> Model {
     let mut model = Builder::new(Dress::Sign);
-    let half = DVec2::new(reach - 0.7, 1.7);
     for x in [-reach, reach] {
-        let ring = |height: f64, v: f32| -> Vec<Corner> {
-            let corner = |side: u8| {
-                let normal = compass(f64::from(side) / 4.0);
-                let texture = Sign::Padding.texture(Vec2::new(0.5, v));
-                Corner { position: normal * 0.75 + DVec3::new(x, height, 0.0), normal, texture }
-            };
-            (0..4).map(corner).collect()
-        };
-        let (upper, lower) = (ring(9.0, 0.0), ring(-2.5, 1.0));
-        let top = Corner { position: DVec3::new(x, 9.75, 0.0), normal: DVec3::Y, ..upper[0] };
-        for ([from, to], [below, next]) in around(&upper).zip(around(&lower)) {
-            model.face([top, from, to]);
-            model.quad([from, below, next, to]);
-        }
+        let rings = [[-2.0, 0.85], [2.0, 0.85], [5.5, 0.85], [9.4, 0.85], [10.2, 0.0]];
+        model.tube(Sign::Padding, &rings.map(|[y, radius]| [x, y, radius]), 4);
     }
-    model.board(sign, DVec3::Y * 7.1, half, false);
+    model.board(sign, DVec3::Y * 7.6, DVec2::new(reach - 0.6, 1.55), false);
     model.finish()
 }
 
-/// A level direction, so many turns counter-clockwise from east.
-fn compass(turns: f64) -> DVec3 {
-    let (north, east) = libm::sincos(turns * TAU);
-    DVec3::new(east, 0.0, -north)
+/// An inflated hoop over the whole run, with a sign on its crown.
+pub fn hoop(colours: Sign, sign: Sign, reach: f64) -> Model {
+    let mut model = Builder::new(Dress::Sign);
+    let ring = |step: u8| {
+        let out = compass((f64::from(step) - 0.7) / 13.2);
+        [reach * out.x, 0.8 * reach * -out.z, 1.05]
+    };
+    model.tube(colours, &(0..=8).map(ring).collect::<Vec<_>>(), 4);
+    model.board(sign, DVec3::new(0.0, 0.8 * reach, -1.2), DVec2::new(5.6, 1.4), false);
+    model.finish()
+}
+
+/// A hot-air balloon, with its basket at the origin.
+pub fn balloon(colours: Sign) -> Model {
+    let mut model = Builder::new(Dress::Sign);
+    let rings = [[2.6, 1.0], [7.5, 5.2], [13.0, 7.8], [18.2, 5.6], [20.4, 0.0]];
+    model.tube(colours, &rings.map(|[y, radius]| [0.0, y, radius]), 6);
+    model.tube(Sign::Timber, &[[0.0, -0.1, 0.0], [0.0, 0.0, 0.9], [0.0, 1.3, 1.0]], 3);
+    model.spike(DVec3::Y * 3.0, DVec3::Y * 0.6, 0.7, Sign::Steel.texture(Vec2::splat(0.5)));
+    model.finish()
+}
+
+/// A timber house under a thick roof of snow, with a gable towards the riders.
+pub fn chalet() -> Model {
+    let mut model = Builder::new(Dress::Sign);
+    for turned in [1.0, -1.0] {
+        let mut panel = |sign, corners: [[f64; 3]; 4]| {
+            model.panel(
+                sign,
+                corners.map(|[x, y, z]| DVec3::new(x * turned, y, z * turned)),
+                false,
+            );
+        };
+        panel(Sign::Wall, [[-5.0, 4.6, 5.0], [-5.0, -3.4, 5.0], [5.0, -3.4, 5.0], [5.0, 4.6, 5.0]]);
+        panel(Sign::Wall, [[5.0, 4.6, 5.0], [5.0, -3.4, 5.0], [5.0, -3.4, -5.0], [5.0, 4.6, -5.0]]);
+        panel(Sign::Timber, [[-0.1, 7.7, 5.0], [-5.0, 4.6, 5.0], [5.0, 4.6, 5.0], [0.1, 7.7, 5.0]]);
+        panel(Sign::Snow, [[0.0, 8.5, 6.2], [6.4, 4.6, 6.2], [6.4, 4.6, -6.2], [0.0, 8.5, -6.2]]);
+        panel(Sign::Timber, [[0.0, 7.7, -6.2], [6.4, 3.8, -6.2], [6.4, 3.8, 6.2], [0.0, 7.7, 6.2]]);
+        panel(Sign::Snow, [[6.4, 4.6, 6.2], [6.4, 3.8, 6.2], [6.4, 3.8, -6.2], [6.4, 4.6, -6.2]]);
+        panel(Sign::Snow, [[0.0, 8.5, 6.2], [0.0, 7.7, 6.2], [6.4, 3.8, 6.2], [6.4, 4.6, 6.2]]);
+        panel(Sign::Snow, [[-6.4, 4.6, 6.2], [-6.4, 3.8, 6.2], [0.0, 7.7, 6.2], [0.0, 8.5, 6.2]]);
+    }
+    model.finish()
 }
 
 /// The point of a texture that was drawn from above, so far towards its edge.
 fn from_above(direction: DVec3, reach: f64) -> Vec2 {
     (0.5 + direction.xz() * reach * 0.5).as_vec2()
-}
-
-/// Each corner of a ring with the next.
-fn around(ring: &[Corner]) -> impl Iterator<Item = [Corner; 2]> {
-    (0..ring.len()).map(|index| [ring[index], ring[(index + 1) % ring.len()]])
-}
-
-struct Builder {
-    faces: Vec<Face>,
-    dress: Dress,
-}
-
-impl Builder {
-    fn new(dress: Dress) -> Self {
-        Self { faces: Vec::new(), dress }
-    }
-
-    fn face(&mut self, corners: [Corner; 3]) {
-        self.faces.push(Face { corners, material: self.dress as u32 });
-    }
-
-    fn quad(&mut self, [a, b, c, d]: [Corner; 4]) {
-        self.face([a, b, c]);
-        self.face([a, c, d]);
-    }
-
-    /// An upright pole that tapers to a point, in three faces.
-    fn spike(&mut self, foot: DVec3, tip: DVec3, radius: f64, texture: [Vec2; 2]) {
-        let ring = [0.0, 1.0, 2.0].map(|side| {
-            let normal = compass(side / 3.0);
-            Corner { position: foot + normal * radius, normal, texture: texture[0] }
-        });
-        for [from, to] in around(&ring) {
-            let normal = (from.normal + to.normal).normalize();
-            self.face([Corner { position: tip, normal, texture: texture[1] }, from, to]);
-        }
-    }
-
-    /// A flat sign that reads rightly from both sides.
-    fn board(&mut self, sign: Sign, centre: DVec3, half: DVec2, mirrored: bool) {
-        for side in [-1.0, 1.0] {
-            let corner = |within: Vec2| {
-                let offset = (within.as_dvec2() * 2.0 - 1.0) * half * DVec2::new(side, -1.0);
-                let u = if mirrored { 1.0 - within.x } else { within.x };
-                Corner {
-                    position: centre + offset.extend(0.03 * side),
-                    normal: DVec3::Z * side,
-                    texture: sign.texture(within.with_x(u)),
-                }
-            };
-            self.quad([Vec2::ZERO, Vec2::Y, Vec2::ONE, Vec2::X].map(corner));
-        }
-    }
-
-    fn finish(self) -> Model {
-        Model { faces: self.faces }
-    }
 }

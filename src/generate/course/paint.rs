@@ -2,19 +2,23 @@
 //!
 //! This runs for every lightmap texel, so its noise is looked up in one small table, slopes and all.
 
-use super::dress::{MOUNTAIN_TILE, RUN_TILE};
-use super::layout::{self, FINISH, FLOOR, HALF_PIPE, KICKERS, groomed_reach, remoteness, within};
+use super::dress::{CLIFF_TILE, MOUNTAIN_TILE, RUN_TILE};
+use super::layout::{FINISH, FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, TUNNEL};
+use super::layout::{groomed_reach, remoteness, rollers_passed, within};
 use crate::generate::noise::{Tiling, smoothstep};
 use crate::scene::{Paint, PaintPoint, Painter};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 use std::sync::Arc;
 
 const SNOW: Vec3 = Vec3::ONE;
-const PACKED_SNOW: Vec3 = Vec3::new(0.9, 0.93, 0.98);
-const ROCK: Vec3 = Vec3::new(0.8, 0.66, 0.52);
-const ICE: Vec3 = Vec3::new(0.7, 1.7, 2.4);
-const BLUE_DYE: Vec3 = Vec3::new(0.1, 0.38, 0.95);
-const RED_DYE: Vec3 = Vec3::new(0.95, 0.12, 0.08);
+const PACKED_SNOW: Vec3 = Vec3::new(0.93, 0.95, 0.99);
+const ROCK: Vec3 = Vec3::new(1.3, 0.88, 0.62);
+const FAR_ROCK: Vec3 = Vec3::new(0.92, 0.82, 0.8);
+/// Brighter than white, because daylight shines through it.
+const ICE: Vec3 = Vec3::new(1.5, 4.6, 4.4);
+const BLUE_DYE: Vec3 = Vec3::new(0.06, 0.36, 0.95);
+const ORANGE_DYE: Vec3 = Vec3::new(1.15, 0.24, 0.02);
+const RED_DYE: Vec3 = Vec3::new(0.95, 0.08, 0.06);
 
 /// Tiling noise with its slopes, as (by x, value, by z); about one feature to a unit.
 pub struct Relief(Vec<Vec3>);
@@ -38,18 +42,18 @@ impl Relief {
         Self((0..side * side).map(entry).collect())
     }
 
+    #[inline(always)]
     fn at(&self, point: DVec2) -> DVec3 {
-        let side = Self::SIDE;
+        const SIDE: usize = Relief::SIDE;
         // The offset makes truncation a floor.
-        let scaled = point * (side as f64 / f64::from(Self::FEATURES)) + 1_048_576.0;
+        let scaled = point * (SIDE as f64 / f64::from(Self::FEATURES)) + 1_048_576.0;
         let corner = scaled.as_ivec2();
         let within = (scaled - corner.as_dvec2()).as_vec2();
         let (x, z) = (corner.x as usize, corner.y as usize);
-        let row = |z: usize| {
-            let row = &self.0[z % side * side..][..side];
-            row[x % side].lerp(row[(x + 1) % side], within.x)
-        };
-        row(z).lerp(row(z + 1), within.y).as_dvec3()
+        let entry =
+            |right: usize, down: usize| self.0[(z + down) % SIDE * SIDE + (x + right) % SIDE];
+        let upper = entry(0, 0).lerp(entry(1, 0), within.x);
+        upper.lerp(entry(0, 1).lerp(entry(1, 1), within.x), within.y).as_dvec3()
     }
 }
 
@@ -58,8 +62,9 @@ impl Relief {
 pub enum Cover {
     Run,
     Mountain,
+    Gorge,
     Rock,
-    Ice,
+    Cave,
 }
 
 pub struct Painting {
@@ -72,8 +77,9 @@ impl Painter for Painting {
         match self.cover {
             Cover::Run => self.run(at),
             Cover::Mountain => self.mountain(at),
-            Cover::Rock => self.outcrop(at, ROCK),
-            Cover::Ice => self.outcrop(at, ICE),
+            Cover::Gorge => self.gorge(at),
+            Cover::Rock => self.outcrop(at, 0.0),
+            Cover::Cave => self.outcrop(at, smoothstep(-0.25, -0.6, at.normal.y)),
         }
     }
 }
@@ -84,7 +90,7 @@ impl Painting {
         let plan = at.position.xz();
         let fine = self.relief.at(DVec2::new(plan.x + 0.3 * plan.y, plan.y * 0.7) / 4.5);
         let broad = self.relief.at(plan / 17.0);
-        fine * (0.11 * smoothstep(110.0, 30.0, remote)) + broad * (0.1 + remote * 0.0011)
+        fine * (0.1 * smoothstep(62.0, 30.0, remote)) + broad * (0.1 + remote * 0.0011)
     }
 
     /// Broken faces. They are looked up by height too, or cliffs would smear them.
@@ -97,64 +103,83 @@ impl Painting {
     fn run(&self, at: &PaintPoint) -> Paint {
         let DVec2 { x: across, y: along } = at.texture.as_dvec2() * RUN_TILE;
         let drifts = self.drifts(at, remoteness(along, across));
-        let pipe = within(&HALF_PIPE, 30.0, along);
-        let margin = across.abs() - groomed_reach(along) - 4.0 * pipe + 5.0 * drifts.y;
+        let reach = groomed_reach(along) + 4.0 * within(&HALF_PIPE, 30.0, along);
+        let margin = across.abs() - reach + 5.0 * drifts.y;
         let groomed = smoothstep(0.7, -0.7, margin) * within(&FLOOR, 4.0, along);
         // The groomer leaves a bank of snow along each side.
-        let windrow = 0.3 * margin * smoothstep(2.2, 0.0, margin.abs()) * across.signum();
-        let mut bump = level(drifts) * (1.0 - 0.72 * groomed) - DVec3::X * windrow;
-        let mut albedo = SNOW.lerp(PACKED_SNOW, groomed as f32);
+        let windrow = 0.4 * margin * smoothstep(2.2, 0.0, margin.abs()) * across.signum();
+        let bump = level(drifts) * (1.0 - 0.62 * groomed) - DVec3::X * windrow;
+        let (mut albedo, mut layer) = (SNOW, groomed);
         if groomed > 0.0 {
-            albedo = dyed(albedo, along, across);
-            albedo *= Vec3::ONE.lerp(Vec3::new(0.74, 0.8, 0.9), self.tracks(along, across) as f32);
-        }
-        let mut rock = 0.0;
-        if at.normal.y < 0.8 {
-            let crags = self.crags(at, 5.0);
-            let walled = within(&layout::GORGE, 70.0, along);
-            rock = smoothstep(0.68, 0.56, at.normal.y + 0.1 * crags.y) * walled * (1.0 - groomed);
-            bump += crags * 0.7 * rock;
+            let (track, scraped) = self.tracks(along, across);
+            let carved = PACKED_SNOW * Vec3::ONE.lerp(Vec3::new(0.72, 0.8, 0.93), track as f32);
+            albedo = SNOW.lerp(dyed(carved, along, across), groomed as f32);
+            layer += groomed * scraped;
         }
         Paint {
-            albedo: albedo.lerp(ROCK, rock as f32),
-            layer: (1.0 - groomed + rock) as f32,
+            albedo: albedo * ice_light(along),
+            layer: layer as f32,
             normal: (at.normal - bump).normalize(),
         }
     }
 
-    /// How deeply earlier riders have carved this place, from 0 to 1.
-    fn tracks(&self, along: f64, across: f64) -> f64 {
-        let track = |rider: f64| {
+    fn gorge(&self, at: &PaintPoint) -> Paint {
+        let DVec2 { x: across, y: along } = at.texture.as_dvec2() * CLIFF_TILE;
+        let (drifts, crags) = (self.drifts(at, remoteness(along, across)), self.crags(at, 5.0));
+        let walled = within(&GORGE, 42.0, along) * smoothstep(12.8, 15.0, across.abs());
+        let rock = smoothstep(0.62, 0.72, (1.3 - at.normal.y - 0.25 * crags.y) * walled);
+        Paint {
+            albedo: SNOW.lerp(ROCK, rock as f32) * ice_light(along),
+            layer: rock as f32,
+            normal: (at.normal - level(drifts) - crags * 0.6 * rock).normalize(),
+        }
+    }
+
+    /// How deeply earlier riders have carved this place, and how much they have scraped it.
+    fn tracks(&self, along: f64, across: f64) -> (f64, f64) {
+        let mut nearest = f64::MAX;
+        for rider in [0.0, 1.0, 2.0] {
             let line = self.relief.at(DVec2::new(along / (52.0 + 9.0 * rider), 2.7 * rider));
-            smoothstep(0.4, 0.05, (across - 13.0 * line.y).abs()) * (0.45 + 0.3 * line.z.abs())
-        };
-        track(0.0).max(track(1.0)).max(track(2.0)).min(1.0)
+            nearest = nearest.min((across - 13.0 * line.y).abs());
+        }
+        (0.6 * smoothstep(0.36, 0.04, nearest), smoothstep(1.8, 0.3, nearest))
     }
 
     fn mountain(&self, at: &PaintPoint) -> Paint {
         let DVec2 { x: across, y: along } = at.texture.as_dvec2() * MOUNTAIN_TILE;
         let remote = remoteness(along, across);
         let (drifts, crags) = (self.drifts(at, remote), self.crags(at, 19.0));
-        let steepness = 1.0 - at.normal.y + 0.13 * crags.y + 0.25 * drifts.y;
+        let steepness = 1.0 - at.normal.y + 0.16 * crags.y + 0.25 * drifts.y;
         let bare = smoothstep(46.0, 62.0, remote);
-        let rock = (smoothstep(0.2, 0.25, steepness) + smoothstep(0.31, 0.37, steepness)) * bare;
+        let rock = (smoothstep(0.19, 0.22, steepness) + smoothstep(0.29, 0.33, steepness)) * bare;
         Paint {
-            albedo: SNOW.lerp(ROCK, 0.22 * rock as f32),
+            albedo: SNOW.lerp(FAR_ROCK, smoothstep(1.0, 2.0, rock) as f32),
             layer: rock as f32,
-            normal: (at.normal - level(drifts) - crags * 0.22 * rock).normalize(),
+            normal: (at.normal - level(drifts) - crags * 0.2 * rock).normalize(),
         }
     }
 
-    /// Rock or ice, with snow wherever it can lie.
-    fn outcrop(&self, at: &PaintPoint, colour: Vec3) -> Paint {
+    /// Rock with snow wherever it can lie, and this share of ice.
+    fn outcrop(&self, at: &PaintPoint, ice: f64) -> Paint {
         let crags = self.crags(at, 5.0);
-        let bare = smoothstep(0.66, 0.5, at.normal.y + 0.16 * crags.y);
+        let bare = smoothstep(0.6, 0.48, at.normal.y + 0.2 * crags.y);
+        let thin = (1.0 + 0.9 * crags.y) as f32;
         Paint {
-            albedo: SNOW.lerp(colour, bare as f32),
-            layer: 1.0 + bare as f32,
+            albedo: SNOW
+                .lerp(ROCK, bare as f32)
+                .lerp(ICE * Vec3::new(thin * thin, thin, 1.0), ice as f32),
+            layer: (bare + ice) as f32,
             normal: (at.normal - crags * (0.1 + 0.5 * bare)).normalize(),
         }
     }
+}
+
+/// What the light that comes through the cave's roof adds to the ground under it.
+fn ice_light(along: f64) -> Vec3 {
+    Vec3::ONE.lerp(
+        Vec3::new(1.25, 2.1, 2.1),
+        within(&(TUNNEL.start + 8.0..TUNNEL.end - 8.0), 16.0, along) as f32,
+    )
 }
 
 /// A [`Relief`] entry's slope alone.
@@ -164,14 +189,36 @@ fn level(entry: DVec3) -> DVec3 {
 
 /// Adds the lines that are sprayed on a course so that riders can read it at speed.
 fn dyed(snow: Vec3, along: f64, across: f64) -> Vec3 {
-    let line = |off: f64, width: f64| smoothstep(width, 0.4 * width, off.abs());
-    let coping = line(across.abs() - 14.2, 0.5) * within(&HALF_PIPE, 8.0, along);
-    let lips = KICKERS.iter().filter(|kicker| (along - kicker.lip).abs() < 20.0).map(|kicker| {
-        let sides =
-            line(across.abs() - 5.0, 0.35) * within(&(-13.0..-1.0), 1.0, along - kicker.lip);
-        sides.max(line(along - kicker.lip + 0.8, 0.7) * smoothstep(5.4, 5.0, across.abs()))
-    });
+    let pipe = within(&HALF_PIPE, 24.0, along);
+    let sides = line(across.abs() - groomed_reach(along) + 1.5 - 0.6 * pipe, 0.36 + 0.2 * pipe);
+    let mut blue = sides * within(&(0.0..FINISH), 1.0, along);
+    if HALF_PIPE.contains(&along) {
+        let wall = smoothstep(5.0, 10.0, across.abs()) * smoothstep(14.8, 14.4, across.abs());
+        blue = blue.max(wall * line(from_whole(along / 11.0) * 11.0, 0.75));
+    } else if ROLLERS.contains(&along) {
+        let crest = line(from_whole(rollers_passed(along, across) - 0.18), 0.028);
+        blue = blue.max(crest * smoothstep(11.2, 10.8, across.abs()));
+    }
+    let kicker = KICKERS.iter().find(|kicker| (along - kicker.lip).abs() < 20.0);
+    let orange = kicker.map_or(0.0, |kicker| arrows(along - kicker.lip, across.abs()));
     let timing = line(along, 0.7).max(line(along - FINISH, 0.9));
-    snow.lerp(BLUE_DYE, 0.85 * lips.fold(coping, f64::max) as f32)
+    snow.lerp(BLUE_DYE, 0.8 * blue as f32)
+        .lerp(ORANGE_DYE, 0.95 * orange as f32)
         .lerp(RED_DYE, 0.9 * timing as f32)
+}
+
+/// Arrows up a kicker's ramp, so many metres past its lip and aside from its middle.
+fn arrows(past: f64, aside: f64) -> f64 {
+    let slant = past + 0.8 * aside;
+    let arrows = line(from_whole(slant / 4.0 + 0.6), 0.3) * within(&(-11.6..-1.0), 0.4, slant);
+    arrows.max(line(past + 0.5, 0.6)) * smoothstep(5.6, 5.2, aside)
+}
+
+fn line(off: f64, width: f64) -> f64 {
+    smoothstep(width, 0.4 * width, off.abs())
+}
+
+/// The distance to the nearest whole number.
+fn from_whole(number: f64) -> f64 {
+    (number - number.round()).abs()
 }

@@ -1,87 +1,56 @@
-//! The ground in, the props that stand on it out: forest, boulders and the furniture of a race.
+//! The ground in, the props that stand on it out: forest, boulders and icicles, round the furniture.
 
+use super::dress::Dress;
+use super::furniture::CHALETS;
 use super::ground::{Ground, Spot};
-use super::layout::{self, FINISH, FLOOR, HALF_PIPE, KICKERS, ROCK_ARCH, SLALOMS, TUNNEL};
-use super::layout::{groomed_reach, remoteness, within};
+use super::layout::{FLOOR, HALF_PIPE, ROCK_ARCH, TUNNEL, groomed_reach, remoteness, within};
 use super::models;
-use super::signs::Sign;
 use crate::generate::noise::{Noise, Random, smoothstep};
-use crate::scene::{Instance, Model};
+use crate::scene::{Instance, Model, SurfacePatch};
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
 use std::f64::consts::TAU;
 
 /// The side of the squares that each hold at most one tree or boulder.
 const PLOT: f64 = 5.5;
 const TREE_LINE: f64 = 92.0;
-const GATE_SPACING: f64 = 30.0;
 
-pub fn props(ground: &Ground, random: &mut Random) -> (Vec<Model>, Vec<Instance>) {
+pub fn props(
+    ground: &Ground,
+    arches: &[SurfacePatch],
+    random: &mut Random,
+) -> (Vec<Model>, Vec<Instance>) {
     let mut props = Props { ground, models: Vec::new(), instances: Vec::new() };
-    props.gantries();
-    props.gates();
-    props.boards();
+    props.furnish();
     props.wilderness(random);
+    props.icicles(arches, random);
     (props.models, props.instances)
 }
 
-struct Props<'a> {
-    ground: &'a Ground,
+pub struct Props<'a> {
+    pub ground: &'a Ground,
     models: Vec<Model>,
     instances: Vec<Instance>,
 }
 
 impl Props<'_> {
-    fn model(&mut self, model: Model) -> u32 {
+    pub fn model(&mut self, model: Model) -> u32 {
         self.models.push(model);
         self.models.len() as u32 - 1
     }
 
-    /// Stands a model up facing the riders, then turned by `yaw` radians.
-    fn erect(&mut self, model: u32, along: f64, across: f64, yaw: f64) {
-        let position = self.ground.at(along, across).position;
-        let rotation = self.ground.track.facing(along) * DQuat::from_rotation_y(yaw);
-        self.instances.push(Instance { model, position, rotation, scale: 1.0, optional: true });
+    pub fn place(&mut self, model: u32, position: DVec3, rotation: DQuat, scale: f64) {
+        self.instances.push(Instance { model, position, rotation, scale, optional: true });
     }
 
-    fn gantries(&mut self) {
-        for (sign, along, reach) in [(Sign::Start, 0.0, 8.0), (Sign::Finish, FINISH, 9.5)] {
-            let model = self.model(models::gantry(sign, reach));
-            self.erect(model, along, 0.0, 0.0);
-        }
-    }
-
-    fn gates(&mut self) {
-        let gates = [Sign::RedFlag, Sign::BlueFlag].map(|flag| self.model(models::gate(flag)));
-        for slalom in SLALOMS {
-            for index in 0..=((slalom.end - slalom.start) / GATE_SPACING) as usize {
-                let along = slalom.start + index as f64 * GATE_SPACING;
-                self.erect(gates[index % 2], along, [6.5, -6.5][index % 2], 0.0);
-            }
-        }
-        for kicker in KICKERS {
-            for across in [-6.5, 6.5] {
-                self.erect(gates[0], kicker.lip - 1.5, across, 0.0);
-            }
-        }
-    }
-
-    /// Arrows round the outside of each hard turn, and hoardings where a crowd would stand.
-    fn boards(&mut self) {
-        let arrow = |mirrored| models::hoarding(Sign::Chevrons, DVec2::new(1.5, 0.75), mirrored);
-        let arrows = [false, true].map(|mirrored| self.model(arrow(mirrored)));
-        for along in (0..(FINISH / 16.0) as u32).map(|index| f64::from(index) * 16.0) {
-            let turn = self.ground.track.curvature(along);
-            if turn.abs() > 0.007 && within(&layout::GORGE, 55.0, along) == 0.0 {
-                let (arrow, side) = (arrows[usize::from(turn > 0.0)], -turn.signum());
-                self.erect(arrow, along, side * (groomed_reach(along) + 2.0), 0.3 * side);
-            }
-        }
-        let name = self.model(models::hoarding(Sign::Name, DVec2::new(2.8, 0.7), false));
-        for side in [-1.0, 1.0] {
-            for index in 0..6 {
-                let step = f64::from(index);
-                self.erect(name, HALF_PIPE.start + 15.0 + 27.0 * step, 15.5 * side, 0.9 * side);
-                self.erect(name, FINISH - 45.0 + 13.0 * step, 15.0 * side, 0.9 * side);
+    fn icicles(&mut self, arches: &[SurfacePatch], random: &mut Random) {
+        let shapes = [(); 2].map(|()| self.model(models::icicles(random)));
+        for patch in arches.iter().filter(|patch| patch.material == Dress::Cave as u32) {
+            for shape in [shapes[0], shapes[1], shapes[0]] {
+                let (u, v) = (random.unit(), random.unit());
+                if patch.shape.normal(u, v).y < -0.62 {
+                    let rotation = DQuat::from_rotation_y(random.between(-0.6..0.6));
+                    self.place(shape, patch.shape.point(u, v), rotation, random.between(0.7..1.4));
+                }
             }
         }
     }
@@ -121,17 +90,20 @@ impl Props<'_> {
         let rotation =
             DQuat::from_rotation_arc(DVec3::Y, up) * DQuat::from_rotation_y(random.unit() * TAU);
         if spot.normal.y > 0.78 {
-            let position = spot.position;
-            self.instances.push(Instance { model, position, rotation, scale, optional: true });
+            self.place(model, spot.position, rotation, scale);
         }
     }
 }
 
 /// Whether a place is clear of the run and of all that was built on it.
 fn is_wild(along: f64, across: f64) -> bool {
-    let clearing = 4.5
+    let clearing = 5.5
         + 4.0 * within(&HALF_PIPE, 30.0, along)
         + 24.0 * within(&(ROCK_ARCH - 12.0..ROCK_ARCH + 12.0), 6.0, along)
-        + 12.0 * within(&TUNNEL, 10.0, along);
-    remoteness(along, across) > groomed_reach(along) + clearing
+        + 24.0 * within(&TUNNEL, 10.0, along);
+    let place = DVec2::new(along, across);
+    // Wider uphill, so that riders see the house.
+    let yard =
+        |&[along, across, _]: &[f64; 3]| place.distance(DVec2::new(along - 5.0, across)) < 15.0;
+    remoteness(along, across) > groomed_reach(along) + clearing && !CHALETS.iter().any(yard)
 }

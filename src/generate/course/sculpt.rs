@@ -3,7 +3,8 @@
 //! Each row of the net is a cross-section. Its points slide sideways as well as up, which is how
 //! the same few columns make an open slope, a half-pipe and a gorge.
 
-use super::layout::{FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, remoteness, within};
+use super::layout::{FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, SUMMITS};
+use super::layout::{remoteness, rollers_passed, within};
 use super::track::Track;
 use crate::generate::noise::{Noise, Random, smoothstep};
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -18,7 +19,7 @@ const PIPE_SECTION: [[f64; 2]; 7] =
 const GORGE_SECTION: [[f64; 2]; 7] =
     [[0.0, 0.0], [7.0, 0.0], [12.5, 0.4], [16.0, 7.0], [20.0, 21.0], [32.0, 20.0], [54.0, 14.0]];
 
-const ROW_SPACING: f64 = 12.3;
+const ROW_SPACING: f64 = 13.2;
 /// Metres past each end of the valley floor for the rows that close it.
 const END_ROWS: [f64; 9] = [14.0, 31.0, 52.0, 77.0, 105.0, 136.0, 170.0, 208.0, 246.0];
 /// Metres past a kicker's lip, and the share of its height, for the rows that crowd around it.
@@ -33,7 +34,6 @@ const KICKER_ROWS: [(f64, f64); 9] = [
     (8.0, 0.0),
     (16.0, 0.0),
 ];
-const ROLLER_LENGTH: f64 = 45.0;
 /// How remote the crest of the mountains is. Beyond it they fall away, out of sight.
 const CREST: f64 = 172.0;
 
@@ -106,7 +106,11 @@ impl<'a> Sculptor<'a> {
     fn point(&self, row: Row, evened: f64, column: isize) -> (DVec3, DVec3) {
         let (index, side) = (column.unsigned_abs(), column.signum() as f64);
         let along = row.along + (evened - row.along) * smoothstep(8.0, 70.0, OPEN[index]);
-        let section = section(index, along);
+        let mut section = section(index, along);
+        if column < 0 {
+            // The gorge's sunny wall is the lower, so that the other is lit.
+            section.y *= 1.0 - 0.35 * within(&GORGE, 55.0, along);
+        }
         let across = section.x * side;
         let mut point = self.track.place(along, across);
         let remote = remoteness(along, across);
@@ -114,7 +118,8 @@ impl<'a> Sculptor<'a> {
         let wild = smoothstep(12.0, 30.0, remote) * smoothstep(13.0, 16.0, section.x.max(remote));
         point.y += section.y + self.bank(along, across) * (1.0 - gorge) + rollers(along, across);
         point.y += [row.ramp, row.ramp * 0.8].get(index).unwrap_or(&0.0);
-        point.y += self.mountain(plan, remote) + self.drifts.at(plan) * (0.25 + 2.6 * wild);
+        point.y += self.mountain(plan, remote, stature(along, across))
+            + self.drifts.at(plan) * (0.25 + 2.6 * wild);
         if (3..=5).contains(&index) {
             let crag = self.crags.in_space(point) * gorge;
             let buttress = self.crags.in_space(point * 2.3) * gorge;
@@ -130,14 +135,21 @@ impl<'a> Sculptor<'a> {
         wall * smoothstep(75.0, 25.0, across.abs()) * (1.0 - within(&HALF_PIPE, 30.0, along))
     }
 
-    fn mountain(&self, plan: DVec2, remote: f64) -> f64 {
+    fn mountain(&self, plan: DVec2, remote: f64, stature: f64) -> f64 {
         let climb = ((remote - 18.0) / (CREST - 18.0)).clamp(0.0, 1.0);
         let summit = 96.0 + 54.0 * self.peaks.at(plan);
         let ribs = 26.0 * self.ribs.at(plan * DVec2::new(0.6, 1.0)) * smoothstep(0.05, 0.6, climb);
-        let crags = 15.0 * self.crags.at(plan) * smoothstep(0.2, 0.9, climb);
+        let crags = 19.0 * self.crags.at(plan) * smoothstep(0.2, 0.9, climb);
         let fall = 2.0 * (remote - CREST).max(0.0);
-        summit * climb * (0.3 + 0.7 * climb) + ribs + crags - fall
+        summit * stature * climb * (0.3 + 0.7 * climb) + (ribs + crags) * stature.sqrt() - fall
     }
+}
+
+/// The share of their height that the mountains have. The west is low, to let the sun in.
+fn stature(along: f64, across: f64) -> f64 {
+    let summits = SUMMITS.iter().map(|summit| smoothstep(85.0, 0.0, (along - summit).abs()));
+    let west = 0.36 + 0.6 * summits.sum::<f64>();
+    west + (1.15 - west) * smoothstep(-70.0, 40.0, across)
 }
 
 /// Metres across and up for one column.
@@ -151,6 +163,6 @@ fn section(index: usize, along: f64) -> DVec2 {
 }
 
 fn rollers(along: f64, across: f64) -> f64 {
-    let wave = libm::sin((along - ROLLERS.start + 0.3 * across) * TAU / ROLLER_LENGTH);
-    1.7 * wave * within(&ROLLERS, 20.0, along) * smoothstep(40.0, 15.0, across.abs())
+    let wave = libm::sin(rollers_passed(along, across) * TAU);
+    1.8 * wave * within(&ROLLERS, 20.0, along) * smoothstep(40.0, 15.0, across.abs())
 }

@@ -6,7 +6,7 @@ use crate::texture::{Image, Wrap};
 use glam::{Vec2, Vec3};
 use std::f32::consts::TAU;
 
-const SNOW: Vec3 = Vec3::new(208.0, 212.0, 218.0);
+const SNOW: Vec3 = Vec3::new(208.0, 214.0, 224.0);
 /// Where the pine's texture shows bark, clear of the round tier in its middle.
 pub const BARK: Vec2 = Vec2::splat(0.03);
 
@@ -21,7 +21,7 @@ pub fn pine(seed: u32) -> Image {
         let needles = Tiling::new(seed, [70, 7]).at(fan);
         let boughs = Tiling::new(seed ^ 1, [13, 3]).fractal(fan, 2, 0.5);
         let green =
-            Vec3::new(34.0, 72.0, 54.0) * (0.62 + 0.5 * radius + 0.8 * needles + 0.4 * boughs);
+            Vec3::new(36.0, 80.0, 58.0) * (0.62 + 0.5 * radius + 0.8 * needles + 0.4 * boughs);
         let lying = ramp(-0.2, 0.3, radius) * ramp(0.95, 0.55, radius);
         let snow = ramp(0.0, 0.12, boughs + 0.3 * needles + 0.62 * lying - 0.42);
         green.lerp(SNOW * (0.94 + 0.14 * boughs), snow).into()

@@ -13,7 +13,7 @@ fn courses() -> impl Iterator<Item = (Ground, Scene)> {
 }
 
 fn is_valley(patch: &&crate::scene::SurfacePatch) -> bool {
-    patch.material <= dress::Dress::Mountain as u32
+    patch.material <= dress::Dress::Gorge as u32
 }
 
 /// The patches and sides that have each edge, bit for bit.

@@ -13,7 +13,7 @@ const TO: f64 = FINISH - 24.0;
 
 /// Metres across, by metres along.
 const LINE: [(f64, f64); 17] = [
-    (FROM, -4.0),
+    (FROM, -3.0),
     (10.0, -1.0),
     (100.0, -3.0),
     (190.0, 3.0),
@@ -33,20 +33,23 @@ const LINE: [(f64, f64); 17] = [
 ];
 
 /// Metres above the snow, by metres along.
-const HEIGHTS: [(f64, f64); 14] = [
-    (FROM, 3.0),
-    (10.0, 2.6),
-    (170.0, 2.8),
-    (270.0, 12.0),
-    (370.0, 3.0),
-    (480.0, 2.6),
-    (600.0, 4.0),
-    (770.0, 3.4),
-    (850.0, 9.0),
-    (950.0, 2.8),
-    (1180.0, 2.6),
-    (1290.0, 5.0),
-    (1380.0, 2.6),
+const HEIGHTS: [(f64, f64); 17] = [
+    (FROM, 3.6),
+    (10.0, 3.0),
+    (80.0, 5.0),
+    (150.0, 4.0),
+    (225.0, 11.0),
+    (345.0, 7.0),
+    (480.0, 3.4),
+    (560.0, 4.0),
+    (615.0, 8.5),
+    (740.0, 3.4),
+    (885.0, 13.0),
+    (1010.0, 3.4),
+    (1100.0, 2.6),
+    (1180.0, 3.4),
+    (1295.0, 12.0),
+    (1430.0, 6.0),
     (TO, 3.0),
 ];
 
@@ -55,7 +58,7 @@ pub fn tour(ground: &Ground) -> Tour {
         let along = FROM + (TO - FROM) * progress(f64::from(leg) / f64::from(LEGS));
         let eye = smoothed(ground, along, eased(&LINE, along)) + DVec3::Y * height(along);
         let ahead = |metres: f64| ground.track.place(along + metres, 0.0);
-        let target = (ahead(35.0) + ahead(80.0)) / 2.0 + DVec3::Y * (6.5 + 0.3 * height(along));
+        let target = (ahead(35.0) + ahead(80.0)) / 2.0 + DVec3::Y * (4.0 + 0.25 * height(along));
         [eye, target]
     };
     Tour { stops: (0..=LEGS).map(stop).collect(), seconds: SECONDS, closed: false }
