@@ -1,7 +1,8 @@
 //! Strips in, one indexed triangle list out, for callers and for files.
 
-use crate::bezier::Grid;
-use crate::mesh::Mesh;
+use crate::bezier::{Grid, GridPoint};
+use crate::mesh::{Batch, Mesh, Vertex};
+use glam::{Vec2, Vec3};
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -40,36 +41,62 @@ impl TriangleMesh {
 
     /// `keep_empty` keeps the triangles that have two corners at one point.
     pub(crate) fn from_strips(meshes: &[Mesh], grid: &Grid, keep_empty: bool) -> Self {
-        let (mut list, mut numbers) = (Self::default(), Numbering::default());
+        let mut builder = Builder::new(grid, keep_empty);
         for mesh in meshes {
-            // Only what a triangle uses is listed, and each vertex is looked up once.
-            let mut known = vec![None; mesh.vertices.len()];
-            let triangles = mesh.batches.iter().flat_map(|batch| mesh.triangles(batch));
-            for corners in triangles.filter(|&corners| keep_empty || !is_empty(mesh, corners)) {
-                let triangle = corners.map(|corner| {
-                    *known[corner].get_or_insert_with(|| list.add(mesh, corner, grid, &mut numbers))
-                });
-                list.triangles.push(triangle);
+            for batch in &mesh.batches {
+                builder.add(mesh, batch, |vertex| (vertex.texture, ()));
             }
         }
-        list
+        builder.mesh
+    }
+}
+
+/// Gathers batches into one mesh, and merges the vertices that are alike in every way.
+pub struct Builder<T> {
+    pub mesh: TriangleMesh,
+    /// One more attribute for each vertex.
+    pub extras: Vec<T>,
+    numbers: Numbering<([i32; 3], [u32; 3], [u32; 2], T)>,
+    grid: Grid,
+    keep_empty: bool,
+}
+
+impl<T: Copy + Hash + Eq> Builder<T> {
+    pub fn new(grid: &Grid, keep_empty: bool) -> Self {
+        let (mesh, extras, numbers) = Default::default();
+        Self { mesh, extras, numbers, grid: *grid, keep_empty }
     }
 
-    fn add(&mut self, mesh: &Mesh, index: usize, grid: &Grid, numbers: &mut VertexNumbers) -> u32 {
-        let vertex = &mesh.vertices[index];
-        let (normal, texture) = (unit_normal(mesh, index), vertex.texture.to_array());
-        let key = (vertex.position.steps(), normal.map(f32::to_bits), texture.map(f32::to_bits));
-        let (number, new) = numbers.of(key);
+    /// `dress` gives a vertex its texture coordinates and its extra attribute.
+    pub fn add(&mut self, strips: &Mesh, batch: &Batch, dress: impl Fn(&Vertex) -> (Vec2, T)) {
+        // Only what a triangle uses is listed, and each vertex is looked up once.
+        let mut known = vec![None; batch.vertices.len()];
+        for corners in strips.triangles(batch) {
+            if self.keep_empty || !is_empty(strips, corners) {
+                let triangle = corners.map(|corner| {
+                    *known[corner - batch.vertices.start].get_or_insert_with(|| {
+                        let vertex = &strips.vertices[corner];
+                        self.number(vertex.position, unit_normal(strips, corner), dress(vertex))
+                    })
+                });
+                self.mesh.triangles.push(triangle);
+            }
+        }
+    }
+
+    fn number(&mut self, position: GridPoint, normal: [f32; 3], dressed: (Vec2, T)) -> u32 {
+        let (texture, extra) = (dressed.0.to_array(), dressed.1);
+        let key = (position.steps(), normal.map(f32::to_bits), texture.map(f32::to_bits), extra);
+        let (number, new) = self.numbers.of(key);
         if new {
-            self.positions.push(grid.world(vertex.position).to_array());
-            self.normals.push(normal);
-            self.texture_coordinates.push(texture);
+            self.mesh.positions.push(self.grid.world(position).to_array());
+            self.mesh.normals.push(normal);
+            self.mesh.texture_coordinates.push(texture);
+            self.extras.push(extra);
         }
         number
     }
 }
-
-type VertexNumbers = Numbering<([i32; 3], [u32; 3], [u32; 2])>;
 
 /// Numbers distinct values from 0, in the order in which they first come.
 pub struct Numbering<K>(HashMap<K, u32>);
@@ -90,12 +117,12 @@ impl<K: Hash + Eq> Numbering<K> {
 }
 
 /// Whether two of a triangle's corners are one point, as at a collapsed edge.
-pub fn is_empty(mesh: &Mesh, corners: [usize; 3]) -> bool {
+fn is_empty(mesh: &Mesh, corners: [usize; 3]) -> bool {
     let [a, b, c] = corners.map(|corner| mesh.vertices[corner].position);
     a == b || b == c || c == a
 }
 
-pub fn unit_normal(mesh: &Mesh, vertex: usize) -> [f32; 3] {
-    let normal = mesh.normals.as_ref().map_or(glam::Vec3::Y, |normals| normals[vertex]);
-    normal.normalize_or(glam::Vec3::Y).to_array()
+fn unit_normal(mesh: &Mesh, vertex: usize) -> [f32; 3] {
+    let normal = mesh.normals.as_ref().map_or(Vec3::Y, |normals| normals[vertex]);
+    normal.normalize_or(Vec3::Y).to_array()
 }

@@ -34,9 +34,11 @@ pub enum LightQuality {
 
 impl Scene {
     /// Lights the scene, in place of any light that it had. The result is the same on any number
-    /// of threads.
+    /// of threads. A scene from a `.piste` file keeps its light, which holds its ground's colours.
     pub fn bake(&mut self, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) {
-        self.lighting = bake(self, quality, progress).into();
+        if self.info.format != "piste" {
+            self.lighting = bake(self, quality, progress).into();
+        }
     }
 
     /// Whether the scene has its light. If not, the first frame bakes it at draft quality.

@@ -1,11 +1,17 @@
 //! A scene or its mesh in, a file out.
 
 mod file;
+mod heightmap;
+mod painting;
+#[cfg(test)]
+pub mod sampler;
+#[cfg(test)]
+mod tests;
 
 pub use file::{abandon_writes, write_file};
 
-use crate::formats::{obj, patches::bpt};
-use crate::{Error, LoadOptions, Renderer, Result, Scene, Scope, TriangleMesh};
+use crate::formats::{glb, obj, patches::bpt, piste};
+use crate::{Error, Renderer, Result, Scene, Scope, TriangleMesh};
 use std::path::Path;
 
 impl Renderer {
@@ -27,6 +33,15 @@ impl Renderer {
                 let mesh = self.mesh(scope)?;
                 write_file(path, |out| obj::write(&mesh, out))?;
                 Ok(mesh.triangles().len())
+            }
+            "glb" => {
+                // First, so that the strips name the tiles of the real light.
+                let scene = self.scene().clone();
+                let lighting = scene.lighting();
+                let (meshes, exact) = (self.meshes(scope)?, matches!(scope, Scope::Visible(..)));
+                let parts = painting::parts(&scene, lighting, self.textures(), &meshes, exact);
+                write_file(path, |out| glb::write(&parts, out))?;
+                Ok(parts.iter().map(|part| part.mesh.triangles().len()).sum())
             }
             _ => Err(Error::file(path, "a mesh is written as .obj or .glb")),
         }
@@ -52,19 +67,10 @@ impl Scene {
         write_file(path, |out| bpt::write(patches.iter().map(|patch| &patch.shape), out))
     }
 
-    /// Writes the scene's heightmap as `.png` or `.r32`, by the path's extension, and returns the
-    /// options that read it back. Of `format`, `encoding` and `heights` choose how it is stored.
-    pub fn export_heightmap(
-        &self,
-        path: impl AsRef<Path>,
-        _format: &LoadOptions,
-    ) -> Result<LoadOptions> {
-        Err(Error::file(path.as_ref(), "not wired in yet"))
-    }
-
     /// Stores the whole scene and its light in one `.piste` file. A scene that has no light yet
     /// is baked first, at draft quality.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        Err(Error::file(path.as_ref(), "not wired in yet"))
+        let bytes = piste::write(self, self.lighting());
+        write_file(path, |out| out.write_all(&bytes))
     }
 }

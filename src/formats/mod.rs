@@ -1,6 +1,7 @@
 //! One file a format, in or out.
 
 pub mod beside;
+pub mod glb;
 pub mod obj;
 pub mod patches;
 pub mod picture;

@@ -48,11 +48,16 @@ pub struct Scene {
 
 impl Scene {
     /// Indexes content that has at least one surface.
-    pub(crate) fn new(mut content: Content) -> Self {
+    pub(crate) fn new(content: Content) -> Self {
+        Self::with_bounds(content, |found| found)
+    }
+
+    /// `choose` may replace the content's bounds with those that it had before it was first snapped.
+    pub(crate) fn with_bounds(mut content: Content, choose: impl FnOnce(Bounds) -> Bounds) -> Self {
         let reliefs = content.reliefs.iter().map(Relief::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
         let props = Props::new(&content);
-        let bounds = reliefs.chain(patches).fold(props.tree.bounds(), Bounds::union);
+        let bounds = choose(reliefs.chain(patches).fold(props.tree.bounds(), Bounds::union));
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));
         let boxes: Vec<_> = content.patches.iter().map(SurfacePatch::bounds).collect();

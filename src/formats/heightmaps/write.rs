@@ -1,6 +1,6 @@
 //! A heightmap in; a PNG or raw floats out, with the options that read it back.
 
-use super::Encoding;
+use super::options::{Encoding, HeightOptions, Raw, SampleType};
 use super::samples::FRACTIONS;
 use crate::heightmap::Heightmap;
 use image::codecs::png::PngEncoder;
@@ -20,7 +20,7 @@ pub enum Output {
     R32,
 }
 
-/// Writes the map, and gives the command-line options that read it back.
+/// Writes the map, and gives the options that read it back.
 ///
 /// `heights` are the metres at the ends of the format's range, low before high; a PNG clamps to
 /// them. Without them a PNG spans the map's own range, and floats are metres.
@@ -28,48 +28,46 @@ pub fn write(
     map: &Heightmap,
     kind: Output,
     heights: Option<[f64; 2]>,
-    out: &mut impl Write,
-) -> io::Result<String> {
+    out: &mut dyn Write,
+) -> io::Result<HeightOptions> {
     let [low, high] = heights.unwrap_or(if kind == Output::R32 { [0.0, 1.0] } else { span(map) });
     super::options::validate_heights([low, high]).map_err(io::Error::other)?;
     let fraction = |height: f32| (f64::from(height) - low) / (high - low);
     let levels = |full: f64, top: u32| {
         map.heights.iter().map(move |&height| ((fraction(height) * full + 0.5) as u32).min(top))
     };
-    let layout = match kind {
+    let (cell, range) = (Some(map.cell.to_array()), Some([low, high]));
+    let mut back = HeightOptions { cell, heights: range, ..HeightOptions::default() };
+    match kind {
         Output::Grey16 => {
             let pixels = levels(65_535.0, 0xffff).flat_map(|level| (level as u16).to_ne_bytes());
             write_png(map, pixels, ExtendedColorType::L16, out)?;
-            String::new()
         }
         Output::Rgb24 => {
             let colour = |level: u32| [(level >> 16) as u8, (level >> 8) as u8, level as u8];
             let pixels = levels(16_777_216.0, 0xff_ffff).flat_map(colour);
             write_png(map, pixels, ExtendedColorType::Rgb8, out)?;
-            format!(" --encoding {}", Encoding::Rgb24)
+            back.encoding = Some(Encoding::Rgb24);
         }
         Output::Rb16 => {
             let pixels =
                 levels(65_536.0, 0xffff).flat_map(|level| [(level >> 8) as u8, 0, level as u8]);
             write_png(map, pixels, ExtendedColorType::Rgb8, out)?;
-            format!(" --encoding {}", Encoding::Rb16)
+            back.encoding = Some(Encoding::Rb16);
         }
         Output::R32 => {
             for row in map.heights.chunks(map.columns) {
                 let bytes = row.iter().flat_map(|&height| (fraction(height) as f32).to_le_bytes());
                 out.write_all(&bytes.collect::<Vec<u8>>())?;
             }
-            format!(" --raw f32le:{}x{}", map.columns, map.rows)
+            back.raw = Some(Raw { sample: SampleType::F32Le, size: Some([map.columns, map.rows]) });
+            // Floats are read as metres unless they are so small that they pass for fractions.
+            if heights.is_none() && !map.range.iter().all(|end| FRACTIONS.contains(end)) {
+                back.heights = None;
+            }
         }
-    };
-    // Floats are read as metres unless they are so small that they pass for fractions.
-    let plain_metres = kind == Output::R32
-        && heights.is_none()
-        && !map.range.iter().all(|end| FRACTIONS.contains(end));
-    let range = if plain_metres { String::new() } else { format!(" --heights {low}..{high}") };
-    let [x, z] = map.cell.to_array();
-    let cell = if x == z { x.to_string() } else { format!("{x},{z}") };
-    Ok(format!("--cell {cell}{range}{layout}"))
+    }
+    Ok(back)
 }
 
 /// The map's range in the fewest digits, and never empty.
@@ -82,7 +80,7 @@ fn write_png(
     map: &Heightmap,
     pixels: impl Iterator<Item = u8>,
     colour: ExtendedColorType,
-    out: &mut impl Write,
+    out: &mut dyn Write,
 ) -> io::Result<()> {
     let (width, height) = (map.columns as u32, map.rows as u32);
     let written = PngEncoder::new(out).write_image(&Vec::from_iter(pixels), width, height, colour);

@@ -1,12 +1,97 @@
-//! The `.piste` file: a whole scene and its light.
+//! The `.piste` file: a whole scene and its light. `docs/outputs.md` has the layout.
+//!
+//! Files must open for ever, so a record in [`records`] never changes. What is new goes in a new
+//! section, which older files simply lack.
 
-use crate::{Error, Result, Scene};
+mod check;
+mod container;
+mod light;
+mod records;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub use container::recognise;
+
+use crate::bezier::Bounds;
+use crate::scene::{Content, Lighting, Scene};
+use crate::{Error, Result};
+use container::{Builder, Sections};
 use std::path::Path;
+use values::Parsed;
 
-pub fn recognise(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"\x89PISTE")
+pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
+    // With no `..`, so that a new field cannot be forgotten.
+    let Content {
+        patches,
+        reliefs,
+        models,
+        instances,
+        materials,
+        textures,
+        given_lightmaps,
+        water,
+        sun,
+        atmosphere,
+        tour: _,
+        run,
+        settings,
+    } = &scene.content;
+    let mut file = Builder::new();
+    file.add("INFO", &scene.info);
+    file.add("BNDS", &scene.bounds);
+    file.add("SUN ", sun);
+    file.add("AIR ", atmosphere);
+    file.add("WATR", water);
+    file.add("TOUR", &scene.tour);
+    file.add("RUN ", run);
+    file.add("SETT", settings);
+    file.add("MATS", materials);
+    file.add("TEXS", textures);
+    file.add("GIVN", given_lightmaps);
+    file.add("PTCH", patches);
+    file.add("RELF", reliefs);
+    file.add("MODL", models);
+    file.add("INST", instances);
+    light::write(scene, lighting, &mut file);
+    file.finish()
 }
 
-pub fn read(path: &Path, _bytes: &[u8]) -> Result<Scene> {
-    Err(Error::file(path, "not wired in yet"))
+pub fn read(path: &Path, bytes: &[u8]) -> Result<Scene> {
+    let sections = Sections::open(bytes).map_err(|cause| Error::file(path, cause))?;
+    unpack(sections).map_err(|cause| Error::file(path, format!("it is malformed: {cause}")))
 }
+
+fn unpack(mut file: Sections) -> Parsed<Scene> {
+    let content = Content {
+        sun: file.take("SUN ")?,
+        atmosphere: file.take("AIR ")?,
+        water: file.take("WATR")?,
+        tour: Some(file.take("TOUR")?),
+        run: file.take("RUN ")?,
+        settings: file.take("SETT")?,
+        materials: file.take("MATS")?,
+        textures: file.take("TEXS")?,
+        given_lightmaps: file.take("GIVN")?,
+        patches: file.take("PTCH")?,
+        reliefs: file.take("RELF")?,
+        models: file.take("MODL")?,
+        instances: file.take("INST")?,
+    };
+    check::content(&content)?;
+    let stored: Bounds = file.take("BNDS")?;
+    let mut scene = Scene::with_bounds(content, |found| {
+        let moved = (stored.min - found.min).abs().max((stored.max - found.max).abs());
+        if moved.max_element() <= 1e-6 * found.size().max_element() { stored } else { found }
+    });
+    check::bounds(scene.bounds)?;
+    scene.info = file.take("INFO")?;
+    // Their advice is about the source's options, which can no longer be given.
+    for note in scene.info.notes.iter_mut().filter(|note| !note.starts_with(EARLIER)) {
+        note.insert_str(0, EARLIER);
+    }
+    scene.lighting = light::read(&scene, &mut file)?.into();
+    file.finish().map(|()| scene)
+}
+
+const EARLIER: &str = "when it was baked: ";

@@ -73,6 +73,16 @@ fn patches_and_glb_are_written() {
 }
 
 #[test]
+fn a_heightmap_that_is_clamped_or_missing_is_told_of() {
+    let folder = Folder::new();
+    let notes = |factor| {
+        folder.run(&format!("export ramp.png --heights 0..9 --exaggerate {factor} -o a.png")).notes
+    };
+    assert!(notes(2).contains("clamped") && !notes(1).contains("clamped"));
+    folder.refuse("export dome.bpt -o b.png", 1, "no heightmap");
+}
+
+#[test]
 fn the_printed_options_read_a_heightmap_back() {
     let folder = Folder::new();
     for (name, option) in [("a.png", ""), ("b.png", "--encoding rgb24"), ("c.r32", "")] {

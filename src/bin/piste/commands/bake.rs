@@ -26,6 +26,12 @@ impl Bake {
             return Err(output::unknown_format("-o", &self.output, ".piste"));
         }
         let mut scene = Stage::open(&self.options)?.scene;
+        output::spare_inputs("-o", &self.output, &scene)?;
+        if scene.is_baked() {
+            terminal::note(
+                "the scene is already baked, so it is stored with the light that it has",
+            );
+        }
         scene.bake(LightQuality::Full, &terminal::reporter());
         Ok(scene.save(&self.output)?)
     }

@@ -89,7 +89,29 @@ impl Export {
     fn heightmap(&self, scene: &Scene, encoding: Option<Encoding>) -> Outcome {
         let mut format = LoadOptions::default();
         (format.encoding, format.heights) = (encoding, self.options.source.load_options().heights);
-        output::print(&flags(&scene.export_heightmap(&self.output, &format)?))
+        if format.heights.is_some() && scene.info().notes.iter().any(|it| it.contains("--heights"))
+        {
+            terminal::note("--heights still sets the range that is written");
+        }
+        let back = scene.export_heightmap(&self.output, &format)?;
+        if back.raw.is_none() {
+            note_if_clamped(scene, format.heights);
+        }
+        output::print(&flags(&back))
+    }
+}
+
+fn note_if_clamped(scene: &Scene, heights: Option<[f64; 2]>) {
+    let info = scene.info();
+    let (Some([low, high]), Some(lowest), Some(highest)) = (heights, info.lowest, info.highest)
+    else {
+        return;
+    };
+    if (low - lowest).max(highest - high) > (high - low) / 65_536.0 {
+        let [lowest, highest] = [lowest, highest].map(|metres| terminal::rounded(metres, 6));
+        terminal::note(format_args!(
+            "the ground lies from {lowest} to {highest} m, and was clamped to --heights"
+        ));
     }
 }
 

@@ -133,7 +133,9 @@ impl Sheet<'_> {
         chart
             .configure_mesh()
             .disable_x_mesh()
-            .max_light_lines(0)
+            // Plotters overflows when it is asked for none.
+            .max_light_lines(1)
+            .light_line_style(TRANSPARENT)
             .bold_line_style(RULE)
             .axis_style(RULE)
             .set_all_tick_mark_size(4 * self.scale)

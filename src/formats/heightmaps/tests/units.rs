@@ -65,8 +65,8 @@ fn what_is_written_reads_back_with_the_options_given() {
         for (kind, bits) in kinds {
             for heights in [None, Some([-100.5, 4000.0])] {
                 let mut bytes = Vec::new();
-                let line = write(&map, kind, heights, &mut bytes).unwrap();
-                let back = open(&format!("a {line}"), &bytes);
+                let options = write(&map, kind, heights, &mut bytes).unwrap();
+                let back = read(Path::new("a"), &bytes, &options, &mut Vec::new()).unwrap().map;
                 let span = if heights.is_some() { 4100.5 } else { 2300.0 * scale.abs() };
                 assert_eq!((back.columns, back.cell), (map.columns, map.cell));
                 assert_near(&back.heights, &map.heights, span / (1 << bits) as f32);
@@ -79,8 +79,8 @@ fn what_is_written_reads_back_with_the_options_given() {
 fn heights_beyond_the_range_are_clamped_when_written() {
     let map = Heightmap::new(2, DVec2::ONE, vec![-5.0, 0.0, 128.0, 999.0]);
     let mut bytes = Vec::new();
-    let line = write(&map, Output::Rb16, Some([0.0, 256.0]), &mut bytes).unwrap();
-    assert_eq!(line, "--cell 1 --heights 0..256 --encoding rb16");
+    let back = write(&map, Output::Rb16, Some([0.0, 256.0]), &mut bytes).unwrap();
+    assert_eq!(back, options("--cell 1 --heights 0..256 --encoding rb16"));
     let pixels = image::load_from_memory(&bytes).unwrap().into_bytes();
     assert_eq!(pixels, [0, 0, 0, 0, 0, 0, 128, 0, 0, 255, 0, 255]);
 }

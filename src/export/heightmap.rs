@@ -1,0 +1,56 @@
+//! A scene in; its heightmap as a file out, with the options that read it back.
+
+use super::{extension, write_file};
+use crate::formats::heightmaps::{self, Output};
+use crate::heightmap::Heightmap;
+use crate::{Encoding, Error, LoadOptions, Result, Scene};
+use std::borrow::Cow;
+use std::path::Path;
+
+impl Scene {
+    /// Writes the scene's heightmap as `.png` or `.r32`, by the path's extension, and returns the
+    /// options that read it back. Of `format`, `encoding` and `heights` choose how it is stored.
+    pub fn export_heightmap(
+        &self,
+        path: impl AsRef<Path>,
+        format: &LoadOptions,
+    ) -> Result<LoadOptions> {
+        let path = path.as_ref();
+        let (kind, map) = (kind(path, format.encoding)?, self.only_heightmap(path)?);
+        let back = write_file(path, |out| heightmaps::write(&map, kind, format.heights, out))?;
+        let (cell, heights, encoding, raw) = (back.cell, back.heights, back.encoding, back.raw);
+        Ok(LoadOptions { cell, heights, encoding, raw, ..LoadOptions::default() })
+    }
+
+    /// At the height where it stands in the scene.
+    fn only_heightmap(&self, path: &Path) -> Result<Cow<'_, Heightmap>> {
+        match self.content.reliefs.as_slice() {
+            [relief] if relief.offset.y == 0.0 => Ok(Cow::Borrowed(&relief.map)),
+            [relief] => {
+                let map = &relief.map;
+                let lifted = map.heights.iter().map(|&at| (f64::from(at) + relief.offset.y) as f32);
+                Ok(Cow::Owned(Heightmap::new(map.columns, map.cell, lifted.collect())))
+            }
+            [] => Err(Error::file(path, "the scene has no heightmap; write it as .obj or .glb")),
+            several => {
+                let cause =
+                    format!("the scene has {} heightmaps; export each alone", several.len());
+                Err(Error::file(path, cause))
+            }
+        }
+    }
+}
+
+fn kind(path: &Path, encoding: Option<Encoding>) -> Result<Output> {
+    match (extension(path).as_str(), encoding) {
+        ("png", None | Some(Encoding::Grey)) => Ok(Output::Grey16),
+        ("png", Some(Encoding::Rgb24)) => Ok(Output::Rgb24),
+        ("png", Some(Encoding::Rb16)) => Ok(Output::Rb16),
+        ("png", Some(other)) => {
+            Err(Error::file(path, format!("{other} is only read; write grey, rgb24 or rb16")))
+        }
+        ("r32", None) => Ok(Output::R32),
+        ("r32", Some(other)) => Err(Error::file(path, format!("only a .png can be in {other}"))),
+        _ => Err(Error::file(path, "a heightmap is written as .png or .r32")),
+    }
+}

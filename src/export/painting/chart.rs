@@ -1,0 +1,165 @@
+//! Batches in; charts out: each a lightmap and the texture under it, as one square of colour.
+
+use crate::mesh::{Batch, Dress, Mesh, Pass, Vertex};
+use crate::scene::{Content, Lighting};
+use crate::texture::{Atlas, Image, Shading, Tile, Wrap};
+use crate::triangle_mesh::Numbering;
+use glam::{Vec2, Vec3, Vec4};
+use std::collections::HashMap;
+
+/// In the order of a patch's texture coordinates.
+const CORNERS: [Vec2; 4] = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
+
+/// [`Shading::Layers`] adds only grain, which is not worth more than this many texels to one of
+/// light, nor a chart of more than so many cells.
+const GRAIN: usize = 4;
+const MOST_GRAIN_CELLS: usize = 2048;
+
+pub struct Chart {
+    dress: Dress,
+    /// The texture's coordinates at the lightmap's corners.
+    corners: [Vec2; 4],
+    /// Whether it is a relief's or the water's, and so has a picture to itself.
+    pub stands_alone: bool,
+}
+
+impl Chart {
+    pub fn is_blended(&self) -> bool {
+        self.dress.pass != Pass::Opaque
+    }
+
+    pub fn light_cells(&self) -> usize {
+        self.dress.light.tile.cells()
+    }
+
+    /// The cells along a side that would lose nothing that matters.
+    pub fn wanted_cells(&self) -> usize {
+        let texture =
+            (self.texture_cells().min(Image::MAX_CELLS as f32) as usize).next_power_of_two();
+        let is_grain = self.dress.shading == Shading::Layers || self.is_blended();
+        let most =
+            if is_grain { MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()) } else { texture };
+        texture.min(most).max(self.light_cells())
+    }
+
+    /// The texture's cells along the longest side.
+    fn texture_cells(&self) -> f32 {
+        let [a, b, c, d] = self.corners;
+        let sides = [b - a, d - c, c - a, d - b].map(Vec2::length);
+        sides.into_iter().fold(0.0, f32::max) * self.dress.texture.tile.cells() as f32
+    }
+
+    /// The mip levels of the texture and of the light that suit a chart of so many cells.
+    pub fn levels(&self, cells: usize) -> [(Tile, u8); 2] {
+        let (texture, light) = (self.dress.texture.tile, self.dress.light.tile);
+        [(texture, self.texture_cells()), (light, light.cells() as f32)].map(|(tile, own)| {
+            let level = ((own / cells as f32) as u32).max(1).ilog2() as u8;
+            (tile, level.min(tile.log2_cells))
+        })
+    }
+
+    /// Red, green, blue and opacity at coordinates from 0 to 1, from the images of [`Self::levels`].
+    pub fn colour(&self, [texture, light]: [&Image; 2], at: Vec2) -> [u8; 4] {
+        let place = bilinear(self.corners, at);
+        let place = match texture.wrap {
+            Wrap::Repeat => {
+                place - place.as_ivec2().as_vec2() + Vec2::from(place.cmplt(Vec2::ZERO))
+            }
+            Wrap::Clamp => place.clamp(Vec2::ZERO, Vec2::ONE),
+        };
+        let (texel, light) = (texture.sample(place.into()).truncate(), light.sample(at.into()));
+        let Vec3 { x: blue, y: green, z: red } = shade(self.dress.shading, texel, light);
+        let opacity = if self.is_blended() { light.w * 255.0 / 128.0 } else { 255.0 };
+        [red, green, blue, opacity].map(|level| (level + 0.5) as u8)
+    }
+}
+
+fn shade(shading: Shading, texel: Vec3, light: Vec4) -> Vec3 {
+    match shading {
+        Shading::Modulate => texel * light.truncate() / 128.0,
+        Shading::Layers => {
+            let (Vec3 { x: blue, y: green, z: red }, weight) = (texel, light.w / 128.0 - 1.0);
+            let other = if weight < 0.0 { red } else { blue };
+            (green + (other - green) * weight.abs()) * light.truncate() / 128.0
+        }
+        Shading::Subtract => (texel - light.truncate()) * light.w / 255.0,
+    }
+}
+
+fn bilinear([a, b, c, d]: [Vec2; 4], at: Vec2) -> Vec2 {
+    a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)
+}
+
+/// The distinct charts of some batches.
+pub struct Charts {
+    pub list: Vec<Chart>,
+    /// How often the texture repeats over each relief, by where its lightmap starts.
+    reliefs: HashMap<u32, Vec2>,
+    numbers: Numbering<([u32; 2], u8, [[u32; 2]; 4])>,
+}
+
+impl Charts {
+    pub fn new(content: &Content, lighting: &Lighting) -> Self {
+        let repeats = content.reliefs.iter().map(|relief| relief.texture_repeats.as_vec2());
+        let reliefs = lighting.reliefs.iter().map(|tile| tile.start).zip(repeats).collect();
+        Self { list: Vec::new(), reliefs, numbers: Numbering::default() }
+    }
+
+    /// The index of the chart that this batch's light coordinates run over.
+    pub fn add(&mut self, mesh: &Mesh, batch: &Batch) -> usize {
+        let (dress, vertices) = (batch.dress, &mesh.vertices[batch.vertices.clone()]);
+        let relief = self.reliefs.get(&dress.light.tile.start);
+        let corners = match relief {
+            Some(repeats) => CORNERS.map(|corner| corner * repeats),
+            // The border of an endless sea is drawn out to the horizon, and ripples would streak.
+            None if vertices.iter().any(is_beyond_chart) => return self.add_smooth(dress),
+            None => CORNERS.map(|corner| texture_near(vertices, corner)),
+        };
+        let stands_alone = relief.is_some() || dress.pass != Pass::Opaque;
+        self.number(Chart { dress, corners, stands_alone })
+    }
+
+    /// With the texture's smallest mip level, which is its mean.
+    fn add_smooth(&mut self, mut dress: Dress) -> usize {
+        dress.texture.tile.log2_cells = 0;
+        self.number(Chart { dress, corners: CORNERS, stands_alone: true })
+    }
+
+    fn number(&mut self, chart: Chart) -> usize {
+        let tiles = [chart.dress.texture.tile.start, chart.dress.light.tile.start];
+        let corners = chart.corners.map(|corner| corner.to_array().map(f32::to_bits));
+        let (number, new) = self.numbers.of((tiles, chart.dress.shading as u8, corners));
+        if new {
+            self.list.push(chart);
+        }
+        number as usize
+    }
+}
+
+fn is_beyond_chart(vertex: &Vertex) -> bool {
+    (vertex.light - 0.5).abs().max_element() > 0.501
+}
+
+fn texture_near(vertices: &[Vertex], light: Vec2) -> Vec2 {
+    let distance = |vertex: &&Vertex| vertex.light.distance_squared(light);
+    let nearest = vertices.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    nearest.map_or(Vec2::ZERO, |vertex| vertex.texture)
+}
+
+/// Each mip level that is asked for, taken out of its atlas once.
+pub struct Levels(HashMap<(u32, usize), Image>);
+
+impl Levels {
+    pub fn new(atlas: &Atlas, wanted: impl Iterator<Item = (Tile, u8)>) -> Self {
+        let mut images = HashMap::new();
+        for (tile, level) in wanted {
+            let key = (tile.start, tile.cells() >> level);
+            images.entry(key).or_insert_with(|| atlas.image(tile, level));
+        }
+        Self(images)
+    }
+
+    pub fn get(&self, (tile, level): (Tile, u8)) -> &Image {
+        &self.0[&(tile.start, tile.cells() >> level)]
+    }
+}

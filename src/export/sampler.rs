@@ -1,0 +1,76 @@
+//! One small scene that every writer's tests share.
+
+use crate::fixtures::patch;
+use crate::heightmap::Heightmap;
+use crate::scene::{
+    Content, Corner, Face, Geomip, Instance, LightSource, Material, Model, Relief, Run, RunPoint,
+    Scene, SurfacePatch, Tour, Water,
+};
+use crate::texture::{Image, Shading, Wrap};
+use glam::{DQuat, DVec2, DVec3, Vec2};
+use std::sync::{Arc, LazyLock};
+
+/// Baked once.
+pub static SAMPLER: LazyLock<Arc<Scene>> = LazyLock::new(|| {
+    let scene = Scene::new(content());
+    scene.lighting();
+    Arc::new(scene)
+});
+
+/// A little of everything that a scene can hold, side by side along x, in 10 m squares: a patch that
+/// two smaller ones meet, a patch with its own given light, a geomipmapped slope that dips into
+/// water, a slope of patches, and over them a model and a prop.
+fn content() -> Content {
+    let flat =
+        |x: f64, z: f64, size: f64| patch(|u, v| DVec3::new(x + u * size, 2.1, z + v * size));
+    let shapes = [flat(0.0, 0.0, 10.0), flat(0.0, 10.0, 5.0), flat(5.0, 10.0, 5.0)];
+    let points = shapes.map(|shape| shape.0.map(Into::into));
+    let mut all = Scene::from_patches(&points).unwrap().content;
+    let dressed = |texture, shading| Material { texture, shading, two_sided: true, painter: None };
+    all.materials = vec![
+        dressed(0, Shading::Modulate),
+        dressed(0, Shading::Subtract),
+        dressed(1, Shading::Layers),
+    ];
+    let waves = |column: usize, row: usize| [[60, 200][column / 2], [220, 90][row / 2], 180, 255];
+    all.textures = vec![Image::from_fn(4, Wrap::Repeat, waves), Image::solid([200, 100, 50])];
+    all.given_lightmaps = vec![Image::from_fn(2, Wrap::Clamp, |x, _| [x as u8 * 20, 9, 30, 200])];
+    let given = SurfacePatch::plain(flat(11.0, 0.0, 10.0), 1);
+    all.patches.push(SurfacePatch { light: LightSource::Given(0), ..given });
+
+    let heights = (0..25).map(|at| (at % 5) as f32).collect();
+    let map = Arc::new(Heightmap::new(5, DVec2::splat(2.5), heights));
+    let slope = |x, material, geomip| {
+        let (offset, texture_repeats) = (DVec3::X * x, DVec2::ONE);
+        Relief { map: map.clone(), offset, material, texture_repeats, geomip }
+    };
+    let geomip = Geomip { grid: 2, distances: vec![30.0] };
+    all.reliefs = vec![slope(22.0, 2, Some(geomip)), slope(33.0, 0, None)];
+    let fitted = patch(|u, v| DVec3::new(33.0 + 10.0 * u, 4.0 * u, 10.0 * v));
+    all.patches
+        .push(SurfacePatch { light: LightSource::Relief(1), ..SurfacePatch::plain(fitted, 0) });
+
+    all.models = vec![ball(); 2];
+    all.instances = Vec::from([(0, 26.0, false), (1, 38.0, true)].map(|(model, x, optional)| {
+        let (position, rotation) = (DVec3::new(x, 3.0, 13.0), DQuat::from_rotation_y(0.5));
+        Instance { model, position, rotation, scale: 2.0, optional }
+    }));
+    all.water = Some(Water { height: 1.0 });
+    let point = |z| RunPoint { position: DVec3::new(5.0, 2.1, z), half_width: 4.0 };
+    all.run = Some(Run { points: vec![point(1.0), point(9.0)] });
+    let stop = |x| [DVec3::new(x, 25.0, 35.0), DVec3::new(21.0, 0.0, 7.0)];
+    all.tour = Some(Tour { stops: vec![stop(15.0), stop(30.0)], seconds: 7.0, closed: false });
+    (all.settings.budget, all.settings.detail, all.atmosphere.far) = (900, Some(1.5), Some(300.0));
+    all
+}
+
+/// An octahedron with a sphere's normals.
+fn ball() -> Model {
+    let face = |octant: usize| {
+        let mut points = [0, 1, 2].map(|axis| DVec3::AXES[axis] * [1.0, -1.0][octant >> axis & 1]);
+        points.swap(0, octant.count_ones() as usize % 2);
+        let texture = Vec2::splat(0.1);
+        Face { corners: points.map(|at| Corner { position: at, normal: at, texture }), material: 0 }
+    };
+    Model { faces: (0..8).map(face).collect() }
+}

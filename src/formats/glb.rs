@@ -1,0 +1,200 @@
+//! Painted meshes in, binary glTF 2.0 out.
+//!
+//! The light is already in the colours, so every material is unlit. A viewer that lacks that
+//! extension falls back on a rough, non-metallic surface. No name in the file is a user's.
+
+use crate::TriangleMesh;
+use crate::bezier::Bounds;
+use crate::texture::Wrap;
+use glam::{DVec3, Vec3};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{DynamicImage, ImageResult};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::sync::Arc;
+
+const UNLIT: &str = "KHR_materials_unlit";
+
+// glTF's numbers, which are OpenGL's.
+const UNSIGNED_SHORT: u32 = 5123;
+const UNSIGNED_INT: u32 = 5125;
+const FLOAT: u32 = 5126;
+const VERTICES: u32 = 34_962;
+const INDICES: u32 = 34_963;
+const LINEAR: u32 = 9729;
+const TRILINEAR: u32 = 9987;
+const CLAMP: u32 = 33_071;
+const REPEAT: u32 = 10_497;
+
+/// At least one triangle, in one material.
+pub struct Part {
+    pub name: &'static str,
+    pub mesh: TriangleMesh,
+    /// For each vertex, linear light that multiplies the picture; or none.
+    pub light: Vec<[u16; 4]>,
+    /// In sRGB. One with alpha is blended.
+    pub picture: Arc<DynamicImage>,
+    pub wrap: Wrap,
+    pub two_sided: bool,
+}
+
+pub fn write(parts: &[Part], out: &mut dyn Write) -> io::Result<()> {
+    let mut pictures: Vec<&Arc<DynamicImage>> = Vec::new();
+    let (mut file, origin) = (Document::default(), origin(parts));
+    for part in parts {
+        let known = pictures.iter().position(|known| Arc::ptr_eq(known, &part.picture));
+        let image = known.unwrap_or_else(|| {
+            pictures.push(&part.picture);
+            pictures.len() - 1
+        });
+        file.add_part(part, image, origin);
+    }
+    let encoded: ImageResult<Vec<_>> = pictures.par_iter().map(|picture| png(picture)).collect();
+    for png in encoded.map_err(io::Error::other)? {
+        let view = file.add_view(png, None);
+        file.push("images", json!({ "bufferView": view, "mimeType": "image/png" }));
+    }
+    file.finish(out)
+}
+
+/// Where positions count from. They are 32-bit floats, so a scene far from the world's origin
+/// gets one of its own.
+fn origin(parts: &[Part]) -> DVec3 {
+    let positions = parts.iter().flat_map(|part| part.mesh.positions());
+    let bounds = Bounds::around(positions.copied().map(DVec3::from));
+    let far_off = bounds.centre().length() > 16.0 * bounds.size().length();
+    if far_off { bounds.centre() } else { DVec3::ZERO }
+}
+
+fn png(picture: &DynamicImage) -> ImageResult<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let (level, filter) = (CompressionType::Level(2), FilterType::Paeth);
+    picture.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, level, filter))?;
+    Ok(bytes)
+}
+
+fn floats<const N: usize>(values: &[[f32; N]]) -> impl Iterator<Item = u8> {
+    values.iter().flatten().flat_map(|value| value.to_le_bytes())
+}
+
+/// The file's two chunks, as they grow.
+#[derive(Default)]
+struct Document {
+    json: Value,
+    binary: Vec<u8>,
+}
+
+impl Document {
+    /// Appends to a top-level list, which may not be there while it is empty, and gives the index.
+    fn push(&mut self, list: &str, item: Value) -> usize {
+        let mut items = match self.json[list].take() {
+            Value::Array(items) => items,
+            _ => Vec::new(),
+        };
+        let index = items.len();
+        items.push(item);
+        self.json[list] = items.into();
+        index
+    }
+
+    fn add_part(&mut self, part: &Part, image: usize, origin: DVec3) {
+        let triangles = part.mesh.triangles().as_flattened();
+        let bytes = triangles.iter().flat_map(|index| index.to_le_bytes());
+        let view = self.add_view(bytes, Some(INDICES));
+        let indices = json!({
+            "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR",
+            "count": triangles.len(),
+        });
+        let primitive = json!({
+            "indices": self.push("accessors", indices),
+            "attributes": self.add_attributes(part, origin),
+            "material": self.add_material(part, image),
+        });
+        let mesh = self.push("meshes", json!({ "name": part.name, "primitives": [primitive] }));
+        let mut node = json!({ "name": part.name, "mesh": mesh });
+        if origin != DVec3::ZERO {
+            node["translation"] = json!(origin.to_array());
+        }
+        self.push("nodes", node);
+    }
+
+    fn add_attributes(&mut self, part: &Part, origin: DVec3) -> Value {
+        let mesh = &part.mesh;
+        let local = |&at: &[f64; 3]| (DVec3::from(at) - origin).as_vec3().to_array();
+        let positions: Vec<_> = mesh.positions().iter().map(local).collect();
+        let bounds = Bounds::around(positions.iter().map(|&at| Vec3::from(at).as_dvec3()));
+        let (min, max) = (bounds.min.to_array(), bounds.max.to_array());
+        let mut add = |bytes: Vec<u8>, mut accessor: Value| {
+            accessor["bufferView"] = self.add_view(bytes, Some(VERTICES)).into();
+            accessor["count"] = positions.len().into();
+            self.push("accessors", accessor)
+        };
+        let of = |kind: &str| json!({ "componentType": FLOAT, "type": kind });
+        let bounded = json!({ "componentType": FLOAT, "type": "VEC3", "min": min, "max": max });
+        let mut attributes = json!({
+            "POSITION": add(floats(&positions).collect(), bounded),
+            "NORMAL": add(floats(mesh.normals()).collect(), of("VEC3")),
+            "TEXCOORD_0": add(floats(mesh.texture_coordinates()).collect(), of("VEC2")),
+        });
+        if !part.light.is_empty() {
+            let bytes = part.light.iter().flatten().flat_map(|channel| channel.to_le_bytes());
+            let kind =
+                json!({ "componentType": UNSIGNED_SHORT, "type": "VEC4", "normalized": true });
+            attributes["COLOR_0"] = add(bytes.collect(), kind).into();
+        }
+        attributes
+    }
+
+    fn add_material(&mut self, part: &Part, image: usize) -> usize {
+        let wrap = if part.wrap == Wrap::Repeat { REPEAT } else { CLAMP };
+        let sampler =
+            json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": wrap, "wrapT": wrap });
+        let sampler = self.push("samplers", sampler);
+        let texture = self.push("textures", json!({ "source": image, "sampler": sampler }));
+        let material = json!({
+            "name": part.name,
+            "pbrMetallicRoughness": { "baseColorTexture": { "index": texture }, "metallicFactor": 0 },
+            "alphaMode": if part.picture.has_alpha() { "BLEND" } else { "OPAQUE" },
+            "doubleSided": part.two_sided,
+            "extensions": { UNLIT: {} },
+        });
+        self.push("materials", material)
+    }
+
+    fn add_view(&mut self, bytes: impl IntoIterator<Item = u8>, target: Option<u32>) -> usize {
+        let start = self.binary.len();
+        self.binary.extend(bytes);
+        let length = self.binary.len() - start;
+        self.binary.resize(self.binary.len().next_multiple_of(4), 0);
+        let mut view = json!({ "buffer": 0, "byteOffset": start, "byteLength": length });
+        if let Some(target) = target {
+            view["target"] = target.into();
+        }
+        self.push("bufferViews", view)
+    }
+
+    fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
+        let mut scene = json!({ "name": "piste" });
+        if let Some(nodes) = self.json["nodes"].as_array() {
+            scene["nodes"] = Vec::from_iter(0..nodes.len()).into();
+            self.push("extensionsUsed", UNLIT.into());
+            self.push("buffers", json!({ "byteLength": self.binary.len() }));
+        }
+        self.json["scene"] = self.push("scenes", scene).into();
+        self.json["asset"] = json!({ "version": "2.0", "generator": "piste" });
+        let mut text = self.json.to_string().into_bytes();
+        text.resize(text.len().next_multiple_of(4), b' ');
+        let chunks = [(b"JSON", text), (b"BIN\0", self.binary)];
+        let chunks = chunks.iter().filter(|(_, bytes)| !bytes.is_empty());
+        let length = 12 + chunks.clone().map(|(_, bytes)| 8 + bytes.len()).sum::<usize>();
+        let too_large = |_| io::Error::other("a .glb holds at most 4 GiB; ask for fewer triangles");
+        let length = u32::try_from(length).map_err(too_large)?;
+        out.write_all([*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
+        for (kind, bytes) in chunks {
+            out.write_all([(bytes.len() as u32).to_le_bytes(), **kind].as_flattened())?;
+            out.write_all(bytes)?;
+        }
+        Ok(())
+    }
+}

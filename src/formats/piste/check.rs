@@ -1,0 +1,83 @@
+//! What every reader and generator promises of its content, checked on content from a file.
+//!
+//! A checksum finds damage, but not a file that another program wrote wrongly.
+
+use super::values::{Parsed, require};
+use crate::bezier::Bounds;
+use crate::heightmap::Heightmap;
+use crate::scene::{Content, Geomip, Instance, Junction, LightSource, Relief, SurfacePatch};
+
+const MOST_RELIEFS: usize = u16::MAX as usize;
+const MOST_METRES: f32 = 1e16;
+
+pub fn content(content: &Content) -> Parsed {
+    let textures = content.materials.iter().map(|material| material.texture);
+    indices(textures, &content.textures, "a texture")?;
+    let faces = content.models.iter().flat_map(|model| &model.faces).map(|face| face.material);
+    let patches = content.patches.iter().map(|patch| patch.material);
+    let reliefs = content.reliefs.iter().map(|relief| relief.material);
+    indices(faces.chain(patches).chain(reliefs), &content.materials, "a material")?;
+    indices(content.instances.iter().map(|instance| instance.model), &content.models, "a model")?;
+    require(content.reliefs.len() <= MOST_RELIEFS, "it has too many heightmaps")?;
+    content.patches.iter().try_for_each(|it| patch(it, content))?;
+    content.reliefs.iter().try_for_each(relief)?;
+    content.instances.iter().try_for_each(instance)?;
+    surroundings(content)
+}
+
+pub fn bounds(bounds: Bounds) -> Parsed {
+    let size = bounds.size().max_element();
+    require(size > 0.0 && size <= f64::from(MOST_METRES), "the scene is empty, or too large")
+}
+
+fn indices<T>(indices: impl IntoIterator<Item = u32>, list: &[T], what: &str) -> Parsed {
+    match indices.into_iter().find(|&index| index as usize >= list.len()) {
+        Some(index) => Err(format!("{what} is missing: number {index}")),
+        None => Ok(()),
+    }
+}
+
+fn patch(patch: &SurfacePatch, content: &Content) -> Parsed {
+    match patch.light {
+        LightSource::Own { .. } => {}
+        LightSource::Relief(relief) => indices([relief], &content.reliefs, "a heightmap")?,
+        LightSource::Given(image) => indices([image], &content.given_lightmaps, "a lightmap")?,
+    }
+    patch.junctions.iter().try_for_each(|it| {
+        let on_its_side = patch.junctions.iter().filter(|other| other.side == it.side);
+        require(on_its_side.count() == 1, "a patch has two junctions on one side")?;
+        junction(it)
+    })
+}
+
+fn junction(Junction { pieces, .. }: &Junction) -> Parsed {
+    let ends = || [0.0].into_iter().chain(pieces.iter().map(|piece| piece.end));
+    let covered = ends().is_sorted() && ends().next_back() == Some(1.0);
+    require(covered, "a junction's pieces do not cover its side")
+}
+
+fn relief(Relief { map, geomip, .. }: &Relief) -> Parsed {
+    let Heightmap { columns, rows, cell, heights, range: [low, high], .. } = &**map;
+    require(*columns.min(rows) >= 2, "a heightmap has under 2 samples a side")?;
+    require(cell.min_element() > 0.0, "a heightmap's cells have no size")?;
+    let is_sane = |height: &f32| height.abs() <= MOST_METRES;
+    require(low <= high && heights.iter().all(is_sane), "a height is out of range")?;
+    let Some(Geomip { grid, distances }) = geomip else { return Ok(()) };
+    let fits = grid.is_power_of_two() && (2..=128).contains(grid);
+    require(fits && distances.iter().all(|&metres| metres > 0.0), "a geomip's levels cannot work")
+}
+
+fn instance(instance: &Instance) -> Parsed {
+    let placed = instance.scale > 0.0 && instance.rotation.is_normalized();
+    require(placed, "a prop's scale or rotation cannot work")
+}
+
+fn surroundings(content: &Content) -> Parsed {
+    let air = &content.atmosphere;
+    let fog = air.far.is_none_or(|far| far >= 1e-12) && (0.0..=1.0).contains(&air.fog_start);
+    require(fog, "the fog is out of range")?;
+    let tour = content.tour.as_ref();
+    require(tour.is_none_or(|it| it.seconds > 0.0 && !it.stops.is_empty()), "the tour is empty")?;
+    require(content.run.as_ref().is_none_or(|run| run.points.len() >= 2), "the run is empty")?;
+    content.settings.check().map_err(|error| error.to_string())
+}

@@ -1,0 +1,132 @@
+//! A scene's light, to and from its sections.
+//!
+//! The file knows nothing of the atlas or of how a model is clustered, so both may change: it holds
+//! plain images without their mip levels, and light for each corner of each face.
+
+use super::container::{Builder, Sections};
+use super::values::{Parsed, Stored, record, require};
+use crate::scene::{Corner, Lighting, Model, PropLight, Scene, Shape};
+use crate::texture::{Atlas, Image, Tile};
+use glam::Vec2;
+use std::collections::HashMap;
+
+/// Stands for no image.
+const NONE: u32 = u32::MAX;
+/// More than one for each of the most patches, and few enough for an atlas.
+const MOST_LIGHTMAPS: usize = 1 << 22;
+
+/// Which lightmap each thing has, and the light on props.
+struct Uses {
+    patches: Vec<u32>,
+    reliefs: Vec<u32>,
+    water: u32,
+    ramp: u32,
+    shade: u32,
+    instances: Vec<Vec2>,
+    /// For each model, a place in the ramp for each corner of each face; or none at all.
+    faces: Vec<Vec<[Vec2; 3]>>,
+}
+
+record!(Uses {
+    patches: Vec<u32>, reliefs: Vec<u32>, water: u32, ramp: u32, shade: u32,
+    instances: Vec<Vec2>, faces: Vec<Vec<[Vec2; 3]>>,
+});
+
+pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
+    let Lighting { atlas, patches, reliefs, water, props, sky } = lighting;
+    let PropLight { ramp, shade, instances, corners } = props;
+    let tiles = atlas.tiles();
+    let index = |tile: &Tile| {
+        let found = tiles.binary_search_by_key(&tile.start, |tile| tile.start).ok();
+        found.filter(|&index| tiles[index] == *tile).map_or(NONE, |index| index as u32)
+    };
+    let models = scene.content.models.iter().zip(&scene.props.shapes).zip(corners);
+    let uses = Uses {
+        patches: patches.iter().map(index).collect(),
+        reliefs: reliefs.iter().map(index).collect(),
+        water: index(water),
+        ramp: index(ramp),
+        shade: index(shade),
+        instances: instances.clone(),
+        faces: models.map(|((model, shape), light)| by_face(model, shape, light)).collect(),
+    };
+    file.add("LUSE", &uses);
+    file.add("LMAP", &Vec::from_iter(tiles.iter().map(|&tile| atlas.image(tile, 0))));
+    file.add("SKY ", sky);
+}
+
+pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
+    let (content, uses) = (&scene.content, file.take::<Uses>("LUSE")?);
+    let counts = [uses.patches.len(), uses.reliefs.len(), uses.instances.len(), uses.faces.len()];
+    let wanted = [
+        content.patches.len(),
+        content.reliefs.len(),
+        content.instances.len(),
+        content.models.len(),
+    ];
+    require(counts == wanted, "the light is not for this scene")?;
+    let atlas = atlas(file.take("LMAP")?)?;
+    let tile = |index: u32| match atlas.tiles().get(index as usize) {
+        Some(&tile) => Ok(tile),
+        None => require(index == NONE, "a lightmap is missing").map(|()| Tile::default()),
+    };
+    let tiles = |indices: Vec<u32>| indices.into_iter().map(tile).collect::<Parsed<Vec<_>>>();
+    let models = content.models.iter().zip(&scene.props.shapes).zip(&uses.faces);
+    let corners = models.map(|((model, shape), light)| by_corner(model, shape, light));
+    let (ramp, shade, instances) = (tile(uses.ramp)?, tile(uses.shade)?, uses.instances);
+    Ok(Lighting {
+        patches: tiles(uses.patches)?,
+        reliefs: tiles(uses.reliefs)?,
+        water: tile(uses.water)?,
+        props: PropLight { ramp, shade, instances, corners: corners.collect::<Parsed<_>>()? },
+        sky: file.take("SKY ")?,
+        atlas,
+    })
+}
+
+fn atlas(images: Vec<Image>) -> Parsed<Atlas> {
+    require((1..=MOST_LIGHTMAPS).contains(&images.len()), "it has no lightmaps, or too many")?;
+    let mut atlas = Atlas::default();
+    for image in images {
+        atlas.add(&image);
+    }
+    Ok(atlas)
+}
+
+/// Corners that are alike, in one material, have the same light.
+type Key = (u32, [u64; 6], [u32; 2]);
+
+fn key(material: u32, Corner { position, normal, texture }: &Corner) -> Key {
+    // Adding zero turns −0 into 0.
+    let place = [position.x, position.y, position.z, normal.x, normal.y, normal.z];
+    (material, place.map(|at| (at + 0.0).to_bits()), (texture + 0.0).to_array().map(f32::to_bits))
+}
+
+fn shape_keys(shape: &Shape) -> impl Iterator<Item = Key> {
+    shape.clusters.iter().flat_map(|cluster| {
+        shape.corners[cluster.corners.clone()].iter().map(|corner| key(cluster.material, corner))
+    })
+}
+
+fn face_keys(model: &Model) -> impl Iterator<Item = [Key; 3]> {
+    model.faces.iter().map(|face| face.corners.map(|corner| key(face.material, &corner)))
+}
+
+fn by_face(model: &Model, shape: &Shape, light: &[Vec2]) -> Vec<[Vec2; 3]> {
+    if light.is_empty() {
+        return Vec::new();
+    }
+    let known: HashMap<_, _> = shape_keys(shape).zip(light.iter().copied()).collect();
+    // A face with no area is not in the shape.
+    let light = |key| known.get(&key).copied().unwrap_or_default();
+    face_keys(model).map(|keys| keys.map(light)).collect()
+}
+
+fn by_corner(model: &Model, shape: &Shape, light: &[[Vec2; 3]]) -> Parsed<Vec<Vec2>> {
+    if light.is_empty() {
+        return Ok(Vec::new());
+    }
+    require(light.len() == model.faces.len(), "a model's light is not for its faces")?;
+    let known: HashMap<_, _> = face_keys(model).flatten().zip(light.as_flattened()).collect();
+    Ok(shape_keys(shape).map(|key| known.get(&key).map_or(Vec2::ZERO, |light| **light)).collect())
+}

@@ -1,0 +1,127 @@
+//! The layout of each record of version 1. The order and the types here are the format.
+
+use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
+use crate::bezier::{Bounds, Curve, Patch, Side};
+use crate::heightmap::Heightmap;
+use crate::scene::{
+    Atmosphere, Corner, Face, Geomip, Info, Instance, Junction, LightSource, Material, Model,
+    Piece, Relief, Run, RunPoint, Sun, SurfacePatch, Tour, Water,
+};
+use crate::texture::{Image, Shading, Wrap};
+use crate::{LodRule, Look, Settings, Show};
+use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
+use std::sync::Arc;
+
+record!(
+    Info {
+        columns: Option<usize>, rows: Option<usize>, cell: Option<[f64; 2]>,
+        lowest: Option<f64>, highest: Option<f64>, voids: Option<usize>,
+        fit_rms: Option<f64>, fit_max: Option<f64>,
+        open_edges: Option<usize>, welded_edges: Option<usize>,
+        notes: Vec<String>,
+    }
+    // The loader counts these again.
+    format = String::new(), surface = String::new(), bounds = Default::default(), patches = 0,
+    curved_triangles = 0, props = 0, geometry_bytes = 0, files = Vec::new(),
+);
+record!(Bounds { min: DVec3, max: DVec3 });
+
+record!(Sun { azimuth: f64, elevation: f64, colour: Vec3 });
+record!(Atmosphere {
+    far: Option<f64>, fog_start: f32, haze: [u8; 3], zenith: [u8; 3], sky_light: Vec3,
+    clouds: f32, ranges: f32, seed: u32,
+});
+record!(Water { height: f64 });
+record!(Tour { seconds: f64, closed: bool, stops: Vec<[DVec3; 2]> });
+record!(Run { points: Vec<RunPoint> });
+record!(RunPoint { position: DVec3, half_width: f64 });
+
+record!(
+    Settings {
+        budget: u32, detail: Option<f32>, lod: LodRule, lod_range: Option<[f64; 2]>,
+        lod_levels: [u32; 2], morph: bool, occlusion: bool, level: Option<u32>, far: Option<f64>,
+        look: Look,
+    }
+    // These belong to one run on one machine.
+    lod_from = None, show = Show::Shaded, cache = true, simd = Default::default(), threads = None,
+);
+choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance });
+choice!(Look { 0 => Look::Clean, 1 => Look::Console });
+
+// A painter's work is in the lightmaps.
+record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None);
+choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract });
+choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat });
+
+record!(SurfacePatch {
+    shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, junctions: Vec<Junction>,
+});
+stored_as!(Patch => [DVec3; 16], |patch| patch.0, |points| Ok(Patch(points)));
+record!(Junction { side: Side, pieces: Vec<Piece> });
+choice!(Side { 0 => Side::Top, 1 => Side::Right, 2 => Side::Bottom, 3 => Side::Left });
+record!(Piece { curve: Curve, end: f64 });
+stored_as!(Curve => [DVec3; 4], |curve| curve.0, |points| Ok(Curve(points)));
+
+record!(Relief {
+    offset: DVec3, material: u32, texture_repeats: DVec2, geomip: Option<Geomip>,
+    map: Arc<Heightmap>,
+});
+record!(Geomip { grid: u32, distances: Vec<f64> });
+
+record!(Model { faces: Vec<Face> });
+record!(Face { corners: [Corner; 3], material: u32 });
+record!(Corner { position: DVec3, normal: DVec3, texture: Vec2 });
+record!(Instance { model: u32, position: DVec3, rotation: DQuat, scale: f64, optional: bool });
+
+stored_as!(
+    LightSource => [u32; 2],
+    |source| match *source {
+        LightSource::Own { cells } => [0, cells.map_or(0, u32::from)],
+        LightSource::Relief(relief) => [1, relief],
+        LightSource::Given(image) => [2, image],
+    },
+    |source| match source {
+        [0, 0] => Ok(LightSource::Own { cells: None }),
+        [0, cells @ ..=0xffff] => Ok(LightSource::Own { cells: Some(cells as u16) }),
+        [1, relief] => Ok(LightSource::Relief(relief)),
+        [2, image] => Ok(LightSource::Given(image)),
+        _ => Err("a patch's source of light is unknown".into()),
+    }
+);
+
+impl Stored for Image {
+    fn put(&self, out: &mut Vec<u8>) {
+        let Self { cells, wrap, texels } = self;
+        (*cells as u16).put(out);
+        wrap.put(out);
+        out.extend_from_slice(texels.as_flattened());
+    }
+
+    fn take(rest: &mut &[u8]) -> Parsed<Self> {
+        let (cells, wrap) = (usize::from(u16::take(rest)?), Wrap::take(rest)?);
+        let fits = cells.is_power_of_two() && cells <= Self::MAX_CELLS;
+        require(fits, "an image's cells are not a power of two up to 4096")?;
+        let texels = bytes(rest, 4 * (cells + 1) * (cells + 1))?.as_chunks().0.to_vec();
+        Ok(Self { cells, wrap, texels })
+    }
+}
+
+impl Stored for Arc<Heightmap> {
+    fn put(&self, out: &mut Vec<u8>) {
+        let Heightmap { columns, rows, cell, heights, range, voids, pyramid: _ } = &**self;
+        [*columns as u16, *rows as u16].put(out);
+        cell.put(out);
+        range.put(out);
+        voids.put(out);
+        out.extend(heights.iter().flat_map(|height| height.to_le_bytes()));
+    }
+
+    fn take(rest: &mut &[u8]) -> Parsed<Self> {
+        let [columns, rows] = <[u16; 2]>::take(rest)?.map(usize::from);
+        let (cell, range, voids) = (DVec2::take(rest)?, Stored::take(rest)?, usize::take(rest)?);
+        let samples = bytes(rest, (columns * rows).saturating_mul(4))?.as_chunks().0;
+        let heights = samples.iter().copied().map(f32::from_le_bytes).collect();
+        let pyramid = Default::default();
+        Ok(Self::new(Heightmap { columns, rows, cell, heights, range, voids, pyramid }))
+    }
+}

@@ -1,0 +1,160 @@
+//! A stored scene is the scene that was baked, and a bad file is an error.
+
+use super::*;
+use crate::export::sampler::SAMPLER;
+use crate::fixtures::{picture, renderer};
+use crate::generate::noise::Random;
+use crate::scene::Geomip;
+use crate::scene::LightSource::{Given, Relief};
+use crate::texture::Shading::{Layers, Modulate, Subtract};
+use crate::texture::{Tile, Wrap};
+use crate::{LightQuality, Look, Settings};
+use std::sync::Arc;
+
+/// Written by the first release. It must open for ever, so never renew it.
+const VERSION_1: &[u8] = include_bytes!("../../../tests/files/version-1.piste");
+
+fn open(bytes: &[u8]) -> Result<Scene> {
+    read(Path::new("a.piste"), bytes)
+}
+
+#[track_caller]
+fn assert_refused(bytes: &[u8], cause: &str) {
+    let message = open(bytes).map(drop).unwrap_err().to_string();
+    assert!(message.starts_with("a.piste: ") && message.contains(cause), "{message}");
+}
+
+/// The first file after an edit, with the right length and checksum.
+fn mended(edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut bytes = VERSION_1[..VERSION_1.len() - 4].to_vec();
+    edit(&mut bytes);
+    let length = bytes.len() as u64 + 4;
+    bytes[12..20].copy_from_slice(&length.to_le_bytes());
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+#[test]
+fn a_stored_scene_draws_the_same_bytes_and_stores_the_same_again() {
+    let bytes = write(&SAMPLER, SAMPLER.lighting());
+    let stored = Arc::new(open(&bytes).unwrap());
+    assert!(stored.lighting.get() == SAMPLER.lighting.get());
+    assert_eq!((stored.bounds, stored.grid), (SAMPLER.bounds, SAMPLER.grid));
+    assert_eq!(
+        (stored.settings(), &stored.content.run),
+        (SAMPLER.settings(), &SAMPLER.content.run)
+    );
+    assert!(write(&stored, stored.lighting()) == bytes);
+    for (seconds, look) in [(0.0, Look::Clean), (5.0, Look::Console)] {
+        let [baked, stored] = [&*SAMPLER, &stored].map(|scene| {
+            let mut renderer = renderer(scene, Settings { look, ..scene.settings().clone() });
+            picture(&mut renderer, &scene.tour().camera(seconds), [160, 112]).0
+        });
+        assert!(baked == stored);
+    }
+}
+
+#[test]
+fn cut_damaged_and_newer_files_are_refused_by_name() {
+    for length in (1..64).chain((64..VERSION_1.len()).step_by(97)) {
+        assert_refused(&VERSION_1[..length], "cut short");
+    }
+    for place in (20..VERSION_1.len()).step_by(13) {
+        let mut bytes = VERSION_1.to_vec();
+        bytes[place] ^= 1 << (place % 8);
+        assert_refused(&bytes, "checksum");
+    }
+    assert_refused(&[VERSION_1, b"\n"].concat(), "damaged");
+    assert_refused(b"PK\x03\x04", "not a .piste file");
+    assert_refused(&mended(|bytes| bytes[8] = 2), "version 2, and needs a newer piste");
+}
+
+#[test]
+fn only_a_lower_case_section_may_be_unknown() {
+    let with = |tag: &[u8]| mended(|bytes| bytes.extend([tag, &1u64.to_le_bytes(), b"?"].concat()));
+    assert!(open(&with(b"more")).is_ok());
+    assert_refused(&with(b"MORE"), "section MORE is unknown");
+    assert_refused(&with(b"INFO"), "comes twice");
+}
+
+#[test]
+fn a_count_cannot_claim_more_than_the_file_holds() {
+    for tag in ["MATS", "TEXS", "GIVN", "PTCH", "RELF", "MODL", "INST", "LUSE", "LMAP"] {
+        let place = VERSION_1.windows(4).position(|bytes| bytes == tag.as_bytes()).unwrap();
+        assert_refused(&mended(|bytes| bytes[place + 12..][..4].fill(0xff)), tag);
+    }
+}
+
+#[test]
+fn a_wrong_file_with_a_right_checksum_is_refused_or_drawn() {
+    let (mut random, mut drawn) = (Random::new(1), 0);
+    // Past here are only texels.
+    let records = VERSION_1.windows(4).position(|bytes| bytes == b"LMAP").unwrap() + 24;
+    for _ in 0..200 {
+        let bytes = mended(|bytes| {
+            for _ in 0..1 + random.below(3) {
+                let (place, any) = (20 + random.below(records), random.bits() as u8);
+                let old = bytes[place];
+                bytes[place] = [0, 0xff, any, old ^ 0x80, old.wrapping_add(1)][random.below(5)];
+            }
+        });
+        let Ok(scene) = open(&bytes).map(Arc::new) else { continue };
+        scene.top(25.0, 5.0);
+        let mut renderer = crate::Renderer::new(scene.clone());
+        let frame = renderer.render(&scene.tour().camera(1.0), [24, 16], &mut [0; 24 * 16]);
+        drawn += usize::from(frame.is_ok());
+    }
+    assert!((20..190).contains(&drawn), "{drawn}");
+}
+
+#[test]
+fn baking_a_stored_scene_keeps_its_light() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files/version-1.piste");
+    let mut scene = Scene::load(path, &Default::default()).unwrap();
+    scene.bake(LightQuality::Full, &|_| {});
+    assert!(scene.lighting.get() == open(VERSION_1).unwrap().lighting.get());
+}
+
+#[test]
+fn the_first_version_opens_with_its_surfaces() {
+    let scene = open(VERSION_1).unwrap();
+    let heights = [[5.0, 5.0, 2.1], [27.0, 5.0, 2.0], [40.5, 5.0, 3.0], [26.0, 13.0, 5.0]];
+    for [x, z, y] in heights {
+        assert!((scene.top(x, z).unwrap().position[1] - y).abs() < 1e-5, "at {x}, {z}");
+    }
+    let Content { patches, reliefs, models, instances, materials, .. } = &scene.content;
+    assert_eq!([patches.len(), models[1].faces.len(), instances.len()], [5, 8, 2]);
+    assert_eq!(patches[0].junctions[0].pieces.len(), 2);
+    assert_eq!([patches[3].light, patches[4].light], [Given(0), Relief(1)]);
+    assert_eq!(reliefs[0].geomip, Some(Geomip { grid: 2, distances: vec![30.0] }));
+    assert_eq!([0, 1, 2].map(|at| materials[at].shading), [Modulate, Subtract, Layers]);
+    assert_eq!((instances[1].scale, instances[1].optional), (2.0, true));
+}
+
+#[test]
+fn the_first_version_opens_with_its_colours() {
+    let scene = open(VERSION_1).unwrap();
+    let (textures, light) = (&scene.content.textures, scene.lighting.get().unwrap());
+    assert_eq!((textures[0].texel(2, 1), textures[0].wrap), ([200, 220, 180, 255], Wrap::Repeat));
+    let middle = |tile: Tile| light.atlas.image(tile, 0).texel(tile.cells() / 2, tile.cells() / 2);
+    assert_eq!(middle(light.patches[0]), [127, 126, 127, 0]);
+    assert_eq!(middle(light.patches[3]), [20, 9, 30, 200]);
+    assert_eq!(middle(light.reliefs[1]), [134, 136, 137, 0]);
+    assert_eq!(middle(light.water), [108, 98, 40, 57]);
+    assert_eq!(middle(light.props.ramp), [80, 70, 65, 0]);
+    assert_eq!(light.sky.texel(8, 8), [209, 152, 113, 255]);
+    assert!(light.props.corners[0].iter().any(|at| (at.x - 0.8214).abs() < 1e-4 && at.y == 1.0));
+}
+
+#[test]
+fn the_first_version_opens_with_its_surroundings() {
+    let scene = open(VERSION_1).unwrap();
+    let Content { sun, atmosphere, water, run, settings, .. } = &scene.content;
+    assert_eq!((atmosphere.far, atmosphere.haze), (Some(300.0), [196, 212, 232]));
+    assert_eq!((water.unwrap().height, sun.colour.x), (1.0, 1.15));
+    assert_eq!(run.as_ref().unwrap().points[1].position.z, 9.0);
+    assert_eq!((settings.budget, settings.detail, settings.morph), (900, Some(1.5), true));
+    assert_eq!((scene.tour.seconds(), scene.tour.camera(0.0).eye), (7.0, [15.0, 25.0, 35.0]));
+    assert_eq!((scene.info.fit_max, scene.info.open_edges), (Some(0.5), Some(11)));
+    assert_eq!(scene.info.notes, ["when it was baked: Z is taken as up"]);
+}
