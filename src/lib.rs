@@ -2,6 +2,9 @@
 #![allow(dead_code, unused_imports)] // Until every stage is wired in.
 
 mod bake;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod bezier;
 mod error;
 mod export;
@@ -32,9 +35,6 @@ pub use formats::heightmaps::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use load::{LoadOptions, Surface};
 pub use progress::Progress;
-#[cfg(feature = "bench")]
-#[doc(hidden)]
-pub use render::capture as bench;
 pub use render::{Renderer, Scope, Stats};
 pub use ride::{Controls, Ride};
 pub use scene::{Camera, Hit, Info, Rider, Scene, Tour};

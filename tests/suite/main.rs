@@ -2,4 +2,10 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod common;
+mod error_rule;
+mod golden;
 mod seams;
+mod standalone;
+mod straying;
+mod tours;

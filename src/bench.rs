@@ -1,0 +1,59 @@
+//! What the benchmarks need of the library's insides. None of it is promised to stay.
+
+pub use crate::render::capture::{Part, Picture, Surroundings};
+
+use crate::bezier::{Grid, GridPoint, Patch, step_curve};
+use std::hint::black_box;
+
+/// Three ways to the same square grid of fixed-point vertices on one patch.
+pub struct Grids {
+    patch: Patch,
+    grid: Grid,
+    controls: [GridPoint; 16],
+    columns: [[GridPoint; 65]; 4],
+    row: [GridPoint; 65],
+}
+
+impl Grids {
+    pub fn new(patch: &crate::Patch) -> Self {
+        let patch = Patch(patch.control_points().map(Into::into));
+        let (grid, row) = (Grid::around(patch.bounds()), [GridPoint::default(); 65]);
+        Self { patch, grid, controls: patch.0.map(|at| grid.snap(at)), columns: [row; 4], row }
+    }
+
+    pub fn by_differences(&mut self, segments: usize) {
+        for (column, points) in self.columns.iter_mut().enumerate() {
+            step_curve(
+                [0, 4, 8, 12].map(|row| self.controls[row + column]),
+                &mut points[..=segments],
+            );
+        }
+        for row in 0..=segments {
+            step_curve(
+                self.columns.each_ref().map(|column| column[row]),
+                &mut self.row[..=segments],
+            );
+            black_box(&self.row);
+        }
+    }
+
+    pub fn by_bernstein(&mut self, segments: usize) {
+        let patch = self.patch;
+        self.directly(segments, |u, v| patch.point(u, v));
+    }
+
+    pub fn by_powers(&mut self, segments: usize) {
+        let powers = self.patch.powers();
+        self.directly(segments, |u, v| powers.point(u, v));
+    }
+
+    fn directly(&mut self, segments: usize, point: impl Fn(f64, f64) -> glam::DVec3) {
+        let step = (segments as f64).recip();
+        for row in 0..=segments {
+            for (column, vertex) in self.row[..=segments].iter_mut().enumerate() {
+                *vertex = self.grid.snap(point(column as f64 * step, row as f64 * step));
+            }
+            black_box(&self.row);
+        }
+    }
+}

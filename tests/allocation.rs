@@ -1,0 +1,53 @@
+//! A warm frame leaves the heap alone. This is a crate of its own, since it counts every thread.
+#![allow(unsafe_code)]
+
+use piste::{Renderer, Scene};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+struct Counting;
+
+static BYTES: AtomicUsize = AtomicUsize::new(0);
+
+// SAFETY: the system's allocator does all the work.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        BYTES.fetch_add(layout.size(), Relaxed);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_or_the_budget() {
+    for name in ["course", "island"] {
+        let scene = Arc::new(Scene::load(name, &Default::default()).unwrap());
+        for budget in [5000, 100_000] {
+            let (mut renderer, mut settings) =
+                (Renderer::new(scene.clone()), scene.settings().clone());
+            (settings.budget, settings.threads) = (budget, Some(1));
+            renderer.set_settings(settings).unwrap();
+            let mut pixels = vec![0; 320 * 224];
+            // Two laps, since the cache's two sets of buffers take turns.
+            let [cold, _, warm] = [(); 3].map(|()| {
+                let before = BYTES.load(Relaxed);
+                renderer.cut();
+                for frame in 0..21 {
+                    let camera =
+                        scene.tour().camera(scene.tour().seconds() * f64::from(frame) / 21.0);
+                    renderer.render(&camera, [320, 224], &mut pixels).unwrap();
+                }
+                BYTES.load(Relaxed) - before
+            });
+            // Rayon's queue takes a block of about 1.5 KiB for every 63 frames.
+            assert!(cold > 100_000 && warm < 2048, "{name} at {budget}: {cold} bytes, then {warm}");
+        }
+    }
+}
