@@ -1,11 +1,10 @@
 //! One band of rows, from its bins to its pixels.
 
 use super::bin::Bins;
-use super::scan::Visibility;
+use super::scan::{Scanner, Visibility};
 use super::shade::{BAYER, Shader};
-use super::spread::Planes;
 use super::views::{self, Outline};
-use super::{BAND_ROWS, Job};
+use super::{BAND_ROWS, Job, reference};
 use crate::{Look, Show};
 use fearless_simd::{Simd, dispatch};
 
@@ -14,8 +13,9 @@ use fearless_simd::{Simd, dispatch};
 pub struct Band {
     index: usize,
     seen: Visibility,
+    scanner: Box<Scanner>,
     shader: Box<Shader>,
-    /// For the views that show triangles: one for each of the visibility's planes.
+    /// For the views that show triangles: one for each of the band's.
     outlines: Vec<Outline>,
 }
 
@@ -65,12 +65,17 @@ impl Band {
     }
 
     fn has_blended(&self, bins: &[Bins]) -> bool {
-        bins.iter().any(|bins| !bins.band(self.index, true).is_empty())
+        bins.iter().any(|bins| bins.band(self.index, true).len() > 0)
     }
 
     fn draw_pass(&mut self, bins: &[Bins], job: &Job, blended: bool, pixels: &mut [u32]) {
         self.find_visible(bins, job, blended, true);
-        dispatch!(job.simd.level(), simd => self.shader.shade(simd, &self.seen, job, blended, pixels));
+        match job.simd {
+            crate::Simd::Off => reference::shade(&self.seen, job, blended, pixels),
+            vectors => {
+                dispatch!(vectors.level(), simd => self.shader.shade(simd, &self.seen, job, blended, pixels))
+            }
+        }
         match job.show {
             Show::Wireframe => views::wireframe(&self.seen, &self.outlines, pixels),
             Show::Lod => views::levels(&self.seen, &self.outlines, pixels),
@@ -79,26 +84,48 @@ impl Band {
     }
 
     fn find_visible(&mut self, bins: &[Bins], job: &Job, blended: bool, biased: bool) {
-        let outlined = matches!(job.show, Show::Wireframe | Show::Lod);
-        dispatch!(job.simd.level(), simd => self.scan(simd, bins, [blended, biased, outlined]));
+        let triangles = || bins.iter().map(|bins| (bins, bins.band(self.index, blended)));
+        let count = triangles().map(|(_, triangles)| triangles.len()).sum();
+        if matches!(job.show, Show::Wireframe | Show::Lod) {
+            self.outlines.clear();
+            for (bins, triangles) in triangles() {
+                let outline = |triangle| {
+                    Outline::new(bins.corners(triangle), bins.style(triangle).coarseness)
+                };
+                self.outlines.extend(triangles.map(outline));
+            }
+        }
+        if job.simd == crate::Simd::Off {
+            self.seen.clear(count, blended);
+            return reference::scan(&mut self.seen, triangles(), biased);
+        }
+        dispatch!(job.simd.level(), simd => {
+            self.seen.clear(count, blended);
+            self.scan(simd, bins, blended, biased);
+        });
     }
 
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], [blended, biased, outlined]: [bool; 3]) {
-        self.seen.clear(blended);
-        self.outlines.clear();
+    fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], blended: bool, biased: bool) {
+        let mut id = 0;
         for bins in bins {
             for triangle in bins.band(self.index, blended) {
-                let (corners, style) =
-                    (bins.corners(triangle), &bins.styles[triangle.style as usize]);
-                let planes = Planes::new(simd, corners, style);
-                let won =
-                    self.seen.scan(simd, corners, &planes, if biased { style.boost } else { 1.0 });
-                if outlined && won {
-                    self.outlines.push(Outline::new(corners, style.coarseness));
+                let style = bins.style(triangle);
+                let boost = if biased { style.boost } else { 1.0 };
+                if self.scanner.is_due(boost) {
+                    self.scanner.flush(simd, &mut self.seen, boost);
                 }
+                id += 1;
+                self.scanner.add(
+                    simd,
+                    &mut self.seen,
+                    (id, triangle),
+                    bins.corners(triangle),
+                    style,
+                );
             }
         }
+        self.scanner.flush(simd, &mut self.seen, 1.0);
     }
 }
 

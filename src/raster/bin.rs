@@ -2,10 +2,12 @@
 
 use super::BAND_ROWS;
 use super::clip::Polygon;
-use super::project::{Projection, ScreenVertex, first_pixel};
+use super::edges::is_small;
+use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::spread::Style;
 use crate::mesh::{Batch, Mesh, Pass};
 use fearless_simd::Simd;
+use std::hint::select_unpredictable;
 
 /// A triangle that covers, or nearly covers, a pixel centre.
 #[derive(Clone, Copy, Default)]
@@ -13,19 +15,37 @@ pub struct Triangle {
     /// Indices into [`Bins::vertices`], from the top of the screen down.
     corners: [u32; 3],
     /// An index into [`Bins::styles`].
-    pub style: u32,
+    style: u32,
+    /// [`SUBPIXELS`] ÷ twice its signed area, with the corners in that order.
+    pub scale: f32,
+    /// Its first row, and the one after its last.
+    pub rows: [u16; 2],
+    /// See [`is_small`].
+    pub small: bool,
+    /// Where its pass's bins begin.
+    first_bin: u16,
+}
+
+impl Triangle {
+    /// The first and the last bin that it goes in.
+    #[inline(always)]
+    fn bins(&self) -> [usize; 2] {
+        let bin = |row: u16| usize::from(self.first_bin) + usize::from(row) / BAND_ROWS;
+        [bin(self.rows[0]), bin(self.rows[1] - 1)]
+    }
 }
 
 #[derive(Default)]
 pub struct Bins {
     vertices: Vec<ScreenVertex>,
-    pub styles: Vec<Style>,
+    styles: Vec<Style>,
     /// Each vertex's subpixel position, or [`OUTSIDE`].
     places: Vec<[i32; 2]>,
-    /// In the order submitted, each with the bins that it goes in.
-    kept: Vec<(Triangle, [u16; 2])>,
-    /// Bin after bin: every band's opaque triangles, then every band's blended ones.
-    sorted: Vec<Triangle>,
+    /// In the order submitted.
+    kept: Vec<Triangle>,
+    /// Bin after bin: every band's opaque triangles, then every band's blended ones. As
+    /// indices into `kept`.
+    sorted: Vec<u32>,
     /// Where each bin ends in `sorted`.
     ends: Vec<u32>,
     survivors: usize,
@@ -66,10 +86,17 @@ impl Bins {
 
     /// The triangles of one pass that touch a band, in the order submitted.
     #[inline(always)]
-    pub fn band(&self, band: usize, blended: bool) -> &[Triangle] {
+    pub fn band(&self, band: usize, blended: bool) -> impl ExactSizeIterator<Item = &Triangle> {
         let bin = if blended { band + self.ends.len() / 2 } else { band };
         let start = bin.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.sorted[start as usize..self.ends[bin] as usize]
+        self.sorted[start as usize..self.ends[bin] as usize]
+            .iter()
+            .map(|&at| &self.kept[at as usize])
+    }
+
+    #[inline(always)]
+    pub fn style(&self, triangle: &Triangle) -> &Style {
+        &self.styles[triangle.style as usize]
     }
 
     #[inline(always)]
@@ -140,9 +167,9 @@ impl Bins {
         let pixels = |axis: usize| {
             let (least, most) =
                 (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
-            (first_pixel(least).max(0), first_pixel(most).min(filter.size[axis]))
+            (first_pixel(least).max(0), first_pixel(most).min(filter.size[axis]), most - least)
         };
-        let ((left, right), (top, bottom)) = (pixels(0), pixels(1));
+        let ((left, right, width), (top, bottom, height)) = (pixels(0), pixels(1));
         // Y runs down the screen, so counter-clockwise is negative.
         let area = i64::from(b[0] - a[0]) * i64::from(c[1] - a[1])
             - i64::from(c[0] - a[0]) * i64::from(b[1] - a[1]);
@@ -154,12 +181,16 @@ impl Bins {
             let (first, last) =
                 (keys[0].min(keys[1]).min(keys[2]), keys[0].max(keys[1]).max(keys[2]));
             let middle = keys[0] ^ keys[1] ^ keys[2] ^ first ^ last;
-            let triangle = Triangle {
+            // Sorting turns the triangle over if it exchanges an odd number of pairs.
+            let turned = (keys[0] > keys[1]) ^ (keys[1] > keys[2]) ^ (keys[0] > keys[2]);
+            self.kept.push(Triangle {
                 corners: [first as u32, middle as u32, last as u32],
                 style: filter.style,
-            };
-            let bin = |row: i32| filter.first_bin + (row as usize / BAND_ROWS) as u16;
-            self.kept.push((triangle, [bin(top), bin(bottom - 1)]));
+                scale: SUBPIXELS as f32 / select_unpredictable(turned, -area, area) as f32,
+                rows: [top as u16, bottom as u16],
+                small: is_small(width, height),
+                first_bin: filter.first_bin,
+            });
         }
         kept
     }
@@ -167,20 +198,25 @@ impl Bins {
     /// A counting sort into one array, which a warm frame never has to grow.
     #[inline(always)]
     fn sort(&mut self, bins: usize) {
+        // Each triangle adds one from its first bin on, and takes it away after its last.
         self.ends.clear();
-        self.ends.resize(bins, 0);
-        for &(_, [first, last]) in &self.kept {
-            (first..last + 1).for_each(|bin| self.ends[usize::from(bin)] += 1);
+        self.ends.resize(bins + 1, 0);
+        for triangle in &self.kept {
+            let [first, last] = triangle.bins();
+            self.ends[first] = self.ends[first].wrapping_add(1);
+            self.ends[last + 1] = self.ends[last + 1].wrapping_sub(1);
         }
-        let mut total = 0;
+        self.ends.pop();
+        let (mut count, mut total) = (0_u32, 0);
         for end in &mut self.ends {
-            total += std::mem::replace(end, total);
+            count = count.wrapping_add(std::mem::replace(end, total));
+            total += count;
         }
-        self.sorted.resize(total as usize, Triangle::default());
-        for &(triangle, [first, last]) in &self.kept {
-            for bin in first..last + 1 {
-                let end = &mut self.ends[usize::from(bin)];
-                self.sorted[*end as usize] = triangle;
+        self.sorted.resize(total as usize, 0);
+        for (index, triangle) in (0..).zip(&self.kept) {
+            let [first, last] = triangle.bins();
+            for end in &mut self.ends[first..=last] {
+                self.sorted[*end as usize] = index;
                 *end += 1;
             }
         }

@@ -4,17 +4,21 @@
 //! lanes idle. Visibility and shading are therefore apart:
 //!
 //! 1. [`bin`] projects each vertex once, clips, culls, and sorts triangles into bands of rows.
-//! 2. [`scan`] walks each triangle's spans and writes only depth and an id.
+//! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
 //! 3. [`spread`] turns each run of one id into texture and light coordinates.
 //! 4. [`shade`] textures, lights and fogs whole rows, each pixel once and every lane busy.
 //!
 //! No step's arithmetic depends on the vector width or on how the work was divided, so a frame is
-//! the same bytes on any processor and any number of threads.
+//! the same bytes on any processor and any number of threads. [`reference`] is steps 2 to 4 again
+//! for one pixel at a time: it is the easier one to read, and the tests hold the two together.
 
 mod band;
 mod bin;
 mod clip;
+mod edges;
+mod fetch;
 mod project;
+mod reference;
 mod sample;
 mod scan;
 mod shade;

@@ -3,6 +3,7 @@
 use crate::bezier::{Grid, GridPoint};
 use crate::mesh::Vertex;
 use crate::scene::Frustum;
+use fearless_simd::prelude::*;
 use glam::{DVec3, IVec3, Mat3, Vec3};
 
 /// Screen positions have four fraction bits, as the console's 12.4 numbers do.
@@ -44,6 +45,12 @@ impl ScreenVertex {
     pub fn subpixel(&self) -> [i32; 2] {
         [whole(self.0[Self::X]), whole(self.0[Self::Y])]
     }
+
+    /// Its x and y in every lane.
+    #[inline(always)]
+    pub fn place<S: Simd>(&self, simd: S) -> (S::f32s, S::f32s) {
+        (S::f32s::splat(simd, self.0[Self::X]), S::f32s::splat(simd, self.0[Self::Y]))
+    }
 }
 
 /// Adding this leaves a float no fraction bits, and its low bits are then the integer.
@@ -58,6 +65,12 @@ fn whole(value: f32) -> i32 {
 #[inline(always)]
 pub fn first_pixel(subpixel: i32) -> i32 {
     (subpixel + SUBPIXELS / 2 - 1) >> SUBPIXELS.ilog2()
+}
+
+/// The column or row, with its fraction, whose centre is at this subpixel position.
+#[inline(always)]
+pub fn pixel_at(subpixel: f32) -> f32 {
+    subpixel / SUBPIXELS as f32 - 0.5
 }
 
 /// A camera, as the rasterizer needs it.

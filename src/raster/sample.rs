@@ -1,11 +1,11 @@
-//! Mipmapped bilinear sampling of a whole segment, in three passes: where, fetch, filter.
-//!
-//! The fetch is a plain scalar loop of one 16-byte copy a pixel. Hardware gathers would need four
-//! loads a pixel, and are slow on many processors.
+//! Mipmapped bilinear sampling of a whole segment, in two passes: locate, then fetch and filter.
 
+use super::fetch::Texels;
 use super::spread::{SEGMENT, Style};
-use crate::texture::{Atlas, Texel};
 use fearless_simd::prelude::*;
+
+/// The largest coordinate, which still lies in the last cell.
+pub const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
 
 /// A vector of colours, each channel widened to 16 bits so that it can be multiplied by a weight.
 #[derive(Clone, Copy)]
@@ -64,13 +64,11 @@ pub struct Sampler {
     indices: [u32; SEGMENT],
     /// The weight across in the low half, the weight down in the high one.
     weights: [u32; SEGMENT],
-    /// Top left, bottom left, top right, bottom right.
-    quads: [[u32; 4]; SEGMENT],
 }
 
 impl Default for Sampler {
     fn default() -> Self {
-        Self { indices: [0; SEGMENT], weights: [0; SEGMENT], quads: [[0; 4]; SEGMENT] }
+        Self { indices: [0; SEGMENT], weights: [0; SEGMENT] }
     }
 }
 
@@ -79,7 +77,6 @@ impl Sampler {
     /// texels in it. Coordinates are clamped; `weight_bits` says which of a weight's 8 bits count.
     #[inline(always)]
     pub fn locate<S: Simd>(&mut self, simd: S, at: usize, lookup: Lookup<S>, weight_bits: u32) {
-        const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
         let lanes = at..at + S::u32s::LEN;
         let largest: S::i32s = (lookup.tile & Style::LOG2_CELLS).bitcast();
         let wanted = (S::i32s::splat(simd, 1f32.to_bits() as i32) - lookup.footprint) >> 23;
@@ -98,26 +95,10 @@ impl Sampler {
     }
 
     #[inline(always)]
-    pub fn fetch(&mut self, atlas: &Atlas) {
-        let pairs = atlas.pairs();
-        let Some(last) = pairs.len().checked_sub(2) else { return };
-        for (quad, &index) in self.quads.iter_mut().zip(&self.indices) {
-            let index = (index as usize).min(last);
-            *quad = bytemuck::cast::<[[Texel; 2]; 2], _>([pairs[index], pairs[index + 1]]);
-        }
-    }
-
-    #[inline(always)]
-    pub fn filter<S: Simd>(&self, simd: S, at: usize) -> Colours<S> {
+    pub fn filter<S: Simd>(&self, simd: S, atlas: Texels, at: usize) -> Colours<S> {
         let lanes = S::u32s::LEN;
-        let texels = &self.quads.as_flattened()[4 * at..4 * (at + lanes)];
-        let (first, second) = texels.split_at(2 * lanes);
-        let (tops, bottoms) = S::u32s::from_slice(simd, &first[..lanes])
-            .deinterleave(S::u32s::from_slice(simd, &first[lanes..]));
-        let (more_tops, more_bottoms) = S::u32s::from_slice(simd, &second[..lanes])
-            .deinterleave(S::u32s::from_slice(simd, &second[lanes..]));
-        let (top_left, top_right) = tops.deinterleave(more_tops);
-        let (bottom_left, bottom_right) = bottoms.deinterleave(more_bottoms);
+        let [top_left, bottom_left, top_right, bottom_right] =
+            atlas.fetch(simd, &self.indices[at..at + lanes]);
         let weights = S::u32s::from_slice(simd, &self.weights[at..at + lanes]);
         let (across, down) = (doubled::<S>(weights & 0xFFFF), doubled::<S>(weights >> 16));
         let top = Colours::<S>::unpack(top_left).lerp(Colours::unpack(top_right), across);

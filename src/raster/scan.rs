@@ -1,87 +1,28 @@
 //! The scanline pass: which triangle is nearest at each pixel of a band.
 //!
-//! A pixel belongs to a triangle if its centre is inside, or exactly on a top or a left edge:
-//!
-//! ```text
-//!   ●───●───●───○      ● is drawn and ○ is not. The triangle across each ○ edge
-//!   │         ╱        has it as a left or top edge, so it draws those pixels,
-//!   ●   ●   ○          and each pixel of a mesh is drawn exactly once.
-//!   │     ╱
-//!   ●   ○
-//! ```
+//! Triangles first become a list of spans, and the list is then drawn. Most triangles are a few
+//! pixels each way, so two flat loops mispredict far fewer branches than three nested ones.
 
-use super::project::{SUBPIXELS, ScreenVertex, first_pixel};
-use super::spread::{Planes, SEGMENT};
+use super::bin::Triangle;
+use super::edges::{row_ends, spans};
+use super::project::ScreenVertex;
+use super::spread::{Planes, SEGMENT, Style};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
-/// The fraction bits of an edge's x, in subpixels. An edge is under 2¹⁸ subpixels tall, so a slope
-/// that is rounded down drifts by less than 2⁻¹⁸, and a centre that is not on the edge is at
-/// least that far from it. The walk is therefore exact.
-const FRACTION: u32 = 36;
-const PIXEL: u32 = FRACTION + SUBPIXELS.ilog2();
-
-#[derive(Clone, Copy)]
-struct Edge {
-    x: i64,
-    step: i64,
-}
-
-impl Edge {
-    /// Arithmetic wraps because an edge may start far below `row`; it is right again on arrival.
-    #[inline(always)]
-    fn new([x0, y0]: [i32; 2], [x1, y1]: [i32; 2], row: i32) -> Self {
-        let (run, rise) = (i64::from(x1 - x0) << FRACTION, i64::from((y1 - y0).max(1)));
-        let slope = run / rise - i64::from(run % rise < 0);
-        let below = i64::from(row * SUBPIXELS + SUBPIXELS / 2 - y0);
-        let start = (i64::from(x0 + SUBPIXELS / 2) << FRACTION) - 1;
-        Self {
-            x: start.wrapping_add(below.wrapping_mul(slope)),
-            step: slope * i64::from(SUBPIXELS),
-        }
-    }
-
-    /// The first pixel whose centre is on or right of the edge. Then moves down a row.
-    #[inline(always)]
-    fn advance(&mut self) -> i32 {
-        let pixel = (self.x >> PIXEL) as i32;
-        self.x = self.x.wrapping_add(self.step);
-        pixel
-    }
-}
-
-/// Each row of a triangle within `rows`, with its pixels. The corners go from the top down.
-#[inline(always)]
-pub fn spans(
-    corners: [&ScreenVertex; 3],
-    rows: Range<i32>,
-    width: i32,
-) -> impl Iterator<Item = (i32, Range<i32>)> {
-    let (top, middle, bottom) =
-        (corners[0].subpixel(), corners[1].subpixel(), corners[2].subpixel());
-    let rows = first_pixel(top[1]).max(rows.start)..first_pixel(bottom[1]).min(rows.end);
-    let bend = first_pixel(middle[1]);
-    let mut long = Edge::new(top, bottom, rows.start);
-    let mut upper = Edge::new(top, middle, rows.start);
-    let mut lower = Edge::new(middle, bottom, rows.start);
-    rows.map(
-        #[inline(always)]
-        move |row| {
-            let (long, upper, lower) = (long.advance(), upper.advance(), lower.advance());
-            let short = std::hint::select_unpredictable(row < bend, upper, lower);
-            (row, long.min(short).max(0)..long.max(short).min(width))
-        },
-    )
-}
+/// One segment's numbers, on whole cache lines.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([u32; SEGMENT]);
 
 /// One segment of a row's depths and ids.
 #[derive(Clone, Copy)]
-#[repr(C, align(64))]
-pub struct Cell {
+pub struct Cell<'a> {
     /// The draw distance ÷ depth: 1 where nothing is nearer than that.
-    pub nearness: [f32; SEGMENT],
+    pub nearness: &'a [f32; SEGMENT],
     /// Indices into [`Visibility::planes`]; 0 where there is no triangle.
-    pub ids: [u32; SEGMENT],
+    pub ids: &'a [u32; SEGMENT],
 }
 
 /// What is seen at each pixel of a band.
@@ -89,81 +30,180 @@ pub struct Cell {
 pub struct Visibility {
     pub rows: Range<i32>,
     pub width: usize,
-    /// Row after row.
-    pub cells: Vec<Cell>,
-    /// One for each triangle that won a pixel, after a blank for none.
+    /// Row after row, and one line more for a vector that starts at the last pixel.
+    nearness: Vec<Line>,
+    ids: Vec<Line>,
+    /// A blank for no triangle, then one for each of the band's. Any after those are stale.
     pub planes: Vec<Planes>,
 }
 
 impl Visibility {
+    /// The places from one row to the next: an odd count of segments, so rows share no cache sets.
     #[inline(always)]
-    pub fn cells_across(&self) -> usize {
-        self.width.div_ceil(SEGMENT)
+    pub fn stride(&self) -> usize {
+        self.width.next_multiple_of(SEGMENT) | SEGMENT
+    }
+
+    /// The segment that starts at this row of the band and this column.
+    #[inline(always)]
+    pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
+        let line = (row * self.stride() + column) / SEGMENT;
+        Cell { nearness: bytemuck::cast_ref(&self.nearness[line].0), ids: &self.ids[line].0 }
     }
 
     /// The id and the nearness at a pixel, by its index within the band.
     pub fn at(&self, pixel: usize) -> (usize, f32) {
-        let (row, column) = (pixel / self.width, pixel % self.width);
-        let cell = &self.cells[row * self.cells_across() + column / SEGMENT];
-        (cell.ids[column % SEGMENT] as usize, cell.nearness[column % SEGMENT])
+        let place = pixel / self.width * self.stride() + pixel % self.width;
+        (cast_slice::<_, u32>(&self.ids)[place] as usize, cast_slice(&self.nearness)[place])
     }
 
-    /// Forgets the triangles. The depths stay for a blended pass to be tested against.
     #[inline(always)]
-    pub fn clear(&mut self, keep_depths: bool) {
-        let empty = Cell { nearness: [1.0; SEGMENT], ids: [0; SEGMENT] };
-        self.cells.resize(self.cells_across() * self.rows.len(), empty);
-        for cell in &mut self.cells {
-            cell.ids = empty.ids;
-            if !keep_depths {
-                cell.nearness = empty.nearness;
-            }
+    pub fn buffers(&mut self) -> (&mut [f32], &mut [u32]) {
+        (cast_slice_mut(&mut self.nearness), cast_slice_mut(&mut self.ids))
+    }
+
+    /// Makes room for so many triangles. The depths stay for a blended pass to be tested against.
+    #[inline(always)]
+    pub fn clear(&mut self, triangles: usize, keep_depths: bool) {
+        let lines = self.stride() / SEGMENT * self.rows.len() + 1;
+        self.ids.resize(lines, Line::zeroed());
+        self.nearness.resize(lines, Line::zeroed());
+        let (nearness, ids) = self.buffers();
+        ids.fill(0);
+        if !keep_depths {
+            nearness.fill(1.0);
         }
-        self.planes.clear();
-        self.planes.push(Planes::default());
+        if self.planes.len() <= triangles {
+            self.planes.resize(triangles + 1, Planes::default());
+        }
     }
+}
 
-    /// Draws a triangle where `boost` times its nearness wins, and says whether it won anywhere.
+/// The spans that wait to be drawn: few enough to stay in the first cache.
+const WAITING: usize = 256;
+/// Room for one more triangle, stored in whole vectors.
+const ROOM: usize = WAITING + super::BAND_ROWS + 16;
+
+#[repr(C, align(64))]
+pub struct Scanner {
+    /// Of each span's first pixel in the band.
+    places: [i32; ROOM],
+    lengths: [i32; ROOM],
+    /// At the first pixel, and its change a pixel.
+    nearness: [f32; ROOM],
+    slopes: [f32; ROOM],
+    ids: [u32; ROOM],
+    count: usize,
+    /// What all of them multiply their nearness by in the depth test.
+    boost: f32,
+}
+
+impl Default for Scanner {
+    fn default() -> Self {
+        let (places, lengths, ids) = ([0; ROOM], [0; ROOM], [0; ROOM]);
+        Self {
+            places,
+            lengths,
+            nearness: [0.0; ROOM],
+            slopes: [0.0; ROOM],
+            ids,
+            count: 0,
+            boost: 1.0,
+        }
+    }
+}
+
+impl Scanner {
+    /// Lists a triangle's spans under this id. [`Scanner::flush`] must follow the last one.
     #[inline(always)]
-    pub fn scan<S: Simd>(
+    pub fn add<S: Simd>(
         &mut self,
         simd: S,
+        seen: &mut Visibility,
+        (id, triangle): (usize, &Triangle),
         corners: [&ScreenVertex; 3],
-        planes: &Planes,
-        boost: f32,
-    ) -> bool {
-        let lanes = S::f32s::LEN;
-        let id = S::u32s::splat(simd, self.planes.len() as u32);
-        let lane = S::f32s::from_fn(simd, |lane| lane as f32);
-        let [nearness, across, down] = planes.of(ScreenVertex::NEARNESS);
-        let [origin_x, origin_y] = planes.origin();
-        let cells_across = self.cells_across();
-        let mut won = S::mask32s::splat(simd, false);
-        for (row, span) in spans(corners, self.rows.clone(), self.width as i32) {
-            let first_cell = (row - self.rows.start) as usize * cells_across;
-            let on_row = nearness + down * (row as f32 - origin_y);
-            // Whole aligned vectors: a load then never straddles the last triangle's stores.
-            let mut column = span.start & -(lanes as i32);
-            while column < span.end {
-                let x = lane + column as f32;
-                let cell = &mut self.cells[first_cell + column as usize / SEGMENT];
-                let at = (column as usize % SEGMENT) & !(lanes - 1);
-                let (depths, ids) =
-                    (&mut cell.nearness[at..at + lanes], &mut cell.ids[at..at + lanes]);
-                let (old, new) =
-                    (S::f32s::from_slice(simd, depths), (x - origin_x) * across + on_row);
-                let inside = x.simd_ge(span.start as f32) & x.simd_lt(span.end as f32);
-                let wins = inside & (new * boost).simd_gt(old);
-                wins.select(new, old).store_slice(depths);
-                wins.select(id, S::u32s::from_slice(simd, ids)).store_slice(ids);
-                won |= wins;
-                column += lanes as i32;
+        style: &Style,
+    ) {
+        let (band, stride, width) = (seen.rows.clone(), seen.stride() as f32, seen.width);
+        let rows =
+            i32::from(triangle.rows[0]).max(band.start)..i32::from(triangle.rows[1]).min(band.end);
+        let planes = &mut seen.planes[id];
+        planes.set(simd, corners, triangle.scale, style);
+        let ([nearness, across, down], [origin_x, origin_y]) =
+            (planes.of(ScreenVertex::NEARNESS), planes.origin);
+        let (mut at, mut first) = (self.count.min(WAITING), rows.start);
+        self.count += rows.len();
+        loop {
+            let row = S::f32s::from_fn(simd, |lane| lane as f32) + first as f32;
+            let [start, end] = match triangle.small {
+                true => row_ends(simd, corners, row),
+                false => {
+                    let ends = walked_ends(corners, first..rows.end, width);
+                    [
+                        S::f32s::from_slice(simd, &ends[0][..S::f32s::LEN]),
+                        S::f32s::from_slice(simd, &ends[1][..S::f32s::LEN]),
+                    ]
+                }
+            };
+            let (start, end) = (start.max(0.0).min(width as f32), end.min(width as f32));
+            let lanes = at..at + S::f32s::LEN;
+            ((row - band.start as f32) * stride + start)
+                .to_int::<S::i32s>()
+                .store_slice(&mut self.places[lanes.clone()]);
+            (end - start).to_int::<S::i32s>().store_slice(&mut self.lengths[lanes.clone()]);
+            ((start - origin_x) * across + ((row - origin_y) * down + nearness))
+                .store_slice(&mut self.nearness[lanes.clone()]);
+            S::f32s::splat(simd, across).store_slice(&mut self.slopes[lanes.clone()]);
+            S::u32s::splat(simd, id as u32).store_slice(&mut self.ids[lanes]);
+            (at, first) = (at + S::f32s::LEN, first + S::f32s::LEN as i32);
+            if first >= rows.end {
+                break;
             }
         }
-        let won = won.any_true();
-        if won {
-            self.planes.push(*planes);
-        }
-        won
     }
+
+    /// Whether the list must be drawn before a triangle with this boost is added.
+    #[inline(always)]
+    pub fn is_due(&self, boost: f32) -> bool {
+        (self.count >= WAITING) | (boost != self.boost)
+    }
+
+    /// Draws the waiting spans where they are nearest, and sets the boost of those to come.
+    #[inline(always)]
+    pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, next_boost: f32) {
+        let lanes = S::f32s::LEN;
+        let (depths, ids) = seen.buffers();
+        let (ids, boost) =
+            (&mut ids[..depths.len()], std::mem::replace(&mut self.boost, next_boost));
+        for span in 0..std::mem::take(&mut self.count).min(ROOM) {
+            let (id, length) = (S::u32s::splat(simd, self.ids[span]), self.lengths[span]);
+            let mut at = self.places[span] as u32 as usize;
+            let (end, mut along) =
+                (at as i64 + i64::from(length), S::i32s::from_fn(simd, |lane| lane as i32));
+            loop {
+                let (depths, ids) = (&mut depths[at..at + lanes], &mut ids[at..at + lanes]);
+                let old = S::f32s::from_slice(simd, depths);
+                let new = along.to_float::<S::f32s>() * self.slopes[span] + self.nearness[span];
+                let wins = along.simd_lt(length) & (new * boost).simd_gt(old);
+                // As integers: a select of floats becomes a masked store, which is slow on AMD.
+                let nearest = wins.select(new.bitcast::<S::u32s>(), old.bitcast());
+                nearest.bitcast::<S::f32s>().store_slice(depths);
+                wins.select(id, S::u32s::from_slice(simd, ids)).store_slice(ids);
+                (at, along) = (at + lanes, along + lanes as i32);
+                if at as i64 >= end {
+                    break;
+                }
+            }
+        }
+    }
+}
+
+/// For a large triangle, the starts and the ends of up to a vector's rows.
+#[inline(never)]
+fn walked_ends(corners: [&ScreenVertex; 3], rows: Range<i32>, width: usize) -> [[f32; 16]; 2] {
+    let mut ends = [[0.0; 16]; 2];
+    for (lane, (_, span)) in (0..16).zip(spans(corners, rows, width as i32)) {
+        (ends[0][lane], ends[1][lane]) = (span.start as f32, span.end as f32);
+    }
+    ends
 }

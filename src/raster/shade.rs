@@ -1,6 +1,7 @@
 //! A band's visibility in, its colours out: texture × light, fog, the sky, and blending.
 
 use super::Job;
+use super::fetch::Texels;
 use super::sample::{Colours, Lookup, Sampler, doubled};
 use super::scan::{Cell, Visibility};
 use super::spread::{Planes, SEGMENT, Spread, Style};
@@ -13,10 +14,10 @@ use fearless_simd::prelude::*;
 pub const SKY_FADE: f32 = 0.85;
 
 /// One mip level, in a footprint's bits.
-const LEVEL: i32 = 1 << 23;
+pub const LEVEL: i32 = 1 << 23;
 
 /// Ground seen flat on is blurred by ¾ of the levels that its long axis asks for, up to this.
-const MOST_GRAZING: i32 = 4 * LEVEL;
+pub const MOST_GRAZING: i32 = 4 * LEVEL;
 
 /// The order in which a 4 × 4 block of pixels crosses a threshold.
 pub const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
@@ -32,7 +33,7 @@ pub struct Shader {
 /// One segment of a row.
 #[derive(Clone, Copy)]
 struct Segment<'a> {
-    cell: &'a Cell,
+    cell: Cell<'a>,
     planes: &'a [Planes],
     column: usize,
     row: i32,
@@ -50,12 +51,12 @@ impl Shader {
         blended: bool,
         pixels: &mut [u32],
     ) {
-        let rows = seen.cells.chunks(seen.cells_across()).zip(pixels.chunks_mut(seen.width));
-        for ((cells, pixels), row) in rows.zip(seen.rows.clone()) {
-            for (index, (cell, pixels)) in cells.iter().zip(pixels.chunks_mut(SEGMENT)).enumerate()
-            {
-                let segment =
-                    Segment { cell, planes: &seen.planes, column: index * SEGMENT, row, blended };
+        // Down before across, so that the texels of the row above are still in the first cache.
+        for column in (0..seen.width).step_by(SEGMENT) {
+            for (index, pixels) in pixels.chunks_mut(seen.width).enumerate() {
+                let (cell, row) = (seen.cell(index, column), seen.rows.start + index as i32);
+                let segment = Segment { cell, planes: &seen.planes, column, row, blended };
+                let pixels = &mut pixels[column..seen.width.min(column + SEGMENT)];
                 let mut spare = [0; SEGMENT];
                 let short = pixels.len();
                 if short < SEGMENT {
@@ -92,18 +93,16 @@ impl Shader {
         let has_sky = farthest.simd_lt(1.001 / SKY_FADE).any_true();
         if has_sky {
             self.locate_sky(simd, segment, job);
-            self.sky.fetch(job.sky);
         }
         if has_surface {
             let place = [segment.column as f32, segment.row as f32];
             self.spread.fill(simd, segment.cell, segment.planes, place);
             self.locate_surface(simd, segment, job);
-            self.texture.fetch(job.textures);
-            self.light.fetch(job.lightmaps);
             self.finish(simd, segment, job, has_sky, pixels);
         } else {
+            let sky = Texels::new(job.sky);
             for at in (0..SEGMENT).step_by(lanes) {
-                self.sky.filter(simd, at).pack().store_slice(&mut pixels[at..at + lanes]);
+                self.sky.filter(simd, sky, at).pack().store_slice(&mut pixels[at..at + lanes]);
             }
         }
     }
@@ -116,8 +115,7 @@ impl Shader {
         let per_pixel = 1.0 / projection.focal;
         let rise = (height / 2.0 - 0.5 - segment.row as f32) * per_pixel;
         let ahead = forward + up * rise;
-        let tile = job.sky.tiles()[0];
-        let tile = S::u32s::splat(simd, tile.start | u32::from(tile.log2_cells));
+        let tile = S::u32s::splat(simd, Style::word(job.sky.tiles()[0]));
         let footprint = S::i32s::splat(simd, (per_pixel * 0.1).to_bits() as i32);
         let lane = S::f32s::from_fn(simd, |lane| lane as f32);
         for at in (0..SEGMENT).step_by(S::u32s::LEN) {
@@ -191,10 +189,13 @@ impl Shader {
         let [red, green, blue] = job.haze;
         let haze =
             Colours::<S>::unpack(S::u32s::splat(simd, u32::from_be_bytes([0, red, green, blue])));
+        let (textures, lightmaps, sky) =
+            (Texels::new(job.textures), Texels::new(job.lightmaps), Texels::new(job.sky));
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
         for at in (0..SEGMENT).step_by(lanes) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
-            let (texel, light) = (self.texture.filter(simd, at), self.light.filter(simd, at));
+            let (texel, light) =
+                (self.texture.filter(simd, textures, at), self.light.filter(simd, lightmaps, at));
             let depth = depth(simd, segment.cell, at);
             let mut colour = match job.show {
                 Show::Texture => layered(simd, texel, light, flags),
@@ -203,7 +204,7 @@ impl Shader {
             };
             let mut fog = haze;
             if has_sky {
-                fog = fog.lerp(self.sky.filter(simd, at), ramp::<S>(depth, SKY_FADE));
+                fog = fog.lerp(self.sky.filter(simd, sky, at), ramp::<S>(depth, SKY_FADE));
             }
             let surface = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]).simd_ne(0);
             let none = S::u32s::splat(simd, 0);
@@ -227,13 +228,13 @@ impl Shader {
 }
 
 #[inline(always)]
-fn weight_bits(job: &Job) -> u32 {
+pub fn weight_bits(job: &Job) -> u32 {
     if job.look == Look::Console { 0xF0 } else { 0xFF }
 }
 
 /// Depth as a fraction of the draw distance.
 #[inline(always)]
-fn depth<S: Simd>(simd: S, cell: &Cell, at: usize) -> S::f32s {
+fn depth<S: Simd>(simd: S, cell: Cell, at: usize) -> S::f32s {
     S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.nearness[at..at + S::f32s::LEN])
 }
 

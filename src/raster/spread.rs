@@ -1,9 +1,9 @@
 //! From runs of one triangle id to each pixel's attributes.
 
-use super::project::{Projection, SUBPIXELS, ScreenVertex};
+use super::project::{Projection, ScreenVertex, pixel_at};
 use super::scan::Cell;
 use crate::mesh::{Dress, Mapping, Pass};
-use crate::texture::{Shading, Wrap};
+use crate::texture::{Shading, Tile, Wrap};
 use fearless_simd::{f32x8, prelude::*};
 
 /// The pixels that are shaded together: one bit each in a word, and all their buffers in L1.
@@ -32,8 +32,12 @@ impl Style {
     pub const SCALE: u32 = 0xFFF8_0000;
 
     #[inline(always)]
+    pub fn word(tile: Tile) -> u32 {
+        tile.start | u32::from(tile.log2_cells)
+    }
+
+    #[inline(always)]
     pub fn new(dress: &Dress, projection: &Projection) -> Self {
-        let tile = |Mapping { tile, .. }: Mapping| tile.start | u32::from(tile.log2_cells);
         // The change in coordinates from one pixel to the next, at the draw distance.
         let scale = |mapping: Mapping| {
             (mapping.per_metre * projection.far / projection.focal).clamp(0.0, 1e9).to_bits()
@@ -47,7 +51,11 @@ impl Style {
         };
         let scales = scale(dress.texture) | scale(dress.light) >> 16;
         Self {
-            words: [tile(dress.texture), tile(dress.light), scales | repeats | shading],
+            words: [
+                Self::word(dress.texture.tile),
+                Self::word(dress.light.tile),
+                scales | repeats | shading,
+            ],
             boost: match dress.pass {
                 Pass::Opaque => 1.0,
                 Pass::Blended { bias } => 1.0 / (1.0 - bias.min(0.5)),
@@ -61,43 +69,41 @@ impl Style {
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
 pub struct Planes {
-    at_corner: [f32; 8],
-    per_column: [f32; 8],
-    per_row: [f32; 8],
+    pub at_corner: [f32; 8],
+    pub per_column: [f32; 8],
+    pub per_row: [f32; 8],
     /// The column and row, with their fractions, whose centre is that corner.
-    origin: [f32; 2],
-    words: [u32; 3],
+    pub origin: [f32; 2],
+    pub words: [u32; 3],
 }
 
 impl Planes {
+    /// `scale` is [`Triangle::scale`](super::bin::Triangle::scale).
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, [a, b, c]: [&ScreenVertex; 3], style: &Style) -> Self {
-        let ([x0, y0], [x1, y1], [x2, y2]) = (a.subpixel(), b.subpixel(), c.subpixel());
-        let area =
-            i64::from(x1 - x0) * i64::from(y2 - y0) - i64::from(x2 - x0) * i64::from(y1 - y0);
-        let scale = SUBPIXELS as f32 / area as f32;
-        let corner = f32x8::load_array(simd, a.0);
-        let (to_b, to_c) =
-            (f32x8::load_array(simd, b.0) - corner, f32x8::load_array(simd, c.0) - corner);
-        let pixel = |subpixel: f32| subpixel / SUBPIXELS as f32 - 0.5;
-        Self {
-            at_corner: a.0,
-            per_column: ((to_b * (y2 - y0) as f32 - to_c * (y1 - y0) as f32) * scale).to_array(),
-            per_row: ((to_c * (x1 - x0) as f32 - to_b * (x2 - x0) as f32) * scale).to_array(),
-            origin: [pixel(a.0[ScreenVertex::X]), pixel(a.0[ScreenVertex::Y])],
-            words: style.words,
-        }
+    pub fn set<S: Simd>(
+        &mut self,
+        simd: S,
+        [a, b, c]: [&ScreenVertex; 3],
+        scale: f32,
+        style: &Style,
+    ) {
+        let corner = f32x8::load_array_ref(simd, &a.0);
+        let (to_b, to_c) = (
+            f32x8::load_array_ref(simd, &b.0) - corner,
+            f32x8::load_array_ref(simd, &c.0) - corner,
+        );
+        let (x, y) = (ScreenVertex::X, ScreenVertex::Y);
+        corner.store_array(&mut self.at_corner);
+        ((to_b * to_c[y] - to_c * to_b[y]) * scale).store_array(&mut self.per_column);
+        ((to_c * to_b[x] - to_b * to_c[x]) * scale).store_array(&mut self.per_row);
+        self.origin = [pixel_at(a.0[x]), pixel_at(a.0[y])];
+        self.words = style.words;
     }
 
     /// One number at the origin, and its change a column and a row.
     #[inline(always)]
     pub fn of(&self, index: usize) -> [f32; 3] {
         [self.at_corner[index], self.per_column[index], self.per_row[index]]
-    }
-
-    #[inline(always)]
-    pub fn origin(&self) -> [f32; 2] {
-        self.origin
     }
 }
 
@@ -120,13 +126,13 @@ impl Spread {
     pub fn fill<S: Simd>(
         &mut self,
         simd: S,
-        cell: &Cell,
+        cell: Cell,
         planes: &[Planes],
         [column, row]: [f32; 2],
     ) {
         let lanes = S::f32s::LEN;
         let columns = S::f32s::from_fn(simd, |lane| lane as f32) + column;
-        let mut starts = run_starts(simd, &cell.ids);
+        let mut starts = run_starts(simd, cell.ids);
         while starts != 0 {
             let at = starts.trailing_zeros() as usize % SEGMENT;
             starts &= starts - 1;

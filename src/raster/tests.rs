@@ -145,7 +145,7 @@ fn spans_hold_exactly_the_centres_that_the_top_left_rule_gives() {
         };
         let vertices =
             corners.map(|[x, y]| ScreenVertex([0.0, 0.0, 0.0, 0.0, 0.0, 1.0, x as f32, y as f32]));
-        let spans = scan::spans(vertices.each_ref(), 0..20, 20);
+        let spans = edges::spans(vertices.each_ref(), 0..20, 20);
         let walked: Vec<_> =
             spans.flat_map(|(row, span)| span.map(move |column| row * 20 + column)).collect();
         let centre = |pixel: i32| [pixel % 20, pixel / 20].map(|at| i64::from(at) * 16 + 8);

@@ -1,8 +1,8 @@
 //! A patch's boundary as one ring of curves, counter-clockwise from its front.
 
-use crate::bezier::{GridPoint, Side, runs_canonically};
+use crate::bezier::{Grid, GridPoint, Side, runs_canonically};
 use crate::lod::Level;
-use crate::scene::Scene;
+use crate::scene::Junction;
 
 /// The sides in the ring's order, and whether the ring runs the way each one's parameter rises.
 pub const RING: [(Side, bool); 4] =
@@ -48,15 +48,13 @@ impl Span {
 
 /// Fills `spans` with the ring of a chosen patch.
 pub fn trace(
-    scene: &Scene,
-    patch: usize,
+    (controls, grid): (&[GridPoint; 16], &Grid),
+    junctions: &[Junction],
     edges: [Level; 4],
     piece_levels: &[Level],
     spans: &mut Vec<Span>,
 ) {
     spans.clear();
-    let controls = &scene.controls[patch];
-    let junctions = &scene.content.patches[patch].junctions;
     for (index, (side, rising)) in RING.into_iter().enumerate() {
         let span = |[a, b, c, d]: [GridPoint; 4], level, [from, to]: [f32; 2]| match rising {
             true => Span { controls: [a, b, c, d], level, side: index, reach: [from, to] },
@@ -65,11 +63,9 @@ pub fn trace(
             }
         };
         let Some(junction) = junctions.iter().find(|junction| junction.side == side) else {
-            spans.push(span(
-                side.indices().map(|at| controls[at]),
-                edges[side as usize],
-                [0.0, 1.0],
-            ));
+            let [a, b, c, d] = side.indices();
+            let edge = [controls[a], controls[b], controls[c], controls[d]];
+            spans.push(span(edge, edges[side as usize], [0.0, 1.0]));
             continue;
         };
         let earlier =
@@ -78,7 +74,7 @@ pub fn trace(
         let (first, mut from) = (spans.len(), 0.0);
         for (piece, &level) in junction.pieces.iter().zip(levels) {
             let reach = [std::mem::replace(&mut from, piece.end as f32), from];
-            spans.push(span(piece.curve.0.map(|point| scene.grid.snap(point)), level, reach));
+            spans.push(span(piece.curve.0.map(|point| grid.snap(point)), level, reach));
         }
         if !rising {
             spans[first..].reverse();

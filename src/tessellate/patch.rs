@@ -41,12 +41,20 @@ impl PatchCutter {
         let (scene, patch, levels) =
             (context.scene, choice.patch as usize, &choice.reals.levels(choice.morph));
         let piece_levels = &context.selection.piece_levels[choice.first_piece as usize..];
-        outline::trace(scene, patch, levels.edges, piece_levels, &mut self.spans);
+        let junctions =
+            if skin.has_junctions { &scene.content.patches[patch].junctions[..] } else { &[] };
+        outline::trace(
+            (&scene.controls[patch], &scene.grid),
+            junctions,
+            levels.edges,
+            piece_levels,
+            &mut self.spans,
+        );
         let [across, down] = levels.inside.map_or([1; 2], |[u, v]| [u.segments, v.segments]);
         let [top, right, bottom, left] = levels.edges.map(|edge| edge.segments);
         let key: Key = [top, right, bottom, left, across, down];
         // A junction's levels do not fit in a key.
-        let cache = cache.filter(|_| scene.content.patches[patch].junctions.is_empty());
+        let cache = cache.filter(|_| junctions.is_empty());
 
         let starts = [self.shelf.samples.len(), self.shelf.steps.len()];
         if let Some((samples, steps)) = cache.and_then(|cache| cache.find(choice.patch, key)) {

@@ -19,6 +19,7 @@ pub struct Skin {
     texture_per_metre: f32,
     light_per_metre: f32,
     material: u32,
+    pub has_junctions: bool,
 }
 
 impl Skin {
@@ -54,6 +55,7 @@ impl Skin {
             ),
             light_per_metre: per_metre(light_size.x.abs(), light_size.y.abs()),
             material: patch.material,
+            has_junctions: !patch.junctions.is_empty(),
         }
     }
 

@@ -120,10 +120,12 @@ pub struct Measure {
     /// The most that any row bends, and any column; and the mixed derivative's bound, on that scale.
     pub shape: [f32; 3],
     nearest: f32,
+    /// Known here, which spares most patches a trip to memory.
+    pub has_junctions: bool,
 }
 
 impl Measure {
-    pub fn new(patch: &Patch) -> Self {
+    pub fn new(patch: &Patch, has_junctions: bool) -> Self {
         let slab = Slab::new(patch);
         let most =
             |bend: &dyn Fn(usize) -> f64, count| (0..count).map(bend).fold(0.0, f64::max) as f32;
@@ -141,6 +143,7 @@ impl Measure {
                 most(&twist, 9),
             ],
             nearest: (slab.half.length() * (2.0 * NEAREST) as f32).max(1e-20),
+            has_junctions,
         }
     }
 

@@ -38,7 +38,7 @@ impl PatchLod {
                 .content
                 .patches
                 .iter()
-                .map(|patch| Measure::new(&patch.shape))
+                .map(|patch| Measure::new(&patch.shape, !patch.junctions.is_empty()))
                 .collect(),
             ground: Ground::new(scene),
             horizon: Horizon::default(),
@@ -93,7 +93,7 @@ impl PatchLod {
             #[inline(always)]
             |patch| {
                 let hull = Hull::new(simd, &self.measures[patch], frustum.eye);
-                if !scene.content.patches[patch].junctions.is_empty() {
+                if self.measures[patch].has_junctions {
                     // Its neighbours' curves may lie just outside its own hull.
                     if let Some(depth) = frustum.depth_of(&scene.content.patches[patch].bounds()) {
                         self.in_view.push((patch as u32, depth as f32));
@@ -113,13 +113,12 @@ impl PatchLod {
         self.candidates.clear();
         for (index, &(patch, depth)) in self.in_view.iter().enumerate() {
             if !self.horizon.hides_added(index) {
-                let junctions = &scene.content.patches[patch as usize].junctions;
-                self.candidates.push(
-                    (patch, depth),
-                    &self.measures[patch as usize],
-                    junctions,
-                    viewpoint,
-                );
+                let measure = &self.measures[patch as usize];
+                let junctions = match measure.has_junctions {
+                    true => &scene.content.patches[patch as usize].junctions[..],
+                    false => &[],
+                };
+                self.candidates.push((patch, depth), measure, junctions, viewpoint);
             }
         }
     }

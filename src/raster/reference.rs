@@ -1,0 +1,167 @@
+//! The scalar reference: visibility and colour for one pixel at a time, with no vectors.
+//!
+//! It does the same arithmetic in the same order as the vector path, and so gives the same bytes.
+
+use super::Job;
+use super::bin::{Bins, Triangle};
+use super::edges::spans;
+use super::project::{ScreenVertex, pixel_at};
+use super::sample::ALMOST_ONE;
+use super::scan::Visibility;
+use super::shade::{BAYER, LEVEL, MOST_GRAZING, SKY_FADE, weight_bits};
+use super::spread::{Planes, Style};
+use crate::Show;
+use crate::texture::{Atlas, dome, level_start};
+use std::array::from_fn;
+
+/// Blue, green, red and alpha, each from 0 to 255.
+type Colour = [i32; 4];
+
+/// Finds the nearest triangle at each pixel of a cleared band.
+pub fn scan<'a>(
+    seen: &mut Visibility,
+    meshes: impl Iterator<Item = (&'a Bins, impl Iterator<Item = &'a Triangle>)>,
+    biased: bool,
+) {
+    let (rows, stride, width) = (seen.rows.clone(), seen.stride(), seen.width as i32);
+    let triangles = meshes.flat_map(|(bins, triangles)| triangles.map(move |one| (bins, one)));
+    for (id, (bins, triangle)) in (1..).zip(triangles) {
+        let (corners, style) = (bins.corners(triangle), bins.style(triangle));
+        let planes = planes(corners, triangle.scale, style);
+        seen.planes[id as usize] = planes;
+        let [nearness, across, down] = planes.of(ScreenVertex::NEARNESS);
+        let boost = if biased { style.boost } else { 1.0 };
+        let (depths, ids) = seen.buffers();
+        for (row, span) in spans(corners, rows.clone(), width) {
+            let on_row = (row as f32 - planes.origin[1]) * down + nearness;
+            let at_start = (span.start as f32 - planes.origin[0]) * across + on_row;
+            for (along, column) in span.enumerate() {
+                let place = (row - rows.start) as usize * stride + column as usize;
+                let new = along as f32 * across + at_start;
+                if new * boost > depths[place] {
+                    (depths[place], ids[place]) = (new, id);
+                }
+            }
+        }
+    }
+}
+
+fn planes(corners: [&ScreenVertex; 3], scale: f32, style: &Style) -> Planes {
+    let ([a, b, c], x, y) = (corners.map(|corner| corner.0), ScreenVertex::X, ScreenVertex::Y);
+    let [to_b, to_c]: [[f32; 8]; 2] = [b, c].map(|to| from_fn(|at| to[at] - a[at]));
+    Planes {
+        at_corner: a,
+        per_column: from_fn(|at| (to_b[at] * to_c[y] - to_c[at] * to_b[y]) * scale),
+        per_row: from_fn(|at| (to_c[at] * to_b[x] - to_b[at] * to_c[x]) * scale),
+        origin: [pixel_at(a[x]), pixel_at(a[y])],
+        words: style.words,
+    }
+}
+
+/// Colours a band. The blended pass draws over what is in `pixels`.
+pub fn shade(seen: &Visibility, job: &Job, blended: bool, pixels: &mut [u32]) {
+    for (index, pixel) in pixels.iter_mut().enumerate() {
+        let place = [index % seen.width, seen.rows.start as usize + index / seen.width];
+        let below = pixel.to_le_bytes().map(i32::from);
+        let [blue, green, red, _] = match seen.at(index) {
+            (0, _) if blended => below,
+            (0, _) => sky(job, place),
+            (id, nearness) => match surface(job, &seen.planes[id], place, 1.0 / nearness) {
+                (colour, alpha) if blended => lerp(below, colour, 2 * alpha.min(128)),
+                (colour, _) => colour,
+            },
+        };
+        *pixel = (red << 16 | green << 8 | blue) as u32;
+    }
+}
+
+/// A surface's colour at a pixel, and its light's alpha.
+fn surface(
+    job: &Job,
+    planes: &Planes,
+    place @ [column, row]: [usize; 2],
+    depth: f32,
+) -> (Colour, i32) {
+    let [u, v, s, t, sine] = from_fn(|attribute| {
+        let [at_corner, across, down] = planes.of(attribute);
+        let on_row = at_corner + down * (row as f32 - planes.origin[1]);
+        (column as f32 - planes.origin[0]) * across + on_row
+    });
+    let [texture_tile, light_tile, flags] = planes.words;
+    let footprint = |scale: u32| bits(f32::from_bits(scale & Style::SCALE) * depth);
+    let grazing = (bits(1.0) - bits(sine.abs())).clamp(0, MOST_GRAZING);
+    let stagger = i32::from(BAYER[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
+    let blur = grazing - (grazing >> 2) + stagger;
+    let wrapped = |at: f32| if flags & Style::REPEATS != 0 { at - at.floor() } else { at };
+    let on_texture = [wrapped(u * depth), wrapped(v * depth)];
+    let texel =
+        sample(job, job.textures, texture_tile, on_texture, footprint(flags).wrapping_add(blur));
+    let on_light = [s * depth, t * depth];
+    let light =
+        sample(job, job.lightmaps, light_tile, on_light, footprint(flags << 16) - LEVEL / 2);
+
+    let texel = if flags & Style::LAYERS != 0 { layered(texel, light[3]) } else { texel };
+    let colour = match job.show {
+        Show::Texture => texel,
+        Show::Lightmap => light,
+        Show::Shaded | Show::Wireframe => fogged(job, lit(texel, light, flags), place, depth),
+        _ => lit(texel, light, flags),
+    };
+    (colour, light[3])
+}
+
+fn layered([blue, green, red, _]: Colour, alpha: i32) -> Colour {
+    let change = (blue - green) * (alpha - 128).max(0) + (red - green) * (127 - alpha).max(0);
+    [(128 * green + change) >> 7; 4]
+}
+
+fn lit(texel: Colour, light: Colour, flags: u32) -> Colour {
+    from_fn(|channel| match flags & Style::SUBTRACTS {
+        0 => ((texel[channel] * light[channel]) >> 7).min(255),
+        _ => ((texel[channel] - light[channel]).max(0) * (light[3] + (light[3] >> 7))) >> 8,
+    })
+}
+
+fn fogged(job: &Job, colour: Colour, place: [usize; 2], depth: f32) -> Colour {
+    let ramp = |start: f32| ((depth - start) * (256.5 / (1.0 - start))).clamp(0.0, 256.0) as i32;
+    let [red, green, blue] = job.haze.map(i32::from);
+    let fog = match ramp(SKY_FADE) {
+        0 => [blue, green, red, 0],
+        weight => lerp([blue, green, red, 0], sky(job, place), weight),
+    };
+    lerp(colour, fog, ramp(job.fog_start.min(0.999)))
+}
+
+fn sky(job: &Job, [column, row]: [usize; 2]) -> Colour {
+    let ([right, up, forward], per_pixel) = (job.projection.axes, 1.0 / job.projection.focal);
+    let [width, height] = job.projection.size.map(|pixels| pixels as f32);
+    let across = (column as f32 + 0.5 - width / 2.0) * per_pixel;
+    let rise = (height / 2.0 - 0.5 - row as f32) * per_pixel;
+    let ahead = forward + up * rise;
+    let above_nadir = (across * across + (1.0 + rise * rise)).sqrt() + ahead.y;
+    let scale = 0.5 / dome::REACH / above_nadir.max(1e-6);
+    let s = if above_nadir < 0.01 { 0.0 } else { (across * right.x + ahead.x) * scale + 0.5 };
+    let t = (across * right.z + ahead.z) * scale + 0.5;
+    sample(job, job.sky, Style::word(job.sky.tiles()[0]), [s, t], bits(per_pixel * 0.1))
+}
+
+/// The bilinear mix of four texels, from the mip level that suits the footprint.
+fn sample(job: &Job, atlas: &Atlas, tile: u32, coordinates: [f32; 2], footprint: i32) -> Colour {
+    let wanted = bits(1.0).wrapping_sub(footprint) / LEVEL;
+    let cells = 1 << wanted.clamp(0, (tile & Style::LOG2_CELLS) as i32);
+    let [x, y] = coordinates.map(|at| (at.clamp(0.0, ALMOST_ONE) * (256 * cells) as f32) as usize);
+    let level = (tile & !Style::LOG2_CELLS) as usize + level_start(cells);
+    let pairs = &atlas.pairs()[level + y / 256 * (cells + 1) + x / 256..];
+    let [across, down] = [x, y].map(|at| (at as u32 & weight_bits(job)) as i32);
+    let row = |row: usize| lerp(pairs[0][row].map(i32::from), pairs[1][row].map(i32::from), across);
+    lerp(row(0), row(1), down)
+}
+
+fn lerp(from: Colour, to: Colour, weight: i32) -> Colour {
+    from_fn(|channel| ((256 - weight) * from[channel] + weight * to[channel]) >> 8)
+}
+
+/// A positive float's bits are nearly its logarithm.
+fn bits(value: f32) -> i32 {
+    value.to_bits() as i32
+}
