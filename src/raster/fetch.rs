@@ -22,6 +22,18 @@ impl<'a> Texels<'a> {
         bytemuck::from_bytes(bytemuck::cast_slice(&self.0[index..index + 2]))
     }
 
+    /// Asks for texels to be brought into the cache while other work goes on.
+    #[inline(always)]
+    pub fn announce<S: Simd>(self, simd: S, indices: &[u32]) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse2) = simd.level().as_sse2() {
+            for &index in indices {
+                prefetch(sse2, self.0.as_ptr().wrapping_add(index as usize).cast());
+            }
+        }
+        _ = (simd, indices);
+    }
+
     /// Top left, bottom left, top right and bottom right, for one vector of indices.
     #[inline(always)]
     pub fn fetch<S: Simd>(self, simd: S, indices: &[u32]) -> [S::u32s; 4] {
@@ -51,6 +63,14 @@ impl<'a> Texels<'a> {
         [top_left, bottom_left, top_right, bottom_right]
     }
 }
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn prefetch(sse2: Sse2, address: *const i8) {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
+    }
+);
 
 /// AVX2 shuffles cheaply only within each half of a vector, which portable code cannot ask for.
 #[cfg(target_arch = "x86_64")]

@@ -8,7 +8,7 @@ use super::edges::spans;
 use super::project::{ScreenVertex, pixel_at};
 use super::sample::ALMOST_ONE;
 use super::scan::Visibility;
-use super::shade::{BAYER, LEVEL, MOST_GRAZING, SKY_FADE, weight_bits};
+use super::shade::{BAYER, LEVEL, MOST_GRAZING, SKY_FADE, ramp_from, weight_bits};
 use super::spread::{Planes, Style};
 use crate::Show;
 use crate::texture::{Atlas, dome, level_start};
@@ -123,13 +123,13 @@ fn lit(texel: Colour, light: Colour, flags: u32) -> Colour {
 }
 
 fn fogged(job: &Job, colour: Colour, place: [usize; 2], depth: f32) -> Colour {
-    let ramp = |start: f32| ((depth - start) * (256.5 / (1.0 - start))).clamp(0.0, 256.0) as i32;
+    let ramp = |[start, slope]: [f32; 2]| ((depth - start) * slope).clamp(0.0, 256.0) as i32;
     let [red, green, blue] = job.haze.map(i32::from);
-    let fog = match ramp(SKY_FADE) {
+    let fog = match ramp(ramp_from(SKY_FADE)) {
         0 => [blue, green, red, 0],
         weight => lerp([blue, green, red, 0], sky(job, place), weight),
     };
-    lerp(colour, fog, ramp(job.fog_start.min(0.999)))
+    lerp(colour, fog, ramp(ramp_from(job.fog_start)))
 }
 
 fn sky(job: &Job, [column, row]: [usize; 2]) -> Colour {

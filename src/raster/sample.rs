@@ -94,6 +94,12 @@ impl Sampler {
         ((x & weight_bits) | ((y & weight_bits) << 16)).store_slice(&mut self.weights[lanes]);
     }
 
+    /// Starts to load the texels that were located for this vector.
+    #[inline(always)]
+    pub fn announce<S: Simd>(&self, simd: S, atlas: Texels, at: usize) {
+        atlas.announce(simd, &self.indices[at..at + S::u32s::LEN]);
+    }
+
     #[inline(always)]
     pub fn filter<S: Simd>(&self, simd: S, atlas: Texels, at: usize) -> Colours<S> {
         let lanes = S::u32s::LEN;

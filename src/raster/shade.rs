@@ -139,6 +139,7 @@ impl Shader {
     #[inline(always)]
     fn locate_surface<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job) {
         let lanes = S::u32s::LEN;
+        let (textures, lightmaps) = (Texels::new(job.textures), Texels::new(job.lightmaps));
         // Neighbouring pixels change mip level at different depths, which hides the change.
         let bayer = BAYER[segment.row as usize % 4];
         let stagger =
@@ -173,6 +174,8 @@ impl Shader {
             let tile = S::u32s::from_slice(simd, &words[1][at..at + lanes]);
             let lookup = Lookup { tile, coordinates: [s, t], footprint: footprint - LEVEL / 2 };
             self.light.locate(simd, at, lookup, weight_bits(job));
+            self.texture.announce(simd, textures, at);
+            self.light.announce(simd, lightmaps, at);
         }
     }
 
@@ -191,6 +194,7 @@ impl Shader {
             Colours::<S>::unpack(S::u32s::splat(simd, u32::from_be_bytes([0, red, green, blue])));
         let (textures, lightmaps, sky) =
             (Texels::new(job.textures), Texels::new(job.lightmaps), Texels::new(job.sky));
+        let fog_ramp = ramp_from(job.fog_start);
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
         for at in (0..SEGMENT).step_by(lanes) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
@@ -204,14 +208,15 @@ impl Shader {
             };
             let mut fog = haze;
             if has_sky {
-                fog = fog.lerp(self.sky.filter(simd, sky, at), ramp::<S>(depth, SKY_FADE));
+                fog =
+                    fog.lerp(self.sky.filter(simd, sky, at), ramp::<S>(depth, ramp_from(SKY_FADE)));
             }
             let surface = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]).simd_ne(0);
             let none = S::u32s::splat(simd, 0);
             colour = colour.lerp(
                 fog,
                 match fogged {
-                    true => ramp::<S>(depth, job.fog_start),
+                    true => ramp::<S>(depth, fog_ramp),
                     false => surface.select(none, S::u32s::splat(simd, 0x0100_0100)).bitcast(),
                 },
             );
@@ -238,11 +243,15 @@ fn depth<S: Simd>(simd: S, cell: Cell, at: usize) -> S::f32s {
     S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.nearness[at..at + S::f32s::LEN])
 }
 
-/// A weight that rises from 0 at the depth `start` to 256 at the draw distance.
+/// The start and the slope of a weight that rises from 0 at this depth to 256 at the draw distance.
 #[inline(always)]
-fn ramp<S: Simd>(depth: S::f32s, start: f32) -> S::u16s {
-    let start = start.min(0.999);
-    let weight = ((depth - start) * (256.5 / (1.0 - start))).max(0.0).min(256.0);
+pub fn ramp_from(start: f32) -> [f32; 2] {
+    [start.min(0.999), 256.5 / (1.0 - start.min(0.999))]
+}
+
+#[inline(always)]
+fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
+    let weight = ((depth - start) * slope).max(0.0).min(256.0);
     doubled::<S>(weight.to_int::<S::i32s>().bitcast())
 }
 
