@@ -2,9 +2,10 @@
 
 use crate::bezier::Patch;
 use crate::generate::noise::Random;
-use crate::scene::{Camera, Content, Scene};
+use crate::heightmap::Heightmap;
+use crate::scene::{Camera, Content, Geomip, Relief, Scene};
 use crate::{Renderer, Settings, Stats};
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -36,6 +37,18 @@ pub fn hills(x: f64, z: f64) -> f64 {
 
 pub fn content(patches: impl IntoIterator<Item = Patch>) -> Content {
     Content::white(patches)
+}
+
+/// A white geomipmapped heightmap.
+pub fn relief(map: Heightmap, geomip: Geomip) -> Content {
+    let relief = Relief {
+        map: Arc::new(map),
+        offset: DVec3::ZERO,
+        material: 0,
+        texture_repeats: DVec2::ONE,
+        geomip: Some(geomip),
+    };
+    Content { reliefs: vec![relief], ..content([]) }
 }
 
 /// A scene in flat light, so that drawing it bakes nothing.

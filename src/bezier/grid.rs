@@ -64,11 +64,17 @@ impl Grid {
     /// The nearest grid point.
     #[inline]
     pub fn snap(&self, point: DVec3) -> GridPoint {
-        let steps = (point - self.origin) * self.step.recip();
-        let steps = steps.clamp(DVec3::splat(-Self::REACH), DVec3::splat(Self::REACH));
+        let along = |axis| self.snap_along(axis, point[axis]);
+        GridPoint::from_steps([along(0), along(1), along(2)])
+    }
+
+    /// One coordinate of [`Grid::snap`], in steps.
+    #[inline(always)]
+    pub fn snap_along(&self, axis: usize, metres: f64) -> i32 {
+        let steps = (metres - self.origin[axis]) * self.step.recip();
         // Truncating a positive number is a floor, and far quicker than a call to `round`.
-        let rounded = (steps + (Self::REACH + 0.5)).as_i64vec3() - Self::REACH as i64;
-        GridPoint::from_steps(rounded.as_ivec3().to_array())
+        let raised = steps.clamp(-Self::REACH, Self::REACH) + (Self::REACH + 0.5);
+        raised as i32 - Self::REACH as i32
     }
 
     /// The point in metres, exactly.

@@ -39,8 +39,7 @@ pub struct Heightmap {
 impl Heightmap {
     /// A map of at least 2 × 2 finite heights.
     pub fn new(columns: usize, cell: DVec2, heights: Vec<f32>) -> Self {
-        let widen = |[low, high]: [f32; 2], &height: &f32| [low.min(height), high.max(height)];
-        let range = heights.iter().fold([f32::INFINITY, f32::NEG_INFINITY], widen);
+        let range = span(heights.iter().copied());
         Self {
             columns,
             rows: heights.len() / columns,
@@ -60,16 +59,31 @@ impl Heightmap {
     #[inline]
     pub fn position(&self, column: usize, row: usize) -> DVec3 {
         let height = self.height(column, row).into();
-        DVec3::new(column as f64 * self.cell.x, height, row as f64 * self.cell.y)
+        let (column, row) = (f64::from(column as u32), f64::from(row as u32));
+        DVec3::new(column * self.cell.x, height, row * self.cell.y)
     }
 
-    /// The unit normal at a sample, from its four neighbours; one-sided on the map's border.
-    pub fn normal(&self, column: usize, row: usize) -> DVec3 {
+    /// Rise over run eastward and southward at a sample, from its four neighbours; one-sided on
+    /// the map's border.
+    #[inline(always)]
+    pub fn slope(&self, column: usize, row: usize) -> DVec2 {
         let (west, east) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
         let (north, south) = (row.saturating_sub(1), (row + 1).min(self.rows - 1));
-        let eastward = self.position(east, row) - self.position(west, row);
-        let southward = self.position(column, south) - self.position(column, north);
-        southward.cross(eastward).normalize()
+        let height = |column, row| f64::from(self.height(column, row));
+        let rise = DVec2::new(
+            height(east, row) - height(west, row),
+            height(column, south) - height(column, north),
+        );
+        let run = DVec2::new(((east - west) as u32).into(), ((south - north) as u32).into());
+        rise / (run * self.cell)
+    }
+
+    /// The unit normal at a sample.
+    #[inline(always)]
+    pub fn normal(&self, column: usize, row: usize) -> DVec3 {
+        // Subtracted from zero, so that level ground has no −0 to print.
+        let fall = DVec2::ZERO - self.slope(column, row);
+        DVec3::new(fall.x, 1.0, fall.y).normalize()
     }
 
     /// Metres from edge to edge, in x and in z.

@@ -57,9 +57,9 @@ impl Pyramid {
 
     /// Below the first level, a square has the range of the one that holds it.
     #[inline]
-    pub fn range(&self, level: u32, square: [usize; 2]) -> [f32; 2] {
-        let stored = level.max(self.first);
-        self.layers[(stored - self.first) as usize].at(square.map(|at| at >> (stored - level)))
+    pub fn range(&self, level: u32, [column, row]: [usize; 2]) -> [f32; 2] {
+        let (stored, up) = (level.max(self.first), self.first.saturating_sub(level));
+        self.layers[(stored - self.first) as usize].at([column >> up, row >> up])
     }
 
     /// The greatest difference in height within one square of a stored level.
@@ -73,7 +73,7 @@ impl Pyramid {
     pub fn bounds(&self, map: &Heightmap, level: u32, square: [usize; 2]) -> Bounds {
         let ([low, high], [first, last]) = (self.range(level, square), map.corners(level, square));
         let corner = |[column, row]: [usize; 2], height: f32| {
-            let [column, row] = [column, row].map(|at| f64::from(at as u32));
+            let (column, row) = (f64::from(column as u32), f64::from(row as u32));
             DVec3::new(column * map.cell.x, height.into(), row * map.cell.y)
         };
         Bounds { min: corner(first, low), max: corner(last, high) }

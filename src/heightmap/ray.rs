@@ -45,7 +45,7 @@ impl Heightmap {
     /// coarser level's. The map's last cell can be the same at several levels, and keeps its cut.
     #[inline]
     pub fn cut_falls(&self, level: u32, [column, row]: [usize; 2]) -> bool {
-        let last = self.cells().map(|cells| (cells - 1) >> level);
+        let last = [(self.columns - 2) >> level, (self.rows - 2) >> level];
         let shared = if [column, row] == last { (column | row).trailing_zeros() % 32 } else { 0 };
         ((column ^ row) >> shared) & 1 == 0
     }
@@ -53,17 +53,18 @@ impl Heightmap {
     /// The height of the finest triangles at x and z. Beyond the map it is the border's.
     #[inline]
     pub fn height_at(&self, at: DVec2) -> f64 {
-        let last = DVec2::from(self.cells().map(|cells| cells as f64));
+        let last = DVec2::new(f64::from(self.columns as u32 - 1), f64::from(self.rows as u32 - 1));
         let at = (at / self.cell).clamp(DVec2::ZERO, last);
-        let corner = at.min(last - 1.0).to_array().map(|at| at as usize);
-        let within = at - DVec2::from(corner.map(|at| at as f64));
-        let halves = self.halves(corner);
+        let corner = at.min(last - 1.0).as_uvec2();
+        let within = at - corner.as_dvec2();
+        let halves = self.halves([corner.x as usize, corner.y as usize]);
         halves[usize::from(halves[1].holds(within))].height(within)
     }
 
+    #[inline(always)]
     fn halves(&self, [column, row]: [usize; 2]) -> [Half; 2] {
-        let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]]
-            .map(|[right, down]| f64::from(self.height(column + right, row + down)));
+        let height = |right, down| f64::from(self.height(column + right, row + down));
+        let [a, b, c, d] = [height(0, 0), height(1, 0), height(0, 1), height(1, 1)];
         let half = |corner: [f64; 2], height, rise: [f64; 2]| Half {
             corner: corner.into(),
             height,
@@ -92,10 +93,12 @@ struct Half {
 }
 
 impl Half {
+    #[inline]
     fn height(&self, at: DVec2) -> f64 {
         self.height + self.rise.dot(at - self.corner)
     }
 
+    #[inline]
     fn holds(&self, at: DVec2) -> bool {
         let in_cell = at.min_element() >= -SLACK && at.max_element() <= 1.0 + SLACK;
         in_cell && (at - self.corner).abs().element_sum() <= 1.0 + SLACK

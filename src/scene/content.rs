@@ -149,6 +149,10 @@ pub struct Geomip {
     pub distances: Vec<f64>,
 }
 
+impl Geomip {
+    pub const LARGEST_GRID: usize = 128;
+}
+
 impl Default for Geomip {
     fn default() -> Self {
         Self { grid: 8, distances: Vec::new() }

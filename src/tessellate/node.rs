@@ -5,11 +5,11 @@
 
 use super::Context;
 use super::node_strips::{Patterns, is_between, lay};
-use crate::bezier::Weight;
+use crate::bezier::{GridPoint, Weight};
 use crate::heightmap::Heightmap;
 use crate::lod::NodeChoice;
 use crate::mesh::{Dress, Mapping, Mesh, Vertex};
-use crate::scene::Relief;
+use crate::scene::{Geomip, Relief};
 use glam::{DVec2, Vec2};
 
 /// What the nodes of one relief share.
@@ -54,12 +54,36 @@ struct Node<'a> {
     cells: [usize; 2],
 }
 
+/// What the vertices of one column, or of one row, have in common.
+#[derive(Clone, Copy, Default)]
+struct Line {
+    sample: usize,
+    metres: f64,
+    steps: i32,
+    texture: f32,
+    light: f32,
+}
+
 impl Node<'_> {
     /// The map's columns, or its rows, that the node has vertices on.
     #[inline]
-    fn lines(&self, axis: usize) -> impl Iterator<Item = usize> {
+    fn lines(&self, axis: usize, relief: &Relief, context: &Context) -> impl Iterator<Item = Line> {
         let (first, last) = (self.first[axis], self.map.cells()[axis]);
-        (first..first + self.cells[axis] + 1).map(move |line| (line << self.level).min(last))
+        let (per_sample, repeats) = (f64::from(last as u32).recip(), relief.texture_repeats[axis]);
+        // Whole repeats of the texture would only cost precision.
+        let whole = (f64::from((first << self.level) as u32) * per_sample * repeats) as u32;
+        (first..first + self.cells[axis] + 1).map(move |line| {
+            let sample = (line << self.level).min(last);
+            let metres = f64::from(sample as u32) * self.map.cell[axis] + relief.offset[2 * axis];
+            let across = f64::from(sample as u32) * per_sample;
+            Line {
+                sample,
+                metres,
+                steps: context.scene.grid.snap_along(2 * axis, metres),
+                texture: (across * repeats - f64::from(whole)) as f32,
+                light: across as f32,
+            }
+        })
     }
 
     /// Whether the cell, so many levels up, that holds one of the node's own is cut to the south-east.
@@ -71,46 +95,46 @@ impl Node<'_> {
 
     fn sample(&self, relief: &Relief, context: &Context, mesh: &mut Mesh) {
         let (map, grid) = (self.map, &context.scene.grid);
-        let per_sample = DVec2::from(map.cells().map(|cells| (cells as f64).recip()));
-        let across = |[column, row]: [usize; 2]| {
-            DVec2::new((column as u32).into(), (row as u32).into()) * per_sample
-        };
-        // Whole repeats of the texture would only cost precision.
-        let repeats =
-            (across(self.first.map(|at| at << self.level)) * relief.texture_repeats).floor();
-        for row in self.lines(1) {
-            mesh.vertices.extend(self.lines(0).map(|column| {
-                let (position, light) =
-                    (map.position(column, row) + relief.offset, across([column, row]));
-                let clearance = |eye| map.normal(column, row).dot(eye - position).abs() as f32;
+        let mut columns = [Line::default(); Geomip::LARGEST_GRID + 1];
+        let columns = &mut columns[..=self.cells[0]];
+        columns.iter_mut().zip(self.lines(0, relief, context)).for_each(|(to, line)| *to = line);
+        for row in self.lines(1, relief, context) {
+            mesh.vertices.extend(columns.iter().map(|column| {
+                let height = f64::from(map.height(column.sample, row.sample)) + relief.offset.y;
+                let clearance = context.eye.map_or(Vertex::HEAD_ON, |eye| {
+                    let slope = map.slope(column.sample, row.sample);
+                    let rise = slope.dot(DVec2::new(eye.x - column.metres, eye.z - row.metres));
+                    (eye.y - height - rise).abs() as f32
+                        / (1.0 + slope.length_squared() as f32).sqrt()
+                });
+                let steps = [column.steps, grid.snap_along(1, height), row.steps];
                 Vertex {
-                    position: grid.snap(position),
-                    clearance: context.eye.map_or(Vertex::HEAD_ON, clearance),
-                    texture: (light * relief.texture_repeats - repeats).as_vec2(),
-                    light: light.as_vec2(),
+                    position: GridPoint::from_steps(steps),
+                    clearance,
+                    texture: Vec2::new(column.texture, row.texture),
+                    light: Vec2::new(column.light, row.light),
                 }
             }));
             if let Some(normals) = &mut mesh.normals {
-                normals.extend(self.lines(0).map(|column| map.normal(column, row).as_vec3()));
+                normals
+                    .extend(columns.iter().map(|at| map.normal(at.sample, row.sample).as_vec3()));
             }
         }
     }
 
     fn morph(&self, mesh: &mut Mesh, start: usize) {
-        let ([columns, rows], sides) = (self.cells, self.choice.sides);
-        if sides.as_flattened().iter().flatten().all(|&weight| weight == Weight::ONE) {
+        let ([columns, rows], choice) = (self.cells, self.choice);
+        let moves = |weight: &Weight| *weight < Weight::ONE;
+        if !choice.sides.as_flattened().iter().flatten().any(moves) {
             return;
         }
         let index = |[column, row]: [usize; 2]| start + row * (columns + 1) + column;
-        for vertex in (0..=rows).flat_map(|row| (0..=columns).map(move |column| [column, row])) {
-            if let Some(weight) = self.weight(vertex).filter(|&weight| weight < Weight::ONE) {
-                let ([from, to], at) = (self.origin(vertex).map(index), index(vertex));
-                let begins = blend(&mesh.vertices[from], &mesh.vertices[to], Weight::ONE / 2);
-                mesh.vertices[at] = blend(&begins, &mesh.vertices[at], weight);
-                if let Some(normals) = &mut mesh.normals {
-                    let normal =
-                        normals[from].midpoint(normals[to]).lerp(normals[at], weight.to_num());
-                    normals[at] = normal.normalize();
+        for row in 0..rows + 1 {
+            let sides_only = !moves(&choice.weight) && (1..rows).contains(&row);
+            for column in (0..columns + 1).step_by(if sides_only { columns } else { 1 }) {
+                if let Some(weight) = self.weight([column, row]).filter(moves) {
+                    let [from, to] = self.origin([column, row]);
+                    emerge(mesh, index([column, row]), [index(from), index(to)], weight);
                 }
             }
         }
@@ -124,7 +148,7 @@ impl Node<'_> {
             line if line == self.cells[axis] => self.choice.sides[axis][1],
             _ => Some(self.choice.weight),
         };
-        match [0, 1].map(|axis| is_between(vertex[axis], self.cells[axis])) {
+        match [is_between(vertex[0], self.cells[0]), is_between(vertex[1], self.cells[1])] {
             [false, false] => None,
             [false, true] => side(0),
             [true, false] => side(1),
@@ -152,15 +176,14 @@ impl Node<'_> {
     }
 }
 
+/// Moves a vertex back towards the middle of two others, all the way at weight 0.
 #[inline]
-fn blend(from: &Vertex, to: &Vertex, weight: Weight) -> Vertex {
-    let part = weight.to_bits() as f32 / Weight::ONE.to_bits() as f32;
-    let mix = |from: Vec2, to: Vec2| from + (to - from) * part;
-    Vertex {
-        position: from.position.lerp(to.position, weight),
-        clearance: from.clearance + (to.clearance - from.clearance) * part,
-        texture: mix(from.texture, to.texture),
-        light: mix(from.light, to.light),
+fn emerge(mesh: &mut Mesh, at: usize, [from, to]: [usize; 2], weight: Weight) {
+    let vertices = &mut mesh.vertices;
+    vertices[at] = vertices[from].lerp(&vertices[to], Weight::ONE / 2).lerp(&vertices[at], weight);
+    if let Some(normals) = &mut mesh.normals {
+        let middle = normals[from].midpoint(normals[to]);
+        normals[at] = middle.lerp(normals[at], weight.to_num()).normalize();
     }
 }
 

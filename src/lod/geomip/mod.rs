@@ -4,6 +4,8 @@
 //! So a frame costs the same on a map of any size.
 
 mod judge;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use super::{Frustum, Quality, Viewpoint};
@@ -31,6 +33,12 @@ pub struct NodeChoice {
 }
 
 impl NodeChoice {
+    /// Whether it has all its vertices, and all are in place.
+    #[inline]
+    fn is_settled(&self) -> bool {
+        self.sides == [[Some(Weight::ONE); 2]; 2]
+    }
+
     #[inline]
     pub fn triangles(&self) -> u32 {
         let [columns, rows] = self.cells.map(u32::from);
@@ -167,11 +175,20 @@ impl Walk<'_> {
         self.viewpoint.eye.map_or(1.0, |eye| from(eye).max(self.tree.map.cell.min_element()) as f32)
     }
 
-    /// Metres: the node's own error, and what is left of its parent's.
+    /// Metres: the node's own error, and how far its vertices have yet to morph.
     fn error(&self, place: Place, choice: &NodeChoice) -> f32 {
-        let least = choice.sides.as_flattened().iter().min().copied().flatten();
-        let left = 1.0 - least.unwrap_or(Weight::ZERO).to_num::<f32>();
+        let left = |weight: Option<Weight>| 1.0 - weight.unwrap_or(Weight::ZERO).to_num::<f32>();
+        if choice.is_settled() {
+            return self.tree.error(place);
+        }
         let parent = Place { level: place.level + 1, square: place.square.map(|at| at / 2) };
-        self.tree.error(place) + if left > 0.0 { left * self.tree.error(parent) } else { 0.0 }
+        let whole = self.tree.error(parent);
+        // A side strays no more than either node that meets there.
+        let sides = choice.sides.as_flattened().iter().zip([[-1, 0], [1, 0], [0, -1], [0, 1]]);
+        let unmorphed = sides.map(|(&weight, offset)| {
+            let beside = self.tree.beside(parent, offset).map(|beside| self.tree.error(beside));
+            left(weight) * whole.min(beside.unwrap_or(whole))
+        });
+        self.tree.error(place) + unmorphed.fold(left(Some(choice.weight)) * whole, f32::max)
     }
 }

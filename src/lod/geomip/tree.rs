@@ -103,7 +103,8 @@ impl Tree {
     #[inline]
     pub fn cells(&self, Place { level, square }: Place) -> [usize; 2] {
         let [first, last] = self.map.corners(self.square_level(level), square);
-        [0, 1].map(|axis| ((last[axis] - first[axis] - 1) >> level) + 1)
+        let along = |axis: usize| ((last[axis] - first[axis] - 1) >> level) + 1;
+        [along(0), along(1)]
     }
 
     /// In the map's own coordinates.
@@ -182,11 +183,13 @@ impl Tree {
 }
 
 /// The most by which the two triangles of one cell of a level miss the samples under them.
+#[inline]
 fn stray(map: &Heightmap, level: u32, cell: [usize; 2]) -> f32 {
     let [[west, north], [east, south]] = map.corners(level, cell);
-    let [a, b, c, d] = [[west, north], [east, north], [west, south], [east, south]]
-        .map(|[column, row]| map.height(column, row));
-    let [per_column, per_row] = [east - west, south - north].map(|cells| 1.0 / cells as i32 as f32);
+    let (a, b) = (map.height(west, north), map.height(east, north));
+    let (c, d) = (map.height(west, south), map.height(east, south));
+    let per = |cells: usize| 1.0 / cells as i32 as f32;
+    let (per_column, per_row) = (per(east - west), per(south - north));
     let (twist, falls) = ((d - c) - (b - a), map.cut_falls(level, cell));
     // As integers, which order like the magnitudes that they stand for and let the loop vectorise.
     let mut most = 0;
