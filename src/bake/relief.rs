@@ -15,12 +15,10 @@ use rayon::prelude::*;
 
 /// The cells along a side of a map's lightmap.
 pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
-    let longer = (map.columns.max(map.rows) - 1).next_power_of_two();
-    let oversampled = match quality {
-        LightQuality::Draft => (4 * longer).clamp(256, 2048),
-        LightQuality::Full => (8 * longer).max(512),
-    };
-    oversampled.max(longer).min(Image::MAX_CELLS)
+    match quality {
+        LightQuality::Draft => map.lightmap_cells(),
+        LightQuality::Full => (2 * map.lightmap_cells()).min(Image::MAX_CELLS),
+    }
 }
 
 /// Lights a relief. Its painter is asked in the map's own coordinates.
@@ -40,15 +38,18 @@ pub fn lightmap(
     let shaded = Shaded::new(content, relief);
     let (material, spacing) =
         (&content.materials[relief.material as usize], grid.cell.max_element());
+    let per_cell = (cells as f64).recip();
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         if column == cells {
             meter.step();
         }
         let (position, normal) = (grid.position(column, row), grid.normal(column, row));
-        let across = DVec2::new(column as f64, row as f64) * (cells as f64).recip();
+        let across = DVec2::new((column as u32).into(), (row as u32).into()) * per_cell;
+        let texture = (across * relief.texture_repeats).as_vec2();
+        let mut paint = paint(material, &PaintPoint { position, normal, texture, spacing });
         let mut exposure = Exposure {
             sun: sun.at(column, row),
-            sky: sky.at(across, normal),
+            sky: sky.at(across, paint.normal),
             ..Exposure::default()
         };
         if shaded.holds(across) {
@@ -60,9 +61,9 @@ pub fn lightmap(
                 quality,
             );
         }
-        let texture = (across * relief.texture_repeats).as_vec2();
-        let mut paint = paint(material, &PaintPoint { position, normal, texture, spacing });
-        if let Some(plane) = &plane {
+        if let Some(plane) = &plane
+            && position.y + relief.offset.y < plane.height()
+        {
             paint.albedo *= water::tint(plane, plane.height() - position.y - relief.offset.y);
         }
         light.texel(exposure, &paint)
@@ -93,7 +94,7 @@ struct Sky(Heightmap);
 
 impl Sky {
     fn new(map: &Heightmap, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
-        let (directions, most) = if quality == LightQuality::Full { (24, 4096) } else { (8, 2048) };
+        let (directions, most) = if quality == LightQuality::Full { (24, 4096) } else { (8, 1024) };
         let meter = Meter::start("finding horizons", directions, progress);
         let cells = (map.columns.max(map.rows) - 1).clamp(64, most);
         let grid = resample(map, cells);
@@ -116,7 +117,7 @@ impl Sky {
     /// [`Exposure::sky`], at coordinates that run from 0 to 1 over the map.
     #[inline]
     fn at(&self, across: DVec2, normal: DVec3) -> f32 {
-        (self.0.height_at(across) as f32).min(Exposure::open(normal).sky)
+        self.0.blend(across).min(Exposure::open(normal).sky)
     }
 }
 
@@ -176,7 +177,8 @@ impl Shaded {
 
     #[inline]
     fn square(across: DVec2) -> [usize; 2] {
-        across.to_array().map(|at| ((at * Self::SIDE as f64) as u32 as usize).min(Self::SIDE - 1))
+        let along = |at: f64| ((at * Self::SIDE as f64) as u32 as usize).min(Self::SIDE - 1);
+        [along(across.x), along(across.y)]
     }
 }
 

@@ -53,14 +53,15 @@ impl Horizons {
     }
 
     /// The value at a sample, between those of the two lines that pass it.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, column: usize, row: usize) -> f32 {
         let (step, aside) = if self.by_rows { (row, column) } else { (column, row) };
         let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
-        let [before, after] = [aside, aside + 1].map(|place| {
+        let value = |place: usize| {
             let line = if place >= whole { place - whole } else { place + samples + 1 - whole };
             f32::from(self.values[line * samples + step])
-        });
+        };
+        let (before, after) = (value(aside), value(aside + 1));
         (after + (before - after) * part) * (1.0 / 255.0)
     }
 }
@@ -112,8 +113,8 @@ impl Sweep<'_> {
     fn ground(&self, line: usize, step: usize) -> (usize, f32) {
         let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
         let place = if line + whole > samples { line + whole - samples - 1 } else { line + whole };
-        let [before, after] = [place.saturating_sub(1), place.min(samples - 1)]
-            .map(|aside| self.grid.heights[step * self.strides[0] + aside * self.strides[1]]);
+        let height = |aside| self.grid.heights[step * self.strides[0] + aside * self.strides[1]];
+        let (before, after) = (height(place.saturating_sub(1)), height(place.min(samples - 1)));
         (place, before + (after - before) * part)
     }
 }

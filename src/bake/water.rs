@@ -80,7 +80,7 @@ fn depths(
         let sampled = reliefs.iter().filter_map(|(map, offset)| {
             let at = (point - *offset).xz();
             let beyond = (at - at.clamp(DVec2::ZERO, map.extent())).abs();
-            beyond.cmplt(map.cell).all().then(|| map.height_at(at) + offset.y)
+            beyond.cmplt(map.cell).all().then(|| f64::from(map.blend(at / map.extent())) + offset.y)
         });
         let ray = Ray {
             origin: point.with_y(scene.bounds.max.y + plane.clarity),
@@ -128,6 +128,10 @@ impl Look {
         let colour = colour.lerp(deep, smoothstep(0.9, DEEP, depth) as f32) * breeze as f32;
         let clear = 1.0 - (depth / DEEP).clamp(0.0, 1.0);
         let opacity = 1.0 - 0.7 * clear * clear * clear;
+        // Surf keeps to the shallows.
+        if !(-0.3..0.6).contains(&depth) {
+            return (colour, if depth > 0.0 { opacity } else { 0.0 });
+        }
         let (lace, gusts) = (self.mottle.at(across * 110.0), self.mottle.at(across.perp() * 19.0));
         let wash = smoothstep(0.11, 0.02, depth + 0.12 * lace);
         let breaker = smoothstep(0.05, 0.0, (depth - 0.24 + 0.12 * gusts + 0.08 * lace).abs());

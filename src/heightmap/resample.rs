@@ -8,6 +8,31 @@ use glam::DVec2;
 use rayon::prelude::*;
 use std::borrow::Cow;
 
+impl Heightmap {
+    /// The cells along a side of the map's usual lightmap: up to four for each of its own.
+    pub fn lightmap_cells(&self) -> usize {
+        let longer = (self.columns.max(self.rows) - 1).next_power_of_two();
+        (4 * longer).clamp(512, 2048).max(longer.min(4096))
+    }
+
+    /// The bilinear mix of the samples, at coordinates that run from 0 to 1 over the map.
+    #[inline(always)]
+    pub fn blend(&self, across: DVec2) -> f32 {
+        let along = |part: f64, samples: usize| {
+            let fixed = (part * f64::from((samples as u32 - 1) << 10)) as i32;
+            let fixed = fixed.clamp(0, ((samples as i32 - 1) << 10) - 1);
+            (fixed as usize >> 10, (fixed & 1023) as f32 / 1024.0)
+        };
+        let ((column, right), (row, down)) =
+            (along(across.x, self.columns), along(across.y, self.rows));
+        let mixed = |row: usize| {
+            let pair = &self.heights[row * self.columns + column..][..2];
+            pair[0] + (pair[1] - pair[0]) * right
+        };
+        mixed(row) + (mixed(row + 1) - mixed(row)) * down
+    }
+}
+
 /// The same ground on a grid of `cells` × `cells`.
 pub fn resample(map: &Heightmap, cells: usize) -> Cow<'_, Heightmap> {
     if map.cells() == [cells; 2] {

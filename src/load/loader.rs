@@ -196,7 +196,7 @@ impl<'a> Loader<'a> {
             content.sun.azimuth = tour::sidelight(tour, landscape);
         }
         (content.sun.elevation, content.atmosphere.fog_start) =
-            if landscape { (27.0, 0.1) } else { (40.0, 0.6) };
+            if landscape { (27.0, 0.02) } else { (40.0, 0.6) };
         content
     }
 

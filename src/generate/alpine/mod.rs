@@ -7,7 +7,7 @@ mod mottle;
 mod patterns;
 mod survey;
 
-pub use mottle::Mottle;
+pub use mottle::{Mottle, Speck, tilted};
 pub use patterns::{Patterns, albedo};
 pub use survey::Hollows;
 
@@ -28,29 +28,31 @@ pub struct Dressing {
 
 /// Dresses a map. `water` is the height of its water, if any, in the map's own coordinates.
 pub fn dress(map: &Heightmap, water: Option<f64>) -> Dressing {
-    // A lightmap has at most a few thousand texels a side, and the texture takes over from there.
-    let grain = map.cell.max_element().min(map.extent().max_element() / 256.0);
-    let grain = grain.max(map.extent().max_element() / 2048.0);
+    let texel = map.extent().max_element() / map.lightmap_cells() as f64;
     let painter = Alpine {
         survey: Survey::new(map, water),
         hollows: Hollows::new(map),
         mottle: Mottle::new(11),
-        grain,
+        per_speck: (Mottle::TEXELS * texel).recip(),
+        // Crags stand in for the detail between samples, so a map with more has less need of them.
+        invented: (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0),
         water,
         colours: Colours::new(),
     };
     Dressing {
         texture: Patterns::new(5).image(),
         painter: Arc::new(painter),
-        texture_repeats: map.extent() / (8.0 * grain),
+        // The texture takes over where the lightmap's detail ends.
+        texture_repeats: map.extent() / (40.0 * texel),
     }
 }
 
+/// Each pair is dark, then light.
 struct Colours {
-    pasture: Vec3,
-    turf: Vec3,
+    pasture: [Vec3; 2],
+    turf: [Vec3; 2],
     forest: [Vec3; 2],
-    scree: Vec3,
+    scree: [Vec3; 2],
     rock: [Vec3; 2],
     snow: Vec3,
     sand: Vec3,
@@ -60,24 +62,32 @@ struct Colours {
 impl Colours {
     fn new() -> Self {
         Self {
-            pasture: albedo([112, 140, 66]),
-            turf: albedo([140, 140, 84]),
-            forest: [albedo([40, 70, 42]), albedo([62, 92, 48])],
-            scree: albedo([158, 148, 134]),
-            rock: [albedo([96, 92, 92]), albedo([140, 126, 112])],
-            snow: albedo([250, 250, 252]),
+            pasture: [[92, 128, 62], [140, 160, 84]].map(albedo),
+            turf: [[104, 122, 72], [156, 152, 104]].map(albedo),
+            forest: [[38, 66, 50], [74, 104, 62]].map(albedo),
+            scree: [[126, 126, 126], [172, 170, 164]].map(albedo),
+            rock: [[74, 78, 88], [150, 146, 144]].map(albedo),
+            snow: albedo([250, 252, 255]),
             sand: albedo([186, 174, 140]),
             sea: albedo([44, 88, 124]),
         }
     }
 }
 
+/// From the dark colour at −½ to the light one at ½.
+#[inline(always)]
+pub fn shade([dark, light]: [Vec3; 2], amount: f64) -> Vec3 {
+    dark.lerp(light, (0.5 + amount as f32).clamp(0.0, 1.0))
+}
+
 struct Alpine {
     survey: Survey,
     hollows: Hollows,
     mottle: Mottle,
-    /// Metres across the smallest patches of colour.
-    grain: f64,
+    /// Takes metres to the units of the finest noise.
+    per_speck: f64,
+    /// How strong the crags are, up to 1.
+    invented: f64,
     water: Option<f64>,
     colours: Colours,
 }
@@ -93,7 +103,7 @@ struct Site {
     /// Up to 1 where the ground faces north.
     shaded: f64,
     broad: f64,
-    fine: f64,
+    fine: Speck,
 }
 
 impl Painter for Alpine {
@@ -102,11 +112,11 @@ impl Painter for Alpine {
         let ground = self.land(&site, at.normal);
         let above = |level: f64| (at.position.y - level) / self.survey.span;
         if let Some(level) = self.water {
-            let beach = smoothstep(0.008, 0.002, above(level) + 0.002 * site.fine);
+            let beach = smoothstep(0.008, 0.002, above(level) + 0.002 * site.fine.tone);
             ground.cover(self.colours.sand, 2.0, beach * smoothstep(1.0, 0.6, site.steepness))
         } else if let Some(level) = self.survey.sea {
             let wet = smoothstep(0.001, 0.0002, above(level));
-            let normal = if wet > 0.5 { DVec3::Y } else { at.normal };
+            let normal = if wet > 0.5 { DVec3::Y } else { ground.normal };
             Paint { normal, ..ground.cover(self.colours.sea, 2.0, wet) }
         } else {
             ground
@@ -115,35 +125,61 @@ impl Painter for Alpine {
 }
 
 impl Alpine {
+    #[inline(always)]
     fn site(&self, at: &PaintPoint) -> Site {
-        let place = at.position.xz() / self.grain;
+        let place = at.position.xz() * self.per_speck;
         Site {
             belt: self.survey.belt(at.position.y),
-            steepness: at.normal.xz().length() / at.normal.y.max(0.05) / self.survey.steep,
+            steepness: at.normal.xz().length() / (at.normal.y.max(0.05) * self.survey.steep),
             hollow: self.hollows.at(at.position.xz()),
             shaded: -at.normal.z,
-            broad: self.mottle.at(place / 37.0),
-            fine: self.mottle.at(place.perp() / 5.3),
+            broad: self.mottle.at(place * 0.23),
+            fine: self.mottle.speck(place),
         }
     }
 
+    #[inline(always)]
     fn land(&self, site: &Site, normal: DVec3) -> Paint {
-        let &Site { belt, steepness, hollow, shaded, broad, fine } = site;
+        let &Site { belt, steepness, hollow, shaded, broad, fine: Speck { tone, crag, slope } } =
+            site;
         let colours = &self.colours;
-        let shade = |[dark, light]: [Vec3; 2], by: f64| dark.lerp(light, (0.5 + by) as f32);
-        let grass = colours.pasture.lerp(colours.turf, smoothstep(0.3, 1.3, belt + broad) as f32);
-        let wooded = smoothstep(1.05, 0.92, belt + 0.2 * broad + 0.25 * fine + 0.1 * hollow)
-            * smoothstep(0.2, 0.34, steepness + 0.3 * broad + 0.35 * fine + 0.2 * shaded);
-        let stony = smoothstep(1.35, 1.75, belt + 0.25 * (broad + fine) + 0.3 * (steepness - 0.6));
-        let bare = steepness + 0.25 * fine - 0.25 * hollow + 0.25 * (belt.min(2.0) - 1.4);
-        let lying = belt + 0.15 * broad + 0.2 * fine + 0.4 * hollow + 0.3 * shaded;
-        let sliding = steepness + 0.3 * fine - 0.45 * hollow - 0.25 * (belt - 2.0);
-        let snowy = smoothstep(1.92, 2.04, lying) * smoothstep(1.08, 0.92, sliding);
-        Paint { albedo: grass * (1.0 + 0.25 * fine) as f32, layer: 0.4, normal }
-            .cover(shade(colours.forest, 0.7 * (broad - fine)), 0.0, wooded)
-            .cover(colours.scree, 1.0, stony)
-            .cover(shade(colours.rock, 0.6 * (broad + fine)), 1.0, smoothstep(0.85, 1.1, bare))
-            .cover(colours.snow, 2.0, snowy)
+        let bare = steepness + 0.35 * crag - 0.2 * hollow + 0.3 * (belt.min(2.0) - 1.5);
+        let bare = smoothstep(0.86, 1.0, bare);
+        let lying = belt + 0.15 * broad + 0.15 * tone - 0.25 * crag + 0.45 * hollow + 0.3 * shaded;
+        let sliding = steepness + 0.5 * crag - 0.4 * hollow - 0.36 * (belt - 2.0);
+        let snowy = smoothstep(1.9, 1.98, lying) * smoothstep(1.1, 0.98, sliding);
+        let stony = belt + 0.25 * (broad + tone + crag) + 0.3 * (steepness - 0.6);
+        let stony = smoothstep(1.45, 1.7, stony);
+
+        let mut paint = Paint { albedo: shade(colours.scree, tone), layer: 1.0, normal };
+        if stony < 1.0 {
+            paint = self.growth(site, normal).cover(paint.albedo, 1.0, stony);
+        }
+        // The texture is laid on from above, so on a wall it gives way to the faintest pattern.
+        let stone = 1.0 + 0.6 * smoothstep(0.6, 0.3, normal.y) as f32;
+        paint = paint.cover(shade(colours.rock, 0.5 * (broad + tone) + 0.5 * crag), stone, bare);
+        let rough = (0.55 + 1.3 * bare.max(0.5 * stony)) * (1.0 - 0.75 * snowy) * self.invented;
+        let normal = tilted(normal, slope * (rough * (0.15 + steepness) * self.survey.steep));
+        Paint { normal, ..paint.cover(colours.snow, 2.0, snowy) }
+    }
+
+    /// Woods on the lower slopes, pasture on the valley floors, and turf above the trees.
+    #[inline(always)]
+    fn growth(&self, site: &Site, normal: DVec3) -> Paint {
+        let &Site { belt, steepness, hollow, shaded, broad, fine: Speck { tone, crag, .. } } = site;
+        let colours = &self.colours;
+        let (pasture, turf) =
+            (shade(colours.pasture, broad - tone), shade(colours.turf, tone + crag));
+        let grass = pasture.lerp(turf, smoothstep(0.5, 1.3, belt + 0.7 * broad) as f32);
+        let low =
+            smoothstep(1.02, 0.94, belt + 0.2 * broad + 0.3 * tone - 0.25 * crag + 0.1 * hollow);
+        let untilled = steepness + 0.4 * broad + 0.35 * tone - 0.2 * crag + 0.2 * shaded;
+        let forest = shade(colours.forest, 0.6 * broad + 0.5 * crag - 0.3 * hollow);
+        Paint { albedo: grass, layer: 0.5, normal }.cover(
+            forest,
+            0.0,
+            low * smoothstep(0.24, 0.3, untilled),
+        )
     }
 }
 

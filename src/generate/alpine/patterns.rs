@@ -49,12 +49,16 @@ impl Patterns {
         0.2 * clumps - 0.5 * crown.offset.length_squared() + 0.22 * (crown.tone - 0.5)
     }
 
-    /// Slabs with cracks between them.
+    /// Broken ribs, lit from one side, with cracks between them.
     fn stone(&self, at: Vec2) -> f32 {
-        let grain = self.noise(2, [8, 8]).fractal(at, 5, 0.8);
-        let slab = self.noise(3, [13, 17]).cell(at + 0.03 * grain);
-        let crack = (1.0 - 7.0 * slab.margin).max(0.0) * slab.tone;
-        0.26 * grain + 0.12 * slab.offset.x - 0.2 * crack
+        let ribs = |at: Vec2| {
+            let octaves = [(6, 1.0), (12, 0.7), (25, 0.5), (52, 0.3)].into_iter();
+            octaves
+                .map(|(cells, gain)| gain * self.noise(cells, [cells; 2]).at(at).abs())
+                .sum::<f32>()
+        };
+        let (here, beside) = (ribs(at), ribs(at + Vec2::new(1.0, -1.0) / CELLS as f32));
+        (1.1 * (beside - here) + 0.25 * (here - 0.35)).clamp(-0.45, 0.33)
     }
 
     /// Faint ripples that the wind has left.

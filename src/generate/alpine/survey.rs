@@ -82,7 +82,10 @@ fn sea(spots: &[Spot]) -> Option<f64> {
 }
 
 /// How much lower each place lies than its surroundings.
-pub struct Hollows(Heightmap);
+pub struct Hollows {
+    depths: Heightmap,
+    per_metre: DVec2,
+}
 
 impl Hollows {
     pub fn new(map: &Heightmap) -> Self {
@@ -96,13 +99,14 @@ impl Hollows {
             .fold((0.0, 0.0), |(sum, count), &depth| (sum + f64::from(depth.abs()), count + 1.0));
         let typical = ((sum / count) as f32).max(1e-30);
         depths.iter_mut().for_each(|depth| *depth /= depth.abs() + 2.0 * typical);
-        Self(Heightmap::new(columns, map.cell * stride as f64, depths))
+        let depths = Heightmap::new(columns, map.cell * stride as f64, depths);
+        Self { per_metre: depths.extent().recip(), depths }
     }
 
     /// Up to 1 in a gully and down to −1 on a ridge; typically a third of that.
     #[inline]
     pub fn at(&self, place: DVec2) -> f64 {
-        self.0.height_at(place)
+        self.depths.blend(place * self.per_metre).into()
     }
 }
 

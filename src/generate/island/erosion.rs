@@ -35,14 +35,16 @@ pub fn erode(map: &mut Heightmap, weather: Weather) {
         // From the sea upwards, so that no stream cuts below the one that it feeds.
         for &at in &land {
             let drops = outflow(&before, side, at)
+                .into_iter()
                 .map(|(below, share)| share * (heights[at] - heights[below].max(0.0)));
             let power = weather.cutting * (gathered[at].sqrt() - 1.0);
-            heights[at] -= drops.iter().sum::<f32>() * power / (1.0 + power);
+            let drop: f32 = drops.sum();
+            heights[at] -= drop * power / (1.0 + power);
         }
         let before = heights.clone();
         for &at in &land {
             let around: f32 =
-                [at - 1, at + 1, at - side, at + side].map(|at| before[at].max(0.0)).iter().sum();
+                [at - 1, at + 1, at - side, at + side].iter().map(|&at| before[at].max(0.0)).sum();
             let rise = around / 4.0 - before[at];
             heights[at] += weather.creep * rise;
         }
@@ -50,15 +52,18 @@ pub fn erode(map: &mut Heightmap, weather: Weather) {
 }
 
 /// The eight neighbours, each with its share of a sample's water. In a pit all shares are 0.
-#[inline]
+#[inline(always)]
 fn outflow(heights: &[f32], side: usize, at: usize) -> [(usize, f32); 8] {
     let (north, south) = (at - side, at + side);
     let around = [at - 1, at + 1, north, south, north - 1, north + 1, south - 1, south + 1];
-    let pulls: [f32; 8] = std::array::from_fn(|index| {
+    let (mut shares, mut sum) = ([(0, 0.0); 8], 0.0);
+    for index in 0..8 {
         let drop = (heights[at] - heights[around[index]]).max(0.0);
         let squared_slope = drop * drop * if index < 4 { 1.0 } else { 0.5 };
-        squared_slope * squared_slope
-    });
-    let per_pull = pulls.iter().sum::<f32>().max(1e-30).recip();
-    std::array::from_fn(|index| (around[index], pulls[index] * per_pull))
+        shares[index] = (around[index], squared_slope * squared_slope);
+        sum += shares[index].1;
+    }
+    let per_pull = sum.max(1e-30).recip();
+    shares.iter_mut().for_each(|(_, share)| *share *= per_pull);
+    shares
 }

@@ -16,6 +16,14 @@ const CELLS: usize = 1024;
 /// Metres from the sea's surface down to its open floor.
 const FLOOR: f64 = 26.0;
 
+/// Where the range's peaks stand before the seed moves them, and their radii and heights.
+const PEAKS: [(f64, f64, f64, f64); 4] = [
+    (50.0, -110.0, 260.0, 1.0),
+    (-150.0, -90.0, 160.0, 0.6),
+    (215.0, 70.0, 150.0, 0.42),
+    (-240.0, 80.0, 110.0, 0.3),
+];
+
 /// What the seed chooses.
 pub struct Plan {
     seed: u32,
@@ -25,6 +33,8 @@ pub struct Plan {
     hand: f64,
     /// Metres.
     summit: f64,
+    /// In the plan's own coordinates, with their radii and their shares of the summit's height.
+    peaks: [(DVec2, f64, f64); 4],
     /// In the plan's own coordinates, with their radii.
     stacks: [(DVec2, f64); 5],
 }
@@ -43,8 +53,18 @@ impl Plan {
             seaward: DVec2::new(east, south),
             stacks: std::array::from_fn(&mut stack),
             hand: if random.unit() < 0.5 { 1.0 } else { -1.0 },
-            summit: random.between(150.0..185.0),
+            summit: random.between(140.0..165.0),
+            peaks: PEAKS.map(|(x, y, radius, share)| {
+                let moved = DVec2::new(random.between(-50.0..50.0), random.between(-35.0..35.0));
+                (DVec2::new(x, y) + moved, radius, share * random.between(0.75..1.25))
+            }),
         }
+    }
+
+    /// Degrees clockwise from north: over the cliffs' side, and raking across the bay.
+    pub fn sun_azimuth(&self) -> f64 {
+        let towards = self.place(DVec2::new(1.0, 0.45)) - SIDE / 2.0;
+        libm::atan2(towards.x, -towards.y).to_degrees()
     }
 
     /// From metres beside the bay's axis and seaward along it, to the map's x and z.
@@ -89,45 +109,42 @@ impl Plan {
     /// The hills before any rain, from 0 to about 1.
     fn hills(&self, place: DVec2, inland: f64) -> f64 {
         let at = self.bent(place);
-        let peak = |x: f64, y: f64, radius: f64| {
-            let near = (1.0 - at.distance(DVec2::new(x, y)) / radius).max(0.0);
-            near * (0.4 + 0.6 * near)
-        };
-        let peaks = peak(70.0, -110.0, 300.0)
-            + 0.55 * peak(-170.0, -50.0, 190.0)
-            + 0.36 * peak(220.0, 110.0, 170.0);
-        let rough = 1.0 + 0.55 * self.noise(4, 7, 5, place);
+        let peaks = self.peaks.iter().map(|&(centre, radius, share)| {
+            let near = (1.0 - at.distance(centre) / radius).max(0.0);
+            share * near * (0.3 + 0.7 * near)
+        });
+        let rough = 1.0 + 0.7 * self.noise(4, 7, 5, place);
         let foot = inland - 28.0 * (1.0 - self.rocky(place));
-        (0.1 + peaks) * rough * smoothstep(-25.0, 120.0, foot) * smoothstep(0.0, 30.0, foot)
+        let ramp = smoothstep(-40.0, 140.0, foot) * smoothstep(0.0, 30.0, foot);
+        (0.1 + peaks.sum::<f64>()) * rough * ramp
     }
 
     pub fn heights(&self) -> Heightmap {
         let inland = field(256, |place| self.inland(place));
-        let rocky = field(256, |place| self.rocky(place));
+        let rocky = field(128, |place| self.rocky(place));
         let (mottle, hills) = (Mottle::new(self.seed), self.weathered_hills(&inland));
-        let [inland, rocky, hills] = [&inland, &rocky, &hills].map(|map| resample(map, CELLS));
+        let [inland, hills] = [&inland, &hills].map(|map| resample(map, CELLS));
         field(CELLS, |place| {
-            let [inland, rocky, hills] = [&inland, &rocky, &hills].map(|map| map.height_at(place));
-            let coast = Coast { place, inland, rocky: rocky.clamp(0.0, 1.0), mottle: &mottle };
-            (coast.height() + hills.max(0.0)).max(self.stack_height(place, &mottle))
+            let read = |map: &Heightmap| f64::from(map.blend(place * SIDE.recip()));
+            let coast = Coast { place, inland: read(&inland), rocky: read(&rocky), mottle };
+            let ground = coast.height() + coast.with_crags(read(&hills).max(0.0));
+            coast.with_ledges(ground.max(self.stack_height(place, &mottle)))
         })
     }
 
     /// Broad valleys on a coarse grid first, then the gullies that feed them.
     fn weathered_hills(&self, inland: &Heightmap) -> Heightmap {
         let mut hills = field(128, |place| self.hills(place, inland.height_at(place)));
-        let spells = [(128, 22, 0.05, 0.06), (256, 14, 0.05, 0.1), (512, 6, 0.06, 0.22)];
+        let spells = [(128, 26, 0.05, 0.04), (256, 12, 0.05, 0.07), (512, 4, 0.06, 0.16)];
         for (cells, storms, cutting, creep) in spells {
             let coarse = resample(&hills, cells);
             hills = field(cells, |place| {
                 let height = coarse.height_at(place);
-                let bumps =
-                    self.noise(cells as u32, cells as u32 / 6, 2, place) * 3.5 / cells as f64;
-                if height > 1e-4 && margin(place) > 50.0 {
-                    height + bumps * (12.0 * height).min(1.0)
-                } else {
-                    0.0
+                if height < 1e-4 || margin(place) < 50.0 {
+                    return 0.0;
                 }
+                let bumps = self.noise(cells as u32, cells as u32 / 6, 2, place) / cells as f64;
+                height + 4.0 * bumps * (12.0 * height).min(1.0)
             });
             erode(&mut hills, Weather { storms, cutting, creep });
         }
@@ -141,7 +158,7 @@ impl Plan {
         let at = self.locate(place);
         let near = self.stacks.iter().filter(|(centre, _)| at.distance_squared(*centre) < 2500.0);
         let heights = near.map(|&(centre, radius)| {
-            let away = at.distance(centre) / radius + 0.55 * mottle.at(place / 22.0);
+            let away = at.distance(centre) / radius + 0.55 * mottle.at(place / 40.0);
             let apron = (FLOOR + 4.0) * smoothstep(50.0, 5.0, at.distance(centre)) - FLOOR - 6.0;
             apron
                 + radius * (1.7 * smoothstep(1.15, 0.55, away) + 0.5 * smoothstep(0.8, -0.2, away))
@@ -164,21 +181,40 @@ fn field(cells: usize, value: impl Fn(DVec2) -> f64 + Sync) -> Heightmap {
 }
 
 /// One place, as the sea shapes it.
-struct Coast<'a> {
+struct Coast {
     place: DVec2,
     inland: f64,
     rocky: f64,
-    mottle: &'a Mottle,
+    mottle: Mottle,
 }
 
-impl Coast<'_> {
+impl Coast {
     fn height(&self) -> f64 {
-        let shore = self.beach() + (self.cliff() - self.beach()) * self.rocky;
+        let beach = if self.rocky < 1.0 { self.beach() * (1.0 - self.rocky) } else { 0.0 };
+        let shore = beach + if self.rocky > 0.0 { self.cliff() * self.rocky } else { 0.0 };
         shore + (-FLOOR - shore) * smoothstep(95.0, 15.0, margin(self.place))
     }
 
+    #[inline(always)]
     fn noise(&self, metres: f64) -> f64 {
-        self.mottle.at(self.place / metres)
+        self.mottle.at(self.place * metres.recip())
+    }
+
+    /// The higher the hills, the more they break up.
+    fn with_crags(&self, hills: f64) -> f64 {
+        let crag = self.mottle.speck(self.place * (1.0 / 64.0)).crag;
+        hills + 4.0 * crag * smoothstep(5.0, 90.0, hills)
+    }
+
+    /// Hard beds make walls, and soft ones the ledges between them.
+    fn with_ledges(&self, height: f64) -> f64 {
+        if height < 4.0 {
+            return height;
+        }
+        let bed = (height + 0.1 * self.place.x) / 13.0 + 1.5 * self.noise(120.0);
+        let within = bed.rem_euclid(1.0);
+        let strength = smoothstep(4.0, 12.0, height) * smoothstep(-0.35, 0.25, self.noise(90.0));
+        height + 8.0 * strength * (smoothstep(0.0, 1.0, within) - within)
     }
 
     /// A long shelf with sand bars, a drop beyond it, and low dunes behind the strand.
@@ -192,14 +228,14 @@ impl Coast<'_> {
 
     /// A wall with a ledge and buttresses, and fallen rock at its foot.
     fn cliff(&self) -> f64 {
-        let inland = self.inland + 9.0 * self.noise(34.0);
+        let inland = self.inland + 9.0 * self.mottle.speck(self.place * (1.0 / 60.0)).crag;
         let tall = 27.0 + 24.0 * self.noise(210.0);
-        let wall = 0.55 * smoothstep(0.0, 7.0, inland)
-            + 0.45 * smoothstep(6.0, 17.0, inland + 5.0 * self.noise(19.0));
+        let wall = 0.55 * smoothstep(-1.0, 9.0, inland)
+            + 0.45 * smoothstep(10.0, 24.0, inland + 9.0 * self.noise(41.0));
         let rubble = smoothstep(-30.0, -4.0, inland)
             * smoothstep(14.0, 0.0, inland)
             * 3.5
-            * self.noise(11.0);
+            * self.noise(32.0);
         tall * wall + rubble - 0.6 - (FLOOR - 1.0) * smoothstep(-12.0, 135.0, -inland)
     }
 }

@@ -6,7 +6,7 @@ mod paint;
 
 use super::alpine::Patterns;
 use crate::heightmap::Heightmap;
-use crate::scene::{Content, Geomip, Material, Relief, Tour, Water};
+use crate::scene::{Content, Geomip, Material, Relief, Sun, Tour, Water};
 use crate::texture::Shading;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use land::Plan;
@@ -14,20 +14,20 @@ use std::sync::Arc;
 
 /// Each stop's eye and target, as metres beside the bay's axis, up, and seaward along the axis.
 const STOPS: [[[f64; 3]; 2]; 10] = [
-    [[130.0, 150.0, 600.0], [10.0, 10.0, 60.0]],
-    [[30.0, 55.0, 400.0], [0.0, 40.0, 0.0]],
-    [[-50.0, 30.0, 190.0], [-40.0, 70.0, -90.0]],
-    [[-70.0, 130.0, -20.0], [-60.0, 80.0, -260.0]],
-    [[-110.0, 150.0, -290.0], [140.0, 50.0, -290.0]],
-    [[60.0, 110.0, -480.0], [110.0, 50.0, -150.0]],
-    [[350.0, 70.0, -340.0], [170.0, 50.0, -40.0]],
-    [[470.0, 40.0, -20.0], [230.0, 30.0, 130.0]],
-    [[420.0, 45.0, 290.0], [160.0, 25.0, 200.0]],
-    [[300.0, 110.0, 540.0], [50.0, 20.0, 110.0]],
+    [[130.0, 135.0, 570.0], [10.0, 5.0, 60.0]],
+    [[30.0, 55.0, 400.0], [-20.0, 35.0, 0.0]],
+    [[-70.0, 50.0, 220.0], [-20.0, 55.0, -90.0]],
+    [[-170.0, 150.0, 40.0], [10.0, 70.0, -140.0]],
+    [[-190.0, 190.0, -250.0], [60.0, 50.0, -60.0]],
+    [[90.0, 150.0, -440.0], [70.0, 40.0, -80.0]],
+    [[380.0, 90.0, -320.0], [150.0, 45.0, -40.0]],
+    [[490.0, 50.0, -20.0], [210.0, 35.0, 90.0]],
+    [[430.0, 45.0, 310.0], [150.0, 25.0, 180.0]],
+    [[300.0, 100.0, 540.0], [50.0, 20.0, 110.0]],
 ];
 
 /// The least metres between the tour's eye and the ground.
-const CLEARANCE: f64 = 18.0;
+const CLEARANCE: f64 = 35.0;
 
 pub fn generate(seed: u32) -> Content {
     let plan = Plan::new(seed);
@@ -39,7 +39,7 @@ pub fn generate(seed: u32) -> Content {
             map: map.into(),
             offset: DVec3::ZERO,
             material: 0,
-            texture_repeats: DVec2::splat(72.0),
+            texture_repeats: DVec2::splat(56.0),
             geomip: Some(Geomip::default()),
         }],
         materials: vec![Material {
@@ -49,6 +49,7 @@ pub fn generate(seed: u32) -> Content {
             painter: Some(painter),
         }],
         textures: vec![texture],
+        sun: Sun { azimuth: plan.sun_azimuth(), ..Sun::default() },
         water: Some(Water { height: 0.0 }),
         ..Content::default()
     }

@@ -1,10 +1,13 @@
 //! A point of the island in, its colour out: reef, sand, grass, woods and layered rock.
 
-use crate::generate::alpine::{Hollows, Mottle, albedo};
+use crate::generate::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
 use crate::generate::noise::{Tiling, smoothstep};
 use crate::heightmap::Heightmap;
 use crate::scene::{Paint, PaintPoint, Painter};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+
+/// Below this height the sea hides its bed.
+const OUT_OF_SIGHT: f64 = -16.0;
 
 pub struct Island {
     hollows: Hollows,
@@ -25,11 +28,7 @@ struct Site {
     slope: f64,
     hollow: f64,
     broad: f64,
-    fine: f64,
-}
-
-fn shade([dark, light]: [Vec3; 2], amount: f64) -> Vec3 {
-    dark.lerp(light, amount.clamp(0.0, 1.0) as f32)
+    fine: Speck,
 }
 
 impl Island {
@@ -39,28 +38,35 @@ impl Island {
             mottle: Mottle::new(!seed),
             crowns: Tiling::new(seed, [250; 2]),
             sand: [[186, 164, 122], [240, 224, 184]].map(albedo),
-            grass: [[88, 128, 52], [164, 168, 84]].map(albedo),
-            leaves: [[36, 76, 38], [88, 124, 50]].map(albedo),
-            rock: [[104, 92, 82], [184, 168, 144]].map(albedo),
+            grass: [[72, 120, 48], [158, 166, 78]].map(albedo),
+            leaves: [[34, 78, 40], [96, 138, 52]].map(albedo),
+            rock: [[92, 84, 80], [186, 170, 148]].map(albedo),
             reef: albedo([74, 92, 72]),
         }
     }
 
     /// Wet at the water line, with patches of reef below it.
+    #[inline(always)]
     fn sand(&self, &Site { height, broad, fine, .. }: &Site, normal: DVec3) -> Paint {
-        let wet = smoothstep(0.55, 0.2, height + 0.2 * fine) * smoothstep(-0.8, 0.0, height);
-        let reef = smoothstep(0.06, 0.2, broad + 0.5 * fine) * smoothstep(-1.2, -3.0, height);
-        Paint { albedo: shade(self.sand, 0.95 + 0.15 * fine - 0.8 * wet), layer: 2.0, normal }
+        let wet = smoothstep(0.55, 0.2, height + 0.2 * fine.tone) * smoothstep(-0.8, 0.0, height);
+        let reef = smoothstep(0.06, 0.2, broad + 0.5 * fine.tone) * smoothstep(-1.2, -3.0, height);
+        Paint { albedo: shade(self.sand, 0.45 + 0.15 * fine.tone - 0.8 * wet), layer: 2.0, normal }
             .cover(self.reef, 1.0, 0.85 * reef)
     }
 
     /// Beds that dip a little, darker where the sea wets them.
-    fn rock(&self, site: &Site, position: DVec3) -> Vec3 {
-        let bed = position.y + 0.12 * position.x + 5.0 * site.broad;
-        let beds = self.mottle.at(DVec2::new(bed / 7.0, position.z / 160.0));
-        let wet = smoothstep(3.0, 0.8, site.height + 2.0 * site.fine);
-        shade(self.rock, 0.5 + 0.9 * beds + 0.4 * site.fine - 0.4 * site.hollow)
-            * (1.0 - 0.6 * wet) as f32
+    fn rock(&self, ground: Paint, site: &Site, position: DVec3, bare: f64) -> Paint {
+        // Seen from the side, so that a wall's pattern is not stretched.
+        let bed = position.y + 0.1 * position.x + 5.0 * site.broad;
+        let beds =
+            self.mottle.speck(DVec2::new((position.x + 0.6 * position.z) / 60.0, bed / 24.0));
+        let wet = smoothstep(3.0, 0.8, site.height + 2.0 * site.fine.tone);
+        let tone = 0.6 * beds.tone + 0.45 * beds.crag + 0.4 * site.broad - 0.3 * site.hollow;
+        let wall = smoothstep(1.2, 2.6, site.slope);
+        let bumps = site.fine.slope * (2.0 - wall);
+        let normal = tilted(ground.normal + DVec3::Y * (0.7 * bare * beds.slope.y), bumps * bare);
+        let colour = shade(self.rock, tone) * (1.0 - 0.6 * wet) as f32;
+        Paint { normal, ..ground.cover(colour, 1.0 + 0.7 * wall as f32, bare) }
     }
 
     /// Single trees, as domes in the light, which stand the closer the more `wooded` the place is.
@@ -70,37 +76,49 @@ impl Island {
         let radius = 0.25 + 0.9 * wooded;
         let cover = smoothstep(0.0, 0.15, 1.15 * wooded - tone)
             * smoothstep(radius, radius - 0.2, offset.length());
-        let gap = 0.45 + 0.55 * smoothstep(0.0, 0.4, crown.margin.into());
-        let leaves = shade(self.leaves, 0.15 + 0.55 * tone + 0.8 * site.broad) * gap as f32;
+        let gap = 0.5 + 0.5 * smoothstep(0.0, 0.4, crown.margin.into());
+        let leaves = shade(self.leaves, 0.55 * tone + 0.8 * site.broad - 0.25) * gap as f32;
         let normal =
-            (ground.normal + DVec3::new(offset.x, 0.0, offset.y) * (1.3 * cover)).normalize();
+            (ground.normal + DVec3::new(offset.x, 0.3, offset.y) * (1.3 * cover)).normalize();
         Paint { normal, ..ground.cover(leaves, 0.0, cover) }
     }
 }
 
 impl Painter for Island {
     fn paint(&self, at: &PaintPoint) -> Paint {
+        if at.position.y < OUT_OF_SIGHT {
+            return Paint {
+                albedo: self.reef.midpoint(self.sand[1]),
+                layer: 2.0,
+                normal: at.normal,
+            };
+        }
         let place = at.position.xz();
         let site = Site {
             height: at.position.y,
             slope: at.normal.xz().length() / at.normal.y,
             hollow: self.hollows.at(place),
-            broad: self.mottle.at(place / 75.0),
-            fine: self.mottle.at(place.perp() / 9.0),
+            broad: self.mottle.at(place * (1.0 / 75.0)),
+            fine: self.mottle.speck(place * (1.0 / 16.0)),
         };
-        let Site { height, slope, hollow, broad, fine } = site;
+        let Site { height, slope, hollow, broad, fine: Speck { tone, crag, .. } } = site;
         let mut paint = self.sand(&site, at.normal);
-        let grown = smoothstep(2.3, 2.9, height + 1.2 * broad + 1.3 * fine);
-        let dry = 0.35 + height / 500.0 - 0.45 * hollow + 0.6 * broad + 0.35 * fine;
-        paint = paint.cover(shade(self.grass, dry), 0.6, grown);
-        // Low down the spray keeps gentler slopes bare.
-        let scoured = 0.75 * smoothstep(9.0, 2.0, height) * smoothstep(-14.0, -4.0, height);
-        let bare = smoothstep(1.15, 1.45, slope + 0.55 * fine - 0.35 * hollow + scoured);
-        if bare > 0.0 {
-            paint = paint.cover(self.rock(&site, at.position), 1.0, bare);
+        let grown = smoothstep(2.3, 2.7, height + 1.2 * broad + 1.3 * tone);
+        if grown > 0.0 {
+            let dry = height / 500.0 - 0.45 * hollow + 0.6 * broad + 0.35 * (tone + crag) - 0.15;
+            paint = paint.cover(shade(self.grass, dry), 0.5, grown);
+            paint.normal = tilted(paint.normal, site.fine.slope * (0.7 * grown));
         }
-        let shelter = 0.75 * hollow + 1.1 * broad + 0.3 * fine - height / 260.0;
-        let wooded = smoothstep(-0.38, 0.0, shelter) * smoothstep(3.2, 5.5, height) * (1.0 - bare);
+        // Low down the spray keeps gentler slopes bare.
+        let scoured = smoothstep(14.0, 2.0, height) * smoothstep(-14.0, -4.0, height);
+        let exposed = slope + 0.6 * (crag + broad) - 0.5 * hollow + 1.0 * scoured;
+        let bare = smoothstep(1.5, 1.7, exposed);
+        if bare > 0.0 {
+            paint = self.rock(paint, &site, at.position, bare);
+        }
+        let shelter = 0.75 * hollow + 1.0 * broad + 0.3 * tone - height / 300.0;
+        let wooded = smoothstep(-0.45, -0.05, shelter) * smoothstep(3.2, 5.5, height);
+        let wooded = wooded * smoothstep(1.6, 1.1, exposed);
         if wooded > 0.0 { self.plant(paint, &site, place, wooded) } else { paint }
     }
 }

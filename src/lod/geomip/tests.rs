@@ -90,7 +90,7 @@ fn heights(mesh: &TriangleMesh, map: &Heightmap) -> Vec<f64> {
         // In quarters of a cell where that is near, so that a cliff does not magnify rounding.
         let [a, b, c] = corners.map(|corner| {
             let at = corner.xz() / map.cell * 4.0;
-            (if at.distance(at.round()) < 1e-3 { at.round() } else { at }) / 4.0
+            DVec2::select((at - at.round()).abs().cmplt(DVec2::splat(4e-4)), at.round(), at) / 4.0
         });
         let (first, last) = (a.min(b).min(c).ceil().as_uvec2(), a.max(b).max(c).as_uvec2());
         for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
