@@ -23,7 +23,9 @@ static TABLE: LazyLock<Vec<[f32; 4]>> = LazyLock::new(|| {
         }
     }
     for (column, row) in (0..SIDE * SIDE).map(|index| (index % SIDE, index / SIDE)) {
-        let crag = |right, down| table[(row + down) % SIDE * SIDE + (column + right) % SIDE][1];
+        let crag = |right: usize, down: usize| {
+            table[(row + down) % SIDE * SIDE + (column + right) % SIDE][1]
+        };
         let slope = [crag(1, 0) - crag(SIDE - 1, 0), crag(0, 1) - crag(0, SIDE - 1)];
         table[row * SIDE + column][2..].copy_from_slice(&slope);
     }
@@ -73,8 +75,9 @@ impl Mottle {
     pub fn speck(&self, point: DVec2) -> Speck {
         let fixed = ((point + self.origin) * (256.0 * Self::TEXELS)).as_i64vec2();
         let (x, y) = (fixed.x as usize, fixed.y as usize);
-        let entry =
-            |right, down| &self.table[((y >> 8) + down) % SIDE * SIDE + ((x >> 8) + right) % SIDE];
+        let entry = |right: usize, down: usize| {
+            &self.table[((y >> 8) + down) % SIDE * SIDE + ((x >> 8) + right) % SIDE]
+        };
         let [a, b, c, d] = [entry(0, 0), entry(1, 0), entry(0, 1), entry(1, 1)];
         let (across, down) = (f32::from(x as u8) / 256.0, f32::from(y as u8) / 256.0);
         let mut mixed = [0.0; 4];
