@@ -55,7 +55,7 @@ impl Light {
         self.direct(exposure.sun, normal) + ambient + exposure.bounce
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn texel(&self, exposure: Exposure, paint: &Paint) -> Texel {
         let colour = self.linear(exposure, paint.normal) * paint.albedo;
         [encode(colour.z), encode(colour.y), encode(colour.x), (paint.layer * 127.5 + 0.5) as u8]

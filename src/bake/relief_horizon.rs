@@ -109,7 +109,7 @@ impl Sweep<'_> {
     }
 
     /// A line at `place` passes between the samples `place − 1` and `place`.
-    #[inline]
+    #[inline(always)]
     fn ground(&self, line: usize, step: usize) -> (usize, f32) {
         let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
         let place = if line + whole > samples { line + whole - samples - 1 } else { line + whole };

@@ -106,11 +106,10 @@ impl Tiling {
     /// Gradient noise, within ±1.
     pub fn at(&self, point: Vec2) -> f32 {
         let ([column, row], within) = self.locate(point);
-        let slope = |right: i32, down: i32| {
-            let [x, y, _] = self.lattice(column + right, row + down);
-            (Vec2::new(x, y) * 2.0 - 1.0).dot(within - Vec2::new(right as f32, down as f32))
-        };
-        let (a, b, c, d) = (slope(0, 0), slope(1, 0), slope(0, 1), slope(1, 1));
+        let a = self.gradient(column, row).dot(within);
+        let b = self.gradient(column + 1, row).dot(within - Vec2::X);
+        let c = self.gradient(column, row + 1).dot(within - Vec2::Y);
+        let d = self.gradient(column + 1, row + 1).dot(within - Vec2::ONE);
         let ease = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
         let (upper, lower) = (a + (b - a) * ease.x, c + (d - c) * ease.x);
         upper + (lower - upper) * ease.y
@@ -150,6 +149,12 @@ impl Tiling {
         let floor = |at: f32| at as i32 - i32::from(at < (at as i32) as f32);
         let (column, row) = (floor(scaled.x), floor(scaled.y));
         ([column, row], scaled - Vec2::new(column as f32, row as f32))
+    }
+
+    #[inline(always)]
+    fn gradient(&self, column: i32, row: i32) -> Vec2 {
+        let [x, y, _] = self.lattice(column, row);
+        Vec2::new(x, y) * 2.0 - 1.0
     }
 
     /// Three numbers from 0 to 1 that belong to a lattice point.

@@ -66,7 +66,7 @@ impl Heightmap {
     /// Rise over run eastward and southward at a sample, from its four neighbours; one-sided on
     /// the map's border.
     #[inline(always)]
-    pub fn slope(&self, column: usize, row: usize) -> DVec2 {
+    fn slope(&self, column: usize, row: usize) -> DVec2 {
         let (west, east) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
         let (north, south) = (row.saturating_sub(1), (row + 1).min(self.rows - 1));
         let height = |column, row| f64::from(self.height(column, row));

@@ -206,6 +206,10 @@ impl Shader {
                 Show::Lightmap => light,
                 _ => lit(layered(simd, texel, light, flags), light, flags),
             };
+            if fogged && segment.blended {
+                let sine = S::f32s::from_slice(simd, &self.spread.attributes[4][at..at + lanes]);
+                colour = colour.lerp(haze, sheen::<S>(sine));
+            }
             let mut fog = haze;
             if has_sky {
                 fog =
@@ -253,6 +257,15 @@ pub fn ramp_from(start: f32) -> [f32; 2] {
 fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
     let weight = ((depth - start) * slope).max(0.0).min(256.0);
     doubled::<S>(weight.to_int::<S::i32s>().bitcast())
+}
+
+/// The weight with which water mirrors the horizon's haze, by the sine of the angle at which it is
+/// seen. It softens the horizon from any height, which fog alone cannot.
+#[inline(always)]
+fn sheen<S: Simd>(sine: S::f32s) -> S::u16s {
+    const STEEPEST: f32 = 0.25;
+    let flatness = (sine * -STEEPEST.recip() + 1.0).max(0.0).min(1.0);
+    doubled::<S>((flatness * flatness * flatness * 215.0).to_int::<S::i32s>().bitcast())
 }
 
 /// Where the style asks for layers, the grey that the light's alpha picks from the three channels.

@@ -57,8 +57,11 @@ struct Node<'a> {
 /// What the vertices of one column, or of one row, have in common.
 #[derive(Clone, Copy, Default)]
 struct Line {
-    sample: usize,
-    metres: f64,
+    /// The map's line before, its own, and the one after, as far as the map goes.
+    samples: [u16; 3],
+    /// One over the metres from the line before to the one after.
+    per_run: f32,
+    to_eye: f32,
     steps: i32,
     texture: f32,
     light: f32,
@@ -72,13 +75,16 @@ impl Node<'_> {
         let (per_sample, repeats) = (f64::from(last as u32).recip(), relief.texture_repeats[axis]);
         // Whole repeats of the texture would only cost precision.
         let whole = (f64::from((first << self.level) as u32) * per_sample * repeats) as u32;
+        let (cell, eye) = (self.map.cell[axis], context.eye.unwrap_or_default()[2 * axis]);
         (first..first + self.cells[axis] + 1).map(move |line| {
-            let sample = (line << self.level).min(last);
-            let metres = f64::from(sample as u32) * self.map.cell[axis] + relief.offset[2 * axis];
-            let across = f64::from(sample as u32) * per_sample;
+            let sample = (line << self.level).min(last) as u16;
+            let samples = [sample.saturating_sub(1), sample, (sample + 1).min(last as u16)];
+            let metres = f64::from(sample) * cell + relief.offset[2 * axis];
+            let across = f64::from(sample) * per_sample;
             Line {
-                sample,
-                metres,
+                samples,
+                per_run: (f32::from(samples[2] - samples[0]) * cell as f32).recip(),
+                to_eye: (eye - metres) as f32,
                 steps: context.scene.grid.snap_along(2 * axis, metres),
                 texture: (across * repeats - f64::from(whole)) as f32,
                 light: across as f32,
@@ -94,30 +100,34 @@ impl Node<'_> {
     }
 
     fn sample(&self, relief: &Relief, context: &Context, mesh: &mut Mesh) {
-        let (map, grid) = (self.map, &context.scene.grid);
+        let (map, grid, lift) = (self.map, context.scene.grid, relief.offset.y);
         let mut columns = [Line::default(); Geomip::LARGEST_GRID + 1];
         let columns = &mut columns[..=self.cells[0]];
         columns.iter_mut().zip(self.lines(0, relief, context)).for_each(|(to, line)| *to = line);
+        let eye = context.eye.map(|eye| (eye.y - lift) as f32);
+        let line = |row: u16| &map.heights[usize::from(row) * map.columns..][..map.columns];
         for row in self.lines(1, relief, context) {
-            mesh.vertices.extend(columns.iter().map(|column| {
-                let height = f64::from(map.height(column.sample, row.sample)) + relief.offset.y;
-                let clearance = context.eye.map_or(Vertex::HEAD_ON, |eye| {
-                    let slope = map.slope(column.sample, row.sample);
-                    let rise = slope.dot(DVec2::new(eye.x - column.metres, eye.z - row.metres));
-                    (eye.y - height - rise).abs() as f32
-                        / (1.0 + slope.length_squared() as f32).sqrt()
-                });
-                let steps = [column.steps, grid.snap_along(1, height), row.steps];
-                Vertex {
-                    position: GridPoint::from_steps(steps),
-                    clearance,
+            let [north, own, south] =
+                [line(row.samples[0]), line(row.samples[1]), line(row.samples[2])];
+            let start = mesh.vertices.len();
+            mesh.vertices.resize(start + columns.len(), Vertex::default());
+            for (vertex, column) in mesh.vertices[start..].iter_mut().zip(&*columns) {
+                let [west, at, east] = column.samples.map(usize::from);
+                let slope = Vec2::new(own[east] - own[west], south[at] - north[at])
+                    * Vec2::new(column.per_run, row.per_run);
+                let tangent = own[at] + slope.dot(Vec2::new(column.to_eye, row.to_eye));
+                let clearance = |eye: f32| (eye - tangent).abs() / (1.0 + slope.dot(slope)).sqrt();
+                let height = grid.snap_along(1, f64::from(own[at]) + lift);
+                *vertex = Vertex {
+                    position: GridPoint::from_steps([column.steps, height, row.steps]),
+                    clearance: eye.map_or(Vertex::HEAD_ON, clearance),
                     texture: Vec2::new(column.texture, row.texture),
                     light: Vec2::new(column.light, row.light),
-                }
-            }));
+                };
+            }
             if let Some(normals) = &mut mesh.normals {
-                normals
-                    .extend(columns.iter().map(|at| map.normal(at.sample, row.sample).as_vec3()));
+                let normal = |at: &Line| map.normal(at.samples[1].into(), row.samples[1].into());
+                normals.extend(columns.iter().map(|column| normal(column).as_vec3()));
             }
         }
     }

@@ -5,6 +5,7 @@ mod cli;
 mod common;
 mod error_rule;
 mod golden;
+mod geomip;
 mod seams;
 mod standalone;
 mod straying;

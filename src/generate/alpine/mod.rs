@@ -62,11 +62,11 @@ struct Colours {
 impl Colours {
     fn new() -> Self {
         Self {
-            pasture: [[92, 128, 62], [140, 160, 84]].map(albedo),
-            turf: [[104, 122, 72], [156, 152, 104]].map(albedo),
+            pasture: [[88, 126, 70], [126, 152, 88]].map(albedo),
+            turf: [[96, 122, 74], [142, 148, 100]].map(albedo),
             forest: [[38, 66, 50], [74, 104, 62]].map(albedo),
-            scree: [[126, 126, 126], [172, 170, 164]].map(albedo),
-            rock: [[74, 78, 88], [150, 146, 144]].map(albedo),
+            scree: [[116, 118, 116], [166, 164, 154]].map(albedo),
+            rock: [[66, 70, 76], [150, 146, 136]].map(albedo),
             snow: albedo([250, 252, 255]),
             sand: albedo([186, 174, 140]),
             sea: albedo([44, 88, 124]),
@@ -143,10 +143,15 @@ impl Alpine {
         let &Site { belt, steepness, hollow, shaded, broad, fine: Speck { tone, crag, slope } } =
             site;
         let colours = &self.colours;
-        let bare = steepness + 0.35 * crag - 0.2 * hollow + 0.3 * (belt.min(2.0) - 1.5);
+        // How much steeper than the ground its crags are here: snow and turf keep to the ledges.
+        let ledge = -slope.dot(normal.xz()) * self.invented;
+        let bare =
+            steepness + 0.8 * ledge + 0.35 * crag - 0.2 * hollow + 0.3 * (belt.min(2.0) - 1.5);
         let bare = smoothstep(0.86, 1.0, bare);
-        let lying = belt + 0.15 * broad + 0.15 * tone - 0.25 * crag + 0.45 * hollow + 0.3 * shaded;
-        let sliding = steepness + 0.5 * crag - 0.4 * hollow - 0.36 * (belt - 2.0);
+        let lying = belt + 0.15 * broad + 0.15 * tone - 0.3 * crag - 0.6 * ledge
+            + 0.45 * hollow
+            + 0.3 * shaded;
+        let sliding = steepness + 1.5 * ledge + 0.5 * crag - 0.4 * hollow - 0.28 * (belt - 2.0);
         let snowy = smoothstep(1.9, 1.98, lying) * smoothstep(1.1, 0.98, sliding);
         let stony = belt + 0.25 * (broad + tone + crag) + 0.3 * (steepness - 0.6);
         let stony = smoothstep(1.45, 1.7, stony);
@@ -156,9 +161,13 @@ impl Alpine {
             paint = self.growth(site, normal).cover(paint.albedo, 1.0, stony);
         }
         // The texture is laid on from above, so on a wall it gives way to the faintest pattern.
-        let stone = 1.0 + 0.6 * smoothstep(0.6, 0.3, normal.y) as f32;
-        paint = paint.cover(shade(colours.rock, 0.5 * (broad + tone) + 0.5 * crag), stone, bare);
-        let rough = (0.55 + 1.3 * bare.max(0.5 * stony)) * (1.0 - 0.75 * snowy) * self.invented;
+        let stone = 1.0 + 0.6 * smoothstep(0.5, 0.2, normal.y) as f32;
+        paint = paint.cover(
+            shade(colours.rock, 0.5 * (broad + tone) + 0.7 * crag - ledge),
+            stone,
+            bare,
+        );
+        let rough = (0.9 + 1.9 * bare.max(0.6 * stony)) * (1.0 - 0.75 * snowy) * self.invented;
         let normal = tilted(normal, slope * (rough * (0.15 + steepness) * self.survey.steep));
         Paint { normal, ..paint.cover(colours.snow, 2.0, snowy) }
     }

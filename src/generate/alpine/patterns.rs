@@ -58,11 +58,11 @@ impl Patterns {
                 .sum::<f32>()
         };
         let (here, beside) = (ribs(at), ribs(at + Vec2::new(1.0, -1.0) / CELLS as f32));
-        (1.1 * (beside - here) + 0.25 * (here - 0.35)).clamp(-0.45, 0.33)
+        (1.7 * (beside - here) + 0.45 * (here - 0.35)).clamp(-0.6, 0.32)
     }
 
     /// Faint ripples that the wind has left.
     fn drift(&self, at: Vec2) -> f32 {
-        0.05 * self.noise(4, [9, 14]).fractal(at, 4, 0.8)
+        0.08 * self.noise(4, [9, 14]).fractal(at, 4, 0.8)
     }
 }

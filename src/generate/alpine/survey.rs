@@ -41,7 +41,10 @@ impl Survey {
         let tree_line = (foot + 0.36 * span).max(land[rank(0.4)].height) + lift;
         let snow_line = (foot + 0.52 * span).max(land[rank(0.8)].height) + lift;
         let snow_line = snow_line.max(tree_line + 0.1 * span);
-        let steep = slopes[rank(0.87)].max((4.0 * slopes[rank(0.87)]).clamp(0.05, 0.45));
+        // Mountains show rock on their steepest eighth, and gentler country hardly at all.
+        let steep = slopes[rank(0.87)];
+        let gentle = smoothstep(0.25, 0.1, slopes[rank(0.95)]);
+        let steep = (steep * (1.0 + 3.0 * gentle)).max(0.05);
         Self { sea, span, steep, foot, tree_line, snow_line }
     }
 

@@ -20,7 +20,7 @@ const FLOOR: f64 = 26.0;
 const PEAKS: [(f64, f64, f64, f64); 4] = [
     (50.0, -110.0, 260.0, 1.0),
     (-150.0, -90.0, 160.0, 0.6),
-    (215.0, 70.0, 150.0, 0.42),
+    (225.0, 50.0, 180.0, 0.33),
     (-240.0, 80.0, 110.0, 0.3),
 ];
 
@@ -53,7 +53,7 @@ impl Plan {
             seaward: DVec2::new(east, south),
             stacks: std::array::from_fn(&mut stack),
             hand: if random.unit() < 0.5 { 1.0 } else { -1.0 },
-            summit: random.between(140.0..165.0),
+            summit: random.between(130.0..155.0),
             peaks: PEAKS.map(|(x, y, radius, share)| {
                 let moved = DVec2::new(random.between(-50.0..50.0), random.between(-35.0..35.0));
                 (DVec2::new(x, y) + moved, radius, share * random.between(0.75..1.25))
@@ -63,7 +63,7 @@ impl Plan {
 
     /// Degrees clockwise from north: over the cliffs' side, and raking across the bay.
     pub fn sun_azimuth(&self) -> f64 {
-        let towards = self.place(DVec2::new(1.0, 0.45)) - SIDE / 2.0;
+        let towards = self.place(DVec2::new(1.0, 0.75)) - SIDE / 2.0;
         libm::atan2(towards.x, -towards.y).to_degrees()
     }
 
@@ -158,10 +158,10 @@ impl Plan {
         let at = self.locate(place);
         let near = self.stacks.iter().filter(|(centre, _)| at.distance_squared(*centre) < 2500.0);
         let heights = near.map(|&(centre, radius)| {
-            let away = at.distance(centre) / radius + 0.55 * mottle.at(place / 40.0);
+            let away = at.distance(centre) / radius + 0.4 * mottle.speck(place / 45.0).crag;
             let apron = (FLOOR + 4.0) * smoothstep(50.0, 5.0, at.distance(centre)) - FLOOR - 6.0;
             apron
-                + radius * (1.7 * smoothstep(1.15, 0.55, away) + 0.5 * smoothstep(0.8, -0.2, away))
+                + radius * (1.5 * smoothstep(1.15, 0.55, away) + 0.5 * smoothstep(0.8, -0.2, away))
         });
         heights.fold(f64::MIN, f64::max)
     }
@@ -213,8 +213,8 @@ impl Coast {
         }
         let bed = (height + 0.1 * self.place.x) / 13.0 + 1.5 * self.noise(120.0);
         let within = bed.rem_euclid(1.0);
-        let strength = smoothstep(4.0, 12.0, height) * smoothstep(-0.35, 0.25, self.noise(90.0));
-        height + 8.0 * strength * (smoothstep(0.0, 1.0, within) - within)
+        let strength = smoothstep(4.0, 12.0, height) * smoothstep(-0.45, 0.15, self.noise(90.0));
+        height + 11.0 * strength * (smoothstep(0.0, 1.0, within) - within)
     }
 
     /// A long shelf with sand bars, a drop beyond it, and low dunes behind the strand.

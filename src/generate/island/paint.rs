@@ -38,9 +38,9 @@ impl Island {
             mottle: Mottle::new(!seed),
             crowns: Tiling::new(seed, [250; 2]),
             sand: [[186, 164, 122], [240, 224, 184]].map(albedo),
-            grass: [[72, 120, 48], [158, 166, 78]].map(albedo),
+            grass: [[66, 114, 52], [150, 160, 80]].map(albedo),
             leaves: [[34, 78, 40], [96, 138, 52]].map(albedo),
-            rock: [[92, 84, 80], [186, 170, 148]].map(albedo),
+            rock: [[84, 76, 70], [184, 166, 138]].map(albedo),
             reef: albedo([74, 92, 72]),
         }
     }
@@ -61,12 +61,16 @@ impl Island {
         let beds =
             self.mottle.speck(DVec2::new((position.x + 0.6 * position.z) / 60.0, bed / 24.0));
         let wet = smoothstep(3.0, 0.8, site.height + 2.0 * site.fine.tone);
-        let tone = 0.6 * beds.tone + 0.45 * beds.crag + 0.4 * site.broad - 0.3 * site.hollow;
+        let tone = 0.6 * beds.tone + 0.8 * beds.crag + 0.4 * site.broad - 0.4 * site.hollow;
         let wall = smoothstep(1.2, 2.6, site.slope);
-        let bumps = site.fine.slope * (2.0 - wall);
+        let bumps = site.fine.slope * (2.6 - wall);
         let normal = tilted(ground.normal + DVec3::Y * (0.7 * bare * beds.slope.y), bumps * bare);
-        let colour = shade(self.rock, tone) * (1.0 - 0.6 * wet) as f32;
-        Paint { normal, ..ground.cover(colour, 1.0 + 0.7 * wall as f32, bare) }
+        let colour = shade(self.rock, tone)
+            * ((1.0 - 0.6 * wet) * (1.0 - 1.1 * beds.slope.y).clamp(0.4, 1.4)) as f32;
+        Paint {
+            normal,
+            ..ground.cover(colour, 1.0 + 0.65 * smoothstep(1.6, 3.5, site.slope) as f32, bare)
+        }
     }
 
     /// Single trees, as domes in the light, which stand the closer the more `wooded` the place is.
@@ -110,15 +114,18 @@ impl Painter for Island {
             paint.normal = tilted(paint.normal, site.fine.slope * (0.7 * grown));
         }
         // Low down the spray keeps gentler slopes bare.
-        let scoured = smoothstep(14.0, 2.0, height) * smoothstep(-14.0, -4.0, height);
-        let exposed = slope + 0.6 * (crag + broad) - 0.5 * hollow + 1.0 * scoured;
-        let bare = smoothstep(1.5, 1.7, exposed);
+        let scoured = smoothstep(5.0, 2.0, height) * smoothstep(-14.0, -4.0, height);
+        let exposed = slope * (1.0 + 3.5 * scoured)
+            + 0.5 * smoothstep(45.0, 15.0, height)
+            + 0.7 * (crag + broad)
+            - 0.6 * hollow;
+        let bare = smoothstep(1.85, 2.05, exposed);
         if bare > 0.0 {
             paint = self.rock(paint, &site, at.position, bare);
         }
         let shelter = 0.75 * hollow + 1.0 * broad + 0.3 * tone - height / 300.0;
-        let wooded = smoothstep(-0.45, -0.05, shelter) * smoothstep(3.2, 5.5, height);
-        let wooded = wooded * smoothstep(1.6, 1.1, exposed);
+        let wooded = smoothstep(-0.6, -0.15, shelter) * smoothstep(2.9, 4.2, height);
+        let wooded = wooded * smoothstep(1.95, 1.4, exposed);
         if wooded > 0.0 { self.plant(paint, &site, place, wooded) } else { paint }
     }
 }

@@ -305,7 +305,7 @@ fn marking_flat_ground_saves_over_a_third_of_the_triangles_of_a_half_plain_map()
     let [marked, unmarked] = [true, false].map(|marked| {
         let mut lod = GeomipLod::new(&scene);
         if !marked {
-            lod.trees[0].1.forget_flatness();
+            lod.trees[0].0.forget_flatness();
         }
         // Above the middle, for one pixel of error.
         let nodes = nodes(&mut lod, DVec3::new(256.0, 40.0, 256.0), Rule::Error, 1.0);

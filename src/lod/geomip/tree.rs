@@ -17,6 +17,9 @@ pub const HEAD_START: f32 = 1.38;
 /// Ground that strays by less than this part of a cell is flat.
 const FLAT: f64 = 1.0 / 1024.0;
 
+/// The way to a node's neighbours: west, east, north and south.
+pub const AROUND: [[isize; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
+
 /// A node's level, and its column and row among that level's nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Place {
@@ -43,6 +46,8 @@ impl Need {
 }
 
 pub struct Tree {
+    /// Its relief's index in the scene.
+    pub relief: u16,
     pub map: Arc<Heightmap>,
     pub offset: DVec3,
     pub geomip: Geomip,
@@ -54,8 +59,9 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(relief: &Relief, geomip: &Geomip) -> Self {
+    pub fn new(relief: &Relief, index: u16, geomip: &Geomip) -> Self {
         let mut tree = Self {
+            relief: index,
             map: relief.map.clone(),
             offset: relief.offset,
             geomip: geomip.clone(),

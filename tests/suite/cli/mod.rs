@@ -1,6 +1,7 @@
 //! The binary, run as a user runs it, in a scratch folder that holds two tiny scenes.
 
 mod failures;
+mod geomip;
 mod profile;
 mod queries;
 mod sequences;
