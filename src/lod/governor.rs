@@ -63,6 +63,10 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
     /// The rung to aim for. The fog comes in only if the coarsest levels break the budget itself.
     fn aim(&self, guess: i32) -> i32 {
         let rung = self.highest(self.share(AIM), guess);
+        // Where one step is wider than the band, as a geomip node's can be, the next may be nearer.
+        if rung > 0 && self.count(rung) < self.share(DEAD_BAND[0]) {
+            return (rung + 1).midpoint(self.highest(self.budget.into(), rung));
+        }
         if rung < 0 && self.count(0) <= u64::from(self.budget) { 0 } else { rung }
     }
 

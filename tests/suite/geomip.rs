@@ -1,6 +1,6 @@
 //! Geomipmapped landscapes: their tours, the island, and the shore.
 
-use piste::{Camera, LoadOptions, Renderer, Scene, Scope, Show, Surface};
+use piste::{Camera, LoadOptions, LodRule, Renderer, Scene, Scope, Show, Surface};
 use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex};
 
@@ -12,17 +12,19 @@ fn island(seed: u32) -> Scene {
     Scene::load("island", &options).unwrap()
 }
 
-fn with_budget(scene: &Arc<Scene>, budget: u32, show: Show) -> Renderer {
+fn with_budget(scene: &Arc<Scene>, budget: u32, lod: LodRule, show: Show) -> Renderer {
     let (mut renderer, mut settings) = (Renderer::new(scene.clone()), scene.settings().clone());
-    (settings.budget, settings.show) = (budget, show);
+    (settings.budget, settings.lod, settings.show) = (budget, lod, show);
     renderer.set_settings(settings).unwrap();
     renderer
 }
 
 fn assert_the_tour_spends_its_budget(scene: &Arc<Scene>) {
     const FRAMES: usize = 300;
-    for budget in [3000, 30_000] {
-        let mut renderer = with_budget(scene, budget, Show::Depth);
+    for (budget, lod) in
+        [(3000, LodRule::Error), (30_000, LodRule::Error), (5000, LodRule::Distance)]
+    {
+        let mut renderer = with_budget(scene, budget, lod, Show::Depth);
         let interval = scene.tour().seconds() / FRAMES as f64;
         renderer.set_frame_interval(interval);
         let mut counts = Vec::from_iter((0..FRAMES).map(|frame| {
@@ -100,7 +102,7 @@ fn the_shore_stays_on_the_true_ground_at_every_level() {
     let true_height = |x, z| scene.top(x, z).unwrap().position[1];
     for budget in [130, 600, 3000, 40_000] {
         let (mut renderer, mut pixels) =
-            (with_budget(&scene, budget, Show::Shaded), [0; SIDE * SIDE]);
+            (with_budget(&scene, budget, LodRule::Error, Show::Shaded), [0; SIDE * SIDE]);
         renderer.render(&camera, [SIDE; 2], &mut pixels).unwrap();
         for (at, pixel) in pixels.into_iter().enumerate() {
             let [x, z] = [at % SIDE, at / SIDE].map(|pixel| 4.25 + pixel as f64 / 2.0);

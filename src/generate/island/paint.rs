@@ -50,8 +50,12 @@ impl Island {
     fn sand(&self, &Site { height, broad, fine, .. }: &Site, normal: DVec3) -> Paint {
         let wet = smoothstep(0.55, 0.2, height + 0.2 * fine.tone) * smoothstep(-0.8, 0.0, height);
         let reef = smoothstep(0.06, 0.2, broad + 0.5 * fine.tone) * smoothstep(-1.2, -3.0, height);
-        Paint { albedo: shade(self.sand, 0.45 + 0.15 * fine.tone - 0.8 * wet), layer: 2.0, normal }
-            .cover(self.reef, 1.0, 0.85 * reef)
+        Paint {
+            albedo: shade(self.sand, 0.2 + 0.35 * (broad + fine.tone) - 0.7 * wet),
+            layer: 2.0,
+            normal,
+        }
+        .cover(self.reef, 1.0, 0.85 * reef)
     }
 
     /// Beds that dip a little, darker where the sea wets them.

@@ -11,9 +11,13 @@ use glam::DVec3;
 /// By when a split has finished morphing, as a multiple of the urgency at which it began.
 pub const MORPHED: f32 = 1.3;
 
-/// Nodes around the eye are all as near as can be. So much of the head start tells them apart,
-/// so that they split one by one.
+/// Nodes around the eye are all as near as can be, and with no eye several inherit one error. So
+/// much of the head start tells them apart, so that they split one by one.
 const TIE_BREAK: f64 = 0.05;
+
+/// Within a ring's floor only the tie break tells nodes apart, so it needs more room. Each
+/// coarser ring's arm is shorter by this factor, which gives it that room.
+const RING_ROOM: f64 = 1.25;
 
 /// The urgency at which the root would split at the least detail that the governor tries.
 const MOST_URGENT: f64 = 65536.0;
@@ -49,6 +53,8 @@ struct Ring {
     /// The finer levels' diagonals. The detail does not scale it.
     floor: f64,
     width: f64,
+    /// Nothing counts as nearer to the floor than this.
+    arm: f64,
 }
 
 impl Judge {
@@ -65,6 +71,8 @@ impl Judge {
             }
             _ if self.eye.is_some() && !distances.is_empty() => self.space_rings(tree, distances),
             Rule::Distance { range: [near, _], .. } if self.eye.is_some() => {
+                let growth = (1..root.level).fold(1.0, |growth, _| growth * 2.0 * RING_ROOM);
+                self.arm = self.arm.max(f64::from(near) * growth / MOST_URGENT);
                 self.space_rings(tree, &[near.into()]);
             }
             _ => {
@@ -80,12 +88,17 @@ impl Judge {
     fn space_rings(&mut self, tree: &Tree, wishes: &[f64]) {
         self.by = By::Distance;
         self.rings.clear();
-        let (mut least, mut wish) = (Ring { floor: -self.arm, width: self.arm }, 0.0);
+        let (arm, mut wish) = (self.arm, 0.0);
+        let mut least = Ring { floor: -arm, width: arm, arm };
         for (index, diagonal) in tree.diagonals[1..].iter().enumerate() {
             wish = wishes.get(index).copied().unwrap_or(2.0 * wish);
             let width = least.width.max(wish - least.floor);
             self.rings.push(Ring { width, ..least });
-            least = Ring { floor: least.floor + diagonal, width: width * f64::from(HEAD_START) };
+            least = Ring {
+                floor: least.floor + diagonal,
+                width: width * f64::from(HEAD_START),
+                arm: least.arm / RING_ROOM,
+            };
         }
     }
 
@@ -99,17 +112,20 @@ impl Judge {
         }
         let need = tree.need(place);
         let Some(eye) = self.eye.filter(|_| need.most() > 0.0) else {
-            return need.most() * self.focal as f32;
+            let scatter = (place.square[0] * 7 + place.square[1] * 19) % 32;
+            let tie_break = 1.0 - TIE_BREAK * scatter as f64 / 32.0;
+            return need.most() * (self.focal * tie_break) as f32;
         };
         let bounds = tree.bounds(place);
         let distance = bounds.distance_to(eye);
         let off_centre = bounds.centre().distance_squared(eye);
-        let arm = self.arm
-            * (1.0 + TIE_BREAK * off_centre / (off_centre + bounds.size().length_squared()));
+        let aside = off_centre / (off_centre + bounds.size().length_squared());
         if self.by == By::Distance {
-            let Ring { floor, width } = self.rings[place.level as usize - 1];
+            let Ring { floor, width, arm } = self.rings[place.level as usize - 1];
+            let arm = arm * (1.0 + (RING_ROOM - 1.0 + TIE_BREAK) * aside);
             return (width / (distance - floor).max(arm)) as f32;
         }
+        let arm = self.arm * (1.0 + TIE_BREAK * aside);
         let waiting = tree.waiting_bounds(place.level, &bounds, &need).distance_to(eye);
         let own = f64::from(need.error) / distance.max(arm);
         (own.max(f64::from(need.inherited) / waiting.max(arm)) * self.focal) as f32
