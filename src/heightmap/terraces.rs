@@ -7,14 +7,20 @@ use super::fill_voids;
 use rayon::prelude::*;
 
 /// Blurs that round off the creases along the contours.
-const BLURS: usize = 2;
+const BLURS: usize = 4;
 
 /// The grid without its terraces. No value moves by more than half a `step`.
 pub fn without_terraces(values: &[f32], columns: usize, step: f32) -> Vec<f32> {
     let hold = |value: f32, sample: f32| value.max(sample - 0.5 * step).min(sample + 0.5 * step);
     let mut smooth = filtered(values, columns, |_, around| {
-        let level = around.iter().all(|&value| value == around[4]);
-        if level { f32::NAN } else { hold(blurred(around), around[4]) }
+        let low = around.into_iter().fold(f32::INFINITY, f32::min);
+        let high = around.into_iter().fold(f32::NEG_INFINITY, f32::max);
+        match (high - low) / step {
+            0.0 => f32::NAN,
+            // Beside a lone contour, which lies half way between its two steps.
+            ..1.5 => hold(low.midpoint(high), around[4]),
+            _ => hold(blurred(around), around[4]),
+        }
     });
     if smooth.iter().all(|value| value.is_nan()) {
         return values.to_vec();

@@ -51,6 +51,23 @@ fn short_signature(bytes: &[u8]) -> Option<Format> {
     }
 }
 
+/// What a file is, if it is in a well-known format that is not read, and what to save it as.
+pub fn foreign(bytes: &[u8]) -> Option<[&'static str; 2]> {
+    Some(match bytes {
+        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => {
+            ["a WebP picture", "PNG"]
+        }
+        _ if bytes.starts_with(b"GIF8") => ["a GIF picture", "PNG"],
+        _ if bytes.starts_with(b"8BPS") => ["a Photoshop file", "PNG or TIFF"],
+        _ if bytes.starts_with(b"\x93NUMPY") => ["a NumPy array", "TIFF or EXR"],
+        _ if bytes.starts_with(b"\x89HDF") || bytes.starts_with(b"CDF\x01") => {
+            ["a netCDF or HDF file", "GeoTIFF"]
+        }
+        _ if bytes.starts_with(b"glTF") => ["a glTF model", "OBJ"],
+        _ => return None,
+    })
+}
+
 fn by_name(path: &Path, bytes: &[u8]) -> Option<Format> {
     match extension(path).as_str() {
         "hgt" => Some(Format::Srtm),

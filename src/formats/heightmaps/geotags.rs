@@ -88,6 +88,10 @@ impl GeoTags {
             return Some(degrees.degrees_to_metres(radius, source));
         }
         let mut factor = self.metres_per_unit();
+        if self.unit_is_in_doubt() && source.options.cell.is_none() {
+            let DVec2 { x, y } = placement.cell();
+            source.note(format!("took the cells of {x} × {y} as metres; --cell changes it"));
+        }
         if matches!(self.code(PROJECTED_SYSTEM), Some(3857 | 3785)) {
             factor /= libm::cosh(placement.centre.y / EARTH_RADIUS);
             if source.options.cell.is_none() {
@@ -172,6 +176,15 @@ impl GeoTags {
         let by_name = by_name.iter().find(|(mark, _)| name.contains(mark)).map(|unit| unit.1);
         let by_key = self.code(LINEAR_UNIT).and_then(length_unit);
         by_key.or(self.number(LINEAR_UNIT_SIZE)).or(by_name).unwrap_or(1.0)
+    }
+
+    /// Whether only a code says what the cells are measured in, and it is not that of a UTM zone
+    /// or Web Mercator.
+    fn unit_is_in_doubt(&self) -> bool {
+        let metric = |code| matches!(code, 3785 | 3857 | 25_828..=25_838 | 32_601..=32_760);
+        self.code(LINEAR_UNIT).is_none()
+            && self.citations.is_empty()
+            && !self.code(PROJECTED_SYSTEM).is_some_and(metric)
     }
 
     fn degrees_per_unit(&self) -> f64 {

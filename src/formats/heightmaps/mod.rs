@@ -17,6 +17,7 @@ mod raw;
 mod samples;
 mod srtm;
 mod tiff;
+mod tile;
 mod write;
 
 pub use given::from_metres;
@@ -25,7 +26,7 @@ pub use write::{Output, write};
 
 use crate::heightmap::Heightmap;
 use crate::{Error, Result};
-use detect::{Format, detect};
+use detect::{Format, detect, foreign};
 use samples::{MOST_SAMPLES_A_SIDE, Samples};
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -65,6 +66,9 @@ pub fn read(
 fn read_samples(source: &mut Source, unpacked: bool) -> Result<Samples> {
     if source.bytes.is_empty() {
         return Err(source.error("the file is empty"));
+    }
+    if let Some([what, other]) = foreign(source.bytes).filter(|_| source.options.raw.is_none()) {
+        return Err(source.error(format!("this is {what}, which is not read; save it as {other}")));
     }
     let format = detect(source.path, source.bytes).filter(|_| source.options.raw.is_none());
     match format.unwrap_or(Format::Raw) {
@@ -121,7 +125,8 @@ impl Source<'_> {
         let fault: String =
             fault.to_string().replace(char::is_control, " ").chars().take(200).collect();
         let length = self.bytes.len();
-        let cut = ["end of file", "fill whole buffer", "missing bytes", "enough bytes"];
+        let cut =
+            ["end of file", "fill whole buffer", "missing bytes", "enough bytes", "incomplete"];
         self.error(match cut.iter().any(|sign| fault.to_lowercase().contains(sign)) {
             true => format!("cut short: the {format} data needs more than its {length} bytes"),
             false => format!("cannot read this {format}: {}", fault.trim()),

@@ -3,12 +3,14 @@
 //! The stored numbers are used as they are, as gamma and colour profiles are not about heights.
 
 use super::samples::{Samples, Unit};
-use super::{Encoding, Source};
+use super::{Encoding, Source, tile};
 use crate::Result;
 use rayon::prelude::*;
 
 /// Pixels that a guess about the whole picture is made from.
 const SURVEYED: usize = 1 << 16;
+/// The least [`carries_into_red`] of a channel that holds the next digit.
+const CONVINCING: f64 = 0.55;
 /// Metres from the deepest trench to the highest peak, with a margin.
 const EARTH: std::ops::Range<f64> = -11_100.0..9_000.0;
 
@@ -40,6 +42,9 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
             packed => self.unpack(packed, source)?,
         };
         self.void_transparent(&mut samples.values);
+        if matches!(samples.unit, Unit::Metres { .. }) {
+            samples.cell = tile::cell(self.columns, source);
+        }
         Ok(samples)
     }
 
@@ -168,22 +173,14 @@ fn unit_of(encoding: Encoding) -> Unit {
 
 /// The map-tile encoding that gives heights found on Earth, or what to tell the user.
 fn detect_packing(colours: &[[u32; 3]]) -> Result<Encoding, String> {
-    let roughness = |value: fn([u32; 3]) -> u32| -> u64 {
-        let bend = |&[a, b, c]: &[[u32; 3]; 3]| (value(a) + value(c)).abs_diff(2 * value(b));
-        colours.array_windows().map(|three| u64::from(bend(three))).sum()
-    };
-    // A channel that holds the next digits smooths red's steps; an unrelated one does not.
-    let red = roughness(|[red, ..]| red << 8);
-    let with_green = roughness(|[red, green, _]| red << 8 | green);
-    let with_blue = roughness(|[red, _, blue]| red << 8 | blue);
-    let refines = |with: u64| 100 * with < 97 * red;
-    let green_follows = red == 0 || (refines(with_green) && with_green <= with_blue);
+    let [green, blue] = [1, 2].map(|channel| carries_into_red(colours, channel));
+    let green_follows = green >= blue.max(CONVINCING);
     let tiles = [Encoding::TerrainRgb, Encoding::Terrarium];
     let found = tiles.into_iter().find(|&encoding| green_follows && is_earthly(encoding, colours));
     found.ok_or_else(|| {
         let likely = match () {
             () if green_follows => " (it looks like rgb24)",
-            () if refines(with_blue) => " (it looks like rb16)",
+            () if blue >= CONVINCING => " (it looks like rb16)",
             () => "",
         };
         format!(
@@ -191,6 +188,19 @@ fn detect_packing(colours: &[[u32; 3]]) -> Result<Encoding, String> {
              terrain-rgb, terrarium, or grey for its brightness"
         )
     })
+}
+
+/// The share of red's bends that a channel straightens when taken as the next digit: nearly all
+/// if it is that, and at most half if it is unrelated. Where red never bends, it is 1.
+fn carries_into_red(colours: &[[u32; 3]], channel: usize) -> f64 {
+    let bend = |[a, b, c]: [u32; 3]| (a + c).abs_diff(2 * b);
+    let (mut bends, mut straightened) = (0_u32, 0_u32);
+    for three in colours.array_windows::<3>().filter(|three| !three.contains(&[0; 3])) {
+        let red = bend(three.map(|colour| colour[0] << 8));
+        bends += u32::from(red > 0);
+        straightened += u32::from(bend(three.map(|colour| colour[0] << 8 | colour[channel])) < red);
+    }
+    if bends == 0 { 1.0 } else { f64::from(straightened) / f64::from(bends) }
 }
 
 /// Whether nearly all heights are found on Earth: real tiles have a few wild pixels.

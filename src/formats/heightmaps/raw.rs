@@ -92,12 +92,12 @@ fn not_square(types: &[SampleType], source: &Source) -> crate::Error {
         Some((reading, _)) => format!("it looks like --raw {}", reading.raw()),
         None => {
             let names: Vec<String> = types.iter().map(SampleType::to_string).collect();
-            format!("unless it is cut short, add --raw TYPE:WxH with one of {}", names.join(", "))
+            format!("add --raw TYPE:WxH with one of {}", names.join(", "))
         }
     };
     let length = source.bytes.len();
-    source
-        .error(format!("its {length} bytes make no square map that is smooth as ground; {advice}"))
+    let cause = format!("its {length} bytes make no square map that is smooth as ground");
+    source.error(format!("{cause}; unless it is cut short, {advice}"))
 }
 
 /// The reading and its roughness. A later one has to be clearly smoother than an earlier one.

@@ -57,7 +57,8 @@ impl Samples {
         if voids == self.values.len() {
             return Err(source.error(format!("all {columns} × {rows} samples are void")));
         }
-        let cell = self.choose_cell(source)?;
+        let known_cell = self.known_cell(source)?;
+        let cell = known_cell.unwrap_or(DVec2::ONE);
         let longer_side =
             (DVec2::new((columns - 1) as f64, (rows - 1) as f64) * cell).max_element();
         let conversion = self.conversion(range, longer_side, source);
@@ -68,6 +69,7 @@ impl Samples {
             let cause = format!("a height of {height:e} m is beyond the limit of {MOST_METRES:e}");
             return Err(source.error(cause));
         }
+        note_proportions(f64::from((b - a).abs()), longer_side, known_cell.is_some(), source);
         let step = self.step_to_smooth(range, source);
         if voids > 0 {
             let share = 100.0 * voids as f64 / self.values.len() as f64;
@@ -106,18 +108,15 @@ impl Samples {
         })
     }
 
-    fn choose_cell(&self, source: &mut Source) -> Result<DVec2> {
+    fn known_cell(&self, source: &Source) -> Result<Option<DVec2>> {
         let usable = |cell: &f64| (LEAST_CELL..=MOST_METRES).contains(cell);
         match (source.options.cell, self.cell) {
-            (Some(cell), _) => Ok(cell.into()),
-            (None, Some(cell)) if cell.to_array().iter().all(usable) => Ok(cell),
+            (Some(cell), _) => Ok(Some(cell.into())),
+            (None, Some(cell)) if cell.to_array().iter().all(usable) => Ok(Some(cell)),
             (None, Some(DVec2 { x, y })) => Err(source.error(format!(
                 "the header gives cells of {x:?} × {y:?} m, which cannot be; add --cell"
             ))),
-            (None, None) => {
-                source.note("no cell size in the file: assumed 1 m; --cell changes it");
-                Ok(DVec2::ONE)
-            }
+            (None, None) => Ok(None),
         }
     }
 
@@ -181,6 +180,23 @@ impl Samples {
             Unit::Levels { .. } | Unit::Metres { .. } if whole => Some(1.0),
             _ => Some(least.min((high - low) / 16.0)),
         }
+    }
+}
+
+/// Says what to add where the ground would look like a spike or a sheet.
+fn note_proportions(relief: f64, longer_side: f64, cell_is_known: bool, source: &mut Source) {
+    let shape = format!("{relief:.0} m high and {longer_side:.0} m wide");
+    let to_an_eighth = 8.0 * relief / longer_side;
+    if !cell_is_known && relief > longer_side {
+        source.note(format!(
+            "no cell size in the file, and at 1 m the ground is a spike {shape}: add --cell with \
+             the metres between samples, or try --cell {to_an_eighth:.0}"
+        ));
+    } else if !cell_is_known {
+        source.note("no cell size in the file: assumed 1 m; --cell changes it");
+    } else if relief >= 1.0 && relief < longer_side / 100.0 && source.options.exaggerate == 1.0 {
+        let factor = 0.3 / to_an_eighth;
+        source.note(format!("the ground is {shape}, so looks flat; try --exaggerate {factor:.0}"));
     }
 }
 

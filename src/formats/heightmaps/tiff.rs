@@ -22,6 +22,8 @@ const MOST_BANDS: usize = 64;
 const WHITE_IS_ZERO: usize = 0;
 const RGB: usize = 2;
 const PALETTE: usize = 3;
+const LZW: usize = 5;
+const JPEG: usize = 7;
 const UNSIGNED: usize = 1;
 const FLOAT: usize = 3;
 
@@ -33,8 +35,9 @@ pub fn read(source: &mut Source) -> Result<Samples> {
     let geo = GeoTags::read(&mut tiff).map_err(broken)?;
     // Survey programs mean nothing by "white is zero".
     let upright = geo.is_georeferenced() || layout.kind != UNSIGNED;
-    if layout.colours == PALETTE || (layout.colours == WHITE_IS_ZERO && upright) {
-        tiff = relabelled_as_grey(&mut tiff, source.bytes).map_err(broken)?;
+    let changes = layout.changes_for_decoder(upright);
+    if !changes.is_empty() {
+        tiff = retagged(&mut tiff, source.bytes, &changes).map_err(broken)?;
     }
     let mut limits = Limits::default();
     limits.decoding_buffer_size = 8 * MOST_SAMPLES_A_SIDE * MOST_SAMPLES_A_SIDE;
@@ -44,7 +47,7 @@ pub fn read(source: &mut Source) -> Result<Samples> {
     let coloured = layout.colours == RGB || (layout.colours == PALETTE && !upright);
     let mut samples = match coloured && layout.kind == UNSIGNED && layout.bits <= 16 {
         true => read_picture(tiff, &layout, source)?,
-        false => read_first_band(tiff, &layout, &geo.no_data, source)?,
+        false => read_first_band(tiff, &layout, &geo, source)?,
     };
     let packed = coloured && samples.unit != layout.unit();
     if !packed && let Some(unit) = geo.unit(source) {
@@ -69,20 +72,27 @@ fn broken(source: &Source, fault: TiffError) -> Error {
 fn read_first_band(
     tiff: &mut Tiff,
     layout: &Layout,
-    no_data: &str,
+    geo: &GeoTags,
     source: &mut Source,
 ) -> Result<Samples> {
-    if layout.bands > 1 {
+    // Clipping a survey to an outline adds an alpha band.
+    let masked = layout.bands == 2 && layout.alpha && geo.is_georeferenced();
+    if layout.bands > 1 && !masked {
         source.note(format!("took the first of {} bands as the heights", layout.bands));
     }
-    let void = parse_number(no_data).map(|void| match (layout.kind, layout.bits) {
+    let void = parse_number(&geo.no_data).map(|void| match (layout.kind, layout.bits) {
         (FLOAT, 16) => exr::prelude::f16::from_f32(void as f32).into(),
         (FLOAT, 32) => f64::from(void as f32),
         (FLOAT, _) => void,
         _ => void.round(),
     });
     let convert = |value: f64| if Some(value) == void { f32::NAN } else { value as f32 };
-    let values = layout.decode(tiff, 1, convert).map_err(|fault| broken(source, fault))?;
+    let values = layout.decode(tiff, 1 + usize::from(masked), convert);
+    let mut values = values.map_err(|fault| broken(source, fault))?;
+    if masked {
+        let shown = |&[value, alpha]: &[f32; 2]| if alpha > 0.0 { value } else { f32::NAN };
+        values = values.as_chunks().0.iter().map(shown).collect();
+    }
     Ok(Samples { format: "tiff", columns: layout.size[0], values, unit: layout.unit(), cell: None })
 }
 
@@ -106,13 +116,12 @@ fn read_picture(tiff: &mut Tiff, layout: &Layout, source: &mut Source) -> Result
         let colour = |&index: &u16| [0, 1, 2].map(|at| palette[at * entries + usize::from(index)]);
         data = data.iter().flat_map(colour).collect();
     }
-    let (columns, lossy) = (layout.size[0], layout.jpeg);
+    let (columns, lossy) = (layout.size[0], layout.compression == JPEG);
     Pixels { format: "tiff", columns, channels, data: &data, full, lossy }.samples(source)
 }
 
-/// The crate refuses palettes and inverts "white is zero". Under another label it gives the
-/// stored numbers.
-fn relabelled_as_grey(tiff: &mut Tiff, bytes: &[u8]) -> TiffResult<Tiff<'static>> {
+/// A decoder of the same file with other values in some tags.
+fn retagged(tiff: &mut Tiff, bytes: &[u8], changes: &[(Tag, u16)]) -> TiffResult<Tiff<'static>> {
     let short = match tiff.byte_order() {
         ByteOrder::LittleEndian => u16::to_le_bytes,
         ByteOrder::BigEndian => u16::to_be_bytes,
@@ -121,11 +130,12 @@ fn relabelled_as_grey(tiff: &mut Tiff, bytes: &[u8]) -> TiffResult<Tiff<'static>
     let (count_size, entry_size, value_at) = if big { (8, 20, 12) } else { (2, 12, 8) };
     let start = tiff.ifd_pointer().map_or(0, |pointer| pointer.0 as usize) + count_size;
     let mut bytes = bytes.to_vec();
-    let mut entries = bytes[start..].chunks_exact_mut(entry_size);
-    let label = short(Tag::PhotometricInterpretation.to_u16());
-    if let Some(entry) = entries.find(|entry| entry[..2] == label) {
-        entry[2..4].copy_from_slice(&short(tiff::tags::Type::SHORT.to_u16()));
-        entry[value_at..][..2].copy_from_slice(&short(1));
+    for &(tag, value) in changes {
+        let mut entries = bytes[start..].chunks_exact_mut(entry_size);
+        if let Some(entry) = entries.find(|entry| entry[..2] == short(tag.to_u16())) {
+            entry[2..4].copy_from_slice(&short(tiff::tags::Type::SHORT.to_u16()));
+            entry[value_at..][..2].copy_from_slice(&short(value));
+        }
     }
     Decoder::new(Cursor::new(bytes.into()))
 }
@@ -138,7 +148,9 @@ struct Layout {
     kind: usize,
     colours: usize,
     planar: bool,
-    jpeg: bool,
+    /// Whether the first band after the colours is opacity.
+    alpha: bool,
+    compression: usize,
     chunk_size: [usize; 2],
     /// Where each strip or tile lies in the file; empty for one that a sparse file leaves out.
     chunks: Vec<Range<u64>>,
@@ -154,6 +166,8 @@ impl Layout {
         let chunks = chunks.map(|(start, length)| start..start.saturating_add(length)).collect();
         let [size, chunk_size] = [tiff.dimensions()?, tiff.chunk_dimensions()]
             .map(|(columns, rows)| [columns as usize, rows as usize]);
+        let extras = tiff.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples)?.unwrap_or_default();
+        let alpha = matches!(extras[..], [1 | 2, ..]);
         let mut first = |tag| -> TiffResult<usize> {
             let values = tiff.find_tag_unsigned_vec(tag)?.unwrap_or_default();
             Ok(values.first().copied().unwrap_or(1))
@@ -165,7 +179,8 @@ impl Layout {
             kind: first(Tag::SampleFormat)?,
             colours: first(Tag::PhotometricInterpretation)?,
             planar: first(Tag::PlanarConfiguration)? == 2,
-            jpeg: first(Tag::Compression)? == 7,
+            compression: first(Tag::Compression)?,
+            alpha,
             chunk_size,
             chunks,
         })
@@ -190,6 +205,21 @@ impl Layout {
             return Ok(());
         };
         Err(source.error(cause))
+    }
+
+    /// What the crate must be told in place of the truth, to give the stored numbers.
+    fn changes_for_decoder(&self, upright: bool) -> Vec<(Tag, u16)> {
+        // It refuses palettes, and inverts "white is zero".
+        let as_grey = self.colours == PALETTE || (self.colours == WHITE_IS_ZERO && upright);
+        // It reads a tile that overhangs the east edge row by row, and under LZW that fails
+        // whenever one of the last rows ends with a code. A whole tile is read in one go.
+        let whole_tiles = self.size[0].next_multiple_of(self.chunk_size[0]);
+        let widened = self.compression == LZW && whole_tiles > self.size[0];
+        let changes = [
+            as_grey.then_some((Tag::PhotometricInterpretation, 1)),
+            widened.then_some((Tag::ImageWidth, whole_tiles as u16)),
+        ];
+        changes.into_iter().flatten().collect()
     }
 
     fn unit(&self) -> Unit {
@@ -225,8 +255,9 @@ impl Layout {
                     Some(chunk) => self.widen_row(chunk, row, [width, height], &mut line),
                     None => line.resize(width * in_pixel, f64::NAN),
                 }
-                let pixels =
-                    values[((top + row) * columns + left) * channels..].chunks_mut(channels);
+                let whole_row =
+                    &mut values[(top + row) * columns * channels..][..columns * channels];
+                let pixels = whole_row[left * channels..].chunks_mut(channels);
                 for (pixel, stored) in pixels.zip(line.chunks_exact(line.len() / width)) {
                     let bands = pixel[index / in_plane..].iter_mut().zip(stored);
                     bands.for_each(|(band, &value)| *band = convert(value));

@@ -13,7 +13,7 @@ pub fn every_format() -> Vec<(&'static str, Vec<u8>)> {
     let plain: String = hill.iter().map(|height| format!("{height}\n")).collect();
     let asc = asc("xllcorner 0\nyllcorner 0\ncellsize 30", &hill);
     let fractions: Vec<f32> = hill.iter().map(|height| height / 4096.0).collect();
-    let tiled = TiffFile { tile: Some(16), deflate: true, predictor: 3, ..TiffFile::utm() };
+    let tiled = TiffFile { tile: Some(16), compression: 8, predictor: 3, ..TiffFile::utm() };
     vec![
         ("a.png --heights 0..65535", grey),
         ("a.png --encoding rgb24 --heights 0..4096", packed(|height| (height * 4096.0) as u32)),
@@ -125,7 +125,8 @@ pub struct TiffFile {
     pub big_endian: bool,
     pub big_tiff: bool,
     pub tile: Option<usize>,
-    pub deflate: bool,
+    /// 1 none, 5 LZW, 8 deflate.
+    pub compression: u16,
     pub predictor: u16,
     /// These replace any tag of the same number.
     pub tags: Vec<(u16, Field)>,
@@ -133,7 +134,7 @@ pub struct TiffFile {
 
 impl TiffFile {
     pub fn plain(kind: u16, bits: u16) -> Self {
-        Self { kind, bits, predictor: 1, ..Self::default() }
+        Self { kind, bits, compression: 1, predictor: 1, ..Self::default() }
     }
 
     pub fn utm() -> Self {
@@ -169,7 +170,7 @@ impl TiffFile {
                 let chunk: Vec<u8> = lines.iter().flat_map(|line| self.encode(line)).collect();
                 offsets.push(body.len() as u32);
                 if !lines.concat().iter().all(|height| height.is_nan()) {
-                    body.extend(if self.deflate { deflate(&chunk) } else { chunk });
+                    body.extend(self.compress(chunk));
                 }
                 lengths.push(body.len() as u32 - offsets[offsets.len() - 1]);
             }
@@ -182,11 +183,21 @@ impl TiffFile {
             }
             None => vec![short((278, height)), (273, offsets), (279, lengths)],
         };
-        let compression = if self.deflate { 8 } else { 1 };
+        let compression = self.compression.into();
         tags.extend([(256, COLUMNS), (257, ROWS), (259, compression), (262, 1)].map(short));
         let format = [(258, self.bits), (317, self.predictor), (339, self.kind)];
         tags.extend(format.map(|(tag, value)| short((tag, value.into()))));
         self.finish(body, tags.into_iter().chain(self.tags.clone()).collect())
+    }
+
+    fn compress(&self, chunk: Vec<u8>) -> Vec<u8> {
+        use ::tiff::encoder::compression::{CompressionAlgorithm, Lzw};
+        let mut packed = Vec::new();
+        match self.compression {
+            5 => Lzw.write_to(&mut packed, &chunk).map(|_| packed).unwrap(),
+            8 => deflate(&chunk),
+            _ => chunk,
+        }
     }
 
     fn number(&self, value: u64, size: usize) -> Vec<u8> {

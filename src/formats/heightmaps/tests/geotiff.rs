@@ -7,12 +7,13 @@ use Field::{Doubles, Shorts, Text};
 #[test]
 fn every_layout_holds_the_same_hill() {
     for (kind, bits) in [(1, 16), (2, 16), (1, 32), (2, 32), (2, 64), (3, 32), (3, 64)] {
-        for choice in 0..16 * if kind == 3 { 3 } else { 2 } {
-            let [big_endian, big_tiff, tiled, deflate] = [1, 2, 4, 8].map(|bit| choice & bit != 0);
-            let (tile, predictor, tags) =
-                (tiled.then_some(16), 1 + choice / 16, TiffFile::utm().tags);
+        for choice in 0..24 * if kind == 3 { 3 } else { 2 } {
+            let [big_endian, big_tiff, tiled] = [1, 2, 4].map(|bit| choice & bit != 0);
+            let (tile, predictor) = (tiled.then_some(16), 1 + choice / 24);
+            let (compression, tags) =
+                ([1, 5, 8][usize::from(choice / 8 % 3)], TiffFile::utm().tags);
             let file =
-                TiffFile { kind, bits, big_endian, big_tiff, tile, deflate, predictor, tags };
+                TiffFile { kind, bits, big_endian, big_tiff, tile, compression, predictor, tags };
             assert_eq!(
                 open("a.tif", &file.write(&hill())).heights,
                 hill(),
@@ -20,6 +21,36 @@ fn every_layout_holds_the_same_hill() {
             );
         }
     }
+}
+
+#[test]
+fn lzw_tiles_that_overhang_the_edge_are_read_wherever_their_codes_end() {
+    let tags = TiffFile::utm().tags;
+    let file = TiffFile { tile: Some(16), compression: 5, tags, ..TiffFile::plain(1, 8) };
+    for step in 10..200 {
+        let heights: Vec<f32> =
+            hill().iter().map(|height| (height / step as f32).floor()).collect();
+        assert_eq!(open("a.tif", &file.write(&heights)).heights, heights, "{step}");
+    }
+}
+
+#[test]
+fn a_survey_is_void_where_its_alpha_band_is_clear() {
+    // Two bands of 16 bits are written as one of 32, the height in its low half.
+    let pixels =
+        hill().into_iter().map(|height| if height < 400.0 { 0.0 } else { height + 65_536.0 });
+    let file = TiffFile { tags: TiffFile::utm().tags, ..TiffFile::plain(1, 32) };
+    let file = file.with(258, Shorts(vec![16, 16])).with(277, Shorts(vec![2]));
+    let map = open("a.tif", &file.with(338, Shorts(vec![2])).write(&Vec::from_iter(pixels)));
+    assert_eq!(map.voids, hill().iter().filter(|&&height| height < 400.0).count());
+    assert!(map.voids > 0 && map.range[0] >= 400.0 && map.range[1] == 2300.0);
+}
+
+#[test]
+fn cells_whose_unit_is_not_stated_are_noted() {
+    let file = |code| TiffFile::plain(3, 32).placed([500.0; 2], [6e5; 2], &[[3072, code]]);
+    assert_notes("a.tif", &file(2263).write(&hill()), "took the cells of 500 × 500 as metres");
+    assert_eq!(attempt("a.tif", &file(32_632).write(&hill())).unwrap().1, "");
 }
 
 #[test]

@@ -100,6 +100,12 @@ fn the_hill_is_the_same_in_every_format() {
 }
 
 #[test]
+fn a_format_that_is_not_read_is_named() {
+    assert_refused("a.png", b"RIFF\x10\0\0\0WEBPVP8L", "a WebP picture, which is not read");
+    assert_refused("a", b"\x93NUMPY\x01\0", "save it as TIFF or EXR");
+}
+
+#[test]
 fn content_decides_whatever_the_name() {
     for (command, bytes) in every_format().into_iter().filter(|file| !file.0.contains("--raw")) {
         let line = command.split_once(' ').unwrap_or_default().1;

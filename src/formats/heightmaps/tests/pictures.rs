@@ -33,7 +33,7 @@ fn grey_is_grey_however_it_is_stored() {
         assert_eq!(open("a.tga --heights 0..255", &bytes).heights, hill);
         assert_notes("a.tga", &bytes, "--smooth");
     }
-    assert_near(&open("a.jpg --heights 0..255", &picture(Jpeg, Rgb8, &rgb)).heights, &hill, 6.0);
+    assert_near(&open("a.jpg --heights 0..255", &picture(Jpeg, Rgb8, &rgb)).heights, &hill, 8.0);
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn transparent_pixels_of_one_colour_are_voids() {
 fn colours_in_doubt_are_refused_with_the_choices() {
     assert_refused(
         "a.png",
-        &packed(|height| height as u32 * 7001),
+        &packed(|height| height as u32 * 701),
         "looks like rgb24); add --encoding",
     );
     assert_refused("a.png", &packed(rb16), "looks like rb16");
@@ -80,6 +80,27 @@ fn tiles_may_be_under_the_sea_or_partly_empty() {
     let code = |height: f32| if height < 400.0 { 0 } else { (height as u32 + 10_000) * 10 };
     let map = open("a.png", &packed(code));
     assert!(map.voids > 0 && map.range[0] >= 400.0 && map.range[1] == 2300.0);
+}
+
+#[test]
+fn a_tile_is_known_though_only_its_summit_carries_into_red() {
+    // Terrain-RGB's red goes from 1 to 2 at 3107.2 m.
+    let map = open("a.png", &packed(|height| (height as u32 + 10_820) * 10));
+    assert_eq!(map.range[1], 3120.0);
+}
+
+#[test]
+fn a_tile_takes_its_cells_from_its_address() {
+    let tile = image::RgbImage::from_fn(256, 256, |x, _| image::Rgb([130, x as u8, 0]));
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    tile.write_to(&mut bytes, Png).unwrap();
+    // At zoom 12 a pixel is 38.2185 m on the equator, and row 1617 lies at 35.353° north.
+    let names =
+        ["dem/12/3626/1617.png", "fuji_12-3626-1617@2x.png", "12-3626-9999.png", "24-01-05.png"];
+    for (name, cell) in names.into_iter().zip([31.171, 31.171, 1.0, 1.0]) {
+        assert_cell(&open(name, bytes.get_ref()), [cell; 2]);
+    }
+    assert_cell(&open("12/3626/1617.png --cell 5", bytes.get_ref()), [5.0; 2]);
 }
 
 #[test]

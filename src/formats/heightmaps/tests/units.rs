@@ -28,6 +28,15 @@ fn unitless_data_spans_an_eighth_of_the_longer_side_and_other_floats_are_metres(
 }
 
 #[test]
+fn ground_that_would_be_a_spike_or_a_sheet_says_what_to_add() {
+    let floats = bytes_of(&hill(), f32::to_le_bytes);
+    assert_notes("a --raw f32le:24x20", &floats, "a spike 1988 m high and 23 m wide: add --cell");
+    assert_notes("a --raw f32le:24x20 --cell 20000", &floats, "try --exaggerate 9");
+    let notes = attempt("a --raw f32le:24x20 --cell 500", &floats).unwrap().1;
+    assert!(!notes.contains("try"), "{notes}");
+}
+
+#[test]
 fn undeclared_voids_never_set_the_range() {
     for void in [f32::NAN, f32::INFINITY, -32_768.0, -9999.0, 3.4e38, f32::MIN] {
         let map = open("a --raw f32le", &floats([void, 10.0, 30.0, 20.0]));
