@@ -15,16 +15,21 @@ use std::path::Path;
 /// The most samples a side that patches draw unless the user asks for them.
 const MOST_SAMPLES_FOR_PATCHES: usize = 1025;
 
+/// The sky behind a model: darker than a landscape's haze, so that a pale model stands out.
+const BACKDROP: [u8; 3] = [132, 162, 204];
+
 pub struct Loader<'a> {
     pub info: Info,
     /// The options that some part of the scene had a use for.
     pub used: Vec<&'static str>,
+    /// The patches of the files that were read, before any was split.
+    authored: usize,
     progress: &'a (dyn Fn(Progress) + Sync),
 }
 
 impl<'a> Loader<'a> {
     pub fn new(progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
-        Self { info: Info::default(), used: Vec::new(), progress }
+        Self { info: Info::default(), used: Vec::new(), authored: 0, progress }
     }
 
     pub fn note(&mut self, note: String) {
@@ -176,6 +181,7 @@ impl<'a> Loader<'a> {
 
     pub fn record_patches(&mut self, read: patches::Loaded) -> Content {
         self.record_format(read.format);
+        self.authored += read.authored;
         *self.info.open_edges.get_or_insert(0) += read.open_edges;
         *self.info.welded_edges.get_or_insert(0) += read.welded_edges;
         read.files.iter().for_each(|file| self.record_file(file));
@@ -190,21 +196,19 @@ impl<'a> Loader<'a> {
 
     /// Gives content with no author a tour, and a sun and a fog that suit its first frame.
     pub fn set_stage(&self, mut content: Content, options: &LoadOptions) -> Content {
-        self.add_water_and_tour(&mut content, options);
-        let landscape = tour::is_landscape(&content);
-        if let Some(tour) = &content.tour {
-            content.sun.azimuth = tour::sidelight(tour, landscape);
-        }
-        (content.sun.elevation, content.atmosphere.fog_start) =
-            if landscape { (27.0, 0.02) } else { (40.0, 0.6) };
-        content
-    }
-
-    pub fn add_water_and_tour(&self, content: &mut Content, options: &LoadOptions) {
         content.water = options.water.map(|height| Water { height }).or(content.water);
-        if content.tour.is_none() {
-            content.tour = Some(self.stage("choosing a view", || tour::derive(content)));
+        let landscape = tour::is_landscape(&content, self.authored);
+        let derived = || self.stage("choosing a view", || tour::derive(&content, landscape));
+        let tour = content.tour.clone().unwrap_or_else(derived);
+        content.sun.azimuth = tour::sidelight(&tour, landscape);
+        content.tour = Some(tour);
+        if landscape {
+            (content.sun.elevation, content.atmosphere.fog_start) = (27.0, 0.02);
+        } else {
+            (content.sun.elevation, content.atmosphere.fog_start) = (40.0, 0.6);
+            content.atmosphere.haze = BACKDROP;
         }
+        content
     }
 
     /// Applies the options that are about the whole scene, and indexes it.

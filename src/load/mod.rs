@@ -6,6 +6,8 @@ mod loader;
 mod merge;
 mod options;
 mod scene_file;
+#[cfg(test)]
+mod tests;
 mod tour;
 
 pub use options::{LoadOptions, Surface};

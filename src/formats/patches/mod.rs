@@ -75,6 +75,8 @@ pub struct PatchOptions {
 pub struct Loaded {
     pub content: Content,
     pub format: &'static str,
+    /// How many patches the file has, before any is split.
+    pub authored: usize,
     /// Patch edges that meet no other, those collapsed to a point aside.
     pub open_edges: usize,
     /// Seams that were closed: edges that were only nearly equal, and sides given a junction.
@@ -171,6 +173,8 @@ impl<'a> Draft<'a> {
     }
 
     fn finish(mut self, format: Format, up: Up, notes: &mut Vec<String>) -> Result<Loaded> {
+        let cells: usize = self.sheets.iter().map(|sheet| sheet.cells.len()).sum();
+        let authored = self.patches.len() + cells;
         sheet::to_patches(self.path, std::mem::take(&mut self.sheets), &mut self.patches)?;
         self.turn_upright(up);
         if !self.has_area() {
@@ -202,7 +206,7 @@ impl<'a> Draft<'a> {
             });
         }
         let (open_edges, welded_edges) = (seams.open, seams.welded);
-        Ok(Loaded { content, format: format.name(), open_edges, welded_edges, files })
+        Ok(Loaded { content, format: format.name(), authored, open_edges, welded_edges, files })
     }
 
     fn turn_upright(&mut self, up: Up) {

@@ -9,8 +9,9 @@ use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use image::{RgbaImage, imageops};
 use serde::Deserialize;
+use serde_json::error::Category;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// How far apart, in metres, a level's shared points may be however small their patches are.
 pub const NOISE: f64 = 0.0025;
@@ -125,10 +126,24 @@ fn tile(page: &RgbaImage, [x, y, width, height]: [f64; 4]) -> RgbaImage {
     }
 }
 
+/// In the words of the other readers, and with the word that JSON has no place for, such as NaN.
+fn malformed(path: &Path, text: &str, fault: &serde_json::Error) -> Error {
+    let said = fault.to_string();
+    let said = said.rsplit_once(" at line ").map_or(&*said, |(cause, _)| cause);
+    let line = text.lines().nth(fault.line().saturating_sub(1)).unwrap_or_default();
+    let rest = line.get(fault.column().saturating_sub(1)..).unwrap_or_default();
+    let word: String = rest.chars().take_while(char::is_ascii_alphabetic).take(32).collect();
+    let cause = match fault.classify() {
+        Category::Eof => "cut short".into(),
+        Category::Syntax if !word.is_empty() => format!("{said}, found `{word}`"),
+        _ => said.to_owned(),
+    };
+    Error::file(path, format!("line {}, column {}: {cause}", fault.line(), fault.column()))
+}
+
 pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let path = draft.path;
-    let level: Level =
-        serde_json::from_str(text).map_err(|cause| Error::file(path, cause.to_string()))?;
+    let level: Level = serde_json::from_str(text).map_err(|fault| malformed(path, text, &fault))?;
     limits::check_patches(level.patches.len()).map_err(|cause| Error::file(path, cause))?;
     let folder = beside::folder_of(path);
     let mut wardrobe =

@@ -6,6 +6,8 @@ mod environment;
 mod props;
 mod surfaces;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use super::LoadOptions;
 use super::loader::Loader;

@@ -36,6 +36,8 @@ impl<'a> Source<'a> {
             "; write a path with / or between 'single quotes'"
         } else if line.contains(['“', '”', '‘', '’']) {
             "; these quotation marks are typeset ones, where TOML needs \" or '"
+        } else if line.contains("..") && !line.contains(['"', '\'']) {
+            "; write a range as [low, high]"
         } else if line.as_bytes().windows(3).any(comma) && !line.contains('[') {
             "; write a number with a decimal point, and a list between [ ]"
         } else {
@@ -207,6 +209,10 @@ impl<'a> Value<'a> {
 
     fn unknown(self, written: &str, name: &str, keys: &[&str]) -> String {
         let shown: String = written.chars().take(40).flat_map(char::escape_debug).collect();
+        // TOML gives a key to the last table above it, however far below that it is written.
+        if ["version", "seed", "water"].contains(&name) {
+            return format!("`{name}` belongs at the top of the file, above every [table]");
+        }
         let name: String = name.chars().take(40).collect();
         let likeness = |key: &&&str| {
             strsim::jaro_winkler(key, &name) + strsim::normalized_damerau_levenshtein(key, &name)
@@ -262,7 +268,10 @@ impl<'a> Table<'a> {
     pub fn locate(&self, error: Error) -> Error {
         let key = match &error {
             Error::Setting { name, .. } => name.replace('-', "_"),
-            _ => "file".into(),
+            Error::Io { path, .. } | Error::File { path, .. } => {
+                let texture = self.get("texture").and_then(|texture| texture.path().ok());
+                if texture.as_ref() == Some(path) { "texture" } else { "file" }.into()
+            }
         };
         let value = self.get(&key).or_else(|| self.get(key.strip_prefix("lod_")?));
         value.unwrap_or(self.whole).error(error)

@@ -21,28 +21,39 @@ const HALF_FRAME: DVec2 = DVec2::new(0.7698, 0.5773);
 /// Fewer patches than this are a model, however they lie.
 const FEWEST_IN_A_LEVEL: usize = 64;
 
-/// Whether the content is ground to fly over, and not a model to circle.
-pub fn is_landscape(content: &Content) -> bool {
+/// Whether the content is ground to fly over, and not a model to circle. `authored` counts its
+/// patches as their files have them.
+pub fn is_landscape(content: &Content, authored: usize) -> bool {
+    let level = authored >= FEWEST_IN_A_LEVEL && share_facing_up(content) > 0.6;
+    level || !content.reliefs.is_empty()
+}
+
+/// The patches' plan against their area: 1 for level ground, and 0 for anything closed.
+fn share_facing_up(content: &Content) -> f64 {
     let areas = content.patches.iter().map(|patch| {
         let points = &patch.shape.0;
         (points[15] - points[0]).cross(points[12] - points[3]) / 2.0
     });
     let (facing_up, all) =
         areas.fold((0.0, 0.0), |(up, all), area| (up + area.y, all + area.length()));
-    let level = content.patches.len() >= FEWEST_IN_A_LEVEL && f64::abs(facing_up) > 0.6 * all;
-    level || !content.reliefs.is_empty()
+    f64::abs(facing_up) / f64::max(all, 1e-300)
 }
 
-pub fn derive(content: &Content) -> Tour {
-    if !is_landscape(content) {
-        return orbit::around(content);
+pub fn derive(content: &Content, landscape: bool) -> Tour {
+    if !landscape {
+        return orbit::around(&orbit::outline(content), share_facing_up(content) > 0.3);
     }
     // Patches fitted to a relief are left out, so that the view is the same however it is drawn.
     let unfitted = |patch: &&SurfacePatch| !matches!(patch.light, LightSource::Relief(_));
     let ground = Survey::new(content, content.patches.iter().filter(unfitted));
-    let (mut tour, clearance) = match content.reliefs.is_empty() && ground.is_ribbon() {
-        true => descent::down(&ground),
-        false => flight::over(&ground, vista::best(&ground)),
+    let (mut tour, clearance) = if content.reliefs.is_empty() && ground.is_ribbon() {
+        descent::down(&ground)
+    } else if ground.stature() > ground.length() {
+        // A spike only fits the frame from outside.
+        let top = |index| at_height(ground.place(index), ground.heights[index]);
+        (orbit::around(&Vec::from_iter(ground.covered().map(top)), false), ground.step)
+    } else {
+        flight::over(&ground, vista::best(&ground))
     };
     let mut obstacles = Survey::new(content, content.patches.iter());
     content.water.iter().for_each(|water| obstacles.flood(water.height));

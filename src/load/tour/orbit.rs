@@ -9,23 +9,24 @@ use std::f64::consts::TAU;
 const STOPS: usize = 24;
 const SECONDS: f64 = 24.0;
 /// How much of the frame the model may take.
-const FILL: f64 = 0.9;
-/// How far the first view is turned from square on to the model's length, in radians.
-const TURN: f64 = 0.38;
+const FILL: f64 = 0.78;
+/// How far the first view is turned from square on to the model's length, in radians. The lens is
+/// wide, so much more would hide one end behind the middle.
+const TURN: f64 = 0.1;
 
-pub fn around(content: &Content) -> Tour {
-    let points = outline(content);
+/// A `sheet` has a top and an underside, and is seen from well above.
+pub fn around(points: &[DVec3], sheet: bool) -> Tour {
     let bounds = Bounds::around(points.iter().copied());
     let size = bounds.size();
     // The flatter it is, the more of it shows from above.
     let flatness = 1.0 - (2.2 * size.y / size.xz().max_element().max(1e-30)).min(1.0);
-    let descent = 0.4 + 0.55 * flatness;
-    let first = azimuth(-long_axis(&points).perp()) - TURN;
+    let descent = if sheet { 1.0 } else { 0.36 + 0.55 * flatness };
+    let first = azimuth(-long_axis(points).perp()) - TURN;
     let mut nearest = 0.0;
     let stops = (0..STOPS).map(|stop| {
         let forward = at_height(heading(first - TAU * stop as f64 / STOPS as f64), -descent);
         let forward = forward.normalize();
-        let (target, distance) = frame(&points, bounds.centre(), forward);
+        let (target, distance) = frame(points, bounds.centre(), forward);
         if stop == 0 {
             nearest = distance;
         }
@@ -35,7 +36,7 @@ pub fn around(content: &Content) -> Tour {
 }
 
 /// Points all over the surfaces.
-fn outline(content: &Content) -> Vec<DVec3> {
+pub fn outline(content: &Content) -> Vec<DVec3> {
     let segments = (20_000 / content.patches.len().max(1)).isqrt().clamp(1, 16);
     let on_patches = content.patches.iter().flat_map(|patch| samples(patch, segments));
     let faces = |model: u32| &content.models[model as usize].faces;

@@ -79,11 +79,16 @@ impl Survey {
         self.bounds.min.xz() + (square + 0.5) * self.step
     }
 
-    pub fn height(&self, place: DVec2) -> Option<f64> {
+    /// The square at this place, if it has ground.
+    #[inline]
+    pub fn index(&self, place: DVec2) -> Option<usize> {
         let inside = place.cmpge(self.bounds.min.xz()) & place.cmple(self.bounds.max.xz());
-        let [column, row] = self.square(place);
-        Some(self.heights[row * self.columns + column])
-            .filter(|top| inside.all() && top.is_finite())
+        let [column, row] = inside.all().then(|| self.square(place))?;
+        Some(row * self.columns + column).filter(|&index| self.heights[index].is_finite())
+    }
+
+    pub fn height(&self, place: DVec2) -> Option<f64> {
+        self.index(place).map(|index| self.heights[index])
     }
 
     /// The top of the ground within `radius` metres and one square more; at least the scene's foot.

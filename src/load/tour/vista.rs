@@ -1,7 +1,8 @@
 //! A survey in, the best first view out.
 //!
-//! Many views of the main summits are sketched, a few columns each, and the best is kept: rugged,
-//! high ground at a distance, ridge behind ridge, a summit against the sky and no edge of the map.
+//! Many views of the main summits are sketched, a few columns each, and the best is kept: much of
+//! the map, rugged and high ground at a distance, ridge behind ridge, a summit against the sky and
+//! no edge of the map.
 
 use super::{HALF_FRAME, Survey, at_height, heading};
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -10,11 +11,14 @@ use std::f64::consts::TAU;
 
 const SUMMITS: usize = 4;
 const HEADINGS: u32 = 24;
-/// The eye's distance from a summit and its height over the scene's foot, in statures.
-const DISTANCES: [f64; 4] = [1.3, 1.9, 2.6, 3.5];
-const HEIGHTS: [f64; 3] = [0.7, 0.9, 1.15];
-/// The slope of the view's axis, which puts the horizon two thirds up the frame.
-pub const TILT: f64 = -0.2;
+/// The eye's distance from a summit, in lengths of the map.
+const DISTANCES: [f64; 4] = [0.3, 0.37, 0.45, 0.55];
+/// Its height over the scene's foot, in statures.
+const HEIGHTS: [f64; 3] = [0.8, 1.0, 1.25];
+/// The slope of the view's axis, which puts the horizon seven tenths up the frame.
+pub const TILT: f64 = -0.25;
+/// A little wider than the default frame, so that no border creeps into its corners.
+const HALF_WIDTH: f64 = 1.15 * HALF_FRAME.x;
 /// Sketched columns on each side of the middle one.
 const COLUMNS: i32 = 6;
 
@@ -37,9 +41,11 @@ pub fn best(ground: &Survey) -> View {
 
 fn candidates(ground: &Survey) -> Vec<View> {
     let (stature, mut views) = (ground.stature(), Vec::new());
+    // Steep ground needs more room.
+    let length = ground.length().max(4.0 * stature);
     for subject in summits(ground) {
         for azimuth in (0..HEADINGS).map(|turn| TAU * f64::from(turn) / f64::from(HEADINGS)) {
-            for distance in DISTANCES.map(|statures| statures * stature) {
+            for distance in DISTANCES.map(|lengths| lengths * length) {
                 let place = subject - heading(azimuth) * distance;
                 let lowest = ground.highest_near(place, 0.2 * stature) + 0.2 * stature;
                 views.extend(HEIGHTS.map(|statures| {
@@ -72,7 +78,7 @@ fn summits(ground: &Survey) -> Vec<DVec2> {
 }
 
 /// How much each square is worth seeing: more where it is high, and where it is steep.
-fn appeal(ground: &Survey) -> Survey {
+fn appeal(ground: &Survey) -> Vec<f64> {
     let rise = |index: usize| {
         let place = ground.place(index);
         let others = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
@@ -80,30 +86,32 @@ fn appeal(ground: &Survey) -> Survey {
         others.map(|other| (other - ground.heights[index]).abs()).sum::<f64>()
     };
     let usual = ground.covered().map(rise).sum::<f64>() / ground.covered().count() as f64;
-    let mut heights = ground.heights.clone();
+    let mut appeal = vec![0.0; ground.heights.len()];
     for index in ground.covered() {
         let altitude = (ground.heights[index] - ground.bounds.min.y) / ground.stature();
-        heights[index] = 0.2 + altitude + 0.4 * (rise(index) / usual.max(1e-30)).min(2.0);
+        appeal[index] = 0.2 + altitude + 0.4 * (rise(index) / usual.max(1e-30)).min(2.0);
     }
-    Survey { heights, ..*ground }
+    appeal
 }
 
-fn score(ground: &Survey, appeal: &Survey, view: &View) -> f64 {
+fn score(ground: &Survey, appeal: &[f64], view: &View) -> f64 {
     let forward = heading(view.azimuth);
+    let area = ground.bounds.size().xz().element_product();
     let columns = (-COLUMNS..=COLUMNS).map(|column| {
         let across = f64::from(column) / f64::from(COLUMNS);
-        let way = forward + forward.perp() * across * HALF_FRAME.x;
+        let way = forward + forward.perp() * across * HALF_WIDTH;
         let sketch = Sketch::new(ground, appeal, view, way);
         let central = 1.0 - across.abs();
-        let against_sky = (sketch.skyline - screen_height(0.0)).clamp(-0.1, 0.25);
+        let against_sky = (sketch.skyline - screen_height(0.0)).clamp(-0.4, 0.1);
         let crowding = (sketch.skyline - 0.7).max(0.0);
         // A skyline that is the map's border, near by, gives away that the world is a slab.
         let cut =
             if sketch.ends_in_view { (1.0 - sketch.depth / ground.length()).max(0.0) } else { 0.0 };
         sketch.worth * (0.6 + 0.8 * central)
-            + 3.0 * central * against_sky
+            + sketch.seen * 2.0 * HALF_WIDTH / area
+            + 4.0 * central * against_sky
             + 0.06 * f64::from(sketch.ridges.min(5))
-            - (3.0 * sketch.void + 4.0 * crowding + 0.5 * cut)
+            - (8.0 * sketch.void + 4.0 * crowding + cut)
     });
     // Other things being equal, look north, as a map does.
     columns.sum::<f64>() / f64::from(2 * COLUMNS + 1) - 0.05 * forward.y
@@ -119,6 +127,8 @@ fn screen_height(slope: f64) -> f64 {
 struct Sketch {
     /// The ground's height on screen, weighted by its appeal.
     worth: f64,
+    /// The square metres of the map in view, for each unit of the view's width at a depth of 1.
+    seen: f64,
     /// The height that shows nothing, under the ground's near border.
     void: f64,
     skyline: f64,
@@ -130,26 +140,28 @@ struct Sketch {
 }
 
 impl Sketch {
-    fn new(ground: &Survey, appeal: &Survey, view: &View, way: DVec2) -> Self {
+    fn new(ground: &Survey, appeal: &[f64], view: &View, way: DVec2) -> Self {
         let mut sketch = Self { skyline: -1.0, ..Self::default() };
         let (mut on_ground, mut hidden_for) = (false, 0);
         let mut depth = 0.0;
         while depth < view.distance + ground.length() {
-            depth += ground.step.max(depth / 150.0);
+            let stride = ground.step.max(depth / 40.0);
+            depth += stride;
             let place = view.eye.xz() + way * depth;
-            let Some((height, appeal)) = ground.height(place).zip(appeal.height(place)) else {
+            let Some(index) = ground.index(place) else {
                 on_ground = false;
                 continue;
             };
-            let gain = screen_height((height - view.eye.y) / depth) - sketch.skyline;
+            let gain = screen_height((ground.heights[index] - view.eye.y) / depth) - sketch.skyline;
             if gain > 0.0 {
                 // Near ground shows its samples, so it is worth less.
-                let sharpness = (depth / (0.15 * ground.length())).min(1.0);
+                let sharpness = (depth / (0.22 * ground.length())).min(1.0);
                 match on_ground {
-                    true => sketch.worth += gain * appeal * sharpness,
+                    true => sketch.worth += gain * appeal[index] * sharpness,
                     false => sketch.void += gain,
                 }
-                sketch.ridges += u32::from(hidden_for > 4 && sketch.skyline > -1.0);
+                sketch.seen += depth * stride;
+                sketch.ridges += u32::from(hidden_for > 2 && sketch.skyline > -1.0);
                 sketch.skyline += gain;
             }
             hidden_for = if gain > 0.0 { 0 } else { hidden_for + 1 };

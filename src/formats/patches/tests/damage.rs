@@ -7,7 +7,7 @@ fn faults_are_named() {
     let square = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\n";
     let surface =
         |kind: &str, rest: &str| format!("{square}cstype {kind}\ndeg 1 1\nsurf 0 1 0 1 {rest}");
-    let cases: [(&str, String, &str); 22] = [
+    let cases: [(&str, String, &str); 24] = [
         ("a.bpt", "".into(), "line 1: cut short: expected the number of patches"),
         ("a.bpt", "0".into(), "it holds no surface"),
         ("a.bpt", "900000000000\n3 3".into(), "line 1: 900000000000 patches are over the limit"),
@@ -52,8 +52,10 @@ fn faults_are_named() {
         (
             "a",
             "{\"Patches\": [\n{\"Points\": [[0, 0, 0]]}]}".into(),
-            "expected an array of length 16 at line 2",
+            "line 2, column 22: invalid length 1, expected an array of length 16",
         ),
+        ("a", "{\"Patches\": [{\"Points\": [[NaN".into(), "column 27: expected value, found `NaN`"),
+        ("a", "{\"Patches\": [{\"Points\": [[1, ".into(), "line 1, column 29: cut short"),
     ];
     for (name, text, cause) in cases {
         let message = refusal(name, &text);
