@@ -8,7 +8,6 @@ mod spline;
 mod terraces;
 mod voids;
 
-pub use fit::Fit;
 pub use terraces::without_terraces;
 pub use voids::fill_voids;
 

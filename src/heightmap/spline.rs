@@ -10,7 +10,6 @@ const STIFFNESS: f64 = 1e-7;
 
 /// Fits lines of one length with equal cubic spans.
 pub struct LineFitter {
-    pub spans: usize,
     /// For each sample, its span and the parameter there.
     places: Vec<(usize, f64)>,
     /// Absent when every cell is a span, and the curve passes through the samples.
@@ -26,7 +25,7 @@ impl LineFitter {
         };
         let places: Vec<_> = (0..samples).map(place).collect();
         let least_squares = (spans < cells).then(|| LeastSquares::new(&places, spans));
-        Self { spans, places, least_squares }
+        Self { places, least_squares }
     }
 
     /// The 3 × spans + 1 ordinates: neighbouring spans share one.

@@ -1,5 +1,6 @@
 //! Fitting, filling and smoothing, on surfaces whose answers are known.
 
+use super::fit::Fit;
 use super::*;
 use crate::bezier::Side;
 use crate::generate::noise::Random;

@@ -4,8 +4,8 @@
 mod cli;
 mod common;
 mod error_rule;
-mod golden;
 mod geomip;
+mod golden;
 mod seams;
 mod standalone;
 mod straying;
