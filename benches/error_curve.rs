@@ -32,8 +32,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             let seconds =
                 (0..CAMERAS).map(|at| course.tour().seconds() * f64::from(at) / f64::from(CAMERAS));
             let strays =
-                seconds.flat_map(|at| straying::pixels(&mut renderer, &course.tour().camera(at)));
-            let error = straying::percentile(&mut Vec::from_iter(strays), 99);
+                seconds.flat_map(|at| straying::samples(&mut renderer, &course.tour().camera(at)));
+            let error = straying::worst_hundredth(strays.collect());
             println!("{name}, {budget} triangles: {error:.2} px");
             points.push((budget, error));
         }

@@ -64,8 +64,8 @@ impl Renderer {
             (Some(segments), _) => Rule::Uniform(segments as u8),
             (None, LodRule::Error) => Rule::Error,
             (None, LodRule::Distance) => {
-                let view =
-                    self.scene.content.atmosphere.far.unwrap_or(self.scene.bounds.size().length());
+                let view = self.scene.content.atmosphere.far.or(settings.far);
+                let view = view.unwrap_or(self.scene.bounds.size().length());
                 let range = settings.lod_range.unwrap_or([view / 20.0, view / 2.0]);
                 Rule::Distance {
                     range: range.map(|metres| metres as f32),

@@ -18,7 +18,7 @@ fn on_mont_blanc_it_strays_a_third_as_far_as_the_distance_rule() {
         let [by_error, by_distance] = [LodRule::Error, LodRule::Distance].map(|rule| {
             let mut renderer =
                 renderer(&scene, |settings| (settings.lod, settings.budget) = (rule, 20_000));
-            straying::percentile(&mut straying::pixels(&mut renderer, &camera), 99)
+            straying::worst_hundredth(straying::samples(&mut renderer, &camera))
         });
         println!("99th percentile: {by_error:.2} px by error, {by_distance:.2} px by distance");
         assert!(3.0 * by_error <= by_distance);

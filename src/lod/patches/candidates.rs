@@ -6,6 +6,10 @@ use crate::bezier::Side;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
 use crate::scene::Junction;
 
+/// The inside's worst bend and worst twist seldom meet, and never at its nearest point. Its levels
+/// follow this share of them, which gave the least measured error on real relief.
+const INSIDE_SHARE: f32 = 0.55;
+
 const LANES: usize = 16;
 type Column = [f32; LANES];
 
@@ -23,8 +27,12 @@ struct Block {
     twist: Column,
     /// 2 where a junction needs an inside to be joined to, else 0.
     least_inside: Column,
-    /// The bends in u and in v, and the twist, in pixels.
+    /// For the error: the bends in u and in v and the twist, each edge's bend and distance, and
+    /// [`Measure::speed`].
     shape: [Column; 3],
+    edge_bends: [Column; 4],
+    edge_distances: [Column; 4],
+    speeds: Column,
 }
 
 impl Block {
@@ -56,12 +64,37 @@ impl Block {
         triangles
     }
 
+    /// The most that each mesh strays, in metres for each metre of distance. A triangle that is
+    /// a × b in parameters strays at most ¾ (bend · a² + 2 twist · ab + bend · b²).
     #[inline(always)]
     fn errors(&self, detail: f32, morph: bool) -> Column {
+        let larger = |a: f32, b: f32| if a > b { a } else { b };
         let mut errors = [0.0; LANES];
         for (lane, error) in errors.iter_mut().enumerate() {
-            let shape = [self.shape[0][lane], self.shape[1][lane], self.shape[2][lane]];
-            *error = self.reals(lane, detail).error(morph, shape);
+            let reals = self.reals(lane, detail);
+            let (bends, twist) = ([self.shape[0][lane], self.shape[1][lane]], self.shape[2][lane]);
+            let steps = [
+                Level::widest_step(reals.inside[0], morph),
+                Level::widest_step(reals.inside[1], morph),
+            ];
+            let stray = |[along, across]: [f32; 2], [a, b]: [f32; 2]| {
+                0.75 * (along * a * a + 2.0 * twist * a * b + across * b * b)
+            };
+            *error = stray(bends, steps) / self.distances[lane];
+            // A joining strip is one step of the inside wide, so it bends nearly as its edge does:
+            // the other rows weigh at most 3 × width at its rim, and 1.6 × width over a triangle.
+            for side in 0..4 {
+                let (along, width) = (bends[side % 2], steps[1 - side % 2]);
+                let bend =
+                    along - (along - self.edge_bends[side][lane]) * larger(1.0 - 1.6 * width, 0.0);
+                let distance = larger(
+                    self.edge_distances[side][lane] - width * self.speeds[lane],
+                    self.distances[lane],
+                );
+                let length = Level::widest_step(reals.edges[side], morph);
+                *error =
+                    larger(*error, stray([bend, bends[1 - side % 2]], [length, width]) / distance);
+            }
         }
         errors
     }
@@ -102,8 +135,9 @@ impl Candidates {
         junctions: &[Junction],
         viewpoint: &Viewpoint,
     ) {
-        let (mut edges, distance) = (measure.edges.levels(viewpoint), measure.distance(viewpoint));
-        let [in_u, in_v, twist] = measure.shape;
+        let ([mut edges, edge_distances], distance) =
+            (measure.edges.judge(viewpoint), measure.distance(viewpoint));
+        let [in_u, in_v, twist] = measure.shape.map(|most| most * INSIDE_SHARE);
         let own = |bend| {
             if viewpoint.rule == Rule::Error { viewpoint.level(bend, distance) } else { 0.0 }
         };
@@ -121,14 +155,17 @@ impl Candidates {
         }
         let block = &mut self.blocks[self.count / LANES];
         (block.patches[lane], block.depths[lane], block.distances[lane]) = (patch, depth, distance);
-        block.twist[lane] = own(twist);
+        block.twist[lane] = own(twist / 2.0);
         block.least_inside[lane] = if junctions.is_empty() { 0.0 } else { 2.0 };
-        let fill = |columns: &mut [Column], values: &[f32], scale: f32| {
-            columns.iter_mut().zip(values).for_each(|(column, value)| column[lane] = value * scale);
+        block.speeds[lane] = measure.speed;
+        let fill = |columns: &mut [Column], values: &[f32]| {
+            columns.iter_mut().zip(values).for_each(|(column, &value)| column[lane] = value);
         };
-        fill(&mut block.edges, &edges, 1.0);
-        fill(&mut block.inside, &inside, 1.0);
-        fill(&mut block.shape, &measure.shape, viewpoint.focal / distance);
+        fill(&mut block.edges, &edges);
+        fill(&mut block.inside, &inside);
+        fill(&mut block.shape, &measure.shape);
+        fill(&mut block.edge_bends, &measure.edges.bend);
+        fill(&mut block.edge_distances, &edge_distances);
         self.count += 1;
     }
 
@@ -142,7 +179,7 @@ impl Candidates {
         let on = |side| junctions.iter().find(|junction| junction.side == side);
         for junction in Side::ALL.into_iter().filter_map(on) {
             self.pieces.extend(junction.pieces.iter().enumerate().map(|(index, piece)| {
-                let level = Edges::new([piece.curve; 4]).levels(viewpoint)[0];
+                let level = Edges::new([piece.curve; 4]).judge(viewpoint)[0][0];
                 Piece { patch, depth, level, counted: (index == 0).into() }
             }));
         }
@@ -162,7 +199,7 @@ impl Candidates {
         total
     }
 
-    /// Gives `push` each patch with its distance and triangles, and returns the error in pixels.
+    /// Gives `push` each patch with its distance and triangles, and returns the error as an angle.
     #[inline(always)]
     pub fn select(
         &self,

@@ -58,16 +58,4 @@ impl Reals {
         let edges = segments(top) + segments(right) + segments(bottom) + segments(left);
         (2.0 * inner + edges - 2.0 + NO_FRACTION).to_bits() & 0xFFFF
     }
-
-    /// The most that the mesh strays from a surface with these bends and this twist. A triangle
-    /// that is a × b in parameters strays ¾ (bend · a² + 2 twist · ab + bend · b²).
-    #[inline(always)]
-    pub fn error(&self, morph: bool, [in_u, in_v, twist]: [f32; 3]) -> f32 {
-        let step = |real: f32| Level::widest_step(real, morph);
-        let ([top, right, bottom, left], [across, down]) = (self.edges, self.inside);
-        let stray = |u: f32, v: f32| 0.75 * (in_u * u * u + 2.0 * twist * u * v + in_v * v * v);
-        // The joining strips are as long as an edge's segments and as wide as the inside's.
-        let (long_u, long_v) = (step(top).max(step(bottom)), step(left).max(step(right)));
-        stray(long_u, step(down)).max(stray(step(across), long_v))
-    }
 }

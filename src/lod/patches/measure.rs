@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 /// Nothing counts as nearer than this share of its own size. Without it, whatever the eye touched
 /// would take the finest level at any detail.
-const NEAREST: f64 = 1.0 / 16.0;
+const NEAREST: f64 = 1.0 / 8.0;
 
 /// Four edges, a lane each. Every number comes from the edge's own control points, taken in a fixed
 /// order, so the patches on both sides of an edge give it the same level to the bit.
@@ -19,7 +19,7 @@ pub struct Edges {
     /// How far the curve may lie from its chord.
     bulge: [f32; 4],
     nearest: [f32; 4],
-    bend: [f32; 4],
+    pub bend: [f32; 4],
 }
 
 impl Edges {
@@ -41,31 +41,31 @@ impl Edges {
         }
     }
 
-    /// Each edge's real level at a detail of 1.
+    /// Each edge's real level at a detail of 1, and its least distance from the eye.
     #[inline(always)]
-    pub fn levels(&self, viewpoint: &Viewpoint) -> [f32; 4] {
-        let mut distances = [1.0; 4];
+    pub fn judge(&self, viewpoint: &Viewpoint) -> [[f32; 4]; 2] {
+        let (mut to_curve, mut to_ends) = ([1.0; 4], [1.0; 4]);
         if let Some(eye) = viewpoint.eye {
-            for (lane, distance) in distances.iter_mut().enumerate() {
+            for lane in 0..4 {
                 let start =
                     DVec3::new(self.start[0][lane], self.start[1][lane], self.start[2][lane]);
                 let chord =
                     Vec3::new(self.chord[0][lane], self.chord[1][lane], self.chord[2][lane]);
                 let to_eye = (eye - start).as_vec3();
-                *distance = if viewpoint.rule == Rule::Error {
-                    let along = (to_eye.dot(chord) * self.per_length_squared[lane]).clamp(0.0, 1.0);
-                    ((to_eye - chord * along).length_squared().sqrt() - self.bulge[lane])
-                        .max(self.nearest[lane])
-                } else {
-                    to_eye.length_squared().min((to_eye - chord).length_squared()).sqrt()
-                };
+                let along = (to_eye.dot(chord) * self.per_length_squared[lane]).clamp(0.0, 1.0);
+                to_curve[lane] = ((to_eye - chord * along).length_squared().sqrt()
+                    - self.bulge[lane])
+                    .max(self.nearest[lane]);
+                to_ends[lane] =
+                    to_eye.length_squared().min((to_eye - chord).length_squared()).sqrt();
             }
         }
+        let distances = if viewpoint.rule == Rule::Error { to_curve } else { to_ends };
         let mut levels = [0.0; 4];
         for lane in 0..4 {
             levels[lane] = viewpoint.level(self.bend[lane], distances[lane]);
         }
-        levels
+        [levels, to_curve]
     }
 }
 
@@ -119,6 +119,8 @@ pub struct Measure {
     pub hull: [[f32; 16]; 3],
     /// The most that any row bends, and any column; and the mixed derivative's bound, on that scale.
     pub shape: [f32; 3],
+    /// The most metres that a whole step of u or of v can cover.
+    pub speed: f32,
     nearest: f32,
     /// Known here, which spares most patches a trip to memory.
     pub has_junctions: bool,
@@ -142,6 +144,10 @@ impl Measure {
                 most(&|column| patch.column(column).bend(), 4),
                 most(&twist, 9),
             ],
+            speed: most(&|step| 3.0 * patch.0[step].distance(patch.0[step + 4]), 12).max(most(
+                &|step| 3.0 * patch.0[step + step / 3].distance(patch.0[step + step / 3 + 1]),
+                12,
+            )),
             nearest: (slab.half.length() * (2.0 * NEAREST) as f32).max(1e-20),
             has_junctions,
         }

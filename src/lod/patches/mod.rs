@@ -28,6 +28,7 @@ pub struct PatchLod {
     in_view: Vec<(u32, f32)>,
     candidates: Candidates,
     morph: bool,
+    focal: f32,
     simd: fearless_simd::Level,
 }
 
@@ -45,6 +46,7 @@ impl PatchLod {
             in_view: Vec::new(),
             candidates: Candidates::default(),
             morph: false,
+            focal: 0.0,
             simd: fearless_simd::Level::baseline(),
         }
     }
@@ -57,7 +59,7 @@ impl PatchLod {
         occlusion: bool,
         simd: fearless_simd::Level,
     ) {
-        (self.morph, self.simd) = (viewpoint.morph, simd);
+        (self.morph, self.focal, self.simd) = (viewpoint.morph, viewpoint.focal, simd);
         self.in_view.clear();
         self.horizon.clear();
         dispatch!(simd, simd => {
@@ -134,6 +136,7 @@ impl PatchLod {
         piece_levels: &mut Vec<Level>,
         mut push: impl FnMut(PatchChoice, f32, u32),
     ) -> f32 {
-        dispatch!(self.simd, _ => self.candidates.select(quality, self.morph, piece_levels, &mut push))
+        self.focal
+            * dispatch!(self.simd, _ => self.candidates.select(quality, self.morph, piece_levels, &mut push))
     }
 }
