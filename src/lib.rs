@@ -1,4 +1,31 @@
 //! A console-era software renderer for curved terrain.
+//!
+//! A [`Scene`] keeps a landscape as Bézier patches, geomipmapped heights and curved triangles. A
+//! [`Renderer`] tessellates it afresh for each frame, under a hard budget of triangles, and draws it
+//! into your pixels with the same bytes on every machine.
+//!
+//! ```
+//! use piste::{Camera, LoadOptions, Renderer, Scene};
+//!
+//! // A round hill. `Scene::load` opens a file, or the built-in "course".
+//! let heights = (0..65 * 65).map(|at| {
+//!     let (x, z) = ((at % 65 - 32) as f32, (at / 65 - 32) as f32);
+//!     12.0 / (1.0 + (x * x + z * z) / 150.0)
+//! });
+//! let scene = Scene::from_heights(65, heights.collect(), &LoadOptions::default())?;
+//! let summit = scene.top(32.0, 32.0).expect("it is on the map").position;
+//!
+//! let mut renderer = Renderer::new(scene);
+//! let mut pixels = vec![0_u32; 640 * 448];
+//! let stats = renderer.render(&Camera::new([0.0, 20.0, 0.0], summit), [640, 448], &mut pixels)?;
+//! assert!(stats.triangles <= 30_000);
+//! # Ok::<(), piste::Error>(())
+//! ```
+//!
+//! The world is in metres, right-handed, with Y up; north is −Z. Nothing in the library prints.
+//! [`tessellate()`] and [`Rasterizer`] are the two main stages by themselves.
+//!
+//! The default feature `cli` only builds the `piste` program. Turn it off in a dependency.
 #![allow(dead_code, unused_imports)] // Until every stage is wired in.
 
 mod bake;
