@@ -1,6 +1,6 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
-use super::{LightQuality, patches, relief, sky};
+use super::{LightQuality, patches, props, relief, sky, water};
 use crate::scene::Scene;
 use crate::texture::{Atlas, Image, Storage, Wrap};
 use rayon::prelude::*;
@@ -50,14 +50,14 @@ impl Scene {
         let own = patches::lightmap_cells(content).into_iter().flatten();
         let given = content.given_lightmaps.iter().map(|image| image.cells);
         let reliefs = content.reliefs.iter().map(|it| relief::cells(&it.map, LightQuality::Draft));
-        own.chain(given).chain(reliefs).collect()
+        let water = content.water.map(|_| water::cells(self, LightQuality::Draft));
+        own.chain(given).chain(reliefs).chain(water).chain(props::SHARED_CELLS).collect()
     }
 }
 
 fn texture_bytes(image: &Image) -> u64 {
-    let mut atlas = Atlas::default();
-    let tile = atlas.add(image);
-    let colours = atlas.texture_colours(tile);
+    let atlas = Atlas::of([image]);
+    let colours = atlas.texture_colours(atlas.tiles()[0]);
     Storage::Textures.index_bytes(image.cells, image.wrap, colours)
         + Storage::palette_bytes(colours)
 }

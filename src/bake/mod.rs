@@ -10,6 +10,8 @@ mod relief;
 
 mod relief_horizon;
 mod sky;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod water;
 
@@ -59,10 +61,7 @@ impl Scene {
 
 fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Lighting {
     let content = &scene.content;
-    let (occluders, sky) = rayon::join(
-        || Occluders::new(scene, &props::casters(scene), quality),
-        || sky::paint(content),
-    );
+    let occluders = Occluders::new(scene, &props::casters(scene), quality);
     let mut atlas = Atlas::default();
     let reliefs = content
         .reliefs
@@ -71,13 +70,15 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let reliefs: Vec<Tile> = reliefs.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);
+    let props = props::light(scene, &occluders, &mut atlas);
+    // The triangles are the largest thing that a bake holds, so they go before the images grow.
+    drop(occluders);
     let patches = content.patches.iter().zip(own).map(|(patch, own)| match patch.light {
         LightSource::Own { .. } => own.map(|image| atlas.add(&image)).unwrap_or_default(),
         LightSource::Relief(relief) => reliefs[relief as usize],
         LightSource::Given(image) => given[image as usize],
     });
-    let patches = patches.collect();
-    let props = props::light(scene, &occluders, &mut atlas);
+    let (patches, sky) = rayon::join(|| patches.collect(), || sky::paint(content));
     let water =
         WaterPlane::of(scene).map(|plane| water::lightmap(scene, &plane, quality, progress));
     let water = water.map(|image| atlas.add(&image)).unwrap_or_default();

@@ -70,12 +70,13 @@ impl<'a> Occluders<'a> {
         };
         let colours: Vec<_> = content.textures.iter().map(mean_colour).collect();
         let objects = content.patches.par_iter().filter(|patch| !on_relief(patch));
-        let mut groups: Vec<_> = objects
-            .map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)))
-            .collect();
+        let objects =
+            objects.map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)));
+        let (mut groups, props): (Vec<_>, _) =
+            rayon::join(|| objects.collect(), || group(scene, props.iter().copied(), PLAIN_ALBEDO));
         let sunlit = |group: &Group| group.albedo * light.direct(0.7, DVec3::Y);
         let ground_light = groups.iter().map(sunlit).sum::<Vec3>() / groups.len().max(1) as f32;
-        groups.push(group(scene, props.iter().copied(), PLAIN_ALBEDO));
+        groups.push(props);
         Self {
             scene,
             light,
@@ -272,7 +273,7 @@ fn place(scene: &Scene, point: DVec3) -> Vec3 {
 
 fn group(scene: &Scene, triangles: impl Iterator<Item = [DVec3; 3]>, albedo: Vec3) -> Group {
     let triangles = triangles.map(|corners| corners.map(|corner| place(scene, corner)));
-    Group { triangles: triangles.collect(), albedo }
+    Group::new(triangles.collect(), albedo)
 }
 
 fn on_relief(patch: &SurfacePatch) -> bool {

@@ -10,6 +10,9 @@ use rayon::prelude::*;
 /// A model's shadows are rounded off only while all its instances stay within so many triangles.
 const CASTERS_A_MODEL: usize = 20_000;
 
+/// The cells of the two lightmaps that all props share: the ramp, and the rider's shadow.
+pub const SHARED_CELLS: [usize; 2] = [64, 16];
+
 /// Every instance's triangles, in world coordinates.
 pub fn casters(scene: &Scene) -> Vec<[DVec3; 3]> {
     let triangles = |(shape, uses): (&Shape, usize)| {
@@ -53,7 +56,7 @@ fn uses(scene: &Scene) -> Vec<usize> {
 }
 
 fn ramp(light: &Light, ground_light: Vec3) -> Image {
-    const CELLS: usize = 64;
+    const CELLS: usize = SHARED_CELLS[0];
     // Props have no layers. This one makes the alpha solid, for the rider in the blended pass.
     let white = Paint { albedo: Vec3::ONE, layer: 1.0, normal: light.to_sun };
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
@@ -65,7 +68,7 @@ fn ramp(light: &Light, ground_light: Vec3) -> Image {
 }
 
 fn shade() -> Image {
-    const CELLS: usize = 16;
+    const CELLS: usize = SHARED_CELLS[1];
     Image::from_fn(CELLS, Wrap::Clamp, |column, _| [128, 128, 128, (128 * column / CELLS) as u8])
 }
 

@@ -39,12 +39,13 @@ impl Images {
             return;
         }
         let lighting = scene.lighting();
-        let sky = &*self.sky.get_or_insert_with(|| Atlas::of([&lighting.sky]));
-        if look == Look::Console && self.palettised.is_none() {
+        if look != Look::Console {
+            self.sky.get_or_insert_with(|| Atlas::of([&lighting.sky]));
+        } else if self.palettised.is_none() {
             self.palettised = Some([
                 self.textures.palettised(Storage::Textures),
                 lighting.atlas.palettised(Storage::Lightmaps),
-                sky.palettised(Storage::Sky),
+                Atlas::palettised_sky(&lighting.sky),
             ]);
         }
     }

@@ -62,6 +62,14 @@ impl Atlas {
         atlas
     }
 
+    /// The sky as the console look draws it. No strip names it, so it can shrink.
+    pub fn palettised_sky(sky: &Image) -> Self {
+        match sky.cells > Storage::Sky.most_cells() {
+            true => Self::palettised_sky(&sky.halved()),
+            false => Self::of([sky]).palettised(Storage::Sky),
+        }
+    }
+
     /// The colours in a texture's palette: 16 or 256.
     pub fn texture_colours(&self, tile: Tile) -> usize {
         palette(&[self.held_levels(tile, Storage::Textures)], Storage::Textures).size()
@@ -91,4 +99,58 @@ fn enlarged(image: &Image, cells: usize) -> Image {
         let mixed = image.sample([column, row].map(|at| at as f32 / cells as f32));
         (mixed + 0.5).to_array().map(|channel| channel as u8)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::texture::Texel;
+    use std::collections::BTreeSet;
+
+    /// Thousands of colours, from a corner of a larger gradient.
+    fn gradient(cells: usize, left: usize) -> Image {
+        Image::from_fn(cells, Wrap::Clamp, |x, y| [(left + x) as u8, y as u8, 90, 255])
+    }
+
+    fn colours(atlas: &Atlas) -> BTreeSet<Texel> {
+        let levels =
+            |&tile: &Tile| (0..=tile.log2_cells).map(move |level| atlas.image(tile, level));
+        atlas.tiles().iter().flat_map(levels).flat_map(|image| image.texels).collect()
+    }
+
+    #[test]
+    fn a_texture_gets_16_colours_if_they_will_do_and_else_256() {
+        let greys = Image::from_fn(32, Wrap::Clamp, |x, _| [100 + x as u8 / 4; 4]);
+        for (image, size, worst) in [(greys, 16, 0), (gradient(64, 0), 256, 4)] {
+            let atlas = Atlas::of([&image]);
+            let (tile, held) = (atlas.tiles()[0], atlas.palettised(Storage::Textures));
+            assert_eq!(atlas.texture_colours(tile), size);
+            assert!(colours(&held).len() <= size);
+            let pairs = held.image(tile, 0).texels.into_iter().flatten().zip(image.texels.concat());
+            assert!(pairs.map(|(a, b)| a.abs_diff(b)).max() <= Some(worst));
+        }
+    }
+
+    #[test]
+    fn lightmaps_share_one_palette_and_keep_their_seam() {
+        let held = Atlas::of([&gradient(64, 0), &gradient(64, 64)]).palettised(Storage::Lightmaps);
+        assert!((200..=256).contains(&colours(&held).len()));
+        for level in 0..=6 {
+            let [left, right] = [0, 1].map(|index| held.image(held.tiles()[index], level));
+            assert!((0..=left.cells).all(|row| left.texel(left.cells, row) == right.texel(0, row)));
+        }
+    }
+
+    #[test]
+    fn the_sky_shrinks_and_keeps_the_colour_of_the_fog() {
+        let fog = [201, 7, 33, 255];
+        let sky = Image::from_fn(1024, Wrap::Clamp, |x, y| match x + y < 8 {
+            true => fog,
+            false => [(x / 16) as u8, (y / 16) as u8, 40, 255],
+        });
+        let held = Atlas::palettised_sky(&sky);
+        let image = held.image(held.tiles()[0], 0);
+        assert_eq!((image.cells, image.texel(0, 0)), (512, fog));
+        assert!(colours(&held).len() <= 256);
+    }
 }

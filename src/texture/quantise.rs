@@ -1,15 +1,15 @@
 //! Texels in, a few colours that stand for them all out.
 //!
 //! The set of colours that strays most is cut in two at its mean, again and again. Each colour then
-//! takes the nearest mean. A colour weighs the square root of its count, so that wide snow does not
-//! take the whole palette from a small flag.
+//! takes the nearest mean. A colour weighs its count to the power ¾: wide snow gets enough
+//! entries not to band, and still leaves some to a small flag.
 
 use super::Texel;
 use glam::Vec4;
 use rayon::prelude::*;
 
 /// Alpha only fades between patterns, so an error in it shows less.
-const IMPORTANCE: Vec4 = Vec4::new(1.0, 1.0, 1.0, 0.25);
+const IMPORTANCE: Vec4 = Vec4::new(1.0, 1.0, 1.0, 0.125);
 
 pub struct Palette {
     size: usize,
@@ -36,7 +36,7 @@ impl Palette {
         let counts = words.chunk_by(u32::eq).map(|run| (run[0], run.len() as u32));
         let counts: Vec<_> = counts.collect();
         let weighted =
-            counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), (count as f32).sqrt()));
+            counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), weight(count)));
         let mut entries = cut(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len());
         entries.extend(kept);
         let points: Vec<_> = entries.iter().map(|&entry| point(entry)).collect();
@@ -74,7 +74,13 @@ impl Palette {
 
 #[inline]
 fn point(texel: Texel) -> Vec4 {
-    Vec4::from(texel.map(f32::from)) * IMPORTANCE
+    let [blue, green, red, alpha] = texel;
+    Vec4::new(blue.into(), green.into(), red.into(), alpha.into()) * IMPORTANCE
+}
+
+fn weight(count: u32) -> f32 {
+    let root = (count as f32).sqrt();
+    root * root.sqrt()
 }
 
 fn cut(colours: &mut [Weighted], size: usize) -> Vec<Texel> {

@@ -75,7 +75,7 @@ fn modelled(exposure: Exposure, ground: f32, bump: f32) -> Exposure {
     // would end on a line of whole texels.
     let grazed = if bump > 0.0 { (6.0 * ground / bump).clamp(0.0, 1.0) } else { 1.0 };
     // The eye adapts to a whole slope that faces the sun, and still sees its bumps.
-    let adapted = (1.0 + 1.8 * (ground - 0.42).max(0.0)).recip();
+    let adapted = (1.0 + 1.8 * (ground - 0.44).max(0.0)).recip();
     // The sky is brightest on the sun's side, which gives shape to what lies in shadow.
     let skylit = (1.0 + 1.1 * (bump - ground) + 0.4 * (ground - 0.35).min(0.2)).max(0.3);
     Exposure { sun: exposure.sun * grazed * adapted, sky: exposure.sky * skylit, ..exposure }

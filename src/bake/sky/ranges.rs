@@ -71,7 +71,7 @@ impl<'a> Land<'a> {
     fn new(air: &'a Air, [top, depth]: [f32; 2], seed: u32) -> Self {
         let seed = |part: u32| seed.wrapping_mul(8).wrapping_add(part);
         // Higher mountains are wider too.
-        let width = f64::from(top.max(0.03)) * 8.0;
+        let width = f64::from(top.max(0.03)) * 17.0;
         let crests = Noise::ridged(seed(3), width, 6);
         let distances: [f32; STEPS] =
             std::array::from_fn(|step| libm::powf(FARTHEST, step as f32 / (STEPS - 1) as f32));
@@ -129,15 +129,15 @@ impl<'a> Land<'a> {
         let shade = self.air.haze.lerp(self.air.zenith, 0.5) * 0.93;
         let snow = shade.lerp(self.air.sunlight.lerp(Vec3::splat(255.0), 0.3), sun);
         let rock = snow * Vec3::new(0.56, 0.6, 0.72);
-        snow.lerp(rock, fade(0.66, 0.5, normal.y))
+        snow.lerp(rock, fade(0.76, 0.6, normal.y))
     }
 
     /// Far ground pales, and mist lies in the valleys.
     fn through_air(&self, ground: Vec3, point: Vec3, row: usize) -> Vec3 {
         let above_foot = row as f32 / ROWS_PER_SLOPE;
         let height = (above_foot - self.depth - self.valley(point)) / self.top;
-        let clear = fade(0.05, 0.75, height) * fade(0.0, 0.5, above_foot / self.top);
-        self.air.haze.lerp(ground, clear * (0.8 - 0.12 * farness(point)))
+        let clear = fade(0.15, 0.95, height) * fade(0.0, 0.5, above_foot / self.top);
+        self.air.haze.lerp(ground, clear * (0.78 - 0.14 * farness(point)))
     }
 }
 

@@ -6,20 +6,13 @@
 mod bundle;
 mod tree;
 
-pub use tree::Tree;
+pub use tree::{Group, Tree};
 
 use glam::Vec3;
 
 const LANES: usize = 16;
 
 pub type Triangle = [Vec3; 3];
-
-/// Triangles that lie together, such as one patch's.
-pub struct Group {
-    pub triangles: Vec<Triangle>,
-    /// The part of linear light that they reflect.
-    pub albedo: Vec3,
-}
 
 /// Parallel rays from all over a parallelogram.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 //! Every node but the last of each level is full, so no node needs to say where its children are.
 
 use super::bundle::{Bundle, lanes};
-use super::{Beam, Group, LANES, Strike};
+use super::{Beam, LANES, Strike, Triangle};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::Vec3;
 use std::array::from_fn;
@@ -16,6 +16,20 @@ const FAR: f32 = 1e9;
 const EMPTY: Corners = [Vec3::splat(FAR), Vec3::splat(-FAR)];
 /// Enough for 2³² bundles.
 const MOST_LEVELS: usize = 8;
+
+/// Triangles that lie together, such as one patch's.
+pub struct Group {
+    triangles: Vec<Triangle>,
+    /// The part of linear light that they reflect.
+    pub albedo: Vec3,
+}
+
+impl Group {
+    pub fn new(mut triangles: Vec<Triangle>, albedo: Vec3) -> Self {
+        arrange(&mut triangles, LANES, &|[a, b, c]| *a + *b + *c);
+        Self { triangles, albedo }
+    }
+}
 
 pub struct Tree {
     /// From the root down. The children of the last level are the bundles.
@@ -39,10 +53,9 @@ struct Probe {
 }
 
 impl Tree {
-    pub fn new(mut groups: Vec<Group>) -> Self {
+    pub fn new(groups: Vec<Group>) -> Self {
         let mut leaves = Vec::new();
-        for Group { triangles, albedo } in &mut groups {
-            arrange(triangles, LANES, &|[a, b, c]| *a + *b + *c);
+        for Group { triangles, albedo } in &groups {
             for triangles in triangles.chunks(LANES) {
                 let corners = around(triangles.as_flattened().iter().map(|&at| [at, at]));
                 leaves.push((corners, triangles, *albedo));

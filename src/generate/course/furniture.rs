@@ -23,11 +23,11 @@ pub const CHALETS: [[f64; 3]; 8] = [
 
 /// Metres along, across and above the centre line.
 const BALLOONS: [[f64; 3]; 8] = [
-    [120.0, -52.0, 44.0],
-    [260.0, 30.0, 66.0],
-    [470.0, -20.0, 42.0],
-    [700.0, 38.0, 40.0],
-    [850.0, -22.0, 48.0],
+    [105.0, -40.0, 50.0],
+    [260.0, 24.0, 72.0],
+    [470.0, -20.0, 36.0],
+    [745.0, 30.0, 32.0],
+    [875.0, -14.0, 38.0],
     [1290.0, 16.0, 40.0],
     [FINISH - 20.0, -42.0, 36.0],
     [FINISH + 30.0, 30.0, 46.0],
@@ -70,8 +70,9 @@ impl Props<'_> {
             let model = self.model(models::gantry(sign, reach));
             self.erect(model, along, 0.0, 0.0);
         }
-        for (kicker, colours) in KICKERS.iter().zip([Sign::Sunset, Sign::Lagoon]) {
-            let hoop = self.model(models::hoop(colours, Sign::BigAir, 14.0));
+        let designs = [(Sign::Sunset, Sign::BigAir), (Sign::Lagoon, Sign::Name)];
+        for (kicker, (colours, sign)) in KICKERS.iter().zip(designs) {
+            let hoop = self.model(models::hoop(colours, sign, 14.0));
             self.erect(hoop, kicker.lip - 8.0, 0.0, 0.0);
         }
     }

@@ -16,7 +16,7 @@ pub const TUNNEL: Range<f64> = 1050.0..1100.0;
 const ROLLER_LENGTH: f64 = 45.0;
 /// Summits on the sunny side, whose shadows cross the run.
 pub const SUMMITS: [f64; 3] = [400.0, 800.0, 1345.0];
-pub const SLALOMS: [Range<f64>; 3] = [45.0..330.0, 830.0..985.0, 1270.0..1410.0];
+pub const SLALOMS: [Range<f64>; 3] = [52.0..330.0, 830.0..985.0, 1270.0..1410.0];
 pub const KICKERS: [Kicker; 3] = [
     Kicker { lip: 525.0, height: 2.6 },
     Kicker { lip: 1215.0, height: 3.0 },

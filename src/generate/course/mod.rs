@@ -40,7 +40,7 @@ pub fn generate(seed: u32) -> Content {
         instances,
         materials,
         textures,
-        sun: Sun { azimuth: 280.0, elevation: 25.0, colour: Vec3::new(1.98, 1.42, 0.5) },
+        sun: Sun { azimuth: 280.0, elevation: 25.0, colour: Vec3::new(2.12, 1.56, 0.6) },
         atmosphere: Atmosphere {
             far: Some(500.0),
             fog_start: 0.35,

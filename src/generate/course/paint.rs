@@ -11,11 +11,11 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 use std::sync::Arc;
 
 const SNOW: Vec3 = Vec3::ONE;
-const PACKED_SNOW: Vec3 = Vec3::new(0.93, 0.95, 0.99);
-const ROCK: Vec3 = Vec3::new(1.3, 0.88, 0.62);
-const FAR_ROCK: Vec3 = Vec3::new(0.92, 0.82, 0.8);
+const PACKED_SNOW: Vec3 = Vec3::new(0.95, 0.96, 0.99);
+const ROCK: Vec3 = Vec3::new(1.25, 0.86, 0.7);
+const FAR_ROCK: Vec3 = Vec3::new(0.84, 0.85, 0.98);
 /// Brighter than white, because daylight shines through it.
-const ICE: Vec3 = Vec3::new(1.5, 4.6, 4.4);
+const ICE: Vec3 = Vec3::new(1.5, 3.7, 4.4);
 const BLUE_DYE: Vec3 = Vec3::new(0.06, 0.36, 0.95);
 const ORANGE_DYE: Vec3 = Vec3::new(1.15, 0.24, 0.02);
 const RED_DYE: Vec3 = Vec3::new(0.95, 0.08, 0.06);
@@ -117,7 +117,7 @@ impl Painting {
             layer += groomed * scraped;
         }
         Paint {
-            albedo: albedo * ice_light(along),
+            albedo: albedo * ice_light(along, across),
             layer: layer as f32,
             normal: (at.normal - bump).normalize(),
         }
@@ -129,7 +129,7 @@ impl Painting {
         let walled = within(&GORGE, 42.0, along) * smoothstep(12.8, 15.0, across.abs());
         let rock = smoothstep(0.62, 0.72, (1.3 - at.normal.y - 0.25 * crags.y) * walled);
         Paint {
-            albedo: SNOW.lerp(ROCK, rock as f32) * ice_light(along),
+            albedo: ice_light(along, across).lerp(ROCK, rock as f32),
             layer: rock as f32,
             normal: (at.normal - level(drifts) - crags * 0.6 * rock).normalize(),
         }
@@ -151,7 +151,7 @@ impl Painting {
         let (drifts, crags) = (self.drifts(at, remote), self.crags(at, 19.0));
         let steepness = 1.0 - at.normal.y + 0.16 * crags.y + 0.25 * drifts.y;
         let bare = smoothstep(46.0, 62.0, remote);
-        let rock = (smoothstep(0.19, 0.22, steepness) + smoothstep(0.29, 0.33, steepness)) * bare;
+        let rock = (smoothstep(0.2, 0.23, steepness) + smoothstep(0.34, 0.38, steepness)) * bare;
         Paint {
             albedo: SNOW.lerp(FAR_ROCK, smoothstep(1.0, 2.0, rock) as f32),
             layer: rock as f32,
@@ -175,11 +175,10 @@ impl Painting {
 }
 
 /// What the light that comes through the cave's roof adds to the ground under it.
-fn ice_light(along: f64) -> Vec3 {
-    Vec3::ONE.lerp(
-        Vec3::new(1.25, 2.1, 2.1),
-        within(&(TUNNEL.start + 8.0..TUNNEL.end - 8.0), 16.0, along) as f32,
-    )
+fn ice_light(along: f64, across: f64) -> Vec3 {
+    let covered = within(&(TUNNEL.start + 8.0..TUNNEL.end - 8.0), 14.0, along);
+    Vec3::ONE
+        .lerp(Vec3::new(1.3, 2.0, 2.2), (covered * smoothstep(20.0, 15.0, across.abs())) as f32)
 }
 
 /// A [`Relief`] entry's slope alone.

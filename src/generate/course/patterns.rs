@@ -30,11 +30,11 @@ pub fn mountain(seed: u32) -> Image {
         let ledges = Tiling::new(seed ^ 2, [9, 7]).fractal(at, 4, 0.7);
         let block = Tiling::new(seed ^ 3, [13, 15]).cell(at + 0.03 * ledges);
         let facet = if block.offset.y + 0.4 * ledges > 0.0 { 18.0 } else { -18.0 };
-        let stone = 84.0 + 44.0 * block.tone + 36.0 * grain + facet;
+        let stone = 88.0 + 36.0 * block.tone + 30.0 * grain + facet;
         let snow = SNOW + 5.0 * grain;
         let bareness = ledges + 0.5 * block.margin.min(0.5) + 0.25 * (block.tone - 0.5);
         let bared = |from: f64| mix(snow, stone, ramp(from, from + 0.06, bareness));
-        [snow, bared(0.36), bared(-0.2)]
+        [snow, bared(0.36), bared(-0.08)]
     })
 }
 

@@ -36,6 +36,10 @@ const KICKER_ROWS: [(f64, f64); 9] = [
 ];
 /// How remote the crest of the mountains is. Beyond it they fall away, out of sight.
 const CREST: f64 = 172.0;
+/// The outermost ring of the net lies beyond this, and falls so many metres more, or a summit's
+/// foot would show through a low pass.
+const RIM: f64 = 240.0;
+const RIM_FALL: f64 = 600.0;
 
 /// Control points in rows: in the world, and on the chart as (across, along, 0).
 pub fn nets(track: &Track, random: &mut Random) -> [Vec<Vec<DVec3>>; 2] {
@@ -125,6 +129,9 @@ impl<'a> Sculptor<'a> {
             let buttress = self.crags.in_space(point * 2.3) * gorge;
             point += DVec3::new(3.6 * side * buttress, 0.5 * section.y * crag, 0.0);
         }
+        if OPEN[index].max(remoteness(along, 0.0)) > RIM {
+            point.y -= RIM_FALL;
+        }
         (point, DVec3::new(across, along, 0.0))
     }
 
@@ -149,7 +156,7 @@ impl<'a> Sculptor<'a> {
 fn stature(along: f64, across: f64) -> f64 {
     let summits = SUMMITS.iter().map(|summit| smoothstep(85.0, 0.0, (along - summit).abs()));
     let west = 0.36 + 0.6 * summits.sum::<f64>();
-    west + (1.15 - west) * smoothstep(-70.0, 40.0, across)
+    west + (1.02 - west) * smoothstep(-70.0, 40.0, across)
 }
 
 /// Metres across and up for one column.

@@ -89,7 +89,7 @@ impl Sign {
             Self::BlueFlag => flag(BLUE),
             Self::Steel => Vec3::new(70.0, 76.0, 92.0),
             Self::Snow => Vec3::new(220.0, 224.0, 232.0),
-            Self::Ice => Vec3::new(214.0, 248.0, 255.0),
+            Self::Ice => Vec3::new(150.0, 232.0, 255.0),
             Self::Wall => wall(at),
             Self::Timber => TIMBER * (0.66 + 0.16 * stripe(at.x * 7.0)),
             Self::Padding => ORANGE.lerp(WHITE, stripe(at.y * 4.0 + 0.5)),

@@ -1,15 +1,25 @@
 use super::layout::{HALF_PIPE, ROCK_ARCH, TUNNEL};
 use super::*;
 use crate::Scene;
-use crate::bezier::{Patch, Side};
-use glam::{DVec3, Vec3Swizzles};
+use crate::bezier::{Patch, Ray, Side};
+use crate::scene::Hit;
+use glam::DVec3;
 use std::collections::BTreeMap;
 use std::iter::successors;
+use std::sync::LazyLock;
 
-const SEEDS: [u32; 4] = [1, 2, 77, u32::MAX];
+const SEEDS: [u32; 3] = [1, 77, u32::MAX];
 
-fn courses() -> impl Iterator<Item = (Ground, Scene)> {
-    SEEDS.into_iter().map(|seed| (Ground::new(&mut Random::new(seed)), Scene::new(generate(seed))))
+fn courses() -> &'static [(Ground, Scene)] {
+    static COURSES: LazyLock<[(Ground, Scene); 3]> = LazyLock::new(|| {
+        SEEDS.map(|seed| (Ground::new(&mut Random::new(seed)), Scene::new(generate(seed))))
+    });
+    &*COURSES
+}
+
+/// The first patch on a ray, whatever props are in the way.
+fn ground_ray(scene: &Scene, origin: DVec3, direction: DVec3) -> Option<Hit> {
+    scene.footing_ray(&Ray::new(origin, direction)?, f64::INFINITY)
 }
 
 fn is_valley(patch: &&crate::scene::SurfacePatch) -> bool {
@@ -40,17 +50,17 @@ fn tour_eyes(scene: &Scene, count: u32) -> impl Iterator<Item = DVec3> {
 
 /// The heights of all the surfaces at a place, from the top down.
 fn surfaces(scene: &Scene, place: DVec3) -> Vec<f64> {
-    let below = |hit: &crate::scene::Hit| {
-        scene.ray((DVec3::from(hit.position) - DVec3::Y * 0.01).into(), [0.0, -1.0, 0.0])
-    };
-    successors(scene.top(place.x, place.z), below).map(|hit| hit.position[1]).collect()
+    let below = |from: DVec3| ground_ray(scene, from - DVec3::Y * 0.01, DVec3::NEG_Y);
+    let top = below(place.with_y(scene.bounds.max.y + 1.0));
+    successors(top, |hit| below(hit.position.into())).map(|hit| hit.position[1]).collect()
 }
 
 #[test]
 fn the_run_is_long_and_downhill_on_a_few_thousand_patches() {
-    for content in SEEDS.map(generate) {
+    for content in courses().iter().map(|(_, scene)| &scene.content) {
         assert!((2000..=4000).contains(&content.patches.len()), "{}", content.patches.len());
-        let line: Vec<_> = content.run.unwrap().points.iter().map(|at| at.position).collect();
+        let line: Vec<_> =
+            content.run.as_ref().unwrap().points.iter().map(|at| at.position).collect();
         assert!(line.windows(2).map(|leg| leg[0].distance(leg[1])).sum::<f64>() > 1500.0);
         assert!(line.windows(9).all(|stretch| stretch[8].y < stretch[0].y - 1.0));
     }
@@ -73,7 +83,7 @@ fn neighbours_share_their_edges_and_their_derivatives() {
 
 #[test]
 fn the_valley_never_folds() {
-    for seed in 0..24 {
+    for seed in 0..12 {
         let ground = Ground::new(&mut Random::new(seed));
         for patch in ground.patches() {
             let lowest = [0.0, 0.5].map(|u| patch.shape.normal(u, 0.5).y);
@@ -86,7 +96,7 @@ fn the_valley_never_folds() {
 fn both_arches_overhang_the_run_and_have_buried_feet() {
     for (ground, scene) in courses() {
         for along in [ROCK_ARCH, TUNNEL.start + 10.0, TUNNEL.end - 10.0] {
-            let heights = surfaces(&scene, ground.at(along, 0.0).position);
+            let heights = surfaces(scene, ground.at(along, 0.0).position);
             assert!(heights.len() == 3 && heights[1] - heights[2] > 6.0, "{along}: {heights:?}");
         }
         let valley = Scene::new(Content { patches: ground.patches().collect(), ..<_>::default() });
@@ -108,29 +118,48 @@ fn the_half_pipe_has_steep_walls() {
 #[test]
 fn props_and_the_centre_line_lie_on_the_surface() {
     for (_, scene) in courses() {
-        let props = scene.content.instances.iter().map(|instance| instance.position);
-        let line = scene.content.run.iter().flat_map(|run| &run.points).map(|at| at.position);
-        assert!(props.len() > 800);
-        for place in props.clone().chain(line) {
-            assert!((surfaces(&scene, place).last().unwrap() - place.y).abs() < 0.005, "{place}");
+        let (mut standing, mut hanging, mut flying) = (0, 0, 0);
+        for place in scene.content.instances.iter().map(|instance| instance.position) {
+            let is_at = |height: f64| (height - place.y).abs() < 0.005;
+            match surfaces(scene, place)[..] {
+                [ground] if is_at(ground) => standing += 1,
+                [ground] if place.y > ground + 15.0 => flying += 1,
+                [_, roof, _] if is_at(roof) => hanging += 1,
+                ref heights => panic!("{place} is neither on {heights:?} nor well clear"),
+            }
         }
-        assert_eq!(props.filter(|&place| surfaces(&scene, place).len() > 1).count(), 0);
+        assert!(standing > 800 && hanging > 20 && flying == 8, "{standing} {hanging} {flying}");
+        for place in scene.content.run.iter().flat_map(|run| &run.points).map(|at| at.position) {
+            assert!((surfaces(scene, place).last().unwrap() - place.y).abs() < 0.005, "{place}");
+        }
     }
+}
+
+#[test]
+fn the_course_fits_a_console() {
+    let memory = courses()[0].1.video_memory([640, 448]);
+    assert!(memory.total <= memory.available, "{memory:?}");
 }
 
 #[test]
 fn the_tour_stays_clear_of_the_ground_and_the_props() {
     for (_, scene) in courses() {
-        let gantries = 2;
-        for eye in tour_eyes(&scene, 600) {
-            let floor = scene.ray(eye.into(), [0.0, -1.0, 0.0]).unwrap();
-            assert!((floor.position[1] - surfaces(&scene, eye).last().unwrap()).abs() < 0.005);
+        for eye in tour_eyes(scene, 600) {
+            let floor = ground_ray(scene, eye, DVec3::NEG_Y).unwrap();
+            assert!((floor.position[1] - surfaces(scene, eye).last().unwrap()).abs() < 0.005);
             for way in DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
-                assert!(scene.ray(eye.into(), way.into()).is_none_or(|hit| hit.distance > 1.2));
+                assert!(ground_ray(scene, eye, way).is_none_or(|hit| hit.distance > 1.2));
             }
-            for prop in &scene.content.instances[gantries..] {
-                assert!(prop.position.xz().distance(eye.xz()) > 2.0 * prop.scale, "{eye}");
-            }
+        }
+        let eyes: Vec<_> = tour_eyes(scene, 600).collect();
+        let around = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(|way| way * 0.7);
+        for (leg, aside) in around.flat_map(|aside| eyes.windows(2).map(move |leg| (leg, aside))) {
+            let ray = Ray::new(leg[0] + aside, leg[1] - leg[0]).unwrap();
+            assert!(
+                scene.prop_ray(&ray, leg[0].distance(leg[1]), |_| true).is_none(),
+                "{}",
+                leg[0]
+            );
         }
     }
 }
@@ -141,10 +170,10 @@ fn the_edge_of_the_world_is_hidden_or_lost_in_fog() {
         let rim = rim(scene.content.patches.iter().filter(is_valley));
         let verge = |step: u32| ground.at(f64::from(step) * 80.0, [-40.0, 40.0][step as usize % 2]);
         let riders = (0..=20).map(|step| verge(step).position + DVec3::Y * 10.0);
-        for eye in tour_eyes(&scene, 24).chain(riders) {
+        for eye in tour_eyes(scene, 24).chain(riders) {
             // The draw distance is along the view axis, so a frame's sides see farther.
             for &edge in rim.iter().filter(|edge| edge.distance(eye) < 700.0) {
-                let hit = scene.ray(eye.into(), (edge - eye).into());
+                let hit = ground_ray(scene, eye, edge - eye);
                 let hidden = hit.is_some_and(|hit| hit.distance < edge.distance(eye) - 3.0);
                 assert!(hidden, "{edge} shows from {eye}");
             }

@@ -8,11 +8,11 @@ use glam::DVec3;
 
 const SECONDS: f64 = 60.0;
 const LEGS: u32 = 120;
-const FROM: f64 = -24.0;
-const TO: f64 = FINISH - 24.0;
+const FROM: f64 = -20.0;
+const TO: f64 = FINISH - 26.0;
 
 /// Metres across, by metres along.
-const LINE: [(f64, f64); 17] = [
+const LINE: [(f64, f64); 18] = [
     (FROM, -3.0),
     (10.0, -1.0),
     (100.0, -3.0),
@@ -27,18 +27,19 @@ const LINE: [(f64, f64); 17] = [
     (850.0, -4.0),
     (960.0, 4.0),
     (1050.0, 0.0),
-    (1230.0, 0.0),
-    (1300.0, 3.5),
+    (1105.0, 0.0),
+    (1175.0, -7.0),
+    (1300.0, -1.0),
     (1440.0, 0.0),
 ];
 
 /// Metres above the snow, by metres along.
 const HEIGHTS: [(f64, f64); 17] = [
-    (FROM, 3.6),
+    (FROM, 3.0),
     (10.0, 3.0),
     (80.0, 5.0),
     (150.0, 4.0),
-    (225.0, 11.0),
+    (225.0, 7.5),
     (345.0, 7.0),
     (480.0, 3.4),
     (560.0, 4.0),
@@ -47,8 +48,8 @@ const HEIGHTS: [(f64, f64); 17] = [
     (885.0, 13.0),
     (1010.0, 3.4),
     (1100.0, 2.6),
-    (1180.0, 3.4),
-    (1295.0, 12.0),
+    (1175.0, 15.5),
+    (1310.0, 10.0),
     (1430.0, 6.0),
     (TO, 3.0),
 ];
@@ -58,7 +59,10 @@ pub fn tour(ground: &Ground) -> Tour {
         let along = FROM + (TO - FROM) * progress(f64::from(leg) / f64::from(LEGS));
         let eye = smoothed(ground, along, eased(&LINE, along)) + DVec3::Y * height(along);
         let ahead = |metres: f64| ground.track.place(along + metres, 0.0);
-        let target = (ahead(35.0) + ahead(80.0)) / 2.0 + DVec3::Y * (4.0 + 0.25 * height(along));
+        // At the start the camera looks up at the banner.
+        let gaze = 4.0 * smoothstep(30.0, FROM, along);
+        let target =
+            (ahead(35.0) + ahead(80.0)) / 2.0 + DVec3::Y * (4.0 + 0.25 * height(along) + gaze);
         [eye, target]
     };
     Tour { stops: (0..=LEGS).map(stop).collect(), seconds: SECONDS, closed: false }
