@@ -195,7 +195,7 @@ fn dyed(snow: Vec3, along: f64, across: f64) -> Vec3 {
         let wall = smoothstep(5.0, 10.0, across.abs()) * smoothstep(14.8, 14.4, across.abs());
         blue = blue.max(wall * line(from_whole(along / 11.0) * 11.0, 0.75));
     } else if ROLLERS.contains(&along) {
-        let crest = line(from_whole(rollers_passed(along, across) - 0.18), 0.028);
+        let crest = line(from_whole(rollers_passed(along, across) - 0.18), 0.045);
         blue = blue.max(crest * smoothstep(11.2, 10.8, across.abs()));
     }
     let kicker = KICKERS.iter().find(|kicker| (along - kicker.lip).abs() < 20.0);

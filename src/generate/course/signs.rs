@@ -72,7 +72,11 @@ impl Sign {
             let arrow = ramp(0.13, 0.09, (at.y + 0.7 * (at.x - 0.5).abs() - 0.66).abs());
             colour.lerp(WHITE, arrow)
         };
-        let zigzag = |bands: [Vec3; 4]| bands[((at.y + 0.09 * at.x) * 7.4) as usize % 4];
+        let zigzag = |bands: [Vec3; 4]| {
+            let band = (at.y + 0.09 * at.x) * 7.4;
+            let [this, next] = [0, 1].map(|on| bands[(band as usize + on) % 4]);
+            this.lerp(next, ramp(0.8, 1.0, band.fract()))
+        };
         match self {
             Self::Start => lettered("START", at, 66.0, [BLUE, WHITE]).lerp(YELLOW, trim),
             Self::Finish => {
@@ -103,12 +107,19 @@ impl Sign {
 fn wall(at: Vec2) -> Vec3 {
     let from_window = Vec2::new((at.x * 3.0).fract() - 0.5, (at.y - 0.24) * 2.4).abs();
     match from_window.to_array() {
-        _ if at.y > 0.5 => Vec3::new(176.0, 166.0, 154.0),
+        _ if at.y > 0.5 => Vec3::new(112.0, 108.0, 110.0) * masonry(at),
         [..0.19, ..0.2] if from_window.min_element() > 0.02 => Vec3::new(255.0, 226.0, 120.0),
         [..0.22, ..0.23] => TIMBER * 0.4,
         [..0.34, ..0.23] => RED * 0.85,
         _ => TIMBER * (0.72 + 0.45 * (at.y * 16.0).fract()),
     }
+}
+
+/// Courses of stone, darker at the joints.
+fn masonry(at: Vec2) -> f32 {
+    let row = at.y * 16.0;
+    let column = at.x * 9.0 + 0.5 * row.floor();
+    1.0 - 0.4 * ramp(0.3, 0.1, row.fract()).max(ramp(0.16, 0.05, column.fract()))
 }
 
 pub fn sheet() -> Image {
