@@ -27,7 +27,7 @@ impl Renderer {
 
         let selected = Instant::now();
         let cache_hits = self.tessellate(Some(camera.eye.into()), false);
-        self.tessellate_rider(show);
+        self.tessellate_rider(camera, show);
         let meshes = &self.tessellator.meshes;
         let triangles = meshes.iter().map(Mesh::triangle_count).sum();
 

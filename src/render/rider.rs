@@ -5,7 +5,7 @@
 
 use super::Renderer;
 use crate::Show;
-use crate::scene::Rider;
+use crate::scene::{Camera, Rider};
 use crate::tessellate::{Outfit, RiderStock};
 
 /// The rider takes the finest stage within this part of the budget.
@@ -15,7 +15,7 @@ const GREATEST_PART: u32 = 2;
 
 impl Renderer {
     /// Draws this rider and their shadow from the next frame on, or, given `None`, stops that.
-    /// They take about a tenth of the budget, and are left out of one below about 500 triangles.
+    /// They take up to a tenth of a usual budget, and are left out of one below about 500 triangles.
     pub fn set_rider(&mut self, rider: Option<Rider>) {
         let stock = self.rider.take().map(|(_, stock)| stock);
         self.rider = rider.map(|rider| (rider, stock.unwrap_or_else(|| RiderStock::new(&rider))));
@@ -26,11 +26,12 @@ impl Renderer {
         self.settings.budget - self.rider_stage().map_or(0, |(_, triangles)| triangles)
     }
 
-    pub(super) fn tessellate_rider(&mut self, show: Show) {
+    pub(super) fn tessellate_rider(&mut self, camera: &Camera, show: Show) {
         if let Some(((rider, stock), (stage, _))) = self.rider.as_ref().zip(self.rider_stage()) {
             let (scene, texture) = (&*self.scene, self.images.rider);
             let lighting = self.images.lighting(scene);
-            let outfit = Outfit { scene, lighting, texture, stage, opaque: show == Show::Lod };
+            let eye = (show != Show::Depth).then_some(camera.eye.into());
+            let outfit = Outfit { scene, lighting, texture, stage, eye };
             stock.cut(rider, outfit, &mut self.tessellator.meshes[0]);
         }
     }

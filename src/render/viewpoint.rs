@@ -48,7 +48,10 @@ impl Renderer {
         quality: Quality,
     ) -> Frustum {
         let mut frustum = self.frustum(camera, size);
-        if self.frozen.is_none() && quality.far < frustum.far as f32 {
+        if let Some(frozen) = self.frozen {
+            // The fog recedes as the camera leaves, or it would hide what there is to look at.
+            frustum.far += 4.0 * frustum.eye.distance(frozen.eye.into());
+        } else if quality.far < frustum.far as f32 {
             frustum.far = f64::from(quality.far).max(frustum.far * 1e-6);
         }
         frustum

@@ -11,14 +11,16 @@ use crate::scene::Camera;
 use glam::{DQuat, DVec3};
 
 /// In the rider's metres: the boom's length, and the height above the board that it turns about.
-const BOOM: f64 = 3.9;
+const BOOM: f64 = 4.1;
 const PIVOT: f64 = 1.0;
+/// A tree in the way shortens the boom, as far as this.
+const SHORTEST: f64 = 1.3;
 /// The room that the eye keeps on every side.
 const CLEARANCE: f64 = 0.6;
 /// Radians: the boom above the slope's line, the most that it rises, and the view above the boom.
-const PITCH: f64 = 0.27;
+const PITCH: f64 = 0.24;
 const STEEPEST: f64 = 1.3;
-const LOOK_UP: f64 = 0.1;
+const LOOK_UP: f64 = 0.06;
 /// Degrees of view at rest, and at this speed.
 const FOV: [f64; 2] = [58.0, 72.0];
 const FAST: f64 = 30.0;
@@ -31,6 +33,7 @@ pub struct Chase {
     /// Level, and of unit length.
     ahead: DVec3,
     pitch: f64,
+    length: f64,
     /// Trails the board's, so that a take-off or a landing moves the rider in the picture.
     climb: f64,
     speed: f64,
@@ -40,7 +43,7 @@ impl Chase {
     pub fn new(board: &Board, slope: &Slope) -> Self {
         let (centre, ahead) = (board.centre, board.heading.with_y(0.0).normalize_or(DVec3::Z));
         let (pivot, climb) = (pivot(board), board.velocity.y);
-        let chase = Self { centre, pivot, ahead, pitch: 0.0, climb, speed: 0.0 };
+        let chase = Self { centre, pivot, ahead, pitch: 0.0, length: BOOM, climb, speed: 0.0 };
         Self { pitch: chase.clear_pitch(board, slope), ..chase }
     }
 
@@ -55,6 +58,11 @@ impl Chase {
         let swing = easing(4.0 * (wanted.length() / 8.0).min(1.0));
         self.ahead = (DQuat::from_rotation_y(angle * swing) * self.ahead).normalize();
         self.pitch += (self.clear_pitch(board, slope) - self.pitch) * easing(3.5);
+        let tree =
+            slope.brush(self.centre + self.pivot, self.boom(self.pitch) * (BOOM + CLEARANCE));
+        let length = tree.map_or(BOOM, |distance| (distance - CLEARANCE).max(SHORTEST));
+        self.length +=
+            (length - self.length) * easing(if length < self.length { 6.0 } else { 3.0 });
     }
 
     /// The boom's pitch for this descent, or the least above it that leaves room below the eye.
@@ -82,6 +90,7 @@ impl Chase {
             pivot: self.pivot.lerp(to.pivot, share),
             ahead: self.ahead.lerp(to.ahead, share).normalize(),
             pitch: self.pitch + (to.pitch - self.pitch) * share,
+            length: self.length + (to.length - self.length) * share,
             speed: self.speed + (to.speed - self.speed) * share,
             ..*to
         }
@@ -94,7 +103,7 @@ impl Chase {
 
     pub fn camera(&self, slope: &Slope) -> Camera {
         let pivot = self.pivot(slope);
-        let mut eye = slope.sweep(pivot, self.boom(self.pitch) * BOOM, 0.1).0;
+        let mut eye = slope.sweep(pivot, self.boom(self.pitch) * self.length, 0.1).0;
         for side in DVec3::AXES.into_iter().flat_map(|axis| [-axis, axis]) {
             if let Some(Contact { distance, .. }) = slope.cast(eye, side, CLEARANCE) {
                 eye = slope.sweep(eye, side * (distance - CLEARANCE), 0.1).0;

@@ -58,11 +58,10 @@ impl Slope {
         (from + direction * (contact.distance - short).clamp(0.0, length), Some(contact))
     }
 
-    /// Whether this move goes into, or out of, a tree or another such prop.
-    pub fn brushes(&self, from: DVec3, offset: DVec3) -> bool {
-        let ray = Ray::new(from * self.scale, offset);
-        let reach = offset.length() * self.scale;
-        ray.and_then(|ray| self.scene.prop_ray(&ray, reach, |prop| prop.optional)).is_some()
+    /// How far along a move it goes into, or out of, a tree or another such prop.
+    pub fn brush(&self, from: DVec3, offset: DVec3) -> Option<f64> {
+        let (ray, reach) = (Ray::new(from * self.scale, offset)?, offset.length() * self.scale);
+        Some(self.scene.prop_ray(&ray, reach, |prop| prop.optional)?.distance / self.scale)
     }
 
     /// Whether a rider here has left the scene.

@@ -2,7 +2,7 @@
 
 use super::board::{Board, HOVER};
 use super::slope::UP;
-use super::{Controls, easing};
+use super::{Controls, STEP, easing};
 use crate::scene::Rider;
 use glam::{DMat3, DQuat, DVec3};
 
@@ -17,11 +17,21 @@ pub struct Stance {
     lean: f64,
     crouch: f64,
     flight: f64,
+    spray: f64,
+    seconds: f64,
 }
 
 impl Stance {
     pub fn new(board: &Board) -> Self {
-        Self { attitude: attitude(board), skid: 0.0, lean: 0.0, crouch: 0.3, flight: 0.0 }
+        Self {
+            attitude: attitude(board),
+            skid: 0.0,
+            lean: 0.0,
+            crouch: 0.3,
+            flight: 0.0,
+            spray: 0.0,
+            seconds: 0.0,
+        }
     }
 
     pub fn step(&mut self, board: &Board, controls: Controls) {
@@ -42,14 +52,17 @@ impl Stance {
         // The knees take a blow at once, and come back slowly.
         let blow = ((board.jolt - 1.0) / 8.0).max(0.0);
         self.crouch = (self.crouch + (crouch - self.crouch) * easing(7.0) + blow).min(1.0);
+        let spray = (0.08 * pace + lean.abs()) * f64::from(!flying);
+        self.spray = (self.spray + (spray - self.spray) * easing(10.0) + blow).min(1.0);
+        self.seconds += STEP;
     }
 
     pub fn rider(&self, board: &Board, scale: f64) -> Rider {
-        let Self { attitude, skid, lean, crouch, flight } = *self;
+        let Self { attitude, skid, lean, crouch, flight, spray, seconds } = *self;
         let under = board.normal.lerp(attitude * UP, flight);
         let rotation = attitude * DQuat::from_rotation_y(board.spin + skid);
         let position = (board.centre - under * HOVER) * scale;
-        Rider { position, rotation, scale, lean, crouch, flight }
+        Rider { position, rotation, scale, lean, crouch, flight, spray, seconds }
     }
 }
 

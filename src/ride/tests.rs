@@ -1,1 +1,288 @@
+use super::board::{self, GRAVITY, JUMP, PUSH, PUSHING_SPEED};
+use super::slope::UP;
+use super::*;
+use crate::fixtures::{content, field, hills, picture, renderer, unlit};
+use crate::generate::{course, noise::Random};
+use crate::scene::{Content, Water};
+use crate::{LoadOptions, Settings, Show, Surface};
+use glam::{DQuat, DVec3};
+use rayon::prelude::*;
+use std::sync::LazyLock;
 
+const IDLE: Controls = Controls { steer: 0.0, tuck: false, brake: false, jump: false };
+
+static COURSE: LazyLock<Arc<Scene>> = LazyLock::new(|| unlit(course::generate(1)));
+
+/// 300 m a side, falling towards the south by this much for each metre.
+fn plane(grade: f64) -> Content {
+    content(field(30, |_, z| -grade * z))
+}
+
+fn dropped(scene: &Arc<Scene>, eye: DVec3, towards: DVec3) -> Option<Ride> {
+    Ride::below(scene.clone(), &Camera::new(eye.into(), (eye + towards).into()))
+}
+
+fn heading_south(content: Content) -> Ride {
+    dropped(&unlit(content), DVec3::new(150.0, 50.0, 10.0), DVec3::Z).unwrap()
+}
+
+/// A mountain with a rough face, so many metres across.
+fn mountain(across: f64, surface: Surface) -> Arc<Scene> {
+    let height = |index: usize| {
+        let [x, z] = [index % 65, index / 65].map(|at| at as f64 * 5.0);
+        ((hills(x, z) - 0.35 * libm::hypot(x - 160.0, z - 160.0)) * across / 320.0) as f32
+    };
+    let (cell, surface) = (Some([across / 64.0; 2]), Some(surface));
+    let options = LoadOptions { cell, surface, ..LoadOptions::default() };
+    Arc::new(Scene::from_heights(65, (0..65 * 65).map(height).collect(), &options).unwrap())
+}
+
+fn board(ride: &Ride) -> &Board {
+    &ride.moments[1].board
+}
+
+/// Tucks, and steers for the run's middle a little way on.
+fn racing_line(ride: &Ride) -> Controls {
+    let points = &ride.slope.scene.content.run.as_ref().unwrap().points;
+    let here = (ride.progress().unwrap() * (points.len() - 1) as f64) as usize;
+    let Board { centre, heading, air, .. } = *board(ride);
+    let aim = points[here..].iter().find(|point| point.position.distance(centre) > 22.0);
+    let right = aim.map_or(0.0, |aim| (aim.position - centre).normalize().cross(heading).y);
+    Controls { steer: if air > 0.0 { 0.0 } else { 4.0 * right }, tuck: true, ..IDLE }
+}
+
+fn any_controls(random: &mut Random) -> Controls {
+    let [tuck, brake, jump] = [0.4, 0.1, 0.3].map(|chance| random.unit() < chance);
+    Controls { steer: random.between(-1.5..1.5), tuck, brake, jump }
+}
+
+/// A ride from any place near the course's run, or on another scene, at any speed and heading.
+fn any_ride(scene: &Arc<Scene>, random: &mut Random) -> Ride {
+    let mut place = || {
+        let [x, z, turn] = [(); 3].map(|()| random.between(-0.5..0.5));
+        let eye = match &scene.content.run {
+            Some(run) => {
+                run.points[random.below(run.points.len())].position + DVec3::new(x, 0.1, z) * 50.0
+            }
+            None => scene.bounds.centre() + scene.bounds.size() * DVec3::new(x, 1.0, z),
+        };
+        dropped(scene, eye, DQuat::from_rotation_y(turn * std::f64::consts::TAU) * DVec3::Z)
+    };
+    let mut ride = std::iter::repeat_with(&mut place).flatten().next().unwrap();
+    ride.moments[1].board.velocity *= random.between(0.0..11.0);
+    ride
+}
+
+/// Whether the ground lies across the line between two points of the scene.
+fn is_cut(scene: &Scene, from: DVec3, to: DVec3) -> bool {
+    let ray = crate::bezier::Ray::new(from, to - from);
+    ray.and_then(|ray| scene.ground_ray(&ray, from.distance(to))).is_some()
+}
+
+#[test]
+fn a_scripted_rider_reaches_the_finish_and_stops() {
+    let others = [2, 3].map(|seed| unlit(course::generate(seed)));
+    others.into_par_iter().chain([COURSE.clone()]).for_each(|scene| {
+        let (mut ride, mut longest_air) = (Ride::new(scene), 0f64);
+        while !ride.is_finished() {
+            ride.advance(racing_line(&ride), 1.0 / 30.0);
+            longest_air = longest_air.max(ride.air_seconds());
+            assert!(ride.seconds() < 100.0, "stuck at {:?}", ride.progress());
+        }
+        let time = ride.seconds();
+        assert!(time > 45.0 && longest_air > 1.0, "{time} s, with {longest_air} s of air");
+        ride.advance(Controls { tuck: true, ..IDLE }, 8.0);
+        assert_eq!((ride.seconds(), ride.speed(), ride.progress()), (time, 0.0, Some(1.0)));
+        ride.restart();
+        assert_eq!((ride.seconds(), ride.is_finished(), ride.progress()), (0.0, false, Some(0.0)));
+    });
+}
+
+#[test]
+fn a_thousand_random_runs_never_fall_through_or_gain_energy() {
+    let maps = [mountain(320.0, Surface::Geomip), mountain(40_000.0, Surface::Patches)];
+    let run = |seed: u32| {
+        let (scene, mut random) =
+            (maps.get(seed as usize % 8).unwrap_or(&COURSE), Random::new(seed));
+        let ride = any_ride(scene, &mut random);
+        let (mut board, slope, mut travelled) = (*board(&ride), &ride.slope, 0.0);
+        for controls in [(); 6].map(|()| any_controls(&mut random)) {
+            let controls = Controls { steer: controls.steer.clamp(-1.0, 1.0), ..controls };
+            let mut jump = if controls.jump { JUMP * JUMP / 2.0 } else { 0.0 };
+            if controls.jump {
+                board.ask_to_jump();
+            }
+            for _ in 0..40 {
+                let before = board;
+                board.step(controls, slope);
+                let pushes = controls.tuck && before.air == 0.0;
+                let push = if pushes { PUSH * STEP * (PUSHING_SPEED + PUSH * STEP) } else { 0.0 };
+                jump -= (board.energy() - before.energy() - push - 1e-9).max(0.0);
+                assert!(jump >= 0.0, "run {seed} gained energy: {before:?} {board:?}");
+                let [from, to] = [before, board].map(|board| board.centre * slope.scale);
+                assert!(!is_cut(scene, from, to), "run {seed} fell through: {before:?} {board:?}");
+                travelled += before.centre.distance(board.centre);
+            }
+        }
+        travelled
+    };
+    let distances: Vec<_> = (0..1000).into_par_iter().map(run).collect();
+    assert!(distances.iter().sum::<f64>() > 20_000.0);
+}
+
+#[test]
+fn the_same_inputs_give_the_same_run_at_any_frame_rate() {
+    let run = |frames_a_second: u32| {
+        let (mut ride, mut random) = (Ride::new(COURSE.clone()), Random::new(4));
+        for _ in 0..24 {
+            let controls = Controls { tuck: true, ..any_controls(&mut random) };
+            for _ in 0..frames_a_second / 2 {
+                ride.advance(controls, f64::from(frames_a_second).recip());
+            }
+        }
+        (*board(&ride), ride.seconds())
+    };
+    let runs = [2, 14, 30, 60, 144, 1000].map(run);
+    assert!(runs.iter().all(|run| *run == runs[0]), "{runs:?}");
+    assert!(
+        runs[0].1 == 12.0
+            && runs[0].0.centre.distance(board(&Ride::new(COURSE.clone())).centre) > 20.0
+    );
+}
+
+#[test]
+fn the_camera_never_has_ground_between_it_and_the_rider() {
+    let maps = [mountain(320.0, Surface::Geomip), mountain(0.5, Surface::Patches)];
+    let is_roofed = |eye: [f64; 3]| is_cut(&COURSE, eye.into(), DVec3::from(eye) + UP * 40.0);
+    let run = |seed: u32| {
+        let (scene, mut random) =
+            (maps.get(seed as usize % 8).unwrap_or(&COURSE), Random::new(seed));
+        let (mut ride, mut roofed) = (any_ride(scene, &mut random), 0);
+        for frame in 0..40 {
+            ride.advance(any_controls(&mut Random::new(seed + frame / 10)), 6.0 * STEP);
+            let (camera, rider) = (ride.camera(), ride.rider());
+            let (eye, scale) = (DVec3::from(camera.eye), rider.scale);
+            let Moment { board, chase, .. } = ride.moments[0];
+            let pivot = chase.pivot(&ride.slope) * scale;
+            assert!(!is_cut(scene, board.centre * scale, pivot) && !is_cut(scene, pivot, eye));
+            assert!(!is_cut(scene, eye, eye - UP * 0.3 * scale), "run {seed} scrapes the ground");
+            camera.check().unwrap();
+            roofed += usize::from(Arc::ptr_eq(scene, &COURSE) && is_roofed(camera.eye));
+        }
+        roofed
+    };
+    assert!((0..160).into_par_iter().map(run).sum::<usize>() > 20, "no run went under a roof");
+}
+
+#[test]
+fn a_low_roof_keeps_the_camera_under_it() {
+    let patches = [0.0, 1.7].map(|height| field(20, |_, z| height - 0.2 * z));
+    let scene = unlit(content(patches.concat()));
+    let mut ride = dropped(&scene, DVec3::new(100.0, -3.0, 20.0), DVec3::Z).unwrap();
+    for frame in 0..120 {
+        ride.advance(Controls { jump: frame % 20 == 0, ..IDLE }, 0.033);
+        let [_, y, z] = ride.camera().eye;
+        assert!((0.4..1.3).contains(&(y + 0.2 * z)), "{}", y + 0.2 * z);
+    }
+}
+
+#[test]
+fn a_tuck_is_faster_and_a_brake_holds() {
+    let after = |controls| {
+        let mut ride = heading_south(plane(0.3));
+        ride.advance(IDLE, 6.0);
+        ride.advance(controls, 5.0);
+        ride
+    };
+    let [idle, tucked, mut braked] =
+        [IDLE, Controls { tuck: true, ..IDLE }, Controls { brake: true, ..IDLE }].map(after);
+    assert!(idle.speed() > 20.0 && tucked.speed() > idle.speed() + 2.0);
+    let stopped = board(&braked).centre;
+    braked.advance(Controls { brake: true, ..IDLE }, 5.0);
+    assert_eq!((braked.speed(), board(&braked).centre), (0.0, stopped));
+    braked.advance(IDLE, 2.0);
+    assert!(braked.speed() > 4.0);
+}
+
+#[test]
+fn a_carve_turns_the_way_it_is_steered_and_keeps_most_of_the_speed() {
+    for steer in [-1.0, 1.0] {
+        let mut ride = heading_south(plane(0.25));
+        ride.advance(IDLE, 8.0);
+        let speed = ride.speed();
+        ride.advance(Controls { steer, ..IDLE }, 1.0);
+        // Heading south, west is to the right.
+        assert!(-steer * board(&ride).velocity.normalize().x > 0.6 && ride.speed() > 0.85 * speed);
+        assert!(ride.rider().lean * steer > 0.9 && -steer * ride.rider().forward()[0] > 0.6);
+    }
+}
+
+#[test]
+fn a_jump_follows_gravity_and_a_held_key_jumps_once() {
+    let mut ride = heading_south(plane(0.0));
+    let flight = (0..360).map(|_| {
+        ride.advance(Controls { jump: true, ..IDLE }, STEP);
+        (board(&ride).centre.y - board::HOVER, ride.air_seconds())
+    });
+    let flight: Vec<_> = flight.collect();
+    let height = flight.iter().map(|at| at.0).fold(0.0, f64::max);
+    let seconds = flight.iter().filter(|at| at.1 > 0.0).count() as f64 * STEP;
+    assert!((height - JUMP * JUMP / (2.0 * GRAVITY)).abs() < 0.05, "{height}");
+    assert!((seconds - 2.0 * JUMP / GRAVITY).abs() < 0.06, "{seconds}");
+}
+
+#[test]
+fn a_heightmap_of_any_size_gives_a_run_downhill() {
+    for across in [0.01, 320.0, 1e6] {
+        for surface in [Surface::Patches, Surface::Geomip] {
+            let mut ride = Ride::new(mountain(across, surface));
+            let start = ride.rider();
+            ride.advance(Controls { tuck: true, ..IDLE }, 3.0);
+            let drop = (start.position.y - ride.rider().position.y) / start.scale;
+            assert!(drop > 4.0 && ride.progress().is_none(), "{across} m, {surface:?}: {drop}");
+            assert_eq!(start.scale == 1.0, across == 320.0);
+        }
+    }
+}
+
+#[test]
+fn water_bears_a_rider_and_the_edge_of_the_world_sends_them_back() {
+    let mut ride = heading_south(Content { water: Some(Water { height: -20.0 }), ..plane(0.3) });
+    ride.advance(IDLE, 20.0);
+    assert!(ride.speed() == 0.0 && (ride.rider().position.y + 20.0).abs() < 0.01);
+    let mut ride = heading_south(plane(0.5));
+    let falls = (0..40).map(|_| {
+        ride.advance(IDLE, 0.5);
+        ride.rider().position.z
+    });
+    let south: Vec<_> = falls.collect();
+    assert!(south.array_windows().any(|[before, after]| *before > 290.0 && *after < 20.0));
+}
+
+#[test]
+fn numbers_that_make_no_sense_change_nothing() {
+    let (mut ride, mut plain) = (heading_south(plane(0.2)), heading_south(plane(0.2)));
+    [f64::NAN, -5.0].into_iter().for_each(|seconds| ride.advance(IDLE, seconds));
+    ride.advance(Controls { steer: f64::NAN, ..IDLE }, 1.0);
+    plain.advance(IDLE, 1.0);
+    assert_eq!(ride.rider(), plain.rider());
+}
+
+#[test]
+fn the_rider_is_drawn_and_counted_within_every_budget() {
+    let mut ride = Ride::new(COURSE.clone());
+    ride.advance(IDLE, 2.0);
+    for budget in [1, 300, 600, 3000, 30_000, 300_000] {
+        let mut renderer =
+            renderer(&COURSE, Settings { budget, show: Show::Texture, ..Settings::default() });
+        let [(alone, _), (ridden, stats)] = [None, Some(ride.rider())].map(|rider| {
+            renderer.set_rider(rider);
+            picture(&mut renderer, &ride.camera(), [96, 64])
+        });
+        let is_jacket = |pixel: &&u32| (**pixel >> 16) as u8 > 200 && (**pixel as u8) < 50;
+        let [alone, ridden] =
+            [alone, ridden].map(|it| it[96 * 24..].iter().filter(is_jacket).count());
+        assert!(stats.triangles <= budget as usize, "{budget}: {stats:?}");
+        assert_eq!(ridden > alone + 5, budget >= 600, "{budget}: {alone} {ridden}");
+    }
+}

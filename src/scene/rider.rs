@@ -16,6 +16,9 @@ pub struct Rider {
     pub(crate) crouch: f64,
     /// From 0 on the snow to 1 well into a jump.
     pub(crate) flight: f64,
+    /// How much snow the edge throws up, from 0 to 1, and the clock that it flies by.
+    pub(crate) spray: f64,
+    pub(crate) seconds: f64,
 }
 
 impl Rider {
@@ -48,6 +51,8 @@ impl Rider {
             lean: mix(self.lean, to.lean),
             crouch: mix(self.crouch, to.crouch),
             flight: mix(self.flight, to.flight),
+            spray: mix(self.spray, to.spray),
+            seconds: mix(self.seconds, to.seconds),
         }
     }
 }

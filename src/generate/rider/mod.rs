@@ -117,14 +117,15 @@ const CELLS: usize = 64;
 /// The rows of the texture that each part has.
 const ROWS: usize = 4;
 
-/// Where the texture has the shadow's colour: below the parts' rows.
-pub const SHADOW_TEXEL: Vec2 = Vec2::new(0.5, 0.9);
-const SHADOW: &[(f32, [u8; 3])] = &[(1.0, [44, 66, 128])];
+/// Below the parts' rows, the texture has the colours of the shadow and of the spray.
+const EXTRAS: &[(f32, [u8; 3])] = &[(0.5, [44, 66, 128]), (1.0, [250, 252, 255])];
+pub const SHADOW_TEXEL: Vec2 = Vec2::new(0.25, 0.9);
+pub const SNOW_TEXEL: Vec2 = Vec2::new(0.75, 0.9);
 
 /// Each part's bands, from left to right in its own rows.
 pub fn texture() -> Image {
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
-        let bands = PARTS.get(row / ROWS).map_or(SHADOW, |part| part.bands);
+        let bands = PARTS.get(row / ROWS).map_or(EXTRAS, |part| part.bands);
         let band = bands.partition_point(|(end, _)| *end < column as f32 / CELLS as f32);
         let [red, green, blue] = bands[band].1;
         [blue, green, red, 255]

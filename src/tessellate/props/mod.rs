@@ -6,6 +6,7 @@
 mod rider;
 mod shadow;
 mod sheet;
+mod spray;
 #[cfg(test)]
 mod tests;
 

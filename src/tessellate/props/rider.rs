@@ -1,23 +1,30 @@
-//! A rider in; the strips of the figure and of its shadow out.
+//! A rider in; the strips of the figure, its spray and its shadow out.
 //!
-//! Both go in the blended pass, a little nearer than they are. They stand on the true surface, and
-//! a coarse mesh of it would otherwise swallow the board.
+//! They stand on the true surface, and a coarse mesh of it would swallow the board. So both count
+//! as a little nearer than they are, the figure more so, which also keeps it over its shadow.
 
 use super::shadow::Shadow;
-use super::{Placement, Point, Sheet, Source};
+use super::{Placement, Point, Sheet, Source, spray};
 use crate::generate::rider::{self, Limb, PARTS, Part};
 use crate::lod::Level;
 use crate::mesh::{Dress, Mapping, Mesh, Pass, triangles};
 use crate::scene::{Lighting, Rider, Scene, Shape};
 use crate::texture::Tile;
-use glam::{DVec3, Vec2};
+use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
 
-/// For each stage, the metres that an edge may stray, and the cells across the shadow.
-const STAGES: [(f32, usize); 6] =
-    [(1.0, 2), (0.05, 5), (0.025, 8), (0.012, 12), (0.006, 14), (0.002, 24)];
+/// For each stage: the metres that an edge may stray, the cells across the shadow, and the flakes.
+const STAGES: [(f32, usize, usize); 6] = [
+    (1.0, 2, 0),
+    (0.05, 5, 30),
+    (0.025, 8, 80),
+    (0.012, 12, 200),
+    (0.006, 14, 300),
+    (0.002, 24, 400),
+];
 
-/// The share of its depth by which the figure counts as nearer.
-const BIAS: f32 = 0.08;
+/// How much nearer the figure counts: so many of its metres, up to this share of its distance.
+const NEARER: f64 = 0.4;
+const MOST_NEARER: f64 = 0.1;
 
 /// Heights on the figure from which the sun is looked for, in its own metres.
 const SUN_SAMPLES: [f64; 6] = [0.25, 0.5, 0.75, 1.0, 1.25, 1.5];
@@ -37,8 +44,8 @@ pub struct Outfit<'a> {
     pub lighting: &'a Lighting,
     pub texture: Tile,
     pub stage: usize,
-    /// For the view that has no blended pass.
-    pub opaque: bool,
+    /// What the figure is drawn towards; absent where depths must be true.
+    pub eye: Option<DVec3>,
 }
 
 impl RiderStock {
@@ -46,42 +53,64 @@ impl RiderStock {
         let shapes: Vec<_> = rider::models().map(|model| Shape::new(&model)).collect();
         let parts = |stray| shapes.iter().zip(&PARTS).map(move |(at, part)| cut(at, part, stray));
         let sheets: Vec<Vec<_>> = STAGES.iter().map(|stage| parts(stage.0).collect()).collect();
-        let count = |(sheets, (_, cells)): (&Vec<Sheet>, (f32, usize))| {
+        let limbs = rider::limbs(rider);
+        let count = |(sheets, (_, cells, flakes)): (&Vec<Sheet>, (f32, usize, usize))| {
             let of_limb = |limb: &Limb| triangles(&sheets[limb.kind as usize].steps).count();
-            (rider::limbs(rider).iter().map(of_limb).sum::<usize>() + Shadow::triangles(cells))
-                as u32
+            (limbs.iter().map(of_limb).sum::<usize>() + Shadow::triangles(cells) + flakes) as u32
         };
         Self { triangles: sheets.iter().zip(STAGES).map(count).collect(), sheets }
     }
 
     /// Appends the rider to a mesh.
     pub fn cut(&self, rider: &Rider, outfit: Outfit, mesh: &mut Mesh) {
-        let Outfit { scene, lighting, texture, stage, opaque } = outfit;
+        let Outfit { scene, lighting, texture, stage, eye } = outfit;
         let (limbs, to_sun) = (rider::limbs(rider), scene.content.sun.direction());
-        let sun = sunlit(scene, rider, to_sun);
-        let dress = |tile, pass| Dress {
+        let (sun, (_, cells, flakes)) = (sunlit(scene, rider, to_sun), STAGES[stage]);
+        let (share, nearer) = eye.map_or((0.0, DAffine3::IDENTITY), |eye| towards(eye, rider));
+        let dress = Dress {
             texture: Mapping { tile: texture, per_metre: 0.0 },
-            light: Mapping { tile, per_metre: 0.0 },
-            pass,
+            light: Mapping { tile: lighting.props.ramp, per_metre: 0.0 },
             ..Dress::default()
         };
-        for limb in &limbs {
-            let rotation = limb.transform.to_scale_rotation_translation().1.as_quat();
+        let mut place = |sheet: &Sheet, transform: DAffine3, rotation: Quat, dress| {
             let exposure = Vec2::new(sun, 1.0);
-            let sheet = &self.sheets[stage][limb.kind as usize];
-            Placement::new(limb.transform, rotation, &scene.grid, to_sun, exposure).place(
-                sheet.points.iter().copied(),
-                &sheet.steps,
-                mesh,
-            );
-            let pass = if opaque { Pass::Opaque } else { Pass::Blended { bias: BIAS } };
-            mesh.end_batch(dress(lighting.props.ramp, pass));
+            let placement =
+                Placement::new(nearer * transform, rotation, &scene.grid, to_sun, exposure);
+            placement.place(sheet.points.iter().copied(), &sheet.steps, mesh);
+            mesh.end_batch(dress);
+        };
+        for Limb { kind, transform } in &limbs {
+            let rotation = transform.to_scale_rotation_translation().1.as_quat();
+            place(&self.sheets[stage][*kind as usize], *transform, rotation, dress);
         }
-        if let Some(shadow) = Shadow::new(scene, rider, &limbs, sun) {
-            shadow.cut(STAGES[stage].1, mesh);
-            mesh.end_batch(dress(lighting.props.shade, Pass::Blended { bias: BIAS * 0.9 }));
+        if rider.spray > 0.01 {
+            // Flakes tumble, so all of them catch the sun.
+            let sunward = Quat::from_rotation_arc(
+                Vec3::Y,
+                (to_sun + DVec3::Y).normalize_or(DVec3::Y).as_vec3(),
+            );
+            let dress = Dress { two_sided: true, ..dress };
+            place(&spray::cut(rider, flakes), rider.transform(), sunward, dress);
+        }
+        if let Some(shadow) = eye.and_then(|_| Shadow::new(scene, rider, &limbs, sun)) {
+            shadow.cut(cells, mesh);
+            let light = Mapping { tile: lighting.props.shade, per_metre: 0.0 };
+            mesh.end_batch(Dress {
+                light,
+                pass: Pass::Blended { bias: 0.9 * share as f32 },
+                ..dress
+            });
         }
     }
+}
+
+/// Shrinks the figure towards the eye, which changes its depth and not its picture; and by what share.
+fn towards(eye: DVec3, rider: &Rider) -> (f64, DAffine3) {
+    let share = (NEARER * rider.scale / eye.distance(rider.position)).min(MOST_NEARER);
+    (
+        share,
+        DAffine3::from_translation(eye * share) * DAffine3::from_scale(DVec3::splat(1.0 - share)),
+    )
 }
 
 fn cut(shape: &Shape, part: &Part, stray: f32) -> Sheet {

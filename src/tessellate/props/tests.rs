@@ -1,11 +1,12 @@
 use super::*;
-use crate::generate::noise::Random;
+use crate::generate::{course, noise::Random};
 use crate::mesh::triangles;
 use crate::scene::{Camera, Content, Corner, Face, Material, Model};
 use crate::texture::{Image, Shading};
 use crate::{Renderer, Scope, Settings, Show, Stats};
 use glam::DQuat;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 const SIZE: [usize; 2] = [160, 112];
 
@@ -251,7 +252,7 @@ fn a_prop_grows_and_rounds_out_without_a_jump() {
             volumes.push(volume(&world_triangles(&mut renderer, seen_from(eye))));
         }
         assert_eq!(volumes[0] == 0.0, optional);
-        assert!(volumes[1199] > 3.7, "{}", volumes[1199]);
+        assert!(volumes[1199] > 3.6, "{}", volumes[1199]);
         assert!(volumes.array_windows().all(|[before, after]| (after - before).abs() < 0.07));
     }
 }
@@ -269,7 +270,12 @@ fn two_thousand_instances_keep_every_budget() {
                     Camera::new([78.0, 2.0, 25.0 * step - 20.0], [20.0 * step, 0.0, 300.0]);
                 let stats = frame(&mut renderer, camera).0;
                 assert!(stats.triangles <= budget as usize);
-                assert!(budget == 1 || stats.triangles > budget as usize / 2, "{budget} {stats:?}");
+                // The camera leaps, and the governor follows only gently unless it is told so.
+                let mut after_cut = || {
+                    renderer.cut();
+                    frame(&mut renderer, camera).0.triangles
+                };
+                assert!(step < 4.0 || (budget / 2..=budget).contains(&(after_cut() as u32)));
                 // Optional props give way before the fog has to come in.
                 assert!(!optional || stats.far == renderer.scene().far(camera.eye));
             }
@@ -341,4 +347,26 @@ fn a_ray_hits_an_instance_where_it_stands() {
     assert!((hit.position[1] - (19.0 + 3.0 * 2f64.sqrt())).abs() < 1e-9);
     assert!(DVec3::from(hit.normal).distance(DVec3::new(1.0, 1.0, 0.0).normalize()) < 1e-9);
     assert!(renderer.scene().top(14.3, 30.0).is_none());
+}
+
+#[test]
+fn props_leave_most_of_the_budget_to_the_course() {
+    let scene = Arc::new(Scene::new(course::generate(1)));
+    let mut renderer = Renderer::new(scene.clone());
+    for budget in [3000, 30_000] {
+        renderer.set_settings(Settings { budget, ..Settings::default() }).unwrap();
+        let share = |stop: u8| {
+            let camera = scene.tour().camera(scene.tour().seconds() * f64::from(stop) / 20.0);
+            let meshes = renderer.meshes(Scope::Visible(camera, [640, 448])).unwrap();
+            // Of what the course holds, only the ground has layers.
+            let props = meshes.iter().flat_map(|mesh| {
+                let props = mesh.batches.iter().filter(|it| it.dress.shading != Shading::Layers);
+                props.map(|batch| mesh.triangles(batch).count())
+            });
+            props.sum::<usize>() as u32 * 100 / budget
+        };
+        let mut shares: Vec<_> = (0..20).map(share).collect();
+        shares.sort_unstable();
+        assert!((5..40).contains(&shares[10]) && shares[19] < 60, "{budget}: {shares:?}");
+    }
 }

@@ -2,6 +2,8 @@
 
 mod failures;
 mod geomip;
+mod models;
+mod probe;
 mod profile;
 mod queries;
 mod sequences;

@@ -4,6 +4,7 @@
 mod flight;
 mod input;
 mod keys;
+mod loading;
 mod pilot;
 mod reload;
 mod riding;
@@ -16,12 +17,10 @@ use crate::canvas::Canvas;
 use crate::failure::{Failure, Outcome};
 use crate::hud::{Overlay, Tone};
 use crate::options::Options;
-use crate::stage;
 use input::{Command, Devices, Input};
 use minifb::{InputCallback, Key, MouseButton, MouseMode, ScaleMode, WindowOptions};
-use piste::{LightQuality, Progress, Scene, Show};
+use piste::{LightQuality, Progress, Scene};
 use session::Session;
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 
@@ -81,7 +80,7 @@ impl Window {
         if scene.is_baked() {
             return Ok(Some(scene));
         }
-        let (mut scene, unlit) = unlit_picture(scene, options)?;
+        let (mut scene, unlit) = loading::picture(scene, options)?;
         self.present(&unlit)?;
         let (sender, reports) = mpsc::channel::<Progress>();
         let baker = std::thread::spawn(move || {
@@ -122,13 +121,4 @@ impl Window {
             self.window.update_with_buffer(&picture.pixels, picture.size[0], picture.size[1]);
         shown.map_err(|cause| Failure::Failed(format!("the window: {cause}")))
     }
-}
-
-fn unlit_picture(scene: Scene, options: &Options) -> Outcome<(Scene, Canvas)> {
-    let mut settings = options.overrides.apply(scene.settings());
-    settings.show = Show::Texture;
-    let (camera, scene) = (options.camera.first(&scene), Arc::new(scene));
-    let mut picture = Canvas::new(options.camera.size);
-    stage::renderer(scene.clone(), settings)?.render(&camera, picture.size, &mut picture.pixels)?;
-    Ok((Arc::into_inner(scene).expect("its only renderer is gone"), picture))
 }

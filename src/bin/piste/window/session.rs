@@ -86,7 +86,10 @@ impl Session {
             notice.into_iter().for_each(|text| self.announce(text));
             self.renderer.set_settings(self.overrides.apply(self.renderer.scene().settings()))?;
         }
-        if let Some(text) = self.pilot.update(&mut self.renderer, input, seconds) {
+        // Nobody can ride and read the help at once.
+        let paused = self.help && self.pilot.riding().is_some();
+        let moving = if paused { 0.0 } else { seconds };
+        if let Some(text) = self.pilot.update(&mut self.renderer, input, moving) {
             self.announce(text);
         }
         self.renderer.set_frame_interval(seconds);

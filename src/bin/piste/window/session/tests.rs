@@ -97,3 +97,26 @@ fn the_budget_steps_from_any_value_and_stops_at_the_ends() {
     assert_eq!([next_budget(4000, true), next_budget(4000, false)], [5000, 3000]);
     assert_eq!([next_budget(u32::MAX, true), next_budget(7, false)], [u32::MAX, 7]);
 }
+
+#[test]
+fn a_ride_is_one_key_away_and_waits_for_the_help() {
+    let session = &mut session("");
+    let clock = |session: &Session| session.pilot.riding().map(|riding| riding.ride.seconds());
+    press(session, &[Key::R]);
+    assert!(is_moving(session) && clock(session) == Some(0.3));
+    press(session, &[Key::H]);
+    assert!(!is_moving(session));
+    press(session, &[Key::H, Key::Backspace]);
+    assert_eq!(clock(session), Some(0.1));
+    let eye = session.pilot.camera.eye;
+    assert_eq!((press(session, &[Key::R]).eye, clock(session)), (eye, None));
+}
+
+#[test]
+fn a_rider_drops_in_only_where_there_is_ground() {
+    for (eye, rides) in [("20,80,20", true), ("-20,80,20", false)] {
+        let session = &mut session(&format!("--eye={eye}"));
+        press(session, &[Key::G]);
+        assert_eq!([session.pilot.riding().is_some(), session.notice.is_none()], [rides; 2]);
+    }
+}
