@@ -117,7 +117,8 @@ impl Ride {
     pub fn advance(&mut self, mut controls: Controls, seconds: f64) {
         controls.steer =
             if controls.steer.is_nan() { 0.0 } else { controls.steer.clamp(-1.0, 1.0) };
-        if controls.jump > std::mem::replace(&mut self.jump_held, controls.jump) {
+        let was_held = std::mem::replace(&mut self.jump_held, controls.jump);
+        if controls.jump && !was_held {
             self.moments[1].board.ask_to_jump();
         }
         self.remainder += if seconds > 0.0 { seconds.min(LONGEST_ADVANCE) / STEP } else { 0.0 };

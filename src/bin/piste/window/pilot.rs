@@ -101,10 +101,10 @@ impl Pilot {
                     );
                 }
             },
-            Mode::Tour { asked_for } => {
-                if given(Command::Tour) || input.steers() || input.any_key && !*asked_for {
-                    self.fly(&scene);
-                }
+            Mode::Tour { asked_for }
+                if given(Command::Tour) || input.steers() || input.any_key && !*asked_for =>
+            {
+                self.fly(&scene)
             }
             _ if given(Command::Tour) => {
                 self.mode = Mode::Tour { asked_for: true };
