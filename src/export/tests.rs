@@ -90,14 +90,16 @@ fn a_glb_has_the_colours_of_a_frame_on_every_kind_of_surface() {
     let mut renderer = renderer(&SAMPLER, Settings { level: Some(4), ..Settings::default() });
     let across = (0..43).map(|x| [x as f32 + 0.55, 1.3 + x as f32 * 0.17]);
     let places = across.chain([[2.0, 12.0], [7.0, 14.0], [26.4, 13.3], [37.3, 13.5]]);
+    let mut compared = 0;
     for [x, z] in places {
         let layers = primitives.iter().flat_map(|it| it.layers(Vec2::new(x, z)));
         let mut layers: Vec<_> = layers.collect();
         layers.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // Where only water lies, the frame shows the sky through it.
-        if layers.iter().all(|layer| layer.1.w < 254.0) || layers[0].0 == 1.0 && layers.len() == 1 {
+        // A frame shows the sky through open water, and lets water cover the very shore.
+        if layers.iter().all(|layer| (0.99..1.2).contains(&layer.0)) {
             continue;
         }
+        compared += 1;
         let colour = layers.iter().fold(Vec4::ZERO, |under, it| under.lerp(it.1, it.1.w / 255.0));
         let (x, z) = (f64::from(x), f64::from(z));
         let camera = Camera { fov: 0.1, ..Camera::new([x, 9.0, z], [x, 0.0, z]) };
@@ -105,6 +107,7 @@ fn a_glb_has_the_colours_of_a_frame_on_every_kind_of_surface() {
         let error = (colour.truncate() - Vec3::from(drawn.map(f32::from))).abs().max_element();
         assert!(error < 8.0, "at {x}, {z} the file has {colour} and the frame {drawn:?}");
     }
+    assert!(compared >= 40, "{compared}");
 }
 
 #[test]

@@ -100,11 +100,25 @@ impl Image {
     /// that a neighbour's stays equal to it.
     pub fn halved(&self) -> Self {
         let taps = |index: usize| match (2 * index, self.wrap) {
-            (at, Wrap::Clamp) if at == 0 || at == self.cells => [(at, 64), (at, 128), (at, 64)],
-            (at, _) => [((at + self.cells - 1) % self.cells, 64), (at, 128), (at + 1, 64)],
+            (at, Wrap::Clamp) if at == 0 || at == self.cells => [at; 3],
+            (0, _) => [self.cells - 1, 0, 1],
+            (at, _) => [at - 1, at, at + 1],
+        };
+        // Each channel gets 16 bits of one word, so that all four are summed at once.
+        const CHANNELS: u64 = 0x00ff_00ff_00ff_00ff;
+        let spread = |texel: Texel| {
+            let word = u64::from(u32::from_le_bytes(texel));
+            (word | (word << 24)) & CHANNELS
         };
         Self::from_fn(self.cells / 2, self.wrap, |column, row| {
-            weigh(&taps(column), &taps(row), |x, y| self.texel(x, y))
+            let ([left, middle, right], [above, level, below]) = (taps(column), taps(row));
+            let across = |row: usize| {
+                let texels = &self.texels[row * (self.cells + 1)..];
+                spread(texels[left]) + 2 * spread(texels[middle]) + spread(texels[right])
+            };
+            let sums = across(above) + 2 * across(level) + across(below) + 0x0008_0008_0008_0008;
+            let means = (sums >> 4) & CHANNELS;
+            ((means | (means >> 24)) as u32).to_le_bytes()
         })
     }
 }
@@ -121,4 +135,21 @@ fn weigh<T: Copy>(across: &[(T, u32)], down: &[(T, u32)], texel: impl Fn(T, T) -
         }
     }
     sums.map(|sum| (sum >> 16) as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn halving_is_a_tent_filter_that_wraps_or_keeps_to_the_border() {
+        let texel = |x: usize, y: usize| [(x * x * 9 + y) as u8, 255, (y * y * 15) as u8, x as u8];
+        for (wrap, first) in [(Wrap::Clamp, [0; 3]), (Wrap::Repeat, [3, 0, 1])] {
+            let halved = Image::from_fn(4, wrap, texel).halved();
+            let taps = [first, [1, 2, 3]].map(|[a, b, c]| [(a, 64), (b, 128), (c, 64)]);
+            for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+                assert_eq!(halved.texel(x, y), weigh(&taps[x], &taps[y], texel));
+            }
+        }
+    }
 }

@@ -5,10 +5,13 @@
 use crate::canvas::{Canvas, channels};
 use color_quant::NeuQuant;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 /// The pixels that each example gives to the palette.
 const SAMPLES: usize = 40_000;
+/// Those that each coarse colour in it adds, however rare.
+const RARE_SAMPLES: usize = 24;
 /// Viewers slow shorter delays down to a tenth of a second.
 const SHORTEST_DELAY: usize = 2;
 const DITHER: [[i8; 4]; 4] = [[-4, 0, -3, 1], [2, -2, 3, -1], [-3, 1, -4, 0], [3, -1, 2, -2]];
@@ -24,6 +27,11 @@ impl Examples {
         for place in places {
             let index = (place * picture.pixels.len() as u64) >> 32;
             self.0.extend(dithered(picture.pixels[index as usize], 0));
+        }
+        // A flag or a fence covers too few pixels to be sampled, and would lose its colour.
+        let coarse = picture.pixels.iter().map(|pixel| pixel & 0xf0_f0f0 | 0x08_0808);
+        for colour in BTreeSet::from_iter(coarse) {
+            self.0.extend(dithered(colour, 0).repeat(RARE_SAMPLES));
         }
     }
 }
