@@ -51,12 +51,15 @@ impl TriangleMesh {
     }
 }
 
+/// A position, a normal, texture coordinates and one more attribute.
+type VertexBits<T> = ([i32; 3], [u32; 3], [u32; 2], T);
+
 /// Gathers batches into one mesh, and merges the vertices that are alike in every way.
 pub struct Builder<T> {
     pub mesh: TriangleMesh,
     /// One more attribute for each vertex.
     pub extras: Vec<T>,
-    numbers: Numbering<([i32; 3], [u32; 3], [u32; 2], T)>,
+    numbers: Numbering<VertexBits<T>>,
     grid: Grid,
     keep_empty: bool,
 }
