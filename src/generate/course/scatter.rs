@@ -49,10 +49,20 @@ impl Props<'_> {
                 let (u, v) = (random.unit(), random.unit());
                 if patch.shape.normal(u, v).y < -0.62 {
                     let rotation = DQuat::from_rotation_y(random.between(-0.6..0.6));
-                    self.place(shape, patch.shape.point(u, v), rotation, random.between(0.7..1.4));
+                    let (position, scale) = (patch.shape.point(u, v), random.between(0.7..1.4));
+                    if self.is_over_cave_floor(position) {
+                        self.place(shape, position, rotation, scale);
+                    }
                 }
             }
         }
+    }
+
+    /// Further out the roof runs into the gorge's walls.
+    fn is_over_cave_floor(&self, point: DVec3) -> bool {
+        let metres = TUNNEL.start as u32 - 10..TUNNEL.end as u32 + 10;
+        let mut line = metres.map(|along| self.ground.track.place(along.into(), 0.0));
+        line.any(|centre| centre.xz().distance(point.xz()) < 10.0)
     }
 
     fn wilderness(&mut self, random: &mut Random) {

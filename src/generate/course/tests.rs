@@ -119,10 +119,12 @@ fn the_half_pipe_has_steep_walls() {
 fn props_and_the_centre_line_lie_on_the_surface() {
     for (_, scene) in courses() {
         let (mut standing, mut hanging, mut flying) = (0, 0, 0);
-        for place in scene.content.instances.iter().map(|instance| instance.position) {
+        for (instance, bounds) in scene.content.instances.iter().zip(&scene.props.boxes) {
+            let place = instance.position;
             let is_at = |height: f64| (height - place.y).abs() < 0.005;
             match surfaces(scene, place)[..] {
-                [ground] if is_at(ground) => standing += 1,
+                [ground, ..] if is_at(ground) => standing += 1,
+                [_, roof, ground] if is_at(ground) && bounds.max.y < roof => standing += 1,
                 [ground] if place.y > ground + 15.0 => flying += 1,
                 [_, roof, _] if is_at(roof) => hanging += 1,
                 ref heights => panic!("{place} is neither on {heights:?} nor well clear"),
