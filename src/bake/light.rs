@@ -74,7 +74,7 @@ pub fn paint(material: &Material, at: &PaintPoint) -> Paint {
 /// Linear light as a lightmap stores it: gamma-encoded, with 128 for 1. Above 1 it rolls off
 /// towards 144, so that a texture of up to 227 never clips and sunlit snow keeps its shape.
 #[inline]
-pub fn encode(linear: f32) -> u8 {
+fn encode(linear: f32) -> u8 {
     const STEPS: usize = 1024;
     // Indexed by the square root, which spaces the entries about evenly in the result.
     static TABLE: LazyLock<[u8; 2 * STEPS]> = LazyLock::new(|| {

@@ -15,7 +15,7 @@ mod tests;
 mod trace;
 mod water;
 
-pub use light::{Exposure, Light, encode, paint};
+pub use light::{Exposure, Light, paint};
 pub use memory::VideoMemory;
 pub use occluders::{Casters, Occluders, Receiver};
 

@@ -98,11 +98,6 @@ impl<'a> Occluders<'a> {
         self.ground_light
     }
 
-    /// Whether the scene has any [`Casters::Objects`].
-    pub fn has_objects(&self) -> bool {
-        !self.objects.is_empty()
-    }
-
     /// The least lift, in metres, that rounding cannot undo.
     pub fn precision(&self) -> f64 {
         self.scene.grid.step() * 128.0

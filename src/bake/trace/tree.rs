@@ -72,10 +72,6 @@ impl Tree {
         Self { levels, bundles: bundles.collect(), simd: Level::new() }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.bundles.is_empty()
-    }
-
     /// Whether the ray hits anything.
     pub fn blocks(&self, origin: Vec3, direction: Vec3) -> bool {
         let mut blocked = false;
