@@ -26,7 +26,6 @@
 //! [`tessellate()`] and [`Rasterizer`] are the two main stages by themselves.
 //!
 //! The default feature `cli` only builds the `piste` program. Turn it off in a dependency.
-#![allow(dead_code, unused_imports)] // Until every stage is wired in.
 
 mod bake;
 #[cfg(feature = "bench")]

@@ -11,14 +11,14 @@ mod props;
 mod selector;
 mod water;
 
-pub use crate::scene::Frustum;
 pub use geomip::NodeChoice;
 pub use level::Level;
-pub use patches::{Horizon, PatchChoice, PatchLevels, Reals};
+pub use patches::{PatchChoice, PatchLevels, Reals};
 pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
 pub use selector::{Choice, Pace, Selection, Selector};
 pub use water::WaterChoice;
 
+use crate::scene::Frustum;
 use glam::DVec3;
 
 /// What the governor chooses. A count of triangles never falls as either rises.

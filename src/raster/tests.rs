@@ -272,12 +272,12 @@ fn every_simd_level_gives_the_scalar_bytes() {
 #[test]
 fn each_shading_follows_its_formula() {
     for (shading, light, expected) in [
-        (Shading::Modulate, [64, 128, 255, 0], 0xFF_64_14),
-        (Shading::Layers, [128, 128, 128, 128], 0x64_64_64),
-        (Shading::Layers, [128, 64, 128, 63], 0x96_4B_96),
-        (Shading::Layers, [128, 128, 128, 192], 0x46_46_46),
-        (Shading::Subtract, [50, 30, 0, 255], 0xC8_46_00),
-        (Shading::Subtract, [0, 20, 100, 128], 0x32_28_14),
+        (Shading::Modulate, [64, 128, 255, 0], 0xFF6414),
+        (Shading::Layers, [128, 128, 128, 128], 0x646464),
+        (Shading::Layers, [128, 64, 128, 63], 0x964B96),
+        (Shading::Layers, [128, 128, 128, 192], 0x464646),
+        (Shading::Subtract, [50, 30, 0, 255], 0xC84600),
+        (Shading::Subtract, [0, 20, 100, 128], 0x322814),
     ] {
         let mut stage = facing_north();
         stage.add_wall(10.0, [40, 100, 200, 255], light, Dress { shading, ..Dress::default() });
@@ -287,7 +287,7 @@ fn each_shading_follows_its_formula() {
 
 #[test]
 fn fog_rises_to_the_draw_distance() {
-    for (depth, expected) in [(100.0, 0xFA_00_FA), (600.0, 0x82_64_AA), (1001.0, 0x0A_C8_5A)] {
+    for (depth, expected) in [(100.0, 0xFA00FA), (600.0, 0x8264AA), (1001.0, 0x0AC85A)] {
         let mut stage = facing_north();
         stage.fog_start = 0.2;
         stage.add_wall(depth, [250, 0, 250, 255], [128; 4], Dress::default());
@@ -298,7 +298,7 @@ fn fog_rises_to_the_draw_distance() {
 #[test]
 fn the_nearest_wall_wins_and_glass_blends_only_in_front_of_it() {
     for (glass_depth, bias, expected) in
-        [(5.0, 0.0, 0x96_96_96), (10.5, 0.0, 0xC8_C8_C8), (10.5, 0.1, 0x96_96_96)]
+        [(5.0, 0.0, 0x969696), (10.5, 0.0, 0xC8C8C8), (10.5, 0.1, 0x969696)]
     {
         let mut stage = facing_north();
         stage.add_wall(
@@ -329,6 +329,6 @@ fn the_console_look_dithers_five_bits_to_the_right_mean() {
     stage.add_wall(10.0, [103; 4], [128; 4], Dress::default());
     let pixels = stage.draw(Show::Shaded, Simd::Auto);
     // 99 to 106 falls on 96 five times in eight, and on 104 three times.
-    assert_eq!(pixels.iter().filter(|&&pixel| pixel == 0x60_60_60).count(), 250);
-    assert_eq!(pixels.iter().filter(|&&pixel| pixel == 0x68_68_68).count(), 150);
+    assert_eq!(pixels.iter().filter(|&&pixel| pixel == 0x606060).count(), 250);
+    assert_eq!(pixels.iter().filter(|&&pixel| pixel == 0x686868).count(), 150);
 }
