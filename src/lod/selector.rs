@@ -89,6 +89,11 @@ impl Selector {
         }
     }
 
+    /// Prepares for a new budget.
+    pub fn suit(&mut self, scene: &Scene, budget: u32) {
+        self.nodes.suit(scene, budget);
+    }
+
     /// Forgets earlier frames.
     pub fn cut(&mut self) {
         self.governor = Governor::default();

@@ -98,6 +98,7 @@ impl Renderer {
             self.pool = pool.map(Arc::new);
         }
         if (settings.budget, settings.lod) != (self.settings.budget, self.settings.lod) {
+            self.selector.suit(&self.scene, settings.budget);
             self.cut();
         }
         self.settings = settings;

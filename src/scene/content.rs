@@ -141,9 +141,9 @@ impl Relief {
 }
 
 /// How a relief is geomipmapped.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Geomip {
-    /// Cells along a node's side, a power of two.
+    /// Cells along a node's side, a power of two; or 0 to let the budget choose.
     pub grid: u32,
     /// The user's distance for each level in metres, finest first; may be short or empty.
     pub distances: Vec<f64>,
@@ -151,11 +151,15 @@ pub struct Geomip {
 
 impl Geomip {
     pub const LARGEST_GRID: usize = 128;
-}
 
-impl Default for Geomip {
-    fn default() -> Self {
-        Self { grid: 8, distances: Vec::new() }
+    /// A split adds up to 6 × grid² triangles, which must stay under a tenth of the budget for the
+    /// rest to be spent. Where that allows it, the larger grid takes under half the time.
+    pub fn grid_for(&self, budget: u32) -> u32 {
+        match (self.grid, budget) {
+            (0, ..4000) => 4,
+            (0, _) => 8,
+            (grid, _) => grid,
+        }
     }
 }
 

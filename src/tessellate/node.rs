@@ -14,14 +14,14 @@ use glam::{DVec2, Vec2};
 
 /// What the nodes of one relief share.
 pub struct NodeCutter {
-    grid: u16,
-    patterns: Patterns,
+    /// For the grid of the least budget, and for that of the greatest.
+    patterns: Vec<(u16, Patterns)>,
 }
 
 impl NodeCutter {
     pub fn new(relief: &Relief) -> Self {
-        let grid = relief.geomip.as_ref().map_or(0, |geomip| geomip.grid);
-        Self { grid: grid as u16, patterns: Patterns::new(grid as usize) }
+        let grids = relief.geomip.iter().flat_map(|it| [it.grid_for(0), it.grid_for(u32::MAX)]);
+        Self { patterns: grids.map(|grid| (grid as u16, Patterns::new(grid as usize))).collect() }
     }
 
     pub fn cut(&self, choice: &NodeChoice, context: &Context, mesh: &mut Mesh) {
@@ -37,10 +37,9 @@ impl NodeCutter {
         node.sample(relief, context, mesh);
         node.morph(mesh, start);
         let seams = choice.sides.map(|pair| pair.map(|weight| weight.is_none()));
-        if choice.cells == [self.grid; 2] {
-            mesh.steps.extend_from_slice(self.patterns.get(seams));
-        } else {
-            lay(node.cells, seams, |cell| node.falls(0, cell), &mut mesh.steps);
+        match self.patterns.iter().find(|(grid, _)| choice.cells == [*grid; 2]) {
+            Some((_, patterns)) => mesh.steps.extend_from_slice(patterns.get(seams)),
+            None => lay(node.cells, seams, |cell| node.falls(0, cell), &mut mesh.steps),
         }
         mesh.end_batch(dress(choice, relief, context));
     }

@@ -63,7 +63,8 @@ fn relief(Relief { map, geomip, .. }: &Relief) -> Parsed {
     let is_sane = |height: &f32| height.abs() <= MOST_METRES;
     require(low <= high && heights.iter().all(is_sane), "a height is out of range")?;
     let Some(Geomip { grid, distances }) = geomip else { return Ok(()) };
-    let fits = grid.is_power_of_two() && (2..=Geomip::LARGEST_GRID).contains(&(*grid as usize));
+    let chosen = grid.is_power_of_two() && (2..=Geomip::LARGEST_GRID).contains(&(*grid as usize));
+    let fits = chosen || *grid == 0;
     require(fits && distances.iter().all(|&metres| metres > 0.0), "a geomip's levels cannot work")
 }
 

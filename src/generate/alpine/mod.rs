@@ -29,13 +29,14 @@ pub struct Dressing {
 /// Dresses a map. `water` is the height of its water, if any, in the map's own coordinates.
 pub fn dress(map: &Heightmap, water: Option<f64>) -> Dressing {
     let texel = map.extent().max_element() / map.lightmap_cells() as f64;
+    // Crags stand in for the detail between samples, so a map with more has less need of them.
+    let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
     let painter = Alpine {
         survey: Survey::new(map, water),
         hollows: Hollows::new(map),
         mottle: Mottle::new(11),
         per_speck: (Mottle::TEXELS * texel).recip(),
-        // Crags stand in for the detail between samples, so a map with more has less need of them.
-        invented: (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0),
+        invented,
         water,
         colours: Colours::new(),
     };
@@ -43,7 +44,7 @@ pub fn dress(map: &Heightmap, water: Option<f64>) -> Dressing {
         texture: Patterns::new(5).image(),
         painter: Arc::new(painter),
         // The texture takes over where the lightmap's detail ends.
-        texture_repeats: map.extent() / (40.0 * texel),
+        texture_repeats: map.extent() / ((12.0 + 28.0 * invented) * texel),
     }
 }
 

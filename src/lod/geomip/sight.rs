@@ -99,8 +99,7 @@ impl<F: FnMut(Place, NodeChoice)> Walk<'_, F> {
             return;
         }
         let Some(own) = self.split(urgency) else {
-            let (relief, level, grid) =
-                (self.tree.relief, place.level as u8, self.tree.geomip.grid);
+            let (relief, level, grid) = (self.tree.relief, place.level as u8, self.tree.grid);
             let first = place.square.map(|at| (at as u32 * grid) as u16);
             return (self.take)(place, NodeChoice { relief, level, first, cells, weight, sides });
         };

@@ -30,7 +30,8 @@ fn random_scene(random: &mut Random, case: usize, most: usize) -> Arc<Scene> {
     let mut distances = vec![0.0; if case % 5 < 3 { 0 } else { 1 + random.below(4) }];
     distances.fill_with(|| random.between(0.1..150.0));
     distances.sort_by(f64::total_cmp);
-    fixtures::unlit(fixtures::relief(map, Geomip { grid: grid as u32, distances }))
+    let grid = if case % 3 == 2 { 0 } else { grid as u32 };
+    fixtures::unlit(fixtures::relief(map, Geomip { grid, distances }))
 }
 
 fn map_of(scene: &Scene) -> &Heightmap {

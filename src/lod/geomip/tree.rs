@@ -51,6 +51,8 @@ pub struct Tree {
     pub map: Arc<Heightmap>,
     pub offset: DVec3,
     pub geomip: Geomip,
+    /// Cells along a node's side.
+    pub grid: u32,
     /// The diagonal of each level's tallest box, finest first.
     pub diagonals: Vec<f64>,
     pyramid: Pyramid,
@@ -59,14 +61,15 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(relief: &Relief, index: u16, geomip: &Geomip) -> Self {
+    pub fn new(relief: &Relief, index: u16, geomip: &Geomip, grid: u32) -> Self {
         let mut tree = Self {
             relief: index,
             map: relief.map.clone(),
             offset: relief.offset,
             geomip: geomip.clone(),
+            grid,
             diagonals: Vec::new(),
-            pyramid: Pyramid::new(&relief.map, geomip.grid.ilog2()),
+            pyramid: Pyramid::new(&relief.map, grid.ilog2()),
             needs: Vec::new(),
         };
         for level in 1..=tree.root().level {
@@ -79,13 +82,13 @@ impl Tree {
     }
 
     pub fn root(&self) -> Place {
-        Place { level: self.pyramid.top() - self.geomip.grid.ilog2(), square: [0, 0] }
+        Place { level: self.pyramid.top() - self.grid.ilog2(), square: [0, 0] }
     }
 
     /// The level of the map's squares that the nodes of a level are.
     #[inline]
     fn square_level(&self, level: u32) -> u32 {
-        level + self.geomip.grid.trailing_zeros()
+        level + self.grid.trailing_zeros()
     }
 
     #[inline]
@@ -122,7 +125,7 @@ impl Tree {
     /// A box around a node with these bounds and all that wait for it, however indirectly.
     #[inline]
     pub fn waiting_bounds(&self, level: u32, bounds: &Bounds, need: &Need) -> Bounds {
-        let margin = self.map.cell * f64::from(((1 << level) - 2) * self.geomip.grid);
+        let margin = self.map.cell * f64::from(((1 << level) - 2) * self.grid);
         let [low, high] = need.waiting_range.map(f64::from);
         Bounds {
             min: DVec3::new(bounds.min.x - margin.x, low, bounds.min.z - margin.y),
@@ -156,7 +159,7 @@ impl Tree {
     }
 
     fn measure(&self, place: Place) -> Need {
-        let ([columns, rows], grid) = (self.cells(place), self.geomip.grid as usize);
+        let ([columns, rows], grid) = (self.cells(place), self.grid as usize);
         let [west, north] = place.square.map(|at| at * grid);
         let cells = (0..rows).flat_map(|row| (0..columns).map(move |at| [west + at, north + row]));
         let error = cells.map(|cell| stray(&self.map, place.level, cell)).fold(0.0, f32::max);
