@@ -4,7 +4,7 @@
 //! long strides however large the map is.
 
 use super::{Heightmap, Pyramid};
-use crate::bezier::{Bounds, Ray};
+use crate::bezier::Ray;
 use glam::{DVec2, DVec3};
 
 /// Where a ray meets a map.
