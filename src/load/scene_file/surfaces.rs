@@ -125,6 +125,8 @@ pub fn read_file(
         let content = loader.surface(file, options, repeats)?;
         let name = path.file_name().unwrap_or_default().display();
         for note in loader.info.notes.split_off(known) {
+            // The option would turn every surface, and no prop.
+            let note = note.replace("--up y", "up = \"y\"").replace("--up z", "up = \"z\"");
             loader.note(format!("{name}: {note}"));
         }
         Ok(content)

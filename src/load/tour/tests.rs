@@ -77,10 +77,13 @@ fn a_model_is_first_seen_side_on_and_always_whole() {
 #[ignore = "needs PISTE_DATA"]
 fn real_maps_are_shown_widely_and_never_entered() {
     let folder = std::path::PathBuf::from(std::env::var_os("PISTE_DATA").unwrap());
+    let (mut wide, mut all) = (0, 0);
     for entry in folder.join("heightmaps").read_dir().unwrap() {
         let path = entry.unwrap().path();
         let scene = Scene::load(&path, &LoadOptions::default()).unwrap();
-        let (least, share) = (clearance(&scene).0, share_in_frame(&scene));
-        assert!(least > 0.0 && share > 0.25, "{path:?}: {least} m, {share}");
+        assert!(clearance(&scene).0 > 0.0, "{path:?}");
+        (wide, all) = (wide + usize::from(share_in_frame(&scene) > 0.4), all + 1);
     }
+    // A lone peak against the sky may be worth more than the rest of its map.
+    assert!(3 * wide > 2 * all, "{wide} of {all}");
 }
