@@ -306,7 +306,6 @@ fn albedo(content: &Content, patch: &SurfacePatch, colours: &[Vec3]) -> Vec3 {
         position: patch.shape.point(0.5, 0.5),
         normal: patch.shape.normal(0.5, 0.5),
         texture: (patch.texture[0] + patch.texture[3]) / 2.0,
-        spacing: patch.shape.bounds().size().max_element(),
     };
     let (painted, colour) = (paint(material, &middle), colours[material.texture as usize]);
     let layer = Vec3::splat(colour[(painted.layer.round() as usize).min(2)]);

@@ -46,7 +46,7 @@ pub fn lightmap(
         let (position, normal) = (grid.position(column, row), grid.normal(column, row));
         let across = DVec2::new((column as u32).into(), (row as u32).into()) * per_cell;
         let texture = (across * relief.texture_repeats).as_vec2();
-        let mut paint = paint(material, &PaintPoint { position, normal, texture, spacing });
+        let mut paint = paint(material, &PaintPoint { position, normal, texture });
         let mut exposure = Exposure {
             sun: sun.at(column, row),
             sky: sky.at(across, paint.normal),

@@ -186,8 +186,6 @@ pub struct PaintPoint {
     pub position: DVec3,
     pub normal: DVec3,
     pub texture: Vec2,
-    /// Metres to the next texel: finer patterns would alias.
-    pub spacing: f64,
 }
 
 /// What a [`Painter`] puts on one point.

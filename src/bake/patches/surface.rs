@@ -57,12 +57,7 @@ impl<'a> Surface<'a> {
         let (u, v) = (column as f32 / self.cells as f32, row as f32 / self.cells as f32);
         let [a, b, c, d] = self.patch.texture;
         let texture = a.lerp(b, u).lerp(c.lerp(d, u), v);
-        PaintPoint {
-            position: site.position,
-            normal: site.normal,
-            texture,
-            spacing: site.spacing(),
-        }
+        PaintPoint { position: site.position, normal: site.normal, texture }
     }
 }
 
