@@ -144,7 +144,7 @@ pub enum Simd {
     Auto,
     /// At most AVX2. The same as `Auto` on a processor that has nothing wider.
     Avx2,
-    /// None: the scalar reference.
+    /// None for pixels: each is scanned and shaded by itself, several times as slowly.
     Off,
 }
 

@@ -8,7 +8,9 @@ use super::edges::spans;
 use super::project::{ScreenVertex, pixel_at};
 use super::sample::ALMOST_ONE;
 use super::scan::Visibility;
-use super::shade::{BAYER, LEVEL, MOST_GRAZING, SKY_FADE, ramp_from, weight_bits};
+use super::shade::{
+    BAYER, LEVEL, MOST_GRAZING, MOST_SHEEN, SHEEN_SINE, SKY_FADE, ramp_from, weight_bits,
+};
 use super::spread::{Planes, Style};
 use crate::Show;
 use crate::texture::{Atlas, dome, level_start};
@@ -66,10 +68,12 @@ pub fn shade(seen: &Visibility, job: &Job, blended: bool, pixels: &mut [u32]) {
         let [blue, green, red, _] = match seen.at(index) {
             (0, _) if blended => below,
             (0, _) => sky(job, place),
-            (id, nearness) => match surface(job, &seen.planes[id], place, 1.0 / nearness) {
-                (colour, alpha) if blended => lerp(below, colour, 2 * alpha.min(128)),
-                (colour, _) => colour,
-            },
+            (id, nearness) => {
+                match surface(job, &seen.planes[id], place, 1.0 / nearness, blended) {
+                    (colour, alpha) if blended => lerp(below, colour, 2 * alpha.min(128)),
+                    (colour, _) => colour,
+                }
+            }
         };
         *pixel = (red << 16 | green << 8 | blue) as u32;
     }
@@ -81,6 +85,7 @@ fn surface(
     planes: &Planes,
     place @ [column, row]: [usize; 2],
     depth: f32,
+    blended: bool,
 ) -> (Colour, i32) {
     let [u, v, s, t, sine] = from_fn(|attribute| {
         let [at_corner, across, down] = planes.of(attribute);
@@ -104,7 +109,11 @@ fn surface(
     let colour = match job.show {
         Show::Texture => texel,
         Show::Lightmap => light,
-        Show::Shaded | Show::Wireframe => fogged(job, lit(texel, light, flags), place, depth),
+        Show::Shaded | Show::Wireframe => {
+            let flatness = (sine * -SHEEN_SINE.recip() + 1.0).clamp(0.0, 1.0);
+            let sheen = if blended { flatness * flatness * flatness * MOST_SHEEN } else { 0.0 };
+            fogged(job, lerp(lit(texel, light, flags), haze(job), sheen as i32), place, depth)
+        }
         _ => lit(texel, light, flags),
     };
     (colour, light[3])
@@ -124,12 +133,16 @@ fn lit(texel: Colour, light: Colour, flags: u32) -> Colour {
 
 fn fogged(job: &Job, colour: Colour, place: [usize; 2], depth: f32) -> Colour {
     let ramp = |[start, slope]: [f32; 2]| ((depth - start) * slope).clamp(0.0, 256.0) as i32;
-    let [red, green, blue] = job.haze.map(i32::from);
     let fog = match ramp(ramp_from(SKY_FADE)) {
-        0 => [blue, green, red, 0],
-        weight => lerp([blue, green, red, 0], sky(job, place), weight),
+        0 => haze(job),
+        weight => lerp(haze(job), sky(job, place), weight),
     };
     lerp(colour, fog, ramp(ramp_from(job.fog_start)))
+}
+
+fn haze(job: &Job) -> Colour {
+    let [red, green, blue] = job.haze.map(i32::from);
+    [blue, green, red, 0]
 }
 
 fn sky(job: &Job, [column, row]: [usize; 2]) -> Colour {

@@ -13,6 +13,11 @@ use fearless_simd::prelude::*;
 /// nothing appears suddenly at the far plane, and no cloud shows through a nearer hill.
 pub const SKY_FADE: f32 = 0.85;
 
+/// Water mirrors the haze when the sine of the angle at which it is seen is below this, and with
+/// at most this weight of 256.
+pub const SHEEN_SINE: f32 = 0.25;
+pub const MOST_SHEEN: f32 = 215.0;
+
 /// One mip level, in a footprint's bits.
 pub const LEVEL: i32 = 1 << 23;
 
@@ -263,9 +268,8 @@ fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
 /// seen. It softens the horizon from any height, which fog alone cannot.
 #[inline(always)]
 fn sheen<S: Simd>(sine: S::f32s) -> S::u16s {
-    const STEEPEST: f32 = 0.25;
-    let flatness = (sine * -STEEPEST.recip() + 1.0).max(0.0).min(1.0);
-    doubled::<S>((flatness * flatness * flatness * 215.0).to_int::<S::i32s>().bitcast())
+    let flatness = (sine * -SHEEN_SINE.recip() + 1.0).max(0.0).min(1.0);
+    doubled::<S>((flatness * flatness * flatness * MOST_SHEEN).to_int::<S::i32s>().bitcast())
 }
 
 /// Where the style asks for layers, the grey that the light's alpha picks from the three channels.

@@ -262,11 +262,55 @@ fn every_simd_level_gives_the_scalar_bytes() {
             [99, 128, 200, 50],
             Dress { pass: Pass::Blended { bias: 0.01 }, ..Dress::default() },
         );
-        let scalar = stage.draw(Show::Shaded, Simd::Off);
-        assert!(
-            [Simd::Avx2, Simd::Auto].iter().all(|&simd| stage.draw(Show::Shaded, simd) == scalar)
-        );
+        for (index, vertex) in stage.mesh.vertices.iter_mut().enumerate() {
+            vertex.clearance = (index % 7) as f32 * 4.0;
+        }
+        let shows = [Show::Shaded, Show::Texture, Show::Lightmap, Show::Lod, Show::Depth];
+        for (show, look) in shows.map(|show| [(show, Look::Clean), (show, Look::Console)]).concat()
+        {
+            stage.look = look;
+            let [scalar, vectors @ ..] =
+                [Simd::Off, Simd::Avx2, Simd::Auto].map(|simd| stage.draw(show, simd));
+            assert!(
+                vectors.iter().all(|pixels| *pixels == scalar),
+                "{shading:?} {show:?} {look:?}"
+            );
+        }
     }
+}
+
+#[test]
+fn every_vector_width_finds_the_spans_that_the_walk_does() {
+    use fearless_simd::prelude::*;
+    fn row_ends<S: fearless_simd::Simd>(
+        simd: S,
+        corners: [&ScreenVertex; 3],
+        row: i32,
+    ) -> [f32; 2] {
+        edges::row_ends(simd, corners, S::f32s::splat(simd, row as f32)).map(|ends| ends[0])
+    }
+    let (mut random, mut rows) = (Random::new(3), 0);
+    for case in 0..4000 {
+        // As large as counts as small, far from the origin, and often with ties.
+        let ([width, height], unit) = (
+            [[2860, 2860], [60_000, 136], [100, 60_000], [48, 48]][case % 4],
+            [1, 8][case / 4 % 2],
+        );
+        assert!(edges::is_small(width, height));
+        let mut place =
+            |reach: i32| (70_000 + random.below((reach / unit) as usize + 1) as i32 * unit) as f32;
+        let mut corners = [(); 3]
+            .map(|()| ScreenVertex([0.0, 0.0, 0.0, 0.0, 0.0, 1.0, place(width), place(height)]));
+        corners.sort_by_key(|corner| corner.subpixel()[1]);
+        for (row, span) in edges::spans(corners.each_ref(), 0..9000, 9000).step_by(7) {
+            for level in [fearless_simd::Level::baseline(), Simd::Auto.level()] {
+                let ends = dispatch!(level, simd => row_ends(simd, corners.each_ref(), row));
+                assert_eq!(ends, [span.start as f32, span.end as f32]);
+            }
+            rows += 1;
+        }
+    }
+    assert!(rows > 100_000);
 }
 
 #[test]

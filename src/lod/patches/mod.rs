@@ -11,13 +11,13 @@ mod hull;
 mod measure;
 
 pub use choice::{PatchChoice, PatchLevels, Reals};
-pub use horizon::Horizon;
 
 use super::{Level, Quality, Viewpoint};
 use crate::scene::{Frustum, Scene};
 use candidates::Candidates;
 use fearless_simd::{Simd, dispatch};
 use ground::Ground;
+use horizon::Horizon;
 use hull::Hull;
 use measure::Measure;
 
