@@ -281,7 +281,7 @@ fn every_simd_level_gives_the_scalar_bytes() {
 
 #[test]
 fn every_vector_width_finds_the_spans_that_the_walk_does() {
-    use fearless_simd::prelude::*;
+    use fearless_simd::SimdBase;
     fn row_ends<S: fearless_simd::Simd>(
         simd: S,
         corners: [&ScreenVertex; 3],
