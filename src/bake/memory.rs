@@ -4,10 +4,9 @@ use super::{LightQuality, patches, props, relief, sky, water};
 use crate::scene::Scene;
 use crate::texture::{Atlas, Image, Storage, Wrap};
 use rayon::prelude::*;
-use serde::Serialize;
 
 /// What the console look takes of a console's video memory, in bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct VideoMemory {
     /// Two frame buffers and a depth buffer, each of 16 bits a pixel.
@@ -25,7 +24,7 @@ pub struct VideoMemory {
 }
 
 impl Scene {
-    /// What the console look needs for frames of `size` (width, height). It bakes nothing.
+    /// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
     pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
         let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
         let textures: u64 = self.content.textures.par_iter().map(texture_bytes).sum();

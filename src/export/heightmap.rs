@@ -9,7 +9,8 @@ use std::path::Path;
 
 impl Scene {
     /// Writes the scene's heightmap as `.png` or `.r32`, by the path's extension, and returns the
-    /// options that read it back. Of `format`, `encoding` and `heights` choose how it is stored.
+    /// options that read it back. Only two fields of `format` count: `encoding` chooses a PNG's
+    /// packing, and `heights` the metres at the two ends of the stored range.
     pub fn export_heightmap(
         &self,
         path: impl AsRef<Path>,

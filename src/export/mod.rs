@@ -20,7 +20,7 @@ impl Renderer {
     /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
     /// [`Scope::Visible`], which is exactly what the frame submits.
     pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
-        let (meshes, exact) = (self.meshes(scope)?, matches!(scope, Scope::Visible(..)));
+        let (meshes, exact) = (self.meshes(scope)?, matches!(scope, Scope::Visible { .. }));
         Ok(TriangleMesh::from_strips(&meshes, &self.scene().grid, exact))
     }
 
@@ -38,7 +38,7 @@ impl Renderer {
                 // First, so that the strips name the tiles of the real light.
                 let scene = self.scene().clone();
                 let lighting = scene.lighting();
-                let (meshes, exact) = (self.meshes(scope)?, matches!(scope, Scope::Visible(..)));
+                let (meshes, exact) = (self.meshes(scope)?, matches!(scope, Scope::Visible { .. }));
                 let parts = painting::parts(&scene, lighting, self.textures(), &meshes, exact);
                 write_file(path, |out| glb::write(&parts, out))?;
                 Ok(parts.iter().map(|part| part.mesh.triangles().len()).sum())

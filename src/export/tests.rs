@@ -113,7 +113,7 @@ fn a_glb_has_the_colours_of_a_frame_on_every_kind_of_surface() {
 #[test]
 fn a_glb_of_nothing_is_an_empty_scene() {
     let skyward = Camera::new([0.0, 50.0, 0.0], [0.0, 99.0, 1.0]);
-    let (file, triangles) = exported(&SAMPLER, Scope::Visible(skyward, [8, 8]), "a.glb");
+    let (file, triangles) = exported(&SAMPLER, Scope::visible(skyward, [8, 8]), "a.glb");
     let json = read_glb(&file).0;
     assert!(triangles == 0 && json["buffers"].is_null() && json["scenes"][0]["nodes"].is_null());
 }

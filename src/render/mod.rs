@@ -7,11 +7,13 @@ pub mod capture;
 mod frame;
 mod images;
 mod rider;
+mod scope;
 mod stats;
 #[cfg(test)]
 mod tests;
 mod viewpoint;
 
+pub use scope::Scope;
 pub use stats::Stats;
 
 use crate::lod::{Pace, Quality, Rule, Selector};
@@ -40,18 +42,6 @@ pub struct Renderer {
     selector: Selector,
     tessellator: Tessellator,
     rasterizer: Rasterizer,
-}
-
-/// How much of a scene a mesh holds, and at which levels. [`Settings::level`] overrides the levels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Scope {
-    /// The whole scene, at the least error in metres that the budget allows.
-    Whole,
-    /// The whole scene, at the levels that this camera would give it in a frame of this size.
-    SeenFrom(Camera, [usize; 2]),
-    /// Just the triangles that this camera's frame submits, in their order.
-    Visible(Camera, [usize; 2]),
 }
 
 impl Renderer {
@@ -122,8 +112,10 @@ impl Renderer {
         self.frozen = camera;
     }
 
-    /// Draws a frame of `size` (width, height) into `pixels`: rows from the top, each pixel
-    /// `0x00RRGGBB`. A scene that has no light yet is baked first, at draft quality.
+    /// Draws a frame of `size` (width, height) into `pixels`, which has exactly that many: rows
+    /// from the top, each pixel `0x00RRGGBB`.
+    ///
+    /// A scene that has no light yet is baked first, at draft quality.
     pub fn render(
         &mut self,
         camera: &Camera,
@@ -157,11 +149,11 @@ impl Renderer {
         self.cut();
         let quality = match scope {
             Scope::Whole => self.choose_for_whole_scene(None)?,
-            Scope::SeenFrom(camera, size) => {
+            Scope::SeenFrom { camera, size } => {
                 check_frame(&camera, size, None)?;
                 self.choose_for_whole_scene(Some((camera, size)))?
             }
-            Scope::Visible(camera, size) => {
+            Scope::Visible { camera, size } => {
                 check_frame(&camera, size, None)?;
                 self.choose_quality(&camera, size)?
             }

@@ -15,7 +15,7 @@ const GREATEST_PART: u32 = 2;
 
 impl Renderer {
     /// Draws this rider and their shadow from the next frame on, or, given `None`, stops that.
-    /// They take up to a tenth of a usual budget, and are left out of one below about 500 triangles.
+    /// They take up to a tenth of a usual budget, and are left out of one below 440 triangles.
     pub fn set_rider(&mut self, rider: Option<Rider>) {
         let stock = self.rider.take().map(|(_, stock)| stock);
         self.rider = rider.map(|rider| (rider, stock.unwrap_or_else(|| RiderStock::new(&rider))));

@@ -214,7 +214,7 @@ fn the_reported_error_bounds_the_true_one() {
             Settings { budget: 1500 << (case / 2), morph: case % 2 == 0, ..Settings::default() };
         let mut renderer = renderer(&scene, settings);
         let bound = f64::from(picture(&mut renderer, &camera, SIZE).1.error);
-        let mesh = renderer.mesh(Scope::Visible(camera, SIZE)).unwrap();
+        let mesh = renderer.mesh(Scope::visible(camera, SIZE)).unwrap();
         let errors = mesh.triangles().iter().map(|corners| {
             let middle =
                 corners.iter().map(|&at| DVec3::from(mesh.positions()[at as usize])).sum::<DVec3>()

@@ -1,12 +1,11 @@
 //! What was read, and what was assumed.
 
-use serde::Serialize;
 use std::path::PathBuf;
 
-/// Facts about a scene and its source. As JSON, what does not apply is left out.
+/// Facts about a scene and its source. What does not apply is `None`.
 ///
 /// With several heightmaps in one scene, the heightmap's facts are those of the first.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Info {
     /// The kind of source, such as `png`, `bpt`, `toml` or `piste`.
@@ -24,43 +23,27 @@ pub struct Info {
     /// The bytes that describe what is drawn: control points, geomipmapped heights and models.
     pub geometry_bytes: usize,
     /// A heightmap's samples from west to east.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub columns: Option<usize>,
     /// A heightmap's samples from north to south.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub rows: Option<usize>,
     /// The metres between a heightmap's samples, in x and in z.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub cell: Option<[f64; 2]>,
     /// The lowest of a heightmap's valid samples, in metres.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub lowest: Option<f64>,
     /// The highest of a heightmap's valid samples, in metres.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub highest: Option<f64>,
     /// How many of a heightmap's samples had no height, and were filled.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub voids: Option<usize>,
     /// The root mean square of the fitted patches' distance from the samples, in metres.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_rms: Option<f64>,
     /// The fitted patches' greatest distance from a sample, in metres.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_max: Option<f64>,
     /// A patch file's edges that meet no other, those collapsed to a point aside.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub open_edges: Option<usize>,
     /// A patch file's edges that were moved, or drawn as their neighbours', to close a seam.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub welded_edges: Option<usize>,
     /// What was assumed or ignored, and which option changes it; one line each.
     pub notes: Vec<String>,
     /// Every file that was read, the source first.
-    #[serde(serialize_with = "as_text")]
     pub files: Vec<PathBuf>,
-}
-
-/// A name need not be Unicode, and JSON must be.
-fn as_text<S: serde::Serializer>(files: &[PathBuf], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_seq(files.iter().map(|file| file.to_string_lossy()))
 }

@@ -148,7 +148,7 @@ fn neighbours_share_every_vertex_of_an_edge_whichever_way_each_runs() {
         };
         let camera = Camera::new(point(&mut random, 200.0).into(), [30.0, 0.0, 15.0]);
         let meshes = fixtures::renderer(&scene, settings)
-            .meshes(Scope::SeenFrom(camera, [640, 448]))
+            .meshes(Scope::seen_from(camera, [640, 448]))
             .unwrap();
         let borders =
             meshes.iter().flat_map(|mesh| mesh.batches.iter().map(move |batch| (mesh, batch)));
@@ -243,7 +243,7 @@ fn a_junction_is_cut_as_its_pieces() {
         };
         let camera = Camera::new(point(&mut random, 200.0).into(), [15.0, 0.0, 15.0]);
         let meshes = fixtures::renderer(&scene, settings)
-            .meshes(Scope::SeenFrom(camera, [640, 448]))
+            .meshes(Scope::seen_from(camera, [640, 448]))
             .unwrap();
         assert_tiles_the_square(&meshes[0]);
         for piece in scene.content.patches[0].junctions.iter().flat_map(|junction| &junction.pieces)

@@ -111,7 +111,7 @@ fn the_shore_stays_on_the_true_ground_at_every_level() {
             assert!(agrees, "{pixel:06x} over {height} m at {x}, {z}, with a budget of {budget}");
         }
         // The coarse meshes themselves cross the water far from the shore.
-        let mesh = renderer.mesh(Scope::Visible(camera, [SIDE; 2])).unwrap();
+        let mesh = renderer.mesh(Scope::visible(camera, [SIDE; 2])).unwrap();
         let misplaced = mesh.triangles().iter().any(|corners| {
             let corners = corners.map(|at| mesh.positions()[at as usize]);
             let [x, y, z] = [0, 1, 2].map(|axis| corners.iter().map(|at| at[axis] / 3.0).sum());

@@ -16,7 +16,7 @@ pub struct Sample {
 }
 
 pub fn samples(renderer: &mut Renderer, camera: &Camera) -> Vec<Sample> {
-    let mesh = renderer.mesh(Scope::Visible(*camera, SIZE)).unwrap();
+    let mesh = renderer.mesh(Scope::visible(*camera, SIZE)).unwrap();
     let (scene, eye) = (renderer.scene(), DVec3::from(camera.eye));
     let forward = (DVec3::from(camera.target) - eye).normalize();
     let right = forward.cross(DVec3::Y).normalize();

@@ -18,7 +18,8 @@ use super::{Bounds, Curve};
 use glam::DVec3;
 use std::array::from_fn;
 
-/// A triangle whose edges are cubic Bézier curves, and the cubic surface between them.
+/// A triangle whose edges are cubic Bézier curves, and the cubic surface between them. Points and
+/// tangents are in metres.
 ///
 /// ```
 /// use piste::CurvedTriangle;

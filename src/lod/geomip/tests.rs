@@ -169,7 +169,7 @@ fn a_whole_mesh_is_closed_faces_up_and_ends_at_the_maps_edge() {
         let scene = random_scene(&mut random, case, 130);
         let (map, mut settings) = (map_of(&scene), random_settings(&mut random));
         settings.budget = settings.budget / 2 + 512;
-        let scope = Scope::SeenFrom(random_camera(&mut random, map), SIZE);
+        let scope = Scope::seen_from(random_camera(&mut random, map), SIZE);
         let scope = if case % 11 == 0 { Scope::Whole } else { scope };
         let mesh = renderer(&scene, settings.clone()).mesh(scope).unwrap();
         assert!(mesh.triangles().len() <= settings.budget as usize);
@@ -195,7 +195,7 @@ fn no_frame_is_over_its_budget_or_shows_an_open_edge() {
         let camera = random_camera(&mut random, map);
         renderer.cut();
         let stats = picture(&mut renderer, &camera, [20, 14]).1;
-        let mesh = renderer.mesh(Scope::Visible(camera, [20, 14])).unwrap();
+        let mesh = renderer.mesh(Scope::visible(camera, [20, 14])).unwrap();
         assert_eq!(mesh.triangles().len(), stats.triangles);
         let frustum = Frustum::new(&camera, [20, 14], stats.far);
         for [from, to] in open_edges(&mesh, map) {
@@ -218,7 +218,7 @@ fn close_up_and_with_budget_to_spare_the_vertices_are_the_samples() {
         let scene = fixtures::unlit(fixtures::relief(map, Geomip { grid, ..Geomip::default() }));
         let (map, camera) = (map_of(&scene), Camera::new([30.0, 9.0, 12.0], [0.0; 3]));
         let mut renderer = renderer(&scene, Settings::default());
-        let mesh = renderer.mesh(Scope::SeenFrom(camera, SIZE)).unwrap();
+        let mesh = renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap();
         assert_eq!(mesh.triangles().len(), 2 * (columns - 1) * (rows - 1));
         for (&position, &normal) in mesh.positions().iter().zip(mesh.normals()) {
             let at = (DVec3::from(position).xz() / map.cell).round().as_usizevec2();
@@ -259,7 +259,7 @@ fn worst_pop(morph: bool) -> (f64, usize) {
         let fov = 2.0 * libm::atan(SIZE[1] as f64 / 2.0 / FOCAL).to_degrees();
         let meshes = eyes.map(|eye| {
             let camera = Camera { fov, ..Camera::new(eye.into(), (eye - DVec3::ONE).into()) };
-            renderer.mesh(Scope::SeenFrom(camera, SIZE)).unwrap()
+            renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap()
         });
         changes += usize::from(meshes[0].triangles().len() != meshes[1].triangles().len());
         let [one, other] = meshes.map(|mesh| heights(&mesh, map));
@@ -286,7 +286,7 @@ fn the_reported_error_bounds_the_true_one() {
         nodes(&mut lod, camera.eye.into(), Rule::Error, detail);
         let bound = f64::from(lod.select(Quality { detail, far: f32::INFINITY }, |_, _, _| {}));
         let settings = Settings { detail: Some(detail), ..Settings::default() };
-        let mesh = renderer(&scene, settings).mesh(Scope::SeenFrom(camera, SIZE)).unwrap();
+        let mesh = renderer(&scene, settings).mesh(Scope::seen_from(camera, SIZE)).unwrap();
         let samples = Vec::from_iter(map.heights.iter().copied().map(f64::from));
         let worst = pixels_apart(map, camera.eye, &heights(&mesh, map), &samples);
         assert!(worst <= 1.01 * bound + 0.01, "case {case}: {worst} px, and a bound of {bound}");

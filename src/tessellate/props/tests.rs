@@ -94,7 +94,7 @@ fn pinned(detail: f32) -> Settings {
 }
 
 fn seen_from(eye: DVec3) -> Scope {
-    Scope::SeenFrom(Camera::new(eye.to_array(), [0.0; 3]), SIZE)
+    Scope::seen_from(Camera::new(eye.to_array(), [0.0; 3]), SIZE)
 }
 
 fn world_triangles(renderer: &mut Renderer, scope: Scope) -> Vec<[DVec3; 3]> {
@@ -357,7 +357,7 @@ fn props_leave_most_of_the_budget_to_the_course() {
         renderer.set_settings(Settings { budget, ..Settings::default() }).unwrap();
         let share = |stop: u8| {
             let camera = scene.tour().camera(scene.tour().seconds() * f64::from(stop) / 20.0);
-            let meshes = renderer.meshes(Scope::Visible(camera, [640, 448])).unwrap();
+            let meshes = renderer.meshes(Scope::visible(camera, [640, 448])).unwrap();
             // Of what the course holds, only the ground has layers.
             let props = meshes.iter().flat_map(|mesh| {
                 let props = mesh.batches.iter().filter(|it| it.dress.shading != Shading::Layers);

@@ -57,8 +57,8 @@ impl Export {
         let given = &self.options.camera;
         let camera = given.first(&stage.scene);
         let scope = match (self.visible, given.eye.is_some() || given.time.is_some()) {
-            (true, _) => Scope::Visible(camera, given.size),
-            (false, true) => Scope::SeenFrom(camera, given.size),
+            (true, _) => Scope::visible(camera, given.size),
+            (false, true) => Scope::seen_from(camera, given.size),
             (false, false) => Scope::Whole,
         };
         let triangles = stage.into_renderer()?.export(scope, &self.output)?;

@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Outcome};
 use crate::options::Options;
 use crate::output;
+use crate::report::keys;
 use crate::stage::Stage;
 use crate::terminal::{count, rounded, table};
 use indicatif::HumanBytes;
@@ -23,10 +24,11 @@ pub struct Info {
 
 #[derive(serde::Serialize)]
 struct Facts<'a> {
-    #[serde(flatten)]
+    #[serde(flatten, with = "keys::Info")]
     info: &'a piste::Info,
     baked: bool,
     tour_seconds: f64,
+    #[serde(with = "keys::VideoMemory")]
     video_memory: VideoMemory,
 }
 

@@ -3,6 +3,7 @@
 mod bitmap;
 pub mod chart;
 pub mod csv;
+pub mod keys;
 pub mod summary;
 
 use crate::terminal::count;

@@ -1,0 +1,57 @@
+//! The keys of `piste info --json`, in their order. They are declared here so that the library's
+//! types promise nothing about serde.
+
+use serde::Serialize;
+use std::path::PathBuf;
+
+/// What does not apply is left out.
+#[derive(Serialize)]
+#[serde(remote = "piste::Info")]
+pub struct Info {
+    format: String,
+    surface: String,
+    bounds: [[f64; 3]; 2],
+    patches: usize,
+    curved_triangles: usize,
+    props: usize,
+    geometry_bytes: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    columns: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rows: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cell: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lowest: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    highest: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    voids: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fit_rms: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fit_max: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    open_edges: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    welded_edges: Option<usize>,
+    notes: Vec<String>,
+    #[serde(serialize_with = "as_text")]
+    files: Vec<PathBuf>,
+}
+
+#[derive(Serialize)]
+#[serde(remote = "piste::VideoMemory")]
+pub struct VideoMemory {
+    frame_buffers: u64,
+    textures: u64,
+    lightmaps: u64,
+    sky: u64,
+    total: u64,
+    available: u64,
+}
+
+/// A name need not be Unicode, and JSON must be.
+fn as_text<S: serde::Serializer>(files: &[PathBuf], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(files.iter().map(|file| file.to_string_lossy()))
+}
