@@ -1,8 +1,8 @@
 //! An ESRI ASCII grid in, samples out. Only the count of the numbers matters, not their lines.
 
-use super::Source;
 use super::ground::{EARTH_RADIUS, Placement};
 use super::samples::{Samples, Unit};
+use super::{Source, prj};
 use crate::Result;
 use crate::formats::text::{self, Commas, Words, parse_number};
 use glam::DVec2;
@@ -63,6 +63,7 @@ pub fn read(source: &mut Source) -> Result<Samples> {
         None if Some(word) == header.no_data => Ok(f32::NAN),
         None => Err("a height"),
     })?;
+    prj::note_feet(cell, source);
     Ok(Samples { format: "asc", columns, values, unit: Unit::METRES, cell })
 }
 

@@ -1,7 +1,7 @@
 //! A TIFF's GeoTIFF and GDAL tags in; its place in metres, its unit of height and its void out.
 
 use super::Source;
-use super::ground::{EARTH_RADIUS, Placement};
+use super::ground::{EARTH_RADIUS, FOOT, Placement};
 use super::samples::Unit;
 use super::tiff::Tiff;
 use crate::formats::text::parse_number;
@@ -23,7 +23,6 @@ const LINEAR_UNIT_SIZE: u16 = 3077;
 const VERTICAL_SYSTEM: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 
-const FOOT: f64 = 0.3048;
 const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
 /// The tags as the file has them; empty where it has none.

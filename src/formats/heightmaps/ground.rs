@@ -5,6 +5,8 @@ use super::Source;
 use super::samples::Samples;
 use glam::DVec2;
 
+/// In metres.
+pub const FOOT: f64 = 0.3048;
 /// The WGS 84 ellipsoid.
 pub const EARTH_RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;

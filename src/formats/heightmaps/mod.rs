@@ -13,6 +13,7 @@ mod netpbm;
 mod options;
 mod picture;
 mod pixels;
+mod prj;
 mod raw;
 mod samples;
 mod srtm;
@@ -71,7 +72,11 @@ fn read_samples(source: &mut Source, unpacked: bool) -> Result<Samples> {
         return Err(source.error(format!("this is {what}, which is not read; save it as {other}")));
     }
     let format = detect(source.path, source.bytes).filter(|_| source.options.raw.is_none());
-    match format.unwrap_or(Format::Raw) {
+    let format = format.unwrap_or(Format::Raw);
+    if matches!(format, Format::Exr | Format::Esri | Format::Srtm | Format::Raw) {
+        source.note_unused_encoding();
+    }
+    match format {
         Format::Picture(kind) => guarded(source, |source| picture::read(source, kind)),
         Format::Tiff => guarded(source, tiff::read),
         Format::Exr => guarded(source, exr::read),
@@ -114,6 +119,13 @@ struct Source<'a> {
 impl Source<'_> {
     fn note(&mut self, note: impl Into<String>) {
         self.notes.push(note.into());
+    }
+
+    /// For a file whose samples are not a picture's colours.
+    fn note_unused_encoding(&mut self) {
+        if self.options.encoding.is_some() {
+            self.note("--encoding is ignored: the heights are stored as numbers, not as colours");
+        }
     }
 
     fn error(&self, cause: impl Into<String>) -> Error {

@@ -75,6 +75,7 @@ fn read_first_band(
     geo: &GeoTags,
     source: &mut Source,
 ) -> Result<Samples> {
+    source.note_unused_encoding();
     // Clipping a survey to an outline adds an alpha band.
     let masked = layout.bands == 2 && layout.alpha && geo.is_georeferenced();
     if layout.bands > 1 && !masked {

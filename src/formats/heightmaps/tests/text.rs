@@ -35,6 +35,29 @@ fn tiny_cells_on_the_globe_are_degrees() {
 }
 
 #[test]
+fn a_prj_that_names_feet_is_noted() {
+    let folder = tempfile::tempdir().unwrap();
+    let notes = |prj: &str, line: &str| {
+        std::fs::write(folder.path().join("a.PRJ"), prj).unwrap();
+        let (grid, mut notes) = (b"ncols 2 nrows 2 cellsize 10 1 2 3 4", Vec::new());
+        read(&folder.path().join("a.asc"), grid, &options(line), &mut notes).unwrap();
+        notes.join("\n")
+    };
+    for prj in [r#"PROJCS["Plane",UNIT["Foot_US",0.3048006096]]"#, "Units FEET"] {
+        let advice = "--cell 3.048 if the cells are feet, and --exaggerate 0.3048";
+        assert!(notes(prj, "").contains(advice));
+        assert!(!notes(prj, "--cell 3.048 --exaggerate 0.3048").contains("feet"));
+    }
+    assert!(!notes(r#"PROJCS["Foothills",UNIT["Meter",1.0]]"#, "").contains("feet"));
+}
+
+#[test]
+fn an_encoding_for_plain_numbers_is_noted() {
+    let grid = b"ncols 2 nrows 2 cellsize 1 1 2 3 4";
+    assert_notes("a.asc --encoding terrarium", grid, "--encoding is ignored");
+}
+
+#[test]
 fn voids_may_be_declared_as_any_word() {
     for void in ["-1", "nan", "null"] {
         let text = format!("ncols 2 nrows 2 cellsize 1 nodata_value {void}\n{void} 4 4 -9999.0");
