@@ -62,3 +62,8 @@ impl Error {
         Self::Setting { name, cause }
     }
 }
+
+/// An error that names the setting, unless the condition holds.
+pub(crate) fn require(holds: bool, name: &'static str, cause: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::setting(name, cause)) }
+}

@@ -1,6 +1,7 @@
 //! The choices that shape a frame.
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::require;
 
 /// How frames are drawn. Start from [`Scene::settings`](crate::Scene::settings) or the default,
 /// and change fields.
@@ -65,10 +66,6 @@ impl Default for Settings {
 impl Settings {
     /// Refuses values that cannot work, and names the first.
     pub fn check(&self) -> Result<()> {
-        let require = |holds: bool, name, cause: &str| match holds {
-            true => Ok(()),
-            false => Err(Error::setting(name, cause)),
-        };
         let segments = |count: u32| (1..=64).contains(&count);
         let positive = |value: f64| (1e-12..=1e15).contains(&value);
         let [fewest, most] = self.lod_levels;

@@ -1,5 +1,6 @@
 //! Writes a file whole or not at all: beside its target, then renamed into place.
 
+use crate::formats::beside::folder_of;
 use crate::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -96,8 +97,7 @@ fn replace<T>(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>
     if kept.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
+    let folder = folder_of(target);
     fs::create_dir_all(folder).map_err(|cause| match cause.kind() {
         io::ErrorKind::AlreadyExists => io::ErrorKind::NotADirectory.into(),
         _ => cause,

@@ -10,7 +10,7 @@ mod tests;
 
 pub use file::{abandon_writes, write_file};
 
-use crate::formats::{glb, obj, patches::bpt, piste};
+use crate::formats::{extension, glb, obj, patches::bpt, piste};
 use crate::{Error, Renderer, Result, Scene, Scope, TriangleMesh};
 use std::path::Path;
 
@@ -46,10 +46,6 @@ impl Renderer {
             _ => Err(Error::file(path, "a mesh is written as .obj or .glb")),
         }
     }
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 impl Scene {

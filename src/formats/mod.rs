@@ -9,3 +9,10 @@ pub mod piste;
 pub mod text;
 
 pub mod heightmaps;
+
+use std::path::Path;
+
+/// In lower case; empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

@@ -1,5 +1,6 @@
 //! The choices that shape how a file becomes a scene.
 
+use crate::error::require;
 use crate::formats::heightmaps::{Encoding, HeightOptions, Raw};
 use crate::formats::patches::Up;
 use crate::{Error, Result};
@@ -69,11 +70,6 @@ impl std::str::FromStr for Surface {
             }
         }
     }
-}
-
-/// An error that names the setting, unless the condition holds.
-pub fn require(holds: bool, name: &'static str, cause: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::setting(name, cause)) }
 }
 
 /// Whether a coordinate is a number within [`REACH`].

@@ -1,10 +1,9 @@
 //! Geomipmapped landscapes: their tours, the island, and the shore.
 
+use crate::common::{ISLAND, renderer};
 use piste::{Camera, LoadOptions, LodRule, Renderer, Scene, Scope, Show, Surface};
 use std::path::Path;
-use std::sync::{Arc, LazyLock, Mutex};
-
-static ISLAND: LazyLock<Arc<Scene>> = LazyLock::new(|| island(1).into());
+use std::sync::{Arc, Mutex};
 
 fn island(seed: u32) -> Scene {
     let mut options = LoadOptions::default();
@@ -13,10 +12,7 @@ fn island(seed: u32) -> Scene {
 }
 
 fn with_budget(scene: &Arc<Scene>, budget: u32, lod: LodRule, show: Show) -> Renderer {
-    let (mut renderer, mut settings) = (Renderer::new(scene.clone()), scene.settings().clone());
-    (settings.budget, settings.lod, settings.show) = (budget, lod, show);
-    renderer.set_settings(settings).unwrap();
-    renderer
+    renderer(scene, |settings| (settings.budget, settings.lod, settings.show) = (budget, lod, show))
 }
 
 fn assert_the_tour_spends_its_budget(scene: &Arc<Scene>) {

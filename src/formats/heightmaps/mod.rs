@@ -25,6 +25,7 @@ pub use given::from_metres;
 pub use options::{Encoding, HeightOptions, Raw};
 pub use write::{Output, write};
 
+use super::extension;
 use crate::heightmap::Heightmap;
 use crate::{Error, Result};
 use detect::{Format, detect, foreign};
@@ -101,11 +102,6 @@ fn read_samples(source: &mut Source, unpacked: bool) -> Result<Samples> {
 fn guarded<T>(source: &mut Source, decode: impl FnOnce(&mut Source) -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(|| decode(source)))
         .unwrap_or_else(|_| Err(source.error("damaged in a way that stopped its decoder")))
-}
-
-/// In lower case; empty if there is none.
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 /// A file being read, and where its faults and assumptions go.
