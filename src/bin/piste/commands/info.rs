@@ -1,9 +1,9 @@
 //! `piste info`: what was read, for people or as JSON. What was assumed is in the notes.
 
+use super::info_keys;
 use crate::failure::{Failure, Outcome};
 use crate::options::Options;
 use crate::output;
-use crate::report::keys;
 use crate::stage::Stage;
 use crate::terminal::{count, rounded, table};
 use indicatif::HumanBytes;
@@ -24,11 +24,11 @@ pub struct Info {
 
 #[derive(serde::Serialize)]
 struct Facts<'a> {
-    #[serde(flatten, with = "keys::Info")]
+    #[serde(flatten, with = "info_keys::Info")]
     info: &'a piste::Info,
     baked: bool,
     tour_seconds: f64,
-    #[serde(with = "keys::VideoMemory")]
+    #[serde(with = "info_keys::VideoMemory")]
     video_memory: VideoMemory,
 }
 

@@ -3,6 +3,7 @@
 mod bake;
 mod export;
 mod info;
+mod info_keys;
 mod probe;
 mod profile;
 mod render;

@@ -3,7 +3,6 @@
 mod bitmap;
 pub mod chart;
 pub mod csv;
-pub mod keys;
 pub mod summary;
 
 use crate::terminal::count;
