@@ -7,7 +7,6 @@ mod occluders;
 mod patches;
 mod props;
 mod relief;
-
 mod relief_horizon;
 mod sky;
 #[cfg(test)]

@@ -1,14 +1,14 @@
 //! One file a format, in or out.
 
 pub mod beside;
+pub mod bytes;
 pub mod glb;
+pub mod heightmaps;
 pub mod obj;
 pub mod patches;
 pub mod picture;
 pub mod piste;
 pub mod text;
-
-pub mod heightmaps;
 
 use std::path::Path;
 

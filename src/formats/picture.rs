@@ -9,7 +9,7 @@ const MAX_SIDE: u32 = 16_385;
 
 /// Reads a PNG, JPEG, PNM, BMP or TGA file.
 pub fn read(path: &Path) -> Result<RgbaImage> {
-    let bytes = std::fs::read(path).map_err(|source| Error::io(path, source))?;
+    let bytes = super::bytes::read(path)?;
     // TGA alone has no signature.
     let by_name = ImageFormat::from_path(path).ok().filter(|format| *format == ImageFormat::Tga);
     let format =

@@ -1,15 +1,9 @@
 //! A path in, its bytes and the kind of reader that they need out. Content decides before the name.
 
-use crate::formats::{beside, heightmaps, patches, piste, text};
+use crate::formats::{beside, bytes, heightmaps, patches, piste, text};
 use crate::{Error, Result};
-use std::fs::File;
-use std::io::Read;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-
-/// Above the largest heightmap: 16,385² samples of four 32-bit channels.
-const MAX_BYTES: u64 = 5 << 30;
-/// What is read before a file is known to be of any use.
-const HEAD_BYTES: u64 = 1 << 16;
 
 const KINDS: &str = "a heightmap, a patch file, an OBJ model, a scene file or a .piste file";
 
@@ -31,7 +25,7 @@ pub struct Opened {
 /// `headerless` says that the user gave the file's layout, so that its content says nothing.
 pub fn open(path: &Path, headerless: bool) -> Result<Opened> {
     let path = if path.is_dir() { level_in(path)? } else { path.to_owned() };
-    let bytes = read(&path)?;
+    let bytes = bytes::read(&path).map_err(with_hint)?;
     let kind = kind_of(&path, &bytes, headerless)?;
     Ok(Opened { path, bytes, kind })
 }
@@ -41,43 +35,15 @@ fn level_in(folder: &Path) -> Result<PathBuf> {
     beside::find(folder, "Patches.json").ok_or_else(|| Error::file(folder, cause))
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
-    let failed = |cause| Error::io(path, cause);
-    let too_large =
-        || Error::file(path, format!("it is over the limit of {} GiB", MAX_BYTES >> 30));
-    let mut file = File::open(path).map_err(|cause| missing(path, cause))?;
-    let about = file.metadata().map_err(failed)?;
-    if about.len() > MAX_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-    if is_device(&about) && bytes.len() as u64 == HEAD_BYTES {
-        return Err(Error::file(path, "this is a device, not a file"));
-    }
-    let rest = (about.len() as usize).saturating_sub(bytes.len());
-    bytes.try_reserve_exact(rest).map_err(|cause| failed(cause.into()))?;
-    file.take(MAX_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-    if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// A pipe ends, but a device such as `/dev/zero` does not.
-fn is_device(about: &std::fs::Metadata) -> bool {
-    #[cfg(unix)]
-    return std::os::unix::fs::FileTypeExt::is_char_device(&about.file_type());
-    #[cfg(not(unix))]
-    return !about.is_file() && about.len() > 0;
-}
-
 /// A bare word that names no file may be a misspelt built-in.
-fn missing(path: &Path, cause: std::io::Error) -> Error {
-    let bare = path.extension().is_none() && path.components().count() <= 1;
-    match cause.kind() {
-        std::io::ErrorKind::NotFound if bare => {
+fn with_hint(error: Error) -> Error {
+    let bare = |path: &Path| path.extension().is_none() && path.components().count() <= 1;
+    match error {
+        Error::Io { path, source } if source.kind() == ErrorKind::NotFound && bare(&path) => {
             let hint = "no such file, and the built-in scenes are `course` and `island`";
-            Error::io(path, std::io::Error::new(cause.kind(), hint))
+            Error::io(&path, std::io::Error::new(source.kind(), hint))
         }
-        _ => Error::io(path, cause),
+        other => other,
     }
 }
 
@@ -107,7 +73,7 @@ fn kind_of(path: &Path, bytes: &[u8], headerless: bool) -> Result<Kind> {
         Ok(Kind::Stored)
     } else if binary {
         Ok(Kind::Heightmap)
-    } else if head.trim().is_empty() && bytes.len() as u64 <= HEAD_BYTES {
+    } else if head.trim().is_empty() && bytes.len() as u64 <= bytes::HEAD_BYTES {
         Err(Error::file(path, "the file is blank"))
     } else {
         Err(Error::file(path, format!("this text is not {KINDS}")))
