@@ -108,6 +108,7 @@ impl Renderer {
     }
 
     /// Culls and picks levels for this camera whichever one draws, or, given `None`, stops that.
+    /// While it fails [`Camera::check`], so does every frame.
     pub fn freeze(&mut self, camera: Option<Camera>) {
         self.frozen = camera;
     }
@@ -122,7 +123,7 @@ impl Renderer {
         size: [usize; 2],
         pixels: &mut [u32],
     ) -> Result<Stats> {
-        check_frame(camera, size, Some(pixels.len()))?;
+        self.check_frame(camera, size, Some(pixels.len()))?;
         self.on_pool(|renderer| renderer.frame(camera, size, Target::Colours(pixels)))
     }
 
@@ -133,13 +134,13 @@ impl Renderer {
         size: [usize; 2],
         depths: &mut [u16],
     ) -> Result<Stats> {
-        check_frame(camera, size, Some(depths.len()))?;
+        self.check_frame(camera, size, Some(depths.len()))?;
         self.on_pool(|renderer| renderer.frame(camera, size, Target::Depths(depths)))
     }
 
     /// Passes over a frame without drawing it. Later frames are the same as if it had been drawn.
     pub fn skip(&mut self, camera: &Camera, size: [usize; 2]) -> Result<()> {
-        check_frame(camera, size, None)?;
+        self.check_frame(camera, size, None)?;
         self.choose_quality(camera, size).map(drop)
     }
 
@@ -150,11 +151,11 @@ impl Renderer {
         let quality = match scope {
             Scope::Whole => self.choose_for_whole_scene(None)?,
             Scope::SeenFrom { camera, size } => {
-                check_frame(&camera, size, None)?;
+                self.check_frame(&camera, size, None)?;
                 self.choose_for_whole_scene(Some((camera, size)))?
             }
             Scope::Visible { camera, size } => {
-                check_frame(&camera, size, None)?;
+                self.check_frame(&camera, size, None)?;
                 self.choose_quality(&camera, size)?
             }
         };
@@ -198,9 +199,9 @@ impl Renderer {
     fn simd(&self) -> fearless_simd::Level {
         self.settings.simd.level()
     }
-}
 
-fn check_frame(camera: &Camera, size: [usize; 2], buffer: Option<usize>) -> Result<()> {
-    raster::check_size(size, buffer)?;
-    camera.check()
+    fn check_frame(&self, camera: &Camera, size: [usize; 2], buffer: Option<usize>) -> Result<()> {
+        raster::check_size(size, buffer)?;
+        self.frozen.iter().chain([camera]).try_for_each(Camera::check)
+    }
 }
