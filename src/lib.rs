@@ -42,6 +42,7 @@ mod heightmap;
 mod load;
 mod lod;
 mod mesh;
+mod prefetch;
 mod progress;
 mod raster;
 mod render;

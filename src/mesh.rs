@@ -124,7 +124,9 @@ pub struct Batch {
     pub dress: Dress,
 }
 
+/// Aligned, so that two threads never write to one cache line.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[repr(align(128))]
 pub struct Mesh {
     pub vertices: Vec<Vertex>,
     /// The true surface's unit normal at each vertex. Only exports ask for them.

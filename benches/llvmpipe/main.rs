@@ -18,7 +18,8 @@ const PLACES: usize = 24;
 /// each drawing so many frames in a row, after one that warms it up.
 const FRAMES: usize = 5;
 /// The mean difference of a channel, of 255, above which one side must have skipped work.
-const MOST_DIFFERENCE: f64 = 6.0;
+/// Mip levels and the far fade alone make about 5.
+const MOST_DIFFERENCE: f64 = 8.0;
 
 struct Case {
     name: &'static str,

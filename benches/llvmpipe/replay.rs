@@ -10,7 +10,7 @@ use piste::Camera;
 use piste::bench::{Part, Picture, Surroundings};
 use std::ops::Range;
 
-const HEADER: &str = "#version 430 compatibility\nlayout(location = 0) uniform vec4 given[3];\n";
+const HEADER: &str = "#version 430 compatibility\nlayout(location = 0) uniform vec4 given[4];\n";
 
 const SURFACE_VERTEX: &str = "
 layout(location = 0) in vec3 place;
@@ -36,9 +36,12 @@ flat in vec2 style;
 out vec4 colour;
 void main() {
     vec3 texel = texture(textures, vec3(coordinates.xy, style.x)).rgb;
-    vec4 light = texture(lightmaps, coordinates.zw) * (255.0 / 128.0);
+    vec2 on_light = WATER ? clamp(coordinates.zw, given[3].xy, given[3].xy + given[3].z) : coordinates.zw;
+    vec4 light = texture(lightmaps, on_light) * (255.0 / 128.0);
     float grey = mix(texel.g, light.a < 1.0 ? texel.r : texel.b, abs(light.a - 1.0));
     vec3 lit = min((style.y > 0.5 ? vec3(grey) : texel) * light.rgb, 1.0);
+    float flatness = max(1.0 - 4.0 * given[3].w * gl_FragCoord.w, 0.0);
+    if (WATER) lit = mix(lit, given[2].rgb, 0.84 * flatness * flatness * flatness);
     colour = vec4(mix(lit, given[2].rgb, clamp(fog, 0.0, 1.0)), light.a);
 }";
 
@@ -62,6 +65,9 @@ void main() {
 struct Run {
     triangles: Range<usize>,
     blend_bias: Option<f32>,
+    /// For water: its lightmap's slot, and the metres from the eye to its plane.
+    slot: [f32; 3],
+    clearance: f32,
 }
 
 pub struct Replay {
@@ -69,6 +75,7 @@ pub struct Replay {
     surroundings: Surroundings,
     aspect: f32,
     surface: u32,
+    water: u32,
     sky: u32,
     /// Each lightmap's corner and side, as fractions of the atlas.
     slots: Vec<[f32; 3]>,
@@ -85,17 +92,20 @@ impl Replay {
         let (side, texels, slots) = packed(&surroundings.lightmaps);
         gl.image(1, side, &texels);
         gl.image(2, surroundings.sky.cells, &resampled(&surroundings.sky, surroundings.sky.cells));
-        let program = |vertex, fragment| {
+        let program = |vertex: &str, fragment: &str| {
             gl.program(&format!("{HEADER}{vertex}"), &format!("{HEADER}{fragment}"))
         };
-        let (surface, sky) =
-            (program(SURFACE_VERTEX, SURFACE_FRAGMENT), program(SKY_VERTEX, SKY_FRAGMENT));
+        let [surface, water] = [false, true].map(|water| {
+            program(SURFACE_VERTEX, &format!("#define WATER {water}\n{SURFACE_FRAGMENT}"))
+        });
+        let sky = program(SKY_VERTEX, SKY_FRAGMENT);
         let aspect = size[0] as f32 / size[1] as f32;
         Ok(Self {
             gl,
             surroundings,
             aspect,
             surface,
+            water,
             sky,
             slots,
             runs: Vec::new(),
@@ -119,8 +129,11 @@ impl Replay {
                 );
                 vertices.extend(part.vertices.iter().map(|&vertex| self.vertex(part, vertex)));
             }
-            self.runs
-                .push(Run { triangles: start..triangles.len(), blend_bias: alike[0].blend_bias });
+            let Part { blend_bias, lightmap, vertices: ref places, .. } = alike[0];
+            let up = glam::Vec3::from(axes.map(|axis| axis[1]));
+            let (slot, clearance) =
+                (self.slots[lightmap], glam::Vec3::from_slice(&places[0]).dot(up).abs());
+            self.runs.push(Run { triangles: start..triangles.len(), blend_bias, slot, clearance });
         }
         self.gl.upload(&vertices, &triangles);
         self.runs.len() + 1
@@ -135,7 +148,7 @@ impl Replay {
     pub fn draw(&mut self, camera: &Camera, far: f64) -> &[u32] {
         let (gl, Surroundings { haze, fog_start, sky_reach, .. }) = (&self.gl, &self.surroundings);
         let (high, per_far) = ((camera.fov.to_radians() / 2.0).tan() as f32, 1.0 / far as f32);
-        let surface = |bias: f32| {
+        let surface = |program: u32, bias: f32, water: [f32; 4]| {
             let view = [
                 per_far / (high * self.aspect),
                 per_far / high,
@@ -144,13 +157,13 @@ impl Replay {
             ];
             let fog = [1.0, -fog_start, 0.0, 0.0].map(|part| part / (1.0 - fog_start));
             let haze = [haze[0], haze[1], haze[2], 0].map(|channel| f32::from(channel) / 255.0);
-            gl.use_program(self.surface, &[view, fog, haze]);
+            gl.use_program(program, &[view, fog, haze, water]);
         };
         let draw = |run: &Run| gl.draw(&run.triangles);
         gl.switch(CULL_FACE, true);
         gl.clear_depth();
         gl.switch(BLEND, false);
-        surface(0.0);
+        surface(self.surface, 0.0, [0.0; 4]);
         self.runs.iter().filter(|run| run.blend_bias.is_none()).for_each(draw);
         let scaled = |[x, y, z]: [f32; 3], by: f32| [x * by, y * by, z * by, 0.5 / sky_reach];
         let [right, up, forward] = self.axes;
@@ -162,7 +175,11 @@ impl Replay {
         for run in &self.runs {
             if let Some(bias) = run.blend_bias {
                 gl.switch(BLEND, true);
-                surface(bias);
+                surface(
+                    self.water,
+                    bias,
+                    [run.slot[0], run.slot[1], run.slot[2], run.clearance * per_far],
+                );
                 draw(run);
             }
         }

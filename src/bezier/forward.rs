@@ -2,7 +2,6 @@
 
 use super::GridPoint;
 use fixed::types::{I5F27, I9F55};
-use std::array::from_fn;
 
 /// The accumulators. Control points lie within ±1, so the third difference stays under 48.
 /// The 28 spare fraction bits make power-of-two counts up to 64 exact (they need 18), and keep
@@ -14,10 +13,11 @@ pub fn step_curve(controls: [GridPoint; 4], points: &mut [GridPoint]) {
     let segments = points.len() - 1;
     points[0] = controls[0];
     if segments > 1 {
-        let mut axes: [Differences; 3] =
-            from_fn(|axis| Differences::new(controls.map(|point| point.0[axis]), segments));
+        let [a, b, c, d] = controls;
+        let axis = |at: usize| Differences::new([a.0[at], b.0[at], c.0[at], d.0[at]], segments);
+        let (mut x, mut y, mut z) = (axis(0), axis(1), axis(2));
         for point in &mut points[1..segments] {
-            *point = GridPoint(from_fn(|axis| axes[axis].advance()));
+            *point = GridPoint([x.advance(), y.advance(), z.advance()]);
         }
     }
     points[segments] = controls[3];

@@ -35,7 +35,9 @@ impl Triangle {
     }
 }
 
+/// Aligned, so that two threads never write to one cache line.
 #[derive(Default)]
+#[repr(align(128))]
 pub struct Bins {
     vertices: Vec<ScreenVertex>,
     styles: Vec<Style>,

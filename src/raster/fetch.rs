@@ -3,6 +3,7 @@
 //! A pixel's four texels are one plain 16-byte load. Hardware gathers would need four loads a
 //! pixel, and are slow on many processors.
 
+use crate::prefetch;
 use crate::texture::{Atlas, Texel};
 use fearless_simd::prelude::*;
 
@@ -24,14 +25,10 @@ impl<'a> Texels<'a> {
 
     /// Asks for texels to be brought into the cache while other work goes on.
     #[inline(always)]
-    pub fn announce<S: Simd>(self, simd: S, indices: &[u32]) {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(sse2) = simd.level().as_sse2() {
-            for &index in indices {
-                prefetch(sse2, self.0.as_ptr().wrapping_add(index as usize).cast());
-            }
+    pub fn announce(self, indices: &[u32]) {
+        for &index in indices {
+            prefetch::line(self.0.as_ptr().wrapping_add(index as usize));
         }
-        _ = (simd, indices);
     }
 
     /// Top left, bottom left, top right and bottom right, for one vector of indices.
@@ -63,14 +60,6 @@ impl<'a> Texels<'a> {
         [top_left, bottom_left, top_right, bottom_right]
     }
 }
-
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
-    #[inline(always)]
-    fn prefetch(sse2: Sse2, address: *const i8) {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
-    }
-);
 
 /// AVX2 shuffles cheaply only within each half of a vector, which portable code cannot ask for.
 #[cfg(target_arch = "x86_64")]

@@ -127,6 +127,10 @@ impl Rasterizer {
         material: Material,
     ) -> Result<()> {
         super::check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
+        let coordinates = |vertex: &Vertex| [vertex.texture, vertex.light].into_iter().flatten();
+        if !vertices.iter().flat_map(coordinates).all(f32::is_finite) {
+            return Err(Error::setting("vertices", "a texture or light coordinate is not finite"));
+        }
         if let Some(index) =
             triangles.as_flattened().iter().find(|&&at| at as usize >= vertices.len())
         {

@@ -56,6 +56,11 @@ impl Cache {
     }
 
     #[inline]
+    pub fn announce(&self, patch: u32) {
+        crate::prefetch::item(&self.entries, patch as usize);
+    }
+
+    #[inline]
     pub fn find(&self, patch: u32, key: Key) -> Option<(&[Sample], &[Step])> {
         let entry = &self.entries[patch as usize];
         let span = |range: &Range<u32>| range.start as usize..range.end as usize;

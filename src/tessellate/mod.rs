@@ -20,6 +20,7 @@ pub use props::{Outfit, RiderStock};
 
 use crate::lod::{Choice, PatchChoice, Reals, Selection};
 use crate::mesh::Mesh;
+use crate::prefetch;
 use crate::scene::{Lighting, Scene};
 use crate::texture::Tile;
 use cache::Cache;
@@ -85,6 +86,13 @@ impl Tessellator {
             mesh.clear();
             mesh.normals = normals.then(Vec::new);
             for rank in task.ranks.clone() {
+                let soon = (rank + 2).min(task.ranks.end - 1);
+                if let Choice::Patch(PatchChoice { patch, .. }) = context.selection.get(soon).0 {
+                    prefetch::item(skins, patch as usize);
+                    prefetch::item(&context.scene.controls, patch as usize);
+                    prefetch::item(&context.lighting.patches, patch as usize);
+                    self.cache.announce(patch);
+                }
                 match &context.selection.get(rank).0 {
                     Choice::Prop(choice) => self.props.cut(choice, context, &mut task.props, mesh),
                     Choice::Node(choice) => {

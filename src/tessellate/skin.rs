@@ -62,11 +62,12 @@ impl Skin {
     /// Turns samples into vertices, as seen from the eye.
     #[inline]
     pub fn vertices(&self, samples: &[Sample], eye: Option<DVec3>) -> impl Iterator<Item = Vertex> {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|corner| {
+        let corner = |corner: usize| {
             let (normal, offset) = self.planes[corner];
             self.texture[corner]
                 .extend(eye.map_or(Vertex::HEAD_ON, |eye| (normal.dot(eye) - offset).abs() as f32))
-        });
+        };
+        let [a, b, c, d] = [corner(0), corner(1), corner(2), corner(3)];
         let (by_u, by_v, twist): (Vec3, Vec3, Vec3) = (b - a, c - a, (d - c) - (b - a));
         samples.iter().map(move |&Sample { position, parameters: [u, v] }| {
             let blend = a + by_v * v + (by_u + twist * v) * u;

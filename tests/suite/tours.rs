@@ -1,7 +1,7 @@
 //! The budget's and the levels' promises, on the course as people see it.
 
 use crate::common::{COURSE, on_tour, picture, renderer};
-use piste::{Camera, Show};
+use piste::{Camera, LodRule, Show};
 
 #[test]
 fn no_frame_is_over_the_budget_and_the_median_uses_nine_tenths() {
@@ -58,4 +58,13 @@ fn light_is_the_same_at_every_level() {
     for light in finer {
         assert!(light.iter().zip(&coarsest).all(|(a, &b)| a.abs_diff(b) <= 2));
     }
+}
+
+#[test]
+fn either_rule_keeps_the_forest() {
+    let [by_error, by_distance] = [LodRule::Error, LodRule::Distance].map(|rule| {
+        let mut renderer = renderer(&COURSE, |settings| settings.lod = rule);
+        picture(&mut renderer, &on_tour(&COURSE, 0.3), [640, 448]).1.props
+    });
+    assert!(by_error > 200 && 2 * by_distance > by_error, "{by_error} and {by_distance} props");
 }

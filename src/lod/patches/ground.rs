@@ -74,6 +74,11 @@ impl Ground {
         self.patches[patch].as_ref()
     }
 
+    #[inline(always)]
+    pub fn announce(&self, patch: usize) {
+        crate::prefetch::item(&self.patches, patch);
+    }
+
     /// Whether the eye is above all ground, and so far from it that the near plane cuts none.
     pub fn is_under(&self, scene: &Scene, measures: &[Measure], frustum: &Frustum) -> bool {
         let eye = frustum.eye;

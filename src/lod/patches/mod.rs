@@ -13,6 +13,7 @@ mod measure;
 pub use choice::{PatchChoice, PatchLevels, Reals};
 
 use super::{Level, Quality, Viewpoint};
+use crate::prefetch;
 use crate::scene::{Frustum, Scene};
 use candidates::Candidates;
 use fearless_simd::{Simd, dispatch};
@@ -25,6 +26,8 @@ pub struct PatchLod {
     measures: Vec<Measure>,
     ground: Ground,
     pub horizon: Horizon,
+    /// The patches whose boxes are in view, and then those whose hulls are, with their depths.
+    nearby: Vec<usize>,
     in_view: Vec<(u32, f32)>,
     candidates: Candidates,
     morph: bool,
@@ -43,6 +46,7 @@ impl PatchLod {
                 .collect(),
             ground: Ground::new(scene),
             horizon: Horizon::default(),
+            nearby: Vec::new(),
             in_view: Vec::new(),
             candidates: Candidates::default(),
             morph: false,
@@ -89,24 +93,29 @@ impl PatchLod {
         {
             self.horizon.begin(frustum, focal, &self.ground);
         }
+        self.nearby.clear();
         scene.patch_tree.walk(
             #[inline(always)]
             |bounds| frustum.depth_of(bounds).is_some(),
-            #[inline(always)]
-            |patch| {
-                let hull = Hull::new(simd, &self.measures[patch], frustum.eye);
-                if self.measures[patch].has_junctions {
-                    // Its neighbours' curves may lie just outside its own hull.
-                    if let Some(depth) = frustum.depth_of(&scene.content.patches[patch].bounds()) {
-                        self.in_view.push((patch as u32, depth as f32));
-                        self.horizon.add_unhidden();
-                    }
-                } else if let Some(depth) = hull.depth_in(frustum) {
-                    self.in_view.push((patch as u32, depth));
-                    self.horizon.add(hull, self.ground.ridges(patch));
-                }
-            },
+            |patch| self.nearby.push(patch),
         );
+        for (index, &patch) in self.nearby.iter().enumerate() {
+            if let Some(&soon) = self.nearby.get(index + 4) {
+                prefetch::item(&self.measures, soon);
+                self.ground.announce(soon);
+            }
+            let hull = Hull::new(simd, &self.measures[patch], frustum.eye);
+            if self.measures[patch].has_junctions {
+                // Its neighbours' curves may lie just outside its own hull.
+                if let Some(depth) = frustum.depth_of(&scene.content.patches[patch].bounds()) {
+                    self.in_view.push((patch as u32, depth as f32));
+                    self.horizon.add_unhidden();
+                }
+            } else if let Some(depth) = hull.depth_in(frustum) {
+                self.in_view.push((patch as u32, depth));
+                self.horizon.add(hull, self.ground.ridges(patch));
+            }
+        }
         self.horizon.finish();
     }
 

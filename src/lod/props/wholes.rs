@@ -4,7 +4,7 @@
 //! splits behind it, so all edges split at the same moments and a model has only a few meshes.
 
 use super::{PropChoice, facet_triangles, fractal_level};
-use crate::lod::{Level, Quality, Viewpoint};
+use crate::lod::{Level, Quality, Rule, Viewpoint};
 use crate::scene::{Facet, Scene, Shape};
 
 /// Scales props' levels. They may stray 1 ÷ LOOSENESS² times as far as the ground, because nothing
@@ -13,6 +13,10 @@ const LOOSENESS: f32 = 0.4;
 
 /// A prop is gone once its radius on the screen is this many times the error allowed the ground.
 const GONE: f32 = 4.0;
+
+/// The distance rule fills the same budget at about a quarter of the detail, which would leave it
+/// almost no props.
+const BY_DISTANCE: f32 = 16.0;
 
 /// It is at its full size from this many times that radius.
 const FULL: f32 = 1.35;
@@ -89,13 +93,14 @@ impl Wholes {
         let radius = (shape.bounds().size().max_element() * instance.scale / 2.0) as f32;
         let from = |eye| (bounds.distance_to(eye) as f32).max(radius / 4.0);
         let distance = viewpoint.eye.map_or(1.0, from);
+        let gain = if matches!(viewpoint.rule, Rule::Distance { .. }) { BY_DISTANCE } else { 1.0 };
         if !shape.facets.is_empty() {
             self.candidates.push(Candidate {
                 instance: index as u32,
                 model: instance.model,
                 depth,
                 level: LOOSENESS * viewpoint.level(shape.bend * instance.scale as f32, distance),
-                prominence: radius * viewpoint.focal / (distance * GONE),
+                prominence: gain * radius * viewpoint.focal / (distance * GONE),
             });
         }
     }

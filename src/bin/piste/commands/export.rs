@@ -35,6 +35,9 @@ impl Export {
             "bpt" | "png" | "r32" if self.visible => {
                 Err(Failure::usage("--visible", "applies only to a mesh: .obj or .glb"))
             }
+            "obj" | "glb" | "bpt" if self.output_encoding.is_some() => {
+                Err(Failure::usage("--output-encoding", "applies only to a heightmap: .png"))
+            }
             "obj" => self.mesh(self.open()?),
             "glb" => {
                 let mut stage = self.open()?;

@@ -102,6 +102,10 @@ impl Render {
 
     fn shoot(&self, stage: Stage, format: &Format, range: Range<usize>) -> Outcome {
         output::spare_inputs("-o", &self.output, &stage.scene)?;
+        if let Format::Numbered(names) = format {
+            let spare = |frame| output::spare_inputs("-o", &names.path(frame), &stage.scene);
+            range.clone().try_for_each(spare)?;
+        }
         let mut film = Film::new(stage.ready_to_draw()?, &self.options.camera, self.count());
         if matches!(format, Format::Still | Format::Numbered(_)) && is_depth_map(&film) {
             if self.hud || self.samples > 1 {

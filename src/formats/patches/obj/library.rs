@@ -4,7 +4,7 @@ use super::super::{Draft, limits};
 use crate::formats::beside;
 use crate::formats::text::{self, Commas, Words, parse_number};
 use crate::texture::Shading;
-use crate::{Error, Result};
+use crate::Result;
 use glam::{DVec2, DVec3, Vec2};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -68,7 +68,7 @@ impl Library {
     }
 
     fn read_file(&mut self, file: &Path) -> Result<()> {
-        let bytes = std::fs::read(file).map_err(|source| Error::io(file, source))?;
+        let bytes = crate::formats::bytes::read(file)?;
         let text = text::decode(file, &bytes)?;
         let mut name = String::new();
         for (keyword, line) in Words::new(file, &text, Commas::Decimal).statements() {
