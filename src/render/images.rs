@@ -39,9 +39,12 @@ impl Images {
             return;
         }
         let lighting = scene.lighting();
+        // Only one look's images are kept, since each set is tens of megabytes.
         if look != Look::Console {
+            self.palettised = None;
             self.sky.get_or_insert_with(|| Atlas::of([&lighting.sky]));
         } else if self.palettised.is_none() {
+            self.sky = None;
             self.palettised = Some([
                 self.textures.palettised(Storage::Textures),
                 lighting.atlas.palettised(Storage::Lightmaps),

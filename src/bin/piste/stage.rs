@@ -29,7 +29,8 @@ impl Stage {
     }
 
     pub fn ready_to_draw(mut self) -> Outcome<Renderer> {
-        if !matches!(self.settings.show, Show::Depth | Show::Overdraw | Show::Texture) {
+        // Even the texture view needs it: the lightmaps say which pattern lies where.
+        if !matches!(self.settings.show, Show::Depth | Show::Overdraw) {
             self.light();
         }
         self.into_renderer()
