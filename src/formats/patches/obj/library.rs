@@ -1,10 +1,10 @@
 //! MTL files in, the material in use out. Only the diffuse colour and texture count.
 
 use super::super::{Draft, limits};
+use crate::Result;
 use crate::formats::beside;
 use crate::formats::text::{self, Commas, Words, parse_number};
 use crate::texture::Shading;
-use crate::Result;
 use glam::{DVec2, DVec3, Vec2};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
