@@ -11,7 +11,11 @@ use std::sync::LazyLock;
 
 const IDLE: Controls = Controls { steer: 0.0, tuck: false, brake: false, jump: false };
 
-static COURSE: LazyLock<Arc<Scene>> = LazyLock::new(|| unlit(course::generate(1)));
+/// Never call it on a worker: making the course needs the workers, which would all be waiting.
+fn course() -> Arc<Scene> {
+    static COURSE: LazyLock<Arc<Scene>> = LazyLock::new(|| unlit(course::generate(1)));
+    Arc::clone(&COURSE)
+}
 
 /// 300 m a side, falling towards the south by this much for each metre.
 fn plane(grade: f64) -> Content {
@@ -82,7 +86,7 @@ fn is_cut(scene: &Scene, from: DVec3, to: DVec3) -> bool {
 #[test]
 fn a_scripted_rider_reaches_the_finish_and_stops() {
     let others = [2, 3].map(|seed| unlit(course::generate(seed)));
-    others.into_par_iter().chain([COURSE.clone()]).for_each(|scene| {
+    others.into_par_iter().chain([course()]).for_each(|scene| {
         let (mut ride, mut longest_air) = (Ride::new(scene), 0f64);
         while !ride.is_finished() {
             ride.advance(racing_line(&ride), 1.0 / 30.0);
@@ -101,9 +105,10 @@ fn a_scripted_rider_reaches_the_finish_and_stops() {
 #[test]
 fn a_thousand_random_runs_never_fall_through_or_gain_energy() {
     let maps = [mountain(320.0, Surface::Geomip), mountain(40_000.0, Surface::Patches)];
+    let course = course();
     let run = |seed: u32| {
         let (scene, mut random) =
-            (maps.get(seed as usize % 8).unwrap_or(&COURSE), Random::new(seed));
+            (maps.get(seed as usize % 8).unwrap_or(&course), Random::new(seed));
         let ride = any_ride(scene, &mut random);
         let (mut board, slope, mut travelled) = (*board(&ride), &ride.slope, 0.0);
         for controls in [(); 6].map(|()| any_controls(&mut random)) {
@@ -133,7 +138,7 @@ fn a_thousand_random_runs_never_fall_through_or_gain_energy() {
 #[test]
 fn the_same_inputs_give_the_same_run_at_any_frame_rate() {
     let run = |frames_a_second: u32| {
-        let (mut ride, mut random) = (Ride::new(COURSE.clone()), Random::new(4));
+        let (mut ride, mut random) = (Ride::new(course()), Random::new(4));
         for _ in 0..24 {
             let controls = Controls { tuck: true, ..any_controls(&mut random) };
             for _ in 0..frames_a_second / 2 {
@@ -145,18 +150,18 @@ fn the_same_inputs_give_the_same_run_at_any_frame_rate() {
     let runs = [2, 14, 30, 60, 144, 1000].map(run);
     assert!(runs.iter().all(|run| *run == runs[0]), "{runs:?}");
     assert!(
-        runs[0].1 == 12.0
-            && runs[0].0.centre.distance(board(&Ride::new(COURSE.clone())).centre) > 20.0
+        runs[0].1 == 12.0 && runs[0].0.centre.distance(board(&Ride::new(course())).centre) > 20.0
     );
 }
 
 #[test]
 fn the_camera_never_has_ground_between_it_and_the_rider() {
     let maps = [mountain(320.0, Surface::Geomip), mountain(0.5, Surface::Patches)];
-    let is_roofed = |eye: [f64; 3]| is_cut(&COURSE, eye.into(), DVec3::from(eye) + UP * 40.0);
+    let course = course();
+    let is_roofed = |eye: [f64; 3]| is_cut(&course, eye.into(), DVec3::from(eye) + UP * 40.0);
     let run = |seed: u32| {
         let (scene, mut random) =
-            (maps.get(seed as usize % 8).unwrap_or(&COURSE), Random::new(seed));
+            (maps.get(seed as usize % 8).unwrap_or(&course), Random::new(seed));
         let (mut ride, mut roofed) = (any_ride(scene, &mut random), 0);
         for frame in 0..40 {
             ride.advance(any_controls(&mut Random::new(seed + frame / 10)), 6.0 * STEP);
@@ -167,7 +172,7 @@ fn the_camera_never_has_ground_between_it_and_the_rider() {
             assert!(!is_cut(scene, board.centre * scale, pivot) && !is_cut(scene, pivot, eye));
             assert!(!is_cut(scene, eye, eye - UP * 0.3 * scale), "run {seed} scrapes the ground");
             camera.check().unwrap();
-            roofed += usize::from(Arc::ptr_eq(scene, &COURSE) && is_roofed(camera.eye));
+            roofed += usize::from(Arc::ptr_eq(scene, &course) && is_roofed(camera.eye));
         }
         roofed
     };
@@ -270,11 +275,11 @@ fn numbers_that_make_no_sense_change_nothing() {
 
 #[test]
 fn the_rider_is_drawn_and_counted_within_every_budget() {
-    let mut ride = Ride::new(COURSE.clone());
+    let mut ride = Ride::new(course());
     ride.advance(IDLE, 2.0);
     for budget in [1, 300, 600, 3000, 30_000, 300_000] {
         let mut renderer =
-            renderer(&COURSE, Settings { budget, show: Show::Texture, ..Settings::default() });
+            renderer(&course(), Settings { budget, show: Show::Texture, ..Settings::default() });
         let [(alone, _), (ridden, stats)] = [None, Some(ride.rider())].map(|rider| {
             renderer.set_rider(rider);
             picture(&mut renderer, &ride.camera(), [96, 64])
