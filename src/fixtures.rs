@@ -3,7 +3,7 @@
 use crate::bezier::Patch;
 use crate::generate::noise::Random;
 use crate::heightmap::Heightmap;
-use crate::scene::{Camera, Content, Geomip, Relief, Scene};
+use crate::scene::{Camera, Content, Quadtree, Relief, Scene};
 use crate::{Renderer, Settings, Stats};
 use glam::{DVec2, DVec3};
 use std::array::from_fn;
@@ -40,13 +40,13 @@ pub fn content(patches: impl IntoIterator<Item = Patch>) -> Content {
 }
 
 /// A white geomipmapped heightmap.
-pub fn relief(map: Heightmap, geomip: Geomip) -> Content {
+pub fn relief(map: Heightmap, quadtree: Quadtree) -> Content {
     let relief = Relief {
         map: Arc::new(map),
         offset: DVec3::ZERO,
         material: 0,
         texture_repeats: DVec2::ONE,
-        geomip: Some(geomip),
+        quadtree: Some(quadtree),
     };
     Content { reliefs: vec![relief], ..content([]) }
 }

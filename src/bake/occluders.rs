@@ -284,7 +284,7 @@ fn patch_group(scene: &Scene, patch: &SurfacePatch, albedo: Vec3) -> Group {
 fn relief_tree(scene: &Scene) -> Tree {
     let fitted = scene.content.patches.iter().filter(|patch| on_relief(patch));
     let fitted = fitted.map(|patch| patch_group(scene, patch, PLAIN_ALBEDO));
-    let sampled = scene.content.reliefs.iter().filter(|relief| relief.geomip.is_some());
+    let sampled = scene.content.reliefs.iter().filter(|relief| relief.quadtree.is_some());
     let sampled =
         sampled.map(|relief| group(scene, Facets::of_relief(relief).triangles(), PLAIN_ALBEDO));
     Tree::new(fitted.chain(sampled).collect())

@@ -3,7 +3,7 @@
 use crate::fixtures::patch;
 use crate::heightmap::Heightmap;
 use crate::scene::{
-    Content, Corner, Face, Geomip, Instance, LightSource, Material, Model, Relief, Run, RunPoint,
+    Content, Corner, Face, Instance, LightSource, Material, Model, Quadtree, Relief, Run, RunPoint,
     Scene, SurfacePatch, Tour, Water,
 };
 use crate::texture::{Image, Shading, Wrap};
@@ -40,11 +40,11 @@ fn content() -> Content {
 
     let heights = (0..25).map(|at| (at % 5) as f32).collect();
     let map = Arc::new(Heightmap::new(5, DVec2::splat(2.5), heights));
-    let slope = |x, material, geomip| {
+    let slope = |x, material, quadtree| {
         let (offset, texture_repeats) = (DVec3::X * x, DVec2::ONE);
-        Relief { map: map.clone(), offset, material, texture_repeats, geomip }
+        Relief { map: map.clone(), offset, material, texture_repeats, quadtree }
     };
-    let geomip = Geomip { grid: 2, distances: vec![30.0] };
+    let geomip = Quadtree { grid: 2, distances: vec![30.0], spline: false };
     all.reliefs = vec![slope(22.0, 2, Some(geomip)), slope(33.0, 0, None)];
     let fitted = patch(|u, v| DVec3::new(33.0 + 10.0 * u, 4.0 * u, 10.0 * v));
     all.patches

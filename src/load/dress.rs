@@ -27,7 +27,7 @@ pub fn relief(map: Heightmap, options: &LoadOptions) -> Content {
         offset: DVec3::ZERO,
         material: 0,
         texture_repeats,
-        geomip: None,
+        quadtree: None,
     });
     content
 }
@@ -61,11 +61,11 @@ pub fn retexture(content: &mut Content, picture: &RgbaImage, repeats: Option<DVe
 /// In the order of [`SurfacePatch::texture`].
 const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
 
-pub fn geomipmap(relief: &mut Relief, options: &LoadOptions) {
-    let geomip = relief.geomip.get_or_insert_default();
-    geomip.grid = options.grid.unwrap_or(geomip.grid);
+pub fn quadtree(relief: &mut Relief, spline: bool, options: &LoadOptions) {
+    let quadtree = relief.quadtree.get_or_insert_default();
+    (quadtree.spline, quadtree.grid) = (spline, options.grid.unwrap_or(quadtree.grid));
     if let Some(distances) = &options.lod_distances {
-        geomip.distances.clone_from(distances);
+        quadtree.distances.clone_from(distances);
     }
 }
 
@@ -79,7 +79,7 @@ pub fn fit(content: &mut Content, options: &LoadOptions) -> Result<(f64, f64)> {
         let least = (cells..).find(|&cells| count(cells) <= MAX_PATCHES).unwrap_or(cells);
         let cause = format!(
             "{cells} would make {} patches, over the limit of {MAX_PATCHES}; give {least} or \
-             more, or --surface geomip",
+             more, or --surface spline",
             count(cells)
         );
         return Err(Error::setting("patch-cells", cause));
@@ -95,6 +95,6 @@ pub fn fit(content: &mut Content, options: &LoadOptions) -> Result<(f64, f64)> {
         SurfacePatch { light: LightSource::Relief(0), ..patch }
     });
     content.patches.extend(patches);
-    relief.geomip = None;
+    relief.quadtree = None;
     Ok((fit.rms, fit.max))
 }

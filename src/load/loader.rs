@@ -12,7 +12,7 @@ use crate::{Error, Info, Progress, Result, Scene};
 use glam::DVec2;
 use std::path::Path;
 
-/// The most samples a side that patches draw unless the user asks for them.
+/// The most samples a side that patches draw at one level, unless the user asks for them.
 const MOST_SAMPLES_FOR_PATCHES: usize = 1025;
 
 /// The sky behind a model: darker than a landscape's haze, so that a pale model stands out.
@@ -116,7 +116,7 @@ impl<'a> Loader<'a> {
     ) -> Result<Content> {
         let mut content = self.stage("generating", || generate(options.seed.unwrap_or(1)));
         self.texture(&mut content, options, repeats)?;
-        if content.reliefs.first().is_some_and(|relief| relief.geomip.is_some()) {
+        if content.reliefs.first().is_some_and(|relief| relief.quadtree.is_some()) {
             self.draw_relief(&mut content, options, Surface::Geomip)?;
         }
         Ok(content)
@@ -131,8 +131,8 @@ impl<'a> Loader<'a> {
         let small = map.columns.max(map.rows) <= MOST_SAMPLES_FOR_PATCHES;
         let mut content = self.stage("dressing", || dress::relief(map, options));
         self.texture(&mut content, options, repeats)?;
-        let usual = if small { Surface::Patches } else { Surface::Geomip };
-        self.draw_relief(&mut content, options, usual)?;
+        let at_one_level = if small { Surface::Patches } else { Surface::Geomip };
+        self.draw_relief(&mut content, options, at_one_level)?;
         Ok(content)
     }
 
@@ -155,13 +155,19 @@ impl<'a> Loader<'a> {
         &mut self,
         content: &mut Content,
         options: &LoadOptions,
-        usual: Surface,
+        at_one_level: Surface,
     ) -> Result<()> {
         let (mut fit, relief) = (None, &mut content.reliefs[0]);
         let (map, lift) = (relief.map.clone(), relief.offset.y);
+        let usual = match options.patch_cells {
+            Some(_) => Surface::Patches,
+            None if options.for_one_level => at_one_level,
+            None => Surface::Spline,
+        };
         match options.surface.unwrap_or(usual) {
-            Surface::Geomip => {
-                dress::geomipmap(relief, options);
+            surface @ (Surface::Spline | Surface::Geomip) => {
+                dress::quadtree(relief, surface == Surface::Spline, options);
+                fit = relief.is_spline().then_some((0.0, 0.0));
                 self.used.extend(["surface", "grid", "lod-distances"]);
             }
             Surface::Patches => {
@@ -239,20 +245,23 @@ impl<'a> Loader<'a> {
             let why = if baked { "a .piste file is already built" } else { applies_to(name) };
             self.note(format!("--{name} is ignored: {why}"));
         }
-        let geomips = content.reliefs.iter().filter(|relief| relief.geomip.is_some());
-        let samples: usize = geomips.map(|relief| relief.map.heights.len()).sum();
+        let quadtrees = || content.reliefs.iter().filter(|relief| relief.quadtree.is_some());
+        let samples: usize = quadtrees().map(|relief| relief.map.heights.len()).sum();
+        let splines = quadtrees().filter(|relief| relief.is_spline());
+        let cells: usize = splines.map(|relief| relief.map.cells().iter().product::<usize>()).sum();
         let (patches, models) = (content.patches.len(), content.models.iter());
         let curved_triangles = models.map(|model| model.faces.len()).sum();
-        let surface = match (patches, samples) {
-            (0, 0) => "triangles",
-            (_, 0) => "patches",
-            (0, _) => "geomip",
+        let surface = match (patches > 0, cells > 0, quadtrees().any(|it| !it.is_spline())) {
+            (false, false, false) => "triangles",
+            (true, false, false) => "patches",
+            (false, true, false) => "spline",
+            (false, false, true) => "geomip",
             _ => "mixed",
         };
         Info {
             surface: surface.into(),
             bounds: [bounds.min.to_array(), bounds.max.to_array()],
-            patches,
+            patches: patches + cells,
             curved_triangles,
             props: content.instances.iter().filter(|instance| instance.optional).count(),
             geometry_bytes: patches * size_of::<[GridPoint; 16]>()
@@ -268,7 +277,7 @@ impl<'a> Loader<'a> {
 pub fn applies_to(option: &str) -> &'static str {
     match option {
         "up" => "it is for patch files and models",
-        "grid" | "lod-distances" => "it is for a heightmap drawn with --surface geomip",
+        "grid" | "lod-distances" => "it is for a heightmap drawn with --surface spline or geomip",
         "patch-cells" => "it is for a heightmap drawn with --surface patches",
         "surface" => "it is for heightmaps",
         _ => "it is for heightmap files",

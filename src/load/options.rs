@@ -30,11 +30,14 @@ pub struct LoadOptions {
     pub exaggerate: Option<f64>,
     /// Whether to remove the terraces of a heightmap whose heights come in coarse steps.
     pub smooth: Option<bool>,
-    /// How a heightmap is drawn: by default with patches up to 1025 samples a side.
+    /// How a heightmap is drawn: by default as a spline, or with patches if `patch_cells` is set.
     pub surface: Option<Surface>,
-    /// The cells along a geomip node's side: a power of two from 2 to 128.
+    /// Says that the scene will be drawn at one [level](crate::Settings::level). A heightmap with
+    /// no `surface` then gets patches up to 1025 samples a side, and geomipmapping above that.
+    pub for_one_level: bool,
+    /// The cells along a quadtree node's side: a power of two from 2 to 128.
     pub grid: Option<u32>,
-    /// The metres out to which each geomip level is used, finest first, rising.
+    /// The metres out to which each quadtree level is used, finest first, rising.
     pub lod_distances: Option<Vec<f64>>,
     /// A heightmap's cells along a patch's side. At 1 the surface passes through every sample.
     pub patch_cells: Option<u32>,
@@ -56,6 +59,8 @@ pub enum Surface {
     Patches,
     /// As a quadtree of grids through its own samples.
     Geomip,
+    /// As one bicubic patch a cell, through every sample, under the same quadtree.
+    Spline,
 }
 
 impl std::str::FromStr for Surface {
@@ -65,8 +70,10 @@ impl std::str::FromStr for Surface {
         match name.to_ascii_lowercase().as_str() {
             "patches" => Ok(Self::Patches),
             "geomip" => Ok(Self::Geomip),
+            "spline" => Ok(Self::Spline),
             _ => {
-                Err(Error::setting("surface", format!("expected patches or geomip, not {name:?}")))
+                let cause = format!("expected spline, patches or geomip, not {name:?}");
+                Err(Error::setting("surface", cause))
             }
         }
     }
@@ -121,6 +128,7 @@ impl LoadOptions {
             exaggerate: self.exaggerate.or(fallback.exaggerate),
             smooth: self.smooth.or(fallback.smooth),
             surface: self.surface.or(fallback.surface),
+            for_one_level: self.for_one_level || fallback.for_one_level,
             grid: self.grid.or(fallback.grid),
             lod_distances: self.lod_distances.clone().or(fallback.lod_distances),
             patch_cells: self.patch_cells.or(fallback.patch_cells),

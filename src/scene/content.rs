@@ -130,26 +130,33 @@ pub struct Relief {
     /// How often the texture repeats from edge to edge, in x and in z.
     pub texture_repeats: DVec2,
     /// Absent when patches that were fitted to the map draw it.
-    pub geomip: Option<Geomip>,
+    pub quadtree: Option<Quadtree>,
 }
 
 impl Relief {
+    pub fn is_spline(&self) -> bool {
+        self.quadtree.as_ref().is_some_and(|quadtree| quadtree.spline)
+    }
+
     pub fn bounds(&self) -> Bounds {
         let Bounds { min, max } = self.map.bounds();
         Bounds { min: min + self.offset, max: max + self.offset }
     }
 }
 
-/// How a relief is geomipmapped.
+/// How a quadtree draws a relief.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Geomip {
+pub struct Quadtree {
     /// Cells along a node's side, a power of two; or 0 to let the budget choose.
     pub grid: u32,
     /// The user's distance for each level in metres, finest first; may be short or empty.
     pub distances: Vec<f64>,
+    /// Whether the ground is a bicubic patch a cell. Otherwise it is two triangles a cell, and the
+    /// tree stops there: geomipmapping.
+    pub spline: bool,
 }
 
-impl Geomip {
+impl Quadtree {
     pub const LARGEST_GRID: usize = 128;
 
     /// A split adds up to 6 × grid² triangles, which must stay under a tenth of the budget for the

@@ -18,8 +18,9 @@ pub struct Frustum {
 }
 
 impl Frustum {
-    /// The nearest depth that is drawn, as a fraction of the draw distance.
-    pub const NEAR: f32 = 1.0 / 16384.0;
+    /// The nearest depth that is drawn, as a fraction of the draw distance: under a step of the
+    /// scene's grid. Depth is a float 1/w, so a near plane this close costs no precision.
+    pub const NEAR: f32 = 1.0 / (1 << 30) as f32;
 
     pub fn new(camera: &Camera, [width, height]: [usize; 2], far: f64) -> Self {
         let up = libm::tan(camera.fov.to_radians() / 2.0);

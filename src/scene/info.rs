@@ -10,17 +10,17 @@ use std::path::PathBuf;
 pub struct Info {
     /// The kind of source, such as `png`, `bpt`, `toml` or `piste`.
     pub format: String,
-    /// What draws the ground: `patches`, `geomip`, `triangles`, or `mixed` for several of these.
+    /// What draws the ground: `spline`, `patches`, `geomip`, `triangles`, or `mixed` for several.
     pub surface: String,
     /// The lowest and the highest corner of a box around the scene, in metres.
     pub bounds: [[f64; 3]; 2],
-    /// How many bicubic patches it holds.
+    /// How many bicubic patches it holds. A spline has one for each cell.
     pub patches: usize,
     /// How many curved triangles its models hold, each model counted once.
     pub curved_triangles: usize,
     /// How many props stand in it.
     pub props: usize,
-    /// The bytes that describe what is drawn: control points, geomipmapped heights and models.
+    /// The bytes that describe what is drawn: control points, the heights of quadtrees, and models.
     pub geometry_bytes: usize,
     /// A heightmap's samples from west to east.
     pub columns: Option<usize>,

@@ -13,7 +13,9 @@ mod shape;
 mod tour;
 mod water;
 
-pub use content::{Content, Geomip, Junction, LightSource, Material, Piece, Relief, SurfacePatch};
+pub use content::{
+    Content, Junction, LightSource, Material, Piece, Quadtree, Relief, SurfacePatch,
+};
 pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;

@@ -63,7 +63,7 @@ impl Scene {
         let skipped = ray.enters(&self.bounds, self.bounds.size().max_element(), reach)?;
         let near = Ray { origin: ray.at(skipped), ..*ray };
         let mut nearest = self.patch_ray(&near, reach - skipped);
-        for relief in self.content.reliefs.iter().filter(|relief| relief.geomip.is_some()) {
+        for relief in self.content.reliefs.iter().filter(|relief| relief.quadtree.is_some()) {
             let reach = nearest.map_or(reach - skipped, |hit| hit.distance);
             let found = relief.map.ray(near.origin - relief.offset, near.direction, reach);
             nearest = found.map(|hit| Hit::along(&near, hit.distance, hit.normal)).or(nearest);

@@ -5,12 +5,13 @@
 
 use super::Context;
 use super::node_strips::{Patterns, is_between, lay};
+use super::skin::relief_dress;
 use crate::bezier::{GridPoint, Weight};
 use crate::heightmap::Heightmap;
 use crate::lod::NodeChoice;
-use crate::mesh::{Dress, Mapping, Mesh, Vertex};
-use crate::scene::{Geomip, Relief};
-use glam::{DVec2, Vec2};
+use crate::mesh::{Mesh, Vertex};
+use crate::scene::{Quadtree, Relief};
+use glam::Vec2;
 
 /// What the nodes of one relief share.
 pub struct NodeCutter {
@@ -20,7 +21,7 @@ pub struct NodeCutter {
 
 impl NodeCutter {
     pub fn new(relief: &Relief) -> Self {
-        let grids = relief.geomip.iter().flat_map(|it| [it.grid_for(0), it.grid_for(u32::MAX)]);
+        let grids = relief.quadtree.iter().flat_map(|it| [it.grid_for(0), it.grid_for(u32::MAX)]);
         Self { patterns: grids.map(|grid| (grid as u16, Patterns::new(grid as usize))).collect() }
     }
 
@@ -41,7 +42,7 @@ impl NodeCutter {
             Some((_, patterns)) => mesh.steps.extend_from_slice(patterns.get(seams)),
             None => lay(node.cells, seams, |cell| node.falls(0, cell), &mut mesh.steps),
         }
-        mesh.end_batch(dress(choice, relief, context));
+        mesh.end_batch(relief_dress(choice.relief, choice.level, context));
     }
 }
 
@@ -100,7 +101,7 @@ impl Node<'_> {
 
     fn sample(&self, relief: &Relief, context: &Context, mesh: &mut Mesh) {
         let (map, grid, lift) = (self.map, context.scene.grid, relief.offset.y);
-        let mut columns = [Line::default(); Geomip::LARGEST_GRID + 1];
+        let mut columns = [Line::default(); Quadtree::LARGEST_GRID + 1];
         let columns = &mut columns[..=self.cells[0]];
         columns.iter_mut().zip(self.lines(0, relief, context)).for_each(|(to, line)| *to = line);
         let eye = context.eye.map(|eye| (eye.y - lift) as f32);
@@ -193,25 +194,5 @@ fn emerge(mesh: &mut Mesh, at: usize, [from, to]: [usize; 2], weight: Weight) {
     if let Some(normals) = &mut mesh.normals {
         let middle = normals[from].midpoint(normals[to]);
         normals[at] = middle.lerp(normals[at], weight.to_num()).normalize();
-    }
-}
-
-fn dress(choice: &NodeChoice, relief: &Relief, context: &Context) -> Dress {
-    let material = &context.scene.content.materials[relief.material as usize];
-    let per_metre =
-        |repeats: DVec2| (repeats / relief.map.extent()).element_product().abs().sqrt() as f32;
-    Dress {
-        texture: Mapping {
-            tile: context.textures[material.texture as usize],
-            per_metre: per_metre(relief.texture_repeats),
-        },
-        light: Mapping {
-            tile: context.lighting.reliefs[usize::from(choice.relief)],
-            per_metre: per_metre(DVec2::ONE),
-        },
-        shading: material.shading,
-        two_sided: material.two_sided,
-        coarseness: choice.level,
-        ..Dress::default()
     }
 }

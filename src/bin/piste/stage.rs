@@ -16,7 +16,7 @@ impl Stage {
     /// Checks the options and loads the scene. It bakes nothing.
     pub fn open(options: &Options) -> Outcome<Self> {
         options.prepare()?;
-        let scene = options.source.load()?;
+        let scene = options.load()?;
         options.camera.check_in(&scene)?;
         Ok(Self { settings: options.overrides.apply(scene.settings()), scene })
     }

@@ -5,7 +5,7 @@
 use super::values::{Parsed, require};
 use crate::bezier::Bounds;
 use crate::heightmap::Heightmap;
-use crate::scene::{Content, Geomip, Instance, Junction, LightSource, Relief, SurfacePatch};
+use crate::scene::{Content, Instance, Junction, LightSource, Quadtree, Relief, SurfacePatch};
 
 const MOST_RELIEFS: usize = u16::MAX as usize;
 const MOST_METRES: f32 = 1e16;
@@ -56,16 +56,16 @@ fn junction(Junction { pieces, .. }: &Junction) -> Parsed {
     require(covered, "a junction's pieces do not cover its side")
 }
 
-fn relief(Relief { map, geomip, .. }: &Relief) -> Parsed {
+fn relief(Relief { map, quadtree, .. }: &Relief) -> Parsed {
     let Heightmap { columns, rows, cell, heights, range: [low, high], .. } = &**map;
     require(*columns.min(rows) >= 2, "a heightmap has under 2 samples a side")?;
     require(cell.min_element() > 0.0, "a heightmap's cells have no size")?;
     let is_sane = |height: &f32| height.abs() <= MOST_METRES;
     require(low <= high && heights.iter().all(is_sane), "a height is out of range")?;
-    let Some(Geomip { grid, distances }) = geomip else { return Ok(()) };
-    let chosen = grid.is_power_of_two() && (2..=Geomip::LARGEST_GRID).contains(&(*grid as usize));
+    let Some(Quadtree { grid, distances, .. }) = quadtree else { return Ok(()) };
+    let chosen = grid.is_power_of_two() && (2..=Quadtree::LARGEST_GRID).contains(&(*grid as usize));
     let fits = chosen || *grid == 0;
-    require(fits && distances.iter().all(|&metres| metres > 0.0), "a geomip's levels cannot work")
+    require(fits && distances.iter().all(|&metres| metres > 0.0), "a quadtree's levels cannot work")
 }
 
 fn instance(instance: &Instance) -> Parsed {

@@ -21,7 +21,7 @@ impl Builder {
         Self([MAGIC.as_slice(), &VERSION.to_le_bytes(), &[0; 8]].concat())
     }
 
-    pub fn add(&mut self, tag: &str, value: &impl Stored) {
+    pub fn add<T: Stored>(&mut self, tag: &str, value: &T) {
         self.0.extend(tag.bytes().chain([0; 8]));
         let start = self.0.len();
         value.put(&mut self.0);
@@ -62,6 +62,12 @@ impl<'a> Sections<'a> {
         let mut body = body.ok_or_else(|| fault("it is missing".into()))?;
         let value = T::take(&mut body).map_err(fault)?;
         if body.is_empty() { Ok(value) } else { Err(fault("it has bytes left over".into())) }
+    }
+
+    /// A section that files from before it existed lack.
+    pub fn take_optional<T: Stored>(&mut self, tag: &str) -> Parsed<Option<T>> {
+        let present = tag.as_bytes().first_chunk().is_some_and(|key| self.0.contains_key(key));
+        present.then(|| self.take(tag)).transpose()
     }
 
     /// An unknown section may be skipped only if its tag starts in lower case.

@@ -51,6 +51,10 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     file.add("GIVN", given_lightmaps);
     file.add("PTCH", patches);
     file.add("RELF", reliefs);
+    let splines = Vec::from_iter((0..).zip(reliefs).filter(|it| it.1.is_spline()).map(|it| it.0));
+    if !splines.is_empty() {
+        file.add::<Vec<u32>>("SPLN", &splines);
+    }
     file.add("MODL", models);
     file.add("INST", instances);
     light::write(scene, lighting, &mut file);
@@ -63,7 +67,7 @@ pub fn read(path: &Path, bytes: &[u8]) -> Result<Scene> {
 }
 
 fn unpack(mut file: Sections) -> Parsed<Scene> {
-    let content = Content {
+    let mut content = Content {
         sun: file.take("SUN ")?,
         atmosphere: file.take("AIR ")?,
         water: file.take("WATR")?,
@@ -78,6 +82,10 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
         models: file.take("MODL")?,
         instances: file.take("INST")?,
     };
+    for index in file.take_optional::<Vec<u32>>("SPLN")?.unwrap_or_default() {
+        let quadtree = content.reliefs.get_mut(index as usize).and_then(|it| it.quadtree.as_mut());
+        quadtree.ok_or("a spline's heightmap is missing")?.spline = true;
+    }
     check::content(&content)?;
     let stored: Bounds = file.take("BNDS")?;
     let mut scene = Scene::with_bounds(content, |found| {

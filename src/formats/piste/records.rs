@@ -4,8 +4,8 @@ use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
 use crate::bezier::{Bounds, Curve, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::scene::{
-    Atmosphere, Corner, Face, Geomip, Info, Instance, Junction, LightSource, Material, Model,
-    Piece, Relief, Run, RunPoint, Sun, SurfacePatch, Tour, Water,
+    Atmosphere, Corner, Face, Info, Instance, Junction, LightSource, Material, Model, Piece,
+    Quadtree, Relief, Run, RunPoint, Sun, SurfacePatch, Tour, Water,
 };
 use crate::texture::{Image, Shading, Wrap};
 use crate::{LodRule, Look, Settings, Show};
@@ -63,10 +63,10 @@ record!(Piece { curve: Curve, end: f64 });
 stored_as!(Curve => [DVec3; 4], |curve| curve.0, |points| Ok(Curve(points)));
 
 record!(Relief {
-    offset: DVec3, material: u32, texture_repeats: DVec2, geomip: Option<Geomip>,
+    offset: DVec3, material: u32, texture_repeats: DVec2, quadtree: Option<Quadtree>,
     map: Arc<Heightmap>,
 });
-record!(Geomip { grid: u32, distances: Vec<f64> });
+record!(Quadtree { grid: u32, distances: Vec<f64> } spline = false);
 
 record!(Model { faces: Vec<Face> });
 record!(Face { corners: [Corner; 3], material: u32 });

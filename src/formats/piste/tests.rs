@@ -4,8 +4,8 @@ use super::*;
 use crate::export::sampler::SAMPLER;
 use crate::fixtures::{picture, renderer};
 use crate::generate::noise::Random;
-use crate::scene::Geomip;
 use crate::scene::LightSource::{Given, Relief};
+use crate::scene::Quadtree;
 use crate::texture::Shading::{Layers, Modulate, Subtract};
 use crate::texture::{Tile, Wrap};
 use crate::{LightQuality, Look, Settings};
@@ -126,7 +126,10 @@ fn the_first_version_opens_with_its_surfaces() {
     assert_eq!([patches.len(), models[1].faces.len(), instances.len()], [5, 8, 2]);
     assert_eq!(patches[0].junctions[0].pieces.len(), 2);
     assert_eq!([patches[3].light, patches[4].light], [Given(0), Relief(1)]);
-    assert_eq!(reliefs[0].geomip, Some(Geomip { grid: 2, distances: vec![30.0] }));
+    assert_eq!(
+        reliefs[0].quadtree,
+        Some(Quadtree { grid: 2, distances: vec![30.0], spline: false })
+    );
     assert_eq!([0, 1, 2].map(|at| materials[at].shading), [Modulate, Subtract, Layers]);
     assert_eq!((instances[1].scale, instances[1].optional), (2.0, true));
 }

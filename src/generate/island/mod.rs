@@ -6,7 +6,7 @@ mod paint;
 
 use super::alpine::Patterns;
 use crate::heightmap::Heightmap;
-use crate::scene::{Content, Geomip, Material, Relief, Sun, Tour, Water};
+use crate::scene::{Content, Material, Quadtree, Relief, Sun, Tour, Water};
 use crate::texture::Shading;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use land::Plan;
@@ -40,7 +40,7 @@ pub fn generate(seed: u32) -> Content {
             offset: DVec3::ZERO,
             material: 0,
             texture_repeats: DVec2::splat(56.0),
-            geomip: Some(Geomip::default()),
+            quadtree: Some(Quadtree::default()),
         }],
         materials: vec![Material {
             texture: 0,

@@ -62,7 +62,7 @@ impl Judge {
         self.eye = viewpoint.eye.map(|eye| eye - tree.offset);
         self.focal = viewpoint.focal.into();
         self.arm = tree.map.cell.min_element();
-        let (root, distances) = (tree.root(), &tree.geomip.distances);
+        let (root, distances) = (tree.root(), &tree.quadtree.distances);
         match viewpoint.rule {
             Rule::Uniform(segments) => {
                 let cells = tree.map.columns.max(tree.map.rows) - 1;

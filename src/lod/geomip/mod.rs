@@ -62,7 +62,7 @@ pub struct GeomipLod {
 impl GeomipLod {
     pub fn new(scene: &Scene) -> Self {
         let trees = scene.content.reliefs.iter().zip(0..).filter_map(|(relief, index)| {
-            let geomip = relief.geomip.as_ref()?;
+            let geomip = relief.quadtree.as_ref()?;
             let grid = geomip.grid_for(scene.settings().budget);
             Some((Tree::new(relief, index, geomip, grid), Mutex::default()))
         });
@@ -72,10 +72,10 @@ impl GeomipLod {
     /// Builds anew each tree whose grid this budget changes.
     pub fn suit(&mut self, scene: &Scene, budget: u32) {
         for (tree, _) in &mut self.trees {
-            let grid = tree.geomip.grid_for(budget);
+            let grid = tree.quadtree.grid_for(budget);
             if grid != tree.grid {
                 let relief = &scene.content.reliefs[usize::from(tree.relief)];
-                *tree = Tree::new(relief, tree.relief, &tree.geomip, grid);
+                *tree = Tree::new(relief, tree.relief, &tree.quadtree, grid);
             }
         }
     }

@@ -3,7 +3,7 @@ use crate::fixtures::{self, hills, picture, point, renderer};
 use crate::generate::noise::Random;
 use crate::heightmap::Heightmap;
 use crate::lod::{Frustum, Quality, Rule, Viewpoint};
-use crate::scene::{Camera, Geomip, Scene};
+use crate::scene::{Camera, Quadtree, Scene};
 use crate::{LodRule, Scope, Settings, TriangleMesh};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,7 +31,7 @@ fn random_scene(random: &mut Random, case: usize, most: usize) -> Arc<Scene> {
     distances.fill_with(|| random.between(0.1..150.0));
     distances.sort_by(f64::total_cmp);
     let grid = if case % 3 == 2 { 0 } else { grid as u32 };
-    fixtures::unlit(fixtures::relief(map, Geomip { grid, distances }))
+    fixtures::unlit(fixtures::relief(map, Quadtree { grid, distances, spline: false }))
 }
 
 fn map_of(scene: &Scene) -> &Heightmap {
@@ -215,7 +215,8 @@ fn close_up_and_with_budget_to_spare_the_vertices_are_the_samples() {
         let (columns, rows) = (30 + random.below(40), 30 + random.below(40));
         let heights = (0..columns * rows).map(|_| random.between(-3.0..3.0) as f32).collect();
         let map = Heightmap::new(columns, DVec2::new(2.5, 1.0), heights);
-        let scene = fixtures::unlit(fixtures::relief(map, Geomip { grid, ..Geomip::default() }));
+        let scene =
+            fixtures::unlit(fixtures::relief(map, Quadtree { grid, ..Quadtree::default() }));
         let (map, camera) = (map_of(&scene), Camera::new([30.0, 9.0, 12.0], [0.0; 3]));
         let mut renderer = renderer(&scene, Settings::default());
         let mesh = renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap();
@@ -302,7 +303,7 @@ fn marking_flat_ground_saves_over_a_third_of_the_triangles_of_a_half_plain_map()
         (x, z) => (hills(x, z) * ((x - 256.0) / 16.0).min(1.0)) as f32,
     });
     let map = Heightmap::new(513, DVec2::ONE, heights.collect());
-    let scene = fixtures::unlit(fixtures::relief(map, Geomip::default()));
+    let scene = fixtures::unlit(fixtures::relief(map, Quadtree::default()));
     let [marked, unmarked] = [true, false].map(|marked| {
         let mut lod = GeomipLod::new(&scene);
         if !marked {
@@ -323,7 +324,7 @@ fn a_level_reaches_the_users_distance_or_its_floor() {
     let heights = (0..1025 * 9).map(|at| hills(f64::from(at % 1025), 0.0) as f32 / 10.0);
     let map = Heightmap::new(1025, DVec2::ONE, heights.collect());
     let reaches = |distances: &[f64]| {
-        let geomip = Geomip { grid: 4, distances: distances.to_vec() };
+        let geomip = Quadtree { grid: 4, distances: distances.to_vec(), spline: false };
         let scene = fixtures::unlit(fixtures::relief(map.clone(), geomip));
         let nodes = nodes(&mut GeomipLod::new(&scene), DVec3::ZERO, Rule::Error, 1.0);
         [0, 1, 2].map(|level| {

@@ -7,7 +7,7 @@
 
 use crate::bezier::Bounds;
 use crate::heightmap::{Heightmap, Layer, Pyramid, span};
-use crate::scene::{Geomip, Relief};
+use crate::scene::{Quadtree, Relief};
 use glam::DVec3;
 use std::sync::Arc;
 
@@ -50,7 +50,7 @@ pub struct Tree {
     pub relief: u16,
     pub map: Arc<Heightmap>,
     pub offset: DVec3,
-    pub geomip: Geomip,
+    pub quadtree: Quadtree,
     /// Cells along a node's side.
     pub grid: u32,
     /// The diagonal of each level's tallest box, finest first.
@@ -61,12 +61,12 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(relief: &Relief, index: u16, geomip: &Geomip, grid: u32) -> Self {
+    pub fn new(relief: &Relief, index: u16, geomip: &Quadtree, grid: u32) -> Self {
         let mut tree = Self {
             relief: index,
             map: relief.map.clone(),
             offset: relief.offset,
-            geomip: geomip.clone(),
+            quadtree: geomip.clone(),
             grid,
             diagonals: Vec::new(),
             pyramid: Pyramid::new(&relief.map, grid.ilog2()),

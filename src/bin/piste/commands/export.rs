@@ -79,7 +79,7 @@ impl Export {
         };
         self.options.prepare()?;
         let scene = source.load_with(&detecting).or_else(|first_error| {
-            let scene = source.load().map_err(|_| first_error)?;
+            let scene = self.options.load().map_err(|_| first_error)?;
             terminal::note(format_args!(
                 "both read and written as {encoding}; --output-encoding writes another"
             ));

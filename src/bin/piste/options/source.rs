@@ -6,7 +6,7 @@ use piste::{Encoding, LoadOptions, RawLayout, Scene, Surface, Up};
 use std::path::PathBuf;
 
 const SURFACES: values::Names<Surface> =
-    &[("patches", Surface::Patches), ("geomip", Surface::Geomip)];
+    &[("spline", Surface::Spline), ("patches", Surface::Patches), ("geomip", Surface::Geomip)];
 const SCENERY: &str = "Scenery";
 
 #[derive(Clone, clap::Args)]
@@ -53,17 +53,17 @@ pub struct Source {
     #[arg(long, value_name = "SWITCH", value_parser = choice(values::SWITCH))]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     smooth: Option<bool>,
-    /// How a heightmap is drawn [default: patches up to 1025 samples a side]
+    /// How a heightmap is drawn [default: spline]
     #[arg(long, value_name = "KIND", value_parser = choice(SURFACES))]
     surface: Option<Surface>,
     /// Cells along a patch's side; 1 passes through every sample [default: at most 96 patches
     /// a side]
     #[arg(long, value_name = "K", value_parser = values::whole)]
     patch_cells: Option<u32>,
-    /// Cells along a geomip node's side, a power of two
+    /// Cells along a quadtree node's side, a power of two
     #[arg(long, value_name = "N", value_parser = values::whole)]
     grid: Option<u32>,
-    /// Metres out to which each geomip level is used, finest first
+    /// Metres out to which each quadtree level is used, finest first
     // With its full path clap takes the list as one value.
     #[arg(long, value_name = "M,M,...", value_parser = values::list)]
     lod_distances: Option<std::vec::Vec<f64>>,
@@ -91,10 +91,6 @@ impl Source {
     }
 
     /// Reads the scene, and says on standard error what was assumed.
-    pub fn load(&self) -> piste::Result<Scene> {
-        self.load_with(&self.load_options())
-    }
-
     pub fn load_with(&self, options: &LoadOptions) -> piste::Result<Scene> {
         let scene = Scene::load_with_progress(&self.scene, options, &terminal::reporter())?;
         scene.info().notes.iter().for_each(terminal::note);

@@ -62,7 +62,7 @@ impl Window {
 
     /// Runs until the user leaves.
     pub fn show(mut self, scene: Scene, options: Options) -> Outcome {
-        let reloads = reload::watch(&scene, options.source.clone());
+        let reloads = reload::watch(&scene, options.clone());
         let Some(scene) = self.light(scene, &options)? else { return Ok(()) };
         let mut session = Session::new(scene, options)?;
         let mut last = Instant::now();

@@ -2,7 +2,7 @@
 //!
 //! It polls, on a thread of its own. That sees editors that save by renaming, and network drives.
 
-use crate::options::Source;
+use crate::options::Options;
 use piste::{LightQuality, Scene};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
@@ -13,14 +13,14 @@ const POLL: Duration = Duration::from_millis(150);
 /// When a file was written, and its length; nothing while it is missing.
 type Stamp = Option<(SystemTime, u64)>;
 
-pub fn watch(scene: &Scene, source: Source) -> Receiver<piste::Result<Scene>> {
+pub fn watch(scene: &Scene, options: Options) -> Receiver<piste::Result<Scene>> {
     let (sender, receiver) = mpsc::channel();
     let mut files = Files::default();
     files.add(&scene.info().files);
     std::thread::spawn(move || {
         while !files.0.is_empty() {
             std::thread::sleep(POLL);
-            if files.were_saved() && sender.send(reload(&source, &mut files)).is_err() {
+            if files.were_saved() && sender.send(reload(&options, &mut files)).is_err() {
                 break;
             }
         }
@@ -28,8 +28,8 @@ pub fn watch(scene: &Scene, source: Source) -> Receiver<piste::Result<Scene>> {
     receiver
 }
 
-fn reload(source: &Source, files: &mut Files) -> piste::Result<Scene> {
-    let mut scene = source.load().inspect_err(|error| {
+fn reload(options: &Options, files: &mut Files) -> piste::Result<Scene> {
+    let mut scene = options.load().inspect_err(|error| {
         // The fault may lie in a file that the scene has only just begun to name.
         if let piste::Error::Io { path, .. } | piste::Error::File { path, .. } = error {
             files.add(std::slice::from_ref(path));

@@ -3,7 +3,7 @@
 mod faults;
 
 use crate::load::tests::Folder;
-use crate::scene::{Geomip, Instance};
+use crate::scene::{Instance, Quadtree};
 use crate::{LoadOptions, LodRule, Scene, Settings, Surface};
 use glam::{DVec3, Vec2, Vec3};
 
@@ -32,7 +32,10 @@ fn check_surfaces(scene: &Scene) {
     }
     assert!(scene.content.run.as_ref().unwrap().points[0].position.z > 2500.0);
     let [.., fitted, exact] = &scene.content.reliefs[..] else { panic!("two reliefs") };
-    assert_eq!(exact.geomip, Some(Geomip { grid: 4, distances: vec![40.0, 90.0] }));
+    assert_eq!(
+        exact.quadtree,
+        Some(Quadtree { grid: 4, distances: vec![40.0, 90.0], spline: false })
+    );
     let draped = scene.content.patches.iter().filter(|patch| patch.material == fitted.material);
     let corners: Vec<_> = draped.map(|patch| patch.texture[3]).collect();
     assert_eq!((corners.len(), corners[15]), (16, Vec2::new(3.0, 5.0)));
