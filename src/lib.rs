@@ -58,7 +58,7 @@ pub use bake::{LightQuality, VideoMemory};
 pub use bezier::CurvedTriangle;
 pub use error::{Error, Result};
 pub use export::{abandon_writes, write_file};
-pub use formats::heightmaps::{Encoding, Raw as RawLayout};
+pub use formats::elevation::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use load::{LoadOptions, Surface};
 pub use progress::Progress;

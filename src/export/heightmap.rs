@@ -1,7 +1,7 @@
 //! A scene in; its heightmap as a file out, with the options that read it back.
 
 use super::{extension, write_file};
-use crate::formats::heightmaps::{self, Output};
+use crate::formats::elevation::{self, Output};
 use crate::heightmap::Heightmap;
 use crate::{Encoding, Error, LoadOptions, Result, Scene};
 use std::borrow::Cow;
@@ -18,7 +18,7 @@ impl Scene {
     ) -> Result<LoadOptions> {
         let path = path.as_ref();
         let (kind, map) = (kind(path, format.encoding)?, self.only_heightmap(path)?);
-        let back = write_file(path, |out| heightmaps::write(&map, kind, format.heights, out))?;
+        let back = write_file(path, |out| elevation::write(&map, kind, format.heights, out))?;
         let (cell, heights, encoding, raw) = (back.cell, back.heights, back.encoding, back.raw);
         Ok(LoadOptions { cell, heights, encoding, raw, ..LoadOptions::default() })
     }

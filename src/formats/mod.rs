@@ -2,8 +2,8 @@
 
 pub mod beside;
 pub mod bytes;
+pub mod elevation;
 pub mod glb;
-pub mod heightmaps;
 pub mod obj;
 pub mod patches;
 pub mod picture;

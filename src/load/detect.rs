@@ -1,6 +1,6 @@
 //! A path in, its bytes and the kind of reader that they need out. Content decides before the name.
 
-use crate::formats::{beside, bytes, heightmaps, patches, piste, text};
+use crate::formats::{beside, bytes, elevation, patches, piste, text};
 use crate::{Error, Result};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -59,11 +59,11 @@ fn kind_of(path: &Path, bytes: &[u8], headerless: bool) -> Result<Kind> {
         Ok(Kind::Stored)
     } else if !binary && has_surface_table(&head) {
         Ok(Kind::SceneFile)
-    } else if headerless || heightmaps::recognise(unnamed, bytes) {
+    } else if headerless || elevation::recognise(unnamed, bytes) {
         Ok(Kind::Heightmap)
     } else if !binary && patches::recognise(unnamed, bytes) {
         Ok(Kind::Patches)
-    } else if heightmaps::recognise(path, bytes) {
+    } else if elevation::recognise(path, bytes) {
         Ok(Kind::Heightmap)
     } else if patches::recognise(path, bytes) {
         Ok(Kind::Patches)

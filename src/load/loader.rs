@@ -4,7 +4,7 @@ use super::detect::{self, Kind, Opened};
 use super::{LoadOptions, Surface, dress, tour};
 use crate::bezier::{Bounds, GridPoint};
 use crate::formats::patches::{self, PatchOptions};
-use crate::formats::{heightmaps, picture};
+use crate::formats::{elevation, picture};
 use crate::heightmap::Heightmap;
 use crate::progress::Meter;
 use crate::scene::{Content, Face, Water};
@@ -67,8 +67,8 @@ impl<'a> Loader<'a> {
         let (Opened { path, bytes, kind }, mut notes) = (file, Vec::new());
         match kind {
             Kind::Heightmap => {
-                let read = || heightmaps::read(&path, &bytes, &options.for_heights(), &mut notes);
-                let heightmaps::Loaded { map, format } = self.stage("decoding", read)?;
+                let read = || elevation::read(&path, &bytes, &options.for_heights(), &mut notes);
+                let elevation::Loaded { map, format } = self.stage("decoding", read)?;
                 drop(bytes);
                 self.used.extend(["cell", "heights", "encoding", "raw", "exaggerate", "smooth"]);
                 self.info.notes.append(&mut notes);
@@ -97,12 +97,8 @@ impl<'a> Loader<'a> {
         heights: Vec<f32>,
         options: &LoadOptions,
     ) -> Result<Content> {
-        let map = heightmaps::from_metres(
-            columns,
-            heights,
-            &options.for_heights(),
-            &mut self.info.notes,
-        )?;
+        let map =
+            elevation::from_metres(columns, heights, &options.for_heights(), &mut self.info.notes)?;
         self.used.extend(["cell", "exaggerate", "smooth"]);
         self.landscape(map, options, None)
     }

@@ -1,7 +1,7 @@
 //! The choices that shape how a file becomes a scene.
 
 use crate::error::require;
-use crate::formats::heightmaps::{Encoding, HeightOptions, Raw};
+use crate::formats::elevation::{Encoding, HeightOptions, Raw};
 use crate::formats::patches::Up;
 use crate::{Error, Result};
 use std::path::PathBuf;
