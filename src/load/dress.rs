@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub fn relief(map: Heightmap, options: &LoadOptions) -> Content {
     let (mut content, mut texture_repeats) = (Content::default(), DVec2::ONE);
     if options.texture.is_none() {
-        let dressing = alpine::dress(&map, options.water);
+        let dressing = alpine::dress(&map, options.water, None);
         let (shading, painter) = (Shading::Layers, Some(dressing.painter));
         content.materials.push(Material { texture: 0, shading, two_sided: true, painter });
         content.textures.push(dressing.texture);

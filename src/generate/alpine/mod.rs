@@ -26,13 +26,14 @@ pub struct Dressing {
     pub texture_repeats: DVec2,
 }
 
-/// Dresses a map. `water` is the height of its water, if any, in the map's own coordinates.
-pub fn dress(map: &Heightmap, water: Option<f64>) -> Dressing {
+/// Dresses a map. `water` and `snow_line` are heights in the map's own coordinates. Without a snow
+/// line it takes one from the map's statistics.
+pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dressing {
     let texel = map.extent().max_element() / map.lightmap_cells() as f64;
     // Crags stand in for the detail between samples, so a map with more has less need of them.
     let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
     let painter = Alpine {
-        survey: Survey::new(map, water),
+        survey: Survey::new(map, water, snow_line),
         hollows: Hollows::new(map),
         mottle: Mottle::new(11),
         per_speck: (Mottle::TEXELS * texel).recip(),

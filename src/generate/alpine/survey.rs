@@ -24,7 +24,7 @@ struct Spot {
 }
 
 impl Survey {
-    pub fn new(map: &Heightmap, water: Option<f64>) -> Self {
+    pub fn new(map: &Heightmap, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
         let mut spots = spots(map);
         spots.sort_by(|one, other| one.height.total_cmp(&other.height));
         let sea = if water.is_some() { None } else { sea(&spots) };
@@ -41,6 +41,14 @@ impl Survey {
         let tree_line = (foot + 0.36 * span).max(land[rank(0.4)].height) + lift;
         let snow_line = (foot + 0.52 * span).max(land[rank(0.8)].height) + lift;
         let snow_line = snow_line.max(tree_line + 0.1 * span);
+        let (foot, tree_line, snow_line) = match given_snow_line {
+            // The belts below it make way, and keep their order.
+            Some(given) => {
+                let tree_line = tree_line.min(given - 0.12 * span);
+                (foot.min(tree_line - 0.1 * span), tree_line, given)
+            }
+            None => (foot, tree_line, snow_line),
+        };
         // Mountains show rock on their steepest eighth, and gentler country hardly at all.
         let steep = slopes[rank(0.87)];
         let gentle = smoothstep(0.25, 0.1, slopes[rank(0.95)]);
