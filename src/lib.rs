@@ -57,7 +57,7 @@ mod triangle_mesh;
 pub use bake::{LightQuality, VideoMemory};
 pub use bezier::CurvedTriangle;
 pub use error::{Error, Result};
-pub use export::{abandon_writes, write_file};
+pub use export::{abandon_writes, output_path, write_file};
 pub use formats::elevation::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use load::{LoadOptions, Surface};

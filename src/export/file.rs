@@ -1,5 +1,6 @@
 //! Writes a file whole or not at all: beside its target, then renamed into place.
 
+use super::target::Target;
 use crate::formats::beside::folder_of;
 use crate::{Error, Result};
 use std::fs::{self, File};
@@ -9,9 +10,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The temporary files being written; `None` once writing has been abandoned.
 static PENDING: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
-
-/// As many links in a row as Linux follows.
-const MAX_LINKS: usize = 40;
 
 /// Makes the file at `path` from what `write` writes, or leaves it as it was.
 ///
@@ -28,15 +26,14 @@ pub fn write_file<T>(
     write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
 ) -> Result<T> {
     let path = path.as_ref();
-    let written = match fs::metadata(path) {
-        Ok(found) if found.is_dir() => Err(names_a_folder()),
-        Ok(found) if !found.is_file() => write_directly(path, write),
-        _ => match follow_links(path) {
-            Ok(Some(target)) => replace(&target, write),
-            Ok(None) => write_directly(path, write),
-            Err(cause) => Err(cause),
-        },
-    };
+    let written = Target::of(path).and_then(|target| match target {
+        Target::Stream(stream) => fill(&File::options().append(true).open(stream)?, write),
+        Target::File(file) => {
+            // So that a path such as `new/../file` can be opened as it was spelled.
+            let _ = fs::create_dir_all(folder_of(path));
+            replace(&file, write)
+        }
+    });
     written.map_err(|cause| cause.downcast().unwrap_or_else(|cause| Error::io(path, cause)))
 }
 
@@ -54,33 +51,6 @@ fn pending() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     PENDING.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn names_a_folder() -> io::Error {
-    io::Error::new(io::ErrorKind::IsADirectory, "this names a folder; give a file's name")
-}
-
-/// Where a chain of links ends, whether or not a file is there. `None` for an open descriptor,
-/// such as `/dev/stdout` sent to a file, which a rename would cut off from its owner.
-fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_LINKS {
-        if path.starts_with("/proc") || path.starts_with("/dev/fd") {
-            return Ok(None);
-        }
-        match fs::read_link(&path) {
-            Ok(next) => path.set_file_name(next),
-            Err(_) => return Ok(Some(path)),
-        }
-    }
-    Err(io::Error::other("its symbolic links form a loop"))
-}
-
-fn write_directly<T>(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
-) -> io::Result<T> {
-    fill(&File::options().append(true).open(path)?, write)
-}
-
 fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
     let mut out = BufWriter::with_capacity(1 << 16, file);
     let value = write(&mut out)?;
@@ -89,19 +59,9 @@ fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> 
 }
 
 fn replace<T>(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
-    let name = target.as_os_str().to_string_lossy();
-    if target.file_name().is_none() || name.ends_with(std::path::is_separator) {
-        return Err(names_a_folder());
-    }
     let kept = fs::metadata(target).ok().map(|old| old.permissions());
-    if kept.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-    }
     let folder = folder_of(target);
-    fs::create_dir_all(folder).map_err(|cause| match cause.kind() {
-        io::ErrorKind::AlreadyExists => io::ErrorKind::NotADirectory.into(),
-        _ => cause,
-    })?;
+    fs::create_dir_all(folder)?;
     let (file, temporary) = Temporary::create(folder)?;
     if let Some(permissions) = kept {
         // Some file systems have no permissions to set.

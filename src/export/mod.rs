@@ -5,10 +5,12 @@ mod heightmap;
 mod painting;
 #[cfg(test)]
 pub mod sampler;
+mod target;
 #[cfg(test)]
 mod tests;
 
 pub use file::{abandon_writes, write_file};
+pub use target::output_path;
 
 use crate::formats::{extension, glb, obj, patches::bpt, piste};
 use crate::{Error, Renderer, Result, Scene, Scope, TriangleMesh};

@@ -10,6 +10,7 @@ mod hud;
 mod options;
 mod output;
 mod report;
+mod signals;
 mod stage;
 mod terminal;
 mod window;
@@ -17,15 +18,8 @@ mod window;
 use failure::Failure;
 use std::process::ExitCode;
 
-/// What a shell reports for a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
-
 fn main() -> ExitCode {
-    // Without a handler Ctrl-C still ends the process; it only leaves a hidden file behind.
-    let _ = ctrlc::set_handler(|| {
-        piste::abandon_writes();
-        std::process::exit(INTERRUPTED);
-    });
+    signals::clean_up_on_termination();
     let (code, message) = match commands::run() {
         Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
         Err(Failure::Failed(message)) => (1, message),

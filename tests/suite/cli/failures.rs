@@ -5,7 +5,7 @@ use super::{Folder, SMALL};
 use std::io::Read;
 use std::process::Stdio;
 
-const WRITERS: [(&str, &str); 6] = [
+pub const WRITERS: [(&str, &str); 6] = [
     ("render -o", "old.png"),
     ("render --frames 2 -o", "old.gif"),
     ("profile --csv", "old.csv"),
@@ -109,22 +109,43 @@ fn a_full_disk_is_a_failure_and_no_panic() {
     }
 }
 
-#[cfg(unix)]
-#[test]
-fn ctrl_c_leaves_the_old_file_and_no_other() {
-    let folder = Folder::new();
-    folder.write("old.gif", "old");
+/// Starts an endless film under an option of `env`, and returns how the signals ended it.
+#[cfg(target_os = "linux")]
+fn signalled(folder: &Folder, disposition: &str, signals: &[&str]) -> Option<i32> {
+    use std::process::Command;
     let before = folder.list("");
-    let mut child = folder.command("render dome.bpt --frames 1000000 -o old.gif").spawn().unwrap();
+    let film = folder.command("render dome.bpt --frames 1000000 -o old.y4m");
+    let mut command = Command::new("env");
+    command.arg(disposition).arg(film.get_program()).args(film.get_args());
+    let mut child = command.current_dir(folder.path("")).spawn().unwrap();
     while folder.list("") == before {
         assert!(child.try_wait().unwrap().is_none(), "it ended before it began to write");
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    std::process::Command::new("sh")
-        .arg("-c")
-        .arg(format!("kill -INT {}", child.id()))
-        .status()
-        .unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!((folder.list(""), folder.text("old.gif")), (before, "old".into()));
+    for signal in signals {
+        Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill -{signal} {}", child.id()))
+            .status()
+            .unwrap();
+    }
+    child.wait().unwrap().code()
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_leaves_the_old_file_and_no_other() {
+    let folder = Folder::new();
+    folder.write("old.y4m", "old");
+    let before = folder.list("");
+    for (signal, code) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
+        assert_eq!(signalled(&folder, "--default-signal", &[signal]), Some(code));
+        assert_eq!((&folder.list(""), folder.text("old.y4m")), (&before, "old".into()));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_nohup_a_hangup_is_ignored() {
+    assert_eq!(signalled(&Folder::new(), "--ignore-signal=HUP", &["HUP", "INT"]), Some(130));
 }

@@ -3,6 +3,7 @@
 mod failures;
 mod geomip;
 mod models;
+mod overwriting;
 mod probe;
 mod profile;
 mod queries;

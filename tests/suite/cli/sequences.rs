@@ -13,6 +13,15 @@ fn frames_are_numbered_from_zero_and_start_with_the_still() {
 }
 
 #[test]
+fn only_the_files_name_is_a_pattern() {
+    let folder = Folder::new();
+    folder.refuse("render dome.bpt --frames 2 -o my%20dir/f.png", 2, "a number in the file's name");
+    folder.run(&format!("render dome.bpt {SMALL} --frames 2 -o my%20dir/%d.png"));
+    folder.run(&format!("render dome.bpt {SMALL} -o my%20dir/%04d/still.png"));
+    assert_eq!(folder.list("my%20dir"), ["%04d", "0.png", "1.png"]);
+}
+
+#[test]
 fn a_range_is_the_same_bytes_as_in_the_whole_run() {
     let folder = Folder::new();
     // Large enough to hold the HUD's history, and long enough to fill it.

@@ -2,8 +2,9 @@
 
 use crate::failure::Outcome;
 use crate::options::Options;
+use crate::output::{self, Outputs};
 use crate::stage::Stage;
-use crate::{output, terminal};
+use crate::terminal;
 use piste::LightQuality;
 use std::path::PathBuf;
 
@@ -25,11 +26,12 @@ impl Bake {
         if output::extension(&self.output) != "piste" && !output::is_device(&self.output) {
             return Err(output::unknown_format("-o", &self.output, ".piste"));
         }
+        let outputs = Outputs::check([("-o", &self.output)])?;
         let mut scene = Stage::open(&self.options)?.scene;
-        output::spare_inputs("-o", &self.output, &scene)?;
+        outputs.spare_inputs(&scene)?;
         if scene.is_baked() {
             terminal::note(
-                "the scene is already baked, so it is stored with the light that it has",
+                "a .piste file keeps the light that it has; for new light, bake its source again",
             );
         }
         scene.bake(LightQuality::Full, &terminal::reporter());

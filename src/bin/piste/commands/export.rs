@@ -2,8 +2,9 @@
 
 use crate::failure::{Failure, Outcome};
 use crate::options::Options;
+use crate::output::{self, Outputs};
 use crate::stage::Stage;
-use crate::{output, terminal};
+use crate::terminal;
 use piste::{Encoding, LoadOptions, Scene, Scope};
 use std::path::PathBuf;
 
@@ -52,8 +53,9 @@ impl Export {
     }
 
     fn open(&self) -> Outcome<Stage> {
+        let outputs = Outputs::check([("-o", &self.output)])?;
         let stage = Stage::open(&self.options)?;
-        output::spare_inputs("-o", &self.output, &stage.scene).map(|()| stage)
+        outputs.spare_inputs(&stage.scene).map(|()| stage)
     }
 
     fn mesh(&self, stage: Stage) -> Outcome {
@@ -77,6 +79,7 @@ impl Export {
         let Some(encoding) = detecting.encoding.take_if(written) else {
             return self.heightmap(&self.open()?.scene, None);
         };
+        let outputs = Outputs::check([("-o", &self.output)])?;
         self.options.prepare()?;
         let scene = source.load_with(&detecting).or_else(|first_error| {
             let scene = self.options.load().map_err(|_| first_error)?;
@@ -85,7 +88,7 @@ impl Export {
             ));
             Outcome::Ok(scene)
         })?;
-        output::spare_inputs("-o", &self.output, &scene)?;
+        outputs.spare_inputs(&scene)?;
         self.heightmap(&scene, Some(encoding))
     }
 

@@ -3,9 +3,10 @@
 use crate::failure::Outcome;
 use crate::film::Film;
 use crate::options::{Options, values};
+use crate::output::{self, Outputs};
 use crate::report::{Row, Run, chart, csv, summary};
 use crate::stage::{self, Stage};
-use crate::{output, terminal};
+use crate::terminal;
 use std::path::{Path, PathBuf};
 
 const FRAMES_A_SECOND: f64 = 60.0;
@@ -49,10 +50,11 @@ impl Profile {
     }
 
     fn measure(&self) -> Outcome<Run> {
+        let paths = [("--csv", &self.csv), ("--plot", &self.plot)].into_iter();
+        let outputs =
+            Outputs::check(paths.filter_map(|(option, path)| Some((option, path.as_ref()?))))?;
         let stage = Stage::open(&self.options)?;
-        for (option, path) in [("--csv", &self.csv), ("--plot", &self.plot)] {
-            path.iter().try_for_each(|path| output::spare_inputs(option, path, &stage.scene))?;
-        }
+        outputs.spare_inputs(&stage.scene)?;
         let renderer = stage.ready_to_draw()?;
         let seconds = renderer.scene().tour().seconds() - self.options.camera.start();
         let at_pace = ((seconds * FRAMES_A_SECOND).round() as usize).clamp(1, super::MAX_FRAMES);

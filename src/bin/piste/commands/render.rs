@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Outcome};
 use crate::film::Film;
 use crate::options::{Options, values};
-use crate::output::{self, Numbered, gif, png, y4m};
+use crate::output::{self, Numbered, Outputs, gif, png, y4m};
 use crate::stage::{self, Stage};
 use crate::terminal;
 use piste::{Renderer, Show, Stats};
@@ -60,11 +60,20 @@ impl Render {
 
     pub fn run(&self) -> Outcome {
         let (format, range) = (self.format()?, self.range()?);
-        self.shoot(Stage::open(&self.options)?, &format, range)
+        let outputs = match &format {
+            Format::Numbered(names) => {
+                Outputs::check(range.clone().map(|at| ("-o", names.path(at))))
+            }
+            _ => Outputs::check([("-o", &self.output)]),
+        }?;
+        let stage = Stage::open(&self.options)?;
+        outputs.spare_inputs(&stage.scene)?;
+        self.shoot(stage, &format, range)
     }
 
     /// Writes the still from a scene that is already open.
     pub fn finish_still(&self, stage: Stage) -> Outcome {
+        Outputs::check([("-o", &self.output)])?.spare_inputs(&stage.scene)?;
         self.shoot(stage, &Format::Still, 0..1)
     }
 
@@ -81,14 +90,13 @@ impl Render {
 
     fn format(&self) -> Outcome<Format> {
         let path = &self.output;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
         let refuse = |cause| Err(Failure::usage("-o", format!("{}: {cause}", path.display())));
         match (output::extension(path).as_str(), Numbered::find(path)) {
             ("png", Some(names)) if self.frames.is_some() => Ok(Format::Numbered(names)),
-            ("png", Some(_)) if path.to_string_lossy().contains("%0") => {
-                refuse("numbered files need --frames N")
-            }
+            ("png", Some(_)) if name.contains("%0") => refuse("numbered files need --frames N"),
             ("png", _) if self.range()?.len() == 1 => Ok(Format::Still),
-            ("png", _) => refuse("--frames needs a number in the name, as in out/%04d.png"),
+            ("png", _) => refuse("--frames needs a number in the file's name, as in out/%04d.png"),
             ("gif", _) => Ok(Format::Gif),
             ("y4m", _) => Ok(Format::Y4m),
             _ if output::is_standard(path) && io::stdout().is_terminal() => {
@@ -101,11 +109,6 @@ impl Render {
     }
 
     fn shoot(&self, stage: Stage, format: &Format, range: Range<usize>) -> Outcome {
-        output::spare_inputs("-o", &self.output, &stage.scene)?;
-        if let Format::Numbered(names) = format {
-            let spare = |frame| output::spare_inputs("-o", &names.path(frame), &stage.scene);
-            range.clone().try_for_each(spare)?;
-        }
         let mut film = Film::new(stage.ready_to_draw()?, &self.options.camera, self.count());
         if matches!(format, Format::Still | Format::Numbered(_)) && is_depth_map(&film) {
             if self.hud || self.samples > 1 {

@@ -1,10 +1,12 @@
 //! Where results go, and the picture formats that they go there in.
 
 pub mod gif;
+mod guard;
 mod numbered;
 pub mod png;
 pub mod y4m;
 
+pub use guard::Outputs;
 pub use numbered::Numbered;
 
 use crate::failure::{Failure, Outcome};
@@ -28,15 +30,6 @@ pub fn extension(path: &Path) -> String {
 
 pub fn unknown_format(option: &str, path: &Path, choices: &str) -> Failure {
     Failure::usage(option, format!("{}: the name must end in {choices}", path.display()))
-}
-
-/// Refuses to write over a file that the scene was read from.
-pub fn spare_inputs(option: &str, path: &Path, scene: &piste::Scene) -> Outcome {
-    let Ok(target) = path.canonicalize() else { return Ok(()) };
-    match scene.info().files.iter().any(|file| file.canonicalize().is_ok_and(|is| is == target)) {
-        true => Err(Failure::usage(option, format!("{} is one of the inputs", path.display()))),
-        false => Ok(()),
-    }
 }
 
 /// Writes a file whole or not at all, or standard output for `-`.

@@ -1,0 +1,105 @@
+//! A command's outputs in; before any work, an error for one that would fail or destroy something.
+
+use super::is_standard;
+use crate::failure::{Failure, Outcome};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+/// What describes a map from beside it. It belongs to the map even when an option overrides it.
+const SIDE_FILES: [&str; 10] =
+    ["prj", "hdr", "tfw", "tifw", "pgw", "pngw", "jgw", "jpgw", "bpw", "wld"];
+
+/// The same for every name of one file.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Identity {
+    /// The device and the inode, which hard links share.
+    #[cfg(unix)]
+    Inode(u64, u64),
+    Path(PathBuf),
+}
+
+impl Identity {
+    /// Nothing unless it is a regular file: a device or a pipe has no content to lose.
+    fn of_existing(path: &Path) -> Option<Self> {
+        let _found = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+        #[cfg(unix)]
+        return {
+            use std::os::unix::fs::MetadataExt;
+            Some(Self::Inode(_found.dev(), _found.ino()))
+        };
+        #[cfg(not(unix))]
+        return path.canonicalize().ok().map(Self::Path);
+    }
+}
+
+/// The files that a command is going to write, each with its option and its name as given.
+#[derive(Default)]
+pub struct Outputs {
+    files: BTreeMap<Identity, (&'static str, PathBuf)>,
+    writable_folders: BTreeSet<PathBuf>,
+}
+
+impl Outputs {
+    /// Refuses a path that cannot be written, and two that are one file.
+    pub fn check(
+        paths: impl IntoIterator<Item = (&'static str, impl Into<PathBuf>)>,
+    ) -> Outcome<Self> {
+        let mut outputs = Self::default();
+        for (option, path) in paths {
+            outputs.add(option, path.into())?;
+        }
+        Ok(outputs)
+    }
+
+    /// Refuses to write over a file that the scene was read from.
+    pub fn spare_inputs(&self, scene: &piste::Scene) -> Outcome {
+        let inputs = scene.info().files.iter().flat_map(|file| with_side_files(file));
+        let mut inputs = inputs.filter_map(|file| Identity::of_existing(&file));
+        match inputs.find_map(|input| self.files.get(&input)) {
+            Some((option, path)) => {
+                Err(Failure::usage(option, format!("{} is one of the inputs", path.display())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn add(&mut self, option: &'static str, path: PathBuf) -> Outcome {
+        let Some(identity) = self.identify(&path)? else { return Ok(()) };
+        let Some((other_option, other)) = self.files.get(&identity) else {
+            self.files.insert(identity, (option, path));
+            return Ok(());
+        };
+        let (path, other) = (path.display(), other.display());
+        Err(Failure::usage(option, format!("{path} is the same file as {other_option} {other}")))
+    }
+
+    fn identify(&mut self, path: &Path) -> Outcome<Option<Identity>> {
+        if is_standard(path) {
+            return Ok(Identity::of_existing(Path::new("/dev/stdout")));
+        }
+        let target = piste::output_path(path)?;
+        let (existing, is_new) = (Identity::of_existing(&target), !target.exists());
+        let is_descriptor = target.is_symlink() || target.starts_with("/dev/fd");
+        if is_new || (existing.is_some() && !is_descriptor) {
+            self.probe_folder(&target)
+                .map_err(|cause| Failure::Failed(format!("{}: {cause}", path.display())))?;
+        }
+        Ok(existing.or(is_new.then_some(Identity::Path(target))))
+    }
+
+    /// Makes a nameless file in the nearest folder that exists: only that tells for certain.
+    fn probe_folder(&mut self, target: &Path) -> std::io::Result<()> {
+        let folder = target.ancestors().skip(1).find(|folder| folder.exists());
+        match folder.filter(|folder| self.writable_folders.insert(folder.to_path_buf())) {
+            // The kind alone, since the message would name the probe.
+            Some(folder) => tempfile::tempfile_in(folder).map(drop).map_err(|it| it.kind().into()),
+            None => Ok(()),
+        }
+    }
+}
+
+fn with_side_files(file: &Path) -> impl Iterator<Item = PathBuf> {
+    let extensions = SIDE_FILES.into_iter().flat_map(|it| [it.to_owned(), it.to_uppercase()]);
+    let beside = extensions.map(|extension| file.with_extension(extension));
+    beside.chain([file.with_added_extension("aux.xml"), file.to_owned()])
+}

@@ -1,0 +1,110 @@
+//! Outputs that would destroy an input or each other, or cannot be written: refused before the work.
+
+use super::{Folder, SMALL};
+use std::fs;
+
+#[cfg(unix)]
+#[test]
+fn an_input_is_spared_however_its_path_is_spelled() {
+    use std::os::unix::fs::symlink;
+    let folder = Folder::new();
+    let map = folder.read("ramp.png");
+    fs::create_dir_all(folder.path("a/b")).unwrap();
+    symlink("a/b", folder.path("deep")).unwrap();
+    for (command, extension) in [
+        ("render -o", "png"),
+        ("render --frames 2 -o", "y4m"),
+        ("profile --csv", "csv"),
+        ("profile --plot", "svg"),
+        ("export -o", "obj"),
+        ("export --encoding rgb24 -o", "png"),
+        ("bake -o", "piste"),
+    ] {
+        // A file is read by its content, so a map may have any output's name.
+        let [input, soft, dangling, hard] =
+            ["in", "soft", "dangling", "hard"].map(|stem| format!("{stem}.{extension}"));
+        folder.write(&input, &map);
+        symlink(&input, folder.path(&soft)).unwrap();
+        symlink(format!("none/../{input}"), folder.path(&dangling)).unwrap();
+        fs::hard_link(folder.path(&input), folder.path(&hard)).unwrap();
+        let [missing, deep] = ["none/..", "deep/none/../../.."].map(|way| format!("{way}/{input}"));
+        for output in [&missing, &deep, &format!("none/../{soft}"), &dangling, &hard] {
+            folder.refuse(&format!("{command} {output} {input}"), 2, "one of the inputs");
+        }
+        assert!(folder.read(&input) == map && !folder.path("none").exists());
+        [input, soft, dangling, hard]
+            .iter()
+            .for_each(|it| fs::remove_file(folder.path(it)).unwrap());
+    }
+}
+
+#[test]
+fn every_file_of_a_scene_is_an_input() {
+    let folder = Folder::new();
+    folder.write("f1.png", folder.read("ramp.png"));
+    folder.write("scene.toml", "[[surface]]\nfile = 'dome.bpt'\ntexture = 'f1.png'\n");
+    folder.write("a.obj", "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 0 -1\nf 1 2 3\n");
+    folder.write("a.mtl", "newmtl m\nmap_Kd f1.png\n");
+    folder.write("a.asc", "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 9\n1 2\n3 4\n");
+    folder.write("a.prj", "Units METERS");
+    let before = folder.list("");
+    for arguments in [
+        "render f1.png --frames 3 -o none/../f%d.png",
+        "render dome.bpt --texture f1.png -o none/../f1.png",
+        "render scene.toml -o none/../f1.png",
+        "export scene.toml -o none/../dome.bpt",
+        "profile a.obj --csv none/../a.mtl",
+        "profile a.obj --plot none/../f1.png",
+        "profile a.asc --csv none/../a.prj",
+    ] {
+        folder.refuse(arguments, 2, "one of the inputs");
+    }
+    assert_eq!(folder.list(""), before);
+}
+
+#[test]
+fn two_outputs_are_never_one_file() {
+    let folder = Folder::new();
+    for csv in ["x.svg", "none/../x.svg"] {
+        folder.refuse(&format!("profile dome.bpt --csv {csv} --plot x.svg"), 2, "the same file");
+    }
+    folder.write("0.png", "old");
+    fs::hard_link(folder.path("0.png"), folder.path("1.png")).unwrap();
+    if cfg!(unix) {
+        folder.refuse("render dome.bpt --frames 2 -o %d.png", 2, "the same file");
+    }
+    assert_eq!(folder.list(""), ["0.png", "1.png", "dome.bpt", "ramp.png"]);
+}
+
+#[test]
+fn an_unwritable_output_is_found_before_the_scene_is_read() {
+    let folder = Folder::new();
+    for (command, name) in super::failures::WRITERS {
+        fs::create_dir(folder.path(name)).unwrap();
+        let mut outputs = vec![name.to_owned(), format!("ramp.png/{name}")];
+        if cfg!(target_os = "linux") {
+            // Not even the superuser can make a file there.
+            outputs.push(format!("/proc/{name}"));
+        }
+        for output in outputs {
+            folder.refuse(&format!("{command} {output} missing.bpt"), 1, &output);
+        }
+    }
+    fs::create_dir(folder.path("2.png")).unwrap();
+    folder.refuse("render dome.bpt --frames 3 -o %d.png", 1, "2.png");
+    assert!(!folder.path("0.png").exists());
+}
+
+#[test]
+fn a_path_through_a_missing_folder_can_be_opened_afterwards() {
+    let folder = Folder::new();
+    folder.run(&format!("render dome.bpt {SMALL} -o none/../new.png"));
+    assert!(folder.read("none/../new.png") == folder.read("new.png"));
+}
+
+#[test]
+fn baking_a_baked_file_says_that_its_light_is_kept() {
+    let folder = Folder::new();
+    assert!(!folder.run("bake dome.bpt -o a.piste").notes.contains("keeps"));
+    assert!(folder.run("bake a.piste -o b.piste").notes.contains("keeps the light"));
+}
