@@ -67,7 +67,7 @@ impl Light {
 pub fn paint(material: &Material, at: &PaintPoint) -> Paint {
     match &material.painter {
         Some(painter) => painter.paint(at),
-        None => Paint { albedo: Vec3::ONE, layer: 0.0, normal: at.normal },
+        None => Paint::plain(at.normal),
     }
 }
 

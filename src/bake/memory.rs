@@ -2,7 +2,7 @@
 
 use super::{LightQuality, patches, props, relief, sky, water};
 use crate::scene::Scene;
-use crate::texture::{Atlas, Image, Storage, Wrap};
+use crate::texture::{Atlas, Image, Storage, Wrap, ground};
 use rayon::prelude::*;
 
 /// What the console look takes of a console's video memory, in bytes.
@@ -28,16 +28,29 @@ impl Scene {
     pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
         let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
         let textures: u64 = self.content.textures.par_iter().map(texture_bytes).sum();
+        let labelled = self.labelled_sizes();
+        let textures = textures + if labelled.is_empty() { 0 } else { grain_bytes() };
+        let labels: u64 = labelled.into_iter().map(Storage::label_bytes).sum();
         let lightmaps = self
             .lightmap_sizes()
             .into_iter()
             .map(|cells| Storage::Lightmaps.index_bytes(cells, Wrap::Clamp, 256));
-        let lightmaps = lightmaps.sum::<u64>() + Storage::palette_bytes(256);
+        let lightmaps = lightmaps.sum::<u64>() + labels + Storage::palette_bytes(256);
         let sky_cells = self.lighting.get().map_or(sky::SKY_CELLS, |lighting| lighting.sky.cells);
         let sky =
             Storage::Sky.index_bytes(sky_cells, Wrap::Clamp, 256) + Storage::palette_bytes(256);
         let total = frame_buffers.saturating_add(textures + lightmaps + sky);
         VideoMemory { frame_buffers, textures, lightmaps, sky, total, available: 4 << 20 }
+    }
+
+    /// The cells of each labelled lightmap that the scene has, or that a draft bake would give it.
+    fn labelled_sizes(&self) -> Vec<usize> {
+        if let Some(lighting) = self.lighting.get() {
+            return lighting.reliefs.iter().filter(|it| it.labelled).map(|it| it.cells()).collect();
+        }
+        let labelled =
+            self.content.reliefs.iter().filter(|it| relief::is_labelled(&self.content, it));
+        labelled.map(|it| relief::cells(&it.map, LightQuality::Draft)).collect()
     }
 
     /// The cells of each lightmap that the scene has, or that a draft bake would give it.
@@ -59,4 +72,9 @@ fn texture_bytes(image: &Image) -> u64 {
     let colours = atlas.texture_colours(atlas.tiles()[0]);
     Storage::Textures.index_bytes(image.cells, image.wrap, colours)
         + Storage::palette_bytes(colours)
+}
+
+fn grain_bytes() -> u64 {
+    let image = Storage::Grain.index_bytes(ground::CELLS, Wrap::Repeat, 256);
+    u64::from(ground::NOISE + 1) * (image + Storage::palette_bytes(256))
 }

@@ -62,10 +62,10 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let content = &scene.content;
     let occluders = Occluders::new(scene, &props::casters(scene), quality);
     let mut atlas = Atlas::default();
-    let reliefs = content
-        .reliefs
-        .iter()
-        .map(|relief| atlas.add(&relief::lightmap(scene, relief, &occluders, quality, progress)));
+    let reliefs = content.reliefs.iter().map(|relief| {
+        let image = relief::lightmap(scene, relief, &occluders, quality, progress);
+        atlas.add_as(&image, relief::is_labelled(content, relief))
+    });
     let reliefs: Vec<Tile> = reliefs.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);

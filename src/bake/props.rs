@@ -57,7 +57,7 @@ fn uses(scene: &Scene) -> Vec<usize> {
 
 fn ramp(light: &Light, ground_light: Vec3) -> Image {
     const CELLS: usize = SHARED_CELLS[0];
-    let white = Paint { albedo: Vec3::ONE, layer: 0.0, normal: light.to_sun };
+    let white = Paint::plain(light.to_sun);
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
         let [s, sky] = [column, row].map(|texel| texel as f32 / CELLS as f32);
         // A wall sees the most ground: what sees less sky than that is hemmed in by other things.

@@ -6,11 +6,13 @@
 use super::relief_horizon::Horizons;
 use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
 use crate::bezier::Bounds;
+use crate::generate::alpine::Shape;
 use crate::heightmap::{Heightmap, resample};
 use crate::progress::{Meter, Progress};
 use crate::scene::{Content, LightSource, PaintPoint, Relief, Scene, Sun, WaterPlane};
-use crate::texture::{Image, Wrap};
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use crate::texture::ground::{self, Kind};
+use crate::texture::{Image, Shading, Wrap};
+use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 use rayon::prelude::*;
 
 /// The cells along a side of a map's lightmap.
@@ -19,6 +21,12 @@ pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
         LightQuality::Draft => map.lightmap_cells(),
         LightQuality::Full => (2 * map.lightmap_cells()).min(Image::MAX_CELLS),
     }
+}
+
+/// Whether a relief's lightmap gets labels, and so grain. Other shadings need its alpha.
+pub fn is_labelled(content: &Content, relief: &Relief) -> bool {
+    let shading = content.materials[relief.material as usize].shading;
+    matches!(shading, Shading::Ground | Shading::Modulate)
 }
 
 /// Lights a relief. Its painter is asked in the map's own coordinates.
@@ -31,13 +39,16 @@ pub fn lightmap(
 ) -> Image {
     let (content, cells) = (&scene.content, cells(&relief.map, quality));
     let plane = WaterPlane::of(scene);
-    let sky = Sky::new(&relief.map, quality, progress);
+    let shape = Shape::new(&relief.map, content.water.map(|water| water.height - relief.offset.y));
+    let sky = Sky::new(&shape, quality, progress);
     let meter = Meter::start("lighting the ground", cells + 1, progress);
-    let grid = resample(&relief.map, cells);
-    let (sun, light) = (sunlight(&grid, &content.sun), Light::new(content));
+    let grid = resample(&shape.map, cells);
+    let (sun, light) = (sunlight(&grid, shape.gain, &content.sun), Light::new(content));
     let shaded = Shaded::new(content, relief);
     let (material, spacing) =
         (&content.materials[relief.material as usize], grid.cell.max_element());
+    let (labelled, drape) =
+        (is_labelled(content, relief), &content.textures[material.texture as usize]);
     let per_cell = (cells as f64).recip();
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         if column == cells {
@@ -46,7 +57,8 @@ pub fn lightmap(
         let (position, normal) = (grid.position(column, row), grid.normal(column, row));
         let across = DVec2::new((column as u32).into(), (row as u32).into()) * per_cell;
         let texture = (across * relief.texture_repeats).as_vec2();
-        let mut paint = paint(material, &PaintPoint { position, normal, texture });
+        let mut paint =
+            paint(material, &PaintPoint { position, normal: shape.steepened(normal), texture });
         let mut exposure = Exposure {
             sun: sun.at(column, row),
             sky: sky.at(across, paint.normal),
@@ -66,19 +78,42 @@ pub fn lightmap(
         {
             paint.albedo *= water::tint(plane, plane.height() - position.y - relief.offset.y);
         }
-        light.texel(exposure, &paint)
+        let [blue, green, red, layer] = light.texel(exposure, &paint);
+        let alpha = match material.shading {
+            _ if !labelled => layer,
+            Shading::Ground => ground::label(paint.kind, normal),
+            _ => ground::label(kind_under(drape, texture, normal), normal),
+        };
+        [blue, green, red, alpha]
     })
 }
 
-/// The part of the sun that stands above each sample's horizon.
-pub fn sunlight(grid: &Heightmap, sun: &Sun) -> Horizons {
+/// The kind of ground that a draped picture seems to show at a place.
+#[inline]
+fn kind_under(drape: &Image, place: Vec2, normal: DVec3) -> Kind {
+    let place = if drape.wrap == Wrap::Repeat { place.rem_euclid(Vec2::ONE) } else { place };
+    let nearest = |at: f32| ((at * drape.cells as f32 + 0.5) as usize).min(drape.cells);
+    let [blue, green, red, _] = drape.texel(nearest(place.x), nearest(place.y)).map(i32::from);
+    match () {
+        () if blue.min(green).min(red) > 190 => Kind::Snow,
+        () if normal.y < 0.72 => Kind::Rock,
+        () if blue > green + 8 && blue > red + 16 => Kind::Sea,
+        () if green > red && green > blue + 4 && green < 70 => Kind::Forest,
+        () if green + 4 > red && green > blue + 8 => Kind::Grass,
+        () if red > blue + 30 && red > 150 => Kind::Sand,
+        () => Kind::Scree,
+    }
+}
+
+/// The part of the sun that stands above each sample's horizon, with slopes times `gain`.
+pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Horizons {
     /// Degrees from the sun's middle to its rim: wider than life, so that no edge is jagged.
     const RADIUS: f64 = 1.5;
     let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;
     let [bottom, top] = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));
     let per_slope = (top - bottom).max(1e-6).recip();
     Horizons::sweep(grid, bearing(sun.azimuth), |horizon| {
-        let risen = ((top - horizon) * per_slope).clamp(0.0, 1.0);
+        let risen = ((top - horizon * gain as f32) * per_slope).clamp(0.0, 1.0);
         risen * risen * (3.0 - 2.0 * risen)
     })
 }
@@ -93,7 +128,8 @@ fn bearing(azimuth: f64) -> DVec2 {
 struct Sky(Heightmap);
 
 impl Sky {
-    fn new(map: &Heightmap, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+    fn new(shape: &Shape, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+        let (map, gain) = (&*shape.map, shape.gain as f32);
         let (directions, most) = if quality == LightQuality::Full { (24, 4096) } else { (8, 1024) };
         let meter = Meter::start("finding horizons", directions, progress);
         let cells = (map.columns.max(map.rows) - 1).clamp(64, most);
@@ -103,7 +139,7 @@ impl Sky {
             let azimuth = (direction as f64 + 0.5) * 360.0 / directions as f64;
             // One less the sine of the horizon: the part of this slice of sky that is open.
             let seen = |slope: f32| 1.0 - slope / (1.0 + slope * slope).sqrt();
-            let horizons = Horizons::sweep(&grid, bearing(azimuth), seen);
+            let horizons = Horizons::sweep(&grid, bearing(azimuth), |slope| seen(slope * gain));
             open.par_chunks_mut(cells + 1).enumerate().for_each(|(row, open)| {
                 for (column, open) in open.iter_mut().enumerate() {
                     *open += horizons.at(column, row) / directions as f32;

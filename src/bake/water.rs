@@ -38,7 +38,7 @@ pub fn lightmap(
     let depths = depths(scene, plane, cells, progress);
     let above = depths.iter().map(|depth| (-depth).max(0.0)).collect();
     let above = Heightmap::new(cells + 1, plane.extent() / cells as f64, above);
-    let (sun, light) = (sunlight(&above, &scene.content.sun), Light::new(&scene.content));
+    let (sun, light) = (sunlight(&above, 1.0, &scene.content.sun), Light::new(&scene.content));
     let look = Look::new(plane);
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         let across = DVec2::new(column as f64, row as f64) / cells as f64;
@@ -50,7 +50,7 @@ pub fn lightmap(
         let shadow = 0.6 * (1.0 - sun.at(column, row)) * (1.0 - open as f32);
         let exposure = Exposure { sun: 1.0 - shadow, ..Exposure::open(DVec3::Y) };
         let [blue, green, red, _] =
-            light.texel(exposure, &Paint { albedo, layer: 0.0, normal: DVec3::Y });
+            light.texel(exposure, &Paint { albedo, ..Paint::plain(DVec3::Y) });
         [blue, green, red, (128.0 * opacity + 0.5) as u8]
     })
 }
@@ -104,7 +104,7 @@ struct Look {
     /// Shallow, middling and deep.
     colours: [Vec3; 3],
     foam: Vec3,
-    /// Only the open sea has surf.
+    /// Only the open sea has surf, and only on a map small enough to show it.
     surf: f64,
     mottle: Mottle,
 }
@@ -114,7 +114,8 @@ impl Look {
         Self {
             colours: [[96, 214, 204], [34, 150, 178], [26, 88, 142]].map(albedo),
             foam: albedo([255; 3]),
-            surf: plane.endless.into(),
+            surf: f64::from(plane.endless)
+                * smoothstep(60_000.0, 20_000.0, plane.extent().max_element()),
             mottle: Mottle::new(23),
         }
     }

@@ -2,6 +2,7 @@
 
 pub mod alpine;
 pub mod course;
+pub mod grain;
 pub mod island;
 pub mod noise;
 pub mod rider;

@@ -1,13 +1,12 @@
 //! The tiling texture of water: wavelets that catch the sky.
 
-use super::alpine::Patterns;
 use super::noise::Tiling;
-use crate::texture::{Image, Wrap};
+use crate::texture::{Image, Wrap, ground::GREY};
 use glam::Vec2;
 
 const CELLS: usize = 256;
 
-/// Nearly grey, and as bright as the ground's patterns: the water's colour is in its lightmap.
+/// Nearly grey, and as bright as painted ground: the water's colour is in its lightmap.
 pub fn image() -> Image {
     let (swell, chop) = (Tiling::new(31, [5, 9]), Tiling::new(32, [14, 26]));
     Image::from_fn(CELLS, Wrap::Repeat, |column, row| {
@@ -17,7 +16,7 @@ pub fn image() -> Image {
         let glint = (wave - 0.25).max(0.0);
         // Crests mirror the pale sky, so they gain most in red.
         let [blue, green, red] = [22.0, 30.0, 44.0]
-            .map(|gain| (Patterns::MEAN + gain * (wave + 2.0 * glint) - 1.0) as u8);
+            .map(|gain| (f32::from(GREY) + gain * (wave + 2.0 * glint) - 1.0) as u8);
         [blue, green, red, 255]
     })
 }

@@ -13,20 +13,19 @@ use std::sync::Arc;
 
 /// One relief, coloured by height and slope unless a texture is to follow. Nothing draws it yet.
 pub fn relief(map: Heightmap, options: &LoadOptions) -> Content {
-    let (mut content, mut texture_repeats) = (Content::default(), DVec2::ONE);
+    let mut content = Content::default();
     if options.texture.is_none() {
         let dressing = alpine::dress(&map, options.water, None);
-        let (shading, painter) = (Shading::Layers, Some(dressing.painter));
+        let (shading, painter) = (Shading::Ground, Some(dressing.painter));
         content.materials.push(Material { texture: 0, shading, two_sided: true, painter });
         content.textures.push(dressing.texture);
-        texture_repeats = dressing.texture_repeats;
     }
     let map = Arc::new(map);
     content.reliefs.push(Relief {
         map,
         offset: DVec3::ZERO,
         material: 0,
-        texture_repeats,
+        texture_repeats: DVec2::ONE,
         quadtree: None,
     });
     content

@@ -6,7 +6,8 @@
 //! 1. [`bin`] projects each vertex once, clips, culls, and sorts triangles into bands of rows.
 //! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
 //! 3. [`spread`] turns each run of one id into texture and light coordinates.
-//! 4. [`shade`] textures, lights and fogs whole rows, each pixel once and every lane busy.
+//! 4. [`shade`] textures, lights and fogs whole rows, each pixel once and every lane busy. On a
+//!    heightmap, [`ground`] sharpens the borders between kinds of ground and adds their [`grain`].
 //!
 //! No step's arithmetic depends on the vector width or on how the work was divided, so a frame is
 //! the same bytes on any processor and any number of threads. [`reference`] is steps 2 to 4 again
@@ -17,8 +18,12 @@ mod bin;
 mod clip;
 mod edges;
 mod fetch;
+mod grain;
+mod ground;
 mod project;
 mod reference;
+mod reference_ground;
+mod reference_sample;
 mod sample;
 mod scan;
 mod shade;
@@ -27,6 +32,7 @@ mod spread;
 mod tests;
 mod views;
 
+pub use grain::{Grain, Scale};
 pub use project::Projection;
 
 use crate::mesh::Mesh;
@@ -52,6 +58,8 @@ pub struct Job<'a> {
     pub lightmaps: &'a Atlas,
     /// Holds one image, laid out as [`crate::texture::dome`] says.
     pub sky: &'a Atlas,
+    /// Without it, a lightmap's labels mean nothing.
+    pub grain: Option<Grain<'a>>,
     pub haze: [u8; 3],
     /// The fraction of the draw distance at which fog begins.
     pub fog_start: f32,

@@ -110,6 +110,15 @@ impl Projection {
         }
     }
 
+    /// The ray through a row's column 0, and its change a column, both as deep as the draw distance.
+    #[inline(always)]
+    pub fn rays(&self, row: f32) -> [Vec3; 2] {
+        let ([right, up, forward], pixel) = (self.axes, self.far / self.focal);
+        let [width, height] = self.size.map(|pixels| pixels as f32);
+        let aside = up * (height / 2.0 - 0.5 - row) + right * (0.5 - width / 2.0);
+        [forward * self.far + aside * pixel, right * pixel]
+    }
+
     #[inline(always)]
     pub fn view(&self, vertex: &Vertex) -> ViewVertex {
         let steps = IVec3::from(vertex.position.steps()) - IVec3::from(self.origin.steps());

@@ -6,18 +6,14 @@ use super::Job;
 use super::bin::{Bins, Triangle};
 use super::edges::spans;
 use super::project::{ScreenVertex, pixel_at};
-use super::sample::ALMOST_ONE;
+use super::reference_ground::{self, Pixel};
+use super::reference_sample::{Colour, Quad, bits, lerp, modulated, sample};
 use super::scan::Visibility;
-use super::shade::{
-    BAYER, LEVEL, MOST_GRAZING, MOST_SHEEN, SHEEN_SINE, SKY_FADE, ramp_from, weight_bits,
-};
+use super::shade::{BAYER, LEVEL, MOST_GRAZING, MOST_SHEEN, SHEEN_SINE, SKY_FADE, ramp_from};
 use super::spread::{Planes, Style};
 use crate::Show;
-use crate::texture::{Atlas, dome, level_start};
+use crate::texture::{dome, ground::GREY};
 use std::array::from_fn;
-
-/// Blue, green, red and alpha, each from 0 to 255.
-type Colour = [i32; 4];
 
 /// Finds the nearest triangle at each pixel of a cleared band.
 pub fn scan<'a>(
@@ -102,19 +98,40 @@ fn surface(
     let texel =
         sample(job, job.textures, texture_tile, on_texture, footprint(flags).wrapping_add(blur));
     let on_light = [s * depth, t * depth];
-    let light =
-        sample(job, job.lightmaps, light_tile, on_light, footprint(flags << 16) - LEVEL / 2);
+    let quad =
+        Quad::new(job, job.lightmaps, light_tile, on_light, footprint(flags << 16) - LEVEL / 2);
+    let (light, grain) = match job.grain.as_ref().filter(|_| flags & Style::LABELLED != 0) {
+        Some(grain) => {
+            let [ray, per_column] = job.projection.rays(row as f32);
+            let pixel = Pixel {
+                offset: (per_column * column as f32 + ray) * depth,
+                footprint: bits(depth * (job.projection.far / job.projection.focal)) + blur,
+                on_light,
+                light_cells: (1 << (light_tile & Style::LOG2_CELLS)) as f32,
+                light_footprint: footprint(flags << 16) + (grazing >> 1),
+                painted: flags & Style::GROUND != 0,
+            };
+            let (light, grain) = reference_ground::shade(job, grain, &pixel, &quad);
+            (light, if job.show == Show::Texture && !pixel.painted { [128; 4] } else { grain })
+        }
+        None => (quad.blend(), [128; 4]),
+    };
 
+    let texel = if flags & Style::GROUND != 0 { [GREY.into(); 4] } else { texel };
     let texel = if flags & Style::LAYERS != 0 { layered(texel, light[3]) } else { texel };
     let colour = match job.show {
         Show::Texture => texel,
         Show::Lightmap => light,
+        _ => lit(texel, light, flags),
+    };
+    let colour = modulated(colour, grain);
+    let colour = match job.show {
         Show::Shaded | Show::Wireframe => {
             let flatness = (sine * -SHEEN_SINE.recip() + 1.0).clamp(0.0, 1.0);
             let sheen = if blended { flatness * flatness * flatness * MOST_SHEEN } else { 0.0 };
-            fogged(job, lerp(lit(texel, light, flags), haze(job), sheen as i32), place, depth)
+            fogged(job, lerp(colour, haze(job), sheen as i32), place, depth)
         }
-        _ => lit(texel, light, flags),
+        _ => colour,
     };
     (colour, light[3])
 }
@@ -156,25 +173,4 @@ fn sky(job: &Job, [column, row]: [usize; 2]) -> Colour {
     let s = if above_nadir < 0.01 { 0.0 } else { (across * right.x + ahead.x) * scale + 0.5 };
     let t = (across * right.z + ahead.z) * scale + 0.5;
     sample(job, job.sky, Style::word(job.sky.tiles()[0]), [s, t], bits(per_pixel * 0.1))
-}
-
-/// The bilinear mix of four texels, from the mip level that suits the footprint.
-fn sample(job: &Job, atlas: &Atlas, tile: u32, coordinates: [f32; 2], footprint: i32) -> Colour {
-    let wanted = bits(1.0).wrapping_sub(footprint) / LEVEL;
-    let cells = 1 << wanted.clamp(0, (tile & Style::LOG2_CELLS) as i32);
-    let [x, y] = coordinates.map(|at| (at.clamp(0.0, ALMOST_ONE) * (256 * cells) as f32) as usize);
-    let level = (tile & !Style::LOG2_CELLS) as usize + level_start(cells);
-    let pairs = &atlas.pairs()[level + y / 256 * (cells + 1) + x / 256..];
-    let [across, down] = [x, y].map(|at| (at as u32 & weight_bits(job)) as i32);
-    let row = |row: usize| lerp(pairs[0][row].map(i32::from), pairs[1][row].map(i32::from), across);
-    lerp(row(0), row(1), down)
-}
-
-fn lerp(from: Colour, to: Colour, weight: i32) -> Colour {
-    from_fn(|channel| ((256 - weight) * from[channel] + weight * to[channel]) >> 8)
-}
-
-/// A positive float's bits are nearly its logarithm.
-fn bits(value: f32) -> i32 {
-    value.to_bits() as i32
 }

@@ -24,7 +24,22 @@ impl<S: Simd> Colours<S> {
     /// As `0x00RRGGBB`.
     #[inline(always)]
     pub fn pack(self) -> S::u32s {
-        (self.blue_red | (self.green_alpha << 8)).bitcast::<S::u32s>() & 0x00FF_FFFF
+        self.with_alpha() & 0x00FF_FFFF
+    }
+
+    /// As `0xAARRGGBB`.
+    #[inline(always)]
+    pub fn with_alpha(self) -> S::u32s {
+        (self.blue_red | (self.green_alpha << 8)).bitcast()
+    }
+
+    /// Times `by` ÷ 128, rounded.
+    #[inline(always)]
+    pub fn modulated(self, by: Self) -> Self {
+        Self {
+            blue_red: ((self.blue_red * by.blue_red + 64) >> 7).min(255),
+            green_alpha: ((self.green_alpha * by.green_alpha + 64) >> 7).min(255),
+        }
     }
 
     /// `((256 − weight) × self + weight × to) >> 8`. The sum fits, though its terms wrap.
@@ -102,10 +117,26 @@ impl Sampler {
 
     #[inline(always)]
     pub fn filter<S: Simd>(&self, simd: S, atlas: Texels, at: usize) -> Colours<S> {
-        let lanes = S::u32s::LEN;
-        let [top_left, bottom_left, top_right, bottom_right] =
-            atlas.fetch(simd, &self.indices[at..at + lanes]);
-        let weights = S::u32s::from_slice(simd, &self.weights[at..at + lanes]);
+        self.blend(simd, self.fetch(simd, atlas, at), at)
+    }
+
+    /// The texels around each pixel: top left, bottom left, top right and bottom right.
+    #[inline(always)]
+    pub fn fetch<S: Simd>(&self, simd: S, atlas: Texels, at: usize) -> [S::u32s; 4] {
+        atlas.fetch(simd, &self.indices[at..at + S::u32s::LEN])
+    }
+
+    #[inline(always)]
+    pub fn nearest<S: Simd>(&self, simd: S, [a, b, c, d]: [S::u32s; 4], at: usize) -> S::u32s {
+        let weights = S::u32s::from_slice(simd, &self.weights[at..at + S::u32s::LEN]);
+        let (left, top) = ((weights & 0x80).simd_eq(0), (weights & 0x80_0000).simd_eq(0));
+        left.select(top.select(a, b), top.select(c, d))
+    }
+
+    #[inline(always)]
+    pub fn blend<S: Simd>(&self, simd: S, quad: [S::u32s; 4], at: usize) -> Colours<S> {
+        let [top_left, bottom_left, top_right, bottom_right] = quad;
+        let weights = S::u32s::from_slice(simd, &self.weights[at..at + S::u32s::LEN]);
         let (across, down) = (doubled::<S>(weights & 0xFFFF), doubled::<S>(weights >> 16));
         let top = Colours::<S>::unpack(top_left).lerp(Colours::unpack(top_right), across);
         top.lerp(

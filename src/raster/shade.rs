@@ -2,10 +2,11 @@
 
 use super::Job;
 use super::fetch::Texels;
+use super::ground::{Ground, NEUTRAL, Pixels, Sources};
 use super::sample::{Colours, Lookup, Sampler, doubled};
 use super::scan::{Cell, Visibility};
 use super::spread::{Planes, SEGMENT, Spread, Style};
-use crate::texture::dome;
+use crate::texture::{dome, ground::GREY};
 use crate::{Look, Show};
 use fearless_simd::prelude::*;
 
@@ -33,6 +34,17 @@ pub struct Shader {
     texture: Sampler,
     light: Sampler,
     sky: Sampler,
+    ground: Ground,
+}
+
+/// Which steps a segment needs.
+#[derive(Clone, Copy)]
+struct Needs {
+    sky: bool,
+    texture: bool,
+    /// Whether it has pixels of [`Shading::Ground`](crate::texture::Shading::Ground).
+    painted: bool,
+    grain: bool,
 }
 
 /// One segment of a row.
@@ -102,13 +114,37 @@ impl Shader {
         if has_surface {
             let place = [segment.column as f32, segment.row as f32];
             self.spread.fill(simd, segment.cell, segment.planes, place);
-            self.locate_surface(simd, segment, job);
-            self.finish(simd, segment, job, has_sky, pixels);
+            let needs = self.needs(simd, segment, job, has_sky);
+            self.locate_surface(simd, segment, job, needs);
+            if let Some(grain) = job.grain.as_ref().filter(|_| needs.grain) {
+                let (lightmaps, weight_bits) = (Texels::new(job.lightmaps), weight_bits(job));
+                self.ground
+                    .shade(simd, Sources { grain, lightmaps, light: &self.light, weight_bits });
+            }
+            self.finish(simd, segment, job, needs, pixels);
         } else {
             let sky = Texels::new(job.sky);
             for at in (0..SEGMENT).step_by(lanes) {
                 self.sky.filter(simd, sky, at).pack().store_slice(&mut pixels[at..at + lanes]);
             }
+        }
+    }
+
+    #[inline(always)]
+    fn needs<S: Simd>(&self, simd: S, segment: Segment, job: &Job, sky: bool) -> Needs {
+        let (lanes, none) = (S::u32s::LEN, S::u32s::splat(simd, 0));
+        let (mut some, mut textured) = (none, none);
+        for at in (0..SEGMENT).step_by(lanes) {
+            let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
+            let ids = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
+            some |= flags;
+            textured |= (flags & Style::GROUND).simd_eq(0).select(ids, none);
+        }
+        Needs {
+            sky,
+            texture: textured.simd_ne(0).any_true(),
+            painted: (some & Style::GROUND).simd_ne(0).any_true(),
+            grain: job.grain.is_some() && (some & Style::LABELLED).simd_ne(0).any_true(),
         }
     }
 
@@ -142,9 +178,11 @@ impl Shader {
     }
 
     #[inline(always)]
-    fn locate_surface<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job) {
+    fn locate_surface<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, needs: Needs) {
         let lanes = S::u32s::LEN;
         let (textures, lightmaps) = (Texels::new(job.textures), Texels::new(job.lightmaps));
+        let [ray, per_column] = job.projection.rays(segment.row as f32);
+        let pixel = job.projection.far / job.projection.focal;
         // Neighbouring pixels change mip level at different depths, which hides the change.
         let bayer = BAYER[segment.row as usize % 4];
         let stagger =
@@ -152,8 +190,6 @@ impl Shader {
         for at in (0..SEGMENT).step_by(lanes) {
             let (attributes, words) = (&self.spread.attributes, &self.spread.words);
             let depth = depth(simd, segment.cell, at);
-            let u = S::f32s::from_slice(simd, &attributes[0][at..at + lanes]) * depth;
-            let v = S::f32s::from_slice(simd, &attributes[1][at..at + lanes]) * depth;
             let s = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
             let t = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
             let scales = S::u32s::from_slice(simd, &words[2][at..at + lanes]);
@@ -163,15 +199,24 @@ impl Shader {
                 S::f32s::from_slice(simd, &attributes[4][at..at + lanes]).abs().bitcast();
             let grazing =
                 (S::i32s::splat(simd, 1f32.to_bits() as i32) - sine).max(0).min(MOST_GRAZING);
-            let footprint: S::i32s =
-                ((scales & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
-            let repeats = (scales & Style::REPEATS).simd_ne(0);
-            let lookup = Lookup {
-                tile: S::u32s::from_slice(simd, &words[0][at..at + lanes]),
-                coordinates: [repeats.select(u - u.floor(), u), repeats.select(v - v.floor(), v)],
-                footprint: footprint + grazing - (grazing >> 2) + stagger,
-            };
-            self.texture.locate(simd, at, lookup, weight_bits(job));
+            let blur = grazing - (grazing >> 2) + stagger;
+            if needs.texture {
+                let u = S::f32s::from_slice(simd, &attributes[0][at..at + lanes]) * depth;
+                let v = S::f32s::from_slice(simd, &attributes[1][at..at + lanes]) * depth;
+                let footprint: S::i32s =
+                    ((scales & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
+                let repeats = (scales & Style::REPEATS).simd_ne(0);
+                let lookup = Lookup {
+                    tile: S::u32s::from_slice(simd, &words[0][at..at + lanes]),
+                    coordinates: [
+                        repeats.select(u - u.floor(), u),
+                        repeats.select(v - v.floor(), v),
+                    ],
+                    footprint: footprint + blur,
+                };
+                self.texture.locate(simd, at, lookup, weight_bits(job));
+                self.texture.announce(simd, textures, at);
+            }
 
             // Light is smooth and carries the shapes of the land, so it stays half a level sharper.
             let footprint: S::i32s =
@@ -179,8 +224,49 @@ impl Shader {
             let tile = S::u32s::from_slice(simd, &words[1][at..at + lanes]);
             let lookup = Lookup { tile, coordinates: [s, t], footprint: footprint - LEVEL / 2 };
             self.light.locate(simd, at, lookup, weight_bits(job));
-            self.texture.announce(simd, textures, at);
             self.light.announce(simd, lightmaps, at);
+
+            if needs.grain {
+                let column =
+                    S::f32s::from_fn(simd, |lane| lane as f32) + (segment.column + at) as f32;
+                let pixels = Pixels {
+                    offset: [
+                        (column * per_column.x + ray.x) * depth,
+                        (column * per_column.y + ray.y) * depth,
+                        (column * per_column.z + ray.z) * depth,
+                    ],
+                    footprint: (depth * pixel).bitcast::<S::i32s>() + blur,
+                    light: Lookup {
+                        tile,
+                        coordinates: [s, t],
+                        footprint: footprint + (grazing >> 1),
+                    },
+                    flags: scales,
+                };
+                self.ground.place(simd, at, pixels);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn texel<S: Simd>(
+        &self,
+        simd: S,
+        at: usize,
+        textures: Texels,
+        flags: S::u32s,
+        needs: Needs,
+    ) -> Colours<S> {
+        let grey = S::u32s::splat(simd, u32::from_le_bytes([GREY; 4]));
+        if !needs.texture {
+            return Colours::unpack(grey);
+        }
+        let texel = self.texture.filter(simd, textures, at);
+        match needs.painted {
+            true => {
+                Colours::unpack((flags & Style::GROUND).simd_eq(0).select(texel.with_alpha(), grey))
+            }
+            false => texel,
         }
     }
 
@@ -190,7 +276,7 @@ impl Shader {
         simd: S,
         segment: Segment,
         job: &Job,
-        has_sky: bool,
+        needs: Needs,
         pixels: &mut [u32; SEGMENT],
     ) {
         let lanes = S::u32s::LEN;
@@ -203,20 +289,31 @@ impl Shader {
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
         for at in (0..SEGMENT).step_by(lanes) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
-            let (texel, light) =
-                (self.texture.filter(simd, textures, at), self.light.filter(simd, lightmaps, at));
+            let texel = self.texel(simd, at, textures, flags, needs);
+            let light = match needs.grain {
+                true => Colours::unpack(self.ground.light.get(simd, at)),
+                false => self.light.filter(simd, lightmaps, at),
+            };
             let depth = depth(simd, segment.cell, at);
             let mut colour = match job.show {
                 Show::Texture => layered(simd, texel, light, flags),
                 Show::Lightmap => light,
                 _ => lit(layered(simd, texel, light, flags), light, flags),
             };
+            if needs.grain {
+                let mut grain = self.ground.grain.get(simd, at);
+                if job.show == Show::Texture {
+                    let draped = (flags & Style::GROUND).simd_eq(0);
+                    grain = draped.select(S::u32s::splat(simd, NEUTRAL), grain);
+                }
+                colour = colour.modulated(Colours::unpack(grain));
+            }
             if fogged && segment.blended {
                 let sine = S::f32s::from_slice(simd, &self.spread.attributes[4][at..at + lanes]);
                 colour = colour.lerp(haze, sheen::<S>(sine));
             }
             let mut fog = haze;
-            if has_sky {
+            if needs.sky {
                 fog =
                     fog.lerp(self.sky.filter(simd, sky, at), ramp::<S>(depth, ramp_from(SKY_FADE)));
             }

@@ -26,6 +26,8 @@ impl Style {
     pub const REPEATS: u32 = 1;
     pub const LAYERS: u32 = 2;
     pub const SUBTRACTS: u32 = 4;
+    pub const GROUND: u32 = 1 << 16;
+    pub const LABELLED: u32 = 1 << 17;
     /// The bits of a tile's word that hold the logarithm of its size; the rest are its start.
     pub const LOG2_CELLS: u32 = 15;
     /// The bits of a float that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
@@ -48,13 +50,15 @@ impl Style {
             Shading::Modulate => 0,
             Shading::Layers => Self::LAYERS,
             Shading::Subtract => Self::SUBTRACTS,
+            Shading::Ground => Self::GROUND,
         };
+        let labelled = if dress.light.tile.labelled { Self::LABELLED } else { 0 };
         let scales = scale(dress.texture) | scale(dress.light) >> 16;
         Self {
             words: [
                 Self::word(dress.texture.tile),
                 Self::word(dress.light.tile),
-                scales | repeats | shading,
+                scales | repeats | shading | labelled,
             ],
             boost: match dress.pass {
                 Pass::Opaque => 1.0,

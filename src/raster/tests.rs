@@ -85,9 +85,19 @@ impl Stage {
     fn draw(&self, show: Show, simd: Simd) -> Vec<u32> {
         let (textures, lightmaps, sky) = (&self.images, &self.images, &self.images);
         let projection = Projection::new(&self.frustum(), self.size, &self.grid);
-        let (fog_start, look) = (self.fog_start, self.look);
-        let job =
-            Job { projection, textures, lightmaps, sky, haze: HAZE, fog_start, show, look, simd };
+        let (fog_start, look, grain) = (self.fog_start, self.look, None);
+        let job = Job {
+            projection,
+            textures,
+            lightmaps,
+            sky,
+            grain,
+            haze: HAZE,
+            fog_start,
+            show,
+            look,
+            simd,
+        };
         let mut pixels = vec![u32::MAX; self.size[0] * self.size[1]];
         Rasterizer::default().draw(
             std::slice::from_ref(&self.mesh),

@@ -40,6 +40,7 @@ impl Renderer {
             textures,
             lightmaps,
             sky,
+            grain: self.images.grain(&self.scene, show, view.eye),
             haze: atmosphere.haze,
             fog_start: atmosphere.fog_start,
             show,

@@ -1,9 +1,15 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
-use crate::generate::{rider, ripples};
+use crate::generate::{grain, rider, ripples};
+use crate::raster::{Grain, Scale};
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Storage, Tile};
+use crate::texture::{Atlas, Shading, Storage, Tile};
 use crate::{Look, Show};
+use glam::DVec3;
+
+/// The broadest grain's image covers so many texels of a painted lightmap, or of a drape. On a
+/// drape it has then faded out where a texel is smaller than a pixel.
+const BROAD_TEXELS: [f64; 2] = [32.0, 11.0];
 
 pub struct Images {
     pub textures: Atlas,
@@ -16,6 +22,8 @@ pub struct Images {
     sky: Option<Atlas>,
     /// Textures, lightmaps and sky in the console's palettes.
     palettised: Option<[Atlas; 3]>,
+    /// For a scene with a labelled lightmap, in the look that was last prepared.
+    grain: Option<(Look, Atlas, Scale)>,
 }
 
 impl Images {
@@ -30,6 +38,7 @@ impl Images {
             flat,
             sky: None,
             palettised: None,
+            grain: None,
         }
     }
 
@@ -51,6 +60,19 @@ impl Images {
                 Atlas::palettised_sky(&lighting.sky),
             ]);
         }
+        if self.grain.as_ref().is_none_or(|(made_for, ..)| *made_for != look) {
+            self.grain = grain_scale(&scene.content, lighting).map(|scale| match look {
+                Look::Console => (look, grain::atlas().palettised(Storage::Grain), scale),
+                _ => (look, grain::atlas(), scale),
+            });
+        }
+    }
+
+    /// The ground's grain from this eye, for a view that has been prepared and that shows it.
+    pub fn grain(&self, scene: &Scene, show: Show, eye: DVec3) -> Option<Grain<'_>> {
+        let shown = matches!(show, Show::Shaded | Show::Wireframe | Show::Texture);
+        let (_, atlas, scale) = self.grain.as_ref().filter(|_| shown)?;
+        Some(Grain::new(atlas, *scale, eye, scene.content.sun.azimuth))
     }
 
     /// The scene's light if it has any yet.
@@ -78,4 +100,23 @@ impl Images {
 
 fn is_textured(show: Show) -> bool {
     !matches!(show, Show::Depth | Show::Overdraw)
+}
+
+/// One scale serves a whole scene: that of its most detailed heightmap.
+fn grain_scale(content: &Content, lighting: &Lighting) -> Option<Scale> {
+    let labelled = content.reliefs.iter().zip(&lighting.reliefs).filter(|(_, tile)| tile.labelled);
+    let scales = labelled.map(|(relief, _)| {
+        let (extent, material) =
+            (relief.map.extent(), &content.materials[relief.material as usize]);
+        let side = |area: glam::DVec2| area.element_product().abs().sqrt();
+        let light = side(extent) / relief.map.lightmap_cells() as f64;
+        let cells = content.textures[material.texture as usize].cells as f64;
+        let broad = match material.shading {
+            Shading::Ground => BROAD_TEXELS[0] * light,
+            _ => BROAD_TEXELS[1] * side(extent / relief.texture_repeats) / cells,
+        };
+        let sane = |metres: f64| if metres.is_nan() { 1.0 } else { metres.clamp(1e-6, 1e7) };
+        Scale { light: sane(light), broad: sane(broad) }
+    });
+    scales.min_by(|one, other| one.broad.total_cmp(&other.broad))
 }

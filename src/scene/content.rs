@@ -4,7 +4,7 @@ use super::{Atmosphere, Instance, Model, Run, Sun, Tour, Water};
 use crate::Settings;
 use crate::bezier::{Bounds, Curve, Grid, Patch, Side};
 use crate::heightmap::Heightmap;
-use crate::texture::{Image, Shading};
+use crate::texture::{Image, Shading, ground::Kind};
 use glam::{DVec2, DVec3, Vec2, Vec3};
 use std::sync::Arc;
 
@@ -202,6 +202,15 @@ pub struct Paint {
     pub albedo: Vec3,
     /// For [`Shading::Layers`]: 0 is the texture's red pattern, 1 its green and 2 its blue.
     pub layer: f32,
+    /// For [`Shading::Ground`]: which grain it has.
+    pub kind: Kind,
     /// The normal to light the point with, which may add bumps that the surface lacks.
     pub normal: DVec3,
+}
+
+impl Paint {
+    /// White, and as smooth as the surface.
+    pub fn plain(normal: DVec3) -> Self {
+        Self { albedo: Vec3::ONE, layer: 0.0, kind: Kind::default(), normal }
+    }
 }

@@ -198,6 +198,7 @@ impl Rasterizer {
             textures: &self.images,
             lightmaps: &self.images,
             sky: &self.backdrop,
+            grain: None,
             haze: self.fog.0,
             fog_start: self.fog.1,
             show: Show::Shaded,

@@ -12,6 +12,8 @@ pub struct Tile {
     pub start: u32,
     pub log2_cells: u8,
     pub wrap: Wrap,
+    /// Whether its alpha holds the labels of [`super::ground`], which no mip level averages.
+    pub labelled: bool,
 }
 
 impl Tile {
@@ -42,12 +44,18 @@ impl Atlas {
 
     /// Stores an image with all its mip levels.
     pub fn add(&mut self, image: &Image) -> Tile {
+        self.add_as(image, false)
+    }
+
+    /// The same, for an image whose alpha may hold labels.
+    pub fn add_as(&mut self, image: &Image, labelled: bool) -> Tile {
         let start = self.pairs.len().next_multiple_of(16);
         self.pairs.resize(start + level_start(2 * image.cells), [[0; 4]; 2]);
         let tile = Tile {
             start: u32::try_from(start).expect("the loaders' limits keep an atlas under 32 GiB"),
             log2_cells: image.cells.ilog2() as u8,
             wrap: image.wrap,
+            labelled,
         };
         self.store_levels(tile, image);
         self.tiles.push(tile);
@@ -57,12 +65,16 @@ impl Atlas {
     fn store_levels(&mut self, tile: Tile, image: &Image) {
         self.set_level(tile, image);
         if image.cells > 1 {
-            self.store_levels(tile, &image.halved());
+            let mut halved = image.halved();
+            if tile.labelled {
+                halved.take_labels(image);
+            }
+            self.store_levels(tile, &halved);
         }
     }
 
     /// Replaces the tile's level that has this image's size.
-    pub(super) fn set_level(&mut self, tile: Tile, image: &Image) {
+    pub fn set_level(&mut self, tile: Tile, image: &Image) {
         let below = &image.texels[image.cells + 1..];
         let pairs = &mut self.pairs[tile.start as usize + level_start(image.cells)..];
         for ((pair, &upper), &lower) in pairs.iter_mut().zip(&image.texels).zip(below) {

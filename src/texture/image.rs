@@ -96,6 +96,17 @@ impl Image {
         at(0, 0).lerp(at(1, 0), across).lerp(at(0, 1).lerp(at(1, 1), across), down)
     }
 
+    /// Replaces each alpha with that of the nearest texel of an image of any size.
+    pub fn take_labels(&mut self, from: &Self) {
+        let cells = self.cells;
+        let nearest = |index: usize| (index * from.cells + cells / 2) >> cells.ilog2();
+        let rows = self.texels.par_chunks_mut(cells + 1).with_min_len(64).enumerate();
+        rows.for_each(|(row, texels)| {
+            let labels = &from.texels[nearest(row) * (from.cells + 1)..];
+            (0..).zip(texels).for_each(|(column, texel)| texel[3] = labels[nearest(column)][3]);
+        });
+    }
+
     /// The next mip level, by a tent filter. A clamped border is filtered only along itself, so
     /// that a neighbour's stays equal to it.
     pub fn halved(&self) -> Self {

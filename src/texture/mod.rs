@@ -2,6 +2,7 @@
 
 mod atlas;
 pub mod dome;
+pub mod ground;
 mod image;
 mod palette;
 mod quantise;
@@ -22,4 +23,7 @@ pub enum Shading {
     Layers,
     /// `(texel − light) × light's alpha`, with 255 as 1, as SSX levels are lit.
     Subtract,
+    /// A painted heightmap: as `Modulate`, of a texture that is [`ground::GREY`] all over and so is
+    /// never read. The colours are in the lightmap.
+    Ground,
 }

@@ -3,6 +3,7 @@
 //! Tiles stay where they are, so strips need not know the look. A level that is too large to be
 //! held is rebuilt from the largest that is, as the filter would enlarge it.
 
+use super::ground::LABEL_SHIFT;
 use super::quantise::Palette;
 use super::{Atlas, Image, Tile, Wrap};
 use rayon::prelude::*;
@@ -17,14 +18,29 @@ pub enum Storage {
     Lightmaps,
     /// At most 512 cells and 256 colours, among them the exact colour of its rim, the fog's.
     Sky,
+    /// At most 128 cells, each with its own palette of 256 colours.
+    Grain,
 }
+
+/// A heightmap's labels are held apart from its light, in one level of at most so many cells.
+const LABEL_CELLS: usize = 512;
 
 /// The root-mean-square error, of 255, that 16 colours may leave: far below the dither's.
 const UNSEEN_ERROR: f32 = 1.0;
 
 impl Storage {
     fn most_cells(self) -> usize {
-        if self == Self::Lightmaps { 1024 } else { 512 }
+        match self {
+            Self::Lightmaps => 1024,
+            Self::Textures | Self::Sky => 512,
+            Self::Grain => 128,
+        }
+    }
+
+    /// The bytes of the labels of a lightmap with so many cells.
+    pub fn label_bytes(cells: usize) -> u64 {
+        let side = cells.min(LABEL_CELLS) as u64 + 1;
+        (side * side * u64::from(8 - LABEL_SHIFT)).div_ceil(8)
     }
 
     /// The bytes of an image's levels, without the palette.
@@ -54,9 +70,13 @@ impl Atlas {
         });
         let mut atlas = self.clone();
         for (&tile, levels) in self.tiles().iter().zip(&held) {
-            levels.iter().for_each(|level| atlas.set_level(tile, level));
-            for doubled in levels[0].cells.ilog2() + 1..=tile.log2_cells.into() {
-                atlas.set_level(tile, &enlarged(&levels[0], 1 << doubled));
+            let label_level = (tile.cells() / LABEL_CELLS).max(1).ilog2() as u8;
+            let labels = tile.labelled.then(|| self.image(tile, label_level));
+            let larger = levels[0].cells.ilog2() + 1..=tile.log2_cells.into();
+            let larger = larger.map(|doubled| enlarged(&levels[0], 1 << doubled));
+            for mut level in levels.iter().cloned().chain(larger) {
+                labels.iter().for_each(|labels| level.take_labels(labels));
+                atlas.set_level(tile, &level);
             }
         }
         atlas
@@ -79,7 +99,11 @@ impl Atlas {
     fn held_levels(&self, tile: Tile, storage: Storage) -> Vec<Image> {
         let levels =
             (0..=tile.log2_cells).filter(|level| tile.cells() >> level <= storage.most_cells());
-        levels.map(|level| self.image(tile, level)).collect()
+        let mut levels: Vec<_> = levels.map(|level| self.image(tile, level)).collect();
+        if tile.labelled {
+            levels.iter_mut().flat_map(|level| &mut level.texels).for_each(|texel| texel[3] = 0);
+        }
+        levels
     }
 }
 
@@ -89,7 +113,7 @@ fn palette(images: &[Vec<Image>], storage: Storage) -> Palette {
         Storage::Textures => Some(Palette::new(texels(), 16, None))
             .filter(|small| small.error() <= UNSEEN_ERROR)
             .unwrap_or_else(|| Palette::new(texels(), 256, None)),
-        Storage::Lightmaps => Palette::new(texels(), 256, None),
+        Storage::Lightmaps | Storage::Grain => Palette::new(texels(), 256, None),
         Storage::Sky => Palette::new(texels(), 256, texels().next()),
     }
 }

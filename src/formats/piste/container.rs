@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 /// The high bit and the line ending show a file that was passed through as text.
 const MAGIC: &[u8; 8] = b"\x89PISTE\r\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The magic number, the version and the file's length.
 const HEADER: usize = 20;
 const CHECKSUM: usize = 4;

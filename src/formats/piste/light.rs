@@ -4,16 +4,20 @@
 //! plain images without their mip levels, and light for each corner of each face.
 
 use super::container::{Builder, Sections};
+use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
 use crate::scene::{Corner, Lighting, Model, PropLight, Scene, Shape};
 use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
+use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// Stands for no image.
 const NONE: u32 = u32::MAX;
 /// More than one for each of the most patches, and few enough for an atlas.
 const MOST_LIGHTMAPS: usize = 1 << 22;
+/// An atlas's indices are 32 bits, and mip levels add a third.
+const MOST_TEXELS: u64 = 1 << 31;
 
 /// Which lightmap each thing has, and the light on props.
 struct Uses {
@@ -51,8 +55,10 @@ pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
         faces: models.map(|((model, shape), light)| by_face(model, shape, light)).collect(),
     };
     file.add("LUSE", &uses);
-    file.add("LMAP", &Vec::from_iter(tiles.iter().map(|&tile| atlas.image(tile, 0))));
-    file.add("SKY ", sky);
+    let packed = tiles.par_iter().map(|&tile| Packed::new(&atlas.image(tile, 0)));
+    file.add("LMPZ", &packed.collect::<Vec<_>>());
+    file.add("LABL", &Vec::from_iter(tiles.iter().filter(|tile| tile.labelled).map(index)));
+    file.add("SKYZ", &Packed::new(sky));
 }
 
 pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
@@ -65,7 +71,7 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         content.models.len(),
     ];
     require(counts == wanted, "the light is not for this scene")?;
-    let atlas = atlas(file.take("LMAP")?)?;
+    let atlas = atlas(file)?;
     let tile = |index: u32| match atlas.tiles().get(index as usize) {
         Some(&tile) => Ok(tile),
         None => require(index == NONE, "a lightmap is missing").map(|()| Tile::default()),
@@ -79,16 +85,32 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         reliefs: tiles(uses.reliefs)?,
         water: tile(uses.water)?,
         props: PropLight { ramp, shade, instances, corners: corners.collect::<Parsed<_>>()? },
-        sky: file.take("SKY ")?,
+        sky: match file.take_optional::<Packed>("SKYZ")? {
+            Some(sky) => sky.unpack()?,
+            None => file.take("SKY ")?,
+        },
         atlas,
     })
 }
 
-fn atlas(images: Vec<Image>) -> Parsed<Atlas> {
+/// Version 1 has plain images, and no labels.
+fn atlas(file: &mut Sections) -> Parsed<Atlas> {
+    let (images, mut labelled): (Vec<Image>, Vec<u32>) =
+        match file.take_optional::<Vec<Packed>>("LMPZ")? {
+            Some(packed) => {
+                let texels: u64 = packed.iter().map(|image| image.texel_count() as u64).sum();
+                require(texels <= MOST_TEXELS, "its lightmaps are too large")?;
+                (packed.par_iter().map(Packed::unpack).collect::<Parsed<_>>()?, file.take("LABL")?)
+            }
+            None => (file.take("LMAP")?, Vec::new()),
+        };
     require((1..=MOST_LIGHTMAPS).contains(&images.len()), "it has no lightmaps, or too many")?;
+    labelled.sort_unstable();
+    let known = labelled.last().is_none_or(|&last| (last as usize) < images.len());
+    require(known, "a labelled lightmap is missing")?;
     let mut atlas = Atlas::default();
-    for image in images {
-        atlas.add(&image);
+    for (index, image) in (0..).zip(images) {
+        atlas.add_as(&image, labelled.binary_search(&index).is_ok());
     }
     Ok(atlas)
 }

@@ -6,6 +6,7 @@
 mod check;
 mod container;
 mod light;
+mod packed;
 mod records;
 #[cfg(test)]
 mod tests;

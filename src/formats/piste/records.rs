@@ -1,4 +1,4 @@
-//! The layout of each record of version 1. The order and the types here are the format.
+//! The layout of each record. The order and the types here are the format.
 
 use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
 use crate::bezier::{Bounds, Curve, Patch, Side};
@@ -50,7 +50,7 @@ choice!(Look { 0 => Look::Clean, 1 => Look::Console });
 
 // A painter's work is in the lightmaps.
 record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None);
-choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract });
+choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground });
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat });
 
 record!(SurfacePatch {
@@ -89,6 +89,13 @@ stored_as!(
     }
 );
 
+/// An image's cells and its wrap.
+pub fn image_head(rest: &mut &[u8]) -> Parsed<(usize, Wrap)> {
+    let (cells, wrap) = (usize::from(u16::take(rest)?), Wrap::take(rest)?);
+    let fits = cells.is_power_of_two() && cells <= Image::MAX_CELLS;
+    require(fits, "an image's cells are not a power of two up to 4096").map(|()| (cells, wrap))
+}
+
 impl Stored for Image {
     fn put(&self, out: &mut Vec<u8>) {
         let Self { cells, wrap, texels } = self;
@@ -98,9 +105,7 @@ impl Stored for Image {
     }
 
     fn take(rest: &mut &[u8]) -> Parsed<Self> {
-        let (cells, wrap) = (usize::from(u16::take(rest)?), Wrap::take(rest)?);
-        let fits = cells.is_power_of_two() && cells <= Self::MAX_CELLS;
-        require(fits, "an image's cells are not a power of two up to 4096")?;
+        let (cells, wrap) = image_head(rest)?;
         let texels = bytes(rest, 4 * (cells + 1) * (cells + 1))?.as_chunks().0.to_vec();
         Ok(Self { cells, wrap, texels })
     }

@@ -66,7 +66,7 @@ fn cut_damaged_and_newer_files_are_refused_by_name() {
     }
     assert_refused(&[VERSION_1, b"\n"].concat(), "damaged");
     assert_refused(b"PK\x03\x04", "not a .piste file");
-    assert_refused(&mended(|bytes| bytes[8] = 2), "version 2, and needs a newer piste");
+    assert_refused(&mended(|bytes| bytes[8] = 3), "version 3, and needs a newer piste");
 }
 
 #[test]

@@ -4,26 +4,26 @@
 //! the map's own statistics, never from metres.
 
 mod mottle;
-mod patterns;
+mod shape;
 mod survey;
 
 pub use mottle::{Mottle, Speck, tilted};
-pub use patterns::{Patterns, albedo};
+pub use shape::Shape;
 pub use survey::Hollows;
 
 use super::noise::smoothstep;
 use crate::heightmap::Heightmap;
 use crate::scene::{Paint, PaintPoint, Painter};
 use crate::texture::Image;
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use crate::texture::ground::{GREY, Kind};
+use glam::{DVec3, Vec3, Vec3Swizzles};
 use std::sync::Arc;
 use survey::Survey;
 
-/// What a relief needs to look like mountains, under [`crate::texture::Shading::Layers`].
+/// What a relief needs to look like mountains, under [`crate::texture::Shading::Ground`].
 pub struct Dressing {
     pub texture: Image,
     pub painter: Arc<dyn Painter>,
-    pub texture_repeats: DVec2,
 }
 
 /// Dresses a map. `water` and `snow_line` are heights in the map's own coordinates. Without a snow
@@ -32,21 +32,22 @@ pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dre
     let texel = map.extent().max_element() / map.lightmap_cells() as f64;
     // Crags stand in for the detail between samples, so a map with more has less need of them.
     let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
+    let shape = Shape::new(map, water);
     let painter = Alpine {
-        survey: Survey::new(map, water, snow_line),
-        hollows: Hollows::new(map),
+        survey: Survey::new(&shape, water, snow_line),
+        hollows: Hollows::new(&shape.map),
         mottle: Mottle::new(11),
         per_speck: (Mottle::TEXELS * texel).recip(),
         invented,
         water,
         colours: Colours::new(),
     };
-    Dressing {
-        texture: Patterns::new(5).image(),
-        painter: Arc::new(painter),
-        // The texture takes over where the lightmap's detail ends.
-        texture_repeats: map.extent() / ((12.0 + 28.0 * invented) * texel),
-    }
+    Dressing { texture: Image::solid([GREY; 3]), painter: Arc::new(painter) }
+}
+
+/// The albedo that shows as this sRGB colour on painted ground, in full light.
+pub fn albedo(colour: [u8; 3]) -> Vec3 {
+    colour.map(|channel| libm::powf(f32::from(channel) / f32::from(GREY), 2.2)).into()
 }
 
 /// Each pair is dark, then light.
@@ -114,12 +115,13 @@ impl Painter for Alpine {
         let ground = self.land(&site, at.normal);
         let above = |level: f64| (at.position.y - level) / self.survey.span;
         if let Some(level) = self.water {
-            let beach = smoothstep(0.008, 0.002, above(level) + 0.002 * site.fine.tone);
-            ground.cover(self.colours.sand, 2.0, beach * smoothstep(1.0, 0.6, site.steepness))
-        } else if let Some(level) = self.survey.sea {
-            let wet = smoothstep(0.001, 0.0002, above(level));
-            let normal = if wet > 0.5 { DVec3::Y } else { ground.normal };
-            Paint { normal, ..ground.cover(self.colours.sea, 2.0, wet) }
+            let shore = (at.position.y - level) / self.survey.beach + 0.4 * site.fine.tone;
+            let beach = smoothstep(1.6, 0.4, shore) * smoothstep(1.0, 0.6, site.steepness);
+            let ground = ground.cover(self.colours.sand, Kind::Sand, beach);
+            // The water hides its bed only in part, and no grass grows there.
+            ground.cover(self.colours.sand, Kind::Sand, smoothstep(0.0, -2.0, shore))
+        } else if self.survey.sea.is_some_and(|level| above(level) < 0.0006) {
+            Paint { albedo: self.colours.sea, kind: Kind::Sea, ..Paint::plain(DVec3::Y) }
         } else {
             ground
         }
@@ -130,13 +132,19 @@ impl Alpine {
     #[inline(always)]
     fn site(&self, at: &PaintPoint) -> Site {
         let place = at.position.xz() * self.per_speck;
+        // Noise that is laid on from above would streak a wall, so there it gives way to the grain.
+        let (speck, kept) = (self.mottle.speck(place), smoothstep(0.2, 0.55, at.normal.y));
         Site {
             belt: self.survey.belt(at.position.y),
             steepness: at.normal.xz().length() / (at.normal.y.max(0.05) * self.survey.steep),
             hollow: self.hollows.at(at.position.xz()),
             shaded: -at.normal.z,
             broad: self.mottle.at(place * 0.23),
-            fine: self.mottle.speck(place),
+            fine: Speck {
+                tone: speck.tone * kept,
+                crag: speck.crag * kept,
+                slope: speck.slope * kept,
+            },
         }
     }
 
@@ -158,20 +166,21 @@ impl Alpine {
         let stony = belt + 0.25 * (broad + tone + crag) + 0.3 * (steepness - 0.6);
         let stony = smoothstep(1.45, 1.7, stony);
 
-        let mut paint = Paint { albedo: shade(colours.scree, tone), layer: 1.0, normal };
-        if stony < 1.0 {
-            paint = self.growth(site, normal).cover(paint.albedo, 1.0, stony);
-        }
-        // The texture is laid on from above, so on a wall it gives way to the faintest pattern.
-        let stone = 1.0 + 0.6 * smoothstep(0.5, 0.2, normal.y) as f32;
-        paint = paint.cover(
-            shade(colours.rock, 0.5 * (broad + tone) + 0.7 * crag - ledge),
-            stone,
-            bare,
-        );
+        let paint = if snowy > 0.5 {
+            Paint { albedo: colours.snow, kind: Kind::Snow, ..Paint::plain(normal) }
+        } else if bare > 0.5 {
+            let albedo = shade(colours.rock, 0.5 * (broad + tone) + 0.7 * crag - ledge);
+            Paint { albedo, kind: Kind::Rock, ..Paint::plain(normal) }
+        } else {
+            // Turf pales as it thins, so that the scree's edge is no harsh line from afar.
+            let (growth, scree) = (self.growth(site, normal), shade(colours.scree, tone));
+            let blend = if stony > 0.5 { 0.7 + 0.3 * stony } else { 0.6 * stony };
+            let kind = if stony > 0.5 { Kind::Scree } else { growth.kind };
+            Paint { albedo: growth.albedo.lerp(scree, blend as f32), kind, ..growth }
+        };
         let rough = (0.9 + 1.9 * bare.max(0.6 * stony)) * (1.0 - 0.75 * snowy) * self.invented;
         let normal = tilted(normal, slope * (rough * (0.15 + steepness) * self.survey.steep));
-        Paint { normal, ..paint.cover(colours.snow, 2.0, snowy) }
+        Paint { normal, ..paint }
     }
 
     /// Woods on the lower slopes, pasture on the valley floors, and turf above the trees.
@@ -186,20 +195,19 @@ impl Alpine {
             smoothstep(1.02, 0.94, belt + 0.2 * broad + 0.3 * tone - 0.25 * crag + 0.1 * hollow);
         let untilled = steepness + 0.4 * broad + 0.35 * tone - 0.2 * crag + 0.2 * shaded;
         let forest = shade(colours.forest, 0.6 * broad + 0.5 * crag - 0.3 * hollow);
-        Paint { albedo: grass, layer: 0.5, normal }.cover(
+        Paint { albedo: grass, kind: Kind::Grass, ..Paint::plain(normal) }.cover(
             forest,
-            0.0,
+            Kind::Forest,
             low * smoothstep(0.24, 0.3, untilled),
         )
     }
 }
 
 impl Paint {
-    /// This paint under so much, from 0 to 1, of another colour and layer.
+    /// Another kind of ground, where `amount` is over a half. A texel is of one kind, in that
+    /// kind's own colour: the rasterizer draws the border between them.
     #[inline]
-    pub fn cover(self, albedo: Vec3, layer: f32, amount: f64) -> Self {
-        let amount = amount as f32;
-        let layer = self.layer + (layer - self.layer) * amount;
-        Self { albedo: self.albedo.lerp(albedo, amount), layer, ..self }
+    pub fn cover(self, albedo: Vec3, kind: Kind, amount: f64) -> Self {
+        if amount > 0.5 { Self { albedo, kind, ..self } } else { self }
     }
 }

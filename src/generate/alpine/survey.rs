@@ -1,8 +1,9 @@
 //! A heightmap in, what a painter needs to know of it out: its belts, slopes, sea and hollows.
 
+use super::shape::{Shape, Spot, spots};
 use crate::generate::noise::smoothstep;
 use crate::heightmap::Heightmap;
-use glam::{DVec2, Vec3Swizzles};
+use glam::DVec2;
 use rayon::prelude::*;
 
 /// The statistics of a map's land.
@@ -13,31 +14,32 @@ pub struct Survey {
     pub span: f64,
     /// The slope, as rise over run, at which rock shows.
     pub steep: f64,
+    /// Metres above the water to which sand reaches.
+    pub beach: f64,
     foot: f64,
     tree_line: f64,
     snow_line: f64,
 }
 
-struct Spot {
-    height: f64,
-    slope: f64,
-}
-
 impl Survey {
-    pub fn new(map: &Heightmap, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
+    pub fn new(shape: &Shape, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
+        let map = &*shape.map;
         let mut spots = spots(map);
         spots.sort_by(|one, other| one.height.total_cmp(&other.height));
         let sea = if water.is_some() { None } else { sea(&spots) };
         let shore = water.or(sea).unwrap_or(f64::NEG_INFINITY);
         let land =
             &spots[spots.partition_point(|spot| spot.height <= shore).min(spots.len() - 1)..];
-        let mut slopes: Vec<_> = land.iter().map(|spot| spot.slope).collect();
+        let mut slopes: Vec<_> = land.iter().map(|spot| spot.slope * shape.gain).collect();
         slopes.sort_by(f64::total_cmp);
         let rank = |part: f64| ((land.len() - 1) as f64 * part) as usize;
         let foot = land[0].height;
         let span = (f64::from(map.range[1]) - foot).max(1e-3 * map.cell.min_element());
         // Gentle country has no peaks: its tree line and its snow line lie above its top.
-        let lift = span * smoothstep(0.12, 0.04, slopes[rank(0.95)]);
+        // Cells so wide that they hide the slopes are in true metres, and there height tells.
+        let (wide, lowland) = (smoothstep(1.0, 2.0, shape.gain), smoothstep(1800.0, 900.0, span));
+        let judged = |by_slope: f64| by_slope + (lowland - by_slope) * wide;
+        let lift = span * judged(smoothstep(0.12, 0.04, slopes[rank(0.95)]));
         let tree_line = (foot + 0.36 * span).max(land[rank(0.4)].height) + lift;
         let snow_line = (foot + 0.52 * span).max(land[rank(0.8)].height) + lift;
         let snow_line = snow_line.max(tree_line + 0.1 * span);
@@ -51,9 +53,10 @@ impl Survey {
         };
         // Mountains show rock on their steepest eighth, and gentler country hardly at all.
         let steep = slopes[rank(0.87)];
-        let gentle = smoothstep(0.25, 0.1, slopes[rank(0.95)]);
+        let gentle = judged(smoothstep(0.25, 0.1, slopes[rank(0.95)]));
         let steep = (steep * (1.0 + 3.0 * gentle)).max(0.05);
-        Self { sea, span, steep, foot, tree_line, snow_line }
+        let beach = (0.005 * span).min(4.0) / shape.gain;
+        Self { sea, span, steep, beach, foot, tree_line, snow_line }
     }
 
     /// 0 at the foot of the land, 1 at the tree line, 2 at the snow line, and on.
@@ -65,17 +68,6 @@ impl Survey {
             1.0 + (height - self.tree_line) / (self.snow_line - self.tree_line)
         }
     }
-}
-
-/// At most 256 × 256 samples, spread evenly.
-fn spots(map: &Heightmap) -> Vec<Spot> {
-    let spread = |count: usize| (0..count).step_by(count.div_ceil(256));
-    let places = spread(map.rows).flat_map(|row| spread(map.columns).map(move |at| (at, row)));
-    let spot = |(column, row)| {
-        let normal = map.normal(column, row);
-        Spot { height: map.height(column, row).into(), slope: normal.xz().length() / normal.y }
-    };
-    places.map(spot).collect()
 }
 
 /// The one height that much of the lowest ground has, given spots from the lowest up.

@@ -120,6 +120,7 @@ impl Painting {
             albedo: albedo * ice_light(along, across),
             layer: layer as f32,
             normal: (at.normal - bump).normalize(),
+            ..Paint::plain(at.normal)
         }
     }
 
@@ -132,6 +133,7 @@ impl Painting {
             albedo: ice_light(along, across).lerp(ROCK, rock as f32),
             layer: rock as f32,
             normal: (at.normal - level(drifts) - crags * 0.6 * rock).normalize(),
+            ..Paint::plain(at.normal)
         }
     }
 
@@ -156,6 +158,7 @@ impl Painting {
             albedo: SNOW.lerp(FAR_ROCK, smoothstep(1.0, 2.0, rock) as f32),
             layer: rock as f32,
             normal: (at.normal - level(drifts) - crags * 0.2 * rock).normalize(),
+            ..Paint::plain(at.normal)
         }
     }
 
@@ -170,6 +173,7 @@ impl Painting {
                 .lerp(ICE * Vec3::new(thin * thin, thin, 1.0), ice as f32),
             layer: (bare + ice) as f32,
             normal: (at.normal - crags * (0.1 + 0.5 * bare)).normalize(),
+            ..Paint::plain(at.normal)
         }
     }
 }

@@ -4,10 +4,9 @@ mod erosion;
 mod land;
 mod paint;
 
-use super::alpine::Patterns;
 use crate::heightmap::Heightmap;
 use crate::scene::{Content, Material, Quadtree, Relief, Sun, Tour, Water};
-use crate::texture::Shading;
+use crate::texture::{Image, Shading, ground::GREY};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use land::Plan;
 use std::sync::Arc;
@@ -31,7 +30,7 @@ const CLEARANCE: f64 = 35.0;
 
 pub fn generate(seed: u32) -> Content {
     let plan = Plan::new(seed);
-    let (map, texture) = rayon::join(|| plan.heights(), || Patterns::new(seed).image());
+    let map = plan.heights();
     let painter = Arc::new(paint::Island::new(&map, seed));
     Content {
         tour: Some(tour(&plan, &map)),
@@ -39,16 +38,16 @@ pub fn generate(seed: u32) -> Content {
             map: map.into(),
             offset: DVec3::ZERO,
             material: 0,
-            texture_repeats: DVec2::splat(56.0),
+            texture_repeats: DVec2::ONE,
             quadtree: Some(Quadtree::default()),
         }],
         materials: vec![Material {
             texture: 0,
-            shading: Shading::Layers,
+            shading: Shading::Ground,
             two_sided: true,
             painter: Some(painter),
         }],
-        textures: vec![texture],
+        textures: vec![Image::solid([GREY; 3])],
         sun: Sun { azimuth: plan.sun_azimuth(), ..Sun::default() },
         water: Some(Water { height: 0.0 }),
         ..Content::default()

@@ -4,6 +4,7 @@ use crate::generate::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
 use crate::generate::noise::{Tiling, smoothstep};
 use crate::heightmap::Heightmap;
 use crate::scene::{Paint, PaintPoint, Painter};
+use crate::texture::ground::Kind;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
 /// Below this height the sea hides its bed.
@@ -50,12 +51,9 @@ impl Island {
     fn sand(&self, &Site { height, broad, fine, .. }: &Site, normal: DVec3) -> Paint {
         let wet = smoothstep(0.55, 0.2, height + 0.2 * fine.tone) * smoothstep(-0.8, 0.0, height);
         let reef = smoothstep(0.06, 0.2, broad + 0.5 * fine.tone) * smoothstep(-1.2, -3.0, height);
-        Paint {
-            albedo: shade(self.sand, 0.2 + 0.35 * (broad + fine.tone) - 0.7 * wet),
-            layer: 2.0,
-            normal,
-        }
-        .cover(self.reef, 1.0, 0.85 * reef)
+        let sand = shade(self.sand, 0.2 + 0.35 * (broad + fine.tone) - 0.7 * wet);
+        let kind = if reef > 0.6 { Kind::Scree } else { Kind::Sand };
+        Paint { albedo: sand.lerp(self.reef, 0.85 * reef as f32), kind, ..Paint::plain(normal) }
     }
 
     /// Beds that dip a little, darker where the sea wets them.
@@ -71,10 +69,7 @@ impl Island {
         let normal = tilted(ground.normal + DVec3::Y * (0.7 * bare * beds.slope.y), bumps * bare);
         let colour = shade(self.rock, tone)
             * ((1.0 - 0.6 * wet) * (1.0 - 1.1 * beds.slope.y).clamp(0.4, 1.4)) as f32;
-        Paint {
-            normal,
-            ..ground.cover(colour, 1.0 + 0.65 * smoothstep(1.6, 3.5, site.slope) as f32, bare)
-        }
+        Paint { normal, ..ground.cover(colour, Kind::Rock, bare) }
     }
 
     /// Single trees, as domes in the light, which stand the closer the more `wooded` the place is.
@@ -88,18 +83,15 @@ impl Island {
         let leaves = shade(self.leaves, 0.55 * tone + 0.8 * site.broad - 0.25) * gap as f32;
         let normal =
             (ground.normal + DVec3::new(offset.x, 0.3, offset.y) * (1.3 * cover)).normalize();
-        Paint { normal, ..ground.cover(leaves, 0.0, cover) }
+        Paint { normal, ..ground.cover(leaves, Kind::Forest, cover) }
     }
 }
 
 impl Painter for Island {
     fn paint(&self, at: &PaintPoint) -> Paint {
         if at.position.y < OUT_OF_SIGHT {
-            return Paint {
-                albedo: self.reef.midpoint(self.sand[1]),
-                layer: 2.0,
-                normal: at.normal,
-            };
+            let albedo = self.reef.midpoint(self.sand[1]);
+            return Paint { albedo, kind: Kind::Sand, ..Paint::plain(at.normal) };
         }
         let place = at.position.xz();
         let site = Site {
@@ -114,7 +106,7 @@ impl Painter for Island {
         let grown = smoothstep(2.3, 2.7, height + 1.2 * broad + 1.3 * tone);
         if grown > 0.0 {
             let dry = height / 500.0 - 0.45 * hollow + 0.6 * broad + 0.35 * (tone + crag) - 0.15;
-            paint = paint.cover(shade(self.grass, dry), 0.5, grown);
+            paint = paint.cover(shade(self.grass, dry), Kind::Grass, grown);
             paint.normal = tilted(paint.normal, site.fine.slope * (0.7 * grown));
         }
         // Low down the spray keeps gentler slopes bare.

@@ -1,0 +1,103 @@
+//! A camera and the size of a heightmap's detail in; where each layer of its grain lies out.
+//!
+//! Grain is projected from the world position that a pixel's depth gives, so it needs no vertex
+//! attribute and no level of detail moves it.
+
+use super::spread::Style;
+use crate::texture::ground::FADED_CELLS;
+use crate::texture::{Atlas, Tile};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+/// Metres across the image of the finest grain, in which a texel is then about a centimetre.
+const CLOSE_METRES: f64 = 3.0;
+
+/// Between the broadest grain and the finest, a ratio above this needs a layer in the middle.
+const WIDEST_RATIO: f64 = 36.0;
+
+/// The footprint's bits, in images a pixel, above which the faded mip levels would be read.
+pub const FADED: i32 = (0.5 / FADED_CELLS as f32).to_bits() as i32;
+
+/// Borders between kinds are sharpened where a pixel covers less of a lightmap's texel than this.
+pub const MAGNIFIED: f32 = 0.6;
+
+/// How steeply a losing kind's weight falls: so much for each magnification past [`MAGNIFIED`],
+/// which keeps a border over a pixel wide, and up to a limit, which keeps it soft close up.
+pub const SHARPENING: f32 = 0.4;
+pub const SHARPEST: f32 = 40.0;
+
+/// The weight, of 256, of the finer noise in a border's shape.
+pub const FINE_NOISE: u16 = 72;
+
+/// The shift of a finer layer, in images, from one patch of the layer above to the next.
+pub const PATCH_SHIFT: [f32; 2] = [0.381, 0.618];
+
+/// One tiling of an image over the world.
+#[derive(Clone, Copy)]
+pub struct Layer {
+    /// Images a metre, times the cosine and the sine of the angle by which it is turned.
+    pub turn: [f32; 2],
+    /// The eye's u, and its v, for each axis of projection. Whole repeats would cost precision.
+    pub eye: [[f32; 3]; 2],
+    /// Added to a footprint's bits, it takes metres to images.
+    pub blur: i32,
+    /// 0 for a kind's close image, 1 for its broad one.
+    pub image: u32,
+}
+
+/// What a frame needs to draw grain.
+#[derive(Clone, Copy)]
+pub struct Grain<'a> {
+    pub atlas: &'a Atlas,
+    /// The level unit vector towards the sun, as x and z.
+    pub sunward: [f32; 2],
+    /// The broad and the fine noise of the borders.
+    pub noise: [Layer; 2],
+    /// Broadest first.
+    pub layers: [Option<Layer>; 3],
+    /// The first image's word, and the step from one image's to the next.
+    pub words: [u32; 2],
+}
+
+/// The sizes, in metres, of what the grain continues.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    /// A texel of the lightmap.
+    pub light: f64,
+    /// The broadest image.
+    pub broad: f64,
+}
+
+impl<'a> Grain<'a> {
+    pub fn new(atlas: &'a Atlas, scale: Scale, eye: DVec3, sun_azimuth: f64) -> Self {
+        let (east, north) = libm::sincos(sun_azimuth.to_radians());
+        let sunward = DVec2::new(east, -north);
+        let eye =
+            [DVec2::new(eye.xz().perp_dot(sunward), eye.xz().dot(sunward)), eye.zy(), eye.xy()];
+        let layer = |metres: f64, angle: f64, image| {
+            let turn = DVec2::from_angle(angle) / metres;
+            let eye = eye.map(|eye| turn.rotate(eye).rem_euclid(DVec2::ONE).as_vec2());
+            Layer {
+                turn: turn.as_vec2().to_array(),
+                eye: [eye.map(|eye| eye.x), eye.map(|eye| eye.y)],
+                blur: (metres.recip() as f32).to_bits() as i32 - 1f32.to_bits() as i32,
+                image,
+            }
+        };
+        let close = CLOSE_METRES.min(scale.broad / 3.3);
+        let middle = (scale.broad > WIDEST_RATIO * close).then(|| (scale.broad * close).sqrt());
+        let broad_noise = 11.0 * scale.light;
+        let fine_noise = (0.7 * broad_noise * close).sqrt().min(0.3 * broad_noise);
+        let word = |tile: &Tile| Style::word(*tile);
+        Self {
+            atlas,
+            sunward: sunward.as_vec2().to_array(),
+            noise: [layer(broad_noise, 0.9, 0), layer(fine_noise, 0.2, 0)],
+            layers: [
+                Some(layer(scale.broad, 0.21, 1)),
+                middle.map(|metres| layer(metres, -0.26, 1)),
+                Some(layer(close, 0.08, 0)),
+            ],
+            words: [word(&atlas.tiles()[0]), word(&atlas.tiles()[1]) - word(&atlas.tiles()[0])],
+        }
+    }
+}
