@@ -1,6 +1,6 @@
 //! What the benchmarks need of the library's insides. None of it is promised to stay.
 
-pub use crate::render::capture::{Part, Picture, Surroundings};
+pub use crate::render::capture::{GrainImages, Part, Picture, Surroundings};
 
 use crate::bezier::{Grid, GridPoint, Patch, step_curve};
 use std::hint::black_box;

@@ -4,6 +4,7 @@
 //! piste is timed from the camera to the finished picture while the tour runs at 60 frames a
 //! second. llvmpipe is timed only on drawing triangles that are already in its buffers.
 
+mod ground;
 mod osmesa;
 mod replay;
 

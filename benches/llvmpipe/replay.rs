@@ -10,7 +10,7 @@ use piste::Camera;
 use piste::bench::{Part, Picture, Surroundings};
 use std::ops::Range;
 
-const HEADER: &str = "#version 430 compatibility\nlayout(location = 0) uniform vec4 given[4];\n";
+const HEADER: &str = "#version 430 compatibility\nlayout(location = 0) uniform vec4 given[8];\n";
 
 const SURFACE_VERTEX: &str = "
 layout(location = 0) in vec3 place;
@@ -18,18 +18,24 @@ layout(location = 1) in vec3 on_texture;
 layout(location = 2) in vec3 on_light;
 out vec4 coordinates;
 out float fog;
+out vec3 world;
 flat out vec2 style;
 void main() {
     float depth = place.z * given[0].z;
     gl_Position = vec4(place.xy * given[0].xy, (depth - given[0].w) * 1.00098, depth);
     coordinates = vec4(on_texture.xy, on_light.xy);
+    world = given[7].xyz + mat3(given[4].xyz, given[5].xyz, given[6].xyz) * place;
     style = vec2(on_texture.z, on_light.z);
     fog = depth * given[1].x + given[1].y;
 }";
 
-const SURFACE_FRAGMENT: &str = "
+const SAMPLERS: &str = "
 layout(binding = 0) uniform sampler2DArray textures;
 layout(binding = 1) uniform sampler2D lightmaps;
+";
+
+/// A scene with grain is taken to be all painted ground, but for its water.
+const SURFACE_FRAGMENT: &str = "
 in vec4 coordinates;
 in float fog;
 flat in vec2 style;
@@ -40,6 +46,7 @@ void main() {
     vec4 light = texture(lightmaps, on_light) * (255.0 / 128.0);
     float grey = mix(texel.g, light.a < 1.0 ? texel.r : texel.b, abs(light.a - 1.0));
     vec3 lit = min((style.y > 0.5 ? vec3(grey) : texel) * light.rgb, 1.0);
+    if (GROUND && !WATER) lit = min(ground(on_light, light.rgb), 1.0);
     float flatness = max(1.0 - 4.0 * given[3].w * gl_FragCoord.w, 0.0);
     if (WATER) lit = mix(lit, given[2].rgb, 0.84 * flatness * flatness * flatness);
     colour = vec4(mix(lit, given[2].rgb, clamp(fog, 0.0, 1.0)), light.a);
@@ -92,11 +99,19 @@ impl Replay {
         let (side, texels, slots) = packed(&surroundings.lightmaps);
         gl.image(1, side, &texels);
         gl.image(2, surroundings.sky.cells, &resampled(&surroundings.sky, surroundings.sky.cells));
+        if let Some(grain) = &surroundings.grain {
+            let layers = grain.images.iter().flat_map(|image| resampled(image, image.cells));
+            gl.layers(3, grain.images[0].cells, &layers.collect::<Vec<_>>());
+        }
+        let ground = crate::ground::source(surroundings.grain.as_ref());
         let program = |vertex: &str, fragment: &str| {
             gl.program(&format!("{HEADER}{vertex}"), &format!("{HEADER}{fragment}"))
         };
         let [surface, water] = [false, true].map(|water| {
-            program(SURFACE_VERTEX, &format!("#define WATER {water}\n{SURFACE_FRAGMENT}"))
+            program(
+                SURFACE_VERTEX,
+                &format!("#define WATER {water}{SAMPLERS}{ground}{SURFACE_FRAGMENT}"),
+            )
         });
         let sky = program(SKY_VERTEX, SKY_FRAGMENT);
         let aspect = size[0] as f32 / size[1] as f32;
@@ -157,7 +172,9 @@ impl Replay {
             ];
             let fog = [1.0, -fog_start, 0.0, 0.0].map(|part| part / (1.0 - fog_start));
             let haze = [haze[0], haze[1], haze[2], 0].map(|channel| f32::from(channel) / 255.0);
-            gl.use_program(program, &[view, fog, haze, water]);
+            let [right, up, forward] = self.axes.map(|[x, y, z]| [x, y, z, 0.0]);
+            let [x, y, z] = camera.eye.map(|metres| metres as f32);
+            gl.use_program(program, &[view, fog, haze, water, right, up, forward, [x, y, z, 0.0]]);
         };
         let draw = |run: &Run| gl.draw(&run.triangles);
         gl.switch(CULL_FACE, true);

@@ -21,6 +21,13 @@ const DEEP: f64 = 4.0;
 /// The part of an endless sea's lightmap, along each side, over which it becomes the open sea.
 const MARGIN: f64 = 0.07;
 
+/// The most metres of depth that hide most of the bed: on a map of oceans, only shelves are pale.
+const CLEAREST: f64 = 250.0;
+
+fn clarity(plane: &WaterPlane) -> f64 {
+    plane.clarity.min(CLEAREST)
+}
+
 /// The cells along a side of the water's lightmap.
 pub fn cells(scene: &Scene, quality: LightQuality) -> usize {
     let reliefs = scene.content.reliefs.iter();
@@ -44,7 +51,7 @@ pub fn lightmap(
         let across = DVec2::new(column as f64, row as f64) / cells as f64;
         let inland = across.min(1.0 - across).min_element();
         let open = if plane.endless { smoothstep(MARGIN, 0.0, inland) } else { 0.0 };
-        let depth = f64::from(depths[row * (cells + 1) + column]) / plane.clarity;
+        let depth = f64::from(depths[row * (cells + 1) + column]) / clarity(plane);
         let (albedo, opacity) = look.at(across, depth + (DEEP - depth) * open, open);
         // Water mirrors the sky as much in shadow as in sun.
         let shadow = 0.6 * (1.0 - sun.at(column, row)) * (1.0 - open as f32);
@@ -58,7 +65,7 @@ pub fn lightmap(
 /// What is left of the light on ground so many metres under water.
 #[inline]
 pub fn tint(plane: &WaterPlane, metres: f64) -> Vec3 {
-    let depth = (metres / plane.clarity).max(0.0) as f32;
+    let depth = (metres / clarity(plane)).max(0.0) as f32;
     let passed = (Vec3::ONE + Vec3::new(2.4, 0.55, 0.38) * depth).recip();
     passed * passed
 }

@@ -4,7 +4,7 @@
 //! attribute and no level of detail moves it.
 
 use super::spread::Style;
-use crate::texture::ground::FADED_CELLS;
+use crate::texture::ground::{FADED_CELLS, Scale};
 use crate::texture::{Atlas, Tile};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -53,18 +53,11 @@ pub struct Grain<'a> {
     /// The broad and the fine noise of the borders.
     pub noise: [Layer; 2],
     /// Broadest first.
-    pub layers: [Option<Layer>; 3],
+    pub layers: [Layer; 3],
+    /// How many of them are used.
+    count: usize,
     /// The first image's word, and the step from one image's to the next.
     pub words: [u32; 2],
-}
-
-/// The sizes, in metres, of what the grain continues.
-#[derive(Clone, Copy, Debug)]
-pub struct Scale {
-    /// A texel of the lightmap.
-    pub light: f64,
-    /// The broadest image.
-    pub broad: f64,
 }
 
 impl<'a> Grain<'a> {
@@ -84,7 +77,9 @@ impl<'a> Grain<'a> {
             }
         };
         let close = CLOSE_METRES.min(scale.broad / 3.3);
-        let middle = (scale.broad > WIDEST_RATIO * close).then(|| (scale.broad * close).sqrt());
+        let middle = (scale.broad > WIDEST_RATIO * close)
+            .then(|| layer((scale.broad * close).sqrt(), -0.26, 1));
+        let finest = layer(close, 0.08, 0);
         let broad_noise = 11.0 * scale.light;
         let fine_noise = (0.7 * broad_noise * close).sqrt().min(0.3 * broad_noise);
         let word = |tile: &Tile| Style::word(*tile);
@@ -92,12 +87,14 @@ impl<'a> Grain<'a> {
             atlas,
             sunward: sunward.as_vec2().to_array(),
             noise: [layer(broad_noise, 0.9, 0), layer(fine_noise, 0.2, 0)],
-            layers: [
-                Some(layer(scale.broad, 0.21, 1)),
-                middle.map(|metres| layer(metres, -0.26, 1)),
-                Some(layer(close, 0.08, 0)),
-            ],
+            layers: [layer(scale.broad, 0.21, 1), middle.unwrap_or(finest), finest],
+            count: 2 + usize::from(middle.is_some()),
             words: [word(&atlas.tiles()[0]), word(&atlas.tiles()[1]) - word(&atlas.tiles()[0])],
         }
+    }
+
+    #[inline(always)]
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers[..self.count]
     }
 }

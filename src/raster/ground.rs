@@ -122,7 +122,7 @@ impl Ground {
             self.project(simd, at, sources.grain);
         }
         self.grain.0.fill(NEUTRAL);
-        for layer in sources.grain.layers.iter().flatten() {
+        for layer in sources.grain.layers() {
             let mut shown = 0_u64;
             for at in (0..SEGMENT).step_by(S::u32s::LEN) {
                 shown |= u64::from(self.locate_grain(simd, at, layer, sources)) << at;
@@ -139,8 +139,11 @@ impl Ground {
         let quad = sources.light.fetch(simd, sources.lightmaps, at);
         self.light.set(simd, at, sources.light.blend(simd, quad, at).with_alpha());
         self.label.set(simd, at, sources.light.nearest(simd, quad, at) >> (24 + LABEL_SHIFT));
-        self.project(simd, at, sources.grain);
-        self.on_border(simd, at, quad).any_true()
+        let on_border = self.on_border(simd, at, quad).any_true();
+        if on_border || self.shows(simd, at, &sources.grain.layers[0]).any_true() {
+            self.project(simd, at, sources.grain);
+        }
+        on_border
     }
 
     #[inline(always)]
@@ -221,22 +224,28 @@ impl Ground {
         self.footprint.get(simd, at).bitcast::<S::i32s>() + layer.blur
     }
 
+    #[inline(always)]
+    fn shows<S: Simd>(&self, simd: S, at: usize, layer: &Layer) -> S::mask32s {
+        self.footprint_on(simd, at, layer).simd_le(FADED)
+    }
+
     /// Returns whether the layer shows at any of the pixels.
     #[inline(always)]
     fn locate_grain<S: Simd>(&mut self, simd: S, at: usize, layer: &Layer, from: Sources) -> bool {
-        let footprint = self.footprint_on(simd, at, layer);
-        if !footprint.simd_le(FADED).any_true() {
+        if !self.shows(simd, at, layer).any_true() {
             return false;
         }
+        let footprint = self.footprint_on(simd, at, layer);
         let kind = (self.label.get(simd, at) >> 2).min(GRAINED_KINDS - 1);
         let [first, step] = from.grain.words;
         // Texture bombing: each patch of the layer above shifts this one, which hides its repeat.
-        let patch = (self.grain.get(simd, at) >> 28).bitcast::<S::i32s>().to_float::<S::f32s>();
+        let patch = (self.grain.get(simd, at) >> 30).bitcast::<S::i32s>().to_float::<S::f32s>();
         let [u, v] = self.on_layer(simd, at, layer);
         let (u, v) = (u + patch * PATCH_SHIFT[0], v + patch * PATCH_SHIFT[1]);
         let tile = kind * (2 * step) + (first + layer.image * step);
         let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
         self.sampler.locate(simd, at, lookup, from.weight_bits);
+        self.sampler.announce(simd, Texels::new(from.grain.atlas), at);
         true
     }
 
@@ -246,8 +255,7 @@ impl Ground {
             (self.sampler.filter(simd, Texels::new(grain.atlas), at), self.grain.get(simd, at));
         let product = Colours::<S>::unpack(before).modulated(texel).pack();
         let product = product | (texel.with_alpha() & 0xFF00_0000);
-        let shows = self.footprint_on(simd, at, layer).simd_le(FADED);
-        self.grain.set(simd, at, shows.select(product, before));
+        self.grain.set(simd, at, self.shows(simd, at, layer).select(product, before));
     }
 }
 

@@ -32,7 +32,7 @@ mod spread;
 mod tests;
 mod views;
 
-pub use grain::{Grain, Scale};
+pub use grain::Grain;
 pub use project::Projection;
 
 use crate::mesh::Mesh;

@@ -42,9 +42,9 @@ pub fn shade(job: &Job, grain: &Grain, pixel: &Pixel, quad: &Quad) -> (Colour, C
         (light, label) = sharpened(pixel, quad, noise, sharpness);
     }
     let (kind, mut product, mut patch) = ((label as u32 / 4).min(GRAINED_KINDS - 1), [128; 4], 0);
-    for layer in grain.layers.iter().flatten().filter(|it| pixel.footprint + it.blur <= FADED) {
+    for layer in grain.layers().iter().filter(|it| pixel.footprint + it.blur <= FADED) {
         let texel = read(layer, 2 * kind + layer.image, label, patch as f32);
-        (product, patch) = (modulated(product, texel), texel[3] >> 4);
+        (product, patch) = (modulated(product, texel), texel[3] >> 6);
     }
     (light, product)
 }

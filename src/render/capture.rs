@@ -30,6 +30,29 @@ pub struct Surroundings {
     pub haze: [u8; 3],
     /// The fraction of the draw distance at which fog begins.
     pub fog_start: f32,
+    /// For a scene with a heightmap.
+    pub grain: Option<GrainImages>,
+}
+
+/// The ground's grain. A turn is images a metre, times the cosine and the sine of an angle.
+pub struct GrainImages {
+    /// A close and a broad one for each kind of ground, then the borders' noise.
+    pub images: Vec<Picture>,
+    /// The level unit vector towards the sun, as x and z.
+    pub sunward: [f32; 2],
+    /// The turns of the broad and the fine noise.
+    pub noise: [[f32; 2]; 2],
+    /// Broadest first: each one's turn, and 0 for the close image or 1 for the broad one.
+    pub layers: Vec<([f32; 2], u32)>,
+}
+
+fn pictures(atlas: &Atlas) -> Vec<Picture> {
+    let picture = |&tile: &Tile| Picture {
+        cells: tile.cells(),
+        repeats: tile.wrap == Wrap::Repeat,
+        texels: atlas.image(tile, 0).texels,
+    };
+    atlas.tiles().iter().map(picture).collect()
 }
 
 /// Triangles that are drawn alike.
@@ -53,17 +76,17 @@ pub struct Part {
 impl Renderer {
     /// The images and the fog, once a frame has been drawn.
     pub fn surroundings(&self) -> Surroundings {
-        let [textures, lightmaps, mut skies] = self.shaded_atlases().map(|atlas| {
-            let picture = |&tile: &Tile| Picture {
-                cells: tile.cells(),
-                repeats: tile.wrap == Wrap::Repeat,
-                texels: atlas.image(tile, 0).texels,
-            };
-            atlas.tiles().iter().map(picture).collect::<Vec<_>>()
-        });
+        let [textures, lightmaps, mut skies] = self.shaded_atlases().map(pictures);
+        let grain =
+            self.images.grain(&self.scene, Show::Shaded, DVec3::ZERO).map(|grain| GrainImages {
+                images: pictures(grain.atlas),
+                sunward: grain.sunward,
+                noise: grain.noise.map(|layer| layer.turn),
+                layers: grain.layers().iter().map(|layer| (layer.turn, layer.image)).collect(),
+            });
         let atmosphere = &self.scene.content.atmosphere;
         let (sky, haze, fog_start) = (skies.remove(0), atmosphere.haze, atmosphere.fog_start);
-        Surroundings { textures, lightmaps, sky, sky_reach: dome::REACH, haze, fog_start }
+        Surroundings { textures, lightmaps, sky, sky_reach: dome::REACH, haze, fog_start, grain }
     }
 
     /// What the last frame submitted, in its order, and its camera's right, up and forward.

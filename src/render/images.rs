@@ -1,15 +1,11 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
 use crate::generate::{grain, rider, ripples};
-use crate::raster::{Grain, Scale};
+use crate::raster::Grain;
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Shading, Storage, Tile};
+use crate::texture::{Atlas, Storage, Tile, ground::Scale};
 use crate::{Look, Show};
 use glam::DVec3;
-
-/// The broadest grain's image covers so many texels of a painted lightmap, or of a drape. On a
-/// drape it has then faded out where a texel is smaller than a pixel.
-const BROAD_TEXELS: [f64; 2] = [32.0, 11.0];
 
 pub struct Images {
     pub textures: Atlas,
@@ -61,7 +57,7 @@ impl Images {
             ]);
         }
         if self.grain.as_ref().is_none_or(|(made_for, ..)| *made_for != look) {
-            self.grain = grain_scale(&scene.content, lighting).map(|scale| match look {
+            self.grain = grain::scale(&scene.content, lighting).map(|scale| match look {
                 Look::Console => (look, grain::atlas().palettised(Storage::Grain), scale),
                 _ => (look, grain::atlas(), scale),
             });
@@ -100,23 +96,4 @@ impl Images {
 
 fn is_textured(show: Show) -> bool {
     !matches!(show, Show::Depth | Show::Overdraw)
-}
-
-/// One scale serves a whole scene: that of its most detailed heightmap.
-fn grain_scale(content: &Content, lighting: &Lighting) -> Option<Scale> {
-    let labelled = content.reliefs.iter().zip(&lighting.reliefs).filter(|(_, tile)| tile.labelled);
-    let scales = labelled.map(|(relief, _)| {
-        let (extent, material) =
-            (relief.map.extent(), &content.materials[relief.material as usize]);
-        let side = |area: glam::DVec2| area.element_product().abs().sqrt();
-        let light = side(extent) / relief.map.lightmap_cells() as f64;
-        let cells = content.textures[material.texture as usize].cells as f64;
-        let broad = match material.shading {
-            Shading::Ground => BROAD_TEXELS[0] * light,
-            _ => BROAD_TEXELS[1] * side(extent / relief.texture_repeats) / cells,
-        };
-        let sane = |metres: f64| if metres.is_nan() { 1.0 } else { metres.clamp(1e-6, 1e7) };
-        Scale { light: sane(light), broad: sane(broad) }
-    });
-    scales.min_by(|one, other| one.broad.total_cmp(&other.broad))
 }

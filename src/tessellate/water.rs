@@ -8,6 +8,11 @@ use glam::{Vec3, Vec3Swizzles};
 /// How often the ripples repeat along the scene's longer side.
 const RIPPLE_REPEATS: f64 = 20.0;
 
+/// Beside ground with grain they repeat every so many metres at most, as far as a float's
+/// precision allows.
+const RIPPLE_METRES: f64 = 80.0;
+const MOST_REPEATS: f64 = 4096.0;
+
 /// The shore is drawn in the lightmap, at the true ground's edge. With this the water also covers
 /// coarse ground that rises just through it, so that no level of detail moves the shore.
 const BIAS: f32 = 0.02;
@@ -15,7 +20,11 @@ const BIAS: f32 = 0.02;
 pub fn cut(context: &Context, mesh: &mut Mesh) {
     let Some(WaterChoice { plane, drawn }) = &context.selection.water else { return };
     let (extent, corners) = (plane.extent(), drawn.corners());
-    let ripples_per_metre = RIPPLE_REPEATS / extent.max_element();
+    let repeats = match context.lighting.reliefs.iter().any(|tile| tile.labelled) {
+        true => (extent.max_element() / RIPPLE_METRES).clamp(RIPPLE_REPEATS, MOST_REPEATS),
+        false => RIPPLE_REPEATS,
+    };
+    let ripples_per_metre = repeats / extent.max_element();
     let clearance =
         context.eye.map_or(Vertex::HEAD_ON, |eye| (eye.y - plane.height()).abs() as f32);
     mesh.vertices.extend([0, 4, 1, 5].map(|corner| {

@@ -13,13 +13,22 @@ pub const GREY: u8 = 208;
 pub const CELLS: usize = 256;
 
 /// Grain is neutral from the mip level with so many cells down, and is not read there.
-pub const FADED_CELLS: usize = 8;
+pub const FADED_CELLS: usize = 16;
 
 /// The kinds that have images of their own. Kind k has image 2k for close up, and 2k + 1.
 pub const GRAINED_KINDS: u32 = 6;
 
 /// The image after those: four channels of noise, which shape the borders between kinds.
 pub const NOISE: u32 = 2 * GRAINED_KINDS;
+
+/// The sizes, in metres, of what the grain continues.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    /// A texel of the lightmap.
+    pub light: f64,
+    /// The broadest image.
+    pub broad: f64,
+}
 
 /// A kind of ground. The numbers are stored in `.piste` files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

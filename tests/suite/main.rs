@@ -6,6 +6,7 @@ mod common;
 mod error_rule;
 mod geomip;
 mod golden;
+mod grain;
 mod seams;
 mod standalone;
 mod straying;

@@ -1,5 +1,7 @@
 //! Batches in; charts out: each a lightmap and the texture under it, as one square of colour.
 
+use super::grain::BroadGrain;
+use crate::generate::grain;
 use crate::mesh::{Batch, Dress, Mesh, Pass, Vertex};
 use crate::scene::{Content, Lighting};
 use crate::texture::{Atlas, Image, Shading, Tile, Wrap};
@@ -10,8 +12,8 @@ use std::collections::HashMap;
 /// In the order of a patch's texture coordinates.
 const CORNERS: [Vec2; 4] = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
 
-/// [`Shading::Layers`] adds only grain, which is not worth more than this many texels to one of
-/// light, nor a chart of more than so many cells.
+/// Grain is not worth more than this many texels to one of light, nor a chart of more than so
+/// many cells.
 const GRAIN: usize = 4;
 const MOST_GRAIN_CELLS: usize = 2048;
 
@@ -21,6 +23,7 @@ pub struct Chart {
     corners: [Vec2; 4],
     /// Whether it is a relief's or the water's, and so has a picture to itself.
     pub stands_alone: bool,
+    grain: Option<BroadGrain>,
 }
 
 impl Chart {
@@ -34,6 +37,9 @@ impl Chart {
 
     /// The cells along a side that would lose nothing that matters.
     pub fn wanted_cells(&self) -> usize {
+        if self.dress.shading == Shading::Ground {
+            return MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()).max(self.light_cells());
+        }
         let texture =
             (self.texture_cells().min(Image::MAX_CELLS as f32) as usize).next_power_of_two();
         let is_grain = self.dress.shading == Shading::Layers || self.is_blended();
@@ -67,7 +73,9 @@ impl Chart {
             }
             Wrap::Clamp => place.clamp(Vec2::ZERO, Vec2::ONE),
         };
-        let (texel, light) = (texture.sample(place.into()).truncate(), light.sample(at.into()));
+        let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
+        let (texel, light) =
+            (texture.sample(place.into()).truncate() * grain, light.sample(at.into()));
         let Vec3 { x: blue, y: green, z: red } = shade(self.dress.shading, texel, light);
         let opacity = if self.is_blended() { light.w * 255.0 / 128.0 } else { 255.0 };
         [red, green, blue, opacity].map(|level| (level + 0.5) as u8)
@@ -95,6 +103,8 @@ pub struct Charts {
     pub list: Vec<Chart>,
     /// How often the texture repeats over each relief, by where its lightmap starts.
     reliefs: HashMap<u32, Vec2>,
+    /// And how often the broadest grain does.
+    grains: HashMap<u32, Vec2>,
     numbers: Numbering<([u32; 2], u8, [[u32; 2]; 4])>,
 }
 
@@ -102,7 +112,11 @@ impl Charts {
     pub fn new(content: &Content, lighting: &Lighting) -> Self {
         let repeats = content.reliefs.iter().map(|relief| relief.texture_repeats.as_vec2());
         let reliefs = lighting.reliefs.iter().map(|tile| tile.start).zip(repeats).collect();
-        Self { list: Vec::new(), reliefs, numbers: Numbering::default() }
+        let broad = grain::scale(content, lighting).map_or(1.0, |scale| scale.broad);
+        let repeats = content.reliefs.iter().map(|relief| (relief.map.extent() / broad).as_vec2());
+        let labelled = lighting.reliefs.iter().zip(repeats).filter(|(tile, _)| tile.labelled);
+        let grains = labelled.map(|(tile, repeats)| (tile.start, repeats)).collect();
+        Self { list: Vec::new(), reliefs, grains, numbers: Numbering::default() }
     }
 
     /// The index of the chart that this batch's light coordinates run over.
@@ -116,20 +130,23 @@ impl Charts {
             None => CORNERS.map(|corner| texture_near(vertices, corner)),
         };
         let stands_alone = relief.is_some() || dress.pass != Pass::Opaque;
-        self.number(Chart { dress, corners, stands_alone })
+        self.number(Chart { dress, corners, stands_alone, grain: None })
     }
 
     /// With the texture's smallest mip level, which is its mean.
     fn add_smooth(&mut self, mut dress: Dress) -> usize {
         dress.texture.tile.log2_cells = 0;
-        self.number(Chart { dress, corners: CORNERS, stands_alone: true })
+        self.number(Chart { dress, corners: CORNERS, stands_alone: true, grain: None })
     }
 
-    fn number(&mut self, chart: Chart) -> usize {
+    fn number(&mut self, mut chart: Chart) -> usize {
         let tiles = [chart.dress.texture.tile.start, chart.dress.light.tile.start];
         let corners = chart.corners.map(|corner| corner.to_array().map(f32::to_bits));
         let (number, new) = self.numbers.of((tiles, chart.dress.shading as u8, corners));
         if new {
+            let repeats =
+                self.grains.get(&tiles[1]).filter(|_| chart.dress.shading == Shading::Ground);
+            chart.grain = repeats.map(|&repeats| BroadGrain::new(repeats, chart.wanted_cells()));
             self.list.push(chart);
         }
         number as usize

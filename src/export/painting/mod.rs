@@ -5,6 +5,7 @@
 //! so they keep those, and carry their light as vertex colours.
 
 mod chart;
+mod grain;
 mod pages;
 mod skin;
 

@@ -6,13 +6,15 @@ use crate::fixtures::{picture, renderer};
 use crate::generate::noise::Random;
 use crate::scene::LightSource::{Given, Relief};
 use crate::scene::Quadtree;
-use crate::texture::Shading::{Layers, Modulate, Subtract};
+use crate::texture::Shading::{Ground, Layers, Modulate, Subtract};
 use crate::texture::{Tile, Wrap};
 use crate::{LightQuality, Look, Settings};
 use std::sync::Arc;
 
 /// Written by the first release. It must open for ever, so never renew it.
 const VERSION_1: &[u8] = include_bytes!("../../../tests/files/version-1.piste");
+/// The same scene with all that version 2 added. Never renew it either.
+const VERSION_2: &[u8] = include_bytes!("../../../tests/files/version-2.piste");
 
 fn open(bytes: &[u8]) -> Result<Scene> {
     read(Path::new("a.piste"), bytes)
@@ -26,7 +28,11 @@ fn assert_refused(bytes: &[u8], cause: &str) {
 
 /// The first file after an edit, with the right length and checksum.
 fn mended(edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut bytes = VERSION_1[..VERSION_1.len() - 4].to_vec();
+    edited(VERSION_1, edit)
+}
+
+fn edited(file: &[u8], edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut bytes = file[..file.len() - 4].to_vec();
     edit(&mut bytes);
     let length = bytes.len() as u64 + 4;
     bytes[12..20].copy_from_slice(&length.to_le_bytes());
@@ -160,4 +166,40 @@ fn the_first_version_opens_with_its_surroundings() {
     assert_eq!((scene.tour.seconds(), scene.tour.camera(0.0).eye), (7.0, [15.0, 25.0, 35.0]));
     assert_eq!((scene.info.fit_max, scene.info.open_edges), (Some(0.5), Some(11)));
     assert_eq!(scene.info.notes, ["when it was baked: Z is taken as up"]);
+}
+
+#[test]
+fn the_second_version_opens_with_the_same_images_and_the_first_with_no_grain() {
+    let scenes = [VERSION_1, VERSION_2].map(|bytes| open(bytes).unwrap());
+    let [first, second] = scenes.each_ref().map(|scene| scene.lighting.get().unwrap());
+    let images = |light: &Lighting| {
+        Vec::from_iter(light.atlas.tiles().iter().map(|&tile| light.atlas.image(tile, 0)))
+    };
+    assert!(images(first) == images(second) && first.sky == second.sky);
+    assert!(first.atlas.tiles().iter().all(|tile| !tile.labelled));
+    assert_eq!([0, 1].map(|at| second.reliefs[at].labelled), [true, false]);
+    assert_eq!(scenes[1].content.materials[2].shading, Ground);
+}
+
+#[test]
+fn a_spline_relief_and_its_labels_are_stored() {
+    let scene = open(VERSION_2).unwrap();
+    let again = open(&write(&scene, scene.lighting())).unwrap();
+    assert_eq!([0, 1].map(|at| again.content.reliefs[at].is_spline()), [true, false]);
+    assert_eq!(again.content.reliefs[0].quadtree, scene.content.reliefs[0].quadtree);
+    assert!(again.lighting.get() == scene.lighting.get());
+}
+
+#[test]
+fn wrong_sections_of_the_second_version_are_refused() {
+    for (tag, offset, cause) in [
+        ("SPLN", 4, "a spline's heightmap is missing"),
+        ("LABL", 4, "a labelled lightmap is missing"),
+        ("LMPZ", 0, "LMPZ"),
+        ("LMPZ", 4, "power of two"),
+        ("SKYZ", 12, "does not inflate"),
+    ] {
+        let place = VERSION_2.windows(4).position(|bytes| bytes == tag.as_bytes()).unwrap();
+        assert_refused(&edited(VERSION_2, |bytes| bytes[place + 12 + offset] ^= 0x55), cause);
+    }
 }

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 const TRUE_CELL: f64 = 120.0;
 
 /// The rise over run that the steepest twentieth of a wide map's land is lit with.
-const TELLING_SLOPE: f64 = 0.4;
+const TELLING_SLOPE: f64 = 0.55;
 
 /// A map is terraced if it has so many distinct heights. Fewer are steps that someone meant.
 const TERRACES: std::ops::RangeInclusive<usize> = 12..=256;
@@ -59,7 +59,7 @@ pub fn spots(map: &Heightmap) -> Vec<Spot> {
 }
 
 fn gain(map: &Heightmap, water: Option<f64>) -> f64 {
-    let most = map.cell.element_product().sqrt() / TRUE_CELL;
+    let most = map.cell.element_product() / (TRUE_CELL * TRUE_CELL);
     if most <= 1.0 {
         return 1.0;
     }
@@ -122,7 +122,7 @@ mod tests {
     #[test]
     fn only_wide_cells_with_gentle_slopes_are_steepened() {
         for (cell, slope, gain) in
-            [(30.0, 0.01, 1.0), (1200.0, 0.1, 4.0), (1200.0, 0.001, 10.0), (1200.0, 0.6, 1.0)]
+            [(30.0, 0.01, 1.0), (1200.0, 0.1, 5.5), (240.0, 0.001, 4.0), (1200.0, 0.6, 1.0)]
         {
             let found = Shape::new(&ramp(cell, |x| x * (cell * slope) as f32), None).gain;
             assert!((found - gain).abs() < 0.01, "{cell} m at {slope}: {found}");

@@ -24,7 +24,7 @@ pub fn crust(noise: &Octaves) -> Canvas {
         let height = 2.0 * strength * waves(at, IVec2::new(3, 10), bend)
             + noise.soft(at, 28, [0.0, 0.0, 2.0, 1.4, 1.0, 0.9]);
         let crystals = noise.soft(at * 3, 29, [0.0, 0.0, 0.0, 0.0, 0.5, 1.0]);
-        (Vec3::ONE + vec3(0.1, 0.09, 0.07) * crystals, height)
+        (Vec3::ONE + vec3(0.12, 0.11, 0.09) * crystals, height)
     });
     canvas.lit(0.12, BLUE_SHADE)
 }
@@ -35,10 +35,10 @@ pub fn drifts(noise: &Octaves) -> Canvas {
         let bend = noise.soft(at, 30, [3.0, 2.4, 1.4, 0.5, 0.0, 0.0]);
         let strength = (0.4 + 2.5 * noise.soft(at, 31, [0.5, 1.0, 0.6, 0.0, 0.0, 0.0])).max(0.0);
         let height = 1.1 * strength * waves(at, IVec2::new(-7, 21), bend)
-            + noise.ridged(at, 32, [0.0, 7.0, 4.5, 2.0, 0.8, 0.3]);
+            + noise.ridged(at, 32, [0.0, 7.0, 4.5, 2.2, 1.1, 0.5]);
         (Vec3::ONE, height)
     });
-    canvas.lit(0.11, BLUE_SHADE)
+    canvas.lit(0.15, BLUE_SHADE)
 }
 
 /// Ripples, and grains of darker and paler sand.

@@ -31,22 +31,22 @@ pub fn blades(noise: &Octaves) -> Canvas {
     canvas
 }
 
-/// Lush and dry patches, tussocks, low shrubs and a stone here and there.
+/// Lush and dry patches, tussocks, and thickets of low shrubs.
 pub fn meadow(noise: &Octaves) -> Canvas {
     let mut scatter = Scatter::new(2);
     let mut canvas = Canvas::new(|at| {
         let dry = noise.soft(at, 3, [0.0, 0.35, 0.6, 0.6, 0.5, 0.4]);
-        let colour = Vec3::ONE + vec3(0.34, 0.15, 0.2) * dry;
+        let colour = Vec3::ONE + vec3(0.3, 0.16, 0.2) * dry;
         (colour, noise.soft(at, 4, [0.0, 2.0, 2.2, 1.8, 1.4, 0.9]))
     });
-    for _ in 0..900 {
-        let (centre, radius) = (scatter.place(), scatter.size(0.8, 2.2));
+    for _ in 0..1500 {
+        let (centre, radius) = (scatter.place(), scatter.size(0.8, 3.0));
         if noise.soft(centre.as_ivec2(), 5, [0.0, 0.6, 1.0, 0.6, 0.0, 0.0]) > 0.16 {
             let colour = vec3(0.72, 0.84, 0.76) * scatter.between(0.9, 1.15);
             dome(&mut canvas, centre, radius, |_| (colour, 0.0));
         }
     }
-    canvas.lit(0.24, vec3(0.78, 0.8, 0.84))
+    canvas.lit(0.3, vec3(0.78, 0.8, 0.84))
 }
 
 /// Needles, fallen leaves, moss and ferns.
@@ -56,23 +56,23 @@ pub fn litter(noise: &Octaves) -> Canvas {
         (0.5 + 3.0 * noise.soft(at.as_ivec2(), 6, [0.0, 0.5, 0.8, 0.6, 0.4, 0.3])).clamp(0.0, 1.0)
     };
     let mut canvas = Canvas::new(|at| {
-        let colour = vec3(0.95, 0.66, 0.66).lerp(vec3(0.85, 1.08, 0.8), mossy(at.as_vec2()));
+        let colour = vec3(0.98, 0.74, 0.74).lerp(vec3(0.95, 1.02, 0.8), mossy(at.as_vec2()));
         let lumps = noise.soft(at, 7, [0.0, 0.0, 0.0, 0.4, 0.6, 0.8]);
         (colour * (1.0 + 0.6 * lumps), 1.5 * lumps)
     });
     for _ in 0..5000 {
-        let (from, colour) = (scatter.place(), vec3(1.5, 0.98, 0.92) * scatter.between(0.5, 1.3));
+        let (from, colour) = (scatter.place(), vec3(1.45, 1.08, 1.0) * scatter.between(0.5, 1.3));
         if mossy(from) < scatter.unit() {
             canvas.stroke(from, scatter.direction() * scatter.size(3.0, 14.0), [colour; 2]);
         }
     }
     for _ in 0..420 {
-        let colour = vec3(1.75, 1.05, 0.85).lerp(vec3(1.1, 1.3, 0.9), scatter.unit());
+        let colour = vec3(1.7, 1.15, 0.9).lerp(vec3(1.25, 1.25, 0.9), scatter.unit());
         let (centre, along) = (scatter.place(), scatter.direction() * scatter.between(2.2, 4.0));
         leaf(&mut canvas, centre, along, colour * scatter.between(0.7, 1.15), 1.6);
     }
     for _ in 0..46 {
-        let (root, colour) = (scatter.place(), vec3(0.95, 1.3, 0.95) * scatter.between(0.85, 1.15));
+        let (root, colour) = (scatter.place(), vec3(1.2, 1.34, 0.95) * scatter.between(0.85, 1.15));
         for _ in 0..5 {
             frond(&mut canvas, root, scatter.direction() * scatter.between(9.0, 17.0), colour);
         }
@@ -90,13 +90,13 @@ pub fn crowns(noise: &Octaves) -> Canvas {
         let (centre, radius) = (scatter.place(), scatter.size(1.8, 5.0));
         let stand = noise.soft(centre.as_ivec2(), 9, [0.0, 0.7, 1.0, 0.0, 0.0, 0.0]);
         let pale = (0.6 * scatter.unit() + 0.2 + stand).clamp(0.0, 1.0);
-        let colour = vec3(0.8, 0.94, 0.98).lerp(vec3(1.22, 1.2, 0.98), pale);
+        let colour = vec3(0.88, 0.96, 1.0).lerp(vec3(1.18, 1.16, 1.0), pale);
         dome(&mut canvas, centre, radius, |at| {
             let leaves = noise.soft(at.as_ivec2(), 10, [0.0, 0.0, 0.0, 0.0, 0.7, 1.0]);
             (colour * (1.0 + 0.3 * leaves), 2.0 * leaves)
         });
     }
-    canvas.lit(0.3, vec3(0.7, 0.72, 0.8))
+    canvas.lit(0.3, vec3(0.74, 0.75, 0.82))
 }
 
 /// `surface` gives the colour at a place, and how far it stands out of the dome.

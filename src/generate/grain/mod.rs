@@ -6,8 +6,11 @@
 mod canvas;
 mod drift;
 mod growth;
+mod scale;
 mod scatter;
 mod stone;
+
+pub use scale::scale;
 
 use crate::texture::ground::{CELLS, FADED_CELLS, NOISE};
 use crate::texture::{Atlas, Image, Wrap};
@@ -33,12 +36,12 @@ const DRAWINGS: [fn(&Octaves) -> Canvas; NOISE as usize] = [
 pub fn atlas() -> Atlas {
     let noise = Octaves::new();
     // Its contours part the ground into patches, each of which shifts the next finer grain.
-    let patches = |at| (128.0 + 70.0 * noise.soft(at, 40, [1.0, 0.6, 0.3, 0.1, 0.0, 0.0])) as u8;
+    let patches = |at| (128.0 + 230.0 * noise.soft(at, 40, [1.0, 0.6, 0.3, 0.15, 0.1, 0.1])) as u8;
     let images: Vec<_> = DRAWINGS.par_iter().map(|draw| draw(&noise).image(patches)).collect();
     let mut atlas = Atlas::default();
     for image in images {
         let tile = atlas.add(&image);
-        for level in (0..=tile.log2_cells).filter(|level| CELLS >> level <= 4 * FADED_CELLS) {
+        for level in (0..=tile.log2_cells).filter(|level| CELLS >> level <= 2 * FADED_CELLS) {
             atlas.set_level(tile, &faded(atlas.image(tile, level)));
         }
     }
@@ -48,9 +51,9 @@ pub fn atlas() -> Atlas {
 
 /// The last mip levels lose their contrast by steps, so that grain has no edge in the distance.
 fn faded(mut level: Image) -> Image {
-    let kept = [0, 4, 7, 7][(level.cells / FADED_CELLS).saturating_sub(1)];
+    let eighths = if level.cells > FADED_CELLS { 6 } else { 0 };
     for channel in level.texels.iter_mut().flat_map(|texel| &mut texel[..3]) {
-        *channel = (128 + (i32::from(*channel) - 128) * kept / 8) as u8;
+        *channel = (128 + (i32::from(*channel) - 128) * eighths / 8) as u8;
     }
     level
 }

@@ -11,7 +11,7 @@ const SHADE: Vec3 = vec3(0.6, 0.62, 0.67);
 
 /// From cool grey at −1 to rust at 1.
 fn tint(warmth: f32) -> Vec3 {
-    Vec3::ONE + vec3(0.1, 0.01, -0.1) * warmth
+    Vec3::ONE + vec3(0.06, 0.005, -0.065) * warmth
 }
 
 /// Broken stones of every size on gravel.
@@ -53,27 +53,27 @@ pub fn face(noise: &Octaves) -> Canvas {
         let crystals = noise.soft(at, 18, [0.0, 0.0, 0.1, 0.15, 0.25, 0.5]);
         let lichen = noise.soft(at, 19, [0.0, 0.4, 0.7, 0.7, 0.6, 0.5]);
         let colour = tint(tone).lerp(vec3(1.17, 1.2, 0.98), (8.0 * lichen - 2.8).clamp(0.0, 0.8));
-        let rough = noise.ridged(at, 20, [0.0, 0.0, 3.0, 2.6, 1.8, 1.0]);
+        let rough = noise.ridged(at, 20, [0.0, 0.0, 2.4, 1.8, 1.3, 0.9]);
         (colour * (1.0 + 0.5 * crystals + 0.08 * tone) * (1.0 - 0.4 * crack), 0.6 * height + rough)
     });
-    canvas.lit(0.4, vec3(0.72, 0.73, 0.77))
+    canvas.lit(0.34, vec3(0.78, 0.79, 0.82))
 }
 
 /// Buttresses, ledges and gullies.
 pub fn crags(noise: &Octaves) -> Canvas {
     let canvas = Canvas::new(|at| {
-        let (height, tone, crack) = blocks(noise, at, 21, [[9, 12], [24, 33]]);
+        let (height, tone, crack) = blocks(noise, at, 21, [[7, 8], [19, 23]]);
         let stain = noise.soft(at, 23, [0.0, 0.7, 0.9, 0.7, 0.5, 0.3]);
-        let rough = noise.ridged(at, 24, [0.0, 7.0, 6.0, 3.5, 2.0, 1.0]);
+        let rough = noise.ridged(at, 24, [8.0, 8.0, 4.5, 2.2, 1.1, 0.55]);
         let colour = tint(stain + 0.4 * tone) * (1.0 + 0.1 * tone) * (1.0 - 0.25 * crack);
         (colour, height + rough)
     });
-    canvas.lit(0.36, vec3(0.72, 0.73, 0.78))
+    canvas.lit(0.32, vec3(0.8, 0.81, 0.84))
 }
 
 /// Tilted facets of two sizes: their height, their tone within ±1, and up to 1 in a crack.
 fn blocks(noise: &Octaves, at: IVec2, salt: i32, counts: [[u32; 2]; 2]) -> (f32, f32, f32) {
-    let bend = [salt, salt + 1].map(|salt| noise.soft(at, salt, [0.0, 9.0, 6.0, 4.0, 2.5, 0.0]));
+    let bend = [salt, salt + 1].map(|salt| noise.soft(at, salt, [0.0, 9.0, 5.0, 2.6, 1.4, 0.0]));
     let place = (at.as_vec2() + Vec2::from(bend)) / CELLS as f32;
     let open = (0.4 + 0.3 * bend[0]).clamp(0.0, 1.0);
     counts.into_iter().fold((0.0, 0.0, 0.0), |(height, tone, crack), count| {

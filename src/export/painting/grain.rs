@@ -1,0 +1,32 @@
+//! The broadest grain of a painted heightmap, for its chart. Finer grain is smaller than a texel.
+
+use crate::generate::grain;
+use crate::texture::Image;
+use crate::texture::ground::{CELLS, GRAINED_KINDS, LABEL_SHIFT};
+use glam::{Vec2, Vec3};
+
+pub struct BroadGrain {
+    /// For each kind of ground, the mip level that suits the chart.
+    images: Vec<Image>,
+    repeats: Vec2,
+}
+
+impl BroadGrain {
+    /// It `repeats` so often over a chart of so many `cells`.
+    pub fn new(repeats: Vec2, cells: usize) -> Self {
+        let per_cell = (repeats.max_element() * CELLS as f32 / cells as f32) as usize;
+        let (atlas, level) = (grain::atlas(), per_cell.clamp(1, CELLS).ilog2() as u8);
+        let broad = atlas.tiles().iter().skip(1).step_by(2);
+        Self { images: broad.map(|&tile| atlas.image(tile, level)).collect(), repeats }
+    }
+
+    /// The factors of blue, green and red at coordinates from 0 to 1 over a labelled lightmap.
+    pub fn at(&self, light: &Image, at: Vec2) -> Vec3 {
+        let [column, row] =
+            (at * light.cells as f32 + 0.5).to_array().map(|at| light.cells.min(at as usize));
+        let kind = u32::from(light.texel(column, row)[3]) >> LABEL_SHIFT >> 2;
+        let place = at * self.repeats;
+        let place = place - place.as_ivec2().as_vec2();
+        self.images[kind.min(GRAINED_KINDS - 1) as usize].sample(place.into()).truncate() / 128.0
+    }
+}

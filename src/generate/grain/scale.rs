@@ -1,0 +1,30 @@
+//! A lit scene in, the size of its grain out: it takes over where the lightmap or the drape ends.
+
+use crate::scene::{Content, Lighting};
+use crate::texture::{Shading, ground::Scale};
+
+/// The broadest grain's image covers so many texels of a painted lightmap, or of a drape. On a
+/// drape it has then faded out where a texel is smaller than a pixel.
+const BROAD_TEXELS: [f64; 2] = [44.0, 22.0];
+
+/// And at most so many metres, so that a wide map has no trees the size of hills.
+const BROADEST: f64 = 1400.0;
+
+/// One scale serves a whole scene: that of its most detailed heightmap.
+pub fn scale(content: &Content, lighting: &Lighting) -> Option<Scale> {
+    let labelled = content.reliefs.iter().zip(&lighting.reliefs).filter(|(_, tile)| tile.labelled);
+    let scales = labelled.map(|(relief, _)| {
+        let (extent, material) =
+            (relief.map.extent(), &content.materials[relief.material as usize]);
+        let side = |area: glam::DVec2| area.element_product().abs().sqrt();
+        let light = side(extent) / relief.map.lightmap_cells() as f64;
+        let cells = content.textures[material.texture as usize].cells as f64;
+        let broad = match material.shading {
+            Shading::Ground => BROAD_TEXELS[0] * light,
+            _ => BROAD_TEXELS[1] * side(extent / relief.texture_repeats) / cells,
+        };
+        let sane = |metres: f64| if metres.is_nan() { 1.0 } else { metres.clamp(1e-6, 1e7) };
+        Scale { light: sane(light), broad: sane(broad).min(BROADEST) }
+    });
+    scales.min_by(|one, other| one.broad.total_cmp(&other.broad))
+}
