@@ -9,7 +9,7 @@ use crate::texture::{Atlas, Tile};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// Metres across the image of the finest grain, in which a texel is then about a centimetre.
-const CLOSE_METRES: f64 = 3.0;
+const CLOSE_METRES: f64 = 2.5;
 
 /// Between the broadest grain and the finest, a ratio above this needs a layer in the middle.
 const WIDEST_RATIO: f64 = 36.0;

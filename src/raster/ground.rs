@@ -48,6 +48,8 @@ pub struct Pixels<S: Simd> {
     pub offset: [S::f32s; 3],
     /// The bits of the metres that a pixel covers.
     pub footprint: S::i32s,
+    /// The part of that which dithers the change of mip level.
+    pub stagger: S::i32s,
     /// The lightmap's place, with the bits of the change in it that a pixel covers.
     pub light: Lookup<S>,
     /// The style's third word.
@@ -64,6 +66,7 @@ pub struct Ground {
     planar: [Row; 2],
     /// So large that all grain has faded, on a surface that has none.
     footprint: Row,
+    stagger: Row,
     /// Its place between the lightmap's texels, where that is magnified.
     between: [Row; 2],
     /// Below 0 where borders are left as the filter makes them.
@@ -86,7 +89,8 @@ pub struct Sources<'a> {
 impl Ground {
     #[inline(always)]
     pub fn place<S: Simd>(&mut self, simd: S, at: usize, pixels: Pixels<S>) {
-        let Pixels { offset, footprint, light, flags } = pixels;
+        let Pixels { offset, footprint, stagger, light, flags } = pixels;
+        self.stagger.set(simd, at, stagger.bitcast());
         for (row, offset) in self.offset.iter_mut().zip(offset) {
             row.set(simd, at, offset.bitcast());
         }
@@ -176,8 +180,10 @@ impl Ground {
             ),
             self.on_layer(simd, at, &grain.noise[1]),
         ];
+        // A dithered mip level would fray the border, and crawl along it.
+        let stagger: S::i32s = self.stagger.get(simd, at).bitcast();
         for (index, [u, v]) in places.into_iter().enumerate() {
-            let footprint = self.footprint_on(simd, at, &grain.noise[index]);
+            let footprint = self.footprint_on(simd, at, &grain.noise[index]) - stagger;
             let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
             self.noise[index].locate(simd, at, lookup, sources.weight_bits);
         }

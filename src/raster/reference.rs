@@ -9,7 +9,9 @@ use super::project::{ScreenVertex, pixel_at};
 use super::reference_ground::{self, Pixel};
 use super::reference_sample::{Colour, Quad, bits, lerp, modulated, sample};
 use super::scan::Visibility;
-use super::shade::{BAYER, LEVEL, MOST_GRAZING, MOST_SHEEN, SHEEN_SINE, SKY_FADE, ramp_from};
+use super::shade::{
+    BAYER, LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, ramp_from,
+};
 use super::spread::{Planes, Style};
 use crate::Show;
 use crate::texture::{dome, ground::GREY};
@@ -103,12 +105,16 @@ fn surface(
     let (light, grain) = match job.grain.as_ref().filter(|_| flags & Style::LABELLED != 0) {
         Some(grain) => {
             let [ray, per_column] = job.projection.rays(row as f32);
+            let skimming = (bits(1.0) - bits(sine.abs()) - MOST_GRAZING).clamp(0, MOST_SKIMMING);
             let pixel = Pixel {
                 offset: (per_column * column as f32 + ray) * depth,
-                footprint: bits(depth * (job.projection.far / job.projection.focal)) + blur,
+                footprint: bits(depth * (job.projection.far / job.projection.focal))
+                    + blur
+                    + skimming,
+                stagger,
                 on_light,
                 light_cells: (1 << (light_tile & Style::LOG2_CELLS)) as f32,
-                light_footprint: footprint(flags << 16) + (grazing >> 1),
+                light_footprint: footprint(flags << 16) + (grazing >> 1) + skimming,
                 painted: flags & Style::GROUND != 0,
             };
             let (light, grain) = reference_ground::shade(job, grain, &pixel, &quad);

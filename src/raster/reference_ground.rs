@@ -14,6 +14,8 @@ pub struct Pixel {
     pub offset: Vec3,
     /// The bits of the metres that it covers.
     pub footprint: i32,
+    /// The part of that which dithers the change of mip level.
+    pub stagger: i32,
     pub on_light: [f32; 2],
     pub light_cells: f32,
     /// The bits of the part of the lightmap that it covers.
@@ -29,7 +31,8 @@ pub fn shade(job: &Job, grain: &Grain, pixel: &Pixel, quad: &Quad) -> (Colour, C
         let place = [u + patch * PATCH_SHIFT[0], v + patch * PATCH_SHIFT[1]];
         let (tile, place) =
             (grain.words[0] + image * grain.words[1], place.map(|at| at - at.floor()));
-        sample(job, grain.atlas, tile, place, pixel.footprint + layer.blur)
+        let steadied = if image == NOISE { pixel.stagger } else { 0 };
+        sample(job, grain.atlas, tile, place, pixel.footprint + layer.blur - steadied)
     };
     let (mut light, mut label) = (quad.blend(), label_of(quad.nearest()));
     let covered = f32::from_bits(pixel.light_footprint as u32) * pixel.light_cells;

@@ -25,6 +25,9 @@ pub const LEVEL: i32 = 1 << 23;
 /// Ground seen flat on is blurred by ¾ of the levels that its long axis asks for, up to this.
 pub const MOST_GRAZING: i32 = 4 * LEVEL;
 
+/// Grain has more contrast than a texture, so at a skyline it takes up to so many levels more.
+pub const MOST_SKIMMING: i32 = 3 * LEVEL;
+
 /// The order in which a 4 × 4 block of pixels crosses a threshold.
 pub const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
@@ -197,8 +200,8 @@ impl Shader {
             // Clearance ÷ depth is the sine of the angle at which the surface is seen.
             let sine: S::i32s =
                 S::f32s::from_slice(simd, &attributes[4][at..at + lanes]).abs().bitcast();
-            let grazing =
-                (S::i32s::splat(simd, 1f32.to_bits() as i32) - sine).max(0).min(MOST_GRAZING);
+            let flatness = S::i32s::splat(simd, 1f32.to_bits() as i32) - sine;
+            let grazing = flatness.max(0).min(MOST_GRAZING);
             let blur = grazing - (grazing >> 2) + stagger;
             if needs.texture {
                 let u = S::f32s::from_slice(simd, &attributes[0][at..at + lanes]) * depth;
@@ -229,17 +232,19 @@ impl Shader {
             if needs.grain {
                 let column =
                     S::f32s::from_fn(simd, |lane| lane as f32) + (segment.column + at) as f32;
+                let skimming = (flatness - MOST_GRAZING).max(0).min(MOST_SKIMMING);
                 let pixels = Pixels {
                     offset: [
                         (column * per_column.x + ray.x) * depth,
                         (column * per_column.y + ray.y) * depth,
                         (column * per_column.z + ray.z) * depth,
                     ],
-                    footprint: (depth * pixel).bitcast::<S::i32s>() + blur,
+                    footprint: (depth * pixel).bitcast::<S::i32s>() + blur + skimming,
+                    stagger,
                     light: Lookup {
                         tile,
                         coordinates: [s, t],
-                        footprint: footprint + (grazing >> 1),
+                        footprint: footprint + (grazing >> 1) + skimming,
                     },
                     flags: scales,
                 };

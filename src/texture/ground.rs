@@ -46,6 +46,8 @@ pub enum Kind {
 
 /// The bits of an alpha below its label. A label is 4 × kind + axis.
 pub const LABEL_SHIFT: u32 = 3;
+pub const KIND_BITS: u8 = 0b1110_0000;
+pub const AXIS_BITS: u8 = 0b0001_1000;
 
 /// The alpha for ground with this normal. The axis is 0 for y, 1 for x and 2 for z.
 #[inline]

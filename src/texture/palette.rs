@@ -3,7 +3,7 @@
 //! Tiles stay where they are, so strips need not know the look. A level that is too large to be
 //! held is rebuilt from the largest that is, as the filter would enlarge it.
 
-use super::ground::LABEL_SHIFT;
+use super::ground::{AXIS_BITS, KIND_BITS};
 use super::quantise::Palette;
 use super::{Atlas, Image, Tile, Wrap};
 use rayon::prelude::*;
@@ -22,9 +22,6 @@ pub enum Storage {
     Grain,
 }
 
-/// A heightmap's labels are held apart from its light, in one level of at most so many cells.
-const LABEL_CELLS: usize = 512;
-
 /// The root-mean-square error, of 255, that 16 colours may leave: far below the dither's.
 const UNSEEN_ERROR: f32 = 1.0;
 
@@ -37,10 +34,10 @@ impl Storage {
         }
     }
 
-    /// The bytes of the labels of a lightmap with so many cells.
+    /// The bytes of a labelled lightmap's axes. Its kinds of ground are in the palette's alpha.
     pub fn label_bytes(cells: usize) -> u64 {
-        let side = cells.min(LABEL_CELLS) as u64 + 1;
-        (side * side * u64::from(8 - LABEL_SHIFT)).div_ceil(8)
+        let side = cells.min(Self::Lightmaps.most_cells()) as u64 + 1;
+        (side * side * u64::from(AXIS_BITS.count_ones())).div_ceil(8)
     }
 
     /// The bytes of an image's levels, without the palette.
@@ -69,17 +66,30 @@ impl Atlas {
             });
         });
         let mut atlas = self.clone();
-        for (&tile, levels) in self.tiles().iter().zip(&held) {
-            let label_level = (tile.cells() / LABEL_CELLS).max(1).ilog2() as u8;
-            let labels = tile.labelled.then(|| self.image(tile, label_level));
-            let larger = levels[0].cells.ilog2() + 1..=tile.log2_cells.into();
-            let larger = larger.map(|doubled| enlarged(&levels[0], 1 << doubled));
-            for mut level in levels.iter().cloned().chain(larger) {
-                labels.iter().for_each(|labels| level.take_labels(labels));
+        for (&tile, levels) in self.tiles().iter().zip(&mut held) {
+            if tile.labelled {
+                self.restore_axes(tile, levels);
+            }
+            levels.iter().for_each(|level| atlas.set_level(tile, level));
+            for doubled in levels[0].cells.ilog2() + 1..=tile.log2_cells.into() {
+                let mut level = enlarged(&levels[0], 1 << doubled);
+                if tile.labelled {
+                    level.take_labels(&levels[0]);
+                }
                 atlas.set_level(tile, &level);
             }
         }
         atlas
+    }
+
+    /// Completes the labels of levels whose alpha has only the kinds that the palette gave them.
+    fn restore_axes(&self, tile: Tile, levels: &mut [Image]) {
+        for level in levels {
+            let own = self.image(tile, tile.log2_cells - level.cells.ilog2() as u8);
+            for (texel, own) in level.texels.iter_mut().zip(own.texels) {
+                texel[3] = texel[3] & KIND_BITS | own[3] & AXIS_BITS;
+            }
+        }
     }
 
     /// The sky as the console look draws it. No strip names it, so it can shrink.
@@ -101,7 +111,9 @@ impl Atlas {
             (0..=tile.log2_cells).filter(|level| tile.cells() >> level <= storage.most_cells());
         let mut levels: Vec<_> = levels.map(|level| self.image(tile, level)).collect();
         if tile.labelled {
-            levels.iter_mut().flat_map(|level| &mut level.texels).for_each(|texel| texel[3] = 0);
+            // In the middle of its kind's range, so that a palette's mean stays within it.
+            let texels = levels.iter_mut().flat_map(|level| &mut level.texels);
+            texels.for_each(|texel| texel[3] = texel[3] & KIND_BITS | (!KIND_BITS / 2));
         }
         levels
     }
@@ -163,6 +175,21 @@ mod tests {
             let [left, right] = [0, 1].map(|index| held.image(held.tiles()[index], level));
             assert!((0..=left.cells).all(|row| left.texel(left.cells, row) == right.texel(0, row)));
         }
+    }
+
+    #[test]
+    fn labels_survive_mip_levels_and_the_palette() {
+        use crate::texture::ground::{Kind, label};
+        let texel = |x: usize, y: usize| match x < 31 {
+            true => [40, 70 + y as u8, 40 + x as u8, label(Kind::Forest, glam::DVec3::Y)],
+            false => [200, 140 + x as u8, 140 + y as u8, label(Kind::Snow, glam::DVec3::Z)],
+        };
+        let mut atlas = Atlas::default();
+        let tile = atlas.add_as(&Image::from_fn(64, Wrap::Clamp, texel), true);
+        let labels = |atlas: &Atlas| BTreeSet::from_iter(colours(atlas).iter().map(|it| it[3]));
+        assert_eq!(labels(&atlas), BTreeSet::from([0, 144]));
+        let held = atlas.palettised(Storage::Lightmaps).image(tile, 0);
+        assert!((0..=64).all(|x| held.texel(x, 9)[3] == texel(x, 9)[3]));
     }
 
     #[test]

@@ -40,8 +40,9 @@ impl Survey {
         let (wide, lowland) = (smoothstep(1.0, 2.0, shape.gain), smoothstep(1800.0, 900.0, span));
         let judged = |by_slope: f64| by_slope + (lowland - by_slope) * wide;
         let lift = span * judged(smoothstep(0.12, 0.04, slopes[rank(0.95)]));
-        let tree_line = (foot + 0.36 * span).max(land[rank(0.4)].height) + lift;
-        let snow_line = (foot + 0.52 * span).max(land[rank(0.8)].height) + lift;
+        // Such cells also round the peaks off, so their belts lie lower.
+        let tree_line = (foot + (0.36 - 0.09 * wide) * span).max(land[rank(0.4)].height) + lift;
+        let snow_line = (foot + (0.52 - 0.14 * wide) * span).max(land[rank(0.8)].height) + lift;
         let snow_line = snow_line.max(tree_line + 0.1 * span);
         let (foot, tree_line, snow_line) = match given_snow_line {
             // The belts below it make way, and keep their order.
@@ -54,7 +55,7 @@ impl Survey {
         // Mountains show rock on their steepest eighth, and gentler country hardly at all.
         let steep = slopes[rank(0.87)];
         let gentle = judged(smoothstep(0.25, 0.1, slopes[rank(0.95)]));
-        let steep = (steep * (1.0 + 3.0 * gentle)).max(0.05);
+        let steep = (steep * (1.0 + 3.0 * gentle + 0.6 * wide)).max(0.05);
         let beach = (0.005 * span).min(4.0) / shape.gain;
         Self { sea, span, steep, beach, foot, tree_line, snow_line }
     }

@@ -53,7 +53,7 @@ pub fn meadow(noise: &Octaves) -> Canvas {
 pub fn litter(noise: &Octaves) -> Canvas {
     let mut scatter = Scatter::new(3);
     let mossy = |at: Vec2| {
-        (0.5 + 3.0 * noise.soft(at.as_ivec2(), 6, [0.0, 0.5, 0.8, 0.6, 0.4, 0.3])).clamp(0.0, 1.0)
+        (0.5 + 3.0 * noise.soft(at.as_ivec2(), 6, [0.0, 0.2, 0.7, 0.7, 0.5, 0.4])).clamp(0.0, 1.0)
     };
     let mut canvas = Canvas::new(|at| {
         let colour = vec3(0.98, 0.74, 0.74).lerp(vec3(0.95, 1.02, 0.8), mossy(at.as_vec2()));
@@ -69,15 +69,17 @@ pub fn litter(noise: &Octaves) -> Canvas {
     for _ in 0..420 {
         let colour = vec3(1.7, 1.15, 0.9).lerp(vec3(1.25, 1.25, 0.9), scatter.unit());
         let (centre, along) = (scatter.place(), scatter.direction() * scatter.between(2.2, 4.0));
-        leaf(&mut canvas, centre, along, colour * scatter.between(0.7, 1.15), 1.6);
+        leaf(&mut canvas, centre, along, colour * scatter.between(0.7, 1.15));
     }
-    for _ in 0..46 {
-        let (root, colour) = (scatter.place(), vec3(1.2, 1.34, 0.95) * scatter.between(0.85, 1.15));
+    let mut canvas = canvas.lit(0.25, SHADE);
+    for _ in 0..30 {
+        let (root, colour) =
+            (scatter.place(), vec3(1.32, 1.24, 0.92) * scatter.between(0.85, 1.15));
         for _ in 0..5 {
-            frond(&mut canvas, root, scatter.direction() * scatter.between(9.0, 17.0), colour);
+            frond(&mut canvas, root, scatter.direction() * scatter.between(13.0, 23.0), colour);
         }
     }
-    canvas.lit(0.25, SHADE)
+    canvas
 }
 
 /// The crowns of trees from above; and, nearer, bushes.
@@ -90,7 +92,7 @@ pub fn crowns(noise: &Octaves) -> Canvas {
         let (centre, radius) = (scatter.place(), scatter.size(1.8, 5.0));
         let stand = noise.soft(centre.as_ivec2(), 9, [0.0, 0.7, 1.0, 0.0, 0.0, 0.0]);
         let pale = (0.6 * scatter.unit() + 0.2 + stand).clamp(0.0, 1.0);
-        let colour = vec3(0.88, 0.96, 1.0).lerp(vec3(1.18, 1.16, 1.0), pale);
+        let colour = vec3(0.92, 0.96, 1.0).lerp(vec3(1.2, 1.13, 1.0), pale);
         dome(&mut canvas, centre, radius, |at| {
             let leaves = noise.soft(at.as_ivec2(), 10, [0.0, 0.0, 0.0, 0.0, 0.7, 1.0]);
             (colour * (1.0 + 0.3 * leaves), 2.0 * leaves)
@@ -112,21 +114,21 @@ fn dome(canvas: &mut Canvas, centre: Vec2, radius: f32, surface: impl Fn(Vec2) -
 }
 
 /// `along` runs from its middle to its tip.
-fn leaf(canvas: &mut Canvas, centre: Vec2, along: Vec2, colour: Vec3, height: f32) {
+fn leaf(canvas: &mut Canvas, centre: Vec2, along: Vec2, colour: Vec3) {
     let axis = along / along.length_squared();
     canvas.stamp(centre, along.length(), |offset| {
         let outside = offset.dot(axis) * offset.dot(axis) + 2.0 * offset.perp_dot(axis).abs();
-        (colour, if outside < 1.0 { height } else { f32::MIN })
+        (colour, if outside < 1.0 { 1.6 } else { f32::MIN })
     });
 }
 
 fn frond(canvas: &mut Canvas, root: Vec2, along: Vec2, colour: Vec3) {
-    for pair in 1..6 {
-        let share = pair as f32 / 5.0;
+    for pair in 1..10 {
+        let share = pair as f32 / 9.0;
         for side in [-1.0, 1.0] {
-            let leaflet = (along.perp() * side + 0.5 * along) * (0.17 - 0.1 * share);
-            let centre = root + along * share + leaflet;
-            leaf(canvas, centre, leaflet, colour * (0.85 + 0.3 * share), 2.5 + share);
+            let leaflet = (along.perp() * side + 0.5 * along) * (0.26 - 0.2 * share);
+            let shades = [0.7, 1.0 + 0.25 * share].map(|shade| colour * shade);
+            canvas.stroke(root + along * share, leaflet, shades);
         }
     }
 }

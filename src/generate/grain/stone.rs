@@ -62,18 +62,18 @@ pub fn face(noise: &Octaves) -> Canvas {
 /// Buttresses, ledges and gullies.
 pub fn crags(noise: &Octaves) -> Canvas {
     let canvas = Canvas::new(|at| {
-        let (height, tone, crack) = blocks(noise, at, 21, [[7, 8], [19, 23]]);
+        let (height, tone, crack) = blocks(noise, at, 21, [[9, 8], [23, 21]]);
         let stain = noise.soft(at, 23, [0.0, 0.7, 0.9, 0.7, 0.5, 0.3]);
-        let rough = noise.ridged(at, 24, [8.0, 8.0, 4.5, 2.2, 1.1, 0.55]);
-        let colour = tint(stain + 0.4 * tone) * (1.0 + 0.1 * tone) * (1.0 - 0.25 * crack);
-        (colour, height + rough)
+        let rough = noise.ridged(at, 24, [8.0, 10.0, 6.5, 3.4, 1.7, 0.8]);
+        let colour = tint(stain + 0.4 * tone) * (1.0 + 0.1 * tone) * (1.0 - 0.1 * crack);
+        (colour, 0.45 * height + rough)
     });
-    canvas.lit(0.32, vec3(0.8, 0.81, 0.84))
+    canvas.lit(0.32, vec3(0.84, 0.85, 0.87))
 }
 
 /// Tilted facets of two sizes: their height, their tone within ±1, and up to 1 in a crack.
 fn blocks(noise: &Octaves, at: IVec2, salt: i32, counts: [[u32; 2]; 2]) -> (f32, f32, f32) {
-    let bend = [salt, salt + 1].map(|salt| noise.soft(at, salt, [0.0, 9.0, 5.0, 2.6, 1.4, 0.0]));
+    let bend = [salt, salt + 1].map(|salt| noise.soft(at, salt, [0.0, 10.0, 6.0, 3.2, 1.8, 0.0]));
     let place = (at.as_vec2() + Vec2::from(bend)) / CELLS as f32;
     let open = (0.4 + 0.3 * bend[0]).clamp(0.0, 1.0);
     counts.into_iter().fold((0.0, 0.0, 0.0), |(height, tone, crack), count| {
