@@ -92,13 +92,13 @@ pub fn crowns(noise: &Octaves) -> Canvas {
         let (centre, radius) = (scatter.place(), scatter.size(1.8, 5.0));
         let stand = noise.soft(centre.as_ivec2(), 9, [0.0, 0.7, 1.0, 0.0, 0.0, 0.0]);
         let pale = (0.6 * scatter.unit() + 0.2 + stand).clamp(0.0, 1.0);
-        let colour = vec3(0.92, 0.96, 1.0).lerp(vec3(1.2, 1.13, 1.0), pale);
+        let colour = vec3(0.92, 0.96, 1.0).lerp(vec3(1.16, 1.09, 1.0), pale);
         dome(&mut canvas, centre, radius, |at| {
             let leaves = noise.soft(at.as_ivec2(), 10, [0.0, 0.0, 0.0, 0.0, 0.7, 1.0]);
             (colour * (1.0 + 0.3 * leaves), 2.0 * leaves)
         });
     }
-    canvas.lit(0.3, vec3(0.74, 0.75, 0.82))
+    canvas.lit(0.24, vec3(0.78, 0.78, 0.84))
 }
 
 /// `surface` gives the colour at a place, and how far it stands out of the dome.
