@@ -7,7 +7,7 @@ use super::relief_horizon::Horizons;
 use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
 use crate::bezier::Bounds;
 use crate::generate::alpine::Shape;
-use crate::heightmap::{Heightmap, resample};
+use crate::heightmap::{Heightmap, resample, resample_spline};
 use crate::progress::{Meter, Progress};
 use crate::scene::{Content, LightSource, PaintPoint, Relief, Scene, Sun, WaterPlane};
 use crate::texture::ground::{self, Kind};
@@ -42,7 +42,7 @@ pub fn lightmap(
     let shape = Shape::new(&relief.map, content.water.map(|water| water.height - relief.offset.y));
     let sky = Sky::new(&shape, quality, progress);
     let meter = Meter::start("lighting the ground", cells + 1, progress);
-    let grid = resample(&shape.map, cells);
+    let grid = resample_spline(&shape.map, cells);
     let (sun, light) = (sunlight(&grid, shape.gain, &content.sun), Light::new(content));
     let shaded = Shaded::new(content, relief);
     let (material, spacing) =

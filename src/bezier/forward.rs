@@ -40,6 +40,22 @@ pub fn runs_canonically([a, b, c, d]: [GridPoint; 4]) -> bool {
     (a, b) <= (d, c)
 }
 
+/// The most halvings of a curve for which [`step_span`] is exact.
+pub const MOST_HALVINGS: u32 = 9;
+
+/// One coordinate of a curve that is cut into 2^`halvings` segments, in grid steps, from the point
+/// numbered `first` on. It is exact until each point is rounded, so a point has the same bits
+/// whichever span, and however many halvings, it comes from.
+#[inline]
+pub fn step_span(controls: [i32; 4], halvings: u32, first: u32) -> impl Iterator<Item = i32> {
+    let mut differences = Differences::new(controls.map(I5F27::from_bits), 1 << halvings);
+    differences.skip(first.into());
+    let start = I5F27::wrapping_from_num(differences.value);
+    std::iter::once(start)
+        .chain(std::iter::repeat_with(move || differences.advance()))
+        .map(I5F27::to_bits)
+}
+
 struct Differences {
     value: Wide,
     first: Wide,
@@ -66,6 +82,16 @@ impl Differences {
             second: cubic * 6 + square * 2,
             third: cubic * 6,
         }
+    }
+
+    /// The same as so many calls of [`Self::advance`], by Newton's forward formula.
+    #[inline]
+    fn skip(&mut self, steps: i64) {
+        let pairs = steps * (steps - 1) / 2;
+        self.value +=
+            self.first * steps + self.second * pairs + self.third * (pairs * (steps - 2) / 3);
+        self.first += self.second * steps + self.third * pairs;
+        self.second += self.third * steps;
     }
 
     #[inline]

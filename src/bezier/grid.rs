@@ -18,7 +18,8 @@ impl GridPoint {
         let (from, to) = (self.steps(), to.steps());
         Self::from_steps(std::array::from_fn(|axis| {
             let moved = i64::from(to[axis] - from[axis]) * i64::from(weight.to_bits());
-            from[axis] + (moved >> Weight::FRAC_NBITS) as i32
+            // To the nearest, so that the least weight does not already move it by a step.
+            from[axis] + ((moved + (1 << (Weight::FRAC_NBITS - 1))) >> Weight::FRAC_NBITS) as i32
         }))
     }
 

@@ -20,7 +20,7 @@ mod triangle;
 pub use bounds::Bounds;
 pub use curve::Curve;
 pub use forms::Knot;
-pub use forward::{runs_canonically, step_curve, step_edge};
+pub use forward::{MOST_HALVINGS, runs_canonically, step_curve, step_edge, step_span};
 pub use grid::{Grid, GridPoint, Weight};
 pub use hierarchy::Hierarchy;
 pub use net::{MAX_DEGREE, Net};

@@ -1,6 +1,9 @@
-//! A grid of heights: its normals, its voids, and patches fitted to it.
+//! A grid of heights: its true surface, its voids, and patches fitted to it.
 
+mod bicubic;
+mod deviation;
 mod fit;
+mod lattice;
 mod pyramid;
 mod ray;
 mod resample;
@@ -11,8 +14,10 @@ mod voids;
 pub use terraces::without_terraces;
 pub use voids::fill_voids;
 
-pub use pyramid::{Layer, Pyramid, span};
-pub use resample::resample;
+pub use deviation::SplineError;
+pub use lattice::{Lattice, Layer};
+pub use pyramid::{Pyramid, span, union};
+pub use resample::{resample, resample_spline};
 
 use crate::bezier::Bounds;
 use glam::{DVec2, DVec3};
@@ -56,6 +61,31 @@ impl Heightmap {
     }
 
     #[inline]
+    pub fn row(&self, row: usize) -> &[f32] {
+        &self.heights[row * self.columns..][..self.columns]
+    }
+
+    /// The cells across and down.
+    #[inline]
+    pub fn cells(&self) -> [usize; 2] {
+        [self.columns - 1, self.rows - 1]
+    }
+
+    #[inline]
+    pub fn lattice(&self) -> Lattice {
+        Lattice { cells: self.cells() }
+    }
+
+    /// The cell that holds x and z, or the nearest one, and the place in it from 0 to 1.
+    #[inline]
+    fn locate(&self, at: DVec2) -> ([usize; 2], DVec2) {
+        let last = DVec2::new(f64::from(self.columns as u32 - 1), f64::from(self.rows as u32 - 1));
+        let at = (at / self.cell).clamp(DVec2::ZERO, last);
+        let corner = at.min(last - 1.0).as_uvec2();
+        ([corner.x as usize, corner.y as usize], at - corner.as_dvec2())
+    }
+
+    #[inline]
     pub fn position(&self, column: usize, row: usize) -> DVec3 {
         let height = self.height(column, row).into();
         let (column, row) = (f64::from(column as u32), f64::from(row as u32));
@@ -65,7 +95,7 @@ impl Heightmap {
     /// Rise over run eastward and southward at a sample, from its four neighbours; one-sided on
     /// the map's border.
     #[inline(always)]
-    fn slope(&self, column: usize, row: usize) -> DVec2 {
+    pub fn slope(&self, column: usize, row: usize) -> DVec2 {
         let (west, east) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
         let (north, south) = (row.saturating_sub(1), (row + 1).min(self.rows - 1));
         let height = |column, row| f64::from(self.height(column, row));
@@ -80,9 +110,7 @@ impl Heightmap {
     /// The unit normal at a sample.
     #[inline(always)]
     pub fn normal(&self, column: usize, row: usize) -> DVec3 {
-        // Subtracted from zero, so that level ground has no −0 to print.
-        let fall = DVec2::ZERO - self.slope(column, row);
-        DVec3::new(fall.x, 1.0, fall.y).normalize()
+        normal_of(self.slope(column, row))
     }
 
     /// Metres from edge to edge, in x and in z.
@@ -97,6 +125,14 @@ impl Heightmap {
             max: DVec3::new(extent.x, self.range[1].into(), extent.y),
         }
     }
+}
+
+/// The unit normal of ground with this rise over run, eastward and southward.
+#[inline(always)]
+fn normal_of(slope: DVec2) -> DVec3 {
+    // Subtracted from zero, so that level ground has no −0 to print.
+    let fall = DVec2::ZERO - slope;
+    DVec3::new(fall.x, 1.0, fall.y).normalize()
 }
 
 #[cfg(test)]

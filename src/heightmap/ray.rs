@@ -1,17 +1,17 @@
-//! A ray in, the first point of the map's finest triangles out.
+//! A ray in, the first point of the map's spline, or of its finest triangles, out.
 //!
 //! The ray descends a pyramid of height ranges, nearest quarter first, so it skips open air in
 //! long strides however large the map is.
 
 use super::{Heightmap, Pyramid};
-use crate::bezier::Ray;
-use glam::{DVec2, DVec3};
+use crate::bezier::{Bounds, Ray};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// Where a ray meets a map.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MapHit {
     pub distance: f64,
-    /// The samples' normals, interpolated. It points up.
+    /// It points up. On triangles it is the samples' normals, interpolated.
     pub normal: DVec3,
 }
 
@@ -22,42 +22,22 @@ const FIRST_LEVEL: u32 = 3;
 const SLACK: f64 = 1e-7;
 
 impl Heightmap {
-    /// The first hit within `reach`, in the map's own coordinates, along a unit `direction`.
-    pub fn ray(&self, origin: DVec3, direction: DVec3, reach: f64) -> Option<MapHit> {
+    /// The first hit within `reach`, in the map's own coordinates, on the `spline` or else on
+    /// two triangles a cell.
+    pub fn ray(&self, ray: Ray, reach: f64, spline: bool) -> Option<MapHit> {
         // Not `get_or_init`: a rayon worker that waits inside it could steal a task that re-enters.
         let pyramid = self.pyramid.get().unwrap_or_else(|| {
             let built = Pyramid::new(self, FIRST_LEVEL);
             self.pyramid.get_or_init(|| built)
         });
-        let search = Search { map: self, pyramid, ray: Ray { origin, direction }, reach };
-        search.visit(pyramid.top(), [0, 0])
-    }
-
-    /// The cells across and down.
-    #[inline]
-    pub fn cells(&self) -> [usize; 2] {
-        [self.columns - 1, self.rows - 1]
-    }
-
-    /// Whether a cell of 2^`level` samples a side is cut from north-west to south-east.
-    ///
-    /// Diagonals alternate like a chessboard, so each level's triangles lie inside the next
-    /// coarser level's. The map's last cell can be the same at several levels, and keeps its cut.
-    #[inline]
-    pub fn cut_falls(&self, level: u32, [column, row]: [usize; 2]) -> bool {
-        let last = [(self.columns - 2) >> level, (self.rows - 2) >> level];
-        let shared = if [column, row] == last { (column | row).trailing_zeros() % 32 } else { 0 };
-        ((column ^ row) >> shared) & 1 == 0
+        Search { map: self, pyramid, ray, reach, spline }.visit(self.lattice().top(), [0, 0])
     }
 
     /// The height of the finest triangles at x and z. Beyond the map it is the border's.
     #[inline]
     pub fn height_at(&self, at: DVec2) -> f64 {
-        let last = DVec2::new(f64::from(self.columns as u32 - 1), f64::from(self.rows as u32 - 1));
-        let at = (at / self.cell).clamp(DVec2::ZERO, last);
-        let corner = at.min(last - 1.0).as_uvec2();
-        let within = at - corner.as_dvec2();
-        let halves = self.halves([corner.x as usize, corner.y as usize]);
+        let (cell, within) = self.locate(at);
+        let halves = self.halves(cell);
         halves[usize::from(halves[1].holds(within))].height(within)
     }
 
@@ -70,7 +50,7 @@ impl Heightmap {
             height,
             rise: rise.into(),
         };
-        if self.cut_falls(0, [column, row]) {
+        if self.lattice().diagonal_falls(0, [column, row]) {
             [half([1.0, 0.0], b, [b - a, d - b]), half([0.0, 1.0], c, [d - c, c - a])]
         } else {
             [half([0.0, 0.0], a, [b - a, c - a]), half([1.0, 1.0], d, [d - c, d - b])]
@@ -110,17 +90,29 @@ struct Search<'a> {
     pyramid: &'a Pyramid,
     ray: Ray,
     reach: f64,
+    spline: bool,
 }
 
 impl Search<'_> {
     fn visit(&self, level: u32, square: [usize; 2]) -> Option<MapHit> {
         let margin = SLACK * self.map.cell.max_element();
-        if !self.map.has_square(level, square) {
+        if !self.map.lattice().has_square(level, square) {
             return None;
         }
-        self.ray.enters(&self.pyramid.bounds(self.map, level, square), margin, self.reach)?;
+        let [low, high] = self.pyramid.range(self.map, level, square);
+        let [first, last] = self.map.lattice().corners(level, square);
+        let corner = |[column, row]: [usize; 2], height: f32| {
+            self.map.position(column, row).with_y(height.into())
+        };
+        let bounds = Bounds { min: corner(first, low), max: corner(last, high) };
+        // Rounding can put a control point just outside its cell's range.
+        let margin = margin + SLACK * 10.0 * bounds.size().y * f64::from(self.spline);
+        let entry = self.ray.enters(&bounds, margin, self.reach)?;
         if level == 0 {
-            return self.hit_cell(square);
+            return match self.spline {
+                true => self.hit_patch(square, entry),
+                false => self.hit_triangles(square),
+            };
         }
         // A ray crosses at most one of the two middle quarters, so this order is front to back.
         let first =
@@ -130,7 +122,26 @@ impl Search<'_> {
         })
     }
 
-    fn hit_cell(&self, cell: [usize; 2]) -> Option<MapHit> {
+    /// From where the ray enters the cell's box, so that a distant origin costs no precision.
+    fn hit_patch(&self, cell: [usize; 2], entry: f64) -> Option<MapHit> {
+        let (size, direction) = (self.map.cell, self.ray.direction);
+        let origin = self.ray.at(entry) - self.map.position(cell[0], cell[1]).with_y(0.0);
+        let (patch, tolerance) = (self.map.cell_patch(cell), SLACK * size.min_element());
+        let upright = direction.xz() == DVec2::ZERO;
+        let (distance, within) = if upright {
+            let within = (origin.xz() / size).clamp(DVec2::ZERO, DVec2::ONE);
+            ((patch.evaluate(within).0 - origin.y) * direction.y, within)
+        } else {
+            let hit =
+                patch.patch(size).ray(&Ray { origin, direction }, self.reach - entry, tolerance)?;
+            (hit.distance, hit.parameters)
+        };
+        let normal = super::normal_of(patch.evaluate(within).1 / size);
+        let met = (-tolerance..=self.reach).contains(&(entry + distance));
+        met.then_some(MapHit { distance: (entry + distance).max(0.0), normal })
+    }
+
+    fn hit_triangles(&self, cell: [usize; 2]) -> Option<MapHit> {
         let Ray { origin, direction } = self.ray;
         let corner = DVec2::from(cell.map(|at| at as f64));
         let start = DVec2::new(origin.x, origin.z) / self.map.cell - corner;
@@ -158,17 +169,24 @@ mod tests {
         Heightmap::new(columns, DVec2::new(0.7, 92.8), heights)
     }
 
+    fn down_from(origin: DVec3) -> Ray {
+        Ray { origin, direction: DVec3::NEG_Y }
+    }
+
     #[test]
     fn a_probe_at_any_sample_returns_it_and_its_normal() {
-        for map in [rough_map(2, 2), rough_map(17, 9), rough_map(38, 51)] {
+        let maps = [rough_map(2, 2), rough_map(17, 9), rough_map(38, 51)];
+        for (map, spline) in maps.iter().flat_map(|map| [(map, false), (map, true)]) {
             for index in 0..map.heights.len() {
                 let (column, row) = (index % map.columns, index / map.columns);
-                let above = map.position(column, row) + DVec3::Y * 100.0;
-                let hit = map.ray(above, DVec3::NEG_Y, f64::INFINITY).unwrap();
+                let sample = map.position(column, row);
+                let hit = map.ray(down_from(sample + DVec3::Y * 100.0), 1e9, spline).unwrap();
+                let normal =
+                    if spline { map.spline_at(sample.xz()).1 } else { map.normal(column, row) };
                 assert!((hit.distance - 100.0).abs() < 1e-9);
-                assert!(hit.normal.distance(map.normal(column, row)) < 1e-9);
+                assert!(hit.normal.distance(normal) < if spline { 1e-5 } else { 1e-9 });
             }
-            assert_eq!(map.ray(DVec3::new(-0.01, 50.0, 0.0), DVec3::NEG_Y, 1e9), None);
+            assert_eq!(map.ray(down_from(DVec3::new(-0.01, 50.0, 0.0)), 1e9, spline), None);
         }
     }
 
@@ -179,15 +197,18 @@ mod tests {
             let at = map.extent() * DVec2::new(random.unit(), random.unit());
             DVec3::new(at.x, height, at.y)
         };
-        let clearance = |at: DVec3| at.y - map.height_at(DVec2::new(at.x, at.z));
-        for _ in 0..300 {
+        for spline in [false, true].repeat(300) {
+            let clearance = |at: DVec3| {
+                at.y - if spline { map.spline_at(at.xz()).0 } else { map.height_at(at.xz()) }
+            };
             let origin = place(10.0);
-            let direction = (place(-6.0) - origin).normalize();
-            let distance = map.ray(origin, direction, f64::INFINITY).unwrap().distance;
-            assert!(clearance(origin + direction * distance).abs() < 1e-6);
-            let before = |step| origin + direction * distance * f64::from(step) / 500.0;
-            assert!((0..500).all(|step| clearance(before(step)) > 0.0));
-            assert_eq!(map.ray(origin, direction, distance * 0.999), None);
+            let ray = Ray::new(origin, place(-6.0) - origin).unwrap();
+            let distance = map.ray(ray, f64::INFINITY, spline).unwrap().distance;
+            assert!(clearance(ray.at(distance)).abs() < 1e-6);
+            assert!(
+                (0..500).all(|step| clearance(ray.at(distance * f64::from(step) / 500.0)) > 0.0)
+            );
+            assert_eq!(map.ray(ray, distance * 0.999, spline), None);
         }
     }
 }

@@ -1,9 +1,10 @@
 //! A heightmap in, the same ground on a square grid of another size out.
 //!
-//! A small map is stretched by Catmull-Rom curves, so that it shows no facets. A large one is
-//! shrunk by a filter that takes in every sample.
+//! A small map is stretched by cubic curves, so that it shows no facets. A large one is shrunk by
+//! a filter that takes in every sample.
 
 use super::Heightmap;
+use super::bicubic::HermiteRow;
 use glam::DVec2;
 use rayon::prelude::*;
 use std::borrow::Cow;
@@ -33,7 +34,54 @@ impl Heightmap {
     }
 }
 
-/// The same ground on a grid of `cells` × `cells`.
+/// The map's true surface on a grid of `cells` × `cells`, or [`resample`]'s if that is coarser
+/// than the map.
+pub fn resample_spline(map: &Heightmap, cells: usize) -> Cow<'_, Heightmap> {
+    let [columns, rows] = map.cells();
+    if columns.max(rows) > cells || [columns, rows] == [cells; 2] {
+        return resample(map, cells);
+    }
+    let place = |index: usize, from: usize| {
+        let cell = (index * from / cells).min(from - 1);
+        (cell, hermite_weights((index * from - cell * cells) as f32 / cells as f32))
+    };
+    let across = Vec::from_iter((0..=cells).map(|column| place(column, columns)));
+    let mut heights = vec![0.0; (cells + 1) * (cells + 1)];
+    let scratch = || (usize::MAX, [HermiteRow::default(), HermiteRow::default()], Vec::new());
+    let lines = heights.par_chunks_mut(cells + 1).enumerate();
+    lines.for_each_init(scratch, |(filled, [north, south], curve), (line, heights)| {
+        let (row, down) = place(line, rows);
+        if std::mem::replace(filled, row) != row {
+            north.fill(map, row);
+            south.fill(map, row + 1);
+        }
+        let ([a, b, c, d], [e, f, g, h]) = (north.fields(), south.fields());
+        curve.clear();
+        curve.extend((0..=columns).map(|at| {
+            [
+                hermite(down, [a[at], c[at]], [e[at], g[at]]),
+                hermite(down, [b[at], d[at]], [f[at], h[at]]),
+            ]
+        }));
+        for (height, &(column, weights)) in heights.iter_mut().zip(&across) {
+            *height = hermite(weights, curve[column], curve[column + 1]);
+        }
+    });
+    Cow::Owned(Heightmap::new(cells + 1, map.extent() / DVec2::splat(cells as f64), heights))
+}
+
+/// The weights of a cubic's rise, of its first handle and of its last, at `t`.
+fn hermite_weights(t: f32) -> [f32; 3] {
+    [t * t * (3.0 - 2.0 * t), 3.0 * t * (1.0 - t) * (1.0 - t), -3.0 * t * t * (1.0 - t)]
+}
+
+/// Each end is a value and its handle.
+#[inline(always)]
+fn hermite([rise, first, last]: [f32; 3], from: [f32; 2], to: [f32; 2]) -> f32 {
+    from[0] + ((to[0] - from[0]) * rise + (from[1] * first + to[1] * last))
+}
+
+/// The same ground on a grid of `cells` × `cells`, by a Catmull-Rom filter.
 pub fn resample(map: &Heightmap, cells: usize) -> Cow<'_, Heightmap> {
     if map.cells() == [cells; 2] {
         return Cow::Borrowed(map);

@@ -124,3 +124,14 @@ fn terraces_of_any_width_become_the_slope_within_half_a_step() {
         assert!(f64::from(steepest) < 2.0 / width, "a rise of {steepest} at a width of {width}");
     }
 }
+
+#[test]
+fn a_lightmaps_grid_lies_on_the_true_surface() {
+    let mut random = crate::generate::noise::Random::new(9);
+    let heights = (0..7 * 12).map(|_| random.between(-5.0..5.0) as f32).collect();
+    let map = Heightmap::new(7, DVec2::new(2.0, 3.0), heights);
+    let grid = super::resample_spline(&map, 64);
+    for at in (0..65 * 65).map(|at| grid.position(at % 65, at / 65)) {
+        assert!((map.spline_at(DVec2::new(at.x, at.z)).0 - at.y).abs() < 1e-5, "{at}");
+    }
+}

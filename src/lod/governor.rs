@@ -23,8 +23,17 @@ const DEAD_RUNGS: i32 = 6;
 const RISE: f64 = 0.75;
 const FALL: f64 = 1.5;
 
+fn power(rungs: i32) -> f32 {
+    libm::exp2f(rungs as f32 / RUNGS_AN_OCTAVE as f32)
+}
+
+fn detail_at(rung: i32) -> f32 {
+    if rung > 0 { power(rung + LEAST_DETAIL) } else { 0.0 }
+}
+
 /// A budget, and the count that it limits.
 pub struct Problem<F> {
+    /// It may stop counting once it is over the budget.
     pub triangles: F,
     pub budget: u32,
     /// The draw distance that was asked for.
@@ -44,9 +53,8 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
     }
 
     fn quality(&self, rung: i32) -> Quality {
-        let power = |rungs: i32| libm::exp2f(rungs as f32 / RUNGS_AN_OCTAVE as f32);
         match rung {
-            1.. => Quality { detail: power(rung + LEAST_DETAIL), far: self.far },
+            1.. => Quality { detail: detail_at(rung), far: self.far },
             BOTTOM => Quality::NOTHING,
             _ => Quality { detail: 0.0, far: self.far * power(rung) },
         }
@@ -63,7 +71,7 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
     /// The rung to aim for. The fog comes in only if the coarsest levels break the budget itself.
     fn aim(&self, guess: i32) -> i32 {
         let rung = self.highest(self.share(AIM), guess);
-        // Where one step is wider than the band, as a geomip node's can be, the next may be nearer.
+        // Where one step is wider than the band, as a quadtree node's can be, the next may be nearer.
         if rung > 0 && self.count(rung) < self.share(DEAD_BAND[0]) {
             return (rung + 1).midpoint(self.highest(self.budget.into(), rung));
         }
@@ -97,6 +105,11 @@ pub struct Governor {
 }
 
 impl Governor {
+    /// The last frame's detail, or 0 after a cut.
+    pub fn detail(&self) -> f32 {
+        self.height.map_or(0.0, |height| detail_at(height as i32))
+    }
+
     /// The quality for a frame that comes `seconds` after the last.
     pub fn step(&mut self, problem: &Problem<impl Fn(Quality) -> u64>, seconds: f64) -> Quality {
         let mut height = match self.height {

@@ -3,19 +3,20 @@
 //! Each kind of surface first gathers its candidates, and can then count their triangles at any
 //! [`Quality`] without making a vertex. The governor solves for the quality on those counts.
 
-mod geomip;
 mod governor;
+mod horizon;
 mod level;
 mod patches;
 mod props;
+mod quadtree;
 mod selector;
 mod water;
 
-pub use geomip::NodeChoice;
 pub use level::Level;
 pub use patches::{PatchChoice, PatchLevels, Reals};
 pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
-pub use selector::{Choice, Pace, Selection, Selector};
+pub use quadtree::NodeChoice;
+pub use selector::{Choice, Pace, Request, Selection, Selector};
 pub use water::WaterChoice;
 
 use crate::scene::Frustum;

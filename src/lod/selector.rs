@@ -1,16 +1,21 @@
 //! Gathers every kind of surface, has the governor set one quality for all, and lists the result.
 
-use super::geomip::{GeomipLod, NodeChoice};
 use super::governor::{Governor, Problem};
+use super::horizon::Horizon;
 use super::patches::{PatchChoice, PatchLod};
 use super::props::{PropChoice, PropLod};
+use super::quadtree::{NodeChoice, QuadtreeLod};
 use super::water::{WaterChoice, WaterLod};
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::scene::Scene;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
 const MOST_TRIANGLES: u64 = 100_000_000;
+
+/// A quadtree's occluders are its nodes at this share of the detail that is expected. They hold
+/// for any higher one, so the rest is room for the detail to fall.
+const OCCLUDERS_DETAIL: f32 = 0.8;
 
 /// One thing to tessellate.
 #[derive(Clone, Copy, Debug)]
@@ -34,9 +39,9 @@ pub struct Selection {
     pub quality: Quality,
     /// A bound on how far the ground's mesh strays, in pixels.
     pub error: f32,
-    /// How many patches and geomip nodes it holds.
+    /// How many patches and quadtree nodes it holds.
     pub patches: usize,
-    /// How many patches in view nearer ground hid.
+    /// How many of them in view nearer ground hid.
     pub occluded: usize,
     pub props: usize,
 }
@@ -68,30 +73,43 @@ pub enum Pace {
     Brimful,
 }
 
+/// What a quality is chosen for.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub scene: &'a Scene,
+    pub viewpoint: &'a Viewpoint,
+    pub budget: u32,
+    pub pace: Pace,
+    pub occlusion: bool,
+    pub simd: fearless_simd::Level,
+}
+
 pub struct Selector {
     patches: PatchLod,
     props: PropLod,
-    nodes: GeomipLod,
+    nodes: QuadtreeLod,
     water: WaterLod,
+    horizon: Horizon,
     governor: Governor,
     pub selection: Selection,
 }
 
 impl Selector {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Scene, progress: &(dyn Fn(Progress) + Sync)) -> Self {
         Self {
             patches: PatchLod::new(scene),
             props: PropLod::new(scene),
-            nodes: GeomipLod::new(scene),
+            nodes: QuadtreeLod::new(scene, progress),
             water: WaterLod::new(scene),
+            horizon: Horizon::default(),
             governor: Governor::default(),
             selection: Selection::default(),
         }
     }
 
     /// Prepares for a new budget.
-    pub fn suit(&mut self, scene: &Scene, budget: u32) {
-        self.nodes.suit(scene, budget);
+    pub fn set_budget(&mut self, scene: &Scene, budget: u32) {
+        self.nodes.set_budget(scene, budget);
     }
 
     /// Forgets earlier frames.
@@ -99,46 +117,92 @@ impl Selector {
         self.governor = Governor::default();
     }
 
-    /// Finds what is in view.
-    pub fn gather(
-        &mut self,
-        scene: &Scene,
-        viewpoint: &Viewpoint,
-        occlusion: bool,
-        simd: fearless_simd::Level,
-    ) {
-        self.patches.gather(scene, viewpoint, occlusion, simd);
-        self.nodes.gather(viewpoint);
-        self.water.gather(scene, viewpoint);
-        self.props.gather(scene, viewpoint, |bounds| self.patches.horizon.hides(bounds));
+    /// Finds what is in view, and chooses a quality for it.
+    ///
+    /// What a quadtree hides depends on the detail, and the detail on what is hidden. So it starts
+    /// from the last frame's detail, and tries again if the answer is far from that.
+    pub fn choose(&mut self, request: &Request) -> Result<Quality> {
+        let mut expected = match (request.viewpoint.rule, request.pace) {
+            (Rule::Uniform(_), _) => 1.0,
+            (_, Pace::Pinned(detail)) => detail,
+            _ => self.governor.detail(),
+        };
+        let mut tries = 0;
+        loop {
+            let least_detail = OCCLUDERS_DETAIL * expected;
+            let occluding = self.gather(request, least_detail);
+            let (quality, governor) = self.solve(request);
+            let holds = !occluding || quality.detail >= least_detail;
+            let could_hide_more = request.occlusion
+                && !self.nodes.is_empty()
+                && OCCLUDERS_DETAIL * quality.detail > expected;
+            tries += 1;
+            if holds && (!could_hide_more || tries >= 3) {
+                self.governor = governor;
+                return self.check_size(request, quality);
+            }
+            // Occluders for a detail of 0 hold for every detail.
+            expected = if tries < 4 { quality.detail } else { 0.0 };
+        }
     }
 
-    /// The triangles of all that was gathered.
-    pub fn triangles(&self, quality: Quality) -> u64 {
+    /// Finds what is in view. Returns whether that holds only from `least_detail` up.
+    fn gather(&mut self, request: &Request, least_detail: f32) -> bool {
+        let Request { scene, viewpoint, budget, occlusion, simd, .. } = *request;
+        let horizon = &mut self.horizon;
+        let frustum = viewpoint.frustum.as_ref().filter(|_| occlusion);
+        horizon.begin(frustum, viewpoint.focal, scene.grid.step());
+        self.patches.cull(scene, viewpoint, horizon, simd);
+        horizon.finish();
+        self.nodes.gather(viewpoint, horizon);
+        let occluding = self.nodes.occlude(horizon, least_detail, budget.into());
+        if occluding {
+            horizon.finish();
+        }
+        self.patches.gather(scene, viewpoint, horizon);
+        self.water.gather(scene, viewpoint);
+        self.props.gather(scene, viewpoint, |bounds| horizon.hides(bounds));
+        occluding
+    }
+
+    /// The triangles of all that was gathered, or some count above `limit` if they pass it.
+    pub fn triangles(&self, quality: Quality, limit: u64) -> u64 {
         self.patches.triangles(quality)
             + self.props.triangles(quality)
-            + self.nodes.triangles(quality)
+            + self.nodes.triangles(quality, &self.horizon, limit)
             + self.water.triangles(quality)
     }
 
-    /// Chooses a quality for what was gathered.
-    pub fn solve(&mut self, viewpoint: &Viewpoint, budget: u32, pace: Pace) -> Result<Quality> {
+    /// A quality for what was gathered, and the governor as that would leave it.
+    fn solve(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> (Quality, Governor) {
         let far = viewpoint.frustum.map_or(f32::INFINITY, |frustum| frustum.far as f32);
         let mut governor = self.governor;
-        let problem = Problem { triangles: |quality| self.triangles(quality), budget, far };
+        let triangles = |quality| self.triangles(quality, MOST_TRIANGLES.min(budget.into()));
+        let problem = Problem { triangles, budget, far };
         let quality = match (viewpoint.rule, pace) {
             (Rule::Uniform(_), _) => Quality { detail: 1.0, far },
             (_, Pace::Governed { seconds }) => governor.step(&problem, seconds),
             (_, Pace::Pinned(detail)) => problem.pinned(detail),
             (_, Pace::Brimful) => problem.best(),
         };
-        self.governor = governor;
-        match self.triangles(quality) {
+        (quality, governor)
+    }
+
+    fn check_size(
+        &self,
+        &Request { viewpoint, budget, .. }: &Request,
+        quality: Quality,
+    ) -> Result<Quality> {
+        if u64::from(budget) <= MOST_TRIANGLES && !matches!(viewpoint.rule, Rule::Uniform(_)) {
+            return Ok(quality);
+        }
+        match self.triangles(quality, MOST_TRIANGLES) {
             triangles if triangles > MOST_TRIANGLES => {
                 let name =
                     if matches!(viewpoint.rule, Rule::Uniform(_)) { "level" } else { "budget" };
-                let cause =
-                    format!("that makes {triangles} triangles, and the limit is {MOST_TRIANGLES}");
+                let cause = format!(
+                    "that makes {triangles} triangles or more, and the limit is {MOST_TRIANGLES}"
+                );
                 Err(Error::setting(name, cause))
             }
             _ => Ok(quality),
@@ -155,17 +219,19 @@ impl Selector {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
         };
-        let (mut error, mut patches, mut props) = (0f32, 0, 0);
+        let (mut error, mut patches, mut props, mut occluded) =
+            (0f32, 0, 0, self.patches.occluded());
         let water = self.water.select(quality);
         if quality != Quality::NOTHING {
             error = self.patches.select(quality, piece_levels, |choice, distance, triangles| {
                 patches += 1;
                 push(Choice::Patch(choice), distance, triangles);
             });
-            error = error.max(self.nodes.select(quality, |choice, distance, triangles| {
+            let nodes = self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {
                 patches += 1;
-                push(Choice::Node(choice), distance, triangles);
-            }));
+                push(Choice::Node(choice), depth, triangles);
+            });
+            (error, occluded) = (error.max(nodes.error), occluded + nodes.occluded);
             if water.is_some() {
                 push(Choice::Water, f32::INFINITY, WaterLod::TRIANGLES);
             }
@@ -177,7 +243,6 @@ impl Selector {
         let selection = &mut self.selection;
         selection.water = water;
         (selection.quality, selection.error) = (quality, error);
-        (selection.patches, selection.props, selection.occluded) =
-            (patches, props, self.patches.occluded());
+        (selection.patches, selection.props, selection.occluded) = (patches, props, occluded);
     }
 }

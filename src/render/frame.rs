@@ -1,7 +1,7 @@
 //! One frame: choose levels, tessellate, rasterize.
 
 use super::{Renderer, Stats};
-use crate::lod::{Pace, Quality};
+use crate::lod::{Pace, Quality, Request};
 use crate::mesh::Mesh;
 use crate::raster::{Job, Projection, Target};
 use crate::scene::Camera;
@@ -72,13 +72,15 @@ impl Renderer {
     /// Everything that one frame hands on to the next happens here, so it can be replayed alone.
     pub(super) fn choose_quality(&mut self, camera: &Camera, size: [usize; 2]) -> Result<Quality> {
         let viewpoint = self.frame_viewpoint(&self.frozen.unwrap_or(*camera), size);
-        self.selector.gather(&self.scene, &viewpoint, self.settings.occlusion, self.simd());
         let governed = Pace::Governed { seconds: self.frame_interval };
-        self.selector.solve(
-            &viewpoint,
-            self.scenery_budget(),
-            self.settings.detail.map_or(governed, Pace::Pinned),
-        )
+        self.selector.choose(&Request {
+            scene: &self.scene,
+            viewpoint: &viewpoint,
+            budget: self.scenery_budget(),
+            pace: self.settings.detail.map_or(governed, Pace::Pinned),
+            occlusion: self.settings.occlusion,
+            simd: self.simd(),
+        })
     }
 
     /// Returns how many patches came from the cache.

@@ -16,13 +16,13 @@ mod viewpoint;
 pub use scope::Scope;
 pub use stats::Stats;
 
-use crate::lod::{Pace, Quality, Rule, Selector};
+use crate::lod::{Pace, Quality, Request, Rule, Selector};
 use crate::mesh::Mesh;
 use crate::raster::{self, Rasterizer, Target};
 use crate::scene::{Camera, Rider, Scene};
 use crate::tessellate::{RiderStock, Tessellator};
 use crate::texture::Atlas;
-use crate::{Error, Result, Settings};
+use crate::{Error, Progress, Result, Settings};
 use glam::DVec3;
 use images::Images;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -50,6 +50,14 @@ impl Renderer {
 
     /// A renderer with the scene's own settings.
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
+        Self::new_with_progress(scene, &|_| {})
+    }
+
+    /// [`Renderer::new`], with reports as it builds each heightmap's quadtree.
+    pub fn new_with_progress(
+        scene: impl Into<Arc<Scene>>,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Self {
         let scene = scene.into();
         Self {
             settings: scene.settings().clone(),
@@ -59,7 +67,7 @@ impl Renderer {
             trailing_eye: None,
             rider: None,
             images: Images::new(&scene.content),
-            selector: Selector::new(&scene),
+            selector: Selector::new(&scene, progress),
             tessellator: Tessellator::new(&scene),
             rasterizer: Rasterizer::default(),
             scene,
@@ -88,7 +96,7 @@ impl Renderer {
             self.pool = pool.map(Arc::new);
         }
         if (settings.budget, settings.lod) != (self.settings.budget, self.settings.lod) {
-            self.selector.suit(&self.scene, settings.budget);
+            self.selector.set_budget(&self.scene, settings.budget);
             self.cut();
         }
         self.settings = settings;
@@ -172,20 +180,23 @@ impl Renderer {
 
     fn choose_for_whole_scene(&mut self, frame: Option<(Camera, [usize; 2])>) -> Result<Quality> {
         let viewpoint = self.whole_scene_viewpoint(frame);
-        self.selector.gather(&self.scene, &viewpoint, false, self.simd());
-        let least = self.selector.triangles(Quality { detail: 0.0, far: f32::INFINITY });
         let budget = self.settings.budget;
+        let quality = self.selector.choose(&Request {
+            scene: &self.scene,
+            viewpoint: &viewpoint,
+            budget,
+            pace: self.settings.detail.map_or(Pace::Brimful, Pace::Pinned),
+            occlusion: false,
+            simd: self.simd(),
+        })?;
+        let least = self.selector.triangles(Quality { detail: 0.0, far: f32::INFINITY }, u64::MAX);
         if least > u64::from(budget) && !matches!(viewpoint.rule, Rule::Uniform(_)) {
             let cause = format!(
                 "{budget} triangles cannot hold the whole scene; a budget of {least} would"
             );
             return Err(Error::setting("budget", cause));
         }
-        self.selector.solve(
-            &viewpoint,
-            budget,
-            self.settings.detail.map_or(Pace::Brimful, Pace::Pinned),
-        )
+        Ok(quality)
     }
 
     /// Runs on a worker, so that the stages hand over to each other without waking the caller.

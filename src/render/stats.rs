@@ -9,9 +9,9 @@ pub struct Stats {
     pub triangles: usize,
     /// Those that were left after back-face and screen culling.
     pub drawn: usize,
-    /// The patches and geomip nodes submitted.
+    /// The patches and quadtree nodes submitted.
     pub patches: usize,
-    /// The patches in view that nearer ground hid.
+    /// The patches and nodes in view that nearer ground hid.
     pub occluded: usize,
     /// The patches that were reused from the frame before.
     pub cache_hits: usize,

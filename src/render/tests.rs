@@ -45,7 +45,7 @@ fn no_frame_is_over_its_budget_and_the_count_is_the_predicted_one() {
             let quality = renderer.selector.selection.quality;
             assert!(
                 quality.far == 0.0
-                    || stats.triangles as u64 == renderer.selector.triangles(quality)
+                    || stats.triangles as u64 == renderer.selector.triangles(quality, u64::MAX)
             );
         }
     }

@@ -9,8 +9,8 @@ pub const UP: DVec3 = DVec3::Y;
 
 /// A scene is at least this many of the rider's metres across, so that there is room for a run.
 const LEAST_ROOM: f64 = 150.0;
-/// Its view is at most this many. The near plane goes with the view, and must clear the camera.
-const LONGEST_VIEW: f64 = 4000.0;
+/// A step of the scene's grid is at most this many, or the figure would look rough.
+const COARSEST_STEP: f64 = 1.0 / 128.0;
 /// How far beyond the scene's box a rider is lost.
 const MARGIN: f64 = 15.0;
 
@@ -31,8 +31,8 @@ pub struct Contact {
 
 impl Slope {
     pub fn new(scene: Arc<Scene>) -> Self {
-        let view = scene.settings().far.unwrap_or_else(|| scene.far(scene.bounds.max.into()));
-        let scale = (scene.bounds.size().length() / LEAST_ROOM).min(1.0).max(view / LONGEST_VIEW);
+        let scale = (scene.bounds.size().length() / LEAST_ROOM).min(1.0);
+        let scale = scale.max(scene.grid.step() / COARSEST_STEP);
         Self { scene, scale }
     }
 

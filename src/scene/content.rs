@@ -2,7 +2,7 @@
 
 use super::{Atmosphere, Instance, Model, Run, Sun, Tour, Water};
 use crate::Settings;
-use crate::bezier::{Bounds, Curve, Grid, Patch, Side};
+use crate::bezier::{Bounds, Curve, Grid, MOST_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::texture::{Image, Shading, ground::Kind};
 use glam::{DVec2, DVec3, Vec2, Vec3};
@@ -138,6 +138,26 @@ impl Relief {
         self.quadtree.as_ref().is_some_and(|quadtree| quadtree.spline)
     }
 
+    /// How many levels its quadtree has below the cell.
+    pub fn halvings(&self) -> u32 {
+        if self.is_spline() { MOST_HALVINGS } else { 0 }
+    }
+
+    /// The cells along a side of its quadtree's nodes.
+    ///
+    /// A spline takes the least grid whose tree has at most 2048² leaves, since small nodes follow
+    /// the ground best. Geomip takes the quicker 8, if a split's 6 × grid² triangles stay under a
+    /// tenth of the budget.
+    pub fn grid_for(&self, budget: u32) -> Option<u32> {
+        let Quadtree { grid, spline, .. } = self.quadtree.as_ref()?;
+        Some(match (grid, spline, budget) {
+            (0, true, _) => 1 << self.map.lattice().top().saturating_sub(11).max(1),
+            (0, false, ..4000) => 4,
+            (0, false, _) => 8,
+            _ => *grid,
+        })
+    }
+
     pub fn bounds(&self) -> Bounds {
         let Bounds { min, max } = self.map.bounds();
         Bounds { min: min + self.offset, max: max + self.offset }
@@ -147,7 +167,7 @@ impl Relief {
 /// How a quadtree draws a relief.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Quadtree {
-    /// Cells along a node's side, a power of two; or 0 to let the budget choose.
+    /// Cells along a node's side, a power of two; or 0 to let [`Relief::grid_for`] choose.
     pub grid: u32,
     /// The user's distance for each level in metres, finest first; may be short or empty.
     pub distances: Vec<f64>,
@@ -158,16 +178,6 @@ pub struct Quadtree {
 
 impl Quadtree {
     pub const LARGEST_GRID: usize = 128;
-
-    /// A split adds up to 6 × grid² triangles, which must stay under a tenth of the budget for the
-    /// rest to be spent. Where that allows it, the larger grid takes under half the time.
-    pub fn grid_for(&self, budget: u32) -> u32 {
-        match (self.grid, budget) {
-            (0, ..4000) => 4,
-            (0, _) => 8,
-            (grid, _) => grid,
-        }
-    }
 }
 
 /// How a surface gets its colour.

@@ -45,6 +45,11 @@ impl Frustum {
         Self::with_spread(self.eye, self.axes, self.spread * factor, self.far)
     }
 
+    /// The same view from another eye.
+    pub fn moved_to(&self, eye: DVec3) -> Self {
+        Self { eye, ..*self }
+    }
+
     /// The pixels that one metre covers from one metre away, in a frame of this size.
     pub fn focal(&self, [_, height]: [usize; 2]) -> f64 {
         height as f64 / (2.0 * self.spread.y)

@@ -65,7 +65,8 @@ impl Scene {
         let mut nearest = self.patch_ray(&near, reach - skipped);
         for relief in self.content.reliefs.iter().filter(|relief| relief.quadtree.is_some()) {
             let reach = nearest.map_or(reach - skipped, |hit| hit.distance);
-            let found = relief.map.ray(near.origin - relief.offset, near.direction, reach);
+            let on_map = Ray { origin: near.origin - relief.offset, ..near };
+            let found = relief.map.ray(on_map, reach, relief.is_spline());
             nearest = found.map(|hit| Hit::along(&near, hit.distance, hit.normal)).or(nearest);
         }
         let hit = nearest?;

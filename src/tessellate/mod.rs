@@ -6,6 +6,7 @@
 mod cache;
 mod morph;
 mod node;
+mod node_morph;
 mod node_strips;
 mod outline;
 mod patch;
@@ -25,7 +26,7 @@ use crate::scene::{Lighting, Scene};
 use crate::texture::Tile;
 use cache::Cache;
 use glam::DVec3;
-use node::NodeCutter;
+use node::{Lines, NodeTessellator};
 use patch::PatchCutter;
 use props::{Sheet, Stock};
 use rayon::prelude::*;
@@ -49,6 +50,7 @@ struct Task {
     ranks: Range<usize>,
     patches: PatchCutter,
     props: Sheet,
+    lines: Lines,
 }
 
 pub struct Tessellator {
@@ -56,7 +58,7 @@ pub struct Tessellator {
     cache: Cache,
     props: Stock,
     /// One for each relief.
-    nodes: Vec<NodeCutter>,
+    nodes: Vec<NodeTessellator>,
     tasks: Vec<Task>,
     /// One a task. Together and in order they hold the selection, nearest first.
     pub meshes: Vec<Mesh>,
@@ -72,7 +74,7 @@ impl Tessellator {
             skins: content.patches.iter().map(|patch| Skin::new(content, patch)).collect(),
             cache: Cache::new(content.patches.len()),
             props: Stock::new(scene),
-            nodes: content.reliefs.iter().map(NodeCutter::new).collect(),
+            nodes: content.reliefs.iter().map(NodeTessellator::new).collect(),
             tasks: Vec::new(),
             meshes: Vec::new(),
         }
@@ -81,6 +83,7 @@ impl Tessellator {
     /// Fills [`Tessellator::meshes`], and returns how many patches came from the cache.
     pub fn run(&mut self, context: &Context, use_cache: bool, normals: bool) -> usize {
         self.deal(context.selection);
+        (0..).zip(&mut self.nodes).for_each(|(relief, nodes)| nodes.begin_frame(relief, context));
         let (skins, cache) = (&self.skins, use_cache.then_some(&self.cache));
         self.tasks.par_iter_mut().zip(&mut self.meshes).for_each(|(task, mesh)| {
             mesh.clear();
@@ -95,9 +98,12 @@ impl Tessellator {
                 }
                 match &context.selection.get(rank).0 {
                     Choice::Prop(choice) => self.props.cut(choice, context, &mut task.props, mesh),
-                    Choice::Node(choice) => {
-                        self.nodes[usize::from(choice.relief)].cut(choice, context, mesh)
-                    }
+                    Choice::Node(choice) => self.nodes[usize::from(choice.relief)].add(
+                        choice,
+                        context,
+                        &mut task.lines,
+                        mesh,
+                    ),
                     Choice::Water => water::cut(context, mesh),
                     Choice::Patch(choice) => {
                         task.patches.cut(

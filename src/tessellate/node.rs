@@ -1,198 +1,231 @@
-//! A geomip node in, its vertices and strips out.
+//! A quadtree node in, its vertices and strips out.
 //!
-//! Every vertex is a sample of the map. Those that the coarser level lacks morph in from its
-//! triangles, in fixed point, so that two nodes give a shared vertex the same bits.
+//! Down to the cell every vertex is a sample of the map. Below it, vertices are stepped along the
+//! cells' patches by forward differences. All of it is exact in fixed point, so two nodes give a
+//! shared vertex the same bits, whatever their levels.
 
 use super::Context;
-use super::node_strips::{Patterns, is_between, lay};
+use super::node_morph::geomorph;
+use super::node_strips::{Patterns, lay};
 use super::skin::relief_dress;
-use crate::bezier::{GridPoint, Weight};
-use crate::heightmap::Heightmap;
+use crate::bezier::{GridPoint, step_span};
+use crate::heightmap::{Heightmap, Lattice};
 use crate::lod::NodeChoice;
-use crate::mesh::{Mesh, Vertex};
-use crate::scene::{Quadtree, Relief};
-use glam::Vec2;
+use crate::mesh::{Dress, Mesh, Vertex};
+use crate::scene::Relief;
+use glam::{DVec2, Vec2};
 
 /// What the nodes of one relief share.
-pub struct NodeCutter {
+pub struct NodeTessellator {
     /// For the grid of the least budget, and for that of the greatest.
-    patterns: Vec<(u16, Patterns)>,
-}
-
-impl NodeCutter {
-    pub fn new(relief: &Relief) -> Self {
-        let grids = relief.quadtree.iter().flat_map(|it| [it.grid_for(0), it.grid_for(u32::MAX)]);
-        Self { patterns: grids.map(|grid| (grid as u16, Patterns::new(grid as usize))).collect() }
-    }
-
-    pub fn cut(&self, choice: &NodeChoice, context: &Context, mesh: &mut Mesh) {
-        let relief = &context.scene.content.reliefs[usize::from(choice.relief)];
-        let node = Node {
-            choice,
-            map: &relief.map,
-            level: choice.level.into(),
-            first: choice.first.map(usize::from),
-            cells: choice.cells.map(usize::from),
-        };
-        let start = mesh.vertices.len();
-        node.sample(relief, context, mesh);
-        node.morph(mesh, start);
-        let seams = choice.sides.map(|pair| pair.map(|weight| weight.is_none()));
-        match self.patterns.iter().find(|(grid, _)| choice.cells == [*grid; 2]) {
-            Some((_, patterns)) => mesh.steps.extend_from_slice(patterns.get(seams)),
-            None => lay(node.cells, seams, |cell| node.falls(0, cell), &mut mesh.steps),
-        }
-        mesh.end_batch(relief_dress(choice.relief, choice.level, context));
-    }
-}
-
-struct Node<'a> {
-    choice: &'a NodeChoice,
-    map: &'a Heightmap,
-    level: u32,
-    first: [usize; 2],
-    cells: [usize; 2],
+    patterns: Vec<(u32, Patterns)>,
+    /// The levels below the cell, and the cells of the finest.
+    halvings: u32,
+    lattice: Lattice,
+    /// A cell of the finest level, in metres and as a share of the map.
+    cell: DVec2,
+    share: DVec2,
+    /// A spline's vertices lie on every second step of the grid, so that a new one starts exactly
+    /// half way between two. One stands close enough to it to see a step.
+    spare_bits: u32,
+    dress: Dress,
 }
 
 /// What the vertices of one column, or of one row, have in common.
 #[derive(Clone, Copy, Default)]
 struct Line {
-    /// The map's line before, its own, and the one after, as far as the map goes.
+    /// The map's line before, its own, and the one after, as far as the map goes. Below the cell,
+    /// its own is the one at or before it.
     samples: [u16; 3],
     /// One over the metres from the line before to the one after.
     per_run: f32,
+    metres: f64,
     to_eye: f32,
     steps: i32,
     texture: f32,
     light: f32,
 }
 
-impl Node<'_> {
-    /// The map's columns, or its rows, that the node has vertices on.
+/// A node's columns and rows. Each task keeps its own.
+#[derive(Default)]
+pub struct Lines([Vec<Line>; 2]);
+
+impl NodeTessellator {
+    pub fn new(relief: &Relief) -> Self {
+        let grids = [0, u32::MAX].into_iter().filter_map(|budget| relief.grid_for(budget));
+        let halvings = relief.halvings();
+        let lattice = relief.map.lattice().subdivided(halvings);
+        Self {
+            patterns: grids.map(|grid| (grid, Patterns::new(grid as usize))).collect(),
+            halvings,
+            lattice,
+            cell: relief.map.cell / f64::from(1 << halvings),
+            share: DVec2::from(lattice.cells.map(|cells| cells as f64)).recip(),
+            spare_bits: relief.is_spline().into(),
+            dress: Dress::default(),
+        }
+    }
+
+    pub fn begin_frame(&mut self, relief: u16, context: &Context) {
+        self.dress = relief_dress(relief, 0, context);
+    }
+
+    pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {
+        let relief = &context.scene.content.reliefs[usize::from(choice.relief)];
+        let (level, cells) = (u32::from(choice.level), choice.cells.map(usize::from));
+        for (axis, lines) in lines.0.iter_mut().enumerate() {
+            lines.clear();
+            lines.extend(self.lines(choice, axis, relief, context));
+        }
+        let start = mesh.vertices.len();
+        mesh.vertices.resize(start + (cells[0] + 1) * (cells[1] + 1), Vertex::default());
+        let node = Node { tessellator: self, relief, context, lines };
+        match self.halvings.checked_sub(level) {
+            Some(halvings @ 1..) => {
+                node.step_patches(choice, halvings, &mut mesh.vertices[start..])
+            }
+            _ => node.read_samples(&mut mesh.vertices[start..]),
+        }
+        if let Some(normals) = &mut mesh.normals {
+            normals.extend(node.normals());
+        }
+        let falls = |up: u32, [column, row]: [usize; 2]| {
+            let cell = [choice.first[0] as usize + column, choice.first[1] as usize + row];
+            self.lattice.diagonal_falls(level + up, cell.map(|at| at >> up))
+        };
+        geomorph(choice, |vertex| falls(1, vertex), mesh, start);
+        let seams = choice.sides.map(|pair| pair.map(|weight| weight.is_none()));
+        match self.patterns.iter().find(|(grid, _)| cells == [*grid as usize; 2]) {
+            Some((_, patterns)) => mesh.steps.extend_from_slice(patterns.get(seams)),
+            None => lay(cells, seams, |cell| falls(0, cell), &mut mesh.steps),
+        }
+        // The colours of levels repeat after twelve, so those below the cell take the last ones.
+        let coarseness = choice.level + 12 - self.halvings as u8;
+        mesh.end_batch(Dress { coarseness, ..self.dress });
+    }
+
     #[inline]
-    fn lines(&self, axis: usize, relief: &Relief, context: &Context) -> impl Iterator<Item = Line> {
-        let (first, last) = (self.first[axis], self.map.cells()[axis]);
-        let (per_sample, repeats) = (f64::from(last as u32).recip(), relief.texture_repeats[axis]);
+    fn lines(
+        &self,
+        choice: &NodeChoice,
+        axis: usize,
+        relief: &Relief,
+        context: &Context,
+    ) -> impl Iterator<Item = Line> {
+        let (first, level, last) =
+            (choice.first[axis], choice.level, self.lattice.cells[axis] as u32);
+        let (share, repeats) = (self.share[axis], relief.texture_repeats[axis]);
         // Whole repeats of the texture would only cost precision.
-        let whole = (f64::from((first << self.level) as u32) * per_sample * repeats) as u32;
-        let (cell, eye) = (self.map.cell[axis], context.eye.unwrap_or_default()[2 * axis]);
-        (first..first + self.cells[axis] + 1).map(move |line| {
-            let sample = (line << self.level).min(last) as u16;
-            let samples = [sample.saturating_sub(1), sample, (sample + 1).min(last as u16)];
-            let metres = f64::from(sample) * cell + relief.offset[2 * axis];
-            let across = f64::from(sample) * per_sample;
+        let whole = (f64::from(first << level) * share * repeats) as u32;
+        let (offset, eye) = (relief.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
+        let per_cell = (relief.map.cell[axis] as f32).recip();
+        (first..first + u32::from(choice.cells[axis]) + 1).map(move |line| {
+            let line = (line << level).min(last);
+            let sample = (line >> self.halvings) as u16;
+            let after = (sample + 1).min((last >> self.halvings) as u16);
+            let (metres, across) = (f64::from(line) * self.cell[axis], f64::from(line) * share);
+            let steps = context.scene.grid.snap_along(2 * axis, metres + offset);
             Line {
-                samples,
-                per_run: (f32::from(samples[2] - samples[0]) * cell as f32).recip(),
-                to_eye: (eye - metres) as f32,
-                steps: context.scene.grid.snap_along(2 * axis, metres),
+                samples: [sample.saturating_sub(1), sample, after],
+                per_run: if sample == 0 || after == sample { per_cell } else { 0.5 * per_cell },
+                metres,
+                to_eye: (eye - (metres + offset)) as f32,
+                steps: steps >> self.spare_bits << self.spare_bits,
                 texture: (across * repeats - f64::from(whole)) as f32,
                 light: across as f32,
             }
         })
     }
+}
 
-    /// Whether the cell, so many levels up, that holds one of the node's own is cut to the south-east.
-    #[inline]
-    fn falls(&self, up: u32, [column, row]: [usize; 2]) -> bool {
-        let cell = [(self.first[0] + column) >> up, (self.first[1] + row) >> up];
-        self.map.cut_falls(self.level + up, cell)
-    }
+struct Node<'a> {
+    tessellator: &'a NodeTessellator,
+    relief: &'a Relief,
+    context: &'a Context<'a>,
+    lines: &'a Lines,
+}
 
-    fn sample(&self, relief: &Relief, context: &Context, mesh: &mut Mesh) {
-        let (map, grid, lift) = (self.map, context.scene.grid, relief.offset.y);
-        let mut columns = [Line::default(); Quadtree::LARGEST_GRID + 1];
-        let columns = &mut columns[..=self.cells[0]];
-        columns.iter_mut().zip(self.lines(0, relief, context)).for_each(|(to, line)| *to = line);
-        let eye = context.eye.map(|eye| (eye.y - lift) as f32);
-        let line = |row: u16| &map.heights[usize::from(row) * map.columns..][..map.columns];
-        for row in self.lines(1, relief, context) {
-            let [north, own, south] =
-                [line(row.samples[0]), line(row.samples[1]), line(row.samples[2])];
-            let start = mesh.vertices.len();
-            mesh.vertices.resize(start + columns.len(), Vertex::default());
-            for (vertex, column) in mesh.vertices[start..].iter_mut().zip(&*columns) {
+impl Node<'_> {
+    fn read_samples(&self, vertices: &mut [Vertex]) {
+        let ([columns, rows], map) = (&self.lines.0, &*self.relief.map);
+        for (row, vertices) in rows.iter().zip(vertices.chunks_exact_mut(columns.len())) {
+            let [north, own, south] = row.samples.map(|row| map.row(row.into()));
+            for (vertex, column) in vertices.iter_mut().zip(columns) {
                 let [west, at, east] = column.samples.map(usize::from);
                 let slope = Vec2::new(own[east] - own[west], south[at] - north[at])
                     * Vec2::new(column.per_run, row.per_run);
-                let tangent = own[at] + slope.dot(Vec2::new(column.to_eye, row.to_eye));
-                let clearance = |eye: f32| (eye - tangent).abs() / (1.0 + slope.dot(slope)).sqrt();
-                let height = grid.snap_along(1, f64::from(own[at]) + lift);
-                *vertex = Vertex {
-                    position: GridPoint::from_steps([column.steps, height, row.steps]),
-                    clearance: eye.map_or(Vertex::HEAD_ON, clearance),
-                    texture: Vec2::new(column.texture, row.texture),
-                    light: Vec2::new(column.light, row.light),
-                };
-            }
-            if let Some(normals) = &mut mesh.normals {
-                let normal = |at: &Line| map.normal(at.samples[1].into(), row.samples[1].into());
-                normals.extend(columns.iter().map(|column| normal(column).as_vec3()));
+                *vertex = self.vertex(column, row, self.snap(own[at].into()), slope);
             }
         }
     }
 
-    fn morph(&self, mesh: &mut Mesh, start: usize) {
-        let ([columns, rows], choice) = (self.cells, self.choice);
-        let moves = |weight: &Weight| *weight < Weight::ONE;
-        if !choice.sides.as_flattened().iter().flatten().any(moves) {
-            return;
-        }
-        let index = |[column, row]: [usize; 2]| start + row * (columns + 1) + column;
-        for row in 0..rows + 1 {
-            let sides_only = !moves(&choice.weight) && (1..rows).contains(&row);
-            for column in (0..columns + 1).step_by(if sides_only { columns } else { 1 }) {
-                if let Some(weight) = self.weight([column, row]).filter(moves) {
-                    let [from, to] = self.origin([column, row]);
-                    emerge(mesh, index([column, row]), [index(from), index(to)], weight);
+    /// The node covers a part of one cell, or several whole ones, each halved so often.
+    fn step_patches(&self, choice: &NodeChoice, halvings: u32, vertices: &mut [Vertex]) {
+        let ([columns, rows], map) = (&self.lines.0, &*self.relief.map);
+        let segments = 1_usize << halvings;
+        let [across, down] = choice.cells.map(|cells| usize::from(cells).min(segments));
+        let first = choice.first.map(|line| line % segments as u32);
+        let within =
+            |line: usize, axis: usize| (first[axis] as usize + line) as f32 / segments as f32;
+        for top in (0..rows.len() - 1).step_by(down) {
+            for left in (0..columns.len() - 1).step_by(across) {
+                let cell = [&columns[left], &rows[top]].map(|line| line.samples[1].into());
+                let net = map.cell_patch(cell).0.map(|row| row.map(|height| self.snap(height)));
+                let [nw, ne, sw, se] = corner_slopes(map, cell);
+                let mut curves =
+                    [0, 1, 2, 3].map(|at| step_span(net.map(|row| row[at]), halvings, first[1]));
+                for line in 0..down + 1 {
+                    let controls = curves.each_mut().map(|curve| curve.next().unwrap_or_default());
+                    let (west, east) = (nw.lerp(sw, within(line, 1)), ne.lerp(se, within(line, 1)));
+                    let vertices =
+                        &mut vertices[(top + line) * columns.len() + left..][..across + 1];
+                    let heights = step_span(controls, halvings, first[0]);
+                    for (at, (vertex, height)) in vertices.iter_mut().zip(heights).enumerate() {
+                        let slope = west.lerp(east, within(at, 0));
+                        *vertex =
+                            self.vertex(&columns[left + at], &rows[top + line], height, slope);
+                    }
                 }
             }
         }
     }
 
-    /// Nothing for a vertex that the coarser level has too, or that is left out.
-    #[inline]
-    fn weight(&self, vertex: [usize; 2]) -> Option<Weight> {
-        let side = |axis: usize| match vertex[axis] {
-            0 => self.choice.sides[axis][0],
-            line if line == self.cells[axis] => self.choice.sides[axis][1],
-            _ => Some(self.choice.weight),
-        };
-        match [is_between(vertex[0], self.cells[0]), is_between(vertex[1], self.cells[1])] {
-            [false, false] => None,
-            [false, true] => side(0),
-            [true, false] => side(1),
-            [true, true] => Some(self.choice.weight),
+    /// A height of the map in steps of the grid, less the spare bits.
+    #[inline(always)]
+    fn snap(&self, height: f64) -> i32 {
+        let steps = self.context.scene.grid.snap_along(1, height + self.relief.offset.y);
+        steps >> self.tessellator.spare_bits
+    }
+
+    #[inline(always)]
+    fn vertex(&self, column: &Line, row: &Line, height: i32, slope: Vec2) -> Vertex {
+        let height = height << self.tessellator.spare_bits;
+        let position = GridPoint::from_steps([column.steps, height, row.steps]);
+        let clearance = self.context.eye.map_or(Vertex::HEAD_ON, |eye| {
+            let above = (eye.y - self.context.scene.grid.world(position).y) as f32;
+            let above_tangent = above - slope.dot(Vec2::new(column.to_eye, row.to_eye));
+            above_tangent.abs() / (1.0 + slope.dot(slope)).sqrt()
+        });
+        Vertex {
+            position,
+            clearance,
+            texture: Vec2::new(column.texture, row.texture),
+            light: Vec2::new(column.light, row.light),
         }
     }
 
-    /// The ends of the coarser level's edge in whose middle a vertex begins.
-    #[inline]
-    fn origin(&self, [column, row]: [usize; 2]) -> [[usize; 2]; 2] {
-        match (column % 2, row % 2) {
-            (_, 0) => [[column - 1, row], [column + 1, row]],
-            (0, _) => [[column, row - 1], [column, row + 1]],
-            _ => {
-                let [east, south] = [(column + 1).min(self.cells[0]), (row + 1).min(self.cells[1])];
-                let cut = match self.falls(1, [column, row]) {
-                    true => [[column - 1, row - 1], [east, south]],
-                    false => [[column - 1, south], [east, row - 1]],
-                };
-                // Where the map's edge has taken half the cell, its centre lies on that edge.
-                let on_edge = cut.into_iter().find(|end| end[0] == column || end[1] == row);
-                on_edge.map_or(cut, |end| [end; 2])
-            }
-        }
+    fn normals(&self) -> impl Iterator<Item = glam::Vec3> {
+        let ([columns, rows], map) = (&self.lines.0, &*self.relief.map);
+        let normal = |column: &Line, row: &Line| match self.relief.is_spline() {
+            true => map.spline_at(DVec2::new(column.metres, row.metres)).1,
+            false => map.normal(column.samples[1].into(), row.samples[1].into()),
+        };
+        rows.iter().flat_map(move |row| columns.iter().map(move |at| normal(at, row).as_vec3()))
     }
 }
 
-/// Moves a vertex back towards the middle of two others, all the way at weight 0.
+/// The slopes that [`Node::read_samples`] gives a cell's corners, so that no level changes a mip.
 #[inline]
-fn emerge(mesh: &mut Mesh, at: usize, [from, to]: [usize; 2], weight: Weight) {
-    let vertices = &mut mesh.vertices;
-    vertices[at] = vertices[from].lerp(&vertices[to], Weight::ONE / 2).lerp(&vertices[at], weight);
-    if let Some(normals) = &mut mesh.normals {
-        let middle = normals[from].midpoint(normals[to]);
-        normals[at] = middle.lerp(normals[at], weight.to_num()).normalize();
-    }
+fn corner_slopes(map: &Heightmap, [column, row]: [usize; 2]) -> [Vec2; 4] {
+    [0, 1, 2, 3].map(|corner| map.slope(column + corner % 2, row + corner / 2).as_vec2())
 }

@@ -1,4 +1,4 @@
-//! A geomip node's size and its coarser neighbours in, the strips over its grid of vertices out.
+//! A quadtree node's size and its coarser neighbours in, the strips over its grid of vertices out.
 //!
 //! ```text
 //! o---o---o    o-------o    Diagonals alternate, so a side's every second vertex has just two

@@ -45,7 +45,7 @@ fn a_real_maps_tour_spends_nine_tenths_of_its_budget_and_no_more_than_all() {
     let data = std::env::var("PISTE_DATA").unwrap();
     let path = Path::new(&data).join("heightmaps/pyrenees_16bit_feet.png");
     let scene = Scene::load(path, &LoadOptions::default()).unwrap();
-    assert_eq!(scene.info().surface, "geomip");
+    assert_eq!(scene.info().surface, "spline");
     assert_the_tour_spends_its_budget(&scene.into());
 }
 

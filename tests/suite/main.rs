@@ -8,6 +8,7 @@ mod geomip;
 mod golden;
 mod grain;
 mod seams;
+mod spline;
 mod standalone;
 mod straying;
 mod tours;

@@ -42,7 +42,7 @@ impl Stage {
 }
 
 pub fn renderer(scene: impl Into<Arc<Scene>>, settings: Settings) -> piste::Result<Renderer> {
-    let mut renderer = Renderer::new(scene);
+    let mut renderer = Renderer::new_with_progress(scene, &terminal::reporter());
     renderer.set_settings(settings).map(|()| renderer)
 }
 

@@ -6,26 +6,27 @@
 mod candidates;
 mod choice;
 mod ground;
-mod horizon;
 mod hull;
 mod measure;
+mod occluders;
 
 pub use choice::{PatchChoice, PatchLevels, Reals};
 
+use super::horizon::Horizon;
 use super::{Level, Quality, Viewpoint};
 use crate::prefetch;
 use crate::scene::{Frustum, Scene};
 use candidates::Candidates;
 use fearless_simd::{Simd, dispatch};
 use ground::Ground;
-use horizon::Horizon;
 use hull::Hull;
 use measure::Measure;
+use occluders::Occluders;
 
 pub struct PatchLod {
     measures: Vec<Measure>,
     ground: Ground,
-    pub horizon: Horizon,
+    occluders: Occluders,
     /// The patches whose boxes are in view, and then those whose hulls are, with their depths.
     nearby: Vec<usize>,
     in_view: Vec<(u32, f32)>,
@@ -45,7 +46,7 @@ impl PatchLod {
                 .map(|patch| Measure::new(&patch.shape, !patch.junctions.is_empty()))
                 .collect(),
             ground: Ground::new(scene),
-            horizon: Horizon::default(),
+            occluders: Occluders::default(),
             nearby: Vec::new(),
             in_view: Vec::new(),
             candidates: Candidates::default(),
@@ -55,24 +56,25 @@ impl PatchLod {
         }
     }
 
-    /// Finds the patches in view and their real levels.
-    pub fn gather(
+    /// Finds the patches inside the frustum, and raises the horizon to their ridges.
+    pub fn cull(
         &mut self,
         scene: &Scene,
         viewpoint: &Viewpoint,
-        occlusion: bool,
+        horizon: &mut Horizon,
         simd: fearless_simd::Level,
     ) {
         (self.morph, self.focal, self.simd) = (viewpoint.morph, viewpoint.focal, simd);
         self.in_view.clear();
-        self.horizon.clear();
-        dispatch!(simd, simd => {
-            match &viewpoint.frustum {
-                Some(frustum) => self.cull(simd, scene, frustum, occlusion.then_some(viewpoint.focal)),
-                None => self.in_view.extend((0..self.measures.len() as u32).map(|patch| (patch, 0.0))),
-            }
-            self.measure(scene, viewpoint);
-        });
+        match &viewpoint.frustum {
+            Some(frustum) => dispatch!(simd, simd => self.cull_to(simd, scene, frustum, horizon)),
+            None => self.in_view.extend((0..self.measures.len() as u32).map(|patch| (patch, 0.0))),
+        }
+    }
+
+    /// Finds the real levels of those that the finished horizon does not hide.
+    pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
+        dispatch!(self.simd, _ => self.measure(scene, viewpoint, horizon));
     }
 
     /// How many patches in view the horizon hid.
@@ -81,18 +83,15 @@ impl PatchLod {
     }
 
     #[inline(always)]
-    fn cull<S: Simd>(
+    fn cull_to<S: Simd>(
         &mut self,
         simd: S,
         scene: &Scene,
         frustum: &Frustum,
-        occlusion_focal: Option<f32>,
+        horizon: &mut Horizon,
     ) {
-        if let Some(focal) =
-            occlusion_focal.filter(|_| self.ground.is_under(scene, &self.measures, frustum))
-        {
-            self.horizon.begin(frustum, focal, &self.ground);
-        }
+        let hides = horizon.is_active() && self.ground.is_under(scene, &self.measures, frustum);
+        self.occluders.begin(horizon, hides.then_some(&self.ground));
         self.nearby.clear();
         scene.patch_tree.walk(
             #[inline(always)]
@@ -109,21 +108,21 @@ impl PatchLod {
                 // Its neighbours' curves may lie just outside its own hull.
                 if let Some(depth) = frustum.depth_of(&scene.content.patches[patch].bounds()) {
                     self.in_view.push((patch as u32, depth as f32));
-                    self.horizon.add_unhidden();
+                    self.occluders.add_unhidden();
                 }
             } else if let Some(depth) = hull.depth_in(frustum) {
                 self.in_view.push((patch as u32, depth));
-                self.horizon.add(hull, self.ground.ridges(patch));
+                self.occluders.add(horizon, hull, self.ground.ridges(patch));
             }
         }
-        self.horizon.finish();
+        self.occluders.close_joints(horizon);
     }
 
     #[inline(always)]
-    fn measure(&mut self, scene: &Scene, viewpoint: &Viewpoint) {
+    fn measure(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
         self.candidates.clear();
         for (index, &(patch, depth)) in self.in_view.iter().enumerate() {
-            if !self.horizon.hides_added(index) {
+            if !self.occluders.is_hidden(horizon, index) {
                 let measure = &self.measures[patch as usize];
                 let junctions = match measure.has_junctions {
                     true => &scene.content.patches[patch as usize].junctions[..],

@@ -1,7 +1,8 @@
-use super::{GeomipLod, NodeChoice};
+use super::{NodeChoice, QuadtreeLod};
 use crate::fixtures::{self, hills, picture, point, renderer};
 use crate::generate::noise::Random;
 use crate::heightmap::Heightmap;
+use crate::lod::horizon::Horizon;
 use crate::lod::{Frustum, Quality, Rule, Viewpoint};
 use crate::scene::{Camera, Quadtree, Scene};
 use crate::{LodRule, Scope, Settings, TriangleMesh};
@@ -13,7 +14,7 @@ const SIZE: [usize; 2] = [640, 448];
 const FOCAL: f64 = 388.0;
 
 /// Hills, with roughness and a plain. In every second case a 1,000 m cliff runs across the nodes'
-/// borders, or along one.
+/// borders, or along one. Half are splines.
 fn random_scene(random: &mut Random, case: usize, most: usize) -> Arc<Scene> {
     let mut side = || 2 + random.below(if case % 7 == 6 { 5 } else { most });
     let (columns, rows, grid) = (side(), side(), 2 << random.below(4));
@@ -31,7 +32,7 @@ fn random_scene(random: &mut Random, case: usize, most: usize) -> Arc<Scene> {
     distances.fill_with(|| random.between(0.1..150.0));
     distances.sort_by(f64::total_cmp);
     let grid = if case % 3 == 2 { 0 } else { grid as u32 };
-    fixtures::unlit(fixtures::relief(map, Quadtree { grid, distances, spline: false }))
+    fixtures::unlit(fixtures::relief(map, Quadtree { grid, distances, spline: case % 4 >= 2 }))
 }
 
 fn map_of(scene: &Scene) -> &Heightmap {
@@ -54,12 +55,19 @@ fn random_settings(random: &mut Random) -> Settings {
     }
 }
 
-fn nodes(lod: &mut GeomipLod, eye: DVec3, rule: Rule, detail: f32) -> Vec<NodeChoice> {
-    let focal = FOCAL as f32;
-    lod.gather(&Viewpoint { frustum: None, eye: Some(eye), focal, rule, morph: true });
-    let mut nodes = Vec::new();
-    lod.select(Quality { detail, far: f32::INFINITY }, |node, _, _| nodes.push(node));
-    nodes
+/// The nodes of the whole map, and their error in pixels.
+fn select(lod: &mut QuadtreeLod, eye: DVec3, rule: Rule, detail: f32) -> (Vec<NodeChoice>, f32) {
+    let (focal, horizon, mut nodes) = (FOCAL as f32, Horizon::default(), Vec::new());
+    lod.gather(&Viewpoint { frustum: None, eye: Some(eye), focal, rule, morph: true }, &horizon);
+    let quality = Quality { detail, far: f32::INFINITY };
+    let error = lod.select(quality, &horizon, |node, _, _| nodes.push(node)).error;
+    let triangles: u32 = nodes.iter().map(NodeChoice::triangles).sum();
+    assert_eq!(lod.triangles(quality, &horizon, u64::MAX), u64::from(triangles));
+    (nodes, error)
+}
+
+fn nodes(lod: &mut QuadtreeLod, eye: DVec3, rule: Rule, detail: f32) -> Vec<NodeChoice> {
+    select(lod, eye, rule, detail).0
 }
 
 fn corners(mesh: &TriangleMesh) -> impl Iterator<Item = [DVec3; 3]> {
@@ -84,68 +92,100 @@ fn open_edges(mesh: &TriangleMesh, map: &Heightmap) -> Vec<[DVec3; 2]> {
     open.map(|(_, edge)| edge).collect()
 }
 
-/// The mesh's height at every sample.
-fn heights(mesh: &TriangleMesh, map: &Heightmap) -> Vec<f64> {
-    let mut heights = vec![f64::NAN; map.heights.len()];
-    for corners in corners(mesh) {
-        // In quarters of a cell where that is near, so that a cliff does not magnify rounding.
-        let [a, b, c] = corners.map(|corner| {
-            let at = corner.xz() / map.cell * 4.0;
-            DVec2::select((at - at.round()).abs().cmplt(DVec2::splat(4e-4)), at.round(), at) / 4.0
-        });
-        let (first, last) = (a.min(b).min(c).ceil().as_uvec2(), a.max(b).max(c).as_uvec2());
-        for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
-            let at = DVec2::new(x.into(), z.into());
-            let shares = [[b, c], [c, a], [a, b]].map(|[from, to]| (from - at).perp_dot(to - at));
-            let shares = DVec3::from(shares) / (b - a).perp_dot(c - a);
-            if shares.min_element() > -1e-9 && shares.is_finite() {
-                heights[z as usize * map.columns + x as usize] =
-                    shares.dot(corners.map(|corner| corner.y).into());
-            }
-        }
-    }
-    assert!(heights.iter().all(|height| height.is_finite()), "a sample lies under no triangle");
-    heights
+/// The points at which meshes are compared: the samples, and so many to a cell between them.
+struct Probes<'a> {
+    map: &'a Heightmap,
+    per_cell: usize,
 }
 
-/// The most pixels that lie between two sets of heights.
-fn pixels_apart(map: &Heightmap, eye: [f64; 3], one: &[f64], other: &[f64]) -> f64 {
-    let apart = one.iter().zip(other).enumerate().map(|(at, (one, other))| {
-        let sample = map.position(at % map.columns, at / map.columns);
-        (one - other).abs() * FOCAL / sample.distance(eye.into()).max(map.cell.min_element())
-    });
-    apart.fold(0.0, f64::max)
+impl<'a> Probes<'a> {
+    fn new(scene: &'a Scene) -> Self {
+        let per_cell = if scene.content.reliefs[0].is_spline() { 4 } else { 1 };
+        Self { map: map_of(scene), per_cell }
+    }
+
+    fn columns(&self) -> usize {
+        (self.map.columns - 1) * self.per_cell + 1
+    }
+
+    fn true_points(&self) -> impl Iterator<Item = DVec3> {
+        (0..self.columns() * ((self.map.rows - 1) * self.per_cell + 1)).map(|index| {
+            let line = DVec2::new((index % self.columns()) as f64, (index / self.columns()) as f64);
+            let at = line / self.per_cell as f64 * self.map.cell;
+            DVec3::new(at.x, self.map.spline_at(at).0, at.y)
+        })
+    }
+
+    fn heights(&self, mesh: &TriangleMesh) -> Vec<f64> {
+        let mut heights =
+            vec![f64::NAN; self.columns() * ((self.map.rows - 1) * self.per_cell + 1)];
+        for corners in corners(mesh) {
+            // On the finest lattice where that is near, so that a cliff does not magnify rounding.
+            let [a, b, c] = corners.map(|corner| {
+                let at = corner.xz() / self.map.cell * 1024.0;
+                let near = (at - at.round()).abs().cmplt(DVec2::splat(0.1));
+                DVec2::select(near, at.round(), at) / 1024.0 * self.per_cell as f64
+            });
+            let (first, last) = (a.min(b).min(c).ceil().as_uvec2(), a.max(b).max(c).as_uvec2());
+            for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
+                let at = DVec2::new(x.into(), z.into());
+                let shares =
+                    [[b, c], [c, a], [a, b]].map(|[from, to]| (from - at).perp_dot(to - at));
+                let shares = DVec3::from(shares) / (b - a).perp_dot(c - a);
+                if shares.min_element() > -1e-9 && shares.is_finite() {
+                    heights[z as usize * self.columns() + x as usize] =
+                        shares.dot(corners.map(|corner| corner.y).into());
+                }
+            }
+        }
+        assert!(heights.iter().all(|height| height.is_finite()), "a probe lies under no triangle");
+        heights
+    }
+
+    /// The most pixels that lie between two sets of heights.
+    fn pixels_apart(&self, eye: [f64; 3], one: &[f64], other: &[f64]) -> f64 {
+        let nearest = self.map.cell.min_element() / self.per_cell as f64;
+        let apart = one.iter().zip(other).zip(self.true_points()).map(|((one, other), point)| {
+            (one - other).abs() * FOCAL / point.distance(eye.into()).max(nearest)
+        });
+        apart.fold(0.0, f64::max)
+    }
 }
 
 #[test]
 fn neighbours_are_within_one_level_and_exactly_nine_patterns_occur() {
-    let (mut random, mut patterns) = (Random::new(1), BTreeSet::new());
+    let (mut random, mut patterns, mut below_the_cell) = (Random::new(1), BTreeSet::new(), 0);
     for case in 0..120 {
-        let scene = random_scene(&mut random, case, 200);
-        let (map, mut lod) = (map_of(&scene), GeomipLod::new(&scene));
-        let [columns, rows] = map.cells();
+        let scene = random_scene(&mut random, case, 130);
+        let (relief, mut lod) = (&scene.content.reliefs[0], QuadtreeLod::new(&scene, &|_| {}));
+        let cells = relief.map.lattice().subdivided(relief.halvings()).cells;
+        let grid = relief.grid_for(scene.settings().budget).unwrap() as usize;
         for view in 0..6 {
             let by_distance = Rule::Distance { range: [20.0, 200.0], segments: [1.0, 16.0] };
             let rule = if view % 3 == 0 { by_distance } else { Rule::Error };
-            let eye = random_camera(&mut random, map).eye.into();
-            let nodes = nodes(&mut lod, eye, rule, libm::exp2(random.between(-8.0..1.0)) as f32);
+            let eye = random_camera(&mut random, &relief.map).eye.into();
+            let finest = if relief.is_spline() { -1.5 } else { 1.0 };
+            let nodes = nodes(&mut lod, eye, rule, libm::exp2(random.between(-8.0..finest)) as f32);
             let reach = |node: &NodeChoice, axis: usize| {
-                let line = |cells: u16| usize::from(node.first[axis] + cells) << node.level;
-                line(0)..line(node.cells[axis]).min(map.cells()[axis])
+                let line =
+                    |cells: u8| (node.first[axis] as usize + usize::from(cells)) << node.level;
+                line(0)..line(node.cells[axis]).min(cells[axis])
             };
-            let mut levels = vec![vec![None; columns]; rows];
-            for node in &nodes {
-                for row in &mut levels[reach(node, 1)] {
-                    assert!(row[reach(node, 0)].iter().all(Option::is_none), "nodes overlap");
-                    row[reach(node, 0)].fill(Some(node.level));
-                }
-            }
-            assert!(levels.iter().flatten().all(Option::is_some), "a cell has no node");
-            for node in &nodes {
+            let drawn = BTreeSet::from_iter(
+                nodes.iter().map(|node| (node.level, node.first.map(|at| at as usize / grid))),
+            );
+            let levels_at = |point: [usize; 2]| {
+                let square = |level: u8| point.map(|at| (at >> level) / grid);
+                Vec::from_iter((0..25).filter(|&level| drawn.contains(&(level, square(level)))))
+            };
+            let area = nodes.iter().map(|node| reach(node, 0).len() * reach(node, 1).len());
+            assert_eq!(area.sum::<usize>(), cells[0] * cells[1], "case {case}");
+            for node in nodes.iter().step_by(nodes.len() / 2000 + 1) {
                 let (across, down) = (reach(node, 0), reach(node, 1));
-                let step = |column: usize, row: usize| {
-                    let level = levels.get(row).and_then(|row| *row.get(column)?);
-                    level.map_or(0, |level| i32::from(level) - i32::from(node.level))
+                assert_eq!(levels_at([across.start, down.start]), [node.level], "nodes overlap");
+                let step = |column: usize, row: usize| match column < cells[0] && row < cells[1] {
+                    true => i32::from(levels_at([column, row])[0]) - i32::from(node.level),
+                    false => 0,
                 };
                 let steps = [
                     [across.start.wrapping_sub(1), across.end].map(|at| step(at, down.start)),
@@ -155,10 +195,11 @@ fn neighbours_are_within_one_level_and_exactly_nine_patterns_occur() {
                 let seams = node.sides.map(|pair| pair.map(|weight| weight.is_none()));
                 assert_eq!(seams, steps.map(|pair| pair.map(|step| step == 1)), "case {case}");
                 patterns.insert(seams);
+                below_the_cell += usize::from(u32::from(node.level) < relief.halvings());
             }
         }
     }
-    assert_eq!(patterns.len(), 9);
+    assert!(patterns.len() == 9 && below_the_cell > 1000, "{below_the_cell}");
     assert!(patterns.iter().flatten().all(|&opposite| opposite != [true; 2]));
 }
 
@@ -193,6 +234,8 @@ fn no_frame_is_over_its_budget_or_shows_an_open_edge() {
             assert!(stats.triangles <= settings.budget as usize, "case {case}");
         }
         let camera = random_camera(&mut random, map);
+        // An edge beside an occluded node is open too, but hidden: another test looks at those.
+        renderer.set_settings(Settings { occlusion: false, ..settings }).unwrap();
         renderer.cut();
         let stats = picture(&mut renderer, &camera, [20, 14]).1;
         let mesh = renderer.mesh(Scope::visible(camera, [20, 14])).unwrap();
@@ -235,16 +278,39 @@ fn close_up_and_with_budget_to_spare_the_vertices_are_the_samples() {
     }
 }
 
-/// The greatest jump in pixels, and how many level changes were found, on short straight flights.
-fn worst_pop(morph: bool) -> (f64, usize) {
-    let (mut random, mut worst, mut changes) = (Random::new(5), 0f64, 0);
-    for case in 0..150 {
-        let scene = random_scene(&mut random, case, 50);
-        let (map, mut lod) = (map_of(&scene), GeomipLod::new(&scene));
-        let detail = libm::exp2(random.between(-3.0..0.0)) as f32;
+#[test]
+fn a_splines_vertices_lie_on_the_surface_that_probes_meet() {
+    let mut random = Random::new(7);
+    for (grid, level) in [(0, 1), (2, 2), (8, 1), (64, 2)] {
+        let heights = (0..7 * 5).map(|_| random.between(-3.0..3.0) as f32).collect();
+        let map = Heightmap::new(7, DVec2::new(2.5, 1.0), heights);
+        let quadtree = Quadtree { grid, spline: true, ..Quadtree::default() };
+        let scene = fixtures::unlit(fixtures::relief(map, quadtree));
+        let settings = Settings { level: Some(level), ..Settings::default() };
+        let mesh = renderer(&scene, settings).mesh(Scope::Whole).unwrap();
+        // The finest level with at most 96 × `level` cells a side.
+        assert_eq!(mesh.triangles().len(), 2 * 6 * 4 * (16 * level as usize).pow(2));
+        assert!(open_edges(&mesh, map_of(&scene)).is_empty());
+        for (&[x, y, z], &normal) in mesh.positions().iter().zip(mesh.normals()) {
+            let hit = scene.top(x, z).unwrap();
+            assert!((hit.position[1] - y).abs() <= 4.0 * scene.grid.step());
+            assert!(DVec3::from(hit.normal).as_vec3().distance(normal.into()) < 1e-5);
+        }
+    }
+}
+
+/// On short straight flights: the greatest jump in pixels, and how many level changes were found
+/// above the cell and below it.
+fn worst_pop(morph: bool, cases: usize) -> (f64, [usize; 2]) {
+    let (mut random, mut worst, mut changes) = (Random::new(5), 0f64, [0; 2]);
+    for case in 0..cases {
+        let scene = random_scene(&mut random, case, 40);
+        let (map, mut lod) = (map_of(&scene), QuadtreeLod::new(&scene, &|_| {}));
+        let spline = scene.content.reliefs[0].is_spline();
+        let detail = libm::exp2(random.between(-3.0..if spline { -1.0 } else { 0.0 })) as f32;
         let mut levels = |eye| {
             let nodes = nodes(&mut lod, eye, Rule::Error, detail);
-            Vec::from_iter(nodes.iter().map(|node| (node.level, node.first)))
+            BTreeSet::from_iter(nodes.iter().map(|node| (node.level, node.first)))
         };
         let mut eyes = [(); 2].map(|_| DVec3::from(random_camera(&mut random, map).eye));
         let before = levels(eyes[0]);
@@ -255,45 +321,86 @@ fn worst_pop(morph: bool) -> (f64, usize) {
             let middle = eyes[0].midpoint(eyes[1]);
             eyes[usize::from(levels(middle) != before)] = middle;
         }
-        let settings = Settings { detail: Some(detail), morph, ..Settings::default() };
+        let finest = before.symmetric_difference(&levels(eyes[1])).map(|node| node.0).min();
+        let settings =
+            Settings { detail: Some(detail), morph, budget: 1 << 24, ..Settings::default() };
         let mut renderer = renderer(&scene, settings);
         let fov = 2.0 * libm::atan(SIZE[1] as f64 / 2.0 / FOCAL).to_degrees();
         let meshes = eyes.map(|eye| {
             let camera = Camera { fov, ..Camera::new(eye.into(), (eye - DVec3::ONE).into()) };
             renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap()
         });
-        changes += usize::from(meshes[0].triangles().len() != meshes[1].triangles().len());
-        let [one, other] = meshes.map(|mesh| heights(&mesh, map));
-        worst = worst.max(pixels_apart(map, eyes[0].into(), &one, &other));
+        let below = u32::from(finest.unwrap()) < scene.content.reliefs[0].halvings();
+        changes[usize::from(below)] += usize::from(meshes[0].triangles() != meshes[1].triangles());
+        let probes = Probes::new(&scene);
+        let [one, other] = meshes.map(|mesh| probes.heights(&mesh));
+        worst = worst.max(probes.pixels_apart(eyes[0].into(), &one, &other));
     }
     (worst, changes)
 }
 
 #[test]
 fn no_level_change_pops_by_a_twentieth_of_a_pixel() {
-    let ((morphed, changes), (plain, _)) = (worst_pop(true), worst_pop(false));
-    println!("{changes} level changes: at worst {morphed:.4} px, or {plain:.1} px with no morph");
-    assert!(changes > 40 && morphed < 0.05 && plain > 1.0);
+    let ((morphed, changes), (plain, _)) = (worst_pop(true, 150), worst_pop(false, 30));
+    println!("{changes:?} level changes: at worst {morphed:.4} px, or {plain:.1} px with no morph");
+    assert!(changes[0] > 40 && changes[1] > 10 && morphed < 0.05 && plain > 1.0);
 }
 
 #[test]
 fn the_reported_error_bounds_the_true_one() {
-    let (mut random, mut tightest) = (Random::new(6), 0f64);
-    for case in 0..60 {
-        let scene = random_scene(&mut random, case, 70);
-        let (map, mut lod) = (map_of(&scene), GeomipLod::new(&scene));
-        let camera = random_camera(&mut random, map);
-        let detail = libm::exp2(random.between(-4.0..0.0)) as f32;
-        nodes(&mut lod, camera.eye.into(), Rule::Error, detail);
-        let bound = f64::from(lod.select(Quality { detail, far: f32::INFINITY }, |_, _, _| {}));
-        let settings = Settings { detail: Some(detail), ..Settings::default() };
+    let (mut random, mut tightest) = (Random::new(6), [0f64; 2]);
+    for case in 0..80 {
+        let scene = random_scene(&mut random, case, 50);
+        let (probes, mut lod) = (Probes::new(&scene), QuadtreeLod::new(&scene, &|_| {}));
+        let camera = random_camera(&mut random, probes.map);
+        let detail = libm::exp2(random.between(-4.0..-0.5)) as f32;
+        let bound = f64::from(select(&mut lod, camera.eye.into(), Rule::Error, detail).1);
+        let settings = Settings { detail: Some(detail), budget: 1 << 24, ..Settings::default() };
         let mesh = renderer(&scene, settings).mesh(Scope::seen_from(camera, SIZE)).unwrap();
-        let samples = Vec::from_iter(map.heights.iter().copied().map(f64::from));
-        let worst = pixels_apart(map, camera.eye, &heights(&mesh, map), &samples);
+        let truth = Vec::from_iter(probes.true_points().map(|point| point.y));
+        let worst = probes.pixels_apart(camera.eye, &probes.heights(&mesh), &truth);
         assert!(worst <= 1.01 * bound + 0.01, "case {case}: {worst} px, and a bound of {bound}");
-        tightest = tightest.max(worst / bound.max(1.0));
+        let tightest = &mut tightest[usize::from(probes.per_cell > 1)];
+        *tightest = tightest.max(worst / bound.max(1.0));
     }
-    assert!(tightest > 0.6, "{tightest}");
+    assert!(tightest.iter().all(|&share| share > 0.6), "{tightest:?}");
+}
+
+#[test]
+fn occlusion_hides_nodes_patches_and_nothing_that_shows() {
+    let (mut random, mut saved, mut all) = (Random::new(8), [0; 2], [0; 2]);
+    for case in 0..60 {
+        let mut content = random_scene(&mut random, case, 200).content.clone();
+        // Patches beside the map hide it and are hidden by it, and some cut through it.
+        let mut patches = fixtures::field(if case % 3 == 0 { 8 } else { 0 }, hills);
+        patches.iter_mut().flat_map(|patch| &mut patch.0).for_each(|point| point.x -= 60.0);
+        content.patches = fixtures::content(patches).patches;
+        let scene = fixtures::unlit(content);
+        for _ in 0..4 {
+            let at = map_of(&scene).extent() * DVec2::new(random.between(-0.1..1.0), random.unit());
+            let above =
+                libm::exp2(random.between(-2.0..4.0)) * [1.0, 1.0, 1.0, -1.0][random.below(4)];
+            let eye = DVec3::new(at.x, map_of(&scene).spline_at(at).0 + above, at.y);
+            let camera = Camera::new(
+                eye.into(),
+                (eye + point(&mut random, 2.0) * DVec3::new(1.0, 0.4, 1.0)).into(),
+            );
+            let detail = Some(libm::exp2(random.between(-3.0..0.5)) as f32);
+            let [(with, on), (without, off)] = [true, false].map(|occlusion| {
+                let settings =
+                    Settings { detail, occlusion, budget: 1 << 22, ..Settings::default() };
+                let mut depths = vec![0; 96 * 64];
+                let stats = renderer(&scene, settings).render_depth(&camera, [96, 64], &mut depths);
+                (depths, stats.unwrap())
+            });
+            assert!(with == without && off.occluded == 0, "case {case}");
+            let mixed = usize::from(case % 3 == 0);
+            saved[mixed] += off.triangles - on.triangles;
+            all[mixed] += off.triangles;
+        }
+    }
+    println!("occlusion saved {saved:?} of {all:?} triangles");
+    assert!(10 * saved[0] > all[0] && 10 * saved[1] > all[1]);
 }
 
 #[test]
@@ -305,7 +412,7 @@ fn marking_flat_ground_saves_over_a_third_of_the_triangles_of_a_half_plain_map()
     let map = Heightmap::new(513, DVec2::ONE, heights.collect());
     let scene = fixtures::unlit(fixtures::relief(map, Quadtree::default()));
     let [marked, unmarked] = [true, false].map(|marked| {
-        let mut lod = GeomipLod::new(&scene);
+        let mut lod = QuadtreeLod::new(&scene, &|_| {});
         if !marked {
             lod.trees[0].0.forget_flatness();
         }
@@ -326,10 +433,10 @@ fn a_level_reaches_the_users_distance_or_its_floor() {
     let reaches = |distances: &[f64]| {
         let geomip = Quadtree { grid: 4, distances: distances.to_vec(), spline: false };
         let scene = fixtures::unlit(fixtures::relief(map.clone(), geomip));
-        let nodes = nodes(&mut GeomipLod::new(&scene), DVec3::ZERO, Rule::Error, 1.0);
+        let nodes = nodes(&mut QuadtreeLod::new(&scene, &|_| {}), DVec3::ZERO, Rule::Error, 1.0);
         [0, 1, 2].map(|level| {
             let nodes = nodes.iter().filter(|node| node.level == level);
-            nodes.map(|node| (node.first[0] + node.cells[0]) << level).max().unwrap()
+            nodes.map(|node| (node.first[0] + u32::from(node.cells[0])) << level).max().unwrap()
         })
     };
     // Each is rounded up to whole nodes of the next level, which are 8, 16 and 32 m long.

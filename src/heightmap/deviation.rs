@@ -1,0 +1,125 @@
+//! How far the triangles of a level lie from the ground that they stand for, in metres of height.
+
+use super::bicubic::{HANDLES, Hermite, HermiteRow, least, most};
+use super::{Heightmap, Layer};
+use rayon::prelude::*;
+
+/// Bounds on the distance between a spline and triangles through its points.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SplineError {
+    /// With two triangles a cell.
+    pub at_cells: f32,
+    /// With n segments along a cell's side, it is at most this ÷ n² (Filip, Magedson and Markot,
+    /// 1986).
+    pub bend: f32,
+}
+
+impl SplineError {
+    /// For the cell between these corners: north-west, north-east, south-west and south-east.
+    #[inline(always)]
+    fn of_cell(corners: [Hermite; 4]) -> Self {
+        // Plain loops, which unroll, so that the loop over cells around them vectorises.
+        let mut net = [[0.0; 4]; 4];
+        for (points, (down, south)) in net.iter_mut().zip(HANDLES) {
+            for (point, (right, east)) in points.iter_mut().zip(HANDLES) {
+                let corner = &corners[2 * down + right];
+                *point = (corner.height - corners[0].height) + corner.offset(east, south);
+            }
+        }
+        let second = |a: f32, b: f32, c: f32| ((a - b) + (c - b)).abs();
+        let bent = |[a, b, c, d]: [f32; 4]| most(second(a, b, c), second(b, c, d));
+        let twisted = |[a, b, c, d]: [f32; 4], [e, f, g, h]: [f32; 4]| {
+            let [first, second, third, fourth] = [e - a, f - b, g - c, h - d];
+            most(most((second - first).abs(), (third - second).abs()), (fourth - third).abs())
+        };
+        let column = |at: usize| [net[0][at], net[1][at], net[2][at], net[3][at]];
+        let of_four =
+            |[a, b, c, d]: [[f32; 4]; 4]| most(most(bent(a), bent(b)), most(bent(c), bent(d)));
+        let [a, b, c, d] = net;
+        let twist = most(most(twisted(a, b), twisted(b, c)), twisted(c, d));
+        let columns = [column(0), column(1), column(2), column(3)];
+        let bend = 0.75 * (of_four(net) + of_four(columns)) + 2.25 * twist;
+
+        // Halving the cell moves the middles of its sides and of its diagonal, and leaves bend ÷ 4.
+        let middle = |[a, b, c, d]: [f32; 4]| ((a + d) + 3.0 * (b + c)) * 0.125;
+        let off = |middle: f32, from: f32, to: f32| (middle - 0.5 * (from + to)).abs();
+        let side = |curve: [f32; 4]| off(middle(curve), curve[0], curve[3]);
+        let sides = most(most(side(a), side(d)), most(side(columns[0]), side(columns[3])));
+        let centre = middle([middle(a), middle(b), middle(c), middle(d)]);
+        let moved = most(sides, most(off(centre, a[0], d[3]), off(centre, a[3], d[0])));
+        Self { at_cells: least(bend, moved + 0.25 * bend), bend }
+    }
+
+    #[inline]
+    pub fn max(self, other: Self) -> Self {
+        Self { at_cells: most(self.at_cells, other.at_cells), bend: most(self.bend, other.bend) }
+    }
+}
+
+impl Heightmap {
+    /// The worst cell of each square of a level.
+    pub fn spline_errors(&self, level: u32) -> Layer<SplineError> {
+        /// Rows of squares to a task. Its first row of corners is the only one worked out twice.
+        const BAND: usize = 16;
+        let ([columns, rows], [across, down]) = (self.cells(), self.lattice().squares(level));
+        let mut errors = vec![SplineError::default(); across * down];
+        errors.par_chunks_mut(across * BAND).enumerate().for_each(|(band, errors)| {
+            let (mut north, mut south) = (HermiteRow::default(), HermiteRow::default());
+            let mut cells = vec![SplineError::default(); columns];
+            let first = (band * BAND) << level;
+            south.fill(self, first);
+            for row in first..rows.min(first + (BAND << level)) {
+                std::mem::swap(&mut north, &mut south);
+                south.fill(self, row + 1);
+                measure_row(&north, &south, &mut cells);
+                let squares = &mut errors[((row - first) >> level) * across..][..across];
+                for (square, cells) in squares.iter_mut().zip(cells.chunks(1 << level)) {
+                    *square = cells.iter().copied().fold(*square, SplineError::max);
+                }
+            }
+        });
+        Layer::from_rows(across, errors)
+    }
+
+    /// The most by which the two triangles of one square miss the samples under them.
+    #[inline]
+    pub fn sample_error(&self, level: u32, square: [usize; 2]) -> f32 {
+        let [[west, north], [east, south]] = self.lattice().corners(level, square);
+        let (a, b) = (self.height(west, north), self.height(east, north));
+        let (c, d) = (self.height(west, south), self.height(east, south));
+        let per = |cells: usize| 1.0 / cells as i32 as f32;
+        let (per_column, per_row) = (per(east - west), per(south - north));
+        let (twist, falls) = ((d - c) - (b - a), self.lattice().diagonal_falls(level, square));
+        // As integers, which order like the magnitudes that they stand for and let the loop vectorise.
+        let mut worst = 0;
+        for row in north..south + 1 {
+            let v = (row - north) as i32 as f32 * per_row;
+            // On either side of the diagonal the row is a straight line.
+            let (diagonal, before, after) =
+                if falls { (v, twist, 0.0) } else { (1.0 - v, 0.0, twist) };
+            for (step, height) in self.row(row)[west..east + 1].iter().enumerate() {
+                let u = step as i32 as f32 * per_column;
+                let near = least(u, diagonal);
+                let rise = (c - a) * v + (b - a) * u + before * near + after * (u - near);
+                worst = worst.max((height - a - rise).abs().to_bits() as i32);
+            }
+        }
+        f32::from_bits(worst as u32)
+    }
+}
+
+fn measure_row(north: &HermiteRow, south: &HermiteRow, cells: &mut [SplineError]) {
+    let count = cells.len();
+    let corners = [(north, 0), (north, 1), (south, 0), (south, 1)];
+    let corners = corners.map(|(row, right)| row.fields().map(|field| &field[right..][..count]));
+    for (at, cell) in cells.iter_mut().enumerate() {
+        let corner = |[height, east, south, twist]: [&[f32]; 4]| Hermite {
+            height: height[at],
+            east: east[at],
+            south: south[at],
+            twist: twist[at],
+        };
+        let [a, b, c, d] = corners;
+        *cell = SplineError::of_cell([corner(a), corner(b), corner(c), corner(d)]);
+    }
+}

@@ -1,0 +1,189 @@
+//! An occlusion horizon (Downs, Möller and Séquin, 2001): for each bearing and depth, the slope
+//! below which nearer ground hides everything.
+//!
+//! Points are seen through a level camera, whose columns are upright planes through the eye. So it
+//! holds whatever the real camera's pitch and roll. Patches and quadtrees both raise it, and
+//! anything with an AABB can be tested against it.
+
+use crate::bezier::Bounds;
+use crate::scene::Frustum;
+use glam::DVec3;
+
+pub const COLUMNS: usize = 128;
+/// Depths are sorted into slices, thinner near the eye, so that nothing needs sorting.
+const SLICES: usize = 64;
+
+/// What something covers: its first and last column, its highest slope and its least depth.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub columns: [f32; 2],
+    pub top: f32,
+    pub depth: f32,
+}
+
+/// An AABB that lies wholly ahead of the eye.
+#[derive(Clone, Copy)]
+pub struct Footprint {
+    extent: Extent,
+    /// The lowest slope of its underside, and its greatest depth.
+    bottom: f32,
+    end: f32,
+}
+
+#[derive(Default)]
+pub struct Horizon {
+    active: bool,
+    pub eye: DVec3,
+    /// Level, unlike the camera's own.
+    pub right: DVec3,
+    pub forward: DVec3,
+    pub columns_per_slope: f32,
+    pub per_far: f32,
+    /// A pixel, as a slope: room for rounding and snapping.
+    margin: f32,
+    /// How far snapping to the scene's grid can move a vertex, in metres.
+    rounding: f32,
+    slopes: Vec<[f32; COLUMNS]>,
+    /// The horizon of a sweep from front to back, which needs no depths.
+    swept: Vec<f32>,
+}
+
+impl Horizon {
+    /// With no frustum it hides nothing. `step` is that of the scene's grid.
+    pub fn begin(&mut self, frustum: Option<&Frustum>, focal: f32, step: f64) {
+        self.active = frustum.is_some();
+        let Some(frustum) = frustum else { return };
+        let [right, up, forward] = frustum.axes;
+        self.forward = forward.with_y(0.0).normalize_or(up.with_y(0.0).normalize_or_zero());
+        (self.eye, self.right) = (frustum.eye, self.forward.cross(DVec3::Y));
+        let spread = frustum.spread.x * right.dot(self.right).abs()
+            + frustum.spread.y * up.dot(self.right).abs();
+        self.columns_per_slope = COLUMNS as f32 / (2.8 * spread as f32);
+        self.per_far = frustum.far.recip() as f32;
+        (self.margin, self.rounding) = (1.0 / focal + 1e-4, 2.0 * step as f32);
+        self.slopes.clear();
+        self.slopes.resize(SLICES, [f32::NEG_INFINITY; COLUMNS]);
+    }
+
+    #[inline(always)]
+    pub fn is_active(&self) -> bool {
+        self.active
+    }
+
+    /// In one column, hides what lies beyond `depth` and below `slope`.
+    #[inline(always)]
+    pub fn cover(&mut self, column: usize, slope: f32, depth: f32) {
+        let slice = self.slice(depth) + 1;
+        if slice < SLICES {
+            self.slopes[slice][column] = self.slopes[slice][column].max(slope);
+        }
+    }
+
+    /// Lets each slice inherit what the nearer ones hide.
+    #[inline(always)]
+    pub fn finish(&mut self) {
+        for slice in (1..SLICES).filter(|_| self.active) {
+            let nearer = self.slopes[slice - 1];
+            raise(&mut self.slopes[slice], nearer);
+        }
+    }
+
+    /// Whether nearer ground hides all of an AABB.
+    pub fn hides(&self, bounds: &Bounds) -> bool {
+        self.footprint(bounds).is_some_and(|footprint| self.hides_footprint(&footprint))
+    }
+
+    #[inline]
+    pub fn hides_footprint(&self, footprint: &Footprint) -> bool {
+        self.hides_extent(footprint.extent)
+    }
+
+    #[inline(always)]
+    pub fn hides_extent(&self, extent: Extent) -> bool {
+        self.is_under(extent, &self.slopes[self.slice(extent.depth).min(SLICES - 1)])
+    }
+
+    pub fn begin_sweep(&mut self) {
+        self.swept.clear();
+        self.swept.resize(COLUMNS, f32::NEG_INFINITY);
+    }
+
+    /// Whether the AABBs swept so far hide this one, which lies in front of none of them.
+    #[inline]
+    pub fn sweep_hides(&self, footprint: &Footprint) -> bool {
+        self.is_under(footprint.extent, &self.swept)
+    }
+
+    /// Hides what lies behind and below an AABB whose underside is all under ground.
+    #[inline]
+    pub fn sweep_over(&mut self, &Footprint { extent, bottom, end }: &Footprint) {
+        let inset = 2.0 * self.rounding / extent.depth * self.columns_per_slope;
+        let whole = column(extent.columns[0] + inset) + 1..column(extent.columns[1] - inset);
+        let columns = whole.start as usize..whole.end.max(whole.start) as usize;
+        if let Some(swept) = self.swept.get_mut(columns.clone()) {
+            raise(swept, std::iter::repeat(bottom));
+            let slice = self.slice(end) + 1;
+            if let Some(slopes) = self.slopes.get_mut(slice) {
+                raise(&mut slopes[columns], std::iter::repeat(bottom));
+            }
+        }
+    }
+
+    /// Nothing if the horizon is off, or if part of the AABB is beside or behind the eye.
+    #[inline]
+    pub fn footprint(&self, bounds: &Bounds) -> Option<Footprint> {
+        if !self.active {
+            return None;
+        }
+        let low = (bounds.min - self.eye).as_vec3() - self.rounding;
+        let high = (bounds.max - self.eye).as_vec3() + self.rounding;
+        let (xs, zs) = ([low.x, high.x, low.x, high.x], [low.z, low.z, high.z, high.z]);
+        let along = |axis: DVec3| -> [f32; 4] {
+            std::array::from_fn(|at| xs[at] * axis.x as f32 + zs[at] * axis.z as f32)
+        };
+        let (depths, offsets) = (along(self.forward), along(self.right));
+        let [near, far] = crate::heightmap::span(depths);
+        if near * self.per_far < Frustum::NEAR {
+            return None;
+        }
+        let bearings: [f32; 4] = std::array::from_fn(|at| offsets[at] / depths[at]);
+        let columns = crate::heightmap::span(bearings).map(|bearing| self.column_at(bearing));
+        let top = high.y / if high.y > 0.0 { near } else { far };
+        let bottom = low.y / if low.y > 0.0 { far } else { near };
+        Some(Footprint { extent: Extent { columns, top, depth: near }, bottom, end: far })
+    }
+
+    /// The column, with its fraction, of what lies so far to the right for each metre ahead.
+    #[inline(always)]
+    pub fn column_at(&self, bearing: f32) -> f32 {
+        bearing * self.columns_per_slope + (COLUMNS / 2) as f32
+    }
+
+    #[inline(always)]
+    fn is_under(&self, Extent { columns: [first, last], top, .. }: Extent, slopes: &[f32]) -> bool {
+        let margin = self.margin * self.columns_per_slope;
+        let (first, last) = (first - margin, last + margin);
+        first >= 0.0 && last < COLUMNS as f32 && {
+            let slopes = &slopes[first as i32 as usize..last as i32 as usize + 1];
+            slopes.iter().all(|&slope| slope > top + self.margin)
+        }
+    }
+
+    #[inline(always)]
+    fn slice(&self, depth: f32) -> usize {
+        ((depth * self.per_far).max(0.0).sqrt().sqrt() * SLICES as f32) as i32 as usize
+    }
+}
+
+#[inline(always)]
+fn raise(slopes: &mut [f32], to: impl IntoIterator<Item = f32>) {
+    for (slope, to) in slopes.iter_mut().zip(to) {
+        *slope = if to > *slope { to } else { *slope };
+    }
+}
+
+/// The column that holds `x`, or the one just beyond either side.
+#[inline(always)]
+pub fn column(x: f32) -> i32 {
+    (x.clamp(-1.0, COLUMNS as f32) + 1.0) as i32 - 1
+}

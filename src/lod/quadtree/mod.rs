@@ -1,0 +1,112 @@
+//! Which nodes of a heightmap's quadtree are in view, and at which levels.
+//!
+//! Counting and selecting both walk from the root, and visit only what would be drawn. So a frame
+//! costs the same on a map of any size. With the tree stopped at the cell this is geomipmapping
+//! (de Boer, 2000) with geomorphs.
+
+mod choice;
+mod priority;
+mod screen_error;
+#[cfg(test)]
+mod tests;
+mod traversal;
+mod tree;
+
+pub use choice::NodeChoice;
+
+use super::horizon::Horizon;
+use super::{Quality, Viewpoint};
+use crate::Progress;
+use crate::scene::Scene;
+use screen_error::ScreenError;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use traversal::{Query, Traversal};
+use tree::Tree;
+
+pub struct QuadtreeLod {
+    /// Counting explores a traversal further, though it changes no answer.
+    trees: Vec<(Tree, Mutex<Traversal>)>,
+    viewpoint: Option<Viewpoint>,
+}
+
+/// What a selection of nodes comes to.
+#[derive(Default)]
+pub struct Selected {
+    /// In pixels.
+    pub error: f32,
+    pub occluded: usize,
+}
+
+impl QuadtreeLod {
+    pub fn new(scene: &Scene, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+        let trees = scene.content.reliefs.iter().zip(0..).filter_map(|(relief, index)| {
+            let grid = relief.grid_for(scene.settings().budget)?;
+            Some((Tree::new((relief, index), grid, &scene.grid, progress), Mutex::default()))
+        });
+        Self { trees: trees.collect(), viewpoint: None }
+    }
+
+    /// Builds anew each tree whose grid this budget changes.
+    pub fn set_budget(&mut self, scene: &Scene, budget: u32) {
+        for (tree, _) in &mut self.trees {
+            let relief = &scene.content.reliefs[usize::from(tree.relief)];
+            if let Some(grid) = relief.grid_for(budget).filter(|&grid| grid != tree.grid) {
+                *tree = Tree::new((relief, tree.relief), grid, &scene.grid, &|_| {});
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.trees.is_empty()
+    }
+
+    pub fn gather(&mut self, viewpoint: &Viewpoint, horizon: &Horizon) {
+        self.viewpoint = Some(*viewpoint);
+        self.traversals()
+            .for_each(|(tree, mut traversal)| traversal.begin(tree, viewpoint, horizon));
+    }
+
+    /// Raises the horizon to ground that is sure to be drawn at this detail or more, within about
+    /// `limit` triangles. Returns whether any tree could.
+    pub fn occlude(&mut self, horizon: &mut Horizon, detail: f32, limit: u64) -> bool {
+        let each = self.traversals().map(|(tree, mut it)| it.occlude(tree, horizon, detail, limit));
+        each.filter(|&could| could).count() > 0
+    }
+
+    /// Exact up to `limit`. It rises with the detail, but for a node whose children turn out to be
+    /// outside the frame or occluded.
+    pub fn triangles(&self, quality: Quality, horizon: &Horizon, limit: u64) -> u64 {
+        let each = self
+            .traversals()
+            .map(|(tree, mut it)| it.count(Query { tree, horizon, quality }, limit));
+        each.sum()
+    }
+
+    /// Gives `push` each node with its depth and triangles.
+    pub fn select(
+        &self,
+        quality: Quality,
+        horizon: &Horizon,
+        mut push: impl FnMut(NodeChoice, f32, u32),
+    ) -> Selected {
+        let mut selected = Selected::default();
+        for ((tree, mut traversal), viewpoint) in
+            self.traversals().zip(self.viewpoint.iter().cycle())
+        {
+            let mut error = ScreenError::new(tree, viewpoint, traversal.priorities.least_distance);
+            let query = Query { tree, horizon, quality };
+            selected.occluded += traversal.select(query, |place, choice, depth| {
+                error.include(place, &choice, depth);
+                push(choice, depth.max(0.0), choice.triangles());
+            });
+            selected.error = selected.error.max(error.pixels());
+        }
+        selected
+    }
+
+    fn traversals(&self) -> impl Iterator<Item = (&Tree, MutexGuard<'_, Traversal>)> {
+        self.trees
+            .iter()
+            .map(|(tree, it)| (tree, it.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+}

@@ -1,0 +1,317 @@
+//! A tree and a viewpoint in, the nodes in view out, at any quality.
+//!
+//! The governor tries several qualities a frame. A node's depth and priority are the same at all of
+//! them, so each is worked out when a walk first reaches it and kept for the frame's other walks.
+
+use super::choice::{NodeChoice, triangles};
+use super::priority::{MORPHED, Priorities};
+use super::tree::{AROUND, Place, Tree};
+use crate::bezier::{Bounds, Weight};
+use crate::lod::horizon::{Footprint, Horizon};
+use crate::lod::{Frustum, Quality, Viewpoint};
+use glam::{DVec3, Vec3Swizzles};
+
+type Sides = [[Option<Weight>; 2]; 2];
+
+/// One tree, as far as this frame has explored it.
+#[derive(Default)]
+pub struct Traversal {
+    pub priorities: Priorities,
+    /// In the map's own coordinates.
+    frustum: Option<Frustum>,
+    morph: bool,
+    /// The root first, if it is in view.
+    nodes: Vec<Visible>,
+    /// One for each of `nodes`, where the horizon can judge it.
+    footprints: Vec<Option<Footprint>>,
+}
+
+/// A node inside the frustum.
+#[derive(Clone, Copy)]
+struct Visible {
+    square: [u32; 2],
+    /// The least along the view axis.
+    depth: f32,
+    priority: f32,
+    /// The rest is known once it has split: the priorities of the nodes [`AROUND`] it, infinite
+    /// where the map ends; and where its children are in the list, or 0 until then.
+    around: [f32; 4],
+    first_child: u32,
+    children: u8,
+    cells: [u8; 2],
+    level: u8,
+    occluded: bool,
+}
+
+impl Visible {
+    #[inline]
+    fn place(&self) -> Place {
+        Place { level: self.level.into(), square: self.square.map(|at| at as usize) }
+    }
+
+    #[inline]
+    fn children(&self) -> std::ops::Range<usize> {
+        self.first_child as usize..self.first_child as usize + usize::from(self.children)
+    }
+}
+
+/// What a walk needs besides the traversal.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub tree: &'a Tree,
+    pub horizon: &'a Horizon,
+    pub quality: Quality,
+}
+
+impl Traversal {
+    pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, horizon: &Horizon) {
+        self.priorities.begin(tree, viewpoint);
+        // A hair wider than the frame, for snapping later.
+        let widened = viewpoint.frustum.map(|frustum| frustum.widened(1.01));
+        self.frustum = widened.map(|frustum| frustum.moved_to(frustum.eye - tree.offset));
+        self.morph = viewpoint.morph;
+        self.nodes.clear();
+        self.footprints.clear();
+        let (root, bounds) = (tree.root(), tree.bounds(tree.root()));
+        self.add_if_in_view(tree, horizon, root, &bounds, self.priorities.of(tree, root, &bounds));
+    }
+
+    /// The triangles that a quality draws, or some count above `limit` as soon as they pass it.
+    pub fn count(&mut self, query: Query, limit: u64) -> u64 {
+        let mut total = 0;
+        if self.nodes.first().is_some_and(|root| root.is_drawn(query.quality)) {
+            self.count_from(0, [0; 2], &query, limit, &mut total);
+        }
+        total
+    }
+
+    /// `seams` counts its coarser neighbours: to the west or east, and to the north or south.
+    fn count_from(
+        &mut self,
+        index: usize,
+        seams: [u32; 2],
+        query: &Query,
+        limit: u64,
+        total: &mut u64,
+    ) {
+        let squared = query.quality.detail * query.quality.detail;
+        let splits = |priority: f32| priority * squared > 1.0;
+        if !splits(self.nodes[index].priority) {
+            *total += u64::from(triangles(self.nodes[index].cells, seams));
+            return;
+        }
+        let node = self.opened(index, query.tree, query.horizon);
+        let coarser = node.around.map(|priority| u32::from(!splits(priority)));
+        for index in node.children() {
+            let child = &self.nodes[index];
+            let [column, row] = child.square.map(|at| at as usize % 2);
+            let seams = [coarser[column], coarser[2 + row]];
+            if !child.is_drawn(query.quality) {
+            } else if !splits(child.priority) {
+                *total += u64::from(triangles(child.cells, seams));
+            } else if *total <= limit {
+                self.count_from(index, seams, query, limit, total);
+            }
+        }
+    }
+
+    /// Gives `take` each node that a quality draws, with its least depth, and returns how many
+    /// were occluded.
+    pub fn select(&mut self, query: Query, mut take: impl FnMut(Place, NodeChoice, f32)) -> usize {
+        let whole = (Weight::ONE, [[Some(Weight::ONE); 2]; 2]);
+        if self.nodes.is_empty() { 0 } else { self.select_from(0, whole, &query, &mut take) }
+    }
+
+    fn select_from(
+        &mut self,
+        index: usize,
+        (weight, sides): (Weight, Sides),
+        query: &Query,
+        take: &mut impl FnMut(Place, NodeChoice, f32),
+    ) -> usize {
+        let (node, Query { tree, quality, .. }) = (self.nodes[index], *query);
+        if !node.is_drawn(quality) {
+            return usize::from(node.depth < quality.far);
+        }
+        let Some(own) = self.geomorph(node.priority, quality) else {
+            let (relief, first) = (tree.relief, node.square.map(|at| at * tree.grid));
+            let Visible { level, cells, depth, .. } = node;
+            take(node.place(), NodeChoice { relief, level, first, cells, weight, sides }, depth);
+            return 0;
+        };
+        let node = self.opened(index, tree, query.horizon);
+        // A side belongs to both nodes that meet there, and morphs with the later of them.
+        let shared = |side: usize| self.geomorph(node.around[side].min(node.priority), quality);
+        let outer = [[shared(0), shared(1)], [shared(2), shared(3)]];
+        let select = |child: usize| {
+            let mut sides = [[Some(own); 2]; 2];
+            for (axis, at) in self.nodes[child].square.into_iter().enumerate() {
+                sides[axis][at as usize % 2] = outer[axis][at as usize % 2];
+            }
+            self.select_from(child, (own, sides), query, take)
+        };
+        node.children().map(select).sum()
+    }
+
+    /// How far the children of a node with this priority have morphed in, if it splits.
+    #[inline(always)]
+    fn geomorph(&self, priority: f32, quality: Quality) -> Option<Weight> {
+        let priority = priority * (quality.detail * quality.detail);
+        let risen = ((priority - 1.0) * (MORPHED - 1.0).recip()).min(1.0);
+        let risen = if self.morph { risen } else { 1.0 };
+        (priority > 1.0).then_some(Weight::from_bits((risen * Weight::ONE.to_bits() as f32) as u32))
+    }
+
+    /// The node, with its children and its neighbours' priorities worked out.
+    #[inline]
+    fn opened(&mut self, index: usize, tree: &Tree, horizon: &Horizon) -> Visible {
+        if self.nodes[index].first_child == 0 {
+            self.open(index, tree, horizon);
+        }
+        self.nodes[index]
+    }
+
+    fn open(&mut self, index: usize, tree: &Tree, horizon: &Horizon) {
+        let (place, first) = (self.nodes[index].place(), self.nodes.len());
+        let mut quarters = [f32::INFINITY; 4];
+        let quarter = |child: Place| child.square[0] % 2 + 2 * (child.square[1] % 2);
+        for child in tree.children(place) {
+            let bounds = tree.bounds(child);
+            quarters[quarter(child)] = self.priorities.of(tree, child, &bounds);
+            self.add_if_in_view(tree, horizon, child, &bounds, quarters[quarter(child)]);
+        }
+        // Each child has two siblings for neighbours. The other two are found if it splits.
+        for child in &mut self.nodes[first..] {
+            let own = quarter(child.place());
+            child.around[1 - own % 2] = quarters[own ^ 1];
+            child.around[3 - own / 2] = quarters[own ^ 2];
+        }
+        let children = (self.nodes.len() - first) as u8;
+        let node = &mut self.nodes[index];
+        for side in [place.square[0] % 2, 2 + place.square[1] % 2] {
+            if let Some(cousin) = tree.beside(place, AROUND[side]) {
+                node.around[side] = self.priorities.of(tree, cousin, &tree.bounds(cousin));
+            }
+        }
+        (node.first_child, node.children) = (first as u32, children);
+    }
+
+    #[inline]
+    fn add_if_in_view(
+        &mut self,
+        tree: &Tree,
+        horizon: &Horizon,
+        place: Place,
+        bounds: &Bounds,
+        priority: f32,
+    ) {
+        let depth = self.frustum.as_ref().map_or(Some(0.0), |frustum| frustum.depth_of(bounds));
+        if let Some(depth) = depth {
+            let in_world = Bounds { min: bounds.min + tree.offset, max: bounds.max + tree.offset };
+            let footprint = horizon.footprint(&in_world);
+            self.nodes.push(Visible {
+                square: place.square.map(|at| at as u32),
+                depth: depth as f32,
+                priority,
+                around: [f32::INFINITY; 4],
+                first_child: 0,
+                children: 0,
+                cells: tree.cells(place).map(|cells| cells as u8),
+                level: place.level as u8,
+                occluded: footprint.is_some_and(|footprint| horizon.hides_footprint(&footprint)),
+            });
+            self.footprints.push(footprint);
+        }
+    }
+
+    /// Raises the horizon to the lowest ground of each node that `detail` draws, nearest first,
+    /// and marks the nodes that lie under it. That holds at every higher detail, since a node's
+    /// descendants stay inside its AABB. It gives up after `limit` triangles.
+    ///
+    /// Returns whether it could: a ray that passes under a node has gone through the mesh only if
+    /// it began above the mesh, and over the map.
+    pub fn occlude(
+        &mut self,
+        tree: &Tree,
+        horizon: &mut Horizon,
+        detail: f32,
+        mut limit: u64,
+    ) -> bool {
+        let splits = |priority: f32| priority * (detail * detail) > 1.0;
+        let Some(eye) = self.frustum.map(|frustum| frustum.eye).filter(|_| horizon.is_active())
+        else {
+            return false;
+        };
+        if self.nodes.is_empty() || !self.is_above_mesh(tree, eye, splits) {
+            return false;
+        }
+        horizon.begin_sweep();
+        self.sweep(0, (tree, eye), horizon, &splits, &mut limit);
+        true
+    }
+
+    fn sweep(
+        &mut self,
+        index: usize,
+        (tree, eye): (&Tree, DVec3),
+        horizon: &mut Horizon,
+        splits: &impl Fn(f32) -> bool,
+        limit: &mut u64,
+    ) {
+        let (node, footprint) = (&mut self.nodes[index], self.footprints[index]);
+        node.occluded |= footprint.is_some_and(|footprint| horizon.sweep_hides(&footprint));
+        if node.occluded || *limit == 0 {
+            return;
+        }
+        if !splits(node.priority) {
+            *limit = limit.saturating_sub(triangles(node.cells, [0; 2]).into());
+            return footprint.iter().for_each(|footprint| horizon.sweep_over(footprint));
+        }
+        let node = self.opened(index, tree, horizon);
+        let nearest = tree.holding(u32::from(node.level) - 1, eye.xz()).square;
+        let far_half = |axis: usize| usize::from(nearest[axis] > 2 * node.square[axis] as usize);
+        let first = far_half(0) + 2 * far_half(1);
+        // A ray crosses at most one of the two middle quarters, so this order is front to back.
+        let mut order = [None; 4];
+        for child in node.children() {
+            let [column, row] = self.nodes[child].square.map(|at| at as usize % 2);
+            order[(column + 2 * row) ^ first] = Some(child);
+        }
+        for child in order.into_iter().flatten() {
+            self.sweep(child, (tree, eye), horizon, splits, limit);
+        }
+    }
+
+    fn is_above_mesh(&self, tree: &Tree, eye: DVec3, splits: impl Fn(f32) -> bool) -> bool {
+        let at = eye.xz();
+        if at.min_element() < tree.rounding
+            || (tree.map.extent() - at).min_element() < tree.rounding
+        {
+            return false;
+        }
+        let mut place = tree.root();
+        while splits(self.priorities.of(tree, place, &tree.bounds(place))) {
+            place = tree.holding(place.level - 1, at);
+        }
+        if eye.y > tree.bounds(place).max.y + tree.rounding {
+            return true;
+        }
+        if place == tree.root() {
+            return false;
+        }
+        // A morphing mesh is off by at most its own error and its parent's, and a spline's bulge.
+        let (height, normal) = match tree.is_spline() {
+            true => tree.map.spline_at(at),
+            false => (tree.map.height_at(at), tree.map.spline_at(at).1),
+        };
+        let error = tree.error(place.parent()).saturated().max(tree.own_error(place.parent()));
+        eye.y > height + 3.0 * f64::from(error) + 2.0 * tree.rounding / normal.y
+    }
+}
+
+impl Visible {
+    #[inline]
+    fn is_drawn(&self, quality: Quality) -> bool {
+        !self.occluded && self.depth < quality.far
+    }
+}
