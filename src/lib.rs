@@ -25,7 +25,8 @@
 //! The world is in metres, right-handed, with Y up; north is −Z. Nothing in the library prints.
 //! [`tessellate()`] and [`Rasterizer`] are the two main stages by themselves.
 //!
-//! The default feature `cli` only builds the `piste` program. Turn it off in a dependency.
+//! The default feature `cli` only builds the `piste` program, and `geo` reads projections, ZSTD,
+//! LERC and WebP. Turn off what a dependency does not need.
 
 mod bake;
 #[cfg(feature = "bench")]
@@ -38,6 +39,7 @@ mod export;
 mod fixtures;
 mod formats;
 mod generate;
+mod geo;
 mod heightmap;
 mod load;
 mod lod;
@@ -60,7 +62,7 @@ pub use error::{Error, Result};
 pub use export::{abandon_writes, output_path, write_file};
 pub use formats::elevation::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
-pub use load::{LoadOptions, Surface};
+pub use load::{LoadOptions, Surface, Voids};
 pub use progress::Progress;
 pub use render::{Renderer, Scope, Stats};
 pub use ride::{Controls, Ride};

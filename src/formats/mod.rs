@@ -3,12 +3,18 @@
 pub mod beside;
 pub mod bytes;
 pub mod elevation;
+pub mod fault;
+pub mod georef;
 pub mod glb;
+pub mod input;
+pub mod log;
 pub mod obj;
 pub mod patches;
 pub mod picture;
 pub mod piste;
 pub mod text;
+pub mod tiff;
+pub mod window;
 
 use std::path::Path;
 

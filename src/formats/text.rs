@@ -32,6 +32,11 @@ pub fn head(bytes: &[u8]) -> Cow<'_, str> {
     decode_lossily(&bytes[..bytes.len().min(1 << 16)])
 }
 
+/// Whether the start of a file holds control characters that no text does.
+pub fn is_binary(head: &str) -> bool {
+    head.contains(|sign: char| sign.is_ascii_control() && !sign.is_whitespace())
+}
+
 fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
     let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
@@ -227,7 +232,10 @@ impl<'a> Iterator for Words<'a> {
     fn next(&mut self) -> Option<&'a str> {
         self.skip_to_word()?;
         let (bytes, mut end) = (self.rest.as_bytes(), 1);
-        while end < bytes.len() && bytes[end] != b'#' && self.separator(&bytes[end..]) == 0 {
+        while end < bytes.len() && self.separator(&bytes[end..]) == 0 {
+            if bytes[end] == b'#' && !continues_number(&self.rest[..end], &self.rest[end + 1..]) {
+                break;
+            }
             end += 1;
         }
         let word;
@@ -236,7 +244,26 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
-/// A correctly rounded number, with a decimal point or comma. `nan` and `inf` are numbers too.
+/// Whether the `#` between these is that of `-1.#IND`, and starts no comment.
+#[cold]
+fn continues_number(before: &str, after: &str) -> bool {
+    let length = after.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    (before.ends_with("1.") || before.ends_with("1,"))
+        && windows_special(&after[..length]).is_some()
+}
+
+/// What old Windows C libraries print after `1.#`, padded or rounded to the format's width.
+fn windows_special(text: &str) -> Option<f64> {
+    let name = text.to_ascii_uppercase();
+    match name.trim_end_matches(['0', 'E', '+']) {
+        "IND" | "QNAN" | "SNAN" | "QNB" | "QO" | "IO" => Some(f64::NAN),
+        "INF" | "J" => Some(f64::INFINITY),
+        _ => None,
+    }
+}
+
+/// A correctly rounded number, with a decimal point or comma. `nan` and `inf` are numbers too, as
+/// are `-nan(ind)`, `1.#QNAN` and `-1.#INF`.
 #[inline]
 pub fn parse_number(word: &str) -> Option<f64> {
     parse_short(word.as_bytes()).or_else(|| word.parse().ok()).or_else(|| parse_unusual(word))
@@ -264,7 +291,16 @@ fn parse_short(word: &[u8]) -> Option<f64> {
 #[cold]
 fn parse_unusual(word: &str) -> Option<f64> {
     let word = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
-    word.replace(',', ".").replace('−', "-").replace(['d', 'D'], "e").parse().ok()
+    let word = word.replace(',', ".").replace('−', "-");
+    let unsigned = word.strip_prefix(['-', '+']).unwrap_or(&word).to_ascii_lowercase();
+    if let Some(special) = unsigned.strip_prefix("1.#") {
+        return windows_special(special).map(|it| if word.starts_with('-') { -it } else { it });
+    }
+    let has_payload = unsigned.starts_with("nan(") && unsigned.ends_with(')');
+    if has_payload || matches!(&*unsigned, "nanq" | "nans" | "qnan" | "snan") {
+        return Some(f64::NAN);
+    }
+    word.replace(['d', 'D'], "e").parse().ok()
 }
 
 #[cfg(test)]
@@ -318,6 +354,15 @@ mod tests {
         assert!(
             ["", "-", ".", "1.2.3", "1,2.3", "1x"].iter().all(|word| parse_number(word).is_none())
         );
+    }
+
+    #[test]
+    fn every_c_librarys_not_a_number_is_one_word() {
+        let line = "-1.#IND 1.#QNAN -1.#IND00 1.#QNAN0e+000 -1,#IND -nan(ind) NaN(0x8000) nan 7";
+        let numbers = Vec::from_iter(words(line).map(|word| parse_number(word).unwrap()));
+        assert!(numbers.len() == 9 && numbers[..8].iter().all(|it| it.is_nan()), "{numbers:?}");
+        assert_eq!(parse_number("-1.#INF00"), Some(f64::NEG_INFINITY));
+        assert_eq!(Vec::from_iter(words("1.#Index 2\n3#IND")), ["1.", "3"]);
     }
 
     #[test]

@@ -6,11 +6,13 @@ mod fit;
 mod lattice;
 mod pyramid;
 mod ray;
+mod regions;
 mod resample;
 mod spline;
 mod terraces;
 mod voids;
 
+pub use regions::{Regions, neighbours};
 pub use terraces::without_terraces;
 pub use voids::fill_voids;
 

@@ -1,28 +1,36 @@
-//! A name and options in, a scene out: finds the reader, dresses what it read, and adds a tour.
+//! A name and options in, a scene out. `pipeline.rs` is one whole surface, step by step.
 
-mod detect;
-mod dress;
+mod build;
+mod finish;
 mod loader;
 mod merge;
 mod options;
+mod paint;
+mod pipeline;
+mod read;
+mod repair;
+mod request;
 mod scene_file;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tour;
 
-pub use options::{LoadOptions, Surface};
+pub use options::{LoadOptions, Surface, Voids};
 
 use crate::bezier::Patch;
-use crate::formats::{patches, piste};
+use crate::formats::input::{Contents, Input};
+use crate::formats::{piste, text};
 use crate::{Error, Progress, Result, Scene};
-use detect::{Kind, Opened};
 use glam::DVec3;
 use loader::Loader;
+use read::{Kind, Opened, Source};
+use request::{Request, Role};
 use std::path::Path;
 
 impl Scene {
     /// Opens a heightmap, a patch file, a model, a scene file, a `.piste` file or an SSX level's
-    /// folder, by its content; or builds `course` or `island`. It bakes no light.
+    /// folder, by its content; or builds `course` or `island`. A folder or a `.zip` of
+    /// heightmaps becomes one map. It bakes no light.
     ///
     /// ```no_run
     /// let mut options = piste::LoadOptions::default();
@@ -40,32 +48,24 @@ impl Scene {
         options: &LoadOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Self> {
-        options.check()?;
-        let (path, mut loader) = (source.as_ref(), Loader::new(progress));
-        if let Some(text) = scene_file::built_in(path) {
-            loader.info.format = path.display().to_string();
-            if path.exists() {
-                let name = path.display();
-                loader
-                    .note(format!("this is the built-in; for the file of that name give ./{name}"));
-            }
-            let content = scene_file::read(path, text, options, &mut loader)?;
-            return Ok(loader.finish(content, options));
-        }
-        let file = loader.open(path, options)?;
-        let content = match file.kind {
-            Kind::Stored => return stored(&file, options, loader),
-            Kind::SceneFile => {
-                loader.info.format = "toml".into();
-                let text = crate::formats::text::decode(&file.path, &file.bytes)?;
-                scene_file::read(&file.path, &text, options, &mut loader)?
-            }
-            Kind::Heightmap | Kind::Patches => {
-                let content = loader.surface(file, options, None)?;
-                loader.set_stage(content, options)
-            }
-        };
-        Ok(loader.finish(content, options))
+        Self::load_mosaic(&[source], options, progress)
+    }
+
+    /// Joins georeferenced heightmaps, and folders and `.zip` files of them, into one map. With one
+    /// source it is [`Scene::load_with_progress`].
+    ///
+    /// ```no_run
+    /// let tiles = ["N45E006.hgt", "N45E007.hgt"];
+    /// let scene = piste::Scene::load_mosaic(&tiles, &Default::default(), &|_| {})?;
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn load_mosaic(
+        sources: &[impl AsRef<Path>],
+        options: &LoadOptions,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Self> {
+        let inputs = Vec::from_iter(sources.iter().map(|path| Input::on_disk(path.as_ref())));
+        from_inputs(&inputs, &Request::new(options, Role::Alone), Loader::new(progress))
     }
 
     /// A landscape from heights in metres: rows of `columns` samples, from the north-west corner.
@@ -79,35 +79,70 @@ impl Scene {
     /// ```
     pub fn from_heights(columns: usize, heights: Vec<f32>, options: &LoadOptions) -> Result<Self> {
         options.check()?;
-        let mut loader = Loader::new(&|_| {});
-        loader.info.format = "heights".into();
-        let content = loader.given_heights(columns, heights, options)?;
-        let content = loader.set_stage(content, options);
-        Ok(loader.finish(content, options))
+        let (source, request) =
+            (Source::Heights { columns, values: heights }, Request::new(options, Role::Given));
+        // The heights have no path, but a texture has.
+        one_surface(source, &request, Loader::new(&|_| {})).map_err(|error| match &error {
+            Error::File { path, .. } if path.as_os_str().is_empty() => error.about("heights"),
+            _ => error,
+        })
     }
 
     /// A scene of bicubic patches. Each is 16 control points in metres, Y up, in four rows of four.
     /// Edges that nearly meet are welded, as in a patch file.
     pub fn from_patches(patches: &[[[f64; 3]; 16]]) -> Result<Self> {
         let shapes = patches.iter().map(|points| Patch(points.map(DVec3::from)));
-        let (mut loader, options) = (Loader::new(&|_| {}), LoadOptions::default());
-        let content = loader.record_patches(patches::from_shapes(shapes.collect())?);
-        let content = loader.set_stage(content, &options);
-        Ok(loader.finish(content, &options))
+        let (source, options) = (Source::Patches(shapes.collect()), LoadOptions::default());
+        one_surface(source, &Request::new(&options, Role::Given), Loader::new(&|_| {}))
     }
 }
 
+/// Whatever the inputs hold, on disk or in memory.
+fn from_inputs(inputs: &[Input], request: &Request, mut loader: Loader) -> Result<Scene> {
+    let options = request.options;
+    options.check()?;
+    if let [Input { path, .. }] = inputs
+        && let Some(text) = scene_file::built_in(path)
+    {
+        let name = path.display();
+        loader.record_format(&name.to_string());
+        if path.exists() {
+            loader.note(format!("this is the built-in; for the file of that name give ./{name}"));
+        }
+        let content = scene_file::read(path, text, options, &mut loader)?;
+        return Ok(finish::scene(content, options, loader));
+    }
+    match loader.stage("reading", |log| read::open(inputs, options.raw.is_some(), log))? {
+        Opened::File(file, Kind::Stored) => stored(&file, options, loader),
+        Opened::File(file, Kind::SceneFile) => {
+            loader.record_format("toml");
+            let text = text::decode(file.path(), file.bytes())?;
+            let content = scene_file::read(file.path(), &text, options, &mut loader)?;
+            Ok(finish::scene(content, options, loader))
+        }
+        files => one_surface(Source::Files(files), request, loader),
+    }
+}
+
+fn one_surface(source: Source, request: &Request, mut loader: Loader) -> Result<Scene> {
+    let mut content = pipeline::surface(source, request, &mut loader)?;
+    finish::set_water(&mut content, request.options);
+    finish::set_first_view(&mut content, &mut loader);
+    Ok(finish::scene(content, request.options, loader))
+}
+
 /// A `.piste` file is finished: options can only be refused or noted.
-fn stored(file: &Opened, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
+fn stored(file: &Contents, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     if let Some(name) = options.given().find(|name| ["sun", "texture", "water"].contains(name)) {
         let cause = format!(
             "--{name} cannot change a scene whose light is already baked; bake its source again \
              with that option"
         );
-        return Err(Error::file(&file.path, cause));
+        return Err(Error::file(file.path(), cause));
     }
-    let mut scene = loader.stage("unpacking", || piste::read(&file.path, &file.bytes))?;
-    loader.info = crate::Info { files: loader.info.files, ..scene.info };
+    let mut scene = loader.stage("unpacking", |_| piste::read(file.path(), file.bytes()))?;
+    loader.info = std::mem::take(&mut scene.info);
+    loader.log.notes = std::mem::take(&mut loader.info.notes);
     loader.info.format = "piste".into();
     scene.info = loader.describe(&scene.content, scene.bounds, options);
     Ok(scene)

@@ -28,7 +28,8 @@ impl WaterLod {
     pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint) {
         self.in_view = self.plane.and_then(|plane| {
             let Some(frustum) = &viewpoint.frustum else {
-                return Some((WaterChoice { plane, drawn: plane.area }, 0.0));
+                let whole = (WaterChoice { plane, drawn: plane.area }, 0.0);
+                return Some(whole).filter(|_| !scene.content.water_is_guessed);
             };
             // As far as the scene's grid goes.
             let [min, max] = [f64::MIN, f64::MAX].map(|end| {

@@ -169,6 +169,7 @@ impl Renderer {
         };
         self.cut();
         self.selector.select(quality);
+        self.selector.selection.water.take_if(|_| self.scene.content.water_is_guessed);
         self.on_pool(|renderer| renderer.tessellate(None, true));
         Ok(std::mem::take(&mut self.tessellator.meshes))
     }

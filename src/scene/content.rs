@@ -20,6 +20,8 @@ pub struct Content {
     /// Light that came with a file, as one clamped image a patch.
     pub given_lightmaps: Vec<Image>,
     pub water: Option<Water>,
+    /// Nobody asked for the water: the map was found to have a sea. It is drawn, but not exported.
+    pub water_is_guessed: bool,
     pub sun: Sun,
     pub atmosphere: Atmosphere,
     /// Derived from the bounds when absent.

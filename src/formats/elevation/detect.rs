@@ -2,7 +2,10 @@
 //!
 //! Content decides. Only formats without a signature go by their name.
 
-use super::{esri, extension, raw, srtm};
+use super::{bil, esri, hdr, raw, srtm, xyz};
+use crate::formats::extension;
+use crate::formats::input::{Contents, is_tiff};
+use crate::formats::log::Log;
 use crate::formats::text::{self, Commas, Words};
 use image::ImageFormat;
 use std::path::Path;
@@ -15,13 +18,52 @@ pub enum Format {
     PlainNetpbm,
     BinaryNetpbm,
     Esri,
+    Bil,
+    Xyz,
     Srtm,
     Raw,
     Zip,
     Gzip,
 }
 
-pub fn detect(path: &Path, bytes: &[u8]) -> Option<Format> {
+pub fn detect(file: &Contents) -> Option<Format> {
+    let (path, bytes) = (file.path(), file.bytes());
+    long_signature(bytes)
+        .or_else(|| has_header_file(file).then_some(Format::Bil))
+        .or_else(|| by_own_content(path, bytes))
+        .or_else(|| is_point_list(bytes).then_some(Format::Xyz))
+        .or_else(|| match &*extension(path) {
+            // Their readers say what is wrong.
+            "bil" | "bip" | "bsq" => Some(Format::Bil),
+            "xyz" | "csv" => Some(Format::Xyz),
+            _ => None,
+        })
+}
+
+/// Whether the file has an elevation format's signature, or the extension of a format that has
+/// none. Formats that are refused by name count too.
+pub fn recognise(path: &Path, bytes: &[u8]) -> bool {
+    let named = ["bil", "bip", "bsq", "xyz", "csv"].contains(&&*extension(path));
+    named || by_own_content(path, bytes).is_some() || foreign(bytes).is_some()
+}
+
+/// Whether the file is binary samples that a `.hdr` beside it describes.
+pub fn has_header_file(file: &Contents) -> bool {
+    let samples = match &*extension(file.path()) {
+        "bil" | "bip" | "bsq" | "flt" => true,
+        "hgt" | "tga" => false,
+        _ => text::is_binary(&text::head(file.bytes())) && short_signature(file.bytes()).is_none(),
+    };
+    let header = samples.then(|| bil::header_file(&file.input)?.load(&mut Log::default()).ok());
+    header.flatten().is_some_and(|header| hdr::recognise(&text::head(header.bytes())))
+}
+
+/// Whether the file starts as lines of x, y and z do.
+pub fn is_point_list(bytes: &[u8]) -> bool {
+    xyz::recognise(&text::head(bytes))
+}
+
+fn by_own_content(path: &Path, bytes: &[u8]) -> Option<Format> {
     let named = by_name(path, bytes);
     // Heights can begin with any few bytes, so a fitting name and length beat a short signature.
     let headerless = named.filter(|_| raw::is_square(bytes));
@@ -31,7 +73,8 @@ pub fn detect(path: &Path, bytes: &[u8]) -> Option<Format> {
 fn long_signature(bytes: &[u8]) -> Option<Format> {
     Some(match bytes.first_chunk()? {
         b"\x89PNG" => Format::Picture(ImageFormat::Png),
-        b"II*\0" | b"MM\0*" | b"II+\0" | b"MM\0+" => Format::Tiff,
+        _ if is_tiff(bytes) => Format::Tiff,
+        b"RIFF" if bytes[4..].get(4..8) == Some(b"WEBP") => Format::Picture(ImageFormat::WebP),
         b"v/1\x01" => Format::Exr,
         b"PK\x03\x04" => Format::Zip,
         _ => return None,
@@ -51,21 +94,34 @@ fn short_signature(bytes: &[u8]) -> Option<Format> {
     }
 }
 
-/// What a file is, if it is in a well-known format that is not read, and what to save it as.
-pub fn foreign(bytes: &[u8]) -> Option<[&'static str; 2]> {
-    Some(match bytes {
-        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => {
-            ["a WebP picture", "PNG"]
+/// Why a file is not read and how to convert it, if it is in a well-known format.
+pub fn foreign(bytes: &[u8]) -> Option<String> {
+    const TRANSLATE: &str = "convert it to GeoTIFF with `gdal_translate`";
+    let starts = |signatures: &[&[u8]]| signatures.iter().any(|it| bytes.starts_with(it));
+    let head = text::head(&bytes[..bytes.len().min(512)]);
+    // DTED's first label is sometimes behind two of a tape's.
+    let is_dted = [0, 80, 160].iter().any(|&at| bytes.get(at..at + 4) == Some(b"UHL1"));
+    let (what, advice) = match () {
+        () if starts(&[b"GIF8"]) => ("a GIF picture", "save it as PNG"),
+        () if starts(&[b"8BPS"]) => ("a Photoshop file", "save it as PNG or TIFF"),
+        () if starts(&[b"\x93NUMPY"]) => ("a NumPy array", "save it as TIFF or EXR"),
+        () if starts(&[b"glTF"]) => ("a glTF model", "save it as OBJ"),
+        () if starts(&[b"TERRAGEN"]) => ("a Terragen file", TRANSLATE),
+        () if starts(&[b"CDF\x01", b"CDF\x02", b"CDF\x05"]) => ("a netCDF file", TRANSLATE),
+        () if starts(&[b"\x89HDF"]) => ("a netCDF or HDF file", TRANSLATE),
+        () if starts(&[b"\x0e\x03\x13\x01"]) => ("an HDF file", TRANSLATE),
+        () if starts(&[b"EHFA_HEADER"]) => ("an ERDAS Imagine file", TRANSLATE),
+        () if starts(&[b"LASF"]) => {
+            ("a LAS point cloud", "convert it to GeoTIFF with `pdal translate` and writers.gdal")
         }
-        _ if bytes.starts_with(b"GIF8") => ["a GIF picture", "PNG"],
-        _ if bytes.starts_with(b"8BPS") => ["a Photoshop file", "PNG or TIFF"],
-        _ if bytes.starts_with(b"\x93NUMPY") => ["a NumPy array", "TIFF or EXR"],
-        _ if bytes.starts_with(b"\x89HDF") || bytes.starts_with(b"CDF\x01") => {
-            ["a netCDF or HDF file", "GeoTIFF"]
-        }
-        _ if bytes.starts_with(b"glTF") => ["a glTF model", "OBJ"],
-        _ => return None,
-    })
+        () if is_dted && starts(&[b"UHL1", b"VOL", b"HDR"]) => ("a DTED file", TRANSLATE),
+        () if head.trim_start().starts_with('<') && head.contains("<VRTDataset") => (
+            "a GDAL VRT file",
+            "name its tiles instead, or convert it to GeoTIFF with `gdal_translate`",
+        ),
+        () => return None,
+    };
+    Some(format!("this is {what}, which is not read; {advice}"))
 }
 
 fn by_name(path: &Path, bytes: &[u8]) -> Option<Format> {

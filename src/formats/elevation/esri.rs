@@ -1,11 +1,14 @@
 //! An ESRI ASCII grid in, samples out. Only the count of the numbers matters, not their lines.
 
-use super::ground::{EARTH_RADIUS, Placement};
-use super::samples::{Samples, Unit};
-use super::{Source, prj};
+use super::raster::{Raster, Unit};
+use super::source::Source;
 use crate::Result;
 use crate::formats::text::{self, Commas, Words, parse_number};
-use glam::DVec2;
+use crate::geo::north_up;
+use glam::{DAffine2, DVec2};
+
+/// Above any height or depth on Earth, in feet.
+const MOST_GROUPED: f64 = 37_000.0;
 
 #[derive(Clone, Copy)]
 enum Key {
@@ -47,7 +50,7 @@ struct Header<'a> {
     no_data: Option<&'a str>,
 }
 
-pub fn read(source: &mut Source) -> Result<Samples> {
+pub fn read(source: &mut Source) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;
     let mut words = Words::new(source.path, &text, Commas::of(&text));
     let header = Header::read(&mut words)?;
@@ -55,16 +58,65 @@ pub fn read(source: &mut Source) -> Result<Samples> {
         return Err(words.error("the header ends without giving both ncols and nrows"));
     };
     let size = source.check_size(columns, rows)?;
-    let cell = header.placement(size, &words, source)?.map(|placement| placement.cell());
+    let transform = match header.transform(size, &words) {
+        Err(_) if source.options.has_cell => None,
+        transform => transform?,
+    };
     let void = header.no_data.and_then(parse_number).map(|void| void as f32);
-    let values = read_grid(&mut words, columns, rows, |word| match parse_number(word) {
+    let grouped = words.rest().contains(',') && groups_thousands(&words, size, void, source);
+    let mut words = if grouped { words.with_commas(Commas::Decimal) } else { words };
+    let number = |word: &str| match grouped {
+        true => parse_number(&word.replace(',', "")),
+        false => parse_number(word),
+    };
+    let values = read_grid(&mut words, columns, rows, |word| match number(word) {
+        _ if Some(word) == header.no_data => Ok(f32::NAN),
         Some(value) if Some(value as f32) == void => Ok(f32::NAN),
         Some(value) => Ok(value as f32),
-        None if Some(word) == header.no_data => Ok(f32::NAN),
         None => Err("a height"),
     })?;
-    prj::note_feet(cell, source);
-    Ok(Samples { format: "asc", columns, values, unit: Unit::METRES, cell })
+    let mut raster = Raster::new("asc", columns, values, Unit::METRES);
+    raster.metadata.transform = transform;
+    Ok(raster)
+}
+
+/// Whether `1,010` in this grid is a thousand and ten, as a spreadsheet may write it. Where it
+/// could as well be 1.01, it is that, with a note.
+fn groups_thousands(
+    body: &Words,
+    size: [usize; 2],
+    void: Option<f32>,
+    source: &mut Source,
+) -> bool {
+    let (mut count, mut example, mut proven) = (0, None, false);
+    for word in body.clone().with_commas(Commas::Decimal) {
+        count += 1;
+        let value = parse_number(&word.replace(',', "")).unwrap_or(0.0);
+        let is_void = Some(value as f32) == void || value == -9999.0;
+        let whole = word.trim_matches(['"', '-']).split('.').next().unwrap_or_default();
+        match whole.split_once(',') {
+            _ if is_void => {}
+            Some((high, low)) if low.len() == 3 && !high.starts_with('0') => {
+                if !(1000.0..MOST_GROUPED).contains(&value.abs()) {
+                    return false;
+                }
+                (example, proven) = (example.or(Some(word)), proven || word.contains('.'));
+            }
+            None if value.abs() < 1000.0 || !value.is_finite() => {
+                proven |= (100.0..1000.0).contains(&value.abs());
+            }
+            _ => return false,
+        }
+    }
+    let Some(example) = example.filter(|_| count == size[0] * size[1]) else { return false };
+    source.note(match proven {
+        true => format!("took the comma in `{example}` as a separator of thousands"),
+        false => format!(
+            "took the comma in `{example}` as a decimal comma; if it separates thousands, add \
+             --exaggerate 1000"
+        ),
+    });
+    proven
 }
 
 /// Exactly `in_row` × `rows` values and then the end. `parse` fails with what it expected.
@@ -118,27 +170,16 @@ impl<'a> Header<'a> {
         }
     }
 
-    /// In metres.
-    fn placement(
-        &self,
-        size: [usize; 2],
-        words: &Words,
-        source: &mut Source,
-    ) -> Result<Option<Placement>> {
+    fn transform(&self, size: [usize; 2], words: &Words) -> Result<Option<DAffine2>> {
         let cell = match self.cell {
-            _ if source.options.cell.is_some() => return Ok(None),
             [None, None] => return Ok(None),
             [Some(x), Some(y)] if x > 0.0 && y > 0.0 => DVec2::new(x, y),
             _ => return Err(words.error("the header needs cellsize, or dx and dy, above 0")),
         };
-        let centre = DVec2::from([0, 1].map(|axis| {
+        let south_west = DVec2::from([0, 1].map(|axis| {
             let (origin, inset) = self.origin[axis].unwrap_or_default();
-            origin + (size[axis] as f64 / 2.0 - inset) * cell[axis]
+            origin - inset * cell[axis]
         }));
-        let placement = Placement::north_up(centre, cell);
-        Ok(Some(match placement.looks_like_degrees(size) {
-            true => placement.degrees_to_metres(EARTH_RADIUS, source),
-            false => placement,
-        }))
+        Ok(Some(north_up(south_west + DVec2::Y * cell * size[1] as f64, cell)))
     }
 }

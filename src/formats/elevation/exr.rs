@@ -1,7 +1,7 @@
 //! OpenEXR in, the samples of one channel out, converted a block at a time.
 
-use super::Source;
-use super::samples::{Samples, Unit};
+use super::raster::{Raster, Unit};
+use super::source::Source;
 use crate::Result;
 use exr::block::lines::LineRef;
 use exr::block::reader::ChunksReader;
@@ -13,7 +13,7 @@ const MOST_CHANNELS: usize = 64;
 /// The channels that hold heights, likeliest first.
 const NAMES: [&str; 5] = ["height", "y", "r", "red", "z"];
 
-pub fn read(source: &mut Source) -> Result<Samples> {
+pub fn read(source: &mut Source) -> Result<Raster> {
     let broken = |fault| source.broken("EXR", fault);
     let reader = exr::block::read(Cursor::new(source.bytes), false).map_err(broken)?;
     for header in reader.headers() {
@@ -47,7 +47,7 @@ pub fn read(source: &mut Source) -> Result<Samples> {
     if channels.list.len() > 1 {
         source.note(format!("took channel {:?} as the heights", name.to_string()));
     }
-    Ok(Samples { format: "exr", columns, values, unit: Unit::Floats, cell: None })
+    Ok(Raster::new("exr", columns, values, Unit::Floats))
 }
 
 fn choose_channel(channels: &[ChannelDescription], source: &Source) -> Result<usize> {

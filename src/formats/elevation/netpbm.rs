@@ -1,14 +1,14 @@
 //! PGM and PPM in, plain or binary, samples out. The header's maximum is the top of the range,
 //! and the values are not rescaled to it.
 
-use super::Source;
 use super::esri::read_grid;
 use super::pixels::Pixels;
-use super::samples::Samples;
+use super::raster::Raster;
+use super::source::Source;
 use crate::Result;
 use crate::formats::text::{self, Commas, Words, parse_number};
 
-pub fn read_plain(source: &mut Source) -> Result<Samples> {
+pub fn read_plain(source: &mut Source) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;
     let mut words = Words::new(source.path, &text, Commas::of(&text));
     let header = Header::read(&mut words, source)?;
@@ -22,7 +22,7 @@ pub fn read_plain(source: &mut Source) -> Result<Samples> {
     header.samples(&data, source)
 }
 
-pub fn read_binary(source: &mut Source) -> Result<Samples> {
+pub fn read_binary(source: &mut Source) -> Result<Raster> {
     let (head, data) = source.bytes.split_at(header_length(source.bytes));
     let text = text::decode(source.path, head)?;
     let header = Header::read(&mut Words::new(source.path, &text, Commas::Separate), source)?;
@@ -83,9 +83,9 @@ impl Header {
         }
     }
 
-    fn samples(&self, data: &[u16], source: &mut Source) -> Result<Samples> {
+    fn samples(&self, data: &[u16], source: &mut Source) -> Result<Raster> {
         let Self { channels, columns, full, .. } = *self;
         let format = if channels == 1 { "pgm" } else { "ppm" };
-        Pixels { format, columns, channels, data, full, lossy: false }.samples(source)
+        Pixels { columns, channels, data, full, lossy: None }.raster(format, source)
     }
 }

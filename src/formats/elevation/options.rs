@@ -1,63 +1,35 @@
 //! What a user can say about a heightmap that its file does not, as the command line spells it.
 
-use super::samples::MOST_SAMPLES_A_SIDE;
 use crate::{Error, Result};
 use std::fmt;
 use std::str::FromStr;
 
 /// The largest cell or height, in metres. It keeps every product of them finite in `f32`.
-pub(super) const MOST_METRES: f64 = 1e9;
-pub(super) const LEAST_CELL: f64 = 1e-9;
+pub const MOST_METRES: f64 = 1e9;
+/// The longest side of a headerless file, which may be cropped or averaged down to a map.
+pub const MOST_RAW_SIDE: usize = 65_537;
 
-/// How to read a heightmap. The default takes everything from the file.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct HeightOptions {
-    /// Metres between samples, in x and in z. By default the file's, else 1.
-    pub cell: Option<[f64; 2]>,
-    /// Metres at the two ends of a unitless format's range: 0 and 2ⁿ − 1 for integers, 0 and 1
-    /// for floats, 0 and 2ⁿ for packed colours. By default the samples span an eighth of the
-    /// map's longer side.
-    pub heights: Option<[f64; 2]>,
-    /// How a picture's colours hold heights. Detected by default.
+/// What decoding needs to know of the user's options.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// Reads the file as headerless samples of this layout, whatever it looks like.
     pub raw: Option<Raw>,
-    /// Multiplies every height. 1 by default.
-    pub exaggerate: f64,
-    /// Removes the terraces of coarsely rounded heights, moving none by more than half a step.
-    pub smooth: bool,
+    /// A stored value that is void, besides the file's own.
+    pub no_data: Option<f64>,
+    /// The user gives the cell, so a fault in the file's own does not matter.
+    pub has_cell: bool,
+    /// The user gives the range of a unitless format, so a side file does not make it metres.
+    pub has_heights: bool,
+    /// The map will be cropped or averaged down, so the file may be over the size limit.
+    pub oversize: bool,
+    /// Refuses a side file that is damaged or contradicts its raster, rather than noting it.
+    pub strict: bool,
+    /// The file is one of several.
+    pub in_mosaic: bool,
 }
 
-impl Default for HeightOptions {
-    fn default() -> Self {
-        Self {
-            cell: None,
-            heights: None,
-            encoding: None,
-            raw: None,
-            exaggerate: 1.0,
-            smooth: false,
-        }
-    }
-}
-
-impl HeightOptions {
-    pub(crate) fn validate(&self) -> Result<()> {
-        let mut cells = self.cell.into_iter().flatten();
-        if let Some(cell) = cells.find(|cell| !(LEAST_CELL..=MOST_METRES).contains(cell)) {
-            let cause = format!("{cell} is not between {LEAST_CELL:e} and {MOST_METRES:e} metres");
-            return Err(Error::setting("cell", cause));
-        }
-        if !(self.exaggerate > 0.0 && self.exaggerate.is_finite()) {
-            let cause = format!("{} is not a factor above 0", self.exaggerate);
-            return Err(Error::setting("exaggerate", cause));
-        }
-        self.heights.map_or(Ok(()), validate_heights)
-    }
-}
-
-pub(super) fn validate_heights([low, high]: [f64; 2]) -> Result<()> {
+pub fn validate_heights([low, high]: [f64; 2]) -> Result<()> {
     let cause = if !(low.abs() <= MOST_METRES && high.abs() <= MOST_METRES) {
         format!("both ends must be within ±{MOST_METRES:e} metres")
     } else if low >= high {
@@ -138,12 +110,12 @@ impl FromStr for Raw {
 }
 
 fn parse_size(text: &str) -> Result<[usize; 2]> {
-    let side = |side: &str| {
-        side.trim().parse().ok().filter(|side| (2..=MOST_SAMPLES_A_SIDE).contains(side))
-    };
+    let side =
+        |side: &str| side.trim().parse().ok().filter(|side| (2..=MOST_RAW_SIDE).contains(side));
     let sides = text.split_once(['x', 'X', '×']);
     sides.and_then(|(columns, rows)| Some([side(columns)?, side(rows)?])).ok_or_else(|| {
-        let sides = format!("from 2 to {MOST_SAMPLES_A_SIDE} a side");
+        let sides =
+            format!("from 2 to 16385 a side, or {MOST_RAW_SIDE} with --crop or --max-samples");
         Error::setting("raw", format!("`{text}` is not a size such as 1025x513, {sides}"))
     })
 }

@@ -2,8 +2,9 @@
 //!
 //! The stored numbers are used as they are, as gamma and colour profiles are not about heights.
 
-use super::samples::{Samples, Unit};
-use super::{Encoding, Source, tile};
+use super::options::Encoding;
+use super::raster::{Raster, Unit};
+use super::source::Source;
 use crate::Result;
 use rayon::prelude::*;
 
@@ -16,49 +17,80 @@ const EARTH: std::ops::Range<f64> = -11_100.0..9_000.0;
 
 /// Interleaved channels: grey or RGB, then perhaps alpha.
 pub struct Pixels<'a, T> {
-    pub format: &'static str,
     pub columns: usize,
     pub channels: usize,
     pub data: &'a [T],
     /// The value of white.
     pub full: u32,
-    /// Whether compression has changed the values.
-    pub lossy: bool,
+    /// The compression that has changed the values, if any.
+    pub lossy: Option<&'static str>,
+}
+
+/// How a picture's pixels become values.
+#[derive(Clone, Copy)]
+pub struct Decoding {
+    heights: Heights,
+    pub unit: Unit,
+    pub transparent_is_void: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Heights {
+    Channel(usize),
+    Colour(Encoding),
+}
+
+impl Decoding {
+    pub fn packing(self) -> Option<Encoding> {
+        match self.heights {
+            Heights::Channel(_) | Heights::Colour(Encoding::Grey) => None,
+            Heights::Colour(encoding) => Some(encoding),
+        }
+    }
+
+    #[inline]
+    pub fn value<T: Copy + Into<u32>>(self, pixel: &[T]) -> f32 {
+        match self.heights {
+            Heights::Channel(channel) => pixel[channel].into() as f32,
+            _ if self.transparent_is_void && is_transparent(pixel) => f32::NAN,
+            Heights::Colour(Encoding::Grey) => brightness(rgb(pixel)),
+            Heights::Colour(encoding) => match code(encoding, rgb(pixel)) {
+                // In map tiles, black is where the data ends.
+                0 if matches!(self.unit, Unit::Metres { .. }) => f32::NAN,
+                code => code as f32,
+            },
+        }
+    }
 }
 
 impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
-    pub fn samples(&self, source: &mut Source) -> Result<Samples> {
+    pub fn raster(&self, format: &'static str, source: &mut Source) -> Result<Raster> {
+        let decoding = self.decoding(source)?;
+        let values = self.data.par_chunks_exact(self.channels).map(|pixel| decoding.value(pixel));
+        let mut raster = Raster::new(format, self.columns, values.collect(), decoding.unit);
+        raster.packing = decoding.packing();
+        Ok(raster)
+    }
+
+    pub fn decoding(&self, source: &mut Source) -> Result<Decoding> {
+        let levels = Unit::Levels { full: self.full.into() };
         if let Some(channel) = self.lone_channel().filter(|_| source.options.encoding.is_none()) {
             let name = if channel == 0 { "red" } else { "alpha" };
             source.note(format!("only the {name} channel varies: took it as the heights"));
-            return Ok(self.convert(self.levels(), |pixel| pixel[channel].into() as f32));
+            let heights = Heights::Channel(channel);
+            return Ok(Decoding { heights, unit: levels, transparent_is_void: false });
         }
-        let encoding = match source.options.encoding {
-            Some(encoding) => encoding,
-            None => self.detect(source)?,
+        let encoding = source.options.encoding.map_or_else(|| self.detect(source), Ok)?;
+        let unit = match encoding {
+            Encoding::Grey => levels,
+            packed => self.check_packing(packed, source).map(|()| unit_of(packed))?,
         };
-        let mut samples = match encoding {
-            Encoding::Grey => self.convert(self.levels(), |pixel| brightness(rgb(pixel))),
-            packed => self.unpack(packed, source)?,
-        };
-        self.void_transparent(&mut samples.values);
-        if matches!(samples.unit, Unit::Metres { .. }) {
-            samples.cell = tile::cell(self.columns, source);
-        }
-        Ok(samples)
+        let transparent_is_void = self.transparent_is_void();
+        Ok(Decoding { heights: Heights::Colour(encoding), unit, transparent_is_void })
     }
 
     fn pixels(&self) -> std::slice::ChunksExact<'_, T> {
         self.data.chunks_exact(self.channels)
-    }
-
-    fn levels(&self) -> Unit {
-        Unit::Levels { full: self.full.into() }
-    }
-
-    fn convert(&self, unit: Unit, value: impl Fn(&[T]) -> f32 + Send + Sync) -> Samples {
-        let values = self.data.par_chunks_exact(self.channels).map(value).collect();
-        Samples { format: self.format, columns: self.columns, values, unit, cell: None }
     }
 
     /// Red or alpha, if it alone varies, as in engines' exports and in brushes.
@@ -76,50 +108,39 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
         }
     }
 
-    fn unpack(&self, encoding: Encoding, source: &Source) -> Result<Samples> {
-        if self.lossy {
-            let cause = "JPEG compression destroys packed heights; use the original PNG";
+    fn check_packing(&self, encoding: Encoding, source: &Source) -> Result<()> {
+        if let Some(codec) = self.lossy {
+            let cause =
+                format!("{codec} compression destroys packed heights; use the original PNG");
             return Err(source.error(cause));
         }
         if self.channels < 3 || self.full != 255 {
             let cause = format!("--encoding {encoding} needs 8-bit RGB, which this picture is not");
             return Err(source.error(cause));
         }
-        let unit = unit_of(encoding);
-        // In map tiles, black is where the data ends.
-        let black = if matches!(unit, Unit::Metres { .. }) { f32::NAN } else { 0.0 };
-        Ok(self.convert(unit, |pixel| match code(encoding, rgb(pixel)) {
-            0 => black,
-            code => code as f32,
-        }))
+        Ok(())
     }
 
     /// Transparent pixels are voids if they are all one colour. Otherwise alpha is some other
     /// layer, and there are heights under it.
-    fn void_transparent(&self, values: &mut [f32]) {
-        if self.channels % 2 == 1 {
-            return;
-        }
-        let clear = |pixel: &&[T]| pixel[self.channels - 1].into() == 0;
-        let Some(first) = self.pixels().find(clear) else { return };
-        if self.pixels().filter(clear).all(|pixel| pixel == first) {
-            let voids = values.iter_mut().zip(self.pixels()).filter(|(_, pixel)| clear(pixel));
-            voids.for_each(|(value, _)| *value = f32::NAN);
-        }
+    fn transparent_is_void(&self) -> bool {
+        let mut transparent = self.pixels().filter(|pixel| is_transparent(pixel));
+        self.channels.is_multiple_of(2)
+            && transparent.next().is_none_or(|first| transparent.all(|pixel| pixel == first))
     }
 
     fn detect(&self, source: &mut Source) -> Result<Encoding> {
         let survey = self.survey();
         // Dithering and JPEG leave grey a little off.
-        let tolerance = self.full * if self.lossy { 8 } else { 2 } / 255;
+        let tolerance = self.full * if self.lossy.is_some() { 8 } else { 2 } / 255;
         let tinted = |[r, g, b]: &&[u32; 3]| r.max(g).max(b) - r.min(g).min(b) > tolerance;
         if 100 * survey.iter().filter(tinted).count() <= survey.len() {
             return Ok(Encoding::Grey);
         }
-        if self.lossy || self.full != 255 {
+        if self.lossy.is_some() || self.full != 255 {
             let packed = match self.lossy {
-                true => "JPEG compression has destroyed any packed heights",
-                false => "packed heights have 8 bits a channel",
+                Some(codec) => format!("{codec} compression has destroyed any packed heights"),
+                None => "packed heights have 8 bits a channel".into(),
             };
             let cause = format!("in colour, and {packed}; --encoding grey takes its brightness");
             return Err(source.error(cause));
@@ -138,6 +159,11 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
         let colours: Vec<_> = pixels.clone().filter(shown).map(rgb).collect();
         if colours.is_empty() { pixels.map(rgb).collect() } else { colours }
     }
+}
+
+#[inline]
+fn is_transparent<T: Copy + Into<u32>>(pixel: &[T]) -> bool {
+    matches!(*pixel, [_, alpha] | [_, _, _, alpha] if alpha.into() == 0)
 }
 
 #[inline]
@@ -190,8 +216,8 @@ fn detect_packing(colours: &[[u32; 3]]) -> Result<Encoding, String> {
     })
 }
 
-/// The share of red's bends that a channel straightens when taken as the next digit: nearly all
-/// if it is that, and at most half if it is unrelated. Where red never bends, it is 1.
+/// The share of red's non-zero second differences that shrink when a channel is appended as the
+/// next digit: nearly all if it is that digit, at most half if it is unrelated, 1 if there are none.
 fn carries_into_red(colours: &[[u32; 3]], channel: usize) -> f64 {
     let bend = |[a, b, c]: [u32; 3]| (a + c).abs_diff(2 * b);
     let (mut bends, mut straightened) = (0_u32, 0_u32);

@@ -2,10 +2,11 @@
 //!
 //! Ground is smooth, and a wrong type, byte order or width makes it rough: that picks the reading.
 
-use super::options::{Raw, SampleType};
-use super::samples::{MOST_SAMPLES_A_SIDE, Samples, Unit, is_void};
-use super::{Source, extension};
+use super::options::{MOST_RAW_SIDE, Raw, SampleType};
+use super::raster::{Raster, Unit, is_void};
+use super::source::Source;
 use crate::Result;
+use crate::formats::extension;
 use rayon::prelude::*;
 
 /// The [`Reading::roughness`] above which a file is not ground: white noise has 1. A file whose
@@ -31,7 +32,7 @@ pub fn is_square(bytes: &[u8]) -> bool {
     SampleType::ALL.iter().any(|&sample| Reading::square(bytes, sample).is_some())
 }
 
-pub fn read(source: &mut Source) -> Result<Samples> {
+pub fn read(source: &mut Source) -> Result<Raster> {
     let reading = match source.options.raw {
         Some(raw) => as_told(raw, source)?,
         None => {
@@ -40,13 +41,14 @@ pub fn read(source: &mut Source) -> Result<Samples> {
             reading
         }
     };
+    source.check_size(reading.columns, reading.rows())?;
     let unit = match reading.sample.bytes() {
         1 => Unit::Levels { full: 255.0 },
         2 => Unit::Levels { full: 65_535.0 },
         _ => Unit::Floats,
     };
     let values = reading.sample.decode(source.bytes);
-    Ok(Samples { format: "raw", columns: reading.columns, values, unit, cell: None })
+    Ok(Raster::new("raw", reading.columns, values, unit))
 }
 
 fn as_told<'a>(raw: Raw, source: &Source<'a>) -> Result<Reading<'a>> {
@@ -145,7 +147,7 @@ struct Reading<'a> {
 impl<'a> Reading<'a> {
     fn new(bytes: &'a [u8], sample: SampleType, columns: usize) -> Option<Self> {
         let rows = bytes.len().checked_div(columns * sample.bytes())?;
-        let allowed = [columns, rows].iter().all(|side| (2..=MOST_SAMPLES_A_SIDE).contains(side));
+        let allowed = [columns, rows].iter().all(|side| (2..=MOST_RAW_SIDE).contains(side));
         let exact = columns * rows * sample.bytes() == bytes.len();
         (allowed && exact).then_some(Self { bytes, sample, columns })
     }
@@ -158,7 +160,7 @@ impl<'a> Reading<'a> {
     /// The width, within 16 : 1, at which each row most resembles the next.
     fn likeliest(bytes: &'a [u8], sample: SampleType) -> Option<Self> {
         let side = (bytes.len() / sample.bytes()).isqrt();
-        let widths = (side / 4).max(FEW)..=(4 * side).min(MOST_SAMPLES_A_SIDE);
+        let widths = (side / 4).max(FEW)..=(4 * side).min(MOST_RAW_SIDE);
         let readings = widths.filter_map(|columns| Self::new(bytes, sample, columns));
         let rated = readings.map(|reading| (reading, reading.change(reading.columns)));
         rated.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)

@@ -1,31 +1,38 @@
-//! A web map tile's path in, the metres between its samples out.
+//! A web map tile's path in, its georeference out.
 //!
 //! Such a picture does not say where it lies, but it is saved under its zoom, column and row.
 
-use super::Source;
-use super::ground::EARTH_RADIUS;
+use super::raster::Raster;
+use crate::geo::{Crs, EARTH_RADIUS, north_up};
 use glam::DVec2;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 use std::path::Path;
 
-/// `side` is the width of the picture.
-pub fn cell(side: usize, source: &mut Source) -> Option<DVec2> {
+/// Gives the raster the place in its path, unless it has one already.
+pub fn locate(raster: &mut Raster, path: &Path, in_mosaic: bool) {
+    let side = raster.size[0];
     // Some services add a border of a few pixels.
-    let pixels =
-        [256, 512, 1024].into_iter().find(|pixels| (*pixels..=pixels + 4).contains(&side))?;
-    let [zoom, column, row] = address(source.path).filter(|_| source.options.cell.is_none())?;
+    let usual = [256, 512, 1024].into_iter().find(|pixels| (*pixels..=pixels + 4).contains(&side));
+    let pixels = usual.or((in_mosaic && raster.size[1] == side).then_some(side));
+    let (Some(pixels), Some([zoom, column, row]), None) =
+        (pixels, address(path), raster.metadata.transform)
+    else {
+        return;
+    };
     let tiles = f64::from(1 << zoom);
-    let northing = PI - TAU * (f64::from(row) + 0.5) / tiles;
-    let cell = TAU * EARTH_RADIUS / libm::cosh(northing) / tiles / pixels as f64;
-    source.note(format!(
-        "took the name as map tile {zoom}/{column}/{row}, whose cells are {cell:.2} m; \
-         --cell changes it"
-    ));
-    Some(DVec2::splat(cell))
+    let cell = TAU * EARTH_RADIUS / tiles / pixels as f64;
+    let corner = (DVec2::new(column.into(), row.into()) - tiles / 2.0) * pixels as f64;
+    let corner = (corner - (side - pixels) as f64 / 2.0) * DVec2::new(cell, -cell);
+    raster.metadata.transform = Some(north_up(corner, DVec2::splat(cell)));
+    raster.metadata.crs = Some(Crs::web_mercator());
+    raster.metadata.assumption = Some(match in_mosaic {
+        true => format!("took the names as map tiles of zoom {zoom}"),
+        false => format!("took the name as map tile {zoom}/{column}/{row}"),
+    });
 }
 
 /// The three numbers that end `12/3626/1617.png` or `fuji_12-3626-1617@2x.png`.
-fn address(path: &Path) -> Option<[u32; 3]> {
+pub fn address(path: &Path) -> Option<[u32; 3]> {
     let path = path.with_extension("");
     let mut parts = path.to_str()?.trim_end_matches("@2x").rsplit(['/', '\\', '-', '_']);
     // A leading zero marks a date or a serial number.

@@ -1,7 +1,7 @@
 //! A heightmap in; a PNG or raw floats out, with the options that read it back.
 
-use super::options::{Encoding, HeightOptions, Raw, SampleType};
-use super::samples::FRACTIONS;
+use super::options::{Encoding, Raw, SampleType};
+use super::raster::FRACTIONS;
 use crate::heightmap::Heightmap;
 use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
@@ -20,6 +20,15 @@ pub enum Output {
     R32,
 }
 
+/// The options that read a written file back.
+#[derive(Debug, PartialEq)]
+pub struct ReadBack {
+    pub cell: Option<[f64; 2]>,
+    pub heights: Option<[f64; 2]>,
+    pub encoding: Option<Encoding>,
+    pub raw: Option<Raw>,
+}
+
 /// Writes the map, and gives the options that read it back.
 ///
 /// `heights` are the metres at the ends of the format's range, low before high; a PNG clamps to
@@ -29,7 +38,7 @@ pub fn write(
     kind: Output,
     heights: Option<[f64; 2]>,
     out: &mut dyn Write,
-) -> io::Result<HeightOptions> {
+) -> io::Result<ReadBack> {
     let [low, high] = heights.unwrap_or(if kind == Output::R32 { [0.0, 1.0] } else { span(map) });
     super::options::validate_heights([low, high]).map_err(io::Error::other)?;
     let fraction = |height: f32| (f64::from(height) - low) / (high - low);
@@ -37,7 +46,7 @@ pub fn write(
         map.heights.iter().map(move |&height| ((fraction(height) * full + 0.5) as u32).min(top))
     };
     let (cell, range) = (Some(map.cell.to_array()), Some([low, high]));
-    let mut back = HeightOptions { cell, heights: range, ..HeightOptions::default() };
+    let mut back = ReadBack { cell, heights: range, encoding: None, raw: None };
     match kind {
         Output::Grey16 => {
             let pixels = levels(65_535.0, 0xffff).flat_map(|level| (level as u16).to_ne_bytes());

@@ -32,6 +32,7 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
         textures,
         given_lightmaps,
         water,
+        water_is_guessed,
         sun,
         atmosphere,
         tour: _,
@@ -44,6 +45,9 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     file.add("SUN ", sun);
     file.add("AIR ", atmosphere);
     file.add("WATR", water);
+    if *water_is_guessed {
+        file.add("SEA ", water_is_guessed);
+    }
     file.add("TOUR", &scene.tour);
     file.add("RUN ", run);
     file.add("SETT", settings);
@@ -72,6 +76,7 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
         sun: file.take("SUN ")?,
         atmosphere: file.take("AIR ")?,
         water: file.take("WATR")?,
+        water_is_guessed: file.take_optional("SEA ")?.unwrap_or(false),
         tour: Some(file.take("TOUR")?),
         run: file.take("RUN ")?,
         settings: file.take("SETT")?,

@@ -64,12 +64,13 @@ fn lod(table: Value, settings: &mut Settings) -> Result<()> {
     settings.check().map_err(|error| table.locate(error))
 }
 
-/// The water's height, from `[water]` or from a plain `water = 12`.
-pub fn water(value: Value) -> Result<f64> {
-    match value.value.get_ref().is_table() {
-        true => value.table(&["height"])?.require("height")?.number(),
-        false => value.number(),
-    }
+/// The water's height, from `[water]` or from a plain `water = 12`; nothing if it is off.
+pub fn water(value: Value) -> Result<Option<f64>> {
+    let value = match value.value.get_ref().is_table() {
+        true => value.table(&["height"])?.require("height")?,
+        false => value,
+    };
+    if matches!(value.switch(), Ok(false)) { Ok(None) } else { value.number().map(Some) }
 }
 
 pub fn tour(table: Value) -> Result<Tour> {

@@ -3,16 +3,17 @@
 //! Every key is checked before any other file is read, so a slip is reported at once.
 
 mod environment;
+mod limits;
 mod props;
 mod surfaces;
 mod table;
 #[cfg(test)]
 mod tests;
 
-use super::LoadOptions;
+use super::finish;
 use super::loader::Loader;
-use crate::formats::patches::MAX_PATCHES;
-use crate::scene::{Content, Water};
+use super::options::LoadOptions;
+use crate::scene::Content;
 use crate::{Error, Result};
 use props::Prop;
 use std::path::Path;
@@ -22,11 +23,6 @@ use table::{Source, Table, Value};
 const VERSION: u32 = 1;
 const MAX_BYTES: usize = 16 << 20;
 const MAX_SURFACES: usize = 256;
-const MAX_INSTANCES: usize = 1_000_000;
-/// Sixteen of the largest textures.
-const MAX_TEXELS: usize = 16 * 4097 * 4097;
-/// Two of the largest heightmaps.
-const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 
 const KEYS: &[&str] =
     &["version", "seed", "surface", "prop", "sun", "sky", "fog", "water", "lod", "tour"];
@@ -48,26 +44,27 @@ pub fn read(path: &Path, text: &str, flags: &LoadOptions, loader: &mut Loader) -
     let document = source.parse()?;
     let file = top_table(Value { source, key: "", value: &document })?;
     let water = file.read("water", environment::water)?;
+    let (water, no_water) = (water.flatten(), water == Some(None));
     let seed = file.read("seed", Value::whole)?;
-    let flags = &flags.or(LoadOptions { seed, water, ..LoadOptions::default() });
+    let flags = &flags.or(LoadOptions { seed, water, no_water, ..LoadOptions::default() });
     let (parts, props) = (parts(&file, flags)?, file.read("prop", |all| all.list(Prop::parse))?);
     let tour = file.read("tour", environment::tour)?;
     // A trial on empty content checks the remaining keys.
     environment::apply(&file, &mut Content::default())?;
 
     let mut content = surfaces::assemble(&parts, loader)?;
-    content.water = flags.water.map(|height| Water { height }).or(content.water);
+    finish::set_water(&mut content, flags);
     props::place(&props.unwrap_or_default(), &mut content, flags.seed.unwrap_or(1), loader)?;
     content.tour = tour.or(content.tour);
     if !parts.iter().any(Part::is_generated) {
-        content = loader.set_stage(content, flags);
+        finish::set_first_view(&mut content, loader);
     }
     content.atmosphere.seed = flags.seed.unwrap_or(content.atmosphere.seed);
     environment::apply(&file, &mut content)?;
     Ok(content)
 }
 
-/// Mends what pasting from a web page leaves behind, and TOML forbids: no-break spaces and stray
+/// Replaces what pasting from a web page leaves behind, and TOML forbids: no-break spaces and stray
 /// byte-order marks outside of strings.
 fn tidy(text: &str) -> String {
     let mut quote = None;
@@ -114,22 +111,4 @@ fn parts<'a>(file: &Table<'a>, flags: &LoadOptions) -> Result<Vec<Part<'a>>> {
         return Err(Error::file(file.whole.source.path, cause));
     }
     surfaces.into_iter().map(|surface| Part::parse(surface, flags)).collect()
-}
-
-/// Refuses the entry that would take the scene over a limit with so many more of each.
-fn check_room(entry: Value, content: &Content, patches: usize, instances: usize) -> Result<()> {
-    let texels = content.textures.iter().map(|image| image.texels.len()).sum();
-    let samples = content.reliefs.iter().map(|relief| relief.map.heights.len()).sum();
-    let counts = [
-        (content.patches.len().saturating_add(patches), MAX_PATCHES, "patches"),
-        (content.instances.len().saturating_add(instances), MAX_INSTANCES, "props"),
-        (texels, MAX_TEXELS, "texels"),
-        (samples, MAX_SAMPLES, "heights"),
-    ];
-    match counts.into_iter().find(|(count, most, _)| count > most) {
-        Some((count, most, what)) => {
-            Err(entry.error(format!("this makes {count} {what}, over the limit of {most}")))
-        }
-        None => Ok(()),
-    }
 }

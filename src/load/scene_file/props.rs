@@ -1,11 +1,12 @@
 //! The `[[prop]]` tables in, models standing in the scene out: at given places, or scattered.
 
+use super::limits::{MAX_INSTANCES, check_room};
+use super::surfaces;
 use super::table::{Table, Value};
-use super::{MAX_INSTANCES, check_room, surfaces};
 use crate::generate::noise::Random;
-use crate::load::LoadOptions;
 use crate::load::loader::Loader;
 use crate::load::merge::{self, Placement};
+use crate::load::options::LoadOptions;
 use crate::scene::{Content, Instance, SurfacePatch};
 use crate::{Result, Scene};
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
@@ -201,7 +202,13 @@ pub fn place(props: &[Prop], content: &mut Content, seed: u32, loader: &mut Load
 fn read<'a>(prop: &'a Prop, content: &mut Content, loader: &mut Loader) -> Result<Template<'a>> {
     // The flags are for surfaces: a prop's use of its own options does not count as theirs.
     let used = loader.used.len();
-    let part = surfaces::read_file(&prop.table, &prop.file, &prop.options, None, loader)?;
+    let part = surfaces::read_files(
+        &prop.table,
+        std::slice::from_ref(&prop.file),
+        &prop.options,
+        None,
+        loader,
+    )?;
     loader.used.truncate(used);
     if !part.reliefs.is_empty() {
         let cause = "a heightmap cannot be a prop; make it a [[surface]] with an `offset`";

@@ -1,14 +1,18 @@
 //! The `[[surface]]` tables in, one content out: files and generated landscapes, side by side.
 
-use super::check_room;
+use super::limits::check_room;
 use super::table::{Table, Value};
 use crate::Result;
+use crate::formats::input::Input;
 use crate::generate::{course, island};
 use crate::load::loader::{Loader, applies_to};
-use crate::load::{LoadOptions, merge};
+use crate::load::options::LoadOptions;
+use crate::load::read::{self, Source};
+use crate::load::request::{Request, Role};
+use crate::load::{merge, pipeline};
 use crate::scene::Content;
 use glam::{DVec2, DVec3};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const KEYS: &[&str] = &[
     "file",
@@ -23,6 +27,11 @@ const KEYS: &[&str] = &[
     "raw",
     "exaggerate",
     "smooth",
+    "nodata",
+    "voids",
+    "crop",
+    "max_samples",
+    "snow_line",
     "surface",
     "grid",
     "lod_distances",
@@ -30,7 +39,8 @@ const KEYS: &[&str] = &[
 ];
 
 enum Origin {
-    File(PathBuf),
+    /// Several are the tiles of one map.
+    Files(Vec<PathBuf>),
     Generator(fn(u32) -> Content),
 }
 
@@ -48,13 +58,17 @@ impl<'a> Part<'a> {
     pub fn parse(value: Value<'a>, flags: &LoadOptions) -> Result<Self> {
         let table = value.table(KEYS)?;
         let origin = match (table.get("file"), table.get("generator")) {
-            (Some(file), None) => Origin::File(file.path()?),
+            (Some(file), None) if file.items().is_empty() => {
+                return Err(file.must_be("a path, or a list of them"));
+            }
+            (Some(file), None) => Origin::Files(file.list(Value::path)?),
             (None, Some(name)) => Origin::Generator(generator(name)?),
             _ => return Err(value.error("a surface needs either `file` or `generator`")),
         };
         let offset = table.read("offset", Value::point)?.unwrap_or_default();
         let mut options = flags.or(reading_options(&table)?);
-        // The shore is painted in the surface's own coordinates.
+        // The shore and the snow are painted in the surface's own coordinates.
+        options.snow_line = options.snow_line.map(|height| height - offset.y);
         options.water = options.water.map(|height| height - offset.y);
         let repeats = table.read("texture_repeats", |repeats| match options.texture {
             Some(_) => repeats.pair("a number, or [x, z]", |count| count.within(0.001..=4096.0)),
@@ -70,11 +84,15 @@ impl<'a> Part<'a> {
     fn read(&self, loader: &mut Loader) -> Result<Content> {
         let first = loader.info.columns.is_none();
         let mut content = match &self.origin {
-            Origin::File(path) => {
-                read_file(&self.table, path, &self.options, self.repeats, loader)?
+            Origin::Files(paths) => {
+                read_files(&self.table, paths, &self.options, self.repeats, loader)?
             }
             Origin::Generator(generate) => accounted(&self.table, loader, |loader| {
-                loader.generated(*generate, &self.options, self.repeats)
+                pipeline::surface(
+                    Source::Generator(*generate),
+                    &request(&self.options, self.repeats),
+                    loader,
+                )
             })?,
         };
         merge::shift(&mut content, self.offset);
@@ -102,6 +120,11 @@ pub fn reading_options(table: &Table) -> Result<LoadOptions> {
         raw: table.read("raw", Value::parsed)?,
         exaggerate: table.read("exaggerate", Value::number)?,
         smooth: table.read("smooth", Value::switch)?,
+        nodata: table.read("nodata", Value::any_number)?,
+        voids: table.read("voids", Value::parsed)?,
+        crop: table.read("crop", crop)?,
+        max_samples: table.read("max_samples", Value::whole)?,
+        snow_line: table.read("snow_line", Value::number)?,
         surface: table.read("surface", Value::parsed)?,
         grid: table.read("grid", Value::whole)?,
         lod_distances: table.read("lod_distances", |all| all.list(Value::number))?,
@@ -113,18 +136,41 @@ pub fn reading_options(table: &Table) -> Result<LoadOptions> {
     Ok(options)
 }
 
-pub fn read_file(
+/// `[[C0, C1], [R0, R1]]`, or as the command line has it.
+fn crop(value: Value) -> Result<[[u32; 2]; 2]> {
+    const SHAPE: &str = "[[first column, end], [first row, end]], or \"C0..C1,R0..R1\"";
+    let Ok(text) = value.text() else {
+        return value.array(SHAPE, |span| span.array(SHAPE, Value::whole));
+    };
+    let span = |span: &str| {
+        let (first, end) = span.split_once("..")?;
+        Some([first.trim().parse().ok()?, end.trim().parse().ok()?])
+    };
+    let spans =
+        text.split_once(',').and_then(|(columns, rows)| Some([span(columns)?, span(rows)?]));
+    spans.ok_or_else(|| value.must_be(SHAPE))
+}
+
+fn request(options: &LoadOptions, repeats: Option<DVec2>) -> Request<'_> {
+    Request { repeats, ..Request::new(options, Role::InScene) }
+}
+
+/// `paths` is not empty.
+pub fn read_files(
     table: &Table,
-    path: &Path,
+    paths: &[PathBuf],
     options: &LoadOptions,
     repeats: Option<DVec2>,
     loader: &mut Loader,
 ) -> Result<Content> {
     accounted(table, loader, |loader| {
-        let (file, known) = (loader.open(path, options)?, loader.info.notes.len());
-        let content = loader.surface(file, options, repeats)?;
-        let name = path.file_name().unwrap_or_default().display();
-        for note in loader.info.notes.split_off(known) {
+        let (inputs, known) =
+            (Vec::from_iter(paths.iter().map(Input::on_disk)), loader.log.notes.len());
+        let files =
+            loader.stage("reading", |log| read::open(&inputs, options.raw.is_some(), log))?;
+        let content = pipeline::surface(Source::Files(files), &request(options, repeats), loader)?;
+        let name = paths[0].file_name().unwrap_or_default().display();
+        for note in loader.log.notes.split_off(known) {
             // The option would turn every surface, and no prop.
             let note = note.replace("--up y", "up = \"y\"").replace("--up z", "up = \"z\"");
             loader.note(format!("{name}: {note}"));
@@ -155,10 +201,23 @@ fn accounted(
 pub fn assemble(parts: &[Part], loader: &mut Loader) -> Result<Content> {
     let mut parts: Vec<_> = parts.iter().collect();
     parts.sort_by_key(|part| !part.is_generated());
-    let mut whole = parts[0].read(loader)?;
+    let mut unplaced = 0;
+    let mut read = |part: &Part, loader: &mut Loader| {
+        let (before, content) = (loader.georeferenced, part.read(loader));
+        unplaced +=
+            usize::from(loader.georeferenced > before && part.table.get("offset").is_none());
+        content
+    };
+    let mut whole = read(parts[0], loader)?;
     for part in &parts[1..] {
-        merge::append(&mut whole, part.read(loader)?);
+        merge::append(&mut whole, read(part, loader)?);
         check_room(part.table.whole, &whole, 0, 0)?;
+    }
+    if unplaced > 1 {
+        loader.note(format!(
+            "{unplaced} georeferenced surfaces have no `offset`, so each starts at x = z = 0; a \
+             list in `file` would join them into one map"
+        ));
     }
     Ok(whole)
 }

@@ -76,7 +76,8 @@ impl<'a> Value<'a> {
         self.error(format!("`{}` must be {what}", self.key))
     }
 
-    pub fn number(self) -> Result<f64> {
+    /// Of any size, such as a float's void.
+    pub fn any_number(self) -> Result<f64> {
         let number = match self.value.get_ref() {
             DeValue::Float(float) => float.as_str().parse().ok(),
             DeValue::Integer(integer) => {
@@ -84,7 +85,11 @@ impl<'a> Value<'a> {
             }
             _ => None,
         };
-        let number = number.ok_or_else(|| self.must_be("a number, with no quotes"))?;
+        number.ok_or_else(|| self.must_be("a number, with no quotes"))
+    }
+
+    pub fn number(self) -> Result<f64> {
+        let number = self.any_number()?;
         match crate::load::options::in_reach(number) {
             true => Ok(number),
             false => Err(self.must_be("a number from -1e12 to 1e12")),

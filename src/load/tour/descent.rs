@@ -3,7 +3,8 @@
 //! A wave spreads over the ground from its highest point. The middle of each wave front is a stop,
 //! so the path follows the run round its bends.
 
-use super::{Survey, at_height};
+use super::geometry::at_height;
+use super::survey::Survey;
 use crate::scene::Tour;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 

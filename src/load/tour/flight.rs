@@ -1,7 +1,8 @@
 //! A survey and a first view in, a low loop over the map out.
 
+use super::geometry::{at_height, azimuth, heading};
+use super::survey::Survey;
 use super::vista::{TILT, View};
-use super::{Survey, at_height, azimuth, heading};
 use crate::scene::Tour;
 use glam::{DVec2, Vec3Swizzles};
 use std::f64::consts::{PI, TAU};

@@ -5,6 +5,7 @@
 
 mod descent;
 mod flight;
+mod geometry;
 mod orbit;
 mod survey;
 #[cfg(test)]
@@ -12,11 +13,9 @@ mod tests;
 mod vista;
 
 use crate::scene::{Content, LightSource, SurfacePatch, Tour};
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use geometry::{at_height, azimuth};
+use glam::{DVec3, Vec3Swizzles};
 use survey::Survey;
-
-/// The tangents of half the default field of view, across a 4:3 frame and up it.
-const HALF_FRAME: DVec2 = DVec2::new(0.7698, 0.5773);
 
 /// Fewer patches than this are a model, however they lie.
 const FEWEST_IN_A_LEVEL: usize = 64;
@@ -92,26 +91,4 @@ fn lift_clear(tour: &mut Tour, ground: &Survey, clearance: f64) {
             }
         }
     }
-}
-
-/// Radians clockwise from north, of a direction in x and z.
-fn azimuth(direction: DVec2) -> f64 {
-    libm::atan2(direction.x, -direction.y)
-}
-
-/// The unit direction in x and z at this azimuth.
-fn heading(azimuth: f64) -> DVec2 {
-    let (east, north) = libm::sincos(azimuth);
-    DVec2::new(east, -north)
-}
-
-fn at_height(place: DVec2, height: f64) -> DVec3 {
-    DVec3::new(place.x, height, place.y)
-}
-
-/// Points of a patch, so many segments each way.
-fn samples(patch: &SurfacePatch, segments: usize) -> impl Iterator<Item = DVec3> {
-    let steps = move || (0..=segments).map(move |step| step as f64 / segments as f64);
-    let rows = steps().map(|v| patch.shape.across(v));
-    rows.flat_map(move |row| steps().map(move |u| row.point(u)))
 }

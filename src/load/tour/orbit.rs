@@ -1,6 +1,6 @@
 //! A model in, a circle around it out. It starts in three-quarter view and fills the frame.
 
-use super::{HALF_FRAME, at_height, azimuth, heading, samples};
+use super::geometry::{HALF_FRAME, at_height, azimuth, heading, samples};
 use crate::bezier::Bounds;
 use crate::scene::{Camera, Content, Tour};
 use glam::{DVec2, DVec3, Vec3Swizzles};

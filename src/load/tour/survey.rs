@@ -1,6 +1,6 @@
 //! A landscape in, a coarse map of its highest points out: enough to choose views and to fly by.
 
-use super::samples;
+use super::geometry::{at_height, samples};
 use crate::bezier::Bounds;
 use crate::scene::{Content, Relief, SurfacePatch};
 use glam::{DVec2, Vec3Swizzles};
@@ -94,7 +94,7 @@ impl Survey {
     /// The top of the ground within `radius` metres and one square more; at least the scene's foot.
     pub fn highest_near(&self, place: DVec2, radius: f64) -> f64 {
         let reach = radius + self.step;
-        if self.bounds.distance_to(super::at_height(place, self.bounds.min.y)) > reach {
+        if self.bounds.distance_to(at_height(place, self.bounds.min.y)) > reach {
             return self.bounds.min.y;
         }
         let ([west, north], [east, south]) =

@@ -1,9 +1,11 @@
 //! Derived tours show the scene, and stay out of it.
 
+use super::geometry::{HALF_FRAME, samples};
 use super::*;
 use crate::fixtures::{field, hills, patch};
 use crate::generate::noise::Random;
 use crate::{Camera, LoadOptions, Scene};
+use glam::DVec2;
 
 /// The least height over the ground along the tour, and how many of its moments are over ground.
 fn clearance(scene: &Scene) -> (f64, usize) {

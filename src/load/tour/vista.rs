@@ -4,7 +4,8 @@
 //! the map, rugged and high ground at a distance, ridge behind ridge, a summit against the sky and
 //! no edge of the map.
 
-use super::{HALF_FRAME, Survey, at_height, heading};
+use super::geometry::{HALF_FRAME, at_height, heading};
+use super::survey::Survey;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 use std::f64::consts::TAU;

@@ -2,6 +2,8 @@
 
 mod failures;
 mod geomip;
+#[cfg(feature = "geo")]
+mod maps;
 mod models;
 mod overwriting;
 mod probe;

@@ -2,11 +2,12 @@
 
 use super::values::{self, choice};
 use crate::terminal;
-use piste::{Encoding, LoadOptions, RawLayout, Scene, Surface, Up};
+use piste::{Encoding, LoadOptions, RawLayout, Scene, Surface, Up, Voids};
 use std::path::PathBuf;
 
 const SURFACES: values::Names<Surface> =
     &[("spline", Surface::Spline), ("patches", Surface::Patches), ("geomip", Surface::Geomip)];
+const VOIDS: values::Names<Voids> = &[("fill", Voids::Fill), ("sea", Voids::Sea)];
 const SCENERY: &str = "Scenery";
 
 #[derive(Clone, clap::Args)]
@@ -15,17 +16,24 @@ pub struct Source {
     /// A heightmap, a patch file, a scene file, or a built-in: course or island
     #[arg(default_value = "course", help_heading = None::<&str>)]
     pub scene: PathBuf,
+    /// More heightmaps, or folders or .zip files of them, to join into one map
+    #[arg(value_name = "SCENE", help_heading = None::<&str>)]
+    tiles: Vec<PathBuf>,
 
     /// The sun's degrees clockwise from north and above the horizon [default: the scene's]
     #[arg(long, value_name = "AZIMUTH,ELEVATION", help_heading = SCENERY)]
     #[arg(value_parser = values::numbers::<2>)]
     sun: Option<[f64; 2]>,
-    /// An image to drape once over a heightmap, or to lay on each patch
+    /// An image to drape over a heightmap, in its place if both are georeferenced, or to lay on
+    /// each patch
     #[arg(long, value_name = "FILE", help_heading = SCENERY)]
     texture: Option<PathBuf>,
-    /// Add water at this height, in metres
+    /// Water at this height in metres, or off [default: the scene's, or a map's sea]
+    #[arg(long, value_name = "M|off", value_parser = values::water, help_heading = SCENERY)]
+    water: Option<values::Water>,
+    /// The height at which a heightmap's snow begins, in metres [default: by the map]
     #[arg(long, value_name = "M", value_parser = values::number, help_heading = SCENERY)]
-    water: Option<f64>,
+    snow_line: Option<f64>,
     /// Vary what is generated: a built-in's landscape, scattered props and the clouds
     #[arg(long, value_name = "N", value_parser = values::whole, help_heading = SCENERY)]
     seed: Option<u32>,
@@ -53,6 +61,18 @@ pub struct Source {
     #[arg(long, value_name = "SWITCH", value_parser = choice(values::SWITCH))]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     smooth: Option<bool>,
+    /// A stored value that is void as well
+    #[arg(long, value_name = "V", value_parser = values::any_number)]
+    nodata: Option<f64>,
+    /// What a void becomes [default: filled, but sea where it looks like it]
+    #[arg(long, value_name = "KIND", value_parser = choice(VOIDS))]
+    voids: Option<Voids>,
+    /// Keep only columns C0 to C1-1 and rows R0 to R1-1
+    #[arg(long, value_name = "C0..C1,R0..R1", value_parser = values::crop)]
+    crop: Option<[[u32; 2]; 2]>,
+    /// Average a heightmap down to at most this many samples a side
+    #[arg(long, value_name = "N", value_parser = values::whole)]
+    max_samples: Option<u32>,
     /// How a heightmap is drawn [default: spline]
     #[arg(long, value_name = "KIND", value_parser = choice(SURFACES))]
     surface: Option<Surface>,
@@ -74,7 +94,12 @@ impl Source {
         let mut options = LoadOptions::default();
         options.sun = self.sun;
         options.texture = self.texture.clone();
-        options.water = self.water;
+        match self.water {
+            Some(values::Water::At(height)) => options.water = Some(height),
+            Some(values::Water::Off) => options.no_water = true,
+            None => {}
+        }
+        options.snow_line = self.snow_line;
         options.seed = self.seed;
         options.up = self.up;
         options.cell = self.cell;
@@ -83,6 +108,10 @@ impl Source {
         options.raw = self.raw;
         options.exaggerate = self.exaggerate;
         options.smooth = self.smooth;
+        options.nodata = self.nodata;
+        options.voids = self.voids;
+        options.crop = self.crop;
+        options.max_samples = self.max_samples;
         options.surface = self.surface;
         options.patch_cells = self.patch_cells;
         options.grid = self.grid;
@@ -92,7 +121,8 @@ impl Source {
 
     /// Reads the scene, and says on standard error what was assumed.
     pub fn load_with(&self, options: &LoadOptions) -> piste::Result<Scene> {
-        let scene = Scene::load_with_progress(&self.scene, options, &terminal::reporter())?;
+        let sources = Vec::from_iter(std::iter::once(&self.scene).chain(&self.tiles));
+        let scene = Scene::load_mosaic(&sources, options, &terminal::reporter())?;
         scene.info().notes.iter().for_each(terminal::note);
         Ok(scene)
     }

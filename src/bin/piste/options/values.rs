@@ -44,6 +44,24 @@ pub fn number(text: &str) -> Result<f64, String> {
     }
 }
 
+/// Of any size, such as a float's void.
+pub fn any_number(text: &str) -> Result<f64, String> {
+    text.trim().parse().map_err(|_| format!("{text:?} is not a number"))
+}
+
+#[derive(Clone, Copy)]
+pub enum Water {
+    At(f64),
+    Off,
+}
+
+pub fn water(text: &str) -> Result<Water, String> {
+    match text.trim().eq_ignore_ascii_case("off") {
+        true => Ok(Water::Off),
+        false => number(text).map(Water::At).map_err(|cause| format!("{cause}, nor off")),
+    }
+}
+
 pub fn whole(text: &str) -> Result<u32, String> {
     let complaint = || format!("{text:?} is not a whole number from 0 to {}", u32::MAX);
     text.trim().parse().map_err(|_| complaint())
@@ -76,6 +94,12 @@ pub fn span(text: &str) -> Result<[f64; 2], String> {
 
 pub fn whole_span(text: &str) -> Result<[u32; 2], String> {
     ends(text, whole)
+}
+
+pub fn crop(text: &str) -> Result<[[u32; 2]; 2], String> {
+    let (columns, rows) =
+        text.split_once(',').ok_or("expected C0..C1,R0..R1, as in 0..512,256..768")?;
+    Ok([whole_span(columns)?, whole_span(rows)?])
 }
 
 pub fn frame_range(text: &str) -> Result<Range<usize>, String> {

@@ -95,8 +95,7 @@ fn a_mutated_file_gives_one_line_or_a_sound_map() {
 
 #[test]
 fn a_panic_in_a_decoder_becomes_an_error() {
-    let (options, notes) = (&HeightOptions::default(), &mut Vec::new());
-    let source = &mut Source { path: Path::new("a.tif"), bytes: &[], options, notes };
-    let error = guarded::<()>(source, |_| panic!("a fault in another crate")).unwrap_err();
+    let panics = || panic!("a fault in another crate");
+    let error = crate::formats::fault::guarded::<()>(Path::new("a.tif"), panics).unwrap_err();
     assert_eq!(error.to_string(), "a.tif: damaged in a way that stopped its decoder");
 }

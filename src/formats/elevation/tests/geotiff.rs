@@ -49,7 +49,9 @@ fn a_survey_is_void_where_its_alpha_band_is_clear() {
 #[test]
 fn cells_whose_unit_is_not_stated_are_noted() {
     let file = |code| TiffFile::plain(3, 32).placed([500.0; 2], [6e5; 2], &[[3072, code]]);
-    assert_notes("a.tif", &file(2263).write(&hill()), "took the cells of 500 × 500 as metres");
+    let unknown = "\"EPSG:1999\", as it is not known: took the cells of 500 × 500 as metres";
+    assert_notes("a.tif", &file(1999).write(&hill()), unknown);
+    assert_cell(&open("a.tif", &file(2263).write(&hill())), [152.4; 2]);
     assert_eq!(attempt("a.tif", &file(32_632).write(&hill())).unwrap().1, "");
 }
 
@@ -116,6 +118,7 @@ fn heights_take_their_unit_scale_and_offset() {
     let placed = |keys: &[[u16; 2]]| TiffFile::plain(2, 16).placed([30.0; 2], [5e5; 2], keys);
     assert_eq!(peak(placed(&[[4099, 9002]])), 701.04);
     assert_eq!(peak(placed(&[[4096, 8228]])), 701.04);
+    assert_eq!(peak(placed(&[[4096, 8052]])), 701.0414);
     let items = r#"<GDALMetadata><Item name="OFFSET" sample="0" role="offset">-30</Item>
         <Item name="SCALE" sample="0" role="scale">0.1</Item>
         <Item name="UNITTYPE" sample="0" role="unittype">ft</Item></GDALMetadata>"#;
@@ -144,8 +147,8 @@ fn a_grid_stored_any_way_round_is_turned_north_up() {
         assert_cell(&map, cell);
         assert_eq!(notes.contains("turned 36.9°"), matrix[0] == 8.0);
     }
-    let south_up = TiffFile::plain(3, 32).placed([30.0, -30.0], [5e5; 2], &[]);
-    assert_eq!(open("a.tif", &south_up.write(&hill())).height(18, 14), 2300.0);
+    let negative_scale = TiffFile::plain(3, 32).placed([30.0, -30.0], [5e5; 2], &[]);
+    assert_eq!(open("a.tif", &negative_scale.write(&hill())).heights, hill());
 }
 
 #[test]

@@ -94,6 +94,10 @@ fn a_tile_takes_its_cells_from_its_name_zipped_or_not() {
     assert_eq!(open("download.zip", &zip_file(&members)), map);
     assert_notes("tile.hgt", &tile, "assumed the equator");
     assert_refused("N59E010.hgt", &tile[2..], "cut short");
-    assert_refused("a.zip", &zip_file(&[("a.hgt", &tile), ("b.hgt", &tile)]), "several");
-    assert_refused("a.gz", &gzip(&gzip(&tile)), "an archive inside an archive");
+    assert_refused(
+        "a.zip",
+        &zip_file(&[("a.hgt", &tile), ("b.hgt", &tile)]),
+        "no place in a mosaic",
+    );
+    assert_refused("a.gz", &gzip(&gzip(&gzip(&tile))), "an archive inside an archive");
 }

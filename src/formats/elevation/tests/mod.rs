@@ -1,22 +1,29 @@
 //! One hill, written in every format and in every way that it can go wrong.
 
 mod damage;
-mod files;
+pub mod files;
 mod geotiff;
+mod headed;
 mod headerless;
 mod pictures;
+mod points;
 mod real;
 mod text;
 mod units;
 
 use super::*;
+use crate::Result;
+use crate::formats::input::Input;
+use crate::heightmap::Heightmap;
+use crate::load::tests::{options, read_map};
 use files::*;
+use std::path::Path;
 
-const COLUMNS: usize = 24;
-const ROWS: usize = 20;
+pub const COLUMNS: usize = 24;
+pub const ROWS: usize = 20;
 
 /// Whole metres from about 300 to 2300, with the peak in the north-east.
-fn hill_of(columns: usize, rows: usize) -> Vec<f32> {
+pub fn hill_of(columns: usize, rows: usize) -> Vec<f32> {
     let at = |index: usize| {
         let x = (index % columns) as f32 / columns as f32 - 0.75;
         let z = (index / columns) as f32 / rows as f32 - 0.25;
@@ -25,37 +32,14 @@ fn hill_of(columns: usize, rows: usize) -> Vec<f32> {
     (0..columns * rows).map(at).collect()
 }
 
-fn hill() -> Vec<f32> {
+pub fn hill() -> Vec<f32> {
     hill_of(COLUMNS, ROWS)
-}
-
-/// Options as the command line spells them.
-fn options(line: &str) -> HeightOptions {
-    let mut options = HeightOptions::default();
-    let pair = |text: &str, separator: &str| {
-        let (first, second) = text.split_once(separator).unwrap_or((text, text));
-        Some([first, second].map(|number| number.parse().unwrap()))
-    };
-    for option in line.split("--").skip(1) {
-        match option.trim().split_once(' ').unwrap_or((option.trim(), "")) {
-            ("cell", value) => options.cell = pair(value, ","),
-            ("heights", value) => options.heights = pair(value, ".."),
-            ("encoding", value) => options.encoding = Some(value.parse().unwrap()),
-            ("raw", value) => options.raw = Some(value.parse().unwrap()),
-            ("exaggerate", value) => options.exaggerate = value.parse().unwrap(),
-            ("smooth", _) => options.smooth = true,
-            other => panic!("{other:?}"),
-        }
-    }
-    options
 }
 
 /// Reads a file as `command` says: its name, then options. Gives the map and the notes.
 fn attempt(command: &str, bytes: &[u8]) -> Result<(Heightmap, String)> {
     let (name, line) = command.split_once(' ').unwrap_or((command, ""));
-    let mut notes = Vec::new();
-    let loaded = read(Path::new(name), bytes, &options(line), &mut notes)?;
-    Ok((loaded.map, notes.join("\n")))
+    read_map(Input::in_memory(name, bytes.into()), &options(line))
 }
 
 #[track_caller]
@@ -101,7 +85,18 @@ fn the_hill_is_the_same_in_every_format() {
 
 #[test]
 fn a_format_that_is_not_read_is_named() {
-    assert_refused("a.png", b"RIFF\x10\0\0\0WEBPVP8L", "a WebP picture, which is not read");
+    for (bytes, name) in [
+        (&b"TERRAGENTERRAIN SIZE"[..], "Terragen"),
+        (b"UHL10060000E0450000N", "DTED"),
+        (b"\xef\xbb\xbf<VRTDataset rasterXSize=\"9\">", "VRT"),
+        (b"CDF\x02\0\0", "netCDF"),
+        (b"\x89HDF\r\n\x1a\n", "HDF"),
+        (b"\x0e\x03\x13\x01\0", "HDF"),
+        (b"LASF\0\0", "LAS"),
+    ] {
+        assert_refused("a", bytes, name);
+        assert_refused("a", bytes, "convert it to GeoTIFF with `");
+    }
     assert_refused("a", b"\x93NUMPY\x01\0", "save it as TIFF or EXR");
 }
 

@@ -17,7 +17,7 @@ fn every_real_heightmap_has_its_measured_values() {
         let [columns, rows, cell_x, cell_z, lowest, highest, voids, column, row, height] =
             std::array::from_fn(|index| fields[2 + index].parse::<f64>().unwrap());
         let bytes = data(&format!("heightmaps/{}", fields[0]));
-        let map = open(&fields[..2].join(" "), &bytes);
+        let map = open(&format!("{} --voids fill", fields[..2].join(" ")), &bytes);
         let counts = [map.columns, map.rows, map.voids].map(|count| count as f64);
         assert_eq!(counts, [columns, rows, voids], "{line}");
         let off = map.cell / glam::DVec2::new(cell_x, cell_z) - 1.0;

@@ -25,30 +25,33 @@ fn a_grid_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn tiny_cells_on_the_globe_are_degrees() {
-    let cell = |header: &str| open("a.asc", &asc(header, &hill()));
-    assert_cell(&cell("xllcorner 5 yllcorner 59.99 cellsize 0.001"), [55.8, 111.412]);
-    assert_cell(&cell("xllcenter -5 yllcenter -60.0095 dx 0.002 dy 0.001"), [111.6, 111.412]);
-    assert_cell(&cell("xllcorner 650000 yllcorner 60 cellsize 0.001"), [0.001; 2]);
-    assert_cell(&cell("xllcorner 5 yllcorner 50 cellsize 0.5"), [0.5; 2]);
-    assert_cell(&cell("xllcorner 0 yllcorner 0 cellsize 0.02"), [0.02; 2]);
+fn small_cells_are_degrees_or_metres_by_their_slopes() {
+    let steep = |header: &str| open("a.asc", &asc(header, &hill()));
+    assert_cell(&steep("xllcorner 5 yllcorner 59.99 cellsize 0.001"), [55.8, 111.412]);
+    assert_cell(&steep("xllcenter -5 yllcenter -60.0095 dx 0.002 dy 0.001"), [111.6, 111.412]);
+    assert_cell(&steep("xllcorner 5 yllcorner 57.5 cellsize 0.25"), [13_950.0, 27_853.0]);
+    assert_cell(&steep("xllcorner 650000 yllcorner 60 cellsize 0.001"), [0.001; 2]);
+    assert_cell(&steep("xllcorner 0 yllcorner 0 cellsize 0.02"), [0.02; 2]);
+    let molehill = Vec::from_iter(hill().iter().map(|height| 310.0 + height / 5000.0));
+    for cell in [0.05, 0.25] {
+        let grid = asc(&format!("xllcorner 5 yllcorner 50 cellsize {cell}"), &molehill);
+        assert_cell(&open("a.asc", &grid), [cell; 2]);
+        assert_notes("a.asc", &grid, "as metres, not degrees");
+    }
 }
 
 #[test]
-fn a_prj_that_names_feet_is_noted() {
-    let folder = tempfile::tempdir().unwrap();
-    let notes = |prj: &str, line: &str| {
-        std::fs::write(folder.path().join("a.PRJ"), prj).unwrap();
-        let (grid, mut notes) = (b"ncols 2 nrows 2 cellsize 10 1 2 3 4", Vec::new());
-        read(&folder.path().join("a.asc"), grid, &options(line), &mut notes).unwrap();
-        notes.join("\n")
-    };
-    for prj in [r#"PROJCS["Plane",UNIT["Foot_US",0.3048006096]]"#, "Units FEET"] {
-        let advice = "--cell 3.048 if the cells are feet, and --exaggerate 0.3048";
-        assert!(notes(prj, "").contains(advice));
-        assert!(!notes(prj, "--cell 3.048 --exaggerate 0.3048").contains("feet"));
+fn a_comma_that_groups_thousands_is_no_decimal_comma() {
+    let grid = |rows: &str| format!("ncols 2\nnrows 2\ncellsize 30\n{rows}").into_bytes();
+    for (rows, heights, note) in [
+        ("980\t1,010\n990\t1,020", [980.0, 1010.0, 990.0, 1020.0], "separator of thousands"),
+        ("1,001.5 1,010\n\"1,003\" 1,020", [1001.5, 1010.0, 1003.0, 1020.0], "of thousands"),
+        ("1,001 1,010\n1,003 1,020", [1.001, 1.01, 1.003, 1.02], "add --exaggerate 1000"),
+        ("980,125 981\n990,250 1,5", [980.125, 981.0, 990.25, 1.5], ""),
+    ] {
+        assert_eq!(open("a.asc", &grid(rows)).heights, heights);
+        assert_notes("a.asc", &grid(rows), note);
     }
-    assert!(!notes(r#"PROJCS["Foothills",UNIT["Meter",1.0]]"#, "").contains("feet"));
 }
 
 #[test]
@@ -59,11 +62,17 @@ fn an_encoding_for_plain_numbers_is_noted() {
 
 #[test]
 fn voids_may_be_declared_as_any_word() {
-    for void in ["-1", "nan", "null"] {
+    for void in ["-1", "nan", "null", "-1.#IND", "1.#QNAN", "-nan(ind)", "-1.#INF"] {
         let text = format!("ncols 2 nrows 2 cellsize 1 nodata_value {void}\n{void} 4 4 -9999.0");
         let map = open("a.asc", text.as_bytes());
         assert_eq!((map.voids, map.heights), (2, vec![4.0; 4]));
     }
+}
+
+#[test]
+fn a_void_that_begins_like_a_height_leaves_that_height_alone() {
+    let map = open("a.asc", b"ncols 2 nrows 2\nNODATA_value -1.#IND00\n-1 -1.#IND\n1.#QNAN -1");
+    assert_eq!((map.voids, map.range), (2, [-1.0; 2]));
 }
 
 #[test]

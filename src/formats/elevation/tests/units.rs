@@ -7,6 +7,11 @@ fn floats(values: [f32; 4]) -> Vec<u8> {
     bytes_of(&values, f32::to_le_bytes)
 }
 
+fn as_options(back: super::super::write::ReadBack) -> crate::LoadOptions {
+    let (cell, heights, encoding, raw) = (back.cell, back.heights, back.encoding, back.raw);
+    crate::LoadOptions { cell, heights, encoding, raw, ..Default::default() }
+}
+
 #[test]
 fn the_ends_of_the_range_are_exactly_the_ends_of_the_heights() {
     for (low, high) in [(454.0, 4810.0), (-0.1, 0.3), (-10_994.7, 8848.86)] {
@@ -60,6 +65,8 @@ fn smoothing_finds_the_step_however_it_was_stored() {
         assert_near(&map.heights[216..384], &ramp, 0.2);
         assert_near(&map.heights, &stairs, 0.5001);
     }
+    let widened = bytes_of(&stairs, |step| [step as u8; 2]);
+    assert_notes("a --raw u16le:200x4", &widened, "--smooth removes them");
     let cliff = open("a.pgm --heights 0..255 --smooth", b"P2 4 2 255 0 0 200 200 0 0 200 200");
     assert_near(&cliff.heights[..4], &[0.0, 0.0, 200.0, 200.0], 0.5);
 }
@@ -74,8 +81,8 @@ fn what_is_written_reads_back_with_the_options_given() {
         for (kind, bits) in kinds {
             for heights in [None, Some([-100.5, 4000.0])] {
                 let mut bytes = Vec::new();
-                let options = write(&map, kind, heights, &mut bytes).unwrap();
-                let back = read(Path::new("a"), &bytes, &options, &mut Vec::new()).unwrap().map;
+                let written = write(&map, kind, heights, &mut bytes).unwrap();
+                let back = read_map(Input::in_memory("a", bytes), &as_options(written)).unwrap().0;
                 let span = if heights.is_some() { 4100.5 } else { 2300.0 * scale.abs() };
                 assert_eq!((back.columns, back.cell), (map.columns, map.cell));
                 assert_near(&back.heights, &map.heights, span / (1 << bits) as f32);
@@ -89,15 +96,25 @@ fn heights_beyond_the_range_are_clamped_when_written() {
     let map = Heightmap::new(2, DVec2::ONE, vec![-5.0, 0.0, 128.0, 999.0]);
     let mut bytes = Vec::new();
     let back = write(&map, Output::Rb16, Some([0.0, 256.0]), &mut bytes).unwrap();
-    assert_eq!(back, options("--cell 1 --heights 0..256 --encoding rb16"));
+    assert_eq!(as_options(back), options("--cell 1 --heights 0..256 --encoding rb16"));
     let pixels = image::load_from_memory(&bytes).unwrap().into_bytes();
     assert_eq!(pixels, [0, 0, 0, 0, 0, 0, 128, 0, 0, 255, 0, 255]);
 }
 
 #[test]
 fn impossible_options_are_named() {
-    for line in ["cell 0", "cell 1,NaN", "heights 5..5", "heights 0..inf", "exaggerate -1"] {
-        let message = options(&format!("--{line}")).validate().unwrap_err().to_string();
+    for line in [
+        "cell 0",
+        "cell 1,NaN",
+        "heights 5..5",
+        "heights 0..inf",
+        "exaggerate -1",
+        "crop 4..5,0..9",
+        "crop 0..9,9..0",
+        "max-samples 1",
+        "snow-line inf",
+    ] {
+        let message = options(&format!("--{line}")).check().unwrap_err().to_string();
         assert_eq!(message.split(':').next(), line.split(' ').next());
     }
     let refusal = |text: &str| text.parse::<Raw>().unwrap_err().to_string();

@@ -1,0 +1,185 @@
+//! Files, folders and archives in, a raster of each elevation file among them out.
+
+use super::detect::{Format, detect};
+use super::options::ReadOptions;
+use super::raster::{MOST_SAMPLES_A_SIDE, Raster};
+use super::{file, tile};
+use crate::formats::extension;
+use crate::formats::georef::is_side_file;
+use crate::formats::input::{Contents, Input};
+use crate::formats::log::Log;
+use crate::{Error, Result};
+use std::path::Path;
+
+const MOST_TILES: usize = 10_000;
+/// Enough for `tiles/z/x/y.png`, and an end to links that lead in a circle.
+const MOST_FOLDERS_DEEP: usize = 4;
+/// As in a zip file of zipped tiles.
+const MOST_ARCHIVES_DEEP: usize = 2;
+/// Once so many samples are in memory, later tiles are decoded again when they are needed.
+const MOST_HELD: usize = MOST_SAMPLES_A_SIDE * MOST_SAMPLES_A_SIDE / 2;
+
+/// The extensions that mark a member as elevation, best first. Pictures beside a survey's data are
+/// previews. The last are not read, but are refused by name.
+const RANKS: [&[&str]; 5] = [
+    &["hgt", "tif", "tiff", "asc", "exr", "raw", "r16", "r32", "bil", "bip", "bsq", "flt", "xyz"],
+    &["png", "pngraw", "webp", "pgm", "jpg", "jpeg", "bmp", "tga"],
+    &["zip", "gz"],
+    &["csv"],
+    &["ter", "dt0", "dt1", "dt2", "vrt", "nc", "hdf", "h5", "las", "laz"],
+];
+
+/// `opened` is the first input's content, if the caller has had to look at it.
+pub fn read(
+    inputs: &[Input],
+    opened: Option<Contents>,
+    options: &ReadOptions,
+    log: &mut Log,
+) -> Result<Vec<Raster>> {
+    let mut reader = Reader { options: options.clone(), log, rasters: vec![], failed: vec![] };
+    match opened {
+        Some(file) => reader.add_file(file, 0)?,
+        None => {
+            // A shell's `*` names the side files too.
+            let named = Vec::from_iter(inputs.iter().filter(|it| !is_side_file(&it.path)).cloned());
+            reader.add_all(if named.is_empty() { inputs } else { &named }, 0)?;
+        }
+    }
+    reader.finish()
+}
+
+struct Reader<'a> {
+    options: ReadOptions,
+    log: &'a mut Log,
+    rasters: Vec<Raster>,
+    /// Tiles to try again.
+    failed: Vec<(Input, Error)>,
+}
+
+impl Reader<'_> {
+    fn add_all(&mut self, inputs: &[Input], depth: usize) -> Result<()> {
+        self.options.in_mosaic |= inputs.len() > 1;
+        inputs.iter().try_for_each(|input| {
+            if input.is_folder() {
+                let members = list_folder(&input.path, MOST_FOLDERS_DEEP)?;
+                let none = "this is a folder, with no heightmap and no Patches.json in it";
+                return self.add_members(&input.path, members, none, depth);
+            }
+            let file = input.load(self.log)?;
+            self.add_file(file, depth)
+        })
+    }
+
+    fn add_members(&mut self, of: &Path, all: Vec<Input>, none: &str, depth: usize) -> Result<()> {
+        match elevation_among(all, of, self.log) {
+            members if members.is_empty() => Err(Error::file(of, none)),
+            members => self.add_all(&members, depth),
+        }
+    }
+
+    fn add_file(&mut self, file: Contents, depth: usize) -> Result<()> {
+        if self.rasters.len() + self.failed.len() == MOST_TILES {
+            return Err(Error::file(
+                file.path(),
+                format!("a mosaic has at most {MOST_TILES} tiles"),
+            ));
+        }
+        if self.options.raw.is_some() {
+            return self.add_tile(&file.into_whole()?);
+        }
+        match detect(&file).filter(|_| depth < MOST_ARCHIVES_DEEP) {
+            Some(Format::Zip) => {
+                let none = "the zip file holds no heightmap";
+                self.add_members(file.path(), file.unzip()?, none, depth + 1)
+            }
+            Some(Format::Gzip) => self.add_all(&[file.gunzip()], depth + 1),
+            _ => self.add_tile(&file),
+        }
+    }
+
+    fn add_tile(&mut self, file: &Contents) -> Result<()> {
+        match file::read(file, &self.options, self.log) {
+            Ok(raster) => {
+                let held = self.rasters.iter().map(Raster::held).sum::<usize>();
+                let keep = raster.held() == 0 || held == 0 || held + raster.held() <= MOST_HELD;
+                let raster = if keep { raster } else { self.released(&raster, file.input.clone()) };
+                self.rasters.push(raster);
+            }
+            Err(error) if self.options.in_mosaic && self.options.encoding.is_none() => {
+                self.failed.push((file.input.clone(), error));
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// The same raster, without its samples.
+    fn released(&self, raster: &Raster, input: Input) -> Raster {
+        let (options, size) = (self.options.clone(), raster.size);
+        let read = move |window| {
+            let log = &mut Log::default();
+            match file::read(&input.load(log)?.into_whole()?, &options, log)? {
+                again if again.size == size => again.into_values(window),
+                _ => Err(Error::file(&input.path, "it changed while it was being read")),
+            }
+        };
+        raster.without_samples([size; 2], raster.unit).read_by(read)
+    }
+
+    /// A map tile of open sea or of a plain may not show its encoding, but its neighbours do.
+    fn finish(mut self) -> Result<Vec<Raster>> {
+        self.options.encoding = self.rasters.iter().find_map(|raster| raster.packing);
+        for (input, error) in std::mem::take(&mut self.failed) {
+            if self.options.encoding.is_none() {
+                return Err(error);
+            }
+            let file = input.load(self.log)?;
+            self.add_tile(&file).map_err(|_| error)?;
+        }
+        Ok(self.rasters)
+    }
+}
+
+fn list_folder(folder: &Path, depth: usize) -> Result<Vec<Input>> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir().map_err(|cause| Error::io(folder, cause))? {
+        let path = entry.map_err(|cause| Error::io(folder, cause))?.path();
+        if path.is_file() {
+            files.push(Input::on_disk(path));
+        } else if path.is_dir() && depth > 1 && !is_hidden(&path) {
+            files.extend(list_folder(&path, depth - 1)?);
+        }
+    }
+    Ok(files)
+}
+
+/// macOS adds a hidden twin of every file to an archive.
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+/// The members of the best rank, by name; of map tiles, only those of the deepest zoom.
+fn elevation_among(mut members: Vec<Input>, of: &Path, log: &mut Log) -> Vec<Input> {
+    members.retain(|member| !is_hidden(&member.path) && !is_side_file(&member.path));
+    members.sort_by(|one, other| one.path.cmp(&other.path));
+    let rank = |member: &Input| {
+        let extension = extension(&member.path);
+        // A folder of downloads: `N42E001.hgt.zip` is as good as `N42E002.hgt`.
+        let packed = RANKS[2].contains(&&*extension).then(|| member.path.with_extension(""));
+        let inner = packed.map(|name| crate::formats::extension(&name)).unwrap_or_default();
+        let headed = || ["", "dat", "dem", "img", "bin"].contains(&&*extension);
+        let headed = headed() && member.with_extension("hdr").is_some();
+        let listed = |it: &&[&str]| it.contains(&&*extension) || it.contains(&&*inner);
+        if headed { Some(0) } else { RANKS.iter().position(listed) }
+    };
+    let Some(best) = members.iter().filter_map(rank).min() else { return Vec::new() };
+    members.retain(|member| rank(member) == Some(best));
+    let zooms: Option<Vec<_>> =
+        members.iter().map(|it| Some(tile::address(&it.path)?[0])).collect();
+    let zooms = zooms.filter(|_| best == 1).unwrap_or_default();
+    if let Some(&deepest) = zooms.iter().max().filter(|&it| Some(it) != zooms.iter().min()) {
+        log.note(format!("{} holds several zooms: took only {deepest}", of.display()));
+        members.retain(|member| tile::address(&member.path).is_some_and(|it| it[0] == deepest));
+    }
+    members
+}

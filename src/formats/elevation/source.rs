@@ -1,0 +1,73 @@
+//! A file being read, and where its faults and assumptions go.
+
+use super::options::ReadOptions;
+use super::raster::MOST_SAMPLES_A_SIDE;
+use crate::formats::fault;
+use crate::formats::input::Contents;
+use crate::formats::log::Log;
+use crate::{Error, Result};
+use std::fmt::Display;
+use std::path::Path;
+
+/// The most samples of a file that has to be decoded whole: four of the largest maps.
+const MOST_DECODED: usize = 4 * MOST_SAMPLES_A_SIDE * MOST_SAMPLES_A_SIDE;
+
+pub struct Source<'a> {
+    pub file: &'a Contents,
+    pub path: &'a Path,
+    pub bytes: &'a [u8],
+    pub options: &'a ReadOptions,
+    pub log: &'a mut Log,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(file: &'a Contents, options: &'a ReadOptions, log: &'a mut Log) -> Self {
+        Self { file, path: file.path(), bytes: file.bytes(), options, log }
+    }
+
+    pub fn note(&mut self, note: impl Into<String>) {
+        self.log.note(note);
+    }
+
+    /// For a file whose samples are not a picture's colours.
+    pub fn note_unused_encoding(&mut self) {
+        if self.options.encoding.is_some() {
+            self.note("--encoding is ignored: the heights are stored as numbers, not as colours");
+        }
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        Error::file(self.path, cause)
+    }
+
+    pub fn broken(&self, format: &str, fault: impl Display) -> Error {
+        fault::broken(self.path, self.file.length, format, fault)
+    }
+
+    /// Every format that is decoded whole calls this before it allocates.
+    pub fn check_size(&self, columns: usize, rows: usize) -> Result<[usize; 2]> {
+        self.check_sides([columns, rows])?;
+        if columns.saturating_mul(rows) > MOST_DECODED {
+            return Err(self.error(format!(
+                "its {columns} × {rows} samples are too many to decode at once; convert it with \
+                 `gdal_translate -co TILED=YES`"
+            )));
+        }
+        Ok([columns, rows])
+    }
+
+    pub fn check_sides(&self, size @ [columns, rows]: [usize; 2]) -> Result<()> {
+        let advice = match columns.min(rows) >= 2 {
+            true if self.options.oversize => return Ok(()),
+            true if size.iter().all(|&side| side <= MOST_SAMPLES_A_SIDE) => return Ok(()),
+            true => ", so add --crop or --max-samples",
+            // The last tile of a row may be a sliver.
+            false if self.options.in_mosaic && columns.min(rows) == 1 => return Ok(()),
+            false => "",
+        };
+        Err(self.error(format!(
+            "the header gives {columns} × {rows} samples; a heightmap has from 2 to \
+             {MOST_SAMPLES_A_SIDE} a side{advice}"
+        )))
+    }
+}

@@ -1,0 +1,134 @@
+//! Lines of x, y and z in any order in, the regular grid that they lie on out.
+
+use super::lattice::Axis;
+use super::raster::{Raster, Unit};
+use super::source::Source;
+use crate::Result;
+use crate::formats::text::{self, Commas, Words, parse_number};
+use crate::geo::{Crs, north_up};
+use glam::{DVec2, DVec3};
+use std::path::Path;
+
+/// How headers begin the names of x, y and z. A name of one letter must be whole.
+const NAMES: [&[&str]; 3] = [
+    &["x", "lon", "lng", "east"],
+    &["y", "lat", "north"],
+    &["z", "h", "elev", "height", "alt", "value", "band", "dem", "dtm"],
+];
+
+/// Whether the first lines, after any header, each hold three numbers or more.
+pub fn recognise(head: &str) -> bool {
+    let mut words = Words::new(Path::new(""), head, Commas::of(head));
+    let mut lines = std::iter::from_fn(|| words.next_line()).peekable();
+    let header = lines.next_if(is_header);
+    let columns = header.map_or([0, 1, 2], |header| Columns::of(header).indices);
+    let is_point = |line: &Words| {
+        columns.iter().all(|&at| line.clone().nth(at).and_then(parse_number).is_some())
+    };
+    lines.take(8).filter(is_point).count() >= 4
+}
+
+fn is_header(line: &Words) -> bool {
+    line.clone().take(3).all(|word| parse_number(word).is_none())
+}
+
+/// Which words of a line are x, y and z.
+struct Columns {
+    indices: [usize; 3],
+    in_degrees: bool,
+}
+
+impl Columns {
+    fn of(header: Words) -> Self {
+        let line = header.rest().to_lowercase();
+        let separator = [';', '\t', ','].into_iter().find(|&it| line.contains(it)).unwrap_or(' ');
+        let names = line.split(separator).filter(|name| separator != ' ' || !name.is_empty());
+        let names = Vec::from_iter(names.map(|it| it.trim_matches(|it: char| !it.is_alphabetic())));
+        let is = |name: &str, known: &str| match known.len() {
+            1 => name.split(|it: char| !it.is_alphabetic()).any(|part| part == known),
+            _ => name.starts_with(known),
+        };
+        let find =
+            |known: &[&str]| names.iter().position(|name| known.iter().any(|it| is(name, it)));
+        match NAMES.map(find) {
+            [Some(x), Some(y), z] if x != y => {
+                let last_other = (0..names.len()).rfind(|at| ![x, y].contains(at));
+                let z = z.filter(|z| ![x, y].contains(z)).or(last_other).unwrap_or(2);
+                Self { indices: [x, y, z], in_degrees: names[y].starts_with("lat") }
+            }
+            _ => Self { indices: [0, 1, 2], in_degrees: false },
+        }
+    }
+}
+
+pub fn read(source: &mut Source) -> Result<Raster> {
+    let text = text::decode(source.path, source.bytes)?;
+    let mut words = Words::new(source.path, &text, Commas::of(&text));
+    let header = words.clone().next_line().filter(is_header).and_then(|_| words.next_line());
+    let columns = header.map_or(Columns { indices: [0, 1, 2], in_degrees: false }, Columns::of);
+    let points = read_points(words, columns.indices)?;
+    let axes = [0, 1].map(|axis| Axis::through(points.iter().map(|point| point[axis]).collect()));
+    let [Some(east), Some(north)] = axes else { return Err(scattered(points.len(), source)) };
+    // At under one point in a hundred, the lattice is only that of the printed decimals.
+    if east.count.saturating_mul(north.count) > 100 * points.len() {
+        return Err(scattered(points.len(), source));
+    }
+    let [width, height] = source.check_size(east.count, north.count)?;
+    let mut values = vec![None; width * height];
+    for point in &points {
+        let index = (height - 1 - north.index(point.y)) * width + east.index(point.x);
+        let (z, earlier) = (point.z as f32, values[index].replace(point.z as f32));
+        if let Some(earlier) = earlier.filter(|earlier| earlier.total_cmp(&z).is_ne()) {
+            let DVec3 { x, y, .. } = point;
+            return Err(
+                source.error(format!("the point {x}, {y} has two heights, {earlier} and {z}"))
+            );
+        }
+    }
+    let adjacent = values.array_windows().filter(|[a, b]| a.is_some() && b.is_some()).count();
+    if 2 * points.len() < values.len() && 2 * adjacent < points.len() {
+        return Err(scattered(points.len(), source));
+    }
+    let values = values.into_iter().map(|value| value.unwrap_or(f32::NAN)).collect();
+    let mut raster = Raster::new("xyz", width, values, Unit::METRES);
+    let cell = DVec2::new(east.step, north.step);
+    let corner = DVec2::new(east.first, north.last()) + cell * DVec2::new(-0.5, 0.5);
+    raster.metadata.transform = Some(north_up(corner, cell));
+    raster.metadata.crs = columns.in_degrees.then(Crs::wgs_84);
+    Ok(raster)
+}
+
+fn read_points(mut words: Words, columns: [usize; 3]) -> Result<Vec<DVec3>> {
+    let (mut points, mut fields) = (Vec::new(), Vec::new());
+    while let Some(mut line) = words.next_line() {
+        let ends_empty = line.rest().trim_end().ends_with([',', ';']);
+        // Words skip an empty field, which would shift those after it into its column.
+        let inner = line.rest().trim_end().trim_end_matches([',', ';']);
+        if inner.contains(",,") || inner.contains(";;") {
+            return Err(line.error("an empty field before the last; write nan for a void"));
+        }
+        fields.clear();
+        fields.extend(line.by_ref().take(64));
+        let mut point = DVec3::ZERO;
+        for (axis, what) in ["an x", "a y", "a height"].into_iter().enumerate() {
+            point[axis] = match (fields.get(columns[axis]).copied(), axis) {
+                // How spreadsheets and R write a void.
+                (None, 2) if ends_empty => f64::NAN,
+                (Some("NA" | "N/A" | "null" | "NULL" | "\"\"" | "*"), 2) => f64::NAN,
+                (None, _) => return Err(line.error(format!("cut short: expected {what}"))),
+                (Some(word), _) => parse_number(word)
+                    .filter(|number| axis == 2 || number.abs() < 1e12)
+                    .ok_or_else(|| line.unexpected(word, what))?,
+            };
+        }
+        points.push(point);
+    }
+    Ok(points)
+}
+
+fn scattered(count: usize, source: &Source) -> crate::Error {
+    source.error(format!(
+        "its {count} points of x, y and z are scattered, not on a regular grid; grid them first, \
+         as `gdal_grid` does"
+    ))
+}

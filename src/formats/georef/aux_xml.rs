@@ -1,0 +1,60 @@
+//! GDAL's `.aux.xml` in, the metadata that it holds out.
+
+use super::metadata::Metadata;
+use super::{prj, units};
+use crate::formats::text::parse_number;
+use glam::DAffine2;
+use roxmltree::{Document, Node};
+
+/// The parser recurses, so elements are counted first. Real files have a few hundred.
+const MOST_NESTING: isize = 64;
+
+/// The error is what is wrong with the text.
+pub fn parse(text: &str) -> Result<Metadata, String> {
+    if nesting(text) > MOST_NESTING {
+        return Err(format!("its elements are nested over {MOST_NESTING} deep"));
+    }
+    let document = Document::parse(text.trim()).map_err(|fault| fault.to_string())?;
+    let root = document.root_element();
+    let bands = Vec::from_iter(root.children().filter(|it| it.has_tag_name("PAMRasterBand")));
+    let band = |number| bands.iter().find(|it| it.attribute("band") == Some(number)).copied();
+    let number = |number, name| parse_number(child(band(number)?, name)?);
+    // ArcGIS keeps the system in a block of its own.
+    let esri = || root.descendants().find(|it| it.has_tag_name("WKT"))?.text();
+    let system = child(root, "SRS").or_else(esri).map(prj::parse).unwrap_or_default();
+    let [scale, offset] = ["Scale", "Offset"].map(|name| number("1", name));
+    let [red, green, blue] = ["1", "2", "3"].map(|band| number(band, "NoDataValue"));
+    let unit = band("1").and_then(|band| units::by_name(child(band, "UnitType")?));
+    Ok(Metadata {
+        transform: child(root, "GeoTransform").map(transform).transpose()?,
+        no_data: red,
+        no_data_colour: red.zip(green).zip(blue).map(|((red, green), blue)| [red, green, blue]),
+        scaling: scale.or(offset).map(|_| [scale.unwrap_or(1.0), offset.unwrap_or(0.0)]),
+        height_unit: unit.or(system.height_unit),
+        ..system
+    })
+}
+
+fn nesting(text: &str) -> isize {
+    let step = |tag: &str| match tag.split('>').next().unwrap_or_default() {
+        tag if tag.starts_with('/') => -1,
+        tag => isize::from(!tag.ends_with('/') && !tag.starts_with(['?', '!'])),
+    };
+    let depths = text.split('<').skip(1).scan(0, |depth, tag| {
+        *depth += step(tag);
+        Some(*depth)
+    });
+    depths.max().unwrap_or(0)
+}
+
+fn child<'a>(parent: Node<'a, '_>, name: &str) -> Option<&'a str> {
+    Some(parent.children().find(|it| it.has_tag_name(name))?.text()?.trim())
+}
+
+fn transform(text: &str) -> Result<DAffine2, String> {
+    let numbers: Option<Vec<_>> = text.split(',').map(|it| parse_number(it.trim())).collect();
+    match numbers.as_deref() {
+        Some(&[x, a, b, y, c, d]) => Ok(DAffine2::from_cols_array(&[a, c, b, d, x, y])),
+        _ => Err("its GeoTransform is not six numbers".into()),
+    }
+}

@@ -1,0 +1,40 @@
+//! What a raster file and its side files say besides the samples.
+
+use crate::geo::{Crs, Georef};
+use glam::DAffine2;
+
+#[derive(Clone, Debug, Default)]
+pub struct Metadata {
+    /// GDAL's geotransform, in the system's own unit.
+    pub transform: Option<DAffine2>,
+    pub crs: Option<Crs>,
+    /// The stored value of a void.
+    pub no_data: Option<f64>,
+    /// The stored red, green and blue of a void.
+    pub no_data_colour: Option<[f64; 3]>,
+    /// A scale and an offset that make heights of the stored values.
+    pub scaling: Option<[f64; 2]>,
+    /// The metres in the unit of those heights.
+    pub height_unit: Option<f64>,
+    /// What was assumed to find the transform: a note for whoever takes the cells from it.
+    pub assumption: Option<String>,
+}
+
+impl Metadata {
+    pub fn georef(&self) -> Option<Georef> {
+        Some(Georef::new(self.transform?, self.crs.clone().unwrap_or_default()))
+    }
+
+    /// This, with `other`'s word wherever it has none.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            transform: self.transform.or(other.transform),
+            crs: self.crs.or(other.crs),
+            no_data: self.no_data.or(other.no_data),
+            no_data_colour: self.no_data_colour.or(other.no_data_colour),
+            scaling: self.scaling.filter(|&it| it != [1.0, 0.0]).or(other.scaling).or(self.scaling),
+            height_unit: self.height_unit.or(other.height_unit),
+            assumption: self.assumption.or(other.assumption),
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! A file's bytes and its side files, whether it is on disk, in memory or in an archive.
+
+use super::log::Log;
+use super::{beside, bytes, fault};
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Twice the largest map of 32-bit floats.
+const MOST_UNPACKED: u64 = 2 << 30;
+
+#[derive(Clone)]
+pub struct Bytes(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+/// Where a file is. It is cheap to clone, and holds no open handle.
+#[derive(Clone)]
+pub struct Input {
+    /// For messages and for the extension. An archive counts as a folder.
+    pub path: PathBuf,
+    origin: Origin,
+}
+
+#[derive(Clone)]
+enum Origin {
+    Disk,
+    Memory(Bytes),
+    Zip { archive: zip::ZipArchive<Cursor<Bytes>>, name: String },
+    Gzip(Box<Contents>),
+}
+
+impl Input {
+    pub fn on_disk(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), origin: Origin::Disk }
+    }
+
+    /// A file that has no side files.
+    #[cfg_attr(not(test), allow(dead_code, reason = "no public function takes bytes yet"))]
+    pub fn in_memory(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
+        Self { path: name.into(), origin: Origin::Memory(Bytes(Arc::new(bytes))) }
+    }
+
+    pub fn is_folder(&self) -> bool {
+        matches!(self.origin, Origin::Disk) && self.path.is_dir()
+    }
+
+    /// Reads the file; but only the start of a TIFF on disk, whose blocks are read as needed.
+    pub fn load(&self, log: &mut Log) -> Result<Contents> {
+        let bytes = match &self.origin {
+            Origin::Disk => {
+                log.record_file(&self.path);
+                if let Some((head, length)) = tiff_head(&self.path) {
+                    let bytes = Bytes(Arc::new(head));
+                    return Ok(Contents { input: self.clone(), bytes, length });
+                }
+                Arc::new(bytes::read(&self.path)?)
+            }
+            Origin::Memory(bytes) => bytes.0.clone(),
+            Origin::Zip { archive, name } => {
+                let mut archive = archive.clone();
+                let member = archive.by_name(name);
+                let member = member.map_err(|it| fault::broken(&self.path, 0, "zip file", it))?;
+                let packed = member.compressed_size();
+                Arc::new(self.unpack(member.size(), member, packed, "zip file")?)
+            }
+            Origin::Gzip(packed) => {
+                let stream = flate2::read::MultiGzDecoder::new(packed.bytes());
+                Arc::new(self.unpack(0, stream, packed.length, "gzip file")?)
+            }
+        };
+        Ok(Contents { input: self.clone(), length: bytes.len() as u64, bytes: Bytes(bytes) })
+    }
+
+    fn unpack(&self, size: u64, stream: impl Read, packed: u64, format: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        if size <= MOST_UNPACKED {
+            let read = stream.take(MOST_UNPACKED + 1).read_to_end(&mut bytes);
+            read.map_err(|fault| fault::broken(&self.path, packed, format, fault))?;
+        }
+        if size.max(bytes.len() as u64) > MOST_UNPACKED {
+            let cause = format!("unpacks to over {} GiB; unpack it first", MOST_UNPACKED >> 30);
+            return Err(Error::file(&self.path, cause));
+        }
+        Ok(bytes)
+    }
+
+    /// The file beside this one whose name has `extension` in place of this one's.
+    pub fn with_extension(&self, extension: &str) -> Option<Self> {
+        self.beside(self.path.with_extension(extension).file_name()?.to_str()?)
+    }
+
+    /// The file beside this one whose name is this one's and then `suffix`.
+    pub fn with_suffix(&self, suffix: &str) -> Option<Self> {
+        self.beside(&format!("{}{suffix}", self.path.file_name()?.to_str()?))
+    }
+
+    /// `name` matches in any case.
+    fn beside(&self, name: &str) -> Option<Self> {
+        let path = self.path.with_file_name(name);
+        match &self.origin {
+            Origin::Disk if path.is_file() => Some(Self::on_disk(path)),
+            Origin::Disk => beside::find(beside::folder_of(&path), name).map(Self::on_disk),
+            Origin::Memory(_) => None,
+            Origin::Zip { archive, name: own } => {
+                let wanted = format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)]);
+                let mut names = archive.file_names().flatten();
+                let name = names.find(|it| it.eq_ignore_ascii_case(&wanted))?.into();
+                Some(Self { path, origin: Origin::Zip { archive: archive.clone(), name } })
+            }
+            Origin::Gzip(packed) => packed.input.beside(name),
+        }
+    }
+}
+
+pub fn is_tiff(bytes: &[u8]) -> bool {
+    matches!(bytes.first_chunk(), Some(b"II*\0" | b"MM\0*" | b"II+\0" | b"MM\0+"))
+}
+
+/// The start and the length of a regular file, if it is a TIFF. A pipe can be read only once.
+fn tiff_head(path: &Path) -> Option<(Vec<u8>, u64)> {
+    let length = path.metadata().ok().filter(|about| about.is_file())?.len();
+    let mut head = Vec::new();
+    File::open(path).ok()?.take(bytes::HEAD_BYTES).read_to_end(&mut head).ok()?;
+    is_tiff(&head).then_some((head, length))
+}
+
+pub trait Stream: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Stream for T {}
+
+/// A file that has been opened.
+#[derive(Clone)]
+pub struct Contents {
+    pub input: Input,
+    pub length: u64,
+    bytes: Bytes,
+}
+
+impl Contents {
+    pub fn path(&self) -> &Path {
+        &self.input.path
+    }
+
+    /// The whole file, or the start of a TIFF on disk.
+    pub fn bytes(&self) -> &[u8] {
+        self.bytes.as_ref()
+    }
+
+    fn is_whole(&self) -> bool {
+        self.bytes().len() as u64 == self.length
+    }
+
+    /// With all its bytes in memory, even if it starts as a TIFF does.
+    pub fn into_whole(self) -> Result<Self> {
+        if self.is_whole() {
+            return Ok(self);
+        }
+        Ok(Self { bytes: Bytes(Arc::new(bytes::read(self.path())?)), ..self })
+    }
+
+    pub fn stream(&self) -> io::Result<Box<dyn Stream>> {
+        Ok(match self.is_whole() {
+            true => Box::new(Cursor::new(self.bytes.clone())),
+            false => Box::new(BufReader::new(File::open(self.path())?)),
+        })
+    }
+
+    /// The files in a zip file.
+    pub fn unzip(&self) -> Result<Vec<Input>> {
+        let format = "zip file, which may be cut short";
+        let archive = zip::ZipArchive::new(Cursor::new(self.bytes.clone()))
+            .map_err(|fault| fault::broken(self.path(), self.length, format, fault))?;
+        let member = |name: String| Input {
+            path: self.path().join(name.replace(char::is_control, "").trim_start_matches('/')),
+            origin: Origin::Zip { archive: archive.clone(), name },
+        };
+        let names = archive.file_names().flatten().map(String::from);
+        Ok(names.filter(|name| !name.ends_with('/')).map(member).collect())
+    }
+
+    /// The file in a gzip file, named without the `.gz`.
+    pub fn gunzip(&self) -> Input {
+        let path = self.path();
+        let named = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gz"));
+        let path = path.file_stem().filter(|_| named).map_or(path.into(), |name| path.join(name));
+        Input { path, origin: Origin::Gzip(Box::new(self.clone())) }
+    }
+}

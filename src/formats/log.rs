@@ -1,0 +1,25 @@
+//! What readers assumed, and which files they opened.
+
+use std::path::{Path, PathBuf};
+
+/// Each entry stands once, however many tiles repeat it.
+#[derive(Debug, Default)]
+pub struct Log {
+    pub notes: Vec<String>,
+    pub files: Vec<PathBuf>,
+}
+
+impl Log {
+    pub fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    pub fn record_file(&mut self, path: &Path) {
+        if !self.files.iter().any(|known| known.as_os_str() == path.as_os_str()) {
+            self.files.push(path.to_owned());
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! A scene's surfaces in, the scene out: its water, its first view, its sun and its indices.
+
+use super::loader::Loader;
+use super::options::LoadOptions;
+use super::tour;
+use crate::Scene;
+use crate::scene::{Content, Water};
+
+/// The sky behind a model: darker than a landscape's haze, so that a pale model stands out.
+const BACKDROP: [u8; 3] = [132, 162, 204];
+
+/// The options' word replaces whatever water the surfaces brought.
+pub fn set_water(content: &mut Content, options: &LoadOptions) {
+    if options.water.is_some() || options.no_water {
+        content.water = options.water.map(|height| Water { height });
+        content.water_is_guessed = false;
+    }
+}
+
+/// Gives content with no author a tour, and a sun and a fog that suit its first frame.
+pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
+    let landscape = tour::is_landscape(content, loader.authored);
+    let derived = || loader.stage("choosing a view", |_| tour::derive(content, landscape));
+    let tour = content.tour.clone().unwrap_or_else(derived);
+    content.sun.azimuth = tour::sidelight(&tour, landscape);
+    content.tour = Some(tour);
+    if landscape {
+        (content.sun.elevation, content.atmosphere.fog_start) = (27.0, 0.02);
+    } else {
+        (content.sun.elevation, content.atmosphere.fog_start) = (40.0, 0.6);
+        content.atmosphere.haze = BACKDROP;
+    }
+}
+
+/// Applies the options that are about the whole scene, and indexes it.
+pub fn scene(mut content: Content, options: &LoadOptions, mut loader: Loader) -> Scene {
+    if let Some([azimuth, elevation]) = options.sun {
+        (content.sun.azimuth, content.sun.elevation) = (azimuth, elevation);
+    }
+    content.atmosphere.seed = options.seed.unwrap_or(content.atmosphere.seed);
+    loader.used.extend(["sun", "water", "seed"]);
+    let mut scene = loader.stage("indexing", |_| Scene::new(content));
+    if let Some(Water { height }) = scene.content.water {
+        let (foot, top) = (scene.bounds.min.y, scene.bounds.max.y);
+        if height < foot || height > top {
+            let side = if height < foot { "below" } else { "above" };
+            let ground = format!("which lies from {foot:.2} to {top:.2} m");
+            loader.note(format!("the water at {height} m is {side} all the ground, {ground}"));
+        }
+    }
+    scene.info = loader.describe(&scene.content, scene.bounds, options);
+    scene
+}

@@ -1,0 +1,141 @@
+//! A georeferenced picture and map in, the map's texture out, with the picture where it belongs.
+
+use super::pixels::{Pixels, vector};
+use crate::formats::log::Log;
+use crate::formats::picture::Picture;
+use crate::formats::window::Window;
+use crate::geo::{Crs, Georef, System, Warp};
+use crate::heightmap::Heightmap;
+use crate::scene::{PaintPoint, Painter};
+use crate::texture::ground::GREY;
+use crate::texture::{Image, Wrap};
+use crate::{Error, Result};
+use glam::{DAffine2, DVec2, DVec3, Vec3, Vec4Swizzles};
+use rayon::prelude::*;
+
+/// The points each way at which the map is tried against the picture.
+const PROBES: usize = 65;
+
+/// The texture has premultiplied alpha, and is transparent where the picture has nothing.
+pub fn warp(
+    picture: &Picture,
+    mut place: Georef,
+    map: &Heightmap,
+    georef: &Georef,
+    log: &mut Log,
+) -> Result<Image> {
+    let refuse = |cause: String| Error::file(&picture.input.path, cause);
+    // Texture coordinates run from the first sample's centre to the last one's.
+    let cells = vector([map.columns, map.rows]) - 1.0;
+    let to_samples = DAffine2::from_scale_angle_translation(cells, 0.0, DVec2::splat(0.5));
+    let texture = georef.of_other_grid(to_samples);
+    if place.crs.system == System::Unstated {
+        assume_system(&mut place, picture.size, &texture, log);
+    }
+    let warp = Warp::new(&texture, &place).map_err(refuse)?.wrapping(&place, picture.size);
+    let nowhere = || refuse(elsewhere(&place, picture.size, &texture));
+    let (window, pixels_across) = footprint(&warp, picture.size).ok_or_else(nowhere)?;
+    // Two texels to a pixel where there is room: resampling then costs no sharpness.
+    let cells = ((2.0 * pixels_across).min(Image::MAX_CELLS as f64) as usize).next_power_of_two();
+    let cells = cells.max(map.lightmap_cells().min(2048));
+    let most = 2 * cells;
+    let factor = (pixels_across / cells as f64).round().max(1.0) as usize;
+    let pixels =
+        Pixels::read(picture, window, window.size().map(|it| factor.max(it.div_ceil(most))))?;
+
+    let (mut texels, step) = (vec![[0; 4]; (cells + 1) * (cells + 1)], 1.0 / cells as f64);
+    texels.par_chunks_mut(cells + 1).enumerate().for_each(|(row, texels)| {
+        let points = warp.row(DVec2::Y * (row as f64 * step), step, cells + 1);
+        for (texel, point) in texels.iter_mut().zip(points) {
+            *texel = (pixels.sample(point).zyxw() + 0.5).to_array().map(|level| level as u8);
+        }
+    });
+    let covered = texels.iter().filter(|texel| texel[3] > 0).count() as f64 / texels.len() as f64;
+    if covered == 0.0 {
+        return Err(nowhere());
+    } else if covered < 0.995 {
+        let share = 100.0 * covered;
+        log.note(format!("the texture covers {share:.1}% of the map: painted the rest"));
+    }
+    Ok(Image { cells, wrap: Wrap::Clamp, texels })
+}
+
+/// A world file alone names no system. It is the map's, unless only degrees can fit.
+fn assume_system(place: &mut Georef, size: [usize; 2], texture: &Georef, log: &mut Log) {
+    let projected = matches!(texture.crs.system, System::Projected | System::WebMercator);
+    let in_degrees = projected && place.fits_the_globe(size) && !texture.fits_the_globe([1; 2]);
+    place.crs = if in_degrees { Crs::wgs_84() } else { texture.crs.clone() };
+    if texture.crs.system != System::Unstated {
+        let unit = if in_degrees { 1.0 } else { texture.crs.unit.unwrap_or(1.0) };
+        place.transform = DAffine2::from_scale(DVec2::splat(unit)) * place.transform;
+        let assumed = if in_degrees { "degrees" } else { "the map's" };
+        log.note(format!("the texture names no coordinate system: took it to be in {assumed}"));
+    }
+}
+
+fn elsewhere(place: &Georef, size: [usize; 2], texture: &Georef) -> String {
+    let middles = [(place, size), (texture, [1; 2])];
+    let in_degrees = middles.map(|(georef, size)| georef.degrees_at_centre(size));
+    let [picture, map] = match in_degrees {
+        [Some(picture), Some(map)] => {
+            [picture, map].map(|it| format!("{:.3}°, {:.3}°", it.x, it.y))
+        }
+        _ => middles.map(|(georef, size)| format!("{:.3}", georef.centre(size))),
+    };
+    format!("it shows no part of the map: its middle is at {picture}, and the map's at {map}")
+}
+
+/// The window of the picture that lies under the map, and how many of its pixels would span the
+/// map's longer side.
+fn footprint(warp: &Warp, size: [usize; 2]) -> Option<(Window, f64)> {
+    let step = 1.0 / (PROBES - 1) as f64;
+    let probes = (0..PROBES * PROBES).map(|at| vector([at % PROBES, at / PROBES]) * step);
+    let stretch = |at: DVec2| {
+        let along = |axis: DVec2| warp.pixel(at + axis * step).distance(warp.pixel(at)) / step;
+        along(DVec2::X).max(along(DVec2::Y))
+    };
+    let mut stretches = Vec::from_iter(probes.clone().step_by(67).map(stretch));
+    stretches.retain(|stretch| stretch.is_finite());
+    stretches.sort_by(f64::total_cmp);
+    let across = *stretches.get(stretches.len() / 2)?;
+    // Between the probes an edge may bulge, or cross the date line.
+    let ([low, high], margin) = (warp.bounds(probes), 2.0 + across * step);
+    let ends = [(low - margin).floor(), (high + margin).ceil()];
+    let [min, max] = ends.map(|end| end.to_array().map(|it| it as usize));
+    let window = Window::whole(size).intersection(Window { min, max });
+    (window.area() > 0).then_some((window, across))
+}
+
+pub fn has_gaps(image: &Image) -> bool {
+    image.texels.iter().any(|texel| texel[3] < 255)
+}
+
+/// Composites the texture over the painter's colours, which leaves it opaque.
+pub fn paint_gaps(image: &mut Image, map: &Heightmap, painter: &dyn Painter) {
+    let cells = image.cells;
+    image.texels.par_chunks_mut(cells + 1).enumerate().for_each(|(row, texels)| {
+        for (column, texel) in texels.iter_mut().enumerate().filter(|(_, texel)| texel[3] < 255) {
+            let albedo = painter.paint(&point(map, vector([column, row]) / cells as f64)).albedo;
+            let paint = albedo.map(|linear| libm::powf(linear, 1.0 / 2.2) * f32::from(GREY));
+            let [blue, green, red, alpha] = texel.map(f32::from);
+            let mixed = Vec3::new(red, green, blue) + paint * (1.0 - alpha / 255.0) + 0.5;
+            *texel = [mixed.z as u8, mixed.y as u8, mixed.x as u8, 255];
+        }
+    });
+}
+
+/// The ground at these texture coordinates.
+fn point(map: &Heightmap, across: DVec2) -> PaintPoint {
+    let step = (vector([map.columns, map.rows]) - 1.0).recip() / 2.0;
+    let rise = |axis: DVec2| {
+        let [back, on] =
+            [-step, step].map(|it| (across + axis * it).clamp(DVec2::ZERO, DVec2::ONE));
+        f64::from(map.blend(on) - map.blend(back)) / ((on - back) * map.extent()).length()
+    };
+    let place = across * map.extent();
+    PaintPoint {
+        position: DVec3::new(place.x, map.blend(across).into(), place.y),
+        normal: DVec3::new(-rise(DVec2::X), 1.0, -rise(DVec2::Y)).normalize(),
+        texture: across.as_vec2(),
+    }
+}

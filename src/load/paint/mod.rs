@@ -1,0 +1,120 @@
+//! The third step: bare surfaces in, their materials and textures out.
+
+mod drape;
+mod pixels;
+
+use super::loader::Loader;
+use super::repair::Terrain;
+use super::request::{Request, Role};
+use crate::Result;
+use crate::formats::picture::Picture;
+use crate::generate::alpine;
+use crate::scene::{Content, LightSource, Material, Relief, Water};
+use crate::texture::{Image, Shading, Wrap};
+use glam::{DVec2, DVec3};
+
+/// In the order of [`crate::scene::SurfacePatch::texture`].
+pub const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
+
+/// One relief and its sea, under the picture or else coloured by height and slope. Nothing draws
+/// it yet.
+pub fn terrain(
+    terrain: &Terrain,
+    picture: Option<Picture>,
+    request: &Request,
+    loader: &mut Loader,
+) -> Result<Content> {
+    let (map, options) = (&terrain.map, request.options);
+    let water = options.water.or(terrain.sea.map(|_| 0.0));
+    let mut content = Content {
+        water: terrain.sea.map(|_| Water { height: 0.0 }),
+        water_is_guessed: terrain.sea.is_some_and(|sea| sea.is_guessed),
+        ..Content::default()
+    };
+    content.reliefs.push(Relief {
+        map: map.clone(),
+        offset: DVec3::ZERO,
+        material: 0,
+        texture_repeats: DVec2::ONE,
+        quadtree: None,
+    });
+    let dress = |loader: &mut Loader| {
+        loader.used.push("snow-line");
+        loader.stage("painting", |_| alpine::dress(map, water, options.snow_line))
+    };
+    let Some(mut picture) = picture else {
+        let dressing = dress(loader);
+        let (shading, painter) = (Shading::Ground, Some(dressing.painter));
+        content.materials.push(Material { texture: 0, shading, two_sided: true, painter });
+        content.textures.push(dressing.texture);
+        return Ok(content);
+    };
+    match in_place(&mut picture, terrain, request, loader)? {
+        Some(mut image) => {
+            if drape::has_gaps(&image) {
+                drape::paint_gaps(&mut image, map, &*dress(loader).painter);
+            }
+            set_texture(&mut content, image, DVec2::ONE);
+        }
+        None => surfaces(&mut content, Some(picture), request)?,
+    }
+    Ok(content)
+}
+
+/// The map's texture, if the picture has a place on it.
+fn in_place(
+    picture: &mut Picture,
+    terrain: &Terrain,
+    request: &Request,
+    loader: &mut Loader,
+) -> Result<Option<Image>> {
+    let (map, alone) = (&terrain.map, request.role == Role::Alone);
+    let place = request.repeats.is_none().then(|| picture.locate(alone, &mut loader.log));
+    let Some(place) = place.transpose()?.flatten() else { return Ok(None) };
+    let Some(georef) = &terrain.georef else {
+        loader
+            .log
+            .note("the texture is georeferenced but the map is not: stretched it over the map");
+        return Ok(None);
+    };
+    match loader.stage("draping", |log| drape::warp(picture, place, map, georef, log)) {
+        // A stored scene must still open, and a model at the origin is no place at all.
+        Err(error) if !alone || georef.is_local([map.columns, map.rows]) => {
+            loader.note(format!("{error}; stretched it over the map"));
+            Ok(None)
+        }
+        image => image.map(Some),
+    }
+}
+
+/// Stretches the picture over each relief and lays it on each patch, once or so many times each
+/// way. A model that is no prop shows it by its own coordinates.
+pub fn surfaces(content: &mut Content, picture: Option<Picture>, request: &Request) -> Result<()> {
+    let Some(picture) = picture else { return Ok(()) };
+    let has_model = content.instances.iter().any(|instance| !instance.optional);
+    let wrap = if request.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
+    let image = Image::from_picture(&picture.into_rgba()?, wrap);
+    set_texture(content, image, request.repeats.unwrap_or(DVec2::ONE));
+    Ok(())
+}
+
+fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
+    let Content { patches, reliefs, models, instances, materials, textures, .. } = content;
+    let texture = textures.len() as u32;
+    textures.push(image);
+    let mut add = |shading| {
+        materials.push(Material { texture, shading, two_sided: true, painter: None });
+        materials.len() as u32 - 1
+    };
+    let (baked, given) = (add(Shading::Modulate), add(Shading::Subtract));
+    for relief in reliefs {
+        (relief.material, relief.texture_repeats) = (baked, repeats);
+    }
+    for patch in patches {
+        patch.material = if matches!(patch.light, LightSource::Given(_)) { given } else { baked };
+        patch.texture = CORNERS.map(|corner| (corner * repeats).as_vec2());
+    }
+    for instance in instances.iter().filter(|instance| !instance.optional) {
+        models[instance.model as usize].faces.iter_mut().for_each(|face| face.material = baked);
+    }
+}

@@ -1,0 +1,103 @@
+//! Inputs in, the kind of reader that they need out. Content decides before the name.
+
+use crate::formats::input::{Contents, Input};
+use crate::formats::log::Log;
+use crate::formats::{beside, bytes, elevation, extension, patches, piste, text};
+use crate::{Error, Result};
+use std::io::ErrorKind;
+use std::path::Path;
+
+const KINDS: &str = "a heightmap, a patch file, an OBJ model, a scene file or a .piste file";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Heightmap,
+    Patches,
+    SceneFile,
+    Stored,
+}
+
+pub enum Opened {
+    /// For a level's folder, the file in it.
+    File(Contents, Kind),
+    /// Several files or a folder, which can only be the tiles of a map.
+    Elevation(Vec<Input>),
+}
+
+/// `headerless` says that the user gave the file's layout, so that its content says nothing.
+pub fn open(inputs: &[Input], headerless: bool, log: &mut Log) -> Result<Opened> {
+    let input = match inputs {
+        [] => return Err(Error::setting("scene", "no file was named")),
+        [folder] if folder.is_folder() => match beside::find(&folder.path, "Patches.json") {
+            Some(level) => Input::on_disk(level),
+            None => return Ok(Opened::Elevation(inputs.into())),
+        },
+        [header] if extension(&header.path) == "hdr" => grid_of(header).unwrap_or(header.clone()),
+        [file] => file.clone(),
+        _ => return Ok(Opened::Elevation(inputs.into())),
+    };
+    let file = input.load(log).map_err(with_hint)?;
+    let kind = kind_of(&file, headerless)?;
+    Ok(Opened::File(file, kind))
+}
+
+/// The samples that a `.hdr` describes.
+fn grid_of(header: &Input) -> Option<Input> {
+    let extensions = ["bil", "flt", "bsq", "bip", "dem", "dat", "img", "raw", "bin", ""];
+    extensions.into_iter().find_map(|extension| header.with_extension(extension))
+}
+
+/// A bare word that names no file may be a misspelt built-in.
+fn with_hint(error: Error) -> Error {
+    let bare = |path: &Path| path.extension().is_none() && path.components().count() <= 1;
+    match error {
+        Error::Io { path, source } if source.kind() == ErrorKind::NotFound && bare(&path) => {
+            let hint = "no such file, and the built-in scenes are `course` and `island`";
+            Error::io(&path, std::io::Error::new(source.kind(), hint))
+        }
+        other => other,
+    }
+}
+
+fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
+    let (path, bytes) = (file.path(), file.bytes());
+    let head = text::head(bytes);
+    let (binary, named) = (text::is_binary(&head), |wanted| extension(path) == wanted);
+    // With no name to go by, the readers answer from content alone.
+    let unnamed = Path::new("");
+    if bytes.is_empty() {
+        Err(Error::file(path, "the file is empty"))
+    } else if piste::recognise(bytes) {
+        Ok(Kind::Stored)
+    } else if !binary && has_surface_table(&head) {
+        Ok(Kind::SceneFile)
+    } else if headerless || elevation::recognise(unnamed, bytes) || elevation::has_header_file(file)
+    {
+        Ok(Kind::Heightmap)
+    } else if !binary && patches::recognise(unnamed, bytes) {
+        Ok(Kind::Patches)
+    } else if elevation::recognise(path, bytes) {
+        Ok(Kind::Heightmap)
+    } else if patches::recognise(path, bytes) {
+        Ok(Kind::Patches)
+    } else if named("toml") {
+        Ok(Kind::SceneFile)
+    } else if named("piste") {
+        Ok(Kind::Stored)
+    } else if binary || elevation::is_point_list(bytes) {
+        Ok(Kind::Heightmap)
+    } else if head.trim().is_empty() && bytes.len() as u64 <= bytes::HEAD_BYTES {
+        Err(Error::file(path, "the file is blank"))
+    } else {
+        Err(Error::file(path, format!("this text is not {KINDS}")))
+    }
+}
+
+/// Whether a line begins as only a scene file's can: `[[surface]]`, `surface =` and the like.
+fn has_surface_table(head: &str) -> bool {
+    head.lines().any(|line| {
+        let line = line.trim_start_matches(|sign: char| sign == '[' || sign.is_whitespace());
+        let (word, rest) = line.split_at_checked("surface".len()).unwrap_or_default();
+        word.eq_ignore_ascii_case("surface") && rest.trim_start().starts_with([']', '=', '.'])
+    })
+}

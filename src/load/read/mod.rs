@@ -1,0 +1,138 @@
+//! The first step: a surface's source in, its grid of numbers or its patches out.
+
+mod detect;
+mod grid;
+mod mosaic;
+mod reduce;
+mod tile;
+mod upright;
+
+pub use detect::{Kind, Opened, open};
+pub use grid::Grid;
+
+use super::loader::Loader;
+use super::request::{Request, Role};
+use crate::bezier::Patch;
+use crate::formats::elevation::{self, MOST_SAMPLES_A_SIDE, Raster, ReadOptions, Unit};
+use crate::formats::input::{Contents, Input};
+use crate::formats::patches::{self, PatchOptions};
+use crate::formats::picture::Picture;
+use crate::scene::Content;
+use crate::{Error, Result};
+
+/// The options that any grid of heights has a use for, and those that only a file's has.
+const GRID_OPTIONS: [&str; 7] =
+    ["cell", "exaggerate", "smooth", "nodata", "voids", "crop", "max-samples"];
+const FILE_OPTIONS: [&str; 3] = ["heights", "encoding", "raw"];
+
+/// Where a surface comes from.
+pub enum Source {
+    /// A file, a folder or several, on disk or in memory, as [`open`] found them.
+    Files(Opened),
+    /// Rows of heights in metres.
+    Heights {
+        columns: usize,
+        values: Vec<f32>,
+    },
+    Patches(Vec<Patch>),
+    /// A built-in landscape, from its seed.
+    Generator(fn(u32) -> Content),
+}
+
+pub enum Ground {
+    Elevation(Box<Grid>),
+    Patches(Box<Content>),
+    Generated(Box<Content>),
+}
+
+pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<Ground> {
+    let options = request.options;
+    match source {
+        Source::Files(Opened::Elevation(inputs)) => elevation(&inputs, None, request, loader),
+        Source::Files(Opened::File(file, Kind::Heightmap)) => {
+            elevation(&[], Some(file), request, loader)
+        }
+        Source::Files(Opened::File(file, Kind::Patches)) => {
+            let up = PatchOptions { up: options.up };
+            let read = |log: &mut crate::formats::log::Log| {
+                patches::read(file.path(), file.bytes(), &up, &mut log.notes)
+            };
+            let read = loader.stage("decoding", read)?;
+            loader.used.push("up");
+            Ok(record_patches(read, loader))
+        }
+        Source::Files(Opened::File(file, Kind::SceneFile | Kind::Stored)) => Err(Error::file(
+            file.path(),
+            "a whole scene cannot be a part of another; name its files",
+        )),
+        Source::Heights { columns, values } => {
+            let raster = given_heights(columns, values)?;
+            let raster = raster.mark_voids(Vec::from_iter(options.nodata.map(|it| it as f32)))?;
+            grid(raster, request, loader)
+        }
+        Source::Patches(shapes) => Ok(record_patches(patches::from_shapes(shapes)?, loader)),
+        Source::Generator(generate) => {
+            let content = loader.stage("generating", |_| generate(options.seed.unwrap_or(1)));
+            Ok(Ground::Generated(Box::new(content)))
+        }
+    }
+}
+
+pub fn texture(request: &Request, loader: &mut Loader) -> Result<Option<Picture>> {
+    let Some(input) = &request.texture else { return Ok(None) };
+    loader.used.push("texture");
+    Picture::open(input, &mut loader.log).map(Some)
+}
+
+fn elevation(
+    inputs: &[Input],
+    opened: Option<Contents>,
+    request: &Request,
+    loader: &mut Loader,
+) -> Result<Ground> {
+    let options = request.options;
+    let decoding = ReadOptions {
+        encoding: options.encoding,
+        raw: options.raw,
+        no_data: options.nodata,
+        has_cell: options.cell.is_some(),
+        has_heights: options.heights.is_some(),
+        oversize: options.crop.is_some() || options.max_samples.is_some(),
+        strict: request.role == Role::Alone && options.cell.is_none(),
+        in_mosaic: false,
+    };
+    let tiles = loader.stage("decoding", |log| elevation::read(inputs, opened, &decoding, log))?;
+    let tiles = Vec::from_iter(tiles.into_iter().map(|it| upright::turn(it, &mut loader.log)));
+    let raster = mosaic::join(tiles, &mut loader.log)?;
+    loader.used.extend(FILE_OPTIONS);
+    grid(raster, request, loader)
+}
+
+fn grid(raster: Raster, request: &Request, loader: &mut Loader) -> Result<Ground> {
+    loader.used.extend(GRID_OPTIONS);
+    loader.record_format(raster.format);
+    Ok(Ground::Elevation(Box::new(Grid::read(raster, request.options, loader)?)))
+}
+
+fn given_heights(columns: usize, values: Vec<f32>) -> Result<Raster> {
+    let (sides, count) = (2..=MOST_SAMPLES_A_SIDE, values.len());
+    if sides.contains(&columns)
+        && count.is_multiple_of(columns)
+        && sides.contains(&(count / columns))
+    {
+        return Ok(Raster::new("heights", columns, values, Unit::METRES));
+    }
+    let cause = format!(
+        "{count} samples do not make whole rows of {columns}, with 2 to {MOST_SAMPLES_A_SIDE} a side"
+    );
+    Err(Error::setting("heights", cause))
+}
+
+fn record_patches(read: patches::Loaded, loader: &mut Loader) -> Ground {
+    loader.record_format(read.format);
+    loader.authored += read.authored;
+    *loader.info.open_edges.get_or_insert(0) += read.open_edges;
+    *loader.info.welded_edges.get_or_insert(0) += read.welded_edges;
+    read.files.iter().for_each(|file| loader.log.record_file(file));
+    Ground::Patches(Box::new(read.content))
+}

@@ -1,0 +1,79 @@
+//! A window of a raster in, a smaller grid of its area-weighted means out.
+//!
+//! The raster is read a batch at a time, so memory follows the result and not the file.
+
+use crate::Result;
+use crate::formats::elevation::Raster;
+use crate::formats::window::Window;
+use crate::load::loader::Loader;
+
+/// A sample is void only if all that it covers is, as with GDAL's `average`.
+pub fn average(
+    raster: &Raster,
+    window: Window,
+    size: [usize; 2],
+    loader: &Loader,
+) -> Result<Vec<f32>> {
+    let share =
+        |axis: usize, at: usize| Share::of(at - window.min[axis], window.size()[axis], size[axis]);
+    let meter = loader.meter("averaging", window.batches(raster.block).count());
+    let mut values = Vec::with_capacity(size[0] * size[1]);
+    // The rows of the result that are begun and not finished, and one row of the window's.
+    let (mut open, mut line) = (Vec::new(), Vec::new());
+    for batch in window.batches(raster.block) {
+        let columns = Vec::from_iter(batch.columns().map(|column| share(0, column)));
+        let (first, last) = (columns[0].index, columns[columns.len() - 1].index);
+        let rows_begun = share(1, batch.max[1] - 1).index + 2;
+        open.resize(rows_begun * size[0] - values.len(), Sum::default());
+        for (row, samples) in batch.rows().zip(raster.read(batch)?.chunks(columns.len())) {
+            line.clear();
+            line.resize(last + 2 - first, Sum::default());
+            for (share, &sample) in columns.iter().zip(samples).filter(|it| !it.1.is_nan()) {
+                let sample = Sum { values: sample.into(), weights: 1.0 };
+                line[share.index - first].add(sample, share.weights[0]);
+                line[share.index + 1 - first].add(sample, share.weights[1]);
+            }
+            let Share { index, weights } = share(1, row);
+            for (index, weight) in (index..).zip(weights) {
+                let sums = &mut open[index * size[0] - values.len()..][first..size[0]];
+                sums.iter_mut().zip(&line).for_each(|(sum, part)| sum.add(*part, weight));
+            }
+        }
+        if batch.max[0] == window.max[0] {
+            let finished = share(1, batch.max[1]).index * size[0] - values.len();
+            values.extend(open.drain(..finished).map(|sum| (sum.values / sum.weights) as f32));
+        }
+        meter.step();
+    }
+    Ok(values)
+}
+
+/// How one sample divides, along one axis, between a sample of the result and the next.
+struct Share {
+    index: usize,
+    /// Whole numbers, so that sums of whole heights are exact in any order.
+    weights: [f64; 2],
+}
+
+impl Share {
+    fn of(sample: usize, from: usize, to: usize) -> Self {
+        let [sample, from, to] = [sample, from, to].map(|it| it as u64);
+        let index = sample * to / from;
+        let first = ((index + 1) * from - sample * to).min(to);
+        Self { index: index as usize, weights: [first as f64, (to - first) as f64] }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    values: f64,
+    weights: f64,
+}
+
+impl Sum {
+    #[inline]
+    fn add(&mut self, other: Self, weight: f64) {
+        self.values += other.values * weight;
+        self.weights += other.weights * weight;
+    }
+}

@@ -1,0 +1,133 @@
+//! Whether a map has a sea: as voids off its coast, or as a sea floor below 0 m.
+
+use super::basins;
+use super::units::Conversion;
+use crate::formats::log::Log;
+use crate::heightmap::{Heightmap, Regions, neighbours};
+use crate::load::options::Voids;
+use crate::load::read::Grid;
+use crate::load::request::{Request, Role};
+use glam::DVec2;
+
+/// The least share of a map that is worth calling a sea.
+const LEAST_SHARE: f64 = 0.01;
+/// Metres. Beaches and noise reach this far below the datum.
+const SHALLOWEST_FLOOR: f64 = -2.0;
+/// Metres. No dry land is this low.
+const BELOW_ALL_LAND: f64 = -500.0;
+
+/// Water at 0 m.
+#[derive(Clone, Copy, Debug)]
+pub struct Sea {
+    pub is_guessed: bool,
+}
+
+/// Marks the voids that become sea, if any do, and says what becomes of each kind.
+pub fn choose_voids(
+    grid: &Grid,
+    voids: usize,
+    range: [f32; 2],
+    conversion: &Conversion,
+    request: &Request,
+    log: &mut Log,
+) -> Option<Vec<bool>> {
+    let share = |count: usize| 100.0 * count as f64 / grid.values.len() as f64;
+    let mut sea = match request.options.voids {
+        _ if voids == 0 => return None,
+        Some(Voids::Sea) => Some(grid.values.iter().map(|value| value.is_nan()).collect()),
+        Some(Voids::Fill) => None,
+        None if request.role == Role::Given || conversion.is_arbitrary() => None,
+        None => voids_off_a_coast(grid, range, conversion),
+    };
+    if request.options.voids.is_none() && request.role == Role::InScene && sea.take().is_some() {
+        log.note("the voids off its coast look like sea; voids = \"sea\" makes them so");
+    }
+    let sunk = sea.iter().flatten().filter(|&&is_sea| is_sea).count();
+    if sunk > 0 && request.options.voids.is_none() {
+        log.note(format!(
+            "took {sunk} void samples ({:.1}%) off the coast as sea; --voids fill changes it",
+            share(sunk)
+        ));
+    }
+    if let filled @ 1.. = voids - sunk {
+        let share = share(filled);
+        log.note(format!("filled {filled} void samples ({share:.1}%) from their neighbours"));
+    }
+    sea
+}
+
+/// The voids that reach the border from ground near 0 m, if together they are large.
+fn voids_off_a_coast(grid: &Grid, range: [f32; 2], conversion: &Conversion) -> Option<Vec<bool>> {
+    // A coarse sample beside the sea is the mean of some way inland, so it grows with the relief.
+    let near =
+        (0.04 * conversion.apply(range[0]).max(conversion.apply(range[1]))).clamp(15.0, 120.0);
+    let mut regions = Regions::new(grid.size, |at| grid.values[at].is_nan());
+    let (mut sea, mut largest) = (Vec::new(), 0);
+    while let Some(region) = regions.next_on_border() {
+        let beside = region.iter().flat_map(|&at| neighbours(at as usize, grid.size));
+        let shore = beside.map(|at| grid.values[at]).filter(|value| !value.is_nan());
+        let low = shore.clone().filter(|&value| conversion.apply(value).abs() <= near);
+        if 2 * low.count() >= shore.count() {
+            sea.resize(grid.values.len(), false);
+            region.iter().for_each(|&at| sea[at as usize] = true);
+            largest = largest.max(region.len());
+        }
+    }
+    (largest as f64 >= (LEAST_SHARE * grid.values.len() as f64).max(16.0)).then_some(sea)
+}
+
+/// Lowers the marked samples to a sea bed that shelves from the shore.
+pub fn sink(map: &mut Heightmap, sea: &[bool], request: &Request, log: &mut Log) -> Option<Sea> {
+    let depth = (0.03 * map.range[1]).max(0.02 * map.cell.max_element() as f32).clamp(0.5, 1e4);
+    for at in (0..sea.len()).filter(|&at| sea[at]) {
+        let is_inshore = neighbours(at, [map.columns, map.rows]).any(|next| !sea[next]);
+        map.heights[at] = if is_inshore { -depth / 3.0 } else { -depth };
+        map.range = [map.range[0].min(map.heights[at]), map.range[1].max(map.heights[at])];
+    }
+    let options = request.options;
+    (options.water.is_none() && !options.no_water).then(|| {
+        log.note("added water at 0 m over the voids; --water off leaves it out");
+        Sea { is_guessed: options.voids.is_none() }
+    })
+}
+
+/// For a map in true metres, whose middle is at `place` if that is known.
+pub fn find_floor(
+    map: &Heightmap,
+    place: Option<DVec2>,
+    request: &Request,
+    log: &mut Log,
+) -> Option<Sea> {
+    let options = request.options;
+    let lowest = f64::from(map.range[0]) / options.exaggerate.unwrap_or(1.0);
+    if options.water.is_some() || options.no_water || lowest > SHALLOWEST_FLOOR {
+        return None;
+    }
+    let floor = floor_samples(map, lowest);
+    // Many maps of land hold the sea as a level of exactly 0 m, which is painted.
+    let level = map.heights.iter().filter(|&&height| height == 0.0).count();
+    let note = if floor as f64 <= LEAST_SHARE * map.heights.len() as f64 || floor < level {
+        return None;
+    } else if place.is_some_and(|place| basins::is_dry(place, lowest)) {
+        "took the ground below 0 m as a dry basin, as there is one here; --water 0 floods it"
+    } else if map.range[1] <= 0.0 {
+        "all the ground is below 0 m, so water would hide it; --water 0 adds it"
+    } else if request.role == Role::InScene {
+        "it seems to have a sea floor; water = 0 at the top of the scene file covers it"
+    } else {
+        log.note("the map has a sea floor: added water at 0 m; --water off leaves it out");
+        return Some(Sea { is_guessed: true });
+    };
+    log.note(note);
+    None
+}
+
+/// How many samples below 0 m could be under a sea: those that are open to the border, unless the
+/// ground is too low to be dry.
+fn floor_samples(map: &Heightmap, lowest: f64) -> usize {
+    if lowest < BELOW_ALL_LAND {
+        return map.heights.iter().filter(|&&height| height < 0.0).count();
+    }
+    let mut regions = Regions::new([map.columns, map.rows], |at| map.heights[at] < 0.0);
+    std::iter::from_fn(|| regions.next_on_border().map(|region| region.len())).max().unwrap_or(0)
+}

@@ -1,0 +1,32 @@
+//! What is asked of one surface, besides its source.
+
+use super::options::LoadOptions;
+use crate::formats::input::Input;
+use glam::DVec2;
+
+pub struct Request<'a> {
+    /// With heights in the surface's own coordinates.
+    pub options: &'a LoadOptions,
+    pub texture: Option<Input>,
+    /// How often the texture repeats each way. Without it a georeferenced one is draped in place.
+    pub repeats: Option<DVec2>,
+    pub role: Role,
+}
+
+/// Where a surface stands, which decides what becomes of a guess about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A file that is opened by itself: a tile's cell and a sea are guessed.
+    Alone,
+    /// A part of a scene file, which must stay as it was stored: guesses are only notes.
+    InScene,
+    /// A program's own data: nothing is guessed.
+    Given,
+}
+
+impl<'a> Request<'a> {
+    /// With the texture that the options name.
+    pub fn new(options: &'a LoadOptions, role: Role) -> Self {
+        Self { options, texture: options.texture.as_ref().map(Input::on_disk), repeats: None, role }
+    }
+}

@@ -1,0 +1,210 @@
+//! Files on disk become scenes, whatever their names.
+
+mod drapes;
+mod mosaics;
+mod resizing;
+mod seas;
+mod side_files;
+
+use super::*;
+use crate::fixtures::{picture, renderer, unlit};
+use crate::heightmap::Heightmap;
+use crate::{Camera, Settings};
+use std::path::PathBuf;
+
+/// A scratch folder with one small file of each kind.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    /// `maps/ramp.png` and its headerless twin `maps/ramp.bin` have 17 samples a side and rise
+    /// eastward over the full range. `dome.bpt` is 3 m square. `art/cone.obj` is 1 m tall.
+    pub fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        let level = |column: u32| (column * 65_535 / 16) as u16;
+        folder.write(
+            "maps/ramp.bin",
+            Vec::from_iter((0..289).flat_map(|at| level(at % 17).to_le_bytes())),
+        );
+        let ramp = image::ImageBuffer::from_fn(17, 17, |column, _| image::Luma([level(column)]));
+        ramp.save(folder.path("maps/ramp.png")).unwrap();
+        folder.write("dome.bpt", "1\n2 1\n0 0 0\n1.5 2 0\n3 0 0\n0 0 3\n1.5 2 3\n3 0 3\n");
+        folder.write(
+            "art/cone.obj",
+            "v 0 1 0\nv -1 0 1\nv 1 0 1\nv 0 0 -1\nf 1 2 3\nf 1 3 4\nf 1 4 2",
+        );
+        image::RgbImage::new(2, 2).save(folder.path("art/check.png")).unwrap();
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn load(
+        &self,
+        name: &str,
+        content: impl AsRef<[u8]>,
+        flags: &LoadOptions,
+    ) -> Result<Scene> {
+        self.write(name, content);
+        Scene::load(self.path(name), flags)
+    }
+}
+
+/// Options as the command line spells them.
+pub fn options(line: &str) -> LoadOptions {
+    let mut options = LoadOptions::default();
+    let pair = |text: &str, separator: &str| {
+        let (first, second) = text.split_once(separator).unwrap_or((text, text));
+        [first, second].map(|number| number.parse::<f64>().unwrap())
+    };
+    for option in line.split("--").skip(1) {
+        match option.trim().split_once(' ').unwrap_or((option.trim(), "")) {
+            ("cell", value) => options.cell = Some(pair(value, ",")),
+            ("heights", value) => options.heights = Some(pair(value, "..")),
+            ("encoding", value) => options.encoding = Some(value.parse().unwrap()),
+            ("raw", value) => options.raw = Some(value.parse().unwrap()),
+            ("exaggerate", value) => options.exaggerate = value.parse().ok(),
+            ("smooth", _) => options.smooth = Some(true),
+            ("nodata", value) => options.nodata = value.parse().ok(),
+            ("voids", value) => options.voids = value.parse().ok(),
+            ("max-samples", value) => options.max_samples = value.parse().ok(),
+            ("snow-line", value) => options.snow_line = value.parse().ok(),
+            ("water", "off") => options.no_water = true,
+            ("water", value) => options.water = value.parse().ok(),
+            ("crop", value) => {
+                let spans = <[&str; 2]>::from(value.split_once(',').unwrap());
+                options.crop = Some(spans.map(|span| pair(span, "..").map(|end| end as u32)));
+            }
+            other => panic!("{other:?}"),
+        }
+    }
+    options
+}
+
+/// The first two steps alone, which are quick. Gives the map and the notes.
+pub fn read_map(input: Input, options: &LoadOptions) -> Result<(Heightmap, String)> {
+    options.check()?;
+    let (request, mut loader) = (Request::new(options, Role::Alone), Loader::new(&|_| {}));
+    let opened = match input.is_folder() {
+        true => Opened::Elevation(vec![input]),
+        false => Opened::File(input.load(&mut loader.log)?, Kind::Heightmap),
+    };
+    let read::Ground::Elevation(grid) = read::ground(Source::Files(opened), &request, &mut loader)?
+    else {
+        unreachable!()
+    };
+    let terrain = repair::terrain(*grid, &request, &mut loader.log)?;
+    Ok((Heightmap::clone(&terrain.map), loader.log.notes.join("\n")))
+}
+
+impl Folder {
+    pub fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// Reads a map as `command` says: a name in the folder, then options.
+    pub fn map(&self, command: &str) -> Result<(Heightmap, String)> {
+        let (name, line) = command.split_once(' ').unwrap_or((command, ""));
+        read_map(Input::on_disk(self.path(name)), &options(line))
+    }
+
+    #[track_caller]
+    pub fn refusal(&self, command: &str) -> String {
+        self.map(command).map(|read| read.1).unwrap_err().to_string()
+    }
+}
+
+/// An ESRI grid whose north-west corner is at `corner`.
+pub fn grid(
+    size: [usize; 2],
+    corner: [f64; 2],
+    cell: f64,
+    height: impl Fn(usize, usize) -> f32,
+) -> String {
+    let [columns, rows] = size;
+    let south = corner[1] - cell * rows as f64;
+    let heights = (0..columns * rows).map(|at| format!("{} ", height(at % columns, at / columns)));
+    let header = format!("ncols {columns} nrows {rows} xllcorner {} yllcorner {south}", corner[0]);
+    format!("{header} cellsize {cell}\n{}", String::from_iter(heights))
+}
+
+#[test]
+fn a_map_and_its_picture_may_come_from_memory() {
+    let folder = Folder::new();
+    let input = |name| Input::in_memory("a", std::fs::read(folder.path(name)).unwrap());
+    let options = LoadOptions::default();
+    for name in ["maps/ramp.png", "dome.bpt"] {
+        let request = Request {
+            texture: Some(input("art/check.png")),
+            ..Request::new(&options, Role::Alone)
+        };
+        let scene = from_inputs(&[input(name)], &request, Loader::new(&|_| {})).unwrap();
+        assert!(scene.info().files.is_empty() && scene.info().patches > 0);
+        assert_eq!(scene.content.textures.last().unwrap().texel(0, 0), [0, 0, 0, 255]);
+    }
+}
+
+#[test]
+fn content_picks_the_reader_whatever_the_name() {
+    let folder = Folder::new();
+    folder.write("scene.toml", "[[surface]]\nfile = 'dome.bpt'");
+    for (source, format) in [
+        ("maps/ramp.png", "png"),
+        ("dome.bpt", "bpt"),
+        ("art/cone.obj", "obj"),
+        ("scene.toml", "toml"),
+    ] {
+        let bytes = std::fs::read(folder.path(source)).unwrap();
+        for name in ["bare", "WRONG.OBJ"] {
+            let scene = folder.load(name, &bytes, &LoadOptions::default()).unwrap();
+            assert_eq!(scene.info().format, format, "{source} as {name}");
+        }
+    }
+}
+
+#[test]
+fn what_is_no_scene_is_refused_by_name() {
+    let folder = Folder::new();
+    folder.write("empty.png", "");
+    folder.write("blank", " \n\n");
+    folder.write("notes/letter.txt", "Dear all");
+    folder.write("letter.txt", "Dear all");
+    for (name, cause) in [
+        ("absent.png", "os error"),
+        ("empty.png", "the file is empty"),
+        ("blank", "the file is blank"),
+        ("letter.txt", "this text is not a heightmap"),
+        ("notes", "this is a folder, with no heightmap"),
+    ] {
+        let message = Scene::load(folder.path(name), &LoadOptions::default()).err().unwrap();
+        let message = message.to_string();
+        assert!(message.contains(&format!("{name}: ")) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn an_option_that_cannot_apply_is_noted() {
+    let options =
+        LoadOptions { cell: Some([2.0; 2]), up: Some(crate::Up::Y), ..Default::default() };
+    let scene = Scene::load(Folder::new().path("dome.bpt"), &options).unwrap();
+    assert_eq!(scene.info().notes, ["--cell is ignored: it is for heightmap files"]);
+}
+
+#[test]
+fn a_map_at_utm_coordinates_draws_as_it_does_at_the_origin() {
+    let folder = Folder::new();
+    let heights: String = (0..144).map(|at| format!("{} ", 1500 + at * at % 37)).collect();
+    let [here, there] = ["0 yllcorner 0", "652345.5 yllcorner 5170987.5"].map(|corner| {
+        let text = format!("ncols 12 nrows 12 xllcorner {corner} cellsize 30\n{heights}");
+        let scene = folder.load("a.asc", text, &LoadOptions::default()).unwrap();
+        let camera: Camera = scene.tour().camera(0.0);
+        picture(&mut renderer(&unlit(scene.content), Settings::default()), &camera, [64, 48])
+    });
+    assert!(here.1.triangles > 100 && here.0 == there.0);
+}

@@ -1,0 +1,130 @@
+//! What is guessed of a map that is opened by itself: its sea, and a tile's cell.
+
+use super::*;
+use crate::Scope;
+use crate::formats::elevation::tests::files::packed;
+
+/// A map of 24 × 20 samples in degrees, whose north-west corner is at `corner`.
+fn folder_with(corner: [f64; 2], height: impl Fn(f32, f32) -> f32) -> Folder {
+    let folder = Folder::empty();
+    let height = |column, row| height(column as f32, row as f32);
+    folder.write("a.asc", grid([24, 20], corner, 0.0005, height));
+    folder
+}
+
+fn open(folder: &Folder, line: &str) -> Scene {
+    Scene::load(folder.path("a.asc"), &options(line)).unwrap()
+}
+
+fn water(scene: &Scene) -> Option<f64> {
+    scene.content.water.map(|water| water.height)
+}
+
+fn has_note(scene: &Scene, wanted: &str) -> bool {
+    scene.info().notes.iter().any(|note| note.contains(wanted))
+}
+
+const NAPLES: [f64; 2] = [14.2, 40.8];
+const DEATH_VALLEY: [f64; 2] = [-116.8, 36.3];
+
+fn coast(x: f32, _: f32) -> f32 {
+    10.0 * x - 75.0
+}
+
+fn island(x: f32, z: f32) -> f32 {
+    Some(160.0 - 20.0 * (x - 12.0).hypot(z - 10.0)).filter(|&it| it > 0.0).unwrap_or(f32::NAN)
+}
+
+#[test]
+fn a_sea_floor_gets_water_and_a_dry_basin_does_not() {
+    let sea = folder_with(NAPLES, coast);
+    assert!(water(&open(&sea, "")) == Some(0.0) && has_note(&open(&sea, ""), "--water off"));
+    assert_eq!(
+        [open(&sea, "--water off"), open(&sea, "--water 9")].map(|it| water(&it)),
+        [None, Some(9.0)]
+    );
+    let bowl = |x: f32, z: f32| 20.0 * (x - 12.0).hypot(z - 10.0) - 120.0;
+    let model = folder_with([0.0, 0.01], coast);
+    for dry in [folder_with(NAPLES, bowl), folder_with(DEATH_VALLEY, coast), model] {
+        assert_eq!(water(&open(&dry, "")), None);
+    }
+}
+
+#[test]
+fn voids_off_a_low_coast_are_sea_and_others_are_filled() {
+    let folder = folder_with(NAPLES, island);
+    let corner = |scene: &Scene| scene.content.reliefs[0].map.heights[0];
+    let (guessed, filled) = (open(&folder, ""), open(&folder, "--voids fill"));
+    assert!(water(&guessed) == Some(0.0) && corner(&guessed) < 0.0);
+    assert!(water(&filled).is_none() && corner(&filled) > 0.0);
+    assert_eq!(
+        (guessed.info().lowest, guessed.info().voids),
+        (filled.info().lowest, filled.info().voids)
+    );
+    let plateau = folder_with(NAPLES, |x, z| island(x, z) + 300.0);
+    assert_eq!(
+        [open(&plateau, ""), open(&plateau, "--voids sea")].map(|it| water(&it)),
+        [None, Some(0.0)]
+    );
+}
+
+#[test]
+fn guessed_water_is_never_exported_even_after_it_is_stored() {
+    let folder = folder_with(NAPLES, coast);
+    let level_triangles = |scene: Scene| {
+        let seen = Scope::visible(scene.tour().camera(0.0), [64, 48]);
+        let mut renderer = crate::Renderer::new(scene);
+        [Scope::Whole, seen].map(|scope| {
+            let mesh = renderer.mesh(scope).unwrap();
+            let is_level = |corner: &u32| mesh.positions()[*corner as usize][1].abs() < 0.01;
+            mesh.triangles().iter().filter(|it| it.iter().all(is_level)).count() > 0
+        })
+    };
+    assert_eq!(level_triangles(open(&folder, "--water 0")), [true; 2]);
+    assert_eq!(level_triangles(open(&folder, "")), [false; 2]);
+    open(&folder, "").save(folder.path("a.piste")).unwrap();
+    let stored = Scene::load(folder.path("a.piste"), &options("")).unwrap();
+    assert_eq!((water(&stored), level_triangles(stored)), (Some(0.0), [false; 2]));
+}
+
+#[test]
+fn in_a_scene_file_guesses_are_only_notes() {
+    let scene = |folder: &Folder, text: &str| folder.load("a.toml", text, &options("")).unwrap();
+    let surface = "[[surface]]\nfile = 'a.asc'\n";
+    let (sea_floor, voids) = (folder_with(NAPLES, coast), folder_with(NAPLES, island));
+    for (folder, note) in [(&sea_floor, "water = 0"), (&voids, "voids = \"sea\"")] {
+        let scene = scene(folder, surface);
+        assert!(water(&scene).is_none() && has_note(&scene, note));
+    }
+    assert_eq!(water(&scene(&voids, &format!("{surface}voids = 'sea'"))), Some(0.0));
+    assert_eq!(water(&scene(&voids, &format!("water = 'off'\n{surface}voids = 'sea'"))), None);
+    voids.write("a.png", packed(|height| (height as u32 + 32_768) * 256));
+    let tile = scene(&voids, "[[surface]]\nfile = 'a.png'");
+    assert!(tile.info().cell == Some([1.0; 2]) && has_note(&tile, "plausible at cell ="));
+}
+
+#[test]
+fn a_tile_with_no_address_gets_plausible_slopes() {
+    let folder = Folder::empty();
+    folder.write("a.png", packed(|height| (height as u32 + 32_768) * 256));
+    let (map, notes) = folder.map("a.png").unwrap();
+    let normals = (0..480).map(|at| map.normal(at % 24, at / 24));
+    let steepest = normals.map(|normal| normal.y.acos().to_degrees()).fold(0.0, f64::max);
+    assert!((25.0..50.0).contains(&steepest) && notes.contains("guessed cells"), "{steepest}");
+}
+
+#[test]
+fn the_snow_line_reaches_the_painter() {
+    let folder = folder_with(NAPLES, |x, _| 1000.0 + x);
+    let brightness = |scene: Scene| {
+        let position = DVec3::new(500.0, 1012.0, 500.0);
+        let at =
+            crate::scene::PaintPoint { position, normal: DVec3::Y, texture: Default::default() };
+        scene.content.materials[0].painter.as_ref().unwrap().paint(&at).albedo.z
+    };
+    let (bare, snowy) = (open(&folder, "--snow-line 3000"), open(&folder, "--snow-line 900"));
+    let lifted = "[[surface]]\nfile = 'a.asc'\noffset = [0, 2100, 0]\nsnow_line = 3000";
+    let [bare, snowy, lifted] =
+        [bare, snowy, folder.load("a.toml", lifted, &options("")).unwrap()].map(brightness);
+    assert!(snowy > 4.0 * bare && lifted == snowy, "{bare} {snowy} {lifted}");
+}
