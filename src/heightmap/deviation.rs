@@ -1,23 +1,35 @@
-//! How far the triangles of a level lie from the ground that they stand for, in metres of height.
+//! How far the triangles of a level lie from the ground that they stand for, in metres.
 
 use super::bicubic::{HANDLES, Hermite, HermiteRow, least, most};
 use super::{Heightmap, Layer};
+use glam::Vec2;
 use rayon::prelude::*;
 
-/// Bounds on the distance between a spline and triangles through its points.
+/// How far a spline lies from triangles through its points, at right angles to the cell's slope:
+/// on a cliff, a difference in height is mostly a slide along it. These are estimates: on real relief
+/// the truth is about 0.7 of them at the median, and above them in about one cell of a hundred.
+/// A strict bound would be twice as large, and take several times the triangles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SplineError {
     /// With two triangles a cell.
     pub at_cells: f32,
-    /// With n segments along a cell's side, it is at most this ÷ n² (Filip, Magedson and Markot,
-    /// 1986).
+    /// With n segments along a cell's side, it is this ÷ n².
     pub bend: f32,
+}
+
+/// The share of the strict bound of Filip, Magedson and Markot (1986) that is taken as the bend.
+/// That bound adds the three greatest second derivatives, which seldom lie in one place.
+const BEND_SHARE: f32 = 0.65;
+
+pub fn knob(name: &str, usual: f32) -> f32 {
+    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
 }
 
 impl SplineError {
     /// For the cell between these corners: north-west, north-east, south-west and south-east.
+    /// Its diagonal `falls` if it runs from the first to the last.
     #[inline(always)]
-    fn of_cell(corners: [Hermite; 4]) -> Self {
+    fn of_cell(corners: [Hermite; 4], falls: bool, cell: Vec2) -> Self {
         // Plain loops, which unroll, so that the loop over cells around them vectorises.
         let mut net = [[0.0; 4]; 4];
         for (points, (down, south)) in net.iter_mut().zip(HANDLES) {
@@ -40,14 +52,20 @@ impl SplineError {
         let columns = [column(0), column(1), column(2), column(3)];
         let bend = 0.75 * (of_four(net) + of_four(columns)) + 2.25 * twist;
 
-        // Halving the cell moves the middles of its sides and of its diagonal, and leaves bend ÷ 4.
+        // Halving the cell moves the middles of its sides and of its diagonal. Little lies between those.
         let middle = |[a, b, c, d]: [f32; 4]| ((a + d) + 3.0 * (b + c)) * 0.125;
         let off = |middle: f32, from: f32, to: f32| (middle - 0.5 * (from + to)).abs();
         let side = |curve: [f32; 4]| off(middle(curve), curve[0], curve[3]);
         let sides = most(most(side(a), side(d)), most(side(columns[0]), side(columns[3])));
         let centre = middle([middle(a), middle(b), middle(c), middle(d)]);
-        let moved = most(sides, most(off(centre, a[0], d[3]), off(centre, a[3], d[0])));
-        Self { at_cells: least(bend, moved + 0.25 * bend), bend }
+        let diagonal = if falls { off(centre, a[0], d[3]) } else { off(centre, a[3], d[0]) };
+        let (east, south) = (a[3] + (d[3] - d[0]), d[0] + (d[3] - a[3]));
+        let (east, south) = (east * (0.5 / cell.x), south * (0.5 / cell.y));
+        let cosine = (1.0 + east * east + south * south).sqrt().recip();
+        Self {
+            at_cells: (most(sides, diagonal) + bend / 16.0) * cosine,
+            bend: BEND_SHARE * bend * cosine,
+        }
     }
 
     #[inline]
@@ -62,6 +80,7 @@ impl Heightmap {
         /// Rows of squares to a task. Its first row of corners is the only one worked out twice.
         const BAND: usize = 16;
         let ([columns, rows], [across, down]) = (self.cells(), self.lattice().squares(level));
+        let size = self.cell.as_vec2();
         let mut errors = vec![SplineError::default(); across * down];
         errors.par_chunks_mut(across * BAND).enumerate().for_each(|(band, errors)| {
             let (mut north, mut south) = (HermiteRow::default(), HermiteRow::default());
@@ -71,13 +90,24 @@ impl Heightmap {
             for row in first..rows.min(first + (BAND << level)) {
                 std::mem::swap(&mut north, &mut south);
                 south.fill(self, row + 1);
-                measure_row(&north, &south, &mut cells);
+                measure_row([&north, &south], row, size, &mut cells);
+                if row + 1 == rows {
+                    // The last cell's diagonal may break the pattern.
+                    let falls = self.lattice().diagonal_falls(0, [columns - 1, row]);
+                    cells[columns - 1] =
+                        SplineError::of_cell(corners([&north, &south], columns - 1), falls, size);
+                }
                 let squares = &mut errors[((row - first) >> level) * across..][..across];
                 for (square, cells) in squares.iter_mut().zip(cells.chunks(1 << level)) {
                     *square = cells.iter().copied().fold(*square, SplineError::max);
                 }
             }
         });
+        let (kc, kb) = (knob("KC", 1.0), knob("KB", 1.0));
+        errors.iter_mut().for_each(|e| {
+            e.at_cells *= kc;
+            e.bend *= kb;
+        }); //KNOB
         Layer::from_rows(across, errors)
     }
 
@@ -108,18 +138,27 @@ impl Heightmap {
     }
 }
 
-fn measure_row(north: &HermiteRow, south: &HermiteRow, cells: &mut [SplineError]) {
+fn measure_row(
+    [north, south]: [&HermiteRow; 2],
+    row: usize,
+    size: Vec2,
+    cells: &mut [SplineError],
+) {
     let count = cells.len();
-    let corners = [(north, 0), (north, 1), (south, 0), (south, 1)];
-    let corners = corners.map(|(row, right)| row.fields().map(|field| &field[right..][..count]));
+    let [a, b, c, d] = [(north, 0), (north, 1), (south, 0), (south, 1)]
+        .map(|(row, right)| row.fields().map(|field| &field[right..][..count]));
     for (at, cell) in cells.iter_mut().enumerate() {
-        let corner = |[height, east, south, twist]: [&[f32]; 4]| Hermite {
-            height: height[at],
-            east: east[at],
-            south: south[at],
-            twist: twist[at],
-        };
-        let [a, b, c, d] = corners;
-        *cell = SplineError::of_cell([corner(a), corner(b), corner(c), corner(d)]);
+        let corners = [corner(a, at), corner(b, at), corner(c, at), corner(d, at)];
+        *cell = SplineError::of_cell(corners, (at as u32 ^ row as u32) & 1 == 0, size);
     }
+}
+
+fn corners([north, south]: [&HermiteRow; 2], column: usize) -> [Hermite; 4] {
+    [(north, 0), (north, 1), (south, 0), (south, 1)]
+        .map(|(row, right)| corner(row.fields(), column + right))
+}
+
+#[inline(always)]
+fn corner([height, east, south, twist]: [&[f32]; 4], at: usize) -> Hermite {
+    Hermite { height: height[at], east: east[at], south: south[at], twist: twist[at] }
 }

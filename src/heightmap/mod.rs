@@ -16,7 +16,8 @@ pub use regions::{Regions, neighbours};
 pub use terraces::without_terraces;
 pub use voids::fill_voids;
 
-pub use deviation::SplineError;
+pub use bicubic::CellPatch;
+pub use deviation::{SplineError, knob};
 pub use lattice::{Lattice, Layer};
 pub use pyramid::{Pyramid, span, union};
 pub use resample::{resample, resample_spline};

@@ -15,7 +15,7 @@ mod water;
 pub use level::Level;
 pub use patches::{PatchChoice, PatchLevels, Reals};
 pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
-pub use quadtree::NodeChoice;
+pub use quadtree::{NodeChoice, is_between};
 pub use selector::{Choice, Pace, Request, Selection, Selector};
 pub use water::WaterChoice;
 

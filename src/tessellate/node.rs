@@ -89,15 +89,16 @@ impl NodeTessellator {
         if let Some(normals) = &mut mesh.normals {
             normals.extend(node.normals());
         }
-        let falls = |up: u32, [column, row]: [usize; 2]| {
-            let cell = [choice.first[0] as usize + column, choice.first[1] as usize + row];
-            self.lattice.diagonal_falls(level + up, cell.map(|at| at >> up))
-        };
-        geomorph(choice, |vertex| falls(1, vertex), mesh, start);
+        geomorph(choice, self.lattice, mesh, start);
         let seams = choice.sides.map(|pair| pair.map(|weight| weight.is_none()));
         match self.patterns.iter().find(|(grid, _)| cells == [*grid as usize; 2]) {
             Some((_, patterns)) => mesh.steps.extend_from_slice(patterns.get(seams)),
-            None => lay(cells, seams, |cell| falls(0, cell), &mut mesh.steps),
+            None => lay(
+                cells,
+                seams,
+                |cell| choice.diagonal_falls(0, cell, self.lattice),
+                &mut mesh.steps,
+            ),
         }
         // The colours of levels repeat after twelve, so those below the cell take the last ones.
         let coarseness = choice.level + 12 - self.halvings as u8;

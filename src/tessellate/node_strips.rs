@@ -6,6 +6,7 @@
 //! o---o---o    o---o---o
 //! ```
 
+use crate::lod::is_between;
 use crate::mesh::{Rail, Step};
 
 /// For west and east, then north and south: whether the neighbour is coarser.
@@ -64,10 +65,4 @@ pub fn lay(
             }
         }
     }
-}
-
-/// Whether a line of vertices lies between two lines of the coarser level. The last never does.
-#[inline]
-pub fn is_between(line: usize, last: usize) -> bool {
-    line % 2 == 1 && line < last
 }

@@ -1,6 +1,7 @@
 //! How one node of a quadtree is to be drawn.
 
 use crate::bezier::Weight;
+use crate::heightmap::Lattice;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NodeChoice {
@@ -19,6 +20,51 @@ pub struct NodeChoice {
 }
 
 impl NodeChoice {
+    /// Whether the cell, so many levels up, that holds one of the node's own has its diagonal from
+    /// north-west to south-east. `lattice` is the tree's finest.
+    #[inline]
+    pub fn diagonal_falls(&self, up: u32, [column, row]: [usize; 2], lattice: Lattice) -> bool {
+        let cell = [self.first[0] as usize + column, self.first[1] as usize + row];
+        lattice.diagonal_falls(u32::from(self.level) + up, cell.map(|at| at >> up))
+    }
+
+    /// Nothing for a vertex that the parent has too. Otherwise its weight, unless it is left out.
+    #[inline]
+    pub fn weight_of(&self, vertex: [usize; 2]) -> Option<Option<Weight>> {
+        let cells = self.cells.map(usize::from);
+        let side = |axis: usize| match vertex[axis] {
+            0 => self.sides[axis][0],
+            line if line == cells[axis] => self.sides[axis][1],
+            _ => Some(self.weight),
+        };
+        match [is_between(vertex[0], cells[0]), is_between(vertex[1], cells[1])] {
+            [false, false] => None,
+            [false, true] => Some(side(0)),
+            [true, false] => Some(side(1)),
+            [true, true] => Some(Some(self.weight)),
+        }
+    }
+
+    /// The ends of the parent's edge in whose middle a new vertex begins.
+    #[inline]
+    pub fn parent_edge(&self, [column, row]: [usize; 2], lattice: Lattice) -> [[usize; 2]; 2] {
+        match (column % 2, row % 2) {
+            (_, 0) => [[column - 1, row], [column + 1, row]],
+            (0, _) => [[column, row - 1], [column, row + 1]],
+            _ => {
+                let [columns, rows] = self.cells.map(usize::from);
+                let [east, south] = [(column + 1).min(columns), (row + 1).min(rows)];
+                let diagonal = match self.diagonal_falls(1, [column, row], lattice) {
+                    true => [[column - 1, row - 1], [east, south]],
+                    false => [[column - 1, south], [east, row - 1]],
+                };
+                // Where the map's edge has taken half the cell, its centre lies on that edge.
+                let on_edge = diagonal.into_iter().find(|end| end[0] == column || end[1] == row);
+                on_edge.map_or(diagonal, |end| [end; 2])
+            }
+        }
+    }
+
     #[inline]
     pub fn triangles(&self) -> u32 {
         let seams = |[one, other]: [Option<Weight>; 2]| {
@@ -33,4 +79,10 @@ impl NodeChoice {
 pub fn triangles(cells: [u8; 2], seams: [u32; 2]) -> u32 {
     let [columns, rows] = cells.map(u32::from);
     2 * columns * rows - seams[0] * (rows / 2) - seams[1] * (columns / 2)
+}
+
+/// Whether a line of vertices lies between two lines of the coarser level. The last never does.
+#[inline]
+pub fn is_between(line: usize, last: usize) -> bool {
+    line % 2 == 1 && line < last
 }

@@ -5,6 +5,7 @@
 //! (de Boer, 2000) with geomorphs.
 
 mod choice;
+mod measured_error;
 mod priority;
 mod screen_error;
 #[cfg(test)]
@@ -12,7 +13,7 @@ mod tests;
 mod traversal;
 mod tree;
 
-pub use choice::NodeChoice;
+pub use choice::{NodeChoice, is_between};
 
 use super::horizon::Horizon;
 use super::{Quality, Viewpoint};

@@ -1,60 +1,126 @@
-//! The nodes that a frame draws in, a bound on their screen-space error out.
+//! The nodes that a frame draws in, the worst screen-space error among them out.
+//!
+//! Stored errors give each node a quick, loose bound. Those with the highest are then measured, by
+//! branch and bound, until no other could be much worse than the worst that was found.
 
 use super::choice::NodeChoice;
-use super::tree::{Place, Tree};
+use super::measured_error::{LARGEST_GRID, measure};
+use super::tree::{AROUND, Place, Tree};
 use crate::bezier::Weight;
 use crate::lod::Viewpoint;
+use crate::scene::Frustum;
 use glam::DVec3;
 
-/// The worst so far, of one tree's nodes.
+/// At most so many nodes are measured a frame.
+const SUSPECTS: usize = 48;
+/// What the ground between two probes may add to the error at them.
+const BETWEEN_PROBES: f32 = 1.1;
+/// A bound that is within this factor of the worst measured error is good enough.
+const TIGHT: f32 = 1.25;
+
+/// The nodes of one tree with the highest bounds so far.
 pub struct ScreenError<'a> {
     tree: &'a Tree,
-    /// In the map's own coordinates.
+    /// Both in the map's own coordinates.
     eye: Option<DVec3>,
+    frustum: Option<Frustum>,
     focal: f32,
     least_distance: f64,
     /// The least depth of anything in the frame, for each metre of its distance.
-    corner_cosine: Option<f32>,
-    /// Metres of error for each metre of depth.
-    worst: f32,
+    corner_cosine: f32,
+    /// Each with its bound, in metres of error for each metre of depth.
+    suspects: [(f32, Option<NodeChoice>); SUSPECTS],
+    /// The one of them with the lowest bound, which no other node's is above.
+    lowest: usize,
 }
 
 impl<'a> ScreenError<'a> {
     pub fn new(tree: &'a Tree, viewpoint: &Viewpoint, least_distance: f64) -> Self {
-        let eye = viewpoint.frustum.map(|frustum| frustum.eye).or(viewpoint.eye);
-        let corner_cosine = viewpoint.frustum.map(|it| it.spread.extend(1.0).length_recip() as f32);
-        let (eye, focal) = (eye.map(|eye| eye - tree.offset), viewpoint.focal);
-        Self { tree, eye, focal, least_distance, corner_cosine, worst: 0.0 }
+        let frustum = viewpoint.frustum.map(|frustum| frustum.moved_to(frustum.eye - tree.offset));
+        Self {
+            tree,
+            eye: frustum.map(|frustum| frustum.eye).or(viewpoint.eye.map(|eye| eye - tree.offset)),
+            frustum,
+            focal: viewpoint.focal,
+            least_distance,
+            corner_cosine: frustum.map_or(1.0, |it| it.spread.extend(1.0).length_recip() as f32),
+            suspects: [(0.0, None); SUSPECTS],
+            lowest: 0,
+        }
     }
 
-    pub fn pixels(&self) -> f32 {
-        self.worst * self.focal
+    pub fn pixels(mut self) -> f32 {
+        self.suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let mut worst = 0f32;
+        for (rank, (bound, choice)) in self.suspects.iter().enumerate() {
+            let may_measure = rank + 1 < SUSPECTS && self.tree.grid <= LARGEST_GRID;
+            match choice.filter(|_| may_measure && *bound > TIGHT * worst) {
+                Some(choice) => {
+                    worst = worst.max(measure(self.tree, &choice, |at| self.per_depth(at)))
+                }
+                None => return bound.max(BETWEEN_PROBES * worst) * self.focal,
+            }
+        }
+        BETWEEN_PROBES * worst * self.focal
     }
 
-    /// Most nodes are passed over on a loose bound that is quick to find.
+    /// One over a point's depth, or 0 outside the frame. With no frame it is by distance.
+    #[inline]
+    fn per_depth(&self, point: DVec3) -> f32 {
+        let Some(offset) = self.eye.map(|eye| point - eye) else { return 1.0 };
+        let Some(Frustum { axes, spread, .. }) = &self.frustum else {
+            return offset.length().max(self.least_distance).recip() as f32;
+        };
+        let [x, y, depth] = axes.map(|axis| axis.dot(offset));
+        // A little wider than the frame, whose border lies between probes.
+        let inside = x.abs() < 1.03 * spread.x * depth && y.abs() < 1.03 * spread.y * depth;
+        if inside { (depth as f32).recip() } else { 0.0 }
+    }
+
     #[inline]
     pub fn include(&mut self, place: Place, choice: &NodeChoice, depth: f32) {
         let own = self.tree.own_error(place) + self.tree.rounding as f32;
         let settled = choice.sides == [[Some(Weight::ONE); 2]; 2];
         let parent = if settled { 0.0 } else { self.tree.own_error(place.parent()) };
-        if own + parent <= self.worst * depth {
+        let lowest = self.suspects[self.lowest].0;
+        if own + parent <= lowest * depth {
             return;
         }
         // While it morphs, the mesh is a blend of its own triangles and its parent's.
         let weight: f32 = choice.weight.to_num();
         let blend = own * weight + (parent + self.tree.rounding as f32) * (1.0 - weight);
-        let lagging = |(axis, end): (usize, usize)| {
-            let lag = weight - choice.sides[axis][end].map_or(0.0, Weight::to_num);
-            if lag > 0.0 { lag * self.side_morph(choice, axis, end).unwrap_or(parent) } else { 0.0 }
+        let lagging = |side: usize| {
+            let lag = weight - choice.sides[side / 2][side % 2].map_or(0.0, Weight::to_num);
+            if lag > 0.0 { lag * self.side_morph(place, choice, side) } else { 0.0 }
         };
-        let sides = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().map(lagging).fold(0.0, f32::max);
-        self.worst = self.worst.max((blend + sides) / self.depth(place, depth));
+        let sides = (0..4).map(lagging).fold(0.0, f32::max);
+        // A smooth surface is worst either on a side or inside, not in both places at once.
+        let smooth = place.level < self.tree.sample_level;
+        let error = if smooth { blend.max(0.5 * blend + sides) } else { blend + sides };
+        if error <= lowest * depth {
+            return;
+        }
+        let bound = error / self.depth(place, depth);
+        if bound > lowest {
+            self.suspects[self.lowest] = (bound, Some(*choice));
+            let bounds = |rank: &usize| self.suspects[*rank].0.to_bits();
+            self.lowest = (0..SUSPECTS).min_by_key(bounds).unwrap_or_default();
+        }
     }
 
-    /// How far the vertices of one side morph, if they are samples.
-    fn side_morph(&self, choice: &NodeChoice, axis: usize, end: usize) -> Option<f32> {
-        let (map, along) = (&self.tree.map, 1 - axis);
-        let level = u32::from(choice.level).checked_sub(self.tree.sample_level)?;
+    /// How far the vertices of one side morph. Sides are numbered as in [`AROUND`].
+    fn side_morph(&self, place: Place, choice: &NodeChoice, side: usize) -> f32 {
+        let (tree, map, axis, end) = (self.tree, &self.tree.map, side / 2, side % 2);
+        let Some(level) = place.level.checked_sub(tree.sample_level) else {
+            // The side is an edge of the parent and of its neighbour alike.
+            let both = [Some(place.parent()), tree.beside(place.parent(), AROUND[side])];
+            return both
+                .into_iter()
+                .flatten()
+                .map(|node| tree.own_error(node))
+                .fold(f32::MAX, f32::min);
+        };
+        let along = 1 - axis;
         let sample = |axis: usize, line: usize| {
             ((choice.first[axis] as usize + line) << level).min(map.cells()[axis])
         };
@@ -66,13 +132,13 @@ impl<'a> ScreenError<'a> {
             let share = (own - before) as f32 / (after - before) as f32;
             (height(own) - height(before) - (height(after) - height(before)) * share).abs()
         });
-        Some(morphs.fold(0.0, f32::max))
+        morphs.fold(0.0, f32::max)
     }
 
     /// Of the node's nearest point in the frame. With no frame it is a distance, and with no eye 1.
     fn depth(&self, place: Place, least_depth: f32) -> f32 {
         let Some(eye) = self.eye else { return 1.0 };
         let distance = self.tree.bounds(place).distance_to(eye).max(self.least_distance) as f32;
-        self.corner_cosine.map_or(distance, |cosine| least_depth.max(distance * cosine))
+        least_depth.max(distance * self.corner_cosine)
     }
 }

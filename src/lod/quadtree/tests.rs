@@ -116,10 +116,12 @@ impl<'a> Probes<'a> {
         })
     }
 
-    fn heights(&self, mesh: &TriangleMesh) -> Vec<f64> {
+    /// The mesh's height at each probe, and the upward part of its normal there.
+    fn heights(&self, mesh: &TriangleMesh) -> Vec<[f64; 2]> {
         let mut heights =
-            vec![f64::NAN; self.columns() * ((self.map.rows - 1) * self.per_cell + 1)];
+            vec![[f64::NAN; 2]; self.columns() * ((self.map.rows - 1) * self.per_cell + 1)];
         for corners in corners(mesh) {
+            let upward = (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize().y;
             // On the finest lattice where that is near, so that a cliff does not magnify rounding.
             let [a, b, c] = corners.map(|corner| {
                 let at = corner.xz() / self.map.cell * 1024.0;
@@ -134,21 +136,24 @@ impl<'a> Probes<'a> {
                 let shares = DVec3::from(shares) / (b - a).perp_dot(c - a);
                 if shares.min_element() > -1e-9 && shares.is_finite() {
                     heights[z as usize * self.columns() + x as usize] =
-                        shares.dot(corners.map(|corner| corner.y).into());
+                        [shares.dot(corners.map(|corner| corner.y).into()), upward];
                 }
             }
         }
-        assert!(heights.iter().all(|height| height.is_finite()), "a probe lies under no triangle");
+        assert!(
+            heights.iter().all(|[height, _]| height.is_finite()),
+            "a probe lies under no triangle"
+        );
         heights
     }
 
-    /// The most pixels that lie between two sets of heights.
-    fn pixels_apart(&self, eye: [f64; 3], one: &[f64], other: &[f64]) -> f64 {
+    /// The most pixels that these metres, one for each probe, come to.
+    fn pixels(&self, eye: [f64; 3], metres: impl Iterator<Item = f64>) -> f64 {
         let nearest = self.map.cell.min_element() / self.per_cell as f64;
-        let apart = one.iter().zip(other).zip(self.true_points()).map(|((one, other), point)| {
-            (one - other).abs() * FOCAL / point.distance(eye.into()).max(nearest)
-        });
-        apart.fold(0.0, f64::max)
+        let pixels = metres
+            .zip(self.true_points())
+            .map(|(metres, point)| metres.abs() * FOCAL / point.distance(eye.into()).max(nearest));
+        pixels.fold(0.0, f64::max)
     }
 }
 
@@ -334,7 +339,8 @@ fn worst_pop(morph: bool, cases: usize) -> (f64, [usize; 2]) {
         changes[usize::from(below)] += usize::from(meshes[0].triangles() != meshes[1].triangles());
         let probes = Probes::new(&scene);
         let [one, other] = meshes.map(|mesh| probes.heights(&mesh));
-        worst = worst.max(probes.pixels_apart(eyes[0].into(), &one, &other));
+        worst = worst
+            .max(probes.pixels(eyes[0].into(), one.iter().zip(other).map(|(a, b)| a[0] - b[0])));
     }
     (worst, changes)
 }
@@ -357,8 +363,15 @@ fn the_reported_error_bounds_the_true_one() {
         let bound = f64::from(select(&mut lod, camera.eye.into(), Rule::Error, detail).1);
         let settings = Settings { detail: Some(detail), budget: 1 << 24, ..Settings::default() };
         let mesh = renderer(&scene, settings).mesh(Scope::seen_from(camera, SIZE)).unwrap();
-        let truth = Vec::from_iter(probes.true_points().map(|point| point.y));
-        let worst = probes.pixels_apart(camera.eye, &probes.heights(&mesh), &truth);
+        // A sample is missed by its height, and the surface between samples by its distance.
+        let misses = probes.heights(&mesh).into_iter().zip(probes.true_points()).enumerate();
+        let misses = misses.map(|(at, ([height, upward], point))| {
+            let is_sample = [at % probes.columns(), at / probes.columns()]
+                .map(|it| it % probes.per_cell)
+                == [0; 2];
+            (height - point.y) * if is_sample { 1.0 } else { upward }
+        });
+        let worst = probes.pixels(camera.eye, misses);
         assert!(worst <= 1.01 * bound + 0.01, "case {case}: {worst} px, and a bound of {bound}");
         let tightest = &mut tightest[usize::from(probes.per_cell > 1)];
         *tightest = tightest.max(worst / bound.max(1.0));

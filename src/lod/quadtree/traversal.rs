@@ -157,7 +157,7 @@ impl Traversal {
     #[inline(always)]
     fn geomorph(&self, priority: f32, quality: Quality) -> Option<Weight> {
         let priority = priority * (quality.detail * quality.detail);
-        let risen = ((priority - 1.0) * (MORPHED - 1.0).recip()).min(1.0);
+        let risen = ((priority - 1.0) * (*MORPHED - 1.0).recip()).min(1.0);
         let risen = if self.morph { risen } else { 1.0 };
         (priority > 1.0).then_some(Weight::from_bits((risen * Weight::ONE.to_bits() as f32) as u32))
     }
@@ -299,13 +299,14 @@ impl Traversal {
         if place == tree.root() {
             return false;
         }
-        // A morphing mesh is off by at most its own error and its parent's, and a spline's bulge.
-        let (height, normal) = match tree.is_spline() {
-            true => tree.map.spline_at(at),
-            false => (tree.map.height_at(at), tree.map.spline_at(at).1),
-        };
+        let height =
+            if tree.is_spline() { tree.map.spline_at(at).0 } else { tree.map.height_at(at) };
+        // A morphing mesh is off by at most its own error and its parent's. A spline's errors are
+        // estimates, at right angles to the slope, so they get a wide margin.
         let error = tree.error(place.parent()).saturated().max(tree.own_error(place.parent()));
-        eye.y > height + 3.0 * f64::from(error) + 2.0 * tree.rounding / normal.y
+        let steepness =
+            1.0 + 3.0 * tree.bounds(tree.holding(0, at)).size().y / tree.map.cell.min_element();
+        eye.y > height + (4.0 * f64::from(error) + 2.0 * tree.rounding) * steepness
     }
 }
 
