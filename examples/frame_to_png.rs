@@ -11,11 +11,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut pixels = vec![0; width * height];
     let stats = Renderer::new(scene).render(&camera, [width, height], &mut pixels)?;
 
-    let picture = image::RgbImage::from_fn(width as u32, height as u32, |x, y| {
-        let [_, red, green, blue] = pixels[y as usize * width + x as usize].to_be_bytes();
-        image::Rgb([red, green, blue])
-    });
-    picture.save("frame.png")?;
+    piste::save_png("frame.png", [width, height], &pixels)?;
     println!("frame.png: {} triangles in {:.1} ms", stats.triangles, stats.frame_ms);
     Ok(())
 }

@@ -28,6 +28,7 @@
 //! The default feature `cli` only builds the `piste` program, and `geo` reads projections, ZSTD,
 //! LERC and WebP. Turn off what a dependency does not need.
 
+mod asset;
 mod bake;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
@@ -40,33 +41,42 @@ mod fixtures;
 mod formats;
 mod generate;
 mod geo;
+mod handle;
 mod heightmap;
 mod load;
 mod lod;
 mod mesh;
+mod moving;
+mod picture;
 mod prefetch;
 mod progress;
 mod raster;
 mod render;
 mod ride;
 mod scene;
+#[path = "ride/set_rider.rs"]
+mod set_rider;
 mod settings;
 mod standalone;
 mod tessellate;
 mod texture;
 mod triangle_mesh;
 
+pub use asset::{Appearance, Model, ModelVertex, Texture, Transform};
 pub use bake::{LightQuality, VideoMemory};
 pub use bezier::CurvedTriangle;
 pub use error::{Error, Result};
 pub use export::{abandon_writes, output_path, write_file};
 pub use formats::elevation::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
+pub use handle::{InstanceId, ModelId};
 pub use load::{LoadOptions, Surface, Voids};
+pub use moving::{Instance, Shadow};
+pub use picture::{draw_text, save_png};
 pub use progress::Progress;
 pub use render::{Renderer, Scope, Stats};
-pub use ride::{Controls, Ride};
-pub use scene::{Camera, Hit, Info, Rider, Scene, Tour};
+pub use ride::{Controls, Ride, Rider};
+pub use scene::{Camera, Cast, Hit, Info, Object, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};
 pub use standalone::{ImageId, Material, Patch, Rasterizer, Vertex, tessellate};
 pub use triangle_mesh::TriangleMesh;

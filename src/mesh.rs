@@ -112,6 +112,8 @@ pub struct Dress {
     pub shading: Shading,
     pub two_sided: bool,
     pub pass: Pass,
+    /// The red, green and blue that multiply the lit colour, where 255 is 1.
+    pub tint: Option<[u8; 3]>,
     /// Halvings from the finest level, for the view that colours them: 0 is white, 1 red, 2 green…
     pub coarseness: u8,
 }

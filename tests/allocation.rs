@@ -1,7 +1,7 @@
 //! A warm frame leaves the heap alone. This is a crate of its own, since it counts every thread.
 #![allow(unsafe_code)]
 
-use piste::{Renderer, Scene};
+use piste::{Appearance, Instance, Model, ModelVertex, Renderer, Scene, Shadow, Transform};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -25,8 +25,16 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
+fn kite() -> Model {
+    let corners = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    let (mut model, vertices) =
+        (Model::new(), corners.map(|at| ModelVertex::new(at, at, [0.0; 2])));
+    model.add_triangles(&vertices, &[[0, 1, 2]], &Appearance::default()).unwrap();
+    model
+}
+
 #[test]
-fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_or_the_budget() {
+fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_the_budget_or_what_moves() {
     for name in ["course", "island"] {
         let scene = Arc::new(Scene::load(name, &Default::default()).unwrap());
         for budget in [5000, 100_000] {
@@ -34,7 +42,10 @@ fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_or_the_budget() {
                 (Renderer::new(scene.clone()), scene.settings().clone());
             (settings.budget, settings.threads) = (budget, Some(1));
             renderer.set_settings(settings).unwrap();
-            let mut pixels = vec![0; 320 * 224];
+            let mut instance = Instance::new(renderer.add_model(&kite()), Transform::default());
+            instance.shadow = Shadow::Blob;
+            let kites = Vec::from_iter((0..1000).map(|_| renderer.add_instance(instance).unwrap()));
+            let (mut pixels, mut moving) = (vec![0; 320 * 224], 0);
             // Two laps, since the cache's two sets of buffers take turns.
             let [cold, _, warm] = [(); 3].map(|()| {
                 let before = BYTES.load(Relaxed);
@@ -42,10 +53,18 @@ fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_or_the_budget() {
                 for frame in 0..21 {
                     let camera =
                         scene.tour().camera(scene.tour().seconds() * f64::from(frame) / 21.0);
-                    renderer.render(&camera, [320, 224], &mut pixels).unwrap();
+                    for (index, &id) in (0..).zip(&kites) {
+                        let aside = [index % 10 - 5, index / 10 % 10 - 5, index / 100 - 5];
+                        let at = [0, 1, 2]
+                            .map(|axis| camera.target[axis] + 4.0 * f64::from(aside[axis]));
+                        renderer.move_instance(id, Transform::at(at).scaled(3.0)).unwrap();
+                    }
+                    moving +=
+                        renderer.render(&camera, [320, 224], &mut pixels).unwrap().moving_triangles;
                 }
                 BYTES.load(Relaxed) - before
             });
+            assert!(moving > 1000, "{name} at {budget}: {moving}");
             // Rayon's queue takes a block of about 1.5 KiB for every 63 frames.
             assert!(cold > 100_000 && warm < 2048, "{name} at {budget}: {cold} bytes, then {warm}");
         }

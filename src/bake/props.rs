@@ -10,7 +10,7 @@ use rayon::prelude::*;
 /// A model's shadows are rounded off only while all its instances stay within so many triangles.
 const CASTERS_A_MODEL: usize = 20_000;
 
-/// The cells of the two lightmaps that all props share: the ramp, and the rider's shadow.
+/// The cells of the two lightmaps that all props share: the ramp, and the fade of blob shadows.
 pub const SHARED_CELLS: [usize; 2] = [64, 16];
 
 /// Every instance's triangles, in world coordinates.

@@ -7,7 +7,7 @@ use glam::DVec3;
 /// How far a blend has gone, from 0 to 1.
 pub type Weight = U16F16;
 
-/// A position on a [`Grid`]. The scene itself lies within ±1; water and riders may go out to ±7.
+/// A position on a [`Grid`]. The scene itself lies within ±1; water and moving things may go out to ±7.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct GridPoint(pub [I5F27; 3]);
 
@@ -60,6 +60,12 @@ impl Grid {
     /// The metres between neighbouring grid points.
     pub fn step(&self) -> f64 {
         self.step
+    }
+
+    /// The AABB of all grid points.
+    pub fn reach(&self) -> Bounds {
+        let half = Self::REACH * self.step;
+        Bounds { min: self.origin - half, max: self.origin + half }
     }
 
     /// The nearest grid point.

@@ -1,6 +1,7 @@
 //! A tree of boxes over anything that has bounds, for culling and for rays.
 
-use super::Bounds;
+use super::{Bounds, Contact, Ray};
+use std::cell::Cell;
 
 /// Nodes in depth-first order, so a walk needs no stack: skipping a node is one jump.
 #[derive(Clone, Debug, Default)]
@@ -51,6 +52,22 @@ impl Hierarchy {
     /// The box around everything; empty when there is nothing.
     pub fn bounds(&self) -> Bounds {
         self.nodes.first().map_or(Bounds::EMPTY, |root| root.bounds)
+    }
+
+    /// The nearest contact along a ray, of the items whose leaves it passes within `margin`. Each
+    /// is asked with the reach that nearer contacts have left.
+    pub fn first_contact(
+        &self,
+        ray: &Ray,
+        margin: f64,
+        reach: f64,
+        mut contact: impl FnMut(usize, f64) -> Option<Contact>,
+    ) -> Option<Contact> {
+        let nearest = Cell::new(None);
+        let reach = || nearest.get().map_or(reach, |(distance, _)| distance);
+        let passes = |bounds: &Bounds| ray.enters(bounds, margin, reach()).is_some();
+        self.walk(passes, |item| nearest.set(contact(item, reach()).or(nearest.get())));
+        nearest.get()
     }
 
     /// Visits the items of every leaf whose box, and whose ancestors' boxes, `wanted` accepts.

@@ -15,6 +15,7 @@ mod net;
 mod patch;
 mod ray;
 mod spline;
+mod sweep;
 mod triangle;
 
 pub use bounds::Bounds;
@@ -27,6 +28,7 @@ pub use net::{MAX_DEGREE, Net};
 pub use patch::{Patch, Side};
 pub use ray::Ray;
 pub use spline::{Basis, Span};
+pub use sweep::{Contact, SweptSphere, first};
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };

@@ -5,5 +5,4 @@ pub mod course;
 pub mod grain;
 pub mod island;
 pub mod noise;
-pub mod rider;
 pub mod ripples;

@@ -1,19 +1,11 @@
-//! A ray in, the first point of the map's spline, or of its finest triangles, out.
+//! A ray or a swept sphere in, the first point of the map's spline, or of its finest triangles, out.
 //!
 //! The ray descends a pyramid of height ranges, nearest quarter first, so it skips open air in
 //! long strides however large the map is.
 
 use super::{Heightmap, Pyramid};
-use crate::bezier::{Bounds, Ray};
+use crate::bezier::{Bounds, Contact, Ray, SweptSphere, first};
 use glam::{DVec2, DVec3, Vec3Swizzles};
-
-/// Where a ray meets a map.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct MapHit {
-    pub distance: f64,
-    /// It points up. On triangles it is the samples' normals, interpolated.
-    pub normal: DVec3,
-}
 
 /// The smallest squares in the pyramid have 2³ cells a side, which costs 4% of the map's memory.
 const FIRST_LEVEL: u32 = 3;
@@ -22,15 +14,16 @@ const FIRST_LEVEL: u32 = 3;
 const SLACK: f64 = 1e-7;
 
 impl Heightmap {
-    /// The first hit within `reach`, in the map's own coordinates, on the `spline` or else on
-    /// two triangles a cell.
-    pub fn ray(&self, ray: Ray, reach: f64, spline: bool) -> Option<MapHit> {
+    /// The first contact within `reach`, in the map's own coordinates, on the `spline` or else on
+    /// two triangles a cell. A ray's normal points up; on triangles it is the samples', blended.
+    pub fn cast(&self, cast: &SweptSphere, reach: f64, spline: bool) -> Option<Contact> {
         // Not `get_or_init`: a rayon worker that waits inside it could steal a task that re-enters.
         let pyramid = self.pyramid.get().unwrap_or_else(|| {
             let built = Pyramid::new(self, FIRST_LEVEL);
             self.pyramid.get_or_init(|| built)
         });
-        Search { map: self, pyramid, ray, reach, spline }.visit(self.lattice().top(), [0, 0])
+        let search = Search { map: self, pyramid, ray: cast.path, radius: cast.radius, spline };
+        search.visit(self.lattice().top(), [0, 0], reach)
     }
 
     /// The height of the finest triangles at x and z. Beyond the map it is the border's.
@@ -89,41 +82,55 @@ struct Search<'a> {
     map: &'a Heightmap,
     pyramid: &'a Pyramid,
     ray: Ray,
-    reach: f64,
+    radius: f64,
     spline: bool,
 }
 
 impl Search<'_> {
-    fn visit(&self, level: u32, square: [usize; 2]) -> Option<MapHit> {
-        let margin = SLACK * self.map.cell.max_element();
+    fn visit(&self, level: u32, square: [usize; 2], reach: f64) -> Option<Contact> {
+        let margin = SLACK * self.map.cell.max_element() + self.radius;
         if !self.map.lattice().has_square(level, square) {
             return None;
         }
         let [low, high] = self.pyramid.range(self.map, level, square);
-        let [first, last] = self.map.lattice().corners(level, square);
+        let [start, end] = self.map.lattice().corners(level, square);
         let corner = |[column, row]: [usize; 2], height: f32| {
             self.map.position(column, row).with_y(height.into())
         };
-        let bounds = Bounds { min: corner(first, low), max: corner(last, high) };
+        let bounds = Bounds { min: corner(start, low), max: corner(end, high) };
         // Rounding can put a control point just outside its cell's range.
         let margin = margin + SLACK * 10.0 * bounds.size().y * f64::from(self.spline);
-        let entry = self.ray.enters(&bounds, margin, self.reach)?;
+        let entry = self.ray.enters(&bounds, margin, reach)?;
         if level == 0 {
             return match self.spline {
-                true => self.hit_patch(square, entry),
-                false => self.hit_triangles(square),
+                _ if self.radius > 0.0 => self.sweep_cell(square, reach),
+                true => self.hit_patch(square, entry, reach),
+                false => self.hit_triangles(square, reach),
             };
         }
         // A ray crosses at most one of the two middle quarters, so this order is front to back.
-        let first =
+        let nearest =
             usize::from(self.ray.direction.x < 0.0) + 2 * usize::from(self.ray.direction.z < 0.0);
-        (0..4).map(|order| order ^ first).find_map(|quarter| {
-            self.visit(level - 1, [2 * square[0] + quarter % 2, 2 * square[1] + quarter / 2])
+        first((0..4).map(|order| order ^ nearest), reach, |quarter, reach| {
+            self.visit(level - 1, [2 * square[0] + quarter % 2, 2 * square[1] + quarter / 2], reach)
         })
     }
 
+    fn sweep_cell(&self, cell @ [column, row]: [usize; 2], reach: f64) -> Option<Contact> {
+        let origin = self.ray.origin - self.map.position(column, row).with_y(0.0);
+        let sphere = SweptSphere { path: Ray { origin, ..self.ray }, radius: self.radius };
+        let patch = self.map.cell_patch(cell).patch(self.map.cell);
+        if self.spline {
+            return sphere.patch(&patch, reach);
+        }
+        let [a, b, c, d] = [0, 3, 12, 15].map(|corner| patch.0[corner]);
+        let falls = self.map.lattice().diagonal_falls(0, cell);
+        let halves = if falls { [[a, b, d], [a, d, c]] } else { [[a, b, c], [b, d, c]] };
+        first(halves, reach, |corners, reach| sphere.triangle(corners, reach))
+    }
+
     /// From where the ray enters the cell's box, so that a distant origin costs no precision.
-    fn hit_patch(&self, cell: [usize; 2], entry: f64) -> Option<MapHit> {
+    fn hit_patch(&self, cell: [usize; 2], entry: f64, reach: f64) -> Option<Contact> {
         let (size, direction) = (self.map.cell, self.ray.direction);
         let origin = self.ray.at(entry) - self.map.position(cell[0], cell[1]).with_y(0.0);
         let (patch, tolerance) = (self.map.cell_patch(cell), SLACK * size.min_element());
@@ -133,15 +140,15 @@ impl Search<'_> {
             ((patch.evaluate(within).0 - origin.y) * direction.y, within)
         } else {
             let hit =
-                patch.patch(size).ray(&Ray { origin, direction }, self.reach - entry, tolerance)?;
+                patch.patch(size).ray(&Ray { origin, direction }, reach - entry, tolerance)?;
             (hit.distance, hit.parameters)
         };
         let normal = super::normal_of(patch.evaluate(within).1 / size);
-        let met = (-tolerance..=self.reach).contains(&(entry + distance));
-        met.then_some(MapHit { distance: (entry + distance).max(0.0), normal })
+        let met = (-tolerance..=reach).contains(&(entry + distance));
+        met.then_some(((entry + distance).max(0.0), normal))
     }
 
-    fn hit_triangles(&self, cell: [usize; 2]) -> Option<MapHit> {
+    fn hit_triangles(&self, cell: [usize; 2], reach: f64) -> Option<Contact> {
         let Ray { origin, direction } = self.ray;
         let corner = DVec2::from(cell.map(|at| at as f64));
         let start = DVec2::new(origin.x, origin.z) / self.map.cell - corner;
@@ -149,12 +156,12 @@ impl Search<'_> {
         let behind = -SLACK * self.map.cell.min_element();
         let hits = self.map.halves(cell).into_iter().filter_map(|half| {
             let distance = (half.height(start) - origin.y) / (direction.y - half.rise.dot(speed));
-            let met = (behind..=self.reach).contains(&distance);
+            let met = (behind..=reach).contains(&distance);
             (met && half.holds(start + speed * distance)).then_some(distance.max(0.0))
         });
         let distance = hits.min_by(f64::total_cmp)?;
         let within = (start + speed * distance).clamp(DVec2::ZERO, DVec2::ONE);
-        Some(MapHit { distance, normal: self.map.normal_within(cell, within) })
+        Some((distance, self.map.normal_within(cell, within)))
     }
 }
 
@@ -169,8 +176,8 @@ mod tests {
         Heightmap::new(columns, DVec2::new(0.7, 92.8), heights)
     }
 
-    fn down_from(origin: DVec3) -> Ray {
-        Ray { origin, direction: DVec3::NEG_Y }
+    fn down_from(origin: DVec3) -> SweptSphere {
+        SweptSphere { path: Ray { origin, direction: DVec3::NEG_Y }, radius: 0.0 }
     }
 
     #[test]
@@ -180,13 +187,13 @@ mod tests {
             for index in 0..map.heights.len() {
                 let (column, row) = (index % map.columns, index / map.columns);
                 let sample = map.position(column, row);
-                let hit = map.ray(down_from(sample + DVec3::Y * 100.0), 1e9, spline).unwrap();
+                let hit = map.cast(&down_from(sample + DVec3::Y * 100.0), 1e9, spline).unwrap();
                 let normal =
                     if spline { map.spline_at(sample.xz()).1 } else { map.normal(column, row) };
-                assert!((hit.distance - 100.0).abs() < 1e-9);
-                assert!(hit.normal.distance(normal) < if spline { 1e-5 } else { 1e-9 });
+                assert!((hit.0 - 100.0).abs() < 1e-9);
+                assert!(hit.1.distance(normal) < if spline { 1e-5 } else { 1e-9 });
             }
-            assert_eq!(map.ray(down_from(DVec3::new(-0.01, 50.0, 0.0)), 1e9, spline), None);
+            assert_eq!(map.cast(&down_from(DVec3::new(-0.01, 50.0, 0.0)), 1e9, spline), None);
         }
     }
 
@@ -203,12 +210,16 @@ mod tests {
             };
             let origin = place(10.0);
             let ray = Ray::new(origin, place(-6.0) - origin).unwrap();
-            let distance = map.ray(ray, f64::INFINITY, spline).unwrap().distance;
+            let distance =
+                map.cast(&SweptSphere { path: ray, radius: 0.0 }, f64::INFINITY, spline).unwrap().0;
             assert!(clearance(ray.at(distance)).abs() < 1e-6);
             assert!(
                 (0..500).all(|step| clearance(ray.at(distance * f64::from(step) / 500.0)) > 0.0)
             );
-            assert_eq!(map.ray(ray, distance * 0.999, spline), None);
+            assert_eq!(
+                map.cast(&SweptSphere { path: ray, radius: 0.0 }, distance * 0.999, spline),
+                None
+            );
         }
     }
 }

@@ -9,14 +9,18 @@ mod level;
 mod patches;
 mod props;
 mod quadtree;
+mod selection;
 mod selector;
+mod shadows;
 mod water;
 
 pub use level::Level;
 pub use patches::{PatchChoice, PatchLevels, Reals};
 pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
 pub use quadtree::{NodeChoice, is_between};
-pub use selector::{Choice, Pace, Request, Selection, Selector};
+pub use selection::{Choice, Selection};
+pub use selector::{Pace, Request, Selector};
+pub use shadows::ShadowChoice;
 pub use water::WaterChoice;
 
 use crate::scene::Frustum;
@@ -64,6 +68,16 @@ pub struct Viewpoint {
 }
 
 impl Viewpoint {
+    /// The radius on the screen, in pixels, by which small things give way.
+    #[inline(always)]
+    pub fn prominence(&self, radius: f32, distance: f32) -> f32 {
+        /// The distance rule fills the same budget at about a quarter of the detail, which would
+        /// leave it almost no props.
+        const BY_DISTANCE: f32 = 16.0;
+        let gain = if matches!(self.rule, Rule::Distance { .. }) { BY_DISTANCE } else { 1.0 };
+        gain * radius * self.focal / distance
+    }
+
     /// The real level, at a detail of 1, of a curve with this bend at this distance.
     #[inline(always)]
     pub fn level(&self, bend: f32, distance: f32) -> f32 {

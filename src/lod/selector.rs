@@ -2,12 +2,15 @@
 
 use super::governor::{Governor, Problem};
 use super::horizon::Horizon;
-use super::patches::{PatchChoice, PatchLod};
-use super::props::{PropChoice, PropLod};
-use super::quadtree::{NodeChoice, QuadtreeLod};
-use super::water::{WaterChoice, WaterLod};
-use super::{Level, Quality, Rule, Viewpoint};
-use crate::scene::Scene;
+use super::patches::PatchLod;
+use super::props::PropLod;
+use super::quadtree::QuadtreeLod;
+use super::selection::{Choice, Selection};
+use super::shadows::ShadowLod;
+use super::water::WaterLod;
+use super::{Quality, Rule, Viewpoint};
+use crate::moving::World;
+use crate::scene::{Scene, Shape};
 use crate::{Error, Progress, Result};
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
@@ -16,51 +19,6 @@ const MOST_TRIANGLES: u64 = 100_000_000;
 /// A quadtree's occluders are its nodes at this share of the detail that is expected. They hold
 /// for any higher one, so the rest is room for the detail to fall.
 const OCCLUDERS_DETAIL: f32 = 0.8;
-
-/// One thing to tessellate.
-#[derive(Clone, Copy, Debug)]
-pub enum Choice {
-    Patch(PatchChoice),
-    Prop(PropChoice),
-    Node(NodeChoice),
-    /// [`Selection::water`], which is too large to sit in every choice.
-    Water,
-}
-
-/// What a frame draws.
-#[derive(Default)]
-pub struct Selection {
-    choices: Vec<(Choice, u32)>,
-    /// Each choice's distance above its index, so that sorting them as numbers puts the nearest first.
-    order: Vec<u64>,
-    /// The levels of the pieces of patches' junctions, and of the edges of props' facets.
-    pub piece_levels: Vec<Level>,
-    pub water: Option<WaterChoice>,
-    pub quality: Quality,
-    /// A bound on how far the ground's mesh strays, in pixels.
-    pub error: f32,
-    /// How many patches and quadtree nodes it holds.
-    pub patches: usize,
-    /// How many of them in view nearer ground hid.
-    pub occluded: usize,
-    pub props: usize,
-}
-
-impl Selection {
-    pub fn len(&self) -> usize {
-        self.order.len()
-    }
-
-    /// A choice and its triangles, nearest first.
-    #[inline]
-    pub fn get(&self, rank: usize) -> &(Choice, u32) {
-        &self.choices[self.order[rank] as u32 as usize]
-    }
-
-    pub fn triangles(&self) -> usize {
-        self.choices.iter().map(|&(_, triangles)| triangles as usize).sum()
-    }
-}
 
 /// How the quality is to be chosen.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +34,7 @@ pub enum Pace {
 /// What a quality is chosen for.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    pub scene: &'a Scene,
+    pub world: World<'a>,
     pub viewpoint: &'a Viewpoint,
     pub budget: u32,
     pub pace: Pace,
@@ -89,6 +47,9 @@ pub struct Selector {
     props: PropLod,
     nodes: QuadtreeLod,
     water: WaterLod,
+    shadows: ShadowLod,
+    /// Instances from this number on are moving ones.
+    first_moving: u32,
     horizon: Horizon,
     governor: Governor,
     pub selection: Selection,
@@ -101,6 +62,8 @@ impl Selector {
             props: PropLod::new(scene),
             nodes: QuadtreeLod::new(scene, progress),
             water: WaterLod::new(scene),
+            shadows: ShadowLod::default(),
+            first_moving: scene.content.instances.len() as u32,
             horizon: Horizon::default(),
             governor: Governor::default(),
             selection: Selection::default(),
@@ -110,6 +73,16 @@ impl Selector {
     /// Prepares for a new budget.
     pub fn set_budget(&mut self, scene: &Scene, budget: u32) {
         self.nodes.set_budget(scene, budget);
+    }
+
+    /// Takes in a moving model, the next by number.
+    pub fn add_model(&mut self, model: usize, shape: &Shape) {
+        self.props.add_model(model, shape);
+    }
+
+    /// Follows a model whose vertices have moved.
+    pub fn set_edges(&mut self, model: usize, shape: &Shape) {
+        self.props.set_edges(model, shape);
     }
 
     /// Forgets earlier frames.
@@ -148,8 +121,8 @@ impl Selector {
 
     /// Finds what is in view. Returns whether that holds only from `least_detail` up.
     fn gather(&mut self, request: &Request, least_detail: f32) -> bool {
-        let Request { scene, viewpoint, budget, occlusion, simd, .. } = *request;
-        let horizon = &mut self.horizon;
+        let Request { world, viewpoint, budget, occlusion, simd, .. } = *request;
+        let (scene, horizon) = (world.scene, &mut self.horizon);
         let frustum = viewpoint.frustum.as_ref().filter(|_| occlusion);
         horizon.begin(frustum, viewpoint.focal, scene.grid.step());
         self.patches.cull(scene, viewpoint, horizon, simd);
@@ -161,7 +134,8 @@ impl Selector {
         }
         self.patches.gather(scene, viewpoint, horizon);
         self.water.gather(scene, viewpoint);
-        self.props.gather(scene, viewpoint, |bounds| horizon.hides(bounds));
+        self.props.gather(world, viewpoint, |bounds| horizon.hides(bounds));
+        self.shadows.gather(world, viewpoint, budget);
         occluding
     }
 
@@ -171,6 +145,7 @@ impl Selector {
             + self.props.triangles(quality)
             + self.nodes.triangles(quality, &self.horizon, limit)
             + self.water.triangles(quality)
+            + self.shadows.triangles(quality)
     }
 
     /// A quality for what was gathered, and the governor as that would leave it.
@@ -219,30 +194,30 @@ impl Selector {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
         };
-        let (mut error, mut patches, mut props, mut occluded) =
-            (0f32, 0, 0, self.patches.occluded());
+        let (mut error, mut occluded) = (0f32, self.patches.occluded());
         let water = self.water.select(quality);
         if quality != Quality::NOTHING {
             error = self.patches.select(quality, piece_levels, |choice, distance, triangles| {
-                patches += 1;
                 push(Choice::Patch(choice), distance, triangles);
             });
             let nodes = self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {
-                patches += 1;
                 push(Choice::Node(choice), depth, triangles);
             });
             (error, occluded) = (error.max(nodes.error), occluded + nodes.occluded);
             if water.is_some() {
                 push(Choice::Water, f32::INFINITY, WaterLod::TRIANGLES);
             }
-            props = self.props.select(quality, piece_levels, |choice, distance, triangles| {
+            self.props.select(quality, piece_levels, |choice, distance, triangles| {
                 push(Choice::Prop(choice), distance, triangles);
+            });
+            self.shadows.select(quality, |choice, depth, triangles| {
+                push(Choice::Shadow(choice), depth, triangles);
             });
         }
         order.sort_unstable();
         let selection = &mut self.selection;
         selection.water = water;
-        (selection.quality, selection.error) = (quality, error);
-        (selection.patches, selection.props, selection.occluded) = (patches, props, occluded);
+        (selection.quality, selection.error, selection.occluded) = (quality, error, occluded);
+        selection.tally(self.first_moving);
     }
 }

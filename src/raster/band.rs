@@ -1,8 +1,9 @@
 //! One band of rows, from its bins to its pixels.
 
 use super::bin::Bins;
+use super::dither::BAYER;
 use super::scan::{Scanner, Visibility};
-use super::shade::{BAYER, Shader};
+use super::shade::Shader;
 use super::views::{self, Outline};
 use super::{BAND_ROWS, Job, reference};
 use crate::{Look, Show};

@@ -16,6 +16,7 @@
 mod band;
 mod bin;
 mod clip;
+mod dither;
 mod edges;
 mod fetch;
 mod grain;

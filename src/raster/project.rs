@@ -82,6 +82,8 @@ pub struct Projection {
     /// The pixels that one metre covers from one metre away.
     pub focal: f32,
     pub far: f32,
+    /// Staggers the change of mip level among neighbouring pixels.
+    pub dither: [[u8; 4]; 4],
     /// The grid point nearest the eye. Vertices become floats only as differences from it.
     origin: GridPoint,
     matrix: Mat3,
@@ -102,6 +104,7 @@ impl Projection {
             axes: view.axes.map(DVec3::as_vec3),
             focal: focal as f32,
             far: view.far as f32,
+            dither: super::dither::rolled(view.axes, size),
             origin,
             matrix: (matrix * grid.step()).as_mat3(),
             offset: (matrix * (grid.world(origin) - view.eye)).as_vec3(),

@@ -10,7 +10,7 @@ use super::reference_ground::{self, Pixel};
 use super::reference_sample::{Colour, Quad, bits, lerp, modulated, sample};
 use super::scan::Visibility;
 use super::shade::{
-    BAYER, LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, ramp_from,
+    LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, ramp_from,
 };
 use super::spread::{Planes, Style};
 use crate::Show;
@@ -55,6 +55,7 @@ fn planes(corners: [&ScreenVertex; 3], scale: f32, style: &Style) -> Planes {
         per_row: from_fn(|at| (to_c[at] * to_b[x] - to_b[at] * to_c[x]) * scale),
         origin: [pixel_at(a[x]), pixel_at(a[y])],
         words: style.words,
+        tint: style.tint,
     }
 }
 
@@ -93,7 +94,7 @@ fn surface(
     let [texture_tile, light_tile, flags] = planes.words;
     let footprint = |scale: u32| bits(f32::from_bits(scale & Style::SCALE) * depth);
     let grazing = (bits(1.0) - bits(sine.abs())).clamp(0, MOST_GRAZING);
-    let stagger = i32::from(BAYER[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
+    let stagger = i32::from(job.projection.dither[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
     let blur = grazing - (grazing >> 2) + stagger;
     let wrapped = |at: f32| if flags & Style::REPEATS != 0 { at - at.floor() } else { at };
     let on_texture = [wrapped(u * depth), wrapped(v * depth)];
@@ -130,7 +131,7 @@ fn surface(
         Show::Lightmap => light,
         _ => lit(texel, light, flags),
     };
-    let colour = modulated(colour, grain);
+    let colour = modulated(modulated(colour, grain), planes.tint.to_le_bytes().map(i32::from));
     let colour = match job.show {
         Show::Shaded | Show::Wireframe => {
             let flatness = (sine * -SHEEN_SINE.recip() + 1.0).clamp(0.0, 1.0);
@@ -174,7 +175,7 @@ fn sky(job: &Job, [column, row]: [usize; 2]) -> Colour {
     let across = (column as f32 + 0.5 - width / 2.0) * per_pixel;
     let rise = (height / 2.0 - 0.5 - row as f32) * per_pixel;
     let ahead = forward + up * rise;
-    let above_nadir = (across * across + (1.0 + rise * rise)).sqrt() + ahead.y;
+    let above_nadir = (across * across + (1.0 + rise * rise)).sqrt() + (across * right.y + ahead.y);
     let scale = 0.5 / dome::REACH / above_nadir.max(1e-6);
     let s = if above_nadir < 0.01 { 0.0 } else { (across * right.x + ahead.x) * scale + 0.5 };
     let t = (across * right.z + ahead.z) * scale + 0.5;

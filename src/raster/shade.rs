@@ -28,9 +28,6 @@ pub const MOST_GRAZING: i32 = 4 * LEVEL;
 /// Grain has more contrast than a texture, so at a skyline it takes up to so many levels more.
 pub const MOST_SKIMMING: i32 = 3 * LEVEL;
 
-/// The order in which a 4 × 4 block of pixels crosses a threshold.
-pub const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
-
 #[derive(Default)]
 pub struct Shader {
     spread: Spread,
@@ -48,6 +45,7 @@ struct Needs {
     /// Whether it has pixels of [`Shading::Ground`](crate::texture::Shading::Ground).
     painted: bool,
     grain: bool,
+    tint: bool,
 }
 
 /// One segment of a row.
@@ -146,6 +144,7 @@ impl Shader {
         Needs {
             sky,
             texture: textured.simd_ne(0).any_true(),
+            tint: (some & Style::TINTED).simd_ne(0).any_true(),
             painted: (some & Style::GROUND).simd_ne(0).any_true(),
             grain: job.grain.is_some() && (some & Style::LABELLED).simd_ne(0).any_true(),
         }
@@ -164,13 +163,13 @@ impl Shader {
         let lane = S::f32s::from_fn(simd, |lane| lane as f32);
         for at in (0..SEGMENT).step_by(S::u32s::LEN) {
             let across = (lane + ((segment.column + at) as f32 + 0.5 - width / 2.0)) * per_pixel;
-            // The camera never rolls, so `right` is level.
             let length = (across * across + (1.0 + rise * rise)).sqrt();
-            let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / (length + ahead.y).max(1e-6);
+            let above_nadir = length + (across * right.y + ahead.y);
+            let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / above_nadir.max(1e-6);
             let s = (across * right.x + ahead.x) * scale + 0.5;
             let t = (across * right.z + ahead.z) * scale + 0.5;
             // Straight down is the image's rim, though rounding leaves the direction to it unsure.
-            let s = (length + ahead.y).simd_lt(0.01).select(S::f32s::splat(simd, 0.0), s);
+            let s = above_nadir.simd_lt(0.01).select(S::f32s::splat(simd, 0.0), s);
             self.sky.locate(
                 simd,
                 at,
@@ -187,7 +186,7 @@ impl Shader {
         let [ray, per_column] = job.projection.rays(segment.row as f32);
         let pixel = job.projection.far / job.projection.focal;
         // Neighbouring pixels change mip level at different depths, which hides the change.
-        let bayer = BAYER[segment.row as usize % 4];
+        let bayer = job.projection.dither[segment.row as usize % 4];
         let stagger =
             S::i32s::from_fn(simd, |lane| i32::from(bayer[lane % 4]) * (LEVEL / 16) - LEVEL);
         for at in (0..SEGMENT).step_by(lanes) {
@@ -312,6 +311,11 @@ impl Shader {
                     grain = draped.select(S::u32s::splat(simd, NEUTRAL), grain);
                 }
                 colour = colour.modulated(Colours::unpack(grain));
+            }
+            if needs.tint {
+                // Few things are tinted, so it is looked up here and not spread with the rest.
+                let tint = |lane: usize| segment.planes[segment.cell.ids[at + lane] as usize].tint;
+                colour = colour.modulated(Colours::unpack(S::u32s::from_fn(simd, tint)));
             }
             if fogged && segment.blended {
                 let sine = S::f32s::from_slice(simd, &self.spread.attributes[4][at..at + lanes]);

@@ -19,6 +19,8 @@ pub struct Style {
     pub words: [u32; 3],
     /// What the nearness is multiplied by in the depth test.
     pub boost: f32,
+    /// Blue, green and red factors, where 128 is 1.
+    pub tint: u32,
     pub coarseness: u8,
 }
 
@@ -28,6 +30,7 @@ impl Style {
     pub const SUBTRACTS: u32 = 4;
     pub const GROUND: u32 = 1 << 16;
     pub const LABELLED: u32 = 1 << 17;
+    pub const TINTED: u32 = 1 << 18;
     /// The bits of a tile's word that hold the logarithm of its size; the rest are its start.
     pub const LOG2_CELLS: u32 = 15;
     /// The bits of a float that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
@@ -53,13 +56,16 @@ impl Style {
             Shading::Ground => Self::GROUND,
         };
         let labelled = if dress.light.tile.labelled { Self::LABELLED } else { 0 };
+        let tinted = if dress.tint.is_some() { Self::TINTED } else { 0 };
+        let [red, green, blue] = dress.tint.map_or([128; 3], |tint| tint.map(|it| it.div_ceil(2)));
         let scales = scale(dress.texture) | scale(dress.light) >> 16;
         Self {
             words: [
                 Self::word(dress.texture.tile),
                 Self::word(dress.light.tile),
-                scales | repeats | shading | labelled,
+                scales | repeats | shading | labelled | tinted,
             ],
+            tint: u32::from_le_bytes([blue, green, red, 128]),
             boost: match dress.pass {
                 Pass::Opaque => 1.0,
                 Pass::Blended { bias } => 1.0 / (1.0 - bias.min(0.5)),
@@ -79,6 +85,7 @@ pub struct Planes {
     /// The column and row, with their fractions, whose centre is that corner.
     pub origin: [f32; 2],
     pub words: [u32; 3],
+    pub tint: u32,
 }
 
 impl Planes {
@@ -101,7 +108,7 @@ impl Planes {
         ((to_b * to_c[y] - to_c * to_b[y]) * scale).store_array(&mut self.per_column);
         ((to_c * to_b[x] - to_b * to_c[x]) * scale).store_array(&mut self.per_row);
         self.origin = [pixel_at(a.0[x]), pixel_at(a.0[y])];
-        self.words = style.words;
+        (self.words, self.tint) = (style.words, style.tint);
     }
 
     /// One number at the origin, and its change a column and a row.

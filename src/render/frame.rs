@@ -3,6 +3,7 @@
 use super::{Renderer, Stats};
 use crate::lod::{Pace, Quality, Request};
 use crate::mesh::Mesh;
+use crate::moving::World;
 use crate::raster::{Job, Projection, Target};
 use crate::scene::Camera;
 use crate::tessellate::Context;
@@ -26,10 +27,9 @@ impl Renderer {
         self.selector.select(quality);
 
         let selected = Instant::now();
-        let cache_hits = self.tessellate(Some(camera.eye.into()), false);
-        self.tessellate_rider(camera, show);
+        let cache_hits = self.tessellate(Some(camera.eye.into()), show, false);
         let meshes = &self.tessellator.meshes;
-        let triangles = meshes.iter().map(Mesh::triangle_count).sum();
+        let triangles: usize = meshes.iter().map(Mesh::triangle_count).sum();
 
         let tessellated = Instant::now();
         let view = self.drawn_frustum(camera, size, quality);
@@ -52,8 +52,14 @@ impl Renderer {
         let finished = Instant::now();
         let milliseconds = |from: Instant, to: Instant| (to - from).as_secs_f64() * 1000.0;
         let selection = &self.selector.selection;
+        let (ground, props) = (selection.ground_triangles, selection.prop_triangles);
+        let water = selection.water_triangles;
         Ok(Stats {
             triangles,
+            ground_triangles: ground,
+            prop_triangles: props,
+            water_triangles: water,
+            moving_triangles: triangles - ground - props - water,
             drawn,
             patches: selection.patches,
             occluded: selection.occluded,
@@ -72,11 +78,12 @@ impl Renderer {
     /// Everything that one frame hands on to the next happens here, so it can be replayed alone.
     pub(super) fn choose_quality(&mut self, camera: &Camera, size: [usize; 2]) -> Result<Quality> {
         let viewpoint = self.frame_viewpoint(&self.frozen.unwrap_or(*camera), size);
+        self.moving.begin_frame(camera.axes());
         let governed = Pace::Governed { seconds: self.frame_interval };
         self.selector.choose(&Request {
-            scene: &self.scene,
+            world: World { scene: &self.scene, moving: &self.moving },
             viewpoint: &viewpoint,
-            budget: self.scenery_budget(),
+            budget: self.settings.budget,
             pace: self.settings.detail.map_or(governed, Pace::Pinned),
             occlusion: self.settings.occlusion,
             simd: self.simd(),
@@ -84,13 +91,18 @@ impl Renderer {
     }
 
     /// Returns how many patches came from the cache.
-    pub(super) fn tessellate(&mut self, eye: Option<DVec3>, normals: bool) -> usize {
+    pub(super) fn tessellate(&mut self, eye: Option<DVec3>, show: Show, normals: bool) -> usize {
         let context = Context {
             scene: &self.scene,
             selection: &self.selector.selection,
             textures: self.images.textures.tiles(),
             lighting: self.images.lighting(&self.scene),
             eye,
+            biased_eye: eye.filter(|_| show != Show::Depth),
+            moving: &self.moving,
+            light_grid: &self.light_grid,
+            to_sun: self.scene.content.sun.direction(),
+            shadow: self.images.shadow,
         };
         self.tessellator.run(&context, self.settings.cache, normals)
     }

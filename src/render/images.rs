@@ -1,16 +1,16 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
-use crate::generate::{grain, rider, ripples};
+use crate::generate::{grain, ripples};
 use crate::raster::Grain;
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Storage, Tile, ground::Scale};
+use crate::texture::{Atlas, Image, Storage, Tile, ground::Scale};
 use crate::{Look, Show};
 use glam::DVec3;
 
 pub struct Images {
     pub textures: Atlas,
-    /// The last of `textures`.
-    pub rider: Tile,
+    /// The colour of blob shadows, among `textures`.
+    pub shadow: Tile,
     /// Stands in until the scene is lit.
     flat: Lighting,
     /// Behind the views that show no sky.
@@ -28,7 +28,7 @@ impl Images {
         let ripples = content.water.map(|_| ripples::image());
         let mut textures = Atlas::of(content.textures.iter().chain(&ripples));
         Self {
-            rider: textures.add(&rider::texture()),
+            shadow: textures.add(&Image::solid([44, 66, 128])),
             textures,
             haze: Atlas::of([&flat.sky]),
             flat,
@@ -36,6 +36,18 @@ impl Images {
             palettised: None,
             grain: None,
         }
+    }
+
+    /// Returns the number of the first.
+    pub fn add_textures(&mut self, images: &[Image]) -> u32 {
+        let first = self.textures.tiles().len() as u32;
+        for image in images {
+            self.textures.add(image);
+        }
+        if let Some([textures, ..]) = &mut self.palettised {
+            *textures = self.textures.palettised(Storage::Textures);
+        }
+        first
     }
 
     /// Bakes and converts what this view needs.

@@ -6,7 +6,7 @@
 pub mod capture;
 mod frame;
 mod images;
-mod rider;
+mod instances;
 mod scope;
 mod stats;
 #[cfg(test)]
@@ -18,14 +18,16 @@ pub use stats::Stats;
 
 use crate::lod::{Pace, Quality, Request, Rule, Selector};
 use crate::mesh::Mesh;
+use crate::moving::{LightGrid, Moving, World};
 use crate::raster::{self, Rasterizer, Target};
-use crate::scene::{Camera, Rider, Scene};
-use crate::tessellate::{RiderStock, Tessellator};
+use crate::scene::{Camera, Scene};
+use crate::tessellate::Tessellator;
 use crate::texture::Atlas;
-use crate::{Error, Progress, Result, Settings};
+use crate::{Error, Progress, Result, Settings, Show};
 use glam::DVec3;
 use images::Images;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::any::Any;
 use std::sync::Arc;
 
 /// Draws one scene, frame after frame, and keeps what frames share: buffers and the governor.
@@ -37,7 +39,10 @@ pub struct Renderer {
     frozen: Option<Camera>,
     /// Without morphing, the eye that picks levels trails the camera.
     trailing_eye: Option<DVec3>,
-    rider: Option<(Rider, RiderStock)>,
+    moving: Moving,
+    light_grid: LightGrid,
+    /// For a game inside the library to keep its handles in.
+    pub(crate) extension: Option<Box<dyn Any + Send + Sync>>,
     images: Images,
     selector: Selector,
     tessellator: Tessellator,
@@ -65,7 +70,9 @@ impl Renderer {
             frame_interval: 1.0 / 60.0,
             frozen: None,
             trailing_eye: None,
-            rider: None,
+            moving: Moving::default(),
+            light_grid: LightGrid::new(&scene),
+            extension: None,
             images: Images::new(&scene.content),
             selector: Selector::new(&scene, progress),
             tessellator: Tessellator::new(&scene),
@@ -170,7 +177,7 @@ impl Renderer {
         self.cut();
         self.selector.select(quality);
         self.selector.selection.water.take_if(|_| self.scene.content.water_is_guessed);
-        self.on_pool(|renderer| renderer.tessellate(None, true));
+        self.on_pool(|renderer| renderer.tessellate(None, Show::Depth, true));
         Ok(std::mem::take(&mut self.tessellator.meshes))
     }
 
@@ -183,7 +190,7 @@ impl Renderer {
         let viewpoint = self.whole_scene_viewpoint(frame);
         let budget = self.settings.budget;
         let quality = self.selector.choose(&Request {
-            scene: &self.scene,
+            world: World { scene: &self.scene, moving: &self.moving },
             viewpoint: &viewpoint,
             budget,
             pace: self.settings.detail.map_or(Pace::Brimful, Pace::Pinned),

@@ -17,7 +17,7 @@ pub enum Scope {
         /// Its frame's width and height, in pixels.
         size: [usize; 2],
     },
-    /// Made by [`Scope::visible`].
+    /// Made by [`Scope::visible`]. It alone holds moving instances, though not their shadows.
     #[non_exhaustive]
     Visible {
         /// The camera that culls, and picks the levels.

@@ -4,10 +4,17 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The triangles submitted, counted from the strips: ground, props, water and rider. The sky
-    /// takes none.
+    /// The triangles submitted, counted from the strips. The sky takes none.
     pub triangles: usize,
-    /// Those that were left after back-face and screen culling.
+    /// Those of patches and heightmaps. This and the next three add up to `triangles`.
+    pub ground_triangles: usize,
+    /// Those of the models that stand in the scene.
+    pub prop_triangles: usize,
+    /// Those of the water.
+    pub water_triangles: usize,
+    /// Those of moving instances and their shadows.
+    pub moving_triangles: usize,
+    /// The triangles that were left after back-face and screen culling.
     pub drawn: usize,
     /// The patches and quadtree nodes submitted.
     pub patches: usize,

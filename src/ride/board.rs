@@ -176,7 +176,7 @@ impl Board {
         let fall = UP * (GRAVITY * STEP);
         let offset = (self.velocity - fall / 2.0) * STEP;
         self.velocity -= fall;
-        if slope.brush(self.centre + self.normal * 0.4, offset).is_some() {
+        if slope.brush(self.centre + self.normal * 0.4, offset, 0.0).is_some() {
             self.jolt += self.velocity.length() * (1.0 - BRUSHING);
             self.velocity *= BRUSHING;
         }

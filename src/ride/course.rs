@@ -21,8 +21,8 @@ pub struct Start {
 impl Start {
     pub fn of(slope: &Slope) -> Self {
         let mid_air = || {
-            let bounds = slope.scene.bounds;
-            let ground = slope.place(bounds.centre().with_y(bounds.max.y));
+            let [low, high] = slope.bounds;
+            let ground = low.midpoint(high).with_y(high.y);
             Self { ground, normal: UP, heading: DVec3::Z }
         };
         Self::on_run(slope, &line(slope), 0)
@@ -44,8 +44,7 @@ impl Start {
 
     /// The gentle place from which the ground falls farthest without a rise, heading down it.
     fn highest(slope: &Slope) -> Option<Self> {
-        let bounds = slope.scene.bounds;
-        let (corner, size) = (slope.place(bounds.min), slope.place(bounds.size()));
+        let (corner, size) = (slope.bounds[0], slope.bounds[1] - slope.bounds[0]);
         let place = |index: usize| {
             let [x, z] = [index % SURVEY, index / SURVEY].map(|at| at as f64 + 0.5);
             let above = corner + size * DVec3::new(x, SURVEY as f64, z) / SURVEY as f64 + UP;
@@ -83,8 +82,7 @@ fn descent(places: &[Option<Start>], from: usize) -> Vec<DVec3> {
 
 /// The run's centre line; empty if the scene has none.
 fn line(slope: &Slope) -> Vec<DVec3> {
-    let points = slope.scene.content.run.iter().flat_map(|run| &run.points);
-    points.map(|point| slope.place(point.position)).collect()
+    slope.scene.run().map(|(point, _)| slope.place(point)).collect()
 }
 
 #[derive(Clone)]
@@ -102,8 +100,8 @@ impl Course {
         let away = |index: &usize| line[*index].distance_squared(start.ground);
         let stretches = 0..line.len().saturating_sub(1);
         let stretch = stretches.min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(0);
-        let last = slope.scene.content.run.as_ref().and_then(|run| run.points.last());
-        let finish_reach = last.map_or(0.0, |last| FINISH_REACH * last.half_width / slope.scale);
+        let half_width = slope.scene.run().last().map_or(0.0, |(_, half_width)| half_width);
+        let finish_reach = FINISH_REACH * half_width / slope.scale;
         Self { line, finish_reach, stretch, finished: false }
     }
 

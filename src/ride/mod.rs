@@ -1,20 +1,28 @@
 //! Controls and time in; a rider and a chase camera out.
 //!
+//! This is a game like any user's: it knows the library by its public API alone.
+//!
 //! The physics takes fixed steps on the true surface, so neither the budget nor the frame rate can
 //! change a run. What is shown lies between the last two steps, which keeps it smooth.
 
 mod board;
 mod chase;
 mod course;
+mod figure;
+mod rider;
 mod slope;
 mod stance;
 #[cfg(test)]
 mod tests;
 
-use crate::scene::{Camera, Rider, Scene};
+pub use figure::Figure;
+pub use rider::Rider;
+
+use crate::{Camera, Scene};
 use board::Board;
 use chase::Chase;
 use course::{Course, Start};
+use glam::DVec3;
 use slope::Slope;
 use stance::Stance;
 use std::sync::Arc;
@@ -98,8 +106,9 @@ impl Ride {
     /// ground there.
     pub fn below(scene: impl Into<Arc<Scene>>, camera: &Camera) -> Option<Self> {
         let slope = Slope::new(scene.into());
-        let [right, _, _] = camera.axes();
-        let start = Start::below(&slope, slope.place(camera.eye.into()), -right.cross(slope::UP))?;
+        let view = DVec3::from(camera.target) - DVec3::from(camera.eye);
+        let towards = view.with_y(0.0).normalize_or(DVec3::NEG_Z);
+        let start = Start::below(&slope, slope.place(camera.eye), towards)?;
         Some(Self::from_start(start, slope))
     }
 
@@ -153,7 +162,8 @@ impl Ride {
         before.lerp(&after, self.remainder.max(0.0))
     }
 
-    /// The chase camera. No ground lies between it and the rider.
+    /// The chase camera. No ground lies between it and the rider. It goes around trees, and leans
+    /// into a carve.
     pub fn camera(&self) -> Camera {
         let [before, after] = &self.moments;
         before.chase.lerp(&after.chase, self.remainder.max(0.0)).camera(&self.slope)

@@ -1,7 +1,6 @@
 //! The scene as a rider meets it: rays in, contacts out, all in the rider's own metres.
 
-use crate::bezier::Ray;
-use crate::scene::Scene;
+use crate::{Cast, Object, Scene};
 use glam::DVec3;
 use std::sync::Arc;
 
@@ -9,8 +8,8 @@ pub const UP: DVec3 = DVec3::Y;
 
 /// A scene is at least this many of the rider's metres across, so that there is room for a run.
 const LEAST_ROOM: f64 = 150.0;
-/// A step of the scene's grid is at most this many, or the figure would look rough.
-const COARSEST_STEP: f64 = 1.0 / 128.0;
+/// And at most this many. Positions have 27 bits, so on more the figure would look rough.
+const MOST_ROOM: f64 = 2e6;
 /// How far beyond the scene's box a rider is lost.
 const MARGIN: f64 = 15.0;
 
@@ -19,6 +18,8 @@ pub struct Slope {
     pub scene: Arc<Scene>,
     /// The scene's metres in one of the rider's.
     pub scale: f64,
+    /// The scene's lowest and highest corner.
+    pub bounds: [DVec3; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,22 +32,23 @@ pub struct Contact {
 
 impl Slope {
     pub fn new(scene: Arc<Scene>) -> Self {
-        let scale = (scene.bounds.size().length() / LEAST_ROOM).min(1.0);
-        let scale = scale.max(scene.grid.step() / COARSEST_STEP);
-        Self { scene, scale }
+        let corners = scene.bounds().map(DVec3::from);
+        let across = corners[0].distance(corners[1]);
+        let scale = (across / LEAST_ROOM).min(1.0).max(across / MOST_ROOM);
+        Self { scene, scale, bounds: corners.map(|corner| corner / scale) }
     }
 
     /// A point of the scene, in the rider's metres.
-    pub fn place(&self, point: DVec3) -> DVec3 {
-        point / self.scale
+    pub fn place(&self, point: [f64; 3]) -> DVec3 {
+        DVec3::from(point) / self.scale
     }
 
-    /// The first ground, model or water within `reach` along a unit `direction`.
+    /// The first thing that bears a rider within `reach` along a unit `direction`: ground, water,
+    /// or a prop that never gives way.
     pub fn cast(&self, from: DVec3, direction: DVec3, reach: f64) -> Option<Contact> {
-        let ray = Ray { origin: from * self.scale, direction };
-        let hit = self.scene.footing_ray(&ray, reach * self.scale)?;
-        let wet = self.scene.content.water.is_some_and(|water| hit.position[1] == water.height);
-        Some(Contact { distance: hit.distance / self.scale, normal: hit.normal.into(), wet })
+        let mut ray = Cast::ray((from * self.scale).into(), direction.into());
+        ray.reach = reach * self.scale;
+        self.contact(ray, |object| !is_soft(object))
     }
 
     /// Moves by `offset`, or stops about `clearance` short of what is in the way and says what.
@@ -58,15 +60,26 @@ impl Slope {
         (from + direction * (contact.distance - short).clamp(0.0, length), Some(contact))
     }
 
-    /// How far along a move it goes into, or out of, a tree or another such prop.
-    pub fn brush(&self, from: DVec3, offset: DVec3) -> Option<f64> {
-        let (ray, reach) = (Ray::new(from * self.scale, offset)?, offset.length() * self.scale);
-        Some(self.scene.prop_ray(&ray, reach, |prop| prop.optional)?.distance / self.scale)
+    /// Where a sphere that moves by `offset` first meets a tree or another such prop.
+    pub fn brush(&self, from: DVec3, offset: DVec3, radius: f64) -> Option<Contact> {
+        let [from, to] = [from, from + offset].map(|point| (point * self.scale).into());
+        self.contact(Cast::sphere(from, to, radius * self.scale), is_soft)
+    }
+
+    fn contact(&self, cast: Cast, wanted: impl Fn(Object) -> bool) -> Option<Contact> {
+        let hit = self.scene.cast(cast, wanted)?;
+        let wet = hit.object == Object::Water;
+        Some(Contact { distance: hit.distance / self.scale, normal: hit.normal.into(), wet })
     }
 
     /// Whether a rider here has left the scene.
     pub fn has_lost(&self, point: DVec3) -> bool {
-        let [low, high] = [self.scene.bounds.min, self.scene.bounds.max].map(|at| self.place(at));
+        let [low, high] = self.bounds;
         (low - point).max(point - high.with_y(f64::INFINITY)).max_element() > MARGIN
     }
+}
+
+/// Whether it only slows a rider.
+fn is_soft(object: Object) -> bool {
+    matches!(object, Object::Prop { always: false, .. })
 }

@@ -1,9 +1,9 @@
 //! The board's motion in, how the rider stands on it out. Nothing here changes a run.
 
 use super::board::{Board, HOVER};
+use super::rider::Rider;
 use super::slope::UP;
 use super::{Controls, STEP, easing};
-use crate::scene::Rider;
 use glam::{DMat3, DQuat, DVec3};
 
 /// Radians that the board is swung across the hill to brake.

@@ -4,7 +4,7 @@ use super::*;
 use crate::fixtures::{content, field, hills, picture, renderer, unlit};
 use crate::generate::{course, noise::Random};
 use crate::scene::{Content, Water};
-use crate::{LoadOptions, Settings, Show, Surface};
+use crate::{Cast, LoadOptions, Object, Settings, Show, Surface};
 use glam::{DQuat, DVec3};
 use rayon::prelude::*;
 use std::sync::LazyLock;
@@ -104,7 +104,8 @@ fn a_scripted_rider_reaches_the_finish_and_stops() {
 
 #[test]
 fn a_thousand_random_runs_never_fall_through_or_gain_energy() {
-    let maps = [mountain(320.0, Surface::Geomip), mountain(40_000.0, Surface::Patches)];
+    let maps = [(320.0, Surface::Geomip), (40_000.0, Surface::Patches), (320.0, Surface::Spline)];
+    let maps = maps.map(|(across, surface)| mountain(across, surface));
     let course = course();
     let run = |seed: u32| {
         let (scene, mut random) =
@@ -180,6 +181,36 @@ fn the_camera_never_has_ground_between_it_and_the_rider() {
 }
 
 #[test]
+fn the_camera_goes_around_the_trees_that_the_rider_goes_through() {
+    let course = course();
+    let through_a_tree = |from: DVec3, to: DVec3| {
+        let is_tree = |object| matches!(object, Object::Prop { always: false, .. });
+        course.cast(Cast::sphere(from.into(), to.into(), 0.0), is_tree).is_some()
+    };
+    // For each run: the steps in which the rider, and the eye, cross a prop; and the camera's cuts.
+    let run = |seed: u32| {
+        let (mut ride, mut counts) = (any_ride(&course, &mut Random::new(seed)), [0; 3]);
+        let places = |ride: &Ride| [board(ride).centre + UP, ride.camera().eye.into()];
+        for step in 0..600 {
+            let before = places(&ride);
+            ride.advance(
+                Controls { brake: false, ..any_controls(&mut Random::new(seed + step / 90)) },
+                STEP,
+            );
+            let after = places(&ride);
+            let jumps = [0, 1].map(|it| before[it].distance(after[it]) > 3.0);
+            counts[0] += u32::from(!jumps[0] && through_a_tree(before[0], after[0]));
+            counts[1] += u32::from(!jumps[1] && through_a_tree(before[1], after[1]));
+            counts[2] += u32::from(jumps == [false, true]);
+        }
+        glam::UVec3::from(counts)
+    };
+    let [rider, eye, cuts] = (0..100).into_par_iter().map(run).sum::<glam::UVec3>().to_array();
+    println!("the rider crossed a prop {rider} times, the eye {eye} times, with {cuts} cuts");
+    assert!(rider > 50 && eye == 0 && 10 * cuts < rider);
+}
+
+#[test]
 fn a_low_roof_keeps_the_camera_under_it() {
     let patches = [0.0, 1.7].map(|height| field(20, |_, z| height - 0.2 * z));
     let scene = unlit(content(patches.concat()));
@@ -218,6 +249,7 @@ fn a_carve_turns_the_way_it_is_steered_and_keeps_most_of_the_speed() {
         ride.advance(Controls { steer, ..IDLE }, 1.0);
         // Heading south, west is to the right.
         assert!(-steer * board(&ride).velocity.normalize().x > 0.6 && ride.speed() > 0.85 * speed);
+        assert!(ride.camera().roll * steer > 5.0);
         assert!(ride.rider().lean * steer > 0.9 && -steer * ride.rider().forward()[0] > 0.6);
     }
 }
@@ -238,14 +270,14 @@ fn a_jump_follows_gravity_and_a_held_key_jumps_once() {
 
 #[test]
 fn a_heightmap_of_any_size_gives_a_run_downhill() {
-    for across in [0.01, 320.0, 1e6] {
-        for surface in [Surface::Patches, Surface::Geomip] {
+    for across in [0.01, 320.0, 1e6, 1e7] {
+        for surface in [Surface::Patches, Surface::Geomip, Surface::Spline] {
             let mut ride = Ride::new(mountain(across, surface));
             let start = ride.rider();
             ride.advance(Controls { tuck: true, ..IDLE }, 3.0);
             let drop = (start.position.y - ride.rider().position.y) / start.scale;
             assert!(drop > 4.0 && ride.progress().is_none(), "{across} m, {surface:?}: {drop}");
-            assert_eq!(start.scale == 1.0, across == 320.0);
+            assert_eq!(start.scale == 1.0, (320.0..=1e6).contains(&across));
         }
     }
 }

@@ -40,7 +40,7 @@ impl Lighting {
 pub struct PropLight {
     /// The lightmap that all props share, laid out as [`PropLight::coordinates`] says.
     pub ramp: Tile,
-    /// Full light that fades from clear at s = 0 to solid at s = 1, for the rider's shadow.
+    /// Full light that fades from clear at s = 0 to solid at s = 1, for blob shadows.
     pub shade: Tile,
     /// For each instance the share of the sun, and of the sky, that nothing else hides.
     pub instances: Vec<Vec2>,

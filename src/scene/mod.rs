@@ -1,5 +1,7 @@
 //! What is there: surfaces, materials, the sun, the fog and the tour, with spatial queries.
 
+mod camera;
+mod cast;
 mod content;
 mod environment;
 mod frustum;
@@ -7,12 +9,13 @@ mod info;
 mod lighting;
 mod props;
 mod query;
-mod rider;
 mod run;
 mod shape;
 mod tour;
 mod water;
 
+pub use camera::Camera;
+pub use cast::{Cast, Hit, Object};
 pub use content::{
     Content, Junction, LightSource, Material, Piece, Quadtree, Relief, SurfacePatch,
 };
@@ -22,11 +25,9 @@ pub use frustum::Frustum;
 pub use info::Info;
 pub use lighting::{Lighting, PropLight};
 pub use props::{Corner, Face, Instance, Model, Props};
-pub use query::Hit;
-pub use rider::Rider;
 pub use run::{Run, RunPoint};
 pub use shape::{Cluster, Facet, Shape};
-pub use tour::{Camera, Tour};
+pub use tour::Tour;
 pub use water::WaterPlane;
 
 use crate::Settings;
@@ -90,6 +91,13 @@ impl Scene {
     /// A camera path that shows the scene well.
     pub fn tour(&self) -> &Tour {
         &self.tour
+    }
+
+    /// The centre line of the scene's run from start to finish: points on the ground a few metres
+    /// apart, each with the metres from there to either side. Only the course has one.
+    pub fn run(&self) -> impl Iterator<Item = ([f64; 3], f64)> {
+        let points = self.content.run.iter().flat_map(|run| &run.points);
+        points.map(|point| (point.position.into(), point.half_width))
     }
 
     /// The settings that the scene's file asks for, and the defaults for the rest.

@@ -1,8 +1,7 @@
 //! Models of curved triangles, and the places where they stand.
 
-use super::shape::first_hit;
-use super::{Content, Hit, Scene, Shape};
-use crate::bezier::{Bounds, Hierarchy, Ray};
+use super::{Content, Shape};
+use crate::bezier::{Bounds, Hierarchy};
 use glam::{DAffine3, DQuat, DVec3, Vec2};
 use rayon::prelude::*;
 
@@ -87,25 +86,5 @@ impl Props {
         };
         let boxes: Vec<_> = content.instances.iter().map(bounds).collect();
         Self { tree: Hierarchy::new(&boxes, 4), shapes, boxes }
-    }
-}
-
-impl Scene {
-    /// The first `wanted` instance on a ray within `reach` metres, by its true surface.
-    pub(crate) fn prop_ray(
-        &self,
-        ray: &Ray,
-        reach: f64,
-        wanted: fn(&Instance) -> bool,
-    ) -> Option<Hit> {
-        let hit = |index: usize, reach: f64| {
-            let instance = Some(&self.content.instances[index]).filter(|it| wanted(it))?;
-            let direction = instance.rotation.inverse() * ray.direction;
-            let seen = Ray { origin: instance.to_model(ray.origin), direction };
-            let hit = self.props.shapes[instance.model as usize].hit(&seen, reach / instance.scale);
-            hit.map(|(distance, normal)| (distance * instance.scale, instance.rotation * normal))
-        };
-        let (distance, normal) = first_hit(&self.props.tree, ray, [self.grid.step(), reach], hit)?;
-        Some(Hit::along(ray, distance, normal))
     }
 }

@@ -1,52 +1,51 @@
-//! Rays in, points of the true surface out. No level of detail takes part.
+//! Rays and swept spheres in, points of the true surface out. No level of detail takes part.
 
-use super::{Scene, SurfacePatch};
-use crate::bezier::Ray;
+use super::{Cast, Hit, Object, Scene, SurfacePatch};
+use crate::bezier::{Contact, Ray, SweptSphere};
 use glam::DVec3;
-use std::cell::Cell;
-
-/// A point of the true surface that a query found.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Hit {
-    /// In metres.
-    pub position: [f64; 3],
-    /// Of unit length, on the side that the ray came from.
-    pub normal: [f64; 3],
-    /// Metres from the ray's origin.
-    pub distance: f64,
-}
-
-impl Hit {
-    /// The point so far along a ray, where the surface has this unit normal on either side.
-    pub(crate) fn along(ray: &Ray, distance: f64, normal: DVec3) -> Self {
-        let normal = if normal.dot(ray.direction) > 0.0 { -normal } else { normal };
-        // Adding zero turns −0 into 0.
-        Self { position: ray.at(distance).to_array(), normal: (normal + 0.0).to_array(), distance }
-    }
-}
 
 impl Scene {
     /// The first surface on a ray from `origin`, in metres, along a `direction` of any length.
     /// Water is no surface. A direction of zero, or a number that is not finite, hits nothing.
     pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
-        let ray = Ray::new(origin.into(), direction.into())?;
-        let ground = self.ground_ray(&ray, f64::INFINITY);
-        self.prop_ray(&ray, ground.map_or(f64::INFINITY, |hit| hit.distance), |_| true).or(ground)
+        self.cast(Cast::ray(origin, direction), |object| object != Object::Water)
     }
 
-    /// The first thing within `reach` metres that bears a rider: ground, a model that is not an
-    /// optional prop, or water from above, whose hit lies exactly at its height.
-    pub(crate) fn footing_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+    /// The first thing that a ray or a swept sphere hits, among those that are `wanted`. It meets
+    /// the true surface, so no budget changes the answer.
+    ///
+    /// ```
+    /// use piste::{Cast, Object, Scene};
+    ///
+    /// let scene = Scene::from_heights(9, vec![0.0; 81], &Default::default())?;
+    /// let falling = Cast::sphere([4.0, 5.0, 4.0], [4.0, -5.0, 4.0], 0.5);
+    /// let hit = scene.cast(falling, |_| true).expect("the ground is in the way");
+    /// assert_eq!((hit.object, hit.distance), (Object::Ground, 4.5));
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn cast(&self, cast: Cast, wanted: impl Fn(Object) -> bool) -> Option<Hit> {
+        self.first_hit(&cast.sphere_swept()?, cast.reach, &wanted)
+    }
+
+    fn first_hit(
+        &self,
+        cast: &SweptSphere,
+        reach: f64,
+        wanted: &dyn Fn(Object) -> bool,
+    ) -> Option<Hit> {
         let within = |hit: Option<Hit>| hit.map_or(reach, |hit| hit.distance);
-        let water = self.content.water.and_then(|water| {
-            let distance = (water.height - ray.origin.y) / ray.direction.y;
-            let position = ray.at(distance).with_y(water.height).into();
-            let hit = Hit { position, ..Hit::along(ray, distance, DVec3::Y) };
-            (ray.direction.y < 0.0 && (0.0..=reach).contains(&distance)).then_some(hit)
-        });
-        let ground = self.ground_ray(ray, within(water)).or(water);
-        self.prop_ray(ray, within(ground), |instance| !instance.optional).or(ground)
+        let water = wanted(Object::Water).then(|| self.water_hit(cast, reach)).flatten();
+        let ground = wanted(Object::Ground).then(|| self.ground_hit(cast, within(water)));
+        let ground = ground.flatten().or(water);
+        self.prop_hit(cast, within(ground), wanted).or(ground)
+    }
+
+    fn water_hit(&self, cast: &SweptSphere, reach: f64) -> Option<Hit> {
+        let (height, Ray { origin, direction }) = (self.content.water?.height, cast.path);
+        let distance = ((height + cast.radius - origin.y) / direction.y).max(0.0);
+        let mut hit = Hit::new(cast, (distance, DVec3::Y), Object::Water);
+        hit.position[1] = height;
+        (direction.y < 0.0 && origin.y >= height && distance <= reach).then_some(hit)
     }
 
     /// The topmost surface at `x` and `z`, in metres. Its distance counts from the top of
@@ -59,37 +58,57 @@ impl Scene {
 
     /// The first patch or relief within `reach` metres; models are passed through.
     pub(crate) fn ground_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+        self.ground_hit(&SweptSphere { path: *ray, radius: 0.0 }, reach)
+    }
+
+    fn ground_hit(&self, cast: &SweptSphere, reach: f64) -> Option<Hit> {
         // From a far origin the scene's detail would be lost to rounding, so start nearer.
-        let skipped = ray.enters(&self.bounds, self.bounds.size().max_element(), reach)?;
-        let near = Ray { origin: ray.at(skipped), ..*ray };
-        let mut nearest = self.patch_ray(&near, reach - skipped);
+        let margin = self.bounds.size().max_element() + cast.radius;
+        let skipped = cast.path.enters(&self.bounds, margin, reach)?;
+        let from = |origin| SweptSphere { path: Ray { origin, ..cast.path }, ..*cast };
+        let near = from(cast.path.at(skipped));
+        let mut nearest = self.patch_contact(&near, reach - skipped);
         for relief in self.content.reliefs.iter().filter(|relief| relief.quadtree.is_some()) {
-            let reach = nearest.map_or(reach - skipped, |hit| hit.distance);
-            let on_map = Ray { origin: near.origin - relief.offset, ..near };
-            let found = relief.map.ray(on_map, reach, relief.is_spline());
-            nearest = found.map(|hit| Hit::along(&near, hit.distance, hit.normal)).or(nearest);
+            let reach = nearest.map_or(reach - skipped, |(distance, _)| distance);
+            let on_map = from(near.path.origin - relief.offset);
+            nearest = relief.map.cast(&on_map, reach, relief.is_spline()).or(nearest);
         }
-        let hit = nearest?;
+        let hit = Hit::new(&near, nearest?, Object::Ground);
         Some(Hit { distance: hit.distance + skipped, ..hit })
     }
 
-    fn patch_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+    fn patch_contact(&self, cast: &SweptSphere, reach: f64) -> Option<Contact> {
         // Snapping to the grid may have moved the scene's border inwards by half a step.
-        let step = self.grid.step();
-        let (reach, mut nearest) = (Cell::new(reach), None);
-        self.patch_tree.walk(
-            |bounds| ray.enters(bounds, step, reach.get()).is_some(),
-            |index| {
-                let patch = &self.content.patches[index];
-                if ray.enters(&patch.shape.bounds(), step + gap(patch), reach.get()).is_some()
-                    && let Some(hit) = patch.shape.ray(ray, reach.get(), step + gap(patch))
-                {
-                    reach.set(hit.distance);
-                    nearest = Some((&patch.shape, hit.parameters));
-                }
-            },
-        );
-        nearest.map(|(shape, at)| Hit::along(ray, reach.get(), shape.normal(at.x, at.y)))
+        let (ray, step) = (&cast.path, self.grid.step());
+        self.patch_tree.first_contact(ray, step + cast.radius, reach, |index, reach| {
+            let patch = &self.content.patches[index];
+            if cast.radius > 0.0 {
+                return cast.patch(&patch.shape, reach);
+            }
+            let tolerance = step + gap(patch);
+            ray.enters(&patch.shape.bounds(), tolerance, reach)?;
+            let hit = patch.shape.ray(ray, reach, tolerance)?;
+            Some((hit.distance, patch.shape.normal(hit.parameters.x, hit.parameters.y)))
+        })
+    }
+
+    fn prop_hit(
+        &self,
+        cast: &SweptSphere,
+        reach: f64,
+        wanted: &dyn Fn(Object) -> bool,
+    ) -> Option<Hit> {
+        let (margin, mut object) = (self.grid.step() + cast.radius, Object::Ground);
+        let contact = self.props.tree.first_contact(&cast.path, margin, reach, |index, reach| {
+            let prop = &self.content.instances[index];
+            let this =
+                Some(Object::Prop { index, always: !prop.optional }).filter(|it| wanted(*it))?;
+            cast.path.enters(&self.props.boxes[index], margin, reach)?;
+            let contact =
+                self.props.shapes[prop.model as usize].cast(&prop.transform(), cast, reach);
+            contact.inspect(|_| object = this)
+        });
+        Some(Hit::new(cast, contact?, object))
     }
 }
 

@@ -2,12 +2,15 @@
 
 use super::{Corner, Face, Model};
 use crate::bezier::{
-    Bounds, CurvedTriangle, Hierarchy, Ray, edge_tangent, linear_row_start, linear_triangles,
+    Bounds, Contact, CurvedTriangle, Hierarchy, Ray, SweptSphere, edge_tangent, first,
+    linear_row_start, linear_triangles,
 };
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use std::array::from_fn;
-use std::cell::Cell;
 use std::ops::Range;
+
+/// A sphere meets a facet as flat triangles, with at most so many segments an edge.
+const MOST_SWEPT_SEGMENTS: usize = 16;
 
 /// A model's true surface, in the model's own coordinates.
 pub struct Shape {
@@ -108,24 +111,45 @@ impl Shape {
     /// The distance to a ray's first hit within `reach`, and the unit normal on the outside there.
     pub fn hit(&self, ray: &Ray, reach: f64) -> Option<(f64, DVec3)> {
         let margin = self.bounds().size().max_element() * 1e-9;
-        first_hit(&self.facet_tree, ray, [margin, reach], |facet, reach| {
+        self.facet_tree.first_contact(ray, margin, reach, |facet, reach| {
             self.facets[facet].surface.hit(ray, reach)
         })
     }
-}
 
-/// The nearest of the hits that `hit(item, reach)` finds on the items whose boxes a ray passes.
-pub(super) fn first_hit(
-    tree: &Hierarchy,
-    ray: &Ray,
-    [margin, reach]: [f64; 2],
-    hit: impl Fn(usize, f64) -> Option<(f64, DVec3)>,
-) -> Option<(f64, DVec3)> {
-    let nearest = Cell::new(None);
-    let reach = || nearest.get().map_or(reach, |(distance, _)| distance);
-    let passes = |bounds: &Bounds| ray.enters(bounds, margin, reach()).is_some();
-    tree.walk(passes, |item| nearest.set(hit(item, reach()).or(nearest.get())));
-    nearest.get()
+    /// The first contact of a ray or a sphere in the world, where `transform` puts this shape.
+    pub fn cast(&self, transform: &DAffine3, cast: &SweptSphere, reach: f64) -> Option<Contact> {
+        let inverse = transform.inverse();
+        let origin = inverse.transform_point3(cast.path.origin);
+        // Not of unit length, so that distances along it are the world's.
+        let path = Ray { origin, direction: inverse.transform_vector3(cast.path.direction) };
+        if cast.radius == 0.0 {
+            let (direction, speed) = path.direction.normalize_and_length();
+            let (distance, normal) = self.hit(&Ray { origin, direction }, reach * speed)?;
+            return Some((distance / speed, (inverse.matrix3.transpose() * normal).normalize()));
+        }
+        let scales = [0, 1, 2].map(|axis| transform.matrix3.col(axis).length());
+        let (margin, scale) =
+            (cast.radius / DVec3::from(scales).min_element(), DVec3::from(scales).max_element());
+        self.facet_tree.first_contact(&path, margin, reach, |facet, reach| {
+            let Facet { surface, bends, .. } = &self.facets[facet];
+            path.enters(&surface.bounds(), margin, reach)?;
+            let bend = f64::from(bends[0].max(bends[1]).max(bends[2])) * scale;
+            let segments =
+                ((bend / cast.tolerance()).sqrt().ceil() as usize).clamp(1, MOST_SWEPT_SEGMENTS);
+            let mut points =
+                [DVec3::ZERO; (MOST_SWEPT_SEGMENTS + 1) * (MOST_SWEPT_SEGMENTS + 2) / 2];
+            let mut slots = points.iter_mut();
+            surface.walk_rows(segments, |_, point| {
+                slots.next().into_iter().for_each(|slot| *slot = transform.transform_point3(point));
+            });
+            first(linear_triangles(segments), reach, |corners, reach| {
+                let corners =
+                    corners.map(|[column, row]| points[linear_row_start(segments, row) + column]);
+                cast.path.enters(&Bounds::around(corners), cast.radius, reach)?;
+                cast.triangle(corners, reach)
+            })
+        })
+    }
 }
 
 fn chord(face: &Face, from: usize) -> DVec3 {

@@ -1,53 +1,8 @@
-//! Cameras, and the path that one takes through a scene.
+//! The path that a camera takes through a scene.
 
+use super::Camera;
 use crate::bezier::{Bounds, Curve};
-use crate::{Error, Result};
 use glam::DVec3;
-
-/// Where a picture is taken from. Y is up; looking straight down puts north (−Z) at the top.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Camera {
-    /// The viewpoint, in metres.
-    pub eye: [f64; 3],
-    /// A point that the camera looks at, in metres.
-    pub target: [f64; 3],
-    /// The vertical field of view, in degrees, above 0 and below 180.
-    pub fov: f64,
-}
-
-impl Camera {
-    /// A camera with a vertical field of view of 60°.
-    pub fn new(eye: [f64; 3], target: [f64; 3]) -> Self {
-        Self { eye, target, fov: 60.0 }
-    }
-
-    /// Refuses a camera that cannot take a picture, and names the field.
-    pub fn check(&self) -> Result<()> {
-        for (name, point) in [("eye", self.eye), ("target", self.target)] {
-            if !point.iter().all(|metres| metres.abs() <= 1e15) {
-                return Err(Error::setting(name, "must be a point within 1e15 m of the origin"));
-            }
-        }
-        if self.eye == self.target {
-            return Err(Error::setting(
-                "target",
-                "is the eye itself, so there is no direction to look in",
-            ));
-        }
-        match self.fov > 0.0 && self.fov < 180.0 {
-            true => Ok(()),
-            false => Err(Error::setting("fov", "must be above 0 and below 180 degrees")),
-        }
-    }
-
-    /// The unit vectors right, up and forward.
-    pub(crate) fn axes(&self) -> [DVec3; 3] {
-        let forward = (DVec3::from(self.target) - DVec3::from(self.eye)).normalize_or(DVec3::NEG_Z);
-        let right = forward.cross(DVec3::Y).normalize_or(DVec3::X);
-        [right, right.cross(forward), forward]
-    }
-}
 
 /// A smooth camera path through evenly timed stops.
 #[derive(Clone, Debug, PartialEq)]

@@ -57,7 +57,7 @@ pub fn tessellate(
     patches: &[Patch],
     mut segments: impl FnMut([[f64; 3]; 4]) -> u32,
 ) -> Result<TriangleMesh> {
-    super::check_points("patches", patches.iter().flat_map(Patch::control_points))?;
+    crate::asset::check_points("patches", patches.iter().flat_map(Patch::control_points))?;
     if patches.is_empty() {
         return Ok(TriangleMesh::default());
     }

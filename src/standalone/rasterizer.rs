@@ -1,13 +1,13 @@
 //! A program's own triangles and images in, pixels out.
 
+use crate::asset::{Texture, check_indices, check_points};
 use crate::bezier::{Bounds, Grid};
 use crate::mesh::{self, Dress, Mapping, Mesh, Rail, Step};
 use crate::raster::{self, Job, Projection, Target};
 use crate::scene::Frustum;
-use crate::texture::{Atlas, Image, Wrap};
+use crate::texture::{Atlas, Image};
 use crate::{Camera, Error, Look, Result, Settings, Show, Simd};
 use glam::{DVec3, Vec2};
-use image::RgbaImage;
 
 /// A corner of a triangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,12 +109,7 @@ impl Rasterizer {
         pixels: &[u32],
         repeats: bool,
     ) -> Result<ImageId> {
-        raster::check_size(size, Some(pixels.len()))?;
-        let picture = RgbaImage::from_fn(size[0] as u32, size[1] as u32, |x, y| {
-            (pixels[y as usize * size[0] + x as usize] << 8 | 255).to_be_bytes().into()
-        });
-        let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
-        self.images.add(&Image::from_picture(&picture, wrap));
+        self.images.add(&Texture::new(size, pixels, repeats)?.0);
         Ok(ImageId(self.images.tiles().len() - 1))
     }
 
@@ -126,17 +121,12 @@ impl Rasterizer {
         triangles: &[[u32; 3]],
         material: Material,
     ) -> Result<()> {
-        super::check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
+        check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
         let coordinates = |vertex: &Vertex| [vertex.texture, vertex.light].into_iter().flatten();
         if !vertices.iter().flat_map(coordinates).all(f32::is_finite) {
             return Err(Error::setting("vertices", "a texture or light coordinate is not finite"));
         }
-        if let Some(index) =
-            triangles.as_flattened().iter().find(|&&at| at as usize >= vertices.len())
-        {
-            let cause = format!("index {index} is beyond the {} vertices", vertices.len());
-            return Err(Error::setting("triangles", cause));
-        }
+        check_indices(triangles, vertices.len())?;
         let mapping = |ImageId(image), place: fn(&Vertex) -> [f32; 2]| -> Result<Mapping> {
             let tile = self.images.tiles().get(image);
             let tile =

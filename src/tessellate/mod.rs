@@ -11,18 +11,18 @@ mod node_strips;
 mod outline;
 mod patch;
 mod props;
+mod shadow;
 mod skin;
 mod stitch;
 #[cfg(test)]
 mod tests;
 mod water;
 
-pub use props::{Outfit, RiderStock};
-
 use crate::lod::{Choice, PatchChoice, Reals, Selection};
 use crate::mesh::Mesh;
+use crate::moving::{LightGrid, Moving, World};
 use crate::prefetch;
-use crate::scene::{Lighting, Scene};
+use crate::scene::{Lighting, Scene, Shape};
 use crate::texture::Tile;
 use cache::Cache;
 use glam::DVec3;
@@ -33,16 +33,32 @@ use rayon::prelude::*;
 use skin::Skin;
 use std::ops::Range;
 
+/// The greatest share of its distance by which a moving instance counts as nearer.
+const MOST_DEPTH_BIAS: f64 = 0.1;
+
 /// What every task reads.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub scene: &'a Scene,
+    pub moving: &'a Moving,
     pub selection: &'a Selection,
-    /// One for each of the scene's textures, and then the ripples of its water.
+    /// One for each of the scene's textures, then the ripples of its water, then the renderer's own.
     pub textures: &'a [Tile],
     pub lighting: &'a Lighting,
     /// The eye that the picture is taken from, which says how flat each surface is seen.
     pub eye: Option<DVec3>,
+    /// The same, but absent where depths must be true. Then nothing is biased, and there are no blobs.
+    pub biased_eye: Option<DVec3>,
+    pub light_grid: &'a LightGrid,
+    pub to_sun: DVec3,
+    /// The colour of blob shadows.
+    pub shadow: Tile,
+}
+
+impl<'a> Context<'a> {
+    fn world(&self) -> World<'a> {
+        World { scene: self.scene, moving: self.moving }
+    }
 }
 
 #[derive(Default)]
@@ -51,6 +67,7 @@ struct Task {
     patches: PatchCutter,
     props: Sheet,
     lines: Lines,
+    capsules: Vec<shadow::Capsule>,
 }
 
 pub struct Tessellator {
@@ -80,6 +97,11 @@ impl Tessellator {
         }
     }
 
+    /// Takes in a moving model, the next by number.
+    pub fn add_model(&mut self, shape: &Shape) {
+        self.props.add_model(shape);
+    }
+
     /// Fills [`Tessellator::meshes`], and returns how many patches came from the cache.
     pub fn run(&mut self, context: &Context, use_cache: bool, normals: bool) -> usize {
         self.deal(context.selection);
@@ -104,6 +126,9 @@ impl Tessellator {
                         &mut task.lines,
                         mesh,
                     ),
+                    Choice::Shadow(choice) => {
+                        shadow::add(choice, context, &mut task.capsules, mesh)
+                    }
                     Choice::Water => water::cut(context, mesh),
                     Choice::Patch(choice) => {
                         task.patches.cut(
@@ -142,7 +167,18 @@ impl Tessellator {
 /// Cuts a scene's patches, which have no junctions, at these levels and with no light or camera.
 pub fn cut_patches(scene: &Scene, levels: impl IntoIterator<Item = Reals>, morph: bool) -> Mesh {
     let (selection, lighting) = (&Selection::default(), &Lighting::flat(&scene.content));
-    let context = Context { scene, selection, textures: &[Tile::default()], lighting, eye: None };
+    let context = Context {
+        scene,
+        moving: &Moving::default(),
+        selection,
+        textures: &[Tile::default()],
+        lighting,
+        eye: None,
+        biased_eye: None,
+        light_grid: &LightGrid::new(scene),
+        to_sun: DVec3::Y,
+        shadow: Tile::default(),
+    };
     let mut mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };
     let mut cutter = PatchCutter::default();
     for ((patch, surface), reals) in (0..).zip(&scene.content.patches).zip(levels) {

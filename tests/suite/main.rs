@@ -1,5 +1,6 @@
 //! Tests through the public library and the binary. One crate, so that they link once.
 
+mod casts;
 #[cfg(feature = "cli")]
 mod cli;
 mod common;
@@ -7,6 +8,10 @@ mod error_rule;
 mod geomip;
 mod golden;
 mod grain;
+mod layout;
+mod moving;
+mod released;
+mod roll;
 mod seams;
 mod spline;
 mod standalone;

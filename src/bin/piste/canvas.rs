@@ -1,8 +1,4 @@
 //! A picture in memory, with the rectangles and text that the HUD and the chart draw on it.
-//!
-//! The font is built in, so the same bytes come out on every machine.
-
-use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
 
 /// A glyph's side in pixels, at scale 1.
 pub const GLYPH: i32 = 8;
@@ -50,15 +46,9 @@ impl Canvas {
     }
 
     /// Writes one line from its top left corner, `scale` pixels to each of the font's.
-    pub fn text(&mut self, [left, top]: [i32; 2], text: &str, colour: u32, scale: i32) {
-        for (place, character) in (0..).zip(text.chars()) {
-            for (row, bits) in (0..).zip(glyph(character)) {
-                for column in (0..GLYPH).filter(|column| bits >> column & 1 == 1) {
-                    let corner = [left + (place * GLYPH + column) * scale, top + row * scale];
-                    self.fill(corner, [scale; 2], colour, OPAQUE);
-                }
-            }
-        }
+    pub fn text(&mut self, corner: [i32; 2], text: &str, colour: u32, scale: i32) {
+        // It fails only on a size that no frame or chart has.
+        let _ = piste::draw_text(&mut self.pixels, self.size, corner, text, colour, scale as u16);
     }
 
     /// Makes each pixel the mean of a square of `large`, whose sides are a multiple of these.
@@ -80,18 +70,6 @@ pub fn channel_sums<'a>(pixels: impl Iterator<Item = &'a u32>) -> [usize; 3] {
     pixels.fold([0; 3], |sums, pixel| {
         std::array::from_fn(|channel| sums[channel] + usize::from(channels(*pixel)[channel]))
     })
-}
-
-fn glyph(character: char) -> [u8; 8] {
-    let character = match character {
-        '−' | '–' | '—' => '-',
-        '≤' => '<',
-        '‘' | '’' | '`' => '\'',
-        '“' | '”' => '"',
-        other => other,
-    };
-    let known = BASIC_FONTS.get(character).or_else(|| LATIN_FONTS.get(character));
-    known.or_else(|| BASIC_FONTS.get('?')).unwrap_or_default()
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod commands;
 mod failure;
 mod film;
 mod hud;
+mod kinds;
 mod options;
 mod output;
 mod report;

@@ -2,7 +2,7 @@ use super::layout::{HALF_PIPE, ROCK_ARCH, TUNNEL};
 use super::*;
 use crate::Scene;
 use crate::bezier::{Patch, Ray, Side};
-use crate::scene::Hit;
+use crate::scene::{Cast, Hit, Object};
 use glam::DVec3;
 use std::collections::BTreeMap;
 use std::iter::successors;
@@ -19,7 +19,7 @@ fn courses() -> &'static [(Ground, Scene)] {
 
 /// The first patch on a ray, whatever props are in the way.
 fn ground_ray(scene: &Scene, origin: DVec3, direction: DVec3) -> Option<Hit> {
-    scene.footing_ray(&Ray::new(origin, direction)?, f64::INFINITY)
+    scene.ground_ray(&Ray::new(origin, direction)?, f64::INFINITY)
 }
 
 fn is_valley(patch: &&crate::scene::SurfacePatch) -> bool {
@@ -156,12 +156,8 @@ fn the_tour_stays_clear_of_the_ground_and_the_props() {
         let eyes: Vec<_> = tour_eyes(scene, 600).collect();
         let around = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(|way| way * 0.7);
         for (leg, aside) in around.flat_map(|aside| eyes.windows(2).map(move |leg| (leg, aside))) {
-            let ray = Ray::new(leg[0] + aside, leg[1] - leg[0]).unwrap();
-            assert!(
-                scene.prop_ray(&ray, leg[0].distance(leg[1]), |_| true).is_none(),
-                "{}",
-                leg[0]
-            );
+            let flight = Cast::sphere((leg[0] + aside).into(), (leg[1] + aside).into(), 0.0);
+            assert!(scene.cast(flight, |it| it != Object::Ground).is_none(), "{}", leg[0]);
         }
     }
 }

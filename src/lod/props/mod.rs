@@ -3,15 +3,18 @@
 //! An optional prop is small, so one distance serves all its edges and its meshes can be made once
 //! for the model. Any other is taken in parts, and each edge is judged from its own distance.
 
+mod giving_way;
 mod parts;
 mod wholes;
 
+pub use giving_way::grown;
 pub use parts::{Part, PartLevels};
 pub use wholes::{Whole, whole_levels, whole_stages};
 
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::bezier::Bounds;
-use crate::scene::Scene;
+use crate::moving::{Placed, World};
+use crate::scene::{Scene, Shape};
 use parts::Parts;
 use wholes::Wholes;
 
@@ -20,6 +23,14 @@ use wholes::Wholes;
 pub enum PropChoice {
     Whole(Whole),
     Part(Part),
+}
+
+impl PropChoice {
+    pub fn instance(&self) -> u32 {
+        match self {
+            Self::Whole(Whole { instance, .. }) | Self::Part(Part { instance, .. }) => *instance,
+        }
+    }
 }
 
 pub struct PropLod {
@@ -32,10 +43,21 @@ impl PropLod {
         Self { wholes: Wholes::new(scene), parts: Parts::new(scene) }
     }
 
-    /// Finds what is in view and not `hidden`.
+    /// Takes in a moving model, the next by number.
+    pub fn add_model(&mut self, model: usize, shape: &Shape) {
+        self.wholes.add_model(shape);
+        self.set_edges(model, shape);
+    }
+
+    /// Follows a model whose vertices have moved.
+    pub fn set_edges(&mut self, model: usize, shape: &Shape) {
+        self.parts.set_edges(model, shape);
+    }
+
+    /// Finds what is in view and not `hidden`. A whole scene has no moving instances.
     pub fn gather(
         &mut self,
-        scene: &Scene,
+        world: World,
         viewpoint: &Viewpoint,
         hidden: impl Fn(&Bounds) -> bool,
     ) {
@@ -45,18 +67,26 @@ impl PropLod {
             Some(frustum) => frustum.depth_of(bounds),
             None => Some(0.0),
         };
-        let depth = |bounds: &Bounds| {
-            in_view(bounds).filter(|_| !hidden(bounds)).map(|depth| depth.max(0.0) as f32)
+        let depth = |bounds: &Bounds, placed: &Placed| {
+            // One that is drawn nearer than it is may show through the ground that hides it.
+            let biased = placed.slot.is_some_and(|slot| slot.instance.depth_bias > 0.0);
+            in_view(bounds).filter(|_| biased || !hidden(bounds)).map(|depth| depth.max(0.0) as f32)
         };
         let uniform = matches!(viewpoint.rule, Rule::Uniform(_));
-        let visit = |instance: usize| match depth(&scene.props.boxes[instance]) {
-            Some(depth) if scene.content.instances[instance].optional && !uniform => {
-                self.wholes.gather(scene, viewpoint, instance, depth);
+        let mut visit = |placed: Placed| {
+            let Some(least_depth) = depth(placed.bounds, &placed) else { return };
+            match placed.pose.optional && !uniform {
+                true if !placed.deforms => self.wholes.gather(viewpoint, &placed, least_depth),
+                gives_way => {
+                    self.parts.gather(viewpoint, &placed, gives_way, |it| depth(it, &placed))
+                }
             }
-            Some(_) => self.parts.gather(scene, viewpoint, instance, depth),
-            None => {}
         };
-        scene.props.tree.walk(|bounds| in_view(bounds).is_some(), visit);
+        let props = &world.scene.props.tree;
+        props.walk(|bounds| in_view(bounds).is_some(), |index| visit(world.placed(index as u32)));
+        if viewpoint.frustum.is_some() {
+            world.moving_instances().for_each(|slot| visit(world.of_slot(slot)));
+        }
     }
 
     pub fn triangles(&self, quality: Quality) -> u64 {
@@ -64,14 +94,15 @@ impl PropLod {
     }
 
     /// Pushes each choice with its distance and its triangles, and adds to `levels` those that
-    /// parts refer to. Returns how many instances it chose.
+    /// parts refer to.
     pub fn select(
         &self,
         quality: Quality,
         levels: &mut Vec<Level>,
         mut push: impl FnMut(PropChoice, f32, u32),
-    ) -> usize {
-        self.wholes.select(quality, &mut push) + self.parts.select(quality, levels, &mut push)
+    ) {
+        self.wholes.select(quality, &mut push);
+        self.parts.select(quality, levels, &mut push);
     }
 }
 

@@ -2,9 +2,11 @@
 //!
 //! Both facets of an edge work from the same numbers, so they agree without asking each other.
 
+use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::bezier::Bounds;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
+use crate::moving::Placed;
 use crate::scene::{Scene, Shape};
 use glam::Vec3;
 use std::array::from_fn;
@@ -21,6 +23,8 @@ pub struct Part {
     /// The first of them in the shape, and the one after the last.
     pub facets: [u32; 2],
     pub levels: PartLevels,
+    /// Scales the instance about its position: below 1 while it gives way.
+    pub size: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +48,8 @@ struct Candidate {
     /// Its place in [`Parts::levels`], and the highest of them.
     levels: Range<usize>,
     peak: f32,
+    /// Absent if it never gives way.
+    prominence: Option<f32>,
 }
 
 pub struct Parts {
@@ -61,6 +67,11 @@ impl Parts {
         Self { edges, candidates: Vec::new(), levels: Vec::new(), morph: true }
     }
 
+    pub fn set_edges(&mut self, model: usize, shape: &Shape) {
+        self.edges.resize_with(self.edges.len().max(model + 1), Vec::new);
+        self.edges[model] = edges_of(shape);
+    }
+
     pub fn begin(&mut self, viewpoint: &Viewpoint) {
         self.candidates.clear();
         self.levels.clear();
@@ -70,21 +81,28 @@ impl Parts {
     /// `depth_of` gives nothing for a box that cannot be seen.
     pub fn gather(
         &mut self,
-        scene: &Scene,
         viewpoint: &Viewpoint,
-        index: usize,
+        placed: &Placed,
+        gives_way: bool,
         depth_of: impl Fn(&Bounds) -> Option<f32>,
     ) {
-        let instance = &scene.content.instances[index];
-        let (shape, transform) =
-            (&scene.props.shapes[instance.model as usize], instance.transform());
-        let eye =
-            viewpoint.eye.map(|eye| (instance.to_model(eye) - shape.bounds().centre()).as_vec3());
-        let judge = Judge { viewpoint, eye, scale: instance.scale as f32, model: instance.model };
+        let (Placed { shape, pose, .. }, transform) = (placed, placed.transform(1.0));
+        let eye = viewpoint.eye.map(|eye| (pose.to_model(eye) - shape.bounds().centre()).as_vec3());
+        let prominence = gives_way.then(|| distance_and_prominence(viewpoint, placed).1);
+        let judge =
+            Judge { viewpoint, eye, scale: pose.scale as f32, model: pose.model, prominence };
+        if gives_way {
+            // It shrinks towards its position, so its clusters may not be where their AABBs are.
+            let depth = depth_of(placed.bounds).unwrap_or_default();
+            for (number, cluster) in (0..).zip(&shape.clusters) {
+                self.add(&judge, [placed.index, number], cluster.facets.clone(), depth);
+            }
+            return;
+        }
         for (number, cluster) in shape.clusters.iter().enumerate() {
             let bounds = cluster.bounds.transformed(&transform);
             let Some(depth) = depth_of(&bounds) else { continue };
-            let part = [index, number].map(|index| index as u32);
+            let part = [placed.index, number as u32];
             if viewpoint.frustum.is_none() || bounds.size().length() < LOOMING * f64::from(depth) {
                 self.add(&judge, part, cluster.facets.clone(), depth);
                 continue;
@@ -115,12 +133,17 @@ impl Parts {
         };
         let peak = self.levels[first..].as_flattened().iter().copied().fold(0.0, f32::max);
         let facets = [facets.start as u32, facets.end as u32];
-        let part = Part { instance, cluster, facets, levels: PartLevels::Even(even) };
-        self.candidates.push(Candidate { part, depth, levels: first..self.levels.len(), peak });
+        let part = Part { instance, cluster, facets, levels: PartLevels::Even(even), size: 1.0 };
+        let (levels, prominence) = (first..self.levels.len(), judge.prominence);
+        self.candidates.push(Candidate { part, depth, levels, peak, prominence });
     }
 
-    fn within(&self, far: f32) -> impl Iterator<Item = &Candidate> {
-        self.candidates.iter().filter(move |candidate| candidate.depth < far)
+    /// Each candidate that is drawn, and its size.
+    fn drawn(&self, Quality { detail, far }: Quality) -> impl Iterator<Item = (&Candidate, f32)> {
+        let within = self.candidates.iter().filter(move |candidate| candidate.depth < far);
+        within.filter_map(move |it| {
+            Some((it, it.prominence.map_or(Some(1.0), |it| grown(it, detail))?))
+        })
     }
 
     fn count(&self, candidate: &Candidate, detail: f32) -> u32 {
@@ -139,28 +162,27 @@ impl Parts {
         }
     }
 
-    pub fn triangles(&self, Quality { detail, far }: Quality) -> u64 {
-        self.within(far).map(|candidate| u64::from(self.count(candidate, detail))).sum()
+    pub fn triangles(&self, quality: Quality) -> u64 {
+        self.drawn(quality)
+            .map(|(candidate, _)| u64::from(self.count(candidate, quality.detail)))
+            .sum()
     }
 
     pub fn select(
         &self,
-        Quality { detail, far }: Quality,
+        quality @ Quality { detail, .. }: Quality,
         levels: &mut Vec<Level>,
         push: &mut impl FnMut(PropChoice, f32, u32),
-    ) -> usize {
-        let (mut instances, mut last) = (0, None);
-        for candidate in self.within(far) {
-            let mut part = candidate.part;
+    ) {
+        for (candidate, size) in self.drawn(quality) {
+            let mut part = Part { size, ..candidate.part };
             if candidate.peak * detail > 1.0 {
                 part.levels = PartLevels::Listed(levels.len() as u32);
                 let reals = self.levels[candidate.levels.clone()].as_flattened().iter();
                 levels.extend(reals.map(|real| fractal_level(real * detail, self.morph)));
             }
-            instances += usize::from(last.replace(part.instance) != Some(part.instance));
             push(PropChoice::Part(part), candidate.depth, self.count(candidate, detail));
         }
-        instances
     }
 }
 
@@ -181,6 +203,7 @@ struct Judge<'a> {
     eye: Option<Vec3>,
     scale: f32,
     model: u32,
+    prominence: Option<f32>,
 }
 
 impl Judge<'_> {
@@ -191,6 +214,7 @@ impl Judge<'_> {
             (eye.distance(edge.middle) - edge.half_length).max(edge.half_length / 4.0) * self.scale
         };
         let level = self.viewpoint.level(edge.bend * self.scale, self.eye.map_or(1.0, from));
-        if edge.bend > 0.0 { level } else { 0.0 }
+        let looseness = if self.prominence.is_some() { LOOSENESS } else { 1.0 };
+        if edge.bend > 0.0 { looseness * level } else { 0.0 }
     }
 }

@@ -1,25 +1,13 @@
-//! Optional props, each at one level, and how they give way.
+//! Optional props, each at one level.
 //!
 //! The level is that of the model's most bent edge. A straighter edge stays a fixed number of
 //! splits behind it, so all edges split at the same moments and a model has only a few meshes.
 
+use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
 use super::{PropChoice, facet_triangles, fractal_level};
-use crate::lod::{Level, Quality, Rule, Viewpoint};
+use crate::lod::{Level, Quality, Viewpoint};
+use crate::moving::Placed;
 use crate::scene::{Facet, Scene, Shape};
-
-/// Scales props' levels. They may stray 1 ÷ LOOSENESS² times as far as the ground, because nothing
-/// rides on them, and a lumpier tree is still a tree.
-const LOOSENESS: f32 = 0.4;
-
-/// A prop is gone once its radius on the screen is this many times the error allowed the ground.
-const GONE: f32 = 4.0;
-
-/// The distance rule fills the same budget at about a quarter of the detail, which would leave it
-/// almost no props.
-const BY_DISTANCE: f32 = 16.0;
-
-/// It is at its full size from this many times that radius.
-const FULL: f32 = 1.35;
 
 /// A model has meshes of 1, 2, 4, 8 and 16 segments, or as many of them as stay under the limit.
 const STAGES: usize = 5;
@@ -80,28 +68,23 @@ impl Wholes {
         Self { stages, candidates: Vec::new(), morph: true }
     }
 
+    pub fn add_model(&mut self, shape: &Shape) {
+        self.stages.push(whole_stages(shape));
+    }
+
     pub fn begin(&mut self, viewpoint: &Viewpoint) {
         self.candidates.clear();
         self.morph = viewpoint.morph;
     }
 
     #[inline]
-    pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, index: usize, depth: f32) {
-        let instance = &scene.content.instances[index];
-        let (shape, bounds) =
-            (&scene.props.shapes[instance.model as usize], &scene.props.boxes[index]);
-        let radius = (shape.bounds().size().max_element() * instance.scale / 2.0) as f32;
-        let from = |eye| (bounds.distance_to(eye) as f32).max(radius / 4.0);
-        let distance = viewpoint.eye.map_or(1.0, from);
-        let gain = if matches!(viewpoint.rule, Rule::Distance { .. }) { BY_DISTANCE } else { 1.0 };
-        if !shape.facets.is_empty() {
-            self.candidates.push(Candidate {
-                instance: index as u32,
-                model: instance.model,
-                depth,
-                level: LOOSENESS * viewpoint.level(shape.bend * instance.scale as f32, distance),
-                prominence: gain * radius * viewpoint.focal / (distance * GONE),
-            });
+    pub fn gather(&mut self, viewpoint: &Viewpoint, placed: &Placed, depth: f32) {
+        let (distance, prominence) = distance_and_prominence(viewpoint, placed);
+        let level =
+            LOOSENESS * viewpoint.level(placed.shape.bend * placed.pose.scale as f32, distance);
+        if !placed.shape.facets.is_empty() {
+            let (instance, model) = (placed.index, placed.pose.model);
+            self.candidates.push(Candidate { instance, model, depth, level, prominence });
         }
     }
 
@@ -112,7 +95,7 @@ impl Wholes {
         Quality { detail, far }: Quality,
     ) -> impl Iterator<Item = (&Candidate, f32, u32)> {
         let shows =
-            move |prop: &&Candidate| prop.depth < far && prop.prominence * (detail * detail) > 1.0;
+            move |prop: &&Candidate| prop.depth < far && grown(prop.prominence, detail).is_some();
         self.candidates.iter().filter(shows).map(move |prop| {
             let stages = &self.stages[prop.model as usize];
             let real = (prop.level * detail).min((1 << (stages.len() - 1)) as f32);
@@ -124,13 +107,12 @@ impl Wholes {
         self.drawn(quality).map(|(_, _, triangles)| u64::from(triangles)).sum()
     }
 
-    pub fn select(&self, quality: Quality, push: &mut impl FnMut(PropChoice, f32, u32)) -> usize {
-        let choose = |(prop, real, triangles): (&Candidate, f32, u32)| {
-            let grown = (prop.prominence * (quality.detail * quality.detail) - 1.0) / (FULL - 1.0);
-            let (level, size) = (fractal_level(real, self.morph), grown.min(1.0));
-            let whole = Whole { instance: prop.instance, level, size: size * (2.0 - size) };
+    pub fn select(&self, quality: Quality, push: &mut impl FnMut(PropChoice, f32, u32)) {
+        for (prop, real, triangles) in self.drawn(quality) {
+            let size = grown(prop.prominence, quality.detail).unwrap_or_default();
+            let whole =
+                Whole { instance: prop.instance, level: fractal_level(real, self.morph), size };
             push(PropChoice::Whole(whole), prop.depth, triangles);
-        };
-        self.drawn(quality).map(choose).count()
+        }
     }
 }

@@ -1,24 +1,23 @@
-//! Chosen props in, their strips in the world out.
+//! Chosen props and moving instances in, their strips in the world out.
 //!
 //! An optional prop's meshes are cut once for its model, so an instance costs only a blend and a
 //! transform for each vertex. The parts of any other are cut afresh each frame.
 
-mod rider;
-mod shadow;
+mod placement;
 mod sheet;
-mod spray;
 #[cfg(test)]
 mod tests;
 
-pub use rider::{Outfit, RiderStock};
-pub use sheet::{Point, Sheet, Source};
+pub use sheet::Sheet;
 
 use super::Context;
-use crate::bezier::{Grid, Weight};
+use crate::bezier::Weight;
 use crate::lod::{Level, Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
-use crate::mesh::{Dress, Mapping, Mesh, Step, Vertex};
-use crate::scene::{Cluster, Instance, PropLight, Scene, Shape};
-use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
+use crate::mesh::{Dress, Mapping, Mesh, Step};
+use crate::moving::Placed;
+use crate::scene::{Cluster, Scene, Shape};
+use placement::Placement;
+use sheet::{Point, Source};
 
 /// One cluster at one level.
 struct Cutout {
@@ -31,7 +30,6 @@ struct Cutout {
 pub struct Stock {
     /// By model, doubling and cluster. All are cut at the start, so no frame allocates.
     cutouts: Vec<Vec<Vec<Cutout>>>,
-    to_sun: DVec3,
 }
 
 impl Stock {
@@ -40,18 +38,14 @@ impl Stock {
         for instance in scene.content.instances.iter().filter(|instance| instance.optional) {
             let model = instance.model as usize;
             if cutouts[model].is_empty() {
-                let shape = &scene.props.shapes[model];
-                let stage = |stage: usize| {
-                    shape
-                        .clusters
-                        .iter()
-                        .map(|cluster| cut_out(shape, cluster, 1 << stage))
-                        .collect()
-                };
-                cutouts[model] = (0..whole_stages(shape).len()).map(stage).collect();
+                cutouts[model] = all_cutouts(&scene.props.shapes[model]);
             }
         }
-        Self { cutouts, to_sun: scene.content.sun.direction() }
+        Self { cutouts }
+    }
+
+    pub fn add_model(&mut self, shape: &Shape) {
+        self.cutouts.push(all_cutouts(shape));
     }
 
     /// Appends one choice to a mesh. `sheet` is working space.
@@ -63,11 +57,11 @@ impl Stock {
     }
 
     fn cut_whole(&self, whole: &Whole, context: &Context, mesh: &mut Mesh) {
-        let model = context.scene.content.instances[whole.instance as usize].model as usize;
-        let placement = self.placement(context, whole.instance, whole.size);
+        let placed = context.world().placed(whole.instance);
+        let placement = Placement::new(context, &placed, whole.size, false);
         let Level { segments, weight } = whole.level;
-        let cutouts = &self.cutouts[model][segments.ilog2() as usize];
-        for (cutout, cluster) in cutouts.iter().zip(&context.scene.props.shapes[model].clusters) {
+        let cutouts = &self.cutouts[placed.pose.model as usize][segments.ilog2() as usize];
+        for (cutout, cluster) in cutouts.iter().zip(&placed.shape.clusters) {
             let (points, weight) = (cutout.points.iter(), weight.to_num::<f32>());
             if weight < 1.0 {
                 placement.place(
@@ -78,14 +72,14 @@ impl Stock {
             } else {
                 placement.place(points.map(|[_, to]| *to), &cutout.steps, mesh);
             }
-            mesh.end_batch(dress(context, whole.instance, cluster, segments));
+            mesh.end_batch(dress(context, &placed, cluster, segments));
         }
     }
 
     fn cut_part(&self, part: &Part, context: &Context, sheet: &mut Sheet, mesh: &mut Mesh) {
-        let model = context.scene.content.instances[part.instance as usize].model as usize;
-        let (shape, light) =
-            (&context.scene.props.shapes[model], &context.lighting.props.corners[model]);
+        let placed @ Placed { shape, pose, .. } = context.world().placed(part.instance);
+        let light =
+            context.lighting.props.corners.get(pose.model as usize).map_or(&[][..], Vec::as_slice);
         let source = Source { shape, cluster: &shape.clusters[part.cluster as usize], light };
         let facets = &shape.facets[part.facets[0] as usize..part.facets[1] as usize];
         sheet.begin(source.cluster);
@@ -102,19 +96,17 @@ impl Stock {
                 levels.iter().map(|level| level.segments).max().unwrap_or(1)
             }
         };
-        let mut placement = self.placement(context, part.instance, 1.0);
-        placement.baked = !light.is_empty();
+        let placement = Placement::new(context, &placed, part.size, !light.is_empty());
         placement.place(sheet.points.iter().copied(), &sheet.steps, mesh);
-        mesh.end_batch(dress(context, part.instance, source.cluster, segments));
+        mesh.end_batch(dress(context, &placed, source.cluster, segments));
     }
+}
 
-    fn placement(&self, context: &Context, index: u32, size: f32) -> Placement {
-        let instance = context.scene.content.instances[index as usize];
-        let shrunk = Instance { scale: instance.scale * f64::from(size), ..instance };
-        let exposure = context.lighting.props.instances[index as usize];
-        let rotation = instance.rotation.as_quat();
-        Placement::new(shrunk.transform(), rotation, &context.scene.grid, self.to_sun, exposure)
-    }
+/// By doubling and cluster.
+fn all_cutouts(shape: &Shape) -> Vec<Vec<Cutout>> {
+    let stage =
+        |stage: usize| shape.clusters.iter().map(|it| cut_out(shape, it, 1 << stage)).collect();
+    (0..whole_stages(shape).len()).map(stage).collect()
 }
 
 fn cut_out(shape: &Shape, cluster: &Cluster, segments: u8) -> Cutout {
@@ -130,69 +122,16 @@ fn cut_out(shape: &Shape, cluster: &Cluster, segments: u8) -> Cutout {
     Cutout { points, steps: to.steps }
 }
 
-fn dress(context: &Context, instance: u32, cluster: &Cluster, segments: u8) -> Dress {
-    let content = &context.scene.content;
-    let material = &content.materials[cluster.material as usize];
-    let per_metre = cluster.texture_density / content.instances[instance as usize].scale as f32;
+fn dress(context: &Context, placed: &Placed, cluster: &Cluster, segments: u8) -> Dress {
+    let material = &placed.materials[cluster.material as usize];
+    let per_metre = cluster.texture_density / placed.pose.scale as f32;
     Dress {
         texture: Mapping { tile: context.textures[material.texture as usize], per_metre },
         light: Mapping { tile: context.lighting.props.ramp, per_metre: 0.0 },
         shading: material.shading,
         two_sided: material.two_sided,
         coarseness: (Level::MOST / segments).ilog2() as u8,
+        tint: placed.slot.map(|slot| slot.instance.tint).filter(|&tint| tint != [255; 3]),
         ..Dress::default()
-    }
-}
-
-/// Takes a model's points into the world, and lights them.
-pub struct Placement {
-    transform: DAffine3,
-    rotation: Quat,
-    grid: Grid,
-    /// In the model's coordinates, each as long as the share of its light that arrives.
-    to_sun: Vec3,
-    up: Vec3,
-    sky: f32,
-    /// Whether the points bring their own light.
-    baked: bool,
-}
-
-impl Placement {
-    /// `exposure` is the share of the sun, and of the sky, that nothing hides.
-    pub fn new(
-        transform: DAffine3,
-        rotation: Quat,
-        grid: &Grid,
-        to_sun: DVec3,
-        exposure: Vec2,
-    ) -> Self {
-        let to_sun = rotation.inverse() * to_sun.as_vec3() * exposure.x;
-        let up = rotation.inverse() * Vec3::Y * exposure.y;
-        Self { transform, rotation, grid: *grid, to_sun, up, sky: exposure.y, baked: false }
-    }
-
-    #[inline]
-    pub fn place(
-        &self,
-        points: impl Iterator<Item = Point> + Clone,
-        steps: &[Step],
-        mesh: &mut Mesh,
-    ) {
-        if let Some(normals) = &mut mesh.normals {
-            let normal = |point: Point| (self.rotation * point.normal).normalize_or(Vec3::Y);
-            normals.extend(points.clone().map(normal));
-        }
-        mesh.vertices.extend(points.map(|point| Vertex {
-            position: self.grid.snap(self.transform.transform_point3(point.position)),
-            clearance: Vertex::HEAD_ON,
-            texture: point.texture,
-            light: if self.baked { point.light } else { self.light(point.normal) },
-        }));
-        mesh.steps.extend_from_slice(steps);
-    }
-
-    #[inline]
-    fn light(&self, normal: Vec3) -> Vec2 {
-        PropLight::coordinates(normal.dot(self.to_sun), (self.sky + normal.dot(self.up)) / 2.0)
     }
 }

@@ -1,10 +1,10 @@
 use super::*;
 use crate::generate::{course, noise::Random};
 use crate::mesh::triangles;
-use crate::scene::{Camera, Content, Corner, Face, Material, Model};
+use crate::scene::{Camera, Content, Corner, Face, Instance, Material, Model};
 use crate::texture::{Image, Shading};
 use crate::{Renderer, Scope, Settings, Show, Stats};
-use glam::DQuat;
+use glam::{DQuat, DVec3, Vec2};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -2,6 +2,7 @@
 
 use super::{AMBER, BLUE, GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
 use crate::canvas::{GLYPH, OPAQUE, text_width};
+use crate::kinds::KINDS;
 use crate::terminal::{count, rounded};
 use piste::{Settings, Stats};
 use std::collections::VecDeque;
@@ -41,7 +42,7 @@ impl Meter {
     pub fn draw(&self, overlay: &mut Overlay, settings: &Settings) {
         let Some(&(stats, used)) = self.frames.back() else { return };
         let rows = self.rows(&stats);
-        let height = LINE + BAR_HEIGHT + HISTORY_HEIGHT + GAP + rows.len() as i32 * LINE;
+        let height = LINE + BAR_HEIGHT + HISTORY_HEIGHT + GAP + (rows.len() as i32 + 2) * LINE;
         overlay.panel([MARGIN; 2], [WIDTH + 2 * PADDING, height + 2 * PADDING]);
         let [left, mut top] = [MARGIN + PADDING; 2];
         let ceiling = match settings.level {
@@ -51,11 +52,24 @@ impl Meter {
         row(overlay, top, "triangles", &format!("{}/{ceiling}", count(stats.triangles)));
         top += LINE;
         overlay.fill([left, top], [WIDTH, BAR_HEIGHT], WHITE, OPAQUE / 5);
-        overlay.fill([left, top], [part(WIDTH, used), BAR_HEIGHT], colour(used), OPAQUE);
+        let share = |triangles: usize| triangles as f64 / stats.triangles.max(1) as f64;
+        let mut below = stats.triangles;
+        for kind in KINDS.iter().rev() {
+            let width = part(WIDTH, used.min(1.0) * share(below));
+            overlay.fill([left, top], [width, BAR_HEIGHT], kind.colour, OPAQUE);
+            below -= (kind.triangles)(&stats);
+        }
         top += BAR_HEIGHT + GAP;
         self.draw_history(overlay, [left, top]);
         top += HISTORY_HEIGHT + LINE - GLYPH;
-        for (line, (name, value)) in (0..).zip(&rows) {
+        for (index, kind) in (0..).zip(&KINDS) {
+            let corner = [left + index % 2 * (WIDTH / 2 + GLYPH), top + index / 2 * LINE];
+            let percent = format!("{:.0}%", 100.0 * share((kind.triangles)(&stats)));
+            overlay.text(corner, kind.name, kind.colour);
+            let end = corner[0] + WIDTH / 2 - GLYPH;
+            overlay.text([end - text_width(&percent), corner[1]], &percent, WHITE);
+        }
+        for (line, (name, value)) in (2..).zip(&rows) {
             row(overlay, top + line * LINE, name, value);
         }
     }

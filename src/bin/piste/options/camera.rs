@@ -20,6 +20,9 @@ pub struct CameraOptions {
     /// The vertical field of view [default: 60]
     #[arg(long, value_name = "DEG", value_parser = values::fov)]
     pub fov: Option<f64>,
+    /// Turn the camera clockwise about its view axis, so the picture turns the other way
+    #[arg(long, value_name = "DEG", value_parser = values::number)]
+    pub roll: Option<f64>,
     /// Start so many seconds into the tour
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, conflicts_with = "eye")]
     pub time: Option<f64>,
@@ -64,6 +67,7 @@ impl CameraOptions {
         }
         camera.target = self.target.unwrap_or(camera.target);
         camera.fov = self.fov.unwrap_or(camera.fov);
+        camera.roll = self.roll.unwrap_or(camera.roll);
         camera
     }
 }

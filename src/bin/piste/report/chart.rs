@@ -3,6 +3,7 @@
 use super::bitmap::Bitmap;
 use super::{Measure, Run};
 use crate::canvas::{Canvas, text_width};
+use crate::kinds::KINDS;
 use crate::terminal::{count, rounded};
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -29,8 +30,10 @@ const CEILING: RGBColor = RGBColor(0xd9, 0x48, 0x3b);
 type Layer = (&'static str, RGBColor, Measure);
 
 const TRIANGLES: &[Layer] = &[
-    ("submitted", RGBColor(0x9c, 0xcb, 0xf0), |stats| stats.triangles as f64),
-    ("drawn", RGBColor(0x3b, 0x82, 0xc4), |stats| stats.drawn as f64),
+    kind(3, |stats| stats.triangles as f64),
+    kind(2, |stats| (stats.triangles - stats.moving_triangles) as f64),
+    kind(1, |stats| (stats.ground_triangles + stats.prop_triangles) as f64),
+    kind(0, |stats| stats.ground_triangles as f64),
 ];
 const TIMES: &[Layer] = &[
     ("other", RGBColor(0xc5, 0xcd, 0xd9), |stats| stats.frame_ms),
@@ -41,6 +44,12 @@ const TIMES: &[Layer] = &[
     ("lod", RGBColor(0x2f, 0x4b, 0x7c), |stats| stats.lod_ms),
 ];
 const ERROR: &[Layer] = &[("bound", RGBColor(0xa9, 0x94, 0xd6), |stats| stats.error.into())];
+
+/// `top` is the kind's triangles and those of the kinds below it.
+const fn kind(index: usize, top: Measure) -> Layer {
+    let [_, red, green, blue] = KINDS[index].colour.to_be_bytes();
+    (KINDS[index].name, RGBColor(red, green, blue), top)
+}
 
 pub fn svg(out: &mut dyn Write, run: &Run) -> io::Result<()> {
     let mut text = String::new();

@@ -1,11 +1,13 @@
 //! A run as CSV, a row a frame. Cameras keep every digit, so `render` can repeat any of them.
 
 use super::{Row, Run};
+use crate::kinds::KINDS;
 use std::io::{self, Write};
 
 const HEADER: &str = "frame,triangles,sky_triangles,budget,drawn,patches,detail,far,\
     lod_ms,tessellate_ms,raster_ms,frame_ms,eye_x,eye_y,eye_z,target_x,target_y,target_z,\
-    seconds,error_px,occluded,cache_hits,props";
+    seconds,error_px,occluded,cache_hits,props,\
+    ground_triangles,prop_triangles,water_triangles,moving_triangles";
 
 /// The sky is filled in behind the ground, a pixel at a time.
 const SKY_TRIANGLES: usize = 0;
@@ -22,7 +24,9 @@ pub fn write(out: &mut dyn Write, run: &Run) -> io::Result<()> {
             write!(out, "{metres},")?;
         }
         write!(out, "{seconds},{},", stats.error)?;
-        writeln!(out, "{},{},{}", stats.occluded, stats.cache_hits, stats.props)?;
+        write!(out, "{},{},{}", stats.occluded, stats.cache_hits, stats.props)?;
+        KINDS.iter().try_for_each(|kind| write!(out, ",{}", (kind.triangles)(stats)))?;
+        writeln!(out)?;
     }
     Ok(())
 }

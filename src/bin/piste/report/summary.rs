@@ -1,6 +1,7 @@
 //! A run in a dozen lines.
 
 use super::{Measure, Run};
+use crate::kinds::KINDS;
 use crate::terminal::{count, rounded, table};
 
 const TIMES: [(&str, Measure); 4] = [
@@ -14,6 +15,7 @@ pub fn text(run: &Run) -> String {
     let counts = table(&[
         ("triangles", spread(run, |stats| stats.triangles as f64, |most| count(most as usize))),
         ("budget", budget(run)),
+        ("spent on", spent(run)),
         ("error bound", spread(run, |stats| stats.error.into(), |most| format!("{most:.2} px"))),
         ("detail", detail(run)),
         ("fog", fog(run)),
@@ -33,6 +35,13 @@ fn budget(run: &Run) -> String {
     let over = run.rows.iter().filter(|row| row.stats.triangles > budget).count();
     let used = 100.0 * run.percentile(50, |stats| stats.triangles as f64) / budget as f64;
     format!("{}; frames over: {over}; median use {used:.1}%", count(budget))
+}
+
+fn spent(run: &Run) -> String {
+    let all = total(run, |stats| stats.triangles).max(1.0);
+    let shares =
+        KINDS.map(|kind| format!("{} {:.1}%", kind.name, 100.0 * total(run, kind.triangles) / all));
+    shares.join(", ")
 }
 
 fn detail(run: &Run) -> String {
@@ -99,6 +108,7 @@ mod tests {
         let rows = rows.map(|(triangles, detail)| {
             let mut stats = Stats::default();
             (stats.triangles, stats.detail) = (triangles, detail);
+            (stats.ground_triangles, stats.prop_triangles) = (triangles - 6550, 6550);
             (stats.patches, stats.occluded, stats.cache_hits) = (30, 10, 12);
             Row { seconds: 0.0, camera: Camera::new([0.0; 3], [1.0; 3]), stats, fogged: false }
         });
@@ -108,6 +118,7 @@ mod tests {
             "hill: 5 frames at 4x3 on 1 thread\n",
             "median 29,000, 99th percentile 30,001",
             "frames over: 1; median use 96.7%",
+            "ground 75.0%, props 25.0%, water 0.0%, moving 0.0%",
             "fall 50.0%, at frame 2",
             "25.0% of those in view",
             "hit rate 40.0%",

@@ -94,6 +94,10 @@ impl Devices {
         self.input.wheel = notches.clamp(-3.0, 3.0);
     }
 
+    pub fn wants_to_quit(&self) -> bool {
+        self.input.commands.contains(&Command::Quit)
+    }
+
     pub fn take(&mut self) -> Input {
         let tapped = std::mem::take(&mut self.tapped);
         let down =

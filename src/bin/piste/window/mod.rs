@@ -17,7 +17,7 @@ use crate::canvas::Canvas;
 use crate::failure::{Failure, Outcome};
 use crate::hud::{Overlay, Tone};
 use crate::options::Options;
-use input::{Command, Devices, Input};
+use input::Devices;
 use minifb::{InputCallback, Key, MouseButton, MouseMode, ScaleMode, WindowOptions};
 use piste::{LightQuality, Progress, Scene};
 use session::Session;
@@ -66,7 +66,8 @@ impl Window {
         let Some(scene) = self.light(scene, &options)? else { return Ok(()) };
         let mut session = Session::new(scene, options)?;
         let mut last = Instant::now();
-        while let Some(input) = self.poll() {
+        while self.poll() {
+            let input = self.devices.take();
             let seconds = std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64();
             reloads.try_iter().for_each(|scene| session.reload(scene));
             session.update(&input, seconds.min(LONGEST_STEP))?;
@@ -89,7 +90,8 @@ impl Window {
         });
         let mut picture = unlit.clone();
         while !baker.is_finished() {
-            if self.poll().is_none() {
+            // What the user does meanwhile is kept for the first frame.
+            if !self.poll() {
                 return Ok(None);
             }
             if let Some(Progress { stage, done, total, .. }) = reports.try_iter().last() {
@@ -102,8 +104,8 @@ impl Window {
         Ok(Some(baker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
     }
 
-    /// What the user did since the last frame; nothing once they have left.
-    fn poll(&mut self) -> Option<Input> {
+    /// Adds what the user has done to the next input. Returns whether they are still here.
+    fn poll(&mut self) -> bool {
         self.keys.try_iter().for_each(|(key, down)| self.devices.key(key, down));
         self.devices.focus(self.window.is_active());
         let buttons = [MouseButton::Left, MouseButton::Right];
@@ -112,8 +114,7 @@ impl Window {
         let height = self.window.get_size().1.max(1) as f64;
         self.devices.drag(pointer.map(|(x, y)| [x, y].map(|pixels| f64::from(pixels) / height)));
         self.devices.wheel(self.window.get_scroll_wheel().map_or(0.0, |(_, up)| up.into()));
-        let input = self.devices.take();
-        (self.window.is_open() && !input.commands.contains(&Command::Quit)).then_some(input)
+        self.window.is_open() && !self.devices.wants_to_quit()
     }
 
     fn present(&mut self, picture: &Canvas) -> Outcome {

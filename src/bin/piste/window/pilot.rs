@@ -58,7 +58,9 @@ impl Pilot {
                 if input.wheel != 0.0 {
                     notice = Some(format!("speed {} m/s", rounded(flight.speed(), 2)));
                 }
-                flight.camera()
+                let mut camera = flight.camera();
+                camera.roll = self.touring.roll.unwrap_or_default();
+                camera
             }
             Mode::Ride(riding) => {
                 riding.advance(input, seconds);

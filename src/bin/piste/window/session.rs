@@ -188,7 +188,9 @@ impl Session {
         let camera = self.pilot.camera;
         let [eye, target] =
             [camera.eye, camera.target].map(|at| at.map(|it| rounded(it, 7)).join(","));
-        terminal::note(format_args!("{text}; the view is --eye {eye} --target {target}"));
+        let roll = Some(rounded(camera.roll, 3)).filter(|_| camera.roll.abs() > 0.01);
+        let roll = roll.map(|degrees| format!(" --roll {degrees}")).unwrap_or_default();
+        terminal::note(format_args!("{text}; the view is --eye {eye} --target {target}{roll}"));
         text
     }
 }

@@ -6,19 +6,19 @@ use glam::{DAffine3, DQuat, DVec3};
 /// [`crate::Renderer::set_rider`] draws it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rider {
-    pub(crate) position: DVec3,
+    pub(super) position: DVec3,
     /// Turns +Z to the board's nose and +Y out of the snow.
-    pub(crate) rotation: DQuat,
-    pub(crate) scale: f64,
+    pub(super) rotation: DQuat,
+    pub(super) scale: f64,
     /// From −1, hard on the left edge, to 1.
-    pub(crate) lean: f64,
+    pub(super) lean: f64,
     /// From 0, upright, to 1.
-    pub(crate) crouch: f64,
+    pub(super) crouch: f64,
     /// From 0 on the snow to 1 well into a jump.
-    pub(crate) flight: f64,
+    pub(super) flight: f64,
     /// How much snow the edge throws up, from 0 to 1, and the clock that it flies by.
-    pub(crate) spray: f64,
-    pub(crate) seconds: f64,
+    pub(super) spray: f64,
+    pub(super) seconds: f64,
 }
 
 impl Rider {
@@ -37,12 +37,12 @@ impl Rider {
         self.scale
     }
 
-    pub(crate) fn transform(&self) -> DAffine3 {
+    pub(super) fn transform(&self) -> DAffine3 {
         let scale = DVec3::splat(self.scale);
         DAffine3::from_scale_rotation_translation(scale, self.rotation, self.position)
     }
 
-    pub(crate) fn lerp(&self, to: &Self, share: f64) -> Self {
+    pub(super) fn lerp(&self, to: &Self, share: f64) -> Self {
         let mix = |from: f64, to: f64| from + (to - from) * share;
         Self {
             position: self.position.lerp(to.position, share),

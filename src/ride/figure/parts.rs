@@ -1,15 +1,10 @@
 //! The rider's figure: a few rigid parts of curved triangles, and the texture that dresses them.
 //!
 //! Each part is turned about its Y axis from rings of four corners, whose normals round it off.
-//! It is flattened afterwards, because a stretched Bézier triangle is still one.
+//! Its instance flattens it, because a stretched Bézier triangle is still one.
 
-mod pose;
-
-pub use pose::{Limb, limbs};
-
-use crate::scene::{Corner, Face, Model};
-use crate::texture::{Image, Wrap};
-use glam::{DVec2, DVec3, Vec2};
+use crate::{Appearance, Model, ModelVertex, Result, Texture};
+use glam::{DVec2, DVec3};
 
 /// An index into [`PARTS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +24,7 @@ pub enum Kind {
 /// A part, in metres. Its front faces +Z.
 pub struct Part {
     /// The heights of its two tips.
-    pub tips: [f64; 2],
+    tips: [f64; 2],
     /// The height and the radius of each ring.
     rings: &'static [[f64; 2]],
     /// Scales it in X and in Z.
@@ -47,8 +42,8 @@ const TEAL: [u8; 3] = [20, 176, 186];
 const SKIN: [u8; 3] = [216, 160, 128];
 
 /// The bones, from joint to joint.
-const LEG: f64 = 0.41;
-const ARM: f64 = 0.28;
+pub const LEG: f64 = 0.41;
+pub const ARM: f64 = 0.28;
 
 pub const PARTS: [Part; 10] = [
     Part {
@@ -113,28 +108,25 @@ pub const PARTS: [Part; 10] = [
     },
 ];
 
-const CELLS: usize = 64;
-/// The rows of the texture that each part has.
+/// The texture's pixels a side, and the rows of it that each part has.
+const PIXELS: usize = 64;
 const ROWS: usize = 4;
 
-/// Below the parts' rows, the texture has the colours of the shadow and of the spray.
-const EXTRAS: &[(f32, [u8; 3])] = &[(0.5, [44, 66, 128]), (1.0, [250, 252, 255])];
-pub const SHADOW_TEXEL: Vec2 = Vec2::new(0.25, 0.9);
-pub const SNOW_TEXEL: Vec2 = Vec2::new(0.75, 0.9);
-
-/// Each part's bands, from left to right in its own rows.
-pub fn texture() -> Image {
-    Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
-        let bands = PARTS.get(row / ROWS).map_or(EXTRAS, |part| part.bands);
-        let band = bands.partition_point(|(end, _)| *end < column as f32 / CELLS as f32);
-        let [red, green, blue] = bands[band].1;
-        [blue, green, red, 255]
-    })
+/// Each part's model, before it is flattened.
+pub fn models() -> Result<Vec<Model>> {
+    let appearance = Appearance::textured(&texture()?);
+    PARTS.iter().enumerate().map(|(index, part)| part.model(index, &appearance)).collect()
 }
 
-/// Each part's model, before it is flattened.
-pub fn models() -> impl Iterator<Item = Model> {
-    PARTS.iter().enumerate().map(|(index, part)| part.model(index))
+/// Each part's bands, from left to right in its own rows.
+fn texture() -> Result<Texture> {
+    let pixels = (0..PIXELS * PIXELS).map(|at| {
+        let bands = PARTS[(at / PIXELS / ROWS).min(PARTS.len() - 1)].bands;
+        let along = ((at % PIXELS) as f32 + 0.5) / PIXELS as f32;
+        let [red, green, blue] = bands[bands.partition_point(|(end, _)| *end < along)].1;
+        u32::from_be_bytes([0, red, green, blue])
+    });
+    Texture::new([PIXELS; 2], &Vec::from_iter(pixels), false)
 }
 
 impl Part {
@@ -143,17 +135,12 @@ impl Part {
         DVec3::new(self.flatten[0], 1.0, self.flatten[1])
     }
 
-    /// About how thick it is, from its axis.
-    pub fn radius(&self) -> f64 {
-        self.rings[0][1] * self.flatten[0]
-    }
-
-    fn model(&self, index: usize) -> Model {
+    fn model(&self, index: usize, appearance: &Appearance) -> Result<Model> {
         let [low, high] = self.tips;
-        let corner = |position: DVec3, normal| {
+        let corner = |position: DVec3, normal: DVec3| {
             let along = ((position.y - low) / (high - low)) as f32;
-            let row = ((index * ROWS) as f32 + 1.5) / CELLS as f32;
-            Corner { position, normal, texture: Vec2::new(along, row) }
+            let row = (index * ROWS + ROWS / 2) as f32 / PIXELS as f32;
+            ModelVertex::new(position.into(), normal.into(), [along, row])
         };
         let tip = |height: f64, normal| [corner(DVec3::Y * height, normal); 4];
         let ring = |ring: &[f64; 2]| {
@@ -163,12 +150,13 @@ impl Part {
         };
         let mut rings = vec![tip(low, DVec3::NEG_Y)];
         rings.extend(self.rings.iter().map(ring).chain([tip(high, DVec3::Y)]));
-        // The faces that have two corners on a tip drop out of the shape.
-        let faces = rings.array_windows().flat_map(|[below, above]| {
-            let sides = (0..4).map(|side| (side, (side + 1) % 4));
-            sides
-                .flat_map(|(a, b)| [[below[a], below[b], above[b]], [below[a], above[b], above[a]]])
+        // The triangles that have two corners on a tip are never drawn.
+        let triangles = (0..4 * (rings.len() as u32 - 1)).flat_map(|a| {
+            let b = a / 4 * 4 + (a + 1) % 4;
+            [[a, b, b + 4], [a, b + 4, a + 4]]
         });
-        Model { faces: faces.map(|corners| Face { corners, material: 0 }).collect() }
+        let mut model = Model::new();
+        model.add_triangles(rings.as_flattened(), &Vec::from_iter(triangles), appearance)?;
+        Ok(model)
     }
 }

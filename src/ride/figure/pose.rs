@@ -3,8 +3,8 @@
 //! The feet are fixed to the board and the hands go where balance wants them; knees and elbows
 //! follow. The rider stands left foot first, and so faces −X while the board runs along +Z.
 
-use super::{ARM, Kind, LEG};
-use crate::scene::Rider;
+use super::parts::{ARM, Kind, LEG};
+use crate::ride::rider::Rider;
 use glam::{DAffine3, DMat3, DQuat, DVec3, dvec3};
 
 /// Radians that the board is tipped onto its edge in the hardest turn.
@@ -23,20 +23,20 @@ pub fn limbs(rider: &Rider) -> Vec<Limb> {
     let roll = rider.lean * EDGING;
     let on_edge = DVec3::Y * (BOARD_HALF_WIDTH * libm::sin(roll).abs());
     let edged = DAffine3::from_rotation_translation(DQuat::from_rotation_z(roll), on_edge);
-    let mut figure = Figure { board: rider.transform() * edged, limbs: Vec::new() };
+    let mut skeleton = Skeleton { board: rider.transform() * edged, limbs: Vec::new() };
     let hips = dvec3(0.04 + 0.17 * rider.crouch, 0.86 - 0.36 * rider.crouch, -0.03);
-    figure.add(Kind::Board, DVec3::Y * 0.025, DVec3::Z, DVec3::Y);
-    figure.legs(hips);
-    figure.body(hips, rider);
-    figure.limbs
+    skeleton.add(Kind::Board, DVec3::Y * 0.025, DVec3::Z, DVec3::Y);
+    skeleton.legs(hips);
+    skeleton.body(hips, rider);
+    skeleton.limbs
 }
 
-struct Figure {
+struct Skeleton {
     board: DAffine3,
     limbs: Vec<Limb>,
 }
 
-impl Figure {
+impl Skeleton {
     /// Puts a part at a point, along an axis, with its front as near to `front` as it can be.
     fn add(&mut self, kind: Kind, at: DVec3, axis: DVec3, front: DVec3) {
         let (axis, side) = (axis.normalize(), axis.cross(front).normalize_or(DVec3::X));

@@ -1,0 +1,49 @@
+//! Bézier patches in, curved triangles that follow them out, for a model that is to move.
+
+use crate::bezier::{Bounds, Grid, GridPoint, step_curve};
+use crate::scene::{Corner, Face, SurfacePatch};
+use glam::Vec2;
+use std::array::from_fn;
+
+/// Up to so many patches get four segments a side, and more get two.
+const FEW: usize = 32;
+
+/// Forward differences are exact at these counts, so neighbours get the same points on an edge.
+pub fn faces(patches: &[SurfacePatch]) -> Vec<Face> {
+    let bounds = patches.iter().map(SurfacePatch::bounds).fold(Bounds::EMPTY, Bounds::union);
+    let segments = if patches.len() <= FEW { 4 } else { 2 };
+    let mut faces = Vec::new();
+    for patch in patches {
+        let corners = corners(patch, &Grid::around(bounds), segments);
+        for first in (0..segments * (segments + 1)).filter(|at| at % (segments + 1) < segments) {
+            let [a, b, c, d] = [0, 1, segments + 1, segments + 2].map(|step| corners[first + step]);
+            let material = patch.material;
+            faces.extend([[a, c, b], [b, c, d]].map(|corners| Face { corners, material }));
+        }
+    }
+    faces
+}
+
+/// In rows of `segments` + 1.
+fn corners(patch: &SurfacePatch, grid: &Grid, segments: usize) -> Vec<Corner> {
+    let stepped = |controls| {
+        let mut points = [GridPoint::default(); 5];
+        step_curve(controls, &mut points[..=segments]);
+        points
+    };
+    let columns: [_; 4] =
+        from_fn(|at| stepped(patch.shape.column(at).0.map(|point| grid.snap(point))));
+    let [a, b, c, d] = patch.texture;
+    let row = |row: usize| {
+        let points = stepped(columns.map(|column| column[row]));
+        (0..=segments).map(move |column| {
+            let Vec2 { x: u, y: v } = Vec2::new(column as f32, row as f32) / segments as f32;
+            Corner {
+                position: grid.world(points[column]),
+                normal: patch.shape.normal(u.into(), v.into()),
+                texture: a.lerp(b, u).lerp(c.lerp(d, u), v),
+            }
+        })
+    };
+    (0..=segments).flat_map(row).collect()
+}

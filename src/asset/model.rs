@@ -1,0 +1,228 @@
+//! A program's own model: indexed triangles and Bézier patches, with their materials.
+
+use super::{Appearance, check_indices, check_points, curved};
+use crate::bezier::Patch;
+use crate::error::require;
+use crate::scene::{self, Content, Corner, Face, Material, SurfacePatch};
+use crate::texture::Shading;
+use crate::{Error, Result};
+use glam::{DQuat, DVec3};
+use std::collections::BTreeMap;
+
+/// A corner of a model's triangle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModelVertex {
+    /// In the model's own metres, Y up.
+    pub position: [f64; 3],
+    /// Of any length. Triangles curve to follow their normals; zero leaves a corner flat.
+    pub normal: [f64; 3],
+    /// Its place on the texture, from (0, 0) at the top left to (1, 1).
+    pub texture: [f32; 2],
+}
+
+impl ModelVertex {
+    /// A vertex with a normal and a place on the texture.
+    pub fn new(position: [f64; 3], normal: [f64; 3], texture: [f32; 2]) -> Self {
+        Self { position, normal, texture }
+    }
+
+    /// A corner of flat, untextured triangles.
+    pub fn flat(position: [f64; 3]) -> Self {
+        Self::new(position, [0.0; 3], [0.0; 2])
+    }
+}
+
+/// Triangles and patches that can stand in a scene, or move in a renderer. Triangles are joined
+/// where their positions are equal, and round out as the camera comes near.
+///
+/// ```
+/// use piste::{Appearance, Model, ModelVertex};
+///
+/// // An octahedron with a sphere's normals, which makes it a ball.
+/// let tips = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 0, 0], [0, -1, 0], [0, 0, -1]];
+/// let vertices = tips.map(|tip| ModelVertex::new(tip.map(f64::from), tip.map(f64::from), [0.0; 2]));
+/// let faces = [[0, 1, 2], [2, 1, 3], [3, 1, 5], [5, 1, 0], [2, 4, 0], [3, 4, 2], [5, 4, 3], [0, 4, 5]];
+/// let mut ball = Model::new();
+/// ball.add_triangles(&vertices, &faces, &Appearance::coloured([220, 60, 40]))?;
+/// # Ok::<(), piste::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Model {
+    vertices: Vec<ModelVertex>,
+    /// Indices of vertices, and of a material.
+    triangles: Vec<([u32; 3], u32)>,
+    /// The patches, materials and images.
+    rest: Content,
+}
+
+impl Model {
+    /// A model with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A square of 1 m around the origin that faces +Z and shows its texture once: the usual model
+    /// for a [billboard](crate::Instance::billboard).
+    pub fn sprite(appearance: &Appearance) -> Self {
+        let corner = |[s, t]: [f32; 2]| {
+            ModelVertex::new([f64::from(s) - 0.5, 0.5 - f64::from(t), 0.0], [0.0; 3], [s, t])
+        };
+        let (mut model, corners) = (Self::new(), [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]);
+        model.push_triangles(&corners.map(corner), &[[0, 1, 2], [2, 1, 3]], appearance);
+        model
+    }
+
+    /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front.
+    pub fn add_triangles(
+        &mut self,
+        vertices: &[ModelVertex],
+        triangles: &[[u32; 3]],
+        appearance: &Appearance,
+    ) -> Result<()> {
+        check_vertices(vertices)?;
+        check_indices(triangles, vertices.len())?;
+        self.push_triangles(vertices, triangles, appearance);
+        Ok(())
+    }
+
+    fn push_triangles(
+        &mut self,
+        vertices: &[ModelVertex],
+        triangles: &[[u32; 3]],
+        appearance: &Appearance,
+    ) {
+        let (first, material) = (self.vertices.len() as u32, self.add_material(appearance));
+        self.triangles
+            .extend(triangles.iter().map(|corners| (corners.map(|at| first + at), material)));
+        self.vertices.extend(vertices);
+    }
+
+    /// Adds bicubic patches, each 16 control points in four rows of four, with the texture laid
+    /// once on each. Patches are joined where their edges have the same points.
+    pub fn add_patches(
+        &mut self,
+        patches: &[[[f64; 3]; 16]],
+        appearance: &Appearance,
+    ) -> Result<()> {
+        check_points("patches", patches.as_flattened().iter().copied())?;
+        let material = self.add_material(appearance);
+        let patch =
+            |points: &[[f64; 3]; 16]| SurfacePatch::plain(Patch(points.map(DVec3::from)), material);
+        self.rest.patches.extend(patches.iter().map(patch));
+        Ok(())
+    }
+
+    /// The vertices of its triangles, in the order in which they were added.
+    pub fn vertices(&self) -> &[ModelVertex] {
+        &self.vertices
+    }
+
+    fn add_material(&mut self, appearance: &Appearance) -> u32 {
+        let (Content { textures, materials, .. }, image) = (&mut self.rest, appearance.image());
+        let texture = textures.iter().position(|known| *known == image).unwrap_or(textures.len());
+        textures.extend((texture == textures.len()).then_some(image));
+        let (texture, two_sided) = (texture as u32, appearance.two_sided);
+        materials.push(Material { texture, shading: Shading::Modulate, two_sided, painter: None });
+        materials.len() as u32 - 1
+    }
+
+    /// What a file held, with every instance's faces put in their places.
+    pub(crate) fn from_content(mut content: Content) -> Self {
+        let (models, instances) =
+            (std::mem::take(&mut content.models), std::mem::take(&mut content.instances));
+        let (mut model, mut known) = (Self { rest: content, ..Self::default() }, BTreeMap::new());
+        for instance in instances {
+            let transform = instance.transform();
+            for face in &models[instance.model as usize].faces {
+                let corners = face.corners.map(|Corner { position, normal, texture }| {
+                    let (position, normal) =
+                        (transform.transform_point3(position), instance.rotation * normal);
+                    let bits = [position, normal].map(|vector| vector.to_array().map(f64::to_bits));
+                    *known.entry((bits, texture.to_array().map(f32::to_bits))).or_insert_with(
+                        || {
+                            model.vertices.push(ModelVertex::new(
+                                position.into(),
+                                normal.into(),
+                                texture.into(),
+                            ));
+                            model.vertices.len() as u32 - 1
+                        },
+                    )
+                });
+                model.triangles.push((corners, face.material));
+            }
+        }
+        model
+    }
+
+    /// As a part of a scene, standing at the origin.
+    pub(crate) fn to_content(&self) -> Content {
+        let mut content = self.rest.clone();
+        if !self.triangles.is_empty() {
+            let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
+            content.models.push(scene::Model { faces: self.triangle_faces().collect() });
+            content.instances.push(scene::Instance {
+                model: 0,
+                position,
+                rotation,
+                scale: 1.0,
+                optional: false,
+            });
+        }
+        content
+    }
+
+    /// All of it as curved triangles, which unlike patches can move. Also takes its materials and
+    /// images out, in a content of their own.
+    pub(crate) fn into_moving(mut self) -> (MovingFaces, Content) {
+        let rigid = curved::faces(&std::mem::take(&mut self.rest.patches));
+        let rest = std::mem::take(&mut self.rest);
+        (MovingFaces { model: self, rigid }, rest)
+    }
+
+    fn triangle_faces(&self) -> impl Iterator<Item = Face> {
+        self.triangles.iter().map(|&(corners, material)| {
+            let vertices = corners.map(|at| self.vertices[at as usize]);
+            let [a, b, c] = vertices.map(|vertex| DVec3::from(vertex.position));
+            let flat = (b - a).cross(c - a).normalize_or(DVec3::Y);
+            let corners = vertices.map(|vertex| Corner {
+                position: vertex.position.into(),
+                normal: DVec3::from(vertex.normal).normalize_or(flat),
+                texture: vertex.texture.into(),
+            });
+            Face { corners, material }
+        })
+    }
+}
+
+/// The geometry of a model that moves.
+pub struct MovingFaces {
+    model: Model,
+    /// Made from its patches.
+    rigid: Vec<Face>,
+}
+
+impl MovingFaces {
+    pub fn set_vertices(&mut self, vertices: &[ModelVertex]) -> Result<()> {
+        let (given, own) = (vertices.len(), self.model.vertices.len());
+        if given != own {
+            return Err(Error::setting("vertices", format!("the model has {own}, not {given}")));
+        }
+        check_vertices(vertices).map(|()| self.model.vertices.copy_from_slice(vertices))
+    }
+
+    pub fn faces(&self) -> scene::Model {
+        scene::Model {
+            faces: self.model.triangle_faces().chain(self.rigid.iter().copied()).collect(),
+        }
+    }
+}
+
+fn check_vertices(vertices: &[ModelVertex]) -> Result<()> {
+    check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
+    let finite = vertices.iter().flat_map(|vertex| vertex.normal).all(f64::is_finite);
+    require(finite, "vertices", "a normal is not finite")?;
+    let finite = vertices.iter().flat_map(|vertex| vertex.texture).all(f32::is_finite);
+    require(finite, "vertices", "a texture coordinate is not finite")
+}

@@ -1,0 +1,80 @@
+//! A program's own pictures, and how a surface wears one.
+
+use crate::texture::{Image, Wrap};
+use crate::{Error, Result};
+use image::RgbaImage;
+use std::sync::Arc;
+
+/// A picture for surfaces and models. A clone shares its pixels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Texture(pub(crate) Arc<Image>);
+
+impl Texture {
+    /// The most pixels along a side. Above 4096 a texture is reduced.
+    const MOST_PIXELS: usize = 8192;
+
+    /// A texture of `size` (width, height): rows from the top, each pixel `0x00RRGGBB`. Beyond
+    /// coordinates 0 and 1 it `repeats`, or else its border goes on.
+    pub fn new(size: [usize; 2], pixels: &[u32], repeats: bool) -> Result<Self> {
+        let [width, height] = size;
+        if !size.iter().all(|side| (1..=Self::MOST_PIXELS).contains(side)) {
+            let cause = format!("must be from 1x1 to 8192x8192, not {width}x{height}");
+            return Err(Error::setting("size", cause));
+        }
+        if pixels.len() != width * height {
+            let cause =
+                format!("{width}x{height} does not fit a buffer of {} pixels", pixels.len());
+            return Err(Error::setting("size", cause));
+        }
+        let picture = RgbaImage::from_fn(width as u32, height as u32, |x, y| {
+            (pixels[y as usize * width + x as usize] << 8 | 255).to_be_bytes().into()
+        });
+        Ok(Self::from_picture(&picture, repeats))
+    }
+
+    pub(crate) fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
+        let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
+        Self(Arc::new(Image::from_picture(picture, wrap)))
+    }
+}
+
+/// The material of part of a [`Model`](crate::Model). The default is white and one-sided.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Appearance {
+    /// White when absent.
+    pub texture: Option<Texture>,
+    /// The sRGB red, green and blue that multiply the texture.
+    pub colour: [u8; 3],
+    /// Otherwise triangles that are seen clockwise are culled.
+    pub two_sided: bool,
+}
+
+impl Default for Appearance {
+    fn default() -> Self {
+        Self::coloured([255; 3])
+    }
+}
+
+impl Appearance {
+    /// One sRGB colour all over.
+    pub fn coloured(colour: [u8; 3]) -> Self {
+        Self { texture: None, colour, two_sided: false }
+    }
+
+    /// A texture as it is.
+    pub fn textured(texture: &Texture) -> Self {
+        Self { texture: Some(texture.clone()), ..Self::default() }
+    }
+
+    pub(crate) fn image(&self) -> Image {
+        let Some(Texture(image)) = &self.texture else { return Image::solid(self.colour) };
+        let ([red, green, blue], mut image) = (self.colour, Image::clone(image));
+        for texel in &mut image.texels {
+            for (channel, factor) in texel.iter_mut().zip([blue, green, red]) {
+                *channel = ((u32::from(*channel) * u32::from(factor) + 127) / 255) as u8;
+            }
+        }
+        image
+    }
+}

@@ -1,0 +1,63 @@
+//! Where a model stands.
+
+use crate::Result;
+use crate::error::require;
+use glam::DQuat;
+
+/// Scales a model, then rotates it, then moves it.
+///
+/// ```
+/// let transform = piste::Transform::at([10.0, 0.0, 5.0]).turned([0.0, 90.0, 0.0]).scaled(2.0);
+/// assert_eq!(transform.scale, [2.0; 3]);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Transform {
+    /// Where the model's origin goes, in metres.
+    pub position: [f64; 3],
+    /// A quaternion's x, y, z and w, of any length but 0.
+    pub rotation: [f64; 4],
+    /// Along the model's own X, Y and Z; 0 or more.
+    pub scale: [f64; 3],
+}
+
+impl Default for Transform {
+    fn default() -> Self {
+        Self::at([0.0; 3])
+    }
+}
+
+impl Transform {
+    /// Upright at a point, at the model's own size.
+    pub fn at(position: [f64; 3]) -> Self {
+        Self { position, rotation: DQuat::IDENTITY.into(), scale: [1.0; 3] }
+    }
+
+    /// With its rotation set to so many degrees about X, Y and Z, each counter-clockwise seen from
+    /// the axis's tip. They apply about Z, then X, then Y: roll, pitch and heading.
+    #[must_use]
+    pub fn turned(self, degrees: [f64; 3]) -> Self {
+        let [x, y, z] = degrees.map(f64::to_radians);
+        let rotation =
+            DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x) * DQuat::from_rotation_z(z);
+        Self { rotation: rotation.into(), ..self }
+    }
+
+    /// With its scale set to one factor on every axis.
+    #[must_use]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { scale: [factor; 3], ..self }
+    }
+
+    /// Refuses numbers that cannot place a model, and returns the rotation at unit length.
+    pub(crate) fn check(&self) -> Result<DQuat> {
+        let within = self.position.iter().all(|metres| metres.abs() <= 1e15);
+        require(within, "position", "must be a point within 1e15 m of the origin")?;
+        let scale = self.scale.iter().all(|factor| (0.0..=1e12).contains(factor));
+        require(scale, "scale", "must be from 0 to 1e12 on each axis")?;
+        let rotation = DQuat::from_array(self.rotation);
+        let length = (1e-12..=1e12).contains(&rotation.length());
+        require(length, "rotation", "must be a quaternion whose length is a number above 0")?;
+        Ok(rotation.normalize())
+    }
+}

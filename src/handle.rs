@@ -1,0 +1,27 @@
+//! The handles by which a game names what it has given a renderer.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// A model that one [`Renderer`](crate::Renderer) holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ModelId(pub(crate) Handle);
+
+/// A moving instance in one [`Renderer`](crate::Renderer). Once it is removed the handle is stale,
+/// and using it is an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct InstanceId(pub(crate) Handle);
+
+/// A generational index. Generations are unique in the process, so another renderer's handle is
+/// refused as a stale one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Handle {
+    pub slot: u32,
+    generation: u32,
+}
+
+impl Handle {
+    pub fn new(slot: usize) -> Self {
+        static GENERATIONS: AtomicU32 = AtomicU32::new(0);
+        Self { slot: slot as u32, generation: GENERATIONS.fetch_add(1, Ordering::Relaxed) }
+    }
+}

@@ -1,0 +1,82 @@
+//! What a frame draws: the record between choosing levels and tessellating.
+
+use super::patches::PatchChoice;
+use super::props::PropChoice;
+use super::quadtree::NodeChoice;
+use super::shadows::ShadowChoice;
+use super::water::WaterChoice;
+use super::{Level, Quality};
+
+/// One thing to tessellate.
+#[derive(Clone, Copy, Debug)]
+pub enum Choice {
+    Patch(PatchChoice),
+    Prop(PropChoice),
+    Node(NodeChoice),
+    Shadow(ShadowChoice),
+    /// [`Selection::water`], which is too large to sit in every choice.
+    Water,
+}
+
+/// What a frame draws.
+#[derive(Default)]
+pub struct Selection {
+    pub(super) choices: Vec<(Choice, u32)>,
+    /// Each choice's distance above its index, so that sorting them as numbers puts the nearest first.
+    pub(super) order: Vec<u64>,
+    /// The levels of the pieces of patches' junctions, and of the edges of props' facets.
+    pub piece_levels: Vec<Level>,
+    pub water: Option<WaterChoice>,
+    pub quality: Quality,
+    /// A bound on how far the ground's mesh strays, in pixels.
+    pub error: f32,
+    /// How many patches and quadtree nodes it holds.
+    pub patches: usize,
+    /// How many of them in view nearer ground hid.
+    pub occluded: usize,
+    /// How many of the scene's props it holds.
+    pub props: usize,
+    /// The triangles of the ground, of the scene's props, and of the water. The rest move.
+    pub ground_triangles: usize,
+    pub prop_triangles: usize,
+    pub water_triangles: usize,
+}
+
+impl Selection {
+    pub fn len(&self) -> usize {
+        self.order.len()
+    }
+
+    /// A choice and its triangles, nearest first.
+    #[inline]
+    pub fn get(&self, rank: usize) -> &(Choice, u32) {
+        &self.choices[self.order[rank] as u32 as usize]
+    }
+
+    /// Counts what it holds, by kind.
+    pub(super) fn tally(&mut self, first_moving: u32) {
+        (self.patches, self.props) = (0, 0);
+        (self.ground_triangles, self.prop_triangles, self.water_triangles) = (0, 0, 0);
+        // The parts of one prop follow one another.
+        let mut last = None;
+        for (choice, triangles) in self.choices.iter().map(|it| (&it.0, it.1 as usize)) {
+            match choice {
+                Choice::Patch(_) | Choice::Node(_) => {
+                    self.patches += 1;
+                    self.ground_triangles += triangles;
+                }
+                Choice::Prop(prop) if prop.instance() < first_moving => {
+                    self.props +=
+                        usize::from(last.replace(prop.instance()) != Some(prop.instance()));
+                    self.prop_triangles += triangles;
+                }
+                Choice::Water => self.water_triangles += triangles,
+                Choice::Prop(_) | Choice::Shadow(_) => {}
+            }
+        }
+    }
+
+    pub fn triangles(&self) -> usize {
+        self.choices.iter().map(|&(_, triangles)| triangles as usize).sum()
+    }
+}

@@ -1,0 +1,61 @@
+//! One moving thing, as a game describes it.
+
+use crate::{InstanceId, ModelId, Transform};
+
+/// A model that moves. Start from [`Instance::new`], and set fields.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// What it looks like.
+    pub model: ModelId,
+    /// Where it is. More than about three times the scene's size from the scene, it is not drawn.
+    pub transform: Transform,
+    /// A hidden instance is neither drawn nor hit.
+    pub visible: bool,
+    /// Keeps it when the budget is tight, and holds it to the ground's error. Otherwise it gives
+    /// way as a prop does: it shrinks to nothing, the smallest on the screen first.
+    pub always: bool,
+    /// The sRGB red, green and blue that multiply its colours. White leaves them as they are.
+    pub tint: [u8; 3],
+    /// Its shadow on the ground.
+    pub shadow: Shadow,
+    /// Makes it a sprite: its rotation counts from the camera's, with +Z towards the viewer and +Y
+    /// up the screen. It is lit evenly, stays until it is about a pixel wide, and is never hit.
+    pub billboard: bool,
+    /// Gives it full light wherever it is, as a spark has.
+    pub glows: bool,
+    /// It counts as so many metres nearer than it is, up to a tenth of its distance. That keeps
+    /// coarse ground from swallowing what rests on the true surface. Depth maps ignore it.
+    pub depth_bias: f64,
+}
+
+impl Instance {
+    /// A visible instance that may give way, with no tint and no shadow.
+    pub fn new(model: ModelId, transform: Transform) -> Self {
+        Self {
+            model,
+            transform,
+            visible: true,
+            always: false,
+            tint: [255; 3],
+            shadow: Shadow::None,
+            billboard: false,
+            glows: false,
+            depth_bias: 0.0,
+        }
+    }
+}
+
+/// How a moving instance darkens the ground.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shadow {
+    /// Not at all.
+    #[default]
+    None,
+    /// With a soft blob of about its shape, straight below it. The blob fades with height, and
+    /// when the budget is tight.
+    Blob,
+    /// As a part of another instance's blob, as the limbs of a figure do.
+    JoinedTo(InstanceId),
+}

@@ -1,0 +1,98 @@
+//! A scene and a renderer's moving things as one, so that later stages treat all instances alike.
+//!
+//! Moving models are numbered after the scene's, and moving instances after its props.
+
+use super::{Moving, Slot};
+use crate::bezier::Bounds;
+use crate::scene::{self, Material, Scene, Shape};
+use glam::{DAffine3, DVec3};
+
+#[derive(Clone, Copy)]
+pub struct World<'a> {
+    pub scene: &'a Scene,
+    pub moving: &'a Moving,
+}
+
+/// A prop or a moving instance.
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub index: u32,
+    /// Its scale is the greatest of its three.
+    pub pose: scene::Instance,
+    /// Each axis's share of that scale.
+    pub stretch: DVec3,
+    pub shape: &'a Shape,
+    pub materials: &'a [Material],
+    pub bounds: &'a Bounds,
+    /// Absent for a prop.
+    pub slot: Option<&'a Slot>,
+    /// Whether its model's vertices change, so that it has no stored meshes.
+    pub deforms: bool,
+}
+
+impl<'a> World<'a> {
+    #[inline]
+    pub fn placed(&self, index: u32) -> Placed<'a> {
+        let Scene { content, props, .. } = self.scene;
+        match content.instances.get(index as usize) {
+            Some(&pose) => Placed {
+                index,
+                pose,
+                stretch: DVec3::ONE,
+                shape: &props.shapes[pose.model as usize],
+                materials: &content.materials,
+                bounds: &props.boxes[index as usize],
+                slot: None,
+                deforms: false,
+            },
+            None => self.of_slot(self.moving.slot(index - content.instances.len() as u32)),
+        }
+    }
+
+    #[inline]
+    pub fn of_slot(&self, slot: &'a Slot) -> Placed<'a> {
+        let (content, instance) = (&self.scene.content, &slot.instance);
+        let model = &self.moving.models[instance.model.0.slot as usize];
+        let pose = scene::Instance {
+            model: content.models.len() as u32 + instance.model.0.slot,
+            position: instance.transform.position.into(),
+            rotation: if instance.billboard {
+                self.moving.facing * slot.rotation
+            } else {
+                slot.rotation
+            },
+            scale: slot.scale,
+            optional: !instance.always,
+        };
+        Placed {
+            index: content.instances.len() as u32 + slot.id.0.slot,
+            pose,
+            stretch: slot.stretch,
+            shape: &model.shape,
+            materials: &model.materials,
+            bounds: &slot.bounds,
+            slot: Some(slot),
+            deforms: model.deforms,
+        }
+    }
+
+    /// The visible moving instances that the scene's grid reaches.
+    pub fn moving_instances(&self) -> impl Iterator<Item = &'a Slot> + use<'a> {
+        let reach = self.scene.grid.reach();
+        self.moving.visible().filter(move |slot| reach.union(slot.bounds) == reach)
+    }
+}
+
+impl Placed<'_> {
+    /// From the model's coordinates to the world's, at this share of its size.
+    #[inline]
+    pub fn transform(&self, size: f32) -> DAffine3 {
+        let scale = self.stretch * (self.pose.scale * f64::from(size));
+        DAffine3::from_scale_rotation_translation(scale, self.pose.rotation, self.pose.position)
+    }
+
+    #[inline]
+    pub fn is_billboard(&self) -> bool {
+        self.slot.is_some_and(|slot| slot.instance.billboard)
+    }
+}

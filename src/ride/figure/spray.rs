@@ -1,0 +1,47 @@
+//! A rider in, the snow that their edge throws up out.
+//!
+//! Each flake is a billboard of one triangle that flies the same arc again and again, so nothing
+//! is kept between frames.
+
+use crate::ride::rider::Rider;
+use crate::{Appearance, Model, ModelVertex, Result, Transform};
+use glam::dvec3;
+
+pub const FLAKES: u32 = 320;
+/// Flights a second.
+const RATE: f64 = 2.6;
+/// A flake's usual radius, in the rider's metres.
+const RADIUS: f64 = 0.03;
+
+pub fn flake() -> Result<Model> {
+    let corners = [[0.0, 1.0, 0.0], [-0.9, -0.5, 0.0], [0.9, -0.5, 0.0]].map(ModelVertex::flat);
+    let mut model = Model::new();
+    model.add_triangles(&corners, &[[0, 1, 2]], &Appearance::coloured([250, 252, 255]))?;
+    Ok(model)
+}
+
+/// Nothing while the edge throws up no snow.
+pub fn place(rider: &Rider, flake: u32) -> Option<Transform> {
+    let mut draws = u64::from(flake) << 8;
+    let mut any = |from: f64, to: f64| {
+        draws += 1;
+        from + (to - from) * hash(draws)
+    };
+    let age = (rider.seconds * RATE + any(0.0, 1.0)).fract();
+    let throw = dvec3(
+        any(0.3, 1.7) * rider.lean + any(-0.7, 0.7) * rider.spray,
+        any(0.5, 2.2) * rider.spray,
+        any(-1.9, -0.7),
+    );
+    let flight = throw * dvec3(age, age * (1.0 - 0.8 * age), age);
+    let centre = dvec3(any(-0.1, 0.1), 0.02, any(-0.7, 0.2)) + flight;
+    let size = RADIUS * any(0.5, 1.5) * (rider.spray * (1.0 - age)).sqrt() * rider.scale;
+    let transform = Transform::at(rider.transform().transform_point3(centre).into());
+    (rider.spray > 0.01).then(|| transform.turned([0.0, 0.0, any(0.0, 120.0)]).scaled(size))
+}
+
+/// From 0 to 1.
+fn hash(number: u64) -> f64 {
+    let stir = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    f64::from((stir(stir(stir(number))) >> 32) as u32) / f64::from(u32::MAX)
+}

@@ -1,0 +1,96 @@
+//! A model's points in, an instance's vertices out: taken into the world, and lit.
+
+use super::sheet::Point;
+use crate::bezier::Grid;
+use crate::mesh::{Mesh, Step, Vertex};
+use crate::moving::Placed;
+use crate::scene::PropLight;
+use crate::tessellate::{Context, MOST_DEPTH_BIAS};
+use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
+
+pub struct Placement {
+    transform: DAffine3,
+    rotation: Quat,
+    /// What multiplies a normal, if the axes are scaled differently.
+    unstretch: Option<Vec3>,
+    grid: Grid,
+    light: Light,
+}
+
+#[derive(Clone, Copy)]
+enum Light {
+    /// The points bring their own.
+    Baked,
+    /// One place in the ramp for all of them.
+    Even(Vec2),
+    /// The directions are in the model's coordinates, each as long as the share of its light that
+    /// arrives.
+    ByNormal { to_sun: Vec3, up: Vec3, sky: f32 },
+}
+
+impl Placement {
+    /// At this share of the instance's size.
+    pub fn new(context: &Context, placed: &Placed, size: f32, baked: bool) -> Self {
+        let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation.as_quat());
+        let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
+        if let Some(eye) = context.biased_eye.filter(|_| depth_bias > 0.0) {
+            // Shrinking it towards the eye changes its depth, and not its picture.
+            let share = (depth_bias / eye.distance(placed.pose.position)).min(MOST_DEPTH_BIAS);
+            let shrink = DAffine3::from_scale(DVec3::splat(1.0 - share));
+            transform = DAffine3::from_translation(eye * share) * shrink * transform;
+        }
+        let unstretch = (placed.stretch != DVec3::ONE).then(|| placed.stretch.as_vec3().recip());
+        let light = if baked { Light::Baked } else { Light::new(context, placed, rotation) };
+        Self { transform, rotation, unstretch, grid: context.scene.grid, light }
+    }
+
+    #[inline]
+    pub fn place(
+        &self,
+        points: impl Iterator<Item = Point> + Clone,
+        steps: &[Step],
+        mesh: &mut Mesh,
+    ) {
+        if let Some(normals) = &mut mesh.normals {
+            let normal = |point: Point| (self.rotation * self.normal(&point)).normalize_or(Vec3::Y);
+            normals.extend(points.clone().map(normal));
+        }
+        mesh.vertices.extend(points.map(|point| Vertex {
+            position: self.grid.snap(self.transform.transform_point3(point.position)),
+            clearance: Vertex::HEAD_ON,
+            texture: point.texture,
+            light: match self.light {
+                Light::Baked => point.light,
+                Light::Even(light) => light,
+                Light::ByNormal { to_sun, up, sky } => {
+                    let normal = self.normal(&point);
+                    PropLight::coordinates(normal.dot(to_sun), (sky + normal.dot(up)) / 2.0)
+                }
+            },
+        }));
+        mesh.steps.extend_from_slice(steps);
+    }
+
+    #[inline]
+    fn normal(&self, point: &Point) -> Vec3 {
+        self.unstretch.map_or(point.normal, |factors| (point.normal * factors).normalize_or_zero())
+    }
+}
+
+impl Light {
+    fn new(context: &Context, placed: &Placed, rotation: Quat) -> Self {
+        // The share of the sun, and of the sky, that nothing hides.
+        let exposure = match placed.slot {
+            Some(slot) if slot.instance.glows => {
+                return Self::Even(PropLight::coordinates(1.0, 1.0));
+            }
+            Some(slot) => context.light_grid.exposure(context.scene, slot.bounds.centre()),
+            None => context.lighting.props.instances[placed.index as usize],
+        };
+        if placed.is_billboard() {
+            return Self::Even(PropLight::coordinates(0.8 * exposure.x, 0.9 * exposure.y));
+        }
+        let to_sun = rotation.inverse() * context.to_sun.as_vec3() * exposure.x;
+        Self::ByNormal { to_sun, up: rotation.inverse() * Vec3::Y * exposure.y, sky: exposure.y }
+    }
+}
