@@ -4,7 +4,7 @@
 //! size is the same 16 km of fractal mountains as a 16-bit PNG, seen along the same flight. Each
 //! is opened by a process of its own, so that the peak memory is that map's alone.
 
-use piste::{Camera, LoadOptions, Renderer, Scene, Surface};
+use piste::{Camera, LoadOptions, Renderer, Scene};
 use std::error::Error;
 use std::process::Command;
 use std::time::Instant;
@@ -65,7 +65,7 @@ fn compare(sizes: &[usize]) -> Outcome<()> {
 fn open(path: &str, samples: usize) -> Outcome<()> {
     let (start, mut options) = (Instant::now(), LoadOptions::default());
     options.cell = Some([METRES / (samples - 1) as f64; 2]);
-    (options.heights, options.surface) = (Some(HEIGHTS), Some(Surface::Geomip));
+    options.heights = Some(HEIGHTS);
     let mut renderer = Renderer::new(Scene::load(path, &options)?);
     let mut pixels = vec![0; SIZE[0] * SIZE[1]];
     renderer.render(&flight(0), SIZE, &mut pixels)?;

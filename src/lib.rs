@@ -1,6 +1,6 @@
 //! A console-era software renderer for curved terrain.
 //!
-//! A [`Scene`] keeps a landscape as Bézier patches, geomipmapped heights and curved triangles. A
+//! A [`Scene`] keeps a landscape as Bézier patches, heightmaps and curved triangles. A
 //! [`Renderer`] tessellates it afresh for each frame, under a hard budget of triangles, and draws it
 //! into your pixels with the same bytes on every machine.
 //!
@@ -23,6 +23,8 @@
 //! ```
 //!
 //! The world is in metres, right-handed, with Y up; north is −Z. Nothing in the library prints.
+//! A game makes its world with a [`SceneBuilder`], moves things with [`Renderer::add_instance`],
+//! and collides them with [`Renderer::cast`].
 //! [`tessellate()`] and [`Rasterizer`] are the two main stages by themselves.
 //!
 //! The default feature `cli` only builds the `piste` program, and `geo` reads projections, ZSTD,
