@@ -57,6 +57,14 @@ impl Error {
         }
     }
 
+    /// [`Error::about`], but only for a fault with no path: a texture beside the data has one.
+    pub(crate) fn about_data(self, name: &'static str) -> Self {
+        match &self {
+            Self::File { path, .. } if path.as_os_str().is_empty() => self.about(name),
+            _ => self,
+        }
+    }
+
     pub(crate) fn setting(name: &'static str, cause: impl Into<String>) -> Self {
         let cause = cause.into();
         Self::Setting { name, cause }

@@ -72,7 +72,7 @@ pub use export::{abandon_writes, output_path, write_file};
 pub use formats::elevation::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use handle::{InstanceId, ModelId};
-pub use load::{LoadOptions, Surface, Voids};
+pub use load::{Environment, LoadOptions, Scatter, SceneBuilder, Surface, SurfaceOptions, Voids};
 pub use moving::{Instance, Shadow};
 pub use picture::{draw_text, save_png};
 pub use progress::Progress;

@@ -49,14 +49,25 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// Completes the account with what the content holds, and the options that found no use.
-    pub fn describe(mut self, content: &Content, bounds: Bounds, options: &LoadOptions) -> Info {
+    /// Moves a surface into place. If it holds the scene's `first` map, the recorded range follows.
+    pub fn shift(&mut self, content: &mut Content, offset: glam::DVec3, first: bool) {
+        super::merge::shift(content, offset);
+        let ends = [&mut self.info.lowest, &mut self.info.highest].into_iter().flatten();
+        ends.filter(|_| first).for_each(|end| *end += offset.y);
+    }
+
+    pub fn note_unused(&mut self, options: &LoadOptions) {
         let unused = options.given().filter(|name| !self.used.contains(name));
         let baked = self.info.format == "piste";
         for name in unused.collect::<Vec<_>>() {
             let why = if baked { "a .piste file is already built" } else { applies_to(name) };
             self.note(format!("--{name} is ignored: {why}"));
         }
+    }
+
+    /// Completes the account with what the content holds, and the options that found no use.
+    pub fn describe(mut self, content: &Content, bounds: Bounds, options: &LoadOptions) -> Info {
+        self.note_unused(options);
         let quadtrees = || content.reliefs.iter().filter(|relief| relief.quadtree.is_some());
         let samples: usize = quadtrees().map(|relief| relief.map.heights.len()).sum();
         let splines = quadtrees().filter(|relief| relief.is_spline());

@@ -34,6 +34,37 @@ impl Placement {
     }
 }
 
+/// What one file or model holds, with its indices into a scene's models and materials.
+pub struct Template {
+    pub patches: Vec<SurfacePatch>,
+    pub instances: Vec<Instance>,
+}
+
+impl Template {
+    /// Adds `part`'s models and materials to `whole`, but stands nothing there yet.
+    pub fn new(whole: &mut Content, part: Content) -> Self {
+        let (patches, instances) = (whole.patches.len(), whole.instances.len());
+        append(whole, part);
+        Self {
+            patches: whole.patches.split_off(patches),
+            instances: whole.instances.split_off(instances),
+        }
+    }
+
+    /// Says which limit so many copies would pass.
+    pub fn check_room(&self, whole: &Content, copies: usize) -> Result<(), String> {
+        let [patches, instances] =
+            [self.patches.len(), self.instances.len()].map(|each| each.saturating_mul(copies));
+        super::limits::check_room(whole, patches, instances)
+    }
+
+    pub fn place(&self, whole: &mut Content, placement: &Placement, always: bool) {
+        whole.patches.extend(self.patches.iter().map(|patch| placement.patch(patch)));
+        let placed = self.instances.iter().map(|instance| placement.instance(instance));
+        whole.instances.extend(placed.map(|placed| Instance { optional: !always, ..placed }));
+    }
+}
+
 /// Moves everything in `content` that has a place.
 pub fn shift(content: &mut Content, offset: DVec3) {
     let points = content.patches.iter_mut().flat_map(SurfacePatch::hull_mut);

@@ -1,7 +1,10 @@
 //! A name and options in, a scene out. `pipeline.rs` is one whole surface, step by step.
 
 mod build;
+mod builder;
+mod environment;
 mod finish;
+mod limits;
 mod loader;
 mod merge;
 mod options;
@@ -10,12 +13,16 @@ mod pipeline;
 mod read;
 mod repair;
 mod request;
+mod scatter;
 mod scene_file;
 #[cfg(test)]
 pub mod tests;
 mod tour;
 
+pub use builder::{SceneBuilder, SurfaceOptions};
+pub use environment::Environment;
 pub use options::{LoadOptions, Surface, Voids};
+pub use scatter::Scatter;
 
 use crate::bezier::Patch;
 use crate::formats::input::{Contents, Input};
@@ -81,11 +88,8 @@ impl Scene {
         options.check()?;
         let (source, request) =
             (Source::Heights { columns, values: heights }, Request::new(options, Role::Given));
-        // The heights have no path, but a texture has.
-        one_surface(source, &request, Loader::new(&|_| {})).map_err(|error| match &error {
-            Error::File { path, .. } if path.as_os_str().is_empty() => error.about("heights"),
-            _ => error,
-        })
+        one_surface(source, &request, Loader::new(&|_| {}))
+            .map_err(|error| error.about_data("heights"))
     }
 
     /// A scene of bicubic patches. Each is 16 control points in metres, Y up, in four rows of four.

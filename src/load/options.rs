@@ -197,6 +197,13 @@ impl LoadOptions {
         }
     }
 
+    /// For a surface that is raised by so much: its shore and its snow are painted in its own
+    /// coordinates.
+    pub(super) fn lowered_by(self, metres: f64) -> Self {
+        let [water, snow_line] = [self.water, self.snow_line].map(|height| Some(height? - metres));
+        Self { water, snow_line, ..self }
+    }
+
     /// The names of the options that are set, as the command line spells them.
     pub(super) fn given(&self) -> impl Iterator<Item = &'static str> {
         let options = [

@@ -2,12 +2,15 @@
 
 use super::options::LoadOptions;
 use crate::formats::input::Input;
+use crate::texture::Image;
 use glam::DVec2;
 
 pub struct Request<'a> {
     /// With heights in the surface's own coordinates.
     pub options: &'a LoadOptions,
     pub texture: Option<Input>,
+    /// A program's own texture, in place of any other.
+    pub image: Option<&'a Image>,
     /// How often the texture repeats each way. Without it a georeferenced one is draped in place.
     pub repeats: Option<DVec2>,
     pub role: Role,
@@ -27,6 +30,12 @@ pub enum Role {
 impl<'a> Request<'a> {
     /// With the texture that the options name.
     pub fn new(options: &'a LoadOptions, role: Role) -> Self {
-        Self { options, texture: options.texture.as_ref().map(Input::on_disk), repeats: None, role }
+        Self {
+            options,
+            texture: options.texture.as_ref().map(Input::on_disk),
+            image: None,
+            repeats: None,
+            role,
+        }
     }
 }

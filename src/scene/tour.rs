@@ -1,7 +1,9 @@
 //! The path that a camera takes through a scene.
 
 use super::Camera;
+use crate::Result;
 use crate::bezier::{Bounds, Curve};
+use crate::error::require;
 use glam::DVec3;
 
 /// A smooth camera path through evenly timed stops.
@@ -15,6 +17,16 @@ pub struct Tour {
 }
 
 impl Tour {
+    /// A smooth path through these cameras' eyes and targets, at even times over so many seconds.
+    /// A `closed` one leads back to the first.
+    pub fn new(stops: &[Camera], seconds: f64, closed: bool) -> Result<Self> {
+        require(!stops.is_empty(), "stops", "there must be at least one")?;
+        require((0.1..=86_400.0).contains(&seconds), "seconds", "must be from 0.1 to 86400")?;
+        stops.iter().try_for_each(Camera::check)?;
+        let stops = stops.iter().map(|stop| [stop.eye, stop.target].map(DVec3::from));
+        Ok(Self { stops: stops.collect(), seconds, closed })
+    }
+
     /// A circle around a box, looking down at its middle.
     pub(crate) fn around(bounds: Bounds) -> Self {
         let stop = |eighth: u8| {

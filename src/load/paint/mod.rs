@@ -42,6 +42,9 @@ pub fn terrain(
         loader.used.push("snow-line");
         loader.stage("painting", |_| alpine::dress(map, water, options.snow_line))
     };
+    if request.image.is_some() {
+        return surfaces(&mut content, None, request).map(|()| content);
+    }
     let Some(mut picture) = picture else {
         let dressing = dress(loader);
         let (shading, painter) = (Shading::Ground, Some(dressing.painter));
@@ -90,7 +93,11 @@ fn in_place(
 /// Stretches the picture over each relief and lays it on each patch, once or so many times each
 /// way. A model that is no prop shows it by its own coordinates.
 pub fn surfaces(content: &mut Content, picture: Option<Picture>, request: &Request) -> Result<()> {
-    let Some(picture) = picture else { return Ok(()) };
+    let Some(picture) = picture.filter(|_| request.image.is_none()) else {
+        let repeats = request.repeats.unwrap_or(DVec2::ONE);
+        request.image.into_iter().for_each(|image| set_texture(content, image.clone(), repeats));
+        return Ok(());
+    };
     let has_model = content.instances.iter().any(|instance| !instance.optional);
     let wrap = if request.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
     let image = Image::from_picture(&picture.into_rgba()?, wrap);

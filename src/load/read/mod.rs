@@ -17,6 +17,7 @@ use crate::formats::elevation::{self, MOST_SAMPLES_A_SIDE, Raster, ReadOptions, 
 use crate::formats::input::{Contents, Input};
 use crate::formats::patches::{self, PatchOptions};
 use crate::formats::picture::Picture;
+use crate::generate::{course, island};
 use crate::scene::Content;
 use crate::{Error, Result};
 
@@ -43,6 +44,15 @@ pub enum Ground {
     Elevation(Box<Grid>),
     Patches(Box<Content>),
     Generated(Box<Content>),
+}
+
+/// The built-in landscape of this name.
+pub fn generator(name: &str) -> Option<fn(u32) -> Content> {
+    match name {
+        "course" => Some(course::generate),
+        "island" => Some(island::generate),
+        _ => None,
+    }
 }
 
 pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<Ground> {

@@ -1,48 +1,53 @@
 //! The tables that are about the whole scene: the sun, the sky, fog, water, levels and the tour.
 
 use super::table::{Table, Value};
-use crate::scene::{Atmosphere, Content, Sun, Tour};
+use crate::load::environment::{
+    AZIMUTH, CLOUDS, ELEVATION, Environment, FAR, FOG_START, LIGHT, RANGES,
+};
+use crate::scene::{Content, Tour};
 use crate::{LodRule, Result, Settings};
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
 /// Changes what the file speaks of, and leaves the rest.
 pub fn apply(file: &Table, content: &mut Content) -> Result<()> {
-    file.get("sun").map_or(Ok(()), |table| sun(table, &mut content.sun))?;
-    file.get("sky").map_or(Ok(()), |table| sky(table, &mut content.atmosphere))?;
-    file.get("fog").map_or(Ok(()), |table| fog(table, &mut content.atmosphere))?;
+    let mut given = Environment::default();
+    file.get("sun").map_or(Ok(()), |table| sun(table, &mut given))?;
+    file.get("sky").map_or(Ok(()), |table| sky(table, &mut given))?;
+    file.get("fog").map_or(Ok(()), |table| fog(table, &mut given))?;
+    given.apply(content);
     file.get("lod").map_or(Ok(()), |table| lod(table, &mut content.settings))
 }
 
-fn sun(table: Value, sun: &mut Sun) -> Result<()> {
+fn sun(table: Value, given: &mut Environment) -> Result<()> {
     let table = table.table(&["azimuth", "elevation", "colour"])?;
-    table.set("azimuth", &mut sun.azimuth, |degrees| degrees.within(-720.0..=720.0))?;
-    table.set("elevation", &mut sun.elevation, |degrees| degrees.within(-90.0..=90.0))?;
-    table.set("colour", &mut sun.colour, light)
+    given.sun_azimuth = table.read("azimuth", |degrees| degrees.within(AZIMUTH))?;
+    given.sun_elevation = table.read("elevation", |degrees| degrees.within(ELEVATION))?;
+    given.sun_light = table.read("colour", light)?;
+    Ok(())
 }
 
-fn sky(table: Value, air: &mut Atmosphere) -> Result<()> {
+fn sky(table: Value, given: &mut Environment) -> Result<()> {
     let table = table.table(&["zenith", "light", "clouds", "ranges"])?;
-    table.set("zenith", &mut air.zenith, Value::colour)?;
-    table.set("light", &mut air.sky_light, light)?;
-    table.set("clouds", &mut air.clouds, |share| Ok(share.within(0.0..=1.0)? as f32))?;
-    table.set("ranges", &mut air.ranges, |degrees| Ok(degrees.within(0.0..=45.0)? as f32))
+    given.zenith = table.read("zenith", Value::colour)?;
+    given.sky_light = table.read("light", light)?;
+    given.clouds = table.read("clouds", |share| share.within(CLOUDS))?;
+    given.ranges = table.read("ranges", |degrees| degrees.within(RANGES))?;
+    Ok(())
 }
 
-fn fog(table: Value, air: &mut Atmosphere) -> Result<()> {
+fn fog(table: Value, given: &mut Environment) -> Result<()> {
     let table = table.table(&["far", "start", "colour"])?;
-    table.set("far", &mut air.far, |metres| metres.within(0.001..=1e9).map(Some))?;
-    table.set("start", &mut air.fog_start, |share| {
-        let fraction = share.within(0.0..=0.99).map(|fraction| fraction as f32);
-        fraction.map_err(|_| share.must_be("a fraction of `far`, from 0 to 0.99"))
+    given.far = table.read("far", |metres| metres.within(FAR))?;
+    given.fog_start = table.read("start", |share| {
+        share.within(FOG_START).map_err(|_| share.must_be("a fraction of `far`, from 0 to 0.99"))
     })?;
-    table.set("colour", &mut air.haze, Value::colour)
+    given.fog_colour = table.read("colour", Value::colour)?;
+    Ok(())
 }
 
-/// Linear red, green and blue, where 1 shows a texture as it is.
-fn light(value: Value) -> Result<Vec3> {
+fn light(value: Value) -> Result<[f64; 3]> {
     const SHAPE: &str = "[red, green, blue] of linear light, each from 0 to 8";
-    let channel = |channel: Value| channel.within(0.0..=8.0).map_err(|_| value.must_be(SHAPE));
-    Ok(DVec3::from(value.array(SHAPE, channel)?).as_vec3())
+    value.array(SHAPE, |channel| channel.within(LIGHT).map_err(|_| value.must_be(SHAPE)))
 }
 
 fn lod(table: Value, settings: &mut Settings) -> Result<()> {

@@ -3,7 +3,6 @@
 //! Every key is checked before any other file is read, so a slip is reported at once.
 
 mod environment;
-mod limits;
 mod props;
 mod surfaces;
 mod table;

@@ -1,23 +1,19 @@
 //! The `[[prop]]` tables in, models standing in the scene out: at given places, or scattered.
 
-use super::limits::{MAX_INSTANCES, check_room};
 use super::surfaces;
 use super::table::{Table, Value};
 use crate::generate::noise::Random;
 use crate::load::loader::Loader;
-use crate::load::merge::{self, Placement};
+use crate::load::merge::{Placement, Template};
 use crate::load::options::LoadOptions;
-use crate::scene::{Content, Instance, SurfacePatch};
-use crate::{Result, Scene};
-use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
+use crate::load::scatter::Scatter;
+use crate::scene::Content;
+use crate::{Result, Scene, Transform};
+use glam::{DQuat, DVec2, DVec3};
 use std::path::PathBuf;
 
 const KEYS: &[&str] =
     &["file", "up", "texture", "position", "positions", "scatter", "rotation", "scale", "always"];
-
-/// How many places a scatter tries for each prop that it wants, and in all.
-const TRIES_A_PROP: usize = 40;
-const MAX_TRIES: usize = 4 * MAX_INSTANCES;
 
 /// One table, checked but not yet read.
 pub struct Prop<'a> {
@@ -25,7 +21,7 @@ pub struct Prop<'a> {
     file: PathBuf,
     options: LoadOptions,
     spots: Vec<Spot<'a>>,
-    scatter: Option<Scatter<'a>>,
+    scatter: Option<(Value<'a>, Scatter)>,
     rotation: Option<DQuat>,
     scale: [f64; 2],
     always: bool,
@@ -34,28 +30,12 @@ pub struct Prop<'a> {
 /// A place in x and z, with its height unless it is on the ground.
 struct Spot<'a>(Value<'a>, DVec2, Option<f64>);
 
-struct Scatter<'a> {
-    value: Value<'a>,
-    count: usize,
-    area: Option<[DVec2; 2]>,
-    heights: [f64; 2],
-    /// The least upward part of the ground's normal.
-    flattest: f64,
-}
-
-/// What one file holds, with its indices into the scene's models and materials.
-struct Template<'a> {
-    of: &'a Prop<'a>,
-    patches: Vec<SurfacePatch>,
-    instances: Vec<Instance>,
-}
-
 impl<'a> Prop<'a> {
     pub fn parse(value: Value<'a>) -> Result<Self> {
         let table = value.table(KEYS)?;
         let mut spots = table.read("positions", |all| all.list(spot))?.unwrap_or_default();
         spots.extend(table.read("position", spot)?);
-        let scatter = table.read("scatter", Scatter::parse)?;
+        let scatter = table.read("scatter", |value| Ok((value, scatter(value)?)))?;
         if spots.is_empty() && scatter.is_none() {
             return Err(value.error("a prop needs `position`, `positions` or `scatter`"));
         }
@@ -82,8 +62,15 @@ impl<'a> Prop<'a> {
     ) -> Result<Vec<Placement>> {
         let given = self.spots.iter().map(|spot| spot.position(ground));
         let mut positions = given.collect::<Result<Vec<_>>>()?;
-        if let Some(scatter) = &self.scatter {
-            positions.extend(scatter.positions(ground, random, loader));
+        if let Some((value, scatter)) = &self.scatter {
+            positions.extend(scatter.positions(ground, random));
+            let (line, found, count) =
+                (value.line(), positions.len() - self.spots.len(), scatter.count);
+            if found < count {
+                loader.note(format!(
+                    "line {line}: suitable ground was found for {found} of {count} props"
+                ));
+            }
         }
         let [least, most] = self.scale;
         let place = |(index, position)| {
@@ -120,52 +107,24 @@ fn rotation(value: Value) -> Result<DQuat> {
     }))
 }
 
-/// Degrees about X, Y and Z, applied about Z, then X, then Y.
 fn turned(degrees: [f64; 3]) -> DQuat {
-    let [x, y, z] = degrees.map(f64::to_radians);
-    DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x) * DQuat::from_rotation_z(z)
+    DQuat::from_array(Transform::default().turned(degrees).rotation)
 }
 
-impl<'a> Scatter<'a> {
-    /// A table, or just its count.
-    fn parse(value: Value<'a>) -> Result<Self> {
-        let (heights, flattest) = ([f64::NEG_INFINITY, f64::INFINITY], 0.0);
-        let mut scatter = Self { value, count: 0, area: None, heights, flattest };
-        if !value.value.get_ref().is_table() {
-            return Ok(Self { count: value.whole()? as usize, ..scatter });
-        }
-        let table = value.table(&["count", "area", "heights", "max_slope"])?;
-        scatter.count = table.require("count")?.whole()? as usize;
-        scatter.area = table.read("area", |area| {
-            const SHAPE: &str = "two corners, [[x, z], [x, z]]";
-            area.array(SHAPE, |corner| corner.array(SHAPE, Value::number).map(DVec2::from))
-        })?;
-        table.set("heights", &mut scatter.heights, Value::range)?;
-        table.set("max_slope", &mut scatter.flattest, |degrees| {
-            Ok(libm::cos(degrees.within(0.0..=90.0)?.to_radians()))
-        })?;
-        Ok(scatter)
+/// A table, or just its count.
+fn scatter(value: Value) -> Result<Scatter> {
+    if !value.value.get_ref().is_table() {
+        return Ok(Scatter::new(value.whole()? as usize));
     }
-
-    fn positions(&self, ground: &Scene, random: &mut Random, loader: &mut Loader) -> Vec<DVec3> {
-        let [from, to] = self.area.unwrap_or([ground.bounds.min.xz(), ground.bounds.max.xz()]);
-        let shore = ground.content.water.map_or(f64::NEG_INFINITY, |water| water.height);
-        let heights = self.heights[0].max(shore)..=self.heights[1];
-        let tries = (0..(self.count * TRIES_A_PROP).clamp(10_000, MAX_TRIES)).filter_map(|_| {
-            let place = from + (to - from) * DVec2::new(random.unit(), random.unit());
-            let hit = ground.top(place.x, place.y)?;
-            let suits = heights.contains(&hit.position[1]) && hit.normal[1] >= self.flattest;
-            suits.then_some(hit.position.into())
-        });
-        let found: Vec<_> = tries.take(self.count).collect();
-        if found.len() < self.count {
-            let (line, found, count) = (self.value.line(), found.len(), self.count);
-            loader.note(format!(
-                "line {line}: suitable ground was found for {found} of {count} props"
-            ));
-        }
-        found
-    }
+    let table = value.table(&["count", "area", "heights", "max_slope"])?;
+    let mut scatter = Scatter::new(table.require("count")?.whole()? as usize);
+    scatter.area = table.read("area", |area| {
+        const SHAPE: &str = "two corners, [[x, z], [x, z]]";
+        area.array(SHAPE, |corner| corner.array(SHAPE, Value::number))
+    })?;
+    table.set("heights", &mut scatter.heights, Value::range)?;
+    table.set("max_slope", &mut scatter.max_slope, |degrees| degrees.within(0.0..=90.0))?;
+    Ok(scatter)
 }
 
 /// Adds the props to `content`. A file that several tables name is read once.
@@ -173,33 +132,27 @@ pub fn place(props: &[Prop], content: &mut Content, seed: u32, loader: &mut Load
     if props.is_empty() {
         return Ok(());
     }
-    let (ground, mut templates) = (Scene::new(content.clone()), Vec::<Template>::new());
+    let (ground, mut templates) = (Scene::new(content.clone()), Vec::<(&Prop, Template)>::new());
     let mut seeds = Random::new(seed);
     for prop in props {
         let same =
-            |known: &Template| (&known.of.file, &known.of.options) == (&prop.file, &prop.options);
+            |(known, _): &(&Prop, _)| (&known.file, &known.options) == (&prop.file, &prop.options);
         let index = templates.iter().position(same).unwrap_or(templates.len());
         if index == templates.len() {
-            templates.push(read(prop, content, loader)?);
+            templates.push((prop, read(prop, content, loader)?));
         }
-        let Template { patches, instances, .. } = &templates[index];
-        let count = prop.spots.len() + prop.scatter.as_ref().map_or(0, |scatter| scatter.count);
-        let [more_patches, more_instances] =
-            [patches.len(), instances.len()].map(|each| each.saturating_mul(count));
-        check_room(prop.table.whole, content, more_patches, more_instances)?;
+        let (_, template) = &templates[index];
+        let count = prop.spots.len() + prop.scatter.map_or(0, |(_, scatter)| scatter.count);
+        template.check_room(content, count).map_err(|cause| prop.table.whole.error(cause))?;
         // Each table has its own stream, so that editing one does not move the others' props.
         for placement in prop.placements(&ground, &mut Random::new(seeds.bits()), loader)? {
-            content.patches.extend(patches.iter().map(|patch| placement.patch(patch)));
-            let placed = instances.iter().map(|instance| placement.instance(instance));
-            content
-                .instances
-                .extend(placed.map(|placed| Instance { optional: !prop.always, ..placed }));
+            template.place(content, &placement, prop.always);
         }
     }
     Ok(())
 }
 
-fn read<'a>(prop: &'a Prop, content: &mut Content, loader: &mut Loader) -> Result<Template<'a>> {
+fn read(prop: &Prop, content: &mut Content, loader: &mut Loader) -> Result<Template> {
     // The flags are for surfaces: a prop's use of its own options does not count as theirs.
     let used = loader.used.len();
     let part = surfaces::read_files(
@@ -214,8 +167,5 @@ fn read<'a>(prop: &'a Prop, content: &mut Content, loader: &mut Loader) -> Resul
         let cause = "a heightmap cannot be a prop; make it a [[surface]] with an `offset`";
         return Err(prop.table.require("file")?.error(cause));
     }
-    let (patches, instances) = (content.patches.len(), content.instances.len());
-    merge::append(content, part);
-    let patches = content.patches.split_off(patches);
-    Ok(Template { of: prop, patches, instances: content.instances.split_off(instances) })
+    Ok(Template::new(content, part))
 }

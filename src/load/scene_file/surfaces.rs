@@ -1,10 +1,9 @@
 //! The `[[surface]]` tables in, one content out: files and generated landscapes, side by side.
 
-use super::limits::check_room;
 use super::table::{Table, Value};
 use crate::Result;
 use crate::formats::input::Input;
-use crate::generate::{course, island};
+use crate::load::limits::check_room;
 use crate::load::loader::{Loader, applies_to};
 use crate::load::options::LoadOptions;
 use crate::load::read::{self, Source};
@@ -66,10 +65,7 @@ impl<'a> Part<'a> {
             _ => return Err(value.error("a surface needs either `file` or `generator`")),
         };
         let offset = table.read("offset", Value::point)?.unwrap_or_default();
-        let mut options = flags.or(reading_options(&table)?);
-        // The shore and the snow are painted in the surface's own coordinates.
-        options.snow_line = options.snow_line.map(|height| height - offset.y);
-        options.water = options.water.map(|height| height - offset.y);
+        let options = flags.or(reading_options(&table)?).lowered_by(offset.y);
         let repeats = table.read("texture_repeats", |repeats| match options.texture {
             Some(_) => repeats.pair("a number, or [x, z]", |count| count.within(0.001..=4096.0)),
             None => Err(repeats.error("`texture_repeats` needs a `texture`")),
@@ -95,19 +91,14 @@ impl<'a> Part<'a> {
                 )
             })?,
         };
-        merge::shift(&mut content, self.offset);
-        let ends = [&mut loader.info.lowest, &mut loader.info.highest].into_iter().flatten();
-        ends.filter(|_| first).for_each(|end| *end += self.offset.y);
+        loader.shift(&mut content, self.offset, first);
         Ok(content)
     }
 }
 
 fn generator(name: Value) -> Result<fn(u32) -> Content> {
-    match name.text()?.trim().to_lowercase().as_str() {
-        "course" => Ok(course::generate),
-        "island" => Ok(island::generate),
-        _ => Err(name.must_be("\"course\" or \"island\"")),
-    }
+    let known = read::generator(&name.text()?.trim().to_lowercase());
+    known.ok_or_else(|| name.must_be("\"course\" or \"island\""))
 }
 
 /// The keys that are options of the command line too.
@@ -211,7 +202,7 @@ pub fn assemble(parts: &[Part], loader: &mut Loader) -> Result<Content> {
     let mut whole = read(parts[0], loader)?;
     for part in &parts[1..] {
         merge::append(&mut whole, read(part, loader)?);
-        check_room(part.table.whole, &whole, 0, 0)?;
+        check_room(&whole, 0, 0).map_err(|cause| part.table.whole.error(cause))?;
     }
     if unplaced > 1 {
         loader.note(format!(

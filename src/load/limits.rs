@@ -1,7 +1,5 @@
-//! How much one scene file may hold in all.
+//! How much one scene may hold in all.
 
-use super::table::Value;
-use crate::Result;
 use crate::formats::patches::MAX_PATCHES;
 use crate::scene::Content;
 
@@ -11,8 +9,8 @@ const MAX_TEXELS: usize = 16 * 4097 * 4097;
 /// Two of the largest heightmaps.
 const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 
-/// Refuses the entry that would take the scene over a limit with so many more of each.
-pub fn check_room(entry: Value, content: &Content, patches: usize, instances: usize) -> Result<()> {
+/// Says which limit so many more of each would pass.
+pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result<(), String> {
     let texels = content.textures.iter().map(|image| image.texels.len()).sum();
     let samples = content.reliefs.iter().map(|relief| relief.map.heights.len()).sum();
     let counts = [
@@ -23,7 +21,7 @@ pub fn check_room(entry: Value, content: &Content, patches: usize, instances: us
     ];
     match counts.into_iter().find(|(count, most, _)| count > most) {
         Some((count, most, what)) => {
-            Err(entry.error(format!("this makes {count} {what}, over the limit of {most}")))
+            Err(format!("this makes {count} {what}, over the limit of {most}"))
         }
         None => Ok(()),
     }
