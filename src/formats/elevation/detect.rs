@@ -50,7 +50,7 @@ pub fn recognise(path: &Path, bytes: &[u8]) -> bool {
 /// Whether the file is binary samples that a `.hdr` beside it describes.
 pub fn has_header_file(file: &Contents) -> bool {
     let samples = match &*extension(file.path()) {
-        "bil" | "bip" | "bsq" | "flt" => true,
+        "bil" | "bip" | "bsq" | "flt" => return bil::header_file(&file.input).is_some(),
         "hgt" | "tga" => false,
         _ => text::is_binary(&text::head(file.bytes())) && short_signature(file.bytes()).is_none(),
     };

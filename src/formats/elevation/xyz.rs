@@ -16,30 +16,45 @@ const NAMES: [&[&str]; 3] = [
     &["z", "h", "elev", "height", "alt", "value", "band", "dem", "dtm"],
 ];
 
+/// The most lines of titles, names and units above the first point.
+const MOST_HEADER_LINES: usize = 8;
+/// How spreadsheets and R write a void, in lower case.
+const VOIDS: [&str; 6] = ["na", "n/a", "null", "none", "\"\"", "*"];
+
 /// Whether the first lines, after any header, each hold three numbers or more.
 pub fn recognise(head: &str) -> bool {
     let mut words = Words::new(Path::new(""), head, Commas::of(head));
-    let mut lines = std::iter::from_fn(|| words.next_line()).peekable();
-    let header = lines.next_if(is_header);
-    let columns = header.map_or([0, 1, 2], |header| Columns::of(header).indices);
+    let columns = Columns::read(&mut words).indices;
     let is_point = |line: &Words| {
         columns.iter().all(|&at| line.clone().nth(at).and_then(parse_number).is_some())
     };
-    lines.take(8).filter(is_point).count() >= 4
+    std::iter::from_fn(|| words.next_line()).take(8).filter(is_point).count() >= 4
 }
 
 fn is_header(line: &Words) -> bool {
-    line.clone().take(3).all(|word| parse_number(word).is_none())
+    let numbers = |count| line.clone().take(count).filter_map(parse_number).count();
+    numbers(2) < 2 && numbers(64) < 3
 }
 
 /// Which words of a line are x, y and z.
 struct Columns {
     indices: [usize; 3],
     in_degrees: bool,
+    /// How many the header names, if one does.
+    count: Option<usize>,
 }
 
 impl Columns {
-    fn of(header: Words) -> Self {
+    /// Takes the header's lines. Without one that names x and y, they are the first three.
+    fn read(words: &mut Words) -> Self {
+        let mut next =
+            || words.clone().next_line().filter(is_header).and_then(|_| words.next_line());
+        let named =
+            std::iter::from_fn(&mut next).take(MOST_HEADER_LINES).filter_map(Self::named_in);
+        named.last().unwrap_or(Self { indices: [0, 1, 2], in_degrees: false, count: None })
+    }
+
+    fn named_in(header: Words) -> Option<Self> {
         let line = header.rest().to_lowercase();
         let separator = [';', '\t', ','].into_iter().find(|&it| line.contains(it)).unwrap_or(' ');
         let names = line.split(separator).filter(|name| separator != ' ' || !name.is_empty());
@@ -54,9 +69,10 @@ impl Columns {
             [Some(x), Some(y), z] if x != y => {
                 let last_other = (0..names.len()).rfind(|at| ![x, y].contains(at));
                 let z = z.filter(|z| ![x, y].contains(z)).or(last_other).unwrap_or(2);
-                Self { indices: [x, y, z], in_degrees: names[y].starts_with("lat") }
+                let in_degrees = names[y].starts_with("lat");
+                Some(Self { indices: [x, y, z], in_degrees, count: Some(names.len()) })
             }
-            _ => Self { indices: [0, 1, 2], in_degrees: false },
+            _ => None,
         }
     }
 }
@@ -64,9 +80,11 @@ impl Columns {
 pub fn read(source: &mut Source) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;
     let mut words = Words::new(source.path, &text, Commas::of(&text));
-    let header = words.clone().next_line().filter(is_header).and_then(|_| words.next_line());
-    let columns = header.map_or(Columns { indices: [0, 1, 2], in_degrees: false }, Columns::of);
-    let points = read_points(words, columns.indices)?;
+    let columns = Columns::read(&mut words);
+    let points = read_points(words, &columns)?;
+    if points.is_empty() {
+        return Err(source.error("it holds no line of x, y and z"));
+    }
     let axes = [0, 1].map(|axis| Axis::through(points.iter().map(|point| point[axis]).collect()));
     let [Some(east), Some(north)] = axes else { return Err(scattered(points.len(), source)) };
     // At under one point in a hundred, the lattice is only that of the printed decimals.
@@ -98,10 +116,12 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     Ok(raster)
 }
 
-fn read_points(mut words: Words, columns: [usize; 3]) -> Result<Vec<DVec3>> {
+fn read_points(mut words: Words, columns: &Columns) -> Result<Vec<DVec3>> {
     let (mut points, mut fields) = (Vec::new(), Vec::new());
     while let Some(mut line) = words.next_line() {
-        let ends_empty = line.rest().trim_end().ends_with([',', ';']);
+        // A spreadsheet's `#N/A` reads as a comment, and so as an empty field.
+        let before_comment = line.rest().split('#').next().unwrap_or_default();
+        let ends_empty = before_comment.trim_end().ends_with([',', ';']);
         // Words skip an empty field, which would shift those after it into its column.
         let inner = line.rest().trim_end().trim_end_matches([',', ';']);
         if inner.contains(",,") || inner.contains(";;") {
@@ -109,12 +129,16 @@ fn read_points(mut words: Words, columns: [usize; 3]) -> Result<Vec<DVec3>> {
         }
         fields.clear();
         fields.extend(line.by_ref().take(64));
+        // A row's own name, as R writes it, or a space within a number.
+        if let Some(named) = columns.count.filter(|&it| it == 3 && fields.len() > it) {
+            let found = fields.len();
+            return Err(line.error(format!("{found} values, where the header names {named}")));
+        }
         let mut point = DVec3::ZERO;
         for (axis, what) in ["an x", "a y", "a height"].into_iter().enumerate() {
-            point[axis] = match (fields.get(columns[axis]).copied(), axis) {
-                // How spreadsheets and R write a void.
+            point[axis] = match (fields.get(columns.indices[axis]).copied(), axis) {
                 (None, 2) if ends_empty => f64::NAN,
-                (Some("NA" | "N/A" | "null" | "NULL" | "\"\"" | "*"), 2) => f64::NAN,
+                (Some(word), 2) if VOIDS.iter().any(|it| word.eq_ignore_ascii_case(it)) => f64::NAN,
                 (None, _) => return Err(line.error(format!("cut short: expected {what}"))),
                 (Some(word), _) => parse_number(word)
                     .filter(|number| axis == 2 || number.abs() < 1e12)

@@ -20,6 +20,7 @@ fn a_grid_of_points_reads_the_same_in_any_order_and_under_any_header() {
         format!("\"x\",\"y\",\"elev\"\n{}", plain.replace(' ', ",")),
         format!("Rechts;Hoch;Höhe\n{}", plain.replace(' ', ";").replace('.', ",")),
         format!("id,Elevation (m),Northing,Easting\n{swapped}"),
+        format!("sep=,\nSurvey of 2024\nx,y,z\nm,m,m\n{}", plain.replace(' ', ",")),
         plain.repeat(2),
         plain,
     ] {
@@ -61,4 +62,5 @@ fn scattered_points_are_refused_as_such() {
     assert_refused("a.xyz", b"0 0 1\n1 0 2\n0 1 3\n1 1 4\n1 1 5", "has two heights, 4 and 5");
     assert_refused("a.xyz", b"0 0 1\n1 0 2\n0 1 3\n1 1 4\n2 1", "line 5: cut short");
     assert_refused("a.csv", b"0,0,1,9\n1,0,,9\n0,1,3,9\n1,1,4,9", "line 2: an empty field");
+    assert_refused("a.csv", b"x,y,z\n410 000,9,1.5", "line 2: 4 values, where the header names 3");
 }
