@@ -68,7 +68,7 @@ pub use asset::{Appearance, Model, ModelVertex, Texture, Transform};
 pub use bake::{LightQuality, VideoMemory};
 pub use bezier::CurvedTriangle;
 pub use error::{Error, Result};
-pub use export::{abandon_writes, output_path, write_file};
+pub use export::{ExportOptions, Exported, abandon_writes, output_path, write_file};
 pub use formats::elevation::{Encoding, Raw as RawLayout};
 pub use formats::patches::Up;
 pub use handle::{InstanceId, ModelId};

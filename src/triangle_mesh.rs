@@ -2,7 +2,7 @@
 
 use crate::bezier::{Grid, GridPoint};
 use crate::mesh::{Batch, Mesh, Vertex};
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -37,6 +37,17 @@ impl TriangleMesh {
     /// Each triangle's vertices, counter-clockwise from above or from outside.
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.triangles
+    }
+
+    pub(crate) fn add_vertex(&mut self, position: DVec3, normal: Vec3, texture: Vec2) -> u32 {
+        self.positions.push(position.to_array());
+        self.normals.push(normal.to_array());
+        self.texture_coordinates.push(texture.to_array());
+        self.positions.len() as u32 - 1
+    }
+
+    pub(crate) fn add_triangles(&mut self, triangles: impl IntoIterator<Item = [u32; 3]>) {
+        self.triangles.extend(triangles);
     }
 
     /// `keep_empty` keeps the triangles that have two corners at one point.
@@ -92,9 +103,7 @@ impl<T: Copy + Hash + Eq> Builder<T> {
         let key = (position.steps(), normal.map(f32::to_bits), texture.map(f32::to_bits), extra);
         let (number, new) = self.numbers.of(key);
         if new {
-            self.mesh.positions.push(self.grid.world(position).to_array());
-            self.mesh.normals.push(normal);
-            self.mesh.texture_coordinates.push(texture);
+            self.mesh.add_vertex(self.grid.world(position), normal.into(), dressed.0);
             self.extras.push(extra);
         }
         number

@@ -1,7 +1,8 @@
 //! A scene in; its heightmap as a file out, with the options that read it back.
 
-use super::{extension, write_file};
+use super::write_file;
 use crate::formats::elevation::{self, Output};
+use crate::formats::extension;
 use crate::heightmap::Heightmap;
 use crate::{Encoding, Error, LoadOptions, Result, Scene};
 use std::borrow::Cow;

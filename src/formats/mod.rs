@@ -12,6 +12,7 @@ pub mod obj;
 pub mod patches;
 pub mod picture;
 pub mod piste;
+pub mod stl;
 pub mod text;
 pub mod tiff;
 pub mod window;

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::io::{self, Write};
 
 /// Numbers are written in the fewest digits that read back to the same bits.
-pub fn write(mesh: &TriangleMesh, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(mesh: &TriangleMesh, with_normals: bool, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# Metres, Y up. Written by piste.")?;
     // Adding zero turns −0 into 0.
     let positions = mesh.positions().iter().map(|position| position.map(|metres| metres + 0.0));
@@ -14,13 +14,17 @@ pub fn write(mesh: &TriangleMesh, out: &mut dyn Write) -> io::Result<()> {
     // OBJ counts from the picture's bottom.
     let texture = mesh.texture_coordinates().iter().map(|&[s, t]| [s + 0.0, 1.0 - t]);
     let texture = list(texture, |at| at.map(f32::to_bits), |[s, t]| writeln!(out, "vt {s} {t}"))?;
-    let normals = mesh.normals().iter().map(|normal| normal.map(|part| part + 0.0));
+    let normals = if with_normals { mesh.normals() } else { &[] };
+    let normals = normals.iter().map(|normal| normal.map(|part| part + 0.0));
     let normals =
         list(normals, |at| at.map(f32::to_bits), |[x, y, z]| writeln!(out, "vn {x} {y} {z}"))?;
     for triangle in mesh.triangles() {
         out.write_all(b"f")?;
         for vertex in triangle.map(|vertex| vertex as usize) {
-            write!(out, " {}/{}/{}", positions[vertex], texture[vertex], normals[vertex])?;
+            write!(out, " {}/{}", positions[vertex], texture[vertex])?;
+            if with_normals {
+                write!(out, "/{}", normals[vertex])?;
+            }
         }
         out.write_all(b"\n")?;
     }

@@ -10,6 +10,7 @@ mod regions;
 mod resample;
 mod spline;
 mod terraces;
+pub mod tin;
 mod voids;
 
 pub use regions::{Regions, neighbours};

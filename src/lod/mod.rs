@@ -15,11 +15,11 @@ mod shadows;
 mod water;
 
 pub use level::Level;
-pub use patches::{PatchChoice, PatchLevels, Reals};
+pub use patches::{PatchChoice, PatchLevels, Reals, Suspect};
 pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
 pub use quadtree::{NodeChoice, is_between};
 pub use selection::{Choice, Selection};
-pub use selector::{Pace, Request, Selector};
+pub use selector::{MOST_TRIANGLES, Pace, Request, Selector};
 pub use shadows::ShadowChoice;
 pub use water::WaterChoice;
 

@@ -1,6 +1,6 @@
 //! What a frame draws: the record between choosing levels and tessellating.
 
-use super::patches::PatchChoice;
+use super::patches::{PatchChoice, Suspect};
 use super::props::PropChoice;
 use super::quadtree::NodeChoice;
 use super::shadows::ShadowChoice;
@@ -28,8 +28,10 @@ pub struct Selection {
     pub piece_levels: Vec<Level>,
     pub water: Option<WaterChoice>,
     pub quality: Quality,
-    /// A bound on how far the ground's mesh strays, in pixels.
+    /// A bound on how far the quadtrees' mesh strays, in pixels.
     pub error: f32,
+    /// The patches whose error is worth measuring, likeliest first.
+    pub suspects: Vec<Suspect>,
     /// How many patches and quadtree nodes it holds.
     pub patches: usize,
     /// How many of them in view nearer ground hid.
@@ -77,6 +79,10 @@ impl Selection {
     }
 
     pub fn triangles(&self) -> usize {
-        self.choices.iter().map(|&(_, triangles)| triangles as usize).sum()
+        (0..self.len()).map(|rank| self.get(rank).1 as usize).sum()
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(&Choice) -> bool) {
+        self.order.retain(|&key| keep(&self.choices[key as u32 as usize].0));
     }
 }

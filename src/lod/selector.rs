@@ -14,7 +14,7 @@ use crate::scene::{Scene, Shape};
 use crate::{Error, Progress, Result};
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
-const MOST_TRIANGLES: u64 = 100_000_000;
+pub const MOST_TRIANGLES: u64 = 100_000_000;
 
 /// A quadtree's occluders are its nodes at this share of the detail that is expected. They hold
 /// for any higher one, so the rest is room for the detail to fall.
@@ -186,10 +186,11 @@ impl Selector {
 
     /// Lists what was gathered at this quality, nearest first.
     pub fn select(&mut self, quality: Quality) {
-        let Selection { choices, order, piece_levels, .. } = &mut self.selection;
+        let Selection { choices, order, piece_levels, suspects, .. } = &mut self.selection;
         choices.clear();
         order.clear();
         piece_levels.clear();
+        suspects.clear();
         let mut push = |choice, distance: f32, triangles| {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
@@ -197,7 +198,7 @@ impl Selector {
         let (mut error, mut occluded) = (0f32, self.patches.occluded());
         let water = self.water.select(quality);
         if quality != Quality::NOTHING {
-            error = self.patches.select(quality, piece_levels, |choice, distance, triangles| {
+            self.patches.select(quality, piece_levels, suspects, |choice, distance, triangles| {
                 push(Choice::Patch(choice), distance, triangles);
             });
             let nodes = self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {

@@ -28,11 +28,13 @@ impl Renderer {
 
         let selected = Instant::now();
         let cache_hits = self.tessellate(Some(camera.eye.into()), show, false);
+        let view = self.drawn_frustum(camera, size, quality);
+        let patch_error =
+            self.tessellator.error(&self.scene, &self.selector.selection, &view, self.simd());
         let meshes = &self.tessellator.meshes;
         let triangles: usize = meshes.iter().map(Mesh::triangle_count).sum();
 
         let tessellated = Instant::now();
-        let view = self.drawn_frustum(camera, size, quality);
         let [textures, lightmaps, sky] = self.images.atlases(&self.scene, show, self.settings.look);
         let atmosphere = &self.scene.content.atmosphere;
         let job = Job {
@@ -67,7 +69,7 @@ impl Renderer {
             props: selection.props,
             detail: quality.detail,
             far: view.far,
-            error: selection.error,
+            error: selection.error.max(patch_error * view.focal(size) as f32),
             lod_ms: milliseconds(start, selected),
             tessellate_ms: milliseconds(selected, tessellated),
             raster_ms: milliseconds(tessellated, finished),

@@ -7,23 +7,25 @@ pub mod capture;
 mod frame;
 mod images;
 mod instances;
+mod irregular;
+mod meshing;
 mod scope;
 mod stats;
 #[cfg(test)]
 mod tests;
 mod viewpoint;
 
+pub(crate) use irregular::{Goal, Measured};
 pub use scope::Scope;
 pub use stats::Stats;
 
-use crate::lod::{Pace, Quality, Request, Rule, Selector};
-use crate::mesh::Mesh;
-use crate::moving::{LightGrid, Moving, World};
+use crate::lod::Selector;
+use crate::moving::{LightGrid, Moving};
 use crate::raster::{self, Rasterizer, Target};
 use crate::scene::{Camera, Scene};
 use crate::tessellate::Tessellator;
 use crate::texture::Atlas;
-use crate::{Error, Progress, Result, Settings, Show};
+use crate::{Error, Progress, Result, Settings};
 use glam::DVec3;
 use images::Images;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -159,52 +161,9 @@ impl Renderer {
         self.choose_quality(camera, size).map(drop)
     }
 
-    /// The strips of `scope`, with normals, as after a cut. Their tiles lie in
-    /// [`Renderer::textures`] and, if the scene has been lit, in its lighting's atlas.
-    pub(crate) fn meshes(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
-        self.cut();
-        let quality = match scope {
-            Scope::Whole => self.choose_for_whole_scene(None)?,
-            Scope::SeenFrom { camera, size } => {
-                self.check_frame(&camera, size, None)?;
-                self.choose_for_whole_scene(Some((camera, size)))?
-            }
-            Scope::Visible { camera, size } => {
-                self.check_frame(&camera, size, None)?;
-                self.choose_quality(&camera, size)?
-            }
-        };
-        self.cut();
-        self.selector.select(quality);
-        self.selector.selection.water.take_if(|_| self.scene.content.water_is_guessed);
-        self.on_pool(|renderer| renderer.tessellate(None, Show::Depth, true));
-        Ok(std::mem::take(&mut self.tessellator.meshes))
-    }
-
     /// The scene's textures, in their order, and then the renderer's own.
     pub(crate) fn textures(&self) -> &Atlas {
         &self.images.textures
-    }
-
-    fn choose_for_whole_scene(&mut self, frame: Option<(Camera, [usize; 2])>) -> Result<Quality> {
-        let viewpoint = self.whole_scene_viewpoint(frame);
-        let budget = self.settings.budget;
-        let quality = self.selector.choose(&Request {
-            world: World { scene: &self.scene, moving: &self.moving },
-            viewpoint: &viewpoint,
-            budget,
-            pace: self.settings.detail.map_or(Pace::Brimful, Pace::Pinned),
-            occlusion: false,
-            simd: self.simd(),
-        })?;
-        let least = self.selector.triangles(Quality { detail: 0.0, far: f32::INFINITY }, u64::MAX);
-        if least > u64::from(budget) && !matches!(viewpoint.rule, Rule::Uniform(_)) {
-            let cause = format!(
-                "{budget} triangles cannot hold the whole scene; a budget of {least} would"
-            );
-            return Err(Error::setting("budget", cause));
-        }
-        Ok(quality)
     }
 
     /// Runs on a worker, so that the stages hand over to each other without waking the caller.

@@ -7,7 +7,8 @@ use crate::scene::Camera;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Scope {
-    /// The whole scene, at the least error in metres that the budget allows.
+    /// The whole scene, at the least error in metres that the budget allows. A spline
+    /// heightmap becomes an irregular mesh, whose vertices may lie a little off its surface.
     Whole,
     /// Made by [`Scope::seen_from`].
     #[non_exhaustive]

@@ -28,7 +28,9 @@ pub struct Stats {
     pub detail: f32,
     /// The draw distance in metres; less than was asked for if the budget drew the fog in.
     pub far: f64,
-    /// A bound, in pixels, on how far the ground's mesh strays from the true surface.
+    /// The screen-space error: how far the ground's mesh strays from the true surface at worst, in
+    /// pixels, with a margin. Patches that were fitted to a heightmap count as its true surface, so
+    /// this leaves out [`Info::fit_max`](crate::Info::fit_max).
     pub error: f32,
     /// Milliseconds for culling and choosing levels.
     pub lod_ms: f64,

@@ -31,13 +31,18 @@ impl Renderer {
             }
             None if self.settings.lod_from.is_some() => self.viewpoint(None, 448.0),
             None => {
-                let focal = (self.scene.bounds.size().length() * CAMERALESS_ERROR).recip();
+                let focal = self.cameraless_error().recip();
                 let viewpoint = self.viewpoint(None, focal);
                 // Nothing moves and nothing is far, so any count of segments will do, by error alone.
                 let rule = self.settings.level.map_or(Rule::Error, |_| viewpoint.rule);
                 Viewpoint { morph: false, rule, ..viewpoint }
             }
         }
+    }
+
+    /// In metres, at a detail of 1.
+    pub(super) fn cameraless_error(&self) -> f64 {
+        self.scene.bounds.size().length() * CAMERALESS_ERROR
     }
 
     /// What the picture shows: no farther than the fog, unless the view is frozen to be looked at.

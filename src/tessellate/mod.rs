@@ -4,6 +4,8 @@
 //! the selection is simply dealt out to the threads in runs.
 
 mod cache;
+mod gauge;
+mod irregular;
 mod morph;
 mod node;
 mod node_morph;
@@ -18,13 +20,17 @@ mod stitch;
 mod tests;
 mod water;
 
+pub use irregular::cut_tin;
+
 use crate::lod::{Choice, PatchChoice, Reals, Selection};
 use crate::mesh::Mesh;
 use crate::moving::{LightGrid, Moving, World};
 use crate::prefetch;
-use crate::scene::{Lighting, Scene, Shape};
+use crate::scene::{Frustum, Lighting, Scene, Shape};
 use crate::texture::Tile;
 use cache::Cache;
+use fearless_simd::dispatch;
+use gauge::Gauge;
 use glam::DVec3;
 use node::{Lines, NodeTessellator};
 use patch::PatchCutter;
@@ -68,6 +74,8 @@ struct Task {
     props: Sheet,
     lines: Lines,
     capsules: Vec<shadow::Capsule>,
+    /// Each suspect that it cut, and the index of its batch.
+    suspects: Vec<(u32, usize)>,
 }
 
 pub struct Tessellator {
@@ -77,6 +85,7 @@ pub struct Tessellator {
     /// One for each relief.
     nodes: Vec<NodeTessellator>,
     tasks: Vec<Task>,
+    gauge: Gauge,
     /// One a task. Together and in order they hold the selection, nearest first.
     pub meshes: Vec<Mesh>,
 }
@@ -93,6 +102,7 @@ impl Tessellator {
             props: Stock::new(scene),
             nodes: content.reliefs.iter().map(NodeTessellator::new).collect(),
             tasks: Vec::new(),
+            gauge: Gauge::default(),
             meshes: Vec::new(),
         }
     }
@@ -109,6 +119,7 @@ impl Tessellator {
         let (skins, cache) = (&self.skins, use_cache.then_some(&self.cache));
         self.tasks.par_iter_mut().zip(&mut self.meshes).for_each(|(task, mesh)| {
             mesh.clear();
+            task.suspects.clear();
             mesh.normals = normals.then(Vec::new);
             for rank in task.ranks.clone() {
                 let soon = (rank + 2).min(task.ranks.end - 1);
@@ -131,6 +142,9 @@ impl Tessellator {
                     }
                     Choice::Water => water::cut(context, mesh),
                     Choice::Patch(choice) => {
+                        if context.selection.suspects.iter().any(|it| it.patch == choice.patch) {
+                            task.suspects.push((choice.patch, mesh.batches.len()));
+                        }
                         task.patches.cut(
                             choice,
                             &skins[choice.patch as usize],
@@ -144,6 +158,23 @@ impl Tessellator {
         });
         self.cache.restock(self.tasks.iter_mut().map(|task| &mut task.patches.shelf));
         self.tasks.iter_mut().map(|task| std::mem::take(&mut task.patches.cache_hits)).sum()
+    }
+
+    /// The last run's error on patches, in metres for each metre of depth, within `frustum`.
+    pub fn error(
+        &mut self,
+        scene: &Scene,
+        selection: &Selection,
+        frustum: &Frustum,
+        simd: fearless_simd::Level,
+    ) -> f32 {
+        let suspects = selection.suspects.iter().filter_map(|suspect| {
+            self.tasks.iter().zip(&self.meshes).find_map(|(task, mesh)| {
+                let &(patch, batch) = task.suspects.iter().find(|it| it.0 == suspect.patch)?;
+                Some((suspect, &self.skins[patch as usize], mesh, &mesh.batches[batch]))
+            })
+        });
+        dispatch!(simd, _ => self.gauge.measure(scene, frustum, suspects))
     }
 
     /// Splits the selection into runs of about equal triangles.

@@ -67,7 +67,7 @@ impl NodeTessellator {
     }
 
     pub fn begin_frame(&mut self, relief: u16, context: &Context) {
-        self.dress = relief_dress(relief, 0, context);
+        self.dress = relief_dress(relief, context.scene, context.textures, context.lighting);
     }
 
     pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {

@@ -3,7 +3,8 @@
 use super::Context;
 use super::cache::Sample;
 use crate::mesh::{Dress, Mapping, Vertex};
-use crate::scene::{Content, LightSource, SurfacePatch};
+use crate::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
+use crate::texture::Tile;
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 
 const CORNERS: [usize; 4] = [0, 3, 12, 15];
@@ -102,23 +103,22 @@ impl Skin {
 }
 
 /// How the quadtree nodes of one relief are drawn.
-pub fn relief_dress(index: u16, coarseness: u8, context: &Context) -> Dress {
-    let relief = &context.scene.content.reliefs[usize::from(index)];
-    let material = &context.scene.content.materials[relief.material as usize];
+pub fn relief_dress(index: u16, scene: &Scene, textures: &[Tile], lighting: &Lighting) -> Dress {
+    let relief = &scene.content.reliefs[usize::from(index)];
+    let material = &scene.content.materials[relief.material as usize];
     let per_metre =
         |repeats: DVec2| (repeats / relief.map.extent()).element_product().abs().sqrt() as f32;
     Dress {
         texture: Mapping {
-            tile: context.textures[material.texture as usize],
+            tile: textures[material.texture as usize],
             per_metre: per_metre(relief.texture_repeats),
         },
         light: Mapping {
-            tile: context.lighting.reliefs[usize::from(index)],
+            tile: lighting.reliefs[usize::from(index)],
             per_metre: per_metre(DVec2::ONE),
         },
         shading: material.shading,
         two_sided: material.two_sided,
-        coarseness,
         ..Dress::default()
     }
 }

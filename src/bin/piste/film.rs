@@ -98,7 +98,7 @@ impl<'a> Film<'a> {
         }
         if let Some(meter) = &mut self.meter {
             meter.record(stats, self.renderer.settings());
-            meter.draw(&mut Overlay::new(&mut self.picture), self.renderer.settings());
+            meter.draw(&mut Overlay::new(&mut self.picture), &self.renderer);
         }
         Ok(stats)
     }

@@ -1,6 +1,7 @@
 //! The patches in view, in blocks of columns, so that counting their triangles vectorises.
 
 use super::choice::{PatchChoice, Reals};
+use super::curvature::{Bend, Suspect, stray};
 use super::measure::{Edges, Measure};
 use crate::bezier::Side;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
@@ -27,12 +28,8 @@ struct Block {
     twist: Column,
     /// 2 where a junction needs an inside to be joined to, else 0.
     least_inside: Column,
-    /// For the error: the bends in u and in v and the twist, each edge's bend and distance, and
-    /// [`Measure::speed`].
-    shape: [Column; 3],
-    edge_bends: [Column; 4],
-    edge_distances: [Column; 4],
-    speeds: Column,
+    /// For the error: [`super::curvature::Curvature`]'s inside and then its edges, whole and peak.
+    bends: [[Column; 2]; 7],
 }
 
 impl Block {
@@ -64,37 +61,33 @@ impl Block {
         triangles
     }
 
-    /// The most that each mesh strays, in metres for each metre of distance. A triangle that is
-    /// a × b in parameters strays at most ¾ (bend · a² + 2 twist · ab + bend · b²).
+    #[inline(always)]
+    fn bend(&self, index: usize, lane: usize) -> Bend {
+        Bend { whole: self.bends[index][0][lane], peak: self.bends[index][1][lane] }
+    }
+
+    /// An estimate of each mesh's error, in metres for each metre of depth.
     #[inline(always)]
     fn errors(&self, detail: f32, morph: bool) -> Column {
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         let mut errors = [0.0; LANES];
         for (lane, error) in errors.iter_mut().enumerate() {
             let reals = self.reals(lane, detail);
-            let (bends, twist) = ([self.shape[0][lane], self.shape[1][lane]], self.shape[2][lane]);
+            let bends = [self.bend(0, lane), self.bend(1, lane), self.bend(2, lane)];
             let steps = [
                 Level::widest_step(reals.inside[0], morph),
                 Level::widest_step(reals.inside[1], morph),
             ];
-            let stray = |[along, across]: [f32; 2], [a, b]: [f32; 2]| {
-                0.75 * (along * a * a + 2.0 * twist * a * b + across * b * b)
-            };
-            *error = stray(bends, steps) / self.distances[lane];
-            // A joining strip is one step of the inside wide, so it bends nearly as its edge does:
-            // the other rows weigh at most 3 × width at its rim, and 1.6 × width over a triangle.
+            let mut metres = stray(bends, steps);
             for side in 0..4 {
-                let (along, width) = (bends[side % 2], steps[1 - side % 2]);
-                let bend =
-                    along - (along - self.edge_bends[side][lane]) * larger(1.0 - 1.6 * width, 0.0);
-                let distance = larger(
-                    self.edge_distances[side][lane] - width * self.speeds[lane],
-                    self.distances[lane],
-                );
+                // A junction has no level of its own; its pieces are about as fine as the inside.
+                let is_junction = (reals.edges[side] == 0.0) & (self.least_inside[lane] > 0.0);
                 let length = Level::widest_step(reals.edges[side], morph);
-                *error =
-                    larger(*error, stray([bend, bends[1 - side % 2]], [length, width]) / distance);
+                let length = if is_junction { steps[side % 2] } else { length };
+                let strip = [self.bend(3 + side, lane), bends[1 - side % 2], bends[2]];
+                metres = larger(metres, stray(strip, [length, steps[1 - side % 2]]));
             }
+            *error = metres / larger(self.depths[lane], 1e-20);
         }
         errors
     }
@@ -135,8 +128,7 @@ impl Candidates {
         junctions: &[Junction],
         viewpoint: &Viewpoint,
     ) {
-        let ([mut edges, edge_distances], distance) =
-            (measure.edges.judge(viewpoint), measure.distance(viewpoint));
+        let (mut edges, distance) = (measure.edges.judge(viewpoint), measure.distance(viewpoint));
         let [in_u, in_v, twist] = measure.shape.map(|most| most * INSIDE_SHARE);
         let own = |bend| {
             if viewpoint.rule == Rule::Error { viewpoint.level(bend, distance) } else { 0.0 }
@@ -157,15 +149,15 @@ impl Candidates {
         (block.patches[lane], block.depths[lane], block.distances[lane]) = (patch, depth, distance);
         block.twist[lane] = own(twist / 2.0);
         block.least_inside[lane] = if junctions.is_empty() { 0.0 } else { 2.0 };
-        block.speeds[lane] = measure.speed;
         let fill = |columns: &mut [Column], values: &[f32]| {
             columns.iter_mut().zip(values).for_each(|(column, &value)| column[lane] = value);
         };
         fill(&mut block.edges, &edges);
         fill(&mut block.inside, &inside);
-        fill(&mut block.shape, &measure.shape);
-        fill(&mut block.edge_bends, &measure.edges.bend);
-        fill(&mut block.edge_distances, &edge_distances);
+        let bends = measure.curvature.inside.iter().chain(&measure.curvature.edges);
+        for (columns, bend) in block.bends.iter_mut().zip(bends) {
+            fill(columns, &[bend.whole, bend.peak]);
+        }
         self.count += 1;
     }
 
@@ -179,7 +171,7 @@ impl Candidates {
         let on = |side| junctions.iter().find(|junction| junction.side == side);
         for junction in Side::ALL.into_iter().filter_map(on) {
             self.pieces.extend(junction.pieces.iter().enumerate().map(|(index, piece)| {
-                let level = Edges::new([piece.curve; 4]).judge(viewpoint)[0][0];
+                let level = Edges::new([piece.curve; 4]).judge(viewpoint)[0];
                 Piece { patch, depth, level, counted: (index == 0).into() }
             }));
         }
@@ -199,17 +191,17 @@ impl Candidates {
         total
     }
 
-    /// Gives `push` each patch with its distance and triangles, and returns the error as an angle.
+    /// Gives `push` each patch with its distance and triangles, and lists the likeliest to stray.
     #[inline(always)]
     pub fn select(
         &self,
         quality: Quality,
         morph: bool,
         piece_levels: &mut Vec<Level>,
+        suspects: &mut Vec<Suspect>,
         push: &mut impl FnMut(PatchChoice, f32, u32),
-    ) -> f32 {
+    ) {
         let mut pieces = self.pieces.iter().filter(|piece| piece.depth < quality.far).peekable();
-        let mut error = 0f32;
         for block in &self.blocks {
             let (counts, errors) =
                 (block.triangles(quality, morph), block.errors(quality.detail, morph));
@@ -223,10 +215,11 @@ impl Candidates {
                     piece_levels.push(level);
                     triangles += u32::from(level.segments) - piece.counted;
                 }
-                error = error.max(errors[lane]);
+                let bends = [0, 1, 2].map(|index| block.bend(index, lane));
+                suspects.push(Suspect { patch, estimate: errors[lane], bends });
                 push(choice, block.distances[lane], triangles);
             }
         }
-        error
+        Suspect::shortlist(suspects);
     }
 }

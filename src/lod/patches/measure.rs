@@ -1,5 +1,6 @@
 //! What the level rules need to know about a patch, worked out once.
 
+use super::curvature::Curvature;
 use crate::bezier::{Curve, Patch, Side};
 use crate::lod::{Rule, Viewpoint};
 use glam::{DVec3, Mat3, Vec3};
@@ -19,7 +20,7 @@ pub struct Edges {
     /// How far the curve may lie from its chord.
     bulge: [f32; 4],
     nearest: [f32; 4],
-    pub bend: [f32; 4],
+    bend: [f32; 4],
 }
 
 impl Edges {
@@ -41,9 +42,9 @@ impl Edges {
         }
     }
 
-    /// Each edge's real level at a detail of 1, and its least distance from the eye.
+    /// Each edge's real level at a detail of 1.
     #[inline(always)]
-    pub fn judge(&self, viewpoint: &Viewpoint) -> [[f32; 4]; 2] {
+    pub fn judge(&self, viewpoint: &Viewpoint) -> [f32; 4] {
         let (mut to_curve, mut to_ends) = ([1.0; 4], [1.0; 4]);
         if let Some(eye) = viewpoint.eye {
             for lane in 0..4 {
@@ -65,7 +66,7 @@ impl Edges {
         for lane in 0..4 {
             levels[lane] = viewpoint.level(self.bend[lane], distances[lane]);
         }
-        [levels, to_curve]
+        levels
     }
 }
 
@@ -119,8 +120,7 @@ pub struct Measure {
     pub hull: [[f32; 16]; 3],
     /// The most that any row bends, and any column; and the mixed derivative's bound, on that scale.
     pub shape: [f32; 3],
-    /// The most metres that a whole step of u or of v can cover.
-    pub speed: f32,
+    pub curvature: Curvature,
     nearest: f32,
     /// Known here, which spares most patches a trip to memory.
     pub has_junctions: bool,
@@ -144,10 +144,7 @@ impl Measure {
                 most(&|column| patch.column(column).bend(), 4),
                 most(&twist, 9),
             ],
-            speed: most(&|step| 3.0 * patch.0[step].distance(patch.0[step + 4]), 12).max(most(
-                &|step| 3.0 * patch.0[step + step / 3].distance(patch.0[step + step / 3 + 1]),
-                12,
-            )),
+            curvature: Curvature::new(patch),
             nearest: (slab.half.length() * (2.0 * NEAREST) as f32).max(1e-20),
             has_junctions,
         }

@@ -5,12 +5,14 @@
 
 mod candidates;
 mod choice;
+mod curvature;
 mod ground;
 mod hull;
 mod measure;
 mod occluders;
 
 pub use choice::{PatchChoice, PatchLevels, Reals};
+pub use curvature::Suspect;
 
 use super::horizon::Horizon;
 use super::{Level, Quality, Viewpoint};
@@ -32,7 +34,6 @@ pub struct PatchLod {
     in_view: Vec<(u32, f32)>,
     candidates: Candidates,
     morph: bool,
-    focal: f32,
     simd: fearless_simd::Level,
 }
 
@@ -51,7 +52,6 @@ impl PatchLod {
             in_view: Vec::new(),
             candidates: Candidates::default(),
             morph: false,
-            focal: 0.0,
             simd: fearless_simd::Level::baseline(),
         }
     }
@@ -64,7 +64,7 @@ impl PatchLod {
         horizon: &mut Horizon,
         simd: fearless_simd::Level,
     ) {
-        (self.morph, self.focal, self.simd) = (viewpoint.morph, viewpoint.focal, simd);
+        (self.morph, self.simd) = (viewpoint.morph, simd);
         self.in_view.clear();
         match &viewpoint.frustum {
             Some(frustum) => dispatch!(simd, simd => self.cull_to(simd, scene, frustum, horizon)),
@@ -137,14 +137,14 @@ impl PatchLod {
         dispatch!(self.simd, _ => self.candidates.triangles(quality, self.morph))
     }
 
-    /// Gives `push` each patch with its distance and triangles, and returns the error in pixels.
+    /// Gives `push` each patch with its distance and triangles, and lists the likeliest to stray.
     pub fn select(
         &self,
         quality: Quality,
         piece_levels: &mut Vec<Level>,
+        suspects: &mut Vec<Suspect>,
         mut push: impl FnMut(PatchChoice, f32, u32),
-    ) -> f32 {
-        self.focal
-            * dispatch!(self.simd, _ => self.candidates.select(quality, self.morph, piece_levels, &mut push))
+    ) {
+        dispatch!(self.simd, _ => self.candidates.select(quality, self.morph, piece_levels, suspects, &mut push))
     }
 }

@@ -4,6 +4,7 @@ mod failures;
 mod geomip;
 #[cfg(feature = "geo")]
 mod maps;
+mod meshes;
 mod models;
 mod overwriting;
 mod probe;

@@ -1,15 +1,16 @@
 //! `piste export`: a scene in; a mesh, control points or a heightmap out, by the file's name.
 
 use crate::failure::{Failure, Outcome};
-use crate::options::Options;
+use crate::options::{Options, values};
 use crate::output::{self, Outputs};
 use crate::stage::Stage;
 use crate::terminal;
-use piste::{Encoding, LoadOptions, Scene, Scope};
+use piste::{Encoding, ExportOptions, Exported, LoadOptions, Scene, Scope};
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "Examples:
   piste export alps.tif --budget 100000 -o alps.glb     The least error for so many triangles
+  piste export alps.tif --error 5 --base 200 -o a.stl   A solid to print, true to 5 m
   piste export teapot.bez --level 8 -o teapot.obj       Eight segments on every edge
   piste export --time 10 --visible -o frame.obj         What one frame submits
   piste export alps.tif -o alps.bpt                     The fitted patches
@@ -17,12 +18,19 @@ pub const EXAMPLES: &str = "Examples:
 
 #[derive(clap::Args)]
 pub struct Export {
-    /// A mesh (.obj, .glb), control points (.bpt) or a heightmap (.png, .r32)
+    /// A mesh (.obj, .glb, .stl), control points (.bpt) or a heightmap (.png, .r32)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Only the triangles that the camera's frame submits, in their order
     #[arg(long)]
     visible: bool,
+    /// The heightmap alone, in the fewest triangles that miss no sample by more than M metres
+    #[arg(long, value_name = "M", value_parser = values::number)]
+    #[arg(conflicts_with_all = ["visible", "eye", "time", "level", "lod_from"])]
+    error: Option<f64>,
+    /// The heightmap alone, as a solid whose floor is M metres below its lowest point
+    #[arg(long, value_name = "M", value_parser = values::number, conflicts_with = "visible")]
+    base: Option<f64>,
     /// How a .png is written, when --encoding is needed to read the scene
     #[arg(long, value_name = "E")]
     output_encoding: Option<Encoding>,
@@ -32,14 +40,21 @@ pub struct Export {
 
 impl Export {
     pub fn run(&self) -> Outcome {
+        self.mesh_options().check().map_err(Failure::from_check)?;
+        let for_meshes = [
+            ("--visible", self.visible),
+            ("--error", self.error.is_some()),
+            ("--base", self.base.is_some()),
+        ];
+        let for_meshes = for_meshes.into_iter().find(|(_, is_given)| *is_given);
         match output::extension(&self.output).as_str() {
-            "bpt" | "png" | "r32" if self.visible => {
-                Err(Failure::usage("--visible", "applies only to a mesh: .obj or .glb"))
+            "bpt" | "png" | "r32" if let Some((option, _)) = for_meshes => {
+                Err(Failure::usage(option, "applies only to a mesh: .obj, .glb or .stl"))
             }
-            "obj" | "glb" | "bpt" if self.output_encoding.is_some() => {
+            "obj" | "glb" | "stl" | "bpt" if self.output_encoding.is_some() => {
                 Err(Failure::usage("--output-encoding", "applies only to a heightmap: .png"))
             }
-            "obj" => self.mesh(self.open()?),
+            "obj" | "stl" => self.mesh(self.open()?),
             "glb" => {
                 let mut stage = self.open()?;
                 stage.light();
@@ -48,7 +63,11 @@ impl Export {
             "bpt" => Ok(self.open()?.scene.export_patches(&self.output)?),
             "png" if self.output_encoding.is_none() => self.png_heightmap(),
             "png" | "r32" => self.heightmap(&self.open()?.scene, self.output_encoding),
-            _ => Err(output::unknown_format("-o", &self.output, ".obj, .glb, .bpt, .png or .r32")),
+            _ => Err(output::unknown_format(
+                "-o",
+                &self.output,
+                ".obj, .glb, .stl, .bpt, .png or .r32",
+            )),
         }
     }
 
@@ -66,8 +85,34 @@ impl Export {
             (false, true) => Scope::seen_from(camera, given.size),
             (false, false) => Scope::Whole,
         };
-        let triangles = stage.into_renderer()?.export(scope, &self.output)?;
-        output::print(&format!("{triangles} triangles\n"))
+        let mut renderer = stage.into_renderer()?;
+        if self.error.is_some() {
+            // A scene file's fixed level gives way, as it does to --budget.
+            let mut settings = renderer.settings().clone();
+            settings.level = None;
+            renderer.set_settings(settings)?;
+        }
+        let exported = renderer.export_with(
+            scope,
+            &self.output,
+            &self.mesh_options(),
+            &terminal::reporter(),
+        )?;
+        if self.options.overrides.budget.is_some()
+            && self.error.is_some_and(|most| exported.worst_error > Some(most))
+        {
+            terminal::note(
+                "--budget is too low for that --error, so this is the best that it allows",
+            );
+        }
+        output::print(&report(&exported))
+    }
+
+    fn mesh_options(&self) -> ExportOptions {
+        let mut options = ExportOptions::default();
+        (options.error, options.base) = (self.error, self.base);
+        options.within_budget = self.options.overrides.budget.is_some();
+        options
     }
 
     /// Here `--encoding` says how to write. It says how to read only if the scene cannot be read
@@ -105,6 +150,14 @@ impl Export {
         }
         output::print(&flags(&back))
     }
+}
+
+fn report(exported: &Exported) -> String {
+    let errors = exported.rms_error.zip(exported.worst_error).map(|errors| {
+        let [rms, worst] = <[f64; 2]>::from(errors).map(|metres| terminal::rounded(metres, 4));
+        format!("error at the samples: rms {rms} m, worst {worst} m\n")
+    });
+    format!("{} triangles\n{}", exported.triangles, errors.unwrap_or_default())
 }
 
 fn note_if_clamped(scene: &Scene, heights: Option<[f64; 2]>) {

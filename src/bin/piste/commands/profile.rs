@@ -70,6 +70,7 @@ impl Profile {
             name: self.options.source.name(),
             size: self.options.camera.size,
             threads: rayon::current_num_threads(),
+            fit_error: stage::fit_error(film.renderer.scene()),
             settings: film.renderer.settings().clone(),
         })
     }

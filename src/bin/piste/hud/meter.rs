@@ -3,8 +3,9 @@
 use super::{AMBER, BLUE, GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
 use crate::canvas::{GLYPH, OPAQUE, text_width};
 use crate::kinds::KINDS;
+use crate::stage;
 use crate::terminal::{count, rounded};
-use piste::{Settings, Stats};
+use piste::{Renderer, Scene, Settings, Stats};
 use std::collections::VecDeque;
 
 const WIDTH: i32 = Meter::HISTORY as i32 * COLUMN;
@@ -39,9 +40,9 @@ impl Meter {
         self.frames.push_back((stats, stats.triangles as f64 / f64::from(settings.budget)));
     }
 
-    pub fn draw(&self, overlay: &mut Overlay, settings: &Settings) {
+    pub fn draw(&self, overlay: &mut Overlay, renderer: &Renderer) {
         let Some(&(stats, used)) = self.frames.back() else { return };
-        let rows = self.rows(&stats);
+        let (rows, settings) = (self.rows(&stats, renderer.scene()), renderer.settings());
         let height = LINE + BAR_HEIGHT + HISTORY_HEIGHT + GAP + (rows.len() as i32 + 2) * LINE;
         overlay.panel([MARGIN; 2], [WIDTH + 2 * PADDING, height + 2 * PADDING]);
         let [left, mut top] = [MARGIN + PADDING; 2];
@@ -86,11 +87,14 @@ impl Meter {
         overlay.fill([left, top - 1], [WIDTH, 1], AMBER, OPAQUE * 3 / 4);
     }
 
-    fn rows(&self, stats: &Stats) -> Vec<(&'static str, String)> {
+    fn rows(&self, stats: &Stats, scene: &Scene) -> Vec<(&'static str, String)> {
         let mut rows = vec![
             ("error", format!("{:.2} px", stats.error)),
             ("view", format!("{} m", rounded(stats.far, 3))),
         ];
+        if let Some(metres) = stage::fit_error(scene) {
+            rows.insert(1, ("plus fit", format!("{} m", rounded(metres, 3))));
+        }
         if self.timed {
             let recent = self.frames.iter().rev().take(TIMED_FRAMES);
             let total: f64 = recent.clone().map(|(stats, _)| stats.frame_ms).sum();

@@ -5,10 +5,6 @@ use crate::failure::{Failure, Outcome};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-/// What describes a map from beside it. It belongs to the map even when an option overrides it.
-const SIDE_FILES: [&str; 10] =
-    ["prj", "hdr", "tfw", "tifw", "pgw", "pngw", "jgw", "jpgw", "bpw", "wld"];
-
 /// The same for every name of one file.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Identity {
@@ -53,8 +49,7 @@ impl Outputs {
 
     /// Refuses to write over a file that the scene was read from.
     pub fn spare_inputs(&self, scene: &piste::Scene) -> Outcome {
-        let inputs = scene.info().files.iter().flat_map(|file| with_side_files(file));
-        let mut inputs = inputs.filter_map(|file| Identity::of_existing(&file));
+        let mut inputs = scene.info().files.iter().filter_map(|file| Identity::of_existing(file));
         match inputs.find_map(|input| self.files.get(&input)) {
             Some((option, path)) => {
                 Err(Failure::usage(option, format!("{} is one of the inputs", path.display())))
@@ -96,10 +91,4 @@ impl Outputs {
             None => Ok(()),
         }
     }
-}
-
-fn with_side_files(file: &Path) -> impl Iterator<Item = PathBuf> {
-    let extensions = SIDE_FILES.into_iter().flat_map(|it| [it.to_owned(), it.to_uppercase()]);
-    let beside = extensions.map(|extension| file.with_extension(extension));
-    beside.chain([file.with_added_extension("aux.xml"), file.to_owned()])
 }

@@ -16,7 +16,7 @@ pub fn text(run: &Run) -> String {
         ("triangles", spread(run, |stats| stats.triangles as f64, |most| count(most as usize))),
         ("budget", budget(run)),
         ("spent on", spent(run)),
-        ("error bound", spread(run, |stats| stats.error.into(), |most| format!("{most:.2} px"))),
+        ("error bound", error(run)),
         ("detail", detail(run)),
         ("fog", fog(run)),
         ("patches", patches(run)),
@@ -28,6 +28,12 @@ pub fn text(run: &Run) -> String {
 fn spread(run: &Run, measure: Measure, show: fn(f64) -> String) -> String {
     let [median, high, most] = [50, 99, 100].map(|percent| show(run.percentile(percent, measure)));
     format!("median {median}, 99th percentile {high}, most {most}")
+}
+
+fn error(run: &Run) -> String {
+    let pixels = spread(run, |stats| stats.error.into(), |most| format!("{most:.2} px"));
+    let Some(metres) = run.fit_error.map(|metres| rounded(metres, 3)) else { return pixels };
+    format!("{pixels}; this leaves out the patches' fit, which misses samples by up to {metres} m")
 }
 
 fn budget(run: &Run) -> String {
@@ -113,7 +119,14 @@ mod tests {
             Row { seconds: 0.0, camera: Camera::new([0.0; 3], [1.0; 3]), stats, fogged: false }
         });
         let (name, settings) = ("hill".into(), Default::default());
-        let text = text(&Run { name, size: [4, 3], threads: 1, settings, rows: rows.into() });
+        let text = text(&Run {
+            name,
+            size: [4, 3],
+            threads: 1,
+            settings,
+            fit_error: Some(358.2),
+            rows: rows.into(),
+        });
         for expected in [
             "hill: 5 frames at 4x3 on 1 thread\n",
             "median 29,000, 99th percentile 30,001",
@@ -122,6 +135,7 @@ mod tests {
             "fall 50.0%, at frame 2",
             "25.0% of those in view",
             "hit rate 40.0%",
+            "leaves out the patches' fit, which misses samples by up to 358 m",
         ] {
             assert!(text.contains(expected), "{expected} in\n{text}");
         }

@@ -114,7 +114,7 @@ impl Session {
             return overlay.help(keys::HELP);
         }
         if self.hud {
-            self.meter.draw(&mut overlay, self.renderer.settings());
+            self.meter.draw(&mut overlay, &self.renderer);
             match &self.pilot.mode {
                 Mode::Tour { .. } => overlay.hints(keys::TOUR_HINTS),
                 Mode::Flight(_) => overlay.hints(keys::FLIGHT_HINTS),

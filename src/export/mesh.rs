@@ -1,0 +1,191 @@
+//! A renderer and a scope in; triangles out, to the caller or as `.obj`, `.glb` or `.stl`.
+
+use super::{painting, solid, write_file};
+use crate::error::require;
+use crate::formats::{extension, glb, obj, stl};
+use crate::lod::Choice;
+use crate::mesh::Mesh;
+use crate::render::{Goal, Measured};
+use crate::scene::LightSource;
+use crate::{Error, Progress, Renderer, Result, Scope, Settings, TriangleMesh};
+use std::path::Path;
+
+/// The linear light at the foot of a solid's walls in a `.glb`, where the ground has 1.
+const FLOOR_LIGHT: [u16; 4] = [3000, 3000, 3000, u16::MAX];
+
+/// What [`Renderer::export_with`] makes of a heightmap. With `error` or `base` it writes the
+/// heightmap alone, with no props or water.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The fewest triangles that miss no sample by more than so many metres. It needs
+    /// [`Scope::Whole`] and no fixed level.
+    pub error: Option<f64>,
+    /// Whether [`Settings::budget`] limits `error` too. Then the error may not be reached.
+    pub within_budget: bool,
+    /// Closes the mesh into a solid, with its floor so many metres below its lowest point. The walls
+    /// and the floor count towards the budget.
+    pub base: Option<f64>,
+}
+
+impl ExportOptions {
+    /// Refuses values that no scene could make work.
+    pub fn check(&self) -> Result<()> {
+        let is_fit = |metres: f64| (0.0..=1e12).contains(&metres);
+        require(self.error.is_none_or(is_fit), "error", "must be from 0 to 1e12 metres")?;
+        let is_thick = |metres: f64| metres > 0.0 && is_fit(metres);
+        require(self.base.is_none_or(is_thick), "base", "must be above 0, up to 1e12 metres")
+    }
+}
+
+/// What [`Renderer::export_with`] wrote.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exported {
+    /// How many triangles the file has.
+    pub triangles: usize,
+    /// For an irregular mesh, the root mean square of its height error at the samples, in metres.
+    pub rms_error: Option<f64>,
+    /// For an irregular mesh, its greatest height error at a sample, in metres.
+    pub worst_error: Option<f64>,
+}
+
+impl Renderer {
+    /// The triangles of `scope` under the current settings. It bakes no light.
+    ///
+    /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
+    /// [`Scope::Visible`], which is exactly what the frame submits.
+    pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
+        let meshes = self.best_meshes(scope, &|_| {})?.0;
+        Ok(self.indexed(&meshes, scope))
+    }
+
+    /// Writes the mesh of `scope` as `.obj`, `.glb` or `.stl`, by the path's extension, and returns
+    /// how many triangles it has. Only `.glb` holds light, and bakes it if the scene has none.
+    pub fn export(&mut self, scope: Scope, path: impl AsRef<Path>) -> Result<usize> {
+        Ok(self.export_with(scope, path, &ExportOptions::default(), &|_| {})?.triangles)
+    }
+
+    /// [`Renderer::export`], with options for a heightmap and reports of progress.
+    ///
+    /// ```no_run
+    /// let scene = piste::Scene::load("alps.tif", &Default::default())?;
+    /// let mut options = piste::ExportOptions::default();
+    /// (options.error, options.base) = (Some(5.0), Some(200.0));
+    /// piste::Renderer::new(scene).export_with(piste::Scope::Whole, "alps.stl", &options, &|_| {})?;
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn export_with(
+        &mut self,
+        scope: Scope,
+        path: impl AsRef<Path>,
+        options: &ExportOptions,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Exported> {
+        let (path, format, scene) = (path.as_ref(), extension(path.as_ref()), self.scene().clone());
+        if !matches!(format.as_str(), "obj" | "glb" | "stl") {
+            return Err(Error::file(path, "a mesh is written as .obj, .glb or .stl"));
+        }
+        options.check()?;
+        // First, so that the strips name the tiles of the real light.
+        let lighting = (format == "glb").then(|| scene.lighting());
+        let (meshes, errors) = match (options.error, options.base) {
+            (None, None) => self.best_meshes(scope, progress)?,
+            _ => self.ground_alone(scope, options, progress)?,
+        };
+        let triangles = if let Some(lighting) = lighting {
+            let mut parts =
+                painting::parts(&scene, lighting, self.textures(), &meshes, is_exact(scope));
+            drop(meshes);
+            options
+                .base
+                .iter()
+                .for_each(|&base| parts.iter_mut().for_each(|it| close_part(it, base)));
+            write_file(path, |out| glb::write(&parts, out))?;
+            parts.iter().map(|part| part.mesh.triangles().len()).sum()
+        } else {
+            let mut mesh = self.indexed(&meshes, scope);
+            drop(meshes);
+            options.base.iter().for_each(|&base| solid::close(&mut mesh, base));
+            write_file(path, |out| match format.as_str() {
+                "stl" => stl::write(&mesh, out),
+                // A solid's walls share the ground's vertices, whose normals would shade them wrongly.
+                _ => obj::write(&mesh, options.base.is_none(), out),
+            })?;
+            mesh.triangles().len()
+        };
+        let [rms_error, worst_error] = [0, 1].map(|at| errors.map(|errors| errors[at]));
+        Ok(Exported { triangles, rms_error, worst_error })
+    }
+
+    fn indexed(&self, meshes: &[Mesh], scope: Scope) -> TriangleMesh {
+        TriangleMesh::from_strips(meshes, &self.scene().grid, is_exact(scope))
+    }
+
+    fn ground_alone(
+        &mut self,
+        scope: Scope,
+        options: &ExportOptions,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Measured> {
+        let reliefs = &self.scene().content.reliefs;
+        let (name, is_free) = (options.error.map_or("base", |_| "error"), self.is_free(scope));
+        require(!reliefs.is_empty(), name, "it needs a heightmap, and the scene has none")?;
+        require(is_free || options.error.is_none(), name, "it cannot go with a camera or a level")?;
+        require(!is_exact(scope), name, "it needs the whole map, and not one frame's part")?;
+        let is_alone = reliefs.len() == 1 || options.base.is_none();
+        require(is_alone, "base", "the scene has several heightmaps; export each alone")?;
+        let all = Vec::from_iter(0..reliefs.len() as u16);
+        let per_border_edge = options.base.map_or(0, |_| solid::TRIANGLES_A_BORDER_EDGE);
+        let goal = Goal { per_border_edge, ..self.goal(progress) };
+        match options.error {
+            Some(error) => {
+                let budget = goal.budget.filter(|_| options.within_budget);
+                self.tins(&all, Goal { error: Some(error), budget, ..goal })
+            }
+            None if is_free && reliefs[0].is_spline() => self.tins(&all, goal),
+            None => Ok((self.regular_ground(scope)?, None)),
+        }
+    }
+
+    /// The heightmap's own patches or quadtree, with room in the budget for a solid's walls.
+    fn regular_ground(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
+        let (scene, settings) = (self.scene().clone(), self.settings().clone());
+        let is_ground = |choice: &Choice| match choice {
+            Choice::Patch(it) => {
+                matches!(scene.content.patches[it.patch as usize].light, LightSource::Relief(_))
+            }
+            other => matches!(other, Choice::Node(_)),
+        };
+        let mut meshes = self.meshes_of(scope, is_ground);
+        while let (Ok(strips), None) = (&meshes, settings.level) {
+            let ground = self.indexed(strips, scope);
+            let walls = solid::TRIANGLES_A_BORDER_EDGE * solid::border(&ground).len();
+            let total = ground.triangles().len() + walls;
+            let Some(excess @ 1..) = total.checked_sub(settings.budget as usize) else { break };
+            let now = self.settings().budget;
+            let budget = now.saturating_sub((excess as u32).max(now / 100)).max(1);
+            self.set_settings(Settings { budget, ..settings.clone() })?;
+            meshes = self.meshes_of(scope, is_ground).map_err(|_| {
+                let cause = format!(
+                    "{} triangles cannot hold the solid; a budget of {total} would",
+                    settings.budget
+                );
+                Error::setting("budget", cause)
+            });
+        }
+        self.set_settings(settings)?;
+        meshes
+    }
+}
+
+fn is_exact(scope: Scope) -> bool {
+    matches!(scope, Scope::Visible { .. })
+}
+
+/// The walls take the colours of the ground's border, and darken towards the floor.
+fn close_part(part: &mut glb::Part, base: f64) {
+    part.light.resize(part.mesh.positions().len(), [u16::MAX; 4]);
+    solid::close(&mut part.mesh, base);
+    part.light.resize(part.mesh.positions().len(), FLOOR_LIGHT);
+}

@@ -1,0 +1,48 @@
+//! A scene in, its patches as a `.bpt` file out.
+
+use super::write_file;
+use crate::bezier::{Bounds, Grid, Patch};
+use crate::formats::patches::bpt;
+use crate::scene::Relief;
+use crate::{Error, Result, Scene};
+use std::path::Path;
+
+impl Scene {
+    /// Writes the patches' control points as a `.bpt` file, Z up, which reads back to the same
+    /// surface. A spline is written as the patches that [`Surface::Patches`](crate::Surface::Patches)
+    /// would fit to it. Props and geomipmapped ground are not patches, and are left out.
+    pub fn export_patches(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, patches) = (path.as_ref(), self.all_patches());
+        if patches.is_empty() {
+            let advice = match self.content.reliefs.is_empty() {
+                true => "write its triangles as .obj, .glb or .stl",
+                false => "add --surface patches to fit some",
+            };
+            return Err(Error::file(path, format!("the scene has no patches; {advice}")));
+        }
+        write_file(path, |out| bpt::write(patches.iter(), out))
+    }
+
+    /// In the order and on the grid that they would have in a scene that was loaded as patches.
+    fn all_patches(&self) -> Vec<Patch> {
+        let own = &self.content.patches;
+        let mut patches = Vec::from_iter(own.iter().map(|patch| patch.shape));
+        for relief in self.content.reliefs.iter().rev().filter(|relief| relief.is_spline()) {
+            // Materials are numbered in the order of the scene's surfaces.
+            let place = own.iter().take_while(|patch| patch.material < relief.material).count();
+            patches.splice(place..place, fitted(relief));
+        }
+        if patches.len() > own.len() {
+            let grid =
+                Grid::around(patches.iter().map(Patch::bounds).fold(self.bounds, Bounds::union));
+            let points = patches.iter_mut().flat_map(|patch| &mut patch.0);
+            points.for_each(|point| *point = grid.world(grid.snap(*point)));
+        }
+        patches
+    }
+}
+
+fn fitted(relief: &Relief) -> impl Iterator<Item = Patch> {
+    let fit = relief.map.fit(relief.map.default_patch_cells());
+    fit.patches.into_iter().map(|patch| Patch(patch.0.map(|point| point + relief.offset)))
+}

@@ -1,0 +1,191 @@
+//! A heightmap in, a triangulated irregular network (TIN) out: the least error for so many
+//! triangles, or the fewest triangles for an error.
+//!
+//! Greedy insertion makes more triangles than are wanted. Rounds of [`polish`] and [`decimate`] then
+//! take back those that a better placed neighbour can do without.
+
+mod decimate;
+mod polish;
+mod refine;
+mod scan;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod triangulation;
+
+pub use triangulation::Vertex;
+
+use super::Heightmap;
+use crate::progress::{Meter, Progress};
+use rayon::prelude::*;
+use refine::Refiner;
+use scan::{Plane, spans};
+use surface::Surface;
+use triangulation::Triangulation;
+
+const STAGE: &str = "meshing";
+
+/// For a budget, greedy insertion overspends by this share, and so many rounds take that back.
+const SURPLUS: f64 = 0.3;
+const ROUNDS: usize = 3;
+
+/// Those rounds keep the worst error under this share of what greedy insertion alone would leave.
+/// If that holds them up, each of a few more rounds allows a little more.
+const CAP: f64 = 0.88;
+const SPARE_ROUNDS: usize = 12;
+const SPARE_GROWTH: f64 = 1.03;
+
+/// For an error, each round removes a smaller share of the vertices than the one before.
+const ROUNDS_FOR_AN_ERROR: usize = 5;
+
+/// The share of the worst error at which the loss leaves least squares.
+const KNEE: f64 = 0.5;
+
+/// How many triangles a mesh may have.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub triangles: usize,
+    /// Each edge on the map's border counts as so many more, for the walls of a solid.
+    pub per_border_edge: usize,
+}
+
+impl Budget {
+    /// What the least mesh takes: two triangles.
+    pub fn least(self) -> usize {
+        2 + 4 * self.per_border_edge
+    }
+
+    fn spent(self, mesh: &Triangulation) -> usize {
+        mesh.face_count() + self.per_border_edge * mesh.border_edges()
+    }
+
+    fn holds(self, mesh: &Triangulation) -> bool {
+        self.spent(mesh) <= self.triangles
+    }
+
+    /// Whether one more vertex might break it.
+    fn is_full(self, mesh: &Triangulation) -> bool {
+        self.spent(mesh) + 2.max(1 + self.per_border_edge) > self.triangles
+    }
+
+    fn times(self, factor: f64) -> Self {
+        Self { triangles: (self.triangles as f64 * factor) as usize, ..self }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tin {
+    pub vertices: Vec<Vertex>,
+    /// Counter-clockwise from above.
+    pub triangles: Vec<[u32; 3]>,
+    /// The sum of the squared errors at all samples, and the greatest error, in metres.
+    pub squares: f64,
+    pub worst: f64,
+}
+
+impl Tin {
+    /// The least error within a budget that is at least [`Budget::least`].
+    pub fn within(map: &Heightmap, budget: Budget, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+        let meter = Meter::start(STAGE, ROUNDS + 2, progress);
+        let (mut refiner, noise) = (Refiner::new(map), rounding_noise(map));
+        let greedy_error = refiner.refine(noise, |mesh| budget.is_full(mesh));
+        if greedy_error <= noise {
+            (0..ROUNDS + 2).for_each(|_| meter.step());
+            return Self::new(map, &refiner.mesh);
+        }
+        let greedy = refiner.mesh.clone();
+        refiner.refine(noise, |mesh| budget.times(1.0 + SURPLUS).is_full(mesh));
+        meter.step();
+        let mut surface = Surface::new(map, refiner.into_mesh(), KNEE * greedy_error);
+        if !surface.shrink_to(budget, CAP * greedy_error, &meter) {
+            surface = Surface::new(map, greedy, KNEE * greedy_error);
+        }
+        surface.polish(surface.worst(), ROUNDS);
+        meter.step();
+        Self::new(map, &surface.mesh)
+    }
+
+    /// The fewest triangles that miss no sample by more than `error`, if the budget holds them.
+    pub fn to_error(
+        map: &Heightmap,
+        error: f64,
+        budget: Budget,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Option<Self> {
+        let meter = Meter::start(STAGE, ROUNDS_FOR_AN_ERROR + 2, progress);
+        let (mut refiner, error) = (Refiner::new(map), error.max(rounding_noise(map) / 1024.0));
+        // The rounds remove about half of what greedy insertion makes.
+        if refiner.refine(error, |mesh| !budget.times(2.5).holds(mesh)) > error {
+            return None;
+        }
+        meter.step();
+        let mut surface = Surface::new(map, refiner.into_mesh(), KNEE * error);
+        for round in 0..ROUNDS_FOR_AN_ERROR {
+            surface.polish(error, round);
+            surface.decimate(error, |_| false);
+            meter.step();
+        }
+        surface.polish(error, ROUNDS_FOR_AN_ERROR);
+        meter.step();
+        budget.holds(&surface.mesh).then(|| Self::new(map, &surface.mesh))
+    }
+
+    fn new(map: &Heightmap, mesh: &Triangulation) -> Self {
+        let faces = (0..mesh.faces.len() as u32).filter(|&face| mesh.has_face(face));
+        let mut faces = Vec::from_iter(faces.map(|face| mesh.faces[face as usize].corners));
+        // In bands from the north, so that a file's neighbours are the mesh's.
+        faces.sort_by_cached_key(|corners| {
+            let at = mesh.vertices[corners[0] as usize].at;
+            (at.y / 16, at.x)
+        });
+        let errors: Vec<_> = faces.par_iter().map(|&it| errors(map, mesh.triangle(it))).collect();
+        let (mut vertices, mut numbers) = (Vec::new(), vec![None; mesh.vertices.len()]);
+        let mut number = |vertex: u32| {
+            *numbers[vertex as usize].get_or_insert_with(|| {
+                vertices.push(mesh.vertices[vertex as usize]);
+                vertices.len() as u32 - 1
+            })
+        };
+        // Rows run south, so the triangulation's order is clockwise from above.
+        let triangles = faces.iter().map(|&[a, b, c]| [a, c, b].map(&mut number)).collect();
+        let (squares, worst) =
+            errors.iter().fold((0.0, 0.0), |all, it| (all.0 + it.0, it.1.max(all.1)));
+        Self { vertices, triangles, squares, worst }
+    }
+}
+
+impl Surface<'_> {
+    /// Takes back the surplus, and returns whether it could.
+    fn shrink_to(&mut self, budget: Budget, mut cap: f64, meter: &Meter) -> bool {
+        for round in 0..ROUNDS + SPARE_ROUNDS {
+            let left = (ROUNDS - 1).saturating_sub(round) as f64 / ROUNDS as f64;
+            self.polish(cap, round);
+            self.decimate(cap, |mesh| budget.times(1.0 + SURPLUS * left).holds(mesh));
+            match round < ROUNDS {
+                true => meter.step(),
+                false => cap *= SPARE_GROWTH,
+            }
+            if left == 0.0 && budget.holds(&self.mesh) {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// The sum of the squared errors under a triangle, and the greatest.
+fn errors(map: &Heightmap, triangle: [Vertex; 3]) -> (f64, f64) {
+    let (plane, mut squares, mut worst) = (Plane::through(triangle), 0.0, 0.0);
+    spans(map, triangle, |span| {
+        for error in plane.errors(&span) {
+            (squares, worst) = (squares + error * error, error.abs().max(worst));
+        }
+    });
+    (squares, worst)
+}
+
+/// What a plane's samples may be off it by, as 32-bit floats. It is not worth a triangle.
+fn rounding_noise(map: &Heightmap) -> f64 {
+    let [low, high] = map.range;
+    f64::from(low.abs().max(high.abs()).max(1e-20) * 2.0 * f32::EPSILON)
+}

@@ -1,0 +1,116 @@
+//! A triangulation over a map, and how well each face fits the samples under it.
+
+use super::scan::{Plane, spans};
+use super::triangulation::{Triangulation, Vertex, area};
+use crate::heightmap::Heightmap;
+use rayon::prelude::*;
+
+/// The least ratio of a triangle's altitude to its longest edge. A sliver can slip between the
+/// samples, and then stands at any angle without costing anything.
+const THINNEST: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Misfit {
+    /// The sum of [`Surface::loss`].
+    pub loss: f64,
+    /// The greatest squared error.
+    pub worst: f64,
+}
+
+impl Misfit {
+    #[inline]
+    pub fn and(self, other: Self) -> Self {
+        Self { loss: self.loss + other.loss, worst: self.worst.max(other.worst) }
+    }
+}
+
+pub struct Surface<'a> {
+    pub map: &'a Heightmap,
+    pub mesh: Triangulation,
+    /// For each face.
+    pub misfits: Vec<Misfit>,
+    /// One over the fourth power of the knee.
+    tail: f64,
+}
+
+impl<'a> Surface<'a> {
+    /// The loss is least squares for errors well under `knee`, and a sixth power above it, which
+    /// holds down the worst.
+    pub fn new(map: &'a Heightmap, mesh: Triangulation, knee: f64) -> Self {
+        let tail = (knee * knee * knee * knee).recip();
+        let mut surface = Self { map, mesh, misfits: Vec::new(), tail };
+        let Self { mesh, .. } = &surface;
+        let misfit = |face: u32| match mesh.has_face(face) {
+            true => surface.misfit(mesh.triangle(mesh.faces[face as usize].corners)),
+            false => Misfit::default(),
+        };
+        surface.misfits = (0..mesh.faces.len() as u32).into_par_iter().map(misfit).collect();
+        surface
+    }
+
+    #[inline]
+    fn loss(&self, squared: f64) -> f64 {
+        squared * (1.0 + self.tail * squared * squared)
+    }
+
+    /// Half the loss's first and second derivative.
+    #[inline]
+    pub fn derivatives(&self, error: f64) -> [f64; 2] {
+        let tail = self.tail * (error * error) * (error * error);
+        [error * (1.0 + 3.0 * tail), 1.0 + 15.0 * tail]
+    }
+
+    pub fn misfit(&self, triangle: [Vertex; 3]) -> Misfit {
+        let (plane, mut loss, mut worst) = (Plane::through(triangle), 0.0, 0.0);
+        spans(self.map, triangle, |span| {
+            for squared in plane.errors(&span).map(|error| error * error) {
+                loss += self.loss(squared);
+                worst = if squared > worst { squared } else { worst };
+            }
+        });
+        Misfit { loss, worst }
+    }
+
+    /// What some faces miss by, and the thinnest shape that may take their place.
+    pub fn standard(&self, faces: impl Iterator<Item = u32>) -> (Misfit, f64) {
+        faces.fold((Misfit::default(), THINNEST), |(misfit, thinnest), face| {
+            let triangle = self.mesh.triangle(self.mesh.faces[face as usize].corners);
+            (misfit.and(self.misfits[face as usize]), thinnest.min(fatness(triangle)))
+        })
+    }
+
+    /// The loss of some triangles, if they are within `limit` and none is thinner than `thinnest`.
+    #[inline]
+    pub fn trial(
+        &self,
+        mut triangles: impl Iterator<Item = [Vertex; 3]> + Clone,
+        limit: Misfit,
+        thinnest: f64,
+    ) -> Option<f64> {
+        triangles.clone().all(|triangle| fatness(triangle) >= thinnest).then_some(())?;
+        triangles.try_fold(0.0, |loss, triangle| {
+            let misfit = self.misfit(triangle);
+            Some(loss + misfit.loss)
+                .filter(|&loss| loss < limit.loss && misfit.worst <= limit.worst)
+        })
+    }
+
+    pub fn replace(&mut self, old: &[u32], new: &[[u32; 3]]) {
+        old.iter().for_each(|&face| self.misfits[face as usize] = Misfit::default());
+        for (face, &corners) in self.mesh.replace(old, new).to_vec().into_iter().zip(new) {
+            self.misfits[face as usize] = self.misfit(self.mesh.triangle(corners));
+        }
+    }
+
+    /// The greatest error at any sample.
+    pub fn worst(&self) -> f64 {
+        self.misfits.iter().fold(0.0, |worst, misfit| misfit.worst.max(worst)).sqrt()
+    }
+}
+
+/// The altitude over the longest edge; negative for a triangle that has folded over.
+#[inline]
+fn fatness(triangle @ [a, b, c]: [Vertex; 3]) -> f64 {
+    let squared = |from: Vertex, to: Vertex| (to.at - from.at).as_i64vec2().length_squared();
+    area(triangle) as f64 / squared(a, b).max(squared(b, c)).max(squared(c, a)) as f64
+}

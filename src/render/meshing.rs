@@ -1,0 +1,104 @@
+//! A scope in, strips with normals out, for callers and files.
+
+use super::{Renderer, Scope};
+use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint};
+use crate::mesh::Mesh;
+use crate::moving::World;
+use crate::scene::Camera;
+use crate::{Error, Result, Show};
+
+/// The most memory that a triangle takes on its way to a file, with room for growing buffers.
+const BYTES_A_TRIANGLE: u64 = 250;
+
+pub(super) const COARSEST: Quality = Quality { detail: 0.0, far: f32::INFINITY };
+
+impl Renderer {
+    /// The strips of `scope`, with normals, as after a cut. Their tiles lie in
+    /// [`Renderer::textures`] and, if the scene has been lit, in its lighting's atlas.
+    pub(crate) fn meshes(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
+        self.meshes_of(scope, |_| true)
+    }
+
+    /// [`Renderer::meshes`], of only the choices that `keep` accepts.
+    pub(crate) fn meshes_of(
+        &mut self,
+        scope: Scope,
+        keep: impl Fn(&Choice) -> bool,
+    ) -> Result<Vec<Mesh>> {
+        self.cut();
+        let quality = match scope {
+            Scope::Whole => self.choose_for_whole_scene(None)?,
+            Scope::SeenFrom { camera, size } => {
+                self.check_frame(&camera, size, None)?;
+                self.choose_for_whole_scene(Some((camera, size)))?
+            }
+            Scope::Visible { camera, size } => {
+                self.check_frame(&camera, size, None)?;
+                self.choose_quality(&camera, size)?
+            }
+        };
+        self.cut();
+        self.check_memory(self.selector.triangles(quality, u64::MAX))?;
+        self.selector.select(quality);
+        self.selector.selection.retain(keep);
+        self.selector.selection.water.take_if(|_| self.scene.content.water_is_guessed);
+        Ok(self.tessellate_selection())
+    }
+
+    pub(super) fn tessellate_selection(&mut self) -> Vec<Mesh> {
+        self.on_pool(|renderer| renderer.tessellate(None, Show::Depth, true));
+        std::mem::take(&mut self.tessellator.meshes)
+    }
+
+    fn choose_for_whole_scene(&mut self, frame: Option<(Camera, [usize; 2])>) -> Result<Quality> {
+        let (viewpoint, budget) = (self.whole_scene_viewpoint(frame), self.settings.budget);
+        match self.fit_whole_scene(&viewpoint, self.whole_scene_pace())? {
+            Some(quality) => Ok(quality),
+            None => Err(too_few(budget, self.selector.triangles(COARSEST, u64::MAX))),
+        }
+    }
+
+    /// Gathers the whole scene. Gives no quality if even the coarsest is over the budget.
+    pub(super) fn fit_whole_scene(
+        &mut self,
+        viewpoint: &Viewpoint,
+        pace: Pace,
+    ) -> Result<Option<Quality>> {
+        let (budget, simd) = (self.settings.budget, self.simd());
+        let world = World { scene: &self.scene, moving: &self.moving };
+        let request = Request { world, viewpoint, budget, pace, occlusion: false, simd };
+        let quality = self.selector.choose(&request)?;
+        let fits = self.selector.triangles(COARSEST, u64::MAX) <= u64::from(budget);
+        Ok((fits || matches!(viewpoint.rule, Rule::Uniform(_))).then_some(quality))
+    }
+
+    pub(super) fn whole_scene_pace(&self) -> Pace {
+        self.settings.detail.map_or(Pace::Brimful, Pace::Pinned)
+    }
+
+    /// A failed allocation aborts, so this asks for the memory first, while it can still refuse.
+    pub(super) fn check_memory(&self, triangles: u64) -> Result<()> {
+        if fits_in_memory(triangles) {
+            return Ok(());
+        }
+        let gigabytes = (triangles * BYTES_A_TRIANGLE) as f64 / 1e9;
+        let cause = format!(
+            "that makes {triangles} triangles, which need {gigabytes:.1} GB of memory, and the system \
+             will not give that much"
+        );
+        Err(Error::setting(if self.settings.level.is_some() { "level" } else { "budget" }, cause))
+    }
+}
+
+pub(super) fn fits_in_memory(triangles: u64) -> bool {
+    let (mut probe, bytes) = (Vec::<u8>::new(), usize::try_from(triangles * BYTES_A_TRIANGLE));
+    let is_granted = bytes.is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(probe);
+    is_granted
+}
+
+pub(super) fn too_few(budget: u32, least: u64) -> Error {
+    let cause =
+        format!("{budget} triangles cannot hold the whole scene; a budget of {least} would");
+    Error::setting("budget", cause)
+}
