@@ -1,8 +1,8 @@
 //! Small scenes with known shapes, for tests.
 
 use crate::bezier::Patch;
-use crate::generate::noise::Random;
 use crate::heightmap::Heightmap;
+use crate::noise::Random;
 use crate::scene::{Camera, Content, Quadtree, Relief, Scene};
 use crate::{Renderer, Settings, Stats};
 use glam::{DVec2, DVec3};

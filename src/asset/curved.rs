@@ -1,7 +1,8 @@
 //! Bézier patches in, curved triangles that follow them out, for a model that is to move.
 
 use crate::bezier::{Bounds, Grid, GridPoint, step_curve};
-use crate::scene::{Corner, Face, SurfacePatch};
+use crate::model::{Corner, Face};
+use crate::scene::SurfacePatch;
 use glam::Vec2;
 use std::array::from_fn;
 

@@ -3,7 +3,8 @@
 use super::{Appearance, check_indices, check_points, curved};
 use crate::bezier::Patch;
 use crate::error::require;
-use crate::scene::{self, Content, Corner, Face, Material, SurfacePatch};
+use crate::model::{Corner, Face};
+use crate::scene::{self, Content, Material, SurfacePatch};
 use crate::texture::Shading;
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
@@ -161,7 +162,7 @@ impl Model {
         let mut content = self.rest.clone();
         if !self.triangles.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(scene::Model { faces: self.triangle_faces().collect() });
+            content.models.push(crate::model::Model { faces: self.triangle_faces().collect() });
             content.instances.push(scene::Instance {
                 model: 0,
                 position,
@@ -212,8 +213,8 @@ impl MovingFaces {
         check_vertices(vertices).map(|()| self.model.vertices.copy_from_slice(vertices))
     }
 
-    pub fn faces(&self) -> scene::Model {
-        scene::Model {
+    pub fn faces(&self) -> crate::model::Model {
+        crate::model::Model {
             faces: self.model.triangle_faces().chain(self.rigid.iter().copied()).collect(),
         }
     }

@@ -2,7 +2,8 @@
 
 use super::{Casters, Exposure, Light, Occluders, Receiver};
 use crate::bezier::{Bounds, Ray};
-use crate::scene::{Cluster, Instance, Paint, PropLight, Scene, Shape};
+use crate::model::{Cluster, Shape};
+use crate::scene::{Instance, Paint, PropLight, Scene};
 use crate::texture::{Atlas, Image, Wrap};
 use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;

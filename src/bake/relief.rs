@@ -6,8 +6,8 @@
 use super::relief_horizon::Horizons;
 use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
 use crate::bezier::Bounds;
-use crate::generate::alpine::Shape;
 use crate::heightmap::{Heightmap, resample, resample_spline};
+use crate::paint::alpine::Shape;
 use crate::progress::{Meter, Progress};
 use crate::scene::{Content, LightSource, PaintPoint, Relief, Scene, Sun, WaterPlane};
 use crate::texture::ground::{self, Kind};

@@ -6,9 +6,9 @@
 use super::relief::sunlight;
 use super::{Exposure, Light, LightQuality};
 use crate::bezier::Ray;
-use crate::generate::alpine::{Mottle, albedo};
-use crate::generate::noise::smoothstep;
 use crate::heightmap::{Heightmap, resample};
+use crate::noise::smoothstep;
+use crate::paint::alpine::{Mottle, albedo};
 use crate::progress::{Meter, Progress};
 use crate::scene::{LightSource, Paint, Scene, WaterPlane};
 use crate::texture::{Image, Wrap};

@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 /// An axis-aligned box, in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,5 +43,13 @@ impl Bounds {
             let high = glam::BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
             DVec3::select(high, self.max, self.min)
         })
+    }
+
+    /// The box around this one when it has been moved.
+    #[inline]
+    pub fn transformed(&self, transform: &DAffine3) -> Self {
+        let centre = transform.transform_point3(self.centre());
+        let half = transform.matrix3.abs() * (self.size() * 0.5);
+        Self { min: centre - half, max: centre + half }
     }
 }

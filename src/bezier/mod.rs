@@ -1,4 +1,4 @@
-//! Curves, patches and curved triangles: evaluation, forward differences, bounds and ray hits.
+//! Curves and patches: evaluation, forward differences, bounds and ray hits.
 //!
 //! The true surface is evaluated in `f64`. What gets drawn is stepped in fixed point on one grid
 //! for the whole scene, so that neighbours agree to the bit.
@@ -16,7 +16,7 @@ mod patch;
 mod ray;
 mod spline;
 mod sweep;
-mod triangle;
+mod tolerance;
 
 pub use bounds::Bounds;
 pub use curve::Curve;
@@ -29,6 +29,4 @@ pub use patch::{Patch, Side};
 pub use ray::Ray;
 pub use spline::{Basis, Span};
 pub use sweep::{Contact, SweptSphere, first};
-pub use triangle::{
-    CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
-};
+pub use tolerance::Tolerance;

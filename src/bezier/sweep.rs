@@ -131,7 +131,7 @@ fn closest_point(corners @ [a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
 mod tests {
     use super::*;
     use crate::fixtures::point;
-    use crate::generate::noise::Random;
+    use crate::noise::Random;
 
     #[test]
     fn a_sphere_stops_where_it_first_comes_within_its_radius_of_a_triangle() {

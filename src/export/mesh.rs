@@ -2,11 +2,12 @@
 
 use super::{painting, solid, write_file};
 use crate::error::require;
-use crate::formats::{extension, glb, obj, stl};
+use crate::formats::extension;
+use crate::formats::models::{glb, obj, stl};
 use crate::lod::Choice;
-use crate::mesh::Mesh;
 use crate::render::{Goal, Measured};
 use crate::scene::LightSource;
+use crate::strips::Mesh;
 use crate::{Error, Progress, Renderer, Result, Scope, Settings, TriangleMesh};
 use std::path::Path;
 

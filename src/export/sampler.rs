@@ -2,9 +2,10 @@
 
 use crate::fixtures::patch;
 use crate::heightmap::Heightmap;
+use crate::model::{Corner, Face, Model};
 use crate::scene::{
-    Content, Corner, Face, Instance, LightSource, Material, Model, Quadtree, Relief, Run, RunPoint,
-    Scene, SurfacePatch, Tour, Water,
+    Content, Instance, LightSource, Material, Quadtree, Relief, Run, RunPoint, Scene, SurfacePatch,
+    Tour, Water,
 };
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DQuat, DVec2, DVec3, Vec2};

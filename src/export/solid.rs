@@ -1,6 +1,6 @@
 //! A heightmap's mesh in, a closed solid out: walls down from its border, and a flat floor.
 
-use crate::triangle_mesh::{Numbering, TriangleMesh};
+use crate::indexed_mesh::{Numbering, TriangleMesh};
 use glam::{DVec3, Vec2, Vec3};
 use std::collections::{BTreeMap, HashSet};
 

@@ -2,17 +2,18 @@
 
 pub mod beside;
 pub mod bytes;
+pub mod draft;
 pub mod elevation;
 pub mod fault;
+pub mod geometry;
 pub mod georef;
-pub mod glb;
 pub mod input;
+pub mod levels;
 pub mod log;
-pub mod obj;
+pub mod models;
 pub mod patches;
 pub mod picture;
 pub mod piste;
-pub mod stl;
 pub mod text;
 pub mod tiff;
 pub mod window;

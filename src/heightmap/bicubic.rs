@@ -202,7 +202,7 @@ fn fill_fields(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate::noise::Random;
+    use crate::noise::Random;
 
     /// Noise, terraces and cliffs, on cells that are not square.
     fn maps() -> impl Iterator<Item = Heightmap> {

@@ -168,7 +168,7 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate::noise::Random;
+    use crate::noise::Random;
 
     fn rough_map(columns: usize, rows: usize) -> Heightmap {
         let mut random = Random::new(columns as u32);

@@ -3,7 +3,7 @@
 use super::fit::Fit;
 use super::*;
 use crate::bezier::Side;
-use crate::generate::noise::Random;
+use crate::noise::Random;
 
 fn grid(columns: usize, rows: usize, mut height: impl FnMut(f64, f64) -> f64) -> Vec<f32> {
     let at = |index: usize| height((index % columns) as f64, (index / columns) as f64) as f32;
@@ -127,7 +127,7 @@ fn terraces_of_any_width_become_the_slope_within_half_a_step() {
 
 #[test]
 fn a_lightmaps_grid_lies_on_the_true_surface() {
-    let mut random = crate::generate::noise::Random::new(9);
+    let mut random = crate::noise::Random::new(9);
     let heights = (0..7 * 12).map(|_| random.between(-5.0..5.0) as f32).collect();
     let map = Heightmap::new(7, DVec2::new(2.0, 3.0), heights);
     let grid = super::resample_spline(&map, 64);

@@ -4,7 +4,7 @@ use super::loader::Loader;
 use super::options::{LoadOptions, Surface};
 use super::paint::CORNERS;
 use super::repair::Terrain;
-use crate::formats::patches::MAX_PATCHES;
+use crate::formats::draft::limits::MAX_PATCHES;
 use crate::scene::{Content, LightSource, Relief, SurfacePatch};
 use crate::{Error, Result};
 use glam::DVec2;

@@ -191,7 +191,7 @@ impl SceneBuilder {
 
     fn check_extent(&self) -> Result<()> {
         let Content { patches, reliefs, models, instances, .. } = &self.content;
-        let has_area = |face: &crate::scene::Face| {
+        let has_area = |face: &crate::model::Face| {
             let [a, b, c] = face.corners.map(|corner| corner.position);
             (b - a).cross(c - a) != DVec3::ZERO
         };

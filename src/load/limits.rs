@@ -1,6 +1,6 @@
 //! How much one scene may hold in all.
 
-use crate::formats::patches::MAX_PATCHES;
+use crate::formats::draft::limits::MAX_PATCHES;
 use crate::scene::Content;
 
 pub const MAX_INSTANCES: usize = 1_000_000;

@@ -3,8 +3,9 @@
 use super::options::LoadOptions;
 use crate::bezier::{Bounds, GridPoint};
 use crate::formats::log::Log;
+use crate::model::Face;
 use crate::progress::Meter;
-use crate::scene::{Content, Face};
+use crate::scene::Content;
 use crate::{Info, Progress};
 
 pub struct Loader<'a> {

@@ -1,8 +1,8 @@
 //! The choices that shape how a file becomes a scene.
 
 use crate::error::require;
+use crate::formats::draft::Up;
 use crate::formats::elevation::{Encoding, MOST_METRES, Raw, validate_heights};
-use crate::formats::patches::Up;
 use crate::{Error, Result};
 use std::path::PathBuf;
 

@@ -17,7 +17,8 @@ pub fn surface(source: Source, request: &Request, loader: &mut Loader) -> Result
             build::terrain(&mut content, &terrain, request.options, loader)?;
             Ok(content)
         }
-        Ground::Patches(mut content) => {
+        Ground::Patches { mut content, noise } => {
+            repair::patches(&mut content, noise, loader);
             paint::surfaces(&mut content, picture, request)?;
             Ok(*content)
         }

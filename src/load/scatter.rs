@@ -2,7 +2,7 @@
 
 use super::limits::MAX_INSTANCES;
 use crate::Scene;
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// How many places a scatter tries for each that it wants, and in all.

@@ -9,8 +9,9 @@ use super::selection::{Choice, Selection};
 use super::shadows::ShadowLod;
 use super::water::WaterLod;
 use super::{Quality, Rule, Viewpoint};
+use crate::model::Shape;
 use crate::moving::World;
-use crate::scene::{Scene, Shape};
+use crate::scene::Scene;
 use crate::{Error, Progress, Result};
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.

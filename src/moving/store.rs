@@ -5,7 +5,8 @@ use crate::asset::MovingFaces;
 use crate::bezier::{Bounds, SweptSphere};
 use crate::error::require;
 use crate::handle::Handle;
-use crate::scene::{Material, Shape};
+use crate::model::Shape;
+use crate::scene::Material;
 use crate::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use glam::{DAffine3, DQuat, DVec3};
 

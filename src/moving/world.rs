@@ -4,7 +4,8 @@
 
 use super::{Moving, Slot};
 use crate::bezier::Bounds;
-use crate::scene::{self, Material, Scene, Shape};
+use crate::model::Shape;
+use crate::scene::{self, Material, Scene};
 use glam::{DAffine3, DVec3};
 
 #[derive(Clone, Copy)]

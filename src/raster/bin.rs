@@ -5,7 +5,7 @@ use super::clip::Polygon;
 use super::edges::is_small;
 use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::spread::Style;
-use crate::mesh::{Batch, Mesh, Pass};
+use crate::strips::{Batch, Mesh, Pass};
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
 

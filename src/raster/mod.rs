@@ -36,7 +36,7 @@ mod views;
 pub use grain::Grain;
 pub use project::Projection;
 
-use crate::mesh::Mesh;
+use crate::strips::Mesh;
 use crate::texture::Atlas;
 use crate::{Error, Look, Result, Show, Simd};
 use band::Band;

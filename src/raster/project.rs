@@ -1,8 +1,8 @@
 //! From the scene's grid to the screen's.
 
 use crate::bezier::{Grid, GridPoint};
-use crate::mesh::Vertex;
 use crate::scene::Frustum;
+use crate::strips::Vertex;
 use fearless_simd::prelude::*;
 use glam::{DVec3, IVec3, Mat3, Vec3};
 

@@ -2,7 +2,7 @@
 
 use super::project::{Projection, ScreenVertex, pixel_at};
 use super::scan::Cell;
-use crate::mesh::{Dress, Mapping, Pass};
+use crate::strips::{Dress, Mapping, Pass};
 use crate::texture::{Shading, Tile, Wrap};
 use fearless_simd::{f32x8, prelude::*};
 

@@ -3,9 +3,9 @@ use super::views::overdraw_colour;
 use super::*;
 use crate::bezier::{Bounds, Grid};
 use crate::fixtures::point;
-use crate::generate::noise::Random;
-use crate::mesh::{Dress, Mapping, Pass, Rail, Step, Vertex};
+use crate::noise::Random;
 use crate::scene::{Camera, Frustum};
+use crate::strips::{Dress, Mapping, Pass, Rail, Step, Vertex};
 use crate::texture::{Image, Shading, Texel, Wrap};
 use glam::{DVec3, Vec2};
 

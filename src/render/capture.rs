@@ -1,7 +1,7 @@
 //! The last frame's triangles and images as plain data, for another rasterizer to draw.
 
 use super::Renderer;
-use crate::mesh::Pass;
+use crate::strips::Pass;
 use crate::texture::{Atlas, Shading, Tile, Wrap, dome};
 use crate::{Camera, Look, Show};
 use glam::DVec3;
@@ -104,7 +104,7 @@ impl Renderer {
                 });
                 Part {
                     vertices: vertices.collect(),
-                    triangles: crate::mesh::triangles(&mesh.steps[batch.steps.clone()]).collect(),
+                    triangles: crate::strips::triangles(&mesh.steps[batch.steps.clone()]).collect(),
                     texture: index(textures, batch.dress.texture.tile),
                     lightmap: index(lightmaps, batch.dress.light.tile),
                     layers: batch.dress.shading == Shading::Layers,

@@ -2,10 +2,10 @@
 
 use super::{Renderer, Stats};
 use crate::lod::{Pace, Quality, Request};
-use crate::mesh::Mesh;
 use crate::moving::World;
 use crate::raster::{Job, Projection, Target};
 use crate::scene::Camera;
+use crate::strips::Mesh;
 use crate::tessellate::Context;
 use crate::{Result, Show};
 use glam::DVec3;

@@ -1,6 +1,6 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
-use crate::generate::{grain, ripples};
+use crate::paint::{grain, ripples};
 use crate::raster::Grain;
 use crate::scene::{Content, Lighting, Scene};
 use crate::texture::{Atlas, Image, Storage, Tile, ground::Scale};

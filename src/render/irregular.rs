@@ -4,8 +4,8 @@ use super::meshing::{COARSEST, fits_in_memory, too_few};
 use super::{Renderer, Scope};
 use crate::heightmap::tin::{Budget, Tin};
 use crate::lod::{Choice, MOST_TRIANGLES, Pace};
-use crate::mesh::Mesh;
 use crate::scene::Relief;
+use crate::strips::Mesh;
 use crate::tessellate::cut_tin;
 use crate::{Error, Progress, Result};
 

@@ -2,9 +2,9 @@
 
 use super::{Renderer, Scope};
 use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint};
-use crate::mesh::Mesh;
 use crate::moving::World;
 use crate::scene::Camera;
+use crate::strips::Mesh;
 use crate::{Error, Result, Show};
 
 /// The most memory that a triangle takes on its way to a file, with room for growing buffers.

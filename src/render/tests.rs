@@ -1,6 +1,6 @@
 use crate::bezier::Patch;
 use crate::fixtures::{self, field, hills, picture, point, renderer};
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use crate::scene::{Camera, Scene};
 use crate::{LodRule, Scope, Settings, Show};
 use glam::DVec3;

@@ -1,9 +1,10 @@
 //! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
 
-use super::{Atmosphere, Instance, Model, Run, Sun, Tour, Water};
+use super::{Atmosphere, Instance, Run, Sun, Tour, Water};
 use crate::Settings;
 use crate::bezier::{Bounds, Curve, Grid, MOST_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
+use crate::model::Model;
 use crate::texture::{Image, Shading, ground::Kind};
 use glam::{DVec2, DVec3, Vec2, Vec3};
 use std::sync::Arc;

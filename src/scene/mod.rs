@@ -10,7 +10,6 @@ mod lighting;
 mod props;
 mod query;
 mod run;
-mod shape;
 mod tour;
 mod water;
 
@@ -24,9 +23,8 @@ pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;
 pub use info::Info;
 pub use lighting::{Lighting, PropLight};
-pub use props::{Corner, Face, Instance, Model, Props};
+pub use props::{Instance, Props};
 pub use run::{Run, RunPoint};
-pub use shape::{Cluster, Facet, Shape};
 pub use tour::Tour;
 pub use water::WaterPlane;
 

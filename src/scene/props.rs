@@ -1,33 +1,10 @@
-//! Models of curved triangles, and the places where they stand.
+//! The places where models stand.
 
-use super::{Content, Shape};
+use super::Content;
 use crate::bezier::{Bounds, Hierarchy};
-use glam::{DAffine3, DQuat, DVec3, Vec2};
+use crate::model::Shape;
+use glam::{DAffine3, DQuat, DVec3};
 use rayon::prelude::*;
-
-/// A mesh as a file or a generator gives it. Its normals say how it curves.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Model {
-    pub faces: Vec<Face>,
-}
-
-/// A triangle, counter-clockwise from outside. Faces are joined where their positions are equal.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Face {
-    pub corners: [Corner; 3],
-    /// An index into the scene's materials.
-    pub material: u32,
-}
-
-/// A corner of a [`Face`], in the model's own coordinates.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Corner {
-    pub position: DVec3,
-    /// Of unit length. Faces that give one position different normals meet in a crease.
-    pub normal: DVec3,
-    /// Origin top left.
-    pub texture: Vec2,
-}
 
 /// A model placed in the world: scaled, then rotated, then moved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,16 +28,6 @@ impl Instance {
     /// A point of the world in the model's coordinates.
     pub fn to_model(self, point: DVec3) -> DVec3 {
         self.rotation.inverse() * (point - self.position) / self.scale
-    }
-}
-
-impl Bounds {
-    /// The box around this one when it has been moved.
-    #[inline]
-    pub(crate) fn transformed(&self, transform: &DAffine3) -> Self {
-        let centre = transform.transform_point3(self.centre());
-        let half = transform.matrix3.abs() * (self.size() * 0.5);
-        Self { min: centre - half, max: centre + half }
     }
 }
 

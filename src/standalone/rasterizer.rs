@@ -2,9 +2,9 @@
 
 use crate::asset::{Texture, check_indices, check_points};
 use crate::bezier::{Bounds, Grid};
-use crate::mesh::{self, Dress, Mapping, Mesh, Rail, Step};
 use crate::raster::{self, Job, Projection, Target};
 use crate::scene::Frustum;
+use crate::strips::{self, Dress, Mapping, Mesh, Rail, Step};
 use crate::texture::{Atlas, Image};
 use crate::{Camera, Error, Look, Result, Settings, Show, Simd};
 use glam::{DVec3, Vec2};
@@ -140,8 +140,8 @@ impl Rasterizer {
             ..Dress::default()
         };
         self.positions.extend(vertices.iter().map(|vertex| DVec3::from(vertex.position)));
-        self.mesh.vertices.extend(vertices.iter().map(|vertex| mesh::Vertex {
-            clearance: mesh::Vertex::HEAD_ON,
+        self.mesh.vertices.extend(vertices.iter().map(|vertex| strips::Vertex {
+            clearance: strips::Vertex::HEAD_ON,
             texture: vertex.texture.into(),
             light: vertex.light.into(),
             ..Default::default()

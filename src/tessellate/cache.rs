@@ -4,7 +4,7 @@
 //! What it holds is from before morphing and lighting, and depends on the counts of segments alone.
 
 use crate::bezier::GridPoint;
-use crate::mesh::Step;
+use crate::strips::Step;
 use std::ops::Range;
 
 /// A point of the true surface.

@@ -2,8 +2,8 @@
 
 use super::skin::relief_dress;
 use crate::heightmap::tin::Tin;
-use crate::mesh::{Mesh, Rail, Step, Vertex};
 use crate::scene::{Lighting, Scene};
+use crate::strips::{Mesh, Rail, Step, Vertex};
 use crate::texture::Tile;
 use glam::Vec3Swizzles;
 

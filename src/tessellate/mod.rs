@@ -23,10 +23,11 @@ mod water;
 pub use irregular::cut_tin;
 
 use crate::lod::{Choice, PatchChoice, Reals, Selection};
-use crate::mesh::Mesh;
+use crate::model::Shape;
 use crate::moving::{LightGrid, Moving, World};
 use crate::prefetch;
-use crate::scene::{Frustum, Lighting, Scene, Shape};
+use crate::scene::{Frustum, Lighting, Scene};
+use crate::strips::Mesh;
 use crate::texture::Tile;
 use cache::Cache;
 use fearless_simd::dispatch;

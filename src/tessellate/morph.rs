@@ -6,7 +6,7 @@
 use super::outline::Span;
 use crate::bezier::Weight;
 use crate::lod::{Level, PatchLevels};
-use crate::mesh::Vertex;
+use crate::strips::Vertex;
 
 /// Morphs a patch's vertices, which are numbered as [`super::stitch`] says.
 pub fn morph(vertices: &mut [Vertex], spans: &[Span], levels: &PatchLevels) {

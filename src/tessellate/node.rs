@@ -11,8 +11,8 @@ use super::skin::relief_dress;
 use crate::bezier::{GridPoint, step_span};
 use crate::heightmap::{Heightmap, Lattice};
 use crate::lod::NodeChoice;
-use crate::mesh::{Dress, Mesh, Vertex};
 use crate::scene::Relief;
+use crate::strips::{Dress, Mesh, Vertex};
 use glam::{DVec2, Vec2};
 
 /// What the nodes of one relief share.

@@ -3,7 +3,7 @@
 use crate::bezier::Weight;
 use crate::heightmap::Lattice;
 use crate::lod::NodeChoice;
-use crate::mesh::Mesh;
+use crate::strips::Mesh;
 
 /// Morphs the node's vertices, which begin at `start`. `lattice` is its tree's finest.
 #[inline]

@@ -7,7 +7,7 @@
 //! ```
 
 use crate::lod::is_between;
-use crate::mesh::{Rail, Step};
+use crate::strips::{Rail, Step};
 
 /// For west and east, then north and south: whether the neighbour is coarser.
 pub type Seams = [[bool; 2]; 2];

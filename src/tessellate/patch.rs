@@ -8,7 +8,7 @@ use super::skin::Skin;
 use super::stitch::stitch;
 use crate::bezier::{GridPoint, step_curve, step_edge};
 use crate::lod::{Level, PatchChoice};
-use crate::mesh::Mesh;
+use crate::strips::Mesh;
 
 /// Room for the most points that one curve is stepped into.
 type Line = [GridPoint; Level::MOST as usize + 1];

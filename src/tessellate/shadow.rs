@@ -5,11 +5,12 @@
 //! straight below what is in the air, where it shows the landing.
 
 use super::Context;
-use crate::generate::noise::smoothstep;
 use crate::lod::ShadowChoice;
-use crate::mesh::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
+use crate::model::Shape;
 use crate::moving::Slot;
-use crate::scene::{Cast, Hit, Object, Scene, Shape};
+use crate::noise::smoothstep;
+use crate::scene::{Cast, Hit, Object, Scene};
+use crate::strips::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{DVec2, DVec3, Vec2};
 
 /// The most that a blob is longer than what casts it is tall.

@@ -2,8 +2,8 @@
 
 use super::Context;
 use super::cache::Sample;
-use crate::mesh::{Dress, Mapping, Vertex};
 use crate::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
+use crate::strips::{Dress, Mapping, Vertex};
 use crate::texture::Tile;
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 

@@ -1,9 +1,9 @@
 use super::*;
 use crate::bezier::{GridPoint, Patch, Side, step_edge};
 use crate::fixtures::{self, point};
-use crate::generate::noise::Random;
-use crate::mesh::Vertex;
+use crate::noise::Random;
 use crate::scene::{Camera, Junction, Piece};
+use crate::strips::Vertex;
 use crate::{LodRule, Scope, Settings};
 use glam::{DVec2, Vec2};
 use std::collections::{BTreeMap, BTreeSet};

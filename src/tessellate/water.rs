@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::lod::WaterChoice;
-use crate::mesh::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
+use crate::strips::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{Vec3, Vec3Swizzles};
 
 /// How often the ripples repeat along the scene's longer side.

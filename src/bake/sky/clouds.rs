@@ -4,7 +4,7 @@
 //! they get towards the sun.
 
 use super::{Air, fade};
-use crate::generate::noise::Noise;
+use crate::noise::Noise;
 use crate::scene::Atmosphere;
 use glam::{DVec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 

@@ -6,7 +6,7 @@
 mod clouds;
 mod ranges;
 
-use crate::generate::noise::smoothstep;
+use crate::noise::smoothstep;
 use crate::scene::{Atmosphere, Content, Sun};
 use crate::texture::{Image, Wrap, dome};
 use clouds::Clouds;

@@ -5,7 +5,7 @@
 //! The nearer rings stand lower, down to far below the horizon, as they do from a mountainside.
 
 use super::{Air, fade};
-use crate::generate::noise::Noise;
+use crate::noise::Noise;
 use crate::scene::Atmosphere;
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;

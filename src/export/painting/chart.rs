@@ -1,11 +1,11 @@
 //! Batches in; charts out: each a lightmap and the texture under it, as one square of colour.
 
 use super::grain::BroadGrain;
-use crate::generate::grain;
-use crate::mesh::{Batch, Dress, Mesh, Pass, Vertex};
+use crate::indexed_mesh::Numbering;
+use crate::paint::grain;
 use crate::scene::{Content, Lighting};
+use crate::strips::{Batch, Dress, Mesh, Pass, Vertex};
 use crate::texture::{Atlas, Image, Shading, Tile, Wrap};
-use crate::triangle_mesh::Numbering;
 use glam::{Vec2, Vec3, Vec4};
 use std::collections::HashMap;
 

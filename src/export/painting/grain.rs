@@ -1,6 +1,6 @@
 //! The broadest grain of a painted heightmap, for its chart. Finer grain is smaller than a texel.
 
-use crate::generate::grain;
+use crate::paint::grain;
 use crate::texture::Image;
 use crate::texture::ground::{CELLS, GRAINED_KINDS, LABEL_SHIFT};
 use glam::{Vec2, Vec3};

@@ -9,11 +9,11 @@ mod grain;
 mod pages;
 mod skin;
 
-use crate::formats::glb::Part;
-use crate::mesh::{Batch, Mesh, Pass};
+use crate::formats::models::glb::Part;
+use crate::indexed_mesh::Builder;
 use crate::scene::{Lighting, Scene};
+use crate::strips::{Batch, Mesh, Pass};
 use crate::texture::{Atlas, Wrap};
-use crate::triangle_mesh::Builder;
 use chart::Charts;
 use pages::Pages;
 use skin::Skin;

@@ -1,6 +1,6 @@
 //! A model's texture and the props' ramp of light in; a plain picture and vertex colours out.
 
-use crate::mesh::Vertex;
+use crate::strips::Vertex;
 use crate::texture::{Image, Wrap};
 use glam::Vec2;
 use image::{DynamicImage, Rgb, RgbImage};

@@ -1,8 +1,8 @@
 //! Berkeley's `.bez`: a count, which is often wrong, then 48 numbers for each bicubic patch.
 
-use super::sheet::Sheet;
-use super::{Draft, limits};
 use crate::Result;
+use crate::formats::draft::sheet::Sheet;
+use crate::formats::draft::{Draft, limits};
 use crate::formats::text::Words;
 
 pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {

@@ -1,13 +1,13 @@
 //! `.bpt`: a count, then for each patch its two degrees and its points, `u` fastest.
 
-use super::sheet::Sheet;
-use super::{Draft, limits};
 use crate::Result;
 use crate::bezier::Patch;
+use crate::formats::draft::sheet::Sheet;
+use crate::formats::draft::{Draft, limits};
 use crate::formats::text::Words;
 use std::io::{self, Write};
 
-pub(super) fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
+pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
     let count = limits::patch_count(&mut words)?;
     let material = draft.palette.plain();
     while words.peek().is_some() {

@@ -1,10 +1,10 @@
 //! Geomview's `.bez` and `.bbp`: a header such as `BBP` or `CBEZ224_ST`, then patches until the
 //! next header. Lists are flattened and appearances are skipped.
 
-use super::Draft;
-use super::limits::{self, MAX_NESTING};
-use super::sheet::Sheet;
 use crate::Result;
+use crate::formats::draft::Draft;
+use crate::formats::draft::limits::{self, MAX_NESTING};
+use crate::formats::draft::sheet::Sheet;
 use crate::formats::text::{Commas, Words, parse_number};
 use glam::{DVec2, DVec3, DVec4};
 use std::path::Path;

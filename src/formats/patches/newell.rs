@@ -1,9 +1,9 @@
 //! Newell's layout: a count, 16 vertex numbers for each patch, a count, and the vertices.
 
-use super::sheet::Sheet;
-use super::{Draft, limits};
 use crate::Result;
 use crate::bezier::Net;
+use crate::formats::draft::sheet::Sheet;
+use crate::formats::draft::{Draft, limits};
 use crate::formats::text::{Commas, Words, error_at};
 use glam::DVec3;
 

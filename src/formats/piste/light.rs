@@ -6,7 +6,8 @@
 use super::container::{Builder, Sections};
 use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
-use crate::scene::{Corner, Lighting, Model, PropLight, Scene, Shape};
+use crate::model::{Corner, Model, Shape};
+use crate::scene::{Lighting, PropLight, Scene};
 use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
 use rayon::prelude::*;

@@ -3,9 +3,10 @@
 use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
 use crate::bezier::{Bounds, Curve, Patch, Side};
 use crate::heightmap::Heightmap;
+use crate::model::{Corner, Face, Model};
 use crate::scene::{
-    Atmosphere, Corner, Face, Info, Instance, Junction, LightSource, Material, Model, Piece,
-    Quadtree, Relief, Run, RunPoint, Sun, SurfacePatch, Tour, Water,
+    Atmosphere, Info, Instance, Junction, LightSource, Material, Piece, Quadtree, Relief, Run,
+    RunPoint, Sun, SurfacePatch, Tour, Water,
 };
 use crate::texture::{Image, Shading, Wrap};
 use crate::{LodRule, Look, Settings, Show};

@@ -3,7 +3,7 @@
 use super::*;
 use crate::export::sampler::SAMPLER;
 use crate::fixtures::{picture, renderer};
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use crate::scene::LightSource::{Given, Relief};
 use crate::scene::Quadtree;
 use crate::texture::Shading::{Ground, Layers, Modulate, Subtract};

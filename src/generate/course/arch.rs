@@ -7,7 +7,7 @@ use super::dress::Dress;
 use super::ground::Ground;
 use super::layout::{ROCK_ARCH, TUNNEL};
 use super::spline::Spline;
-use crate::generate::noise::{Noise, Random};
+use crate::noise::{Noise, Random};
 use crate::scene::{LightSource, SurfacePatch};
 use glam::{DVec2, DVec3};
 use std::f64::consts::{FRAC_PI_2, TAU};

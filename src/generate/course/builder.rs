@@ -2,7 +2,7 @@
 
 use super::dress::Dress;
 use super::signs::Sign;
-use crate::scene::{Corner, Face, Model};
+use crate::model::{Corner, Face, Model};
 use glam::{DVec2, DVec3, Vec2};
 use std::f64::consts::TAU;
 

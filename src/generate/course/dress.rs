@@ -2,7 +2,7 @@
 
 use super::paint::{Cover, Painting, Relief};
 use super::{patterns, signs, skins};
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use crate::scene::{Material, Painter};
 use crate::texture::{Image, Shading};
 use glam::DVec2;

@@ -5,7 +5,7 @@ use super::layout::{FINISH, FLOOR, GORGE, groomed_reach, remoteness, within};
 use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use crate::scene::{LightSource, Run, RunPoint, SurfacePatch};
 use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
 

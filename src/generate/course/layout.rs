@@ -2,7 +2,7 @@
 //!
 //! Every seed keeps this order and bends it differently, so every seed can be ridden.
 
-use crate::generate::noise::smoothstep;
+use crate::noise::smoothstep;
 use std::ops::Range;
 
 pub const FINISH: f64 = 1560.0;

@@ -22,7 +22,7 @@ mod tests;
 mod tour;
 mod track;
 
-use super::noise::Random;
+use crate::noise::Random;
 use crate::scene::{Atmosphere, Content, Sun};
 use glam::Vec3;
 use ground::Ground;

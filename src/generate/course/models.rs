@@ -7,8 +7,8 @@ use super::builder::{Builder, around, compass};
 use super::dress::Dress;
 use super::signs::Sign;
 use super::skins::BARK;
-use crate::generate::noise::Random;
-use crate::scene::{Corner, Model};
+use crate::model::{Corner, Model};
+use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 
 /// The height of a pine at scale 1, in metres.

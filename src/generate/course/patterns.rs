@@ -3,7 +3,7 @@
 //! Snow has one mean in all of them and little that is coarse, so neither a change of pattern nor
 //! a repeat stands out. Anything larger than a stride is the lightmap's business.
 
-use crate::generate::noise::{Tiling, smoothstep};
+use crate::noise::{Tiling, smoothstep};
 use crate::texture::{Image, Wrap};
 use glam::Vec2;
 

@@ -5,8 +5,9 @@ use super::furniture::CHALETS;
 use super::ground::{Ground, Spot};
 use super::layout::{FLOOR, HALF_PIPE, ROCK_ARCH, TUNNEL, groomed_reach, remoteness, within};
 use super::models;
-use crate::generate::noise::{Noise, Random, smoothstep};
-use crate::scene::{Instance, Model, SurfacePatch};
+use crate::model::Model;
+use crate::noise::{Noise, Random, smoothstep};
+use crate::scene::{Instance, SurfacePatch};
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
 use std::f64::consts::TAU;
 

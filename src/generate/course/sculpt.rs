@@ -3,10 +3,11 @@
 //! Each row of the net is a cross-section. Its points slide sideways as well as up, which is how
 //! the same few columns make an open slope, a half-pipe and a gorge.
 
-use super::layout::{FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, SUMMITS};
-use super::layout::{remoteness, rollers_passed, within};
+use super::layout::{
+    FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, SUMMITS, remoteness, rollers_passed, within,
+};
 use super::track::Track;
-use crate::generate::noise::{Noise, Random, smoothstep};
+use crate::noise::{Noise, Random, smoothstep};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::f64::consts::TAU;
 

@@ -1,7 +1,7 @@
 //! A seed in, the textures of pines and boulders out. Both are drawn as seen from above.
 
 use super::patterns::{picture, ramp};
-use crate::generate::noise::Tiling;
+use crate::noise::Tiling;
 use crate::texture::{Image, Wrap};
 use glam::{Vec2, Vec3};
 use std::f32::consts::TAU;

@@ -2,7 +2,7 @@
 
 use super::ground::Ground;
 use super::layout::{FINISH, KICKERS, eased};
-use crate::generate::noise::smoothstep;
+use crate::noise::smoothstep;
 use crate::scene::Tour;
 use glam::DVec3;
 

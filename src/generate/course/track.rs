@@ -5,7 +5,7 @@
 //! which is why they cannot cross on the inside of a turn.
 
 use super::layout::{FLOOR, GRADES, HEADINGS, eased};
-use crate::generate::noise::{Random, smoothstep};
+use crate::noise::{Random, smoothstep};
 use glam::{DQuat, DVec3};
 
 /// How far the line is known beyond each end of the valley floor.

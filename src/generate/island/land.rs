@@ -4,9 +4,9 @@
 //! cliffs on its headlands. Rain then carves the range, and the sea cuts the coast.
 
 use super::erosion::{Weather, erode};
-use crate::generate::alpine::Mottle;
-use crate::generate::noise::{Random, Tiling, smoothstep};
 use crate::heightmap::{Heightmap, resample};
+use crate::noise::{Random, Tiling, smoothstep};
+use crate::paint::alpine::Mottle;
 use glam::DVec2;
 use rayon::prelude::*;
 

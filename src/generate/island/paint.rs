@@ -1,8 +1,8 @@
 //! A point of the island in, its colour out: reef, sand, grass, woods and layered rock.
 
-use crate::generate::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
-use crate::generate::noise::{Tiling, smoothstep};
 use crate::heightmap::Heightmap;
+use crate::noise::{Tiling, smoothstep};
+use crate::paint::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
 use crate::scene::{Paint, PaintPoint, Painter};
 use crate::texture::ground::Kind;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};

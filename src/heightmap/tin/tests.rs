@@ -1,7 +1,7 @@
 //! Meshes of small maps, measured again without the scan converter.
 
 use super::*;
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use glam::DVec2;
 use std::collections::BTreeSet;
 

@@ -8,7 +8,7 @@ use super::repair::Terrain;
 use super::request::{Request, Role};
 use crate::Result;
 use crate::formats::picture::Picture;
-use crate::generate::alpine;
+use crate::paint::alpine;
 use crate::scene::{Content, LightSource, Material, Relief, Water};
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3};

@@ -2,7 +2,7 @@
 
 use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
-use crate::formats::{beside, bytes, elevation, extension, patches, piste, text};
+use crate::formats::{beside, bytes, elevation, extension, geometry, piste, text};
 use crate::{Error, Result};
 use std::io::ErrorKind;
 use std::path::Path;
@@ -74,11 +74,11 @@ fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
     } else if headerless || elevation::recognise(unnamed, bytes) || elevation::has_header_file(file)
     {
         Ok(Kind::Heightmap)
-    } else if !binary && patches::recognise(unnamed, bytes) {
+    } else if !binary && geometry::recognise(unnamed, bytes) {
         Ok(Kind::Patches)
     } else if elevation::recognise(path, bytes) {
         Ok(Kind::Heightmap)
-    } else if patches::recognise(path, bytes) {
+    } else if geometry::recognise(path, bytes) {
         Ok(Kind::Patches)
     } else if named("toml") {
         Ok(Kind::SceneFile)

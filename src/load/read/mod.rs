@@ -15,8 +15,8 @@ use super::request::{Request, Role};
 use crate::bezier::Patch;
 use crate::formats::elevation::{self, MOST_SAMPLES_A_SIDE, Raster, ReadOptions, Unit};
 use crate::formats::input::{Contents, Input};
-use crate::formats::patches::{self, PatchOptions};
 use crate::formats::picture::Picture;
+use crate::formats::{draft::Loaded, geometry};
 use crate::generate::{course, island};
 use crate::scene::Content;
 use crate::{Error, Result};
@@ -42,7 +42,11 @@ pub enum Source {
 
 pub enum Ground {
     Elevation(Box<Grid>),
-    Patches(Box<Content>),
+    /// `noise` is how far out, in metres, the points are known to be.
+    Patches {
+        content: Box<Content>,
+        noise: f64,
+    },
     Generated(Box<Content>),
 }
 
@@ -63,9 +67,8 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
             elevation(&[], Some(file), request, loader)
         }
         Source::Files(Opened::File(file, Kind::Patches)) => {
-            let up = PatchOptions { up: options.up };
             let read = |log: &mut crate::formats::log::Log| {
-                patches::read(file.path(), file.bytes(), &up, &mut log.notes)
+                geometry::read(file.path(), file.bytes(), options.up, &mut log.notes)
             };
             let read = loader.stage("decoding", read)?;
             loader.used.push("up");
@@ -80,7 +83,7 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
             let raster = raster.mark_voids(Vec::from_iter(options.nodata.map(|it| it as f32)))?;
             grid(raster, request, loader)
         }
-        Source::Patches(shapes) => Ok(record_patches(patches::from_shapes(shapes)?, loader)),
+        Source::Patches(shapes) => Ok(record_patches(geometry::from_shapes(shapes)?, loader)),
         Source::Generator(generate) => {
             let content = loader.stage("generating", |_| generate(options.seed.unwrap_or(1)));
             Ok(Ground::Generated(Box::new(content)))
@@ -138,11 +141,9 @@ fn given_heights(columns: usize, values: Vec<f32>) -> Result<Raster> {
     Err(Error::setting("heights", cause))
 }
 
-fn record_patches(read: patches::Loaded, loader: &mut Loader) -> Ground {
+fn record_patches(read: Loaded, loader: &mut Loader) -> Ground {
     loader.record_format(read.format);
     loader.authored += read.authored;
-    *loader.info.open_edges.get_or_insert(0) += read.open_edges;
-    *loader.info.welded_edges.get_or_insert(0) += read.welded_edges;
     read.files.iter().for_each(|file| loader.log.record_file(file));
-    Ground::Patches(Box::new(read.content))
+    Ground::Patches { content: Box::new(read.content), noise: read.noise }
 }

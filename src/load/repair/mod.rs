@@ -1,4 +1,5 @@
-//! The second step: a grid of numbers in, a heightmap in metres out, with no voids and with its sea.
+//! The second step: a grid of numbers becomes a heightmap in metres, with no voids and with its sea;
+//! patches are welded.
 
 mod basins;
 mod cell;
@@ -7,13 +8,15 @@ mod units;
 
 pub use sea::Sea;
 
+use super::loader::Loader;
 use super::read::Grid;
 use super::request::Request;
 use crate::formats::elevation::{MOST_METRES, Unit};
 use crate::formats::log::Log;
 use crate::geo::Georef;
 use crate::heightmap::{Heightmap, fill_voids, without_terraces};
-use crate::{Error, Result};
+use crate::scene::Content;
+use crate::{Error, Result, seams};
 use glam::DVec2;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -25,6 +28,15 @@ pub struct Terrain {
     pub valid_range: [f32; 2],
     pub georef: Option<Georef>,
     pub sea: Option<Sea>,
+}
+
+pub fn patches(content: &mut Content, noise: f64, loader: &mut Loader) {
+    let report = seams::close(content, noise);
+    *loader.info.open_edges.get_or_insert(0) += report.open_edges;
+    *loader.info.welded_edges.get_or_insert(0) += report.welded_edges;
+    if report.crowded {
+        loader.note("so many patches overlap that some seams were left open".into());
+    }
 }
 
 pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terrain> {

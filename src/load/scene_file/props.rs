@@ -2,11 +2,11 @@
 
 use super::surfaces;
 use super::table::{Table, Value};
-use crate::generate::noise::Random;
 use crate::load::loader::Loader;
 use crate::load::merge::{Placement, Template};
 use crate::load::options::LoadOptions;
 use crate::load::scatter::Scatter;
+use crate::noise::Random;
 use crate::scene::Content;
 use crate::{Result, Scene, Transform};
 use glam::{DQuat, DVec2, DVec3};

@@ -3,7 +3,7 @@
 use super::geometry::{HALF_FRAME, samples};
 use super::*;
 use crate::fixtures::{field, hills, patch};
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use crate::{Camera, LoadOptions, Scene};
 use glam::DVec2;
 

@@ -13,8 +13,9 @@ pub use wholes::{Whole, whole_levels, whole_stages};
 
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::bezier::Bounds;
+use crate::model::Shape;
 use crate::moving::{Placed, World};
-use crate::scene::{Scene, Shape};
+use crate::scene::Scene;
 use parts::Parts;
 use wholes::Wholes;
 

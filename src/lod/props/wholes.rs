@@ -6,8 +6,9 @@
 use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::lod::{Level, Quality, Viewpoint};
+use crate::model::{Facet, Shape};
 use crate::moving::Placed;
-use crate::scene::{Facet, Scene, Shape};
+use crate::scene::Scene;
 
 /// A model has meshes of 1, 2, 4, 8 and 16 segments, or as many of them as stay under the limit.
 const STAGES: usize = 5;

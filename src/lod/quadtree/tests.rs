@@ -1,9 +1,9 @@
 use super::{NodeChoice, QuadtreeLod};
 use crate::fixtures::{self, hills, picture, point, renderer};
-use crate::generate::noise::Random;
 use crate::heightmap::Heightmap;
 use crate::lod::horizon::Horizon;
 use crate::lod::{Frustum, Quality, Rule, Viewpoint};
+use crate::noise::Random;
 use crate::scene::{Camera, Quadtree, Scene};
 use crate::{LodRule, Scope, Settings, TriangleMesh};
 use glam::{DVec2, DVec3, Vec3Swizzles};

@@ -10,8 +10,8 @@ mod view;
 
 use super::skin::Skin;
 use crate::lod::Suspect;
-use crate::mesh::{Batch, Mesh, triangles};
 use crate::scene::{Frustum, Scene};
+use crate::strips::{Batch, Mesh, triangles};
 use glam::{Vec2, Vec3};
 use samples::Samples;
 use view::{Point, View};

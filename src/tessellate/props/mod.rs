@@ -13,9 +13,10 @@ pub use sheet::Sheet;
 use super::Context;
 use crate::bezier::Weight;
 use crate::lod::{Level, Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
-use crate::mesh::{Dress, Mapping, Mesh, Step};
+use crate::model::{Cluster, Shape};
 use crate::moving::Placed;
-use crate::scene::{Cluster, Scene, Shape};
+use crate::scene::Scene;
+use crate::strips::{Dress, Mapping, Mesh, Step};
 use placement::Placement;
 use sheet::{Point, Source};
 

@@ -2,9 +2,9 @@
 
 use super::sheet::Point;
 use crate::bezier::Grid;
-use crate::mesh::{Mesh, Step, Vertex};
 use crate::moving::Placed;
 use crate::scene::PropLight;
+use crate::strips::{Mesh, Step, Vertex};
 use crate::tessellate::{Context, MOST_DEPTH_BIAS};
 use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
 

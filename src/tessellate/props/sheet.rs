@@ -4,10 +4,9 @@
 //! that a coarser edge lacks is the same vertex as its parent, which leaves fans and no crack. A
 //! new point slides out of its parent, so a level begins as exactly the mesh before it.
 
-use crate::bezier::{Fractal, Node, linear_row_start, linear_triangles};
 use crate::lod::Level;
-use crate::mesh::{Rail, Step};
-use crate::scene::{Cluster, Facet, Shape};
+use crate::model::{Cluster, Facet, Fractal, Node, Shape, linear_row_start, linear_triangles};
+use crate::strips::{Rail, Step};
 use glam::{DVec3, Vec2, Vec3};
 
 /// A vertex of a model. All but its position is linear over its facet, whatever the level.

@@ -1,9 +1,10 @@
 use super::*;
-use crate::generate::{course, noise::Random};
-use crate::mesh::triangles;
-use crate::scene::{Camera, Content, Corner, Face, Instance, Material, Model};
+use crate::generate::course;
+use crate::model::{Corner, Face, Model};
+use crate::scene::{Camera, Content, Instance, Material};
+use crate::strips::triangles;
 use crate::texture::{Image, Shading};
-use crate::{Renderer, Scope, Settings, Show, Stats};
+use crate::{Renderer, Scope, Settings, Show, Stats, noise::Random};
 use glam::{DQuat, DVec3, Vec2};
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! Cut, oversized and mutated files give one line or a sound map.
 
 use super::*;
-use crate::generate::noise::Random;
+use crate::noise::Random;
 use image::{ExtendedColorType, ImageFormat};
 
 fn valid_files() -> Vec<(&'static str, Vec<u8>)> {

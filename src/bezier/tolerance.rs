@@ -1,0 +1,38 @@
+//! How far apart two patches' points may lie and still be meant as one.
+//!
+//! It follows the patches' own sizes, so a pebble beside a hillside keeps its shape.
+
+use super::{Bounds, Curve, Patch};
+
+/// Of a patch's length. Seams in the classic teaspoon are out by 0.47%.
+const RELATIVE: f64 = 5e-3;
+/// Of a patch's width: welding never flattens a narrow patch.
+const NARROW: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Tolerance {
+    /// How far this patch's points may be out.
+    pub own: f64,
+    /// How far they may move to meet a larger patch.
+    pub reach: f64,
+}
+
+impl Tolerance {
+    /// `noise` is how far out, in metres, the format's points are known to be.
+    pub fn of(patch: &Patch, noise: f64) -> Self {
+        let widest = |curve: fn(&Patch, usize) -> Curve| {
+            let sizes = (0..4).map(|index| Bounds::around(curve(patch, index).0).size().length());
+            sizes.fold(0.0, f64::max)
+        };
+        let (across, down) = (widest(Patch::row), widest(Patch::column));
+        let own = (RELATIVE * across.max(down)).max(noise);
+        let rounding = (1e-12 * patch.0[0].abs().max_element()).max(1e-9 * own).max(1e-100);
+        let [own, reach] =
+            [own, 8.0 * own].map(|far| far.min(NARROW * across.min(down)).max(rounding));
+        Self { own, reach }
+    }
+
+    pub fn between(self, other: Self) -> f64 {
+        self.own.max(other.own).min(self.reach).min(other.reach)
+    }
+}

@@ -1,0 +1,162 @@
+//! What the readers of patches, models and levels all fill in, in the file's own axes.
+
+pub mod limits;
+mod palette;
+pub mod sheet;
+
+use super::text;
+use crate::model::{Face, Model};
+use crate::scene::{Content, Instance, SurfacePatch};
+use crate::texture::Image;
+use crate::{Error, Result};
+use glam::{DQuat, DVec3};
+use palette::Palette;
+use sheet::Sheet;
+use std::path::{Path, PathBuf};
+
+/// Which of a file's axes points at the sky.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Up {
+    /// As in the world: the coordinates are kept.
+    Y,
+    /// (x, y, z) becomes (x, z, −y).
+    Z,
+}
+
+impl Up {
+    fn to_world(self, point: DVec3) -> DVec3 {
+        // Adding zero turns −0 into 0, so that equal points have equal bits.
+        DVec3::ZERO + if self == Self::Z { DVec3::new(point.x, point.z, -point.y) } else { point }
+    }
+}
+
+impl std::str::FromStr for Up {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "y" | "Y" => Ok(Self::Y),
+            "z" | "Z" => Ok(Self::Z),
+            _ => Err(Error::setting("up", format!("expected y or z, found `{name}`"))),
+        }
+    }
+}
+
+/// What a file held.
+pub struct Loaded {
+    /// Y up, with its seams as the file has them.
+    pub content: Content,
+    pub format: &'static str,
+    /// How many patches the file has, before any is split.
+    pub authored: usize,
+    /// How far out, in metres, the format's points are known to be.
+    pub noise: f64,
+    /// The other files that were read.
+    pub files: Vec<PathBuf>,
+}
+
+/// What a reader has found so far, in the file's own axes.
+pub struct Draft<'a> {
+    pub path: &'a Path,
+    pub sheets: Vec<Sheet>,
+    /// Those that are bicubic and dressed already.
+    pub patches: Vec<SurfacePatch>,
+    pub faces: Vec<Face>,
+    pub lightmaps: Vec<Image>,
+    pub palette: Palette,
+    pub noise: f64,
+    notes: Vec<String>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(path: &'a Path) -> Self {
+        let (sheets, patches, faces, lightmaps, palette, noise, notes) = Default::default();
+        Self { path, sheets, patches, faces, lightmaps, palette, noise, notes }
+    }
+
+    pub fn add(&mut self, sheet: Sheet) -> Result<()> {
+        let checked = limits::check_patches(self.sheets.len() + 1);
+        checked.map_err(|cause| text::error_at(self.path, sheet.line, cause))?;
+        self.sheets.push(sheet);
+        Ok(())
+    }
+
+    /// Each note is given once.
+    pub fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    pub fn note_count(&mut self, declared: usize) {
+        let found = self.sheets.len();
+        if found != declared {
+            self.note(format!(
+                "it declares {declared} patches but holds {found}, which were all read"
+            ));
+        }
+    }
+
+    /// Makes every surface bicubic, and turns the whole upright.
+    pub fn finish(
+        mut self,
+        format: &'static str,
+        up: Up,
+        notes: &mut Vec<String>,
+    ) -> Result<Loaded> {
+        let cells: usize = self.sheets.iter().map(|sheet| sheet.cells.len()).sum();
+        let authored = self.patches.len() + cells;
+        sheet::to_patches(self.path, std::mem::take(&mut self.sheets), &mut self.patches)?;
+        self.turn_upright(up);
+        if !self.has_area() {
+            return Err(Error::file(
+                self.path,
+                "it holds no surface: no patch or face with any area",
+            ));
+        }
+        notes.extend(self.notes.into_iter().chain(self.palette.complaint()));
+        let Palette { materials, textures, files, .. } = self.palette;
+        let (patches, given_lightmaps) = (self.patches, self.lightmaps);
+        let mut content =
+            Content { patches, materials, textures, given_lightmaps, ..Content::default() };
+        if !self.faces.is_empty() {
+            let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
+            content.models.push(Model { faces: self.faces });
+            content.instances.push(Instance {
+                model: 0,
+                position,
+                rotation,
+                scale: 1.0,
+                optional: false,
+            });
+        }
+        Ok(Loaded { content, format, authored, noise: self.noise, files })
+    }
+
+    fn turn_upright(&mut self, up: Up) {
+        for point in self.patches.iter_mut().flat_map(|patch| &mut patch.shape.0) {
+            *point = up.to_world(*point);
+        }
+        for corner in self.faces.iter_mut().flat_map(|face| &mut face.corners) {
+            (corner.position, corner.normal) =
+                (up.to_world(corner.position), up.to_world(corner.normal));
+        }
+    }
+
+    fn has_area(&self) -> bool {
+        let spans = |a: DVec3, b: DVec3| {
+            a.cross(b).length() > 1e-12 * a.length_squared().max(b.length_squared())
+        };
+        let patch = |patch: &SurfacePatch| {
+            let tangents =
+                [[0.5, 0.5], [0.2, 0.3], [0.9, 0.6]].map(|[u, v]| patch.shape.tangents(u, v));
+            tangents.into_iter().any(|[by_u, by_v]| spans(by_u, by_v))
+        };
+        let face = |Face { corners: [a, b, c], .. }: &Face| {
+            spans(b.position - a.position, c.position - a.position)
+        };
+        self.patches.iter().any(patch) || self.faces.iter().any(face)
+    }
+}

@@ -1,0 +1,3 @@
+//! Games' levels, which bring their own textures and light.
+
+pub mod ssx;

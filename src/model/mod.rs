@@ -1,0 +1,11 @@
+//! Models: triangles with normals in, curved PN triangles out, welded and grouped for culling.
+
+mod curved_mesh;
+mod faces;
+mod triangle;
+
+pub use curved_mesh::{Cluster, Facet, Shape};
+pub use faces::{Corner, Face, Model};
+pub use triangle::{
+    CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
+};

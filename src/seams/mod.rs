@@ -1,0 +1,25 @@
+//! Patches as a file gives them in, a surface with no cracks and one front out.
+
+mod corners;
+mod junctions;
+mod orient;
+mod weld;
+
+use crate::scene::Content;
+
+/// What closing the seams found.
+pub struct Report {
+    /// Patch edges that meet no other, those collapsed to a point aside.
+    pub open_edges: usize,
+    /// Seams that were closed: edges that were only nearly equal, and sides given a junction.
+    pub welded_edges: usize,
+    /// Whether so many patches overlap that some seams were left open.
+    pub crowded: bool,
+}
+
+/// `noise` is how far out, in metres, the points are known to be.
+pub fn close(content: &mut Content, noise: f64) -> Report {
+    let seams = weld::weld(&mut content.patches, noise);
+    orient::orient(content, &seams.links);
+    Report { open_edges: seams.open, welded_edges: seams.welded, crowded: seams.crowded }
+}
