@@ -3,7 +3,7 @@
 use crate::bezier::Patch;
 use crate::heightmap::Heightmap;
 use crate::noise::Random;
-use crate::scene::{Camera, Content, Quadtree, Relief, Scene};
+use crate::scene::{Camera, Content, Heightfield, Quadtree, Scene};
 use crate::{Renderer, Settings, Stats};
 use glam::{DVec2, DVec3};
 use std::array::from_fn;
@@ -40,15 +40,15 @@ pub fn content(patches: impl IntoIterator<Item = Patch>) -> Content {
 }
 
 /// A white geomipmapped heightmap.
-pub fn relief(map: Heightmap, quadtree: Quadtree) -> Content {
-    let relief = Relief {
+pub fn heightfield(map: Heightmap, quadtree: Quadtree) -> Content {
+    let heightfield = Heightfield {
         map: Arc::new(map),
         offset: DVec3::ZERO,
         material: 0,
         texture_repeats: DVec2::ONE,
         quadtree: Some(quadtree),
     };
-    Content { reliefs: vec![relief], ..content([]) }
+    Content { heightfields: vec![heightfield], ..content([]) }
 }
 
 /// A scene in flat light, so that drawing it bakes nothing.

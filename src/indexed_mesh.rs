@@ -81,8 +81,8 @@ impl<T: Copy + Hash + Eq> Builder<T> {
         Self { mesh, extras, numbers, grid: *grid, keep_empty }
     }
 
-    /// `dress` gives a vertex its texture coordinates and its extra attribute.
-    pub fn add(&mut self, strips: &Mesh, batch: &Batch, dress: impl Fn(&Vertex) -> (Vec2, T)) {
+    /// `draw_state` gives a vertex its texture coordinates and its extra attribute.
+    pub fn add(&mut self, strips: &Mesh, batch: &Batch, draw_state: impl Fn(&Vertex) -> (Vec2, T)) {
         // Only what a triangle uses is listed, and each vertex is looked up once.
         let mut known = vec![None; batch.vertices.len()];
         for corners in strips.triangles(batch) {
@@ -90,7 +90,11 @@ impl<T: Copy + Hash + Eq> Builder<T> {
                 let triangle = corners.map(|corner| {
                     *known[corner - batch.vertices.start].get_or_insert_with(|| {
                         let vertex = &strips.vertices[corner];
-                        self.number(vertex.position, unit_normal(strips, corner), dress(vertex))
+                        self.number(
+                            vertex.position,
+                            unit_normal(strips, corner),
+                            draw_state(vertex),
+                        )
                     })
                 });
                 self.mesh.triangles.push(triangle);

@@ -106,7 +106,7 @@ pub enum Pass {
 
 /// How a batch is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Dress {
+pub struct DrawState {
     pub texture: Mapping,
     pub light: Mapping,
     pub shading: Shading,
@@ -123,7 +123,7 @@ pub struct Dress {
 pub struct Batch {
     pub vertices: Range<usize>,
     pub steps: Range<usize>,
-    pub dress: Dress,
+    pub draw_state: DrawState,
 }
 
 /// Aligned, so that two threads never write to one cache line.
@@ -147,11 +147,11 @@ impl Mesh {
     }
 
     /// Makes a batch of the vertices and steps that were pushed since the last one.
-    pub fn end_batch(&mut self, dress: Dress) {
+    pub fn end_batch(&mut self, draw_state: DrawState) {
         let last = self.batches.last();
         let (vertex, step) = last.map_or((0, 0), |last| (last.vertices.end, last.steps.end));
         let (vertices, steps) = (vertex..self.vertices.len(), step..self.steps.len());
-        self.batches.push(Batch { vertices, steps, dress });
+        self.batches.push(Batch { vertices, steps, draw_state });
     }
 
     /// A batch's triangles, as indices into [`Mesh::vertices`].

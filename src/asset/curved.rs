@@ -1,6 +1,6 @@
 //! Bézier patches in, curved triangles that follow them out, for a model that is to move.
 
-use crate::bezier::{Bounds, Grid, GridPoint, step_curve};
+use crate::bezier::{Aabb, Grid, GridPoint, step_curve};
 use crate::model::{Corner, Face};
 use crate::scene::SurfacePatch;
 use glam::Vec2;
@@ -11,7 +11,7 @@ const FEW: usize = 32;
 
 /// Forward differences are exact at these counts, so neighbours get the same points on an edge.
 pub fn faces(patches: &[SurfacePatch]) -> Vec<Face> {
-    let bounds = patches.iter().map(SurfacePatch::bounds).fold(Bounds::EMPTY, Bounds::union);
+    let bounds = patches.iter().map(SurfacePatch::bounds).fold(Aabb::EMPTY, Aabb::union);
     let segments = if patches.len() <= FEW { 4 } else { 2 };
     let mut faces = Vec::new();
     for patch in patches {

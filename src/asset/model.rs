@@ -162,8 +162,8 @@ impl Model {
         let mut content = self.rest.clone();
         if !self.triangles.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(crate::model::Model { faces: self.triangle_faces().collect() });
-            content.instances.push(scene::Instance {
+            content.models.push(crate::model::Faces { faces: self.triangle_faces().collect() });
+            content.instances.push(scene::StaticInstance {
                 model: 0,
                 position,
                 rotation,
@@ -213,8 +213,8 @@ impl MovingFaces {
         check_vertices(vertices).map(|()| self.model.vertices.copy_from_slice(vertices))
     }
 
-    pub fn faces(&self) -> crate::model::Model {
-        crate::model::Model {
+    pub fn faces(&self) -> crate::model::Faces {
+        crate::model::Faces {
             faces: self.model.triangle_faces().chain(self.rigid.iter().copied()).collect(),
         }
     }

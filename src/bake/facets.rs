@@ -1,7 +1,7 @@
-//! A patch or a relief in, the flat triangles that cast its shadow out.
+//! A patch or a heightfield in, the flat triangles that cast its shadow out.
 
 use crate::bezier::{Curve, Patch, Side};
-use crate::scene::Relief;
+use crate::scene::Heightfield;
 use glam::DVec3;
 
 /// A grid of points on a surface. Each cell is two triangles.
@@ -38,13 +38,13 @@ impl Facets {
     }
 
     /// At most 384 cells a side, however large the map.
-    pub fn of_relief(relief: &Relief) -> Self {
-        let whole = [relief.map.columns - 1, relief.map.rows - 1];
+    pub fn of_heightfield(heightfield: &Heightfield) -> Self {
+        let whole = [heightfield.map.columns - 1, heightfield.map.rows - 1];
         let cells = whole.map(|cells| cells.min(384));
         let points = (0..=cells[1]).flat_map(|row| {
             (0..=cells[0]).map(move |column| {
                 let (column, row) = (column * whole[0] / cells[0], row * whole[1] / cells[1]);
-                relief.map.position(column, row) + relief.offset
+                heightfield.map.position(column, row) + heightfield.offset
             })
         });
         Self { cells, points: points.collect() }

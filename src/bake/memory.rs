@@ -1,6 +1,6 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
-use super::{LightQuality, patches, props, relief, sky, water};
+use super::{LightQuality, heightfield, patches, props, sky, water};
 use crate::scene::Scene;
 use crate::texture::{Atlas, Image, Storage, Wrap, ground};
 use rayon::prelude::*;
@@ -46,11 +46,19 @@ impl Scene {
     /// The cells of each labelled lightmap that the scene has, or that a draft bake would give it.
     fn labelled_sizes(&self) -> Vec<usize> {
         if let Some(lighting) = self.lighting.get() {
-            return lighting.reliefs.iter().filter(|it| it.labelled).map(|it| it.cells()).collect();
+            return lighting
+                .heightfields
+                .iter()
+                .filter(|it| it.labelled)
+                .map(|it| it.cells())
+                .collect();
         }
-        let labelled =
-            self.content.reliefs.iter().filter(|it| relief::is_labelled(&self.content, it));
-        labelled.map(|it| relief::cells(&it.map, LightQuality::Draft)).collect()
+        let labelled = self
+            .content
+            .heightfields
+            .iter()
+            .filter(|it| heightfield::is_labelled(&self.content, it));
+        labelled.map(|it| heightfield::cells(&it.map, LightQuality::Draft)).collect()
     }
 
     /// The cells of each lightmap that the scene has, or that a draft bake would give it.
@@ -61,9 +69,10 @@ impl Scene {
         let content = &self.content;
         let own = patches::lightmap_cells(content).into_iter().flatten();
         let given = content.given_lightmaps.iter().map(|image| image.cells);
-        let reliefs = content.reliefs.iter().map(|it| relief::cells(&it.map, LightQuality::Draft));
+        let heightfields =
+            content.heightfields.iter().map(|it| heightfield::cells(&it.map, LightQuality::Draft));
         let water = content.water.map(|_| water::cells(self, LightQuality::Draft));
-        own.chain(given).chain(reliefs).chain(water).chain(props::SHARED_CELLS).collect()
+        own.chain(given).chain(heightfields).chain(water).chain(props::SHARED_CELLS).collect()
     }
 }
 

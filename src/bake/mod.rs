@@ -1,13 +1,13 @@
 //! Scene in, lightmaps out. Light is taken on the true surface, so no level of detail changes it.
 
 mod facets;
+mod heightfield;
+mod horizon_sweep;
 mod light;
 mod memory;
 mod occluders;
 mod patches;
 mod props;
-mod relief;
-mod relief_horizon;
 mod sky;
 #[cfg(test)]
 mod tests;
@@ -62,11 +62,11 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let content = &scene.content;
     let occluders = Occluders::new(scene, &props::casters(scene), quality);
     let mut atlas = Atlas::default();
-    let reliefs = content.reliefs.iter().map(|relief| {
-        let image = relief::lightmap(scene, relief, &occluders, quality, progress);
-        atlas.add_as(&image, relief::is_labelled(content, relief))
+    let heightfields = content.heightfields.iter().map(|heightfield| {
+        let image = heightfield::lightmap(scene, heightfield, &occluders, quality, progress);
+        atlas.add_as(&image, heightfield::is_labelled(content, heightfield))
     });
-    let reliefs: Vec<Tile> = reliefs.collect();
+    let heightfields: Vec<Tile> = heightfields.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);
     let props = props::light(scene, &occluders, &mut atlas);
@@ -74,12 +74,12 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     drop(occluders);
     let patches = content.patches.iter().zip(own).map(|(patch, own)| match patch.light {
         LightSource::Own { .. } => own.map(|image| atlas.add(&image)).unwrap_or_default(),
-        LightSource::Relief(relief) => reliefs[relief as usize],
+        LightSource::Heightfield(heightfield) => heightfields[heightfield as usize],
         LightSource::Given(image) => given[image as usize],
     });
     let (patches, sky) = rayon::join(|| patches.collect(), || sky::paint(content));
     let water =
         WaterPlane::of(scene).map(|plane| water::lightmap(scene, &plane, quality, progress));
     let water = water.map(|image| atlas.add(&image)).unwrap_or_default();
-    Lighting { atlas, patches, reliefs, water, props, sky }
+    Lighting { atlas, patches, heightfields, water, props, sky }
 }

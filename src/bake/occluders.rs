@@ -13,14 +13,14 @@ use std::sync::OnceLock;
 
 /// The radius in radians of the sun at full quality: larger than life, as in haze.
 const SUN_RADIUS: f64 = 0.016;
-/// What props and reliefs are taken to reflect.
+/// What props and heightfields are taken to reflect.
 const PLAIN_ALBEDO: Vec3 = Vec3::splat(0.15);
 
 /// Which surfaces cast shadows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Casters {
     All,
-    /// All but reliefs and the patches that were fitted to them: a relief shades itself.
+    /// All but heightfields and the patches that were fitted to them: a heightfield shades itself.
     Objects,
 }
 
@@ -41,7 +41,7 @@ pub struct Occluders<'a> {
     light: Light,
     objects: Tree,
     /// Built only if asked for: a scene that is one heightmap never needs it.
-    reliefs: OnceLock<Tree>,
+    heightfields: OnceLock<Tree>,
     to_sun: Vec<Vec3>,
     /// Directions above the horizon, each with the solid angle that it stands for.
     to_sky: Vec<(Vec3, f32)>,
@@ -69,7 +69,7 @@ impl<'a> Occluders<'a> {
             LightQuality::Full => (24, if small { 1024 } else { 256 }),
         };
         let colours: Vec<_> = content.textures.iter().map(mean_colour).collect();
-        let objects = content.patches.par_iter().filter(|patch| !on_relief(patch));
+        let objects = content.patches.par_iter().filter(|patch| !on_heightfield(patch));
         let objects =
             objects.map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)));
         let (mut groups, props): (Vec<_>, _) =
@@ -81,7 +81,7 @@ impl<'a> Occluders<'a> {
             scene,
             light,
             objects: Tree::new(groups),
-            reliefs: OnceLock::new(),
+            heightfields: OnceLock::new(),
             to_sun: sun_directions(light.to_sun, sun_rays),
             to_sky: sky_directions(sky_rays),
             quality,
@@ -163,17 +163,17 @@ impl<'a> Occluders<'a> {
             return Gathered::default();
         }
         let above_horizon = if direction.y > 0.0 { all } else { 0.0 };
-        let strikes = self.trees(Casters::All).filter_map(|tree| tree.strike(origin, direction));
-        let Some(strike) = strikes.min_by(|a, b| a.distance.total_cmp(&b.distance)) else {
+        let hits = self.trees(Casters::All).filter_map(|tree| tree.hit(origin, direction));
+        let Some(hit) = hits.min_by(|a, b| a.distance.total_cmp(&b.distance)) else {
             return Gathered { open: above_horizon, above_horizon, reflected: Vec3::ZERO, all };
         };
-        let facing = strike.normal.as_dvec3().normalize_or_zero().as_vec3();
+        let facing = hit.normal.as_dvec3().normalize_or_zero().as_vec3();
         let facing = if facing.dot(direction) > 0.0 { -facing } else { facing };
-        let point = origin + direction * strike.distance + facing * 4e-6;
+        let point = origin + direction * hit.distance + facing * 4e-6;
         let direct = self.light.direct(1.0, facing.as_dvec3());
         let lit =
             direct != Vec3::ZERO && !self.blocks(point, self.light.to_sun.as_vec3(), Casters::All);
-        let reflected = if lit { direct * strike.albedo * all } else { Vec3::ZERO };
+        let reflected = if lit { direct * hit.albedo * all } else { Vec3::ZERO };
         Gathered { open: 0.0, above_horizon, reflected, all }
     }
 
@@ -182,9 +182,10 @@ impl<'a> Occluders<'a> {
     }
 
     fn trees(&self, casters: Casters) -> impl Iterator<Item = &Tree> {
-        let wanted = casters == Casters::All && !self.scene.content.reliefs.is_empty();
-        let reliefs = wanted.then(|| self.reliefs.get_or_init(|| relief_tree(self.scene)));
-        std::iter::once(&self.objects).chain(reliefs)
+        let wanted = casters == Casters::All && !self.scene.content.heightfields.is_empty();
+        let heightfields =
+            wanted.then(|| self.heightfields.get_or_init(|| heightfield_tree(self.scene)));
+        std::iter::once(&self.objects).chain(heightfields)
     }
 }
 
@@ -271,8 +272,8 @@ fn group(scene: &Scene, triangles: impl Iterator<Item = [DVec3; 3]>, albedo: Vec
     Group::new(triangles.collect(), albedo)
 }
 
-fn on_relief(patch: &SurfacePatch) -> bool {
-    matches!(patch.light, LightSource::Relief(_))
+fn on_heightfield(patch: &SurfacePatch) -> bool {
+    matches!(patch.light, LightSource::Heightfield(_))
 }
 
 fn patch_group(scene: &Scene, patch: &SurfacePatch, albedo: Vec3) -> Group {
@@ -281,12 +282,14 @@ fn patch_group(scene: &Scene, patch: &SurfacePatch, albedo: Vec3) -> Group {
 }
 
 /// On one thread: the others wait for it, and must not be handed its work.
-fn relief_tree(scene: &Scene) -> Tree {
-    let fitted = scene.content.patches.iter().filter(|patch| on_relief(patch));
+fn heightfield_tree(scene: &Scene) -> Tree {
+    let fitted = scene.content.patches.iter().filter(|patch| on_heightfield(patch));
     let fitted = fitted.map(|patch| patch_group(scene, patch, PLAIN_ALBEDO));
-    let sampled = scene.content.reliefs.iter().filter(|relief| relief.quadtree.is_some());
     let sampled =
-        sampled.map(|relief| group(scene, Facets::of_relief(relief).triangles(), PLAIN_ALBEDO));
+        scene.content.heightfields.iter().filter(|heightfield| heightfield.quadtree.is_some());
+    let sampled = sampled.map(|heightfield| {
+        group(scene, Facets::of_heightfield(heightfield).triangles(), PLAIN_ALBEDO)
+    });
     Tree::new(fitted.chain(sampled).collect())
 }
 

@@ -1,9 +1,9 @@
 //! A scene in; the triangles that cast its props' shadows, and the props' own light, out.
 
 use super::{Casters, Exposure, Light, Occluders, Receiver};
-use crate::bezier::{Bounds, Ray};
-use crate::model::{Cluster, Shape};
-use crate::scene::{Instance, Paint, PropLight, Scene};
+use crate::bezier::{Aabb, Ray};
+use crate::model::{Cluster, CurvedMesh};
+use crate::scene::{Paint, PropLight, Scene, StaticInstance};
 use crate::texture::{Atlas, Image, Wrap};
 use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
@@ -16,7 +16,7 @@ pub const SHARED_CELLS: [usize; 2] = [64, 16];
 
 /// Every instance's triangles, in world coordinates.
 pub fn casters(scene: &Scene) -> Vec<[DVec3; 3]> {
-    let triangles = |(shape, uses): (&Shape, usize)| {
+    let triangles = |(shape, uses): (&CurvedMesh, usize)| {
         let room = CASTERS_A_MODEL / (shape.facets.len() * uses).max(1);
         shape.triangles(room.isqrt().clamp(1, 4))
     };
@@ -73,7 +73,12 @@ fn shade() -> Image {
 }
 
 /// How much of the sun and of the sky reach an instance's box.
-fn exposure(instance: &Instance, bounds: &Bounds, occluders: &Occluders, to_sun: DVec3) -> Vec2 {
+fn exposure(
+    instance: &StaticInstance,
+    bounds: &Aabb,
+    occluders: &Occluders,
+    to_sun: DVec3,
+) -> Vec2 {
     // What lies below an instance's position is usually buried.
     let (foot, top) = (instance.position.y.clamp(bounds.min.y, bounds.max.y), bounds.max.y);
     let open = |height: f64, direction: DVec3| {
@@ -94,7 +99,7 @@ fn exposure(instance: &Instance, bounds: &Bounds, occluders: &Occluders, to_sun:
 struct Subject<'a> {
     scene: &'a Scene,
     occluders: &'a Occluders<'a>,
-    instance: &'a Instance,
+    instance: &'a StaticInstance,
     to_sun: DVec3,
 }
 

@@ -3,7 +3,7 @@
 //! The shore is where this image turns clear, and the ground's own lightmap is tinted from the same
 //! line down. Neither knows of levels, so the shore stays put.
 
-use super::relief::sunlight;
+use super::heightfield::sunlight;
 use super::{Exposure, Light, LightQuality};
 use crate::bezier::Ray;
 use crate::heightmap::{Heightmap, resample};
@@ -30,8 +30,9 @@ fn clarity(plane: &WaterPlane) -> f64 {
 
 /// The cells along a side of the water's lightmap.
 pub fn cells(scene: &Scene, quality: LightQuality) -> usize {
-    let reliefs = scene.content.reliefs.iter();
-    let most = reliefs.map(|relief| super::relief::cells(&relief.map, quality)).max();
+    let heightfields = scene.content.heightfields.iter();
+    let most =
+        heightfields.map(|heightfield| super::heightfield::cells(&heightfield.map, quality)).max();
     most.map_or(512, |cells| (cells / 2).max(256))
 }
 
@@ -79,12 +80,15 @@ fn depths(
 ) -> Vec<f32> {
     let (content, meter) =
         (&scene.content, Meter::start("sounding the water", cells + 1, progress));
-    let reliefs =
-        content.reliefs.iter().map(|relief| (resample(&relief.map, cells), relief.offset));
-    let reliefs: Vec<_> = reliefs.collect();
-    let traced = content.patches.iter().any(|patch| !matches!(patch.light, LightSource::Relief(_)));
+    let heightfields = content
+        .heightfields
+        .iter()
+        .map(|heightfield| (resample(&heightfield.map, cells), heightfield.offset));
+    let heightfields: Vec<_> = heightfields.collect();
+    let traced =
+        content.patches.iter().any(|patch| !matches!(patch.light, LightSource::Heightfield(_)));
     let depth = |point: DVec3| {
-        let sampled = reliefs.iter().filter_map(|(map, offset)| {
+        let sampled = heightfields.iter().filter_map(|(map, offset)| {
             let at = (point - *offset).xz();
             let beyond = (at - at.clamp(DVec2::ZERO, map.extent())).abs();
             beyond.cmplt(map.cell).all().then(|| f64::from(map.blend(at / map.extent())) + offset.y)

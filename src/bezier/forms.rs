@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 /// A point of a surface, with its derivatives.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Knot {
+pub struct HermiteCorner {
     pub point: DVec3,
     pub by_u: DVec3,
     pub by_v: DVec3,
@@ -14,7 +14,7 @@ pub struct Knot {
     pub twist: DVec3,
 }
 
-impl Knot {
+impl HermiteCorner {
     /// For a patch that covers only so much of the surface's `u` and `v`.
     pub fn scaled(self, [u, v]: [f64; 2]) -> Self {
         Self { by_u: self.by_u * u, by_v: self.by_v * v, twist: self.twist * (u * v), ..self }
@@ -40,7 +40,7 @@ impl Powers {
 impl Patch {
     /// The patch with these corners at (0, 0), (1, 0), (0, 1) and (1, 1). Patches that share two
     /// corners meet with the same tangent plane.
-    pub fn from_corners([a, b, c, d]: [Knot; 4]) -> Self {
+    pub fn from_corners([a, b, c, d]: [HermiteCorner; 4]) -> Self {
         let [[top, leaving], [bottom, arriving]] = [[a, b], [c, d]].map(|[left, right]| {
             let edge = Curve::from_tangents(left.point, left.by_u, right.point, right.by_u);
             [edge.0, Curve::from_tangents(left.by_v, left.twist, right.by_v, right.twist).0]

@@ -1,6 +1,6 @@
 //! The fixed-point grid that every control point and vertex of a scene lies on.
 
-use super::Bounds;
+use super::Aabb;
 use fixed::types::{I5F27, U16F16};
 use glam::DVec3;
 
@@ -46,7 +46,7 @@ impl Grid {
     /// The most steps from the origin: any two points are then less than 2³¹ apart.
     const REACH: f64 = (7 << I5F27::FRAC_NBITS) as f64;
 
-    pub fn around(bounds: Bounds) -> Self {
+    pub fn around(bounds: Aabb) -> Self {
         let (_, exponent) = libm::frexp(bounds.size().max_element().max(1e-30) * 0.6);
         let scale = libm::ldexp(1.0, exponent);
         // A round origin keeps round coordinates exact, and makes the grid of a snapped scene its own.
@@ -63,9 +63,9 @@ impl Grid {
     }
 
     /// The AABB of all grid points.
-    pub fn reach(&self) -> Bounds {
+    pub fn reach(&self) -> Aabb {
         let half = Self::REACH * self.step;
-        Bounds { min: self.origin - half, max: self.origin + half }
+        Aabb { min: self.origin - half, max: self.origin + half }
     }
 
     /// The nearest grid point.

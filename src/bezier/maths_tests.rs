@@ -1,6 +1,6 @@
 //! Every form of a curve and a patch, against answers that are known.
 
-use super::{Curve, Knot, Net, Patch};
+use super::{Curve, HermiteCorner, Net, Patch};
 use glam::{DVec3, DVec4};
 use std::array::from_fn;
 
@@ -15,8 +15,8 @@ fn assert_near(found: DVec3, wanted: DVec3) {
 }
 
 /// The surface (u, u³·v², v).
-fn truth(u: f64, v: f64) -> Knot {
-    Knot {
+fn truth(u: f64, v: f64) -> HermiteCorner {
+    HermiteCorner {
         point: DVec3::new(u, u * u * u * v * v, v),
         by_u: DVec3::new(1.0, 3.0 * u * u * v * v, 0.0),
         by_v: DVec3::new(0.0, 2.0 * u * u * u * v, 1.0),
@@ -33,7 +33,7 @@ fn corners_with_tangents_give_the_polynomial_in_every_form() {
     let (patch, powers) = (patch(), patch().powers());
     assert_near(powers.0[2][3], DVec3::Y);
     for (u, v) in everywhere() {
-        let Knot { point, by_u, by_v, .. } = truth(u, v);
+        let HermiteCorner { point, by_u, by_v, .. } = truth(u, v);
         assert_near(patch.point(u, v), point);
         assert_near(powers.point(u, v), point);
         assert_near(patch.tangents(u, v)[0], by_u);
@@ -57,7 +57,7 @@ fn de_casteljau_and_bernstein_give_the_polynomial_at_any_degree() {
         };
         assert_eq!(net.as_bicubic().is_some(), m == 3);
         for ((u, v), sample) in everywhere().zip(net.grid(&STEPS, &STEPS)) {
-            let (found, wanted) = (net.knot(u, v), truth(u, v));
+            let (found, wanted) = (net.hermite_corner(u, v), truth(u, v));
             assert_near(sample.truncate(), wanted.point);
             assert_near(found.point, wanted.point);
             assert_near(found.by_u, wanted.by_u);
@@ -73,10 +73,10 @@ fn weights_bend_the_derivatives_too() {
     let net =
         Net { degrees: [1, 1], points: [1.0, 2.0, 2.0, 3.0].map(|w| DVec3::X.extend(w)).into() };
     for (u, v) in everywhere() {
-        let (knot, x) = (net.knot(u, v), 1.0 / (1.0 + u + v));
-        assert_near(knot.point, DVec3::X * x);
-        assert_near(knot.by_v, DVec3::X * -x * x);
-        assert_near(knot.twist, DVec3::X * 2.0 * x * x * x);
+        let (hermite_corner, x) = (net.hermite_corner(u, v), 1.0 / (1.0 + u + v));
+        assert_near(hermite_corner.point, DVec3::X * x);
+        assert_near(hermite_corner.by_v, DVec3::X * -x * x);
+        assert_near(hermite_corner.twist, DVec3::X * 2.0 * x * x * x);
     }
 }
 

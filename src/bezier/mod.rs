@@ -3,12 +3,12 @@
 //! The true surface is evaluated in `f64`. What gets drawn is stepped in fixed point on one grid
 //! for the whole scene, so that neighbours agree to the bit.
 
-mod bounds;
+mod aabb;
+mod bvh;
 mod curve;
 mod forms;
 mod forward;
 mod grid;
-mod hierarchy;
 #[cfg(test)]
 mod maths_tests;
 mod net;
@@ -18,12 +18,12 @@ mod spline;
 mod sweep;
 mod tolerance;
 
-pub use bounds::Bounds;
+pub use aabb::Aabb;
+pub use bvh::Bvh;
 pub use curve::Curve;
-pub use forms::Knot;
+pub use forms::HermiteCorner;
 pub use forward::{MOST_HALVINGS, runs_canonically, step_curve, step_edge, step_span};
 pub use grid::{Grid, GridPoint, Weight};
-pub use hierarchy::Hierarchy;
 pub use net::{MAX_DEGREE, Net};
 pub use patch::{Patch, Side};
 pub use ray::Ray;

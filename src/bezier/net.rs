@@ -2,7 +2,7 @@
 //!
 //! Points are homogeneous, with their weights multiplied in, so a weight may be zero.
 
-use super::{Knot, Patch};
+use super::{HermiteCorner, Patch};
 use glam::{DVec3, DVec4};
 use std::array::from_fn;
 
@@ -87,7 +87,7 @@ impl Net {
     }
 
     /// The point and its derivatives; not finite where the weight is zero.
-    pub fn knot(&self, u: f64, v: f64) -> Knot {
+    pub fn hermite_corner(&self, u: f64, v: f64) -> HermiteCorner {
         let (points, slopes): (Vec<_>, Vec<_>) =
             self.rows().map(|row| <(_, _)>::from(de_casteljau(row, u))).unzip();
         let ([at, along_v], [along_u, mixed]) =
@@ -96,7 +96,7 @@ impl Net {
         let point = at.truncate() / at.w;
         let [by_u, by_v] = [along_u, along_v].map(|by| (by.truncate() - point * by.w) / at.w);
         let twist = mixed.truncate() - point * mixed.w - by_u * along_v.w - by_v * along_u.w;
-        Knot { point, by_u, by_v, twist: twist / at.w }
+        HermiteCorner { point, by_u, by_v, twist: twist / at.w }
     }
 
     /// The same surface as one bicubic patch, if it is a polynomial of degree 3 or less.

@@ -1,6 +1,6 @@
 //! Bicubic Bézier patches.
 
-use super::{Bounds, Curve};
+use super::{Aabb, Curve};
 use glam::DVec3;
 use std::array::from_fn;
 
@@ -89,8 +89,8 @@ impl Patch {
     }
 
     /// The box around the control points, and so around the surface.
-    pub fn bounds(&self) -> Bounds {
-        Bounds::around(self.0)
+    pub fn bounds(&self) -> Aabb {
+        Aabb::around(self.0)
     }
 
     /// The same surface with `u` and `v` exchanged, and so with its front on the other side.

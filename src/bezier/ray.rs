@@ -4,7 +4,7 @@
 //! point or the piece cannot fold over it, and then Newton's method finds the only hit. Silhouettes
 //! and collapsed edges, which always fold, are halved until they are smaller than the tolerance.
 
-use super::{Bounds, Patch};
+use super::{Aabb, Patch};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::array::from_fn;
 
@@ -29,7 +29,7 @@ impl Ray {
 
     /// The distance at which the ray enters a box grown by `margin`, if that is within `reach`.
     #[inline]
-    pub fn enters(&self, bounds: &Bounds, margin: f64, reach: f64) -> Option<f64> {
+    pub fn enters(&self, bounds: &Aabb, margin: f64, reach: f64) -> Option<f64> {
         let (low, high) = (bounds.min - margin - self.origin, bounds.max + margin - self.origin);
         let (mut entry, mut exit) = (0.0, reach);
         for axis in 0..3 {

@@ -2,7 +2,7 @@
 //!
 //! It follows the patches' own sizes, so a pebble beside a hillside keeps its shape.
 
-use super::{Bounds, Curve, Patch};
+use super::{Aabb, Curve, Patch};
 
 /// Of a patch's length. Seams in the classic teaspoon are out by 0.47%.
 const RELATIVE: f64 = 5e-3;
@@ -21,7 +21,7 @@ impl Tolerance {
     /// `noise` is how far out, in metres, the format's points are known to be.
     pub fn of(patch: &Patch, noise: f64) -> Self {
         let widest = |curve: fn(&Patch, usize) -> Curve| {
-            let sizes = (0..4).map(|index| Bounds::around(curve(patch, index).0).size().length());
+            let sizes = (0..4).map(|index| Aabb::around(curve(patch, index).0).size().length());
             sizes.fold(0.0, f64::max)
         };
         let (across, down) = (widest(Patch::row), widest(Patch::column));

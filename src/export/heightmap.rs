@@ -26,11 +26,12 @@ impl Scene {
 
     /// At the height where it stands in the scene.
     fn only_heightmap(&self, path: &Path) -> Result<Cow<'_, Heightmap>> {
-        match self.content.reliefs.as_slice() {
-            [relief] if relief.offset.y == 0.0 => Ok(Cow::Borrowed(&relief.map)),
-            [relief] => {
-                let map = &relief.map;
-                let lifted = map.heights.iter().map(|&at| (f64::from(at) + relief.offset.y) as f32);
+        match self.content.heightfields.as_slice() {
+            [heightfield] if heightfield.offset.y == 0.0 => Ok(Cow::Borrowed(&heightfield.map)),
+            [heightfield] => {
+                let map = &heightfield.map;
+                let lifted =
+                    map.heights.iter().map(|&at| (f64::from(at) + heightfield.offset.y) as f32);
                 Ok(Cow::Owned(Heightmap::new(map.columns, map.cell, lifted.collect())))
             }
             [] => Err(Error::file(path, "the scene has no heightmap; write it as .obj or .glb")),

@@ -129,14 +129,14 @@ impl Renderer {
         options: &ExportOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Measured> {
-        let reliefs = &self.scene().content.reliefs;
+        let heightfields = &self.scene().content.heightfields;
         let (name, is_free) = (options.error.map_or("base", |_| "error"), self.is_free(scope));
-        require(!reliefs.is_empty(), name, "it needs a heightmap, and the scene has none")?;
+        require(!heightfields.is_empty(), name, "it needs a heightmap, and the scene has none")?;
         require(is_free || options.error.is_none(), name, "it cannot go with a camera or a level")?;
         require(!is_exact(scope), name, "it needs the whole map, and not one frame's part")?;
-        let is_alone = reliefs.len() == 1 || options.base.is_none();
+        let is_alone = heightfields.len() == 1 || options.base.is_none();
         require(is_alone, "base", "the scene has several heightmaps; export each alone")?;
-        let all = Vec::from_iter(0..reliefs.len() as u16);
+        let all = Vec::from_iter(0..heightfields.len() as u16);
         let per_border_edge = options.base.map_or(0, |_| solid::TRIANGLES_A_BORDER_EDGE);
         let goal = Goal { per_border_edge, ..self.goal(progress) };
         match options.error {
@@ -144,7 +144,7 @@ impl Renderer {
                 let budget = goal.budget.filter(|_| options.within_budget);
                 self.tins(&all, Goal { error: Some(error), budget, ..goal })
             }
-            None if is_free && reliefs[0].is_spline() => self.tins(&all, goal),
+            None if is_free && heightfields[0].is_spline() => self.tins(&all, goal),
             None => Ok((self.regular_ground(scope)?, None)),
         }
     }
@@ -154,7 +154,10 @@ impl Renderer {
         let (scene, settings) = (self.scene().clone(), self.settings().clone());
         let is_ground = |choice: &Choice| match choice {
             Choice::Patch(it) => {
-                matches!(scene.content.patches[it.patch as usize].light, LightSource::Relief(_))
+                matches!(
+                    scene.content.patches[it.patch as usize].light,
+                    LightSource::Heightfield(_)
+                )
             }
             other => matches!(other, Choice::Node(_)),
         };

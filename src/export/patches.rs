@@ -1,9 +1,9 @@
 //! A scene in, its patches as a `.bpt` file out.
 
 use super::write_file;
-use crate::bezier::{Bounds, Grid, Patch};
+use crate::bezier::{Aabb, Grid, Patch};
 use crate::formats::patches::bpt;
-use crate::scene::Relief;
+use crate::scene::Heightfield;
 use crate::{Error, Result, Scene};
 use std::path::Path;
 
@@ -14,7 +14,7 @@ impl Scene {
     pub fn export_patches(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, patches) = (path.as_ref(), self.all_patches());
         if patches.is_empty() {
-            let advice = match self.content.reliefs.is_empty() {
+            let advice = match self.content.heightfields.is_empty() {
                 true => "write its triangles as .obj, .glb or .stl",
                 false => "add --surface patches to fit some",
             };
@@ -27,14 +27,17 @@ impl Scene {
     fn all_patches(&self) -> Vec<Patch> {
         let own = &self.content.patches;
         let mut patches = Vec::from_iter(own.iter().map(|patch| patch.shape));
-        for relief in self.content.reliefs.iter().rev().filter(|relief| relief.is_spline()) {
+        for heightfield in
+            self.content.heightfields.iter().rev().filter(|heightfield| heightfield.is_spline())
+        {
             // Materials are numbered in the order of the scene's surfaces.
-            let place = own.iter().take_while(|patch| patch.material < relief.material).count();
-            patches.splice(place..place, fitted(relief));
+            let place =
+                own.iter().take_while(|patch| patch.material < heightfield.material).count();
+            patches.splice(place..place, fitted(heightfield));
         }
         if patches.len() > own.len() {
             let grid =
-                Grid::around(patches.iter().map(Patch::bounds).fold(self.bounds, Bounds::union));
+                Grid::around(patches.iter().map(Patch::bounds).fold(self.bounds, Aabb::union));
             let points = patches.iter_mut().flat_map(|patch| &mut patch.0);
             points.for_each(|point| *point = grid.world(grid.snap(*point)));
         }
@@ -42,7 +45,7 @@ impl Scene {
     }
 }
 
-fn fitted(relief: &Relief) -> impl Iterator<Item = Patch> {
-    let fit = relief.map.fit(relief.map.default_patch_cells());
-    fit.patches.into_iter().map(|patch| Patch(patch.0.map(|point| point + relief.offset)))
+fn fitted(heightfield: &Heightfield) -> impl Iterator<Item = Patch> {
+    let fit = heightfield.map.fit(heightfield.map.default_patch_cells());
+    fit.patches.into_iter().map(|patch| Patch(patch.0.map(|point| point + heightfield.offset)))
 }

@@ -2,10 +2,10 @@
 
 use crate::fixtures::patch;
 use crate::heightmap::Heightmap;
-use crate::model::{Corner, Face, Model};
+use crate::model::{Corner, Face, Faces};
 use crate::scene::{
-    Content, Instance, LightSource, Material, Quadtree, Relief, Run, RunPoint, Scene, SurfacePatch,
-    Tour, Water,
+    Content, Heightfield, LightSource, Material, Quadtree, Run, RunPoint, Scene, StaticInstance,
+    SurfacePatch, Tour, Water,
 };
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DQuat, DVec2, DVec3, Vec2};
@@ -43,18 +43,20 @@ fn content() -> Content {
     let map = Arc::new(Heightmap::new(5, DVec2::splat(2.5), heights));
     let slope = |x, material, quadtree| {
         let (offset, texture_repeats) = (DVec3::X * x, DVec2::ONE);
-        Relief { map: map.clone(), offset, material, texture_repeats, quadtree }
+        Heightfield { map: map.clone(), offset, material, texture_repeats, quadtree }
     };
     let geomip = Quadtree { grid: 2, distances: vec![30.0], spline: false };
-    all.reliefs = vec![slope(22.0, 2, Some(geomip)), slope(33.0, 0, None)];
+    all.heightfields = vec![slope(22.0, 2, Some(geomip)), slope(33.0, 0, None)];
     let fitted = patch(|u, v| DVec3::new(33.0 + 10.0 * u, 4.0 * u, 10.0 * v));
-    all.patches
-        .push(SurfacePatch { light: LightSource::Relief(1), ..SurfacePatch::plain(fitted, 0) });
+    all.patches.push(SurfacePatch {
+        light: LightSource::Heightfield(1),
+        ..SurfacePatch::plain(fitted, 0)
+    });
 
     all.models = vec![ball(); 2];
     all.instances = Vec::from([(0, 26.0, false), (1, 38.0, true)].map(|(model, x, optional)| {
         let (position, rotation) = (DVec3::new(x, 3.0, 13.0), DQuat::from_rotation_y(0.5));
-        Instance { model, position, rotation, scale: 2.0, optional }
+        StaticInstance { model, position, rotation, scale: 2.0, optional }
     }));
     all.water = Some(Water { height: 1.0 });
     let point = |z| RunPoint { position: DVec3::new(5.0, 2.1, z), half_width: 4.0 };
@@ -66,12 +68,12 @@ fn content() -> Content {
 }
 
 /// An octahedron with a sphere's normals.
-fn ball() -> Model {
+fn ball() -> Faces {
     let face = |octant: usize| {
         let mut points = [0, 1, 2].map(|axis| DVec3::AXES[axis] * [1.0, -1.0][octant >> axis & 1]);
         points.swap(0, octant.count_ones() as usize % 2);
         let texture = Vec2::splat(0.1);
         Face { corners: points.map(|at| Corner { position: at, normal: at, texture }), material: 0 }
     };
-    Model { faces: (0..8).map(face).collect() }
+    Faces { faces: (0..8).map(face).collect() }
 }

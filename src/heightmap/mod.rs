@@ -23,7 +23,7 @@ pub use lattice::{Lattice, Layer};
 pub use pyramid::{Pyramid, span, union};
 pub use resample::{resample, resample_spline};
 
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use glam::{DVec2, DVec3};
 use std::sync::OnceLock;
 
@@ -122,9 +122,9 @@ impl Heightmap {
         DVec2::new((self.columns - 1) as f64, (self.rows - 1) as f64) * self.cell
     }
 
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Aabb {
         let extent = self.extent();
-        Bounds {
+        Aabb {
             min: DVec3::new(0.0, self.range[0].into(), 0.0),
             max: DVec3::new(extent.x, self.range[1].into(), extent.y),
         }

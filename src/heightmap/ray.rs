@@ -4,7 +4,7 @@
 //! long strides however large the map is.
 
 use super::{Heightmap, Pyramid};
-use crate::bezier::{Bounds, Contact, Ray, SweptSphere, first};
+use crate::bezier::{Aabb, Contact, Ray, SweptSphere, first};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// The smallest squares in the pyramid have 2³ cells a side, which costs 4% of the map's memory.
@@ -97,7 +97,7 @@ impl Search<'_> {
         let corner = |[column, row]: [usize; 2], height: f32| {
             self.map.position(column, row).with_y(height.into())
         };
-        let bounds = Bounds { min: corner(start, low), max: corner(end, high) };
+        let bounds = Aabb { min: corner(start, low), max: corner(end, high) };
         // Rounding can put a control point just outside its cell's range.
         let margin = margin + SLACK * 10.0 * bounds.size().y * f64::from(self.spline);
         let entry = self.ray.enters(&bounds, margin, reach)?;

@@ -1,11 +1,11 @@
-//! The last step: a painted relief in, the quadtree or the fitted patches that draw it out.
+//! The last step: a painted heightfield in, the quadtree or the fitted patches that draw it out.
 
 use super::loader::Loader;
 use super::options::{LoadOptions, Surface};
 use super::paint::CORNERS;
 use super::repair::Terrain;
 use crate::formats::draft::limits::MAX_PATCHES;
-use crate::scene::{Content, LightSource, Relief, SurfacePatch};
+use crate::scene::{Content, Heightfield, LightSource, SurfacePatch};
 use crate::{Error, Result};
 use glam::DVec2;
 
@@ -22,19 +22,19 @@ pub fn terrain(
     let small = terrain.map.columns.max(terrain.map.rows) <= MOST_SAMPLES_FOR_PATCHES;
     let at_one_level = if small { Surface::Patches } else { Surface::Geomip };
     loader.georeferenced += usize::from(terrain.georef.is_some());
-    relief(content, options, at_one_level, terrain.valid_range, loader)
+    heightfield(content, options, at_one_level, terrain.valid_range, loader)
 }
 
 /// For a built-in, whose ground may be patches already.
 pub fn generated(content: &mut Content, options: &LoadOptions, loader: &mut Loader) -> Result<()> {
-    match content.reliefs.first().filter(|relief| relief.quadtree.is_some()) {
-        Some(first) => relief(content, options, Surface::Geomip, first.map.range, loader),
+    match content.heightfields.first().filter(|heightfield| heightfield.quadtree.is_some()) {
+        Some(first) => heightfield(content, options, Surface::Geomip, first.map.range, loader),
         None => Ok(()),
     }
 }
 
-/// Makes patches or a quadtree draw the content's one relief, and records the scene's first map.
-fn relief(
+/// Makes patches or a quadtree draw the content's one heightfield, and records the scene's first map.
+fn heightfield(
     content: &mut Content,
     options: &LoadOptions,
     at_one_level: Surface,
@@ -49,7 +49,7 @@ fn relief(
     let fit = match options.surface.unwrap_or(usual) {
         surface @ (Surface::Spline | Surface::Geomip) => {
             loader.used.extend(["surface", "grid", "lod-distances"]);
-            quadtree(&mut content.reliefs[0], surface == Surface::Spline, options);
+            quadtree(&mut content.heightfields[0], surface == Surface::Spline, options);
             (surface == Surface::Spline).then_some((0.0, 0.0))
         }
         Surface::Patches => {
@@ -58,7 +58,7 @@ fn relief(
         }
     };
     if loader.info.columns.is_none() {
-        let (info, Relief { map, offset, .. }) = (&mut loader.info, &content.reliefs[0]);
+        let (info, Heightfield { map, offset, .. }) = (&mut loader.info, &content.heightfields[0]);
         (info.columns, info.rows) = (Some(map.columns), Some(map.rows));
         (info.cell, info.voids) = (Some(map.cell.to_array()), Some(map.voids));
         [info.lowest, info.highest] = valid_range.map(|end| Some(f64::from(end) + offset.y));
@@ -67,18 +67,18 @@ fn relief(
     Ok(())
 }
 
-fn quadtree(relief: &mut Relief, spline: bool, options: &LoadOptions) {
-    let quadtree = relief.quadtree.get_or_insert_default();
+fn quadtree(heightfield: &mut Heightfield, spline: bool, options: &LoadOptions) {
+    let quadtree = heightfield.quadtree.get_or_insert_default();
     (quadtree.spline, quadtree.grid) = (spline, options.grid.unwrap_or(quadtree.grid));
     if let Some(distances) = &options.lod_distances {
         quadtree.distances.clone_from(distances);
     }
 }
 
-/// Covers the first relief with patches. Returns the fit's rms and greatest error, in metres.
+/// Covers the first heightfield with patches. Returns the fit's rms and greatest error, in metres.
 fn fit(content: &mut Content, options: &LoadOptions) -> Result<(f64, f64)> {
-    let relief = &mut content.reliefs[0];
-    let map = &relief.map;
+    let heightfield = &mut content.heightfields[0];
+    let map = &heightfield.map;
     let cells = options.patch_cells.map_or(map.default_patch_cells(), |cells| cells as usize);
     let count = |cells| map.patch_counts(cells).iter().product::<usize>();
     if count(cells) > MAX_PATCHES {
@@ -94,13 +94,13 @@ fn fit(content: &mut Content, options: &LoadOptions) -> Result<(f64, f64)> {
     let counts = DVec2::new(fit.across as f64, fit.down as f64);
     let patches = fit.patches.iter().enumerate().map(|(index, shape)| {
         let first = DVec2::new((index % fit.across) as f64, (index / fit.across) as f64);
-        let mut patch = SurfacePatch::plain(*shape, relief.material);
-        patch.hull_mut().for_each(|point| *point += relief.offset);
-        patch.texture =
-            CORNERS.map(|corner| ((first + corner) / counts * relief.texture_repeats).as_vec2());
-        SurfacePatch { light: LightSource::Relief(0), ..patch }
+        let mut patch = SurfacePatch::plain(*shape, heightfield.material);
+        patch.hull_mut().for_each(|point| *point += heightfield.offset);
+        patch.texture = CORNERS
+            .map(|corner| ((first + corner) / counts * heightfield.texture_repeats).as_vec2());
+        SurfacePatch { light: LightSource::Heightfield(0), ..patch }
     });
     content.patches.extend(patches);
-    relief.quadtree = None;
+    heightfield.quadtree = None;
     Ok((fit.rms, fit.max))
 }

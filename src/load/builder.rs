@@ -190,12 +190,12 @@ impl SceneBuilder {
     }
 
     fn check_extent(&self) -> Result<()> {
-        let Content { patches, reliefs, models, instances, .. } = &self.content;
+        let Content { patches, heightfields, models, instances, .. } = &self.content;
         let has_area = |face: &crate::model::Face| {
             let [a, b, c] = face.corners.map(|corner| corner.position);
             (b - a).cross(c - a) != DVec3::ZERO
         };
-        let any = !reliefs.is_empty()
+        let any = !heightfields.is_empty()
             || patches.iter().any(|patch| patch.bounds().size() != DVec3::ZERO)
             || instances.iter().any(|prop| models[prop.model as usize].faces.iter().any(has_area));
         require(any, "scene", "it is empty; add a surface or a prop")
@@ -230,7 +230,7 @@ impl Model {
         let source = open(&[path.as_ref()], options, &mut loader)?;
         let content =
             pipeline::surface(source, &Request::new(options, Role::InScene), &mut loader)?;
-        match content.reliefs.is_empty() {
+        match content.heightfields.is_empty() {
             true => Ok(Self::from_content(content)),
             false => Err(Error::file(path.as_ref(), "a heightmap cannot be a model")),
         }

@@ -12,7 +12,8 @@ const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 /// Says which limit so many more of each would pass.
 pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result<(), String> {
     let texels = content.textures.iter().map(|image| image.texels.len()).sum();
-    let samples = content.reliefs.iter().map(|relief| relief.map.heights.len()).sum();
+    let samples =
+        content.heightfields.iter().map(|heightfield| heightfield.map.heights.len()).sum();
     let counts = [
         (content.patches.len().saturating_add(patches), MAX_PATCHES, "patches"),
         (content.instances.len().saturating_add(instances), MAX_INSTANCES, "props"),

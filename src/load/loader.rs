@@ -1,7 +1,7 @@
 //! One load in progress: its account of files, notes and options, and its progress reports.
 
 use super::options::LoadOptions;
-use crate::bezier::{Bounds, GridPoint};
+use crate::bezier::{Aabb, GridPoint};
 use crate::formats::log::Log;
 use crate::model::Face;
 use crate::progress::Meter;
@@ -67,12 +67,14 @@ impl<'a> Loader<'a> {
     }
 
     /// Completes the account with what the content holds, and the options that found no use.
-    pub fn describe(mut self, content: &Content, bounds: Bounds, options: &LoadOptions) -> Info {
+    pub fn describe(mut self, content: &Content, bounds: Aabb, options: &LoadOptions) -> Info {
         self.note_unused(options);
-        let quadtrees = || content.reliefs.iter().filter(|relief| relief.quadtree.is_some());
-        let samples: usize = quadtrees().map(|relief| relief.map.heights.len()).sum();
-        let splines = quadtrees().filter(|relief| relief.is_spline());
-        let cells: usize = splines.map(|relief| relief.map.cells().iter().product::<usize>()).sum();
+        let quadtrees =
+            || content.heightfields.iter().filter(|heightfield| heightfield.quadtree.is_some());
+        let samples: usize = quadtrees().map(|heightfield| heightfield.map.heights.len()).sum();
+        let splines = quadtrees().filter(|heightfield| heightfield.is_spline());
+        let cells: usize =
+            splines.map(|heightfield| heightfield.map.cells().iter().product::<usize>()).sum();
         let (patches, models) = (content.patches.len(), content.models.iter());
         let curved_triangles = models.map(|model| model.faces.len()).sum();
         let surface = match (patches > 0, cells > 0, quadtrees().any(|it| !it.is_spline())) {

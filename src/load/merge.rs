@@ -1,6 +1,8 @@
 //! Puts one scene's content into another's: moved into place, and with its indices renumbered.
 
-use crate::scene::{Content, Instance, LightSource, Paint, PaintPoint, Painter, SurfacePatch};
+use crate::scene::{
+    Content, LightSource, Paint, PaintPoint, Painter, StaticInstance, SurfacePatch,
+};
 use glam::{DQuat, DVec3};
 use std::sync::Arc;
 
@@ -24,8 +26,8 @@ impl Placement {
         patch
     }
 
-    pub fn instance(&self, instance: &Instance) -> Instance {
-        Instance {
+    pub fn instance(&self, instance: &StaticInstance) -> StaticInstance {
+        StaticInstance {
             position: self.point(instance.position),
             rotation: self.rotation * instance.rotation,
             scale: self.scale * instance.scale,
@@ -37,7 +39,7 @@ impl Placement {
 /// What one file or model holds, with its indices into a scene's models and materials.
 pub struct Template {
     pub patches: Vec<SurfacePatch>,
-    pub instances: Vec<Instance>,
+    pub instances: Vec<StaticInstance>,
 }
 
 impl Template {
@@ -61,23 +63,23 @@ impl Template {
     pub fn place(&self, whole: &mut Content, placement: &Placement, always: bool) {
         whole.patches.extend(self.patches.iter().map(|patch| placement.patch(patch)));
         let placed = self.instances.iter().map(|instance| placement.instance(instance));
-        whole.instances.extend(placed.map(|placed| Instance { optional: !always, ..placed }));
+        whole.instances.extend(placed.map(|placed| StaticInstance { optional: !always, ..placed }));
     }
 }
 
 /// Moves everything in `content` that has a place.
 pub fn shift(content: &mut Content, offset: DVec3) {
     let points = content.patches.iter_mut().flat_map(SurfacePatch::hull_mut);
-    let reliefs = content.reliefs.iter_mut().map(|relief| &mut relief.offset);
+    let heightfields = content.heightfields.iter_mut().map(|heightfield| &mut heightfield.offset);
     let instances = content.instances.iter_mut().map(|instance| &mut instance.position);
     let stops = content.tour.iter_mut().flat_map(|tour| tour.stops.as_flattened_mut());
     let run = content.run.iter_mut().flat_map(|run| &mut run.points).map(|at| &mut at.position);
-    for point in points.chain(reliefs).chain(instances).chain(stops).chain(run) {
+    for point in points.chain(heightfields).chain(instances).chain(stops).chain(run) {
         *point += offset;
     }
     content.water.iter_mut().for_each(|water| water.height += offset.y);
-    // A relief is painted in its own coordinates, and anything else in the world's.
-    if content.reliefs.is_empty() && offset != DVec3::ZERO {
+    // A heightfield is painted in its own coordinates, and anything else in the world's.
+    if content.heightfields.is_empty() && offset != DVec3::ZERO {
         for painter in content.materials.iter_mut().filter_map(|material| material.painter.as_mut())
         {
             *painter = Arc::new(Shifted { painter: painter.clone(), offset });
@@ -104,17 +106,17 @@ pub fn append(whole: &mut Content, mut part: Content) {
         patch.material += materials;
         match &mut patch.light {
             LightSource::Own { .. } => {}
-            LightSource::Relief(index) => *index += whole.reliefs.len() as u32,
+            LightSource::Heightfield(index) => *index += whole.heightfields.len() as u32,
             LightSource::Given(index) => *index += whole.given_lightmaps.len() as u32,
         }
     }
-    part.reliefs.iter_mut().for_each(|relief| relief.material += materials);
+    part.heightfields.iter_mut().for_each(|heightfield| heightfield.material += materials);
     let faces = part.models.iter_mut().flat_map(|model| &mut model.faces);
     faces.for_each(|face| face.material += materials);
     part.instances.iter_mut().for_each(|instance| instance.model += whole.models.len() as u32);
     part.materials.iter_mut().for_each(|material| material.texture += whole.textures.len() as u32);
     whole.patches.append(&mut part.patches);
-    whole.reliefs.append(&mut part.reliefs);
+    whole.heightfields.append(&mut part.heightfields);
     whole.models.append(&mut part.models);
     whole.instances.append(&mut part.instances);
     whole.materials.append(&mut part.materials);

@@ -5,7 +5,7 @@
 //! holds whatever the real camera's pitch and roll. Patches and quadtrees both raise it, and
 //! anything with an AABB can be tested against it.
 
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::scene::Frustum;
 use glam::DVec3;
 
@@ -89,7 +89,7 @@ impl Horizon {
     }
 
     /// Whether nearer ground hides all of an AABB.
-    pub fn hides(&self, bounds: &Bounds) -> bool {
+    pub fn hides(&self, bounds: &Aabb) -> bool {
         self.footprint(bounds).is_some_and(|footprint| self.hides_footprint(&footprint))
     }
 
@@ -131,7 +131,7 @@ impl Horizon {
 
     /// Nothing if the horizon is off, or if part of the AABB is beside or behind the eye.
     #[inline]
-    pub fn footprint(&self, bounds: &Bounds) -> Option<Footprint> {
+    pub fn footprint(&self, bounds: &Aabb) -> Option<Footprint> {
         if !self.active {
             return None;
         }

@@ -23,38 +23,38 @@ impl Level {
     }
 
     #[inline(always)]
-    pub fn new(real: f32, morph: bool) -> Self {
-        let segments = Self::segments(real, morph);
-        let weight = Self::risen(real, segments, morph) * Weight::ONE.to_bits() as f32;
+    pub fn new(factor: f32, morph: bool) -> Self {
+        let segments = Self::segments(factor, morph);
+        let weight = Self::risen(factor, segments, morph) * Weight::ONE.to_bits() as f32;
         Self { segments: segments as u8, weight: Weight::from_bits(weight as u32) }
     }
 
     /// The longest segment's share of the curve, which is twice the usual one at weight 0.
     #[inline(always)]
-    pub fn widest_step(real: f32, morph: bool) -> f32 {
-        let segments = Self::segments(real, morph);
-        (2.0 - Self::risen(real, segments, morph)) / segments
+    pub fn widest_step(factor: f32, morph: bool) -> f32 {
+        let segments = Self::segments(factor, morph);
+        (2.0 - Self::risen(factor, segments, morph)) / segments
     }
 
     #[inline(always)]
-    fn risen(real: f32, segments: f32, morph: bool) -> f32 {
-        let risen = (2.0 * real / segments - 1.0) * (1.0 / Self::MORPH_SPAN);
+    fn risen(factor: f32, segments: f32, morph: bool) -> f32 {
+        let risen = (2.0 * factor / segments - 1.0) * (1.0 / Self::MORPH_SPAN);
         if morph & (segments > 1.0) & (risen < 1.0) { risen } else { 1.0 }
     }
 
     /// The next power of two when morphing, else the next whole number. Free of branches and of
     /// calls, so that counting a whole frame's triangles vectorises.
     #[inline(always)]
-    pub fn segments(real: f32, morph: bool) -> f32 {
+    pub fn segments(factor: f32, morph: bool) -> f32 {
         const MANTISSA: u32 = (1 << 23) - 1;
         const NO_FRACTION: f32 = (1 << 23) as f32;
-        let real = if real > 1.0 { real } else { 1.0 };
-        let real = if real < f32::from(Self::MOST) { real } else { f32::from(Self::MOST) };
+        let factor = if factor > 1.0 { factor } else { 1.0 };
+        let factor = if factor < f32::from(Self::MOST) { factor } else { f32::from(Self::MOST) };
         if morph {
-            f32::from_bits((real.to_bits() + MANTISSA) & !MANTISSA)
+            f32::from_bits((factor.to_bits() + MANTISSA) & !MANTISSA)
         } else {
-            let nearest = (real + NO_FRACTION) - NO_FRACTION;
-            nearest + if nearest < real { 1.0 } else { 0.0 }
+            let nearest = (factor + NO_FRACTION) - NO_FRACTION;
+            nearest + if nearest < factor { 1.0 } else { 0.0 }
         }
     }
 }

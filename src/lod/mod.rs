@@ -15,8 +15,10 @@ mod shadows;
 mod water;
 
 pub use level::Level;
-pub use patches::{PatchChoice, PatchLevels, Reals, Suspect};
-pub use props::{Part, PartLevels, PropChoice, Whole, whole_levels, whole_stages};
+pub use patches::{PatchChoice, PatchLevels, Suspect, TessFactors};
+pub use props::{
+    ClusterChoice, ClusterLevels, InstanceChoice, PropChoice, instance_levels, instance_stages,
+};
 pub use quadtree::{NodeChoice, is_between};
 pub use selection::{Choice, Selection};
 pub use selector::{MOST_TRIANGLES, Pace, Request, Selector};

@@ -24,7 +24,7 @@ pub struct Selection {
     pub(super) choices: Vec<(Choice, u32)>,
     /// Each choice's distance above its index, so that sorting them as numbers puts the nearest first.
     pub(super) order: Vec<u64>,
-    /// The levels of the pieces of patches' junctions, and of the edges of props' facets.
+    /// The levels of the pieces of patches' T-junctions, and of the edges of props' facets.
     pub piece_levels: Vec<Level>,
     pub water: Option<WaterChoice>,
     pub quality: Quality,

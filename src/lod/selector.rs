@@ -9,7 +9,7 @@ use super::selection::{Choice, Selection};
 use super::shadows::ShadowLod;
 use super::water::WaterLod;
 use super::{Quality, Rule, Viewpoint};
-use crate::model::Shape;
+use crate::model::CurvedMesh;
 use crate::moving::World;
 use crate::scene::Scene;
 use crate::{Error, Progress, Result};
@@ -77,12 +77,12 @@ impl Selector {
     }
 
     /// Takes in a moving model, the next by number.
-    pub fn add_model(&mut self, model: usize, shape: &Shape) {
+    pub fn add_model(&mut self, model: usize, shape: &CurvedMesh) {
         self.props.add_model(model, shape);
     }
 
     /// Follows a model whose vertices have moved.
-    pub fn set_edges(&mut self, model: usize, shape: &Shape) {
+    pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
         self.props.set_edges(model, shape);
     }
 

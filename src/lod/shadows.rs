@@ -4,7 +4,7 @@
 
 use super::props::grown;
 use super::{Quality, Viewpoint};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::moving::{Shadow, World};
 
 /// A blob is gone once its radius on the screen is this many times the error allowed the ground.
@@ -56,10 +56,10 @@ impl ShadowLod {
                 0 => PLAIN_CELLS,
                 _ => (budget / 120).isqrt().clamp(PLAIN_CELLS.into(), MOST_CELLS) as u8,
             };
-            let Bounds { min, max } = joined.fold(root.bounds, |all, slot| all.union(slot.bounds));
+            let Aabb { min, max } = joined.fold(root.bounds, |all, slot| all.union(slot.bounds));
             let radius = (min - position).abs().max((max - position).abs()).max_element();
             // Where the ground is will be found later, and only for those that are drawn.
-            let mut column = Bounds { min: position - 3.0 * radius, max: position + 3.0 * radius };
+            let mut column = Aabb { min: position - 3.0 * radius, max: position + 3.0 * radius };
             column.min.y =
                 (column.min.y - ShadowChoice::HIGHEST * radius).max(world.scene.bounds.min.y);
             if let Some(depth) = frustum.depth_of(&column).filter(|_| !column.is_empty()) {

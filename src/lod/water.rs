@@ -1,7 +1,7 @@
 //! Whether the water is in view. It is flat, so it is two triangles at any quality.
 
 use super::{Quality, Viewpoint};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::scene::{Scene, WaterPlane};
 use glam::DVec3;
 
@@ -9,7 +9,7 @@ use glam::DVec3;
 #[derive(Clone, Copy, Debug)]
 pub struct WaterChoice {
     pub plane: WaterPlane,
-    pub drawn: Bounds,
+    pub drawn: Aabb,
 }
 
 pub struct WaterLod {
@@ -35,7 +35,7 @@ impl WaterLod {
             let [min, max] = [f64::MIN, f64::MAX].map(|end| {
                 scene.grid.world(scene.grid.snap(DVec3::splat(end))).with_y(plane.height())
             });
-            let drawn = if plane.endless { Bounds { min, max } } else { plane.area };
+            let drawn = if plane.endless { Aabb { min, max } } else { plane.area };
             Some((WaterChoice { plane, drawn }, frustum.depth_of(&drawn)? as f32))
         });
     }

@@ -1,9 +1,9 @@
 //! A model in, its curved surface out: faces welded along their edges, and grouped for culling.
 
 use super::{
-    Corner, CurvedTriangle, Face, Model, edge_tangent, linear_row_start, linear_triangles,
+    Corner, CurvedTriangle, Face, Faces, edge_tangent, linear_row_start, linear_triangles,
 };
-use crate::bezier::{Bounds, Contact, Hierarchy, Ray, SweptSphere, first};
+use crate::bezier::{Aabb, Bvh, Contact, Ray, SweptSphere, first};
 use glam::{DAffine3, DVec3};
 use std::array::from_fn;
 use std::ops::Range;
@@ -12,14 +12,14 @@ use std::ops::Range;
 const MOST_SWEPT_SEGMENTS: usize = 16;
 
 /// A model's true surface, in the model's own coordinates.
-pub struct Shape {
+pub struct CurvedMesh {
     pub facets: Vec<Facet>,
     pub clusters: Vec<Cluster>,
     /// The distinct corners of each cluster in turn.
     pub corners: Vec<Corner>,
     /// Of the most bent edge.
     pub bend: f32,
-    facet_tree: Hierarchy,
+    facet_tree: Bvh,
 }
 
 /// A face, curved.
@@ -38,7 +38,7 @@ pub struct Cluster {
     pub facets: Range<usize>,
     pub corners: Range<usize>,
     pub material: u32,
-    pub bounds: Bounds,
+    pub bounds: Aabb,
     /// The mean change in texture coordinates over a unit of surface.
     pub texture_density: f32,
 }
@@ -47,16 +47,16 @@ impl Cluster {
     pub const MOST_FACETS: usize = 64;
 }
 
-impl Shape {
+impl CurvedMesh {
     /// Leaves out the faces that have two corners in one place.
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Faces) -> Self {
         let distinct = |face: &&Face| (0..3).all(|from| chord(face, from) != DVec3::ZERO);
         let faces: Vec<Face> = model.faces.iter().filter(distinct).copied().collect();
         let faces = in_spatial_order(&faces);
         let edges = Edges::new(&faces);
         let facets = edges.facets(&faces);
         let boxes: Vec<_> = facets.iter().map(|facet| facet.surface.bounds()).collect();
-        let facet_tree = Hierarchy::new(&boxes, 2);
+        let facet_tree = Bvh::new(&boxes, 2);
         let bend = facets.iter().flat_map(|facet| facet.bends).fold(0.0, f32::max);
         let mut shape =
             Self { facets, clusters: Vec::new(), corners: Vec::new(), bend, facet_tree };
@@ -81,7 +81,7 @@ impl Shape {
         }
         let hulls = self.facets[facets.clone()].iter().flat_map(|facet| facet.surface.hull());
         self.clusters.push(Cluster {
-            bounds: Bounds::around(hulls),
+            bounds: Aabb::around(hulls),
             facets,
             corners: first_corner..self.corners.len(),
             material: faces[0].material,
@@ -90,7 +90,7 @@ impl Shape {
     }
 
     /// Empty for a model with no faces.
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Aabb {
         self.facet_tree.bounds()
     }
 
@@ -144,7 +144,7 @@ impl Shape {
             first(linear_triangles(segments), reach, |corners, reach| {
                 let corners =
                     corners.map(|[column, row]| points[linear_row_start(segments, row) + column]);
-                cast.path.enters(&Bounds::around(corners), cast.radius, reach)?;
+                cast.path.enters(&Aabb::around(corners), cast.radius, reach)?;
                 cast.triangle(corners, reach)
             })
         })
@@ -157,11 +157,10 @@ fn chord(face: &Face, from: usize) -> DVec3 {
 
 /// By material, and within each so that any run of faces is compact.
 fn in_spatial_order(faces: &[Face]) -> Vec<Face> {
-    let bounds = |face: &Face| Bounds::around(face.corners.map(|corner| corner.position));
+    let bounds = |face: &Face| Aabb::around(face.corners.map(|corner| corner.position));
     let boxes: Vec<_> = faces.iter().map(bounds).collect();
     let mut sorted = Vec::with_capacity(faces.len());
-    Hierarchy::new(&boxes, Cluster::MOST_FACETS / 4)
-        .walk(|_| true, |face| sorted.push(faces[face]));
+    Bvh::new(&boxes, Cluster::MOST_FACETS / 4).walk(|_| true, |face| sorted.push(faces[face]));
     sorted.sort_by_key(|face| face.material);
     sorted
 }

@@ -4,7 +4,7 @@ use glam::{DVec3, Vec2};
 
 /// A mesh as a file or a generator gives it. Its normals say how it curves.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Model {
+pub struct Faces {
     pub faces: Vec<Face>,
 }
 

@@ -4,8 +4,8 @@ mod curved_mesh;
 mod faces;
 mod triangle;
 
-pub use curved_mesh::{Cluster, Facet, Shape};
-pub use faces::{Corner, Face, Model};
+pub use curved_mesh::{Cluster, CurvedMesh, Facet};
+pub use faces::{Corner, Face, Faces};
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };

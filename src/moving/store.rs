@@ -2,10 +2,10 @@
 
 use super::{Instance, Shadow};
 use crate::asset::MovingFaces;
-use crate::bezier::{Bounds, SweptSphere};
+use crate::bezier::{Aabb, SweptSphere};
 use crate::error::require;
 use crate::handle::Handle;
-use crate::model::Shape;
+use crate::model::CurvedMesh;
 use crate::scene::Material;
 use crate::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use glam::{DAffine3, DQuat, DVec3};
@@ -16,7 +16,7 @@ const FLATTEST: f64 = 1e-6;
 pub struct MovingModel {
     handle: Handle,
     faces: MovingFaces,
-    pub shape: Shape,
+    pub shape: CurvedMesh,
     /// Their textures are indices into the renderer's atlas.
     pub materials: Vec<Material>,
     /// Whether its vertices have been replaced, so that no mesh of it can be kept.
@@ -33,7 +33,7 @@ pub struct Slot {
     pub scale: f64,
     pub stretch: DVec3,
     /// In the world, with its position; a billboard's holds it at any rotation.
-    pub bounds: Bounds,
+    pub bounds: Aabb,
 }
 
 impl Slot {
@@ -46,15 +46,15 @@ impl Slot {
         )
     }
 
-    fn fit_bounds(&mut self, shape: &Shape) {
+    fn fit_bounds(&mut self, shape: &CurvedMesh) {
         let (own, position) = (shape.bounds(), DVec3::from(self.instance.transform.position));
         let extent = if self.instance.billboard {
             let radius = own.min.abs().max(own.max.abs()).length() * self.scale;
-            Bounds { min: position - radius, max: position + radius }
+            Aabb { min: position - radius, max: position + radius }
         } else {
             own.transformed(&self.transform())
         };
-        let at_position = Bounds::around([position]);
+        let at_position = Aabb::around([position]);
         self.bounds = if own.is_empty() { at_position } else { extent.union(at_position) };
     }
 }
@@ -72,7 +72,7 @@ pub struct Moving {
 
 impl Moving {
     pub fn add_model(&mut self, faces: MovingFaces, materials: Vec<Material>) -> ModelId {
-        let (handle, shape) = (Handle::new(self.models.len()), Shape::new(&faces.faces()));
+        let (handle, shape) = (Handle::new(self.models.len()), CurvedMesh::new(&faces.faces()));
         self.models.push(MovingModel { handle, faces, shape, materials, deforms: false });
         ModelId(handle)
     }
@@ -81,7 +81,7 @@ impl Moving {
         self.model(id)?;
         let model = &mut self.models[id.0.slot as usize];
         model.faces.set_vertices(vertices)?;
-        (model.shape, model.deforms) = (Shape::new(&model.faces.faces()), true);
+        (model.shape, model.deforms) = (CurvedMesh::new(&model.faces.faces()), true);
         let slots = self.slots.iter_mut().flatten().filter(|slot| slot.instance.model == id);
         slots.for_each(|slot| slot.fit_bounds(&model.shape));
         Ok(())
@@ -131,7 +131,7 @@ impl Moving {
         let scales = DVec3::from(instance.transform.scale);
         let scale = scales.max_element();
         let stretch = (scales / scale.max(f64::MIN_POSITIVE)).max(DVec3::splat(FLATTEST));
-        let mut slot = Slot { id, instance, rotation, scale, stretch, bounds: Bounds::EMPTY };
+        let mut slot = Slot { id, instance, rotation, scale, stretch, bounds: Aabb::EMPTY };
         slot.fit_bounds(&model.shape);
         Ok(slot)
     }
@@ -150,7 +150,7 @@ impl Moving {
     }
 
     #[inline]
-    pub fn shape(&self, slot: &Slot) -> &Shape {
+    pub fn shape(&self, slot: &Slot) -> &CurvedMesh {
         &self.models[slot.instance.model.0.slot as usize].shape
     }
 

@@ -3,8 +3,8 @@
 //! Moving models are numbered after the scene's, and moving instances after its props.
 
 use super::{Moving, Slot};
-use crate::bezier::Bounds;
-use crate::model::Shape;
+use crate::bezier::Aabb;
+use crate::model::CurvedMesh;
 use crate::scene::{self, Material, Scene};
 use glam::{DAffine3, DVec3};
 
@@ -19,12 +19,12 @@ pub struct World<'a> {
 pub struct Placed<'a> {
     pub index: u32,
     /// Its scale is the greatest of its three.
-    pub pose: scene::Instance,
+    pub pose: scene::StaticInstance,
     /// Each axis's share of that scale.
     pub stretch: DVec3,
-    pub shape: &'a Shape,
+    pub shape: &'a CurvedMesh,
     pub materials: &'a [Material],
-    pub bounds: &'a Bounds,
+    pub bounds: &'a Aabb,
     /// Absent for a prop.
     pub slot: Option<&'a Slot>,
     /// Whether its model's vertices change, so that it has no stored meshes.
@@ -54,7 +54,7 @@ impl<'a> World<'a> {
     pub fn of_slot(&self, slot: &'a Slot) -> Placed<'a> {
         let (content, instance) = (&self.scene.content, &slot.instance);
         let model = &self.moving.models[instance.model.0.slot as usize];
-        let pose = scene::Instance {
+        let pose = scene::StaticInstance {
             model: content.models.len() as u32 + instance.model.0.slot,
             position: instance.transform.position.into(),
             rotation: if instance.billboard {

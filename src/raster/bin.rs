@@ -76,11 +76,11 @@ impl Bins {
         for batch in &mesh.batches {
             let filter = Filter {
                 size: projection.size.map(|pixels| pixels as i32),
-                two_sided: batch.dress.two_sided,
-                first_bin: if batch.dress.pass == Pass::Opaque { 0 } else { bands as u16 },
+                two_sided: batch.draw_state.two_sided,
+                first_bin: if batch.draw_state.pass == Pass::Opaque { 0 } else { bands as u16 },
                 style: self.styles.len() as u32,
             };
-            self.styles.push(Style::new(&batch.dress, projection));
+            self.styles.push(Style::new(&batch.draw_state, projection));
             self.cull(mesh, batch, projection, filter);
         }
         self.sort(2 * bands);

@@ -25,7 +25,7 @@ impl<'a> Texels<'a> {
 
     /// Asks for texels to be brought into the cache while other work goes on.
     #[inline(always)]
-    pub fn announce(self, indices: &[u32]) {
+    pub fn prefetch(self, indices: &[u32]) {
         for &index in indices {
             prefetch::line(self.0.as_ptr().wrapping_add(index as usize));
         }

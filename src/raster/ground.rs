@@ -251,7 +251,7 @@ impl Ground {
         let tile = kind * (2 * step) + (first + layer.image * step);
         let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
         self.sampler.locate(simd, at, lookup, from.weight_bits);
-        self.sampler.announce(simd, Texels::new(from.grain.atlas), at);
+        self.sampler.prefetch(simd, Texels::new(from.grain.atlas), at);
         true
     }
 

@@ -37,7 +37,7 @@ impl ViewVertex {
 pub struct ScreenVertex(pub [f32; 8]);
 
 impl ScreenVertex {
-    pub const NEARNESS: usize = 5;
+    pub const INV_W: usize = 5;
     pub const X: usize = 6;
     pub const Y: usize = 7;
 
@@ -135,14 +135,14 @@ impl Projection {
     /// Divides by depth and snaps. The vertex must be inside the near plane and the guard band.
     #[inline(always)]
     pub fn screen(&self, vertex: &ViewVertex) -> ScreenVertex {
-        let nearness = 1.0 / vertex.position.z;
+        let inv_w = 1.0 / vertex.position.z;
         let snap = |offset: f32, centre: f32| {
-            ((offset * nearness * SUBPIXELS as f32 + centre) + ROUNDER) - ROUNDER
+            ((offset * inv_w * SUBPIXELS as f32 + centre) + ROUNDER) - ROUNDER
         };
         let (x, y) =
             (snap(vertex.position.x, self.centre[0]), snap(vertex.position.y, self.centre[1]));
         let [u, v, s, t, clearance] = vertex.attributes;
-        let over = |attribute: f32| attribute * nearness;
-        ScreenVertex([over(u), over(v), over(s), over(t), over(clearance), nearness, x, y])
+        let over = |attribute: f32| attribute * inv_w;
+        ScreenVertex([over(u), over(v), over(s), over(t), over(clearance), inv_w, x, y])
     }
 }

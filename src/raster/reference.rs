@@ -29,11 +29,11 @@ pub fn scan<'a>(
         let (corners, style) = (bins.corners(triangle), bins.style(triangle));
         let planes = planes(corners, triangle.scale, style);
         seen.planes[id as usize] = planes;
-        let [nearness, across, down] = planes.of(ScreenVertex::NEARNESS);
+        let [inv_w, across, down] = planes.of(ScreenVertex::INV_W);
         let boost = if biased { style.boost } else { 1.0 };
         let (depths, ids) = seen.buffers();
         for (row, span) in spans(corners, rows.clone(), width) {
-            let on_row = (row as f32 - planes.origin[1]) * down + nearness;
+            let on_row = (row as f32 - planes.origin[1]) * down + inv_w;
             let at_start = (span.start as f32 - planes.origin[0]) * across + on_row;
             for (along, column) in span.enumerate() {
                 let place = (row - rows.start) as usize * stride + column as usize;
@@ -67,12 +67,10 @@ pub fn shade(seen: &Visibility, job: &Job, blended: bool, pixels: &mut [u32]) {
         let [blue, green, red, _] = match seen.at(index) {
             (0, _) if blended => below,
             (0, _) => sky(job, place),
-            (id, nearness) => {
-                match surface(job, &seen.planes[id], place, 1.0 / nearness, blended) {
-                    (colour, alpha) if blended => lerp(below, colour, 2 * alpha.min(128)),
-                    (colour, _) => colour,
-                }
-            }
+            (id, inv_w) => match surface(job, &seen.planes[id], place, 1.0 / inv_w, blended) {
+                (colour, alpha) if blended => lerp(below, colour, 2 * alpha.min(128)),
+                (colour, _) => colour,
+            },
         };
         *pixel = (red << 16 | green << 8 | blue) as u32;
     }

@@ -111,8 +111,8 @@ impl Sampler {
 
     /// Starts to load the texels that were located for this vector.
     #[inline(always)]
-    pub fn announce<S: Simd>(&self, _: S, atlas: Texels, at: usize) {
-        atlas.announce(&self.indices[at..at + S::u32s::LEN]);
+    pub fn prefetch<S: Simd>(&self, _: S, atlas: Texels, at: usize) {
+        atlas.prefetch(&self.indices[at..at + S::u32s::LEN]);
     }
 
     #[inline(always)]

@@ -20,7 +20,7 @@ struct Line([u32; SEGMENT]);
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
     /// The draw distance ÷ depth: 1 where nothing is nearer than that.
-    pub nearness: &'a [f32; SEGMENT],
+    pub inv_w: &'a [f32; SEGMENT],
     /// Indices into [`Visibility::planes`]; 0 where there is no triangle.
     pub ids: &'a [u32; SEGMENT],
 }
@@ -31,7 +31,7 @@ pub struct Visibility {
     pub rows: Range<i32>,
     pub width: usize,
     /// Row after row, and one line more for a vector that starts at the last pixel.
-    nearness: Vec<Line>,
+    inv_w: Vec<Line>,
     ids: Vec<Line>,
     /// A blank for no triangle, then one for each of the band's. Any after those are stale.
     pub planes: Vec<Planes>,
@@ -48,18 +48,18 @@ impl Visibility {
     #[inline(always)]
     pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
         let line = (row * self.stride() + column) / SEGMENT;
-        Cell { nearness: bytemuck::cast_ref(&self.nearness[line].0), ids: &self.ids[line].0 }
+        Cell { inv_w: bytemuck::cast_ref(&self.inv_w[line].0), ids: &self.ids[line].0 }
     }
 
-    /// The id and the nearness at a pixel, by its index within the band.
+    /// The id and the 1/w at a pixel, by its index within the band.
     pub fn at(&self, pixel: usize) -> (usize, f32) {
         let place = pixel / self.width * self.stride() + pixel % self.width;
-        (cast_slice::<_, u32>(&self.ids)[place] as usize, cast_slice(&self.nearness)[place])
+        (cast_slice::<_, u32>(&self.ids)[place] as usize, cast_slice(&self.inv_w)[place])
     }
 
     #[inline(always)]
     pub fn buffers(&mut self) -> (&mut [f32], &mut [u32]) {
-        (cast_slice_mut(&mut self.nearness), cast_slice_mut(&mut self.ids))
+        (cast_slice_mut(&mut self.inv_w), cast_slice_mut(&mut self.ids))
     }
 
     /// Makes room for so many triangles. The depths stay for a blended pass to be tested against.
@@ -67,11 +67,11 @@ impl Visibility {
     pub fn clear(&mut self, triangles: usize, keep_depths: bool) {
         let lines = self.stride() / SEGMENT * self.rows.len() + 1;
         self.ids.resize(lines, Line::zeroed());
-        self.nearness.resize(lines, Line::zeroed());
-        let (nearness, ids) = self.buffers();
+        self.inv_w.resize(lines, Line::zeroed());
+        let (inv_w, ids) = self.buffers();
         ids.fill(0);
         if !keep_depths {
-            nearness.fill(1.0);
+            inv_w.fill(1.0);
         }
         if self.planes.len() <= triangles {
             self.planes.resize(triangles + 1, Planes::default());
@@ -90,26 +90,18 @@ pub struct Scanner {
     places: [i32; ROOM],
     lengths: [i32; ROOM],
     /// At the first pixel, and its change a pixel.
-    nearness: [f32; ROOM],
+    inv_w: [f32; ROOM],
     slopes: [f32; ROOM],
     ids: [u32; ROOM],
     count: usize,
-    /// What all of them multiply their nearness by in the depth test.
+    /// What all of them multiply their 1/w by in the depth test.
     boost: f32,
 }
 
 impl Default for Scanner {
     fn default() -> Self {
         let (places, lengths, ids) = ([0; ROOM], [0; ROOM], [0; ROOM]);
-        Self {
-            places,
-            lengths,
-            nearness: [0.0; ROOM],
-            slopes: [0.0; ROOM],
-            ids,
-            count: 0,
-            boost: 1.0,
-        }
+        Self { places, lengths, inv_w: [0.0; ROOM], slopes: [0.0; ROOM], ids, count: 0, boost: 1.0 }
     }
 }
 
@@ -129,8 +121,8 @@ impl Scanner {
             i32::from(triangle.rows[0]).max(band.start)..i32::from(triangle.rows[1]).min(band.end);
         let planes = &mut seen.planes[id];
         planes.set(simd, corners, triangle.scale, style);
-        let ([nearness, across, down], [origin_x, origin_y]) =
-            (planes.of(ScreenVertex::NEARNESS), planes.origin);
+        let ([inv_w, across, down], [origin_x, origin_y]) =
+            (planes.of(ScreenVertex::INV_W), planes.origin);
         let (mut at, mut first) = (self.count.min(WAITING), rows.start);
         self.count += rows.len();
         loop {
@@ -151,8 +143,8 @@ impl Scanner {
                 .to_int::<S::i32s>()
                 .store_slice(&mut self.places[lanes.clone()]);
             (end - start).to_int::<S::i32s>().store_slice(&mut self.lengths[lanes.clone()]);
-            ((start - origin_x) * across + ((row - origin_y) * down + nearness))
-                .store_slice(&mut self.nearness[lanes.clone()]);
+            ((start - origin_x) * across + ((row - origin_y) * down + inv_w))
+                .store_slice(&mut self.inv_w[lanes.clone()]);
             S::f32s::splat(simd, across).store_slice(&mut self.slopes[lanes.clone()]);
             S::u32s::splat(simd, id as u32).store_slice(&mut self.ids[lanes]);
             (at, first) = (at + S::f32s::LEN, first + S::f32s::LEN as i32);
@@ -183,7 +175,7 @@ impl Scanner {
             loop {
                 let (depths, ids) = (&mut depths[at..at + lanes], &mut ids[at..at + lanes]);
                 let old = S::f32s::from_slice(simd, depths);
-                let new = along.to_float::<S::f32s>() * self.slopes[span] + self.nearness[span];
+                let new = along.to_float::<S::f32s>() * self.slopes[span] + self.inv_w[span];
                 let wins = along.simd_lt(length) & (new * boost).simd_gt(old);
                 // As integers: a select of floats becomes a masked store, which is slow on AMD.
                 let nearest = wins.select(new.bitcast::<S::u32s>(), old.bitcast());

@@ -100,8 +100,7 @@ impl Shader {
         let (mut ids, mut farthest) = (S::u32s::splat(simd, 0), S::f32s::splat(simd, f32::MAX));
         for at in (0..SEGMENT).step_by(lanes) {
             ids |= S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
-            farthest =
-                farthest.min(S::f32s::from_slice(simd, &segment.cell.nearness[at..at + lanes]));
+            farthest = farthest.min(S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]));
         }
         let has_surface = ids.simd_ne(0).any_true();
         if segment.blended && !has_surface {
@@ -217,7 +216,7 @@ impl Shader {
                     footprint: footprint + blur,
                 };
                 self.texture.locate(simd, at, lookup, weight_bits(job));
-                self.texture.announce(simd, textures, at);
+                self.texture.prefetch(simd, textures, at);
             }
 
             // Light is smooth and carries the shapes of the land, so it stays half a level sharper.
@@ -226,7 +225,7 @@ impl Shader {
             let tile = S::u32s::from_slice(simd, &words[1][at..at + lanes]);
             let lookup = Lookup { tile, coordinates: [s, t], footprint: footprint - LEVEL / 2 };
             self.light.locate(simd, at, lookup, weight_bits(job));
-            self.light.announce(simd, lightmaps, at);
+            self.light.prefetch(simd, lightmaps, at);
 
             if needs.grain {
                 let column =
@@ -355,7 +354,7 @@ pub fn weight_bits(job: &Job) -> u32 {
 /// Depth as a fraction of the draw distance.
 #[inline(always)]
 fn depth<S: Simd>(simd: S, cell: Cell, at: usize) -> S::f32s {
-    S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.nearness[at..at + S::f32s::LEN])
+    S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.inv_w[at..at + S::f32s::LEN])
 }
 
 /// The start and the slope of a weight that rises from 0 at this depth to 256 at the draw distance.

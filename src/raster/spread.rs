@@ -2,7 +2,7 @@
 
 use super::project::{Projection, ScreenVertex, pixel_at};
 use super::scan::Cell;
-use crate::strips::{Dress, Mapping, Pass};
+use crate::strips::{DrawState, Mapping, Pass};
 use crate::texture::{Shading, Tile, Wrap};
 use fearless_simd::{f32x8, prelude::*};
 
@@ -12,12 +12,12 @@ pub const SEGMENT: usize = 64;
 /// Room for the widest vector to be stored at a segment's last pixel.
 const PADDED: usize = SEGMENT + 16;
 
-/// A [`Dress`] packed into words that each lane can carry.
+/// A [`DrawState`] packed into words that each lane can carry.
 #[derive(Clone, Copy, Default)]
 pub struct Style {
     /// The texture's tile, the lightmap's tile, then their scales and the flags.
     pub words: [u32; 3],
-    /// What the nearness is multiplied by in the depth test.
+    /// What the 1/w is multiplied by in the depth test.
     pub boost: f32,
     /// Blue, green and red factors, where 128 is 1.
     pub tint: u32,
@@ -42,35 +42,36 @@ impl Style {
     }
 
     #[inline(always)]
-    pub fn new(dress: &Dress, projection: &Projection) -> Self {
+    pub fn new(draw_state: &DrawState, projection: &Projection) -> Self {
         // The change in coordinates from one pixel to the next, at the draw distance.
         let scale = |mapping: Mapping| {
             (mapping.per_metre * projection.far / projection.focal).clamp(0.0, 1e9).to_bits()
                 & Self::SCALE
         };
-        let repeats = if dress.texture.tile.wrap == Wrap::Repeat { Self::REPEATS } else { 0 };
-        let shading = match dress.shading {
+        let repeats = if draw_state.texture.tile.wrap == Wrap::Repeat { Self::REPEATS } else { 0 };
+        let shading = match draw_state.shading {
             Shading::Modulate => 0,
             Shading::Layers => Self::LAYERS,
             Shading::Subtract => Self::SUBTRACTS,
             Shading::Ground => Self::GROUND,
         };
-        let labelled = if dress.light.tile.labelled { Self::LABELLED } else { 0 };
-        let tinted = if dress.tint.is_some() { Self::TINTED } else { 0 };
-        let [red, green, blue] = dress.tint.map_or([128; 3], |tint| tint.map(|it| it.div_ceil(2)));
-        let scales = scale(dress.texture) | scale(dress.light) >> 16;
+        let labelled = if draw_state.light.tile.labelled { Self::LABELLED } else { 0 };
+        let tinted = if draw_state.tint.is_some() { Self::TINTED } else { 0 };
+        let [red, green, blue] =
+            draw_state.tint.map_or([128; 3], |tint| tint.map(|it| it.div_ceil(2)));
+        let scales = scale(draw_state.texture) | scale(draw_state.light) >> 16;
         Self {
             words: [
-                Self::word(dress.texture.tile),
-                Self::word(dress.light.tile),
+                Self::word(draw_state.texture.tile),
+                Self::word(draw_state.light.tile),
                 scales | repeats | shading | labelled | tinted,
             ],
             tint: u32::from_le_bytes([blue, green, red, 128]),
-            boost: match dress.pass {
+            boost: match draw_state.pass {
                 Pass::Opaque => 1.0,
                 Pass::Blended { bias } => 1.0 / (1.0 - bias.min(0.5)),
             },
-            coarseness: dress.coarseness,
+            coarseness: draw_state.coarseness,
         }
     }
 }

@@ -1,11 +1,11 @@
 use super::project::ScreenVertex;
 use super::views::overdraw_colour;
 use super::*;
-use crate::bezier::{Bounds, Grid};
+use crate::bezier::{Aabb, Grid};
 use crate::fixtures::point;
 use crate::noise::Random;
 use crate::scene::{Camera, Frustum};
-use crate::strips::{Dress, Mapping, Pass, Rail, Step, Vertex};
+use crate::strips::{DrawState, Mapping, Pass, Rail, Step, Vertex};
 use crate::texture::{Image, Shading, Texel, Wrap};
 use glam::{DVec3, Vec2};
 
@@ -25,7 +25,7 @@ struct Stage {
 
 impl Stage {
     fn new(camera: Camera, size: [usize; 2]) -> Self {
-        let grid = Grid::around(Bounds::around([DVec3::splat(-FAR), DVec3::splat(FAR)]));
+        let grid = Grid::around(Aabb::around([DVec3::splat(-FAR), DVec3::splat(FAR)]));
         let mut images = Atlas::default();
         images.add(&Image::solid(HAZE));
         Self {
@@ -46,7 +46,7 @@ impl Stage {
         }
     }
 
-    fn add(&mut self, corners: [(DVec3, Vec2); 3], dress: Dress) {
+    fn add(&mut self, corners: [(DVec3, Vec2); 3], draw_state: DrawState) {
         let clearance = Vertex::HEAD_ON;
         let vertex = |(at, texture)| Vertex {
             position: self.grid.snap(at),
@@ -56,29 +56,30 @@ impl Stage {
         };
         self.mesh.vertices.extend(corners.map(vertex));
         self.mesh.steps.extend(Step::start(0, 1).into_iter().chain([Step::draw(Rail::Left, 2)]));
-        self.mesh.end_batch(dress);
+        self.mesh.end_batch(draw_state);
     }
 
     /// A parallelogram in `cuts` × `cuts` squares, with coordinates from 0 to 1.
-    fn add_quad(&mut self, [origin, by_u, by_v]: [DVec3; 3], cuts: usize, dress: Dress) {
+    fn add_quad(&mut self, [origin, by_u, by_v]: [DVec3; 3], cuts: usize, draw_state: DrawState) {
         for cell in 0..cuts * cuts {
             let corner = |(right, down): (usize, usize)| {
                 let at = glam::dvec2((cell % cuts + right) as f64, (cell / cuts + down) as f64)
                     / cuts as f64;
                 (origin + by_u * at.x + by_v * at.y, at.as_vec2())
             };
-            self.add([(0, 0), (0, 1), (1, 1)].map(corner), dress);
-            self.add([(0, 0), (1, 1), (1, 0)].map(corner), dress);
+            self.add([(0, 0), (0, 1), (1, 1)].map(corner), draw_state);
+            self.add([(0, 0), (1, 1), (1, 0)].map(corner), draw_state);
         }
     }
 
     /// A wall that fills the view of [`facing_north`] at this depth.
-    fn add_wall(&mut self, depth: f64, texel: Texel, light: Texel, dress: Dress) {
-        let dress = Dress { texture: self.flat(texel), light: self.flat(light), ..dress };
+    fn add_wall(&mut self, depth: f64, texel: Texel, light: Texel, draw_state: DrawState) {
+        let draw_state =
+            DrawState { texture: self.flat(texel), light: self.flat(light), ..draw_state };
         self.add_quad(
             [DVec3::new(-999.0, 999.0, -depth), DVec3::X * 1998.0, DVec3::Y * -1998.0],
             1,
-            dress,
+            draw_state,
         );
     }
 
@@ -184,7 +185,7 @@ fn a_room_covers_each_pixel_exactly_once() {
             let origin = DVec3::AXES[axis] * side - 256.0;
             let wall =
                 [origin, DVec3::AXES[(axis + 1) % 3] * 512.0, DVec3::AXES[(axis + 2) % 3] * 512.0];
-            stage.add_quad(wall, cuts, Dress { two_sided: true, ..Dress::default() });
+            stage.add_quad(wall, cuts, DrawState { two_sided: true, ..DrawState::default() });
         }
         assert!(
             stage.draw(Show::Overdraw, Simd::Auto).iter().all(|&pixel| pixel == overdraw_colour(1)),
@@ -204,7 +205,7 @@ fn texture_and_light_land_where_a_ray_says() {
         [column.min(255) as u8, row.min(255) as u8, 0, 0]
     });
     let ramp = Mapping { tile: stage.images.add(&ramp), per_metre: 0.0 };
-    stage.add_quad(SLOPE, 1, Dress { texture: ramp, light: ramp, ..Dress::default() });
+    stage.add_quad(SLOPE, 1, DrawState { texture: ramp, light: ramp, ..DrawState::default() });
     for show in [Show::Texture, Show::Lightmap] {
         let mut checked = 0;
         for (index, pixel) in stage.draw(show, Simd::Auto).into_iter().enumerate() {
@@ -232,7 +233,7 @@ fn speckled_slope(cuts: usize, shading: Shading) -> Stage {
         |column: usize, row: usize| Random::new((column * 4099 + row) as u32).bits().to_le_bytes();
     let tile = stage.images.add(&Image::from_fn(256, Wrap::Repeat, speckle));
     let (texture, light) = (Mapping { tile, per_metre: 0.02 }, stage.flat([128, 128, 128, 77]));
-    stage.add_quad(SLOPE, cuts, Dress { texture, light, shading, ..Dress::default() });
+    stage.add_quad(SLOPE, cuts, DrawState { texture, light, shading, ..DrawState::default() });
     stage
 }
 
@@ -253,8 +254,8 @@ fn a_far_checkerboard_is_grey_and_a_near_one_is_not() {
         let squares =
             Image::from_fn(256, Wrap::Repeat, |column, row| [255 * ((column + row) % 2) as u8; 4]);
         let texture = Mapping { tile: stage.images.add(&squares), per_metre: 1.0 / 1998.0 };
-        stage.add_wall(depth, [0; 4], [128; 4], Dress::default());
-        stage.mesh.batches.iter_mut().for_each(|batch| batch.dress.texture = texture);
+        stage.add_wall(depth, [0; 4], [128; 4], DrawState::default());
+        stage.mesh.batches.iter_mut().for_each(|batch| batch.draw_state.texture = texture);
         let blues: Vec<_> =
             stage.draw(Show::Texture, Simd::Auto).iter().map(|pixel| pixel & 255).collect();
         assert!(spread.contains(&(blues.iter().max().unwrap() - blues.iter().min().unwrap())));
@@ -270,7 +271,7 @@ fn every_simd_level_gives_the_scalar_bytes() {
             60.0,
             [9, 99, 199, 0],
             [99, 128, 200, 50],
-            Dress { pass: Pass::Blended { bias: 0.01 }, ..Dress::default() },
+            DrawState { pass: Pass::Blended { bias: 0.01 }, ..DrawState::default() },
         );
         for (index, vertex) in stage.mesh.vertices.iter_mut().enumerate() {
             vertex.clearance = (index % 7) as f32 * 4.0;
@@ -334,7 +335,12 @@ fn each_shading_follows_its_formula() {
         (Shading::Subtract, [0, 20, 100, 128], 0x322814),
     ] {
         let mut stage = facing_north();
-        stage.add_wall(10.0, [40, 100, 200, 255], light, Dress { shading, ..Dress::default() });
+        stage.add_wall(
+            10.0,
+            [40, 100, 200, 255],
+            light,
+            DrawState { shading, ..DrawState::default() },
+        );
         assert_eq!(stage.colour(), expected, "{shading:?} with {light:?}");
     }
 }
@@ -344,7 +350,7 @@ fn fog_rises_to_the_draw_distance() {
     for (depth, expected) in [(100.0, 0xFA00FA), (600.0, 0x8264AA), (1001.0, 0x0AC85A)] {
         let mut stage = facing_north();
         stage.fog_start = 0.2;
-        stage.add_wall(depth, [250, 0, 250, 255], [128; 4], Dress::default());
+        stage.add_wall(depth, [250, 0, 250, 255], [128; 4], DrawState::default());
         assert_eq!(stage.colour(), expected, "at {depth} m");
     }
 }
@@ -359,10 +365,10 @@ fn the_nearest_wall_wins_and_glass_blends_only_in_front_of_it() {
             glass_depth,
             [0; 4],
             [128, 128, 128, 32],
-            Dress { pass: Pass::Blended { bias }, ..Dress::default() },
+            DrawState { pass: Pass::Blended { bias }, ..DrawState::default() },
         );
         for (depth, grey) in [(20.0, 1), (10.0, 200), (30.0, 3)] {
-            stage.add_wall(depth, [grey; 4], [128; 4], Dress::default());
+            stage.add_wall(depth, [grey; 4], [128; 4], DrawState::default());
         }
         assert_eq!(stage.colour(), expected);
     }
@@ -372,7 +378,7 @@ fn the_nearest_wall_wins_and_glass_blends_only_in_front_of_it() {
 fn only_a_two_sided_back_is_drawn() {
     for (two_sided, count) in [(false, 0), (true, 1)] {
         let mut stage = Stage::new(Camera::new([0.0, 0.0, -20.0], [0.0; 3]), [9, 9]);
-        stage.add_wall(10.0, [0; 4], [0; 4], Dress { two_sided, ..Dress::default() });
+        stage.add_wall(10.0, [0; 4], [0; 4], DrawState { two_sided, ..DrawState::default() });
         assert_eq!(stage.draw(Show::Overdraw, Simd::Auto), [overdraw_colour(count); 81]);
     }
 }
@@ -380,7 +386,7 @@ fn only_a_two_sided_back_is_drawn() {
 #[test]
 fn the_console_look_dithers_five_bits_to_the_right_mean() {
     let mut stage = Stage { look: Look::Console, size: [20, 20], ..facing_north() };
-    stage.add_wall(10.0, [103; 4], [128; 4], Dress::default());
+    stage.add_wall(10.0, [103; 4], [128; 4], DrawState::default());
     let pixels = stage.draw(Show::Shaded, Simd::Auto);
     // 99 to 106 falls on 96 five times in eight, and on 104 three times.
     assert_eq!(pixels.iter().filter(|&&pixel| pixel == 0x606060).count(), 250);

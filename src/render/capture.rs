@@ -105,11 +105,11 @@ impl Renderer {
                 Part {
                     vertices: vertices.collect(),
                     triangles: crate::strips::triangles(&mesh.steps[batch.steps.clone()]).collect(),
-                    texture: index(textures, batch.dress.texture.tile),
-                    lightmap: index(lightmaps, batch.dress.light.tile),
-                    layers: batch.dress.shading == Shading::Layers,
-                    two_sided: batch.dress.two_sided,
-                    blend_bias: match batch.dress.pass {
+                    texture: index(textures, batch.draw_state.texture.tile),
+                    lightmap: index(lightmaps, batch.draw_state.light.tile),
+                    layers: batch.draw_state.shading == Shading::Layers,
+                    two_sided: batch.draw_state.two_sided,
+                    blend_bias: match batch.draw_state.pass {
                         Pass::Opaque => None,
                         Pass::Blended { bias } => Some(bias),
                     },

@@ -4,9 +4,9 @@ use super::meshing::{COARSEST, fits_in_memory, too_few};
 use super::{Renderer, Scope};
 use crate::heightmap::tin::{Budget, Tin};
 use crate::lod::{Choice, MOST_TRIANGLES, Pace};
-use crate::scene::Relief;
+use crate::scene::Heightfield;
 use crate::strips::Mesh;
-use crate::tessellate::cut_tin;
+use crate::tessellate::tessellate_tin;
 use crate::{Error, Progress, Result};
 
 /// The share of an allowed error that is kept back for rounding the vertices, at most.
@@ -39,15 +39,15 @@ impl Renderer {
         Goal { error, budget: Some(self.settings.budget), per_border_edge: 0, progress }
     }
 
-    /// [`Renderer::meshes`], with TINs for the spline reliefs if the scope leaves them free.
+    /// [`Renderer::meshes`], with TINs for the spline heightfields if the scope leaves them free.
     pub(crate) fn best_meshes(
         &mut self,
         scope: Scope,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Measured> {
         let scene = self.scene.clone();
-        let reliefs = (0..).zip(&scene.content.reliefs);
-        let splines = Vec::from_iter(reliefs.filter(|it| it.1.is_spline()).map(|it| it.0));
+        let heightfields = (0..).zip(&scene.content.heightfields);
+        let splines = Vec::from_iter(heightfields.filter(|it| it.1.is_spline()).map(|it| it.0));
         if splines.is_empty() || !self.is_free(scope) {
             return Ok((self.meshes(scope)?, None));
         }
@@ -65,7 +65,8 @@ impl Renderer {
         let (viewpoint, budget) = (self.whole_scene_viewpoint(None), self.settings.budget);
         let content = &self.scene.content;
         let has_levels =
-            content.patches.len() + content.instances.len() + content.reliefs.len() > splines.len();
+            content.patches.len() + content.instances.len() + content.heightfields.len()
+                > splines.len();
         let pace = if has_levels { self.whole_scene_pace() } else { Pace::Pinned(0.0) };
         let quality = self.fit_whole_scene(&viewpoint, pace)?.unwrap_or(COARSEST);
         self.check_memory(self.selector.triangles(quality, u64::MAX))?;
@@ -73,7 +74,7 @@ impl Renderer {
         self.selector.select(quality);
         let selection = &mut self.selector.selection;
         selection.retain(
-            |choice| !matches!(choice, Choice::Node(node) if splines.contains(&node.relief)),
+            |choice| !matches!(choice, Choice::Node(node) if splines.contains(&node.heightfield)),
         );
         let rest = selection.triangles() as u64;
         match rest + 2 * splines.len() as u64 {
@@ -82,26 +83,28 @@ impl Renderer {
         }
     }
 
-    /// These reliefs alone. A budget is shared by their counts of samples, and what one leaves
+    /// These heightfields alone. A budget is shared by their counts of samples, and what one leaves
     /// unspent passes to the next.
     pub(crate) fn tins(&mut self, indices: &[u16], goal: Goal) -> Result<Measured> {
         let scene = self.scene.clone();
-        let reliefs = indices.iter().map(|&index| &scene.content.reliefs[usize::from(index)]);
-        let samples: u64 = reliefs.clone().map(|relief| relief.map.heights.len() as u64).sum();
+        let heightfields =
+            indices.iter().map(|&index| &scene.content.heightfields[usize::from(index)]);
+        let samples: u64 =
+            heightfields.clone().map(|heightfield| heightfield.map.heights.len() as u64).sum();
         let each = Budget { triangles: 0, per_border_edge: goal.per_border_edge };
         let least = (each.least() * indices.len()) as u64;
         let allowed = self.allowance(goal, least, (2 + goal.per_border_edge as u64) * samples)?;
         let (mut spare, mut samples_left) = (allowed - least, samples);
         let (mut meshes, mut squares, mut worst) = (Vec::new(), 0.0, 0f64);
-        for (&index, relief) in indices.iter().zip(reliefs) {
-            let share = spare * relief.map.heights.len() as u64 / samples_left;
+        for (&index, heightfield) in indices.iter().zip(heightfields) {
+            let share = spare * heightfield.map.heights.len() as u64 / samples_left;
             let budget = Budget { triangles: each.least() + share as usize, ..each };
-            let tin = self.on_pool(|renderer| renderer.tin(relief, budget, goal))?;
+            let tin = self.on_pool(|renderer| renderer.tin(heightfield, budget, goal))?;
             spare -= share.min((tin.triangles.len() - 2) as u64);
-            samples_left -= relief.map.heights.len() as u64;
+            samples_left -= heightfield.map.heights.len() as u64;
             (squares, worst) = (squares + tin.squares, worst.max(tin.worst));
             let (textures, lighting) = (self.images.textures.tiles(), self.images.lighting(&scene));
-            meshes.push(cut_tin(&tin, index, &scene, textures, lighting));
+            meshes.push(tessellate_tin(&tin, index, &scene, textures, lighting));
         }
         Ok((meshes, Some([(squares / samples as f64).sqrt(), worst])))
     }
@@ -119,11 +122,14 @@ impl Renderer {
         }
     }
 
-    fn tin(&self, relief: &Relief, budget: Budget, goal: Goal) -> Result<Tin> {
-        let aim = goal.error.map(|error| error - self.rounding(relief).min(MOST_ROUNDING * error));
-        match aim.and_then(|error| Tin::to_error(&relief.map, error, budget, goal.progress)) {
+    fn tin(&self, heightfield: &Heightfield, budget: Budget, goal: Goal) -> Result<Tin> {
+        let aim =
+            goal.error.map(|error| error - self.rounding(heightfield).min(MOST_ROUNDING * error));
+        match aim.and_then(|error| Tin::to_error(&heightfield.map, error, budget, goal.progress)) {
             Some(tin) => Ok(tin),
-            None if goal.budget.is_some() => Ok(Tin::within(&relief.map, budget, goal.progress)),
+            None if goal.budget.is_some() => {
+                Ok(Tin::within(&heightfield.map, budget, goal.progress))
+            }
             None => {
                 let most = budget.triangles;
                 let cause =
@@ -135,8 +141,8 @@ impl Renderer {
 
     /// How far the ground may move at a sample when its vertices are snapped to the scene's grid,
     /// and then written as 32-bit floats.
-    fn rounding(&self, relief: &Relief) -> f64 {
-        let (map, bounds) = (&relief.map, relief.bounds());
+    fn rounding(&self, heightfield: &Heightfield) -> f64 {
+        let (map, bounds) = (&heightfield.map, heightfield.bounds());
         let reach = bounds.min.abs().max(bounds.max.abs());
         let moved = (reach * f64::from(f32::EPSILON) + self.scene.grid.step()) / 2.0;
         let steepest = |rows: &mut dyn Iterator<Item = (&f32, &f32)>| {

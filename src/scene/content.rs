@@ -1,10 +1,10 @@
 //! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
 
-use super::{Atmosphere, Instance, Run, Sun, Tour, Water};
+use super::{Atmosphere, Run, StaticInstance, Sun, Tour, Water};
 use crate::Settings;
-use crate::bezier::{Bounds, Curve, Grid, MOST_HALVINGS, Patch, Side};
+use crate::bezier::{Aabb, Curve, Grid, MOST_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
-use crate::model::Model;
+use crate::model::Faces;
 use crate::texture::{Image, Shading, ground::Kind};
 use glam::{DVec2, DVec3, Vec2, Vec3};
 use std::sync::Arc;
@@ -13,9 +13,9 @@ use std::sync::Arc;
 #[derive(Clone, Default)]
 pub struct Content {
     pub patches: Vec<SurfacePatch>,
-    pub reliefs: Vec<Relief>,
-    pub models: Vec<Model>,
-    pub instances: Vec<Instance>,
+    pub heightfields: Vec<Heightfield>,
+    pub models: Vec<Faces>,
+    pub instances: Vec<StaticInstance>,
     pub materials: Vec<Material>,
     pub textures: Vec<Image>,
     /// Light that came with a file, as one clamped image a patch.
@@ -60,7 +60,7 @@ pub struct SurfacePatch {
     pub material: u32,
     pub light: LightSource,
     /// The sides that several smaller patches meet. Nearly always empty.
-    pub junctions: Vec<Junction>,
+    pub t_junctions: Vec<TJunction>,
 }
 
 impl SurfacePatch {
@@ -71,22 +71,22 @@ impl SurfacePatch {
             texture: [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE],
             material,
             light: LightSource::Own { cells: None },
-            junctions: Vec::new(),
+            t_junctions: Vec::new(),
         }
     }
 
     /// The control points of everything that is drawn for this patch.
     pub fn hull(&self) -> impl Iterator<Item = DVec3> {
-        let pieces = self.junctions.iter().flat_map(|junction| &junction.pieces);
+        let pieces = self.t_junctions.iter().flat_map(|junction| &junction.pieces);
         self.shape.0.into_iter().chain(pieces.flat_map(|piece| piece.curve.0))
     }
 
-    pub fn bounds(&self) -> Bounds {
-        Bounds::around(self.hull())
+    pub fn bounds(&self) -> Aabb {
+        Aabb::around(self.hull())
     }
 
     pub fn hull_mut(&mut self) -> impl Iterator<Item = &mut DVec3> {
-        let pieces = self.junctions.iter_mut().flat_map(|junction| &mut junction.pieces);
+        let pieces = self.t_junctions.iter_mut().flat_map(|junction| &mut junction.pieces);
         self.shape.0.iter_mut().chain(pieces.flat_map(|piece| &mut piece.curve.0))
     }
 
@@ -97,14 +97,14 @@ impl SurfacePatch {
 
 /// A side that is drawn as its neighbours' edges, one after another, so that no seam opens.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Junction {
+pub struct TJunction {
     pub side: Side,
     /// In the side's own direction, end to end from its first corner to its last. Each curve is
     /// bit for bit the one that the patch across the seam draws, or that one reversed.
     pub pieces: Vec<Piece>,
 }
 
-/// One curve of a [`Junction`].
+/// One curve of a [`TJunction`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
     pub curve: Curve,
@@ -117,15 +117,15 @@ pub struct Piece {
 pub enum LightSource {
     /// Baked on the patch: so many cells a side, a power of two, or as its size suggests.
     Own { cells: Option<u16> },
-    /// The part of this relief's lightmap that lies under the patch.
-    Relief(u32),
+    /// The part of this heightfield's lightmap that lies under the patch.
+    Heightfield(u32),
     /// An index into [`Content::given_lightmaps`].
     Given(u32),
 }
 
 /// A heightmap in the scene. It is always lit from its own samples.
 #[derive(Clone)]
-pub struct Relief {
+pub struct Heightfield {
     pub map: Arc<Heightmap>,
     /// Added to the map's own coordinates.
     pub offset: DVec3,
@@ -136,7 +136,7 @@ pub struct Relief {
     pub quadtree: Option<Quadtree>,
 }
 
-impl Relief {
+impl Heightfield {
     pub fn is_spline(&self) -> bool {
         self.quadtree.as_ref().is_some_and(|quadtree| quadtree.spline)
     }
@@ -161,16 +161,16 @@ impl Relief {
         })
     }
 
-    pub fn bounds(&self) -> Bounds {
-        let Bounds { min, max } = self.map.bounds();
-        Bounds { min: min + self.offset, max: max + self.offset }
+    pub fn bounds(&self) -> Aabb {
+        let Aabb { min, max } = self.map.bounds();
+        Aabb { min: min + self.offset, max: max + self.offset }
     }
 }
 
-/// How a quadtree draws a relief.
+/// How a quadtree draws a heightfield.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Quadtree {
-    /// Cells along a node's side, a power of two; or 0 to let [`Relief::grid_for`] choose.
+    /// Cells along a node's side, a power of two; or 0 to let [`Heightfield::grid_for`] choose.
     pub grid: u32,
     /// The user's distance for each level in metres, finest first; may be short or empty.
     pub distances: Vec<f64>,

@@ -1,7 +1,7 @@
 //! The part of the world that a camera sees.
 
 use super::Camera;
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use glam::{DVec2, DVec3};
 
 /// A pyramid from the eye to the draw distance.
@@ -57,7 +57,7 @@ impl Frustum {
 
     /// The least depth of a box along the view axis, or nothing if none of it is in view.
     #[inline]
-    pub fn depth_of(&self, bounds: &Bounds) -> Option<f64> {
+    pub fn depth_of(&self, bounds: &Aabb) -> Option<f64> {
         let (centre, half) = (bounds.centre() - self.eye, bounds.size() * 0.5);
         let inside = |normal: &DVec3| normal.dot(centre) + normal.abs().dot(half) >= 0.0;
         let forward = self.axes[2];

@@ -8,10 +8,10 @@ use glam::Vec2;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lighting {
     pub atlas: Atlas,
-    /// For each patch its own lightmap, or the one of the relief under it.
+    /// For each patch its own lightmap, or the one of the heightfield under it.
     pub patches: Vec<Tile>,
-    /// For each relief one lightmap, stretched from edge to edge: s east, t south.
-    pub reliefs: Vec<Tile>,
+    /// For each heightfield one lightmap, stretched from edge to edge: s east, t south.
+    pub heightfields: Vec<Tile>,
     /// The water's colour and opacity, stretched over [`super::WaterPlane::area`].
     pub water: Tile,
     pub props: PropLight,
@@ -27,7 +27,7 @@ impl Lighting {
         Self {
             atlas,
             patches: vec![full; content.patches.len()],
-            reliefs: vec![full; content.reliefs.len()],
+            heightfields: vec![full; content.heightfields.len()],
             water: full,
             props: PropLight::flat(content, full),
             sky: Image::solid(content.atmosphere.haze),

@@ -16,31 +16,31 @@ mod water;
 pub use camera::Camera;
 pub use cast::{Cast, Hit, Object};
 pub use content::{
-    Content, Junction, LightSource, Material, Piece, Quadtree, Relief, SurfacePatch,
+    Content, Heightfield, LightSource, Material, Piece, Quadtree, SurfacePatch, TJunction,
 };
 pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;
 pub use info::Info;
 pub use lighting::{Lighting, PropLight};
-pub use props::{Instance, Props};
+pub use props::{Props, StaticInstance};
 pub use run::{Run, RunPoint};
 pub use tour::Tour;
 pub use water::WaterPlane;
 
 use crate::Settings;
-use crate::bezier::{Bounds, Grid, GridPoint, Hierarchy};
+use crate::bezier::{Aabb, Bvh, Grid, GridPoint};
 use std::sync::OnceLock;
 
 /// A landscape, ready to be drawn, asked about or exported.
 pub struct Scene {
     /// With every patch snapped to `grid`, so the true surface and the drawn one are the same.
     pub(crate) content: Content,
-    pub(crate) bounds: Bounds,
+    pub(crate) bounds: Aabb,
     pub(crate) grid: Grid,
     /// Each patch's control points.
     pub(crate) controls: Vec<[GridPoint; 16]>,
-    pub(crate) patch_tree: Hierarchy,
+    pub(crate) patch_tree: Bvh,
     pub(crate) props: Props,
     pub(crate) tour: Tour,
     pub(crate) info: Info,
@@ -54,11 +54,11 @@ impl Scene {
     }
 
     /// `choose` may replace the content's bounds with those that it had before it was first snapped.
-    pub(crate) fn with_bounds(mut content: Content, choose: impl FnOnce(Bounds) -> Bounds) -> Self {
-        let reliefs = content.reliefs.iter().map(Relief::bounds);
+    pub(crate) fn with_bounds(mut content: Content, choose: impl FnOnce(Aabb) -> Aabb) -> Self {
+        let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
         let props = Props::new(&content);
-        let bounds = choose(reliefs.chain(patches).fold(props.tree.bounds(), Bounds::union));
+        let bounds = choose(heightfields.chain(patches).fold(props.tree.bounds(), Aabb::union));
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));
         let boxes: Vec<_> = content.patches.iter().map(SurfacePatch::bounds).collect();
@@ -67,7 +67,7 @@ impl Scene {
             bounds,
             grid,
             controls: controls.collect(),
-            patch_tree: Hierarchy::new(&boxes, 4),
+            patch_tree: Bvh::new(&boxes, 4),
             props,
             tour: content.tour.clone().unwrap_or_else(|| Tour::around(bounds)),
             info: Info::default(),

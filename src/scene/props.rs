@@ -1,14 +1,14 @@
 //! The places where models stand.
 
 use super::Content;
-use crate::bezier::{Bounds, Hierarchy};
-use crate::model::Shape;
+use crate::bezier::{Aabb, Bvh};
+use crate::model::CurvedMesh;
 use glam::{DAffine3, DQuat, DVec3};
 use rayon::prelude::*;
 
 /// A model placed in the world: scaled, then rotated, then moved.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Instance {
+pub struct StaticInstance {
     /// An index into the scene's models.
     pub model: u32,
     pub position: DVec3,
@@ -18,7 +18,7 @@ pub struct Instance {
     pub optional: bool,
 }
 
-impl Instance {
+impl StaticInstance {
     /// From the model's coordinates to the world's.
     pub fn transform(&self) -> DAffine3 {
         let scale = DVec3::splat(self.scale);
@@ -34,24 +34,24 @@ impl Instance {
 /// The models' surfaces, and an index of the places where they stand.
 pub struct Props {
     /// For each model.
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<CurvedMesh>,
     /// For each instance, in the world.
-    pub boxes: Vec<Bounds>,
+    pub boxes: Vec<Aabb>,
     /// Over `boxes`.
-    pub tree: Hierarchy,
+    pub tree: Bvh,
 }
 
 impl Props {
     pub fn new(content: &Content) -> Self {
-        let shapes: Vec<_> = content.models.par_iter().map(Shape::new).collect();
-        let bounds = |instance: &Instance| {
+        let shapes: Vec<_> = content.models.par_iter().map(CurvedMesh::new).collect();
+        let bounds = |instance: &StaticInstance| {
             let (shape, transform) = (&shapes[instance.model as usize], instance.transform());
             let parts = shape.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));
             // An optional instance shrinks towards its position.
             let needs_position = instance.optional || shape.clusters.is_empty();
-            parts.fold(Bounds::around(needs_position.then_some(instance.position)), Bounds::union)
+            parts.fold(Aabb::around(needs_position.then_some(instance.position)), Aabb::union)
         };
         let boxes: Vec<_> = content.instances.iter().map(bounds).collect();
-        Self { tree: Hierarchy::new(&boxes, 4), shapes, boxes }
+        Self { tree: Bvh::new(&boxes, 4), shapes, boxes }
     }
 }

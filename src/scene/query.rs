@@ -56,7 +56,7 @@ impl Scene {
         Some(Hit { distance: (top - hit.position[1]).max(0.0), ..hit })
     }
 
-    /// The first patch or relief within `reach` metres; models are passed through.
+    /// The first patch or heightfield within `reach` metres; models are passed through.
     pub(crate) fn ground_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
         self.ground_hit(&SweptSphere { path: *ray, radius: 0.0 }, reach)
     }
@@ -68,10 +68,12 @@ impl Scene {
         let from = |origin| SweptSphere { path: Ray { origin, ..cast.path }, ..*cast };
         let near = from(cast.path.at(skipped));
         let mut nearest = self.patch_contact(&near, reach - skipped);
-        for relief in self.content.reliefs.iter().filter(|relief| relief.quadtree.is_some()) {
+        for heightfield in
+            self.content.heightfields.iter().filter(|heightfield| heightfield.quadtree.is_some())
+        {
             let reach = nearest.map_or(reach - skipped, |(distance, _)| distance);
-            let on_map = from(near.path.origin - relief.offset);
-            nearest = relief.map.cast(&on_map, reach, relief.is_spline()).or(nearest);
+            let on_map = from(near.path.origin - heightfield.offset);
+            nearest = heightfield.map.cast(&on_map, reach, heightfield.is_spline()).or(nearest);
         }
         let hit = Hit::new(&near, nearest?, Object::Ground);
         Some(Hit { distance: hit.distance + skipped, ..hit })
@@ -112,10 +114,10 @@ impl Scene {
     }
 }
 
-/// How far a patch's own edges stray from the neighbours that meet them at junctions.
+/// How far a patch's own edges stray from the neighbours that meet them at T-junctions.
 fn gap(patch: &SurfacePatch) -> f64 {
     let mut widest = 0.0_f64;
-    for junction in &patch.junctions {
+    for junction in &patch.t_junctions {
         let (edge, mut start) = (patch.shape.edge(junction.side), 0.0);
         for piece in &junction.pieces {
             for t in [0.0, 0.25, 0.5, 0.75, 1.0] {

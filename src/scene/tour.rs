@@ -2,7 +2,7 @@
 
 use super::Camera;
 use crate::Result;
-use crate::bezier::{Bounds, Curve};
+use crate::bezier::{Aabb, Curve};
 use crate::error::require;
 use glam::DVec3;
 
@@ -28,7 +28,7 @@ impl Tour {
     }
 
     /// A circle around a box, looking down at its middle.
-    pub(crate) fn around(bounds: Bounds) -> Self {
+    pub(crate) fn around(bounds: Aabb) -> Self {
         let stop = |eighth: u8| {
             let (east, south) = libm::sincos(f64::from(eighth) * std::f64::consts::FRAC_PI_4);
             let away = DVec3::new(east, 0.45, south) * bounds.size().length() * 0.8;

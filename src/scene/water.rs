@@ -1,14 +1,14 @@
 //! A scene with water in, where its plane lies out.
 
 use super::Scene;
-use crate::bezier::{Bounds, Ray};
+use crate::bezier::{Aabb, Ray};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 /// The water of one scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WaterPlane {
     /// The flat rectangle over the scene, which the water's lightmap covers.
-    pub area: Bounds,
+    pub area: Aabb,
     /// Whether the ground is an island. Its sea then goes on to the fog.
     pub endless: bool,
     /// The metres of depth that hide most of the bed. Files come at any scale, so it follows theirs.
@@ -17,8 +17,8 @@ pub struct WaterPlane {
 
 impl WaterPlane {
     pub fn of(scene: &Scene) -> Option<Self> {
-        let (height, Bounds { min, max }) = (scene.content.water?.height, scene.bounds);
-        let area = Bounds { min: min.with_y(height), max: max.with_y(height) };
+        let (height, Aabb { min, max }) = (scene.content.water?.height, scene.bounds);
+        let area = Aabb { min: min.with_y(height), max: max.with_y(height) };
         let side = scene.bounds.size().max_element();
         let clarity = (side / 200.0).min((height - min.y) / 3.0).max(side * 1e-6);
         let plane = Self { area, endless: false, clarity };

@@ -1,8 +1,8 @@
 //! Patches as a file gives them in, a surface with no cracks and one front out.
 
 mod corners;
-mod junctions;
 mod orient;
+mod t_junctions;
 mod weld;
 
 use crate::scene::Content;
@@ -11,7 +11,7 @@ use crate::scene::Content;
 pub struct Report {
     /// Patch edges that meet no other, those collapsed to a point aside.
     pub open_edges: usize,
-    /// Seams that were closed: edges that were only nearly equal, and sides given a junction.
+    /// Seams that were closed: edges that were only nearly equal, and sides given a T-junction.
     pub welded_edges: usize,
     /// Whether so many patches overlap that some seams were left open.
     pub crowded: bool,

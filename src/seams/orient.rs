@@ -80,7 +80,7 @@ fn transpose(content: &mut Content, index: usize) {
     let patch = &mut content.patches[index];
     patch.shape = patch.shape.transposed();
     patch.texture.swap(1, 2);
-    for junction in &mut patch.junctions {
+    for junction in &mut patch.t_junctions {
         junction.side = match junction.side {
             Side::Top => Side::Left,
             Side::Left => Side::Top,

@@ -4,7 +4,7 @@
 //! drawing needs no such knowledge.
 
 use super::corners::{self, CORNERS};
-use super::junctions;
+use super::t_junctions;
 use crate::bezier::{Curve, Side, Tolerance};
 use crate::scene::SurfacePatch;
 
@@ -66,7 +66,7 @@ pub struct Seams {
     pub links: Vec<Link>,
     pub open: usize,
     pub welded: usize,
-    /// Whether the search for junctions gave up, in a heap of overlapping patches.
+    /// Whether the search for T-junctions gave up, in a heap of overlapping patches.
     pub crowded: bool,
 }
 
@@ -108,7 +108,7 @@ pub fn weld(patches: &mut [SurfacePatch], noise: f64) -> Seams {
             }
         }
     }
-    junctions::close(patches, &open, &vertices, &mut seams);
+    t_junctions::close(patches, &open, &vertices, &mut seams);
     seams
 }
 

@@ -1,7 +1,7 @@
 //! Patches and a count of segments for each edge in, triangles out.
 
 use crate::bezier::{self, Side, runs_canonically};
-use crate::lod::{Level, Reals};
+use crate::lod::{Level, TessFactors};
 use crate::scene::{Content, Scene};
 use crate::{Error, Result, TriangleMesh};
 use glam::DVec3;
@@ -73,8 +73,8 @@ pub fn tessellate(
             return Err(Error::setting("segments", format!("must be from 1 to 64, not {count}")));
         }
         let edges @ [top, right, bottom, left] = edges.map(|count| count as f32);
-        levels.push(Reals { edges, inside: [top.max(bottom), left.max(right)] });
+        levels.push(TessFactors { edges, inside: [top.max(bottom), left.max(right)] });
     }
-    let mesh = crate::tessellate::cut_patches(&scene, levels, false);
+    let mesh = crate::tessellate::tessellate_patches(&scene, levels, false);
     Ok(TriangleMesh::from_strips(&[mesh], &scene.grid, false))
 }

@@ -1,10 +1,10 @@
 //! A program's own triangles and images in, pixels out.
 
 use crate::asset::{Texture, check_indices, check_points};
-use crate::bezier::{Bounds, Grid};
+use crate::bezier::{Aabb, Grid};
 use crate::raster::{self, Job, Projection, Target};
 use crate::scene::Frustum;
-use crate::strips::{self, Dress, Mapping, Mesh, Rail, Step};
+use crate::strips::{self, DrawState, Mapping, Mesh, Rail, Step};
 use crate::texture::{Atlas, Image};
 use crate::{Camera, Error, Look, Result, Settings, Show, Simd};
 use glam::{DVec3, Vec2};
@@ -133,11 +133,11 @@ impl Rasterizer {
                 *tile.ok_or(Error::setting("material", "names another rasterizer's image"))?;
             Ok(Mapping { tile, per_metre: density(vertices, triangles, place) })
         };
-        let dress = Dress {
+        let draw_state = DrawState {
             texture: mapping(material.texture.unwrap_or(WHITE), |vertex| vertex.texture)?,
             light: mapping(material.lightmap.unwrap_or(FULL_LIGHT), |vertex| vertex.light)?,
             two_sided: material.two_sided,
-            ..Dress::default()
+            ..DrawState::default()
         };
         self.positions.extend(vertices.iter().map(|vertex| DVec3::from(vertex.position)));
         self.mesh.vertices.extend(vertices.iter().map(|vertex| strips::Vertex {
@@ -151,7 +151,7 @@ impl Rasterizer {
                 .steps
                 .extend(Step::start(a, b).into_iter().chain([Step::draw(Rail::Left, c)]));
         }
-        self.mesh.end_batch(dress);
+        self.mesh.end_batch(draw_state);
         self.grid = None;
         Ok(())
     }
@@ -177,7 +177,7 @@ impl Rasterizer {
         let grid = self.grid.get_or_insert_with(|| {
             let points =
                 if self.positions.is_empty() { &[DVec3::ZERO] } else { &self.positions[..] };
-            let grid = Grid::around(Bounds::around(points.iter().copied()));
+            let grid = Grid::around(Aabb::around(points.iter().copied()));
             for (vertex, &position) in self.mesh.vertices.iter_mut().zip(&self.positions) {
                 vertex.position = grid.snap(position);
             }

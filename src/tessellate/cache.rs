@@ -20,7 +20,7 @@ pub type Key = [u8; 6];
 #[derive(Clone, Default)]
 struct Entry {
     key: Key,
-    shelf: u16,
+    page: u16,
     frame: u32,
     samples: Range<u32>,
     steps: Range<u32>,
@@ -28,35 +28,35 @@ struct Entry {
 
 /// What one task evaluated in one frame.
 #[derive(Default)]
-pub struct Shelf {
+pub struct CachePage {
     pub samples: Vec<Sample>,
     pub steps: Vec<Step>,
     entries: Vec<(u32, Entry)>,
 }
 
-impl Shelf {
+impl CachePage {
     /// Files everything from these lengths on under a patch's key.
-    pub fn file(&mut self, patch: u32, key: Key, [sample, step]: [usize; 2]) {
+    pub fn insert(&mut self, patch: u32, key: Key, [sample, step]: [usize; 2]) {
         let (samples, steps) =
             (sample as u32..self.samples.len() as u32, step as u32..self.steps.len() as u32);
-        self.entries.push((patch, Entry { key, shelf: 0, frame: 0, samples, steps }));
+        self.entries.push((patch, Entry { key, page: 0, frame: 0, samples, steps }));
     }
 }
 
 pub struct Cache {
     /// One for each patch of the scene.
     entries: Vec<Entry>,
-    shelves: Vec<Shelf>,
+    pages: Vec<CachePage>,
     frame: u32,
 }
 
 impl Cache {
     pub fn new(patches: usize) -> Self {
-        Self { entries: vec![Entry::default(); patches], shelves: Vec::new(), frame: 0 }
+        Self { entries: vec![Entry::default(); patches], pages: Vec::new(), frame: 0 }
     }
 
     #[inline]
-    pub fn announce(&self, patch: u32) {
+    pub fn prefetch(&self, patch: u32) {
         crate::prefetch::item(&self.entries, patch as usize);
     }
 
@@ -65,25 +65,25 @@ impl Cache {
         let entry = &self.entries[patch as usize];
         let span = |range: &Range<u32>| range.start as usize..range.end as usize;
         (entry.frame == self.frame && entry.key == key).then(|| {
-            let shelf = &self.shelves[usize::from(entry.shelf)];
-            (&shelf.samples[span(&entry.samples)], &shelf.steps[span(&entry.steps)])
+            let page = &self.pages[usize::from(entry.page)];
+            (&page.samples[span(&entry.samples)], &page.steps[span(&entry.steps)])
         })
     }
 
-    /// Takes this frame's shelves, and gives back last frame's, emptied.
-    pub fn restock<'a>(&mut self, shelves: impl Iterator<Item = &'a mut Shelf>) {
+    /// Takes this frame's pages, and gives back last frame's, emptied.
+    pub fn swap_pages<'a>(&mut self, pages: impl Iterator<Item = &'a mut CachePage>) {
         self.frame = self.frame.wrapping_add(1);
-        for (index, shelf) in shelves.enumerate() {
-            for (patch, entry) in shelf.entries.drain(..) {
+        for (index, page) in pages.enumerate() {
+            for (patch, entry) in page.entries.drain(..) {
                 self.entries[patch as usize] =
-                    Entry { shelf: index as u16, frame: self.frame, ..entry };
+                    Entry { page: index as u16, frame: self.frame, ..entry };
             }
-            if index == self.shelves.len() {
-                self.shelves.push(Shelf::default());
+            if index == self.pages.len() {
+                self.pages.push(CachePage::default());
             }
-            std::mem::swap(shelf, &mut self.shelves[index]);
-            shelf.samples.clear();
-            shelf.steps.clear();
+            std::mem::swap(page, &mut self.pages[index]);
+            page.samples.clear();
+            page.steps.clear();
         }
     }
 }

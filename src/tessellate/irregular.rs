@@ -1,29 +1,29 @@
-//! A relief's TIN in, one batch out, dressed as its quadtree's nodes are.
+//! A heightfield's TIN in, one batch out, dressed as its quadtree's nodes are.
 
-use super::skin::relief_dress;
+use super::mapping::heightfield_draw_state;
 use crate::heightmap::tin::Tin;
 use crate::scene::{Lighting, Scene};
 use crate::strips::{Mesh, Rail, Step, Vertex};
 use crate::texture::Tile;
 use glam::Vec3Swizzles;
 
-pub fn cut_tin(
+pub fn tessellate_tin(
     tin: &Tin,
     index: u16,
     scene: &Scene,
     textures: &[Tile],
     lighting: &Lighting,
 ) -> Mesh {
-    let relief = &scene.content.reliefs[usize::from(index)];
-    let (map, mut mesh, mut normals) = (&relief.map, Mesh::default(), Vec::new());
+    let heightfield = &scene.content.heightfields[usize::from(index)];
+    let (map, mut mesh, mut normals) = (&heightfield.map, Mesh::default(), Vec::new());
     for vertex in &tin.vertices {
         let [column, row] = vertex.at.as_usizevec2().to_array();
         let position = map.position(column, row).with_y(vertex.height.into());
         let across = position.xz() / map.extent();
         mesh.vertices.push(Vertex {
-            position: scene.grid.snap(position + relief.offset),
+            position: scene.grid.snap(position + heightfield.offset),
             clearance: Vertex::HEAD_ON,
-            texture: (across * relief.texture_repeats).as_vec2(),
+            texture: (across * heightfield.texture_repeats).as_vec2(),
             light: across.as_vec2(),
         });
         normals.push(map.spline_at(position.xz()).1.as_vec3());
@@ -33,6 +33,6 @@ pub fn cut_tin(
         mesh.steps.push(Step::draw(Rail::Left, c));
     }
     mesh.normals = Some(normals);
-    mesh.end_batch(relief_dress(index, scene, textures, lighting));
+    mesh.end_batch(heightfield_draw_state(index, scene, textures, lighting));
     mesh
 }

@@ -6,6 +6,7 @@
 mod cache;
 mod gauge;
 mod irregular;
+mod mapping;
 mod morph;
 mod node;
 mod node_morph;
@@ -14,16 +15,15 @@ mod outline;
 mod patch;
 mod props;
 mod shadow;
-mod skin;
 mod stitch;
 #[cfg(test)]
 mod tests;
 mod water;
 
-pub use irregular::cut_tin;
+pub use irregular::tessellate_tin;
 
-use crate::lod::{Choice, PatchChoice, Reals, Selection};
-use crate::model::Shape;
+use crate::lod::{Choice, PatchChoice, Selection, TessFactors};
+use crate::model::CurvedMesh;
 use crate::moving::{LightGrid, Moving, World};
 use crate::prefetch;
 use crate::scene::{Frustum, Lighting, Scene};
@@ -33,11 +33,11 @@ use cache::Cache;
 use fearless_simd::dispatch;
 use gauge::Gauge;
 use glam::DVec3;
+use mapping::PatchMapping;
 use node::{Lines, NodeTessellator};
-use patch::PatchCutter;
-use props::{Sheet, Stock};
+use patch::PatchTessellator;
+use props::{PropMeshes, Stripper};
 use rayon::prelude::*;
-use skin::Skin;
 use std::ops::Range;
 
 /// The greatest share of its distance by which a moving instance counts as nearer.
@@ -71,8 +71,8 @@ impl<'a> Context<'a> {
 #[derive(Default)]
 struct Task {
     ranks: Range<usize>,
-    patches: PatchCutter,
-    props: Sheet,
+    patches: PatchTessellator,
+    props: Stripper,
     lines: Lines,
     capsules: Vec<shadow::Capsule>,
     /// Each suspect that it cut, and the index of its batch.
@@ -80,10 +80,10 @@ struct Task {
 }
 
 pub struct Tessellator {
-    skins: Vec<Skin>,
+    mappings: Vec<PatchMapping>,
     cache: Cache,
-    props: Stock,
-    /// One for each relief.
+    props: PropMeshes,
+    /// One for each heightfield.
     nodes: Vec<NodeTessellator>,
     tasks: Vec<Task>,
     gauge: Gauge,
@@ -98,10 +98,14 @@ impl Tessellator {
     pub fn new(scene: &Scene) -> Self {
         let content = &scene.content;
         Self {
-            skins: content.patches.iter().map(|patch| Skin::new(content, patch)).collect(),
+            mappings: content
+                .patches
+                .iter()
+                .map(|patch| PatchMapping::new(content, patch))
+                .collect(),
             cache: Cache::new(content.patches.len()),
-            props: Stock::new(scene),
-            nodes: content.reliefs.iter().map(NodeTessellator::new).collect(),
+            props: PropMeshes::new(scene),
+            nodes: content.heightfields.iter().map(NodeTessellator::new).collect(),
             tasks: Vec::new(),
             gauge: Gauge::default(),
             meshes: Vec::new(),
@@ -109,15 +113,17 @@ impl Tessellator {
     }
 
     /// Takes in a moving model, the next by number.
-    pub fn add_model(&mut self, shape: &Shape) {
+    pub fn add_model(&mut self, shape: &CurvedMesh) {
         self.props.add_model(shape);
     }
 
     /// Fills [`Tessellator::meshes`], and returns how many patches came from the cache.
     pub fn run(&mut self, context: &Context, use_cache: bool, normals: bool) -> usize {
         self.deal(context.selection);
-        (0..).zip(&mut self.nodes).for_each(|(relief, nodes)| nodes.begin_frame(relief, context));
-        let (skins, cache) = (&self.skins, use_cache.then_some(&self.cache));
+        (0..)
+            .zip(&mut self.nodes)
+            .for_each(|(heightfield, nodes)| nodes.begin_frame(heightfield, context));
+        let (mappings, cache) = (&self.mappings, use_cache.then_some(&self.cache));
         self.tasks.par_iter_mut().zip(&mut self.meshes).for_each(|(task, mesh)| {
             mesh.clear();
             task.suspects.clear();
@@ -125,14 +131,14 @@ impl Tessellator {
             for rank in task.ranks.clone() {
                 let soon = (rank + 2).min(task.ranks.end - 1);
                 if let Choice::Patch(PatchChoice { patch, .. }) = context.selection.get(soon).0 {
-                    prefetch::item(skins, patch as usize);
+                    prefetch::item(mappings, patch as usize);
                     prefetch::item(&context.scene.controls, patch as usize);
                     prefetch::item(&context.lighting.patches, patch as usize);
-                    self.cache.announce(patch);
+                    self.cache.prefetch(patch);
                 }
                 match &context.selection.get(rank).0 {
-                    Choice::Prop(choice) => self.props.cut(choice, context, &mut task.props, mesh),
-                    Choice::Node(choice) => self.nodes[usize::from(choice.relief)].add(
+                    Choice::Prop(choice) => self.props.add(choice, context, &mut task.props, mesh),
+                    Choice::Node(choice) => self.nodes[usize::from(choice.heightfield)].add(
                         choice,
                         context,
                         &mut task.lines,
@@ -141,14 +147,14 @@ impl Tessellator {
                     Choice::Shadow(choice) => {
                         shadow::add(choice, context, &mut task.capsules, mesh)
                     }
-                    Choice::Water => water::cut(context, mesh),
+                    Choice::Water => water::add(context, mesh),
                     Choice::Patch(choice) => {
                         if context.selection.suspects.iter().any(|it| it.patch == choice.patch) {
                             task.suspects.push((choice.patch, mesh.batches.len()));
                         }
-                        task.patches.cut(
+                        task.patches.add(
                             choice,
-                            &skins[choice.patch as usize],
+                            &mappings[choice.patch as usize],
                             cache,
                             context,
                             mesh,
@@ -157,7 +163,7 @@ impl Tessellator {
                 }
             }
         });
-        self.cache.restock(self.tasks.iter_mut().map(|task| &mut task.patches.shelf));
+        self.cache.swap_pages(self.tasks.iter_mut().map(|task| &mut task.patches.page));
         self.tasks.iter_mut().map(|task| std::mem::take(&mut task.patches.cache_hits)).sum()
     }
 
@@ -172,7 +178,7 @@ impl Tessellator {
         let suspects = selection.suspects.iter().filter_map(|suspect| {
             self.tasks.iter().zip(&self.meshes).find_map(|(task, mesh)| {
                 let &(patch, batch) = task.suspects.iter().find(|it| it.0 == suspect.patch)?;
-                Some((suspect, &self.skins[patch as usize], mesh, &mesh.batches[batch]))
+                Some((suspect, &self.mappings[patch as usize], mesh, &mesh.batches[batch]))
             })
         });
         dispatch!(simd, _ => self.gauge.measure(scene, frustum, suspects))
@@ -196,8 +202,12 @@ impl Tessellator {
     }
 }
 
-/// Cuts a scene's patches, which have no junctions, at these levels and with no light or camera.
-pub fn cut_patches(scene: &Scene, levels: impl IntoIterator<Item = Reals>, morph: bool) -> Mesh {
+/// Cuts a scene's patches, which have no T-junctions, at these levels and with no light or camera.
+pub fn tessellate_patches(
+    scene: &Scene,
+    levels: impl IntoIterator<Item = TessFactors>,
+    morph: bool,
+) -> Mesh {
     let (selection, lighting) = (&Selection::default(), &Lighting::flat(&scene.content));
     let context = Context {
         scene,
@@ -212,10 +222,16 @@ pub fn cut_patches(scene: &Scene, levels: impl IntoIterator<Item = Reals>, morph
         shadow: Tile::default(),
     };
     let mut mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };
-    let mut cutter = PatchCutter::default();
-    for ((patch, surface), reals) in (0..).zip(&scene.content.patches).zip(levels) {
-        let choice = PatchChoice { patch, reals, morph, first_piece: 0 };
-        cutter.cut(&choice, &Skin::new(&scene.content, surface), None, &context, &mut mesh);
+    let mut tessellator = PatchTessellator::default();
+    for ((patch, surface), factors) in (0..).zip(&scene.content.patches).zip(levels) {
+        let choice = PatchChoice { patch, factors, morph, first_piece: 0 };
+        tessellator.add(
+            &choice,
+            &PatchMapping::new(&scene.content, surface),
+            None,
+            &context,
+            &mut mesh,
+        );
     }
     mesh
 }

@@ -5,17 +5,17 @@
 //! shared vertex the same bits, whatever their levels.
 
 use super::Context;
+use super::mapping::heightfield_draw_state;
 use super::node_morph::geomorph;
 use super::node_strips::{Patterns, lay};
-use super::skin::relief_dress;
 use crate::bezier::{GridPoint, step_span};
 use crate::heightmap::{Heightmap, Lattice};
 use crate::lod::NodeChoice;
-use crate::scene::Relief;
-use crate::strips::{Dress, Mesh, Vertex};
+use crate::scene::Heightfield;
+use crate::strips::{DrawState, Mesh, Vertex};
 use glam::{DVec2, Vec2};
 
-/// What the nodes of one relief share.
+/// What the nodes of one heightfield share.
 pub struct NodeTessellator {
     /// For the grid of the least budget, and for that of the greatest.
     patterns: Vec<(u32, Patterns)>,
@@ -28,7 +28,7 @@ pub struct NodeTessellator {
     /// A spline's vertices lie on every second step of the grid, so that a new one starts exactly
     /// half way between two. One stands close enough to it to see a step.
     spare_bits: u32,
-    dress: Dress,
+    draw_state: DrawState,
 }
 
 /// What the vertices of one column, or of one row, have in common.
@@ -51,35 +51,36 @@ struct Line {
 pub struct Lines([Vec<Line>; 2]);
 
 impl NodeTessellator {
-    pub fn new(relief: &Relief) -> Self {
-        let grids = [0, u32::MAX].into_iter().filter_map(|budget| relief.grid_for(budget));
-        let halvings = relief.halvings();
-        let lattice = relief.map.lattice().subdivided(halvings);
+    pub fn new(heightfield: &Heightfield) -> Self {
+        let grids = [0, u32::MAX].into_iter().filter_map(|budget| heightfield.grid_for(budget));
+        let halvings = heightfield.halvings();
+        let lattice = heightfield.map.lattice().subdivided(halvings);
         Self {
             patterns: grids.map(|grid| (grid, Patterns::new(grid as usize))).collect(),
             halvings,
             lattice,
-            cell: relief.map.cell / f64::from(1 << halvings),
+            cell: heightfield.map.cell / f64::from(1 << halvings),
             share: DVec2::from(lattice.cells.map(|cells| cells as f64)).recip(),
-            spare_bits: relief.is_spline().into(),
-            dress: Dress::default(),
+            spare_bits: heightfield.is_spline().into(),
+            draw_state: DrawState::default(),
         }
     }
 
-    pub fn begin_frame(&mut self, relief: u16, context: &Context) {
-        self.dress = relief_dress(relief, context.scene, context.textures, context.lighting);
+    pub fn begin_frame(&mut self, heightfield: u16, context: &Context) {
+        self.draw_state =
+            heightfield_draw_state(heightfield, context.scene, context.textures, context.lighting);
     }
 
     pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {
-        let relief = &context.scene.content.reliefs[usize::from(choice.relief)];
+        let heightfield = &context.scene.content.heightfields[usize::from(choice.heightfield)];
         let (level, cells) = (u32::from(choice.level), choice.cells.map(usize::from));
         for (axis, lines) in lines.0.iter_mut().enumerate() {
             lines.clear();
-            lines.extend(self.lines(choice, axis, relief, context));
+            lines.extend(self.lines(choice, axis, heightfield, context));
         }
         let start = mesh.vertices.len();
         mesh.vertices.resize(start + (cells[0] + 1) * (cells[1] + 1), Vertex::default());
-        let node = Node { tessellator: self, relief, context, lines };
+        let node = Node { tessellator: self, heightfield, context, lines };
         match self.halvings.checked_sub(level) {
             Some(halvings @ 1..) => {
                 node.step_patches(choice, halvings, &mut mesh.vertices[start..])
@@ -102,7 +103,7 @@ impl NodeTessellator {
         }
         // The colours of levels repeat after twelve, so those below the cell take the last ones.
         let coarseness = choice.level + 12 - self.halvings as u8;
-        mesh.end_batch(Dress { coarseness, ..self.dress });
+        mesh.end_batch(DrawState { coarseness, ..self.draw_state });
     }
 
     #[inline]
@@ -110,16 +111,17 @@ impl NodeTessellator {
         &self,
         choice: &NodeChoice,
         axis: usize,
-        relief: &Relief,
+        heightfield: &Heightfield,
         context: &Context,
     ) -> impl Iterator<Item = Line> {
         let (first, level, last) =
             (choice.first[axis], choice.level, self.lattice.cells[axis] as u32);
-        let (share, repeats) = (self.share[axis], relief.texture_repeats[axis]);
+        let (share, repeats) = (self.share[axis], heightfield.texture_repeats[axis]);
         // Whole repeats of the texture would only cost precision.
         let whole = (f64::from(first << level) * share * repeats) as u32;
-        let (offset, eye) = (relief.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
-        let per_cell = (relief.map.cell[axis] as f32).recip();
+        let (offset, eye) =
+            (heightfield.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
+        let per_cell = (heightfield.map.cell[axis] as f32).recip();
         (first..first + u32::from(choice.cells[axis]) + 1).map(move |line| {
             let line = (line << level).min(last);
             let sample = (line >> self.halvings) as u16;
@@ -141,14 +143,14 @@ impl NodeTessellator {
 
 struct Node<'a> {
     tessellator: &'a NodeTessellator,
-    relief: &'a Relief,
+    heightfield: &'a Heightfield,
     context: &'a Context<'a>,
     lines: &'a Lines,
 }
 
 impl Node<'_> {
     fn read_samples(&self, vertices: &mut [Vertex]) {
-        let ([columns, rows], map) = (&self.lines.0, &*self.relief.map);
+        let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
         for (row, vertices) in rows.iter().zip(vertices.chunks_exact_mut(columns.len())) {
             let [north, own, south] = row.samples.map(|row| map.row(row.into()));
             for (vertex, column) in vertices.iter_mut().zip(columns) {
@@ -162,7 +164,7 @@ impl Node<'_> {
 
     /// The node covers a part of one cell, or several whole ones, each halved so often.
     fn step_patches(&self, choice: &NodeChoice, halvings: u32, vertices: &mut [Vertex]) {
-        let ([columns, rows], map) = (&self.lines.0, &*self.relief.map);
+        let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
         let segments = 1_usize << halvings;
         let [across, down] = choice.cells.map(|cells| usize::from(cells).min(segments));
         let first = choice.first.map(|line| line % segments as u32);
@@ -194,7 +196,7 @@ impl Node<'_> {
     /// A height of the map in steps of the grid, less the spare bits.
     #[inline(always)]
     fn snap(&self, height: f64) -> i32 {
-        let steps = self.context.scene.grid.snap_along(1, height + self.relief.offset.y);
+        let steps = self.context.scene.grid.snap_along(1, height + self.heightfield.offset.y);
         steps >> self.tessellator.spare_bits
     }
 
@@ -216,8 +218,8 @@ impl Node<'_> {
     }
 
     fn normals(&self) -> impl Iterator<Item = glam::Vec3> {
-        let ([columns, rows], map) = (&self.lines.0, &*self.relief.map);
-        let normal = |column: &Line, row: &Line| match self.relief.is_spline() {
+        let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
+        let normal = |column: &Line, row: &Line| match self.heightfield.is_spline() {
             true => map.spline_at(DVec2::new(column.metres, row.metres)).1,
             false => map.normal(column.samples[1].into(), row.samples[1].into()),
         };

@@ -2,13 +2,13 @@
 
 use crate::bezier::{Grid, GridPoint, Side, runs_canonically};
 use crate::lod::Level;
-use crate::scene::Junction;
+use crate::scene::TJunction;
 
 /// The sides in the ring's order, and whether the ring runs the way each one's parameter rises.
 pub const RING: [(Side, bool); 4] =
     [(Side::Left, true), (Side::Bottom, true), (Side::Right, false), (Side::Top, false)];
 
-/// One curve of the ring: a whole side, or one piece of a junction.
+/// One curve of the ring: a whole side, or one piece of a T-junction.
 #[derive(Clone, Copy, Debug)]
 pub struct Span {
     /// In the ring's direction.
@@ -49,7 +49,7 @@ impl Span {
 /// Fills `spans` with the ring of a chosen patch.
 pub fn trace(
     (controls, grid): (&[GridPoint; 16], &Grid),
-    junctions: &[Junction],
+    t_junctions: &[TJunction],
     edges: [Level; 4],
     piece_levels: &[Level],
     spans: &mut Vec<Span>,
@@ -62,14 +62,14 @@ pub fn trace(
                 Span { controls: [d, c, b, a], level, side: index, reach: [1.0 - to, 1.0 - from] }
             }
         };
-        let Some(junction) = junctions.iter().find(|junction| junction.side == side) else {
+        let Some(junction) = t_junctions.iter().find(|junction| junction.side == side) else {
             let [a, b, c, d] = side.indices();
             let edge = [controls[a], controls[b], controls[c], controls[d]];
             spans.push(span(edge, edges[side as usize], [0.0, 1.0]));
             continue;
         };
         let earlier =
-            junctions.iter().filter(|other| other.side < side).map(|other| other.pieces.len());
+            t_junctions.iter().filter(|other| other.side < side).map(|other| other.pieces.len());
         let levels = &piece_levels[earlier.sum::<usize>()..];
         let (first, mut from) = (spans.len(), 0.0);
         for (piece, &level) in junction.pieces.iter().zip(levels) {

@@ -1,10 +1,10 @@
 //! One chosen patch in, one batch of strips out.
 
 use super::Context;
-use super::cache::{Cache, Key, Sample, Shelf};
+use super::cache::{Cache, CachePage, Key, Sample};
+use super::mapping::PatchMapping;
 use super::morph::morph;
 use super::outline::{self, Span};
-use super::skin::Skin;
 use super::stitch::stitch;
 use crate::bezier::{GridPoint, step_curve, step_edge};
 use crate::lod::{Level, PatchChoice};
@@ -14,38 +14,47 @@ use crate::strips::Mesh;
 type Line = [GridPoint; Level::MOST as usize + 1];
 
 /// One task's buffers.
-pub struct PatchCutter {
+pub struct PatchTessellator {
     spans: Vec<Span>,
     columns: [Line; 4],
     line: Line,
-    pub shelf: Shelf,
+    pub page: CachePage,
     pub cache_hits: usize,
 }
 
-impl Default for PatchCutter {
+impl Default for PatchTessellator {
     fn default() -> Self {
         let line = [GridPoint::default(); Level::MOST as usize + 1];
-        Self { spans: Vec::new(), columns: [line; 4], line, shelf: Shelf::default(), cache_hits: 0 }
+        Self {
+            spans: Vec::new(),
+            columns: [line; 4],
+            line,
+            page: CachePage::default(),
+            cache_hits: 0,
+        }
     }
 }
 
-impl PatchCutter {
-    pub fn cut(
+impl PatchTessellator {
+    pub fn add(
         &mut self,
         choice: &PatchChoice,
-        skin: &Skin,
+        mapping: &PatchMapping,
         cache: Option<&Cache>,
         context: &Context,
         mesh: &mut Mesh,
     ) {
         let (scene, patch, levels) =
-            (context.scene, choice.patch as usize, &choice.reals.levels(choice.morph));
+            (context.scene, choice.patch as usize, &choice.factors.levels(choice.morph));
         let piece_levels = &context.selection.piece_levels[choice.first_piece as usize..];
-        let junctions =
-            if skin.has_junctions { &scene.content.patches[patch].junctions[..] } else { &[] };
+        let t_junctions = if mapping.has_t_junctions {
+            &scene.content.patches[patch].t_junctions[..]
+        } else {
+            &[]
+        };
         outline::trace(
             (&scene.controls[patch], &scene.grid),
-            junctions,
+            t_junctions,
             levels.edges,
             piece_levels,
             &mut self.spans,
@@ -53,36 +62,36 @@ impl PatchCutter {
         let [across, down] = levels.inside.map_or([1; 2], |[u, v]| [u.segments, v.segments]);
         let [top, right, bottom, left] = levels.edges.map(|edge| edge.segments);
         let key: Key = [top, right, bottom, left, across, down];
-        // A junction's levels do not fit in a key.
-        let cache = cache.filter(|_| junctions.is_empty());
+        // A T-junction's levels do not fit in a key.
+        let cache = cache.filter(|_| t_junctions.is_empty());
 
-        let starts = [self.shelf.samples.len(), self.shelf.steps.len()];
+        let starts = [self.page.samples.len(), self.page.steps.len()];
         if let Some((samples, steps)) = cache.and_then(|cache| cache.find(choice.patch, key)) {
-            self.shelf.samples.extend_from_slice(samples);
-            self.shelf.steps.extend_from_slice(steps);
+            self.page.samples.extend_from_slice(samples);
+            self.page.steps.extend_from_slice(steps);
             self.cache_hits += 1;
         } else {
             let inside = levels.inside.map(|_| [across.into(), down.into()]);
             self.step_ring();
             inside.into_iter().for_each(|inside| self.step_inside(&scene.controls[patch], inside));
-            stitch(&self.spans, inside, &mut self.shelf.steps);
+            stitch(&self.spans, inside, &mut self.page.steps);
         }
         if cache.is_some() {
-            self.shelf.file(choice.patch, key, starts);
+            self.page.insert(choice.patch, key, starts);
         }
 
         let first = mesh.vertices.len();
-        mesh.steps.extend_from_slice(&self.shelf.steps[starts[1]..]);
-        mesh.vertices.extend(skin.vertices(&self.shelf.samples[starts[0]..], context.eye));
+        mesh.steps.extend_from_slice(&self.page.steps[starts[1]..]);
+        mesh.vertices.extend(mapping.vertices(&self.page.samples[starts[0]..], context.eye));
         morph(&mut mesh.vertices[first..], &self.spans, levels);
         if let Some(normals) = &mut mesh.normals {
             let shape = &scene.content.patches[patch].shape;
             let places =
-                mesh.vertices[first..].iter().map(|vertex| skin.parameters(vertex).as_dvec2());
+                mesh.vertices[first..].iter().map(|vertex| mapping.parameters(vertex).as_dvec2());
             normals.extend(places.map(|at| shape.normal(at.x, at.y).as_vec3()));
         }
         let coarseness = (Level::MOST / across.max(down)).ilog2() as u8;
-        mesh.end_batch(skin.dress(patch, context, coarseness));
+        mesh.end_batch(mapping.draw_state(patch, context, coarseness));
     }
 
     /// Steps each curve of the ring from its own four points alone.
@@ -90,7 +99,7 @@ impl PatchCutter {
         for span in &self.spans {
             step_edge(span.controls, &mut self.line[..=span.segments()]);
             let points = self.line[..span.segments()].iter().enumerate();
-            self.shelf.samples.extend(points.map(|(vertex, &position)| Sample {
+            self.page.samples.extend(points.map(|(vertex, &position)| Sample {
                 position,
                 parameters: span.parameters(vertex),
             }));
@@ -107,7 +116,7 @@ impl PatchCutter {
                 self.columns.each_ref().map(|column| column[row]),
                 &mut self.line[..=across],
             );
-            self.shelf.samples.extend((1..across).map(|column| Sample {
+            self.page.samples.extend((1..across).map(|column| Sample {
                 position: self.line[column],
                 parameters: [column as f32 / across as f32, row as f32 / down as f32],
             }));

@@ -6,11 +6,11 @@
 
 use super::Context;
 use crate::lod::ShadowChoice;
-use crate::model::Shape;
+use crate::model::CurvedMesh;
 use crate::moving::Slot;
 use crate::noise::smoothstep;
 use crate::scene::{Cast, Hit, Object, Scene};
-use crate::strips::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
+use crate::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{DVec2, DVec3, Vec2};
 
 /// The most that a blob is longer than what casts it is tall.
@@ -37,11 +37,11 @@ pub fn add(choice: &ShadowChoice, context: &Context, capsules: &mut Vec<Capsule>
     // Just short of its instance's own bias, so that it stays under that.
     let nearer =
         (0.9 * root.instance.depth_bias).max(0.1 * size) / eye.distance(hit.position.into());
-    mesh.end_batch(Dress {
+    mesh.end_batch(DrawState {
         texture: Mapping { tile: context.shadow, per_metre: 0.0 },
         light: Mapping { tile: context.lighting.props.shade, per_metre: 0.0 },
         pass: Pass::Blended { bias: nearer.min(0.9 * super::MOST_DEPTH_BIAS) as f32 },
-        ..Dress::default()
+        ..DrawState::default()
     });
 }
 
@@ -155,7 +155,12 @@ impl<'a> Blob<'a> {
 }
 
 /// Along the longest axis of the model's AABB, and as thick as the next longest.
-fn capsule(slot: &Slot, shape: &Shape, flatten: impl Fn(DVec3) -> DVec2, darkness: f64) -> Capsule {
+fn capsule(
+    slot: &Slot,
+    shape: &CurvedMesh,
+    flatten: impl Fn(DVec3) -> DVec2,
+    darkness: f64,
+) -> Capsule {
     let (bounds, transform) = (shape.bounds(), slot.transform());
     let half = bounds.size() * slot.stretch * (slot.scale / 2.0);
     let (axis, centre) = (half.max_position(), transform.transform_point3(bounds.centre()));

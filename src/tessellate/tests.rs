@@ -2,7 +2,7 @@ use super::*;
 use crate::bezier::{GridPoint, Patch, Side, step_edge};
 use crate::fixtures::{self, point};
 use crate::noise::Random;
-use crate::scene::{Camera, Junction, Piece};
+use crate::scene::{Camera, Piece, TJunction};
 use crate::strips::Vertex;
 use crate::{LodRule, Scope, Settings};
 use glam::{DVec2, Vec2};
@@ -12,13 +12,13 @@ fn wild_patch(random: &mut Random) -> Patch {
     fixtures::patch(|u, v| DVec3::new(u, 0.0, v) * 30.0 + point(random, 12.0))
 }
 
-fn cut(scene: &Scene, reals: Reals, morph: bool) -> Mesh {
-    cut_patches(scene, [reals], morph)
+fn add(scene: &Scene, factors: TessFactors, morph: bool) -> Mesh {
+    tessellate_patches(scene, [factors], morph)
 }
 
 /// Six real levels, often small ones, as the rules could give them.
-fn reals_of([top, right, bottom, left, across, down]: [f32; 6]) -> Reals {
-    Reals {
+fn reals_of([top, right, bottom, left, across, down]: [f32; 6]) -> TessFactors {
+    TessFactors {
         edges: [top, right, bottom, left],
         inside: [across.max(top).max(bottom), down.max(left).max(right)],
     }
@@ -68,9 +68,9 @@ fn any_levels_tile_the_patch_with_the_predicted_count() {
     let mut random = Random::new(1);
     for case in 0..400 {
         let scene = Scene::new(fixtures::content([wild_patch(&mut random)]));
-        let (reals, morph) = (reals_of(random_reals(&mut random)), case % 2 == 0);
-        let mesh = cut(&scene, reals, morph);
-        assert_eq!(mesh.triangle_count(), reals.triangles(morph) as usize);
+        let (factors, morph) = (reals_of(random_reals(&mut random)), case % 2 == 0);
+        let mesh = add(&scene, factors, morph);
+        assert_eq!(mesh.triangle_count(), factors.triangles(morph) as usize);
         assert_tiles_the_square(&mesh);
     }
 }
@@ -82,7 +82,7 @@ fn equal_levels_make_a_uniform_grid_on_the_true_surface() {
         let scale = libm::exp10(random.between(-4.0..4.0));
         let shape = Patch(wild_patch(&mut random).0.map(|at| (at + 1000.0) * scale));
         let scene = Scene::new(fixtures::content([shape]));
-        let mesh = cut(&scene, reals_of([segments as f32; 6]), false);
+        let mesh = add(&scene, reals_of([segments as f32; 6]), false);
         assert_eq!(
             (mesh.vertices.len(), mesh.triangle_count()),
             ((segments + 1).pow(2), 2 * segments * segments)
@@ -200,13 +200,13 @@ fn no_level_change_moves_the_surface_or_its_texture() {
             let others = if case < 4 {
                 [0.5; 6]
             } else {
-                random_reals(&mut random).map(|real| real.min(threshold * 1.5))
+                random_reals(&mut random).map(|factor| factor.min(threshold * 1.5))
             };
             let [before, after] = [1.0 - 1e-6, 1.0 + 1e-5].map(|hair| {
-                let reals = std::array::from_fn(|at| {
+                let factors = std::array::from_fn(|at| {
                     if at == which || which == 6 { threshold * hair } else { others[at] }
                 });
-                cut(&scene, reals_of(reals), true)
+                add(&scene, reals_of(factors), true)
             });
             assert!(case >= 4 || after.triangle_count() > before.triangle_count());
             for _ in 0..24 {
@@ -234,7 +234,7 @@ fn a_junction_is_cut_as_its_pieces() {
             let [second, third] = rest.split(0.5);
             let pieces = [(first, 0.25), (second, 0.625), (third, 1.0)]
                 .map(|(curve, end)| Piece { curve, end });
-            patch.junctions.push(Junction { side, pieces: pieces.to_vec() });
+            patch.t_junctions.push(TJunction { side, pieces: pieces.to_vec() });
         }
         let scene = fixtures::unlit(content);
         let settings = Settings {
@@ -246,7 +246,8 @@ fn a_junction_is_cut_as_its_pieces() {
             .meshes(Scope::seen_from(camera, [640, 448]))
             .unwrap();
         assert_tiles_the_square(&meshes[0]);
-        for piece in scene.content.patches[0].junctions.iter().flat_map(|junction| &junction.pieces)
+        for piece in
+            scene.content.patches[0].t_junctions.iter().flat_map(|junction| &junction.pieces)
         {
             let end = scene.grid.snap(piece.curve.0[3]);
             assert!(meshes[0].vertices.iter().any(|vertex| vertex.position == end));

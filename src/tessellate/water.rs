@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::lod::WaterChoice;
-use crate::strips::{Dress, Mapping, Mesh, Pass, Rail, Step, Vertex};
+use crate::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{Vec3, Vec3Swizzles};
 
 /// How often the ripples repeat along the scene's longer side.
@@ -17,10 +17,10 @@ const MOST_REPEATS: f64 = 4096.0;
 /// coarse ground that rises just through it, so that no level of detail moves the shore.
 const BIAS: f32 = 0.02;
 
-pub fn cut(context: &Context, mesh: &mut Mesh) {
+pub fn add(context: &Context, mesh: &mut Mesh) {
     let Some(WaterChoice { plane, drawn }) = &context.selection.water else { return };
     let (extent, corners) = (plane.extent(), drawn.corners());
-    let repeats = match context.lighting.reliefs.iter().any(|tile| tile.labelled) {
+    let repeats = match context.lighting.heightfields.iter().any(|tile| tile.labelled) {
         true => (extent.max_element() / RIPPLE_METRES).clamp(RIPPLE_REPEATS, MOST_REPEATS),
         false => RIPPLE_REPEATS,
     };
@@ -40,7 +40,7 @@ pub fn cut(context: &Context, mesh: &mut Mesh) {
     mesh.steps.extend(Step::start(0, 1));
     mesh.steps.extend([Step::draw(Rail::Left, 2), Step::draw(Rail::Right, 3)]);
     let ripples = context.textures[context.scene.content.textures.len()];
-    mesh.end_batch(Dress {
+    mesh.end_batch(DrawState {
         texture: Mapping { tile: ripples, per_metre: ripples_per_metre as f32 },
         light: Mapping {
             tile: context.lighting.water,
@@ -48,6 +48,6 @@ pub fn cut(context: &Context, mesh: &mut Mesh) {
         },
         two_sided: true,
         pass: Pass::Blended { bias: BIAS },
-        ..Dress::default()
+        ..DrawState::default()
     });
 }

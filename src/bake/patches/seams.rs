@@ -41,7 +41,7 @@ impl Seams {
             }
             for side in Side::ALL {
                 let span = |ends| Span { patch, side, ends };
-                let Some(junction) = surface.junctions.iter().find(|found| found.side == side)
+                let Some(junction) = surface.t_junctions.iter().find(|found| found.side == side)
                 else {
                     edges.extend(keyed(
                         side.indices().map(|index| controls[index]),

@@ -32,7 +32,7 @@ pub fn lightmap_cells(content: &Content) -> Vec<Option<usize>> {
             Some(usize::from(cells).next_power_of_two().min(Image::MAX_CELLS))
         }
         LightSource::Own { cells: None } => Some(suited(&patch.shape)),
-        LightSource::Relief(_) | LightSource::Given(_) => None,
+        LightSource::Heightfield(_) | LightSource::Given(_) => None,
     });
     cells.collect()
 }

@@ -30,10 +30,10 @@ pub fn stitch(images: &mut [Option<Image>], seams: &Seams, joined: impl Fn(Place
             .flat_map(move |last| spans[..last].iter().map(move |&span| [span, spans[last]]))
     });
     // Junctions first: they move the small patches' corners, on which other seams end.
-    let (whole, junctions): (Vec<_>, Vec<_>) =
+    let (whole, t_junctions): (Vec<_>, Vec<_>) =
         pairs.partition(|pair| pair.iter().all(|span| span.extent() == 1.0));
-    junctions.iter().for_each(|&pair| stitcher.junction_ends(pair));
-    junctions.iter().chain(&whole).for_each(|&pair| stitcher.edge(pair));
+    t_junctions.iter().for_each(|&pair| stitcher.junction_ends(pair));
+    t_junctions.iter().chain(&whole).for_each(|&pair| stitcher.edge(pair));
 }
 
 struct Stitcher<'a, F> {

@@ -1,6 +1,6 @@
 //! Sixteen triangles, one a lane, against a ray or a beam.
 
-use super::{Beam, LANES, Strike, Triangle};
+use super::{Beam, LANES, RayHit, Triangle};
 use fearless_simd::{f32x16, prelude::*};
 use glam::Vec3;
 use std::array::from_fn;
@@ -54,10 +54,10 @@ impl Bundle {
         (inside(u, v, u + v, distance), distance.to_array())
     }
 
-    pub fn strike(&self, lane: usize, distance: f32) -> Strike {
+    pub fn hit(&self, lane: usize, distance: f32) -> RayHit {
         let [first, second] = [0, 1].map(|edge| from_fn(|axis| self.edges[edge][axis][lane]));
         let normal = Vec3::from_array(first).cross(Vec3::from_array(second));
-        Strike { distance, normal, albedo: self.albedo }
+        RayHit { distance, normal, albedo: self.albedo }
     }
 
     /// A bit for each of the beam's 16 rays that hits any triangle.

@@ -25,7 +25,7 @@ pub struct Beam {
 
 /// Where a ray first meets a triangle.
 #[derive(Clone, Copy, Debug)]
-pub struct Strike {
+pub struct RayHit {
     pub distance: f32,
     /// Of any length, on either side.
     pub normal: Vec3,

@@ -3,7 +3,7 @@
 //! Every node but the last of each level is full, so no node needs to say where its children are.
 
 use super::bundle::{Bundle, lanes};
-use super::{Beam, LANES, Strike, Triangle};
+use super::{Beam, LANES, RayHit, Triangle};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::Vec3;
 use std::array::from_fn;
@@ -49,7 +49,7 @@ struct Probe {
     /// The corners of the beam's start that reach a box first, and that leave it last.
     first: Vec3,
     last: Vec3,
-    slowness: Vec3,
+    inv_direction: Vec3,
 }
 
 impl Tree {
@@ -103,7 +103,7 @@ impl Tree {
     }
 
     /// The ray's first hit.
-    pub fn strike(&self, origin: Vec3, direction: Vec3) -> Option<Strike> {
+    pub fn hit(&self, origin: Vec3, direction: Vec3) -> Option<RayHit> {
         let (mut reach, mut nearest) = (FAR, None);
         dispatch!(self.simd, simd => self.walk(
             simd,
@@ -119,7 +119,7 @@ impl Tree {
                 Some(reach)
             },
         ));
-        nearest.map(|(bundle, lane)| bundle.strike(lane, reach))
+        nearest.map(|(bundle, lane)| bundle.hit(lane, reach))
     }
 
     /// Visits the bundles that the probe may touch. A visit says how far to look on, if at all.
@@ -169,8 +169,8 @@ impl Node {
         for (axis, sides) in self.0.iter().enumerate() {
             let near = f32x16::load_array_ref(simd, &sides[usize::from(probe.backwards[axis])]);
             let far = f32x16::load_array_ref(simd, &sides[usize::from(!probe.backwards[axis])]);
-            entry = entry.max((near - probe.first[axis]) * probe.slowness[axis]);
-            exit = exit.min((far - probe.last[axis]) * probe.slowness[axis]);
+            entry = entry.max((near - probe.first[axis]) * probe.inv_direction[axis]);
+            exit = exit.min((far - probe.last[axis]) * probe.inv_direction[axis]);
         }
         entry.simd_le(exit).to_bitmask()
     }
@@ -185,7 +185,7 @@ impl Probe {
             backwards: direction.to_array().map(f32::is_sign_negative),
             first: centre + ahead,
             last: centre - ahead,
-            slowness: direction.abs().max(Vec3::splat(1e-12)).recip().copysign(direction),
+            inv_direction: direction.abs().max(Vec3::splat(1e-12)).recip().copysign(direction),
         }
     }
 }

@@ -4,7 +4,7 @@ use super::grain::BroadGrain;
 use crate::indexed_mesh::Numbering;
 use crate::paint::grain;
 use crate::scene::{Content, Lighting};
-use crate::strips::{Batch, Dress, Mesh, Pass, Vertex};
+use crate::strips::{Batch, DrawState, Mesh, Pass, Vertex};
 use crate::texture::{Atlas, Image, Shading, Tile, Wrap};
 use glam::{Vec2, Vec3, Vec4};
 use std::collections::HashMap;
@@ -18,31 +18,31 @@ const GRAIN: usize = 4;
 const MOST_GRAIN_CELLS: usize = 2048;
 
 pub struct Chart {
-    dress: Dress,
+    draw_state: DrawState,
     /// The texture's coordinates at the lightmap's corners.
     corners: [Vec2; 4],
-    /// Whether it is a relief's or the water's, and so has a picture to itself.
+    /// Whether it is a heightfield's or the water's, and so has a picture to itself.
     pub stands_alone: bool,
     grain: Option<BroadGrain>,
 }
 
 impl Chart {
     pub fn is_blended(&self) -> bool {
-        self.dress.pass != Pass::Opaque
+        self.draw_state.pass != Pass::Opaque
     }
 
     pub fn light_cells(&self) -> usize {
-        self.dress.light.tile.cells()
+        self.draw_state.light.tile.cells()
     }
 
     /// The cells along a side that would lose nothing that matters.
     pub fn wanted_cells(&self) -> usize {
-        if self.dress.shading == Shading::Ground {
+        if self.draw_state.shading == Shading::Ground {
             return MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()).max(self.light_cells());
         }
         let texture =
             (self.texture_cells().min(Image::MAX_CELLS as f32) as usize).next_power_of_two();
-        let is_grain = self.dress.shading == Shading::Layers || self.is_blended();
+        let is_grain = self.draw_state.shading == Shading::Layers || self.is_blended();
         let most =
             if is_grain { MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()) } else { texture };
         texture.min(most).max(self.light_cells())
@@ -52,12 +52,12 @@ impl Chart {
     fn texture_cells(&self) -> f32 {
         let [a, b, c, d] = self.corners;
         let sides = [b - a, d - c, c - a, d - b].map(Vec2::length);
-        sides.into_iter().fold(0.0, f32::max) * self.dress.texture.tile.cells() as f32
+        sides.into_iter().fold(0.0, f32::max) * self.draw_state.texture.tile.cells() as f32
     }
 
     /// The mip levels of the texture and of the light that suit a chart of so many cells.
     pub fn levels(&self, cells: usize) -> [(Tile, u8); 2] {
-        let (texture, light) = (self.dress.texture.tile, self.dress.light.tile);
+        let (texture, light) = (self.draw_state.texture.tile, self.draw_state.light.tile);
         [(texture, self.texture_cells()), (light, light.cells() as f32)].map(|(tile, own)| {
             let level = ((own / cells as f32) as u32).max(1).ilog2() as u8;
             (tile, level.min(tile.log2_cells))
@@ -76,7 +76,7 @@ impl Chart {
         let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
         let (texel, light) =
             (texture.sample(place.into()).truncate() * grain, light.sample(at.into()));
-        let Vec3 { x: blue, y: green, z: red } = shade(self.dress.shading, texel, light);
+        let Vec3 { x: blue, y: green, z: red } = shade(self.draw_state.shading, texel, light);
         let opacity = if self.is_blended() { light.w * 255.0 / 128.0 } else { 255.0 };
         [red, green, blue, opacity].map(|level| (level + 0.5) as u8)
     }
@@ -101,8 +101,8 @@ fn bilinear([a, b, c, d]: [Vec2; 4], at: Vec2) -> Vec2 {
 /// The distinct charts of some batches.
 pub struct Charts {
     pub list: Vec<Chart>,
-    /// How often the texture repeats over each relief, by where its lightmap starts.
-    reliefs: HashMap<u32, Vec2>,
+    /// How often the texture repeats over each heightfield, by where its lightmap starts.
+    heightfields: HashMap<u32, Vec2>,
     /// And how often the broadest grain does.
     grains: HashMap<u32, Vec2>,
     numbers: Numbering<([u32; 2], u8, [[u32; 2]; 4])>,
@@ -110,42 +110,47 @@ pub struct Charts {
 
 impl Charts {
     pub fn new(content: &Content, lighting: &Lighting) -> Self {
-        let repeats = content.reliefs.iter().map(|relief| relief.texture_repeats.as_vec2());
-        let reliefs = lighting.reliefs.iter().map(|tile| tile.start).zip(repeats).collect();
+        let repeats =
+            content.heightfields.iter().map(|heightfield| heightfield.texture_repeats.as_vec2());
+        let heightfields =
+            lighting.heightfields.iter().map(|tile| tile.start).zip(repeats).collect();
         let broad = grain::scale(content, lighting).map_or(1.0, |scale| scale.broad);
-        let repeats = content.reliefs.iter().map(|relief| (relief.map.extent() / broad).as_vec2());
-        let labelled = lighting.reliefs.iter().zip(repeats).filter(|(tile, _)| tile.labelled);
+        let repeats = content
+            .heightfields
+            .iter()
+            .map(|heightfield| (heightfield.map.extent() / broad).as_vec2());
+        let labelled = lighting.heightfields.iter().zip(repeats).filter(|(tile, _)| tile.labelled);
         let grains = labelled.map(|(tile, repeats)| (tile.start, repeats)).collect();
-        Self { list: Vec::new(), reliefs, grains, numbers: Numbering::default() }
+        Self { list: Vec::new(), heightfields, grains, numbers: Numbering::default() }
     }
 
     /// The index of the chart that this batch's light coordinates run over.
     pub fn add(&mut self, mesh: &Mesh, batch: &Batch) -> usize {
-        let (dress, vertices) = (batch.dress, &mesh.vertices[batch.vertices.clone()]);
-        let relief = self.reliefs.get(&dress.light.tile.start);
-        let corners = match relief {
+        let (draw_state, vertices) = (batch.draw_state, &mesh.vertices[batch.vertices.clone()]);
+        let heightfield = self.heightfields.get(&draw_state.light.tile.start);
+        let corners = match heightfield {
             Some(repeats) => CORNERS.map(|corner| corner * repeats),
             // The border of an endless sea is drawn out to the horizon, and ripples would streak.
-            None if vertices.iter().any(is_beyond_chart) => return self.add_smooth(dress),
+            None if vertices.iter().any(is_beyond_chart) => return self.add_smooth(draw_state),
             None => CORNERS.map(|corner| texture_near(vertices, corner)),
         };
-        let stands_alone = relief.is_some() || dress.pass != Pass::Opaque;
-        self.number(Chart { dress, corners, stands_alone, grain: None })
+        let stands_alone = heightfield.is_some() || draw_state.pass != Pass::Opaque;
+        self.number(Chart { draw_state, corners, stands_alone, grain: None })
     }
 
     /// With the texture's smallest mip level, which is its mean.
-    fn add_smooth(&mut self, mut dress: Dress) -> usize {
-        dress.texture.tile.log2_cells = 0;
-        self.number(Chart { dress, corners: CORNERS, stands_alone: true, grain: None })
+    fn add_smooth(&mut self, mut draw_state: DrawState) -> usize {
+        draw_state.texture.tile.log2_cells = 0;
+        self.number(Chart { draw_state, corners: CORNERS, stands_alone: true, grain: None })
     }
 
     fn number(&mut self, mut chart: Chart) -> usize {
-        let tiles = [chart.dress.texture.tile.start, chart.dress.light.tile.start];
+        let tiles = [chart.draw_state.texture.tile.start, chart.draw_state.light.tile.start];
         let corners = chart.corners.map(|corner| corner.to_array().map(f32::to_bits));
-        let (number, new) = self.numbers.of((tiles, chart.dress.shading as u8, corners));
+        let (number, new) = self.numbers.of((tiles, chart.draw_state.shading as u8, corners));
         if new {
             let repeats =
-                self.grains.get(&tiles[1]).filter(|_| chart.dress.shading == Shading::Ground);
+                self.grains.get(&tiles[1]).filter(|_| chart.draw_state.shading == Shading::Ground);
             chart.grain = repeats.map(|&repeats| BroadGrain::new(repeats, chart.wanted_cells()));
             self.list.push(chart);
         }

@@ -32,7 +32,7 @@ pub fn parts(
     let batches = meshes.iter().flat_map(|mesh| mesh.batches.iter().map(move |it| (mesh, it)));
     let (props, ground): (Batches, Batches) = batches
         .filter(|(_, batch)| !batch.steps.is_empty())
-        .partition(|(_, batch)| batch.dress.light.tile == lighting.props.ramp);
+        .partition(|(_, batch)| batch.draw_state.light.tile == lighting.props.ramp);
     let job = Job { scene, lighting, textures, keep_empty };
     let mut parts = job.ground(&ground);
     parts.extend(job.props(&props));
@@ -56,8 +56,8 @@ impl Job<'_> {
         let pages = Pages::new(&charts.list, self.textures, &self.lighting.atlas);
         let mut groups = BTreeMap::new();
         for (&(mesh, batch), chart) in batches.iter().zip(indices) {
-            let (slot, is_water) = (&pages.slots[chart], batch.dress.pass != Pass::Opaque);
-            let builder = groups.entry((slot.page, batch.dress.two_sided, is_water));
+            let (slot, is_water) = (&pages.slots[chart], batch.draw_state.pass != Pass::Opaque);
+            let builder = groups.entry((slot.page, batch.draw_state.two_sided, is_water));
             let builder =
                 builder.or_insert_with(|| Builder::new(&self.scene.grid, self.keep_empty));
             builder.add(mesh, batch, |vertex| (pages.coordinates(slot, vertex.light), ()));
@@ -77,13 +77,13 @@ impl Job<'_> {
         let ramp = self.lighting.atlas.image(self.lighting.props.ramp, 0);
         let mut groups = BTreeMap::new();
         for &(mesh, batch) in batches {
-            let texture = batch.dress.texture.tile;
-            let group = groups.entry((texture.start, batch.dress.two_sided));
+            let texture = batch.draw_state.texture.tile;
+            let group = groups.entry((texture.start, batch.draw_state.two_sided));
             let (skin, builder) = group.or_insert_with(|| {
                 let skin = Skin::new(&self.textures.image(texture, 0), &ramp);
                 (skin, Builder::new(&self.scene.grid, self.keep_empty))
             });
-            builder.add(mesh, batch, |vertex| skin.dress(vertex));
+            builder.add(mesh, batch, |vertex| skin.draw_state(vertex));
         }
         let parts = groups.into_iter().map(|((_, two_sided), (skin, builder))| Part {
             name: "models",

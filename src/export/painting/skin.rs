@@ -30,7 +30,7 @@ impl<'a> Skin<'a> {
     }
 
     /// A vertex's place on the picture, and its linear red, green, blue and alpha.
-    pub fn dress(&self, vertex: &Vertex) -> (Vec2, [u16; 4]) {
+    pub fn draw_state(&self, vertex: &Vertex) -> (Vec2, [u16; 4]) {
         let light = self.ramp.sample(vertex.light.clamp(Vec2::ZERO, Vec2::ONE).into()) / self.white;
         let linear = |light: f32| (libm::powf(light, 2.2) * 65_535.0 + 0.5) as u16;
         let coordinates = (vertex.texture * self.cells + 0.5) / self.picture.width() as f32;

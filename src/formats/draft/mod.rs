@@ -5,8 +5,8 @@ mod palette;
 pub mod sheet;
 
 use super::text;
-use crate::model::{Face, Model};
-use crate::scene::{Content, Instance, SurfacePatch};
+use crate::model::{Face, Faces};
+use crate::scene::{Content, StaticInstance, SurfacePatch};
 use crate::texture::Image;
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
@@ -123,8 +123,8 @@ impl<'a> Draft<'a> {
             Content { patches, materials, textures, given_lightmaps, ..Content::default() };
         if !self.faces.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(Model { faces: self.faces });
-            content.instances.push(Instance {
+            content.models.push(Faces { faces: self.faces });
+            content.instances.push(StaticInstance {
                 model: 0,
                 position,
                 rotation,

@@ -5,7 +5,7 @@
 
 use super::limits;
 use crate::Result;
-use crate::bezier::{Bounds, Net, Patch, Tolerance};
+use crate::bezier::{Aabb, Net, Patch, Tolerance};
 use crate::formats::text::{Words, error_at};
 use crate::scene::SurfacePatch;
 use glam::{DVec3, Vec2};
@@ -102,7 +102,7 @@ pub fn to_patches(path: &Path, sheets: Vec<Sheet>, patches: &mut Vec<SurfacePatc
     let thirds = [0.0, 0.3, 0.7, 1.0];
     let samples = cells.flat_map(|cell| cell.net.grid(&thirds, &thirds));
     let samples = samples.map(|at| at.truncate() / at.w).filter(|at| at.is_finite());
-    let allowed = ACCURACY * Bounds::around(samples).size().max_element().max(0.0);
+    let allowed = ACCURACY * Aabb::around(samples).size().max_element().max(0.0);
     for sheet in sheets {
         let start = patches.len();
         let converted = sheet.convert(allowed, patches).and_then(|()| {
@@ -161,7 +161,7 @@ impl Region {
 
     fn fit(self, net: &Net) -> Patch {
         let size = self.0.map(|[start, end]| end - start);
-        Patch::from_corners(self.corners().map(|[u, v]| net.knot(u, v).scaled(size)))
+        Patch::from_corners(self.corners().map(|[u, v]| net.hermite_corner(u, v).scaled(size)))
     }
 
     fn texture(self, Cell { texture: [a, b, c, d], .. }: &Cell) -> [Vec2; 4] {

@@ -4,7 +4,7 @@
 //! extension falls back on a rough, non-metallic surface. No name in the file is a user's.
 
 use crate::TriangleMesh;
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::texture::Wrap;
 use glam::{DVec3, Vec3};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
@@ -62,7 +62,7 @@ pub fn write(parts: &[Part], out: &mut dyn Write) -> io::Result<()> {
 /// gets one of its own.
 fn origin(parts: &[Part]) -> DVec3 {
     let positions = parts.iter().flat_map(|part| part.mesh.positions());
-    let bounds = Bounds::around(positions.copied().map(DVec3::from));
+    let bounds = Aabb::around(positions.copied().map(DVec3::from));
     let far_off = bounds.centre().length() > 16.0 * bounds.size().length();
     if far_off { bounds.centre() } else { DVec3::ZERO }
 }
@@ -123,7 +123,7 @@ impl Document {
         let mesh = &part.mesh;
         let local = |&at: &[f64; 3]| (DVec3::from(at) - origin).as_vec3().to_array();
         let positions: Vec<_> = mesh.positions().iter().map(local).collect();
-        let bounds = Bounds::around(positions.iter().map(|&at| Vec3::from(at).as_dvec3()));
+        let bounds = Aabb::around(positions.iter().map(|&at| Vec3::from(at).as_dvec3()));
         let (min, max) = (bounds.min.to_array(), bounds.max.to_array());
         let mut add = |bytes: Vec<u8>, mut accessor: Value| {
             accessor["bufferView"] = self.add_view(bytes, Some(VERTICES)).into();

@@ -3,9 +3,11 @@
 //! A checksum finds damage, but not a file that another program wrote wrongly.
 
 use super::values::{Parsed, require};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::heightmap::Heightmap;
-use crate::scene::{Content, Instance, Junction, LightSource, Quadtree, Relief, SurfacePatch};
+use crate::scene::{
+    Content, Heightfield, LightSource, Quadtree, StaticInstance, SurfacePatch, TJunction,
+};
 
 const MOST_RELIEFS: usize = u16::MAX as usize;
 const MOST_METRES: f32 = 1e16;
@@ -15,17 +17,17 @@ pub fn content(content: &Content) -> Parsed {
     indices(textures, &content.textures, "a texture")?;
     let faces = content.models.iter().flat_map(|model| &model.faces).map(|face| face.material);
     let patches = content.patches.iter().map(|patch| patch.material);
-    let reliefs = content.reliefs.iter().map(|relief| relief.material);
-    indices(faces.chain(patches).chain(reliefs), &content.materials, "a material")?;
+    let heightfields = content.heightfields.iter().map(|heightfield| heightfield.material);
+    indices(faces.chain(patches).chain(heightfields), &content.materials, "a material")?;
     indices(content.instances.iter().map(|instance| instance.model), &content.models, "a model")?;
-    require(content.reliefs.len() <= MOST_RELIEFS, "it has too many heightmaps")?;
+    require(content.heightfields.len() <= MOST_RELIEFS, "it has too many heightmaps")?;
     content.patches.iter().try_for_each(|it| patch(it, content))?;
-    content.reliefs.iter().try_for_each(relief)?;
+    content.heightfields.iter().try_for_each(heightfield)?;
     content.instances.iter().try_for_each(instance)?;
     surroundings(content)
 }
 
-pub fn bounds(bounds: Bounds) -> Parsed {
+pub fn bounds(bounds: Aabb) -> Parsed {
     let size = bounds.size().max_element();
     require(size > 0.0 && size <= f64::from(MOST_METRES), "the scene is empty, or too large")
 }
@@ -40,23 +42,25 @@ fn indices<T>(indices: impl IntoIterator<Item = u32>, list: &[T], what: &str) ->
 fn patch(patch: &SurfacePatch, content: &Content) -> Parsed {
     match patch.light {
         LightSource::Own { .. } => {}
-        LightSource::Relief(relief) => indices([relief], &content.reliefs, "a heightmap")?,
+        LightSource::Heightfield(heightfield) => {
+            indices([heightfield], &content.heightfields, "a heightmap")?
+        }
         LightSource::Given(image) => indices([image], &content.given_lightmaps, "a lightmap")?,
     }
-    patch.junctions.iter().try_for_each(|it| {
-        let on_its_side = patch.junctions.iter().filter(|other| other.side == it.side);
+    patch.t_junctions.iter().try_for_each(|it| {
+        let on_its_side = patch.t_junctions.iter().filter(|other| other.side == it.side);
         require(on_its_side.count() == 1, "a patch has two junctions on one side")?;
         junction(it)
     })
 }
 
-fn junction(Junction { pieces, .. }: &Junction) -> Parsed {
+fn junction(TJunction { pieces, .. }: &TJunction) -> Parsed {
     let ends = || [0.0].into_iter().chain(pieces.iter().map(|piece| piece.end));
     let covered = ends().is_sorted() && ends().next_back() == Some(1.0);
     require(covered, "a junction's pieces do not cover its side")
 }
 
-fn relief(Relief { map, quadtree, .. }: &Relief) -> Parsed {
+fn heightfield(Heightfield { map, quadtree, .. }: &Heightfield) -> Parsed {
     let Heightmap { columns, rows, cell, heights, range: [low, high], .. } = &**map;
     require(*columns.min(rows) >= 2, "a heightmap has under 2 samples a side")?;
     require(cell.min_element() > 0.0, "a heightmap's cells have no size")?;
@@ -68,7 +72,7 @@ fn relief(Relief { map, quadtree, .. }: &Relief) -> Parsed {
     require(fits && distances.iter().all(|&metres| metres > 0.0), "a quadtree's levels cannot work")
 }
 
-fn instance(instance: &Instance) -> Parsed {
+fn instance(instance: &StaticInstance) -> Parsed {
     let placed = instance.scale > 0.0 && instance.rotation.is_normalized();
     require(placed, "a prop's scale or rotation cannot work")
 }

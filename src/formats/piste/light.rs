@@ -6,7 +6,7 @@
 use super::container::{Builder, Sections};
 use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
-use crate::model::{Corner, Model, Shape};
+use crate::model::{Corner, CurvedMesh, Faces};
 use crate::scene::{Lighting, PropLight, Scene};
 use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
@@ -23,7 +23,7 @@ const MOST_TEXELS: u64 = 1 << 31;
 /// Which lightmap each thing has, and the light on props.
 struct Uses {
     patches: Vec<u32>,
-    reliefs: Vec<u32>,
+    heightfields: Vec<u32>,
     water: u32,
     ramp: u32,
     shade: u32,
@@ -33,12 +33,12 @@ struct Uses {
 }
 
 record!(Uses {
-    patches: Vec<u32>, reliefs: Vec<u32>, water: u32, ramp: u32, shade: u32,
+    patches: Vec<u32>, heightfields: Vec<u32>, water: u32, ramp: u32, shade: u32,
     instances: Vec<Vec2>, faces: Vec<Vec<[Vec2; 3]>>,
 });
 
 pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
-    let Lighting { atlas, patches, reliefs, water, props, sky } = lighting;
+    let Lighting { atlas, patches, heightfields, water, props, sky } = lighting;
     let PropLight { ramp, shade, instances, corners } = props;
     let tiles = atlas.tiles();
     let index = |tile: &Tile| {
@@ -48,7 +48,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
     let models = scene.content.models.iter().zip(&scene.props.shapes).zip(corners);
     let uses = Uses {
         patches: patches.iter().map(index).collect(),
-        reliefs: reliefs.iter().map(index).collect(),
+        heightfields: heightfields.iter().map(index).collect(),
         water: index(water),
         ramp: index(ramp),
         shade: index(shade),
@@ -64,10 +64,11 @@ pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
 
 pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
     let (content, uses) = (&scene.content, file.take::<Uses>("LUSE")?);
-    let counts = [uses.patches.len(), uses.reliefs.len(), uses.instances.len(), uses.faces.len()];
+    let counts =
+        [uses.patches.len(), uses.heightfields.len(), uses.instances.len(), uses.faces.len()];
     let wanted = [
         content.patches.len(),
-        content.reliefs.len(),
+        content.heightfields.len(),
         content.instances.len(),
         content.models.len(),
     ];
@@ -83,7 +84,7 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
     let (ramp, shade, instances) = (tile(uses.ramp)?, tile(uses.shade)?, uses.instances);
     Ok(Lighting {
         patches: tiles(uses.patches)?,
-        reliefs: tiles(uses.reliefs)?,
+        heightfields: tiles(uses.heightfields)?,
         water: tile(uses.water)?,
         props: PropLight { ramp, shade, instances, corners: corners.collect::<Parsed<_>>()? },
         sky: match file.take_optional::<Packed>("SKYZ")? {
@@ -125,17 +126,17 @@ fn key(material: u32, Corner { position, normal, texture }: &Corner) -> Key {
     (material, place.map(|at| (at + 0.0).to_bits()), (texture + 0.0).to_array().map(f32::to_bits))
 }
 
-fn shape_keys(shape: &Shape) -> impl Iterator<Item = Key> {
+fn shape_keys(shape: &CurvedMesh) -> impl Iterator<Item = Key> {
     shape.clusters.iter().flat_map(|cluster| {
         shape.corners[cluster.corners.clone()].iter().map(|corner| key(cluster.material, corner))
     })
 }
 
-fn face_keys(model: &Model) -> impl Iterator<Item = [Key; 3]> {
+fn face_keys(model: &Faces) -> impl Iterator<Item = [Key; 3]> {
     model.faces.iter().map(|face| face.corners.map(|corner| key(face.material, &corner)))
 }
 
-fn by_face(model: &Model, shape: &Shape, light: &[Vec2]) -> Vec<[Vec2; 3]> {
+fn by_face(model: &Faces, shape: &CurvedMesh, light: &[Vec2]) -> Vec<[Vec2; 3]> {
     if light.is_empty() {
         return Vec::new();
     }
@@ -145,7 +146,7 @@ fn by_face(model: &Model, shape: &Shape, light: &[Vec2]) -> Vec<[Vec2; 3]> {
     face_keys(model).map(|keys| keys.map(light)).collect()
 }
 
-fn by_corner(model: &Model, shape: &Shape, light: &[[Vec2; 3]]) -> Parsed<Vec<Vec2>> {
+fn by_corner(model: &Faces, shape: &CurvedMesh, light: &[[Vec2; 3]]) -> Parsed<Vec<Vec2>> {
     if light.is_empty() {
         return Ok(Vec::new());
     }

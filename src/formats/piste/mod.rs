@@ -14,7 +14,7 @@ mod values;
 
 pub use container::recognise;
 
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::scene::{Content, Lighting, Scene};
 use crate::{Error, Result};
 use container::{Builder, Sections};
@@ -25,7 +25,7 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     // With no `..`, so that a new field cannot be forgotten.
     let Content {
         patches,
-        reliefs,
+        heightfields,
         models,
         instances,
         materials,
@@ -55,8 +55,9 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     file.add("TEXS", textures);
     file.add("GIVN", given_lightmaps);
     file.add("PTCH", patches);
-    file.add("RELF", reliefs);
-    let splines = Vec::from_iter((0..).zip(reliefs).filter(|it| it.1.is_spline()).map(|it| it.0));
+    file.add("RELF", heightfields);
+    let splines =
+        Vec::from_iter((0..).zip(heightfields).filter(|it| it.1.is_spline()).map(|it| it.0));
     if !splines.is_empty() {
         file.add::<Vec<u32>>("SPLN", &splines);
     }
@@ -84,16 +85,17 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
         textures: file.take("TEXS")?,
         given_lightmaps: file.take("GIVN")?,
         patches: file.take("PTCH")?,
-        reliefs: file.take("RELF")?,
+        heightfields: file.take("RELF")?,
         models: file.take("MODL")?,
         instances: file.take("INST")?,
     };
     for index in file.take_optional::<Vec<u32>>("SPLN")?.unwrap_or_default() {
-        let quadtree = content.reliefs.get_mut(index as usize).and_then(|it| it.quadtree.as_mut());
+        let quadtree =
+            content.heightfields.get_mut(index as usize).and_then(|it| it.quadtree.as_mut());
         quadtree.ok_or("a spline's heightmap is missing")?.spline = true;
     }
     check::content(&content)?;
-    let stored: Bounds = file.take("BNDS")?;
+    let stored: Aabb = file.take("BNDS")?;
     let mut scene = Scene::with_bounds(content, |found| {
         let moved = (stored.min - found.min).abs().max((stored.max - found.max).abs());
         if moved.max_element() <= 1e-6 * found.size().max_element() { stored } else { found }

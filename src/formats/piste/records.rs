@@ -1,12 +1,12 @@
 //! The layout of each record. The order and the types here are the format.
 
 use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
-use crate::bezier::{Bounds, Curve, Patch, Side};
+use crate::bezier::{Aabb, Curve, Patch, Side};
 use crate::heightmap::Heightmap;
-use crate::model::{Corner, Face, Model};
+use crate::model::{Corner, Face, Faces};
 use crate::scene::{
-    Atmosphere, Info, Instance, Junction, LightSource, Material, Piece, Quadtree, Relief, Run,
-    RunPoint, Sun, SurfacePatch, Tour, Water,
+    Atmosphere, Heightfield, Info, LightSource, Material, Piece, Quadtree, Run, RunPoint,
+    StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water,
 };
 use crate::texture::{Image, Shading, Wrap};
 use crate::{LodRule, Look, Settings, Show};
@@ -25,7 +25,7 @@ record!(
     format = String::new(), surface = String::new(), bounds = Default::default(), patches = 0,
     curved_triangles = 0, props = 0, geometry_bytes = 0, files = Vec::new(),
 );
-record!(Bounds { min: DVec3, max: DVec3 });
+record!(Aabb { min: DVec3, max: DVec3 });
 
 record!(Sun { azimuth: f64, elevation: f64, colour: Vec3 });
 record!(Atmosphere {
@@ -55,36 +55,42 @@ choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Su
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat });
 
 record!(SurfacePatch {
-    shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, junctions: Vec<Junction>,
+    shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, t_junctions: Vec<TJunction>,
 });
 stored_as!(Patch => [DVec3; 16], |patch| patch.0, |points| Ok(Patch(points)));
-record!(Junction { side: Side, pieces: Vec<Piece> });
+record!(TJunction { side: Side, pieces: Vec<Piece> });
 choice!(Side { 0 => Side::Top, 1 => Side::Right, 2 => Side::Bottom, 3 => Side::Left });
 record!(Piece { curve: Curve, end: f64 });
 stored_as!(Curve => [DVec3; 4], |curve| curve.0, |points| Ok(Curve(points)));
 
-record!(Relief {
+record!(Heightfield {
     offset: DVec3, material: u32, texture_repeats: DVec2, quadtree: Option<Quadtree>,
     map: Arc<Heightmap>,
 });
 record!(Quadtree { grid: u32, distances: Vec<f64> } spline = false);
 
-record!(Model { faces: Vec<Face> });
+record!(Faces { faces: Vec<Face> });
 record!(Face { corners: [Corner; 3], material: u32 });
 record!(Corner { position: DVec3, normal: DVec3, texture: Vec2 });
-record!(Instance { model: u32, position: DVec3, rotation: DQuat, scale: f64, optional: bool });
+record!(StaticInstance {
+    model: u32,
+    position: DVec3,
+    rotation: DQuat,
+    scale: f64,
+    optional: bool
+});
 
 stored_as!(
     LightSource => [u32; 2],
     |source| match *source {
         LightSource::Own { cells } => [0, cells.map_or(0, u32::from)],
-        LightSource::Relief(relief) => [1, relief],
+        LightSource::Heightfield(heightfield) => [1, heightfield],
         LightSource::Given(image) => [2, image],
     },
     |source| match source {
         [0, 0] => Ok(LightSource::Own { cells: None }),
         [0, cells @ ..=0xffff] => Ok(LightSource::Own { cells: Some(cells as u16) }),
-        [1, relief] => Ok(LightSource::Relief(relief)),
+        [1, heightfield] => Ok(LightSource::Heightfield(heightfield)),
         [2, image] => Ok(LightSource::Given(image)),
         _ => Err("a patch's source of light is unknown".into()),
     }

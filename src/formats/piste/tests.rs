@@ -4,7 +4,7 @@ use super::*;
 use crate::export::sampler::SAMPLER;
 use crate::fixtures::{picture, renderer};
 use crate::noise::Random;
-use crate::scene::LightSource::{Given, Relief};
+use crate::scene::LightSource::{Given, Heightfield};
 use crate::scene::Quadtree;
 use crate::texture::Shading::{Ground, Layers, Modulate, Subtract};
 use crate::texture::{Tile, Wrap};
@@ -128,12 +128,12 @@ fn the_first_version_opens_with_its_surfaces() {
     for [x, z, y] in heights {
         assert!((scene.top(x, z).unwrap().position[1] - y).abs() < 1e-5, "at {x}, {z}");
     }
-    let Content { patches, reliefs, models, instances, materials, .. } = &scene.content;
+    let Content { patches, heightfields, models, instances, materials, .. } = &scene.content;
     assert_eq!([patches.len(), models[1].faces.len(), instances.len()], [5, 8, 2]);
-    assert_eq!(patches[0].junctions[0].pieces.len(), 2);
-    assert_eq!([patches[3].light, patches[4].light], [Given(0), Relief(1)]);
+    assert_eq!(patches[0].t_junctions[0].pieces.len(), 2);
+    assert_eq!([patches[3].light, patches[4].light], [Given(0), Heightfield(1)]);
     assert_eq!(
-        reliefs[0].quadtree,
+        heightfields[0].quadtree,
         Some(Quadtree { grid: 2, distances: vec![30.0], spline: false })
     );
     assert_eq!([0, 1, 2].map(|at| materials[at].shading), [Modulate, Subtract, Layers]);
@@ -148,7 +148,7 @@ fn the_first_version_opens_with_its_colours() {
     let middle = |tile: Tile| light.atlas.image(tile, 0).texel(tile.cells() / 2, tile.cells() / 2);
     assert_eq!(middle(light.patches[0]), [127, 126, 127, 0]);
     assert_eq!(middle(light.patches[3]), [20, 9, 30, 200]);
-    assert_eq!(middle(light.reliefs[1]), [134, 136, 137, 0]);
+    assert_eq!(middle(light.heightfields[1]), [134, 136, 137, 0]);
     assert_eq!(middle(light.water), [108, 98, 40, 57]);
     assert_eq!(middle(light.props.ramp), [80, 70, 65, 0]);
     assert_eq!(light.sky.texel(8, 8), [209, 152, 113, 255]);
@@ -177,16 +177,16 @@ fn the_second_version_opens_with_the_same_images_and_the_first_with_no_grain() {
     };
     assert!(images(first) == images(second) && first.sky == second.sky);
     assert!(first.atlas.tiles().iter().all(|tile| !tile.labelled));
-    assert_eq!([0, 1].map(|at| second.reliefs[at].labelled), [true, false]);
+    assert_eq!([0, 1].map(|at| second.heightfields[at].labelled), [true, false]);
     assert_eq!(scenes[1].content.materials[2].shading, Ground);
 }
 
 #[test]
-fn a_spline_relief_and_its_labels_are_stored() {
+fn a_spline_heightfield_and_its_labels_are_stored() {
     let scene = open(VERSION_2).unwrap();
     let again = open(&write(&scene, scene.lighting())).unwrap();
-    assert_eq!([0, 1].map(|at| again.content.reliefs[at].is_spline()), [true, false]);
-    assert_eq!(again.content.reliefs[0].quadtree, scene.content.reliefs[0].quadtree);
+    assert_eq!([0, 1].map(|at| again.content.heightfields[at].is_spline()), [true, false]);
+    assert_eq!(again.content.heightfields[0].quadtree, scene.content.heightfields[0].quadtree);
     assert!(again.lighting.get() == scene.lighting.get());
 }
 

@@ -3,9 +3,9 @@
 //! Each is a closed loop swept over the run from one buried foot to the other, so it has a top
 //! and an underside, which no heightmap has.
 
-use super::dress::Dress;
 use super::ground::Ground;
 use super::layout::{ROCK_ARCH, TUNNEL};
+use super::materials::Materials;
 use super::spline::Spline;
 use crate::noise::{Noise, Random};
 use crate::scene::{LightSource, SurfacePatch};
@@ -30,7 +30,7 @@ struct Arch {
     roughness: f64,
     /// Patches around the loop.
     rows: usize,
-    dress: Dress,
+    dress: Materials,
     /// Metres that one texture covers.
     tile: f64,
 }
@@ -44,7 +44,7 @@ const ARCHES: [Arch; 2] = [
         lean: -7.0,
         roughness: 2.6,
         rows: 8,
-        dress: Dress::RockArch,
+        dress: Materials::RockArch,
         tile: 22.0,
     },
     Arch {
@@ -55,7 +55,7 @@ const ARCHES: [Arch; 2] = [
         lean: 2.5,
         roughness: 1.7,
         rows: 12,
-        dress: Dress::Cave,
+        dress: Materials::Cave,
         tile: 22.0,
     },
 ];

@@ -1,18 +1,18 @@
 //! Tubes, spikes and boards in, a model's faces out.
 
-use super::dress::Dress;
+use super::materials::Materials;
 use super::signs::Sign;
-use crate::model::{Corner, Face, Model};
+use crate::model::{Corner, Face, Faces};
 use glam::{DVec2, DVec3, Vec2};
 use std::f64::consts::TAU;
 
 pub struct Builder {
     faces: Vec<Face>,
-    dress: Dress,
+    dress: Materials,
 }
 
 impl Builder {
-    pub fn new(dress: Dress) -> Self {
+    pub fn new(dress: Materials) -> Self {
         Self { faces: Vec::new(), dress }
     }
 
@@ -91,8 +91,8 @@ impl Builder {
         }
     }
 
-    pub fn finish(self) -> Model {
-        Model { faces: self.faces }
+    pub fn finish(self) -> Faces {
+        Faces { faces: self.faces }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The valley's control net in; its dressed patches, and the true surface at any place, out.
 
-use super::dress::{CLIFF_TILE, Dress, MOUNTAIN_TILE, RUN_TILE};
 use super::layout::{FINISH, FLOOR, GORGE, groomed_reach, remoteness, within};
+use super::materials::{CLIFF_TILE, MOUNTAIN_TILE, Materials, RUN_TILE};
 use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;
@@ -77,14 +77,14 @@ impl Ground {
         let by_the_run =
             from_middle < RUN_COLUMNS && (FLOOR.start - 30.0..FLOOR.end + 30.0).contains(&middle.y);
         let dress = match by_the_run {
-            true if from_middle >= 2 && within(&GORGE, 55.0, middle.y) > 0.0 => Dress::Gorge,
-            true => Dress::Run,
-            false => Dress::Mountain,
+            true if from_middle >= 2 && within(&GORGE, 55.0, middle.y) > 0.0 => Materials::Gorge,
+            true => Materials::Run,
+            false => Materials::Mountain,
         };
         let unrolled = |knot| DVec2::new(self.girth(knot), self.chart.knot(knot).y);
         let texture = Spline::corners(cell).map(|knot| match dress {
-            Dress::Run => unrolled(knot) / RUN_TILE,
-            Dress::Gorge => unrolled(knot) / CLIFF_TILE,
+            Materials::Run => unrolled(knot) / RUN_TILE,
+            Materials::Gorge => unrolled(knot) / CLIFF_TILE,
             _ => self.chart.knot(knot).xy() / MOUNTAIN_TILE,
         });
         let cells = match remote {

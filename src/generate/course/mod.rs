@@ -5,10 +5,10 @@
 
 mod arch;
 mod builder;
-mod dress;
 mod furniture;
 mod ground;
 mod layout;
+mod materials;
 mod models;
 mod paint;
 mod patterns;
@@ -33,7 +33,7 @@ pub fn generate(seed: u32) -> Content {
     let arches = arch::patches(&ground, &mut random);
     let (models, instances) = scatter::props(&ground, &arches, &mut random);
     let patches = ground.patches().chain(arches).collect();
-    let (materials, textures) = dress::wardrobe(&mut random);
+    let (materials, textures) = materials::wardrobe(&mut random);
     Content {
         patches,
         models,

@@ -4,10 +4,10 @@
 //! sloping or coarsely drawn. Signs face up the run, which is −Z.
 
 use super::builder::{Builder, around, compass};
-use super::dress::Dress;
+use super::materials::Materials;
 use super::signs::Sign;
 use super::skins::BARK;
-use crate::model::{Corner, Model};
+use crate::model::{Corner, Faces};
 use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 
@@ -15,8 +15,8 @@ use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 pub const PINE_HEIGHT: f64 = 10.0;
 
 /// Tiers of boughs, each a cone whose rim dips at the tips and rises between them.
-pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Model {
-    let mut model = Builder::new(Dress::Pine);
+pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Faces {
+    let mut model = Builder::new(Materials::Pine);
     model.spike(DVec3::NEG_Y * 2.5, DVec3::Y * 6.0, 0.42, BARK);
     for tier in 0..tiers {
         let share = f64::from(tier) / f64::from(tiers);
@@ -42,8 +42,8 @@ pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Model {
 }
 
 /// About two metres across.
-pub fn boulder(random: &mut Random) -> Model {
-    let mut model = Builder::new(Dress::Boulder);
+pub fn boulder(random: &mut Random) -> Faces {
+    let mut model = Builder::new(Materials::Boulder);
     let mut ring = |radius: f64, height: f64, twist: f64, reach: f64| -> Vec<Corner> {
         let corner = |side: u8| {
             let out = compass((f64::from(side) + twist + random.between(-0.2..0.2)) / 5.0);
@@ -65,8 +65,8 @@ pub fn boulder(random: &mut Random) -> Model {
 }
 
 /// Three icicles that hang from the origin.
-pub fn icicles(random: &mut Random) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn icicles(random: &mut Random) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     for x in [-0.6, 0.0, 0.55] {
         let tip = DVec3::new(x, -random.between(0.7..2.0), 0.0);
         model.spike(tip.with_y(1.0), tip, 0.36, Sign::Ice.texture(Vec2::splat(0.5)));
@@ -75,8 +75,8 @@ pub fn icicles(random: &mut Random) -> Model {
 }
 
 /// A flag between two poles.
-pub fn gate(flag: Sign) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn gate(flag: Sign) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     for x in [-0.85, 0.85] {
         model.tube(Sign::Steel, &[[x, -1.0, 0.06], [x, 2.75, 0.06]], 3);
     }
@@ -85,8 +85,8 @@ pub fn gate(flag: Sign) -> Model {
 }
 
 /// A tall flag that narrows to the foot of its pole.
-pub fn pennant(flag: Sign) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn pennant(flag: Sign) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     model.spike(DVec3::NEG_Y * 1.5, DVec3::Y * 5.6, 0.13, Sign::Steel.texture(Vec2::splat(0.5)));
     let [a, b, c, d] =
         [[0.0, 5.8, 0.0], [0.0, 1.0, 0.0], [0.8, 1.6, 0.1], [1.4, 5.3, 0.1]].map(DVec3::from);
@@ -96,8 +96,8 @@ pub fn pennant(flag: Sign) -> Model {
 }
 
 /// One length of a fence, four times as long as it is high.
-pub fn fence(sign: Sign, length: f64, mirrored: bool) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn fence(sign: Sign, length: f64, mirrored: bool) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     let half = DVec2::new(length / 2.0, length / 8.0);
     model.board(sign, DVec3::Y * (half.y + 0.15), half, mirrored);
     let top = DVec3::new(half.x, 3.0 * half.y, 0.0);
@@ -106,8 +106,8 @@ pub fn fence(sign: Sign, length: f64, mirrored: bool) -> Model {
 }
 
 /// A banner over the run, between two padded towers that stand `reach` to each side.
-pub fn gantry(sign: Sign, reach: f64) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn gantry(sign: Sign, reach: f64) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     for x in [-reach, reach] {
         let rings = [[-2.0, 0.85], [2.0, 0.85], [5.5, 0.85], [9.4, 0.85], [10.2, 0.0]];
         model.tube(Sign::Padding, &rings.map(|[y, radius]| [x, y, radius]), 4);
@@ -117,8 +117,8 @@ pub fn gantry(sign: Sign, reach: f64) -> Model {
 }
 
 /// An inflated hoop over the whole run, with a sign on its crown.
-pub fn hoop(colours: Sign, sign: Sign, reach: f64) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn hoop(colours: Sign, sign: Sign, reach: f64) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     let ring = |step: u8| {
         let out = compass((f64::from(step) - 0.7) / 13.2);
         [reach * out.x, 0.8 * reach * -out.z, 1.05]
@@ -129,8 +129,8 @@ pub fn hoop(colours: Sign, sign: Sign, reach: f64) -> Model {
 }
 
 /// A hot-air balloon, with its basket at the origin.
-pub fn balloon(colours: Sign) -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn balloon(colours: Sign) -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     let rings = [[2.6, 1.0], [7.5, 5.2], [13.0, 7.8], [18.2, 5.6], [20.4, 0.0]];
     model.tube(colours, &rings.map(|[y, radius]| [0.0, y, radius]), 6);
     model.tube(Sign::Timber, &[[0.0, -0.1, 0.0], [0.0, 0.0, 0.9], [0.0, 1.3, 1.0]], 3);
@@ -139,8 +139,8 @@ pub fn balloon(colours: Sign) -> Model {
 }
 
 /// A timber house under a thick roof of snow, with a gable towards the riders.
-pub fn chalet() -> Model {
-    let mut model = Builder::new(Dress::Sign);
+pub fn chalet() -> Faces {
+    let mut model = Builder::new(Materials::Sign);
     for turned in [1.0, -1.0] {
         let mut panel = |sign, corners: [[f64; 3]; 4]| {
             model.panel(

@@ -1,13 +1,13 @@
 //! The ground in, the props that stand on it out: forest, boulders and icicles, round the furniture.
 
-use super::dress::Dress;
 use super::furniture::CHALETS;
 use super::ground::{Ground, Spot};
 use super::layout::{FLOOR, HALF_PIPE, ROCK_ARCH, TUNNEL, groomed_reach, remoteness, within};
+use super::materials::Materials;
 use super::models;
-use crate::model::Model;
+use crate::model::Faces;
 use crate::noise::{Noise, Random, smoothstep};
-use crate::scene::{Instance, SurfacePatch};
+use crate::scene::{StaticInstance, SurfacePatch};
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
 use std::f64::consts::TAU;
 
@@ -19,7 +19,7 @@ pub fn props(
     ground: &Ground,
     arches: &[SurfacePatch],
     random: &mut Random,
-) -> (Vec<Model>, Vec<Instance>) {
+) -> (Vec<Faces>, Vec<StaticInstance>) {
     let mut props = Props { ground, models: Vec::new(), instances: Vec::new() };
     props.furnish();
     props.wilderness(random);
@@ -29,23 +29,23 @@ pub fn props(
 
 pub struct Props<'a> {
     pub ground: &'a Ground,
-    models: Vec<Model>,
-    instances: Vec<Instance>,
+    models: Vec<Faces>,
+    instances: Vec<StaticInstance>,
 }
 
 impl Props<'_> {
-    pub fn model(&mut self, model: Model) -> u32 {
+    pub fn model(&mut self, model: Faces) -> u32 {
         self.models.push(model);
         self.models.len() as u32 - 1
     }
 
     pub fn place(&mut self, model: u32, position: DVec3, rotation: DQuat, scale: f64) {
-        self.instances.push(Instance { model, position, rotation, scale, optional: true });
+        self.instances.push(StaticInstance { model, position, rotation, scale, optional: true });
     }
 
     fn icicles(&mut self, arches: &[SurfacePatch], random: &mut Random) {
         let shapes = [(); 2].map(|()| self.model(models::icicles(random)));
-        for patch in arches.iter().filter(|patch| patch.material == Dress::Cave as u32) {
+        for patch in arches.iter().filter(|patch| patch.material == Materials::Cave as u32) {
             for shape in [shapes[0], shapes[1], shapes[0]] {
                 let (u, v) = (random.unit(), random.unit());
                 if patch.shape.normal(u, v).y < -0.62 {

@@ -23,7 +23,7 @@ fn ground_ray(scene: &Scene, origin: DVec3, direction: DVec3) -> Option<Hit> {
 }
 
 fn is_valley(patch: &&crate::scene::SurfacePatch) -> bool {
-    patch.material <= dress::Dress::Gorge as u32
+    patch.material <= materials::Materials::Gorge as u32
 }
 
 /// The patches and sides that have each edge, bit for bit.

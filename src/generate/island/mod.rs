@@ -5,7 +5,7 @@ mod land;
 mod paint;
 
 use crate::heightmap::Heightmap;
-use crate::scene::{Content, Material, Quadtree, Relief, Sun, Tour, Water};
+use crate::scene::{Content, Heightfield, Material, Quadtree, Sun, Tour, Water};
 use crate::texture::{Image, Shading, ground::GREY};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use land::Plan;
@@ -34,7 +34,7 @@ pub fn generate(seed: u32) -> Content {
     let painter = Arc::new(paint::Island::new(&map, seed));
     Content {
         tour: Some(tour(&plan, &map)),
-        reliefs: vec![Relief {
+        heightfields: vec![Heightfield {
             map: map.into(),
             offset: DVec3::ZERO,
             material: 0,

@@ -9,14 +9,14 @@ use super::request::{Request, Role};
 use crate::Result;
 use crate::formats::picture::Picture;
 use crate::paint::alpine;
-use crate::scene::{Content, LightSource, Material, Relief, Water};
+use crate::scene::{Content, Heightfield, LightSource, Material, Water};
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3};
 
 /// In the order of [`crate::scene::SurfacePatch::texture`].
 pub const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
 
-/// One relief and its sea, under the picture or else coloured by height and slope. Nothing draws
+/// One heightfield and its sea, under the picture or else coloured by height and slope. Nothing draws
 /// it yet.
 pub fn terrain(
     terrain: &Terrain,
@@ -31,7 +31,7 @@ pub fn terrain(
         water_is_guessed: terrain.sea.is_some_and(|sea| sea.is_guessed),
         ..Content::default()
     };
-    content.reliefs.push(Relief {
+    content.heightfields.push(Heightfield {
         map: map.clone(),
         offset: DVec3::ZERO,
         material: 0,
@@ -90,7 +90,7 @@ fn in_place(
     }
 }
 
-/// Stretches the picture over each relief and lays it on each patch, once or so many times each
+/// Stretches the picture over each heightfield and lays it on each patch, once or so many times each
 /// way. A model that is no prop shows it by its own coordinates.
 pub fn surfaces(content: &mut Content, picture: Option<Picture>, request: &Request) -> Result<()> {
     let Some(picture) = picture.filter(|_| request.image.is_none()) else {
@@ -106,7 +106,7 @@ pub fn surfaces(content: &mut Content, picture: Option<Picture>, request: &Reque
 }
 
 fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
-    let Content { patches, reliefs, models, instances, materials, textures, .. } = content;
+    let Content { patches, heightfields, models, instances, materials, textures, .. } = content;
     let texture = textures.len() as u32;
     textures.push(image);
     let mut add = |shading| {
@@ -114,8 +114,8 @@ fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
         materials.len() as u32 - 1
     };
     let (baked, given) = (add(Shading::Modulate), add(Shading::Subtract));
-    for relief in reliefs {
-        (relief.material, relief.texture_repeats) = (baked, repeats);
+    for heightfield in heightfields {
+        (heightfield.material, heightfield.texture_repeats) = (baked, repeats);
     }
     for patch in patches {
         patch.material = if matches!(patch.light, LightSource::Given(_)) { given } else { baked };

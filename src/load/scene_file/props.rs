@@ -163,7 +163,7 @@ fn read(prop: &Prop, content: &mut Content, loader: &mut Loader) -> Result<Templ
         loader,
     )?;
     loader.used.truncate(used);
-    if !part.reliefs.is_empty() {
+    if !part.heightfields.is_empty() {
         let cause = "a heightmap cannot be a prop; make it a [[surface]] with an `offset`";
         return Err(prop.table.require("file")?.error(cause));
     }

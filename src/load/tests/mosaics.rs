@@ -40,7 +40,7 @@ fn a_map_cut_into_tiles_has_the_samples_of_the_whole() {
     assert_eq!(listed.info().files, paths);
     let text = "[[surface]]\nfile = ['t/3.asc', 't/2.asc', 't/1.asc', 't/0.asc']";
     for scene in [listed, folder.load("scene.toml", text, &options("")).unwrap()] {
-        assert_eq!(scene.content.reliefs[0].map.heights, whole.heights);
+        assert_eq!(scene.content.heightfields[0].map.heights, whole.heights);
     }
 }
 

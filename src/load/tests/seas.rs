@@ -53,7 +53,7 @@ fn a_sea_floor_gets_water_and_a_dry_basin_does_not() {
 #[test]
 fn voids_off_a_low_coast_are_sea_and_others_are_filled() {
     let folder = folder_with(NAPLES, island);
-    let corner = |scene: &Scene| scene.content.reliefs[0].map.heights[0];
+    let corner = |scene: &Scene| scene.content.heightfields[0].map.heights[0];
     let (guessed, filled) = (open(&folder, ""), open(&folder, "--voids fill"));
     assert!(water(&guessed) == Some(0.0) && corner(&guessed) < 0.0);
     assert!(water(&filled).is_none() && corner(&filled) > 0.0);

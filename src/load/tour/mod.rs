@@ -24,7 +24,7 @@ const FEWEST_IN_A_LEVEL: usize = 64;
 /// patches as their files have them.
 pub fn is_landscape(content: &Content, authored: usize) -> bool {
     let level = authored >= FEWEST_IN_A_LEVEL && share_facing_up(content) > 0.6;
-    level || !content.reliefs.is_empty()
+    level || !content.heightfields.is_empty()
 }
 
 /// The patches' plan against their area: 1 for level ground, and 0 for anything closed.
@@ -42,10 +42,10 @@ pub fn derive(content: &Content, landscape: bool) -> Tour {
     if !landscape {
         return orbit::around(&orbit::outline(content), share_facing_up(content) > 0.3);
     }
-    // Patches fitted to a relief are left out, so that the view is the same however it is drawn.
-    let unfitted = |patch: &&SurfacePatch| !matches!(patch.light, LightSource::Relief(_));
+    // Patches fitted to a heightfield are left out, so that the view is the same however it is drawn.
+    let unfitted = |patch: &&SurfacePatch| !matches!(patch.light, LightSource::Heightfield(_));
     let ground = Survey::new(content, content.patches.iter().filter(unfitted));
-    let (mut tour, clearance) = if content.reliefs.is_empty() && ground.is_ribbon() {
+    let (mut tour, clearance) = if content.heightfields.is_empty() && ground.is_ribbon() {
         descent::down(&ground)
     } else if ground.stature() > ground.length() {
         // A spike only fits the frame from outside.

@@ -1,7 +1,7 @@
 //! A model in, a circle around it out. It starts in three-quarter view and fills the frame.
 
 use super::geometry::{HALF_FRAME, at_height, azimuth, heading, samples};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::scene::{Camera, Content, Tour};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::f64::consts::TAU;
@@ -16,7 +16,7 @@ const TURN: f64 = 0.1;
 
 /// A `sheet` has a top and an underside, and is seen from well above.
 pub fn around(points: &[DVec3], sheet: bool) -> Tour {
-    let bounds = Bounds::around(points.iter().copied());
+    let bounds = Aabb::around(points.iter().copied());
     let size = bounds.size();
     // The flatter it is, the more of it shows from above.
     let flatness = 1.0 - (2.2 * size.y / size.xz().max_element().max(1e-30)).min(1.0);

@@ -1,8 +1,8 @@
 //! A landscape in, a coarse map of its highest points out: enough to choose views and to fly by.
 
 use super::geometry::{at_height, samples};
-use crate::bezier::Bounds;
-use crate::scene::{Content, Relief, SurfacePatch};
+use crate::bezier::Aabb;
+use crate::scene::{Content, Heightfield, SurfacePatch};
 use glam::{DVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 const SQUARES: f64 = 192.0;
 
 pub struct Survey {
-    pub bounds: Bounds,
+    pub bounds: Aabb,
     /// A square's side, in metres.
     pub step: f64,
     pub columns: usize,
@@ -20,20 +20,20 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Surveys the content's reliefs, and these patches.
+    /// Surveys the content's heightfields, and these patches.
     pub fn new<'a>(
         content: &Content,
         patches: impl Iterator<Item = &'a SurfacePatch> + Clone,
     ) -> Self {
-        let reliefs = content.reliefs.iter().map(Relief::bounds);
-        let boxes = reliefs.chain(patches.clone().map(SurfacePatch::bounds));
-        let bounds = boxes.fold(Bounds::EMPTY, Bounds::union);
+        let heightfields = content.heightfields.iter().map(Heightfield::bounds);
+        let boxes = heightfields.chain(patches.clone().map(SurfacePatch::bounds));
+        let bounds = boxes.fold(Aabb::EMPTY, Aabb::union);
         let step = bounds.size().xz().max_element() / SQUARES;
         let counts = (bounds.size().xz() / step).ceil().clamp(DVec2::ONE, DVec2::splat(SQUARES));
         let (columns, rows) = (counts.x as usize, counts.y as usize);
         let heights = vec![f64::NEG_INFINITY; columns * rows];
         let mut survey = Self { bounds, step, columns, rows, heights };
-        content.reliefs.iter().for_each(|relief| survey.add_relief(relief));
+        content.heightfields.iter().for_each(|heightfield| survey.add_heightfield(heightfield));
         // Patches that lie on top of one another could otherwise take any time.
         let finest = (4e7 / content.patches.len().max(1) as f64).sqrt();
         for patch in patches {
@@ -47,8 +47,8 @@ impl Survey {
         survey
     }
 
-    fn add_relief(&mut self, relief: &Relief) {
-        let (map, corner) = (&relief.map, (self.bounds.min - relief.offset).xz());
+    fn add_heightfield(&mut self, heightfield: &Heightfield) {
+        let (map, corner) = (&heightfield.map, (self.bounds.min - heightfield.offset).xz());
         let last = DVec2::new((map.columns - 1) as f64, (map.rows - 1) as f64);
         self.heights.par_iter_mut().enumerate().for_each(|(index, top)| {
             let square = DVec2::new((index % self.columns) as f64, (index / self.columns) as f64);
@@ -59,7 +59,7 @@ impl Survey {
             let (from, to) = (from.floor().as_usizevec2(), to.ceil().min(last).as_usizevec2());
             let rows = (from.y..=to.y).map(|row| &map.heights[row * map.columns..][from.x..=to.x]);
             let highest = rows.flatten().copied().fold(f32::NEG_INFINITY, f32::max);
-            *top = top.max(f64::from(highest) + relief.offset.y);
+            *top = top.max(f64::from(highest) + heightfield.offset.y);
         });
     }
 

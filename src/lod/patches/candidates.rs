@@ -1,11 +1,11 @@
 //! The patches in view, in blocks of columns, so that counting their triangles vectorises.
 
-use super::choice::{PatchChoice, Reals};
+use super::choice::{PatchChoice, TessFactors};
 use super::curvature::{Bend, Suspect, stray};
-use super::measure::{Edges, Measure};
+use super::metrics::{Edges, PatchMetrics};
 use crate::bezier::Side;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
-use crate::scene::Junction;
+use crate::scene::TJunction;
 
 /// The inside's worst bend and worst twist seldom meet, and never at its nearest point. Its levels
 /// follow this share of them, which gave the least measured error on real relief.
@@ -26,7 +26,7 @@ struct Block {
     inside: [Column; 2],
     /// The level that the twist alone would ask for.
     twist: Column,
-    /// 2 where a junction needs an inside to be joined to, else 0.
+    /// 2 where a T-junction needs an inside to be joined to, else 0.
     least_inside: Column,
     /// For the error: [`super::curvature::Curvature`]'s inside and then its edges, whole and peak.
     bends: [[Column; 2]; 7],
@@ -34,7 +34,7 @@ struct Block {
 
 impl Block {
     #[inline(always)]
-    fn reals(&self, lane: usize, detail: f32) -> Reals {
+    fn factors(&self, lane: usize, detail: f32) -> TessFactors {
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         let edge = |side: usize| self.edges[side][lane] * detail;
         let (top, right, bottom, left) = (edge(0), edge(1), edge(2), edge(3));
@@ -45,7 +45,7 @@ impl Block {
         let inside = |axis: usize, narrowed: f32| {
             larger(larger(self.inside[axis][lane] * detail, narrowed), self.least_inside[lane])
         };
-        Reals {
+        TessFactors {
             edges: [top, right, bottom, left],
             inside: [inside(0, narrowed(left, right)), inside(1, narrowed(top, bottom))],
         }
@@ -55,7 +55,7 @@ impl Block {
     fn triangles(&self, quality: Quality, morph: bool) -> [u32; LANES] {
         let mut triangles = [0; LANES];
         for (lane, triangles) in triangles.iter_mut().enumerate() {
-            let count = self.reals(lane, quality.detail).triangles(morph);
+            let count = self.factors(lane, quality.detail).triangles(morph);
             *triangles = if self.depths[lane] < quality.far { count } else { 0 };
         }
         triangles
@@ -72,17 +72,17 @@ impl Block {
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         let mut errors = [0.0; LANES];
         for (lane, error) in errors.iter_mut().enumerate() {
-            let reals = self.reals(lane, detail);
+            let factors = self.factors(lane, detail);
             let bends = [self.bend(0, lane), self.bend(1, lane), self.bend(2, lane)];
             let steps = [
-                Level::widest_step(reals.inside[0], morph),
-                Level::widest_step(reals.inside[1], morph),
+                Level::widest_step(factors.inside[0], morph),
+                Level::widest_step(factors.inside[1], morph),
             ];
             let mut metres = stray(bends, steps);
             for side in 0..4 {
-                // A junction has no level of its own; its pieces are about as fine as the inside.
-                let is_junction = (reals.edges[side] == 0.0) & (self.least_inside[lane] > 0.0);
-                let length = Level::widest_step(reals.edges[side], morph);
+                // A T-junction has no level of its own; its pieces are about as fine as the inside.
+                let is_junction = (factors.edges[side] == 0.0) & (self.least_inside[lane] > 0.0);
+                let length = Level::widest_step(factors.edges[side], morph);
                 let length = if is_junction { steps[side % 2] } else { length };
                 let strip = [self.bend(3 + side, lane), bends[1 - side % 2], bends[2]];
                 metres = larger(metres, stray(strip, [length, steps[1 - side % 2]]));
@@ -93,7 +93,7 @@ impl Block {
     }
 }
 
-/// One curve of a junction.
+/// One curve of a T-junction.
 struct Piece {
     patch: u32,
     depth: f32,
@@ -124,8 +124,8 @@ impl Candidates {
     pub fn push(
         &mut self,
         (patch, depth): (u32, f32),
-        measure: &Measure,
-        junctions: &[Junction],
+        measure: &PatchMetrics,
+        t_junctions: &[TJunction],
         viewpoint: &Viewpoint,
     ) {
         let (mut edges, distance) = (measure.edges.judge(viewpoint), measure.distance(viewpoint));
@@ -136,9 +136,9 @@ impl Candidates {
         let [top, right, bottom, left] = edges;
         let inside =
             [top.max(bottom).max(own(in_u + twist)), left.max(right).max(own(in_v + twist))];
-        if !junctions.is_empty() {
-            self.push_pieces((patch, depth), junctions, viewpoint);
-            junctions.iter().for_each(|junction| edges[junction.side as usize] = 0.0);
+        if !t_junctions.is_empty() {
+            self.push_pieces((patch, depth), t_junctions, viewpoint);
+            t_junctions.iter().for_each(|junction| edges[junction.side as usize] = 0.0);
         }
 
         let lane = self.count % LANES;
@@ -148,7 +148,7 @@ impl Candidates {
         let block = &mut self.blocks[self.count / LANES];
         (block.patches[lane], block.depths[lane], block.distances[lane]) = (patch, depth, distance);
         block.twist[lane] = own(twist / 2.0);
-        block.least_inside[lane] = if junctions.is_empty() { 0.0 } else { 2.0 };
+        block.least_inside[lane] = if t_junctions.is_empty() { 0.0 } else { 2.0 };
         let fill = |columns: &mut [Column], values: &[f32]| {
             columns.iter_mut().zip(values).for_each(|(column, &value)| column[lane] = value);
         };
@@ -165,10 +165,10 @@ impl Candidates {
     fn push_pieces(
         &mut self,
         (patch, depth): (u32, f32),
-        junctions: &[Junction],
+        t_junctions: &[TJunction],
         viewpoint: &Viewpoint,
     ) {
-        let on = |side| junctions.iter().find(|junction| junction.side == side);
+        let on = |side| t_junctions.iter().find(|junction| junction.side == side);
         for junction in Side::ALL.into_iter().filter_map(on) {
             self.pieces.extend(junction.pieces.iter().enumerate().map(|(index, piece)| {
                 let level = Edges::new([piece.curve; 4]).judge(viewpoint)[0];
@@ -206,9 +206,9 @@ impl Candidates {
             let (counts, errors) =
                 (block.triangles(quality, morph), block.errors(quality.detail, morph));
             for lane in (0..LANES).filter(|&lane| counts[lane] > 0) {
-                let (patch, reals) = (block.patches[lane], block.reals(lane, quality.detail));
+                let (patch, factors) = (block.patches[lane], block.factors(lane, quality.detail));
                 let choice =
-                    PatchChoice { patch, reals, morph, first_piece: piece_levels.len() as u32 };
+                    PatchChoice { patch, factors, morph, first_piece: piece_levels.len() as u32 };
                 let mut triangles = counts[lane];
                 while let Some(piece) = pieces.next_if(|piece| piece.patch == patch) {
                     let level = Level::new(piece.level * quality.detail, morph);

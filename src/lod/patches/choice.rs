@@ -6,16 +6,16 @@ use crate::lod::Level;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PatchChoice {
     pub patch: u32,
-    pub reals: Reals,
+    pub factors: TessFactors,
     pub morph: bool,
-    /// Where its junctions' levels begin in the selection's pieces.
+    /// Where its T-junctions' levels begin in the selection's pieces.
     pub first_piece: u32,
 }
 
 /// A patch's real-valued levels.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reals {
-    /// In the order of [`crate::bezier::Side::ALL`]. A side with a junction has 0 here, and takes
+pub struct TessFactors {
+    /// In the order of [`crate::bezier::Side::ALL`]. A side with a T-junction has 0 here, and takes
     /// its pieces' levels instead.
     pub edges: [f32; 4],
     /// In u and in v. Each is at least that of the edges along it.
@@ -31,12 +31,12 @@ pub struct PatchLevels {
     pub centre: Weight,
 }
 
-impl Reals {
+impl TessFactors {
     #[inline]
     pub fn levels(&self, morph: bool) -> PatchLevels {
         let [across, down] = self.inside;
         let finest = Level::new(across.max(down), morph);
-        let inner = |real: f32| Level::new(real.max(2.0), morph);
+        let inner = |factor: f32| Level::new(factor.max(2.0), morph);
         let edge = |side: usize| Level::new(self.edges[side], morph);
         PatchLevels {
             edges: [edge(0), edge(1), edge(2), edge(3)],
@@ -50,7 +50,7 @@ impl Reals {
     #[inline(always)]
     pub fn triangles(&self, morph: bool) -> u32 {
         const NO_FRACTION: f32 = (1 << 23) as f32;
-        let segments = |real: f32| Level::segments(real, morph);
+        let segments = |factor: f32| Level::segments(factor, morph);
         let ([top, right, bottom, left], [across, down]) = (self.edges, self.inside);
         let (across, down) = (segments(across), segments(down));
         let points = |segments: f32| if segments > 2.0 { segments - 1.0 } else { 1.0 };

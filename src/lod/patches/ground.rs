@@ -5,8 +5,8 @@
 //! From an eye above all ground, a ray that passes under a ridge before it passes any leak must
 //! have gone through the mesh, whatever its levels. That is all the horizon relies on.
 
-use super::measure::Measure;
-use crate::bezier::{Bounds, GridPoint, Hierarchy, Patch, Side, runs_canonically};
+use super::metrics::PatchMetrics;
+use crate::bezier::{Aabb, Bvh, GridPoint, Patch, Side, runs_canonically};
 use crate::scene::{Frustum, Scene};
 use glam::Vec3Swizzles;
 use std::collections::BTreeMap;
@@ -22,8 +22,8 @@ pub struct Ground {
     /// Absent for a patch that is not ground.
     patches: Vec<Option<Ridges>>,
     pub corners: usize,
-    pub leaks: Vec<Bounds>,
-    pub leak_tree: Hierarchy,
+    pub leaks: Vec<Aabb>,
+    pub leak_tree: Bvh,
 }
 
 impl Ground {
@@ -32,7 +32,7 @@ impl Ground {
         // Each edge's patches, and whether each lies to its left when seen from above.
         let mut edges = BTreeMap::<[GridPoint; 4], Vec<(usize, Side, bool)>>::new();
         for (index, patch) in scene.content.patches.iter().enumerate() {
-            let Some(front_up) = faces_up(&patch.shape).filter(|_| patch.junctions.is_empty())
+            let Some(front_up) = faces_up(&patch.shape).filter(|_| patch.t_junctions.is_empty())
             else {
                 continue;
             };
@@ -63,10 +63,10 @@ impl Ground {
                     });
                     patches[patch].get_or_insert_default().sides[side as usize] = Some(ends);
                 }
-                _ => leaks.push(Bounds::around(controls.map(|point| scene.grid.world(point)))),
+                _ => leaks.push(Aabb::around(controls.map(|point| scene.grid.world(point)))),
             }
         }
-        Self { patches, corners: corners.len(), leak_tree: Hierarchy::new(&leaks, 4), leaks }
+        Self { patches, corners: corners.len(), leak_tree: Bvh::new(&leaks, 4), leaks }
     }
 
     #[inline(always)]
@@ -75,12 +75,12 @@ impl Ground {
     }
 
     #[inline(always)]
-    pub fn announce(&self, patch: usize) {
+    pub fn prefetch(&self, patch: usize) {
         crate::prefetch::item(&self.patches, patch);
     }
 
     /// Whether the eye is above all ground, and so far from it that the near plane cuts none.
-    pub fn is_under(&self, scene: &Scene, measures: &[Measure], frustum: &Frustum) -> bool {
+    pub fn is_under(&self, scene: &Scene, metrics: &[PatchMetrics], frustum: &Frustum) -> bool {
         let eye = frustum.eye;
         let reach =
             frustum.far * f64::from(Frustum::NEAR) * frustum.spread.extend(1.0).length() * 1.1;
@@ -88,8 +88,8 @@ impl Ground {
         scene.patch_tree.walk(
             |bounds| bounds.distance_to(eye.with_y(eye.y.max(bounds.min.y))) <= reach,
             |patch| {
-                let slab = &measures[patch].slab;
-                let in_the_way = || slab.is_over(eye) || f64::from(slab.distance_to(eye)) <= reach;
+                let obb = &metrics[patch].obb;
+                let in_the_way = || obb.is_over(eye) || f64::from(obb.distance_to(eye)) <= reach;
                 clear &= self.patches[patch].is_none() || !in_the_way();
             },
         );

@@ -1,6 +1,6 @@
 //! A patch lies inside the hull of its control points, so whatever they all lie beyond, it does.
 
-use super::measure::Measure;
+use super::metrics::PatchMetrics;
 use crate::scene::Frustum;
 use fearless_simd::{f32x16, prelude::*};
 use glam::DVec3;
@@ -11,8 +11,8 @@ pub struct Hull<S: Simd>(pub [f32x16<S>; 3]);
 
 impl<S: Simd> Hull<S> {
     #[inline(always)]
-    pub fn new(simd: S, measure: &Measure, eye: DVec3) -> Self {
-        let centre = (measure.slab.centre - eye).as_vec3();
+    pub fn new(simd: S, measure: &PatchMetrics, eye: DVec3) -> Self {
+        let centre = (measure.obb.centre - eye).as_vec3();
         let [x, y, z] = &measure.hull;
         let (x, y, z) = (
             f32x16::load_array_ref(simd, x),

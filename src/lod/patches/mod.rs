@@ -8,10 +8,10 @@ mod choice;
 mod curvature;
 mod ground;
 mod hull;
-mod measure;
+mod metrics;
 mod occluders;
 
-pub use choice::{PatchChoice, PatchLevels, Reals};
+pub use choice::{PatchChoice, PatchLevels, TessFactors};
 pub use curvature::Suspect;
 
 use super::horizon::Horizon;
@@ -22,11 +22,11 @@ use candidates::Candidates;
 use fearless_simd::{Simd, dispatch};
 use ground::Ground;
 use hull::Hull;
-use measure::Measure;
+use metrics::PatchMetrics;
 use occluders::Occluders;
 
 pub struct PatchLod {
-    measures: Vec<Measure>,
+    metrics: Vec<PatchMetrics>,
     ground: Ground,
     occluders: Occluders,
     /// The patches whose boxes are in view, and then those whose hulls are, with their depths.
@@ -40,11 +40,11 @@ pub struct PatchLod {
 impl PatchLod {
     pub fn new(scene: &Scene) -> Self {
         Self {
-            measures: scene
+            metrics: scene
                 .content
                 .patches
                 .iter()
-                .map(|patch| Measure::new(&patch.shape, !patch.junctions.is_empty()))
+                .map(|patch| PatchMetrics::new(&patch.shape, !patch.t_junctions.is_empty()))
                 .collect(),
             ground: Ground::new(scene),
             occluders: Occluders::default(),
@@ -68,7 +68,7 @@ impl PatchLod {
         self.in_view.clear();
         match &viewpoint.frustum {
             Some(frustum) => dispatch!(simd, simd => self.cull_to(simd, scene, frustum, horizon)),
-            None => self.in_view.extend((0..self.measures.len() as u32).map(|patch| (patch, 0.0))),
+            None => self.in_view.extend((0..self.metrics.len() as u32).map(|patch| (patch, 0.0))),
         }
     }
 
@@ -90,7 +90,7 @@ impl PatchLod {
         frustum: &Frustum,
         horizon: &mut Horizon,
     ) {
-        let hides = horizon.is_active() && self.ground.is_under(scene, &self.measures, frustum);
+        let hides = horizon.is_active() && self.ground.is_under(scene, &self.metrics, frustum);
         self.occluders.begin(horizon, hides.then_some(&self.ground));
         self.nearby.clear();
         scene.patch_tree.walk(
@@ -100,11 +100,11 @@ impl PatchLod {
         );
         for (index, &patch) in self.nearby.iter().enumerate() {
             if let Some(&soon) = self.nearby.get(index + 4) {
-                prefetch::item(&self.measures, soon);
-                self.ground.announce(soon);
+                prefetch::item(&self.metrics, soon);
+                self.ground.prefetch(soon);
             }
-            let hull = Hull::new(simd, &self.measures[patch], frustum.eye);
-            if self.measures[patch].has_junctions {
+            let hull = Hull::new(simd, &self.metrics[patch], frustum.eye);
+            if self.metrics[patch].has_t_junctions {
                 // Its neighbours' curves may lie just outside its own hull.
                 if let Some(depth) = frustum.depth_of(&scene.content.patches[patch].bounds()) {
                     self.in_view.push((patch as u32, depth as f32));
@@ -123,12 +123,12 @@ impl PatchLod {
         self.candidates.clear();
         for (index, &(patch, depth)) in self.in_view.iter().enumerate() {
             if !self.occluders.is_hidden(horizon, index) {
-                let measure = &self.measures[patch as usize];
-                let junctions = match measure.has_junctions {
-                    true => &scene.content.patches[patch as usize].junctions[..],
+                let measure = &self.metrics[patch as usize];
+                let t_junctions = match measure.has_t_junctions {
+                    true => &scene.content.patches[patch as usize].t_junctions[..],
                     false => &[],
                 };
-                self.candidates.push((patch, depth), measure, junctions, viewpoint);
+                self.candidates.push((patch, depth), measure, t_junctions, viewpoint);
             }
         }
     }

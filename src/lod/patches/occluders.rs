@@ -5,7 +5,7 @@
 
 use super::ground::{Ground, Ridges};
 use super::hull::Hull;
-use crate::bezier::{Bounds, Side};
+use crate::bezier::{Aabb, Side};
 use crate::lod::horizon::{COLUMNS, Extent, Horizon, column};
 use crate::scene::Frustum;
 use fearless_simd::Simd;
@@ -41,7 +41,7 @@ impl Occluders {
         self.joints.resize(ground.corners, Joint::default());
         self.leaks.clear();
         self.leaks.resize(COLUMNS, f32::INFINITY);
-        let ahead = |bounds: &Bounds| {
+        let ahead = |bounds: &Aabb| {
             let [least, most] = interval(horizon, bounds, horizon.forward);
             most > 0.0 && least * horizon.per_far < 1.0
         };
@@ -148,14 +148,14 @@ impl Occluders {
 }
 
 /// An AABB's columns and least depth. What lies beside or behind the eye reaches sideways without end.
-fn leak_extent(horizon: &Horizon, bounds: &Bounds) -> ([f32; 2], f32) {
+fn leak_extent(horizon: &Horizon, bounds: &Aabb) -> ([f32; 2], f32) {
     let [near, far] = interval(horizon, bounds, horizon.forward).map(|depth| depth.max(1e-20));
     let [left, right] = interval(horizon, bounds, horizon.right);
     let most = |offset: f32| offset / if offset > 0.0 { near } else { far };
     ([-most(-left), most(right)].map(|bearing| horizon.column_at(bearing)), near)
 }
 
-fn interval(horizon: &Horizon, bounds: &Bounds, axis: DVec3) -> [f32; 2] {
+fn interval(horizon: &Horizon, bounds: &Aabb, axis: DVec3) -> [f32; 2] {
     let (middle, half) =
         (axis.dot(bounds.centre() - horizon.eye), axis.abs().dot(bounds.size()) * 0.5);
     [(middle - half) as f32, (middle + half) as f32]

@@ -3,72 +3,68 @@
 //! An optional prop is small, so one distance serves all its edges and its meshes can be made once
 //! for the model. Any other is taken in parts, and each edge is judged from its own distance.
 
+mod clusters;
 mod giving_way;
-mod parts;
-mod wholes;
+mod instances;
 
+pub use clusters::{ClusterChoice, ClusterLevels};
 pub use giving_way::grown;
-pub use parts::{Part, PartLevels};
-pub use wholes::{Whole, whole_levels, whole_stages};
+pub use instances::{InstanceChoice, instance_levels, instance_stages};
 
 use super::{Level, Quality, Rule, Viewpoint};
-use crate::bezier::Bounds;
-use crate::model::Shape;
+use crate::bezier::Aabb;
+use crate::model::CurvedMesh;
 use crate::moving::{Placed, World};
 use crate::scene::Scene;
-use parts::Parts;
-use wholes::Wholes;
+use clusters::ClusterLod;
+use instances::InstanceLod;
 
 /// One thing to tessellate.
 #[derive(Clone, Copy, Debug)]
 pub enum PropChoice {
-    Whole(Whole),
-    Part(Part),
+    Instance(InstanceChoice),
+    Cluster(ClusterChoice),
 }
 
 impl PropChoice {
     pub fn instance(&self) -> u32 {
         match self {
-            Self::Whole(Whole { instance, .. }) | Self::Part(Part { instance, .. }) => *instance,
+            Self::Instance(InstanceChoice { instance, .. })
+            | Self::Cluster(ClusterChoice { instance, .. }) => *instance,
         }
     }
 }
 
 pub struct PropLod {
-    wholes: Wholes,
-    parts: Parts,
+    instances: InstanceLod,
+    clusters: ClusterLod,
 }
 
 impl PropLod {
     pub fn new(scene: &Scene) -> Self {
-        Self { wholes: Wholes::new(scene), parts: Parts::new(scene) }
+        Self { instances: InstanceLod::new(scene), clusters: ClusterLod::new(scene) }
     }
 
     /// Takes in a moving model, the next by number.
-    pub fn add_model(&mut self, model: usize, shape: &Shape) {
-        self.wholes.add_model(shape);
+    pub fn add_model(&mut self, model: usize, shape: &CurvedMesh) {
+        self.instances.add_model(shape);
         self.set_edges(model, shape);
     }
 
     /// Follows a model whose vertices have moved.
-    pub fn set_edges(&mut self, model: usize, shape: &Shape) {
-        self.parts.set_edges(model, shape);
+    pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
+        self.clusters.set_edges(model, shape);
     }
 
     /// Finds what is in view and not `hidden`. A whole scene has no moving instances.
-    pub fn gather(
-        &mut self,
-        world: World,
-        viewpoint: &Viewpoint,
-        hidden: impl Fn(&Bounds) -> bool,
-    ) {
-        self.wholes.begin(viewpoint);
-        self.parts.begin(viewpoint);
-        let in_view = |bounds: &Bounds| match &viewpoint.frustum {
+    pub fn gather(&mut self, world: World, viewpoint: &Viewpoint, hidden: impl Fn(&Aabb) -> bool) {
+        self.instances.begin(viewpoint);
+        self.clusters.begin(viewpoint);
+        let in_view = |bounds: &Aabb| match &viewpoint.frustum {
             Some(frustum) => frustum.depth_of(bounds),
             None => Some(0.0),
         };
-        let depth = |bounds: &Bounds, placed: &Placed| {
+        let depth = |bounds: &Aabb, placed: &Placed| {
             // One that is drawn nearer than it is may show through the ground that hides it.
             let biased = placed.slot.is_some_and(|slot| slot.instance.depth_bias > 0.0);
             in_view(bounds).filter(|_| biased || !hidden(bounds)).map(|depth| depth.max(0.0) as f32)
@@ -77,9 +73,9 @@ impl PropLod {
         let mut visit = |placed: Placed| {
             let Some(least_depth) = depth(placed.bounds, &placed) else { return };
             match placed.pose.optional && !uniform {
-                true if !placed.deforms => self.wholes.gather(viewpoint, &placed, least_depth),
+                true if !placed.deforms => self.instances.gather(viewpoint, &placed, least_depth),
                 gives_way => {
-                    self.parts.gather(viewpoint, &placed, gives_way, |it| depth(it, &placed))
+                    self.clusters.gather(viewpoint, &placed, gives_way, |it| depth(it, &placed))
                 }
             }
         };
@@ -91,7 +87,7 @@ impl PropLod {
     }
 
     pub fn triangles(&self, quality: Quality) -> u64 {
-        self.wholes.triangles(quality) + self.parts.triangles(quality)
+        self.instances.triangles(quality) + self.clusters.triangles(quality)
     }
 
     /// Pushes each choice with its distance and its triangles, and adds to `levels` those that
@@ -102,8 +98,8 @@ impl PropLod {
         levels: &mut Vec<Level>,
         mut push: impl FnMut(PropChoice, f32, u32),
     ) {
-        self.wholes.select(quality, &mut push);
-        self.parts.select(quality, levels, &mut push);
+        self.instances.select(quality, &mut push);
+        self.clusters.select(quality, levels, &mut push);
     }
 }
 
@@ -117,7 +113,7 @@ fn facet_triangles([a, b, c]: [f32; 3]) -> f32 {
 }
 
 /// Always a power of two: a fractal split has no other counts.
-fn fractal_level(real: f32, morph: bool) -> Level {
-    let level = Level::new(real, true);
+fn fractal_level(factor: f32, morph: bool) -> Level {
+    let level = Level::new(factor, true);
     if morph { level } else { Level::exactly(level.segments) }
 }

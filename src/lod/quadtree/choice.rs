@@ -5,7 +5,7 @@ use crate::heightmap::Lattice;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NodeChoice {
-    pub relief: u16,
+    pub heightfield: u16,
     /// Its cells are 2^`level` of the tree's finest.
     pub level: u8,
     /// Its first cell's column and row, among the cells of its level.

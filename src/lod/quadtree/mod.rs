@@ -40,19 +40,23 @@ pub struct Selected {
 
 impl QuadtreeLod {
     pub fn new(scene: &Scene, progress: &(dyn Fn(Progress) + Sync)) -> Self {
-        let trees = scene.content.reliefs.iter().zip(0..).filter_map(|(relief, index)| {
-            let grid = relief.grid_for(scene.settings().budget)?;
-            Some((Tree::new((relief, index), grid, &scene.grid, progress), Mutex::default()))
-        });
+        let trees =
+            scene.content.heightfields.iter().zip(0..).filter_map(|(heightfield, index)| {
+                let grid = heightfield.grid_for(scene.settings().budget)?;
+                Some((
+                    Tree::new((heightfield, index), grid, &scene.grid, progress),
+                    Mutex::default(),
+                ))
+            });
         Self { trees: trees.collect(), viewpoint: None }
     }
 
     /// Builds anew each tree whose grid this budget changes.
     pub fn set_budget(&mut self, scene: &Scene, budget: u32) {
         for (tree, _) in &mut self.trees {
-            let relief = &scene.content.reliefs[usize::from(tree.relief)];
-            if let Some(grid) = relief.grid_for(budget).filter(|&grid| grid != tree.grid) {
-                *tree = Tree::new((relief, tree.relief), grid, &scene.grid, &|_| {});
+            let heightfield = &scene.content.heightfields[usize::from(tree.heightfield)];
+            if let Some(grid) = heightfield.grid_for(budget).filter(|&grid| grid != tree.grid) {
+                *tree = Tree::new((heightfield, tree.heightfield), grid, &scene.grid, &|_| {});
             }
         }
     }

@@ -5,7 +5,7 @@
 //! neighbours are within one level, with no pass over the selection to make them so.
 
 use super::tree::{HEAD_START, Place, Tree};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::lod::{Rule, Viewpoint};
 use glam::{DVec3, Vec3Swizzles};
 
@@ -134,7 +134,7 @@ impl Priorities {
 
     /// Of a node with this AABB.
     #[inline]
-    pub fn of(&self, tree: &Tree, place: Place, bounds: &Bounds) -> f32 {
+    pub fn of(&self, tree: &Tree, place: Place, bounds: &Aabb) -> f32 {
         if let By::Level(level) = self.by {
             return if place.level > level { f32::INFINITY } else { 0.0 };
         }

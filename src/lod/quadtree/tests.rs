@@ -32,11 +32,11 @@ fn random_scene(random: &mut Random, case: usize, most: usize) -> Arc<Scene> {
     distances.fill_with(|| random.between(0.1..150.0));
     distances.sort_by(f64::total_cmp);
     let grid = if case % 3 == 2 { 0 } else { grid as u32 };
-    fixtures::unlit(fixtures::relief(map, Quadtree { grid, distances, spline: case % 4 >= 2 }))
+    fixtures::unlit(fixtures::heightfield(map, Quadtree { grid, distances, spline: case % 4 >= 2 }))
 }
 
 fn map_of(scene: &Scene) -> &Heightmap {
-    &scene.content.reliefs[0].map
+    &scene.content.heightfields[0].map
 }
 
 /// From just above the ground to far above it, and sometimes beyond the map.
@@ -100,7 +100,7 @@ struct Probes<'a> {
 
 impl<'a> Probes<'a> {
     fn new(scene: &'a Scene) -> Self {
-        let per_cell = if scene.content.reliefs[0].is_spline() { 4 } else { 1 };
+        let per_cell = if scene.content.heightfields[0].is_spline() { 4 } else { 1 };
         Self { map: map_of(scene), per_cell }
     }
 
@@ -162,14 +162,15 @@ fn neighbours_are_within_one_level_and_exactly_nine_patterns_occur() {
     let (mut random, mut patterns, mut below_the_cell) = (Random::new(1), BTreeSet::new(), 0);
     for case in 0..120 {
         let scene = random_scene(&mut random, case, 130);
-        let (relief, mut lod) = (&scene.content.reliefs[0], QuadtreeLod::new(&scene, &|_| {}));
-        let cells = relief.map.lattice().subdivided(relief.halvings()).cells;
-        let grid = relief.grid_for(scene.settings().budget).unwrap() as usize;
+        let (heightfield, mut lod) =
+            (&scene.content.heightfields[0], QuadtreeLod::new(&scene, &|_| {}));
+        let cells = heightfield.map.lattice().subdivided(heightfield.halvings()).cells;
+        let grid = heightfield.grid_for(scene.settings().budget).unwrap() as usize;
         for view in 0..6 {
             let by_distance = Rule::Distance { range: [20.0, 200.0], segments: [1.0, 16.0] };
             let rule = if view % 3 == 0 { by_distance } else { Rule::Error };
-            let eye = random_camera(&mut random, &relief.map).eye.into();
-            let finest = if relief.is_spline() { -1.5 } else { 1.0 };
+            let eye = random_camera(&mut random, &heightfield.map).eye.into();
+            let finest = if heightfield.is_spline() { -1.5 } else { 1.0 };
             let nodes = nodes(&mut lod, eye, rule, libm::exp2(random.between(-8.0..finest)) as f32);
             let reach = |node: &NodeChoice, axis: usize| {
                 let line =
@@ -200,7 +201,7 @@ fn neighbours_are_within_one_level_and_exactly_nine_patterns_occur() {
                 let seams = node.sides.map(|pair| pair.map(|weight| weight.is_none()));
                 assert_eq!(seams, steps.map(|pair| pair.map(|step| step == 1)), "case {case}");
                 patterns.insert(seams);
-                below_the_cell += usize::from(u32::from(node.level) < relief.halvings());
+                below_the_cell += usize::from(u32::from(node.level) < heightfield.halvings());
             }
         }
     }
@@ -248,7 +249,7 @@ fn no_frame_is_over_its_budget_or_shows_an_open_edge() {
         let frustum = Frustum::new(&camera, [20, 14], stats.far);
         for [from, to] in open_edges(&mesh, map) {
             let points = [0.0, 0.25, 0.5, 0.75, 1.0].map(|part| from.lerp(to, part));
-            let seen = |&at: &DVec3| frustum.depth_of(&crate::bezier::Bounds::around([at]));
+            let seen = |&at: &DVec3| frustum.depth_of(&crate::bezier::Aabb::around([at]));
             assert_eq!(points.iter().find_map(seen), None, "case {case}");
         }
         submitted += stats.triangles;
@@ -264,7 +265,7 @@ fn close_up_and_with_budget_to_spare_the_vertices_are_the_samples() {
         let heights = (0..columns * rows).map(|_| random.between(-3.0..3.0) as f32).collect();
         let map = Heightmap::new(columns, DVec2::new(2.5, 1.0), heights);
         let scene =
-            fixtures::unlit(fixtures::relief(map, Quadtree { grid, ..Quadtree::default() }));
+            fixtures::unlit(fixtures::heightfield(map, Quadtree { grid, ..Quadtree::default() }));
         let (map, camera) = (map_of(&scene), Camera::new([30.0, 9.0, 12.0], [0.0; 3]));
         let mut renderer = renderer(&scene, Settings::default());
         let mesh = renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap();
@@ -290,7 +291,7 @@ fn a_splines_vertices_lie_on_the_surface_that_probes_meet() {
         let heights = (0..7 * 5).map(|_| random.between(-3.0..3.0) as f32).collect();
         let map = Heightmap::new(7, DVec2::new(2.5, 1.0), heights);
         let quadtree = Quadtree { grid, spline: true, ..Quadtree::default() };
-        let scene = fixtures::unlit(fixtures::relief(map, quadtree));
+        let scene = fixtures::unlit(fixtures::heightfield(map, quadtree));
         let settings = Settings { level: Some(level), ..Settings::default() };
         let mesh = renderer(&scene, settings).mesh(Scope::Whole).unwrap();
         // The finest level with at most 96 × `level` cells a side.
@@ -311,7 +312,7 @@ fn worst_pop(morph: bool, cases: usize) -> (f64, [usize; 2]) {
     for case in 0..cases {
         let scene = random_scene(&mut random, case, 40);
         let (map, mut lod) = (map_of(&scene), QuadtreeLod::new(&scene, &|_| {}));
-        let spline = scene.content.reliefs[0].is_spline();
+        let spline = scene.content.heightfields[0].is_spline();
         let detail = libm::exp2(random.between(-3.0..if spline { -1.0 } else { 0.0 })) as f32;
         let mut levels = |eye| {
             let nodes = nodes(&mut lod, eye, Rule::Error, detail);
@@ -335,7 +336,7 @@ fn worst_pop(morph: bool, cases: usize) -> (f64, [usize; 2]) {
             let camera = Camera { fov, ..Camera::new(eye.into(), (eye - DVec3::ONE).into()) };
             renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap()
         });
-        let below = u32::from(finest.unwrap()) < scene.content.reliefs[0].halvings();
+        let below = u32::from(finest.unwrap()) < scene.content.heightfields[0].halvings();
         changes[usize::from(below)] += usize::from(meshes[0].triangles() != meshes[1].triangles());
         let probes = Probes::new(&scene);
         let [one, other] = meshes.map(|mesh| probes.heights(&mesh));
@@ -423,7 +424,7 @@ fn marking_flat_ground_saves_over_a_third_of_the_triangles_of_a_half_plain_map()
         (x, z) => (hills(x, z) * ((x - 256.0) / 16.0).min(1.0)) as f32,
     });
     let map = Heightmap::new(513, DVec2::ONE, heights.collect());
-    let scene = fixtures::unlit(fixtures::relief(map, Quadtree::default()));
+    let scene = fixtures::unlit(fixtures::heightfield(map, Quadtree::default()));
     let [marked, unmarked] = [true, false].map(|marked| {
         let mut lod = QuadtreeLod::new(&scene, &|_| {});
         if !marked {
@@ -445,7 +446,7 @@ fn a_level_reaches_the_users_distance_or_its_floor() {
     let map = Heightmap::new(1025, DVec2::ONE, heights.collect());
     let reaches = |distances: &[f64]| {
         let geomip = Quadtree { grid: 4, distances: distances.to_vec(), spline: false };
-        let scene = fixtures::unlit(fixtures::relief(map.clone(), geomip));
+        let scene = fixtures::unlit(fixtures::heightfield(map.clone(), geomip));
         let nodes = nodes(&mut QuadtreeLod::new(&scene, &|_| {}), DVec3::ZERO, Rule::Error, 1.0);
         [0, 1, 2].map(|level| {
             let nodes = nodes.iter().filter(|node| node.level == level);

@@ -6,7 +6,7 @@
 use super::choice::{NodeChoice, triangles};
 use super::priority::{MORPHED, Priorities};
 use super::tree::{AROUND, Place, Tree};
-use crate::bezier::{Bounds, Weight};
+use crate::bezier::{Aabb, Weight};
 use crate::lod::horizon::{Footprint, Horizon};
 use crate::lod::{Frustum, Quality, Viewpoint};
 use glam::{DVec3, Vec3Swizzles};
@@ -134,9 +134,13 @@ impl Traversal {
             return usize::from(node.depth < quality.far);
         }
         let Some(own) = self.geomorph(node.priority, quality) else {
-            let (relief, first) = (tree.relief, node.square.map(|at| at * tree.grid));
+            let (heightfield, first) = (tree.heightfield, node.square.map(|at| at * tree.grid));
             let Visible { level, cells, depth, .. } = node;
-            take(node.place(), NodeChoice { relief, level, first, cells, weight, sides }, depth);
+            take(
+                node.place(),
+                NodeChoice { heightfield, level, first, cells, weight, sides },
+                depth,
+            );
             return 0;
         };
         let node = self.opened(index, tree, query.horizon);
@@ -202,12 +206,12 @@ impl Traversal {
         tree: &Tree,
         horizon: &Horizon,
         place: Place,
-        bounds: &Bounds,
+        bounds: &Aabb,
         priority: f32,
     ) {
         let depth = self.frustum.as_ref().map_or(Some(0.0), |frustum| frustum.depth_of(bounds));
         if let Some(depth) = depth {
-            let in_world = Bounds { min: bounds.min + tree.offset, max: bounds.max + tree.offset };
+            let in_world = Aabb { min: bounds.min + tree.offset, max: bounds.max + tree.offset };
             let footprint = horizon.footprint(&in_world);
             self.nodes.push(Visible {
                 square: place.square.map(|at| at as u32),

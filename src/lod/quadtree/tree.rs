@@ -9,10 +9,10 @@
 //! Lindstrom and Pascucci (2001): each node inherits those of the nodes that depend on it. Where
 //! there is no error to own or inherit, the ground is flat and never splits.
 
-use crate::bezier::{Bounds, Grid};
+use crate::bezier::{Aabb, Grid};
 use crate::heightmap::{Heightmap, Lattice, Layer, Pyramid, SplineError, union};
 use crate::progress::{Meter, Progress};
-use crate::scene::Relief;
+use crate::scene::Heightfield;
 use glam::{DVec2, DVec3};
 use std::sync::Arc;
 
@@ -56,8 +56,8 @@ impl NodeError {
 }
 
 pub struct Tree {
-    /// Its relief's index in the scene.
-    pub relief: u16,
+    /// Its heightfield's index in the scene.
+    pub heightfield: u16,
     pub map: Arc<Heightmap>,
     pub offset: DVec3,
     /// The user's distance for each level, from `sample_level` up.
@@ -84,29 +84,29 @@ pub struct Tree {
 
 impl Tree {
     pub fn new(
-        (relief, index): (&Relief, u16),
+        (heightfield, index): (&Heightfield, u16),
         grid: u32,
         positions: &Grid,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Self {
-        let (map, leaf) = (&relief.map, grid.ilog2());
+        let (map, leaf) = (&heightfield.map, grid.ilog2());
         let stored_levels = map.lattice().top().saturating_sub(leaf);
         let meter = Meter::start("building the quadtree", stored_levels as usize + 1, progress);
-        let sample_level = relief.halvings();
+        let sample_level = heightfield.halvings();
         let mut tree = Self {
-            relief: index,
+            heightfield: index,
             map: map.clone(),
-            offset: relief.offset,
-            distances: relief.quadtree.as_ref().map_or(Vec::new(), |it| it.distances.clone()),
+            offset: heightfield.offset,
+            distances: heightfield.quadtree.as_ref().map_or(Vec::new(), |it| it.distances.clone()),
             grid,
             sample_level,
             lattice: map.lattice().subdivided(sample_level),
             finest_cell: map.cell / f64::from(1 << sample_level),
-            flat: flatness(relief, positions),
+            flat: flatness(heightfield, positions),
             rounding: 2.0 * positions.step(),
             diagonals: Vec::new(),
             pyramid: Pyramid::new(map, leaf.clamp(2, 3)),
-            spline: relief.is_spline().then(|| map.spline_errors(leaf)),
+            spline: heightfield.is_spline().then(|| map.spline_errors(leaf)),
             errors: Vec::new(),
         };
         meter.step();
@@ -175,14 +175,14 @@ impl Tree {
 
     /// In the map's own coordinates. A node inside one cell has that cell's range of heights.
     #[inline]
-    pub fn bounds(&self, place: Place) -> Bounds {
+    pub fn bounds(&self, place: Place) -> Aabb {
         let [low, high] = self.range(place);
         let [first, last] = self.lattice.corners(self.square_level(place.level), place.square);
         let corner = |[column, row]: [usize; 2], height: f32| {
             let at = DVec2::new((column as u32).into(), (row as u32).into()) * self.finest_cell;
             DVec3::new(at.x, height.into(), at.y)
         };
-        Bounds { min: corner(first, low), max: corner(last, high) }
+        Aabb { min: corner(first, low), max: corner(last, high) }
     }
 
     #[inline]
@@ -195,10 +195,10 @@ impl Tree {
 
     /// An AABB around a node with these bounds and all that depend on it, however indirectly.
     #[inline]
-    pub fn dependents_bounds(&self, level: u32, bounds: &Bounds, error: &NodeError) -> Bounds {
+    pub fn dependents_bounds(&self, level: u32, bounds: &Aabb, error: &NodeError) -> Aabb {
         let margin = self.finest_cell * f64::from(((1 << level) - 2) * self.grid);
         let [low, high] = error.dependents_range.map(f64::from);
-        Bounds {
+        Aabb {
             min: DVec3::new(bounds.min.x - margin.x, low, bounds.min.z - margin.y),
             max: DVec3::new(bounds.max.x + margin.x, high, bounds.max.z + margin.y),
         }
@@ -335,9 +335,9 @@ fn quartered(halvings: u32) -> f32 {
 
 /// The error that is not worth a split. One stands on a spline, so there it is only what rounding
 /// hides: that of the vertices, and that of the heights themselves.
-fn flatness(relief: &Relief, positions: &Grid) -> f32 {
-    let (cell, [low, high]) = (relief.map.cell.min_element() as f32, relief.map.range);
-    match relief.is_spline() {
+fn flatness(heightfield: &Heightfield, positions: &Grid) -> f32 {
+    let (cell, [low, high]) = (heightfield.map.cell.min_element() as f32, heightfield.map.range);
+    match heightfield.is_spline() {
         true => (2.0 * positions.step() as f32).max(4.0 * f32::EPSILON * high.max(-low)),
         false => cell / 1024.0,
     }

@@ -14,7 +14,7 @@ pub use fractal::{Fractal, Node};
 pub use linear::{linear_row_start, linear_triangles};
 pub use tangent::edge_tangent;
 
-use crate::bezier::{Bounds, Curve};
+use crate::bezier::{Aabb, Curve};
 use glam::DVec3;
 use std::array::from_fn;
 
@@ -126,7 +126,7 @@ impl CurvedTriangle {
         self.corners.into_iter().chain(self.edges.into_iter().flatten()).chain([self.centre])
     }
 
-    pub(crate) fn bounds(&self) -> Bounds {
-        Bounds::around(self.hull())
+    pub(crate) fn bounds(&self) -> Aabb {
+        Aabb::around(self.hull())
     }
 }

@@ -1,7 +1,7 @@
 //! Where a ray meets a curved triangle: Newton's method, from each small piece that it passes near.
 
 use super::{CurvedTriangle, linear_triangles};
-use crate::bezier::{Bounds, Ray};
+use crate::bezier::{Aabb, Ray};
 use glam::DVec3;
 
 /// How far outside its edges a hit still counts, so that no ray slips between two neighbours.
@@ -19,7 +19,7 @@ impl CurvedTriangle {
                 DVec3::new((segments - column - row) as f64, column as f64, row as f64)
                     / segments as f64
             });
-            let near = Bounds::around(corners.map(|at| self.at(at.to_array())));
+            let near = Aabb::around(corners.map(|at| self.at(at.to_array())));
             ray.enters(&near, sag, reach).map(|_| corners.iter().sum::<DVec3>() / 3.0)
         });
         let hits = seeds.filter_map(|seed| self.converge(seed, ray)).filter(|hit| hit.0 <= reach);

@@ -3,12 +3,12 @@
 //! Files give heights at any scale or none, so every border between two kinds of ground comes from
 //! the map's own statistics, never from metres.
 
+mod landform;
 mod mottle;
-mod shape;
 mod survey;
 
+pub use landform::Landform;
 pub use mottle::{Mottle, Speck, tilted};
-pub use shape::Shape;
 pub use survey::Hollows;
 
 use crate::heightmap::Heightmap;
@@ -20,7 +20,7 @@ use glam::{DVec3, Vec3, Vec3Swizzles};
 use std::sync::Arc;
 use survey::Survey;
 
-/// What a relief needs to look like mountains, under [`crate::texture::Shading::Ground`].
+/// What a heightfield needs to look like mountains, under [`crate::texture::Shading::Ground`].
 pub struct Dressing {
     pub texture: Image,
     pub painter: Arc<dyn Painter>,
@@ -32,7 +32,7 @@ pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dre
     let texel = map.extent().max_element() / map.lightmap_cells() as f64;
     // Crags stand in for the detail between samples, so a map with more has less need of them.
     let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
-    let shape = Shape::new(map, water);
+    let shape = Landform::new(map, water);
     let painter = Alpine {
         survey: Survey::new(&shape, water, snow_line),
         hollows: Hollows::new(&shape.map),

@@ -1,6 +1,6 @@
 //! A heightmap in, what a painter needs to know of it out: its belts, slopes, sea and hollows.
 
-use super::shape::{Shape, Spot, spots};
+use super::landform::{Landform, Spot, spots};
 use crate::heightmap::Heightmap;
 use crate::noise::smoothstep;
 use glam::DVec2;
@@ -22,7 +22,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(shape: &Shape, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
+    pub fn new(shape: &Landform, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
         let map = &*shape.map;
         let mut spots = spots(map);
         spots.sort_by(|one, other| one.height.total_cmp(&other.height));

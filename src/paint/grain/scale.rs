@@ -12,16 +12,17 @@ const BROADEST: f64 = 1400.0;
 
 /// One scale serves a whole scene: that of its most detailed heightmap.
 pub fn scale(content: &Content, lighting: &Lighting) -> Option<Scale> {
-    let labelled = content.reliefs.iter().zip(&lighting.reliefs).filter(|(_, tile)| tile.labelled);
-    let scales = labelled.map(|(relief, _)| {
+    let labelled =
+        content.heightfields.iter().zip(&lighting.heightfields).filter(|(_, tile)| tile.labelled);
+    let scales = labelled.map(|(heightfield, _)| {
         let (extent, material) =
-            (relief.map.extent(), &content.materials[relief.material as usize]);
+            (heightfield.map.extent(), &content.materials[heightfield.material as usize]);
         let side = |area: glam::DVec2| area.element_product().abs().sqrt();
-        let light = side(extent) / relief.map.lightmap_cells() as f64;
+        let light = side(extent) / heightfield.map.lightmap_cells() as f64;
         let cells = content.textures[material.texture as usize].cells as f64;
         let broad = match material.shading {
             Shading::Ground => BROAD_TEXELS[0] * light,
-            _ => BROAD_TEXELS[1] * side(extent / relief.texture_repeats) / cells,
+            _ => BROAD_TEXELS[1] * side(extent / heightfield.texture_repeats) / cells,
         };
         let sane = |metres: f64| if metres.is_nan() { 1.0 } else { metres.clamp(1e-6, 1e7) };
         Scale { light: sane(light), broad: sane(broad).min(BROADEST) }

@@ -8,7 +8,7 @@
 mod samples;
 mod view;
 
-use super::skin::Skin;
+use super::mapping::PatchMapping;
 use crate::lod::Suspect;
 use crate::scene::{Frustum, Scene};
 use crate::strips::{Batch, Mesh, triangles};
@@ -35,7 +35,7 @@ const BINS: usize = 4;
 const LONG: f32 = 0.3;
 
 /// A patch, and where its strips are.
-pub type Subject<'a> = (&'a Suspect, &'a Skin, &'a Mesh, &'a Batch);
+pub type Subject<'a> = (&'a Suspect, &'a PatchMapping, &'a Mesh, &'a Batch);
 
 /// Keeps its buffer from frame to frame.
 #[derive(Default)]
@@ -72,14 +72,14 @@ impl Gauge {
         &mut self,
         scene: &Scene,
         (view, far): (&View, f32),
-        (suspect, skin, mesh, batch): Subject,
+        (suspect, mapping, mesh, batch): Subject,
         worst: f32,
     ) -> f32 {
         self.points.clear();
         for vertex in &mesh.vertices[batch.vertices.clone()] {
             let place = view.place(scene.grid.world(vertex.position));
             self.points
-                .push((Point { view: place, uv: skin.parameters(vertex) }, view.outcode(place)));
+                .push((Point { view: place, uv: mapping.parameters(vertex) }, view.outcode(place)));
         }
         let mut controls = [Vec3::ZERO; 16];
         for (to, from) in controls.iter_mut().zip(scene.controls[suspect.patch as usize]) {

@@ -1,6 +1,6 @@
 //! A model's points in, an instance's vertices out: taken into the world, and lit.
 
-use super::sheet::Point;
+use super::stripper::Point;
 use crate::bezier::Grid;
 use crate::moving::Placed;
 use crate::scene::PropLight;

@@ -1,7 +1,7 @@
 use super::*;
 use crate::generate::course;
-use crate::model::{Corner, Face, Model};
-use crate::scene::{Camera, Content, Instance, Material};
+use crate::model::{Corner, Face, Faces};
+use crate::scene::{Camera, Content, Material, StaticInstance};
 use crate::strips::triangles;
 use crate::texture::{Image, Shading};
 use crate::{Renderer, Scope, Settings, Show, Stats, noise::Random};
@@ -12,7 +12,7 @@ use std::sync::Arc;
 const SIZE: [usize; 2] = [160, 112];
 
 /// The convex solid with these faces. `normal` takes a corner's position and its face's normal.
-fn solid(faces: &[[DVec3; 3]], normal: impl Fn(DVec3, DVec3) -> DVec3) -> Model {
+fn solid(faces: &[[DVec3; 3]], normal: impl Fn(DVec3, DVec3) -> DVec3) -> Faces {
     let face = |&[a, b, c]: &[DVec3; 3]| {
         let [a, b, c] = if a.cross(b).dot(c) > 0.0 { [a, b, c] } else { [a, c, b] };
         let flat = (b - a).cross(c - a).normalize();
@@ -20,7 +20,7 @@ fn solid(faces: &[[DVec3; 3]], normal: impl Fn(DVec3, DVec3) -> DVec3) -> Model 
             |position| Corner { position, normal: normal(position, flat), texture: Vec2::ZERO };
         Face { corners: [a, b, c].map(corner), material: 0 }
     };
-    Model { faces: faces.iter().map(face).collect() }
+    Faces { faces: faces.iter().map(face).collect() }
 }
 
 /// Every three of the points whose sides are `accepted`.
@@ -39,11 +39,11 @@ fn icosahedron_faces() -> Vec<[DVec3; 3]> {
     triples(&points, |[a, b, c]| a.dot(b).min(b.dot(c)).min(c.dot(a)) > 0.4)
 }
 
-fn icosahedron() -> Model {
+fn icosahedron() -> Faces {
     solid(&icosahedron_faces(), |position, _| position)
 }
 
-fn cube() -> Model {
+fn cube() -> Faces {
     let side = |(axis, sign): (usize, f64)| {
         let [out, across, up] = [0, 1, 2].map(|turn| DVec3::AXES[(axis + turn) % 3] * sign);
         [1.0, -1.0].map(|half| [out + across + up, out - across - up, out + (across - up) * half])
@@ -54,8 +54,8 @@ fn cube() -> Model {
 }
 
 /// Closed, of two materials, with smooth edges, creases and straight edges, and in many clusters.
-fn battered(random: &mut Random) -> Model {
-    let mut faces = Shape::new(&icosahedron()).triangles(3);
+fn battered(random: &mut Random) -> Faces {
+    let mut faces = CurvedMesh::new(&icosahedron()).triangles(3);
     faces.as_flattened_mut().iter_mut().for_each(|at| *at = (*at * 4096.0).round() / 4096.0);
     let mut model =
         solid(&faces, |position, flat| if flat.y > 0.5 { flat } else { position.normalize() });
@@ -67,11 +67,11 @@ fn battered(random: &mut Random) -> Model {
     model
 }
 
-fn at(position: DVec3, optional: bool) -> Instance {
-    Instance { model: 0, position, rotation: DQuat::IDENTITY, scale: 1.0, optional }
+fn at(position: DVec3, optional: bool) -> StaticInstance {
+    StaticInstance { model: 0, position, rotation: DQuat::IDENTITY, scale: 1.0, optional }
 }
 
-fn renderer(model: Model, instances: Vec<Instance>, settings: Settings) -> Renderer {
+fn renderer(model: Faces, instances: Vec<StaticInstance>, settings: Settings) -> Renderer {
     let material =
         Material { texture: 0, shading: Shading::Modulate, two_sided: false, painter: None };
     let (materials, textures) = (vec![material; 2], vec![Image::solid([200; 3])]);
@@ -86,7 +86,7 @@ fn renderer(model: Model, instances: Vec<Instance>, settings: Settings) -> Rende
     }))
 }
 
-fn alone(model: Model, optional: bool, settings: Settings) -> Renderer {
+fn alone(model: Faces, optional: bool, settings: Settings) -> Renderer {
     renderer(model, vec![at(DVec3::ZERO, optional)], settings)
 }
 
@@ -175,19 +175,19 @@ fn a_cube_stays_twelve_triangles() {
 }
 
 /// Cuts a whole shape with the level that `level` gives each edge, by its middle.
-fn cut(shape: &Shape, mut level: impl FnMut([u64; 3]) -> Level) -> Vec<[DVec3; 3]> {
-    let (mut sheet, mut all) = (Sheet::default(), Vec::new());
+fn add(shape: &CurvedMesh, mut level: impl FnMut([u64; 3]) -> Level) -> Vec<[DVec3; 3]> {
+    let (mut stripper, mut all) = (Stripper::default(), Vec::new());
     for cluster in &shape.clusters {
-        sheet.begin(cluster);
+        stripper.begin(cluster);
         for facet in &shape.facets[cluster.facets.clone()] {
             let [a, b, c] = facet.surface.corners;
             let levels = [a + b, b + c, c + a]
                 .map(|middle| level((middle + 0.0).to_array().map(f64::to_bits)));
-            sheet.add_mixed(&Source { shape, cluster, light: &[] }, facet, levels);
+            stripper.add_mixed(&Source { shape, cluster, light: &[] }, facet, levels);
         }
         all.extend(
-            triangles(&sheet.steps)
-                .map(|corners| corners.map(|at| sheet.points[at as usize].position)),
+            triangles(&stripper.steps)
+                .map(|corners| corners.map(|at| stripper.points[at as usize].position)),
         );
     }
     all
@@ -197,16 +197,16 @@ fn cut(shape: &Shape, mut level: impl FnMut([u64; 3]) -> Level) -> Vec<[DVec3; 3
 fn a_closed_model_stays_closed_at_any_mix_of_levels() {
     for seed in 0..12 {
         let (mut random, mut levels) = (Random::new(seed), BTreeMap::new());
-        let shape = Shape::new(&if seed < 4 { battered(&mut random) } else { icosahedron() });
+        let shape = CurvedMesh::new(&if seed < 4 { battered(&mut random) } else { icosahedron() });
         let most = if seed < 4 { 3.0 } else { 6.0 };
         let mut any = || Level::new(libm::exp2(random.between(-1.0..most)) as f32, true);
-        assert!(is_closed(&cut(&shape, |edge| *levels.entry(edge).or_insert_with(&mut any))));
+        assert!(is_closed(&add(&shape, |edge| *levels.entry(edge).or_insert_with(&mut any))));
     }
 }
 
 #[test]
 fn a_level_begins_as_exactly_the_mesh_before_it() {
-    let shape = Shape::new(&icosahedron());
+    let shape = CurvedMesh::new(&icosahedron());
     let solid = |mesh: Vec<[DVec3; 3]>| {
         let corners = mesh
             .into_iter()
@@ -220,8 +220,8 @@ fn a_level_begins_as_exactly_the_mesh_before_it() {
         let (mut random, mut levels) = (Random::new(seed), BTreeMap::new());
         let mut any = || (1u8 << random.below(4), random.below(2) == 0);
         let before =
-            cut(&shape, |edge| Level::exactly(levels.entry(edge).or_insert_with(&mut any).0));
-        let after = cut(&shape, |edge| match levels[&edge] {
+            add(&shape, |edge| Level::exactly(levels.entry(edge).or_insert_with(&mut any).0));
+        let after = add(&shape, |edge| match levels[&edge] {
             (segments, true) => Level { segments: 2 * segments, weight: Weight::ZERO },
             (segments, false) => Level::exactly(segments),
         });
@@ -298,9 +298,10 @@ fn the_farthest_props_give_way_first() {
 #[test]
 fn meshes_are_kept_for_models_and_not_for_instances() {
     let points = |renderer: Renderer| -> usize {
-        let cutouts = Stock::new(renderer.scene()).cutouts;
+        let morph_meshes = PropMeshes::new(renderer.scene()).morph_meshes;
         let light = &renderer.scene().lighting().props;
-        let points = cutouts.iter().flatten().flatten().map(|cutout| cutout.points.len());
+        let points =
+            morph_meshes.iter().flatten().flatten().map(|morph_mesh| morph_mesh.points.len());
         points.chain(light.corners.iter().map(Vec::len)).sum()
     };
     let one = points(alone(icosahedron(), true, Settings::default()));
@@ -342,7 +343,8 @@ fn light_is_linear_over_a_face_at_any_level() {
 #[test]
 fn a_ray_hits_an_instance_where_it_stands() {
     let rotation = DQuat::from_rotation_z(std::f64::consts::FRAC_PI_4);
-    let instance = Instance { rotation, scale: 3.0, ..at(DVec3::new(10.0, 20.0, 30.0), true) };
+    let instance =
+        StaticInstance { rotation, scale: 3.0, ..at(DVec3::new(10.0, 20.0, 30.0), true) };
     let renderer = renderer(cube(), vec![instance], Settings::default());
     let hit = renderer.scene().top(11.0, 30.0).unwrap();
     assert!((hit.position[1] - (19.0 + 3.0 * 2f64.sqrt())).abs() < 1e-9);
@@ -361,7 +363,8 @@ fn props_leave_most_of_the_budget_to_the_course() {
             let meshes = renderer.meshes(Scope::visible(camera, [640, 448])).unwrap();
             // Of what the course holds, only the ground has layers.
             let props = meshes.iter().flat_map(|mesh| {
-                let props = mesh.batches.iter().filter(|it| it.dress.shading != Shading::Layers);
+                let props =
+                    mesh.batches.iter().filter(|it| it.draw_state.shading != Shading::Layers);
                 props.map(|batch| mesh.triangles(batch).count())
             });
             props.sum::<usize>() as u32 * 100 / budget

@@ -20,7 +20,6 @@ use std::path::Path;
 struct Loaded {
     content: Content,
     format: &'static str,
-    authored: usize,
     open_edges: usize,
     welded_edges: usize,
     files: Vec<std::path::PathBuf>,
@@ -31,8 +30,8 @@ fn read(path: &Path, bytes: &[u8], up: Option<Up>, notes: &mut Vec<String>) -> R
     let crate::seams::Report { open_edges, welded_edges, crowded } =
         crate::seams::close(&mut file.content, file.noise);
     notes.extend(crowded.then(|| "so many patches overlap".to_owned()));
-    let (content, format, authored, files) = (file.content, file.format, file.authored, file.files);
-    Ok(Loaded { content, format, authored, open_edges, welded_edges, files })
+    let (content, format, files) = (file.content, file.format, file.files);
+    Ok(Loaded { content, format, open_edges, welded_edges, files })
 }
 
 /// The file's own axes are kept.
@@ -70,7 +69,7 @@ fn unmatched(content: &Content) -> Vec<Curve> {
     for (patch, side) in
         content.patches.iter().flat_map(|patch| Side::ALL.map(|side| (patch, side)))
     {
-        let curves = match patch.junctions.iter().find(|junction| junction.side == side) {
+        let curves = match patch.t_junctions.iter().find(|junction| junction.side == side) {
             Some(junction) => junction.pieces.iter().map(|piece| piece.curve).collect(),
             None => vec![patch.shape.edge(side)],
         };

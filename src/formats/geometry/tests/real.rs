@@ -1,7 +1,7 @@
 //! Other people's files, against what is known of them.
 
 use super::*;
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 
 fn real(name: &str) -> Loaded {
     let folder = std::env::var_os("PISTE_DATA").expect("PISTE_DATA names the folder of real files");
@@ -27,7 +27,7 @@ fn the_teapot_is_upright_in_three_layouts() {
     ] {
         let teapot = real(name);
         assert_eq!(summary(&teapot), (format, 32, 16, 0));
-        let height = Bounds::around(samples(&teapot.content).map(|(point, _)| point)).size().y;
+        let height = Aabb::around(samples(&teapot.content).map(|(point, _)| point)).size().y;
         assert!((height - 3.15).abs() < 1e-9, "{height}");
         let edges =
             shapes(&teapot).into_iter().flat_map(|patch| Side::ALL.map(|side| patch.edge(side)));

@@ -1,4 +1,4 @@
-//! Welding, junctions and orientation, on ground cut up in many ways.
+//! Welding, T-junctions and orientation, on ground cut up in many ways.
 
 use super::*;
 
@@ -37,7 +37,7 @@ fn nearly_equal_edges_become_equal_and_face_up() {
         let loaded = open(&as_bpt(&roughen(&rows(&[cuts; 3]), 1e-3, seed)));
         assert_one_ground(&loaded, 12);
         assert_eq!(loaded.welded_edges, 12);
-        assert!(loaded.content.patches.iter().all(|patch| patch.junctions.is_empty()));
+        assert!(loaded.content.patches.iter().all(|patch| patch.t_junctions.is_empty()));
     }
 }
 
@@ -45,12 +45,12 @@ fn nearly_equal_edges_become_equal_and_face_up() {
 fn the_large_patch_carries_the_curves_of_four_small_ones() {
     let mut loaded = open(&as_bpt(&rows(&[&[0.0, 12.0], &[0.0, 3.0, 6.0, 7.5, 12.0]])));
     assert_one_ground(&loaded, 9);
-    let junction = loaded.content.patches[0].junctions.pop().unwrap();
+    let junction = loaded.content.patches[0].t_junctions.pop().unwrap();
     assert_eq!((junction.side, junction.pieces.len(), loaded.welded_edges), (Side::Bottom, 4, 1));
     for (piece, end) in junction.pieces.iter().zip([0.25, 0.5, 0.625, 1.0]) {
         assert!((piece.end - end).abs() < 1e-6);
     }
-    assert!(loaded.content.patches.iter().all(|patch| patch.junctions.is_empty()));
+    assert!(loaded.content.patches.iter().all(|patch| patch.t_junctions.is_empty()));
 }
 
 #[test]

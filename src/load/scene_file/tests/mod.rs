@@ -3,7 +3,7 @@
 mod faults;
 
 use crate::load::tests::Folder;
-use crate::scene::{Instance, Quadtree};
+use crate::scene::{Quadtree, StaticInstance};
 use crate::{LoadOptions, LodRule, Scene, Settings, Surface};
 use glam::{DVec3, Vec2, Vec3};
 
@@ -31,7 +31,7 @@ fn check_surfaces(scene: &Scene) {
         assert!((height(scene, x, z) - wanted).abs() < 0.01, "{x}, {z}");
     }
     assert!(scene.content.run.as_ref().unwrap().points[0].position.z > 2500.0);
-    let [.., fitted, exact] = &scene.content.reliefs[..] else { panic!("two reliefs") };
+    let [.., fitted, exact] = &scene.content.heightfields[..] else { panic!("two reliefs") };
     assert_eq!(
         exact.quadtree,
         Some(Quadtree { grid: 4, distances: vec![40.0, 90.0], spline: false })
@@ -41,7 +41,7 @@ fn check_surfaces(scene: &Scene) {
     assert_eq!((corners.len(), corners[15]), (16, Vec2::new(3.0, 5.0)));
 }
 
-fn check_props(all: &[Instance]) {
+fn check_props(all: &[StaticInstance]) {
     let (placed, scattered) = all[all.len() - 28..].split_at(3);
     for (prop, wanted) in
         placed.iter().zip([[8.0, 60.0, 8.0], [4.0, 300.0, 4.0], [16.0, 110.0, 32.0]])
@@ -50,7 +50,7 @@ fn check_props(all: &[Instance]) {
         assert!((prop.rotation * DVec3::X).distance(DVec3::NEG_Z) < 1e-9);
         assert!(prop.scale == 2.0 && !prop.optional);
     }
-    for Instance { position, rotation, scale, optional, .. } in scattered {
+    for StaticInstance { position, rotation, scale, optional, .. } in scattered {
         assert!((20.0..=60.0).contains(&position.y) && (0.0..=32.0).contains(&position.z));
         assert!((position.y - (position.x - 100.0) * 100.0 / 32.0).abs() < 0.01, "{position}");
         assert!((*rotation * DVec3::Y).y < -0.999 && (0.5..=1.5).contains(scale) && *optional);

@@ -4,12 +4,12 @@ use glam::{DAffine3, DVec3};
 
 /// An axis-aligned box, in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
+pub struct Aabb {
     pub(crate) min: DVec3,
     pub(crate) max: DVec3,
 }
 
-impl Bounds {
+impl Aabb {
     pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {

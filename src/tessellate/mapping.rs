@@ -3,14 +3,14 @@
 use super::Context;
 use super::cache::Sample;
 use crate::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
-use crate::strips::{Dress, Mapping, Vertex};
+use crate::strips::{DrawState, Mapping, Vertex};
 use crate::texture::Tile;
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 
 const CORNERS: [usize; 4] = [0, 3, 12, 15];
 
 #[derive(Clone, Copy)]
-pub struct Skin {
+pub struct PatchMapping {
     /// The corners' texture coordinates, less whole repeats, which would only cost precision.
     texture: [Vec2; 4],
     light_origin: Vec2,
@@ -20,15 +20,16 @@ pub struct Skin {
     texture_per_metre: f32,
     light_per_metre: f32,
     material: u32,
-    pub has_junctions: bool,
+    pub has_t_junctions: bool,
 }
 
-impl Skin {
+impl PatchMapping {
     pub fn new(content: &Content, patch: &SurfacePatch) -> Self {
         let [light_origin, light_end] = match patch.light {
-            LightSource::Relief(relief) => [0, 15].map(|corner| {
-                let relief = &content.reliefs[relief as usize];
-                ((patch.shape.0[corner] - relief.offset).xz() / relief.map.extent()).as_vec2()
+            LightSource::Heightfield(heightfield) => [0, 15].map(|corner| {
+                let heightfield = &content.heightfields[heightfield as usize];
+                ((patch.shape.0[corner] - heightfield.offset).xz() / heightfield.map.extent())
+                    .as_vec2()
             }),
             _ => [Vec2::ZERO, Vec2::ONE],
         };
@@ -56,7 +57,7 @@ impl Skin {
             ),
             light_per_metre: per_metre(light_size.x.abs(), light_size.y.abs()),
             material: patch.material,
-            has_junctions: !patch.junctions.is_empty(),
+            has_t_junctions: !patch.t_junctions.is_empty(),
         }
     }
 
@@ -83,9 +84,9 @@ impl Skin {
     }
 
     #[inline]
-    pub fn dress(&self, patch: usize, context: &Context, coarseness: u8) -> Dress {
+    pub fn draw_state(&self, patch: usize, context: &Context, coarseness: u8) -> DrawState {
         let material = &context.scene.content.materials[self.material as usize];
-        Dress {
+        DrawState {
             texture: Mapping {
                 tile: context.textures[material.texture as usize],
                 per_metre: self.texture_per_metre,
@@ -97,28 +98,33 @@ impl Skin {
             shading: material.shading,
             two_sided: material.two_sided,
             coarseness,
-            ..Dress::default()
+            ..DrawState::default()
         }
     }
 }
 
-/// How the quadtree nodes of one relief are drawn.
-pub fn relief_dress(index: u16, scene: &Scene, textures: &[Tile], lighting: &Lighting) -> Dress {
-    let relief = &scene.content.reliefs[usize::from(index)];
-    let material = &scene.content.materials[relief.material as usize];
+/// How the quadtree nodes of one heightfield are drawn.
+pub fn heightfield_draw_state(
+    index: u16,
+    scene: &Scene,
+    textures: &[Tile],
+    lighting: &Lighting,
+) -> DrawState {
+    let heightfield = &scene.content.heightfields[usize::from(index)];
+    let material = &scene.content.materials[heightfield.material as usize];
     let per_metre =
-        |repeats: DVec2| (repeats / relief.map.extent()).element_product().abs().sqrt() as f32;
-    Dress {
+        |repeats: DVec2| (repeats / heightfield.map.extent()).element_product().abs().sqrt() as f32;
+    DrawState {
         texture: Mapping {
             tile: textures[material.texture as usize],
-            per_metre: per_metre(relief.texture_repeats),
+            per_metre: per_metre(heightfield.texture_repeats),
         },
         light: Mapping {
-            tile: lighting.reliefs[usize::from(index)],
+            tile: lighting.heightfields[usize::from(index)],
             per_metre: per_metre(DVec2::ONE),
         },
         shading: material.shading,
         two_sided: material.two_sided,
-        ..Dress::default()
+        ..DrawState::default()
     }
 }

@@ -1,13 +1,13 @@
-//! Edges that share their curve with no single other edge in, [`Junction`]s out.
+//! Edges that share their curve with no single other edge in, [`TJunction`]s out.
 //!
 //! Each such edge is cut at every vertex that lies on it. Stretches that then coincide share one
-//! curve: a whole edge's if there is one, so that the small patch needs no junction of its own.
+//! curve: a whole edge's if there is one, so that the small patch needs no T-junction of its own.
 //! One against four, two against three and staggered rows are all the same case.
 
 use super::corners::Vertex;
 use super::weld::{Edge, Link, Seams, group};
-use crate::bezier::{Bounds, Curve, Hierarchy};
-use crate::scene::{Junction, Piece, SurfacePatch};
+use crate::bezier::{Aabb, Bvh, Curve};
+use crate::scene::{Piece, SurfacePatch, TJunction};
 
 /// How many vertices may be tried against the average edge. Real ground needs about ten.
 const TRIES_AN_EDGE: usize = 100;
@@ -35,7 +35,7 @@ pub fn close(patches: &mut [SurfacePatch], open: &[Edge], vertices: &[Vertex], s
                 end: stretch.end,
             });
             let (patch, side) = place(parts[0].0);
-            patches[patch].junctions.push(Junction { side, pieces: pieces.collect() });
+            patches[patch].t_junctions.push(TJunction { side, pieces: pieces.collect() });
             seams.welded += 1;
         }
     }
@@ -47,14 +47,14 @@ fn cut_all(open: &[Edge], vertices: &[Vertex], seams: &mut Seams) -> Vec<Stretch
     loose.sort_unstable();
     loose.dedup();
     let boxes: Vec<_> =
-        loose.iter().map(|&at| Bounds::around([vertices[at as usize].position])).collect();
-    let tree = Hierarchy::new(&boxes, 4);
+        loose.iter().map(|&at| Aabb::around([vertices[at as usize].position])).collect();
+    let tree = Bvh::new(&boxes, 4);
     let mut tries_left = 1_000_000 + TRIES_AN_EDGE * open.len();
     let mut stretches = Vec::new();
     for edge in open {
-        let Bounds { min, max } = Bounds::around(edge.curve.0);
+        let Aabb { min, max } = Aabb::around(edge.curve.0);
         let (min, max) = (min - edge.tolerance.reach, max + edge.tolerance.reach);
-        let overlaps = |other: &Bounds| other.min.cmple(max).all() && other.max.cmpge(min).all();
+        let overlaps = |other: &Aabb| other.min.cmple(max).all() && other.max.cmpge(min).all();
         let mut cuts = Vec::new();
         seams.crowded |= tries_left == 0;
         tree.walk(

@@ -6,7 +6,7 @@
 use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::lod::{Level, Quality, Viewpoint};
-use crate::model::{Facet, Shape};
+use crate::model::{CurvedMesh, Facet};
 use crate::moving::Placed;
 use crate::scene::Scene;
 
@@ -16,7 +16,7 @@ const MOST_TRIANGLES: u32 = 16_384;
 
 /// An instance, drawn from its model's own meshes.
 #[derive(Clone, Copy, Debug)]
-pub struct Whole {
+pub struct InstanceChoice {
     pub instance: u32,
     pub level: Level,
     /// Scales it about its position: below 1 while it gives way.
@@ -24,7 +24,7 @@ pub struct Whole {
 }
 
 /// The levels of a facet's edges when its model's most bent edge has this level.
-pub fn whole_levels(shape: &Shape, facet: &Facet, level: Level) -> [Level; 3] {
+pub fn instance_levels(shape: &CurvedMesh, facet: &Facet, level: Level) -> [Level; 3] {
     facet.bends.map(|bend| {
         // A level goes with the root of the bend. The 2 rounds to the nearest split.
         let behind = ((2.0 * shape.bend / bend) as u32).max(1).ilog2() / 2;
@@ -36,9 +36,9 @@ pub fn whole_levels(shape: &Shape, facet: &Facet, level: Level) -> [Level; 3] {
 }
 
 /// The triangles of each of a model's meshes, from one segment an edge upwards by doubling.
-pub fn whole_stages(shape: &Shape) -> Vec<u32> {
+pub fn instance_stages(shape: &CurvedMesh) -> Vec<u32> {
     let count = |stage: usize| -> u32 {
-        let levels = |facet| whole_levels(shape, facet, Level::exactly(1 << stage));
+        let levels = |facet| instance_levels(shape, facet, Level::exactly(1 << stage));
         let segments =
             shape.facets.iter().map(levels).map(|edges| edges.map(|edge| edge.segments.into()));
         segments.map(|segments| facet_triangles(segments) as u32).sum()
@@ -57,20 +57,20 @@ struct Candidate {
     prominence: f32,
 }
 
-pub struct Wholes {
+pub struct InstanceLod {
     stages: Vec<Vec<u32>>,
     candidates: Vec<Candidate>,
     morph: bool,
 }
 
-impl Wholes {
+impl InstanceLod {
     pub fn new(scene: &Scene) -> Self {
-        let stages = scene.props.shapes.iter().map(whole_stages).collect();
+        let stages = scene.props.shapes.iter().map(instance_stages).collect();
         Self { stages, candidates: Vec::new(), morph: true }
     }
 
-    pub fn add_model(&mut self, shape: &Shape) {
-        self.stages.push(whole_stages(shape));
+    pub fn add_model(&mut self, shape: &CurvedMesh) {
+        self.stages.push(instance_stages(shape));
     }
 
     pub fn begin(&mut self, viewpoint: &Viewpoint) {
@@ -99,8 +99,8 @@ impl Wholes {
             move |prop: &&Candidate| prop.depth < far && grown(prop.prominence, detail).is_some();
         self.candidates.iter().filter(shows).map(move |prop| {
             let stages = &self.stages[prop.model as usize];
-            let real = (prop.level * detail).min((1 << (stages.len() - 1)) as f32);
-            (prop, real, stages[(Level::segments(real, true) as u32).trailing_zeros() as usize])
+            let factor = (prop.level * detail).min((1 << (stages.len() - 1)) as f32);
+            (prop, factor, stages[(Level::segments(factor, true) as u32).trailing_zeros() as usize])
         })
     }
 
@@ -109,11 +109,14 @@ impl Wholes {
     }
 
     pub fn select(&self, quality: Quality, push: &mut impl FnMut(PropChoice, f32, u32)) {
-        for (prop, real, triangles) in self.drawn(quality) {
+        for (prop, factor, triangles) in self.drawn(quality) {
             let size = grown(prop.prominence, quality.detail).unwrap_or_default();
-            let whole =
-                Whole { instance: prop.instance, level: fractal_level(real, self.morph), size };
-            push(PropChoice::Whole(whole), prop.depth, triangles);
+            let whole = InstanceChoice {
+                instance: prop.instance,
+                level: fractal_level(factor, self.morph),
+                size,
+            };
+            push(PropChoice::Instance(whole), prop.depth, triangles);
         }
     }
 }

@@ -72,14 +72,14 @@ impl Edges {
 
 /// A box that lies along a patch and holds all its control points.
 #[derive(Clone, Copy)]
-pub struct Slab {
+pub struct Obb {
     pub centre: DVec3,
     /// Into the box's own axes, of which the last is the patch's mean normal, pointing upward.
     to_local: Mat3,
     half: Vec3,
 }
 
-impl Slab {
+impl Obb {
     fn new(patch: &Patch) -> Self {
         let [first, top_right, bottom_left, last] = [0, 3, 12, 15].map(|index| patch.0[index]);
         let normal = (bottom_left - top_right).cross(last - first).normalize_or(DVec3::Y);
@@ -88,7 +88,7 @@ impl Slab {
         let along = along.normalize_or(normal.any_orthonormal_vector());
         let to_world = glam::DMat3::from_cols(along, normal.cross(along), normal);
         let local =
-            crate::bezier::Bounds::around(patch.0.map(|at| to_world.transpose() * (at - first)));
+            crate::bezier::Aabb::around(patch.0.map(|at| to_world.transpose() * (at - first)));
         Self {
             centre: first + to_world * local.centre(),
             to_local: to_world.transpose().as_mat3(),
@@ -112,10 +112,10 @@ impl Slab {
 }
 
 #[derive(Clone, Copy)]
-pub struct Measure {
+pub struct PatchMetrics {
     /// In the order of [`Side::ALL`].
     pub edges: Edges,
-    pub slab: Slab,
+    pub obb: Obb,
     /// The control points' x, y and z, from the slab's centre.
     pub hull: [[f32; 16]; 3],
     /// The most that any row bends, and any column; and the mixed derivative's bound, on that scale.
@@ -123,12 +123,12 @@ pub struct Measure {
     pub curvature: Curvature,
     nearest: f32,
     /// Known here, which spares most patches a trip to memory.
-    pub has_junctions: bool,
+    pub has_t_junctions: bool,
 }
 
-impl Measure {
-    pub fn new(patch: &Patch, has_junctions: bool) -> Self {
-        let slab = Slab::new(patch);
+impl PatchMetrics {
+    pub fn new(patch: &Patch, has_t_junctions: bool) -> Self {
+        let obb = Obb::new(patch);
         let most =
             |bend: &dyn Fn(usize) -> f64, count| (0..count).map(bend).fold(0.0, f64::max) as f32;
         let twist = |cell: usize| {
@@ -137,21 +137,21 @@ impl Measure {
         };
         Self {
             edges: Edges::new(Side::ALL.map(|side| patch.edge(side))),
-            slab,
-            hull: from_fn(|axis| patch.0.map(|point| (point - slab.centre)[axis] as f32)),
+            obb,
+            hull: from_fn(|axis| patch.0.map(|point| (point - obb.centre)[axis] as f32)),
             shape: [
                 most(&|row| patch.row(row).bend(), 4),
                 most(&|column| patch.column(column).bend(), 4),
                 most(&twist, 9),
             ],
             curvature: Curvature::new(patch),
-            nearest: (slab.half.length() * (2.0 * NEAREST) as f32).max(1e-20),
-            has_junctions,
+            nearest: (obb.half.length() * (2.0 * NEAREST) as f32).max(1e-20),
+            has_t_junctions,
         }
     }
 
     #[inline(always)]
     pub fn distance(&self, viewpoint: &Viewpoint) -> f32 {
-        viewpoint.eye.map_or(1.0, |eye| self.slab.distance_to(eye).max(self.nearest))
+        viewpoint.eye.map_or(1.0, |eye| self.obb.distance_to(eye).max(self.nearest))
     }
 }

@@ -4,9 +4,9 @@
 
 use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
 use super::{PropChoice, facet_triangles, fractal_level};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
-use crate::model::Shape;
+use crate::model::CurvedMesh;
 use crate::moving::Placed;
 use crate::scene::Scene;
 use glam::Vec3;
@@ -18,18 +18,18 @@ const LOOMING: f64 = 0.6;
 
 /// Some facets of one cluster of an instance.
 #[derive(Clone, Copy, Debug)]
-pub struct Part {
+pub struct ClusterChoice {
     pub instance: u32,
     pub cluster: u32,
     /// The first of them in the shape, and the one after the last.
     pub facets: [u32; 2],
-    pub levels: PartLevels,
+    pub levels: ClusterLevels,
     /// Scales the instance about its position: below 1 while it gives way.
     pub size: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum PartLevels {
+pub enum ClusterLevels {
     /// So many segments on every edge.
     Even(u8),
     /// Three levels a facet in the selection's list, from this one on.
@@ -44,16 +44,16 @@ struct Edge {
 }
 
 struct Candidate {
-    part: Part,
+    part: ClusterChoice,
     depth: f32,
-    /// Its place in [`Parts::levels`], and the highest of them.
+    /// Its place in [`ClusterLod::levels`], and the highest of them.
     levels: Range<usize>,
     peak: f32,
     /// Absent if it never gives way.
     prominence: Option<f32>,
 }
 
-pub struct Parts {
+pub struct ClusterLod {
     /// By model and facet.
     edges: Vec<Vec<[Edge; 3]>>,
     candidates: Vec<Candidate>,
@@ -62,13 +62,13 @@ pub struct Parts {
     morph: bool,
 }
 
-impl Parts {
+impl ClusterLod {
     pub fn new(scene: &Scene) -> Self {
         let edges = scene.props.shapes.iter().map(edges_of).collect();
         Self { edges, candidates: Vec::new(), levels: Vec::new(), morph: true }
     }
 
-    pub fn set_edges(&mut self, model: usize, shape: &Shape) {
+    pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
         self.edges.resize_with(self.edges.len().max(model + 1), Vec::new);
         self.edges[model] = edges_of(shape);
     }
@@ -85,18 +85,18 @@ impl Parts {
         viewpoint: &Viewpoint,
         placed: &Placed,
         gives_way: bool,
-        depth_of: impl Fn(&Bounds) -> Option<f32>,
+        depth_of: impl Fn(&Aabb) -> Option<f32>,
     ) {
         let (Placed { shape, pose, .. }, transform) = (placed, placed.transform(1.0));
         let eye = viewpoint.eye.map(|eye| (pose.to_model(eye) - shape.bounds().centre()).as_vec3());
         let prominence = gives_way.then(|| distance_and_prominence(viewpoint, placed).1);
-        let judge =
-            Judge { viewpoint, eye, scale: pose.scale as f32, model: pose.model, prominence };
+        let view =
+            ModelView { viewpoint, eye, scale: pose.scale as f32, model: pose.model, prominence };
         if gives_way {
             // It shrinks towards its position, so its clusters may not be where their AABBs are.
             let depth = depth_of(placed.bounds).unwrap_or_default();
             for (number, cluster) in (0..).zip(&shape.clusters) {
-                self.add(&judge, [placed.index, number], cluster.facets.clone(), depth);
+                self.add(&view, [placed.index, number], cluster.facets.clone(), depth);
             }
             return;
         }
@@ -105,13 +105,13 @@ impl Parts {
             let Some(depth) = depth_of(&bounds) else { continue };
             let part = [placed.index, number as u32];
             if viewpoint.frustum.is_none() || bounds.size().length() < LOOMING * f64::from(depth) {
-                self.add(&judge, part, cluster.facets.clone(), depth);
+                self.add(&view, part, cluster.facets.clone(), depth);
                 continue;
             }
             for facet in cluster.facets.clone() {
                 let bounds = shape.facets[facet].surface.bounds().transformed(&transform);
                 if let Some(depth) = depth_of(&bounds) {
-                    self.add(&judge, part, facet..facet + 1, depth);
+                    self.add(&view, part, facet..facet + 1, depth);
                 }
             }
         }
@@ -119,23 +119,29 @@ impl Parts {
 
     fn add(
         &mut self,
-        judge: &Judge,
+        view: &ModelView,
         [instance, cluster]: [u32; 2],
         facets: Range<usize>,
         depth: f32,
     ) {
         let first = self.levels.len();
-        let even = if let Rule::Uniform(segments) = judge.viewpoint.rule {
+        let even = if let Rule::Uniform(segments) = view.viewpoint.rule {
             segments
         } else {
-            let edges = self.edges[judge.model as usize][facets.clone()].iter();
-            self.levels.extend(edges.map(|edges| edges.each_ref().map(|edge| judge.level(edge))));
+            let edges = self.edges[view.model as usize][facets.clone()].iter();
+            self.levels.extend(edges.map(|edges| edges.each_ref().map(|edge| view.level(edge))));
             1
         };
         let peak = self.levels[first..].as_flattened().iter().copied().fold(0.0, f32::max);
         let facets = [facets.start as u32, facets.end as u32];
-        let part = Part { instance, cluster, facets, levels: PartLevels::Even(even), size: 1.0 };
-        let (levels, prominence) = (first..self.levels.len(), judge.prominence);
+        let part = ClusterChoice {
+            instance,
+            cluster,
+            facets,
+            levels: ClusterLevels::Even(even),
+            size: 1.0,
+        };
+        let (levels, prominence) = (first..self.levels.len(), view.prominence);
         self.candidates.push(Candidate { part, depth, levels, peak, prominence });
     }
 
@@ -149,13 +155,11 @@ impl Parts {
 
     fn count(&self, candidate: &Candidate, detail: f32) -> u32 {
         match candidate.part {
-            Part { levels: PartLevels::Even(segments), facets: [first, end], .. }
-                if candidate.peak * detail <= 1.0 =>
-            {
-                (end - first) * u32::from(segments).pow(2)
-            }
+            ClusterChoice {
+                levels: ClusterLevels::Even(segments), facets: [first, end], ..
+            } if candidate.peak * detail <= 1.0 => (end - first) * u32::from(segments).pow(2),
             _ => {
-                let segments = |real: f32| Level::segments(real * detail, true);
+                let segments = |factor: f32| Level::segments(factor * detail, true);
                 let facets = self.levels[candidate.levels.clone()].iter();
                 facets.map(|levels| facet_triangles(levels.map(segments)) as i32).sum::<i32>()
                     as u32
@@ -176,18 +180,18 @@ impl Parts {
         push: &mut impl FnMut(PropChoice, f32, u32),
     ) {
         for (candidate, size) in self.drawn(quality) {
-            let mut part = Part { size, ..candidate.part };
+            let mut part = ClusterChoice { size, ..candidate.part };
             if candidate.peak * detail > 1.0 {
-                part.levels = PartLevels::Listed(levels.len() as u32);
-                let reals = self.levels[candidate.levels.clone()].as_flattened().iter();
-                levels.extend(reals.map(|real| fractal_level(real * detail, self.morph)));
+                part.levels = ClusterLevels::Listed(levels.len() as u32);
+                let factors = self.levels[candidate.levels.clone()].as_flattened().iter();
+                levels.extend(factors.map(|factor| fractal_level(factor * detail, self.morph)));
             }
-            push(PropChoice::Part(part), candidate.depth, self.count(candidate, detail));
+            push(PropChoice::Cluster(part), candidate.depth, self.count(candidate, detail));
         }
     }
 }
 
-fn edges_of(shape: &Shape) -> Vec<[Edge; 3]> {
+fn edges_of(shape: &CurvedMesh) -> Vec<[Edge; 3]> {
     let facets = shape.facets.iter().map(|facet| {
         from_fn(|from| {
             let [start, .., end] = facet.surface.edge(from).0;
@@ -199,7 +203,7 @@ fn edges_of(shape: &Shape) -> Vec<[Edge; 3]> {
 }
 
 /// A viewpoint, as one instance's model sees it.
-struct Judge<'a> {
+struct ModelView<'a> {
     viewpoint: &'a Viewpoint,
     eye: Option<Vec3>,
     scale: f32,
@@ -207,7 +211,7 @@ struct Judge<'a> {
     prominence: Option<f32>,
 }
 
-impl Judge<'_> {
+impl ModelView<'_> {
     /// A straight edge gains nothing by a split, under any rule.
     #[inline]
     fn level(&self, edge: &Edge) -> f32 {

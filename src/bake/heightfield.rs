@@ -1,15 +1,15 @@
-//! A relief in, its one lightmap out: sun, shadows, sky light and paint, from edge to edge.
+//! A heightfield in, its one lightmap out: sun, shadows, sky light and paint, from edge to edge.
 //!
 //! The ground's own shadows come from sweeps over its heights, which cost the same for every
 //! texel. Rays are cast only where something else may shade it.
 
-use super::relief_horizon::Horizons;
+use super::horizon_sweep::Horizons;
 use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
-use crate::bezier::Bounds;
+use crate::bezier::Aabb;
 use crate::heightmap::{Heightmap, resample, resample_spline};
-use crate::paint::alpine::Shape;
+use crate::paint::alpine::Landform;
 use crate::progress::{Meter, Progress};
-use crate::scene::{Content, LightSource, PaintPoint, Relief, Scene, Sun, WaterPlane};
+use crate::scene::{Content, Heightfield, LightSource, PaintPoint, Scene, Sun, WaterPlane};
 use crate::texture::ground::{self, Kind};
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
@@ -23,32 +23,35 @@ pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
     }
 }
 
-/// Whether a relief's lightmap gets labels, and so grain. Other shadings need its alpha.
-pub fn is_labelled(content: &Content, relief: &Relief) -> bool {
-    let shading = content.materials[relief.material as usize].shading;
+/// Whether a heightfield's lightmap gets labels, and so grain. Other shadings need its alpha.
+pub fn is_labelled(content: &Content, heightfield: &Heightfield) -> bool {
+    let shading = content.materials[heightfield.material as usize].shading;
     matches!(shading, Shading::Ground | Shading::Modulate)
 }
 
-/// Lights a relief. Its painter is asked in the map's own coordinates.
+/// Lights a heightfield. Its painter is asked in the map's own coordinates.
 pub fn lightmap(
     scene: &Scene,
-    relief: &Relief,
+    heightfield: &Heightfield,
     occluders: &Occluders,
     quality: LightQuality,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Image {
-    let (content, cells) = (&scene.content, cells(&relief.map, quality));
+    let (content, cells) = (&scene.content, cells(&heightfield.map, quality));
     let plane = WaterPlane::of(scene);
-    let shape = Shape::new(&relief.map, content.water.map(|water| water.height - relief.offset.y));
+    let shape = Landform::new(
+        &heightfield.map,
+        content.water.map(|water| water.height - heightfield.offset.y),
+    );
     let sky = Sky::new(&shape, quality, progress);
     let meter = Meter::start("lighting the ground", cells + 1, progress);
     let grid = resample_spline(&shape.map, cells);
     let (sun, light) = (sunlight(&grid, shape.gain, &content.sun), Light::new(content));
-    let shaded = Shaded::new(content, relief);
+    let shaded = Shaded::new(content, heightfield);
     let (material, spacing) =
-        (&content.materials[relief.material as usize], grid.cell.max_element());
+        (&content.materials[heightfield.material as usize], grid.cell.max_element());
     let (labelled, drape) =
-        (is_labelled(content, relief), &content.textures[material.texture as usize]);
+        (is_labelled(content, heightfield), &content.textures[material.texture as usize]);
     let per_cell = (cells as f64).recip();
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         if column == cells {
@@ -56,7 +59,7 @@ pub fn lightmap(
         }
         let (position, normal) = (grid.position(column, row), grid.normal(column, row));
         let across = DVec2::new((column as u32).into(), (row as u32).into()) * per_cell;
-        let texture = (across * relief.texture_repeats).as_vec2();
+        let texture = (across * heightfield.texture_repeats).as_vec2();
         let mut paint =
             paint(material, &PaintPoint { position, normal: shape.steepened(normal), texture });
         let mut exposure = Exposure {
@@ -65,7 +68,7 @@ pub fn lightmap(
             ..Exposure::default()
         };
         if shaded.holds(across) {
-            let position = position + relief.offset + normal * (0.05 * spacing);
+            let position = position + heightfield.offset + normal * (0.05 * spacing);
             exposure = among_objects(
                 exposure,
                 &Receiver { position, normal, spacing },
@@ -74,9 +77,9 @@ pub fn lightmap(
             );
         }
         if let Some(plane) = &plane
-            && position.y + relief.offset.y < plane.height()
+            && position.y + heightfield.offset.y < plane.height()
         {
-            paint.albedo *= water::tint(plane, plane.height() - position.y - relief.offset.y);
+            paint.albedo *= water::tint(plane, plane.height() - position.y - heightfield.offset.y);
         }
         let [blue, green, red, layer] = light.texel(exposure, &paint);
         let alpha = match material.shading {
@@ -128,7 +131,7 @@ fn bearing(azimuth: f64) -> DVec2 {
 struct Sky(Heightmap);
 
 impl Sky {
-    fn new(shape: &Shape, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+    fn new(shape: &Landform, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
         let (map, gain) = (&*shape.map, shape.gain as f32);
         let (directions, most) = if quality == LightQuality::Full { (24, 4096) } else { (8, 1024) };
         let meter = Meter::start("finding horizons", directions, progress);
@@ -179,11 +182,11 @@ struct Shaded(Vec<bool>);
 impl Shaded {
     const SIDE: usize = 512;
 
-    fn new(content: &Content, relief: &Relief) -> Self {
-        let (mut shaded, map) = (Self(vec![false; Self::SIDE * Self::SIDE]), &*relief.map);
+    fn new(content: &Content, heightfield: &Heightfield) -> Self {
+        let (mut shaded, map) = (Self(vec![false; Self::SIDE * Self::SIDE]), &*heightfield.map);
         let to_sun = content.sun.direction();
         for object in objects(content) {
-            let (mut centre, half) = (object.centre() - relief.offset, object.size() / 2.0);
+            let (mut centre, half) = (object.centre() - heightfield.offset, object.size() / 2.0);
             let stride = half.length().max(map.extent().min_element() / Self::SIDE as f64);
             // Twice as wide where it stands, because it hides the sky there too.
             shaded.mark(centre.xz() / map.extent(), 2.0 * half.length() / map.extent());
@@ -219,17 +222,18 @@ impl Shaded {
 }
 
 /// A box around each of the [`Casters::Objects`].
-fn objects(content: &Content) -> impl Iterator<Item = Bounds> {
+fn objects(content: &Content) -> impl Iterator<Item = Aabb> {
     let boxes = content.models.iter().map(|model| {
-        Bounds::around(model.faces.iter().flat_map(|face| face.corners.map(|at| at.position)))
+        Aabb::around(model.faces.iter().flat_map(|face| face.corners.map(|at| at.position)))
     });
     let boxes: Vec<_> = boxes.collect();
     let props = content.instances.iter().map(move |prop| {
         let model = boxes[prop.model as usize];
         // A fifth larger, for faces that bulge.
         let corners = model.corners().map(|corner| model.centre().lerp(corner, 1.2));
-        Bounds::around(corners.map(|corner| prop.position + prop.rotation * corner * prop.scale))
+        Aabb::around(corners.map(|corner| prop.position + prop.rotation * corner * prop.scale))
     });
-    let own = content.patches.iter().filter(|patch| !matches!(patch.light, LightSource::Relief(_)));
+    let own =
+        content.patches.iter().filter(|patch| !matches!(patch.light, LightSource::Heightfield(_)));
     props.chain(own.map(|patch| patch.bounds())).filter(|object| !object.is_empty())
 }

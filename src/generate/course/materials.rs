@@ -15,7 +15,7 @@ pub const CLIFF_TILE: DVec2 = DVec2::new(20.0, 26.0);
 
 /// The materials, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dress {
+pub enum Materials {
     Run,
     Mountain,
     Gorge,
@@ -26,7 +26,7 @@ pub enum Dress {
     Sign,
 }
 
-/// The materials in the order of [`Dress`], and the textures that they name.
+/// The materials in the order of [`Materials`], and the textures that they name.
 pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let textures = vec![
         patterns::run(random.bits()),

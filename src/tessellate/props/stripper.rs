@@ -5,7 +5,7 @@
 //! new point slides out of its parent, so a level begins as exactly the mesh before it.
 
 use crate::lod::Level;
-use crate::model::{Cluster, Facet, Fractal, Node, Shape, linear_row_start, linear_triangles};
+use crate::model::{Cluster, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles};
 use crate::strips::{Rail, Step};
 use glam::{DVec3, Vec2, Vec3};
 
@@ -46,7 +46,7 @@ impl Point {
 /// Where facets come from.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
-    pub shape: &'a Shape,
+    pub shape: &'a CurvedMesh,
     pub cluster: &'a Cluster,
     /// For each of the shape's corners, or empty.
     pub light: &'a [Vec2],
@@ -54,7 +54,7 @@ pub struct Source<'a> {
 
 /// The strips of some facets of one cluster.
 #[derive(Clone, Default)]
-pub struct Sheet {
+pub struct Stripper {
     pub points: Vec<Point>,
     pub steps: Vec<Step>,
     /// The last triangle, as its strip has it: left, right and new.
@@ -65,7 +65,7 @@ pub struct Sheet {
     numbers: Vec<u32>,
 }
 
-impl Sheet {
+impl Stripper {
     pub fn begin(&mut self, cluster: &Cluster) {
         self.points.clear();
         self.steps.clear();

@@ -17,14 +17,14 @@ const TELLING_SLOPE: f64 = 0.55;
 /// A map is terraced if it has so many distinct heights. Fewer are steps that someone meant.
 const TERRACES: std::ops::RangeInclusive<usize> = 12..=256;
 
-pub struct Shape<'a> {
+pub struct Landform<'a> {
     /// Without terraces.
     pub map: Cow<'a, Heightmap>,
     /// What slopes are multiplied by, as in a hillshade's z factor; at least 1.
     pub gain: f64,
 }
 
-impl<'a> Shape<'a> {
+impl<'a> Landform<'a> {
     /// `water` is the height of the map's water, if any, in its own coordinates.
     pub fn new(map: &'a Heightmap, water: Option<f64>) -> Self {
         let gain = gain(map, water);
@@ -110,13 +110,13 @@ mod tests {
     #[test]
     fn a_terraced_ramp_is_lit_as_a_ramp_and_a_cliff_as_a_cliff() {
         let terraced = ramp(1.0, |x| (x / 8.0).floor());
-        let shape = Shape::new(&terraced, None);
+        let shape = Landform::new(&terraced, None);
         for column in 20..180 {
             let normal = shape.map.normal(column, 4);
             assert!((normal.x / normal.y + 0.125).abs() < 0.04, "{column}: {normal}");
         }
         let cliff = ramp(1.0, |x| if x < 100.0 { 0.0 } else { 50.0 });
-        assert!(*Shape::new(&cliff, None).map == cliff);
+        assert!(*Landform::new(&cliff, None).map == cliff);
     }
 
     #[test]
@@ -124,7 +124,7 @@ mod tests {
         for (cell, slope, gain) in
             [(30.0, 0.01, 1.0), (1200.0, 0.1, 5.5), (240.0, 0.001, 4.0), (1200.0, 0.6, 1.0)]
         {
-            let found = Shape::new(&ramp(cell, |x| x * (cell * slope) as f32), None).gain;
+            let found = Landform::new(&ramp(cell, |x| x * (cell * slope) as f32), None).gain;
             assert!((found - gain).abs() < 0.01, "{cell} m at {slope}: {found}");
         }
     }

@@ -1,27 +1,27 @@
 //! A tree of boxes over anything that has bounds, for culling and for rays.
 
-use super::{Bounds, Contact, Ray};
+use super::{Aabb, Contact, Ray};
 use std::cell::Cell;
 
 /// Nodes in depth-first order, so a walk needs no stack: skipping a node is one jump.
 #[derive(Clone, Debug, Default)]
-pub struct Hierarchy {
+pub struct Bvh {
     nodes: Vec<Node>,
     items: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]
 struct Node {
-    bounds: Bounds,
+    bounds: Aabb,
     /// The first node that is not below this one.
     after: u32,
     /// Which of `items` a leaf holds; empty for a branch.
     items: std::ops::Range<u32>,
 }
 
-impl Hierarchy {
+impl Bvh {
     /// Halves the boxes along their longest spread until at most `leaf_size` are left.
-    pub fn new(boxes: &[Bounds], leaf_size: usize) -> Self {
+    pub fn new(boxes: &[Aabb], leaf_size: usize) -> Self {
         let mut tree = Self { nodes: Vec::new(), items: (0..boxes.len() as u32).collect() };
         if !boxes.is_empty() {
             tree.grow(boxes, 0..boxes.len(), leaf_size);
@@ -29,17 +29,16 @@ impl Hierarchy {
         tree
     }
 
-    fn grow(&mut self, boxes: &[Bounds], range: std::ops::Range<usize>, leaf_size: usize) {
+    fn grow(&mut self, boxes: &[Aabb], range: std::ops::Range<usize>, leaf_size: usize) {
         let items = &mut self.items[range.clone()];
-        let bounds =
-            items.iter().map(|&item| boxes[item as usize]).fold(Bounds::EMPTY, Bounds::union);
+        let bounds = items.iter().map(|&item| boxes[item as usize]).fold(Aabb::EMPTY, Aabb::union);
         let node = self.nodes.len();
         self.nodes.push(Node { bounds, after: 0, items: 0..0 });
         if items.len() <= leaf_size {
             self.nodes[node].items = range.start as u32..range.end as u32;
         } else {
             let centre = |item: u32| boxes[item as usize].centre();
-            let axis = Bounds::around(items.iter().map(|&item| centre(item))).size().max_position();
+            let axis = Aabb::around(items.iter().map(|&item| centre(item))).size().max_position();
             // A full sort: a partial one would leave the order to the standard library's version.
             items.sort_by(|&a, &b| centre(a)[axis].total_cmp(&centre(b)[axis]));
             let middle = range.start + items.len() / 2;
@@ -50,8 +49,8 @@ impl Hierarchy {
     }
 
     /// The box around everything; empty when there is nothing.
-    pub fn bounds(&self) -> Bounds {
-        self.nodes.first().map_or(Bounds::EMPTY, |root| root.bounds)
+    pub fn bounds(&self) -> Aabb {
+        self.nodes.first().map_or(Aabb::EMPTY, |root| root.bounds)
     }
 
     /// The nearest contact along a ray, of the items whose leaves it passes within `margin`. Each
@@ -65,14 +64,14 @@ impl Hierarchy {
     ) -> Option<Contact> {
         let nearest = Cell::new(None);
         let reach = || nearest.get().map_or(reach, |(distance, _)| distance);
-        let passes = |bounds: &Bounds| ray.enters(bounds, margin, reach()).is_some();
+        let passes = |bounds: &Aabb| ray.enters(bounds, margin, reach()).is_some();
         self.walk(passes, |item| nearest.set(contact(item, reach()).or(nearest.get())));
         nearest.get()
     }
 
     /// Visits the items of every leaf whose box, and whose ancestors' boxes, `wanted` accepts.
     #[inline(always)]
-    pub fn walk(&self, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(usize)) {
+    pub fn walk(&self, mut wanted: impl FnMut(&Aabb) -> bool, mut visit: impl FnMut(usize)) {
         let mut next = 0;
         while let Some(node) = self.nodes.get(next) {
             if wanted(&node.bounds) {
