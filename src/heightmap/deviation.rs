@@ -6,9 +6,9 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 /// How far a spline lies from triangles through its points, at right angles to the cell's slope:
-/// on a cliff, a difference in height is mostly a slide along it. These are estimates: on real relief
-/// the truth is about 0.7 of them at the median, and above them in about one cell of a hundred.
-/// A strict bound would be twice as large, and take several times the triangles.
+/// on a cliff, a difference in height is mostly a slide along it. These are estimates, near the
+/// median of the truth on real relief. A strict bound would be three times as large, and take
+/// several times the triangles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SplineError {
     /// With two triangles a cell.
@@ -19,11 +19,10 @@ pub struct SplineError {
 
 /// The share of the strict bound of Filip, Magedson and Markot (1986) that is taken as the bend.
 /// That bound adds the three greatest second derivatives, which seldom lie in one place.
-const BEND_SHARE: f32 = 0.65;
+const BEND_SHARE: f32 = 0.45;
 
-pub fn knob(name: &str, usual: f32) -> f32 {
-    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
-}
+/// The same for a cell's two triangles, whose bound adds the worst midpoint to the worst bend.
+const CELL_SHARE: f32 = 0.8;
 
 impl SplineError {
     /// For the cell between these corners: north-west, north-east, south-west and south-east.
@@ -63,7 +62,7 @@ impl SplineError {
         let (east, south) = (east * (0.5 / cell.x), south * (0.5 / cell.y));
         let cosine = (1.0 + east * east + south * south).sqrt().recip();
         Self {
-            at_cells: (most(sides, diagonal) + bend / 16.0) * cosine,
+            at_cells: CELL_SHARE * (most(sides, diagonal) + bend / 16.0) * cosine,
             bend: BEND_SHARE * bend * cosine,
         }
     }
@@ -103,11 +102,6 @@ impl Heightmap {
                 }
             }
         });
-        let (kc, kb) = (knob("KC", 1.0), knob("KB", 1.0));
-        errors.iter_mut().for_each(|e| {
-            e.at_cells *= kc;
-            e.bend *= kb;
-        }); //KNOB
         Layer::from_rows(across, errors)
     }
 

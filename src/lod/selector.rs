@@ -103,7 +103,7 @@ impl Selector {
         };
         let mut tries = 0;
         loop {
-            let least_detail = crate::heightmap::knob("KO", OCCLUDERS_DETAIL) * expected;
+            let least_detail = OCCLUDERS_DETAIL * expected;
             let occluding = self.gather(request, least_detail);
             let (quality, governor) = self.solve(request);
             let holds = !occluding || quality.detail >= least_detail;

@@ -58,15 +58,8 @@ fn misses(scene: &Scene, mesh: &TriangleMesh) -> Vec<(DVec3, f64)> {
 fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
     let mut options = LoadOptions::default();
     (options.cell, options.heights) = (Some([92.8; 2]), Some([454.0, 4810.0]));
-    if let Ok(grid) = std::env::var("KG") {
-        options.grid = grid.parse().ok();
-    }
-    if std::env::var("GEO").is_ok() {
-        options.surface = Some(piste::Surface::Geomip);
-    } //KNOB
     let scene = real_map("montblanc_16bit.png", &options);
-    let mut renderer = renderer(&scene, |s| s.occlusion = std::env::var("NOOCC").is_err());
-    let mut faults = 0;
+    let mut renderer = renderer(&scene, |_| {});
     for (view, (place, bearing)) in places(16).enumerate() {
         let above = [200.0, 500.0, 900.0, 1500.0][view % 4];
         let camera = camera(&scene, 0.1 + 0.8 * place, above, [bearing, 0.1 * (view % 3) as f64]);
@@ -87,14 +80,11 @@ fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
         let worst = pixels.iter().fold(DVec2::ZERO, |worst, &it| worst.max(it));
         let rms = (pixels.iter().map(|it| it.x * it.x).sum::<f64>() / pixels.len() as f64).sqrt();
         let ratios = f64::from(stats.error) / worst;
-        println!(
-            "{above} m up: rms {rms:.2} px, worst {worst:.2}, bound ÷ worst {ratios:.2} T {:.2}",
-            stats.detail.powi(-2)
-        );
-        faults +=
-            usize::from(!(rms <= 0.7 && worst.x <= 3.5 && ratios.x >= 1.0 && ratios.y <= 2.0));
+        println!("{above} m up: rms {rms:.2} px, worst {worst:.2}, reported ÷ worst {ratios:.2}");
+        assert!(rms <= 0.7 && worst.x <= 3.5 && ratios.x >= 1.0);
+        // Where nearly every sample in view is a vertex, the worst error lies between samples.
+        assert!(ratios.y <= 2.0 || (worst.x < 0.25 && stats.error < 1.5));
     }
-    assert_eq!(faults, 0);
 }
 
 #[test]

@@ -10,8 +10,7 @@ use crate::lod::{Rule, Viewpoint};
 use glam::{DVec3, Vec3Swizzles};
 
 /// By when a split has finished its geomorph, as a multiple of the priority at which it began.
-pub static MORPHED: std::sync::LazyLock<f32> =
-    std::sync::LazyLock::new(|| crate::heightmap::knob("KM", 1.3));
+pub const MORPHED: f32 = 1.15;
 
 /// Nodes around the eye are all as near as can be, and with no eye several inherit one error. So
 /// much of the head start tells them apart, so that they split one by one.
@@ -86,7 +85,7 @@ impl Priorities {
             }
             _ => {
                 self.by = By::Error;
-                let ceilings = |above: &f64| Some(above / f64::from(*HEAD_START));
+                let ceilings = |above: &f64| Some(above / f64::from(HEAD_START));
                 self.ceilings.clear();
                 self.ceilings.extend(
                     std::iter::successors(Some(TOP_PRIORITY), ceilings)
@@ -126,7 +125,7 @@ impl Priorities {
             self.rings.push(Ring { width, ..least });
             least = Ring {
                 floor: least.floor + diagonal,
-                width: width * f64::from(*HEAD_START),
+                width: width * f64::from(HEAD_START),
                 least_distance: least.least_distance / RING_ROOM,
             };
         }

@@ -17,8 +17,7 @@ use glam::{DVec2, DVec3};
 use std::sync::Arc;
 
 /// How many times higher a node's split priority is than that of any node that depends on it.
-pub static HEAD_START: std::sync::LazyLock<f32> =
-    std::sync::LazyLock::new(|| crate::heightmap::knob("KM", 1.3) * 1.0615);
+pub const HEAD_START: f32 = 1.22;
 
 /// The way to a node's neighbours: west, east, north and south.
 pub const AROUND: [[isize; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
@@ -210,7 +209,7 @@ impl Tree {
         match &self.spline {
             Some(spline) if place.level <= self.sample_level => {
                 let (inherited, dependents_range) = self.inherited_bend(spline, place);
-                let inherited = *HEAD_START * self.unless_flat(inherited);
+                let inherited = HEAD_START * self.unless_flat(inherited);
                 NodeError {
                     own: self.unless_flat(self.own_error(place)),
                     inherited,
@@ -297,7 +296,7 @@ impl Tree {
         dependents.map(|node| self.stored(node)).fold(
             (0.0, self.range(place)),
             |(most, range), it| {
-                (most.max(*HEAD_START * it.saturated()), union([range, it.dependents_range]))
+                (most.max(HEAD_START * it.saturated()), union([range, it.dependents_range]))
             },
         )
     }
@@ -313,10 +312,10 @@ impl Tree {
         let worst =
             |margin| spline.within(around(margin)).fold(SplineError::default(), SplineError::max);
         let (direct, indirect) = (worst(1).at_cells, worst(2).bend * quartered(1));
-        let inherited = self.unless_flat(direct).max(*HEAD_START * self.unless_flat(indirect));
+        let inherited = self.unless_flat(direct).max(HEAD_START * self.unless_flat(indirect));
         let ([first, last], shift) = (around(2), self.grid.ilog2());
         let last = self.map.lattice().corners(shift, last)[1].map(|at| at - 1);
-        (*HEAD_START * inherited, self.pyramid.range_around([first.map(|at| at << shift), last]))
+        (HEAD_START * inherited, self.pyramid.range_around([first.map(|at| at << shift), last]))
     }
 
     fn diagonal(&self, level: u32) -> f64 {
