@@ -56,7 +56,7 @@ fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_the_budget_or_what_m
                     for (index, &id) in (0..).zip(&kites) {
                         let aside = [index % 10 - 5, index / 10 % 10 - 5, index / 100 - 5];
                         let at = [0, 1, 2]
-                            .map(|axis| camera.target[axis] + 4.0 * f64::from(aside[axis]));
+                            .map(|axis| camera.eye[axis] + 9.0 * f64::from(aside[axis]) + 4.0);
                         renderer.move_instance(id, Transform::at(at).scaled(3.0)).unwrap();
                     }
                     moving +=

@@ -4,24 +4,17 @@
 //! texel. Rays are cast only where something else may shade it.
 
 use super::horizon_sweep::Horizons;
+use super::sunlight::{bearing, cells, sunlight};
 use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
 use crate::bezier::Aabb;
 use crate::heightmap::{Heightmap, resample, resample_spline};
 use crate::paint::alpine::Landform;
 use crate::progress::{Meter, Progress};
-use crate::scene::{Content, Heightfield, LightSource, PaintPoint, Scene, Sun, WaterPlane};
+use crate::scene::{Content, Heightfield, LightSource, PaintPoint, Scene, WaterPlane};
 use crate::texture::ground::{self, Kind};
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 use rayon::prelude::*;
-
-/// The cells along a side of a map's lightmap.
-pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
-    match quality {
-        LightQuality::Draft => map.lightmap_cells(),
-        LightQuality::Full => (2 * map.lightmap_cells()).min(Image::MAX_CELLS),
-    }
-}
 
 /// Whether a heightfield's lightmap gets labels, and so grain. Other shadings need its alpha.
 pub fn is_labelled(content: &Content, heightfield: &Heightfield) -> bool {
@@ -106,24 +99,6 @@ fn kind_under(drape: &Image, place: Vec2, normal: DVec3) -> Kind {
         () if red > blue + 30 && red > 150 => Kind::Sand,
         () => Kind::Scree,
     }
-}
-
-/// The part of the sun that stands above each sample's horizon, with slopes times `gain`.
-pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Horizons {
-    /// Degrees from the sun's middle to its rim: wider than life, so that no edge is jagged.
-    const RADIUS: f64 = 1.5;
-    let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;
-    let [bottom, top] = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));
-    let per_slope = (top - bottom).max(1e-6).recip();
-    Horizons::sweep(grid, bearing(sun.azimuth), |horizon| {
-        let risen = ((top - horizon * gain as f32) * per_slope).clamp(0.0, 1.0);
-        risen * risen * (3.0 - 2.0 * risen)
-    })
-}
-
-fn bearing(azimuth: f64) -> DVec2 {
-    let (east, north) = libm::sincos(azimuth.to_radians());
-    DVec2::new(east, -north)
 }
 
 /// How much of the sky the ground hides, beyond what its own tilt does. That changes slowly, so

@@ -1,6 +1,6 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
-use super::{LightQuality, heightfield, patches, props, sky, water};
+use super::{LightQuality, patches, props, sky, sunlight, water};
 use crate::scene::Scene;
 use crate::texture::{Atlas, Image, Storage, Wrap, ground};
 use rayon::prelude::*;
@@ -58,7 +58,7 @@ impl Scene {
             .heightfields
             .iter()
             .filter(|it| heightfield::is_labelled(&self.content, it));
-        labelled.map(|it| heightfield::cells(&it.map, LightQuality::Draft)).collect()
+        labelled.map(|it| sunlight::cells(&it.map, LightQuality::Draft)).collect()
     }
 
     /// The cells of each lightmap that the scene has, or that a draft bake would give it.
@@ -70,7 +70,7 @@ impl Scene {
         let own = patches::lightmap_cells(content).into_iter().flatten();
         let given = content.given_lightmaps.iter().map(|image| image.cells);
         let heightfields =
-            content.heightfields.iter().map(|it| heightfield::cells(&it.map, LightQuality::Draft));
+            content.heightfields.iter().map(|it| sunlight::cells(&it.map, LightQuality::Draft));
         let water = content.water.map(|_| water::cells(self, LightQuality::Draft));
         own.chain(given).chain(heightfields).chain(water).chain(props::SHARED_CELLS).collect()
     }

@@ -9,6 +9,7 @@ mod occluders;
 mod patches;
 mod props;
 mod sky;
+mod sunlight;
 #[cfg(test)]
 mod tests;
 mod trace;

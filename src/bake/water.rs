@@ -3,7 +3,7 @@
 //! The shore is where this image turns clear, and the ground's own lightmap is tinted from the same
 //! line down. Neither knows of levels, so the shore stays put.
 
-use super::heightfield::sunlight;
+use super::sunlight::sunlight;
 use super::{Exposure, Light, LightQuality};
 use crate::bezier::Ray;
 use crate::heightmap::{Heightmap, resample};
@@ -32,7 +32,7 @@ fn clarity(plane: &WaterPlane) -> f64 {
 pub fn cells(scene: &Scene, quality: LightQuality) -> usize {
     let heightfields = scene.content.heightfields.iter();
     let most =
-        heightfields.map(|heightfield| super::heightfield::cells(&heightfield.map, quality)).max();
+        heightfields.map(|heightfield| super::sunlight::cells(&heightfield.map, quality)).max();
     most.map_or(512, |cells| (cells / 2).max(256))
 }
 

@@ -87,7 +87,11 @@ fn a_glb_has_the_colours_of_a_frame_on_every_kind_of_surface() {
     let (file, triangles) = exported(&SAMPLER, Scope::Whole, "a.glb");
     let primitives = read_glb(&file).1;
     assert_eq!(primitives.iter().map(|it| it.triangles.len()).sum::<usize>(), triangles);
-    let mut renderer = renderer(&SAMPLER, Settings { level: Some(4), ..Settings::default() });
+    // So narrow a view would show grain that is far smaller than a texel of the file.
+    let (smooth, mut light) = (Scene::new(SAMPLER.content.clone()), SAMPLER.lighting().clone());
+    light.patches.iter_mut().chain(&mut light.heightfields).for_each(|it| it.labelled = false);
+    smooth.lighting.get_or_init(|| light);
+    let mut renderer = renderer(&smooth.into(), Settings { level: Some(4), ..Settings::default() });
     let across = (0..43).map(|x| [x as f32 + 0.55, 1.3 + x as f32 * 0.17]);
     let places = across.chain([[2.0, 12.0], [7.0, 14.0], [26.4, 13.3], [37.3, 13.5]]);
     let mut compared = 0;

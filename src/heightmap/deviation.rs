@@ -61,9 +61,17 @@ impl SplineError {
         let (east, south) = (a[3] + (d[3] - d[0]), d[0] + (d[3] - a[3]));
         let (east, south) = (east * (0.5 / cell.x), south * (0.5 / cell.y));
         let cosine = (1.0 + east * east + south * south).sqrt().recip();
+        // Small triangles follow the local slope, which at the lip of a cliff is level.
+        let steepness = |row: usize, column: usize| {
+            let east = (net[row][column ^ 1] - net[row][column]) * (3.0 / cell.x);
+            let south = (net[row ^ 1][column] - net[row][column]) * (3.0 / cell.y);
+            east * east + south * south
+        };
+        let flattest =
+            least(least(steepness(0, 0), steepness(0, 3)), least(steepness(3, 0), steepness(3, 3)));
         Self {
             at_cells: CELL_SHARE * (most(sides, diagonal) + bend / 16.0) * cosine,
-            bend: BEND_SHARE * bend * cosine,
+            bend: BEND_SHARE * bend * most(cosine, (1.0 + flattest).sqrt().recip()),
         }
     }
 

@@ -113,7 +113,7 @@ impl Shader {
         }
         if has_surface {
             let place = [segment.column as f32, segment.row as f32];
-            self.spread.fill(simd, segment.cell, segment.planes, place);
+            self.spread.fill(simd, segment.cell.ids, segment.planes, place);
             let needs = self.needs(simd, segment, job, has_sky);
             self.locate_surface(simd, segment, job, needs);
             if let Some(grain) = job.grain.as_ref().filter(|_| needs.grain) {

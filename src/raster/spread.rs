@@ -1,7 +1,6 @@
 //! From runs of one triangle id to each pixel's attributes.
 
 use super::project::{Projection, ScreenVertex, pixel_at};
-use super::scan::Cell;
 use crate::strips::{DrawState, Mapping, Pass};
 use crate::texture::{Shading, Tile, Wrap};
 use fearless_simd::{f32x8, prelude::*};
@@ -138,17 +137,17 @@ impl Spread {
     pub fn fill<S: Simd>(
         &mut self,
         simd: S,
-        cell: Cell,
+        ids: &[u32; SEGMENT],
         planes: &[Planes],
         [column, row]: [f32; 2],
     ) {
         let lanes = S::f32s::LEN;
         let columns = S::f32s::from_fn(simd, |lane| lane as f32) + column;
-        let mut starts = run_starts(simd, cell.ids);
+        let mut starts = run_starts(simd, ids);
         while starts != 0 {
             let at = starts.trailing_zeros() as usize % SEGMENT;
             starts &= starts - 1;
-            let planes = &planes[cell.ids[at] as usize];
+            let planes = &planes[ids[at] as usize];
             let across = columns + at as f32 - planes.origin[0];
             let down = f32x8::load_array(simd, planes.per_row) * (row - planes.origin[1]);
             let on_row = (f32x8::load_array(simd, planes.at_corner) + down).to_array();

@@ -57,7 +57,7 @@ impl Scene {
     pub(crate) fn with_bounds(mut content: Content, choose: impl FnOnce(Aabb) -> Aabb) -> Self {
         let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
-        let props = Props::new(&content);
+        let props = Props::new(&content.models, &content.instances);
         let bounds = choose(heightfields.chain(patches).fold(props.tree.bounds(), Aabb::union));
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));

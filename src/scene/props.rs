@@ -1,8 +1,7 @@
 //! The places where models stand.
 
-use super::Content;
 use crate::bezier::{Aabb, Bvh};
-use crate::model::CurvedMesh;
+use crate::model::{CurvedMesh, Faces};
 use glam::{DAffine3, DQuat, DVec3};
 use rayon::prelude::*;
 
@@ -42,8 +41,8 @@ pub struct Props {
 }
 
 impl Props {
-    pub fn new(content: &Content) -> Self {
-        let shapes: Vec<_> = content.models.par_iter().map(CurvedMesh::new).collect();
+    pub fn new(models: &[Faces], instances: &[StaticInstance]) -> Self {
+        let shapes: Vec<_> = models.par_iter().map(CurvedMesh::new).collect();
         let bounds = |instance: &StaticInstance| {
             let (shape, transform) = (&shapes[instance.model as usize], instance.transform());
             let parts = shape.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));
@@ -51,7 +50,7 @@ impl Props {
             let needs_position = instance.optional || shape.clusters.is_empty();
             parts.fold(Aabb::around(needs_position.then_some(instance.position)), Aabb::union)
         };
-        let boxes: Vec<_> = content.instances.iter().map(bounds).collect();
+        let boxes: Vec<_> = instances.iter().map(bounds).collect();
         Self { tree: Bvh::new(&boxes, 4), shapes, boxes }
     }
 }

@@ -1,6 +1,7 @@
 //! Patches as a file gives them in, a surface with no cracks and one front out.
 
 mod corners;
+mod edges;
 mod orient;
 mod t_junctions;
 mod weld;

@@ -1,7 +1,7 @@
 //! Patches wound either way in, each connected piece with one front out: upward for ground, and
 //! outward for anything that encloses space.
 
-use super::weld::Link;
+use super::edges::Link;
 use crate::bezier::{Patch, Side};
 use crate::scene::{Content, LightSource};
 use crate::texture::Image;

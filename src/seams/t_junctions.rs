@@ -5,7 +5,7 @@
 //! One against four, two against three and staggered rows are all the same case.
 
 use super::corners::Vertex;
-use super::weld::{Edge, Link, Seams, group};
+use super::edges::{Edge, Link, Seams, group};
 use crate::bezier::{Aabb, Bvh, Curve};
 use crate::scene::{Piece, SurfacePatch, TJunction};
 

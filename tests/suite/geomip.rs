@@ -103,7 +103,7 @@ fn the_shore_stays_on_the_true_ground_at_every_level() {
         for (at, pixel) in pixels.into_iter().enumerate() {
             let [x, z] = [at % SIDE, at / SIDE].map(|pixel| 4.25 + pixel as f64 / 2.0);
             let ([_, red, _, blue], height) = (pixel.to_be_bytes(), true_height(x, z));
-            let agrees = height.abs() < MARGIN || (blue > red + 12) == (height < 0.0);
+            let agrees = height.abs() < MARGIN || (blue.saturating_sub(red) > 12) == (height < 0.0);
             assert!(agrees, "{pixel:06x} over {height} m at {x}, {z}, with a budget of {budget}");
         }
         // The coarse meshes themselves cross the water far from the shore.

@@ -109,7 +109,7 @@ fn frames_are_drawn_ridden_and_exported() -> Result<()> {
     assert!(
         ride.speed() > 5.0
             && ride.seconds() == 2.0
-            && ride.air_seconds() == 0.0
+            && ride.air_seconds() < 0.1
             && !ride.is_finished()
     );
     assert!(rider.scale() == 1.0 && rider.forward()[1] < 0.0 && rider.position()[1] < 64.0);

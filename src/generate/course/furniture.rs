@@ -1,6 +1,6 @@
 //! The ground in, what people have put on it out: the furniture of a race, houses and balloons.
 
-use super::layout::{FINISH, GORGE, HALF_PIPE, KICKERS, SLALOMS, groomed_reach, within};
+use super::layout::{CHALETS, FINISH, GORGE, HALF_PIPE, KICKERS, SLALOMS, groomed_reach, within};
 use super::models;
 use super::scatter::Props;
 use super::signs::Sign;
@@ -8,18 +8,6 @@ use glam::{DMat3, DQuat, DVec3};
 
 const GATE_SPACING: f64 = 30.0;
 const FENCE_LENGTH: f64 = 6.4;
-
-/// Metres along and across, and radians turned.
-pub const CHALETS: [[f64; 3]; 8] = [
-    [22.0, 25.0, 0.5],
-    [425.0, 27.0, 0.5],
-    [1345.0, -27.0, -0.3],
-    [1362.0, -40.0, 0.3],
-    [FINISH - 32.0, 28.0, 0.6],
-    [FINISH - 6.0, -29.0, -0.3],
-    [FINISH + 14.0, 27.0, 0.3],
-    [FINISH + 56.0, -4.0, 0.2],
-];
 
 /// Metres along, across and above the centre line.
 const BALLOONS: [[f64; 3]; 8] = [

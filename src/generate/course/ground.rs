@@ -1,7 +1,9 @@
 //! The valley's control net in; its dressed patches, and the true surface at any place, out.
 
-use super::layout::{FINISH, FLOOR, GORGE, groomed_reach, remoteness, within};
-use super::materials::{CLIFF_TILE, MOUNTAIN_TILE, Materials, RUN_TILE};
+use super::layout::{
+    CLIFF_TILE, FINISH, FLOOR, GORGE, MOUNTAIN_TILE, RUN_TILE, groomed_reach, remoteness, within,
+};
+use super::materials::Materials;
 use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;

@@ -3,7 +3,25 @@
 //! Every seed keeps this order and bends it differently, so every seed can be ridden.
 
 use crate::noise::smoothstep;
+use glam::DVec2;
 use std::ops::Range;
+
+/// Metres across and along that one texture covers. The run is seen end on, so its tile is long.
+pub const RUN_TILE: DVec2 = DVec2::new(4.0, 8.0);
+pub const MOUNTAIN_TILE: DVec2 = DVec2::new(44.0, 70.0);
+pub const CLIFF_TILE: DVec2 = DVec2::new(20.0, 26.0);
+
+/// Metres along and across, and radians turned.
+pub const CHALETS: [[f64; 3]; 8] = [
+    [22.0, 25.0, 0.5],
+    [425.0, 27.0, 0.5],
+    [1345.0, -27.0, -0.3],
+    [1362.0, -40.0, 0.3],
+    [FINISH - 32.0, 28.0, 0.6],
+    [FINISH - 6.0, -29.0, -0.3],
+    [FINISH + 14.0, 27.0, 0.3],
+    [FINISH + 56.0, -4.0, 0.2],
+];
 
 pub const FINISH: f64 = 1560.0;
 /// The valley floor, from the foot of the slope behind the start to the one past the finish.

@@ -5,13 +5,7 @@ use super::{patterns, signs, skins};
 use crate::noise::Random;
 use crate::scene::{Material, Painter};
 use crate::texture::{Image, Shading};
-use glam::DVec2;
 use std::sync::Arc;
-
-/// Metres across and along that one texture covers. The run is seen end on, so its tile is long.
-pub const RUN_TILE: DVec2 = DVec2::new(4.0, 8.0);
-pub const MOUNTAIN_TILE: DVec2 = DVec2::new(44.0, 70.0);
-pub const CLIFF_TILE: DVec2 = DVec2::new(20.0, 26.0);
 
 /// The materials, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,9 @@
 //! This runs for every lightmap texel, so its noise is looked up in one small table, slopes and all.
 
 use super::layout::{
-    FINISH, FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, TUNNEL, groomed_reach, remoteness,
-    rollers_passed, within,
+    CLIFF_TILE, FINISH, FLOOR, GORGE, HALF_PIPE, KICKERS, MOUNTAIN_TILE, ROLLERS, RUN_TILE, TUNNEL,
+    groomed_reach, remoteness, rollers_passed, within,
 };
-use super::materials::{CLIFF_TILE, MOUNTAIN_TILE, RUN_TILE};
 use crate::noise::{Tiling, smoothstep};
 use crate::scene::{Paint, PaintPoint, Painter};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};

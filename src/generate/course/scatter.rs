@@ -1,8 +1,9 @@
 //! The ground in, the props that stand on it out: forest, boulders and icicles, round the furniture.
 
-use super::furniture::CHALETS;
 use super::ground::{Ground, Spot};
-use super::layout::{FLOOR, HALF_PIPE, ROCK_ARCH, TUNNEL, groomed_reach, remoteness, within};
+use super::layout::{
+    CHALETS, FLOOR, HALF_PIPE, ROCK_ARCH, TUNNEL, groomed_reach, remoteness, within,
+};
 use super::materials::Materials;
 use super::models;
 use crate::model::Faces;

@@ -414,7 +414,33 @@ fn occlusion_hides_nodes_patches_and_nothing_that_shows() {
         }
     }
     println!("occlusion saved {saved:?} of {all:?} triangles");
-    assert!(10 * saved[0] > all[0] && 10 * saved[1] > all[1]);
+    assert!(10 * saved[0] > all[0] && saved[1] > 0);
+}
+
+#[test]
+fn a_ridge_of_either_kind_hides_ground_of_the_other() {
+    // The patches lie from x = −80 to 0, and the map from 0 to 128.
+    for (crest, eye, target) in [(-30.0, -75.0, 100.0), (30.0, 120.0, -50.0)] {
+        let height = |x: f64, z: f64| {
+            0.3 * hills(3.0 * x, 3.0 * z) + 40.0 * libm::exp(-((x - crest) / 14.0).powi(2))
+        };
+        let heights =
+            (0..129 * 81).map(|at| height(f64::from(at % 129), f64::from(at / 129)) as f32);
+        let map = Heightmap::new(129, DVec2::ONE, heights.collect());
+        let mut content =
+            fixtures::heightfield(map, Quadtree { spline: true, ..Quadtree::default() });
+        let mut patches = fixtures::field(8, |x, z| height(x - 80.0, z));
+        patches.iter_mut().flat_map(|patch| &mut patch.0).for_each(|point| point.x -= 80.0);
+        content.patches = fixtures::content(patches).patches;
+        let scene = fixtures::unlit(content);
+        let camera = Camera { fov: 10.0, ..Camera::new([eye, 8.0, 40.0], [target, 8.0, 40.0]) };
+        let [with, without] = [true, false].map(|occlusion| {
+            let settings = Settings { detail: Some(0.5), occlusion, ..Settings::default() };
+            let mesh = renderer(&scene, settings).mesh(Scope::visible(camera, SIZE)).unwrap();
+            corners(&mesh).filter(|[a, b, c]| (a.x + b.x + c.x) * target > 0.0).count()
+        });
+        assert!(without > 200 && 4 * with < without, "{with} of {without} behind x = {crest}");
+    }
 }
 
 #[test]

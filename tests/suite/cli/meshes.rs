@@ -73,7 +73,8 @@ fn an_error_is_met_by_the_ground_alone_unless_a_budget_forbids_it() {
     for metres in [0.05, 0.3, 4.0] {
         let [_, worst] =
             errors(&exported(&folder, &format!("{MAP} --water 60 --error {metres}")).0);
-        assert!(worst <= metres && worst > 0.7 * metres, "{worst}");
+        // The last polish lowers the error that the last removal left.
+        assert!(worst <= metres && worst > 0.6 * metres, "{worst}");
     }
     let printed = folder.run(&format!("export {MAP} --error 0.01 --budget 50 -o a.obj"));
     assert!(

@@ -1,0 +1,35 @@
+//! A heightmap and the sun in, the shadows that it casts on itself out, for the ground and its water.
+
+use super::LightQuality;
+use super::horizon_sweep::Horizons;
+use crate::heightmap::Heightmap;
+use crate::scene::Sun;
+use crate::texture::Image;
+use glam::DVec2;
+
+/// The cells along a side of a map's lightmap.
+pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
+    match quality {
+        LightQuality::Draft => map.lightmap_cells(),
+        LightQuality::Full => (2 * map.lightmap_cells()).min(Image::MAX_CELLS),
+    }
+}
+
+/// The part of the sun that stands above each sample's horizon, with slopes times `gain`.
+pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Horizons {
+    /// Degrees from the sun's middle to its rim: wider than life, so that no edge is jagged.
+    const RADIUS: f64 = 1.5;
+    let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;
+    let [bottom, top] = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));
+    let per_slope = (top - bottom).max(1e-6).recip();
+    Horizons::sweep(grid, bearing(sun.azimuth), |horizon| {
+        let risen = ((top - horizon * gain as f32) * per_slope).clamp(0.0, 1.0);
+        risen * risen * (3.0 - 2.0 * risen)
+    })
+}
+
+/// The unit direction on the map, east and south.
+pub fn bearing(azimuth: f64) -> DVec2 {
+    let (east, north) = libm::sincos(azimuth.to_radians());
+    DVec2::new(east, -north)
+}
