@@ -1,4 +1,4 @@
-//! Strips in, one indexed triangle list out, for callers and for files.
+//! Converts triangle strips to one indexed triangle list, for callers and exporters.
 
 use crate::bezier::{Grid, GridPoint};
 use crate::strips::{Batch, Mesh, Vertex};
@@ -50,7 +50,7 @@ impl TriangleMesh {
         self.triangles.extend(triangles);
     }
 
-    /// `keep_empty` keeps the triangles that have two corners at one point.
+    /// `keep_empty` keeps degenerate triangles: those with two corners at one point.
     pub(crate) fn from_strips(meshes: &[Mesh], grid: &Grid, keep_empty: bool) -> Self {
         let mut builder = Builder::new(grid, keep_empty);
         for mesh in meshes {
@@ -65,7 +65,7 @@ impl TriangleMesh {
 /// A position, a normal, texture coordinates and one more attribute.
 type VertexBits<T> = ([i32; 3], [u32; 3], [u32; 2], T);
 
-/// Gathers batches into one mesh, and merges the vertices that are alike in every way.
+/// Gathers batches into one mesh, and welds vertices whose attributes are all equal.
 pub struct Builder<T> {
     pub mesh: TriangleMesh,
     /// One more attribute for each vertex.
@@ -102,12 +102,12 @@ impl<T: Copy + Hash + Eq> Builder<T> {
         }
     }
 
-    fn number(&mut self, position: GridPoint, normal: [f32; 3], dressed: (Vec2, T)) -> u32 {
-        let (texture, extra) = (dressed.0.to_array(), dressed.1);
+    fn number(&mut self, position: GridPoint, normal: [f32; 3], attributes: (Vec2, T)) -> u32 {
+        let (texture, extra) = (attributes.0.to_array(), attributes.1);
         let key = (position.steps(), normal.map(f32::to_bits), texture.map(f32::to_bits), extra);
         let (number, new) = self.numbers.of(key);
         if new {
-            self.mesh.add_vertex(self.grid.world(position), normal.into(), dressed.0);
+            self.mesh.add_vertex(self.grid.world(position), normal.into(), attributes.0);
             self.extras.push(extra);
         }
         number

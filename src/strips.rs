@@ -12,8 +12,8 @@ use std::ops::Range;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Vertex {
     pub position: GridPoint,
-    /// Metres from the eye to the surface's tangent plane here, which says how flat the view of it
-    /// is and so how blurred the texture must be. [`Vertex::HEAD_ON`] asks for no such blur.
+    /// Metres from the eye to the surface's tangent plane here. Divided by depth it gives the
+    /// grazing angle, which biases the mip level. [`Vertex::HEAD_ON`] asks for no bias.
     pub clearance: f32,
     pub texture: Vec2,
     pub light: Vec2,
@@ -22,7 +22,7 @@ pub struct Vertex {
 impl Vertex {
     pub const HEAD_ON: f32 = 1e12;
 
-    /// Exactly `self` at weight 0. The position is blended in fixed point, so shared ones stay equal.
+    /// Exactly `self` at weight 0. Positions blend in fixed point, so shared ones stay equal.
     #[inline]
     pub fn lerp(&self, to: &Self, weight: Weight) -> Self {
         let share = weight.to_bits() as f32 / Weight::ONE.to_bits() as f32;
@@ -84,7 +84,7 @@ pub fn triangles(steps: &[Step]) -> impl Iterator<Item = [u32; 3]> {
     })
 }
 
-/// An image, and how densely it lies on a surface.
+/// An image, and its texel density on a surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mapping {
     pub tile: Tile,
@@ -118,7 +118,7 @@ pub struct DrawState {
     pub coarseness: u8,
 }
 
-/// Strips that share their vertices and their dress: one patch, one node, one part of a prop.
+/// Strips that share vertices and a draw state: one patch, one node, or one cluster of a prop.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Batch {
     pub vertices: Range<usize>,

@@ -1,8 +1,9 @@
-//! Solves for the best quality that the budget allows, and moves towards it gently.
+//! The triangle budget's controller: finds the best quality that fits, and approaches it at a
+//! limited rate, with hysteresis.
 //!
-//! Qualities are the rungs of one ladder. Above rung 0 the detail rises; below it everything is at
-//! its coarsest and the fog comes in. The count of triangles never falls on the way up, so the best
-//! rung is found by search and does not depend on where the search began.
+//! Qualities lie on one logarithmic scale of integer steps, called rungs. Above rung 0 the detail
+//! rises; below it everything is at its coarsest and the draw distance shrinks. The triangle count
+//! is monotonic in the rung, so a search finds the best one wherever it starts.
 
 use super::Quality;
 
@@ -13,13 +14,13 @@ const TOP: i32 = 14 * RUNGS_AN_OCTAVE;
 /// Here nothing at all is drawn, which fits any budget.
 const BOTTOM: i32 = -20 * RUNGS_AN_OCTAVE;
 
-/// The share of the budget to aim for. The rest takes up what comes into view between frames.
+/// The share of the budget to aim for. The rest is headroom for what comes into view next.
 const AIM: f64 = 0.95;
-/// While the share used stays within this band, the detail does not move.
+/// Hysteresis: while the share of the budget used stays in this band, the detail does not move.
 const DEAD_BAND: [f64; 2] = [0.925, 0.975];
 /// Nor does it move for fewer rungs than this, which matters when one patch is wider than the band.
 const DEAD_RUNGS: i32 = 6;
-/// Octaves a second. A level morphs in over 0.38 octaves.
+/// Rate limits on the detail, in octaves a second. A level's geomorph takes 0.38 octaves.
 const RISE: f64 = 0.75;
 const FALL: f64 = 1.5;
 
@@ -31,7 +32,7 @@ fn detail_at(rung: i32) -> f32 {
     if rung > 0 { power(rung + LEAST_DETAIL) } else { 0.0 }
 }
 
-/// A budget, and the count that it limits.
+/// A triangle budget, and a function that counts the triangles at a quality.
 pub struct Problem<F> {
     /// It may stop counting once it is over the budget.
     pub triangles: F,
@@ -41,7 +42,7 @@ pub struct Problem<F> {
 }
 
 impl<F: Fn(Quality) -> u64> Problem<F> {
-    /// The best quality that fills the budget to the brim.
+    /// The best quality within the full budget, with no headroom.
     pub fn best(&self) -> Quality {
         self.quality(self.highest(self.budget.into(), 0))
     }
@@ -68,10 +69,12 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
         (f64::from(self.budget) * share) as u64
     }
 
-    /// The rung to aim for. The fog comes in only if the coarsest levels break the budget itself.
+    /// The target rung. The draw distance shrinks only if the coarsest levels exceed the full
+    /// budget.
     fn aim(&self, guess: i32) -> i32 {
         let rung = self.highest(self.share(AIM), guess);
-        // Where one step is wider than the band, as a quadtree node's can be, the next may be nearer.
+        // One split of a quadtree node can jump over the dead band. Then aim above the jump, if
+        // that fits the budget.
         if rung > 0 && self.count(rung) < self.share(DEAD_BAND[0]) {
             return (rung + 1).midpoint(self.highest(self.budget.into(), rung));
         }
@@ -95,10 +98,11 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
     }
 }
 
-/// All that the detail inherits from earlier frames.
+/// The only state that the detail carries from frame to frame.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Governor {
-    /// Between rungs, so that short frames still add up to a move. Absent after a cut.
+    /// The current rung, fractional so that short frames still add up to a move. Absent after a
+    /// camera cut.
     height: Option<f64>,
     /// Whether it has left the dead band and not yet arrived.
     moving: bool,

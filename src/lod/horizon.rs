@@ -1,19 +1,19 @@
 //! An occlusion horizon (Downs, Möller and Séquin, 2001): for each bearing and depth, the slope
 //! below which nearer ground hides everything.
 //!
-//! Points are seen through a level camera, whose columns are upright planes through the eye. So it
-//! holds whatever the real camera's pitch and roll. Patches and quadtrees both raise it, and
-//! anything with an AABB can be tested against it.
+//! Points are projected with a horizontal camera, whose columns are vertical planes through the
+//! eye, so the real camera's pitch and roll do not matter. Patches and quadtrees are the occluders,
+//! and any AABB can be tested against them.
 
 use crate::bezier::Aabb;
 use crate::scene::Frustum;
 use glam::DVec3;
 
 pub const COLUMNS: usize = 128;
-/// Depths are sorted into slices, thinner near the eye, so that nothing needs sorting.
+/// Occluders are binned into depth slices, thinner near the eye, so they can come in any order.
 const SLICES: usize = 64;
 
-/// What something covers: its first and last column, its highest slope and its least depth.
+/// Projected bounds: the first and last column, the highest slope and the least depth.
 #[derive(Clone, Copy)]
 pub struct Extent {
     pub columns: [f32; 2],
@@ -21,7 +21,7 @@ pub struct Extent {
     pub depth: f32,
 }
 
-/// An AABB that lies wholly ahead of the eye.
+/// The projection of an AABB that lies wholly ahead of the eye.
 #[derive(Clone, Copy)]
 pub struct Footprint {
     extent: Extent,
@@ -34,7 +34,7 @@ pub struct Footprint {
 pub struct Horizon {
     active: bool,
     pub eye: DVec3,
-    /// Level, unlike the camera's own.
+    /// Horizontal, unlike the camera's own axes.
     pub right: DVec3,
     pub forward: DVec3,
     pub columns_per_slope: f32,
@@ -114,7 +114,7 @@ impl Horizon {
         self.is_under(footprint.extent, &self.swept)
     }
 
-    /// Hides what lies behind and below an AABB whose underside is all under ground.
+    /// Adds an AABB as an occluder. Its bottom face must be entirely under the ground.
     #[inline]
     pub fn sweep_over(&mut self, &Footprint { extent, bottom, end }: &Footprint) {
         let inset = 2.0 * self.rounding / extent.depth * self.columns_per_slope;
@@ -153,7 +153,7 @@ impl Horizon {
         Some(Footprint { extent: Extent { columns, top, depth: near }, bottom, end: far })
     }
 
-    /// The column, with its fraction, of what lies so far to the right for each metre ahead.
+    /// The fractional column of a bearing, which is metres to the right for each metre ahead.
     #[inline(always)]
     pub fn column_at(&self, bearing: f32) -> f32 {
         bearing * self.columns_per_slope + (COLUMNS / 2) as f32

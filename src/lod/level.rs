@@ -1,8 +1,8 @@
-//! From a real-valued level to a count of segments and a morph weight.
+//! Converts a fractional tessellation factor to a count of segments and a geomorph weight.
 
 use crate::bezier::Weight;
 
-/// How finely one edge, or one direction of a patch's inside, is cut.
+/// How finely one edge, or one direction of a patch's interior, is tessellated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Level {
     /// From 1 to [`Level::MOST`]; a power of two unless `weight` is 1.
@@ -14,8 +14,8 @@ pub struct Level {
 impl Level {
     pub const MOST: u8 = 64;
 
-    /// The part of the way from n ÷ 2 to n over which the new vertices move into place. Morphing
-    /// over the whole way would double the error.
+    /// The geomorph takes this fraction of the factor's range from n ÷ 2 to n. Morphing over the
+    /// whole range would double the error.
     const MORPH_SPAN: f32 = 0.3;
 
     pub fn exactly(segments: u8) -> Self {
@@ -25,7 +25,7 @@ impl Level {
     #[inline(always)]
     pub fn new(factor: f32, morph: bool) -> Self {
         let segments = Self::segments(factor, morph);
-        let weight = Self::risen(factor, segments, morph) * Weight::ONE.to_bits() as f32;
+        let weight = Self::morphed(factor, segments, morph) * Weight::ONE.to_bits() as f32;
         Self { segments: segments as u8, weight: Weight::from_bits(weight as u32) }
     }
 
@@ -33,13 +33,13 @@ impl Level {
     #[inline(always)]
     pub fn widest_step(factor: f32, morph: bool) -> f32 {
         let segments = Self::segments(factor, morph);
-        (2.0 - Self::risen(factor, segments, morph)) / segments
+        (2.0 - Self::morphed(factor, segments, morph)) / segments
     }
 
     #[inline(always)]
-    fn risen(factor: f32, segments: f32, morph: bool) -> f32 {
-        let risen = (2.0 * factor / segments - 1.0) * (1.0 / Self::MORPH_SPAN);
-        if morph & (segments > 1.0) & (risen < 1.0) { risen } else { 1.0 }
+    fn morphed(factor: f32, segments: f32, morph: bool) -> f32 {
+        let morphed = (2.0 * factor / segments - 1.0) * (1.0 / Self::MORPH_SPAN);
+        if morph & (segments > 1.0) & (morphed < 1.0) { morphed } else { 1.0 }
     }
 
     /// The next power of two when morphing, else the next whole number. Free of branches and of

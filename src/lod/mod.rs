@@ -1,4 +1,4 @@
-//! Camera in, selection out: what is in view, and at which levels the budget can afford it.
+//! Culling and level of detail: what is in view, and at which levels it fits the triangle budget.
 //!
 //! Each kind of surface first gathers its candidates, and can then count their triangles at any
 //! [`Quality`] without making a vertex. The governor solves for the quality on those counts.
@@ -31,8 +31,8 @@ use glam::DVec3;
 /// What the governor chooses. A count of triangles never falls as either rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quality {
-    /// Scales every level. At 0 everything is at its coarsest and optional props are gone. Under
-    /// the error rule a surface may stray 1 ÷ detail² pixels.
+    /// Scales every tessellation factor. At 0 everything is at its coarsest and optional props are
+    /// gone. Under the error rule the allowed screen-space error is 1 ÷ detail² pixels.
     pub detail: f32,
     /// What lies wholly beyond this depth is left out. It is infinite for a whole scene.
     pub far: f32,
@@ -56,21 +56,21 @@ pub enum Rule {
     Uniform(u8),
 }
 
-/// What a selection is made for.
+/// The view that culling and level selection work from.
 #[derive(Clone, Copy, Debug)]
 pub struct Viewpoint {
     /// Absent when the whole scene is wanted.
     pub frustum: Option<Frustum>,
-    /// Where levels are judged from. When absent, everything counts as one metre away.
+    /// Distances are measured from here. When absent, everything counts as one metre away.
     pub eye: Option<DVec3>,
-    /// The pixels that one metre covers from one metre away.
+    /// The focal length in pixels: what one metre covers from one metre away.
     pub focal: f32,
     pub rule: Rule,
     pub morph: bool,
 }
 
 impl Viewpoint {
-    /// The radius on the screen, in pixels, by which small things give way.
+    /// The projected radius in pixels, which decides when small objects are dropped.
     #[inline(always)]
     pub fn prominence(&self, radius: f32, distance: f32) -> f32 {
         /// The distance rule fills the same budget at about a quarter of the detail, which would
@@ -80,7 +80,8 @@ impl Viewpoint {
         gain * radius * self.focal / distance
     }
 
-    /// The real level, at a detail of 1, of a curve with this bend at this distance.
+    /// The tessellation factor, at a detail of 1, of a curve at this distance. `bend` is the
+    /// largest second difference of its control points, in metres.
     #[inline(always)]
     pub fn level(&self, bend: f32, distance: f32) -> f32 {
         match self.rule {

@@ -22,19 +22,19 @@ pub enum Choice {
 #[derive(Default)]
 pub struct Selection {
     pub(super) choices: Vec<(Choice, u32)>,
-    /// Each choice's distance above its index, so that sorting them as numbers puts the nearest first.
+    /// Sort keys, nearest first: a choice's distance in the high 32 bits, its index in the low 32.
     pub(super) order: Vec<u64>,
     /// The levels of the pieces of patches' T-junctions, and of the edges of props' facets.
     pub piece_levels: Vec<Level>,
     pub water: Option<WaterChoice>,
     pub quality: Quality,
-    /// A bound on how far the quadtrees' mesh strays, in pixels.
+    /// A bound on the quadtrees' screen-space error, in pixels.
     pub error: f32,
-    /// The patches whose error is worth measuring, likeliest first.
+    /// The patches whose error is worth measuring, highest estimate first.
     pub suspects: Vec<Suspect>,
     /// How many patches and quadtree nodes it holds.
     pub patches: usize,
-    /// How many of them in view nearer ground hid.
+    /// How many patches and nodes in the frustum were occluded.
     pub occluded: usize,
     /// How many of the scene's props it holds.
     pub props: usize,
@@ -59,7 +59,7 @@ impl Selection {
     pub(super) fn tally(&mut self, first_moving: u32) {
         (self.patches, self.props) = (0, 0);
         (self.ground_triangles, self.prop_triangles, self.water_triangles) = (0, 0, 0);
-        // The parts of one prop follow one another.
+        // The clusters of one prop are consecutive.
         let mut last = None;
         for (choice, triangles) in self.choices.iter().map(|it| (&it.0, it.1 as usize)) {
             match choice {

@@ -17,8 +17,8 @@ use crate::{Error, Progress, Result};
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
 pub const MOST_TRIANGLES: u64 = 100_000_000;
 
-/// A quadtree's occluders are its nodes at this share of the detail that is expected. They hold
-/// for any higher one, so the rest is room for the detail to fall.
+/// A quadtree's occluders are its nodes at this share of the expected detail. They are valid for
+/// any higher detail, so the margin lets the detail fall without a second pass.
 const OCCLUDERS_DETAIL: f32 = 0.8;
 
 /// How the quality is to be chosen.
@@ -29,10 +29,10 @@ pub enum Pace {
     /// This detail, if it fits.
     Pinned(f32),
     /// The best that fits.
-    Brimful,
+    Best,
 }
 
-/// What a quality is chosen for.
+/// The inputs from which a quality is chosen.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub world: World<'a>,
@@ -76,12 +76,12 @@ impl Selector {
         self.nodes.set_budget(scene, budget);
     }
 
-    /// Takes in a moving model, the next by number.
+    /// Registers a moving model. Models must be added in index order.
     pub fn add_model(&mut self, model: usize, shape: &CurvedMesh) {
         self.props.add_model(model, shape);
     }
 
-    /// Follows a model whose vertices have moved.
+    /// Updates a model's edges after its vertices have moved.
     pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
         self.props.set_edges(model, shape);
     }
@@ -159,7 +159,7 @@ impl Selector {
             (Rule::Uniform(_), _) => Quality { detail: 1.0, far },
             (_, Pace::Governed { seconds }) => governor.step(&problem, seconds),
             (_, Pace::Pinned(detail)) => problem.pinned(detail),
-            (_, Pace::Brimful) => problem.best(),
+            (_, Pace::Best) => problem.best(),
         };
         (quality, governor)
     }

@@ -2,12 +2,12 @@
 //!
 //! A blob's grid never changes with its distance, so it cannot pop: it fades as a prop shrinks.
 
-use super::props::grown;
+use super::props::fade_in;
 use super::{Quality, Viewpoint};
 use crate::bezier::Aabb;
 use crate::moving::{Shadow, World};
 
-/// A blob is gone once its radius on the screen is this many times the error allowed the ground.
+/// A blob is culled when its projected radius falls to this many times the ground's allowed error.
 const GONE: f32 = 6.0;
 
 /// The cells along the side of a blob for one instance. One for several has more, by the budget.
@@ -21,7 +21,7 @@ pub struct ShadowChoice {
     /// Metres from that instance's position to the farthest of what casts it.
     pub radius: f32,
     pub cells: u8,
-    /// Below 1 while it gives way.
+    /// Below 1 while it fades out under a tight budget.
     pub opacity: f32,
 }
 
@@ -29,7 +29,7 @@ impl ShadowChoice {
     /// It has faded out when what casts it is this many of its radii above the ground.
     pub const HIGHEST: f64 = 20.0;
 
-    /// At most: rows leave out their clear ends.
+    /// An upper bound: each row leaves out its fully transparent ends.
     fn triangles(&self) -> u32 {
         2 * u32::from(self.cells).pow(2)
     }
@@ -38,7 +38,7 @@ impl ShadowChoice {
 struct Candidate {
     choice: ShadowChoice,
     depth: f32,
-    /// At a detail of 1: its radius on the screen over that at which it is gone.
+    /// At a detail of 1: its projected radius divided by the radius at which it is culled.
     prominence: f32,
 }
 
@@ -58,7 +58,8 @@ impl ShadowLod {
             };
             let Aabb { min, max } = joined.fold(root.bounds, |all, slot| all.union(slot.bounds));
             let radius = (min - position).abs().max((max - position).abs()).max_element();
-            // Where the ground is will be found later, and only for those that are drawn.
+            // The ground is ray-cast later, only for blobs that are drawn. So cull the whole
+            // column.
             let mut column = Aabb { min: position - 3.0 * radius, max: position + 3.0 * radius };
             column.min.y =
                 (column.min.y - ShadowChoice::HIGHEST * radius).max(world.scene.bounds.min.y);
@@ -81,7 +82,7 @@ impl ShadowLod {
 
     fn drawn(&self, quality: Quality) -> impl Iterator<Item = (ShadowChoice, f32)> {
         self.0.iter().filter(move |blob| blob.depth < quality.far).filter_map(move |blob| {
-            let opacity = grown(blob.prominence, quality.detail)?;
+            let opacity = fade_in(blob.prominence, quality.detail)?;
             Some((ShadowChoice { opacity, ..blob.choice }, blob.depth))
         })
     }

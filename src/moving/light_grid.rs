@@ -1,4 +1,4 @@
-//! A point in, how much of the sun and the sky reach it out: a light grid, as in Quake III.
+//! A light grid, as in Quake III: the visibility of the sun and the sky at any point.
 //!
 //! Moving things take the same shadows as the ground beneath them. Lightmaps cannot give those,
 //! since they also hold the ground's colours. So each point of a lattice casts a ray to the sun and
@@ -65,7 +65,7 @@ impl LightGrid {
     }
 
     fn trace(&self, scene: &Scene, point: DVec3) -> u64 {
-        // A point that lies under the ground stands for what is just over it.
+        // A point under the ground is lifted to just above it.
         let down = Cast::ray((point + DVec3::Y * (2.0 * self.spacing)).into(), [0.0, -1.0, 0.0]);
         let ground =
             scene.cast(Cast { reach: 2.25 * self.spacing, ..down }, |it| it == Object::Ground);

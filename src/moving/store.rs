@@ -23,7 +23,7 @@ pub struct MovingModel {
     pub deforms: bool,
 }
 
-/// An instance, and what follows from it.
+/// An instance, with its derived rotation, scale and bounds.
 #[derive(Clone, Copy)]
 pub struct Slot {
     pub id: InstanceId,
@@ -32,7 +32,7 @@ pub struct Slot {
     /// The greatest of its three scales, and each as a share of that.
     pub scale: f64,
     pub stretch: DVec3,
-    /// In the world, with its position; a billboard's holds it at any rotation.
+    /// The world-space AABB, which includes its position. A billboard's is valid at any rotation.
     pub bounds: Aabb,
 }
 

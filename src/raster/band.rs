@@ -1,4 +1,4 @@
-//! One band of rows, from its bins to its pixels.
+//! Draws one band of rows from its binned triangles.
 
 use super::bin::Bins;
 use super::dither::BAYER;
@@ -74,7 +74,9 @@ impl Band {
         match job.simd {
             crate::Simd::Off => reference::shade(&self.seen, job, blended, pixels),
             vectors => {
-                dispatch!(vectors.level(), simd => self.shader.shade(simd, &self.seen, job, blended, pixels))
+                dispatch!(vectors.level(), simd => {
+                    self.shader.shade(simd, &self.seen, job, blended, pixels)
+                })
             }
         }
         match job.show {
@@ -112,9 +114,9 @@ impl Band {
         for bins in bins {
             for triangle in bins.band(self.index, blended) {
                 let style = bins.style(triangle);
-                let boost = if biased { style.boost } else { 1.0 };
-                if self.scanner.is_due(boost) {
-                    self.scanner.flush(simd, &mut self.seen, boost);
+                let depth_bias = if biased { style.depth_bias } else { 1.0 };
+                if self.scanner.is_due(depth_bias) {
+                    self.scanner.flush(simd, &mut self.seen, depth_bias);
                 }
                 id += 1;
                 self.scanner.add(
@@ -130,7 +132,8 @@ impl Band {
     }
 }
 
-/// Adds −4 to 3 in a 4 × 4 pattern and keeps five bits a channel. A band starts on a multiple of 4.
+/// Ordered dither to five bits a channel: adds −4 to 3 in a 4 × 4 pattern, then truncates. A band
+/// starts on a multiple of 4 rows.
 #[inline(always)]
 fn dither(pixels: &mut [u32], width: usize) {
     for (row, pixels) in pixels.chunks_mut(width).enumerate() {

@@ -1,4 +1,4 @@
-//! One mesh in; its vertices on the screen, and for each band the triangles that touch it, out.
+//! Triangle setup and binning: projects, clips and culls a mesh, then sorts its triangles by band.
 
 use super::BAND_ROWS;
 use super::clip::Polygon;
@@ -163,7 +163,7 @@ impl Bins {
         })
     }
 
-    /// Keeps a triangle unless it faces away or its box holds no pixel centre.
+    /// Keeps a triangle unless it is back-facing or its bounding box holds no pixel centre.
     #[inline(always)]
     fn keep(&mut self, corners: [u32; 3], [a, b, c]: [[i32; 2]; 3], filter: Filter) -> bool {
         let pixels = |axis: usize| {
@@ -183,7 +183,7 @@ impl Bins {
             let (first, last) =
                 (keys[0].min(keys[1]).min(keys[2]), keys[0].max(keys[1]).max(keys[2]));
             let middle = keys[0] ^ keys[1] ^ keys[2] ^ first ^ last;
-            // Sorting turns the triangle over if it exchanges an odd number of pairs.
+            // Sorting the corners flips the winding if the permutation is odd.
             let turned = (keys[0] > keys[1]) ^ (keys[1] > keys[2]) ^ (keys[0] > keys[2]);
             self.kept.push(Triangle {
                 corners: [first as u32, middle as u32, last as u32],
@@ -200,7 +200,7 @@ impl Bins {
     /// A counting sort into one array, which a warm frame never has to grow.
     #[inline(always)]
     fn sort(&mut self, bins: usize) {
-        // Each triangle adds one from its first bin on, and takes it away after its last.
+        // A difference array: +1 at a triangle's first bin, and −1 after its last.
         self.ends.clear();
         self.ends.resize(bins + 1, 0);
         for triangle in &self.kept {

@@ -1,7 +1,7 @@
-//! Cuts a triangle at the near plane and at the guard band's border.
+//! Clips a triangle to the near plane and the guard band (Sutherland and Hodgman, 1974).
 //!
-//! The planes come in a fixed order and every cut is measured from the end that stays, so two
-//! triangles get the same bits where their shared edge is cut.
+//! The planes come in a fixed order and every intersection is interpolated from the inside end, so
+//! two triangles get the same bits where their shared edge is clipped.
 
 use super::project::{GUARD_BAND, ViewVertex};
 use crate::scene::Frustum;

@@ -1,6 +1,6 @@
-//! A triangle in, the pixels that it covers on each row out.
+//! Scan conversion: the span of pixels that a triangle covers on each row.
 //!
-//! A pixel belongs to a triangle if its centre is inside, or exactly on a top or a left edge:
+//! The top-left fill rule: a pixel is covered if its centre is inside, or on a top or left edge.
 //!
 //! ```text
 //!   ●───●───●───○      ● is drawn and ○ is not. The triangle across each ○ edge
@@ -79,7 +79,7 @@ pub fn is_small(width: i32, height: i32) -> bool {
     i64::from(width + 2 * SUBPIXELS) * i64::from(height) < 1 << 23
 }
 
-/// The same as [`spans`], for a vector of rows at once and not yet cut to the picture.
+/// The same as [`spans`], for a vector of rows at once and not yet clamped to the picture.
 ///
 /// Each crossing is a ratio of two whole numbers. In a small triangle both fit a float, and a
 /// quotient that is not whole cannot round to one that is, so its ceiling is exact.

@@ -1,4 +1,4 @@
-//! Indices into an atlas in, the four texels around each out, as four vectors.
+//! Texel fetch for bilinear filtering: each pixel's 2 × 2 texels, transposed into four vectors.
 //!
 //! A pixel's four texels are one plain 16-byte load. Hardware gathers would need four loads a
 //! pixel, and are slow on many processors.
@@ -23,7 +23,7 @@ impl<'a> Texels<'a> {
         bytemuck::from_bytes(bytemuck::cast_slice(&self.0[index..index + 2]))
     }
 
-    /// Asks for texels to be brought into the cache while other work goes on.
+    /// Prefetches texels into the cache while other work goes on.
     #[inline(always)]
     pub fn prefetch(self, indices: &[u32]) {
         for &index in indices {

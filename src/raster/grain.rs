@@ -1,4 +1,4 @@
-//! A camera and the size of a heightmap's detail in; where each layer of its grain lies out.
+//! Per-frame placement of the ground's grain: detail textures, tiled at up to three scales.
 //!
 //! Grain is projected from the world position that a pixel's depth gives, so it needs no vertex
 //! attribute and no level of detail moves it.
@@ -14,31 +14,32 @@ const CLOSE_METRES: f64 = 2.5;
 /// Between the broadest grain and the finest, a ratio above this needs a layer in the middle.
 const WIDEST_RATIO: f64 = 36.0;
 
-/// The footprint's bits, in images a pixel, above which the faded mip levels would be read.
+/// A layer is skipped above this footprint (in repeats a pixel, as float bits), where its mip
+/// levels have faded to neutral.
 pub const FADED: i32 = (0.5 / FADED_CELLS as f32).to_bits() as i32;
 
 /// Borders between kinds are sharpened where a pixel covers less of a lightmap's texel than this.
 pub const MAGNIFIED: f32 = 0.6;
 
-/// How steeply a losing kind's weight falls: so much for each magnification past [`MAGNIFIED`],
-/// which keeps a border over a pixel wide, and up to a limit, which keeps it soft close up.
+/// The sharpness of height blending: its gain for each magnification past [`MAGNIFIED`], which
+/// keeps a border over a pixel wide, and its limit, which keeps the border soft close up.
 pub const SHARPENING: f32 = 0.4;
 pub const SHARPEST: f32 = 40.0;
 
 /// The weight, of 256, of the finer noise in a border's shape.
 pub const FINE_NOISE: u16 = 72;
 
-/// The shift of a finer layer, in images, from one patch of the layer above to the next.
+/// Texture bombing: a finer layer's offset, in repeats, between regions of the coarser layer.
 pub const PATCH_SHIFT: [f32; 2] = [0.381, 0.618];
 
 /// One tiling of an image over the world.
 #[derive(Clone, Copy)]
 pub struct Layer {
-    /// Images a metre, times the cosine and the sine of the angle by which it is turned.
+    /// Repeats a metre, times the cosine and the sine of the layer's rotation.
     pub turn: [f32; 2],
-    /// The eye's u, and its v, for each axis of projection. Whole repeats would cost precision.
+    /// The eye's u and v for each axis of projection, modulo 1 to keep precision.
     pub eye: [[f32; 3]; 2],
-    /// Added to a footprint's bits, it takes metres to images.
+    /// A mip bias: added to a footprint's float bits, it converts metres to repeats.
     pub blur: i32,
     /// 0 for a kind's close image, 1 for its broad one.
     pub image: u32,
@@ -48,7 +49,7 @@ pub struct Layer {
 #[derive(Clone, Copy)]
 pub struct Grain<'a> {
     pub atlas: &'a Atlas,
-    /// The level unit vector towards the sun, as x and z.
+    /// The horizontal unit vector towards the sun, as x and z.
     pub sunward: [f32; 2],
     /// The broad and the fine noise of the borders.
     pub noise: [Layer; 2],
@@ -56,7 +57,8 @@ pub struct Grain<'a> {
     pub layers: [Layer; 3],
     /// How many of them are used.
     count: usize,
-    /// The first image's word, and the step from one image's to the next.
+    /// The first image's packed tile ([`Style::word`]), and the stride from one image's to the
+    /// next.
     pub words: [u32; 2],
 }
 

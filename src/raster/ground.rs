@@ -1,4 +1,5 @@
-//! A segment that shows a heightmap in; its light, with crisp borders, and its grain out.
+//! Shades a heightmap's pixels: sharp borders between kinds of ground, then detail textures
+//! (grain).
 //!
 //! A magnified lightmap would blur one kind of ground into the next. Instead each of a pixel's four
 //! texels scores its kind's share of the bilinear weight, times that kind's noise, and the best
@@ -12,7 +13,7 @@ use super::spread::{SEGMENT, Style};
 use crate::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 use fearless_simd::prelude::*;
 
-/// Grain that changes nothing, with the alpha that shifts nothing.
+/// Neutral grain: a colour factor of 1, and an alpha that gives the next layer no offset.
 pub const NEUTRAL: u32 = 0x0080_8080;
 
 /// One number a pixel, as its bits.
@@ -46,13 +47,13 @@ impl Row {
 pub struct Pixels<S: Simd> {
     /// Metres from the eye, along the world's axes.
     pub offset: [S::f32s; 3],
-    /// The bits of the metres that a pixel covers.
+    /// The metres that a pixel covers, as float bits.
     pub footprint: S::i32s,
-    /// The part of that which dithers the change of mip level.
-    pub stagger: S::i32s,
-    /// The lightmap's place, with the bits of the change in it that a pixel covers.
+    /// The term of `footprint` that dithers between mip levels.
+    pub mip_dither: S::i32s,
+    /// The lightmap's coordinates and footprint.
     pub light: Lookup<S>,
-    /// The style's third word.
+    /// The flags: the third of [`Style::words`].
     pub flags: S::u32s,
 }
 
@@ -64,12 +65,12 @@ pub struct Ground {
     offset: [Row; 3],
     /// Where the pixel lies on its plane of projection, in metres from the eye.
     planar: [Row; 2],
-    /// So large that all grain has faded, on a surface that has none.
+    /// As [`Pixels::footprint`]. On a surface with no grain it is huge, so every layer is skipped.
     footprint: Row,
-    stagger: Row,
-    /// Its place between the lightmap's texels, where that is magnified.
+    mip_dither: Row,
+    /// The bilinear fractions between the lightmap's texels, where that is magnified.
     between: [Row; 2],
-    /// Below 0 where borders are left as the filter makes them.
+    /// Negative where borders keep plain bilinear filtering.
     sharpness: Row,
     label: Row,
     sampler: Sampler,
@@ -89,8 +90,8 @@ pub struct Sources<'a> {
 impl Ground {
     #[inline(always)]
     pub fn place<S: Simd>(&mut self, simd: S, at: usize, pixels: Pixels<S>) {
-        let Pixels { offset, footprint, stagger, light, flags } = pixels;
-        self.stagger.set(simd, at, stagger.bitcast());
+        let Pixels { offset, footprint, mip_dither, light, flags } = pixels;
+        self.mip_dither.set(simd, at, mip_dither.bitcast());
         for (row, offset) in self.offset.iter_mut().zip(offset) {
             row.set(simd, at, offset.bitcast());
         }
@@ -137,7 +138,8 @@ impl Ground {
         }
     }
 
-    /// The plain filter, and the nearest texel's label. Returns whether a border needs more.
+    /// Stores the bilinear light and the nearest texel's label. Returns whether any pixel is on a
+    /// border that needs sharpening.
     #[inline(always)]
     fn filter_light<S: Simd>(&mut self, simd: S, at: usize, sources: Sources) -> bool {
         let quad = sources.light.fetch(simd, sources.lightmaps, at);
@@ -165,7 +167,8 @@ impl Ground {
         self.planar[1].set(simd, at, axis.simd_eq(0).select(along, y).bitcast());
     }
 
-    /// The broad noise lies as the lightmap does, so that no change of axis cuts a border.
+    /// The broad noise is projected from above, like the lightmap, so that a border stays
+    /// continuous where the axis of projection changes.
     #[inline(always)]
     fn locate_noise<S: Simd>(&mut self, simd: S, at: usize, sources: Sources) {
         let grain = sources.grain;
@@ -181,9 +184,9 @@ impl Ground {
             self.on_layer(simd, at, &grain.noise[1]),
         ];
         // A dithered mip level would fray the border, and crawl along it.
-        let stagger: S::i32s = self.stagger.get(simd, at).bitcast();
+        let mip_dither: S::i32s = self.mip_dither.get(simd, at).bitcast();
         for (index, [u, v]) in places.into_iter().enumerate() {
-            let footprint = self.footprint_on(simd, at, &grain.noise[index]) - stagger;
+            let footprint = self.footprint_on(simd, at, &grain.noise[index]) - mip_dither;
             let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
             self.noise[index].locate(simd, at, lookup, sources.weight_bits);
         }
@@ -214,7 +217,7 @@ impl Ground {
             *weight *= ((score - best) * fall + 1.0).max(0.0);
         }
         let border = self.on_border(simd, at, quad);
-        let light = border.select(weighed(simd, quad, weights), self.light.get(simd, at));
+        let light = border.select(weighted_mean(simd, quad, weights), self.light.get(simd, at));
         self.light.set(simd, at, light);
         self.label.set(simd, at, border.select(winner, self.label.get(simd, at)));
     }
@@ -265,7 +268,7 @@ impl Ground {
     }
 }
 
-/// The first pixels of some of a segment's vectors, from a bit for each.
+/// Iterates over a bit mask of a segment's vectors, yielding each one's first pixel.
 struct Vectors(u64);
 
 impl Iterator for Vectors {
@@ -333,7 +336,7 @@ fn scores<S: Simd>(
 
 /// The weighted mean of four texels. The first takes what rounding leaves, so a flat colour stays.
 #[inline(always)]
-fn weighed<S: Simd>(simd: S, quad: [S::u32s; 4], [a, b, c, d]: [S::f32s; 4]) -> S::u32s {
+fn weighted_mean<S: Simd>(simd: S, quad: [S::u32s; 4], [a, b, c, d]: [S::f32s; 4]) -> S::u32s {
     let (scale, first) =
         (S::f32s::splat(simd, 256.0) / (a + b + c + d), Colours::<S>::unpack(quad[0]));
     let (mut blue_red, mut green_alpha) = (first.blue_red << 8, first.green_alpha << 8);

@@ -1,7 +1,7 @@
-//! Strips in, pixels out: a scanline rasterizer in the manner of the Graphics Synthesizer.
+//! A binning scanline rasterizer, in the manner of the PlayStation 2's Graphics Synthesizer.
 //!
 //! Terrain triangles cover a few pixels each, so shading them one by one would leave most vector
-//! lanes idle. Visibility and shading are therefore apart:
+//! lanes idle. Shading is therefore deferred, through a visibility buffer (Burns and Hunt, 2013):
 //!
 //! 1. [`bin`] projects each vertex once, clips, culls, and sorts triangles into bands of rows.
 //! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
@@ -125,7 +125,7 @@ pub fn check_size([width, height]: [usize; 2], buffer: Option<usize>) -> Result<
     Ok(())
 }
 
-/// Each worker takes the next band when it is free, since the horizon's cost far more than the sky's.
+/// Workers take bands from a queue, since bands at the horizon cost far more than those of the sky.
 fn share_bands<T: Send>(
     workers: &mut [Band],
     job: &Job,

@@ -1,4 +1,4 @@
-//! From the scene's grid to the screen's.
+//! Projection from the scene's fixed-point grid to subpixel screen coordinates.
 
 use crate::bezier::{Grid, GridPoint};
 use crate::scene::Frustum;
@@ -9,12 +9,12 @@ use glam::{DVec3, IVec3, Mat3, Vec3};
 /// Screen positions have four fraction bits, as the console's 12.4 numbers do.
 pub const SUBPIXELS: i32 = 16;
 
-/// Triangles are truly clipped only this many pixels from the centre. A power of two, so that the
-/// test against it is exact.
+/// The guard band: triangles are clipped only this many pixels from the centre. A power of two, so
+/// that the test against it is exact.
 pub const GUARD_BAND: f32 = 8192.0;
 
-/// A vertex before the divide. `position.z` is its depth as a fraction of the draw distance, and
-/// `x` and `y` are that times its pixels right of and below the centre.
+/// A vertex in clip space. `position.z` is w: its depth as a fraction of the draw distance. `x` and
+/// `y` are w times its pixels right of and below the centre.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ViewVertex {
     pub position: Vec3,
@@ -30,8 +30,8 @@ impl ViewVertex {
     }
 }
 
-/// Eight numbers that are all linear across the screen, so one vector sets up all their planes:
-/// the five attributes ÷ depth, 1 ÷ depth, and x and y in whole subpixels.
+/// Eight values that are linear in screen space, so one vector sets up all their plane equations:
+/// the five attributes ÷ w, 1/w, and x and y in whole subpixels.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
 pub struct ScreenVertex(pub [f32; 8]);
@@ -79,10 +79,10 @@ pub struct Projection {
     pub size: [usize; 2],
     /// Right, up and forward.
     pub axes: [Vec3; 3],
-    /// The pixels that one metre covers from one metre away.
+    /// The focal length in pixels: what one metre covers from one metre away.
     pub focal: f32,
     pub far: f32,
-    /// Staggers the change of mip level among neighbouring pixels.
+    /// The Bayer matrix that dithers between mip levels, in place of trilinear filtering.
     pub dither: [[u8; 4]; 4],
     /// The grid point nearest the eye. Vertices become floats only as differences from it.
     origin: GridPoint,
@@ -113,7 +113,7 @@ impl Projection {
         }
     }
 
-    /// The ray through a row's column 0, and its change a column, both as deep as the draw distance.
+    /// The ray through a row's column 0, and its change a column, both scaled to the far plane.
     #[inline(always)]
     pub fn rays(&self, row: f32) -> [Vec3; 2] {
         let ([right, up, forward], pixel) = (self.axes, self.far / self.focal);
@@ -132,7 +132,8 @@ impl Projection {
         }
     }
 
-    /// Divides by depth and snaps. The vertex must be inside the near plane and the guard band.
+    /// The perspective divide, then a snap to subpixels. The vertex must be inside the near plane
+    /// and the guard band.
     #[inline(always)]
     pub fn screen(&self, vertex: &ViewVertex) -> ScreenVertex {
         let inv_w = 1.0 / vertex.position.z;

@@ -30,7 +30,7 @@ pub fn scan<'a>(
         let planes = planes(corners, triangle.scale, style);
         seen.planes[id as usize] = planes;
         let [inv_w, across, down] = planes.of(ScreenVertex::INV_W);
-        let boost = if biased { style.boost } else { 1.0 };
+        let depth_bias = if biased { style.depth_bias } else { 1.0 };
         let (depths, ids) = seen.buffers();
         for (row, span) in spans(corners, rows.clone(), width) {
             let on_row = (row as f32 - planes.origin[1]) * down + inv_w;
@@ -38,7 +38,7 @@ pub fn scan<'a>(
             for (along, column) in span.enumerate() {
                 let place = (row - rows.start) as usize * stride + column as usize;
                 let new = along as f32 * across + at_start;
-                if new * boost > depths[place] {
+                if new * depth_bias > depths[place] {
                     (depths[place], ids[place]) = (new, id);
                 }
             }
@@ -92,8 +92,8 @@ fn surface(
     let [texture_tile, light_tile, flags] = planes.words;
     let footprint = |scale: u32| bits(f32::from_bits(scale & Style::SCALE) * depth);
     let grazing = (bits(1.0) - bits(sine.abs())).clamp(0, MOST_GRAZING);
-    let stagger = i32::from(job.projection.dither[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
-    let blur = grazing - (grazing >> 2) + stagger;
+    let mip_dither = i32::from(job.projection.dither[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
+    let blur = grazing - (grazing >> 2) + mip_dither;
     let wrapped = |at: f32| if flags & Style::REPEATS != 0 { at - at.floor() } else { at };
     let on_texture = [wrapped(u * depth), wrapped(v * depth)];
     let texel =
@@ -110,7 +110,7 @@ fn surface(
                 footprint: bits(depth * (job.projection.far / job.projection.focal))
                     + blur
                     + skimming,
-                stagger,
+                mip_dither,
                 on_light,
                 light_cells: (1 << (light_tile & Style::LOG2_CELLS)) as f32,
                 light_footprint: footprint(flags << 16) + (grazing >> 1) + skimming,

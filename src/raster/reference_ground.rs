@@ -12,15 +12,15 @@ use std::array::from_fn;
 pub struct Pixel {
     /// Metres from the eye.
     pub offset: Vec3,
-    /// The bits of the metres that it covers.
+    /// The metres that it covers, as float bits.
     pub footprint: i32,
-    /// The part of that which dithers the change of mip level.
-    pub stagger: i32,
+    /// The term of `footprint` that dithers between mip levels.
+    pub mip_dither: i32,
     pub on_light: [f32; 2],
     pub light_cells: f32,
-    /// The bits of the part of the lightmap that it covers.
+    /// The fraction of the lightmap that it covers, as float bits.
     pub light_footprint: i32,
-    /// Otherwise a texture is draped over it.
+    /// Whether its colour is baked into the lightmap. Otherwise a texture is draped over it.
     pub painted: bool,
 }
 
@@ -31,7 +31,7 @@ pub fn shade(job: &Job, grain: &Grain, pixel: &Pixel, quad: &Quad) -> (Colour, C
         let place = [u + patch * PATCH_SHIFT[0], v + patch * PATCH_SHIFT[1]];
         let (tile, place) =
             (grain.words[0] + image * grain.words[1], place.map(|at| at - at.floor()));
-        let steadied = if image == NOISE { pixel.stagger } else { 0 };
+        let steadied = if image == NOISE { pixel.mip_dither } else { 0 };
         sample(job, grain.atlas, tile, place, pixel.footprint + layer.blur - steadied)
     };
     let (mut light, mut label) = (quad.blend(), label_of(quad.nearest()));

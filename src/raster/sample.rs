@@ -69,8 +69,8 @@ pub struct Lookup<S: Simd> {
     /// A [`Style`]'s word for a tile.
     pub tile: S::u32s,
     pub coordinates: [S::f32s; 2],
-    /// The bits of the change in coordinates from pixel to pixel. A float's bits are nearly its
-    /// logarithm, so adding to them blurs by so many 2⁻²³ths of a mip level.
+    /// The change in coordinates from pixel to pixel, as float bits. Those are nearly its
+    /// logarithm, so adding to them is a mip bias, in units of 2⁻²³ of a level.
     pub footprint: S::i32s,
 }
 

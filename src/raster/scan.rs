@@ -1,4 +1,4 @@
-//! The scanline pass: which triangle is nearest at each pixel of a band.
+//! The scanline pass: fills a band's visibility buffer with the nearest triangle at each pixel.
 //!
 //! Triangles first become a list of spans, and the list is then drawn. Most triangles are a few
 //! pixels each way, so two flat loops mispredict far fewer branches than three nested ones.
@@ -19,13 +19,13 @@ struct Line([u32; SEGMENT]);
 /// One segment of a row's depths and ids.
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
-    /// The draw distance ÷ depth: 1 where nothing is nearer than that.
+    /// 1/w, with w in draw distances. It is cleared to 1, the far plane.
     pub inv_w: &'a [f32; SEGMENT],
     /// Indices into [`Visibility::planes`]; 0 where there is no triangle.
     pub ids: &'a [u32; SEGMENT],
 }
 
-/// What is seen at each pixel of a band.
+/// A band's visibility buffer: a triangle id and 1/w for each pixel.
 #[derive(Default)]
 pub struct Visibility {
     pub rows: Range<i32>,
@@ -33,12 +33,13 @@ pub struct Visibility {
     /// Row after row, and one line more for a vector that starts at the last pixel.
     inv_w: Vec<Line>,
     ids: Vec<Line>,
-    /// A blank for no triangle, then one for each of the band's. Any after those are stale.
+    /// Plane equations by triangle id. Entry 0 is a blank, and any past the band's count are stale.
     pub planes: Vec<Planes>,
 }
 
 impl Visibility {
-    /// The places from one row to the next: an odd count of segments, so rows share no cache sets.
+    /// The row stride in pixels: an odd count of segments, to avoid cache set conflicts between
+    /// rows.
     #[inline(always)]
     pub fn stride(&self) -> usize {
         self.width.next_multiple_of(SEGMENT) | SEGMENT
@@ -79,29 +80,37 @@ impl Visibility {
     }
 }
 
-/// The spans that wait to be drawn: few enough to stay in the first cache.
+/// How many spans are queued before a flush: few enough to stay in the L1 cache.
 const WAITING: usize = 256;
 /// Room for one more triangle, stored in whole vectors.
 const ROOM: usize = WAITING + super::BAND_ROWS + 16;
 
 #[repr(C, align(64))]
 pub struct Scanner {
-    /// Of each span's first pixel in the band.
+    /// The index in the band of each span's first pixel.
     places: [i32; ROOM],
     lengths: [i32; ROOM],
-    /// At the first pixel, and its change a pixel.
+    /// 1/w at the first pixel, and its change a pixel.
     inv_w: [f32; ROOM],
     slopes: [f32; ROOM],
     ids: [u32; ROOM],
     count: usize,
-    /// What all of them multiply their 1/w by in the depth test.
-    boost: f32,
+    /// The depth bias of all queued spans: a factor on their 1/w in the depth test.
+    depth_bias: f32,
 }
 
 impl Default for Scanner {
     fn default() -> Self {
         let (places, lengths, ids) = ([0; ROOM], [0; ROOM], [0; ROOM]);
-        Self { places, lengths, inv_w: [0.0; ROOM], slopes: [0.0; ROOM], ids, count: 0, boost: 1.0 }
+        Self {
+            places,
+            lengths,
+            inv_w: [0.0; ROOM],
+            slopes: [0.0; ROOM],
+            ids,
+            count: 0,
+            depth_bias: 1.0,
+        }
     }
 }
 
@@ -154,19 +163,19 @@ impl Scanner {
         }
     }
 
-    /// Whether the list must be drawn before a triangle with this boost is added.
+    /// Whether the queue must be flushed before a triangle with this depth bias is added.
     #[inline(always)]
-    pub fn is_due(&self, boost: f32) -> bool {
-        (self.count >= WAITING) | (boost != self.boost)
+    pub fn is_due(&self, depth_bias: f32) -> bool {
+        (self.count >= WAITING) | (depth_bias != self.depth_bias)
     }
 
-    /// Draws the waiting spans where they are nearest, and sets the boost of those to come.
+    /// Depth-tests and writes the queued spans, and sets the depth bias of those to come.
     #[inline(always)]
-    pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, next_boost: f32) {
+    pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, next_bias: f32) {
         let lanes = S::f32s::LEN;
         let (depths, ids) = seen.buffers();
-        let (ids, boost) =
-            (&mut ids[..depths.len()], std::mem::replace(&mut self.boost, next_boost));
+        let (ids, depth_bias) =
+            (&mut ids[..depths.len()], std::mem::replace(&mut self.depth_bias, next_bias));
         for span in 0..std::mem::take(&mut self.count).min(ROOM) {
             let (id, length) = (S::u32s::splat(simd, self.ids[span]), self.lengths[span]);
             let mut at = self.places[span] as u32 as usize;
@@ -176,7 +185,7 @@ impl Scanner {
                 let (depths, ids) = (&mut depths[at..at + lanes], &mut ids[at..at + lanes]);
                 let old = S::f32s::from_slice(simd, depths);
                 let new = along.to_float::<S::f32s>() * self.slopes[span] + self.inv_w[span];
-                let wins = along.simd_lt(length) & (new * boost).simd_gt(old);
+                let wins = along.simd_lt(length) & (new * depth_bias).simd_gt(old);
                 // As integers: a select of floats becomes a masked store, which is slow on AMD.
                 let nearest = wins.select(new.bitcast::<S::u32s>(), old.bitcast());
                 nearest.bitcast::<S::f32s>().store_slice(depths);

@@ -1,4 +1,4 @@
-//! A band's visibility in, its colours out: texture × light, fog, the sky, and blending.
+//! Shades a band's visibility buffer: texture × light, fog, the sky, and blending.
 
 use super::Job;
 use super::fetch::Texels;
@@ -19,13 +19,15 @@ pub const SKY_FADE: f32 = 0.85;
 pub const SHEEN_SINE: f32 = 0.25;
 pub const MOST_SHEEN: f32 = 215.0;
 
-/// One mip level, in a footprint's bits.
+/// One mip level, in a footprint's float bits.
 pub const LEVEL: i32 = 1 << 23;
 
-/// Ground seen flat on is blurred by ¾ of the levels that its long axis asks for, up to this.
+/// There is no anisotropic filter. At a grazing angle the mip bias is ¾ of the log₂ of the
+/// anisotropy, which is first clamped to this.
 pub const MOST_GRAZING: i32 = 4 * LEVEL;
 
-/// Grain has more contrast than a texture, so at a skyline it takes up to so many levels more.
+/// Grain has more contrast than a texture, so past [`MOST_GRAZING`] it gets up to this much more
+/// bias.
 pub const MOST_SKIMMING: i32 = 3 * LEVEL;
 
 #[derive(Default)]
@@ -69,7 +71,7 @@ impl Shader {
         blended: bool,
         pixels: &mut [u32],
     ) {
-        // Down before across, so that the texels of the row above are still in the first cache.
+        // Down before across, so that the texels of the row above are still in the L1 cache.
         for column in (0..seen.width).step_by(SEGMENT) {
             for (index, pixels) in pixels.chunks_mut(seen.width).enumerate() {
                 let (cell, row) = (seen.cell(index, column), seen.rows.start + index as i32);
@@ -167,7 +169,7 @@ impl Shader {
             let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / above_nadir.max(1e-6);
             let s = (across * right.x + ahead.x) * scale + 0.5;
             let t = (across * right.z + ahead.z) * scale + 0.5;
-            // Straight down is the image's rim, though rounding leaves the direction to it unsure.
+            // The nadir maps to the image's whole rim, so the projection is unstable near it.
             let s = above_nadir.simd_lt(0.01).select(S::f32s::splat(simd, 0.0), s);
             self.sky.locate(
                 simd,
@@ -184,9 +186,9 @@ impl Shader {
         let (textures, lightmaps) = (Texels::new(job.textures), Texels::new(job.lightmaps));
         let [ray, per_column] = job.projection.rays(segment.row as f32);
         let pixel = job.projection.far / job.projection.focal;
-        // Neighbouring pixels change mip level at different depths, which hides the change.
+        // Dither the mip level, which hides the transitions without trilinear filtering.
         let bayer = job.projection.dither[segment.row as usize % 4];
-        let stagger =
+        let mip_dither =
             S::i32s::from_fn(simd, |lane| i32::from(bayer[lane % 4]) * (LEVEL / 16) - LEVEL);
         for at in (0..SEGMENT).step_by(lanes) {
             let (attributes, words) = (&self.spread.attributes, &self.spread.words);
@@ -200,7 +202,7 @@ impl Shader {
                 S::f32s::from_slice(simd, &attributes[4][at..at + lanes]).abs().bitcast();
             let flatness = S::i32s::splat(simd, 1f32.to_bits() as i32) - sine;
             let grazing = flatness.max(0).min(MOST_GRAZING);
-            let blur = grazing - (grazing >> 2) + stagger;
+            let blur = grazing - (grazing >> 2) + mip_dither;
             if needs.texture {
                 let u = S::f32s::from_slice(simd, &attributes[0][at..at + lanes]) * depth;
                 let v = S::f32s::from_slice(simd, &attributes[1][at..at + lanes]) * depth;
@@ -238,7 +240,7 @@ impl Shader {
                         (column * per_column.z + ray.z) * depth,
                     ],
                     footprint: (depth * pixel).bitcast::<S::i32s>() + blur + skimming,
-                    stagger,
+                    mip_dither,
                     light: Lookup {
                         tile,
                         coordinates: [s, t],
@@ -312,7 +314,7 @@ impl Shader {
                 colour = colour.modulated(Colours::unpack(grain));
             }
             if needs.tint {
-                // Few things are tinted, so it is looked up here and not spread with the rest.
+                // Tints are rare, so they are looked up here and not stored for every pixel.
                 let tint = |lane: usize| segment.planes[segment.cell.ids[at + lane] as usize].tint;
                 colour = colour.modulated(Colours::unpack(S::u32s::from_fn(simd, tint)));
             }
@@ -369,8 +371,8 @@ fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
     doubled::<S>(weight.to_int::<S::i32s>().bitcast())
 }
 
-/// The weight with which water mirrors the horizon's haze, by the sine of the angle at which it is
-/// seen. It softens the horizon from any height, which fog alone cannot.
+/// A Fresnel-like weight with which water reflects the haze, from the sine of the grazing angle. It
+/// softens the horizon from any height, which fog alone cannot.
 #[inline(always)]
 fn sheen<S: Simd>(sine: S::f32s) -> S::u16s {
     let flatness = (sine * -SHEEN_SINE.recip() + 1.0).max(0.0).min(1.0);

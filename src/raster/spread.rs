@@ -1,4 +1,4 @@
-//! From runs of one triangle id to each pixel's attributes.
+//! Attribute interpolation: expands runs of one triangle id into each pixel's attributes.
 
 use super::project::{Projection, ScreenVertex, pixel_at};
 use crate::strips::{DrawState, Mapping, Pass};
@@ -16,8 +16,8 @@ const PADDED: usize = SEGMENT + 16;
 pub struct Style {
     /// The texture's tile, the lightmap's tile, then their scales and the flags.
     pub words: [u32; 3],
-    /// What the 1/w is multiplied by in the depth test.
-    pub boost: f32,
+    /// The depth bias: a factor on 1/w in the depth test.
+    pub depth_bias: f32,
     /// Blue, green and red factors, where 128 is 1.
     pub tint: u32,
     pub coarseness: u8,
@@ -32,7 +32,7 @@ impl Style {
     pub const TINTED: u32 = 1 << 18;
     /// The bits of a tile's word that hold the logarithm of its size; the rest are its start.
     pub const LOG2_CELLS: u32 = 15;
-    /// The bits of a float that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
+    /// The float bits that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
     pub const SCALE: u32 = 0xFFF8_0000;
 
     #[inline(always)]
@@ -66,7 +66,7 @@ impl Style {
                 scales | repeats | shading | labelled | tinted,
             ],
             tint: u32::from_le_bytes([blue, green, red, 128]),
-            boost: match draw_state.pass {
+            depth_bias: match draw_state.pass {
                 Pass::Opaque => 1.0,
                 Pass::Blended { bias } => 1.0 / (1.0 - bias.min(0.5)),
             },
@@ -75,7 +75,7 @@ impl Style {
     }
 }
 
-/// How each number of a [`ScreenVertex`] changes over one triangle.
+/// The plane equation of each value of a [`ScreenVertex`], over one triangle.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
 pub struct Planes {
@@ -132,7 +132,7 @@ impl Default for Spread {
 }
 
 impl Spread {
-    /// Each run stores a whole vector; the next run overwrites what was too much.
+    /// Each run stores a whole vector; the next run overwrites the excess.
     #[inline(always)]
     pub fn fill<S: Simd>(
         &mut self,

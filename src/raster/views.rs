@@ -1,4 +1,4 @@
-//! The views that show triangles instead of a landscape. They are plain scalar code.
+//! The debug views: wireframe, level of detail and overdraw. They are plain scalar code.
 
 use super::bin::Bins;
 use super::edges::spans;

@@ -16,7 +16,7 @@ pub struct Picture {
     pub texels: Vec<[u8; 4]>,
 }
 
-/// What every frame of a scene reads.
+/// The images and fog settings that all frames of a scene share.
 pub struct Surroundings {
     /// Indexed by [`Part::texture`].
     pub textures: Vec<Picture>,
@@ -34,11 +34,12 @@ pub struct Surroundings {
     pub grain: Option<GrainImages>,
 }
 
-/// The ground's grain. A turn is images a metre, times the cosine and the sine of an angle.
+/// The ground's detail textures. A turn is repeats a metre, times the cosine and sine of a
+/// rotation.
 pub struct GrainImages {
     /// A close and a broad one for each kind of ground, then the borders' noise.
     pub images: Vec<Picture>,
-    /// The level unit vector towards the sun, as x and z.
+    /// The horizontal unit vector towards the sun, as x and z.
     pub sunward: [f32; 2],
     /// The turns of the broad and the fine noise.
     pub noise: [[f32; 2]; 2],
@@ -55,7 +56,7 @@ fn pictures(atlas: &Atlas) -> Vec<Picture> {
     atlas.tiles().iter().map(picture).collect()
 }
 
-/// Triangles that are drawn alike.
+/// One batch: triangles that share a draw state.
 pub struct Part {
     /// Metres right of, above and ahead of the eye; then texture and lightmap coordinates.
     pub vertices: Vec<[f32; 7]>,

@@ -77,7 +77,8 @@ impl Renderer {
         })
     }
 
-    /// Everything that one frame hands on to the next happens here, so it can be replayed alone.
+    /// Updates all the state that carries over between frames, so [`Renderer::skip`] needs only
+    /// this.
     pub(super) fn choose_quality(&mut self, camera: &Camera, size: [usize; 2]) -> Result<Quality> {
         let viewpoint = self.frame_viewpoint(&self.frozen.unwrap_or(*camera), size);
         self.moving.begin_frame(camera.axes());

@@ -38,7 +38,7 @@ impl Images {
         }
     }
 
-    /// Returns the number of the first.
+    /// Returns the index of the first new texture.
     pub fn add_textures(&mut self, images: &[Image]) -> u32 {
         let first = self.textures.tiles().len() as u32;
         for image in images {

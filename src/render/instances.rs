@@ -32,7 +32,8 @@ impl Renderer {
     /// ```
     /// use piste::{Appearance, Camera, Instance, Model, Renderer, Scene, Transform};
     ///
-    /// let mut renderer = Renderer::new(Scene::from_heights(9, vec![0.0; 81], &Default::default())?);
+    /// let scene = Scene::from_heights(9, vec![0.0; 81], &Default::default())?;
+    /// let mut renderer = Renderer::new(scene);
     /// let square = renderer.add_model(&Model::sprite(&Appearance::coloured([255, 0, 0])));
     /// let id = renderer.add_instance(Instance::new(square, Transform::at([4.0, 1.0, 4.0])))?;
     /// renderer.move_instance(id, Transform::at([4.0, 2.0, 4.0]))?;

@@ -1,4 +1,4 @@
-//! The whole scene with no camera: its heightmaps as TINs, which need not follow any tree.
+//! Meshes a whole scene with no camera. Heightmaps become triangulated irregular networks (TINs).
 
 use super::meshing::{COARSEST, fits_in_memory, too_few};
 use super::{Renderer, Scope};
@@ -27,7 +27,7 @@ pub struct Goal<'a> {
 pub type Measured = (Vec<Mesh>, Option<[f64; 2]>);
 
 impl Renderer {
-    /// Whether nothing ties the mesh of `scope` to a tree: no camera, and no fixed level.
+    /// Whether `scope` may use TINs instead of quadtrees: it has no camera, and no fixed level.
     pub(crate) fn is_free(&self, scope: Scope) -> bool {
         scope == Scope::Whole && self.settings.level.is_none() && self.settings.lod_from.is_none()
     }
@@ -58,8 +58,8 @@ impl Renderer {
         Ok((meshes, errors))
     }
 
-    /// Selects the rest of the scene, at the quality that the quadtrees of `splines` would have left
-    /// it, and returns its triangles.
+    /// Selects the rest of the scene, at the quality that the quadtrees of `splines` would have
+    /// left it, and returns its triangles.
     fn select_all_but(&mut self, splines: &[u16]) -> Result<u32> {
         self.cut();
         let (viewpoint, budget) = (self.whole_scene_viewpoint(None), self.settings.budget);

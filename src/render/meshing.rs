@@ -1,4 +1,4 @@
-//! A scope in, strips with normals out, for callers and files.
+//! Tessellates a [`Scope`] into strips with normals, for callers and exporters.
 
 use super::{Renderer, Scope};
 use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint};
@@ -73,7 +73,7 @@ impl Renderer {
     }
 
     pub(super) fn whole_scene_pace(&self) -> Pace {
-        self.settings.detail.map_or(Pace::Brimful, Pace::Pinned)
+        self.settings.detail.map_or(Pace::Best, Pace::Pinned)
     }
 
     /// A failed allocation aborts, so this asks for the memory first, while it can still refuse.
@@ -83,8 +83,8 @@ impl Renderer {
         }
         let gigabytes = (triangles * BYTES_A_TRIANGLE) as f64 / 1e9;
         let cause = format!(
-            "that makes {triangles} triangles, which need {gigabytes:.1} GB of memory, and the system \
-             will not give that much"
+            "that makes {triangles} triangles, which need {gigabytes:.1} GB of memory, and the \
+             system will not give that much"
         );
         Err(Error::setting(if self.settings.level.is_some() { "level" } else { "budget" }, cause))
     }

@@ -39,7 +39,7 @@ pub struct Renderer {
     pool: Option<Arc<ThreadPool>>,
     frame_interval: f64,
     frozen: Option<Camera>,
-    /// Without morphing, the eye that picks levels trails the camera.
+    /// Hysteresis for when morphing is off: the eye that picks levels trails the camera.
     trailing_eye: Option<DVec3>,
     moving: Moving,
     light_grid: LightGrid,
@@ -118,7 +118,7 @@ impl Renderer {
         self.frame_interval = if seconds > 0.0 { seconds.min(3600.0) } else { 0.0 };
     }
 
-    /// Forgets earlier frames, as after a cut: the next one takes its best detail at once.
+    /// Forgets earlier frames, as after a camera cut: the next one takes its best detail at once.
     pub fn cut(&mut self) {
         self.selector.cut();
         self.trailing_eye = None;
@@ -144,7 +144,7 @@ impl Renderer {
         self.on_pool(|renderer| renderer.frame(camera, size, Target::Colours(pixels)))
     }
 
-    /// Renders a depth map: 65535 × depth along the view axis ÷ [`Stats::far`], and 65535 for the sky.
+    /// Renders a depth map: 65535 × depth along the view axis ÷ [`Stats::far`]; 65535 for the sky.
     pub fn render_depth(
         &mut self,
         camera: &Camera,

@@ -1,4 +1,4 @@
-//! From a camera and the settings to what levels are chosen for.
+//! Builds the [`Viewpoint`] for level selection from a camera and the settings.
 
 use super::Renderer;
 use crate::LodRule;
@@ -6,7 +6,8 @@ use crate::lod::{Quality, Rule, Viewpoint};
 use crate::scene::{Camera, Frustum};
 use glam::DVec3;
 
-/// How far the camera moves before the eye that picks levels follows, as a share of the view.
+/// Hysteresis: how far the camera moves before the eye that picks levels follows, as a share of the
+/// draw distance.
 const DEAD_BAND: f64 = 1.0 / 1000.0;
 
 /// With no camera, a detail of 1 allows an error of this share of the scene's size.
@@ -33,7 +34,8 @@ impl Renderer {
             None => {
                 let focal = self.cameraless_error().recip();
                 let viewpoint = self.viewpoint(None, focal);
-                // Nothing moves and nothing is far, so any count of segments will do, by error alone.
+                // With no camera there is no geomorph and no distance, so only the error rule
+                // applies, and segment counts need not be powers of two.
                 let rule = self.settings.level.map_or(Rule::Error, |_| viewpoint.rule);
                 Viewpoint { morph: false, rule, ..viewpoint }
             }

@@ -1,4 +1,4 @@
-//! Patches and a count of segments for each edge in, triangles out.
+//! Tessellates a caller's own patches, with a count of segments for each edge.
 
 use crate::bezier::{self, Side, runs_canonically};
 use crate::lod::{Level, TessFactors};
@@ -38,7 +38,7 @@ impl Patch {
     }
 }
 
-/// Cuts patches into triangles, with so many segments on each edge as `segments` says, from 1 to 64.
+/// Tessellates patches, with as many segments on each edge as `segments` says, from 1 to 64.
 ///
 /// `segments` gets an edge's four control points, always from the same end. If its answer depends
 /// on them alone, patches that share an edge share its vertices to the bit, and no crack opens.

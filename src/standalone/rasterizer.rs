@@ -1,4 +1,4 @@
-//! A program's own triangles and images in, pixels out.
+//! Rasterizes a caller's own triangles and images.
 
 use crate::asset::{Texture, check_indices, check_points};
 use crate::bezier::{Aabb, Grid};
@@ -65,7 +65,7 @@ pub struct Rasterizer {
     images: Atlas,
     backdrop: Atlas,
     fog: ([u8; 3], f32),
-    /// Where the mesh's vertices truly are. They are snapped once the bounds are known.
+    /// The exact vertex positions. They are snapped to a grid once the bounds are known.
     positions: Vec<DVec3>,
     mesh: Mesh,
     grid: Option<Grid>,

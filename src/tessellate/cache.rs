@@ -35,7 +35,7 @@ pub struct CachePage {
 }
 
 impl CachePage {
-    /// Files everything from these lengths on under a patch's key.
+    /// Records the samples and steps from these offsets to the end as a patch's entry.
     pub fn insert(&mut self, patch: u32, key: Key, [sample, step]: [usize; 2]) {
         let (samples, steps) =
             (sample as u32..self.samples.len() as u32, step as u32..self.steps.len() as u32);

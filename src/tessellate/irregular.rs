@@ -1,4 +1,4 @@
-//! A heightfield's TIN in, one batch out, dressed as its quadtree's nodes are.
+//! Converts a heightfield's TIN to one batch, with the same draw state as its quadtree's nodes.
 
 use super::mapping::heightfield_draw_state;
 use crate::heightmap::tin::Tin;

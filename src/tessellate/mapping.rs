@@ -1,4 +1,4 @@
-//! How textures and light lie on a patch, worked out once.
+//! A patch's precomputed texture and lightmap mapping.
 
 use super::Context;
 use super::cache::Sample;

@@ -1,7 +1,7 @@
-//! Selection in, triangle strips out.
+//! Tessellates a frame's selection into triangle strips.
 //!
-//! Every patch is cut by itself, with no knowledge of its neighbours and no repair afterwards, so
-//! the selection is simply dealt out to the threads in runs.
+//! Every patch is tessellated independently, with no knowledge of its neighbours and no crack
+//! repair afterwards, so the selection is simply divided among the threads in runs.
 
 mod cache;
 mod gauge;
@@ -49,12 +49,12 @@ pub struct Context<'a> {
     pub scene: &'a Scene,
     pub moving: &'a Moving,
     pub selection: &'a Selection,
-    /// One for each of the scene's textures, then the ripples of its water, then the renderer's own.
+    /// The scene's textures, then the ripples of its water, then the renderer's own.
     pub textures: &'a [Tile],
     pub lighting: &'a Lighting,
-    /// The eye that the picture is taken from, which says how flat each surface is seen.
+    /// The rendering camera's eye, from which each surface's grazing angle is found.
     pub eye: Option<DVec3>,
-    /// The same, but absent where depths must be true. Then nothing is biased, and there are no blobs.
+    /// The same, but absent where depths must be true: then there is no depth bias and no blob.
     pub biased_eye: Option<DVec3>,
     pub light_grid: &'a LightGrid,
     pub to_sun: DVec3,
@@ -75,7 +75,7 @@ struct Task {
     props: Stripper,
     lines: Lines,
     capsules: Vec<shadow::Capsule>,
-    /// Each suspect that it cut, and the index of its batch.
+    /// Each suspect patch that it tessellated, and the index of its batch.
     suspects: Vec<(u32, usize)>,
 }
 
@@ -112,14 +112,14 @@ impl Tessellator {
         }
     }
 
-    /// Takes in a moving model, the next by number.
+    /// Registers a moving model. Models must be added in index order.
     pub fn add_model(&mut self, shape: &CurvedMesh) {
         self.props.add_model(shape);
     }
 
     /// Fills [`Tessellator::meshes`], and returns how many patches came from the cache.
     pub fn run(&mut self, context: &Context, use_cache: bool, normals: bool) -> usize {
-        self.deal(context.selection);
+        self.partition(context.selection);
         (0..)
             .zip(&mut self.nodes)
             .for_each(|(heightfield, nodes)| nodes.begin_frame(heightfield, context));
@@ -185,16 +185,16 @@ impl Tessellator {
     }
 
     /// Splits the selection into runs of about equal triangles.
-    fn deal(&mut self, selection: &Selection) {
+    fn partition(&mut self, selection: &Selection) {
         let count = Self::TASKS_A_THREAD * rayon::current_num_threads().min(16);
         self.tasks.resize_with(count, Task::default);
         self.meshes.resize_with(count, Mesh::default);
         let total = selection.triangles();
-        let (mut rank, mut dealt) = (0, 0);
+        let (mut rank, mut assigned) = (0, 0);
         for (index, task) in self.tasks.iter_mut().enumerate() {
             let first = rank;
-            while rank < selection.len() && dealt * count <= total * (index + 1) {
-                dealt += selection.get(rank).1 as usize;
+            while rank < selection.len() && assigned * count <= total * (index + 1) {
+                assigned += selection.get(rank).1 as usize;
                 rank += 1;
             }
             task.ranks = first..rank;
@@ -202,7 +202,8 @@ impl Tessellator {
     }
 }
 
-/// Cuts a scene's patches, which have no T-junctions, at these levels and with no light or camera.
+/// Tessellates a scene's patches, which have no T-junctions, at these factors, with no light or
+/// camera.
 pub fn tessellate_patches(
     scene: &Scene,
     levels: impl IntoIterator<Item = TessFactors>,

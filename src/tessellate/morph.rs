@@ -1,4 +1,4 @@
-//! Slides the vertices that a level added back towards the coarser mesh.
+//! A patch's geomorph: slides the vertices that a level added back towards the coarser mesh.
 //!
 //! At weight 0 each odd vertex lies on its even neighbour nearer the middle, with its texture and
 //! light coordinates, so the mesh is exactly that of half as many segments.
@@ -38,8 +38,8 @@ pub fn morph(vertices: &mut [Vertex], spans: &[Span], levels: &PatchLevels) {
     }
 }
 
-/// Each vertex that is still on its way, and the one that it started on. The middle of two segments
-/// has no nearer neighbour, so it starts on the edge's canonical last end.
+/// Each morphing vertex, and the neighbour that it starts on. With two segments both neighbours are
+/// equally far from the middle, so it starts on the edge's canonical last end.
 #[inline]
 fn pairs(level: Level, canonical: bool) -> impl Iterator<Item = (usize, usize)> {
     let segments = if level.weight < Weight::ONE { usize::from(level.segments) } else { 0 };

@@ -1,4 +1,4 @@
-//! A quadtree node in, its vertices and strips out.
+//! Tessellates a quadtree node into vertices and strips.
 //!
 //! Down to the cell every vertex is a sample of the map. Below it, vertices are stepped along the
 //! cells' patches by forward differences. All of it is exact in fixed point, so two nodes give a
@@ -7,7 +7,7 @@
 use super::Context;
 use super::mapping::heightfield_draw_state;
 use super::node_morph::geomorph;
-use super::node_strips::{Patterns, lay};
+use super::node_strips::{Patterns, build_strips};
 use crate::bezier::{GridPoint, step_span};
 use crate::heightmap::{Heightmap, Lattice};
 use crate::lod::NodeChoice;
@@ -26,7 +26,7 @@ pub struct NodeTessellator {
     cell: DVec2,
     share: DVec2,
     /// A spline's vertices lie on every second step of the grid, so that a new one starts exactly
-    /// half way between two. One stands close enough to it to see a step.
+    /// half way between two. The camera can be close enough to see a pop of one step.
     spare_bits: u32,
     draw_state: DrawState,
 }
@@ -94,7 +94,7 @@ impl NodeTessellator {
         let seams = choice.sides.map(|pair| pair.map(|weight| weight.is_none()));
         match self.patterns.iter().find(|(grid, _)| cells == [*grid as usize; 2]) {
             Some((_, patterns)) => mesh.steps.extend_from_slice(patterns.get(seams)),
-            None => lay(
+            None => build_strips(
                 cells,
                 seams,
                 |cell| choice.diagonal_falls(0, cell, self.lattice),
@@ -117,7 +117,7 @@ impl NodeTessellator {
         let (first, level, last) =
             (choice.first[axis], choice.level, self.lattice.cells[axis] as u32);
         let (share, repeats) = (self.share[axis], heightfield.texture_repeats[axis]);
-        // Whole repeats of the texture would only cost precision.
+        // Subtract the texture's whole repeats, to keep precision.
         let whole = (f64::from(first << level) * share * repeats) as u32;
         let (offset, eye) =
             (heightfield.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
@@ -162,7 +162,8 @@ impl Node<'_> {
         }
     }
 
-    /// The node covers a part of one cell, or several whole ones, each halved so often.
+    /// Forward-differences a node that covers part of one cell, or several whole cells. Each cell
+    /// has 2^`halvings` segments a side.
     fn step_patches(&self, choice: &NodeChoice, halvings: u32, vertices: &mut [Vertex]) {
         let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
         let segments = 1_usize << halvings;
@@ -227,7 +228,8 @@ impl Node<'_> {
     }
 }
 
-/// The slopes that [`Node::read_samples`] gives a cell's corners, so that no level changes a mip.
+/// The slopes that [`Node::read_samples`] gives a cell's corners, so that the mip level does not
+/// depend on the level of detail.
 #[inline]
 fn corner_slopes(map: &Heightmap, [column, row]: [usize; 2]) -> [Vec2; 4] {
     [0, 1, 2, 3].map(|corner| map.slope(column + corner % 2, row + corner / 2).as_vec2())

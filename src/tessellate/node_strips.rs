@@ -1,4 +1,4 @@
-//! A quadtree node's size and its coarser neighbours in, the strips over its grid of vertices out.
+//! The strips over a quadtree node's grid, stitched to coarser neighbours without T-junctions.
 //!
 //! ```text
 //! o---o---o    o-------o    Diagonals alternate, so a side's every second vertex has just two
@@ -21,32 +21,32 @@ impl Patterns {
         Self(std::array::from_fn(|index| {
             let seams = [index % 3, index / 3].map(|seam| [seam == 1, seam == 2]);
             let mut steps = Vec::new();
-            lay([grid; 2], seams, |[column, row]| (column + row) % 2 == 0, &mut steps);
+            build_strips([grid; 2], seams, |[column, row]| (column + row) % 2 == 0, &mut steps);
             steps
         }))
     }
 
     #[inline]
     pub fn get(&self, seams: Seams) -> &[Step] {
-        let [upright, level] =
+        let [vertical, horizontal] =
             seams.map(|[first, second]| usize::from(first) + 2 * usize::from(second));
-        &self.0[upright + 3 * level]
+        &self.0[vertical + 3 * horizontal]
     }
 }
 
-/// One strip for each row of cells. `falls` says which cells are cut from north-west to south-east.
-pub fn lay(
+/// One strip for each row of cells. `falls` says whose diagonal runs north-west to south-east.
+pub fn build_strips(
     [columns, rows]: [usize; 2],
     [[west, east], [north, south]]: Seams,
     falls: impl Fn([usize; 2]) -> bool,
     steps: &mut Vec<Step>,
 ) {
-    // A vertex that is left out gives way to a neighbour along its side.
+    // A vertex that is left out collapses onto a neighbour along its side.
     let index = |column: usize, row: usize| {
-        let upright = (west && column == 0) || (east && column == columns);
-        let level = (north && row == 0) || (south && row == rows);
-        let column = if level && is_between(column, columns) { column - 1 } else { column };
-        let row = if upright && is_between(row, rows) { row + 1 } else { row };
+        let vertical = (west && column == 0) || (east && column == columns);
+        let horizontal = (north && row == 0) || (south && row == rows);
+        let column = if horizontal && is_between(column, columns) { column - 1 } else { column };
+        let row = if vertical && is_between(row, rows) { row + 1 } else { row };
         (row * (columns + 1) + column) as u32
     };
     for row in 0..rows {

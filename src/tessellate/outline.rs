@@ -62,7 +62,7 @@ pub fn trace(
                 Span { controls: [d, c, b, a], level, side: index, reach: [1.0 - to, 1.0 - from] }
             }
         };
-        let Some(junction) = t_junctions.iter().find(|junction| junction.side == side) else {
+        let Some(t_junction) = t_junctions.iter().find(|t_junction| t_junction.side == side) else {
             let [a, b, c, d] = side.indices();
             let edge = [controls[a], controls[b], controls[c], controls[d]];
             spans.push(span(edge, edges[side as usize], [0.0, 1.0]));
@@ -72,7 +72,7 @@ pub fn trace(
             t_junctions.iter().filter(|other| other.side < side).map(|other| other.pieces.len());
         let levels = &piece_levels[earlier.sum::<usize>()..];
         let (first, mut from) = (spans.len(), 0.0);
-        for (piece, &level) in junction.pieces.iter().zip(levels) {
+        for (piece, &level) in t_junction.pieces.iter().zip(levels) {
             let reach = [std::mem::replace(&mut from, piece.end as f32), from];
             spans.push(span(piece.curve.0.map(|point| grid.snap(point)), level, reach));
         }

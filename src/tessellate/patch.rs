@@ -1,4 +1,4 @@
-//! One chosen patch in, one batch of strips out.
+//! Tessellates one patch into a batch of strips, by forward differencing.
 
 use super::Context;
 use super::cache::{Cache, CachePage, Key, Sample};

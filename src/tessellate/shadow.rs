@@ -1,4 +1,4 @@
-//! Moving instances in, a soft blob shadow that lies on the ground out.
+//! Builds a soft blob shadow on the ground under moving instances.
 //!
 //! Each instance is a capsule, flattened along the light onto the plane under the first. A grid
 //! over those takes its darkness from them, and its shape from the true surface. The blob stays
@@ -13,7 +13,7 @@ use crate::scene::{Cast, Hit, Object, Scene};
 use crate::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{DVec2, DVec3, Vec2};
 
-/// The most that a blob is longer than what casts it is tall.
+/// The limit on a blob's length, as a multiple of its caster's height.
 const LONGEST: f64 = 1.35;
 /// How much of the ground's light is lost in full sun, and where only the sky is hidden.
 const DARKNESS: [f64; 2] = [0.62, 0.36];
@@ -45,7 +45,7 @@ pub fn add(choice: &ShadowChoice, context: &Context, capsules: &mut Vec<Capsule>
     });
 }
 
-/// What takes a shadow: the ground, and props that never give way.
+/// Casts a ray at the shadow receivers: the ground, and props that the budget never drops.
 fn ground(scene: &Scene, origin: DVec3, direction: DVec3, reach: f64) -> Option<Hit> {
     let solid = |object| matches!(object, Object::Ground | Object::Prop { always: true, .. });
     scene.cast(Cast { reach, ..Cast::ray(origin.into(), direction.into()) }, solid)
@@ -107,7 +107,7 @@ impl<'a> Blob<'a> {
         Self { capsules, blur, area, ground }
     }
 
-    /// Appends a strip for each row of the grid, without its clear ends.
+    /// Appends a strip for each row of the grid, without its fully transparent ends.
     fn add_grid(&self, cells: usize, scene: &Scene, mesh: &mut Mesh) {
         let (first, side) = (mesh.vertices.len(), cells + 1);
         let blur = self.blur.max((self.area[1] - self.area[0]).max_element() / cells as f64 * 0.6);

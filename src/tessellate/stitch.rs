@@ -1,4 +1,4 @@
-//! The strips of one patch: a grid inside, and four strips that join its rim to the edges.
+//! The strips of one patch: an interior grid, and four strips that stitch its rim to the edges.
 //!
 //! Vertices are numbered round the ring, then row by row through the inside. Only the counts of
 //! segments matter here, never a position, so the triangles are known before any vertex is.

@@ -16,7 +16,7 @@ fn add(scene: &Scene, factors: TessFactors, morph: bool) -> Mesh {
     tessellate_patches(scene, [factors], morph)
 }
 
-/// Six real levels, often small ones, as the rules could give them.
+/// Six tessellation factors, often small ones, as the rules could give them.
 fn reals_of([top, right, bottom, left, across, down]: [f32; 6]) -> TessFactors {
     TessFactors {
         edges: [top, right, bottom, left],

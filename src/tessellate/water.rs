@@ -1,4 +1,4 @@
-//! The water's rectangle in, two blended triangles out.
+//! The water plane, as two blended triangles.
 
 use super::Context;
 use crate::lod::WaterChoice;
@@ -13,8 +13,8 @@ const RIPPLE_REPEATS: f64 = 20.0;
 const RIPPLE_METRES: f64 = 80.0;
 const MOST_REPEATS: f64 = 4096.0;
 
-/// The shore is drawn in the lightmap, at the true ground's edge. With this the water also covers
-/// coarse ground that rises just through it, so that no level of detail moves the shore.
+/// A depth bias. The shore is drawn in the lightmap, at the true ground's edge. The bias lets the
+/// water cover coarse ground that rises just through it, so no level of detail moves the shore.
 const BIAS: f32 = 0.02;
 
 pub fn add(context: &Context, mesh: &mut Mesh) {

@@ -1,14 +1,15 @@
-//! The patches in view, in blocks of columns, so that counting their triangles vectorises.
+//! The patches in view, as blocks in structure-of-arrays layout, so that counting their triangles
+//! vectorises.
 
 use super::choice::{PatchChoice, TessFactors};
-use super::curvature::{Bend, Suspect, stray};
+use super::curvature::{Bend, Suspect, deviation};
 use super::metrics::{Edges, PatchMetrics};
 use crate::bezier::Side;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
 use crate::scene::TJunction;
 
-/// The inside's worst bend and worst twist seldom meet, and never at its nearest point. Its levels
-/// follow this share of them, which gave the least measured error on real relief.
+/// The interior's greatest bend and twist seldom coincide, or lie at its nearest point. Its factors
+/// use this share of them, which gave the least measured error on real terrain.
 const INSIDE_SHARE: f32 = 0.55;
 
 const LANES: usize = 16;
@@ -21,12 +22,12 @@ struct Block {
     /// The least depth along the view axis; infinite in a lane that holds no patch.
     depths: Column,
     distances: Column,
-    /// Real levels at a detail of 1.
+    /// Tessellation factors at a detail of 1.
     edges: [Column; 4],
     inside: [Column; 2],
-    /// The level that the twist alone would ask for.
+    /// The factor that the twist (the mixed derivative) alone would need.
     twist: Column,
-    /// 2 where a T-junction needs an inside to be joined to, else 0.
+    /// The least interior factor: 2 if a T-junction needs interior vertices to stitch to, else 0.
     least_inside: Column,
     /// For the error: [`super::curvature::Curvature`]'s inside and then its edges, whole and peak.
     bends: [[Column; 2]; 7],
@@ -38,7 +39,7 @@ impl Block {
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         let edge = |side: usize| self.edges[side][lane] * detail;
         let (top, right, bottom, left) = (edge(0), edge(1), edge(2), edge(3));
-        // A joining strip's triangles are as long as its edge's segments. On a twisted patch with
+        // A stitching strip's triangles are as long as its edge's segments. On a twisted patch with
         // a straight edge, only a narrower strip brings them close to the surface.
         let twist = self.twist[lane] * detail;
         let narrowed = |a: f32, b: f32| twist * twist / larger(if a < b { a } else { b }, 1.0);
@@ -78,14 +79,14 @@ impl Block {
                 Level::widest_step(factors.inside[0], morph),
                 Level::widest_step(factors.inside[1], morph),
             ];
-            let mut metres = stray(bends, steps);
+            let mut metres = deviation(bends, steps);
             for side in 0..4 {
                 // A T-junction has no level of its own; its pieces are about as fine as the inside.
-                let is_junction = (factors.edges[side] == 0.0) & (self.least_inside[lane] > 0.0);
+                let is_t_junction = (factors.edges[side] == 0.0) & (self.least_inside[lane] > 0.0);
                 let length = Level::widest_step(factors.edges[side], morph);
-                let length = if is_junction { steps[side % 2] } else { length };
+                let length = if is_t_junction { steps[side % 2] } else { length };
                 let strip = [self.bend(3 + side, lane), bends[1 - side % 2], bends[2]];
-                metres = larger(metres, stray(strip, [length, steps[1 - side % 2]]));
+                metres = larger(metres, deviation(strip, [length, steps[1 - side % 2]]));
             }
             *error = metres / larger(self.depths[lane], 1e-20);
         }
@@ -124,12 +125,12 @@ impl Candidates {
     pub fn push(
         &mut self,
         (patch, depth): (u32, f32),
-        measure: &PatchMetrics,
+        metrics: &PatchMetrics,
         t_junctions: &[TJunction],
         viewpoint: &Viewpoint,
     ) {
-        let (mut edges, distance) = (measure.edges.judge(viewpoint), measure.distance(viewpoint));
-        let [in_u, in_v, twist] = measure.shape.map(|most| most * INSIDE_SHARE);
+        let (mut edges, distance) = (metrics.edges.factors(viewpoint), metrics.distance(viewpoint));
+        let [in_u, in_v, twist] = metrics.shape.map(|most| most * INSIDE_SHARE);
         let own = |bend| {
             if viewpoint.rule == Rule::Error { viewpoint.level(bend, distance) } else { 0.0 }
         };
@@ -138,7 +139,7 @@ impl Candidates {
             [top.max(bottom).max(own(in_u + twist)), left.max(right).max(own(in_v + twist))];
         if !t_junctions.is_empty() {
             self.push_pieces((patch, depth), t_junctions, viewpoint);
-            t_junctions.iter().for_each(|junction| edges[junction.side as usize] = 0.0);
+            t_junctions.iter().for_each(|t_junction| edges[t_junction.side as usize] = 0.0);
         }
 
         let lane = self.count % LANES;
@@ -154,7 +155,7 @@ impl Candidates {
         };
         fill(&mut block.edges, &edges);
         fill(&mut block.inside, &inside);
-        let bends = measure.curvature.inside.iter().chain(&measure.curvature.edges);
+        let bends = metrics.curvature.inside.iter().chain(&metrics.curvature.edges);
         for (columns, bend) in block.bends.iter_mut().zip(bends) {
             fill(columns, &[bend.whole, bend.peak]);
         }
@@ -168,10 +169,10 @@ impl Candidates {
         t_junctions: &[TJunction],
         viewpoint: &Viewpoint,
     ) {
-        let on = |side| t_junctions.iter().find(|junction| junction.side == side);
-        for junction in Side::ALL.into_iter().filter_map(on) {
-            self.pieces.extend(junction.pieces.iter().enumerate().map(|(index, piece)| {
-                let level = Edges::new([piece.curve; 4]).judge(viewpoint)[0];
+        let on = |side| t_junctions.iter().find(|t_junction| t_junction.side == side);
+        for t_junction in Side::ALL.into_iter().filter_map(on) {
+            self.pieces.extend(t_junction.pieces.iter().enumerate().map(|(index, piece)| {
+                let level = Edges::new([piece.curve; 4]).factors(viewpoint)[0];
                 Piece { patch, depth, level, counted: (index == 0).into() }
             }));
         }
@@ -191,7 +192,8 @@ impl Candidates {
         total
     }
 
-    /// Gives `push` each patch with its distance and triangles, and lists the likeliest to stray.
+    /// Gives `push` each patch with its distance and triangles, and lists in `suspects` those with
+    /// the highest estimated error.
     #[inline(always)]
     pub fn select(
         &self,

@@ -1,4 +1,4 @@
-//! How one patch is to be cut.
+//! How one patch is to be tessellated.
 
 use crate::bezier::Weight;
 use crate::lod::Level;
@@ -12,7 +12,7 @@ pub struct PatchChoice {
     pub first_piece: u32,
 }
 
-/// A patch's real-valued levels.
+/// A patch's fractional tessellation factors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TessFactors {
     /// In the order of [`crate::bezier::Side::ALL`]. A side with a T-junction has 0 here, and takes
@@ -27,7 +27,8 @@ pub struct PatchLevels {
     pub edges: [Level; 4],
     /// At least two segments each; absent when the patch is just two triangles.
     pub inside: Option<[Level; 2]>,
-    /// How far the centre has moved out from the middle of those two triangles' diagonal.
+    /// The centre vertex's geomorph weight. At 0 it lies on the middle of the two triangles'
+    /// diagonal.
     pub centre: Weight,
 }
 

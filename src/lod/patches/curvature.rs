@@ -1,17 +1,18 @@
-//! A patch in; how much it curves along its own normal out, to estimate a mesh's error.
+//! A patch's curvature along its normal, from which a mesh's geometric error is estimated.
 //!
-//! Uneven parameters also give the control net second differences, but those slide the mesh along
-//! the surface and not off it. Leaving them out is what makes the estimate close.
+//! An uneven parametrisation also gives the control net second differences, but those are
+//! tangential and do not move the mesh off the surface. Leaving them out keeps the estimate tight.
 
 use crate::bezier::Patch;
 use glam::DVec3;
 use std::array::from_fn;
 
-/// A cubic with no bend at its middle still leaves its chord, by this share of its ends' bend.
+/// An S-shaped cubic has no bend at its middle, but still deviates from its chord. It counts as
+/// having this share of the bend at its ends.
 const S_CURVE: f64 = 0.13;
 
-/// Second differences along the normal, in metres: as one segment across the whole patch feels
-/// them, and at their peak, which short segments feel.
+/// Second differences along the normal, in metres. `whole` is the effective value for one segment
+/// across the patch, and `peak` the maximum, which applies to short segments.
 #[derive(Clone, Copy, Default)]
 pub struct Bend {
     pub whole: f32,
@@ -71,10 +72,10 @@ impl Curvature {
     }
 }
 
-/// How far a triangle that is a × b in parameters strays, given the bends along those sides and the
-/// twist: ¾ (bend · a² + 2 twist · ab + bend · b²).
+/// How far a triangle that spans a × b in parameter space deviates from the surface, given the
+/// bends along those sides and the twist: ¾ (bend · a² + 2 twist · ab + bend · b²).
 #[inline(always)]
-pub fn stray([along, across, twist]: [Bend; 3], [a, b]: [f32; 2]) -> f32 {
+pub fn deviation([along, across, twist]: [Bend; 3], [a, b]: [f32; 2]) -> f32 {
     let twist = twist.at(if a < b { a } else { b });
     0.75 * (along.at(a) * a * a + 2.0 * twist * a * b + across.at(b) * b * b)
 }
@@ -92,13 +93,13 @@ impl Suspect {
     /// How many a frame lists, at most.
     pub const MOST: usize = 32;
 
-    /// The metres that one of its triangles may stray, from how much of u and v it spans.
+    /// The estimated error in metres of one of its triangles, from its extent in u and v.
     #[inline(always)]
-    pub fn stray(&self, extent: [f32; 2]) -> f32 {
-        stray(self.bends, extent)
+    pub fn deviation(&self, extent: [f32; 2]) -> f32 {
+        deviation(self.bends, extent)
     }
 
-    /// Keeps the likeliest, in falling order.
+    /// Keeps those with the highest estimates, in descending order.
     pub(super) fn shortlist(suspects: &mut Vec<Self>) {
         let order =
             |a: &Self, b: &Self| b.estimate.total_cmp(&a.estimate).then(a.patch.cmp(&b.patch));

@@ -1,4 +1,4 @@
-//! Which patches may hide others, worked out once.
+//! Precomputes which patches can be occluders for the horizon.
 //!
 //! *Ground* is a patch that nowhere overhangs itself. An edge between two such patches, one on each
 //! side, is a *ridge*; any other edge of theirs is a *leak*: a border, a hole, the lip of a cave.
@@ -11,7 +11,7 @@ use crate::scene::{Frustum, Scene};
 use glam::Vec3Swizzles;
 use std::collections::BTreeMap;
 
-/// The ridges that one patch speaks for.
+/// The ridges that one patch owns. Each belongs to just one of its two patches.
 #[derive(Clone, Copy, Default)]
 pub struct Ridges {
     /// In the order of [`Side::ALL`]: the numbers of the corners at each end.
@@ -79,7 +79,7 @@ impl Ground {
         crate::prefetch::item(&self.patches, patch);
     }
 
-    /// Whether the eye is above all ground, and so far from it that the near plane cuts none.
+    /// Whether the eye is above all ground, and so far from it that the near plane clips none.
     pub fn is_under(&self, scene: &Scene, metrics: &[PatchMetrics], frustum: &Frustum) -> bool {
         let eye = frustum.eye;
         let reach =

@@ -1,19 +1,20 @@
-//! A patch lies inside the hull of its control points, so whatever they all lie beyond, it does.
+//! Frustum culling by the convex hull property: a patch is outside any plane that all its control
+//! points are outside.
 
 use super::metrics::PatchMetrics;
 use crate::scene::Frustum;
 use fearless_simd::{f32x16, prelude::*};
 use glam::DVec3;
 
-/// A patch's control points as seen from the eye, one in each lane.
+/// A patch's control points relative to the eye, one in each SIMD lane.
 #[derive(Clone, Copy)]
 pub struct Hull<S: Simd>(pub [f32x16<S>; 3]);
 
 impl<S: Simd> Hull<S> {
     #[inline(always)]
-    pub fn new(simd: S, measure: &PatchMetrics, eye: DVec3) -> Self {
-        let centre = (measure.obb.centre - eye).as_vec3();
-        let [x, y, z] = &measure.hull;
+    pub fn new(simd: S, metrics: &PatchMetrics, eye: DVec3) -> Self {
+        let centre = (metrics.obb.centre - eye).as_vec3();
+        let [x, y, z] = &metrics.hull;
         let (x, y, z) = (
             f32x16::load_array_ref(simd, x),
             f32x16::load_array_ref(simd, y),
@@ -30,7 +31,7 @@ impl<S: Simd> Hull<S> {
     /// The least depth, unless one of the frustum's planes has every point outside it.
     #[inline(always)]
     pub fn depth_in(&self, frustum: &Frustum) -> Option<f32> {
-        // A hair wider than the frame, for rounding here and for snapping later.
+        // Slightly wider than the frame, to allow for rounding here and vertex snapping later.
         let spread = frustum.spread.as_vec2() * 1.01;
         let (right, up, depth) =
             (self.along(frustum.axes[0]), self.along(frustum.axes[1]), self.along(frustum.axes[2]));

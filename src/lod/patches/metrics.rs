@@ -1,4 +1,4 @@
-//! What the level rules need to know about a patch, worked out once.
+//! Precomputed bounds and curvature of a patch, for the level-of-detail rules.
 
 use super::curvature::Curvature;
 use crate::bezier::{Curve, Patch, Side};
@@ -6,8 +6,8 @@ use crate::lod::{Rule, Viewpoint};
 use glam::{DVec3, Mat3, Vec3};
 use std::array::from_fn;
 
-/// Nothing counts as nearer than this share of its own size. Without it, whatever the eye touched
-/// would take the finest level at any detail.
+/// Distances are clamped to at least this share of the edge's or patch's size. Otherwise whatever
+/// the eye touched would take the finest level at any detail.
 const NEAREST: f64 = 1.0 / 8.0;
 
 /// Four edges, a lane each. Every number comes from the edge's own control points, taken in a fixed
@@ -42,9 +42,9 @@ impl Edges {
         }
     }
 
-    /// Each edge's real level at a detail of 1.
+    /// Each edge's tessellation factor at a detail of 1.
     #[inline(always)]
-    pub fn judge(&self, viewpoint: &Viewpoint) -> [f32; 4] {
+    pub fn factors(&self, viewpoint: &Viewpoint) -> [f32; 4] {
         let (mut to_curve, mut to_ends) = ([1.0; 4], [1.0; 4]);
         if let Some(eye) = viewpoint.eye {
             for lane in 0..4 {
@@ -70,7 +70,7 @@ impl Edges {
     }
 }
 
-/// A box that lies along a patch and holds all its control points.
+/// An oriented bounding box around a patch's control points.
 #[derive(Clone, Copy)]
 pub struct Obb {
     pub centre: DVec3,
@@ -116,13 +116,13 @@ pub struct PatchMetrics {
     /// In the order of [`Side::ALL`].
     pub edges: Edges,
     pub obb: Obb,
-    /// The control points' x, y and z, from the slab's centre.
+    /// The control points' x, y and z, relative to the centre of `obb`.
     pub hull: [[f32; 16]; 3],
-    /// The most that any row bends, and any column; and the mixed derivative's bound, on that scale.
+    /// The greatest bend of a row, and of a column; and the mixed derivative's bound on that scale.
     pub shape: [f32; 3],
     pub curvature: Curvature,
     nearest: f32,
-    /// Known here, which spares most patches a trip to memory.
+    /// Copied from the scene's patch, which saves a cache miss for most patches.
     pub has_t_junctions: bool,
 }
 

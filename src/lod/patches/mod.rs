@@ -1,4 +1,4 @@
-//! Which patches are in view, and the levels of their edges and insides.
+//! Patch culling, and the tessellation factors of each patch's edges and interior.
 //!
 //! An edge's level comes from its own control points and the eye alone, so neighbours agree without
 //! knowing of each other.
@@ -29,7 +29,8 @@ pub struct PatchLod {
     metrics: Vec<PatchMetrics>,
     ground: Ground,
     occluders: Occluders,
-    /// The patches whose boxes are in view, and then those whose hulls are, with their depths.
+    /// The patches in the BVH leaves in view; then those whose hulls are in view, with their
+    /// depths.
     nearby: Vec<usize>,
     in_view: Vec<(u32, f32)>,
     candidates: Candidates,
@@ -72,9 +73,9 @@ impl PatchLod {
         }
     }
 
-    /// Finds the real levels of those that the finished horizon does not hide.
+    /// Finds the tessellation factors of those that the finished horizon does not occlude.
     pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
-        dispatch!(self.simd, _ => self.measure(scene, viewpoint, horizon));
+        dispatch!(self.simd, _ => self.find_candidates(scene, viewpoint, horizon));
     }
 
     /// How many patches in view the horizon hid.
@@ -119,16 +120,16 @@ impl PatchLod {
     }
 
     #[inline(always)]
-    fn measure(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
+    fn find_candidates(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
         self.candidates.clear();
         for (index, &(patch, depth)) in self.in_view.iter().enumerate() {
             if !self.occluders.is_hidden(horizon, index) {
-                let measure = &self.metrics[patch as usize];
-                let t_junctions = match measure.has_t_junctions {
+                let metrics = &self.metrics[patch as usize];
+                let t_junctions = match metrics.has_t_junctions {
                     true => &scene.content.patches[patch as usize].t_junctions[..],
                     false => &[],
                 };
-                self.candidates.push((patch, depth), measure, t_junctions, viewpoint);
+                self.candidates.push((patch, depth), metrics, t_junctions, viewpoint);
             }
         }
     }
@@ -137,7 +138,8 @@ impl PatchLod {
         dispatch!(self.simd, _ => self.candidates.triangles(quality, self.morph))
     }
 
-    /// Gives `push` each patch with its distance and triangles, and lists the likeliest to stray.
+    /// Gives `push` each patch with its distance and triangles, and lists in `suspects` those with
+    /// the highest estimated error.
     pub fn select(
         &self,
         quality: Quality,
@@ -145,6 +147,8 @@ impl PatchLod {
         suspects: &mut Vec<Suspect>,
         mut push: impl FnMut(PatchChoice, f32, u32),
     ) {
-        dispatch!(self.simd, _ => self.candidates.select(quality, self.morph, piece_levels, suspects, &mut push))
+        dispatch!(self.simd, _ => {
+            self.candidates.select(quality, self.morph, piece_levels, suspects, &mut push)
+        })
     }
 }

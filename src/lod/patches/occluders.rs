@@ -1,4 +1,4 @@
-//! The patches in view in, the horizon raised to their ridges out.
+//! Adds the ridges of the patches in view to the occlusion horizon.
 //!
 //! An edge is drawn from corner to corner inside its own convex hull at every level, so a line
 //! under that hull is under the mesh. [`super::ground`] says why whatever lies below it is hidden.
@@ -55,7 +55,7 @@ impl Occluders {
         });
     }
 
-    /// Notes a patch to be asked about later, and raises the horizon to its ridges.
+    /// Records a patch's extent for [`Self::is_hidden`], and raises the horizon to its ridges.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, horizon: &mut Horizon, hull: Hull<S>, ridges: Option<&Ridges>) {
         if !horizon.is_active() {
@@ -66,10 +66,10 @@ impl Occluders {
         if depth * horizon.per_far < Frustum::NEAR {
             return self.add_unhidden();
         }
-        let per_depth = depths.recip();
-        let columns = hull.along(horizon.right) * per_depth * horizon.columns_per_slope
+        let inv_depth = depths.recip();
+        let columns = hull.along(horizon.right) * inv_depth * horizon.columns_per_slope
             + (COLUMNS / 2) as f32;
-        let slopes = hull.0[1] * per_depth;
+        let slopes = hull.0[1] * inv_depth;
         self.extents.push(Some(Extent {
             columns: [columns.reduce_min(), columns.reduce_max()],
             top: slopes.reduce_max(),
@@ -105,7 +105,7 @@ impl Occluders {
         }
         let rise = (right.y - left.y) / (right.x - left.x);
         let chord = |x: f32| left.y + rise * (x - left.x);
-        // Lowered to its hull, and to its lower end within a column.
+        // Stay conservative: lower the chord to below the hull, and to its lowest in a column.
         let drop = (chord(b.x) - b.y).max(chord(c.x) - c.y).max(0.0) + (-rise).max(0.0);
         let under = |column: i32| chord(column as f32) - drop;
         for column in first + 1..last {
@@ -147,7 +147,7 @@ impl Occluders {
     }
 }
 
-/// An AABB's columns and least depth. What lies beside or behind the eye reaches sideways without end.
+/// An AABB's columns and least depth. Beside or behind the eye, it is unbounded sideways.
 fn leak_extent(horizon: &Horizon, bounds: &Aabb) -> ([f32; 2], f32) {
     let [near, far] = interval(horizon, bounds, horizon.forward).map(|depth| depth.max(1e-20));
     let [left, right] = interval(horizon, bounds, horizon.right);

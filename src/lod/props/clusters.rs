@@ -1,8 +1,8 @@
-//! Instances taken cluster by cluster, with a level for each edge from its own bend and distance.
+//! Per-cluster level of detail: each edge's level comes from its own bend and distance.
 //!
-//! Both facets of an edge work from the same numbers, so they agree without asking each other.
+//! The two facets of an edge compute its level from the same numbers, so no crack opens.
 
-use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
+use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::bezier::Aabb;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
@@ -24,7 +24,7 @@ pub struct ClusterChoice {
     /// The first of them in the shape, and the one after the last.
     pub facets: [u32; 2],
     pub levels: ClusterLevels,
-    /// Scales the instance about its position: below 1 while it gives way.
+    /// Scales the instance about its position: below 1 while it shrinks out of sight.
     pub size: f32,
 }
 
@@ -44,12 +44,12 @@ struct Edge {
 }
 
 struct Candidate {
-    part: ClusterChoice,
+    choice: ClusterChoice,
     depth: f32,
-    /// Its place in [`ClusterLod::levels`], and the highest of them.
+    /// Its range in [`ClusterLod::levels`], and the highest factor there.
     levels: Range<usize>,
     peak: f32,
-    /// Absent if it never gives way.
+    /// Absent if the budget may never drop it.
     prominence: Option<f32>,
 }
 
@@ -57,7 +57,7 @@ pub struct ClusterLod {
     /// By model and facet.
     edges: Vec<Vec<[Edge; 3]>>,
     candidates: Vec<Candidate>,
-    /// The real levels of the candidates' edges at a detail of 1.
+    /// The tessellation factors of the candidates' edges at a detail of 1.
     levels: Vec<[f32; 3]>,
     morph: bool,
 }
@@ -103,15 +103,15 @@ impl ClusterLod {
         for (number, cluster) in shape.clusters.iter().enumerate() {
             let bounds = cluster.bounds.transformed(&transform);
             let Some(depth) = depth_of(&bounds) else { continue };
-            let part = [placed.index, number as u32];
+            let ids = [placed.index, number as u32];
             if viewpoint.frustum.is_none() || bounds.size().length() < LOOMING * f64::from(depth) {
-                self.add(&view, part, cluster.facets.clone(), depth);
+                self.add(&view, ids, cluster.facets.clone(), depth);
                 continue;
             }
             for facet in cluster.facets.clone() {
                 let bounds = shape.facets[facet].surface.bounds().transformed(&transform);
                 if let Some(depth) = depth_of(&bounds) {
-                    self.add(&view, part, facet..facet + 1, depth);
+                    self.add(&view, ids, facet..facet + 1, depth);
                 }
             }
         }
@@ -134,7 +134,7 @@ impl ClusterLod {
         };
         let peak = self.levels[first..].as_flattened().iter().copied().fold(0.0, f32::max);
         let facets = [facets.start as u32, facets.end as u32];
-        let part = ClusterChoice {
+        let choice = ClusterChoice {
             instance,
             cluster,
             facets,
@@ -142,19 +142,19 @@ impl ClusterLod {
             size: 1.0,
         };
         let (levels, prominence) = (first..self.levels.len(), view.prominence);
-        self.candidates.push(Candidate { part, depth, levels, peak, prominence });
+        self.candidates.push(Candidate { choice, depth, levels, peak, prominence });
     }
 
     /// Each candidate that is drawn, and its size.
     fn drawn(&self, Quality { detail, far }: Quality) -> impl Iterator<Item = (&Candidate, f32)> {
         let within = self.candidates.iter().filter(move |candidate| candidate.depth < far);
         within.filter_map(move |it| {
-            Some((it, it.prominence.map_or(Some(1.0), |it| grown(it, detail))?))
+            Some((it, it.prominence.map_or(Some(1.0), |it| fade_in(it, detail))?))
         })
     }
 
     fn count(&self, candidate: &Candidate, detail: f32) -> u32 {
-        match candidate.part {
+        match candidate.choice {
             ClusterChoice {
                 levels: ClusterLevels::Even(segments), facets: [first, end], ..
             } if candidate.peak * detail <= 1.0 => (end - first) * u32::from(segments).pow(2),
@@ -180,13 +180,13 @@ impl ClusterLod {
         push: &mut impl FnMut(PropChoice, f32, u32),
     ) {
         for (candidate, size) in self.drawn(quality) {
-            let mut part = ClusterChoice { size, ..candidate.part };
+            let mut choice = ClusterChoice { size, ..candidate.choice };
             if candidate.peak * detail > 1.0 {
-                part.levels = ClusterLevels::Listed(levels.len() as u32);
+                choice.levels = ClusterLevels::Listed(levels.len() as u32);
                 let factors = self.levels[candidate.levels.clone()].as_flattened().iter();
                 levels.extend(factors.map(|factor| fractal_level(factor * detail, self.morph)));
             }
-            push(PropChoice::Cluster(part), candidate.depth, self.count(candidate, detail));
+            push(PropChoice::Cluster(choice), candidate.depth, self.count(candidate, detail));
         }
     }
 }
@@ -202,7 +202,7 @@ fn edges_of(shape: &CurvedMesh) -> Vec<[Edge; 3]> {
     facets.collect()
 }
 
-/// A viewpoint, as one instance's model sees it.
+/// A viewpoint in one instance's model space.
 struct ModelView<'a> {
     viewpoint: &'a Viewpoint,
     eye: Option<Vec3>,

@@ -1,23 +1,23 @@
-//! How an optional instance gives way to a tight budget: it is drawn more loosely than the ground,
-//! and shrinks to nothing once it is small on the screen.
+//! How an optional instance gives way to a tight budget: it is allowed more error than the ground,
+//! and shrinks to nothing once it is small on the screen (contribution culling, without a pop).
 
 use crate::lod::Viewpoint;
 use crate::moving::Placed;
 
-/// Scales its levels. It may be off by 1 ÷ LOOSENESS² times the ground's error, because nothing
-/// rides on it, and a lumpier tree is still a tree.
+/// Scales an optional instance's tessellation factors, which allows it 1 ÷ LOOSENESS² times the
+/// ground's error. Nothing stands on it, so its exact shape matters less.
 pub const LOOSENESS: f32 = 0.4;
 
-/// It is gone once its radius on the screen is this many times the error allowed the ground. A
-/// billboard is a triangle or two, and stays longer.
+/// An instance is culled when its projected radius falls to this many times the ground's allowed
+/// screen-space error. A billboard costs only a triangle or two, so it stays longer.
 const GONE: f32 = 4.0;
 const BILLBOARD_GONE: f32 = 0.5;
 
-/// It is at its full size from this many times that radius.
+/// It starts to shrink at this multiple of the radius at which it is culled.
 const FULL: f32 = 1.35;
 
-/// Its distance; and its prominence, which is its radius on the screen over that at which a detail
-/// of 1 leaves it out.
+/// An instance's distance, and its prominence: its projected radius divided by the radius at which
+/// a detail of 1 culls it.
 #[inline]
 pub fn distance_and_prominence(viewpoint: &Viewpoint, placed: &Placed) -> (f32, f32) {
     let radius = ((placed.shape.bounds().size() * placed.stretch).max_element() * placed.pose.scale
@@ -28,9 +28,9 @@ pub fn distance_and_prominence(viewpoint: &Viewpoint, placed: &Placed) -> (f32, 
     (distance, viewpoint.prominence(radius, distance * gone))
 }
 
-/// Its share of its full size at this detail, unless it is gone.
+/// An instance's scale at this detail, up to 1, or `None` if it is culled.
 #[inline]
-pub fn grown(prominence: f32, detail: f32) -> Option<f32> {
+pub fn fade_in(prominence: f32, detail: f32) -> Option<f32> {
     let over = prominence * (detail * detail) - 1.0;
     let share = (over / (FULL - 1.0)).min(1.0);
     (over > 0.0).then_some(share * (2.0 - share))

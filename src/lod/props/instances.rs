@@ -1,9 +1,9 @@
-//! Optional props, each at one level.
+//! Per-instance level of detail, for optional props.
 //!
 //! The level is that of the model's most bent edge. A straighter edge stays a fixed number of
 //! splits behind it, so all edges split at the same moments and a model has only a few meshes.
 
-use super::giving_way::{LOOSENESS, distance_and_prominence, grown};
+use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::lod::{Level, Quality, Viewpoint};
 use crate::model::{CurvedMesh, Facet};
@@ -19,14 +19,14 @@ const MOST_TRIANGLES: u32 = 16_384;
 pub struct InstanceChoice {
     pub instance: u32,
     pub level: Level,
-    /// Scales it about its position: below 1 while it gives way.
+    /// Scales it about its position: below 1 while it shrinks out of sight.
     pub size: f32,
 }
 
 /// The levels of a facet's edges when its model's most bent edge has this level.
 pub fn instance_levels(shape: &CurvedMesh, facet: &Facet, level: Level) -> [Level; 3] {
     facet.bends.map(|bend| {
-        // A level goes with the root of the bend. The 2 rounds to the nearest split.
+        // Factors go as the square root of the bend. The 2 rounds to the nearest split.
         let behind = ((2.0 * shape.bend / bend) as u32).max(1).ilog2() / 2;
         match u32::from(level.segments) >> behind {
             segments @ 2.. if bend > 0.0 => Level { segments: segments as u8, ..level },
@@ -52,7 +52,8 @@ struct Candidate {
     instance: u32,
     model: u32,
     depth: f32,
-    /// At a detail of 1: the real level, and the radius on the screen over that at which it is gone.
+    /// At a detail of 1: the tessellation factor, and the projected radius over that which culls
+    /// it.
     level: f32,
     prominence: f32,
 }
@@ -89,14 +90,14 @@ impl InstanceLod {
         }
     }
 
-    /// Each candidate that is drawn, with its real level and its triangles.
+    /// Each candidate that is drawn, with its tessellation factor and its triangles.
     #[inline]
     fn drawn(
         &self,
         Quality { detail, far }: Quality,
     ) -> impl Iterator<Item = (&Candidate, f32, u32)> {
         let shows =
-            move |prop: &&Candidate| prop.depth < far && grown(prop.prominence, detail).is_some();
+            move |prop: &&Candidate| prop.depth < far && fade_in(prop.prominence, detail).is_some();
         self.candidates.iter().filter(shows).map(move |prop| {
             let stages = &self.stages[prop.model as usize];
             let factor = (prop.level * detail).min((1 << (stages.len() - 1)) as f32);
@@ -110,13 +111,13 @@ impl InstanceLod {
 
     pub fn select(&self, quality: Quality, push: &mut impl FnMut(PropChoice, f32, u32)) {
         for (prop, factor, triangles) in self.drawn(quality) {
-            let size = grown(prop.prominence, quality.detail).unwrap_or_default();
-            let whole = InstanceChoice {
+            let size = fade_in(prop.prominence, quality.detail).unwrap_or_default();
+            let choice = InstanceChoice {
                 instance: prop.instance,
                 level: fractal_level(factor, self.morph),
                 size,
             };
-            push(PropChoice::Instance(whole), prop.depth, triangles);
+            push(PropChoice::Instance(choice), prop.depth, triangles);
         }
     }
 }

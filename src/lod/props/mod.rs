@@ -1,14 +1,14 @@
-//! Instances in view in, the levels of their edges out.
+//! Culling and level of detail for props and moving instances.
 //!
 //! An optional prop is small, so one distance serves all its edges and its meshes can be made once
-//! for the model. Any other is taken in parts, and each edge is judged from its own distance.
+//! for the model. Any other is split into clusters, and each edge uses its own distance.
 
 mod clusters;
 mod giving_way;
 mod instances;
 
 pub use clusters::{ClusterChoice, ClusterLevels};
-pub use giving_way::grown;
+pub use giving_way::fade_in;
 pub use instances::{InstanceChoice, instance_levels, instance_stages};
 
 use super::{Level, Quality, Rule, Viewpoint};
@@ -45,13 +45,13 @@ impl PropLod {
         Self { instances: InstanceLod::new(scene), clusters: ClusterLod::new(scene) }
     }
 
-    /// Takes in a moving model, the next by number.
+    /// Registers a moving model. Models must be added in index order.
     pub fn add_model(&mut self, model: usize, shape: &CurvedMesh) {
         self.instances.add_model(shape);
         self.set_edges(model, shape);
     }
 
-    /// Follows a model whose vertices have moved.
+    /// Updates a model's edges after its vertices have moved.
     pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
         self.clusters.set_edges(model, shape);
     }
@@ -65,7 +65,7 @@ impl PropLod {
             None => Some(0.0),
         };
         let depth = |bounds: &Aabb, placed: &Placed| {
-            // One that is drawn nearer than it is may show through the ground that hides it.
+            // With a depth bias it may show through the ground, so skip occlusion culling.
             let biased = placed.slot.is_some_and(|slot| slot.instance.depth_bias > 0.0);
             in_view(bounds).filter(|_| biased || !hidden(bounds)).map(|depth| depth.max(0.0) as f32)
         };
@@ -90,8 +90,8 @@ impl PropLod {
         self.instances.triangles(quality) + self.clusters.triangles(quality)
     }
 
-    /// Pushes each choice with its distance and its triangles, and adds to `levels` those that
-    /// parts refer to.
+    /// Pushes each choice with its distance and its triangles, and appends to `levels` the edge
+    /// levels that clusters refer to.
     pub fn select(
         &self,
         quality: Quality,

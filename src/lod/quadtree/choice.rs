@@ -28,7 +28,8 @@ impl NodeChoice {
         lattice.diagonal_falls(u32::from(self.level) + up, cell.map(|at| at >> up))
     }
 
-    /// Nothing for a vertex that the parent has too. Otherwise its weight, unless it is left out.
+    /// A vertex's geomorph weight. `None` if the parent has the vertex too, and `Some(None)` if it
+    /// is left out beside a coarser neighbour.
     #[inline]
     pub fn weight_of(&self, vertex: [usize; 2]) -> Option<Option<Weight>> {
         let cells = self.cells.map(usize::from);
@@ -45,7 +46,7 @@ impl NodeChoice {
         }
     }
 
-    /// The ends of the parent's edge in whose middle a new vertex begins.
+    /// The ends of the parent's edge from whose midpoint a new vertex morphs.
     #[inline]
     pub fn parent_edge(&self, [column, row]: [usize; 2], lattice: Lattice) -> [[usize; 2]; 2] {
         match (column % 2, row % 2) {
@@ -74,7 +75,8 @@ impl NodeChoice {
     }
 }
 
-/// Of a node with so many coarser neighbours: to its west or east, and to its north or south.
+/// The triangle count of a node. `seams` counts its coarser neighbours: to the west or east, and to
+/// the north or south.
 #[inline]
 pub fn triangles(cells: [u8; 2], seams: [u32; 2]) -> u32 {
     let [columns, rows] = cells.map(u32::from);

@@ -1,5 +1,5 @@
-//! A node as it is drawn in, its screen-space error out, measured against the ground at a lattice
-//! of probes. Stored errors cannot say this closely for a node that is morphing or has a seam.
+//! Measures a drawn node's screen-space error against the true ground, at a lattice of probes. The
+//! stored errors are too loose for a node that is morphing or has a coarser neighbour.
 
 use super::choice::NodeChoice;
 use super::tree::Tree;
@@ -13,9 +13,9 @@ const SIDE: usize = LARGEST_GRID as usize + 1;
 /// A node has at most 2 to this power of probes along a side.
 const PROBES_LOG2: u32 = 4;
 
-/// The greatest error of a probe for each metre of its depth. `per_depth` gives one over the depth
+/// The greatest error of a probe for each metre of its depth. `inv_depth` gives one over the depth
 /// of a point of the map, or 0 if it is out of view.
-pub fn measure(tree: &Tree, choice: &NodeChoice, per_depth: impl Fn(DVec3) -> f32) -> f32 {
+pub fn measure(tree: &Tree, choice: &NodeChoice, inv_depth: impl Fn(DVec3) -> f32) -> f32 {
     let ([columns, rows], level) = (choice.cells.map(usize::from), u32::from(choice.level));
     let corner = |vertex: [usize; 2]| {
         [0, 1].map(|axis| {
@@ -45,21 +45,21 @@ pub fn measure(tree: &Tree, choice: &NodeChoice, per_depth: impl Fn(DVec3) -> f3
             let twisted = if falls { u.min(v) } else { (u + v - 1.0).max(0.0) };
             let drawn = a + (b - a) * u + (c - a) * v + ((d - c) - (b - a)) * twisted;
             let (height, at) = (ground.height([x, z]), ground.place([x, z]));
-            // Between probes that are farther apart than the samples, the tree knows what is missed.
+            // Probes sparser than the samples miss some error, so add the tree's stored one.
             let between = match probe_level > tree.sample_level {
                 true => tree.own_error(tree.holding(probe_level, at)),
                 false => 0.0,
             };
-            // A sample is missed by its height, and a spline between samples by its distance.
+            // Error is vertical at a sample, and perpendicular to the slope between samples.
             let share = if (x | z).trailing_zeros() >= tree.sample_level { 1.0 } else { cosine };
             let error = ((height - drawn).abs() * share + tree.rounding) as f32 + between;
-            worst = worst.max(error * per_depth(DVec3::new(at.x, height, at.y)));
+            worst = worst.max(error * inv_depth(DVec3::new(at.x, height, at.y)));
         }
     }
     worst
 }
 
-/// Probes go below the samples only where a patch's bulge is a good part of the error.
+/// Probes are denser than the samples only where a patch's bulge is much of the error.
 fn probe_level(tree: &Tree, level: u32) -> u32 {
     let finest = level.saturating_sub(PROBES_LOG2 - tree.grid.ilog2());
     match level <= tree.sample_level + 1 {
@@ -89,7 +89,7 @@ fn morphed_heights(
         let ends = choice.parent_edge(vertex, tree.lattice);
         let ([from, to], [start, end]) =
             (ends.map(|[column, row]| heights[row][column]), ends.map(place));
-        // Half way, but where the map's edge has cut the parent's cell short.
+        // The midpoint, except where the map's border truncates the parent's cell.
         let along = (place(vertex) - start).dot(end - start) / start.distance_squared(end).max(1.0);
         let on_parent = from + (to - from) * along;
         heights[row][column] =
@@ -101,7 +101,7 @@ fn morphed_heights(
 /// The true ground at the points of a tree's finest lattice.
 struct Ground<'a> {
     tree: &'a Tree,
-    /// That of the last cell that was asked about.
+    /// Caches the patch of the last cell that was evaluated.
     patch: Option<([usize; 2], CellPatch)>,
 }
 

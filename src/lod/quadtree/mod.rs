@@ -25,15 +25,15 @@ use traversal::{Query, Traversal};
 use tree::Tree;
 
 pub struct QuadtreeLod {
-    /// Counting explores a traversal further, though it changes no answer.
+    /// Counting expands a traversal lazily, hence the lock. That changes no result.
     trees: Vec<(Tree, Mutex<Traversal>)>,
     viewpoint: Option<Viewpoint>,
 }
 
-/// What a selection of nodes comes to.
+/// Totals over the selected nodes.
 #[derive(Default)]
 pub struct Selected {
-    /// In pixels.
+    /// The worst screen-space error, in pixels.
     pub error: f32,
     pub occluded: usize,
 }

@@ -1,4 +1,4 @@
-//! A node and a viewpoint in, its split priority out: under the error rule, its screen-space error.
+//! A node's split priority from a viewpoint. Under the error rule it is the screen-space error.
 //!
 //! A node splits when its priority times the square of the detail passes 1. Under every rule its
 //! priority is at least [`MORPHED`] times that of any node that depends on it. So at every detail
@@ -12,12 +12,13 @@ use glam::{DVec3, Vec3Swizzles};
 /// By when a split has finished its geomorph, as a multiple of the priority at which it began.
 pub const MORPHED: f32 = 1.15;
 
-/// Nodes around the eye are all as near as can be, and with no eye several inherit one error. So
-/// much of the head start tells them apart, so that they split one by one.
+/// Nodes around the eye all clamp to the least distance, and with no eye several inherit one error.
+/// Their priorities are perturbed by up to this fraction, so that they split one at a time.
 const TIE_BREAK: f64 = 0.05;
 
-/// Under the distance rule, the least distance shrinks by this factor at each coarser level. That
-/// leaves more room for the tie break, which is all that orders the nodes inside a ring's floor.
+/// Under the distance rule, the minimum distance shrinks by this factor at each coarser level, so
+/// coarser nodes split first. That widens the range of the tie break, which alone orders the nodes
+/// within a ring's `floor`.
 const RING_ROOM: f64 = 1.25;
 
 /// The root's highest priority: the one that splits at the least detail that the governor tries.
@@ -36,7 +37,7 @@ pub struct Priorities {
     /// In the map's own coordinates.
     eye: Option<DVec3>,
     focal: f64,
-    /// Nothing counts as nearer than this, in metres.
+    /// Distances are clamped to at least this, in metres.
     pub least_distance: f64,
     /// For [`By::Error`], each level's highest priority. It falls with the level, so a tight
     /// budget gives up the finest levels first.
@@ -56,10 +57,10 @@ enum By {
 /// At a detail of 1, a level's nodes split within `floor + width` metres.
 #[derive(Clone, Copy, Default)]
 struct Ring {
-    /// The finer levels' diagonals. The detail does not scale it.
+    /// The sum of the finer levels' AABB diagonals. The detail does not scale it.
     floor: f64,
     width: f64,
-    /// Nothing counts as nearer to the floor than this.
+    /// The distance beyond `floor` is clamped to at least this.
     least_distance: f64,
 }
 
@@ -107,9 +108,10 @@ impl Priorities {
         }
     }
 
-    /// Each level reaches as far as is wished, but at least as far as the one before and that
-    /// one's diagonal, with room to morph. Levels that have no wish double or halve the nearest.
-    fn space_rings(&mut self, tree: &Tree, wishes: &[f64]) {
+    /// Sets each level's range to the distance requested, but to at least the finer level's range
+    /// plus its diagonal, with room to morph. A level with no request doubles or halves the nearest
+    /// one's.
+    fn space_rings(&mut self, tree: &Tree, requests: &[f64]) {
         let halvings = tree.sample_level.min(HALVINGS_BY_DISTANCE);
         let finest = (tree.sample_level - halvings) as usize;
         self.by = By::Distance;
@@ -117,11 +119,11 @@ impl Priorities {
         self.rings.resize(finest + 1, Ring { least_distance: 1.0, ..Ring::default() });
         let least_distance = self.least_distance;
         let mut least = Ring { floor: -least_distance, width: least_distance, least_distance };
-        let mut wish = wishes[0] / f64::from(2 << halvings);
+        let mut request = requests[0] / f64::from(2 << halvings);
         for (index, diagonal) in tree.diagonals[finest + 1..].iter().enumerate() {
-            let given = index.checked_sub(halvings as usize).and_then(|index| wishes.get(index));
-            wish = given.copied().unwrap_or(2.0 * wish);
-            let width = least.width.max(wish - least.floor);
+            let given = index.checked_sub(halvings as usize).and_then(|index| requests.get(index));
+            request = given.copied().unwrap_or(2.0 * request);
+            let width = least.width.max(request - least.floor);
             self.rings.push(Ring { width, ..least });
             least = Ring {
                 floor: least.floor + diagonal,
@@ -131,7 +133,7 @@ impl Priorities {
         }
     }
 
-    /// Of a node with this AABB.
+    /// The split priority of a node with this AABB.
     #[inline]
     pub fn of(&self, tree: &Tree, place: Place, bounds: &Aabb) -> f32 {
         if let By::Level(level) = self.by {

@@ -1,4 +1,4 @@
-//! The nodes that a frame draws in, the worst screen-space error among them out.
+//! Finds the worst screen-space error among the nodes that a frame draws.
 //!
 //! Stored errors give each node a quick, loose bound. Those with the highest are then measured, by
 //! branch and bound, until no other could be much worse than the worst that was found.
@@ -13,7 +13,7 @@ use glam::DVec3;
 
 /// At most so many nodes are measured a frame.
 const SUSPECTS: usize = 48;
-/// What the ground between two probes may add to the error at them.
+/// A safety factor for the error between probes, which is not measured.
 const BETWEEN_PROBES: f32 = 1.1;
 /// A bound that is within this factor of the worst measured error is good enough.
 const TIGHT: f32 = 1.25;
@@ -30,7 +30,7 @@ pub struct ScreenError<'a> {
     corner_cosine: f32,
     /// Each with its bound, in metres of error for each metre of depth.
     suspects: [(f32, Option<NodeChoice>); SUSPECTS],
-    /// The one of them with the lowest bound, which no other node's is above.
+    /// The index of the suspect with the lowest bound. No node outside the list has a higher one.
     lowest: usize,
 }
 
@@ -56,7 +56,7 @@ impl<'a> ScreenError<'a> {
             let may_measure = rank + 1 < SUSPECTS && self.tree.grid <= LARGEST_GRID;
             match choice.filter(|_| may_measure && *bound > TIGHT * worst) {
                 Some(choice) => {
-                    worst = worst.max(measure(self.tree, &choice, |at| self.per_depth(at)))
+                    worst = worst.max(measure(self.tree, &choice, |at| self.inv_depth(at)))
                 }
                 None => return bound.max(BETWEEN_PROBES * worst) * self.focal,
             }
@@ -66,7 +66,7 @@ impl<'a> ScreenError<'a> {
 
     /// One over a point's depth, or 0 outside the frame. With no frame it is by distance.
     #[inline]
-    fn per_depth(&self, point: DVec3) -> f32 {
+    fn inv_depth(&self, point: DVec3) -> f32 {
         let Some(offset) = self.eye.map(|eye| point - eye) else { return 1.0 };
         let Some(Frustum { axes, spread, .. }) = &self.frustum else {
             return offset.length().max(self.least_distance).recip() as f32;
@@ -135,7 +135,8 @@ impl<'a> ScreenError<'a> {
         morphs.fold(0.0, f32::max)
     }
 
-    /// Of the node's nearest point in the frame. With no frame it is a distance, and with no eye 1.
+    /// The depth of the node's nearest point in the frame; with no frame its distance; with no eye
+    /// 1.
     fn depth(&self, place: Place, least_depth: f32) -> f32 {
         let Some(eye) = self.eye else { return 1.0 };
         let distance = self.tree.bounds(place).distance_to(eye).max(self.least_distance) as f32;

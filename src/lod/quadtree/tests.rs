@@ -364,7 +364,7 @@ fn the_reported_error_bounds_the_true_one() {
         let bound = f64::from(select(&mut lod, camera.eye.into(), Rule::Error, detail).1);
         let settings = Settings { detail: Some(detail), budget: 1 << 24, ..Settings::default() };
         let mesh = renderer(&scene, settings).mesh(Scope::seen_from(camera, SIZE)).unwrap();
-        // A sample is missed by its height, and the surface between samples by its distance.
+        // Error is vertical at a sample, and perpendicular to the surface between samples.
         let misses = probes.heights(&mesh).into_iter().zip(probes.true_points()).enumerate();
         let misses = misses.map(|(at, ([height, upward], point))| {
             let is_sample = [at % probes.columns(), at / probes.columns()]

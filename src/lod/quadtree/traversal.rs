@@ -1,4 +1,4 @@
-//! A tree and a viewpoint in, the nodes in view out, at any quality.
+//! Walks a quadtree to find the nodes in view, at any quality.
 //!
 //! The governor tries several qualities a frame. A node's depth and priority are the same at all of
 //! them, so each is worked out when a walk first reaches it and kept for the frame's other walks.
@@ -22,7 +22,7 @@ pub struct Traversal {
     morph: bool,
     /// The root first, if it is in view.
     nodes: Vec<Visible>,
-    /// One for each of `nodes`, where the horizon can judge it.
+    /// One for each of `nodes`; absent where the horizon cannot test it.
     footprints: Vec<Option<Footprint>>,
 }
 
@@ -66,7 +66,7 @@ pub struct Query<'a> {
 impl Traversal {
     pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, horizon: &Horizon) {
         self.priorities.begin(tree, viewpoint);
-        // A hair wider than the frame, for snapping later.
+        // Slightly wider than the frame, to allow for vertex snapping later.
         let widened = viewpoint.frustum.map(|frustum| frustum.widened(1.01));
         self.frustum = widened.map(|frustum| frustum.moved_to(frustum.eye - tree.offset));
         self.morph = viewpoint.morph;
@@ -163,7 +163,8 @@ impl Traversal {
         let priority = priority * (quality.detail * quality.detail);
         let risen = ((priority - 1.0) * (MORPHED - 1.0).recip()).min(1.0);
         let risen = if self.morph { risen } else { 1.0 };
-        (priority > 1.0).then_some(Weight::from_bits((risen * Weight::ONE.to_bits() as f32) as u32))
+        (priority > 1.0)
+            .then_some(Weight::from_bits((risen * Weight::ONE.to_bits() as f32) as u32))
     }
 
     /// The node, with its children and its neighbours' priorities worked out.

@@ -1,4 +1,4 @@
-//! A heightmap in, its restricted quadtree out: each node's AABB and its geometric error.
+//! A heightmap's restricted quadtree, with each node's AABB and geometric error.
 //!
 //! Every node draws the same grid of cells, and each level up doubles their size. A geomip tree
 //! ends where they are the map's own. A spline's goes on below that, and stores nothing there: the
@@ -19,7 +19,7 @@ use std::sync::Arc;
 /// How many times higher a node's split priority is than that of any node that depends on it.
 pub const HEAD_START: f32 = 1.22;
 
-/// The way to a node's neighbours: west, east, north and south.
+/// The offsets of a node's neighbours: west, east, north and south.
 pub const AROUND: [[isize; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 
 /// A node's level, from 0 at the tree's finest, and its column and row among that level's nodes.
@@ -133,7 +133,7 @@ impl Tree {
         self.lattice.cells[0].max(self.lattice.cells[1])
     }
 
-    /// The level of the lattice's squares that the nodes of a level are.
+    /// Converts a node's level to the level of the lattice square that it covers.
     #[inline]
     fn square_level(&self, level: u32) -> u32 {
         level + self.grid.trailing_zeros()
@@ -220,7 +220,7 @@ impl Tree {
         }
     }
 
-    /// The metres by which any node's triangles miss the ground.
+    /// The geometric error of a node at any level, in metres.
     #[inline]
     pub fn own_error(&self, place: Place) -> f32 {
         if place.level > self.sample_level {
@@ -238,7 +238,7 @@ impl Tree {
     }
 
     /// The greatest error one level down among the 3 × 3 nodes around this one, which hold all its
-    /// dependents, and their range of heights. Each level down quarters it, so no deeper one counts.
+    /// dependents, and their range of heights. Each level quarters it, so no deeper one counts.
     #[inline]
     fn inherited_bend(&self, spline: &Layer<SplineError>, place: Place) -> (f32, [f32; 2]) {
         let level = self.square_level(place.level);
@@ -326,14 +326,14 @@ impl Tree {
     }
 }
 
-/// A quarter to this power: what so many halvings leave of a bend's error.
+/// ¼ to this power: each halving of the cells quarters the error due to curvature.
 #[inline]
 fn quartered(halvings: u32) -> f32 {
     f32::from_bits(1f32.to_bits() - ((2 * halvings) << 23))
 }
 
-/// The error that is not worth a split. One stands on a spline, so there it is only what rounding
-/// hides: that of the vertices, and that of the heights themselves.
+/// The error below which a node never splits. A spline is seen from close up, so its threshold is
+/// only the rounding error of the vertices and of the heights.
 fn flatness(heightfield: &Heightfield, positions: &Grid) -> f32 {
     let (cell, [low, high]) = (heightfield.map.cell.min_element() as f32, heightfield.map.range);
     match heightfield.is_spline() {

@@ -1,4 +1,4 @@
-//! The strips of the patches that are likeliest to stray in, the frame's screen-space error out.
+//! Measures a frame's screen-space error on the patches with the highest estimated error.
 //!
 //! The error is the distance from the mesh to the true surface, along its normal, over the depth.
 //! A bound from control points is many times too large, and measuring every triangle would cost
@@ -16,19 +16,21 @@ use glam::{Vec2, Vec3};
 use samples::Samples;
 use view::{Point, View};
 
-/// What was measured counts for so much more, to cover what lies between the samples.
+/// A safety factor on the measured error, to cover what lies between the samples.
 const MARGIN: f32 = 1.35;
 
-/// What an estimate counts for. It is typically twice the truth, and seldom under it.
+/// The factor on an unmeasured patch's estimate, which is typically twice the true error, and
+/// seldom under it.
 const TRUST: f32 = 0.9;
 
 /// How many patches are measured before an estimate may stand for the rest.
 const ENOUGH: usize = 12;
 
-/// An estimate over so many times the worst so far is of no use, as when its patch reaches the eye.
+/// An estimate above this multiple of the worst measured error is not trusted. That happens when a
+/// patch reaches the eye.
 const WILD: f32 = 2.3;
 
-/// A patch is divided into so many bins each way, and the likeliest triangle of each is measured.
+/// A patch has this many bins each way. The triangle with the highest estimate in each is measured.
 const BINS: usize = 4;
 
 /// A triangle that spans more of its patch than this may have an S-curve under it.
@@ -45,7 +47,7 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    /// The error in metres for each metre of depth. `subjects` come likeliest first.
+    /// The error in metres for each metre of depth. `subjects` come highest estimate first.
     #[inline(always)]
     pub fn measure<'a>(
         &mut self,
@@ -100,7 +102,7 @@ impl Gauge {
         samples.finish()
     }
 
-    /// Its corners, and the planes that all of them are beyond, and that any is.
+    /// A triangle's corners, and the AND and the OR of their outcodes.
     #[inline(always)]
     fn triangle(&self, [a, b, c]: [u32; 3]) -> ([Point; 3], [u8; 2]) {
         let (a, b, c) = (self.points[a as usize], self.points[b as usize], self.points[c as usize]);
@@ -108,7 +110,7 @@ impl Gauge {
     }
 
     /// For each bin, the triangle with the greatest estimate over `floor`: first of those that are
-    /// wholly in the frame, then of those that its border cuts.
+    /// wholly in the frame, then of those that need clipping.
     #[inline(always)]
     fn likeliest(
         &self,
@@ -120,7 +122,7 @@ impl Gauge {
         for corners in triangles {
             let (triangle @ [a, b, c], [0, outcode]) = self.triangle(corners) else { continue };
             let depth = a.view.min(b.view).min(c.view).z.max(Frustum::NEAR);
-            let estimate = suspect.stray(extent(triangle).into()) / depth;
+            let estimate = suspect.deviation(extent(triangle).into()) / depth;
             if estimate > floor {
                 let bin = ((a.uv + b.uv + c.uv) * (BINS as f32 / 3.001)).as_u8vec2();
                 let bin = (usize::from(outcode != 0) * BINS + usize::from(bin.y)) * BINS

@@ -1,4 +1,4 @@
-//! Points on a patch's triangles in; the greatest distance from the patch, over its depth, out.
+//! Samples a patch's triangles for their greatest distance from the true surface, over depth.
 
 use super::view::Point;
 use crate::scene::Frustum;
@@ -6,9 +6,9 @@ use glam::{Vec2, Vec3};
 
 const LANES: usize = 16;
 
-/// Barycentric weights of a triangle's second and third corner. A quadratic strays most near the
-/// first four: the edges' middles and the centroid. An S-curve does near the next eight. A triangle
-/// that was clipped can at its corners too.
+/// Barycentric weights of a triangle's second and third corner. A quadratic's error peaks near the
+/// first four: the edges' midpoints and the centroid. An S-curve's peaks near the next eight. A
+/// clipped triangle's can also peak at its corners.
 const WEIGHTS: [[f32; 16]; 2] = [
     [0.5, 0.5, 0.0, 0.33, 0.22, 0.78, 0.78, 0.22, 0.0, 0.0, 0.2, 0.6, 0.2, 0.0, 1.0, 0.0],
     [0.0, 0.5, 0.5, 0.33, 0.0, 0.0, 0.22, 0.78, 0.22, 0.78, 0.2, 0.2, 0.6, 0.0, 0.0, 1.0],
@@ -33,15 +33,16 @@ impl Samples {
     /// Samples a triangle at the first 4 × `groups` of [`WEIGHTS`].
     #[inline(always)]
     pub fn add(&mut self, [a, b, c]: [Point; 3], groups: usize) {
-        let parts = |Point { view, uv }| [view.x, view.y, view.z, uv.x, uv.y];
-        let (a, b, c) = (parts(a), parts(b), parts(c));
+        let components = |Point { view, uv }| [view.x, view.y, view.z, uv.x, uv.y];
+        let (a, b, c) = (components(a), components(b), components(c));
         for group in 0..groups {
             let (second, third) = (&WEIGHTS[0][4 * group..][..4], &WEIGHTS[1][4 * group..][..4]);
-            for part in 0..5 {
-                for (at, value) in self.columns[part][self.count..][..4].iter_mut().enumerate() {
-                    *value = a[part]
-                        + (b[part] - a[part]) * second[at]
-                        + (c[part] - a[part]) * third[at];
+            for component in 0..5 {
+                for (at, value) in self.columns[component][self.count..][..4].iter_mut().enumerate()
+                {
+                    *value = a[component]
+                        + (b[component] - a[component]) * second[at]
+                        + (c[component] - a[component]) * third[at];
                 }
             }
             self.count += 4;
@@ -51,7 +52,7 @@ impl Samples {
         }
     }
 
-    /// The worst error so far, with that which it began with.
+    /// The worst error of all samples, or the initial `worst` if that is more.
     #[inline(always)]
     pub fn finish(mut self) -> f32 {
         if self.count > 0 {
@@ -71,7 +72,8 @@ impl Samples {
         }
         let count = std::mem::take(&mut self.count);
         if errors[..count].iter().any(|&error| error > self.worst) {
-            // Where parameters are uneven, the nearest point of the surface has other ones.
+            // With an uneven parametrisation the nearest surface point has another (u, v). Retry
+            // there.
             for lane in 0..LANES {
                 let point = Vec3::new(x[lane], y[lane], z[lane]);
                 errors[lane] =

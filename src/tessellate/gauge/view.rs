@@ -52,7 +52,7 @@ impl View {
         (0..Self::PLANES).fold(0, |code, plane| code | u8::from(clearances[plane] < 0.0) << plane)
     }
 
-    /// What is left of a triangle inside the planes of `outcode`, as a fan (Sutherland and Hodgman).
+    /// Clips a triangle to the planes of `outcode` (Sutherland and Hodgman), and returns a fan.
     pub fn clip(&self, triangle: [Point; 3], outcode: u8) -> impl Iterator<Item = [Point; 3]> {
         let (mut polygon, mut count) = ([Point::default(); 3 + Self::PLANES], 3);
         polygon[..3].copy_from_slice(&triangle);

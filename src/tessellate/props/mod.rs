@@ -1,7 +1,7 @@
-//! Chosen props and moving instances in, their strips in the world out.
+//! Tessellates the selected props and moving instances into world-space strips.
 //!
-//! An optional prop's meshes are cut once for its model, so an instance costs only a blend and a
-//! transform for each vertex. The parts of any other are cut afresh each frame.
+//! An optional prop's model is tessellated once, so an instance costs only a geomorph and a
+//! transform for each vertex. The clusters of any other are tessellated afresh each frame.
 
 mod placement;
 mod stripper;
@@ -32,7 +32,7 @@ struct MorphMesh {
 
 /// The meshes of the models of optional props.
 pub struct PropMeshes {
-    /// By model, doubling and cluster. All are cut at the start, so no frame allocates.
+    /// By model, log₂ of the segments, and cluster. All are built up front, so no frame allocates.
     morph_meshes: Vec<Vec<Vec<MorphMesh>>>,
 }
 
@@ -61,15 +61,15 @@ impl PropMeshes {
         mesh: &mut Mesh,
     ) {
         match choice {
-            PropChoice::Instance(whole) => self.add_instance(whole, context, mesh),
-            PropChoice::Cluster(part) => self.add_cluster(part, context, stripper, mesh),
+            PropChoice::Instance(choice) => self.add_instance(choice, context, mesh),
+            PropChoice::Cluster(choice) => self.add_cluster(choice, context, stripper, mesh),
         }
     }
 
-    fn add_instance(&self, whole: &InstanceChoice, context: &Context, mesh: &mut Mesh) {
-        let placed = context.world().placed(whole.instance);
-        let placement = Placement::new(context, &placed, whole.size, false);
-        let Level { segments, weight } = whole.level;
+    fn add_instance(&self, choice: &InstanceChoice, context: &Context, mesh: &mut Mesh) {
+        let placed = context.world().placed(choice.instance);
+        let placement = Placement::new(context, &placed, choice.size, false);
+        let Level { segments, weight } = choice.level;
         let morph_meshes =
             &self.morph_meshes[placed.pose.model as usize][segments.ilog2() as usize];
         for (morph_mesh, cluster) in morph_meshes.iter().zip(&placed.shape.clusters) {
@@ -89,18 +89,18 @@ impl PropMeshes {
 
     fn add_cluster(
         &self,
-        part: &ClusterChoice,
+        choice: &ClusterChoice,
         context: &Context,
         stripper: &mut Stripper,
         mesh: &mut Mesh,
     ) {
-        let placed @ Placed { shape, pose, .. } = context.world().placed(part.instance);
+        let placed @ Placed { shape, pose, .. } = context.world().placed(choice.instance);
         let light =
             context.lighting.props.corners.get(pose.model as usize).map_or(&[][..], Vec::as_slice);
-        let source = Source { shape, cluster: &shape.clusters[part.cluster as usize], light };
-        let facets = &shape.facets[part.facets[0] as usize..part.facets[1] as usize];
+        let source = Source { shape, cluster: &shape.clusters[choice.cluster as usize], light };
+        let facets = &shape.facets[choice.facets[0] as usize..choice.facets[1] as usize];
         stripper.begin(source.cluster);
-        let segments = match part.levels {
+        let segments = match choice.levels {
             ClusterLevels::Even(segments) => {
                 facets.iter().for_each(|facet| stripper.add_even(&source, facet, segments.into()));
                 segments
@@ -113,13 +113,13 @@ impl PropMeshes {
                 levels.iter().map(|level| level.segments).max().unwrap_or(1)
             }
         };
-        let placement = Placement::new(context, &placed, part.size, !light.is_empty());
+        let placement = Placement::new(context, &placed, choice.size, !light.is_empty());
         placement.place(stripper.points.iter().copied(), &stripper.steps, mesh);
         mesh.end_batch(draw_state(context, &placed, source.cluster, segments));
     }
 }
 
-/// By doubling and cluster.
+/// By log₂ of the segments, and cluster.
 fn all_morph_meshes(shape: &CurvedMesh) -> Vec<Vec<MorphMesh>> {
     let stage =
         |stage: usize| shape.clusters.iter().map(|it| morph_mesh(shape, it, 1 << stage)).collect();

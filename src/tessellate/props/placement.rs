@@ -1,4 +1,4 @@
-//! A model's points in, an instance's vertices out: taken into the world, and lit.
+//! Transforms a model's points to an instance's world-space vertices, and lights them.
 
 use super::stripper::Point;
 use crate::bezier::Grid;
@@ -11,7 +11,7 @@ use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
 pub struct Placement {
     transform: DAffine3,
     rotation: Quat,
-    /// What multiplies a normal, if the axes are scaled differently.
+    /// The inverse scale that normals need when the scale is not uniform.
     unstretch: Option<Vec3>,
     grid: Grid,
     light: Light,
@@ -21,7 +21,7 @@ pub struct Placement {
 enum Light {
     /// The points bring their own.
     Baked,
-    /// One place in the ramp for all of them.
+    /// The same coordinates in the light ramp for every point.
     Even(Vec2),
     /// The directions are in the model's coordinates, each as long as the share of its light that
     /// arrives.
@@ -34,7 +34,7 @@ impl Placement {
         let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation.as_quat());
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
         if let Some(eye) = context.biased_eye.filter(|_| depth_bias > 0.0) {
-            // Shrinking it towards the eye changes its depth, and not its picture.
+            // Depth bias: scaling about the eye changes its depth, but not its projection.
             let share = (depth_bias / eye.distance(placed.pose.position)).min(MOST_DEPTH_BIAS);
             let shrink = DAffine3::from_scale(DVec3::splat(1.0 - share));
             transform = DAffine3::from_translation(eye * share) * shrink * transform;

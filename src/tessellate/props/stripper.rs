@@ -1,8 +1,8 @@
-//! Facets and their edges' levels in, strips in the model's own coordinates out.
+//! Tessellates facets at their edges' levels, into strips in model space.
 //!
-//! Mixed levels take the fractal order. A facet is cut as finely as its finest edge, and a point
-//! that a coarser edge lacks is the same vertex as its parent, which leaves fans and no crack. A
-//! new point slides out of its parent, so a level begins as exactly the mesh before it.
+//! Mixed levels use the [`Fractal`] order. A facet is subdivided as finely as its finest edge, and
+//! a point that a coarser edge lacks collapses onto its parent, which leaves fans and no crack. A
+//! new point geomorphs out of its parent, so a level begins as exactly the mesh before it.
 
 use crate::lod::Level;
 use crate::model::{Cluster, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles};
@@ -132,7 +132,7 @@ impl Stripper {
         })
     }
 
-    /// Carries the strip on if the triangle lies against either new side of the last one.
+    /// Continues the strip if the triangle shares either new edge of the last one; else restarts.
     #[inline]
     fn add_triangle(&mut self, [a, b, c]: [u32; 3]) {
         if let (Some([left, right, new]), Some(step)) = (self.last, self.steps.last_mut()) {

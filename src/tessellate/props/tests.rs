@@ -174,7 +174,7 @@ fn a_cube_stays_twelve_triangles() {
     assert!(mesh.as_flattened().iter().all(|point| point.abs().max_element() == 1.0));
 }
 
-/// Cuts a whole shape with the level that `level` gives each edge, by its middle.
+/// Tessellates a whole shape with the level that `level` gives each edge, by its middle.
 fn add(shape: &CurvedMesh, mut level: impl FnMut([u64; 3]) -> Level) -> Vec<[DVec3; 3]> {
     let (mut stripper, mut all) = (Stripper::default(), Vec::new());
     for cluster in &shape.clusters {
