@@ -81,8 +81,8 @@ impl<T: Copy + Hash + Eq> Builder<T> {
         Self { mesh, extras, numbers, grid: *grid, keep_empty }
     }
 
-    /// `draw_state` gives a vertex its texture coordinates and its extra attribute.
-    pub fn add(&mut self, strips: &Mesh, batch: &Batch, draw_state: impl Fn(&Vertex) -> (Vec2, T)) {
+    /// `attributes` gives a vertex its texture coordinates and its extra attribute.
+    pub fn add(&mut self, strips: &Mesh, batch: &Batch, attributes: impl Fn(&Vertex) -> (Vec2, T)) {
         // Only what a triangle uses is listed, and each vertex is looked up once.
         let mut known = vec![None; batch.vertices.len()];
         for corners in strips.triangles(batch) {
@@ -93,7 +93,7 @@ impl<T: Copy + Hash + Eq> Builder<T> {
                         self.number(
                             vertex.position,
                             unit_normal(strips, corner),
-                            draw_state(vertex),
+                            attributes(vertex),
                         )
                     })
                 });

@@ -92,7 +92,7 @@ pub struct Tiling {
 pub struct Cell {
     /// From the nearest site to the point.
     pub offset: Vec2,
-    /// How much farther the second nearest site is: 0 on the cell's border.
+    /// F2 − F1, how much farther the second nearest site is: 0 on the cell's border.
     pub margin: f32,
     /// The same all over one cell, from 0 to 1.
     pub tone: f32,
@@ -103,7 +103,7 @@ impl Tiling {
         Self { seed, cells }
     }
 
-    /// Gradient noise, within ±1.
+    /// Perlin gradient noise, within ±1.
     pub fn at(&self, point: Vec2) -> f32 {
         let ([column, row], within) = self.locate(point);
         let a = self.gradient(column, row).dot(within);
@@ -127,7 +127,7 @@ impl Tiling {
         sum
     }
 
-    /// Cellular noise, for stones, cracks and scales.
+    /// Worley (cellular) noise, for stones, cracks and scales.
     pub fn cell(&self, point: Vec2) -> Cell {
         let ([column, row], within) = self.locate(point);
         let (mut nearest, mut second) = ((f32::MAX, Vec2::ZERO, 0.0), f32::MAX);

@@ -1,4 +1,4 @@
-//! A program's own pictures, and how a surface wears one.
+//! A program's own pictures, and the materials that use them.
 
 use crate::texture::{Image, Wrap};
 use crate::{Error, Result};

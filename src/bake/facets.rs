@@ -17,7 +17,7 @@ impl Facets {
         1 << (400_000 / patches.max(1)).isqrt().clamp(2, 32).ilog2()
     }
 
-    /// An edge's facets depend on the edge alone, so no light leaks between neighbours.
+    /// An edge's tessellation depends on the edge alone, so no light leaks between neighbours.
     pub fn of_patch(patch: &Patch, finest: usize) -> Self {
         let most = |curves: [Curve; 4]| curves.map(|curve| segments(&curve, finest)).into_iter();
         let [a, b, c, d] = [0, 3, 12, 15].map(|corner| patch.0[corner]);
@@ -105,7 +105,7 @@ impl Facets {
     }
 }
 
-/// The same whichever way the curve runs.
+/// A curve's segment count, which is the same whichever way the curve runs.
 fn segments(curve: &Curve, finest: usize) -> usize {
     let [a, b, c, d] = curve.0;
     enough(curve.bend(), (a.distance(b) + c.distance(d)) + b.distance(c), finest)

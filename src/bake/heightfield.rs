@@ -32,14 +32,14 @@ pub fn lightmap(
 ) -> Image {
     let (content, cells) = (&scene.content, cells(&heightfield.map, quality));
     let plane = WaterPlane::of(scene);
-    let shape = Landform::new(
+    let landform = Landform::new(
         &heightfield.map,
         content.water.map(|water| water.height - heightfield.offset.y),
     );
-    let sky = Sky::new(&shape, quality, progress);
+    let sky = Sky::new(&landform, quality, progress);
     let meter = Meter::start("lighting the ground", cells + 1, progress);
-    let grid = resample_spline(&shape.map, cells);
-    let (sun, light) = (sunlight(&grid, shape.gain, &content.sun), Light::new(content));
+    let grid = resample_spline(&landform.map, cells);
+    let (sun, light) = (sunlight(&grid, landform.gain, &content.sun), Light::new(content));
     let shaded = Shaded::new(content, heightfield);
     let (material, spacing) =
         (&content.materials[heightfield.material as usize], grid.cell.max_element());
@@ -54,7 +54,7 @@ pub fn lightmap(
         let across = DVec2::new((column as u32).into(), (row as u32).into()) * per_cell;
         let texture = (across * heightfield.texture_repeats).as_vec2();
         let mut paint =
-            paint(material, &PaintPoint { position, normal: shape.steepened(normal), texture });
+            paint(material, &PaintPoint { position, normal: landform.steepened(normal), texture });
         let mut exposure = Exposure {
             sun: sun.at(column, row),
             sky: sky.at(across, paint.normal),
@@ -101,13 +101,17 @@ fn kind_under(drape: &Image, place: Vec2, normal: DVec3) -> Kind {
     }
 }
 
-/// How much of the sky the ground hides, beyond what its own tilt does. That changes slowly, so
-/// it is never oversampled.
+/// Horizon-based ambient occlusion: the fraction of the sky that the terrain leaves open. It
+/// changes slowly, so it is never oversampled.
 struct Sky(Heightmap);
 
 impl Sky {
-    fn new(shape: &Landform, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Self {
-        let (map, gain) = (&*shape.map, shape.gain as f32);
+    fn new(
+        landform: &Landform,
+        quality: LightQuality,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Self {
+        let (map, gain) = (&*landform.map, landform.gain as f32);
         let (directions, most) = if quality == LightQuality::Full { (24, 4096) } else { (8, 1024) };
         let meter = Meter::start("finding horizons", directions, progress);
         let cells = (map.columns.max(map.rows) - 1).clamp(64, most);

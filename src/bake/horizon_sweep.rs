@@ -1,8 +1,8 @@
-//! A square grid of heights and a direction in, how high the horizon stands there for every sample.
+//! Horizon mapping: the horizon's slope in one direction, at every sample of a square heightmap.
 //!
 //! Parallel lines cross the grid. Along each, the upper convex hull of the ground already passed
-//! holds every point that can still be a horizon, so a sample costs a constant time however far
-//! its horizon is.
+//! holds every point that can still be a horizon, so a sample costs amortised constant time however
+//! far its horizon is (Timonen and Westerholm, "Scalable Height Field Self-Shadowing", 2010).
 
 use crate::heightmap::Heightmap;
 use glam::DVec2;
@@ -69,7 +69,7 @@ impl Horizons {
 struct Sweep<'a> {
     grid: &'a Heightmap,
     drifts: &'a [Drift],
-    /// Through the heights, for one step along and for one sample aside.
+    /// Index strides in the heights: for one step along a line, and for one sample sideways.
     strides: [usize; 2],
     /// Negative where the direction looked in is that of falling steps.
     steps_per_metre: f32,
@@ -86,7 +86,7 @@ struct Buffers {
 impl Sweep<'_> {
     fn line(&self, line: usize, buffers: &mut Buffers, mut found: impl FnMut(usize, f32)) {
         let (Buffers { profile, hull }, samples) = (buffers, self.drifts.len());
-        // Read apart from the hull's branches, so that the cache misses overlap.
+        // Load the heights before the branchy hull loop, so that the cache misses overlap.
         profile.clear();
         profile.extend((0..samples).map(|step| self.ground(line, step)));
         let mut last_place = usize::MAX;

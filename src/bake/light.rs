@@ -1,4 +1,4 @@
-//! The one light model: what a point sees and how it is painted in, a lightmap's texel out.
+//! The lighting model: a point's visibility and albedo in, a lightmap's texel out.
 
 use crate::scene::{Content, Material, Paint, PaintPoint};
 use crate::texture::Texel;
@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 /// What a point sees of the lights.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Exposure {
-    /// The part of the sun that nothing hides, from 0 to 1, whichever way the surface faces.
+    /// The unoccluded fraction of the sun, from 0 to 1, without the N·L term.
     pub sun: f32,
     /// The cosine-weighted part of the hemisphere around the normal that is sky above the horizon:
     /// 1 on open level ground, ½ on an open wall.
@@ -31,7 +31,7 @@ pub struct Light {
     pub to_sun: DVec3,
     sun: Vec3,
     sky: Vec3,
-    /// Comes from wherever the sky is hidden. It stands for all the bounces that are not traced.
+    /// Fill light from the directions where the sky is occluded, in place of untraced bounces.
     fill: Vec3,
 }
 

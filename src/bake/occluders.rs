@@ -1,7 +1,7 @@
-//! A scene in, answers out to "what does this point see of the sun and of the sky?".
+//! Visibility queries for the bake: sun shadows, ambient occlusion and one bounce of sunlight.
 
 use super::facets::Facets;
-use super::trace::{Beam, Group, Tree};
+use super::trace::{Beam, Group, WideBvh};
 use super::{Exposure, Light, LightQuality, paint};
 use crate::scene::{Content, LightSource, PaintPoint, Scene, SurfacePatch};
 use crate::texture::{Image, Shading};
@@ -11,9 +11,9 @@ use std::iter::Sum;
 use std::ops::{Add, Mul};
 use std::sync::OnceLock;
 
-/// The radius in radians of the sun at full quality: larger than life, as in haze.
+/// The sun's angular radius in radians at full quality: larger than life, for wider penumbrae.
 const SUN_RADIUS: f64 = 0.016;
-/// What props and heightfields are taken to reflect.
+/// The albedo assumed for props and heightfields.
 const PLAIN_ALBEDO: Vec3 = Vec3::splat(0.15);
 
 /// Which surfaces cast shadows.
@@ -27,7 +27,7 @@ pub enum Casters {
 /// A point to be lit.
 #[derive(Clone, Copy, Debug)]
 pub struct Receiver {
-    /// Already lifted clear of the triangles that stand for its own surface.
+    /// Already offset from its own surface's triangles, against self-shadowing.
     pub position: DVec3,
     /// Of unit length.
     pub normal: DVec3,
@@ -39,9 +39,9 @@ pub struct Receiver {
 pub struct Occluders<'a> {
     scene: &'a Scene,
     light: Light,
-    objects: Tree,
+    objects: WideBvh,
     /// Built only if asked for: a scene that is one heightmap never needs it.
-    heightfields: OnceLock<Tree>,
+    heightfields: OnceLock<WideBvh>,
     to_sun: Vec<Vec3>,
     /// Directions above the horizon, each with the solid angle that it stands for.
     to_sky: Vec<(Vec3, f32)>,
@@ -50,7 +50,7 @@ pub struct Occluders<'a> {
     ground_light: Vec3,
 }
 
-/// Weighted sums over some of the directions around a point.
+/// Cosine-weighted sums over some of the directions around a point.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Gathered {
     open: f32,
@@ -80,7 +80,7 @@ impl<'a> Occluders<'a> {
         Self {
             scene,
             light,
-            objects: Tree::new(groups),
+            objects: WideBvh::new(groups),
             heightfields: OnceLock::new(),
             to_sun: sun_directions(light.to_sun, sun_rays),
             to_sky: sky_directions(sky_rays),
@@ -93,17 +93,17 @@ impl<'a> Occluders<'a> {
         self.quality
     }
 
-    /// About what the ground throws back up at the props that stand on it.
+    /// The approximate bounce light from the ground onto props.
     pub fn ground_light(&self) -> Vec3 {
         self.ground_light
     }
 
-    /// The least lift, in metres, that rounding cannot undo.
+    /// The smallest ray offset, in metres, that survives rounding.
     pub fn precision(&self) -> f64 {
         self.scene.grid.step() * 128.0
     }
 
-    /// Whether a ray along a unit direction hits anything. The cheapest question.
+    /// Whether a ray along a unit direction hits anything. The cheapest query.
     pub fn blocked(&self, origin: DVec3, direction: DVec3, casters: Casters) -> bool {
         self.blocks(place(self.scene, origin), direction.as_vec3(), casters)
     }
@@ -114,7 +114,7 @@ impl<'a> Occluders<'a> {
         self.sun_over(at.position, arms.map(|arm| arm * (at.spacing / 2.0)), casters)
     }
 
-    /// [`Exposure::sun`] over a parallelogram, whose arms reach the middles of two sides.
+    /// [`Exposure::sun`] over a parallelogram, whose half-axes are `arms`.
     pub fn sun_over(&self, centre: DVec3, arms: [DVec3; 2], casters: Casters) -> f32 {
         let centre = place(self.scene, centre);
         let scale = scale(self.scene);
@@ -134,7 +134,7 @@ impl<'a> Occluders<'a> {
         Exposure::open(at.normal).sky * rays.sum::<Gathered>().openness()
     }
 
-    /// Looks in one of so many `shares` of the directions, so that neighbours can split the work.
+    /// Samples every `shares`-th direction from `share` on, so that neighbours can split the work.
     pub fn gather(&self, position: DVec3, normal: DVec3, share: usize, shares: usize) -> Gathered {
         let (origin, normal) = (place(self.scene, position), normal.as_vec3());
         let rays = self.to_sky[share..].iter().step_by(shares);
@@ -181,7 +181,7 @@ impl<'a> Occluders<'a> {
         self.trees(casters).any(|tree| tree.blocks(origin, direction))
     }
 
-    fn trees(&self, casters: Casters) -> impl Iterator<Item = &Tree> {
+    fn trees(&self, casters: Casters) -> impl Iterator<Item = &WideBvh> {
         let wanted = casters == Casters::All && !self.scene.content.heightfields.is_empty();
         let heightfields =
             wanted.then(|| self.heightfields.get_or_init(|| heightfield_tree(self.scene)));
@@ -190,7 +190,7 @@ impl<'a> Occluders<'a> {
 }
 
 impl Gathered {
-    /// The part of the sky before the point that nothing hides.
+    /// Ambient occlusion: the unoccluded fraction of the sky that the point faces.
     pub fn openness(&self) -> f32 {
         if self.above_horizon > 0.0 { self.open / self.above_horizon } else { 0.0 }
     }
@@ -258,7 +258,7 @@ fn sky_directions(count: usize) -> Vec<(Vec3, f32)> {
     directions.collect()
 }
 
-/// Shrinks the scene to within ±1, where `f32` serves a teaspoon as it does a mountain range.
+/// Scales the scene to within ±1, so that `f32` precision does not depend on its size.
 fn scale(scene: &Scene) -> f64 {
     1.0 / (scene.grid.step() * f64::from(1 << 27))
 }
@@ -281,8 +281,8 @@ fn patch_group(scene: &Scene, patch: &SurfacePatch, albedo: Vec3) -> Group {
     group(scene, facets.triangles(), albedo)
 }
 
-/// On one thread: the others wait for it, and must not be handed its work.
-fn heightfield_tree(scene: &Scene) -> Tree {
+/// Single-threaded: it runs inside a `OnceLock`, where rayon's work stealing could deadlock.
+fn heightfield_tree(scene: &Scene) -> WideBvh {
     let fitted = scene.content.patches.iter().filter(|patch| on_heightfield(patch));
     let fitted = fitted.map(|patch| patch_group(scene, patch, PLAIN_ALBEDO));
     let sampled =
@@ -290,7 +290,7 @@ fn heightfield_tree(scene: &Scene) -> Tree {
     let sampled = sampled.map(|heightfield| {
         group(scene, Facets::of_heightfield(heightfield).triangles(), PLAIN_ALBEDO)
     });
-    Tree::new(fitted.chain(sampled).collect())
+    WideBvh::new(fitted.chain(sampled).collect())
 }
 
 /// A texture's linear colour, from a few of its texels.
@@ -302,7 +302,7 @@ fn mean_colour(image: &Image) -> Vec3 {
         / count
 }
 
-/// What a patch reflects at its middle.
+/// A patch's albedo at its centre.
 fn albedo(content: &Content, patch: &SurfacePatch, colours: &[Vec3]) -> Vec3 {
     let material = &content.materials[patch.material as usize];
     let middle = PaintPoint {

@@ -8,7 +8,7 @@ use crate::texture::{Atlas, Image, Wrap};
 use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
-/// A model's shadows are rounded off only while all its instances stay within so many triangles.
+/// A model's shadow casters are tessellated only while all its instances fit in so many triangles.
 const CASTERS_A_MODEL: usize = 20_000;
 
 /// The cells of the two lightmaps that all props share: the ramp, and the fade of blob shadows.
@@ -16,9 +16,9 @@ pub const SHARED_CELLS: [usize; 2] = [64, 16];
 
 /// Every instance's triangles, in world coordinates.
 pub fn casters(scene: &Scene) -> Vec<[DVec3; 3]> {
-    let triangles = |(shape, uses): (&CurvedMesh, usize)| {
-        let room = CASTERS_A_MODEL / (shape.facets.len() * uses).max(1);
-        shape.triangles(room.isqrt().clamp(1, 4))
+    let triangles = |(mesh, uses): (&CurvedMesh, usize)| {
+        let room = CASTERS_A_MODEL / (mesh.facets.len() * uses).max(1);
+        mesh.triangles(room.isqrt().clamp(1, 4))
     };
     let models: Vec<_> = scene.props.shapes.iter().zip(uses(scene)).map(triangles).collect();
     let placed = scene.content.instances.iter().flat_map(|instance| {
@@ -61,7 +61,8 @@ fn ramp(light: &Light, ground_light: Vec3) -> Image {
     let white = Paint::plain(light.to_sun);
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
         let [s, sky] = [column, row].map(|texel| texel as f32 / CELLS as f32);
-        // A wall sees the most ground: what sees less sky than that is hemmed in by other things.
+        // Bounce peaks for a wall (sky = ½). With less sky than that, other things block the
+        // ground.
         let bounce = ground_light * (1.0 - (2.0 * sky - 1.0).abs());
         light.texel(Exposure { sun: (2.0 * s - 1.0).max(0.0), sky, bounce }, &white)
     })
@@ -95,7 +96,7 @@ fn exposure(
     Vec2::new(sun / 4.0, (sky + 4.0) / 8.0)
 }
 
-/// An instance whose corners each get their own shadow and occlusion.
+/// An instance with per-vertex shadow and ambient occlusion.
 struct Subject<'a> {
     scene: &'a Scene,
     occluders: &'a Occluders<'a>,
@@ -105,19 +106,19 @@ struct Subject<'a> {
 
 impl Subject<'_> {
     fn corners(&self) -> Vec<Vec2> {
-        let shape = &self.scene.props.shapes[self.instance.model as usize];
+        let mesh = &self.scene.props.shapes[self.instance.model as usize];
         let transform = self.instance.transform();
         // One spacing for all, so that clusters agree on the corners that they share.
-        let across = shape.bounds().size().length() * self.instance.scale;
-        let spacing = across / (shape.facets.len() as f64).sqrt().max(32.0);
+        let across = mesh.bounds().size().length() * self.instance.scale;
+        let spacing = across / (mesh.facets.len() as f64).sqrt().max(32.0);
         let of_cluster = |cluster: &Cluster| {
             let two_sided = self.scene.content.materials[cluster.material as usize].two_sided;
-            shape.corners[cluster.corners.clone()].iter().map(move |corner| {
+            mesh.corners[cluster.corners.clone()].iter().map(move |corner| {
                 let position = transform.transform_point3(corner.position);
                 self.corner(position, self.instance.rotation * corner.normal, spacing, two_sided)
             })
         };
-        shape.clusters.par_iter().flat_map_iter(of_cluster).collect()
+        mesh.clusters.par_iter().flat_map_iter(of_cluster).collect()
     }
 
     fn corner(&self, position: DVec3, normal: DVec3, spacing: f64, two_sided: bool) -> Vec2 {

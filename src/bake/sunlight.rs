@@ -15,9 +15,9 @@ pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
     }
 }
 
-/// The part of the sun that stands above each sample's horizon, with slopes times `gain`.
+/// The fraction of the sun's disc above each sample's horizon, with slopes times `gain`.
 pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Horizons {
-    /// Degrees from the sun's middle to its rim: wider than life, so that no edge is jagged.
+    /// The sun's angular radius in degrees: larger than life, so the penumbra hides aliasing.
     const RADIUS: f64 = 1.5;
     let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;
     let [bottom, top] = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));

@@ -1,7 +1,7 @@
 //! A scene with water in, the water's lightmap out: colour and opacity by the true depth.
 //!
 //! The shore is where this image turns clear, and the ground's own lightmap is tinted from the same
-//! line down. Neither knows of levels, so the shore stays put.
+//! line down. Neither depends on the level of detail, so the shore stays put.
 
 use super::sunlight::sunlight;
 use super::{Exposure, Light, LightQuality};
@@ -47,13 +47,13 @@ pub fn lightmap(
     let above = depths.iter().map(|depth| (-depth).max(0.0)).collect();
     let above = Heightmap::new(cells + 1, plane.extent() / cells as f64, above);
     let (sun, light) = (sunlight(&above, 1.0, &scene.content.sun), Light::new(&scene.content));
-    let look = Look::new(plane);
+    let painter = WaterPainter::new(plane);
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         let across = DVec2::new(column as f64, row as f64) / cells as f64;
         let inland = across.min(1.0 - across).min_element();
         let open = if plane.endless { smoothstep(MARGIN, 0.0, inland) } else { 0.0 };
         let depth = f64::from(depths[row * (cells + 1) + column]) / clarity(plane);
-        let (albedo, opacity) = look.at(across, depth + (DEEP - depth) * open, open);
+        let (albedo, opacity) = painter.at(across, depth + (DEEP - depth) * open, open);
         // Water mirrors the sky as much in shadow as in sun.
         let shadow = 0.6 * (1.0 - sun.at(column, row)) * (1.0 - open as f32);
         let exposure = Exposure { sun: 1.0 - shadow, ..Exposure::open(DVec3::Y) };
@@ -63,7 +63,7 @@ pub fn lightmap(
     })
 }
 
-/// What is left of the light on ground so many metres under water.
+/// The water's transmittance, for ground so many metres under it.
 #[inline]
 pub fn tint(plane: &WaterPlane, metres: f64) -> Vec3 {
     let depth = (metres / clarity(plane)).max(0.0) as f32;
@@ -111,7 +111,7 @@ fn depths(
     depths
 }
 
-struct Look {
+struct WaterPainter {
     /// Shallow, middling and deep.
     colours: [Vec3; 3],
     foam: Vec3,
@@ -120,7 +120,7 @@ struct Look {
     mottle: Mottle,
 }
 
-impl Look {
+impl WaterPainter {
     fn new(plane: &WaterPlane) -> Self {
         Self {
             colours: [[96, 214, 204], [34, 150, 178], [26, 88, 142]].map(albedo),
@@ -132,7 +132,7 @@ impl Look {
     }
 
     /// The albedo and the opacity, at a depth in units of the clarity. `open` rises to 1 where all
-    /// must be alike, because the image's border is drawn out to the horizon.
+    /// must be alike, because the image's border is clamped out to the horizon.
     fn at(&self, across: DVec2, depth: f64, open: f64) -> (Vec3, f64) {
         let [shallow, middling, deep] = self.colours;
         let breeze = 1.0 + 0.22 * (1.0 - open) * self.mottle.at(across * DVec2::new(7.0, 16.0));

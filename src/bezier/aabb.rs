@@ -1,8 +1,8 @@
-//! Axis-aligned boxes.
+//! Axis-aligned bounding boxes (AABBs).
 
 use glam::{DAffine3, DVec3};
 
-/// An axis-aligned box, in metres.
+/// An axis-aligned bounding box, in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Aabb {
     pub(crate) min: DVec3,
@@ -45,7 +45,7 @@ impl Aabb {
         })
     }
 
-    /// The box around this one when it has been moved.
+    /// The AABB of this box after a transform.
     #[inline]
     pub fn transformed(&self, transform: &DAffine3) -> Self {
         let centre = transform.transform_point3(self.centre());

@@ -1,9 +1,9 @@
-//! A tree of boxes over anything that has bounds, for culling and for rays.
+//! A bounding volume hierarchy (BVH) of AABBs, for culling and for rays.
 
 use super::{Aabb, Contact, Ray};
 use std::cell::Cell;
 
-/// Nodes in depth-first order, so a walk needs no stack: skipping a node is one jump.
+/// Nodes are in depth-first order with skip links, so traversal needs no stack.
 #[derive(Clone, Debug, Default)]
 pub struct Bvh {
     nodes: Vec<Node>,
@@ -13,14 +13,14 @@ pub struct Bvh {
 #[derive(Clone, Debug)]
 struct Node {
     bounds: Aabb,
-    /// The first node that is not below this one.
+    /// The skip link: the first node after this one's subtree.
     after: u32,
     /// Which of `items` a leaf holds; empty for a branch.
     items: std::ops::Range<u32>,
 }
 
 impl Bvh {
-    /// Halves the boxes along their longest spread until at most `leaf_size` are left.
+    /// Builds by median split on the centroids' longest axis, down to `leaf_size` boxes a leaf.
     pub fn new(boxes: &[Aabb], leaf_size: usize) -> Self {
         let mut tree = Self { nodes: Vec::new(), items: (0..boxes.len() as u32).collect() };
         if !boxes.is_empty() {
@@ -54,7 +54,7 @@ impl Bvh {
     }
 
     /// The nearest contact along a ray, of the items whose leaves it passes within `margin`. Each
-    /// is asked with the reach that nearer contacts have left.
+    /// hit shortens the reach for the rest.
     pub fn first_contact(
         &self,
         ray: &Ray,

@@ -46,7 +46,7 @@ impl Curve {
         let closer = |a: (f64, f64), b: (f64, f64)| if b.1 < a.1 { b } else { a };
         let at = |t: f64| (t, self.point(t).distance_squared(point));
         let mut best = (1..=32).map(|step| at(f64::from(step) / 32.0)).fold(at(0.0), closer);
-        // Halving steps, since Newton's stall at an end whose tangent is zero.
+        // Halve the step instead of using Newton's method, which stalls where a tangent is zero.
         let mut step = 1.0 / 64.0;
         for _ in 0..28 {
             best = [-step, step]

@@ -10,7 +10,7 @@ pub struct HermiteCorner {
     pub point: DVec3,
     pub by_u: DVec3,
     pub by_v: DVec3,
-    /// By `u` and then by `v`. Zero will do where it is not known.
+    /// The mixed derivative ∂²/∂u∂v. Zero will do where it is not known.
     pub twist: DVec3,
 }
 
@@ -50,7 +50,7 @@ impl Patch {
         Self(from_fn(|index| columns[index % 4].0[index / 4]))
     }
 
-    /// The form to evaluate many times.
+    /// The power-basis form, which is cheaper to evaluate many times.
     pub fn powers(&self) -> Powers {
         let times = |weights: [f64; 4], points: [DVec3; 4]| -> DVec3 {
             weights.into_iter().zip(points).map(|(weight, point)| point * weight).sum()

@@ -35,7 +35,7 @@ pub fn step_edge(controls: [GridPoint; 4], points: &mut [GridPoint]) {
     }
 }
 
-/// Whether an edge is given from its lesser end, which both of its patches call the first.
+/// Whether an edge starts at its lexicographically lesser end, an order both its patches share.
 pub fn runs_canonically([a, b, c, d]: [GridPoint; 4]) -> bool {
     (a, b) <= (d, c)
 }
@@ -43,7 +43,7 @@ pub fn runs_canonically([a, b, c, d]: [GridPoint; 4]) -> bool {
 /// The most halvings of a curve for which [`step_span`] is exact.
 pub const MOST_HALVINGS: u32 = 9;
 
-/// One coordinate of a curve that is cut into 2^`halvings` segments, in grid steps, from the point
+/// One coordinate of a curve tessellated into 2^`halvings` segments, in grid steps, from the point
 /// numbered `first` on. It is exact until each point is rounded, so a point has the same bits
 /// whichever span, and however many halvings, it comes from.
 #[inline]

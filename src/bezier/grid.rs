@@ -18,7 +18,7 @@ impl GridPoint {
         let (from, to) = (self.steps(), to.steps());
         Self::from_steps(std::array::from_fn(|axis| {
             let moved = i64::from(to[axis] - from[axis]) * i64::from(weight.to_bits());
-            // To the nearest, so that the least weight does not already move it by a step.
+            // Round to nearest: with a floor, the smallest weight could move it a whole step.
             from[axis] + ((moved + (1 << (Weight::FRAC_NBITS - 1))) >> Weight::FRAC_NBITS) as i32
         }))
     }
@@ -49,7 +49,7 @@ impl Grid {
     pub fn around(bounds: Aabb) -> Self {
         let (_, exponent) = libm::frexp(bounds.size().max_element().max(1e-30) * 0.6);
         let scale = libm::ldexp(1.0, exponent);
-        // A round origin keeps round coordinates exact, and makes the grid of a snapped scene its own.
+        // A round origin keeps round coordinates exact, and a snapped scene gets the same grid.
         let coarse = scale / 8.0;
         Self {
             origin: (bounds.centre() / coarse).round() * coarse,

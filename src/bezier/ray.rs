@@ -1,8 +1,9 @@
-//! A ray and a patch in, the first point that they share out.
+//! Ray-patch intersection, by subdivision and Newton's method.
 //!
-//! Seen along the ray, the ray is a point. The patch is halved until a piece's hull misses that
-//! point or the piece cannot fold over it, and then Newton's method finds the only hit. Silhouettes
-//! and collapsed edges, which always fold, are halved until they are smaller than the tolerance.
+//! The patch is projected along the ray, which becomes a point. It is subdivided (de Casteljau)
+//! until a piece's convex hull misses that point or its projection is one-to-one, and then Newton's
+//! method finds the only hit. Silhouettes and collapsed edges are never one-to-one, and are
+//! subdivided until they are smaller than the tolerance.
 
 use super::{Aabb, Patch};
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -27,7 +28,8 @@ impl Ray {
         self.origin + self.direction * distance
     }
 
-    /// The distance at which the ray enters a box grown by `margin`, if that is within `reach`.
+    /// Slab test: the distance at which the ray enters an AABB grown by `margin`, if within
+    /// `reach`.
     #[inline]
     pub fn enters(&self, bounds: &Aabb, margin: f64, reach: f64) -> Option<f64> {
         let (low, high) = (bounds.min - margin - self.origin, bounds.max + margin - self.origin);
@@ -137,8 +139,8 @@ impl Piece {
             || offsets.iter().all(|&offset| offset < -margin)
     }
 
-    /// Whether every step in `u` keeps nearer to its axis than to the other's, and every step in
-    /// `v` too. No two points of the piece then lie on one ray.
+    /// Whether the projection is one-to-one: each control-net edge in `u` is closer to the mean `u`
+    /// direction than to the mean `v` direction, and likewise in `v`.
     fn is_unfolded(&self, [along_u, along_v]: [DVec2; 2]) -> bool {
         let sign = along_u.perp_dot(along_v).signum();
         let skewed = self.shape.0.map(|point| {
@@ -170,7 +172,7 @@ impl Piece {
         None
     }
 
-    /// Cut across the longer way, the nearer half first.
+    /// Splits the longer direction in two, and returns the nearer half first.
     fn halves(&self) -> [Self; 2] {
         let length = |lines: [super::Curve; 4]| -> f64 {
             let legs = lines.iter().flat_map(|line| line.0.array_windows());
@@ -178,13 +180,13 @@ impl Piece {
         };
         let rows = from_fn(|row| self.shape.row(row));
         let columns = from_fn(|column| self.shape.column(column));
-        let cut_rows = length(rows) >= length(columns);
-        let lines = if cut_rows { rows } else { columns }.map(|line| line.split(0.5));
-        let shift = self.size * if cut_rows { DVec2::X } else { DVec2::Y } * 0.5;
+        let split_rows = length(rows) >= length(columns);
+        let lines = if split_rows { rows } else { columns }.map(|line| line.split(0.5));
+        let shift = self.size * if split_rows { DVec2::X } else { DVec2::Y } * 0.5;
         let [first, second] = [0, 1].map(|half| {
             let shape = Patch(from_fn(|index| lines[index / 4][half].0[index % 4]));
             Self {
-                shape: if cut_rows { shape } else { shape.transposed() },
+                shape: if split_rows { shape } else { shape.transposed() },
                 corner: self.corner + shift * half as f64,
                 size: self.size - shift,
             }

@@ -38,7 +38,7 @@ impl Basis {
         spans.filter(|span| span.range[1] - span.range[0] > 1e-9 * whole.abs()).collect()
     }
 
-    /// A span's Bézier points are its blossom at each mix of its two ends.
+    /// A span's Bézier points, by blossoming: de Boor's algorithm on each mix of its two ends.
     fn bezier(&self, span: Span, controls: &[DVec4]) -> Vec<DVec4> {
         let (degree, knots) = (self.degree, &self.knots[span.first..]);
         let blossom = |late: usize| {

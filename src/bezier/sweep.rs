@@ -1,4 +1,4 @@
-//! A moving sphere and a surface in, their first contact out.
+//! Swept-sphere collision: the first contact of a moving sphere with a patch or a triangle.
 //!
 //! A curved surface is subdivided, only near the sphere's path, until it is flat enough to be
 //! triangles. Each of those is swept as a face, three edges and three corners.
@@ -88,7 +88,7 @@ impl SweptSphere {
     }
 }
 
-/// The earliest contact with any of the items. Each is asked within the reach left by the others.
+/// The earliest contact with any of the items. Each hit shortens the reach for the rest.
 pub fn first<T>(
     items: impl IntoIterator<Item = T>,
     reach: f64,

@@ -1,24 +1,24 @@
-//! How far apart two patches' points may lie and still be meant as one.
+//! The welding tolerance: how far apart two patches' points may lie and still be merged.
 //!
 //! It follows the patches' own sizes, so a pebble beside a hillside keeps its shape.
 
 use super::{Aabb, Curve, Patch};
 
-/// Of a patch's length. Seams in the classic teaspoon are out by 0.47%.
+/// As a fraction of a patch's length. Seams in the classic teaspoon are out by 0.47%.
 const RELATIVE: f64 = 5e-3;
-/// Of a patch's width: welding never flattens a narrow patch.
+/// The cap, as a fraction of a patch's width: welding never flattens a narrow patch.
 const NARROW: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tolerance {
-    /// How far this patch's points may be out.
+    /// The error allowed in this patch's points.
     pub own: f64,
     /// How far they may move to meet a larger patch.
     pub reach: f64,
 }
 
 impl Tolerance {
-    /// `noise` is how far out, in metres, the format's points are known to be.
+    /// `noise` is the known error of the format's points, in metres.
     pub fn of(patch: &Patch, noise: f64) -> Self {
         let widest = |curve: fn(&Patch, usize) -> Curve| {
             let sizes = (0..4).map(|index| Aabb::around(curve(patch, index).0).size().length());

@@ -51,7 +51,8 @@ impl Hermite {
     }
 }
 
-/// The Catmull-Rom handle between two rises: no longer than either, and 0 at a summit or a pit.
+/// The Catmull-Rom tangent as a Bézier offset, with Hyman's monotonicity limit: no larger than
+/// either height difference, and 0 at an extremum.
 #[inline(always)]
 fn hyman(before: f32, after: f32) -> f32 {
     let (low, high) = (least(most(before, after), 0.0), most(least(before, after), 0.0));

@@ -1,6 +1,6 @@
 //! A heightmap in, a grid of bicubic patches out, with how far they stray from the samples.
 //!
-//! Patches are cut from one net of control points, so neighbours share their edges to the bit.
+//! All patches come from one control net, so neighbours' edges are bit-identical.
 
 use super::Heightmap;
 use super::spline::LineFitter;

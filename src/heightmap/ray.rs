@@ -1,7 +1,7 @@
-//! A ray or a swept sphere in, the first point of the map's spline, or of its finest triangles, out.
+//! Ray and swept-sphere casts against a map's spline, or its finest triangles.
 //!
-//! The ray descends a pyramid of height ranges, nearest quarter first, so it skips open air in
-//! long strides however large the map is.
+//! The ray descends a min-max pyramid (a quadtree), front to back, so it skips open air in long
+//! strides however large the map is.
 
 use super::{Heightmap, Pyramid};
 use crate::bezier::{Aabb, Contact, Ray, SweptSphere, first};

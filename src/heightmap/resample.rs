@@ -133,7 +133,7 @@ fn filters(from: usize, to: usize) -> Vec<Filter> {
             |tap: isize, weight| weights[(tap.clamp(first, end) - first) as usize] += weight;
         for tap in taps {
             let weight = catmull_rom((tap as f64 - centre).abs() / width);
-            // Beyond the border the ground goes on as its own mirror image, upside down.
+            // Beyond the border, extend by odd reflection, which keeps the slope.
             let border = tap.clamp(0, last);
             add(border, 2.0 * weight);
             add(2 * border - tap, -weight);

@@ -4,8 +4,8 @@
 
 use std::array::from_fn;
 
-/// Weight of a penalty on bending. It settles lines that have fewer samples than unknowns, and
-/// is too small to move any other.
+/// Weight of a second-difference regulariser. It makes lines with fewer samples than unknowns
+/// solvable, and is too small to affect any other.
 const STIFFNESS: f64 = 1e-7;
 
 /// Fits lines of one length with equal cubic spans.

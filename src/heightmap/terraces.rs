@@ -1,4 +1,4 @@
-//! Heights rounded to a step in, the slopes that they were rounded from out.
+//! Removes the terraces that quantised heights leave, by reconstructing the slopes between them.
 //!
 //! A blur only softens the lip of a wide terrace. The true surface is known where it crosses from
 //! one step to the next, so those samples are kept and the flats between them filled like voids.

@@ -1,4 +1,4 @@
-//! A grid with NaN for its voids in, the same grid with a membrane stretched over them out.
+//! Fills a grid's voids (NaN) by solving Laplace's equation over them, coarse to fine.
 //!
 //! Relaxation alone needs as many sweeps as a void has samples. Starting from the filled
 //! half-size grid needs only a few, so the time is linear in the map however large the voids.
@@ -70,7 +70,7 @@ fn enlarged(coarse: &[f32], columns: usize, column: usize, row: usize) -> f32 {
     0.75 * along(row / 2 * columns) + 0.25 * along(farther_row)
 }
 
-/// Sets the voids on one colour of a chequerboard to the mean of their four neighbours.
+/// Half a red-black Gauss-Seidel sweep: voids of one parity become their four neighbours' mean.
 fn relax(values: &mut [f32], columns: usize, voids: &[Vec<Range<u32>>], parity: usize) {
     for (row, runs) in voids.iter().enumerate() {
         let [north, here, south] =

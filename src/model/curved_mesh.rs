@@ -1,4 +1,4 @@
-//! A model in, its curved surface out: faces welded along their edges, and grouped for culling.
+//! A model's faces as PN triangles, welded along their edges and clustered for culling.
 
 use super::{
     Corner, CurvedTriangle, Face, Faces, edge_tangent, linear_row_start, linear_triangles,
@@ -17,19 +17,19 @@ pub struct CurvedMesh {
     pub clusters: Vec<Cluster>,
     /// The distinct corners of each cluster in turn.
     pub corners: Vec<Corner>,
-    /// Of the most bent edge.
+    /// The largest second difference of any edge's control points.
     pub bend: f32,
     facet_tree: Bvh,
 }
 
-/// A face, curved.
+/// A face as a PN triangle.
 pub struct Facet {
     pub surface: CurvedTriangle,
-    /// Counted from its cluster's first corner.
+    /// Indices relative to its cluster's first corner.
     pub corners: [u8; 3],
-    /// Of the edge from each corner to the next.
+    /// The larger second difference of the edge from each corner to the next.
     pub bends: [f32; 3],
-    /// Whether each edge's middle hides on the edge's end, not its start, until it is needed.
+    /// Whether each edge's midpoint geomorphs out of the edge's end, rather than its start.
     pub hides_forward: [bool; 3],
 }
 
@@ -58,13 +58,12 @@ impl CurvedMesh {
         let boxes: Vec<_> = facets.iter().map(|facet| facet.surface.bounds()).collect();
         let facet_tree = Bvh::new(&boxes, 2);
         let bend = facets.iter().flat_map(|facet| facet.bends).fold(0.0, f32::max);
-        let mut shape =
-            Self { facets, clusters: Vec::new(), corners: Vec::new(), bend, facet_tree };
+        let mut mesh = Self { facets, clusters: Vec::new(), corners: Vec::new(), bend, facet_tree };
         let materials = faces.chunk_by(|a, b| a.material == b.material);
         for faces in materials.flat_map(|faces| faces.chunks(Cluster::MOST_FACETS)) {
-            shape.add_cluster(faces);
+            mesh.add_cluster(faces);
         }
-        shape
+        mesh
     }
 
     fn add_cluster(&mut self, faces: &[Face]) {
@@ -115,7 +114,7 @@ impl CurvedMesh {
         })
     }
 
-    /// The first contact of a ray or a sphere in the world, where `transform` puts this shape.
+    /// The first contact of a ray or a sphere in the world, where `transform` puts this mesh.
     pub fn cast(&self, transform: &DAffine3, cast: &SweptSphere, reach: f64) -> Option<Contact> {
         let inverse = transform.inverse();
         let origin = inverse.transform_point3(cast.path.origin);
@@ -228,7 +227,7 @@ impl Edges {
             Facet { surface, corners: [0; 3], bends, hides_forward: [false; 3] }
         };
         let mut facets: Vec<_> = faces.iter().zip(self.tangents(faces)).map(facet).collect();
-        self.each().for_each(|uses| choose_hiding_end(uses, &mut facets));
+        self.each().for_each(|uses| choose_geomorph_end(uses, &mut facets));
         facets
     }
 
@@ -252,9 +251,9 @@ impl Edges {
     }
 }
 
-/// When only one edge of a face is split, the face should become a fan from the opposite corner.
-/// So a middle hides on the end that looks at the more bent edges, which split first.
-fn choose_hiding_end(uses: &[EdgeUse], facets: &mut [Facet]) {
+/// When only one edge of a face is split, the face should become a fan from the opposite corner. So
+/// a midpoint geomorphs out of the end opposite the more curved edges, which split first.
+fn choose_geomorph_end(uses: &[EdgeUse], facets: &mut [Facet]) {
     let [lesser, greater] = [0, 1].map(|end| {
         let opposite = |edge: &EdgeUse| facets[edge.face].bends[(edge.corners[end] + 1) % 3];
         uses.iter().map(opposite).sum::<f32>()

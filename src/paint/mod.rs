@@ -1,4 +1,5 @@
-//! How any ground looks: the colours of a heightmap, its grain, and the ripples of water.
+//! How any ground looks: the colours of a heightmap, its grain (detail textures), and the ripples
+//! of water.
 
 pub mod alpine;
 pub mod grain;

@@ -21,14 +21,15 @@ const LEG_REACH: f64 = 0.15;
 const FRICTION: f64 = 0.3;
 const BRAKING: f64 = 12.0;
 const WADING: f64 = 3.0;
-/// The same to the air, for each square of the speed: upright, and tucked.
+/// Air drag, per speed squared: upright, and tucked.
 const DRAG: [f64; 2] = [0.0052, 0.0031];
 /// The share of the speed that is kept through a tree.
 const BRUSHING: f64 = 0.7;
 
 /// The speed that a jump adds, out of the snow.
 pub const JUMP: f64 = 5.2;
-/// A jump still counts if it is asked for this long before a landing, or after a lip.
+/// Jump buffering and coyote time: a jump still counts if it is asked for this long before a
+/// landing, or after a lip.
 const GRACE: f64 = 0.15;
 /// A rider who is slower than this can push, and so gains this much speed each second.
 pub const PUSHING_SPEED: f64 = 10.0;
@@ -59,7 +60,7 @@ pub struct Board {
     pub spin: f64,
     /// Seconds since it left the snow.
     pub air: f64,
-    /// The speed that blows took from it in the last step.
+    /// The speed lost to impacts in the last step.
     pub jolt: f64,
     wet: bool,
     /// The seconds for which a jump is still wanted, and for which the last one forbids another.
@@ -88,7 +89,7 @@ impl Board {
         self.wants_jump = GRACE;
     }
 
-    /// For each kilogram.
+    /// Potential plus kinetic energy, per kilogram.
     pub fn energy(&self) -> f64 {
         GRAVITY * self.centre.y + self.velocity.length_squared() / 2.0
     }
@@ -183,7 +184,7 @@ impl Board {
         let (centre, contact) = slope.sweep(self.centre, offset, CLEARANCE);
         self.centre = centre;
         if let Some(contact) = contact {
-            self.strike(contact.normal);
+            self.collide(contact.normal);
             if contact.normal.y > 0.0 {
                 self.lie_on(contact);
             }
@@ -202,7 +203,7 @@ impl Board {
             return;
         };
         if gap < 0.0 {
-            self.strike(contact.normal);
+            self.collide(contact.normal);
             let spare = (energy / GRAVITY - self.centre.y).max(0.0);
             let lift = (-gap).min(spare / contact.normal.y.max(1e-9));
             self.centre = slope.sweep(self.centre, contact.normal * lift, CLEARANCE).0;
@@ -211,8 +212,8 @@ impl Board {
         self.air = if self.jumped > GRACE { self.air + STEP } else { 0.0 };
     }
 
-    /// Loses the motion into a surface.
-    fn strike(&mut self, normal: DVec3) {
+    /// An inelastic collision: removes the velocity into a surface.
+    fn collide(&mut self, normal: DVec3) {
         let into = (-self.velocity.dot(normal)).max(0.0);
         self.velocity += normal * into;
         self.jolt += into;

@@ -20,7 +20,7 @@ const SHORTEST: f64 = 1.3;
 const CLEARANCE: f64 = 0.6;
 /// The radius of the sphere that slides around trees.
 const EYE_RADIUS: f64 = 0.25;
-/// An eye that is caught this far behind the boom's end is cut to it, once that is in the open.
+/// An eye stuck this far behind the boom's end jumps to it, once that is in the open.
 const MOST_LAG: f64 = 7.0;
 /// Degrees of roll in the hardest carve.
 const LEAN: f64 = 7.0;
@@ -41,7 +41,7 @@ pub struct Chase {
     ahead: DVec3,
     pitch: f64,
     length: f64,
-    /// Trails the board's, so that a take-off or a landing moves the rider in the picture.
+    /// The board's vertical speed, lagged, so that take-offs and landings move the rider on screen.
     climb: f64,
     speed: f64,
     /// At the boom's end, unless a tree has held it up.

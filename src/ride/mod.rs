@@ -3,7 +3,7 @@
 //! This is a game like any user's: it knows the library by its public API alone.
 //!
 //! The physics takes fixed steps on the true surface, so neither the budget nor the frame rate can
-//! change a run. What is shown lies between the last two steps, which keeps it smooth.
+//! change a run. What is shown is interpolated between the last two steps, which keeps it smooth.
 
 mod board;
 mod chase;
@@ -195,7 +195,7 @@ impl Ride {
     }
 }
 
-/// The share of a gap that one step closes, if a second would close it `rate` times over.
+/// The lerp factor for one step of exponential smoothing, at `rate` per second.
 fn easing(rate: f64) -> f64 {
     rate * STEP / (1.0 + rate * STEP)
 }

@@ -1,4 +1,4 @@
-//! What a game asks of a scene, a ray or a swept sphere, and what it is told.
+//! Ray and swept-sphere queries, and their results.
 
 use crate::InstanceId;
 use crate::bezier::{Contact, Ray, SweptSphere};

@@ -50,7 +50,7 @@ impl Content {
     }
 }
 
-/// A patch, and how it is dressed.
+/// A patch with its material, texture coordinates and source of light.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SurfacePatch {
     pub shape: Patch,

@@ -50,12 +50,12 @@ impl Frustum {
         Self { eye, ..*self }
     }
 
-    /// The pixels that one metre covers from one metre away, in a frame of this size.
+    /// The focal length in pixels, for a frame of this size.
     pub fn focal(&self, [_, height]: [usize; 2]) -> f64 {
         height as f64 / (2.0 * self.spread.y)
     }
 
-    /// The least depth of a box along the view axis, or nothing if none of it is in view.
+    /// Frustum culling: an AABB's least view depth, or `None` if it is outside.
     #[inline]
     pub fn depth_of(&self, bounds: &Aabb) -> Option<f64> {
         let (centre, half) = (bounds.centre() - self.eye, bounds.size() * 0.5);

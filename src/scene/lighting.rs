@@ -42,9 +42,9 @@ pub struct PropLight {
     pub ramp: Tile,
     /// Full light that fades from clear at s = 0 to solid at s = 1, for blob shadows.
     pub shade: Tile,
-    /// For each instance the share of the sun, and of the sky, that nothing else hides.
+    /// For each instance, the unoccluded fraction of the sun and of the sky.
     pub instances: Vec<Vec2>,
-    /// For each model the place in the ramp of each of its shape's corners. It is empty unless the
+    /// For each model the place in the ramp of each of its mesh's corners. It is empty unless the
     /// model stands in the scene just once, and not as an optional prop.
     pub corners: Vec<Vec<Vec2>>,
 }
@@ -55,7 +55,7 @@ impl PropLight {
         Self { ramp: full, shade: full, instances, corners: vec![Vec::new(); content.models.len()] }
     }
 
-    /// The place in the ramp for this much sun, below 0 on the far side, and this much sky.
+    /// The ramp's coordinates for a sun term (N·L, negative when facing away) and a sky term.
     #[inline]
     pub fn coordinates(sun: f32, sky: f32) -> Vec2 {
         Vec2::new(0.5 + 0.5 * sun, sky)

@@ -13,7 +13,7 @@ pub struct StaticInstance {
     pub position: DVec3,
     pub rotation: DQuat,
     pub scale: f64,
-    /// A prop gives way when the budget is tight. A model that is the scene's subject does not.
+    /// Whether it may be dropped when the budget is tight: true for a prop, false for a main model.
     pub optional: bool,
 }
 
@@ -30,11 +30,11 @@ impl StaticInstance {
     }
 }
 
-/// The models' surfaces, and an index of the places where they stand.
+/// The models' curved meshes, and a BVH of their static instances.
 pub struct Props {
     /// For each model.
     pub shapes: Vec<CurvedMesh>,
-    /// For each instance, in the world.
+    /// Each instance's AABB, in world space.
     pub boxes: Vec<Aabb>,
     /// Over `boxes`.
     pub tree: Bvh,
@@ -44,10 +44,10 @@ impl Props {
     pub fn new(models: &[Faces], instances: &[StaticInstance]) -> Self {
         let shapes: Vec<_> = models.par_iter().map(CurvedMesh::new).collect();
         let bounds = |instance: &StaticInstance| {
-            let (shape, transform) = (&shapes[instance.model as usize], instance.transform());
-            let parts = shape.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));
+            let (mesh, transform) = (&shapes[instance.model as usize], instance.transform());
+            let parts = mesh.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));
             // An optional instance shrinks towards its position.
-            let needs_position = instance.optional || shape.clusters.is_empty();
+            let needs_position = instance.optional || mesh.clusters.is_empty();
             parts.fold(Aabb::around(needs_position.then_some(instance.position)), Aabb::union)
         };
         let boxes: Vec<_> = instances.iter().map(bounds).collect();

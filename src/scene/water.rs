@@ -1,4 +1,4 @@
-//! A scene with water in, where its plane lies out.
+//! The extent and the clarity of a scene's water plane.
 
 use super::Scene;
 use crate::bezier::{Aabb, Ray};
@@ -28,7 +28,7 @@ impl WaterPlane {
             let origin = plane.point(across.into());
             scene.ground_ray(&Ray { origin, direction: DVec3::Y }, f64::INFINITY).is_some()
         });
-        // A curved model touches its bounds here and there.
+        // Allow a few dry points: a curved model touches its AABB in places.
         Some(Self { endless: dry.count() <= 4, ..plane })
     }
 

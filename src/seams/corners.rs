@@ -1,8 +1,8 @@
-//! Patches in, the distinct vertices at their corners out.
+//! Vertex welding: merges the patches' corners into distinct vertices.
 //!
 //! Corners are taken from the least tolerant patch to the most, and each joins the nearest vertex
 //! in reach. So the rim of a thin plate comes first, and holds the plate's two large faces apart.
-//! Each size of tolerance has its own hashed grid, which keeps a cell's list short whatever the
+//! Each size of tolerance has its own spatial hash, which keeps a cell's list short whatever the
 //! mix of sizes.
 
 use crate::bezier::Tolerance;
@@ -18,7 +18,7 @@ const MAX_TRIES: usize = 256;
 #[derive(Clone, Copy)]
 pub struct Vertex {
     pub position: DVec3,
-    /// That of the least tolerant patch at it.
+    /// The smallest tolerance of the patches that meet here.
     pub tolerance: Tolerance,
 }
 
@@ -38,7 +38,7 @@ struct Entry {
 }
 
 impl Grid {
-    /// Round coordinates fall inside cells, where one look-up is enough.
+    /// The offset keeps round coordinates off the cells' borders, so one look-up is enough.
     fn key(&self, point: DVec3) -> I64Vec3 {
         (point / (8.0 * self.reach) + 0.37).floor().as_i64vec3()
     }
@@ -89,7 +89,7 @@ pub fn cluster(patches: &[SurfacePatch], tolerances: &[Tolerance]) -> (Vec<Verte
     (vertices, corners)
 }
 
-/// Finds or makes a corner's vertex, and sees that the last grid knows it.
+/// Finds or makes a corner's vertex, and registers it in the last (coarsest) grid.
 fn place(corner: Vertex, grids: &mut [Grid], vertices: &mut Vec<Vertex>) -> u32 {
     let last = grids.len() - 1;
     let found =

@@ -1,4 +1,4 @@
-//! Patches as a file gives them in, a surface with no cracks and one front out.
+//! Repairs a file's patches: closes the cracks between them, and makes their winding consistent.
 
 mod corners;
 mod edges;
@@ -18,7 +18,7 @@ pub struct Report {
     pub crowded: bool,
 }
 
-/// `noise` is how far out, in metres, the points are known to be.
+/// `noise` is the known error of the points, in metres.
 pub fn close(content: &mut Content, noise: f64) -> Report {
     let seams = weld::weld(&mut content.patches, noise);
     orient::orient(content, &seams.links);

@@ -1,5 +1,5 @@
-//! Patches wound either way in, each connected piece with one front out: upward for ground, and
-//! outward for anything that encloses space.
+//! Gives each connected component of patches one winding: facing up for ground, and outward for
+//! anything that encloses space.
 
 use super::edges::Link;
 use crate::bezier::{Patch, Side};
@@ -7,8 +7,8 @@ use crate::scene::{Content, LightSource};
 use crate::texture::Image;
 use glam::DVec3;
 
-/// A piece is ground when its plan covers this much of its area. A hemisphere has 0.5, and the
-/// teapot's body under 0.2.
+/// A component is ground when its projection from above is this fraction of its area. A hemisphere
+/// has 0.5, and the teapot's body under 0.2.
 const GROUND: f64 = 0.4;
 
 /// Transposes the patches that face the wrong way.
@@ -47,7 +47,7 @@ fn connected(
     piece
 }
 
-/// Points of a patch, each with the area that it stands for as a vector out of the front.
+/// Quadrature points of a patch, each with its area-weighted normal.
 fn facets(patch: &Patch) -> impl Iterator<Item = (DVec3, DVec3)> {
     // Three-point Gaussian quadrature each way.
     const NODES: [(f64, f64); 3] = [(0.1127, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8873, 5.0 / 18.0)];
@@ -70,7 +70,7 @@ fn is_inside_out<'a>(origin: DVec3, piece: impl Iterator<Item = (&'a Patch, bool
             outflow += (point - origin).dot(front);
         }
     }
-    // Three times the volume between the piece and its own centre.
+    // Three times the signed volume about the centroid, by the divergence theorem.
     let outflow = outflow - (moment / area).dot(facing);
     let encloses = outflow.abs() > 0.05 * area * area.sqrt() || facing.length() < 0.2 * area;
     if encloses && facing.y.abs() < GROUND * area { outflow < 0.0 } else { facing.y < -1e-9 * area }

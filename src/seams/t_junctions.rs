@@ -1,6 +1,6 @@
-//! Edges that share their curve with no single other edge in, [`TJunction`]s out.
+//! Finds the [`TJunction`]s among the edges that welding left open.
 //!
-//! Each such edge is cut at every vertex that lies on it. Stretches that then coincide share one
+//! Each such edge is split at every vertex that lies on it. Stretches that then coincide share one
 //! curve: a whole edge's if there is one, so that the small patch needs no T-junction of its own.
 //! One against four, two against three and staggered rows are all the same case.
 
@@ -22,7 +22,7 @@ struct Stretch {
 
 /// Closes what can be closed among the `open` edges, and counts the rest.
 pub fn close(patches: &mut [SurfacePatch], open: &[Edge], vertices: &[Vertex], seams: &mut Seams) {
-    let stretches = cut_all(open, vertices, seams);
+    let stretches = split_all(open, vertices, seams);
     let shared = match_up(&stretches, seams);
     let stretches: Vec<_> = stretches.iter().zip(shared).collect();
     let place = |stretch: &Stretch| (stretch.edge.patch, stretch.edge.side);
@@ -42,7 +42,7 @@ pub fn close(patches: &mut [SurfacePatch], open: &[Edge], vertices: &[Vertex], s
 }
 
 /// Every edge's stretches, in order.
-fn cut_all(open: &[Edge], vertices: &[Vertex], seams: &mut Seams) -> Vec<Stretch> {
+fn split_all(open: &[Edge], vertices: &[Vertex], seams: &mut Seams) -> Vec<Stretch> {
     let mut loose: Vec<_> = open.iter().flat_map(|edge| edge.ends).collect();
     loose.sort_unstable();
     loose.dedup();
@@ -55,20 +55,20 @@ fn cut_all(open: &[Edge], vertices: &[Vertex], seams: &mut Seams) -> Vec<Stretch
         let Aabb { min, max } = Aabb::around(edge.curve.0);
         let (min, max) = (min - edge.tolerance.reach, max + edge.tolerance.reach);
         let overlaps = |other: &Aabb| other.min.cmple(max).all() && other.max.cmpge(min).all();
-        let mut cuts = Vec::new();
+        let mut splits = Vec::new();
         seams.crowded |= tries_left == 0;
         tree.walk(
             |bounds| !seams.crowded && overlaps(bounds),
             |item| {
                 tries_left = tries_left.saturating_sub(1);
                 if overlaps(&boxes[item]) && !edge.ends.contains(&loose[item]) {
-                    cuts.extend(
+                    splits.extend(
                         locate(edge, vertices[loose[item] as usize]).map(|t| (t, loose[item])),
                     );
                 }
             },
         );
-        stretches.extend(cut(edge, cuts, vertices));
+        stretches.extend(split(edge, splits, vertices));
     }
     stretches
 }
@@ -81,19 +81,19 @@ fn locate(edge: &Edge, vertex: Vertex) -> Option<f64> {
     (on_it && 0.0 < t && t < 1.0).then_some(t)
 }
 
-fn cut(edge: &Edge, mut cuts: Vec<(f64, u32)>, vertices: &[Vertex]) -> Vec<Stretch> {
-    if cuts.is_empty() {
+fn split(edge: &Edge, mut splits: Vec<(f64, u32)>, vertices: &[Vertex]) -> Vec<Stretch> {
+    if splits.is_empty() {
         return vec![Stretch { edge: *edge, end: 1.0, whole: true }];
     }
-    cuts.extend([(0.0, edge.ends[0]), (1.0, edge.ends[1])]);
-    cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    cuts.dedup_by_key(|cut| cut.0);
+    splits.extend([(0.0, edge.ends[0]), (1.0, edge.ends[1])]);
+    splits.sort_by(|a, b| a.0.total_cmp(&b.0));
+    splits.dedup_by_key(|split| split.0);
     let stretch = |pair: &[(f64, u32)]| {
         let (mut curve, ends) = (edge.curve.section(pair[0].0, pair[1].0), [pair[0].1, pair[1].1]);
         [curve.0[0], curve.0[3]] = ends.map(|vertex| vertices[vertex as usize].position);
         Stretch { edge: Edge { ends, curve, ..*edge }, end: pair[1].0, whole: false }
     };
-    cuts.windows(2).map(stretch).collect()
+    splits.windows(2).map(stretch).collect()
 }
 
 /// For each stretch that meets another, the curve that both draw.
@@ -116,7 +116,7 @@ fn match_up(stretches: &[Stretch], seams: &mut Seams) -> Vec<Option<Curve>> {
     shared
 }
 
-/// Whether two edges trace the same line, at whatever pace.
+/// Whether two edges trace the same line, however they are parametrised.
 fn run_together(a: &Edge, b: &Edge) -> bool {
     let allowed = 2.0 * a.tolerance.between(b.tolerance);
     let follows = |a: Curve, b: Curve| {

@@ -1,4 +1,4 @@
-//! Patches whose edges nearly meet in, patches whose shared edges have the same bits out.
+//! Edge welding: makes edges that nearly coincide bit-identical.
 //!
 //! This is the only place that knows which patches are neighbours: once their edges are equal,
 //! drawing needs no such knowledge.
@@ -60,7 +60,7 @@ fn join(patches: &mut [SurfacePatch], shared: &[&Edge], seams: &mut Seams) {
         set_inner_points(patches, edge, curve);
     }
     seams.welded += usize::from(moved);
-    // Where three patches meet, no pair of them need agree.
+    // A non-manifold edge (three or more patches) says nothing about winding.
     if let [a, b] = shared {
         seams.links.push(Link::new(a, b));
     }
@@ -72,7 +72,7 @@ fn set_inner_points(patches: &mut [SurfacePatch], edge: &Edge, curve: Curve) {
     }
 }
 
-/// By more than this library's own rounding.
+/// Whether the curves differ by more than this library's own rounding.
 fn differs(edge: &Edge, curve: Curve) -> bool {
     gap(edge.curve, curve) > 1e-7 * edge.tolerance.own
 }

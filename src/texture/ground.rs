@@ -21,12 +21,12 @@ pub const GRAINED_KINDS: u32 = 6;
 /// The image after those: four channels of noise, which shape the borders between kinds.
 pub const NOISE: u32 = 2 * GRAINED_KINDS;
 
-/// The sizes, in metres, of what the grain continues.
+/// The sizes, in metres, that set the scale of the grain.
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
     /// A texel of the lightmap.
     pub light: f64,
-    /// The broadest image.
+    /// One tile of the coarsest grain image.
     pub broad: f64,
 }
 

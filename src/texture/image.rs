@@ -57,7 +57,7 @@ impl Image {
                 [picture.width(), picture.height()].map(|side| side.min(Self::MAX_CELLS as u32));
             return Self::from_picture(&image::imageops::thumbnail(picture, width, height), wrap);
         }
-        // At twice the size the texels fall on the picture's own as well as between: no blur.
+        // At twice the size, every source pixel's centre gets a texel, so nothing is blurred.
         let cells = longer.next_power_of_two() * if longer <= 512 { 2 } else { 1 };
         let taps = |index: usize, side: u32| {
             let at = (index * side as usize * 256 / cells) as i64 - 128;
@@ -115,7 +115,7 @@ impl Image {
             (0, _) => [self.cells - 1, 0, 1],
             (at, _) => [at - 1, at, at + 1],
         };
-        // Each channel gets 16 bits of one word, so that all four are summed at once.
+        // SWAR: each channel gets 16 bits of one word, so that all four are summed at once.
         const CHANNELS: u64 = 0x00ff_00ff_00ff_00ff;
         let spread = |texel: Texel| {
             let word = u64::from(u32::from_le_bytes(texel));

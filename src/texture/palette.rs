@@ -1,7 +1,7 @@
-//! An atlas in, the same atlas as a console's video memory would hold it out.
+//! Palettises an atlas and limits its resolution, as a console's video memory would.
 //!
-//! Tiles stay where they are, so strips need not know the look. A level that is too large to be
-//! held is rebuilt from the largest that is, as the filter would enlarge it.
+//! Tiles keep their addresses, so strips are the same in either look. A mip level over the size
+//! limit is replaced by a bilinear upsampling of the largest level within it.
 
 use super::ground::{AXIS_BITS, KIND_BITS};
 use super::quantise::Palette;
@@ -92,7 +92,7 @@ impl Atlas {
         }
     }
 
-    /// The sky as the console look draws it. No strip names it, so it can shrink.
+    /// The sky as the console look draws it. No strip refers to its tile, so it can shrink.
     pub fn palettised_sky(sky: &Image) -> Self {
         match sky.cells > Storage::Sky.most_cells() {
             true => Self::palettised_sky(&sky.halved()),

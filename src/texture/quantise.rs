@@ -1,8 +1,8 @@
-//! Texels in, a few colours that stand for them all out.
+//! Colour quantisation: a palette for a set of texels.
 //!
-//! The set of colours that strays most is cut in two at its mean, again and again. Each colour then
-//! takes the nearest mean. A colour weighs its count to the power ¾: wide snow gets enough
-//! entries not to band, and still leaves some to a small flag.
+//! Like median cut, but the cluster with the largest squared error is split, at its mean. Each
+//! colour then maps to the nearest mean. A colour's weight is its count to the power ¾: wide snow
+//! gets enough entries not to band, and still leaves some to a small flag.
 
 use super::Texel;
 use glam::Vec4;
@@ -13,7 +13,7 @@ const IMPORTANCE: Vec4 = Vec4::new(1.0, 1.0, 1.0, 0.125);
 
 pub struct Palette {
     size: usize,
-    /// Each colour that was given, in order, with its count and its stand-in.
+    /// Each distinct input colour, sorted, with its count and its palette entry.
     colours: Vec<(u32, u32, Texel)>,
 }
 
@@ -37,7 +37,8 @@ impl Palette {
         let counts: Vec<_> = counts.collect();
         let weighted =
             counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), weight(count)));
-        let mut entries = cut(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len());
+        let mut entries =
+            cluster_means(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len());
         entries.extend(kept);
         let points: Vec<_> = entries.iter().map(|&entry| point(entry)).collect();
         let colours = counts.par_iter().map(|&(word, count)| {
@@ -53,7 +54,7 @@ impl Palette {
         self.size
     }
 
-    /// The stand-in for one of the texels that were given.
+    /// The palette entry for one of the input texels.
     pub fn nearest(&self, texel: Texel) -> Texel {
         let found =
             self.colours.binary_search_by_key(&u32::from_le_bytes(texel), |colour| colour.0);
@@ -83,7 +84,7 @@ fn weight(count: u32) -> f32 {
     root * root.sqrt()
 }
 
-fn cut(colours: &mut [Weighted], size: usize) -> Vec<Texel> {
+fn cluster_means(colours: &mut [Weighted], size: usize) -> Vec<Texel> {
     let mut clusters = vec![Cluster::new(colours)];
     while clusters.len() < size {
         let divisible =

@@ -1,9 +1,9 @@
-//! A patch in, what each of its texels sees of the sun and the sky out.
+//! A patch in, the sun visibility and ambient occlusion of each of its texels out.
 //!
-//! Each texel sends one beam to the sun from all of its area, so shadows have smooth borders. Most
-//! are spared it: one beam from a group of them finds it all lit or all shaded. Sky light changes
-//! slowly, so a block of 4 × 4 places shares the sky's directions out among itself. Every block
-//! asks the same directions, and so the result has no grain.
+//! Each texel sends one beam to the sun from its whole area, which anti-aliases shadows. Most skip
+//! it, because one beam for their group finds it all lit or all shaded. Sky light changes slowly,
+//! so it uses interleaved sampling: a block of 4 × 4 points splits the sky's directions. Every
+//! block uses the same directions, so the result has no noise.
 
 use super::surface::{Site, Surface};
 use crate::bake::facets::Facets;
@@ -15,9 +15,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// The places along the side of a block that shares the sky.
+/// The side of a block of points that splits the sky's directions.
 const BLOCK: usize = 4;
-/// The texels along the side of a group that asks for the sun together.
+/// The side of a group of texels that is first tested against the sun as one.
 const GROUP: usize = 3;
 
 /// What one patch's texels see.
@@ -37,12 +37,12 @@ pub fn find(
 ) -> (Vec<Option<u8>>, Image) {
     let facets = Facets::of_patch(&surface.patch.shape, Facets::finest(content.patches.len()));
     let clearance = facets.stray(&surface.patch.shape) / 2.0 + occluders.precision();
-    let lookout = Lookout { surface, facets, clearance, occluders };
-    (lookout.sun(content.sun.direction()), lookout.sky())
+    let sampler = Sampler { surface, facets, clearance, occluders };
+    (sampler.sun(content.sun.direction()), sampler.sky())
 }
 
 /// A patch, with what it takes to send rays from just above it.
-struct Lookout<'a> {
+struct Sampler<'a> {
     surface: &'a Surface<'a>,
     facets: Facets,
     /// Metres above its facets at which rays start.
@@ -50,7 +50,7 @@ struct Lookout<'a> {
     occluders: &'a Occluders<'a>,
 }
 
-impl Lookout<'_> {
+impl Sampler<'_> {
     fn sun(&self, to_sun: DVec3) -> Vec<Option<u8>> {
         let side = self.surface.cells + 1;
         let group = |first: usize| first..(first + GROUP).min(side);
@@ -138,7 +138,7 @@ fn ambient(sky: &[Gathered], cells: usize, block: usize) -> Image {
     let taps = |corner: usize| {
         let at = corner * block;
         ((at + 1).saturating_sub(block)..(at + block).min(cells + 1)).map(move |index| {
-            // On a border no texel on the other side makes up for a tent's slope.
+            // A box filter on a border, where half a tent would weigh the directions unequally.
             let weight = if at == 0 || at == cells { block } else { block - index.abs_diff(at) };
             (index, weight as f32)
         })
@@ -172,7 +172,7 @@ impl Exposures<'_> {
         }
     }
 
-    /// Mixes in a little of the neighbours, or the bilinear filter would show each texel's shape.
+    /// A slight blur, or bilinear filtering would show each texel's shape.
     #[inline]
     fn softened_sun(&self, column: usize, row: usize, cells: usize) -> f32 {
         let sun = |column: usize, row: usize| self.sun[row * (cells + 1) + column];

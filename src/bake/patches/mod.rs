@@ -68,13 +68,13 @@ fn lightmap(content: &Content, light: &Light, surface: &Surface, exposures: &Exp
     })
 }
 
-/// Keeps painted bumps in sight, given how squarely the ground and the bump face the sun.
+/// Keeps bump mapping visible. `ground` and `bump` are N·L for the true and the bumped normal.
 #[inline]
 fn modelled(exposure: Exposure, ground: f32, bump: f32) -> Exposure {
     // A bump may face the sun where the ground turns away from it. Fade it out there, or the light
     // would end on a line of whole texels.
     let grazed = if bump > 0.0 { (6.0 * ground / bump).clamp(0.0, 1.0) } else { 1.0 };
-    // The eye adapts to a whole slope that faces the sun, and still sees its bumps.
+    // Dim slopes that face the sun, as the eye would adapt, so that their bumps still show.
     let adapted = (1.0 + 1.8 * (ground - 0.44).max(0.0)).recip();
     // The sky is brightest on the sun's side, which gives shape to what lies in shadow.
     let skylit = (1.0 + 1.1 * (bump - ground) + 0.4 * (ground - 0.35).min(0.2)).max(0.3);

@@ -79,7 +79,7 @@ impl Span {
     }
 }
 
-/// A span under the name that its neighbours give it too. A collapsed edge has no neighbours.
+/// A span keyed by its control points in canonical order. A collapsed edge has no neighbours.
 fn keyed([a, b, c, d]: [GridPoint; 4], span: Span) -> Option<([GridPoint; 4], Span)> {
     ([b, c, d] != [a; 3]).then(|| match runs_canonically([a, b, c, d]) {
         true => ([a, b, c, d], span),

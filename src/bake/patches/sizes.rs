@@ -4,14 +4,14 @@ use crate::bezier::{Curve, Patch};
 use crate::scene::{Content, LightSource};
 use crate::texture::Image;
 
-/// The cells that one patch adds to what a scene may spend, and the limits of the whole.
+/// The scene's lightmap budget in cells: so many for each patch, within these limits.
 const SHARE: usize = 96 * 96;
 const LEAST_IN_ALL: usize = 128 * 1024;
 const MOST_IN_ALL: usize = 1024 * 1024;
 
 /// For each patch the cells along a side of its lightmap, if it has one of its own.
 ///
-/// Patches that do not say get about the same metres a texel. None gets under half the mean size,
+/// Patches with no size given get about the same texel density. None gets under half the mean size,
 /// so that one huge floor does not starve the model on it.
 pub fn lightmap_cells(content: &Content) -> Vec<Option<usize>> {
     let free =

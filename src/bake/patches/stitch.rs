@@ -29,10 +29,10 @@ pub fn stitch(images: &mut [Option<Image>], seams: &Seams, joined: impl Fn(Place
         (1..spans.len())
             .flat_map(move |last| spans[..last].iter().map(move |&span| [span, spans[last]]))
     });
-    // Junctions first: they move the small patches' corners, on which other seams end.
+    // T-junctions first: they move the small patches' corners, on which other seams end.
     let (whole, t_junctions): (Vec<_>, Vec<_>) =
         pairs.partition(|pair| pair.iter().all(|span| span.extent() == 1.0));
-    t_junctions.iter().for_each(|&pair| stitcher.junction_ends(pair));
+    t_junctions.iter().for_each(|&pair| stitcher.t_junction_ends(pair));
     t_junctions.iter().chain(&whole).for_each(|&pair| stitcher.edge(pair));
 }
 
@@ -55,7 +55,7 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     }
 
     /// Gives a small patch's corners the values of the long edge that they lie on.
-    fn junction_ends(&mut self, [first, second]: [Span; 2]) {
+    fn t_junction_ends(&mut self, [first, second]: [Span; 2]) {
         let [long, short] = if first.extent() < 1.0 { [first, second] } else { [second, first] };
         for along in [0.0, 1.0] {
             if short.extent() == 1.0 && (self.joined)(long.place(along), short.place(along)) {
@@ -64,7 +64,7 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
         }
     }
 
-    /// The coarser side takes the mean of both, and the finer then draws the same line.
+    /// The coarser side takes the mean of both, and the finer is then resampled from it.
     fn edge(&mut self, mut pair: [Span; 2]) {
         let density = |span: &Span| self.cells(span.patch) as f64 * span.extent();
         pair.sort_by(|a, b| density(a).total_cmp(&density(b)));

@@ -1,7 +1,7 @@
 //! A direction and the clear sky there in, that sky under its clouds out.
 //!
-//! Two sheets of noise hang over the eye: high streaks, and heaps that are lit by how much thinner
-//! they get towards the sun.
+//! There are two layers of noise: cirrus (`streaks`), and cumulus (`heaps`), which is lit by how
+//! much its density falls towards the sun.
 
 use super::{Air, fade};
 use crate::noise::Noise;
@@ -26,7 +26,7 @@ impl Clouds {
         }
     }
 
-    /// What changes slowly: the sky under its streaks, and in `w` the depth of the heaps.
+    /// The low-frequency part: the sky with its cirrus, and in `w` the density of the cumulus.
     pub fn background(&self, direction: Vec3, air: &Air) -> Vec4 {
         let sky = air.clear(direction);
         let streak = self.streak(direction) * through_haze(direction);
@@ -36,7 +36,7 @@ impl Clouds {
     #[inline]
     pub fn over(&self, background: Vec4, direction: Vec3, air: &Air) -> Vec3 {
         let (sky, broad) = (air.with_sun(background.xyz(), direction), background.w);
-        // The billows cannot lift this much clear sky into cloud.
+        // Below this density, even the detail noise cannot make a cloud.
         if self.cover == 0.0 || broad < -0.24 {
             return sky;
         }

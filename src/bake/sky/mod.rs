@@ -17,20 +17,20 @@ use rayon::prelude::*;
 /// At the horizon a texel is then about one pixel of the default frame.
 pub const SKY_CELLS: usize = 1024;
 
-/// The cells of the grid on which all that changes slowly is worked out.
-const WASH_CELLS: usize = SKY_CELLS / 4;
+/// The cells of the coarse grid that holds the sky's low-frequency part.
+const COARSE_CELLS: usize = SKY_CELLS / 4;
 
 pub fn paint(content: &Content) -> Image {
     let atmosphere = &content.atmosphere;
     let (air, clouds) = (Air::new(&content.sun, atmosphere), Clouds::new(atmosphere));
     // Water reaches the horizon, so nothing can show below it.
     let ranges = Ranges::new(&air, atmosphere, content.water.is_none());
-    let wash = Wash::new(|direction| clouds.background(direction, &air));
+    let coarse = CoarseSky::new(|direction| clouds.background(direction, &air));
     Image::from_fn(SKY_CELLS, Wrap::Clamp, |column, row| {
         let direction = direction(column, row, SKY_CELLS);
         let mut colour = air.haze;
         if direction.y > 0.0 {
-            colour = clouds.over(wash.at(column, row), direction, &air);
+            colour = clouds.over(coarse.at(column, row), direction, &air);
         }
         let land = ranges.at(direction);
         let colour = colour * (1.0 - land.w) + land.xyz() + 0.5;
@@ -43,15 +43,15 @@ fn direction(column: usize, row: usize, cells: usize) -> Vec3 {
     dome::direction([column as f32 / cells as f32, row as f32 / cells as f32])
 }
 
-/// A smooth function of direction, from a coarse grid.
-struct Wash(Vec<Vec4>);
+/// A smooth function of direction, interpolated from a coarse grid.
+struct CoarseSky(Vec<Vec4>);
 
-impl Wash {
-    const SIDE: usize = WASH_CELLS + 2;
+impl CoarseSky {
+    const SIDE: usize = COARSE_CELLS + 2;
 
     fn new(value: impl Fn(Vec3) -> Vec4 + Sync) -> Self {
         let values = (0..Self::SIDE * Self::SIDE).into_par_iter().map(|index| {
-            let direction = direction(index % Self::SIDE, index / Self::SIDE, WASH_CELLS);
+            let direction = direction(index % Self::SIDE, index / Self::SIDE, COARSE_CELLS);
             let needed = direction.y > -0.03;
             if needed { value(direction.with_y(direction.y.max(0.0))) } else { Vec4::ZERO }
         });
@@ -61,7 +61,7 @@ impl Wash {
     /// At a texel of the sky's image above the horizon.
     #[inline]
     fn at(&self, column: usize, row: usize) -> Vec4 {
-        const STEP: usize = SKY_CELLS / WASH_CELLS;
+        const STEP: usize = SKY_CELLS / COARSE_CELLS;
         let (across, down) = ((column % STEP) as f32, (row % STEP) as f32);
         let near = &self.0[row / STEP * Self::SIDE + column / STEP..];
         let line = |first: usize| near[first].lerp(near[first + 1], across / STEP as f32);
@@ -98,7 +98,7 @@ impl Air {
     /// Without the sun's disc.
     fn clear(&self, direction: Vec3) -> Vec3 {
         let low = (1.0 - direction.y) * (1.0 - direction.y);
-        // Eased in, or the eye would find a line where the gradient starts.
+        // Eased in, to avoid a Mach band where the gradient starts.
         let risen = 1.02 * direction.y / (direction.y + 0.02);
         let blue = self.haze.lerp(self.zenith, (1.0 - low * (0.35 + 0.65 * low * low)) * risen);
         let glow = 0.3 * self.glow(direction, 4.0) + 0.45 * self.glow(direction, 45.0);

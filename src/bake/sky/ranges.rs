@@ -1,8 +1,9 @@
 //! A seed and a height in, a panorama of far snowy mountains out.
 //!
-//! They are real relief in rings around the eye, lit by the sun and drawn from front to back, one
-//! bearing at a time. So faces, spurs and passes fit the skyline, as no painted outline's would.
-//! The nearer rings stand lower, down to far below the horizon, as they do from a mountainside.
+//! They are a real heightfield in rings around the eye, lit by the sun and drawn from front to
+//! back, one bearing at a time. So faces, spurs and passes fit the skyline, as no painted outline's
+//! would. The nearer rings stand lower, down to far below the horizon, as they do from a
+//! mountainside.
 
 use super::{Air, fade};
 use crate::noise::Noise;
@@ -15,22 +16,22 @@ const BEARINGS: usize = 2304;
 /// The steps from the nearest ground, at distance 1, to the farthest.
 const STEPS: usize = 144;
 const FARTHEST: f32 = 3.0;
-/// The panorama's rows for a rise of 1 in 1: a few more than the sky's image has.
+/// The panorama's rows per unit of slope: a few more than the sky's image has.
 const ROWS_PER_SLOPE: f32 = 512.0;
 
-/// The steepest fall to the foot of the ranges: the sky's image ends just below it.
+/// The steepest downward slope to the foot of the ranges: the sky's image ends just below it.
 const DEEPEST: f32 = 0.215;
 
 pub struct Ranges {
-    /// The fall to the first row.
+    /// The downward slope from the eye to the first row.
     depth: f32,
-    /// For each bearing, from the foot up: colour times coverage, and coverage.
+    /// For each bearing, from the foot up: RGBA with premultiplied alpha.
     columns: Vec<Vec<Vec4>>,
 }
 
 struct Land<'a> {
     air: &'a Air,
-    /// The rise of the highest summit, and the fall to the nearest valley.
+    /// The slopes from the eye: up to the highest summit, and down to the nearest valley.
     top: f32,
     depth: f32,
     /// For each bearing, from near to far, with heights above the valleys.
@@ -49,7 +50,7 @@ impl Ranges {
         Self { depth, columns: columns.collect() }
     }
 
-    /// Colour times coverage, and coverage.
+    /// RGBA with premultiplied alpha.
     #[inline]
     pub fn at(&self, direction: Vec3) -> Vec4 {
         let Some(first) = self.columns.first() else { return Vec4::ZERO };
@@ -95,7 +96,7 @@ impl<'a> Land<'a> {
         land
     }
 
-    /// The rise, below 0, at which the eye sees the valley under a point.
+    /// The slope, which is negative, from the eye to the valley under a point.
     fn valley(&self, point: Vec3) -> f32 {
         -self.depth * (1.0 - 0.72 * farness(point))
     }
@@ -132,7 +133,7 @@ impl<'a> Land<'a> {
         snow.lerp(rock, fade(0.76, 0.6, normal.y))
     }
 
-    /// Far ground pales, and mist lies in the valleys.
+    /// Aerial perspective: far ground pales, and mist lies in the valleys.
     fn through_air(&self, ground: Vec3, point: Vec3, row: usize) -> Vec3 {
         let above_foot = row as f32 / ROWS_PER_SLOPE;
         let height = (above_foot - self.depth - self.valley(point)) / self.top;

@@ -1,14 +1,14 @@
-//! Sixteen triangles, one a lane, against a ray or a beam.
+//! Ray-triangle intersection (Möller-Trumbore) for 16 triangles at once, one per SIMD lane.
 
 use super::{Beam, LANES, RayHit, Triangle};
 use fearless_simd::{f32x16, prelude::*};
 use glam::Vec3;
 use std::array::from_fn;
 
-/// How far outside a triangle still counts, in parts of it, so that rounding opens no crack.
+/// Barycentric tolerance, so that rounding opens no crack between triangles.
 const OVERLAP: f32 = 1e-4;
 
-/// Where a beam's rays start along its two arms: a lattice with one ray in every row and column.
+/// The origins of a beam's rays along its two half-axes: an N-rooks pattern.
 const STARTS: [[f32; LANES]; 2] = {
     let (mut starts, mut ray) = ([[0.0; LANES]; 2], 0);
     while ray < LANES {
@@ -19,7 +19,7 @@ const STARTS: [[f32; LANES]; 2] = {
     starts
 };
 
-/// Lanes that are not needed hold triangles of no area, which nothing hits.
+/// Sixteen triangles in SoA layout. Unused lanes hold degenerate ones, which nothing hits.
 #[derive(Clone)]
 #[repr(align(64))]
 pub struct Bundle {
@@ -30,8 +30,8 @@ pub struct Bundle {
 
 type Wide<S> = [f32x16<S>; 3];
 
-/// For rays in one direction, three linear functions of where a ray starts: how far along each
-/// edge it meets a triangle's plane, and after what distance.
+/// For a fixed ray direction, the barycentric `u` and `v` and the hit distance, as linear functions
+/// of the ray's origin.
 struct Forms<S: Simd> {
     gradients: [Wide<S>; 3],
     scale: f32x16<S>,

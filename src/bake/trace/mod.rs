@@ -1,4 +1,4 @@
-//! Triangles in, quick answers about rays out. They only cast shadows, so `f32` is enough.
+//! The bake's ray tracer. Its triangles only cast shadows, so `f32` is enough.
 //!
 //! Every step tests 16 boxes or 16 triangles at once, lane by lane, so the answers are the same at
 //! every SIMD level.
@@ -6,7 +6,7 @@
 mod bundle;
 mod tree;
 
-pub use tree::{Group, Tree};
+pub use tree::{Group, WideBvh};
 
 use glam::Vec3;
 
@@ -14,11 +14,11 @@ const LANES: usize = 16;
 
 pub type Triangle = [Vec3; 3];
 
-/// Parallel rays from all over a parallelogram.
+/// A packet of 16 parallel rays whose origins cover a parallelogram.
 #[derive(Clone, Copy, Debug)]
 pub struct Beam {
     pub centre: Vec3,
-    /// From the centre to the middles of two sides.
+    /// The parallelogram's half-axes.
     pub arms: [Vec3; 2],
     pub direction: Vec3,
 }

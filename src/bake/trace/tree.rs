@@ -1,6 +1,6 @@
-//! A tree of boxes, 16 to a node, over bundles of triangles.
+//! A 16-wide BVH over bundles of triangles.
 //!
-//! Every node but the last of each level is full, so no node needs to say where its children are.
+//! Every node but the last of each level is full, so child indices are implicit.
 
 use super::bundle::{Bundle, lanes};
 use super::{Beam, LANES, RayHit, Triangle};
@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::Vec3;
 use std::array::from_fn;
 
-/// The lowest and the highest corner of a box.
+/// An AABB: its minimum and maximum corners.
 type Corners = [Vec3; 2];
 
 /// Far outside any scene, whose coordinates are about ±1, and yet safe to multiply.
@@ -20,7 +20,7 @@ const MOST_LEVELS: usize = 8;
 /// Triangles that lie together, such as one patch's.
 pub struct Group {
     triangles: Vec<Triangle>,
-    /// The part of linear light that they reflect.
+    /// Linear RGB.
     pub albedo: Vec3,
 }
 
@@ -31,7 +31,7 @@ impl Group {
     }
 }
 
-pub struct Tree {
+pub struct WideBvh {
     /// From the root down. The children of the last level are the bundles.
     levels: Vec<Vec<Node>>,
     bundles: Vec<Bundle>,
@@ -42,17 +42,17 @@ pub struct Tree {
 #[repr(align(64))]
 struct Node([[[f32; LANES]; 2]; 3]);
 
-/// A beam, prepared for tests against boxes.
+/// A beam, prepared for slab tests against AABBs.
 struct Probe {
     /// For each axis, whether a box is entered on its high side.
     backwards: [bool; 3],
-    /// The corners of the beam's start that reach a box first, and that leave it last.
+    /// The corners of the origins' AABB that enter a box first, and that leave it last.
     first: Vec3,
     last: Vec3,
     inv_direction: Vec3,
 }
 
-impl Tree {
+impl WideBvh {
     pub fn new(groups: Vec<Group>) -> Self {
         let mut leaves = Vec::new();
         for Group { triangles, albedo } in &groups {
@@ -122,7 +122,8 @@ impl Tree {
         nearest.map(|(bundle, lane)| bundle.hit(lane, reach))
     }
 
-    /// Visits the bundles that the probe may touch. A visit says how far to look on, if at all.
+    /// Visits the bundles that the probe may touch. `visit` returns the new reach, or `None` to
+    /// stop.
     #[inline(always)]
     fn walk<'a, S: Simd>(
         &'a self,
@@ -194,7 +195,8 @@ fn around(boxes: impl Iterator<Item = Corners>) -> Corners {
     boxes.fold(EMPTY, |[low, high], [min, max]| [low.min(min), high.max(max)])
 }
 
-/// Orders items so that each run of `run`, of `run`², and so on lies close together.
+/// Orders items by recursive splits on the longest axis, so that each run of `run`, of `run`², and
+/// so on is spatially compact.
 fn arrange<T>(items: &mut [T], run: usize, centre: &impl Fn(&T) -> Vec3) {
     if items.len() <= run {
         return;

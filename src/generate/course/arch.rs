@@ -30,7 +30,7 @@ struct Arch {
     roughness: f64,
     /// Patches around the loop.
     rows: usize,
-    dress: Materials,
+    material: Materials,
     /// Metres that one texture covers.
     tile: f64,
 }
@@ -44,7 +44,7 @@ const ARCHES: [Arch; 2] = [
         lean: -7.0,
         roughness: 2.6,
         rows: 8,
-        dress: Materials::RockArch,
+        material: Materials::RockArch,
         tile: 22.0,
     },
     Arch {
@@ -55,7 +55,7 @@ const ARCHES: [Arch; 2] = [
         lean: 2.5,
         roughness: 1.7,
         rows: 12,
-        dress: Materials::Cave,
+        material: Materials::Cave,
         tile: 22.0,
     },
 ];
@@ -71,12 +71,12 @@ impl Arch {
         let net: Vec<_> = (0..self.rows + 3).map(|index| row(index % self.rows)).collect();
         let spline = Spline::new(&net);
         let texture = |knot| (self.unrolled(&spline, knot)).as_vec2();
-        let dressed = |cell| SurfacePatch {
+        let surface_patch = |cell| SurfacePatch {
             texture: Spline::corners(cell).map(texture),
             light: LightSource::Own { cells: Some(16) },
-            ..SurfacePatch::plain(spline.patch(cell), self.dress as u32)
+            ..SurfacePatch::plain(spline.patch(cell), self.material as u32)
         };
-        spline.cells().map(dressed).collect()
+        spline.cells().map(surface_patch).collect()
     }
 
     fn point(&self, ground: &Ground, noise: &Noise, [row, column]: [usize; 2]) -> DVec3 {
@@ -101,7 +101,7 @@ impl Arch {
         point + DVec3::from(rough) * self.roughness
     }
 
-    /// A knot's texture coordinates, with a whole number of tiles around the loop.
+    /// A patch corner's texture coordinates, with a whole number of tiles around the loop.
     fn unrolled(&self, spline: &Spline, [row, column]: [usize; 2]) -> DVec2 {
         let chord =
             |at| spline.knot([at, COLUMNS / 2]).distance(spline.knot([at + 1, COLUMNS / 2]));

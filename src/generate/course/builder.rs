@@ -8,16 +8,16 @@ use std::f64::consts::TAU;
 
 pub struct Builder {
     faces: Vec<Face>,
-    dress: Materials,
+    material: Materials,
 }
 
 impl Builder {
-    pub fn new(dress: Materials) -> Self {
-        Self { faces: Vec::new(), dress }
+    pub fn new(material: Materials) -> Self {
+        Self { faces: Vec::new(), material }
     }
 
     pub fn face(&mut self, corners: [Corner; 3]) {
-        self.faces.push(Face { corners, material: self.dress as u32 });
+        self.faces.push(Face { corners, material: self.material as u32 });
     }
 
     fn quad(&mut self, [a, b, c, d]: [Corner; 4]) {

@@ -1,4 +1,4 @@
-//! The valley's control net in; its dressed patches, and the true surface at any place, out.
+//! The valley's control net in; its textured patches, and the true surface at any place, out.
 
 use super::layout::{
     CLIFF_TILE, FINISH, FLOOR, GORGE, MOUNTAIN_TILE, RUN_TILE, groomed_reach, remoteness, within,
@@ -69,22 +69,22 @@ impl Ground {
     }
 
     pub fn patches(&self) -> impl Iterator<Item = SurfacePatch> {
-        self.surface.cells().map(|cell| self.dressed(cell))
+        self.surface.cells().map(|cell| self.surface_patch(cell))
     }
 
-    fn dressed(&self, cell: [usize; 2]) -> SurfacePatch {
+    fn surface_patch(&self, cell: [usize; 2]) -> SurfacePatch {
         let middle = self.chart.patch(cell).point(0.5, 0.5);
         let remote = remoteness(middle.y, middle.x);
         let from_middle = (2 * cell[1] + 1).abs_diff(self.chart.columns()) / 2;
         let by_the_run =
             from_middle < RUN_COLUMNS && (FLOOR.start - 30.0..FLOOR.end + 30.0).contains(&middle.y);
-        let dress = match by_the_run {
+        let material = match by_the_run {
             true if from_middle >= 2 && within(&GORGE, 55.0, middle.y) > 0.0 => Materials::Gorge,
             true => Materials::Run,
             false => Materials::Mountain,
         };
         let unrolled = |knot| DVec2::new(self.girth(knot), self.chart.knot(knot).y);
-        let texture = Spline::corners(cell).map(|knot| match dress {
+        let texture = Spline::corners(cell).map(|knot| match material {
             Materials::Run => unrolled(knot) / RUN_TILE,
             Materials::Gorge => unrolled(knot) / CLIFF_TILE,
             _ => self.chart.knot(knot).xy() / MOUNTAIN_TILE,
@@ -98,11 +98,11 @@ impl Ground {
         SurfacePatch {
             texture: texture.map(|at| at.as_vec2()),
             light: LightSource::Own { cells: Some(cells) },
-            ..SurfacePatch::plain(self.surface.patch(cell), dress as u32)
+            ..SurfacePatch::plain(self.surface.patch(cell), material as u32)
         }
     }
 
-    /// Metres over the surface from the middle to a knot, so that walls do not stretch the texture.
+    /// Arc length from the middle to a patch corner, so that walls do not stretch the texture.
     fn girth(&self, [row, column]: [usize; 2]) -> f64 {
         let middle = self.surface.columns() / 2;
         let chord = |at| self.surface.knot([row, at]).distance(self.surface.knot([row, at + 1]));

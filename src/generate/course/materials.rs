@@ -1,6 +1,6 @@
 //! A seed in, the course's materials and their textures out.
 
-use super::paint::{Cover, Painting, Relief};
+use super::paint::{BumpNoise, Cover, Painting};
 use super::{patterns, signs, skins};
 use crate::noise::Random;
 use crate::scene::{Material, Painter};
@@ -21,7 +21,7 @@ pub enum Materials {
 }
 
 /// The materials in the order of [`Materials`], and the textures that they name.
-pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
+pub fn with_textures(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let textures = vec![
         patterns::run(random.bits()),
         patterns::mountain(random.bits()),
@@ -30,9 +30,9 @@ pub fn wardrobe(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
         skins::boulder(random.bits()),
         signs::sheet(),
     ];
-    let relief = Arc::new(Relief::new(random.bits()));
+    let bumps = Arc::new(BumpNoise::new(random.bits()));
     let layered = |texture, cover| {
-        let painter: Arc<dyn Painter> = Arc::new(Painting { cover, relief: relief.clone() });
+        let painter: Arc<dyn Painter> = Arc::new(Painting { cover, bumps: bumps.clone() });
         Material { texture, shading: Shading::Layers, two_sided: false, painter: Some(painter) }
     };
     let plain = |texture, two_sided| Material {

@@ -33,7 +33,7 @@ pub fn generate(seed: u32) -> Content {
     let arches = arch::patches(&ground, &mut random);
     let (models, instances) = scatter::props(&ground, &arches, &mut random);
     let patches = ground.patches().chain(arches).collect();
-    let (materials, textures) = materials::wardrobe(&mut random);
+    let (materials, textures) = materials::with_textures(&mut random);
     Content {
         patches,
         models,

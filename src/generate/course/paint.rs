@@ -22,9 +22,9 @@ const ORANGE_DYE: Vec3 = Vec3::new(1.15, 0.24, 0.02);
 const RED_DYE: Vec3 = Vec3::new(0.95, 0.08, 0.06);
 
 /// Tiling noise with its slopes, as (by x, value, by z); about one feature to a unit.
-pub struct Relief(Vec<Vec3>);
+pub struct BumpNoise(Vec<Vec3>);
 
-impl Relief {
+impl BumpNoise {
     const SIDE: usize = 128;
     const FEATURES: u32 = 12;
 
@@ -45,7 +45,7 @@ impl Relief {
 
     #[inline(always)]
     fn at(&self, point: DVec2) -> DVec3 {
-        const SIDE: usize = Relief::SIDE;
+        const SIDE: usize = BumpNoise::SIDE;
         // The offset makes truncation a floor.
         let scaled = point * (SIDE as f64 / f64::from(Self::FEATURES)) + 1_048_576.0;
         let corner = scaled.as_ivec2();
@@ -70,7 +70,7 @@ pub enum Cover {
 
 pub struct Painting {
     pub cover: Cover,
-    pub relief: Arc<Relief>,
+    pub bumps: Arc<BumpNoise>,
 }
 
 impl Painter for Painting {
@@ -89,15 +89,15 @@ impl Painting {
     /// Wind-blown lumps, which grow to suit the coarser lightmaps away from the run.
     fn drifts(&self, at: &PaintPoint, remote: f64) -> DVec3 {
         let plan = at.position.xz();
-        let fine = self.relief.at(DVec2::new(plan.x + 0.3 * plan.y, plan.y * 0.7) / 4.5);
-        let broad = self.relief.at(plan / 17.0);
+        let fine = self.bumps.at(DVec2::new(plan.x + 0.3 * plan.y, plan.y * 0.7) / 4.5);
+        let broad = self.bumps.at(plan / 17.0);
         fine * (0.1 * smoothstep(62.0, 30.0, remote)) + broad * (0.1 + remote * 0.0011)
     }
 
     /// Broken faces. They are looked up by height too, or cliffs would smear them.
     fn crags(&self, at: &PaintPoint, size: f64) -> DVec3 {
         let DVec3 { x, y, z } = at.position / size;
-        let crag = self.relief.at(DVec2::new(z + 0.6 * x, 1.4 * y + 0.3 * x));
+        let crag = self.bumps.at(DVec2::new(z + 0.6 * x, 1.4 * y + 0.3 * x));
         DVec3::new(0.6 * crag.x, crag.z, crag.x) * crag.y.signum() * 0.5 + DVec3::Y * crag.y
     }
 
@@ -142,7 +142,7 @@ impl Painting {
     fn tracks(&self, along: f64, across: f64) -> (f64, f64) {
         let mut nearest = f64::MAX;
         for rider in [0.0, 1.0, 2.0] {
-            let line = self.relief.at(DVec2::new(along / (52.0 + 9.0 * rider), 2.7 * rider));
+            let line = self.bumps.at(DVec2::new(along / (52.0 + 9.0 * rider), 2.7 * rider));
             nearest = nearest.min((across - 13.0 * line.y).abs());
         }
         (0.6 * smoothstep(0.36, 0.04, nearest), smoothstep(1.8, 0.3, nearest))
@@ -186,7 +186,7 @@ fn ice_light(along: f64, across: f64) -> Vec3 {
         .lerp(Vec3::new(1.3, 2.0, 2.2), (covered * smoothstep(20.0, 15.0, across.abs())) as f32)
 }
 
-/// A [`Relief`] entry's slope alone.
+/// A [`BumpNoise`] entry's slope alone.
 fn level(entry: DVec3) -> DVec3 {
     entry.with_y(0.0)
 }

@@ -1,7 +1,7 @@
 //! A seed in, the ground's tiling textures out: three grey patterns each, for `Shading::Layers`.
 //!
-//! Snow has one mean in all of them and little that is coarse, so neither a change of pattern nor
-//! a repeat stands out. Anything larger than a stride is the lightmap's business.
+//! Snow has one mean in all of them and little that is coarse, so neither a change of pattern nor a
+//! repeat stands out. Larger features are painted in the lightmap.
 
 use crate::noise::{Tiling, smoothstep};
 use crate::texture::{Image, Wrap};

@@ -35,7 +35,7 @@ const KICKER_ROWS: [(f64, f64); 9] = [
     (8.0, 0.0),
     (16.0, 0.0),
 ];
-/// How remote the crest of the mountains is. Beyond it they fall away, out of sight.
+/// Metres from the valley's middle to the mountains' crest. Beyond it they fall out of sight.
 const CREST: f64 = 172.0;
 /// The outermost ring of the net lies beyond this, and falls so many metres more, or a summit's
 /// foot would show through a low pass.
@@ -81,7 +81,7 @@ fn rows() -> Vec<Row> {
     rows
 }
 
-/// Where a row lies on the mountainsides, which have no use for a kicker's crowding.
+/// A row's position averaged with its neighbours': mountainsides need no dense rows at a kicker.
 fn evened(rows: &[Row], index: usize) -> f64 {
     let reach = index.min(rows.len() - 1 - index).saturating_sub(END_ROWS.len()).min(6);
     let near = &rows[index - reach..=index + reach];

@@ -1,4 +1,4 @@
-//! The one texture that everything built is cut from, with lettering of its own.
+//! The texture atlas of all man-made props, with its own stroke font.
 
 use super::patterns::{picture, ramp};
 use crate::texture::{Image, Wrap};
@@ -59,7 +59,8 @@ impl Sign {
         [Vec2::new(left, top) / 16.0, Vec2::new(width, height) / 16.0]
     }
 
-    /// The sheet's coordinates for a point of this design, kept in from its neighbours.
+    /// The sheet's coordinates for a point of this design, inset so that its neighbours do not
+    /// bleed in.
     pub fn texture(self, within: Vec2) -> Vec2 {
         let ([corner, size], inset) = (self.area(), 0.01);
         corner + inset + (size - 2.0 * inset) * within

@@ -1,6 +1,6 @@
 //! A net of B-spline control points in, Bézier patches out.
 //!
-//! Neighbours are cut from one array, so they share their edges to the bit and are C2 across them.
+//! All patches come from one array, so shared edges are bit-identical, and the joins are C2.
 
 use crate::bezier::Patch;
 use glam::DVec3;

@@ -1,17 +1,17 @@
-//! Smooth hills in, ridges and branching gullies out.
+//! Hydraulic erosion: smooth hills in, ridges and branching gullies out.
 //!
-//! Rain runs downhill from every sample and cuts the deeper the more of it has gathered, by the
-//! stream power law. It is shared among all the lower neighbours, or valleys would follow the grid.
+//! Flow accumulates downhill from every sample, and erodes by the stream power law. It is shared
+//! among all lower neighbours (multiple flow direction), or valleys would follow the grid.
 
 use crate::heightmap::Heightmap;
 
-/// One spell of weather.
+/// The parameters of one run of erosion. A storm is one iteration.
 #[derive(Clone, Copy)]
 pub struct Weather {
     pub storms: u32,
-    /// How hard streams cut.
+    /// The stream power law's erodibility.
     pub cutting: f32,
-    /// How far each storm evens a sample out towards its neighbours, from 0 to 1.
+    /// Hillslope diffusion: how far each storm moves a sample to its neighbours' mean, 0 to 1.
     pub creep: f32,
 }
 

@@ -1,7 +1,7 @@
 //! A seed in, the island's heights out.
 //!
-//! Perlin noise bends a plan that every island shares: a range that curls around a sandy bay, with
-//! cliffs on its headlands. Rain then carves the range, and the sea cuts the coast.
+//! Perlin noise domain-warps a layout that every island shares: a range that curls around a sandy
+//! bay, with cliffs on its headlands. Rain then carves the range, and the sea cuts the coast.
 
 use super::erosion::{Weather, erode};
 use crate::heightmap::{Heightmap, resample};
@@ -29,7 +29,7 @@ pub struct Plan {
     seed: u32,
     /// The unit vector from the island's middle out through its bay.
     pub seaward: DVec2,
-    /// 1 or −1: which way round the plan lies.
+    /// 1 or −1: whether the layout is mirrored.
     hand: f64,
     /// Metres.
     summit: f64,
@@ -153,7 +153,7 @@ impl Plan {
         hills
     }
 
-    /// Pillars that the sea has left off one headland.
+    /// Sea stacks, off one headland.
     fn stack_height(&self, place: DVec2, mottle: &Mottle) -> f64 {
         let at = self.locate(place);
         let near = self.stacks.iter().filter(|(centre, _)| at.distance_squared(*centre) < 2500.0);
@@ -206,7 +206,7 @@ impl Coast {
         hills + 4.0 * crag * smoothstep(5.0, 90.0, hills)
     }
 
-    /// Hard beds make walls, and soft ones the ledges between them.
+    /// Rock strata: hard beds make walls, and soft ones the ledges between them.
     fn with_ledges(&self, height: f64) -> f64 {
         if height < 4.0 {
             return height;

@@ -1,4 +1,4 @@
-//! Removes the vertices that a surface misses least, each by a half-edge collapse.
+//! Decimation by half-edge collapses, starting with the vertices whose removal adds least error.
 
 use super::surface::{Misfit, Surface};
 use super::triangulation::{Star, Triangulation};
@@ -18,7 +18,7 @@ struct Collapse {
 
 impl Surface<'_> {
     /// One round, cheapest first, until the mesh `is_small` enough. It removes no two neighbours,
-    /// and leaves no sample missed by more than `cap`.
+    /// and leaves no sample's error above `cap`.
     pub fn decimate(&mut self, cap: f64, is_small: impl Fn(&Triangulation) -> bool) {
         let vertices = (CORNERS..self.mesh.vertices.len() as u32).into_par_iter();
         let vertices = vertices.filter(|&vertex| self.mesh.has_vertex(vertex));

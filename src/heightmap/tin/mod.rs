@@ -1,8 +1,8 @@
 //! A heightmap in, a triangulated irregular network (TIN) out: the least error for so many
 //! triangles, or the fewest triangles for an error.
 //!
-//! Greedy insertion makes more triangles than are wanted. Rounds of [`polish`] and [`decimate`] then
-//! take back those that a better placed neighbour can do without.
+//! Greedy insertion makes more triangles than are wanted. Rounds of [`polish`] and [`decimate`]
+//! then remove the surplus, moving the remaining vertices to make up for it.
 
 mod decimate;
 mod polish;
@@ -30,7 +30,7 @@ const SURPLUS: f64 = 0.3;
 const ROUNDS: usize = 3;
 
 /// Those rounds keep the worst error under this share of what greedy insertion alone would leave.
-/// If that holds them up, each of a few more rounds allows a little more.
+/// If the budget is not reached, each spare round raises that cap a little.
 const CAP: f64 = 0.88;
 const SPARE_ROUNDS: usize = 12;
 const SPARE_GROWTH: f64 = 1.03;
@@ -38,7 +38,7 @@ const SPARE_GROWTH: f64 = 1.03;
 /// For an error, each round removes a smaller share of the vertices than the one before.
 const ROUNDS_FOR_AN_ERROR: usize = 5;
 
-/// The share of the worst error at which the loss leaves least squares.
+/// The fraction of the worst error above which the loss grows faster than least squares.
 const KNEE: f64 = 0.5;
 
 /// How many triangles a mesh may have.
@@ -50,7 +50,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// What the least mesh takes: two triangles.
+    /// The cost of the smallest mesh: two triangles.
     pub fn least(self) -> usize {
         2 + 4 * self.per_border_edge
     }
@@ -133,7 +133,7 @@ impl Tin {
     fn new(map: &Heightmap, mesh: &Triangulation) -> Self {
         let faces = (0..mesh.faces.len() as u32).filter(|&face| mesh.has_face(face));
         let mut faces = Vec::from_iter(faces.map(|face| mesh.faces[face as usize].corners));
-        // In bands from the north, so that a file's neighbours are the mesh's.
+        // In bands from the north, so that triangles close in the mesh are close in the file.
         faces.sort_by_cached_key(|corners| {
             let at = mesh.vertices[corners[0] as usize].at;
             (at.y / 16, at.x)
@@ -184,7 +184,7 @@ fn errors(map: &Heightmap, triangle: [Vertex; 3]) -> (f64, f64) {
     (squares, worst)
 }
 
-/// What a plane's samples may be off it by, as 32-bit floats. It is not worth a triangle.
+/// The `f32` rounding error of the heights. An error below it is not worth a triangle.
 fn rounding_noise(map: &Heightmap) -> f64 {
     let [low, high] = map.range;
     f64::from(low.abs().max(high.abs()).max(1e-20) * 2.0 * f32::EPSILON)

@@ -10,8 +10,8 @@ use glam::IVec2;
 use rayon::prelude::*;
 
 impl Surface<'_> {
-    /// One sweep. It leaves no sample missed by more than `cap`, or than its neighbourhood was.
-    /// Sweeps with different numbers try different slides.
+    /// One sweep. No sample's error rises above `cap` or its neighbourhood's worst, whichever is
+    /// larger. The sweep's number varies which moves are tried.
     pub fn polish(&mut self, cap: f64, sweep: usize) {
         self.flip_edges(cap);
         for vertices in self.independent_sets() {
@@ -59,7 +59,7 @@ impl Surface<'_> {
         Some((now.loss - loss, [face, beyond], new))
     }
 
-    /// All vertices, in sets of which no two share a face, each in the order of the map's memory.
+    /// A greedy graph colouring: sets of vertices that share no face, each in memory order.
     fn independent_sets(&self) -> Vec<Vec<u32>> {
         let mesh = &self.mesh;
         let mut order =
@@ -117,7 +117,8 @@ impl Surface<'_> {
         Vertex { at, height: height.max(self.map.range[0]).min(self.map.range[1]) }
     }
 
-    /// Samples nearby, at the vertex's own height over the ground. On the border it stays there.
+    /// Nearby samples to move a vertex to, at the same height above the ground. A border vertex
+    /// stays on the border.
     fn slides(&self, from: Vertex, star: &Star, sweep: usize) -> impl Iterator<Item = Vertex> {
         let last = IVec2::new(self.map.columns as i32, self.map.rows as i32) - 1;
         let radius = (self.fan(from, star).map(area).sum::<i64>() / 6).isqrt() as i32;

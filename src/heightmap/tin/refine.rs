@@ -1,5 +1,5 @@
 //! Greedy insertion (Garland and Heckbert, "Fast polygonal approximation of terrains and height
-//! fields"): the sample that is missed by most joins a Delaunay triangulation, again and again.
+//! fields"): repeatedly adds the sample with the largest error to a Delaunay triangulation.
 
 use super::scan::{Plane, spans};
 use super::triangulation::{NONE, Triangulation, Vertex, area, ends};
@@ -29,8 +29,8 @@ impl<'a> Refiner<'a> {
         refiner
     }
 
-    /// Inserts until no sample is missed by more than `error`, or the mesh `is_full`.
-    /// Returns the error that is left.
+    /// Inserts until no sample's error is above `error`, or the mesh `is_full`. Returns the error
+    /// that is left.
     pub fn refine(&mut self, error: f64, is_full: impl Fn(&Triangulation) -> bool) -> f64 {
         while let Some(&(bits, face)) = self.queue.peek() {
             let (sample, current) = self.worst[face as usize];
@@ -60,7 +60,7 @@ impl<'a> Refiner<'a> {
                 }
             }
         });
-        // What a corner is missed by is only rounding.
+        // The error at a corner is only rounding.
         let is_corner = triangle.iter().any(|corner| corner.at == worst.0);
         let bits = if is_corner { 0 } else { worst.1.to_bits() };
         self.worst.resize(self.mesh.faces.len(), Default::default());
@@ -70,7 +70,7 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// Bowyer and Watson: a fan takes the place of the faces whose circumcircles hold the vertex.
+    /// Bowyer-Watson insertion: a fan replaces the faces whose circumcircles contain the vertex.
     fn insert(&mut self, under: u32, vertex: Vertex) {
         let Self { mesh, cavity, fan, .. } = self;
         let centre = mesh.add_vertex(vertex);

@@ -71,7 +71,7 @@ impl<'a> Surface<'a> {
         Misfit { loss, worst }
     }
 
-    /// What some faces miss by, and the thinnest shape that may take their place.
+    /// The combined error of some faces, and the least `fatness` allowed in their replacements.
     pub fn standard(&self, faces: impl Iterator<Item = u32>) -> (Misfit, f64) {
         faces.fold((Misfit::default(), THINNEST), |(misfit, thinnest), face| {
             let triangle = self.mesh.triangle(self.mesh.faces[face as usize].corners);

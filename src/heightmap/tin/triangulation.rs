@@ -152,7 +152,7 @@ impl Triangulation {
         &self.made
     }
 
-    /// Links the face across the outline, whose rest then includes its other edges.
+    /// Adds a face and links it to its neighbours on the outline. Its other edges join the outline.
     fn add_face(&mut self, corners: [u32; 3]) -> u32 {
         let mut face = Face { corners, neighbours: [NONE; 3] };
         let index = self.vacant.pop().unwrap_or_else(|| {

@@ -1,24 +1,24 @@
-//! Fractal tessellation: each split cuts every triangle into four at the middles of its sides.
+//! Fractal tessellation: recursive 1-to-4 subdivision at the edges' midpoints.
 //!
 //! Points are listed in the order in which the splits make them. A coarser level is then a prefix
-//! of a finer one, and every point comes after the one that it morphs out of.
+//! of a finer one, and every point comes after the one that it geomorphs out of.
 
 use super::{CurvedTriangle, linear_triangles};
 use std::sync::LazyLock;
 
-/// Segments an edge after the last split.
+/// Segments per edge after the last split.
 const FINEST: usize = 1 << CurvedTriangle::MOST_SPLITS;
 
 /// One point of the order, which is the same for every triangle.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
-    /// Of the three corners.
+    /// Barycentric coordinates.
     pub weights: [f64; 3],
-    /// The segments an edge at which it first appears.
+    /// The tessellation factor (segments per edge) at which it first appears.
     pub segments: u8,
     /// The corner that its edge starts from, if it lies on an edge.
     pub edge: Option<u8>,
-    /// The end of the side that it splits on which it hides until it is needed. An edge's middle
+    /// The point that it geomorphs out of: one end of the side that it splits. An edge's midpoint
     /// has the edge's start here, and may use either end.
     pub parent: u16,
 }
@@ -78,8 +78,8 @@ impl Fractal {
     }
 }
 
-/// A point on an edge hides towards the nearer corner, which both of the edge's triangles agree on.
-/// One inside hides towards the middle, clear of the edges.
+/// The geomorph parent. On an edge it is towards the nearer corner, which both of the edge's
+/// triangles agree on. Inside it is towards the centre, clear of the edges.
 fn parent_of(mut place: [usize; 3], edge: Option<usize>) -> [usize; 3] {
     let even = place.iter().position(|steps| steps & 1 == 0).unwrap_or(0);
     let (first, second) = ((even + 1) % 3, (even + 2) % 3);
@@ -95,7 +95,7 @@ impl CurvedTriangle {
     pub const MOST_SPLITS: u32 = 6;
 
     /// Makes `points` hold the surface after so many splits: 3, 6, 15, 45, 153… points. It must be
-    /// empty or hold an earlier result for this triangle, which is cut short or extended.
+    /// empty or hold an earlier result for this triangle, which is truncated or extended.
     pub fn fractal(&self, splits: u32, points: &mut Vec<[f64; 3]>) {
         let nodes = Fractal::order().nodes(1 << splits.min(Self::MOST_SPLITS));
         points.truncate(nodes.len());

@@ -1,4 +1,7 @@
-//! Curved triangles: three corners and six tangents in, one cubic Bézier triangle out.
+//! Curved triangles: cubic Bézier triangles, built from three corners and six tangents.
+//!
+//! They are PN triangles (Vlachos et al., "Curved PN Triangles", 2001), except that the edges'
+//! tangents are scaled to follow circular arcs, and can follow creases.
 //!
 //! An edge depends on nothing but its two ends and their tangents, and is evaluated to the same
 //! bits from either side. Triangles that share those therefore meet with no adjacency data.
@@ -78,7 +81,7 @@ impl CurvedTriangle {
         Self { corners, edges, centre: rim + (rim - flat) / 2.0 }
     }
 
-    /// The point of the surface with these weights of the three corners, which add up to 1.
+    /// The point of the surface at these barycentric coordinates, which add up to 1.
     pub fn point(&self, weights: [f64; 3]) -> [f64; 3] {
         self.at(weights).to_array()
     }
@@ -94,7 +97,7 @@ impl CurvedTriangle {
         corners + edges + self.centre * (6.0 * u * v * w)
     }
 
-    /// The derivatives as weight moves from the first corner to the second, and to the third.
+    /// The barycentric derivatives: from the first corner towards the second, and the third.
     fn slopes(&self, [u, v, w]: [f64; 3]) -> [DVec3; 2] {
         let weights = [u, v, w];
         let [first, second, third] = from_fn(|own| {

@@ -1,4 +1,4 @@
-//! Where a ray meets a curved triangle: Newton's method, from each small piece that it passes near.
+//! Ray intersection with a curved triangle: Newton's method, seeded from each nearby sub-triangle.
 
 use super::{CurvedTriangle, linear_triangles};
 use crate::bezier::{Aabb, Ray};

@@ -14,7 +14,7 @@ const STRAIGHT: f64 = 1e-3;
 pub fn edge_tangent(chord: DVec3, [left, right]: [DVec3; 2]) -> DVec3 {
     let crease = left.cross(right);
     let along = if crease.length() > CREASE {
-        // The one direction that lies in both faces. Far from the chord it is no guide.
+        // The crease lies in both tangent planes. Ignore it if it is over 60° from the chord.
         let along = chord.project_onto(crease);
         if along.length_squared() > 0.25 * chord.length_squared() { along } else { chord }
     } else {

@@ -1,4 +1,4 @@
-//! A heightmap in, the shape that its light and colour show out.
+//! The landform: a heightmap as it is lit and painted, without terraces and with steepened slopes.
 //!
 //! The mesh keeps the samples as they are. But terraces would be lit as contour lines, and cells
 //! of a kilometre average the slopes away until the land looks flat.
@@ -11,10 +11,10 @@ use std::borrow::Cow;
 /// Cells up to this wide, in metres, keep the land's slopes.
 const TRUE_CELL: f64 = 120.0;
 
-/// The rise over run that the steepest twentieth of a wide map's land is lit with.
+/// A coarse map's slopes are exaggerated until their 95th percentile is this rise over run.
 const TELLING_SLOPE: f64 = 0.55;
 
-/// A map is terraced if it has so many distinct heights. Fewer are steps that someone meant.
+/// A map is terraced if it has so many distinct heights. Fewer are taken as deliberate.
 const TERRACES: std::ops::RangeInclusive<usize> = 12..=256;
 
 pub struct Landform<'a> {
@@ -34,7 +34,7 @@ impl<'a> Landform<'a> {
         }
     }
 
-    /// The unit normal that stands for this true one.
+    /// The shading normal for a true one: its slope times `gain`.
     #[inline]
     pub fn steepened(&self, normal: DVec3) -> DVec3 {
         if self.gain == 1.0 { normal } else { normal.with_y(normal.y / self.gain).normalize() }

@@ -20,22 +20,22 @@ use glam::{DVec3, Vec3, Vec3Swizzles};
 use std::sync::Arc;
 use survey::Survey;
 
-/// What a heightfield needs to look like mountains, under [`crate::texture::Shading::Ground`].
+/// The texture and painter of a mountain heightfield, for [`crate::texture::Shading::Ground`].
 pub struct Dressing {
     pub texture: Image,
     pub painter: Arc<dyn Painter>,
 }
 
-/// Dresses a map. `water` and `snow_line` are heights in the map's own coordinates. Without a snow
-/// line it takes one from the map's statistics.
+/// Makes a map's texture and painter. `water` and `snow_line` are heights in the map's own
+/// coordinates. Without a snow line it takes one from the map's statistics.
 pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dressing {
     let texel = map.extent().max_element() / map.lightmap_cells() as f64;
     // Crags stand in for the detail between samples, so a map with more has less need of them.
     let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
-    let shape = Landform::new(map, water);
+    let landform = Landform::new(map, water);
     let painter = Alpine {
-        survey: Survey::new(&shape, water, snow_line),
-        hollows: Hollows::new(&shape.map),
+        survey: Survey::new(&landform, water, snow_line),
+        hollows: Hollows::new(&landform.map),
         mottle: Mottle::new(11),
         per_speck: (Mottle::TEXELS * texel).recip(),
         invented,
@@ -132,7 +132,7 @@ impl Alpine {
     #[inline(always)]
     fn site(&self, at: &PaintPoint) -> Site {
         let place = at.position.xz() * self.per_speck;
-        // Noise that is laid on from above would streak a wall, so there it gives way to the grain.
+        // Noise projected from above would streak on a wall, so it fades out there.
         let (speck, kept) = (self.mottle.speck(place), smoothstep(0.2, 0.55, at.normal.y));
         Site {
             belt: self.survey.belt(at.position.y),

@@ -1,4 +1,5 @@
-//! A heightmap in, what a painter needs to know of it out: its belts, slopes, sea and hollows.
+//! A heightmap in, what a painter needs to know of it out: its altitude belts, slopes, sea and
+//! hollows.
 
 use super::landform::{Landform, Spot, spots};
 use crate::heightmap::Heightmap;
@@ -22,22 +23,23 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(shape: &Landform, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
-        let map = &*shape.map;
+    pub fn new(landform: &Landform, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
+        let map = &*landform.map;
         let mut spots = spots(map);
         spots.sort_by(|one, other| one.height.total_cmp(&other.height));
         let sea = if water.is_some() { None } else { sea(&spots) };
         let shore = water.or(sea).unwrap_or(f64::NEG_INFINITY);
         let land =
             &spots[spots.partition_point(|spot| spot.height <= shore).min(spots.len() - 1)..];
-        let mut slopes: Vec<_> = land.iter().map(|spot| spot.slope * shape.gain).collect();
+        let mut slopes: Vec<_> = land.iter().map(|spot| spot.slope * landform.gain).collect();
         slopes.sort_by(f64::total_cmp);
         let rank = |part: f64| ((land.len() - 1) as f64 * part) as usize;
         let foot = land[0].height;
         let span = (f64::from(map.range[1]) - foot).max(1e-3 * map.cell.min_element());
-        // Gentle country has no peaks: its tree line and its snow line lie above its top.
-        // Cells so wide that they hide the slopes are in true metres, and there height tells.
-        let (wide, lowland) = (smoothstep(1.0, 2.0, shape.gain), smoothstep(1800.0, 900.0, span));
+        // Gentle country has no peaks: its tree line and its snow line lie above its top. Very wide
+        // cells hide the slopes, but such maps are in true metres, so judge by height.
+        let (wide, lowland) =
+            (smoothstep(1.0, 2.0, landform.gain), smoothstep(1800.0, 900.0, span));
         let judged = |by_slope: f64| by_slope + (lowland - by_slope) * wide;
         let lift = span * judged(smoothstep(0.12, 0.04, slopes[rank(0.95)]));
         // Such cells also round the peaks off, so their belts lie lower.
@@ -45,7 +47,7 @@ impl Survey {
         let snow_line = (foot + (0.52 - 0.14 * wide) * span).max(land[rank(0.8)].height) + lift;
         let snow_line = snow_line.max(tree_line + 0.1 * span);
         let (foot, tree_line, snow_line) = match given_snow_line {
-            // The belts below it make way, and keep their order.
+            // Push the lower belts down, so that they keep their order.
             Some(given) => {
                 let tree_line = tree_line.min(given - 0.12 * span);
                 (foot.min(tree_line - 0.1 * span), tree_line, given)
@@ -56,7 +58,7 @@ impl Survey {
         let steep = slopes[rank(0.87)];
         let gentle = judged(smoothstep(0.25, 0.1, slopes[rank(0.95)]));
         let steep = (steep * (1.0 + 3.0 * gentle + 0.6 * wide)).max(0.05);
-        let beach = (0.005 * span).min(4.0) / shape.gain;
+        let beach = (0.005 * span).min(4.0) / landform.gain;
         Self { sea, span, steep, beach, foot, tree_line, snow_line }
     }
 

@@ -7,8 +7,8 @@ use glam::{IVec2, Vec3, vec3};
 /// Snow's hollows are lit by the sky alone.
 const BLUE_SHADE: Vec3 = vec3(0.9, 0.925, 0.97);
 
-/// Waves with a long back and a short face, from 0 to 1: so many across and down, moved by `bend`
-/// waves.
+/// A smoothed sawtooth from 0 to 1: `counts` periods across and down, with `bend` added to its
+/// phase.
 fn waves(at: IVec2, counts: IVec2, bend: f32) -> f32 {
     let phase = at.dot(counts) as f32 / CELLS as f32 + bend + 16.0;
     let phase = phase - phase as i32 as f32;

@@ -1,4 +1,5 @@
-//! The tiling images of the ground's grain, in the order that [`crate::texture::ground`] gives.
+//! The ground's tiling detail textures (its grain), in the order that [`crate::texture::ground`]
+//! gives.
 //!
 //! They multiply the ground's colour, with 128 as 1, and are lit from +v: the rasterizer turns
 //! that towards the sun on level ground, and upwards on walls.
@@ -35,7 +36,7 @@ const DRAWINGS: [fn(&Octaves) -> Canvas; NOISE as usize] = [
 
 pub fn atlas() -> Atlas {
     let noise = Octaves::new();
-    // Its contours part the ground into patches, each of which shifts the next finer grain.
+    // Alpha is noise. Its contours divide the ground into regions that offset the finer grain.
     let patches = |at| (128.0 + 230.0 * noise.soft(at, 40, [1.0, 0.6, 0.3, 0.15, 0.1, 0.1])) as u8;
     let images: Vec<_> = DRAWINGS.par_iter().map(|draw| draw(&noise).image(patches)).collect();
     let mut atlas = Atlas::default();

@@ -9,7 +9,7 @@ use crate::{Instance, InstanceId, Renderer, Result, Shadow, Transform};
 use parts::PARTS;
 
 /// The figure stands on the true surface, and a coarse mesh of that would swallow the board. So it
-/// counts as nearer by this many of its own metres.
+/// gets a depth bias of this many of its own metres.
 const DEPTH_BIAS: f64 = 0.4;
 
 /// Twice the figure's fewest triangles. Under a smaller budget it would leave too few for the snow.

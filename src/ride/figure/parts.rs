@@ -1,7 +1,7 @@
-//! The rider's figure: a few rigid parts of curved triangles, and the texture that dresses them.
+//! The rider's figure: a few rigid parts of curved triangles, and their texture.
 //!
-//! Each part is turned about its Y axis from rings of four corners, whose normals round it off.
-//! Its instance flattens it, because a stretched Bézier triangle is still one.
+//! Each part is a surface of revolution about Y, made of rings of four vertices whose normals round
+//! it off. Its instance's scale flattens it, as Bézier triangles are affine invariant.
 
 use crate::{Appearance, Model, ModelVertex, Result, Texture};
 use glam::{DVec2, DVec3};
@@ -22,7 +22,7 @@ pub enum Kind {
 }
 
 /// A part, in metres. Its front faces +Z.
-pub struct Part {
+pub struct BodyPart {
     /// The heights of its two tips.
     tips: [f64; 2],
     /// The height and the radius of each ring.
@@ -45,62 +45,62 @@ const SKIN: [u8; 3] = [216, 160, 128];
 pub const LEG: f64 = 0.41;
 pub const ARM: f64 = 0.28;
 
-pub const PARTS: [Part; 10] = [
-    Part {
+pub const PARTS: [BodyPart; 10] = [
+    BodyPart {
         tips: [-0.82, 0.82],
         rings: &[[-0.63, 0.175], [0.63, 0.175]],
         flatten: [1.0, 0.12],
         bands: &[(0.13, YELLOW), (0.18, BLACK), (0.82, TEAL), (0.87, BLACK), (1.0, YELLOW)],
     },
-    Part {
+    BodyPart {
         tips: [-0.12, 0.19],
         rings: &[[0.0, 0.085]],
         flatten: [0.95, 1.05],
         bands: &[(0.5, BLACK), (0.62, WHITE), (1.0, BLACK)],
     },
-    Part {
+    BodyPart {
         tips: [-0.09, LEG + 0.03],
         rings: &[[0.0, 0.092], [LEG - 0.05, 0.088]],
         flatten: [1.0, 1.0],
         bands: &[(0.66, NAVY), (0.74, WHITE), (1.0, NAVY)],
     },
-    Part {
+    BodyPart {
         tips: [-0.12, LEG + 0.09],
         rings: &[[0.0, 0.125], [LEG, 0.095]],
         flatten: [1.0, 1.0],
         bands: &[(1.0, NAVY)],
     },
-    Part {
+    BodyPart {
         tips: [-0.08, 0.58],
         rings: &[[0.06, 0.205], [0.41, 0.22]],
         flatten: [1.0, 0.72],
         bands: &[(0.2, NAVY), (0.56, JACKET), (0.62, WHITE), (0.74, YELLOW), (1.0, JACKET)],
     },
-    Part {
+    BodyPart {
         tips: [-0.08, ARM + 0.06],
         rings: &[[0.0, 0.082], [ARM, 0.066]],
         flatten: [1.0, 1.0],
         bands: &[(0.36, JACKET), (0.54, YELLOW), (0.62, WHITE), (1.0, JACKET)],
     },
-    Part {
+    BodyPart {
         tips: [-0.06, ARM + 0.1],
         rings: &[[0.0, 0.065], [ARM + 0.02, 0.056]],
         flatten: [1.0, 1.0],
         bands: &[(0.62, JACKET), (0.68, WHITE), (1.0, BLACK)],
     },
-    Part {
+    BodyPart {
         tips: [-0.135, 0.135],
         rings: &[[0.0, 0.132]],
         flatten: [0.94, 1.04],
         bands: &[(0.24, BLACK), (0.36, SKIN), (0.5, WHITE), (0.6, BLACK), (1.0, WHITE)],
     },
-    Part {
+    BodyPart {
         tips: [-0.115, 0.115],
         rings: &[[0.0, 0.07]],
         flatten: [0.72, 1.0],
         bands: &[(0.14, BLACK), (0.86, TEAL), (1.0, BLACK)],
     },
-    Part {
+    BodyPart {
         tips: [-0.19, 0.17],
         rings: &[[-0.08, 0.135], [0.06, 0.125]],
         flatten: [1.0, 0.62],
@@ -129,7 +129,7 @@ fn texture() -> Result<Texture> {
     Texture::new([PIXELS; 2], &Vec::from_iter(pixels), false)
 }
 
-impl Part {
+impl BodyPart {
     /// What scales its model.
     pub fn stretch(&self) -> DVec3 {
         DVec3::new(self.flatten[0], 1.0, self.flatten[1])

@@ -45,7 +45,7 @@ impl Skeleton {
         self.limbs.push(Limb { kind, transform });
     }
 
-    /// Two bones of one length from a root to an end, with their joint bent towards `bend`.
+    /// Two-bone IK: equal bones from a root to an end, with their joint bent towards `bend`.
     fn jointed(&mut self, kinds: [Kind; 2], bone: f64, [root, end]: [DVec3; 2], bend: DVec3) {
         let half = ((end - root) / 2.0).clamp_length_max(bone * 0.999);
         let out = bend.reject_from(half).normalize();
