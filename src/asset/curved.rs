@@ -43,6 +43,7 @@ fn corners(patch: &SurfacePatch, grid: &Grid, segments: usize) -> Vec<Corner> {
                 position: grid.world(points[column]),
                 normal: patch.shape.normal(u.into(), v.into()),
                 texture: a.lerp(b, u).lerp(c.lerp(d, u), v),
+                colour: Corner::WHITE,
             }
         })
     };

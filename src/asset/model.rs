@@ -5,7 +5,6 @@ use crate::bezier::Patch;
 use crate::error::require;
 use crate::model::{Corner, Face};
 use crate::scene::{self, Content, Material, SurfacePatch};
-use crate::texture::Shading;
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
 use std::collections::BTreeMap;
@@ -124,7 +123,7 @@ impl Model {
         let texture = textures.iter().position(|known| *known == image).unwrap_or(textures.len());
         textures.extend((texture == textures.len()).then_some(image));
         let (texture, two_sided) = (texture as u32, appearance.two_sided);
-        materials.push(Material { texture, shading: Shading::Modulate, two_sided, painter: None });
+        materials.push(Material { two_sided, ..Material::plain(texture) });
         materials.len() as u32 - 1
     }
 
@@ -135,8 +134,8 @@ impl Model {
         let (mut model, mut known) = (Self { rest: content, ..Self::default() }, BTreeMap::new());
         for instance in instances {
             let transform = instance.transform();
-            for face in &models[instance.model as usize].faces {
-                let corners = face.corners.map(|Corner { position, normal, texture }| {
+            for face in models[instance.model as usize].iter() {
+                let corners = face.corners.map(|Corner { position, normal, texture, .. }| {
                     let (position, normal) =
                         (transform.transform_point3(position), instance.rotation * normal);
                     let bits = [position, normal].map(|vector| vector.to_array().map(f64::to_bits));
@@ -162,7 +161,7 @@ impl Model {
         let mut content = self.rest.clone();
         if !self.triangles.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(crate::model::Faces { faces: self.triangle_faces().collect() });
+            content.models.push(self.triangle_faces().collect());
             content.instances.push(scene::StaticInstance {
                 model: 0,
                 position,
@@ -191,6 +190,7 @@ impl Model {
                 position: vertex.position.into(),
                 normal: DVec3::from(vertex.normal).normalize_or(flat),
                 texture: vertex.texture.into(),
+                colour: Corner::WHITE,
             });
             Face { corners, material }
         })
@@ -214,9 +214,7 @@ impl MovingFaces {
     }
 
     pub fn faces(&self) -> crate::model::Faces {
-        crate::model::Faces {
-            faces: self.model.triangle_faces().chain(self.rigid.iter().copied()).collect(),
-        }
+        self.model.triangle_faces().chain(self.rigid.iter().copied()).collect()
     }
 }
 

@@ -202,9 +202,10 @@ impl Shaded {
 
 /// A box around each of the [`Casters::Objects`].
 fn objects(content: &Content) -> impl Iterator<Item = Aabb> {
-    let boxes = content.models.iter().map(|model| {
-        Aabb::around(model.faces.iter().flat_map(|face| face.corners.map(|at| at.position)))
-    });
+    let boxes = content
+        .models
+        .iter()
+        .map(|model| Aabb::around(model.corners.iter().map(|corner| corner.position)));
     let boxes: Vec<_> = boxes.collect();
     let props = content.instances.iter().map(move |prop| {
         let model = boxes[prop.model as usize];

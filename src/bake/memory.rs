@@ -1,6 +1,6 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
-use super::{LightQuality, patches, props, sky, sunlight, water};
+use super::{LightQuality, heightfield, patches, props, sky, sunlight, water};
 use crate::scene::Scene;
 use crate::texture::{Atlas, Image, Storage, Wrap, ground};
 use rayon::prelude::*;

@@ -27,7 +27,7 @@ fn content() -> Content {
     let shapes = [flat(0.0, 0.0, 10.0), flat(0.0, 10.0, 5.0), flat(5.0, 10.0, 5.0)];
     let points = shapes.map(|shape| shape.0.map(Into::into));
     let mut all = Scene::from_patches(&points).unwrap().content;
-    let dressed = |texture, shading| Material { texture, shading, two_sided: true, painter: None };
+    let dressed = |texture, shading| Material { shading, ..Material::plain(texture) };
     all.materials = vec![
         dressed(0, Shading::Modulate),
         dressed(0, Shading::Subtract),
@@ -73,7 +73,15 @@ fn ball() -> Faces {
         let mut points = [0, 1, 2].map(|axis| DVec3::AXES[axis] * [1.0, -1.0][octant >> axis & 1]);
         points.swap(0, octant.count_ones() as usize % 2);
         let texture = Vec2::splat(0.1);
-        Face { corners: points.map(|at| Corner { position: at, normal: at, texture }), material: 0 }
+        Face {
+            corners: points.map(|at| Corner {
+                position: at,
+                normal: at,
+                texture,
+                colour: Corner::WHITE,
+            }),
+            material: 0,
+        }
     };
-    Faces { faces: (0..8).map(face).collect() }
+    (0..8).map(face).collect()
 }

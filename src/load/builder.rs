@@ -197,7 +197,9 @@ impl SceneBuilder {
         };
         let any = !heightfields.is_empty()
             || patches.iter().any(|patch| patch.bounds().size() != DVec3::ZERO)
-            || instances.iter().any(|prop| models[prop.model as usize].faces.iter().any(has_area));
+            || instances
+                .iter()
+                .any(|prop| models[prop.model as usize].iter().any(|face| has_area(&face)));
         require(any, "scene", "it is empty; add a surface or a prop")
     }
 

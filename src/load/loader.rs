@@ -76,7 +76,7 @@ impl<'a> Loader<'a> {
         let cells: usize =
             splines.map(|heightfield| heightfield.map.cells().iter().product::<usize>()).sum();
         let (patches, models) = (content.patches.len(), content.models.iter());
-        let curved_triangles = models.map(|model| model.faces.len()).sum();
+        let curved_triangles = models.map(|model| model.triangles.len()).sum();
         let surface = match (patches > 0, cells > 0, quadtrees().any(|it| !it.is_spline())) {
             (false, false, false) => "triangles",
             (true, false, false) => "patches",

@@ -111,7 +111,7 @@ pub fn append(whole: &mut Content, mut part: Content) {
         }
     }
     part.heightfields.iter_mut().for_each(|heightfield| heightfield.material += materials);
-    let faces = part.models.iter_mut().flat_map(|model| &mut model.faces);
+    let faces = part.models.iter_mut().flat_map(|model| &mut model.triangles);
     faces.for_each(|face| face.material += materials);
     part.instances.iter_mut().for_each(|instance| instance.model += whole.models.len() as u32);
     part.materials.iter_mut().for_each(|material| material.texture += whole.textures.len() as u32);

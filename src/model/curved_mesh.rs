@@ -51,7 +51,7 @@ impl CurvedMesh {
     /// Leaves out the faces that have two corners in one place.
     pub fn new(model: &Faces) -> Self {
         let distinct = |face: &&Face| (0..3).all(|from| chord(face, from) != DVec3::ZERO);
-        let faces: Vec<Face> = model.faces.iter().filter(distinct).copied().collect();
+        let faces: Vec<Face> = model.iter().filter(|face| distinct(&face)).collect();
         let faces = in_spatial_order(&faces);
         let edges = Edges::new(&faces);
         let facets = edges.facets(&faces);

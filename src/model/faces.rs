@@ -1,22 +1,35 @@
-//! A model as a file or a generator gives it: a list of triangles with normals.
+//! A model as a file or a generator gives it: indexed triangles with normals.
 
 use glam::{DVec3, Vec2};
+use std::collections::HashMap;
 
-/// A mesh as a file or a generator gives it. Its normals say how it curves.
+/// A triangle mesh. Its normals say how it curves, and it is joined where positions are equal.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Faces {
-    pub faces: Vec<Face>,
+    pub corners: Vec<Corner>,
+    pub triangles: Vec<Triangle>,
 }
 
-/// A triangle, counter-clockwise from outside. Faces are joined where their positions are equal.
+/// A face, by its indices into [`Faces::corners`], counter-clockwise from outside.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Triangle {
+    pub corners: [u32; 3],
+    /// An index into the scene's materials.
+    pub material: u32,
+    /// Its edges stay straight, and its normals only shade it.
+    pub flat: bool,
+    /// It is too large to be lit at its corners, and gets a chart of lightmap texels.
+    pub charted: bool,
+}
+
+/// A [`Triangle`] with its corners looked up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Face {
     pub corners: [Corner; 3],
-    /// An index into the scene's materials.
     pub material: u32,
 }
 
-/// A corner of a [`Face`], in the model's own coordinates.
+/// A corner of one face or of several, in the model's own coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Corner {
     pub position: DVec3,
@@ -24,4 +37,58 @@ pub struct Corner {
     pub normal: DVec3,
     /// Origin top left.
     pub texture: Vec2,
+    /// The sRGB red, green and blue that multiply the texture.
+    pub colour: [u8; 3],
+}
+
+impl Corner {
+    pub const WHITE: [u8; 3] = [255; 3];
+
+    /// Equal for corners that are alike in every way.
+    pub fn bits(&self) -> ([[u64; 3]; 2], [u32; 2], [u8; 3]) {
+        let texture = (self.texture + 0.0).to_array().map(f32::to_bits);
+        ([self.position, self.normal].map(position_bits), texture, self.colour)
+    }
+}
+
+/// Equal for equal positions: adding zero turns −0 into 0.
+pub fn position_bits(position: DVec3) -> [u64; 3] {
+    (position + 0.0).to_array().map(f64::to_bits)
+}
+
+impl Triangle {
+    /// One that curves.
+    pub fn new(corners: [u32; 3], material: u32) -> Self {
+        Self { corners, material, flat: false, charted: false }
+    }
+}
+
+impl Faces {
+    pub fn positions(&self, triangle: &Triangle) -> [DVec3; 3] {
+        triangle.corners.map(|corner| self.corners[corner as usize].position)
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Face> + Clone {
+        self.triangles.iter().map(|triangle| Face {
+            corners: triangle.corners.map(|corner| self.corners[corner as usize]),
+            material: triangle.material,
+        })
+    }
+}
+
+/// Corners that are alike become one.
+impl FromIterator<Face> for Faces {
+    fn from_iter<I: IntoIterator<Item = Face>>(faces: I) -> Self {
+        let (mut model, mut known) = (Self::default(), HashMap::new());
+        for face in faces {
+            let corners = face.corners.map(|corner| {
+                *known.entry(corner.bits()).or_insert_with(|| {
+                    model.corners.push(corner);
+                    model.corners.len() as u32 - 1
+                })
+            });
+            model.triangles.push(Triangle::new(corners, face.material));
+        }
+        model
+    }
 }

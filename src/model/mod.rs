@@ -5,7 +5,7 @@ mod faces;
 mod triangle;
 
 pub use curved_mesh::{Cluster, CurvedMesh, Facet};
-pub use faces::{Corner, Face, Faces};
+pub use faces::{Corner, Face, Faces, Triangle};
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };

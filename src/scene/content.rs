@@ -5,7 +5,7 @@ use crate::Settings;
 use crate::bezier::{Aabb, Curve, Grid, MOST_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::model::Faces;
-use crate::texture::{Image, Shading, ground::Kind};
+use crate::texture::{Image, Opacity, Shading, ground::Kind};
 use glam::{DVec2, DVec3, Vec2, Vec3};
 use std::sync::Arc;
 
@@ -38,12 +38,7 @@ impl Content {
     pub fn white(patches: impl IntoIterator<Item = Patch>) -> Self {
         Self {
             patches: patches.into_iter().map(|shape| SurfacePatch::plain(shape, 0)).collect(),
-            materials: vec![Material {
-                texture: 0,
-                shading: Shading::Modulate,
-                two_sided: true,
-                painter: None,
-            }],
+            materials: vec![Material::plain(0)],
             textures: vec![Image::solid([255; 3])],
             ..Self::default()
         }
@@ -193,6 +188,18 @@ pub struct Material {
     pub two_sided: bool,
     /// Large-scale colour that the bake folds into the lightmap.
     pub painter: Option<Arc<dyn Painter>>,
+    /// What the texture's alpha means. Only a model's faces can be other than opaque.
+    pub opacity: Opacity,
+    /// It shows its own colours, in full light everywhere. For a model's faces only.
+    pub unlit: bool,
+}
+
+impl Material {
+    /// Opaque, lit and two-sided.
+    pub fn plain(texture: u32) -> Self {
+        let (shading, opacity) = Default::default();
+        Self { texture, shading, two_sided: true, painter: None, opacity, unlit: false }
+    }
 }
 
 /// Colours ground by where it is and which way it faces.

@@ -27,3 +27,18 @@ pub enum Shading {
     /// never read. The colours are in the lightmap.
     Ground,
 }
+
+/// What a texture's alpha does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Opacity {
+    /// Nothing: alpha is ignored.
+    #[default]
+    Opaque,
+    /// An alpha test: there is a hole wherever alpha is under 128.
+    Cutout,
+    /// The surface is mixed over what lies behind it, by alpha ÷ 255.
+    Blended,
+    /// Its colour times alpha ÷ 255 is added to what lies behind it, as a flame's is.
+    Additive,
+}

@@ -123,7 +123,7 @@ impl<'a> Draft<'a> {
             Content { patches, materials, textures, given_lightmaps, ..Content::default() };
         if !self.faces.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(Faces { faces: self.faces });
+            content.models.push(Faces::from_iter(self.faces));
             content.instances.push(StaticInstance {
                 model: 0,
                 position,

@@ -48,7 +48,7 @@ impl Palette {
 
     pub fn material(&mut self, texture: u32, shading: Shading) -> u32 {
         *self.made.entry((texture, shading == Shading::Subtract)).or_insert_with(|| {
-            self.materials.push(Material { texture, shading, two_sided: true, painter: None });
+            self.materials.push(Material { shading, ..Material::plain(texture) });
             self.materials.len() as u32 - 1
         })
     }

@@ -9,18 +9,21 @@ use crate::scene::{
     Content, Heightfield, LightSource, Quadtree, StaticInstance, SurfacePatch, TJunction,
 };
 
-const MOST_RELIEFS: usize = u16::MAX as usize;
+const MOST_HEIGHTFIELDS: usize = u16::MAX as usize;
 const MOST_METRES: f32 = 1e16;
 
 pub fn content(content: &Content) -> Parsed {
     let textures = content.materials.iter().map(|material| material.texture);
     indices(textures, &content.textures, "a texture")?;
-    let faces = content.models.iter().flat_map(|model| &model.faces).map(|face| face.material);
+    let faces = content.models.iter().flat_map(|model| &model.triangles).map(|face| face.material);
     let patches = content.patches.iter().map(|patch| patch.material);
     let heightfields = content.heightfields.iter().map(|heightfield| heightfield.material);
     indices(faces.chain(patches).chain(heightfields), &content.materials, "a material")?;
+    for model in &content.models {
+        indices(model.triangles.iter().flat_map(|it| it.corners), &model.corners, "a corner")?;
+    }
     indices(content.instances.iter().map(|instance| instance.model), &content.models, "a model")?;
-    require(content.heightfields.len() <= MOST_RELIEFS, "it has too many heightmaps")?;
+    require(content.heightfields.len() <= MOST_HEIGHTFIELDS, "it has too many heightmaps")?;
     content.patches.iter().try_for_each(|it| patch(it, content))?;
     content.heightfields.iter().try_for_each(heightfield)?;
     content.instances.iter().try_for_each(instance)?;

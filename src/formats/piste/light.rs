@@ -120,7 +120,7 @@ fn atlas(file: &mut Sections) -> Parsed<Atlas> {
 /// Corners that are alike, in one material, have the same light.
 type Key = (u32, [u64; 6], [u32; 2]);
 
-fn key(material: u32, Corner { position, normal, texture }: &Corner) -> Key {
+fn key(material: u32, Corner { position, normal, texture, .. }: &Corner) -> Key {
     // Adding zero turns −0 into 0.
     let place = [position.x, position.y, position.z, normal.x, normal.y, normal.z];
     (material, place.map(|at| (at + 0.0).to_bits()), (texture + 0.0).to_array().map(f32::to_bits))
@@ -133,7 +133,7 @@ fn shape_keys(shape: &CurvedMesh) -> impl Iterator<Item = Key> {
 }
 
 fn face_keys(model: &Faces) -> impl Iterator<Item = [Key; 3]> {
-    model.faces.iter().map(|face| face.corners.map(|corner| key(face.material, &corner)))
+    model.iter().map(|face| face.corners.map(|corner| key(face.material, &corner)))
 }
 
 fn by_face(model: &Faces, shape: &CurvedMesh, light: &[Vec2]) -> Vec<[Vec2; 3]> {
@@ -150,7 +150,7 @@ fn by_corner(model: &Faces, shape: &CurvedMesh, light: &[[Vec2; 3]]) -> Parsed<V
     if light.is_empty() {
         return Ok(Vec::new());
     }
-    require(light.len() == model.faces.len(), "a model's light is not for its faces")?;
+    require(light.len() == model.triangles.len(), "a model's light is not for its faces")?;
     let known: HashMap<_, _> = face_keys(model).flatten().zip(light.as_flattened()).collect();
     Ok(shape_keys(shape).map(|key| known.get(&key).map_or(Vec2::ZERO, |light| **light)).collect())
 }

@@ -15,6 +15,7 @@ mod values;
 pub use container::recognise;
 
 use crate::bezier::Aabb;
+use crate::model::{Face, Faces};
 use crate::scene::{Content, Lighting, Scene};
 use crate::{Error, Result};
 use container::{Builder, Sections};
@@ -61,7 +62,7 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     if !splines.is_empty() {
         file.add::<Vec<u32>>("SPLN", &splines);
     }
-    file.add("MODL", models);
+    file.add("MESH", models);
     file.add("INST", instances);
     light::write(scene, lighting, &mut file);
     file.finish()
@@ -86,7 +87,12 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
         given_lightmaps: file.take("GIVN")?,
         patches: file.take("PTCH")?,
         heightfields: file.take("RELF")?,
-        models: file.take("MODL")?,
+        models: match file.take_optional("MESH")? {
+            Some(models) => models,
+            None => {
+                file.take::<Vec<Vec<Face>>>("MODL")?.into_iter().map(Faces::from_iter).collect()
+            }
+        },
         instances: file.take("INST")?,
     };
     for index in file.take_optional::<Vec<u32>>("SPLN")?.unwrap_or_default() {

@@ -3,7 +3,7 @@
 use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
 use crate::bezier::{Aabb, Curve, Patch, Side};
 use crate::heightmap::Heightmap;
-use crate::model::{Corner, Face, Faces};
+use crate::model::{Corner, Face, Faces, Triangle};
 use crate::scene::{
     Atmosphere, Heightfield, Info, LightSource, Material, Piece, Quadtree, Run, RunPoint,
     StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water,
@@ -50,7 +50,7 @@ choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance });
 choice!(Look { 0 => Look::Clean, 1 => Look::Console });
 
 // A painter's work is in the lightmaps.
-record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None);
+record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false);
 choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground });
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat });
 
@@ -69,9 +69,42 @@ record!(Heightfield {
 });
 record!(Quadtree { grid: u32, distances: Vec<f64> } spline = false);
 
-record!(Faces { faces: Vec<Face> });
-record!(Face { corners: [Corner; 3], material: u32 });
-record!(Corner { position: DVec3, normal: DVec3, texture: Vec2 });
+record!(Faces { corners: Vec<Corner>, triangles: Vec<Triangle> });
+record!(Triangle { corners: [u32; 3], material: u32, flat: bool, charted: bool });
+record!(Corner { position: DVec3, normal: DVec3, texture: Vec2, colour: [u8; 3] });
+
+/// Version 1 lists each face with its corners, which have no colour.
+struct PlainCorner {
+    position: DVec3,
+    normal: DVec3,
+    texture: Vec2,
+}
+
+record!(PlainCorner { position: DVec3, normal: DVec3, texture: Vec2 });
+
+impl Stored for Face {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.corners
+            .map(|Corner { position, normal, texture, .. }| PlainCorner {
+                position,
+                normal,
+                texture,
+            })
+            .put(out);
+        self.material.put(out);
+    }
+
+    fn take(rest: &mut &[u8]) -> Parsed<Self> {
+        let white = |PlainCorner { position, normal, texture }| Corner {
+            position,
+            normal,
+            texture,
+            colour: Corner::WHITE,
+        };
+        Ok(Self { corners: <[PlainCorner; 3]>::take(rest)?.map(white), material: u32::take(rest)? })
+    }
+}
+
 record!(StaticInstance {
     model: u32,
     position: DVec3,

@@ -129,7 +129,7 @@ fn the_first_version_opens_with_its_surfaces() {
         assert!((scene.top(x, z).unwrap().position[1] - y).abs() < 1e-5, "at {x}, {z}");
     }
     let Content { patches, heightfields, models, instances, materials, .. } = &scene.content;
-    assert_eq!([patches.len(), models[1].faces.len(), instances.len()], [5, 8, 2]);
+    assert_eq!([patches.len(), models[1].triangles.len(), instances.len()], [5, 8, 2]);
     assert_eq!(patches[0].t_junctions[0].pieces.len(), 2);
     assert_eq!([patches[3].light, patches[4].light], [Given(0), Heightfield(1)]);
     assert_eq!(

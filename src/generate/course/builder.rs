@@ -29,11 +29,11 @@ impl Builder {
     pub fn spike(&mut self, foot: DVec3, tip: DVec3, radius: f64, texture: Vec2) {
         let ring = [0.0, 1.0, 2.0].map(|side| {
             let normal = compass(side / 3.0 * (tip.y - foot.y).signum());
-            Corner { position: foot + normal * radius, normal, texture }
+            Corner { position: foot + normal * radius, normal, texture, colour: Corner::WHITE }
         });
         for [from, to] in around(&ring) {
             let normal = (from.normal + to.normal).normalize();
-            self.face([Corner { position: tip, normal, texture }, from, to]);
+            self.face([Corner { position: tip, normal, texture, colour: Corner::WHITE }, from, to]);
         }
     }
 
@@ -56,6 +56,7 @@ impl Builder {
                     position: here.with_z(0.0) + out * here.z,
                     normal,
                     texture: sign.texture(within),
+                    colour: Corner::WHITE,
                 }
             };
             (0..sides).map(corner).collect()
@@ -75,6 +76,7 @@ impl Builder {
             position: corners[index],
             normal,
             texture: sign.texture(places[if mirrored { 3 - index } else { index }]),
+            colour: Corner::WHITE,
         }));
     }
 
@@ -92,7 +94,7 @@ impl Builder {
     }
 
     pub fn finish(self) -> Faces {
-        Faces { faces: self.faces }
+        self.faces.into_iter().collect()
     }
 }
 

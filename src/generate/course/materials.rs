@@ -33,14 +33,14 @@ pub fn with_textures(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let bumps = Arc::new(BumpNoise::new(random.bits()));
     let layered = |texture, cover| {
         let painter: Arc<dyn Painter> = Arc::new(Painting { cover, bumps: bumps.clone() });
-        Material { texture, shading: Shading::Layers, two_sided: false, painter: Some(painter) }
+        Material {
+            shading: Shading::Layers,
+            two_sided: false,
+            painter: Some(painter),
+            ..Material::plain(texture)
+        }
     };
-    let plain = |texture, two_sided| Material {
-        texture,
-        shading: Shading::Modulate,
-        two_sided,
-        painter: None,
-    };
+    let plain = |texture, two_sided| Material { two_sided, ..Material::plain(texture) };
     let materials = vec![
         layered(0, Cover::Run),
         layered(1, Cover::Mountain),

@@ -29,13 +29,17 @@ pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Faces {
             let tip = random.between(0.85..1.15) * if side % 2 == 0 { 1.08 } else { 0.86 };
             let position = out * radius * tip + DVec3::Y * (foot - 0.7 * radius * (tip - 1.0));
             let normal = (out * (top - foot) + DVec3::Y * radius * 1.5).normalize();
-            Corner { position, normal, texture: from_above(out, 1.0) }
+            Corner { position, normal, texture: from_above(out, 1.0), colour: Corner::WHITE }
         });
         for [from, to] in around(&rim.collect::<Vec<_>>()) {
             let out = (from.normal + to.normal).with_y(0.0).normalize();
             let normal = (out * (top - foot) + DVec3::Y * radius).normalize();
             let position = DVec3::Y * top.min(PINE_HEIGHT);
-            model.face([Corner { position, normal, texture: Vec2::splat(0.5) }, from, to]);
+            model.face([
+                Corner { position, normal, texture: Vec2::splat(0.5), colour: Corner::WHITE },
+                from,
+                to,
+            ]);
         }
     }
     model.finish()
@@ -50,12 +54,17 @@ pub fn boulder(random: &mut Random) -> Faces {
             let position = out * radius * random.between(0.75..1.25)
                 + DVec3::Y * (height + random.between(-0.22..0.22));
             let normal = (out + DVec3::Y * (0.35 + 0.7 * height).max(0.0)).normalize();
-            Corner { position, normal, texture: from_above(out, reach) }
+            Corner { position, normal, texture: from_above(out, reach), colour: Corner::WHITE }
         };
         (0..5).map(corner).collect()
     };
     let (shoulder, foot) = (ring(0.8, 0.6, 0.0, 0.5), ring(1.25, -0.9, 0.5, 1.0));
-    let top = Corner { position: DVec3::Y * 0.95, normal: DVec3::Y, texture: Vec2::splat(0.5) };
+    let top = Corner {
+        position: DVec3::Y * 0.95,
+        normal: DVec3::Y,
+        texture: Vec2::splat(0.5),
+        colour: Corner::WHITE,
+    };
     for ([from, to], [below, next]) in around(&shoulder).zip(around(&foot)) {
         model.face([top, from, to]);
         model.face([from, below, to]);

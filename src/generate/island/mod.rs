@@ -42,10 +42,9 @@ pub fn generate(seed: u32) -> Content {
             quadtree: Some(Quadtree::default()),
         }],
         materials: vec![Material {
-            texture: 0,
             shading: Shading::Ground,
-            two_sided: true,
             painter: Some(painter),
+            ..Material::plain(0)
         }],
         textures: vec![Image::solid([GREY; 3])],
         sun: Sun { azimuth: plan.sun_azimuth(), ..Sun::default() },

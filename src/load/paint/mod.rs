@@ -48,7 +48,7 @@ pub fn terrain(
     let Some(mut picture) = picture else {
         let dressing = dress(loader);
         let (shading, painter) = (Shading::Ground, Some(dressing.painter));
-        content.materials.push(Material { texture: 0, shading, two_sided: true, painter });
+        content.materials.push(Material { shading, painter, ..Material::plain(0) });
         content.textures.push(dressing.texture);
         return Ok(content);
     };
@@ -110,7 +110,7 @@ fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
     let texture = textures.len() as u32;
     textures.push(image);
     let mut add = |shading| {
-        materials.push(Material { texture, shading, two_sided: true, painter: None });
+        materials.push(Material { shading, ..Material::plain(texture) });
         materials.len() as u32 - 1
     };
     let (baked, given) = (add(Shading::Modulate), add(Shading::Subtract));
@@ -122,6 +122,6 @@ fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
         patch.texture = CORNERS.map(|corner| (corner * repeats).as_vec2());
     }
     for instance in instances.iter().filter(|instance| !instance.optional) {
-        models[instance.model as usize].faces.iter_mut().for_each(|face| face.material = baked);
+        models[instance.model as usize].triangles.iter_mut().for_each(|face| face.material = baked);
     }
 }

@@ -39,11 +39,11 @@ pub fn around(points: &[DVec3], sheet: bool) -> Tour {
 pub fn outline(content: &Content) -> Vec<DVec3> {
     let segments = (20_000 / content.patches.len().max(1)).isqrt().clamp(1, 16);
     let on_patches = content.patches.iter().flat_map(|patch| samples(patch, segments));
-    let faces = |model: u32| &content.models[model as usize].faces;
-    let all: usize = content.instances.iter().map(|instance| faces(instance.model).len()).sum();
+    let corners = |model: u32| &content.models[model as usize].corners;
+    let all: usize = content.instances.iter().map(|instance| corners(instance.model).len()).sum();
     let on_models = content.instances.iter().flat_map(|instance| {
-        let corners = faces(instance.model).iter().step_by(all / 100_000 + 1);
-        let (corners, transform) = (corners.flat_map(|face| &face.corners), instance.transform());
+        let corners = corners(instance.model).iter().step_by(all / 100_000 + 1);
+        let transform = instance.transform();
         corners.map(move |corner| transform.transform_point3(corner.position))
     });
     on_patches.chain(on_models).collect()

@@ -16,11 +16,15 @@ fn solid(faces: &[[DVec3; 3]], normal: impl Fn(DVec3, DVec3) -> DVec3) -> Faces 
     let face = |&[a, b, c]: &[DVec3; 3]| {
         let [a, b, c] = if a.cross(b).dot(c) > 0.0 { [a, b, c] } else { [a, c, b] };
         let flat = (b - a).cross(c - a).normalize();
-        let corner =
-            |position| Corner { position, normal: normal(position, flat), texture: Vec2::ZERO };
+        let corner = |position| Corner {
+            position,
+            normal: normal(position, flat),
+            texture: Vec2::ZERO,
+            colour: Corner::WHITE,
+        };
         Face { corners: [a, b, c].map(corner), material: 0 }
     };
-    Faces { faces: faces.iter().map(face).collect() }
+    faces.iter().map(face).collect()
 }
 
 /// Every three of the points whose sides are `accepted`.
@@ -57,14 +61,15 @@ fn cube() -> Faces {
 fn battered(random: &mut Random) -> Faces {
     let mut faces = CurvedMesh::new(&icosahedron()).triangles(3);
     faces.as_flattened_mut().iter_mut().for_each(|at| *at = (*at * 4096.0).round() / 4096.0);
-    let mut model =
+    let model =
         solid(&faces, |position, flat| if flat.y > 0.5 { flat } else { position.normalize() });
-    for face in &mut model.faces {
+    let mut faces = Vec::from_iter(model.iter());
+    for face in &mut faces {
         face.material = random.below(2) as u32;
         let (corner, nudge) = (&mut face.corners[0], random.between(-0.3..0.3));
         corner.normal = (corner.normal + nudge * f64::from(corner.position.x > 0.0)).normalize();
     }
-    model
+    faces.into_iter().collect()
 }
 
 fn at(position: DVec3, optional: bool) -> StaticInstance {
@@ -72,8 +77,7 @@ fn at(position: DVec3, optional: bool) -> StaticInstance {
 }
 
 fn renderer(model: Faces, instances: Vec<StaticInstance>, settings: Settings) -> Renderer {
-    let material =
-        Material { texture: 0, shading: Shading::Modulate, two_sided: false, painter: None };
+    let material = Material { two_sided: false, ..Material::plain(0) };
     let (materials, textures) = (vec![material; 2], vec![Image::solid([200; 3])]);
     let models = vec![model];
     Renderer::new(Scene::new(Content {

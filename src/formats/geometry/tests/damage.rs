@@ -106,7 +106,7 @@ fn survives(name: &Path, text: &str) -> bool {
     match open_noting(name, text) {
         Ok((Loaded { content, .. }, _)) => {
             let corners =
-                content.models.iter().flat_map(|model| &model.faces).flat_map(|face| face.corners);
+                content.models.iter().flat_map(|model| model.iter()).flat_map(|face| face.corners);
             assert!(
                 corners.into_iter().all(|at| at.position.is_finite() && at.normal.is_normalized()),
                 "{text}"

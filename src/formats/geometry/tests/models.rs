@@ -10,7 +10,7 @@ pub const CUBE: &str = "v -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv
 fn faces(text: &str) -> Vec<Face> {
     let mut content = open(text).content;
     assert!(matches!(content.instances[..], [only] if !only.optional));
-    content.models.remove(0).faces
+    content.models.remove(0).iter().collect()
 }
 
 /// Twice the area, out of the front.
@@ -101,7 +101,7 @@ fn materials_are_found_by_either_slash_in_any_case() {
         format!("mtllib My Tree.MTL\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 1 1\ns off\n{}", uses.concat());
     let (Loaded { content, files, .. }, notes) =
         open_noting(folder.path().join("tree.obj"), &text).unwrap();
-    let faces = &content.models[0].faces;
+    let faces = &Vec::from_iter(content.models[0].iter());
     let colour = |face: &Face| {
         content.textures[content.materials[face.material as usize].texture as usize].texel(0, 0)
     };

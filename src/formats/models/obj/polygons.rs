@@ -113,6 +113,7 @@ impl Polygons {
             position: at.position,
             normal: at.normal.unwrap_or(DVec3::Y),
             texture: finish.texture(at.texture.unwrap_or_default()),
+            colour: Corner::WHITE,
         };
         let triangles = triangulate(&outline, polygon.normal).into_iter();
         let triangles = triangles.map(move |triangle| triangle.map(|at| corner(corners[at])));
