@@ -87,7 +87,7 @@ pub fn lightmap(
 /// The kind of ground that a draped picture seems to show at a place.
 #[inline]
 fn kind_under(drape: &Image, place: Vec2, normal: DVec3) -> Kind {
-    let place = if drape.wrap == Wrap::Repeat { place.rem_euclid(Vec2::ONE) } else { place };
+    let place = drape.wrap.apply(place);
     let nearest = |at: f32| ((at * drape.cells as f32 + 0.5) as usize).min(drape.cells);
     let [blue, green, red, _] = drape.texel(nearest(place.x), nearest(place.y)).map(i32::from);
     match () {

@@ -94,8 +94,9 @@ fn surface(
     let grazing = (bits(1.0) - bits(sine.abs())).clamp(0, MOST_GRAZING);
     let mip_dither = i32::from(job.projection.dither[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
     let blur = grazing - (grazing >> 2) + mip_dither;
-    let wrapped = |at: f32| if flags & Style::REPEATS != 0 { at - at.floor() } else { at };
-    let on_texture = [wrapped(u * depth), wrapped(v * depth)];
+    let wrapped =
+        |at: f32, axis: usize| if flags & Style::REPEATS[axis] != 0 { at - at.floor() } else { at };
+    let on_texture = [wrapped(u * depth, 0), wrapped(v * depth, 1)];
     let texel =
         sample(job, job.textures, texture_tile, on_texture, footprint(flags).wrapping_add(blur));
     let on_light = [s * depth, t * depth];

@@ -208,13 +208,9 @@ impl Shader {
                 let v = S::f32s::from_slice(simd, &attributes[1][at..at + lanes]) * depth;
                 let footprint: S::i32s =
                     ((scales & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
-                let repeats = (scales & Style::REPEATS).simd_ne(0);
                 let lookup = Lookup {
                     tile: S::u32s::from_slice(simd, &words[0][at..at + lanes]),
-                    coordinates: [
-                        repeats.select(u - u.floor(), u),
-                        repeats.select(v - v.floor(), v),
-                    ],
+                    coordinates: wrapped::<S>([u, v], scales),
                     footprint: footprint + blur,
                 };
                 self.texture.locate(simd, at, lookup, weight_bits(job));
@@ -351,6 +347,15 @@ impl Shader {
 #[inline(always)]
 pub fn weight_bits(job: &Job) -> u32 {
     if job.look == Look::Console { 0xF0 } else { 0xFF }
+}
+
+/// Texture coordinates, without their whole parts where the style repeats them.
+#[inline(always)]
+pub fn wrapped<S: Simd>([u, v]: [S::f32s; 2], flags: S::u32s) -> [S::f32s; 2] {
+    [
+        (flags & Style::REPEATS[0]).simd_eq(0).select(u, u - u.floor()),
+        (flags & Style::REPEATS[1]).simd_eq(0).select(v, v - v.floor()),
+    ]
 }
 
 /// Depth as a fraction of the draw distance.

@@ -2,7 +2,7 @@
 
 use super::project::{Projection, ScreenVertex, pixel_at};
 use crate::strips::{DrawState, Mapping, Pass};
-use crate::texture::{Shading, Tile, Wrap};
+use crate::texture::{Shading, Tile};
 use fearless_simd::{f32x8, prelude::*};
 
 /// The pixels that are shaded together: one bit each in a word, and all their buffers in L1.
@@ -24,7 +24,8 @@ pub struct Style {
 }
 
 impl Style {
-    pub const REPEATS: u32 = 1;
+    /// Whether the texture repeats in u, and in v.
+    pub const REPEATS: [u32; 2] = [1, 1 << 31];
     pub const LAYERS: u32 = 2;
     pub const SUBTRACTS: u32 = 4;
     pub const GROUND: u32 = 1 << 16;
@@ -33,7 +34,7 @@ impl Style {
     /// The bits of a tile's word that hold the logarithm of its size; the rest are its start.
     pub const LOG2_CELLS: u32 = 15;
     /// The float bits that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
-    pub const SCALE: u32 = 0xFFF8_0000;
+    pub const SCALE: u32 = 0x7FF8_0000;
 
     #[inline(always)]
     pub fn word(tile: Tile) -> u32 {
@@ -47,7 +48,8 @@ impl Style {
             (mapping.per_metre * projection.far / projection.focal).clamp(0.0, 1e9).to_bits()
                 & Self::SCALE
         };
-        let repeats = if draw_state.texture.tile.wrap == Wrap::Repeat { Self::REPEATS } else { 0 };
+        let [across, down] = draw_state.texture.tile.wrap.repeats().map(u32::from);
+        let repeats = (across * Self::REPEATS[0]) | (down * Self::REPEATS[1]);
         let shading = match draw_state.shading {
             Shading::Modulate => 0,
             Shading::Layers => Self::LAYERS,

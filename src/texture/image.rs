@@ -3,7 +3,7 @@
 //! Coordinates 0 and 1 are the centres of the first and last texels. Two lightmaps that meet
 //! therefore hold the same points along their seam, at every mip level, and need no gutter.
 
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 use image::RgbaImage;
 use rayon::prelude::*;
 
@@ -18,6 +18,34 @@ pub enum Wrap {
     Clamp,
     /// The image again; its last row and column are copies of the first.
     Repeat,
+    /// It repeats in u, and is clamped in v.
+    RepeatAcross,
+    /// It is clamped in u, and repeats in v.
+    RepeatDown,
+}
+
+impl Wrap {
+    /// From whether it repeats in u and in v.
+    pub fn new(repeats: [bool; 2]) -> Self {
+        match repeats {
+            [false, false] => Self::Clamp,
+            [true, true] => Self::Repeat,
+            [true, false] => Self::RepeatAcross,
+            [false, true] => Self::RepeatDown,
+        }
+    }
+
+    /// Whether it repeats in u and in v.
+    #[inline]
+    pub fn repeats(self) -> [bool; 2] {
+        [Self::RepeatAcross, Self::RepeatDown].map(|only| self == only || self == Self::Repeat)
+    }
+
+    /// Brings coordinates into the range from 0 to 1.
+    #[inline]
+    pub fn apply(self, at: Vec2) -> Vec2 {
+        Vec2::select(self.repeats().into(), at - at.floor(), at.clamp(Vec2::ZERO, Vec2::ONE))
+    }
 }
 
 /// `(cells + 1)²` texels in rows, where `cells` is a power of two.
@@ -34,12 +62,12 @@ impl Image {
     /// Asks `texel(column, row)` for each texel; large images ask on all threads.
     pub fn from_fn(cells: usize, wrap: Wrap, texel: impl Fn(usize, usize) -> Texel + Sync) -> Self {
         assert!(cells.is_power_of_two() && cells <= Self::MAX_CELLS);
-        let mask = if wrap == Wrap::Repeat { cells - 1 } else { usize::MAX };
+        let [across, down] = wrap.repeats().map(|it| if it { cells - 1 } else { usize::MAX });
         let mut texels = vec![[0; 4]; (cells + 1) * (cells + 1)];
         let rows = texels.par_chunks_mut(cells + 1).with_min_len(64).enumerate();
         rows.for_each(|(row, texels)| {
             for (column, out) in texels.iter_mut().enumerate() {
-                *out = texel(column & mask, row & mask);
+                *out = texel(column & across, row & down);
             }
         });
         Self { cells, wrap, texels }
@@ -59,18 +87,18 @@ impl Image {
         }
         // At twice the size, every source pixel's centre gets a texel, so nothing is blurred.
         let cells = longer.next_power_of_two() * if longer <= 512 { 2 } else { 1 };
-        let taps = |index: usize, side: u32| {
+        let taps = |index: usize, side: u32, axis: usize| {
             let at = (index * side as usize * 256 / cells) as i64 - 128;
             [(at >> 8, 256 - (at & 255)), ((at >> 8) + 1, at & 255)].map(|(pixel, weight)| {
-                let pixel = match wrap {
-                    Wrap::Clamp => pixel.clamp(0, i64::from(side) - 1),
-                    Wrap::Repeat => pixel.rem_euclid(side.into()),
+                let pixel = match wrap.repeats()[axis] {
+                    false => pixel.clamp(0, i64::from(side) - 1),
+                    true => pixel.rem_euclid(side.into()),
                 };
                 (pixel as u32, weight as u32)
             })
         };
         Self::from_fn(cells, wrap, |column, row| {
-            let (across, down) = (taps(column, picture.width()), taps(row, picture.height()));
+            let (across, down) = (taps(column, picture.width(), 0), taps(row, picture.height(), 1));
             let [red, green, blue, alpha] = weigh(&across, &down, |x, y| picture[(x, y)].0);
             [blue, green, red, alpha]
         })
@@ -110,8 +138,9 @@ impl Image {
     /// The next mip level, by a tent filter. A clamped border is filtered only along itself, so
     /// that a neighbour's stays equal to it.
     pub fn halved(&self) -> Self {
-        let taps = |index: usize| match (2 * index, self.wrap) {
-            (at, Wrap::Clamp) if at == 0 || at == self.cells => [at; 3],
+        let repeats = self.wrap.repeats();
+        let taps = |index: usize, axis: usize| match (2 * index, repeats[axis]) {
+            (at, false) if at == 0 || at == self.cells => [at; 3],
             (0, _) => [self.cells - 1, 0, 1],
             (at, _) => [at - 1, at, at + 1],
         };
@@ -122,7 +151,7 @@ impl Image {
             (word | (word << 24)) & CHANNELS
         };
         Self::from_fn(self.cells / 2, self.wrap, |column, row| {
-            let ([left, middle, right], [above, level, below]) = (taps(column), taps(row));
+            let ([left, middle, right], [above, level, below]) = (taps(column, 0), taps(row, 1));
             let across = |row: usize| {
                 let texels = &self.texels[row * (self.cells + 1)..];
                 spread(texels[left]) + 2 * spread(texels[middle]) + spread(texels[right])
@@ -155,11 +184,15 @@ mod tests {
     #[test]
     fn halving_is_a_tent_filter_that_wraps_or_keeps_to_the_border() {
         let texel = |x: usize, y: usize| [(x * x * 9 + y) as u8, 255, (y * y * 15) as u8, x as u8];
-        for (wrap, first) in [(Wrap::Clamp, [0; 3]), (Wrap::Repeat, [3, 0, 1])] {
+        for wrap in [Wrap::Clamp, Wrap::Repeat, Wrap::RepeatAcross, Wrap::RepeatDown] {
+            assert_eq!(Wrap::new(wrap.repeats()), wrap);
             let halved = Image::from_fn(4, wrap, texel).halved();
-            let taps = [first, [1, 2, 3]].map(|[a, b, c]| [(a, 64), (b, 128), (c, 64)]);
+            let [across, down] = wrap.repeats().map(|repeats| {
+                let first = if repeats { [3, 0, 1] } else { [0; 3] };
+                [first, [1, 2, 3]].map(|[a, b, c]| [(a, 64), (b, 128), (c, 64)])
+            });
             for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
-                assert_eq!(halved.texel(x, y), weigh(&taps[x], &taps[y], texel));
+                assert_eq!(halved.texel(x, y), weigh(&across[x], &down[y], texel));
             }
         }
     }

@@ -42,9 +42,10 @@ impl Storage {
 
     /// The bytes of an image's levels, without the palette.
     pub fn index_bytes(self, cells: usize, wrap: Wrap, colours: usize) -> u64 {
-        let border = u64::from(wrap == Wrap::Clamp);
-        let sides = (0..=cells.min(self.most_cells()).ilog2()).map(|level| (1 << level) + border);
-        sides.map(|side| (side * side * u64::from(colours.ilog2())).div_ceil(8)).sum()
+        let [right, below] = wrap.repeats().map(|repeats| u64::from(!repeats));
+        let sides = (0..=cells.min(self.most_cells()).ilog2()).map(|level| 1 << level);
+        let texels = sides.map(|side| (side + right) * (side + below));
+        texels.map(|texels| (texels * u64::from(colours.ilog2())).div_ceil(8)).sum()
     }
 
     pub fn palette_bytes(colours: usize) -> u64 {

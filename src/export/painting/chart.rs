@@ -5,7 +5,7 @@ use crate::indexed_mesh::Numbering;
 use crate::paint::grain;
 use crate::scene::{Content, Lighting};
 use crate::strips::{Batch, DrawState, Mesh, Pass, Vertex};
-use crate::texture::{Atlas, Image, Shading, Tile, Wrap};
+use crate::texture::{Atlas, Image, Shading, Tile};
 use glam::{Vec2, Vec3, Vec4};
 use std::collections::HashMap;
 
@@ -66,13 +66,7 @@ impl Chart {
 
     /// Red, green, blue and opacity at coordinates from 0 to 1, from the images of [`Self::levels`].
     pub fn colour(&self, [texture, light]: [&Image; 2], at: Vec2) -> [u8; 4] {
-        let place = bilinear(self.corners, at);
-        let place = match texture.wrap {
-            Wrap::Repeat => {
-                place - place.as_ivec2().as_vec2() + Vec2::from(place.cmplt(Vec2::ZERO))
-            }
-            Wrap::Clamp => place.clamp(Vec2::ZERO, Vec2::ONE),
-        };
+        let place = texture.wrap.apply(bilinear(self.corners, at));
         let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
         let (texel, light) =
             (texture.sample(place.into()).truncate() * grain, light.sample(at.into()));

@@ -20,8 +20,9 @@ impl<'a> Skin<'a> {
     pub fn new(texture: &Image, ramp: &'a Image) -> Self {
         let white = brightest(ramp).min(128.0 * 255.0 / brightest(texture));
         // A repeating image's last row and column are copies of its first.
-        let side = (texture.cells + usize::from(texture.wrap == Wrap::Clamp)) as u32;
-        let picture = RgbImage::from_fn(side, side, |column, row| {
+        let [width, height] =
+            texture.wrap.repeats().map(|it| texture.cells as u32 + u32::from(!it));
+        let picture = RgbImage::from_fn(width, height, |column, row| {
             let [blue, green, red, _] = texture.texel(column as usize, row as usize);
             Rgb([red, green, blue].map(|level| (f32::from(level) * white / 128.0 + 0.5) as u8))
         });
@@ -33,7 +34,8 @@ impl<'a> Skin<'a> {
     pub fn draw_state(&self, vertex: &Vertex) -> (Vec2, [u16; 4]) {
         let light = self.ramp.sample(vertex.light.clamp(Vec2::ZERO, Vec2::ONE).into()) / self.white;
         let linear = |light: f32| (libm::powf(light, 2.2) * 65_535.0 + 0.5) as u16;
-        let coordinates = (vertex.texture * self.cells + 0.5) / self.picture.width() as f32;
+        let size = Vec2::new(self.picture.width() as f32, self.picture.height() as f32);
+        let coordinates = (vertex.texture * self.cells + 0.5) / size;
         (coordinates, [linear(light.z), linear(light.y), linear(light.x), u16::MAX])
     }
 }

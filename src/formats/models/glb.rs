@@ -147,9 +147,9 @@ impl Document {
     }
 
     fn add_material(&mut self, part: &Part, image: usize) -> usize {
-        let wrap = if part.wrap == Wrap::Repeat { REPEAT } else { CLAMP };
+        let [s, t] = part.wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP });
         let sampler =
-            json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": wrap, "wrapT": wrap });
+            json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": s, "wrapT": t });
         let sampler = self.push("samplers", sampler);
         let texture = self.push("textures", json!({ "source": image, "sampler": sampler }));
         let material = json!({

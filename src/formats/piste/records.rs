@@ -52,7 +52,7 @@ choice!(Look { 0 => Look::Clean, 1 => Look::Console });
 // A painter's work is in the lightmaps.
 record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false);
 choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground });
-choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat });
+choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat, 2 => Wrap::RepeatAcross, 3 => Wrap::RepeatDown });
 
 record!(SurfacePatch {
     shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, t_junctions: Vec<TJunction>,
