@@ -86,3 +86,4 @@ pub use ride::{Controls, Ride, Rider};
 pub use scene::{Camera, Cast, Hit, Info, Object, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};
 pub use standalone::{ImageId, Material, Patch, Rasterizer, Vertex, tessellate};
+pub use texture::Opacity;

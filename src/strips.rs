@@ -5,7 +5,7 @@
 //! make a fan. So k triangles always take k + 2 steps, and none is degenerate.
 
 use crate::bezier::{GridPoint, Weight};
-use crate::texture::{Shading, Tile};
+use crate::texture::{Opacity, Shading, Tile};
 use glam::{Vec2, Vec3};
 use std::ops::Range;
 
@@ -21,6 +21,19 @@ pub struct Vertex {
 
 impl Vertex {
     pub const HEAD_ON: f32 = 1e12;
+
+    /// For a [`DrawState::gouraud`] batch: carries red, green and blue light, where 128 is 1. Blue
+    /// goes in the clearance, above [`Vertex::HEAD_ON`], so that it still asks for no mip bias.
+    #[inline]
+    pub fn with_colour(self, colour: Vec3) -> Self {
+        let clearance = Self::HEAD_ON * (1.0 + colour.z / 256.0);
+        Self { light: colour.truncate(), clearance, ..self }
+    }
+
+    /// What [`Vertex::with_colour`] was given.
+    pub fn colour(&self) -> Vec3 {
+        self.light.extend((self.clearance / Self::HEAD_ON - 1.0) * 256.0)
+    }
 
     /// Exactly `self` at weight 0. Positions blend in fixed point, so shared ones stay equal.
     #[inline]
@@ -98,10 +111,47 @@ pub struct Mapping {
 pub enum Pass {
     #[default]
     Opaque,
-    /// Drawn over the opaque picture with the light's alpha, where 128 is solid. Only the nearest
-    /// blended surface shows at a pixel. For the depth test it counts as nearer by the fraction
-    /// `bias` of its depth.
-    Blended { bias: f32 },
+    /// Opaque, with holes where the texture fails the alpha test.
+    Cutout,
+    /// Water and blob shadows: drawn over the opaque picture with the light's alpha, where 128 is
+    /// solid. Only the nearest overlay shows at a pixel. For the depth test it counts as nearer by
+    /// the fraction `bias` of its depth.
+    Overlay { bias: f32 },
+    /// Drawn far to near, with the texture's alpha as `opacity` says, times `strength` ÷ 256.
+    Blended { opacity: Opacity, strength: u16 },
+}
+
+impl Pass {
+    /// For a material that has faded to this share, from 0 to 1.
+    #[inline]
+    pub fn of(opacity: Opacity, share: f32) -> Self {
+        match (opacity, (share * 256.0 + 0.5) as u16) {
+            (Opacity::Opaque, 256) => Self::Opaque,
+            (Opacity::Cutout, 256) => Self::Cutout,
+            (opacity, strength) => Self::Blended { opacity, strength },
+        }
+    }
+
+    /// What the texture's alpha means, and the strength out of 256.
+    #[inline]
+    pub fn blend(self) -> (Opacity, u32) {
+        match self {
+            Self::Opaque | Self::Overlay { .. } => (Opacity::Opaque, 256),
+            Self::Cutout => (Opacity::Cutout, 256),
+            Self::Blended { opacity, strength } => (opacity, strength.into()),
+        }
+    }
+
+    /// The least alpha at which it hides half of what is behind it, and so is in a depth map.
+    #[inline]
+    pub fn cutoff(self) -> i32 {
+        match self.blend() {
+            (Opacity::Additive, _) | (_, ..128) => 256,
+            (Opacity::Opaque, _) => 0,
+            (Opacity::Cutout, _) => Opacity::CUTOFF.into(),
+            (Opacity::Blended, strength) => (256 * u32::from(Opacity::CUTOFF) / strength) as i32,
+        }
+    }
 }
 
 /// How a batch is drawn.
@@ -110,6 +160,9 @@ pub struct DrawState {
     pub texture: Mapping,
     pub light: Mapping,
     pub shading: Shading,
+    /// Gouraud shading: the vertices carry their light (see [`Vertex::with_colour`]), and `light`
+    /// is not used. The view of textures alone shows it too.
+    pub gouraud: bool,
     pub two_sided: bool,
     pub pass: Pass,
     /// The red, green and blue that multiply the lit colour, where 255 is 1.

@@ -3,7 +3,7 @@
 use super::{Appearance, check_indices, check_points, curved};
 use crate::bezier::Patch;
 use crate::error::require;
-use crate::model::{Corner, Face};
+use crate::model::{Corner, Face, Faces, Triangle};
 use crate::scene::{self, Content, Material, SurfacePatch};
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
@@ -19,12 +19,14 @@ pub struct ModelVertex {
     pub normal: [f64; 3],
     /// Its place on the texture, from (0, 0) at the top left to (1, 1).
     pub texture: [f32; 2],
+    /// The sRGB red, green and blue that multiply the texture. White leaves it as it is.
+    pub colour: [u8; 3],
 }
 
 impl ModelVertex {
-    /// A vertex with a normal and a place on the texture.
+    /// A white vertex with a normal and a place on the texture.
     pub fn new(position: [f64; 3], normal: [f64; 3], texture: [f32; 2]) -> Self {
-        Self { position, normal, texture }
+        Self { position, normal, texture, colour: Corner::WHITE }
     }
 
     /// A corner of flat, untextured triangles.
@@ -50,8 +52,7 @@ impl ModelVertex {
 #[derive(Clone, Default)]
 pub struct Model {
     vertices: Vec<ModelVertex>,
-    /// Indices of vertices, and of a material.
-    triangles: Vec<([u32; 3], u32)>,
+    triangles: Vec<Triangle>,
     /// The patches, materials and images.
     rest: Content,
 }
@@ -93,8 +94,9 @@ impl Model {
         appearance: &Appearance,
     ) {
         let (first, material) = (self.vertices.len() as u32, self.add_material(appearance));
-        self.triangles
-            .extend(triangles.iter().map(|corners| (corners.map(|at| first + at), material)));
+        self.triangles.extend(
+            triangles.iter().map(|corners| Triangle::new(corners.map(|at| first + at), material)),
+        );
         self.vertices.extend(vertices);
     }
 
@@ -122,8 +124,8 @@ impl Model {
         let (Content { textures, materials, .. }, image) = (&mut self.rest, appearance.image());
         let texture = textures.iter().position(|known| *known == image).unwrap_or(textures.len());
         textures.extend((texture == textures.len()).then_some(image));
-        let (texture, two_sided) = (texture as u32, appearance.two_sided);
-        materials.push(Material { two_sided, ..Material::plain(texture) });
+        let Appearance { two_sided, opacity, .. } = *appearance;
+        materials.push(Material { two_sided, opacity, ..Material::plain(texture as u32) });
         materials.len() as u32 - 1
     }
 
@@ -133,24 +135,20 @@ impl Model {
             (std::mem::take(&mut content.models), std::mem::take(&mut content.instances));
         let (mut model, mut known) = (Self { rest: content, ..Self::default() }, BTreeMap::new());
         for instance in instances {
-            let transform = instance.transform();
-            for face in models[instance.model as usize].iter() {
-                let corners = face.corners.map(|Corner { position, normal, texture, .. }| {
-                    let (position, normal) =
-                        (transform.transform_point3(position), instance.rotation * normal);
-                    let bits = [position, normal].map(|vector| vector.to_array().map(f64::to_bits));
-                    *known.entry((bits, texture.to_array().map(f32::to_bits))).or_insert_with(
-                        || {
-                            model.vertices.push(ModelVertex::new(
-                                position.into(),
-                                normal.into(),
-                                texture.into(),
-                            ));
-                            model.vertices.len() as u32 - 1
-                        },
-                    )
+            let (transform, faces) = (instance.transform(), &models[instance.model as usize]);
+            for triangle in &faces.triangles {
+                let corners = triangle.corners.map(|corner| {
+                    let own @ Corner { texture, colour, .. } = faces.corners[corner as usize];
+                    let position = transform.transform_point3(own.position);
+                    let normal = instance.rotation * own.normal;
+                    *known.entry(Corner { position, normal, ..own }.bits()).or_insert_with(|| {
+                        let plain =
+                            ModelVertex::new(position.into(), normal.into(), texture.into());
+                        model.vertices.push(ModelVertex { colour, ..plain });
+                        model.vertices.len() as u32 - 1
+                    })
                 });
-                model.triangles.push((corners, face.material));
+                model.triangles.push(Triangle { corners, charted: false, ..*triangle });
             }
         }
         model
@@ -161,7 +159,7 @@ impl Model {
         let mut content = self.rest.clone();
         if !self.triangles.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(self.triangle_faces().collect());
+            content.models.push(self.faces(&[]));
             content.instances.push(scene::StaticInstance {
                 model: 0,
                 position,
@@ -181,8 +179,15 @@ impl Model {
         (MovingFaces { model: self, rigid }, rest)
     }
 
+    /// Its triangles, and then some more.
+    fn faces(&self, more: &[Face]) -> Faces {
+        let mut faces: Faces = self.triangle_faces().chain(more.iter().copied()).collect();
+        faces.triangles.iter_mut().zip(&self.triangles).for_each(|(it, own)| it.flat = own.flat);
+        faces
+    }
+
     fn triangle_faces(&self) -> impl Iterator<Item = Face> {
-        self.triangles.iter().map(|&(corners, material)| {
+        self.triangles.iter().map(|&Triangle { corners, material, .. }| {
             let vertices = corners.map(|at| self.vertices[at as usize]);
             let [a, b, c] = vertices.map(|vertex| DVec3::from(vertex.position));
             let flat = (b - a).cross(c - a).normalize_or(DVec3::Y);
@@ -190,7 +195,7 @@ impl Model {
                 position: vertex.position.into(),
                 normal: DVec3::from(vertex.normal).normalize_or(flat),
                 texture: vertex.texture.into(),
-                colour: Corner::WHITE,
+                colour: vertex.colour,
             });
             Face { corners, material }
         })
@@ -213,8 +218,8 @@ impl MovingFaces {
         check_vertices(vertices).map(|()| self.model.vertices.copy_from_slice(vertices))
     }
 
-    pub fn faces(&self) -> crate::model::Faces {
-        self.model.triangle_faces().chain(self.rigid.iter().copied()).collect()
+    pub fn faces(&self) -> Faces {
+        self.model.faces(&self.rigid)
     }
 }
 

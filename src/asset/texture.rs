@@ -1,6 +1,6 @@
 //! A program's own pictures, and the materials that use them.
 
-use crate::texture::{Image, Wrap};
+use crate::texture::{Image, Opacity, Wrap};
 use crate::{Error, Result};
 use image::RgbaImage;
 use std::sync::Arc;
@@ -16,6 +16,16 @@ impl Texture {
     /// A texture of `size` (width, height): rows from the top, each pixel `0x00RRGGBB`. Beyond
     /// coordinates 0 and 1 it `repeats`, or else its border goes on.
     pub fn new(size: [usize; 2], pixels: &[u32], repeats: bool) -> Result<Self> {
+        Self::from_words(size, pixels, repeats, 0xFF00_0000)
+    }
+
+    /// The same, with each pixel `0xAARRGGBB`, not premultiplied. An [`Opacity`] says what the alpha
+    /// does.
+    pub fn with_alpha(size: [usize; 2], pixels: &[u32], repeats: bool) -> Result<Self> {
+        Self::from_words(size, pixels, repeats, 0)
+    }
+
+    fn from_words(size: [usize; 2], pixels: &[u32], repeats: bool, set: u32) -> Result<Self> {
         let [width, height] = size;
         if !size.iter().all(|side| (1..=Self::MOST_PIXELS).contains(side)) {
             let cause = format!("must be from 1x1 to 8192x8192, not {width}x{height}");
@@ -27,18 +37,20 @@ impl Texture {
             return Err(Error::setting("size", cause));
         }
         let picture = RgbaImage::from_fn(width as u32, height as u32, |x, y| {
-            (pixels[y as usize * width + x as usize] << 8 | 255).to_be_bytes().into()
+            (pixels[y as usize * width + x as usize] | set).rotate_left(8).to_be_bytes().into()
         });
         Ok(Self::from_picture(&picture, repeats))
     }
 
     pub(crate) fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
         let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
-        Self(Arc::new(Image::from_picture(picture, wrap)))
+        let is_solid = picture.pixels().all(|pixel| pixel[3] == 255);
+        let opacity = if is_solid { Opacity::Opaque } else { Opacity::Blended };
+        Self(Arc::new(Image::from_picture_as(picture, wrap, opacity)))
     }
 }
 
-/// The material of part of a [`Model`](crate::Model). The default is white and one-sided.
+/// The material of part of a [`Model`](crate::Model). The default is white, opaque and one-sided.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Appearance {
@@ -48,6 +60,8 @@ pub struct Appearance {
     pub colour: [u8; 3],
     /// Otherwise triangles that are seen clockwise are culled.
     pub two_sided: bool,
+    /// What the texture's alpha does. Patches that stand in a scene are always opaque.
+    pub opacity: Opacity,
 }
 
 impl Default for Appearance {
@@ -59,7 +73,7 @@ impl Default for Appearance {
 impl Appearance {
     /// One sRGB colour all over.
     pub fn coloured(colour: [u8; 3]) -> Self {
-        Self { texture: None, colour, two_sided: false }
+        Self { texture: None, colour, two_sided: false, opacity: Opacity::Opaque }
     }
 
     /// A texture as it is.

@@ -2,7 +2,7 @@
 
 use super::{LightQuality, heightfield, patches, props, sky, sunlight, water};
 use crate::scene::Scene;
-use crate::texture::{Atlas, Image, Storage, Wrap, ground};
+use crate::texture::{Atlas, Image, Opacity, Storage, Wrap, ground};
 use rayon::prelude::*;
 
 /// What the console look takes of a console's video memory, in bytes.
@@ -27,7 +27,8 @@ impl Scene {
     /// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
     pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
         let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
-        let textures: u64 = self.content.textures.par_iter().map(texture_bytes).sum();
+        let textures: u64 =
+            Vec::from_iter(self.content.images()).into_par_iter().map(texture_bytes).sum();
         let labelled = self.labelled_sizes();
         let textures = textures + if labelled.is_empty() { 0 } else { grain_bytes() };
         let labels: u64 = labelled.into_iter().map(Storage::label_bytes).sum();
@@ -76,9 +77,10 @@ impl Scene {
     }
 }
 
-fn texture_bytes(image: &Image) -> u64 {
-    let atlas = Atlas::of([image]);
-    let colours = atlas.texture_colours(atlas.tiles()[0]);
+fn texture_bytes((image, opacity): (&Image, Opacity)) -> u64 {
+    let mut atlas = Atlas::default();
+    let tile = atlas.add_texture(image, opacity);
+    let colours = atlas.texture_colours(tile);
     Storage::Textures.index_bytes(image.cells, image.wrap, colours)
         + Storage::palette_bytes(colours)
 }

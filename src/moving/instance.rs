@@ -17,6 +17,8 @@ pub struct Instance {
     pub always: bool,
     /// The sRGB red, green and blue that multiply its colours. White leaves them as they are.
     pub tint: [u8; 3],
+    /// Fades it, and its shadow: from 1, as its materials say, to 0, unseen. It can still be hit.
+    pub opacity: f32,
     /// Its shadow on the ground.
     pub shadow: Shadow,
     /// Makes it a sprite: its rotation counts from the camera's, with +Z towards the viewer and +Y
@@ -38,6 +40,7 @@ impl Instance {
             visible: true,
             always: false,
             tint: [255; 3],
+            opacity: 1.0,
             shadow: Shadow::None,
             billboard: false,
             glows: false,

@@ -128,6 +128,7 @@ impl Moving {
     fn filled(&self, id: InstanceId, instance: Instance) -> Result<Slot> {
         let (rotation, model) = (instance.transform.check()?, self.model(instance.model)?);
         require((0.0..=1e15).contains(&instance.depth_bias), "depth-bias", "must be 0 m or more")?;
+        require((0.0..=1.0).contains(&instance.opacity), "opacity", "must be from 0 to 1")?;
         let scales = DVec3::from(instance.transform.scale);
         let scale = scales.max_element();
         let stretch = (scales / scale.max(f64::MIN_POSITIVE)).max(DVec3::splat(FLATTEST));

@@ -1,11 +1,13 @@
 //! Draws one band of rows from its binned triangles.
 
-use super::bin::Bins;
+use super::bin::{Bins, Layer, Triangle};
+use super::blend::{Blender, Order, Slab};
 use super::dither::BAYER;
+use super::sample::Sampler;
 use super::scan::{Scanner, Visibility};
 use super::shade::Shader;
 use super::views::{self, Outline};
-use super::{BAND_ROWS, Job, reference};
+use super::{BAND_ROWS, Job, cutout, reference, reference_alpha};
 use crate::{Look, Show};
 use fearless_simd::{Simd, dispatch};
 
@@ -16,8 +18,38 @@ pub struct Band {
     seen: Visibility,
     scanner: Box<Scanner>,
     shader: Box<Shader>,
+    /// For the alpha test.
+    sampler: Box<Sampler>,
+    blender: Box<Blender>,
+    order: Order,
+    /// The depths from before an overlay, where blended triangles need them.
+    opaque: Vec<f32>,
     /// For the views that show triangles: one for each of the band's.
     outlines: Vec<Outline>,
+}
+
+/// What one scanline pass puts in the visibility buffer.
+#[derive(Clone, Copy)]
+struct Scan {
+    solid: &'static [Layer],
+    /// These have the alpha test.
+    tested: &'static [Layer],
+    /// Whether it keeps the depths of the pass before, and counts depth biases.
+    is_later: bool,
+}
+
+impl Scan {
+    const OPAQUE: Self =
+        Self { solid: &[Layer::Opaque], tested: &[Layer::Cutout], is_later: false };
+    const OVERLAY: Self = Self { solid: &[Layer::Overlay], tested: &[], is_later: true };
+    const DEPTHS: Self = Self {
+        solid: &[Layer::Opaque, Layer::Overlay],
+        tested: &[Layer::Cutout, Layer::Blended],
+        is_later: false,
+    };
+    /// The views that show triangles take the blended ones as solid.
+    const LEVELS: Self = Self { solid: &[Layer::Opaque, Layer::Blended], ..Self::OPAQUE };
+    const BLENDED_WIRES: Self = Self { solid: &[Layer::Blended], ..Self::OVERLAY };
 }
 
 impl Band {
@@ -34,10 +66,7 @@ impl Band {
                 self.draw_depths_as(bins, job, pixels, |depth| u32::from(depth >> 8) * 0x01_0101)
             }
             _ => {
-                self.draw_pass(bins, job, false, pixels);
-                if self.has_blended(bins) && job.show != Show::Lod {
-                    self.draw_pass(bins, job, true, pixels);
-                }
+                self.draw_layers(bins, job, pixels);
                 if job.look == Look::Console {
                     dispatch!(job.simd.level(), _ => dither(pixels, self.seen.width));
                 }
@@ -56,26 +85,53 @@ impl Band {
         pixels: &mut [T],
         convert: fn(u16) -> T,
     ) {
-        self.find_visible(bins, job, false, false);
-        if self.has_blended(bins) {
-            self.find_visible(bins, job, true, false);
-        }
+        self.find_visible(bins, job, Scan::DEPTHS);
         for (index, pixel) in pixels.iter_mut().enumerate() {
             *pixel = convert((f32::from(u16::MAX) / self.seen.at(index).1 + 0.5) as u16);
         }
     }
 
-    fn has_blended(&self, bins: &[Bins]) -> bool {
-        bins.iter().any(|bins| bins.band(self.index, true).len() > 0)
+    fn draw_layers(&mut self, bins: &[Bins], job: &Job, pixels: &mut [u32]) {
+        let first = if job.show == Show::Lod { Scan::LEVELS } else { Scan::OPAQUE };
+        self.find_visible(bins, job, first);
+        self.shade(job, false, pixels);
+        if job.show == Show::Lod {
+            return;
+        }
+        let [overlay, blended] =
+            [Layer::Overlay, Layer::Blended].map(|it| self.count(bins, &[it]) > 0);
+        if blended {
+            self.order.sort(bins, self.index);
+            self.opaque.clear();
+            self.opaque.extend_from_slice(self.seen.depths());
+        }
+        if overlay {
+            self.find_visible(bins, job, Scan::OVERLAY);
+            if blended {
+                self.blend(bins, job, true, pixels);
+            }
+            self.shade(job, true, pixels);
+        }
+        if blended {
+            self.blend(bins, job, false, pixels);
+            if job.show == Show::Wireframe {
+                self.find_visible(bins, job, Scan::BLENDED_WIRES);
+                views::wireframe(&self.seen, &self.outlines, pixels);
+            }
+        }
     }
 
-    fn draw_pass(&mut self, bins: &[Bins], job: &Job, blended: bool, pixels: &mut [u32]) {
-        self.find_visible(bins, job, blended, true);
+    fn count(&self, bins: &[Bins], layers: &[Layer]) -> usize {
+        let count = |&layer| bins.iter().map(move |bins| bins.indices(self.index, layer).len());
+        layers.iter().flat_map(count).sum()
+    }
+
+    fn shade(&mut self, job: &Job, overlay: bool, pixels: &mut [u32]) {
         match job.simd {
-            crate::Simd::Off => reference::shade(&self.seen, job, blended, pixels),
+            crate::Simd::Off => reference::shade(&self.seen, job, overlay, pixels),
             vectors => {
                 dispatch!(vectors.level(), simd => {
-                    self.shader.shade(simd, &self.seen, job, blended, pixels)
+                    self.shader.shade(simd, &self.seen, job, overlay, pixels)
                 })
             }
         }
@@ -86,33 +142,62 @@ impl Band {
         }
     }
 
-    fn find_visible(&mut self, bins: &[Bins], job: &Job, blended: bool, biased: bool) {
-        let triangles = || bins.iter().map(|bins| (bins, bins.band(self.index, blended)));
-        let count = triangles().map(|(_, triangles)| triangles.len()).sum();
-        if matches!(job.show, Show::Wireframe | Show::Lod) {
-            self.outlines.clear();
-            for (bins, triangles) in triangles() {
-                let outline = |triangle| {
-                    Outline::new(bins.corners(triangle), bins.style(triangle).coarseness)
-                };
-                self.outlines.extend(triangles.map(outline));
+    #[inline(never)]
+    fn blend(&mut self, bins: &[Bins], job: &Job, behind_overlay: bool, pixels: &mut [u32]) {
+        let slab = Slab { seen: &self.seen, opaque: &self.opaque, behind_overlay };
+        let triangles = self.order.triangles(bins);
+        match job.simd {
+            crate::Simd::Off => {
+                triangles.for_each(|it| reference_alpha::blend(it, slab, job, pixels))
             }
+            vectors => dispatch!(vectors.level(), simd => for triangle in triangles {
+                self.blender.draw(simd, triangle, slab, job, pixels);
+            }),
+        }
+    }
+
+    fn find_visible(&mut self, bins: &[Bins], job: &Job, scan: Scan) {
+        let [solid, tested] = [scan.solid, scan.tested].map(|layers| self.count(bins, layers));
+        if matches!(job.show, Show::Wireframe | Show::Lod) {
+            let all = [scan.solid, scan.tested].map(|it| triangles(bins, self.index, it));
+            self.outlines.clear();
+            self.outlines.extend(all.into_iter().flatten().map(|(bins, triangle)| {
+                Outline::new(bins.corners(triangle), bins.style(triangle).coarseness)
+            }));
         }
         if job.simd == crate::Simd::Off {
-            self.seen.clear(count, blended);
-            return reference::scan(&mut self.seen, triangles(), biased);
+            self.seen.clear(solid + tested, scan.is_later);
+            reference::scan(&mut self.seen, triangles(bins, self.index, scan.solid), scan.is_later);
+        } else {
+            dispatch!(job.simd.level(), simd => {
+                self.seen.clear(solid + tested, scan.is_later);
+                self.scan(simd, bins, scan.solid, scan.is_later);
+            });
         }
-        dispatch!(job.simd.level(), simd => {
-            self.seen.clear(count, blended);
-            self.scan(simd, bins, blended, biased);
-        });
+        if tested > 0 {
+            self.scan_tested(bins, job, scan.tested, solid as u32 + 1);
+        }
+    }
+
+    #[inline(never)]
+    fn scan_tested(&mut self, bins: &[Bins], job: &Job, layers: &[Layer], first_id: u32) {
+        let triangles = (first_id..).zip(triangles(bins, self.index, layers));
+        let triangles = triangles.map(|(id, (bins, triangle))| (id, bins, triangle));
+        match job.simd {
+            crate::Simd::Off => {
+                triangles.for_each(|it| reference_alpha::scan(&mut self.seen, job, it))
+            }
+            vectors => dispatch!(vectors.level(), simd => for triangle in triangles {
+                cutout::scan(simd, &mut self.seen, &mut self.sampler, job, triangle);
+            }),
+        }
     }
 
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], blended: bool, biased: bool) {
+    fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], layers: &[Layer], biased: bool) {
         let mut id = 0;
-        for bins in bins {
-            for triangle in bins.band(self.index, blended) {
+        for (bins, layer) in layers.iter().flat_map(|&it| bins.iter().map(move |bins| (bins, it))) {
+            for triangle in bins.band(self.index, layer) {
                 let style = bins.style(triangle);
                 let depth_bias = if biased { style.depth_bias } else { 1.0 };
                 if self.scanner.is_due(depth_bias) {
@@ -130,6 +215,18 @@ impl Band {
         }
         self.scanner.flush(simd, &mut self.seen, 1.0);
     }
+}
+
+/// A band's triangles, in the order of their ids.
+fn triangles<'a>(
+    bins: &'a [Bins],
+    band: usize,
+    layers: &'a [Layer],
+) -> impl Iterator<Item = (&'a Bins, &'a Triangle)> {
+    let of = move |layer| {
+        bins.iter().flat_map(move |bins| bins.band(band, layer).map(move |it| (bins, it)))
+    };
+    layers.iter().copied().flat_map(of)
 }
 
 /// Ordered dither to five bits a channel: adds −4 to 3 in a 4 × 4 pattern, then truncates. A band

@@ -9,6 +9,29 @@ use crate::strips::{Batch, Mesh, Pass};
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
 
+/// The kinds of [`Pass`], which are binned apart so that none costs the others anything.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layer {
+    Opaque,
+    Cutout,
+    Overlay,
+    Blended,
+}
+
+impl Layer {
+    pub const ALL: [Self; 4] = [Self::Opaque, Self::Cutout, Self::Overlay, Self::Blended];
+
+    #[inline(always)]
+    fn of(pass: Pass) -> Self {
+        match pass {
+            Pass::Opaque => Self::Opaque,
+            Pass::Cutout => Self::Cutout,
+            Pass::Overlay { .. } => Self::Overlay,
+            Pass::Blended { .. } => Self::Blended,
+        }
+    }
+}
+
 /// A triangle that covers, or nearly covers, a pixel centre.
 #[derive(Clone, Copy, Default)]
 pub struct Triangle {
@@ -22,7 +45,7 @@ pub struct Triangle {
     pub rows: [u16; 2],
     /// See [`is_small`].
     pub small: bool,
-    /// Where its pass's bins begin.
+    /// Where its layer's bins begin.
     first_bin: u16,
 }
 
@@ -45,8 +68,7 @@ pub struct Bins {
     places: Vec<[i32; 2]>,
     /// In the order submitted.
     kept: Vec<Triangle>,
-    /// Bin after bin: every band's opaque triangles, then every band's blended ones. As
-    /// indices into `kept`.
+    /// Bin after bin, as indices into `kept`: every band of one layer, then of the next.
     sorted: Vec<u32>,
     /// Where each bin ends in `sorted`.
     ends: Vec<u32>,
@@ -77,23 +99,32 @@ impl Bins {
             let filter = Filter {
                 size: projection.size.map(|pixels| pixels as i32),
                 two_sided: batch.draw_state.two_sided,
-                first_bin: if batch.draw_state.pass == Pass::Opaque { 0 } else { bands as u16 },
+                first_bin: Layer::of(batch.draw_state.pass) as u16 * bands as u16,
                 style: self.styles.len() as u32,
             };
             self.styles.push(Style::new(&batch.draw_state, projection));
             self.cull(mesh, batch, projection, filter);
         }
-        self.sort(2 * bands);
+        self.sort(Layer::ALL.len() * bands);
     }
 
-    /// The triangles of one pass that touch a band, in the order submitted.
+    /// The triangles of one layer that touch a band, in the order submitted.
     #[inline(always)]
-    pub fn band(&self, band: usize, blended: bool) -> impl ExactSizeIterator<Item = &Triangle> {
-        let bin = if blended { band + self.ends.len() / 2 } else { band };
+    pub fn band(&self, band: usize, layer: Layer) -> impl ExactSizeIterator<Item = &Triangle> {
+        self.indices(band, layer).iter().map(|&index| self.triangle(index))
+    }
+
+    /// The same, as arguments for [`Bins::triangle`].
+    #[inline(always)]
+    pub fn indices(&self, band: usize, layer: Layer) -> &[u32] {
+        let bin = band + layer as usize * (self.ends.len() / Layer::ALL.len());
         let start = bin.checked_sub(1).map_or(0, |before| self.ends[before]);
-        self.sorted[start as usize..self.ends[bin] as usize]
-            .iter()
-            .map(|&at| &self.kept[at as usize])
+        &self.sorted[start as usize..self.ends[bin] as usize]
+    }
+
+    #[inline(always)]
+    pub fn triangle(&self, index: u32) -> &Triangle {
+        &self.kept[index as usize]
     }
 
     #[inline(always)]

@@ -5,24 +5,30 @@
 //!
 //! 1. [`bin`] projects each vertex once, clips, culls, and sorts triangles into bands of rows.
 //! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
+//!    [`cutout`] does the same for triangles with holes, which must look up a texel first.
 //! 3. [`spread`] turns each run of one id into texture and light coordinates.
 //! 4. [`shade`] textures, lights and fogs whole rows, each pixel once and every lane busy. On a
 //!    heightmap, [`ground`] sharpens the borders between kinds of ground and adds their [`grain`].
+//! 5. [`blend`] draws what is see-through over that, far to near.
 //!
 //! No step's arithmetic depends on the vector width or on how the work was divided, so a frame is
-//! the same bytes on any processor and any number of threads. [`reference`] is steps 2 to 4 again
+//! the same bytes on any processor and any number of threads. [`reference`] is steps 2 to 5 again
 //! for one pixel at a time: it is the easier one to read, and the tests hold the two together.
 
 mod band;
 mod bin;
+mod blend;
 mod clip;
+mod cutout;
 mod dither;
 mod edges;
 mod fetch;
+mod fragments;
 mod grain;
 mod ground;
 mod project;
 mod reference;
+mod reference_alpha;
 mod reference_ground;
 mod reference_sample;
 mod sample;

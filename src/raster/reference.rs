@@ -10,7 +10,7 @@ use super::reference_ground::{self, Pixel};
 use super::reference_sample::{Colour, Quad, bits, lerp, modulated, sample};
 use super::scan::Visibility;
 use super::shade::{
-    LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, ramp_from,
+    LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, blue_scale, ramp_from,
 };
 use super::spread::{Planes, Style};
 use crate::Show;
@@ -20,11 +20,10 @@ use std::array::from_fn;
 /// Finds the nearest triangle at each pixel of a cleared band.
 pub fn scan<'a>(
     seen: &mut Visibility,
-    meshes: impl Iterator<Item = (&'a Bins, impl Iterator<Item = &'a Triangle>)>,
+    triangles: impl Iterator<Item = (&'a Bins, &'a Triangle)>,
     biased: bool,
 ) {
     let (rows, stride, width) = (seen.rows.clone(), seen.stride(), seen.width as i32);
-    let triangles = meshes.flat_map(|(bins, triangles)| triangles.map(move |one| (bins, one)));
     for (id, (bins, triangle)) in (1..).zip(triangles) {
         let (corners, style) = (bins.corners(triangle), bins.style(triangle));
         let planes = planes(corners, triangle.scale, style);
@@ -46,7 +45,7 @@ pub fn scan<'a>(
     }
 }
 
-fn planes(corners: [&ScreenVertex; 3], scale: f32, style: &Style) -> Planes {
+pub fn planes(corners: [&ScreenVertex; 3], scale: f32, style: &Style) -> Planes {
     let ([a, b, c], x, y) = (corners.map(|corner| corner.0), ScreenVertex::X, ScreenVertex::Y);
     let [to_b, to_c]: [[f32; 8]; 2] = [b, c].map(|to| from_fn(|at| to[at] - a[at]));
     Planes {
@@ -59,16 +58,16 @@ fn planes(corners: [&ScreenVertex; 3], scale: f32, style: &Style) -> Planes {
     }
 }
 
-/// Colours a band. The blended pass draws over what is in `pixels`.
-pub fn shade(seen: &Visibility, job: &Job, blended: bool, pixels: &mut [u32]) {
+/// Colours a band. The overlay pass draws over what is in `pixels`.
+pub fn shade(seen: &Visibility, job: &Job, overlay: bool, pixels: &mut [u32]) {
     for (index, pixel) in pixels.iter_mut().enumerate() {
         let place = [index % seen.width, seen.rows.start as usize + index / seen.width];
         let below = pixel.to_le_bytes().map(i32::from);
         let [blue, green, red, _] = match seen.at(index) {
-            (0, _) if blended => below,
+            (0, _) if overlay => below,
             (0, _) => sky(job, place),
-            (id, inv_w) => match surface(job, &seen.planes[id], place, 1.0 / inv_w, blended) {
-                (colour, alpha) if blended => lerp(below, colour, 2 * alpha.min(128)),
+            (id, inv_w) => match surface(job, &seen.planes[id], place, 1.0 / inv_w, overlay) {
+                (colour, alpha) if overlay => lerp(below, colour, 2 * alpha.min(128)),
                 (colour, _) => colour,
             },
         };
@@ -82,21 +81,15 @@ fn surface(
     planes: &Planes,
     place @ [column, row]: [usize; 2],
     depth: f32,
-    blended: bool,
+    overlay: bool,
 ) -> (Colour, i32) {
-    let [u, v, s, t, sine] = from_fn(|attribute| {
-        let [at_corner, across, down] = planes.of(attribute);
-        let on_row = at_corner + down * (row as f32 - planes.origin[1]);
-        (column as f32 - planes.origin[0]) * across + on_row
-    });
+    let [u, v, s, t, sine] = from_fn(|attribute| planes.at(attribute, place));
     let [texture_tile, light_tile, flags] = planes.words;
     let footprint = |scale: u32| bits(f32::from_bits(scale & Style::SCALE) * depth);
     let grazing = (bits(1.0) - bits(sine.abs())).clamp(0, MOST_GRAZING);
     let mip_dither = i32::from(job.projection.dither[row % 4][column % 4]) * (LEVEL / 16) - LEVEL;
     let blur = grazing - (grazing >> 2) + mip_dither;
-    let wrapped =
-        |at: f32, axis: usize| if flags & Style::REPEATS[axis] != 0 { at - at.floor() } else { at };
-    let on_texture = [wrapped(u * depth, 0), wrapped(v * depth, 1)];
+    let on_texture = wrapped([u * depth, v * depth], flags);
     let texel =
         sample(job, job.textures, texture_tile, on_texture, footprint(flags).wrapping_add(blur));
     let on_light = [s * depth, t * depth];
@@ -124,6 +117,11 @@ fn surface(
     };
 
     let texel = if flags & Style::GROUND != 0 { [GREY.into(); 4] } else { texel };
+    let (texel, light) = match (flags & Style::GOURAUD, gouraud(on_light, sine * depth, job)) {
+        (0, _) => (texel, light),
+        (_, own) if job.show == Show::Texture => (modulated(texel, own), own),
+        (_, own) => (texel, own),
+    };
     let texel = if flags & Style::LAYERS != 0 { layered(texel, light[3]) } else { texel };
     let colour = match job.show {
         Show::Texture => texel,
@@ -134,7 +132,7 @@ fn surface(
     let colour = match job.show {
         Show::Shaded | Show::Wireframe => {
             let flatness = (sine * -SHEEN_SINE.recip() + 1.0).clamp(0.0, 1.0);
-            let sheen = if blended { flatness * flatness * flatness * MOST_SHEEN } else { 0.0 };
+            let sheen = if overlay { flatness * flatness * flatness * MOST_SHEEN } else { 0.0 };
             fogged(job, lerp(colour, haze(job), sheen as i32), place, depth)
         }
         _ => colour,
@@ -142,12 +140,24 @@ fn surface(
     (colour, light[3])
 }
 
-fn layered([blue, green, red, _]: Colour, alpha: i32) -> Colour {
+pub fn wrapped(place: [f32; 2], flags: u32) -> [f32; 2] {
+    from_fn(|axis| match flags & Style::REPEATS[axis] {
+        0 => place[axis],
+        _ => place[axis] - place[axis].floor(),
+    })
+}
+
+pub fn gouraud([red, green]: [f32; 2], blue: f32, job: &Job) -> Colour {
+    let levels = [blue * blue_scale(job) - 256.0, green, red, 128.0];
+    levels.map(|level| (level + 0.5).clamp(0.0, 255.0) as i32)
+}
+
+pub fn layered([blue, green, red, _]: Colour, alpha: i32) -> Colour {
     let change = (blue - green) * (alpha - 128).max(0) + (red - green) * (127 - alpha).max(0);
     [(128 * green + change) >> 7; 4]
 }
 
-fn lit(texel: Colour, light: Colour, flags: u32) -> Colour {
+pub fn lit(texel: Colour, light: Colour, flags: u32) -> Colour {
     from_fn(|channel| match flags & Style::SUBTRACTS {
         0 => ((texel[channel] * light[channel]) >> 7).min(255),
         _ => ((texel[channel] - light[channel]).max(0) * (light[3] + (light[3] >> 7))) >> 8,
@@ -155,15 +165,19 @@ fn lit(texel: Colour, light: Colour, flags: u32) -> Colour {
 }
 
 fn fogged(job: &Job, colour: Colour, place: [usize; 2], depth: f32) -> Colour {
-    let ramp = |[start, slope]: [f32; 2]| ((depth - start) * slope).clamp(0.0, 256.0) as i32;
-    let fog = match ramp(ramp_from(SKY_FADE)) {
+    let fog = match ramp(depth, SKY_FADE) {
         0 => haze(job),
         weight => lerp(haze(job), sky(job, place), weight),
     };
-    lerp(colour, fog, ramp(ramp_from(job.fog_start)))
+    lerp(colour, fog, ramp(depth, job.fog_start))
 }
 
-fn haze(job: &Job) -> Colour {
+pub fn ramp(depth: f32, start: f32) -> i32 {
+    let [start, slope] = ramp_from(start);
+    ((depth - start) * slope).clamp(0.0, 256.0) as i32
+}
+
+pub fn haze(job: &Job) -> Colour {
     let [red, green, blue] = job.haze.map(i32::from);
     [blue, green, red, 0]
 }

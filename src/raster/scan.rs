@@ -58,12 +58,18 @@ impl Visibility {
         (cast_slice::<_, u32>(&self.ids)[place] as usize, cast_slice(&self.inv_w)[place])
     }
 
+    /// Every 1/w, in rows of [`Visibility::stride`].
+    #[inline(always)]
+    pub fn depths(&self) -> &[f32] {
+        cast_slice(&self.inv_w)
+    }
+
     #[inline(always)]
     pub fn buffers(&mut self) -> (&mut [f32], &mut [u32]) {
         (cast_slice_mut(&mut self.inv_w), cast_slice_mut(&mut self.ids))
     }
 
-    /// Makes room for so many triangles. The depths stay for a blended pass to be tested against.
+    /// Makes room for so many triangles. The depths stay for a later pass to be tested against.
     #[inline(always)]
     pub fn clear(&mut self, triangles: usize, keep_depths: bool) {
         let lines = self.stride() / SEGMENT * self.rows.len() + 1;

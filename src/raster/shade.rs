@@ -1,4 +1,4 @@
-//! Shades a band's visibility buffer: texture × light, fog, the sky, and blending.
+//! Shades a band's visibility buffer: texture × light, fog, the sky, and overlays.
 
 use super::Job;
 use super::fetch::Texels;
@@ -6,6 +6,7 @@ use super::ground::{Ground, NEUTRAL, Pixels, Sources};
 use super::sample::{Colours, Lookup, Sampler, doubled};
 use super::scan::{Cell, Visibility};
 use super::spread::{Planes, SEGMENT, Spread, Style};
+use crate::strips::Vertex;
 use crate::texture::{dome, ground::GREY};
 use crate::{Look, Show};
 use fearless_simd::prelude::*;
@@ -48,6 +49,7 @@ struct Needs {
     painted: bool,
     grain: bool,
     tint: bool,
+    gouraud: bool,
 }
 
 /// One segment of a row.
@@ -57,25 +59,25 @@ struct Segment<'a> {
     planes: &'a [Planes],
     column: usize,
     row: i32,
-    blended: bool,
+    overlay: bool,
 }
 
 impl Shader {
-    /// Shades a band. The blended pass draws over what is in `pixels`.
+    /// Shades a band. The overlay pass draws over what is in `pixels`.
     #[inline(always)]
     pub fn shade<S: Simd>(
         &mut self,
         simd: S,
         seen: &Visibility,
         job: &Job,
-        blended: bool,
+        overlay: bool,
         pixels: &mut [u32],
     ) {
         // Down before across, so that the texels of the row above are still in the L1 cache.
         for column in (0..seen.width).step_by(SEGMENT) {
             for (index, pixels) in pixels.chunks_mut(seen.width).enumerate() {
                 let (cell, row) = (seen.cell(index, column), seen.rows.start + index as i32);
-                let segment = Segment { cell, planes: &seen.planes, column, row, blended };
+                let segment = Segment { cell, planes: &seen.planes, column, row, overlay };
                 let pixels = &mut pixels[column..seen.width.min(column + SEGMENT)];
                 let mut spare = [0; SEGMENT];
                 let short = pixels.len();
@@ -105,7 +107,7 @@ impl Shader {
             farthest = farthest.min(S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]));
         }
         let has_surface = ids.simd_ne(0).any_true();
-        if segment.blended && !has_surface {
+        if segment.overlay && !has_surface {
             return;
         }
         // A little early, so that no lane whose sky weight is above 0 is missed.
@@ -146,6 +148,7 @@ impl Shader {
             sky,
             texture: textured.simd_ne(0).any_true(),
             tint: (some & Style::TINTED).simd_ne(0).any_true(),
+            gouraud: (some & Style::GOURAUD).simd_ne(0).any_true(),
             painted: (some & Style::GROUND).simd_ne(0).any_true(),
             grain: job.grain.is_some() && (some & Style::LABELLED).simd_ne(0).any_true(),
         }
@@ -281,21 +284,32 @@ impl Shader {
         pixels: &mut [u32; SEGMENT],
     ) {
         let lanes = S::u32s::LEN;
-        let [red, green, blue] = job.haze;
-        let haze =
-            Colours::<S>::unpack(S::u32s::splat(simd, u32::from_be_bytes([0, red, green, blue])));
+        let haze = haze(simd, job);
         let (textures, lightmaps, sky) =
             (Texels::new(job.textures), Texels::new(job.lightmaps), Texels::new(job.sky));
         let fog_ramp = ramp_from(job.fog_start);
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
         for at in (0..SEGMENT).step_by(lanes) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
-            let texel = self.texel(simd, at, textures, flags, needs);
-            let light = match needs.grain {
+            let mut texel = self.texel(simd, at, textures, flags, needs);
+            let mut light = match needs.grain {
                 true => Colours::unpack(self.ground.light.get(simd, at)),
                 false => self.light.filter(simd, lightmaps, at),
             };
             let depth = depth(simd, segment.cell, at);
+            if needs.gouraud {
+                let attributes = &self.spread.attributes;
+                let red = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
+                let green = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
+                let blue = S::f32s::from_slice(simd, &attributes[4][at..at + lanes]) * depth;
+                let (own, mapped) =
+                    (gouraud(simd, [red, green], blue, job), (flags & Style::GOURAUD).simd_eq(0));
+                light = Colours::unpack(mapped.select(light.with_alpha(), own));
+                if job.show == Show::Texture {
+                    let neutral = S::u32s::splat(simd, NEUTRAL);
+                    texel = texel.modulated(Colours::unpack(mapped.select(neutral, own)));
+                }
+            }
             let mut colour = match job.show {
                 Show::Texture => layered(simd, texel, light, flags),
                 Show::Lightmap => light,
@@ -314,7 +328,7 @@ impl Shader {
                 let tint = |lane: usize| segment.planes[segment.cell.ids[at + lane] as usize].tint;
                 colour = colour.modulated(Colours::unpack(S::u32s::from_fn(simd, tint)));
             }
-            if fogged && segment.blended {
+            if fogged && segment.overlay {
                 let sine = S::f32s::from_slice(simd, &self.spread.attributes[4][at..at + lanes]);
                 colour = colour.lerp(haze, sheen::<S>(sine));
             }
@@ -333,7 +347,7 @@ impl Shader {
                 },
             );
             let pixels = &mut pixels[at..at + lanes];
-            if segment.blended {
+            if segment.overlay {
                 let alpha =
                     surface.select((light.alpha().min(128) << 1).bitcast::<S::u32s>(), none);
                 colour = Colours::<S>::unpack(S::u32s::from_slice(simd, pixels))
@@ -347,6 +361,29 @@ impl Shader {
 #[inline(always)]
 pub fn weight_bits(job: &Job) -> u32 {
     if job.look == Look::Console { 0xF0 } else { 0xFF }
+}
+
+#[inline(always)]
+pub fn haze<S: Simd>(simd: S, job: &Job) -> Colours<S> {
+    let [red, green, blue] = job.haze;
+    Colours::unpack(S::u32s::splat(simd, u32::from_be_bytes([0, red, green, blue])))
+}
+
+/// Undoes the scale that [`Vertex::with_colour`] and the projection give to blue.
+#[inline(always)]
+pub fn blue_scale(job: &Job) -> f32 {
+    job.projection.far * (256.0 / Vertex::HEAD_ON)
+}
+
+/// The light, as `0x80RRGGBB`, that the light coordinates and the clearance carry.
+#[inline(always)]
+pub fn gouraud<S: Simd>(simd: S, [red, green]: [S::f32s; 2], blue: S::f32s, job: &Job) -> S::u32s {
+    let mut packed = S::u32s::splat(simd, 128);
+    for level in [red, green, blue * blue_scale(job) - 256.0] {
+        let level = (level + 0.5).max(0.0).min(255.0).to_int::<S::i32s>();
+        packed = (packed << 8) | level.bitcast::<S::u32s>();
+    }
+    packed
 }
 
 /// Texture coordinates, without their whole parts where the style repeats them.
@@ -371,7 +408,7 @@ pub fn ramp_from(start: f32) -> [f32; 2] {
 }
 
 #[inline(always)]
-fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
+pub fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
     let weight = ((depth - start) * slope).max(0.0).min(256.0);
     doubled::<S>(weight.to_int::<S::i32s>().bitcast())
 }
@@ -386,7 +423,12 @@ fn sheen<S: Simd>(sine: S::f32s) -> S::u16s {
 
 /// Where the style asks for layers, the grey that the light's alpha picks from the three channels.
 #[inline(always)]
-fn layered<S: Simd>(simd: S, texel: Colours<S>, light: Colours<S>, flags: S::u32s) -> Colours<S> {
+pub fn layered<S: Simd>(
+    simd: S,
+    texel: Colours<S>,
+    light: Colours<S>,
+    flags: S::u32s,
+) -> Colours<S> {
     let towards_blue_red: S::u16s = (light.alpha().bitcast::<S::u32s>() ^ 0x00FF_0000).bitcast();
     let weights = towards_blue_red.saturating_sub(S::u16s::splat(simd, 128));
     let green = doubled::<S>(texel.green_alpha.bitcast::<S::u32s>() & 0xFFFF);
@@ -403,7 +445,7 @@ fn layered<S: Simd>(simd: S, texel: Colours<S>, light: Colours<S>, flags: S::u32
 }
 
 #[inline(always)]
-fn lit<S: Simd>(texel: Colours<S>, light: Colours<S>, flags: S::u32s) -> Colours<S> {
+pub fn lit<S: Simd>(texel: Colours<S>, light: Colours<S>, flags: S::u32s) -> Colours<S> {
     let mut blue_red = ((texel.blue_red * light.blue_red) >> 7).min(255);
     let mut green_alpha = ((texel.green_alpha * light.green_alpha) >> 7).min(255);
     let subtracts = (flags & Style::SUBTRACTS).simd_ne(0);

@@ -20,6 +20,7 @@ pub struct Style {
     pub depth_bias: f32,
     /// Blue, green and red factors, where 128 is 1.
     pub tint: u32,
+    pub pass: Pass,
     pub coarseness: u8,
 }
 
@@ -28,6 +29,7 @@ impl Style {
     pub const REPEATS: [u32; 2] = [1, 1 << 31];
     pub const LAYERS: u32 = 2;
     pub const SUBTRACTS: u32 = 4;
+    pub const GOURAUD: u32 = 1 << 15;
     pub const GROUND: u32 = 1 << 16;
     pub const LABELLED: u32 = 1 << 17;
     pub const TINTED: u32 = 1 << 18;
@@ -56,22 +58,28 @@ impl Style {
             Shading::Subtract => Self::SUBTRACTS,
             Shading::Ground => Self::GROUND,
         };
-        let labelled = if draw_state.light.tile.labelled { Self::LABELLED } else { 0 };
+        // Gouraud pixels share vectors with others, so they still fetch: always the same texels.
+        let (light, gouraud) = match draw_state.gouraud {
+            true => (Mapping::default(), Self::GOURAUD),
+            false => (draw_state.light, 0),
+        };
+        let labelled = if light.tile.labelled { Self::LABELLED } else { 0 };
         let tinted = if draw_state.tint.is_some() { Self::TINTED } else { 0 };
         let [red, green, blue] =
             draw_state.tint.map_or([128; 3], |tint| tint.map(|it| it.div_ceil(2)));
-        let scales = scale(draw_state.texture) | scale(draw_state.light) >> 16;
+        let scales = scale(draw_state.texture) | scale(light) >> 16;
         Self {
             words: [
                 Self::word(draw_state.texture.tile),
-                Self::word(draw_state.light.tile),
-                scales | repeats | shading | labelled | tinted,
+                Self::word(light.tile),
+                scales | repeats | shading | gouraud | labelled | tinted,
             ],
             tint: u32::from_le_bytes([blue, green, red, 128]),
             depth_bias: match draw_state.pass {
-                Pass::Opaque => 1.0,
-                Pass::Blended { bias } => 1.0 / (1.0 - bias.min(0.5)),
+                Pass::Overlay { bias } => 1.0 / (1.0 - bias.min(0.5)),
+                _ => 1.0,
             },
+            pass: draw_state.pass,
             coarseness: draw_state.coarseness,
         }
     }
@@ -117,6 +125,13 @@ impl Planes {
     #[inline(always)]
     pub fn of(&self, index: usize) -> [f32; 3] {
         [self.at_corner[index], self.per_column[index], self.per_row[index]]
+    }
+
+    /// One number at a column and a row.
+    pub fn at(&self, index: usize, [column, row]: [usize; 2]) -> f32 {
+        let [at_corner, across, down] = self.of(index);
+        let on_row = at_corner + down * (row as f32 - self.origin[1]);
+        (column as f32 - self.origin[0]) * across + on_row
     }
 }
 

@@ -1,6 +1,6 @@
 //! The debug views: wireframe, level of detail and overdraw. They are plain scalar code.
 
-use super::bin::Bins;
+use super::bin::{Bins, Layer};
 use super::edges::spans;
 use super::project::{SUBPIXELS, ScreenVertex};
 use super::scan::Visibility;
@@ -67,7 +67,7 @@ pub fn levels(seen: &Visibility, outlines: &[Outline], pixels: &mut [u32]) {
 pub fn overdraw(bins: &[Bins], band: usize, seen: &Visibility, pixels: &mut [u32]) {
     pixels.fill(0);
     for bins in bins {
-        for triangle in bins.band(band, false).chain(bins.band(band, true)) {
+        for triangle in Layer::ALL.into_iter().flat_map(|layer| bins.band(band, layer)) {
             for (row, span) in spans(bins.corners(triangle), seen.rows.clone(), seen.width as i32) {
                 let first = (row - seen.rows.start) as usize * seen.width;
                 span.for_each(|column| pixels[first + column as usize] += 1);

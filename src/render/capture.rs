@@ -70,6 +70,8 @@ pub struct Part {
     pub layers: bool,
     /// Otherwise the back is culled.
     pub two_sided: bool,
+    /// Whether it has holes where the texture's alpha is under 128.
+    pub cutout: bool,
     /// If it is blended, the fraction of its depth by which it counts as nearer.
     pub blend_bias: Option<f32>,
 }
@@ -110,9 +112,10 @@ impl Renderer {
                     lightmap: index(lightmaps, batch.draw_state.light.tile),
                     layers: batch.draw_state.shading == Shading::Layers,
                     two_sided: batch.draw_state.two_sided,
+                    cutout: batch.draw_state.pass == Pass::Cutout,
                     blend_bias: match batch.draw_state.pass {
-                        Pass::Opaque => None,
-                        Pass::Blended { bias } => Some(bias),
+                        Pass::Overlay { bias } => Some(bias),
+                        _ => None,
                     },
                 }
             }));

@@ -3,7 +3,7 @@
 use crate::paint::{grain, ripples};
 use crate::raster::Grain;
 use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Image, Storage, Tile, ground::Scale};
+use crate::texture::{Atlas, Image, Opacity, Storage, Tile, ground::Scale};
 use crate::{Look, Show};
 use glam::DVec3;
 
@@ -26,7 +26,12 @@ impl Images {
     pub fn new(content: &Content) -> Self {
         let flat = Lighting::flat(content);
         let ripples = content.water.map(|_| ripples::image());
-        let mut textures = Atlas::of(content.textures.iter().chain(&ripples));
+        let mut textures = Atlas::default();
+        for (image, opacity) in
+            content.images().chain(ripples.iter().map(|it| (it, Opacity::Opaque)))
+        {
+            textures.add_texture(image, opacity);
+        }
         Self {
             shadow: textures.add(&Image::solid([44, 66, 128])),
             textures,
@@ -39,10 +44,10 @@ impl Images {
     }
 
     /// Returns the index of the first new texture.
-    pub fn add_textures(&mut self, images: &[Image]) -> u32 {
+    pub fn add_textures(&mut self, content: &Content) -> u32 {
         let first = self.textures.tiles().len() as u32;
-        for image in images {
-            self.textures.add(image);
+        for (image, opacity) in content.images() {
+            self.textures.add_texture(image, opacity);
         }
         if let Some([textures, ..]) = &mut self.palettised {
             *textures = self.textures.palettised(Storage::Textures);
@@ -91,7 +96,8 @@ impl Images {
     /// The textures, the lightmaps and the sky, for a view that has been prepared.
     pub fn atlases<'a>(&'a self, scene: &'a Scene, show: Show, look: Look) -> [&'a Atlas; 3] {
         let [textures, lightmaps, sky] = match &self.palettised {
-            Some(palettised) if look == Look::Console => palettised.each_ref(),
+            // A depth map reads cut-outs, and must not depend on what was prepared before it.
+            Some(palettised) if look == Look::Console && is_textured(show) => palettised.each_ref(),
             _ => [
                 &self.textures,
                 &self.lighting(scene).atlas,

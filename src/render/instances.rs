@@ -9,7 +9,8 @@ impl Renderer {
     /// become curved triangles.
     pub fn add_model(&mut self, model: &Model) -> ModelId {
         let (faces, mut content) = model.clone().into_moving();
-        let first = self.images.add_textures(&content.textures);
+        content.separate_textures();
+        let first = self.images.add_textures(&content);
         content.materials.iter_mut().for_each(|material| material.texture += first);
         let id = self.moving.add_model(faces, content.materials);
         let shape = &self.moving.models[id.0.slot as usize].shape;

@@ -7,6 +7,7 @@ use crate::heightmap::Heightmap;
 use crate::model::Faces;
 use crate::texture::{Image, Opacity, Shading, ground::Kind};
 use glam::{DVec2, DVec3, Vec2, Vec3};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Everything in a scene, in world coordinates: metres, Y up.
@@ -34,6 +35,26 @@ pub struct Content {
 }
 
 impl Content {
+    /// Copies any texture that materials of different opacities share: each needs its own mip levels.
+    pub fn separate_textures(&mut self) {
+        let (mut owners, mut copies) = (BTreeMap::new(), BTreeMap::new());
+        for Material { texture, opacity, .. } in &mut self.materials {
+            if *owners.entry(*texture).or_insert(*opacity) != *opacity {
+                *texture = *copies.entry((*texture, *opacity)).or_insert_with(|| {
+                    self.textures.push(self.textures[*texture as usize].clone());
+                    self.textures.len() as u32 - 1
+                });
+            }
+        }
+    }
+
+    /// Each texture and what its alpha means, after [`Content::separate_textures`].
+    pub fn images(&self) -> impl Iterator<Item = (&Image, Opacity)> {
+        let used = BTreeMap::from_iter(self.materials.iter().map(|it| (it.texture, it.opacity)));
+        let opacities = (0..).map(move |texture| used.get(&texture).copied().unwrap_or_default());
+        self.textures.iter().zip(opacities)
+    }
+
     /// Two-sided white patches.
     pub fn white(patches: impl IntoIterator<Item = Patch>) -> Self {
         Self {

@@ -55,6 +55,7 @@ impl Scene {
 
     /// `choose` may replace the content's bounds with those that it had before it was first snapped.
     pub(crate) fn with_bounds(mut content: Content, choose: impl FnOnce(Aabb) -> Aabb) -> Self {
+        content.separate_textures();
         let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
         let props = Props::new(&content.models, &content.instances);

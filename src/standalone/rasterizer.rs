@@ -4,8 +4,8 @@ use crate::asset::{Texture, check_indices, check_points};
 use crate::bezier::{Aabb, Grid};
 use crate::raster::{self, Job, Projection, Target};
 use crate::scene::Frustum;
-use crate::strips::{self, DrawState, Mapping, Mesh, Rail, Step};
-use crate::texture::{Atlas, Image};
+use crate::strips::{self, DrawState, Mapping, Mesh, Pass, Rail, Step};
+use crate::texture::{Atlas, Image, Opacity};
 use crate::{Camera, Error, Look, Result, Settings, Show, Simd};
 use glam::{DVec3, Vec2};
 
@@ -109,8 +109,14 @@ impl Rasterizer {
         pixels: &[u32],
         repeats: bool,
     ) -> Result<ImageId> {
-        self.images.add(&Texture::new(size, pixels, repeats)?.0);
-        Ok(ImageId(self.images.tiles().len() - 1))
+        Ok(self.add_texture(&Texture::new(size, pixels, repeats)?, Opacity::Opaque))
+    }
+
+    /// Keeps a mipmapped copy of a texture. Triangles that have it as [`Material::texture`] are cut
+    /// out, blended or added by its alpha, as `opacity` says, in whatever order they were given.
+    pub fn add_texture(&mut self, texture: &Texture, opacity: Opacity) -> ImageId {
+        self.images.add_texture(&texture.0, opacity);
+        ImageId(self.images.tiles().len() - 1)
     }
 
     /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front. The
@@ -133,8 +139,10 @@ impl Rasterizer {
                 *tile.ok_or(Error::setting("material", "names another rasterizer's image"))?;
             Ok(Mapping { tile, per_metre: density(vertices, triangles, place) })
         };
+        let texture = mapping(material.texture.unwrap_or(WHITE), |vertex| vertex.texture)?;
         let draw_state = DrawState {
-            texture: mapping(material.texture.unwrap_or(WHITE), |vertex| vertex.texture)?,
+            texture,
+            pass: Pass::of(texture.tile.opacity, 1.0),
             light: mapping(material.lightmap.unwrap_or(FULL_LIGHT), |vertex| vertex.light)?,
             two_sided: material.two_sided,
             ..DrawState::default()

@@ -40,7 +40,7 @@ pub fn add(choice: &ShadowChoice, context: &Context, capsules: &mut Vec<Capsule>
     mesh.end_batch(DrawState {
         texture: Mapping { tile: context.shadow, per_metre: 0.0 },
         light: Mapping { tile: context.lighting.props.shade, per_metre: 0.0 },
-        pass: Pass::Blended { bias: nearer.min(0.9 * super::MOST_DEPTH_BIAS) as f32 },
+        pass: Pass::Overlay { bias: nearer.min(0.9 * super::MOST_DEPTH_BIAS) as f32 },
         ..DrawState::default()
     });
 }
@@ -81,8 +81,8 @@ impl<'a> Blob<'a> {
             let offset = point - position;
             DVec2::new(offset.dot(away) + offset.dot(normal).max(0.0) * length, offset.dot(across))
         };
-        let fade =
-            smoothstep(ShadowChoice::HIGHEST * size, 0.0, height) * f64::from(choice.opacity);
+        let fade = smoothstep(ShadowChoice::HIGHEST * size, 0.0, height)
+            * f64::from(choice.opacity * root.instance.opacity);
         let sunlit = DARKNESS[0] * f64::from(context.light_grid.exposure(scene, centre).x);
         capsules.clear();
         // The first lies nearest the ground, so it hides the sky too.

@@ -47,7 +47,7 @@ pub fn add(context: &Context, mesh: &mut Mesh) {
             per_metre: extent.element_product().sqrt().recip() as f32,
         },
         two_sided: true,
-        pass: Pass::Blended { bias: BIAS },
+        pass: Pass::Overlay { bias: BIAS },
         ..DrawState::default()
     });
 }

@@ -3,7 +3,7 @@
 //! Each texel is stored with the one below it: a bilinear sample is then one 16-byte load. Levels
 //! go smallest first, which gives each one's start a closed form, [`level_start`].
 
-use super::{Image, Texel, Wrap};
+use super::{Image, Opacity, Texel, Wrap, alpha};
 
 /// Where an image lies in its [`Atlas`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub struct Tile {
     pub wrap: Wrap,
     /// Whether its alpha holds the labels of [`super::ground`], which no mip level averages.
     pub labelled: bool,
+    /// What its mip levels were made for.
+    pub opacity: Opacity,
 }
 
 impl Tile {
@@ -49,6 +51,22 @@ impl Atlas {
 
     /// The same, for an image whose alpha may hold labels.
     pub fn add_as(&mut self, image: &Image, labelled: bool) -> Tile {
+        let tile = self.allocate(image, labelled, Opacity::Opaque);
+        self.store_levels(tile, image);
+        tile
+    }
+
+    /// The same, for a texture whose alpha may be an opacity.
+    pub fn add_texture(&mut self, image: &Image, opacity: Opacity) -> Tile {
+        if opacity == Opacity::Opaque {
+            return self.add(image);
+        }
+        let tile = self.allocate(image, false, opacity);
+        alpha::levels(image, opacity).iter().for_each(|level| self.set_level(tile, level));
+        tile
+    }
+
+    fn allocate(&mut self, image: &Image, labelled: bool, opacity: Opacity) -> Tile {
         let start = self.pairs.len().next_multiple_of(16);
         self.pairs.resize(start + level_start(2 * image.cells), [[0; 4]; 2]);
         let tile = Tile {
@@ -56,8 +74,8 @@ impl Atlas {
             log2_cells: image.cells.ilog2() as u8,
             wrap: image.wrap,
             labelled,
+            opacity,
         };
-        self.store_levels(tile, image);
         self.tiles.push(tile);
         tile
     }

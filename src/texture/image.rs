@@ -3,6 +3,7 @@
 //! Coordinates 0 and 1 are the centres of the first and last texels. Two lightmaps that meet
 //! therefore hold the same points along their seam, at every mip level, and need no gutter.
 
+use super::Opacity;
 use glam::{Vec2, Vec4};
 use image::RgbaImage;
 use rayon::prelude::*;
@@ -79,11 +80,17 @@ impl Image {
 
     /// Resamples a picture of any size so that its outer edges lie at coordinates 0 and 1.
     pub fn from_picture(picture: &RgbaImage, wrap: Wrap) -> Self {
+        Self::from_picture_as(picture, wrap, Opacity::Opaque)
+    }
+
+    /// The same. Where alpha is an opacity, the colours of clear pixels do not leak into the rest.
+    pub fn from_picture_as(picture: &RgbaImage, wrap: Wrap, opacity: Opacity) -> Self {
         let longer = picture.width().max(picture.height()) as usize;
         if longer > Self::MAX_CELLS {
             let [width, height] =
                 [picture.width(), picture.height()].map(|side| side.min(Self::MAX_CELLS as u32));
-            return Self::from_picture(&image::imageops::thumbnail(picture, width, height), wrap);
+            let reduced = image::imageops::thumbnail(picture, width, height);
+            return Self::from_picture_as(&reduced, wrap, opacity);
         }
         // At twice the size, every source pixel's centre gets a texel, so nothing is blurred.
         let cells = longer.next_power_of_two() * if longer <= 512 { 2 } else { 1 };
@@ -99,7 +106,11 @@ impl Image {
         };
         Self::from_fn(cells, wrap, |column, row| {
             let (across, down) = (taps(column, picture.width(), 0), taps(row, picture.height(), 1));
-            let [red, green, blue, alpha] = weigh(&across, &down, |x, y| picture[(x, y)].0);
+            let pixel = |x, y| picture[(x, y)].0;
+            let [red, green, blue, alpha] = match opacity {
+                Opacity::Opaque => weigh(&across, &down, pixel),
+                _ => weigh_by_alpha(&across, &down, pixel),
+            };
             [blue, green, red, alpha]
         })
     }
@@ -175,6 +186,29 @@ fn weigh<T: Copy>(across: &[(T, u32)], down: &[(T, u32)], texel: impl Fn(T, T) -
         }
     }
     sums.map(|sum| (sum >> 16) as u8)
+}
+
+/// [`weigh`], in which each colour counts as much as its alpha. If all are clear, all count alike.
+#[inline]
+pub(super) fn weigh_by_alpha<T: Copy>(
+    across: &[(T, u32)],
+    down: &[(T, u32)],
+    texel: impl Fn(T, T) -> Texel,
+) -> Texel {
+    let (mut sums, mut total) = ([0_u64; 3], 0);
+    for &(y, row_weight) in down {
+        for &(x, column_weight) in across {
+            let [colour @ .., alpha] = texel(x, y).map(u64::from);
+            let weight = u64::from(row_weight * column_weight) * alpha;
+            sums.iter_mut().zip(colour).for_each(|(sum, channel)| *sum += channel * weight);
+            total += weight;
+        }
+    }
+    if total == 0 {
+        return weigh(across, down, texel);
+    }
+    let [a, b, c] = sums.map(|sum| ((sum + total / 2) / total) as u8);
+    [a, b, c, ((total + (1 << 15)) >> 16) as u8]
 }
 
 #[cfg(test)]

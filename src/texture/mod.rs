@@ -1,5 +1,6 @@
 //! Textures and lightmaps: plain images, and the mipmapped atlas that the rasterizer reads.
 
+mod alpha;
 mod atlas;
 pub mod dome;
 pub mod ground;
@@ -29,7 +30,7 @@ pub enum Shading {
 }
 
 /// What a texture's alpha does.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Opacity {
     /// Nothing: alpha is ignored.
@@ -41,4 +42,9 @@ pub enum Opacity {
     Blended,
     /// Its colour times alpha ÷ 255 is added to what lies behind it, as a flame's is.
     Additive,
+}
+
+impl Opacity {
+    /// The least alpha that passes a cut-out's test.
+    pub(crate) const CUTOFF: u8 = 128;
 }

@@ -5,7 +5,7 @@
 
 use super::ground::{AXIS_BITS, KIND_BITS};
 use super::quantise::Palette;
-use super::{Atlas, Image, Tile, Wrap};
+use super::{Atlas, Image, Opacity, Tile, Wrap};
 use rayon::prelude::*;
 
 /// How one kind of image is held.
@@ -59,8 +59,8 @@ impl Atlas {
         let held = self.tiles().par_iter().map(|&tile| self.held_levels(tile, storage));
         let mut held: Vec<_> = held.collect();
         let sharing = if storage == Storage::Lightmaps { held.len().max(1) } else { 1 };
-        held.par_chunks_mut(sharing).for_each(|images| {
-            let palette = palette(images, storage);
+        held.par_chunks_mut(sharing).zip(self.tiles()).for_each(|(images, tile)| {
+            let palette = palette(images, storage, tile.opacity);
             let levels = images.par_iter_mut().flatten();
             levels.for_each(|level| {
                 level.texels.iter_mut().for_each(|at| *at = palette.nearest(*at))
@@ -103,7 +103,8 @@ impl Atlas {
 
     /// The colours in a texture's palette: 16 or 256.
     pub fn texture_colours(&self, tile: Tile) -> usize {
-        palette(&[self.held_levels(tile, Storage::Textures)], Storage::Textures).size()
+        palette(&[self.held_levels(tile, Storage::Textures)], Storage::Textures, tile.opacity)
+            .size()
     }
 
     /// Largest first.
@@ -120,14 +121,17 @@ impl Atlas {
     }
 }
 
-fn palette(images: &[Vec<Image>], storage: Storage) -> Palette {
+fn palette(images: &[Vec<Image>], storage: Storage, opacity: Opacity) -> Palette {
+    // Unless it is an opacity, alpha only fades between patterns, and an error in it shows less.
+    let alpha = if opacity == Opacity::Opaque { 0.125 } else { 1.0 };
     let texels = || images.iter().flatten().flat_map(|level| level.texels.iter().copied());
     match storage {
-        Storage::Textures => Some(Palette::new(texels(), 16, None))
-            .filter(|small| small.error() <= UNSEEN_ERROR)
-            .unwrap_or_else(|| Palette::new(texels(), 256, None)),
-        Storage::Lightmaps | Storage::Grain => Palette::new(texels(), 256, None),
-        Storage::Sky => Palette::new(texels(), 256, texels().next()),
+        Storage::Textures => Some(Palette::new(texels(), 16, None, alpha))
+            // A cut-out's small levels count for little in the error, yet need their own alphas.
+            .filter(|small| small.error() <= UNSEEN_ERROR && opacity != Opacity::Cutout)
+            .unwrap_or_else(|| Palette::new(texels(), 256, None, alpha)),
+        Storage::Lightmaps | Storage::Grain => Palette::new(texels(), 256, None, alpha),
+        Storage::Sky => Palette::new(texels(), 256, texels().next(), alpha),
     }
 }
 

@@ -5,19 +5,17 @@
 //! gets enough entries not to band, and still leaves some to a small flag.
 
 use super::Texel;
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
-
-/// Alpha only fades between patterns, so an error in it shows less.
-const IMPORTANCE: Vec4 = Vec4::new(1.0, 1.0, 1.0, 0.125);
 
 pub struct Palette {
     size: usize,
+    importance: Vec4,
     /// Each distinct input colour, sorted, with its count and its palette entry.
     colours: Vec<(u32, u32, Texel)>,
 }
 
-/// A colour scaled by [`IMPORTANCE`], and its weight.
+/// A colour scaled by the importance of each channel, and its weight.
 type Weighted = (Vec4, f32);
 
 /// Some of the colours.
@@ -29,8 +27,16 @@ struct Cluster<'a> {
 }
 
 impl Palette {
-    /// At most `size` colours, `kept` among them.
-    pub fn new(texels: impl Iterator<Item = Texel>, size: usize, kept: Option<Texel>) -> Self {
+    /// At most `size` colours, `kept` among them. An error in alpha counts `alpha` times as much as
+    /// one in a colour.
+    pub fn new(
+        texels: impl Iterator<Item = Texel>,
+        size: usize,
+        kept: Option<Texel>,
+        alpha: f32,
+    ) -> Self {
+        let importance = Vec3::ONE.extend(alpha);
+        let point = |texel| levels(texel) * importance;
         let mut words: Vec<_> = texels.map(u32::from_le_bytes).collect();
         words.par_sort_unstable();
         let counts = words.chunk_by(u32::eq).map(|run| (run[0], run.len() as u32));
@@ -38,7 +44,7 @@ impl Palette {
         let weighted =
             counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), weight(count)));
         let mut entries =
-            cluster_means(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len());
+            cluster_means(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len(), importance);
         entries.extend(kept);
         let points: Vec<_> = entries.iter().map(|&entry| point(entry)).collect();
         let colours = counts.par_iter().map(|&(word, count)| {
@@ -47,7 +53,7 @@ impl Palette {
             let distance = |&entry: &usize| points[entry].distance_squared(own).to_bits();
             (word, count, entries[(0..entries.len()).min_by_key(distance).unwrap_or(0)])
         });
-        Self { size, colours: colours.collect() }
+        Self { size, importance, colours: colours.collect() }
     }
 
     pub fn size(&self) -> usize {
@@ -63,6 +69,7 @@ impl Palette {
 
     /// The root-mean-square change of a colour channel.
     pub fn error(&self) -> f32 {
+        let point = |texel| levels(texel) * self.importance;
         let (mut squares, mut texels) = (0.0, 0.0);
         for &(word, count, entry) in &self.colours {
             let square = point(word.to_le_bytes()).distance_squared(point(entry));
@@ -74,9 +81,9 @@ impl Palette {
 }
 
 #[inline]
-fn point(texel: Texel) -> Vec4 {
+fn levels(texel: Texel) -> Vec4 {
     let [blue, green, red, alpha] = texel;
-    Vec4::new(blue.into(), green.into(), red.into(), alpha.into()) * IMPORTANCE
+    Vec4::new(blue.into(), green.into(), red.into(), alpha.into())
 }
 
 fn weight(count: u32) -> f32 {
@@ -84,7 +91,7 @@ fn weight(count: u32) -> f32 {
     root * root.sqrt()
 }
 
-fn cluster_means(colours: &mut [Weighted], size: usize) -> Vec<Texel> {
+fn cluster_means(colours: &mut [Weighted], size: usize, importance: Vec4) -> Vec<Texel> {
     let mut clusters = vec![Cluster::new(colours)];
     while clusters.len() < size {
         let divisible =
@@ -94,7 +101,7 @@ fn cluster_means(colours: &mut [Weighted], size: usize) -> Vec<Texel> {
         let halves = clusters.swap_remove(worst).halves();
         clusters.extend(halves);
     }
-    let means = clusters.iter().map(|cluster| cluster.mean / IMPORTANCE + 0.5);
+    let means = clusters.iter().map(|cluster| cluster.mean / importance + 0.5);
     means.map(|mean| mean.to_array().map(|channel| channel as u8)).collect()
 }
 

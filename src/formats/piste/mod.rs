@@ -19,8 +19,9 @@ use crate::model::{Face, Faces};
 use crate::scene::{Content, Lighting, Scene};
 use crate::{Error, Result};
 use container::{Builder, Sections};
+use records::Finish;
 use std::path::Path;
-use values::Parsed;
+use values::{Parsed, require};
 
 pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     // With no `..`, so that a new field cannot be forgotten.
@@ -53,6 +54,10 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     file.add("RUN ", run);
     file.add("SETT", settings);
     file.add("MATS", materials);
+    let finishes = Vec::from_iter(materials.iter().map(Finish::of));
+    if finishes.iter().any(|finish| *finish != Finish::default()) {
+        file.add("OPAC", &finishes);
+    }
     file.add("TEXS", textures);
     file.add("GIVN", given_lightmaps);
     file.add("PTCH", patches);
@@ -99,6 +104,12 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
         let quadtree =
             content.heightfields.get_mut(index as usize).and_then(|it| it.quadtree.as_mut());
         quadtree.ok_or("a spline's heightmap is missing")?.spline = true;
+    }
+    if let Some(finishes) = file.take_optional::<Vec<Finish>>("OPAC")? {
+        require(finishes.len() == content.materials.len(), "not every material has one opacity")?;
+        for (material, Finish { opacity, unlit }) in content.materials.iter_mut().zip(finishes) {
+            (material.opacity, material.unlit) = (opacity, unlit);
+        }
     }
     check::content(&content)?;
     let stored: Aabb = file.take("BNDS")?;

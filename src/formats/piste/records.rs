@@ -8,7 +8,7 @@ use crate::scene::{
     Atmosphere, Heightfield, Info, LightSource, Material, Piece, Quadtree, Run, RunPoint,
     StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water,
 };
-use crate::texture::{Image, Shading, Wrap};
+use crate::texture::{Image, Opacity, Shading, Wrap};
 use crate::{LodRule, Look, Settings, Show};
 use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
 use std::sync::Arc;
@@ -53,6 +53,22 @@ choice!(Look { 0 => Look::Clean, 1 => Look::Console });
 record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false);
 choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground });
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat, 2 => Wrap::RepeatAcross, 3 => Wrap::RepeatDown });
+
+/// The part of a material that has a section of its own.
+#[derive(Default, PartialEq)]
+pub struct Finish {
+    pub opacity: Opacity,
+    pub unlit: bool,
+}
+
+impl Finish {
+    pub fn of(&Material { opacity, unlit, .. }: &Material) -> Self {
+        Self { opacity, unlit }
+    }
+}
+
+record!(Finish { opacity: Opacity, unlit: bool });
+choice!(Opacity { 0 => Opacity::Opaque, 1 => Opacity::Cutout, 2 => Opacity::Blended, 3 => Opacity::Additive });
 
 record!(SurfacePatch {
     shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, t_junctions: Vec<TJunction>,

@@ -1,3 +1,5 @@
+mod alpha;
+
 use super::project::ScreenVertex;
 use super::views::overdraw_colour;
 use super::*;
@@ -6,7 +8,7 @@ use crate::fixtures::point;
 use crate::noise::Random;
 use crate::scene::{Camera, Frustum};
 use crate::strips::{DrawState, Mapping, Pass, Rail, Step, Vertex};
-use crate::texture::{Image, Shading, Texel, Wrap};
+use crate::texture::{Image, Shading, Storage, Texel, Wrap};
 use glam::{DVec3, Vec2};
 
 const FAR: f64 = 1000.0;
@@ -21,6 +23,7 @@ struct Stage {
     size: [usize; 2],
     fog_start: f32,
     look: Look,
+    palettised: bool,
 }
 
 impl Stage {
@@ -36,6 +39,7 @@ impl Stage {
             size,
             fog_start: 0.9,
             look: Look::Clean,
+            palettised: false,
         }
     }
 
@@ -84,7 +88,9 @@ impl Stage {
     }
 
     fn draw(&self, show: Show, simd: Simd) -> Vec<u32> {
-        let (textures, lightmaps, sky) = (&self.images, &self.images, &self.images);
+        let held = self.palettised.then(|| self.images.palettised(Storage::Textures));
+        let (textures, lightmaps, sky) =
+            (held.as_ref().unwrap_or(&self.images), &self.images, &self.images);
         let projection = Projection::new(&self.frustum(), self.size, &self.grid);
         let (fog_start, look, grain) = (self.fog_start, self.look, None);
         let job = Job {
@@ -271,7 +277,7 @@ fn every_simd_level_gives_the_scalar_bytes() {
             60.0,
             [9, 99, 199, 0],
             [99, 128, 200, 50],
-            DrawState { pass: Pass::Blended { bias: 0.01 }, ..DrawState::default() },
+            DrawState { pass: Pass::Overlay { bias: 0.01 }, ..DrawState::default() },
         );
         for (index, vertex) in stage.mesh.vertices.iter_mut().enumerate() {
             vertex.clearance = (index % 7) as f32 * 4.0;
@@ -365,7 +371,7 @@ fn the_nearest_wall_wins_and_glass_blends_only_in_front_of_it() {
             glass_depth,
             [0; 4],
             [128, 128, 128, 32],
-            DrawState { pass: Pass::Blended { bias }, ..DrawState::default() },
+            DrawState { pass: Pass::Overlay { bias }, ..DrawState::default() },
         );
         for (depth, grey) in [(20.0, 1), (10.0, 200), (30.0, 3)] {
             stage.add_wall(depth, [grey; 4], [128; 4], DrawState::default());
