@@ -1,6 +1,6 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
-use super::{LightQuality, heightfield, patches, props, sky, sunlight, water};
+use super::{LightQuality, heightfield, models, patches, sky, sunlight, water};
 use crate::scene::Scene;
 use crate::texture::{Atlas, Image, Opacity, Storage, Wrap, ground};
 use rayon::prelude::*;
@@ -73,7 +73,11 @@ impl Scene {
         let heightfields =
             content.heightfields.iter().map(|it| sunlight::cells(&it.map, LightQuality::Draft));
         let water = content.water.map(|_| water::cells(self, LightQuality::Draft));
-        own.chain(given).chain(heightfields).chain(water).chain(props::SHARED_CELLS).collect()
+        own.chain(given)
+            .chain(heightfields)
+            .chain(water)
+            .chain(models::lightmap_cells(self))
+            .collect()
     }
 }
 

@@ -1,13 +1,14 @@
 //! Scene in, lightmaps out. Light is taken on the true surface, so no level of detail changes it.
 
+mod casters;
 mod facets;
 mod heightfield;
 mod horizon_sweep;
 mod light;
 mod memory;
+mod models;
 mod occluders;
 mod patches;
-mod props;
 mod sky;
 mod sunlight;
 #[cfg(test)]
@@ -61,7 +62,7 @@ impl Scene {
 
 fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Lighting {
     let content = &scene.content;
-    let occluders = Occluders::new(scene, &props::casters(scene), quality);
+    let occluders = Occluders::new(scene, &casters::casters(scene), quality);
     let mut atlas = Atlas::default();
     let heightfields = content.heightfields.iter().map(|heightfield| {
         let image = heightfield::lightmap(scene, heightfield, &occluders, quality, progress);
@@ -70,7 +71,7 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let heightfields: Vec<Tile> = heightfields.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);
-    let props = props::light(scene, &occluders, &mut atlas);
+    let props = models::light(scene, &occluders, &mut atlas, progress);
     // The triangles are the largest thing that a bake holds, so they go before the images grow.
     drop(occluders);
     let patches = content.patches.iter().zip(own).map(|(patch, own)| match patch.light {

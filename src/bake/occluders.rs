@@ -3,6 +3,7 @@
 use super::facets::Facets;
 use super::trace::{Beam, Group, WideBvh};
 use super::{Exposure, Light, LightQuality, paint};
+use crate::model::Face;
 use crate::scene::{Content, LightSource, PaintPoint, Scene, SurfacePatch};
 use crate::texture::{Image, Shading};
 use glam::{DVec3, Vec3};
@@ -61,7 +62,7 @@ pub struct Gathered {
 
 impl<'a> Occluders<'a> {
     /// `props` are the instances' triangles, in world coordinates.
-    pub fn new(scene: &'a Scene, props: &[[DVec3; 3]], quality: LightQuality) -> Self {
+    pub fn new(scene: &'a Scene, props: &[Face], quality: LightQuality) -> Self {
         let (content, light) = (&scene.content, Light::new(&scene.content));
         let small = content.patches.len() + content.instances.len() <= 256;
         let (sun_rays, sky_rays) = match quality {
@@ -72,8 +73,16 @@ impl<'a> Occluders<'a> {
         let objects = content.patches.par_iter().filter(|patch| !on_heightfield(patch));
         let objects =
             objects.map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)));
-        let (mut groups, props): (Vec<_>, _) =
-            rayon::join(|| objects.collect(), || group(scene, props.iter().copied(), PLAIN_ALBEDO));
+        let (mut groups, props): (Vec<_>, _) = rayon::join(
+            || objects.collect(),
+            || {
+                group(
+                    scene,
+                    props.iter().map(|face| face.corners.map(|it| it.position)),
+                    PLAIN_ALBEDO,
+                )
+            },
+        );
         let sunlit = |group: &Group| group.albedo * light.direct(0.7, DVec3::Y);
         let ground_light = groups.iter().map(sunlit).sum::<Vec3>() / groups.len().max(1) as f32;
         groups.push(props);

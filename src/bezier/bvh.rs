@@ -35,12 +35,15 @@ impl Bvh {
         let node = self.nodes.len();
         self.nodes.push(Node { bounds, after: 0, items: 0..0 });
         if items.len() <= leaf_size {
+            items.sort_unstable();
             self.nodes[node].items = range.start as u32..range.end as u32;
         } else {
             let centre = |item: u32| boxes[item as usize].centre();
             let axis = Aabb::around(items.iter().map(|&item| centre(item))).size().max_position();
-            // A full sort: a partial one would leave the order to the standard library's version.
-            items.sort_by(|&a, &b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+            // A total order, so that the halves do not depend on the standard library's version.
+            items.select_nth_unstable_by(items.len() / 2, |&a, &b| {
+                centre(a)[axis].total_cmp(&centre(b)[axis]).then(a.cmp(&b))
+            });
             let middle = range.start + items.len() / 2;
             self.grow(boxes, range.start..middle, leaf_size);
             self.grow(boxes, middle..range.end, leaf_size);

@@ -39,7 +39,10 @@ pub fn scene(mut content: Content, options: &LoadOptions, mut loader: Loader) ->
     }
     content.atmosphere.seed = options.seed.unwrap_or(content.atmosphere.seed);
     loader.used.extend(["sun", "water", "seed"]);
-    let mut scene = loader.stage("indexing", |_| Scene::new(content));
+    content.chart_large_faces();
+    let progress = loader.progress;
+    let mut scene =
+        loader.stage("indexing", |_| Scene::with_bounds(content, |found| found, progress));
     if let Some(Water { height }) = scene.content.water {
         let (foot, top) = (scene.bounds.min.y, scene.bounds.max.y);
         if height < foot || height > top {

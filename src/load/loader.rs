@@ -18,7 +18,7 @@ pub struct Loader<'a> {
     pub authored: usize,
     /// How many of the heightmaps that were read have a place on Earth.
     pub georeferenced: usize,
-    progress: &'a (dyn Fn(Progress) + Sync),
+    pub progress: &'a (dyn Fn(Progress) + Sync),
 }
 
 impl<'a> Loader<'a> {

@@ -17,7 +17,8 @@ mod water;
 pub use level::Level;
 pub use patches::{PatchChoice, PatchLevels, Suspect, TessFactors};
 pub use props::{
-    ClusterChoice, ClusterLevels, InstanceChoice, PropChoice, instance_levels, instance_stages,
+    ClusterChoice, ClusterLevels, InstanceChoice, ModelEye, PropChoice, Refinement,
+    instance_levels, instance_stages,
 };
 pub use quadtree::{NodeChoice, is_between};
 pub use selection::{Choice, Selection};
@@ -91,6 +92,20 @@ impl Viewpoint {
                 most + (fewest - most) * beyond.clamp(0.0, 1.0)
             }
             Rule::Uniform(segments) => segments.into(),
+        }
+    }
+
+    /// Turns an error over a distance into a multiple of the screen-space error that a detail allows.
+    #[inline(always)]
+    pub fn gain(&self, detail: f32) -> f32 {
+        match self.rule {
+            Rule::Error => self.focal * detail * detail,
+            // It splits edges whatever their error, so all vertices must be back before any does.
+            Rule::Distance { segments: [fewest, most], .. } => {
+                let finest = detail * fewest.max(most);
+                self.focal * finest * finest / (1.0 - finest * finest).max(0.0)
+            }
+            Rule::Uniform(_) => f32::INFINITY,
         }
     }
 }

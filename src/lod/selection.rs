@@ -28,6 +28,9 @@ pub struct Selection {
     pub piece_levels: Vec<Level>,
     pub water: Option<WaterChoice>,
     pub quality: Quality,
+    /// The viewpoint's, from which the vertices of models geomorph.
+    pub eye: Option<glam::DVec3>,
+    pub morph: bool,
     /// A bound on the quadtrees' screen-space error, in pixels.
     pub error: f32,
     /// The patches whose error is worth measuring, highest estimate first.

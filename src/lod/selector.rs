@@ -13,6 +13,7 @@ use crate::model::CurvedMesh;
 use crate::moving::World;
 use crate::scene::Scene;
 use crate::{Error, Progress, Result};
+use std::sync::Arc;
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
 pub const MOST_TRIANGLES: u64 = 100_000_000;
@@ -77,13 +78,13 @@ impl Selector {
     }
 
     /// Registers a moving model. Models must be added in index order.
-    pub fn add_model(&mut self, model: usize, shape: &CurvedMesh) {
-        self.props.add_model(model, shape);
+    pub fn add_model(&mut self, shape: &Arc<CurvedMesh>) {
+        self.props.add_model(shape);
     }
 
     /// Updates a model's edges after its vertices have moved.
-    pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
-        self.props.set_edges(model, shape);
+    pub fn deform(&mut self, model: usize, shape: &Arc<CurvedMesh>) {
+        self.props.deform(model, shape);
     }
 
     /// Forgets earlier frames.
@@ -136,6 +137,7 @@ impl Selector {
         self.patches.gather(scene, viewpoint, horizon);
         self.water.gather(scene, viewpoint);
         self.props.gather(world, viewpoint, |bounds| horizon.hides(bounds));
+        (self.selection.eye, self.selection.morph) = (viewpoint.eye, viewpoint.morph);
         self.shadows.gather(world, viewpoint, budget);
         occluding
     }
@@ -143,7 +145,7 @@ impl Selector {
     /// The triangles of all that was gathered, or some count above `limit` if they pass it.
     pub fn triangles(&self, quality: Quality, limit: u64) -> u64 {
         self.patches.triangles(quality)
-            + self.props.triangles(quality)
+            + self.props.triangles(quality, limit)
             + self.nodes.triangles(quality, &self.horizon, limit)
             + self.water.triangles(quality)
             + self.shadows.triangles(quality)

@@ -1,11 +1,20 @@
-//! Models: triangles with normals in, curved PN triangles out, welded and grouped for culling.
+//! Models: triangles with normals in; a surface out that can be made finer, coarser, and culled.
 
+mod cluster;
 mod curved_mesh;
+mod edges;
 mod faces;
+mod progressive;
+mod quadric;
+mod simplify;
+mod topology;
 mod triangle;
 
-pub use curved_mesh::{Cluster, CurvedMesh, Facet};
+pub use cluster::{Cluster, ClusterCorner, Facet, Split};
+pub use curved_mesh::CurvedMesh;
 pub use faces::{Corner, Face, Faces, Triangle};
+pub use simplify::STEPS as SIMPLIFY_STEPS;
+pub use topology::Topology;
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };

@@ -9,6 +9,7 @@ use crate::model::CurvedMesh;
 use crate::scene::Material;
 use crate::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use glam::{DAffine3, DQuat, DVec3};
+use std::sync::Arc;
 
 /// The least scale on one axis, against the greatest: a flattened model still needs normals.
 const FLATTEST: f64 = 1e-6;
@@ -16,7 +17,7 @@ const FLATTEST: f64 = 1e-6;
 pub struct MovingModel {
     handle: Handle,
     faces: MovingFaces,
-    pub shape: CurvedMesh,
+    pub shape: Arc<CurvedMesh>,
     /// Their textures are indices into the renderer's atlas.
     pub materials: Vec<Material>,
     /// Whether its vertices have been replaced, so that no mesh of it can be kept.
@@ -72,7 +73,8 @@ pub struct Moving {
 
 impl Moving {
     pub fn add_model(&mut self, faces: MovingFaces, materials: Vec<Material>) -> ModelId {
-        let (handle, shape) = (Handle::new(self.models.len()), CurvedMesh::new(&faces.faces()));
+        let (handle, shape) =
+            (Handle::new(self.models.len()), CurvedMesh::new(&faces.faces()).into());
         self.models.push(MovingModel { handle, faces, shape, materials, deforms: false });
         ModelId(handle)
     }
@@ -81,7 +83,7 @@ impl Moving {
         self.model(id)?;
         let model = &mut self.models[id.0.slot as usize];
         model.faces.set_vertices(vertices)?;
-        (model.shape, model.deforms) = (CurvedMesh::new(&model.faces.faces()), true);
+        (model.shape, model.deforms) = (model.shape.deformed(&model.faces.faces()).into(), true);
         let slots = self.slots.iter_mut().flatten().filter(|slot| slot.instance.model == id);
         slots.for_each(|slot| slot.fit_bounds(&model.shape));
         Ok(())
@@ -140,7 +142,7 @@ impl Moving {
     /// The instances that have something to show.
     pub fn visible(&self) -> impl Iterator<Item = &Slot> {
         self.slots.iter().flatten().filter(|slot| {
-            slot.instance.visible && slot.scale > 1e-12 && !self.shape(slot).facets.is_empty()
+            slot.instance.visible && slot.scale > 1e-12 && !self.shape(slot).clusters.is_empty()
         })
     }
 

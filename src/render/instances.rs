@@ -14,7 +14,7 @@ impl Renderer {
         content.materials.iter_mut().for_each(|material| material.texture += first);
         let id = self.moving.add_model(faces, content.materials);
         let shape = &self.moving.models[id.0.slot as usize].shape;
-        self.selector.add_model(self.scene.content.models.len() + id.0.slot as usize, shape);
+        self.selector.add_model(shape);
         self.tessellator.add_model(shape);
         id
     }
@@ -24,7 +24,7 @@ impl Renderer {
     pub fn set_vertices(&mut self, model: ModelId, vertices: &[ModelVertex]) -> Result<()> {
         self.moving.set_vertices(model, vertices)?;
         let shape = &self.moving.models[model.0.slot as usize].shape;
-        self.selector.set_edges(self.scene.content.models.len() + model.0.slot as usize, shape);
+        self.selector.deform(self.scene.content.models.len() + model.0.slot as usize, shape);
         Ok(())
     }
 

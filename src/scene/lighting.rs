@@ -3,6 +3,7 @@
 use super::Content;
 use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
+use std::collections::BTreeMap;
 
 /// Lightmaps hold gamma-encoded light, where 128 is 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,15 +45,16 @@ pub struct PropLight {
     pub shade: Tile,
     /// For each instance, the unoccluded fraction of the sun and of the sky.
     pub instances: Vec<Vec2>,
-    /// For each model the place in the ramp of each of its mesh's corners. It is empty unless the
-    /// model stands in the scene just once, and not as an optional prop.
-    pub corners: Vec<Vec<Vec2>>,
+    /// The lightmap of [`Content::subjects`]: the ramp in one corner, and the charts of large faces.
+    pub charts: Tile,
+    /// For each of those instances, the place in `charts` of each wedge of its mesh.
+    pub wedges: BTreeMap<u32, Vec<Vec2>>,
 }
 
 impl PropLight {
     pub fn flat(content: &Content, full: Tile) -> Self {
         let instances = vec![Vec2::ONE; content.instances.len()];
-        Self { ramp: full, shade: full, instances, corners: vec![Vec::new(); content.models.len()] }
+        Self { ramp: full, shade: full, instances, charts: full, wedges: BTreeMap::new() }
     }
 
     /// The ramp's coordinates for a sun term (N·L, negative when facing away) and a sky term.

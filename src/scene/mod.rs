@@ -10,6 +10,7 @@ mod lighting;
 mod props;
 mod query;
 mod run;
+mod subjects;
 mod tour;
 mod water;
 
@@ -50,15 +51,19 @@ pub struct Scene {
 impl Scene {
     /// Indexes content that has at least one surface.
     pub(crate) fn new(content: Content) -> Self {
-        Self::with_bounds(content, |found| found)
+        Self::with_bounds(content, |found| found, &|_| {})
     }
 
     /// `choose` may replace the content's bounds with those that it had before it was first snapped.
-    pub(crate) fn with_bounds(mut content: Content, choose: impl FnOnce(Aabb) -> Aabb) -> Self {
+    pub(crate) fn with_bounds(
+        mut content: Content,
+        choose: impl FnOnce(Aabb) -> Aabb,
+        progress: &(dyn Fn(crate::Progress) + Sync),
+    ) -> Self {
         content.separate_textures();
         let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
-        let props = Props::new(&content.models, &content.instances);
+        let props = Props::new(&content.models, &content.instances, progress);
         let bounds = choose(heightfields.chain(patches).fold(props.tree.bounds(), Aabb::union));
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));

@@ -1,9 +1,11 @@
 //! The places where models stand.
 
 use crate::bezier::{Aabb, Bvh};
-use crate::model::{CurvedMesh, Faces};
+use crate::model::{CurvedMesh, Faces, SIMPLIFY_STEPS};
+use crate::progress::{Meter, Progress};
 use glam::{DAffine3, DQuat, DVec3};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// A model placed in the world: scaled, then rotated, then moved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +35,7 @@ impl StaticInstance {
 /// The models' curved meshes, and a BVH of their static instances.
 pub struct Props {
     /// For each model.
-    pub shapes: Vec<CurvedMesh>,
+    pub shapes: Vec<Arc<CurvedMesh>>,
     /// Each instance's AABB, in world space.
     pub boxes: Vec<Aabb>,
     /// Over `boxes`.
@@ -41,8 +43,16 @@ pub struct Props {
 }
 
 impl Props {
-    pub fn new(models: &[Faces], instances: &[StaticInstance]) -> Self {
-        let shapes: Vec<_> = models.par_iter().map(CurvedMesh::new).collect();
+    pub fn new(
+        models: &[Faces],
+        instances: &[StaticInstance],
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Self {
+        let meter = (!models.is_empty())
+            .then(|| Meter::start("simplifying", SIMPLIFY_STEPS * models.len(), progress));
+        let step = || meter.iter().for_each(Meter::step);
+        let shapes: Vec<_> =
+            models.par_iter().map(|it| Arc::new(CurvedMesh::with_progress(it, &step))).collect();
         let bounds = |instance: &StaticInstance| {
             let (mesh, transform) = (&shapes[instance.model as usize], instance.transform());
             let parts = mesh.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));

@@ -6,12 +6,12 @@
 use super::container::{Builder, Sections};
 use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
-use crate::model::{Corner, CurvedMesh, Faces};
+use crate::model::{Faces, Topology};
 use crate::scene::{Lighting, PropLight, Scene};
 use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
 use rayon::prelude::*;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 /// Stands for no image.
 const NONE: u32 = u32::MAX;
@@ -28,7 +28,7 @@ struct Uses {
     ramp: u32,
     shade: u32,
     instances: Vec<Vec2>,
-    /// For each model, a place in the ramp for each corner of each face; or none at all.
+    /// Version 1 has the light of subjects here, by model, and always in the ramp.
     faces: Vec<Vec<[Vec2; 3]>>,
 }
 
@@ -37,15 +37,22 @@ record!(Uses {
     instances: Vec<Vec2>, faces: Vec<Vec<[Vec2; 3]>>,
 });
 
+/// An instance with light of its own: a place in the charts for each corner of each face.
+struct Subject {
+    instance: u32,
+    faces: Vec<[Vec2; 3]>,
+}
+
+record!(Subject { instance: u32, faces: Vec<[Vec2; 3]> });
+
 pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
     let Lighting { atlas, patches, heightfields, water, props, sky } = lighting;
-    let PropLight { ramp, shade, instances, corners } = props;
+    let PropLight { ramp, shade, instances, charts, wedges } = props;
     let tiles = atlas.tiles();
     let index = |tile: &Tile| {
         let found = tiles.binary_search_by_key(&tile.start, |tile| tile.start).ok();
         found.filter(|&index| tiles[index] == *tile).map_or(NONE, |index| index as u32)
     };
-    let models = scene.content.models.iter().zip(&scene.props.shapes).zip(corners);
     let uses = Uses {
         patches: patches.iter().map(index).collect(),
         heightfields: heightfields.iter().map(index).collect(),
@@ -53,9 +60,15 @@ pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
         ramp: index(ramp),
         shade: index(shade),
         instances: instances.clone(),
-        faces: models.map(|((model, shape), light)| by_face(model, shape, light)).collect(),
+        faces: vec![Vec::new(); scene.content.models.len()],
     };
     file.add("LUSE", &uses);
+    let subjects = wedges.iter().map(|(&instance, light)| {
+        let (model, topology) = model_of(scene, instance);
+        Subject { instance, faces: by_face(model, topology, light) }
+    });
+    file.add("SUBJ", &Vec::from_iter(subjects));
+    file.add("CHRT", &index(charts));
     let packed = tiles.par_iter().map(|&tile| Packed::new(&atlas.image(tile, 0)));
     file.add("LMPZ", &packed.collect::<Vec<_>>());
     file.add("LABL", &Vec::from_iter(tiles.iter().filter(|tile| tile.labelled).map(index)));
@@ -79,14 +92,23 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         None => require(index == NONE, "a lightmap is missing").map(|()| Tile::default()),
     };
     let tiles = |indices: Vec<u32>| indices.into_iter().map(tile).collect::<Parsed<Vec<_>>>();
-    let models = content.models.iter().zip(&scene.props.shapes).zip(&uses.faces);
-    let corners = models.map(|((model, shape), light)| by_corner(model, shape, light));
+    let charts = tile(file.take_optional("CHRT")?.unwrap_or(uses.ramp))?;
+    let (mut subjects, mut by_model) =
+        (file.take_optional::<Vec<Subject>>("SUBJ")?.unwrap_or_default(), uses.faces);
+    for (instance, placed) in (0..).zip(&content.instances) {
+        let faces = std::mem::take(&mut by_model[placed.model as usize]);
+        subjects.extend((!faces.is_empty()).then_some(Subject { instance, faces }));
+    }
+    let wedges = subjects
+        .iter()
+        .map(|it| Ok((it.instance, by_wedge(scene, it)?)))
+        .collect::<Parsed<BTreeMap<_, _>>>()?;
     let (ramp, shade, instances) = (tile(uses.ramp)?, tile(uses.shade)?, uses.instances);
     Ok(Lighting {
         patches: tiles(uses.patches)?,
         heightfields: tiles(uses.heightfields)?,
         water: tile(uses.water)?,
-        props: PropLight { ramp, shade, instances, corners: corners.collect::<Parsed<_>>()? },
+        props: PropLight { ramp, shade, instances, charts, wedges },
         sky: match file.take_optional::<Packed>("SKYZ")? {
             Some(sky) => sky.unpack()?,
             None => file.take("SKY ")?,
@@ -117,40 +139,30 @@ fn atlas(file: &mut Sections) -> Parsed<Atlas> {
     Ok(atlas)
 }
 
-/// Corners that are alike, in one material, have the same light.
-type Key = (u32, [u64; 6], [u32; 2]);
-
-fn key(material: u32, Corner { position, normal, texture, .. }: &Corner) -> Key {
-    // Adding zero turns −0 into 0.
-    let place = [position.x, position.y, position.z, normal.x, normal.y, normal.z];
-    (material, place.map(|at| (at + 0.0).to_bits()), (texture + 0.0).to_array().map(f32::to_bits))
+fn model_of(scene: &Scene, instance: u32) -> (&Faces, &Topology) {
+    let model = scene.content.instances[instance as usize].model as usize;
+    (&scene.content.models[model], &scene.props.shapes[model].topology)
 }
 
-fn shape_keys(shape: &CurvedMesh) -> impl Iterator<Item = Key> {
-    shape.clusters.iter().flat_map(|cluster| {
-        shape.corners[cluster.corners.clone()].iter().map(|corner| key(cluster.material, corner))
-    })
-}
-
-fn face_keys(model: &Faces) -> impl Iterator<Item = [Key; 3]> {
-    model.iter().map(|face| face.corners.map(|corner| key(face.material, &corner)))
-}
-
-fn by_face(model: &Faces, shape: &CurvedMesh, light: &[Vec2]) -> Vec<[Vec2; 3]> {
-    if light.is_empty() {
-        return Vec::new();
+/// A face with no area is not in the topology.
+fn by_face(model: &Faces, topology: &Topology, light: &[Vec2]) -> Vec<[Vec2; 3]> {
+    let mut faces = vec![[Vec2::ZERO; 3]; model.triangles.len()];
+    for (face, &source) in topology.faces.iter().zip(&topology.sources) {
+        faces[source as usize] = face.corners.map(|wedge| light[wedge as usize]);
     }
-    let known: HashMap<_, _> = shape_keys(shape).zip(light.iter().copied()).collect();
-    // A face with no area is not in the shape.
-    let light = |key| known.get(&key).copied().unwrap_or_default();
-    face_keys(model).map(|keys| keys.map(light)).collect()
+    faces
 }
 
-fn by_corner(model: &Faces, shape: &CurvedMesh, light: &[[Vec2; 3]]) -> Parsed<Vec<Vec2>> {
-    if light.is_empty() {
-        return Ok(Vec::new());
+fn by_wedge(scene: &Scene, Subject { instance, faces }: &Subject) -> Parsed<Vec<Vec2>> {
+    require((*instance as usize) < scene.content.instances.len(), "a lit instance is missing")?;
+    let (model, topology) = model_of(scene, *instance);
+    require(faces.len() == model.triangles.len(), "a model's light is not for its faces")?;
+    let mut light = vec![Vec2::ZERO; topology.wedges.len()];
+    for (face, &source) in topology.faces.iter().zip(&topology.sources) {
+        face.corners
+            .into_iter()
+            .zip(faces[source as usize])
+            .for_each(|(wedge, at)| light[wedge as usize] = at);
     }
-    require(light.len() == model.triangles.len(), "a model's light is not for its faces")?;
-    let known: HashMap<_, _> = face_keys(model).flatten().zip(light.as_flattened()).collect();
-    Ok(shape_keys(shape).map(|key| known.get(&key).map_or(Vec2::ZERO, |light| **light)).collect())
+    Ok(light)
 }

@@ -113,10 +113,14 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
     }
     check::content(&content)?;
     let stored: Aabb = file.take("BNDS")?;
-    let mut scene = Scene::with_bounds(content, |found| {
-        let moved = (stored.min - found.min).abs().max((stored.max - found.max).abs());
-        if moved.max_element() <= 1e-6 * found.size().max_element() { stored } else { found }
-    });
+    let mut scene = Scene::with_bounds(
+        content,
+        |found| {
+            let moved = (stored.min - found.min).abs().max((stored.max - found.max).abs());
+            if moved.max_element() <= 1e-6 * found.size().max_element() { stored } else { found }
+        },
+        &|_| {},
+    );
     check::bounds(scene.bounds)?;
     scene.info = file.take("INFO")?;
     // Their advice is about the source's options, which can no longer be given.

@@ -152,7 +152,7 @@ fn the_first_version_opens_with_its_colours() {
     assert_eq!(middle(light.water), [108, 98, 40, 57]);
     assert_eq!(middle(light.props.ramp), [80, 70, 65, 0]);
     assert_eq!(light.sky.texel(8, 8), [209, 152, 113, 255]);
-    assert!(light.props.corners[0].iter().any(|at| (at.x - 0.8214).abs() < 1e-4 && at.y == 1.0));
+    assert!(light.props.wedges[&0].iter().any(|at| (at.x - 0.8214).abs() < 1e-4 && at.y == 1.0));
 }
 
 #[test]

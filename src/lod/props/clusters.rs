@@ -1,28 +1,29 @@
-//! Per-cluster level of detail: each edge's level comes from its own bend and distance.
+//! Per-cluster level of detail: each vertex is kept, and each edge split, by its own distance.
 //!
-//! The two facets of an edge compute its level from the same numbers, so no crack opens.
+//! Both facets of an edge compute its factor from the same numbers, so they agree without a crack.
 
 use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
+use super::refinement::{ModelEye, Refinement};
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::bezier::Aabb;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
-use crate::model::CurvedMesh;
+use crate::model::{Cluster, CurvedMesh, Facet};
 use crate::moving::Placed;
-use crate::scene::Scene;
-use glam::Vec3;
+use glam::DAffine3;
 use std::array::from_fn;
-use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
-/// A cluster that spans more than this many times its depth is culled facet by facet.
+/// A cluster that spans more than this many times its depth splits only its facets in view.
 const LOOMING: f64 = 0.6;
 
-/// Some facets of one cluster of an instance.
+/// One cluster of an instance.
 #[derive(Clone, Copy, Debug)]
 pub struct ClusterChoice {
     pub instance: u32,
     pub cluster: u32,
-    /// The first of them in the shape, and the one after the last.
-    pub facets: [u32; 2],
+    /// How many of its corners may be present, and how many of its facets are drawn.
+    pub level: [u32; 2],
+    pub refinement: Refinement,
     pub levels: ClusterLevels,
     /// Scales the instance about its position: below 1 while it shrinks out of sight.
     pub size: f32,
@@ -32,54 +33,73 @@ pub struct ClusterChoice {
 pub enum ClusterLevels {
     /// So many segments on every edge.
     Even(u8),
-    /// Three levels a facet in the selection's list, from this one on.
+    /// Three levels a facet in the selection's list, from this index on.
     Listed(u32),
 }
 
-/// What an edge's level depends on, measured from the middle of its model.
-struct Edge {
-    middle: Vec3,
-    half_length: f32,
-    bend: f32,
-}
-
-struct Candidate {
-    choice: ClusterChoice,
-    depth: f32,
-    /// Its range in [`ClusterLod::levels`], and the highest factor there.
-    levels: Range<usize>,
-    peak: f32,
-    /// Absent if the budget may never drop it.
+/// The viewpoint as one instance sees it.
+struct ModelView {
+    instance: u32,
+    model: u32,
+    eye: Option<ModelEye>,
+    scale: f32,
+    transform: DAffine3,
+    /// Absent if the instance is not optional.
     prominence: Option<f32>,
 }
 
+struct Candidate {
+    view: u32,
+    cluster: u32,
+    /// Of its bounds, and of anything that it may draw.
+    depth: f32,
+    least_depth: f32,
+    /// From the eye to its bounds, in the model's units.
+    distance: f32,
+    /// How many of its facets can be in view.
+    facets: u32,
+    /// No edge's tessellation factor at a detail of 1 is above this.
+    peak: f32,
+    looming: bool,
+}
+
+/// The tessellation factors of edges at a detail of 1. Most clusters of a large model never need
+/// theirs, so they are worked out when a quality first asks.
+#[derive(Default)]
+struct Factors {
+    /// By candidate.
+    starts: Vec<Option<usize>>,
+    facets: Vec<[f32; 3]>,
+}
+
+/// A candidate at one quality.
+struct Drawn<'a> {
+    choice: ClusterChoice,
+    depth: f32,
+    /// Empty if no edge is split.
+    factors: &'a [[f32; 3]],
+    triangles: u32,
+}
+
+#[derive(Default)]
 pub struct ClusterLod {
-    /// By model and facet.
-    edges: Vec<Vec<[Edge; 3]>>,
+    viewpoint: Option<Viewpoint>,
+    views: Vec<ModelView>,
     candidates: Vec<Candidate>,
-    /// The tessellation factors of the candidates' edges at a detail of 1.
-    levels: Vec<[f32; 3]>,
-    morph: bool,
+    factors: Mutex<Factors>,
 }
 
 impl ClusterLod {
-    pub fn new(scene: &Scene) -> Self {
-        let edges = scene.props.shapes.iter().map(edges_of).collect();
-        Self { edges, candidates: Vec::new(), levels: Vec::new(), morph: true }
-    }
-
-    pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
-        self.edges.resize_with(self.edges.len().max(model + 1), Vec::new);
-        self.edges[model] = edges_of(shape);
-    }
-
     pub fn begin(&mut self, viewpoint: &Viewpoint) {
+        self.viewpoint = Some(*viewpoint);
+        self.views.clear();
         self.candidates.clear();
-        self.levels.clear();
-        self.morph = viewpoint.morph;
+        let factors = self.factors.get_mut().unwrap_or_else(PoisonError::into_inner);
+        factors.starts.clear();
+        factors.facets.clear();
     }
 
-    /// `depth_of` gives nothing for a box that cannot be seen.
+    /// `depth_of` returns `None` for an AABB that is culled.
     pub fn gather(
         &mut self,
         viewpoint: &Viewpoint,
@@ -87,139 +107,179 @@ impl ClusterLod {
         gives_way: bool,
         depth_of: impl Fn(&Aabb) -> Option<f32>,
     ) {
-        let (Placed { shape, pose, .. }, transform) = (placed, placed.transform(1.0));
-        let eye = viewpoint.eye.map(|eye| (pose.to_model(eye) - shape.bounds().centre()).as_vec3());
-        let prominence = gives_way.then(|| distance_and_prominence(viewpoint, placed).1);
-        let view =
-            ModelView { viewpoint, eye, scale: pose.scale as f32, model: pose.model, prominence };
-        if gives_way {
-            // It shrinks towards its position, so its clusters may not be where their AABBs are.
-            let depth = depth_of(placed.bounds).unwrap_or_default();
-            for (number, cluster) in (0..).zip(&shape.clusters) {
-                self.add(&view, [placed.index, number], cluster.facets.clone(), depth);
-            }
-            return;
+        let Placed { shape, pose, .. } = placed;
+        let view = ModelView {
+            instance: placed.index,
+            model: pose.model,
+            eye: viewpoint.eye.map(|eye| ModelEye::new(eye, pose, shape)),
+            scale: pose.scale as f32,
+            transform: placed.transform(1.0),
+            prominence: gives_way.then(|| distance_and_prominence(viewpoint, placed).1),
+        };
+        // One that gives way shrinks towards its position, so its clusters may leave their AABBs.
+        let shrinking = gives_way.then(|| depth_of(placed.bounds).unwrap_or_default());
+        for (number, cluster) in (0..).zip(&shape.clusters) {
+            let bounds = cluster.bounds.transformed(&view.transform);
+            let stretched = |facet: &Facet| {
+                let margin = f64::from(facet.overhang) * pose.scale;
+                shrinking.or_else(|| {
+                    depth_of(&Aabb { min: bounds.min - margin, max: bounds.max + margin })
+                })
+            };
+            let Some(least_depth) = stretched(&cluster.facets[0]) else { continue };
+            let depth = shrinking.or_else(|| depth_of(&bounds));
+            let facets = match depth {
+                Some(_) => cluster.facets.len(),
+                None => cluster.facets.partition_point(|facet| stretched(facet).is_some()),
+            };
+            let distance =
+                view.eye.map_or(1.0, |eye| cluster.bounds.distance_to(eye.position) as f32);
+            let to_edge =
+                view.eye.map(|eye| (0.999 * distance - cluster.half_edge).max(eye.nearest));
+            self.candidates.push(Candidate {
+                view: self.views.len() as u32,
+                cluster: number,
+                depth: depth.unwrap_or(least_depth),
+                least_depth,
+                distance,
+                facets: facets as u32,
+                peak: view.factor(viewpoint, cluster.bend, to_edge),
+                looming: !gives_way
+                    && bounds.size().length() >= LOOMING * f64::from(depth.unwrap_or(0.0)),
+            });
         }
-        for (number, cluster) in shape.clusters.iter().enumerate() {
-            let bounds = cluster.bounds.transformed(&transform);
-            let Some(depth) = depth_of(&bounds) else { continue };
-            let ids = [placed.index, number as u32];
-            if viewpoint.frustum.is_none() || bounds.size().length() < LOOMING * f64::from(depth) {
-                self.add(&view, ids, cluster.facets.clone(), depth);
-                continue;
-            }
-            for facet in cluster.facets.clone() {
-                let bounds = shape.facets[facet].surface.bounds().transformed(&transform);
-                if let Some(depth) = depth_of(&bounds) {
-                    self.add(&view, ids, facet..facet + 1, depth);
-                }
-            }
-        }
+        self.views.push(view);
     }
 
-    fn add(
-        &mut self,
-        view: &ModelView,
-        [instance, cluster]: [u32; 2],
-        facets: Range<usize>,
-        depth: f32,
+    /// Visits each candidate that is drawn, until `visit` returns false.
+    #[inline]
+    fn each(
+        &self,
+        meshes: &[Arc<CurvedMesh>],
+        Quality { detail, far }: Quality,
+        mut visit: impl FnMut(Drawn) -> bool,
     ) {
-        let first = self.levels.len();
-        let even = if let Rule::Uniform(segments) = view.viewpoint.rule {
-            segments
-        } else {
-            let edges = self.edges[view.model as usize][facets.clone()].iter();
-            self.levels.extend(edges.map(|edges| edges.each_ref().map(|edge| view.level(edge))));
-            1
-        };
-        let peak = self.levels[first..].as_flattened().iter().copied().fold(0.0, f32::max);
-        let facets = [facets.start as u32, facets.end as u32];
-        let choice = ClusterChoice {
-            instance,
-            cluster,
-            facets,
-            levels: ClusterLevels::Even(even),
-            size: 1.0,
-        };
-        let (levels, prominence) = (first..self.levels.len(), view.prominence);
-        self.candidates.push(Candidate { choice, depth, levels, peak, prominence });
-    }
-
-    /// Each candidate that is drawn, and its size.
-    fn drawn(&self, Quality { detail, far }: Quality) -> impl Iterator<Item = (&Candidate, f32)> {
-        let within = self.candidates.iter().filter(move |candidate| candidate.depth < far);
-        within.filter_map(move |it| {
-            Some((it, it.prominence.map_or(Some(1.0), |it| fade_in(it, detail))?))
-        })
-    }
-
-    fn count(&self, candidate: &Candidate, detail: f32) -> u32 {
-        match candidate.choice {
-            ClusterChoice {
-                levels: ClusterLevels::Even(segments), facets: [first, end], ..
-            } if candidate.peak * detail <= 1.0 => (end - first) * u32::from(segments).pow(2),
-            _ => {
+        let Some(viewpoint) = &self.viewpoint else { return };
+        let even = if let Rule::Uniform(segments) = viewpoint.rule { Some(segments) } else { None };
+        let known = &mut *self.factors.lock().unwrap_or_else(PoisonError::into_inner);
+        known.starts.resize(self.candidates.len(), None);
+        for (candidate, start) in self.candidates.iter().zip(&mut known.starts) {
+            let view = &self.views[candidate.view as usize];
+            let size = view.prominence.map_or(Some(1.0), |it| fade_in(it, detail));
+            let Some(size) = size.filter(|_| candidate.least_depth < far) else { continue };
+            let mesh = &meshes[view.model as usize];
+            let cluster = &mesh.clusters[candidate.cluster as usize];
+            let refinement = view.refinement(viewpoint, detail);
+            let [corners, facets] = cluster.level(|split| match view.eye {
+                Some(eye) => refinement.may_keep(split, candidate.distance, eye.nearest),
+                None => refinement.keeps(split.error),
+            });
+            let facets = facets.min(candidate.facets);
+            let (mut factors, mut triangles) =
+                (&[][..], facets * u32::from(even.unwrap_or(1)).pow(2));
+            if even.is_none() && candidate.peak * detail > 1.0 {
+                let start =
+                    *start.get_or_insert_with(|| {
+                        let each = cluster.facets[..candidate.facets as usize].iter();
+                        known.facets.extend(each.map(|it| {
+                            view.factors(viewpoint, (mesh, cluster, it), candidate.looming)
+                        }));
+                        known.facets.len() - candidate.facets as usize
+                    });
+                factors = &known.facets[start..][..facets as usize];
                 let segments = |factor: f32| Level::segments(factor * detail, true);
-                let facets = self.levels[candidate.levels.clone()].iter();
-                facets.map(|levels| facet_triangles(levels.map(segments)) as i32).sum::<i32>()
-                    as u32
+                triangles =
+                    factors.iter().map(|it| facet_triangles(it.map(segments)) as i32).sum::<i32>()
+                        as u32;
+            }
+            let choice = ClusterChoice {
+                instance: view.instance,
+                cluster: candidate.cluster,
+                level: [corners, facets],
+                refinement,
+                levels: ClusterLevels::Even(even.unwrap_or(1)),
+                size,
+            };
+            if facets > 0 && !visit(Drawn { choice, depth: candidate.depth, factors, triangles }) {
+                return;
             }
         }
     }
 
-    pub fn triangles(&self, quality: Quality) -> u64 {
-        self.drawn(quality)
-            .map(|(candidate, _)| u64::from(self.count(candidate, quality.detail)))
-            .sum()
+    /// It stops counting above `limit`.
+    pub fn triangles(&self, meshes: &[Arc<CurvedMesh>], quality: Quality, limit: u64) -> u64 {
+        let mut total = 0;
+        self.each(meshes, quality, |drawn| {
+            total += u64::from(drawn.triangles);
+            total <= limit
+        });
+        total
     }
 
     pub fn select(
         &self,
-        quality @ Quality { detail, .. }: Quality,
+        meshes: &[Arc<CurvedMesh>],
+        quality: Quality,
         levels: &mut Vec<Level>,
         push: &mut impl FnMut(PropChoice, f32, u32),
     ) {
-        for (candidate, size) in self.drawn(quality) {
-            let mut choice = ClusterChoice { size, ..candidate.choice };
-            if candidate.peak * detail > 1.0 {
+        let morph = self.viewpoint.is_some_and(|viewpoint| viewpoint.morph);
+        self.each(meshes, quality, |Drawn { mut choice, depth, factors, triangles }| {
+            if triangles > choice.level[1] && !factors.is_empty() {
                 choice.levels = ClusterLevels::Listed(levels.len() as u32);
-                let factors = self.levels[candidate.levels.clone()].as_flattened().iter();
-                levels.extend(factors.map(|factor| fractal_level(factor * detail, self.morph)));
+                levels.extend(
+                    factors
+                        .as_flattened()
+                        .iter()
+                        .map(|it| fractal_level(it * quality.detail, morph)),
+                );
             }
-            push(PropChoice::Cluster(choice), candidate.depth, self.count(candidate, detail));
-        }
+            push(PropChoice::Cluster(choice), depth, triangles);
+            true
+        });
     }
 }
 
-fn edges_of(shape: &CurvedMesh) -> Vec<[Edge; 3]> {
-    let facets = shape.facets.iter().map(|facet| {
-        from_fn(|from| {
-            let [start, .., end] = facet.surface.edge(from).0;
-            let middle = ((start + end) / 2.0 - shape.bounds().centre()).as_vec3();
-            Edge { middle, half_length: start.distance(end) as f32 / 2.0, bend: facet.bends[from] }
-        })
-    });
-    facets.collect()
-}
+impl ModelView {
+    fn looseness(&self) -> f32 {
+        if self.prominence.is_some() { LOOSENESS } else { 1.0 }
+    }
 
-/// A viewpoint in one instance's model space.
-struct ModelView<'a> {
-    viewpoint: &'a Viewpoint,
-    eye: Option<Vec3>,
-    scale: f32,
-    model: u32,
-    prominence: Option<f32>,
-}
+    #[inline]
+    fn refinement(&self, viewpoint: &Viewpoint, detail: f32) -> Refinement {
+        // With no eye, all is one metre away, whatever the model's units.
+        let scale = if self.eye.is_some() { 1.0 } else { self.scale };
+        Refinement { gain: viewpoint.gain(self.looseness() * detail) * scale, head_start: 0.0 }
+    }
 
-impl ModelView<'_> {
     /// A straight edge gains nothing by a split, under any rule.
     #[inline]
-    fn level(&self, edge: &Edge) -> f32 {
-        let from = |eye: Vec3| {
-            (eye.distance(edge.middle) - edge.half_length).max(edge.half_length / 4.0) * self.scale
-        };
-        let level = self.viewpoint.level(edge.bend * self.scale, self.eye.map_or(1.0, from));
-        let looseness = if self.prominence.is_some() { LOOSENESS } else { 1.0 };
-        if edge.bend > 0.0 { looseness * level } else { 0.0 }
+    fn factor(&self, viewpoint: &Viewpoint, bend: f32, distance: Option<f32>) -> f32 {
+        let factor = viewpoint.level(bend * self.scale, distance.map_or(1.0, |it| it * self.scale));
+        if bend > 0.0 { self.looseness() * factor } else { 0.0 }
+    }
+
+    #[inline]
+    fn factors(
+        &self,
+        viewpoint: &Viewpoint,
+        (mesh, cluster, facet): (&CurvedMesh, &Cluster, &Facet),
+        looming: bool,
+    ) -> [f32; 3] {
+        let bounds = || mesh.surface(facet.face as usize).bounds().transformed(&self.transform);
+        let frustum = viewpoint.frustum.as_ref().filter(|_| looming);
+        if facet.gated_bends == [0.0; 3]
+            || frustum.is_some_and(|it| it.depth_of(&bounds()).is_none())
+        {
+            return [0.0; 3];
+        }
+        let corners = facet.corners.map(|corner| cluster.corners[corner as usize].position);
+        from_fn(|from| {
+            let (start, end) = (corners[from], corners[(from + 1) % 3]);
+            let half = (end - start).as_vec3().length() / 2.0;
+            let distance =
+                self.eye.map(|eye| eye.distance((start + end) / 2.0, half).max(half / 4.0));
+            self.factor(viewpoint, facet.gated_bends[from], distance)
+        })
     }
 }

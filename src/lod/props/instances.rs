@@ -2,13 +2,16 @@
 //!
 //! The level is that of the model's most bent edge. A straighter edge stays a fixed number of
 //! splits behind it, so all edges split at the same moments and a model has only a few meshes.
+//! Below its own faces, all of its vertices are judged from one distance.
 
 use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
+use super::refinement::Refinement;
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::lod::{Level, Quality, Viewpoint};
 use crate::model::{CurvedMesh, Facet};
 use crate::moving::Placed;
 use crate::scene::Scene;
+use std::sync::Arc;
 
 /// A model has meshes of 1, 2, 4, 8 and 16 segments, or as many of them as stay under the limit.
 const STAGES: usize = 5;
@@ -19,6 +22,8 @@ const MOST_TRIANGLES: u32 = 16_384;
 pub struct InstanceChoice {
     pub instance: u32,
     pub level: Level,
+    /// Absent once all of its vertices are in their places.
+    pub refinement: Option<Refinement>,
     /// Scales it about its position: below 1 while it shrinks out of sight.
     pub size: f32,
 }
@@ -35,17 +40,19 @@ pub fn instance_levels(shape: &CurvedMesh, facet: &Facet, level: Level) -> [Leve
     })
 }
 
-/// The triangles of each of a model's meshes, from one segment an edge upwards by doubling.
+/// The triangles of each mesh that is kept for a model, from one segment an edge upwards by doubling.
+/// A large model has none.
 pub fn instance_stages(shape: &CurvedMesh) -> Vec<u32> {
     let count = |stage: usize| -> u32 {
         let levels = |facet| instance_levels(shape, facet, Level::exactly(1 << stage));
-        let segments =
-            shape.facets.iter().map(levels).map(|edges| edges.map(|edge| edge.segments.into()));
+        let facets = shape.clusters.iter().flat_map(|cluster| &cluster.facets);
+        let segments = facets.map(levels).map(|edges| edges.map(|edge| edge.segments.into()));
         segments.map(|segments| facet_triangles(segments) as u32).sum()
     };
-    let finer =
-        (1..STAGES).map(count).take_while(|&count| shape.bend > 0.0 && count <= MOST_TRIANGLES);
-    [count(0)].into_iter().chain(finer).collect()
+    let stages = (0..if shape.bend > 0.0 { STAGES } else { 1 })
+        .map(count)
+        .take_while(|&count| count <= MOST_TRIANGLES);
+    stages.collect()
 }
 
 struct Candidate {
@@ -56,18 +63,20 @@ struct Candidate {
     /// it.
     level: f32,
     prominence: f32,
+    /// Its scale over its distance; or 0 if its model has no coarser level.
+    inv_distance: f32,
 }
 
 pub struct InstanceLod {
     stages: Vec<Vec<u32>>,
     candidates: Vec<Candidate>,
-    morph: bool,
+    viewpoint: Option<Viewpoint>,
 }
 
 impl InstanceLod {
     pub fn new(scene: &Scene) -> Self {
-        let stages = scene.props.shapes.iter().map(instance_stages).collect();
-        Self { stages, candidates: Vec::new(), morph: true }
+        let stages = scene.props.shapes.iter().map(|shape| instance_stages(shape)).collect();
+        Self { stages, candidates: Vec::new(), viewpoint: None }
     }
 
     pub fn add_model(&mut self, shape: &CurvedMesh) {
@@ -76,7 +85,7 @@ impl InstanceLod {
 
     pub fn begin(&mut self, viewpoint: &Viewpoint) {
         self.candidates.clear();
-        self.morph = viewpoint.morph;
+        self.viewpoint = Some(*viewpoint);
     }
 
     #[inline]
@@ -84,39 +93,68 @@ impl InstanceLod {
         let (distance, prominence) = distance_and_prominence(viewpoint, placed);
         let level =
             LOOSENESS * viewpoint.level(placed.shape.bend * placed.pose.scale as f32, distance);
-        if !placed.shape.facets.is_empty() {
+        if !placed.shape.clusters.is_empty() {
             let (instance, model) = (placed.index, placed.pose.model);
-            self.candidates.push(Candidate { instance, model, depth, level, prominence });
+            let inv_distance =
+                if placed.shape.nearest > 0.0 { placed.pose.scale as f32 / distance } else { 0.0 };
+            self.candidates.push(Candidate {
+                instance,
+                model,
+                depth,
+                level,
+                prominence,
+                inv_distance,
+            });
         }
     }
 
-    /// Each candidate that is drawn, with its tessellation factor and its triangles.
+    /// Each candidate that is drawn, with its tessellation factor, its refinement and its triangles.
     #[inline]
-    fn drawn(
-        &self,
+    fn drawn<'a>(
+        &'a self,
+        meshes: &'a [Arc<CurvedMesh>],
         Quality { detail, far }: Quality,
-    ) -> impl Iterator<Item = (&Candidate, f32, u32)> {
+    ) -> impl Iterator<Item = (&'a Candidate, f32, Option<Refinement>, u32)> {
+        let gain = self.viewpoint.map_or(0.0, |viewpoint| viewpoint.gain(LOOSENESS * detail));
         let shows =
             move |prop: &&Candidate| prop.depth < far && fade_in(prop.prominence, detail).is_some();
         self.candidates.iter().filter(shows).map(move |prop| {
             let stages = &self.stages[prop.model as usize];
-            let factor = (prop.level * detail).min((1 << (stages.len() - 1)) as f32);
-            (prop, factor, stages[(Level::segments(factor, true) as u32).trailing_zeros() as usize])
+            let factor = (prop.level * detail).min((1 << stages.len().saturating_sub(1)) as f32);
+            if prop.inv_distance > 0.0 && factor <= 1.0 {
+                let mesh = &meshes[prop.model as usize];
+                // So that every vertex is back by the time that the most bent edge splits.
+                let head_start = if stages.len() > 1 { mesh.bend } else { 0.0 };
+                let refinement = Refinement { gain: gain * prop.inv_distance, head_start };
+                let faces = mesh.removals.partition_point(|&error| refinement.keeps(error));
+                let is_settled = !stages.is_empty()
+                    && mesh.removals.last().is_some_and(|&it| refinement.has_settled(it));
+                return (prop, factor, (!is_settled).then_some(refinement), faces as u32);
+            }
+            (
+                prop,
+                factor,
+                None,
+                stages[(Level::segments(factor, true) as u32).trailing_zeros() as usize],
+            )
         })
     }
 
-    pub fn triangles(&self, quality: Quality) -> u64 {
-        self.drawn(quality).map(|(_, _, triangles)| u64::from(triangles)).sum()
+    pub fn triangles(&self, meshes: &[Arc<CurvedMesh>], quality: Quality) -> u64 {
+        self.drawn(meshes, quality).map(|(.., triangles)| u64::from(triangles)).sum()
     }
 
-    pub fn select(&self, quality: Quality, push: &mut impl FnMut(PropChoice, f32, u32)) {
-        for (prop, factor, triangles) in self.drawn(quality) {
+    pub fn select(
+        &self,
+        meshes: &[Arc<CurvedMesh>],
+        quality: Quality,
+        push: &mut impl FnMut(PropChoice, f32, u32),
+    ) {
+        let morph = self.viewpoint.is_some_and(|viewpoint| viewpoint.morph);
+        for (prop, factor, refinement, triangles) in self.drawn(meshes, quality) {
             let size = fade_in(prop.prominence, quality.detail).unwrap_or_default();
-            let choice = InstanceChoice {
-                instance: prop.instance,
-                level: fractal_level(factor, self.morph),
-                size,
-            };
+            let level = fractal_level(factor, morph);
+            let choice = InstanceChoice { instance: prop.instance, level, refinement, size };
             push(PropChoice::Instance(choice), prop.depth, triangles);
         }
     }

@@ -6,10 +6,13 @@
 mod clusters;
 mod giving_way;
 mod instances;
+mod refinement;
 
 pub use clusters::{ClusterChoice, ClusterLevels};
 pub use giving_way::fade_in;
 pub use instances::{InstanceChoice, instance_levels, instance_stages};
+
+pub use refinement::{ModelEye, Refinement};
 
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::bezier::Aabb;
@@ -18,6 +21,7 @@ use crate::moving::{Placed, World};
 use crate::scene::Scene;
 use clusters::ClusterLod;
 use instances::InstanceLod;
+use std::sync::Arc;
 
 /// One thing to tessellate.
 #[derive(Clone, Copy, Debug)]
@@ -36,24 +40,30 @@ impl PropChoice {
 }
 
 pub struct PropLod {
+    /// The scene's models, and then the moving ones.
+    meshes: Vec<Arc<CurvedMesh>>,
     instances: InstanceLod,
     clusters: ClusterLod,
 }
 
 impl PropLod {
     pub fn new(scene: &Scene) -> Self {
-        Self { instances: InstanceLod::new(scene), clusters: ClusterLod::new(scene) }
+        Self {
+            meshes: scene.props.shapes.clone(),
+            instances: InstanceLod::new(scene),
+            clusters: ClusterLod::default(),
+        }
     }
 
     /// Registers a moving model. Models must be added in index order.
-    pub fn add_model(&mut self, model: usize, shape: &CurvedMesh) {
+    pub fn add_model(&mut self, shape: &Arc<CurvedMesh>) {
         self.instances.add_model(shape);
-        self.set_edges(model, shape);
+        self.meshes.push(shape.clone());
     }
 
-    /// Updates a model's edges after its vertices have moved.
-    pub fn set_edges(&mut self, model: usize, shape: &CurvedMesh) {
-        self.clusters.set_edges(model, shape);
+    /// Replaces a model whose vertices have moved.
+    pub fn deform(&mut self, model: usize, shape: &Arc<CurvedMesh>) {
+        self.meshes[model] = shape.clone();
     }
 
     /// Finds what is in view and not `hidden`. A whole scene has no moving instances.
@@ -86,8 +96,10 @@ impl PropLod {
         }
     }
 
-    pub fn triangles(&self, quality: Quality) -> u64 {
-        self.instances.triangles(quality) + self.clusters.triangles(quality)
+    /// It may stop counting above `limit`.
+    pub fn triangles(&self, quality: Quality, limit: u64) -> u64 {
+        self.instances.triangles(&self.meshes, quality)
+            + self.clusters.triangles(&self.meshes, quality, limit)
     }
 
     /// Pushes each choice with its distance and its triangles, and appends to `levels` the edge
@@ -98,8 +110,8 @@ impl PropLod {
         levels: &mut Vec<Level>,
         mut push: impl FnMut(PropChoice, f32, u32),
     ) {
-        self.instances.select(quality, &mut push);
-        self.clusters.select(quality, levels, &mut push);
+        self.instances.select(&self.meshes, quality, &mut push);
+        self.clusters.select(&self.meshes, quality, levels, &mut push);
     }
 }
 

@@ -125,7 +125,7 @@ impl CurvedTriangle {
     }
 
     /// The ten control points, whose hull holds the surface.
-    pub(crate) fn hull(&self) -> impl Iterator<Item = DVec3> {
+    pub(crate) fn hull(self) -> impl Iterator<Item = DVec3> {
         self.corners.into_iter().chain(self.edges.into_iter().flatten()).chain([self.centre])
     }
 

@@ -13,13 +13,12 @@ pub use stripper::Stripper;
 use super::Context;
 use crate::bezier::Weight;
 use crate::lod::{
-    ClusterChoice, ClusterLevels, InstanceChoice, Level, PropChoice, instance_levels,
+    ClusterChoice, ClusterLevels, InstanceChoice, Level, ModelEye, PropChoice, instance_levels,
     instance_stages,
 };
 use crate::model::{Cluster, CurvedMesh};
-use crate::moving::Placed;
 use crate::scene::Scene;
-use crate::strips::{DrawState, Mapping, Mesh, Step};
+use crate::strips::{Mesh, Step};
 use placement::Placement;
 use stripper::{Point, Source};
 
@@ -61,29 +60,48 @@ impl PropMeshes {
         mesh: &mut Mesh,
     ) {
         match choice {
-            PropChoice::Instance(choice) => self.add_instance(choice, context, mesh),
+            PropChoice::Instance(choice) => self.add_instance(choice, context, stripper, mesh),
             PropChoice::Cluster(choice) => self.add_cluster(choice, context, stripper, mesh),
         }
     }
 
-    fn add_instance(&self, choice: &InstanceChoice, context: &Context, mesh: &mut Mesh) {
+    fn add_instance(
+        &self,
+        choice: &InstanceChoice,
+        context: &Context,
+        stripper: &mut Stripper,
+        mesh: &mut Mesh,
+    ) {
         let placed = context.world().placed(choice.instance);
-        let placement = Placement::new(context, &placed, choice.size, false);
-        let Level { segments, weight } = choice.level;
-        let morph_meshes =
-            &self.morph_meshes[placed.pose.model as usize][segments.ilog2() as usize];
-        for (morph_mesh, cluster) in morph_meshes.iter().zip(&placed.shape.clusters) {
-            let (points, weight) = (morph_mesh.points.iter(), weight.to_num::<f32>());
-            if weight < 1.0 {
-                placement.place(
-                    points.map(|[from, to]| from.lerp(to, weight)),
-                    &morph_mesh.steps,
-                    mesh,
-                );
-            } else {
-                placement.place(points.map(|[_, to]| *to), &morph_mesh.steps, mesh);
+        let (Level { segments, weight }, shape) = (choice.level, placed.shape);
+        for (number, cluster) in shape.clusters.iter().enumerate() {
+            let placement = || Placement::new(context, &placed, choice.size, cluster);
+            let Some(refinement) = choice.refinement else {
+                let kept = &self.morph_meshes[placed.pose.model as usize]
+                    [segments.ilog2() as usize][number];
+                let (points, weight) = (kept.points.iter(), weight.to_num::<f32>());
+                if weight < 1.0 {
+                    placement().place(
+                        points.map(|[from, to]| from.lerp(to, weight)),
+                        &kept.steps,
+                        segments,
+                        mesh,
+                    );
+                } else {
+                    placement().place(points.map(|[_, to]| *to), &kept.steps, segments, mesh);
+                }
+                continue;
+            };
+            let [corners, facets] = cluster.level(|split| refinement.keeps(split.error));
+            if facets > 0 {
+                let morph = context.selection.morph;
+                let source = Source { corners, refinement, morph, ..Source::whole(shape, cluster) };
+                stripper.begin(&source);
+                cluster.facets[..facets as usize]
+                    .iter()
+                    .for_each(|it| stripper.add_even(&source, it, 1));
+                placement().place(stripper.points.iter().copied(), &stripper.steps, 1, mesh);
             }
-            mesh.end_batch(draw_state(context, &placed, cluster, segments));
         }
     }
 
@@ -94,28 +112,34 @@ impl PropMeshes {
         stripper: &mut Stripper,
         mesh: &mut Mesh,
     ) {
-        let placed @ Placed { shape, pose, .. } = context.world().placed(choice.instance);
-        let light =
-            context.lighting.props.corners.get(pose.model as usize).map_or(&[][..], Vec::as_slice);
-        let source = Source { shape, cluster: &shape.clusters[choice.cluster as usize], light };
-        let facets = &shape.facets[choice.facets[0] as usize..choice.facets[1] as usize];
-        stripper.begin(source.cluster);
+        let (placed, selection) = (context.world().placed(choice.instance), context.selection);
+        let cluster = &placed.shape.clusters[choice.cluster as usize];
+        let source = Source {
+            shape: placed.shape,
+            cluster,
+            light: context.lighting.props.wedges.get(&choice.instance).map_or(&[], Vec::as_slice),
+            corners: choice.level[0],
+            refinement: choice.refinement,
+            eye: selection.eye.map(|eye| ModelEye::new(eye, &placed.pose, placed.shape)),
+            morph: selection.morph,
+        };
+        let facets = &cluster.facets[..choice.level[1] as usize];
+        stripper.begin(&source);
         let segments = match choice.levels {
             ClusterLevels::Even(segments) => {
                 facets.iter().for_each(|facet| stripper.add_even(&source, facet, segments.into()));
                 segments
             }
             ClusterLevels::Listed(first) => {
-                let levels = &context.selection.piece_levels[first as usize..][..3 * facets.len()];
+                let levels = &selection.piece_levels[first as usize..][..3 * facets.len()];
                 for (facet, levels) in facets.iter().zip(levels.as_chunks().0) {
                     stripper.add_mixed(&source, facet, *levels);
                 }
                 levels.iter().map(|level| level.segments).max().unwrap_or(1)
             }
         };
-        let placement = Placement::new(context, &placed, choice.size, !light.is_empty());
-        placement.place(stripper.points.iter().copied(), &stripper.steps, mesh);
-        mesh.end_batch(draw_state(context, &placed, source.cluster, segments));
+        let placement = Placement::new(context, &placed, choice.size, cluster);
+        placement.place(stripper.points.iter().copied(), &stripper.steps, segments, mesh);
     }
 }
 
@@ -128,9 +152,9 @@ fn all_morph_meshes(shape: &CurvedMesh) -> Vec<Vec<MorphMesh>> {
 
 fn morph_mesh(shape: &CurvedMesh, cluster: &Cluster, segments: u8) -> MorphMesh {
     let [from, to] = [Weight::ZERO, Weight::ONE].map(|weight| {
-        let (mut stripper, source) = (Stripper::default(), Source { shape, cluster, light: &[] });
-        stripper.begin(cluster);
-        for facet in &shape.facets[cluster.facets.clone()] {
+        let (mut stripper, source) = (Stripper::default(), Source::whole(shape, cluster));
+        stripper.begin(&source);
+        for facet in &cluster.facets {
             stripper.add_mixed(
                 &source,
                 facet,
@@ -141,18 +165,4 @@ fn morph_mesh(shape: &CurvedMesh, cluster: &Cluster, segments: u8) -> MorphMesh 
     });
     let points = from.points.into_iter().zip(to.points).map(Into::into).collect();
     MorphMesh { points, steps: to.steps }
-}
-
-fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, segments: u8) -> DrawState {
-    let material = &placed.materials[cluster.material as usize];
-    let per_metre = cluster.texture_density / placed.pose.scale as f32;
-    DrawState {
-        texture: Mapping { tile: context.textures[material.texture as usize], per_metre },
-        light: Mapping { tile: context.lighting.props.ramp, per_metre: 0.0 },
-        shading: material.shading,
-        two_sided: material.two_sided,
-        coarseness: (Level::MOST / segments).ilog2() as u8,
-        tint: placed.slot.map(|slot| slot.instance.tint).filter(|&tint| tint != [255; 3]),
-        ..DrawState::default()
-    }
 }

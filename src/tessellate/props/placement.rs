@@ -2,9 +2,11 @@
 
 use super::stripper::Point;
 use crate::bezier::Grid;
+use crate::lod::Level;
+use crate::model::Cluster;
 use crate::moving::Placed;
 use crate::scene::PropLight;
-use crate::strips::{Mesh, Step, Vertex};
+use crate::strips::{DrawState, Mapping, Mesh, Step, Vertex};
 use crate::tessellate::{Context, MOST_DEPTH_BIAS};
 use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
 
@@ -15,6 +17,7 @@ pub struct Placement {
     unstretch: Option<Vec3>,
     grid: Grid,
     light: Light,
+    draw_state: DrawState,
 }
 
 #[derive(Clone, Copy)]
@@ -30,7 +33,8 @@ enum Light {
 
 impl Placement {
     /// At this share of the instance's size.
-    pub fn new(context: &Context, placed: &Placed, size: f32, baked: bool) -> Self {
+    pub fn new(context: &Context, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
+        let baked = context.lighting.props.wedges.contains_key(&placed.index);
         let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation.as_quat());
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
         if let Some(eye) = context.biased_eye.filter(|_| depth_bias > 0.0) {
@@ -41,14 +45,23 @@ impl Placement {
         }
         let unstretch = (placed.stretch != DVec3::ONE).then(|| placed.stretch.as_vec3().recip());
         let light = if baked { Light::Baked } else { Light::new(context, placed, rotation) };
-        Self { transform, rotation, unstretch, grid: context.scene.grid, light }
+        Self {
+            transform,
+            rotation,
+            unstretch,
+            grid: context.scene.grid,
+            light,
+            draw_state: draw_state(context, placed, cluster, baked),
+        }
     }
 
+    /// Adds one batch, whose finest edge has so many `segments`.
     #[inline]
     pub fn place(
         &self,
         points: impl Iterator<Item = Point> + Clone,
         steps: &[Step],
+        segments: u8,
         mesh: &mut Mesh,
     ) {
         if let Some(normals) = &mut mesh.normals {
@@ -69,6 +82,10 @@ impl Placement {
             },
         }));
         mesh.steps.extend_from_slice(steps);
+        mesh.end_batch(DrawState {
+            coarseness: (Level::MOST / segments).ilog2() as u8,
+            ..self.draw_state
+        });
     }
 
     #[inline]
@@ -92,5 +109,21 @@ impl Light {
         }
         let to_sun = rotation.inverse() * context.to_sun.as_vec3() * exposure.x;
         Self::ByNormal { to_sun, up: rotation.inverse() * Vec3::Y * exposure.y, sky: exposure.y }
+    }
+}
+
+fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, baked: bool) -> DrawState {
+    let material = &placed.materials[cluster.material as usize];
+    let per_metre = cluster.texture_density / placed.pose.scale as f32;
+    DrawState {
+        texture: Mapping { tile: context.textures[material.texture as usize], per_metre },
+        light: Mapping {
+            tile: if baked { context.lighting.props.charts } else { context.lighting.props.ramp },
+            per_metre: 0.0,
+        },
+        shading: material.shading,
+        two_sided: material.two_sided,
+        tint: placed.slot.map(|slot| slot.instance.tint).filter(|&tint| tint != [255; 3]),
+        ..DrawState::default()
     }
 }

@@ -4,8 +4,10 @@
 //! a point that a coarser edge lacks collapses onto its parent, which leaves fans and no crack. A
 //! new point geomorphs out of its parent, so a level begins as exactly the mesh before it.
 
-use crate::lod::Level;
-use crate::model::{Cluster, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles};
+use crate::lod::{Level, ModelEye, Refinement};
+use crate::model::{
+    Cluster, ClusterCorner, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles,
+};
 use crate::strips::{Rail, Step};
 use glam::{DVec3, Vec2, Vec3};
 
@@ -18,6 +20,8 @@ pub struct Point {
     pub texture: Vec2,
     /// Zero unless the model's corners have baked light.
     pub light: Vec2,
+    /// From 0 to 1.
+    pub colour: Vec3,
 }
 
 impl Point {
@@ -28,6 +32,7 @@ impl Point {
             normal: self.normal + (to.normal - self.normal) * weight,
             texture: self.texture + (to.texture - self.texture) * weight,
             light: self.light + (to.light - self.light) * weight,
+            colour: self.colour + (to.colour - self.colour) * weight,
         }
     }
 
@@ -39,6 +44,7 @@ impl Point {
             normal: a.normal * u + b.normal * v + c.normal * w,
             texture: a.texture * u + b.texture * v + c.texture * w,
             light: a.light * u + b.light * v + c.light * w,
+            colour: a.colour * u + b.colour * v + c.colour * w,
         }
     }
 }
@@ -48,8 +54,13 @@ impl Point {
 pub struct Source<'a> {
     pub shape: &'a CurvedMesh,
     pub cluster: &'a Cluster,
-    /// For each of the shape's corners, or empty.
+    /// For each of the shape's wedges, or empty.
     pub light: &'a [Vec2],
+    /// How many of the cluster's corners may be present, and what says which of those are.
+    pub corners: u32,
+    pub refinement: Refinement,
+    pub eye: Option<ModelEye>,
+    pub morph: bool,
 }
 
 /// The strips of some facets of one cluster.
@@ -66,12 +77,12 @@ pub struct Stripper {
 }
 
 impl Stripper {
-    pub fn begin(&mut self, cluster: &Cluster) {
+    pub fn begin(&mut self, source: &Source) {
         self.points.clear();
         self.steps.clear();
         self.last = None;
         self.corners.clear();
-        self.corners.resize(cluster.corners.len(), None);
+        self.corners.resize(source.corners as usize, None);
     }
 
     /// Adds a facet with so many segments on every edge, by linear tessellation.
@@ -84,7 +95,7 @@ impl Stripper {
         let (corners, first) =
             (facet.corners.map(|corner| source.corner(corner)), self.points.len());
         let add = |weights, position| self.points.push(Point::between(&corners, weights, position));
-        facet.surface.walk_rows(segments, add);
+        source.shape.surface(facet.face as usize).walk_rows(segments, add);
         let number =
             |[column, row]: [usize; 2]| (first + linear_row_start(segments, row) + column) as u32;
         linear_triangles(segments).for_each(|corners| self.add_triangle(corners.map(number)));
@@ -98,6 +109,7 @@ impl Stripper {
         };
         let (order, numbers) = (Fractal::order(), self.corners_of(source, facet));
         let corners = numbers.map(|number| self.points[number as usize]);
+        let surface = source.shape.surface(facet.face as usize);
         self.numbers.clear();
         self.numbers.extend(numbers);
         for node in &order.nodes(inside.segments.into())[3..] {
@@ -107,7 +119,7 @@ impl Stripper {
                 self.numbers.push(parent);
                 continue;
             }
-            let mut point = Point::between(&corners, node.weights, facet.surface.at(node.weights));
+            let mut point = Point::between(&corners, node.weights, surface.at(node.weights));
             if node.segments == level.segments && level.weight < 1 {
                 point = self.points[parent as usize].lerp(&point, level.weight.to_num());
             }
@@ -124,12 +136,27 @@ impl Stripper {
 
     #[inline]
     fn corners_of(&mut self, source: &Source, facet: &Facet) -> [u32; 3] {
-        facet.corners.map(|corner| {
-            *self.corners[usize::from(corner)].get_or_insert_with(|| {
-                self.points.push(source.corner(corner));
-                self.points.len() as u32 - 1
-            })
-        })
+        facet.corners.map(|corner| self.point_of(source, corner))
+    }
+
+    /// A corner that is absent is its parent's point, and one that is arriving slides out of that.
+    fn point_of(&mut self, source: &Source, mut corner: u32) -> u32 {
+        let Cluster { corners, parents, .. } = source.cluster;
+        while corner >= source.corners {
+            corner = parents[corner as usize];
+        }
+        if let Some(known) = self.corners[corner as usize] {
+            return known;
+        }
+        let weight = source.refinement.weight(&corners[corner as usize], source.eye, source.morph);
+        let parent = (weight < 1.0).then(|| self.point_of(source, parents[corner as usize]));
+        let number = parent.filter(|_| weight == 0.0).unwrap_or_else(|| {
+            let own = source.corner(corner);
+            self.points
+                .push(parent.map_or(own, |parent| self.points[parent as usize].lerp(&own, weight)));
+            self.points.len() as u32 - 1
+        });
+        *self.corners[corner as usize].insert(number)
     }
 
     /// Continues the strip if the triangle shares either new edge of the last one; else restarts.
@@ -151,17 +178,24 @@ impl Stripper {
     }
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// With every corner in its place, and no light.
+    pub fn whole(shape: &'a CurvedMesh, cluster: &'a Cluster) -> Self {
+        let (corners, refinement) = (cluster.corners.len() as u32, Refinement::FULL);
+        Self { shape, cluster, light: &[], corners, refinement, eye: None, morph: false }
+    }
+
     #[inline]
-    fn corner(&self, number: u8) -> Point {
-        let index = self.cluster.corners.start + usize::from(number);
-        let corner = &self.shape.corners[index];
-        let light = self.light.get(index).copied().unwrap_or_default();
+    fn corner(&self, number: u32) -> Point {
+        let &ClusterCorner { position, normal, texture, colour, wedge, .. } =
+            &self.cluster.corners[number as usize];
+        let light = self.light.get(wedge as usize).copied().unwrap_or_default();
         Point {
-            position: corner.position,
-            normal: corner.normal.as_vec3(),
-            texture: corner.texture,
+            position,
+            normal,
+            texture,
             light,
+            colour: Vec3::from(colour.map(f32::from)) * (1.0 / 255.0),
         }
     }
 }

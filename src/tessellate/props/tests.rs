@@ -59,7 +59,12 @@ fn cube() -> Faces {
 
 /// Closed, of two materials, with smooth edges, creases and straight edges, and in many clusters.
 fn battered(random: &mut Random) -> Faces {
-    let mut faces = CurvedMesh::new(&icosahedron()).triangles(3);
+    let mut faces = Vec::from_iter(
+        CurvedMesh::new(&icosahedron())
+            .subdivided(3)
+            .iter()
+            .map(|it| it.corners.map(|at| at.position)),
+    );
     faces.as_flattened_mut().iter_mut().for_each(|at| *at = (*at * 4096.0).round() / 4096.0);
     let model =
         solid(&faces, |position, flat| if flat.y > 0.5 { flat } else { position.normalize() });
@@ -182,12 +187,13 @@ fn a_cube_stays_twelve_triangles() {
 fn add(shape: &CurvedMesh, mut level: impl FnMut([u64; 3]) -> Level) -> Vec<[DVec3; 3]> {
     let (mut stripper, mut all) = (Stripper::default(), Vec::new());
     for cluster in &shape.clusters {
-        stripper.begin(cluster);
-        for facet in &shape.facets[cluster.facets.clone()] {
-            let [a, b, c] = facet.surface.corners;
+        let source = Source::whole(shape, cluster);
+        stripper.begin(&source);
+        for facet in &cluster.facets {
+            let [a, b, c] = shape.surface(facet.face as usize).corners;
             let levels = [a + b, b + c, c + a]
                 .map(|middle| level((middle + 0.0).to_array().map(f64::to_bits)));
-            stripper.add_mixed(&Source { shape, cluster, light: &[] }, facet, levels);
+            stripper.add_mixed(&source, facet, levels);
         }
         all.extend(
             triangles(&stripper.steps)
@@ -306,7 +312,7 @@ fn meshes_are_kept_for_models_and_not_for_instances() {
         let light = &renderer.scene().lighting().props;
         let points =
             morph_meshes.iter().flatten().flatten().map(|morph_mesh| morph_mesh.points.len());
-        points.chain(light.corners.iter().map(Vec::len)).sum()
+        points.chain(light.wedges.values().map(Vec::len)).sum()
     };
     let one = points(alone(icosahedron(), true, Settings::default()));
     assert!(one > 0 && points(crowd(true, Settings::default())) == one);

@@ -1,0 +1,66 @@
+//! A scene in, the flat triangles that cast its models' shadows out.
+
+use crate::model::{CurvedMesh, Face};
+use crate::scene::Scene;
+
+/// A model's shadow casters are subdivided only while all its instances stay within this count.
+const MOST_SUBDIVIDED: usize = 20_000;
+/// They are simplified to at most so many for an instance, and for all of a model's.
+const MOST_AN_INSTANCE: usize = 80_000;
+const MOST_A_MODEL: usize = 1_000_000;
+
+/// What stands for a model in the bake.
+#[derive(Clone, Copy)]
+pub enum Proxy {
+    /// With so many segments an edge.
+    Subdivided(usize),
+    /// Up to this error.
+    Simplified(f32),
+}
+
+impl Proxy {
+    /// One for each model.
+    pub fn all(scene: &Scene) -> Vec<Self> {
+        let choose = |(mesh, uses): (&std::sync::Arc<CurvedMesh>, usize)| {
+            let most = MOST_AN_INSTANCE.min(MOST_A_MODEL / uses.max(1));
+            match mesh.face_count() {
+                faces if faces > most => Self::Simplified(mesh.error_at(most)),
+                faces => {
+                    Self::Subdivided((MOST_SUBDIVIDED / (faces * uses).max(1)).isqrt().clamp(1, 4))
+                }
+            }
+        };
+        scene.props.shapes.iter().zip(scene.content.uses()).map(choose).collect()
+    }
+
+    /// About how far it lies from the true surface, in the model's units.
+    pub fn error(self, mesh: &CurvedMesh) -> f64 {
+        let most =
+            mesh.bounds().size().length() / (5.0 * (mesh.face_count() as f64).sqrt().max(32.0));
+        match self {
+            Self::Subdivided(segments) => {
+                (0.75 * f64::from(mesh.bend) / (segments * segments) as f64).min(most)
+            }
+            Self::Simplified(error) => 1.5 * f64::from(error),
+        }
+    }
+}
+
+/// Every instance's triangles, in world coordinates. Their normals mean nothing.
+pub fn casters(scene: &Scene) -> Vec<Face> {
+    let models = scene.props.shapes.iter().zip(Proxy::all(scene));
+    let models = Vec::from_iter(models.map(|(mesh, proxy)| match proxy {
+        Proxy::Subdivided(segments) => mesh.subdivided(segments),
+        Proxy::Simplified(error) => mesh.simplified(error),
+    }));
+    let placed = scene.content.instances.iter().flat_map(|instance| {
+        let transform = instance.transform();
+        models[instance.model as usize].iter().map(move |&(mut face)| {
+            face.corners
+                .iter_mut()
+                .for_each(|it| it.position = transform.transform_point3(it.position));
+            face
+        })
+    });
+    placed.collect()
+}

@@ -1,0 +1,141 @@
+//! A scene in, the light on its models out: a ramp for props, and baked light for subjects.
+
+mod charts;
+mod ramp;
+mod subject;
+
+use super::casters::Proxy;
+use super::{Casters, Light, LightQuality, Occluders};
+use crate::bezier::{Aabb, Ray};
+use crate::progress::{Meter, Progress};
+use crate::scene::{PropLight, Scene, StaticInstance};
+use crate::texture::{Atlas, Image, Wrap};
+use glam::{DVec3, Vec2};
+use ramp::Ramp;
+use rayon::prelude::*;
+use subject::Subject;
+
+const SHADE_CELLS: usize = 16;
+
+/// At draft quality, all subjects together cast rays from about so many of their corners.
+const DRAFT_CORNERS: usize = 20_000;
+
+/// The cells of the lightmaps that [`light`] adds.
+pub fn lightmap_cells(scene: &Scene) -> impl Iterator<Item = usize> {
+    let charts = Some(charts::layout(scene).1).filter(|&cells| cells > ramp::CELLS);
+    [ramp::CELLS, SHADE_CELLS].into_iter().chain(charts)
+}
+
+/// Lights every instance, and adds the images that they share to the atlas.
+pub fn light(
+    scene: &Scene,
+    occluders: &Occluders,
+    atlas: &mut Atlas,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> PropLight {
+    let content = &scene.content;
+    let ramp = Ramp { light: Light::new(content), ground_light: occluders.ground_light() };
+    let (to_sun, proxies) = (ramp.light.to_sun, Proxy::all(scene));
+    let subjects = Vec::from_iter(content.subjects().map(|(_, instance)| {
+        let (mesh, proxy) =
+            (&*scene.props.shapes[instance.model as usize], proxies[instance.model as usize]);
+        let lift = (proxy.error(mesh) * instance.scale).max(occluders.precision());
+        Subject {
+            instance,
+            transform: instance.transform(),
+            mesh,
+            materials: &content.materials,
+            occluders,
+            to_sun,
+            lift,
+        }
+    }));
+    let (wedges, charts) = light_subjects(scene, &subjects, &ramp, progress);
+    let places = content.instances.par_iter().zip(&scene.props.boxes);
+    let ramp =
+        atlas.add(&Image::from_fn(ramp::CELLS, Wrap::Clamp, |column, row| ramp.texel(column, row)));
+    PropLight {
+        ramp,
+        shade: atlas.add(&shade()),
+        instances: places
+            .map(|(instance, bounds)| exposure(instance, bounds, occluders, to_sun))
+            .collect(),
+        charts: charts.map_or(ramp, |image| atlas.add(&image)),
+        wedges: content.subjects().map(|it| it.0).zip(wedges).collect(),
+    }
+}
+
+/// Each subject's light coordinates by wedge, and their lightmap if it is more than the ramp.
+fn light_subjects(
+    scene: &Scene,
+    subjects: &[Subject],
+    ramp: &Ramp,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> (Vec<Vec<Vec2>>, Option<Image>) {
+    let Some(first) = subjects.first() else { return (Vec::new(), None) };
+    let (charts, cells) = charts::layout(scene);
+    let meter = Meter::start("lighting models", subjects.len() + charts.len(), progress);
+    let all: usize = subjects.iter().map(|it| it.mesh.topology.wedges.len()).sum();
+    let rays = DRAFT_CORNERS * if first.occluders.quality() == LightQuality::Draft { 1 } else { 4 };
+    let mut wedges: Vec<Vec<Vec2>> = (subjects.par_iter())
+        .map(|subject| {
+            let share = subject.mesh.topology.wedges.len() as f64 / all.max(1) as f64;
+            let in_ramp = subject.wedges(((rays as f64 * share) as usize).max(64));
+            meter.step();
+            let scale = ramp::CELLS as f32 / cells as f32;
+            in_ramp.into_iter().map(|at| at.clamp(Vec2::ZERO, Vec2::ONE) * scale).collect()
+        })
+        .collect();
+    if charts.is_empty() {
+        return (wedges, None);
+    }
+    let lit =
+        charts.par_iter().with_max_len(1).map(|chart| chart.light(&subjects[chart.subject], ramp));
+    let lit: Vec<_> = lit.inspect(|_| meter.step()).collect();
+    let mut image = Image::from_fn(cells, Wrap::Clamp, |column, row| {
+        match column.max(row) <= ramp::CELLS + 1 {
+            true => ramp.texel(column.min(ramp::CELLS), row.min(ramp::CELLS)),
+            false => [128, 128, 128, 0],
+        }
+    });
+    for (chart, texels) in charts.iter().zip(lit) {
+        for (row, texels) in (chart.origin[1]..).zip(texels.chunks(chart.cells[0] + 1)) {
+            image.texels[row * (cells + 1) + chart.origin[0]..][..texels.len()]
+                .copy_from_slice(texels);
+        }
+        let corners = subjects[chart.subject].mesh.topology.faces[chart.face].corners;
+        for (wedge, place) in corners.into_iter().zip(chart.places()) {
+            wedges[chart.subject][wedge as usize] = place / cells as f32;
+        }
+    }
+    (wedges, Some(image))
+}
+
+fn shade() -> Image {
+    Image::from_fn(SHADE_CELLS, Wrap::Clamp, |column, _| {
+        [128, 128, 128, (128 * column / SHADE_CELLS) as u8]
+    })
+}
+
+/// How much of the sun and of the sky reach an instance's box.
+fn exposure(
+    instance: &StaticInstance,
+    bounds: &Aabb,
+    occluders: &Occluders,
+    to_sun: DVec3,
+) -> Vec2 {
+    // What lies below an instance's position is usually buried.
+    let (foot, top) = (instance.position.y.clamp(bounds.min.y, bounds.max.y), bounds.max.y);
+    let open = |height: f64, direction: DVec3| {
+        // Rays start where they leave the box, so that the instance does not hide them itself.
+        let inside = bounds.centre().with_y(foot + (top - foot) * height);
+        let outside = inside + direction * bounds.size().length();
+        let back = Ray { origin: outside, direction: -direction };
+        let exit = back.enters(bounds, bounds.size().length() * 1e-3, f64::INFINITY);
+        f32::from(!occluders.blocked(back.at(exit.unwrap_or(0.0)), direction, Casters::All))
+    };
+    let sun: f32 = [0.3, 0.5, 0.7, 0.9].map(|height| open(height, to_sun)).iter().sum();
+    let around = [DVec3::X, DVec3::Z, DVec3::NEG_X, DVec3::NEG_Z];
+    let sky: f32 = around.map(|out| open(0.7, out * 0.6 + DVec3::Y * 0.8)).iter().sum();
+    Vec2::new(sun / 4.0, (sky + 4.0) / 8.0)
+}

@@ -1,0 +1,134 @@
+//! An instance that shades itself: what each of its corners sees of the sun and the sky.
+
+use crate::bake::{Casters, Exposure, Occluders, Receiver};
+use crate::model::CurvedMesh;
+use crate::scene::{Material, PropLight, StaticInstance};
+use glam::{DAffine3, DVec3, Vec2, Vec3};
+use rayon::prelude::*;
+
+pub struct Subject<'a> {
+    pub instance: &'a StaticInstance,
+    pub transform: DAffine3,
+    pub mesh: &'a CurvedMesh,
+    pub materials: &'a [Material],
+    pub occluders: &'a Occluders<'a>,
+    pub to_sun: DVec3,
+    /// In metres: clear of the triangles that cast its shadows.
+    pub lift: f64,
+}
+
+impl Subject<'_> {
+    /// The ramp's coordinates for each wedge. Rays are cast from at most about `most` places.
+    pub fn wedges(&self, most: usize) -> Vec<Vec2> {
+        let wedges = &self.mesh.topology.wedges;
+        let lit = |normal: DVec3, seen: Vec3| {
+            let normal = self.instance.rotation * if seen.z < 0.0 { -normal } else { normal };
+            let facing = normal.dot(self.to_sun) as f32;
+            let sun = if facing > 0.0 { facing * seen.x } else { facing };
+            PropLight::coordinates(sun, Exposure::open(normal).sky * seen.y)
+        };
+        if wedges.len() > most {
+            let seen = self.vertices(most);
+            return wedges
+                .iter()
+                .map(|it| lit(it.corner.normal, seen[it.vertex as usize]))
+                .collect();
+        }
+        // A charted face's wedges take their light from its chart.
+        let mut charted = vec![false; wedges.len()];
+        let faces = self.mesh.topology.faces.iter().filter(|face| face.charted);
+        faces.flat_map(|face| face.corners).for_each(|wedge| charted[wedge as usize] = true);
+        let light = wedges.par_iter().zip(charted).map(|(wedge, charted)| {
+            let (corner, two_sided) =
+                (wedge.corner, self.materials[wedge.material as usize].two_sided);
+            if charted {
+                Vec2::ZERO
+            } else {
+                lit(corner.normal, self.look(corner.position, corner.normal, two_sided))
+            }
+        });
+        light.collect()
+    }
+
+    /// [`Subject::look`] for each vertex. Only those of a coarse level cast rays: the others start
+    /// as their parents, and are then smoothed among their neighbours.
+    fn vertices(&self, most: usize) -> Vec<Vec3> {
+        let (topology, tree) = (&self.mesh.topology, &self.mesh.progressive);
+        let error = self.mesh.error_at(2 * most);
+        let mut sides = vec![(DVec3::ZERO, false); topology.positions.len()];
+        for wedge in &topology.wedges {
+            let (normal, two_sided) = &mut sides[wedge.vertex as usize];
+            // Faces back to back would cancel.
+            *normal += wedge.corner.normal
+                * if normal.dot(wedge.corner.normal) < -0.9 { 0.0 } else { 1.0 };
+            *two_sided |= self.materials[wedge.material as usize].two_sided;
+        }
+        let is_coarse = |vertex: usize| tree.errors[vertex] > error;
+        let looks = sides.par_iter().zip(&topology.positions).enumerate().map(
+            |(vertex, (side, &position))| {
+                if is_coarse(vertex) {
+                    self.look(position, side.0.normalize_or(DVec3::Y), side.1)
+                } else {
+                    Vec3::ZERO
+                }
+            },
+        );
+        let (mut seen, faces): (Vec<Vec3>, _) = (looks.collect(), topology.vertices());
+        for vertex in 0..seen.len() {
+            let mut ancestor = vertex;
+            while !is_coarse(ancestor) {
+                ancestor = tree.parents[ancestor] as usize;
+            }
+            seen[vertex] = seen[ancestor];
+        }
+        for _ in 0..(seen.len() / most).isqrt().clamp(1, 8) {
+            let mut sums = vec![Vec3::ZERO.extend(0.0); seen.len()];
+            for vertices in &faces {
+                let sum: Vec3 = vertices.iter().map(|&vertex| seen[vertex as usize]).sum();
+                vertices.iter().for_each(|&vertex| sums[vertex as usize] += sum.extend(3.0));
+            }
+            for (vertex, sum) in sums.into_iter().enumerate().filter(|it| !is_coarse(it.0)) {
+                seen[vertex] = sum.truncate() / sum.w;
+            }
+        }
+        seen
+    }
+
+    /// For a point of the model: the share of the sun and of the sky that is open, and 1 if that
+    /// is on its front or −1 if on its back.
+    fn look(&self, position: DVec3, normal: DVec3, two_sided: bool) -> Vec3 {
+        // One spacing for all, so that wedges at one vertex agree.
+        let across = self.mesh.bounds().size().length() * self.instance.scale;
+        let spacing = across / (self.mesh.face_count() as f64).sqrt().max(128.0);
+        let (position, normal) =
+            (self.transform.transform_point3(position), self.instance.rotation * normal);
+        let side = |sign: f32| {
+            let normal = normal * f64::from(sign);
+            let at = Receiver {
+                position: position + normal * self.lift.max(0.2 * spacing),
+                normal,
+                spacing,
+            };
+            (at, self.openness(&at), sign)
+        };
+        let front = side(1.0);
+        let (at, sky, sign) =
+            if front.1 == 0.0 && may_be_inside_out(two_sided, normal) { side(-1.0) } else { front };
+        let sun = if at.normal.dot(self.to_sun) > -0.5 {
+            self.occluders.sun(&at, Casters::All)
+        } else {
+            0.0
+        };
+        Vec3::new(sun, sky, sign)
+    }
+
+    /// The share of the sky that nothing hides, of that which the surface faces.
+    pub fn openness(&self, at: &Receiver) -> f32 {
+        self.occluders.sky(at, Casters::All) / Exposure::open(at.normal).sky.max(1e-6)
+    }
+}
+
+/// A model that is wound inside out sees no sky from its front. Nor does any underside.
+pub fn may_be_inside_out(two_sided: bool, normal: DVec3) -> bool {
+    two_sided && normal.y > -0.9
+}

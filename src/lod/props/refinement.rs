@@ -1,0 +1,73 @@
+//! Which vertices of a progressive mesh are present, and how far each has slid out of its parent.
+//!
+//! The answer depends on nothing but the vertex and the view, so clusters that share one agree.
+
+use crate::model::{ClusterCorner, CurvedMesh, Split};
+use crate::scene::StaticInstance;
+use glam::DVec3;
+
+/// A vertex is back in its place when its screen-space error is this many times that allowed. An
+/// edge splits at 4/3 of the same, so all the vertices around it are in place by then.
+const MORPHED: f32 = 1.3;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Refinement {
+    /// Turns an error over a distance into a multiple of the screen-space error that is allowed.
+    pub gain: f32,
+    /// Added to every error.
+    pub head_start: f32,
+}
+
+impl Refinement {
+    /// Every vertex is in its place.
+    pub const FULL: Self = Self { gain: f32::INFINITY, head_start: 0.0 };
+
+    /// From 0, on its parent, to 1. With no eye the distance is 1.
+    #[inline]
+    pub fn weight(&self, corner: &ClusterCorner, eye: Option<ModelEye>, morph: bool) -> f32 {
+        if corner.error.is_infinite() {
+            return 1.0;
+        }
+        let distance = eye.map_or(1.0, |eye| eye.distance(corner.position, corner.radius));
+        let over = (corner.error + self.head_start) * self.gain / distance - 1.0;
+        if morph { (over * (MORPHED - 1.0).recip()).clamp(0.0, 1.0) } else { f32::from(over > 0.0) }
+    }
+
+    /// Whether a vertex with this error is present, at a distance of 1.
+    #[inline]
+    pub fn keeps(&self, error: f32) -> bool {
+        error.is_infinite() || (error + self.head_start) * self.gain > 1.0
+    }
+
+    /// Whether a vertex with this error is in its place, at a distance of 1.
+    #[inline]
+    pub fn has_settled(&self, error: f32) -> bool {
+        (error + self.head_start) * self.gain >= MORPHED
+    }
+
+    /// Whether this corner of a cluster, or any later one, may be present. `distance` is the cluster's.
+    #[inline]
+    pub fn may_keep(&self, split: &Split, distance: f32, nearest: f32) -> bool {
+        const ROUNDING: f32 = 1.0 - 1e-5;
+        split.error * self.gain > (ROUNDING * distance - split.overhang).max(ROUNDING * nearest)
+    }
+}
+
+/// The eye in a model's coordinates.
+#[derive(Clone, Copy, Debug)]
+pub struct ModelEye {
+    pub position: DVec3,
+    pub nearest: f32,
+}
+
+impl ModelEye {
+    pub fn new(eye: DVec3, pose: &StaticInstance, mesh: &CurvedMesh) -> Self {
+        Self { position: pose.to_model(eye), nearest: mesh.nearest }
+    }
+
+    /// To a sphere.
+    #[inline]
+    pub fn distance(&self, centre: DVec3, radius: f32) -> f32 {
+        ((centre - self.position).as_vec3().length() - radius).max(self.nearest)
+    }
+}

@@ -1,0 +1,298 @@
+//! A model in, a progressive mesh out, by half-edge collapses in order of quadric error.
+//!
+//! It works in passes. Each finds the cheapest collapse of every vertex on all threads, and then
+//! makes the cheapest of those that do not touch one another. Nothing is forbidden: a fold, or a
+//! drag on a border or a seam, only costs more, so every model comes down to a few faces.
+
+use super::edges::Edges;
+use super::progressive::{Node, ProgressiveMesh, ROOT};
+use super::quadric::Quadric;
+use super::topology::{Adjacency, Topology, Wedge};
+use crate::bezier::Aabb;
+use glam::DVec3;
+use rayon::prelude::*;
+
+/// A model keeps about so many faces.
+pub const FEWEST_FACES: usize = 32;
+
+/// How often [`simplify`] reports.
+pub const STEPS: usize = 20;
+
+/// Up to so many faces, an edge's bend holds the vertices around it, so that they are all back by
+/// the time that it wants to split. In a denser model the split waits for them instead.
+const MOST_HELD_FACES: usize = 16_384;
+
+/// The worst distance, as a multiple of the quadric's root mean square.
+const PEAK: f64 = 2.0;
+/// The weight of the plane that holds a border or a seam, against that of its face.
+const BORDER_WEIGHT: f64 = 1.5;
+/// Least errors, as shares of the edge's length: of any collapse, since even a flat mesh carries
+/// light; of one that drags a seam, or loses a change from black to white; and of a fold.
+const LEAST: f64 = 0.008;
+const DRAG: f64 = 0.5;
+const FOLD: f64 = 1.0;
+/// A vertex with more faces waits for its neighbours to thin them, since its cost is quadratic.
+const MOST_VALENCE: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Collapse {
+    error: f32,
+    from: u32,
+    to: u32,
+}
+
+struct Simplifier<'a> {
+    topology: &'a Topology,
+    /// From the model's middle, which keeps the quadrics precise.
+    positions: Vec<DVec3>,
+    quadrics: Vec<Quadric>,
+    /// By vertex: the least error of its collapse, which is above that of any collapse beside it.
+    floors: Vec<f32>,
+    /// Each face's vertices and nodes as they are now.
+    faces: Vec<[u32; 3]>,
+    nodes: Vec<[u32; 3]>,
+    adjacency: Adjacency,
+    /// By vertex: whether its faces have changed since its collapse was chosen.
+    stale: Vec<bool>,
+    /// For the collapse in hand: a node, and the one that it becomes.
+    moves: Vec<[u32; 2]>,
+    result: ProgressiveMesh,
+}
+
+/// Calls `step` [`STEPS`] times.
+pub fn simplify(edges: &Edges, step: &(dyn Fn() + Sync)) -> ProgressiveMesh {
+    let mut simplifier = Simplifier::new(edges);
+    let (all, vertices) = (edges.faces.len(), simplifier.positions.len());
+    let mut live = Vec::from_iter(0..all as u32);
+    let mut best =
+        Vec::from_iter((0..vertices as u32).map(|from| Collapse { error: 0.0, from, to: from }));
+    let mut reported = 0;
+    while live.len() > FEWEST_FACES {
+        simplifier.adjacency.fill(vertices, &simplifier.faces, live.iter().copied());
+        best.retain(|collapse| !simplifier.adjacency.around(collapse.from).is_empty());
+        let stale =
+            best.par_iter_mut().with_min_len(256).filter(|it| simplifier.stale[it.from as usize]);
+        stale.for_each(|collapse| *collapse = simplifier.cheapest(collapse.from));
+        simplifier.pass(&best, live.len() - FEWEST_FACES);
+        live.retain(|&face| simplifier.result.removals[face as usize].is_infinite());
+        let done = STEPS * (all - live.len()) / all;
+        (std::mem::replace(&mut reported, done)..done).for_each(|_| step());
+    }
+    (reported..STEPS).for_each(|_| step());
+    simplifier.finish()
+}
+
+impl<'a> Simplifier<'a> {
+    fn new(edges: &Edges<'a>) -> Self {
+        let topology = edges.topology;
+        let middle = Aabb::around(topology.positions.iter().copied()).centre();
+        let positions = Vec::from_iter(topology.positions.iter().map(|&at| at - middle));
+        let vertices = (0..positions.len() as u32).into_par_iter().with_min_len(512);
+        let (quadrics, floors) = vertices
+            .map(|vertex| (quadric(edges, &positions, vertex), held_by_bends(edges, vertex)))
+            .unzip();
+        Self {
+            topology,
+            quadrics,
+            floors,
+            faces: edges.faces.clone(),
+            nodes: topology.faces.iter().map(|face| face.corners).collect(),
+            adjacency: Adjacency::default(),
+            stale: vec![true; positions.len()],
+            positions,
+            moves: Vec::new(),
+            result: ProgressiveMesh::whole(topology),
+        }
+    }
+
+    /// Makes the cheapest collapses, until so many faces are gone at most.
+    fn pass(&mut self, best: &[Collapse], mut spare: usize) {
+        // Few vertices are quick to go through, so they get passes that follow the true order closely.
+        let count = best.len().div_ceil(if best.len() > 40_000 { 3 } else { 10 });
+        let key =
+            |(index, it): (usize, &Collapse)| u64::from(it.error.to_bits()) << 32 | index as u64;
+        let mut order = Vec::from_iter(best.iter().enumerate().map(key));
+        order.select_nth_unstable(count - 1);
+        order[..count].par_sort_unstable();
+        best.iter().for_each(|collapse| self.stale[collapse.from as usize] = false);
+        for collapse in order[..count].iter().map(|&key| best[key as u32 as usize]) {
+            if spare > 0 && !self.stale[collapse.from as usize] {
+                spare = spare.saturating_sub(self.collapse(collapse));
+            }
+        }
+    }
+
+    fn cheapest(&self, from: u32) -> Collapse {
+        let around = self.adjacency.around(from);
+        let floor = self.floors[from as usize];
+        let mut best = (f64::INFINITY, from);
+        let tried = if around.len() > MOST_VALENCE { 4 } else { around.len() };
+        let mut last = from;
+        for to in around[..tried].iter().flat_map(|&face| self.faces[face as usize]) {
+            if to != from && to != best.1 && to != std::mem::replace(&mut last, to) {
+                let error = self.error(from, to, best.0);
+                best = if error < best.0 || best.1 == from { (error, to) } else { best };
+            }
+        }
+        Collapse {
+            error: (best.0 as f32).max(floor).clamp(f32::MIN_POSITIVE, 1e30),
+            from,
+            to: best.1,
+        }
+    }
+
+    /// It stops early once the error is over `rival`.
+    #[inline]
+    fn error(&self, from: u32, to: u32, rival: f64) -> f64 {
+        let [start, end] = [from, to].map(|vertex| self.positions[vertex as usize]);
+        let length = start.distance(end);
+        // A regular grid would otherwise lose all of its vertices at one threshold.
+        let jitter = 1.0 + f64::from(from.wrapping_mul(0x9E37_79B9) >> 22) / 2048.0;
+        let error =
+            (PEAK * self.quadrics[from as usize].distance(end)).max(LEAST * jitter * length);
+        if error >= rival {
+            return error;
+        }
+        let (mut share, mut kept, mut seams) = (0f64, [None; 2], false);
+        let around = self.adjacency.around(from);
+        for &face in around {
+            let (own, corner) = (self.paint(face, from), self.corner(face, from));
+            let [next, last] = [1, 2].map(|ahead| self.faces[face as usize][(corner + ahead) % 3]);
+            seams |= !own.looks_like(self.paint(around[0], from));
+            if next == to || last == to {
+                let colours = own.corner.colour.into_iter().zip(self.paint(face, to).corner.colour);
+                let change = colours.map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0);
+                share = share.max(DRAG * f64::from(change) / 255.0);
+                kept = [Some(own), kept[0]];
+                continue;
+            }
+            let [next, last] = [next, last].map(|vertex| self.positions[vertex as usize]);
+            let [before, after] = [start, end].map(|at| (next - at).cross(last - at));
+            let alignment = before.dot(after);
+            if alignment * alignment.abs() < before.length_squared() * after.length_squared() / 16.0
+            {
+                share = FOLD;
+            }
+        }
+        let follows =
+            |&face: &u32| kept.iter().flatten().any(|it| it.looks_like(self.paint(face, from)));
+        if seams && !around.iter().all(follows) {
+            share = share.max(DRAG);
+        }
+        error + share * length
+    }
+
+    #[inline]
+    fn corner(&self, face: u32, vertex: u32) -> usize {
+        let [_, b, c] = self.faces[face as usize];
+        usize::from(b == vertex) + 2 * usize::from(c == vertex)
+    }
+
+    #[inline]
+    fn node(&self, face: u32, vertex: u32) -> u32 {
+        self.nodes[face as usize][self.corner(face, vertex)]
+    }
+
+    #[inline]
+    fn paint(&self, face: u32, vertex: u32) -> &'a Wedge {
+        self.paint_of(self.node(face, vertex))
+    }
+
+    #[inline]
+    fn paint_of(&self, node: u32) -> &'a Wedge {
+        &self.topology.wedges[self.result.nodes[node as usize].paint as usize]
+    }
+
+    /// Returns how many faces it removed.
+    fn collapse(&mut self, Collapse { error, from, to }: Collapse) -> usize {
+        let adjacency = std::mem::take(&mut self.adjacency);
+        (self.result.errors[from as usize], self.result.parents[from as usize]) = (error, to);
+        let quadric = self.quadrics[from as usize];
+        self.quadrics[to as usize] += quadric;
+        self.moves.clear();
+        for &face in adjacency.around(from) {
+            for vertex in self.faces[face as usize].map(|vertex| vertex as usize) {
+                (self.stale[vertex], self.floors[vertex]) =
+                    (true, self.floors[vertex].max(error.next_up()));
+            }
+            if self.faces[face as usize].contains(&to) {
+                self.result.removals[face as usize] = error;
+                let (node, parent) = (self.node(face, from), self.node(face, to));
+                self.result.nodes[node as usize].parent = parent;
+                self.moves.push([node, parent]);
+            }
+        }
+        for &face in adjacency.around(from) {
+            if self.result.removals[face as usize].is_infinite() {
+                let corner = self.corner(face, from);
+                self.nodes[face as usize][corner] = self.parent(self.node(face, from), to);
+                self.faces[face as usize][corner] = to;
+            }
+        }
+        self.adjacency = adjacency;
+        self.moves.len()
+    }
+
+    /// A node that no removed face had keeps its normal, and its paint too if none had the like.
+    fn parent(&mut self, index: u32, to: u32) -> u32 {
+        let node = self.result.nodes[index as usize];
+        if node.parent != ROOT {
+            return node.parent;
+        }
+        let alike =
+            self.moves.iter().find(|it| self.paint_of(it[0]).looks_like(self.paint_of(index)));
+        let paint = alike.map_or(node.paint, |it| self.result.nodes[it[1] as usize].paint);
+        let parent = self.result.nodes.len() as u32;
+        self.result.nodes.push(Node { vertex: to, paint, ..node });
+        self.result.nodes[index as usize].parent = parent;
+        parent
+    }
+
+    /// A node that had no face left when its vertex went only has to follow the position.
+    fn finish(self) -> ProgressiveMesh {
+        let (mut result, mut any_wedge) = (self.result, vec![ROOT; self.positions.len()]);
+        (0..)
+            .zip(&self.topology.wedges)
+            .for_each(|(index, it)| any_wedge[it.vertex as usize] = index);
+        for node in result.nodes.iter_mut().filter(|node| node.parent == ROOT) {
+            let parent = result.parents[node.vertex as usize];
+            node.parent = any_wedge.get(parent as usize).copied().unwrap_or(ROOT);
+        }
+        result
+    }
+}
+
+/// The planes of a vertex's faces, and one across each border or seam that ends at it.
+fn quadric(edges: &Edges, positions: &[DVec3], vertex: u32) -> Quadric {
+    let (mut sum, topology) = (Quadric::default(), edges.topology);
+    let wedge = |face: usize, corner: usize| {
+        &topology.wedges[topology.faces[face].corners[corner] as usize]
+    };
+    for face in edges.adjacency.around(vertex).iter().map(|&face| face as usize) {
+        let corners @ [a, b, c] = edges.faces[face].map(|vertex| positions[vertex as usize]);
+        let cross = (b - a).cross(c - a);
+        let (normal, area) = (cross.normalize_or_zero(), cross.length() / 2.0);
+        sum += Quadric::plane(normal, a, area);
+        sum.area += area;
+        for from in (0..3).filter(|&from| edges.ends(face, from).contains(&vertex)) {
+            let own = [from, (from + 1) % 3];
+            let mut others = edges.uses(face, from).filter(|it| it.0 != face);
+            let goes_on = others.any(|(other, at)| {
+                let folds_back = edges.faces[other].iter().all(|it| edges.faces[face].contains(it));
+                !folds_back
+                    && (0..2).all(|end| wedge(face, own[end]).looks_like(wedge(other, at[end])))
+            });
+            if !goes_on {
+                let across = normal.cross(corners[own[1]] - corners[from]).normalize_or_zero();
+                sum += Quadric::plane(across, corners[from], BORDER_WEIGHT * area);
+            }
+        }
+    }
+    sum
+}
+
+fn held_by_bends(edges: &Edges, vertex: u32) -> f32 {
+    let faces =
+        if edges.faces.len() <= MOST_HELD_FACES { edges.adjacency.around(vertex) } else { &[] };
+    faces.iter().flat_map(|&face| edges.bends[face as usize]).fold(0.0, f32::max)
+}

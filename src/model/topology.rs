@@ -1,0 +1,164 @@
+//! A model's faces in, how they are joined out: welded vertices, wedges and adjacency.
+
+use super::faces::position_bits;
+use super::{Corner, Faces, Triangle};
+use glam::DVec3;
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+const UNUSED: u32 = u32::MAX;
+
+/// A vertex is a position. A wedge is a vertex with the attributes that some faces of one material
+/// give it, so a crease or a texture seam has several to a vertex.
+pub struct Topology {
+    pub positions: Vec<DVec3>,
+    pub wedges: Vec<Wedge>,
+    /// By their wedges. Those that have two corners in one place are left out.
+    pub faces: Vec<Triangle>,
+    /// Each face's index in the model.
+    pub sources: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Wedge {
+    pub corner: Corner,
+    pub vertex: u32,
+    pub material: u32,
+}
+
+impl Wedge {
+    /// Whether no texture seam, change of colour or border between materials parts them.
+    #[inline]
+    pub fn looks_like(&self, other: &Self) -> bool {
+        (self.corner.texture, self.corner.colour, self.material)
+            == (other.corner.texture, other.corner.colour, other.material)
+    }
+}
+
+impl Topology {
+    pub fn new(model: &Faces) -> Self {
+        let (positions, wedges, faces, sources) = Default::default();
+        let (mut own, welded) = (Self { positions, wedges, faces, sources }, weld(&model.corners));
+        let mut vertices = vec![UNUSED; welded.len()];
+        let (mut firsts, mut others) = (vertices.clone(), HashMap::new());
+        for (source, triangle) in (0..).zip(&model.triangles) {
+            let ([a, b, c], material) =
+                (triangle.corners.map(|at| welded[at as usize]), triangle.material);
+            if a == b || b == c || c == a {
+                continue;
+            }
+            let corners = triangle.corners.map(|index| {
+                let (corner, first) = (model.corners[index as usize], &mut firsts[index as usize]);
+                let vertex = &mut vertices[welded[index as usize] as usize];
+                if *vertex == UNUSED {
+                    *vertex = own.positions.len() as u32;
+                    own.positions.push(corner.position);
+                }
+                let mut unshared = UNUSED;
+                let wedge = match own.wedges.get(*first as usize) {
+                    // Its light coordinates are in its own chart.
+                    _ if triangle.charted => &mut unshared,
+                    Some(known) if known.material != material => {
+                        others.entry((index, material)).or_insert(UNUSED)
+                    }
+                    _ => first,
+                };
+                if *wedge == UNUSED {
+                    *wedge = own.wedges.len() as u32;
+                    own.wedges.push(Wedge { corner, vertex: *vertex, material });
+                }
+                *wedge
+            });
+            own.faces.push(Triangle { corners, ..*triangle });
+            own.sources.push(source);
+        }
+        own
+    }
+
+    /// Whether the two differ only in where their vertices are.
+    pub fn is_joined_like(&self, other: &Self) -> bool {
+        self.faces == other.faces
+            && self.wedges.iter().map(|it| it.vertex).eq(other.wedges.iter().map(|it| it.vertex))
+    }
+
+    #[inline]
+    pub fn corners(&self, face: usize) -> [&Corner; 3] {
+        self.faces[face].corners.map(|wedge| &self.wedges[wedge as usize].corner)
+    }
+
+    /// Each face by its vertices.
+    pub fn vertices(&self) -> Vec<[u32; 3]> {
+        let vertex = |wedge: u32| self.wedges[wedge as usize].vertex;
+        self.faces.iter().map(|face| face.corners.map(vertex)).collect()
+    }
+}
+
+/// For each corner, the first one that has its position.
+fn weld(corners: &[Corner]) -> Vec<u32> {
+    let keys = corners.iter().map(|corner| position_bits(corner.position));
+    let (mut sorted, mut welded) = (Vec::from_iter(keys.zip(0u32..)), vec![0; corners.len()]);
+    sorted.par_sort_unstable();
+    for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
+        equal.iter().for_each(|&(_, corner)| welded[corner as usize] = equal[0].1);
+    }
+    welded
+}
+
+/// The faces around each vertex, in the order given.
+#[derive(Default)]
+pub struct Adjacency {
+    starts: Vec<u32>,
+    faces: Vec<u32>,
+}
+
+/// One face's use of an edge: the face, and its corners at the edge's two ends.
+pub type EdgeUse = (usize, [usize; 2]);
+
+impl Adjacency {
+    /// Lists the `live` ones of `faces`, by a counting sort.
+    pub fn fill(
+        &mut self,
+        vertices: usize,
+        faces: &[[u32; 3]],
+        live: impl Iterator<Item = u32> + Clone,
+    ) {
+        self.starts.clear();
+        self.starts.resize(vertices + 2, 0);
+        for face in live.clone() {
+            faces[face as usize].iter().for_each(|&vertex| self.starts[vertex as usize + 2] += 1);
+        }
+        (2..vertices + 2).for_each(|vertex| self.starts[vertex] += self.starts[vertex - 1]);
+        self.faces.resize(self.starts[vertices + 1] as usize, 0);
+        for face in live {
+            for vertex in faces[face as usize] {
+                let next = &mut self.starts[vertex as usize + 1];
+                self.faces[*next as usize] = face;
+                *next += 1;
+            }
+        }
+    }
+
+    #[inline]
+    pub fn around(&self, vertex: u32) -> &[u32] {
+        &self.faces
+            [self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize]
+    }
+
+    /// The faces that share an edge, in the same order from whichever end it is named.
+    #[inline]
+    pub fn edge_uses<'a>(
+        &'a self,
+        faces: &'a [[u32; 3]],
+        ends: [u32; 2],
+    ) -> impl Iterator<Item = EdgeUse> + 'a {
+        /// A heap of duplicates would otherwise take quadratic time.
+        const MOST: usize = 16;
+        let [one, other] = ends.map(|vertex| self.around(vertex));
+        let fewer = if one.len() <= other.len() { one } else { other };
+        let uses = fewer.iter().filter_map(move |&face| {
+            let corner = |end: u32| faces[face as usize].iter().position(|&vertex| vertex == end);
+            Some((face as usize, [corner(ends[0])?, corner(ends[1])?]))
+        });
+        uses.take(MOST)
+    }
+}

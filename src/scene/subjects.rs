@@ -1,0 +1,78 @@
+//! The instances that shade themselves, and which of their faces need lightmap texels for it.
+
+use super::{Content, StaticInstance};
+use crate::bezier::Aabb;
+use crate::model::{Faces, Triangle};
+
+/// A model that stands several times is baked for each, while it stays within these.
+const MOST_USES: usize = 64;
+const MOST_REPEATED_FACES: usize = 100_000;
+
+/// The texels that would cover all subjects, and the most along the diagonal of the largest.
+const TEXELS: f64 = 120_000.0;
+const MOST_ACROSS: f64 = 512.0;
+/// A face is charted if it is longer than so many texels, and is among so many of the longest.
+const LARGE: f64 = 5.0;
+const MOST_CHARTS: usize = 4096;
+
+impl Content {
+    /// How many instances each model has.
+    pub fn uses(&self) -> Vec<usize> {
+        let mut uses = vec![0; self.models.len()];
+        self.instances.iter().for_each(|instance| uses[instance.model as usize] += 1);
+        uses
+    }
+
+    /// The instances that get light of their own, with their indices. The rest are lit by their normals.
+    pub fn subjects(&self) -> impl Iterator<Item = (u32, &StaticInstance)> {
+        let all_uses = self.uses();
+        (0..).zip(&self.instances).filter(move |(_, instance)| {
+            let (uses, model) =
+                (all_uses[instance.model as usize], &self.models[instance.model as usize]);
+            let few = uses <= MOST_USES && uses * model.triangles.len() <= MOST_REPEATED_FACES;
+            !instance.optional && (uses == 1 || few)
+        })
+    }
+
+    /// The metres from one texel of a chart to the next.
+    pub fn model_texel(&self) -> f64 {
+        let (mut area, mut across) = (0.0, 0f64);
+        for (_, StaticInstance { model, scale, .. }) in self.subjects() {
+            let model = &self.models[*model as usize];
+            let doubled = model
+                .triangles
+                .iter()
+                .map(|it| model.positions(it))
+                .map(|[a, b, c]| (b - a).cross(c - a).length());
+            area += doubled.sum::<f64>() * scale * scale / 2.0;
+            across = across.max(
+                Aabb::around(model.corners.iter().map(|it| it.position)).size().length() * scale,
+            );
+        }
+        (area / TEXELS).sqrt().max(across / MOST_ACROSS)
+    }
+
+    /// Marks the faces across which light at the corners would smear.
+    pub fn chart_large_faces(&mut self) {
+        let longest = |model: &Faces, triangle: &Triangle| {
+            let [a, b, c] = model.positions(triangle);
+            a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt()
+        };
+        let (least, mut large) = (LARGE * self.model_texel(), Vec::new());
+        for (_, &StaticInstance { model: index, scale, .. }) in self.subjects() {
+            let model = &self.models[index as usize];
+            let lit = model
+                .triangles
+                .iter()
+                .enumerate()
+                .filter(|it| !self.materials[it.1.material as usize].unlit);
+            let lengths =
+                lit.map(|(face, triangle)| (longest(model, triangle) * scale, index, face));
+            large.extend(lengths.filter(|it| it.0 > least));
+        }
+        large.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, model, face) in large.into_iter().take(MOST_CHARTS) {
+            self.models[model as usize].triangles[face].charted = true;
+        }
+    }
+}
