@@ -6,13 +6,15 @@
 
 #[path = "support/mountains.rs"]
 mod mountains;
+#[path = "support/peak.rs"]
+mod peak;
 
 use mountains::mountains;
 use piste::{Camera, LoadOptions, Renderer, Scene};
+use std::env;
 use std::error::Error;
 use std::process::Command;
 use std::time::Instant;
-use std::{env, fs};
 
 const USUAL_SIZES: [usize; 3] = [1025, 2049, 4097];
 const METRES: f64 = 16_384.0;
@@ -79,15 +81,8 @@ fn open(path: &str, samples: usize) -> Outcome<()> {
         times.push(renderer.render(&flight(frame), SIZE, &mut pixels)?.frame_ms);
     }
     times.sort_by(f64::total_cmp);
-    println!("{seconds} {} {}", peak_mebibytes().unwrap_or(f64::NAN), times[FRAMES / 2]);
+    println!("{seconds} {} {}", peak::mebibytes().unwrap_or(f64::NAN), times[FRAMES / 2]);
     Ok(())
-}
-
-/// Known on Linux only.
-fn peak_mebibytes() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }
 
 /// Once round the map's middle, above the peaks, looking ahead and down.

@@ -4,6 +4,9 @@
 //! The file is 16-bit and uncompressed. Each load is a process of its own, so that the peak memory
 //! is that load's alone.
 
+#[path = "support/peak.rs"]
+mod peak;
+
 use piste::{LoadOptions, Scene};
 use std::error::Error;
 use std::io::{BufWriter, Write};
@@ -51,9 +54,7 @@ fn open(option: &str, path: &str) -> Outcome<()> {
     }
     Scene::load(path, &options)?;
     // Known on Linux only.
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.split_once("VmHWM:").and_then(|(_, rest)| rest.split_whitespace().next());
-    let mebibytes = peak.and_then(|it| it.parse().ok()).unwrap_or(f64::NAN) / 1024.0;
+    let mebibytes = peak::mebibytes().unwrap_or(f64::NAN);
     println!("{:>9.2} {mebibytes:>10.0}", start.elapsed().as_secs_f64());
     Ok(())
 }

@@ -3,6 +3,8 @@
 mod charts;
 mod ramp;
 mod subject;
+#[cfg(test)]
+mod tests;
 
 use super::casters::Proxy;
 use super::{Casters, Light, LightQuality, Occluders};

@@ -3,6 +3,8 @@
 //! An optional prop's model is tessellated once, so an instance costs only a geomorph and a
 //! transform for each vertex. The clusters of any other are tessellated afresh each frame.
 
+#[cfg(test)]
+mod coarser_tests;
 mod placement;
 mod stripper;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use glam::{DQuat, DVec3, Vec2};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-const SIZE: [usize; 2] = [160, 112];
+pub const SIZE: [usize; 2] = [160, 112];
 
 /// The convex solid with these faces. `normal` takes a corner's position and its face's normal.
 fn solid(faces: &[[DVec3; 3]], normal: impl Fn(DVec3, DVec3) -> DVec3) -> Faces {
@@ -43,7 +43,7 @@ fn icosahedron_faces() -> Vec<[DVec3; 3]> {
     triples(&points, |[a, b, c]| a.dot(b).min(b.dot(c)).min(c.dot(a)) > 0.4)
 }
 
-fn icosahedron() -> Faces {
+pub fn icosahedron() -> Faces {
     solid(&icosahedron_faces(), |position, _| position)
 }
 
@@ -95,19 +95,19 @@ fn renderer(model: Faces, instances: Vec<StaticInstance>, settings: Settings) ->
     }))
 }
 
-fn alone(model: Faces, optional: bool, settings: Settings) -> Renderer {
+pub fn alone(model: Faces, optional: bool, settings: Settings) -> Renderer {
     renderer(model, vec![at(DVec3::ZERO, optional)], settings)
 }
 
-fn pinned(detail: f32) -> Settings {
+pub fn pinned(detail: f32) -> Settings {
     Settings { detail: Some(detail), budget: 1_000_000, ..Settings::default() }
 }
 
-fn seen_from(eye: DVec3) -> Scope {
+pub fn seen_from(eye: DVec3) -> Scope {
     Scope::seen_from(Camera::new(eye.to_array(), [0.0; 3]), SIZE)
 }
 
-fn world_triangles(renderer: &mut Renderer, scope: Scope) -> Vec<[DVec3; 3]> {
+pub fn world_triangles(renderer: &mut Renderer, scope: Scope) -> Vec<[DVec3; 3]> {
     let (meshes, grid) = (renderer.meshes(scope).unwrap(), renderer.scene().grid);
     let mut all = Vec::new();
     for mesh in &meshes {
@@ -119,7 +119,7 @@ fn world_triangles(renderer: &mut Renderer, scope: Scope) -> Vec<[DVec3; 3]> {
 }
 
 /// Whether every side of a triangle is run as often one way as the other, to the bit.
-fn is_closed(triangles: &[[DVec3; 3]]) -> bool {
+pub fn is_closed(triangles: &[[DVec3; 3]]) -> bool {
     let mut sides = BTreeMap::new();
     for corners in triangles {
         let [a, b, c] = corners.map(|corner| (corner + 0.0).to_array().map(f64::to_bits));
@@ -130,11 +130,11 @@ fn is_closed(triangles: &[[DVec3; 3]]) -> bool {
     !triangles.is_empty() && sides.values().all(|&balance| balance == 0)
 }
 
-fn volume(triangles: &[[DVec3; 3]]) -> f64 {
+pub fn volume(triangles: &[[DVec3; 3]]) -> f64 {
     triangles.iter().map(|[a, b, c]| a.cross(*b).dot(*c) / 6.0).sum()
 }
 
-fn frame(renderer: &mut Renderer, camera: Camera) -> (Stats, Vec<u32>) {
+pub fn frame(renderer: &mut Renderer, camera: Camera) -> (Stats, Vec<u32>) {
     let mut pixels = vec![0; SIZE[0] * SIZE[1]];
     (renderer.render(&camera, SIZE, &mut pixels).unwrap(), pixels)
 }
