@@ -1,4 +1,4 @@
-//! A path that a user gave in, its bytes out, within a limit.
+//! Reads a user's file into memory, within a size limit.
 
 use crate::{Error, Result};
 use std::fs::File;
@@ -7,7 +7,7 @@ use std::path::Path;
 
 /// Above the largest heightmap: 16,385² samples of four 32-bit channels.
 const MAX_BYTES: u64 = 5 << 30;
-/// What is read before a file is known to be of any use.
+/// How much is read before the format has been recognised.
 pub const HEAD_BYTES: u64 = 1 << 16;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {

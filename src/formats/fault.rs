@@ -1,11 +1,11 @@
-//! Another crate's failure to decode a file in, one line out.
+//! Turns another crate's decoding error or panic into a one-line error.
 
 use crate::{Error, Result};
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-/// How decoders say that a file ended too soon.
+/// Phrases by which decoders report a truncated file.
 const CUT: [&str; 5] =
     ["end of file", "fill whole buffer", "missing bytes", "enough bytes", "incomplete"];
 

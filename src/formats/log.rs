@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// Each entry stands once, however many tiles repeat it.
+/// Entries are deduplicated, since many tiles may repeat one.
 #[derive(Debug, Default)]
 pub struct Log {
     pub notes: Vec<String>,

@@ -1,4 +1,4 @@
-//! One file a format, in or out.
+//! Readers and writers of file formats.
 
 pub mod beside;
 pub mod bytes;

@@ -16,7 +16,7 @@ pub enum System {
     /// The file does not say.
     #[default]
     Unstated,
-    /// Longitude and latitude, on a globe of this radius.
+    /// Longitude and latitude, on an ellipsoid with this semi-major axis.
     Geographic {
         radius: f64,
     },
@@ -32,7 +32,7 @@ pub struct Crs {
     pub name: String,
     /// A PROJ string whose unit is the metre or the degree.
     pub definition: Option<String>,
-    /// The metres, or the degrees, in the file's own unit.
+    /// Metres, or degrees, per unit of the file's coordinates.
     pub unit: Option<f64>,
 }
 

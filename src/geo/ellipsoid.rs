@@ -14,7 +14,7 @@ pub fn metres_per_degree(latitude: f64, radius: f64) -> DVec2 {
     radii * radius.to_radians()
 }
 
-/// Earth-centred (ECEF) metres of a longitude and latitude. Unlike degrees, they hold at the poles.
+/// Earth-centred (ECEF) metres of a longitude and latitude, which have no singularity at the poles.
 pub fn geocentric(degrees: DVec2, radius: f64) -> DVec3 {
     let (east, greenwich) = libm::sincos(degrees.x.to_radians());
     let (sine, cosine) = libm::sincos(degrees.y.to_radians());

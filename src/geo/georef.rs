@@ -5,8 +5,8 @@ use super::ellipsoid::{EARTH_RADIUS, geocentric, metres_per_degree};
 use super::projection::Projection;
 use glam::{DAffine2, DMat2, DVec2};
 
-/// A projection that is true to within this share is taken as exact. National grids are built to
-/// be, and their round cell sizes are what users expect, and place surfaces by.
+/// A projection whose scale factor is this close to 1 is taken as exact. National grids are, and
+/// users expect their round cell sizes and position surfaces by them.
 const TRUE_ENOUGH: f64 = 0.004;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ impl Georef {
         Self { transform: to_metres * transform, crs }
     }
 
-    /// For a grid whose pixel coordinates `to_these` takes to this one's.
+    /// The georeference of another grid, given the map from its pixel coordinates to this one's.
     pub fn of_other_grid(&self, to_these: DAffine2) -> Self {
         Self { transform: self.transform * to_these, crs: self.crs.clone() }
     }
@@ -110,7 +110,7 @@ impl Georef {
             true => "it is not known",
             false => "it needs piste's `geo` feature",
         };
-        // With no datum named, points stay on their own globe.
+        // With no target datum, PROJ applies no datum shift.
         Projection::new(self.crs.proj_string().ok_or(unknown)?, "+proj=longlat +ellps=WGS84")
     }
 

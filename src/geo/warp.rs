@@ -1,19 +1,19 @@
-//! Two georeferenced grids in, the pixel coordinates of one as the other's out.
+//! Reprojection: maps one georeferenced grid's pixel coordinates to another's.
 
 use super::georef::Georef;
 use super::projection::Projection;
 use glam::{DAffine2, DVec2};
 
-/// The pixels by which interpolation may miss the projection.
+/// The most error that linear interpolation may add, in pixels.
 const TOLERANCE: f64 = 0.02;
-/// The most points that are interpolated from one test.
+/// The longest run of points that is interpolated after one midpoint test.
 const LONGEST_RUN: usize = 64;
 
 pub struct Warp {
     from_pixels: DAffine2,
     projection: Option<Projection>,
     to_pixels: DAffine2,
-    /// The longitude that others are brought within half a turn of.
+    /// Longitudes are wrapped to within 180° of this one.
     meridian: Option<f64>,
 }
 
@@ -47,7 +47,7 @@ impl Warp {
         if let Some(meridian) = self.meridian {
             point.x -= 360.0 * ((point.x - meridian) / 360.0).round();
         }
-        // Rounded, so that the last bits of the platform's sines do not reach a frame.
+        // Rounded, so that platform differences in trigonometry cannot change a frame.
         (self.to_pixels.transform_point2(point) * 4096.0).round() / 4096.0
     }
 
@@ -62,7 +62,7 @@ impl Warp {
         points
     }
 
-    /// The least and the greatest of the points' images, and NaN if none has one.
+    /// The AABB of the transformed points; NaN if none can be transformed.
     pub fn bounds(&self, points: impl Iterator<Item = DVec2>) -> [DVec2; 2] {
         let images = points.map(|point| self.pixel(point)).filter(|point| point.is_finite());
         let boxes = images.map(|point| [point; 2]);

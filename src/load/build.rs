@@ -1,4 +1,4 @@
-//! The last step: a painted heightfield in, the quadtree or the fitted patches that draw it out.
+//! The last step: builds the quadtree or the fitted patches that draw a painted heightfield.
 
 use super::loader::Loader;
 use super::options::{LoadOptions, Surface};
@@ -33,7 +33,8 @@ pub fn generated(content: &mut Content, options: &LoadOptions, loader: &mut Load
     }
 }
 
-/// Makes patches or a quadtree draw the content's one heightfield, and records the scene's first map.
+/// Builds patches or a quadtree for the content's one heightfield, and records the scene's first
+/// map.
 fn heightfield(
     content: &mut Content,
     options: &LoadOptions,

@@ -68,7 +68,7 @@ impl Environment {
         })
     }
 
-    /// Changes the sun and the air where it says anything, and leaves the rest.
+    /// Overrides the sun and the atmosphere with the fields that are set.
     pub(super) fn apply(&self, content: &mut Content) {
         let (sun, air) = (&mut content.sun, &mut content.atmosphere);
         let light = |light: [f64; 3]| glam::DVec3::from(light).as_vec3();

@@ -43,7 +43,7 @@ pub struct Template {
 }
 
 impl Template {
-    /// Adds `part`'s models and materials to `whole`, but stands nothing there yet.
+    /// Adds `part`'s models and materials to `whole`, without instancing them.
     pub fn new(whole: &mut Content, part: Content) -> Self {
         let (patches, instances) = (whole.patches.len(), whole.instances.len());
         append(whole, part);
@@ -53,7 +53,7 @@ impl Template {
         }
     }
 
-    /// Says which limit so many copies would pass.
+    /// Fails, naming the limit, if so many copies would exceed one.
     pub fn check_room(&self, whole: &Content, copies: usize) -> Result<(), String> {
         let [patches, instances] =
             [self.patches.len(), self.instances.len()].map(|each| each.saturating_mul(copies));
@@ -87,7 +87,7 @@ pub fn shift(content: &mut Content, offset: DVec3) {
     }
 }
 
-/// Paint that has moved with its surface.
+/// A painter translated along with its surface.
 struct Shifted {
     painter: Arc<dyn Painter>,
     offset: DVec3,
@@ -99,7 +99,7 @@ impl Painter for Shifted {
     }
 }
 
-/// Adds `part`'s surfaces and props to `whole`, which keeps its own sun, air and settings.
+/// Adds `part`'s surfaces and props to `whole`, which keeps its sun, atmosphere and settings.
 pub fn append(whole: &mut Content, mut part: Content) {
     let materials = whole.materials.len() as u32;
     for patch in &mut part.patches {

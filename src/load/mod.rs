@@ -1,4 +1,4 @@
-//! A name and options in, a scene out. `pipeline.rs` is one whole surface, step by step.
+//! Loads scenes. Start at `pipeline.rs`, which takes one surface through every step.
 
 mod build;
 mod builder;
@@ -135,7 +135,7 @@ fn one_surface(source: Source, request: &Request, mut loader: Loader) -> Result<
     Ok(finish::scene(content, request.options, loader))
 }
 
-/// A `.piste` file is finished: options can only be refused or noted.
+/// A `.piste` file is already built, so load options are refused or noted as unused.
 fn stored(file: &Contents, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     if let Some(name) = options.given().find(|name| ["sun", "texture", "water"].contains(name)) {
         let cause = format!(

@@ -16,12 +16,12 @@ pub struct Request<'a> {
     pub role: Role,
 }
 
-/// Where a surface stands, which decides what becomes of a guess about it.
+/// How a surface was supplied, which decides whether guesses about it are applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// A file that is opened by itself: a tile's cell and a sea are guessed.
     Alone,
-    /// A part of a scene file, which must stay as it was stored: guesses are only notes.
+    /// In a scene file, whose result must not change: guesses are only reported as notes.
     InScene,
     /// A program's own data: nothing is guessed.
     Given,

@@ -5,7 +5,7 @@ use crate::Scene;
 use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-/// How many places a scatter tries for each that it wants, and in all.
+/// Limits on rejection sampling: tries per place wanted, and in all.
 const TRIES_A_PLACE: usize = 40;
 const MAX_TRIES: usize = 4 * MAX_INSTANCES;
 

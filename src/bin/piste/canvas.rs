@@ -51,7 +51,7 @@ impl Canvas {
         let _ = piste::draw_text(&mut self.pixels, self.size, corner, text, colour, scale as u16);
     }
 
-    /// Makes each pixel the mean of a square of `large`, whose sides are a multiple of these.
+    /// Box-filters `large` down to this canvas. Its size must be a multiple of this one's.
     pub fn shrink_from(&mut self, large: &Self) {
         let factor = large.size[0] / self.size[0];
         let samples = factor * factor;

@@ -1,4 +1,4 @@
-//! Why a command stopped, sorted by the exit code that it earns.
+//! Why a command stopped, by exit code.
 
 use std::fmt::Display;
 use std::io;
@@ -13,7 +13,7 @@ pub enum Failure {
     /// A bad input, or something that the system refused: exit 1.
     #[error("{0}")]
     Failed(String),
-    /// The reader has had enough, as `head` does. That is no fault: exit 0.
+    /// The pipe's reader closed it, as `head` does. That is no error: exit 0.
     #[error("the pipe was closed")]
     ClosedPipe,
 }
@@ -41,7 +41,7 @@ impl From<piste::Error> for Failure {
     }
 }
 
-/// Carries a failure through a writer's closure; the destination takes it out again.
+/// Wraps a failure to pass it through a writer's closure; `output::write` unwraps it.
 impl From<Failure> for io::Error {
     fn from(failure: Failure) -> Self {
         Self::other(failure)

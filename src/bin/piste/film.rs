@@ -1,4 +1,4 @@
-//! A renderer and a frame count in; the frames of the tour out, any part of them at a time.
+//! Renders the tour as a sequence of frames, or any range of them.
 //!
 //! A frame inherits the governor's state and the HUD's history. Both are replayed from frame 0,
 //! so a part of a film is the same bytes as that part of the whole.
@@ -18,7 +18,7 @@ pub struct Film<'a> {
     next: usize,
     meter: Option<Meter>,
     pub picture: Canvas,
-    /// The picture at a multiple of its size, when it is anti-aliased.
+    /// The supersampled frame, when anti-aliasing is on.
     large: Option<Canvas>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Film<'a> {
     pub fn supersample(&mut self, factor: usize) -> Outcome {
         let mut settings = self.renderer.settings().clone();
         if settings.lod == LodRule::Error {
-            // A pinned detail means an error in pixels, and these are smaller.
+            // A pinned detail sets a screen-space error, and supersampled pixels are smaller.
             settings.detail = settings.detail.map(|detail| detail / (factor as f32).sqrt());
         }
         self.large = Some(Canvas::new(self.picture.size.map(|side| side * factor)));
@@ -67,7 +67,7 @@ impl<'a> Film<'a> {
         Ok(self.renderer.render_depth(&self.camera(frame), self.picture.size, depths)?)
     }
 
-    /// Draws a frame out of its turn, before the film starts, and leaves no trace of it.
+    /// Draws a frame out of order, before the film starts, without affecting later frames.
     pub fn preview(&mut self, frame: usize) -> Outcome {
         self.draw_alone(frame)?;
         self.renderer.cut();
@@ -78,7 +78,7 @@ impl<'a> Film<'a> {
     fn catch_up(&mut self, frame: usize) -> Outcome {
         let size = self.large.as_ref().unwrap_or(&self.picture).size;
         for earlier in self.next..frame {
-            // The history shows counted triangles, which only drawing gives.
+            // The HUD's history needs triangle counts, which only a drawn frame has.
             match self.meter.is_some() && frame - earlier < Meter::HISTORY {
                 true => drop(self.draw_alone(earlier)?),
                 false => self.renderer.skip(&self.camera(earlier), size)?,

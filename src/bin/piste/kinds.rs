@@ -1,10 +1,10 @@
-//! What a budget buys: the four kinds of triangle, as every report names and colours them.
+//! The four kinds of triangle in a budget, with the names and colours that all reports use.
 
 use piste::Stats;
 
 pub struct Kind {
     pub name: &'static str,
-    /// `0x00RRGGBB`. It reads on the HUD's dark glass and on a chart's white.
+    /// `0x00RRGGBB`. Legible on the HUD's dark panel and on a chart's white.
     pub colour: u32,
     pub triangles: fn(&Stats) -> usize,
 }

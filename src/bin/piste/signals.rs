@@ -1,4 +1,4 @@
-//! Ctrl-C, `kill` or a closed terminal in; an exit that leaves no half-written file out.
+//! Handles Ctrl-C, `kill` and a closed terminal, so that no half-written file is left.
 
 /// A shell reports a process that a signal ended as this plus the signal's number.
 const SIGNALLED: i32 = 128;
@@ -21,7 +21,8 @@ pub fn clean_up_on_termination() {
     }
 }
 
-/// As `nohup` leaves SIGHUP. Linux alone delivers an ignored signal to a thread that waits for it.
+/// Whether the signal is ignored, as SIGHUP is under `nohup`. Only Linux delivers an ignored signal
+/// to a thread that waits for it.
 #[cfg(unix)]
 fn is_ignored(signal: i32) -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

@@ -29,7 +29,7 @@ impl Stage {
     }
 
     pub fn ready_to_draw(mut self) -> Outcome<Renderer> {
-        // Even the texture view needs it: the lightmaps say which pattern lies where.
+        // Even the texture view needs the bake: the lightmaps select the ground's detail textures.
         if !matches!(self.settings.show, Show::Depth | Show::Overdraw) {
             self.light();
         }

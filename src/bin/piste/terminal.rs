@@ -15,7 +15,7 @@ pub fn note(line: impl Display) {
     tell(format_args!("note: {line}"));
 }
 
-/// Text from a file or its name, without what would move a terminal's cursor.
+/// Untrusted text, made safe to print: no control characters reach the terminal.
 pub fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

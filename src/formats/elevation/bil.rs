@@ -26,7 +26,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
         source.note(format!("took the first of {} bands as the heights", header.bands));
     }
     let big_endian = header.big_endian.unwrap_or_else(|| grid.likelier_order(source));
-    // A header writes a float's void with too few digits for `f64`.
+    // Compare as `f32`: headers print the no-data value with too few digits for `f64`.
     let void = header.metadata.no_data.map(|value| value as f32);
     let values = (0..columns * header.size[1]).into_par_iter().map(|index| {
         Some(grid.at(index, big_endian)).filter(|&it| Some(it) != void).unwrap_or(f32::NAN)
@@ -67,7 +67,7 @@ impl<'a> Grid<'a> {
         let (sample_bytes, by_band) = (bits / 8, header.interleave == Interleave::Band);
         let (planes, in_row) = if by_band { (bands, 1) } else { (1, bands) };
         let packed = columns * in_row * sample_bytes;
-        // GDAL ignores TOTALROWBYTES, and some writers get it wrong: it counts if the length agrees.
+        // GDAL ignores TOTALROWBYTES and some writers get it wrong: use it only if the length fits.
         let padded = header.row_bytes.filter(|&it| it > packed && it * rows <= bytes.len());
         let row_bytes = padded.filter(|_| !by_band).unwrap_or(packed);
         let (needed, length) = (row_bytes * rows * planes, bytes.len());
@@ -94,7 +94,7 @@ impl<'a> Grid<'a> {
         (self.from_little_endian)(sample) as f32
     }
 
-    /// Whether the ground is smoother as big-endian. Programs disagree on the default.
+    /// Guesses the byte order: true if big-endian gives smoother ground. Writers' defaults differ.
     fn likelier_order(&self, source: &mut Source) -> bool {
         let count = self.size[0] * self.size[1] - 1;
         let roughness = |big_endian| -> f64 {

@@ -1,4 +1,4 @@
-//! Files, folders and archives in, a raster of each elevation file among them out.
+//! Finds the elevation files among files, folders and archives, and reads each as a raster.
 
 use super::detect::{Format, detect};
 use super::options::ReadOptions;
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 use std::path::Path;
 
 const MOST_TILES: usize = 10_000;
-/// Enough for `tiles/z/x/y.png`, and an end to links that lead in a circle.
+/// Enough for `tiles/z/x/y.png`; it also stops cycles of symbolic links.
 const MOST_FOLDERS_DEEP: usize = 4;
 /// As in a zip file of zipped tiles.
 const MOST_ARCHIVES_DEEP: usize = 2;
@@ -126,7 +126,7 @@ impl Reader<'_> {
         raster.without_samples([size; 2], raster.unit).read_by(read)
     }
 
-    /// A map tile of open sea or of a plain may not show its encoding, but its neighbours do.
+    /// Retries failed tiles: flat ones may not reveal their encoding, but their neighbours do.
     fn finish(mut self) -> Result<Vec<Raster>> {
         self.options.encoding = self.rasters.iter().find_map(|raster| raster.packing);
         for (input, error) in std::mem::take(&mut self.failed) {

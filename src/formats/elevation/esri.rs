@@ -13,7 +13,7 @@ const MOST_GROUPED: f64 = 37_000.0;
 #[derive(Clone, Copy)]
 enum Key {
     Count(usize),
-    /// Of the south-west cell, on an axis; and how far into the cell that point lies.
+    /// The south-west cell's coordinate: the axis, and the point's offset within that cell.
     Origin(usize, f64),
     Cell(&'static [usize]),
     NoData,
@@ -80,8 +80,8 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     Ok(raster)
 }
 
-/// Whether `1,010` in this grid is a thousand and ten, as a spreadsheet may write it. Where it
-/// could as well be 1.01, it is that, with a note.
+/// Whether commas are thousands separators in this grid, as in `1,010`. If that is ambiguous, they
+/// are read as decimal commas, with a note.
 fn groups_thousands(
     body: &Words,
     size: [usize; 2],

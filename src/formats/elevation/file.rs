@@ -13,8 +13,8 @@ use crate::formats::log::Log;
 use crate::formats::tiff::mask_beside;
 use crate::geo::FOOT;
 
-/// `options.raw` overrides all detection. Binary content that nothing claims is tried as headerless
-/// samples, and refused unless one reading of it is as smooth as ground.
+/// `options.raw` overrides all detection. Unrecognised binary content is tried as headerless
+/// samples, and refused unless some layout gives ground that is smooth enough.
 pub fn read(file: &Contents, options: &ReadOptions, log: &mut Log) -> Result<Raster> {
     let source = &mut Source::new(file, options, log);
     let mut raster = decode(source)?;
@@ -68,7 +68,7 @@ fn decode(source: &mut Source) -> Result<Raster> {
     }
 }
 
-/// What the values measure, once the metadata has had its say.
+/// The values' unit, taking the metadata into account.
 fn unit(raster: &Raster, source: &mut Source) -> Unit {
     let metadata = &raster.metadata;
     let measured = match raster.unit {
@@ -101,8 +101,8 @@ fn unit(raster: &Raster, source: &mut Source) -> Unit {
     Unit::Metres { scale: scale * metres, offset: offset * metres }
 }
 
-/// The stored values that a side file and the user declare void. For a map tile the first is a
-/// colour, and the second is in metres.
+/// The no-data values from a side file and from the user. For a map tile the first is a colour, and
+/// the second is in metres.
 fn void_values(raster: &Raster, beside: Option<f64>, given: Option<f64>) -> Vec<f32> {
     let values = match (raster.packing, raster.unit) {
         (Some(_), Unit::Metres { scale, offset }) => {

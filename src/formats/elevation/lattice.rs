@@ -1,4 +1,4 @@
-//! The coordinates of many points along one axis in, the evenly spaced values that they take out.
+//! Recovers a regular grid's origin and spacing, along one axis, from its points' coordinates.
 
 /// How far a point may lie from its place, in steps. Printing to a few decimals moves it.
 const TOLERANCE: f64 = 0.15;
@@ -18,7 +18,7 @@ impl Axis {
         values.dedup_by(|next, kept| *next - *kept <= span * 1e-6);
         let gaps = Vec::from_iter(values.array_windows().map(|[a, b]| b - a));
         let least = gaps.iter().copied().reduce(f64::min)?;
-        // The least gap is short by its rounding, so the step is the mean of all that are single.
+        // Rounding biases the smallest gap low, so average all the gaps of about one step.
         let single = gaps.iter().filter(|&&gap| gap < 1.5 * least);
         let rough = single.clone().sum::<f64>() / single.count() as f64;
         let steps: f64 = gaps.iter().map(|gap| (gap / rough).round()).sum();

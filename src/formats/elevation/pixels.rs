@@ -8,9 +8,9 @@ use super::source::Source;
 use crate::Result;
 use rayon::prelude::*;
 
-/// Pixels that a guess about the whole picture is made from.
+/// How many pixels are sampled to detect the encoding.
 const SURVEYED: usize = 1 << 16;
-/// The least [`carries_into_red`] of a channel that holds the next digit.
+/// The [`carries_into_red`] score above which a channel is taken for the next lower byte.
 const CONVINCING: f64 = 0.55;
 /// Metres from the deepest trench to the highest peak, with a margin.
 const EARTH: std::ops::Range<f64> = -11_100.0..9_000.0;
@@ -216,8 +216,8 @@ fn detect_packing(colours: &[[u32; 3]]) -> Result<Encoding, String> {
     })
 }
 
-/// The share of red's non-zero second differences that shrink when a channel is appended as the
-/// next digit: nearly all if it is that digit, at most half if it is unrelated, 1 if there are none.
+/// Tests whether a channel is the byte below red: the share of red's non-zero second differences
+/// that shrink when it is appended. Near 1 if so, at most half if unrelated, 1 if there are none.
 fn carries_into_red(colours: &[[u32; 3]], channel: usize) -> f64 {
     let bend = |[a, b, c]: [u32; 3]| (a + c).abs_diff(2 * b);
     let (mut bends, mut straightened) = (0_u32, 0_u32);

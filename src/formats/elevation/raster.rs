@@ -1,5 +1,5 @@
-//! The grid of numbers that every elevation format stops at, so that voids, units and options mean
-//! the same in all of them.
+//! The raster that every elevation format decodes to, so that voids (no-data samples), units and
+//! options mean the same in all of them.
 
 use super::options::Encoding;
 use crate::Result;
@@ -14,7 +14,7 @@ pub const MOST_SAMPLES_A_SIDE: usize = 16_385;
 /// What files use for "no data" without declaring it, besides NaN and the ends of `f32`.
 const UNDECLARED_VOIDS: [f32; 5] = [-9999.0, -32767.0, -32768.0, -99999.0, i32::MIN as f32];
 
-/// Floats in this range are fractions. Erosion and resampling overshoot 0 to 1 a little.
+/// Floats in this range are taken as normalised. Erosion and resampling overshoot 0 to 1 a little.
 pub const FRACTIONS: std::ops::RangeInclusive<f32> = -0.25..=2.25;
 
 type Reader = Box<dyn Fn(Window) -> Result<Vec<f32>> + Send + Sync>;
@@ -85,8 +85,8 @@ impl Raster {
         Self { size, block, ..Self::new(format, 1, Vec::new(), unit) }.read_by(read)
     }
 
-    /// A raster of another size and unit that describes itself as this one does. It is to get its
-    /// samples from [`Raster::read_by`].
+    /// A raster with this one's metadata, but another size and unit. Supply its samples with
+    /// [`Raster::read_by`].
     pub fn without_samples(&self, [size, block]: [[usize; 2]; 2], unit: Unit) -> Self {
         let (path, metadata, packing) = (self.path.clone(), self.metadata.clone(), self.packing);
         Self { path, size, block, metadata, packing, ..Self::new(self.format, 1, Vec::new(), unit) }

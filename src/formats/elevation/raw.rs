@@ -1,4 +1,4 @@
-//! Samples without a header in, their likeliest type and size out.
+//! Reads headerless samples, guessing their type and size.
 //!
 //! Ground is smooth, and a wrong type, byte order or width makes it rough: that picks the reading.
 
@@ -136,7 +136,7 @@ impl SampleType {
     }
 }
 
-/// One way to take the bytes.
+/// One candidate interpretation of the bytes: a sample type and a width.
 #[derive(Clone, Copy)]
 struct Reading<'a> {
     bytes: &'a [u8],
@@ -157,7 +157,7 @@ impl<'a> Reading<'a> {
         Self::new(bytes, sample, side).filter(|reading| reading.rows() == side)
     }
 
-    /// The width, within 16 : 1, at which each row most resembles the next.
+    /// The width, up to an aspect ratio of 16:1, at which each row most resembles the next.
     fn likeliest(bytes: &'a [u8], sample: SampleType) -> Option<Self> {
         let side = (bytes.len() / sample.bytes()).isqrt();
         let widths = (side / 4).max(FEW)..=(4 * side).min(MOST_RAW_SIDE);
@@ -166,14 +166,14 @@ impl<'a> Reading<'a> {
         rated.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
     }
 
-    /// An oblong that the same length fits, if the rows join up better that way.
+    /// A non-square layout of the same length, if its rows match up better.
     fn better_width(&self) -> Option<Self> {
         let other = Self::likeliest(self.bytes, self.sample)?;
         let (ours, theirs) = (self.change(self.columns), self.change(other.columns));
         let better = if other.columns > self.columns {
             4.0 * theirs < ours
         } else {
-            // Narrower rows side by side leave a cliff between them. A plain slope has none.
+            // Too wide a guess puts rows side by side, with a jump between; a mere slope has none.
             let seam = (0..self.rows()).map(|row| row * self.columns + other.columns - 1);
             1.5 * theirs < ours && self.mean_square(seam, 1) > 8.0 * self.change(1)
         };
@@ -188,7 +188,7 @@ impl<'a> Reading<'a> {
         Raw { sample: self.sample, size: Some([self.columns, self.rows()]) }
     }
 
-    /// The mean squared difference of samples this far apart, at some thousands of places.
+    /// The mean squared difference of samples at lag `apart`, from a few thousand pairs.
     fn change(&self, apart: usize) -> f64 {
         let count = (self.columns * self.rows()).saturating_sub(apart);
         let scattered =
@@ -208,8 +208,8 @@ impl<'a> Reading<'a> {
         squares.get()
     }
 
-    /// How much neighbours differ, against how much any two samples do. Every sample counts: a
-    /// few negative ones are all that tells signed from unsigned.
+    /// The mean squared difference of neighbours, over twice the variance. It uses every sample,
+    /// since a few negative ones may be all that tells signed from unsigned.
     fn roughness(&self) -> f64 {
         let of_row = |row: usize| self.survey_row(row);
         let rows: Vec<Survey> = (0..self.rows()).into_par_iter().map(of_row).collect();
@@ -219,7 +219,7 @@ impl<'a> Reading<'a> {
         let odd: usize = rows.iter().map(|row| row.odd).sum();
         let sunken = rows.iter().any(|row| row.sunken);
         let voids = self.columns * self.rows() - values.count;
-        // What a signed reading takes for voids beside such depths is an unsigned map's mid-level.
+        // Many voids (−32768) with impossible depths mean mid-range unsigned data read as signed.
         if 4 * odd > values.count || (sunken && voids > 8 * self.columns) {
             return f64::INFINITY;
         }

@@ -1,4 +1,4 @@
-//! A file being read, and where its faults and assumptions go.
+//! The context of one file being read: its options, and where its errors and notes go.
 
 use super::options::ReadOptions;
 use super::raster::MOST_SAMPLES_A_SIDE;

@@ -13,7 +13,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     source.check_sides(layout.size)?;
     tiff.image.check_size()?;
     let placed = metadata.transform.is_some();
-    // Survey programs mean nothing by a palette, or by "white is zero".
+    // In elevation data, a palette or WhiteIsZero is only for display.
     let is_picture = !placed && layout.sample_format == UNSIGNED;
     let coloured = matches!(layout.photometric, RGB | layout::YCBCR)
         || (layout.photometric == PALETTE && is_picture);

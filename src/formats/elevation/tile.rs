@@ -1,4 +1,4 @@
-//! A web map tile's path in, its georeference out.
+//! Georeferences a web map (XYZ) tile from its path.
 //!
 //! Such a picture does not say where it lies, but it is saved under its zoom, column and row.
 

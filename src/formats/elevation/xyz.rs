@@ -1,4 +1,4 @@
-//! Lines of x, y and z in any order in, the regular grid that they lie on out.
+//! Reads XYZ point lists, in any order, into the regular grid that they lie on.
 
 use super::lattice::Axis;
 use super::raster::{Raster, Unit};
@@ -87,7 +87,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     }
     let axes = [0, 1].map(|axis| Axis::through(points.iter().map(|point| point[axis]).collect()));
     let [Some(east), Some(north)] = axes else { return Err(scattered(points.len(), source)) };
-    // At under one point in a hundred, the lattice is only that of the printed decimals.
+    // Under 1% full, the "grid" is only the rounding of scattered points' coordinates.
     if east.count.saturating_mul(north.count) > 100 * points.len() {
         return Err(scattered(points.len(), source));
     }
@@ -122,7 +122,7 @@ fn read_points(mut words: Words, columns: &Columns) -> Result<Vec<DVec3>> {
         // A spreadsheet's `#N/A` reads as a comment, and so as an empty field.
         let before_comment = line.rest().split('#').next().unwrap_or_default();
         let ends_empty = before_comment.trim_end().ends_with([',', ';']);
-        // Words skip an empty field, which would shift those after it into its column.
+        // `Words` skips an empty field, which would shift the later ones by a column.
         let inner = line.rest().trim_end().trim_end_matches([',', ';']);
         if inner.contains(",,") || inner.contains(";;") {
             return Err(line.error("an empty field before the last; write nan for a void"));

@@ -16,7 +16,7 @@ pub struct Metadata {
     pub scaling: Option<[f64; 2]>,
     /// The metres in the unit of those heights.
     pub height_unit: Option<f64>,
-    /// What was assumed to find the transform: a note for whoever takes the cells from it.
+    /// What was assumed to find the transform. It becomes a note if the cell size is taken from it.
     pub assumption: Option<String>,
 }
 
@@ -25,7 +25,7 @@ impl Metadata {
         Some(Georef::new(self.transform?, self.crs.clone().unwrap_or_default()))
     }
 
-    /// This, with `other`'s word wherever it has none.
+    /// Fills the fields that are missing from `other`.
     pub fn or(self, other: Self) -> Self {
         Self {
             transform: self.transform.or(other.transform),

@@ -98,7 +98,7 @@ fn element<'a>(text: &'a str, keywords: &[&str]) -> Option<&'a str> {
     None
 }
 
-/// A system's own unit comes after those of its parts.
+/// The last unit in the WKT, which is the system's own: nested elements' units come first.
 fn last_unit(wkt: &str) -> Option<f64> {
     first_number(&wkt[wkt.to_ascii_uppercase().rfind("UNIT[")?..]).filter(|&size| size > 0.0)
 }

@@ -1,4 +1,4 @@
-//! The world file, `.prj` and `.aux.xml` beside a raster in, what they add to its metadata out.
+//! Reads a raster's side (sidecar) files: the world file, `.prj` and `.aux.xml`.
 
 use super::metadata::Metadata;
 use super::prj;
@@ -24,8 +24,8 @@ pub fn is_side_file(path: &Path) -> bool {
     EXTENSIONS.contains(&&*extension(path))
 }
 
-/// Adds the side files' word wherever the raster has none. One that is damaged, or contradicts
-/// the raster, is an error if `strict`, and otherwise is left out with a note.
+/// Fills gaps in the raster's metadata from its side files. One that is damaged, or contradicts the
+/// raster, is an error if `strict`, and otherwise is left out with a note.
 pub fn add_side_files(
     mut metadata: Metadata,
     raster: &Input,
@@ -53,7 +53,7 @@ pub fn add_side_files(
     Ok(metadata)
 }
 
-/// Without the `geo` feature an `.aux.xml` is not, and must not keep its raster from opening.
+/// An `.aux.xml` needs the `geo` feature; without it, the raster must still open.
 fn is_readable(path: &Path) -> bool {
     cfg!(feature = "geo") || extension(path) != "xml"
 }
@@ -93,7 +93,7 @@ fn find_world_file(raster: &Input) -> Option<Input> {
     let ends = extension.chars().next().zip(extension.chars().last());
     let short = ends.map(|(first, last)| format!("{first}{last}w"));
     let names = short.into_iter().chain([format!("{extension}w"), "wld".into()]);
-    // The short form of `.raw` is `.rww`, but some extensions are their own.
+    // The short form can equal the raster's own extension, which must be skipped.
     names.filter(|name| *name != extension).find_map(|name| raster.with_extension(&name))
 }
 

@@ -1,4 +1,4 @@
-//! What every reader and generator promises of its content, checked on content from a file.
+//! Checks that content from a file meets the invariants that readers and generators guarantee.
 //!
 //! A checksum finds damage, but not a file that another program wrote wrongly.
 

@@ -3,7 +3,7 @@
 use super::values::{Parsed, Stored, bytes};
 use std::collections::BTreeMap;
 
-/// The high bit and the line ending show a file that was passed through as text.
+/// As in PNG, the high bit and the line ending detect a transfer in text mode.
 const MAGIC: &[u8; 8] = b"\x89PISTE\r\n";
 const VERSION: u32 = 2;
 /// The magic number, the version and the file's length.

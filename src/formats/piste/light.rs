@@ -13,9 +13,9 @@ use glam::Vec2;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-/// Stands for no image.
+/// The index that means no image.
 const NONE: u32 = u32::MAX;
-/// More than one for each of the most patches, and few enough for an atlas.
+/// Enough for a lightmap on each patch at the patch limit, and few enough for an atlas.
 const MOST_LIGHTMAPS: usize = 1 << 22;
 /// An atlas's indices are 32 bits, and mip levels add a third.
 const MOST_TEXELS: u64 = 1 << 31;

@@ -123,7 +123,7 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
     );
     check::bounds(scene.bounds)?;
     scene.info = file.take("INFO")?;
-    // Their advice is about the source's options, which can no longer be given.
+    // Notes advise on the source's load options, which do not apply to a stored scene.
     for note in scene.info.notes.iter_mut().filter(|note| !note.starts_with(EARLIER)) {
         note.insert_str(0, EARLIER);
     }

@@ -1,4 +1,4 @@
-//! An image to and from its compressed form, which loses nothing.
+//! Lossless image compression.
 //!
 //! Light changes slowly, so each byte is stored as its difference from the gradient predictor,
 //! left + above − above left, as in lossless JPEG, and deflated. Strips of rows stand alone, so

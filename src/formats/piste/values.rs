@@ -1,6 +1,6 @@
 //! Numbers, lists and choices as bytes: little-endian, with no padding.
 //!
-//! A list grows only as its items are read, so no count can claim memory that the file lacks.
+//! A list grows only as its items are read, so a corrupt count cannot force a large allocation.
 
 use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
 

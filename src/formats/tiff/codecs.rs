@@ -35,7 +35,7 @@ pub fn lerc(
     if width != block_width || !(rows..=block_height).contains(&height) || depth > bands {
         return Err(invalid("a LERC block does not have the size that the header gives").into());
     }
-    // libtiff keeps an alpha band as the mask, and floats whose voids differ as a blob a band.
+    // libtiff stores alpha as LERC's mask, and float bands with unlike voids as one blob each.
     if depth == 0 || (depth + usize::from(layout.alpha.is_some()) < bands && layout.bits < 32) {
         return Err(invalid("a LERC block lacks some of the bands").into());
     }

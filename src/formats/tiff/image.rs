@@ -25,7 +25,7 @@ pub fn broken(file: &Contents, fault: TiffError) -> Error {
 }
 
 impl Image {
-    /// `tiff` stands at the picture.
+    /// `tiff` must be positioned at the picture's directory.
     pub fn new(file: &Contents, tiff: &mut Decoder<View>) -> Result<Self> {
         let layout = Layout::read(tiff).map_err(|fault| broken(file, fault))?;
         match layout.fault(file.length) {
@@ -34,7 +34,7 @@ impl Image {
         }
     }
 
-    /// Apart from [`Image::new`], so that a caller's own limit on the size is named first.
+    /// Separate from [`Image::new`], so that a caller's own size limit is reported first.
     pub fn check_size(&self) -> Result<()> {
         self.layout.size_fault().map_or(Ok(()), |cause| Err(Error::file(self.file.path(), cause)))
     }

@@ -158,10 +158,11 @@ impl Layout {
 
     /// The tags that the crate must be given in place of the true ones.
     pub fn changes_for_decoder(&self) -> Vec<(Tag, u32)> {
-        // It reads a tile that overhangs the east edge row by row, and under LZW that fails
-        // whenever one of the last rows ends with a code. A whole tile is read in one go.
+        // The crate reads a tile that overhangs the right edge row by row, which under LZW fails if
+        // one of the last rows ends on a code boundary. Padding the width makes it read whole
+        // tiles.
         let whole_tiles = self.size[0].next_multiple_of(self.block_size[0]) as u32;
-        // Grey bands are the only kind that it passes on unchanged.
+        // The crate returns only greyscale bands unconverted.
         let mut changes = vec![(Tag::ImageWidth, whole_tiles), (Tag::PhotometricInterpretation, 1)];
         changes.extend((self.compression == ZSTD).then_some((Tag::Compression, 1)));
         changes

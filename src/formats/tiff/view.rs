@@ -1,7 +1,7 @@
-//! A TIFF file as the `tiff` crate must see it to give the stored numbers.
+//! A patched view of a TIFF file, which makes the `tiff` crate return the raw stored values.
 //!
 //! The crate reads only a file's first directory freely, refuses palettes and masks, and has no
-//! ZSTD in pure Rust. A view changes a few tags and stands in for a block, without a copy of the file.
+//! ZSTD in pure Rust. A view overrides a few tags and a block, without copying the file.
 
 use crate::formats::input::{Contents, Stream};
 use std::io::{self, Read, Seek, SeekFrom};
@@ -18,7 +18,7 @@ type Overlay = (u64, Vec<u8>);
 pub struct View {
     stream: Box<dyn Stream>,
     position: u64,
-    /// Where `stream` stands. Seeking it empties its buffer, so that waits for a read.
+    /// The position of `stream`. A seek discards its buffer, so seeks are deferred until a read.
     stream_position: u64,
     patches: Vec<Overlay>,
     /// A block that has been decompressed already.

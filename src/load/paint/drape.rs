@@ -1,4 +1,4 @@
-//! A georeferenced picture and map in, the map's texture out, with the picture where it belongs.
+//! Drapes a georeferenced picture over a map, by reprojecting it into the map's texture.
 
 use super::pixels::{Pixels, vector};
 use crate::formats::log::Log;
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 use glam::{DAffine2, DVec2, DVec3, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
-/// The points each way at which the map is tried against the picture.
+/// Sample points per axis, for finding where the map overlaps the picture.
 const PROBES: usize = 65;
 
 /// The texture has premultiplied alpha, and is transparent where the picture has nothing.
@@ -60,7 +60,7 @@ pub fn warp(
     Ok(Image { cells, wrap: Wrap::Clamp, texels })
 }
 
-/// A world file alone names no system. It is the map's, unless only degrees can fit.
+/// A world file alone names no CRS. Assume the map's, unless the coordinates must be degrees.
 fn assume_system(place: &mut Georef, size: [usize; 2], texture: &Georef, log: &mut Log) {
     let projected = matches!(texture.crs.system, System::Projected | System::WebMercator);
     let in_degrees = projected && place.fits_the_globe(size) && !texture.fits_the_globe([1; 2]);

@@ -8,14 +8,14 @@ use glam::{DVec2, Vec4};
 /// Premultiplied RGBA, so that pixels with no data do not darken their neighbours.
 pub struct Pixels {
     window: Window,
-    /// The picture's pixels in one of these, each way.
+    /// The downsampling factor on each axis.
     factor: [usize; 2],
     size: [usize; 2],
     data: Vec<[u8; 4]>,
 }
 
 impl Pixels {
-    /// Memory follows the result, not the window.
+    /// Streams the window, so memory use is proportional to the result.
     pub fn read(picture: &Picture, window: Window, factor: [usize; 2]) -> Result<Self> {
         let size = [0, 1].map(|axis| window.size()[axis].div_ceil(factor[axis]));
         let mut data = Vec::with_capacity(size[0] * size[1]);

@@ -1,4 +1,4 @@
-//! A raster in, the samples that the user wants of it out: cropped, averaged down, and in memory.
+//! Crops and downsamples a raster as the options ask, into a grid in memory.
 
 use super::reduce;
 use crate::formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
@@ -58,7 +58,7 @@ impl Grid {
         })
     }
 
-    /// The file's samples in one of these, each way.
+    /// The downsampling factor on each axis.
     pub fn step(&self) -> DVec2 {
         self.to_source.transform_vector2(DVec2::ONE)
     }

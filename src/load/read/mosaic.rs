@@ -13,7 +13,7 @@ use glam::{DAffine2, DVec2};
 
 /// The widest gap between tiles that belong together, in tiles.
 const WIDEST_GAP: f64 = 3.0;
-/// The most samples of the mosaic for each one of its tiles'.
+/// The most samples that the mosaic may have per input sample.
 const MOST_ENLARGEMENT: f64 = 4096.0;
 
 struct Located {
@@ -97,7 +97,7 @@ fn locate(rasters: Vec<Raster>) -> Result<Vec<Located>> {
     rasters.into_iter().map(locate).collect()
 }
 
-/// Moves tiles west of the date line a turn east, if that brings them nearer the others.
+/// Shifts western tiles a full turn east, across the antimeridian, if that groups them closer.
 fn unwrap_longitudes(tiles: &mut [Located]) {
     let turn = match tiles[0].georef.crs.system {
         system if tiles.iter().any(|tile| tile.georef.crs.system != system) => return,

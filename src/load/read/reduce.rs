@@ -1,6 +1,6 @@
-//! A window of a raster in, a smaller grid of its area-weighted means out.
+//! Downsamples a window of a raster with an area-weighted box filter.
 //!
-//! The raster is read a batch at a time, so memory follows the result and not the file.
+//! The raster is read in batches, so memory use is proportional to the result, not the file.
 
 use crate::Result;
 use crate::formats::elevation::Raster;
@@ -18,7 +18,7 @@ pub fn average(
         |axis: usize, at: usize| Share::of(at - window.min[axis], window.size()[axis], size[axis]);
     let meter = loader.meter("averaging", window.batches(raster.block).count());
     let mut values = Vec::with_capacity(size[0] * size[1]);
-    // The rows of the result that are begun and not finished, and one row of the window's.
+    // Accumulators for the unfinished output rows, and a buffer for one input row.
     let (mut open, mut line) = (Vec::new(), Vec::new());
     for batch in window.batches(raster.block) {
         let columns = Vec::from_iter(batch.columns().map(|column| share(0, column)));
@@ -48,7 +48,7 @@ pub fn average(
     Ok(values)
 }
 
-/// How one sample divides, along one axis, between a sample of the result and the next.
+/// How one input sample's weight splits between two adjacent output samples, on one axis.
 struct Share {
     index: usize,
     /// Whole numbers, so that sums of whole heights are exact in any order.

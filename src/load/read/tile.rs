@@ -6,7 +6,7 @@ use crate::formats::window::Window;
 use crate::geo::{Georef, Warp};
 use glam::DVec2;
 
-/// A tile that is within so many cells of the grid is copied, not resampled. Headers round.
+/// A tile within this many cells of the grid is copied, not resampled: headers hold rounded values.
 const ALIGNED: f64 = 0.05;
 
 /// Where a tile lies in another grid's pixel coordinates.
@@ -73,7 +73,7 @@ impl Tile {
     }
 }
 
-/// Void outside the window and where the nearest sample is; other voids carry no weight.
+/// NaN outside the window or if the nearest sample is void; other voids get zero weight.
 fn bilinear(values: &[f32], window: Window, point: DVec2) -> f32 {
     let [min, max] = [window.min, window.max].map(|it| DVec2::from(it.map(|it| it as f64)));
     let value = |at: DVec2| {

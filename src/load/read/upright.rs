@@ -1,11 +1,11 @@
-//! A raster stored any way round in, one whose rows run east and follow one another south out.
+//! Reorients a raster to north-up: columns run east and rows run south.
 
 use crate::formats::elevation::Raster;
 use crate::formats::log::Log;
 use crate::formats::window::Window;
 use glam::{DAffine2, DVec2};
 
-/// Transposes and mirrors, and never resamples: a grid that is turned stays so, with a note.
+/// Transposes and mirrors, and never resamples: a rotated grid stays rotated, with a note.
 pub fn turn(raster: Raster, log: &mut Log) -> Raster {
     let Some(transform) = raster.metadata.transform else { return raster };
     let transposed = transform.x_axis.y.abs() > transform.x_axis.x.abs();

@@ -1,4 +1,4 @@
-//! A grid in, the true metres between its samples out: given, measured on the globe, or guessed.
+//! Finds a grid's cell size in ground metres: given, computed from its georeference, or guessed.
 
 use crate::formats::elevation::{MOST_METRES, Unit};
 use crate::formats::log::Log;
@@ -31,7 +31,7 @@ fn is_in_degrees(grid: &Grid, source: &Georef, size: [usize; 2]) -> bool {
         && match cell {
             _ if circles_the_globe => true,
             ..0.001 => true,
-            // More likely a model in a laboratory than the Gulf of Guinea.
+            // Near 0, 0 it is more likely a local grid than a place in the Gulf of Guinea.
             _ if source.is_local(size) => false,
             ..0.1 => !(f64::MIN_POSITIVE..=3.0).contains(&slope_in_metres()),
             ..1.0 => slope_in_metres() > 3.0,
@@ -40,7 +40,7 @@ fn is_in_degrees(grid: &Grid, source: &Georef, size: [usize; 2]) -> bool {
         }
 }
 
-/// The metres by which the ground rises over one cell, at up to 256 × 256 places that are not level.
+/// The rise in metres over one cell, at up to 256 × 256 places that are not level.
 fn rises(grid: &Grid) -> Vec<f64> {
     let [columns, rows] = grid.size;
     let scale = if let Unit::Metres { scale, .. } = grid.unit { scale.abs() } else { 1.0 };
@@ -53,7 +53,7 @@ fn rises(grid: &Grid) -> Vec<f64> {
     places.map(rise).filter(|&rise| rise > 0.0).collect()
 }
 
-/// Nothing if the cell is neither known nor guessed. `range` is that of the grid's values.
+/// `None` if the cell size is neither known nor guessed. `range` is that of the grid's values.
 pub fn choose(
     grid: &Grid,
     georef: Option<&Georef>,
@@ -115,9 +115,9 @@ fn measure(grid: &Grid, georef: &Georef, log: &mut Log) -> DVec2 {
     cell
 }
 
-/// The cell at which a tile's slopes are those of land with its relief.
+/// Guesses the cell size that gives slopes typical of land with this range of heights.
 fn guess(grid: &Grid, [low, high]: [f32; 2], role: Role, log: &mut Log) -> Option<DVec2> {
-    /// The slope that a tenth of the ground exceeds, in mountains of at least this relief.
+    /// The 90th-percentile slope of terrain with a height range of at least `MOUNTAINOUS` metres.
     const STEEP: f64 = 0.6;
     const MOUNTAINOUS: f64 = 1500.0;
     let Unit::Metres { scale, .. } = grid.unit else { return None };
@@ -125,7 +125,7 @@ fn guess(grid: &Grid, [low, high]: [f32; 2], role: Role, log: &mut Log) -> Optio
     rises.sort_by(f64::total_cmp);
     let slope = STEEP * (scale * f64::from(high - low) / MOUNTAINOUS).min(1.0).sqrt();
     let cell = rises.get(rises.len() * 9 / 10)? / slope / grid.step().max_element();
-    // Two digits, as it is no better than that.
+    // Two significant digits, since it is only a guess.
     let cell: f64 = format!("{:.1e}", cell.clamp(0.1, 1e5)).parse().ok()?;
     if role != Role::Alone {
         log.note(format!("a map tile with no address: its slopes are plausible at cell = {cell}"));

@@ -58,7 +58,7 @@ pub fn choose_voids(
 
 /// The voids that reach the border from ground near 0 m, if together they are large.
 fn voids_off_a_coast(grid: &Grid, range: [f32; 2], conversion: &Conversion) -> Option<Vec<bool>> {
-    // A coarse sample beside the sea is the mean of some way inland, so it grows with the relief.
+    // Coastal samples average some land, so the threshold grows with the map's highest point.
     let near =
         (0.04 * conversion.apply(range[0]).max(conversion.apply(range[1]))).clamp(15.0, 120.0);
     let mut regions = Regions::new(grid.size, |at| grid.values[at].is_nan());
@@ -104,7 +104,7 @@ pub fn find_floor(
         return None;
     }
     let floor = floor_samples(map, lowest);
-    // Many maps of land hold the sea as a level of exactly 0 m, which is painted.
+    // Many maps store the sea as exactly 0 m, which the painter colours as water.
     let level = map.heights.iter().filter(|&&height| height == 0.0).count();
     let note = if floor as f64 <= LEAST_SHARE * map.heights.len() as f64 || floor < level {
         return None;

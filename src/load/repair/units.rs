@@ -117,7 +117,7 @@ pub fn step_to_smooth(
     }
 }
 
-/// Says what to add where the ground would look like a spike or a sheet.
+/// Suggests options if the ground would look implausibly steep or flat.
 pub fn note_proportions(
     relief: f64,
     longer_side: f64,

@@ -8,7 +8,7 @@ use crate::scene::{Content, Tour};
 use crate::{LodRule, Result, Settings};
 use glam::DVec3;
 
-/// Changes what the file speaks of, and leaves the rest.
+/// Overrides only the values that the file sets.
 pub fn apply(file: &Table, content: &mut Content) -> Result<()> {
     let mut given = Environment::default();
     file.get("sun").map_or(Ok(()), |table| sun(table, &mut given))?;

@@ -76,7 +76,7 @@ impl<'a> Value<'a> {
         self.error(format!("`{}` must be {what}", self.key))
     }
 
-    /// Of any size, such as a float's void.
+    /// With no limit on magnitude, since a no-data value may be as large as `f32::MAX`.
     pub fn any_number(self) -> Result<f64> {
         let number = match self.value.get_ref() {
             DeValue::Float(float) => float.as_str().parse().ok(),
@@ -134,7 +134,7 @@ impl<'a> Value<'a> {
         Ok(found.unwrap_or_else(|| self.source.path.with_file_name(written.replace('\\', "/"))))
     }
 
-    /// The items of a list. Anything else counts as a list of itself.
+    /// The items of a list. Any other value counts as a list of one.
     pub fn items(self) -> Vec<Self> {
         match self.value.get_ref() {
             DeValue::Array(items) => items.iter().map(|value| Self { value, ..self }).collect(),
@@ -269,7 +269,7 @@ impl<'a> Table<'a> {
         self.get(key).ok_or_else(missing)
     }
 
-    /// Gives an error from work on this table the line of the key that it is about.
+    /// Adds to an error the line number of the key that it concerns.
     pub fn locate(&self, error: Error) -> Error {
         let key = match &error {
             Error::Setting { name, .. } => name.replace('-', "_"),

@@ -1,7 +1,7 @@
-//! A survey of a long run in, a flight down its middle out.
+//! A tour down the middle of a long, narrow run.
 //!
-//! A wave spreads over the ground from its highest point. The middle of each wave front is a stop,
-//! so the path follows the run round its bends.
+//! A breadth-first search spreads from the highest point. The centroid of each band of wavefronts
+//! is a stop, so the path follows the run round its bends.
 
 use super::geometry::at_height;
 use super::survey::Survey;
@@ -18,7 +18,7 @@ pub fn down(ground: &Survey) -> (Tour, f64) {
     let covered = ground.covered().count();
     let mut fronts = wave_fronts(ground, |index| ground.heights[index].is_finite());
     if 2 * fronts.iter().map(Vec::len).sum::<usize>() < covered {
-        // The highest point is on a piece of its own, so let the wave cross the gaps.
+        // The highest point is in a small connected component, so let the search cross gaps.
         fronts = wave_fronts(ground, |_| true);
     }
     let band = fronts.len().div_ceil(STOPS + AHEAD);
@@ -34,7 +34,7 @@ pub fn down(ground: &Survey) -> (Tour, f64) {
     (Tour { stops: stops.collect(), seconds: SECONDS, closed: false }, 0.4 * rise)
 }
 
-/// The squares with ground that each step of the wave reaches.
+/// The squares with ground at each depth of the breadth-first search.
 fn wave_fronts(ground: &Survey, passable: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
     let top = ground.covered().max_by(|&a, &b| ground.heights[a].total_cmp(&ground.heights[b]));
     let (mut front, mut fronts) = (Vec::from_iter(top), Vec::new());

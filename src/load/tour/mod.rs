@@ -47,7 +47,7 @@ pub fn derive(content: &Content, landscape: bool) -> Tour {
     let ground = Survey::new(content, content.patches.iter().filter(unfitted));
     let (mut tour, clearance) = if content.heightfields.is_empty() && ground.is_ribbon() {
         descent::down(&ground)
-    } else if ground.stature() > ground.length() {
+    } else if ground.height_scale() > ground.length() {
         // A spike only fits the frame from outside.
         let top = |index| at_height(ground.place(index), ground.heights[index]);
         (orbit::around(&Vec::from_iter(ground.covered().map(top)), false), ground.step)

@@ -1,4 +1,4 @@
-//! A landscape in, a coarse map of its highest points out: enough to choose views and to fly by.
+//! A coarse grid of a landscape's maximum heights, for choosing views and flight paths.
 
 use super::geometry::{at_height, samples};
 use crate::bezier::Aabb;
@@ -34,7 +34,7 @@ impl Survey {
         let heights = vec![f64::NEG_INFINITY; columns * rows];
         let mut survey = Self { bounds, step, columns, rows, heights };
         content.heightfields.iter().for_each(|heightfield| survey.add_heightfield(heightfield));
-        // Patches that lie on top of one another could otherwise take any time.
+        // Caps the sampling work, which many overlapping patches would leave unbounded.
         let finest = (4e7 / content.patches.len().max(1) as f64).sqrt();
         for patch in patches {
             let segments = (2.0 * patch.bounds().size().xz().length() / step).min(finest);
@@ -91,7 +91,8 @@ impl Survey {
         self.index(place).map(|index| self.heights[index])
     }
 
-    /// The top of the ground within `radius` metres and one square more; at least the scene's foot.
+    /// The highest ground within `radius` metres plus one square; at least the scene's lowest
+    /// point.
     pub fn highest_near(&self, place: DVec2, radius: f64) -> f64 {
         let reach = radius + self.step;
         if self.bounds.distance_to(at_height(place, self.bounds.min.y)) > reach {
@@ -113,8 +114,8 @@ impl Survey {
         self.step * SQUARES
     }
 
-    /// The height that views are scaled by: the relief's, or more where the land is flat.
-    pub fn stature(&self) -> f64 {
+    /// The vertical scale for placing cameras: the range of heights, or more where land is flat.
+    pub fn height_scale(&self) -> f64 {
         self.bounds.size().y.max(self.length() / 25.0)
     }
 

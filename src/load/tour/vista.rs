@@ -1,8 +1,8 @@
-//! A survey in, the best first view out.
+//! Chooses a landscape's first view.
 //!
-//! Many views of the main summits are sketched, a few columns each, and the best is kept: much of
-//! the map, rugged and high ground at a distance, ridge behind ridge, a summit against the sky and
-//! no edge of the map.
+//! Candidate views of the main summits are scored by ray marching a few screen columns each. The
+//! score favours seeing much of the map, high and rugged ground at a distance, overlapping ridges,
+//! a summit against the sky, and no edge of the map.
 
 use super::geometry::{HALF_FRAME, at_height, heading};
 use super::survey::Survey;
@@ -14,13 +14,13 @@ const SUMMITS: usize = 4;
 const HEADINGS: u32 = 24;
 /// The eye's distance from a summit, in lengths of the map.
 const DISTANCES: [f64; 4] = [0.3, 0.37, 0.45, 0.55];
-/// Its height over the scene's foot, in statures.
+/// The eye's height above the scene's lowest point, in units of [`Survey::height_scale`].
 const HEIGHTS: [f64; 3] = [0.8, 1.0, 1.25];
 /// The slope of the view's axis, which puts the horizon seven tenths up the frame.
 pub const TILT: f64 = -0.25;
 /// A little wider than the default frame, so that no border creeps into its corners.
 const HALF_WIDTH: f64 = 1.15 * HALF_FRAME.x;
-/// Sketched columns on each side of the middle one.
+/// Ray-marched columns on each side of the middle one.
 const COLUMNS: i32 = 6;
 
 #[derive(Clone, Copy)]
@@ -41,16 +41,16 @@ pub fn best(ground: &Survey) -> View {
 }
 
 fn candidates(ground: &Survey) -> Vec<View> {
-    let (stature, mut views) = (ground.stature(), Vec::new());
+    let (height_scale, mut views) = (ground.height_scale(), Vec::new());
     // Steep ground needs more room.
-    let length = ground.length().max(4.0 * stature);
+    let length = ground.length().max(4.0 * height_scale);
     for subject in summits(ground) {
         for azimuth in (0..HEADINGS).map(|turn| TAU * f64::from(turn) / f64::from(HEADINGS)) {
             for distance in DISTANCES.map(|lengths| lengths * length) {
                 let place = subject - heading(azimuth) * distance;
-                let lowest = ground.highest_near(place, 0.2 * stature) + 0.2 * stature;
-                views.extend(HEIGHTS.map(|statures| {
-                    let height = lowest.max(ground.bounds.min.y + statures * stature);
+                let lowest = ground.highest_near(place, 0.2 * height_scale) + 0.2 * height_scale;
+                views.extend(HEIGHTS.map(|factor| {
+                    let height = lowest.max(ground.bounds.min.y + factor * height_scale);
                     View { eye: at_height(place, height), azimuth, distance }
                 }));
             }
@@ -64,7 +64,7 @@ fn summits(ground: &Survey) -> Vec<DVec2> {
     let (middle, length) = (ground.bounds.centre().xz(), ground.length());
     let merit = |&index: &usize| {
         let outward = ground.place(index).distance_squared(middle) / (length * length);
-        ground.heights[index] - outward * ground.stature()
+        ground.heights[index] - outward * ground.height_scale()
     };
     let mut found: Vec<DVec2> = Vec::new();
     for _ in 0..SUMMITS {
@@ -89,7 +89,7 @@ fn appeal(ground: &Survey) -> Vec<f64> {
     let usual = ground.covered().map(rise).sum::<f64>() / ground.covered().count() as f64;
     let mut appeal = vec![0.0; ground.heights.len()];
     for index in ground.covered() {
-        let altitude = (ground.heights[index] - ground.bounds.min.y) / ground.stature();
+        let altitude = (ground.heights[index] - ground.bounds.min.y) / ground.height_scale();
         appeal[index] = 0.2 + altitude + 0.4 * (rise(index) / usual.max(1e-30)).min(2.0);
     }
     appeal
@@ -101,18 +101,18 @@ fn score(ground: &Survey, appeal: &[f64], view: &View) -> f64 {
     let columns = (-COLUMNS..=COLUMNS).map(|column| {
         let across = f64::from(column) / f64::from(COLUMNS);
         let way = forward + forward.perp() * across * HALF_WIDTH;
-        let sketch = Sketch::new(ground, appeal, view, way);
+        let scan = ColumnScan::new(ground, appeal, view, way);
         let central = 1.0 - across.abs();
-        let against_sky = (sketch.skyline - screen_height(0.0)).clamp(-0.4, 0.1);
-        let crowding = (sketch.skyline - 0.7).max(0.0);
-        // A skyline that is the map's border, near by, gives away that the world is a slab.
+        let against_sky = (scan.skyline - screen_height(0.0)).clamp(-0.4, 0.1);
+        let crowding = (scan.skyline - 0.7).max(0.0);
+        // Penalise a nearby map border on the skyline: it shows where the world ends.
         let cut =
-            if sketch.ends_in_view { (1.0 - sketch.depth / ground.length()).max(0.0) } else { 0.0 };
-        sketch.worth * (0.6 + 0.8 * central)
-            + sketch.seen * 2.0 * HALF_WIDTH / area
+            if scan.ends_in_view { (1.0 - scan.depth / ground.length()).max(0.0) } else { 0.0 };
+        scan.worth * (0.6 + 0.8 * central)
+            + scan.seen * 2.0 * HALF_WIDTH / area
             + 4.0 * central * against_sky
-            + 0.06 * f64::from(sketch.ridges.min(5))
-            - (8.0 * sketch.void + 4.0 * crowding + cut)
+            + 0.06 * f64::from(scan.ridges.min(5))
+            - (8.0 * scan.void + 4.0 * crowding + cut)
     });
     // Other things being equal, look north, as a map does.
     columns.sum::<f64>() / f64::from(2 * COLUMNS + 1) - 0.05 * forward.y
@@ -123,14 +123,15 @@ fn screen_height(slope: f64) -> f64 {
     ((slope - TILT) / (1.0 + slope * TILT).max(0.1) / HALF_FRAME.y).clamp(-1.0, 1.0)
 }
 
-/// One column of a frame, drawn from near to far. Heights are as in [`screen_height`].
+/// One screen column, marched front to back with a floating horizon. Heights are as in
+/// [`screen_height`].
 #[derive(Default)]
-struct Sketch {
+struct ColumnScan {
     /// The ground's height on screen, weighted by its appeal.
     worth: f64,
     /// The square metres of the map in view, for each unit of the view's width at a depth of 1.
     seen: f64,
-    /// The height that shows nothing, under the ground's near border.
+    /// The screen height left empty below the map's near border.
     void: f64,
     skyline: f64,
     /// How often ground comes out from behind nearer ground.
@@ -140,9 +141,9 @@ struct Sketch {
     ends_in_view: bool,
 }
 
-impl Sketch {
+impl ColumnScan {
     fn new(ground: &Survey, appeal: &[f64], view: &View, way: DVec2) -> Self {
-        let mut sketch = Self { skyline: -1.0, ..Self::default() };
+        let mut scan = Self { skyline: -1.0, ..Self::default() };
         let (mut on_ground, mut hidden_for) = (false, 0);
         let mut depth = 0.0;
         while depth < view.distance + ground.length() {
@@ -153,22 +154,22 @@ impl Sketch {
                 on_ground = false;
                 continue;
             };
-            let gain = screen_height((ground.heights[index] - view.eye.y) / depth) - sketch.skyline;
+            let gain = screen_height((ground.heights[index] - view.eye.y) / depth) - scan.skyline;
             if gain > 0.0 {
-                // Near ground shows its samples, so it is worth less.
+                // Near ground looks coarse, so it scores less.
                 let sharpness = (depth / (0.22 * ground.length())).min(1.0);
                 match on_ground {
-                    true => sketch.worth += gain * appeal[index] * sharpness,
-                    false => sketch.void += gain,
+                    true => scan.worth += gain * appeal[index] * sharpness,
+                    false => scan.void += gain,
                 }
-                sketch.seen += depth * stride;
-                sketch.ridges += u32::from(hidden_for > 2 && sketch.skyline > -1.0);
-                sketch.skyline += gain;
+                scan.seen += depth * stride;
+                scan.ridges += u32::from(hidden_for > 2 && scan.skyline > -1.0);
+                scan.skyline += gain;
             }
             hidden_for = if gain > 0.0 { 0 } else { hidden_for + 1 };
-            (on_ground, sketch.depth, sketch.ends_in_view) = (true, depth, gain > -0.02);
+            (on_ground, scan.depth, scan.ends_in_view) = (true, depth, gain > -0.02);
         }
-        sketch.void += f64::from(sketch.skyline == -1.0);
-        sketch
+        scan.void += f64::from(scan.skyline == -1.0);
+        scan
     }
 }

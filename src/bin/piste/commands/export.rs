@@ -87,7 +87,7 @@ impl Export {
         };
         let mut renderer = stage.into_renderer()?;
         if self.error.is_some() {
-            // A scene file's fixed level gives way, as it does to --budget.
+            // This overrides a scene file's fixed level, as --budget does.
             let mut settings = renderer.settings().clone();
             settings.level = None;
             renderer.set_settings(settings)?;
@@ -115,8 +115,8 @@ impl Export {
         options
     }
 
-    /// Here `--encoding` says how to write. It says how to read only if the scene cannot be read
-    /// without it, or if it is a map service's, which is for reading.
+    /// Here `--encoding` sets the output's encoding. It applies to the input only if the scene
+    /// cannot be read without it, or if it is terrain-RGB or Terrarium, which are never written.
     fn png_heightmap(&self) -> Outcome {
         let source = &self.options.source;
         let mut detecting = source.load_options();

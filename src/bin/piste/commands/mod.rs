@@ -1,4 +1,4 @@
-//! The command line in, one command run. Each command has a file of its own.
+//! Parses the command line and runs one command. Each command has a file of its own.
 
 mod bake;
 mod export;

@@ -11,7 +11,7 @@ use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// The frames from across a film that a GIF's palette is learnt from.
+/// How many frames, spread over the film, a GIF's palette is computed from.
 const PALETTE_FRAMES: usize = 12;
 
 pub const EXAMPLES: &str = "Examples:
@@ -115,7 +115,7 @@ impl Render {
                 terminal::note("a depth map holds only depths, so --hud and --samples are ignored");
             }
         } else {
-            self.dress(&mut film)?;
+            self.configure(&mut film)?;
         }
         match format {
             Format::Still => {
@@ -131,7 +131,7 @@ impl Render {
     }
 
     /// Adds the HUD and anti-aliasing, if they were asked for.
-    fn dress(&self, film: &mut Film) -> Outcome {
+    fn configure(&self, film: &mut Film) -> Outcome {
         if self.hud {
             film.add_hud();
         }

@@ -1,4 +1,4 @@
-//! Recent frames' statistics in, the panel in the top left corner out.
+//! The HUD's top left panel: statistics of recent frames.
 
 use super::{AMBER, BLUE, GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
 use crate::canvas::{GLYPH, OPAQUE, text_width};

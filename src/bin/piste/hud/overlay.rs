@@ -3,7 +3,7 @@
 use super::{AMBER, GREY, LINE, MARGIN, NIGHT, PADDING, RED, WHITE};
 use crate::canvas::{Canvas, GLYPH, OPAQUE, text_width};
 
-/// The smallest picture for which each step of growth is taken.
+/// The HUD's integer scale is how many times this size fits in the picture.
 const STEP: [usize; 2] = [600, 420];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,10 +14,10 @@ pub enum Tone {
 
 pub struct Overlay<'a> {
     canvas: &'a mut Canvas,
-    /// The picture's pixels to each of the layout's.
+    /// Picture pixels per layout pixel.
     scale: i32,
     size: [i32; 2],
-    /// Where the next message, working up from the bottom, ends.
+    /// The bottom edge of the next message; messages stack upwards.
     floor: i32,
 }
 
@@ -37,7 +37,7 @@ impl<'a> Overlay<'a> {
         self.canvas.text(corner.map(|part| part * self.scale), text, colour, self.scale);
     }
 
-    /// Dark glass with clipped corners: text on it reads over snow and over shadow.
+    /// A dark translucent panel with clipped corners, so text is legible over snow and shadow.
     pub(super) fn panel(&mut self, [left, top]: [i32; 2], [width, height]: [i32; 2]) {
         for row in 0..height {
             let inset = (2 - row.min(height - 1 - row)).max(0);

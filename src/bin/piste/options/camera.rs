@@ -1,4 +1,4 @@
-//! The camera's options in; the camera at any moment of the tour out.
+//! The camera's options, and the camera that they give at any time on the tour.
 
 use super::values;
 use crate::failure::{Failure, Outcome};

@@ -1,5 +1,4 @@
-//! The text of an option's value in, numbers or a choice out. Clap adds the option's name to
-//! each complaint.
+//! Parsers of option values. Clap adds the option's name to each error.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use piste::{LodRule, Look, Renderer, Show, Simd};
@@ -44,7 +43,7 @@ pub fn number(text: &str) -> Result<f64, String> {
     }
 }
 
-/// Of any size, such as a float's void.
+/// With no limit on magnitude, since a no-data value may be as large as `f32::MAX`.
 pub fn any_number(text: &str) -> Result<f64, String> {
     text.trim().parse().map_err(|_| format!("{text:?} is not a number"))
 }

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-/// The pixels that each example gives to the palette.
+/// Pixels sampled from each example frame to compute the palette.
 const SAMPLES: usize = 40_000;
-/// Those that each coarse colour in it adds, however rare.
+/// Extra samples for each coarsely quantised colour in the frame, so rare colours survive.
 const RARE_SAMPLES: usize = 24;
 /// Viewers slow shorter delays down to a tenth of a second.
 const SHORTEST_DELAY: usize = 2;

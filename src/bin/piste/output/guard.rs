@@ -1,4 +1,4 @@
-//! A command's outputs in; before any work, an error for one that would fail or destroy something.
+//! Checks output paths before any work: refuses one that is unwritable or would destroy an input.
 
 use super::is_standard;
 use crate::failure::{Failure, Outcome};
@@ -82,11 +82,11 @@ impl Outputs {
         Ok(existing.or(is_new.then_some(Identity::Path(target))))
     }
 
-    /// Makes a nameless file in the nearest folder that exists: only that tells for certain.
+    /// Creates an unnamed file in the nearest existing folder: the only sure test of write access.
     fn probe_folder(&mut self, target: &Path) -> std::io::Result<()> {
         let folder = target.ancestors().skip(1).find(|folder| folder.exists());
         match folder.filter(|folder| self.writable_folders.insert(folder.to_path_buf())) {
-            // The kind alone, since the message would name the probe.
+            // Keep only the error's kind, since its message would name the temporary file.
             Some(folder) => tempfile::tempfile_in(folder).map(drop).map_err(|it| it.kind().into()),
             None => Ok(()),
         }

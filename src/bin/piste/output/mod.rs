@@ -52,7 +52,7 @@ pub fn print(text: &str) -> Outcome {
     write(Path::new("-"), |out| out.write_all(text.as_bytes()))
 }
 
-/// The failure that stopped a writer's closure, if the fault was not the writer's.
+/// The [`Failure`] wrapped in this I/O error, if there is one.
 fn carried(cause: &io::Error) -> Option<Failure> {
     cause.get_ref()?.downcast_ref().cloned()
 }

@@ -1,5 +1,5 @@
-//! A name such as `out/%04d.png` in, each frame's path out. It follows `printf`, as ffmpeg does,
-//! so that one pattern serves both programs.
+//! Expands a pattern such as `out/%04d.png` to each frame's path. It follows `printf`, as ffmpeg
+//! does, so that one pattern serves both programs.
 
 use std::path::{Path, PathBuf};
 
@@ -13,7 +13,7 @@ pub struct Numbered {
 }
 
 impl Numbered {
-    /// The last `%d`, `%4d` or `%04d` in the file's name, if it has one. Folders are taken literally.
+    /// The last `%d`, `%4d` or `%04d` in the file's name, if any. Folders are taken literally.
     pub fn find(path: &Path) -> Option<Self> {
         let (folder, text) = (path.parent()?, path.file_name()?.to_str()?);
         text.rmatch_indices('%').find_map(|(at, _)| {

@@ -11,7 +11,7 @@ const LUMA: (i32, [i32; 3]) = (16, [16829, 33039, 6416]);
 const BLUE: (i32, [i32; 3]) = (128, [-9714, -19070, 28784]);
 const RED: (i32, [i32; 3]) = (128, [28784, -24103, -4681]);
 
-/// The pixels along the side of one colour sample.
+/// The chroma subsampling factor on each axis.
 fn colour_block(size: [usize; 2]) -> usize {
     if size.iter().all(|side| side % 2 == 0) { 2 } else { 1 }
 }

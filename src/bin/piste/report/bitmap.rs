@@ -7,7 +7,7 @@ use std::convert::Infallible;
 
 type Drawn<T = ()> = Result<T, plotters_backend::DrawingErrorKind<Infallible>>;
 
-/// The font size that each of the glyph's pixels stands for.
+/// The font size that maps to one step of the bitmap font's integer scale.
 const SIZE_A_STEP: f64 = 14.0;
 
 pub struct Bitmap<'a>(pub &'a mut Canvas);

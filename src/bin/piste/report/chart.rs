@@ -18,7 +18,7 @@ const HEADING_HEIGHT: i32 = 64;
 const PANEL_HEIGHTS: [i32; 3] = [236, 226, 146];
 /// Left of the plots, where the axis' numbers go, and right of them.
 const GUTTERS: [i32; 2] = [80, 32];
-/// A longer run is drawn from the highest frame of each stretch, so that no spike is lost.
+/// A longer run is decimated to the highest frame of each bucket, so that no spike is lost.
 const MAX_POINTS: usize = 840;
 
 const INK: RGBColor = RGBColor(0x1b, 0x26, 0x3b);
@@ -45,7 +45,7 @@ const TIMES: &[Layer] = &[
 ];
 const ERROR: &[Layer] = &[("bound", RGBColor(0xa9, 0x94, 0xd6), |stats| stats.error.into())];
 
-/// `top` is the kind's triangles and those of the kinds below it.
+/// A layer of a stacked area chart: `top` sums this kind's triangles and those below it.
 const fn kind(index: usize, top: Measure) -> Layer {
     let [_, red, green, blue] = KINDS[index].colour.to_be_bytes();
     (KINDS[index].name, RGBColor(red, green, blue), top)
@@ -54,24 +54,26 @@ const fn kind(index: usize, top: Measure) -> Layer {
 pub fn svg(out: &mut dyn Write, run: &Run) -> io::Result<()> {
     let mut text = String::new();
     let area = SVGBackend::with_string(&mut text, SIZE.map(|side| side as u32).into());
-    Sheet { run, scale: 1 }.draw(area.into_drawing_area()).map_err(io::Error::other)?;
+    Figure { run, scale: 1 }.draw(area.into_drawing_area()).map_err(io::Error::other)?;
     out.write_all(text.as_bytes())
 }
 
 pub fn png(out: &mut dyn Write, run: &Run) -> io::Result<()> {
     let scale = 2;
     let mut canvas = Canvas::new(SIZE.map(|side| (side * scale) as usize));
-    Sheet { run, scale }.draw(Bitmap(&mut canvas).into_drawing_area()).map_err(io::Error::other)?;
+    Figure { run, scale }
+        .draw(Bitmap(&mut canvas).into_drawing_area())
+        .map_err(io::Error::other)?;
     crate::output::png::colour(out, &canvas)
 }
 
-struct Sheet<'a> {
+struct Figure<'a> {
     run: &'a Run,
-    /// The output's pixels to each of the layout's.
+    /// Output pixels per layout pixel.
     scale: i32,
 }
 
-impl Sheet<'_> {
+impl Figure<'_> {
     fn draw<B: DrawingBackend>(&self, whole: DrawingArea<B, Shift>) -> Drawn<B> {
         whole.fill(&WHITE)?;
         whole.draw_text(&self.run.name, &self.font(26, &INK), self.at(GUTTERS[0], 24))?;
@@ -164,7 +166,7 @@ impl Sheet<'_> {
         Ok(())
     }
 
-    /// `measure` at the frame of each stretch where `tallest` is highest.
+    /// `measure` at the frame of each bucket where `tallest` is highest.
     fn points(&self, tallest: Measure, measure: Measure) -> impl Iterator<Item = (usize, f64)> {
         let rows = &self.run.rows;
         let (stretch, last) = (rows.len().div_ceil(MAX_POINTS), (rows.len() - 1).max(1));

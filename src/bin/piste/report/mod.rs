@@ -14,7 +14,7 @@ pub struct Row {
     pub seconds: f64,
     pub camera: Camera,
     pub stats: Stats,
-    /// Whether the budget drew the fog in.
+    /// Whether the budget shortened the draw distance.
     pub fogged: bool,
 }
 
@@ -38,7 +38,7 @@ impl Run {
         self.settings.level.is_none().then_some(self.settings.budget as usize)
     }
 
-    /// The least value that so many percent of the frames do not exceed.
+    /// A percentile of `measure` over the frames.
     fn percentile(&self, percent: usize, measure: Measure) -> f64 {
         let mut values: Vec<f64> = self.rows.iter().map(|row| measure(&row.stats)).collect();
         let rank = (values.len() * percent).div_ceil(100).max(1);

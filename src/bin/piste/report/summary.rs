@@ -60,7 +60,7 @@ fn detail(run: &Run) -> String {
     }
 }
 
-/// The frame whose detail is the smallest fraction of the one before, and the fraction lost.
+/// The frame with the largest relative drop in detail from the one before, and that drop.
 fn worst_fall(run: &Run) -> Option<(usize, f32)> {
     let falls = run.rows.windows(2).map(|pair| 1.0 - pair[1].stats.detail / pair[0].stats.detail);
     (1..).zip(falls).filter(|(_, fall)| *fall > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))

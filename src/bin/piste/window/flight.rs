@@ -1,4 +1,4 @@
-//! The free camera: a frame's input and its length in, a camera out.
+//! The free-flying camera.
 //!
 //! Velocity eases towards what the keys ask for. That is integrated exactly, so the same keys
 //! fly the same path at any frame rate.
@@ -8,13 +8,13 @@ use glam::DVec3;
 use piste::{Camera, Scene};
 use std::f64::consts::FRAC_PI_2;
 
-/// The seconds in which velocity closes all but 1/e of its gap.
+/// The time constant of the velocity's exponential smoothing, in seconds.
 const EASING: f64 = 0.12;
 const HURRY: f64 = 4.0;
-/// What one notch of the wheel multiplies speed by, and the most that all of them may.
+/// The speed factor of one wheel notch, and the limit on the accumulated factor.
 const NOTCH: f64 = 1.25;
 const SPEED_RANGE: f64 = 1000.0;
-/// Short of the vertical, where the picture would spin.
+/// The pitch limit: just short of vertical, to avoid gimbal lock.
 const STEEPEST: f64 = FRAC_PI_2 - 1e-3;
 /// Radians turned by a drag, for each radian of the picture that it crosses.
 const DRAG_GAIN: f64 = 1.5;
@@ -75,7 +75,7 @@ impl Flight {
         let (gap, left) = (self.velocity - wanted, libm::exp(-seconds / EASING));
         self.eye += wanted * seconds + gap * EASING * (1.0 - left);
         self.velocity = wanted + gap * left;
-        // A camera that crept for ever would never give two equal frames.
+        // Snap to rest: exponential decay never reaches zero, so the picture would never settle.
         if wanted == DVec3::ZERO && self.velocity.length() < self.speed / 1000.0 {
             self.velocity = DVec3::ZERO;
         }

@@ -1,4 +1,4 @@
-//! Key and pointer events in; once a frame, what the user means by them out.
+//! Collects key and pointer events into one [`Input`] a frame.
 
 use super::keys;
 use minifb::Key;
@@ -65,7 +65,7 @@ impl Devices {
             self.held.remove(&key);
             return;
         }
-        // A held key goes down again and again. Only the budget should follow it.
+        // Only the budget's keys act on auto-repeat.
         let fresh = self.held.insert(key);
         let repeats =
             |command: &Command| matches!(command, Command::MoreBudget | Command::LessBudget);
@@ -74,8 +74,8 @@ impl Devices {
         self.tapped.insert(key);
     }
 
-    /// A key that is let go in another window sends no release, so losing focus lets go of all.
-    /// Never having had it does not: without a window manager, keys come unfocused.
+    /// A key released in another window sends no event, so losing focus releases all keys. Never
+    /// having had focus does not: without a window manager, keys arrive unfocused.
     pub fn focus(&mut self, focused: bool) {
         if std::mem::replace(&mut self.focused, focused) && !focused {
             self.held.clear();
@@ -89,7 +89,7 @@ impl Devices {
         }
     }
 
-    /// Systems disagree on what a notch measures, so a frame takes only a few.
+    /// Systems scale wheel deltas differently, so the notches per frame are clamped.
     pub fn wheel(&mut self, notches: f64) {
         self.input.wheel = notches.clamp(-3.0, 3.0);
     }

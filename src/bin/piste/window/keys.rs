@@ -1,10 +1,10 @@
-//! What each key does, and the words that say so.
+//! Key bindings and their help text.
 
 use super::input::Command;
 use crate::options::values::VIEWS;
 use minifb::Key;
 
-/// The keys that move against and along right, up and forward.
+/// The negative and positive keys of each axis: right, up and forward.
 pub const AXES: [[&[Key]; 2]; 3] = [
     [&[Key::A, Key::Left], &[Key::D, Key::Right]],
     [&[Key::Q], &[Key::E]],

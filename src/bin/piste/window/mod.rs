@@ -25,7 +25,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 
 const FRAMES_A_SECOND: usize = 60;
-/// After a stall the world moves on by no more than this many seconds.
+/// The longest time step in seconds, so that a stall causes no jump.
 const LONGEST_STEP: f64 = 0.25;
 
 pub struct Window {
@@ -104,7 +104,7 @@ impl Window {
         Ok(Some(baker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
     }
 
-    /// Adds what the user has done to the next input. Returns whether they are still here.
+    /// Adds pending events to the next input. Returns false once the user has quit.
     fn poll(&mut self) -> bool {
         self.keys.try_iter().for_each(|(key, down)| self.devices.key(key, down));
         self.devices.focus(self.window.is_active());

@@ -127,7 +127,7 @@ impl Pilot {
         self.mode = Mode::Flight(Flight::new(&self.camera, speed));
     }
 
-    /// A tour that comes back to its start runs on; any other is cut back to it.
+    /// A closed tour loops; an open one jumps back to its start.
     fn restart_tour(&mut self, renderer: &mut Renderer) {
         let tour = renderer.scene().tour();
         let [start, end] = [0.0, tour.seconds()].map(|at| glam::DVec3::from(tour.camera(at).eye));

@@ -30,7 +30,7 @@ pub fn watch(scene: &Scene, options: Options) -> Receiver<piste::Result<Scene>> 
 
 fn reload(options: &Options, files: &mut Files) -> piste::Result<Scene> {
     let mut scene = options.load().inspect_err(|error| {
-        // The fault may lie in a file that the scene has only just begun to name.
+        // The error may be in a newly referenced file, so watch that too.
         if let piste::Error::Io { path, .. } | piste::Error::File { path, .. } = error {
             files.add(std::slice::from_ref(path));
         }
@@ -61,7 +61,7 @@ impl Files {
         }
     }
 
-    /// Whether a file has changed and then held still for one poll, so that it is whole.
+    /// Whether a file changed and then stayed the same for one poll, so its write is complete.
     fn were_saved(&mut self) -> bool {
         let mut still = true;
         for file in &mut self.0 {

@@ -5,7 +5,7 @@ use super::keys;
 use crate::hud::Overlay;
 use piste::{Controls, Ride};
 
-/// Shorter hops are not worth a dial.
+/// The shortest air time that the HUD shows, in seconds.
 const LEAST_AIR: f64 = 0.5;
 
 pub struct Riding {

@@ -16,7 +16,7 @@ pub fn save(folder: &Path, picture: &Canvas) -> Outcome<PathBuf> {
     Ok(path)
 }
 
-/// Creating the file is the test, so two windows in one folder cannot pick the same name.
+/// Claims a name by creating the file exclusively, so two windows cannot pick the same one.
 fn claim(folder: &Path) -> Outcome<PathBuf> {
     let mut number = 0_u64;
     loop {

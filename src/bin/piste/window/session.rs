@@ -160,7 +160,7 @@ impl Session {
         })
     }
 
-    /// Carries out a command of the window's own, and says what it did unless that shows anyway.
+    /// Runs a window command. Returns a notice, unless the effect is visible anyway.
     fn obey(&mut self, command: Command) -> Option<String> {
         match command {
             Command::Help => self.help = !self.help,
