@@ -44,7 +44,10 @@ fn a_warm_frame_allocates_nothing_that_grows_with_the_scene_the_budget_or_what_m
             renderer.set_settings(settings).unwrap();
             let mut instance = Instance::new(renderer.add_model(&kite()), Transform::default());
             instance.shadow = Shadow::Blob;
-            let kites = Vec::from_iter((0..1000).map(|_| renderer.add_instance(instance).unwrap()));
+            let kites = Vec::from_iter((0..1000).map(|index| {
+                instance.opacity = [1.0, 0.5][index % 2];
+                renderer.add_instance(instance).unwrap()
+            }));
             let (mut pixels, mut moving) = (vec![0; 320 * 224], 0);
             // Two laps, since the cache's two sets of buffers take turns.
             let [cold, _, warm] = [(); 3].map(|()| {

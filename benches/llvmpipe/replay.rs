@@ -1,7 +1,8 @@
 //! Draws piste's frame again with OpenGL, the way that suits llvmpipe best.
 //!
 //! Textures are layers of one array, lightmaps share one atlas, and two-sided triangles are turned
-//! to the eye beforehand, so all that is opaque takes one draw call.
+//! to the eye beforehand, so all that is opaque takes one draw call. Cut-outs take one more,
+//! with a shader of their own, so that the rest keeps its early depth test.
 //! The sky comes last, where the depth test leaves it. The fog is haze alone: llvmpipe is spared
 //! piste's fade into the sky at the far plane.
 
@@ -34,19 +35,21 @@ layout(binding = 0) uniform sampler2DArray textures;
 layout(binding = 1) uniform sampler2D lightmaps;
 ";
 
-/// A scene with grain is taken to be all painted ground, but for its water.
+/// A scene with grain is taken to be all painted ground, but for its water and its cut-outs.
 const SURFACE_FRAGMENT: &str = "
 in vec4 coordinates;
 in float fog;
 flat in vec2 style;
 out vec4 colour;
 void main() {
-    vec3 texel = texture(textures, vec3(coordinates.xy, style.x)).rgb;
+    vec4 sampled = texture(textures, vec3(coordinates.xy, style.x));
+    if (CUTOUT && sampled.a < 0.5) discard;
+    vec3 texel = sampled.rgb;
     vec2 on_light = WATER ? clamp(coordinates.zw, given[3].xy, given[3].xy + given[3].z) : coordinates.zw;
     vec4 light = texture(lightmaps, on_light) * (255.0 / 128.0);
     float grey = mix(texel.g, light.a < 1.0 ? texel.r : texel.b, abs(light.a - 1.0));
     vec3 lit = min((style.y > 0.5 ? vec3(grey) : texel) * light.rgb, 1.0);
-    if (GROUND && !WATER) lit = min(ground(on_light, light.rgb), 1.0);
+    if (GROUND && !WATER && !CUTOUT) lit = min(ground(on_light, light.rgb), 1.0);
     float flatness = max(1.0 - 4.0 * given[3].w * gl_FragCoord.w, 0.0);
     if (WATER) lit = mix(lit, given[2].rgb, 0.84 * flatness * flatness * flatness);
     colour = vec4(mix(lit, given[2].rgb, clamp(fog, 0.0, 1.0)), light.a);
@@ -71,6 +74,7 @@ void main() {
 /// Consecutive triangles that need no change of state.
 struct Run {
     triangles: Range<usize>,
+    cutout: bool,
     blend_bias: Option<f32>,
     /// For water: its lightmap's slot, and the metres from the eye to its plane.
     slot: [f32; 3],
@@ -82,6 +86,7 @@ pub struct Replay {
     surroundings: Surroundings,
     aspect: f32,
     surface: u32,
+    cutout: u32,
     water: u32,
     sky: u32,
     /// Each lightmap's corner and side, as fractions of the atlas.
@@ -107,10 +112,10 @@ impl Replay {
         let program = |vertex: &str, fragment: &str| {
             gl.program(&format!("{HEADER}{vertex}"), &format!("{HEADER}{fragment}"))
         };
-        let [surface, water] = [false, true].map(|water| {
+        let [surface, cutout, water] = [(false, false), (true, false), (false, true)].map(|(cutout, water)| {
             program(
                 SURFACE_VERTEX,
-                &format!("#define WATER {water}{SAMPLERS}{ground}{SURFACE_FRAGMENT}"),
+                &format!("#define CUTOUT {cutout}\n#define WATER {water}{SAMPLERS}{ground}{SURFACE_FRAGMENT}"),
             )
         });
         let sky = program(SKY_VERTEX, SKY_FRAGMENT);
@@ -120,6 +125,7 @@ impl Replay {
             surroundings,
             aspect,
             surface,
+            cutout,
             water,
             sky,
             slots,
@@ -130,10 +136,10 @@ impl Replay {
 
     /// Puts a frame's triangles in buffers, which is not timed, and returns the draw calls.
     pub fn load(&mut self, (mut parts, axes): (Vec<Part>, [[f32; 3]; 3])) -> usize {
-        parts.sort_by_key(|part| part.blend_bias.is_some());
+        parts.sort_by_key(|part| (part.blend_bias.is_some(), part.cutout));
         let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
         (self.axes, self.runs) = (axes, Vec::new());
-        for alike in parts.chunk_by(|a, b| a.blend_bias == b.blend_bias) {
+        for alike in parts.chunk_by(|a, b| (a.blend_bias, a.cutout) == (b.blend_bias, b.cutout)) {
             let start = triangles.len();
             for part in alike {
                 let first = vertices.len() as u32;
@@ -144,11 +150,17 @@ impl Replay {
                 );
                 vertices.extend(part.vertices.iter().map(|&vertex| self.vertex(part, vertex)));
             }
-            let Part { blend_bias, lightmap, vertices: ref places, .. } = alike[0];
+            let Part { cutout, blend_bias, lightmap, vertices: ref places, .. } = alike[0];
             let up = glam::Vec3::from(axes.map(|axis| axis[1]));
             let (slot, clearance) =
                 (self.slots[lightmap], glam::Vec3::from_slice(&places[0]).dot(up).abs());
-            self.runs.push(Run { triangles: start..triangles.len(), blend_bias, slot, clearance });
+            self.runs.push(Run {
+                triangles: start..triangles.len(),
+                cutout,
+                blend_bias,
+                slot,
+                clearance,
+            });
         }
         self.gl.upload(&vertices, &triangles);
         self.runs.len() + 1
@@ -180,8 +192,10 @@ impl Replay {
         gl.switch(CULL_FACE, true);
         gl.clear_depth();
         gl.switch(BLEND, false);
-        surface(self.surface, 0.0, [0.0; 4]);
-        self.runs.iter().filter(|run| run.blend_bias.is_none()).for_each(draw);
+        for run in self.runs.iter().filter(|run| run.blend_bias.is_none()) {
+            surface(if run.cutout { self.cutout } else { self.surface }, 0.0, [0.0; 4]);
+            draw(run);
+        }
         let scaled = |[x, y, z]: [f32; 3], by: f32| [x * by, y * by, z * by, 0.5 / sky_reach];
         let [right, up, forward] = self.axes;
         gl.use_program(

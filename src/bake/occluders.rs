@@ -1,13 +1,14 @@
 //! Visibility queries for the bake: sun shadows, ambient occlusion and one bounce of sunlight.
 
 use super::facets::Facets;
-use super::trace::{Beam, Group, WideBvh};
+use super::trace::{Beam, Group, Mask, WideBvh};
 use super::{Exposure, Light, LightQuality, paint};
 use crate::model::Face;
-use crate::scene::{Content, LightSource, PaintPoint, Scene, SurfacePatch};
-use crate::texture::{Image, Shading};
+use crate::scene::{Content, LightSource, Material, PaintPoint, Scene, SurfacePatch};
+use crate::texture::{Image, Opacity, Shading};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::iter::Sum;
 use std::ops::{Add, Mul};
 use std::sync::OnceLock;
@@ -73,19 +74,11 @@ impl<'a> Occluders<'a> {
         let objects = content.patches.par_iter().filter(|patch| !on_heightfield(patch));
         let objects =
             objects.map(|patch| patch_group(scene, patch, albedo(content, patch, &colours)));
-        let (mut groups, props): (Vec<_>, _) = rayon::join(
-            || objects.collect(),
-            || {
-                group(
-                    scene,
-                    props.iter().map(|face| face.corners.map(|it| it.position)),
-                    PLAIN_ALBEDO,
-                )
-            },
-        );
+        let (mut groups, props): (Vec<_>, _) =
+            rayon::join(|| objects.collect(), || face_groups(scene, props));
         let sunlit = |group: &Group| group.albedo * light.direct(0.7, DVec3::Y);
         let ground_light = groups.iter().map(sunlit).sum::<Vec3>() / groups.len().max(1) as f32;
-        groups.push(props);
+        groups.extend(props);
         Self {
             scene,
             light,
@@ -279,6 +272,29 @@ fn place(scene: &Scene, point: DVec3) -> Vec3 {
 fn group(scene: &Scene, triangles: impl Iterator<Item = [DVec3; 3]>, albedo: Vec3) -> Group {
     let triangles = triangles.map(|corners| corners.map(|corner| place(scene, corner)));
     Group::new(triangles.collect(), albedo)
+}
+
+/// One group of all the opaque faces, and one for each material that lets light through.
+fn face_groups(scene: &Scene, faces: &[Face]) -> Vec<Group> {
+    let (content, mut opaque, mut masked) =
+        (&scene.content, Vec::new(), BTreeMap::<_, Vec<_>>::new());
+    for Face { corners, material } in faces {
+        let triangle = corners.map(|corner| place(scene, corner.position));
+        match content.materials[*material as usize] {
+            Material { opacity: Opacity::Opaque, .. } => opaque.push(triangle),
+            Material { opacity, texture, .. } => {
+                masked
+                    .entry((texture, opacity))
+                    .or_default()
+                    .push((triangle, corners.map(|it| it.texture)));
+            }
+        }
+    }
+    let masked = masked.into_iter().filter_map(|((texture, opacity), faces)| {
+        let mask = Mask::new(&content.textures[texture as usize], opacity);
+        (!mask.is_clear()).then(|| Group::masked(faces, mask, PLAIN_ALBEDO))
+    });
+    masked.chain([Group::new(opaque, PLAIN_ALBEDO)]).collect()
 }
 
 fn on_heightfield(patch: &SurfacePatch) -> bool {

@@ -102,6 +102,7 @@ impl Renderer {
             lighting: self.images.lighting(&self.scene),
             eye,
             biased_eye: eye.filter(|_| show != Show::Depth),
+            show,
             moving: &self.moving,
             light_grid: &self.light_grid,
             to_sun: self.scene.content.sun.direction(),

@@ -25,10 +25,10 @@ pub use irregular::tessellate_tin;
 use crate::lod::{Choice, PatchChoice, Selection, TessFactors};
 use crate::model::CurvedMesh;
 use crate::moving::{LightGrid, Moving, World};
-use crate::prefetch;
 use crate::scene::{Frustum, Lighting, Scene};
 use crate::strips::Mesh;
 use crate::texture::Tile;
+use crate::{Show, prefetch};
 use cache::Cache;
 use fearless_simd::dispatch;
 use gauge::Gauge;
@@ -56,6 +56,8 @@ pub struct Context<'a> {
     pub eye: Option<DVec3>,
     /// The same, but absent where depths must be true: then there is no depth bias and no blob.
     pub biased_eye: Option<DVec3>,
+    /// It decides whether light and vertex colours go into a vertex.
+    pub show: Show,
     pub light_grid: &'a LightGrid,
     pub to_sun: DVec3,
     /// The colour of blob shadows.
@@ -218,6 +220,7 @@ pub fn tessellate_patches(
         lighting,
         eye: None,
         biased_eye: None,
+        show: Show::Shaded,
         light_grid: &LightGrid::new(scene),
         to_sun: DVec3::Y,
         shadow: Tile::default(),

@@ -4,6 +4,7 @@
 //! go smallest first, which gives each one's start a closed form, [`level_start`].
 
 use super::{Image, Opacity, Texel, Wrap, alpha};
+use glam::{Vec2, Vec4};
 
 /// Where an image lies in its [`Atlas`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,6 +108,21 @@ impl Atlas {
         Image::from_fn(cells, tile.wrap, |column, row| {
             pairs[row.min(cells - 1) * (cells + 1) + column][row / cells]
         })
+    }
+
+    /// As [`Image::sample`] of level 0, with the coordinates clamped.
+    #[inline]
+    pub fn sample(&self, tile: Tile, at: Vec2) -> Vec4 {
+        let cells = tile.cells();
+        let at = at.clamp(Vec2::ZERO, Vec2::ONE) * cells as f32;
+        let [column, row] = at.to_array().map(|at| (at as usize).min(cells - 1));
+        let pairs =
+            &self.pairs[tile.start as usize + level_start(cells) + row * (cells + 1) + column..];
+        let [left, right] = [pairs[0], pairs[1]].map(|pair| {
+            let [upper, lower] = pair.map(|texel| Vec4::from(texel.map(f32::from)));
+            upper.lerp(lower, at.y - row as f32)
+        });
+        left.lerp(right, at.x - column as f32)
     }
 
     /// Every image, in the order in which they were added.

@@ -1,5 +1,6 @@
 //! Tests through the public library and the binary. One crate, so that they link once.
 
+mod alpha;
 mod builder;
 mod casts;
 #[cfg(feature = "cli")]

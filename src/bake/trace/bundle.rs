@@ -1,9 +1,10 @@
 //! Ray-triangle intersection (Möller-Trumbore) for 16 triangles at once, one per SIMD lane.
 
-use super::{Beam, LANES, RayHit, Triangle};
+use super::{Beam, LANES, Mask, RayHit, Triangle};
 use fearless_simd::{f32x16, prelude::*};
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use std::array::from_fn;
+use std::sync::Arc;
 
 /// Barycentric tolerance, so that rounding opens no crack between triangles.
 const OVERLAP: f32 = 1e-4;
@@ -26,6 +27,24 @@ pub struct Bundle {
     corner: [[f32; LANES]; 3],
     edges: [[[f32; LANES]; 3]; 2],
     albedo: Vec3,
+    holes: Option<Box<Holes>>,
+}
+
+/// The mask of some triangles, and the texture coordinates of each one's corners.
+#[derive(Clone)]
+pub struct Holes {
+    pub mask: Arc<Mask>,
+    pub coordinates: Vec<[Vec2; 3]>,
+}
+
+impl Holes {
+    /// Clears the bits of the hits that fall in a hole. `triangle` says which one a lane has hit.
+    #[inline(never)]
+    fn sift(&self, hits: u64, [u, v]: [[f32; LANES]; 2], triangle: impl Fn(usize) -> usize) -> u64 {
+        let stops =
+            |&lane: &usize| self.mask.stops(self.coordinates[triangle(lane)], u[lane], v[lane]);
+        lanes(hits).filter(stops).fold(0, |kept, lane| kept | 1 << lane)
+    }
 }
 
 type Wide<S> = [f32x16<S>; 3];
@@ -38,20 +57,24 @@ struct Forms<S: Simd> {
 }
 
 impl Bundle {
-    pub fn new(triangles: &[Triangle], albedo: Vec3) -> Self {
+    pub fn new(triangles: &[Triangle], albedo: Vec3, holes: Option<Holes>) -> Self {
         let spread = |part: &dyn Fn(&Triangle) -> Vec3| {
             let parts: [Vec3; LANES] = from_fn(|lane| triangles.get(lane).map_or(Vec3::ZERO, part));
             from_fn(|axis| parts.map(|part| part[axis]))
         };
         let edges = [1, 2].map(|end| spread(&|corners| corners[end] - corners[0]));
-        Self { corner: spread(&|corners| corners[0]), edges, albedo }
+        Self { corner: spread(&|corners| corners[0]), edges, albedo, holes: holes.map(Box::new) }
     }
 
     /// A bit for each triangle that the ray hits, and the distances.
     #[inline(always)]
     pub fn hits<S: Simd>(&self, simd: S, origin: Vec3, direction: Vec3) -> (u64, [f32; LANES]) {
         let [u, v, distance] = self.forms(simd, direction).at(self.offset(simd, origin));
-        (inside(u, v, u + v, distance), distance.to_array())
+        let mut hits = inside(u, v, u + v, distance);
+        if let Some(holes) = self.holes.as_ref().filter(|_| hits != 0) {
+            hits = holes.sift(hits, [u.to_array(), v.to_array()], |lane| lane);
+        }
+        (hits, distance.to_array())
     }
 
     pub fn hit(&self, lane: usize, distance: f32) -> RayHit {
@@ -81,7 +104,11 @@ impl Bundle {
             let u = right * across[0][lane] + below * down[0][lane] + centre[0][lane];
             let v = right * across[1][lane] + below * down[1][lane] + centre[1][lane];
             let distance = right * across[2][lane] + below * down[2][lane] + centre[2][lane];
-            shaded |= inside(u, v, u + v, distance);
+            let hits = inside(u, v, u + v, distance);
+            shaded |= match &self.holes {
+                Some(holes) => holes.sift(hits & !shaded, [u.to_array(), v.to_array()], |_| lane),
+                None => hits,
+            };
         }
         shaded
     }

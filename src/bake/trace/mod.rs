@@ -4,8 +4,10 @@
 //! every SIMD level.
 
 mod bundle;
+mod mask;
 mod tree;
 
+pub use mask::Mask;
 pub use tree::{Group, WideBvh};
 
 use glam::Vec3;

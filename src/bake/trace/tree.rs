@@ -2,11 +2,13 @@
 //!
 //! Every node but the last of each level is full, so child indices are implicit.
 
-use super::bundle::{Bundle, lanes};
-use super::{Beam, LANES, RayHit, Triangle};
+use super::bundle::{Bundle, Holes, lanes};
+use super::{Beam, LANES, Mask, RayHit, Triangle};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use std::array::from_fn;
+use std::ops::Range;
+use std::sync::Arc;
 
 /// An AABB: its minimum and maximum corners.
 type Corners = [Vec3; 2];
@@ -22,12 +24,28 @@ pub struct Group {
     triangles: Vec<Triangle>,
     /// Linear RGB.
     pub albedo: Vec3,
+    holes: Option<Holes>,
 }
 
 impl Group {
     pub fn new(mut triangles: Vec<Triangle>, albedo: Vec3) -> Self {
         arrange(&mut triangles, LANES, &|[a, b, c]| *a + *b + *c);
-        Self { triangles, albedo }
+        Self { triangles, albedo, holes: None }
+    }
+
+    /// Triangles, each with its texture coordinates, that stop a ray only where a mask does.
+    pub fn masked(mut faces: Vec<(Triangle, [Vec2; 3])>, mask: Mask, albedo: Vec3) -> Self {
+        arrange(&mut faces, LANES, &|([a, b, c], _)| *a + *b + *c);
+        let (triangles, coordinates) = faces.into_iter().unzip();
+        Self { triangles, albedo, holes: Some(Holes { mask: Arc::new(mask), coordinates }) }
+    }
+
+    fn bundle(&self, range: Range<usize>) -> Bundle {
+        let holes = self.holes.as_ref().map(|Holes { mask, coordinates }| Holes {
+            mask: mask.clone(),
+            coordinates: coordinates[range.clone()].to_vec(),
+        });
+        Bundle::new(&self.triangles[range], self.albedo, holes)
     }
 }
 
@@ -55,10 +73,10 @@ struct Probe {
 impl WideBvh {
     pub fn new(groups: Vec<Group>) -> Self {
         let mut leaves = Vec::new();
-        for Group { triangles, albedo } in &groups {
-            for triangles in triangles.chunks(LANES) {
+        for group in &groups {
+            for (first, triangles) in (0..).step_by(LANES).zip(group.triangles.chunks(LANES)) {
                 let corners = around(triangles.as_flattened().iter().map(|&at| [at, at]));
-                leaves.push((corners, triangles, *albedo));
+                leaves.push((corners, group, first..first + triangles.len()));
             }
         }
         arrange(&mut leaves, LANES, &|([low, high], ..)| *low + *high);
@@ -68,7 +86,7 @@ impl WideBvh {
             levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
             boxes = boxes.chunks(LANES).map(|boxes| around(boxes.iter().copied())).collect();
         }
-        let bundles = leaves.iter().map(|&(_, triangles, albedo)| Bundle::new(triangles, albedo));
+        let bundles = leaves.into_iter().map(|(_, group, range)| group.bundle(range));
         Self { levels, bundles: bundles.collect(), simd: Level::new() }
     }
 

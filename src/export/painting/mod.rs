@@ -12,8 +12,8 @@ mod skin;
 use crate::formats::models::glb::Part;
 use crate::indexed_mesh::Builder;
 use crate::scene::{Lighting, Scene};
-use crate::strips::{Batch, Mesh, Pass};
-use crate::texture::{Atlas, Wrap};
+use crate::strips::{Batch, DrawState, Mesh, Pass};
+use crate::texture::{Atlas, Opacity, Wrap};
 use chart::Charts;
 use pages::Pages;
 use skin::Skin;
@@ -30,15 +30,16 @@ pub fn parts(
     keep_empty: bool,
 ) -> Vec<Part> {
     let batches = meshes.iter().flat_map(|mesh| mesh.batches.iter().map(move |it| (mesh, it)));
-    let (props, ground): (Batches, Batches) = batches
-        .filter(|(_, batch)| !batch.steps.is_empty())
-        .partition(|(_, batch)| batch.draw_state.light.tile == lighting.props.ramp);
+    let (props, ground): (Batches, Batches) =
+        batches.filter(|(_, batch)| !batch.steps.is_empty()).partition(|(_, batch)| {
+            [lighting.props.ramp, lighting.props.charts].contains(&batch.draw_state.light.tile)
+        });
     let job = Job { scene, lighting, textures, keep_empty };
     let mut parts = job.ground(&ground);
     parts.extend(job.props(&props));
     parts.retain(|part| !part.mesh.triangles().is_empty());
-    // Last, for viewers that blend in the file's order.
-    parts.sort_by_key(|part| part.picture.has_alpha());
+    // Blended ones last, for viewers that draw in the file's order.
+    parts.sort_by_key(|part| part.opacity);
     parts
 }
 
@@ -68,31 +69,73 @@ impl Job<'_> {
             light: Vec::new(),
             picture: pages.pictures[page].clone(),
             wrap: Wrap::Clamp,
+            opacity: if is_water { Opacity::Blended } else { Opacity::Opaque },
             two_sided,
         });
         parts.collect()
     }
 
     fn props(&self, batches: &Batches) -> Vec<Part> {
-        let ramp = self.lighting.atlas.image(self.lighting.props.ramp, 0);
-        let mut groups = BTreeMap::new();
+        let (lightmaps, props) = (&self.lighting.atlas, &self.lighting.props);
+        let most_light = skin::brightest(&lightmaps.image(props.ramp, 0)).max(128.0);
+        let (mut skins, mut groups) = (BTreeMap::new(), BTreeMap::new());
         for &(mesh, batch) in batches {
-            let texture = batch.draw_state.texture.tile;
-            let group = groups.entry((texture.start, batch.draw_state.two_sided));
-            let (skin, builder) = group.or_insert_with(|| {
-                let skin = Skin::new(&self.textures.image(texture, 0), &ramp);
-                (skin, Builder::new(&self.scene.grid, self.keep_empty))
+            let state @ DrawState { texture, pass, two_sided, .. } = &batch.draw_state;
+            let plain = skin::plain_colour(self.textures, texture.tile)
+                .filter(|_| self.is_charted(mesh, batch));
+            let source = match plain {
+                // In steps, so that materials share a few copies of the lightmap.
+                Some(colour) => {
+                    Source::Charts(most_light.min(128.0 * 255.0 / colour.max_element()) as u8 & !3)
+                }
+                None => Source::Texture(texture.tile.start, pass.blend()),
+            };
+            let skin = skins.entry(source).or_insert_with(|| match source {
+                Source::Charts(most) => {
+                    Skin::of_light(&lightmaps.image(props.charts, 0), most.into())
+                }
+                Source::Texture(_, blend) => {
+                    Skin::of_texture(&self.textures.image(texture.tile, 0), most_light, blend)
+                }
             });
-            builder.add(mesh, batch, |vertex| skin.draw_state(vertex));
+            let builder = groups.entry((source, *two_sided));
+            let builder =
+                builder.or_insert_with(|| Builder::new(&self.scene.grid, self.keep_empty));
+            builder.add(mesh, batch, |vertex| match plain {
+                Some(colour) => skin.attributes(vertex.light, colour),
+                None => skin.attributes(vertex.texture, skin::light_at(vertex, state, lightmaps)),
+            });
         }
-        let parts = groups.into_iter().map(|((_, two_sided), (skin, builder))| Part {
+        let parts = groups.into_iter().map(|((source, two_sided), builder)| Part {
             name: "models",
             mesh: builder.mesh,
             light: builder.extras,
-            picture: skin.picture,
-            wrap: skin.wrap,
+            picture: skins[&source].picture.clone(),
+            wrap: skins[&source].wrap,
+            opacity: match source {
+                Source::Charts(_) => Opacity::Opaque,
+                Source::Texture(_, (opacity, 256)) => opacity,
+                Source::Texture(..) => Opacity::Blended,
+            },
             two_sided,
         });
         parts.collect()
     }
+
+    /// Whether a batch is opaque, and lit from the charts that lie below the ramp.
+    fn is_charted(&self, mesh: &Mesh, batch: &Batch) -> bool {
+        let DrawState { light, pass, gouraud, .. } = batch.draw_state;
+        let ramp = (self.lighting.props.ramp.cells() + 1) as f32 / light.tile.cells() as f32;
+        let mut vertices = mesh.vertices[batch.vertices.clone()].iter();
+        pass == Pass::Opaque && !gouraud && vertices.all(|vertex| vertex.light.y > ramp)
+    }
+}
+
+/// What a model's picture is made of.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    /// A texture, by where its tile starts, and its [`Pass::blend`].
+    Texture(u32, (Opacity, u32)),
+    /// The lightmap, up to this level.
+    Charts(u8),
 }

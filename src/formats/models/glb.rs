@@ -5,7 +5,7 @@
 
 use crate::TriangleMesh;
 use crate::bezier::Aabb;
-use crate::texture::Wrap;
+use crate::texture::{Opacity, Wrap};
 use glam::{DVec3, Vec3};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageResult};
@@ -33,9 +33,10 @@ pub struct Part {
     pub mesh: TriangleMesh,
     /// For each vertex, linear light that multiplies the picture; or none.
     pub light: Vec<[u16; 4]>,
-    /// In sRGB. One with alpha is blended.
+    /// In sRGB.
     pub picture: Arc<DynamicImage>,
     pub wrap: Wrap,
+    pub opacity: Opacity,
     pub two_sided: bool,
 }
 
@@ -152,10 +153,15 @@ impl Document {
             json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": s, "wrapT": t });
         let sampler = self.push("samplers", sampler);
         let texture = self.push("textures", json!({ "source": image, "sampler": sampler }));
+        let alpha_mode = match part.opacity {
+            Opacity::Opaque => "OPAQUE",
+            Opacity::Cutout => "MASK",
+            Opacity::Blended | Opacity::Additive => "BLEND",
+        };
         let material = json!({
             "name": part.name,
             "pbrMetallicRoughness": { "baseColorTexture": { "index": texture }, "metallicFactor": 0 },
-            "alphaMode": if part.picture.has_alpha() { "BLEND" } else { "OPAQUE" },
+            "alphaMode": alpha_mode,
             "doubleSided": part.two_sided,
             "extensions": { UNLIT: {} },
         });

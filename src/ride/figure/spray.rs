@@ -1,22 +1,37 @@
 //! A rider in, the snow that their edge throws up out.
 //!
-//! Each flake is a billboard of one triangle that flies the same arc again and again, so nothing
+//! Each flake is a soft puff on a billboard of one triangle, and flies the same arc again and again, so nothing
 //! is kept between frames.
 
 use crate::ride::rider::Rider;
-use crate::{Appearance, Model, ModelVertex, Result, Transform};
-use glam::dvec3;
+use crate::{Appearance, Model, ModelVertex, Opacity, Result, Texture, Transform};
+use glam::{dvec2, dvec3};
 
 pub const FLAKES: u32 = 320;
 /// Flights a second.
 const RATE: f64 = 2.6;
 /// A flake's usual radius, in the rider's metres.
-const RADIUS: f64 = 0.03;
+const RADIUS: f64 = 0.055;
 
 pub fn flake() -> Result<Model> {
-    let corners = [[0.0, 1.0, 0.0], [-0.9, -0.5, 0.0], [0.9, -0.5, 0.0]].map(ModelVertex::flat);
+    const SIDE: usize = 16;
+    let pixels = Vec::from_iter((0..SIDE * SIDE).map(|at| {
+        let from_middle = (dvec2((at % SIDE) as f64, (at / SIDE) as f64) + 0.5) / SIDE as f64 - 0.5;
+        let bump = (1.0 - 4.5 * from_middle.length_squared()).max(0.0);
+        ((bump * bump * 235.0) as u32) << 24 | 0xFA_FCFF
+    }));
+    let mut puff = Appearance::textured(&Texture::with_alpha([SIDE; 2], &pixels, false)?);
+    puff.opacity = Opacity::Blended;
+    // The puff is the triangle's inscribed circle, of radius 1.
+    let corner = |[x, y]: [f32; 2]| {
+        ModelVertex::new([x.into(), y.into(), 0.0], [0.0; 3], [0.5 + x / 2.0, 0.5 - y / 2.0])
+    };
     let mut model = Model::new();
-    model.add_triangles(&corners, &[[0, 1, 2]], &Appearance::coloured([250, 252, 255]))?;
+    model.add_triangles(
+        &[[0.0, 2.0], [-1.73, -1.0], [1.73, -1.0]].map(corner),
+        &[[0, 1, 2]],
+        &puff,
+    )?;
     Ok(model)
 }
 

@@ -1,16 +1,18 @@
 //! Transforms a model's points to an instance's world-space vertices, and lights them.
 
 use super::stripper::Point;
+use crate::Show;
 use crate::bezier::Grid;
 use crate::lod::Level;
 use crate::model::Cluster;
 use crate::moving::Placed;
 use crate::scene::PropLight;
-use crate::strips::{DrawState, Mapping, Mesh, Step, Vertex};
+use crate::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
 use crate::tessellate::{Context, MOST_DEPTH_BIAS};
-use glam::{DAffine3, DVec3, Quat, Vec2, Vec3};
+use crate::texture::{Atlas, Tile};
+use glam::{DAffine3, DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
 
-pub struct Placement {
+pub struct Placement<'a> {
     transform: DAffine3,
     rotation: Quat,
     /// The inverse scale that normals need when the scale is not uniform.
@@ -18,6 +20,15 @@ pub struct Placement {
     grid: Grid,
     light: Light,
     draw_state: DrawState,
+    gouraud: Option<Gouraud<'a>>,
+}
+
+/// What a Gouraud batch's vertices carry: the product of these two.
+#[derive(Clone, Copy)]
+struct Gouraud<'a> {
+    /// Without them there is full light.
+    lightmaps: Option<&'a Atlas>,
+    coloured: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -31,9 +42,9 @@ enum Light {
     ByNormal { to_sun: Vec3, up: Vec3, sky: f32 },
 }
 
-impl Placement {
+impl<'a> Placement<'a> {
     /// At this share of the instance's size.
-    pub fn new(context: &Context, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
+    pub fn new(context: &Context<'a>, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
         let baked = context.lighting.props.wedges.contains_key(&placed.index);
         let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation.as_quat());
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
@@ -45,13 +56,25 @@ impl Placement {
         }
         let unstretch = (placed.stretch != DVec3::ONE).then(|| placed.stretch.as_vec3().recip());
         let light = if baked { Light::Baked } else { Light::new(context, placed, rotation) };
+        let unlit = placed.materials[cluster.material as usize].unlit;
+        let lit = !unlit && context.show != Show::Texture;
+        // A chart has the vertex colours baked in.
+        let coloured = cluster.coloured
+            && context.show != Show::Lightmap
+            && !(lit && baked && cluster.charted);
+        let lightmaps = lit.then_some(&context.lighting.atlas);
+        let gouraud = (coloured || unlit).then_some(Gouraud { lightmaps, coloured });
         Self {
+            gouraud,
             transform,
             rotation,
             unstretch,
             grid: context.scene.grid,
             light,
-            draw_state: draw_state(context, placed, cluster, baked),
+            draw_state: DrawState {
+                gouraud: gouraud.is_some(),
+                ..draw_state(context, placed, cluster, baked)
+            },
         }
     }
 
@@ -68,7 +91,8 @@ impl Placement {
             let normal = |point: Point| (self.rotation * self.normal(&point)).normalize_or(Vec3::Y);
             normals.extend(points.clone().map(normal));
         }
-        mesh.vertices.extend(points.map(|point| Vertex {
+        let first = mesh.vertices.len();
+        mesh.vertices.extend(points.clone().map(|point| Vertex {
             position: self.grid.snap(self.transform.transform_point3(point.position)),
             clearance: Vertex::HEAD_ON,
             texture: point.texture,
@@ -81,6 +105,11 @@ impl Placement {
                 }
             },
         }));
+        if let Some(gouraud) = self.gouraud {
+            for (vertex, point) in mesh.vertices[first..].iter_mut().zip(points) {
+                *vertex = gouraud.shade(*vertex, self.draw_state.light.tile, point.colour);
+            }
+        }
         mesh.steps.extend_from_slice(steps);
         mesh.end_batch(DrawState {
             coarseness: (Level::MOST / segments).ilog2() as u8,
@@ -91,6 +120,14 @@ impl Placement {
     #[inline]
     fn normal(&self, point: &Point) -> Vec3 {
         self.unstretch.map_or(point.normal, |factors| (point.normal * factors).normalize_or_zero())
+    }
+}
+
+impl Gouraud<'_> {
+    fn shade(self, vertex: Vertex, tile: Tile, colour: Vec3) -> Vertex {
+        let sample = |atlas: &Atlas| atlas.sample(tile, vertex.light).truncate().zyx();
+        let light = self.lightmaps.map_or(Vec3::splat(128.0), sample);
+        vertex.with_colour(if self.coloured { light * colour } else { light })
     }
 }
 
@@ -123,6 +160,7 @@ fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, baked: bool
         },
         shading: material.shading,
         two_sided: material.two_sided,
+        pass: Pass::of(material.opacity, placed.slot.map_or(1.0, |slot| slot.instance.opacity)),
         tint: placed.slot.map(|slot| slot.instance.tint).filter(|&tint| tint != [255; 3]),
         ..DrawState::default()
     }
