@@ -78,6 +78,7 @@ pub use handle::{InstanceId, ModelId};
 pub use indexed_mesh::TriangleMesh;
 pub use load::{Environment, LoadOptions, Scatter, SceneBuilder, Surface, SurfaceOptions, Voids};
 pub use model::CurvedTriangle;
+pub use model::Curving;
 pub use moving::{Instance, Shadow};
 pub use picture::{draw_text, save_png};
 pub use progress::Progress;

@@ -1,8 +1,11 @@
 //! A name that one file gives another in, the file that it means out.
 //!
-//! Such names were often typed on Windows, so either slash and any case will do.
+//! Such names were often typed on another system, so either slash and any case will do, and accents
+//! may be composed or not.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
 
 /// The folder that a file's relative names start from.
 pub fn folder_of(file: &Path) -> &Path {
@@ -12,25 +15,31 @@ pub fn folder_of(file: &Path) -> &Path {
 /// The regular file that `name` means, seen from `folder`. An exact match wins.
 pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     let name = name.replace('\\', "/");
-    let exact = folder.join(&name);
+    // Blender begins a relative path with two slashes. To Windows they would name another machine.
+    let name = if name.starts_with("//") { name.trim_start_matches('/') } else { &name };
+    let exact = folder.join(name);
     if exact.is_file() {
         return Some(exact);
     }
-    let step =
-        |folder: PathBuf, part: &std::ffi::OsStr| {
-            let exact = Some(folder.join(part)).filter(|path| path.exists());
-            exact.or_else(|| {
-                let wanted = part.to_string_lossy().to_lowercase();
-                let names = Path::new(".")
-                    .join(&folder)
-                    .read_dir()
-                    .ok()?
-                    .flatten()
-                    .map(|entry| entry.file_name());
-                Some(folder.join(
-                    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?,
-                ))
-            })
-        };
-    Path::new(&name).iter().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
+    Path::new(name).iter().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
+}
+
+fn step(folder: PathBuf, part: &OsStr) -> Option<PathBuf> {
+    let folded = |name: &OsStr| String::from_iter(name.to_string_lossy().to_lowercase().nfc());
+    let (exact, wanted) = (folder.join(part), folded(part));
+    if exact.exists() {
+        return Some(exact);
+    }
+    let names = Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|it| it.file_name());
+    Some(folder.join(names.filter(|name| folded(name) == wanted).min()?))
+}
+
+/// As [`find`], in the first of the folders that has it. A path that leads nowhere may be one of
+/// its author's machine, so it is tried without its first folders, and then under `textures/`.
+pub fn locate(folders: &[&Path], name: &str) -> Option<PathBuf> {
+    let tails =
+        Vec::from_iter(name.rmatch_indices(['/', '\\']).take(4).map(|(at, _)| &name[at + 1..]));
+    let in_textures = format!("textures/{}", tails.first().unwrap_or(&name));
+    let mut names = [name].into_iter().chain(tails.into_iter().rev()).chain([&*in_textures]);
+    names.find_map(|name| folders.iter().find_map(|folder| find(folder, name)))
 }

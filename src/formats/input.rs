@@ -42,7 +42,6 @@ impl Input {
     }
 
     /// A file that has no side files.
-    #[cfg_attr(not(test), allow(dead_code, reason = "no public function takes bytes yet"))]
     pub fn in_memory(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
         Self { path: name.into(), origin: Origin::Memory(Bytes(Arc::new(bytes))) }
     }

@@ -36,7 +36,11 @@ enum Pixels {
 
 /// The whole of a picture on disk.
 pub fn read(path: &Path) -> Result<RgbaImage> {
-    Picture::open(&Input::on_disk(path), &mut Log::default())?.into_rgba()
+    read_input(&Input::on_disk(path))
+}
+
+pub fn read_input(input: &Input) -> Result<RgbaImage> {
+    Picture::open(input, &mut Log::default())?.into_rgba()
 }
 
 impl Picture {

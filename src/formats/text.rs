@@ -12,7 +12,18 @@ use std::path::Path;
 /// The text of a file in UTF-8, UTF-16 (with or without a mark) or Windows-1252. Every line
 /// ends in `\n`. Clean UTF-8 is not copied.
 pub fn decode<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+    refuse_binary(path, unify_line_ends(decode_lossily(bytes)))
+}
+
+/// As [`decode`], but for [`Words`] alone, which can take `\r\n`: a large file from Windows is then
+/// not copied either.
+pub fn decode_words<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
     let text = decode_lossily(bytes);
+    let has_lone_return = text.split('\r').skip(1).any(|after| !after.starts_with('\n'));
+    refuse_binary(path, if has_lone_return { unify_line_ends(text) } else { text })
+}
+
+fn refuse_binary<'a>(path: &Path, text: Cow<'a, str>) -> Result<Cow<'a, str>> {
     match text.find('\0') {
         None => Ok(text),
         Some(at) => {
@@ -29,7 +40,7 @@ pub fn error_at(path: &Path, line: usize, cause: impl Display) -> Error {
 
 /// The start of a file as text, enough to recognise it by. Its last word may be cut.
 pub fn head(bytes: &[u8]) -> Cow<'_, str> {
-    decode_lossily(&bytes[..bytes.len().min(1 << 16)])
+    unify_line_ends(decode_lossily(&bytes[..bytes.len().min(1 << 16)]))
 }
 
 /// Whether the start of a file holds control characters that no text does.
@@ -41,14 +52,18 @@ fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
     let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     // DOS programs end a file with Ctrl-Z, and some transfers pad it with zeros.
-    let trimmed = text.trim_end_matches(['\x1a', '\0']);
-    if trimmed.contains('\r') {
-        trimmed.replace("\r\n", "\n").replace('\r', "\n").into()
-    } else if trimmed.len() < text.len() {
-        trimmed.to_owned().into()
-    } else {
-        text
+    let padding = ['\x1a', '\0'];
+    match text {
+        Cow::Borrowed(text) => text.trim_end_matches(padding).into(),
+        Cow::Owned(mut text) => {
+            text.truncate(text.trim_end_matches(padding).len());
+            text.into()
+        }
     }
+}
+
+fn unify_line_ends(text: Cow<str>) -> Cow<str> {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
 }
 
 fn unmarked(bytes: &[u8]) -> &'static Encoding {
@@ -103,6 +118,11 @@ impl<'a> Words<'a> {
     /// The same words, with another meaning for commas.
     pub fn with_commas(self, commas: Commas) -> Self {
         Self { commas, ..self }
+    }
+
+    /// The words of a part of the same line.
+    pub fn with_text(&self, rest: &'a str) -> Self {
+        Self { rest, ..*self }
     }
 
     /// Whether commas separate and no number has a point, so that some may be decimal commas.
@@ -197,7 +217,7 @@ impl<'a> Words<'a> {
     fn separator(&self, bytes: &[u8]) -> usize {
         match bytes {
             [b'-'..=b'9', ..] => 0,
-            [..=b' ' | b';', ..] | [b'\\', b'\n' | b' ' | b'\t', ..] | [b'\\'] => 1,
+            [..=b' ' | b';', ..] | [b'\\', b'\n' | b'\r' | b' ' | b'\t', ..] | [b'\\'] => 1,
             [b',', ..] => usize::from(self.commas == Commas::Separate),
             // A no-break space and a stray byte-order mark, from pasting and from joining files.
             [0xc2, 0xa0, ..] => 2,

@@ -9,6 +9,7 @@ use super::request::{Request, Role};
 use super::{finish, limits, pipeline};
 use crate::bezier::Patch;
 use crate::error::require;
+use crate::formats::draft::assembly;
 use crate::formats::input::Input;
 use crate::scene::Content;
 use crate::{Error, Model, Result, Scene, Settings, Texture, Tour, Transform};
@@ -225,13 +226,14 @@ fn placement(transform: &Transform) -> Result<Placement> {
 }
 
 impl Model {
-    /// Reads a polygon model or a patch file, with its materials.
+    /// Reads an OBJ or glTF model or a patch file, with its materials.
     pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         options.check()?;
         let mut loader = Loader::new(&|_| {});
         let source = open(&[path.as_ref()], options, &mut loader)?;
-        let content =
+        let mut content =
             pipeline::surface(source, &Request::new(options, Role::InScene), &mut loader)?;
+        assembly::flatten(&mut content).map_err(|cause| Error::file(path.as_ref(), cause))?;
         match content.heightfields.is_empty() {
             true => Ok(Self::from_content(content)),
             false => Err(Error::file(path.as_ref(), "a heightmap cannot be a model")),

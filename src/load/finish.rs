@@ -5,9 +5,16 @@ use super::options::LoadOptions;
 use super::tour;
 use crate::Scene;
 use crate::scene::{Content, Water};
+use glam::Vec3;
 
 /// The sky behind a model: darker than a landscape's haze, so that a pale model stands out.
 const BACKDROP: [u8; 3] = [132, 162, 204];
+/// A polygon model has colours of its own, so its sun and sky are nearly white. Together they show a
+/// lit face about as it is.
+const KEY_LIGHT: Vec3 = Vec3::new(0.80, 0.78, 0.75);
+const FILL_LIGHT: Vec3 = Vec3::new(0.44, 0.46, 0.49);
+/// Of the default draw distance, which is at least 1.3 times that of the scene's farthest corner.
+const BEYOND_THE_SCENE: f32 = 0.8;
 
 /// The options' word replaces whatever water the surfaces brought.
 pub fn set_water(content: &mut Content, options: &LoadOptions) {
@@ -29,6 +36,10 @@ pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
     } else {
         (content.sun.elevation, content.atmosphere.fog_start) = (40.0, 0.6);
         content.atmosphere.haze = BACKDROP;
+    }
+    if !landscape && content.patches.is_empty() {
+        (content.sun.colour, content.atmosphere.sky_light) = (KEY_LIGHT, FILL_LIGHT);
+        content.atmosphere.fog_start = BEYOND_THE_SCENE;
     }
 }
 

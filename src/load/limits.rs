@@ -1,11 +1,9 @@
 //! How much one scene may hold in all.
 
-use crate::formats::draft::limits::MAX_PATCHES;
+use crate::formats::draft::limits::{MAX_PATCHES, MAX_TEXELS};
 use crate::scene::Content;
 
 pub const MAX_INSTANCES: usize = 1_000_000;
-/// Sixteen of the largest textures.
-const MAX_TEXELS: usize = 16 * 4097 * 4097;
 /// Two of the largest heightmaps.
 const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 

@@ -105,6 +105,7 @@ impl<'a> Loader<'a> {
 pub fn applies_to(option: &str) -> &'static str {
     match option {
         "up" => "it is for patch files and models",
+        "curve" => "it is for a model's polygons",
         "grid" | "lod-distances" => "it is for a heightmap drawn with --surface spline or geomip",
         "patch-cells" => "it is for a heightmap drawn with --surface patches",
         "surface" => "it is for heightmaps",

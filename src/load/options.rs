@@ -3,6 +3,7 @@
 use crate::error::require;
 use crate::formats::draft::Up;
 use crate::formats::elevation::{Encoding, MOST_METRES, Raw, validate_heights};
+use crate::model::Curving;
 use crate::{Error, Result};
 use std::path::PathBuf;
 
@@ -21,6 +22,8 @@ pub const LEAST_CELL: f64 = 1e-9;
 pub struct LoadOptions {
     /// The axis of a patch file or a model that points at the sky.
     pub up: Option<Up>,
+    /// Whether a model's faces bend to follow their normals.
+    pub curve: Option<Curving>,
     /// The metres between a heightmap's samples, in x and in z.
     pub cell: Option<[f64; 2]>,
     /// The metres that the two ends of a unitless format's full range stand for.
@@ -173,6 +176,7 @@ impl LoadOptions {
     pub(super) fn or(&self, fallback: Self) -> Self {
         Self {
             up: self.up.or(fallback.up),
+            curve: self.curve.or(fallback.curve),
             cell: self.cell.or(fallback.cell),
             heights: self.heights.or(fallback.heights),
             encoding: self.encoding.or(fallback.encoding),
@@ -208,6 +212,7 @@ impl LoadOptions {
     pub(super) fn given(&self) -> impl Iterator<Item = &'static str> {
         let options = [
             ("up", self.up.is_some()),
+            ("curve", self.curve.is_some()),
             ("cell", self.cell.is_some()),
             ("heights", self.heights.is_some()),
             ("encoding", self.encoding.is_some()),

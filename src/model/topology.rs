@@ -94,7 +94,7 @@ impl Topology {
 }
 
 /// For each corner, the first one that has its position.
-fn weld(corners: &[Corner]) -> Vec<u32> {
+pub fn weld(corners: &[Corner]) -> Vec<u32> {
     let keys = corners.iter().map(|corner| position_bits(corner.position));
     let (mut sorted, mut welded) = (Vec::from_iter(keys.zip(0u32..)), vec![0; corners.len()]);
     sorted.par_sort_unstable();

@@ -10,6 +10,16 @@ pub const MAX_PATCHES: usize = 2_000_000;
 /// Control points of all the spans of a file's free-form surfaces.
 pub const MAX_SPAN_POINTS: usize = 16 * MAX_PATCHES;
 pub const MAX_TRIANGLES: usize = 10_000_000;
+/// Of all the instances of a file's models.
+pub const MAX_PLACED_TRIANGLES: usize = 50_000_000;
+/// Of a glTF scene, counted once for each path that leads to them.
+pub const MAX_NODES: usize = 1_000_000;
+/// Of one primitive, that have a weight at rest.
+pub const MAX_MORPH_TARGETS: usize = 64;
+/// Sixteen of the largest textures.
+pub const MAX_TEXELS: usize = 16 * 4097 * 4097;
+/// Of all the pictures that one file names.
+pub const MAX_DECODED_PIXELS: usize = 1 << 31;
 pub const MAX_POLYGON_CORNERS: usize = 10_000;
 /// Braces within braces.
 pub const MAX_NESTING: usize = 64;

@@ -1,13 +1,16 @@
 //! What the readers of patches, models and levels all fill in, in the file's own axes.
 
+pub mod assembly;
 pub mod limits;
 mod palette;
 pub mod sheet;
 
+pub use palette::PORCELAIN;
+
 use super::text;
-use crate::model::{Face, Faces};
+use crate::model::{Curving, Face, Faces};
 use crate::scene::{Content, StaticInstance, SurfacePatch};
-use crate::texture::Image;
+use crate::texture::{Image, Opacity};
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
 use palette::Palette;
@@ -62,17 +65,59 @@ pub struct Draft<'a> {
     pub sheets: Vec<Sheet>,
     /// Those that are bicubic and dressed already.
     pub patches: Vec<SurfacePatch>,
-    pub faces: Vec<Face>,
+    pub models: Vec<Faces>,
+    pub instances: Vec<StaticInstance>,
     pub lightmaps: Vec<Image>,
     pub palette: Palette,
     pub noise: f64,
+    /// Takes the share of the reading that is done.
+    pub progress: &'a dyn Fn(f64),
     notes: Vec<String>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(path: &'a Path) -> Self {
-        let (sheets, patches, faces, lightmaps, palette, noise, notes) = Default::default();
-        Self { path, sheets, patches, faces, lightmaps, palette, noise, notes }
+        let (sheets, patches, models, instances, lightmaps, palette, noise, notes) =
+            Default::default();
+        let progress = &|_| {};
+        Self {
+            path,
+            sheets,
+            patches,
+            models,
+            instances,
+            lightmaps,
+            palette,
+            noise,
+            progress,
+            notes,
+        }
+    }
+
+    /// Stands a model where it is, unless it has no faces.
+    pub fn add_model(&mut self, faces: Faces) {
+        if !faces.triangles.is_empty() {
+            let model = self.models.len() as u32;
+            self.instances.push(StaticInstance { model, ..assembly::AT_ORIGIN });
+            self.models.push(faces);
+        }
+    }
+
+    /// Decides which faces bend. The normals of an unlit face are never seen, and those of a leaf
+    /// are often bent on purpose, so neither says anything of its shape.
+    pub fn curve(&mut self, curving: Curving) {
+        for triangle in self.models.iter_mut().flat_map(|model| &mut model.triangles) {
+            let material = &self.palette.materials[triangle.material as usize];
+            triangle.flat |= material.unlit || material.opacity == Opacity::Cutout;
+        }
+        let parts = match self.models.iter_mut().map(|model| curving.apply(model)).sum() {
+            0_usize => return,
+            1 => "1 part is shaded smooth but has flat panels, so it keeps its shape".into(),
+            count => format!(
+                "{count} parts are shaded smooth but have flat panels, so they keep their shape"
+            ),
+        };
+        self.note(format!("{parts}; to round everything, add --curve on"));
     }
 
     pub fn add(&mut self, sheet: Sheet) -> Result<()> {
@@ -109,6 +154,7 @@ impl<'a> Draft<'a> {
         let cells: usize = self.sheets.iter().map(|sheet| sheet.cells.len()).sum();
         let authored = self.patches.len() + cells;
         sheet::to_patches(self.path, std::mem::take(&mut self.sheets), &mut self.patches)?;
+        self.palette.check_limits().map_err(|cause| Error::file(self.path, cause))?;
         self.turn_upright(up);
         if !self.has_area() {
             return Err(Error::file(
@@ -116,22 +162,19 @@ impl<'a> Draft<'a> {
                 "it holds no surface: no patch or face with any area",
             ));
         }
-        notes.extend(self.notes.into_iter().chain(self.palette.complaint()));
+        notes.extend(self.notes.into_iter().chain(self.palette.notes()));
         let Palette { materials, textures, files, .. } = self.palette;
         let (patches, given_lightmaps) = (self.patches, self.lightmaps);
-        let mut content =
-            Content { patches, materials, textures, given_lightmaps, ..Content::default() };
-        if !self.faces.is_empty() {
-            let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(Faces::from_iter(self.faces));
-            content.instances.push(StaticInstance {
-                model: 0,
-                position,
-                rotation,
-                scale: 1.0,
-                optional: false,
-            });
-        }
+        let (models, instances) = (self.models, self.instances);
+        let content = Content {
+            patches,
+            models,
+            instances,
+            materials,
+            textures,
+            given_lightmaps,
+            ..Content::default()
+        };
         Ok(Loaded { content, format, authored, noise: self.noise, files })
     }
 
@@ -139,9 +182,14 @@ impl<'a> Draft<'a> {
         for point in self.patches.iter_mut().flat_map(|patch| &mut patch.shape.0) {
             *point = up.to_world(*point);
         }
-        for corner in self.faces.iter_mut().flat_map(|face| &mut face.corners) {
+        for corner in self.models.iter_mut().flat_map(|model| &mut model.corners) {
             (corner.position, corner.normal) =
                 (up.to_world(corner.position), up.to_world(corner.normal));
+        }
+        for StaticInstance { position, rotation, .. } in &mut self.instances {
+            let [x, y, z] = up.to_world(rotation.xyz()).to_array();
+            (*position, *rotation) =
+                (up.to_world(*position), DQuat::from_xyzw(x, y, z, rotation.w));
         }
     }
 
@@ -154,9 +202,9 @@ impl<'a> Draft<'a> {
                 [[0.5, 0.5], [0.2, 0.3], [0.9, 0.6]].map(|[u, v]| patch.shape.tangents(u, v));
             tangents.into_iter().any(|[by_u, by_v]| spans(by_u, by_v))
         };
-        let face = |Face { corners: [a, b, c], .. }: &Face| {
+        let face = |Face { corners: [a, b, c], .. }: Face| {
             spans(b.position - a.position, c.position - a.position)
         };
-        self.patches.iter().any(patch) || self.faces.iter().any(face)
+        self.patches.iter().any(patch) || self.models.iter().flat_map(Faces::iter).any(face)
     }
 }

@@ -1,17 +1,23 @@
-//! Colours and the names of pictures in, materials out, each made once.
+//! Colours and pictures in, materials out, each made once.
 //!
-//! A picture that cannot be found or read is no reason to refuse the surface: it gets a note.
+//! A picture beside the file that cannot be found or read is no reason to refuse the surface: it
+//! gets a note.
 
+use super::limits::{MAX_DECODED_PIXELS, MAX_TEXELS};
+use crate::Result;
+use crate::formats::input::Input;
 use crate::formats::{beside, picture};
 use crate::scene::Material;
-use crate::texture::{Image, Shading, Wrap};
+use crate::texture::{Image, Opacity, Shading, Wrap};
 use glam::DVec3;
 use image::RgbaImage;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// The colour of a surface whose file gives it none.
-const PORCELAIN: [u8; 3] = [230, 223, 212];
+pub const PORCELAIN: [u8; 3] = [230, 223, 212];
+/// The cells a side that a texture keeps once half of [`MAX_TEXELS`] is spent.
+const REDUCED_CELLS: usize = 512;
 
 #[derive(Default)]
 pub struct Palette {
@@ -19,13 +25,16 @@ pub struct Palette {
     pub textures: Vec<Image>,
     /// Every file that was read besides the main one.
     pub files: Vec<PathBuf>,
-    solids: BTreeMap<[u8; 3], u32>,
-    /// By name; nothing for one that is missing.
-    pictures: BTreeMap<String, Option<u32>>,
+    solids: BTreeMap<[u8; 4], u32>,
+    /// By the path that was asked for; nothing for one that is missing.
+    pictures: BTreeMap<(Vec<PathBuf>, String), Option<u32>>,
     by_file: BTreeMap<PathBuf, u32>,
-    /// By texture, and whether light is subtracted.
-    made: BTreeMap<(u32, bool), u32>,
+    /// By texture and opacity, and whether it subtracts light, is two-sided and is unlit.
+    made: BTreeMap<(u32, Opacity, [bool; 3]), u32>,
     missing: Vec<String>,
+    decoded_pixels: usize,
+    texels: usize,
+    reduced: usize,
 }
 
 impl Palette {
@@ -38,61 +47,131 @@ impl Palette {
         self.solid(colour.to_array().map(|channel| (channel * 255.0 + 0.5) as u8))
     }
 
-    fn solid(&mut self, colour: [u8; 3]) -> u32 {
-        let texture = *self.solids.entry(colour).or_insert_with(|| {
-            self.textures.push(Image::solid(colour));
-            self.textures.len() as u32 - 1
-        });
+    fn solid(&mut self, [red, green, blue]: [u8; 3]) -> u32 {
+        let texture = self.solid_texture([red, green, blue, 255]);
         self.material(texture, Shading::Modulate)
     }
 
+    fn solid_texture(&mut self, colour @ [red, green, blue, alpha]: [u8; 4]) -> u32 {
+        *self.solids.entry(colour).or_insert_with(|| {
+            self.textures.push(Image::from_fn(1, Wrap::Clamp, |_, _| [blue, green, red, alpha]));
+            self.textures.len() as u32 - 1
+        })
+    }
+
     pub fn material(&mut self, texture: u32, shading: Shading) -> u32 {
-        *self.made.entry((texture, shading == Shading::Subtract)).or_insert_with(|| {
-            self.materials.push(Material { shading, ..Material::plain(texture) });
+        self.add(Material { shading, ..Material::plain(texture) })
+    }
+
+    pub fn add(&mut self, material: Material) -> u32 {
+        let Material { texture, shading, two_sided, opacity, unlit, .. } = material;
+        let key = (texture, opacity, [shading == Shading::Subtract, two_sided, unlit]);
+        *self.made.entry(key).or_insert_with(|| {
+            self.materials.push(material);
             self.materials.len() as u32 - 1
         })
     }
 
+    pub fn add_texture(&mut self, picture: &RgbaImage, wrap: Wrap) -> u32 {
+        if picture.dimensions() == (1, 1) {
+            return self.solid_texture(picture[(0, 0)].0);
+        }
+        let mut image = Image::from_picture(picture, wrap);
+        if self.texels > MAX_TEXELS / 2 && image.cells > REDUCED_CELLS {
+            self.reduced += 1;
+            while image.cells > REDUCED_CELLS {
+                image = image.halved();
+            }
+        }
+        self.texels += image.texels.len();
+        self.textures.push(image);
+        self.textures.len() as u32 - 1
+    }
+
     /// The repeating texture of this name, from the first of the folders that has it.
     pub fn texture(&mut self, folders: &[PathBuf], name: &str) -> Option<u32> {
-        if let Some(&known) = self.pictures.get(name) {
+        let key = (folders.to_vec(), name.to_owned());
+        if let Some(&known) = self.pictures.get(&key) {
             return known;
         }
         let texture = self.find(folders, name).and_then(|file| {
             if !self.by_file.contains_key(&file) {
-                let image = Image::from_picture(&self.picture(&file)?, Wrap::Repeat);
-                self.by_file.insert(file.clone(), self.textures.len() as u32);
-                self.textures.push(image);
+                let picture = self.picture(&file)?;
+                let texture = self.add_texture(&picture, Wrap::Repeat);
+                self.by_file.insert(file.clone(), texture);
             }
             Some(self.by_file[&file])
         });
-        self.pictures.insert(name.to_owned(), texture);
+        self.pictures.insert(key, texture);
         texture
     }
 
     pub fn find(&mut self, folders: &[PathBuf], name: &str) -> Option<PathBuf> {
-        let found = folders.iter().find_map(|folder| beside::find(folder, name));
+        self.expect(folders.iter().find_map(|folder| beside::find(folder, name)), name)
+    }
+
+    /// Notes a file that was not found.
+    pub fn expect(&mut self, found: Option<PathBuf>, name: &str) -> Option<PathBuf> {
         if found.is_none() {
-            self.missing.push(format!(
-                "{} is missing",
-                name.escape_debug().to_string().replace("\\\\", "\\")
-            ));
+            self.report_missing(format!("{} is missing", name.replace(char::is_control, "?")));
         }
         found
     }
 
-    pub fn picture(&mut self, file: &Path) -> Option<RgbaImage> {
-        self.files.push(file.to_owned());
-        picture::read(file).map_err(|error| self.missing.push(error.to_string())).ok()
+    pub fn report_missing(&mut self, cause: String) {
+        if !self.missing.iter().take(1000).any(|known| *known == cause) {
+            self.missing.push(cause);
+        }
     }
 
-    /// One note for all the files that could not be read.
-    pub fn complaint(&self) -> Option<String> {
-        let (first, others) = self.missing.split_first()?;
-        let others = match others.len() {
-            0 => String::new(),
-            more => format!(", and {more} more could not be read"),
-        };
-        Some(format!("{first}{others}; plain colour and baked light stand in"))
+    pub fn picture(&mut self, file: &Path) -> Option<RgbaImage> {
+        if !self.files.iter().any(|known| known == file) {
+            self.files.push(file.to_owned());
+        }
+        let picture = self.decode(&Input::on_disk(file));
+        picture.map_err(|error| self.report_missing(error.to_string())).ok()?
+    }
+
+    /// A picture inside the file, which an error calls `name`.
+    pub fn embedded(&mut self, name: &str, bytes: Vec<u8>) -> Result<Option<RgbaImage>> {
+        self.decode(&Input::in_memory(name, bytes))
+    }
+
+    /// Nothing once a limit is passed, as the file will be refused.
+    fn decode(&mut self, input: &Input) -> Result<Option<RgbaImage>> {
+        if self.check_limits().is_err() {
+            return Ok(None);
+        }
+        let picture = picture::read_input(input)?;
+        self.decoded_pixels = self.decoded_pixels.saturating_add(picture.len() / 4);
+        Ok(Some(picture))
+    }
+
+    pub fn check_limits(&self) -> Result<(), String> {
+        if self.decoded_pixels > MAX_DECODED_PIXELS {
+            Err(format!("its pictures are over the limit of {MAX_DECODED_PIXELS} pixels in all"))
+        } else if self.texels > MAX_TEXELS {
+            Err(format!("its textures are over the limit of {MAX_TEXELS} texels in all"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// One for all the files that could not be read, and one for the textures that were reduced.
+    pub fn notes(&self) -> impl Iterator<Item = String> + use<> {
+        let missing = self.missing.split_first().map(|(first, others)| {
+            let others = match others.len() {
+                0 => String::new(),
+                more => format!(", and {more} more could not be read"),
+            };
+            format!("{first}{others}; plain colour and baked light stand in")
+        });
+        let reduced = (self.reduced > 0).then(|| {
+            format!(
+                "to save memory, the last {} textures are {REDUCED_CELLS} texels a side",
+                self.reduced
+            )
+        });
+        missing.into_iter().chain(reduced)
     }
 }

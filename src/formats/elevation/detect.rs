@@ -105,7 +105,11 @@ pub fn foreign(bytes: &[u8]) -> Option<String> {
         () if starts(&[b"GIF8"]) => ("a GIF picture", "save it as PNG"),
         () if starts(&[b"8BPS"]) => ("a Photoshop file", "save it as PNG or TIFF"),
         () if starts(&[b"\x93NUMPY"]) => ("a NumPy array", "save it as TIFF or EXR"),
-        () if starts(&[b"glTF"]) => ("a glTF model", "save it as OBJ"),
+        () if starts(&[b"glTF"]) => {
+            return Some(
+                "this is a glTF model, not a heightmap; unpack it, and open it by itself".into(),
+            );
+        }
         () if starts(&[b"TERRAGEN"]) => ("a Terragen file", TRANSLATE),
         () if starts(&[b"CDF\x01", b"CDF\x02", b"CDF\x05"]) => ("a netCDF file", TRANSLATE),
         () if starts(&[b"\x89HDF"]) => ("a netCDF or HDF file", TRANSLATE),

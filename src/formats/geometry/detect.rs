@@ -1,8 +1,9 @@
 //! The start of a file in, its patch format out. The name counts only when the content is unclear,
 //! so that a damaged file still reaches the reader that can say what is wrong with it.
 
+use crate::formats::models::gltf;
 use crate::formats::patches::geomview;
-use crate::formats::text::{Commas, Words, parse_number};
+use crate::formats::text::{self, Commas, Words, parse_number};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,22 +13,27 @@ pub enum Format {
     Berkeley,
     Geomview,
     Obj,
+    Gltf,
     Ssx,
 }
 
 impl Format {
-    pub fn of(path: &Path, head: &str) -> Option<Self> {
+    pub fn of(path: &Path, bytes: &[u8]) -> Option<Self> {
+        let head = &*text::head(bytes);
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let named = match name.rsplit_once('.') {
             Some((_, "bpt")) => Some(Self::Bpt),
             Some((_, "bez")) => Some(Self::Berkeley),
             Some((_, "bbp")) => Some(Self::Geomview),
             Some((_, "obj")) => Some(Self::Obj),
+            Some((_, "glb" | "gltf")) => Some(Self::Gltf),
             Some(("patches", "json")) => Some(Self::Ssx),
             _ => None,
         };
         let words = Words::new(path, head, Commas::of(head));
-        if head.contains('\0') {
+        if gltf::recognise(bytes) {
+            Some(Self::Gltf)
+        } else if head.contains('\0') {
             named
         } else if head.trim_start().starts_with('{') && head.contains("\"Patches\"") {
             Some(Self::Ssx)
@@ -47,6 +53,7 @@ impl Format {
             Self::Berkeley => "berkeley-bez",
             Self::Geomview => "geomview-bez",
             Self::Obj => "obj",
+            Self::Gltf => "gltf",
             Self::Ssx => "ssx",
         }
     }

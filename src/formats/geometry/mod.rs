@@ -9,44 +9,62 @@ pub use given::from_shapes;
 
 use super::draft::{Draft, Loaded, Up};
 use super::levels::ssx;
-use super::models::obj;
+use super::models::{gltf, obj};
 use super::patches::{berkeley, bpt, geomview, newell};
 use super::text::{self, Commas, Words};
+use crate::model::Curving;
 use crate::{Error, Result};
 use detect::Format;
 use std::path::Path;
 
 /// Whether [`read`] is the reader for this file, by its content or else by its name.
 pub fn recognise(path: &Path, bytes: &[u8]) -> bool {
-    Format::of(path, &text::head(bytes)).is_some()
+    Format::of(path, bytes).is_some()
 }
 
-/// Reads any of the formats, and adds to `notes` what was assumed. Each format has its usual up.
+/// What the user says of a file.
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    /// Each format has its usual one.
+    pub up: Option<Up>,
+    pub curving: Curving,
+}
+
+/// Reads any of the formats, and adds to `notes` what was assumed. `progress` takes the share that
+/// is done.
 pub fn read(
     path: &Path,
     bytes: &[u8],
-    given_up: Option<Up>,
+    options: Options,
     notes: &mut Vec<String>,
+    progress: &dyn Fn(f64),
 ) -> Result<Loaded> {
-    let text = text::decode(path, bytes)?;
-    let unknown = || Error::file(path, "not a .bpt, Newell, .bez, OBJ or SSX file");
-    let format = Format::of(path, &text::head(bytes)).ok_or_else(unknown)?;
+    let unknown = || Error::file(path, "not a .bpt, Newell, .bez, OBJ, glTF or SSX file");
+    let format = Format::of(path, bytes).ok_or_else(unknown)?;
     let mut draft = Draft::new(path);
-    fill(&mut draft, format, &text)?;
-    let up = given_up.unwrap_or(if format == Format::Obj { Up::Y } else { Up::Z });
-    match (given_up, format) {
-        (Some(_), _) | (_, Format::Ssx) => {}
+    draft.progress = progress;
+    fill(&mut draft, format, bytes)?;
+    draft.curve(options.curving);
+    let is_model = matches!(format, Format::Obj | Format::Gltf);
+    match (options.up, format) {
+        (Some(_), _) | (_, Format::Ssx | Format::Gltf) => {}
         (None, Format::Obj) => draft.note("Y is taken as up; if it lies on its side, add --up z"),
         (None, _) => draft.note("Z is taken as up; if it lies on its side, add --up y"),
     }
-    draft.finish(format.name(), up, notes)
+    draft.finish(format.name(), options.up.unwrap_or(if is_model { Up::Y } else { Up::Z }), notes)
 }
 
-fn fill(draft: &mut Draft, format: Format, text: &str) -> Result<()> {
+fn fill(draft: &mut Draft, format: Format, bytes: &[u8]) -> Result<()> {
+    let text = &*match format {
+        Format::Gltf => "".into(),
+        Format::Obj => text::decode_words(draft.path, bytes)?,
+        _ => text::decode(draft.path, bytes)?,
+    };
     let words = Words::new(draft.path, text, Commas::of(text));
     let counted = match format {
         Format::Geomview => return geomview::read(text, draft),
         Format::Obj => return obj::read(words, draft),
+        Format::Gltf => return gltf::read(bytes, draft),
         Format::Ssx => return ssx::read(text, draft),
         Format::Bpt => bpt::read(words.clone(), draft),
         Format::Newell => newell::read(words.clone(), draft),

@@ -1,5 +1,8 @@
 //! Polygon models, in and out.
 
+mod colour;
 pub mod glb;
+pub mod gltf;
+mod normals;
 pub mod obj;
 pub mod stl;

@@ -12,6 +12,7 @@ use crate::paint::alpine;
 use crate::scene::{Content, Heightfield, LightSource, Material, Water};
 use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3};
+use std::collections::BTreeSet;
 
 /// In the order of [`crate::scene::SurfacePatch::texture`].
 pub const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
@@ -121,7 +122,17 @@ fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
         patch.material = if matches!(patch.light, LightSource::Given(_)) { given } else { baked };
         patch.texture = CORNERS.map(|corner| (corner * repeats).as_vec2());
     }
-    for instance in instances.iter().filter(|instance| !instance.optional) {
-        models[instance.model as usize].triangles.iter_mut().for_each(|face| face.material = baked);
+    let main = instances.iter().filter(|instance| !instance.optional).map(|it| it.model as usize);
+    let mut one_sided = None;
+    for model in BTreeSet::from_iter(main) {
+        for face in &mut models[model].triangles {
+            face.material = match materials[face.material as usize].two_sided {
+                true => baked,
+                false => *one_sided.get_or_insert_with(|| {
+                    materials.push(Material { two_sided: false, ..Material::plain(texture) });
+                    materials.len() as u32 - 1
+                }),
+            };
+        }
     }
 }

@@ -2,12 +2,14 @@
 
 use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
+use crate::formats::models::gltf;
 use crate::formats::{beside, bytes, elevation, extension, geometry, piste, text};
 use crate::{Error, Result};
 use std::io::ErrorKind;
 use std::path::Path;
 
-const KINDS: &str = "a heightmap, a patch file, an OBJ model, a scene file or a .piste file";
+const KINDS: &str =
+    "a heightmap, a patch file, an OBJ or glTF model, a scene file or a .piste file";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -69,6 +71,8 @@ fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
         Err(Error::file(path, "the file is empty"))
     } else if piste::recognise(bytes) {
         Ok(Kind::Stored)
+    } else if !headerless && gltf::recognise(bytes) {
+        Ok(Kind::Patches)
     } else if !binary && has_surface_table(&head) {
         Ok(Kind::SceneFile)
     } else if headerless || elevation::recognise(unnamed, bytes) || elevation::has_header_file(file)

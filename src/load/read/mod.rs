@@ -20,6 +20,7 @@ use crate::formats::{draft::Loaded, geometry};
 use crate::generate::{course, island};
 use crate::scene::Content;
 use crate::{Error, Result};
+use std::cell::Cell;
 
 /// The options that any grid of heights has a use for, and those that only a file's has.
 const GRID_OPTIONS: [&str; 7] =
@@ -66,14 +67,7 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
         Source::Files(Opened::File(file, Kind::Heightmap)) => {
             elevation(&[], Some(file), request, loader)
         }
-        Source::Files(Opened::File(file, Kind::Patches)) => {
-            let read = |log: &mut crate::formats::log::Log| {
-                geometry::read(file.path(), file.bytes(), options.up, &mut log.notes)
-            };
-            let read = loader.stage("decoding", read)?;
-            loader.used.push("up");
-            Ok(record_patches(read, loader))
-        }
+        Source::Files(Opened::File(file, Kind::Patches)) => geometry(&file, request, loader),
         Source::Files(Opened::File(file, Kind::SceneFile | Kind::Stored)) => Err(Error::file(
             file.path(),
             "a whole scene cannot be a part of another; name its files",
@@ -95,6 +89,23 @@ pub fn texture(request: &Request, loader: &mut Loader) -> Result<Option<Picture>
     let Some(input) = &request.texture else { return Ok(None) };
     loader.used.push("texture");
     Picture::open(input, &mut loader.log).map(Some)
+}
+
+fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<Ground> {
+    // A step for each megabyte.
+    let (steps, done) = (file.bytes().len() / (1 << 20) + 1, Cell::new(0));
+    let meter = loader.meter("decoding", steps);
+    let advance = |share: f64| {
+        let due = ((share * steps as f64) as usize).clamp(done.get(), steps);
+        (done.replace(due)..due).for_each(|_| meter.step());
+    };
+    let (up, curving) = (request.options.up, request.options.curve.unwrap_or_default());
+    let (options, notes) = (geometry::Options { up, curving }, &mut loader.log.notes);
+    let read = geometry::read(file.path(), file.bytes(), options, notes, &advance)?;
+    advance(1.0);
+    loader.used.push("up");
+    loader.used.extend((!read.content.models.is_empty()).then_some("curve"));
+    Ok(record_patches(read, loader))
 }
 
 fn elevation(

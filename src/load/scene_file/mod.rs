@@ -46,7 +46,8 @@ pub fn read(path: &Path, text: &str, flags: &LoadOptions, loader: &mut Loader) -
     let (water, no_water) = (water.flatten(), water == Some(None));
     let seed = file.read("seed", Value::whole)?;
     let flags = &flags.or(LoadOptions { seed, water, no_water, ..LoadOptions::default() });
-    let (parts, props) = (parts(&file, flags)?, file.read("prop", |all| all.list(Prop::parse))?);
+    let (parts, props) =
+        (parts(&file, flags)?, file.read("prop", |all| all.list(|prop| Prop::parse(prop, flags)))?);
     let tour = file.read("tour", environment::tour)?;
     // A trial on empty content checks the remaining keys.
     environment::apply(&file, &mut Content::default())?;

@@ -2,6 +2,7 @@
 
 use super::surfaces;
 use super::table::{Table, Value};
+use crate::formats::draft::assembly;
 use crate::load::loader::Loader;
 use crate::load::merge::{Placement, Template};
 use crate::load::options::LoadOptions;
@@ -12,8 +13,18 @@ use crate::{Result, Scene, Transform};
 use glam::{DQuat, DVec2, DVec3};
 use std::path::PathBuf;
 
-const KEYS: &[&str] =
-    &["file", "up", "texture", "position", "positions", "scatter", "rotation", "scale", "always"];
+const KEYS: &[&str] = &[
+    "file",
+    "up",
+    "curve",
+    "texture",
+    "position",
+    "positions",
+    "scatter",
+    "rotation",
+    "scale",
+    "always",
+];
 
 /// One table, checked but not yet read.
 pub struct Prop<'a> {
@@ -31,7 +42,8 @@ pub struct Prop<'a> {
 struct Spot<'a>(Value<'a>, DVec2, Option<f64>);
 
 impl<'a> Prop<'a> {
-    pub fn parse(value: Value<'a>) -> Result<Self> {
+    /// Of the flags, only `curve` is for props as well as surfaces.
+    pub fn parse(value: Value<'a>, flags: &LoadOptions) -> Result<Self> {
         let table = value.table(KEYS)?;
         let mut spots = table.read("positions", |all| all.list(spot))?.unwrap_or_default();
         spots.extend(table.read("position", spot)?);
@@ -42,9 +54,10 @@ impl<'a> Prop<'a> {
         let factor = |factor: Value| factor.within(1e-6..=1e6);
         let scale =
             table.read("scale", |scale| scale.pair("a number, or [least, most]", factor))?;
+        let options = surfaces::reading_options(&table)?;
         Ok(Self {
             file: table.require("file")?.path()?,
-            options: surfaces::reading_options(&table)?,
+            options: LoadOptions { curve: flags.curve.or(options.curve), ..options },
             rotation: table.read("rotation", rotation)?,
             scale: scale.unwrap_or([1.0; 2]),
             always: table.read("always", Value::switch)?.unwrap_or(false),
@@ -155,7 +168,7 @@ pub fn place(props: &[Prop], content: &mut Content, seed: u32, loader: &mut Load
 fn read(prop: &Prop, content: &mut Content, loader: &mut Loader) -> Result<Template> {
     // The flags are for surfaces: a prop's use of its own options does not count as theirs.
     let used = loader.used.len();
-    let part = surfaces::read_files(
+    let mut part = surfaces::read_files(
         &prop.table,
         std::slice::from_ref(&prop.file),
         &prop.options,
@@ -163,9 +176,11 @@ fn read(prop: &Prop, content: &mut Content, loader: &mut Loader) -> Result<Templ
         loader,
     )?;
     loader.used.truncate(used);
+    loader.used.extend((!part.models.is_empty()).then_some("curve"));
     if !part.heightfields.is_empty() {
         let cause = "a heightmap cannot be a prop; make it a [[surface]] with an `offset`";
         return Err(prop.table.require("file")?.error(cause));
     }
+    assembly::flatten(&mut part).map_err(|cause| prop.table.whole.error(cause))?;
     Ok(Template::new(content, part))
 }

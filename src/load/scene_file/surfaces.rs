@@ -9,6 +9,7 @@ use crate::load::options::LoadOptions;
 use crate::load::read::{self, Source};
 use crate::load::request::{Request, Role};
 use crate::load::{merge, pipeline};
+use crate::model::Curving;
 use crate::scene::Content;
 use glam::{DVec2, DVec3};
 use std::path::PathBuf;
@@ -20,6 +21,7 @@ const KEYS: &[&str] = &[
     "texture",
     "texture_repeats",
     "up",
+    "curve",
     "cell",
     "heights",
     "encoding",
@@ -105,6 +107,7 @@ fn generator(name: Value) -> Result<fn(u32) -> Content> {
 pub fn reading_options(table: &Table) -> Result<LoadOptions> {
     let options = LoadOptions {
         up: table.read("up", Value::parsed)?,
+        curve: table.read("curve", curve)?,
         cell: table.read("cell", |cell| cell.pair("a number, or [x, z]", Value::number))?,
         heights: table.read("heights", Value::range)?,
         encoding: table.read("encoding", Value::parsed)?,
@@ -125,6 +128,11 @@ pub fn reading_options(table: &Table) -> Result<LoadOptions> {
     };
     options.check().map_err(|error| table.locate(error))?;
     Ok(options)
+}
+
+/// As the command line has it, or `true` or `false`.
+fn curve(value: Value) -> Result<Curving> {
+    value.switch().map(|on| if on { Curving::On } else { Curving::Off }).or_else(|_| value.parsed())
 }
 
 /// `[[C0, C1], [R0, R1]]`, or as the command line has it.
@@ -164,6 +172,7 @@ pub fn read_files(
         for note in loader.log.notes.split_off(known) {
             // The option would turn every surface, and no prop.
             let note = note.replace("--up y", "up = \"y\"").replace("--up z", "up = \"z\"");
+            let note = note.replace("--curve on", "curve = \"on\"");
             loader.note(format!("{name}: {note}"));
         }
         Ok(content)

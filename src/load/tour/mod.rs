@@ -39,6 +39,9 @@ fn share_facing_up(content: &Content) -> f64 {
 }
 
 pub fn derive(content: &Content, landscape: bool) -> Tour {
+    if content.patches.is_empty() && !landscape {
+        return orbit::from_the_front(&orbit::outline(content));
+    }
     if !landscape {
         return orbit::around(&orbit::outline(content), share_facing_up(content) > 0.3);
     }

@@ -1,4 +1,4 @@
-//! A model in, a circle around it out. It starts in three-quarter view and fills the frame.
+//! A model in, a circle around it out. It fills the frame all the way round.
 
 use super::geometry::{HALF_FRAME, at_height, azimuth, heading, samples};
 use crate::bezier::Aabb;
@@ -8,25 +8,35 @@ use std::f64::consts::TAU;
 
 const STOPS: usize = 24;
 const SECONDS: f64 = 24.0;
-/// How much of the frame the model may take.
-const FILL: f64 = 0.78;
-/// How far the first view is turned from square on to the model's length, in radians. The lens is
-/// wide, so much more would hide one end behind the middle.
-const TURN: f64 = 0.1;
+/// How far a side view is turned from square on to the shape's length, in radians. The lens is wide,
+/// so much more would hide one end behind the middle.
+const SIDE_TURN: f64 = 0.1;
+/// How far a three-quarter view is turned from square on to the front, in radians.
+const FRONT_TURN: f64 = 0.6;
 
-/// A `sheet` has a top and an underside, and is seen from well above.
+/// Starts beside a shape that has no known front. A `sheet` has a top and an underside, and is seen
+/// from well above.
 pub fn around(points: &[DVec3], sheet: bool) -> Tour {
+    circle(points, azimuth(-long_axis(points).perp()) - SIDE_TURN, sheet, 0.78)
+}
+
+/// Starts in three-quarter view of a polygon model, whose front is +Z by glTF's rule and by custom.
+pub fn from_the_front(points: &[DVec3]) -> Tour {
+    circle(points, -FRONT_TURN, false, 0.86)
+}
+
+/// Looks along the azimuth `first` at the start. `fill` is how much of the frame the points may take.
+fn circle(points: &[DVec3], first: f64, sheet: bool, fill: f64) -> Tour {
     let bounds = Aabb::around(points.iter().copied());
     let size = bounds.size();
     // The flatter it is, the more of it shows from above.
     let flatness = 1.0 - (2.2 * size.y / size.xz().max_element().max(1e-30)).min(1.0);
     let descent = if sheet { 1.0 } else { 0.36 + 0.55 * flatness };
-    let first = azimuth(-long_axis(points).perp()) - TURN;
     let mut nearest = 0.0;
     let stops = (0..STOPS).map(|stop| {
         let forward = at_height(heading(first - TAU * stop as f64 / STOPS as f64), -descent);
         let forward = forward.normalize();
-        let (target, distance) = frame(points, bounds.centre(), forward);
+        let (target, distance) = frame(points, bounds.centre(), forward, fill);
         if stop == 0 {
             nearest = distance;
         }
@@ -41,8 +51,10 @@ pub fn outline(content: &Content) -> Vec<DVec3> {
     let on_patches = content.patches.iter().flat_map(|patch| samples(patch, segments));
     let corners = |model: u32| &content.models[model as usize].corners;
     let all: usize = content.instances.iter().map(|instance| corners(instance.model).len()).sum();
-    let on_models = content.instances.iter().flat_map(|instance| {
-        let corners = corners(instance.model).iter().step_by(all / 100_000 + 1);
+    let on_models = content.instances.iter().enumerate().flat_map(|(index, instance)| {
+        // Each instance starts at another corner, so that many small ones still show their extent.
+        let (corners, step) = (corners(instance.model), all / 100_000 + 1);
+        let corners = corners.iter().skip(index % step.min(corners.len()).max(1)).step_by(step);
         let transform = instance.transform();
         corners.map(move |corner| transform.transform_point3(corner.position))
     });
@@ -60,7 +72,7 @@ fn long_axis(points: &[DVec3]) -> DVec2 {
 }
 
 /// The target and the distance from it at which the points just fit the frame, centred.
-fn frame(points: &[DVec3], centre: DVec3, forward: DVec3) -> (DVec3, f64) {
+fn frame(points: &[DVec3], centre: DVec3, forward: DVec3, fill: f64) -> (DVec3, f64) {
     let [right, up, _] = Camera::new([0.0; 3], forward.to_array()).axes();
     // Each pair of the frustum's sides closes in until both touch a point.
     let close_in = |across: DVec3, slope: f64| {
@@ -70,7 +82,7 @@ fn frame(points: &[DVec3], centre: DVec3, forward: DVec3) -> (DVec3, f64) {
         });
         (across * (one - other) / 2.0, (one + other) / (2.0 * slope))
     };
-    let (sideways, for_width) = close_in(right, FILL * HALF_FRAME.x);
-    let (upward, for_height) = close_in(up, FILL * HALF_FRAME.y);
+    let (sideways, for_width) = close_in(right, fill * HALF_FRAME.x);
+    let (upward, for_height) = close_in(up, fill * HALF_FRAME.y);
     (centre + sideways + upward, for_width.max(for_height).max(1e-9))
 }

@@ -2,18 +2,20 @@
 
 use super::values::{self, choice};
 use crate::terminal;
-use piste::{Encoding, LoadOptions, RawLayout, Scene, Surface, Up, Voids};
+use piste::{Curving, Encoding, LoadOptions, RawLayout, Scene, Surface, Up, Voids};
 use std::path::PathBuf;
 
 const SURFACES: values::Names<Surface> =
     &[("spline", Surface::Spline), ("patches", Surface::Patches), ("geomip", Surface::Geomip)];
 const VOIDS: values::Names<Voids> = &[("fill", Voids::Fill), ("sea", Voids::Sea)];
+const CURVING: values::Names<Curving> =
+    &[("auto", Curving::Auto), ("on", Curving::On), ("off", Curving::Off)];
 const SCENERY: &str = "Scenery";
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading a file")]
 pub struct Source {
-    /// A heightmap, a patch file, a scene file, or a built-in: course or island
+    /// A heightmap, a patch file, a model, a scene file, or a built-in: course or island
     #[arg(default_value = "course", help_heading = None::<&str>)]
     pub scene: PathBuf,
     /// More heightmaps, or folders or .zip files of them, to join into one map
@@ -41,6 +43,10 @@ pub struct Source {
     /// The file's axis that points at the sky: y or z [default: by format]
     #[arg(long, value_name = "AXIS")]
     up: Option<Up>,
+    /// Whether a model's faces bend to follow their normals [default: auto, which bends what was
+    /// meant to be round]
+    #[arg(long, value_name = "WHEN", value_parser = choice(CURVING))]
+    curve: Option<Curving>,
     /// Metres between samples [default: the file's, else 1]
     #[arg(long, value_name = "M|MX,MZ", value_parser = values::cell)]
     cell: Option<[f64; 2]>,
@@ -102,6 +108,7 @@ impl Source {
         options.snow_line = self.snow_line;
         options.seed = self.seed;
         options.up = self.up;
+        options.curve = self.curve;
         options.cell = self.cell;
         options.heights = self.heights;
         options.encoding = self.encoding;

@@ -26,7 +26,8 @@ struct Loaded {
 }
 
 fn read(path: &Path, bytes: &[u8], up: Option<Up>, notes: &mut Vec<String>) -> Result<Loaded> {
-    let mut file = super::read(path, bytes, up, notes)?;
+    let mut file =
+        super::read(path, bytes, super::Options { up, ..Default::default() }, notes, &|_| {})?;
     let crate::seams::Report { open_edges, welded_edges, crowded } =
         crate::seams::close(&mut file.content, file.noise);
     notes.extend(crowded.then(|| "so many patches overlap".to_owned()));

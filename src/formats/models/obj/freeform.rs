@@ -2,7 +2,7 @@
 //!
 //! A Bézier surface is read as the B-spline whose knots repeat at each joint.
 
-use super::library::Finish;
+use super::library::Choice;
 use super::vertices::{Vertex, Vertices};
 use crate::Result;
 use crate::bezier::{Basis, Net, Span};
@@ -29,7 +29,8 @@ struct Surface {
     vertices: Vec<Vertex>,
     /// In `u` and in `v`: knots for a B-spline, joints for a Bézier surface.
     parameters: [Vec<f64>; 2],
-    finish: Finish,
+    choice: Choice,
+    material: u32,
 }
 
 impl FreeForm {
@@ -66,7 +67,8 @@ impl FreeForm {
         &mut self,
         mut line: Words,
         vertices: &Vertices,
-        finish: Finish,
+        choice: Choice,
+        material: u32,
         draft: &mut Draft,
     ) -> Result<()> {
         self.end(draft)?;
@@ -75,13 +77,15 @@ impl FreeForm {
             limits::several(&mut line, "a parameter")?,
         ];
         let ranges = ranges.map(|[start, end]| [start.min(end), start.max(end)]);
-        let vertices = vertices.resolve(&line)?;
+        let mut points = Vec::new();
+        vertices.resolve(&line, &mut points)?;
         self.open = Some(Surface {
             line: line.line(),
             ranges,
-            vertices,
+            vertices: points,
             parameters: Default::default(),
-            finish,
+            choice,
+            material,
         });
         Ok(())
     }
@@ -149,16 +153,11 @@ impl FreeForm {
             };
             Cell {
                 net: Net::of_spline(&bases, spans, &points),
-                texture: texture.map(|at| surface.finish.texture(at)),
+                texture: texture.map(|at| surface.choice.texture(at)),
             }
         };
         let cells = vs.iter().flat_map(|&v| us.iter().map(move |&u| [u, v])).map(cell).collect();
-        Ok(Sheet {
-            columns: us.len(),
-            cells,
-            material: surface.finish.material,
-            line: surface.line,
-        })
+        Ok(Sheet { columns: us.len(), cells, material: surface.material, line: surface.line })
     }
 }
 

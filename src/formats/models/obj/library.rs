@@ -1,24 +1,24 @@
-//! MTL files in, the material in use out. Only the diffuse colour and texture count.
+//! An OBJ's `mtllib` and `usemtl` lines in, the material in use out.
 
+use super::mtl::{self, Entry};
 use crate::Result;
 use crate::formats::beside;
-use crate::formats::draft::{Draft, limits};
-use crate::formats::text::{self, Commas, Words, parse_number};
-use crate::texture::Shading;
-use glam::{DVec2, DVec3, Vec2};
+use crate::formats::draft::Draft;
+use glam::{DVec2, Vec2};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-/// A material of the scene, and how the file's texture coordinates lie on it.
+/// A library's material, and how the file's texture coordinates lie on it.
 #[derive(Clone, Copy)]
-pub struct Finish {
-    pub material: u32,
+pub struct Choice {
+    /// An index into [`Libraries::entries`].
+    pub entry: Option<usize>,
     scale: DVec2,
     offset: DVec2,
 }
 
-impl Finish {
-    const UNMOVED: Self = Self { material: 0, scale: DVec2::ONE, offset: DVec2::ZERO };
+impl Choice {
+    pub const PLAIN: Self = Self { entry: None, scale: DVec2::ONE, offset: DVec2::ZERO };
 
     /// From the file's origin at the bottom left to the top left.
     pub fn texture(&self, given: DVec2) -> Vec2 {
@@ -28,143 +28,110 @@ impl Finish {
 }
 
 #[derive(Default)]
-struct Entry {
-    colour: Option<DVec3>,
-    map: Option<Map>,
+pub struct Libraries {
+    pub entries: Vec<Entry>,
+    /// For each name, the libraries that have it, and its entry in each.
+    by_name: BTreeMap<String, Vec<(usize, usize)>>,
+    /// The libraries of each `mtllib` line.
+    by_line: BTreeMap<String, Vec<usize>>,
+    files: Vec<PathBuf>,
+    /// For each library, the last line so far that named it.
+    named_in: Vec<usize>,
+    has_tried_own_name: bool,
+    lacking: BTreeSet<String>,
 }
 
-struct Map {
-    /// That of the library.
-    folder: PathBuf,
-    name: String,
-    finish: Finish,
-}
-
-#[derive(Default)]
-pub struct Library {
-    entries: BTreeMap<String, Entry>,
-    /// The `mtllib` lines that were read.
-    seen: BTreeSet<String>,
-    current: Option<Finish>,
-    lacks_a_name: bool,
-}
-
-impl Library {
-    /// Reads the files of an `mtllib` line: one name that may have spaces, or several.
-    pub fn read(&mut self, line: Words, draft: &mut Draft) -> Result<()> {
-        let (folder, whole) = (beside::folder_of(draft.path), uncommented(line.rest()));
-        if whole.is_empty() || !self.seen.insert(whole.to_owned()) {
+impl Libraries {
+    /// Reads the files that follow `mtllib`.
+    pub fn read(&mut self, names: &str, draft: &mut Draft) -> Result<()> {
+        let (folder, whole) = (beside::folder_of(draft.path), mtl::uncommented(names));
+        if whole.is_empty() || self.by_line.contains_key(whole) {
             return Ok(());
         }
-        let is_list = locate(folder, whole).is_none() && whole.to_lowercase().contains(".mtl ");
-        for name in if is_list { whole.split_whitespace().collect() } else { vec![whole] } {
-            let found = locate(folder, name).unwrap_or_else(|| name.to_owned());
-            if let Some(file) = draft.palette.find(&[folder.into()], &found) {
-                self.read_file(&file)?;
-                draft.palette.files.push(file);
+        let (locate, mut libraries) = (|name: &str| beside::locate(&[folder], name), Vec::new());
+        let is_one = beside::find(folder, whole).is_some();
+        for name in if is_one { vec![whole] } else { split(whole, |name| locate(name).is_some()) } {
+            if let Some(file) = draft.palette.expect(locate(name), name) {
+                libraries.push(self.read_file(file, draft)?);
             }
         }
+        self.by_line.insert(whole.to_owned(), libraries);
         Ok(())
     }
 
-    fn read_file(&mut self, file: &Path) -> Result<()> {
-        let bytes = crate::formats::bytes::read(file)?;
-        let text = text::decode(file, &bytes)?;
-        let mut name = String::new();
-        for (keyword, line) in Words::new(file, &text, Commas::Decimal).statements() {
-            if keyword == "newmtl" {
-                name = key(line.rest());
+    fn read_file(&mut self, file: PathBuf, draft: &mut Draft) -> Result<usize> {
+        let library =
+            self.files.iter().position(|known| *known == file).unwrap_or(self.files.len());
+        if library == self.files.len() {
+            for entry in mtl::read(&file)? {
+                let known = self.by_name.entry(entry.name.clone()).or_default();
+                known.retain(|&(other, _)| other != library);
+                known.push((library, self.entries.len()));
+                self.entries.push(entry);
             }
-            let entry = self.entries.entry(name.clone()).or_default();
-            match &*keyword {
-                "kd" => entry.colour = read_colour(line)?,
-                "map_kd" => entry.map = read_map(line, beside::folder_of(file))?,
-                _ => {}
-            }
+            draft.palette.files.push(file.clone());
+            self.files.push(file);
+            self.named_in.push(0);
         }
-        Ok(())
+        Ok(library)
     }
 
-    /// Takes up the material that a `usemtl` line names.
-    pub fn choose(&mut self, name: &str, draft: &mut Draft) {
-        let entry = self.entries.get(&key(name));
-        if entry.is_none()
-            && !self.entries.is_empty()
-            && !std::mem::replace(&mut self.lacks_a_name, true)
-        {
-            draft.note(format!("no library has the material {:?}; it is drawn plain", name.trim()));
+    /// Takes up an `mtllib` line again, in its place. Models that were joined into one file often
+    /// use the same names, each for the library above it.
+    pub fn pass(&mut self, names: &str, line: usize) {
+        let libraries = self.by_line.get(mtl::uncommented(names));
+        libraries.into_iter().flatten().for_each(|&library| self.named_in[library] = line);
+    }
+
+    /// The material that follows `usemtl`.
+    pub fn choose(&mut self, name: &str, draft: &mut Draft) -> Result<Choice> {
+        let name = mtl::key(name);
+        if self.files.is_empty() && !std::mem::replace(&mut self.has_tried_own_name, true) {
+            self.try_own_name(draft)?;
         }
-        let palette = &mut draft.palette;
-        let mapped = entry.and_then(|entry| {
-            let Map { folder, name, finish } = entry.map.as_ref()?;
-            let texture = palette.texture(std::slice::from_ref(folder), name)?;
-            Some(Finish { material: palette.material(texture, Shading::Modulate), ..*finish })
+        // Of those named on one line, the first wins.
+        let known = self.by_name.get(&name).into_iter().flatten().rev();
+        let Some(&(_, entry)) = known.max_by_key(|&&(library, _)| self.named_in[library]) else {
+            self.lacking.extend(Some(name).filter(|name| !["", "(null)"].contains(&name.as_str())));
+            return Ok(Choice::PLAIN);
+        };
+        let Entry { picture, mask, .. } = &self.entries[entry];
+        let (entry, map) = (Some(entry), picture.as_ref().or(mask.as_ref()));
+        let (scale, offset) = map.map_or((DVec2::ONE, DVec2::ZERO), |map| (map.scale, map.offset));
+        Ok(Choice { entry, scale, offset })
+    }
+
+    fn try_own_name(&mut self, draft: &mut Draft) -> Result<()> {
+        let own = draft.path.with_extension("mtl");
+        let name = own.file_name().unwrap_or_default().to_string_lossy();
+        let Some(file) = beside::find(beside::folder_of(&own), &name) else { return Ok(()) };
+        draft.note(format!("took the materials from {name}, which has the model's name"));
+        self.read_file(file, draft).map(drop)
+    }
+
+    pub fn note_lacking(&self, draft: &mut Draft) {
+        let Some(first) = self.lacking.first() else { return };
+        let first = String::from_iter(first.chars().take(80));
+        draft.note(match self.lacking.len() - 1 {
+            0 => format!("no library has the material {first:?}; it is drawn plain"),
+            more => format!(
+                "no library has the material {first:?}, or {more} more; they are drawn plain"
+            ),
         });
-        let coloured = |colour| Finish { material: palette.coloured(colour), ..Finish::UNMOVED };
-        self.current = mapped.or_else(|| entry?.colour.map(coloured));
-    }
-
-    pub fn current(&mut self, draft: &mut Draft) -> Finish {
-        *self
-            .current
-            .get_or_insert_with(|| Finish { material: draft.palette.plain(), ..Finish::UNMOVED })
     }
 }
 
-/// Only a `#` with space on both sides starts a comment here, as names like `Material #25` abound.
-fn uncommented(rest: &str) -> &str {
-    let comment = rest.match_indices('#').map(|(at, _)| at).find(|&at| {
-        rest[..at].ends_with(char::is_whitespace)
-            && rest[at + 1..].chars().next().is_none_or(char::is_whitespace)
-    });
-    rest[..comment.unwrap_or(rest.len())].trim().trim_matches('"')
-}
-
-fn key(name: &str) -> String {
-    uncommented(name).split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-/// The name by which a file can be found. A path of the author's machine is tried without it.
-fn locate(folder: &Path, name: &str) -> Option<String> {
-    let bare = name.rsplit(['/', '\\']).next()?;
-    let mut names = [name.to_owned(), bare.to_owned(), format!("textures/{bare}")].into_iter();
-    names.find(|name| beside::find(folder, name).is_some())
-}
-
-/// One number is a grey. The spectral forms are passed over.
-fn read_colour(mut line: Words) -> Result<Option<DVec3>> {
-    if line.peek().is_some_and(|word| ["spectral", "xyz"].contains(&word)) {
-        return Ok(None);
-    }
-    Ok(Some(match line.clone().count() {
-        1 => DVec3::splat(limits::finite(&mut line, "a colour")?),
-        _ => DVec3::from(limits::several(&mut line, "a colour")?),
-    }))
-}
-
-/// Options, of which scale and offset count, and then a name.
-fn read_map(mut line: Words, folder: &Path) -> Result<Option<Map>> {
-    let mut finish = Finish::UNMOVED;
-    while let Some(option) =
-        line.peek().filter(|word| word.starts_with('-') && line.clone().nth(1).is_some())
-    {
-        line.next();
-        let mut numbers = Vec::new();
-        while line.peek().and_then(parse_number).is_some() {
-            numbers.push(limits::finite(&mut line, "a number")?);
-        }
-        match (option, &numbers[..]) {
-            (_, []) => _ = line.next(),
-            ("-s", [across, more @ ..]) => {
-                finish.scale = DVec2::new(*across, *more.first().unwrap_or(&1.0))
-            }
-            ("-o", [across, more @ ..]) => {
-                finish.offset = DVec2::new(*across, *more.first().unwrap_or(&0.0))
-            }
-            _ => {}
+/// The names on one line, which may have spaces in them: each ends in `.mtl`, or names a file.
+fn split(line: &str, exists: impl Fn(&str) -> bool) -> Vec<&str> {
+    let (mut names, mut start) = (Vec::new(), 0);
+    let ends = line.match_indices(char::is_whitespace).map(|(at, _)| at).take(256);
+    for end in ends.chain([line.len()]) {
+        let name = line[start..end].trim().trim_matches(['"', ',', ';']);
+        let is_whole = end == line.len() || name.to_lowercase().ends_with(".mtl") || exists(name);
+        if is_whole && !name.is_empty() {
+            names.push(name);
+            start = end;
         }
     }
-    let name = uncommented(line.rest());
-    let name = locate(folder, name).unwrap_or_else(|| name.to_owned());
-    Ok((!name.is_empty()).then(|| Map { folder: folder.into(), name, finish }))
+    names
 }

@@ -2,7 +2,10 @@
 
 mod freeform;
 mod library;
+mod materials;
+mod mtl;
 mod polygons;
+mod sides;
 mod triangulate;
 mod vertices;
 mod write;
@@ -13,8 +16,10 @@ use crate::Result;
 use crate::formats::draft::Draft;
 use crate::formats::text::{Commas, Words};
 use freeform::FreeForm;
-use library::Library;
-use polygons::{Polygons, Smoothing};
+use library::{Choice, Libraries};
+use materials::Materials;
+use polygons::Polygons;
+use std::borrow::Cow;
 use vertices::Vertices;
 
 /// Statements that change nothing that is drawn here.
@@ -22,6 +27,7 @@ const HARMLESS: &[&str] = &[
     "g",
     "o",
     "vp",
+    "curv2",
     "mg",
     "con",
     "sp",
@@ -43,25 +49,34 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
     // A vertex may have three to seven numbers, so no count would betray a comma misread.
     let words =
         if words.commas_are_in_doubt() { words.with_commas(Commas::Decimal) } else { words };
-    let (mut vertices, mut library) = (Vertices::default(), Library::default());
+    let (mut vertices, mut libraries) = (Vertices::default(), Libraries::default());
     // Some files use vertices and materials before they give them.
-    for (keyword, line) in words.clone().statements() {
+    for (keyword, line) in statements(words.clone(), 0, draft.progress) {
         match &*keyword {
             "v" | "vt" | "vn" => vertices.read(&keyword, line)?,
-            "mtllib" => library.read(line, draft)?,
+            "mtllib" => libraries.read(line.rest(), draft)?,
             _ => {}
         }
     }
-    let (mut polygons, mut free_form) = (Polygons::default(), FreeForm::default());
-    let mut unknown = None;
-    for (keyword, mut line) in words.statements() {
+    vertices.settle_colours(draft);
+    let (mut polygons, mut free_form) = (Polygons::new(&vertices), FreeForm::default());
+    let (mut materials, mut choice, mut unknown) = (Materials::default(), Choice::PLAIN, None);
+    for (keyword, mut line) in statements(words, 1, draft.progress) {
         match &*keyword {
             "v" | "vt" | "vn" => vertices.pass(&keyword),
-            "f" | "fo" => polygons.read(line, &vertices, library.current(draft))?,
-            "s" => polygons.smoothing = Smoothing::parse(line.next()),
-            "usemtl" => library.choose(line.rest(), draft),
+            "f" | "fo" => polygons.read(line, &vertices, &choice)?,
+            "s" => polygons.set_smoothing(line.next()),
+            "mtllib" => libraries.pass(line.rest(), line.line()),
+            "usemtl" => choice = libraries.choose(line.rest(), draft)?,
             "cstype" | "deg" | "parm" => free_form.set(&keyword, line)?,
-            "surf" => free_form.begin(line, &vertices, library.current(draft), draft)?,
+            "surf" => {
+                let entry = choice.entry.map(|entry| &libraries.entries[entry]);
+                if entry.is_some_and(|entry| entry.alpha() < 1.0 || entry.mask.is_some()) {
+                    draft.note("free-form surfaces are drawn opaque");
+                }
+                let material = materials.opaque(entry, false, draft);
+                free_form.begin(line, &vertices, choice, material, draft)?;
+            }
             "end" => free_form.end(draft)?,
             "trim" | "hole" | "scrv" => {
                 draft.note("trimming curves are ignored, so surfaces are drawn whole")
@@ -69,14 +84,18 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
             "l" | "p" | "curv" => {
                 draft.note("points, lines and curves are left out: they have no surface")
             }
-            known if ["mtllib", "curv2"].contains(&known) || HARMLESS.contains(&known) => {}
+            known if HARMLESS.contains(&known) => {}
             _ => _ = unknown.get_or_insert((line, keyword)),
         }
     }
     free_form.end(draft)?;
-    draft.faces = polygons.into_faces(draft);
+    drop(vertices);
+    let faces = polygons.into_faces(&libraries.entries, &mut materials, draft);
+    draft.add_model(faces);
+    libraries.note_lacking(draft);
+    materials.note_undrawn(draft);
     match unknown {
-        Some((line, word)) if draft.faces.is_empty() && draft.sheets.is_empty() => {
+        Some((line, word)) if draft.models.is_empty() && draft.sheets.is_empty() => {
             return Err(line.unexpected(&word, "an OBJ statement"));
         }
         Some((line, _)) => draft
@@ -84,4 +103,19 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
         None => {}
     }
     Ok(())
+}
+
+/// Reports as it goes. The two passes over the text and the work after them take about a third each.
+fn statements<'a>(
+    words: Words<'a>,
+    pass: u8,
+    progress: &dyn Fn(f64),
+) -> impl Iterator<Item = (Cow<'a, str>, Words<'a>)> {
+    let (length, mut done) = (words.rest().len() as f64, 0);
+    words.statements().inspect(move |(keyword, line)| {
+        done += keyword.len() + line.rest().len();
+        if line.line() % 4096 == 0 {
+            progress((f64::from(pass) + done as f64 / length) / 3.0);
+        }
+    })
 }

@@ -1,198 +1,188 @@
-//! An OBJ's polygons in, triangles with a normal at every corner out.
-//!
-//! Where the file gives none, the corners that meet across smooth edges share the mean of their
-//! polygons' normals. Both sides of such an edge then agree, so it curves without a crease.
+//! An OBJ's polygons in, indexed triangles with a normal at every corner and a material out.
 
-use super::library::Finish;
+use super::library::Choice;
+use super::materials::Materials;
+use super::mtl::Entry;
+use super::sides;
 use super::triangulate::triangulate;
 use super::vertices::{Vertex, Vertices};
 use crate::Result;
 use crate::formats::draft::Draft;
 use crate::formats::draft::limits::{MAX_POLYGON_CORNERS, MAX_TRIANGLES};
+use crate::formats::models::normals::{self, CREASE, Polygon, Smoothing};
 use crate::formats::text::Words;
-use crate::model::{Corner, Face};
+use crate::model::{Corner, Faces, Triangle};
+use crate::scene::Material;
 use glam::DVec3;
-use std::ops::Range;
 
-/// Without normals or smoothing groups, an edge that turns by more degrees than this is a crease.
-/// It lies clear of the 45° and 60° that regular shapes have.
-const CREASE: f64 = 50.0;
+/// How many of a vertex's corners a new one is compared with. A twin beyond them only costs memory.
+const MOST_COMPARED: usize = 12;
+const NONE: u32 = u32::MAX;
 
-/// Which of a polygon's edges are smooth.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Smoothing {
-    #[default]
-    ByAngle,
-    Flat,
-    /// Those shared with the same group.
-    Group(u64),
-}
-
-impl Smoothing {
-    /// From the word after `s`.
-    pub fn parse(word: Option<&str>) -> Self {
-        match word.map(str::to_lowercase).as_deref() {
-            None | Some("off" | "0" | "null") => Self::Flat,
-            Some(group) => Self::Group(group.parse().unwrap_or(1)),
-        }
-    }
-}
-
-struct Polygon {
-    corners: Range<usize>,
-    /// Of unit length, or zero for a polygon with no area.
-    normal: DVec3,
-    smoothing: Smoothing,
-    finish: Finish,
-}
-
-#[derive(Default)]
 pub struct Polygons {
     /// For the polygons that follow.
-    pub smoothing: Smoothing,
-    corners: Vec<Vertex>,
+    smoothing: Smoothing,
+    /// Until the end, a triangle's material is its [`slot`].
+    faces: Faces,
+    /// For each triangle.
     polygons: Vec<Polygon>,
+    /// The triangles whose given normals point out of their backs.
+    contrary: Vec<u32>,
+    /// A list of each vertex's corners: the last for each vertex, and the one before each corner.
+    last: Vec<u32>,
+    before: Vec<u32>,
+    /// Of the polygon being read.
+    outline: Vec<Vertex>,
+    derives_by_angle: bool,
+}
+
+/// Numbers each pair of a library's entry, and whether vertex colours lie over it.
+fn slot(entry: Option<usize>, painted: bool) -> u32 {
+    2 * entry.map_or(0, |entry| entry as u32 + 1) + u32::from(painted)
 }
 
 impl Polygons {
-    pub fn read(&mut self, line: Words, vertices: &Vertices, finish: Finish) -> Result<()> {
-        let mut corners = vertices.resolve(&line)?;
-        if !(3..=MAX_POLYGON_CORNERS).contains(&corners.len()) {
-            let found = corners.len();
-            return Err(
-                line.error(format!("a face has 3 to {MAX_POLYGON_CORNERS} corners, not {found}"))
-            );
+    pub fn new(vertices: &Vertices) -> Self {
+        let (smoothing, faces, polygons, contrary, before, outline) = Default::default();
+        let last = vec![NONE; vertices.count()];
+        Self {
+            smoothing,
+            faces,
+            polygons,
+            contrary,
+            last,
+            before,
+            outline,
+            derives_by_angle: false,
         }
-        if self.corners.len() + corners.len() - 2 * (self.polygons.len() + 1) > MAX_TRIANGLES {
+    }
+
+    /// From the word after `s`.
+    pub fn set_smoothing(&mut self, word: Option<&str>) {
+        let is = |name: &&str| word.is_none_or(|word| word.eq_ignore_ascii_case(name));
+        self.smoothing = match ["off", "0", "null"].iter().any(is) {
+            true => Smoothing::Flat,
+            false => Smoothing::Group(word.and_then(|group| group.parse().ok()).unwrap_or(1)),
+        };
+    }
+
+    pub fn read(&mut self, line: Words, vertices: &Vertices, choice: &Choice) -> Result<()> {
+        let mut outline = std::mem::take(&mut self.outline);
+        outline.clear();
+        vertices.resolve(&line, &mut outline)?;
+        let found = outline.len();
+        if !(3..=MAX_POLYGON_CORNERS).contains(&found) {
+            let cause = format!("a face has 3 to {MAX_POLYGON_CORNERS} corners, not {found}");
+            return Err(line.error(cause));
+        }
+        if self.polygons.len() + found - 2 > MAX_TRIANGLES {
             return Err(line.error(format!("the faces make over {MAX_TRIANGLES} triangles")));
         }
-        corners.dedup_by_key(|corner| corner.position);
-        let first = corners[0].position;
-        corners.pop_if(|last| last.position == first);
-        if corners.len() < 3 {
-            return Ok(());
+        outline.dedup_by_key(|corner| corner.position);
+        let first = outline[0].position;
+        outline.pop_if(|last| last.position == first);
+        if outline.len() >= 3 {
+            self.add(&outline, choice);
         }
-        let fan = corners
-            .windows(2)
-            .map(|pair| (pair[0].position - first).cross(pair[1].position - first));
-        let mut normal = fan.sum::<DVec3>().normalize_or_zero();
-        // Given normals know the outside better than the order of the corners does.
-        if corners.iter().all(|corner| corner.normal.is_some_and(|given| given.dot(normal) < 0.0)) {
-            corners.reverse();
-            normal = -normal;
-        }
-        let range = self.corners.len()..self.corners.len() + corners.len();
-        self.polygons.push(Polygon { corners: range, normal, smoothing: self.smoothing, finish });
-        self.corners.extend(corners);
+        self.outline = outline;
         Ok(())
     }
 
-    pub fn into_faces(mut self, draft: &mut Draft) -> Vec<Face> {
-        let lacks_normals = |polygon: &Polygon| {
-            self.corners[polygon.corners.clone()].iter().any(|at| at.normal.is_none())
-        };
-        if self
-            .polygons
-            .iter()
-            .any(|polygon| polygon.smoothing == Smoothing::ByAngle && lacks_normals(polygon))
-        {
+    fn add(&mut self, outline: &[Vertex], choice: &Choice) {
+        let spoke = |vertex: &Vertex| vertex.position - outline[0].position;
+        let fan = outline[1..].array_windows().map(|[one, next]| spoke(one).cross(spoke(next)));
+        let polygon =
+            Polygon { normal: fan.sum::<DVec3>().normalize_or_zero(), smoothing: self.smoothing };
+        let contrary = outline.iter().all(|vertex| vertex.normal.dot(polygon.normal) < 0.0);
+        let material = slot(choice.entry, outline.iter().any(|vertex| vertex.colour.is_some()));
+        self.derives_by_angle |= self.smoothing == Smoothing::ByAngle
+            && outline.iter().any(|vertex| vertex.normal == DVec3::ZERO);
+        triangulate(outline, polygon.normal, |triangle| {
+            let [a, b, c] = triangle.map(|at| outline[at].position);
+            if a != b && b != c && c != a {
+                let corners = triangle.map(|at| self.corner(&outline[at], choice));
+                self.contrary.extend(contrary.then_some(self.polygons.len() as u32));
+                self.faces.triangles.push(Triangle::new(corners, material));
+                self.polygons.push(polygon);
+            }
+        });
+    }
+
+    /// The index of this corner, which is added if it is new.
+    fn corner(&mut self, vertex: &Vertex, choice: &Choice) -> u32 {
+        let (corners, last) = (&mut self.faces.corners, &mut self.last[vertex.index]);
+        let (normal, texture) = (vertex.normal, choice.texture(vertex.texture.unwrap_or_default()));
+        let listed = |corner: u32| Some(corner).filter(|&corner| corner != NONE);
+        let known =
+            std::iter::successors(listed(*last), |&corner| listed(self.before[corner as usize]));
+        let alike = |corner: &Corner| corner.normal == normal && corner.texture == texture;
+        let found = known.take(MOST_COMPARED).find(|&at| alike(&corners[at as usize]));
+        found.unwrap_or_else(|| {
+            self.before.push(std::mem::replace(last, corners.len() as u32));
+            let colour = vertex.colour.unwrap_or(Corner::WHITE);
+            corners.push(Corner { position: vertex.position, normal, texture, colour });
+            *last
+        })
+    }
+
+    pub fn into_faces(
+        self,
+        entries: &[Entry],
+        materials: &mut Materials,
+        draft: &mut Draft,
+    ) -> Faces {
+        let Self { mut faces, mut polygons, contrary, derives_by_angle, .. } = self;
+        if derives_by_angle {
             draft.note(format!(
                 "faces without normals are rounded where they meet at under {CREASE}°"
             ));
         }
-        if self.polygons.iter().any(lacks_normals) {
-            self.derive_normals();
+        let (backed, connectivity) = sides::settle(&mut faces, &mut polygons, &contrary);
+        if faces.corners.iter().any(|corner| corner.normal == DVec3::ZERO) {
+            normals::derive(&mut faces, &polygons, connectivity);
         }
-        self.polygons.iter().flat_map(|polygon| self.faces(polygon)).collect()
-    }
-
-    fn faces(&self, polygon: &Polygon) -> impl Iterator<Item = Face> {
-        let (corners, finish) = (&self.corners[polygon.corners.clone()], polygon.finish);
-        let outline: Vec<_> = corners.iter().map(|corner| corner.position).collect();
-        let corner = move |at: Vertex| Corner {
-            position: at.position,
-            normal: at.normal.unwrap_or(DVec3::Y),
-            texture: finish.texture(at.texture.unwrap_or_default()),
-            colour: Corner::WHITE,
-        };
-        let triangles = triangulate(&outline, polygon.normal).into_iter();
-        let triangles = triangles.map(move |triangle| triangle.map(|at| corner(corners[at])));
-        let distinct = |[a, b, c]: &[Corner; 3]| {
-            a.position != b.position && b.position != c.position && c.position != a.position
-        };
-        triangles.filter(distinct).map(move |corners| Face { corners, material: finish.material })
-    }
-
-    /// Each corner, with its polygon and the corner after it.
-    fn edges(&self) -> impl Iterator<Item = (&Polygon, [usize; 2])> {
-        self.polygons.iter().flat_map(|polygon| {
-            let Range { start, end } = polygon.corners;
-            (start..end).map(move |at| (polygon, [at, if at + 1 == end { start } else { at + 1 }]))
-        })
-    }
-
-    fn derive_normals(&mut self) {
-        let mut fans = self.smooth_fans();
-        let mut sums = vec![DVec3::ZERO; self.corners.len()];
-        for (polygon, [before, corner]) in self.edges() {
-            let after =
-                if corner + 1 == polygon.corners.end { polygon.corners.start } else { corner + 1 };
-            let [back, on] =
-                [before, after].map(|at| self.corners[at].position - self.corners[corner].position);
-            // By angle, so that the result does not depend on how the polygons were divided.
-            let angle = libm::atan2(on.cross(back).length(), on.dot(back));
-            sums[fans.find(corner)] += polygon.normal * angle.max(1e-3);
-        }
-        for polygon in &self.polygons {
-            for corner in polygon.corners.clone() {
-                let derived =
-                    sums[fans.find(corner)].try_normalize().or(polygon.normal.try_normalize());
-                self.corners[corner].normal = self.corners[corner].normal.or(derived);
+        let by_slot = resolve_slots(&faces, entries, materials, draft);
+        let mut backed = backed.into_iter();
+        faces.triangles.retain_mut(|triangle| {
+            let (backed, material) =
+                (backed.next() == Some(true), by_slot[triangle.material as usize]);
+            let Some(material) = material else { return false };
+            triangle.material = material;
+            if backed {
+                let both = draft.palette.materials[material as usize].clone();
+                triangle.material = draft.palette.add(Material { two_sided: false, ..both });
             }
-        }
-    }
-
-    /// The sets of corners that are joined across smooth edges.
-    fn smooth_fans(&self) -> Sets {
-        let place =
-            |corner: usize| (self.corners[corner].position + 0.0).to_array().map(f64::to_bits);
-        let key = |&(_, [a, b]): &(&Polygon, [usize; 2])| {
-            (place(a).min(place(b)), place(a).max(place(b)))
-        };
-        let mut edges: Vec<_> = self.edges().collect();
-        edges.sort_by_cached_key(key);
-        let (mut fans, sharp) =
-            (Sets((0..self.corners.len()).collect()), libm::cos(CREASE.to_radians()));
-        for pair in edges.windows(2) {
-            let [(one, [start, end]), (other, [other_start, other_end])] = [pair[0], pair[1]];
-            let smooth = match one.smoothing {
-                Smoothing::ByAngle => one.normal.dot(other.normal) > sharp,
-                smoothing => smoothing != Smoothing::Flat,
-            };
-            let meet = place(start) == place(other_end) && place(end) == place(other_start);
-            if meet && smooth && one.smoothing == other.smoothing {
-                fans.join(start, other_end);
-                fans.join(end, other_start);
-            }
-        }
-        fans
+            true
+        });
+        faces
     }
 }
 
-/// Disjoint sets: each item names another of its set, and the set's first names itself.
-struct Sets(Vec<usize>);
-
-impl Sets {
-    fn find(&mut self, mut item: usize) -> usize {
-        while self.0[item] != item {
-            self.0[item] = self.0[self.0[item]];
-            item = self.0[item];
+/// The material of each slot that is used and can be seen.
+fn resolve_slots(
+    faces: &Faces,
+    entries: &[Entry],
+    materials: &mut Materials,
+    draft: &mut Draft,
+) -> Vec<Option<u32>> {
+    let mut is_used = vec![false; 2 * entries.len() + 2];
+    faces.triangles.iter().for_each(|triangle| is_used[triangle.material as usize] = true);
+    let used = Vec::from_iter((0..is_used.len()).filter(|&slot| is_used[slot]));
+    let entry = |slot: usize| (slot / 2).checked_sub(1).map(|entry| &entries[entry]);
+    let mut by_slot = vec![None; is_used.len()];
+    used.iter().for_each(|&slot| by_slot[slot] = materials.get(entry(slot), slot % 2 == 1, draft));
+    let hidden = Vec::from_iter(used.iter().copied().filter(|&slot| by_slot[slot].is_none()));
+    let Some(first) = hidden.first().and_then(|&slot| entry(slot)) else { return by_slot };
+    if hidden == used {
+        draft.note("its materials would make it wholly invisible, so it is drawn opaque");
+        for slot in used {
+            by_slot[slot] = Some(materials.opaque(entry(slot), slot % 2 == 1, draft));
         }
-        item
+    } else {
+        draft.note(format!(
+            "faces of a wholly clear material, such as {:?}, are left out",
+            first.name
+        ));
     }
-
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b);
-    }
+    by_slot
 }

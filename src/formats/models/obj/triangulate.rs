@@ -1,15 +1,19 @@
 //! A polygon in, concave or not quite flat; triangles that use every one of its corners out.
 
+use super::vertices::Vertex;
 use glam::DVec3;
 
-/// Indices into `outline`, wound as it is. `normal` is of unit length, or zero.
-pub fn triangulate(outline: &[DVec3], normal: DVec3) -> Vec<[usize; 3]> {
-    match *outline {
-        [_, _, _] => vec![[0, 1, 2]],
-        [_, _, _, _] => split_quad(outline, normal).into(),
+/// Emits indices into `outline`, wound as it is. `normal` is of unit length, or zero.
+pub fn triangulate(outline: &[Vertex], normal: DVec3, mut emit: impl FnMut([usize; 3])) {
+    match outline {
+        [_, _, _] => emit([0, 1, 2]),
+        [a, b, c, d] => {
+            split_quad(&[a, b, c, d].map(|it| it.position), normal).into_iter().for_each(emit)
+        }
         _ => {
             let (across, up) = normal.normalize_or(DVec3::Y).any_orthonormal_pair();
-            let flat = outline.iter().map(|at| [across, up].map(|axis| axis.dot(at - outline[0])));
+            let spokes = outline.iter().map(|at| at.position - outline[0].position);
+            let flat = spokes.map(|spoke| [across, up].map(|axis| axis.dot(spoke)));
             let mut indices: Vec<usize> = Vec::new();
             earcut::Earcut::new().earcut(flat, &[], &mut indices);
             let mut triangles = indices.as_chunks().0.to_vec();
@@ -18,7 +22,7 @@ pub fn triangulate(outline: &[DVec3], normal: DVec3) -> Vec<[usize; 3]> {
             if triangles.is_empty() {
                 triangles.push([0, 1, 2]);
             }
-            restore_corners(triangles, outline.len())
+            restore_corners(triangles, outline.len()).into_iter().for_each(emit);
         }
     }
 }

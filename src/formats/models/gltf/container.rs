@@ -1,0 +1,84 @@
+//! Where a glTF file's bytes are: in the chunks of a `.glb`, in data URIs, or in files beside it.
+
+use crate::formats::{beside, text};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use percent_encoding::percent_decode_str;
+use std::path::{Path, PathBuf};
+
+/// Whether this is a `.glb`, or JSON with one of glTF's own keys near its start.
+pub fn recognise(bytes: &[u8]) -> bool {
+    let head = text::head(bytes);
+    let keys = ["\"asset\"", "\"accessors\"", "\"bufferViews\"", "\"buffers\"", "\"meshes\""];
+    bytes.starts_with(b"glTF")
+        || head.trim_start().starts_with('{') && keys.iter().any(|key| head.contains(key))
+}
+
+/// The JSON, and the binary chunk if there is one.
+pub fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
+    if !bytes.starts_with(&b"glTF"[..bytes.len().min(4)]) {
+        return Ok((bytes, None));
+    }
+    let word = |bytes: &[u8], at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
+    let (Some(version), Some(length)) = (word(bytes, 4), word(bytes, 8)) else {
+        return Err("cut short in its header".into());
+    };
+    if version != 2 {
+        return Err(format!("this is glTF version {version}, and only 2.0 is read"));
+    }
+    let cut = || format!("cut short: it has {} of its {length} bytes", bytes.len());
+    let mut rest = bytes.get(..length as usize).ok_or_else(cut)?.get(12..).unwrap_or_default();
+    let (mut json, mut binary) = (None, None);
+    while let (Some(size), Some(kind)) = (word(rest, 0), word(rest, 4)) {
+        let chunk;
+        (chunk, rest) = (rest[8..].split_at_checked(size as usize))
+            .ok_or("damaged: a chunk runs past the end of the file")?;
+        match &kind.to_le_bytes() {
+            b"JSON" => json = json.or(Some(chunk)),
+            b"BIN\0" => binary = binary.or(Some(chunk)),
+            _ => {}
+        }
+    }
+    Ok((json.ok_or("damaged: it has no JSON chunk")?, binary))
+}
+
+/// What a `uri` stands for.
+pub enum Resource {
+    Data(Vec<u8>),
+    File(PathBuf),
+    /// Why it cannot be had, with its name.
+    Absent(String),
+}
+
+/// Fails only for a damaged data URI. `path` is the file that has the URI.
+pub fn resolve(uri: &str, path: &Path) -> Result<Resource, String> {
+    let is_scheme =
+        |name: &str| name.len() > 1 && name.bytes().all(|it| it.is_ascii_alphanumeric());
+    let shown = || String::from_iter(uri.chars().take(200).filter(|sign| !sign.is_control()));
+    let name = match uri.split_once(':').filter(|(scheme, _)| is_scheme(scheme)) {
+        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => {
+            return decode_data(rest).map(Resource::Data).ok_or("its data URI is damaged".into());
+        }
+        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => {
+            rest.strip_prefix("//").unwrap_or(rest)
+        }
+        Some((_, rest)) if rest.starts_with("//") => {
+            return Ok(Resource::Absent(format!("{} is a URL, and none is fetched", shown())));
+        }
+        _ => uri,
+    };
+    // Some exporters do not escape a name, even if it has a % in it.
+    let names = [percent_decode_str(name).decode_utf8_lossy(), name.into()];
+    let found = names.iter().find_map(|name| beside::locate(&[beside::folder_of(path)], name));
+    Ok(found.map_or_else(|| Resource::Absent(format!("{} is missing", shown())), Resource::File))
+}
+
+fn decode_data(uri: &str) -> Option<Vec<u8>> {
+    let (kind, data) = uri.split_once(',')?;
+    let mut data = Vec::from_iter(percent_decode_str(data));
+    if !kind.to_ascii_lowercase().ends_with("base64") {
+        return Some(data);
+    }
+    data.retain(|byte| !byte.is_ascii_whitespace() && *byte != b'=');
+    STANDARD_NO_PAD.decode(data).ok()
+}

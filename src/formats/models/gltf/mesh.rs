@@ -1,0 +1,173 @@
+//! A glTF mesh in, faces out: its triangles, strips and fans, in the mesh's own coordinates.
+
+use super::accessor::Accessor;
+use super::document::Document;
+use super::materials::{Materials, Style};
+use super::nodes::Pose;
+use super::vertices::{Vertices, attribute};
+use crate::formats::draft::Draft;
+use crate::formats::models::colour;
+use crate::formats::models::normals::{self, CREASE, Polygon, Smoothing};
+use crate::model::connectivity::Connectivity;
+use crate::model::{Faces, Triangle};
+use glam::DVec3;
+use gltf::json::mesh::{Mode, Primitive, Semantic};
+use gltf::json::validation::Checked;
+use std::collections::HashMap;
+
+/// glTF shades faces flat where normals are missing. Above this many they are too small to tell
+/// apart, and sharing their corners takes a sixth of the memory.
+const MOST_SHADED_FLAT: usize = 50_000;
+
+/// The most triangles that a mesh makes. Each primitive counts for at least one.
+pub fn size(document: &Document, mesh: usize) -> usize {
+    let size = |primitive: &Primitive| {
+        let indices = primitive.indices.map(|it| it.value());
+        let list = indices.or(attribute(primitive, Semantic::Positions));
+        let count = list.map_or(0, |list| document.root.accessors[list].count.0);
+        triangle_count(primitive.mode, usize::try_from(count).unwrap_or(usize::MAX)).max(1)
+    };
+    document.root.meshes[mesh].primitives.iter().map(size).fold(0, usize::saturating_add)
+}
+
+fn triangle_count(mode: Checked<Mode>, indices: usize) -> usize {
+    match mode {
+        Checked::Valid(Mode::Triangles) => indices / 3,
+        Checked::Valid(Mode::TriangleStrip | Mode::TriangleFan) => indices.saturating_sub(2),
+        _ => 0,
+    }
+}
+
+pub fn read(
+    document: &Document,
+    index: usize,
+    pose: Option<&Pose>,
+    materials: &mut Materials,
+    draft: &mut Draft,
+) -> Result<Faces, String> {
+    let (mesh, mut faces) = (&document.root.meshes[index], Faces::default());
+    let weights = pose.and_then(|it| it.weights.as_deref()).or(mesh.weights.as_deref());
+    let joints = pose.and_then(|it| it.joints.as_deref()).unwrap_or_default();
+    let named = |cause| format!("mesh {index}: {cause}");
+    for primitive in &mesh.primitives {
+        match primitive.mode {
+            Checked::Valid(Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan) => {}
+            Checked::Invalid => return Err(named("a primitive's `mode` is unknown".into())),
+            _ => {
+                draft.note("points and lines are left out: they have no surface");
+                continue;
+            }
+        }
+        let style = Style::of(document, primitive);
+        let vertices =
+            Vertices::new(document, primitive, style.set(), weights.unwrap_or_default(), joints);
+        let Some(vertices) = vertices.map_err(named)? else {
+            draft.note("a primitive with no positions is left out");
+            continue;
+        };
+        if !joints.is_empty() || primitive.targets.is_some() {
+            draft.note("skins and morph targets are shown at rest");
+        }
+        if style.set().is_some() && !vertices.has_texture() {
+            draft.note("a primitive has a texture but no coordinates on it");
+        }
+        let first = faces.triangles.len();
+        let alphas =
+            add_triangles(document, primitive, &vertices, &style, &mut faces).map_err(named)?;
+        materials.assign(document, &style, &mut faces.triangles[first..], &alphas, draft)?;
+    }
+    fill_normals(&mut faces, draft);
+    Ok(faces)
+}
+
+/// Adds only the vertices in use, as primitives often share one long list. Returns each triangle's
+/// mean alpha, if the vertices have one that counts.
+fn add_triangles(
+    document: &Document,
+    primitive: &Primitive,
+    vertices: &Vertices,
+    style: &Style,
+    faces: &mut Faces,
+) -> Result<Vec<u8>, String> {
+    let indices =
+        primitive.indices.map(|it| Accessor::new(document, it.value(), 1..=1)).transpose()?;
+    let length = indices.as_ref().map_or(vertices.count, |indices| indices.count);
+    let vertex = |at: usize| match indices.as_ref().map_or(at as f64, |indices| indices.get(at).x) {
+        index if (0.0..vertices.count as f64).contains(&index) => Ok(index as usize),
+        index => {
+            Err(format!("index {index} is out of range: there are {} vertices", vertices.count))
+        }
+    };
+    let colours = vertices.colours.as_ref().filter(|it| it.width == 4 && style.uses_alpha());
+    let (mapping, mut alphas) = (style.mapping(), Vec::new());
+    let mut corner_of = Renumbering::new(vertices.count, length);
+    for at in 0..triangle_count(primitive.mode, length) {
+        let [a, b, c] = match primitive.mode {
+            Checked::Valid(Mode::TriangleStrip) => [at, at + 1 + at % 2, at + 2 - at % 2],
+            Checked::Valid(Mode::TriangleFan) => [0, at + 1, at + 2],
+            _ => [3 * at, 3 * at + 1, 3 * at + 2],
+        };
+        let (triple, mut triangle) =
+            ([vertex(a)?, vertex(b)?, vertex(c)?], Triangle::new([0; 3], 0));
+        for (corner, vertex) in triangle.corners.iter_mut().zip(triple) {
+            let slot = corner_of.slot(vertex);
+            if *slot == u32::MAX {
+                *slot = faces.corners.len() as u32;
+                faces.corners.push(vertices.corner(vertex, &mapping)?);
+            }
+            *corner = *slot;
+        }
+        let [a, b, c] = faces.positions(&triangle);
+        if a != b && b != c && c != a {
+            faces.triangles.push(triangle);
+            let sum = colours.map(|it| triple.map(|vertex| it.get(vertex).w).iter().sum::<f64>());
+            alphas.extend(sum.map(|sum| colour::to_byte(sum / 3.0)));
+        }
+    }
+    Ok(alphas)
+}
+
+/// For each vertex its corner, or `u32::MAX`.
+enum Renumbering {
+    Dense(Vec<u32>),
+    Sparse(HashMap<usize, u32>),
+}
+
+impl Renumbering {
+    fn new(vertices: usize, indices: usize) -> Self {
+        match vertices / 4 <= indices {
+            true => Self::Dense(vec![u32::MAX; vertices]),
+            false => Self::Sparse(HashMap::new()),
+        }
+    }
+
+    fn slot(&mut self, vertex: usize) -> &mut u32 {
+        match self {
+            Self::Dense(slots) => &mut slots[vertex],
+            Self::Sparse(slots) => slots.entry(vertex).or_insert(u32::MAX),
+        }
+    }
+}
+
+fn fill_normals(faces: &mut Faces, draft: &mut Draft) {
+    if faces.corners.iter().all(|corner| corner.normal != DVec3::ZERO) {
+        return;
+    }
+    let Faces { corners, triangles, .. } = &mut *faces;
+    let mut bare = 0;
+    for triangle in triangles {
+        if triangle.corners.iter().any(|&at| corners[at as usize].normal == DVec3::ZERO) {
+            (triangle.flat, bare) = (true, bare + 1);
+        }
+    }
+    let smoothing = if bare > MOST_SHADED_FLAT { Smoothing::ByAngle } else { Smoothing::Flat };
+    if smoothing == Smoothing::ByAngle {
+        draft.note(format!("a dense mesh has no normals: edges under {CREASE}° are shaded smooth"));
+    }
+    let polygons = Vec::from_iter(faces.triangles.iter().map(|triangle| {
+        let [a, b, c] = faces.positions(triangle);
+        Polygon { normal: (b - a).cross(c - a).normalize_or_zero(), smoothing }
+    }));
+    let connectivity = Connectivity::new(faces);
+    normals::derive(faces, &polygons, connectivity);
+}

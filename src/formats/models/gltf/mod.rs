@@ -1,0 +1,127 @@
+//! glTF 2.0 in, as `.glb` or `.gltf`: the default scene's meshes become models and instances.
+//!
+//! The `gltf` crate gives the schema and checks its references. Its readers are not used: they
+//! panic on damaged files, and know nothing of quantised attributes.
+
+mod accessor;
+mod container;
+mod document;
+mod materials;
+mod mesh;
+mod nodes;
+mod pictures;
+mod vertices;
+
+pub use container::recognise;
+
+use crate::formats::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane};
+use crate::formats::draft::{Draft, assembly};
+use crate::formats::text;
+use crate::model::Faces;
+use crate::scene::StaticInstance;
+use crate::{Error, Result};
+use document::Document;
+use glam::{DAffine3, DMat3, DQuat};
+use materials::Materials;
+use nodes::Placement;
+use std::collections::BTreeMap;
+
+pub fn read(bytes: &[u8], draft: &mut Draft) -> Result<()> {
+    let path = draft.path;
+    let refuse = |cause: String| Error::file(path, cause.replace(char::is_control, " "));
+    let (json, binary) = container::chunks(bytes).map_err(refuse)?;
+    let document = Document::parse(&text::decode(path, json)?, binary, draft).map_err(refuse)?;
+    let placements = nodes::placements(&document, draft).map_err(refuse)?;
+    assemble(&document, &placements, draft).map_err(refuse)
+}
+
+/// How one mesh is used.
+#[derive(Default)]
+struct Uses<'a> {
+    /// Those that an instance can stand for, if there are several.
+    instances: Vec<StaticInstance>,
+    /// The others, which each need a copy of it.
+    copies: Vec<&'a Placement>,
+}
+
+/// A mesh that is used several times is a model of its own. All the others make one model, which
+/// is then simplified and shaded as a whole.
+fn assemble(
+    document: &Document,
+    placements: &[Placement],
+    draft: &mut Draft,
+) -> Result<(), String> {
+    let uses = group(placements);
+    let total = check_size(document, &uses)?;
+    let (mut materials, mut whole, mut done) = (Materials::default(), Faces::default(), 0);
+    for (&index, Uses { instances, copies }) in &uses {
+        if !instances.is_empty() {
+            let faces = mesh::read(document, index, None, &mut materials, draft)?;
+            let model = draft.models.len() as u32;
+            if !faces.triangles.is_empty() {
+                draft.instances.extend(instances.iter().map(|&it| StaticInstance { model, ..it }));
+                draft.models.push(faces);
+            }
+        }
+        for Placement { transform, pose, .. } in copies {
+            let faces = mesh::read(document, index, pose.as_deref(), &mut materials, draft)?;
+            assembly::append(&mut whole, faces, transform);
+        }
+        done += mesh::size(document, index) * (copies.len() + instances.len().min(1));
+        (draft.progress)(0.7 * done as f64 / total.max(1) as f64);
+    }
+    draft.add_model(whole);
+    let corners = draft.models.iter().flat_map(|model| &model.corners);
+    match corners.flat_map(|corner| corner.position.to_array()).find(|&it| !is_sane(it)) {
+        Some(number) => Err(format!("a position must be finite and within ±1e15, not {number:e}")),
+        None => Ok(()),
+    }
+}
+
+fn group(placements: &[Placement]) -> BTreeMap<usize, Uses<'_>> {
+    let (mut uses, mut rigid) = (BTreeMap::<_, Uses>::new(), BTreeMap::<_, usize>::new());
+    for placement in placements.iter().filter(|it| as_instance(it).is_some()) {
+        *rigid.entry(placement.mesh).or_default() += 1;
+    }
+    for placement in placements {
+        let uses = uses.entry(placement.mesh).or_default();
+        match as_instance(placement).filter(|_| rigid[&placement.mesh] > 1) {
+            Some(instance) => uses.instances.push(instance),
+            None => uses.copies.push(placement),
+        }
+    }
+    uses
+}
+
+/// Nothing if the mesh is posed, mirrored, sheared or scaled unevenly.
+fn as_instance(Placement { transform, pose, .. }: &Placement) -> Option<StaticInstance> {
+    let DAffine3 { matrix3, translation: position } = *transform;
+    let scale = matrix3.x_axis.length();
+    let turn = matrix3 / scale;
+    let rigid = (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 1e-5);
+    (pose.is_none() && rigid && turn.determinant() > 0.0 && (1e-6..=1e6).contains(&scale)).then(
+        || {
+            let rotation = DQuat::from_mat3(&turn).normalize();
+            StaticInstance { position, rotation, scale, ..assembly::AT_ORIGIN }
+        },
+    )
+}
+
+/// The triangles that will be stored. A small file may ask for any number, so they are counted
+/// before any is made.
+fn check_size(document: &Document, uses: &BTreeMap<usize, Uses>) -> Result<usize, String> {
+    let count = |times: fn(&Uses) -> usize| {
+        let each =
+            uses.iter().map(|(&at, uses)| mesh::size(document, at).saturating_mul(times(uses)));
+        each.fold(0, usize::saturating_add)
+    };
+    let stored = count(|uses| uses.copies.len() + uses.instances.len().min(1));
+    let placed = count(|uses| uses.copies.len() + uses.instances.len());
+    if stored > MAX_TRIANGLES {
+        Err(format!("its meshes have {stored} triangles, over the limit of {MAX_TRIANGLES}"))
+    } else if placed > MAX_PLACED_TRIANGLES {
+        Err(format!("its nodes place {placed} triangles, over the limit of {MAX_PLACED_TRIANGLES}"))
+    } else {
+        Ok(stored)
+    }
+}

@@ -1,0 +1,129 @@
+//! A primitive's attributes in, its corners out: morphed and skinned as they are at rest.
+
+use super::accessor::Accessor;
+use super::document::Document;
+use super::materials::Mapping;
+use crate::formats::draft::assembly::normal_matrix;
+use crate::formats::draft::limits::MAX_MORPH_TARGETS;
+use crate::formats::models::colour;
+use crate::model::Corner;
+use glam::{DAffine3, DVec3, Vec2, Vec4Swizzles};
+use gltf::json::mesh::{Primitive, Semantic};
+use gltf::json::validation::Checked;
+use std::ops::RangeInclusive;
+
+pub struct Vertices<'a> {
+    pub count: usize,
+    pub colours: Option<Accessor<'a>>,
+    positions: Accessor<'a>,
+    normals: Option<Accessor<'a>>,
+    texture: Option<Accessor<'a>>,
+    /// Each morph target that has a weight, with its shifts of positions and of normals.
+    targets: Vec<(f64, [Option<Accessor<'a>>; 2])>,
+    /// Four joints a vertex and their weights, in each set.
+    influences: Vec<[Accessor<'a>; 2]>,
+    joints: &'a [DAffine3],
+}
+
+/// The index of an attribute's accessor.
+pub fn attribute(primitive: &Primitive, name: Semantic) -> Option<usize> {
+    primitive.attributes.get(&Checked::Valid(name)).map(|index| index.value())
+}
+
+impl<'a> Vertices<'a> {
+    /// Nothing for a primitive with no positions. `set` numbers the texture coordinates in use.
+    pub fn new(
+        document: &'a Document,
+        primitive: &Primitive,
+        set: Option<u32>,
+        weights: &[f32],
+        joints: &'a [DAffine3],
+    ) -> Result<Option<Self>, String> {
+        let Some(positions) = attribute(primitive, Semantic::Positions) else { return Ok(None) };
+        let positions = Accessor::new(document, positions, 3..=3)?;
+        let count = positions.count;
+        let open = |index: Option<usize>, widths: RangeInclusive<usize>| {
+            let Some(index) = index else { return Ok(None) };
+            match Accessor::new(document, index, widths)? {
+                short if short.count < count => Err(format!(
+                    "accessor {index} has {} elements for {count} vertices",
+                    short.count
+                )),
+                accessor => Ok(Some(accessor)),
+            }
+        };
+        let named = |name, widths| open(attribute(primitive, name), widths);
+        // These can only be shares, though some files do not say so.
+        let shares = |mut accessor: Accessor<'a>| {
+            accessor.normalised = true;
+            accessor
+        };
+        let (mut targets, mut influences) = (Vec::new(), Vec::new());
+        for (target, &weight) in primitive.targets.iter().flatten().zip(weights) {
+            if weight != 0.0 {
+                let [moves, turns] = [target.positions, target.normals]
+                    .map(|index| open(index.map(|it| it.value()), 3..=3));
+                targets.push((weight.into(), [moves?, turns?]));
+            }
+        }
+        if targets.len() > MAX_MORPH_TARGETS {
+            return Err(format!("over {MAX_MORPH_TARGETS} morph targets have a weight"));
+        }
+        for set in (0..4).filter(|_| !joints.is_empty()) {
+            let pair =
+                named(Semantic::Joints(set), 4..=4)?.zip(named(Semantic::Weights(set), 4..=4)?);
+            influences.extend(pair.map(|(joints, weights)| [joints, shares(weights)]));
+        }
+        Ok(Some(Self {
+            colours: named(Semantic::Colors(0), 3..=4)?.map(shares),
+            normals: named(Semantic::Normals, 3..=3)?,
+            texture: set.map_or(Ok(None), |set| named(Semantic::TexCoords(set), 2..=2))?,
+            count,
+            positions,
+            targets,
+            influences,
+            joints,
+        }))
+    }
+
+    pub fn has_texture(&self) -> bool {
+        self.texture.is_some()
+    }
+
+    /// A normal that is missing is zero.
+    pub fn corner(&self, index: usize, mapping: &Mapping) -> Result<Corner, String> {
+        let get = |it: &Option<Accessor>| it.as_ref().map_or(DVec3::ZERO, |it| it.get(index).xyz());
+        let (mut position, mut normal) = (self.positions.get(index).xyz(), get(&self.normals));
+        for (weight, [moves, turns]) in &self.targets {
+            (position, normal) = (position + get(moves) * *weight, normal + get(turns) * *weight);
+        }
+        if let Some(skin) = self.skinning(index)? {
+            (position, normal) =
+                (skin.transform_point3(position), normal_matrix(skin.matrix3) * normal);
+        }
+        let texture = mapping.transform.transform_point2(get(&self.texture).truncate()).as_vec2();
+        let tinted = self.colours.as_ref().map(|colours| colours.get(index).xyz() * mapping.tint);
+        Ok(Corner {
+            position,
+            normal: normal.normalize_or_zero(),
+            texture: if texture.is_finite() { texture } else { Vec2::ZERO },
+            colour: tinted.map_or(Corner::WHITE, |linear| linear.to_array().map(colour::encode)),
+        })
+    }
+
+    /// Linear blend skinning. Nothing for a vertex that no joint holds.
+    fn skinning(&self, index: usize) -> Result<Option<DAffine3>, String> {
+        let (mut blend, mut total) = ([0.0; 12], 0.0);
+        for set in &self.influences {
+            let [joints, weights] = set.each_ref().map(|it| it.get(index).to_array());
+            for (joint, weight) in joints.into_iter().zip(weights).filter(|it| it.1 > 0.0) {
+                let missing =
+                    || format!("joint {joint} is out of range: its skin has {}", self.joints.len());
+                let matrix = self.joints.get(joint as usize).ok_or_else(missing)?.to_cols_array();
+                blend.iter_mut().zip(matrix).for_each(|(sum, entry)| *sum += entry * weight);
+                total += weight;
+            }
+        }
+        Ok((total > 0.0).then(|| DAffine3::from_cols_array(&blend.map(|sum| sum / total))))
+    }
+}

@@ -1,0 +1,97 @@
+//! Faces in, a normal at each corner that had none out.
+//!
+//! The corners that meet across smooth edges share the mean of their polygons' normals. Both sides
+//! of such an edge then agree, so it curves without a crease.
+
+use crate::model::connectivity::{Connectivity, DisjointSets, next};
+use crate::model::{Corner, Faces};
+use glam::DVec3;
+
+/// Without normals or smoothing groups, an edge that turns by more degrees than this is a crease.
+/// It lies clear of the 45° and 60° that regular shapes have.
+pub const CREASE: f64 = 50.0;
+/// Unit normals whose dot product is below this are those of faces that lie back to back.
+pub const OPPOSITE: f64 = -0.999;
+
+/// Which of a polygon's edges are smooth.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Smoothing {
+    #[default]
+    ByAngle,
+    Flat,
+    /// Those shared with the same group.
+    Group(u32),
+}
+
+/// What a triangle keeps of the polygon that it was cut from.
+#[derive(Clone, Copy)]
+pub struct Polygon {
+    /// Of unit length, or zero for a polygon with no area.
+    pub normal: DVec3,
+    pub smoothing: Smoothing,
+}
+
+/// Replaces every normal that is zero, and splits a corner where it lies on a crease. There is a
+/// polygon for each triangle.
+pub fn derive(faces: &mut Faces, polygons: &[Polygon], connectivity: Connectivity) {
+    let missing = Vec::from_iter(faces.corners.iter().map(|corner| corner.normal == DVec3::ZERO));
+    let (fan_of, fans) = smooth_fans(polygons, connectivity);
+    let mut sums = vec![DVec3::ZERO; fans];
+    for (index, triangle) in faces.triangles.iter().enumerate() {
+        let points = faces.positions(triangle);
+        for at in 0..3 {
+            let [on, back] = [1, 2].map(|step| points[(at + step) % 3] - points[at]);
+            // By angle, so that the result does not depend on how the polygons were divided.
+            let angle = libm::atan2(on.cross(back).length(), on.dot(back));
+            sums[fan_of[3 * index + at] as usize] += polygons[index].normal * angle.max(1e-3);
+        }
+    }
+    // For each fan, the last corner that it copied, and the copy.
+    let mut copies = vec![[u32::MAX; 2]; fans];
+    let Faces { corners, triangles, .. } = faces;
+    for (half_edge, corner) in triangles.iter_mut().flat_map(|it| &mut it.corners).enumerate() {
+        let (fan, polygon) = (fan_of[half_edge] as usize, polygons[half_edge / 3]);
+        let own = &mut corners[*corner as usize];
+        let normal = match polygon.smoothing {
+            _ if !missing[*corner as usize] => continue,
+            Smoothing::Flat => None,
+            _ => sums[fan].try_normalize(),
+        };
+        let normal = normal.unwrap_or_else(|| polygon.normal.normalize_or(DVec3::Y));
+        if own.normal == DVec3::ZERO {
+            own.normal = normal;
+        } else if own.normal != normal {
+            if copies[fan][0] != *corner {
+                let copy = Corner { normal, ..*own };
+                copies[fan] = [*corner, corners.len() as u32];
+                corners.push(copy);
+            }
+            *corner = copies[fan][1];
+        }
+    }
+    // Corners that no triangle uses.
+    corners.iter_mut().filter(|it| it.normal == DVec3::ZERO).for_each(|it| it.normal = DVec3::Y);
+}
+
+/// Labels the triangles' corners by the sets that are joined across smooth edges.
+fn smooth_fans(polygons: &[Polygon], connectivity: Connectivity) -> (Vec<u32>, usize) {
+    let (mut fans, sharp) = (DisjointSets::new(3 * polygons.len()), libm::cos(CREASE.to_radians()));
+    for own in 0..3 * polygons.len() {
+        let Polygon { normal, smoothing } = polygons[own / 3];
+        let alike =
+            connectivity.twins(own).filter(|twin| polygons[twin / 3].smoothing == smoothing);
+        // Where more than two faces meet, the surface goes on in the one that turns least.
+        let turns = alike.map(|twin| (twin, normal.dot(polygons[twin / 3].normal)));
+        let Some((twin, cosine)) = turns.max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
+        let smooth = match smoothing {
+            Smoothing::ByAngle => cosine > sharp,
+            Smoothing::Flat => normal == polygons[twin / 3].normal,
+            Smoothing::Group(_) => cosine > OPPOSITE,
+        };
+        if smooth {
+            fans.join(own, next(twin));
+            fans.join(next(own), twin);
+        }
+    }
+    fans.into_labels()
+}

@@ -1,0 +1,154 @@
+//! A library's entry in, a material of the scene out, with its transparency in its texture's alpha.
+
+use super::mtl::{Entry, Map};
+use crate::formats::beside;
+use crate::formats::draft::{Draft, PORCELAIN};
+use crate::formats::models::colour;
+use crate::scene::Material;
+use crate::texture::{Image, Opacity, Wrap};
+use image::{GrayImage, RgbaImage, imageops};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+/// Alpha in this range is neither clear nor solid.
+const PARTIAL: std::ops::Range<u8> = 16..240;
+/// The share of a cut-out's pixels that may be partial, along its edges.
+const MOST_PARTIAL: f64 = 0.1;
+
+/// All that a texture is made from.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Recipe {
+    picture: Option<PathBuf>,
+    /// With the channel that was asked for.
+    mask: Option<(PathBuf, Option<char>)>,
+    /// Stands in for the picture.
+    colour: [u8; 3],
+    /// Multiplies the picture's and the mask's. Without it the texture is opaque.
+    alpha: Option<u8>,
+    clamps: bool,
+}
+
+#[derive(Default)]
+pub struct Materials {
+    /// Nothing for a texture that is clear all over.
+    textures: BTreeMap<Recipe, Option<(u32, Opacity)>>,
+    undrawn: BTreeSet<String>,
+}
+
+impl Materials {
+    /// Nothing if it is wholly invisible. Under vertex colours, a face with no other is white.
+    pub fn get(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> Option<u32> {
+        let recipe = self.recipe(entry, painted, draft);
+        self.make(recipe, draft)
+    }
+
+    /// As [`Self::get`], but without its transparency.
+    pub fn opaque(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> u32 {
+        let recipe = Recipe { mask: None, alpha: None, ..self.recipe(entry, painted, draft) };
+        self.make(recipe, draft).unwrap_or_else(|| draft.palette.plain())
+    }
+
+    pub fn note_undrawn(&self, draft: &mut Draft) {
+        let names = Vec::from_iter(self.undrawn.iter().take(12).map(String::as_str)).join(", ");
+        if !names.is_empty() {
+            draft.note(format!("these parts of its materials are not drawn: {names}"));
+        }
+    }
+
+    fn recipe(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> Recipe {
+        let plain = Entry::default();
+        let entry @ Entry { picture, mask, .. } = entry.unwrap_or(&plain);
+        self.undrawn.extend(entry.undrawn.iter().cloned());
+        if entry.colour_was_of_255 {
+            draft.note("a `Kd` is over 1, so it is taken to be of 255");
+        }
+        if let (Some(picture), Some(mask)) = (picture, mask)
+            && (picture.scale, picture.offset) != (mask.scale, mask.offset)
+        {
+            draft.note("a `map_d` is laid as its `map_Kd` is, and not by its own -s and -o");
+        }
+        let folders = [&entry.library, draft.path].map(beside::folder_of);
+        let mut find =
+            |map: &Map| draft.palette.expect(beside::locate(&folders, &map.name), &map.name);
+        Recipe {
+            clamps: picture.as_ref().or(mask.as_ref()).is_some_and(|map| map.clamps),
+            picture: picture.as_ref().and_then(&mut find),
+            mask: mask.as_ref().and_then(|map| Some((find(map)?, map.channel))),
+            colour: entry.colour.unwrap_or(if painted { [255; 3] } else { PORCELAIN }),
+            alpha: Some(colour::to_byte(entry.alpha())),
+        }
+    }
+
+    fn make(&mut self, recipe: Recipe, draft: &mut Draft) -> Option<u32> {
+        // A picture replaces the colour, so materials that differ only in that share its texture.
+        let shared = Recipe { colour: [0; 3], ..recipe.clone() };
+        let key = if recipe.picture.is_some() { shared } else { recipe.clone() };
+        let (texture, opacity) = (*self.textures.entry(key).or_insert_with(|| {
+            let picture = compose(&recipe, draft);
+            let wrap = if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat };
+            opacity_of(&picture).map(|opacity| (draft.palette.add_texture(&picture, wrap), opacity))
+        }))?;
+        Some(draft.palette.add(Material { opacity, ..Material::plain(texture) }))
+    }
+}
+
+fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
+    let [red, green, blue] = recipe.colour;
+    let picture = recipe.picture.as_ref().and_then(|file| draft.palette.picture(file));
+    let mut picture =
+        picture.unwrap_or(RgbaImage::from_pixel(1, 1, [red, green, blue, 255].into()));
+    // Exporters name the same picture again to say that its alpha counts.
+    let own = |(file, channel): &&(PathBuf, Option<char>)| {
+        Some(file) != recipe.picture.as_ref() || channel.is_some_and(|channel| channel != 'm')
+    };
+    let mask = recipe.mask.as_ref().filter(own);
+    let mask =
+        mask.and_then(|(file, channel)| Some(levels(&draft.palette.picture(file)?, *channel)));
+    let times = |a: u8, b: u8| ((u32::from(a) * u32::from(b) + 127) / 255) as u8;
+    if let Some(mut mask) = mask {
+        let [width, height] =
+            [picture.width().max(mask.width()), picture.height().max(mask.height())]
+                .map(|side| side.min(Image::MAX_CELLS as u32));
+        // Nearest, so that a hard edge stays hard.
+        picture = imageops::resize(&picture, width, height, imageops::Nearest);
+        mask = imageops::resize(&mask, width, height, imageops::Nearest);
+        picture
+            .pixels_mut()
+            .zip(&*mask)
+            .for_each(|(pixel, &level)| pixel[3] = times(pixel[3], level));
+    }
+    for pixel in picture.pixels_mut() {
+        pixel[3] = recipe.alpha.map_or(255, |alpha| times(pixel[3], alpha));
+    }
+    picture
+}
+
+/// The channel that was asked for; or else a mask's alpha if it has any, or its brightness.
+fn levels(mask: &RgbaImage, channel: Option<char>) -> GrayImage {
+    let has_alpha = || mask.pixels().any(|pixel| pixel[3] < 255);
+    let channel = match channel.and_then(|letter| "rgb".find(letter)) {
+        None if channel != Some('l') && has_alpha() => 3,
+        None => return imageops::grayscale(mask),
+        Some(channel) => channel,
+    };
+    GrayImage::from_fn(mask.width(), mask.height(), |x, y| [mask[(x, y)][channel]].into())
+}
+
+/// Alpha that is nearly all clear or solid is a cut-out. Nothing if it is all clear.
+fn opacity_of(picture: &RgbaImage) -> Option<Opacity> {
+    let mut counts = [0_usize; 256];
+    picture.pixels().for_each(|pixel| counts[usize::from(pixel[3])] += 1);
+    let below = |alpha: u8| counts[..usize::from(alpha)].iter().sum::<usize>();
+    let (all, clear) = (picture.len() / 4, below(PARTIAL.start));
+    let (partial, solid) = (below(PARTIAL.end) - clear, all - below(PARTIAL.end));
+    match () {
+        () if counts[0] == all => None,
+        () if below(254) == 0 => Some(Opacity::Opaque),
+        () if clear > 0 && solid > 0 && partial as f64 <= MOST_PARTIAL * all as f64 => {
+            Some(Opacity::Cutout)
+        }
+        // A few stray pixels do not make glass of a wall.
+        () if solid > all - all.div_ceil(200) && counts[255] > 0 => Some(Opacity::Opaque),
+        () => Some(Opacity::Blended),
+    }
+}

@@ -1,0 +1,179 @@
+//! An MTL file in, what each of its materials says out. Diffuse colour and transparency count.
+
+use crate::Result;
+use crate::formats::draft::limits;
+use crate::formats::models::colour;
+use crate::formats::text::{self, Commas, Words, parse_number};
+use glam::{DVec2, DVec3};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
+
+/// What follows one `newmtl`.
+#[derive(Default)]
+pub struct Entry {
+    pub name: String,
+    pub library: PathBuf,
+    /// `Kd`, in sRGB.
+    pub colour: Option<[u8; 3]>,
+    pub colour_was_of_255: bool,
+    /// `map_Kd`.
+    pub picture: Option<Map>,
+    /// `map_d`.
+    pub mask: Option<Map>,
+    /// Its statements that would show, but are not drawn.
+    pub undrawn: BTreeSet<String>,
+    dissolve: Option<f64>,
+    transparency: Option<f64>,
+}
+
+impl Entry {
+    /// From 0 to 1. `d` wins over `Tr`, which exporters write either way round.
+    pub fn alpha(&self) -> f64 {
+        match self.dissolve.or(self.transparency.map(|it| 1.0 - it)).unwrap_or(1.0) {
+            // Blender wrote this for a material whose alpha is all in its picture.
+            ..=0.0 if self.mask.is_some() => 1.0,
+            alpha => alpha.clamp(0.0, 1.0),
+        }
+    }
+}
+
+pub struct Map {
+    pub name: String,
+    pub scale: DVec2,
+    pub offset: DVec2,
+    pub clamps: bool,
+    /// The letter after `-imfchan`.
+    pub channel: Option<char>,
+}
+
+pub fn read(file: &Path) -> Result<Vec<Entry>> {
+    let bytes = crate::formats::bytes::read(file)?;
+    let text = text::decode(file, &bytes)?;
+    let (mut entries, linear) = (Vec::<Entry>::new(), is_from_blender(&text));
+    for (keyword, mut line) in Words::new(file, &text, Commas::Decimal).statements() {
+        if keyword == "newmtl" {
+            entries.push(Entry {
+                name: key(line.rest()),
+                library: file.into(),
+                ..Entry::default()
+            });
+        }
+        let Some(entry) = entries.last_mut() else { continue };
+        match &*keyword {
+            "kd" if line.peek().is_some_and(|word| ["spectral", "xyz"].contains(&word)) => {
+                entry.undrawn.insert("spectral colours".into());
+            }
+            "kd" => set_colour(entry, read_colour(line)?, linear),
+            "map_kd" => entry.picture = read_map(line)?,
+            "map_d" | "map_opacity" => entry.mask = read_map(line)?,
+            "d" | "tr" => {
+                line.peek().filter(|word| word.eq_ignore_ascii_case("-halo")).map(|_| line.next());
+                let slot =
+                    if keyword == "d" { &mut entry.dissolve } else { &mut entry.transparency };
+                *slot = Some(line.number("a number from 0 to 1")?).filter(|it| it.is_finite());
+            }
+            "ke" if line.clone().filter_map(parse_number).any(|glow| glow > 0.0) => {
+                entry.undrawn.insert("Ke".into());
+            }
+            // An ambient picture nearly always repeats the diffuse one.
+            "map_ka" => {}
+            "bump" | "disp" | "decal" | "norm" | "refl" => _ = entry.undrawn.insert(keyword.into()),
+            map if map.starts_with("map_") => {
+                entry.undrawn.insert(map.chars().take(16).flat_map(char::escape_debug).collect());
+            }
+            _ => {}
+        }
+    }
+    Ok(entries)
+}
+
+/// Blender writes linear colours, and says who it is in the first comment.
+fn is_from_blender(text: &str) -> bool {
+    let comments = text.lines().filter_map(|line| line.trim_start().strip_prefix('#'));
+    let mut worded = comments.filter(|comment| comment.contains(char::is_alphabetic));
+    worded.next().is_some_and(|first| first.to_lowercase().contains("blender"))
+}
+
+/// Whether levels are of 255. A little over 1 is an overbright colour, and no shade of black.
+pub fn is_of_255(levels: DVec3) -> bool {
+    levels.max_element() >= 2.0
+}
+
+fn set_colour(entry: &mut Entry, given: DVec3, linear: bool) {
+    entry.colour_was_of_255 = is_of_255(given);
+    entry.colour = Some(match (entry.colour_was_of_255, linear) {
+        (true, _) => (given / 255.0).to_array().map(colour::to_byte),
+        (_, true) => given.to_array().map(colour::encode),
+        _ => given.to_array().map(colour::to_byte),
+    });
+}
+
+/// Three numbers, or one for a grey. Commas may separate them, or be decimal commas, or both.
+fn read_colour(line: Words) -> Result<DVec3> {
+    let words = line.clone().map(|word| word.trim_matches(',')).filter(|word| !word.is_empty());
+    let numbers: Option<Vec<_>> = words.map(parse_number).collect();
+    match numbers.filter(|numbers| numbers.iter().copied().all(limits::is_sane)).as_deref() {
+        Some(&[grey]) => Ok(DVec3::splat(grey)),
+        Some(&[red, green, blue, ..]) => Ok(DVec3::new(red, green, blue)),
+        _ => limits::several(&mut line.with_commas(Commas::Separate), "a colour").map(DVec3::from),
+    }
+}
+
+/// A name, with options before it or after it.
+fn read_map(mut line: Words) -> Result<Option<Map>> {
+    let (scale, offset) = (DVec2::ONE, DVec2::ZERO);
+    let mut map = Map { name: String::new(), scale, offset, clamps: false, channel: None };
+    read_options(&mut line, &mut map)?;
+    let rest = line.rest();
+    let options = ["-clamp ", "-s ", "-o ", "-bm ", "-imfchan ", "-mm ", "-blendu ", "-blendv "];
+    let is_option = |at: usize| options.iter().any(|option| rest[at + 1..].starts_with(option));
+    let end = rest.match_indices(" -").map(|(at, _)| at).find(|&at| is_option(at));
+    map.name = uncommented(&rest[..end.unwrap_or(rest.len())]).into();
+    if let Some(end) = end {
+        read_options(&mut line.with_text(&rest[end..]), &mut map)?;
+    }
+    Ok((!map.name.is_empty()).then_some(map))
+}
+
+fn read_options(line: &mut Words, map: &mut Map) -> Result<()> {
+    while let Some(option) =
+        line.peek().filter(|word| word.starts_with('-') && line.clone().nth(1).is_some())
+    {
+        line.next();
+        let option = option.to_ascii_lowercase();
+        let most = match &*option {
+            "-s" | "-o" | "-t" => 3,
+            "-mm" => 2,
+            _ => 1,
+        };
+        let mut numbers = Vec::new();
+        while numbers.len() < most && line.peek().and_then(parse_number).is_some() {
+            numbers.push(limits::finite(line, "a number")?);
+        }
+        let word = numbers.is_empty().then(|| line.next()).flatten().unwrap_or_default();
+        let pair = |usual: f64| DVec2::from([0, 1].map(|at| *numbers.get(at).unwrap_or(&usual)));
+        match &*option {
+            "-s" => map.scale = pair(1.0),
+            "-o" => map.offset = pair(0.0),
+            "-clamp" => map.clamps = word.eq_ignore_ascii_case("on") || numbers == [1.0],
+            "-imfchan" => map.channel = word.to_ascii_lowercase().chars().next(),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Only a `#` with space on both sides starts a comment here, as names like `Material #25` abound.
+pub fn uncommented(rest: &str) -> &str {
+    let comment = rest.match_indices('#').map(|(at, _)| at).find(|&at| {
+        rest[..at].ends_with(char::is_whitespace)
+            && rest[at + 1..].chars().next().is_none_or(char::is_whitespace)
+    });
+    rest[..comment.unwrap_or(rest.len())].trim().trim_matches('"')
+}
+
+/// A material's name, spelt one way.
+pub fn key(name: &str) -> String {
+    uncommented(name).split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
+}
