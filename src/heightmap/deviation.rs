@@ -81,14 +81,31 @@ impl SplineError {
     }
 }
 
+/// A [`SplineError`] in half the room: the top 16 bits of each float after its sign, rounded up.
+#[derive(Clone, Copy, Default)]
+pub struct PackedError([u16; 2]);
+
+impl PackedError {
+    #[inline]
+    fn new(SplineError { at_cells, bend }: SplineError) -> Self {
+        Self([at_cells, bend].map(|error| error.abs().to_bits().div_ceil(1 << 15) as u16))
+    }
+
+    #[inline]
+    pub fn get(self) -> SplineError {
+        let [at_cells, bend] = self.0.map(|bits| f32::from_bits(u32::from(bits) << 15));
+        SplineError { at_cells, bend }
+    }
+}
+
 impl Heightmap {
     /// The worst cell of each square of a level.
-    pub fn spline_errors(&self, level: u32) -> Layer<SplineError> {
+    pub fn spline_errors(&self, level: u32) -> Layer<PackedError> {
         /// Rows of squares to a task. Its first row of corners is the only one worked out twice.
         const BAND: usize = 16;
         let ([columns, rows], [across, down]) = (self.cells(), self.lattice().squares(level));
         let size = self.cell.as_vec2();
-        let mut errors = vec![SplineError::default(); across * down];
+        let mut errors = vec![PackedError::default(); across * down];
         errors.par_chunks_mut(across * BAND).enumerate().for_each(|(band, errors)| {
             let (mut north, mut south) = (HermiteRow::default(), HermiteRow::default());
             let mut cells = vec![SplineError::default(); columns];
@@ -106,7 +123,9 @@ impl Heightmap {
                 }
                 let squares = &mut errors[((row - first) >> level) * across..][..across];
                 for (square, cells) in squares.iter_mut().zip(cells.chunks(1 << level)) {
-                    *square = cells.iter().copied().fold(*square, SplineError::max);
+                    *square = PackedError::new(
+                        cells.iter().copied().fold(square.get(), SplineError::max),
+                    );
                 }
             }
         });

@@ -18,7 +18,7 @@ pub use terraces::without_terraces;
 pub use voids::fill_voids;
 
 pub use bicubic::CellPatch;
-pub use deviation::SplineError;
+pub use deviation::{PackedError, SplineError};
 pub use lattice::{Lattice, Layer};
 pub use pyramid::{Pyramid, span, union};
 pub use resample::{resample, resample_spline};

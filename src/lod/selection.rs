@@ -31,8 +31,6 @@ pub struct Selection {
     /// The viewpoint's, from which the vertices of models geomorph.
     pub eye: Option<glam::DVec3>,
     pub morph: bool,
-    /// A bound on the quadtrees' screen-space error, in pixels.
-    pub error: f32,
     /// The patches whose error is worth measuring, highest estimate first.
     pub suspects: Vec<Suspect>,
     /// How many patches and quadtree nodes it holds.

@@ -198,16 +198,15 @@ impl Selector {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
         };
-        let (mut error, mut occluded) = (0f32, self.patches.occluded());
+        let mut occluded = self.patches.occluded();
         let water = self.water.select(quality);
         if quality != Quality::NOTHING {
             self.patches.select(quality, piece_levels, suspects, |choice, distance, triangles| {
                 push(Choice::Patch(choice), distance, triangles);
             });
-            let nodes = self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {
+            occluded += self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {
                 push(Choice::Node(choice), depth, triangles);
             });
-            (error, occluded) = (error.max(nodes.error), occluded + nodes.occluded);
             if water.is_some() {
                 push(Choice::Water, f32::INFINITY, WaterLod::TRIANGLES);
             }
@@ -221,7 +220,18 @@ impl Selector {
         order.sort_unstable();
         let selection = &mut self.selection;
         selection.water = water;
-        (selection.quality, selection.error, selection.occluded) = (quality, error, occluded);
+        (selection.quality, selection.occluded) = (quality, occluded);
         selection.tally(self.first_moving);
+    }
+
+    /// The worst screen-space error of the selection's quadtree nodes, in pixels.
+    pub fn node_error(&self) -> f32 {
+        let nodes = self.selection.order.iter().filter_map(|&key| {
+            match &self.selection.choices[key as u32 as usize].0 {
+                Choice::Node(node) => Some((node, f32::from_bits((key >> 32) as u32))),
+                _ => None,
+            }
+        });
+        self.nodes.error(nodes)
     }
 }

@@ -216,7 +216,7 @@ impl Builder<'_> {
             corners: edges.topology.faces[index].corners.map(|wedge| numbers[&wedge]),
             bends,
             gated_bends: from_fn(|from| if bends[from] > 0.0 { gated(from) } else { 0.0 }),
-            hides_forward: from_fn(|from| bends[from] > 0.0 && edges.hides_forward(index, from)),
+            hides_forward: from_fn(|from| edges.hides_forward(index, from)),
             overhang: 0.0,
         }
     }

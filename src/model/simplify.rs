@@ -31,6 +31,8 @@ const BORDER_WEIGHT: f64 = 1.5;
 const LEAST: f64 = 0.008;
 const DRAG: f64 = 0.5;
 const FOLD: f64 = 1.0;
+/// A collapse has at least this many times the error of one before it nearby, so they come apart.
+const LATER: f32 = 1.003;
 /// A vertex with more faces waits for its neighbours to thin them, since its cost is quadratic.
 const MOST_VALENCE: usize = 64;
 
@@ -213,7 +215,7 @@ impl<'a> Simplifier<'a> {
         for &face in adjacency.around(from) {
             for vertex in self.faces[face as usize].map(|vertex| vertex as usize) {
                 (self.stale[vertex], self.floors[vertex]) =
-                    (true, self.floors[vertex].max(error.next_up()));
+                    (true, self.floors[vertex].max(error * LATER));
             }
             if self.faces[face as usize].contains(&to) {
                 self.result.removals[face as usize] = error;

@@ -29,10 +29,6 @@ impl Renderer {
         let selected = Instant::now();
         let cache_hits = self.tessellate(Some(camera.eye.into()), show, false);
         let view = self.drawn_frustum(camera, size, quality);
-        let patch_error =
-            self.tessellator.error(&self.scene, &self.selector.selection, &view, self.simd());
-        let meshes = &self.tessellator.meshes;
-        let triangles: usize = meshes.iter().map(Mesh::triangle_count).sum();
 
         let tessellated = Instant::now();
         let [textures, lightmaps, sky] = self.images.atlases(&self.scene, show, self.settings.look);
@@ -49,7 +45,17 @@ impl Renderer {
             look: self.settings.look,
             simd: self.settings.simd,
         };
-        let drawn = self.rasterizer.draw(meshes, &job, target);
+        let (meshes, simd) = (&self.tessellator.meshes, self.simd());
+        // Nothing in the picture depends on its error, so that is measured meanwhile.
+        let (drawn, (error, triangles)) = rayon::join(
+            || self.rasterizer.draw(meshes, &job, target),
+            || {
+                let on_patches =
+                    self.tessellator.error(&self.scene, &self.selector.selection, &view, simd);
+                let error = self.selector.node_error().max(on_patches * view.focal(size) as f32);
+                (error, meshes.iter().map(Mesh::triangle_count).sum::<usize>())
+            },
+        );
 
         let finished = Instant::now();
         let milliseconds = |from: Instant, to: Instant| (to - from).as_secs_f64() * 1000.0;
@@ -69,7 +75,7 @@ impl Renderer {
             props: selection.props,
             detail: quality.detail,
             far: view.far,
-            error: selection.error.max(patch_error * view.focal(size) as f32),
+            error,
             lod_ms: milliseconds(start, selected),
             tessellate_ms: milliseconds(selected, tessellated),
             raster_ms: milliseconds(tessellated, finished),

@@ -39,6 +39,7 @@ use patch::PatchTessellator;
 use props::{PropMeshes, Stripper};
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 /// The greatest share of its distance by which a moving instance counts as nearer.
 const MOST_DEPTH_BIAS: f64 = 0.1;
@@ -88,7 +89,8 @@ pub struct Tessellator {
     /// One for each heightfield.
     nodes: Vec<NodeTessellator>,
     tasks: Vec<Task>,
-    gauge: Gauge,
+    /// Locked, so that it can measure the meshes while they are drawn.
+    gauge: Mutex<Gauge>,
     /// One a task. Together and in order they hold the selection, nearest first.
     pub meshes: Vec<Mesh>,
 }
@@ -109,7 +111,7 @@ impl Tessellator {
             props: PropMeshes::new(scene),
             nodes: content.heightfields.iter().map(NodeTessellator::new).collect(),
             tasks: Vec::new(),
-            gauge: Gauge::default(),
+            gauge: Mutex::default(),
             meshes: Vec::new(),
         }
     }
@@ -171,7 +173,7 @@ impl Tessellator {
 
     /// The last run's error on patches, in metres for each metre of depth, within `frustum`.
     pub fn error(
-        &mut self,
+        &self,
         scene: &Scene,
         selection: &Selection,
         frustum: &Frustum,
@@ -183,7 +185,8 @@ impl Tessellator {
                 Some((suspect, &self.mappings[patch as usize], mesh, &mesh.batches[batch]))
             })
         });
-        dispatch!(simd, _ => self.gauge.measure(scene, frustum, suspects))
+        let mut gauge = self.gauge.lock().unwrap_or_else(PoisonError::into_inner);
+        dispatch!(simd, _ => gauge.measure(scene, frustum, suspects))
     }
 
     /// Splits the selection into runs of about equal triangles.

@@ -30,14 +30,6 @@ pub struct QuadtreeLod {
     viewpoint: Option<Viewpoint>,
 }
 
-/// Totals over the selected nodes.
-#[derive(Default)]
-pub struct Selected {
-    /// The worst screen-space error, in pixels.
-    pub error: f32,
-    pub occluded: usize,
-}
-
 impl QuadtreeLod {
     pub fn new(scene: &Scene, progress: &(dyn Fn(Progress) + Sync)) -> Self {
         let trees =
@@ -87,26 +79,31 @@ impl QuadtreeLod {
         each.sum()
     }
 
-    /// Gives `push` each node with its depth and triangles.
+    /// Gives `push` each node with its depth and triangles, and returns how many were occluded.
     pub fn select(
         &self,
         quality: Quality,
         horizon: &Horizon,
         mut push: impl FnMut(NodeChoice, f32, u32),
-    ) -> Selected {
-        let mut selected = Selected::default();
-        for ((tree, mut traversal), viewpoint) in
-            self.traversals().zip(self.viewpoint.iter().cycle())
-        {
-            let mut error = ScreenError::new(tree, viewpoint, traversal.priorities.least_distance);
-            let query = Query { tree, horizon, quality };
-            selected.occluded += traversal.select(query, |place, choice, depth| {
-                error.include(place, &choice, depth);
+    ) -> usize {
+        let each = self.traversals().map(|(tree, mut traversal)| {
+            traversal.select(Query { tree, horizon, quality }, |choice, depth| {
                 push(choice, depth.max(0.0), choice.triangles());
-            });
-            selected.error = selected.error.max(error.pixels());
-        }
-        selected
+            })
+        });
+        each.sum()
+    }
+
+    /// The worst screen-space error, in pixels, of selected nodes with their depths.
+    pub fn error<'a>(&self, nodes: impl Iterator<Item = (&'a NodeChoice, f32)> + Clone) -> f32 {
+        let trees = self.traversals().zip(self.viewpoint.iter().cycle());
+        let each = trees.map(|((tree, traversal), viewpoint)| {
+            let mut error = ScreenError::new(tree, viewpoint, traversal.priorities.least_distance);
+            let own = nodes.clone().filter(|(choice, _)| choice.heightfield == tree.heightfield);
+            own.for_each(|(choice, depth)| error.include(choice, depth));
+            error.pixels()
+        });
+        each.fold(0.0, f32::max)
     }
 
     fn traversals(&self) -> impl Iterator<Item = (&Tree, MutexGuard<'_, Traversal>)> {

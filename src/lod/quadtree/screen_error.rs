@@ -17,6 +17,9 @@ const SUSPECTS: usize = 48;
 const BETWEEN_PROBES: f32 = 1.1;
 /// A bound that is within this factor of the worst measured error is good enough.
 const TIGHT: f32 = 1.25;
+/// A spline's errors between samples are estimates. These factors cover them where the worst nodes
+/// are measured, and where nodes are too large for that.
+const ESTIMATE_MARGINS: [f32; 2] = [1.15, 1.5];
 
 /// The nodes of one tree with the highest bounds so far.
 pub struct ScreenError<'a> {
@@ -78,10 +81,18 @@ impl<'a> ScreenError<'a> {
     }
 
     #[inline]
-    pub fn include(&mut self, place: Place, choice: &NodeChoice, depth: f32) {
-        let own = self.tree.own_error(place) + self.tree.rounding as f32;
+    pub fn include(&mut self, choice: &NodeChoice, depth: f32) {
+        let square = choice.first.map(|line| (line >> self.tree.grid.trailing_zeros()) as usize);
+        let place = Place { level: choice.level.into(), square };
+        let is_estimated = self.tree.is_spline() && place.level <= self.tree.sample_level + 1;
+        let margin = if is_estimated {
+            ESTIMATE_MARGINS[usize::from(self.tree.grid > LARGEST_GRID)]
+        } else {
+            1.0
+        };
+        let own = margin * self.tree.own_error(place) + self.tree.rounding as f32;
         let settled = choice.sides == [[Some(Weight::ONE); 2]; 2];
-        let parent = if settled { 0.0 } else { self.tree.own_error(place.parent()) };
+        let parent = if settled { 0.0 } else { margin * self.tree.own_error(place.parent()) };
         let lowest = self.suspects[self.lowest].0;
         if own + parent <= lowest * depth {
             return;

@@ -60,7 +60,8 @@ fn select(lod: &mut QuadtreeLod, eye: DVec3, rule: Rule, detail: f32) -> (Vec<No
     let (focal, horizon, mut nodes) = (FOCAL as f32, Horizon::default(), Vec::new());
     lod.gather(&Viewpoint { frustum: None, eye: Some(eye), focal, rule, morph: true }, &horizon);
     let quality = Quality { detail, far: f32::INFINITY };
-    let error = lod.select(quality, &horizon, |node, _, _| nodes.push(node)).error;
+    lod.select(quality, &horizon, |node, _, _| nodes.push(node));
+    let error = lod.error(nodes.iter().map(|node| (node, 0.0)));
     let triangles: u32 = nodes.iter().map(NodeChoice::triangles).sum();
     assert_eq!(lod.triangles(quality, &horizon, u64::MAX), u64::from(triangles));
     (nodes, error)
@@ -433,9 +434,9 @@ fn a_ridge_of_either_kind_hides_ground_of_the_other() {
         patches.iter_mut().flat_map(|patch| &mut patch.0).for_each(|point| point.x -= 80.0);
         content.patches = fixtures::content(patches).patches;
         let scene = fixtures::unlit(content);
-        let camera = Camera { fov: 10.0, ..Camera::new([eye, 8.0, 40.0], [target, 8.0, 40.0]) };
+        let camera = Camera::new([eye, 8.0, 40.0], [target, 8.0, 40.0]);
         let [with, without] = [true, false].map(|occlusion| {
-            let settings = Settings { detail: Some(0.5), occlusion, ..Settings::default() };
+            let settings = Settings { detail: Some(1.0), occlusion, ..Settings::default() };
             let mesh = renderer(&scene, settings).mesh(Scope::visible(camera, SIZE)).unwrap();
             corners(&mesh).filter(|[a, b, c]| (a.x + b.x + c.x) * target > 0.0).count()
         });

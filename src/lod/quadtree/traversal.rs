@@ -117,7 +117,7 @@ impl Traversal {
 
     /// Gives `take` each node that a quality draws, with its least depth, and returns how many
     /// were occluded.
-    pub fn select(&mut self, query: Query, mut take: impl FnMut(Place, NodeChoice, f32)) -> usize {
+    pub fn select(&mut self, query: Query, mut take: impl FnMut(NodeChoice, f32)) -> usize {
         let whole = (Weight::ONE, [[Some(Weight::ONE); 2]; 2]);
         if self.nodes.is_empty() { 0 } else { self.select_from(0, whole, &query, &mut take) }
     }
@@ -127,7 +127,7 @@ impl Traversal {
         index: usize,
         (weight, sides): (Weight, Sides),
         query: &Query,
-        take: &mut impl FnMut(Place, NodeChoice, f32),
+        take: &mut impl FnMut(NodeChoice, f32),
     ) -> usize {
         let (node, Query { tree, quality, .. }) = (self.nodes[index], *query);
         if !node.is_drawn(quality) {
@@ -136,11 +136,7 @@ impl Traversal {
         let Some(own) = self.geomorph(node.priority, quality) else {
             let (heightfield, first) = (tree.heightfield, node.square.map(|at| at * tree.grid));
             let Visible { level, cells, depth, .. } = node;
-            take(
-                node.place(),
-                NodeChoice { heightfield, level, first, cells, weight, sides },
-                depth,
-            );
+            take(NodeChoice { heightfield, level, first, cells, weight, sides }, depth);
             return 0;
         };
         let node = self.opened(index, tree, query.horizon);

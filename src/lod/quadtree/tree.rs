@@ -10,7 +10,7 @@
 //! there is no error to own or inherit, the ground is flat and never splits.
 
 use crate::bezier::{Aabb, Grid};
-use crate::heightmap::{Heightmap, Lattice, Layer, Pyramid, SplineError, union};
+use crate::heightmap::{Heightmap, Lattice, Layer, PackedError, Pyramid, SplineError, union};
 use crate::progress::{Meter, Progress};
 use crate::scene::Heightfield;
 use glam::{DVec2, DVec3};
@@ -76,7 +76,7 @@ pub struct Tree {
     pub diagonals: Vec<f64>,
     pyramid: Pyramid,
     /// For each node at `sample_level` of a spline.
-    spline: Option<Layer<SplineError>>,
+    spline: Option<Layer<PackedError>>,
     /// From one above `sample_level` up.
     errors: Vec<Layer<NodeError>>,
 }
@@ -228,7 +228,7 @@ impl Tree {
         }
         let Some(spline) = &self.spline else { return 0.0 };
         let halvings = self.sample_level - place.level;
-        let SplineError { at_cells, bend } = spline.at(place.square.map(|at| at >> halvings));
+        let SplineError { at_cells, bend } = spline.at(place.square.map(|at| at >> halvings)).get();
         if halvings == 0 { at_cells } else { bend * quartered(halvings) }
     }
 
@@ -240,13 +240,15 @@ impl Tree {
     /// The greatest error one level down among the 3 × 3 nodes around this one, which hold all its
     /// dependents, and their range of heights. Each level quarters it, so no deeper one counts.
     #[inline]
-    fn inherited_bend(&self, spline: &Layer<SplineError>, place: Place) -> (f32, [f32; 2]) {
+    fn inherited_bend(&self, spline: &Layer<PackedError>, place: Place) -> (f32, [f32; 2]) {
         let level = self.square_level(place.level);
         let (halvings, nodes) = (self.sample_level - place.level, self.lattice.squares(level));
         let first = place.square.map(|at| at.saturating_sub(1));
         let last = [0, 1].map(|axis| (place.square[axis] + 1).min(nodes[axis] - 1));
         let leaves = spline.within([first, last].map(|node| node.map(|at| at >> halvings)));
-        let bend = leaves.fold(0.0, |most, leaf| if leaf.bend > most { leaf.bend } else { most });
+        let bend = leaves
+            .map(PackedError::get)
+            .fold(0.0, |most, leaf| if leaf.bend > most { leaf.bend } else { most });
         let cells = [
             self.lattice.corners(level, first)[0].map(|at| at >> self.sample_level),
             self.lattice.corners(level, last)[1].map(|at| (at - 1) >> self.sample_level),
@@ -302,15 +304,19 @@ impl Tree {
     }
 
     /// At least what [`Self::inherited_from_stored`] would give if the leaves' errors were stored.
-    fn inherited_from_leaves(&self, spline: &Layer<SplineError>, place: Place) -> (f32, [f32; 2]) {
+    fn inherited_from_leaves(&self, spline: &Layer<PackedError>, place: Place) -> (f32, [f32; 2]) {
         let level = self.square_level(self.sample_level);
         let leaves = self.lattice.squares(level);
         let around = |margin: usize| {
             let last = |axis: usize| (2 * place.square[axis] + 1 + margin).min(leaves[axis] - 1);
             [place.square.map(|at| (2 * at).saturating_sub(margin)), [last(0), last(1)]]
         };
-        let worst =
-            |margin| spline.within(around(margin)).fold(SplineError::default(), SplineError::max);
+        let worst = |margin| {
+            spline
+                .within(around(margin))
+                .map(PackedError::get)
+                .fold(SplineError::default(), SplineError::max)
+        };
         let (direct, indirect) = (worst(1).at_cells, worst(2).bend * quartered(1));
         let inherited = self.unless_flat(direct).max(HEAD_START * self.unless_flat(indirect));
         let ([first, last], shift) = (around(2), self.grid.ilog2());

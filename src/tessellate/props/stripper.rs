@@ -165,7 +165,10 @@ impl Stripper {
         if let (Some([left, right, new]), Some(step)) = (self.last, self.steps.last_mut()) {
             for turned @ [first, second, third] in [[a, b, c], [b, c, a], [c, a, b]] {
                 if [first, second] == [left, new] || [first, second] == [new, right] {
-                    *step = Step::draw(if first == new { Rail::Left } else { Rail::Right }, new);
+                    *step = Step::draw(
+                        if [first, second] == [new, right] { Rail::Left } else { Rail::Right },
+                        new,
+                    );
                     self.steps.push(Step::draw(Rail::Right, third));
                     self.last = Some(turned);
                     return;
