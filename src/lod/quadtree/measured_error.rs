@@ -64,7 +64,7 @@ fn probe_level(tree: &Tree, level: u32) -> u32 {
     let finest = level.saturating_sub(PROBES_LOG2 - tree.grid.ilog2());
     match level <= tree.sample_level + 1 {
         true => finest.max(level.saturating_sub(2)),
-        false => finest.max(tree.sample_level),
+        false => finest.max(tree.sample_level.min(level.saturating_sub(3))),
     }
 }
 

@@ -14,7 +14,7 @@ use glam::DVec3;
 /// At most so many nodes are measured a frame.
 const SUSPECTS: usize = 48;
 /// A safety factor for the error between probes, which is not measured.
-const BETWEEN_PROBES: f32 = 1.1;
+const BETWEEN_PROBES: f32 = 1.2;
 /// A bound that is within this factor of the worst measured error is good enough.
 const TIGHT: f32 = 1.25;
 /// A spline's errors between samples are estimates. These factors cover them where the worst nodes

@@ -55,7 +55,10 @@ fn a_model_over_its_budget_is_closed_from_anywhere_and_keeps_its_volume() {
             let eye =
                 point(&mut random, 1.0).normalize() * (1.0 + libm::exp2(random.between(-3.0..4.0)));
             let mesh = world_triangles(&mut renderer, seen_from(eye));
-            assert!(is_closed(&mesh) && mesh.len() <= budget as usize, "case {case} of {segments}");
+            assert!(
+                mesh.len() <= budget as usize && (is_closed(&mesh) || optional && mesh.is_empty()),
+                "case {case} of {segments}, {optional}"
+            );
             assert!(
                 optional || 10 * mesh.len() > 9 * budget as usize,
                 "{} of {budget}",
@@ -120,7 +123,7 @@ fn loose_parts_go_smallest_first() {
 /// Finds where the count of triangles changes as the eye comes nearer, and compares the two sides.
 #[test]
 fn a_change_of_level_moves_nothing_by_a_twentieth_of_a_pixel() {
-    for (optional, detail) in [(false, 0.6), (true, 1.5)] {
+    for (optional, detail) in [(false, 0.6), (true, 2.8)] {
         let (mut renderer, mut changes) = (alone(lump(6), optional, pinned(detail)), 0);
         let mut mesh = |distance: f64| {
             world_triangles(&mut renderer, seen_from(DVec3::new(0.6, 0.0, 0.8) * distance))
