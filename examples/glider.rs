@@ -193,15 +193,12 @@ impl Game {
         let camera = self.glider.camera();
         let stats = self.renderer.render(&camera, SIZE, pixels)?;
         let score = format!("rings {}  crashes {}  {:.0} s", self.passed, self.crashes, self.clock);
-        piste::draw_text(pixels, SIZE, [12, 12], &score, 0xffffff, 2)?;
-        piste::draw_text(
-            pixels,
-            SIZE,
-            [12, 430],
-            &format!("{} triangles", stats.triangles),
-            0xffffff,
-            1,
-        )?;
+        let mut write = |[x, y]: [i32; 2], text: &str, colour, scale| {
+            piste::draw_text(pixels, SIZE, [x + 1, y + 1], text, 0x203050, scale)?;
+            piste::draw_text(pixels, SIZE, [x, y], text, colour, scale)
+        };
+        write([12, 12], &score, 0xffffff, 2)?;
+        write([12, 430], &format!("{} triangles", stats.triangles), 0xffffff, 1)?;
         // The next ring's distance, kept inside the frame so that it shows the way.
         let next = self.rings[self.passed % RINGS].1;
         let (corner, label) = match camera.project(next.into(), SIZE) {
@@ -211,7 +208,7 @@ impl Game {
             None => ([304.0, 400.0], "turn".into()),
         };
         let corner = [corner[0].clamp(4.0, 596.0) as i32, corner[1].clamp(36.0, 416.0) as i32];
-        piste::draw_text(pixels, SIZE, corner, &label, 0xffe080, 1)
+        write(corner, &label, 0xffe080, 1)
     }
 }
 
@@ -220,7 +217,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut window = Window::new("glider", SIZE[0], SIZE[1], Default::default())?;
     window.set_target_fps(60);
     let mut last = Instant::now();
-    while window.is_open() && !window.is_key_down(Key::Escape) {
+    while window.is_open() && !window.is_key_released(Key::Escape) {
         let seconds = std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64().min(0.1);
         let axis =
             |more, less| f64::from(window.is_key_down(more)) - f64::from(window.is_key_down(less));

@@ -167,6 +167,9 @@ pub struct DrawState {
     pub pass: Pass,
     /// The red, green and blue that multiply the lit colour, where 255 is 1.
     pub tint: Option<[u8; 3]>,
+    /// On a heightmap: whether the ground is too level along x, and along z, for its grain to be
+    /// projected along that axis. A lightmap's texel may span a cliff and the flat above it.
+    pub level_along: [bool; 2],
     /// Halvings from the finest level, for the view that colours them: 0 is white, 1 red, 2 green…
     pub coarseness: u8,
 }

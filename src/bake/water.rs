@@ -6,7 +6,7 @@
 use super::sunlight::sunlight;
 use super::{Exposure, Light, LightQuality};
 use crate::bezier::Ray;
-use crate::heightmap::{Heightmap, resample};
+use crate::heightmap::{Heightmap, resample_spline};
 use crate::noise::smoothstep;
 use crate::paint::alpine::{Mottle, albedo};
 use crate::progress::{Meter, Progress};
@@ -83,7 +83,7 @@ fn depths(
     let heightfields = content
         .heightfields
         .iter()
-        .map(|heightfield| (resample(&heightfield.map, cells), heightfield.offset));
+        .map(|heightfield| (resample_spline(&heightfield.map, cells), heightfield.offset));
     let heightfields: Vec<_> = heightfields.collect();
     let traced =
         content.patches.iter().any(|patch| !matches!(patch.light, LightSource::Heightfield(_)));

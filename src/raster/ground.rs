@@ -73,6 +73,7 @@ pub struct Ground {
     /// Negative where borders keep plain bilinear filtering.
     sharpness: Row,
     label: Row,
+    flags: Row,
     sampler: Sampler,
     noise: [Sampler; 2],
 }
@@ -95,6 +96,7 @@ impl Ground {
         for (row, offset) in self.offset.iter_mut().zip(offset) {
             row.set(simd, at, offset.bitcast());
         }
+        self.flags.set(simd, at, flags);
         let labelled = (flags & Style::LABELLED).simd_ne(0);
         let endless = S::u32s::splat(simd, f32::MAX.to_bits() - (64 << 23));
         self.footprint.set(simd, at, labelled.select(footprint.bitcast(), endless));
@@ -160,7 +162,9 @@ impl Ground {
 
     #[inline(always)]
     fn project<S: Simd>(&mut self, simd: S, at: usize, grain: &Grain) {
-        let (axis, [x, y, z]) = (self.label.get(simd, at) & 3, &self.offset);
+        let label = without_streaks(simd, self.label.get(simd, at), self.flags.get(simd, at));
+        self.label.set(simd, at, label);
+        let (axis, [x, y, z]) = (label & 3, &self.offset);
         let (x, y, z) = (x.float(simd, at), y.float(simd, at), z.float(simd, at));
         let [across, along] = from_above::<S>(x, z, grain);
         self.planar[0].set(simd, at, by_axis::<S>(axis, [across, z, x]).bitcast());
@@ -280,6 +284,17 @@ impl Iterator for Vectors {
         self.0 &= self.0.wrapping_sub(1);
         first
     }
+}
+
+/// A label whose axis the ground is level along takes the other side's axis, or else the vertical.
+#[inline(always)]
+fn without_streaks<S: Simd>(simd: S, label: S::u32s, flags: S::u32s) -> S::u32s {
+    let (axis, none) = (label & 3, S::u32s::splat(simd, 0));
+    let along_x = (flags & Style::LEVEL_ALONG[0]).simd_eq(0).select(S::u32s::splat(simd, 1), none);
+    let along_z = (flags & Style::LEVEL_ALONG[1]).simd_eq(0).select(S::u32s::splat(simd, 2), none);
+    let allowed = along_x | along_z;
+    let keeps = (axis & allowed).simd_eq(axis);
+    keeps.select(label, (label & !3) | allowed)
 }
 
 /// Metres across the sun's bearing, and along it.

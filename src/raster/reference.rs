@@ -109,6 +109,7 @@ fn surface(
                 light_cells: (1 << (light_tile & Style::LOG2_CELLS)) as f32,
                 light_footprint: footprint(flags << 16) + (grazing >> 1) + skimming,
                 painted: flags & Style::GROUND != 0,
+                slopes_along: Style::LEVEL_ALONG.map(|flag| flags & flag == 0),
             };
             let (light, grain) = reference_ground::shade(job, grain, &pixel, &quad);
             (light, if job.show == Show::Texture && !pixel.painted { [128; 4] } else { grain })

@@ -22,12 +22,14 @@ pub struct Pixel {
     pub light_footprint: i32,
     /// Whether its colour is baked into the lightmap. Otherwise a texture is draped over it.
     pub painted: bool,
+    /// Whether its grain may be projected along x, and along z.
+    pub slopes_along: [bool; 2],
 }
 
 /// The light, and the grain that multiplies the colour.
 pub fn shade(job: &Job, grain: &Grain, pixel: &Pixel, quad: &Quad) -> (Colour, Colour) {
     let read = |layer: &Layer, image: u32, label: i32, patch: f32| {
-        let [u, v] = coordinates(grain, layer, pixel.offset, label);
+        let [u, v] = coordinates(grain, layer, pixel.offset, axis_of(label, pixel));
         let place = [u + patch * PATCH_SHIFT[0], v + patch * PATCH_SHIFT[1]];
         let (tile, place) =
             (grain.words[0] + image * grain.words[1], place.map(|at| at - at.floor()));
@@ -56,9 +58,14 @@ fn label_of(texel: Colour) -> i32 {
     texel[3] >> LABEL_SHIFT
 }
 
-fn coordinates(grain: &Grain, layer: &Layer, Vec3 { x, y, z }: Vec3, label: i32) -> [f32; 2] {
+fn axis_of(label: i32, pixel: &Pixel) -> usize {
+    let allowed = usize::from(pixel.slopes_along[0]) | usize::from(pixel.slopes_along[1]) << 1;
+    let axis = label as usize % 4;
+    (if axis & allowed == axis { axis } else { allowed }).min(2)
+}
+
+fn coordinates(grain: &Grain, layer: &Layer, Vec3 { x, y, z }: Vec3, axis: usize) -> [f32; 2] {
     let ([east, south], [cosine, sine]) = (grain.sunward, layer.turn);
-    let axis = (label as usize % 4).min(2);
     let [a, b] = [[x * south - z * east, x * east + z * south], [z, y], [x, y]][axis];
     [a * cosine - b * sine + layer.eye[0][axis], a * sine + b * cosine + layer.eye[1][axis]]
 }

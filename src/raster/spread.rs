@@ -33,10 +33,12 @@ impl Style {
     pub const GROUND: u32 = 1 << 16;
     pub const LABELLED: u32 = 1 << 17;
     pub const TINTED: u32 = 1 << 18;
+    /// As [`DrawState::level_along`].
+    pub const LEVEL_ALONG: [u32; 2] = [1 << 3, 1 << 19];
     /// The bits of a tile's word that hold the logarithm of its size; the rest are its start.
     pub const LOG2_CELLS: u32 = 15;
     /// The float bits that a scale keeps. The lightmap's sits 16 bits lower than the texture's.
-    pub const SCALE: u32 = 0x7FF8_0000;
+    pub const SCALE: u32 = 0x7FF0_0000;
 
     #[inline(always)]
     pub fn word(tile: Tile) -> u32 {
@@ -47,8 +49,8 @@ impl Style {
     pub fn new(draw_state: &DrawState, projection: &Projection) -> Self {
         // The change in coordinates from one pixel to the next, at the draw distance.
         let scale = |mapping: Mapping| {
-            (mapping.per_metre * projection.far / projection.focal).clamp(0.0, 1e9).to_bits()
-                & Self::SCALE
+            let scale = (mapping.per_metre * projection.far / projection.focal).clamp(0.0, 1e9);
+            (scale.to_bits() + (1 << (Self::SCALE.trailing_zeros() - 2))) & Self::SCALE
         };
         let [across, down] = draw_state.texture.tile.wrap.repeats().map(u32::from);
         let repeats = (across * Self::REPEATS[0]) | (down * Self::REPEATS[1]);
@@ -67,12 +69,14 @@ impl Style {
         let tinted = if draw_state.tint.is_some() { Self::TINTED } else { 0 };
         let [red, green, blue] =
             draw_state.tint.map_or([128; 3], |tint| tint.map(|it| it.div_ceil(2)));
+        let [x, z] = draw_state.level_along.map(u32::from);
+        let level = (x * Self::LEVEL_ALONG[0]) | (z * Self::LEVEL_ALONG[1]);
         let scales = scale(draw_state.texture) | scale(light) >> 16;
         Self {
             words: [
                 Self::word(draw_state.texture.tile),
                 Self::word(light.tile),
-                scales | repeats | shading | gouraud | labelled | tinted,
+                scales | repeats | shading | gouraud | labelled | tinted | level,
             ],
             tint: u32::from_le_bytes([blue, green, red, 128]),
             depth_bias: match draw_state.pass {

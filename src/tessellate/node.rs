@@ -103,7 +103,10 @@ impl NodeTessellator {
         }
         // The colours of levels repeat after twelve, so those below the cell take the last ones.
         let coarseness = choice.level + 12 - self.halvings as u8;
-        mesh.end_batch(DrawState { coarseness, ..self.draw_state });
+        let is_fine = level < self.halvings;
+        let level_along =
+            if is_fine { level_along(&mesh.vertices[start..], cells[0] + 1) } else { [false; 2] };
+        mesh.end_batch(DrawState { coarseness, level_along, ..self.draw_state });
     }
 
     #[inline]
@@ -233,4 +236,19 @@ impl Node<'_> {
 #[inline]
 fn corner_slopes(map: &Heightmap, [column, row]: [usize; 2]) -> [Vec2; 4] {
     [0, 1, 2, 3].map(|corner| map.slope(column + corner % 2, row + corner / 2).as_vec2())
+}
+
+/// Whether no edge along x, and no edge along z, rises by half its run. Rows have so many `columns`.
+#[inline]
+fn level_along(vertices: &[Vertex], columns: usize) -> [bool; 2] {
+    let is_level = |from: &Vertex, to: &Vertex, axis: usize| {
+        let (from, to) = (from.position.steps(), to.position.steps());
+        from[1].abs_diff(to[1]) <= from[axis].abs_diff(to[axis]) / 2
+    };
+    let mut eastward = vertices.chunks_exact(columns).flat_map(<[Vertex]>::array_windows);
+    let mut southward = vertices.iter().zip(&vertices[columns..]);
+    [
+        eastward.all(|[from, to]| is_level(from, to, 0)),
+        southward.all(|(from, to)| is_level(from, to, 2)),
+    ]
 }

@@ -153,3 +153,32 @@ fn every_simd_level_draws_the_scalar_ground() {
         }
     }
 }
+
+#[test]
+fn the_flat_at_a_cliffs_rim_has_grain_both_ways_and_the_plain_at_its_foot_stays_dry() {
+    let step = |x: f64, z: f64| {
+        if x < 2540.0 {
+            300.0
+        } else if z < 400.0 {
+            -50.0
+        } else {
+            5.0
+        }
+    };
+    let scene = landscape(step, |options| options.water = Some(0.0));
+    let mut renderer = renderer(&scene, |_| {});
+    for x in [2470.0, 2475.0, 2479.0] {
+        let pixels =
+            picture(&mut renderer, &Camera::new([x, 301.7, 3000.0], [x, 300.0, 3000.0]), SMALL).0;
+        let [across, down] = [1, SMALL[0]].map(|step| difference(&pixels, &pixels[step..]));
+        assert!(
+            across.min(down) > 0.6 && across.max(down) < 3.0 * across.min(down),
+            "{across} {down}"
+        );
+    }
+    for x in [2570.0, 2590.0, 2610.0] {
+        let camera = Camera::new([x, 10.0, 3000.0], [x, 0.0, 3000.0]);
+        let [_, red, _, blue] = picture(&mut renderer, &camera, [1, 1]).0[0].to_be_bytes();
+        assert!(blue.saturating_sub(red) < 25, "{red} and {blue} at {x}");
+    }
+}

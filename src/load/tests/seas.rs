@@ -123,8 +123,12 @@ fn the_snow_line_reaches_the_painter() {
         scene.content.materials[0].painter.as_ref().unwrap().paint(&at).albedo.z
     };
     let (bare, snowy) = (open(&folder, "--snow-line 3000"), open(&folder, "--snow-line 900"));
+    let just_below = brightness(open(&folder, "--snow-line 1013"));
     let lifted = "[[surface]]\nfile = 'a.asc'\noffset = [0, 2100, 0]\nsnow_line = 3000";
     let [bare, snowy, lifted] =
         [bare, snowy, folder.load("a.toml", lifted, &options("")).unwrap()].map(brightness);
-    assert!(snowy > 4.0 * bare && lifted == snowy, "{bare} {snowy} {lifted}");
+    assert!(
+        snowy > 4.0 * bare && snowy > 2.0 * just_below && lifted == snowy,
+        "{bare} {snowy} {lifted}"
+    );
 }

@@ -40,6 +40,7 @@ pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dre
         per_speck: (Mottle::TEXELS * texel).recip(),
         invented,
         water,
+        has_snow_line: snow_line.is_some(),
         colours: Colours::new(),
     };
     Dressing { texture: Image::solid([GREY; 3]), painter: Arc::new(painter) }
@@ -92,6 +93,8 @@ struct Alpine {
     /// How strong the crags are, up to 1.
     invented: f64,
     water: Option<f64>,
+    /// Whether the user gave one. Then no snow lies below it, even in gullies.
+    has_snow_line: bool,
     colours: Colours,
 }
 
@@ -161,6 +164,8 @@ impl Alpine {
         let lying = belt + 0.15 * broad + 0.15 * tone - 0.3 * crag - 0.6 * ledge
             + 0.45 * hollow
             + 0.3 * shaded;
+        let ragged_line = 1.94 + 12.0 * (belt - 2.0) - 0.6 * (tone + 0.5).abs();
+        let lying = if self.has_snow_line { lying.min(ragged_line) } else { lying };
         let sliding = steepness + 1.5 * ledge + 0.5 * crag - 0.4 * hollow - 0.28 * (belt - 2.0);
         let snowy = smoothstep(1.9, 1.98, lying) * smoothstep(1.1, 0.98, sliding);
         let stony = belt + 0.25 * (broad + tone + crag) + 0.3 * (steepness - 0.6);

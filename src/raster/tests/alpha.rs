@@ -200,6 +200,7 @@ fn random_scene(random: &mut Random) -> Stage {
         let [texture, light] =
             [0.3, 0.05].map(|most| Mapping { tile, per_metre: random.between(0.0..most) as f32 });
         let draw_state = DrawState {
+            level_along: [false; 2],
             texture,
             light,
             shading: [Shading::Modulate, Shading::Layers, Shading::Subtract][random.below(3)],
