@@ -97,16 +97,17 @@ pub fn clusters(edges: &Edges, tree: &ProgressiveMesh) -> Vec<Cluster> {
     kinds.flat_map_iter(|faces| builder.split(faces)).collect()
 }
 
-/// By vertex: far enough to hold its parent, and a sphere on every edge of its faces.
+/// By vertex: a part of the way to its parent, and enough to hold a sphere on each bent edge of its faces.
 fn radii(edges: &Edges, tree: &ProgressiveMesh) -> Vec<f32> {
     let positions = &edges.topology.positions;
     let radii = positions.par_iter().zip(&tree.parents).enumerate().with_min_len(512).map(
         |(vertex, (&at, &parent))| {
             let mut radius =
-                positions.get(parent as usize).map_or(0.0, |parent| parent.distance(at));
+                positions.get(parent as usize).map_or(0.0, |parent| parent.distance(at) / 4.0);
             for &face in edges.adjacency.around(vertex as u32) {
                 let [a, b, c] = edges.faces[face as usize].map(|it| positions[it as usize]);
-                for (from, to) in [(a, b), (b, c), (c, a)] {
+                let sides = [(a, b), (b, c), (c, a)].into_iter().zip(edges.bends[face as usize]);
+                for ((from, to), _) in sides.filter(|side| side.1 > 0.0) {
                     radius = radius.max(from.midpoint(to).distance(at) + from.distance(to) / 2.0);
                 }
             }

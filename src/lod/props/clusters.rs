@@ -171,7 +171,7 @@ impl ClusterLod {
             let cluster = &mesh.clusters[candidate.cluster as usize];
             let refinement = view.refinement(viewpoint, detail);
             let [corners, facets] = cluster.level(|split| match view.eye {
-                Some(eye) => refinement.may_keep(split, candidate.distance, eye.nearest),
+                Some(eye) => refinement.may_keep(split, candidate.distance, eye),
                 None => refinement.keeps(split.error),
             });
             let facets = facets.min(candidate.facets);

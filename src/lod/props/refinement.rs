@@ -28,7 +28,8 @@ impl Refinement {
         if corner.error.is_infinite() {
             return 1.0;
         }
-        let distance = eye.map_or(1.0, |eye| eye.distance(corner.position, corner.radius));
+        let distance =
+            eye.map_or(1.0, |eye| eye.distance(corner.position, corner.radius + eye.outside));
         let over = (corner.error + self.head_start) * self.gain / distance - 1.0;
         if morph { (over * (MORPHED - 1.0).recip()).clamp(0.0, 1.0) } else { f32::from(over > 0.0) }
     }
@@ -47,9 +48,10 @@ impl Refinement {
 
     /// Whether this corner of a cluster, or any later one, may be present. `distance` is the cluster's.
     #[inline]
-    pub fn may_keep(&self, split: &Split, distance: f32, nearest: f32) -> bool {
+    pub fn may_keep(&self, split: &Split, distance: f32, eye: ModelEye) -> bool {
         const ROUNDING: f32 = 1.0 - 1e-5;
-        split.error * self.gain > (ROUNDING * distance - split.overhang).max(ROUNDING * nearest)
+        split.error * self.gain
+            > (ROUNDING * distance - split.overhang - eye.outside).max(ROUNDING * eye.nearest)
     }
 }
 
@@ -57,12 +59,19 @@ impl Refinement {
 #[derive(Clone, Copy, Debug)]
 pub struct ModelEye {
     pub position: DVec3,
+    /// No distance counts as less than this.
     pub nearest: f32,
+    /// To the model's bounds. Vertices count as this much nearer, so a model that is seen from afar
+    /// has one level all over. Clusters then draw no face that has collapsed to nothing.
+    outside: f32,
 }
 
 impl ModelEye {
     pub fn new(eye: DVec3, pose: &StaticInstance, mesh: &CurvedMesh) -> Self {
-        Self { position: pose.to_model(eye), nearest: mesh.nearest }
+        let position = pose.to_model(eye);
+        let outside =
+            if mesh.nearest > 0.0 { mesh.bounds().distance_to(position) as f32 } else { 0.0 };
+        Self { position, nearest: mesh.nearest.max(outside), outside }
     }
 
     /// To a sphere.
