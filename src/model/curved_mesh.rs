@@ -36,19 +36,21 @@ pub struct CurvedMesh {
 }
 
 impl CurvedMesh {
-    /// Leaves out the faces that have two corners in one place.
+    /// With every material textured.
+    #[cfg(test)]
     pub fn new(model: &Faces) -> Self {
-        Self::with_progress(model, &|| {})
+        Self::of(model, &[], &|| {})
     }
 
-    /// Calls `step` [`super::SIMPLIFY_STEPS`] times.
-    pub fn with_progress(model: &Faces, step: &(dyn Fn() + Sync)) -> Self {
-        Self::build(Topology::new(model), |edges| simplify(edges, step))
+    /// Leaves out the faces that have two corners in one place. `plain` says which materials are
+    /// one colour. Calls `step` [`super::SIMPLIFY_STEPS`] times.
+    pub fn of(model: &Faces, plain: &[bool], step: &(dyn Fn() + Sync)) -> Self {
+        Self::build(Topology::new(model, plain), |edges| simplify(edges, step))
     }
 
     /// The same model with its vertices moved. It keeps its collapses, so that its levels stay.
     pub fn deformed(&self, model: &Faces) -> Self {
-        Self::build(Topology::new(model), |edges| {
+        Self::build(Topology::new(model, &[]), |edges| {
             match edges.topology.is_joined_like(&self.topology) {
                 true => self.progressive.clone(),
                 false => simplify(edges, &|| {}),

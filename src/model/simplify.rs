@@ -31,6 +31,9 @@ const BORDER_WEIGHT: f64 = 1.5;
 const LEAST: f64 = 0.008;
 const DRAG: f64 = 0.5;
 const FOLD: f64 = 1.0;
+/// The least error, as a share of the side of a square with the area that is lost. Quadrics do not
+/// see a pole or a leaf shrink within its own planes.
+const SHRINKING: f64 = 0.4;
 /// A collapse has at least this many times the error of one before it nearby, so they come apart.
 const LATER: f32 = 1.003;
 /// A vertex with more faces waits for its neighbours to thin them, since its cost is quadratic.
@@ -156,11 +159,14 @@ impl<'a> Simplifier<'a> {
             return error;
         }
         let (mut share, mut kept, mut seams) = (0f64, [None; 2], false);
-        let around = self.adjacency.around(from);
+        let (around, mut lost) = (self.adjacency.around(from), 0f64);
         for &face in around {
             let (own, corner) = (self.paint(face, from), self.corner(face, from));
             let [next, last] = [1, 2].map(|ahead| self.faces[face as usize][(corner + ahead) % 3]);
             seams |= !own.looks_like(self.paint(around[0], from));
+            let [ahead, behind] = [next, last].map(|vertex| self.positions[vertex as usize]);
+            let [before, after] = [start, end].map(|at| (ahead - at).cross(behind - at));
+            lost += (before.length() - after.length()) / 2.0;
             if next == to || last == to {
                 let colours = own.corner.colour.into_iter().zip(self.paint(face, to).corner.colour);
                 let change = colours.map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0);
@@ -168,8 +174,6 @@ impl<'a> Simplifier<'a> {
                 kept = [Some(own), kept[0]];
                 continue;
             }
-            let [next, last] = [next, last].map(|vertex| self.positions[vertex as usize]);
-            let [before, after] = [start, end].map(|at| (next - at).cross(last - at));
             let alignment = before.dot(after);
             if alignment * alignment.abs() < before.length_squared() * after.length_squared() / 16.0
             {
@@ -181,7 +185,7 @@ impl<'a> Simplifier<'a> {
         if seams && !around.iter().all(follows) {
             share = share.max(DRAG);
         }
-        error + share * length
+        error.max(SHRINKING * lost.max(0.0).sqrt()) + share * length
     }
 
     #[inline]

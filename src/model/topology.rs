@@ -24,19 +24,22 @@ pub struct Wedge {
     pub corner: Corner,
     pub vertex: u32,
     pub material: u32,
+    /// Its material is one colour, so its texture coordinates do not show.
+    plain: bool,
 }
 
 impl Wedge {
     /// Whether no texture seam, change of colour or border between materials parts them.
     #[inline]
     pub fn looks_like(&self, other: &Self) -> bool {
-        (self.corner.texture, self.corner.colour, self.material)
-            == (other.corner.texture, other.corner.colour, other.material)
+        (self.corner.colour, self.material) == (other.corner.colour, other.material)
+            && (self.plain || self.corner.texture == other.corner.texture)
     }
 }
 
 impl Topology {
-    pub fn new(model: &Faces) -> Self {
+    /// `plain` says which materials are one colour. It may be short.
+    pub fn new(model: &Faces, plain: &[bool]) -> Self {
         let (positions, wedges, faces, sources) = Default::default();
         let (mut own, welded) = (Self { positions, wedges, faces, sources }, weld(&model.corners));
         let mut vertices = vec![UNUSED; welded.len()];
@@ -65,7 +68,8 @@ impl Topology {
                 };
                 if *wedge == UNUSED {
                     *wedge = own.wedges.len() as u32;
-                    own.wedges.push(Wedge { corner, vertex: *vertex, material });
+                    let plain = plain.get(material as usize) == Some(&true);
+                    own.wedges.push(Wedge { corner, vertex: *vertex, material, plain });
                 }
                 *wedge
             });

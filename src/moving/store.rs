@@ -72,9 +72,14 @@ pub struct Moving {
 }
 
 impl Moving {
-    pub fn add_model(&mut self, faces: MovingFaces, materials: Vec<Material>) -> ModelId {
+    pub fn add_model(
+        &mut self,
+        faces: MovingFaces,
+        materials: Vec<Material>,
+        plain: &[bool],
+    ) -> ModelId {
         let (handle, shape) =
-            (Handle::new(self.models.len()), CurvedMesh::new(&faces.faces()).into());
+            (Handle::new(self.models.len()), CurvedMesh::of(&faces.faces(), plain, &|| {}).into());
         self.models.push(MovingModel { handle, faces, shape, materials, deforms: false });
         ModelId(handle)
     }

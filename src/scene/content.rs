@@ -35,6 +35,15 @@ pub struct Content {
 }
 
 impl Content {
+    /// For each material, whether its texture is one colour.
+    pub fn plain_materials(&self) -> Vec<bool> {
+        let is_plain = |image: &Image| image.texels.iter().all(|texel| *texel == image.texels[0]);
+        self.materials
+            .iter()
+            .map(|it| self.textures.get(it.texture as usize).is_some_and(is_plain))
+            .collect()
+    }
+
     /// Copies any texture that materials of different opacities share: each needs its own mip levels.
     pub fn separate_textures(&mut self) {
         let (mut owners, mut copies) = (BTreeMap::new(), BTreeMap::new());

@@ -63,7 +63,8 @@ impl Scene {
         content.separate_textures();
         let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
-        let props = Props::new(&content.models, &content.instances, progress);
+        let props =
+            Props::new(&content.models, &content.plain_materials(), &content.instances, progress);
         let bounds = choose(heightfields.chain(patches).fold(props.tree.bounds(), Aabb::union));
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));

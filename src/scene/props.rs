@@ -45,6 +45,7 @@ pub struct Props {
 impl Props {
     pub fn new(
         models: &[Faces],
+        plain: &[bool],
         instances: &[StaticInstance],
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Self {
@@ -52,7 +53,7 @@ impl Props {
             .then(|| Meter::start("simplifying", SIMPLIFY_STEPS * models.len(), progress));
         let step = || meter.iter().for_each(Meter::step);
         let shapes: Vec<_> =
-            models.par_iter().map(|it| Arc::new(CurvedMesh::with_progress(it, &step))).collect();
+            models.par_iter().map(|it| Arc::new(CurvedMesh::of(it, plain, &step))).collect();
         let bounds = |instance: &StaticInstance| {
             let (mesh, transform) = (&shapes[instance.model as usize], instance.transform());
             let parts = mesh.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));
