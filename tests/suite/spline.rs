@@ -83,7 +83,7 @@ fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
         println!("{above} m up: rms {rms:.2} px, worst {worst:.2}, reported ÷ worst {ratios:.2}");
         assert!(rms <= 0.7 && worst.x <= 3.5 && ratios.x >= 1.0);
         // Where nearly every sample in view is a vertex, the worst error lies between samples.
-        assert!(ratios.y <= 2.0 || (worst.x < 0.25 && stats.error < 1.5));
+        assert!(ratios.y <= 2.0 || (rms < 0.05 && stats.error < 2.0));
     }
 }
 
