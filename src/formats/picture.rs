@@ -153,10 +153,10 @@ fn decode(file: &Contents) -> Result<RgbaImage> {
         Ok((_, picture)) => Ok(picture.into_rgba8()),
         Err(ImageError::Limits(_)) => Err(too_large(path)),
         Err(_) if is_jpeg && !jpeg_is_whole(bytes, 0) => Err(Error::file(path, JPEG_IS_CUT)),
-        Err(cause) => {
-            let cause = cause.to_string().replace('\n', " ");
-            Err(Error::file(path, format!("the picture is cut or damaged: {}", cause.trim())))
+        Err(_) if bytes.starts_with(b"RIFF") && chunk_length(bytes) > bytes.len() => {
+            Err(Error::file(path, WEBP_IS_CUT))
         }
+        Err(cause) => Err(fault::broken(path, file.length, "picture", cause)),
     }
 }
 
@@ -188,4 +188,12 @@ pub fn jpeg_is_whole(bytes: &[u8], pixels: usize) -> bool {
         }
     }
     rest.len() >= pixels / 512 && rest.array_windows().any(|pair| pair == &[0xff, 0xd9])
+}
+
+pub const WEBP_IS_CUT: &str = "cut short: the WebP data ends before the picture does";
+
+/// Of the RIFF chunk that starts here, with its header.
+pub fn chunk_length(bytes: &[u8]) -> usize {
+    let size = bytes.get(4..).and_then(<[u8]>::first_chunk).map(|size| u32::from_le_bytes(*size));
+    (size.unwrap_or(0) as usize).saturating_add(8)
 }

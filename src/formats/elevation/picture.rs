@@ -5,7 +5,7 @@ use super::raster::Raster;
 use super::source::Source;
 use crate::Result;
 use crate::formats::fault::needs_geo;
-use crate::formats::picture::{JPEG_IS_CUT, jpeg_is_whole};
+use crate::formats::picture::{JPEG_IS_CUT, WEBP_IS_CUT, chunk_length, jpeg_is_whole};
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 use std::io::Cursor;
 
@@ -20,7 +20,7 @@ pub fn read(source: &mut Source, kind: ImageFormat) -> Result<Raster> {
     };
     let broken = |fault: ImageError| source.broken(name, fault);
     if kind == ImageFormat::WebP && chunk_length(source.bytes) > source.bytes.len() {
-        return Err(source.error("cut short: the WebP data ends before the picture does"));
+        return Err(source.error(WEBP_IS_CUT));
     }
     let reader = ImageReader::with_format(Cursor::new(source.bytes), kind);
     // The crate's default limit bounds text chunks and profiles, but not our own buffer.
@@ -41,12 +41,6 @@ pub fn read(source: &mut Source, kind: ImageFormat) -> Result<Raster> {
         decoder.read_image(bytemuck::cast_slice_mut(data)).map_err(broken)?;
         Pixels { columns, channels, data, full: 65_535, lossy }.raster(format, source)
     }
-}
-
-/// Of the RIFF chunk that starts here, with its header.
-fn chunk_length(bytes: &[u8]) -> usize {
-    let size = bytes.get(4..).and_then(<[u8]>::first_chunk).map(|size| u32::from_le_bytes(*size));
-    (size.unwrap_or(0) as usize).saturating_add(8)
 }
 
 /// Lossy data is in a chunk named `VP8 `, and lossless in `VP8L`.

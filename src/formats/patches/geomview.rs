@@ -68,7 +68,8 @@ fn spaced(text: &str) -> String {
 pub fn recognise(head: &str) -> bool {
     let head = spaced(head);
     let mut words = Words::new(Path::new(""), &head, Commas::Separate);
-    skip_wrapping(&mut words, &mut 0).is_ok() && words.next().and_then(Keyword::parse).is_some()
+    // No other format has braces that nest too deep, and the reader will name the limit.
+    skip_wrapping(&mut words, &mut 0).is_err() || words.next().and_then(Keyword::parse).is_some()
 }
 
 pub fn read(text: &str, draft: &mut Draft) -> Result<()> {

@@ -17,21 +17,23 @@ const FRONT_TURN: f64 = 0.6;
 /// Starts beside a shape that has no known front. A `sheet` has a top and an underside, and is seen
 /// from well above.
 pub fn around(points: &[DVec3], sheet: bool) -> Tour {
-    circle(points, azimuth(-long_axis(points).perp()) - SIDE_TURN, sheet, 0.78)
+    let descents = if sheet { [1.0; 2] } else { [0.36, 0.91] };
+    circle(points, azimuth(-long_axis(points).perp()) - SIDE_TURN, descents, 0.78)
 }
 
 /// Starts in three-quarter view of a polygon model, whose front is +Z by glTF's rule and by custom.
 pub fn from_the_front(points: &[DVec3]) -> Tour {
-    circle(points, -FRONT_TURN, false, 0.86)
+    circle(points, -FRONT_TURN, [0.52, 0.85], 0.86)
 }
 
-/// Looks along the azimuth `first` at the start. `fill` is how much of the frame the points may take.
-fn circle(points: &[DVec3], first: f64, sheet: bool, fill: f64) -> Tour {
+/// Looks along the azimuth `first` at the start, and down at a slope between those for a `tall` and
+/// a `flat` shape. `fill` is how much of the frame the points may take.
+fn circle(points: &[DVec3], first: f64, [tall, flat]: [f64; 2], fill: f64) -> Tour {
     let bounds = Aabb::around(points.iter().copied());
     let size = bounds.size();
     // The flatter it is, the more of it shows from above.
     let flatness = 1.0 - (2.2 * size.y / size.xz().max_element().max(1e-30)).min(1.0);
-    let descent = if sheet { 1.0 } else { 0.36 + 0.55 * flatness };
+    let descent = tall + (flat - tall) * flatness;
     let mut nearest = 0.0;
     let stops = (0..STOPS).map(|stop| {
         let forward = at_height(heading(first - TAU * stop as f64 / STOPS as f64), -descent);

@@ -5,6 +5,7 @@ mod geomip;
 #[cfg(feature = "geo")]
 mod maps;
 mod meshes;
+mod model_files;
 mod models;
 mod overwriting;
 mod probe;

@@ -38,7 +38,7 @@ fn faults_are_named() {
             "line 2: this surface's weights reach zero",
         ),
         ("a", "BEZ115".into(), "a point has 3 or 4 numbers, not 5"),
-        ("a.bbp", "{".repeat(99), "braces nest over 64 deep"),
+        ("a.bez", "{".repeat(65) + "BBP", "braces nest over 64 deep"),
         ("a", format!("{square}f 1 2 -5"), "line 5: there is no vertex -5 among 4"),
         ("a", format!("{square}f 1 2"), "line 5: a face has 3 to 10000 corners, not 2"),
         ("a", square.into(), "it holds no surface"),
@@ -158,4 +158,19 @@ fn mutated_material_libraries_give_a_scene_or_one_line() {
         survives(&folder.path().join("a.obj"), &model)
     });
     assert!((1..300).contains(&read.count()));
+}
+
+#[test]
+fn a_picture_that_is_cut_is_refused_as_such() {
+    let (folder, mut next) = (tempfile::tempdir().unwrap(), random(1));
+    let picture = image::RgbImage::from_fn(32, 32, |_, _| [(next() * 256.0) as u8; 3].into());
+    let webp = cfg!(feature = "geo").then_some("a.webp");
+    for name in ["a.png", "a.jpg", "a.bmp", "a.tga", "a.ppm"].into_iter().chain(webp) {
+        let path = folder.path().join(name);
+        picture.save(&path).unwrap();
+        let whole = std::fs::read(&path).unwrap();
+        std::fs::write(&path, &whole[..whole.len() * 4 / 5]).unwrap();
+        let message = crate::formats::picture::read(&path).unwrap_err().to_string();
+        assert!(message.contains("cut short"), "{message}");
+    }
 }

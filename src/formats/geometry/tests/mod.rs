@@ -1,6 +1,9 @@
 //! What the tests of every patch format share: opening text, and judging the result.
 
+mod curving;
 mod damage;
+mod exporters;
+mod gltf;
 mod layouts;
 mod levels;
 mod models;

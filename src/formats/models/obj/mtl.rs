@@ -68,10 +68,12 @@ pub fn read(file: &Path) -> Result<Vec<Entry>> {
             "map_kd" => entry.picture = read_map(line)?,
             "map_d" | "map_opacity" => entry.mask = read_map(line)?,
             "d" | "tr" => {
-                line.peek().filter(|word| word.eq_ignore_ascii_case("-halo")).map(|_| line.next());
-                let slot =
-                    if keyword == "d" { &mut entry.dissolve } else { &mut entry.transparency };
-                *slot = Some(line.number("a number from 0 to 1")?).filter(|it| it.is_finite());
+                // The first number, as `-halo` may come before it.
+                let given = line.find_map(parse_number).filter(|it| it.is_finite());
+                if given.is_none() {
+                    entry.undrawn.insert("a `d` or `Tr` that is no number".into());
+                }
+                *if keyword == "d" { &mut entry.dissolve } else { &mut entry.transparency } = given;
             }
             "ke" if line.clone().filter_map(parse_number).any(|glow| glow > 0.0) => {
                 entry.undrawn.insert("Ke".into());
