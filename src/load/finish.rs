@@ -39,7 +39,8 @@ pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
     }
     if !landscape && content.patches.is_empty() {
         (content.sun.colour, content.atmosphere.sky_light) = (KEY_LIGHT, FILL_LIGHT);
-        content.atmosphere.fog_start = BEYOND_THE_SCENE;
+        // High enough for a top to be brighter than a front.
+        (content.sun.elevation, content.atmosphere.fog_start) = (48.0, BEYOND_THE_SCENE);
     }
 }
 

@@ -23,7 +23,7 @@ pub fn around(points: &[DVec3], sheet: bool) -> Tour {
 
 /// Starts in three-quarter view of a polygon model, whose front is +Z by glTF's rule and by custom.
 pub fn from_the_front(points: &[DVec3]) -> Tour {
-    circle(points, -FRONT_TURN, [0.52, 0.85], 0.86)
+    circle(points, -FRONT_TURN, [0.62, 0.85], 0.86)
 }
 
 /// Looks along the azimuth `first` at the start, and down at a slope between those for a `tall` and

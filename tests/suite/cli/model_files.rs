@@ -119,7 +119,7 @@ fn other_peoples_models_have_all_their_triangles() {
     for (name, triangles) in [
         ("stanford-bunny.obj", 69_451),
         ("BoxInterleaved.glb", 12),
-        ("cubevc.glb", 12),
+        ("cubevc.glb", 48),
         ("CesiumMilkTruck.glb", 2856),
     ] {
         let scene = Scene::load(folder.join(name), &Default::default()).unwrap();

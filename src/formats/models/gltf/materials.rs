@@ -3,7 +3,7 @@
 
 use super::document::Document;
 use super::pictures::Texture;
-use super::vertices::attribute;
+use super::vertices::{Mapping, attribute};
 use crate::formats::draft::Draft;
 use crate::formats::models::colour;
 use crate::model::Triangle;
@@ -31,13 +31,6 @@ pub struct Style {
     has_vertex_colours: bool,
     /// Whether it has textures or a glow that are not drawn.
     has_more: bool,
-}
-
-/// What a material does to its vertices.
-pub struct Mapping {
-    pub transform: DAffine2,
-    /// Multiplies their linear colours.
-    pub tint: DVec3,
 }
 
 impl Style {

@@ -2,15 +2,21 @@
 
 use super::accessor::Accessor;
 use super::document::Document;
-use super::materials::Mapping;
 use crate::formats::draft::assembly::normal_matrix;
 use crate::formats::draft::limits::MAX_MORPH_TARGETS;
 use crate::formats::models::colour;
 use crate::model::Corner;
-use glam::{DAffine3, DVec3, Vec2, Vec4Swizzles};
+use glam::{DAffine2, DAffine3, DVec3, Vec2, Vec4Swizzles};
 use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::validation::Checked;
 use std::ops::RangeInclusive;
+
+/// What a material does to its vertices.
+pub struct Mapping {
+    pub transform: DAffine2,
+    /// Multiplies their linear colours.
+    pub tint: DVec3,
+}
 
 pub struct Vertices<'a> {
     pub count: usize,
