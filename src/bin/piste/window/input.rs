@@ -1,30 +1,8 @@
 //! Collects key and pointer events into one [`Input`] a frame.
 
-use super::keys;
+use super::keys::{self, Command};
 use minifb::Key;
-use piste::Show;
 use std::collections::BTreeSet;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Command {
-    Quit,
-    Help,
-    Hud,
-    Screenshot,
-    View(Show),
-    MoreBudget,
-    LessBudget,
-    Freeze,
-    Look,
-    Rule,
-    Morph,
-    Occlusion,
-    Native,
-    Tour,
-    Ride,
-    DropIn,
-    Restart,
-}
 
 /// One frame's worth.
 #[derive(Debug, Default, PartialEq)]

@@ -1,8 +1,29 @@
 //! Key bindings and their help text.
 
-use super::input::Command;
 use crate::options::values::VIEWS;
 use minifb::Key;
+use piste::Show;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    Quit,
+    Help,
+    Hud,
+    Screenshot,
+    View(Show),
+    MoreBudget,
+    LessBudget,
+    Freeze,
+    Look,
+    Rule,
+    Morph,
+    Occlusion,
+    Native,
+    Tour,
+    Ride,
+    DropIn,
+    Restart,
+}
 
 /// The negative and positive keys of each axis: right, up and forward.
 pub const AXES: [[&[Key]; 2]; 3] = [

@@ -1,7 +1,8 @@
 //! Who moves the camera: the tour, the user in flight, or a rider.
 
 use super::flight::{self, Flight};
-use super::input::{Command, Input};
+use super::input::Input;
+use super::keys::Command;
 use super::riding::Riding;
 use crate::options::CameraOptions;
 use crate::terminal::rounded;

@@ -1,6 +1,7 @@
 //! Everything that the window shows, without the window: input and time in, a picture out.
 
-use super::input::{Command, Input};
+use super::input::Input;
+use super::keys::Command;
 use super::pilot::{Mode, Pilot};
 use super::{keys, screenshot};
 use crate::canvas::Canvas;
