@@ -25,7 +25,6 @@ pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
 }
 
 fn step(folder: PathBuf, part: &OsStr) -> Option<PathBuf> {
-    let folded = |name: &OsStr| String::from_iter(name.to_string_lossy().to_lowercase().nfc());
     let (exact, wanted) = (folder.join(part), folded(part));
     if exact.exists() {
         return Some(exact);
@@ -34,12 +33,7 @@ fn step(folder: PathBuf, part: &OsStr) -> Option<PathBuf> {
     Some(folder.join(names.filter(|name| folded(name) == wanted).min()?))
 }
 
-/// As [`find`], in the first of the folders that has it. A path that leads nowhere may be one of
-/// its author's machine, so it is tried without its first folders, and then under `textures/`.
-pub fn locate(folders: &[&Path], name: &str) -> Option<PathBuf> {
-    let tails =
-        Vec::from_iter(name.rmatch_indices(['/', '\\']).take(4).map(|(at, _)| &name[at + 1..]));
-    let in_textures = format!("textures/{}", tails.first().unwrap_or(&name));
-    let mut names = [name].into_iter().chain(tails.into_iter().rev()).chain([&*in_textures]);
-    names.find_map(|name| folders.iter().find_map(|folder| find(folder, name)))
+/// Equal for names that differ only in case, or in how accents are composed.
+pub fn folded(name: &OsStr) -> String {
+    name.to_string_lossy().to_lowercase().nfc().collect()
 }

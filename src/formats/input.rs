@@ -1,6 +1,7 @@
 //! A file's bytes and its side files, whether it is on disk, in memory or in an archive.
 
 use super::log::Log;
+use super::store::{Held, Store, find_held};
 use super::{beside, bytes, fault};
 use crate::{Error, Result};
 use std::fs::File;
@@ -31,7 +32,7 @@ pub struct Input {
 #[derive(Clone)]
 enum Origin {
     Disk,
-    Memory(Bytes),
+    Memory(Arc<[Held]>),
     Zip { archive: zip::ZipArchive<Cursor<Bytes>>, name: String },
     Gzip(Box<Contents>),
 }
@@ -43,11 +44,25 @@ impl Input {
 
     /// A file that has no side files.
     pub fn in_memory(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
-        Self { path: name.into(), origin: Origin::Memory(Bytes(Arc::new(bytes))) }
+        let path = name.into();
+        Self::new(&Store::Memory([(path.clone(), bytes.into())].into()), path)
+    }
+
+    pub fn new(store: &Store, path: impl Into<PathBuf>) -> Self {
+        match store {
+            Store::Disk => Self::on_disk(path),
+            Store::Memory(files) => {
+                Self { path: path.into(), origin: Origin::Memory(files.clone()) }
+            }
+        }
+    }
+
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.origin, Origin::Disk)
     }
 
     pub fn is_folder(&self) -> bool {
-        matches!(self.origin, Origin::Disk) && self.path.is_dir()
+        self.is_on_disk() && self.path.is_dir()
     }
 
     /// Reads the file; but only the start of a TIFF on disk, whose blocks are read as needed.
@@ -61,7 +76,11 @@ impl Input {
                 }
                 Arc::new(bytes::read(&self.path)?)
             }
-            Origin::Memory(bytes) => bytes.0.clone(),
+            Origin::Memory(files) => {
+                let absent =
+                    || Error::file(&self.path, "it is not among the files that were given");
+                find_held(files, &self.path).ok_or_else(absent)?.1.clone()
+            }
             Origin::Zip { archive, name } => {
                 let mut archive = archive.clone();
                 let member = archive.by_name(name);
@@ -75,6 +94,11 @@ impl Input {
             }
         };
         Ok(Contents { input: self.clone(), length: bytes.len() as u64, bytes: Bytes(bytes) })
+    }
+
+    /// All of its bytes.
+    pub fn read(&self) -> Result<Vec<u8>> {
+        Ok(Arc::unwrap_or_clone(self.load(&mut Log::default())?.into_whole()?.bytes.0))
     }
 
     fn unpack(&self, size: u64, stream: impl Read, packed: u64, format: &str) -> Result<Vec<u8>> {
@@ -106,7 +130,9 @@ impl Input {
         match &self.origin {
             Origin::Disk if path.is_file() => Some(Self::on_disk(path)),
             Origin::Disk => beside::find(beside::folder_of(&path), name).map(Self::on_disk),
-            Origin::Memory(_) => None,
+            Origin::Memory(files) => {
+                Some(Self { path: find_held(files, &path)?.0.clone(), origin: self.origin.clone() })
+            }
             Origin::Zip { archive, name: own } => {
                 let wanted = format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)]);
                 let mut names = archive.file_names().flatten();

@@ -14,6 +14,7 @@ pub mod models;
 pub mod patches;
 pub mod picture;
 pub mod piste;
+pub mod store;
 pub mod text;
 pub mod tiff;
 pub mod window;

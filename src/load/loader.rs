@@ -3,6 +3,7 @@
 use super::options::LoadOptions;
 use crate::bezier::{Aabb, GridPoint};
 use crate::formats::log::Log;
+use crate::formats::store::Store;
 use crate::model::Face;
 use crate::progress::Meter;
 use crate::scene::Content;
@@ -12,6 +13,7 @@ pub struct Loader<'a> {
     /// Without its notes and files, which `log` holds until the end.
     pub info: Info,
     pub log: Log,
+    pub store: Store,
     /// The options that some part of the scene had a use for.
     pub used: Vec<&'static str>,
     /// The patches of the files that were read, before any was split.
@@ -23,8 +25,8 @@ pub struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     pub fn new(progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
-        let (info, log) = Default::default();
-        Self { info, log, used: Vec::new(), authored: 0, georeferenced: 0, progress }
+        let (info, log, store) = Default::default();
+        Self { info, log, store, used: Vec::new(), authored: 0, georeferenced: 0, progress }
     }
 
     pub fn note(&mut self, note: String) {

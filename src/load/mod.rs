@@ -26,13 +26,14 @@ pub use scatter::Scatter;
 
 use crate::bezier::Patch;
 use crate::formats::input::{Contents, Input};
+use crate::formats::store::{Held, Store};
 use crate::formats::{piste, text};
 use crate::{Error, Progress, Result, Scene};
 use glam::DVec3;
 use loader::Loader;
 use read::{Kind, Opened, Source};
 use request::{Request, Role};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 impl Scene {
     /// Opens a heightmap, a patch file, a model, a scene file, a `.piste` file or an SSX level's
@@ -75,6 +76,35 @@ impl Scene {
         from_inputs(&inputs, &Request::new(options, Role::Alone), Loader::new(progress))
     }
 
+    /// Opens files that are in memory, each a name and its bytes, and reads nothing from disk.
+    ///
+    /// A scene file among them is opened, or else the first model or patch file, or else all the
+    /// heightmaps as one map. The rest serve as its side files: an OBJ's `.mtl` and pictures, a
+    /// raster's `.prj`, or [`LoadOptions::texture`]. They are found even without their folders.
+    ///
+    /// ```
+    /// let obj = "mtllib red.mtl\nusemtl red\nv 0 0 0\nv 0 0 1\nv 1 0 0\nf 1 2 3";
+    /// let files = [("red.mtl", "newmtl red\nKd 1 0 0"), ("roof.obj", obj)];
+    /// let scene = piste::Scene::from_files(files, &Default::default(), &|_| {})?;
+    /// assert_eq!(scene.info().format, "obj");
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn from_files(
+        files: impl IntoIterator<Item = (impl Into<PathBuf>, impl Into<Vec<u8>>)>,
+        options: &LoadOptions,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Self> {
+        let files: std::sync::Arc<[Held]> =
+            files.into_iter().map(|(name, bytes)| (name.into(), bytes.into().into())).collect();
+        let mut loader = Loader::new(progress);
+        loader.store = Store::Memory(files.clone());
+        let names = files.iter().map(|(name, _)| name);
+        let names = names.filter(|name| Some(*name) != options.texture.as_ref());
+        let inputs = names.map(|name| Input::new(&loader.store, name)).collect();
+        let inputs = read::principal(inputs, &mut loader.log);
+        from_inputs(&inputs, &Request::new(options, Role::Alone).within(&loader.store), loader)
+    }
+
     /// A landscape from heights in metres: rows of `columns` samples, from the north-west corner.
     /// A height that is not a number is a void, and is filled from its neighbours.
     ///
@@ -105,7 +135,8 @@ impl Scene {
 fn from_inputs(inputs: &[Input], request: &Request, mut loader: Loader) -> Result<Scene> {
     let options = request.options;
     options.check()?;
-    if let [Input { path, .. }] = inputs
+    if let [input @ Input { path, .. }] = inputs
+        && input.is_on_disk()
         && let Some(text) = scene_file::built_in(path)
     {
         let name = path.display();

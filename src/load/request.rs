@@ -2,6 +2,7 @@
 
 use super::options::LoadOptions;
 use crate::formats::input::Input;
+use crate::formats::store::Store;
 use crate::texture::Image;
 use glam::DVec2;
 
@@ -37,5 +38,10 @@ impl<'a> Request<'a> {
             repeats: None,
             role,
         }
+    }
+
+    /// With that texture sought in this store.
+    pub fn within(self, store: &Store) -> Self {
+        Self { texture: self.texture.map(|input| Input::new(store, input.path)), ..self }
     }
 }

@@ -6,7 +6,8 @@
 use super::limits::{MAX_DECODED_PIXELS, MAX_TEXELS};
 use crate::Result;
 use crate::formats::input::Input;
-use crate::formats::{beside, picture};
+use crate::formats::picture;
+use crate::formats::store::Store;
 use crate::scene::Material;
 use crate::texture::{Image, Opacity, Shading, Wrap};
 use glam::DVec3;
@@ -21,6 +22,8 @@ const REDUCED_CELLS: usize = 512;
 
 #[derive(Default)]
 pub struct Palette {
+    /// Where the files are that the main one names.
+    pub store: Store,
     pub materials: Vec<Material>,
     pub textures: Vec<Image>,
     /// Every file that was read besides the main one.
@@ -107,7 +110,7 @@ impl Palette {
     }
 
     pub fn find(&mut self, folders: &[PathBuf], name: &str) -> Option<PathBuf> {
-        self.expect(folders.iter().find_map(|folder| beside::find(folder, name)), name)
+        self.expect(folders.iter().find_map(|folder| self.store.find(folder, name)), name)
     }
 
     /// Notes a file that was not found.
@@ -128,7 +131,7 @@ impl Palette {
         if !self.files.iter().any(|known| known == file) {
             self.files.push(file.to_owned());
         }
-        let picture = self.decode(&Input::on_disk(file));
+        let picture = self.decode(&Input::new(&self.store, file));
         picture.map_err(|error| self.report_missing(error.to_string())).ok()?
     }
 

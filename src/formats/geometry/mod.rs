@@ -11,6 +11,7 @@ use super::draft::{Draft, Loaded, Up};
 use super::levels::ssx;
 use super::models::{gltf, obj};
 use super::patches::{berkeley, bpt, geomview, newell};
+use super::store::Store;
 use super::text::{self, Commas, Words};
 use crate::model::Curving;
 use crate::{Error, Result};
@@ -23,11 +24,13 @@ pub fn recognise(path: &Path, bytes: &[u8]) -> bool {
 }
 
 /// What the user says of a file.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Options {
     /// Each format has its usual one.
     pub up: Option<Up>,
     pub curving: Curving,
+    /// Where the files are that it names.
+    pub store: Store,
 }
 
 /// Reads any of the formats, and adds to `notes` what was assumed. `progress` takes the share that
@@ -42,7 +45,7 @@ pub fn read(
     let unknown = || Error::file(path, "not a .bpt, Newell, .bez, OBJ, glTF or SSX file");
     let format = Format::of(path, bytes).ok_or_else(unknown)?;
     let mut draft = Draft::new(path);
-    draft.progress = progress;
+    (draft.progress, draft.palette.store) = (progress, options.store);
     fill(&mut draft, format, bytes)?;
     draft.curve(options.curving);
     let is_model = matches!(format, Format::Obj | Format::Gltf);

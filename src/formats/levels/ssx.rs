@@ -100,7 +100,8 @@ impl Wardrobe {
         let (number, place) = (record.page()?, record.light_map_point?);
         let page = self.pages.entry(number).or_insert_with(|| {
             let unpadded = format!("Lightmaps/{number}.png");
-            let file = self.folders.iter().find_map(|folder| beside::find(folder, &unpadded));
+            let file =
+                self.folders.iter().find_map(|folder| draft.palette.store.find(folder, &unpadded));
             let padded = format!("Lightmaps/{number:04}.png");
             let file = file.or_else(|| draft.palette.find(&self.folders, &padded))?;
             draft.palette.picture(&file)

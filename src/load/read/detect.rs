@@ -1,5 +1,6 @@
 //! Inputs in, the kind of reader that they need out. Content decides before the name.
 
+use crate::formats::georef::is_side_file;
 use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
 use crate::formats::models::gltf;
@@ -41,6 +42,25 @@ pub fn open(inputs: &[Input], headerless: bool, log: &mut Log) -> Result<Opened>
     let file = input.load(log).map_err(with_hint)?;
     let kind = kind_of(&file, headerless)?;
     Ok(Opened::File(file, kind))
+}
+
+/// Of files that were given together, those to open: the rest are their side files.
+pub fn principal(inputs: Vec<Input>, log: &mut Log) -> Vec<Input> {
+    let is_main = |input: &&Input| !is_side_file(&input.path) && extension(&input.path) != "mtl";
+    let main = Vec::from_iter(inputs.iter().filter(is_main).cloned());
+    let kind = |input: &Input| kind_of(&input.load(&mut Log::default()).ok()?, false).ok();
+    let kinds = Vec::from_iter(main.iter().map(kind));
+    for wanted in [Kind::SceneFile, Kind::Stored, Kind::Patches] {
+        let mut found = main.iter().zip(&kinds).filter(|(_, kind)| **kind == Some(wanted));
+        if let Some((first, _)) = found.next() {
+            if found.next().is_some() {
+                let name = first.path.display();
+                log.note(format!("opened only {name}, the first of several such files"));
+            }
+            return vec![first.clone()];
+        }
+    }
+    if main.is_empty() { inputs } else { main }
 }
 
 /// The samples that a `.hdr` describes.

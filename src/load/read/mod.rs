@@ -7,7 +7,7 @@ mod reduce;
 mod tile;
 mod upright;
 
-pub use detect::{Kind, Opened, open};
+pub use detect::{Kind, Opened, open, principal};
 pub use grid::Grid;
 
 use super::loader::Loader;
@@ -100,7 +100,8 @@ fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<G
         (done.replace(due)..due).for_each(|_| meter.step());
     };
     let (up, curving) = (request.options.up, request.options.curve.unwrap_or_default());
-    let (options, notes) = (geometry::Options { up, curving }, &mut loader.log.notes);
+    let (options, notes) =
+        (geometry::Options { up, curving, store: loader.store.clone() }, &mut loader.log.notes);
     let read = geometry::read(file.path(), file.bytes(), options, notes, &advance)?;
     advance(1.0);
     loader.used.push("up");

@@ -88,7 +88,7 @@ impl<'a> Part<'a> {
             Origin::Generator(generate) => accounted(&self.table, loader, |loader| {
                 pipeline::surface(
                     Source::Generator(*generate),
-                    &request(&self.options, self.repeats),
+                    &request(&self.options, self.repeats).within(&loader.store),
                     loader,
                 )
             })?,
@@ -163,11 +163,17 @@ pub fn read_files(
     loader: &mut Loader,
 ) -> Result<Content> {
     accounted(table, loader, |loader| {
-        let (inputs, known) =
-            (Vec::from_iter(paths.iter().map(Input::on_disk)), loader.log.notes.len());
+        let (inputs, known) = (
+            Vec::from_iter(paths.iter().map(|path| Input::new(&loader.store, path))),
+            loader.log.notes.len(),
+        );
         let files =
             loader.stage("reading", |log| read::open(&inputs, options.raw.is_some(), log))?;
-        let content = pipeline::surface(Source::Files(files), &request(options, repeats), loader)?;
+        let content = pipeline::surface(
+            Source::Files(files),
+            &request(options, repeats).within(&loader.store),
+            loader,
+        )?;
         let name = paths[0].file_name().unwrap_or_default().display();
         for note in loader.log.notes.split_off(known) {
             // The option would turn every surface, and no prop.

@@ -1,10 +1,11 @@
 //! Where a glTF file's bytes are: in the chunks of a `.glb`, in data URIs, or in files beside it.
 
+use crate::formats::draft::Draft;
 use crate::formats::{beside, text};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use percent_encoding::percent_decode_str;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Whether this is a `.glb`, or JSON with one of glTF's own keys near its start.
 pub fn recognise(bytes: &[u8]) -> bool {
@@ -50,8 +51,8 @@ pub enum Resource {
     Absent(String),
 }
 
-/// Fails only for a damaged data URI. `path` is the file that has the URI.
-pub fn resolve(uri: &str, path: &Path) -> Result<Resource, String> {
+/// Fails only for a damaged data URI.
+pub fn resolve(uri: &str, draft: &Draft) -> Result<Resource, String> {
     let is_scheme =
         |name: &str| name.len() > 1 && name.bytes().all(|it| it.is_ascii_alphanumeric());
     let shown = || String::from_iter(uri.chars().take(200).filter(|sign| !sign.is_control()));
@@ -69,7 +70,8 @@ pub fn resolve(uri: &str, path: &Path) -> Result<Resource, String> {
     };
     // Some exporters do not escape a name, even if it has a % in it.
     let names = [percent_decode_str(name).decode_utf8_lossy(), name.into()];
-    let found = names.iter().find_map(|name| beside::locate(&[beside::folder_of(path)], name));
+    let folders = [beside::folder_of(draft.path)];
+    let found = names.iter().find_map(|name| draft.palette.store.locate(&folders, name));
     Ok(found.map_or_else(|| Resource::Absent(format!("{} is missing", shown())), Resource::File))
 }
 

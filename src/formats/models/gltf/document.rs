@@ -1,8 +1,8 @@
 //! glTF's JSON in, its records and buffers out, with every reference between records checked.
 
 use super::container::{self, Resource};
-use crate::formats::bytes;
 use crate::formats::draft::Draft;
+use crate::formats::input::Input;
 use gltf::json::mesh::Semantic;
 use gltf::json::validation::{Checked, Error, Validate};
 use gltf::json::{Index, Path, Root, buffer};
@@ -63,7 +63,7 @@ impl<'a> Document<'a> {
         for (index, buffer) in self.root.buffers.iter().enumerate() {
             let (named, new) =
                 (|cause: String| format!("buffer {index}: {cause}"), self.data.len());
-            let resource = buffer.uri.as_ref().map(|uri| container::resolve(uri, draft.path));
+            let resource = buffer.uri.as_ref().map(|uri| container::resolve(uri, draft));
             let mut slot = new;
             match resource.transpose().map_err(named)? {
                 None => {
@@ -75,8 +75,8 @@ impl<'a> Document<'a> {
                 Some(Resource::File(file)) => {
                     slot = *files.entry(file.canonicalize().unwrap_or(file.clone())).or_insert(new);
                     if slot == new {
-                        self.data
-                            .push(bytes::read(&file).map_err(|it| named(it.to_string()))?.into());
+                        let bytes = Input::new(&draft.palette.store, &file).read();
+                        self.data.push(bytes.map_err(|it| named(it.to_string()))?.into());
                         draft.palette.files.push(file);
                     }
                 }

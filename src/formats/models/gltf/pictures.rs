@@ -62,7 +62,7 @@ impl Texture {
         let (record, name) = (&document.root.images[index], format!("image {index}"));
         let resource = match (record.buffer_view, &record.uri) {
             (Some(view), _) => document.view(view, 0).map(|bytes| Resource::Data(bytes.into())),
-            (_, Some(uri)) => container::resolve(uri, draft.path),
+            (_, Some(uri)) => container::resolve(uri, draft),
             _ => Err("it has neither `uri` nor `bufferView`".into()),
         };
         let picture = match resource.map_err(|cause| format!("{name}: {cause}"))? {

@@ -48,8 +48,9 @@ impl Libraries {
         if whole.is_empty() || self.by_line.contains_key(whole) {
             return Ok(());
         }
-        let (locate, mut libraries) = (|name: &str| beside::locate(&[folder], name), Vec::new());
-        let is_one = beside::find(folder, whole).is_some();
+        let store = draft.palette.store.clone();
+        let (locate, mut libraries) = (|name: &str| store.locate(&[folder], name), Vec::new());
+        let is_one = store.find(folder, whole).is_some();
         for name in if is_one { vec![whole] } else { split(whole, |name| locate(name).is_some()) } {
             if let Some(file) = draft.palette.expect(locate(name), name) {
                 libraries.push(self.read_file(file, draft)?);
@@ -63,7 +64,7 @@ impl Libraries {
         let library =
             self.files.iter().position(|known| *known == file).unwrap_or(self.files.len());
         if library == self.files.len() {
-            for entry in mtl::read(&file)? {
+            for entry in mtl::read(&draft.palette.store, &file)? {
                 let known = self.by_name.entry(entry.name.clone()).or_default();
                 known.retain(|&(other, _)| other != library);
                 known.push((library, self.entries.len()));
@@ -104,7 +105,9 @@ impl Libraries {
     fn try_own_name(&mut self, draft: &mut Draft) -> Result<()> {
         let own = draft.path.with_extension("mtl");
         let name = own.file_name().unwrap_or_default().to_string_lossy();
-        let Some(file) = beside::find(beside::folder_of(&own), &name) else { return Ok(()) };
+        let Some(file) = draft.palette.store.find(beside::folder_of(&own), &name) else {
+            return Ok(());
+        };
         draft.note(format!("took the materials from {name}, which has the model's name"));
         self.read_file(file, draft).map(drop)
     }

@@ -68,8 +68,9 @@ impl Materials {
             draft.note("a `map_d` is laid as its `map_Kd` is, and not by its own -s and -o");
         }
         let folders = [&entry.library, draft.path].map(beside::folder_of);
-        let mut find =
-            |map: &Map| draft.palette.expect(beside::locate(&folders, &map.name), &map.name);
+        let mut find = |map: &Map| {
+            draft.palette.expect(draft.palette.store.locate(&folders, &map.name), &map.name)
+        };
         Recipe {
             clamps: picture.as_ref().or(mask.as_ref()).is_some_and(|map| map.clamps),
             picture: picture.as_ref().and_then(&mut find),

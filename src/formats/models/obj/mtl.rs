@@ -2,7 +2,9 @@
 
 use crate::Result;
 use crate::formats::draft::limits;
+use crate::formats::input::Input;
 use crate::formats::models::colour;
+use crate::formats::store::Store;
 use crate::formats::text::{self, Commas, Words, parse_number};
 use glam::{DVec2, DVec3};
 use std::collections::BTreeSet;
@@ -47,8 +49,8 @@ pub struct Map {
     pub channel: Option<char>,
 }
 
-pub fn read(file: &Path) -> Result<Vec<Entry>> {
-    let bytes = crate::formats::bytes::read(file)?;
+pub fn read(store: &Store, file: &Path) -> Result<Vec<Entry>> {
+    let bytes = Input::new(store, file).read()?;
     let text = text::decode(file, &bytes)?;
     let (mut entries, linear) = (Vec::<Entry>::new(), is_from_blender(&text));
     for (keyword, mut line) in Words::new(file, &text, Commas::Decimal).statements() {
