@@ -9,7 +9,10 @@ use crate::strips::Mesh;
 use crate::tessellate::Context;
 use crate::{Result, Show};
 use glam::DVec3;
+#[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
 use std::time::Instant;
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+use web_time::Instant;
 
 impl Renderer {
     pub(super) fn frame(

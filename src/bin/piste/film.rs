@@ -3,10 +3,10 @@
 //! A frame inherits the governor's state and the HUD's history. Both are replayed from frame 0,
 //! so a part of a film is the same bytes as that part of the whole.
 
-use crate::canvas::Canvas;
 use crate::failure::Outcome;
-use crate::hud::{Meter, Overlay};
 use crate::options::CameraOptions;
+use crate::viewer::canvas::Canvas;
+use crate::viewer::hud::{Meter, Overlay};
 use piste::{Camera, LodRule, Renderer, Stats};
 
 pub struct Film<'a> {
@@ -52,7 +52,7 @@ impl<'a> Film<'a> {
     }
 
     pub fn camera(&self, frame: usize) -> Camera {
-        self.cameras.at(self.renderer.scene(), self.seconds(frame))
+        self.cameras.framing().at(self.renderer.scene(), self.seconds(frame))
     }
 
     /// Draws a frame into `picture`. Frames come in rising order.

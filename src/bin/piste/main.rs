@@ -2,18 +2,16 @@
 //!
 //! It uses only the library's public interface, so whatever it does, another program can do.
 
-mod canvas;
 mod commands;
 mod failure;
 mod film;
-mod hud;
-mod kinds;
 mod options;
 mod output;
 mod report;
 mod signals;
 mod stage;
 mod terminal;
+mod viewer;
 mod window;
 
 use failure::Failure;

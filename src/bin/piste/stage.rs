@@ -46,12 +46,6 @@ pub fn renderer(scene: impl Into<Arc<Scene>>, settings: Settings) -> piste::Resu
     renderer.set_settings(settings).map(|()| renderer)
 }
 
-/// The metres by which patches that were fitted to a heightmap miss its samples, if they do.
-/// A frame's error leaves that out.
-pub fn fit_error(scene: &Scene) -> Option<f64> {
-    scene.info().fit_max.filter(|metres| *metres > 1e-6)
-}
-
 /// The draw distance that was asked for, if the budget forced a shorter one on this frame.
 pub fn wanted_far(renderer: &Renderer, camera: &Camera, stats: &Stats) -> Option<f64> {
     let wanted = renderer.settings().far.unwrap_or_else(|| renderer.scene().far(camera.eye));

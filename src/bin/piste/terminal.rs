@@ -2,6 +2,7 @@
 //!
 //! Nothing here can fail or panic: a run must not end because nobody is listening.
 
+pub use crate::viewer::numbers::{count, rounded};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::Write;
@@ -42,37 +43,8 @@ pub fn reporter() -> impl Fn(piste::Progress) + Sync {
     }
 }
 
-/// 30000 as `30,000`.
-pub fn count(number: usize) -> String {
-    indicatif::HumanCount(number as u64).to_string()
-}
-
-/// At least `digits` significant digits, with no exponent and no trailing zeros.
-pub fn rounded(number: f64, digits: i32) -> String {
-    let before_point = libm::floor(libm::log10(number.abs())) as i32;
-    let decimals = digits.saturating_sub(1).saturating_sub(before_point).clamp(0, 12) as usize;
-    let text = format!("{number:.decimals$}");
-    match if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text } {
-        "-0" => "0".into(),
-        trimmed => trimmed.into(),
-    }
-}
-
 /// Names and values in two columns.
 pub fn table(rows: &[(&str, String)]) -> String {
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     rows.iter().map(|(name, value)| format!("{name:width$}  {}\n", plain(value))).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn rounding_keeps_whole_numbers_and_drops_trailing_zeros() {
-        let cases = [(4810.26, "4810"), (0.012345, "0.0123"), (2.5, "2.5"), (100.0, "100")];
-        for (number, text) in cases.into_iter().chain([(0.0, "0"), (-1e-20, "0"), (-10.0, "-10")]) {
-            assert_eq!(rounded(number, 3), text);
-        }
-    }
 }

@@ -13,6 +13,8 @@ mod profile;
 mod queries;
 mod sequences;
 mod stills;
+#[cfg(target_os = "linux")]
+mod window;
 
 use assert_cmd::Command;
 use std::path::PathBuf;

@@ -7,6 +7,7 @@ use crate::output::{self, Outputs};
 use crate::report::{Row, Run, chart, csv, summary};
 use crate::stage::{self, Stage};
 use crate::terminal;
+use crate::viewer::hud;
 use std::path::{Path, PathBuf};
 
 const FRAMES_A_SECOND: f64 = 60.0;
@@ -70,7 +71,7 @@ impl Profile {
             name: self.options.source.name(),
             size: self.options.camera.size,
             threads: rayon::current_num_threads(),
-            fit_error: stage::fit_error(film.renderer.scene()),
+            fit_error: hud::fit_error(film.renderer.scene()),
             settings: film.renderer.settings().clone(),
         })
     }

@@ -5,13 +5,14 @@ use crate::failure::{Failure, Outcome};
 use crate::options::Options;
 use crate::stage::Stage;
 use crate::terminal::{self, table};
+use crate::viewer::bindings::HELP;
 use crate::window::{self, Window};
 use std::path::PathBuf;
 
 const FALLBACK: &str = "piste.png";
 
 pub fn examples() -> String {
-    let keys = window::HELP.iter().filter(|(key, _)| !key.is_empty());
+    let keys = HELP.iter().filter(|(key, _)| !key.is_empty());
     let keys = table(&Vec::from_iter(keys.map(|(key, does)| (*key, does.to_string()))));
     let keys: String = keys.lines().map(|line| format!("  {line}\n")).collect();
     format!(
@@ -22,6 +23,7 @@ pub fn examples() -> String {
 }
 
 pub fn run(options: Options) -> Outcome {
+    window::prepare();
     let stage = Stage::open(&options)?;
     let window = Window::open(&options).map_err(|cause| {
         Failure::Failed(format!("{cause}; `piste render -o FILE.png` needs no display"))
@@ -31,6 +33,7 @@ pub fn run(options: Options) -> Outcome {
 
 /// Someone who types only `piste` over SSH still gets a picture.
 pub fn run_or_render(options: Options) -> Outcome {
+    window::prepare();
     let stage = Stage::open(&options)?;
     match Window::open(&options) {
         Ok(window) => window.show(stage.scene, options),

@@ -2,7 +2,7 @@
 
 use super::values;
 use crate::failure::{Failure, Outcome};
-use glam::DVec3;
+use crate::viewer::framing::Framing;
 use piste::{Camera, Scene};
 
 #[derive(Clone, clap::Args)]
@@ -55,19 +55,11 @@ impl CameraOptions {
     }
 
     pub fn first(&self, scene: &Scene) -> Camera {
-        self.at(scene, self.start())
+        self.framing().first(scene)
     }
 
-    /// The tour's camera so many seconds in, with what was given in place of its own.
-    pub fn at(&self, scene: &Scene, seconds: f64) -> Camera {
-        let mut camera = scene.tour().camera(seconds);
-        if let Some(eye) = self.eye {
-            let [low, high] = scene.bounds().map(DVec3::from);
-            (camera.eye, camera.target) = (eye, low.midpoint(high).into());
-        }
-        camera.target = self.target.unwrap_or(camera.target);
-        camera.fov = self.fov.unwrap_or(camera.fov);
-        camera.roll = self.roll.unwrap_or(camera.roll);
-        camera
+    pub fn framing(&self) -> Framing {
+        let Self { size, eye, target, fov, roll, .. } = *self;
+        Framing { size, eye, target, fov, roll, start: self.start() }
     }
 }

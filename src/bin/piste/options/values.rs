@@ -1,38 +1,20 @@
 //! Parsers of option values. Clap adds the option's name to each error.
 
+pub use crate::viewer::names::{LOOKS, Names, RULES, SWITCH, VIEWS};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use piste::{LodRule, Look, Renderer, Show, Simd};
+use piste::{Renderer, Simd};
 use std::ops::Range;
 
 /// Beyond this, squared distances lose all meaning.
 const MAX_MAGNITUDE: f64 = 1e12;
 
-/// The spellings of a choice's values.
-pub type Names<T> = &'static [(&'static str, T)];
-
-pub const SWITCH: Names<bool> = &[("on", true), ("off", false)];
-pub const RULES: Names<LodRule> = &[("error", LodRule::Error), ("distance", LodRule::Distance)];
-pub const LOOKS: Names<Look> = &[("clean", Look::Clean), ("console", Look::Console)];
 pub const SIMD: Names<Simd> = &[("auto", Simd::Auto), ("avx2", Simd::Avx2), ("off", Simd::Off)];
-pub const VIEWS: Names<Show> = &[
-    ("shaded", Show::Shaded),
-    ("wireframe", Show::Wireframe),
-    ("lod", Show::Lod),
-    ("texture", Show::Texture),
-    ("lightmap", Show::Lightmap),
-    ("overdraw", Show::Overdraw),
-    ("depth", Show::Depth),
-];
 
 pub fn choice<T: Copy + Send + Sync>(names: Names<T>) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(names.iter().map(|(name, _)| *name)).try_map(move |given| {
         let found = names.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
         found.map(|(_, value)| *value).ok_or("not one of the choices")
     })
-}
-
-pub fn name_of<T: PartialEq>(names: Names<T>, value: T) -> &'static str {
-    names.iter().find(|(_, named)| *named == value).map_or("", |(name, _)| name)
 }
 
 pub fn number(text: &str) -> Result<f64, String> {

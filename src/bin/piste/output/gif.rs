@@ -2,7 +2,7 @@
 //!
 //! All frames share one palette and one fixed dither pattern, so nothing flickers between them.
 
-use crate::canvas::{Canvas, channels};
+use crate::viewer::canvas::{Canvas, channels};
 use color_quant::NeuQuant;
 use rayon::prelude::*;
 use std::collections::BTreeSet;

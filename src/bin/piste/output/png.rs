@@ -1,6 +1,6 @@
 //! Pictures and depth maps as PNG.
 
-use crate::canvas::{Canvas, channels};
+use crate::viewer::canvas::{Canvas, channels};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 use std::io::{self, Write};

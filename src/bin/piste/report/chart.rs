@@ -2,9 +2,9 @@
 
 use super::bitmap::Bitmap;
 use super::{Measure, Run};
-use crate::canvas::{Canvas, text_width};
-use crate::kinds::KINDS;
 use crate::terminal::{count, rounded};
+use crate::viewer::canvas::{Canvas, text_width};
+use crate::viewer::kinds::KINDS;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};

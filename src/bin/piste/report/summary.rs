@@ -1,8 +1,8 @@
 //! A run in a dozen lines.
 
 use super::{Measure, Run};
-use crate::kinds::KINDS;
 use crate::terminal::{count, rounded, table};
+use crate::viewer::kinds::KINDS;
 
 const TIMES: [(&str, Measure); 4] = [
     ("lod", |stats| stats.lod_ms),

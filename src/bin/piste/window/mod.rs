@@ -1,77 +1,87 @@
-//! The window: events in, frames out. Only this file talks to minifb's window, so the rest can be
-//! tested without a display.
+//! The window: runs the viewer on minifb, and evens out the differences between its back ends.
 
-mod flight;
-mod input;
-mod keys;
-mod loading;
-mod pilot;
+mod backend;
+mod keyboard;
 mod reload;
-mod riding;
 mod screenshot;
-mod session;
+mod title_bar;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod x11;
 
-pub use keys::HELP;
+pub use backend::prepare;
 
-use crate::canvas::Canvas;
 use crate::failure::{Failure, Outcome};
-use crate::hud::{Overlay, Tone};
 use crate::options::Options;
-use input::Devices;
-use minifb::{InputCallback, Key, MouseButton, MouseMode, ScaleMode, WindowOptions};
-use piste::{LightQuality, Progress, Scene};
-use session::Session;
-use std::sync::mpsc::{self, Receiver, Sender};
+use crate::viewer::canvas::Canvas;
+use crate::viewer::command::Command;
+use crate::viewer::hud::{Overlay, Tone};
+use crate::viewer::input::Devices;
+use crate::viewer::loading;
+use crate::viewer::session::Session;
+use crate::{stage, terminal};
+use backend::Backend;
+use keyboard::Keyboard;
+use minifb::{MouseButton, MouseMode, ScaleMode, UseGPU, WindowOptions};
+use piste::{LightQuality, Progress, Renderer, Scene};
+use std::sync::mpsc;
 use std::time::Instant;
+use title_bar::TitleBar;
 
 const FRAMES_A_SECOND: usize = 60;
-/// The longest time step in seconds, so that a stall causes no jump.
-const LONGEST_STEP: f64 = 0.25;
 
 pub struct Window {
     window: minifb::Window,
-    keys: Receiver<(Key, bool)>,
+    backend: Backend,
+    keyboard: Keyboard,
+    title_bar: Option<TitleBar>,
     devices: Devices,
-}
-
-/// Passes on every press and release: polling would miss a tap that is shorter than a frame.
-struct KeyEvents(Sender<(Key, bool)>);
-
-impl InputCallback for KeyEvents {
-    fn add_char(&mut self, _: u32) {}
-
-    fn set_key_state(&mut self, key: Key, down: bool) {
-        let _ = self.0.send((key, down));
-    }
 }
 
 impl Window {
     /// Fails with the reason why there can be no window.
     pub fn open(options: &Options) -> Result<Self, String> {
-        let [width, height] = options.camera.size;
-        let scale_mode = ScaleMode::AspectRatioStretch;
-        let style = WindowOptions { resize: true, scale_mode, ..Default::default() };
+        backend::check()?;
         let title = format!("piste - {}", options.source.name());
+        // Asking a compositor that has no decorations for them makes minifb print a complaint.
+        let title_bar = backend::wayland_is_set().then(|| TitleBar::new(&title));
+        let style = WindowOptions {
+            resize: true,
+            borderless: title_bar.is_some(),
+            scale_mode: ScaleMode::AspectRatioStretch,
+            use_gpu: UseGPU::Disabled,
+            ..Default::default()
+        };
+        let [width, height] = options.camera.size;
+        let height = height + title_bar.as_ref().map_or(0, |_| title_bar::HEIGHT);
         let mut window = minifb::Window::new(&title, width, height, style)
             .map_err(|cause| format!("there is no display to open a window on ({cause})"))?;
-        let (sender, keys) = mpsc::channel();
-        window.set_input_callback(Box::new(KeyEvents(sender)));
         window.set_target_fps(FRAMES_A_SECOND);
-        Ok(Self { window, keys, devices: Devices::default() })
+        let backend = Backend::of(&window);
+        let keyboard = Keyboard::new(&mut window, backend);
+        Ok(Self { window, backend, keyboard, title_bar, devices: Devices::default() })
     }
 
     /// Runs until the user leaves.
     pub fn show(mut self, scene: Scene, options: Options) -> Outcome {
         let reloads = reload::watch(&scene, options.clone());
         let Some(scene) = self.light(scene, &options)? else { return Ok(()) };
-        let mut session = Session::new(scene, options)?;
+        let mut session = Session::new(renderer(scene, &options)?, options.camera.framing());
         let mut last = Instant::now();
         while self.poll() {
             let input = self.devices.take();
             let seconds = std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64();
-            reloads.try_iter().for_each(|scene| session.reload(scene));
-            session.update(&input, seconds.min(LONGEST_STEP))?;
-            self.present(session.draw(self.window.get_size().into())?)?;
+            for scene in reloads.try_iter() {
+                if let Err(error) = scene.and_then(|it| session.reload(renderer(it, &options)?)) {
+                    let message = Failure::from(error).to_string();
+                    terminal::tell(format_args!("error: {message}"));
+                    session.complain(message);
+                }
+            }
+            session.update(&input, seconds)?;
+            self.present(session.draw(self.room())?)?;
+            if input.commands.contains(&Command::Screenshot) {
+                session.announce(screenshot::take(&session.picture, session.pilot.camera));
+            }
         }
         Ok(())
     }
@@ -81,7 +91,8 @@ impl Window {
         if scene.is_baked() {
             return Ok(Some(scene));
         }
-        let (mut scene, unlit) = loading::picture(scene, options)?;
+        let (mut scene, unlit) =
+            loading::picture(renderer(scene, options)?, &options.camera.framing())?;
         self.present(&unlit)?;
         let (sender, reports) = mpsc::channel::<Progress>();
         let baker = std::thread::spawn(move || {
@@ -104,22 +115,41 @@ impl Window {
         Ok(Some(baker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
     }
 
+    /// The window's size, less any title bar of our own.
+    fn room(&self) -> [usize; 2] {
+        let (width, height) = self.window.get_size();
+        [width, height.saturating_sub(self.title_bar.as_ref().map_or(0, |_| title_bar::HEIGHT))]
+    }
+
     /// Adds pending events to the next input. Returns false once the user has quit.
     fn poll(&mut self) -> bool {
-        self.keys.try_iter().for_each(|(key, down)| self.devices.key(key, down));
-        self.devices.focus(self.window.is_active());
+        let focused = self.backend.has_focus(self.window.is_active());
+        self.keyboard.poll(&mut self.devices, focused);
+        self.devices.focus(focused);
         let buttons = [MouseButton::Left, MouseButton::Right];
-        let dragging = buttons.into_iter().any(|button| self.window.get_mouse_down(button));
-        let pointer = self.window.get_unscaled_mouse_pos(MouseMode::Pass).filter(|_| dragging);
-        let height = self.window.get_size().1.max(1) as f64;
-        self.devices.drag(pointer.map(|(x, y)| [x, y].map(|pixels| f64::from(pixels) / height)));
-        self.devices.wheel(self.window.get_scroll_wheel().map_or(0.0, |(_, up)| up.into()));
+        let down = buttons.into_iter().any(|button| self.window.get_mouse_down(button));
+        let pointer = self.window.get_unscaled_mouse_pos(MouseMode::Pass);
+        let pointer = pointer.map(|(x, y)| [x, y].map(f64::from));
+        let size = self.window.get_size().into();
+        if self.title_bar.as_mut().is_some_and(|bar| bar.closes(pointer, down, size)) {
+            self.devices.command(Command::Quit);
+        }
+        let height = size[1].max(1) as f64;
+        self.devices.drag(pointer.filter(|_| down).map(|at| at.map(|pixels| pixels / height)));
+        let scrolled = self.window.get_scroll_wheel().map_or(0.0, |(_, vertical)| vertical);
+        self.devices.wheel(self.backend.notches(scrolled.into()));
         self.window.is_open() && !self.devices.wants_to_quit()
     }
 
     fn present(&mut self, picture: &Canvas) -> Outcome {
+        let picture = self.title_bar.as_mut().map_or(picture, |bar| bar.above(picture));
         let shown =
             self.window.update_with_buffer(&picture.pixels, picture.size[0], picture.size[1]);
         shown.map_err(|cause| Failure::Failed(format!("the window: {cause}")))
     }
+}
+
+fn renderer(scene: Scene, options: &Options) -> piste::Result<Renderer> {
+    let settings = options.overrides.apply(scene.settings());
+    stage::renderer(scene, settings)
 }

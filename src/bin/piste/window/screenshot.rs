@@ -1,13 +1,26 @@
 //! Saves a picture under the first free name, and never over another file.
 
-use crate::canvas::Canvas;
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, png};
+use crate::terminal::{self, rounded};
+use crate::viewer::canvas::Canvas;
+use piste::Camera;
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-pub fn save(folder: &Path, picture: &Canvas) -> Outcome<PathBuf> {
+/// Saves what is on the screen, and prints the options that render the same view. Returns a notice.
+pub fn take(picture: &Canvas, camera: Camera) -> String {
+    let saved = save(Path::new(""), picture);
+    let text = saved.map_or_else(|why| why.to_string(), |path| format!("saved {}", path.display()));
+    let [eye, target] = [camera.eye, camera.target].map(|at| at.map(|it| rounded(it, 7)).join(","));
+    let roll = Some(rounded(camera.roll, 3)).filter(|_| camera.roll.abs() > 0.01);
+    let roll = roll.map(|degrees| format!(" --roll {degrees}")).unwrap_or_default();
+    terminal::note(format_args!("{text}; the view is --eye {eye} --target {target}{roll}"));
+    text
+}
+
+fn save(folder: &Path, picture: &Canvas) -> Outcome<PathBuf> {
     let path = claim(folder)?;
     output::write(&path, |out| png::colour(out, picture)).inspect_err(|_| {
         // Only the empty file that claimed the name is there.

@@ -1,11 +1,11 @@
 //! Who moves the camera: the tour, the user in flight, or a rider.
 
+use super::command::Command;
 use super::flight::{self, Flight};
+use super::framing::Framing;
 use super::input::Input;
-use super::keys::Command;
 use super::riding::Riding;
-use crate::options::CameraOptions;
-use crate::terminal::rounded;
+use crate::viewer::numbers::rounded;
 use piste::{Camera, Renderer, Ride, Scene};
 
 pub enum Mode {
@@ -21,16 +21,15 @@ pub struct Pilot {
     pub mode: Mode,
     pub camera: Camera,
     /// The options that shape the tour's cameras.
-    touring: CameraOptions,
+    touring: Framing,
     tour_seconds: f64,
 }
 
 impl Pilot {
-    pub fn new(scene: &Scene, options: &CameraOptions) -> Self {
-        let (mode, camera) = (Mode::Tour { asked_for: false }, options.first(scene));
-        let mut pilot =
-            Self { mode, camera, touring: options.clone(), tour_seconds: options.start() };
-        if options.eye.is_some() {
+    pub fn new(scene: &Scene, framing: Framing) -> Self {
+        let (mode, camera) = (Mode::Tour { asked_for: false }, framing.first(scene));
+        let mut pilot = Self { mode, camera, touring: framing, tour_seconds: framing.start };
+        if framing.eye.is_some() {
             pilot.fly(scene);
             (pilot.touring.eye, pilot.touring.target) = (None, None);
         }

@@ -1,12 +1,13 @@
 //! Ride mode: keys in, the ride's controls out; and its dials.
 
 use super::input::Input;
-use super::keys;
-use crate::hud::Overlay;
+use crate::viewer::hud::Overlay;
 use piste::{Controls, Ride};
 
 /// The shortest air time that the HUD shows, in seconds.
 const LEAST_AIR: f64 = 0.5;
+/// How far a stick goes to tuck or brake, so that a thumb can carve without doing either.
+const PUSHED: f64 = 0.5;
 
 pub struct Riding {
     pub ride: Ride,
@@ -22,7 +23,7 @@ impl Riding {
     pub fn advance(&mut self, input: &Input, seconds: f64) {
         let ([right, _, forward], mut controls) = (input.movement, Controls::default());
         (controls.steer, controls.jump) = (right, input.jump);
-        (controls.tuck, controls.brake) = (forward > 0.0, forward < 0.0);
+        (controls.tuck, controls.brake) = (forward > PUSHED, forward < -PUSHED);
         self.ride.advance(controls, seconds);
         if self.ride.is_finished() {
             self.best = Some(self.ride.seconds().min(self.best.unwrap_or(f64::INFINITY)));
@@ -38,7 +39,6 @@ impl Riding {
             dials.push((format!("{:.1}", ride.air_seconds()), "air"));
         }
         overlay.dials(&dials);
-        overlay.hints(keys::RIDE_HINTS);
         match self.best.filter(|_| ride.is_finished()) {
             Some(best) if best < ride.seconds() => {
                 overlay.banner(&[

@@ -1,7 +1,7 @@
 //! Panels of text over a picture, placed in the layout's own pixels.
 
 use super::{AMBER, GREY, LINE, MARGIN, NIGHT, PADDING, RED, WHITE};
-use crate::canvas::{Canvas, GLYPH, OPAQUE, text_width};
+use crate::viewer::canvas::{Canvas, GLYPH, OPAQUE, text_width};
 
 /// The HUD's integer scale is how many times this size fits in the picture.
 const STEP: [usize; 2] = [600, 420];

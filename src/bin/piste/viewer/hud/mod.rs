@@ -5,7 +5,7 @@
 mod meter;
 mod overlay;
 
-pub use meter::Meter;
+pub use meter::{Meter, fit_error};
 pub use overlay::{Overlay, Tone};
 
 const WHITE: u32 = 0xf4f8ff;

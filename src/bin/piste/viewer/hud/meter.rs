@@ -1,10 +1,9 @@
 //! The HUD's top left panel: statistics of recent frames.
 
 use super::{AMBER, BLUE, GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
-use crate::canvas::{GLYPH, OPAQUE, text_width};
-use crate::kinds::KINDS;
-use crate::stage;
-use crate::terminal::{count, rounded};
+use crate::viewer::canvas::{GLYPH, OPAQUE, text_width};
+use crate::viewer::kinds::KINDS;
+use crate::viewer::numbers::{count, rounded};
 use piste::{Renderer, Scene, Settings, Stats};
 use std::collections::VecDeque;
 
@@ -92,7 +91,7 @@ impl Meter {
             ("error", format!("{:.2} px", stats.error)),
             ("view", format!("{} m", rounded(stats.far, 3))),
         ];
-        if let Some(metres) = stage::fit_error(scene) {
+        if let Some(metres) = fit_error(scene) {
             rows.insert(1, ("plus fit", format!("{} m", rounded(metres, 3))));
         }
         if self.timed {
@@ -102,6 +101,12 @@ impl Meter {
         }
         rows
     }
+}
+
+/// The metres by which patches that were fitted to a heightmap miss its samples, if they do.
+/// A frame's error leaves that out.
+pub fn fit_error(scene: &Scene) -> Option<f64> {
+    scene.info().fit_max.filter(|metres| *metres > 1e-6)
 }
 
 /// A name on the left, if there is room for it, and a value on the right.

@@ -1,7 +1,8 @@
 //! Collects key and pointer events into one [`Input`] a frame.
 
-use super::keys::{self, Command};
-use minifb::Key;
+use super::bindings;
+use super::command::Command;
+use super::key::Key;
 use std::collections::BTreeSet;
 
 /// One frame's worth.
@@ -38,36 +39,47 @@ pub struct Devices {
 }
 
 impl Devices {
-    pub fn key(&mut self, key: Key, down: bool) {
-        if !down {
-            self.held.remove(&key);
-            return;
-        }
+    /// `typed` is the character that the user's layout gives the key.
+    pub fn press(&mut self, key: Key, typed: Option<char>) {
         // Only the budget's keys act on auto-repeat.
         let fresh = self.held.insert(key);
         let repeats =
             |command: &Command| matches!(command, Command::MoreBudget | Command::LessBudget);
-        self.input.commands.extend(keys::command(key).filter(|command| fresh || repeats(command)));
+        let command = bindings::command(key, typed);
+        self.input.commands.extend(command.filter(|command| fresh || repeats(command)));
         self.input.any_key |= fresh;
         self.tapped.insert(key);
+    }
+
+    pub fn release(&mut self, key: Key) {
+        self.held.remove(&key);
+    }
+
+    pub fn release_all(&mut self) {
+        self.held.clear();
+    }
+
+    /// A command that came from no key.
+    pub fn command(&mut self, command: Command) {
+        self.input.commands.push(command);
     }
 
     /// A key released in another window sends no event, so losing focus releases all keys. Never
     /// having had focus does not: without a window manager, keys arrive unfocused.
     pub fn focus(&mut self, focused: bool) {
         if std::mem::replace(&mut self.focused, focused) && !focused {
-            self.held.clear();
+            self.release_all();
         }
     }
 
     /// Where the pointer is, while a button is down.
     pub fn drag(&mut self, pointer: Option<[f64; 2]>) {
         if let Some((from, to)) = std::mem::replace(&mut self.pointer, pointer).zip(pointer) {
-            self.input.drag = [to[0] - from[0], to[1] - from[1]];
+            self.input.drag = [0, 1].map(|axis| self.input.drag[axis] + to[axis] - from[axis]);
         }
     }
 
-    /// Systems scale wheel deltas differently, so the notches per frame are clamped.
+    /// Clamped, since a touchpad reports many notches a frame.
     pub fn wheel(&mut self, notches: f64) {
         self.input.wheel = notches.clamp(-3.0, 3.0);
     }
@@ -81,9 +93,10 @@ impl Devices {
         let down =
             |keys: &[Key]| keys.iter().any(|key| self.held.contains(key) || tapped.contains(key));
         Input {
-            movement: keys::AXES.map(|[less, more]| f64::from(down(more)) - f64::from(down(less))),
-            hurry: down(keys::HURRY),
-            jump: down(keys::JUMP),
+            movement: bindings::AXES
+                .map(|[less, more]| f64::from(down(more)) - f64::from(down(less))),
+            hurry: down(bindings::HURRY),
+            jump: down(bindings::JUMP),
             ..std::mem::take(&mut self.input)
         }
     }
@@ -96,9 +109,9 @@ mod tests {
     #[test]
     fn a_tap_within_one_frame_counts_once() {
         let mut devices = Devices::default();
-        for key in [Key::W, Key::F] {
-            devices.key(key, true);
-            devices.key(key, false);
+        for key in ['w', 'f'].map(Key::Place) {
+            devices.press(key, None);
+            devices.release(key);
         }
         let input = devices.take();
         assert_eq!((input.movement, input.commands), ([0.0, 0.0, 1.0], vec![Command::Freeze]));
@@ -108,7 +121,7 @@ mod tests {
     #[test]
     fn only_the_budget_repeats() {
         let mut devices = Devices::default();
-        [Key::C, Key::C, Key::Minus, Key::Minus].into_iter().for_each(|key| devices.key(key, true));
+        "cc--".chars().for_each(|sign| devices.press(Key::Place(sign), None));
         let expected = [Command::Look, Command::LessBudget, Command::LessBudget];
         assert_eq!(devices.take().commands, expected);
     }
@@ -116,7 +129,7 @@ mod tests {
     #[test]
     fn keys_stay_down_until_focus_is_lost() {
         let mut devices = Devices::default();
-        devices.key(Key::Left, true);
+        devices.press(Key::Left, None);
         for (focused, right) in [(false, -1.0), (false, -1.0), (true, -1.0), (false, 0.0)] {
             devices.focus(focused);
             assert_eq!(devices.take().movement[0], right);

@@ -1,0 +1,129 @@
+//! Key bindings and their help text.
+//!
+//! Movement goes by a key's place, so that it lies under the same fingers on any layout. A command
+//! goes by the character typed, since the help names it so, and failing that by the place.
+
+use super::command::Command;
+use super::key::Key::{self, Place};
+use super::names::VIEWS;
+
+/// The negative and positive keys of each axis: right, up and forward.
+pub const AXES: [[&[Key]; 2]; 3] = [
+    [&[Place('a'), Key::Left], &[Place('d'), Key::Right]],
+    [&[Place('q'), Key::End], &[Place('e'), Key::Home]],
+    [&[Place('s'), Key::Down], &[Place('w'), Key::Up]],
+];
+pub const HURRY: &[Key] = &[Key::Shift];
+pub const JUMP: &[Key] = &[Place(' ')];
+/// The letters that F1 to F12 stand for. Colemak has R and F where the hand moves.
+const FUNCTION_KEYS: &str = "hrgtfclmon p";
+
+pub fn command(key: Key, typed: Option<char>) -> Option<Command> {
+    if AXES.as_flattened().iter().any(|keys| keys.contains(&key)) {
+        return None;
+    }
+    match key {
+        Place(place) => match typed.map(|sign| sign.to_ascii_lowercase()) {
+            Some(letter @ 'a'..='z') => of_character(letter),
+            sign => sign.and_then(of_character).or(of_character(place)),
+        },
+        Key::Function(number) => {
+            of_character(FUNCTION_KEYS.chars().nth(usize::from(number).checked_sub(1)?)?)
+        }
+        Key::Escape => Some(Command::Quit),
+        Key::Tab => Some(Command::Hud),
+        Key::PageUp => Some(Command::MoreBudget),
+        Key::PageDown => Some(Command::LessBudget),
+        Key::Backspace | Key::Enter => Some(Command::Restart),
+        _ => None,
+    }
+}
+
+fn of_character(sign: char) -> Option<Command> {
+    Some(match sign {
+        'h' | '/' | '?' => Command::Help,
+        'p' => Command::Screenshot,
+        '+' | '=' | ']' => Command::MoreBudget,
+        '-' | '[' => Command::LessBudget,
+        'f' => Command::Freeze,
+        'c' => Command::Look,
+        'l' => Command::Rule,
+        'm' => Command::Morph,
+        'o' => Command::Occlusion,
+        'n' => Command::Native,
+        't' => Command::Tour,
+        'r' => Command::Ride,
+        'g' => Command::DropIn,
+        _ => Command::View(VIEWS.get(sign.to_digit(10)?.checked_sub(1)? as usize)?.1),
+    })
+}
+
+/// Keys and their meanings. A row with no key is a heading.
+pub const HELP: &[(&str, &str)] = &[
+    ("", "FLYING"),
+    ("WASD, arrows", "move; Shift is faster"),
+    ("Q E", "down, up"),
+    ("drag, wheel", "look around, change speed"),
+    ("T", "stop or resume the tour"),
+    ("", ""),
+    ("", "RIDING"),
+    ("R", "ride from the top, or fly again"),
+    ("G", "ride from below the camera"),
+    ("A D W S", "carve left, right; tuck; brake"),
+    ("Space", "jump; A D spin in the air"),
+    ("Backspace", "start again"),
+    ("", ""),
+    ("", "DRAWING"),
+    ("1 2 3 4", "shaded, wireframe, lod, texture"),
+    ("5 6 7", "lightmap, overdraw, depth"),
+    ("+ -", "raise or lower the budget"),
+    ("F", "freeze levels and culling"),
+    ("L M O", "level rule, morphing, occlusion"),
+    ("C", "console look"),
+    ("N", "draw at the window's own size"),
+    ("", ""),
+    ("P", "save a screenshot"),
+    ("Tab H Esc", "hide the HUD, this help, quit"),
+];
+
+pub const TOUR_HINTS: &[(&str, &str)] = &[("R", "ride"), ("H", "help"), ("WASD", "fly")];
+pub const FLIGHT_HINTS: &[(&str, &str)] =
+    &[("R", "ride"), ("G", "ride from here"), ("H", "help"), ("T", "tour")];
+pub const RIDE_HINTS: &[(&str, &str)] = &[
+    ("A D", "carve"),
+    ("Space", "jump"),
+    ("S", "brake"),
+    ("W", "tuck"),
+    ("Backspace", "restart"),
+    ("R", "fly"),
+];
+pub const FROZEN_HINTS: &[(&str, &str)] = &[("F", "frozen: fly out to see levels and culling")];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use piste::Show;
+
+    #[test]
+    fn a_command_goes_by_its_character_and_then_by_its_place() {
+        for (layout, place, typed, expected) in [
+            ("French", '2', 'é', Some(Command::View(Show::Wireframe))),
+            ("French", ';', 'm', Some(Command::Morph)),
+            ("German", '/', '-', Some(Command::LessBudget)),
+            ("Russian", 'r', 'к', Some(Command::Ride)),
+            ("Dvorak", 'o', 'R', Some(Command::Ride)),
+            ("Dvorak", 't', 'y', None),
+            ("Dvorak", 's', 'o', None),
+        ] {
+            assert_eq!(command(Place(place), Some(typed)), expected, "{layout} {typed}");
+        }
+    }
+
+    #[test]
+    fn every_letter_with_a_command_has_a_function_key() {
+        for letter in ('a'..='z').filter(|letter| of_character(*letter).is_some()) {
+            let mut commands = (1..=12).map(|number| command(Key::Function(number), None));
+            assert!(commands.any(|command| command == of_character(letter)), "{letter}");
+        }
+    }
+}

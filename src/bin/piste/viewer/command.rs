@@ -1,0 +1,26 @@
+//! What a key or a button can ask for.
+
+use piste::Show;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    Quit,
+    Help,
+    Hud,
+    Screenshot,
+    View(Show),
+    MoreBudget,
+    LessBudget,
+    #[allow(dead_code, reason = "only the browser page has a slider")]
+    Budget(u32),
+    Freeze,
+    Look,
+    Rule,
+    Morph,
+    Occlusion,
+    Native,
+    Tour,
+    Ride,
+    DropIn,
+    Restart,
+}

@@ -1,0 +1,156 @@
+//! One scene being viewed: input and time in, a picture out.
+
+use super::canvas::Canvas;
+use super::choices::Choices;
+use super::command::Command;
+use super::framing::Framing;
+use super::hud::{Meter, Overlay, Tone};
+use super::input::Input;
+use super::pilot::{Mode, Pilot};
+use super::{LONGEST_STEP, bindings};
+use piste::{Camera, Renderer, Result, Settings};
+
+const NOTICE_SECONDS: f64 = 2.5;
+
+pub struct Session {
+    pub renderer: Renderer,
+    /// The settings that the renderer came with.
+    settings: Settings,
+    choices: Choices,
+    pub pilot: Pilot,
+    meter: Meter,
+    pub picture: Canvas,
+    /// The size that was asked for, and whether the window's own replaces it.
+    pub size: [usize; 2],
+    pub native: bool,
+    pub frozen: Option<Camera>,
+    pub hud: bool,
+    /// Whether the HUD names keys. A phone has none.
+    pub hints: bool,
+    pub help: bool,
+    /// What the last key did, and the seconds for which that will still show.
+    notice: Option<(String, f64)>,
+    /// Why the last save could not be loaded.
+    broken: Option<String>,
+}
+
+impl Session {
+    pub fn new(renderer: Renderer, framing: Framing) -> Self {
+        Self {
+            pilot: Pilot::new(renderer.scene(), framing),
+            settings: renderer.settings().clone(),
+            renderer,
+            choices: Choices::default(),
+            meter: Meter::timed(),
+            picture: Canvas::new(framing.size),
+            size: framing.size,
+            native: false,
+            frozen: None,
+            hud: true,
+            hints: true,
+            help: false,
+            notice: None,
+            broken: None,
+        }
+    }
+
+    /// Takes a new scene under the same camera and choices.
+    pub fn reload(&mut self, mut renderer: Renderer) -> Result<()> {
+        let settings = renderer.settings().clone();
+        renderer.set_settings(self.choices.apply(&settings))?;
+        renderer.freeze(self.frozen);
+        (self.renderer, self.settings, self.broken) = (renderer, settings, None);
+        self.pilot.leave_ride(self.renderer.scene());
+        self.announce("reloaded".into());
+        Ok(())
+    }
+
+    /// Shows an error over the old scene, until a reload succeeds.
+    pub fn complain(&mut self, message: String) {
+        self.broken = Some(message);
+    }
+
+    /// Quitting and screenshots are left to the caller.
+    pub fn update(&mut self, input: &Input, seconds: f64) -> Result<()> {
+        let seconds = seconds.min(LONGEST_STEP);
+        let notice = self.notice.take().map(|(text, left)| (text, left - seconds));
+        self.notice = notice.filter(|(_, left)| *left > 0.0);
+        for &command in &input.commands {
+            let notice = self
+                .choices
+                .change(command, self.renderer.settings())
+                .or_else(|| self.obey(command));
+            notice.into_iter().for_each(|text| self.announce(text));
+            self.renderer.set_settings(self.choices.apply(&self.settings))?;
+        }
+        // Nobody can ride and read the help at once.
+        let paused = self.help && self.pilot.riding().is_some();
+        let moving = if paused { 0.0 } else { seconds };
+        if let Some(text) = self.pilot.update(&mut self.renderer, input, moving) {
+            self.announce(text);
+        }
+        self.renderer.set_frame_interval(seconds);
+        Ok(())
+    }
+
+    pub fn draw(&mut self, window: [usize; 2]) -> Result<&Canvas> {
+        let own = window.map(|side| side.clamp(1, Renderer::MOST_PIXELS));
+        let size = if self.native { own } else { self.size };
+        if self.picture.size != size {
+            self.picture = Canvas::new(size);
+        }
+        let stats = self.renderer.render(&self.pilot.camera, size, &mut self.picture.pixels)?;
+        self.meter.record(stats, self.renderer.settings());
+        self.annotate();
+        Ok(&self.picture)
+    }
+
+    fn annotate(&mut self) {
+        let mut overlay = Overlay::new(&mut self.picture);
+        if self.help {
+            return overlay.help(bindings::HELP);
+        }
+        if self.hud {
+            self.meter.draw(&mut overlay, &self.renderer);
+            self.pilot.riding().inspect(|riding| riding.draw(&mut overlay));
+        }
+        if self.hud && self.hints {
+            match &self.pilot.mode {
+                Mode::Tour { .. } => overlay.hints(bindings::TOUR_HINTS),
+                Mode::Flight(_) => overlay.hints(bindings::FLIGHT_HINTS),
+                Mode::Ride(_) => overlay.hints(bindings::RIDE_HINTS),
+            }
+            if self.frozen.is_some() {
+                overlay.hints(bindings::FROZEN_HINTS);
+            }
+        }
+        self.broken.iter().for_each(|error| overlay.message(error, Tone::Alarm));
+        self.notice.iter().for_each(|(text, _)| overlay.message(text, Tone::Plain));
+    }
+
+    pub fn announce(&mut self, text: String) {
+        self.notice = Some((text, NOTICE_SECONDS));
+    }
+
+    /// Runs any other command. Returns a notice, unless the effect is visible anyway.
+    fn obey(&mut self, command: Command) -> Option<String> {
+        match command {
+            Command::Help => self.help = !self.help,
+            Command::Hud => self.hud = !self.hud,
+            Command::Freeze => {
+                self.frozen = self.frozen.is_none().then_some(self.pilot.camera);
+                self.renderer.freeze(self.frozen);
+            }
+            Command::Native => {
+                self.native = !self.native;
+                let how = if self.native { "drawn at the window's size" } else { "scaled to fit" };
+                return Some(how.into());
+            }
+            _ => {}
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,107 @@
+//! A second connection to the X server, for what minifb does not tell: the screen's depth, and
+//! keys by their places. minifb reports only keys whose unshifted symbols are on a US keyboard.
+
+use crate::viewer::input::Devices;
+use crate::viewer::key::Key;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask};
+use x11rb::rust_connection::RustConnection;
+
+/// The rows of a US keyboard, each after its first keycode.
+const ROWS: [(u8, &str); 6] = [
+    (10, "1234567890-="),
+    (24, "qwertyuiop[]"),
+    (38, "asdfghjkl;'`"),
+    (51, "\\zxcvbnm,./"),
+    (SPACE, " "),
+    (79, "789-456=1230"),
+];
+const SPACE: u8 = 65;
+
+/// The bits a pixel of the default screen, if a server answers.
+pub fn depth() -> Option<u8> {
+    let (server, screen) = x11rb::connect(None).ok()?;
+    Some(server.setup().roots.get(screen)?.root_depth)
+}
+
+pub fn window_id(window: &minifb::Window) -> Option<u32> {
+    match window.window_handle().ok()?.as_raw() {
+        RawWindowHandle::Xlib(handle) => Some(handle.window as u32),
+        _ => None,
+    }
+}
+
+pub struct Keys(RustConnection);
+
+impl Keys {
+    /// Gives nothing if the server does not number keys as a PC does, as XQuartz does not.
+    pub fn listen(window: &minifb::Window) -> Option<Self> {
+        let (id, keys) = (window_id(window)?, Self(x11rb::connect(None).ok()?.0));
+        let events = EventMask::KEY_PRESS | EventMask::KEY_RELEASE;
+        let change = ChangeWindowAttributesAux::new().event_mask(events);
+        keys.0.change_window_attributes(id, &change).ok()?.check().ok()?;
+        (keys.keysym(SPACE, false) == Some(' '.into())).then_some(keys)
+    }
+
+    pub fn poll(&self, devices: &mut Devices) {
+        let mut events = std::iter::from_fn(|| self.0.poll_for_event().ok()?).peekable();
+        while let Some(event) = events.next() {
+            match event {
+                Event::KeyPress(press) => {
+                    let keysym = self.keysym(press.detail, press.state.contains(KeyButMask::SHIFT));
+                    if let Some(key) = key(press.detail, keysym) {
+                        devices.press(key, keysym.and_then(ascii));
+                    }
+                }
+                Event::KeyRelease(release) => {
+                    // Auto-repeat is a release and a press at the same instant.
+                    let repeats = matches!(events.peek(), Some(Event::KeyPress(press))
+                        if (press.detail, press.time) == (release.detail, release.time));
+                    if !repeats
+                        && let Some(key) = key(release.detail, self.keysym(release.detail, false))
+                    {
+                        devices.release(key);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// In the first layout. Asked anew each time, since the layout can change.
+    fn keysym(&self, keycode: u8, shifted: bool) -> Option<u32> {
+        let levels = self.0.get_keyboard_mapping(keycode, 1).ok()?.reply().ok()?.keysyms;
+        let level = usize::from(shifted && levels.first().is_some_and(|keysym| *keysym < 0xff00));
+        levels.get(level).filter(|keysym| **keysym != 0).or(levels.first()).copied()
+    }
+}
+
+fn ascii(keysym: u32) -> Option<char> {
+    char::from_u32(keysym).filter(char::is_ascii_graphic)
+}
+
+/// Keys that type nothing go by their keysyms, which respects a Caps Lock that is mapped to Escape.
+fn key(keycode: u8, keysym: Option<u32>) -> Option<Key> {
+    Some(match keysym? {
+        0xff08 => Key::Backspace,
+        0xff09 => Key::Tab,
+        0xff0d | 0xff8d => Key::Enter,
+        0xff1b => Key::Escape,
+        0xff50 => Key::Home,
+        0xff51 => Key::Left,
+        0xff52 => Key::Up,
+        0xff53 => Key::Right,
+        0xff54 => Key::Down,
+        0xff55 => Key::PageUp,
+        0xff56 => Key::PageDown,
+        0xff57 => Key::End,
+        function @ 0xffbe..=0xffc9 => Key::Function((function - 0xffbd) as u8),
+        0xffe1 | 0xffe2 => Key::Shift,
+        _ => Key::Place(
+            ROWS.iter()
+                .find_map(|(first, row)| row.chars().nth(keycode.checked_sub(*first)?.into()))?,
+        ),
+    })
+}

@@ -1,0 +1,59 @@
+//! The golden frames. The tests, `print.rs` and the browser's module each include this file, so
+//! that every machine draws the same views.
+
+use piste::{LodRule, Look, Renderer, Scene, Settings, Show, Simd};
+use std::sync::Arc;
+
+/// Not a multiple of a band or a vector, so that the ragged ends are drawn too.
+pub const SIZE: [usize; 2] = [301, 211];
+
+pub struct Frame {
+    /// It begins with the name of its built-in scene.
+    pub name: &'static str,
+    /// How far through the tour it is.
+    fraction: f64,
+    change: fn(&mut Settings),
+}
+
+pub const FRAMES: &[Frame] = &[
+    Frame { name: "course", fraction: 0.0, change: |_| {} },
+    Frame { name: "course-console", fraction: 0.45, change: |it| it.look = Look::Console },
+    Frame {
+        name: "course-wireframe",
+        fraction: 0.2,
+        change: |it| (it.show, it.lod, it.budget) = (Show::Wireframe, LodRule::Distance, 4000),
+    },
+    Frame { name: "island", fraction: 0.0, change: |_| {} },
+    Frame { name: "island-levels", fraction: 0.3, change: |it| it.show = Show::Lod },
+];
+
+impl Frame {
+    /// Red, green and blue bytes.
+    pub fn draw(&self, scene: &Arc<Scene>, threads: Option<usize>, simd: Simd) -> Vec<u8> {
+        let (mut renderer, mut settings) = (Renderer::new(scene.clone()), scene.settings().clone());
+        (settings.threads, settings.simd) = (threads, simd);
+        (self.change)(&mut settings);
+        renderer.set_settings(settings).unwrap();
+        let camera = scene.tour().camera(scene.tour().seconds() * self.fraction);
+        let mut pixels = vec![0; SIZE[0] * SIZE[1]];
+        renderer.render(&camera, SIZE, &mut pixels).unwrap();
+        pixels.iter().flat_map(|pixel| pixel.to_be_bytes().into_iter().skip(1)).collect()
+    }
+}
+
+/// A line for each frame: its name, and its bytes in hexadecimal.
+#[allow(dead_code, reason = "the tests compare pictures instead")]
+pub fn listing() -> String {
+    let mut text = String::new();
+    for name in ["course", "island"] {
+        let mut scene = Scene::load(name, &Default::default()).unwrap();
+        scene.bake(Default::default(), &|_| {});
+        let scene = Arc::new(scene);
+        for frame in FRAMES.iter().filter(|frame| frame.name.starts_with(name)) {
+            let bytes = frame.draw(&scene, None, Simd::Auto);
+            let digits = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));
+            text += &format!("{} {digits}\n", frame.name);
+        }
+    }
+    text
+}

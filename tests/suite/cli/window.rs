@@ -1,0 +1,137 @@
+//! The window on a real X server. Each test starts its own Xvfb, and presses keys with xdotool.
+
+use super::Folder;
+use std::io::{BufRead, BufReader, Lines};
+use std::process::{Child, ChildStderr, Command, Stdio};
+
+/// Ends its process when dropped.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // Not SIGKILL, after which Xvfb would leave its socket behind.
+        if let Ok(None) = self.0.try_wait() {
+            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+struct Screen {
+    display: String,
+    folder: Folder,
+    _server: Running,
+}
+
+impl Screen {
+    fn new(depth: u8) -> Self {
+        let arguments = format!("-displayfd 1 -noreset -nolisten tcp -screen 0 320x240x{depth}");
+        let mut server = Command::new("Xvfb");
+        server.args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut server = Running(server.spawn().expect("Xvfb is installed"));
+        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next();
+        let display = format!(":{}", number.expect("Xvfb starts").unwrap());
+        Self { display, folder: Folder::new(), _server: server }
+    }
+
+    fn piste(&self, arguments: &str) -> Command {
+        let mut command = self.folder.command(arguments);
+        command.env("DISPLAY", &self.display).env_remove("XMODIFIERS");
+        command
+    }
+
+    /// Runs a tool, and gives up on it after a minute.
+    fn tool(&self, line: &str) {
+        let mut tool = Command::new("timeout");
+        tool.arg("60").args(line.split(' ')).env("DISPLAY", &self.display).stdout(Stdio::null());
+        assert!(tool.status().unwrap().success(), "{line}");
+    }
+
+    /// Opens a window that fills the screen, and so lies under the pointer. It looks north.
+    fn open(&self, variables: &[(&str, &str)]) -> Viewer<'_> {
+        let mut command = self.piste("dome.bpt --size 320x240 --eye 1.5,1,3 --target 1.5,1,0");
+        command.envs(variables.iter().copied()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut process = Running(command.spawn().unwrap());
+        let notes = BufReader::new(process.0.stderr.take().unwrap()).lines();
+        self.tool("xdotool search --sync --onlyvisible --name dome.bpt");
+        // The window shows a moment before it hears keys.
+        let first = self.folder.path("piste-0001.png");
+        assert!((0..300).any(|_| {
+            self.tool("xdotool key F12 sleep 0.2");
+            first.exists()
+        }));
+        Viewer { screen: self, process, notes }
+    }
+}
+
+struct Viewer<'a> {
+    screen: &'a Screen,
+    process: Running,
+    notes: Lines<BufReader<ChildStderr>>,
+}
+
+impl Viewer<'_> {
+    /// Taps a key, by its keycode or its keysym, and gives the eye and the picture after that.
+    fn after(&mut self, key: &str) -> ([f64; 3], image::RgbImage) {
+        let folder = &self.screen.folder;
+        let shots = folder.list("").iter().filter(|name| name.starts_with("piste-")).count();
+        let name = format!("piste-{:04}.png", shots + 1);
+        self.screen.tool(&format!("xdotool key {key} key F12"));
+        let mut notes = self.notes.by_ref().map(Result::unwrap);
+        let note = notes.find(|note| note.contains(&name)).expect("a screenshot is saved");
+        let eye = note.split("--eye ").nth(1).unwrap().split([',', ' ']).take(3);
+        let eye = Vec::from_iter(eye.map(|number| number.parse().unwrap()));
+        (eye.try_into().unwrap(), folder.picture(&name).into_rgb8())
+    }
+
+    /// The notice at the bottom of the picture after this key: its text's pixels, as a mask.
+    fn notice_after(&mut self, key: &str) -> Vec<bool> {
+        let picture = self.after(key).1;
+        let rows = picture.rows().skip(188).take(20);
+        rows.flatten().map(|pixel| pixel.0 == [0xf4, 0xf8, 0xff]).collect()
+    }
+
+    fn quit(mut self) {
+        self.screen.tool("xdotool key Escape");
+        let printed = std::io::read_to_string(self.process.0.stdout.take().unwrap()).unwrap();
+        assert_eq!((self.process.0.wait().unwrap().code(), &*printed), (Some(0), ""));
+    }
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and setxkbmap"]
+fn it_opens_whatever_input_method_or_compositor_is_named() {
+    let screen = Screen::new(24);
+    screen.open(&[("XMODIFIERS", "@im=ibus"), ("WAYLAND_DISPLAY", "absent")]).quit();
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and setxkbmap"]
+fn a_16_bit_screen_gets_a_message_or_the_fallback_picture() {
+    let screen = Screen::new(16);
+    for (arguments, code) in [("view dome.bpt", 1), ("dome.bpt --size 48x32", 0)] {
+        let done = screen.piste(arguments).output().unwrap();
+        let said = String::from_utf8(done.stderr).unwrap();
+        assert!(done.status.code() == Some(code) && said.contains("16-bit"), "{said}");
+    }
+    assert_eq!(screen.folder.picture("piste.png").width(), 48);
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and setxkbmap"]
+fn keys_work_on_any_layout() {
+    // The keycodes of the keys in the places of W, of 2 and of C.
+    let (forward, two, look) = ("25", "11", "54");
+    let notices = ["us", "fr", "de", "ru"].map(|layout| {
+        let screen = Screen::new(24);
+        screen.tool(&format!("setxkbmap {layout}"));
+        let mut viewer = screen.open(&[]);
+        let [x, y, z] = viewer.after(forward).0;
+        assert!([x, y] == [1.5, 1.0] && z < 3.0, "{layout}: {x} {y} {z}");
+        let notices = [two, "plus", "minus", look].map(|key| viewer.notice_after(key));
+        viewer.quit();
+        assert!(notices.windows(2).all(|pair| pair[0] != pair[1]), "{layout}");
+        notices
+    });
+    assert_eq!(notices.each_ref().map(|its| *its == notices[0]), [true; 4]);
+}
