@@ -44,9 +44,7 @@ impl Texture {
 
     pub(crate) fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
         let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
-        let is_solid = picture.pixels().all(|pixel| pixel[3] == 255);
-        let opacity = if is_solid { Opacity::Opaque } else { Opacity::Blended };
-        Self(Arc::new(Image::from_picture_as(picture, wrap, opacity)))
+        Self(Arc::new(Image::from_texture(picture, wrap)))
     }
 }
 

@@ -16,6 +16,9 @@ use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 use rayon::prelude::*;
 
+/// A lightmap with more cells a side casts fewer rays a texel at the objects on its ground.
+const MOST_TRACED_CELLS: usize = 512;
+
 /// Whether a heightfield's lightmap gets labels, and so grain. Other shadings need its alpha.
 pub fn is_labelled(content: &Content, heightfield: &Heightfield) -> bool {
     let shading = content.materials[heightfield.material as usize].shading;
@@ -46,6 +49,15 @@ pub fn lightmap(
     let (labelled, drape) =
         (is_labelled(content, heightfield), &content.textures[material.texture as usize]);
     let per_cell = (cells as f64).recip();
+    let receiver = |column, row| {
+        let normal = grid.normal(column, row);
+        let position = grid.position(column, row) + heightfield.offset + normal * (0.05 * spacing);
+        Receiver { position, normal, spacing }
+    };
+    let objects_sky = (quality == LightQuality::Full)
+        .then(|| sky_among_objects(cells, &shaded, &receiver, occluders));
+    // A third of the sun's disc is enough where there are millions of texels to trace.
+    let sun_stride = if cells > MOST_TRACED_CELLS { 3 } else { 1 };
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         if column == cells {
             meter.step();
@@ -61,13 +73,11 @@ pub fn lightmap(
             ..Exposure::default()
         };
         if shaded.holds(across) {
-            let position = position + heightfield.offset + normal * (0.05 * spacing);
-            exposure = among_objects(
-                exposure,
-                &Receiver { position, normal, spacing },
-                occluders,
-                quality,
-            );
+            if exposure.sun > 0.0 {
+                exposure.sun *=
+                    occluders.sun_sparsely(&receiver(column, row), Casters::Objects, sun_stride);
+            }
+            exposure.sky *= objects_sky.as_ref().map_or(1.0, |open| open.blend(across));
         }
         if let Some(plane) = &plane
             && position.y + heightfield.offset.y < plane.height()
@@ -139,20 +149,25 @@ impl Sky {
     }
 }
 
-fn among_objects(
-    own: Exposure,
-    at: &Receiver,
+/// The share of the sky that objects leave open, over the map. It costs hundreds of rays a point
+/// and changes slowly, so a large lightmap has it at only some of its texels.
+fn sky_among_objects(
+    cells: usize,
+    shaded: &Shaded,
+    receiver: &(impl Fn(usize, usize) -> Receiver + Sync),
     occluders: &Occluders,
-    quality: LightQuality,
-) -> Exposure {
-    let sun = if own.sun > 0.0 { own.sun * occluders.sun(at, Casters::Objects) } else { 0.0 };
-    let sky = match quality {
-        LightQuality::Draft => own.sky,
-        LightQuality::Full => {
-            own.sky * occluders.sky(at, Casters::Objects) / Exposure::open(at.normal).sky
+) -> Heightmap {
+    let traced = cells.min(MOST_TRACED_CELLS);
+    let open = (0..(traced + 1) * (traced + 1)).into_par_iter().map(|index| {
+        let [column, row] =
+            [index % (traced + 1), index / (traced + 1)].map(|at| at * cells / traced);
+        if !shaded.holds(DVec2::new(column as f64, row as f64) / cells as f64) {
+            return 1.0;
         }
-    };
-    Exposure { sun, sky, ..own }
+        let at = receiver(column, row);
+        occluders.sky(&at, Casters::Objects) / Exposure::open(at.normal).sky
+    });
+    Heightmap::new(traced + 1, DVec2::splat((traced as f64).recip()), open.collect())
 }
 
 /// The squares of a map that a prop or a patch may shade.

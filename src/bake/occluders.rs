@@ -112,20 +112,29 @@ impl<'a> Occluders<'a> {
 
     /// [`Exposure::sun`], anti-aliased. It costs a few rays.
     pub fn sun(&self, at: &Receiver, casters: Casters) -> f32 {
+        self.sun_sparsely(at, casters, 1)
+    }
+
+    /// The same, from every `stride`-th point of the sun's disc.
+    pub fn sun_sparsely(&self, at: &Receiver, casters: Casters, stride: usize) -> f32 {
         let arms: [DVec3; 2] = at.normal.any_orthonormal_pair().into();
-        self.sun_over(at.position, arms.map(|arm| arm * (at.spacing / 2.0)), casters)
+        self.sun_through(at.position, arms.map(|arm| arm * (at.spacing / 2.0)), casters, stride)
     }
 
     /// [`Exposure::sun`] over a parallelogram, whose half-axes are `arms`.
     pub fn sun_over(&self, centre: DVec3, arms: [DVec3; 2], casters: Casters) -> f32 {
+        self.sun_through(centre, arms, casters, 1)
+    }
+
+    fn sun_through(&self, centre: DVec3, arms: [DVec3; 2], casters: Casters, stride: usize) -> f32 {
         let centre = place(self.scene, centre);
         let scale = scale(self.scene);
         let arms = [(arms[0] * scale).as_vec3(), (arms[1] * scale).as_vec3()];
-        let lit = self.to_sun.iter().map(|&direction| {
+        let lit = self.to_sun.iter().step_by(stride).map(|&direction| {
             let beam = Beam { centre, arms, direction };
             self.trees(casters).fold(0, |shaded, tree| shaded | tree.shade(&beam)).count_zeros()
         });
-        lit.sum::<u32>() as f32 / (u16::BITS as usize * self.to_sun.len()) as f32
+        lit.sum::<u32>() as f32 / (u16::BITS as usize * self.to_sun.len().div_ceil(stride)) as f32
     }
 
     /// [`Exposure::sky`]. It costs some dozens of rays.

@@ -3,7 +3,6 @@
 //! Coordinates 0 and 1 are the centres of the first and last texels. Two lightmaps that meet
 //! therefore hold the same points along their seam, at every mip level, and need no gutter.
 
-use super::Opacity;
 use glam::{Vec2, Vec4};
 use image::RgbaImage;
 use rayon::prelude::*;
@@ -80,17 +79,21 @@ impl Image {
 
     /// Resamples a picture of any size so that its outer edges lie at coordinates 0 and 1.
     pub fn from_picture(picture: &RgbaImage, wrap: Wrap) -> Self {
-        Self::from_picture_as(picture, wrap, Opacity::Opaque)
+        Self::resampled(picture, wrap, false)
     }
 
-    /// The same. Where alpha is an opacity, the colours of clear pixels do not leak into the rest.
-    pub fn from_picture_as(picture: &RgbaImage, wrap: Wrap, opacity: Opacity) -> Self {
+    /// The same, where alpha may be an opacity: the colours of clear pixels do not leak into the rest.
+    pub fn from_texture(picture: &RgbaImage, wrap: Wrap) -> Self {
+        Self::resampled(picture, wrap, picture.pixels().any(|pixel| pixel[3] < 255))
+    }
+
+    fn resampled(picture: &RgbaImage, wrap: Wrap, by_alpha: bool) -> Self {
         let longer = picture.width().max(picture.height()) as usize;
         if longer > Self::MAX_CELLS {
             let [width, height] =
                 [picture.width(), picture.height()].map(|side| side.min(Self::MAX_CELLS as u32));
             let reduced = image::imageops::thumbnail(picture, width, height);
-            return Self::from_picture_as(&reduced, wrap, opacity);
+            return Self::resampled(&reduced, wrap, by_alpha);
         }
         // At twice the size, every source pixel's centre gets a texel, so nothing is blurred.
         let cells = longer.next_power_of_two() * if longer <= 512 { 2 } else { 1 };
@@ -107,9 +110,9 @@ impl Image {
         Self::from_fn(cells, wrap, |column, row| {
             let (across, down) = (taps(column, picture.width(), 0), taps(row, picture.height(), 1));
             let pixel = |x, y| picture[(x, y)].0;
-            let [red, green, blue, alpha] = match opacity {
-                Opacity::Opaque => weigh(&across, &down, pixel),
-                _ => weigh_by_alpha(&across, &down, pixel),
+            let [red, green, blue, alpha] = match by_alpha {
+                false => weigh(&across, &down, pixel),
+                true => weigh_by_alpha(&across, &down, pixel),
             };
             [blue, green, red, alpha]
         })

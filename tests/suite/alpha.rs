@@ -145,3 +145,23 @@ fn a_piste_file_keeps_opacity_and_a_glb_names_it() {
         assert!(text.contains(&format!(r#""alphaMode":"{mode}""#)), "{opacity:?}");
     }
 }
+
+#[test]
+fn a_glb_with_holes_glass_or_colours_reads_back_and_looks_the_same() {
+    let folder = tempfile::tempdir().unwrap();
+    let glb = folder.path().join("a.glb");
+    for appearance in [
+        see_through(Opacity::Cutout, 200),
+        see_through(Opacity::Blended, 150),
+        Appearance::coloured([90, 200, 140]),
+    ] {
+        let scene = roofed(&appearance, [[255, 200, 90]; 4]);
+        Renderer::new(scene.clone()).export(Scope::Whole, &glb).unwrap();
+        let read = Arc::new(Scene::load(&glb, &Default::default()).unwrap());
+        let mut renderers = [&scene, &read].map(|it| renderer(it, |it| it.far = Some(5000.0)));
+        for x in [3.0, 12.0, 20.0] {
+            let [before, after] = renderers.each_mut().map(|it| below(it, [x, 12.0, 15.0]));
+            assert!(difference(before, after) <= 6, "at {x}: {before:06x}, then {after:06x}");
+        }
+    }
+}

@@ -79,7 +79,7 @@ impl Palette {
         if picture.dimensions() == (1, 1) {
             return self.solid_texture(picture[(0, 0)].0);
         }
-        let mut image = Image::from_picture(picture, wrap);
+        let mut image = Image::from_texture(picture, wrap);
         if self.texels > MAX_TEXELS / 2 && image.cells > REDUCED_CELLS {
             self.reduced += 1;
             while image.cells > REDUCED_CELLS {
