@@ -4,7 +4,7 @@ use super::paint::{BumpNoise, Cover, Painting};
 use super::{patterns, signs, skins};
 use crate::noise::Random;
 use crate::scene::{Material, Painter};
-use crate::texture::{Image, Shading};
+use crate::texture::{Image, Opacity, Shading};
 use std::sync::Arc;
 
 /// The materials, by their indices.
@@ -47,7 +47,7 @@ pub fn with_textures(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
         layered(2, Cover::Gorge),
         layered(2, Cover::Rock),
         layered(2, Cover::Cave),
-        plain(3, true),
+        Material { opacity: Opacity::Cutout, ..plain(3, true) },
         plain(4, false),
         plain(5, false),
     ];

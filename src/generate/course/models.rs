@@ -6,7 +6,7 @@
 use super::builder::{Builder, around, compass};
 use super::materials::Materials;
 use super::signs::Sign;
-use super::skins::BARK;
+use super::skins::{BARK, BOUGH};
 use crate::model::{Corner, Faces};
 use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
@@ -14,35 +14,41 @@ use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 /// The height of a pine at scale 1, in metres.
 pub const PINE_HEIGHT: f64 = 10.0;
 
-/// Tiers of boughs, each a cone whose rim dips at the tips and rises between them.
+/// Tiers of drooping boughs, each one cut-out triangle. Their normals are a cone's.
 pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Faces {
     let mut model = Builder::new(Materials::Pine);
-    model.spike(DVec3::NEG_Y * 2.5, DVec3::Y * 6.0, 0.42, BARK);
+    model.spike(DVec3::NEG_Y * 2.5, DVec3::Y * 8.5, 0.42, BARK);
     for tier in 0..tiers {
         let share = f64::from(tier) / f64::from(tiers);
-        let foot = 1.3 + (PINE_HEIGHT - 1.9) * share * (1.08 - 0.1 * share);
-        let top = if tier + 1 == tiers { PINE_HEIGHT } else { foot + 14.5 / f64::from(tiers) };
-        let (radius, twist) = (spread * (1.0 - 0.84 * share), random.unit());
-        let sides = if share < 0.6 { 6 } else { 4 };
-        let rim = (0..sides).map(|side| {
-            let out = compass(twist + f64::from(side) / f64::from(sides));
-            let tip = random.between(0.85..1.15) * if side % 2 == 0 { 1.08 } else { 0.86 };
-            let position = out * radius * tip + DVec3::Y * (foot - 0.7 * radius * (tip - 1.0));
-            let normal = (out * (top - foot) + DVec3::Y * radius * 1.5).normalize();
-            Corner { position, normal, texture: from_above(out, 1.0), colour: Corner::WHITE }
-        });
-        for [from, to] in around(&rim.collect::<Vec<_>>()) {
-            let out = (from.normal + to.normal).with_y(0.0).normalize();
-            let normal = (out * (top - foot) + DVec3::Y * radius).normalize();
-            let position = DVec3::Y * top.min(PINE_HEIGHT);
-            model.face([
-                Corner { position, normal, texture: Vec2::splat(0.5), colour: Corner::WHITE },
-                from,
-                to,
-            ]);
+        let foot = 0.9 + (PINE_HEIGHT - 1.9) * share * (1.08 - 0.1 * share);
+        let top = (foot + 1.6 + 9.0 / f64::from(tiers) * (1.0 - 0.5 * share)).min(PINE_HEIGHT);
+        let top = if tier + 1 == tiers { PINE_HEIGHT } else { top };
+        let (radius, twist) = (1.15 * spread * (1.0 - 0.84 * share), random.unit());
+        let boughs = if share < 0.6 { 5 } else { 4 };
+        for bough in 0..boughs {
+            let out = compass(
+                twist + (f64::from(bough) + random.between(-0.15..0.15)) / f64::from(boughs),
+            );
+            let (reach, tilt) = (radius * random.between(0.85..1.15), random.between(-0.2..0.2));
+            let tip = out * reach + DVec3::Y * (foot + 0.2 * radius * random.between(-1.0..1.0));
+            let aside = (DVec3::Y.cross(out) + DVec3::Y * tilt) * reach * 0.85;
+            let positions = [DVec3::Y * top, tip - aside, tip + aside];
+            model.face(std::array::from_fn(|at| {
+                let out = positions[at].with_y(0.0).normalize_or(out);
+                let normal = (out * (top - foot) + DVec3::Y * radius * 1.3).normalize();
+                Corner {
+                    position: positions[at],
+                    normal,
+                    texture: BOUGH[at],
+                    colour: Corner::WHITE,
+                }
+            }));
         }
     }
-    model.finish()
+    let mut faces = model.finish();
+    // The texture gives the outline, so more triangles would add nothing.
+    faces.triangles.iter_mut().for_each(|triangle| triangle.flat = true);
+    faces
 }
 
 /// About two metres across.

@@ -68,8 +68,10 @@ impl Props<'_> {
     }
 
     fn wilderness(&mut self, random: &mut Random) {
-        let shapes = [(4, 2.7), (4, 2.2), (5, 2.5), (3, 2.9)];
-        let pines = shapes.map(|(tiers, spread)| self.model(models::pine(tiers, spread, random)));
+        let shapes = [(5, 2.7), (5, 2.2), (6, 2.5), (4, 2.9)];
+        // The pines take a fixed share of the stream, so that their shapes do not move the forest.
+        let own = &mut Random::new((0..102).fold(0, |seed, _| seed ^ random.bits()));
+        let pines = shapes.map(|(tiers, spread)| self.model(models::pine(tiers, spread, own)));
         let boulders = [(); 3].map(|()| self.model(models::boulder(random)));
         let stands = Noise::new(random.bits(), 95.0, 2);
         let columns = (2.0 * TREE_LINE / PLOT) as u32;

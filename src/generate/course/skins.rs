@@ -7,24 +7,40 @@ use glam::{Vec2, Vec3};
 use std::f32::consts::TAU;
 
 const SNOW: Vec3 = Vec3::new(208.0, 214.0, 224.0);
-/// Where the pine's texture shows bark, clear of the round tier in its middle.
-pub const BARK: Vec2 = Vec2::splat(0.03);
+/// Where the pine's texture shows bark, clear of its bough.
+pub const BARK: Vec2 = Vec2::splat(0.04);
+/// The triangle that holds the bough: its root, and the corners beside its tip.
+pub const BOUGH: [Vec2; 3] = [Vec2::new(0.5, 0.0), Vec2::Y, Vec2::ONE];
 
-/// One tier of boughs, spreading from the middle, with snow on all but their edges and tips.
+/// A cut-out bough: three sprays of needles that fan out from the trunk, with snow along them.
 pub fn pine(seed: u32) -> Image {
-    picture(128, Wrap::Clamp, |at| {
-        let (turn, radius) = polar(at);
-        if at.max_element() < 3.0 * BARK.x {
-            return [70.0, 50.0, 38.0];
+    const CELLS: usize = 128;
+    Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
+        let at = Vec2::new(column as f32, row as f32) / CELLS as f32;
+        if at.element_sum() < 0.26 {
+            return [38, 50, 70, 255];
         }
-        let fan = Vec2::new(turn, radius);
-        let needles = Tiling::new(seed, [70, 7]).at(fan);
-        let boughs = Tiling::new(seed ^ 1, [13, 3]).fractal(fan, 2, 0.5);
-        let green =
-            Vec3::new(36.0, 80.0, 58.0) * (0.62 + 0.5 * radius + 0.8 * needles + 0.4 * boughs);
-        let lying = ramp(-0.2, 0.3, radius) * ramp(0.95, 0.55, radius);
-        let snow = ramp(0.0, 0.12, boughs + 0.3 * needles + 0.62 * lying - 0.42);
-        green.lerp(SNOW * (0.94 + 0.14 * boughs), snow).into()
+        // Each spray's sideways lean and its length. `depth` is how far a texel is within one.
+        let sprays = [(-0.29, 0.86), (0.0, 0.99), (0.29, 0.9)].map(|(lean, length): (f32, f32)| {
+            let aside = (at.x - 0.5 - lean * at.y).abs();
+            let twig = ((at.y - 1.1 * aside + 1.0 + lean) * 11.0).fract();
+            let width = (0.02 + 0.26 * at.y).min(0.5 * (length - at.y));
+            (width * (1.15 - 0.6 * twig) - aside, 0.42 * width - aside - 0.014, twig)
+        });
+        let (depth, _, twig) =
+            sprays.into_iter().fold(sprays[0], |a, b| if b.0 > a.0 { b } else { a });
+        let middle = sprays.into_iter().fold(f32::MIN, |most, spray| most.max(spray.1));
+        let needles = Tiling::new(seed, [56, 30]).at(at);
+        let drifts = Tiling::new(seed ^ 1, [9, 7]).fractal(at, 2, 0.5);
+        let green = Vec3::new(36.0, 80.0, 58.0) * (0.7 + 0.5 * at.y + 0.7 * needles - 0.3 * twig);
+        let snow = ramp(
+            0.0,
+            0.015,
+            middle + 0.1 * drifts + 0.02 * needles - 0.05 * ramp(0.45, 0.15, at.y),
+        );
+        let colour = green.lerp(SNOW * (0.95 + 0.14 * drifts), snow);
+        let alpha = 128.0 + 8000.0 * (depth + 0.02 * needles);
+        [colour.z, colour.y, colour.x, alpha].map(|level| (level + 0.5) as u8)
     })
 }
 

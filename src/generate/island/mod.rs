@@ -3,6 +3,7 @@
 mod erosion;
 mod land;
 mod paint;
+mod trees;
 
 use crate::heightmap::Heightmap;
 use crate::scene::{Content, Heightfield, Material, Quadtree, Sun, Tour, Water};
@@ -30,12 +31,12 @@ const CLEARANCE: f64 = 35.0;
 
 pub fn generate(seed: u32) -> Content {
     let plan = Plan::new(seed);
-    let map = plan.heights();
+    let map = Arc::new(plan.heights());
     let painter = Arc::new(paint::Island::new(&map, seed));
-    Content {
+    let mut content = Content {
         tour: Some(tour(&plan, &map)),
         heightfields: vec![Heightfield {
-            map: map.into(),
+            map: map.clone(),
             offset: DVec3::ZERO,
             material: 0,
             texture_repeats: DVec2::ONE,
@@ -43,14 +44,16 @@ pub fn generate(seed: u32) -> Content {
         }],
         materials: vec![Material {
             shading: Shading::Ground,
-            painter: Some(painter),
+            painter: Some(painter.clone()),
             ..Material::plain(0)
         }],
         textures: vec![Image::solid([GREY; 3])],
         sun: Sun { azimuth: plan.sun_azimuth(), ..Sun::default() },
         water: Some(Water { height: 0.0 }),
         ..Content::default()
-    }
+    };
+    trees::plant(&mut content, &map, &*painter, seed);
+    content
 }
 
 /// In over the bay, across the saddle, and back along the cliffs.
