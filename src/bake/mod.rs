@@ -66,7 +66,7 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
     let mut atlas = Atlas::default();
     let heightfields = content.heightfields.iter().map(|heightfield| {
         let image = heightfield::lightmap(scene, heightfield, &occluders, quality, progress);
-        atlas.add_as(&image, heightfield::is_labelled(content, heightfield))
+        atlas.add_as(image, heightfield::is_labelled(content, heightfield))
     });
     let heightfields: Vec<Tile> = heightfields.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();

@@ -4,6 +4,7 @@
 //! makes the cheapest of those that do not touch one another. Nothing is forbidden: a fold, or a
 //! drag on a border or a seam, only costs more, so every model comes down to a few faces.
 
+use super::Corner;
 use super::edges::Edges;
 use super::progressive::{Node, ProgressiveMesh, ROOT};
 use super::quadric::Quadric;
@@ -36,8 +37,8 @@ const FOLD: f64 = 1.0;
 const SHRINKING: f64 = 0.4;
 /// A collapse has at least this many times the error of one before it nearby, so they come apart.
 const LATER: f32 = 1.003;
-/// A vertex with more faces waits for its neighbours to thin them, since its cost is quadratic.
-const MOST_VALENCE: usize = 64;
+/// Of a vertex's neighbours.
+const MOST_TRIED: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Collapse {
@@ -59,6 +60,8 @@ struct Simplifier<'a> {
     adjacency: Adjacency,
     /// By vertex: whether its faces have changed since its collapse was chosen.
     stale: Vec<bool>,
+    /// By vertex: whether it may lie on a seam, or among vertex colours.
+    is_painted: Vec<bool>,
     /// For the collapse in hand: a node, and the one that it becomes.
     moves: Vec<[u32; 2]>,
     result: ProgressiveMesh,
@@ -96,8 +99,16 @@ impl<'a> Simplifier<'a> {
         let (quadrics, floors) = vertices
             .map(|vertex| (quadric(edges, &positions, vertex), held_by_bends(edges, vertex)))
             .unzip();
+        let coloured = topology.wedges.iter().any(|wedge| wedge.corner.colour != Corner::WHITE);
+        let (mut is_painted, mut firsts) =
+            (vec![coloured; positions.len()], vec![None; positions.len()]);
+        for wedge in &topology.wedges {
+            let vertex = wedge.vertex as usize;
+            is_painted[vertex] |= !firsts[vertex].get_or_insert(wedge).looks_like(wedge);
+        }
         Self {
             topology,
+            is_painted,
             quadrics,
             floors,
             faces: edges.faces.clone(),
@@ -129,15 +140,18 @@ impl<'a> Simplifier<'a> {
 
     fn cheapest(&self, from: u32) -> Collapse {
         let around = self.adjacency.around(from);
-        let floor = self.floors[from as usize];
-        let mut best = (f64::INFINITY, from);
-        let tried = if around.len() > MOST_VALENCE { 4 } else { around.len() };
-        let mut last = from;
-        for to in around[..tried].iter().flat_map(|&face| self.faces[face as usize]) {
-            if to != from && to != best.1 && to != std::mem::replace(&mut last, to) {
-                let error = self.error(from, to, best.0);
-                best = if error < best.0 || best.1 == from { (error, to) } else { best };
+        // Only its first neighbours are tried, since each takes time by the count of its faces.
+        let (mut tried, mut count) = ([(0.0, from); MOST_TRIED], 0);
+        for to in around.iter().take(MOST_TRIED).flat_map(|&face| self.faces[face as usize]) {
+            if to != from && count < MOST_TRIED && tried[..count].iter().all(|it| it.1 != to) {
+                (tried[count], count) = ((self.least_error(from, to), to), count + 1);
             }
+        }
+        tried[..count].sort_unstable_by_key(|&(error, to)| (error.to_bits(), to));
+        let (floor, mut best) = (self.floors[from as usize], (f64::INFINITY, tried[0].1));
+        for &(least, to) in &tried[..count] {
+            let error = if least < best.0 { self.error(from, to, least) } else { break };
+            best = if error < best.0 { (error, to) } else { best };
         }
         Collapse {
             error: (best.0 as f32).max(floor).clamp(f32::MIN_POSITIVE, 1e30),
@@ -146,46 +160,53 @@ impl<'a> Simplifier<'a> {
         }
     }
 
-    /// It stops early once the error is over `rival`.
     #[inline]
-    fn error(&self, from: u32, to: u32, rival: f64) -> f64 {
+    fn least_error(&self, from: u32, to: u32) -> f64 {
         let [start, end] = [from, to].map(|vertex| self.positions[vertex as usize]);
-        let length = start.distance(end);
         // A regular grid would otherwise lose all of its vertices at one threshold.
         let jitter = 1.0 + f64::from(from.wrapping_mul(0x9E37_79B9) >> 22) / 2048.0;
-        let error =
-            (PEAK * self.quadrics[from as usize].distance(end)).max(LEAST * jitter * length);
-        if error >= rival {
-            return error;
+        (PEAK * self.quadrics[from as usize].distance(end))
+            .max(LEAST * jitter * start.distance(end))
+    }
+
+    /// The `least` error, and what folds, lost area and dragged paint add to it.
+    #[inline]
+    fn error(&self, from: u32, to: u32, least: f64) -> f64 {
+        let [start, end] = [from, to].map(|vertex| self.positions[vertex as usize]);
+        let mut share = if self.is_painted[from as usize] { self.drag(from, to) } else { 0.0 };
+        let mut lost = 0f64;
+        for &face in self.adjacency.around(from) {
+            let (vertices, corner) = (self.faces[face as usize], self.corner(face, from));
+            let (next, last) = (vertices[(corner + 1) % 3], vertices[(corner + 2) % 3]);
+            let (next, last) = (self.positions[next as usize], self.positions[last as usize]);
+            let (before, after) =
+                ((next - start).cross(last - start), (next - end).cross(last - end));
+            let areas = [before.length(), after.length()];
+            lost += (areas[0] - areas[1]) / 2.0;
+            share = if before.dot(after) < areas[0] * areas[1] / 4.0 { FOLD } else { share };
         }
-        let (mut share, mut kept, mut seams) = (0f64, [None; 2], false);
-        let (around, mut lost) = (self.adjacency.around(from), 0f64);
-        for &face in around {
-            let (own, corner) = (self.paint(face, from), self.corner(face, from));
-            let [next, last] = [1, 2].map(|ahead| self.faces[face as usize][(corner + ahead) % 3]);
-            seams |= !own.looks_like(self.paint(around[0], from));
-            let [ahead, behind] = [next, last].map(|vertex| self.positions[vertex as usize]);
-            let [before, after] = [start, end].map(|at| (ahead - at).cross(behind - at));
-            lost += (before.length() - after.length()) / 2.0;
-            if next == to || last == to {
-                let colours = own.corner.colour.into_iter().zip(self.paint(face, to).corner.colour);
-                let change = colours.map(|(a, b)| a.abs_diff(b)).max().unwrap_or(0);
-                share = share.max(DRAG * f64::from(change) / 255.0);
-                kept = [Some(own), kept[0]];
-                continue;
-            }
-            let alignment = before.dot(after);
-            if alignment * alignment.abs() < before.length_squared() * after.length_squared() / 16.0
-            {
-                share = FOLD;
-            }
+        least.max(SHRINKING * lost.max(0.0).sqrt()) + share * start.distance(end)
+    }
+
+    /// How far a collapse drags a seam or a colour, as a share of its edge.
+    fn drag(&self, from: u32, to: u32) -> f64 {
+        let around = self.adjacency.around(from);
+        let removed = around.iter().filter(|&&face| self.faces[face as usize].contains(&to));
+        let follows = |&face: &u32| {
+            removed
+                .clone()
+                .take(2)
+                .any(|&it| self.paint(it, from).looks_like(self.paint(face, from)))
+        };
+        let changes = removed.clone().flat_map(|&face| {
+            let [own, other] = [from, to].map(|vertex| self.paint(face, vertex).corner.colour);
+            own.into_iter().zip(other).map(|(a, b)| a.abs_diff(b))
+        });
+        if around.iter().all(follows) {
+            DRAG * f64::from(changes.max().unwrap_or(0)) / 255.0
+        } else {
+            DRAG
         }
-        let follows =
-            |&face: &u32| kept.iter().flatten().any(|it| it.looks_like(self.paint(face, from)));
-        if seams && !around.iter().all(follows) {
-            share = share.max(DRAG);
-        }
-        error.max(SHRINKING * lost.max(0.0).sqrt()) + share * length
     }
 
     #[inline]
@@ -247,6 +268,7 @@ impl<'a> Simplifier<'a> {
         }
         let alike =
             self.moves.iter().find(|it| self.paint_of(it[0]).looks_like(self.paint_of(index)));
+        self.is_painted[to as usize] |= alike.is_none();
         let paint = alike.map_or(node.paint, |it| self.result.nodes[it[1] as usize].paint);
         let parent = self.result.nodes.len() as u32;
         self.result.nodes.push(Node { vertex: to, paint, ..node });

@@ -5,6 +5,7 @@
 
 use super::{Image, Opacity, Texel, Wrap, alpha};
 use glam::{Vec2, Vec4};
+use rayon::prelude::*;
 
 /// Where an image lies in its [`Atlas`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +37,15 @@ pub const fn level_start(cells: usize) -> usize {
     (0x5555_5555 & (cells * cells - 1)) + cells - 1
 }
 
+/// Stores each texel of all rows but the last with the one below it.
+fn pair_rows(pairs: &mut [[Texel; 2]], texels: &[Texel], width: usize) {
+    let rows = pairs[..texels.len() - width].par_chunks_mut(width).with_min_len(64).enumerate();
+    rows.for_each(|(row, pairs)| {
+        let (upper, lower) = texels[row * width..].split_at(width);
+        pairs.iter_mut().zip(upper.iter().zip(lower)).for_each(|(pair, (&a, &b))| *pair = [a, b]);
+    });
+}
+
 impl Atlas {
     pub fn of<'a>(images: impl IntoIterator<Item = &'a Image>) -> Self {
         let mut atlas = Self::default();
@@ -47,13 +57,23 @@ impl Atlas {
 
     /// Stores an image with all its mip levels.
     pub fn add(&mut self, image: &Image) -> Tile {
-        self.add_as(image, false)
+        let tile = self.allocate(image, false, Opacity::Opaque);
+        self.set_level(tile, image);
+        self.store_mip_levels(tile, image);
+        tile
     }
 
-    /// The same, for an image whose alpha may hold labels.
-    pub fn add_as(&mut self, image: &Image, labelled: bool) -> Tile {
-        let tile = self.allocate(image, labelled, Opacity::Opaque);
-        self.store_levels(tile, image);
+    /// The same, for an image whose alpha may hold labels. A heightmap's lightmap is the largest
+    /// thing that a bake holds, so its rows are freed as they are copied.
+    pub fn add_as(&mut self, mut image: Image, labelled: bool) -> Tile {
+        let (tile, width) = (self.allocate(&image, labelled, Opacity::Opaque), image.cells + 1);
+        self.store_mip_levels(tile, &image);
+        for row in (0..image.cells).step_by(256).rev() {
+            let start = tile.start as usize + level_start(image.cells) + row * width;
+            pair_rows(&mut self.pairs[start..], &image.texels[row * width..], width);
+            image.texels.truncate((row + 1) * width);
+            image.texels.shrink_to_fit();
+        }
         tile
     }
 
@@ -69,7 +89,12 @@ impl Atlas {
 
     fn allocate(&mut self, image: &Image, labelled: bool, opacity: Opacity) -> Tile {
         let start = self.pairs.len().next_multiple_of(16);
-        self.pairs.resize(start + level_start(2 * image.cells), [[0; 4]; 2]);
+        let end = start + level_start(2 * image.cells);
+        match start {
+            // Fresh zeros take no memory until they are written.
+            0 => self.pairs = vec![[[0; 4]; 2]; end],
+            _ => self.pairs.resize(end, [[0; 4]; 2]),
+        }
         let tile = Tile {
             start: u32::try_from(start).expect("the loaders' limits keep an atlas under 32 GiB"),
             log2_cells: image.cells.ilog2() as u8,
@@ -81,24 +106,21 @@ impl Atlas {
         tile
     }
 
-    fn store_levels(&mut self, tile: Tile, image: &Image) {
-        self.set_level(tile, image);
+    fn store_mip_levels(&mut self, tile: Tile, image: &Image) {
         if image.cells > 1 {
             let mut halved = image.halved();
             if tile.labelled {
                 halved.take_labels(image);
             }
-            self.store_levels(tile, &halved);
+            self.set_level(tile, &halved);
+            self.store_mip_levels(tile, &halved);
         }
     }
 
     /// Replaces the tile's level that has this image's size.
     pub fn set_level(&mut self, tile: Tile, image: &Image) {
-        let below = &image.texels[image.cells + 1..];
-        let pairs = &mut self.pairs[tile.start as usize + level_start(image.cells)..];
-        for ((pair, &upper), &lower) in pairs.iter_mut().zip(&image.texels).zip(below) {
-            *pair = [upper, lower];
-        }
+        let start = tile.start as usize + level_start(image.cells);
+        pair_rows(&mut self.pairs[start..], &image.texels, image.cells + 1);
     }
 
     /// One mip level of an image; level 0 is the image as it was added.

@@ -190,7 +190,7 @@ mod tests {
             false => [200, 140 + x as u8, 140 + y as u8, label(Kind::Snow, glam::DVec3::Z)],
         };
         let mut atlas = Atlas::default();
-        let tile = atlas.add_as(&Image::from_fn(64, Wrap::Clamp, texel), true);
+        let tile = atlas.add_as(Image::from_fn(64, Wrap::Clamp, texel), true);
         let labels = |atlas: &Atlas| BTreeSet::from_iter(colours(atlas).iter().map(|it| it[3]));
         assert_eq!(labels(&atlas), BTreeSet::from([0, 144]));
         let held = atlas.palettised(Storage::Lightmaps).image(tile, 0);

@@ -134,7 +134,7 @@ fn atlas(file: &mut Sections) -> Parsed<Atlas> {
     require(known, "a labelled lightmap is missing")?;
     let mut atlas = Atlas::default();
     for (index, image) in (0..).zip(images) {
-        atlas.add_as(&image, labelled.binary_search(&index).is_ok());
+        atlas.add_as(image, labelled.binary_search(&index).is_ok());
     }
     Ok(atlas)
 }
