@@ -5,6 +5,7 @@
 //! so they keep those, and carry their light as vertex colours.
 
 mod chart;
+mod corner_light;
 mod grain;
 mod pages;
 mod skin;
@@ -15,6 +16,7 @@ use crate::scene::{Lighting, Scene};
 use crate::strips::{Batch, DrawState, Mesh, Pass};
 use crate::texture::{Atlas, Opacity, Wrap};
 use chart::Charts;
+use corner_light::CornerLight;
 use pages::Pages;
 use skin::Skin;
 use std::collections::BTreeMap;
@@ -81,8 +83,11 @@ impl Job<'_> {
         let (mut skins, mut groups) = (BTreeMap::new(), BTreeMap::new());
         for &(mesh, batch) in batches {
             let state @ DrawState { texture, pass, two_sided, .. } = &batch.draw_state;
+            let charted = self.is_charted(mesh, batch);
             let plain = skin::plain_colour(self.textures, texture.tile)
-                .filter(|_| self.is_charted(mesh, batch));
+                .filter(|_| charted && *pass == Pass::Opaque);
+            let fitted =
+                (charted && plain.is_none()).then(|| CornerLight::new(mesh, batch, lightmaps));
             let source = match plain {
                 // In steps, so that materials share a few copies of the lightmap.
                 Some(colour) => {
@@ -103,7 +108,13 @@ impl Job<'_> {
                 builder.or_insert_with(|| Builder::new(&self.scene.grid, self.keep_empty));
             builder.add(mesh, batch, |vertex| match plain {
                 Some(colour) => skin.attributes(vertex.light, colour),
-                None => skin.attributes(vertex.texture, skin::light_at(vertex, state, lightmaps)),
+                None => {
+                    let light = fitted.as_ref().and_then(|fitted| fitted.at(vertex));
+                    skin.attributes(
+                        vertex.texture,
+                        light.unwrap_or_else(|| skin::light_at(vertex, state, lightmaps)),
+                    )
+                }
             });
         }
         let parts = groups.into_iter().map(|((source, two_sided), builder)| Part {
@@ -122,12 +133,12 @@ impl Job<'_> {
         parts.collect()
     }
 
-    /// Whether a batch is opaque, and lit from the charts that lie below the ramp.
+    /// Whether a batch is lit from the charts that lie below the ramp.
     fn is_charted(&self, mesh: &Mesh, batch: &Batch) -> bool {
-        let DrawState { light, pass, gouraud, .. } = batch.draw_state;
+        let DrawState { light, gouraud, .. } = batch.draw_state;
         let ramp = (self.lighting.props.ramp.cells() + 1) as f32 / light.tile.cells() as f32;
         let mut vertices = mesh.vertices[batch.vertices.clone()].iter();
-        pass == Pass::Opaque && !gouraud && vertices.all(|vertex| vertex.light.y > ramp)
+        !gouraud && vertices.all(|vertex| vertex.light.y > ramp)
     }
 }
 
