@@ -53,7 +53,12 @@ pub fn casters(scene: &Scene) -> Vec<Face> {
         Proxy::Subdivided(segments) => mesh.subdivided(segments),
         Proxy::Simplified(error) => mesh.simplified(error),
     }));
-    let placed = scene.content.instances.iter().flat_map(|instance| {
+    let casting = scene
+        .content
+        .instances
+        .iter()
+        .filter(|it| scene.content.architecture_of(it.model).is_none());
+    let placed = casting.flat_map(|instance| {
         let transform = instance.transform();
         models[instance.model as usize].iter().map(move |&(mut face)| {
             face.corners

@@ -79,9 +79,10 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
         LightSource::Heightfield(heightfield) => heightfields[heightfield as usize],
         LightSource::Given(image) => given[image as usize],
     });
-    let (patches, sky) = rayon::join(|| patches.collect(), || sky::paint(content));
+    let sky = || content.sky.clone().unwrap_or_else(|| sky::paint(content));
+    let (patches, sky) = rayon::join(|| patches.collect(), sky);
     let water =
         WaterPlane::of(scene).map(|plane| water::lightmap(scene, &plane, quality, progress));
     let water = water.map(|image| atlas.add(&image)).unwrap_or_default();
-    Lighting { atlas, patches, heightfields, water, props, sky }
+    Lighting { atlas, patches, heightfields, given, water, props, sky }
 }

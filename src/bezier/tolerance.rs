@@ -32,6 +32,10 @@ impl Tolerance {
         Self { own, reach }
     }
 
+    pub fn at_most(self, metres: f64) -> Self {
+        Self { own: self.own.min(metres), reach: self.reach.min(metres) }
+    }
+
     pub fn between(self, other: Self) -> f64 {
         self.own.max(other.own).min(self.reach).min(other.reach)
     }

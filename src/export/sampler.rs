@@ -62,7 +62,12 @@ fn content() -> Content {
     let point = |z| RunPoint { position: DVec3::new(5.0, 2.1, z), half_width: 4.0 };
     all.run = Some(Run { points: vec![point(1.0), point(9.0)] });
     let stop = |x| [DVec3::new(x, 25.0, 35.0), DVec3::new(21.0, 0.0, 7.0)];
-    all.tour = Some(Tour { stops: vec![stop(15.0), stop(30.0)], seconds: 7.0, closed: false });
+    all.tour = Some(Tour {
+        stops: vec![stop(15.0), stop(30.0)],
+        seconds: 7.0,
+        closed: false,
+        cuts: Vec::new(),
+    });
     (all.settings.budget, all.settings.detail, all.atmosphere.far) = (900, Some(1.5), Some(300.0));
     all
 }

@@ -14,7 +14,7 @@ const BACKDROP: [u8; 3] = [132, 162, 204];
 const KEY_LIGHT: Vec3 = Vec3::new(0.80, 0.78, 0.75);
 const FILL_LIGHT: Vec3 = Vec3::new(0.44, 0.46, 0.49);
 /// Of the default draw distance, which is at least 1.3 times that of the scene's farthest corner.
-const BEYOND_THE_SCENE: f32 = 0.8;
+pub const BEYOND_THE_SCENE: f32 = 0.8;
 
 /// The options' word replaces whatever water the surfaces brought.
 pub fn set_water(content: &mut Content, options: &LoadOptions) {

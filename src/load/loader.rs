@@ -110,6 +110,8 @@ pub fn applies_to(option: &str) -> &'static str {
         "curve" => "it is for a model's polygons",
         "grid" | "lod-distances" => "it is for a heightmap drawn with --surface spline or geomip",
         "patch-cells" => "it is for a heightmap drawn with --surface patches",
+        "map" | "assets" => "it is for Quake 3 levels",
+        "texture" => "a level keeps its own textures",
         "surface" => "it is for heightmaps",
         "snow-line" => "it is for a heightmap that is painted, with no --texture over it",
         _ => "it is for heightmap files",

@@ -4,6 +4,7 @@ mod build;
 mod builder;
 mod environment;
 mod finish;
+mod level;
 mod limits;
 mod loader;
 mod merge;
@@ -26,6 +27,7 @@ pub use scatter::Scatter;
 
 use crate::bezier::Patch;
 use crate::formats::input::{Contents, Input};
+use crate::formats::levels::quake3::Origin;
 use crate::formats::store::{Held, Store};
 use crate::formats::{piste, text};
 use crate::{Error, Progress, Result, Scene};
@@ -36,8 +38,8 @@ use request::{Request, Role};
 use std::path::{Path, PathBuf};
 
 impl Scene {
-    /// Opens a heightmap, a patch file, a model, a scene file, a `.piste` file or an SSX level's
-    /// folder, by its content; or builds `course` or `island`. A folder or a `.zip` of
+    /// Opens a heightmap, a patch file, a model, a scene file, a `.piste` file, or a level of Quake 3
+    /// or SSX, by its content; or builds `course` or `island`. A folder or a `.zip` of
     /// heightmaps becomes one map. It bakes no light.
     ///
     /// ```no_run
@@ -149,6 +151,8 @@ fn from_inputs(inputs: &[Input], request: &Request, mut loader: Loader) -> Resul
     }
     match loader.stage("reading", |log| read::open(inputs, options.raw.is_some(), log))? {
         Opened::File(file, Kind::Stored) => stored(&file, options, loader),
+        Opened::File(file, Kind::Level) => level::scene(Origin::File(&file), options, loader),
+        Opened::Game(folder) => level::scene(Origin::Folder(&folder), options, loader),
         Opened::File(file, Kind::SceneFile) => {
             loader.record_format("toml");
             let text = text::decode(file.path(), file.bytes())?;

@@ -24,6 +24,10 @@ pub struct LoadOptions {
     pub up: Option<Up>,
     /// Whether a model's faces bend to follow their normals.
     pub curve: Option<Curving>,
+    /// Which level to open, of a `.pk3` or a game's folder that has several.
+    pub map: Option<String>,
+    /// More folders and `.pk3` files to search for a level's pictures and scripts.
+    pub assets: Vec<PathBuf>,
     /// The metres between a heightmap's samples, in x and in z.
     pub cell: Option<[f64; 2]>,
     /// The metres that the two ends of a unitless format's full range stand for.
@@ -177,6 +181,8 @@ impl LoadOptions {
         Self {
             up: self.up.or(fallback.up),
             curve: self.curve.or(fallback.curve),
+            map: self.map.clone().or(fallback.map),
+            assets: [self.assets.clone(), fallback.assets].concat(),
             cell: self.cell.or(fallback.cell),
             heights: self.heights.or(fallback.heights),
             encoding: self.encoding.or(fallback.encoding),
@@ -213,6 +219,8 @@ impl LoadOptions {
         let options = [
             ("up", self.up.is_some()),
             ("curve", self.curve.is_some()),
+            ("map", self.map.is_some()),
+            ("assets", !self.assets.is_empty()),
             ("cell", self.cell.is_some()),
             ("heights", self.heights.is_some()),
             ("encoding", self.encoding.is_some()),

@@ -14,6 +14,9 @@ const TOP: i32 = 14 * RUNGS_AN_OCTAVE;
 /// Here nothing at all is drawn, which fits any budget.
 const BOTTOM: i32 = -20 * RUNGS_AN_OCTAVE;
 
+/// Under this detail no curve is split yet, so that range is left for architecture to be simplified in.
+pub const FIRST_SPLIT: f32 = 1.0 / 64.0;
+
 /// The share of the budget to aim for. The rest is headroom for what comes into view next.
 const AIM: f64 = 0.95;
 /// Hysteresis: while the share of the budget used stays in this band, the detail does not move.
@@ -39,6 +42,8 @@ pub struct Problem<F> {
     pub budget: u32,
     /// The draw distance that was asked for.
     pub far: f32,
+    /// A detail that is known to fit, and that is kept even if it leaves no headroom; or 0.
+    pub least_detail: f32,
 }
 
 impl<F: Fn(Quality) -> u64> Problem<F> {
@@ -49,12 +54,15 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
 
     /// This detail if it fits, else the best that does.
     pub fn pinned(&self, detail: f32) -> Quality {
-        let wanted = Quality { detail, far: self.far };
+        let wanted = Quality { detail: detail.max(self.least_detail), far: self.far };
         if (self.triangles)(wanted) <= u64::from(self.budget) { wanted } else { self.best() }
     }
 
     fn quality(&self, rung: i32) -> Quality {
         match rung {
+            _ if self.least_detail > detail_at(rung) => {
+                Quality { detail: self.least_detail, far: self.far }
+            }
             1.. => Quality { detail: detail_at(rung), far: self.far },
             BOTTOM => Quality::NOTHING,
             _ => Quality { detail: 0.0, far: self.far * power(rung) },
@@ -167,7 +175,7 @@ mod tests {
     fn view(coarsest: f32, busy: f32) -> Problem<impl Fn(Quality) -> u64> {
         let triangles =
             move |at: Quality| ((coarsest + busy * at.detail * at.detail) * at.far / 500.0) as u64;
-        Problem { triangles, budget: 10_000, far: 500.0 }
+        Problem { triangles, budget: 10_000, far: 500.0, least_detail: 0.0 }
     }
 
     #[test]
@@ -184,6 +192,18 @@ mod tests {
             Governor::default().step(&view(9990.0, 1000.0), FRAME),
             Quality { detail: 0.0, far: 500.0 }
         );
+    }
+
+    #[test]
+    fn a_least_detail_is_kept_though_it_leaves_no_headroom() {
+        let crowded = || view(9000.0, 990.0 / FIRST_SPLIT / FIRST_SPLIT);
+        assert!(Governor::default().step(&crowded(), FRAME).detail < FIRST_SPLIT);
+        let (held, mut governor) =
+            (Problem { least_detail: FIRST_SPLIT, ..crowded() }, Governor::default());
+        governor.step(&view(19_000.0, 0.0), FRAME);
+        for _ in 0..300 {
+            assert_eq!(governor.step(&held, FRAME), Quality { detail: FIRST_SPLIT, far: 500.0 });
+        }
     }
 
     #[test]

@@ -8,6 +8,7 @@ mod horizon;
 mod level;
 mod patches;
 mod props;
+mod pvs;
 mod quadtree;
 mod selection;
 mod selector;

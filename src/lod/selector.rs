@@ -1,9 +1,10 @@
 //! Gathers every kind of surface, has the governor set one quality for all, and lists the result.
 
-use super::governor::{Governor, Problem};
+use super::governor::{FIRST_SPLIT, Governor, Problem};
 use super::horizon::Horizon;
 use super::patches::PatchLod;
 use super::props::PropLod;
+use super::pvs::Pvs;
 use super::quadtree::QuadtreeLod;
 use super::selection::{Choice, Selection};
 use super::shadows::ShadowLod;
@@ -53,6 +54,7 @@ pub struct Selector {
     /// Instances from this number on are moving ones.
     first_moving: u32,
     horizon: Horizon,
+    pvs: Pvs,
     governor: Governor,
     pub selection: Selection,
 }
@@ -67,6 +69,7 @@ impl Selector {
             shadows: ShadowLod::default(),
             first_moving: scene.content.instances.len() as u32,
             horizon: Horizon::default(),
+            pvs: Pvs::default(),
             governor: Governor::default(),
             selection: Selection::default(),
         }
@@ -126,6 +129,7 @@ impl Selector {
         let Request { world, viewpoint, budget, occlusion, simd, .. } = *request;
         let (scene, horizon) = (world.scene, &mut self.horizon);
         let frustum = viewpoint.frustum.as_ref().filter(|_| occlusion);
+        self.pvs.look_from(scene.content.visibility.as_ref(), frustum.map(|it| it.eye));
         horizon.begin(frustum, viewpoint.focal, scene.grid.step());
         self.patches.cull(scene, viewpoint, horizon, simd);
         horizon.finish();
@@ -134,9 +138,9 @@ impl Selector {
         if occluding {
             horizon.finish();
         }
-        self.patches.gather(scene, viewpoint, horizon);
+        self.patches.gather(scene, viewpoint, horizon, &self.pvs);
         self.water.gather(scene, viewpoint);
-        self.props.gather(world, viewpoint, |bounds| horizon.hides(bounds));
+        self.props.gather(world, viewpoint, &self.pvs, |bounds| horizon.hides(bounds));
         (self.selection.eye, self.selection.morph) = (viewpoint.eye, viewpoint.morph);
         self.shadows.gather(world, viewpoint, budget);
         occluding
@@ -152,11 +156,17 @@ impl Selector {
     }
 
     /// A quality for what was gathered, and the governor as that would leave it.
-    fn solve(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> (Quality, Governor) {
+    fn solve(
+        &self,
+        &Request { world, viewpoint, budget, pace, .. }: &Request,
+    ) -> (Quality, Governor) {
         let far = viewpoint.frustum.map_or(f32::INFINITY, |frustum| frustum.far as f32);
         let mut governor = self.governor;
         let triangles = |quality| self.triangles(quality, MOST_TRIANGLES.min(budget.into()));
-        let problem = Problem { triangles, budget, far };
+        let holds_architecture = !world.scene.content.architecture.is_empty()
+            && triangles(Quality { detail: FIRST_SPLIT, far }) <= u64::from(budget);
+        let least_detail = if holds_architecture { FIRST_SPLIT } else { 0.0 };
+        let problem = Problem { triangles, budget, far, least_detail };
         let quality = match (viewpoint.rule, pace) {
             (Rule::Uniform(_), _) => Quality { detail: 1.0, far },
             (_, Pace::Governed { seconds }) => governor.step(&problem, seconds),

@@ -86,6 +86,7 @@ impl Band {
         convert: fn(u16) -> T,
     ) {
         self.find_visible(bins, job, Scan::DEPTHS);
+        self.open_sky(bins);
         for (index, pixel) in pixels.iter_mut().enumerate() {
             *pixel = convert((f32::from(u16::MAX) / self.seen.at(index).1 + 0.5) as u16);
         }
@@ -94,16 +95,17 @@ impl Band {
     fn draw_layers(&mut self, bins: &[Bins], job: &Job, pixels: &mut [u32]) {
         let first = if job.show == Show::Lod { Scan::LEVELS } else { Scan::OPAQUE };
         self.find_visible(bins, job, first);
-        self.shade(job, false, pixels);
-        if job.show == Show::Lod {
-            return;
-        }
         let [overlay, blended] =
             [Layer::Overlay, Layer::Blended].map(|it| self.count(bins, &[it]) > 0);
         if blended {
             self.order.sort(bins, self.index);
             self.opaque.clear();
             self.opaque.extend_from_slice(self.seen.depths());
+        }
+        self.open_sky(bins);
+        self.shade(job, false, pixels);
+        if job.show == Show::Lod {
+            return;
         }
         if overlay {
             self.find_visible(bins, job, Scan::OVERLAY);
@@ -118,6 +120,17 @@ impl Band {
                 self.find_visible(bins, job, Scan::BLENDED_WIRES);
                 views::wireframe(&self.seen, &self.outlines, pixels);
             }
+        }
+    }
+
+    /// Openings to the sky have hidden what lies behind them. Now they go to the far plane.
+    fn open_sky(&mut self, bins: &[Bins]) {
+        if bins.iter().any(Bins::has_sky) {
+            let (depths, ids) = self.seen.buffers();
+            depths
+                .iter_mut()
+                .zip(ids)
+                .for_each(|(inv_w, id)| *inv_w = if *id == 0 { 1.0 } else { *inv_w });
         }
     }
 

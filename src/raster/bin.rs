@@ -73,6 +73,7 @@ pub struct Bins {
     /// Where each bin ends in `sorted`.
     ends: Vec<u32>,
     survivors: usize,
+    has_sky: bool,
 }
 
 /// Marks a vertex that is nearer than the near plane or beyond the guard band.
@@ -105,6 +106,7 @@ impl Bins {
             self.styles.push(Style::new(&batch.draw_state, projection));
             self.cull(mesh, batch, projection, filter);
         }
+        self.has_sky = self.styles.iter().any(|style| style.is_sky);
         self.sort(Layer::ALL.len() * bands);
     }
 
@@ -136,6 +138,10 @@ impl Bins {
     pub fn corners(&self, triangle: &Triangle) -> [&ScreenVertex; 3] {
         let [a, b, c] = triangle.corners;
         [&self.vertices[a as usize], &self.vertices[b as usize], &self.vertices[c as usize]]
+    }
+
+    pub fn has_sky(&self) -> bool {
+        self.has_sky
     }
 
     /// How many of the mesh's triangles were not culled.

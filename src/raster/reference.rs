@@ -38,7 +38,7 @@ pub fn scan<'a>(
                 let place = (row - rows.start) as usize * stride + column as usize;
                 let new = along as f32 * across + at_start;
                 if new * depth_bias > depths[place] {
-                    (depths[place], ids[place]) = (new, id);
+                    (depths[place], ids[place]) = (new, if style.is_sky { 0 } else { id });
                 }
             }
         }

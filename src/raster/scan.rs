@@ -161,7 +161,8 @@ impl Scanner {
             ((start - origin_x) * across + ((row - origin_y) * down + inv_w))
                 .store_slice(&mut self.inv_w[lanes.clone()]);
             S::f32s::splat(simd, across).store_slice(&mut self.slopes[lanes.clone()]);
-            S::u32s::splat(simd, id as u32).store_slice(&mut self.ids[lanes]);
+            S::u32s::splat(simd, if style.is_sky { 0 } else { id as u32 })
+                .store_slice(&mut self.ids[lanes]);
             (at, first) = (at + S::f32s::LEN, first + S::f32s::LEN as i32);
             if first >= rows.end {
                 break;

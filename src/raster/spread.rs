@@ -22,6 +22,8 @@ pub struct Style {
     pub tint: u32,
     pub pass: Pass,
     pub coarseness: u8,
+    /// Its triangles write their depth, but the id of no triangle.
+    pub is_sky: bool,
 }
 
 impl Style {
@@ -55,7 +57,7 @@ impl Style {
         let [across, down] = draw_state.texture.tile.wrap.repeats().map(u32::from);
         let repeats = (across * Self::REPEATS[0]) | (down * Self::REPEATS[1]);
         let shading = match draw_state.shading {
-            Shading::Modulate => 0,
+            Shading::Modulate | Shading::Sky => 0,
             Shading::Layers => Self::LAYERS,
             Shading::Subtract => Self::SUBTRACTS,
             Shading::Ground => Self::GROUND,
@@ -85,6 +87,7 @@ impl Style {
             },
             pass: draw_state.pass,
             coarseness: draw_state.coarseness,
+            is_sky: draw_state.shading == Shading::Sky,
         }
     }
 }

@@ -40,7 +40,16 @@ impl Renderer {
         self.cut();
         self.check_memory(self.selector.triangles(quality, u64::MAX))?;
         self.selector.select(quality);
-        self.selector.selection.retain(keep);
+        let content = &self.scene.content;
+        let is_sky = |choice: &Choice| match choice {
+            Choice::Prop(prop) => content
+                .instances
+                .get(prop.instance() as usize)
+                .is_some_and(|it| content.is_sky(it.model)),
+            _ => false,
+        };
+        let is_frame = matches!(scope, Scope::Visible { .. });
+        self.selector.selection.retain(|choice| keep(choice) && (is_frame || !is_sky(choice)));
         self.selector.selection.water.take_if(|_| self.scene.content.water_is_guessed);
         Ok(self.tessellate_selection())
     }

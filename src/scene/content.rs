@@ -1,6 +1,6 @@
 //! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
 
-use super::{Atmosphere, Run, StaticInstance, Sun, Tour, Water};
+use super::{Architecture, Atmosphere, Run, StaticInstance, Sun, Tour, Visibility, Water};
 use crate::Settings;
 use crate::bezier::{Aabb, Curve, Grid, MOST_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
@@ -19,8 +19,12 @@ pub struct Content {
     pub instances: Vec<StaticInstance>,
     pub materials: Vec<Material>,
     pub textures: Vec<Image>,
-    /// Light that came with a file, as one clamped image a patch.
+    /// Light that came with a file, as clamped images: each a patch's, or shared by materials.
     pub given_lightmaps: Vec<Image>,
+    pub architecture: Vec<Architecture>,
+    pub visibility: Option<Visibility>,
+    /// Laid out as [`crate::texture::dome`] says. Without one a sky is painted.
+    pub sky: Option<Image>,
     pub water: Option<Water>,
     /// Nobody asked for the water: the map was found to have a sea. It is drawn, but not exported.
     pub water_is_guessed: bool,
@@ -64,6 +68,13 @@ impl Content {
         self.textures.iter().zip(opacities)
     }
 
+    pub fn opacity_of(&self, patch: &SurfacePatch) -> Opacity {
+        match patch.light {
+            LightSource::Given(_) => self.materials[patch.material as usize].opacity,
+            _ => Opacity::Opaque,
+        }
+    }
+
     /// Two-sided white patches.
     pub fn white(patches: impl IntoIterator<Item = Patch>) -> Self {
         Self {
@@ -81,6 +92,9 @@ pub struct SurfacePatch {
     pub shape: Patch,
     /// Texture coordinates at (u, v) = (0, 0), (1, 0), (0, 1) and (1, 1); origin top left.
     pub texture: [Vec2; 4],
+    /// Control points for texture coordinates that are a Bézier function, and not bilinear between
+    /// those corners. Only a patch with given light has them.
+    pub texture_net: Option<Box<[Vec2; 16]>>,
     /// An index into [`Content::materials`].
     pub material: u32,
     pub light: LightSource,
@@ -94,6 +108,7 @@ impl SurfacePatch {
         Self {
             shape,
             texture: [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE],
+            texture_net: None,
             material,
             light: LightSource::Own { cells: None },
             t_junctions: Vec::new(),
@@ -135,6 +150,18 @@ pub struct Piece {
     pub curve: Curve,
     /// The side's parameter where this piece ends; the last one ends at 1.
     pub end: f64,
+    /// It is a flat face's edge too, so no level of detail splits it.
+    pub is_line: bool,
+}
+
+impl Piece {
+    pub fn new(curve: Curve, end: f64) -> Self {
+        Self { curve, end, is_line: false }
+    }
+
+    pub fn line([a, b]: [DVec3; 2], end: f64) -> Self {
+        Self { curve: Curve([a, (2.0 * a + b) / 3.0, (2.0 * b + a) / 3.0, b]), end, is_line: true }
+    }
 }
 
 /// Where a patch's lightmap comes from.
@@ -218,17 +245,27 @@ pub struct Material {
     pub two_sided: bool,
     /// Large-scale colour that the bake folds into the lightmap.
     pub painter: Option<Arc<dyn Painter>>,
-    /// What the texture's alpha means. Only a model's faces can be other than opaque.
+    /// What the texture's alpha means. A patch whose light is baked is opaque whatever this says.
     pub opacity: Opacity,
     /// It shows its own colours, in full light everywhere. For a model's faces only.
     pub unlit: bool,
+    /// For [`Architecture`]: an index into [`Content::given_lightmaps`].
+    pub lightmap: Option<u32>,
 }
 
 impl Material {
     /// Opaque, lit and two-sided.
     pub fn plain(texture: u32) -> Self {
         let (shading, opacity) = Default::default();
-        Self { texture, shading, two_sided: true, painter: None, opacity, unlit: false }
+        Self {
+            texture,
+            shading,
+            two_sided: true,
+            painter: None,
+            opacity,
+            unlit: false,
+            lightmap: None,
+        }
     }
 }
 

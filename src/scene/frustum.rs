@@ -55,6 +55,15 @@ impl Frustum {
         height as f64 / (2.0 * self.spread.y)
     }
 
+    /// How far all of a triangle's corners lie outside one side, or more; not above 0 if they do not.
+    #[inline]
+    pub fn distance_outside(&self, corners: [DVec3; 3]) -> f64 {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let [a, b, c] = corners.map(|corner| corner - self.eye);
+        let outside = |side: &DVec3| -larger(larger(side.dot(a), side.dot(b)), side.dot(c));
+        self.sides.iter().map(outside).fold(outside(&self.axes[2]), larger)
+    }
+
     /// Frustum culling: an AABB's least view depth, or `None` if it is outside.
     #[inline]
     pub fn depth_of(&self, bounds: &Aabb) -> Option<f64> {

@@ -13,6 +13,8 @@ pub struct Lighting {
     pub patches: Vec<Tile>,
     /// For each heightfield one lightmap, stretched from edge to edge: s east, t south.
     pub heightfields: Vec<Tile>,
+    /// For each of [`Content::given_lightmaps`].
+    pub given: Vec<Tile>,
     /// The water's colour and opacity, stretched over [`super::WaterPlane::area`].
     pub water: Tile,
     pub props: PropLight,
@@ -29,6 +31,7 @@ impl Lighting {
             atlas,
             patches: vec![full; content.patches.len()],
             heightfields: vec![full; content.heightfields.len()],
+            given: vec![full; content.given_lightmaps.len()],
             water: full,
             props: PropLight::flat(content, full),
             sky: Image::solid(content.atmosphere.haze),
@@ -47,7 +50,8 @@ pub struct PropLight {
     pub instances: Vec<Vec2>,
     /// The lightmap of [`Content::subjects`]: the ramp in one corner, and the charts of large faces.
     pub charts: Tile,
-    /// For each of those instances, the place in `charts` of each wedge of its mesh.
+    /// For each of those instances, the place in `charts` of each wedge of its mesh. For
+    /// architecture, the place in its material's lightmap.
     pub wedges: BTreeMap<u32, Vec<Vec2>>,
 }
 

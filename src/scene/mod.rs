@@ -1,5 +1,6 @@
 //! What is there: surfaces, materials, the sun, the fog and the tour, with spatial queries.
 
+mod architecture;
 mod camera;
 mod cast;
 mod content;
@@ -12,8 +13,10 @@ mod query;
 mod run;
 mod subjects;
 mod tour;
+mod visibility;
 mod water;
 
+pub use architecture::Architecture;
 pub use camera::Camera;
 pub use cast::{Cast, Hit, Object};
 pub use content::{
@@ -27,6 +30,7 @@ pub use lighting::{Lighting, PropLight};
 pub use props::{Props, StaticInstance};
 pub use run::{Run, RunPoint};
 pub use tour::Tour;
+pub use visibility::{Partition, Region, Visibility};
 pub use water::WaterPlane;
 
 use crate::Settings;

@@ -102,7 +102,8 @@ impl Scene {
     ) -> Option<Hit> {
         let (margin, mut object) = (self.grid.step() + cast.radius, Object::Ground);
         let contact = self.props.tree.first_contact(&cast.path, margin, reach, |index, reach| {
-            let prop = &self.content.instances[index];
+            let prop =
+                Some(&self.content.instances[index]).filter(|it| !self.content.is_sky(it.model))?;
             let this =
                 Some(Object::Prop { index, always: !prop.optional }).filter(|it| wanted(*it))?;
             cast.path.enters(&self.props.boxes[index], margin, reach)?;
@@ -120,7 +121,8 @@ fn gap(patch: &SurfacePatch) -> f64 {
     for junction in &patch.t_junctions {
         let (edge, mut start) = (patch.shape.edge(junction.side), 0.0);
         for piece in &junction.pieces {
-            for t in [0.0, 0.25, 0.5, 0.75, 1.0] {
+            // A line lies along the edge, but need not keep pace with it.
+            for &t in if piece.is_line { &[0.0, 1.0][..] } else { &[0.0, 0.25, 0.5, 0.75, 1.0] } {
                 let own = edge.point(start + (piece.end - start) * t);
                 widest = widest.max(own.distance(piece.curve.point(t)));
             }

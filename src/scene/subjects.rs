@@ -30,7 +30,9 @@ impl Content {
             let (uses, model) =
                 (all_uses[instance.model as usize], &self.models[instance.model as usize]);
             let few = uses <= MOST_USES && uses * model.triangles.len() <= MOST_REPEATED_FACES;
-            !instance.optional && (uses == 1 || few)
+            !instance.optional
+                && (uses == 1 || few)
+                && self.architecture_of(instance.model).is_none()
         })
     }
 

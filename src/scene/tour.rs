@@ -5,8 +5,9 @@ use crate::Result;
 use crate::bezier::{Aabb, Curve};
 use crate::error::require;
 use glam::DVec3;
+use std::ops::Range;
 
-/// A smooth camera path through evenly timed stops.
+/// A smooth camera path through evenly timed stops. It may have cuts.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tour {
     /// Each stop's eye and target. There is at least one.
@@ -14,6 +15,8 @@ pub struct Tour {
     pub(crate) seconds: f64,
     /// Whether the last stop leads back to the first.
     pub(crate) closed: bool,
+    /// The stops that the camera jumps to, rising. Each begins a new shot.
+    pub(crate) cuts: Vec<u32>,
 }
 
 impl Tour {
@@ -24,7 +27,42 @@ impl Tour {
         require((0.1..=86_400.0).contains(&seconds), "seconds", "must be from 0.1 to 86400")?;
         stops.iter().try_for_each(Camera::check)?;
         let stops = stops.iter().map(|stop| [stop.eye, stop.target].map(DVec3::from));
-        Ok(Self { stops: stops.collect(), seconds, closed })
+        Ok(Self { stops: stops.collect(), seconds, closed, cuts: Vec::new() })
+    }
+
+    /// With a cut before each of these stops: the camera jumps there from the one before, in no time.
+    /// They must rise and leave each shot at least two stops, and the tour must not be closed.
+    pub fn with_cuts(mut self, stops: &[usize]) -> Result<Self> {
+        self.cuts = stops.iter().map(|&stop| stop.try_into().unwrap_or(u32::MAX)).collect();
+        let cause = "must rise and leave each shot two stops, in a tour that is not closed";
+        require(self.has_valid_cuts(), "cuts", cause).map(|()| self)
+    }
+
+    pub(crate) fn has_valid_cuts(&self) -> bool {
+        self.cuts.is_empty() || (!self.closed && self.shots().all(|stops| stops.len() >= 2))
+    }
+
+    fn shots(&self) -> impl Iterator<Item = Range<usize>> {
+        let cuts = self.cuts.iter().map(|&stop| stop as usize);
+        let starts = [0].into_iter().chain(cuts.clone());
+        starts.zip(cuts.chain([self.stops.len()])).map(|(start, end)| start..end)
+    }
+
+    /// How many cuts have passed, so many seconds in. When it changes, call
+    /// [`Renderer::cut`](crate::Renderer::cut).
+    pub fn shot(&self, seconds: f64) -> usize {
+        let leg = self.leg(seconds).0 as usize;
+        (1..).zip(&self.cuts).take_while(|&(cuts, &stop)| stop as usize - cuts <= leg).count()
+    }
+
+    /// Which leg from one stop to the next it is on, and how far along that.
+    fn leg(&self, seconds: f64) -> (isize, f64) {
+        let legs = (self.stops.len() - self.cuts.len()) as isize - isize::from(!self.closed);
+        let along = (seconds / self.seconds).clamp(0.0, 1.0) * legs as f64;
+        // Rounding must not leave the moment of a cut in the shot before it.
+        let slack = if self.cuts.is_empty() { 0.0 } else { 1e-9 };
+        let leg = ((along + slack) as isize).min(legs - 1).max(0);
+        (leg, along - leg as f64)
     }
 
     /// A circle around a box, looking down at its middle.
@@ -34,7 +72,7 @@ impl Tour {
             let away = DVec3::new(east, 0.45, south) * bounds.size().length() * 0.8;
             [bounds.centre() + away, bounds.centre()]
         };
-        Self { stops: (0..8).map(stop).collect(), seconds: 20.0, closed: true }
+        Self { stops: (0..8).map(stop).collect(), seconds: 20.0, closed: true, cuts: Vec::new() }
     }
 
     /// How long the tour takes, in seconds.
@@ -44,17 +82,17 @@ impl Tour {
 
     /// The camera so many seconds in. Outside the tour's time it rests at the nearer end.
     pub fn camera(&self, seconds: f64) -> Camera {
-        let count = self.stops.len() as isize;
-        let legs = if self.closed { count } else { count - 1 };
-        let along = (seconds / self.seconds).clamp(0.0, 1.0) * legs as f64;
-        let leg = (along as isize).min(legs - 1).max(0);
+        let (shot, (leg, along)) = (self.shot(seconds), self.leg(seconds));
+        let own = self.shots().nth(shot).unwrap_or_default();
+        let (leg, count) = (leg + shot as isize - own.start as isize, own.len() as isize);
+        let stops = &self.stops[own];
         let [eye, target] = [0, 1].map(|part| {
             let [before, from, to, after] = [-1, 0, 1, 2].map(|offset| match self.closed {
-                true => self.stops[(leg + offset).rem_euclid(count) as usize][part],
-                false => self.stops[(leg + offset).clamp(0, count - 1) as usize][part],
+                true => stops[(leg + offset).rem_euclid(count) as usize][part],
+                false => stops[(leg + offset).clamp(0, count - 1) as usize][part],
             });
             let curve = Curve::from_tangents(from, (to - before) / 2.0, to, (after - from) / 2.0);
-            curve.point(along - leg as f64).to_array()
+            curve.point(along).to_array()
         });
         Camera::new(eye, target)
     }

@@ -4,6 +4,7 @@ mod corners;
 mod edges;
 mod orient;
 mod t_junctions;
+mod walls;
 mod weld;
 
 use crate::scene::Content;
@@ -20,7 +21,24 @@ pub struct Report {
 
 /// `noise` is the known error of the points, in metres.
 pub fn close(content: &mut Content, noise: f64) -> Report {
-    let seams = weld::weld(&mut content.patches, noise);
+    let seams = weld::weld(&mut content.patches, noise, f64::INFINITY);
     orient::orient(content, &seams.links);
-    Report { open_edges: seams.open, welded_edges: seams.welded, crowded: seams.crowded }
+    Report::new(&seams)
+}
+
+/// For patches that face the way that they should, and stand among architecture. Only what is within
+/// `noise` metres is joined.
+pub fn close_level(content: &mut Content, noise: f64) -> Report {
+    let seams = weld::weld(&mut content.patches, noise, noise);
+    for architecture in &mut content.architecture {
+        let walls = (&mut content.models[architecture.model as usize], architecture);
+        walls::close(&mut content.patches, walls, &content.materials, noise);
+    }
+    Report::new(&seams)
+}
+
+impl Report {
+    fn new(seams: &edges::Seams) -> Self {
+        Self { open_edges: seams.open, welded_edges: seams.welded, crowded: seams.crowded }
+    }
 }

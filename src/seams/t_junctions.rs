@@ -30,9 +30,8 @@ pub fn close(patches: &mut [SurfacePatch], open: &[Edge], vertices: &[Vertex], s
         seams.open += usize::from(parts.iter().any(|(_, shared)| shared.is_none()));
         let is_followed = matches!(parts, [(only, Some(curve))] if only.edge.curve == *curve);
         if !is_followed && parts.iter().any(|(_, shared)| shared.is_some()) {
-            let pieces = parts.iter().map(|(stretch, shared)| Piece {
-                curve: shared.unwrap_or(stretch.edge.curve),
-                end: stretch.end,
+            let pieces = parts.iter().map(|(stretch, shared)| {
+                Piece::new(shared.unwrap_or(stretch.edge.curve), stretch.end)
             });
             let (patch, side) = place(parts[0].0);
             patches[patch].t_junctions.push(TJunction { side, pieces: pieces.collect() });

@@ -9,10 +9,11 @@ use super::t_junctions;
 use crate::bezier::{Curve, Side, Tolerance};
 use crate::scene::SurfacePatch;
 
-/// `noise` is how far out, in metres, the format's points are known to be.
-pub fn weld(patches: &mut [SurfacePatch], noise: f64) -> Seams {
+/// `noise` is how far out, in metres, the format's points are known to be. No corner moves by more
+/// than `most`.
+pub fn weld(patches: &mut [SurfacePatch], noise: f64, most: f64) -> Seams {
     let tolerances: Vec<_> =
-        patches.iter().map(|patch| Tolerance::of(&patch.shape, noise)).collect();
+        patches.iter().map(|patch| Tolerance::of(&patch.shape, noise).at_most(most)).collect();
     let (vertices, corners) = corners::cluster(patches, &tolerances);
     let ends = |patch: usize, side: Side| {
         let [start, _, _, end] = side.indices();

@@ -3,8 +3,8 @@
 use super::Context;
 use super::cache::Sample;
 use crate::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
-use crate::strips::{DrawState, Mapping, Vertex};
-use crate::texture::Tile;
+use crate::strips::{DrawState, Mapping, Pass, Vertex};
+use crate::texture::{Opacity, Tile};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 
 const CORNERS: [usize; 4] = [0, 3, 12, 15];
@@ -20,7 +20,9 @@ pub struct PatchMapping {
     texture_per_metre: f32,
     light_per_metre: f32,
     material: u32,
+    opacity: Opacity,
     pub has_t_junctions: bool,
+    pub has_texture_net: bool,
 }
 
 impl PatchMapping {
@@ -35,7 +37,9 @@ impl PatchMapping {
         };
         let light_size = light_end - light_origin;
         let [a, b, c, d] = patch.texture;
-        let repeats = a.min(b).min(c).min(d).floor();
+        let image = &content.textures[content.materials[patch.material as usize].texture as usize];
+        let wraps = image.wrap.repeats().map(|repeats| repeats || image.cells == 1);
+        let repeats = Vec2::select(wraps.into(), a.min(b).min(c).min(d).floor(), Vec2::ZERO);
         let middles = [patch.shape.across(0.5), patch.shape.transposed().across(0.5)];
         let [wide, long] = middles.map(|curve| {
             curve.0[0].distance(curve.point(0.5)) + curve.0[3].distance(curve.point(0.5))
@@ -57,6 +61,8 @@ impl PatchMapping {
             ),
             light_per_metre: per_metre(light_size.x.abs(), light_size.y.abs()),
             material: patch.material,
+            opacity: content.opacity_of(patch),
+            has_texture_net: patch.texture_net.is_some(),
             has_t_junctions: !patch.t_junctions.is_empty(),
         }
     }
@@ -78,6 +84,19 @@ impl PatchMapping {
         })
     }
 
+    /// Replaces the bilinear texture coordinates of vertices that are not yet morphed.
+    pub fn apply_net(&self, net: &[Vec2; 16], samples: &[Sample], vertices: &mut [Vertex]) {
+        let at = |[a, b, c, d]: [Vec2; 4], t: f32| {
+            let s = 1.0 - t;
+            (a * s + b * (3.0 * t)) * (s * s) + (d * t + c * (3.0 * s)) * (t * t)
+        };
+        let rows = [0, 4, 8, 12]
+            .map(|row| [0, 1, 2, 3].map(|it| net[row + it] - net[0] + self.texture[0]));
+        for (vertex, &Sample { parameters: [u, v], .. }) in vertices.iter_mut().zip(samples) {
+            vertex.texture = at(rows.map(|row| at(row, u)), v);
+        }
+    }
+
     /// The patch's (u, v) at a vertex, morphed or not.
     pub fn parameters(&self, vertex: &Vertex) -> Vec2 {
         ((vertex.light - self.light_origin) / self.light_size).clamp(Vec2::ZERO, Vec2::ONE)
@@ -97,6 +116,7 @@ impl PatchMapping {
             },
             shading: material.shading,
             two_sided: material.two_sided,
+            pass: Pass::of(self.opacity, 1.0),
             coarseness,
             ..DrawState::default()
         }

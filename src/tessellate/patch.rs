@@ -83,6 +83,11 @@ impl PatchTessellator {
         let first = mesh.vertices.len();
         mesh.steps.extend_from_slice(&self.page.steps[starts[1]..]);
         mesh.vertices.extend(mapping.vertices(&self.page.samples[starts[0]..], context.eye));
+        if mapping.has_texture_net
+            && let Some(net) = &scene.content.patches[patch].texture_net
+        {
+            mapping.apply_net(net, &self.page.samples[starts[0]..], &mut mesh.vertices[first..]);
+        }
         morph(&mut mesh.vertices[first..], &self.spans, levels);
         if let Some(normals) = &mut mesh.normals {
             let shape = &scene.content.patches[patch].shape;

@@ -233,7 +233,7 @@ fn a_junction_is_cut_as_its_pieces() {
             let [first, rest] = patch.shape.edge(side).split(0.25);
             let [second, third] = rest.split(0.5);
             let pieces = [(first, 0.25), (second, 0.625), (third, 1.0)]
-                .map(|(curve, end)| Piece { curve, end });
+                .map(|(curve, end)| Piece::new(curve, end));
             patch.t_junctions.push(TJunction { side, pieces: pieces.to_vec() });
         }
         let scene = fixtures::unlit(content);

@@ -27,6 +27,8 @@ pub enum Shading {
     /// A painted heightmap: as `Modulate`, of a texture that is [`ground::GREY`] all over and so is
     /// never read. The colours are in the lightmap.
     Ground,
+    /// An opening to the sky: the sky shows on it, and hides whatever lies behind it.
+    Sky,
 }
 
 /// What a texture's alpha does.

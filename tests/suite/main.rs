@@ -14,6 +14,7 @@ mod layout;
 mod memory;
 mod moving;
 mod nearest;
+mod quake3;
 mod released;
 mod reported_error;
 mod roll;

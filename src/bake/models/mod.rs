@@ -63,8 +63,25 @@ pub fn light(
             .map(|(instance, bounds)| exposure(instance, bounds, occluders, to_sun))
             .collect(),
         charts: charts.map_or(ramp, |image| atlas.add(&image)),
-        wedges: content.subjects().map(|it| it.0).zip(wedges).collect(),
+        wedges: content.subjects().map(|it| it.0).zip(wedges).chain(given(scene)).collect(),
     }
+}
+
+/// The light coordinates that architecture brings, by instance and by wedge.
+fn given(scene: &Scene) -> impl Iterator<Item = (u32, Vec<Vec2>)> {
+    (0..).zip(&scene.content.instances).filter_map(|(index, &StaticInstance { model, .. })| {
+        let by_corner = &scene.content.architecture_of(model)?.light;
+        let triangles = &scene.content.models[model as usize].triangles;
+        let topology = &scene.props.shapes[model as usize].topology;
+        let mut by_wedge = vec![Vec2::ZERO; topology.wedges.len()];
+        for (face, &source) in topology.faces.iter().zip(&topology.sources) {
+            for (wedge, corner) in face.corners.into_iter().zip(triangles[source as usize].corners)
+            {
+                by_wedge[wedge as usize] = by_corner[corner as usize];
+            }
+        }
+        Some((index, by_wedge))
+    })
 }
 
 /// Each subject's light coordinates by wedge, and their lightmap if it is more than the ramp.

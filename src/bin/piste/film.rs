@@ -64,6 +64,7 @@ impl<'a> Film<'a> {
     /// Draws a frame as a depth map.
     pub fn draw_depth(&mut self, frame: usize, depths: &mut [u16]) -> Outcome<Stats> {
         self.catch_up(frame)?;
+        self.follow_cut(frame);
         Ok(self.renderer.render_depth(&self.camera(frame), self.picture.size, depths)?)
     }
 
@@ -81,14 +82,25 @@ impl<'a> Film<'a> {
             // The HUD's history needs triangle counts, which only a drawn frame has.
             match self.meter.is_some() && frame - earlier < Meter::HISTORY {
                 true => drop(self.draw_alone(earlier)?),
-                false => self.renderer.skip(&self.camera(earlier), size)?,
+                false => {
+                    self.follow_cut(earlier);
+                    self.renderer.skip(&self.camera(earlier), size)?;
+                }
             }
         }
         self.next = frame + 1;
         Ok(())
     }
 
+    fn follow_cut(&mut self, frame: usize) {
+        let shot = |frame| self.renderer.scene().tour().shot(self.seconds(frame));
+        if self.cameras.eye.is_none() && shot(frame.saturating_sub(1)) != shot(frame) {
+            self.renderer.cut();
+        }
+    }
+
     fn draw_alone(&mut self, frame: usize) -> Outcome<Stats> {
+        self.follow_cut(frame);
         let camera = self.camera(frame);
         let canvas = self.large.as_mut().unwrap_or(&mut self.picture);
         let mut stats = self.renderer.render(&camera, canvas.size, &mut canvas.pixels)?;

@@ -2,7 +2,7 @@
 //!
 //! An ordinary viewer knows no lightmaps, so the ground's texture and light are combined into
 //! [`chart`]s, as the rasterizer would combine them. Props share their textures many times over,
-//! so they keep those, and carry their light as vertex colours.
+//! so they keep those, and carry their light as vertex colours. So do a level's walls and curves.
 
 mod chart;
 mod corner_light;
@@ -14,7 +14,7 @@ use crate::formats::models::glb::Part;
 use crate::indexed_mesh::Builder;
 use crate::scene::{Lighting, Scene};
 use crate::strips::{Batch, DrawState, Mesh, Pass};
-use crate::texture::{Atlas, Opacity, Wrap};
+use crate::texture::{Atlas, Opacity, Shading, Tile, Wrap};
 use chart::Charts;
 use corner_light::CornerLight;
 use pages::Pages;
@@ -32,9 +32,13 @@ pub fn parts(
     keep_empty: bool,
 ) -> Vec<Part> {
     let batches = meshes.iter().flat_map(|mesh| mesh.batches.iter().map(move |it| (mesh, it)));
+    let is_given =
+        |tile: Tile| lighting.given.binary_search_by_key(&tile.start, |it| it.start).is_ok();
     let (props, ground): (Batches, Batches) =
         batches.filter(|(_, batch)| !batch.steps.is_empty()).partition(|(_, batch)| {
-            [lighting.props.ramp, lighting.props.charts].contains(&batch.draw_state.light.tile)
+            let DrawState { light, shading, .. } = batch.draw_state;
+            [lighting.props.ramp, lighting.props.charts].contains(&light.tile)
+                || (shading == Shading::Modulate && is_given(light.tile))
         });
     let job = Job { scene, lighting, textures, keep_empty };
     let mut parts = job.ground(&ground);
@@ -138,7 +142,9 @@ impl Job<'_> {
         let DrawState { light, gouraud, .. } = batch.draw_state;
         let ramp = (self.lighting.props.ramp.cells() + 1) as f32 / light.tile.cells() as f32;
         let mut vertices = mesh.vertices[batch.vertices.clone()].iter();
-        !gouraud && vertices.all(|vertex| vertex.light.y > ramp)
+        !gouraud
+            && light.tile == self.lighting.props.charts
+            && vertices.all(|vertex| vertex.light.y > ramp)
     }
 }
 

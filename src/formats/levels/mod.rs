@@ -1,3 +1,4 @@
 //! Games' levels, which bring their own textures and light.
 
+pub mod quake3;
 pub mod ssx;

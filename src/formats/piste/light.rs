@@ -46,7 +46,7 @@ struct Subject {
 record!(Subject { instance: u32, faces: Vec<[Vec2; 3]> });
 
 pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
-    let Lighting { atlas, patches, heightfields, water, props, sky } = lighting;
+    let Lighting { atlas, patches, heightfields, given, water, props, sky } = lighting;
     let PropLight { ramp, shade, instances, charts, wedges } = props;
     let tiles = atlas.tiles();
     let index = |tile: &Tile| {
@@ -69,6 +69,9 @@ pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
     });
     file.add("SUBJ", &Vec::from_iter(subjects));
     file.add("CHRT", &index(charts));
+    if !given.is_empty() {
+        file.add("GUSE", &Vec::from_iter(given.iter().map(index)));
+    }
     let packed = tiles.par_iter().map(|&tile| Packed::new(&atlas.image(tile, 0)));
     file.add("LMPZ", &packed.collect::<Vec<_>>());
     file.add("LABL", &Vec::from_iter(tiles.iter().filter(|tile| tile.labelled).map(index)));
@@ -104,7 +107,11 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         .map(|it| Ok((it.instance, by_wedge(scene, it)?)))
         .collect::<Parsed<BTreeMap<_, _>>>()?;
     let (ramp, shade, instances) = (tile(uses.ramp)?, tile(uses.shade)?, uses.instances);
+    let given = tiles(file.take_optional("GUSE")?.unwrap_or_default())?;
+    let mut lightmaps = content.materials.iter().filter_map(|material| material.lightmap);
+    require(lightmaps.all(|it| (it as usize) < given.len()), "a material's lightmap is missing")?;
     Ok(Lighting {
+        given,
         patches: tiles(uses.patches)?,
         heightfields: tiles(uses.heightfields)?,
         water: tile(uses.water)?,

@@ -5,6 +5,7 @@
 
 mod check;
 mod container;
+mod levels;
 mod light;
 mod packed;
 mod records;
@@ -33,6 +34,9 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
         materials,
         textures,
         given_lightmaps,
+        architecture: _,
+        visibility: _,
+        sky: _,
         water,
         water_is_guessed,
         sun,
@@ -69,6 +73,7 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     }
     file.add("MESH", models);
     file.add("INST", instances);
+    levels::write(scene, &mut file);
     light::write(scene, lighting, &mut file);
     file.finish()
 }
@@ -99,6 +104,9 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
             }
         },
         instances: file.take("INST")?,
+        architecture: Vec::new(),
+        visibility: None,
+        sky: None,
     };
     for index in file.take_optional::<Vec<u32>>("SPLN")?.unwrap_or_default() {
         let quadtree =
@@ -111,6 +119,7 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
             (material.opacity, material.unlit) = (opacity, unlit);
         }
     }
+    levels::read(&mut file, &mut content)?;
     check::content(&content)?;
     let stored: Aabb = file.take("BNDS")?;
     let mut scene = Scene::with_bounds(

@@ -33,7 +33,7 @@ record!(Atmosphere {
     clouds: f32, ranges: f32, seed: u32,
 });
 record!(Water { height: f64 });
-record!(Tour { seconds: f64, closed: bool, stops: Vec<[DVec3; 2]> });
+record!(Tour { seconds: f64, closed: bool, stops: Vec<[DVec3; 2]> } cuts = Vec::new());
 record!(Run { points: Vec<RunPoint> });
 record!(RunPoint { position: DVec3, half_width: f64 });
 
@@ -50,8 +50,8 @@ choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance });
 choice!(Look { 0 => Look::Clean, 1 => Look::Console });
 
 // A painter's work is in the lightmaps.
-record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false);
-choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground });
+record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false, lightmap = None);
+choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground, 4 => Shading::Sky });
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat, 2 => Wrap::RepeatAcross, 3 => Wrap::RepeatDown });
 
 /// The part of a material that has a section of its own.
@@ -72,11 +72,11 @@ choice!(Opacity { 0 => Opacity::Opaque, 1 => Opacity::Cutout, 2 => Opacity::Blen
 
 record!(SurfacePatch {
     shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, t_junctions: Vec<TJunction>,
-});
+} texture_net = None);
 stored_as!(Patch => [DVec3; 16], |patch| patch.0, |points| Ok(Patch(points)));
 record!(TJunction { side: Side, pieces: Vec<Piece> });
 choice!(Side { 0 => Side::Top, 1 => Side::Right, 2 => Side::Bottom, 3 => Side::Left });
-record!(Piece { curve: Curve, end: f64 });
+record!(Piece { curve: Curve, end: f64 } is_line = false);
 stored_as!(Curve => [DVec3; 4], |curve| curve.0, |points| Ok(Curve(points)));
 
 record!(Heightfield {

@@ -73,6 +73,7 @@ impl Arch {
         let texture = |knot| (self.unrolled(&spline, knot)).as_vec2();
         let surface_patch = |cell| SurfacePatch {
             texture: Spline::corners(cell).map(texture),
+            texture_net: None,
             light: LightSource::Own { cells: Some(16) },
             ..SurfacePatch::plain(spline.patch(cell), self.material as u32)
         };

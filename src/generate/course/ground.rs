@@ -97,6 +97,7 @@ impl Ground {
         };
         SurfacePatch {
             texture: texture.map(|at| at.as_vec2()),
+            texture_net: None,
             light: LightSource::Own { cells: Some(cells) },
             ..SurfacePatch::plain(self.surface.patch(cell), material as u32)
         }

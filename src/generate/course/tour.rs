@@ -65,7 +65,12 @@ pub fn tour(ground: &Ground) -> Tour {
             (ahead(35.0) + ahead(80.0)) / 2.0 + DVec3::Y * (4.0 + 0.25 * height(along) + gaze);
         [eye, target]
     };
-    Tour { stops: (0..=LEGS).map(stop).collect(), seconds: SECONDS, closed: false }
+    Tour {
+        stops: (0..=LEGS).map(stop).collect(),
+        seconds: SECONDS,
+        closed: false,
+        cuts: Vec::new(),
+    }
 }
 
 /// The share of the distance at a share of the time: an even pace, with a gentle start and stop.

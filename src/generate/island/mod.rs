@@ -61,7 +61,7 @@ fn tour(plan: &Plan, map: &Heightmap) -> Tour {
     let point =
         |[beside, up, seaward]: [f64; 3]| plan.place(DVec2::new(beside, seaward)).extend(up).xzy();
     let stops = STOPS.map(|stop| stop.map(point)).to_vec();
-    let mut tour = Tour { stops, seconds: 40.0, closed: true };
+    let mut tour = Tour { stops, seconds: 40.0, closed: true, cuts: Vec::new() };
     for step in 0..40 * STOPS.len() {
         let eye =
             DVec3::from(tour.camera(tour.seconds * step as f64 / (40 * STOPS.len()) as f64).eye);

@@ -2,12 +2,13 @@
 
 use crate::formats::georef::is_side_file;
 use crate::formats::input::{Contents, Input};
+use crate::formats::levels::quake3;
 use crate::formats::log::Log;
 use crate::formats::models::gltf;
 use crate::formats::{beside, bytes, elevation, extension, geometry, piste, text};
 use crate::{Error, Result};
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const KINDS: &str =
     "a heightmap, a patch file, an OBJ or glTF model, a scene file or a .piste file";
@@ -16,6 +17,7 @@ const KINDS: &str =
 pub enum Kind {
     Heightmap,
     Patches,
+    Level,
     SceneFile,
     Stored,
 }
@@ -25,6 +27,8 @@ pub enum Opened {
     File(Contents, Kind),
     /// Several files or a folder, which can only be the tiles of a map.
     Elevation(Vec<Input>),
+    /// A game's folder of levels.
+    Game(PathBuf),
 }
 
 /// `headerless` says that the user gave the file's layout, so that its content says nothing.
@@ -33,7 +37,10 @@ pub fn open(inputs: &[Input], headerless: bool, log: &mut Log) -> Result<Opened>
         [] => return Err(Error::setting("scene", "no file was named")),
         [folder] if folder.is_folder() => match beside::find(&folder.path, "Patches.json") {
             Some(level) => Input::on_disk(level),
-            None => return Ok(Opened::Elevation(inputs.into())),
+            None => {
+                return Ok(quake3::game_folder(&folder.path)
+                    .map_or(Opened::Elevation(inputs.into()), Opened::Game));
+            }
         },
         [header] if extension(&header.path) == "hdr" => grid_of(header).unwrap_or(header.clone()),
         [file] => file.clone(),
@@ -50,7 +57,7 @@ pub fn principal(inputs: Vec<Input>, log: &mut Log) -> Vec<Input> {
     let main = Vec::from_iter(inputs.iter().filter(is_main).cloned());
     let kind = |input: &Input| kind_of(&input.load(&mut Log::default()).ok()?, false).ok();
     let kinds = Vec::from_iter(main.iter().map(kind));
-    for wanted in [Kind::SceneFile, Kind::Stored, Kind::Patches] {
+    for wanted in [Kind::SceneFile, Kind::Stored, Kind::Level, Kind::Patches] {
         let mut found = main.iter().zip(&kinds).filter(|(_, kind)| **kind == Some(wanted));
         if let Some((first, _)) = found.next() {
             if found.next().is_some() {
@@ -91,6 +98,8 @@ fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
         Err(Error::file(path, "the file is empty"))
     } else if piste::recognise(bytes) {
         Ok(Kind::Stored)
+    } else if !headerless && quake3::recognise(file) {
+        Ok(Kind::Level)
     } else if !headerless && gltf::recognise(bytes) {
         Ok(Kind::Patches)
     } else if !binary && has_surface_table(&head) {
@@ -104,6 +113,8 @@ fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
         Ok(Kind::Heightmap)
     } else if geometry::recognise(path, bytes) {
         Ok(Kind::Patches)
+    } else if named("bsp") || named("pk3") {
+        Ok(Kind::Level)
     } else if named("toml") {
         Ok(Kind::SceneFile)
     } else if named("piste") {

@@ -27,6 +27,8 @@ const GRID_OPTIONS: [&str; 7] =
     ["cell", "exaggerate", "smooth", "nodata", "voids", "crop", "max-samples"];
 const FILE_OPTIONS: [&str; 3] = ["heights", "encoding", "raw"];
 
+const LEVEL_AS_PART: &str = "a Quake 3 level is a whole scene, and cannot be a part of another";
+
 /// Where a surface comes from.
 pub enum Source {
     /// A file, a folder or several, on disk or in memory, as [`open`] found them.
@@ -72,6 +74,10 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
             file.path(),
             "a whole scene cannot be a part of another; name its files",
         )),
+        Source::Files(Opened::File(file, Kind::Level)) => {
+            Err(Error::file(file.path(), LEVEL_AS_PART))
+        }
+        Source::Files(Opened::Game(folder)) => Err(Error::file(&folder, LEVEL_AS_PART)),
         Source::Heights { columns, values } => {
             let raster = given_heights(columns, values)?;
             let raster = raster.mark_voids(Vec::from_iter(options.nodata.map(|it| it as f32)))?;

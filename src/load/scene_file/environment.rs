@@ -87,7 +87,12 @@ pub fn tour(table: Value) -> Result<Tour> {
     }
     let seconds = table.read("seconds", |seconds| seconds.within(0.1..=86_400.0))?;
     let seconds = seconds.unwrap_or((SECONDS_A_STOP * stops.len() as f64).min(86_400.0));
-    Ok(Tour { stops, seconds, closed: table.read("closed", Value::switch)?.unwrap_or(false) })
+    Ok(Tour {
+        stops,
+        seconds,
+        closed: table.read("closed", Value::switch)?.unwrap_or(false),
+        cuts: Vec::new(),
+    })
 }
 
 fn stop(value: Value) -> Result<[DVec3; 2]> {

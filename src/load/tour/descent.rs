@@ -31,7 +31,7 @@ pub fn down(ground: &Survey) -> (Tour, f64) {
         // A little above the run ahead, which keeps some sky in the frame.
         [eye, ahead + DVec3::Y * 0.7 * rise]
     });
-    (Tour { stops: stops.collect(), seconds: SECONDS, closed: false }, 0.4 * rise)
+    (Tour { stops: stops.collect(), seconds: SECONDS, closed: false, cuts: Vec::new() }, 0.4 * rise)
 }
 
 /// The squares with ground at each depth of the breadth-first search.

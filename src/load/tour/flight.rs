@@ -31,7 +31,10 @@ pub fn over(ground: &Survey, first: View) -> (Tour, f64) {
         let facing = heading(angle(stop) + PI / 2.0 + INWARD + off_course * weight);
         [eye, eye + at_height(facing, TILT) * first.distance]
     });
-    (Tour { stops: stops.collect(), seconds: SECONDS, closed: true }, 0.08 * ground.height_scale())
+    (
+        Tour { stops: stops.collect(), seconds: SECONDS, closed: true, cuts: Vec::new() },
+        0.08 * ground.height_scale(),
+    )
 }
 
 /// The first view's blend weight: 1 at the first stop, easing to 0.

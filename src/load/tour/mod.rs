@@ -7,10 +7,13 @@ mod descent;
 mod flight;
 mod geometry;
 mod orbit;
+mod shots;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod vista;
+
+pub use shots::through;
 
 use crate::scene::{Content, LightSource, SurfacePatch, Tour};
 use geometry::{at_height, azimuth};

@@ -44,7 +44,7 @@ fn circle(points: &[DVec3], first: f64, [tall, flat]: [f64; 2], fill: f64) -> To
         }
         [target - forward * distance.max(nearest), target]
     });
-    Tour { stops: stops.collect(), seconds: SECONDS, closed: true }
+    Tour { stops: stops.collect(), seconds: SECONDS, closed: true, cuts: Vec::new() }
 }
 
 /// Points all over the surfaces.

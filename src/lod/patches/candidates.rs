@@ -172,7 +172,11 @@ impl Candidates {
         let on = |side| t_junctions.iter().find(|t_junction| t_junction.side == side);
         for t_junction in Side::ALL.into_iter().filter_map(on) {
             self.pieces.extend(t_junction.pieces.iter().enumerate().map(|(index, piece)| {
-                let level = Edges::new([piece.curve; 4]).factors(viewpoint)[0];
+                // A fixed level splits the flat face across a line too.
+                let level = match piece.is_line && !matches!(viewpoint.rule, Rule::Uniform(_)) {
+                    true => 0.0,
+                    false => Edges::new([piece.curve; 4]).factors(viewpoint)[0],
+                };
                 Piece { patch, depth, level, counted: (index == 0).into() }
             }));
         }

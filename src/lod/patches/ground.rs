@@ -8,6 +8,7 @@
 use super::metrics::PatchMetrics;
 use crate::bezier::{Aabb, Bvh, GridPoint, Patch, Side, runs_canonically};
 use crate::scene::{Frustum, Scene};
+use crate::texture::Opacity;
 use glam::Vec3Swizzles;
 use std::collections::BTreeMap;
 
@@ -32,7 +33,9 @@ impl Ground {
         // Each edge's patches, and whether each lies to its left when seen from above.
         let mut edges = BTreeMap::<[GridPoint; 4], Vec<(usize, Side, bool)>>::new();
         for (index, patch) in scene.content.patches.iter().enumerate() {
-            let Some(front_up) = faces_up(&patch.shape).filter(|_| patch.t_junctions.is_empty())
+            let is_solid = scene.content.opacity_of(patch) == Opacity::Opaque;
+            let Some(front_up) =
+                faces_up(&patch.shape).filter(|_| is_solid && patch.t_junctions.is_empty())
             else {
                 continue;
             };

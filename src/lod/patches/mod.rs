@@ -15,6 +15,7 @@ pub use choice::{PatchChoice, PatchLevels, TessFactors};
 pub use curvature::Suspect;
 
 use super::horizon::Horizon;
+use super::pvs::Pvs;
 use super::{Level, Quality, Viewpoint};
 use crate::prefetch;
 use crate::scene::{Frustum, Scene};
@@ -73,12 +74,12 @@ impl PatchLod {
         }
     }
 
-    /// Finds the tessellation factors of those that the finished horizon does not occlude.
-    pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
-        dispatch!(self.simd, _ => self.find_candidates(scene, viewpoint, horizon));
+    /// Finds the tessellation factors of those that neither the finished horizon nor the PVS hides.
+    pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon, pvs: &Pvs) {
+        dispatch!(self.simd, _ => self.find_candidates(scene, viewpoint, horizon, pvs));
     }
 
-    /// How many patches in view the horizon hid.
+    /// How many patches in view were hidden.
     pub fn occluded(&self) -> usize {
         self.in_view.len() - self.candidates.len()
     }
@@ -120,10 +121,18 @@ impl PatchLod {
     }
 
     #[inline(always)]
-    fn find_candidates(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon) {
+    fn find_candidates(
+        &mut self,
+        scene: &Scene,
+        viewpoint: &Viewpoint,
+        horizon: &Horizon,
+        pvs: &Pvs,
+    ) {
         self.candidates.clear();
+        let visibility = scene.content.visibility.as_ref();
         for (index, &(patch, depth)) in self.in_view.iter().enumerate() {
-            if !self.occluders.is_hidden(horizon, index) {
+            let unseen = visibility.is_some_and(|it| pvs.hides(it.patches[patch as usize]));
+            if !unseen && !self.occluders.is_hidden(horizon, index) {
                 let metrics = &self.metrics[patch as usize];
                 let t_junctions = match metrics.has_t_junctions {
                     true => &scene.content.patches[patch as usize].t_junctions[..],

@@ -2,6 +2,7 @@
 //!
 //! Both facets of an edge compute its factor from the same numbers, so they agree without a crack.
 
+use super::architecture::{Culler, FaceCulling, effective_detail};
 use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
 use super::refinement::{ModelEye, Refinement};
 use super::{PropChoice, facet_triangles, fractal_level};
@@ -35,6 +36,8 @@ pub enum ClusterLevels {
     Even(u8),
     /// Three levels a facet in the selection's list, from this index on.
     Listed(u32),
+    /// One level a facet in that list, for all its edges. A facet that is culled has no segments.
+    Culled(u32),
 }
 
 /// The viewpoint as one instance sees it.
@@ -46,6 +49,7 @@ struct ModelView {
     transform: DAffine3,
     /// Absent if the instance is not optional.
     prominence: Option<f32>,
+    is_architecture: bool,
 }
 
 struct Candidate {
@@ -61,6 +65,8 @@ struct Candidate {
     /// No edge's tessellation factor at a detail of 1 is above this.
     peak: f32,
     looming: bool,
+    /// For architecture: its place in [`ClusterLod::faces`].
+    faces: Option<u32>,
 }
 
 /// The tessellation factors of edges at a detail of 1. Most clusters of a large model never need
@@ -79,6 +85,7 @@ struct Drawn<'a> {
     /// Empty if no edge is split.
     factors: &'a [[f32; 3]],
     triangles: u32,
+    faces: Option<u32>,
 }
 
 #[derive(Default)]
@@ -87,6 +94,7 @@ pub struct ClusterLod {
     views: Vec<ModelView>,
     candidates: Vec<Candidate>,
     factors: Mutex<Factors>,
+    faces: FaceCulling,
 }
 
 impl ClusterLod {
@@ -94,6 +102,7 @@ impl ClusterLod {
         self.viewpoint = Some(*viewpoint);
         self.views.clear();
         self.candidates.clear();
+        self.faces.clear();
         let factors = self.factors.get_mut().unwrap_or_else(PoisonError::into_inner);
         factors.starts.clear();
         factors.facets.clear();
@@ -105,6 +114,7 @@ impl ClusterLod {
         viewpoint: &Viewpoint,
         placed: &Placed,
         gives_way: bool,
+        culler: Option<Culler>,
         depth_of: impl Fn(&Aabb) -> Option<f32>,
     ) {
         let Placed { shape, pose, .. } = placed;
@@ -115,6 +125,7 @@ impl ClusterLod {
             scale: pose.scale as f32,
             transform: placed.transform(1.0),
             prominence: gives_way.then(|| distance_and_prominence(viewpoint, placed).1),
+            is_architecture: culler.is_some(),
         };
         // One that gives way shrinks towards its position, so its clusters may leave their AABBs.
         let shrinking = gives_way.then(|| depth_of(placed.bounds).unwrap_or_default());
@@ -127,6 +138,11 @@ impl ClusterLod {
                 })
             };
             let Some(least_depth) = stretched(&cluster.facets[0]) else { continue };
+            let two_sided = placed.materials[cluster.material as usize].two_sided;
+            let faces = culler.map(|culler| self.faces.add(culler, shape, cluster, two_sided));
+            if faces == Some(None) {
+                continue;
+            }
             let depth = shrinking.or_else(|| depth_of(&bounds));
             let facets = match depth {
                 Some(_) => cluster.facets.len(),
@@ -143,6 +159,7 @@ impl ClusterLod {
                 least_depth,
                 distance,
                 facets: facets as u32,
+                faces: faces.flatten(),
                 peak: view.factor(viewpoint, cluster.bend, to_edge),
                 looming: !gives_way
                     && bounds.size().length() >= LOOMING * f64::from(depth.unwrap_or(0.0)),
@@ -175,8 +192,11 @@ impl ClusterLod {
                 None => refinement.keeps(split.error),
             });
             let facets = facets.min(candidate.facets);
+            let faces = candidate.faces;
+            let shown = faces
+                .map_or(facets, |it| self.faces.count(it, facets, refinement.gain.is_infinite()));
             let (mut factors, mut triangles) =
-                (&[][..], facets * u32::from(even.unwrap_or(1)).pow(2));
+                (&[][..], shown * u32::from(even.unwrap_or(1)).pow(2));
             if even.is_none() && candidate.peak * detail > 1.0 {
                 let start =
                     *start.get_or_insert_with(|| {
@@ -200,7 +220,9 @@ impl ClusterLod {
                 levels: ClusterLevels::Even(even.unwrap_or(1)),
                 size,
             };
-            if facets > 0 && !visit(Drawn { choice, depth: candidate.depth, factors, triangles }) {
+            if shown > 0
+                && !visit(Drawn { choice, depth: candidate.depth, factors, triangles, faces })
+            {
                 return;
             }
         }
@@ -224,8 +246,14 @@ impl ClusterLod {
         push: &mut impl FnMut(PropChoice, f32, u32),
     ) {
         let morph = self.viewpoint.is_some_and(|viewpoint| viewpoint.morph);
-        self.each(meshes, quality, |Drawn { mut choice, depth, factors, triangles }| {
-            if triangles > choice.level[1] && !factors.is_empty() {
+        self.each(meshes, quality, |Drawn { mut choice, depth, factors, triangles, faces }| {
+            if let (Some(start), ClusterLevels::Even(segments)) = (faces, choice.levels) {
+                choice.levels = ClusterLevels::Culled(levels.len() as u32);
+                let count =
+                    |facets| self.faces.count(start, facets, choice.refinement.gain.is_infinite());
+                let shown = (0..choice.level[1]).map(|facet| count(facet + 1) > count(facet));
+                levels.extend(shown.map(|shown| Level::exactly(segments * u8::from(shown))));
+            } else if triangles > choice.level[1] && !factors.is_empty() {
                 choice.levels = ClusterLevels::Listed(levels.len() as u32);
                 levels.extend(
                     factors
@@ -249,7 +277,11 @@ impl ModelView {
     fn refinement(&self, viewpoint: &Viewpoint, detail: f32) -> Refinement {
         // With no eye, all is one metre away, whatever the model's units.
         let scale = if self.eye.is_some() { 1.0 } else { self.scale };
-        Refinement { gain: viewpoint.gain(self.looseness() * detail) * scale, head_start: 0.0 }
+        let gain = match self.is_architecture {
+            true => viewpoint.focal * effective_detail(detail) * effective_detail(detail),
+            false => viewpoint.gain(self.looseness() * detail),
+        };
+        Refinement { gain: gain * scale, head_start: 0.0 }
     }
 
     /// A straight edge gains nothing by a split, under any rule.

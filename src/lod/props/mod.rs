@@ -3,6 +3,7 @@
 //! An optional prop is small, so one distance serves all its edges and its meshes can be made once
 //! for the model. Any other is split into clusters, and each edge uses its own distance.
 
+mod architecture;
 mod clusters;
 mod giving_way;
 mod instances;
@@ -14,11 +15,13 @@ pub use instances::{InstanceChoice, instance_levels, instance_stages};
 
 pub use refinement::{ModelEye, Refinement};
 
+use super::pvs::Pvs;
 use super::{Level, Quality, Rule, Viewpoint};
 use crate::bezier::Aabb;
 use crate::model::CurvedMesh;
 use crate::moving::{Placed, World};
 use crate::scene::Scene;
+use architecture::Culler;
 use clusters::ClusterLod;
 use instances::InstanceLod;
 use std::sync::Arc;
@@ -67,7 +70,13 @@ impl PropLod {
     }
 
     /// Finds what is in view and not `hidden`. A whole scene has no moving instances.
-    pub fn gather(&mut self, world: World, viewpoint: &Viewpoint, hidden: impl Fn(&Aabb) -> bool) {
+    pub fn gather(
+        &mut self,
+        world: World,
+        viewpoint: &Viewpoint,
+        pvs: &Pvs,
+        hidden: impl Fn(&Aabb) -> bool,
+    ) {
         self.instances.begin(viewpoint);
         self.clusters.begin(viewpoint);
         let in_view = |bounds: &Aabb| match &viewpoint.frustum {
@@ -85,7 +94,14 @@ impl PropLod {
             match placed.pose.optional && !uniform {
                 true if !placed.deforms => self.instances.gather(viewpoint, &placed, least_depth),
                 gives_way => {
-                    self.clusters.gather(viewpoint, &placed, gives_way, |it| depth(it, &placed))
+                    let (architecture, frustum) = (
+                        world.scene.content.architecture_of(placed.pose.model),
+                        viewpoint.frustum.as_ref(),
+                    );
+                    let culler =
+                        architecture.map(|architecture| Culler { architecture, pvs, frustum });
+                    self.clusters
+                        .gather(viewpoint, &placed, gives_way, culler, |it| depth(it, &placed))
                 }
             }
         };

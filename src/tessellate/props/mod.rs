@@ -132,6 +132,13 @@ impl PropMeshes {
                 facets.iter().for_each(|facet| stripper.add_even(&source, facet, segments.into()));
                 segments
             }
+            ClusterLevels::Culled(first) => {
+                let levels = &selection.piece_levels[first as usize..][..facets.len()];
+                for (facet, level) in facets.iter().zip(levels).filter(|it| it.1.segments > 0) {
+                    stripper.add_even(&source, facet, level.segments.into());
+                }
+                levels.iter().map(|level| level.segments).fold(1, u8::max)
+            }
             ClusterLevels::Listed(first) => {
                 let levels = &selection.piece_levels[first as usize..][..3 * facets.len()];
                 for (facet, levels) in facets.iter().zip(levels.as_chunks().0) {

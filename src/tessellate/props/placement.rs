@@ -21,6 +21,8 @@ pub struct Placement<'a> {
     light: Light,
     draw_state: DrawState,
     gouraud: Option<Gouraud<'a>>,
+    /// For architecture, whose floors are seen at grazing angles.
+    eye: Option<DVec3>,
 }
 
 /// What a Gouraud batch's vertices carry: the product of these two.
@@ -64,8 +66,10 @@ impl<'a> Placement<'a> {
             && !(lit && baked && cluster.charted);
         let lightmaps = lit.then_some(&context.lighting.atlas);
         let gouraud = (coloured || unlit).then_some(Gouraud { lightmaps, coloured });
+        let is_architecture = context.scene.content.architecture_of(placed.pose.model).is_some();
         Self {
             gouraud,
+            eye: context.eye.filter(|_| is_architecture),
             transform,
             rotation,
             unstretch,
@@ -94,7 +98,9 @@ impl<'a> Placement<'a> {
         let first = mesh.vertices.len();
         mesh.vertices.extend(points.clone().map(|point| Vertex {
             position: self.grid.snap(self.transform.transform_point3(point.position)),
-            clearance: Vertex::HEAD_ON,
+            clearance: self.eye.map_or(Vertex::HEAD_ON, |eye| {
+                point.normal.dot((eye - point.position).as_vec3()).abs()
+            }),
             texture: point.texture,
             light: match self.light {
                 Light::Baked => point.light,
@@ -155,7 +161,11 @@ fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, baked: bool
     DrawState {
         texture: Mapping { tile: context.textures[material.texture as usize], per_metre },
         light: Mapping {
-            tile: if baked { context.lighting.props.charts } else { context.lighting.props.ramp },
+            tile: match (baked, material.lightmap) {
+                (true, Some(given)) => context.lighting.given[given as usize],
+                (true, None) => context.lighting.props.charts,
+                (false, _) => context.lighting.props.ramp,
+            },
             per_metre: 0.0,
         },
         shading: material.shading,

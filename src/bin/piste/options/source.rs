@@ -15,7 +15,7 @@ const SCENERY: &str = "Scenery";
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading a file")]
 pub struct Source {
-    /// A heightmap, a patch file, a model, a scene file, or a built-in: course or island
+    /// A heightmap, a patch file, a model, a level, a scene file, or a built-in: course or island
     #[arg(default_value = "course", help_heading = None::<&str>)]
     pub scene: PathBuf,
     /// More heightmaps, or folders or .zip files of them, to join into one map
@@ -47,6 +47,12 @@ pub struct Source {
     /// meant to be round]
     #[arg(long, value_name = "WHEN", value_parser = choice(CURVING))]
     curve: Option<Curving>,
+    /// Which level of a .pk3 or of a game's folder [default: the only one]
+    #[arg(long, value_name = "NAME")]
+    map: Option<String>,
+    /// Another folder or .pk3 to search for a level's textures and scripts; it may be repeated
+    #[arg(long, value_name = "PATH")]
+    assets: Vec<PathBuf>,
     /// Metres between samples [default: the file's, else 1]
     #[arg(long, value_name = "M|MX,MZ", value_parser = values::cell)]
     cell: Option<[f64; 2]>,
@@ -109,6 +115,8 @@ impl Source {
         options.seed = self.seed;
         options.up = self.up;
         options.curve = self.curve;
+        options.map = self.map.clone();
+        options.assets = self.assets.clone();
         options.cell = self.cell;
         options.heights = self.heights;
         options.encoding = self.encoding;

@@ -47,7 +47,11 @@ impl Pilot {
         let scene = renderer.scene().clone();
         self.camera = match &mut self.mode {
             Mode::Tour { .. } => {
+                let shot = scene.tour().shot(self.tour_seconds);
                 self.tour_seconds += seconds;
+                if scene.tour().shot(self.tour_seconds) != shot {
+                    renderer.cut();
+                }
                 if self.tour_seconds > scene.tour().seconds() {
                     self.restart_tour(renderer);
                 }

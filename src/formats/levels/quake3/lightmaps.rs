@@ -1,0 +1,91 @@
+//! A level's pages of light in, lightmaps out, each made when a face first needs it.
+
+use super::bsp::{Bsp, PAGE};
+use super::files::Files;
+use crate::texture::{Image, Texel, Wrap};
+use glam::Vec2;
+use image::{DynamicImage, RgbImage};
+use std::collections::BTreeMap;
+
+pub struct Page {
+    pub image: Image,
+    /// Its picture's width and height.
+    pixels: Vec2,
+}
+
+pub struct Pages<'a> {
+    bsp: &'a Bsp<'a>,
+    files: &'a Files,
+    level: String,
+    known: BTreeMap<usize, Option<Page>>,
+}
+
+/// Stored light is a quarter of what is shown. What would pass 255 keeps its hue.
+pub fn brighten(stored: [u8; 3]) -> [u8; 3] {
+    let light = stored.map(|channel| 4 * u32::from(channel));
+    let most = light.into_iter().fold(255, u32::max);
+    light.map(|channel| (channel * 255 / most) as u8)
+}
+
+/// For light where 255 is 1.
+pub fn to_texel(light: [u8; 3]) -> Texel {
+    let [red, green, blue] = light.map(|channel| channel.div_ceil(2));
+    [blue, green, red, 128]
+}
+
+impl<'a> Pages<'a> {
+    pub fn new(bsp: &'a Bsp, files: &'a Files, level: String) -> Self {
+        Self { bsp, files, level, known: BTreeMap::new() }
+    }
+
+    /// From the level itself, or from its folder of lightmaps if it has none inside.
+    pub fn get(&mut self, number: usize) -> Result<Option<&Page>, String> {
+        let count = self.bsp.lightmaps.len();
+        if !self.known.contains_key(&number) {
+            let inside = self.bsp.lightmaps.get(number);
+            let inside =
+                inside.and_then(|it| RgbImage::from_raw(PAGE as u32, PAGE as u32, it.to_vec()));
+            let outside = || {
+                let names =
+                    ["maps/", ""].map(|it| format!("{it}{}/lm_{number:04}.tga", self.level));
+                let picture = names.iter().find_map(|name| self.files.picture(name))?;
+                Some(DynamicImage::from(picture.ok()?).into_rgb8())
+            };
+            let page = inside.or_else(outside).map(Page::new);
+            if page.is_none() && count > 0 {
+                return Err(format!("lightmap {number} is out of range: there are {count}"));
+            }
+            self.known.insert(number, page);
+        }
+        Ok(self.known[&number].as_ref())
+    }
+
+    /// How many of those that were asked for could not be had.
+    pub fn missing(&self) -> usize {
+        self.known.values().filter(|page| page.is_none()).count()
+    }
+}
+
+impl Page {
+    /// Each pixel becomes one texel, so nothing is blurred.
+    fn new(mut picture: RgbImage) -> Self {
+        let most = Image::MAX_CELLS as u32;
+        if picture.width().max(picture.height()) > most {
+            let (width, height) = (picture.width().min(most), picture.height().min(most));
+            picture = image::imageops::thumbnail(&picture, width, height);
+        }
+        let (width, height) = picture.dimensions();
+        let cells = (width.max(height) as usize).next_power_of_two();
+        let image = Image::from_fn(cells, Wrap::Clamp, |column, row| {
+            to_texel(brighten(
+                picture[((column as u32).min(width - 1), (row as u32).min(height - 1))].0,
+            ))
+        });
+        Self { image, pixels: Vec2::new(width as f32, height as f32) }
+    }
+
+    /// A vertex's lightmap coordinates, on the image.
+    pub fn place(&self, coordinates: Vec2) -> Vec2 {
+        (coordinates * self.pixels - 0.5) / self.image.cells as f32
+    }
+}

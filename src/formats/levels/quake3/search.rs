@@ -1,0 +1,119 @@
+//! What the user named in; one level's bytes out, with the files in which its pictures are sought.
+
+use super::bsp;
+use super::files::{Files, archives_in, entries, file_name, fold, printable};
+use crate::formats::input::Contents;
+use crate::formats::log::Log;
+use crate::formats::{beside, extension};
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+
+/// Where a level is.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    /// A `.bsp` or a `.pk3`.
+    File(&'a Contents),
+    /// As [`game_folder`] gives it.
+    Folder(&'a Path),
+}
+
+pub struct Found {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub files: Files,
+}
+
+/// Whether the file is a level or an archive of levels, or is named as one.
+pub fn recognise(file: &Contents) -> bool {
+    let holds_levels = || {
+        let mut files = Files::default();
+        files.add_opened(file).is_ok() && !files.list("maps", "bsp").is_empty()
+    };
+    bsp::recognise(file.bytes())
+        || (is_archive(file) && (extension(file.path()) == "pk3" || holds_levels()))
+}
+
+fn is_archive(file: &Contents) -> bool {
+    file.bytes().starts_with(b"PK")
+        || (extension(file.path()) == "pk3" && !bsp::recognise(file.bytes()))
+}
+
+/// This folder if it holds archives or levels; else the one in it that does, such as `baseq3`.
+pub fn game_folder(folder: &Path) -> Option<PathBuf> {
+    let holds_levels = |folder: &PathBuf| {
+        let maps = entries(folder).into_iter().filter(|it| file_name(it) == "maps");
+        archives_in(folder).next().is_some()
+            || maps.flat_map(|maps| entries(&maps)).any(|it| extension(&it) == "bsp")
+    };
+    let bases = entries(folder).into_iter().filter(|it| file_name(it).starts_with("base"));
+    [folder.to_owned()].into_iter().chain(bases).find(holds_levels)
+}
+
+pub fn find(origin: Origin, map: Option<&str>, assets: &[PathBuf], log: &mut Log) -> Result<Found> {
+    let (mut files, mut faults) = (Files::default(), Vec::new());
+    let (path, bytes) = match origin {
+        Origin::Folder(folder) => {
+            faults = files.add_folder(folder, log);
+            if files.list("maps", "bsp").is_empty() && !faults.is_empty() {
+                return Err(faults.remove(0));
+            }
+            choose(&files, folder, map)?
+        }
+        Origin::File(file) if is_archive(file) => {
+            files.add_opened(file)?;
+            choose(&files, file.path(), map)?
+        }
+        Origin::File(file) => {
+            if map.is_some_and(|map| level_name(map) != level_name(&file_name(file.path()))) {
+                log.note("--map is ignored: a .bsp file is one level");
+            }
+            (file.path().to_owned(), file.bytes().to_vec())
+        }
+    };
+    let mut others = Files::default();
+    for path in assets {
+        match path.is_dir() {
+            true => {
+                faults.extend(others.add_folder(&game_folder(path).unwrap_or(path.clone()), log))
+            }
+            false => others.add_archive(path, log)?,
+        }
+    }
+    if let Origin::File(file) = origin
+        && file.input.is_on_disk()
+    {
+        let folder = beside::folder_of(file.path());
+        let is_maps = |path: PathBuf| file_name(&path) == "maps";
+        if Path::new(".").join(folder).canonicalize().is_ok_and(is_maps) {
+            faults.extend(others.add_folder(&folder.join(".."), log));
+        }
+        faults.extend(others.add_folder(folder, log));
+    }
+    files.fall_back_on(others);
+    faults.iter().for_each(|fault| log.note(format!("{fault}; it is left out")));
+    Ok(Found { path, bytes, files })
+}
+
+/// Folded, with neither `maps/` nor `.bsp`.
+pub fn level_name(name: &str) -> String {
+    printable(fold(name).trim_start_matches("maps/").trim_end_matches(".bsp"))
+}
+
+fn choose(files: &Files, place: &Path, map: Option<&str>) -> Result<(PathBuf, Vec<u8>)> {
+    let mut levels = files.list("maps", "bsp");
+    levels.sort();
+    let names = Vec::from_iter(levels.iter().map(|it| level_name(it))).join(", ");
+    let refuse = |cause: String| Error::file(place, cause);
+    let level = match (&levels[..], map.map(level_name)) {
+        ([], _) => return Err(refuse("it holds no level: there is no maps/NAME.bsp".into())),
+        ([only], None) => only,
+        (_, None) => {
+            let count = levels.len();
+            return Err(refuse(format!("it holds {count} levels; choose with --map: {names}")));
+        }
+        (_, Some(map)) => (levels.iter().find(|it| level_name(it) == map))
+            .ok_or_else(|| refuse(format!("it has no level `{map}`; --map may be: {names}")))?,
+    };
+    let astray = || Err(refuse(format!("the name `{}` leads outside it", printable(level))));
+    files.read(level).unwrap_or_else(astray)
+}

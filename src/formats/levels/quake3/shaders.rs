@@ -1,0 +1,142 @@
+//! The shaders that a level's faces name in; a texture for each, and the sky, out.
+
+use super::bsp::Bsp;
+use super::files::{Files, stem};
+use super::script::{self, Map, Script, Sides};
+use super::still::{self, Still};
+use super::{layer, sky};
+use crate::formats::log::Log;
+use crate::scene::Content;
+use crate::texture::{Image, Opacity};
+use glam::Vec2;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// The largest textures are halved until all together have no more texels than this.
+const MOST_TEXELS: usize = 10 << 20;
+
+/// What a shader makes of its faces.
+#[derive(Clone, Copy)]
+pub enum Look {
+    /// It is meant not to be seen.
+    Hidden,
+    /// Its script has no stage, as a volume of fog's has not.
+    Empty,
+    Sky,
+    Surface(Surface),
+}
+
+#[derive(Clone, Copy)]
+pub struct Surface {
+    pub texture: u32,
+    pub opacity: Opacity,
+    pub sides: Sides,
+    pub is_decal: bool,
+    pub takes_lightmap: bool,
+    pub takes_vertex_light: bool,
+    scale: Vec2,
+    offset: Vec2,
+}
+
+impl Surface {
+    /// A vertex's texture coordinates, on the texture.
+    pub fn place(&self, coordinates: Vec2) -> Vec2 {
+        coordinates * self.scale + self.offset
+    }
+}
+
+/// One for each of the level's shaders. Adds their textures and the sky to the content.
+pub fn looks(bsp: &Bsp, files: &Files, content: &mut Content, log: &mut Log) -> Vec<Look> {
+    let (scripts, mut uses) = (scripts(bsp, files, log), vec![0; bsp.shaders.len()]);
+    bsp.faces.iter().for_each(|face| uses[face.shader] += 1);
+    let (mut looks, mut drawn) = (vec![Look::Hidden; uses.len()], BTreeMap::<_, Vec<_>>::new());
+    for (index, shader) in bsp.shaders.iter().enumerate().filter(|(index, _)| uses[*index] > 0) {
+        let script = &scripts[&stem(&shader.name)];
+        if shader.is_sky || script.sky.is_some() {
+            looks[index] = Look::Sky;
+        } else if shader.is_drawn && !script.is_hidden {
+            looks[index] = Look::Empty;
+            if !script.stages.is_empty() {
+                drawn.entry(stem(&shader.name)).or_default().push(index);
+            }
+        }
+    }
+    let (drawn, mut missing) = (Vec::from_iter(drawn), Vec::new());
+    let stills = drawn.par_iter().with_max_len(1).map(|(name, _)| {
+        let mut missing = Vec::new();
+        (still::compose(&layer::layers(&scripts[name].stages, files, &mut missing)), missing)
+    });
+    for ((still, absent), (name, shaders)) in stills.collect::<Vec<_>>().into_iter().zip(&drawn) {
+        let surface = add_surface(still, &scripts[name], content);
+        shaders.iter().for_each(|&index| looks[index] = Look::Surface(surface));
+        missing.extend(absent);
+    }
+    fit_textures(&mut content.textures, log);
+    let skies = (0..looks.len()).filter(|&index| matches!(looks[index], Look::Sky));
+    let (sky, haze) = match skies.max_by_key(|&index| uses[index]) {
+        Some(index) => sky::paint(&scripts[&stem(&bsp.shaders[index].name)], files, &mut missing),
+        None => (Image::solid([0; 3]), [0; 3]),
+    };
+    (content.sky, content.atmosphere.haze) = (Some(sky), haze);
+    note_missing(missing, log);
+    looks
+}
+
+/// By the name of each of the level's shaders.
+fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> {
+    let names = bsp.shaders.iter().map(|shader| shader.name.as_str());
+    let mut scripts = BTreeMap::from_iter(names.map(|name| (stem(name), Script::implied(name))));
+    for file in files.list("scripts", "shader").iter().filter_map(|name| files.read(name)) {
+        match file {
+            Ok((_, text)) => {
+                let found =
+                    script::parse(&String::from_utf8_lossy(&text), |it| scripts.contains_key(it));
+                scripts.extend(found);
+            }
+            Err(fault) => log.note(format!("{fault}; it is left out")),
+        }
+    }
+    scripts
+}
+
+fn add_surface(still: Still, script: &Script, content: &mut Content) -> Surface {
+    let Still { image, opacity, scale, offset, takes_vertex_light } = still;
+    content.textures.push(image);
+    Surface {
+        texture: content.textures.len() as u32 - 1,
+        opacity,
+        sides: script.sides,
+        is_decal: script.is_decal,
+        takes_lightmap: script.stages.iter().any(|stage| stage.map == Map::Lightmap),
+        takes_vertex_light,
+        scale,
+        offset,
+    }
+}
+
+fn fit_textures(textures: &mut [Image], log: &mut Log) {
+    while textures.iter().map(|it| it.cells * it.cells).sum::<usize>() > MOST_TEXELS {
+        let Some(largest) = textures.iter_mut().max_by_key(|it| it.cells).filter(|it| it.cells > 1)
+        else {
+            return;
+        };
+        *largest = largest.halved();
+        log.note(format!(
+            "its largest textures are halved, to fit in {} million texels",
+            MOST_TEXELS >> 20
+        ));
+    }
+}
+
+fn note_missing(mut missing: Vec<String>, log: &mut Log) {
+    missing.sort();
+    missing.dedup();
+    let Some((first, others)) = missing.split_first() else { return };
+    let others = match others.len() {
+        0 => String::new(),
+        more => format!(", and {more} more pictures could not be read"),
+    };
+    log.note(format!(
+        "{first}{others}; plain colour stands in, and --assets adds a place to search"
+    ));
+}

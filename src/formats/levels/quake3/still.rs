@@ -1,0 +1,129 @@
+//! A shader's layers in, one texture and its opacity out.
+//!
+//! Whatever its blend functions, a stack of layers adds one colour and lets a share of the
+//! background through. Drawing it over black and over white finds both.
+
+use super::layer::{Layer, to_texel, unit};
+use super::script::{AlphaTest, MIX, REPLACE};
+use crate::texture::{Image, Opacity, Wrap};
+use glam::{Vec2, Vec3, Vec4};
+
+const MOST_CELLS: usize = 1024;
+/// The brightness assumed behind a surface that tints or brightens, which no opacity can do.
+const BACKGROUND: f32 = 0.3;
+/// A share of the background this near to 0 or to 1 counts as that.
+const NEARLY: f32 = 0.02;
+
+pub struct Still {
+    pub image: Image,
+    pub opacity: Opacity,
+    /// From a vertex's texture coordinates to the image's.
+    pub scale: Vec2,
+    pub offset: Vec2,
+    pub takes_vertex_light: bool,
+}
+
+struct Stack<'a> {
+    layers: &'a [Layer<'a>],
+    /// Of the main layer, which the others are laid over if they repeat with it.
+    scale: Vec2,
+    cells: usize,
+}
+
+/// There is at least one layer.
+pub fn compose(layers: &[Layer]) -> Still {
+    let rank = |it: &&Layer| (it.picture.is_none(), it.stage.reflects, it.stage.scale != Vec2::ONE);
+    let main = layers.iter().min_by_key(rank).unwrap_or(&layers[0]).stage;
+    let mut stack = Stack { layers, scale: main.scale, cells: 1 };
+    let pictures =
+        layers.iter().filter(|it| stack.repeats(it).is_some()).flat_map(|it| &it.picture);
+    let longest = pictures.map(|it| it.width().max(it.height())).max().unwrap_or(1);
+    stack.cells = (longest as usize).next_power_of_two().min(MOST_CELLS);
+    let wrap = if main.clamps { Wrap::Clamp } else { Wrap::Repeat };
+    let opacity = stack.opacity();
+    Still {
+        image: Image::from_fn(stack.cells, wrap, |column, row| stack.texel([column, row], opacity)),
+        opacity,
+        scale: main.scale,
+        // An image's first texel is centred on 0, and a picture's first pixel half a pixel in.
+        offset: Vec2::splat(-0.5 / stack.cells as f32),
+        takes_vertex_light: main.takes_vertex_light,
+    }
+}
+
+impl Stack<'_> {
+    /// How often a layer's picture repeats over the main one's, if it keeps step with it.
+    #[inline]
+    fn repeats(&self, layer: &Layer) -> Option<Vec2> {
+        let ratio = layer.stage.scale / self.scale;
+        let fits = [ratio.x, ratio.y].iter().all(|it| [1.0, 2.0].contains(&it.abs()));
+        (fits && !layer.stage.reflects).then_some(ratio)
+    }
+
+    #[inline]
+    fn fetch(&self, layer: &Layer, [column, row]: [usize; 2]) -> Vec4 {
+        let side = self.cells as u32;
+        match (&layer.picture, self.repeats(layer)) {
+            (Some(picture), Some(Vec2::ONE)) if picture.dimensions() == (side, side) => {
+                unit(picture[((column as u32).min(side - 1), (row as u32).min(side - 1))].0)
+            }
+            (Some(_), Some(ratio)) => {
+                layer.sample((Vec2::new(column as f32, row as f32) + 0.5) / side as f32 * ratio)
+            }
+            _ => layer.mean,
+        }
+    }
+
+    /// The colour that it adds, and the share of the background that it lets through.
+    fn response(&self, place: [usize; 2]) -> [Vec3; 2] {
+        let [black, white] = self.layers.iter().fold([Vec3::ZERO, Vec3::ONE], |below, layer| {
+            let texel = self.fetch(layer, place);
+            below.map(|below| layer.over(texel, below))
+        });
+        [black, white - black]
+    }
+
+    fn opacity(&self) -> Opacity {
+        let first = self.layers[0].stage;
+        if self.layers.iter().any(|it| it.stage.blend == REPLACE && it.stage.test.is_none()) {
+            return Opacity::Opaque;
+        }
+        match (first.test, first.blend) {
+            (Some(_), REPLACE) | (Some(AlphaTest::FromHalf), MIX) => return Opacity::Cutout,
+            _ => {}
+        }
+        let lines = (0..self.cells).step_by((self.cells / 64) | 1);
+        let places = lines.clone().flat_map(|row| lines.clone().map(move |column| [column, row]));
+        let shares = places.map(|place| self.response(place)[1]);
+        match shares.fold((1.0, 0.0), |(least, most), it| {
+            (it.min_element().min(least), it.max_element().max(most))
+        }) {
+            (_, ..NEARLY) => Opacity::Opaque,
+            (least, _) if least > 1.0 - NEARLY => Opacity::Additive,
+            _ => Opacity::Blended,
+        }
+    }
+
+    #[inline]
+    fn texel(&self, place: [usize; 2], opacity: Opacity) -> [u8; 4] {
+        let over =
+            |below: Vec3, layer: &Layer| layer.over(self.fetch(layer, place), below).min(Vec3::ONE);
+        match (opacity, self.layers) {
+            (Opacity::Cutout, [first, rest @ ..]) => {
+                let texel = self.fetch(first, place);
+                let colour = rest.iter().fold((texel * first.stage.tint).truncate(), over);
+                to_texel(colour, first.coverage(texel))
+            }
+            (Opacity::Additive, _) => {
+                let [added, through] = self.response(place);
+                to_texel(added + (through - 1.0) * BACKGROUND, 1.0)
+            }
+            (Opacity::Blended, _) => {
+                let [added, through] = self.response(place);
+                let alpha = (1.0 - through.min_element()).max(added.max_element()).clamp(1e-3, 1.0);
+                to_texel((added + (through - (1.0 - alpha)) * BACKGROUND) / alpha, alpha)
+            }
+            _ => to_texel(self.layers.iter().fold(Vec3::ZERO, over), 1.0),
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! A level's faces in; patches, a model of its walls and a model of its openings to the sky out.
+
+use super::bsp::{Bsp, Face, Shape, UNIT, Vertex};
+use super::curves::Piece;
+use super::lightmaps::{Pages, brighten};
+use super::script::Sides;
+use super::shaders::{Look, Surface};
+use crate::formats::log::Log;
+use crate::model::{Corner, Faces, Triangle};
+use crate::scene::{Architecture, Content, LightSource, Material, StaticInstance};
+use crate::texture::{Image, Shading};
+use glam::{DQuat, DVec3, Vec2};
+use std::collections::BTreeMap;
+
+/// How far a decal is lifted off its wall.
+const DECAL_LIFT: f64 = 0.4 * UNIT;
+const MOST_PATCHES: usize = 100_000;
+
+#[derive(Clone, Copy)]
+enum Light {
+    Page(usize),
+    Vertices,
+    Full,
+}
+
+/// Each face becomes one group of the potentially visible set, under its own number.
+pub struct Builder<'a> {
+    bsp: &'a Bsp<'a>,
+    pages: Pages<'a>,
+    content: Content,
+    walls: (Faces, Architecture),
+    openings: (Faces, Architecture),
+    patch_groups: Vec<u32>,
+    /// By texture, lightmap and whether it is unlit.
+    materials: BTreeMap<(u32, Option<u32>, bool), u32>,
+    /// By page.
+    lightmaps: BTreeMap<usize, u32>,
+    flares: usize,
+    empty: usize,
+}
+
+impl<'a> Builder<'a> {
+    /// `content` has the textures.
+    pub fn new(bsp: &'a Bsp, pages: Pages<'a>, content: Content) -> Self {
+        let (walls, openings, patch_groups, materials, lightmaps, flares, empty) =
+            Default::default();
+        Self {
+            bsp,
+            pages,
+            content,
+            walls,
+            openings,
+            patch_groups,
+            materials,
+            lightmaps,
+            flares,
+            empty,
+        }
+    }
+
+    pub fn add(&mut self, number: usize, look: Look, offset: DVec3) -> Result<(), String> {
+        let (face, group) = (&self.bsp.faces[number], number as u32);
+        let lift = if matches!(look, Look::Surface(Surface { is_decal: true, .. })) {
+            DECAL_LIFT
+        } else {
+            0.0
+        };
+        let moved =
+            |it: &Vertex| Vertex { position: it.position + offset + it.normal * lift, ..*it };
+        let vertices = Vec::from_iter(self.bsp.vertices[face.vertices.clone()].iter().map(moved));
+        match (look, &face.shape) {
+            (Look::Hidden, _) | (Look::Sky, Shape::Patches(_)) => {}
+            (_, Shape::Flare) => self.flares += 1,
+            (Look::Empty, _) => self.empty += 1,
+            (Look::Sky, Shape::Triangles(indices)) => {
+                let corners =
+                    vertices.iter().map(|it| (corner(it, Vec2::ZERO, Corner::WHITE), Vec2::ZERO));
+                add_triangles(
+                    &mut self.openings,
+                    corners,
+                    &self.bsp.indices[indices.clone()],
+                    false,
+                    [0, group],
+                );
+            }
+            (Look::Surface(surface), Shape::Triangles(indices)) => {
+                let light = self.light(face, &surface, &vertices)?;
+                self.add_wall(
+                    &vertices,
+                    &self.bsp.indices[indices.clone()],
+                    (&surface, light),
+                    group,
+                )?;
+            }
+            (Look::Surface(surface), &Shape::Patches(size)) => {
+                let light = self.light(face, &surface, &vertices)?;
+                for piece in Piece::all(&vertices, size, surface.sides == Sides::Back) {
+                    self.add_patch(&piece, (&surface, light), group)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Vertex light stands in for a lightmap that is missing, or whose coordinates are not numbers.
+    fn light(
+        &mut self,
+        face: &Face,
+        surface: &Surface,
+        vertices: &[Vertex],
+    ) -> Result<Light, String> {
+        let is_mapped = vertices.iter().all(|it| it.light.abs().cmplt(Vec2::splat(1e3)).all());
+        Ok(match face.lightmap {
+            page @ 0..
+                if surface.takes_lightmap
+                    && self.pages.get(page as usize)?.is_some()
+                    && is_mapped =>
+            {
+                Light::Page(page as usize)
+            }
+            _ if surface.takes_vertex_light => Light::Vertices,
+            -3 | 0.. if surface.takes_lightmap => Light::Vertices,
+            _ => Light::Full,
+        })
+    }
+
+    fn material(&mut self, surface: &Surface, lightmap: Option<u32>, unlit: bool) -> u32 {
+        let (&Surface { texture, opacity, .. }, materials) = (surface, &mut self.content.materials);
+        *self.materials.entry((texture, lightmap, unlit)).or_insert_with(|| {
+            let two_sided = surface.sides == Sides::Both;
+            materials.push(Material {
+                opacity,
+                two_sided,
+                lightmap,
+                unlit,
+                ..Material::plain(texture)
+            });
+            materials.len() as u32 - 1
+        })
+    }
+
+    fn add_wall(
+        &mut self,
+        vertices: &[Vertex],
+        indices: &[usize],
+        (surface, light): (&Surface, Light),
+        group: u32,
+    ) -> Result<(), String> {
+        let (mut lightmap, mut places) = (None, vec![Vec2::ZERO; vertices.len()]);
+        if let Light::Page(number) = light
+            && let Some(page) = self.pages.get(number)?
+        {
+            lightmap = Some(*self.lightmaps.entry(number).or_insert_with(|| {
+                self.content.given_lightmaps.push(page.image.clone());
+                self.content.given_lightmaps.len() as u32 - 1
+            }));
+            places = vertices.iter().map(|vertex| page.place(vertex.light)).collect();
+        }
+        let material = self.material(surface, lightmap, lightmap.is_none());
+        let corners = vertices.iter().map(|it| {
+            let colour =
+                if matches!(light, Light::Vertices) { brighten(it.colour) } else { Corner::WHITE };
+            corner(it, surface.place(it.texture), colour)
+        });
+        let flipped = surface.sides == Sides::Back;
+        add_triangles(&mut self.walls, corners.zip(places), indices, flipped, [material, group]);
+        Ok(())
+    }
+
+    fn add_patch(
+        &mut self,
+        piece: &Piece,
+        (surface, light): (&Surface, Light),
+        group: u32,
+    ) -> Result<(), String> {
+        if self.content.patches.len() == MOST_PATCHES {
+            return Err(format!("the level has over the limit of {MOST_PATCHES} patches"));
+        }
+        let lightmap = match light {
+            Light::Page(number) => self.pages.get(number)?.map(|page| piece.lightmap(page)),
+            Light::Vertices => Some(piece.vertex_light()),
+            Light::Full => None,
+        };
+        let mut patch = piece.patch(surface, self.material(surface, None, false));
+        patch.light = LightSource::Given(self.content.given_lightmaps.len() as u32);
+        self.content.given_lightmaps.push(lightmap.unwrap_or_else(|| Image::solid([128; 3])));
+        self.content.patches.push(patch);
+        self.patch_groups.push(group);
+        Ok(())
+    }
+
+    /// The content, and each patch's group.
+    pub fn finish(mut self, log: &mut Log) -> Result<(Content, Vec<u32>), String> {
+        let mut content = self.content;
+        if content.patches.is_empty() && self.walls.0.triangles.is_empty() {
+            return Err("it holds no surface: no wall or curve that is drawn".into());
+        }
+        let sky = Material::plain(content.textures.len() as u32);
+        self.openings
+            .0
+            .triangles
+            .iter_mut()
+            .for_each(|it| it.material = content.materials.len() as u32);
+        content.textures.push(Image::solid(content.atmosphere.haze));
+        content.materials.push(Material {
+            shading: Shading::Sky,
+            two_sided: false,
+            unlit: true,
+            ..sky
+        });
+        for (faces, architecture) in
+            [self.walls, self.openings].into_iter().filter(|it| !it.0.triangles.is_empty())
+        {
+            let (model, position, rotation) =
+                (content.models.len() as u32, DVec3::ZERO, DQuat::IDENTITY);
+            content.instances.push(StaticInstance {
+                model,
+                position,
+                rotation,
+                scale: 1.0,
+                optional: false,
+            });
+            content.architecture.push(Architecture { model, ..architecture });
+            content.models.push(faces);
+        }
+        let notes = [
+            (self.flares, "its flares are not drawn"),
+            (self.empty, "faces whose shader has no picture, such as those of fog, are not drawn"),
+            (self.pages.missing(), "the light of its vertices stands in for missing lightmaps"),
+        ];
+        notes
+            .iter()
+            .filter(|it| it.0 > 0)
+            .for_each(|(count, note)| log.note(format!("{note} ({count})")));
+        Ok((content, self.patch_groups))
+    }
+}
+
+fn corner(vertex: &Vertex, texture: Vec2, colour: [u8; 3]) -> Corner {
+    Corner { position: vertex.position, normal: vertex.normal, texture, colour }
+}
+
+/// The indices run clockwise, unless they are `flipped`.
+fn add_triangles(
+    (faces, architecture): &mut (Faces, Architecture),
+    corners: impl Iterator<Item = (Corner, Vec2)>,
+    indices: &[usize],
+    flipped: bool,
+    [material, group]: [u32; 2],
+) {
+    let first = faces.corners.len();
+    for (corner, light) in corners {
+        faces.corners.push(corner);
+        architecture.light.push(light);
+    }
+    for &[a, b, c] in indices.as_chunks().0 {
+        let corners = (if flipped { [a, b, c] } else { [a, c, b] }).map(|at| (first + at) as u32);
+        let triangle = Triangle { flat: true, ..Triangle::new(corners, material) };
+        let [a, b, c] = faces.positions(&triangle);
+        for corner in corners {
+            let normal = &mut faces.corners[corner as usize].normal;
+            if *normal == DVec3::ZERO {
+                *normal = (b - a).cross(c - a).normalize_or(DVec3::Y);
+            }
+        }
+        faces.triangles.push(triangle);
+        architecture.groups.push(group);
+    }
+}
