@@ -1,0 +1,49 @@
+// Times the page in Chromium, and the same frames of the course in a native release build on one thread.
+
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { start, target } from "./harness.js";
+
+const FRAMES = 400;
+
+/** @param {number[]} values */
+const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+
+const piste = process.env.PISTE ?? join(target, "release", "piste");
+const profile = ["profile", "--threads", "1", "--frames", `${FRAMES}`, "--csv", "-"];
+const table = execFileSync(piste, profile, { encoding: "utf8", stdio: "pipe" });
+const [headings, ...rows] = table.trim().split("\n").map((line) => line.split(","));
+const column = (/** @type {string} */ name) => rows.map((row) => Number(row[headings.indexOf(name)]));
+const native = median(column("frame_ms"));
+
+const { browser, url, bytes, stop } = await start();
+const page = await browser.newPage();
+await page.goto(`${url}?still`, { waitUntil: "commit" });
+/** @param {string} attribute */
+async function secondsUntil(attribute) {
+  const when = (/** @type {string} */ name) => document.querySelector(`#piste[${name}]`) && performance.now();
+  return (Number(await (await page.waitForFunction(when, attribute)).jsonValue()) / 1000).toFixed(2);
+}
+const [unlit, lit] = [await secondsUntil("data-painted"), await secondsUntil("data-ready")];
+const backdrop = await page.evaluate(() => performance.getEntriesByName("first-contentful-paint")[0].startTime);
+
+const times = await page.evaluate(
+  async ({ bindings, frames, step }) => {
+    const { default: init, Files, Viewer } = await import(bindings);
+    await init();
+    const viewer = new Viewer("course", new Files(), 640, 448, { progress() {}, preview() {} });
+    return Array.from({ length: frames }, (_, frame) => {
+      const begun = performance.now();
+      viewer.update(frame && step, false);
+      viewer.still();
+      return performance.now() - begun;
+    });
+  },
+  { bindings: `${url}piste.js`, frames: FRAMES, step: column("seconds")[1] },
+);
+await stop();
+
+const frame = median(times);
+console.log(`download     ${(bytes / 1e6).toFixed(2)} MB gzipped`);
+console.log(`first paint  ${(backdrop / 1000).toFixed(2)} s; the unlit scene ${unlit} s; the first lit frame ${lit} s`);
+console.log(`frame        ${frame.toFixed(1)} ms; native ${native.toFixed(1)} ms; ${(frame / native).toFixed(2)} times`);
