@@ -1,4 +1,4 @@
-//! Writes a file whole or not at all: beside its target, then renamed into place.
+//! Atomic file writes: to a temporary file beside the target, which is then renamed.
 
 use super::target::Target;
 use crate::formats::beside::folder_of;

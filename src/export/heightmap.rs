@@ -24,7 +24,7 @@ impl Scene {
         Ok(LoadOptions { cell, heights, encoding, raw, ..LoadOptions::default() })
     }
 
-    /// At the height where it stands in the scene.
+    /// The scene's one heightmap, with its vertical offset applied.
     fn only_heightmap(&self, path: &Path) -> Result<Cow<'_, Heightmap>> {
         match self.content.heightfields.as_slice() {
             [heightfield] if heightfield.offset.y == 0.0 => Ok(Cow::Borrowed(&heightfield.map)),

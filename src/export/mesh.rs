@@ -1,4 +1,4 @@
-//! A renderer and a scope in; triangles out, to the caller or as `.obj`, `.glb` or `.stl`.
+//! Exports a renderer's triangles, to the caller or as `.obj`, `.glb` or `.stl`.
 
 use super::{painting, solid, write_file};
 use crate::error::require;
@@ -24,8 +24,8 @@ pub struct ExportOptions {
     pub error: Option<f64>,
     /// Whether [`Settings::budget`] limits `error` too. Then the error may not be reached.
     pub within_budget: bool,
-    /// Closes the mesh into a solid, with its floor so many metres below its lowest point. The walls
-    /// and the floor count towards the budget.
+    /// Closes the mesh into a solid, with its floor so many metres below its lowest point. The
+    /// walls and the floor count towards the budget.
     pub base: Option<f64>,
 }
 
@@ -88,29 +88,29 @@ impl Renderer {
             return Err(Error::file(path, "a mesh is written as .obj, .glb or .stl"));
         }
         options.check()?;
-        // First, so that the strips name the tiles of the real light.
+        // Bake first, so that the strips refer to the final lightmap tiles.
         let lighting = (format == "glb").then(|| scene.lighting());
         let (meshes, errors) = match (options.error, options.base) {
             (None, None) => self.best_meshes(scope, progress)?,
             _ => self.ground_alone(scope, options, progress)?,
         };
         let triangles = if let Some(lighting) = lighting {
-            let mut parts =
-                painting::parts(&scene, lighting, self.textures(), &meshes, is_exact(scope));
+            let mut primitives =
+                painting::primitives(&scene, lighting, self.textures(), &meshes, is_exact(scope));
             drop(meshes);
             options
                 .base
                 .iter()
-                .for_each(|&base| parts.iter_mut().for_each(|it| close_part(it, base)));
-            write_file(path, |out| glb::write(&parts, out))?;
-            parts.iter().map(|part| part.mesh.triangles().len()).sum()
+                .for_each(|&base| primitives.iter_mut().for_each(|it| close_primitive(it, base)));
+            write_file(path, |out| glb::write(&primitives, out))?;
+            primitives.iter().map(|primitive| primitive.mesh.triangles().len()).sum()
         } else {
             let mut mesh = self.indexed(&meshes, scope);
             drop(meshes);
             options.base.iter().for_each(|&base| solid::close(&mut mesh, base));
             write_file(path, |out| match format.as_str() {
                 "stl" => stl::write(&mesh, out),
-                // A solid's walls share the ground's vertices, whose normals would shade them wrongly.
+                // A solid's walls share the ground's vertices, whose normals do not suit them.
                 _ => obj::write(&mesh, options.base.is_none(), out),
             })?;
             mesh.triangles().len()
@@ -188,8 +188,8 @@ fn is_exact(scope: Scope) -> bool {
 }
 
 /// The walls take the colours of the ground's border, and darken towards the floor.
-fn close_part(part: &mut glb::Part, base: f64) {
-    part.light.resize(part.mesh.positions().len(), [u16::MAX; 4]);
-    solid::close(&mut part.mesh, base);
-    part.light.resize(part.mesh.positions().len(), FLOOR_LIGHT);
+fn close_primitive(primitive: &mut glb::Primitive, base: f64) {
+    primitive.light.resize(primitive.mesh.positions().len(), [u16::MAX; 4]);
+    solid::close(&mut primitive.mesh, base);
+    primitive.light.resize(primitive.mesh.positions().len(), FLOOR_LIGHT);
 }

@@ -18,20 +18,20 @@ pub static SAMPLER: LazyLock<Arc<Scene>> = LazyLock::new(|| {
     Arc::new(scene)
 });
 
-/// A little of everything that a scene can hold, side by side along x, in 10 m squares: a patch that
-/// two smaller ones meet, a patch with its own given light, a geomipmapped slope that dips into
-/// water, a slope of patches, and over them a model and a prop.
+/// A little of everything that a scene can hold, side by side along x, in 10 m squares: a patch
+/// that two smaller ones meet, a patch with its own given light, a geomipmapped slope that dips
+/// into water, a slope of patches, and over them a model and a prop.
 fn content() -> Content {
     let flat =
         |x: f64, z: f64, size: f64| patch(|u, v| DVec3::new(x + u * size, 2.1, z + v * size));
     let shapes = [flat(0.0, 0.0, 10.0), flat(0.0, 10.0, 5.0), flat(5.0, 10.0, 5.0)];
     let points = shapes.map(|shape| shape.0.map(Into::into));
     let mut all = Scene::from_patches(&points).unwrap().content;
-    let dressed = |texture, shading| Material { shading, ..Material::plain(texture) };
+    let material = |texture, shading| Material { shading, ..Material::plain(texture) };
     all.materials = vec![
-        dressed(0, Shading::Modulate),
-        dressed(0, Shading::Subtract),
-        dressed(1, Shading::Layers),
+        material(0, Shading::Modulate),
+        material(0, Shading::Subtract),
+        material(1, Shading::Layers),
     ];
     let waves = |column: usize, row: usize| [[60, 200][column / 2], [220, 90][row / 2], 180, 255];
     all.textures = vec![Image::from_fn(4, Wrap::Repeat, waves), Image::solid([200, 100, 50])];

@@ -1,4 +1,4 @@
-//! A heightmap's mesh in, a closed solid out: walls down from its border, and a flat floor.
+//! Closes a heightmap's mesh into a watertight solid: walls down from its border, and a floor.
 
 use crate::indexed_mesh::{Numbering, TriangleMesh};
 use glam::{DVec3, Vec2, Vec3};
@@ -34,7 +34,7 @@ pub fn close(mesh: &mut TriangleMesh, base: f64) {
     }
 }
 
-/// The edges that no triangle runs back along, with vertices at one position counted as one.
+/// The boundary edges: half-edges with no twin, after welding vertices by position.
 pub fn border(mesh: &TriangleMesh) -> Vec<[u32; 2]> {
     let mut numbering = Numbering::default();
     let places = mesh.positions().iter().map(|at| numbering.of(at.map(f64::to_bits)).0);

@@ -1,4 +1,4 @@
-//! An output's path as it was spelled in, the file that writing it would replace out.
+//! Resolves an output path to the file that writing it would replace.
 
 use crate::{Error, Result};
 use std::fs;
@@ -16,9 +16,9 @@ pub enum Target {
     Stream(PathBuf),
 }
 
-/// Where [`write_file`](crate::write_file) would write `path`: an absolute path, with links and `..`
-/// resolved even through folders that do not exist yet. It changes nothing, and fails as writing
-/// would for a folder, a read-only file or a path that cannot exist.
+/// Where [`write_file`](crate::write_file) would write `path`: an absolute path, with links and
+/// `..` resolved even through folders that do not exist yet. It changes nothing, and fails as
+/// writing would for a folder, a read-only file or a path that cannot exist.
 pub fn output_path(path: impl AsRef<Path>) -> Result<PathBuf> {
     match Target::of(path.as_ref()) {
         Ok(Target::File(found) | Target::Stream(found)) => Ok(found),

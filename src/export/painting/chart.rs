@@ -1,4 +1,4 @@
-//! Batches in; charts out: each a lightmap and the texture under it, as one square of colour.
+//! Charts for the exported texture atlas: each is a lightmap multiplied into its texture.
 
 use super::grain::BroadGrain;
 use crate::indexed_mesh::Numbering;
@@ -12,8 +12,7 @@ use std::collections::HashMap;
 /// In the order of a patch's texture coordinates.
 const CORNERS: [Vec2; 4] = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
 
-/// Grain is not worth more than this many texels to one of light, nor a chart of more than so
-/// many cells.
+/// Limits on a chart with a detail texture (grain): texels per lightmap texel, and cells a side.
 const GRAIN: usize = 4;
 const MOST_GRAIN_CELLS: usize = 2048;
 
@@ -21,7 +20,7 @@ pub struct Chart {
     draw_state: DrawState,
     /// The texture's coordinates at the lightmap's corners.
     corners: [Vec2; 4],
-    /// Whether it is a heightfield's or the water's, and so has a picture to itself.
+    /// Whether it gets its own image instead of an atlas slot, as heightfields and water do.
     pub stands_alone: bool,
     grain: Option<BroadGrain>,
 }
@@ -35,7 +34,7 @@ impl Chart {
         self.draw_state.light.tile.cells()
     }
 
-    /// The cells along a side that would lose nothing that matters.
+    /// The resolution, in cells a side, that loses no visible detail.
     pub fn wanted_cells(&self) -> usize {
         if self.draw_state.shading == Shading::Ground {
             return MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()).max(self.light_cells());
@@ -64,7 +63,7 @@ impl Chart {
         })
     }
 
-    /// Red, green, blue and opacity at coordinates from 0 to 1, from the images of [`Self::levels`].
+    /// RGBA at coordinates from 0 to 1, from the images of [`Self::levels`].
     pub fn colour(&self, [texture, light]: [&Image; 2], at: Vec2) -> [u8; 4] {
         let place = texture.wrap.apply(bilinear(self.corners, at));
         let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
@@ -95,9 +94,9 @@ fn bilinear([a, b, c, d]: [Vec2; 4], at: Vec2) -> Vec2 {
 /// The distinct charts of some batches.
 pub struct Charts {
     pub list: Vec<Chart>,
-    /// How often the texture repeats over each heightfield, by where its lightmap starts.
+    /// Texture repeats over each heightfield, keyed by its lightmap's offset in the atlas.
     heightfields: HashMap<u32, Vec2>,
-    /// And how often the broadest grain does.
+    /// The same for the coarsest detail texture.
     grains: HashMap<u32, Vec2>,
     numbers: Numbering<([u32; 2], u8, [[u32; 2]; 4])>,
 }
@@ -118,13 +117,13 @@ impl Charts {
         Self { list: Vec::new(), heightfields, grains, numbers: Numbering::default() }
     }
 
-    /// The index of the chart that this batch's light coordinates run over.
+    /// The index of the chart that this batch's lightmap coordinates address.
     pub fn add(&mut self, mesh: &Mesh, batch: &Batch) -> usize {
         let (draw_state, vertices) = (batch.draw_state, &mesh.vertices[batch.vertices.clone()]);
         let heightfield = self.heightfields.get(&draw_state.light.tile.start);
         let corners = match heightfield {
             Some(repeats) => CORNERS.map(|corner| corner * repeats),
-            // The border of an endless sea is drawn out to the horizon, and ripples would streak.
+            // An endless sea's border is stretched to the horizon, where ripples would streak.
             None if vertices.iter().any(is_beyond_chart) => return self.add_smooth(draw_state),
             None => CORNERS.map(|corner| texture_near(vertices, corner)),
         };
@@ -132,7 +131,7 @@ impl Charts {
         self.number(Chart { draw_state, corners, stands_alone, grain: None })
     }
 
-    /// With the texture's smallest mip level, which is its mean.
+    /// Adds a chart that uses only the texture's 1x1 mip level, its mean colour.
     fn add_smooth(&mut self, mut draw_state: DrawState) -> usize {
         draw_state.texture.tile.log2_cells = 0;
         self.number(Chart { draw_state, corners: CORNERS, stands_alone: true, grain: None })
@@ -162,7 +161,7 @@ fn texture_near(vertices: &[Vertex], light: Vec2) -> Vec2 {
     nearest.map_or(Vec2::ZERO, |vertex| vertex.texture)
 }
 
-/// Each mip level that is asked for, taken out of its atlas once.
+/// A cache of the mip levels in use, each copied out of its atlas once.
 pub struct Levels(HashMap<(u32, usize), Image>);
 
 impl Levels {

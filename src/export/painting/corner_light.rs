@@ -2,7 +2,7 @@
 //!
 //! A corner often lies in a crevice, so its own light would smear that darkness over the whole face.
 
-use super::skin::light_at;
+use super::prop_texture::light_at;
 use crate::strips::{Batch, Mesh, Vertex};
 use crate::texture::Atlas;
 use glam::{Vec3, Vec4};
@@ -46,7 +46,7 @@ fn key(vertex: &Vertex) -> [u32; 2] {
     vertex.light.to_array().map(f32::to_bits)
 }
 
-/// The barycentric middles of a triangle's `SAMPLES`² equal parts.
+/// The barycentric middles of a triangle's `SAMPLES`² equal primitives.
 fn centroids() -> impl Iterator<Item = [f32; 3]> {
     (0..SAMPLES * SAMPLES).map(|index| {
         let [u, v] =

@@ -1,4 +1,5 @@
-//! The broadest grain of a painted heightmap, for its chart. Finer grain is smaller than a texel.
+//! The coarsest detail texture (grain) of a painted heightmap, for its chart. Finer ones are
+//! smaller than a texel.
 
 use crate::paint::grain;
 use crate::texture::Image;
@@ -12,7 +13,7 @@ pub struct BroadGrain {
 }
 
 impl BroadGrain {
-    /// It `repeats` so often over a chart of so many `cells`.
+    /// For a detail texture that tiles `repeats` times over a chart of `cells` a side.
     pub fn new(repeats: Vec2, cells: usize) -> Self {
         let per_cell = (repeats.max_element() * CELLS as f32 / cells as f32) as usize;
         let (atlas, level) = (grain::atlas(), per_cell.clamp(1, CELLS).ilog2() as u8);
@@ -20,7 +21,7 @@ impl BroadGrain {
         Self { images: broad.map(|&tile| atlas.image(tile, level)).collect(), repeats }
     }
 
-    /// The factors of blue, green and red at coordinates from 0 to 1 over a labelled lightmap.
+    /// The BGR multiplier at `at`, from 0 to 1. The lightmap's alpha gives the kind of ground.
     pub fn at(&self, light: &Image, at: Vec2) -> Vec3 {
         let [column, row] =
             (at * light.cells as f32 + 0.5).to_array().map(|at| light.cells.min(at as usize));

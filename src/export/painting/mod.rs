@@ -1,4 +1,4 @@
-//! Strips, textures and light in; meshes that need one picture each out.
+//! Turns strips, textures and lightmaps into glTF primitives with one texture each.
 //!
 //! An ordinary viewer knows no lightmaps, so the ground's texture and light are combined into
 //! [`chart`]s, as the rasterizer would combine them. Props share their textures many times over,
@@ -8,9 +8,9 @@ mod chart;
 mod corner_light;
 mod grain;
 mod pages;
-mod skin;
+mod prop_texture;
 
-use crate::formats::models::glb::Part;
+use crate::formats::models::glb::Primitive;
 use crate::indexed_mesh::Builder;
 use crate::scene::{Lighting, Scene};
 use crate::strips::{Batch, DrawState, Mesh, Pass};
@@ -18,19 +18,19 @@ use crate::texture::{Atlas, Opacity, Shading, Tile, Wrap};
 use chart::Charts;
 use corner_light::CornerLight;
 use pages::Pages;
-use skin::Skin;
+use prop_texture::PropTexture;
 use std::collections::BTreeMap;
 
 type Batches<'a> = Vec<(&'a Mesh, &'a Batch)>;
 
-/// `keep_empty` keeps the triangles that have two corners at one point.
-pub fn parts(
+/// `keep_empty` keeps degenerate triangles.
+pub fn primitives(
     scene: &Scene,
     lighting: &Lighting,
     textures: &Atlas,
     meshes: &[Mesh],
     keep_empty: bool,
-) -> Vec<Part> {
+) -> Vec<Primitive> {
     let batches = meshes.iter().flat_map(|mesh| mesh.batches.iter().map(move |it| (mesh, it)));
     let is_given =
         |tile: Tile| lighting.given.binary_search_by_key(&tile.start, |it| it.start).is_ok();
@@ -41,12 +41,12 @@ pub fn parts(
                 || (shading == Shading::Modulate && is_given(light.tile))
         });
     let job = Job { scene, lighting, textures, keep_empty };
-    let mut parts = job.ground(&ground);
-    parts.extend(job.props(&props));
-    parts.retain(|part| !part.mesh.triangles().is_empty());
+    let mut primitives = job.ground(&ground);
+    primitives.extend(job.props(&props));
+    primitives.retain(|part| !part.mesh.triangles().is_empty());
     // Blended ones last, for viewers that draw in the file's order.
-    parts.sort_by_key(|part| part.opacity);
-    parts
+    primitives.sort_by_key(|part| part.opacity);
+    primitives
 }
 
 struct Job<'a> {
@@ -57,7 +57,7 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn ground(&self, batches: &Batches) -> Vec<Part> {
+    fn ground(&self, batches: &Batches) -> Vec<Primitive> {
         let mut charts = Charts::new(&self.scene.content, self.lighting);
         let indices = Vec::from_iter(batches.iter().map(|(mesh, batch)| charts.add(mesh, batch)));
         let pages = Pages::new(&charts.list, self.textures, &self.lighting.atlas);
@@ -69,26 +69,27 @@ impl Job<'_> {
                 builder.or_insert_with(|| Builder::new(&self.scene.grid, self.keep_empty));
             builder.add(mesh, batch, |vertex| (pages.coordinates(slot, vertex.light), ()));
         }
-        let parts = groups.into_iter().map(|((page, two_sided, is_water), builder)| Part {
-            name: if is_water { "water" } else { "ground" },
-            mesh: builder.mesh,
-            light: Vec::new(),
-            picture: pages.pictures[page].clone(),
-            wrap: Wrap::Clamp,
-            opacity: if is_water { Opacity::Blended } else { Opacity::Opaque },
-            two_sided,
-        });
-        parts.collect()
+        let primitives =
+            groups.into_iter().map(|((page, two_sided, is_water), builder)| Primitive {
+                name: if is_water { "water" } else { "ground" },
+                mesh: builder.mesh,
+                light: Vec::new(),
+                picture: pages.pictures[page].clone(),
+                wrap: Wrap::Clamp,
+                opacity: if is_water { Opacity::Blended } else { Opacity::Opaque },
+                two_sided,
+            });
+        primitives.collect()
     }
 
-    fn props(&self, batches: &Batches) -> Vec<Part> {
+    fn props(&self, batches: &Batches) -> Vec<Primitive> {
         let (lightmaps, props) = (&self.lighting.atlas, &self.lighting.props);
-        let most_light = skin::brightest(&lightmaps.image(props.ramp, 0)).max(128.0);
-        let (mut skins, mut groups) = (BTreeMap::new(), BTreeMap::new());
+        let most_light = prop_texture::brightest(&lightmaps.image(props.ramp, 0)).max(128.0);
+        let (mut textures, mut groups) = (BTreeMap::new(), BTreeMap::new());
         for &(mesh, batch) in batches {
             let state @ DrawState { texture, pass, two_sided, .. } = &batch.draw_state;
             let charted = self.is_charted(mesh, batch);
-            let plain = skin::plain_colour(self.textures, texture.tile)
+            let plain = prop_texture::plain_colour(self.textures, texture.tile)
                 .filter(|_| charted && *pass == Pass::Opaque);
             let fitted =
                 (charted && plain.is_none()).then(|| CornerLight::new(mesh, batch, lightmaps));
@@ -99,34 +100,36 @@ impl Job<'_> {
                 }
                 None => Source::Texture(texture.tile.start, pass.blend()),
             };
-            let skin = skins.entry(source).or_insert_with(|| match source {
+            let prop_texture = textures.entry(source).or_insert_with(|| match source {
                 Source::Charts(most) => {
-                    Skin::of_light(&lightmaps.image(props.charts, 0), most.into())
+                    PropTexture::of_light(&lightmaps.image(props.charts, 0), most.into())
                 }
-                Source::Texture(_, blend) => {
-                    Skin::of_texture(&self.textures.image(texture.tile, 0), most_light, blend)
-                }
+                Source::Texture(_, blend) => PropTexture::of_texture(
+                    &self.textures.image(texture.tile, 0),
+                    most_light,
+                    blend,
+                ),
             });
             let builder = groups.entry((source, *two_sided));
             let builder =
                 builder.or_insert_with(|| Builder::new(&self.scene.grid, self.keep_empty));
             builder.add(mesh, batch, |vertex| match plain {
-                Some(colour) => skin.attributes(vertex.light, colour),
+                Some(colour) => prop_texture.attributes(vertex.light, colour),
                 None => {
                     let light = fitted.as_ref().and_then(|fitted| fitted.at(vertex));
-                    skin.attributes(
+                    prop_texture.attributes(
                         vertex.texture,
-                        light.unwrap_or_else(|| skin::light_at(vertex, state, lightmaps)),
+                        light.unwrap_or_else(|| prop_texture::light_at(vertex, state, lightmaps)),
                     )
                 }
             });
         }
-        let parts = groups.into_iter().map(|((source, two_sided), builder)| Part {
+        let primitives = groups.into_iter().map(|((source, two_sided), builder)| Primitive {
             name: "models",
             mesh: builder.mesh,
             light: builder.extras,
-            picture: skins[&source].picture.clone(),
-            wrap: skins[&source].wrap,
+            picture: textures[&source].picture.clone(),
+            wrap: textures[&source].wrap,
             opacity: match source {
                 Source::Charts(_) => Opacity::Opaque,
                 Source::Texture(_, (opacity, 256)) => opacity,
@@ -134,7 +137,7 @@ impl Job<'_> {
             },
             two_sided,
         });
-        parts.collect()
+        primitives.collect()
     }
 
     /// Whether a batch is lit from the charts that lie below the ramp.

@@ -1,4 +1,4 @@
-//! Charts in; the pictures that they are packed into and painted on out.
+//! Packs charts into the pages of a texture atlas, and fills in their texels.
 //!
 //! A shared page holds squares whose sides are powers of two, largest first along a Z-order curve,
 //! which leaves no gaps. Each has a gutter of its own border's colour, so that a viewer's mip
@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 /// Pixels along a page's side: what any graphics card takes.
 const PAGE: u32 = 4096;
-/// Pixels along the side of the smallest slot, while there is room and when there is none.
+/// The smallest slot's side in pixels: normally, and when the page is too full.
 const USUAL_SLOT: usize = 64;
 const LEAST_SLOT: u32 = 8;
 /// A gutter is this many times narrower than its slot.
@@ -63,7 +63,7 @@ impl Pages {
         Self { pictures: pictures.collect(), slots }
     }
 
-    /// The place on a slot's page for these coordinates of its chart.
+    /// Maps a chart's coordinates to texture coordinates on its page.
     pub fn coordinates(&self, slot: &Slot, at: Vec2) -> Vec2 {
         let page = &self.pictures[slot.page];
         let pixel = (slot.corner + slot.gutter).as_vec2() + 0.5 + at * slot.cells() as f32;
@@ -98,7 +98,7 @@ fn lay_out(charts: &[Chart]) -> (Vec<Slot>, Vec<UVec2>) {
     (slots, sizes)
 }
 
-/// How often the charts must give up half their detail to fit one page, if they can.
+/// How many times the charts' resolution must be halved to fit one page, if they can.
 fn halvings<'a>(charts: impl Iterator<Item = &'a Chart> + Clone) -> u32 {
     let area = |halvings| charts.clone().map(move |it| u64::from(shared_side(it, halvings).pow(2)));
     let most = PAGE.ilog2();
@@ -107,13 +107,13 @@ fn halvings<'a>(charts: impl Iterator<Item = &'a Chart> + Clone) -> u32 {
         .unwrap_or(most)
 }
 
-/// Twice the cells leaves room for the gutter. The light is never made smaller.
+/// A slot's side: twice the cells, to fit the gutter, and at least the lightmap's size.
 fn shared_side(chart: &Chart, halvings: u32) -> u32 {
     let side = (2 * chart.wanted_cells()).max(USUAL_SLOT) >> halvings;
     (side.max(chart.light_cells()) as u32).clamp(LEAST_SLOT, PAGE)
 }
 
-/// Bits 0, 2, 4 and on, closed up.
+/// Compacts the even bits: one coordinate of a Morton code.
 fn even_bits(number: u32) -> u32 {
     (0..16).map(|bit| (number >> (2 * bit) & 1) << bit).sum()
 }

@@ -1,4 +1,4 @@
-//! What a patch file may hold at most, and the readers of the values that have a limit.
+//! Limits on a patch file's content, and parsers that enforce them.
 
 use crate::Result;
 use crate::bezier::MAX_DEGREE;
@@ -21,7 +21,7 @@ pub const MAX_TEXELS: usize = 16 * 4097 * 4097;
 /// Of all the pictures that one file names.
 pub const MAX_DECODED_PIXELS: usize = 1 << 31;
 pub const MAX_POLYGON_CORNERS: usize = 10_000;
-/// Braces within braces.
+/// The deepest nesting of braces.
 pub const MAX_NESTING: usize = 64;
 pub const MAX_COORDINATE: f64 = 1e15;
 

@@ -1,11 +1,11 @@
-//! What the readers of patches, models and levels all fill in, in the file's own axes.
+//! The intermediate form that all patch, model and level readers fill in, in the file's own axes.
 
 pub mod assembly;
 pub mod limits;
-mod palette;
-pub mod sheet;
+mod materials;
+pub mod net_grid;
 
-pub use palette::PORCELAIN;
+pub use materials::PORCELAIN;
 
 use super::text;
 use crate::model::{Curving, Face, Faces};
@@ -13,8 +13,8 @@ use crate::scene::{Content, StaticInstance, SurfacePatch};
 use crate::texture::{Image, Opacity};
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
-use palette::Palette;
-use sheet::Sheet;
+use materials::MaterialCache;
+use net_grid::NetGrid;
 use std::path::{Path, PathBuf};
 
 /// Which of a file's axes points at the sky.
@@ -48,12 +48,12 @@ impl std::str::FromStr for Up {
 
 /// What a file held.
 pub struct Loaded {
-    /// Y up, with its seams as the file has them.
+    /// Y up, and not yet welded.
     pub content: Content,
     pub format: &'static str,
     /// How many patches the file has, before any is split.
     pub authored: usize,
-    /// How far out, in metres, the format's points are known to be.
+    /// The known precision of the format's points, in metres.
     pub noise: f64,
     /// The other files that were read.
     pub files: Vec<PathBuf>,
@@ -62,13 +62,13 @@ pub struct Loaded {
 /// What a reader has found so far, in the file's own axes.
 pub struct Draft<'a> {
     pub path: &'a Path,
-    pub sheets: Vec<Sheet>,
-    /// Those that are bicubic and dressed already.
+    pub net_grids: Vec<NetGrid>,
+    /// Patches that are already bicubic and have their materials.
     pub patches: Vec<SurfacePatch>,
     pub models: Vec<Faces>,
     pub instances: Vec<StaticInstance>,
     pub lightmaps: Vec<Image>,
-    pub palette: Palette,
+    pub materials: MaterialCache,
     pub noise: f64,
     /// Takes the share of the reading that is done.
     pub progress: &'a dyn Fn(f64),
@@ -77,17 +77,17 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(path: &'a Path) -> Self {
-        let (sheets, patches, models, instances, lightmaps, palette, noise, notes) =
+        let (net_grids, patches, models, instances, lightmaps, materials, noise, notes) =
             Default::default();
         let progress = &|_| {};
         Self {
             path,
-            sheets,
+            net_grids,
             patches,
             models,
             instances,
             lightmaps,
-            palette,
+            materials,
             noise,
             progress,
             notes,
@@ -107,7 +107,7 @@ impl<'a> Draft<'a> {
     /// are often bent on purpose, so neither says anything of its shape.
     pub fn curve(&mut self, curving: Curving) {
         for triangle in self.models.iter_mut().flat_map(|model| &mut model.triangles) {
-            let material = &self.palette.materials[triangle.material as usize];
+            let material = &self.materials.materials[triangle.material as usize];
             triangle.flat |= material.unlit || material.opacity == Opacity::Cutout;
         }
         let parts = match self.models.iter_mut().map(|model| curving.apply(model)).sum() {
@@ -120,10 +120,10 @@ impl<'a> Draft<'a> {
         self.note(format!("{parts}; to round everything, add --curve on"));
     }
 
-    pub fn add(&mut self, sheet: Sheet) -> Result<()> {
-        let checked = limits::check_patches(self.sheets.len() + 1);
-        checked.map_err(|cause| text::error_at(self.path, sheet.line, cause))?;
-        self.sheets.push(sheet);
+    pub fn add(&mut self, net_grid: NetGrid) -> Result<()> {
+        let checked = limits::check_patches(self.net_grids.len() + 1);
+        checked.map_err(|cause| text::error_at(self.path, net_grid.line, cause))?;
+        self.net_grids.push(net_grid);
         Ok(())
     }
 
@@ -136,7 +136,7 @@ impl<'a> Draft<'a> {
     }
 
     pub fn note_count(&mut self, declared: usize) {
-        let found = self.sheets.len();
+        let found = self.net_grids.len();
         if found != declared {
             self.note(format!(
                 "it declares {declared} patches but holds {found}, which were all read"
@@ -144,17 +144,17 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Makes every surface bicubic, and turns the whole upright.
+    /// Converts every surface to bicubic patches, and everything to Y up.
     pub fn finish(
         mut self,
         format: &'static str,
         up: Up,
         notes: &mut Vec<String>,
     ) -> Result<Loaded> {
-        let cells: usize = self.sheets.iter().map(|sheet| sheet.cells.len()).sum();
+        let cells: usize = self.net_grids.iter().map(|net_grid| net_grid.cells.len()).sum();
         let authored = self.patches.len() + cells;
-        sheet::to_patches(self.path, std::mem::take(&mut self.sheets), &mut self.patches)?;
-        self.palette.check_limits().map_err(|cause| Error::file(self.path, cause))?;
+        net_grid::to_patches(self.path, std::mem::take(&mut self.net_grids), &mut self.patches)?;
+        self.materials.check_limits().map_err(|cause| Error::file(self.path, cause))?;
         self.turn_upright(up);
         if !self.has_area() {
             return Err(Error::file(
@@ -162,8 +162,8 @@ impl<'a> Draft<'a> {
                 "it holds no surface: no patch or face with any area",
             ));
         }
-        notes.extend(self.notes.into_iter().chain(self.palette.notes()));
-        let Palette { materials, textures, files, .. } = self.palette;
+        notes.extend(self.notes.into_iter().chain(self.materials.notes()));
+        let MaterialCache { materials, textures, files, .. } = self.materials;
         let (patches, given_lightmaps) = (self.patches, self.lightmaps);
         let (models, instances) = (self.models, self.instances);
         let content = Content {

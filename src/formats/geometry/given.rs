@@ -1,4 +1,4 @@
-//! A program's own patches in, content out, by the same steps as a file's.
+//! Turns patches given through the API into content, by the same steps as a file's.
 
 use crate::bezier::Patch;
 use crate::formats::draft::{Draft, Loaded, Up, limits};
@@ -17,7 +17,7 @@ pub fn from_shapes(shapes: Vec<Patch>) -> Result<Loaded> {
         return Err(Error::setting("patches", cause));
     }
     let mut draft = Draft::new(Path::new(""));
-    let material = draft.palette.plain();
+    let material = draft.materials.plain();
     draft.patches.extend(shapes.into_iter().map(|shape| SurfacePatch::plain(shape, material)));
     draft.finish("patches", Up::Y, &mut Vec::new()).map_err(|error| error.about("patches"))
 }

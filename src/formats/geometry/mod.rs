@@ -1,4 +1,4 @@
-//! A file of patches, a model or a level in: tells its format, and has its reader fill a [`Draft`].
+//! Detects the format of a patch file, a model or a level, and has its reader fill a [`Draft`].
 
 mod detect;
 mod given;
@@ -45,7 +45,7 @@ pub fn read(
     let unknown = || Error::file(path, "not a .bpt, Newell, .bez, OBJ, glTF or SSX file");
     let format = Format::of(path, bytes).ok_or_else(unknown)?;
     let mut draft = Draft::new(path);
-    (draft.progress, draft.palette.store) = (progress, options.store);
+    (draft.progress, draft.materials.store) = (progress, options.store);
     fill(&mut draft, format, bytes)?;
     draft.curve(options.curving);
     let is_model = matches!(format, Format::Obj | Format::Gltf);

@@ -13,7 +13,7 @@ use serde_json::error::Category;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// How far apart, in metres, a level's shared points may be however small their patches are.
+/// The least weld tolerance, in metres: shared points may be this far apart, even on tiny patches.
 const NOISE: f64 = 0.0025;
 /// A larger lightmap tile is scaled down to this many pixels a side. The games' have 8.
 const MAX_TILE: u32 = 32;
@@ -72,19 +72,19 @@ impl Record {
     }
 }
 
-/// A level's pictures.
-struct Wardrobe {
+/// Finds a level's textures, and caches its lightmap pages.
+struct LevelTextures {
     /// Beside the file, or two levels up as in SSX 3.
     folders: [PathBuf; 2],
     pages: BTreeMap<i64, Option<RgbaImage>>,
 }
 
-impl Wardrobe {
-    fn dress(&mut self, patch: &mut SurfacePatch, record: &Record, draft: &mut Draft) {
+impl LevelTextures {
+    fn set_material(&mut self, patch: &mut SurfacePatch, record: &Record, draft: &mut Draft) {
         let texture =
-            record.texture_name().and_then(|name| draft.palette.texture(&self.folders, &name));
+            record.texture_name().and_then(|name| draft.materials.texture(&self.folders, &name));
         let Some(texture) = texture else {
-            patch.material = draft.palette.plain();
+            patch.material = draft.materials.plain();
             return;
         };
         let mut shading = Shading::Modulate;
@@ -93,26 +93,28 @@ impl Wardrobe {
                 (LightSource::Given(draft.lightmaps.len() as u32), Shading::Subtract);
             draft.lightmaps.push(lightmap);
         }
-        patch.material = draft.palette.material(texture, shading);
+        patch.material = draft.materials.material(texture, shading);
     }
 
     fn lightmap(&mut self, record: &Record, draft: &mut Draft) -> Option<Image> {
         let (number, place) = (record.page()?, record.light_map_point?);
         let page = self.pages.entry(number).or_insert_with(|| {
             let unpadded = format!("Lightmaps/{number}.png");
-            let file =
-                self.folders.iter().find_map(|folder| draft.palette.store.find(folder, &unpadded));
+            let file = self
+                .folders
+                .iter()
+                .find_map(|folder| draft.materials.store.find(folder, &unpadded));
             let padded = format!("Lightmaps/{number:04}.png");
-            let file = file.or_else(|| draft.palette.find(&self.folders, &padded))?;
-            draft.palette.picture(&file)
+            let file = file.or_else(|| draft.materials.find(&self.folders, &padded))?;
+            draft.materials.picture(&file)
         });
         Some(Image::from_picture(&tile(page.as_ref()?, place), Wrap::Clamp))
     }
 }
 
-/// The pixels that a part of a page touches, and none of its neighbours'.
+/// Crops one lightmap out of an atlas page, without any of its neighbours' pixels.
 fn tile(page: &RgbaImage, [x, y, width, height]: [f64; 4]) -> RgbaImage {
-    // Some tools inset the part by half a pixel; rounded fractions are out by far less.
+    // Some tools inset the rectangle by half a pixel; rounding errors are far smaller.
     let pixels = |start: f64, length: f64, side: u32| {
         let first = ((start * f64::from(side) + 0.25) as u32).min(side - 1);
         let end = ((start + length) * f64::from(side) + 0.75) as u32;
@@ -127,7 +129,7 @@ fn tile(page: &RgbaImage, [x, y, width, height]: [f64; 4]) -> RgbaImage {
     }
 }
 
-/// In the words of the other readers, and with the word that JSON has no place for, such as NaN.
+/// Words a JSON error as the other readers do, and quotes the invalid token, such as NaN.
 fn malformed(path: &Path, text: &str, fault: &serde_json::Error) -> Error {
     let said = fault.to_string();
     let said = said.rsplit_once(" at line ").map_or(&*said, |(cause, _)| cause);
@@ -148,12 +150,12 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let level: Level = serde_json::from_str(text).map_err(|fault| malformed(path, text, &fault))?;
     limits::check_patches(level.patches.len()).map_err(|cause| Error::file(path, cause))?;
     let folder = beside::folder_of(path);
-    let mut wardrobe =
-        Wardrobe { folders: [folder.into(), folder.join("../..")], pages: BTreeMap::new() };
+    let mut textures =
+        LevelTextures { folders: [folder.into(), folder.join("../..")], pages: BTreeMap::new() };
     for (index, record) in level.patches.iter().enumerate() {
         let placed = |cause| Error::file(path, format!("patch {}: {cause}", index + 1));
         let mut patch = record.undressed().map_err(placed)?;
-        wardrobe.dress(&mut patch, record, draft);
+        textures.set_material(&mut patch, record, draft);
         draft.patches.push(patch);
     }
     Ok(())

@@ -1,7 +1,7 @@
-//! Painted meshes in, binary glTF 2.0 out.
+//! Writes textured meshes as binary glTF 2.0.
 //!
-//! The light is already in the colours, so every material is unlit. A viewer that lacks that
-//! extension falls back on a rough, non-metallic surface. No name in the file is a user's.
+//! The light is already in the colours, so every material uses `KHR_materials_unlit`. A viewer that
+//! lacks it falls back on a rough, non-metallic surface. No name in the file comes from user input.
 
 use crate::TriangleMesh;
 use crate::bezier::Aabb;
@@ -27,11 +27,11 @@ const TRILINEAR: u32 = 9987;
 const CLAMP: u32 = 33_071;
 const REPEAT: u32 = 10_497;
 
-/// At least one triangle, in one material.
-pub struct Part {
+/// A glTF primitive: at least one triangle, in one material.
+pub struct Primitive {
     pub name: &'static str,
     pub mesh: TriangleMesh,
-    /// For each vertex, linear light that multiplies the picture; or none.
+    /// Linear vertex colours (`COLOR_0`), which multiply the texture; or empty.
     pub light: Vec<[u16; 4]>,
     /// In sRGB.
     pub picture: Arc<DynamicImage>,
@@ -40,16 +40,16 @@ pub struct Part {
     pub two_sided: bool,
 }
 
-pub fn write(parts: &[Part], out: &mut dyn Write) -> io::Result<()> {
+pub fn write(primitives: &[Primitive], out: &mut dyn Write) -> io::Result<()> {
     let mut pictures: Vec<&Arc<DynamicImage>> = Vec::new();
-    let (mut file, origin) = (Document::default(), origin(parts));
-    for part in parts {
-        let known = pictures.iter().position(|known| Arc::ptr_eq(known, &part.picture));
+    let (mut file, origin) = (Document::default(), origin(primitives));
+    for primitive in primitives {
+        let known = pictures.iter().position(|known| Arc::ptr_eq(known, &primitive.picture));
         let image = known.unwrap_or_else(|| {
-            pictures.push(&part.picture);
+            pictures.push(&primitive.picture);
             pictures.len() - 1
         });
-        file.add_part(part, image, origin);
+        file.add_primitive(primitive, image, origin);
     }
     let encoded: ImageResult<Vec<_>> = pictures.par_iter().map(|picture| png(picture)).collect();
     for png in encoded.map_err(io::Error::other)? {
@@ -59,10 +59,10 @@ pub fn write(parts: &[Part], out: &mut dyn Write) -> io::Result<()> {
     file.finish(out)
 }
 
-/// Where positions count from. They are 32-bit floats, so a scene far from the world's origin
-/// gets one of its own.
-fn origin(parts: &[Part]) -> DVec3 {
-    let positions = parts.iter().flat_map(|part| part.mesh.positions());
+/// The origin of the positions. They are `f32`, so a scene far from the world's origin gets a local
+/// one.
+fn origin(primitives: &[Primitive]) -> DVec3 {
+    let positions = primitives.iter().flat_map(|primitive| primitive.mesh.positions());
     let bounds = Aabb::around(positions.copied().map(DVec3::from));
     let far_off = bounds.centre().length() > 16.0 * bounds.size().length();
     if far_off { bounds.centre() } else { DVec3::ZERO }
@@ -87,7 +87,8 @@ struct Document {
 }
 
 impl Document {
-    /// Appends to a top-level list, which may not be there while it is empty, and gives the index.
+    /// Appends to a top-level array and returns the index. glTF forbids empty arrays, so each is
+    /// created on first use.
     fn push(&mut self, list: &str, item: Value) -> usize {
         let mut items = match self.json[list].take() {
             Value::Array(items) => items,
@@ -99,29 +100,29 @@ impl Document {
         index
     }
 
-    fn add_part(&mut self, part: &Part, image: usize, origin: DVec3) {
-        let triangles = part.mesh.triangles().as_flattened();
+    fn add_primitive(&mut self, primitive: &Primitive, image: usize, origin: DVec3) {
+        let triangles = primitive.mesh.triangles().as_flattened();
         let bytes = triangles.iter().flat_map(|index| index.to_le_bytes());
         let view = self.add_view(bytes, Some(INDICES));
         let indices = json!({
             "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR",
             "count": triangles.len(),
         });
-        let primitive = json!({
+        let entry = json!({
             "indices": self.push("accessors", indices),
-            "attributes": self.add_attributes(part, origin),
-            "material": self.add_material(part, image),
+            "attributes": self.add_attributes(primitive, origin),
+            "material": self.add_material(primitive, image),
         });
-        let mesh = self.push("meshes", json!({ "name": part.name, "primitives": [primitive] }));
-        let mut node = json!({ "name": part.name, "mesh": mesh });
+        let mesh = self.push("meshes", json!({ "name": primitive.name, "primitives": [entry] }));
+        let mut node = json!({ "name": primitive.name, "mesh": mesh });
         if origin != DVec3::ZERO {
             node["translation"] = json!(origin.to_array());
         }
         self.push("nodes", node);
     }
 
-    fn add_attributes(&mut self, part: &Part, origin: DVec3) -> Value {
-        let mesh = &part.mesh;
+    fn add_attributes(&mut self, primitive: &Primitive, origin: DVec3) -> Value {
+        let mesh = &primitive.mesh;
         let local = |&at: &[f64; 3]| (DVec3::from(at) - origin).as_vec3().to_array();
         let positions: Vec<_> = mesh.positions().iter().map(local).collect();
         let bounds = Aabb::around(positions.iter().map(|&at| Vec3::from(at).as_dvec3()));
@@ -138,8 +139,8 @@ impl Document {
             "NORMAL": add(floats(mesh.normals()).collect(), of("VEC3")),
             "TEXCOORD_0": add(floats(mesh.texture_coordinates()).collect(), of("VEC2")),
         });
-        if !part.light.is_empty() {
-            let bytes = part.light.iter().flatten().flat_map(|channel| channel.to_le_bytes());
+        if !primitive.light.is_empty() {
+            let bytes = primitive.light.iter().flatten().flat_map(|channel| channel.to_le_bytes());
             let kind =
                 json!({ "componentType": UNSIGNED_SHORT, "type": "VEC4", "normalized": true });
             attributes["COLOR_0"] = add(bytes.collect(), kind).into();
@@ -147,22 +148,22 @@ impl Document {
         attributes
     }
 
-    fn add_material(&mut self, part: &Part, image: usize) -> usize {
-        let [s, t] = part.wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP });
+    fn add_material(&mut self, primitive: &Primitive, image: usize) -> usize {
+        let [s, t] = primitive.wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP });
         let sampler =
             json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": s, "wrapT": t });
         let sampler = self.push("samplers", sampler);
         let texture = self.push("textures", json!({ "source": image, "sampler": sampler }));
-        let alpha_mode = match part.opacity {
+        let alpha_mode = match primitive.opacity {
             Opacity::Opaque => "OPAQUE",
             Opacity::Cutout => "MASK",
             Opacity::Blended | Opacity::Additive => "BLEND",
         };
         let material = json!({
-            "name": part.name,
+            "name": primitive.name,
             "pbrMetallicRoughness": { "baseColorTexture": { "index": texture }, "metallicFactor": 0 },
             "alphaMode": alpha_mode,
-            "doubleSided": part.two_sided,
+            "doubleSided": primitive.two_sided,
             "extensions": { UNLIT: {} },
         });
         self.push("materials", material)

@@ -2,19 +2,19 @@
 
 use crate::Result;
 use crate::bezier::Patch;
-use crate::formats::draft::sheet::Sheet;
+use crate::formats::draft::net_grid::NetGrid;
 use crate::formats::draft::{Draft, limits};
 use crate::formats::text::Words;
 use std::io::{self, Write};
 
 pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
     let count = limits::patch_count(&mut words)?;
-    let material = draft.palette.plain();
+    let material = draft.materials.plain();
     while words.peek().is_some() {
         let degrees = [limits::degree(&mut words)?, limits::degree(&mut words)?];
-        draft.add(Sheet::read(&mut words, degrees, false, material)?)?;
+        draft.add(NetGrid::read(&mut words, degrees, false, material)?)?;
     }
-    let found = draft.sheets.len();
+    let found = draft.net_grids.len();
     if found < count {
         return Err(words.error(format!("cut short after {found} of {count} patches")));
     }

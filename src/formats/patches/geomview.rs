@@ -4,7 +4,7 @@
 use crate::Result;
 use crate::formats::draft::Draft;
 use crate::formats::draft::limits::{self, MAX_NESTING};
-use crate::formats::draft::sheet::Sheet;
+use crate::formats::draft::net_grid::NetGrid;
 use crate::formats::text::{Commas, Words, parse_number};
 use glam::{DVec2, DVec3, DVec4};
 use std::path::Path;
@@ -60,7 +60,7 @@ impl Keyword {
     }
 }
 
-/// Makes each mark a word of its own.
+/// Puts spaces around punctuation, so that each mark is a token.
 fn spaced(text: &str) -> String {
     text.replace('{', " { ").replace('}', " } ").replace('=', " ")
 }
@@ -120,22 +120,22 @@ fn skip_wrapping(words: &mut Words, depth: &mut usize) -> Result<()> {
 }
 
 fn read_patch(words: &mut Words, layout: Layout, draft: &mut Draft) -> Result<()> {
-    let mut sheet = Sheet::read(words, layout.degrees, layout.rational, 0)?;
+    let mut net_grid = NetGrid::read(words, layout.degrees, layout.rational, 0)?;
     if layout.textured {
         // The file has `v` fastest, and its origin at the bottom.
         for corner in [0, 2, 1, 3] {
             let [s, t] = limits::several(words, "a texture coordinate")?;
-            sheet.cells[0].texture[corner] = DVec2::new(s, 1.0 - t).as_vec2();
+            net_grid.cells[0].texture[corner] = DVec2::new(s, 1.0 - t).as_vec2();
         }
     }
-    sheet.material = match layout.coloured {
+    net_grid.material = match layout.coloured {
         true => {
             let corners = limits::several::<16>(words, "a colour")?;
             let sum: DVec3 = corners.chunks(4).map(|rgba| DVec4::from_slice(rgba).truncate()).sum();
-            draft.palette.coloured(sum / 4.0)
+            draft.materials.coloured(sum / 4.0)
         }
-        false => draft.palette.plain(),
+        false => draft.materials.plain(),
     };
-    draft.add(sheet)?;
+    draft.add(net_grid)?;
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::bezier::Net;
-use crate::formats::draft::sheet::Sheet;
+use crate::formats::draft::net_grid::NetGrid;
 use crate::formats::draft::{Draft, limits};
 use crate::formats::text::{Commas, Words, error_at};
 use glam::DVec3;
@@ -22,7 +22,7 @@ pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
     if first == 0 {
         draft.note("its vertices are numbered from 0");
     }
-    let material = draft.palette.plain();
+    let material = draft.materials.plain();
     for (line, indices) in patches {
         let vertex = |number: usize| match vertices.get(number.wrapping_sub(first)) {
             Some(vertex) => Ok(vertex.extend(1.0)),
@@ -32,7 +32,7 @@ pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
             }
         };
         let points = indices.into_iter().map(vertex).collect::<Result<_>>()?;
-        draft.sheets.push(Sheet::single(Net { degrees: [3, 3], points }, material, line));
+        draft.net_grids.push(NetGrid::single(Net { degrees: [3, 3], points }, material, line));
     }
     Ok(())
 }

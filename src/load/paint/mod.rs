@@ -39,24 +39,24 @@ pub fn terrain(
         texture_repeats: DVec2::ONE,
         quadtree: None,
     });
-    let dress = |loader: &mut Loader| {
+    let paint = |loader: &mut Loader| {
         loader.used.push("snow-line");
-        loader.stage("painting", |_| alpine::dress(map, water, options.snow_line))
+        loader.stage("painting", |_| alpine::paint(map, water, options.snow_line))
     };
     if request.image.is_some() {
         return surfaces(&mut content, None, request).map(|()| content);
     }
     let Some(mut picture) = picture else {
-        let dressing = dress(loader);
-        let (shading, painter) = (Shading::Ground, Some(dressing.painter));
+        let painted = paint(loader);
+        let (shading, painter) = (Shading::Ground, Some(painted.painter));
         content.materials.push(Material { shading, painter, ..Material::plain(0) });
-        content.textures.push(dressing.texture);
+        content.textures.push(painted.texture);
         return Ok(content);
     };
     match in_place(&mut picture, terrain, request, loader)? {
         Some(mut image) => {
             if drape::has_gaps(&image) {
-                drape::paint_gaps(&mut image, map, &*dress(loader).painter);
+                drape::paint_gaps(&mut image, map, &*paint(loader).painter);
             }
             set_texture(&mut content, image, DVec2::ONE);
         }

@@ -21,14 +21,14 @@ use std::sync::Arc;
 use survey::Survey;
 
 /// The texture and painter of a mountain heightfield, for [`crate::texture::Shading::Ground`].
-pub struct Dressing {
+pub struct Painted {
     pub texture: Image,
     pub painter: Arc<dyn Painter>,
 }
 
 /// Makes a map's texture and painter. `water` and `snow_line` are heights in the map's own
 /// coordinates. Without a snow line it takes one from the map's statistics.
-pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dressing {
+pub fn paint(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Painted {
     let texel = map.extent().max_element() / map.lightmap_cells() as f64;
     // Crags stand in for the detail between samples, so a map with more has less need of them.
     let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
@@ -43,7 +43,7 @@ pub fn dress(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Dre
         has_snow_line: snow_line.is_some(),
         colours: Colours::new(),
     };
-    Dressing { texture: Image::solid([GREY; 3]), painter: Arc::new(painter) }
+    Painted { texture: Image::solid([GREY; 3]), painter: Arc::new(painter) }
 }
 
 /// The albedo that shows as this sRGB colour on painted ground, in full light.

@@ -71,7 +71,7 @@ pub fn resolve(uri: &str, draft: &Draft) -> Result<Resource, String> {
     // Some exporters do not escape a name, even if it has a % in it.
     let names = [percent_decode_str(name).decode_utf8_lossy(), name.into()];
     let folders = [beside::folder_of(draft.path)];
-    let found = names.iter().find_map(|name| draft.palette.store.locate(&folders, name));
+    let found = names.iter().find_map(|name| draft.materials.store.locate(&folders, name));
     Ok(found.map_or_else(|| Resource::Absent(format!("{} is missing", shown())), Resource::File))
 }
 

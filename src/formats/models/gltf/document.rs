@@ -75,9 +75,9 @@ impl<'a> Document<'a> {
                 Some(Resource::File(file)) => {
                     slot = *files.entry(file.canonicalize().unwrap_or(file.clone())).or_insert(new);
                     if slot == new {
-                        let bytes = Input::new(&draft.palette.store, &file).read();
+                        let bytes = Input::new(&draft.materials.store, &file).read();
                         self.data.push(bytes.map_err(|it| named(it.to_string()))?.into());
-                        draft.palette.files.push(file);
+                        draft.materials.files.push(file);
                     }
                 }
             }

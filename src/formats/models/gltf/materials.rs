@@ -184,11 +184,14 @@ impl Materials {
                 let least = if style.opacity == Opacity::Cutout { 128 } else { 255 };
                 let solid = picture.pixels().all(|pixel| pixel[3] >= least);
                 let wrap = source.map_or(Wrap::Clamp, |it| it.wrap());
-                *self.0.entry(recipe).or_insert((draft.palette.add_texture(&picture, wrap), solid))
+                *self
+                    .0
+                    .entry(recipe)
+                    .or_insert((draft.materials.add_texture(&picture, wrap), solid))
             }
         };
         let opacity = if solid { Opacity::Opaque } else { style.opacity };
         let (two_sided, unlit) = (style.two_sided, style.unlit);
-        Ok(draft.palette.add(Material { opacity, two_sided, unlit, ..Material::plain(texture) }))
+        Ok(draft.materials.add(Material { opacity, two_sided, unlit, ..Material::plain(texture) }))
     }
 }

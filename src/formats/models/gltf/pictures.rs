@@ -56,7 +56,7 @@ impl Texture {
         draft: &mut Draft,
     ) -> Result<Option<RgbaImage>, String> {
         let Some(index) = self.image else {
-            draft.palette.report_missing("a texture has no image that can be read".into());
+            draft.materials.report_missing("a texture has no image that can be read".into());
             return Ok(None);
         };
         let (record, name) = (&document.root.images[index], format!("image {index}"));
@@ -67,11 +67,11 @@ impl Texture {
         };
         let picture = match resource.map_err(|cause| format!("{name}: {cause}"))? {
             Resource::Data(bytes) => {
-                draft.palette.embedded(&name, bytes).map_err(|it| it.to_string())?
+                draft.materials.embedded(&name, bytes).map_err(|it| it.to_string())?
             }
-            Resource::File(file) => draft.palette.picture(&file),
+            Resource::File(file) => draft.materials.picture(&file),
             Resource::Absent(cause) => {
-                draft.palette.report_missing(cause);
+                draft.materials.report_missing(cause);
                 None
             }
         };

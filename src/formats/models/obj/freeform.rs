@@ -1,4 +1,4 @@
-//! An OBJ's `cstype`, `deg`, `surf`, `parm` and `end` in, a sheet for each surface out.
+//! Reads OBJ free-form surfaces (`cstype`, `deg`, `surf`, `parm`, `end`), each as a [`NetGrid`].
 //!
 //! A Bézier surface is read as the B-spline whose knots repeat at each joint.
 
@@ -8,7 +8,7 @@ use crate::Result;
 use crate::bezier::{Basis, Net, Span};
 use crate::formats::draft::Draft;
 use crate::formats::draft::limits::{self, MAX_SPAN_POINTS};
-use crate::formats::draft::sheet::{Cell, Sheet};
+use crate::formats::draft::net_grid::{Cell, NetGrid};
 use crate::formats::text::{Words, error_at};
 use glam::{DVec2, DVec4};
 use std::array::from_fn;
@@ -92,9 +92,9 @@ impl FreeForm {
 
     pub fn end(&mut self, draft: &mut Draft) -> Result<()> {
         let Some(surface) = self.open.take() else { return Ok(()) };
-        let sheet =
-            self.sheet(&surface).map_err(|cause| error_at(draft.path, surface.line, cause))?;
-        draft.add(sheet)
+        let net_grid =
+            self.net_grid(&surface).map_err(|cause| error_at(draft.path, surface.line, cause))?;
+        draft.add(net_grid)
     }
 
     fn basis(&self, surface: &Surface, axis: usize) -> Result<Basis, String> {
@@ -118,7 +118,7 @@ impl FreeForm {
         }
     }
 
-    fn sheet(&mut self, surface: &Surface) -> Result<Sheet, String> {
+    fn net_grid(&mut self, surface: &Surface) -> Result<NetGrid, String> {
         let bases = [self.basis(surface, 0)?, self.basis(surface, 1)?];
         let ([across, down], found) =
             (bases.each_ref().map(Basis::controls), surface.vertices.len());
@@ -157,7 +157,7 @@ impl FreeForm {
             }
         };
         let cells = vs.iter().flat_map(|&v| us.iter().map(move |&u| [u, v])).map(cell).collect();
-        Ok(Sheet { columns: us.len(), cells, material: surface.material, line: surface.line })
+        Ok(NetGrid { columns: us.len(), cells, material: surface.material, line: surface.line })
     }
 }
 

@@ -20,7 +20,7 @@ pub struct Choice {
 impl Choice {
     pub const PLAIN: Self = Self { entry: None, scale: DVec2::ONE, offset: DVec2::ZERO };
 
-    /// From the file's origin at the bottom left to the top left.
+    /// Applies the scale and offset, and flips `v`: OBJ's origin is the bottom left.
     pub fn texture(&self, given: DVec2) -> Vec2 {
         let moved = given * self.scale + self.offset;
         DVec2::new(moved.x, 1.0 - moved.y).as_vec2()
@@ -48,11 +48,11 @@ impl Libraries {
         if whole.is_empty() || self.by_line.contains_key(whole) {
             return Ok(());
         }
-        let store = draft.palette.store.clone();
+        let store = draft.materials.store.clone();
         let (locate, mut libraries) = (|name: &str| store.locate(&[folder], name), Vec::new());
         let is_one = store.find(folder, whole).is_some();
         for name in if is_one { vec![whole] } else { split(whole, |name| locate(name).is_some()) } {
-            if let Some(file) = draft.palette.expect(locate(name), name) {
+            if let Some(file) = draft.materials.expect(locate(name), name) {
                 libraries.push(self.read_file(file, draft)?);
             }
         }
@@ -64,13 +64,13 @@ impl Libraries {
         let library =
             self.files.iter().position(|known| *known == file).unwrap_or(self.files.len());
         if library == self.files.len() {
-            for entry in mtl::read(&draft.palette.store, &file)? {
+            for entry in mtl::read(&draft.materials.store, &file)? {
                 let known = self.by_name.entry(entry.name.clone()).or_default();
                 known.retain(|&(other, _)| other != library);
                 known.push((library, self.entries.len()));
                 self.entries.push(entry);
             }
-            draft.palette.files.push(file.clone());
+            draft.materials.files.push(file.clone());
             self.files.push(file);
             self.named_in.push(0);
         }
@@ -105,7 +105,7 @@ impl Libraries {
     fn try_own_name(&mut self, draft: &mut Draft) -> Result<()> {
         let own = draft.path.with_extension("mtl");
         let name = own.file_name().unwrap_or_default().to_string_lossy();
-        let Some(file) = draft.palette.store.find(beside::folder_of(&own), &name) else {
+        let Some(file) = draft.materials.store.find(beside::folder_of(&own), &name) else {
             return Ok(());
         };
         draft.note(format!("took the materials from {name}, which has the model's name"));

@@ -45,7 +45,7 @@ impl Materials {
     /// As [`Self::get`], but without its transparency.
     pub fn opaque(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> u32 {
         let recipe = Recipe { mask: None, alpha: None, ..self.recipe(entry, painted, draft) };
-        self.make(recipe, draft).unwrap_or_else(|| draft.palette.plain())
+        self.make(recipe, draft).unwrap_or_else(|| draft.materials.plain())
     }
 
     pub fn note_undrawn(&self, draft: &mut Draft) {
@@ -69,7 +69,7 @@ impl Materials {
         }
         let folders = [&entry.library, draft.path].map(beside::folder_of);
         let mut find = |map: &Map| {
-            draft.palette.expect(draft.palette.store.locate(&folders, &map.name), &map.name)
+            draft.materials.expect(draft.materials.store.locate(&folders, &map.name), &map.name)
         };
         Recipe {
             clamps: picture.as_ref().or(mask.as_ref()).is_some_and(|map| map.clamps),
@@ -87,15 +87,16 @@ impl Materials {
         let (texture, opacity) = (*self.textures.entry(key).or_insert_with(|| {
             let picture = compose(&recipe, draft);
             let wrap = if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat };
-            opacity_of(&picture).map(|opacity| (draft.palette.add_texture(&picture, wrap), opacity))
+            opacity_of(&picture)
+                .map(|opacity| (draft.materials.add_texture(&picture, wrap), opacity))
         }))?;
-        Some(draft.palette.add(Material { opacity, ..Material::plain(texture) }))
+        Some(draft.materials.add(Material { opacity, ..Material::plain(texture) }))
     }
 }
 
 fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
     let [red, green, blue] = recipe.colour;
-    let picture = recipe.picture.as_ref().and_then(|file| draft.palette.picture(file));
+    let picture = recipe.picture.as_ref().and_then(|file| draft.materials.picture(file));
     let mut picture =
         picture.unwrap_or(RgbaImage::from_pixel(1, 1, [red, green, blue, 255].into()));
     // Exporters name the same picture again to say that its alpha counts.
@@ -104,7 +105,7 @@ fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
     };
     let mask = recipe.mask.as_ref().filter(own);
     let mask =
-        mask.and_then(|(file, channel)| Some(levels(&draft.palette.picture(file)?, *channel)));
+        mask.and_then(|(file, channel)| Some(levels(&draft.materials.picture(file)?, *channel)));
     let times = |a: u8, b: u8| ((u32::from(a) * u32::from(b) + 127) / 255) as u8;
     if let Some(mut mask) = mask {
         let [width, height] =

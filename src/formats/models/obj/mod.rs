@@ -1,4 +1,4 @@
-//! Wavefront OBJ in: free-form surfaces become sheets, and polygons become faces with normals.
+//! Reads Wavefront OBJ: free-form surfaces become patches, and polygons become faces with normals.
 
 mod freeform;
 mod library;
@@ -46,7 +46,7 @@ const HARMLESS: &[&str] = &[
 ];
 
 pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
-    // A vertex may have three to seven numbers, so no count would betray a comma misread.
+    // A vertex has three to seven numbers, so their count cannot reveal a misread comma.
     let words =
         if words.commas_are_in_doubt() { words.with_commas(Commas::Decimal) } else { words };
     let (mut vertices, mut libraries) = (Vertices::default(), Libraries::default());
@@ -95,7 +95,7 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
     libraries.note_lacking(draft);
     materials.note_undrawn(draft);
     match unknown {
-        Some((line, word)) if draft.models.is_empty() && draft.sheets.is_empty() => {
+        Some((line, word)) if draft.models.is_empty() && draft.net_grids.is_empty() => {
             return Err(line.unexpected(&word, "an OBJ statement"));
         }
         Some((line, _)) => draft

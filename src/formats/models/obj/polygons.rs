@@ -149,8 +149,8 @@ impl Polygons {
             let Some(material) = material else { return false };
             triangle.material = material;
             if backed {
-                let both = draft.palette.materials[material as usize].clone();
-                triangle.material = draft.palette.add(Material { two_sided: false, ..both });
+                let both = draft.materials.materials[material as usize].clone();
+                triangle.material = draft.materials.add(Material { two_sided: false, ..both });
             }
             true
         });

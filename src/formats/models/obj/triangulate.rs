@@ -1,4 +1,4 @@
-//! A polygon in, concave or not quite flat; triangles that use every one of its corners out.
+//! Triangulates a polygon, which may be concave or not quite planar, using all of its corners.
 
 use super::vertices::Vertex;
 use glam::DVec3;
@@ -38,8 +38,8 @@ fn split_quad(quad: &[DVec3], normal: DVec3) -> [[usize; 3]; 2] {
     splits.into_iter().find(|split| split.iter().copied().all(faces_front)).unwrap_or(splits[0])
 }
 
-/// Ear clipping may drop a corner that lies on a straight side. A neighbour still uses it, and
-/// a crack would open there once the sides curve.
+/// Ear clipping may drop a collinear corner. A neighbour still uses it, and that T-junction would
+/// crack once the edges curve.
 fn restore_corners(mut waiting: Vec<[usize; 3]>, corners: usize) -> Vec<[usize; 3]> {
     let mut used = vec![false; corners];
     waiting.iter().flatten().for_each(|&corner| used[corner] = true);

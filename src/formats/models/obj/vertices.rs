@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, DVec4, Vec4, Vec4Swizzles};
 
 #[derive(Default)]
 pub struct Vertices {
-    /// Each with its weight, which is not multiplied in.
+    /// `w` is the rational weight, not premultiplied.
     positions: Vec<DVec4>,
     /// The three or four numbers after a position, by its index, until they are made colours.
     extras: Vec<(u32, Vec4)>,

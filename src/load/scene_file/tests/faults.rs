@@ -52,7 +52,7 @@ fn a_newer_version_is_named_before_its_new_keys() {
     assert!(newer.err().unwrap().to_string().contains("line 2: this is a version 2 scene file"));
 }
 
-/// The first version's file on domes alone, as landscapes take too long to dress.
+/// The first version's file on domes alone, as landscapes take too long to paint.
 fn quick_to_load() -> String {
     let swaps = [
         ("generator = \"course\"", "file = 'dome.bpt'"),

@@ -1,7 +1,8 @@
-//! Surfaces of any degree in, bicubic patches out: exactly where that can be, else in pieces.
+//! Converts (rational) Bézier surfaces of any degree to bicubic patches: exactly where possible,
+//! else by adaptive subdivision.
 //!
-//! A piece takes the surface's own points and derivatives at its corners, so pieces meet with one
-//! tangent plane. Cuts run across a whole sheet, so its pieces meet edge to edge.
+//! Each piece is the Hermite interpolant of the surface at its corners, so pieces share tangent
+//! planes. Splits run across a whole [`NetGrid`], so there are no T-junctions within it.
 
 use super::limits;
 use crate::Result;
@@ -12,21 +13,21 @@ use glam::{DVec3, Vec2};
 use std::array::from_fn;
 use std::path::Path;
 
-/// Of the model's size: 0.01%, less a margin for what lies between the samples.
+/// The error allowed, relative to the model's size: 0.01%, less a margin for error between samples.
 const ACCURACY: f64 = 0.8e-4;
 /// Samples along a piece's side, at which its error is measured.
 const SAMPLES: usize = 9;
 const MAX_HALVINGS: usize = 20;
-/// Pieces of one net.
+/// The most pieces that one control net may be split into.
 const MAX_PIECES: usize = 1 << 16;
 
-/// A grid of nets that is one surface.
-pub struct Sheet {
+/// One surface, as a grid of Bézier control nets.
+pub struct NetGrid {
     pub columns: usize,
-    /// In rows.
+    /// Row-major.
     pub cells: Vec<Cell>,
     pub material: u32,
-    /// Where the file has it.
+    /// Its line in the file, for errors.
     pub line: usize,
 }
 
@@ -36,7 +37,7 @@ pub struct Cell {
     pub texture: [Vec2; 4],
 }
 
-impl Sheet {
+impl NetGrid {
     pub fn single(net: Net, material: u32, line: usize) -> Self {
         let texture = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
         Self { columns: 1, cells: vec![Cell { net, texture }], material, line }
@@ -63,12 +64,12 @@ impl Sheet {
         Ok(Self::single(Net { degrees, points }, material, line.unwrap_or_default()))
     }
 
-    /// Appends the sheet's patches, or says why it cannot.
+    /// Appends the surface's bicubic patches, each within `allowed` of it.
     fn convert(&self, allowed: f64, patches: &mut Vec<SurfacePatch>) -> Result<(), String> {
-        let dressed =
+        let textured =
             |shape, texture| SurfacePatch { texture, ..SurfacePatch::plain(shape, self.material) };
         let exact =
-            self.cells.iter().map(|cell| Some(dressed(cell.net.as_bicubic()?, cell.texture)));
+            self.cells.iter().map(|cell| Some(textured(cell.net.as_bicubic()?, cell.texture)));
         if let Some(exact) = exact.collect::<Option<Vec<_>>>() {
             patches.extend(exact);
             return Ok(());
@@ -89,27 +90,32 @@ impl Sheet {
         for (index, cell) in self.cells.iter().enumerate() {
             let (column, row) = place(index);
             let regions = Region::all(&us[column], &vs[row]);
-            patches
-                .extend(regions.map(|region| dressed(region.fit(&cell.net), region.texture(cell))));
+            patches.extend(
+                regions.map(|region| textured(region.fit(&cell.net), region.texture(cell))),
+            );
         }
         Ok(())
     }
 }
 
-/// Appends the bicubic patches of all the sheets.
-pub fn to_patches(path: &Path, sheets: Vec<Sheet>, patches: &mut Vec<SurfacePatch>) -> Result<()> {
-    let cells = sheets.iter().flat_map(|sheet| &sheet.cells);
+/// Appends the bicubic patches of all the surfaces.
+pub fn to_patches(
+    path: &Path,
+    net_grids: Vec<NetGrid>,
+    patches: &mut Vec<SurfacePatch>,
+) -> Result<()> {
+    let cells = net_grids.iter().flat_map(|net_grid| &net_grid.cells);
     let thirds = [0.0, 0.3, 0.7, 1.0];
     let samples = cells.flat_map(|cell| cell.net.grid(&thirds, &thirds));
     let samples = samples.map(|at| at.truncate() / at.w).filter(|at| at.is_finite());
     let allowed = ACCURACY * Aabb::around(samples).size().max_element().max(0.0);
-    for sheet in sheets {
+    for net_grid in net_grids {
         let start = patches.len();
-        let converted = sheet.convert(allowed, patches).and_then(|()| {
+        let converted = net_grid.convert(allowed, patches).and_then(|()| {
             let mut points = patches[start..].iter().flat_map(|patch| patch.shape.0);
             points.all(is_sane).then_some(()).ok_or_else(|| UNBOUNDED.to_owned())
         });
-        converted.map_err(|cause| error_at(path, sheet.line, cause))?;
+        converted.map_err(|cause| error_at(path, net_grid.line, cause))?;
     }
     Ok(())
 }
@@ -120,7 +126,7 @@ fn is_sane(point: DVec3) -> bool {
     point.to_array().into_iter().all(limits::is_sane)
 }
 
-/// Halves the intervals between the cuts until every piece is close enough.
+/// Bisects the parameter intervals between `cuts` until every piece is within `allowed`.
 fn refine(net: &Net, mut cuts: [&mut Vec<f64>; 2], allowed: f64) -> Result<(), String> {
     for _ in 0..MAX_HALVINGS {
         let mut middles = [Vec::new(), Vec::new()];
@@ -168,7 +174,7 @@ impl Region {
         self.corners().map(|[u, v]| a.lerp(*b, u as f32).lerp(c.lerp(*d, u as f32), v as f32))
     }
 
-    /// Whether to halve `u`, and `v`. Nothing if the weight passes through zero.
+    /// Whether to bisect in `u`, and in `v`. `None` if the weight passes through zero.
     fn needs_halving(self, net: &Net, allowed: f64) -> Option<[bool; 2]> {
         let steps: [f64; SAMPLES] = from_fn(|step| step as f64 / (SAMPLES - 1) as f64);
         let [us, vs] = self.0.map(|[start, end]| steps.map(|t| start + (end - start) * t));
@@ -188,7 +194,7 @@ impl Region {
                 }
             }
         }
-        // Close enough, too, for welding to join it to a neighbour that was cut differently.
+        // Also stay within the weld tolerance, to join a neighbour that was split differently.
         let allowed = (0.4 * Tolerance::of(&piece, 0.0).own).max(allowed / 64.0).min(allowed);
         let noise = 1e-13 * piece.0[0].abs().max_element();
         let edges_explain_it = along[0].max(along[1]) > worst / 4.0;

@@ -9,7 +9,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use image::{DynamicImage, Rgba, RgbaImage};
 use std::sync::Arc;
 
-pub struct Skin {
+pub struct PropTexture {
     pub picture: Arc<DynamicImage>,
     pub wrap: Wrap,
     cells: f32,
@@ -18,7 +18,7 @@ pub struct Skin {
     white: f32,
 }
 
-impl Skin {
+impl PropTexture {
     /// The texture, brightened towards the brightest light as far as it can be without clipping.
     pub fn of_texture(
         texture: &Image,

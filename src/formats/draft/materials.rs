@@ -21,7 +21,7 @@ pub const PORCELAIN: [u8; 3] = [230, 223, 212];
 const REDUCED_CELLS: usize = 512;
 
 #[derive(Default)]
-pub struct Palette {
+pub struct MaterialCache {
     /// Where the files are that the main one names.
     pub store: Store,
     pub materials: Vec<Material>,
@@ -40,7 +40,7 @@ pub struct Palette {
     reduced: usize,
 }
 
-impl Palette {
+impl MaterialCache {
     pub fn plain(&mut self) -> u32 {
         self.solid(PORCELAIN)
     }
