@@ -3,8 +3,9 @@
 //! Such names were often typed on another system, so either slash and any case will do, and accents
 //! may be composed or not.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::{Iter, Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 /// The folder that a file's relative names start from.
@@ -21,16 +22,19 @@ pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     if exact.is_file() {
         return Some(exact);
     }
-    Path::new(name).iter().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
+    descend(folder.to_owned(), Path::new(name).iter())
 }
 
-fn step(folder: PathBuf, part: &OsStr) -> Option<PathBuf> {
+/// Tries every spelling of each part, since `Textures` and `textures` may both exist.
+fn descend(folder: PathBuf, mut parts: Iter) -> Option<PathBuf> {
+    let Some(part) = parts.next() else { return Some(folder).filter(|path| path.is_file()) };
     let (exact, wanted) = (folder.join(part), folded(part));
-    if exact.exists() {
-        return Some(exact);
+    if let Some(found) = exact.exists().then(|| descend(exact, parts.clone())).flatten() {
+        return Some(found);
     }
     let names = Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|it| it.file_name());
-    Some(folder.join(names.filter(|name| folded(name) == wanted).min()?))
+    let others = BTreeSet::from_iter(names.filter(|name| name != part && folded(name) == wanted));
+    others.iter().find_map(|name| descend(folder.join(name), parts.clone()))
 }
 
 /// Equal for names that differ only in case, or in how accents are composed.

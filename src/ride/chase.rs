@@ -1,7 +1,7 @@
 //! The board's motion in, a camera behind it out.
 //!
 //! The camera hangs on a boom that swings after the rider and rises over ground behind them. The
-//! eye is a small sphere that follows the boom's end, and slides around the trees in its way. The
+//! eye is a small sphere that follows the boom's end, and steers around the trees in its way. The
 //! guarantee comes last: the eye is reached from the board by swept moves alone,
 //! so it is always on the rider's side of the ground and of any roof.
 
@@ -10,6 +10,7 @@ use super::easing;
 use super::slope::{Contact, Slope, UP};
 use crate::Camera;
 use glam::{DQuat, DVec3};
+use std::f64::consts::TAU;
 
 /// In the rider's metres: the boom's length, and the height above the board that it turns about.
 const BOOM: f64 = 4.1;
@@ -18,8 +19,10 @@ const PIVOT: f64 = 1.0;
 const SHORTEST: f64 = 1.3;
 /// The room that the eye keeps on every side.
 const CLEARANCE: f64 = 0.6;
-/// The radius of the sphere that slides around trees.
+/// The radius of the sphere that steers around trees.
 const EYE_RADIUS: f64 = 0.25;
+/// A detour around a tree must be clear for this far.
+const LOOK_AHEAD: f64 = 5.0;
 /// An eye stuck this far behind the boom's end jumps to it, once that is in the open.
 const MOST_LAG: f64 = 7.0;
 /// Degrees of roll in the hardest carve.
@@ -46,6 +49,8 @@ pub struct Chase {
     speed: f64,
     /// At the boom's end, unless a tree has held it up.
     eye: DVec3,
+    /// The way that the eye last moved.
+    detour: DVec3,
     /// From −1, in a carve to the left, to 1.
     lean: f64,
 }
@@ -55,8 +60,18 @@ impl Chase {
         let (centre, ahead) = (board.centre, board.heading.with_y(0.0).normalize_or(DVec3::Z));
         let (pivot, climb) = (pivot(board), board.velocity.y);
         let (pitch, length, speed, lean) = (0.0, BOOM, 0.0, 0.0);
-        let mut chase =
-            Self { centre, pivot, ahead, pitch, length, climb, speed, eye: centre, lean };
+        let mut chase = Self {
+            centre,
+            pivot,
+            ahead,
+            pitch,
+            length,
+            climb,
+            speed,
+            eye: centre,
+            detour: ahead,
+            lean,
+        };
         chase.pitch = chase.clear_pitch(board, slope);
         Self { eye: chase.boom_end(), ..chase }
     }
@@ -91,23 +106,27 @@ impl Chase {
     /// faster than that end if it has fallen behind.
     fn follow(&mut self, slope: &Slope, pace: f64) {
         let end = self.boom_end();
-        let (mut direction, lag) = (end - self.eye).normalize_and_length();
+        let (direction, lag) = (end - self.eye).normalize_and_length();
         if lag > MOST_LAG && slope.brush(end + UP * 100.0, UP * -100.0, EYE_RADIUS).is_none() {
             self.eye = end;
             return;
         }
-        let mut left = lag.min(2.0 * pace + 0.03);
-        for _ in 0..4 {
-            let Some(tree) = slope.brush(self.eye, direction * left, EYE_RADIUS) else {
-                self.eye += direction * left;
-                return;
-            };
-            let travel = (tree.distance - 0.01).max(0.0);
-            (self.eye, left) = (self.eye + direction * travel, left - travel);
-            // Around it if it is round, and over it if it is a fence; never down under a bough.
-            let outward = tree.normal.with_y(tree.normal.y.max(0.0)).normalize_or(-direction);
-            let along = (direction + UP * 0.3).reject_from_normalized(outward).normalize_or(UP);
-            direction = (along.reject_from_normalized(tree.normal) + tree.normal * 0.2).normalize();
+        let stride = lag.min(2.0 * pace + 0.03);
+        let is_clear =
+            |way: DVec3, length: f64| slope.brush(self.eye, way * length, EYE_RADIUS).is_none();
+        if is_clear(direction, lag.min(LOOK_AHEAD)) {
+            (self.eye, self.detour) = (self.eye + direction * stride, direction);
+            return;
+        }
+        // Looking well ahead keeps it out of the room between boughs, which would trap it. Keeping
+        // to the last detour keeps it from dithering between two.
+        let mut detours = detours(direction);
+        let cost = |way: &DVec3| -way.dot(direction + self.detour * 0.5);
+        detours.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let lengths = [LOOK_AHEAD, 1.0, 0.0].map(|length| length.max(stride));
+        let clear = |length| detours.into_iter().find(|&way| is_clear(way, length));
+        if let Some(way) = lengths.into_iter().find_map(clear) {
+            (self.eye, self.detour) = (self.eye + way * stride, way);
         }
     }
 
@@ -164,6 +183,14 @@ impl Chase {
         camera.roll = LEAN * self.lean;
         camera
     }
+}
+
+/// Sixteen bearings around `direction`, each at its own slope and at two steeper ones.
+fn detours(direction: DVec3) -> [DVec3; 48] {
+    std::array::from_fn(|index| {
+        let turn = DQuat::from_rotation_y((index % 16) as f64 * TAU / 16.0);
+        (turn * direction + UP * [0.0, 0.6, 2.0][index / 16]).normalize_or(UP)
+    })
 }
 
 /// On a wall it stands out from the snow, as the rider does.

@@ -1,6 +1,5 @@
 //! The models that are a level's walls and floors.
 
-use super::Content;
 use glam::Vec2;
 
 /// What makes a model of flat faces, which stands once and at the origin, a building.
@@ -9,26 +8,11 @@ use glam::Vec2;
 /// keeps every face for as long as the budget can hold those in view.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Architecture {
-    /// An index into [`Content::models`].
+    /// An index into [`Content::models`](super::Content::models).
     pub model: u32,
     /// For each corner, its place in its material's [`lightmap`](super::Material::lightmap). Empty
     /// in a scene whose light was stored.
     pub light: Vec<Vec2>,
     /// For each triangle, an index into [`Visibility::groups`](super::Visibility::groups).
     pub groups: Vec<u32>,
-}
-
-impl Content {
-    pub fn architecture_of(&self, model: u32) -> Option<&Architecture> {
-        self.architecture.iter().find(|it| it.model == model)
-    }
-
-    /// Whether a model is only openings through which the sky shows.
-    pub fn is_sky(&self, model: u32) -> bool {
-        let first =
-            self.architecture_of(model).and_then(|_| self.models[model as usize].triangles.first());
-        first.is_some_and(|it| {
-            self.materials[it.material as usize].shading == crate::texture::Shading::Sky
-        })
-    }
 }

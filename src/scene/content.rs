@@ -39,6 +39,17 @@ pub struct Content {
 }
 
 impl Content {
+    pub fn architecture_of(&self, model: u32) -> Option<&Architecture> {
+        self.architecture.iter().find(|it| it.model == model)
+    }
+
+    /// Whether a model is only openings through which the sky shows.
+    pub fn is_sky(&self, model: u32) -> bool {
+        let first =
+            self.architecture_of(model).and_then(|_| self.models[model as usize].triangles.first());
+        first.is_some_and(|it| self.materials[it.material as usize].shading == Shading::Sky)
+    }
+
     /// For each material, whether its texture is one colour.
     pub fn plain_materials(&self) -> Vec<bool> {
         let is_plain = |image: &Image| image.texels.iter().all(|texel| *texel == image.texels[0]);

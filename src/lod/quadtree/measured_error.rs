@@ -59,6 +59,11 @@ pub fn measure(tree: &Tree, choice: &NodeChoice, inv_depth: impl Fn(DVec3) -> f3
     worst
 }
 
+/// The metres between the probes of a node at this level.
+pub fn probe_spacing(tree: &Tree, level: u32) -> f64 {
+    tree.finest_cell.max_element() * f64::from(1_u32 << probe_level(tree, level))
+}
+
 /// Probes are denser than the samples only where a patch's bulge is much of the error.
 fn probe_level(tree: &Tree, level: u32) -> u32 {
     let finest = level.saturating_sub(PROBES_LOG2 - tree.grid.ilog2());

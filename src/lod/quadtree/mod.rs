@@ -96,9 +96,9 @@ impl QuadtreeLod {
 
     /// The worst screen-space error, in pixels, of selected nodes with their depths.
     pub fn error<'a>(&self, nodes: impl Iterator<Item = (&'a NodeChoice, f32)> + Clone) -> f32 {
-        let trees = self.traversals().zip(self.viewpoint.iter().cycle());
-        let each = trees.map(|((tree, traversal), viewpoint)| {
-            let mut error = ScreenError::new(tree, viewpoint, traversal.priorities.least_distance);
+        let trees = self.trees.iter().zip(self.viewpoint.iter().cycle());
+        let each = trees.map(|((tree, _), viewpoint)| {
+            let mut error = ScreenError::new(tree, viewpoint);
             let own = nodes.clone().filter(|(choice, _)| choice.heightfield == tree.heightfield);
             own.for_each(|(choice, depth)| error.include(choice, depth));
             error.pixels()

@@ -7,7 +7,7 @@
 use super::tree::{HEAD_START, Place, Tree};
 use crate::bezier::Aabb;
 use crate::lod::{Rule, Viewpoint};
-use glam::{DVec3, Vec3Swizzles};
+use glam::DVec3;
 
 /// By when a split has finished its geomorph, as a multiple of the priority at which it began.
 pub const MORPHED: f32 = 1.15;
@@ -38,7 +38,7 @@ pub struct Priorities {
     eye: Option<DVec3>,
     focal: f64,
     /// Distances are clamped to at least this, in metres.
-    pub least_distance: f64,
+    least_distance: f64,
     /// For [`By::Error`], each level's highest priority. It falls with the level, so a tight
     /// budget gives up the finest levels first.
     ceilings: Vec<f64>,
@@ -93,18 +93,8 @@ impl Priorities {
                         .take(root.level as usize + 1),
                 );
                 self.ceilings.reverse();
-                self.allow_for_clearance(tree);
+                self.least_distance = tree.least_distance(self.eye);
             }
-        }
-    }
-
-    /// Below the cell an AABB has its whole cell's heights, so it may hold an eye that stands well
-    /// clear of the ground. The eye's own height above the ground is then the better distance.
-    fn allow_for_clearance(&mut self, tree: &Tree) {
-        if let Some(eye) = self.eye.filter(|_| tree.is_spline()) {
-            let (height, normal) = tree.map.spline_at(eye.xz());
-            let (clearance, cell) = ((eye.y - height).abs() * normal.y, self.least_distance);
-            self.least_distance = clearance.clamp(cell / 4096.0, cell);
         }
     }
 

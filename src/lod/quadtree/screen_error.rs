@@ -4,7 +4,7 @@
 //! branch and bound, until no other could be much worse than the worst that was found.
 
 use super::choice::NodeChoice;
-use super::measured_error::{LARGEST_GRID, measure};
+use super::measured_error::{LARGEST_GRID, measure, probe_spacing};
 use super::tree::{AROUND, Place, Tree};
 use crate::bezier::Weight;
 use crate::lod::Viewpoint;
@@ -38,14 +38,15 @@ pub struct ScreenError<'a> {
 }
 
 impl<'a> ScreenError<'a> {
-    pub fn new(tree: &'a Tree, viewpoint: &Viewpoint, least_distance: f64) -> Self {
+    pub fn new(tree: &'a Tree, viewpoint: &Viewpoint) -> Self {
         let frustum = viewpoint.frustum.map(|frustum| frustum.moved_to(frustum.eye - tree.offset));
+        let eye = frustum.map(|frustum| frustum.eye).or(viewpoint.eye.map(|eye| eye - tree.offset));
         Self {
             tree,
-            eye: frustum.map(|frustum| frustum.eye).or(viewpoint.eye.map(|eye| eye - tree.offset)),
+            eye,
             frustum,
             focal: viewpoint.focal,
-            least_distance,
+            least_distance: tree.least_distance(eye),
             corner_cosine: frustum.map_or(1.0, |it| it.spread.extend(1.0).length_recip() as f32),
             suspects: [(0.0, None); SUSPECTS],
             lowest: 0,
@@ -58,6 +59,9 @@ impl<'a> ScreenError<'a> {
         for (rank, (bound, choice)) in self.suspects.iter().enumerate() {
             let may_measure = rank + 1 < SUSPECTS && self.tree.grid <= LARGEST_GRID;
             match choice.filter(|_| may_measure && *bound > TIGHT * worst) {
+                Some(choice) if self.is_too_near(&choice) => {
+                    worst = worst.max(bound / BETWEEN_PROBES)
+                }
                 Some(choice) => {
                     worst = worst.max(measure(self.tree, &choice, |at| self.inv_depth(at)))
                 }
@@ -65,6 +69,17 @@ impl<'a> ScreenError<'a> {
             }
         }
         BETWEEN_PROBES * worst * self.focal
+    }
+
+    /// Whether the eye is so near a node that its worst point could hide between the probes.
+    fn is_too_near(&self, choice: &NodeChoice) -> bool {
+        let spacing = probe_spacing(self.tree, choice.level.into()) as f32;
+        self.eye.is_some() && self.depth(self.place(choice), 0.0) < spacing
+    }
+
+    fn place(&self, choice: &NodeChoice) -> Place {
+        let square = choice.first.map(|line| (line >> self.tree.grid.trailing_zeros()) as usize);
+        Place { level: choice.level.into(), square }
     }
 
     /// One over a point's depth, or 0 outside the frame. With no frame it is by distance.
@@ -82,8 +97,7 @@ impl<'a> ScreenError<'a> {
 
     #[inline]
     pub fn include(&mut self, choice: &NodeChoice, depth: f32) {
-        let square = choice.first.map(|line| (line >> self.tree.grid.trailing_zeros()) as usize);
-        let place = Place { level: choice.level.into(), square };
+        let place = self.place(choice);
         let is_estimated = self.tree.is_spline() && place.level <= self.tree.sample_level + 1;
         let margin = if is_estimated {
             ESTIMATE_MARGINS[usize::from(self.tree.grid > LARGEST_GRID)]

@@ -16,7 +16,7 @@ type Sides = [[Option<Weight>; 2]; 2];
 /// One tree, as far as this frame has explored it.
 #[derive(Default)]
 pub struct Traversal {
-    pub priorities: Priorities,
+    priorities: Priorities,
     /// In the map's own coordinates.
     frustum: Option<Frustum>,
     morph: bool,

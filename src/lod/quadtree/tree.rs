@@ -13,7 +13,7 @@ use crate::bezier::{Aabb, Grid};
 use crate::heightmap::{Heightmap, Lattice, Layer, PackedError, Pyramid, SplineError, union};
 use crate::progress::{Meter, Progress};
 use crate::scene::Heightfield;
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::sync::Arc;
 
 /// How many times higher a node's split priority is than that of any node that depends on it.
@@ -126,6 +126,16 @@ impl Tree {
 
     pub fn is_spline(&self) -> bool {
         self.spline.is_some()
+    }
+
+    /// The metres to which distances from this eye are clamped. Below the cell an AABB has its
+    /// whole cell's heights, so it may hold an eye that stands well clear of the ground. The eye's
+    /// own height above the ground is then the better distance.
+    pub fn least_distance(&self, eye: Option<DVec3>) -> f64 {
+        let cell = self.map.cell.min_element();
+        let Some(eye) = eye.filter(|_| self.is_spline()) else { return cell };
+        let (height, normal) = self.map.spline_at(eye.xz());
+        ((eye.y - height).abs() * normal.y).clamp(cell / 4096.0, cell)
     }
 
     /// The cells of level 0 along the map's longer side.

@@ -82,9 +82,14 @@ fn the_edges_of_a_cut_out_do_not_go_dark() {
 fn a_blended_sprite_keeps_its_mean_from_far_away() {
     let wanted = tree().texels.iter().map(|it| f64::from(it[3]) / 255.0).sum::<f64>() / 65_536.0;
     for pixels in [200, 16, 2] {
-        let picture = card(&tree(), Opacity::Blended, pixels, 0.0).draw(Show::Shaded, Simd::Auto);
-        let reds = picture.iter().map(|pixel| f64::from((pixel >> 16) - 10) / 240.0);
-        let found = reds.sum::<f64>() / (pixels * pixels) as f64;
+        // Four pixels are too few for a mean, so a small sprite is drawn in many places.
+        let shifts = (200 / pixels).min(40);
+        let pictures = (0..shifts).flat_map(|shift| {
+            card(&tree(), Opacity::Blended, pixels, shift as f64 / shifts as f64)
+                .draw(Show::Shaded, Simd::Auto)
+        });
+        let reds = pictures.map(|pixel| f64::from((pixel >> 16) - 10) / 240.0);
+        let found = reds.sum::<f64>() / (shifts * pixels * pixels) as f64;
         assert!((found / wanted - 1.0).abs() < 0.1, "{pixels} px: {found} for {wanted}");
     }
 }

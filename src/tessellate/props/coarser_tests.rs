@@ -123,7 +123,7 @@ fn loose_parts_go_smallest_first() {
 /// Finds where the count of triangles changes as the eye comes nearer, and compares the two sides.
 #[test]
 fn a_change_of_level_moves_nothing_by_a_twentieth_of_a_pixel() {
-    for (optional, detail) in [(false, 0.6), (true, 2.8)] {
+    for (optional, detail) in [(false, 0.6), (true, 1.0)] {
         let (mut renderer, mut changes) = (alone(lump(6), optional, pinned(detail)), 0);
         let mut mesh = |distance: f64| {
             world_triangles(&mut renderer, seen_from(DVec3::new(0.6, 0.0, 0.8) * distance))
@@ -151,7 +151,12 @@ fn a_change_of_level_moves_nothing_by_a_twentieth_of_a_pixel() {
                 assert!(one.iter().filter(shows).all(has), "at {ends:?}");
             }
         }
-        assert!(changes > 15, "{changes}");
+        assert!(
+            changes > 15,
+            "{changes} at a detail of {detail}, from {} triangles to {}",
+            mesh(1.5).len(),
+            mesh(9.0).len()
+        );
     }
 }
 

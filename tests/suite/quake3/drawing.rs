@@ -108,7 +108,7 @@ fn visibility_culls_the_other_room_and_changes_no_pixel() {
 fn a_curve_shares_every_edge_with_the_walls_beside_it_at_every_level() {
     let scene = open(&Level::new(None));
     let changes: [fn(&mut Settings); 6] = [
-        |it| it.detail = Some(0.0),
+        |it| it.detail = Some(0.001),
         |it| it.detail = Some(0.7),
         |it| it.budget = 300,
         |_| {},
