@@ -46,7 +46,7 @@ fn key(vertex: &Vertex) -> [u32; 2] {
     vertex.light.to_array().map(f32::to_bits)
 }
 
-/// The barycentric middles of a triangle's `SAMPLES`² equal primitives.
+/// The barycentric middles of a triangle's `SAMPLES`² equal parts.
 fn centroids() -> impl Iterator<Item = [f32; 3]> {
     (0..SAMPLES * SAMPLES).map(|index| {
         let [u, v] =

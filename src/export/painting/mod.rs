@@ -91,8 +91,10 @@ impl Job<'_> {
             let charted = self.is_charted(mesh, batch);
             let plain = prop_texture::plain_colour(self.textures, texture.tile)
                 .filter(|_| charted && *pass == Pass::Opaque);
-            let fitted =
-                (charted && plain.is_none()).then(|| CornerLight::new(mesh, batch, lightmaps));
+            let is_given =
+                !state.gouraud && ![props.ramp, props.charts].contains(&state.light.tile);
+            let fitted = (is_given || (charted && plain.is_none()))
+                .then(|| CornerLight::new(mesh, batch, lightmaps));
             let source = match plain {
                 // In steps, so that materials share a few copies of the lightmap.
                 Some(colour) => {

@@ -4,7 +4,7 @@ use super::level::{Level, Point};
 use super::{camera, distance, open, world};
 use crate::common::{channels, picture, renderer};
 use piste::{Camera, LodRule, Scene, Scope, Settings, Show, Simd, Tour};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 const SIZE: [usize; 2] = [97, 65];
@@ -40,6 +40,18 @@ fn rays_meet_walls_curves_and_doors_where_the_file_puts_them_and_pass_through_th
         let hit = scene.ray(from, [0, 1, 2].map(|axis| to[axis] - from[axis])).unwrap();
         assert!(distance(hit.position, to) < 1e-4, "{hit:?}, not {to:?}");
     }
+}
+
+#[test]
+fn a_solid_decal_is_lifted_and_leaves_no_gap_where_it_was() {
+    let level = Level::new(Some("pad"));
+    let normals = (0..level.lumps[10].len() / 44).map(|vertex| 11 * vertex + 8);
+    let scene = open(&normals.fold(level, |level, y| level.with(10, y, (-1f32).to_bits() as i32)));
+    let mesh = renderer(&scene, |_| {}).mesh(Scope::Whole).unwrap();
+    let near = mesh.positions().iter().map(|&at| distance(at, world([96., 64., 32.])) / 0.0254);
+    let tenths =
+        BTreeSet::from_iter(near.filter(|&it| it < 1.0).map(|it| (10.0 * it).round() as u8));
+    assert_eq!(tenths, [0, 4].into());
 }
 
 #[test]

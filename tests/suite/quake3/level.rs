@@ -18,6 +18,8 @@ textures/t/flame { { map textures/t/red.tga
     blendFunc add } }
 textures/t/shade { { map textures/t/red.tga
     blendFunc GL_DST_COLOR GL_ZERO } }
+textures/t/pad { polygonOffset
+  { map textures/t/white.tga } }
 textures/t/glass { { map textures/t/red.tga
     blendFunc blend
     alphaGen const 0.5 } }";

@@ -67,6 +67,11 @@ impl<'a> Facts<'a> {
         let if_any = |number: usize| (number > 0).then(|| count(number));
         let fit =
             |(rms, most)| format!("{} m rms, {} m at worst", rounded(rms, 3), rounded(most, 3));
+        let light = match (self.baked, info.format.as_str()) {
+            (true, _) => "stored",
+            (false, "quake3") => "the level's own",
+            (false, _) => "baked when drawn",
+        };
         let rows = [
             ("format", Some(info.format.clone())),
             ("surface", Some(info.surface.clone())),
@@ -82,7 +87,7 @@ impl<'a> Facts<'a> {
             ("curved triangles", if_any(info.curved_triangles)),
             ("props", if_any(info.props)),
             ("geometry", Some(HumanBytes(info.geometry_bytes as u64).to_string())),
-            ("light", Some(if self.baked { "stored" } else { "baked when drawn" }.into())),
+            ("light", Some(light.into())),
             ("tour", Some(format!("{} s", rounded(self.tour_seconds, 3)))),
         ];
         table(&Vec::from_iter(rows.into_iter().filter_map(|(name, value)| Some((name, value?)))))

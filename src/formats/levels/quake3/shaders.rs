@@ -134,6 +134,7 @@ fn note_missing(mut missing: Vec<String>, log: &mut Log) {
     let Some((first, others)) = missing.split_first() else { return };
     let others = match others.len() {
         0 => String::new(),
+        1 => ", and 1 more picture could not be read".into(),
         more => format!(", and {more} more pictures could not be read"),
     };
     log.note(format!(

@@ -8,7 +8,7 @@ use super::shaders::{Look, Surface};
 use crate::formats::log::Log;
 use crate::model::{Corner, Faces, Triangle};
 use crate::scene::{Architecture, Content, LightSource, Material, StaticInstance};
-use crate::texture::{Image, Shading};
+use crate::texture::{Image, Opacity, Shading};
 use glam::{DQuat, DVec3, Vec2};
 use std::collections::BTreeMap;
 
@@ -59,12 +59,24 @@ impl<'a> Builder<'a> {
     }
 
     pub fn add(&mut self, number: usize, look: Look, offset: DVec3) -> Result<(), String> {
-        let (face, group) = (&self.bsp.faces[number], number as u32);
-        let lift = if matches!(look, Look::Surface(Surface { is_decal: true, .. })) {
-            DECAL_LIFT
-        } else {
-            0.0
+        let Look::Surface(Surface { is_decal: true, opacity, .. }) = look else {
+            return self.add_lifted(number, look, offset, 0.0);
         };
+        // A solid one may have no wall under it, so it also stays where it is, to close the gap.
+        if opacity == Opacity::Opaque {
+            self.add_lifted(number, look, offset, 0.0)?;
+        }
+        self.add_lifted(number, look, offset, DECAL_LIFT)
+    }
+
+    fn add_lifted(
+        &mut self,
+        number: usize,
+        look: Look,
+        offset: DVec3,
+        lift: f64,
+    ) -> Result<(), String> {
+        let (face, group) = (&self.bsp.faces[number], number as u32);
         let moved =
             |it: &Vertex| Vertex { position: it.position + offset + it.normal * lift, ..*it };
         let vertices = Vec::from_iter(self.bsp.vertices[face.vertices.clone()].iter().map(moved));
