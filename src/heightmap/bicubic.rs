@@ -85,6 +85,13 @@ impl CellPatch {
         (height, DVec2::new(cubic(rows.map(|(_, rise)| rise), within.y).0, southward))
     }
 
+    /// The same height alone.
+    #[inline]
+    pub fn height(&self, DVec2 { x, y }: DVec2) -> f64 {
+        let [a, b, c, d] = self.0;
+        cubic([cubic(a, x).0, cubic(b, x).0, cubic(c, x).0, cubic(d, x).0], y).0
+    }
+
     /// In three dimensions, for a cell of this size with its north-west corner at the origin.
     pub fn patch(&self, cell: DVec2) -> Patch {
         Patch(from_fn(|at| {
@@ -95,6 +102,7 @@ impl CellPatch {
 }
 
 /// A Bézier curve and its derivative by de Casteljau's steps, which keep a level curve exact.
+#[inline(always)]
 fn cubic([a, b, c, d]: [f64; 4], t: f64) -> (f64, f64) {
     let mix = |from: f64, to: f64| from + (to - from) * t;
     let (left, right) = (mix(mix(a, b), mix(b, c)), mix(mix(b, c), mix(c, d)));
@@ -106,16 +114,20 @@ impl Heightmap {
     #[inline]
     pub fn cell_patch(&self, [column, row]: [usize; 2]) -> CellPatch {
         let around = self.around([column, row]);
-        let corner = |right: usize, down: usize| {
-            Hermite::new(from_fn(|row| from_fn(|column| around[down + row][right + column])))
-        };
-        let corners: [Hermite; 4] = from_fn(|at| corner(at % 2, at / 2));
-        CellPatch(HANDLES.map(|(down, south)| {
-            HANDLES.map(|(right, east)| {
-                let corner = &corners[2 * down + right];
-                f64::from(corner.height) + f64::from(corner.offset(east, south))
-            })
-        }))
+        let mut net = [[0.0; 4]; 4];
+        for (right, down) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+            let row = |row: usize| {
+                let samples = &around[down + row];
+                [samples[right], samples[right + 1], samples[right + 2]]
+            };
+            let corner = Hermite::new([row(0), row(1), row(2)]);
+            for (column, row) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+                let (column, row) = (2 * right + column, 2 * down + row);
+                let offset = corner.offset(HANDLES[column].1, HANDLES[row].1);
+                net[row][column] = f64::from(corner.height) + f64::from(offset);
+            }
+        }
+        CellPatch(net)
     }
 
     /// The true surface's height and unit normal at x and z. Beyond the map they are the border's.

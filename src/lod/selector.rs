@@ -138,9 +138,12 @@ impl Selector {
         if occluding {
             horizon.finish();
         }
-        self.patches.gather(scene, viewpoint, horizon, &self.pvs);
+        let (horizon, pvs) = (&*horizon, &self.pvs);
+        rayon::join(
+            || self.props.gather(world, viewpoint, pvs, |bounds| horizon.hides(bounds)),
+            || self.patches.gather(scene, viewpoint, horizon, pvs),
+        );
         self.water.gather(scene, viewpoint);
-        self.props.gather(world, viewpoint, &self.pvs, |bounds| horizon.hides(bounds));
         (self.selection.eye, self.selection.morph) = (viewpoint.eye, viewpoint.morph);
         self.shadows.gather(world, viewpoint, budget);
         occluding

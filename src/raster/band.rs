@@ -1,13 +1,14 @@
 //! Draws one band of rows from its binned triangles.
 
-use super::bin::{Bins, Layer, Triangle};
+use super::bin::{Bins, Triangle};
 use super::blend::{Blender, Order, Slab};
+use super::cutout::AlphaTest;
 use super::dither::BAYER;
-use super::sample::Sampler;
 use super::scan::{Scanner, Visibility};
 use super::shade::Shader;
+use super::style::Layer;
 use super::views::{self, Outline};
-use super::{BAND_ROWS, Job, cutout, reference, reference_alpha};
+use super::{BAND_ROWS, Job, reference, reference_alpha};
 use crate::{Look, Show};
 use fearless_simd::{Simd, dispatch};
 
@@ -18,8 +19,7 @@ pub struct Band {
     seen: Visibility,
     scanner: Box<Scanner>,
     shader: Box<Shader>,
-    /// For the alpha test.
-    sampler: Box<Sampler>,
+    alpha_test: Box<AlphaTest>,
     blender: Box<Blender>,
     order: Order,
     /// The depths from before an overlay, where blended triangles need them.
@@ -200,10 +200,34 @@ impl Band {
             crate::Simd::Off => {
                 triangles.for_each(|it| reference_alpha::scan(&mut self.seen, job, it))
             }
-            vectors => dispatch!(vectors.level(), simd => for triangle in triangles {
-                cutout::scan(simd, &mut self.seen, &mut self.sampler, job, triangle);
-            }),
+            vectors => {
+                dispatch!(vectors.level(), simd => self.queue_tested(simd, bins, job, layers, first_id))
+            }
         }
+    }
+
+    #[inline(always)]
+    fn queue_tested<S: Simd>(
+        &mut self,
+        simd: S,
+        bins: &[Bins],
+        job: &Job,
+        layers: &[Layer],
+        first_id: u32,
+    ) {
+        let (Self { scanner, seen, alpha_test, .. }, mut id) = (self, first_id as usize);
+        for (bins, layer) in layers.iter().flat_map(|&it| bins.iter().map(move |bins| (bins, it))) {
+            for triangle in bins.band(seen.rows.start as usize / BAND_ROWS, layer) {
+                let style = bins.style(triangle);
+                if scanner.is_due(1.0) || style.cutoff != alpha_test.cutoff {
+                    alpha_test.flush(simd, scanner, seen, job);
+                    alpha_test.cutoff = style.cutoff;
+                }
+                scanner.add::<S, true>(simd, seen, (id, triangle), bins.corners(triangle), style);
+                id += 1;
+            }
+        }
+        alpha_test.flush(simd, scanner, seen, job);
     }
 
     #[inline(always)]
@@ -217,7 +241,7 @@ impl Band {
                     self.scanner.flush(simd, &mut self.seen, depth_bias);
                 }
                 id += 1;
-                self.scanner.add(
+                self.scanner.add::<S, false>(
                     simd,
                     &mut self.seen,
                     (id, triangle),

@@ -2,35 +2,13 @@
 
 use super::BAND_ROWS;
 use super::clip::Polygon;
+use super::cull::{OUTSIDE, Queue, Survivor};
 use super::edges::is_small;
 use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
-use super::spread::Style;
-use crate::strips::{Batch, Mesh, Pass};
+use super::style::{Layer, Style};
+use crate::strips::Mesh;
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
-
-/// The kinds of [`Pass`], which are binned apart so that none costs the others anything.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Layer {
-    Opaque,
-    Cutout,
-    Overlay,
-    Blended,
-}
-
-impl Layer {
-    pub const ALL: [Self; 4] = [Self::Opaque, Self::Cutout, Self::Overlay, Self::Blended];
-
-    #[inline(always)]
-    fn of(pass: Pass) -> Self {
-        match pass {
-            Pass::Opaque => Self::Opaque,
-            Pass::Cutout => Self::Cutout,
-            Pass::Overlay { .. } => Self::Overlay,
-            Pass::Blended { .. } => Self::Blended,
-        }
-    }
-}
 
 /// A triangle that covers, or nearly covers, a pixel centre.
 #[derive(Clone, Copy, Default)]
@@ -66,6 +44,7 @@ pub struct Bins {
     styles: Vec<Style>,
     /// Each vertex's subpixel position, or [`OUTSIDE`].
     places: Vec<[i32; 2]>,
+    queue: Box<Queue>,
     /// In the order submitted.
     kept: Vec<Triangle>,
     /// Bin after bin, as indices into `kept`: every band of one layer, then of the next.
@@ -75,9 +54,6 @@ pub struct Bins {
     survivors: usize,
     has_sky: bool,
 }
-
-/// Marks a vertex that is nearer than the near plane or beyond the guard band.
-const OUTSIDE: [i32; 2] = [i32::MIN; 2];
 
 /// What culling and binning need to know about a batch.
 #[derive(Clone, Copy)]
@@ -90,22 +66,25 @@ struct Filter {
 
 impl Bins {
     #[inline(always)]
-    pub fn fill<S: Simd>(&mut self, _: S, mesh: &Mesh, projection: &Projection) {
+    pub fn fill<S: Simd>(&mut self, simd: S, mesh: &Mesh, projection: &Projection) {
         self.project(mesh, projection);
         let bands = projection.size[1].div_ceil(BAND_ROWS);
         self.styles.clear();
         self.kept.clear();
         self.survivors = 0;
-        for batch in &mesh.batches {
-            let filter = Filter {
-                size: projection.size.map(|pixels| pixels as i32),
-                two_sided: batch.draw_state.two_sided,
-                first_bin: Layer::of(batch.draw_state.pass) as u16 * bands as u16,
-                style: self.styles.len() as u32,
-            };
+        let mut waiting = 0;
+        for (index, batch) in (0..).zip(&mesh.batches) {
             self.styles.push(Style::new(&batch.draw_state, projection));
-            self.cull(mesh, batch, projection, filter);
+            for [a, b, c] in mesh.triangles(batch) {
+                let batch = (index, batch.draw_state.two_sided);
+                self.queue.set(waiting, [a as u32, b as u32, c as u32], &self.places, batch);
+                waiting += 1;
+                if waiting == Queue::ROOM {
+                    self.cull(simd, std::mem::take(&mut waiting), mesh, projection);
+                }
+            }
         }
+        self.cull(simd, waiting, mesh, projection);
         self.has_sky = self.styles.iter().any(|style| style.is_sky);
         self.sort(Layer::ALL.len() * bands);
     }
@@ -162,16 +141,42 @@ impl Bins {
     }
 
     #[inline(always)]
-    fn cull(&mut self, mesh: &Mesh, batch: &Batch, projection: &Projection, filter: Filter) {
-        for [a, b, c] in mesh.triangles(batch) {
-            let places = [self.places[a], self.places[b], self.places[c]];
-            let kept = if places[0][0].min(places[1][0]).min(places[2][0]) == OUTSIDE[0] {
-                self.clip(mesh, [a, b, c], projection, filter)
+    fn cull<S: Simd>(&mut self, simd: S, waiting: usize, mesh: &Mesh, projection: &Projection) {
+        let size = [projection.size[0] as i32, projection.size[1] as i32];
+        let bands = projection.size[1].div_ceil(BAND_ROWS) as u16;
+        let [mut shown, awkward] = self.queue.cull(simd, waiting, size);
+        self.survivors += (shown & !awkward).count_ones() as usize;
+        while shown != 0 {
+            let at = shown.trailing_zeros() as usize;
+            shown &= shown - 1;
+            let style = self.queue.batch(at);
+            let first_bin = self.styles[style as usize].layer as u16 * bands;
+            if awkward >> at & 1 == 0 {
+                let Survivor { corners, scale, rows } = self.queue.survivor(at);
+                self.kept.push(Triangle { corners, style, scale, rows, small: true, first_bin });
             } else {
-                self.keep([a as u32, b as u32, c as u32], places, filter)
-            };
-            self.survivors += usize::from(kept);
+                let two_sided = mesh.batches[style as usize].draw_state.two_sided;
+                let filter = Filter { size, two_sided, first_bin, style };
+                self.keep_awkward(mesh, self.queue.corners(at), projection, filter);
+            }
         }
+    }
+
+    /// Culls a triangle that is large, or needs clipping.
+    #[inline(never)]
+    fn keep_awkward(
+        &mut self,
+        mesh: &Mesh,
+        corners: [u32; 3],
+        projection: &Projection,
+        filter: Filter,
+    ) {
+        let places = corners.map(|corner| self.places[corner as usize]);
+        let kept = match places.contains(&OUTSIDE) {
+            true => self.clip(mesh, corners.map(|corner| corner as usize), projection, filter),
+            false => self.keep(corners, places, filter),
+        };
+        self.survivors += usize::from(kept);
     }
 
     #[cold]

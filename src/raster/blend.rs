@@ -2,14 +2,14 @@
 //!
 //! Every layer shows, so there is nothing to defer, and each triangle is shaded as it is walked.
 
-use super::bin::{Bins, Layer, Triangle};
+use super::bin::{Bins, Triangle};
 use super::fetch::Texels;
 use super::fragments::{Fragments, walk};
 use super::project::ScreenVertex;
 use super::sample::{Colours, Sampler, doubled};
 use super::scan::Visibility;
-use super::shade::{self, LEVEL, SKY_FADE, ramp, ramp_from, weight_bits};
-use super::spread::Style;
+use super::shade::{self, LEVEL, SKY_FADE, ramp, ramp_from, weight_mask};
+use super::style::{Layer, Style};
 use super::{Job, cutout};
 use crate::Show;
 use crate::texture::Opacity;
@@ -164,7 +164,7 @@ impl Blender {
             let bayer = (bayer >> S::u32s::from_fn(simd, |lane| lane as u32 % 4 * 8)) & 0xFF;
             lookup.footprint + bayer.bitcast::<S::i32s>() * (LEVEL / 16) - LEVEL
         };
-        self.texture.locate(simd, 0, lookup, weight_bits(job));
+        self.texture.locate(simd, 0, lookup, weight_mask(job));
         self.texture.filter(simd, Texels::new(job.textures), 0)
     }
 
@@ -185,7 +185,7 @@ impl Blender {
             Colours::unpack(shade::gouraud(simd, lookup.coordinates, blue, job))
         } else {
             lookup.footprint -= LEVEL / 2;
-            self.light.locate(simd, 0, lookup, weight_bits(job));
+            self.light.locate(simd, 0, lookup, weight_mask(job));
             self.light.filter(simd, Texels::new(job.lightmaps), 0)
         };
         let flags = S::u32s::splat(simd, style.words[2]);
@@ -194,7 +194,9 @@ impl Blender {
             Show::Texture if gouraud => texel.modulated(light),
             Show::Texture => texel,
             Show::Lightmap => light,
-            _ => shade::lit(texel, light, flags),
+            _ => {
+                shade::lit(texel, light, (style.words[2] & Style::SUBTRACTS != 0).then_some(flags))
+            }
         };
         colour.modulated(Colours::unpack(S::u32s::splat(simd, style.tint)))
     }

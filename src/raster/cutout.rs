@@ -1,16 +1,18 @@
 //! The alpha test: adds triangles with holes to a band's visibility buffer.
 //!
-//! They come after the solid ones, so a vector that is hidden reads no texel. What passes is then
-//! shaded with everything else, once.
+//! They come after the solid ones, so a vector that is hidden reads no texel. A leaf's spans are
+//! short, so the pixels that may show are queued end to end and tested in full vectors. What passes
+//! is then shaded with everything else, once.
 
 use super::Job;
-use super::bin::{Bins, Triangle};
 use super::fetch::Texels;
-use super::fragments::walk;
-use super::sample::Sampler;
-use super::scan::Visibility;
-use super::shade::{LEVEL, weight_bits};
+use super::sample::{Lookup, Sampler};
+use super::scan::{Scanner, Visibility};
+use super::shade::{LEVEL, weight_mask, wrapped};
+use super::spread::{PADDED, SEGMENT};
+use super::style::Style;
 use fearless_simd::prelude::*;
+use std::hint::select_unpredictable;
 
 /// The test's mip bias. Its level is not dithered, which would fray the edges, so this is the
 /// dither's mean.
@@ -19,40 +21,124 @@ pub const BIAS: i32 = -LEVEL / 2;
 /// The test reads no level under 8 cells, since fewer texels cannot hold a shape's coverage.
 pub const WIDEST_FOOTPRINT: i32 = 0.125_f32.to_bits() as i32;
 
-/// Writes a triangle's id and depth wherever it is nearest and its texture is solid.
-#[inline(always)]
-pub fn scan<S: Simd>(
-    simd: S,
-    seen: &mut Visibility,
-    sampler: &mut Sampler,
-    job: &Job,
-    (id, bins, triangle): (u32, &Bins, &Triangle),
-) {
-    let (rows, width, stride) = (seen.rows.clone(), seen.width, seen.stride());
-    let (top, cutoff) = (rows.start as usize, bins.style(triangle).pass.cutoff());
-    let (textures, (depths, ids)) = (Texels::new(job.textures), seen.buffers());
-    seen.planes[id as usize] = walk(
-        simd,
-        (bins, triangle),
-        (rows, width),
-        #[inline(always)]
-        |pixels| {
-            let at = (pixels.row - top) * stride + pixels.column;
-            let depths = &mut depths[at..at + S::f32s::LEN];
-            let old = S::f32s::from_slice(simd, depths);
-            let nearer = pixels.inside & pixels.inv_w.simd_gt(old);
-            if !nearer.any_true() {
-                return;
+/// Pixels that wait for the test.
+#[repr(C, align(64))]
+pub struct AlphaTest {
+    /// As in [`Visibility::buffers`].
+    places: [i32; PADDED],
+    ids: [u32; PADDED],
+    /// 0 for a pixel that is hidden, but lies before one that is not.
+    inv_w: [f32; PADDED],
+    /// Texture coordinates ÷ w.
+    coordinates: [[f32; PADDED]; 2],
+    /// The first and the third of [`Style::words`].
+    tiles: [u32; PADDED],
+    flags: [u32; PADDED],
+    sampler: Sampler,
+    count: usize,
+    /// The least alpha that passes, for all of them.
+    pub cutoff: i32,
+}
+
+impl Default for AlphaTest {
+    fn default() -> Self {
+        Self {
+            places: [0; PADDED],
+            ids: [0; PADDED],
+            inv_w: [0.0; PADDED],
+            coordinates: [[0.0; PADDED]; 2],
+            tiles: [0; PADDED],
+            flags: [0; PADDED],
+            sampler: Sampler::default(),
+            count: 0,
+            cutoff: 0,
+        }
+    }
+}
+
+impl AlphaTest {
+    /// Writes the id and the depth of the scanner's spans, wherever they are nearest and solid.
+    #[inline(always)]
+    pub fn flush<S: Simd>(
+        &mut self,
+        simd: S,
+        scanner: &mut Scanner,
+        seen: &mut Visibility,
+        job: &Job,
+    ) {
+        let (lanes, spans) = (S::f32s::LEN, scanner.take());
+        // The index of a span, and how far along it the queue has got.
+        let (mut index, mut done) = (0, 0);
+        while index < spans {
+            while index < spans && self.count + lanes <= SEGMENT {
+                let span = scanner.span(index);
+                let along = S::i32s::from_fn(simd, |lane| lane as i32) + done;
+                let (at, steps) = (span.place + done as usize, along.to_float::<S::f32s>());
+                let old = S::f32s::from_slice(simd, &seen.depths()[at..at + lanes]);
+                let new = steps * span.slope + span.inv_w;
+                let nearer = along.simd_lt(span.length) & new.simd_gt(old);
+                if nearer.any_true() {
+                    let (planes, to) = (&seen.planes[span.id as usize], self.count);
+                    let room = to..to + lanes;
+                    (along + span.place as i32).store_slice(&mut self.places[room.clone()]);
+                    S::u32s::splat(simd, span.id).store_slice(&mut self.ids[room.clone()]);
+                    let shown = nearer.select(new, S::f32s::splat(simd, 0.0));
+                    shown.store_slice(&mut self.inv_w[room.clone()]);
+                    for (axis, coordinates) in self.coordinates.iter_mut().enumerate() {
+                        (steps * planes.per_column[axis] + span.texture[axis])
+                            .store_slice(&mut coordinates[room.clone()]);
+                    }
+                    let [tile, _, flags] = planes.words;
+                    S::u32s::splat(simd, tile).store_slice(&mut self.tiles[room.clone()]);
+                    S::u32s::splat(simd, flags).store_slice(&mut self.flags[room]);
+                    self.count += (u64::BITS - nearer.to_bitmask().leading_zeros()) as usize;
+                }
+                let goes_on = done + (lanes as i32) < span.length;
+                done = select_unpredictable(goes_on, done + lanes as i32, 0);
+                index += usize::from(!goes_on);
             }
-            let mut lookup = pixels.on_texture(simd, S::f32s::splat(simd, 1.0) / pixels.inv_w);
-            lookup.footprint = (lookup.footprint + BIAS).min(WIDEST_FOOTPRINT);
-            sampler.locate(simd, 0, lookup, weight_bits(job));
-            let alpha = sampler.filter(simd, textures, 0).green_alpha.bitcast::<S::i32s>() >> 16;
-            let wins = nearer & alpha.simd_ge(cutoff);
-            let nearest = wins.select(pixels.inv_w.bitcast::<S::u32s>(), old.bitcast());
-            nearest.bitcast::<S::f32s>().store_slice(depths);
-            let ids = &mut ids[at..at + S::f32s::LEN];
-            wins.select(S::u32s::splat(simd, id), S::u32s::from_slice(simd, ids)).store_slice(ids);
-        },
-    );
+            self.resolve(simd, seen, job);
+        }
+    }
+
+    #[inline(always)]
+    fn resolve<S: Simd>(&mut self, simd: S, seen: &mut Visibility, job: &Job) {
+        let (lanes, count) = (S::f32s::LEN, std::mem::take(&mut self.count).min(SEGMENT));
+        // The rest of the last vector must name a tile that exists, and must not pass.
+        self.tiles[count..count + lanes].fill(0);
+        self.inv_w[count..count + lanes].fill(0.0);
+        for at in (0..count).step_by(lanes) {
+            let inv_w = S::f32s::from_slice(simd, &self.inv_w[at..at + lanes]);
+            let depth = S::f32s::splat(simd, 1.0) / inv_w.max(1.0);
+            let u = S::f32s::from_slice(simd, &self.coordinates[0][at..at + lanes]) * depth;
+            let v = S::f32s::from_slice(simd, &self.coordinates[1][at..at + lanes]) * depth;
+            let flags = S::u32s::from_slice(simd, &self.flags[at..at + lanes]);
+            let footprint =
+                ((flags & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast::<S::i32s>();
+            let lookup = Lookup {
+                tile: S::u32s::from_slice(simd, &self.tiles[at..at + lanes]),
+                coordinates: wrapped::<S>([u, v], flags),
+                footprint: (footprint + BIAS).min(WIDEST_FOOTPRINT),
+            };
+            self.sampler.locate(simd, at, lookup, weight_mask(job));
+        }
+        let (textures, mut passed) = (Texels::new(job.textures), 0_u64);
+        for at in (0..count).step_by(lanes) {
+            let alpha =
+                self.sampler.filter(simd, textures, at).green_alpha.bitcast::<S::i32s>() >> 16;
+            let shown = S::f32s::from_slice(simd, &self.inv_w[at..at + lanes]).simd_gt(0.0);
+            passed |= (shown & alpha.simd_ge(self.cutoff)).to_bitmask() << at;
+        }
+        // The depth test again, since two that wait may be for one place.
+        let (depths, ids) = seen.buffers();
+        let ids = &mut ids[..depths.len()];
+        while passed != 0 {
+            let pixel = passed.trailing_zeros() as usize % SEGMENT;
+            passed &= passed - 1;
+            let (place, new) = (self.places[pixel] as u32 as usize, self.inv_w[pixel]);
+            let wins = new > depths[place];
+            ids[place] = select_unpredictable(wins, self.ids[pixel], ids[place]);
+            depths[place] = if wins { new } else { depths[place] };
+        }
+    }
 }

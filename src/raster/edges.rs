@@ -73,10 +73,13 @@ pub fn spans(
     )
 }
 
+/// The square subpixels up to which a float holds a triangle's numbers exactly.
+pub const SMALL_AREA: i32 = 1 << 23;
+
 /// Whether [`row_ends`] is exact for a triangle so many subpixels wide and high.
 #[inline(always)]
 pub fn is_small(width: i32, height: i32) -> bool {
-    i64::from(width + 2 * SUBPIXELS) * i64::from(height) < 1 << 23
+    i64::from(width + 2 * SUBPIXELS) * i64::from(height) < i64::from(SMALL_AREA)
 }
 
 /// The same as [`spans`], for a vector of rows at once and not yet clamped to the picture.

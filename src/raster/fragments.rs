@@ -1,11 +1,12 @@
-//! Walks one triangle's pixels, a vector at a time, for the passes that cannot defer their work.
+//! Walks one triangle's pixels, a vector at a time, for blending, which cannot defer its work.
 
 use super::bin::{Bins, Triangle};
 use super::edges::spans;
 use super::project::ScreenVertex;
 use super::sample::Lookup;
 use super::shade::wrapped;
-use super::spread::{Planes, Style};
+use super::spread::Planes;
+use super::style::Style;
 use fearless_simd::{f32x8, prelude::*};
 use std::ops::Range;
 
@@ -53,14 +54,14 @@ impl<S: Simd> Fragments<'_, S> {
     }
 }
 
-/// Visits a triangle's pixels within these rows and this width, and returns its planes.
+/// Visits a triangle's pixels within these rows and this width.
 #[inline(always)]
 pub fn walk<S: Simd>(
     simd: S,
     (bins, triangle): (&Bins, &Triangle),
     (rows, width): (Range<i32>, usize),
     mut visit: impl FnMut(Fragments<S>),
-) -> Planes {
+) {
     let (mut planes, corners) = (Planes::default(), bins.corners(triangle));
     planes.set(simd, corners, triangle.scale, bins.style(triangle));
     let lanes = S::f32s::from_fn(simd, |lane| lane as f32);
@@ -84,5 +85,4 @@ pub fn walk<S: Simd>(
             column += S::f32s::LEN as i32;
         }
     }
-    planes
 }

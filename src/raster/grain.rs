@@ -3,7 +3,7 @@
 //! Grain is projected from the world position that a pixel's depth gives, so it needs no vertex
 //! attribute and no level of detail moves it.
 
-use super::spread::Style;
+use super::style::Style;
 use crate::texture::ground::{FADED_CELLS, Scale};
 use crate::texture::{Atlas, Tile};
 use glam::{DVec2, DVec3, Vec3Swizzles};

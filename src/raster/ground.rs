@@ -9,7 +9,8 @@
 use super::fetch::Texels;
 use super::grain::{FADED, FINE_NOISE, Grain, Layer, MAGNIFIED, PATCH_SHIFT, SHARPENING, SHARPEST};
 use super::sample::{ALMOST_ONE, Colours, Lookup, Sampler, doubled};
-use super::spread::{SEGMENT, Style};
+use super::spread::{SEGMENT, Vectors};
+use super::style::Style;
 use crate::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 use fearless_simd::prelude::*;
 
@@ -85,7 +86,7 @@ pub struct Sources<'a> {
     pub lightmaps: Texels<'a>,
     /// Where the pixels lie in the lightmaps.
     pub light: &'a Sampler,
-    pub weight_bits: u32,
+    pub weight_mask: u32,
 }
 
 impl Ground {
@@ -116,25 +117,25 @@ impl Ground {
 
     /// Fills in the light and the grain of the pixels that were placed.
     #[inline(always)]
-    pub fn shade<S: Simd>(&mut self, simd: S, sources: Sources) {
-        let mut borders = 0_u64;
-        for at in (0..SEGMENT).step_by(S::u32s::LEN) {
-            borders |= u64::from(self.filter_light(simd, at, sources)) << at;
+    pub fn shade<S: Simd>(&mut self, simd: S, placed: Vectors, sources: Sources) {
+        let mut borders = Vectors::default();
+        for at in placed.starts(simd) {
+            borders.add_if(at, self.filter_light(simd, at, sources));
         }
-        for at in Vectors(borders) {
+        for at in borders.starts(simd) {
             self.locate_noise(simd, at, sources);
         }
-        for at in Vectors(borders) {
+        for at in borders.starts(simd) {
             self.sharpen(simd, at, sources);
             self.project(simd, at, sources.grain);
         }
         self.grain.0.fill(NEUTRAL);
         for layer in sources.grain.layers() {
-            let mut shown = 0_u64;
-            for at in (0..SEGMENT).step_by(S::u32s::LEN) {
-                shown |= u64::from(self.locate_grain(simd, at, layer, sources)) << at;
+            let mut shown = Vectors::default();
+            for at in placed.starts(simd) {
+                shown.add_if(at, self.locate_grain(simd, at, layer, sources));
             }
-            for at in Vectors(shown) {
+            for at in shown.starts(simd) {
                 self.multiply(simd, at, layer, sources.grain);
             }
         }
@@ -146,8 +147,9 @@ impl Ground {
     fn filter_light<S: Simd>(&mut self, simd: S, at: usize, sources: Sources) -> bool {
         let quad = sources.light.fetch(simd, sources.lightmaps, at);
         self.light.set(simd, at, sources.light.blend(simd, quad, at).with_alpha());
-        self.label.set(simd, at, sources.light.nearest(simd, quad, at) >> (24 + LABEL_SHIFT));
-        let on_border = self.on_border(simd, at, quad).any_true();
+        let labels = quad.alphas(LABEL_SHIFT);
+        self.label.set(simd, at, sources.light.nearest(simd, labels, at));
+        let on_border = self.on_border(simd, at, labels).any_true();
         if on_border || self.shows(simd, at, &sources.grain.layers[0]).any_true() {
             self.project(simd, at, sources.grain);
         }
@@ -156,8 +158,7 @@ impl Ground {
 
     #[inline(always)]
     fn on_border<S: Simd>(&self, simd: S, at: usize, [a, b, c, d]: [S::u32s; 4]) -> S::mask32s {
-        let differences = ((a ^ b) | (a ^ c) | (a ^ d)) >> (24 + LABEL_SHIFT);
-        differences.simd_ne(0) & self.sharpness.float(simd, at).simd_ge(0.0)
+        ((a ^ b) | (a ^ c) | (a ^ d)).simd_ne(0) & self.sharpness.float(simd, at).simd_ge(0.0)
     }
 
     #[inline(always)]
@@ -192,7 +193,7 @@ impl Ground {
         for (index, [u, v]) in places.into_iter().enumerate() {
             let footprint = self.footprint_on(simd, at, &grain.noise[index]) - mip_dither;
             let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
-            self.noise[index].locate(simd, at, lookup, sources.weight_bits);
+            self.noise[index].locate(simd, at, lookup, sources.weight_mask);
         }
     }
 
@@ -206,10 +207,7 @@ impl Ground {
         let (right, down) = (self.between[0].float(simd, at), self.between[1].float(simd, at));
         let (left, up) = (S::f32s::splat(simd, 1.0) - right, S::f32s::splat(simd, 1.0) - down);
         let mut weights = [left * up, left * down, right * up, right * down];
-        let mut labels = quad;
-        for label in &mut labels {
-            *label >>= 24 + LABEL_SHIFT;
-        }
+        let labels = quad.alphas(LABEL_SHIFT);
         let scores = scores(simd, labels, weights, noise.with_alpha());
         let (mut best, mut winner) = (scores[0], labels[0]);
         for texel in 1..4 {
@@ -220,8 +218,9 @@ impl Ground {
         for (weight, score) in weights.iter_mut().zip(scores) {
             *weight *= ((score - best) * fall + 1.0).max(0.0);
         }
-        let border = self.on_border(simd, at, quad);
-        let light = border.select(weighted_mean(simd, quad, weights), self.light.get(simd, at));
+        let border = self.on_border(simd, at, labels);
+        let light =
+            border.select(weighted_mean(simd, quad.texels(), weights), self.light.get(simd, at));
         self.light.set(simd, at, light);
         self.label.set(simd, at, border.select(winner, self.label.get(simd, at)));
     }
@@ -257,7 +256,7 @@ impl Ground {
         let (u, v) = (u + patch * PATCH_SHIFT[0], v + patch * PATCH_SHIFT[1]);
         let tile = kind * (2 * step) + (first + layer.image * step);
         let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
-        self.sampler.locate(simd, at, lookup, from.weight_bits);
+        self.sampler.locate(simd, at, lookup, from.weight_mask);
         self.sampler.prefetch(simd, Texels::new(from.grain.atlas), at);
         true
     }
@@ -269,20 +268,6 @@ impl Ground {
         let product = Colours::<S>::unpack(before).modulated(texel).pack();
         let product = product | (texel.with_alpha() & 0xFF00_0000);
         self.grain.set(simd, at, self.shows(simd, at, layer).select(product, before));
-    }
-}
-
-/// Iterates over a bit mask of a segment's vectors, yielding each one's first pixel.
-struct Vectors(u64);
-
-impl Iterator for Vectors {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let first = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % SEGMENT);
-        self.0 &= self.0.wrapping_sub(1);
-        first
     }
 }
 

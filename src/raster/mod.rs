@@ -3,7 +3,7 @@
 //! Terrain triangles cover a few pixels each, so shading them one by one would leave most vector
 //! lanes idle. Shading is therefore deferred, through a visibility buffer (Burns and Hunt, 2013):
 //!
-//! 1. [`bin`] projects each vertex once, clips, culls, and sorts triangles into bands of rows.
+//! 1. [`bin`] projects each vertex once, clips, [`cull`]s, and sorts triangles into bands of rows.
 //! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
 //!    [`cutout`] does the same for triangles with holes, which must look up a texel first.
 //! 3. [`spread`] turns each run of one id into texture and light coordinates.
@@ -19,6 +19,7 @@ mod band;
 mod bin;
 mod blend;
 mod clip;
+mod cull;
 mod cutout;
 mod dither;
 mod edges;
@@ -35,6 +36,7 @@ mod sample;
 mod scan;
 mod shade;
 mod spread;
+mod style;
 #[cfg(test)]
 mod tests;
 mod views;

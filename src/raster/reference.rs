@@ -12,7 +12,8 @@ use super::scan::Visibility;
 use super::shade::{
     LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, blue_scale, ramp_from,
 };
-use super::spread::{Planes, Style};
+use super::spread::Planes;
+use super::style::Style;
 use crate::Show;
 use crate::texture::{dome, ground::GREY};
 use std::array::from_fn;

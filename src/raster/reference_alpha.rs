@@ -8,7 +8,8 @@ use super::reference::{gouraud, haze, layered, lit, planes, ramp, wrapped};
 use super::reference_sample::{Colour, bits, lerp, modulated, sample};
 use super::scan::Visibility;
 use super::shade::{LEVEL, SKY_FADE};
-use super::spread::{Planes, Style};
+use super::spread::Planes;
+use super::style::Style;
 use super::{Job, cutout};
 use crate::Show;
 use crate::texture::Opacity;
@@ -47,13 +48,22 @@ fn fragments<'a>(
 pub fn scan(seen: &mut Visibility, job: &Job, (id, bins, triangle): (u32, &Bins, &Triangle)) {
     let (corners, style) = (bins.corners(triangle), bins.style(triangle));
     seen.planes[id as usize] = planes(corners, triangle.scale, style);
-    for pixel in fragments(corners, seen.planes[id as usize], seen) {
-        let at = (pixel.row - seen.rows.start as usize) * seen.stride() + pixel.column;
-        let (depths, ids) = seen.buffers();
-        if pixel.inv_w > depths[at]
-            && texel(job, &pixel, style, Opacity::Cutout)[3] >= style.pass.cutoff()
-        {
-            (depths[at], ids[at]) = (pixel.inv_w, id);
+    let (planes, rows, stride) = (seen.planes[id as usize], seen.rows.clone(), seen.stride());
+    for (row, span) in spans(corners, rows.clone(), seen.width as i32) {
+        let (row, first) = (row as usize, span.start as usize);
+        for column in first..span.end.max(0) as usize {
+            let value = |at: usize| {
+                (column - first) as f32 * planes.per_column[at] + planes.at(at, [first, row])
+            };
+            let inv_w = value(ScreenVertex::INV_W);
+            let depth = 1.0 / inv_w;
+            let pixel =
+                Fragment { column, row, inv_w, depth, attributes: from_fn(|at| value(at) * depth) };
+            let (at, (depths, ids)) =
+                ((row - rows.start as usize) * stride + column, seen.buffers());
+            if inv_w > depths[at] && texel(job, &pixel, style, Opacity::Cutout)[3] >= style.cutoff {
+                (depths[at], ids[at]) = (inv_w, id);
+            }
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Job;
 use super::sample::ALMOST_ONE;
-use super::shade::{LEVEL, weight_bits};
-use super::spread::Style;
+use super::shade::{LEVEL, weight_mask};
+use super::style::Style;
 use crate::texture::{Atlas, level_start};
 use std::array::from_fn;
 
@@ -14,7 +14,7 @@ pub type Colour = [i32; 4];
 pub struct Quad {
     /// Top left, bottom left, top right and bottom right.
     pub texels: [Colour; 4],
-    /// Across and down, of 256.
+    /// Across and down, of 128.
     weights: [i32; 2],
 }
 
@@ -24,23 +24,27 @@ impl Quad {
         let wanted = bits(1.0).wrapping_sub(footprint) / LEVEL;
         let cells = 1 << wanted.clamp(0, (tile & Style::LOG2_CELLS) as i32);
         let [x, y] =
-            coordinates.map(|at| (at.clamp(0.0, ALMOST_ONE) * (256 * cells) as f32) as usize);
+            coordinates.map(|at| (at.clamp(0.0, ALMOST_ONE) * (128 * cells) as f32) as usize);
         let level = (tile & !Style::LOG2_CELLS) as usize + level_start(cells);
-        let pairs = &atlas.pairs()[level + y / 256 * (cells + 1) + x / 256..];
+        let pairs = &atlas.pairs()[level + y / 128 * (cells + 1) + x / 128..];
         Self {
-            texels: from_fn(|texel| pairs[texel / 2][texel % 2].map(i32::from)),
-            weights: [x, y].map(|at| (at as u32 & weight_bits(job)) as i32),
+            texels: from_fn(|texel| pairs[texel / 2].texels()[texel % 2].map(i32::from)),
+            weights: [x, y].map(|at| (at as u32 & weight_mask(job)) as i32),
         }
     }
 
     /// Their bilinear mix.
     pub fn blend(&self) -> Colour {
         let ([a, b, c, d], [across, down]) = (self.texels, self.weights);
-        lerp(lerp(a, c, across), lerp(b, d, across), down)
+        from_fn(|at| {
+            let [left, right] =
+                [[a, b], [c, d]].map(|[upper, lower]| (128 - down) * upper[at] + down * lower[at]);
+            (left - ((left - right) >> 7) * across) >> 7
+        })
     }
 
     pub fn nearest(&self) -> Colour {
-        let [right, below] = self.weights.map(|weight| usize::from(weight >= 128));
+        let [right, below] = self.weights.map(|weight| usize::from(weight >= 64));
         self.texels[2 * right + below]
     }
 }

@@ -1,7 +1,8 @@
 //! Mipmapped bilinear sampling of a whole segment, in two passes: locate, then fetch and filter.
 
-use super::fetch::Texels;
-use super::spread::{SEGMENT, Style};
+use super::fetch::{Quad, Texels, WEIGHT_BITS};
+use super::spread::SEGMENT;
+use super::style::Style;
 use fearless_simd::prelude::*;
 
 /// The largest coordinate, which still lies in the last cell.
@@ -89,30 +90,32 @@ impl Default for Sampler {
 
 impl Sampler {
     /// Picks the largest mip level whose texels are no smaller than the footprint, and finds the
-    /// texels in it. Coordinates are clamped; `weight_bits` says which of a weight's 8 bits count.
+    /// texels in it. Coordinates are clamped; `weight_mask` says which of a weight's bits count.
     #[inline(always)]
-    pub fn locate<S: Simd>(&mut self, simd: S, at: usize, lookup: Lookup<S>, weight_bits: u32) {
+    pub fn locate<S: Simd>(&mut self, simd: S, at: usize, lookup: Lookup<S>, weight_mask: u32) {
         let lanes = at..at + S::u32s::LEN;
         let largest: S::i32s = (lookup.tile & Style::LOG2_CELLS).bitcast();
         let wanted = (S::i32s::splat(simd, 1f32.to_bits() as i32) - lookup.footprint) >> 23;
         let log2_cells: S::u32s = wanted.max(0).min(largest).bitcast();
-        let scale: S::f32s = ((log2_cells << 23) + 256f32.to_bits()).bitcast();
+        let scale: S::f32s = (((log2_cells + WEIGHT_BITS) << 23) + 1f32.to_bits()).bitcast();
         let [s, t] = lookup.coordinates;
         let x: S::u32s = (s.max(0.0).min(ALMOST_ONE) * scale).to_int::<S::i32s>().bitcast();
         let y: S::u32s = (t.max(0.0).min(ALMOST_ONE) * scale).to_int::<S::i32s>().bitcast();
         // The atlas's `level_start`, then rows of cells + 1.
         let cells = S::u32s::splat(simd, 1) << log2_cells;
         let level = (((cells << log2_cells) - 1) & 0x5555_5555) + cells - 1;
-        let (column, row) = (x >> 8, y >> 8);
+        let (column, row) = (x >> WEIGHT_BITS, y >> WEIGHT_BITS);
         let index = (lookup.tile & !Style::LOG2_CELLS) + level + (row << log2_cells) + row + column;
         index.store_slice(&mut self.indices[lanes.clone()]);
-        ((x & weight_bits) | ((y & weight_bits) << 16)).store_slice(&mut self.weights[lanes]);
+        ((x & weight_mask) | ((y & weight_mask) << 16)).store_slice(&mut self.weights[lanes]);
     }
 
     /// Starts to load the texels that were located for this vector.
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self, _: S, atlas: Texels, at: usize) {
-        atlas.prefetch(&self.indices[at..at + S::u32s::LEN]);
+        for &index in &self.indices[at..at + S::u32s::LEN] {
+            atlas.prefetch(index);
+        }
     }
 
     #[inline(always)]
@@ -120,28 +123,38 @@ impl Sampler {
         self.blend(simd, self.fetch(simd, atlas, at), at)
     }
 
-    /// The texels around each pixel: top left, bottom left, top right and bottom right.
     #[inline(always)]
-    pub fn fetch<S: Simd>(&self, simd: S, atlas: Texels, at: usize) -> [S::u32s; 4] {
+    pub fn fetch<S: Simd>(&self, simd: S, atlas: Texels, at: usize) -> Quad<S> {
         atlas.fetch(simd, &self.indices[at..at + S::u32s::LEN])
     }
 
+    /// Of a number for each of [`Quad::texels`], that of the nearest.
     #[inline(always)]
     pub fn nearest<S: Simd>(&self, simd: S, [a, b, c, d]: [S::u32s; 4], at: usize) -> S::u32s {
+        const HALF: u32 = 1 << (WEIGHT_BITS - 1);
         let weights = S::u32s::from_slice(simd, &self.weights[at..at + S::u32s::LEN]);
-        let (left, top) = ((weights & 0x80).simd_eq(0), (weights & 0x80_0000).simd_eq(0));
+        let (left, top) = ((weights & HALF).simd_eq(0), (weights & (HALF << 16)).simd_eq(0));
         left.select(top.select(a, b), top.select(c, d))
     }
 
     #[inline(always)]
-    pub fn blend<S: Simd>(&self, simd: S, quad: [S::u32s; 4], at: usize) -> Colours<S> {
-        let [top_left, bottom_left, top_right, bottom_right] = quad;
+    pub fn blend<S: Simd>(&self, simd: S, quad: Quad<S>, at: usize) -> Colours<S> {
         let weights = S::u32s::from_slice(simd, &self.weights[at..at + S::u32s::LEN]);
         let (across, down) = (doubled::<S>(weights & 0xFFFF), doubled::<S>(weights >> 16));
-        let top = Colours::<S>::unpack(top_left).lerp(Colours::unpack(top_right), across);
-        top.lerp(
-            Colours::<S>::unpack(bottom_left).lerp(Colours::unpack(bottom_right), across),
-            down,
-        )
+        Colours {
+            blue_red: between::<S>(quad.column(simd, 0, down), quad.column(simd, 2, down), across),
+            green_alpha: between::<S>(
+                quad.column(simd, 1, down),
+                quad.column(simd, 3, down),
+                across,
+            ),
+        }
     }
+}
+
+/// Blends two of [`Quad::column`]. The step is rounded towards more, so nothing falls below 0.
+#[inline(always)]
+fn between<S: Simd>(left: S::u16s, right: S::u16s, across: S::u16s) -> S::u16s {
+    let fall = (left - right).bitcast::<S::i16s>() >> WEIGHT_BITS;
+    (left - fall.bitcast::<S::u16s>() * across) >> WEIGHT_BITS
 }

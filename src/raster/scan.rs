@@ -6,7 +6,8 @@
 use super::bin::Triangle;
 use super::edges::{row_ends, spans};
 use super::project::ScreenVertex;
-use super::spread::{Planes, SEGMENT, Style};
+use super::spread::{Planes, SEGMENT};
+use super::style::Style;
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 use std::ops::Range;
@@ -100,9 +101,21 @@ pub struct Scanner {
     inv_w: [f32; ROOM],
     slopes: [f32; ROOM],
     ids: [u32; ROOM],
+    /// For the alpha test: the texture coordinates ÷ w at the first pixel.
+    texture: [[f32; ROOM]; 2],
     count: usize,
     /// The depth bias of all queued spans: a factor on their 1/w in the depth test.
     depth_bias: f32,
+}
+
+/// One of a [`Scanner`]'s spans.
+pub struct Span {
+    pub place: usize,
+    pub length: i32,
+    pub inv_w: f32,
+    pub slope: f32,
+    pub id: u32,
+    pub texture: [f32; 2],
 }
 
 impl Default for Scanner {
@@ -114,6 +127,7 @@ impl Default for Scanner {
             inv_w: [0.0; ROOM],
             slopes: [0.0; ROOM],
             ids,
+            texture: [[0.0; ROOM]; 2],
             count: 0,
             depth_bias: 1.0,
         }
@@ -121,9 +135,10 @@ impl Default for Scanner {
 }
 
 impl Scanner {
-    /// Lists a triangle's spans under this id. [`Scanner::flush`] must follow the last one.
+    /// Lists a triangle's spans under this id. A flush must follow the last one: the scanner's own,
+    /// or else the alpha test's if they are `TESTED`.
     #[inline(always)]
-    pub fn add<S: Simd>(
+    pub fn add<S: Simd, const TESTED: bool>(
         &mut self,
         simd: S,
         seen: &mut Visibility,
@@ -160,6 +175,11 @@ impl Scanner {
             (end - start).to_int::<S::i32s>().store_slice(&mut self.lengths[lanes.clone()]);
             ((start - origin_x) * across + ((row - origin_y) * down + inv_w))
                 .store_slice(&mut self.inv_w[lanes.clone()]);
+            for (axis, texture) in self.texture.iter_mut().enumerate().filter(|_| TESTED) {
+                let [at_origin, across, down] = planes.of(axis);
+                ((start - origin_x) * across + ((row - origin_y) * down + at_origin))
+                    .store_slice(&mut texture[lanes.clone()]);
+            }
             S::f32s::splat(simd, across).store_slice(&mut self.slopes[lanes.clone()]);
             S::u32s::splat(simd, if style.is_sky { 0 } else { id as u32 })
                 .store_slice(&mut self.ids[lanes]);
@@ -176,6 +196,24 @@ impl Scanner {
         (self.count >= WAITING) | (depth_bias != self.depth_bias)
     }
 
+    /// Empties the queue, and returns how many spans can still be read from it.
+    #[inline(always)]
+    pub fn take(&mut self) -> usize {
+        std::mem::take(&mut self.count).min(ROOM)
+    }
+
+    #[inline(always)]
+    pub fn span(&self, index: usize) -> Span {
+        Span {
+            place: self.places[index] as u32 as usize,
+            length: self.lengths[index],
+            inv_w: self.inv_w[index],
+            slope: self.slopes[index],
+            id: self.ids[index],
+            texture: [self.texture[0][index], self.texture[1][index]],
+        }
+    }
+
     /// Depth-tests and writes the queued spans, and sets the depth bias of those to come.
     #[inline(always)]
     pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, next_bias: f32) {
@@ -183,7 +221,7 @@ impl Scanner {
         let (depths, ids) = seen.buffers();
         let (ids, depth_bias) =
             (&mut ids[..depths.len()], std::mem::replace(&mut self.depth_bias, next_bias));
-        for span in 0..std::mem::take(&mut self.count).min(ROOM) {
+        for span in 0..self.take() {
             let (id, length) = (S::u32s::splat(simd, self.ids[span]), self.lengths[span]);
             let mut at = self.places[span] as u32 as usize;
             let (end, mut along) =

@@ -5,7 +5,8 @@ use super::fetch::Texels;
 use super::ground::{Ground, NEUTRAL, Pixels, Sources};
 use super::sample::{Colours, Lookup, Sampler, doubled};
 use super::scan::{Cell, Visibility};
-use super::spread::{Planes, SEGMENT, Spread, Style};
+use super::spread::{Planes, SEGMENT, Spread, Vectors};
+use super::style::Style;
 use crate::strips::Vertex;
 use crate::texture::{dome, ground::GREY};
 use crate::{Look, Show};
@@ -43,8 +44,13 @@ pub struct Shader {
 /// Which steps a segment needs.
 #[derive(Clone, Copy)]
 struct Needs {
-    sky: bool,
+    /// The vectors that have a triangle, and those that are far enough to show some sky.
+    surface: Vectors,
+    sky: Vectors,
+    fog: bool,
     texture: bool,
+    layers: bool,
+    subtract: bool,
     /// Whether it has pixels of [`Shading::Ground`](crate::texture::Shading::Ground).
     painted: bool,
     grain: bool,
@@ -101,61 +107,70 @@ impl Shader {
         pixels: &mut [u32; SEGMENT],
     ) {
         let lanes = S::u32s::LEN;
-        let (mut ids, mut farthest) = (S::u32s::splat(simd, 0), S::f32s::splat(simd, f32::MAX));
+        let (mut surface, mut sky) = (Vectors::default(), Vectors::default());
         for at in (0..SEGMENT).step_by(lanes) {
-            ids |= S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
-            farthest = farthest.min(S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]));
+            let ids = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
+            let inv_w = S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]);
+            surface.add_if(at, ids.simd_ne(0).any_true());
+            // A little early, so that no lane whose sky weight is above 0 is missed.
+            sky.add_if(at, inv_w.simd_lt(1.001 / SKY_FADE).any_true());
         }
-        let has_surface = ids.simd_ne(0).any_true();
-        if segment.overlay && !has_surface {
-            return;
+        sky.0 &= if segment.overlay { surface.0 } else { u64::MAX };
+        if !sky.is_empty() {
+            self.locate_sky(simd, segment, job, sky);
         }
-        // A little early, so that no lane whose sky weight is above 0 is missed.
-        let has_sky = farthest.simd_lt(1.001 / SKY_FADE).any_true();
-        if has_sky {
-            self.locate_sky(simd, segment, job);
-        }
-        if has_surface {
+        if !surface.is_empty() {
             let place = [segment.column as f32, segment.row as f32];
-            self.spread.fill(simd, segment.cell.ids, segment.planes, place);
-            let needs = self.needs(simd, segment, job, has_sky);
+            self.spread.fill(simd, segment.cell.ids, segment.planes, (place, surface));
+            let needs = self.needs(simd, segment, job, [surface, sky]);
             self.locate_surface(simd, segment, job, needs);
             if let Some(grain) = job.grain.as_ref().filter(|_| needs.grain) {
-                let (lightmaps, weight_bits) = (Texels::new(job.lightmaps), weight_bits(job));
-                self.ground
-                    .shade(simd, Sources { grain, lightmaps, light: &self.light, weight_bits });
+                let (lightmaps, weight_mask) = (Texels::new(job.lightmaps), weight_mask(job));
+                let sources = Sources { grain, lightmaps, light: &self.light, weight_mask };
+                self.ground.shade(simd, surface, sources);
             }
             self.finish(simd, segment, job, needs, pixels);
-        } else {
-            let sky = Texels::new(job.sky);
-            for at in (0..SEGMENT).step_by(lanes) {
-                self.sky.filter(simd, sky, at).pack().store_slice(&mut pixels[at..at + lanes]);
-            }
+        }
+        let texels = Texels::new(job.sky);
+        for at in Vectors(sky.0 & !surface.0).starts(simd) {
+            self.sky.filter(simd, texels, at).pack().store_slice(&mut pixels[at..at + lanes]);
         }
     }
 
     #[inline(always)]
-    fn needs<S: Simd>(&self, simd: S, segment: Segment, job: &Job, sky: bool) -> Needs {
+    fn needs<S: Simd>(
+        &self,
+        simd: S,
+        segment: Segment,
+        job: &Job,
+        [surface, sky]: [Vectors; 2],
+    ) -> Needs {
         let (lanes, none) = (S::u32s::LEN, S::u32s::splat(simd, 0));
-        let (mut some, mut textured) = (none, none);
-        for at in (0..SEGMENT).step_by(lanes) {
+        let (mut some, mut textured, mut farthest) = (none, none, S::f32s::splat(simd, f32::MAX));
+        for at in surface.starts(simd) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
             let ids = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
             some |= flags;
             textured |= (flags & Style::GROUND).simd_eq(0).select(ids, none);
+            farthest = farthest.min(S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]));
         }
+        let some = some.as_slice().iter().fold(0, |all, flags| all | flags);
         Needs {
+            surface,
             sky,
+            fog: (farthest * job.fog_start.min(SKY_FADE)).simd_lt(1.001).any_true(),
             texture: textured.simd_ne(0).any_true(),
-            tint: (some & Style::TINTED).simd_ne(0).any_true(),
-            gouraud: (some & Style::GOURAUD).simd_ne(0).any_true(),
-            painted: (some & Style::GROUND).simd_ne(0).any_true(),
-            grain: job.grain.is_some() && (some & Style::LABELLED).simd_ne(0).any_true(),
+            layers: some & Style::LAYERS != 0,
+            subtract: some & Style::SUBTRACTS != 0,
+            tint: some & Style::TINTED != 0,
+            gouraud: some & Style::GOURAUD != 0,
+            painted: some & Style::GROUND != 0,
+            grain: job.grain.is_some() && some & Style::LABELLED != 0,
         }
     }
 
     #[inline(always)]
-    fn locate_sky<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job) {
+    fn locate_sky<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, vectors: Vectors) {
         let projection = &job.projection;
         let [right, up, forward] = projection.axes;
         let [width, height] = projection.size.map(|pixels| pixels as f32);
@@ -165,7 +180,7 @@ impl Shader {
         let tile = S::u32s::splat(simd, Style::word(job.sky.tiles()[0]));
         let footprint = S::i32s::splat(simd, (per_pixel * 0.1).to_bits() as i32);
         let lane = S::f32s::from_fn(simd, |lane| lane as f32);
-        for at in (0..SEGMENT).step_by(S::u32s::LEN) {
+        for at in vectors.starts(simd) {
             let across = (lane + ((segment.column + at) as f32 + 0.5 - width / 2.0)) * per_pixel;
             let length = (across * across + (1.0 + rise * rise)).sqrt();
             let above_nadir = length + (across * right.y + ahead.y);
@@ -178,7 +193,7 @@ impl Shader {
                 simd,
                 at,
                 Lookup { tile, coordinates: [s, t], footprint },
-                weight_bits(job),
+                weight_mask(job),
             );
         }
     }
@@ -187,13 +202,14 @@ impl Shader {
     fn locate_surface<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, needs: Needs) {
         let lanes = S::u32s::LEN;
         let (textures, lightmaps) = (Texels::new(job.textures), Texels::new(job.lightmaps));
+        let weight_mask = weight_mask(job);
         let [ray, per_column] = job.projection.rays(segment.row as f32);
         let pixel = job.projection.far / job.projection.focal;
         // Dither the mip level, which hides the transitions without trilinear filtering.
         let bayer = job.projection.dither[segment.row as usize % 4];
         let mip_dither =
             S::i32s::from_fn(simd, |lane| i32::from(bayer[lane % 4]) * (LEVEL / 16) - LEVEL);
-        for at in (0..SEGMENT).step_by(lanes) {
+        for at in needs.surface.starts(simd) {
             let (attributes, words) = (&self.spread.attributes, &self.spread.words);
             let depth = depth(simd, segment.cell, at);
             let s = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
@@ -216,7 +232,7 @@ impl Shader {
                     coordinates: wrapped::<S>([u, v], scales),
                     footprint: footprint + blur,
                 };
-                self.texture.locate(simd, at, lookup, weight_bits(job));
+                self.texture.locate(simd, at, lookup, weight_mask);
                 self.texture.prefetch(simd, textures, at);
             }
 
@@ -225,7 +241,7 @@ impl Shader {
                 (((scales << 16) & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
             let tile = S::u32s::from_slice(simd, &words[1][at..at + lanes]);
             let lookup = Lookup { tile, coordinates: [s, t], footprint: footprint - LEVEL / 2 };
-            self.light.locate(simd, at, lookup, weight_bits(job));
+            self.light.locate(simd, at, lookup, weight_mask);
             self.light.prefetch(simd, lightmaps, at);
 
             if needs.grain {
@@ -289,15 +305,15 @@ impl Shader {
             (Texels::new(job.textures), Texels::new(job.lightmaps), Texels::new(job.sky));
         let fog_ramp = ramp_from(job.fog_start);
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
-        for at in (0..SEGMENT).step_by(lanes) {
+        for at in needs.surface.starts(simd) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
             let mut texel = self.texel(simd, at, textures, flags, needs);
             let mut light = match needs.grain {
                 true => Colours::unpack(self.ground.light.get(simd, at)),
                 false => self.light.filter(simd, lightmaps, at),
             };
-            let depth = depth(simd, segment.cell, at);
             if needs.gouraud {
+                let depth = depth(simd, segment.cell, at);
                 let attributes = &self.spread.attributes;
                 let red = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
                 let green = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
@@ -310,10 +326,13 @@ impl Shader {
                     texel = texel.modulated(Colours::unpack(mapped.select(neutral, own)));
                 }
             }
+            if needs.layers {
+                texel = layered(simd, texel, light, flags);
+            }
             let mut colour = match job.show {
-                Show::Texture => layered(simd, texel, light, flags),
+                Show::Texture => texel,
                 Show::Lightmap => light,
-                _ => lit(layered(simd, texel, light, flags), light, flags),
+                _ => lit(texel, light, needs.subtract.then_some(flags)),
             };
             if needs.grain {
                 let mut grain = self.ground.grain.get(simd, at);
@@ -332,20 +351,20 @@ impl Shader {
                 let sine = S::f32s::from_slice(simd, &self.spread.attributes[4][at..at + lanes]);
                 colour = colour.lerp(haze, sheen::<S>(sine));
             }
-            let mut fog = haze;
-            if needs.sky {
-                fog =
-                    fog.lerp(self.sky.filter(simd, sky, at), ramp::<S>(depth, ramp_from(SKY_FADE)));
-            }
             let surface = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]).simd_ne(0);
             let none = S::u32s::splat(simd, 0);
-            colour = colour.lerp(
-                fog,
-                match fogged {
+            if needs.fog {
+                let (mut fog, depth) = (haze, depth(simd, segment.cell, at));
+                if needs.sky.has(at) {
+                    let fade = ramp::<S>(depth, ramp_from(SKY_FADE));
+                    fog = fog.lerp(self.sky.filter(simd, sky, at), fade);
+                }
+                let weight = match fogged {
                     true => ramp::<S>(depth, fog_ramp),
                     false => surface.select(none, S::u32s::splat(simd, 0x0100_0100)).bitcast(),
-                },
-            );
+                };
+                colour = colour.lerp(fog, weight);
+            }
             let pixels = &mut pixels[at..at + lanes];
             if segment.overlay {
                 let alpha =
@@ -358,9 +377,10 @@ impl Shader {
     }
 }
 
+/// Which of a bilinear weight's bits count. The console had four.
 #[inline(always)]
-pub fn weight_bits(job: &Job) -> u32 {
-    if job.look == Look::Console { 0xF0 } else { 0xFF }
+pub fn weight_mask(job: &Job) -> u32 {
+    if job.look == Look::Console { 0x78 } else { 0x7F }
 }
 
 #[inline(always)]
@@ -444,12 +464,13 @@ pub fn layered<S: Simd>(
     }
 }
 
+/// The flags may be left out if no lane subtracts.
 #[inline(always)]
-pub fn lit<S: Simd>(texel: Colours<S>, light: Colours<S>, flags: S::u32s) -> Colours<S> {
+pub fn lit<S: Simd>(texel: Colours<S>, light: Colours<S>, flags: Option<S::u32s>) -> Colours<S> {
     let mut blue_red = ((texel.blue_red * light.blue_red) >> 7).min(255);
     let mut green_alpha = ((texel.green_alpha * light.green_alpha) >> 7).min(255);
-    let subtracts = (flags & Style::SUBTRACTS).simd_ne(0);
-    if subtracts.any_true() {
+    if let Some(flags) = flags {
+        let subtracts = (flags & Style::SUBTRACTS).simd_ne(0);
         let strength = light.alpha() + (light.alpha() >> 7);
         let darkened = (texel.blue_red.saturating_sub(light.blue_red) * strength) >> 8;
         blue_red = subtracts.select(darkened.bitcast::<S::u32s>(), blue_red.bitcast()).bitcast();

@@ -1,9 +1,10 @@
 //! The debug views: wireframe, level of detail and overdraw. They are plain scalar code.
 
-use super::bin::{Bins, Layer};
+use super::bin::Bins;
 use super::edges::spans;
 use super::project::{SUBPIXELS, ScreenVertex};
 use super::scan::Visibility;
+use super::style::Layer;
 use glam::{Vec2, Vec3};
 
 /// The finest level's colour first.

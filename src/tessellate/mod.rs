@@ -134,11 +134,19 @@ impl Tessellator {
             mesh.normals = normals.then(Vec::new);
             for rank in task.ranks.clone() {
                 let soon = (rank + 2).min(task.ranks.end - 1);
-                if let Choice::Patch(PatchChoice { patch, .. }) = context.selection.get(soon).0 {
-                    prefetch::item(mappings, patch as usize);
-                    prefetch::item(&context.scene.controls, patch as usize);
-                    prefetch::item(&context.lighting.patches, patch as usize);
-                    self.cache.prefetch(patch);
+                match &context.selection.get(soon).0 {
+                    &Choice::Patch(PatchChoice { patch, .. }) => {
+                        prefetch::item(mappings, patch as usize);
+                        prefetch::item(&context.scene.controls, patch as usize);
+                        prefetch::item(&context.lighting.patches, patch as usize);
+                        self.cache.prefetch(patch);
+                    }
+                    Choice::Node(node) => {
+                        let index = usize::from(node.heightfield);
+                        self.nodes[index]
+                            .prefetch(node, &context.scene.content.heightfields[index].map);
+                    }
+                    _ => {}
                 }
                 match &context.selection.get(rank).0 {
                     Choice::Prop(choice) => self.props.add(choice, context, &mut task.props, mesh),

@@ -11,6 +11,7 @@ use super::node_strips::{Patterns, build_strips};
 use crate::bezier::{GridPoint, step_span};
 use crate::heightmap::{Heightmap, Lattice};
 use crate::lod::NodeChoice;
+use crate::prefetch;
 use crate::scene::Heightfield;
 use crate::strips::{DrawState, Mesh, Vertex};
 use glam::{DVec2, Vec2};
@@ -69,6 +70,28 @@ impl NodeTessellator {
     pub fn begin_frame(&mut self, heightfield: u16, context: &Context) {
         self.draw_state =
             heightfield_draw_state(heightfield, context.scene, context.textures, context.lighting);
+    }
+
+    /// Starts to load the samples of a node that comes soon. A small one's time goes in waiting for
+    /// them.
+    #[inline]
+    pub fn prefetch(&self, choice: &NodeChoice, map: &Heightmap) {
+        if choice.cells != [2; 2] {
+            return;
+        }
+        let sample = |axis: usize, line: u32| {
+            (((choice.first[axis] + line) << choice.level >> self.halvings) as usize)
+                .min(map.cells()[axis])
+        };
+        for row in 0..3 {
+            let own = map.row(sample(1, row)).as_ptr();
+            for column in 0..3 {
+                let own = own.wrapping_add(sample(0, column));
+                prefetch::line(own.wrapping_sub(map.columns));
+                prefetch::line(own);
+                prefetch::line(own.wrapping_add(map.columns));
+            }
+        }
     }
 
     pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {

@@ -4,6 +4,7 @@
 //! go smallest first, which gives each one's start a closed form, [`level_start`].
 
 use super::{Image, Opacity, Texel, Wrap, alpha};
+use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
@@ -26,9 +27,37 @@ impl Tile {
     }
 }
 
+/// A texel and the one below it, interleaved so that one instruction can blend them: both blues,
+/// both reds, both greens and both alphas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Pair([u32; 2]);
+
+impl Pair {
+    pub const BLANK: Self = Self([0; 2]);
+
+    #[inline]
+    fn new(texels: [Texel; 2]) -> Self {
+        Self(Self::transposed(texels.map(u32::from_le_bytes)))
+    }
+
+    /// The upper one and the lower one.
+    #[inline]
+    pub fn texels(self) -> [Texel; 2] {
+        Self::transposed(self.0).map(u32::to_le_bytes)
+    }
+
+    /// Swaps the odd bytes of the first word with the even bytes of the second.
+    #[inline]
+    fn transposed([a, b]: [u32; 2]) -> [u32; 2] {
+        let difference = ((a >> 8) ^ b) & 0x00FF_00FF;
+        [a ^ (difference << 8), b ^ difference]
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Atlas {
-    pairs: Vec<[Texel; 2]>,
+    pairs: Vec<Pair>,
     tiles: Vec<Tile>,
 }
 
@@ -38,11 +67,14 @@ pub const fn level_start(cells: usize) -> usize {
 }
 
 /// Stores each texel of all rows but the last with the one below it.
-fn pair_rows(pairs: &mut [[Texel; 2]], texels: &[Texel], width: usize) {
+fn pair_rows(pairs: &mut [Pair], texels: &[Texel], width: usize) {
     let rows = pairs[..texels.len() - width].par_chunks_mut(width).with_min_len(64).enumerate();
     rows.for_each(|(row, pairs)| {
         let (upper, lower) = texels[row * width..].split_at(width);
-        pairs.iter_mut().zip(upper.iter().zip(lower)).for_each(|(pair, (&a, &b))| *pair = [a, b]);
+        pairs
+            .iter_mut()
+            .zip(upper.iter().zip(lower))
+            .for_each(|(pair, (&a, &b))| *pair = Pair::new([a, b]));
     });
 }
 
@@ -92,8 +124,8 @@ impl Atlas {
         let end = start + level_start(2 * image.cells);
         match start {
             // Fresh zeros take no memory until they are written.
-            0 => self.pairs = vec![[[0; 4]; 2]; end],
-            _ => self.pairs.resize(end, [[0; 4]; 2]),
+            0 => self.pairs = bytemuck::zeroed_vec(end),
+            _ => self.pairs.resize(end, Pair::BLANK),
         }
         let tile = Tile {
             start: u32::try_from(start).expect("the loaders' limits keep an atlas under 32 GiB"),
@@ -128,7 +160,7 @@ impl Atlas {
         let cells = tile.cells() >> level;
         let pairs = &self.pairs[tile.start as usize + level_start(cells)..];
         Image::from_fn(cells, tile.wrap, |column, row| {
-            pairs[row.min(cells - 1) * (cells + 1) + column][row / cells]
+            pairs[row.min(cells - 1) * (cells + 1) + column].texels()[row / cells]
         })
     }
 
@@ -141,7 +173,7 @@ impl Atlas {
         let pairs =
             &self.pairs[tile.start as usize + level_start(cells) + row * (cells + 1) + column..];
         let [left, right] = [pairs[0], pairs[1]].map(|pair| {
-            let [upper, lower] = pair.map(|texel| Vec4::from(texel.map(f32::from)));
+            let [upper, lower] = pair.texels().map(|texel| Vec4::from(texel.map(f32::from)));
             upper.lerp(lower, at.y - row as f32)
         });
         left.lerp(right, at.x - column as f32)
@@ -152,7 +184,7 @@ impl Atlas {
         &self.tiles
     }
 
-    pub fn pairs(&self) -> &[[Texel; 2]] {
+    pub fn pairs(&self) -> &[Pair] {
         &self.pairs
     }
 }

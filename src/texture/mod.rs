@@ -8,7 +8,7 @@ mod image;
 mod palette;
 mod quantise;
 
-pub use atlas::{Atlas, Tile, level_start};
+pub use atlas::{Atlas, Pair, Tile, level_start};
 pub use image::{Image, Texel, Wrap};
 pub use palette::Storage;
 

@@ -133,6 +133,6 @@ impl Ground<'_> {
             let cell = [0, 1].map(|axis| (point[axis] >> halvings).min(map.cells()[axis] - 1));
             (cell, map.cell_patch(cell))
         }));
-        patch.evaluate(within(*cell)).0
+        patch.height(within(*cell))
     }
 }

@@ -12,6 +12,7 @@ mod screen_error;
 mod tests;
 mod traversal;
 mod tree;
+mod view;
 
 pub use choice::{NodeChoice, is_between};
 
@@ -45,10 +46,11 @@ impl QuadtreeLod {
 
     /// Builds anew each tree whose grid this budget changes.
     pub fn set_budget(&mut self, scene: &Scene, budget: u32) {
-        for (tree, _) in &mut self.trees {
+        for (tree, traversal) in &mut self.trees {
             let heightfield = &scene.content.heightfields[usize::from(tree.heightfield)];
             if let Some(grid) = heightfield.grid_for(budget).filter(|&grid| grid != tree.grid) {
                 *tree = Tree::new((heightfield, tree.heightfield), grid, &scene.grid, &|_| {});
+                *traversal = Mutex::default();
             }
         }
     }

@@ -114,9 +114,14 @@ impl<'a> ScreenError<'a> {
         // While it morphs, the mesh is a blend of its own triangles and its parent's.
         let weight: f32 = choice.weight.to_num();
         let blend = own * weight + (parent + self.tree.rounding as f32) * (1.0 - weight);
+        let lag =
+            |side: usize| weight - choice.sides[side / 2][side % 2].map_or(0.0, Weight::to_num);
+        // No side morphs further than the parent's error, and that spares reading its samples.
+        if blend + (0..4).map(lag).fold(0.0, f32::max) * parent <= lowest * depth {
+            return;
+        }
         let lagging = |side: usize| {
-            let lag = weight - choice.sides[side / 2][side % 2].map_or(0.0, Weight::to_num);
-            if lag > 0.0 { lag * self.side_morph(place, choice, side) } else { 0.0 }
+            if lag(side) > 0.0 { lag(side) * self.side_morph(place, choice, side) } else { 0.0 }
         };
         let sides = (0..4).map(lagging).fold(0.0, f32::max);
         // A smooth surface is worst either on a side or inside, not in both places at once.

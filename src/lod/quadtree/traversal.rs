@@ -4,26 +4,40 @@
 //! them, so each is worked out when a walk first reaches it and kept for the frame's other walks.
 
 use super::choice::{NodeChoice, triangles};
-use super::priority::{MORPHED, Priorities};
-use super::tree::{AROUND, Place, Tree};
-use crate::bezier::{Aabb, Weight};
+use super::priority::MORPHED;
+use super::tree::{Place, Tree};
+use super::view::{Opening, Sighting, View, quarter};
+use crate::bezier::Weight;
 use crate::lod::horizon::{Footprint, Horizon};
-use crate::lod::{Frustum, Quality, Viewpoint};
+use crate::lod::{Quality, Viewpoint};
 use glam::{DVec3, Vec3Swizzles};
+use rayon::prelude::*;
 
 type Sides = [[Option<Weight>; 2]; 2];
 
 /// One tree, as far as this frame has explored it.
 #[derive(Default)]
 pub struct Traversal {
-    priorities: Priorities,
-    /// In the map's own coordinates.
-    frustum: Option<Frustum>,
+    view: View,
     morph: bool,
     /// The root first, if it is in view.
     nodes: Vec<Visible>,
     /// One for each of `nodes`; absent where the horizon cannot test it.
     footprints: Vec<Option<Footprint>>,
+    /// The nodes that this frame has opened, and those that the last one did. The root is first.
+    opened_now: Vec<Opened>,
+    opened_before: Vec<Opened>,
+    /// One for each of `opened_before`, from this frame's viewpoint; or none at all.
+    foreseen: Vec<Opening>,
+}
+
+/// An index that is in no list.
+const NONE: u32 = u32::MAX;
+
+struct Opened {
+    place: Place,
+    /// By [`quarter`], where each child is in the same list.
+    children: [u32; 4],
 }
 
 /// A node inside the frustum.
@@ -41,9 +55,39 @@ struct Visible {
     cells: [u8; 2],
     level: u8,
     occluded: bool,
+    /// Where its parent is in [`Traversal::opened_now`], and it in [`Traversal::foreseen`].
+    parent: u32,
+    forecast: u32,
 }
 
 impl Visible {
+    #[inline]
+    fn new(
+        (square, level): ([u32; 2], u8),
+        priority: f32,
+        sighting: &Sighting,
+        horizon: &Horizon,
+    ) -> Self {
+        Self {
+            square,
+            depth: sighting.depth,
+            priority,
+            around: [f32::INFINITY; 4],
+            first_child: 0,
+            children: 0,
+            cells: sighting.cells,
+            level,
+            occluded: sighting.footprint.is_some_and(|it| horizon.hides_footprint(&it)),
+            parent: NONE,
+            forecast: NONE,
+        }
+    }
+
+    #[inline]
+    fn is_drawn(&self, quality: Quality) -> bool {
+        !self.occluded && self.depth < quality.far
+    }
+
     #[inline]
     fn place(&self) -> Place {
         Place { level: self.level.into(), square: self.square.map(|at| at as usize) }
@@ -65,15 +109,32 @@ pub struct Query<'a> {
 
 impl Traversal {
     pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, horizon: &Horizon) {
-        self.priorities.begin(tree, viewpoint);
-        // Slightly wider than the frame, to allow for vertex snapping later.
-        let widened = viewpoint.frustum.map(|frustum| frustum.widened(1.01));
-        self.frustum = widened.map(|frustum| frustum.moved_to(frustum.eye - tree.offset));
+        self.view.begin(tree, viewpoint);
         self.morph = viewpoint.morph;
         self.nodes.clear();
         self.footprints.clear();
+        self.foresee(tree, horizon);
         let (root, bounds) = (tree.root(), tree.bounds(tree.root()));
-        self.add_if_in_view(tree, horizon, root, &bounds, self.priorities.of(tree, root, &bounds));
+        if let Some(sighting) = self.view.sight(tree, horizon, root, &bounds) {
+            let priority = self.view.priorities.of(tree, root, &bounds);
+            let node = Visible::new(([0; 2], root.level as u8), priority, &sighting, horizon);
+            self.nodes.push(Visible { forecast: 0, ..node });
+            self.footprints.push(sighting.footprint);
+        }
+    }
+
+    /// The walks are serial, and open nearly the nodes that the last frame's did. So all threads
+    /// open those first. A wrong guess costs time, and changes nothing.
+    fn foresee(&mut self, tree: &Tree, horizon: &Horizon) {
+        std::mem::swap(&mut self.opened_before, &mut self.opened_now);
+        self.opened_now.clear();
+        self.foreseen.clear();
+        if rayon::current_num_threads() > 1 {
+            let opened = self.opened_before.par_iter().with_min_len(32);
+            opened
+                .map(|it| self.view.open(tree, horizon, it.place))
+                .collect_into_vec(&mut self.foreseen);
+        }
     }
 
     /// The triangles that a quality draws, or some count above `limit` as soon as they pass it.
@@ -172,56 +233,34 @@ impl Traversal {
     }
 
     fn open(&mut self, index: usize, tree: &Tree, horizon: &Horizon) {
-        let (place, first) = (self.nodes[index].place(), self.nodes.len());
-        let mut quarters = [f32::INFINITY; 4];
-        let quarter = |child: Place| child.square[0] % 2 + 2 * (child.square[1] % 2);
-        for child in tree.children(place) {
-            let bounds = tree.bounds(child);
-            quarters[quarter(child)] = self.priorities.of(tree, child, &bounds);
-            self.add_if_in_view(tree, horizon, child, &bounds, quarters[quarter(child)]);
+        let (node, first) = (self.nodes[index], self.nodes.len());
+        let (place, unforeseen) = (node.place(), &mut None);
+        let (opening, next) = match self.foreseen.get(node.forecast as usize) {
+            Some(opening) => (opening, self.opened_before[node.forecast as usize].children),
+            None => (&*unforeseen.insert(self.view.open(tree, horizon, place)), [NONE; 4]),
+        };
+        let own = self.opened_now.len() as u32;
+        self.opened_now.push(Opened { place, children: [NONE; 4] });
+        if let Some(parent) = self.opened_now.get_mut(node.parent as usize) {
+            parent.children[quarter(place)] = own;
         }
-        // Each child has two siblings for neighbours. The other two are found if it splits.
-        for child in &mut self.nodes[first..] {
-            let own = quarter(child.place());
-            child.around[1 - own % 2] = quarters[own ^ 1];
-            child.around[3 - own / 2] = quarters[own ^ 2];
+        let quarters = opening.priorities;
+        for (at, sighting) in opening.children.iter().enumerate() {
+            let Some(sighting) = sighting else { continue };
+            let square = [2 * node.square[0] + at as u32 % 2, 2 * node.square[1] + at as u32 / 2];
+            let mut child = Visible::new((square, node.level - 1), quarters[at], sighting, horizon);
+            (child.parent, child.forecast) = (own, next[at]);
+            // Each child has two siblings for neighbours. The other two are found if it splits.
+            child.around[1 - at % 2] = quarters[at ^ 1];
+            child.around[3 - at / 2] = quarters[at ^ 2];
+            self.nodes.push(child);
+            self.footprints.push(sighting.footprint);
         }
         let children = (self.nodes.len() - first) as u8;
         let node = &mut self.nodes[index];
-        for side in [place.square[0] % 2, 2 + place.square[1] % 2] {
-            if let Some(cousin) = tree.beside(place, AROUND[side]) {
-                node.around[side] = self.priorities.of(tree, cousin, &tree.bounds(cousin));
-            }
-        }
+        node.around[place.square[0] % 2] = opening.cousins[0];
+        node.around[2 + place.square[1] % 2] = opening.cousins[1];
         (node.first_child, node.children) = (first as u32, children);
-    }
-
-    #[inline]
-    fn add_if_in_view(
-        &mut self,
-        tree: &Tree,
-        horizon: &Horizon,
-        place: Place,
-        bounds: &Aabb,
-        priority: f32,
-    ) {
-        let depth = self.frustum.as_ref().map_or(Some(0.0), |frustum| frustum.depth_of(bounds));
-        if let Some(depth) = depth {
-            let in_world = Aabb { min: bounds.min + tree.offset, max: bounds.max + tree.offset };
-            let footprint = horizon.footprint(&in_world);
-            self.nodes.push(Visible {
-                square: place.square.map(|at| at as u32),
-                depth: depth as f32,
-                priority,
-                around: [f32::INFINITY; 4],
-                first_child: 0,
-                children: 0,
-                cells: tree.cells(place).map(|cells| cells as u8),
-                level: place.level as u8,
-                occluded: footprint.is_some_and(|footprint| horizon.hides_footprint(&footprint)),
-            });
-            self.footprints.push(footprint);
-        }
     }
 
     /// Raises the horizon to the lowest ground of each node that `detail` draws, nearest first,
@@ -238,7 +277,8 @@ impl Traversal {
         mut limit: u64,
     ) -> bool {
         let splits = |priority: f32| priority * (detail * detail) > 1.0;
-        let Some(eye) = self.frustum.map(|frustum| frustum.eye).filter(|_| horizon.is_active())
+        let Some(eye) =
+            self.view.frustum.map(|frustum| frustum.eye).filter(|_| horizon.is_active())
         else {
             return false;
         };
@@ -290,7 +330,7 @@ impl Traversal {
             return false;
         }
         let mut place = tree.root();
-        while splits(self.priorities.of(tree, place, &tree.bounds(place))) {
+        while splits(self.view.priorities.of(tree, place, &tree.bounds(place))) {
             place = tree.holding(place.level - 1, at);
         }
         if eye.y > tree.bounds(place).max.y + tree.rounding {
@@ -307,12 +347,5 @@ impl Traversal {
         let steepness =
             1.0 + 3.0 * tree.bounds(tree.holding(0, at)).size().y / tree.map.cell.min_element();
         eye.y > height + (4.0 * f64::from(error) + 2.0 * tree.rounding) * steepness
-    }
-}
-
-impl Visible {
-    #[inline]
-    fn is_drawn(&self, quality: Quality) -> bool {
-        !self.occluded && self.depth < quality.far
     }
 }

@@ -1,0 +1,138 @@
+//! Culls small triangles, and sorts their corners from the top down, a vector of them at a time.
+
+use super::edges::SMALL_AREA;
+use super::project::SUBPIXELS;
+use fearless_simd::prelude::*;
+
+/// Marks a vertex that is nearer than the near plane or beyond the guard band.
+pub const OUTSIDE: [i32; 2] = [i32::MIN; 2];
+
+/// One for each bit of a mask.
+const ROOM: usize = 64;
+
+/// Triangles that wait to be culled, with a row for each of their numbers.
+#[repr(C, align(64))]
+pub struct Queue {
+    /// By corner: its subpixel x and y, and its vertex.
+    places: [[[i32; ROOM]; 2]; 3],
+    corners: [[u32; ROOM]; 3],
+    /// The batch, shifted up by one; and in the lowest bit whether it is two-sided.
+    batches: [u32; ROOM],
+    sorted: [[u32; ROOM]; 3],
+    scales: [f32; ROOM],
+    /// The first row in the low half, and the one after the last in the high half.
+    rows: [u32; ROOM],
+}
+
+/// A small triangle that faces the eye and whose bounding box holds a pixel centre.
+pub struct Survivor {
+    pub corners: [u32; 3],
+    pub scale: f32,
+    pub rows: [u16; 2],
+}
+
+impl Default for Queue {
+    fn default() -> Self {
+        Self {
+            places: [[[0; ROOM]; 2]; 3],
+            corners: [[0; ROOM]; 3],
+            batches: [0; ROOM],
+            sorted: [[0; ROOM]; 3],
+            scales: [0.0; ROOM],
+            rows: [0; ROOM],
+        }
+    }
+}
+
+impl Queue {
+    pub const ROOM: usize = ROOM;
+
+    #[inline(always)]
+    pub fn set(&mut self, at: usize, corners: [u32; 3], places: &[[i32; 2]], batch: (u32, bool)) {
+        let at = at % ROOM;
+        for (index, corner) in corners.into_iter().enumerate() {
+            let [x, y] = places[corner as usize];
+            (self.places[index][0][at], self.places[index][1][at]) = (x, y);
+            self.corners[index][at] = corner;
+        }
+        self.batches[at] = batch.0 << 1 | u32::from(batch.1);
+    }
+
+    /// Culls the first `count` for a picture of this size. Returns a bit for each that may show,
+    /// and a bit for each of those that is large or needs clipping, and so is no [`Survivor`].
+    #[inline(always)]
+    pub fn cull<S: Simd>(&mut self, simd: S, count: usize, size: [i32; 2]) -> [u64; 2] {
+        let (mut shown, mut awkward) = (0, 0);
+        for at in (0..count.min(ROOM)).step_by(S::i32s::LEN) {
+            let lanes = at..at + S::i32s::LEN;
+            let zero = S::i32s::splat(simd, 0);
+            let (mut xs, mut ys, mut corners) =
+                ([zero; 3], [zero; 3], [zero.bitcast::<S::u32s>(); 3]);
+            for index in 0..3 {
+                xs[index] = S::i32s::from_slice(simd, &self.places[index][0][lanes.clone()]);
+                ys[index] = S::i32s::from_slice(simd, &self.places[index][1][lanes.clone()]);
+                corners[index] = S::u32s::from_slice(simd, &self.corners[index][lanes.clone()]);
+            }
+            let ([left, right], width) = pixels::<S>(xs, size[0]);
+            let ([top, bottom], height) = pixels::<S>(ys, size[1]);
+            let covers = left.simd_lt(right) & top.simd_lt(bottom);
+            let is_small = ((width + 2.0 * SUBPIXELS as f32) * height).simd_lt(SMALL_AREA as f32);
+            let outside = xs[0].min(xs[1]).min(xs[2]).simd_eq(OUTSIDE[0]);
+            // Y runs down the screen, so counter-clockwise is negative.
+            let mut area = (xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]);
+            let two_sided =
+                (S::u32s::from_slice(simd, &self.batches[lanes.clone()]) & 1).simd_ne(0);
+            let facing = area.simd_lt(0) | (two_sided & area.simd_ne(0));
+            shown |= (outside | (covers & (facing | !is_small))).to_bitmask() << at;
+            awkward |= (outside | !is_small).to_bitmask() << at;
+            for upper in [0, 1, 0] {
+                let swaps = ys[upper].simd_gt(ys[upper + 1]);
+                let ([a, b], [one, other]) =
+                    ([ys[upper], ys[upper + 1]], [corners[upper], corners[upper + 1]]);
+                (ys[upper], ys[upper + 1]) = (a.min(b), a.max(b));
+                (corners[upper], corners[upper + 1]) =
+                    (swaps.select(other, one), swaps.select(one, other));
+                area = swaps.select(zero - area, area);
+            }
+            for (sorted, corner) in self.sorted.iter_mut().zip(corners) {
+                corner.store_slice(&mut sorted[lanes.clone()]);
+            }
+            (S::f32s::splat(simd, SUBPIXELS as f32) / area.to_float::<S::f32s>())
+                .store_slice(&mut self.scales[lanes.clone()]);
+            (top | (bottom << 16)).bitcast::<S::u32s>().store_slice(&mut self.rows[lanes]);
+        }
+        [shown & u64::MAX.unbounded_shr((ROOM - count) as u32), awkward]
+    }
+
+    #[inline(always)]
+    pub fn batch(&self, at: usize) -> u32 {
+        self.batches[at % ROOM] >> 1
+    }
+
+    /// As they were given.
+    #[inline(always)]
+    pub fn corners(&self, at: usize) -> [u32; 3] {
+        [self.corners[0][at % ROOM], self.corners[1][at % ROOM], self.corners[2][at % ROOM]]
+    }
+
+    #[inline(always)]
+    pub fn survivor(&self, at: usize) -> Survivor {
+        let at = at % ROOM;
+        Survivor {
+            corners: [self.sorted[0][at], self.sorted[1][at], self.sorted[2][at]],
+            scale: self.scales[at],
+            rows: [self.rows[at] as u16, (self.rows[at] >> 16) as u16],
+        }
+    }
+}
+
+/// Along one axis: the first pixel centre in the picture, the one after the last, and the extent in
+/// subpixels.
+#[inline(always)]
+fn pixels<S: Simd>([a, b, c]: [S::i32s; 3], size: i32) -> ([S::i32s; 2], S::f32s) {
+    const SHIFT: u32 = SUBPIXELS.ilog2();
+    let (least, most) = (a.min(b).min(c), a.max(b).max(c));
+    let [first, end] =
+        [(least + (SUBPIXELS / 2 - 1)) >> SHIFT, (most + (SUBPIXELS / 2 - 1)) >> SHIFT];
+    ([first.max(0), end.min(size)], (most - least).to_float())
+}
