@@ -11,6 +11,7 @@ mod replay;
 use piste::{Renderer, Scene, Simd};
 use replay::Replay;
 use std::error::Error;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -22,6 +23,9 @@ const FRAMES: usize = 5;
 /// Mip levels and the far fade alone make about 5.
 const MOST_DIFFERENCE: f64 = 8.0;
 
+/// Within the folder that `PISTE_DATA` names. Without that, its case is left out.
+const REAL_MAP: &str = "heightmaps/N42E001.hgt";
+
 struct Case {
     name: &'static str,
     scene: &'static str,
@@ -30,7 +34,7 @@ struct Case {
     simd: Simd,
 }
 
-const CASES: [Case; 4] = [
+const CASES: [Case; 5] = [
     Case {
         name: "course-small",
         scene: "course",
@@ -53,6 +57,7 @@ const CASES: [Case; 4] = [
         simd: Simd::Auto,
     },
     Case { name: "island", scene: "island", size: [640, 448], budget: 30_000, simd: Simd::Auto },
+    Case { name: "real-map", scene: REAL_MAP, size: [640, 448], budget: 30_000, simd: Simd::Auto },
 ];
 
 #[derive(Default)]
@@ -80,7 +85,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     let cases: Vec<_> = CASES.iter().filter(|case| case.name.contains(&wanted)).collect();
     for cases in cases.chunk_by(|a, b| a.scene == b.scene) {
-        let scene = Arc::new(Scene::load(cases[0].scene, &Default::default())?);
+        let source = match (cases[0].scene, std::env::var_os("PISTE_DATA")) {
+            (REAL_MAP, Some(data)) => PathBuf::from(data).join(REAL_MAP),
+            (REAL_MAP, None) => continue,
+            (name, _) => name.into(),
+        };
+        let scene = Arc::new(Scene::load(source, &Default::default())?);
         for case in cases {
             report(case, race(case, &scene)?)?;
         }

@@ -97,13 +97,14 @@ fn the_sun_shines_through_holes_glass_and_flames() {
 fn vertex_colours_multiply_the_texture_and_are_no_part_of_the_light() {
     let grey = Appearance::coloured([200; 3]);
     let [red, blue] = [[255, 0, 51], [0, 0, 255]];
-    let [white, painted] = [[[255; 3]; 4], [red, red, blue, blue]].map(|it| roofed(&grey, it));
+    // Not white, whose light would be bright enough to roll off.
+    let [halved, painted] = [[[128; 3]; 4], [red, red, blue, blue]].map(|it| roofed(&grey, it));
     let seen = |scene, show| below(&mut renderer(scene, |it| it.show = show), [12.0, 12.0, 16.0]);
     // A quarter of the way from red to blue: (0.75, 0, 0.4).
     assert!(difference(seen(&painted, Show::Texture), 0x96_00_50) <= 2);
-    let [lit, wanted] = [&painted, &white].map(|scene| channels(seen(scene, Show::Shaded)));
-    let wanted = [wanted[0] * 3 / 4, 0, wanted[2] * 2 / 5];
-    assert!((0..3).all(|at| (lit[at] - wanted[at]).abs() <= 8), "{lit:?}, not {wanted:?}");
+    let [lit, wanted] = [&painted, &halved].map(|scene| channels(seen(scene, Show::Shaded)));
+    let wanted = [wanted[0] * 3 / 2, 0, wanted[2] * 4 / 5];
+    assert!((0..3).all(|at| (lit[at] - wanted[at]).abs() <= 4), "{lit:?}, not {wanted:?}");
 }
 
 #[test]

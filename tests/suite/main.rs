@@ -19,6 +19,7 @@ mod released;
 mod reported_error;
 mod roll;
 mod seams;
+mod soak;
 mod spline;
 mod standalone;
 mod straying;

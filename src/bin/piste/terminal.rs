@@ -16,9 +16,10 @@ pub fn note(line: impl Display) {
     tell(format_args!("note: {line}"));
 }
 
-/// Untrusted text, made safe to print: no control characters reach the terminal.
+/// Untrusted text, made safe to print: no control characters for the terminal, and nothing that XML
+/// forbids.
 pub fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    text.replace(|sign: char| sign.is_control() || matches!(sign, '\u{FFFE}' | '\u{FFFF}'), " ")
 }
 
 /// A bar that shows only on a terminal, and clears itself when dropped.

@@ -8,12 +8,12 @@ use crate::scene::LightSource::{Given, Heightfield};
 use crate::scene::Quadtree;
 use crate::texture::Shading::{Ground, Layers, Modulate, Subtract};
 use crate::texture::{Tile, Wrap};
-use crate::{LightQuality, Look, Settings};
+use crate::{Camera, LightQuality, Look, Settings};
 use std::sync::Arc;
 
 /// Written by the first release. It must open for ever, so never renew it.
 const VERSION_1: &[u8] = include_bytes!("../../../tests/files/version-1.piste");
-/// The same scene with all that version 2 added. Never renew it either.
+/// The same scene with version 2's splines and packed images. Never renew it either.
 const VERSION_2: &[u8] = include_bytes!("../../../tests/files/version-2.piste");
 
 fn open(bytes: &[u8]) -> Result<Scene> {
@@ -201,5 +201,19 @@ fn wrong_sections_of_the_second_version_are_refused() {
     ] {
         let place = VERSION_2.windows(4).position(|bytes| bytes == tag.as_bytes()).unwrap();
         assert_refused(&edited(VERSION_2, |bytes| bytes[place + 12 + offset] ^= 0x55), cause);
+    }
+}
+
+/// Two cut-out squares before a wall, on which they cast their shadows. The file is never renewed.
+#[test]
+fn a_model_in_the_second_version_opens_with_its_holes_and_its_own_light() {
+    let scene =
+        Arc::new(open(include_bytes!("../../../tests/files/version-2-model.piste")).unwrap());
+    let camera = Camera { fov: 53.1301, ..Camera::new([0.0, 0.0, 4.0], [0.0; 3]) };
+    let pixels = picture(&mut renderer(&scene, scene.settings().clone()), &camera, [64, 64]).0;
+    let wanted = [(20, 20, [191, 63, 54]), (44, 20, [36, 63, 126]), (20, 44, [22, 39, 82])];
+    for (column, row, colour) in wanted {
+        let [_, found @ ..] = pixels[64 * row + column].to_be_bytes();
+        assert!((0..3).all(|at| found[at].abs_diff(colour[at]) <= 2), "{found:?}, not {colour:?}");
     }
 }

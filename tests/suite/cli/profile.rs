@@ -50,6 +50,9 @@ fn charts_come_as_svg_with_plain_names_and_as_png() {
     let svg = folder.text("chart.svg");
     assert!(svg.starts_with("<svg") && svg.trim_end().ends_with("</svg>"));
     assert!(svg.contains("a&amp;b.bpt") && svg.contains("budget") && svg.contains("<polygon"));
+    folder.write("a\u{FFFF}b.bpt", folder.read("dome.bpt"));
+    folder.run(&format!("profile a\u{FFFF}b.bpt {SMALL} --frames 1 --plot chart.svg"));
+    assert!(folder.text("chart.svg").contains("a b.bpt"));
     folder.run(&format!("profile dome.bpt {SMALL} --frames 5 --plot chart.png"));
     let chart = folder.picture("chart.png").into_rgb8();
     let ceiling = chart.pixels().filter(|pixel| pixel.0 == [0xd9, 0x48, 0x3b]).count();

@@ -189,6 +189,22 @@ fn the_tour_starts_at_the_intermission_and_cuts_to_each_start_without_meeting_a_
     assert_eq!(cuts.map(|it| level.clone().with_cuts(it).is_ok()), [true, false, false, false]);
 }
 
+/// The file is never renewed.
+#[test]
+fn a_level_in_the_second_version_of_the_piste_file_opens_whole() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/version-2-level.piste");
+    let scene = Arc::new(Scene::load(path, &Default::default()).unwrap());
+    assert_colour(&scene, Show::Shaded, [MIDDLE, [41., 128., 0.]], [80, 128, 64]);
+    assert_colour(&scene, Show::Shaded, [[640., 128., 50.], [700., 128., 0.]], [40, 80, 120]);
+    assert_colour(&scene, Show::Texture, [MIDDLE, IN_THE_NICHE], [255; 3]);
+    assert_eq!((scene.info().patches, scene.tour().shot(8.0)), (2, 2));
+    let [culled, all] = [true, false].map(|occlusion| {
+        let view = camera(MIDDLE, [768., 128., 64.]);
+        picture(&mut renderer(&scene, |it| it.occlusion = occlusion), &view, SIZE).1.triangles
+    });
+    assert!(culled < all);
+}
+
 #[test]
 fn a_stored_level_draws_the_same_and_an_export_has_no_sky() {
     let (scene, folder) = (open(&Level::new(Some("glass"))), tempfile::tempdir().unwrap());

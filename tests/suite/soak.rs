@@ -1,0 +1,131 @@
+//! Random cameras, rolls and budgets over every kind of surface: no panic, no frame over budget, and
+//! no crack in those that are sampled for one.
+//!
+//! `PISTE_SOAK=1000000 cargo test --release --test suite soak -- --nocapture` draws so many frames.
+
+use crate::common::{COURSE, ISLAND, ball, picture, renderer};
+use glam::{DVec3, Vec3Swizzles};
+use piste::{
+    Camera, Instance, LoadOptions, LodRule, Look, Renderer, Scene, Scope, Show, Surface, Transform,
+};
+use proptest::prelude::RngExt;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Frames that share their settings, so that the governor and the caches have a past.
+const RUN: usize = 8;
+/// The runs that one renderer draws. Its first is sampled for cracks.
+const RUNS: usize = 16;
+
+fn rough_map(surface: Surface) -> Arc<Scene> {
+    let height = |at: usize| {
+        let (x, z) = ((at % 49) as f32, (at / 49) as f32);
+        3.0 * libm::sinf(0.3 * x) * libm::cosf(0.011 * z * z) + if x > z + 9.0 { 12.0 } else { 0.0 }
+    };
+    let mut options = LoadOptions::default();
+    options.surface = Some(surface);
+    Scene::from_heights(49, (0..49 * 38).map(height).collect(), &options).unwrap().into()
+}
+
+fn stored(name: &str) -> Arc<Scene> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(name);
+    Scene::load(path, &LoadOptions::default()).unwrap().into()
+}
+
+fn in_box(random: &mut TestRng, [low, high]: [DVec3; 2]) -> DVec3 {
+    low + (high - low) * DVec3::from([(); 3].map(|()| random.random_range(-0.1..1.1)))
+}
+
+/// Anywhere in and around the scene, and half of the time close above its ground.
+fn any_camera(random: &mut TestRng, scene: &Scene) -> Camera {
+    let bounds = scene.bounds().map(DVec3::from);
+    let (mut eye, target) = (in_box(random, bounds), in_box(random, bounds));
+    if let Some(ground) = scene.top(eye.x, eye.z).filter(|_| random.random_bool(0.5)) {
+        eye.y = ground.position[1] + libm::exp2(random.random_range(-8.0..6.0));
+    }
+    let mut camera = Camera::new(eye.into(), target.into());
+    (camera.fov, camera.roll) =
+        (random.random_range(5.0..150.0), random.random_range(-180.0..180.0));
+    camera
+}
+
+fn change_settings(random: &mut TestRng, renderer: &mut Renderer, least_budget: f64) {
+    let mut settings = renderer.settings().clone();
+    settings.budget = libm::exp2(random.random_range(libm::log2(least_budget)..13.0)) as u32;
+    settings.lod = if random.random_bool(0.75) { LodRule::Error } else { LodRule::Distance };
+    (settings.morph, settings.occlusion) = (random.random_bool(0.75), random.random_bool(0.75));
+    settings.detail = random.random_bool(0.2).then(|| random.random_range(0.05..4.0));
+    let shows = [Show::Shaded, Show::Wireframe, Show::Lod, Show::Texture, Show::Depth];
+    settings.show = shows[random.random_range(0..shows.len())];
+    renderer.set_settings(settings).unwrap();
+}
+
+/// Every edge of a map's mesh is met by one that runs the other way, or lies on the map's border.
+fn assert_no_crack(renderer: &mut Renderer, camera: Camera) {
+    let (mesh, mut balances) =
+        (renderer.mesh(Scope::seen_from(camera, [640, 448])).unwrap(), BTreeMap::new());
+    for corners in mesh.triangles() {
+        let [a, b, c] = corners.map(|at| mesh.positions()[at as usize].map(f64::to_bits));
+        for [from, to] in [[a, b], [b, c], [c, a]] {
+            *balances.entry([from.min(to), from.max(to)]).or_insert(0) += from.cmp(&to) as i32;
+        }
+    }
+    let [low, high] = renderer.scene().bounds().map(|corner| DVec3::from(corner).xz());
+    for (ends, _) in balances.into_iter().filter(|&(_, balance)| balance != 0) {
+        let [from, to] = ends.map(|end| DVec3::from(end.map(f64::from_bits)).xz());
+        let on_border = (from.max(to) - low).min(high - from.min(to)).min_element() < 1e-4;
+        assert!(on_border, "open from {from} to {to}: {camera:?}, {:?}", renderer.settings());
+    }
+}
+
+fn soak(seed: usize, scene: &Arc<Scene>, is_one_sheet: bool) {
+    let key =
+        std::array::from_fn::<_, 32, _>(|at| seed.to_le_bytes().get(at).copied().unwrap_or(1));
+    let random = &mut TestRng::from_seed(RngAlgorithm::ChaCha, &key);
+    let look = if is_one_sheet && random.random_bool(0.1) { Look::Console } else { Look::Clean };
+    let mut renderer = renderer(scene, |it| it.look = look);
+    if is_one_sheet {
+        let least = if scene.info().surface == "patches" { 4000.0 } else { 400.0 };
+        change_settings(random, &mut renderer, least);
+        assert_no_crack(&mut renderer, any_camera(random, scene));
+    }
+    let model = renderer.add_model(&ball([200, 60, 40]));
+    for _ in 0..RUNS {
+        change_settings(random, &mut renderer, 1.0);
+        let place = in_box(random, scene.bounds().map(DVec3::from));
+        renderer.add_instance(Instance::new(model, Transform::at(place.into()))).unwrap();
+        let size = [random.random_range(1..80), random.random_range(1..50)];
+        let mut camera = any_camera(random, scene);
+        for _ in 0..RUN {
+            if random.random_bool(0.5) {
+                camera = any_camera(random, scene);
+            }
+            let (stats, settings) = (picture(&mut renderer, &camera, size).1, renderer.settings());
+            assert!(
+                stats.triangles <= settings.budget as usize,
+                "{seed}: {camera:?}, {settings:?}"
+            );
+            assert!(stats.error.is_finite(), "{seed}: {camera:?}, {settings:?}");
+        }
+    }
+}
+
+#[test]
+fn no_camera_panics_breaks_the_budget_or_opens_a_crack() {
+    let frames = std::env::var("PISTE_SOAK").map_or(3000, |it| it.parse::<usize>().unwrap());
+    let mut maps = [Surface::Spline, Surface::Geomip, Surface::Patches].map(rough_map);
+    for map in &mut maps {
+        Arc::get_mut(map).unwrap().bake(Default::default(), &|_| {});
+    }
+    let files = ["version-1.piste", "version-2-level.piste", "version-2-model.piste"].map(stored);
+    let scenes = Vec::from_iter(maps.iter().chain(&files).chain([&*COURSE, &*ISLAND]));
+    let seeds = frames.div_ceil(RUN * RUNS);
+    (0..seeds).into_par_iter().for_each(|seed| {
+        let index = seed % scenes.len();
+        soak(seed, scenes[index], index < maps.len());
+    });
+    println!("{} frames", seeds * RUN * RUNS);
+}
