@@ -4,6 +4,7 @@ pub mod beside;
 pub mod bytes;
 pub mod draft;
 pub mod elevation;
+mod encoding;
 pub mod fault;
 pub mod geometry;
 pub mod georef;

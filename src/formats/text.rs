@@ -3,8 +3,8 @@
 //! Every text format reads through here, so each forgives the same things and names a fault's
 //! line the same way.
 
+use super::encoding;
 use crate::{Error, Result};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::Path;
@@ -49,11 +49,9 @@ pub fn is_binary(head: &str) -> bool {
 }
 
 fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
-    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     // DOS programs end a file with Ctrl-Z, and some transfers pad it with zeros.
     let padding = ['\x1a', '\0'];
-    match text {
+    match encoding::decode(bytes) {
         Cow::Borrowed(text) => text.trim_end_matches(padding).into(),
         Cow::Owned(mut text) => {
             text.truncate(text.trim_end_matches(padding).len());
@@ -64,19 +62,6 @@ fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
 
 fn unify_line_ends(text: Cow<str>) -> Cow<str> {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
-}
-
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
-    let pairs = bytes.as_chunks::<2>().0;
-    let pairs = &pairs[..pairs.len().min(512)];
-    let ascii_in =
-        |low: usize| pairs.iter().filter(move |pair| pair[low] != 0 && pair[1 - low] == 0);
-    match std::str::from_utf8(bytes) {
-        _ if 2 * ascii_in(0).count() > pairs.len() => UTF_16LE,
-        _ if 2 * ascii_in(1).count() > pairs.len() => UTF_16BE,
-        Err(fault) if fault.error_len().is_some() => WINDOWS_1252,
-        _ => UTF_8,
-    }
 }
 
 /// What a comma means. Semicolons always separate.

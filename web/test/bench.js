@@ -30,7 +30,7 @@ const backdrop = await page.evaluate(() => performance.getEntriesByName("first-c
 const times = await page.evaluate(
   async ({ bindings, frames, step }) => {
     const { default: init, Files, Viewer } = await import(bindings);
-    await init();
+    await init({ module_or_path: bindings.replace(/\.js$/, "_bg.wasm") });
     const viewer = new Viewer("course", new Files(), 640, 448, { progress() {}, preview() {} });
     return Array.from({ length: frames }, (_, frame) => {
       const begun = performance.now();
