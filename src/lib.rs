@@ -46,6 +46,7 @@ mod geo;
 mod handle;
 mod heightmap;
 mod indexed_mesh;
+mod lanes;
 mod load;
 mod lod;
 mod model;

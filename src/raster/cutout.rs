@@ -11,6 +11,7 @@ use super::scan::{Scanner, Visibility};
 use super::shade::{LEVEL, weight_mask, wrapped};
 use super::spread::{PADDED, SEGMENT};
 use super::style::Style;
+use crate::lanes::Floats;
 use fearless_simd::prelude::*;
 use std::hint::select_unpredictable;
 
@@ -109,7 +110,7 @@ impl AlphaTest {
         self.inv_w[count..count + lanes].fill(0.0);
         for at in (0..count).step_by(lanes) {
             let inv_w = S::f32s::from_slice(simd, &self.inv_w[at..at + lanes]);
-            let depth = S::f32s::splat(simd, 1.0) / inv_w.max(1.0);
+            let depth = S::f32s::splat(simd, 1.0) / inv_w.at_least(1.0);
             let u = S::f32s::from_slice(simd, &self.coordinates[0][at..at + lanes]) * depth;
             let v = S::f32s::from_slice(simd, &self.coordinates[1][at..at + lanes]) * depth;
             let flags = S::u32s::from_slice(simd, &self.flags[at..at + lanes]);

@@ -11,6 +11,7 @@
 //! ```
 
 use super::project::{SUBPIXELS, ScreenVertex, first_pixel};
+use crate::lanes::Floats;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
@@ -98,5 +99,5 @@ pub fn row_ends<S: Simd>(simd: S, corners: [&ScreenVertex; 3], rows: S::f32s) ->
     let (from_x, from_y) = (upper.select(x0, x1), upper.select(y0, y1));
     let (run, rise) = (upper.select(x1, x2) - from_x, upper.select(y1, y2) - from_y);
     let short = (((y - from_y) * run + (from_x - centre) * rise) / (rise * PIXEL)).ceil();
-    [long.min(short) + base, long.max(short) + base]
+    [long.at_most(short) + base, long.at_least(short) + base]
 }

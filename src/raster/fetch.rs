@@ -88,17 +88,22 @@ impl<'a> Texels<'a> {
                 S::u32s::from_slice(simd, d.as_slice()),
             ]);
         }
-        let (lanes, mut quads) = (S::u32s::LEN, [[0_u32; 4]; 16]);
-        for (quad, &index) in quads.iter_mut().zip(indices) {
-            *quad = bytemuck::cast(*self.quad(index));
-        }
-        let (first, second) = quads.as_flattened().split_at(2 * lanes);
-        let (evens, odds) = S::u32s::from_slice(simd, &first[..lanes])
-            .deinterleave(S::u32s::from_slice(simd, &first[lanes..]));
-        let (more_evens, more_odds) = S::u32s::from_slice(simd, &second[..lanes])
-            .deinterleave(S::u32s::from_slice(simd, &second[lanes..2 * lanes]));
+        let (evens, odds) =
+            self.quarter(simd, indices, 0).deinterleave(self.quarter(simd, indices, 1));
+        let (more_evens, more_odds) =
+            self.quarter(simd, indices, 2).deinterleave(self.quarter(simd, indices, 3));
         let ((a, c), (b, d)) = (evens.deinterleave(more_evens), odds.deinterleave(more_odds));
         Quad([a, b, c, d])
+    }
+
+    /// The quads of a quarter of a vector's pixels, end to end.
+    #[inline(always)]
+    fn quarter<S: Simd>(self, simd: S, indices: &[u32], which: usize) -> S::u32s {
+        let (pixels, mut quads) = (S::u32s::LEN / 4, [[0_u32; 4]; 4]);
+        for pixel in 0..pixels {
+            quads[pixel] = bytemuck::cast(*self.quad(indices[which * pixels + pixel]));
+        }
+        S::u32s::from_slice(simd, quads[..pixels].as_flattened())
     }
 }
 

@@ -11,6 +11,7 @@ use super::grain::{FADED, FINE_NOISE, Grain, Layer, MAGNIFIED, PATCH_SHIFT, SHAR
 use super::sample::{ALMOST_ONE, Colours, Lookup, Sampler, doubled};
 use super::spread::{SEGMENT, Vectors};
 use super::style::Style;
+use crate::lanes::{Floats, byte, whole};
 use crate::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 use fearless_simd::prelude::*;
 
@@ -103,7 +104,7 @@ impl Ground {
         self.footprint.set(simd, at, labelled.select(footprint.bitcast(), endless));
         let cells: S::f32s = (((light.tile & Style::LOG2_CELLS) << 23) + 1f32.to_bits()).bitcast();
         for (row, place) in self.between.iter_mut().zip(light.coordinates) {
-            let texels = place.max(0.0).min(ALMOST_ONE) * cells;
+            let texels = place.within(0.0, ALMOST_ONE) * cells;
             row.set(simd, at, (texels - texels.floor()).bitcast());
         }
         let covered = light.footprint.bitcast::<S::f32s>() * cells;
@@ -111,7 +112,7 @@ impl Ground {
         // A photograph has its own borders, and its light stays smooth.
         let painted = (flags & Style::GROUND).simd_ne(0);
         let most = painted.select(S::f32s::splat(simd, SHARPEST), S::f32s::splat(simd, 0.0));
-        let sharpness = labelled.select(sharpness.min(most), S::f32s::splat(simd, -1.0));
+        let sharpness = labelled.select(sharpness.at_most(most), S::f32s::splat(simd, -1.0));
         self.sharpness.set(simd, at, sharpness.bitcast());
     }
 
@@ -212,11 +213,11 @@ impl Ground {
         let (mut best, mut winner) = (scores[0], labels[0]);
         for texel in 1..4 {
             winner = scores[texel].simd_gt(best).select(labels[texel], winner);
-            best = best.max(scores[texel]);
+            best = best.at_least(scores[texel]);
         }
         let fall = self.sharpness.float(simd, at) / best;
         for (weight, score) in weights.iter_mut().zip(scores) {
-            *weight *= ((score - best) * fall + 1.0).max(0.0);
+            *weight *= ((score - best) * fall + 1.0).at_least(0.0);
         }
         let border = self.on_border(simd, at, labels);
         let light =
@@ -327,7 +328,7 @@ fn scores<S: Simd>(
         // Four channels and their inverses serve all the labels.
         let choice = (label >> 2) + (label & 3) * 3;
         let noise = (choice & 4).simd_eq(0).select(noise, noise ^ u32::MAX);
-        let height = ((noise >> ((choice & 3) << 3)) & 0xFF) + 16;
+        let height = byte::<S>(noise, choice) + 16;
         let height = height.bitcast::<S::i32s>().to_float::<S::f32s>();
         *score *= height * height;
     }
@@ -341,7 +342,7 @@ fn weighted_mean<S: Simd>(simd: S, quad: [S::u32s; 4], [a, b, c, d]: [S::f32s; 4
         (S::f32s::splat(simd, 256.0) / (a + b + c + d), Colours::<S>::unpack(quad[0]));
     let (mut blue_red, mut green_alpha) = (first.blue_red << 8, first.green_alpha << 8);
     for (texel, weight) in [(quad[1], b), (quad[2], c), (quad[3], d)] {
-        let weight = doubled::<S>((weight * scale).to_int::<S::i32s>().bitcast());
+        let weight = doubled::<S>(whole::<S>(weight * scale));
         let texel = Colours::<S>::unpack(texel);
         blue_red += (texel.blue_red - first.blue_red) * weight;
         green_alpha += (texel.green_alpha - first.green_alpha) * weight;

@@ -3,6 +3,7 @@
 use super::fetch::{Quad, Texels, WEIGHT_BITS};
 use super::spread::SEGMENT;
 use super::style::Style;
+use crate::lanes::{Floats, shifted_up, whole};
 use fearless_simd::prelude::*;
 
 /// The largest coordinate, which still lies in the last cell.
@@ -99,13 +100,14 @@ impl Sampler {
         let log2_cells: S::u32s = wanted.max(0).min(largest).bitcast();
         let scale: S::f32s = (((log2_cells + WEIGHT_BITS) << 23) + 1f32.to_bits()).bitcast();
         let [s, t] = lookup.coordinates;
-        let x: S::u32s = (s.max(0.0).min(ALMOST_ONE) * scale).to_int::<S::i32s>().bitcast();
-        let y: S::u32s = (t.max(0.0).min(ALMOST_ONE) * scale).to_int::<S::i32s>().bitcast();
+        let x = whole::<S>(s.within(0.0, ALMOST_ONE) * scale);
+        let y = whole::<S>(t.within(0.0, ALMOST_ONE) * scale);
         // The atlas's `level_start`, then rows of cells + 1.
-        let cells = S::u32s::splat(simd, 1) << log2_cells;
-        let level = (((cells << log2_cells) - 1) & 0x5555_5555) + cells - 1;
+        let cells = shifted_up::<S>(S::u32s::splat(simd, 1), log2_cells);
+        let level = ((shifted_up::<S>(cells, log2_cells) - 1) & 0x5555_5555) + cells - 1;
         let (column, row) = (x >> WEIGHT_BITS, y >> WEIGHT_BITS);
-        let index = (lookup.tile & !Style::LOG2_CELLS) + level + (row << log2_cells) + row + column;
+        let row = shifted_up::<S>(row, log2_cells) + row;
+        let index = (lookup.tile & !Style::LOG2_CELLS) + level + row + column;
         index.store_slice(&mut self.indices[lanes.clone()]);
         ((x & weight_mask) | ((y & weight_mask) << 16)).store_slice(&mut self.weights[lanes]);
     }

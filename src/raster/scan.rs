@@ -8,6 +8,7 @@ use super::edges::{row_ends, spans};
 use super::project::ScreenVertex;
 use super::spread::{Planes, SEGMENT};
 use super::style::Style;
+use crate::lanes::Floats;
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 use std::ops::Range;
@@ -167,7 +168,7 @@ impl Scanner {
                     ]
                 }
             };
-            let (start, end) = (start.max(0.0).min(width as f32), end.min(width as f32));
+            let (start, end) = (start.within(0.0, width as f32), end.at_most(width as f32));
             let lanes = at..at + S::f32s::LEN;
             ((row - band.start as f32) * stride + start)
                 .to_int::<S::i32s>()

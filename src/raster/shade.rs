@@ -7,6 +7,7 @@ use super::sample::{Colours, Lookup, Sampler, doubled};
 use super::scan::{Cell, Visibility};
 use super::spread::{Planes, SEGMENT, Spread, Vectors};
 use super::style::Style;
+use crate::lanes::{Floats, whole};
 use crate::strips::Vertex;
 use crate::texture::{dome, ground::GREY};
 use crate::{Look, Show};
@@ -152,7 +153,8 @@ impl Shader {
             let ids = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
             some |= flags;
             textured |= (flags & Style::GROUND).simd_eq(0).select(ids, none);
-            farthest = farthest.min(S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]));
+            farthest =
+                farthest.at_most(S::f32s::from_slice(simd, &segment.cell.inv_w[at..at + lanes]));
         }
         let some = some.as_slice().iter().fold(0, |all, flags| all | flags);
         Needs {
@@ -184,7 +186,7 @@ impl Shader {
             let across = (lane + ((segment.column + at) as f32 + 0.5 - width / 2.0)) * per_pixel;
             let length = (across * across + (1.0 + rise * rise)).sqrt();
             let above_nadir = length + (across * right.y + ahead.y);
-            let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / above_nadir.max(1e-6);
+            let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / above_nadir.at_least(1e-6);
             let s = (across * right.x + ahead.x) * scale + 0.5;
             let t = (across * right.z + ahead.z) * scale + 0.5;
             // The nadir maps to the image's whole rim, so the projection is unstable near it.
@@ -400,8 +402,7 @@ pub fn blue_scale(job: &Job) -> f32 {
 pub fn gouraud<S: Simd>(simd: S, [red, green]: [S::f32s; 2], blue: S::f32s, job: &Job) -> S::u32s {
     let mut packed = S::u32s::splat(simd, 128);
     for level in [red, green, blue * blue_scale(job) - 256.0] {
-        let level = (level + 0.5).max(0.0).min(255.0).to_int::<S::i32s>();
-        packed = (packed << 8) | level.bitcast::<S::u32s>();
+        packed = (packed << 8) | whole::<S>((level + 0.5).within(0.0, 255.0));
     }
     packed
 }
@@ -429,16 +430,15 @@ pub fn ramp_from(start: f32) -> [f32; 2] {
 
 #[inline(always)]
 pub fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
-    let weight = ((depth - start) * slope).max(0.0).min(256.0);
-    doubled::<S>(weight.to_int::<S::i32s>().bitcast())
+    doubled::<S>(whole::<S>(((depth - start) * slope).within(0.0, 256.0)))
 }
 
 /// A Fresnel-like weight with which water reflects the haze, from the sine of the grazing angle. It
 /// softens the horizon from any height, which fog alone cannot.
 #[inline(always)]
 fn sheen<S: Simd>(sine: S::f32s) -> S::u16s {
-    let flatness = (sine * -SHEEN_SINE.recip() + 1.0).max(0.0).min(1.0);
-    doubled::<S>((flatness * flatness * flatness * MOST_SHEEN).to_int::<S::i32s>().bitcast())
+    let flatness = (sine * -SHEEN_SINE.recip() + 1.0).within(0.0, 1.0);
+    doubled::<S>(whole::<S>(flatness * flatness * flatness * MOST_SHEEN))
 }
 
 /// Where the style asks for layers, the grey that the light's alpha picks from the three channels.

@@ -8,7 +8,7 @@ mod viewer;
 
 use piste::{LightQuality, LoadOptions, Progress, Renderer, Scene};
 use serde_json::json;
-use viewer::canvas::{Canvas, channels};
+use viewer::canvas::Canvas;
 use viewer::command::Command;
 use viewer::framing::Framing;
 use viewer::input::Devices;
@@ -202,9 +202,7 @@ impl Viewer {
 }
 
 fn rgba(picture: &Canvas) -> Vec<u8> {
-    let opaque = |&pixel| {
-        let [red, green, blue] = channels(pixel);
-        [red, green, blue, 255]
-    };
+    // In whole words, which vectorises.
+    let opaque = |&pixel: &u32| (pixel.swap_bytes() >> 8 | 0xFF00_0000).to_le_bytes();
     Vec::from_iter(picture.pixels.iter().map(opaque)).into_flattened()
 }

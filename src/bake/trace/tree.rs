@@ -4,6 +4,7 @@
 
 use super::bundle::{Bundle, Holes, lanes};
 use super::{Beam, LANES, Mask, RayHit, Triangle};
+use crate::lanes::Floats;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3};
 use std::array::from_fn;
@@ -188,8 +189,8 @@ impl Node {
         for (axis, sides) in self.0.iter().enumerate() {
             let near = f32x16::load_array_ref(simd, &sides[usize::from(probe.backwards[axis])]);
             let far = f32x16::load_array_ref(simd, &sides[usize::from(!probe.backwards[axis])]);
-            entry = entry.max((near - probe.first[axis]) * probe.inv_direction[axis]);
-            exit = exit.min((far - probe.last[axis]) * probe.inv_direction[axis]);
+            entry = entry.at_least((near - probe.first[axis]) * probe.inv_direction[axis]);
+            exit = exit.at_most((far - probe.last[axis]) * probe.inv_direction[axis]);
         }
         entry.simd_le(exit).to_bitmask()
     }
