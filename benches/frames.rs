@@ -79,7 +79,11 @@ fn threads_and_vectors(scene: &Arc<Scene>) {
     let variants = [(1, Simd::Auto), (2, Simd::Auto), (2, Simd::Off)].map(|(threads, simd)| {
         renderer(scene, |settings| (settings.threads, settings.simd) = (Some(threads), simd))
     });
-    let [one, two, scalar] = run(variants, &tour(scene)[..900]).map(|run| frame_ms(&run));
+    let runs = run(variants, &tour(scene)[..900]);
+    let [one, two, scalar] = runs.each_ref().map(|run| frame_ms(run));
+    // The other stages are parallel throughout, and this one only in part.
+    let serial = percentile(&runs[0], 50, |stats| 100.0 * stats.lod_ms / stats.frame_ms);
+    println!("  serial share of a one-thread frame: at most {serial:.1}%");
     println!(
         "  one thread {one:.2} ms, two {two:.2} ms: {:.2}x; scalar on two {scalar:.2} ms",
         one / two

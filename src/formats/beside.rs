@@ -3,9 +3,10 @@
 //! Such names were often typed on another system, so either slash and any case will do, and accents
 //! may be composed or not.
 
-use std::collections::BTreeSet;
-use std::ffi::OsStr;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::{OsStr, OsString};
 use std::path::{Iter, Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use unicode_normalization::UnicodeNormalization;
 
 /// The folder that a file's relative names start from.
@@ -15,29 +16,55 @@ pub fn folder_of(file: &Path) -> &Path {
 
 /// The regular file that `name` means, seen from `folder`. An exact match wins.
 pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    let name = name.replace('\\', "/");
-    // Blender begins a relative path with two slashes. To Windows they would name another machine.
-    let name = if name.starts_with("//") { name.trim_start_matches('/') } else { &name };
-    let exact = folder.join(name);
-    if exact.is_file() {
-        return Some(exact);
-    }
-    descend(folder.to_owned(), Path::new(name).iter())
+    Listings::default().find(folder, name)
 }
 
-/// Tries every spelling of each part, since `Textures` and `textures` may both exist.
-fn descend(folder: PathBuf, mut parts: Iter) -> Option<PathBuf> {
-    let Some(part) = parts.next() else { return Some(folder).filter(|path| path.is_file()) };
-    let (exact, wanted) = (folder.join(part), folded(part));
-    if let Some(found) = exact.exists().then(|| descend(exact, parts.clone())).flatten() {
-        return Some(found);
+/// A folder's names, by their [`folded`] form.
+type Listing = BTreeMap<String, BTreeSet<OsString>>;
+
+/// The folders that have been listed, shared among clones. Each of a mosaic's thousands of tiles asks
+/// its folder for side files.
+#[derive(Clone, Default)]
+pub struct Listings(Arc<Mutex<BTreeMap<PathBuf, Listing>>>);
+
+impl Listings {
+    /// As [`find`].
+    pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
+        let name = name.replace('\\', "/");
+        // Blender begins a relative path with two slashes. To Windows they name another machine.
+        let name = if name.starts_with("//") { name.trim_start_matches('/') } else { &name };
+        let exact = folder.join(name);
+        if exact.is_file() {
+            return Some(exact);
+        }
+        self.descend(folder.to_owned(), Path::new(name).iter())
     }
-    let names = Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|it| it.file_name());
-    let others = BTreeSet::from_iter(names.filter(|name| name != part && folded(name) == wanted));
-    others.iter().find_map(|name| descend(folder.join(name), parts.clone()))
+
+    /// Tries every spelling of each part, since `Textures` and `textures` may both exist.
+    fn descend(&self, folder: PathBuf, mut parts: Iter) -> Option<PathBuf> {
+        let Some(part) = parts.next() else { return Some(folder).filter(|path| path.is_file()) };
+        let exact = folder.join(part);
+        if let Some(found) = exact.exists().then(|| self.descend(exact, parts.clone())).flatten() {
+            return Some(found);
+        }
+        let mut others = self.spellings(&folder, part)?.into_iter().filter(|name| name != part);
+        others.find_map(|name| self.descend(folder.join(name), parts.clone()))
+    }
+
+    fn spellings(&self, folder: &Path, name: &OsStr) -> Option<BTreeSet<OsString>> {
+        let list = || {
+            let mut listing = Listing::new();
+            for entry in Path::new(".").join(folder).read_dir().into_iter().flatten().flatten() {
+                listing.entry(folded(&entry.file_name())).or_default().insert(entry.file_name());
+            }
+            listing
+        };
+        self.0.lock().ok()?.entry(folder.into()).or_insert_with(list).get(&folded(name)).cloned()
+    }
 }
 
 /// Equal for names that differ only in case, or in how accents are composed.
 pub fn folded(name: &OsStr) -> String {
-    name.to_string_lossy().to_lowercase().nfc().collect()
+    let lower = name.to_string_lossy().to_lowercase();
+    if lower.is_ascii() { lower } else { lower.nfc().collect() }
 }

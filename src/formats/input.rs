@@ -1,9 +1,11 @@
 //! A file's bytes and its side files, whether it is on disk, in memory or in an archive.
 
+use super::beside::Listings;
 use super::log::Log;
 use super::store::{Held, Store, find_held};
 use super::{beside, bytes, fault};
 use crate::{Error, Result};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -31,15 +33,30 @@ pub struct Input {
 
 #[derive(Clone)]
 enum Origin {
-    Disk,
+    Disk(Listings),
     Memory(Arc<[Held]>),
-    Zip { archive: zip::ZipArchive<Cursor<Bytes>>, name: String },
+    Zip { archive: Arc<Archive>, name: String },
     Gzip(Box<Contents>),
+}
+
+struct Archive {
+    zip: zip::ZipArchive<Cursor<Bytes>>,
+    /// Its members' names, by their lower case.
+    names: BTreeMap<String, String>,
 }
 
 impl Input {
     pub fn on_disk(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), origin: Origin::Disk }
+        Self { path: path.into(), origin: Origin::Disk(Listings::default()) }
+    }
+
+    /// They share the work of finding their side files.
+    pub fn all_on_disk(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<Self> {
+        let origin = Origin::Disk(Listings::default());
+        paths
+            .into_iter()
+            .map(|path| Self { path: path.as_ref().into(), origin: origin.clone() })
+            .collect()
     }
 
     /// A file that has no side files.
@@ -58,7 +75,7 @@ impl Input {
     }
 
     pub fn is_on_disk(&self) -> bool {
-        matches!(self.origin, Origin::Disk)
+        matches!(self.origin, Origin::Disk(_))
     }
 
     pub fn is_folder(&self) -> bool {
@@ -68,7 +85,7 @@ impl Input {
     /// Reads the file; but only the start of a TIFF on disk, whose blocks are read as needed.
     pub fn load(&self, log: &mut Log) -> Result<Contents> {
         let bytes = match &self.origin {
-            Origin::Disk => {
+            Origin::Disk(_) => {
                 log.record_file(&self.path);
                 if let Some((head, length)) = tiff_head(&self.path) {
                     let bytes = Bytes(Arc::new(head));
@@ -82,7 +99,7 @@ impl Input {
                 find_held(files, &self.path).ok_or_else(absent)?.1.clone()
             }
             Origin::Zip { archive, name } => {
-                let mut archive = archive.clone();
+                let mut archive = archive.zip.clone();
                 let member = archive.by_name(name);
                 let member = member.map_err(|it| fault::broken(&self.path, 0, "zip file", it))?;
                 let packed = member.compressed_size();
@@ -128,15 +145,16 @@ impl Input {
     fn beside(&self, name: &str) -> Option<Self> {
         let path = self.path.with_file_name(name);
         match &self.origin {
-            Origin::Disk if path.is_file() => Some(Self::on_disk(path)),
-            Origin::Disk => beside::find(beside::folder_of(&path), name).map(Self::on_disk),
+            Origin::Disk(_) if path.is_file() => Some(Self::on_disk(path)),
+            Origin::Disk(listings) => {
+                listings.find(beside::folder_of(&path), name).map(Self::on_disk)
+            }
             Origin::Memory(files) => {
                 Some(Self { path: find_held(files, &path)?.0.clone(), origin: self.origin.clone() })
             }
             Origin::Zip { archive, name: own } => {
                 let wanted = format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)]);
-                let mut names = archive.file_names().flatten();
-                let name = names.find(|it| it.eq_ignore_ascii_case(&wanted))?.into();
+                let name = archive.names.get(&wanted.to_ascii_lowercase())?.clone();
                 Some(Self { path, origin: Origin::Zip { archive: archive.clone(), name } })
             }
             Origin::Gzip(packed) => packed.input.beside(name),
@@ -200,14 +218,16 @@ impl Contents {
     /// The files in a zip file.
     pub fn unzip(&self) -> Result<Vec<Input>> {
         let format = "zip file, which may be cut short";
-        let archive = zip::ZipArchive::new(Cursor::new(self.bytes.clone()))
+        let zip = zip::ZipArchive::new(Cursor::new(self.bytes.clone()))
             .map_err(|fault| fault::broken(self.path(), self.length, format, fault))?;
+        let names = Vec::from_iter(zip.file_names().flatten().map(String::from));
+        let by_case = names.iter().rev().map(|name| (name.to_ascii_lowercase(), name.clone()));
+        let archive = Arc::new(Archive { zip, names: by_case.collect() });
         let member = |name: String| Input {
             path: self.path().join(name.replace(char::is_control, "").trim_start_matches('/')),
             origin: Origin::Zip { archive: archive.clone(), name },
         };
-        let names = archive.file_names().flatten().map(String::from);
-        Ok(names.filter(|name| !name.ends_with('/')).map(member).collect())
+        Ok(names.into_iter().filter(|name| !name.ends_with('/')).map(member).collect())
     }
 
     /// The file in a gzip file, named without the `.gz`.

@@ -211,7 +211,7 @@ impl SceneBuilder {
 }
 
 fn open(paths: &[impl AsRef<Path>], options: &LoadOptions, loader: &mut Loader) -> Result<Source> {
-    let inputs = Vec::from_iter(paths.iter().map(|path| Input::on_disk(path.as_ref())));
+    let inputs = Input::all_on_disk(paths);
     loader
         .stage("reading", |log| read::open(&inputs, options.raw.is_some(), log))
         .map(Source::Files)

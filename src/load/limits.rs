@@ -25,3 +25,24 @@ pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result
         None => Ok(()),
     }
 }
+
+#[test]
+fn one_more_than_a_scene_holds_is_refused() {
+    // Zeros that are never touched take no memory.
+    let holding = |texels: usize, samples: usize| {
+        let map = crate::heightmap::Heightmap::new(2, glam::DVec2::ONE, vec![0.0; 4]);
+        let mut content = crate::fixtures::heightfield(map, Default::default());
+        std::sync::Arc::make_mut(&mut content.heightfields[0].map).heights = vec![0.0; samples];
+        content.textures.truncate(1);
+        content.textures[0].texels = vec![[0; 4]; texels];
+        content
+    };
+    let most = [2_000_000, 1_000_000, 16 * 4097 * 4097, 2 * 16_385 * 16_385];
+    assert_eq!(check_room(&holding(most[2], most[3]), most[0], most[1]), Ok(()));
+    for (index, what) in ["patches", "props", "texels", "heights"].into_iter().enumerate() {
+        let mut counts = most;
+        counts[index] += 1;
+        let [patches, props, texels, samples] = counts;
+        assert!(check_room(&holding(texels, samples), patches, props).unwrap_err().contains(what));
+    }
+}

@@ -74,7 +74,7 @@ impl Scene {
         options: &LoadOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Self> {
-        let inputs = Vec::from_iter(sources.iter().map(|path| Input::on_disk(path.as_ref())));
+        let inputs = Input::all_on_disk(sources);
         from_inputs(&inputs, &Request::new(options, Role::Alone), Loader::new(progress))
     }
 

@@ -95,6 +95,10 @@ impl Band {
     fn draw_layers(&mut self, bins: &[Bins], job: &Job, pixels: &mut [u32]) {
         let first = if job.show == Show::Lod { Scan::LEVELS } else { Scan::OPAQUE };
         self.find_visible(bins, job, first);
+        #[cfg(feature = "bench")]
+        if super::floor::VISIBILITY_ONLY.load(std::sync::atomic::Ordering::Relaxed) {
+            return;
+        }
         let [overlay, blended] =
             [Layer::Overlay, Layer::Blended].map(|it| self.count(bins, &[it]) > 0);
         if blended {

@@ -24,6 +24,8 @@ mod cutout;
 mod dither;
 mod edges;
 mod fetch;
+#[cfg(feature = "bench")]
+pub mod floor;
 mod fragments;
 mod grain;
 mod ground;

@@ -26,10 +26,14 @@ impl Quad {
         let [x, y] =
             coordinates.map(|at| (at.clamp(0.0, ALMOST_ONE) * (128 * cells) as f32) as usize);
         let level = (tile & !Style::LOG2_CELLS) as usize + level_start(cells);
-        let pairs = &atlas.pairs()[level + y / 128 * (cells + 1) + x / 128..];
+        let index = level + y / 128 * (cells + 1) + x / 128;
+        let weights = [x, y].map(|at| (at as u32 & weight_mask(job)) as i32);
+        #[cfg(feature = "bench")]
+        super::floor::note(atlas, index, weights);
+        let pairs = &atlas.pairs()[index..];
         Self {
             texels: from_fn(|texel| pairs[texel / 2].texels()[texel % 2].map(i32::from)),
-            weights: [x, y].map(|at| (at as u32 & weight_mask(job)) as i32),
+            weights,
         }
     }
 

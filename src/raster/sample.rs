@@ -90,6 +90,12 @@ impl Default for Sampler {
 }
 
 impl Sampler {
+    #[cfg(feature = "bench")]
+    #[inline(always)]
+    pub fn located(indices: [u32; SEGMENT], weights: [u32; SEGMENT]) -> Self {
+        Self { indices, weights }
+    }
+
     /// Picks the largest mip level whose texels are no smaller than the footprint, and finds the
     /// texels in it. Coordinates are clamped; `weight_mask` says which of a weight's bits count.
     #[inline(always)]

@@ -11,6 +11,7 @@ mod geomip;
 mod golden;
 mod grain;
 mod layout;
+mod limits;
 mod memory;
 mod moving;
 mod nearest;

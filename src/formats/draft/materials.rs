@@ -178,3 +178,14 @@ impl MaterialCache {
         missing.into_iter().chain(reduced)
     }
 }
+
+#[test]
+fn one_pixel_or_texel_past_the_limit_is_refused() {
+    let check = |decoded_pixels, texels| {
+        MaterialCache { decoded_pixels, texels, ..Default::default() }.check_limits()
+    };
+    let (pixels, texels) = (1 << 31, 16 * 4097 * 4097);
+    assert_eq!(check(pixels, texels), Ok(()));
+    assert!(check(pixels + 1, texels).unwrap_err().contains("pixels in all"));
+    assert!(check(pixels, texels + 1).unwrap_err().contains("texels in all"));
+}

@@ -9,7 +9,7 @@ use crate::formats::georef::is_side_file;
 use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
 use crate::{Error, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MOST_TILES: usize = 10_000;
 /// Enough for `tiles/z/x/y.png`; it also stops cycles of symbolic links.
@@ -61,7 +61,7 @@ impl Reader<'_> {
         self.options.in_mosaic |= inputs.len() > 1;
         inputs.iter().try_for_each(|input| {
             if input.is_folder() {
-                let members = list_folder(&input.path, MOST_FOLDERS_DEEP)?;
+                let members = Input::all_on_disk(list_folder(&input.path, MOST_FOLDERS_DEEP)?);
                 let none = "this is a folder, with no heightmap and no Patches.json in it";
                 return self.add_members(&input.path, members, none, depth);
             }
@@ -140,12 +140,12 @@ impl Reader<'_> {
     }
 }
 
-fn list_folder(folder: &Path, depth: usize) -> Result<Vec<Input>> {
+fn list_folder(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in folder.read_dir().map_err(|cause| Error::io(folder, cause))? {
         let path = entry.map_err(|cause| Error::io(folder, cause))?.path();
         if path.is_file() {
-            files.push(Input::on_disk(path));
+            files.push(path);
         } else if path.is_dir() && depth > 1 && !is_hidden(&path) {
             files.extend(list_folder(&path, depth - 1)?);
         }

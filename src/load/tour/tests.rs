@@ -80,13 +80,13 @@ fn a_model_is_first_seen_side_on_and_always_whole() {
 #[ignore = "needs PISTE_DATA"]
 fn real_maps_are_shown_widely_and_never_entered() {
     let folder = std::path::PathBuf::from(std::env::var_os("PISTE_DATA").unwrap());
-    let (mut wide, mut all) = (0, 0);
+    // Each of these has one summit, and a wider view of it would show where the map ends.
+    let lone_peaks = [("avaGar_xllcenter.asc", 0.3), ("threeterrain_grey_as_rgba.png", 0.15)];
     for entry in folder.join("heightmaps").read_dir().unwrap() {
         let path = entry.unwrap().path();
         let scene = Scene::load(&path, &LoadOptions::default()).unwrap();
         assert!(clearance(&scene).0 > 0.0, "{path:?}");
-        (wide, all) = (wide + usize::from(share_in_frame(&scene) > 0.4), all + 1);
+        let least = lone_peaks.iter().find(|it| path.ends_with(it.0)).map_or(0.4, |it| it.1);
+        assert!(share_in_frame(&scene) > least, "{path:?}");
     }
-    // A lone peak against the sky may be worth more than the rest of its map.
-    assert!(3 * wide > 2 * all, "{wide} of {all}");
 }

@@ -263,7 +263,14 @@ fn a_prop_grows_and_rounds_out_without_a_jump() {
             volumes.push(volume(&world_triangles(&mut renderer, seen_from(eye))));
         }
         assert_eq!(volumes[0] == 0.0, optional);
-        assert!(volumes[1199] > 3.6, "{}", volumes[1199]);
+        // At this distance a prop, which is allowed six times a model's error, has split each edge
+        // once. A model has split each twice.
+        let [two, eight] = [2, 8].map(|level| {
+            let settings = Settings { level: Some(level), ..Settings::default() };
+            volume(&world_triangles(&mut alone(icosahedron(), false, settings), Scope::Whole))
+        });
+        let last = if optional { two - 1e-3..two + 1e-3 } else { two + 0.25..eight };
+        assert!(last.contains(&volumes[1199]), "{} is not in {last:?}", volumes[1199]);
         assert!(volumes.array_windows().all(|[before, after]| (after - before).abs() < 0.07));
     }
 }
@@ -282,11 +289,9 @@ fn two_thousand_instances_keep_every_budget() {
                 let stats = frame(&mut renderer, camera).0;
                 assert!(stats.triangles <= budget as usize);
                 // The camera leaps, and the governor follows only gently unless it is told so.
-                let mut after_cut = || {
-                    renderer.cut();
-                    frame(&mut renderer, camera).0.triangles
-                };
-                assert!(step < 4.0 || (budget / 2..=budget).contains(&(after_cut() as u32)));
+                renderer.cut();
+                let filled = frame(&mut renderer, camera).0.triangles as u32;
+                assert!((budget * 9 / 10..=budget).contains(&filled), "{filled} of {budget}");
                 // Optional props give way before the fog has to come in.
                 assert!(!optional || stats.far == renderer.scene().far(camera.eye));
             }

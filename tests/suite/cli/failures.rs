@@ -23,6 +23,7 @@ fn impossible_options_are_named_before_the_scene_is_read() {
         --morph yes;--show all;--look ps2;--sun 0,91;--threads 0;--simd neon;--up x;--cell 0;\
         --cell 1,2,3;--heights 5..5;--encoding rgb;--raw u24;--surface voxels;--grid 12;\
         --patch-cells 0;--exaggerate -1;--lod-distances 9,3;--water nan;--seed -1;--samples 0;\
+        --samples 65;--frames 1000001;--eye 0,1.000001e12,0;\
         --frames 0;--fps 0;--range 2..2 --frames 3;--range 2..4 --frames 3;--colour";
     let folder = Folder::new();
     for option in options.split(';') {

@@ -5,6 +5,8 @@ mod level;
 mod openarena;
 mod reading;
 
+pub use level::archive;
+
 use glam::DVec3;
 use level::{Level, Point};
 use piste::{Camera, LoadOptions, Scene};
@@ -35,7 +37,7 @@ fn write(folder: &Path, name: &str, bytes: &[u8]) -> PathBuf {
 fn open(level: &Level) -> Arc<Scene> {
     let (folder, mut files) = (tempfile::tempdir().unwrap(), level::assets());
     files.push(("maps/test.bsp".into(), level.bytes()));
-    let path = write(folder.path(), "test.pk3", &level::archive(&files));
+    let path = write(folder.path(), "test.pk3", &archive(&files));
     Scene::load(path, &LoadOptions::default()).unwrap().into()
 }
 

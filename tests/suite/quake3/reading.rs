@@ -104,9 +104,7 @@ fn damaged_levels_and_those_of_other_games_are_refused_with_the_cause() {
     let (root, whole) = (tempfile::tempdir().unwrap(), Level::new(None).bytes());
     let changed = |lump, word, value| Level::new(None).with(lump, word, value).bytes();
     let headed = |head: &[u8]| [head, &whole[head.len()..]].concat();
-    let mut bomb = level::archive(&[("maps/a.bsp".into(), whole.clone())]);
-    let directory = bomb.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap();
-    bomb[directory + 27] = 0x20;
+    let archive = level::archive(&[("maps/a.bsp".into(), whole.clone())]);
     let cases = [
         (whole[..100].to_vec(), "cut short in its header"),
         (whole[..whole.len() - 1].to_vec(), "cut short: lump 16"),
@@ -128,12 +126,7 @@ fn damaged_levels_and_those_of_other_games_are_refused_with_the_cause() {
         assert_refused(&write(root.path(), "bad.bsp", &bytes), &LoadOptions::default(), cause);
     }
     assert_refused(
-        &write(root.path(), "bad.pk3", &bomb),
-        &LoadOptions::default(),
-        "limit of 256 MiB",
-    );
-    assert_refused(
-        &write(root.path(), "bad.pk3", &bomb[..99]),
+        &write(root.path(), "bad.pk3", &archive[..99]),
         &LoadOptions::default(),
         "cut short",
     );

@@ -200,3 +200,15 @@ impl Files {
 pub fn printable(name: &str) -> String {
     name.replace(char::is_control, "")
 }
+
+#[test]
+fn a_byte_past_the_limit_of_a_whole_level_is_refused() {
+    let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    writer.start_file("a", zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::Write::write_all(&mut writer, b"1").unwrap();
+    let mut zip = ZipArchive::new(Box::new(writer.finish().unwrap()) as Box<dyn Stream>).unwrap();
+    let files = Files { unpacked: AtomicU64::new((2 << 30) - 1), ..Files::default() };
+    let mut unpack = || files.unpack(&mut zip, 0, Path::new("a")).map_err(|it| it.to_string());
+    assert_eq!(unpack(), Ok(b"1".into()));
+    assert!(unpack().unwrap_err().contains("over the limit of 2 GiB"));
+}
