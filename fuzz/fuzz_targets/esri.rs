@@ -1,0 +1,7 @@
+//! ESRI grids and their projections.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    piste_fuzz::open(piste_fuzz::split(&["map.asc", "map.prj"], input));
+});

@@ -1,0 +1,7 @@
+//! glTF, as text or binary.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    piste_fuzz::open(piste_fuzz::split(&["model.glb"], input));
+});

@@ -1,0 +1,7 @@
+//! PGM and PPM.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    piste_fuzz::open(piste_fuzz::split(&["map.pgm"], input));
+});

@@ -1,0 +1,7 @@
+//! Lists of points.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    piste_fuzz::open(piste_fuzz::split(&["map.xyz"], input));
+});
