@@ -12,7 +12,12 @@ use std::path::Path;
 /// The text of a file in UTF-8, UTF-16 (with or without a mark) or Windows-1252. Every line
 /// ends in `\n`. Clean UTF-8 is not copied.
 pub fn decode<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
-    refuse_binary(path, unify_line_ends(decode_lossily(bytes)))
+    refuse_binary(path, decode_anyway(bytes))
+}
+
+/// As [`decode`], for a format that skips control characters.
+pub fn decode_anyway(bytes: &[u8]) -> Cow<'_, str> {
+    unify_line_ends(decode_lossily(bytes))
 }
 
 /// As [`decode`], but for [`Words`] alone, which can take `\r\n`: a large file from Windows is then
@@ -40,7 +45,7 @@ pub fn error_at(path: &Path, line: usize, cause: impl Display) -> Error {
 
 /// The start of a file as text, enough to recognise it by. Its last word may be cut.
 pub fn head(bytes: &[u8]) -> Cow<'_, str> {
-    unify_line_ends(decode_lossily(&bytes[..bytes.len().min(1 << 16)]))
+    decode_anyway(&bytes[..bytes.len().min(1 << 16)])
 }
 
 /// Whether the start of a file holds control characters that no text does.

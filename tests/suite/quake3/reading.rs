@@ -50,6 +50,21 @@ fn a_folder_lists_its_levels_and_a_later_archive_overrides_an_earlier_one() {
 }
 
 #[test]
+fn a_shader_script_reads_the_same_however_it_was_saved() {
+    let script = "textures/t/white // A comment\n{\n{\nmap textures/t/blue.tga\n}\n}\n";
+    let utf16 = format!("\u{feff}{script}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let forms = [script.into(), script.replace('\n', "\r"), format!("\u{feff}{script}")];
+    for bytes in forms.map(String::into_bytes).into_iter().chain([utf16]) {
+        let (root, mut files) = (tempfile::tempdir().unwrap(), level::assets());
+        files.push(("maps/test.bsp".into(), Level::new(None).bytes()));
+        files.push(("scripts/wall.shader".into(), bytes));
+        files.push(wall_texture("textures/t/blue.tga", [0, 0, 255, 255]));
+        let path = write(root.path(), "test.pk3", &level::archive(&files));
+        assert_eq!(wall(&path, &LoadOptions::default()), ([0, 0, 255], Vec::new()));
+    }
+}
+
+#[test]
 fn missing_pictures_get_a_stand_in_and_one_note_until_assets_are_named() {
     let (root, mut options) = (tempfile::tempdir().unwrap(), LoadOptions::default());
     let path = write(root.path(), "alone/level.bsp", &Level::new(None).bytes());

@@ -6,6 +6,7 @@ use super::script::{self, Map, Script, Sides};
 use super::still::{self, Still};
 use super::{layer, sky};
 use crate::formats::log::Log;
+use crate::formats::text;
 use crate::scene::Content;
 use crate::texture::{Image, Opacity};
 use glam::Vec2;
@@ -88,9 +89,9 @@ fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> 
     let mut scripts = BTreeMap::from_iter(names.map(|name| (stem(name), Script::implied(name))));
     for file in files.list("scripts", "shader").iter().filter_map(|name| files.read(name)) {
         match file {
-            Ok((_, text)) => {
+            Ok((_, bytes)) => {
                 let found =
-                    script::parse(&String::from_utf8_lossy(&text), |it| scripts.contains_key(it));
+                    script::parse(&text::decode_anyway(&bytes), |it| scripts.contains_key(it));
                 scripts.extend(found);
             }
             Err(fault) => log.note(format!("{fault}; it is left out")),
