@@ -3,7 +3,10 @@
 //! The whole frame takes turns with three that each do one part of its work, at places along the
 //! tour.
 
-use piste::bench::{Recording, VISIBILITY_ONLY};
+#[path = "support/percentile.rs"]
+mod percentile;
+
+use piste::bench::{TexelTrace, VISIBILITY_ONLY};
 use piste::{Camera, Renderer, Scene, Simd};
 use rayon::prelude::*;
 use std::hint::black_box;
@@ -36,7 +39,7 @@ fn measure(name: &str) -> piste::Result<()> {
             renderer.render(&camera, SIZE, &mut pixels).expect("the tour can be drawn");
         };
         scalar.cut();
-        let recording = Recording::of(|| draw(&mut scalar, camera(0)));
+        let recording = TexelTrace::of(|| draw(&mut scalar, camera(0)));
         reads.push(recording.reads() as f64 / (SIZE[0] * SIZE[1]) as f64);
         texels.extend(times(|_| recording.replay()));
         for (only, all) in [(true, &mut visibility), (false, &mut whole)] {
@@ -48,11 +51,8 @@ fn measure(name: &str) -> piste::Result<()> {
             black_box(&mut pixels).par_chunks_mut(16 * SIZE[0]).for_each(|band| band.fill(frame));
         }));
     }
-    let [stores, texels, visibility, whole, reads] = [stores, texels, visibility, whole, reads]
-        .map(|mut values| {
-            let middle = values.len() / 2;
-            *values.select_nth_unstable_by(middle, f64::total_cmp).1
-        });
+    let [stores, texels, visibility, whole, reads] =
+        [stores, texels, visibility, whole, reads].map(|values| percentile::of(values, 50));
     println!(
         "{name}: stores {stores:.2}; texels {texels:.2}, at {reads:.1} reads a pixel; \
          visibility {visibility:.2}; the whole frame {whole:.2}"

@@ -3,6 +3,11 @@
 //! Variants that are compared draw the tour together, taking turns each second, so that a noisy
 //! machine slows them alike.
 
+#[path = "support/peak.rs"]
+mod peak;
+#[path = "support/percentile.rs"]
+mod percentile;
+
 use piste::{Camera, LoadOptions, Renderer, Scene, Settings, Simd, Stats};
 use std::sync::Arc;
 use std::time::Instant;
@@ -15,7 +20,10 @@ fn main() -> piste::Result<()> {
     run([renderer(&course, |_| {})], &tour(&course)[..1]);
     println!("course: first picture after {:.2} s", clock.elapsed().as_secs_f64());
     stage_times(&course);
-    println!("  peak memory {}", peak_memory().unwrap_or("unknown".into()));
+    println!(
+        "  peak memory {}",
+        peak::mebibytes().map_or("unknown".into(), |it| format!("{} MiB", it.floor()))
+    );
     threads_and_vectors(&course);
     savings(&course);
     ten_times_the_patches()?;
@@ -48,8 +56,7 @@ fn run<const N: usize>(mut renderers: [Renderer; N], cameras: &[Camera]) -> [Vec
 }
 
 fn percentile(run: &[Stats], percent: usize, measure: impl Fn(&Stats) -> f64) -> f64 {
-    let mut values: Vec<_> = run.iter().map(measure).collect();
-    *values.select_nth_unstable_by(run.len() * percent / 100, f64::total_cmp).1
+    percentile::of(run.iter().map(measure), percent)
 }
 
 fn frame_ms(run: &[Stats]) -> f64 {
@@ -140,11 +147,4 @@ fn ten_times_the_patches() -> piste::Result<()> {
         large / small
     );
     Ok(())
-}
-
-/// Linux only.
-fn peak_memory() -> Option<String> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(format!("{} MiB", line.trim_end_matches("kB").trim().parse::<u32>().ok()? / 1024))
 }

@@ -3,6 +3,9 @@
 //! `cargo bench --bench instances`. The cases take turns frame by frame, and a frame's time
 //! includes moving the instances.
 
+#[path = "support/percentile.rs"]
+mod percentile;
+
 use piste::{
     Appearance, Instance, InstanceId, Model, ModelVertex, Renderer, Scene, Shadow, Transform,
 };
@@ -53,10 +56,9 @@ fn main() -> piste::Result<()> {
             times.push(start.elapsed().as_secs_f64() * 1000.0);
         }
     }
-    cases.iter_mut().for_each(|case| case.times.sort_by(f64::total_cmp));
     println!("{:22}{:>10}{:>12}{:>18}", "", "median ms", "× standing", "their triangles");
     for Case { name, times, triangles, .. } in &cases {
-        let (median, standing) = (times[FRAMES / 2], cases[0].times[FRAMES / 2]);
+        let [median, standing] = [times, &cases[0].times].map(|it| percentile::of(it.clone(), 50));
         println!("{name:22}{median:10.2}{:12.2}{:18}", median / standing, triangles / FRAMES);
     }
     Ok(())

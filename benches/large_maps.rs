@@ -8,6 +8,8 @@
 mod mountains;
 #[path = "support/peak.rs"]
 mod peak;
+#[path = "support/percentile.rs"]
+mod percentile;
 
 use mountains::mountains;
 use piste::{Camera, LoadOptions, Renderer, Scene};
@@ -80,8 +82,8 @@ fn open(path: &str, samples: usize) -> Outcome<()> {
     for frame in 1..=FRAMES {
         times.push(renderer.render(&flight(frame), SIZE, &mut pixels)?.frame_ms);
     }
-    times.sort_by(f64::total_cmp);
-    println!("{seconds} {} {}", peak::mebibytes().unwrap_or(f64::NAN), times[FRAMES / 2]);
+    let median = percentile::of(times, 50);
+    println!("{seconds} {} {median}", peak::mebibytes().unwrap_or(f64::NAN));
     Ok(())
 }
 

@@ -5,6 +5,8 @@
 
 #[path = "support/peak.rs"]
 mod peak;
+#[path = "support/percentile.rs"]
+mod percentile;
 
 use glam::DVec3;
 use optimesh::simplifier::{SimplifyTarget, VertexData, simplify};
@@ -70,10 +72,10 @@ fn open(path: &str) -> Outcome<()> {
             renderer.render(&tour.camera(f64::from(frame) / 60.0), SIZE, &mut pixels)?.frame_ms,
         );
     }
-    times.sort_by(f64::total_cmp);
+    let median = percentile::of(times, 50);
     let (faces, peak) =
         (renderer.scene().info().curved_triangles, peak::mebibytes().unwrap_or(f64::NAN));
-    println!("{faces:>8} {seconds:>15.2} {peak:>10.0} {:>17.2}", times[times.len() / 2]);
+    println!("{faces:>8} {seconds:>15.2} {peak:>10.0} {median:>17.2}");
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! What the benchmarks need of the library's insides. None of it is promised to stay.
 
-pub use crate::raster::floor::{Recording, VISIBILITY_ONLY};
+pub use crate::raster::floor::{TexelTrace, VISIBILITY_ONLY};
 pub use crate::render::capture::{GrainImages, Part, Picture, Surroundings};
 
 use crate::bezier::{Grid, GridPoint, Patch, step_curve};

@@ -6,6 +6,8 @@
 
 mod ground;
 mod osmesa;
+#[path = "../support/percentile.rs"]
+mod percentile;
 mod replay;
 
 use piste::{Renderer, Scene, Simd};
@@ -145,10 +147,9 @@ fn difference(first: &[u32], second: &[u32]) -> f64 {
 fn report(case: &Case, results: Results) -> Result<(), Box<dyn Error>> {
     let ratios = results.llvmpipe_ms.iter().zip(&results.piste_ms).map(|(slow, fast)| slow / fast);
     let [ratio, piste, llvmpipe] =
-        [ratios.collect(), results.piste_ms, results.llvmpipe_ms].map(|mut values: Vec<f64>| {
-            values.sort_by(f64::total_cmp);
+        [ratios.collect(), results.piste_ms, results.llvmpipe_ms].map(|values: Vec<f64>| {
             let [low, median, high] =
-                [10, 50, 90].map(|percent| values[values.len() * percent / 100]);
+                [10, 50, 90].map(|percent| percentile::of(values.clone(), percent));
             format!("{median:.2} ({low:.2} to {high:.2})")
         });
     let ([width, height], difference) = (case.size, results.worst_difference);

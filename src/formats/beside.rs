@@ -16,18 +16,18 @@ pub fn folder_of(file: &Path) -> &Path {
 
 /// The regular file that `name` means, seen from `folder`. An exact match wins.
 pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    Listings::default().find(folder, name)
+    FolderCache::default().find(folder, name)
 }
 
 /// A folder's names, by their [`folded`] form.
 type Listing = BTreeMap<String, BTreeSet<OsString>>;
 
-/// The folders that have been listed, shared among clones. Each of a mosaic's thousands of tiles asks
-/// its folder for side files.
+/// Lists each folder once, for all of its clones: each of a mosaic's thousands of tiles asks its
+/// folder for side files.
 #[derive(Clone, Default)]
-pub struct Listings(Arc<Mutex<BTreeMap<PathBuf, Listing>>>);
+pub struct FolderCache(Arc<Mutex<BTreeMap<PathBuf, Listing>>>);
 
-impl Listings {
+impl FolderCache {
     /// As [`find`].
     pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
         let name = name.replace('\\', "/");

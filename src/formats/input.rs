@@ -1,6 +1,6 @@
 //! A file's bytes and its side files, whether it is on disk, in memory or in an archive.
 
-use super::beside::Listings;
+use super::beside::FolderCache;
 use super::log::Log;
 use super::store::{Held, Store, find_held};
 use super::{beside, bytes, fault};
@@ -33,7 +33,7 @@ pub struct Input {
 
 #[derive(Clone)]
 enum Origin {
-    Disk(Listings),
+    Disk(FolderCache),
     Memory(Arc<[Held]>),
     Zip { archive: Arc<Archive>, name: String },
     Gzip(Box<Contents>),
@@ -41,18 +41,18 @@ enum Origin {
 
 struct Archive {
     zip: zip::ZipArchive<Cursor<Bytes>>,
-    /// Its members' names, by their lower case.
-    names: BTreeMap<String, String>,
+    /// Each member's name, keyed by its lower case.
+    spellings: BTreeMap<String, String>,
 }
 
 impl Input {
     pub fn on_disk(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), origin: Origin::Disk(Listings::default()) }
+        Self { path: path.into(), origin: Origin::Disk(FolderCache::default()) }
     }
 
-    /// They share the work of finding their side files.
+    /// Files that share one [`FolderCache`] for finding their side files.
     pub fn all_on_disk(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<Self> {
-        let origin = Origin::Disk(Listings::default());
+        let origin = Origin::Disk(FolderCache::default());
         paths
             .into_iter()
             .map(|path| Self { path: path.as_ref().into(), origin: origin.clone() })
@@ -146,15 +146,15 @@ impl Input {
         let path = self.path.with_file_name(name);
         match &self.origin {
             Origin::Disk(_) if path.is_file() => Some(Self::on_disk(path)),
-            Origin::Disk(listings) => {
-                listings.find(beside::folder_of(&path), name).map(Self::on_disk)
+            Origin::Disk(folders) => {
+                folders.find(beside::folder_of(&path), name).map(Self::on_disk)
             }
             Origin::Memory(files) => {
                 Some(Self { path: find_held(files, &path)?.0.clone(), origin: self.origin.clone() })
             }
             Origin::Zip { archive, name: own } => {
                 let wanted = format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)]);
-                let name = archive.names.get(&wanted.to_ascii_lowercase())?.clone();
+                let name = archive.spellings.get(&wanted.to_ascii_lowercase())?.clone();
                 Some(Self { path, origin: Origin::Zip { archive: archive.clone(), name } })
             }
             Origin::Gzip(packed) => packed.input.beside(name),
@@ -221,8 +221,9 @@ impl Contents {
         let zip = zip::ZipArchive::new(Cursor::new(self.bytes.clone()))
             .map_err(|fault| fault::broken(self.path(), self.length, format, fault))?;
         let names = Vec::from_iter(zip.file_names().flatten().map(String::from));
-        let by_case = names.iter().rev().map(|name| (name.to_ascii_lowercase(), name.clone()));
-        let archive = Arc::new(Archive { zip, names: by_case.collect() });
+        // Reversed, so that the first of two spellings wins.
+        let spellings = names.iter().rev().map(|name| (name.to_ascii_lowercase(), name.clone()));
+        let archive = Arc::new(Archive { zip, spellings: spellings.collect() });
         let member = |name: String| Input {
             path: self.path().join(name.replace(char::is_control, "").trim_start_matches('/')),
             origin: Origin::Zip { archive: archive.clone(), name },

@@ -12,11 +12,11 @@ use std::path::Path;
 /// The text of a file in UTF-8, UTF-16 (with or without a mark) or Windows-1252. Every line
 /// ends in `\n`. Clean UTF-8 is not copied.
 pub fn decode<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
-    refuse_binary(path, decode_anyway(bytes))
+    refuse_binary(path, decode_allowing_nul(bytes))
 }
 
-/// As [`decode`], for a format that skips control characters.
-pub fn decode_anyway(bytes: &[u8]) -> Cow<'_, str> {
+/// As [`decode`], but a NUL is not taken for a sign of binary data.
+pub fn decode_allowing_nul(bytes: &[u8]) -> Cow<'_, str> {
     unify_line_ends(decode_lossily(bytes))
 }
 
@@ -45,7 +45,7 @@ pub fn error_at(path: &Path, line: usize, cause: impl Display) -> Error {
 
 /// The start of a file as text, enough to recognise it by. Its last word may be cut.
 pub fn head(bytes: &[u8]) -> Cow<'_, str> {
-    decode_anyway(&bytes[..bytes.len().min(1 << 16)])
+    decode_allowing_nul(&bytes[..bytes.len().min(1 << 16)])
 }
 
 /// Whether the start of a file holds control characters that no text does.

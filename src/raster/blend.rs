@@ -4,13 +4,13 @@
 
 use super::bin::{Bins, Triangle};
 use super::fetch::Texels;
+use super::fog::{SKY_FADE, haze, ramp, ramp_from};
 use super::fragments::{Fragments, walk};
 use super::project::ScreenVertex;
-use super::sample::{Colours, Sampler, doubled};
+use super::sample::{Colours, LEVEL, Sampler, doubled, weight_mask};
 use super::scan::Visibility;
-use super::shade::{self, LEVEL, SKY_FADE, ramp, ramp_from, weight_mask};
 use super::style::{Layer, Style};
-use super::{Job, cutout};
+use super::{Job, combine, cutout};
 use crate::Show;
 use crate::texture::Opacity;
 use fearless_simd::prelude::*;
@@ -143,7 +143,7 @@ impl Blender {
         // Where fog turns into the sky, what lies behind is that sky, so it need not be read.
         let sky = ramp::<S>(depth, ramp_from(SKY_FADE)).bitcast::<S::u32s>() & 0xFFFF;
         let weight = (weight * (all - ((lost * sky) >> 8))) >> 8;
-        below.lerp(colour.lerp(shade::haze(simd, job), fog), doubled::<S>(weight))
+        below.lerp(colour.lerp(haze(simd, job), fog), doubled::<S>(weight))
     }
 
     #[inline(always)]
@@ -182,21 +182,23 @@ impl Blender {
             (fragments.on_light(simd, depth), style.words[2] & Style::GOURAUD != 0);
         let light = if gouraud {
             let blue = fragments.attribute(4, depth);
-            Colours::unpack(shade::gouraud(simd, lookup.coordinates, blue, job))
+            Colours::unpack(combine::gouraud(simd, lookup.coordinates, blue, job))
         } else {
             lookup.footprint -= LEVEL / 2;
             self.light.locate(simd, 0, lookup, weight_mask(job));
             self.light.filter(simd, Texels::new(job.lightmaps), 0)
         };
         let flags = S::u32s::splat(simd, style.words[2]);
-        let texel = shade::layered(simd, texel, light, flags);
+        let texel = combine::layered(simd, texel, light, flags);
         let colour = match job.show {
             Show::Texture if gouraud => texel.modulated(light),
             Show::Texture => texel,
             Show::Lightmap => light,
-            _ => {
-                shade::lit(texel, light, (style.words[2] & Style::SUBTRACTS != 0).then_some(flags))
-            }
+            _ => combine::lit(
+                texel,
+                light,
+                (style.words[2] & Style::SUBTRACTS != 0).then_some(flags),
+            ),
         };
         colour.modulated(Colours::unpack(S::u32s::splat(simd, style.tint)))
     }

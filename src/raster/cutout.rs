@@ -6,9 +6,8 @@
 
 use super::Job;
 use super::fetch::Texels;
-use super::sample::{Lookup, Sampler};
+use super::sample::{LEVEL, Lookup, Sampler, weight_mask, wrapped};
 use super::scan::{Scanner, Visibility};
-use super::shade::{LEVEL, weight_mask, wrapped};
 use super::spread::{PADDED, SEGMENT};
 use super::style::Style;
 use crate::lanes::Floats;

@@ -17,6 +17,7 @@ static RECORDED: Mutex<Vec<Reads>> = Mutex::new(Vec::new());
 
 /// The bilinear reads of one atlas, as a [`Sampler`] holds them.
 struct Reads {
+    /// The original atlas's, by which later reads of it are recognised.
     address: usize,
     atlas: Atlas,
     indices: Vec<u32>,
@@ -24,9 +25,10 @@ struct Reads {
 }
 
 /// Every texel that a frame read.
-pub struct Recording(Vec<Reads>);
+pub struct TexelTrace(Vec<Reads>);
 
-pub(super) fn note(atlas: &Atlas, index: usize, [across, down]: [i32; 2]) {
+/// Adds one bilinear read to the recording, if one is being made.
+pub(super) fn record_read(atlas: &Atlas, index: usize, [across, down]: [i32; 2]) {
     if !IS_RECORDING.load(Relaxed) {
         return;
     }
@@ -39,8 +41,8 @@ pub(super) fn note(atlas: &Atlas, index: usize, [across, down]: [i32; 2]) {
     all[at].weights.push((across | down << 16) as u32);
 }
 
-impl Recording {
-    /// Only the scalar path notes its reads, so `draw` must use that, on one thread.
+impl TexelTrace {
+    /// Only the scalar path records its reads, so `draw` must use that, on one thread.
     pub fn of(draw: impl FnOnce()) -> Self {
         IS_RECORDING.store(true, Relaxed);
         draw();
@@ -68,7 +70,7 @@ impl Recording {
 fn filter<S: Simd>(simd: S, texels: Texels, indices: &[u32], weights: &[u32]) {
     let mut all = S::u32s::splat(simd, 0);
     for (&indices, &weights) in indices.as_chunks().0.iter().zip(weights.as_chunks().0) {
-        let sampler = Sampler::located(indices, weights);
+        let sampler = Sampler::from_recorded(indices, weights);
         for at in (0..SEGMENT).step_by(S::u32s::LEN) {
             all ^= sampler.filter(simd, texels, at).with_alpha();
         }

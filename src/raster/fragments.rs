@@ -3,8 +3,7 @@
 use super::bin::{Bins, Triangle};
 use super::edges::spans;
 use super::project::ScreenVertex;
-use super::sample::Lookup;
-use super::shade::wrapped;
+use super::sample::{Lookup, wrapped};
 use super::spread::Planes;
 use super::style::Style;
 use fearless_simd::{f32x8, prelude::*};

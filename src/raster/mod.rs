@@ -19,6 +19,7 @@ mod band;
 mod bin;
 mod blend;
 mod clip;
+mod combine;
 mod cull;
 mod cutout;
 mod dither;
@@ -26,6 +27,7 @@ mod edges;
 mod fetch;
 #[cfg(feature = "bench")]
 pub mod floor;
+mod fog;
 mod fragments;
 mod grain;
 mod ground;

@@ -4,14 +4,15 @@
 
 use super::Job;
 use super::bin::{Bins, Triangle};
+use super::combine::blue_scale;
 use super::edges::spans;
+use super::fog::{MOST_SHEEN, SHEEN_SINE, SKY_FADE, ramp_from};
 use super::project::{ScreenVertex, pixel_at};
 use super::reference_ground::{self, Pixel};
 use super::reference_sample::{Colour, Quad, bits, lerp, modulated, sample};
+use super::sample::LEVEL;
 use super::scan::Visibility;
-use super::shade::{
-    LEVEL, MOST_GRAZING, MOST_SHEEN, MOST_SKIMMING, SHEEN_SINE, SKY_FADE, blue_scale, ramp_from,
-};
+use super::shade::{MOST_GRAZING, MOST_SKIMMING};
 use super::spread::Planes;
 use super::style::Style;
 use crate::Show;

@@ -3,11 +3,12 @@
 use super::bin::{Bins, Triangle};
 use super::blend::Slab;
 use super::edges::spans;
+use super::fog::SKY_FADE;
 use super::project::ScreenVertex;
 use super::reference::{gouraud, haze, layered, lit, planes, ramp, wrapped};
 use super::reference_sample::{Colour, bits, lerp, modulated, sample};
+use super::sample::LEVEL;
 use super::scan::Visibility;
-use super::shade::{LEVEL, SKY_FADE};
 use super::spread::Planes;
 use super::style::Style;
 use super::{Job, cutout};

@@ -1,8 +1,7 @@
 //! The scalar reference's texture sampling and colour arithmetic.
 
 use super::Job;
-use super::sample::ALMOST_ONE;
-use super::shade::{LEVEL, weight_mask};
+use super::sample::{ALMOST_ONE, LEVEL, weight_mask};
 use super::style::Style;
 use crate::texture::{Atlas, level_start};
 use std::array::from_fn;
@@ -29,7 +28,7 @@ impl Quad {
         let index = level + y / 128 * (cells + 1) + x / 128;
         let weights = [x, y].map(|at| (at as u32 & weight_mask(job)) as i32);
         #[cfg(feature = "bench")]
-        super::floor::note(atlas, index, weights);
+        super::floor::record_read(atlas, index, weights);
         let pairs = &atlas.pairs()[index..];
         Self {
             texels: from_fn(|texel| pairs[texel / 2].texels()[texel % 2].map(i32::from)),

@@ -1,13 +1,18 @@
 //! Mipmapped bilinear sampling of a whole segment, in two passes: locate, then fetch and filter.
 
+use super::Job;
 use super::fetch::{Quad, Texels, WEIGHT_BITS};
 use super::spread::SEGMENT;
 use super::style::Style;
+use crate::Look;
 use crate::lanes::{Floats, shifted_up, whole};
 use fearless_simd::prelude::*;
 
 /// The largest coordinate, which still lies in the last cell.
 pub const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
+
+/// One mip level, in a footprint's float bits.
+pub const LEVEL: i32 = 1 << 23;
 
 /// A vector of colours, each channel widened to 16 bits so that it can be multiplied by a weight.
 #[derive(Clone, Copy)]
@@ -66,6 +71,21 @@ pub fn doubled<S: Simd>(value: S::u32s) -> S::u16s {
     (value | (value << 16)).bitcast()
 }
 
+/// Which of a bilinear weight's bits count. The console had four.
+#[inline(always)]
+pub fn weight_mask(job: &Job) -> u32 {
+    if job.look == Look::Console { 0x78 } else { 0x7F }
+}
+
+/// Texture coordinates, without their whole parts where the style repeats them.
+#[inline(always)]
+pub fn wrapped<S: Simd>([u, v]: [S::f32s; 2], flags: S::u32s) -> [S::f32s; 2] {
+    [
+        (flags & Style::REPEATS[0]).simd_eq(0).select(u, u - u.floor()),
+        (flags & Style::REPEATS[1]).simd_eq(0).select(v, v - v.floor()),
+    ]
+}
+
 /// Where a vector of pixels reads an atlas.
 pub struct Lookup<S: Simd> {
     /// A [`Style`]'s word for a tile.
@@ -92,7 +112,7 @@ impl Default for Sampler {
 impl Sampler {
     #[cfg(feature = "bench")]
     #[inline(always)]
-    pub fn located(indices: [u32; SEGMENT], weights: [u32; SEGMENT]) -> Self {
+    pub fn from_recorded(indices: [u32; SEGMENT], weights: [u32; SEGMENT]) -> Self {
         Self { indices, weights }
     }
 

@@ -1,29 +1,18 @@
 //! Shades a band's visibility buffer: texture × light, fog, the sky, and overlays.
 
 use super::Job;
+use super::combine::{gouraud, layered, lit};
 use super::fetch::Texels;
+use super::fog::{SKY_FADE, haze, ramp, ramp_from, sheen};
 use super::ground::{Ground, NEUTRAL, Pixels, Sources};
-use super::sample::{Colours, Lookup, Sampler, doubled};
+use super::sample::{Colours, LEVEL, Lookup, Sampler, weight_mask, wrapped};
 use super::scan::{Cell, Visibility};
 use super::spread::{Planes, SEGMENT, Spread, Vectors};
 use super::style::Style;
-use crate::lanes::{Floats, whole};
-use crate::strips::Vertex;
+use crate::Show;
+use crate::lanes::Floats;
 use crate::texture::{dome, ground::GREY};
-use crate::{Look, Show};
 use fearless_simd::prelude::*;
-
-/// From this fraction of the draw distance the fog turns from haze into the sky behind it, so
-/// nothing appears suddenly at the far plane, and no cloud shows through a nearer hill.
-pub const SKY_FADE: f32 = 0.85;
-
-/// Water mirrors the haze when the sine of the angle at which it is seen is below this, and with
-/// at most this weight of 256.
-pub const SHEEN_SINE: f32 = 0.25;
-pub const MOST_SHEEN: f32 = 215.0;
-
-/// One mip level, in a footprint's float bits.
-pub const LEVEL: i32 = 1 << 23;
 
 /// There is no anisotropic filter. At a grazing angle the mip bias is ¾ of the log₂ of the
 /// anisotropy, which is first clamped to this.
@@ -379,104 +368,8 @@ impl Shader {
     }
 }
 
-/// Which of a bilinear weight's bits count. The console had four.
-#[inline(always)]
-pub fn weight_mask(job: &Job) -> u32 {
-    if job.look == Look::Console { 0x78 } else { 0x7F }
-}
-
-#[inline(always)]
-pub fn haze<S: Simd>(simd: S, job: &Job) -> Colours<S> {
-    let [red, green, blue] = job.haze;
-    Colours::unpack(S::u32s::splat(simd, u32::from_be_bytes([0, red, green, blue])))
-}
-
-/// Undoes the scale that [`Vertex::with_colour`] and the projection give to blue.
-#[inline(always)]
-pub fn blue_scale(job: &Job) -> f32 {
-    job.projection.far * (256.0 / Vertex::HEAD_ON)
-}
-
-/// The light, as `0x80RRGGBB`, that the light coordinates and the clearance carry.
-#[inline(always)]
-pub fn gouraud<S: Simd>(simd: S, [red, green]: [S::f32s; 2], blue: S::f32s, job: &Job) -> S::u32s {
-    let mut packed = S::u32s::splat(simd, 128);
-    for level in [red, green, blue * blue_scale(job) - 256.0] {
-        packed = (packed << 8) | whole::<S>((level + 0.5).within(0.0, 255.0));
-    }
-    packed
-}
-
-/// Texture coordinates, without their whole parts where the style repeats them.
-#[inline(always)]
-pub fn wrapped<S: Simd>([u, v]: [S::f32s; 2], flags: S::u32s) -> [S::f32s; 2] {
-    [
-        (flags & Style::REPEATS[0]).simd_eq(0).select(u, u - u.floor()),
-        (flags & Style::REPEATS[1]).simd_eq(0).select(v, v - v.floor()),
-    ]
-}
-
 /// Depth as a fraction of the draw distance.
 #[inline(always)]
 fn depth<S: Simd>(simd: S, cell: Cell, at: usize) -> S::f32s {
     S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.inv_w[at..at + S::f32s::LEN])
-}
-
-/// The start and the slope of a weight that rises from 0 at this depth to 256 at the draw distance.
-#[inline(always)]
-pub fn ramp_from(start: f32) -> [f32; 2] {
-    [start.min(0.999), 256.5 / (1.0 - start.min(0.999))]
-}
-
-#[inline(always)]
-pub fn ramp<S: Simd>(depth: S::f32s, [start, slope]: [f32; 2]) -> S::u16s {
-    doubled::<S>(whole::<S>(((depth - start) * slope).within(0.0, 256.0)))
-}
-
-/// A Fresnel-like weight with which water reflects the haze, from the sine of the grazing angle. It
-/// softens the horizon from any height, which fog alone cannot.
-#[inline(always)]
-fn sheen<S: Simd>(sine: S::f32s) -> S::u16s {
-    let flatness = (sine * -SHEEN_SINE.recip() + 1.0).within(0.0, 1.0);
-    doubled::<S>(whole::<S>(flatness * flatness * flatness * MOST_SHEEN))
-}
-
-/// Where the style asks for layers, the grey that the light's alpha picks from the three channels.
-#[inline(always)]
-pub fn layered<S: Simd>(
-    simd: S,
-    texel: Colours<S>,
-    light: Colours<S>,
-    flags: S::u32s,
-) -> Colours<S> {
-    let towards_blue_red: S::u16s = (light.alpha().bitcast::<S::u32s>() ^ 0x00FF_0000).bitcast();
-    let weights = towards_blue_red.saturating_sub(S::u16s::splat(simd, 128));
-    let green = doubled::<S>(texel.green_alpha.bitcast::<S::u32s>() & 0xFFFF);
-    let changes: S::u32s = ((texel.blue_red - green) * weights).bitcast();
-    let swapped = (changes << 16) | (changes >> 16);
-    let grey: S::u32s =
-        (((green << 7) + changes.bitcast::<S::u16s>() + swapped.bitcast::<S::u16s>()) >> 7)
-            .bitcast();
-    let layers = (flags & Style::LAYERS).simd_ne(0);
-    Colours {
-        blue_red: layers.select(grey, texel.blue_red.bitcast()).bitcast(),
-        green_alpha: layers.select(grey, texel.green_alpha.bitcast()).bitcast(),
-    }
-}
-
-/// The flags may be left out if no lane subtracts.
-#[inline(always)]
-pub fn lit<S: Simd>(texel: Colours<S>, light: Colours<S>, flags: Option<S::u32s>) -> Colours<S> {
-    let mut blue_red = ((texel.blue_red * light.blue_red) >> 7).min(255);
-    let mut green_alpha = ((texel.green_alpha * light.green_alpha) >> 7).min(255);
-    if let Some(flags) = flags {
-        let subtracts = (flags & Style::SUBTRACTS).simd_ne(0);
-        let strength = light.alpha() + (light.alpha() >> 7);
-        let darkened = (texel.blue_red.saturating_sub(light.blue_red) * strength) >> 8;
-        blue_red = subtracts.select(darkened.bitcast::<S::u32s>(), blue_red.bitcast()).bitcast();
-        let darkened = (texel.green_alpha.saturating_sub(light.green_alpha) * strength) >> 8;
-        green_alpha =
-            subtracts.select(darkened.bitcast::<S::u32s>(), green_alpha.bitcast()).bitcast();
-    }
-    Colours { blue_red, green_alpha }
 }

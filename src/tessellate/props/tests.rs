@@ -256,6 +256,10 @@ fn a_model_is_closed_from_anywhere_and_fills_its_budget_exactly_as_counted() {
 
 #[test]
 fn a_prop_grows_and_rounds_out_without_a_jump() {
+    let [volume_at_2, volume_at_8] = [2, 8].map(|level| {
+        let settings = Settings { level: Some(level), ..Settings::default() };
+        volume(&world_triangles(&mut alone(icosahedron(), false, settings), Scope::Whole))
+    });
     for optional in [false, true] {
         let (mut renderer, mut volumes) = (alone(icosahedron(), optional, pinned(1.0)), Vec::new());
         for step in 0..1200 {
@@ -265,11 +269,11 @@ fn a_prop_grows_and_rounds_out_without_a_jump() {
         assert_eq!(volumes[0] == 0.0, optional);
         // At this distance a prop, which is allowed six times a model's error, has split each edge
         // once. A model has split each twice.
-        let [two, eight] = [2, 8].map(|level| {
-            let settings = Settings { level: Some(level), ..Settings::default() };
-            volume(&world_triangles(&mut alone(icosahedron(), false, settings), Scope::Whole))
-        });
-        let last = if optional { two - 1e-3..two + 1e-3 } else { two + 0.25..eight };
+        let last = if optional {
+            volume_at_2 - 1e-3..volume_at_2 + 1e-3
+        } else {
+            volume_at_2 + 0.25..volume_at_8
+        };
         assert!(last.contains(&volumes[1199]), "{} is not in {last:?}", volumes[1199]);
         assert!(volumes.array_windows().all(|[before, after]| (after - before).abs() < 0.07));
     }

@@ -90,8 +90,9 @@ fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> 
     for file in files.list("scripts", "shader").iter().filter_map(|name| files.read(name)) {
         match file {
             Ok((_, bytes)) => {
-                let found =
-                    script::parse(&text::decode_anyway(&bytes), |it| scripts.contains_key(it));
+                let found = script::parse(&text::decode_allowing_nul(&bytes), |it| {
+                    scripts.contains_key(it)
+                });
                 scripts.extend(found);
             }
             Err(fault) => log.note(format!("{fault}; it is left out")),
