@@ -257,11 +257,16 @@ impl Bins {
             total += count;
         }
         self.sorted.resize(total as usize, 0);
+        let (sorted, ends) = (&mut self.sorted[..], &mut self.ends[..]);
         for (index, triangle) in (0..).zip(&self.kept) {
             let [first, last] = triangle.bins();
-            for end in &mut self.ends[first..=last] {
-                self.sorted[*end as usize] = index;
-                *end += 1;
+            // Whether it is in one bin or in two cannot be predicted, so one is written twice.
+            let [upper, lower] = [ends[first], ends[last]];
+            (sorted[upper as usize], sorted[lower as usize]) = (index, index);
+            (ends[first], ends[last]) = (upper + 1, lower + 1);
+            for bin in first + 1..last {
+                sorted[ends[bin] as usize] = index;
+                ends[bin] += 1;
             }
         }
     }

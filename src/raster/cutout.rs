@@ -13,6 +13,7 @@ use super::style::Style;
 use crate::lanes::Floats;
 use fearless_simd::prelude::*;
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 /// The test's mip bias. Its level is not dithered, which would fray the edges, so this is the
 /// dither's mean.
@@ -21,13 +22,25 @@ pub const BIAS: i32 = -LEVEL / 2;
 /// The test reads no level under 8 cells, since fewer texels cannot hold a shape's coverage.
 pub const WIDEST_FOOTPRINT: i32 = 0.125_f32.to_bits() as i32;
 
+/// How many pieces are listed at a time: few, so that they were tested against fresh depths.
+const PIECES: usize = 64;
+
+/// One vector of a span, with a pixel that is nearest so far.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    span: u32,
+    /// How far along the span it begins.
+    along: i32,
+    /// A bit for each pixel that is nearest.
+    shown: u64,
+}
+
 /// Pixels that wait for the test.
 #[repr(C, align(64))]
 pub struct AlphaTest {
     /// As in [`Visibility::buffers`].
     places: [i32; PADDED],
     ids: [u32; PADDED],
-    /// 0 for a pixel that is hidden, but lies before one that is not.
     inv_w: [f32; PADDED],
     /// Texture coordinates ÷ w.
     coordinates: [[f32; PADDED]; 2],
@@ -36,6 +49,9 @@ pub struct AlphaTest {
     flags: [u32; PADDED],
     sampler: Sampler,
     count: usize,
+    /// A bit for each that was nearest. A hidden pixel waits too if it lies before such a one.
+    shown: u64,
+    pieces: [Piece; PIECES],
     /// The least alpha that passes, for all of them.
     pub cutoff: i32,
 }
@@ -51,6 +67,8 @@ impl Default for AlphaTest {
             flags: [0; PADDED],
             sampler: Sampler::default(),
             count: 0,
+            shown: 0,
+            pieces: [Piece::default(); PIECES],
             cutoff: 0,
         }
     }
@@ -66,47 +84,84 @@ impl AlphaTest {
         seen: &mut Visibility,
         job: &Job,
     ) {
-        let (lanes, spans) = (S::f32s::LEN, scanner.take());
-        // The index of a span, and how far along it the queue has got.
-        let (mut index, mut done) = (0, 0);
-        while index < spans {
-            while index < spans && self.count + lanes <= SEGMENT {
-                let span = scanner.span(index);
-                let along = S::i32s::from_fn(simd, |lane| lane as i32) + done;
-                let (at, steps) = (span.place + done as usize, along.to_float::<S::f32s>());
-                let old = S::f32s::from_slice(simd, &seen.depths()[at..at + lanes]);
-                let new = steps * span.slope + span.inv_w;
-                let nearer = along.simd_lt(span.length) & new.simd_gt(old);
-                if nearer.any_true() {
-                    let (planes, to) = (&seen.planes[span.id as usize], self.count);
-                    let room = to..to + lanes;
-                    (along + span.place as i32).store_slice(&mut self.places[room.clone()]);
-                    S::u32s::splat(simd, span.id).store_slice(&mut self.ids[room.clone()]);
-                    let shown = nearer.select(new, S::f32s::splat(simd, 0.0));
-                    shown.store_slice(&mut self.inv_w[room.clone()]);
-                    for (axis, coordinates) in self.coordinates.iter_mut().enumerate() {
-                        (steps * planes.per_column[axis] + span.texture[axis])
-                            .store_slice(&mut coordinates[room.clone()]);
-                    }
-                    let [tile, _, flags] = planes.words;
-                    S::u32s::splat(simd, tile).store_slice(&mut self.tiles[room.clone()]);
-                    S::u32s::splat(simd, flags).store_slice(&mut self.flags[room]);
-                    self.count += (u64::BITS - nearer.to_bitmask().leading_zeros()) as usize;
-                }
-                let goes_on = done + (lanes as i32) < span.length;
-                done = select_unpredictable(goes_on, done + lanes as i32, 0);
-                index += usize::from(!goes_on);
+        let (spans, mut next) = (scanner.take(), (0, 0));
+        while next.0 < spans {
+            let (pieces, mut queued) = (self.list(simd, scanner, seen, spans, &mut next), 0);
+            while queued < pieces {
+                queued = self.queue(simd, scanner, seen, queued..pieces);
+                self.resolve(simd, seen, job);
             }
-            self.resolve(simd, seen, job);
         }
+    }
+
+    /// Lists pieces from `next` on, which is a span and how far along it, and returns how many.
+    /// Whether one is hidden cannot be predicted, so nothing branches on that.
+    #[inline(always)]
+    fn list<S: Simd>(
+        &mut self,
+        simd: S,
+        scanner: &Scanner,
+        seen: &Visibility,
+        spans: usize,
+        next: &mut (usize, i32),
+    ) -> usize {
+        let (lanes, depths) = (S::f32s::LEN, seen.depths());
+        let ((mut index, mut done), mut count) = (*next, 0);
+        while index < spans && count < PIECES {
+            let span = scanner.span(index);
+            let along = S::i32s::from_fn(simd, |lane| lane as i32) + done;
+            let at = span.place + done as u32 as usize;
+            let old = S::f32s::from_slice(simd, &depths[at..at + lanes]);
+            let new = along.to_float::<S::f32s>() * span.slope + span.inv_w;
+            let shown = (along.simd_lt(span.length) & new.simd_gt(old)).to_bitmask();
+            self.pieces[count] = Piece { span: index as u32, along: done, shown };
+            count += usize::from(shown != 0);
+            let goes_on = done + (lanes as i32) < span.length;
+            done = select_unpredictable(goes_on, done + lanes as i32, 0);
+            index += usize::from(!goes_on);
+        }
+        *next = (index, done);
+        count
+    }
+
+    /// Queues the pixels of as many of these pieces as there is room for, and returns the next.
+    #[inline(always)]
+    fn queue<S: Simd>(
+        &mut self,
+        simd: S,
+        scanner: &Scanner,
+        seen: &Visibility,
+        mut pieces: Range<usize>,
+    ) -> usize {
+        let (lanes, mut count, mut shown) = (S::f32s::LEN, 0, 0);
+        while count <= SEGMENT - lanes && pieces.start < pieces.end {
+            let piece = self.pieces[pieces.start % PIECES];
+            let (span, room) = (scanner.span(piece.span as usize), count..count + lanes);
+            let along = S::i32s::from_fn(simd, |lane| lane as i32) + piece.along;
+            let (planes, steps) = (&seen.planes[span.id as usize], along.to_float::<S::f32s>());
+            (along + span.place as i32).store_slice(&mut self.places[room.clone()]);
+            S::u32s::splat(simd, span.id).store_slice(&mut self.ids[room.clone()]);
+            (steps * span.slope + span.inv_w).store_slice(&mut self.inv_w[room.clone()]);
+            for (axis, coordinates) in self.coordinates.iter_mut().enumerate() {
+                (steps * planes.per_column[axis] + span.texture[axis])
+                    .store_slice(&mut coordinates[room.clone()]);
+            }
+            let [tile, _, flags] = planes.words;
+            S::u32s::splat(simd, tile).store_slice(&mut self.tiles[room.clone()]);
+            S::u32s::splat(simd, flags).store_slice(&mut self.flags[room]);
+            shown |= piece.shown << count;
+            count += (u64::BITS - piece.shown.leading_zeros()) as usize;
+            pieces.start += 1;
+        }
+        (self.count, self.shown) = (count, shown);
+        pieces.start
     }
 
     #[inline(always)]
     fn resolve<S: Simd>(&mut self, simd: S, seen: &mut Visibility, job: &Job) {
-        let (lanes, count) = (S::f32s::LEN, std::mem::take(&mut self.count).min(SEGMENT));
-        // The rest of the last vector must name a tile that exists, and must not pass.
+        let (lanes, count) = (S::f32s::LEN, self.count.min(SEGMENT));
+        // The rest of the last vector must name a tile that exists.
         self.tiles[count..count + lanes].fill(0);
-        self.inv_w[count..count + lanes].fill(0.0);
         for at in (0..count).step_by(lanes) {
             let inv_w = S::f32s::from_slice(simd, &self.inv_w[at..at + lanes]);
             let depth = S::f32s::splat(simd, 1.0) / inv_w.at_least(1.0);
@@ -126,19 +181,21 @@ impl AlphaTest {
         for at in (0..count).step_by(lanes) {
             let alpha =
                 self.sampler.filter(simd, textures, at).green_alpha.bitcast::<S::i32s>() >> 16;
-            let shown = S::f32s::from_slice(simd, &self.inv_w[at..at + lanes]).simd_gt(0.0);
-            passed |= (shown & alpha.simd_ge(self.cutoff)).to_bitmask() << at;
+            passed |= alpha.simd_ge(self.cutoff).to_bitmask() << at;
         }
-        // The depth test again, since two that wait may be for one place.
+        passed &= self.shown;
+        // The depth test again, since two that wait may be for one place. Positive floats compare as
+        // their bits do, and integers need no branch.
         let (depths, ids) = seen.buffers();
+        let depths: &mut [u32] = bytemuck::cast_slice_mut(depths);
         let ids = &mut ids[..depths.len()];
         while passed != 0 {
             let pixel = passed.trailing_zeros() as usize % SEGMENT;
             passed &= passed - 1;
-            let (place, new) = (self.places[pixel] as u32 as usize, self.inv_w[pixel]);
-            let wins = new > depths[place];
-            ids[place] = select_unpredictable(wins, self.ids[pixel], ids[place]);
-            depths[place] = if wins { new } else { depths[place] };
+            let (place, new) = (self.places[pixel] as u32 as usize, self.inv_w[pixel].to_bits());
+            let wins = u32::from(new > depths[place]).wrapping_neg();
+            ids[place] ^= (ids[place] ^ self.ids[pixel]) & wins;
+            depths[place] = depths[place].max(new);
         }
     }
 }

@@ -186,6 +186,7 @@ impl Shader {
                 Lookup { tile, coordinates: [s, t], footprint },
                 weight_mask(job),
             );
+            self.sky.prefetch(simd, Texels::new(job.sky), at);
         }
     }
 
