@@ -80,6 +80,11 @@ impl Step {
     }
 
     #[inline]
+    pub fn is_on_right(self) -> bool {
+        self.0 & Self::RIGHT != 0
+    }
+
+    #[inline]
     pub fn draws(self) -> bool {
         self.0 & Self::SILENT == 0
     }
@@ -90,9 +95,9 @@ impl Step {
 pub fn triangles(steps: &[Step]) -> impl Iterator<Item = [u32; 3]> {
     let (mut left, mut right) = (0, 0);
     steps.iter().filter_map(move |step| {
-        let (index, on_right) = (step.index(), step.0 & Step::RIGHT != 0);
+        let index = step.index();
         let triangle = [left, right, index];
-        (left, right) = if on_right { (left, index) } else { (index, right) };
+        (left, right) = if step.is_on_right() { (left, index) } else { (index, right) };
         step.draws().then_some(triangle)
     })
 }

@@ -79,9 +79,12 @@ impl Grid {
     #[inline(always)]
     pub fn snap_along(&self, axis: usize, metres: f64) -> i32 {
         let steps = (metres - self.origin[axis]) * self.step.recip();
-        // Truncating a positive number is a floor, and far quicker than a call to `round`.
-        let raised = steps.clamp(-Self::REACH, Self::REACH) + (Self::REACH + 0.5);
-        raised as i32 - Self::REACH as i32
+        let steps = if steps > -Self::REACH { steps } else { -Self::REACH };
+        let steps = if steps < Self::REACH { steps } else { Self::REACH };
+        // From 2³² to 2³³ a float is a fixed-point number with 20 fraction bits, so a shift floors
+        // it. That is far quicker than `round`, or than a cast, which must saturate.
+        let raised = steps + (Self::REACH + 0.5 + (1_u64 << 32) as f64);
+        (raised.to_bits() >> 20) as i32 - Self::REACH as i32
     }
 
     /// The point in metres, exactly.

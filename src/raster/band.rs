@@ -1,7 +1,8 @@
 //! Draws one band of rows from its binned triangles.
 
-use super::bin::{Bins, Triangle};
+use super::bin::Bins;
 use super::blend::{Blender, Order, Slab};
+use super::cull::Triangle;
 use super::cutout::AlphaTest;
 use super::dither::BAYER;
 use super::scan::{Scanner, Visibility};
@@ -219,42 +220,34 @@ impl Band {
         layers: &[Layer],
         first_id: u32,
     ) {
-        let (Self { scanner, seen, alpha_test, .. }, mut id) = (self, first_id as usize);
+        let (Self { scanner, seen, alpha_test, index, .. }, mut id) = (self, first_id);
         for (bins, layer) in layers.iter().flat_map(|&it| bins.iter().map(move |bins| (bins, it))) {
-            for triangle in bins.band(seen.rows.start as usize / BAND_ROWS, layer) {
-                let style = bins.style(triangle);
-                if scanner.is_due(1.0) || style.cutoff != alpha_test.cutoff {
-                    alpha_test.flush(simd, scanner, seen, job);
-                    alpha_test.cutoff = style.cutoff;
-                }
-                scanner.add::<S, true>(simd, seen, (id, triangle), bins.corners(triangle), style);
-                id += 1;
+            let mut triangles = bins.indices(*index, layer);
+            while let Some(&first) = triangles.first() {
+                let cutoff = bins.style(bins.triangle(first)).cutoff;
+                let taken = scanner
+                    .add::<S, true>(simd, seen, (bins, triangles), id, |it| it.cutoff == cutoff);
+                alpha_test.cutoff = cutoff;
+                alpha_test.flush(simd, scanner, seen, job);
+                (triangles, id) = (&triangles[taken..], id + taken as u32);
             }
         }
-        alpha_test.flush(simd, scanner, seen, job);
     }
 
     #[inline(always)]
     fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], layers: &[Layer], biased: bool) {
-        let mut id = 0;
+        let (Self { scanner, seen, index, .. }, mut id) = (self, 1);
         for (bins, layer) in layers.iter().flat_map(|&it| bins.iter().map(move |bins| (bins, it))) {
-            for triangle in bins.band(self.index, layer) {
-                let style = bins.style(triangle);
-                let depth_bias = if biased { style.depth_bias } else { 1.0 };
-                if self.scanner.is_due(depth_bias) {
-                    self.scanner.flush(simd, &mut self.seen, depth_bias);
-                }
-                id += 1;
-                self.scanner.add::<S, false>(
-                    simd,
-                    &mut self.seen,
-                    (id, triangle),
-                    bins.corners(triangle),
-                    style,
-                );
+            let mut triangles = bins.indices(*index, layer);
+            while let Some(&first) = triangles.first() {
+                let bias = if biased { bins.style(bins.triangle(first)).depth_bias } else { 1.0 };
+                let taken = scanner.add::<S, false>(simd, seen, (bins, triangles), id, |it| {
+                    !biased || it.depth_bias == bias
+                });
+                scanner.flush(simd, seen, bias);
+                (triangles, id) = (&triangles[taken..], id + taken as u32);
             }
         }
-        self.scanner.flush(simd, &mut self.seen, 1.0);
     }
 }
 

@@ -2,39 +2,13 @@
 
 use super::BAND_ROWS;
 use super::clip::Polygon;
-use super::cull::{OUTSIDE, Queue, Survivor};
+use super::cull::{OUTSIDE, Queue, Reach, Source, Triangle};
 use super::edges::is_small;
 use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::style::{Layer, Style};
 use crate::strips::Mesh;
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
-
-/// A triangle that covers, or nearly covers, a pixel centre.
-#[derive(Clone, Copy, Default)]
-pub struct Triangle {
-    /// Indices into [`Bins::vertices`], from the top of the screen down.
-    corners: [u32; 3],
-    /// An index into [`Bins::styles`].
-    style: u32,
-    /// [`SUBPIXELS`] ÷ twice its signed area, with the corners in that order.
-    pub scale: f32,
-    /// Its first row, and the one after its last.
-    pub rows: [u16; 2],
-    /// See [`is_small`].
-    pub small: bool,
-    /// Where its layer's bins begin.
-    first_bin: u16,
-}
-
-impl Triangle {
-    /// The first and the last bin that it goes in.
-    #[inline(always)]
-    fn bins(&self) -> [usize; 2] {
-        let bin = |row: u16| usize::from(self.first_bin) + usize::from(row) / BAND_ROWS;
-        [bin(self.rows[0]), bin(self.rows[1] - 1)]
-    }
-}
 
 /// Aligned, so that two threads never write to one cache line.
 #[derive(Default)]
@@ -47,6 +21,7 @@ pub struct Bins {
     queue: Box<Queue>,
     /// In the order submitted.
     kept: Vec<Triangle>,
+    reaches: Vec<Reach>,
     /// Bin after bin, as indices into `kept`: every band of one layer, then of the next.
     sorted: Vec<u32>,
     /// Where each bin ends in `sorted`.
@@ -61,7 +36,7 @@ struct Filter {
     size: [i32; 2],
     two_sided: bool,
     first_bin: u16,
-    style: u32,
+    batch: u32,
 }
 
 impl Bins {
@@ -71,14 +46,32 @@ impl Bins {
         let bands = projection.size[1].div_ceil(BAND_ROWS);
         self.styles.clear();
         self.kept.clear();
+        self.reaches.clear();
         self.survivors = 0;
+        self.styles
+            .extend(mesh.batches.iter().map(|batch| Style::new(&batch.draw_state, projection)));
         let mut waiting = 0;
         for (index, batch) in (0..).zip(&mesh.batches) {
-            self.styles.push(Style::new(&batch.draw_state, projection));
-            for [a, b, c] in mesh.triangles(batch) {
-                let batch = (index, batch.draw_state.two_sided);
-                self.queue.set(waiting, [a as u32, b as u32, c as u32], &self.places, batch);
-                waiting += 1;
+            let source =
+                Source::new(index, Layer::of(batch.draw_state.pass), batch.draw_state.two_sided);
+            let (mut steps, mut rails) =
+                (mesh.steps[batch.steps.clone()].iter(), [(0, OUTSIDE); 2]);
+            while steps.len() > 0 {
+                let (queue, places) = (&mut *self.queue, &self.places[..]);
+                // As `strips::triangles`, but a step that draws nothing is queued too, and then
+                // overwritten: strips are too short for a branch to be predicted.
+                while waiting < Queue::ROOM
+                    && let Some(step) = steps.next()
+                {
+                    let vertex = batch.vertices.start as u32 + step.index();
+                    let ([left, right], new) = (rails, (vertex, places[vertex as usize]));
+                    queue.set(waiting, [left, right, new], source);
+                    rails = [
+                        select_unpredictable(step.is_on_right(), left, new),
+                        select_unpredictable(step.is_on_right(), new, right),
+                    ];
+                    waiting += usize::from(step.draws());
+                }
                 if waiting == Queue::ROOM {
                     self.cull(simd, std::mem::take(&mut waiting), mesh, projection);
                 }
@@ -110,7 +103,7 @@ impl Bins {
 
     #[inline(always)]
     pub fn style(&self, triangle: &Triangle) -> &Style {
-        &self.styles[triangle.style as usize]
+        &self.styles[triangle.batch as usize]
     }
 
     #[inline(always)]
@@ -143,22 +136,25 @@ impl Bins {
     #[inline(always)]
     fn cull<S: Simd>(&mut self, simd: S, waiting: usize, mesh: &Mesh, projection: &Projection) {
         let size = [projection.size[0] as i32, projection.size[1] as i32];
-        let bands = projection.size[1].div_ceil(BAND_ROWS) as u16;
         let [mut shown, awkward] = self.queue.cull(simd, waiting, size);
         self.survivors += (shown & !awkward).count_ones() as usize;
-        while shown != 0 {
-            let at = shown.trailing_zeros() as usize;
-            shown &= shown - 1;
-            let style = self.queue.batch(at);
-            let first_bin = self.styles[style as usize].layer as u16 * bands;
-            if awkward >> at & 1 == 0 {
-                let Survivor { corners, scale, rows } = self.queue.survivor(at);
-                self.kept.push(Triangle { corners, style, scale, rows, small: true, first_bin });
-            } else {
-                let two_sided = mesh.batches[style as usize].draw_state.two_sided;
-                let filter = Filter { size, two_sided, first_bin, style };
-                self.keep_awkward(mesh, self.queue.corners(at), projection, filter);
+        loop {
+            // They stay in their order, so each awkward one ends a run of the others.
+            let stop = (shown & awkward).trailing_zeros();
+            let run = shown & !u64::MAX.unbounded_shl(stop);
+            let queue = &*self.queue;
+            self.kept.extend(set_bits(run).map(|at| queue.survivor(at).0));
+            self.reaches.extend(set_bits(run).map(|at| queue.survivor(at).1));
+            if stop == u64::BITS {
+                return;
             }
+            shown ^= run | 1 << stop;
+            let batch = queue.batch(stop as usize);
+            let first_bin = self.styles[batch as usize].layer as u16
+                * projection.size[1].div_ceil(BAND_ROWS) as u16;
+            let two_sided = mesh.batches[batch as usize].draw_state.two_sided;
+            let filter = Filter { size, two_sided, first_bin, batch };
+            self.keep_awkward(mesh, queue.corners(stop as usize), projection, filter);
         }
     }
 
@@ -229,12 +225,14 @@ impl Bins {
             let turned = (keys[0] > keys[1]) ^ (keys[1] > keys[2]) ^ (keys[0] > keys[2]);
             self.kept.push(Triangle {
                 corners: [first as u32, middle as u32, last as u32],
-                style: filter.style,
+                batch: filter.batch,
                 scale: SUBPIXELS as f32 / select_unpredictable(turned, -area, area) as f32,
                 rows: [top as u16, bottom as u16],
                 small: is_small(width, height),
-                first_bin: filter.first_bin,
             });
+            self.reaches.push(
+                [top, bottom - 1].map(|row| filter.first_bin + row as u16 / BAND_ROWS as u16),
+            );
         }
         kept
     }
@@ -245,10 +243,11 @@ impl Bins {
         // A difference array: +1 at a triangle's first bin, and −1 after its last.
         self.ends.clear();
         self.ends.resize(bins + 1, 0);
-        for triangle in &self.kept {
-            let [first, last] = triangle.bins();
-            self.ends[first] = self.ends[first].wrapping_add(1);
-            self.ends[last + 1] = self.ends[last + 1].wrapping_sub(1);
+        let ends = &mut self.ends[..];
+        for &[first, last] in &self.reaches {
+            let (first, after) = (usize::from(first), usize::from(last) + 1);
+            ends[first] = ends[first].wrapping_add(1);
+            ends[after] = ends[after].wrapping_sub(1);
         }
         self.ends.pop();
         let (mut count, mut total) = (0_u32, 0);
@@ -258,8 +257,8 @@ impl Bins {
         }
         self.sorted.resize(total as usize, 0);
         let (sorted, ends) = (&mut self.sorted[..], &mut self.ends[..]);
-        for (index, triangle) in (0..).zip(&self.kept) {
-            let [first, last] = triangle.bins();
+        for (index, &[first, last]) in (0..).zip(&self.reaches) {
+            let (first, last) = (usize::from(first), usize::from(last));
             // Whether it is in one bin or in two cannot be predicted, so one is written twice.
             let [upper, lower] = [ends[first], ends[last]];
             (sorted[upper as usize], sorted[lower as usize]) = (index, index);
@@ -270,4 +269,17 @@ impl Bins {
             }
         }
     }
+}
+
+/// The places of a mask's set bits. It knows its length, so a `Vec` takes it in one step.
+#[inline(always)]
+fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    (0..mask.count_ones()).map(
+        #[inline(always)]
+        move |_| {
+            let first = mask.trailing_zeros() as usize;
+            mask &= mask.wrapping_sub(1);
+            first
+        },
+    )
 }

@@ -2,7 +2,8 @@
 //!
 //! Every layer shows, so there is nothing to defer, and each triangle is shaded as it is walked.
 
-use super::bin::{Bins, Triangle};
+use super::bin::Bins;
+use super::cull::Triangle;
 use super::fetch::Texels;
 use super::fog::{SKY_FADE, haze, ramp, ramp_from};
 use super::fragments::{Fragments, walk};

@@ -1,7 +1,9 @@
 //! Culls small triangles, and sorts their corners from the top down, a vector of them at a time.
 
+use super::BAND_ROWS;
 use super::edges::SMALL_AREA;
 use super::project::SUBPIXELS;
+use super::style::Layer;
 use fearless_simd::prelude::*;
 
 /// Marks a vertex that is nearer than the near plane or beyond the guard band.
@@ -14,32 +16,69 @@ const ROOM: usize = 64;
 #[repr(C, align(64))]
 pub struct Queue {
     /// By corner: its subpixel x and y, and its vertex.
-    places: [[[i32; ROOM]; 2]; 3],
+    places: [[[i32; 2]; ROOM]; 3],
     corners: [[u32; ROOM]; 3],
-    /// The batch, shifted up by one; and in the lowest bit whether it is two-sided.
-    batches: [u32; ROOM],
+    /// As [`Source`].
+    sources: [u32; ROOM],
     sorted: [[u32; ROOM]; 3],
     scales: [f32; ROOM],
     /// The first row in the low half, and the one after the last in the high half.
     rows: [u32; ROOM],
+    /// As [`Reach`].
+    reaches: [u32; ROOM],
 }
 
-/// A small triangle that faces the eye and whose bounding box holds a pixel centre.
-pub struct Survivor {
+/// A vertex's index, and its subpixel position or [`OUTSIDE`].
+pub type Corner = (u32, [i32; 2]);
+
+/// A triangle's batch, that batch's [`Layer`], and whether it is two-sided, in one word.
+#[derive(Clone, Copy)]
+pub struct Source(u32);
+
+impl Source {
+    const TWO_SIDED: u32 = 1;
+    const LAYER_SHIFT: u32 = 1;
+    const BATCH_SHIFT: u32 = 3;
+
+    #[inline(always)]
+    pub fn new(batch: u32, layer: Layer, two_sided: bool) -> Self {
+        let flags = (layer as u32) << Self::LAYER_SHIFT | u32::from(two_sided);
+        Self(batch << Self::BATCH_SHIFT | flags)
+    }
+
+    #[inline(always)]
+    pub fn batch(self) -> u32 {
+        self.0 >> Self::BATCH_SHIFT
+    }
+}
+
+/// The first and the last bin that a triangle goes in.
+pub type Reach = [u16; 2];
+
+/// A triangle that covers, or nearly covers, a pixel centre.
+#[derive(Clone, Copy)]
+pub struct Triangle {
+    /// Indices of vertices, from the top of the screen down.
     pub corners: [u32; 3],
+    pub batch: u32,
+    /// [`SUBPIXELS`] ÷ twice its signed area, with the corners in that order.
     pub scale: f32,
+    /// Its first row, and the one after its last.
     pub rows: [u16; 2],
+    /// See [`is_small`](super::edges::is_small).
+    pub small: bool,
 }
 
 impl Default for Queue {
     fn default() -> Self {
         Self {
-            places: [[[0; ROOM]; 2]; 3],
+            places: [[[0; 2]; ROOM]; 3],
             corners: [[0; ROOM]; 3],
-            batches: [0; ROOM],
+            sources: [0; ROOM],
             sorted: [[0; ROOM]; 3],
             scales: [0.0; ROOM],
             rows: [0; ROOM],
+            reaches: [0; ROOM],
         }
     }
 }
@@ -48,29 +87,30 @@ impl Queue {
     pub const ROOM: usize = ROOM;
 
     #[inline(always)]
-    pub fn set(&mut self, at: usize, corners: [u32; 3], places: &[[i32; 2]], batch: (u32, bool)) {
+    pub fn set(&mut self, at: usize, corners: [Corner; 3], source: Source) {
         let at = at % ROOM;
         for (index, corner) in corners.into_iter().enumerate() {
-            let [x, y] = places[corner as usize];
-            (self.places[index][0][at], self.places[index][1][at]) = (x, y);
-            self.corners[index][at] = corner;
+            (self.corners[index][at], self.places[index][at]) = corner;
         }
-        self.batches[at] = batch.0 << 1 | u32::from(batch.1);
+        self.sources[at] = source.0;
     }
 
     /// Culls the first `count` for a picture of this size. Returns a bit for each that may show,
-    /// and a bit for each of those that is large or needs clipping, and so is no [`Survivor`].
+    /// and a bit for each of those that is large or needs clipping, and so is no [`Queue::survivor`].
     #[inline(always)]
     pub fn cull<S: Simd>(&mut self, simd: S, count: usize, size: [i32; 2]) -> [u64; 2] {
         let (mut shown, mut awkward) = (0, 0);
+        let bins_a_layer = (size[1] as u32).div_ceil(BAND_ROWS as u32) * 0x1_0001;
         for at in (0..count.min(ROOM)).step_by(S::i32s::LEN) {
             let lanes = at..at + S::i32s::LEN;
             let zero = S::i32s::splat(simd, 0);
             let (mut xs, mut ys, mut corners) =
                 ([zero; 3], [zero; 3], [zero.bitcast::<S::u32s>(); 3]);
             for index in 0..3 {
-                xs[index] = S::i32s::from_slice(simd, &self.places[index][0][lanes.clone()]);
-                ys[index] = S::i32s::from_slice(simd, &self.places[index][1][lanes.clone()]);
+                let places = self.places[index][lanes.clone()].as_flattened();
+                let (first, second) = places.split_at(S::i32s::LEN);
+                (xs[index], ys[index]) = S::i32s::from_slice(simd, first)
+                    .deinterleave(S::i32s::from_slice(simd, second));
                 corners[index] = S::u32s::from_slice(simd, &self.corners[index][lanes.clone()]);
             }
             let ([left, right], width) = pixels::<S>(xs, size[0]);
@@ -80,8 +120,8 @@ impl Queue {
             let outside = xs[0].min(xs[1]).min(xs[2]).simd_eq(OUTSIDE[0]);
             // Y runs down the screen, so counter-clockwise is negative.
             let mut area = (xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]);
-            let two_sided =
-                (S::u32s::from_slice(simd, &self.batches[lanes.clone()]) & 1).simd_ne(0);
+            let source = S::u32s::from_slice(simd, &self.sources[lanes.clone()]);
+            let two_sided = (source & Source::TWO_SIDED).simd_ne(0);
             let facing = area.simd_lt(0) | (two_sided & area.simd_ne(0));
             shown |= (outside | (covers & (facing | !is_small))).to_bitmask() << at;
             awkward |= (outside | !is_small).to_bitmask() << at;
@@ -99,14 +139,18 @@ impl Queue {
             }
             (S::f32s::splat(simd, SUBPIXELS as f32) / area.to_float::<S::f32s>())
                 .store_slice(&mut self.scales[lanes.clone()]);
-            (top | (bottom << 16)).bitcast::<S::u32s>().store_slice(&mut self.rows[lanes]);
+            (top | (bottom << 16)).bitcast::<S::u32s>().store_slice(&mut self.rows[lanes.clone()]);
+            let layer = (source >> Source::LAYER_SHIFT) & (Layer::ALL.len() as u32 - 1);
+            let bands = (top >> BAND_ROWS.ilog2()) | ((bottom - 1) >> BAND_ROWS.ilog2() << 16);
+            (layer * bins_a_layer + bands.bitcast::<S::u32s>())
+                .store_slice(&mut self.reaches[lanes]);
         }
         [shown & u64::MAX.unbounded_shr((ROOM - count) as u32), awkward]
     }
 
     #[inline(always)]
     pub fn batch(&self, at: usize) -> u32 {
-        self.batches[at % ROOM] >> 1
+        Source(self.sources[at % ROOM]).batch()
     }
 
     /// As they were given.
@@ -115,14 +159,18 @@ impl Queue {
         [self.corners[0][at % ROOM], self.corners[1][at % ROOM], self.corners[2][at % ROOM]]
     }
 
+    /// A small triangle that faces the eye and whose bounding box holds a pixel centre.
     #[inline(always)]
-    pub fn survivor(&self, at: usize) -> Survivor {
-        let at = at % ROOM;
-        Survivor {
+    pub fn survivor(&self, at: usize) -> (Triangle, Reach) {
+        let (at, halves) = (at % ROOM, |word: u32| [word as u16, (word >> 16) as u16]);
+        let triangle = Triangle {
             corners: [self.sorted[0][at], self.sorted[1][at], self.sorted[2][at]],
+            batch: self.batch(at),
             scale: self.scales[at],
-            rows: [self.rows[at] as u16, (self.rows[at] >> 16) as u16],
-        }
+            rows: halves(self.rows[at]),
+            small: true,
+        };
+        (triangle, halves(self.reaches[at]))
     }
 }
 

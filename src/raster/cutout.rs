@@ -7,12 +7,11 @@
 use super::Job;
 use super::fetch::Texels;
 use super::sample::{LEVEL, Lookup, Sampler, weight_mask, wrapped};
-use super::scan::{Scanner, Visibility};
+use super::scan::{Scanner, Span, Visibility};
 use super::spread::{PADDED, SEGMENT};
 use super::style::Style;
 use crate::lanes::Floats;
 use fearless_simd::prelude::*;
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// The test's mip bias. Its level is not dithered, which would fray the edges, so this is the
@@ -28,11 +27,11 @@ const PIECES: usize = 64;
 /// One vector of a span, with a pixel that is nearest so far.
 #[derive(Clone, Copy, Default)]
 struct Piece {
-    span: u32,
+    span: u16,
     /// How far along the span it begins.
-    along: i32,
+    along: u16,
     /// A bit for each pixel that is nearest.
-    shown: u64,
+    shown: u32,
 }
 
 /// Pixels that wait for the test.
@@ -106,21 +105,18 @@ impl AlphaTest {
         next: &mut (usize, i32),
     ) -> usize {
         let (lanes, depths) = (S::f32s::LEN, seen.depths());
-        let ((mut index, mut done), mut count) = (*next, 0);
+        let ((mut index, mut along), mut count) = (*next, 0);
         while index < spans && count < PIECES {
             let span = scanner.span(index);
-            let along = S::i32s::from_fn(simd, |lane| lane as i32) + done;
-            let at = span.place + done as u32 as usize;
-            let old = S::f32s::from_slice(simd, &depths[at..at + lanes]);
-            let new = along.to_float::<S::f32s>() * span.slope + span.inv_w;
-            let shown = (along.simd_lt(span.length) & new.simd_gt(old)).to_bitmask();
-            self.pieces[count] = Piece { span: index as u32, along: done, shown };
+            let shown = nearest(simd, depths, &span, along);
+            self.pieces[count] = Piece { span: index as u16, along: along as u16, shown };
             count += usize::from(shown != 0);
-            let goes_on = done + (lanes as i32) < span.length;
-            done = select_unpredictable(goes_on, done + lanes as i32, 0);
-            index += usize::from(!goes_on);
+            along += lanes as i32;
+            if along >= span.length {
+                (index, along) = (index + 1, 0);
+            }
         }
-        *next = (index, done);
+        *next = (index, along);
         count
     }
 
@@ -137,7 +133,7 @@ impl AlphaTest {
         while count <= SEGMENT - lanes && pieces.start < pieces.end {
             let piece = self.pieces[pieces.start % PIECES];
             let (span, room) = (scanner.span(piece.span as usize), count..count + lanes);
-            let along = S::i32s::from_fn(simd, |lane| lane as i32) + piece.along;
+            let along = S::i32s::from_fn(simd, |lane| lane as i32) + i32::from(piece.along);
             let (planes, steps) = (&seen.planes[span.id as usize], along.to_float::<S::f32s>());
             (along + span.place as i32).store_slice(&mut self.places[room.clone()]);
             S::u32s::splat(simd, span.id).store_slice(&mut self.ids[room.clone()]);
@@ -149,8 +145,8 @@ impl AlphaTest {
             let [tile, _, flags] = planes.words;
             S::u32s::splat(simd, tile).store_slice(&mut self.tiles[room.clone()]);
             S::u32s::splat(simd, flags).store_slice(&mut self.flags[room]);
-            shown |= piece.shown << count;
-            count += (u64::BITS - piece.shown.leading_zeros()) as usize;
+            shown |= u64::from(piece.shown) << count;
+            count += (u32::BITS - piece.shown.leading_zeros()) as usize;
             pieces.start += 1;
         }
         (self.count, self.shown) = (count, shown);
@@ -198,4 +194,14 @@ impl AlphaTest {
             depths[place] = depths[place].max(new);
         }
     }
+}
+
+/// A bit for each pixel that is nearest so far, of the vector that begins so far along a span.
+#[inline(always)]
+fn nearest<S: Simd>(simd: S, depths: &[f32], span: &Span, first: i32) -> u32 {
+    let along = S::i32s::from_fn(simd, |lane| lane as i32) + first;
+    let at = span.place + first as u32 as usize;
+    let old = S::f32s::from_slice(simd, &depths[at..at + S::f32s::LEN]);
+    let new = along.to_float::<S::f32s>() * span.slope + span.inv_w;
+    (along.simd_lt(span.length) & new.simd_gt(old)).to_bitmask() as u32
 }

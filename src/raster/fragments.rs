@@ -1,6 +1,7 @@
 //! Walks one triangle's pixels, a vector at a time, for blending, which cannot defer its work.
 
-use super::bin::{Bins, Triangle};
+use super::bin::Bins;
+use super::cull::Triangle;
 use super::edges::spans;
 use super::project::ScreenVertex;
 use super::sample::{Lookup, wrapped};

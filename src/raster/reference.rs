@@ -3,8 +3,9 @@
 //! It does the same arithmetic in the same order as the vector path, and so gives the same bytes.
 
 use super::Job;
-use super::bin::{Bins, Triangle};
+use super::bin::Bins;
 use super::combine::blue_scale;
+use super::cull::Triangle;
 use super::edges::spans;
 use super::fog::{MOST_SHEEN, SHEEN_SINE, SKY_FADE, ramp_from};
 use super::project::{ScreenVertex, pixel_at};

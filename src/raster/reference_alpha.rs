@@ -1,7 +1,8 @@
 //! The scalar reference's alpha test and blending, one pixel at a time.
 
-use super::bin::{Bins, Triangle};
+use super::bin::Bins;
 use super::blend::Slab;
+use super::cull::Triangle;
 use super::edges::spans;
 use super::fog::SKY_FADE;
 use super::project::ScreenVertex;

@@ -3,7 +3,8 @@
 //! Triangles first become a list of spans, and the list is then drawn. Most triangles are a few
 //! pixels each way, so two flat loops mispredict far fewer branches than three nested ones.
 
-use super::bin::Triangle;
+use super::BAND_ROWS;
+use super::bin::Bins;
 use super::edges::{row_ends, spans};
 use super::project::ScreenVertex;
 use super::spread::{Planes, SEGMENT};
@@ -91,7 +92,7 @@ impl Visibility {
 /// How many spans are queued before a flush: few enough to stay in the L1 cache.
 const WAITING: usize = 256;
 /// Room for one more triangle, stored in whole vectors.
-const ROOM: usize = WAITING + super::BAND_ROWS + 16;
+const ROOM: usize = WAITING + BAND_ROWS + 16;
 
 #[repr(C, align(64))]
 pub struct Scanner {
@@ -105,8 +106,14 @@ pub struct Scanner {
     /// For the alpha test: the texture coordinates ÷ w at the first pixel.
     texture: [[f32; ROOM]; 2],
     count: usize,
-    /// The depth bias of all queued spans: a factor on their 1/w in the depth test.
-    depth_bias: f32,
+}
+
+/// A band's rows, stride and width, in the form that the inner loop reads.
+#[derive(Clone, Copy)]
+struct Bounds {
+    rows: [i32; 2],
+    stride: f32,
+    width: f32,
 }
 
 /// One of a [`Scanner`]'s spans.
@@ -130,71 +137,117 @@ impl Default for Scanner {
             ids,
             texture: [[0.0; ROOM]; 2],
             count: 0,
-            depth_bias: 1.0,
         }
     }
 }
 
 impl Scanner {
-    /// Lists a triangle's spans under this id. A flush must follow the last one: the scanner's own,
-    /// or else the alpha test's if they are `TESTED`.
+    /// Lists the spans of these triangles, under ids from `first_id` on, until the queue is full or
+    /// one's `state` is not the queue's. Returns how many it took. A flush must follow: the
+    /// scanner's own, or else the alpha test's if they are `TESTED`.
     #[inline(always)]
     pub fn add<S: Simd, const TESTED: bool>(
         &mut self,
         simd: S,
         seen: &mut Visibility,
-        (id, triangle): (usize, &Triangle),
-        corners: [&ScreenVertex; 3],
-        style: &Style,
-    ) {
-        let (band, stride, width) = (seen.rows.clone(), seen.stride() as f32, seen.width);
-        let rows =
-            i32::from(triangle.rows[0]).max(band.start)..i32::from(triangle.rows[1]).min(band.end);
-        let planes = &mut seen.planes[id];
-        planes.set(simd, corners, triangle.scale, style);
-        let ([inv_w, across, down], [origin_x, origin_y]) =
-            (planes.of(ScreenVertex::INV_W), planes.origin);
-        let (mut at, mut first) = (self.count.min(WAITING), rows.start);
-        self.count += rows.len();
-        loop {
-            let row = S::f32s::from_fn(simd, |lane| lane as f32) + first as f32;
-            let [start, end] = match triangle.small {
-                true => row_ends(simd, corners, row),
-                false => {
-                    let ends = walked_ends(corners, first..rows.end, width);
-                    [
-                        S::f32s::from_slice(simd, &ends[0][..S::f32s::LEN]),
-                        S::f32s::from_slice(simd, &ends[1][..S::f32s::LEN]),
-                    ]
-                }
-            };
-            let (start, end) = (start.within(0.0, width as f32), end.at_most(width as f32));
-            let lanes = at..at + S::f32s::LEN;
-            ((row - band.start as f32) * stride + start)
-                .to_int::<S::i32s>()
-                .store_slice(&mut self.places[lanes.clone()]);
-            (end - start).to_int::<S::i32s>().store_slice(&mut self.lengths[lanes.clone()]);
-            ((start - origin_x) * across + ((row - origin_y) * down + inv_w))
-                .store_slice(&mut self.inv_w[lanes.clone()]);
-            for (axis, texture) in self.texture.iter_mut().enumerate().filter(|_| TESTED) {
-                let [at_origin, across, down] = planes.of(axis);
-                ((start - origin_x) * across + ((row - origin_y) * down + at_origin))
-                    .store_slice(&mut texture[lanes.clone()]);
-            }
-            S::f32s::splat(simd, across).store_slice(&mut self.slopes[lanes.clone()]);
-            S::u32s::splat(simd, if style.is_sky { 0 } else { id as u32 })
-                .store_slice(&mut self.ids[lanes]);
-            (at, first) = (at + S::f32s::LEN, first + S::f32s::LEN as i32);
-            if first >= rows.end {
+        (bins, triangles): (&Bins, &[u32]),
+        first_id: u32,
+        belongs: impl Fn(&Style) -> bool,
+    ) -> usize {
+        let band = Bounds {
+            rows: [seen.rows.start, seen.rows.end],
+            stride: seen.stride() as f32,
+            width: seen.width as f32,
+        };
+        let (mut count, mut id) = (self.count, first_id);
+        for (planes, &triangle) in seen.planes[first_id as usize..].iter_mut().zip(triangles) {
+            let triangle = bins.triangle(triangle);
+            let (style, corners) = (bins.style(triangle), bins.corners(triangle));
+            if count >= WAITING || !belongs(style) {
                 break;
             }
+            planes.set(simd, corners, triangle.scale, style);
+            let rows = i32::from(triangle.rows[0]).max(band.rows[0])
+                ..i32::from(triangle.rows[1]).min(band.rows[1]);
+            let (length, shown_id) =
+                ((rows.end - rows.start) as u32 as usize, if style.is_sky { 0 } else { id });
+            if triangle.small {
+                let mut done = 0;
+                loop {
+                    let row = S::f32s::from_fn(simd, |lane| lane as f32)
+                        + (rows.start + done as i32) as f32;
+                    let ends = row_ends(simd, corners, row);
+                    self.store::<S, TESTED>(
+                        simd,
+                        count + done,
+                        (row, ends),
+                        (planes, shown_id),
+                        band,
+                    );
+                    done += S::f32s::LEN;
+                    if done >= length.min(BAND_ROWS) {
+                        break;
+                    }
+                }
+            } else {
+                self.add_large(
+                    count,
+                    spans(corners, rows, band.width as i32),
+                    (planes, shown_id),
+                    band,
+                );
+            }
+            (count, id) = (count + length, id + 1);
         }
+        self.count = count;
+        (id - first_id) as usize
     }
 
-    /// Whether the queue must be flushed before a triangle with this depth bias is added.
+    /// Lists a vector of spans, from their rows and their ends.
     #[inline(always)]
-    pub fn is_due(&self, depth_bias: f32) -> bool {
-        (self.count >= WAITING) | (depth_bias != self.depth_bias)
+    fn store<S: Simd, const TESTED: bool>(
+        &mut self,
+        simd: S,
+        at: usize,
+        (row, [start, end]): (S::f32s, [S::f32s; 2]),
+        (planes, id): (&Planes, u32),
+        band: Bounds,
+    ) {
+        let (start, end) = (start.within(0.0, band.width), end.at_most(band.width));
+        let lanes = at..at + S::f32s::LEN;
+        ((row - band.rows[0] as f32) * band.stride + start)
+            .to_int::<S::i32s>()
+            .store_slice(&mut self.places[lanes.clone()]);
+        (end - start).to_int::<S::i32s>().store_slice(&mut self.lengths[lanes.clone()]);
+        let (right, below) = (start - planes.origin[0], row - planes.origin[1]);
+        let [inv_w, slope, down] = planes.of(ScreenVertex::INV_W);
+        (right * slope + (below * down + inv_w)).store_slice(&mut self.inv_w[lanes.clone()]);
+        for (axis, texture) in self.texture.iter_mut().enumerate().filter(|_| TESTED) {
+            let [at_origin, across, down] = planes.of(axis);
+            (right * across + (below * down + at_origin)).store_slice(&mut texture[lanes.clone()]);
+        }
+        S::f32s::splat(simd, slope).store_slice(&mut self.slopes[lanes.clone()]);
+        S::u32s::splat(simd, id).store_slice(&mut self.ids[lanes]);
+    }
+
+    /// The same for a triangle that is not small, whose edges must be walked.
+    #[cold]
+    #[inline(never)]
+    fn add_large(
+        &mut self,
+        at: usize,
+        spans: impl Iterator<Item = (i32, Range<i32>)>,
+        (planes, id): (&Planes, u32),
+        band: Bounds,
+    ) {
+        for (at, (row, span)) in (at..).zip(spans) {
+            let first = [span.start.min(band.width as i32) as usize, row as usize];
+            self.places[at] = (row - band.rows[0]) * band.stride as i32 + first[0] as i32;
+            self.lengths[at] = span.end - first[0] as i32;
+            self.inv_w[at] = planes.at(ScreenVertex::INV_W, first);
+            (self.texture[0][at], self.texture[1][at]) = (planes.at(0, first), planes.at(1, first));
+            (self.slopes[at], self.ids[at]) = (planes.per_column[ScreenVertex::INV_W], id);
+        }
     }
 
     /// Empties the queue, and returns how many spans can still be read from it.
@@ -215,42 +268,59 @@ impl Scanner {
         }
     }
 
-    /// Depth-tests and writes the queued spans, and sets the depth bias of those to come.
+    /// Depth-tests and writes the queued spans. In the test their 1/w is times `depth_bias`.
     #[inline(always)]
-    pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, next_bias: f32) {
-        let lanes = S::f32s::LEN;
-        let (depths, ids) = seen.buffers();
-        let (ids, depth_bias) =
-            (&mut ids[..depths.len()], std::mem::replace(&mut self.depth_bias, next_bias));
-        for span in 0..self.take() {
-            let (id, length) = (S::u32s::splat(simd, self.ids[span]), self.lengths[span]);
-            let mut at = self.places[span] as u32 as usize;
-            let (end, mut along) =
-                (at as i64 + i64::from(length), S::i32s::from_fn(simd, |lane| lane as i32));
-            loop {
-                let (depths, ids) = (&mut depths[at..at + lanes], &mut ids[at..at + lanes]);
-                let old = S::f32s::from_slice(simd, depths);
-                let new = along.to_float::<S::f32s>() * self.slopes[span] + self.inv_w[span];
-                let wins = along.simd_lt(length) & (new * depth_bias).simd_gt(old);
-                // As integers: a select of floats becomes a masked store, which is slow on AMD.
-                let nearest = wins.select(new.bitcast::<S::u32s>(), old.bitcast());
-                nearest.bitcast::<S::f32s>().store_slice(depths);
-                wins.select(id, S::u32s::from_slice(simd, ids)).store_slice(ids);
-                (at, along) = (at + lanes, along + lanes as i32);
-                if at as i64 >= end {
-                    break;
-                }
+    pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, depth_bias: f32) {
+        let (lanes, (depths, ids)) = (S::f32s::LEN, seen.buffers());
+        let ids = &mut ids[..depths.len()];
+        for index in 0..self.take() {
+            let span = self.span(index);
+            let first = S::f32s::from_fn(simd, |lane| lane as f32);
+            let inside = S::i32s::from_fn(simd, |lane| lane as i32).simd_lt(span.length);
+            span.draw(
+                simd,
+                (
+                    &mut depths[span.place..span.place + lanes],
+                    &mut ids[span.place..span.place + lanes],
+                ),
+                first,
+                inside,
+                depth_bias,
+            );
+            let mut done = lanes as u32;
+            while (done as i32) < span.length {
+                let (along, at) = (
+                    S::i32s::from_fn(simd, |lane| lane as i32) + done as i32,
+                    span.place + done as usize,
+                );
+                span.draw(
+                    simd,
+                    (&mut depths[at..at + lanes], &mut ids[at..at + lanes]),
+                    along.to_float(),
+                    along.simd_lt(span.length),
+                    depth_bias,
+                );
+                done += lanes as u32;
             }
         }
     }
 }
 
-/// For a large triangle, the starts and the ends of up to a vector's rows.
-#[inline(never)]
-fn walked_ends(corners: [&ScreenVertex; 3], rows: Range<i32>, width: usize) -> [[f32; 16]; 2] {
-    let mut ends = [[0.0; 16]; 2];
-    for (lane, (_, span)) in (0..16).zip(spans(corners, rows, width as i32)) {
-        (ends[0][lane], ends[1][lane]) = (span.start as f32, span.end as f32);
+impl Span {
+    #[inline(always)]
+    fn draw<S: Simd>(
+        &self,
+        simd: S,
+        (depths, ids): (&mut [f32], &mut [u32]),
+        along: S::f32s,
+        inside: S::mask32s,
+        depth_bias: f32,
+    ) {
+        let (old, new) = (S::f32s::from_slice(simd, depths), along * self.slope + self.inv_w);
+        let wins = inside & (new * depth_bias).simd_gt(old);
+        // As integers: a select of floats becomes a masked store, which is slow on AMD.
+        let nearest = wins.select(new.bitcast::<S::u32s>(), old.bitcast());
+        nearest.bitcast::<S::f32s>().store_slice(depths);
+        wins.select(S::u32s::splat(simd, self.id), S::u32s::from_slice(simd, ids)).store_slice(ids);
     }
-    ends
 }

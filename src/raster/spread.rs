@@ -59,7 +59,7 @@ pub struct Planes {
 }
 
 impl Planes {
-    /// `scale` is [`Triangle::scale`](super::bin::Triangle::scale).
+    /// `scale` is [`Triangle::scale`](super::cull::Triangle::scale).
     #[inline(always)]
     pub fn set<S: Simd>(
         &mut self,

@@ -96,19 +96,34 @@ impl NodeTessellator {
 
     pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {
         let heightfield = &context.scene.content.heightfields[usize::from(choice.heightfield)];
-        let (level, cells) = (u32::from(choice.level), choice.cells.map(usize::from));
-        for (axis, lines) in lines.0.iter_mut().enumerate() {
-            lines.clear();
-            lines.extend(self.lines(choice, axis, heightfield, context));
+        let [column, row] = [0, 1].map(
+            #[inline(always)]
+            |axis| self.lines(choice, axis, heightfield, context),
+        );
+        if choice.cells == [2; 2] {
+            // Nearly all nodes are this small. With their size a constant, every loop unrolls.
+            let lines = [&[column(0), column(1), column(2)][..], &[row(0), row(1), row(2)]];
+            let node = Node { tessellator: self, heightfield, context, lines };
+            return self.add_node(&NodeChoice { cells: [2; 2], ..*choice }, node, mesh);
         }
-        let start = mesh.vertices.len();
-        mesh.vertices.resize(start + (cells[0] + 1) * (cells[1] + 1), Vertex::default());
-        let node = Node { tessellator: self, heightfield, context, lines };
+        for ((lines, line), cells) in lines.0.iter_mut().zip([column, row]).zip(choice.cells) {
+            lines.clear();
+            lines.extend((0..u32::from(cells) + 1).map(line));
+        }
+        let lines = lines.0.each_ref().map(Vec::as_slice);
+        self.add_node(choice, Node { tessellator: self, heightfield, context, lines }, mesh);
+    }
+
+    #[inline(always)]
+    fn add_node(&self, choice: &NodeChoice, node: Node, mesh: &mut Mesh) {
+        let (level, cells) =
+            (u32::from(choice.level), [choice.cells[0].into(), choice.cells[1].into()]);
+        let (start, count) = (mesh.vertices.len(), (cells[0] + 1) * (cells[1] + 1));
+        mesh.vertices.extend(std::iter::repeat_n(Vertex::default(), count));
+        let vertices = &mut mesh.vertices[start..][..count];
         match self.halvings.checked_sub(level) {
-            Some(halvings @ 1..) => {
-                node.step_patches(choice, halvings, &mut mesh.vertices[start..])
-            }
-            _ => node.read_samples(&mut mesh.vertices[start..]),
+            Some(halvings @ 1..) => node.step_patches(choice, halvings, vertices),
+            _ => node.read_samples(vertices),
         }
         if let Some(normals) = &mut mesh.normals {
             normals.extend(node.normals());
@@ -132,14 +147,15 @@ impl NodeTessellator {
         mesh.end_batch(DrawState { coarseness, level_along, ..self.draw_state });
     }
 
-    #[inline]
+    /// A node's columns or its rows, by their number within it.
+    #[inline(always)]
     fn lines(
         &self,
         choice: &NodeChoice,
         axis: usize,
         heightfield: &Heightfield,
         context: &Context,
-    ) -> impl Iterator<Item = Line> {
+    ) -> impl Fn(u32) -> Line {
         let (first, level, last) =
             (choice.first[axis], choice.level, self.lattice.cells[axis] as u32);
         let (share, repeats) = (self.share[axis], heightfield.texture_repeats[axis]);
@@ -148,8 +164,9 @@ impl NodeTessellator {
         let (offset, eye) =
             (heightfield.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
         let per_cell = (heightfield.map.cell[axis] as f32).recip();
-        (first..first + u32::from(choice.cells[axis]) + 1).map(move |line| {
-            let line = (line << level).min(last);
+        #[inline(always)]
+        move |line| {
+            let line = ((first + line) << level).min(last);
             let sample = (line >> self.halvings) as u16;
             let after = (sample + 1).min((last >> self.halvings) as u16);
             let (metres, across) = (f64::from(line) * self.cell[axis], f64::from(line) * share);
@@ -163,7 +180,7 @@ impl NodeTessellator {
                 texture: (across * repeats - f64::from(whole)) as f32,
                 light: across as f32,
             }
-        })
+        }
     }
 }
 
@@ -171,14 +188,17 @@ struct Node<'a> {
     tessellator: &'a NodeTessellator,
     heightfield: &'a Heightfield,
     context: &'a Context<'a>,
-    lines: &'a Lines,
+    lines: [&'a [Line]; 2],
 }
 
 impl Node<'_> {
+    #[inline(always)]
     fn read_samples(&self, vertices: &mut [Vertex]) {
-        let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
+        let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         for (row, vertices) in rows.iter().zip(vertices.chunks_exact_mut(columns.len())) {
-            let [north, own, south] = row.samples.map(|row| map.row(row.into()));
+            let [north, own, south] = row.samples;
+            let [north, own, south] =
+                [map.row(north.into()), map.row(own.into()), map.row(south.into())];
             for (vertex, column) in vertices.iter_mut().zip(columns) {
                 let [west, at, east] = column.samples.map(usize::from);
                 let slope = Vec2::new(own[east] - own[west], south[at] - north[at])
@@ -191,7 +211,7 @@ impl Node<'_> {
     /// Forward-differences a node that covers part of one cell, or several whole cells. Each cell
     /// has 2^`halvings` segments a side.
     fn step_patches(&self, choice: &NodeChoice, halvings: u32, vertices: &mut [Vertex]) {
-        let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
+        let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         let segments = 1_usize << halvings;
         let [across, down] = choice.cells.map(|cells| usize::from(cells).min(segments));
         let first = choice.first.map(|line| line % segments as u32);
@@ -245,7 +265,7 @@ impl Node<'_> {
     }
 
     fn normals(&self) -> impl Iterator<Item = glam::Vec3> {
-        let ([columns, rows], map) = (&self.lines.0, &*self.heightfield.map);
+        let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         let normal = |column: &Line, row: &Line| match self.heightfield.is_spline() {
             true => map.spline_at(DVec2::new(column.metres, row.metres)).1,
             false => map.normal(column.samples[1].into(), row.samples[1].into()),

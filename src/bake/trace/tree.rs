@@ -7,6 +7,7 @@ use super::{Beam, LANES, Mask, RayHit, Triangle};
 use crate::lanes::Floats;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Arc;
@@ -87,7 +88,7 @@ impl WideBvh {
             levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
             boxes = boxes.chunks(LANES).map(|boxes| around(boxes.iter().copied())).collect();
         }
-        let bundles = leaves.into_iter().map(|(_, group, range)| group.bundle(range));
+        let bundles = leaves.into_par_iter().map(|(_, group, range)| group.bundle(range));
         Self { levels, bundles: bundles.collect(), simd: Level::new() }
     }
 
@@ -216,16 +217,21 @@ fn around(boxes: impl Iterator<Item = Corners>) -> Corners {
 
 /// Orders items by recursive splits on the longest axis, so that each run of `run`, of `run`², and
 /// so on is spatially compact.
-fn arrange<T>(items: &mut [T], run: usize, centre: &impl Fn(&T) -> Vec3) {
+fn arrange<T: Send>(items: &mut [T], run: usize, centre: &(impl Fn(&T) -> Vec3 + Sync)) {
     if items.len() <= run {
         return;
     }
     let [low, high] = around(items.iter().map(|item| [centre(item); 2]));
     let axis = (high - low).max_position();
     // A stable sort: any other would leave the order to the standard library's version.
-    items.sort_by(|a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+    items.sort_by_cached_key(|item| ordered(centre(item)[axis]));
     let unit = run.pow((items.len() - 1).ilog(run));
     let (before, after) = items.split_at_mut(items.len().div_ceil(unit) / 2 * unit);
-    arrange(before, run, centre);
-    arrange(after, run, centre);
+    rayon::join(|| arrange(before, run, centre), || arrange(after, run, centre));
+}
+
+/// An integer in the order of [`f32::total_cmp`].
+fn ordered(value: f32) -> i32 {
+    let bits = value.to_bits() as i32;
+    bits ^ ((bits >> 31) & i32::MAX)
 }
