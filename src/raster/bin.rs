@@ -2,7 +2,7 @@
 
 use super::BAND_ROWS;
 use super::clip::Polygon;
-use super::cull::{OUTSIDE, Queue, Reach, Source, Triangle};
+use super::cull::{OUTSIDE, Queue, Reach, Strips, Triangle};
 use super::edges::is_small;
 use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::style::{Layer, Style};
@@ -21,6 +21,7 @@ pub struct Bins {
     queue: Box<Queue>,
     /// In the order submitted.
     kept: Vec<Triangle>,
+    /// One for each of `kept`, and apart from them so that sorting reads little.
     reaches: Vec<Reach>,
     /// Bin after bin, as indices into `kept`: every band of one layer, then of the next.
     sorted: Vec<u32>,
@@ -45,36 +46,19 @@ impl Bins {
         self.project(mesh, projection);
         let bands = projection.size[1].div_ceil(BAND_ROWS);
         self.styles.clear();
+        self.styles.extend(mesh.batches.iter().map(|it| Style::new(&it.draw_state, projection)));
         self.kept.clear();
         self.reaches.clear();
         self.survivors = 0;
-        self.styles
-            .extend(mesh.batches.iter().map(|batch| Style::new(&batch.draw_state, projection)));
         let mut waiting = 0;
         for (index, batch) in (0..).zip(&mesh.batches) {
-            let source =
-                Source::new(index, Layer::of(batch.draw_state.pass), batch.draw_state.two_sided);
-            let (mut steps, mut rails) =
-                (mesh.steps[batch.steps.clone()].iter(), [(0, OUTSIDE); 2]);
-            while steps.len() > 0 {
-                let (queue, places) = (&mut *self.queue, &self.places[..]);
-                // As `strips::triangles`, but a step that draws nothing is queued too, and then
-                // overwritten: strips are too short for a branch to be predicted.
-                while waiting < Queue::ROOM
-                    && let Some(step) = steps.next()
-                {
-                    let vertex = batch.vertices.start as u32 + step.index();
-                    let ([left, right], new) = (rails, (vertex, places[vertex as usize]));
-                    queue.set(waiting, [left, right, new], source);
-                    rails = [
-                        select_unpredictable(step.is_on_right(), left, new),
-                        select_unpredictable(step.is_on_right(), new, right),
-                    ];
-                    waiting += usize::from(step.draws());
+            let mut strips = Strips::new(mesh, index, batch);
+            loop {
+                waiting = self.queue.take(waiting, &mut strips, &self.places);
+                if waiting < Queue::ROOM {
+                    break;
                 }
-                if waiting == Queue::ROOM {
-                    self.cull(simd, std::mem::take(&mut waiting), mesh, projection);
-                }
+                self.cull(simd, std::mem::take(&mut waiting), mesh, projection);
             }
         }
         self.cull(simd, waiting, mesh, projection);

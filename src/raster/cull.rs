@@ -4,7 +4,9 @@ use super::BAND_ROWS;
 use super::edges::SMALL_AREA;
 use super::project::SUBPIXELS;
 use super::style::Layer;
+use crate::strips::{Batch, DrawState, Mesh, Step};
 use fearless_simd::prelude::*;
+use std::hint::select_unpredictable;
 
 /// Marks a vertex that is nearer than the near plane or beyond the guard band.
 pub const OUTSIDE: [i32; 2] = [i32::MIN; 2];
@@ -18,7 +20,6 @@ pub struct Queue {
     /// By corner: its subpixel x and y, and its vertex.
     places: [[[i32; 2]; ROOM]; 3],
     corners: [[u32; ROOM]; 3],
-    /// As [`Source`].
     sources: [u32; ROOM],
     sorted: [[u32; ROOM]; 3],
     scales: [f32; ROOM],
@@ -29,26 +30,32 @@ pub struct Queue {
 }
 
 /// A vertex's index, and its subpixel position or [`OUTSIDE`].
-pub type Corner = (u32, [i32; 2]);
+type Corner = (u32, [i32; 2]);
 
-/// A triangle's batch, that batch's [`Layer`], and whether it is two-sided, in one word.
-#[derive(Clone, Copy)]
-pub struct Source(u32);
+/// A source is one word: whether a batch is two-sided, above that its [`Layer`], and then its index.
+const TWO_SIDED: u32 = 1;
+const LAYER_SHIFT: u32 = 1;
+const BATCH_SHIFT: u32 = 3;
 
-impl Source {
-    const TWO_SIDED: u32 = 1;
-    const LAYER_SHIFT: u32 = 1;
-    const BATCH_SHIFT: u32 = 3;
+/// What is left to queue of one batch.
+pub struct Strips<'a> {
+    steps: std::slice::Iter<'a, Step>,
+    rails: [Corner; 2],
+    first_vertex: u32,
+    source: u32,
+}
 
+impl<'a> Strips<'a> {
     #[inline(always)]
-    pub fn new(batch: u32, layer: Layer, two_sided: bool) -> Self {
-        let flags = (layer as u32) << Self::LAYER_SHIFT | u32::from(two_sided);
-        Self(batch << Self::BATCH_SHIFT | flags)
-    }
-
-    #[inline(always)]
-    pub fn batch(self) -> u32 {
-        self.0 >> Self::BATCH_SHIFT
+    pub fn new(mesh: &'a Mesh, index: u32, batch: &Batch) -> Self {
+        let DrawState { pass, two_sided, .. } = batch.draw_state;
+        let layer = Layer::of(pass) as u32;
+        Self {
+            steps: mesh.steps[batch.steps.clone()].iter(),
+            rails: [(0, OUTSIDE); 2],
+            first_vertex: batch.vertices.start as u32,
+            source: index << BATCH_SHIFT | layer << LAYER_SHIFT | u32::from(two_sided),
+        }
     }
 }
 
@@ -86,13 +93,28 @@ impl Default for Queue {
 impl Queue {
     pub const ROOM: usize = ROOM;
 
+    /// Queues triangles after the `count` that wait, until it is full, and returns the new count.
+    ///
+    /// Strips are too short for a branch to be predicted. So a step that draws nothing is queued
+    /// too, and the next one overwrites it.
     #[inline(always)]
-    pub fn set(&mut self, at: usize, corners: [Corner; 3], source: Source) {
-        let at = at % ROOM;
-        for (index, corner) in corners.into_iter().enumerate() {
-            (self.corners[index][at], self.places[index][at]) = corner;
+    pub fn take(&mut self, mut count: usize, strips: &mut Strips, places: &[[i32; 2]]) -> usize {
+        while count < ROOM
+            && let Some(step) = strips.steps.next()
+        {
+            let vertex = strips.first_vertex + step.index();
+            let ([left, right], new) = (strips.rails, (vertex, places[vertex as usize]));
+            for (index, corner) in [left, right, new].into_iter().enumerate() {
+                (self.corners[index][count], self.places[index][count]) = corner;
+            }
+            self.sources[count] = strips.source;
+            strips.rails = [
+                select_unpredictable(step.is_on_right(), left, new),
+                select_unpredictable(step.is_on_right(), new, right),
+            ];
+            count += usize::from(step.draws());
         }
-        self.sources[at] = source.0;
+        count
     }
 
     /// Culls the first `count` for a picture of this size. Returns a bit for each that may show,
@@ -121,7 +143,7 @@ impl Queue {
             // Y runs down the screen, so counter-clockwise is negative.
             let mut area = (xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]);
             let source = S::u32s::from_slice(simd, &self.sources[lanes.clone()]);
-            let two_sided = (source & Source::TWO_SIDED).simd_ne(0);
+            let two_sided = (source & TWO_SIDED).simd_ne(0);
             let facing = area.simd_lt(0) | (two_sided & area.simd_ne(0));
             shown |= (outside | (covers & (facing | !is_small))).to_bitmask() << at;
             awkward |= (outside | !is_small).to_bitmask() << at;
@@ -140,7 +162,7 @@ impl Queue {
             (S::f32s::splat(simd, SUBPIXELS as f32) / area.to_float::<S::f32s>())
                 .store_slice(&mut self.scales[lanes.clone()]);
             (top | (bottom << 16)).bitcast::<S::u32s>().store_slice(&mut self.rows[lanes.clone()]);
-            let layer = (source >> Source::LAYER_SHIFT) & (Layer::ALL.len() as u32 - 1);
+            let layer = (source >> LAYER_SHIFT) & (Layer::ALL.len() as u32 - 1);
             let bands = (top >> BAND_ROWS.ilog2()) | ((bottom - 1) >> BAND_ROWS.ilog2() << 16);
             (layer * bins_a_layer + bands.bitcast::<S::u32s>())
                 .store_slice(&mut self.reaches[lanes]);
@@ -150,7 +172,7 @@ impl Queue {
 
     #[inline(always)]
     pub fn batch(&self, at: usize) -> u32 {
-        Source(self.sources[at % ROOM]).batch()
+        self.sources[at % ROOM] >> BATCH_SHIFT
     }
 
     /// As they were given.

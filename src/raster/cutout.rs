@@ -7,9 +7,10 @@
 use super::Job;
 use super::fetch::Texels;
 use super::sample::{LEVEL, Lookup, Sampler, weight_mask, wrapped};
-use super::scan::{Scanner, Span, Visibility};
+use super::scan::Scanner;
 use super::spread::{PADDED, SEGMENT};
 use super::style::Style;
+use super::visibility::Visibility;
 use crate::lanes::Floats;
 use fearless_simd::prelude::*;
 use std::ops::Range;
@@ -108,7 +109,9 @@ impl AlphaTest {
         let ((mut index, mut along), mut count) = (*next, 0);
         while index < spans && count < PIECES {
             let span = scanner.span(index);
-            let shown = nearest(simd, depths, &span, along);
+            let (at, new, inside) = span.vector(simd, along);
+            let old = S::f32s::from_slice(simd, &depths[at..at + lanes]);
+            let shown = (inside & new.simd_gt(old)).to_bitmask() as u32;
             self.pieces[count] = Piece { span: index as u16, along: along as u16, shown };
             count += usize::from(shown != 0);
             along += lanes as i32;
@@ -194,14 +197,4 @@ impl AlphaTest {
             depths[place] = depths[place].max(new);
         }
     }
-}
-
-/// A bit for each pixel that is nearest so far, of the vector that begins so far along a span.
-#[inline(always)]
-fn nearest<S: Simd>(simd: S, depths: &[f32], span: &Span, first: i32) -> u32 {
-    let along = S::i32s::from_fn(simd, |lane| lane as i32) + first;
-    let at = span.place + first as u32 as usize;
-    let old = S::f32s::from_slice(simd, &depths[at..at + S::f32s::LEN]);
-    let new = along.to_float::<S::f32s>() * span.slope + span.inv_w;
-    (along.simd_lt(span.length) & new.simd_gt(old)).to_bitmask() as u32
 }

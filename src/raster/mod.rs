@@ -1,7 +1,7 @@
 //! A binning scanline rasterizer, in the manner of the PlayStation 2's Graphics Synthesizer.
 //!
 //! Terrain triangles cover a few pixels each, so shading them one by one would leave most vector
-//! lanes idle. Shading is therefore deferred, through a visibility buffer (Burns and Hunt, 2013):
+//! lanes idle. So shading is deferred, through a [`visibility`] buffer (Burns and Hunt, 2013):
 //!
 //! 1. [`bin`] projects each vertex once, clips, [`cull`]s, and sorts triangles into bands of rows.
 //! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
@@ -44,6 +44,7 @@ mod style;
 #[cfg(test)]
 mod tests;
 mod views;
+mod visibility;
 
 pub use grain::Grain;
 pub use project::Projection;

@@ -7,87 +7,12 @@ use super::BAND_ROWS;
 use super::bin::Bins;
 use super::edges::{row_ends, spans};
 use super::project::ScreenVertex;
-use super::spread::{Planes, SEGMENT};
+use super::spread::Planes;
 use super::style::Style;
+use super::visibility::Visibility;
 use crate::lanes::Floats;
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 use std::ops::Range;
-
-/// One segment's numbers, on whole cache lines.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct Line([u32; SEGMENT]);
-
-/// One segment of a row's depths and ids.
-#[derive(Clone, Copy)]
-pub struct Cell<'a> {
-    /// 1/w, with w in draw distances. It is cleared to 1, the far plane.
-    pub inv_w: &'a [f32; SEGMENT],
-    /// Indices into [`Visibility::planes`]; 0 where there is no triangle.
-    pub ids: &'a [u32; SEGMENT],
-}
-
-/// A band's visibility buffer: a triangle id and 1/w for each pixel.
-#[derive(Default)]
-pub struct Visibility {
-    pub rows: Range<i32>,
-    pub width: usize,
-    /// Row after row, and one line more for a vector that starts at the last pixel.
-    inv_w: Vec<Line>,
-    ids: Vec<Line>,
-    /// Plane equations by triangle id. Entry 0 is a blank, and any past the band's count are stale.
-    pub planes: Vec<Planes>,
-}
-
-impl Visibility {
-    /// The row stride in pixels: an odd count of segments, to avoid cache set conflicts between
-    /// rows.
-    #[inline(always)]
-    pub fn stride(&self) -> usize {
-        self.width.next_multiple_of(SEGMENT) | SEGMENT
-    }
-
-    /// The segment that starts at this row of the band and this column.
-    #[inline(always)]
-    pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
-        let line = (row * self.stride() + column) / SEGMENT;
-        Cell { inv_w: bytemuck::cast_ref(&self.inv_w[line].0), ids: &self.ids[line].0 }
-    }
-
-    /// The id and the 1/w at a pixel, by its index within the band.
-    pub fn at(&self, pixel: usize) -> (usize, f32) {
-        let place = pixel / self.width * self.stride() + pixel % self.width;
-        (cast_slice::<_, u32>(&self.ids)[place] as usize, cast_slice(&self.inv_w)[place])
-    }
-
-    /// Every 1/w, in rows of [`Visibility::stride`].
-    #[inline(always)]
-    pub fn depths(&self) -> &[f32] {
-        cast_slice(&self.inv_w)
-    }
-
-    #[inline(always)]
-    pub fn buffers(&mut self) -> (&mut [f32], &mut [u32]) {
-        (cast_slice_mut(&mut self.inv_w), cast_slice_mut(&mut self.ids))
-    }
-
-    /// Makes room for so many triangles. The depths stay for a later pass to be tested against.
-    #[inline(always)]
-    pub fn clear(&mut self, triangles: usize, keep_depths: bool) {
-        let lines = self.stride() / SEGMENT * self.rows.len() + 1;
-        self.ids.resize(lines, Line::zeroed());
-        self.inv_w.resize(lines, Line::zeroed());
-        let (inv_w, ids) = self.buffers();
-        ids.fill(0);
-        if !keep_depths {
-            inv_w.fill(1.0);
-        }
-        if self.planes.len() <= triangles {
-            self.planes.resize(triangles + 1, Planes::default());
-        }
-    }
-}
 
 /// How many spans are queued before a flush: few enough to stay in the L1 cache.
 const WAITING: usize = 256;
@@ -143,8 +68,8 @@ impl Default for Scanner {
 
 impl Scanner {
     /// Lists the spans of these triangles, under ids from `first_id` on, until the queue is full or
-    /// one's `state` is not the queue's. Returns how many it took. A flush must follow: the
-    /// scanner's own, or else the alpha test's if they are `TESTED`.
+    /// one's style no longer `belongs` with the rest. Returns how many it took. A flush must follow:
+    /// the scanner's own, or else the alpha test's if they are `TESTED`.
     #[inline(always)]
     pub fn add<S: Simd, const TESTED: bool>(
         &mut self,
@@ -167,35 +92,24 @@ impl Scanner {
                 break;
             }
             planes.set(simd, corners, triangle.scale, style);
-            let rows = i32::from(triangle.rows[0]).max(band.rows[0])
-                ..i32::from(triangle.rows[1]).min(band.rows[1]);
-            let (length, shown_id) =
-                ((rows.end - rows.start) as u32 as usize, if style.is_sky { 0 } else { id });
+            let top = i32::from(triangle.rows[0]).max(band.rows[0]);
+            let bottom = i32::from(triangle.rows[1]).min(band.rows[1]);
+            let length = (bottom - top) as u32 as usize;
+            let owner = (&*planes, if style.is_sky { 0 } else { id });
             if triangle.small {
                 let mut done = 0;
                 loop {
-                    let row = S::f32s::from_fn(simd, |lane| lane as f32)
-                        + (rows.start + done as i32) as f32;
-                    let ends = row_ends(simd, corners, row);
-                    self.store::<S, TESTED>(
-                        simd,
-                        count + done,
-                        (row, ends),
-                        (planes, shown_id),
-                        band,
-                    );
+                    let row =
+                        S::f32s::from_fn(simd, |lane| lane as f32) + (top + done as i32) as f32;
+                    let spans = (row, row_ends(simd, corners, row));
+                    self.store::<S, TESTED>(simd, count + done, spans, owner, band);
                     done += S::f32s::LEN;
                     if done >= length.min(BAND_ROWS) {
                         break;
                     }
                 }
             } else {
-                self.add_large(
-                    count,
-                    spans(corners, rows, band.width as i32),
-                    (planes, shown_id),
-                    band,
-                );
+                self.add_large(count, spans(corners, top..bottom, band.width as i32), owner, band);
             }
             (count, id) = (count + length, id + 1);
         }
@@ -271,52 +185,42 @@ impl Scanner {
     /// Depth-tests and writes the queued spans. In the test their 1/w is times `depth_bias`.
     #[inline(always)]
     pub fn flush<S: Simd>(&mut self, simd: S, seen: &mut Visibility, depth_bias: f32) {
-        let (lanes, (depths, ids)) = (S::f32s::LEN, seen.buffers());
+        let (lanes, (depths, ids)) = (S::f32s::LEN as i32, seen.buffers());
         let ids = &mut ids[..depths.len()];
         for index in 0..self.take() {
             let span = self.span(index);
-            let first = S::f32s::from_fn(simd, |lane| lane as f32);
-            let inside = S::i32s::from_fn(simd, |lane| lane as i32).simd_lt(span.length);
-            span.draw(
-                simd,
-                (
-                    &mut depths[span.place..span.place + lanes],
-                    &mut ids[span.place..span.place + lanes],
-                ),
-                first,
-                inside,
-                depth_bias,
-            );
-            let mut done = lanes as u32;
-            while (done as i32) < span.length {
-                let (along, at) = (
-                    S::i32s::from_fn(simd, |lane| lane as i32) + done as i32,
-                    span.place + done as usize,
-                );
-                span.draw(
-                    simd,
-                    (&mut depths[at..at + lanes], &mut ids[at..at + lanes]),
-                    along.to_float(),
-                    along.simd_lt(span.length),
-                    depth_bias,
-                );
-                done += lanes as u32;
+            // Most spans are one vector, and the first costs less outside the loop.
+            span.draw(simd, (depths, ids), 0, depth_bias);
+            let mut along = lanes;
+            while along < span.length {
+                span.draw(simd, (depths, ids), along, depth_bias);
+                along += lanes;
             }
         }
     }
 }
 
 impl Span {
+    /// For the vector that begins so far along it: its first pixel's index in the band, each
+    /// pixel's 1/w, and which of them are within the span.
+    #[inline(always)]
+    pub fn vector<S: Simd>(&self, simd: S, along: i32) -> (usize, S::f32s, S::mask32s) {
+        let steps = S::i32s::from_fn(simd, |lane| lane as i32) + along;
+        let inv_w = steps.to_float::<S::f32s>() * self.slope + self.inv_w;
+        (self.place + along as u32 as usize, inv_w, steps.simd_lt(self.length))
+    }
+
     #[inline(always)]
     fn draw<S: Simd>(
         &self,
         simd: S,
         (depths, ids): (&mut [f32], &mut [u32]),
-        along: S::f32s,
-        inside: S::mask32s,
+        along: i32,
         depth_bias: f32,
     ) {
-        let (old, new) = (S::f32s::from_slice(simd, depths), along * self.slope + self.inv_w);
+        let (at, new, inside) = self.vector(simd, along);
+        let (depths, ids) = (&mut depths[at..at + S::f32s::LEN], &mut ids[at..at + S::f32s::LEN]);
+        let old = S::f32s::from_slice(simd, depths);
         let wins = inside & (new * depth_bias).simd_gt(old);
         // As integers: a select of floats becomes a masked store, which is slow on AMD.
         let nearest = wins.select(new.bitcast::<S::u32s>(), old.bitcast());

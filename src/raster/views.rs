@@ -3,8 +3,8 @@
 use super::bin::Bins;
 use super::edges::spans;
 use super::project::{SUBPIXELS, ScreenVertex};
-use super::scan::Visibility;
 use super::style::Layer;
+use super::visibility::Visibility;
 use glam::{Vec2, Vec3};
 
 /// The finest level's colour first.
