@@ -2,6 +2,7 @@
 
 mod backend;
 mod keyboard;
+mod letterbox;
 mod reload;
 mod screenshot;
 mod title_bar;
@@ -21,6 +22,7 @@ use crate::viewer::session::Session;
 use crate::{stage, terminal};
 use backend::Backend;
 use keyboard::Keyboard;
+use letterbox::Letterbox;
 use minifb::{MouseButton, MouseMode, ScaleMode, UseGPU, WindowOptions};
 use piste::{LightQuality, Progress, Renderer, Scene};
 use std::sync::mpsc;
@@ -29,11 +31,15 @@ use title_bar::TitleBar;
 
 const FRAMES_A_SECOND: usize = 60;
 
+/// Windows and macOS scale a window's picture themselves.
+const NEEDS_LETTERBOX: bool = cfg!(all(unix, not(target_os = "macos")));
+
 pub struct Window {
     window: minifb::Window,
     backend: Backend,
     keyboard: Keyboard,
     title_bar: Option<TitleBar>,
+    letterbox: Letterbox,
     devices: Devices,
 }
 
@@ -47,7 +53,11 @@ impl Window {
         let style = WindowOptions {
             resize: true,
             borderless: title_bar.is_some(),
-            scale_mode: ScaleMode::AspectRatioStretch,
+            scale_mode: if NEEDS_LETTERBOX {
+                ScaleMode::Center
+            } else {
+                ScaleMode::AspectRatioStretch
+            },
             use_gpu: UseGPU::Disabled,
             ..Default::default()
         };
@@ -58,7 +68,14 @@ impl Window {
         window.set_target_fps(FRAMES_A_SECOND);
         let backend = Backend::of(&window);
         let keyboard = Keyboard::new(&mut window, backend);
-        Ok(Self { window, backend, keyboard, title_bar, devices: Devices::default() })
+        Ok(Self {
+            window,
+            backend,
+            keyboard,
+            title_bar,
+            letterbox: Letterbox::new(),
+            devices: Devices::default(),
+        })
     }
 
     /// Runs until the user leaves.
@@ -143,6 +160,10 @@ impl Window {
 
     fn present(&mut self, picture: &Canvas) -> Outcome {
         let picture = self.title_bar.as_mut().map_or(picture, |bar| bar.above(picture));
+        let picture = match NEEDS_LETTERBOX {
+            true => self.letterbox.fit(picture, self.window.get_size().into()),
+            false => picture,
+        };
         let shown =
             self.window.update_with_buffer(&picture.pixels, picture.size[0], picture.size[1]);
         shown.map_err(|cause| Failure::Failed(format!("the window: {cause}")))

@@ -38,7 +38,7 @@ impl TitleBar {
 
     /// Whether a click on the close button has just ended. The pointer is in the window's pixels.
     pub fn closes(&mut self, pointer: Option<[f64; 2]>, down: bool, window: [usize; 2]) -> bool {
-        // minifb scales the picture to fit, and centres it.
+        // The picture is scaled to fit, and centred.
         let [window, own] = [window, self.whole.size].map(|size| size.map(|side| side as f64));
         let scale = (window[0] / own[0]).min(window[1] / own[1]);
         self.hovered = pointer.is_some_and(|at| {
