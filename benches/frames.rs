@@ -95,6 +95,29 @@ fn threads_and_vectors(scene: &Arc<Scene>) {
         "  one thread {one:.2} ms, two {two:.2} ms: {:.2}x; scalar on two {scalar:.2} ms",
         one / two
     );
+    println!("  two renderers that share nothing but the scene: {:.2}x", two_cores(scene));
+}
+
+/// How much more work two cores do than one, which is the most that two threads can gain here.
+fn two_cores(scene: &Arc<Scene>) -> f64 {
+    let [mut first, mut second] = [(); 2].map(|()| renderer(scene, |it| it.threads = Some(1)));
+    let seconds = |renderer: &mut Renderer, cameras: &[Camera]| {
+        let (mut pixels, clock) = (vec![0; SIZE[0] * SIZE[1]], Instant::now());
+        renderer.cut();
+        for camera in cameras {
+            renderer.render(camera, SIZE, &mut pixels).expect("the tour's cameras are valid");
+        }
+        clock.elapsed().as_secs_f64()
+    };
+    let cameras = tour(scene);
+    let gains = cameras[..900].chunks(60).map(|cameras| {
+        let alone = seconds(&mut first, cameras);
+        std::thread::scope(|scope| {
+            let other = scope.spawn(|| seconds(&mut second, cameras));
+            alone / seconds(&mut first, cameras) + alone / other.join().expect("it does not panic")
+        })
+    });
+    percentile::of(gains, 50)
 }
 
 fn savings(scene: &Arc<Scene>) {
