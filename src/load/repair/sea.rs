@@ -51,7 +51,8 @@ pub fn choose_voids(
     }
     if let filled @ 1.. = voids - sunk {
         let share = share(filled);
-        log.note(format!("filled {filled} void samples ({share:.1}%) from their neighbours"));
+        let (samples, their) = if filled == 1 { ("sample", "its") } else { ("samples", "their") };
+        log.note(format!("filled {filled} void {samples} ({share:.1}%) from {their} neighbours"));
     }
     sea
 }

@@ -230,7 +230,7 @@ impl<'a> Value<'a> {
             }
             _ => {
                 let (nearest, all) = (nearest.unwrap_or(&""), keys.join(", "));
-                format!("unknown key `{shown}`{place}; the nearest is `{nearest}`, of {all}")
+                format!("unknown key `{shown}`{place}; the nearest is `{nearest}` (known: {all})")
             }
         }
     }

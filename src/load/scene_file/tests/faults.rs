@@ -14,7 +14,7 @@ fn faults_name_their_line() {
         ),
         ("[sun]\nazimut = 2", "line 4: unknown key `azimut` in `sun`; did you mean `azimuth`?"),
         ("[[props]]", "line 3: unknown key `props`; did you mean `prop`?"),
-        ("[fog]\ndistance = 2", "of far, start, colour"),
+        ("[fog]\ndistance = 2", "(known: far, start, colour)"),
         ("seed = 2", "line 3: `seed` belongs at the top of the file, above every [table]"),
         ("water = 2", "line 3: `water` belongs at the top"),
         ("cell = '2'", "line 3: `cell` must be a number"),
