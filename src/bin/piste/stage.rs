@@ -55,7 +55,7 @@ pub fn wanted_far(renderer: &Renderer, camera: &Camera, stats: &Stats) -> Option
 pub fn note_fog(renderer: &Renderer, camera: &Camera, stats: &Stats) {
     if let Some(wanted) = wanted_far(renderer, camera, stats) {
         terminal::note(format_args!(
-            "the coarsest levels do not fit {} triangles, so the fog was drawn in from {} m to {} m; \
+            "the coarsest levels do not fit a budget of {}, so the fog was drawn in from {} m to {} m; \
              raise --budget to see farther",
             renderer.settings().budget,
             rounded(wanted, 3),

@@ -62,6 +62,18 @@ fn gif_frames(file: &[u8]) -> Vec<Vec<u8>> {
 }
 
 #[test]
+fn a_gif_says_when_it_cannot_play_at_the_rate_asked_for() {
+    let folder = Folder::new();
+    for (fps, delay, rate) in [(20, 5, None), (30, 3, Some("33.3")), (100, 2, Some("50"))] {
+        let command = format!("render dome.bpt {SMALL} --show depth --fps {fps} -o a.gif");
+        let (notes, file) = (folder.run(&command).notes, folder.read("a.gif"));
+        assert_eq!(notes.lines().find_map(|note| Some(note.split_once("will play at ")?.1)), rate);
+        let mut decoder = gif::Decoder::new(&file[..]).unwrap();
+        assert_eq!(decoder.read_next_frame().unwrap().unwrap().delay, delay);
+    }
+}
+
+#[test]
 fn a_gif_is_close_to_its_frames_and_the_same_in_a_range() {
     let folder = Folder::new();
     for output in ["whole.gif", "part.gif --range 2..3", "third.png --range 2..3"] {

@@ -146,13 +146,20 @@ impl Render {
     }
 
     fn gif(&self, film: &mut Film, range: Range<usize>, out: &mut dyn Write) -> io::Result<()> {
+        let fps = self.fps.unwrap_or(25);
+        if gif::delay(fps) * fps != 100 {
+            let rate = terminal::rounded(100.0 / gif::delay(fps) as f64, 3);
+            terminal::note(format_args!(
+                "a GIF cannot play at --fps {fps}; it will play at {rate}"
+            ));
+        }
         // From the whole film, so that every range of it gets the same palette.
         let mut examples = gif::Examples::default();
         for frame in (0..self.count()).step_by(self.count().div_ceil(PALETTE_FRAMES)) {
             film.preview(frame)?;
             examples.add(&film.picture);
         }
-        let mut file = gif::Writer::new(out, film.picture.size, self.fps.unwrap_or(25), &examples)?;
+        let mut file = gif::Writer::new(out, film.picture.size, fps, &examples)?;
         for frame in progress(range) {
             film.draw(frame)?;
             file.frame(&film.picture)?;

@@ -39,8 +39,12 @@ impl Examples {
 pub struct Writer<'a> {
     encoder: gif::Encoder<&'a mut dyn Write>,
     palette: NeuQuant,
-    /// Hundredths of a second a frame.
     delay: u16,
+}
+
+/// The whole hundredths of a second for which a frame shows.
+pub fn delay(fps: usize) -> usize {
+    ((100 + fps / 2) / fps).max(SHORTEST_DELAY)
 }
 
 impl<'a> Writer<'a> {
@@ -54,7 +58,7 @@ impl<'a> Writer<'a> {
         let encoder = gif::Encoder::new(out, width as u16, height as u16, &palette.color_map_rgb());
         let mut encoder = encoder.map_err(as_io)?;
         encoder.set_repeat(gif::Repeat::Infinite).map_err(as_io)?;
-        Ok(Self { encoder, palette, delay: ((100 + fps / 2) / fps).max(SHORTEST_DELAY) as u16 })
+        Ok(Self { encoder, palette, delay: delay(fps) as u16 })
     }
 
     pub fn frame(&mut self, picture: &Canvas) -> io::Result<()> {

@@ -76,8 +76,10 @@ impl Outputs {
         let (existing, is_new) = (Identity::of_existing(&target), !target.exists());
         let is_descriptor = target.is_symlink() || target.starts_with("/dev/fd");
         if is_new || (existing.is_some() && !is_descriptor) {
-            self.probe_folder(&target)
-                .map_err(|cause| Failure::Failed(format!("{}: {cause}", path.display())))?;
+            self.probe_folder(&target).map_err(|cause| {
+                let path = path.display();
+                Failure::Failed(format!("{path}: no file can be made in its folder ({cause})"))
+            })?;
         }
         Ok(existing.or(is_new.then_some(Identity::Path(target))))
     }

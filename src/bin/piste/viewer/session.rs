@@ -30,8 +30,8 @@ pub struct Session {
     pub help: bool,
     /// What the last key did, and the seconds for which that will still show.
     notice: Option<(String, f64)>,
-    /// Why the last save could not be loaded.
-    broken: Option<String>,
+    /// That the last save is still loading, or why it could not be loaded.
+    save: Option<(String, Tone)>,
 }
 
 impl Session {
@@ -50,7 +50,7 @@ impl Session {
             hints: true,
             help: false,
             notice: None,
-            broken: None,
+            save: None,
         }
     }
 
@@ -59,15 +59,20 @@ impl Session {
         let settings = renderer.settings().clone();
         renderer.set_settings(self.choices.apply(&settings))?;
         renderer.freeze(self.frozen);
-        (self.renderer, self.settings, self.broken) = (renderer, settings, None);
+        (self.renderer, self.settings, self.save) = (renderer, settings, None);
         self.pilot.leave_ride(self.renderer.scene());
         self.announce("reloaded".into());
         Ok(())
     }
 
-    /// Shows an error over the old scene, until a reload succeeds.
+    /// Says so over the old scene, in place of any error, until the reload ends.
+    pub fn await_reload(&mut self) {
+        self.save = Some(("reloading".into(), Tone::Plain));
+    }
+
+    /// Shows an error over the old scene, until the next save.
     pub fn complain(&mut self, message: String) {
-        self.broken = Some(message);
+        self.save = Some((message, Tone::Alarm));
     }
 
     /// Quitting and screenshots are left to the caller.
@@ -124,7 +129,7 @@ impl Session {
                 overlay.hints(bindings::FROZEN_HINTS);
             }
         }
-        self.broken.iter().for_each(|error| overlay.message(error, Tone::Alarm));
+        self.save.iter().for_each(|(text, tone)| overlay.message(text, *tone));
         self.notice.iter().for_each(|(text, _)| overlay.message(text, Tone::Plain));
     }
 

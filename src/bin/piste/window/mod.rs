@@ -25,6 +25,7 @@ use keyboard::Keyboard;
 use letterbox::Letterbox;
 use minifb::{MouseButton, MouseMode, ScaleMode, UseGPU, WindowOptions};
 use piste::{LightQuality, Progress, Renderer, Scene};
+use reload::Reload;
 use std::sync::mpsc;
 use std::time::Instant;
 use title_bar::TitleBar;
@@ -87,7 +88,11 @@ impl Window {
         while self.poll() {
             let input = self.devices.take();
             let seconds = std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64();
-            for scene in reloads.try_iter() {
+            for reload in reloads.try_iter() {
+                let Reload::Ended(scene) = reload else {
+                    session.await_reload();
+                    continue;
+                };
                 if let Err(error) = scene.and_then(|it| session.reload(renderer(it, &options)?)) {
                     let message = Failure::from(error).to_string();
                     terminal::tell(format_args!("error: {message}"));

@@ -13,17 +13,24 @@ const POLL: Duration = Duration::from_millis(150);
 /// When a file was written, and its length; nothing while it is missing.
 type Stamp = Option<(SystemTime, u64)>;
 
-pub fn watch(scene: &Scene, options: Options) -> Receiver<piste::Result<Scene>> {
+pub enum Reload {
+    Begun,
+    Ended(Box<piste::Result<Scene>>),
+}
+
+pub fn watch(scene: &Scene, options: Options) -> Receiver<Reload> {
     let (sender, receiver) = mpsc::channel();
     let mut files = Files::default();
     files.add(&scene.info().files);
     std::thread::spawn(move || {
         while !files.0.is_empty() {
             std::thread::sleep(POLL);
-            if files.were_saved() && sender.send(reload(&options, &mut files)).is_err() {
-                break;
+            if files.were_saved() {
+                sender.send(Reload::Begun).ok()?;
+                sender.send(Reload::Ended(Box::new(reload(&options, &mut files)))).ok()?;
             }
         }
+        Some(())
     });
     receiver
 }

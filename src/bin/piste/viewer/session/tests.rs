@@ -82,7 +82,9 @@ fn a_broken_save_keeps_the_scene_and_shows_until_it_is_mended() {
     let before = picture(session);
     session.complain("missing.bpt: no such file".into());
     (0..20).for_each(|_| session.update(&Input::default(), 60.0).unwrap());
-    assert!(picture(session) != before);
+    let broken = picture(session);
+    session.await_reload();
+    assert!(broken != before && ![&broken, &before].contains(&&picture(session)));
     session.reload(renderer(30.0, Show::Texture)).unwrap();
     (0..20).for_each(|_| session.update(&Input::default(), 60.0).unwrap());
     assert!(picture(session) == before);
