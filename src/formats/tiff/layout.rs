@@ -91,7 +91,11 @@ impl Layout {
 
     /// Why a file of this length and layout cannot be read, if it cannot.
     pub fn fault(&self, length: u64) -> Option<String> {
-        let whole_bytes = [8, 16, 32, 64].contains(&self.bits);
+        let known_depth = match self.bits {
+            1 | 2 | 4 => self.bands == 1 && self.sample_format == UNSIGNED,
+            8 => self.sample_format != FLOAT,
+            bits => [16, 32, 64].contains(&bits),
+        };
         let colours = matches!(self.photometric, RGB | YCBCR);
         Some(if let Some(index) = self.blocks.iter().position(|block| block.end > length) {
             let (end, count) = (self.blocks[index].end, self.blocks.len());
@@ -102,8 +106,8 @@ impl Layout {
             || (colours && self.bands < 3)
         {
             "its colours are neither grey nor RGB; save it as grey".into()
-        } else if !(whole_bytes || ([1, 2, 4].contains(&self.bits) && self.bands == 1)) {
-            format!("its samples have {} bits; save it with 8, 16 or 32", self.bits)
+        } else if !known_depth {
+            format!("{}-bit samples of its kind are not read; save it with 16 or 32", self.bits)
         } else {
             return self.codec_fault();
         })

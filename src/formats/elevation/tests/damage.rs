@@ -37,6 +37,18 @@ fn a_huge_header_is_refused_before_anything_is_allocated() {
 }
 
 #[test]
+fn a_tiff_of_any_kind_and_depth_of_sample_is_read_or_refused_by_name() {
+    for (kind, bits) in (1..=3).flat_map(|kind| (1..=64).map(move |bits| (kind, bits))) {
+        let file = TiffFile::plain(1, 64).with(258, Field::Shorts(vec![bits]));
+        let bytes = file.with(339, Field::Shorts(vec![kind])).write(&hill());
+        match bits.is_power_of_two() && bits >= [1, 8, 16][usize::from(kind) - 1] {
+            true => assert_eq!(open("a.tif", &bytes).columns, COLUMNS),
+            false => assert_refused("a.tif", &bytes, &format!("{bits}-bit samples")),
+        }
+    }
+}
+
+#[test]
 fn a_cut_file_is_refused() {
     for (command, bytes) in valid_files() {
         for share in [30, 55, 70, 93] {
