@@ -3,8 +3,8 @@
 
 use super::choice::NodeChoice;
 use super::tree::Tree;
-use crate::heightmap::CellPatch;
 use glam::{DVec2, DVec3};
+use std::ops::Range;
 
 /// A node of a larger grid has too many vertices to be worth measuring.
 pub const LARGEST_GRID: u32 = 8;
@@ -12,51 +12,53 @@ const SIDE: usize = LARGEST_GRID as usize + 1;
 
 /// A node has at most 2 to this power of probes along a side.
 const PROBES_LOG2: u32 = 4;
+const PROBES: usize = (1 << PROBES_LOG2) + 1;
 
-/// The greatest error of a probe for each metre of its depth. `inv_depth` gives one over the depth
-/// of a point of the map, or 0 if it is out of view.
-pub fn measure(tree: &Tree, choice: &NodeChoice, inv_depth: impl Fn(DVec3) -> f32) -> f32 {
+/// Calls `visit` with the point and the error of each probe whose error is above `least` metres.
+pub fn measure(tree: &Tree, choice: &NodeChoice, least: f32, mut visit: impl FnMut(DVec3, f32)) {
     let ([columns, rows], level) = (choice.cells.map(usize::from), u32::from(choice.level));
-    let corner = |vertex: [usize; 2]| {
-        [0, 1].map(|axis| {
-            ((choice.first[axis] as usize + vertex[axis]) << level).min(tree.lattice.cells[axis])
-        })
-    };
-    let mut ground = Ground { tree, patch: None };
-    let heights = morphed_heights(tree, choice, |vertex| ground.height(corner(vertex)));
     let probe_level = probe_level(tree, level);
-    let mut worst = 0f32;
+    let probes = [0, 1].map(|axis| Probes::along(tree, choice, axis, probe_level));
+    let [xs, zs] = probes.each_ref().map(Probes::lines);
+    let ground = true_heights(tree, [xs, zs], probe_level);
+    let probe =
+        |vertex: usize, lines: &[usize]| (vertex << (level - probe_level)).min(lines.len() - 1);
+    let heights = morphed_heights(tree, choice, |[x, z]| ground[probe(z, zs)][probe(x, xs)]);
+    let place =
+        |x: usize, z: usize| DVec2::new((x as u32).into(), (z as u32).into()) * tree.finest_cell;
     for (column, row) in (0..rows).flat_map(|row| (0..columns).map(move |column| (column, row))) {
-        let [first, last] = [corner([column, row]), corner([column + 1, row + 1])];
+        let ([west, east], [north, south]) =
+            ([0, 1].map(|at| probe(column + at, xs)), [0, 1].map(|at| probe(row + at, zs)));
         let ([a, b], [c, d]) = (
             [0, 1].map(|at| heights[row][column + at]),
             [0, 1].map(|at| heights[row + 1][column + at]),
         );
         let falls = choice.diagonal_falls(0, [column, row], tree.lattice);
-        let size = ground.place(last) - ground.place(first);
+        let size = place(xs[east] - xs[west], zs[south] - zs[north]);
         let slope = DVec2::new((b - a) + (d - c), (c - a) + (d - b)) / (2.0 * size);
-        let cosine = slope.extend(1.0).length_recip();
-        let along = |axis: usize| {
-            let per_line = ((last[axis] - first[axis]) as f64).recip();
-            let lines = (first[axis]..last[axis]).step_by(1 << probe_level).chain([last[axis]]);
-            lines.map(move |line| (line, f64::from((line - first[axis]) as u32) * per_line))
-        };
-        for ((x, u), (z, v)) in along(1).flat_map(|row| along(0).map(move |column| (column, row))) {
-            let twisted = if falls { u.min(v) } else { (u + v - 1.0).max(0.0) };
-            let drawn = a + (b - a) * u + (c - a) * v + ((d - c) - (b - a)) * twisted;
-            let (height, at) = (ground.height([x, z]), ground.place([x, z]));
-            // Probes sparser than the samples miss some error, so add the tree's stored one.
-            let between = match probe_level > tree.sample_level {
-                true => tree.own_error(tree.holding(probe_level, at)),
-                false => 0.0,
-            };
-            // Error is vertical at a sample, and perpendicular to the slope between samples.
-            let share = if (x | z).trailing_zeros() >= tree.sample_level { 1.0 } else { cosine };
-            let error = ((height - drawn).abs() * share + tree.rounding) as f32 + between;
-            worst = worst.max(error * inv_depth(DVec3::new(at.x, height, at.y)));
+        let (cosine, per_line) = (slope.extend(1.0).length_recip(), tree.finest_cell / size);
+        for (&z, ground) in zs[north..=south].iter().zip(&ground[north..]) {
+            let v = f64::from((z - zs[north]) as u32) * per_line.y;
+            for (&x, &height) in xs[west..=east].iter().zip(&ground[west..]) {
+                let u = f64::from((x - xs[west]) as u32) * per_line.x;
+                let twisted = if falls { u.min(v) } else { (u + v - 1.0).max(0.0) };
+                let drawn = a + (b - a) * u + (c - a) * v + ((d - c) - (b - a)) * twisted;
+                // Probes sparser than the samples miss some error, so add the tree's stored one.
+                let between = match probe_level > tree.sample_level {
+                    true => tree.own_error(tree.holding_cell(probe_level, [x, z])),
+                    false => 0.0,
+                };
+                // Error is vertical at a sample, and perpendicular to the slope between samples.
+                let share =
+                    if (x | z).trailing_zeros() >= tree.sample_level { 1.0 } else { cosine };
+                let error = ((height - drawn).abs() * share + tree.rounding) as f32 + between;
+                if error > least {
+                    let at = place(x, z);
+                    visit(DVec3::new(at.x, height, at.y), error);
+                }
+            }
         }
     }
-    worst
 }
 
 /// The metres between the probes of a node at this level.
@@ -103,36 +105,63 @@ fn morphed_heights(
     heights
 }
 
-/// The true ground at the points of a tree's finest lattice.
-struct Ground<'a> {
-    tree: &'a Tree,
-    /// Caches the patch of the last cell that was evaluated.
-    patch: Option<([usize; 2], CellPatch)>,
+/// The lines of a tree's finest lattice on which a node's probes lie, along one axis.
+struct Probes {
+    lines: [usize; PROBES],
+    count: usize,
 }
 
-impl Ground<'_> {
-    #[inline]
-    fn place(&self, [x, z]: [usize; 2]) -> DVec2 {
-        DVec2::new((x as u32).into(), (z as u32).into()) * self.tree.finest_cell
+impl Probes {
+    fn along(tree: &Tree, choice: &NodeChoice, axis: usize, probe_level: u32) -> Self {
+        let first = (choice.first[axis] as usize) << choice.level;
+        let last = (first + (usize::from(choice.cells[axis]) << choice.level))
+            .min(tree.lattice.cells[axis]);
+        Self {
+            lines: std::array::from_fn(|probe| (first + (probe << probe_level)).min(last)),
+            count: (last - first).div_ceil(1 << probe_level) + 1,
+        }
     }
 
-    #[inline]
-    fn height(&mut self, point: [usize; 2]) -> f64 {
-        let (map, halvings) = (&self.tree.map, self.tree.sample_level);
-        if (point[0] | point[1]).trailing_zeros() >= halvings {
-            return map.height(point[0] >> halvings, point[1] >> halvings).into();
-        }
-        let within = |cell: [usize; 2]| {
-            let lines = [0, 1].map(|axis| point[axis] as f64 - (cell[axis] << halvings) as f64);
-            DVec2::from(lines) / f64::from(1 << halvings)
-        };
-        let holds = |(cell, _): &([usize; 2], CellPatch)| {
-            within(*cell).clamp(DVec2::ZERO, DVec2::ONE) == within(*cell)
-        };
-        let (cell, patch) = self.patch.insert(self.patch.filter(holds).unwrap_or_else(|| {
-            let cell = [0, 1].map(|axis| (point[axis] >> halvings).min(map.cells()[axis] - 1));
-            (cell, map.cell_patch(cell))
-        }));
-        patch.height(within(*cell))
+    fn lines(&self) -> &[usize] {
+        &self.lines[..self.count]
     }
+}
+
+/// The ground where these lines cross, by row and column. Each cell's patch is made once.
+fn true_heights(tree: &Tree, [xs, zs]: [&[usize]; 2], probe_level: u32) -> [[f64; PROBES]; PROBES] {
+    let (map, halvings, mut heights) = (&tree.map, tree.sample_level, [[0.0; PROBES]; PROBES]);
+    if probe_level >= halvings {
+        for (row, z) in heights.iter_mut().zip(zs) {
+            for (height, x) in row.iter_mut().zip(xs) {
+                *height = map.height(x >> halvings, z >> halvings).into();
+            }
+        }
+        return heights;
+    }
+    let per_line = f64::from(1 << halvings).recip();
+    let within =
+        |line: usize, cell: usize| f64::from((line - (cell << halvings)) as u32) * per_line;
+    for (row, down) in by_cell(zs, halvings) {
+        for (column, across) in by_cell(xs, halvings) {
+            let patch = map.cell_patch([column, row]);
+            for x in across {
+                for z in down.clone() {
+                    heights[z][x] =
+                        patch.height(DVec2::new(within(xs[x], column), within(zs[z], row)));
+                }
+            }
+        }
+    }
+    heights
+}
+
+/// Each cell of the map that holds some of these lines, with their indices. The last line goes with
+/// the one before, though it may begin the next cell.
+fn by_cell(lines: &[usize], halvings: u32) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let (last, mut end) = ((lines[lines.len() - 1] - 1) >> halvings, 0);
+    let cell = move |line: &usize| (line >> halvings).min(last);
+    lines.chunk_by(move |a, b| cell(a) == cell(b)).map(move |held| {
+        end += held.len();
+        (cell(&held[0]), end - held.len()..end)
+    })
 }

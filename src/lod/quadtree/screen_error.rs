@@ -17,6 +17,8 @@ const SUSPECTS: usize = 48;
 const BETWEEN_PROBES: f32 = 1.2;
 /// A bound that is within this factor of the worst measured error is good enough.
 const TIGHT: f32 = 1.25;
+/// Probes count a little beyond the frame, whose border lies between them.
+const WIDER: f64 = 1.03;
 /// A spline's errors between samples are estimates. These factors cover them where the worst nodes
 /// are measured, and where nodes are too large for that.
 const ESTIMATE_MARGINS: [f32; 2] = [1.15, 1.5];
@@ -63,7 +65,10 @@ impl<'a> ScreenError<'a> {
                     worst = worst.max(bound / BETWEEN_PROBES)
                 }
                 Some(choice) => {
-                    worst = worst.max(measure(self.tree, &choice, |at| self.inv_depth(at)))
+                    let harmless = worst * self.depth(self.place(&choice), 0.0) / WIDER as f32;
+                    measure(self.tree, &choice, harmless, |at, error| {
+                        worst = worst.max(error * self.inv_depth(at));
+                    });
                 }
                 None => return bound.max(BETWEEN_PROBES * worst) * self.focal,
             }
@@ -90,8 +95,7 @@ impl<'a> ScreenError<'a> {
             return offset.length().max(self.least_distance).recip() as f32;
         };
         let [x, y, depth] = axes.map(|axis| axis.dot(offset));
-        // A little wider than the frame, whose border lies between probes.
-        let inside = x.abs() < 1.03 * spread.x * depth && y.abs() < 1.03 * spread.y * depth;
+        let inside = x.abs() < WIDER * spread.x * depth && y.abs() < WIDER * spread.y * depth;
         if inside { (depth as f32).recip() } else { 0.0 }
     }
 

@@ -168,9 +168,13 @@ impl Tree {
 
     /// The node of a level that holds a point of the map.
     pub fn holding(&self, level: u32, at: DVec2) -> Place {
-        let cell = |axis: usize| {
-            ((at[axis] / self.finest_cell[axis]) as usize).min(self.lattice.cells[axis] - 1)
-        };
+        self.holding_cell(level, (at / self.finest_cell).to_array().map(|at| at as usize))
+    }
+
+    /// The same for a cell of level 0.
+    #[inline]
+    pub fn holding_cell(&self, level: u32, cell: [usize; 2]) -> Place {
+        let cell = |axis: usize| cell[axis].min(self.lattice.cells[axis] - 1);
         Place { level, square: [0, 1].map(|axis| cell(axis) >> self.square_level(level)) }
     }
 
