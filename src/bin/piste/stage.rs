@@ -3,7 +3,7 @@
 use crate::failure::Outcome;
 use crate::options::Options;
 use crate::terminal::{self, rounded};
-use piste::{Camera, LightQuality, Renderer, Scene, Settings, Show, Stats};
+use piste::{Camera, Cast, LightQuality, Object, Renderer, Scene, Settings, Show, Stats};
 use std::sync::Arc;
 
 /// A scene, and the settings that were asked for.
@@ -18,6 +18,7 @@ impl Stage {
         options.prepare()?;
         let scene = options.load()?;
         options.camera.check_in(&scene)?;
+        note_buried_eye(&scene, options.camera.eye);
         Ok(Self { settings: options.overrides.apply(scene.settings()), scene })
     }
 
@@ -38,6 +39,19 @@ impl Stage {
 
     pub fn into_renderer(self) -> Outcome<Renderer> {
         Ok(renderer(self.scene, self.settings)?)
+    }
+}
+
+/// From below, a map looks upside down. Other scenes have insides, where an eye may well belong.
+fn note_buried_eye(scene: &Scene, eye: Option<[f64; 3]>) {
+    let Some(eye @ [x, y, z]) = eye.filter(|_| scene.info().columns.is_some()) else { return };
+    let ground = |to| scene.cast(Cast::ray(eye, [0.0, to, 0.0]), |it| it == Object::Ground);
+    if let (Some(above), None) = (ground(1.0), ground(-1.0)) {
+        terminal::note(format_args!(
+            "--eye is {} m under the ground, whose height at {x},{z} is {} m",
+            rounded(above.distance, 3),
+            rounded(y + above.distance, 5),
+        ));
     }
 }
 

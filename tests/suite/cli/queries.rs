@@ -50,6 +50,8 @@ fn info_describes_a_heightmap() {
 fn an_option_with_no_effect_gets_a_note() {
     let notes = Folder::new().run("info dome.bpt --budget 9").notes;
     assert!(notes.contains("--budget has no effect") && !notes.contains("--size"), "{notes}");
+    let notes = Folder::new().run("probe dome.bpt --at 1,-1 --sun 90,30").notes;
+    assert!(notes.contains("--sun has no effect"), "{notes}");
 }
 
 #[test]

@@ -76,6 +76,21 @@ fn fog_that_the_budget_drew_in_gets_a_note() {
 }
 
 #[test]
+fn an_eye_under_a_map_is_told_the_height_of_the_ground() {
+    let folder = Folder::new();
+    let notes = |view: &str| folder.run(&format!("render {view} --show depth -o a.png")).notes;
+    for surface in ["spline", "patches", "geomip"] {
+        // The ramp rises 4 m with each step east.
+        let ramp = format!("ramp.png --heights 0..65.535 --surface {surface}");
+        let buried = notes(&format!("{ramp} --eye 5,12,3"));
+        assert!(buried.contains("8 m under the ground, whose height at 5,3 is 20 m"), "{buried}");
+        assert!(!notes(&format!("{ramp} --eye 5,21,3")).contains("under"));
+        assert!(!notes(&format!("{ramp} --eye -5,-12,3")).contains("under"));
+    }
+    assert!(!notes("dome.bpt --eye 1,0.1,-1").contains("under"));
+}
+
+#[test]
 fn a_baked_file_needs_nothing_beside_it() {
     let folder = Folder::new();
     folder.run("bake dome.bpt -o dome.piste");

@@ -112,7 +112,7 @@ fn grammar() -> clap::Command {
 fn lenient(option: Arg) -> Arg {
     let takes = |name: &str| option.get_value_names().is_some_and(|names| names[0] != name);
     let has_value = option.get_action().takes_values() && !option.is_require_equals_set();
-    match has_value && takes("FILE") && takes("SCENE") {
+    match has_value && takes("FILE") && !option.is_positional() {
         true => option.allow_hyphen_values(true).ignore_case(true),
         false => option,
     }
@@ -121,6 +121,7 @@ fn lenient(option: Arg) -> Arg {
 fn is_idle(command: &str, option: &Arg) -> bool {
     match (command, option.get_help_heading()) {
         ("info", _) if option.get_id() == "size" => false,
+        ("probe" | "info", _) if option.get_id() == "sun" => true,
         ("probe" | "info" | "bake", Some(CAMERA | DETAIL | PICTURE)) => true,
         ("export", Some(PICTURE)) => true,
         _ => false,

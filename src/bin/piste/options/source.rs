@@ -19,7 +19,7 @@ pub struct Source {
     #[arg(default_value = "course", help_heading = None::<&str>)]
     pub scene: PathBuf,
     /// More heightmaps, or folders or .zip files of them, to join into one map
-    #[arg(value_name = "SCENE", help_heading = None::<&str>)]
+    #[arg(value_name = "TILES", help_heading = None::<&str>)]
     tiles: Vec<PathBuf>,
 
     /// The sun's degrees clockwise from north and above the horizon [default: the scene's]
