@@ -26,6 +26,8 @@ pub enum Error {
         path: PathBuf,
         /// The place in it and what is wrong there.
         cause: String,
+        /// The other file that it names there, if that one is missing or at fault.
+        named: Option<PathBuf>,
     },
     /// A setting or an argument has a value that cannot work.
     #[error("{name}: {cause}")]
@@ -46,7 +48,17 @@ impl Error {
 
     pub(crate) fn file(path: &Path, cause: impl Into<String>) -> Self {
         let (path, cause) = (path.to_owned(), cause.into());
-        Self::File { path, cause }
+        Self::File { path, cause, named: None }
+    }
+
+    /// This fault of one file, as caused by a file that it names.
+    pub(crate) fn caused_by(mut self, inner: Self) -> Self {
+        if let (Self::File { named, .. }, Self::Io { path, .. } | Self::File { path, .. }) =
+            (&mut self, inner)
+        {
+            *named = Some(path);
+        }
+        self
     }
 
     /// A file's fault as an argument's, for data that came from no file.

@@ -74,7 +74,7 @@ fn fill(draft: &mut Draft, format: Format, bytes: &[u8]) -> Result<()> {
         Format::Berkeley => berkeley::read(words.clone(), draft),
     };
     counted.map_err(|error| match error {
-        Error::File { path, cause } if words.commas_are_in_doubt() => Error::file(
+        Error::File { path, cause, .. } if words.commas_are_in_doubt() => Error::file(
             &path,
             format!("{cause}; if some commas are decimal commas, make them points"),
         ),

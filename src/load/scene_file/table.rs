@@ -279,6 +279,6 @@ impl<'a> Table<'a> {
             }
         };
         let value = self.get(&key).or_else(|| self.get(key.strip_prefix("lod_")?));
-        value.unwrap_or(self.whole).error(error)
+        value.unwrap_or(self.whole).error(&error).caused_by(error)
     }
 }

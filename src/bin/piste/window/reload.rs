@@ -36,12 +36,7 @@ pub fn watch(scene: &Scene, options: Options) -> Receiver<Reload> {
 }
 
 fn reload(options: &Options, files: &mut Files) -> piste::Result<Scene> {
-    let mut scene = options.load().inspect_err(|error| {
-        // The error may be in a newly referenced file, so watch that too.
-        if let piste::Error::Io { path, .. } | piste::Error::File { path, .. } = error {
-            files.add(std::slice::from_ref(path));
-        }
-    })?;
+    let mut scene = options.load().inspect_err(|error| files.add_named_in(error))?;
     files.add(&scene.info().files);
     if !scene.is_baked() {
         scene.bake(LightQuality::Draft, &|_| {});
@@ -65,6 +60,16 @@ impl Files {
             if self.0.iter().all(|file| file.path != *path) {
                 self.0.push(Watched { path: path.clone(), read: stamp(path), polled: stamp(path) });
             }
+        }
+    }
+
+    /// A file that was named just now may be the one to mend, or to create.
+    fn add_named_in(&mut self, error: &piste::Error) {
+        if let piste::Error::File { named: Some(path), .. }
+        | piste::Error::File { path, .. }
+        | piste::Error::Io { path, .. } = error
+        {
+            self.add(std::slice::from_ref(path));
         }
     }
 
@@ -103,5 +108,25 @@ mod tests {
             files.were_saved()
         });
         assert_eq!(polls, [false, false, false, true, false]);
+    }
+
+    #[test]
+    fn creating_a_file_that_a_scene_missed_is_a_save() {
+        let ground = "[[surface]]\nfile = 'flat.asc'\n";
+        for (text, late) in [
+            ("[[surface]]\nfile = 'late.png'".into(), "late.png"),
+            (format!("{ground}texture = 'late.jpg'"), "late.jpg"),
+            (format!("{ground}[[prop]]\nfile = 'late.obj'\nposition = [0, 0]"), "late.obj"),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            let write = |name, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+            write("flat.asc", "ncols 2\nnrows 2\ncellsize 1\n0 1\n2 3\n");
+            write("scene.toml", &text);
+            let loaded = Scene::load(folder.path().join("scene.toml"), &Default::default());
+            let mut files = Files::default();
+            files.add_named_in(&loaded.map(drop).unwrap_err());
+            write(late, "here");
+            assert_eq!([files.were_saved(), files.were_saved()], [false, true], "{late}");
+        }
     }
 }
