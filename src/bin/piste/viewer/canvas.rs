@@ -51,19 +51,36 @@ impl Canvas {
         let _ = piste::draw_text(&mut self.pixels, self.size, corner, text, colour, scale as u16);
     }
 
-    /// Box-filters `large` down to this canvas. Its size must be a multiple of this one's.
+    /// Box-filters `large` down to this canvas.
     pub fn shrink_from(&mut self, large: &Self) {
-        let factor = large.size[0] / self.size[0];
-        let samples = factor * factor;
-        let bands = large.pixels.chunks(large.size[0] * factor);
-        for (row, band) in self.pixels.chunks_mut(self.size[0]).zip(bands) {
-            for (column, out) in row.iter_mut().enumerate() {
-                let lines = band.chunks(large.size[0]);
-                let square = lines.flat_map(|line| &line[column * factor..][..factor]);
-                *out = pixel(channel_sums(square).map(|sum| ((sum + samples / 2) / samples) as u8));
+        let [columns, rows] = [0, 1].map(|axis| overlaps(large.size[axis], self.size[axis]));
+        let area = large.pixels.len() as u64;
+        for (line, rows) in self.pixels.chunks_mut(self.size[0]).zip(&rows) {
+            for (out, columns) in line.iter_mut().zip(&columns) {
+                let mut sums = [area / 2; 3];
+                for &(row, height) in rows {
+                    for &(column, width) in columns {
+                        let colour = channels(large.pixels[row * large.size[0] + column]);
+                        for (sum, channel) in sums.iter_mut().zip(colour) {
+                            *sum += u64::from(channel) * width * height;
+                        }
+                    }
+                }
+                *out = pixel(sums.map(|sum| (sum / area) as u8));
             }
         }
     }
+}
+
+/// For each of `few` pixels, those of `many` on the same line that it covers, and by how much.
+/// Its shares add up to `many`.
+fn overlaps(many: usize, few: usize) -> Vec<Vec<(usize, u64)>> {
+    let covered = |index: usize| {
+        let (start, end) = (index * many, (index + 1) * many);
+        let share = |it: usize| end.min((it + 1) * few) - start.max(it * few);
+        (start / few..end.div_ceil(few)).map(|it| (it, share(it) as u64)).collect()
+    };
+    (0..few).map(covered).collect()
 }
 
 pub fn channel_sums<'a>(pixels: impl Iterator<Item = &'a u32>) -> [usize; 3] {
@@ -89,5 +106,7 @@ mod tests {
         let mut small = Canvas::new([2, 1]);
         small.shrink_from(&Canvas { size: [4, 2], pixels });
         assert_eq!(small.pixels, [0x804000, 4]);
+        small.shrink_from(&Canvas { size: [3, 1], pixels: vec![0, 90, 30] });
+        assert_eq!(small.pixels, [30, 50]);
     }
 }

@@ -14,7 +14,8 @@ impl Letterbox {
         Self { scaled: Canvas::new([0; 2]), columns: Vec::new() }
     }
 
-    /// The picture at the largest size that fits and keeps its shape, by nearest neighbours.
+    /// The picture at the largest size that fits and keeps its shape. It grows by nearest
+    /// neighbours, and shrinks by means, which keep the thin strokes of text.
     pub fn fit<'a>(&'a mut self, picture: &'a Canvas, window: [usize; 2]) -> &'a Canvas {
         let [width, height] = picture.size;
         let size = [
@@ -23,6 +24,12 @@ impl Letterbox {
         ];
         if size == picture.size {
             return picture;
+        }
+        if size[0] < width {
+            self.scaled.size = size;
+            self.scaled.pixels.resize(size[0] * size[1], 0);
+            self.scaled.shrink_from(picture);
+            return &self.scaled;
         }
         self.columns.clear();
         self.columns.extend((0..size[0]).map(|column| column * width / size[0]));
@@ -59,7 +66,7 @@ mod tests {
             assert_eq!(fitted(window), ([8, 4], [upper, upper, lower, lower].concat()));
         }
         assert_eq!(fitted([4, 9]), ([4, 2], (1..=8).collect()));
-        assert_eq!(fitted([2, 2]), ([2, 1], vec![1, 3]));
-        assert_eq!(fitted([0, 0]), ([1, 1], vec![1]));
+        assert_eq!(fitted([2, 2]), ([2, 1], vec![4, 6]));
+        assert_eq!(fitted([0, 0]), ([1, 1], vec![5]));
     }
 }
