@@ -113,7 +113,7 @@ pub fn applies_to(option: &str) -> &'static str {
         "map" | "assets" => "it is for Quake 3 levels",
         "texture" => "a level keeps its own textures",
         "surface" => "it is for heightmaps",
-        "snow-line" => "it is for a heightmap that is painted, with no --texture over it",
+        "snow-line" => "it is for heightmap files with no --texture over them",
         _ => "it is for heightmap files",
     }
 }

@@ -56,6 +56,7 @@ fn other_bad_usage_is_named() {
         ("probe missing.bpt", "--at"),
         ("probe missing.bpt --ray 1,2,3,0,0,0", "--ray"),
         ("rendr", "piste render"),
+        ("--size 9x9 render island -o a.png", "start with `piste render`"),
     ] {
         folder.refuse(arguments, 2, culprit);
     }

@@ -12,9 +12,12 @@ mod view;
 use crate::failure::{Failure, Outcome};
 use crate::options::{CAMERA, DETAIL, Options, PICTURE};
 use crate::{output, terminal};
+use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches};
+use std::ffi::OsString;
 use std::io::IsTerminal;
+use std::path::Path;
 
 /// Over four hours at 60 frames a second.
 const MAX_FRAMES: usize = 1_000_000;
@@ -71,11 +74,21 @@ pub fn run() -> Outcome {
         Err(help) if !help.use_stderr() && !std::io::stdout().is_terminal() => {
             return output::print(&help.to_string());
         }
-        Err(complaint) => complaint.exit(),
+        Err(complaint) => {
+            // After an option a command is taken for a scene, and its own options are unknown.
+            let words = Vec::from_iter(std::env::args_os().skip(1));
+            let is_command = |word: &&OsString| grammar.find_subcommand(word).is_some();
+            if complaint.kind() == ErrorKind::UnknownArgument
+                && let Some(late) = words.iter().find(is_command).filter(|it| **it != words[0])
+            {
+                refuse_misplaced_command(&grammar, late.as_ref())?;
+            }
+            complaint.exit()
+        }
     };
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let (Some(command), Some((name, given))) = (arguments.command, matches.subcommand()) else {
-        refuse_misplaced_command(&grammar, &arguments.options)?;
+        refuse_misplaced_command(&grammar, &arguments.options.source.scene)?;
         return view::run_or_render(arguments.options);
     };
     for option in grammar.find_subcommand(name).iter().flat_map(|it| it.get_arguments()) {
@@ -137,8 +150,7 @@ fn note_if_idle(command: &str, option: &Arg, given: &ArgMatches) {
 }
 
 /// A misspelt command, or one that follows an option, parses as a scene that does not exist.
-fn refuse_misplaced_command(grammar: &clap::Command, options: &Options) -> Outcome {
-    let scene = &options.source.scene;
+fn refuse_misplaced_command(grammar: &clap::Command, scene: &Path) -> Outcome {
     let word = scene.to_string_lossy();
     let mut names = grammar.get_subcommands().map(clap::Command::get_name);
     match names.find(|name| strsim::damerau_levenshtein(name, &word) <= 1) {
