@@ -6,6 +6,7 @@ use super::cull::{OUTSIDE, Queue, Reach, Strips, Triangle};
 use super::edges::is_small;
 use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::style::{Layer, Style};
+use crate::prefetch;
 use crate::strips::Mesh;
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
@@ -83,6 +84,17 @@ impl Bins {
     #[inline(always)]
     pub fn triangle(&self, index: u32) -> &Triangle {
         &self.kept[index as usize]
+    }
+
+    /// Starts to load triangles that come soon in this list, and the corners of sooner ones.
+    #[inline(always)]
+    pub fn prefetch(&self, indices: &[u32]) {
+        if let Some([.., soon, _, _, _, _, _, later]) = indices.first_chunk::<12>() {
+            prefetch::line(self.kept.as_ptr().wrapping_add(*later as usize));
+            for corner in self.triangle(*soon).corners {
+                prefetch::line(self.vertices.as_ptr().wrapping_add(corner as usize));
+            }
+        }
     }
 
     #[inline(always)]

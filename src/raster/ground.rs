@@ -40,7 +40,7 @@ impl Row {
     }
 
     #[inline(always)]
-    fn set<S: Simd>(&mut self, _: S, at: usize, bits: S::u32s) {
+    pub fn set<S: Simd>(&mut self, _: S, at: usize, bits: S::u32s) {
         bits.store_slice(&mut self.0[at..at + S::u32s::LEN]);
     }
 }

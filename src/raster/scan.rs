@@ -85,7 +85,9 @@ impl Scanner {
             width: seen.width as f32,
         };
         let (mut count, mut id) = (self.count, first_id);
-        for (planes, &triangle) in seen.planes[first_id as usize..].iter_mut().zip(triangles) {
+        let planes = seen.planes[first_id as usize..].iter_mut();
+        for (at, (planes, &triangle)) in planes.zip(triangles).enumerate() {
+            bins.prefetch(&triangles[at..]);
             let triangle = bins.triangle(triangle);
             let (style, corners) = (bins.style(triangle), bins.corners(triangle));
             if count >= WAITING || !belongs(style) {

@@ -5,7 +5,7 @@ use super::combine::{gouraud, layered, lit};
 use super::fetch::Texels;
 use super::fog::{SKY_FADE, haze, ramp, ramp_from, sheen};
 use super::ground::{Ground, NEUTRAL, Pixels, Sources};
-use super::sample::{Colours, LEVEL, Lookup, Sampler, weight_mask, wrapped};
+use super::sample::{Colours, LEVEL, Lookup, Sampler, weight_mask};
 use super::spread::{Planes, SEGMENT, Spread, Vectors};
 use super::style::Style;
 use super::visibility::{Cell, Visibility};
@@ -30,6 +30,11 @@ pub struct Shader {
     sky: Sampler,
     ground: Ground,
 }
+
+/// Room for a segment that the picture's edge cuts short. Its alignment makes the compiler align
+/// the whole stack frame, so that no spilled vector straddles a cache line.
+#[repr(align(64))]
+struct Spare([u32; SEGMENT]);
 
 /// Which steps a segment needs.
 #[derive(Clone, Copy)]
@@ -69,18 +74,19 @@ impl Shader {
         overlay: bool,
         pixels: &mut [u32],
     ) {
+        let mut spare = Spare([0; SEGMENT]);
+        let Spare(spare) = &mut spare;
         // Down before across, so that the texels of the row above are still in the L1 cache.
         for column in (0..seen.width).step_by(SEGMENT) {
             for (index, pixels) in pixels.chunks_mut(seen.width).enumerate() {
                 let (cell, row) = (seen.cell(index, column), seen.rows.start + index as i32);
                 let segment = Segment { cell, planes: &seen.planes, column, row, overlay };
                 let pixels = &mut pixels[column..seen.width.min(column + SEGMENT)];
-                let mut spare = [0; SEGMENT];
                 let short = pixels.len();
                 if short < SEGMENT {
                     spare[..short].copy_from_slice(pixels);
                 }
-                self.segment(simd, segment, job, pixels.first_chunk_mut().unwrap_or(&mut spare));
+                self.segment(simd, segment, job, pixels.first_chunk_mut().unwrap_or(spare));
                 if short < SEGMENT {
                     pixels.copy_from_slice(&spare[..short]);
                 }
@@ -111,14 +117,13 @@ impl Shader {
         }
         if !surface.is_empty() {
             let place = [segment.column as f32, segment.row as f32];
-            self.spread.fill(simd, segment.cell.ids, segment.planes, (place, surface));
+            self.spread.fill(simd, segment.cell, segment.planes, (place, surface));
             let needs = self.needs(simd, segment, job, [surface, sky]);
-            self.locate_surface(simd, segment, job, needs);
-            if let Some(grain) = job.grain.as_ref().filter(|_| needs.grain) {
-                let (lightmaps, weight_mask) = (Texels::new(job.lightmaps), weight_mask(job));
-                let sources = Sources { grain, lightmaps, light: &self.light, weight_mask };
-                self.ground.shade(simd, surface, sources);
+            self.locate_light(simd, job, surface);
+            if needs.texture {
+                self.locate_texture(simd, segment, job, surface);
             }
+            self.find_light(simd, segment, job, needs);
             self.finish(simd, segment, job, needs, pixels);
         }
         let texels = Texels::new(job.sky);
@@ -170,9 +175,10 @@ impl Shader {
         let ahead = forward + up * rise;
         let tile = S::u32s::splat(simd, Style::word(job.sky.tiles()[0]));
         let footprint = S::i32s::splat(simd, (per_pixel * 0.1).to_bits() as i32);
-        let lane = S::f32s::from_fn(simd, |lane| lane as f32);
+        let first = segment.column as f32 + 0.5 - width / 2.0;
+        let lane = S::f32s::from_fn(simd, |lane| lane as f32) + first;
         for at in vectors.starts(simd) {
-            let across = (lane + ((segment.column + at) as f32 + 0.5 - width / 2.0)) * per_pixel;
+            let across = (lane + at as f32) * per_pixel;
             let length = (across * across + (1.0 + rise * rise)).sqrt();
             let above_nadir = length + (across * right.y + ahead.y);
             let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / above_nadir.at_least(1e-6);
@@ -190,73 +196,76 @@ impl Shader {
         }
     }
 
+    /// Light is smooth and carries the shapes of the land, so it stays half a level sharper.
     #[inline(always)]
-    fn locate_surface<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, needs: Needs) {
-        let lanes = S::u32s::LEN;
-        let (textures, lightmaps) = (Texels::new(job.textures), Texels::new(job.lightmaps));
+    fn locate_light<S: Simd>(&mut self, simd: S, job: &Job, vectors: Vectors) {
         let weight_mask = weight_mask(job);
+        for at in vectors.starts(simd) {
+            let mut lookup = self.spread.on_light(simd, at);
+            lookup.footprint -= LEVEL / 2;
+            self.light.locate(simd, at, lookup, weight_mask);
+        }
+    }
+
+    #[inline(always)]
+    fn locate_texture<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, vectors: Vectors) {
+        let (lightmaps, weight_mask) = (Texels::new(job.lightmaps), weight_mask(job));
+        let mip_dither = mip_dither(simd, job, segment.row);
+        for at in vectors.starts(simd) {
+            self.light.prefetch(simd, lightmaps, at);
+            let grazing = self.spread.flatness(simd, at).max(0).min(MOST_GRAZING);
+            let mut lookup = self.spread.on_texture(simd, at);
+            lookup.footprint += grazing - (grazing >> 2) + mip_dither;
+            self.texture.locate(simd, at, lookup, weight_mask);
+        }
+    }
+
+    #[inline(always)]
+    fn place_ground<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, vectors: Vectors) {
+        let (lightmaps, mip_dither) = (Texels::new(job.lightmaps), mip_dither(simd, job, segment.row));
         let [ray, per_column] = job.projection.rays(segment.row as f32);
         let pixel = job.projection.far / job.projection.focal;
-        // Dither the mip level, which hides the transitions without trilinear filtering.
-        let bayer = job.projection.dither[segment.row as usize % 4];
-        let mip_dither =
-            S::i32s::from_fn(simd, |lane| i32::from(bayer[lane % 4]) * (LEVEL / 16) - LEVEL);
-        for at in needs.surface.starts(simd) {
-            let (attributes, words) = (&self.spread.attributes, &self.spread.words);
-            let depth = depth(simd, segment.cell, at);
-            let s = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
-            let t = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
-            let scales = S::u32s::from_slice(simd, &words[2][at..at + lanes]);
-
-            // Clearance ÷ depth is the sine of the angle at which the surface is seen.
-            let sine: S::i32s =
-                S::f32s::from_slice(simd, &attributes[4][at..at + lanes]).abs().bitcast();
-            let flatness = S::i32s::splat(simd, 1f32.to_bits() as i32) - sine;
+        let columns = S::f32s::from_fn(simd, |lane| lane as f32) + segment.column as f32;
+        for at in vectors.starts(simd) {
+            self.light.prefetch(simd, lightmaps, at);
+            let (column, depth) = (columns + at as f32, self.spread.depth(simd, at));
+            let flatness = self.spread.flatness(simd, at);
             let grazing = flatness.max(0).min(MOST_GRAZING);
             let blur = grazing - (grazing >> 2) + mip_dither;
-            if needs.texture {
-                let u = S::f32s::from_slice(simd, &attributes[0][at..at + lanes]) * depth;
-                let v = S::f32s::from_slice(simd, &attributes[1][at..at + lanes]) * depth;
-                let footprint: S::i32s =
-                    ((scales & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
-                let lookup = Lookup {
-                    tile: S::u32s::from_slice(simd, &words[0][at..at + lanes]),
-                    coordinates: wrapped::<S>([u, v], scales),
-                    footprint: footprint + blur,
-                };
-                self.texture.locate(simd, at, lookup, weight_mask);
+            let skimming = (flatness - MOST_GRAZING).max(0).min(MOST_SKIMMING);
+            let mut light = self.spread.on_light(simd, at);
+            light.footprint += (grazing >> 1) + skimming;
+            let pixels = Pixels {
+                offset: [
+                    (column * per_column.x + ray.x) * depth,
+                    (column * per_column.y + ray.y) * depth,
+                    (column * per_column.z + ray.z) * depth,
+                ],
+                footprint: (depth * pixel).bitcast::<S::i32s>() + blur + skimming,
+                mip_dither,
+                light,
+                flags: self.spread.flags(simd, at),
+            };
+            self.ground.place(simd, at, pixels);
+        }
+    }
+
+    /// Leaves each pixel's light, and its grain, in `self.ground`.
+    #[inline(always)]
+    fn find_light<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, needs: Needs) {
+        let (textures, lightmaps) = (Texels::new(job.textures), Texels::new(job.lightmaps));
+        if let Some(grain) = job.grain.as_ref().filter(|_| needs.grain) {
+            self.place_ground(simd, segment, job, needs.surface);
+            for at in needs.surface.starts(simd).filter(|_| needs.texture) {
                 self.texture.prefetch(simd, textures, at);
             }
-
-            // Light is smooth and carries the shapes of the land, so it stays half a level sharper.
-            let footprint: S::i32s =
-                (((scales << 16) & Style::SCALE).bitcast::<S::f32s>() * depth).bitcast();
-            let tile = S::u32s::from_slice(simd, &words[1][at..at + lanes]);
-            let lookup = Lookup { tile, coordinates: [s, t], footprint: footprint - LEVEL / 2 };
-            self.light.locate(simd, at, lookup, weight_mask);
-            self.light.prefetch(simd, lightmaps, at);
-
-            if needs.grain {
-                let column =
-                    S::f32s::from_fn(simd, |lane| lane as f32) + (segment.column + at) as f32;
-                let skimming = (flatness - MOST_GRAZING).max(0).min(MOST_SKIMMING);
-                let pixels = Pixels {
-                    offset: [
-                        (column * per_column.x + ray.x) * depth,
-                        (column * per_column.y + ray.y) * depth,
-                        (column * per_column.z + ray.z) * depth,
-                    ],
-                    footprint: (depth * pixel).bitcast::<S::i32s>() + blur + skimming,
-                    mip_dither,
-                    light: Lookup {
-                        tile,
-                        coordinates: [s, t],
-                        footprint: footprint + (grazing >> 1) + skimming,
-                    },
-                    flags: scales,
-                };
-                self.ground.place(simd, at, pixels);
-            }
+            let weight_mask = weight_mask(job);
+            let sources = Sources { grain, lightmaps, light: &self.light, weight_mask };
+            return self.ground.shade(simd, needs.surface, sources);
+        }
+        for at in needs.surface.starts(simd) {
+            self.texture.prefetch(simd, textures, at);
+            self.ground.light.set(simd, at, self.light.filter(simd, lightmaps, at).with_alpha());
         }
     }
 
@@ -293,19 +302,15 @@ impl Shader {
     ) {
         let lanes = S::u32s::LEN;
         let haze = haze(simd, job);
-        let (textures, lightmaps, sky) =
-            (Texels::new(job.textures), Texels::new(job.lightmaps), Texels::new(job.sky));
+        let (textures, sky) = (Texels::new(job.textures), Texels::new(job.sky));
         let fog_ramp = ramp_from(job.fog_start);
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
         for at in needs.surface.starts(simd) {
             let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
             let mut texel = self.texel(simd, at, textures, flags, needs);
-            let mut light = match needs.grain {
-                true => Colours::unpack(self.ground.light.get(simd, at)),
-                false => self.light.filter(simd, lightmaps, at),
-            };
+            let mut light = Colours::unpack(self.ground.light.get(simd, at));
             if needs.gouraud {
-                let depth = depth(simd, segment.cell, at);
+                let depth = self.spread.depth(simd, at);
                 let attributes = &self.spread.attributes;
                 let red = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
                 let green = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
@@ -346,7 +351,7 @@ impl Shader {
             let surface = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]).simd_ne(0);
             let none = S::u32s::splat(simd, 0);
             if needs.fog {
-                let (mut fog, depth) = (haze, depth(simd, segment.cell, at));
+                let (mut fog, depth) = (haze, self.spread.depth(simd, at));
                 if needs.sky.has(at) {
                     let fade = ramp::<S>(depth, ramp_from(SKY_FADE));
                     fog = fog.lerp(self.sky.filter(simd, sky, at), fade);
@@ -369,8 +374,9 @@ impl Shader {
     }
 }
 
-/// Depth as a fraction of the draw distance.
+/// A mip bias that hides the transitions between levels without trilinear filtering.
 #[inline(always)]
-fn depth<S: Simd>(simd: S, cell: Cell, at: usize) -> S::f32s {
-    S::f32s::splat(simd, 1.0) / S::f32s::from_slice(simd, &cell.inv_w[at..at + S::f32s::LEN])
+fn mip_dither<S: Simd>(simd: S, job: &Job, row: i32) -> S::i32s {
+    let bayer = job.projection.dither[row as usize % 4];
+    S::i32s::from_fn(simd, |lane| i32::from(bayer[lane % 4]) * (LEVEL / 16) - LEVEL)
 }
