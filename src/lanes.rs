@@ -3,12 +3,9 @@
 //! Its float `min` and `max` propagate NaN and its conversion saturates, which costs x86 up to ten
 //! instructions each. It has no shift by a different count in each lane at all.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f64x4, prelude::*};
 #[cfg(target_arch = "wasm32")]
-use {
-    fearless_simd::f32x4,
-    std::arch::wasm32::{self, v128},
-};
+use std::arch::wasm32::{self, v128};
 
 const IS_WASM: bool = cfg!(target_arch = "wasm32");
 
@@ -80,4 +77,14 @@ pub fn byte<S: Simd>(words: S::u32s, index: S::u32s) -> S::u32s {
         words >> ((index & 3) << 3)
     };
     lowered & 0xFF
+}
+
+#[inline(always)]
+pub fn narrowed<S: Simd>(values: f64x4<S>) -> f32x4<S> {
+    f32x4::from_fn(values.token(), |lane| values[lane] as f32)
+}
+
+#[inline(always)]
+pub fn widened<S: Simd>(simd: S, values: [f32; 4]) -> f64x4<S> {
+    f64x4::from_fn(simd, |lane| values[lane].into())
 }

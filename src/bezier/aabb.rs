@@ -1,5 +1,6 @@
 //! Axis-aligned bounding boxes (AABBs).
 
+use fearless_simd::{f64x4, prelude::*};
 use glam::{DAffine3, DVec3};
 
 /// An axis-aligned bounding box, in metres.
@@ -51,5 +52,46 @@ impl Aabb {
         let centre = transform.transform_point3(self.centre());
         let half = transform.matrix3.abs() * (self.size() * 0.5);
         Self { min: centre - half, max: centre + half }
+    }
+}
+
+/// Four AABBs, a lane each, by axis. Each method gives the bits that [`Aabb`]'s does.
+#[derive(Clone, Copy)]
+pub struct Aabbs<S: Simd> {
+    pub min: [f64x4<S>; 3],
+    pub max: [f64x4<S>; 3],
+}
+
+impl<S: Simd> Aabbs<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, Aabb { min, max }: &Aabb) -> Self {
+        Self {
+            min: [f64x4::splat(simd, min.x), f64x4::splat(simd, min.y), f64x4::splat(simd, min.z)],
+            max: [f64x4::splat(simd, max.x), f64x4::splat(simd, max.y), f64x4::splat(simd, max.z)],
+        }
+    }
+
+    #[inline(always)]
+    pub fn moved(&self, by: DVec3) -> Self {
+        let ([a, b, c], [d, e, f]) = (self.min, self.max);
+        Self { min: [a + by.x, b + by.y, c + by.z], max: [d + by.x, e + by.y, f + by.z] }
+    }
+
+    #[inline(always)]
+    pub fn centres_from(&self, point: DVec3) -> [f64x4<S>; 3] {
+        let ([a, b, c], [d, e, f]) = (self.min, self.max);
+        [(a + d) * 0.5 - point.x, (b + e) * 0.5 - point.y, (c + f) * 0.5 - point.z]
+    }
+
+    #[inline(always)]
+    pub fn sizes(&self) -> [f64x4<S>; 3] {
+        [self.max[0] - self.min[0], self.max[1] - self.min[1], self.max[2] - self.min[2]]
+    }
+
+    #[inline(always)]
+    pub fn distances_to(&self, point: DVec3) -> f64x4<S> {
+        let Self { min: [a, b, c], max: [d, e, f] } = self.moved(-point);
+        let (x, y, z) = (a.max(-d).max(0.0), b.max(-e).max(0.0), c.max(-f).max(0.0));
+        (x * x + y * y + z * z).sqrt()
     }
 }

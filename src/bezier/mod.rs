@@ -18,7 +18,7 @@ mod spline;
 mod sweep;
 mod tolerance;
 
-pub use aabb::Aabb;
+pub use aabb::{Aabb, Aabbs};
 pub use bvh::Bvh;
 pub use curve::Curve;
 pub use forms::HermiteCorner;

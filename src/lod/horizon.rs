@@ -5,8 +5,10 @@
 //! eye, so the real camera's pitch and roll do not matter. Patches and quadtrees are the occluders,
 //! and any AABB can be tested against them.
 
-use crate::bezier::Aabb;
+use crate::bezier::{Aabb, Aabbs};
+use crate::lanes::{Floats, narrowed};
 use crate::scene::Frustum;
+use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use glam::DVec3;
 
 pub const COLUMNS: usize = 128;
@@ -30,9 +32,29 @@ pub struct Footprint {
     end: f32,
 }
 
+/// Four of them, field by field.
+#[derive(Default)]
+pub struct Footprints {
+    fields: [[f32; 4]; 6],
+    /// A bit for each that the horizon can test.
+    testable: u8,
+}
+
+impl Footprints {
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Option<Footprint> {
+        let [first, last, top, depth, bottom, end] = self.fields.each_ref().map(|it| it[lane % 4]);
+        let extent = Extent { columns: [first, last], top, depth };
+        (self.testable >> (lane % 4) & 1 != 0).then_some(Footprint { extent, bottom, end })
+    }
+}
+
 #[derive(Default)]
 pub struct Horizon {
     active: bool,
+    /// Whether any occluder has been added, and whether one had been at the last `finish`.
+    is_raised: bool,
+    can_hide: bool,
     pub eye: DVec3,
     /// Horizontal, unlike the camera's own axes.
     pub right: DVec3,
@@ -51,7 +73,7 @@ pub struct Horizon {
 impl Horizon {
     /// With no frustum it hides nothing. `step` is that of the scene's grid.
     pub fn begin(&mut self, frustum: Option<&Frustum>, focal: f32, step: f64) {
-        self.active = frustum.is_some();
+        (self.active, self.is_raised, self.can_hide) = (frustum.is_some(), false, false);
         let Some(frustum) = frustum else { return };
         let [right, up, forward] = frustum.axes;
         self.forward = forward.with_y(0.0).normalize_or(up.with_y(0.0).normalize_or_zero());
@@ -74,6 +96,7 @@ impl Horizon {
     #[inline(always)]
     pub fn cover(&mut self, column: usize, slope: f32, depth: f32) {
         let slice = self.slice(depth) + 1;
+        self.is_raised = true;
         if slice < SLICES {
             self.slopes[slice][column] = self.slopes[slice][column].max(slope);
         }
@@ -82,7 +105,8 @@ impl Horizon {
     /// Lets each slice inherit what the nearer ones hide.
     #[inline(always)]
     pub fn finish(&mut self) {
-        for slice in (1..SLICES).filter(|_| self.active) {
+        self.can_hide = self.is_raised;
+        for slice in (1..SLICES).filter(|_| self.can_hide) {
             let nearer = self.slopes[slice - 1];
             raise(&mut self.slopes[slice], nearer);
         }
@@ -90,12 +114,15 @@ impl Horizon {
 
     /// Whether nearer ground hides all of an AABB.
     pub fn hides(&self, bounds: &Aabb) -> bool {
-        self.footprint(bounds).is_some_and(|footprint| self.hides_footprint(&footprint))
+        self.can_hide
+            && dispatch!(Level::baseline(), simd => {
+                self.hides_lane(&self.footprints(simd, &Aabbs::splat(simd, bounds)), 0)
+            })
     }
 
-    #[inline]
-    pub fn hides_footprint(&self, footprint: &Footprint) -> bool {
-        self.hides_extent(footprint.extent)
+    #[inline(always)]
+    pub fn hides_lane(&self, footprints: &Footprints, lane: usize) -> bool {
+        self.can_hide && footprints.get(lane).is_some_and(|it| self.hides_extent(it.extent))
     }
 
     #[inline(always)]
@@ -104,6 +131,7 @@ impl Horizon {
     }
 
     pub fn begin_sweep(&mut self) {
+        self.is_raised = true;
         self.swept.clear();
         self.swept.resize(COLUMNS, f32::NEG_INFINITY);
     }
@@ -129,28 +157,32 @@ impl Horizon {
         }
     }
 
-    /// Nothing if the horizon is off, or if part of the AABB is beside or behind the eye.
-    #[inline]
-    pub fn footprint(&self, bounds: &Aabb) -> Option<Footprint> {
-        if !self.active {
-            return None;
+    /// It cannot test any if it is off, nor an AABB of which part is beside or behind the eye.
+    #[inline(always)]
+    pub fn footprints<S: Simd>(&self, simd: S, bounds: &Aabbs<S>) -> Footprints {
+        let Aabbs { min: [west, low, north], max: [east, high, south] } = bounds.moved(-self.eye);
+        let (low, high) = (narrowed(low) - self.rounding, narrowed(high) + self.rounding);
+        let xs = [narrowed(west) - self.rounding, narrowed(east) + self.rounding];
+        let zs = [narrowed(north) - self.rounding, narrowed(south) + self.rounding];
+        let (forward, right) = (self.forward.as_vec3(), self.right.as_vec3());
+        let endless = f32x4::splat(simd, f32::INFINITY);
+        let (mut near, mut far, mut first, mut last) = (endless, -endless, endless, -endless);
+        for (x, z) in [(xs[0], zs[0]), (xs[1], zs[0]), (xs[0], zs[1]), (xs[1], zs[1])] {
+            let depth = x * forward.x + z * forward.z;
+            let bearing = (x * right.x + z * right.z) / depth;
+            (near, far) = (near.at_most(depth), far.at_least(depth));
+            (first, last) = (first.at_most(bearing), last.at_least(bearing));
         }
-        let low = (bounds.min - self.eye).as_vec3() - self.rounding;
-        let high = (bounds.max - self.eye).as_vec3() + self.rounding;
-        let (xs, zs) = ([low.x, high.x, low.x, high.x], [low.z, low.z, high.z, high.z]);
-        let along = |axis: DVec3| -> [f32; 4] {
-            std::array::from_fn(|at| xs[at] * axis.x as f32 + zs[at] * axis.z as f32)
-        };
-        let (depths, offsets) = (along(self.forward), along(self.right));
-        let [near, far] = crate::heightmap::span(depths);
-        if near * self.per_far < Frustum::NEAR {
-            return None;
-        }
-        let bearings: [f32; 4] = std::array::from_fn(|at| offsets[at] / depths[at]);
-        let columns = crate::heightmap::span(bearings).map(|bearing| self.column_at(bearing));
-        let top = high.y / if high.y > 0.0 { near } else { far };
-        let bottom = low.y / if low.y > 0.0 { far } else { near };
-        Some(Footprint { extent: Extent { columns, top, depth: near }, bottom, end: far })
+        let is_ahead = (near * self.per_far).simd_ge(Frustum::NEAR).to_bitmask() as u8;
+        let fields = [
+            (first * self.columns_per_slope + (COLUMNS / 2) as f32).to_array(),
+            (last * self.columns_per_slope + (COLUMNS / 2) as f32).to_array(),
+            (high / high.simd_gt(0.0).select(near, far)).to_array(),
+            near.to_array(),
+            (low / low.simd_gt(0.0).select(far, near)).to_array(),
+            far.to_array(),
+        ];
+        Footprints { fields, testable: if self.active { is_ahead } else { 0 } }
     }
 
     /// The fractional column of a bearing, which is metres to the right for each metre ahead.

@@ -133,7 +133,7 @@ impl Selector {
         horizon.begin(frustum, viewpoint.focal, scene.grid.step());
         self.patches.cull(scene, viewpoint, horizon, simd);
         horizon.finish();
-        self.nodes.gather(viewpoint, horizon);
+        self.nodes.gather(viewpoint, horizon, simd);
         let occluding = self.nodes.occlude(horizon, least_detail, budget.into());
         if occluding {
             horizon.finish();

@@ -1,7 +1,9 @@
 //! The part of the world that a camera sees.
 
 use super::Camera;
-use crate::bezier::Aabb;
+use crate::bezier::{Aabb, Aabbs};
+use crate::lanes::narrowed;
+use fearless_simd::{f64x4, prelude::*};
 use glam::{DVec2, DVec3};
 
 /// A pyramid from the eye to the draw distance.
@@ -73,4 +75,22 @@ impl Frustum {
         let depth = forward.dot(centre) - forward.abs().dot(half);
         (depth < self.far && inside(&forward) && self.sides.iter().all(inside)).then_some(depth)
     }
+
+    /// The same for four: their depths, and a bit for each that is inside.
+    #[inline(always)]
+    pub fn depths_of<S: Simd>(&self, bounds: &Aabbs<S>) -> ([f32; 4], u8) {
+        let (centre, [x, y, z]) = (bounds.centres_from(self.eye), bounds.sizes());
+        let (half, forward) = ([x * 0.5, y * 0.5, z * 0.5], self.axes[2]);
+        let (ahead, reach) = (dot(forward, centre), dot(forward.abs(), half));
+        let mut inside = (ahead - reach).simd_lt(self.far) & (ahead + reach).simd_ge(0.0);
+        for normal in self.sides {
+            inside &= (dot(normal, centre) + dot(normal.abs(), half)).simd_ge(0.0);
+        }
+        (narrowed(ahead - reach).to_array(), inside.to_bitmask() as u8)
+    }
+}
+
+#[inline(always)]
+fn dot<S: Simd>(a: DVec3, [x, y, z]: [f64x4<S>; 3]) -> f64x4<S> {
+    x * a.x + y * a.y + z * a.z
 }

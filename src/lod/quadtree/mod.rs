@@ -5,7 +5,9 @@
 //! (de Boer, 2000) with geomorphs.
 
 mod choice;
+mod family;
 mod measured_error;
+mod openings;
 mod priority;
 mod screen_error;
 #[cfg(test)]
@@ -20,6 +22,7 @@ use super::horizon::Horizon;
 use super::{Quality, Viewpoint};
 use crate::Progress;
 use crate::scene::Scene;
+use fearless_simd::Level;
 use screen_error::ScreenError;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use traversal::{Query, Traversal};
@@ -59,10 +62,10 @@ impl QuadtreeLod {
         self.trees.is_empty()
     }
 
-    pub fn gather(&mut self, viewpoint: &Viewpoint, horizon: &Horizon) {
+    pub fn gather(&mut self, viewpoint: &Viewpoint, horizon: &Horizon, simd: Level) {
         self.viewpoint = Some(*viewpoint);
         self.traversals()
-            .for_each(|(tree, mut traversal)| traversal.begin(tree, viewpoint, horizon));
+            .for_each(|(tree, mut traversal)| traversal.begin(tree, viewpoint, horizon, simd));
     }
 
     /// Raises the horizon to ground that is sure to be drawn at this detail or more, within about

@@ -4,9 +4,12 @@
 //! priority is at least [`MORPHED`] times that of any node that depends on it. So at every detail
 //! neighbours are within one level, with no pass over the selection to make them so.
 
-use super::tree::{HEAD_START, Place, Tree};
-use crate::bezier::Aabb;
+use super::family::Nodes;
+use super::tree::{HEAD_START, Tree};
+use crate::bezier::Aabbs;
+use crate::lanes::{narrowed, widened};
 use crate::lod::{Rule, Viewpoint};
+use fearless_simd::{f64x4, prelude::*};
 use glam::DVec3;
 
 /// By when a split has finished its geomorph, as a multiple of the priority at which it began.
@@ -123,45 +126,70 @@ impl Priorities {
         }
     }
 
-    /// The split priority of a node with this AABB.
-    #[inline]
-    pub fn of(&self, tree: &Tree, place: Place, bounds: &Aabb) -> f32 {
-        if let By::Level(level) = self.by {
-            return if place.level > level { f32::INFINITY } else { 0.0 };
-        }
-        if place.level == 0 {
-            return 0.0;
-        }
-        let error = tree.error(place);
-        let Some(eye) = self.eye.filter(|_| error.saturated() > 0.0) else {
-            let scatter = (place.square[0] * 7 + place.square[1] * 19) % 32;
-            let tie_break = 1.0 - TIE_BREAK * scatter as f64 / 32.0;
-            return error.saturated() * (self.focal * tie_break) as f32;
+    /// The split priorities of four nodes with these AABBs. They are infinite beyond the map.
+    #[inline(always)]
+    pub fn of<S: Simd>(&self, simd: S, tree: &Tree, nodes: &Nodes, bounds: &Aabbs<S>) -> [f32; 4] {
+        let priorities = match (self.by, self.eye) {
+            (By::Level(level), _) if nodes.level > level => [f32::INFINITY; 4],
+            (By::Level(_), _) => [0.0; 4],
+            _ if nodes.level == 0 => [0.0; 4],
+            (_, None) => self.with_no_eye(nodes),
+            (by, Some(eye)) => {
+                let priorities = match by {
+                    By::Distance => self.by_distance(simd, nodes.level, bounds, eye),
+                    _ => self.by_error(simd, (tree, nodes), bounds, eye),
+                };
+                let error = widened(simd, nodes.own).max(widened(simd, nodes.inherited));
+                narrowed(error.simd_gt(0.0).select(priorities, f64x4::splat(simd, 0.0))).to_array()
+            }
         };
-        let distance = bounds.distance_to(eye);
-        // From 0 for a node that is centred on the eye, towards 1.
-        let aside = || {
-            let off_centre = bounds.centre().distance_squared(eye);
-            off_centre / (off_centre + bounds.size().length_squared())
-        };
-        if self.by == By::Distance {
-            let Ring { floor, width, least_distance } = self.rings[place.level as usize];
-            let least = least_distance * (1.0 + (RING_ROOM - 1.0 + TIE_BREAK) * aside());
-            return (width / (distance - floor).max(least)) as f32;
-        }
-        let dependents = tree.dependents_bounds(place.level, bounds, &error).distance_to(eye);
-        let projected = |least: f64| {
-            let own = f64::from(error.own) / distance.max(least);
-            own.max(f64::from(error.inherited) / dependents.max(least)) * self.focal
-        };
-        let (plain, ceiling) =
-            (projected(self.least_distance), self.ceilings[place.level as usize]);
-        let near_a_limit = dependents.min(distance) < self.least_distance * (1.0 + TIE_BREAK)
-            || plain * (1.0 + TIE_BREAK) > ceiling;
-        if !near_a_limit {
-            return plain as f32;
-        }
-        let tie_break = 1.0 + TIE_BREAK * aside();
-        projected(self.least_distance * tie_break).min(ceiling / tie_break) as f32
+        std::array::from_fn(|lane| if nodes.exist[lane] { priorities[lane] } else { f32::INFINITY })
     }
+
+    fn with_no_eye(&self, nodes: &Nodes) -> [f32; 4] {
+        std::array::from_fn(|lane| {
+            let [column, row] = nodes.squares.map(|squares| squares[lane] % 32);
+            let tie_break = 1.0 - TIE_BREAK * f64::from((column * 7 + row * 19) % 32) / 32.0;
+            nodes.own[lane].max(nodes.inherited[lane]) * (self.focal * tie_break) as f32
+        })
+    }
+
+    #[inline(always)]
+    fn by_distance<S: Simd>(&self, simd: S, level: u32, bounds: &Aabbs<S>, eye: DVec3) -> f64x4<S> {
+        let Ring { floor, width, least_distance } = self.rings[level as usize];
+        let least = (aside(bounds, eye) * (RING_ROOM - 1.0 + TIE_BREAK) + 1.0) * least_distance;
+        f64x4::splat(simd, width) / (bounds.distances_to(eye) - floor).max(least)
+    }
+
+    #[inline(always)]
+    fn by_error<S: Simd>(
+        &self,
+        simd: S,
+        (tree, nodes): (&Tree, &Nodes),
+        bounds: &Aabbs<S>,
+        eye: DVec3,
+    ) -> f64x4<S> {
+        let (own, inherited) = (widened(simd, nodes.own), widened(simd, nodes.inherited));
+        let distance = bounds.distances_to(eye);
+        let dependents = nodes.dependents_bounds(simd, tree, bounds).distances_to(eye);
+        let (least, ceiling) = (self.least_distance, self.ceilings[nodes.level as usize]);
+        let plain = (own / distance.max(least)).max(inherited / dependents.max(least)) * self.focal;
+        let near_a_limit = dependents.min(distance).simd_lt(least * (1.0 + TIE_BREAK))
+            | (plain * (1.0 + TIE_BREAK)).simd_gt(ceiling);
+        if !near_a_limit.any_true() {
+            return plain;
+        }
+        let tie_break = aside(bounds, eye) * TIE_BREAK + 1.0;
+        let least = tie_break * least;
+        let apart = (own / distance.max(least)).max(inherited / dependents.max(least)) * self.focal;
+        near_a_limit.select(apart.min(f64x4::splat(simd, ceiling) / tie_break), plain)
+    }
+}
+
+/// From 0 for a node that is centred on the eye, towards 1.
+#[inline(always)]
+fn aside<S: Simd>(bounds: &Aabbs<S>, eye: DVec3) -> f64x4<S> {
+    let ([x, y, z], [wide, high, long]) = (bounds.centres_from(eye), bounds.sizes());
+    let off_centre = x * x + y * y + z * z;
+    off_centre / (off_centre + (wide * wide + high * high + long * long))
 }

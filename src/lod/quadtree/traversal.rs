@@ -4,14 +4,16 @@
 //! them, so each is worked out when a walk first reaches it and kept for the frame's other walks.
 
 use super::choice::{NodeChoice, triangles};
+use super::family::quarter;
+use super::openings::{NONE, Openings};
 use super::priority::MORPHED;
 use super::tree::{Place, Tree};
-use super::view::{Opening, Sighting, View, quarter};
+use super::view::{Sightings, View};
 use crate::bezier::Weight;
-use crate::lod::horizon::{Footprint, Horizon};
+use crate::lod::horizon::Horizon;
 use crate::lod::{Quality, Viewpoint};
+use fearless_simd::Level;
 use glam::{DVec3, Vec3Swizzles};
-use rayon::prelude::*;
 
 type Sides = [[Option<Weight>; 2]; 2];
 
@@ -22,22 +24,8 @@ pub struct Traversal {
     morph: bool,
     /// The root first, if it is in view.
     nodes: Vec<Visible>,
-    /// One for each of `nodes`; absent where the horizon cannot test it.
-    footprints: Vec<Option<Footprint>>,
-    /// The nodes that this frame has opened, and those that the last one did. The root is first.
-    opened_now: Vec<Opened>,
-    opened_before: Vec<Opened>,
-    /// One for each of `opened_before`, from this frame's viewpoint; or none at all.
-    foreseen: Vec<Opening>,
-}
-
-/// An index that is in no list.
-const NONE: u32 = u32::MAX;
-
-struct Opened {
-    place: Place,
-    /// By [`quarter`], where each child is in the same list.
-    children: [u32; 4],
+    root: Sightings,
+    openings: Openings,
 }
 
 /// A node inside the frustum.
@@ -55,31 +43,28 @@ struct Visible {
     cells: [u8; 2],
     level: u8,
     occluded: bool,
-    /// Where its parent is in [`Traversal::opened_now`], and it in [`Traversal::foreseen`].
+    /// Its parent's slot among the [`Openings`].
     parent: u32,
-    forecast: u32,
 }
 
 impl Visible {
-    #[inline]
-    fn new(
-        (square, level): ([u32; 2], u8),
-        priority: f32,
-        sighting: &Sighting,
-        horizon: &Horizon,
-    ) -> Self {
+    /// One of four siblings, by the last bits of its square.
+    #[inline(always)]
+    fn new(place: Place, parent: u32, siblings: &Sightings, horizon: &Horizon) -> Self {
+        let (lane, priorities) = (quarter(place), &siblings.priorities);
+        // Two of its neighbours are siblings. The other two are found if it splits.
+        let (beside, below) = (priorities[lane ^ 1], priorities[lane ^ 2]);
         Self {
-            square,
-            depth: sighting.depth,
-            priority,
-            around: [f32::INFINITY; 4],
+            square: place.square.map(|at| at as u32),
+            depth: siblings.depths[lane],
+            priority: priorities[lane],
+            around: [beside, beside, below, below],
             first_child: 0,
             children: 0,
-            cells: sighting.cells,
-            level,
-            occluded: sighting.footprint.is_some_and(|it| horizon.hides_footprint(&it)),
-            parent: NONE,
-            forecast: NONE,
+            cells: siblings.cells[lane],
+            level: place.level as u8,
+            occluded: horizon.hides_lane(&siblings.footprints, lane),
+            parent,
         }
     }
 
@@ -108,32 +93,14 @@ pub struct Query<'a> {
 }
 
 impl Traversal {
-    pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, horizon: &Horizon) {
-        self.view.begin(tree, viewpoint);
+    pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, horizon: &Horizon, simd: Level) {
+        self.view.begin(tree, viewpoint, simd);
         self.morph = viewpoint.morph;
         self.nodes.clear();
-        self.footprints.clear();
-        self.foresee(tree, horizon);
-        let (root, bounds) = (tree.root(), tree.bounds(tree.root()));
-        if let Some(sighting) = self.view.sight(tree, horizon, root, &bounds) {
-            let priority = self.view.priorities.of(tree, root, &bounds);
-            let node = Visible::new(([0; 2], root.level as u8), priority, &sighting, horizon);
-            self.nodes.push(Visible { forecast: 0, ..node });
-            self.footprints.push(sighting.footprint);
-        }
-    }
-
-    /// The walks are serial, and open nearly the nodes that the last frame's did. So all threads
-    /// open those first. A wrong guess costs time, and changes nothing.
-    fn foresee(&mut self, tree: &Tree, horizon: &Horizon) {
-        std::mem::swap(&mut self.opened_before, &mut self.opened_now);
-        self.opened_now.clear();
-        self.foreseen.clear();
-        if rayon::current_num_threads() > 1 {
-            let opened = self.opened_before.par_iter().with_min_len(32);
-            opened
-                .map(|it| self.view.open(tree, horizon, it.place))
-                .collect_into_vec(&mut self.foreseen);
+        self.openings.foresee(&self.view, tree, horizon);
+        self.root = self.view.one(tree, horizon, tree.root());
+        if self.root.inside != 0 {
+            self.nodes.push(Visible::new(tree.root(), NONE, &self.root, horizon));
         }
     }
 
@@ -233,28 +200,13 @@ impl Traversal {
     }
 
     fn open(&mut self, index: usize, tree: &Tree, horizon: &Horizon) {
-        let (node, first) = (self.nodes[index], self.nodes.len());
-        let (place, unforeseen) = (node.place(), &mut None);
-        let (opening, next) = match self.foreseen.get(node.forecast as usize) {
-            Some(opening) => (opening, self.opened_before[node.forecast as usize].children),
-            None => (&*unforeseen.insert(self.view.open(tree, horizon, place)), [NONE; 4]),
-        };
-        let own = self.opened_now.len() as u32;
-        self.opened_now.push(Opened { place, children: [NONE; 4] });
-        if let Some(parent) = self.opened_now.get_mut(node.parent as usize) {
-            parent.children[quarter(place)] = own;
-        }
-        let quarters = opening.priorities;
-        for (at, sighting) in opening.children.iter().enumerate() {
-            let Some(sighting) = sighting else { continue };
-            let square = [2 * node.square[0] + at as u32 % 2, 2 * node.square[1] + at as u32 / 2];
-            let mut child = Visible::new((square, node.level - 1), quarters[at], sighting, horizon);
-            (child.parent, child.forecast) = (own, next[at]);
-            // Each child has two siblings for neighbours. The other two are found if it splits.
-            child.around[1 - at % 2] = quarters[at ^ 1];
-            child.around[3 - at / 2] = quarters[at ^ 2];
-            self.nodes.push(child);
-            self.footprints.push(sighting.footprint);
+        let (node, first) = (&self.nodes[index], self.nodes.len());
+        let place @ Place { level, square: [column, row] } = node.place();
+        let slot = self.openings.open((node.parent, place), &self.view, tree, horizon);
+        let opening = self.openings.get(slot);
+        for lane in (0..4).filter(|lane| opening.children.inside >> lane & 1 != 0) {
+            let child = Place { level: level - 1, square: [2 * column + lane % 2, 2 * row + lane / 2] };
+            self.nodes.push(Visible::new(child, slot, &opening.children, horizon));
         }
         let children = (self.nodes.len() - first) as u8;
         let node = &mut self.nodes[index];
@@ -282,7 +234,7 @@ impl Traversal {
         else {
             return false;
         };
-        if self.nodes.is_empty() || !self.is_above_mesh(tree, eye, splits) {
+        if self.nodes.is_empty() || !self.is_above_mesh((tree, horizon), eye, splits) {
             return false;
         }
         horizon.begin_sweep();
@@ -298,7 +250,9 @@ impl Traversal {
         splits: &impl Fn(f32) -> bool,
         limit: &mut u64,
     ) {
-        let (node, footprint) = (&mut self.nodes[index], self.footprints[index]);
+        let node = &mut self.nodes[index];
+        let siblings = if index == 0 { &self.root } else { &self.openings.get(node.parent).children };
+        let footprint = siblings.footprints.get(quarter(node.place()));
         node.occluded |= footprint.is_some_and(|footprint| horizon.sweep_hides(&footprint));
         if node.occluded || *limit == 0 {
             return;
@@ -322,7 +276,7 @@ impl Traversal {
         }
     }
 
-    fn is_above_mesh(&self, tree: &Tree, eye: DVec3, splits: impl Fn(f32) -> bool) -> bool {
+    fn is_above_mesh(&self, (tree, horizon): (&Tree, &Horizon), eye: DVec3, splits: impl Fn(f32) -> bool) -> bool {
         let at = eye.xz();
         if at.min_element() < tree.rounding
             || (tree.map.extent() - at).min_element() < tree.rounding
@@ -330,7 +284,7 @@ impl Traversal {
             return false;
         }
         let mut place = tree.root();
-        while splits(self.view.priorities.of(tree, place, &tree.bounds(place))) {
+        while splits(self.view.one(tree, horizon, place).priorities[0]) {
             place = tree.holding(place.level - 1, at);
         }
         if eye.y > tree.bounds(place).max.y + tree.rounding {

@@ -44,7 +44,7 @@ pub struct NodeError {
     /// The greatest error of the nodes that depend on it, times its head start on each.
     pub inherited: f32,
     /// The lowest and highest ground of those nodes.
-    dependents_range: [f32; 2],
+    pub dependents_range: [f32; 2],
 }
 
 impl NodeError {
@@ -199,22 +199,11 @@ impl Tree {
     }
 
     #[inline]
-    fn range(&self, Place { level, square }: Place) -> [f32; 2] {
+    pub fn range(&self, Place { level, square }: Place) -> [f32; 2] {
         let level = self.square_level(level);
         let inside = self.sample_level.saturating_sub(level);
         let square = square.map(|at| at >> inside);
         self.pyramid.range(&self.map, level + inside - self.sample_level, square)
-    }
-
-    /// An AABB around a node with these bounds and all that depend on it, however indirectly.
-    #[inline]
-    pub fn dependents_bounds(&self, level: u32, bounds: &Aabb, error: &NodeError) -> Aabb {
-        let margin = self.finest_cell * f64::from(((1 << level) - 2) * self.grid);
-        let [low, high] = error.dependents_range.map(f64::from);
-        Aabb {
-            min: DVec3::new(bounds.min.x - margin.x, low, bounds.min.z - margin.y),
-            max: DVec3::new(bounds.max.x + margin.x, high, bounds.max.z + margin.y),
-        }
     }
 
     /// For a node above level 0.

@@ -1,82 +1,88 @@
 //! How a quadtree's nodes look from one viewpoint. No answer here depends on the order of asking.
 
+use super::family::{Family, Nodes};
 use super::priority::Priorities;
-use super::tree::{AROUND, Place, Tree};
-use crate::bezier::Aabb;
-use crate::lod::horizon::{Footprint, Horizon};
+use super::tree::{Place, Tree};
+use crate::lod::horizon::{Footprints, Horizon};
 use crate::lod::{Frustum, Viewpoint};
+use fearless_simd::{Level, Simd, dispatch};
 
-#[derive(Default)]
 pub struct View {
-    pub priorities: Priorities,
+    priorities: Priorities,
     /// In the map's own coordinates.
     pub frustum: Option<Frustum>,
+    simd: Level,
 }
 
-/// A node that is inside the frustum.
-#[derive(Clone, Copy)]
-pub struct Sighting {
-    /// The least along the view axis.
-    pub depth: f32,
-    pub cells: [u8; 2],
-    /// Absent where the horizon cannot test it.
-    pub footprint: Option<Footprint>,
-}
-
-/// What a node needs once it splits. A priority is infinite where the map ends.
-pub struct Opening {
-    /// Both by [`quarter`].
-    pub children: [Option<Sighting>; 4],
+/// Four nodes from one viewpoint.
+#[derive(Default)]
+pub struct Sightings {
+    /// Infinite where the map ends.
     pub priorities: [f32; 4],
-    /// The priorities of its neighbours that are not its siblings: along x, and along z.
+    /// A bit for each that is inside the frustum.
+    pub inside: u8,
+    /// The least along the view axis.
+    pub depths: [f32; 4],
+    pub cells: [[u8; 2]; 4],
+    pub footprints: Footprints,
+}
+
+/// What a node needs once it splits: its [`Family`], from one viewpoint.
+#[derive(Default)]
+pub struct Opening {
+    pub children: Sightings,
+    /// Their priorities.
     pub cousins: [f32; 2],
 }
 
-/// Which of its parent's children a node is, row by row.
-#[inline]
-pub fn quarter(place: Place) -> usize {
-    place.square[0] % 2 + 2 * (place.square[1] % 2)
+impl Default for View {
+    fn default() -> Self {
+        Self { priorities: Priorities::default(), frustum: None, simd: Level::baseline() }
+    }
 }
 
 impl View {
-    pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint) {
+    pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, simd: Level) {
         self.priorities.begin(tree, viewpoint);
         // Slightly wider than the frame, to allow for vertex snapping later.
         let widened = viewpoint.frustum.map(|frustum| frustum.widened(1.01));
         self.frustum = widened.map(|frustum| frustum.moved_to(frustum.eye - tree.offset));
+        self.simd = simd;
     }
 
-    pub fn open(&self, tree: &Tree, horizon: &Horizon, place: Place) -> Opening {
-        let (mut children, mut priorities) = ([None; 4], [f32::INFINITY; 4]);
-        for child in tree.children(place) {
-            let bounds = tree.bounds(child);
-            priorities[quarter(child)] = self.priorities.of(tree, child, &bounds);
-            children[quarter(child)] = self.sight(tree, horizon, child, &bounds);
-        }
-        let mut cousins = [f32::INFINITY; 2];
-        for (axis, priority) in cousins.iter_mut().enumerate() {
-            if let Some(cousin) = tree.beside(place, AROUND[2 * axis + place.square[axis] % 2]) {
-                *priority = self.priorities.of(tree, cousin, &tree.bounds(cousin));
-            }
-        }
-        Opening { children, priorities, cousins }
+    pub fn open(&self, tree: &Tree, horizon: &Horizon, family: &Family, into: &mut Opening) {
+        dispatch!(self.simd, simd => {
+            self.sight(simd, (tree, horizon), &family.children, &mut into.children);
+            let bounds = family.cousins.bounds(simd, tree);
+            let [x, z, ..] = self.priorities.of(simd, tree, &family.cousins, &bounds);
+            into.cousins = [x, z];
+        });
     }
 
-    #[inline]
-    pub fn sight(
+    /// One node, in the first lane.
+    pub fn one(&self, tree: &Tree, horizon: &Horizon, place: Place) -> Sightings {
+        let family = Family { place, children: Nodes::one(tree, place), cousins: Nodes::default() };
+        let mut opening = Opening::default();
+        self.open(tree, horizon, &family, &mut opening);
+        opening.children
+    }
+
+    #[inline(always)]
+    fn sight<S: Simd>(
         &self,
-        tree: &Tree,
-        horizon: &Horizon,
-        place: Place,
-        bounds: &Aabb,
-    ) -> Option<Sighting> {
-        let depth = self.frustum.as_ref().map_or(Some(0.0), |frustum| frustum.depth_of(bounds))?;
-        let in_world = Aabb { min: bounds.min + tree.offset, max: bounds.max + tree.offset };
-        let [columns, rows] = tree.cells(place);
-        Some(Sighting {
-            depth: depth as f32,
-            cells: [columns as u8, rows as u8],
-            footprint: horizon.footprint(&in_world),
-        })
+        simd: S,
+        (tree, horizon): (&Tree, &Horizon),
+        nodes: &Nodes,
+        into: &mut Sightings,
+    ) {
+        let bounds = nodes.bounds(simd, tree);
+        (into.depths, into.inside) = match &self.frustum {
+            Some(frustum) => frustum.depths_of(&bounds),
+            None => ([0.0; 4], u8::MAX),
+        };
+        into.inside &= (0..4).fold(0, |bits, lane| bits | u8::from(nodes.exist[lane]) << lane);
+        into.priorities = self.priorities.of(simd, tree, nodes, &bounds);
+        into.cells = nodes.cells;
+        into.footprints = horizon.footprints(simd, &bounds.moved(tree.offset));
     }
 }
