@@ -10,6 +10,7 @@ use glam::{Vec2, Vec3};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
 pub struct Vertex {
     pub position: GridPoint,
     /// Metres from the eye to the surface's tangent plane here. Divided by depth it gives the

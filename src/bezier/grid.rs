@@ -40,6 +40,7 @@ impl GridPoint {
 pub struct Grid {
     origin: DVec3,
     step: f64,
+    per_step: f64,
 }
 
 impl Grid {
@@ -51,10 +52,8 @@ impl Grid {
         let scale = libm::ldexp(1.0, exponent);
         // A round origin keeps round coordinates exact, and a snapped scene gets the same grid.
         let coarse = scale / 8.0;
-        Self {
-            origin: (bounds.centre() / coarse).round() * coarse,
-            step: libm::ldexp(scale, -(I5F27::FRAC_NBITS as i32)),
-        }
+        let step = libm::ldexp(scale, -(I5F27::FRAC_NBITS as i32));
+        Self { origin: (bounds.centre() / coarse).round() * coarse, step, per_step: step.recip() }
     }
 
     /// The metres between neighbouring grid points.
@@ -78,13 +77,19 @@ impl Grid {
     /// One coordinate of [`Grid::snap`], in steps.
     #[inline(always)]
     pub fn snap_along(&self, axis: usize, metres: f64) -> i32 {
-        let steps = (metres - self.origin[axis]) * self.step.recip();
+        let steps = (metres - self.origin[axis]) * self.per_step;
         let steps = if steps > -Self::REACH { steps } else { -Self::REACH };
         let steps = if steps < Self::REACH { steps } else { Self::REACH };
         // From 2³² to 2³³ a float is a fixed-point number with 20 fraction bits, so a shift floors
         // it. That is far quicker than `round`, or than a cast, which must saturate.
         let raised = steps + (Self::REACH + 0.5 + (1_u64 << 32) as f64);
         (raised.to_bits() >> 20) as i32 - Self::REACH as i32
+    }
+
+    /// One coordinate of [`Grid::world`].
+    #[inline(always)]
+    pub fn world_along(&self, axis: usize, steps: i32) -> f64 {
+        self.origin[axis] + f64::from(steps) * self.step
     }
 
     /// The point in metres, exactly.

@@ -61,12 +61,12 @@ fn hyman(before: f32, after: f32) -> f32 {
 
 /// Unlike `f32::min` and `max`, these are one instruction.
 #[inline(always)]
-pub(super) fn least(a: f32, b: f32) -> f32 {
+pub fn least(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn most(a: f32, b: f32) -> f32 {
+pub fn most(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 

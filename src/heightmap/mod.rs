@@ -17,6 +17,7 @@ pub use regions::{Regions, neighbours};
 pub use terraces::without_terraces;
 pub use voids::fill_voids;
 
+pub use bicubic::{least, most};
 pub use deviation::{PackedError, SplineError};
 pub use lattice::{Lattice, Layer};
 pub use pyramid::{Pyramid, span, union};

@@ -14,6 +14,7 @@ use crate::model::CurvedMesh;
 use crate::moving::World;
 use crate::scene::Scene;
 use crate::{Error, Progress, Result};
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
@@ -165,7 +166,15 @@ impl Selector {
     ) -> (Quality, Governor) {
         let far = viewpoint.frustum.map_or(f32::INFINITY, |frustum| frustum.far as f32);
         let mut governor = self.governor;
-        let triangles = |quality| self.triangles(quality, MOST_TRIANGLES.min(budget.into()));
+        // The governor's last question is mostly its first again.
+        let last = Cell::new(None);
+        let triangles = |quality| {
+            let known = last.get().filter(|&(asked, _)| asked == quality).map(|(_, count)| count);
+            let limit = MOST_TRIANGLES.min(budget.into());
+            let count = known.unwrap_or_else(|| self.triangles(quality, limit));
+            last.set(Some((quality, count)));
+            count
+        };
         let holds_architecture = !world.scene.content.architecture.is_empty()
             && triangles(Quality { detail: FIRST_SPLIT, far }) <= u64::from(budget);
         let least_detail = if holds_architecture { FIRST_SPLIT } else { 0.0 };

@@ -2,12 +2,12 @@
 
 use super::BAND_ROWS;
 use super::clip::Polygon;
-use super::cull::{OUTSIDE, Queue, Reach, Strips, Triangle};
+use super::cull::{Queue, Reach, Strips, Triangle};
 use super::edges::is_small;
-use super::project::{Projection, SUBPIXELS, ScreenVertex, first_pixel};
+use super::project::{OUTSIDE, Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::style::{Layer, Style};
 use crate::prefetch;
-use crate::strips::Mesh;
+use crate::strips::{Mesh, Vertex};
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
 
@@ -44,7 +44,7 @@ struct Filter {
 impl Bins {
     #[inline(always)]
     pub fn fill<S: Simd>(&mut self, simd: S, mesh: &Mesh, projection: &Projection) {
-        self.project(mesh, projection);
+        self.project(simd, mesh, projection);
         let bands = projection.size[1].div_ceil(BAND_ROWS);
         self.styles.clear();
         self.styles.extend(mesh.batches.iter().map(|it| Style::new(&it.draw_state, projection)));
@@ -118,14 +118,14 @@ impl Bins {
     }
 
     #[inline(always)]
-    fn project(&mut self, mesh: &Mesh, projection: &Projection) {
-        self.vertices.resize(mesh.vertices.len(), ScreenVertex::default());
-        self.places.resize(mesh.vertices.len(), OUTSIDE);
-        let outputs = self.vertices.iter_mut().zip(&mut self.places);
-        for (vertex, (screen, place)) in mesh.vertices.iter().zip(outputs) {
-            let view = projection.view(vertex);
-            *screen = projection.screen(&view);
-            *place = if view.needs_clipping() { OUTSIDE } else { screen.subpixel() };
+    fn project<S: Simd>(&mut self, simd: S, mesh: &Mesh, projection: &Projection) {
+        let ((fours, rest), mut last) = (mesh.vertices.as_chunks(), [Vertex::default(); 4]);
+        last[..rest.len()].copy_from_slice(rest);
+        self.vertices.resize(4 * fours.len() + 4, ScreenVertex::default());
+        self.places.resize(4 * fours.len() + 4, OUTSIDE);
+        let outputs = self.vertices.as_chunks_mut().0.iter_mut().zip(self.places.as_chunks_mut().0);
+        for (index, (screen, places)) in outputs.enumerate() {
+            projection.project(simd, fours.get(index).unwrap_or(&last), screen, places);
         }
     }
 

@@ -2,14 +2,11 @@
 
 use super::BAND_ROWS;
 use super::edges::SMALL_AREA;
-use super::project::SUBPIXELS;
+use super::project::{OUTSIDE, SUBPIXELS};
 use super::style::Layer;
 use crate::strips::{Batch, DrawState, Mesh, Step};
 use fearless_simd::prelude::*;
 use std::hint::select_unpredictable;
-
-/// Marks a vertex that is nearer than the near plane or beyond the guard band.
-pub const OUTSIDE: [i32; 2] = [i32::MIN; 2];
 
 /// One for each bit of a mask.
 const ROOM: usize = 64;

@@ -3,7 +3,7 @@
 use crate::bezier::{Grid, GridPoint};
 use crate::scene::Frustum;
 use crate::strips::Vertex;
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, i32x4, prelude::*};
 use glam::{DVec3, IVec3, Mat3, Vec3};
 
 /// Screen positions have four fraction bits, as the console's 12.4 numbers do.
@@ -13,6 +13,9 @@ pub const SUBPIXELS: i32 = 16;
 /// that the test against it is exact.
 pub const GUARD_BAND: f32 = 8192.0;
 
+/// Marks a vertex that is nearer than the near plane or beyond the guard band.
+pub const OUTSIDE: [i32; 2] = [i32::MIN; 2];
+
 /// A vertex in clip space. `position.z` is w: its depth as a fraction of the draw distance. `x` and
 /// `y` are w times its pixels right of and below the centre.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,14 +23,6 @@ pub struct ViewVertex {
     pub position: Vec3,
     /// Texture u and v, light s and t, and clearance as a fraction of the draw distance.
     pub attributes: [f32; 5],
-}
-
-impl ViewVertex {
-    #[inline(always)]
-    pub fn needs_clipping(&self) -> bool {
-        let Vec3 { x, y, z } = self.position;
-        (z < Frustum::NEAR) | (x.abs() > GUARD_BAND * z) | (y.abs() > GUARD_BAND * z)
-    }
 }
 
 /// Eight values that are linear in screen space, so one vector sets up all their plane equations:
@@ -132,6 +127,50 @@ impl Projection {
         }
     }
 
+    /// [`Projection::view`] and [`Projection::screen`] for four vertices. `places` gets each one's
+    /// subpixel position, or [`OUTSIDE`] if it needs clipping.
+    #[inline(always)]
+    pub fn project<S: Simd>(
+        &self,
+        simd: S,
+        vertices: &[Vertex; 4],
+        screen: &mut [ScreenVertex; 4],
+        places: &mut [[i32; 2]; 4],
+    ) {
+        let mut rows = [f32x4::splat(simd, 0.0); 4];
+        for (row, vertex) in rows.iter_mut().zip(vertices) {
+            let [x, y, z] = vertex.position.steps();
+            *row = i32x4::load_array(simd, [x, y, z, vertex.clearance.to_bits() as i32]).bitcast();
+        }
+        let [mut x, mut y, mut z, clearance] = transposed(rows);
+        for (steps, origin) in [&mut x, &mut y, &mut z].into_iter().zip(self.origin.steps()) {
+            *steps = (steps.bitcast::<i32x4<S>>() - origin).to_float();
+        }
+        let mut view = [x; 3];
+        for (axis, view) in view.iter_mut().enumerate() {
+            let row = self.matrix.row(axis);
+            *view = x * row.x + y * row.y + z * row.z + self.offset[axis];
+        }
+        let ([x, y, w], scale) = (view, SUBPIXELS as f32);
+        let (inv_w, guard) = (f32x4::splat(simd, 1.0) / w, w * GUARD_BAND);
+        let outside = w.simd_lt(Frustum::NEAR) | x.abs().simd_gt(guard) | y.abs().simd_gt(guard);
+        let x = (x * inv_w * scale + self.centre[0]) + ROUNDER;
+        let y = (y * inv_w * scale + self.centre[1]) + ROUNDER;
+        let (marker, rounder) = (i32x4::splat(simd, OUTSIDE[0]), ROUNDER.to_bits() as i32);
+        let (first, second) = outside
+            .select(marker, x.bitcast::<i32x4<S>>() - rounder)
+            .interleave(outside.select(marker, y.bitcast::<i32x4<S>>() - rounder));
+        first.store_slice(places[..2].as_flattened_mut());
+        second.store_slice(places[2..].as_flattened_mut());
+        let rest = transposed([clearance * self.per_far * inv_w, inv_w, x - ROUNDER, y - ROUNDER]);
+        for lane in 0..4 {
+            let Vertex { texture, light, .. } = vertices[lane];
+            (f32x4::load_array(simd, [texture.x, texture.y, light.x, light.y]) * inv_w[lane])
+                .store_slice(&mut screen[lane].0[..4]);
+            rest[lane].store_slice(&mut screen[lane].0[4..]);
+        }
+    }
+
     /// The perspective divide, then a snap to subpixels. The vertex must be inside the near plane
     /// and the guard band.
     #[inline(always)]
@@ -146,4 +185,11 @@ impl Projection {
         let over = |attribute: f32| attribute * inv_w;
         ScreenVertex([over(u), over(v), over(s), over(t), over(clearance), inv_w, x, y])
     }
+}
+
+#[inline(always)]
+fn transposed<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
+    let ((ac, ca), (bd, db)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) = (ac.interleave(bd), ca.interleave(db));
+    [first, second, third, fourth]
 }

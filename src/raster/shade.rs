@@ -222,7 +222,8 @@ impl Shader {
 
     #[inline(always)]
     fn place_ground<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, vectors: Vectors) {
-        let (lightmaps, mip_dither) = (Texels::new(job.lightmaps), mip_dither(simd, job, segment.row));
+        let (lightmaps, mip_dither) =
+            (Texels::new(job.lightmaps), mip_dither(simd, job, segment.row));
         let [ray, per_column] = job.projection.rays(segment.row as f32);
         let pixel = job.projection.far / job.projection.focal;
         let columns = S::f32s::from_fn(simd, |lane| lane as f32) + segment.column as f32;

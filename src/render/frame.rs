@@ -116,6 +116,7 @@ impl Renderer {
             light_grid: &self.light_grid,
             to_sun: self.scene.content.sun.direction(),
             shadow: self.images.shadow,
+            simd: self.simd(),
         };
         self.tessellator.run(&context, self.settings.cache, normals)
     }

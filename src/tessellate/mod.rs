@@ -63,6 +63,7 @@ pub struct Context<'a> {
     pub to_sun: DVec3,
     /// The colour of blob shadows.
     pub shadow: Tile,
+    pub simd: fearless_simd::Level,
 }
 
 impl<'a> Context<'a> {
@@ -235,6 +236,7 @@ pub fn tessellate_patches(
         light_grid: &LightGrid::new(scene),
         to_sun: DVec3::Y,
         shadow: Tile::default(),
+        simd: fearless_simd::Level::baseline(),
     };
     let mut mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };
     let mut tessellator = PatchTessellator::default();

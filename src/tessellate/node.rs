@@ -10,10 +10,12 @@ use super::node_morph::geomorph;
 use super::node_strips::{Patterns, build_strips};
 use crate::bezier::{GridPoint, step_span};
 use crate::heightmap::{Heightmap, Lattice};
+use crate::lanes::narrowed;
 use crate::lod::NodeChoice;
 use crate::prefetch;
 use crate::scene::Heightfield;
 use crate::strips::{DrawState, Mesh, Vertex};
+use fearless_simd::{dispatch, f32x4, f64x4, i32x4, prelude::*};
 use glam::{DVec2, Vec2};
 
 /// What the nodes of one heightfield share.
@@ -26,6 +28,8 @@ pub struct NodeTessellator {
     /// A cell of the finest level, in metres and as a share of the map.
     cell: DVec2,
     share: DVec2,
+    /// The map's own cells in a metre.
+    per_cell: Vec2,
     /// A spline's vertices lie on every second step of the grid, so that a new one starts exactly
     /// half way between two. The camera can be close enough to see a pop of one step.
     spare_bits: u32,
@@ -37,7 +41,7 @@ pub struct NodeTessellator {
 struct Line {
     /// The map's line before, its own, and the one after, as far as the map goes. Below the cell,
     /// its own is the one at or before it.
-    samples: [u16; 3],
+    samples: [u32; 3],
     /// One over the metres from the line before to the one after.
     per_run: f32,
     metres: f64,
@@ -62,6 +66,7 @@ impl NodeTessellator {
             lattice,
             cell: heightfield.map.cell / f64::from(1 << halvings),
             share: DVec2::from(lattice.cells.map(|cells| cells as f64)).recip(),
+            per_cell: heightfield.map.cell.as_vec2().recip(),
             spare_bits: heightfield.is_spline().into(),
             draw_state: DrawState::default(),
         }
@@ -96,34 +101,35 @@ impl NodeTessellator {
 
     pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {
         let heightfield = &context.scene.content.heightfields[usize::from(choice.heightfield)];
-        let [column, row] = [0, 1].map(
-            #[inline(always)]
-            |axis| self.lines(choice, axis, heightfield, context),
-        );
+        let node = Node { tessellator: self, heightfield, context, lines: [&[]; 2] };
         if choice.cells == [2; 2] {
             // Nearly all nodes are this small. With their size a constant, every loop unrolls.
-            let lines = [&[column(0), column(1), column(2)][..], &[row(0), row(1), row(2)]];
-            let node = Node { tessellator: self, heightfield, context, lines };
-            return self.add_node(&NodeChoice { cells: [2; 2], ..*choice }, node, mesh);
+            return dispatch!(context.simd, simd => {
+                let (mut columns, mut rows) = ([Line::default(); 3], [Line::default(); 3]);
+                node.trace(choice, 0, &mut columns);
+                node.trace(choice, 1, &mut rows);
+                let node = Node { lines: [&columns, &rows], ..node };
+                self.add_node(simd, &NodeChoice { cells: [2; 2], ..*choice }, node, mesh)
+            });
         }
-        for ((lines, line), cells) in lines.0.iter_mut().zip([column, row]).zip(choice.cells) {
-            lines.clear();
-            lines.extend((0..u32::from(cells) + 1).map(line));
+        for (axis, lines) in lines.0.iter_mut().enumerate() {
+            lines.resize(usize::from(choice.cells[axis]) + 1, Line::default());
+            node.trace(choice, axis, lines);
         }
-        let lines = lines.0.each_ref().map(Vec::as_slice);
-        self.add_node(choice, Node { tessellator: self, heightfield, context, lines }, mesh);
+        let node = Node { lines: lines.0.each_ref().map(Vec::as_slice), ..node };
+        dispatch!(context.simd, simd => self.add_node(simd, choice, node, mesh));
     }
 
     #[inline(always)]
-    fn add_node(&self, choice: &NodeChoice, node: Node, mesh: &mut Mesh) {
+    fn add_node<S: Simd>(&self, simd: S, choice: &NodeChoice, node: Node, mesh: &mut Mesh) {
         let (level, cells) =
             (u32::from(choice.level), [choice.cells[0].into(), choice.cells[1].into()]);
         let (start, count) = (mesh.vertices.len(), (cells[0] + 1) * (cells[1] + 1));
         mesh.vertices.extend(std::iter::repeat_n(Vertex::default(), count));
         let vertices = &mut mesh.vertices[start..][..count];
         match self.halvings.checked_sub(level) {
-            Some(halvings @ 1..) => node.step_patches(choice, halvings, vertices),
-            _ => node.read_samples(vertices),
+            Some(halvings @ 1..) => node.step_patches(simd, choice, halvings, vertices),
+            _ => node.read_samples(simd, vertices),
         }
         if let Some(normals) = &mut mesh.normals {
             normals.extend(node.normals());
@@ -146,44 +152,9 @@ impl NodeTessellator {
             if is_fine { level_along(&mesh.vertices[start..], cells[0] + 1) } else { [false; 2] };
         mesh.end_batch(DrawState { coarseness, level_along, ..self.draw_state });
     }
-
-    /// A node's columns or its rows, by their number within it.
-    #[inline(always)]
-    fn lines(
-        &self,
-        choice: &NodeChoice,
-        axis: usize,
-        heightfield: &Heightfield,
-        context: &Context,
-    ) -> impl Fn(u32) -> Line {
-        let (first, level, last) =
-            (choice.first[axis], choice.level, self.lattice.cells[axis] as u32);
-        let (share, repeats) = (self.share[axis], heightfield.texture_repeats[axis]);
-        // Subtract the texture's whole repeats, to keep precision.
-        let whole = (f64::from(first << level) * share * repeats) as u32;
-        let (offset, eye) =
-            (heightfield.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
-        let per_cell = (heightfield.map.cell[axis] as f32).recip();
-        #[inline(always)]
-        move |line| {
-            let line = ((first + line) << level).min(last);
-            let sample = (line >> self.halvings) as u16;
-            let after = (sample + 1).min((last >> self.halvings) as u16);
-            let (metres, across) = (f64::from(line) * self.cell[axis], f64::from(line) * share);
-            let steps = context.scene.grid.snap_along(2 * axis, metres + offset);
-            Line {
-                samples: [sample.saturating_sub(1), sample, after],
-                per_run: if sample == 0 || after == sample { per_cell } else { 0.5 * per_cell },
-                metres,
-                to_eye: (eye - (metres + offset)) as f32,
-                steps: steps >> self.spare_bits << self.spare_bits,
-                texture: (across * repeats - f64::from(whole)) as f32,
-                light: across as f32,
-            }
-        }
-    }
 }
 
+#[derive(Clone, Copy)]
 struct Node<'a> {
     tessellator: &'a NodeTessellator,
     heightfield: &'a Heightfield,
@@ -191,26 +162,75 @@ struct Node<'a> {
     lines: [&'a [Line]; 2],
 }
 
+/// Up to four vertices of a row: their heights as from [`Node::snap`], and their slopes by axis.
+#[derive(Default)]
+struct Surface {
+    heights: [i32; 4],
+    slopes: [[f32; 4]; 2],
+}
+
 impl Node<'_> {
+    /// Fills in its columns, or its rows.
     #[inline(always)]
-    fn read_samples(&self, vertices: &mut [Vertex]) {
+    fn trace(&self, choice: &NodeChoice, axis: usize, lines: &mut [Line]) {
+        let Self { tessellator, heightfield, context, .. } = *self;
+        let NodeTessellator { halvings, spare_bits, .. } = *tessellator;
+        let (first, level, last) =
+            (choice.first[axis], choice.level, tessellator.lattice.cells[axis] as u32);
+        let (share, repeats) = (tessellator.share[axis], heightfield.texture_repeats[axis]);
+        // Subtract the texture's whole repeats, to keep precision.
+        let whole = (f64::from(first << level) * share * repeats) as u32;
+        let (offset, eye) =
+            (heightfield.offset[2 * axis], context.eye.unwrap_or_default()[2 * axis]);
+        let (cell, per_cell) = (tessellator.cell[axis], tessellator.per_cell[axis]);
+        for (index, into) in lines.iter_mut().enumerate() {
+            let line = ((first + index as u32) << level).min(last);
+            let sample = line >> halvings;
+            let after = (sample + 1).min(last >> halvings);
+            let (metres, across) = (f64::from(line) * cell, f64::from(line) * share);
+            let steps = context.scene.grid.snap_along(2 * axis, metres + offset);
+            *into = Line {
+                samples: [sample.saturating_sub(1), sample, after],
+                per_run: if sample == 0 || after == sample { per_cell } else { 0.5 * per_cell },
+                metres,
+                to_eye: (eye - (metres + offset)) as f32,
+                steps: steps >> spare_bits << spare_bits,
+                texture: (across * repeats - f64::from(whole)) as f32,
+                light: across as f32,
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn read_samples<S: Simd>(&self, simd: S, vertices: &mut [Vertex]) {
         let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         for (row, vertices) in rows.iter().zip(vertices.chunks_exact_mut(columns.len())) {
             let [north, own, south] = row.samples;
             let [north, own, south] =
-                [map.row(north.into()), map.row(own.into()), map.row(south.into())];
-            for (vertex, column) in vertices.iter_mut().zip(columns) {
-                let [west, at, east] = column.samples.map(usize::from);
-                let slope = Vec2::new(own[east] - own[west], south[at] - north[at])
-                    * Vec2::new(column.per_run, row.per_run);
-                *vertex = self.vertex(column, row, self.snap(own[at].into()), slope);
+                [map.row(north as usize), map.row(own as usize), map.row(south as usize)];
+            for (vertices, columns) in vertices.chunks_mut(4).zip(columns.chunks(4)) {
+                let mut surface = Surface::default();
+                for (lane, column) in columns.iter().enumerate() {
+                    let [west, at, east] = column.samples.map(|sample| sample as usize);
+                    surface.heights[lane] = self.snap(own[at].into());
+                    surface.slopes[0][lane] = (own[east] - own[west]) * column.per_run;
+                    surface.slopes[1][lane] = (south[at] - north[at]) * row.per_run;
+                }
+                self.store(simd, (columns, row), &surface, vertices);
             }
         }
     }
 
     /// Forward-differences a node that covers part of one cell, or several whole cells. Each cell
     /// has 2^`halvings` segments a side.
-    fn step_patches(&self, choice: &NodeChoice, halvings: u32, vertices: &mut [Vertex]) {
+    #[inline(always)]
+    fn step_patches<S: Simd>(
+        self,
+        simd: S,
+        choice: &NodeChoice,
+        halvings: u32,
+        vertices: &mut [Vertex],
+    ) {
         let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         let segments = 1_usize << halvings;
         let [across, down] = choice.cells.map(|cells| usize::from(cells).min(segments));
@@ -219,7 +239,7 @@ impl Node<'_> {
             |line: usize, axis: usize| (first[axis] as usize + line) as f32 / segments as f32;
         for top in (0..rows.len() - 1).step_by(down) {
             for left in (0..columns.len() - 1).step_by(across) {
-                let cell = [&columns[left], &rows[top]].map(|line| line.samples[1].into());
+                let cell = [&columns[left], &rows[top]].map(|line| line.samples[1] as usize);
                 let net = map.cell_patch(cell).0.map(|row| row.map(|height| self.snap(height)));
                 let [nw, ne, sw, se] = corner_slopes(map, cell);
                 let mut curves =
@@ -229,11 +249,16 @@ impl Node<'_> {
                     let (west, east) = (nw.lerp(sw, within(line, 1)), ne.lerp(se, within(line, 1)));
                     let vertices =
                         &mut vertices[(top + line) * columns.len() + left..][..across + 1];
-                    let heights = step_span(controls, halvings, first[0]);
-                    for (at, (vertex, height)) in vertices.iter_mut().zip(heights).enumerate() {
-                        let slope = west.lerp(east, within(at, 0));
-                        *vertex =
-                            self.vertex(&columns[left + at], &rows[top + line], height, slope);
+                    let mut heights = step_span(controls, halvings, first[0]);
+                    for (start, vertices) in (0..).step_by(4).zip(vertices.chunks_mut(4)) {
+                        let mut surface = Surface::default();
+                        for (lane, height) in (0..vertices.len()).zip(&mut heights) {
+                            surface.heights[lane] = height;
+                            [surface.slopes[0][lane], surface.slopes[1][lane]] =
+                                west.lerp(east, within(start + lane, 0)).to_array();
+                        }
+                        let lines = (&columns[left + start..][..vertices.len()], &rows[top + line]);
+                        self.store(simd, lines, &surface, vertices);
                     }
                 }
             }
@@ -247,20 +272,33 @@ impl Node<'_> {
         steps >> self.tessellator.spare_bits
     }
 
+    /// The root and the division take long, so up to four vertices share them.
     #[inline(always)]
-    fn vertex(&self, column: &Line, row: &Line, height: i32, slope: Vec2) -> Vertex {
-        let height = height << self.tessellator.spare_bits;
-        let position = GridPoint::from_steps([column.steps, height, row.steps]);
-        let clearance = self.context.eye.map_or(Vertex::HEAD_ON, |eye| {
-            let above = (eye.y - self.context.scene.grid.world(position).y) as f32;
-            let above_tangent = above - slope.dot(Vec2::new(column.to_eye, row.to_eye));
-            above_tangent.abs() / (1.0 + slope.dot(slope)).sqrt()
-        });
-        Vertex {
-            position,
-            clearance,
-            texture: Vec2::new(column.texture, row.texture),
-            light: Vec2::new(column.light, row.light),
+    fn store<S: Simd>(
+        &self,
+        simd: S,
+        (columns, row): (&[Line], &Line),
+        Surface { heights, slopes }: &Surface,
+        vertices: &mut [Vertex],
+    ) {
+        let heights = i32x4::load_array_ref(simd, heights) << self.tessellator.spare_bits;
+        let mut clearances = [Vertex::HEAD_ON; 4];
+        if let Some(eye) = self.context.eye {
+            let grid = &self.context.scene.grid;
+            let metres = f64x4::from_fn(simd, |lane| grid.world_along(1, heights[lane]));
+            let to_eye = f32x4::from_fn(simd, |lane| columns.get(lane).map_or(0.0, |it| it.to_eye));
+            let (x, z) = (f32x4::load_array(simd, slopes[0]), f32x4::load_array(simd, slopes[1]));
+            let above =
+                narrowed(f64x4::splat(simd, eye.y) - metres) - (x * to_eye + z * row.to_eye);
+            clearances = (above.abs() / (x * x + z * z + 1.0).sqrt()).to_array();
+        }
+        for (lane, (vertex, column)) in (0..4).zip(vertices.iter_mut().zip(columns)) {
+            *vertex = Vertex {
+                position: GridPoint::from_steps([column.steps, heights[lane], row.steps]),
+                clearance: clearances[lane],
+                texture: Vec2::new(column.texture, row.texture),
+                light: Vec2::new(column.light, row.light),
+            };
         }
     }
 
@@ -268,7 +306,7 @@ impl Node<'_> {
         let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         let normal = |column: &Line, row: &Line| match self.heightfield.is_spline() {
             true => map.spline_at(DVec2::new(column.metres, row.metres)).1,
-            false => map.normal(column.samples[1].into(), row.samples[1].into()),
+            false => map.normal(column.samples[1] as usize, row.samples[1] as usize),
         };
         rows.iter().flat_map(move |row| columns.iter().map(move |at| normal(at, row).as_vec3()))
     }

@@ -8,12 +8,14 @@ use super::family::quarter;
 use super::openings::{NONE, Openings};
 use super::priority::MORPHED;
 use super::tree::{Place, Tree};
-use super::view::{Sightings, View};
+use super::view::{Opening, Sightings, View};
 use crate::bezier::Weight;
+use crate::heightmap::{least, most};
 use crate::lod::horizon::Horizon;
 use crate::lod::{Quality, Viewpoint};
 use fearless_simd::Level;
 use glam::{DVec3, Vec3Swizzles};
+use std::ops::Range;
 
 type Sides = [[Option<Weight>; 2]; 2];
 
@@ -45,12 +47,33 @@ struct Visible {
     occluded: bool,
     /// Its parent's slot among the [`Openings`].
     parent: u32,
+    approach: Approach,
+}
+
+/// What a walk from the root would know on arrival at a node, so that a count needs no walk.
+#[derive(Clone, Copy)]
+struct Approach {
+    /// The least priority of its ancestors, and the greatest depth of it and them.
+    priority: f32,
+    depth: f32,
+    /// The priorities of its parent's neighbours that it touches: along x, and along z.
+    beside: [f32; 2],
+}
+
+impl Approach {
+    const ROOT: Self =
+        Self { priority: f32::INFINITY, depth: f32::NEG_INFINITY, beside: [f32::INFINITY; 2] };
 }
 
 impl Visible {
     /// One of four siblings, by the last bits of its square.
     #[inline(always)]
-    fn new(place: Place, parent: u32, siblings: &Sightings, horizon: &Horizon) -> Self {
+    fn new(
+        place: Place,
+        (parent, approach): (u32, Approach),
+        siblings: &Sightings,
+        horizon: &Horizon,
+    ) -> Self {
         let (lane, priorities) = (quarter(place), &siblings.priorities);
         // Two of its neighbours are siblings. The other two are found if it splits.
         let (beside, below) = (priorities[lane ^ 1], priorities[lane ^ 2]);
@@ -65,6 +88,7 @@ impl Visible {
             level: place.level as u8,
             occluded: horizon.hides_lane(&siblings.footprints, lane),
             parent,
+            approach: Approach { depth: most(approach.depth, siblings.depths[lane]), ..approach },
         }
     }
 
@@ -79,7 +103,7 @@ impl Visible {
     }
 
     #[inline]
-    fn children(&self) -> std::ops::Range<usize> {
+    fn children(&self) -> Range<usize> {
         self.first_child as usize..self.first_child as usize + usize::from(self.children)
     }
 }
@@ -100,45 +124,43 @@ impl Traversal {
         self.openings.foresee(&self.view, tree, horizon);
         self.root = self.view.one(tree, horizon, tree.root());
         if self.root.inside != 0 {
-            self.nodes.push(Visible::new(tree.root(), NONE, &self.root, horizon));
+            self.nodes.push(Visible::new(tree.root(), (NONE, Approach::ROOT), &self.root, horizon));
         }
     }
 
     /// The triangles that a quality draws, or some count above `limit` as soon as they pass it.
+    ///
+    /// Whether a node splits cannot be predicted, so one pass adds up those that are known, with no
+    /// branch. Only below a node that nothing has opened yet is there a walk.
     pub fn count(&mut self, query: Query, limit: u64) -> u64 {
         let mut total = 0;
-        if self.nodes.first().is_some_and(|root| root.is_drawn(query.quality)) {
-            self.count_from(0, [0; 2], &query, limit, &mut total);
-        }
+        self.count_among(0..self.nodes.len(), &query, limit, &mut total);
         total
     }
 
-    /// `seams` counts its coarser neighbours: to the west or east, and to the north or south.
-    fn count_from(
-        &mut self,
-        index: usize,
-        seams: [u32; 2],
-        query: &Query,
-        limit: u64,
-        total: &mut u64,
-    ) {
-        let squared = query.quality.detail * query.quality.detail;
-        let splits = |priority: f32| priority * squared > 1.0;
-        if !splits(self.nodes[index].priority) {
-            *total += u64::from(triangles(self.nodes[index].cells, seams));
-            return;
+    fn count_among(&mut self, nodes: Range<usize>, query: &Query, limit: u64, total: &mut u64) {
+        let Quality { detail, far } = query.quality;
+        let splits = |priority: f32| priority * (detail * detail) > 1.0;
+        let (mut sum, mut unopened) = (0, false);
+        let is_reached = |index: usize, node: &Visible| {
+            let Approach { priority, depth, .. } = node.approach;
+            (splits(priority) | (index == 0)) & !node.occluded & (depth < far)
+        };
+        for (index, node) in nodes.clone().zip(&self.nodes[nodes.clone()]) {
+            let (reached, splitting) = (is_reached(index, node), splits(node.priority));
+            let seams =
+                node.approach.beside.map(|priority| u32::from(!splits(priority) & (index != 0)));
+            sum += u64::from(triangles(node.cells, seams) * u32::from(reached & !splitting));
+            unopened |= reached & splitting & (node.first_child == 0);
         }
-        let node = self.opened(index, query.tree, query.horizon);
-        let coarser = node.around.map(|priority| u32::from(!splits(priority)));
-        for index in node.children() {
-            let child = &self.nodes[index];
-            let [column, row] = child.square.map(|at| at as usize % 2);
-            let seams = [coarser[column], coarser[2 + row]];
-            if !child.is_drawn(query.quality) {
-            } else if !splits(child.priority) {
-                *total += u64::from(triangles(child.cells, seams));
-            } else if *total <= limit {
-                self.count_from(index, seams, query, limit, total);
+        *total += sum;
+        for index in nodes.filter(|_| unopened) {
+            let node = &self.nodes[index];
+            if (node.first_child == 0) & splits(node.priority) & is_reached(index, node)
+                && *total <= limit
+            {
+                let children = self.opened(index, query.tree, query.horizon).children();
+                self.count_among(children, query, limit, total);
             }
         }
     }
@@ -200,19 +222,20 @@ impl Traversal {
     }
 
     fn open(&mut self, index: usize, tree: &Tree, horizon: &Horizon) {
-        let (node, first) = (&self.nodes[index], self.nodes.len());
+        let (first, node) = (self.nodes.len(), &mut self.nodes[index]);
         let place @ Place { level, square: [column, row] } = node.place();
         let slot = self.openings.open((node.parent, place), &self.view, tree, horizon);
-        let opening = self.openings.get(slot);
-        for lane in (0..4).filter(|lane| opening.children.inside >> lane & 1 != 0) {
-            let child = Place { level: level - 1, square: [2 * column + lane % 2, 2 * row + lane / 2] };
-            self.nodes.push(Visible::new(child, slot, &opening.children, horizon));
+        let Opening { children, cousins } = self.openings.get(slot);
+        [node.around[column % 2], node.around[2 + row % 2]] = *cousins;
+        (node.first_child, node.children) = (first as u32, children.inside.count_ones() as u8);
+        let (around, depth) = (node.around, node.approach.depth);
+        let priority = least(node.priority, node.approach.priority);
+        for lane in (0..4).filter(|lane| children.inside >> lane & 1 != 0) {
+            let [east, south] = [lane % 2, lane / 2];
+            let child = Place { level: level - 1, square: [2 * column + east, 2 * row + south] };
+            let approach = Approach { priority, depth, beside: [around[east], around[2 + south]] };
+            self.nodes.push(Visible::new(child, (slot, approach), children, horizon));
         }
-        let children = (self.nodes.len() - first) as u8;
-        let node = &mut self.nodes[index];
-        node.around[place.square[0] % 2] = opening.cousins[0];
-        node.around[2 + place.square[1] % 2] = opening.cousins[1];
-        (node.first_child, node.children) = (first as u32, children);
     }
 
     /// Raises the horizon to the lowest ground of each node that `detail` draws, nearest first,
@@ -251,7 +274,8 @@ impl Traversal {
         limit: &mut u64,
     ) {
         let node = &mut self.nodes[index];
-        let siblings = if index == 0 { &self.root } else { &self.openings.get(node.parent).children };
+        let siblings =
+            if index == 0 { &self.root } else { &self.openings.get(node.parent).children };
         let footprint = siblings.footprints.get(quarter(node.place()));
         node.occluded |= footprint.is_some_and(|footprint| horizon.sweep_hides(&footprint));
         if node.occluded || *limit == 0 {
@@ -276,7 +300,12 @@ impl Traversal {
         }
     }
 
-    fn is_above_mesh(&self, (tree, horizon): (&Tree, &Horizon), eye: DVec3, splits: impl Fn(f32) -> bool) -> bool {
+    fn is_above_mesh(
+        &self,
+        (tree, horizon): (&Tree, &Horizon),
+        eye: DVec3,
+        splits: impl Fn(f32) -> bool,
+    ) -> bool {
         let at = eye.xz();
         if at.min_element() < tree.rounding
             || (tree.map.extent() - at).min_element() < tree.rounding
