@@ -8,7 +8,7 @@ use super::Job;
 use super::fetch::Texels;
 use super::sample::{LEVEL, Lookup, Sampler, weight_mask, wrapped};
 use super::scan::Scanner;
-use super::spread::{PADDED, SEGMENT};
+use super::segment::{PADDED, SEGMENT};
 use super::style::Style;
 use super::visibility::Visibility;
 use crate::lanes::Floats;

@@ -2,7 +2,7 @@
 
 use super::fetch::Texels;
 use super::sample::Sampler;
-use super::spread::SEGMENT;
+use super::segment::SEGMENT;
 use crate::texture::Atlas;
 use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;

@@ -3,9 +3,9 @@
 use super::bin::Bins;
 use super::cull::Triangle;
 use super::edges::spans;
+use super::planes::Planes;
 use super::project::ScreenVertex;
 use super::sample::{Lookup, wrapped};
-use super::spread::Planes;
 use super::style::Style;
 use fearless_simd::{f32x8, prelude::*};
 use std::ops::Range;

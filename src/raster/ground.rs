@@ -9,7 +9,7 @@
 use super::fetch::Texels;
 use super::grain::{FADED, FINE_NOISE, Grain, Layer, MAGNIFIED, PATCH_SHIFT, SHARPENING, SHARPEST};
 use super::sample::{ALMOST_ONE, Colours, Lookup, Sampler, doubled};
-use super::spread::{SEGMENT, Vectors};
+use super::segment::{Row, Vectors};
 use super::style::Style;
 use crate::lanes::{Floats, byte, whole};
 use crate::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
@@ -17,33 +17,6 @@ use fearless_simd::prelude::*;
 
 /// Neutral grain: a colour factor of 1, and an alpha that gives the next layer no offset.
 pub const NEUTRAL: u32 = 0x0080_8080;
-
-/// One number a pixel, as its bits.
-#[repr(C, align(64))]
-pub struct Row([u32; SEGMENT]);
-
-impl Default for Row {
-    fn default() -> Self {
-        Self([0; SEGMENT])
-    }
-}
-
-impl Row {
-    #[inline(always)]
-    pub fn get<S: Simd>(&self, simd: S, at: usize) -> S::u32s {
-        S::u32s::from_slice(simd, &self.0[at..at + S::u32s::LEN])
-    }
-
-    #[inline(always)]
-    fn float<S: Simd>(&self, simd: S, at: usize) -> S::f32s {
-        self.get(simd, at).bitcast()
-    }
-
-    #[inline(always)]
-    pub fn set<S: Simd>(&mut self, _: S, at: usize, bits: S::u32s) {
-        bits.store_slice(&mut self.0[at..at + S::u32s::LEN]);
-    }
-}
 
 /// What the ground's shading needs to know of a vector of pixels.
 pub struct Pixels<S: Simd> {
@@ -119,9 +92,13 @@ impl Ground {
     /// Fills in the light and the grain of the pixels that were placed.
     #[inline(always)]
     pub fn shade<S: Simd>(&mut self, simd: S, placed: Vectors, sources: Sources) {
-        let mut borders = Vectors::default();
+        let (mut borders, mut grained) = (Vectors::default(), Vectors::default());
         for at in placed.starts(simd) {
             borders.add_if(at, self.filter_light(simd, at, sources));
+            grained.add_if(at, self.shows(simd, at, &sources.grain.layers[0]).any_true());
+        }
+        for at in Vectors(borders.0 | grained.0).starts(simd) {
+            self.project(simd, at, sources.grain);
         }
         for at in borders.starts(simd) {
             self.locate_noise(simd, at, sources);
@@ -130,15 +107,19 @@ impl Ground {
             self.sharpen(simd, at, sources);
             self.project(simd, at, sources.grain);
         }
-        self.grain.0.fill(NEUTRAL);
-        for layer in sources.grain.layers() {
-            let mut shown = Vectors::default();
-            for at in placed.starts(simd) {
-                shown.add_if(at, self.locate_grain(simd, at, layer, sources));
+        self.grain.fill(NEUTRAL);
+        let mut layers = sources.grain.layers().iter().peekable();
+        while let Some(layer) = layers.next().filter(|_| !grained.is_empty()) {
+            for at in grained.starts(simd) {
+                self.locate_grain(simd, at, layer, sources);
             }
-            for at in shown.starts(simd) {
+            // A finer layer shows only where this one does.
+            let (next, mut finer) = (layers.peek().map_or(layer, |next| next), Vectors::default());
+            for at in grained.starts(simd) {
                 self.multiply(simd, at, layer, sources.grain);
+                finer.add_if(at, self.shows(simd, at, next).any_true());
             }
+            grained = finer;
         }
     }
 
@@ -150,11 +131,7 @@ impl Ground {
         self.light.set(simd, at, sources.light.blend(simd, quad, at).with_alpha());
         let labels = quad.alphas(LABEL_SHIFT);
         self.label.set(simd, at, sources.light.nearest(simd, labels, at));
-        let on_border = self.on_border(simd, at, labels).any_true();
-        if on_border || self.shows(simd, at, &sources.grain.layers[0]).any_true() {
-            self.project(simd, at, sources.grain);
-        }
-        on_border
+        self.on_border(simd, at, labels).any_true()
     }
 
     #[inline(always)]
@@ -242,12 +219,8 @@ impl Ground {
         self.footprint_on(simd, at, layer).simd_le(FADED)
     }
 
-    /// Returns whether the layer shows at any of the pixels.
     #[inline(always)]
-    fn locate_grain<S: Simd>(&mut self, simd: S, at: usize, layer: &Layer, from: Sources) -> bool {
-        if !self.shows(simd, at, layer).any_true() {
-            return false;
-        }
+    fn locate_grain<S: Simd>(&mut self, simd: S, at: usize, layer: &Layer, from: Sources) {
         let footprint = self.footprint_on(simd, at, layer);
         let kind = (self.label.get(simd, at) >> 2).min(GRAINED_KINDS - 1);
         let [first, step] = from.grain.words;
@@ -259,7 +232,6 @@ impl Ground {
         let lookup = Lookup { tile, coordinates: [u - u.floor(), v - v.floor()], footprint };
         self.sampler.locate(simd, at, lookup, from.weight_mask);
         self.sampler.prefetch(simd, Texels::new(from.grain.atlas), at);
-        true
     }
 
     #[inline(always)]

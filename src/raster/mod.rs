@@ -31,6 +31,7 @@ mod fog;
 mod fragments;
 mod grain;
 mod ground;
+mod planes;
 mod project;
 mod reference;
 mod reference_alpha;
@@ -38,7 +39,9 @@ mod reference_ground;
 mod reference_sample;
 mod sample;
 mod scan;
+mod segment;
 mod shade;
+mod sky;
 mod spread;
 mod style;
 #[cfg(test)]

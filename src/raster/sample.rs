@@ -2,7 +2,7 @@
 
 use super::Job;
 use super::fetch::{Quad, Texels, WEIGHT_BITS};
-use super::spread::SEGMENT;
+use super::segment::SEGMENT;
 use super::style::Style;
 use crate::Look;
 use crate::lanes::{Floats, shifted_up, whole};

@@ -6,8 +6,8 @@
 use super::BAND_ROWS;
 use super::bin::Bins;
 use super::edges::{row_ends, spans};
+use super::planes::Planes;
 use super::project::ScreenVertex;
-use super::spread::Planes;
 use super::style::Style;
 use super::visibility::Visibility;
 use crate::lanes::Floats;

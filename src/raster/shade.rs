@@ -5,13 +5,16 @@ use super::combine::{gouraud, layered, lit};
 use super::fetch::Texels;
 use super::fog::{SKY_FADE, haze, ramp, ramp_from, sheen};
 use super::ground::{Ground, NEUTRAL, Pixels, Sources};
-use super::sample::{Colours, LEVEL, Lookup, Sampler, weight_mask};
-use super::spread::{Planes, SEGMENT, Spread, Vectors};
+use super::planes::Planes;
+use super::sample::{Colours, LEVEL, Sampler, weight_mask};
+use super::segment::{SEGMENT, Vectors};
+use super::sky::Sky;
+use super::spread::Spread;
 use super::style::Style;
 use super::visibility::{Cell, Visibility};
 use crate::Show;
 use crate::lanes::Floats;
-use crate::texture::{dome, ground::GREY};
+use crate::texture::ground::GREY;
 use fearless_simd::prelude::*;
 
 /// There is no anisotropic filter. At a grazing angle the mip bias is ¾ of the log₂ of the
@@ -27,7 +30,7 @@ pub struct Shader {
     spread: Spread,
     texture: Sampler,
     light: Sampler,
-    sky: Sampler,
+    sky: Sky,
     ground: Ground,
 }
 
@@ -113,7 +116,7 @@ impl Shader {
         }
         sky.0 &= if segment.overlay { surface.0 } else { u64::MAX };
         if !sky.is_empty() {
-            self.locate_sky(simd, segment, job, sky);
+            self.sky.locate(simd, [segment.column, segment.row as usize], job, sky);
         }
         if !surface.is_empty() {
             let place = [segment.column as f32, segment.row as f32];
@@ -128,7 +131,11 @@ impl Shader {
         }
         let texels = Texels::new(job.sky);
         for at in Vectors(sky.0 & !surface.0).starts(simd) {
-            self.sky.filter(simd, texels, at).pack().store_slice(&mut pixels[at..at + lanes]);
+            self.sky
+                .sampler
+                .filter(simd, texels, at)
+                .pack()
+                .store_slice(&mut pixels[at..at + lanes]);
         }
     }
 
@@ -143,7 +150,7 @@ impl Shader {
         let (lanes, none) = (S::u32s::LEN, S::u32s::splat(simd, 0));
         let (mut some, mut textured, mut farthest) = (none, none, S::f32s::splat(simd, f32::MAX));
         for at in surface.starts(simd) {
-            let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
+            let flags = self.spread.flags(simd, at);
             let ids = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]);
             some |= flags;
             textured |= (flags & Style::GROUND).simd_eq(0).select(ids, none);
@@ -162,37 +169,6 @@ impl Shader {
             gouraud: some & Style::GOURAUD != 0,
             painted: some & Style::GROUND != 0,
             grain: job.grain.is_some() && some & Style::LABELLED != 0,
-        }
-    }
-
-    #[inline(always)]
-    fn locate_sky<S: Simd>(&mut self, simd: S, segment: Segment, job: &Job, vectors: Vectors) {
-        let projection = &job.projection;
-        let [right, up, forward] = projection.axes;
-        let [width, height] = projection.size.map(|pixels| pixels as f32);
-        let per_pixel = 1.0 / projection.focal;
-        let rise = (height / 2.0 - 0.5 - segment.row as f32) * per_pixel;
-        let ahead = forward + up * rise;
-        let tile = S::u32s::splat(simd, Style::word(job.sky.tiles()[0]));
-        let footprint = S::i32s::splat(simd, (per_pixel * 0.1).to_bits() as i32);
-        let first = segment.column as f32 + 0.5 - width / 2.0;
-        let lane = S::f32s::from_fn(simd, |lane| lane as f32) + first;
-        for at in vectors.starts(simd) {
-            let across = (lane + at as f32) * per_pixel;
-            let length = (across * across + (1.0 + rise * rise)).sqrt();
-            let above_nadir = length + (across * right.y + ahead.y);
-            let scale = S::f32s::splat(simd, 0.5 / dome::REACH) / above_nadir.at_least(1e-6);
-            let s = (across * right.x + ahead.x) * scale + 0.5;
-            let t = (across * right.z + ahead.z) * scale + 0.5;
-            // The nadir maps to the image's whole rim, so the projection is unstable near it.
-            let s = above_nadir.simd_lt(0.01).select(S::f32s::splat(simd, 0.0), s);
-            self.sky.locate(
-                simd,
-                at,
-                Lookup { tile, coordinates: [s, t], footprint },
-                weight_mask(job),
-            );
-            self.sky.prefetch(simd, Texels::new(job.sky), at);
         }
     }
 
@@ -307,15 +283,13 @@ impl Shader {
         let fog_ramp = ramp_from(job.fog_start);
         let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);
         for at in needs.surface.starts(simd) {
-            let flags = S::u32s::from_slice(simd, &self.spread.words[2][at..at + lanes]);
+            let flags = self.spread.flags(simd, at);
             let mut texel = self.texel(simd, at, textures, flags, needs);
             let mut light = Colours::unpack(self.ground.light.get(simd, at));
             if needs.gouraud {
-                let depth = self.spread.depth(simd, at);
-                let attributes = &self.spread.attributes;
-                let red = S::f32s::from_slice(simd, &attributes[2][at..at + lanes]) * depth;
-                let green = S::f32s::from_slice(simd, &attributes[3][at..at + lanes]) * depth;
-                let blue = S::f32s::from_slice(simd, &attributes[4][at..at + lanes]) * depth;
+                let (red, green) =
+                    (self.spread.attribute(simd, 2, at), self.spread.attribute(simd, 3, at));
+                let blue = self.spread.attribute(simd, 4, at);
                 let (own, mapped) =
                     (gouraud(simd, [red, green], blue, job), (flags & Style::GOURAUD).simd_eq(0));
                 light = Colours::unpack(mapped.select(light.with_alpha(), own));
@@ -346,8 +320,7 @@ impl Shader {
                 colour = colour.modulated(Colours::unpack(S::u32s::from_fn(simd, tint)));
             }
             if fogged && segment.overlay {
-                let sine = S::f32s::from_slice(simd, &self.spread.attributes[4][at..at + lanes]);
-                colour = colour.lerp(haze, sheen::<S>(sine));
+                colour = colour.lerp(haze, sheen::<S>(self.spread.sine(simd, at)));
             }
             let surface = S::u32s::from_slice(simd, &segment.cell.ids[at..at + lanes]).simd_ne(0);
             let none = S::u32s::splat(simd, 0);
@@ -355,7 +328,7 @@ impl Shader {
                 let (mut fog, depth) = (haze, self.spread.depth(simd, at));
                 if needs.sky.has(at) {
                     let fade = ramp::<S>(depth, ramp_from(SKY_FADE));
-                    fog = fog.lerp(self.sky.filter(simd, sky, at), fade);
+                    fog = fog.lerp(self.sky.sampler.filter(simd, sky, at), fade);
                 }
                 let weight = match fogged {
                     true => ramp::<S>(depth, fog_ramp),

@@ -1,6 +1,7 @@
 //! A band's visibility buffer, which the scanline pass fills and the shader reads.
 
-use super::spread::{Planes, SEGMENT};
+use super::planes::Planes;
+use super::segment::SEGMENT;
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use std::ops::Range;
 

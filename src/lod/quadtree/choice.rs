@@ -17,6 +17,8 @@ pub struct NodeChoice {
     /// The same along its west and east sides, then its north and south ones. Absent where the
     /// neighbour is coarser, and those vertices are left out.
     pub sides: [[Option<Weight>; 2]; 2],
+    /// Its geometric error and its parent's, in metres.
+    pub errors: [f32; 2],
 }
 
 impl NodeChoice {

@@ -20,6 +20,8 @@ pub struct Nodes {
     /// As in [`NodeError`](super::tree::NodeError).
     pub own: [f32; 4],
     pub inherited: [f32; 4],
+    /// As [`Tree::own_error`], which counts flat ground's too.
+    pub errors: [f32; 4],
     /// The lowest ground and the highest: its own, and its dependents'.
     range: [[f32; 4]; 2],
     dependents_range: [[f32; 4]; 2],
@@ -62,6 +64,7 @@ impl Nodes {
             [nodes.squares[0][lane], nodes.squares[1][lane]] = place.square.map(|at| at as u32);
             nodes.cells[lane] = tree.cells(place).map(|cells| cells as u8);
             [nodes.range[0][lane], nodes.range[1][lane]] = tree.range(place);
+            nodes.errors[lane] = tree.own_error(place);
             if place.level > 0 {
                 let error = tree.error(place);
                 (nodes.own[lane], nodes.inherited[lane]) = (error.own, error.inherited);

@@ -50,10 +50,11 @@ impl Openings {
                 self.free.push(index as u32);
             }
         }
-        let all = self.openings.par_iter_mut().zip(&self.families).zip(&self.slots);
-        all.with_min_len(128).for_each(|((opening, family), slot)| {
+        let all = self.openings.par_iter_mut().zip(&self.slots).enumerate();
+        all.with_min_len(128).for_each(|(index, (opening, slot))| {
+            prefetch::item(&self.families, index + 4);
             if slot.state == State::Foreseen {
-                view.open(tree, horizon, family, opening);
+                view.open(tree, horizon, &self.families[index], opening);
             }
         });
     }

@@ -108,9 +108,9 @@ impl<'a> ScreenError<'a> {
         } else {
             1.0
         };
-        let own = margin * self.tree.own_error(place) + self.tree.rounding as f32;
+        let own = margin * choice.errors[0] + self.tree.rounding as f32;
         let settled = choice.sides == [[Some(Weight::ONE); 2]; 2];
-        let parent = if settled { 0.0 } else { margin * self.tree.own_error(place.parent()) };
+        let parent = if settled { 0.0 } else { margin * choice.errors[1] };
         let lowest = self.suspects[self.lowest].0;
         if own + parent <= lowest * depth {
             return;

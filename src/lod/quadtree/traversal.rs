@@ -37,6 +37,7 @@ struct Visible {
     /// The least along the view axis.
     depth: f32,
     priority: f32,
+    error: f32,
     /// The rest is known once it has split: the priorities of the nodes [`AROUND`] it, infinite
     /// where the map ends; and where its children are in the list, or 0 until then.
     around: [f32; 4],
@@ -81,6 +82,7 @@ impl Visible {
             square: place.square.map(|at| at as u32),
             depth: siblings.depths[lane],
             priority: priorities[lane],
+            error: siblings.errors[lane],
             around: [beside, beside, below, below],
             first_child: 0,
             children: 0,
@@ -168,14 +170,14 @@ impl Traversal {
     /// Gives `take` each node that a quality draws, with its least depth, and returns how many
     /// were occluded.
     pub fn select(&mut self, query: Query, mut take: impl FnMut(NodeChoice, f32)) -> usize {
-        let whole = (Weight::ONE, [[Some(Weight::ONE); 2]; 2]);
+        let whole = (Weight::ONE, [[Some(Weight::ONE); 2]; 2], 0.0);
         if self.nodes.is_empty() { 0 } else { self.select_from(0, whole, &query, &mut take) }
     }
 
     fn select_from(
         &mut self,
         index: usize,
-        (weight, sides): (Weight, Sides),
+        (weight, sides, parent_error): (Weight, Sides, f32),
         query: &Query,
         take: &mut impl FnMut(NodeChoice, f32),
     ) -> usize {
@@ -186,7 +188,8 @@ impl Traversal {
         let Some(own) = self.geomorph(node.priority, quality) else {
             let (heightfield, first) = (tree.heightfield, node.square.map(|at| at * tree.grid));
             let Visible { level, cells, depth, .. } = node;
-            take(NodeChoice { heightfield, level, first, cells, weight, sides }, depth);
+            let errors = [node.error, parent_error];
+            take(NodeChoice { heightfield, level, first, cells, weight, sides, errors }, depth);
             return 0;
         };
         let node = self.opened(index, tree, query.horizon);
@@ -198,7 +201,7 @@ impl Traversal {
             for (axis, at) in self.nodes[child].square.into_iter().enumerate() {
                 sides[axis][at as usize % 2] = outer[axis][at as usize % 2];
             }
-            self.select_from(child, (own, sides), query, take)
+            self.select_from(child, (own, sides, node.error), query, take)
         };
         node.children().map(select).sum()
     }

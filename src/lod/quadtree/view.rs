@@ -24,6 +24,7 @@ pub struct Sightings {
     /// The least along the view axis.
     pub depths: [f32; 4],
     pub cells: [[u8; 2]; 4],
+    pub errors: [f32; 4],
     pub footprints: Footprints,
 }
 
@@ -82,7 +83,7 @@ impl View {
         };
         into.inside &= (0..4).fold(0, |bits, lane| bits | u8::from(nodes.exist[lane]) << lane);
         into.priorities = self.priorities.of(simd, tree, nodes, &bounds);
-        into.cells = nodes.cells;
+        (into.cells, into.errors) = (nodes.cells, nodes.errors);
         into.footprints = horizon.footprints(simd, &bounds.moved(tree.offset));
     }
 }
