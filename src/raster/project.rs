@@ -193,3 +193,50 @@ fn transposed<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
     let ((first, second), (third, fourth)) = (ac.interleave(bd), ca.interleave(db));
     [first, second, third, fourth]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bezier::Aabb;
+    use crate::fixtures::point;
+    use crate::noise::Random;
+    use crate::scene::Camera;
+    use fearless_simd::{Level, dispatch};
+
+    /// A clipped triangle takes its corners one at a time, and must meet its neighbours exactly.
+    #[test]
+    fn four_vertices_at_once_get_the_bits_that_each_gets_alone() {
+        let (mut random, mut counts) = (Random::new(3), [0; 2]);
+        let grid = Grid::around(Aabb::around([DVec3::splat(-500.0), DVec3::splat(500.0)]));
+        for _ in 0..2000 {
+            let mut camera = Camera::new(point(&mut random, 50.0).into(), [0.0; 3]);
+            camera.fov = random.between(1.0..120.0);
+            let projection =
+                Projection::new(&Frustum::new(&camera, [641, 448], 900.0), [641, 448], &grid);
+            let vertices = [(); 4].map(|()| Vertex {
+                position: grid.snap(point(&mut random, 400.0)),
+                clearance: random.between(0.0..90.0) as f32,
+                texture: point(&mut random, 9.0).truncate().as_vec2(),
+                light: point(&mut random, 1.0).truncate().as_vec2(),
+            });
+            let (mut screen, mut places) = ([ScreenVertex::default(); 4], [[0; 2]; 4]);
+            dispatch!(Level::new(), simd => projection.project(simd, &vertices, &mut screen, &mut places));
+            for (vertex, (screen, place)) in vertices.iter().zip(screen.iter().zip(places)) {
+                let view = projection.view(vertex);
+                let Vec3 { x, y, z } = view.position;
+                let outside = z < Frustum::NEAR || x.abs().max(y.abs()) > GUARD_BAND * z;
+                counts[usize::from(outside)] += 1;
+                if outside {
+                    assert_eq!(place, OUTSIDE);
+                } else {
+                    let alone = projection.screen(&view);
+                    assert_eq!(
+                        (screen.0.map(f32::to_bits), place),
+                        (alone.0.map(f32::to_bits), alone.subpixel())
+                    );
+                }
+            }
+        }
+        assert!(counts.iter().all(|&count| count > 1000), "{counts:?}");
+    }
+}

@@ -5,6 +5,7 @@ mod occlusion;
 mod screen_error;
 
 use super::{NodeChoice, QuadtreeLod};
+use crate::bezier::{Aabb, Aabbs};
 use crate::fixtures::{self, hills, picture, point, renderer};
 use crate::heightmap::Heightmap;
 use crate::lod::horizon::Horizon;
@@ -12,6 +13,7 @@ use crate::lod::{Frustum, Quality, Rule, Viewpoint};
 use crate::noise::Random;
 use crate::scene::{Camera, Quadtree, Scene};
 use crate::{LodRule, Scope, Settings, TriangleMesh};
+use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -56,7 +58,7 @@ fn random_camera(random: &mut Random, map: &Heightmap) -> Camera {
 fn select(lod: &mut QuadtreeLod, eye: DVec3, rule: Rule, detail: f32) -> (Vec<NodeChoice>, f32) {
     let (focal, horizon, mut nodes) = (FOCAL as f32, Horizon::default(), Vec::new());
     let viewpoint = Viewpoint { frustum: None, eye: Some(eye), focal, rule, morph: true };
-    lod.gather(&viewpoint, &horizon, fearless_simd::Level::new());
+    lod.gather(&viewpoint, &horizon, Level::new());
     let quality = Quality { detail, far: f32::INFINITY };
     lod.select(quality, &horizon, |node, _, _| nodes.push(node));
     let error = lod.error(nodes.iter().map(|node| (node, 0.0)));
@@ -166,4 +168,42 @@ fn a_level_reaches_the_users_distance_or_its_floor() {
     assert_eq!(reaches(&[50.0]), [56, 112, 224]);
     let [first, second, third] = reaches(&[50.0, 50.0, 50.0]);
     assert!(first == 56 && second >= 50 + 11 && third >= 50 + 11 + 22, "{second}, {third}");
+}
+
+#[test]
+fn what_earlier_views_left_open_changes_no_choice() {
+    let (mut random, mut compared) = (Random::new(21), 0);
+    for case in 0..24 {
+        let scene = random_scene(&mut random, case, 70);
+        let mut used = QuadtreeLod::new(&scene, &|_| {});
+        for _ in 0..10 {
+            let eye = random_camera(&mut random, map_of(&scene)).eye.into();
+            let detail = libm::exp2(random.between(-7.0..-1.5)) as f32;
+            let fresh = select(&mut QuadtreeLod::new(&scene, &|_| {}), eye, Rule::Error, detail);
+            assert!(select(&mut used, eye, Rule::Error, detail) == fresh, "case {case}");
+            compared += fresh.0.len();
+        }
+    }
+    assert!(compared > 5000, "{compared}");
+}
+
+#[test]
+fn four_boxes_at_once_are_culled_and_measured_as_each_is_alone() {
+    let (mut random, mut inside) = (Random::new(22), 0);
+    for _ in 0..4000 {
+        let camera = Camera::new(point(&mut random, 60.0).into(), point(&mut random, 60.0).into());
+        let frustum = Frustum::new(&camera, SIZE, 40.0);
+        let bounds = Aabb::around([point(&mut random, 60.0), point(&mut random, 60.0)]);
+        let ((depths, bits), distance) = dispatch!(Level::new(), simd => {
+            let four = Aabbs::splat(simd, &bounds);
+            (frustum.depths_of(&four), four.distances_to(frustum.eye)[3])
+        });
+        let alone = frustum.depth_of(&bounds).map(|depth| depth as f32);
+        assert_eq!(
+            ((bits == 15).then_some(depths[2]), distance),
+            (alone, bounds.distance_to(frustum.eye))
+        );
+        inside += usize::from(alone.is_some());
+    }
+    assert!((400..3600).contains(&inside), "{inside}");
 }
