@@ -7,7 +7,7 @@
 //! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
 //!    [`cutout`] does the same for triangles with holes, which must look up a texel first.
 //! 3. [`spread`] turns each run of one id into texture and light coordinates.
-//! 4. [`shade`] textures, lights and fogs whole rows, each pixel once and every lane busy. On a
+//! 4. [`shade`] textures, lights and fogs each [`segment`], a pixel once and every lane busy. On a
 //!    heightmap, [`ground`] sharpens the borders between kinds of ground and adds their [`grain`].
 //! 5. [`blend`] draws what is see-through over that, far to near.
 //!

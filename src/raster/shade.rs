@@ -122,6 +122,7 @@ impl Shader {
             let place = [segment.column as f32, segment.row as f32];
             self.spread.fill(simd, segment.cell, segment.planes, (place, surface));
             let needs = self.needs(simd, segment, job, [surface, sky]);
+            // Each pass prefetches the texels that the one before it located.
             self.locate_light(simd, job, surface);
             if needs.texture {
                 self.locate_texture(simd, segment, job, surface);

@@ -1,8 +1,8 @@
 //! Which nodes of a heightmap's quadtree are in view, and at which levels.
 //!
-//! Counting and selecting both walk from the root, and visit only what would be drawn. So a frame
-//! costs the same on a map of any size. With the tree stopped at the cell this is geomipmapping
-//! (de Boer, 2000) with geomorphs.
+//! Nodes are opened from the root down, and only where they would be drawn. So a frame costs the
+//! same on a map of any size. With the tree stopped at the cell this is geomipmapping (de Boer,
+//! 2000) with geomorphs.
 
 mod choice;
 mod family;
