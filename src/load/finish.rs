@@ -59,8 +59,8 @@ pub fn scene(mut content: Content, options: &LoadOptions, mut loader: Loader) ->
         let (foot, top) = (scene.bounds.min.y, scene.bounds.max.y);
         if height < foot || height > top {
             let side = if height < foot { "below" } else { "above" };
-            let ground = format!("which lies from {foot:.2} to {top:.2} m");
-            loader.note(format!("the water at {height} m is {side} all the ground, {ground}"));
+            let range = format!("which lies from {foot:.2} to {top:.2} m");
+            loader.note(format!("the water at {height} m is {side} the whole scene, {range}"));
         }
     }
     scene.info = loader.describe(&scene.content, scene.bounds, options);

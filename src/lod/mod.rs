@@ -6,6 +6,7 @@
 mod governor;
 mod horizon;
 mod level;
+mod memory;
 mod patches;
 mod props;
 mod pvs;
@@ -16,6 +17,7 @@ mod shadows;
 mod water;
 
 pub use level::Level;
+pub use memory::{fits_in_memory, out_of_memory};
 pub use patches::{PatchChoice, PatchLevels, Suspect, TessFactors};
 pub use props::{
     ClusterChoice, ClusterLevels, InstanceChoice, ModelEye, PropChoice, Refinement,

@@ -1,7 +1,8 @@
 //! Gathers every kind of surface, has the governor set one quality for all, and lists the result.
 
-use super::governor::{FIRST_SPLIT, Governor, Problem};
+use super::governor::{FIRST_SPLIT, Governor, MOST_DETAIL, Problem};
 use super::horizon::Horizon;
+use super::memory::{fits_in_memory, out_of_memory};
 use super::patches::PatchLod;
 use super::props::PropLod;
 use super::pvs::Pvs;
@@ -44,6 +45,8 @@ pub struct Request<'a> {
     pub pace: Pace,
     pub occlusion: bool,
     pub simd: fearless_simd::Level,
+    /// Whether to refuse a choice whose mesh would not fit in memory.
+    pub is_for_mesh: bool,
 }
 
 pub struct Selector {
@@ -110,6 +113,9 @@ impl Selector {
         loop {
             let least_detail = OCCLUDERS_DETAIL * expected;
             let occluding = self.gather(request, least_detail);
+            if request.is_for_mesh && tries == 0 {
+                self.check_memory(request)?;
+            }
             let (quality, governor) = self.solve(request);
             let holds = !occluding || quality.detail >= least_detail;
             let could_hide_more = request.occlusion
@@ -186,6 +192,30 @@ impl Selector {
             (_, Pace::Best) => problem.best(),
         };
         (quality, governor)
+    }
+
+    /// Counting opens a quadtree's nodes, and those take memory too. So where the budget would not
+    /// fit, they are counted to ever higher limits, each of which is first found to.
+    fn check_memory(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> Result<()> {
+        let (setting, most, detail) = match (viewpoint.rule, pace) {
+            (Rule::Uniform(_), _) => ("level", MOST_TRIANGLES, 1.0),
+            (_, Pace::Pinned(detail)) => ("budget", MOST_TRIANGLES.min(budget.into()), detail),
+            _ => ("budget", MOST_TRIANGLES.min(budget.into()), MOST_DETAIL),
+        };
+        if self.nodes.is_empty() || fits_in_memory(most) {
+            return Ok(());
+        }
+        let far = viewpoint.frustum.map_or(f32::INFINITY, |frustum| frustum.far as f32);
+        let mut limit = most.min(1 << 16);
+        while limit < most
+            && self.nodes.triangles(Quality { detail, far }, &self.horizon, limit) > limit
+        {
+            if !fits_in_memory(limit) {
+                return Err(out_of_memory(setting, limit));
+            }
+            limit += limit / 4;
+        }
+        Ok(())
     }
 
     fn check_size(

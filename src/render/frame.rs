@@ -26,7 +26,7 @@ impl Renderer {
         self.images.prepare(&self.scene, show, self.settings.look);
 
         let start = Instant::now();
-        let quality = self.choose_quality(camera, size)?;
+        let quality = self.choose_quality(camera, size, false)?;
         self.selector.select(quality);
 
         let selected = Instant::now();
@@ -88,7 +88,12 @@ impl Renderer {
 
     /// Updates all the state that carries over between frames, so [`Renderer::skip`] needs only
     /// this.
-    pub(super) fn choose_quality(&mut self, camera: &Camera, size: [usize; 2]) -> Result<Quality> {
+    pub(super) fn choose_quality(
+        &mut self,
+        camera: &Camera,
+        size: [usize; 2],
+        is_for_mesh: bool,
+    ) -> Result<Quality> {
         let viewpoint = self.frame_viewpoint(&self.frozen.unwrap_or(*camera), size);
         self.moving.begin_frame(camera.axes());
         let governed = Pace::Governed { seconds: self.frame_interval };
@@ -99,6 +104,7 @@ impl Renderer {
             pace: self.settings.detail.map_or(governed, Pace::Pinned),
             occlusion: self.settings.occlusion,
             simd: self.simd(),
+            is_for_mesh,
         })
     }
 

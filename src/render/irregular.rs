@@ -1,8 +1,9 @@
 //! Meshes a whole scene with no camera. Heightmaps become triangulated irregular networks (TINs).
 
-use super::meshing::{COARSEST, fits_in_memory, too_few};
+use super::meshing::{COARSEST, too_few};
 use super::{Renderer, Scope};
 use crate::heightmap::tin::{Budget, Tin};
+use crate::lod::fits_in_memory;
 use crate::lod::{Choice, MOST_TRIANGLES, Pace};
 use crate::scene::Heightfield;
 use crate::strips::Mesh;

@@ -1,14 +1,11 @@
 //! Tessellates a [`Scope`] into strips with normals, for callers and exporters.
 
 use super::{Renderer, Scope};
-use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint};
+use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint, fits_in_memory, out_of_memory};
 use crate::moving::World;
 use crate::scene::Camera;
 use crate::strips::Mesh;
 use crate::{Error, Result, Show};
-
-/// The most memory that a triangle takes on its way to a file, with room for growing buffers.
-const BYTES_A_TRIANGLE: u64 = 250;
 
 pub(super) const COARSEST: Quality = Quality { detail: 0.0, far: f32::INFINITY };
 
@@ -34,7 +31,7 @@ impl Renderer {
             }
             Scope::Visible { camera, size } => {
                 self.check_frame(&camera, size, None)?;
-                self.choose_quality(&camera, size)?
+                self.choose_quality(&camera, size, true)?
             }
         };
         self.cut();
@@ -75,7 +72,8 @@ impl Renderer {
     ) -> Result<Option<Quality>> {
         let (budget, simd) = (self.settings.budget, self.simd());
         let world = World { scene: &self.scene, moving: &self.moving };
-        let request = Request { world, viewpoint, budget, pace, occlusion: false, simd };
+        let request =
+            Request { world, viewpoint, budget, pace, occlusion: false, simd, is_for_mesh: true };
         let quality = self.selector.choose(&request)?;
         let fits = self.selector.triangles(COARSEST, u64::MAX) <= u64::from(budget);
         Ok((fits || matches!(viewpoint.rule, Rule::Uniform(_))).then_some(quality))
@@ -85,25 +83,10 @@ impl Renderer {
         self.settings.detail.map_or(Pace::Best, Pace::Pinned)
     }
 
-    /// A failed allocation aborts, so this asks for the memory first, while it can still refuse.
     pub(super) fn check_memory(&self, triangles: u64) -> Result<()> {
-        if fits_in_memory(triangles) {
-            return Ok(());
-        }
-        let gigabytes = (triangles * BYTES_A_TRIANGLE) as f64 / 1e9;
-        let cause = format!(
-            "that makes {triangles} triangles, which need {gigabytes:.1} GB of memory, and the \
-             system will not give that much"
-        );
-        Err(Error::setting(if self.settings.level.is_some() { "level" } else { "budget" }, cause))
+        let setting = if self.settings.level.is_some() { "level" } else { "budget" };
+        if fits_in_memory(triangles) { Ok(()) } else { Err(out_of_memory(setting, triangles)) }
     }
-}
-
-pub(super) fn fits_in_memory(triangles: u64) -> bool {
-    let (mut probe, bytes) = (Vec::<u8>::new(), usize::try_from(triangles * BYTES_A_TRIANGLE));
-    let is_granted = bytes.is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
-    std::hint::black_box(probe);
-    is_granted
 }
 
 pub(super) fn too_few(budget: u32, least: u64) -> Error {

@@ -158,7 +158,7 @@ impl Renderer {
     /// Passes over a frame without drawing it. Later frames are the same as if it had been drawn.
     pub fn skip(&mut self, camera: &Camera, size: [usize; 2]) -> Result<()> {
         self.check_frame(camera, size, None)?;
-        self.choose_quality(camera, size).map(drop)
+        self.choose_quality(camera, size, false).map(drop)
     }
 
     /// The scene's textures, in their order, and then the renderer's own.

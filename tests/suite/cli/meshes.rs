@@ -153,13 +153,19 @@ fn a_spline_is_written_as_the_patches_that_would_be_fitted() {
 #[test]
 fn a_mesh_too_large_for_the_memory_is_refused() {
     let folder = hills();
-    for output in ["a.obj", "a.glb"] {
-        let export = folder
-            .command(&format!("export {MAP} --surface patches --level 64 --threads 2 -o {output}"));
+    for options in [
+        "--surface patches --level 64 -o a.obj",
+        "--surface patches --level 64 -o a.glb",
+        "--level 64 -o a.stl",
+        "--time 0 --budget 4000000000 -o a.glb",
+        "--time 0 --visible --budget 90000000 -o a.obj",
+    ] {
+        let export = folder.command(&format!("export {MAP} --threads 2 {options}"));
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", "ulimit -v 1000000; exec \"$@\"", "sh"]).current_dir(folder.path(""));
         let ended = shell.arg(export.get_program()).args(export.get_args()).output().unwrap();
-        assert_eq!(ended.status.code(), Some(1));
-        assert!(String::from_utf8_lossy(&ended.stderr).contains("GB of memory"));
+        let message = String::from_utf8_lossy(&ended.stderr);
+        assert_eq!(ended.status.code(), Some(1), "{options}: {message}");
+        assert!(message.contains("GB of memory"), "{options}: {message}");
     }
 }

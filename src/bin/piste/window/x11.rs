@@ -4,6 +4,7 @@
 use crate::viewer::input::Devices;
 use crate::viewer::key::Key;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use std::sync::LazyLock;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask};
@@ -22,8 +23,11 @@ const SPACE: u8 = 65;
 
 /// The bits a pixel of the default screen, if a server answers.
 pub fn depth() -> Option<u8> {
-    let (server, screen) = x11rb::connect(None).ok()?;
-    Some(server.setup().roots.get(screen)?.root_depth)
+    // It stays open. A bare server resets when its last client leaves, and meanwhile refuses minifb.
+    static SERVER: LazyLock<Option<(RustConnection, usize)>> =
+        LazyLock::new(|| x11rb::connect(None).ok());
+    let (server, screen) = SERVER.as_ref()?;
+    Some(server.setup().roots.get(*screen)?.root_depth)
 }
 
 pub fn window_id(window: &minifb::Window) -> Option<u32> {
