@@ -32,9 +32,10 @@ pub struct Footprint {
     end: f32,
 }
 
-/// Four of them, field by field.
+/// Four AABBs' [`Footprint`]s, a lane each.
 #[derive(Default)]
 pub struct Footprints {
+    /// First column, last column, top, depth, bottom and end.
     fields: [[f32; 4]; 6],
     /// A bit for each that the horizon can test.
     testable: u8,
@@ -157,7 +158,8 @@ impl Horizon {
         }
     }
 
-    /// It cannot test any if it is off, nor an AABB of which part is beside or behind the eye.
+    /// Projects four AABBs. None is testable if the horizon is off, nor is one that reaches beside
+    /// or behind the eye.
     #[inline(always)]
     pub fn footprints<S: Simd>(&self, simd: S, bounds: &Aabbs<S>) -> Footprints {
         let Aabbs { min: [west, low, north], max: [east, high, south] } = bounds.moved(-self.eye);

@@ -172,7 +172,7 @@ impl Selector {
     ) -> (Quality, Governor) {
         let far = viewpoint.frustum.map_or(f32::INFINITY, |frustum| frustum.far as f32);
         let mut governor = self.governor;
-        // The governor's last question is mostly its first again.
+        // The governor often counts one quality twice in a row.
         let last = Cell::new(None);
         let triangles = |quality| {
             let known = last.get().filter(|&(asked, _)| asked == quality).map(|(_, count)| count);
@@ -195,7 +195,7 @@ impl Selector {
     }
 
     /// Counting opens a quadtree's nodes, and those take memory too. So where the budget would not
-    /// fit, they are counted to ever higher limits, each of which is first found to.
+    /// fit, the count goes up in steps, and stops at the first step that there is no memory for.
     fn check_memory(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> Result<()> {
         let (setting, most, detail) = match (viewpoint.rule, pace) {
             (Rule::Uniform(_), _) => ("level", MOST_TRIANGLES, 1.0),

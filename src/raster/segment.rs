@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-/// Its pixels: one bit each in a word, and all their buffers in L1.
+/// The pixels in a segment: one bit each in a word, and all their buffers in L1.
 pub const SEGMENT: usize = 64;
 
 /// Room for the widest vector to be stored at a segment's last pixel.

@@ -272,7 +272,7 @@ impl Node<'_> {
         steps >> self.tessellator.spare_bits
     }
 
-    /// The root and the division take long, so up to four vertices share them.
+    /// Writes up to four vertices of a row, whose clearances share one square root and one division.
     #[inline(always)]
     fn store<S: Simd>(
         &self,

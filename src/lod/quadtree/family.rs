@@ -27,6 +27,7 @@ pub struct Nodes {
     dependents_range: [[f32; 4]; 2],
 }
 
+/// The nodes that a split concerns.
 pub struct Family {
     pub place: Place,
     /// By [`quarter`].

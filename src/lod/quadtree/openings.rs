@@ -13,7 +13,8 @@ use rayon::prelude::*;
 /// An index that is in no list.
 pub const NONE: u32 = u32::MAX;
 
-/// Three lists of one length. A node keeps its slot for as long as every frame opens it.
+/// A pool of opened nodes. A slot indexes the first three lists, and a node keeps its slot for as
+/// long as every frame opens it.
 #[derive(Default)]
 pub struct Openings {
     slots: Vec<Slot>,

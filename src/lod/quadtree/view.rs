@@ -32,7 +32,7 @@ pub struct Sightings {
 #[derive(Default)]
 pub struct Opening {
     pub children: Sightings,
-    /// Their priorities.
+    /// The cousins' priorities: along x, and along z.
     pub cousins: [f32; 2],
 }
 
