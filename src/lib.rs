@@ -52,6 +52,7 @@ mod lod;
 mod model;
 mod moving;
 mod noise;
+mod once;
 mod paint;
 mod picture;
 mod prefetch;

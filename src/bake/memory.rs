@@ -37,7 +37,7 @@ impl Scene {
             .into_iter()
             .map(|cells| Storage::Lightmaps.index_bytes(cells, Wrap::Clamp, 256));
         let lightmaps = lightmaps.sum::<u64>() + labels + Storage::palette_bytes(256);
-        let sky = self.lighting.get().map(|lighting| &lighting.sky).or(self.content.sky.as_ref());
+        let sky = self.lighting.get().and_then(|it| it.sky.get()).or(self.content.sky.as_ref());
         let sky_cells = sky.map_or(sky::SKY_CELLS, |sky| sky.cells);
         let sky =
             Storage::Sky.index_bytes(sky_cells, Wrap::Clamp, 256) + Storage::palette_bytes(256);

@@ -20,9 +20,11 @@ pub use light::{Exposure, Light, paint};
 pub use memory::VideoMemory;
 pub use occluders::{Casters, Occluders, Receiver};
 
+use crate::once::get_or_make;
 use crate::progress::Progress;
 use crate::scene::{LightSource, Lighting, Scene, WaterPlane};
-use crate::texture::{Atlas, Tile};
+use crate::texture::{Atlas, Image, Tile};
+use std::sync::OnceLock;
 
 /// How much work goes into a scene's light.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,12 +53,13 @@ impl Scene {
 
     /// The scene's light, baked now at draft quality if it has none yet.
     pub(crate) fn lighting(&self) -> &Lighting {
-        // Not `get_or_init`: a rayon worker that waits inside it could steal a task that re-enters.
-        if let Some(lighting) = self.lighting.get() {
-            return lighting;
-        }
-        let baked = bake(self, LightQuality::Draft, &|_| {});
-        self.lighting.get_or_init(|| baked)
+        get_or_make(&self.lighting, || bake(self, LightQuality::Draft, &|_| {}))
+    }
+
+    /// The sky of the lit scene, painted now if nothing has needed it yet.
+    pub(crate) fn sky(&self) -> &Image {
+        let painted = || get_or_make(&self.lighting().sky, || sky::paint(&self.content));
+        self.content.sky.as_ref().unwrap_or_else(painted)
     }
 }
 
@@ -79,10 +82,9 @@ fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Syn
         LightSource::Heightfield(heightfield) => heightfields[heightfield as usize],
         LightSource::Given(image) => given[image as usize],
     });
-    let sky = || content.sky.clone().unwrap_or_else(|| sky::paint(content));
-    let (patches, sky) = rayon::join(|| patches.collect(), sky);
+    let patches = patches.collect();
     let water =
         WaterPlane::of(scene).map(|plane| water::lightmap(scene, &plane, quality, progress));
     let water = water.map(|image| atlas.add(&image)).unwrap_or_default();
-    Lighting { atlas, patches, heightfields, given, water, props, sky }
+    Lighting { atlas, patches, heightfields, given, water, props, sky: OnceLock::new() }
 }

@@ -24,7 +24,7 @@ impl Scene {
     /// Stores the whole scene and its light in one `.piste` file. A scene that has no light yet
     /// is baked first, at draft quality.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let bytes = piste::write(self, self.lighting());
+        let bytes = piste::write(self, self.lighting(), self.sky());
         write_file(path, |out| out.write_all(&bytes))
     }
 }

@@ -1,13 +1,20 @@
 //! The tiling texture of water: wavelets that catch the sky.
 
 use crate::noise::Tiling;
+use crate::once::get_or_make;
 use crate::texture::{Image, Wrap, ground::GREY};
 use glam::Vec2;
+use std::sync::OnceLock;
 
 const CELLS: usize = 256;
 
 /// Nearly grey, and as bright as painted ground: the water's colour is in its lightmap.
-pub fn image() -> Image {
+pub fn image() -> &'static Image {
+    static IMAGE: OnceLock<Image> = OnceLock::new();
+    get_or_make(&IMAGE, draw)
+}
+
+fn draw() -> Image {
     let (swell, chop) = (Tiling::new(31, [5, 9]), Tiling::new(32, [14, 26]));
     Image::from_fn(CELLS, Wrap::Repeat, |column, row| {
         let at = Vec2::new(column as f32 + row as f32, row as f32) / CELLS as f32;

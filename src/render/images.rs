@@ -6,6 +6,7 @@ use crate::scene::{Content, Lighting, Scene};
 use crate::texture::{Atlas, Image, Opacity, Storage, Tile, ground::Scale};
 use crate::{Look, Show};
 use glam::DVec3;
+use std::borrow::Cow;
 
 pub struct Images {
     pub textures: Atlas,
@@ -19,7 +20,7 @@ pub struct Images {
     /// Textures, lightmaps and sky in the console's palettes.
     palettised: Option<[Atlas; 3]>,
     /// For a scene with a labelled lightmap, in the look that was last prepared.
-    grain: Option<(Look, Atlas, Scale)>,
+    grain: Option<(Look, Cow<'static, Atlas>, Scale)>,
 }
 
 impl Images {
@@ -27,15 +28,13 @@ impl Images {
         let flat = Lighting::flat(content);
         let ripples = content.water.map(|_| ripples::image());
         let mut textures = Atlas::default();
-        for (image, opacity) in
-            content.images().chain(ripples.iter().map(|it| (it, Opacity::Opaque)))
-        {
+        for (image, opacity) in content.images().chain(ripples.map(|it| (it, Opacity::Opaque))) {
             textures.add_texture(image, opacity);
         }
         Self {
             shadow: textures.add(&Image::solid([44, 66, 128])),
             textures,
-            haze: Atlas::of([&flat.sky]),
+            haze: Atlas::of([&Image::solid(content.atmosphere.haze)]),
             flat,
             sky: None,
             palettised: None,
@@ -64,27 +63,30 @@ impl Images {
         // Only one look's images are kept, since each set is tens of megabytes.
         if look != Look::Console {
             self.palettised = None;
-            self.sky.get_or_insert_with(|| Atlas::of([&lighting.sky]));
+            if shows_sky(show) {
+                self.sky.get_or_insert_with(|| Atlas::of([scene.sky()]));
+            }
         } else if self.palettised.is_none() {
             self.sky = None;
             self.palettised = Some([
                 self.textures.palettised(Storage::Textures),
                 lighting.atlas.palettised(Storage::Lightmaps),
-                Atlas::palettised_sky(&lighting.sky),
+                Atlas::palettised_sky(scene.sky()),
             ]);
         }
-        if self.grain.as_ref().is_none_or(|(made_for, ..)| *made_for != look) {
+        if shows_grain(show) && self.grain.as_ref().is_none_or(|(made_for, ..)| *made_for != look) {
             self.grain = grain::scale(&scene.content, lighting).map(|scale| match look {
-                Look::Console => (look, grain::atlas().palettised(Storage::Grain), scale),
-                _ => (look, grain::atlas(), scale),
+                Look::Console => {
+                    (look, Cow::Owned(grain::atlas().palettised(Storage::Grain)), scale)
+                }
+                _ => (look, Cow::Borrowed(grain::atlas()), scale),
             });
         }
     }
 
     /// The ground's grain from this eye, for a view that has been prepared and that shows it.
     pub fn grain(&self, scene: &Scene, show: Show, eye: DVec3) -> Option<Grain<'_>> {
-        let shown = matches!(show, Show::Shaded | Show::Wireframe | Show::Texture);
-        let (_, atlas, scale) = self.grain.as_ref().filter(|_| shown)?;
+        let (_, atlas, scale) = self.grain.as_ref().filter(|_| shows_grain(show))?;
         Some(Grain::new(atlas, *scale, eye, scene.content.sun.azimuth))
     }
 
@@ -104,12 +106,16 @@ impl Images {
                 self.sky.as_ref().unwrap_or(&self.haze),
             ],
         };
-        [
-            textures,
-            lightmaps,
-            if matches!(show, Show::Shaded | Show::Wireframe) { sky } else { &self.haze },
-        ]
+        [textures, lightmaps, if shows_sky(show) { sky } else { &self.haze }]
     }
+}
+
+fn shows_sky(show: Show) -> bool {
+    matches!(show, Show::Shaded | Show::Wireframe)
+}
+
+fn shows_grain(show: Show) -> bool {
+    shows_sky(show) || show == Show::Texture
 }
 
 fn is_textured(show: Show) -> bool {

@@ -4,6 +4,7 @@ use super::Content;
 use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 /// Lightmaps hold gamma-encoded light, where 128 is 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,8 +19,8 @@ pub struct Lighting {
     /// The water's colour and opacity, stretched over [`super::WaterPlane::area`].
     pub water: Tile,
     pub props: PropLight,
-    /// The sky, laid out as [`crate::texture::dome`] says.
-    pub sky: Image,
+    /// The sky, laid out as [`crate::texture::dome`] says. Empty until a view or a file needs it.
+    pub sky: OnceLock<Image>,
 }
 
 impl Lighting {
@@ -34,7 +35,7 @@ impl Lighting {
             given: vec![full; content.given_lightmaps.len()],
             water: full,
             props: PropLight::flat(content, full),
-            sky: Image::solid(content.atmosphere.haze),
+            sky: Image::solid(content.atmosphere.haze).into(),
         }
     }
 }

@@ -43,7 +43,7 @@ fn a_roof_shades_the_floor_where_the_sun_says_and_a_file_keeps_that() {
         (content.sun.azimuth, content.sun.elevation) = (90.0, 45.0);
         content.chart_large_faces();
         let baked = Scene::new(content);
-        let file = crate::formats::piste::write(&baked, baked.lighting());
+        let file = crate::formats::piste::write(&baked, baked.lighting(), baked.sky());
         for scene in [crate::formats::piste::read("a.piste".as_ref(), &file).unwrap(), baked] {
             let settings =
                 Settings { show: Show::Lightmap, budget: 100_000, ..Settings::default() };

@@ -45,8 +45,8 @@ struct Subject {
 
 record!(Subject { instance: u32, faces: Vec<[Vec2; 3]> });
 
-pub fn write(scene: &Scene, lighting: &Lighting, file: &mut Builder) {
-    let Lighting { atlas, patches, heightfields, given, water, props, sky } = lighting;
+pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image, file: &mut Builder) {
+    let Lighting { atlas, patches, heightfields, given, water, props, sky: _ } = lighting;
     let PropLight { ramp, shade, instances, charts, wedges } = props;
     let tiles = atlas.tiles();
     let index = |tile: &Tile| {
@@ -117,8 +117,8 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         water: tile(uses.water)?,
         props: PropLight { ramp, shade, instances, charts, wedges },
         sky: match file.take_optional::<Packed>("SKYZ")? {
-            Some(sky) => sky.unpack()?,
-            None => file.take("SKY ")?,
+            Some(sky) => sky.unpack()?.into(),
+            None => file.take::<Image>("SKY ")?.into(),
         },
         atlas,
     })

@@ -18,13 +18,14 @@ pub use container::recognise;
 use crate::bezier::Aabb;
 use crate::model::{Face, Faces};
 use crate::scene::{Content, Lighting, Scene};
+use crate::texture::Image;
 use crate::{Error, Result};
 use container::{Builder, Sections};
 use records::Finish;
 use std::path::Path;
 use values::{Parsed, require};
 
-pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
+pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
     // With no `..`, so that a new field cannot be forgotten.
     let Content {
         patches,
@@ -74,7 +75,7 @@ pub fn write(scene: &Scene, lighting: &Lighting) -> Vec<u8> {
     file.add("MESH", models);
     file.add("INST", instances);
     levels::write(scene, &mut file);
-    light::write(scene, lighting, &mut file);
+    light::write(scene, lighting, sky, &mut file);
     file.finish()
 }
 

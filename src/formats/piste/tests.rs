@@ -42,7 +42,7 @@ fn edited(file: &[u8], edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
 
 #[test]
 fn a_stored_scene_draws_the_same_bytes_and_stores_the_same_again() {
-    let bytes = write(&SAMPLER, SAMPLER.lighting());
+    let bytes = write(&SAMPLER, SAMPLER.lighting(), SAMPLER.sky());
     let stored = Arc::new(open(&bytes).unwrap());
     assert!(stored.lighting.get() == SAMPLER.lighting.get());
     assert_eq!((stored.bounds, stored.grid), (SAMPLER.bounds, SAMPLER.grid));
@@ -50,7 +50,7 @@ fn a_stored_scene_draws_the_same_bytes_and_stores_the_same_again() {
         (stored.settings(), &stored.content.run),
         (SAMPLER.settings(), &SAMPLER.content.run)
     );
-    assert!(write(&stored, stored.lighting()) == bytes);
+    assert!(write(&stored, stored.lighting(), stored.sky()) == bytes);
     for (seconds, look) in [(0.0, Look::Clean), (5.0, Look::Console)] {
         let [baked, stored] = [&*SAMPLER, &stored].map(|scene| {
             let mut renderer = renderer(scene, Settings { look, ..scene.settings().clone() });
@@ -151,7 +151,7 @@ fn the_first_version_opens_with_its_colours() {
     assert_eq!(middle(light.heightfields[1]), [134, 136, 137, 0]);
     assert_eq!(middle(light.water), [108, 98, 40, 57]);
     assert_eq!(middle(light.props.ramp), [80, 70, 65, 0]);
-    assert_eq!(light.sky.texel(8, 8), [209, 152, 113, 255]);
+    assert_eq!(light.sky.get().unwrap().texel(8, 8), [209, 152, 113, 255]);
     assert!(light.props.wedges[&0].iter().any(|at| (at.x - 0.8214).abs() < 1e-4 && at.y == 1.0));
 }
 
@@ -184,7 +184,7 @@ fn the_second_version_opens_with_the_same_images_and_the_first_with_no_grain() {
 #[test]
 fn a_spline_heightfield_and_its_labels_are_stored() {
     let scene = open(VERSION_2).unwrap();
-    let again = open(&write(&scene, scene.lighting())).unwrap();
+    let again = open(&write(&scene, scene.lighting(), scene.sky())).unwrap();
     assert_eq!([0, 1].map(|at| again.content.heightfields[at].is_spline()), [true, false]);
     assert_eq!(again.content.heightfields[0].quadtree, scene.content.heightfields[0].quadtree);
     assert!(again.lighting.get() == scene.lighting.get());

@@ -13,11 +13,13 @@ mod stone;
 
 pub use scale::scale;
 
+use crate::once::get_or_make;
 use crate::texture::ground::{CELLS, FADED_CELLS, NOISE};
 use crate::texture::{Atlas, Image, Wrap};
 use canvas::{Canvas, Octaves};
 use glam::IVec2;
 use rayon::prelude::*;
+use std::sync::OnceLock;
 
 const DRAWINGS: [fn(&Octaves) -> Canvas; NOISE as usize] = [
     growth::litter,
@@ -34,7 +36,13 @@ const DRAWINGS: [fn(&Octaves) -> Canvas; NOISE as usize] = [
     drift::dunes,
 ];
 
-pub fn atlas() -> Atlas {
+/// The same for every scene, so it is drawn once and kept: 9 MB.
+pub fn atlas() -> &'static Atlas {
+    static ATLAS: OnceLock<Atlas> = OnceLock::new();
+    get_or_make(&ATLAS, draw)
+}
+
+fn draw() -> Atlas {
     let noise = Octaves::new();
     // Alpha is noise. Its contours divide the ground into regions that offset the finer grain.
     let patches = |at| (128.0 + 230.0 * noise.soft(at, 40, [1.0, 0.6, 0.3, 0.15, 0.1, 0.1])) as u8;
