@@ -106,13 +106,30 @@ impl Tiling {
     /// Perlin gradient noise, within ±1.
     pub fn at(&self, point: Vec2) -> f32 {
         let ([column, row], within) = self.locate(point);
-        let a = self.gradient(column, row).dot(within);
-        let b = self.gradient(column + 1, row).dot(within - Vec2::X);
-        let c = self.gradient(column, row + 1).dot(within - Vec2::Y);
-        let d = self.gradient(column + 1, row + 1).dot(within - Vec2::ONE);
-        let ease = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
-        let (upper, lower) = (a + (b - a) * ease.x, c + (d - c) * ease.x);
-        upper + (lower - upper) * ease.y
+        let corner = |right: i32, down: i32| self.gradient(column + right, row + down);
+        blend([corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)], within)
+    }
+
+    /// [`Self::at`] wherever a column at one of `xs` crosses a row at one of `ys`, in rows. It is
+    /// many times as fast, since a cell's points share its gradients.
+    pub fn on_grid(&self, xs: &[f32], ys: &[f32]) -> Vec<f32> {
+        let [across, down] = self.cells.map(|cells| cells as i32);
+        let line = |row| Vec::from_iter((0..=across).map(|column| self.gradient(column, row)));
+        let gradients = Vec::from_iter((0..=down).map(line));
+        let columns = Vec::from_iter(xs.iter().map(|&x| {
+            let ([column, _], within) = self.locate(Vec2::new(x, 0.0));
+            (column.rem_euclid(across) as usize, within.x)
+        }));
+        let mut values = Vec::with_capacity(xs.len() * ys.len());
+        for &y in ys {
+            let ([_, row], within) = self.locate(Vec2::new(0.0, y));
+            let [upper, lower] =
+                [0, 1].map(|it| &gradients[row.rem_euclid(down) as usize + it][..]);
+            values.extend(columns.iter().map(|&(at, x)| {
+                blend([upper[at], upper[at + 1], lower[at], lower[at + 1]], within.with_x(x))
+            }));
+        }
+        values
     }
 
     /// Octaves of [`Self::at`], each twice as fine as the last and `gain` times as strong.
@@ -172,6 +189,16 @@ impl Tiling {
     }
 }
 
+/// Perlin noise within a cell, from the gradients at its corners, in rows.
+#[inline(always)]
+fn blend([a, b, c, d]: [Vec2; 4], within: Vec2) -> f32 {
+    let (a, b) = (a.dot(within), b.dot(within - Vec2::X));
+    let (c, d) = (c.dot(within - Vec2::Y), d.dot(within - Vec2::ONE));
+    let ease = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
+    let (upper, lower) = (a + (b - a) * ease.x, c + (d - c) * ease.x);
+    upper + (lower - upper) * ease.y
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -187,6 +214,14 @@ mod tests {
             }
         }
         assert!((0..64).any(|step| noise.at(Vec2::splat(step as f32 / 64.0)).abs() > 0.2));
+    }
+
+    #[test]
+    fn a_grid_holds_the_noise_of_each_of_its_points() {
+        let (noise, xs, ys) =
+            (Tiling::new(7, [5, 3]), [-0.3, 0.0, 0.11, 0.99, 1.7], [-1.1, 0.4, 1.0]);
+        let points = ys.iter().flat_map(|&y| xs.map(|x| noise.at(Vec2::new(x, y))));
+        assert_eq!(noise.on_grid(&xs, &ys), Vec::from_iter(points));
     }
 
     #[test]

@@ -9,6 +9,7 @@ use glam::Vec3;
 pub const REACH: f32 = 1.25;
 
 /// The unit direction that the image shows at these coordinates.
+#[inline]
 pub fn direction([s, t]: [f32; 2]) -> Vec3 {
     let (x, z) = ((2.0 * s - 1.0) * REACH, (2.0 * t - 1.0) * REACH);
     let radius_squared = x * x + z * z;

@@ -61,15 +61,21 @@ impl Image {
 
     /// Asks `texel(column, row)` for each texel; large images ask on all threads.
     pub fn from_fn(cells: usize, wrap: Wrap, texel: impl Fn(usize, usize) -> Texel + Sync) -> Self {
+        let across = if wrap.repeats()[0] { cells - 1 } else { usize::MAX };
+        Self::from_rows(cells, wrap, &|row, texels| {
+            for (column, out) in texels.iter_mut().enumerate() {
+                *out = texel(column & across, row);
+            }
+        })
+    }
+
+    /// Asks `fill(row, texels)` for each row. It is not generic, so rayon's part compiles once.
+    fn from_rows(cells: usize, wrap: Wrap, fill: &(dyn Fn(usize, &mut [Texel]) + Sync)) -> Self {
         assert!(cells.is_power_of_two() && cells <= Self::MAX_CELLS);
-        let [across, down] = wrap.repeats().map(|it| if it { cells - 1 } else { usize::MAX });
+        let down = if wrap.repeats()[1] { cells - 1 } else { usize::MAX };
         let mut texels = vec![[0; 4]; (cells + 1) * (cells + 1)];
         let rows = texels.par_chunks_mut(cells + 1).with_min_len(64).enumerate();
-        rows.for_each(|(row, texels)| {
-            for (column, out) in texels.iter_mut().enumerate() {
-                *out = texel(column & across, row & down);
-            }
-        });
+        rows.for_each(|(row, texels)| fill(row & down, texels));
         Self { cells, wrap, texels }
     }
 
@@ -124,11 +130,13 @@ impl Image {
     }
 
     /// The bilinear mix of texels at coordinates from 0 to 1, each channel from 0 to 255.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, [s, t]: [f32; 2]) -> Vec4 {
+        // In 32 bits, since x86 converts a float to or from 64 unsigned ones slowly.
+        let cells = self.cells as u32;
         let split = |at: f32| {
-            let cell = ((at * self.cells as f32) as usize).min(self.cells - 1);
-            (cell, at * self.cells as f32 - cell as f32)
+            let cell = ((at * cells as f32) as u32).min(cells - 1);
+            (cell as usize, at * cells as f32 - cell as f32)
         };
         let ((column, across), (row, down)) = (split(s), split(t));
         let at = |right, below| {
@@ -158,23 +166,39 @@ impl Image {
             (0, _) => [self.cells - 1, 0, 1],
             (at, _) => [at - 1, at, at + 1],
         };
-        // SWAR: each channel gets 16 bits of one word, so that all four are summed at once.
-        const CHANNELS: u64 = 0x00ff_00ff_00ff_00ff;
-        let spread = |texel: Texel| {
-            let word = u64::from(u32::from_le_bytes(texel));
-            (word | (word << 24)) & CHANNELS
-        };
-        Self::from_fn(self.cells / 2, self.wrap, |column, row| {
-            let ([left, middle, right], [above, level, below]) = (taps(column, 0), taps(row, 1));
-            let across = |row: usize| {
-                let texels = &self.texels[row * (self.cells + 1)..];
-                spread(texels[left]) + 2 * spread(texels[middle]) + spread(texels[right])
-            };
-            let sums = across(above) + 2 * across(level) + across(below) + 0x0008_0008_0008_0008;
-            let means = (sums >> 4) & CHANNELS;
-            ((means | (means >> 24)) as u32).to_le_bytes()
+        let cells = self.cells / 2;
+        Self::from_rows(cells, self.wrap, &|row, texels| {
+            let rows =
+                taps(row, 1).map(|row| &self.texels[row * (self.cells + 1)..][..=self.cells]);
+            for column in [0, cells] {
+                let taps = taps(if repeats[0] { 0 } else { column }, 0);
+                texels[column] = tent(rows.map(|row| taps.map(|column| row[column])));
+            }
+            // Each row in pairs, from the left tap and from the middle one, so that this vectorises.
+            let [a, b, c] = rows.map(|row| {
+                let [left, middle] = [1, 2].map(|first| row[first..].as_chunks::<2>().0);
+                left.iter().zip(middle).map(|(&[left, _], &[middle, right])| [left, middle, right])
+            });
+            for (texel, ((a, b), c)) in texels[1..].iter_mut().zip(a.zip(b).zip(c)) {
+                *texel = tent([a, b, c]);
+            }
         })
     }
+}
+
+/// The mean of 3 × 3 texels, weighted 1, 2, 1 each way.
+#[inline(always)]
+fn tent(rows: [[Texel; 3]; 3]) -> Texel {
+    // SWAR: every second channel gets 16 bits of a word, so that two are summed at once.
+    const CHANNELS: u32 = 0x00ff_00ff;
+    let means = |shift: u32| {
+        let part = |texel: Texel| (u32::from_le_bytes(texel) >> shift) & CHANNELS;
+        let across =
+            |[left, middle, right]: [Texel; 3]| part(left) + 2 * part(middle) + part(right);
+        let sums = across(rows[0]) + 2 * across(rows[1]) + across(rows[2]) + 0x0008_0008;
+        ((sums >> 4) & CHANNELS) << shift
+    };
+    (means(0) | means(8)).to_le_bytes()
 }
 
 /// A separable filter whose weights add up to 256 each way.
@@ -226,9 +250,10 @@ mod tests {
             let halved = Image::from_fn(4, wrap, texel).halved();
             let [across, down] = wrap.repeats().map(|repeats| {
                 let first = if repeats { [3, 0, 1] } else { [0; 3] };
-                [first, [1, 2, 3]].map(|[a, b, c]| [(a, 64), (b, 128), (c, 64)])
+                [first, [1, 2, 3], if repeats { first } else { [4; 3] }]
+                    .map(|[a, b, c]| [(a, 64), (b, 128), (c, 64)])
             });
-            for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+            for (x, y) in (0..9).map(|at| (at % 3, at / 3)) {
                 assert_eq!(halved.texel(x, y), weigh(&across[x], &down[y], texel));
             }
         }

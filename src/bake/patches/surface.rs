@@ -33,7 +33,7 @@ impl<'a> Surface<'a> {
         Self { patch, cells, side: if from_behind { -1.0 } else { 1.0 }, rows: rows.collect() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn site(&self, column: usize, row: usize) -> Site {
         let cell = (self.cells as f64).recip();
         let (u, [curve, slopes]) = (column as f64 * cell, &self.rows[row]);

@@ -40,7 +40,7 @@ pub fn paint(content: &Content) -> Image {
 
 #[inline]
 fn direction(column: usize, row: usize, cells: usize) -> Vec3 {
-    dome::direction([column as f32 / cells as f32, row as f32 / cells as f32])
+    dome::direction([column, row].map(|at| at as u32 as f32 / cells as f32))
 }
 
 /// A smooth function of direction, interpolated from a coarse grid.

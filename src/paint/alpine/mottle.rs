@@ -10,14 +10,15 @@ const FEATURES: u32 = 16;
 
 /// Each entry is a [`Speck`]'s four numbers. It is built on one thread, because a rayon worker
 /// that waited inside the lock could steal a task that re-enters it.
-static TABLE: LazyLock<Vec<[f32; 4]>> = LazyLock::new(|| {
+static TABLE: LazyLock<Box<[[f32; 4]; SIDE * SIDE]>> = LazyLock::new(|| {
     let mut table = vec![[0f32; 4]; SIDE * SIDE];
     for (octave, [soft, sharp]) in (0..).zip(OCTAVES) {
-        let noise = Tiling::new(octave, [FEATURES << octave; 2]);
-        let shift = Vec2::new(0.5 + 37.0 * octave as f32, 0.5 + 59.0 * octave as f32);
-        for (index, entry) in (0..).zip(&mut table) {
-            let place = Vec2::new((index % SIDE as i32) as f32, (index / SIDE as i32) as f32);
-            let value = noise.at((place + shift) / SIDE as f32);
+        let [xs, ys] = [37.0, 59.0].map(|step| {
+            let shift = 0.5 + step * octave as f32;
+            Vec::from_iter((0..SIDE).map(|line| (line as f32 + shift) / SIDE as f32))
+        });
+        let values = Tiling::new(octave, [FEATURES << octave; 2]).on_grid(&xs, &ys);
+        for (entry, value) in table.iter_mut().zip(values) {
             entry[0] += soft * value;
             entry[1] += sharp * (0.14 - value.abs());
         }
@@ -29,7 +30,7 @@ static TABLE: LazyLock<Vec<[f32; 4]>> = LazyLock::new(|| {
         let slope = [crag(1, 0) - crag(SIDE - 1, 0), crag(0, 1) - crag(0, SIDE - 1)];
         table[row * SIDE + column][2..].copy_from_slice(&slope);
     }
-    table
+    table.try_into().expect("the table has SIDE² entries")
 });
 
 /// How much each octave adds to the tone, and to the crags.
@@ -38,7 +39,6 @@ const OCTAVES: [[f32; 2]; 5] = [[1.0, 1.0], [0.65, 1.3], [0.46, 1.1], [0.36, 0.7
 /// Noise with features from 1 unit across down to a 16th.
 #[derive(Clone, Copy)]
 pub struct Mottle {
-    table: &'static [[f32; 4]; SIDE * SIDE],
     origin: DVec2,
 }
 
@@ -59,10 +59,7 @@ impl Mottle {
 
     pub fn new(seed: u32) -> Self {
         let mut random = Random::new(seed);
-        Self {
-            table: TABLE.first_chunk().expect("the table has SIDE² entries"),
-            origin: DVec2::new(random.unit(), random.unit()) * f64::from(FEATURES),
-        }
+        Self { origin: DVec2::new(random.unit(), random.unit()) * f64::from(FEATURES) }
     }
 
     /// The tone alone, turned so that neither the lattice nor its repeats line up with the map.
@@ -74,9 +71,9 @@ impl Mottle {
     #[inline(always)]
     pub fn speck(&self, point: DVec2) -> Speck {
         let fixed = ((point + self.origin) * (256.0 * Self::TEXELS)).as_i64vec2();
-        let (x, y) = (fixed.x as usize, fixed.y as usize);
+        let (x, y, table) = (fixed.x as usize, fixed.y as usize, &**TABLE);
         let entry = |right: usize, down: usize| {
-            &self.table[((y >> 8) + down) % SIDE * SIDE + ((x >> 8) + right) % SIDE]
+            &table[((y >> 8) + down) % SIDE * SIDE + ((x >> 8) + right) % SIDE]
         };
         let [a, b, c, d] = [entry(0, 0), entry(1, 0), entry(0, 1), entry(1, 1)];
         let (across, down) = (f32::from(x as u8) / 256.0, f32::from(y as u8) / 256.0);

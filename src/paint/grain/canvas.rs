@@ -21,27 +21,32 @@ pub struct Octaves([Vec<f32>; 6]);
 
 impl Octaves {
     pub fn new() -> Self {
-        Self(std::array::from_fn(|octave| {
-            let noise = Tiling::new(octave as u32, [4 << octave; 2]);
-            places().map(|at| noise.at((at.as_vec2() + 0.37) / CELLS as f32)).collect()
-        }))
+        let lines = Vec::from_iter((0..SIDE).map(|at| (at as f32 + 0.37) / CELLS as f32));
+        let noise = |octave: usize| Tiling::new(octave as u32, [4 << octave; 2]);
+        Self(std::array::from_fn(|octave| noise(octave).on_grid(&lines, &lines)))
     }
 
-    /// One octave, moved by `salt` so that its uses do not line up. Within about ±0.5.
-    #[inline]
-    fn octave(&self, octave: usize, at: IVec2, salt: i32) -> f32 {
-        self.0[octave][index(at + IVec2::new(59, 101) * salt + 21 * octave as i32)]
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn soft(&self, at: IVec2, salt: i32, gains: [f32; 6]) -> f32 {
-        (0..6).map(|octave| gains[octave] * self.octave(octave, at, salt)).sum()
+        self.sum(at, salt, gains, |value| value)
     }
 
     /// With a sharp crest wherever an octave crosses zero.
-    #[inline]
+    #[inline(always)]
     pub fn ridged(&self, at: IVec2, salt: i32, gains: [f32; 6]) -> f32 {
-        (0..6).map(|octave| gains[octave] * (0.15 - self.octave(octave, at, salt).abs())).sum()
+        self.sum(at, salt, gains, |value| 0.15 - value.abs())
+    }
+
+    /// Each octave lies within about ±0.5, and is moved by `salt` so that its uses do not line up.
+    #[inline(always)]
+    fn sum(&self, at: IVec2, salt: i32, gains: [f32; 6], shape: impl Fn(f32) -> f32) -> f32 {
+        let (at, mut sum) = (at + IVec2::new(59, 101) * salt, 0.0);
+        for (octave, gain) in gains.into_iter().enumerate() {
+            if gain != 0.0 {
+                sum += gain * shape(self.0[octave][index(at + 21 * octave as i32)]);
+            }
+        }
+        sum
     }
 }
 
