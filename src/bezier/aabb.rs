@@ -13,11 +13,13 @@ pub struct Aabb {
 impl Aabb {
     pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
+    #[inline]
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
         let boxes = points.into_iter().map(|point| Self { min: point, max: point });
         boxes.fold(Self::EMPTY, Self::union)
     }
 
+    #[inline]
     pub(crate) fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }

@@ -1,6 +1,7 @@
 //! A bounding volume hierarchy (BVH) of AABBs, for culling and for rays.
 
 use super::{Aabb, Contact, Ray};
+use glam::DVec3;
 use std::cell::Cell;
 
 /// Nodes are in depth-first order with skip links, so traversal needs no stack.
@@ -67,7 +68,20 @@ impl Bvh {
     ) -> Option<Contact> {
         let nearest = Cell::new(None);
         let reach = || nearest.get().map_or(reach, |(distance, _)| distance);
-        let passes = |bounds: &Aabb| ray.enters(bounds, margin, reach()).is_some();
+        // The slab test, with no division and no branch. A ray along a slab's face gives NaN, which
+        // every comparison here lets pass.
+        let (slowness, origin) = (ray.direction.recip(), ray.origin);
+        let forward = slowness.cmpgt(DVec3::ZERO);
+        let passes = |bounds: &Aabb| {
+            let low = (bounds.min - margin - origin) * slowness;
+            let high = (bounds.max + margin - origin) * slowness;
+            let (near, far) =
+                (DVec3::select(forward, low, high), DVec3::select(forward, high, low));
+            let later = |entry: f64, near: f64| if near > entry { near } else { entry };
+            let earlier = |exit: f64, far: f64| if far < exit { far } else { exit };
+            later(later(later(0.0, near.x), near.y), near.z)
+                <= earlier(earlier(earlier(reach(), far.x), far.y), far.z)
+        };
         self.walk(passes, |item| nearest.set(contact(item, reach()).or(nearest.get())));
         nearest.get()
     }

@@ -132,9 +132,19 @@ impl Heightmap {
 
     /// The true surface's height and unit normal at x and z. Beyond the map they are the border's.
     pub fn spline_at(&self, at: DVec2) -> (f64, DVec3) {
-        let (cell, within) = self.locate(at);
-        let (height, rise) = self.cell_patch(cell).evaluate(within);
-        (height, super::normal_of(rise / self.cell))
+        self.spline()(at)
+    }
+
+    /// [`Self::spline_at`] for many points. Each reuses the last one's patch, if it can.
+    pub fn spline(&self) -> impl FnMut(DVec2) -> (f64, DVec3) {
+        let mut last = None;
+        move |at| {
+            let (cell, within) = self.locate(at);
+            last.take_if(|(known, _)| *known != cell);
+            let (_, patch) = last.get_or_insert_with(|| (cell, self.cell_patch(cell)));
+            let (height, rise) = patch.evaluate(within);
+            (height, super::normal_of(rise / self.cell))
+        }
     }
 
     /// The 4 × 4 samples around a cell. Past the border, the ground goes on in a straight line.

@@ -304,11 +304,13 @@ impl Node<'_> {
 
     fn normals(&self) -> impl Iterator<Item = glam::Vec3> {
         let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
-        let normal = |column: &Line, row: &Line| match self.heightfield.is_spline() {
-            true => map.spline_at(DVec2::new(column.metres, row.metres)).1,
+        let (mut spline, is_spline) = (map.spline(), self.heightfield.is_spline());
+        let places = rows.iter().flat_map(move |row| columns.iter().map(move |at| (at, row)));
+        let normals = places.map(move |(column, row)| match is_spline {
+            true => spline(DVec2::new(column.metres, row.metres)).1,
             false => map.normal(column.samples[1] as usize, row.samples[1] as usize),
-        };
-        rows.iter().flat_map(move |row| columns.iter().map(move |at| normal(at, row).as_vec3()))
+        });
+        normals.map(|normal| normal.as_vec3())
     }
 }
 

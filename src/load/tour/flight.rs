@@ -1,8 +1,8 @@
 //! A tour that loops low over the map, starting from the first view.
 
-use super::geometry::{at_height, azimuth, heading};
+use super::geometry::{TILT, at_height, azimuth, heading};
 use super::survey::Survey;
-use super::vista::{TILT, View};
+use super::vista::View;
 use crate::scene::Tour;
 use glam::{DVec2, Vec3Swizzles};
 use std::f64::consts::{PI, TAU};

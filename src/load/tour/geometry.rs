@@ -6,6 +6,9 @@ use glam::{DVec2, DVec3};
 /// The tangents of half the default field of view, across a 4:3 frame and up it.
 pub const HALF_FRAME: DVec2 = DVec2::new(0.7698, 0.5773);
 
+/// The slope of a vista's axis, which puts the horizon seven tenths up the frame.
+pub const TILT: f64 = -0.25;
+
 /// Radians clockwise from north, of a direction in x and z.
 pub fn azimuth(direction: DVec2) -> f64 {
     libm::atan2(direction.x, -direction.y)

@@ -3,6 +3,7 @@
 //! The tour depends on shape alone, never on the sun. The default sun is then set beside the first
 //! view, because light from behind the camera hides relief.
 
+mod column;
 mod descent;
 mod flight;
 mod geometry;
@@ -60,7 +61,10 @@ pub fn derive(content: &Content, landscape: bool) -> Tour {
     } else {
         flight::over(&ground, vista::best(&ground))
     };
-    let mut obstacles = Survey::new(content, content.patches.iter());
+    let mut obstacles = match content.patches.iter().all(|patch| unfitted(&patch)) {
+        true => ground,
+        false => Survey::new(content, content.patches.iter()),
+    };
     content.water.iter().for_each(|water| obstacles.flood(water.height));
     lift_clear(&mut tour, &obstacles, clearance);
     tour

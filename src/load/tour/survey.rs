@@ -68,9 +68,10 @@ impl Survey {
     }
 
     /// The nearest square's column and row.
+    #[inline]
     fn square(&self, place: DVec2) -> [usize; 2] {
         let at = (place - self.bounds.min.xz()) / self.step;
-        [(at.x as usize).min(self.columns - 1), (at.y as usize).min(self.rows - 1)]
+        [(at.x as u32 as usize).min(self.columns - 1), (at.y as u32 as usize).min(self.rows - 1)]
     }
 
     /// The middle of a square, in x and z.
@@ -80,7 +81,7 @@ impl Survey {
     }
 
     /// The square at this place, if it has ground.
-    #[inline]
+    #[inline(always)]
     pub fn index(&self, place: DVec2) -> Option<usize> {
         let inside = place.cmpge(self.bounds.min.xz()) & place.cmple(self.bounds.max.xz());
         let [column, row] = inside.all().then(|| self.square(place))?;

@@ -19,10 +19,11 @@ impl<'a> Probes<'a> {
     }
 
     fn true_points(&self) -> impl Iterator<Item = DVec3> {
-        (0..self.columns() * ((self.map.rows - 1) * self.per_cell + 1)).map(|index| {
+        let mut spline = self.map.spline();
+        (0..self.columns() * ((self.map.rows - 1) * self.per_cell + 1)).map(move |index| {
             let line = DVec2::new((index % self.columns()) as f64, (index / self.columns()) as f64);
             let at = line / self.per_cell as f64 * self.map.cell;
-            DVec3::new(at.x, self.map.spline_at(at).0, at.y)
+            DVec3::new(at.x, spline(at).0, at.y)
         })
     }
 
