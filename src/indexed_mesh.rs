@@ -2,8 +2,8 @@
 
 use crate::bezier::{Grid, GridPoint};
 use crate::strips::{Batch, Mesh, Vertex};
+use foldhash::HashMap;
 use glam::{DVec3, Vec2, Vec3};
-use std::collections::HashMap;
 use std::hash::Hash;
 
 /// Indexed triangles in world coordinates: metres, Y up.
@@ -119,7 +119,7 @@ pub struct Numbering<K>(HashMap<K, u32>);
 
 impl<K> Default for Numbering<K> {
     fn default() -> Self {
-        Self(HashMap::new())
+        Self(HashMap::default())
     }
 }
 

@@ -6,14 +6,18 @@
 //! program uses for GIFs, leaves 1.4 to 1.7 times the error on the course's textures.
 
 use super::Texel;
+use foldhash::HashMap;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
+use std::array::from_fn;
 
 pub struct Palette {
     size: usize,
     importance: Vec4,
-    /// Each distinct input colour, sorted, with its count and its palette entry.
-    colours: Vec<(u32, u32, Texel)>,
+    /// Each distinct input colour, sorted, with its count.
+    counts: Vec<(u32, u32)>,
+    /// The palette entry of each.
+    entries: HashMap<u32, Texel>,
 }
 
 /// A colour scaled by the importance of each channel, and its weight.
@@ -38,23 +42,19 @@ impl Palette {
     ) -> Self {
         let importance = Vec3::ONE.extend(alpha);
         let point = |texel| levels(texel) * importance;
-        let mut words: Vec<_> = texels.map(u32::from_le_bytes).collect();
-        words.par_sort_unstable();
-        let counts = words.chunk_by(u32::eq).map(|run| (run[0], run.len() as u32));
-        let counts: Vec<_> = counts.collect();
+        let counts = count(texels);
         let weighted =
             counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), weight(count)));
         let mut entries =
             cluster_means(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len(), importance);
         entries.extend(kept);
-        let points: Vec<_> = entries.iter().map(|&entry| point(entry)).collect();
-        let colours = counts.par_iter().map(|&(word, count)| {
+        let channels = from_fn(|channel| entries.iter().map(|&it| point(it)[channel]).collect());
+        let nearest = counts.par_iter().map(|&(word, _)| {
             let own = point(word.to_le_bytes());
-            // Distances are never negative, so their bits are in their order.
-            let distance = |&entry: &usize| points[entry].distance_squared(own).to_bits();
-            (word, count, entries[(0..entries.len()).min_by_key(distance).unwrap_or(0)])
+            (word, entries[nearest_among(&channels, own)])
         });
-        Self { size, importance, colours: colours.collect() }
+        let entries = nearest.collect::<Vec<_>>().into_iter().collect();
+        Self { size, importance, counts, entries }
     }
 
     pub fn size(&self) -> usize {
@@ -63,17 +63,15 @@ impl Palette {
 
     /// The palette entry for one of the input texels.
     pub fn nearest(&self, texel: Texel) -> Texel {
-        let found =
-            self.colours.binary_search_by_key(&u32::from_le_bytes(texel), |colour| colour.0);
-        found.map_or(texel, |index| self.colours[index].2)
+        self.entries.get(&u32::from_le_bytes(texel)).copied().unwrap_or(texel)
     }
 
     /// The root-mean-square change of a colour channel.
     pub fn error(&self) -> f32 {
         let point = |texel| levels(texel) * self.importance;
         let (mut squares, mut texels) = (0.0, 0.0);
-        for &(word, count, entry) in &self.colours {
-            let square = point(word.to_le_bytes()).distance_squared(point(entry));
+        for &(word, count) in &self.counts {
+            let square = point(word.to_le_bytes()).distance_squared(point(self.entries[&word]));
             squares += f64::from(square) * f64::from(count);
             texels += f64::from(count);
         }
@@ -81,10 +79,33 @@ impl Palette {
     }
 }
 
+fn count(texels: impl Iterator<Item = Texel>) -> Vec<(u32, u32)> {
+    let mut counts = HashMap::default();
+    texels.for_each(|texel| *counts.entry(u32::from_le_bytes(texel)).or_insert(0) += 1);
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_unstable();
+    counts
+}
+
 #[inline]
 fn levels(texel: Texel) -> Vec4 {
     let [blue, green, red, alpha] = texel;
     Vec4::new(blue.into(), green.into(), red.into(), alpha.into())
+}
+
+/// The index of the first nearest of at most 256 points, which are given channel by channel so that
+/// this vectorises.
+fn nearest_among([xs, ys, zs, ws]: &[Vec<f32>; 4], own: Vec4) -> usize {
+    let mut distances = [i32::MAX; 256];
+    for (distance, ((x, y), (z, w))) in
+        distances.iter_mut().zip(xs.iter().zip(ys).zip(zs.iter().zip(ws)))
+    {
+        // Distances are never negative, so their bits are in their order.
+        *distance = Vec4::new(*x, *y, *z, *w).distance_squared(own).to_bits() as i32;
+    }
+    let distances = &distances[..xs.len()];
+    let least = distances.iter().fold(i32::MAX, |least, &distance| least.min(distance));
+    distances.iter().position(|&distance| distance == least).unwrap_or(0)
 }
 
 fn weight(count: u32) -> f32 {

@@ -36,7 +36,8 @@ pub fn read(
     options: &ReadOptions,
     log: &mut Log,
 ) -> Result<Vec<Raster>> {
-    let mut reader = Reader { options: options.clone(), log, rasters: vec![], failed: vec![] };
+    let mut reader =
+        Reader { options: options.clone(), log, rasters: vec![], held: 0, failed: vec![] };
     match opened {
         Some(file) => reader.add_file(file, 0)?,
         None => {
@@ -52,6 +53,8 @@ struct Reader<'a> {
     options: ReadOptions,
     log: &'a mut Log,
     rasters: Vec<Raster>,
+    /// The sum of what they hold in memory.
+    held: usize,
     /// Tiles to try again.
     failed: Vec<(Input, Error)>,
 }
@@ -100,9 +103,10 @@ impl Reader<'_> {
     fn add_tile(&mut self, file: &Contents) -> Result<()> {
         match file::read(file, &self.options, self.log) {
             Ok(raster) => {
-                let held = self.rasters.iter().map(Raster::held).sum::<usize>();
+                let held = self.held;
                 let keep = raster.held() == 0 || held == 0 || held + raster.held() <= MOST_HELD;
                 let raster = if keep { raster } else { self.released(&raster, file.input.clone()) };
+                self.held += raster.held();
                 self.rasters.push(raster);
             }
             Err(error) if self.options.in_mosaic && self.options.encoding.is_none() => {

@@ -87,8 +87,7 @@ impl Style {
     /// For each channel, what each of its levels becomes.
     fn levels(&self, vertex_alpha: u8) -> [[u8; 256]; 4] {
         let tint = if self.has_vertex_colours { DVec3::ONE } else { self.factor.truncate() };
-        let [red, green, blue] = (tint.to_array())
-            .map(|factor| from_fn(|level| colour::encode(colour::decode(level as u8) * factor)));
+        let [red, green, blue] = tint.to_array().map(colour::scaled_levels);
         let alpha = from_fn(|level| {
             let alpha = level as f64 / 255.0 * self.factor.w * f64::from(vertex_alpha) / 255.0;
             // A cut-out is tested against 128, so the cutoff is moved there.
