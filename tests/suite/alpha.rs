@@ -44,7 +44,7 @@ fn only_with_alpha_reads_the_top_byte() {
 /// A level square of 16 m, 8 m over the middle of white ground of 32 m, under a sun overhead.
 fn roofed(appearance: &Appearance, colours: [[u8; 3]; 4]) -> Arc<Scene> {
     let mut environment = Environment::default();
-    environment.sun_elevation = Some(90.0);
+    (environment.sun_elevation, environment.clouds) = (Some(90.0), Some(0.0));
     let mut builder = SceneBuilder::new(environment).unwrap();
     let net =
         std::array::from_fn(|at| [(at % 4) as f64, 0.0, (at / 4) as f64].map(|it| it * 32.0 / 3.0));

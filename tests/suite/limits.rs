@@ -130,8 +130,13 @@ fn files_archives_and_folders() {
     assert_refused("a.zip", claiming("a.asc", (2 << 30) + 1), "unpacks to over 2 GiB");
     assert_refused("a.pk3", claiming("maps/a.bsp", (256 << 20) + 1), "limit of 256 MiB");
 
+    let path = |number: u32| folder.path().join(format!("{number}.asc"));
     for number in 0..10_001 {
-        std::fs::write(folder.path().join(format!("{number}.asc")), tile).unwrap();
+        // Links are quicker to make than files. NTFS allows 1,023 to one file.
+        match number % 1000 {
+            0 => std::fs::write(path(number), tile).unwrap(),
+            past => std::fs::hard_link(path(number - past), path(number)).unwrap(),
+        }
     }
     assert!(refusal_on_disk(folder.path()).contains("at most 10000 tiles"));
 }

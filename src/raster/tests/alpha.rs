@@ -16,16 +16,23 @@ fn additive() -> DrawState {
     in_pass(Pass::of(Opacity::Additive, 1.0))
 }
 
-/// A square that just fills a picture of so many pixels, over the green of the haze.
-fn card(image: &Image, opacity: Opacity, pixels: usize, shift: f64) -> Stage {
-    let mut stage = Stage { size: [pixels + 2; 2], ..facing_north() };
+/// A texture with its mip levels, after the haze. They take longer to make than a card to draw.
+fn textured(image: &Image, opacity: Opacity) -> Atlas {
+    let mut images = facing_north().images;
+    images.add_texture(image, opacity);
+    images
+}
+
+/// A square of that texture that just fills a picture of so many pixels, over the green of the haze.
+fn card(images: &Atlas, pixels: usize, shift: f64) -> Stage {
+    let mut stage = Stage { size: [pixels + 2; 2], images: images.clone(), ..facing_north() };
     let pixel = 10.0 / stage.frustum().focal(stage.size);
     let side = pixels as f64 * pixel;
-    let tile = stage.images.add_texture(image, opacity);
+    let tile = images.tiles()[1];
     let (texture, light) = (Mapping { tile, per_metre: side.recip() as f32 }, stage.flat(FULL));
     let corner =
         DVec3::new(shift * pixel - side / 2.0, side / 2.0 + (shift * 7.0).fract() * pixel, -10.0);
-    let draw_state = DrawState { texture, light, ..in_pass(Pass::of(opacity, 1.0)) };
+    let draw_state = DrawState { texture, light, ..in_pass(Pass::of(tile.opacity, 1.0)) };
     stage.add_quad([corner, DVec3::X * side, DVec3::Y * -side], 1, draw_state);
     stage
 }
@@ -51,13 +58,15 @@ fn a_cut_out_keeps_its_coverage_from_far_away() {
     for (name, image) in [("tree", tree()), ("mesh", mesh)] {
         let solid = image.texels.iter().filter(|texel| texel[3] > 0).count();
         let wanted = solid as f64 / image.texels.len() as f64;
-        for (pixels, palettised) in
-            [(300, false), (90, false), (40, true), (20, false), (9, true), (5, false)]
+        let full = textured(&image, Opacity::Cutout);
+        let held = full.palettised(Storage::Textures);
+        for (pixels, images) in
+            [(300, &full), (90, &full), (40, &held), (20, &full), (9, &held), (5, &full)]
         {
             let shifts = (600 / pixels).min(40);
             let covered = (0..shifts).map(|shift| {
-                let card = card(&image, Opacity::Cutout, pixels, shift as f64 / shifts as f64);
-                let picture = Stage { palettised, ..card }.draw(Show::Shaded, Simd::Auto);
+                let card = card(images, pixels, shift as f64 / shifts as f64);
+                let picture = card.draw(Show::Shaded, Simd::Auto);
                 picture.into_iter().filter(|&pixel| is_red(pixel)).count()
             });
             let found = covered.sum::<usize>() as f64 / (shifts * pixels * pixels) as f64;
@@ -72,7 +81,8 @@ fn a_cut_out_keeps_its_coverage_from_far_away() {
 #[test]
 fn the_edges_of_a_cut_out_do_not_go_dark() {
     for pixels in [700, 100, 12] {
-        let picture = card(&tree(), Opacity::Cutout, pixels, 0.3).draw(Show::Shaded, Simd::Auto);
+        let picture =
+            card(&textured(&tree(), Opacity::Cutout), pixels, 0.3).draw(Show::Shaded, Simd::Auto);
         assert!(picture.contains(&0xFA0000));
         assert!(picture.iter().all(|&pixel| pixel == 0xFA0000 || pixel == 0x0AC85A));
     }
@@ -81,12 +91,12 @@ fn the_edges_of_a_cut_out_do_not_go_dark() {
 #[test]
 fn a_blended_sprite_keeps_its_mean_from_far_away() {
     let wanted = tree().texels.iter().map(|it| f64::from(it[3]) / 255.0).sum::<f64>() / 65_536.0;
+    let images = textured(&tree(), Opacity::Blended);
     for pixels in [200, 16, 2] {
         // Four pixels are too few for a mean, so a small sprite is drawn in many places.
         let shifts = (200 / pixels).min(40);
         let pictures = (0..shifts).flat_map(|shift| {
-            card(&tree(), Opacity::Blended, pixels, shift as f64 / shifts as f64)
-                .draw(Show::Shaded, Simd::Auto)
+            card(&images, pixels, shift as f64 / shifts as f64).draw(Show::Shaded, Simd::Auto)
         });
         let reds = pictures.map(|pixel| f64::from((pixel >> 16) - 10) / 240.0);
         let found = reds.sum::<f64>() / (shifts * pixels * pixels) as f64;

@@ -23,7 +23,6 @@ struct Stage {
     size: [usize; 2],
     fog_start: f32,
     look: Look,
-    palettised: bool,
 }
 
 impl Stage {
@@ -39,7 +38,6 @@ impl Stage {
             size,
             fog_start: 0.9,
             look: Look::Clean,
-            palettised: false,
         }
     }
 
@@ -88,9 +86,7 @@ impl Stage {
     }
 
     fn draw(&self, show: Show, simd: Simd) -> Vec<u32> {
-        let held = self.palettised.then(|| self.images.palettised(Storage::Textures));
-        let (textures, lightmaps, sky) =
-            (held.as_ref().unwrap_or(&self.images), &self.images, &self.images);
+        let [textures, lightmaps, sky] = [&self.images; 3];
         let projection = Projection::new(&self.frustum(), self.size, &self.grid);
         let (fog_start, look, grain) = (self.fog_start, self.look, None);
         let job = Job {

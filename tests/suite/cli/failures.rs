@@ -106,7 +106,7 @@ fn a_full_disk_is_a_failure_and_no_panic() {
     for (command, output) in WRITERS {
         std::os::unix::fs::symlink("/dev/full", folder.path(output)).unwrap();
         let brief = if command.starts_with("profile") { "--frames 1" } else { "" };
-        folder.refuse(&format!("{command} {output} dome.bpt {SMALL} {brief}"), 1, "No space left");
+        folder.refuse(&format!("{command} {output} ramp.png {SMALL} {brief}"), 1, "No space left");
     }
     let full = || std::fs::File::options().write(true).open("/dev/full").unwrap();
     for arguments in ["info dome.bpt", "probe dome.bpt --at 0,0", "render dome.bpt -o -", "--help"]

@@ -18,6 +18,7 @@ mod window;
 
 use assert_cmd::Command;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::{fs, process};
 
 /// Keeps pictures small, and so the tests quick.
@@ -49,6 +50,20 @@ impl Folder {
         folder.write("dome.bpt", format!("1\n3 3\n{}", String::from_iter(points)));
         let ramp = image::ImageBuffer::from_fn(17, 17, |x, _| image::Luma([x as u16 * 4000]));
         ramp.save(folder.path("ramp.png")).unwrap();
+        folder
+    }
+
+    /// With `dome.piste` too: the dome in the light that `render` would bake, for tests that draw it
+    /// many times and are not about its light.
+    fn with_lit_dome() -> Self {
+        static LIT: OnceLock<Vec<u8>> = OnceLock::new();
+        let folder = Self::new();
+        let lit = LIT.get_or_init(|| {
+            let scene = piste::Scene::load(folder.path("dome.bpt"), &Default::default()).unwrap();
+            scene.save(folder.path("dome.piste")).unwrap();
+            folder.read("dome.piste")
+        });
+        folder.write("dome.piste", lit);
         folder
     }
 

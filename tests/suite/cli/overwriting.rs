@@ -105,6 +105,6 @@ fn a_path_through_a_missing_folder_can_be_opened_afterwards() {
 #[test]
 fn baking_a_baked_file_says_that_its_light_is_kept() {
     let folder = Folder::new();
-    assert!(!folder.run("bake dome.bpt -o a.piste").notes.contains("keeps"));
+    assert!(!folder.run("bake ramp.png -o a.piste").notes.contains("keeps"));
     assert!(folder.run("bake a.piste -o b.piste").notes.contains("keeps the light"));
 }

@@ -4,9 +4,9 @@ use super::{Folder, SMALL, column};
 
 #[test]
 fn the_table_has_its_columns_and_keeps_to_the_budget() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     let printed =
-        folder.run(&format!("profile dome.bpt {SMALL} --budget 200 --frames 9 --csv t.csv"));
+        folder.run(&format!("profile dome.piste {SMALL} --budget 200 --frames 9 --csv t.csv"));
     let table = folder.text("t.csv");
     assert!(table.starts_with(
         "frame,triangles,sky_triangles,budget,drawn,patches,detail,far,lod_ms,tessellate_ms,\
@@ -44,16 +44,16 @@ fn only_given_options_replace_a_scene_files_settings() {
 
 #[test]
 fn charts_come_as_svg_with_plain_names_and_as_png() {
-    let folder = Folder::new();
-    folder.write("a&b.bpt", folder.read("dome.bpt"));
-    folder.run(&format!("profile a&b.bpt {SMALL} --frames 1 --plot chart.svg"));
+    let folder = Folder::with_lit_dome();
+    folder.write("a&b.piste", folder.read("dome.piste"));
+    folder.run(&format!("profile a&b.piste {SMALL} --frames 1 --plot chart.svg"));
     let svg = folder.text("chart.svg");
     assert!(svg.starts_with("<svg") && svg.trim_end().ends_with("</svg>"));
-    assert!(svg.contains("a&amp;b.bpt") && svg.contains("budget") && svg.contains("<polygon"));
-    folder.write("a\u{FFFF}b.bpt", folder.read("dome.bpt"));
-    folder.run(&format!("profile a\u{FFFF}b.bpt {SMALL} --frames 1 --plot chart.svg"));
-    assert!(folder.text("chart.svg").contains("a b.bpt"));
-    folder.run(&format!("profile dome.bpt {SMALL} --frames 5 --plot chart.png"));
+    assert!(svg.contains("a&amp;b.piste") && svg.contains("budget") && svg.contains("<polygon"));
+    folder.write("a\u{FFFF}b.piste", folder.read("dome.piste"));
+    folder.run(&format!("profile a\u{FFFF}b.piste {SMALL} --frames 1 --plot chart.svg"));
+    assert!(folder.text("chart.svg").contains("a b.piste"));
+    folder.run(&format!("profile dome.piste {SMALL} --frames 5 --plot chart.png"));
     let chart = folder.picture("chart.png").into_rgb8();
     let ceiling = chart.pixels().filter(|pixel| pixel.0 == [0xd9, 0x48, 0x3b]).count();
     assert!(ceiling > chart.width() as usize, "the budget's line has {ceiling} pixels");

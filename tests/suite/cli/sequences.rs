@@ -4,9 +4,9 @@ use super::{Folder, SMALL};
 
 #[test]
 fn frames_are_numbered_from_zero_and_start_with_the_still() {
-    let folder = Folder::new();
-    folder.run(&format!("render dome.bpt {SMALL} --frames 3 -o out/f%03d.png"));
-    folder.run(&format!("render dome.bpt {SMALL} -o still.png"));
+    let folder = Folder::with_lit_dome();
+    folder.run(&format!("render dome.piste {SMALL} --frames 3 -o out/f%03d.png"));
+    folder.run(&format!("render dome.piste {SMALL} -o still.png"));
     assert_eq!(folder.list("out"), ["f000.png", "f001.png", "f002.png"]);
     assert!(folder.read("out/f000.png") == folder.read("still.png"));
     assert!(folder.read("out/f001.png") != folder.read("still.png"));
@@ -14,19 +14,23 @@ fn frames_are_numbered_from_zero_and_start_with_the_still() {
 
 #[test]
 fn only_the_files_name_is_a_pattern() {
-    let folder = Folder::new();
-    folder.refuse("render dome.bpt --frames 2 -o my%20dir/f.png", 2, "a number in the file's name");
-    folder.run(&format!("render dome.bpt {SMALL} --frames 2 -o my%20dir/%d.png"));
-    folder.run(&format!("render dome.bpt {SMALL} -o my%20dir/%04d/still.png"));
+    let folder = Folder::with_lit_dome();
+    folder.refuse(
+        "render dome.piste --frames 2 -o my%20dir/f.png",
+        2,
+        "a number in the file's name",
+    );
+    folder.run(&format!("render dome.piste {SMALL} --frames 2 -o my%20dir/%d.png"));
+    folder.run(&format!("render dome.piste {SMALL} -o my%20dir/%04d/still.png"));
     assert_eq!(folder.list("my%20dir"), ["%04d", "0.png", "1.png"]);
 }
 
 #[test]
 fn a_range_is_the_same_bytes_as_in_the_whole_run() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     // Large enough to hold the HUD's history, and long enough to fill it.
     for options in ["--show wireframe --morph off", "--hud --size 240x64", "--show depth"] {
-        let film = format!("render dome.bpt {SMALL} --budget 300 --frames 130 {options}");
+        let film = format!("render dome.piste {SMALL} --budget 300 --frames 130 {options}");
         folder.run(&format!("{film} -o whole/%d.png"));
         folder.run(&format!("{film} --range 120..122 -o part/%d.png"));
         assert_eq!(folder.list("part"), ["120.png", "121.png"]);
@@ -39,9 +43,9 @@ fn a_range_is_the_same_bytes_as_in_the_whole_run() {
 
 #[test]
 fn y4m_holds_whole_frames_at_even_and_odd_sizes() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     for (size, start, bytes) in [("8x6", "W8 H6 F30:1", 72), ("7x5", "W7 H5 F30:1", 105)] {
-        let video = folder.run(&format!("render dome.bpt --size {size} --frames 4 -o -")).bytes;
+        let video = folder.run(&format!("render dome.piste --size {size} --frames 4 -o -")).bytes;
         let (header, frames) =
             video.split_at(video.iter().position(|byte| *byte == b'\n').unwrap() + 1);
         assert!(header.starts_with(format!("YUV4MPEG2 {start} ").as_bytes()));
@@ -75,9 +79,9 @@ fn a_gif_says_when_it_cannot_play_at_the_rate_asked_for() {
 
 #[test]
 fn a_gif_is_close_to_its_frames_and_the_same_in_a_range() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     for output in ["whole.gif", "part.gif --range 2..3", "third.png --range 2..3"] {
-        folder.run(&format!("render dome.bpt {SMALL} --frames 3 -o {output}"));
+        folder.run(&format!("render dome.piste {SMALL} --frames 3 -o {output}"));
     }
     let frames = gif_frames(&folder.read("whole.gif"));
     assert!(gif_frames(&folder.read("part.gif")) == frames[2..]);

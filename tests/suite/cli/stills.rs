@@ -10,10 +10,10 @@ fn still(folder: &Folder, options: &str) -> Vec<u8> {
 
 #[test]
 fn a_still_has_its_size_and_prints_nothing() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     for (width, height) in [(1, 1), (37, 3), (2, 501)] {
         let printed =
-            folder.run(&format!("render dome.bpt --size {width}x{height} --hud -o a/b/c.PNG"));
+            folder.run(&format!("render dome.piste --size {width}x{height} --hud -o a/b/c.PNG"));
         assert_eq!(folder.picture("a/b/c.PNG").into_rgb8().dimensions(), (width, height));
         assert_eq!(printed.text(), "");
     }
@@ -22,15 +22,17 @@ fn a_still_has_its_size_and_prints_nothing() {
 
 #[test]
 fn each_view_and_option_gives_its_own_picture() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     let views = ["shaded", "wireframe", "lod", "texture", "lightmap", "overdraw", "depth"];
-    let others = ["--look console", "--hud", "--fov 30", "--time 3", "--sun -40,10", "--samples 4"];
+    let others = ["--look console", "--hud", "--fov 30", "--time 3", "--samples 4"];
     let options =
         views.map(|view| format!("--show {view}")).into_iter().chain(others.map(String::from));
     let mut pictures = BTreeSet::new();
     for option in options {
-        assert!(pictures.insert(still(&folder, &format!("dome.bpt {option}"))), "{option}");
+        assert!(pictures.insert(still(&folder, &format!("dome.piste {option}"))), "{option}");
     }
+    assert!(still(&folder, "dome.bpt") == still(&folder, "dome.piste"));
+    assert!(pictures.insert(still(&folder, "dome.bpt --sun -40,10")));
 }
 
 #[test]
@@ -54,10 +56,10 @@ fn depth_is_sixteen_bit_and_in_proportion_to_far() {
 
 #[test]
 fn samples_are_the_mean_of_a_larger_picture() {
-    let folder = Folder::new();
-    still(&folder, "dome.bpt --size 96x64");
+    let folder = Folder::with_lit_dome();
+    still(&folder, "dome.piste --size 96x64");
     let large = folder.picture("still.png").into_rgb8();
-    still(&folder, "dome.bpt --samples 3");
+    still(&folder, "dome.piste --samples 3");
     for (x, y, pixel) in folder.picture("still.png").into_rgb8().enumerate_pixels() {
         let reds = (0..4).map(|at| u32::from(large[(2 * x + at % 2, 2 * y + at / 2)][0]));
         assert_eq!(u32::from(pixel[0]), (reds.sum::<u32>() + 2) / 4);
