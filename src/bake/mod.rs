@@ -41,9 +41,14 @@ impl Scene {
     /// Lights the scene, in place of any light that it had. The result is the same on any number
     /// of threads. A scene from a `.piste` file keeps its light, which holds its ground's colours.
     pub fn bake(&mut self, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) {
-        if self.info.format != "piste" {
-            self.lighting = bake(self, quality, progress).into();
+        if self.info.format == "piste" {
+            return;
         }
+        // The sky too, so that a program that bakes behind a loading screen has no slow first frame.
+        let sky = || self.content.sky.is_none().then(|| sky::paint(&self.content));
+        let (lighting, sky) = rayon::join(|| bake(self, quality, progress), sky);
+        let sky = sky.map_or_else(OnceLock::new, OnceLock::from);
+        self.lighting = Lighting { sky, ..lighting }.into();
     }
 
     /// Whether the scene has its light. If not, the first frame bakes it at draft quality.

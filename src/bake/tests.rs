@@ -151,6 +151,7 @@ fn video_memory_counts_every_level_and_foresees_the_bake() {
     assert_eq!(foreseen.frame_buffers, 3 * 2 * 640 * 448);
     assert_eq!(foreseen.textures, 4096 + 1024 + 256 + 64 + 16 + 4 + 1 + 4 * 256);
     scene.bake(LightQuality::Draft, &|_| {});
+    assert!(scene.lighting().sky.get().is_some(), "a bake must not leave the sky to a frame");
     assert_eq!(scene.video_memory([640, 448]), foreseen);
 }
 
