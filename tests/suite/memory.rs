@@ -1,7 +1,7 @@
 //! Loading from bytes gives what loading the same files from disk gives.
 
 use crate::common::{on_tour, picture, renderer};
-use piste::{LoadOptions, Scene};
+use piste::{LoadOptions, Scene, Show};
 use std::io::Cursor;
 
 const ROOF: &str = "mtllib Art\\Roof.MTL\nusemtl tiles\nv 0 0 0\nv 0 1 4\nv 4 0 0\nvt 0 0\nvt 0 1\nvt 1 0\nf 1/1 2/2 3/3";
@@ -27,9 +27,12 @@ fn from_memory(files: &[(&str, Vec<u8>)]) -> piste::Result<Scene> {
     Scene::from_files(files.iter().cloned(), &LoadOptions::default(), &|_| {})
 }
 
-fn frame(scene: Scene) -> Vec<u32> {
+/// The two halves of a shaded frame, without its sky, which is slow and comes from no file.
+fn frames(scene: Scene) -> [Vec<u32>; 2] {
     let scene = scene.into();
-    picture(&mut renderer(&scene, |_| {}), &on_tour(&scene, 0.0), [48, 32]).0
+    [Show::Texture, Show::Lightmap].map(|show| {
+        picture(&mut renderer(&scene, |it| it.show = show), &on_tour(&scene, 0.0), [48, 32]).0
+    })
 }
 
 #[test]
@@ -50,13 +53,13 @@ fn side_files_are_found_in_any_order_and_without_their_folders() {
             std::fs::write(folder.path().join(name), bytes).unwrap();
         }
         let main = files[0].0;
-        let expected = frame(Scene::load(folder.path().join(main), &Default::default()).unwrap());
+        let expected = frames(Scene::load(folder.path().join(main), &Default::default()).unwrap());
         let bare =
             files.iter().rev().map(|(name, it)| (name.trim_start_matches("art/"), it.clone()));
         for given in [&files, &bare.collect()] {
-            assert!(frame(from_memory(given).unwrap()) == expected, "{main}");
+            assert!(frames(from_memory(given).unwrap()) == expected, "{main}");
         }
-        assert!(from_memory(&files[..1]).map(frame).ok() != Some(expected), "{main} alone");
+        assert!(from_memory(&files[..1]).map(frames).ok() != Some(expected), "{main} alone");
     }
 }
 

@@ -4,6 +4,7 @@ use crate::failure::Outcome;
 use crate::options::Options;
 use crate::terminal::{self, rounded};
 use piste::{Camera, Cast, LightQuality, Object, Renderer, Scene, Settings, Show, Stats};
+use std::io::IsTerminal;
 use std::sync::Arc;
 
 /// A scene, and the settings that were asked for.
@@ -31,8 +32,11 @@ impl Stage {
 
     pub fn ready_to_draw(mut self) -> Outcome<Renderer> {
         // Even the texture view needs the bake: the lightmaps select the ground's detail textures.
-        if !matches!(self.settings.show, Show::Depth | Show::Overdraw) {
-            self.light();
+        match self.settings.show {
+            Show::Depth | Show::Overdraw => {}
+            // With no progress bar to feed, the first frame bakes, and leaves out the unseen sky.
+            Show::Texture | Show::Lightmap if !std::io::stderr().is_terminal() => {}
+            _ => self.light(),
         }
         self.into_renderer()
     }
