@@ -102,14 +102,19 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_a_failure_and_no_panic() {
-    let folder = Folder::new();
+    let folder = Folder::with_lit_dome();
     for (command, output) in WRITERS {
         std::os::unix::fs::symlink("/dev/full", folder.path(output)).unwrap();
         let brief = if command.starts_with("profile") { "--frames 1" } else { "" };
-        folder.refuse(&format!("{command} {output} ramp.png {SMALL} {brief}"), 1, "No space left");
+        folder.refuse(
+            &format!("{command} {output} dome.piste {SMALL} {brief}"),
+            1,
+            "No space left",
+        );
     }
     let full = || std::fs::File::options().write(true).open("/dev/full").unwrap();
-    for arguments in ["info dome.bpt", "probe dome.bpt --at 0,0", "render dome.bpt -o -", "--help"]
+    for arguments in
+        ["info dome.bpt", "probe dome.bpt --at 0,0", "render dome.piste -o -", "--help"]
     {
         let status = folder.command(arguments).stdout(full()).stderr(full()).status().unwrap();
         assert_eq!(status.code(), Some(1), "{arguments}");
