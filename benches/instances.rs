@@ -93,5 +93,6 @@ fn ball() -> piste::Result<Model> {
     let (vertices, mut model) = (Vec::from_iter((0..8).flat_map(face)), Model::new());
     let triangles = Vec::from_iter((0..8).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)));
     model.add_triangles(&vertices, &triangles, &Appearance::coloured([220, 60, 40]))?;
+    model.set_curving(piste::Curving::On);
     Ok(model)
 }

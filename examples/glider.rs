@@ -88,6 +88,7 @@ fn ring_model() -> piste::Result<Model> {
     }));
     let mut model = Model::new();
     model.add_triangles(&vertices, &triangles, &Appearance::default())?;
+    model.set_curving(piste::Curving::On);
     Ok(model)
 }
 

@@ -32,6 +32,7 @@ fn kite() -> Model {
     let (mut model, vertices) =
         (Model::new(), corners.map(|at| ModelVertex::new(at, at, [0.0; 2])));
     model.add_triangles(&vertices, &[[0, 1, 2]], &Appearance::default()).unwrap();
+    model.set_curving(piste::Curving::On);
     model
 }
 

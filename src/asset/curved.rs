@@ -34,7 +34,6 @@ fn corners(patch: &SurfacePatch, grid: &Grid, segments: usize) -> Vec<Corner> {
     };
     let columns: [_; 4] =
         from_fn(|at| stepped(patch.shape.column(at).0.map(|point| grid.snap(point))));
-    let [a, b, c, d] = patch.texture;
     let row = |row: usize| {
         let points = stepped(columns.map(|column| column[row]));
         (0..=segments).map(move |column| {
@@ -42,7 +41,7 @@ fn corners(patch: &SurfacePatch, grid: &Grid, segments: usize) -> Vec<Corner> {
             Corner {
                 position: grid.world(points[column]),
                 normal: patch.shape.normal(u.into(), v.into()),
-                texture: a.lerp(b, u).lerp(c.lerp(d, u), v),
+                texture: patch.texture_at(Vec2::new(u, v)),
                 colour: Corner::WHITE,
             }
         })

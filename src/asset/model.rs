@@ -3,7 +3,7 @@
 use super::{Appearance, check_indices, check_points, curved};
 use crate::bezier::Patch;
 use crate::error::require;
-use crate::model::{Corner, Face, Faces, Triangle};
+use crate::model::{Bend, Corner, Curving, Face, Faces, Triangle};
 use crate::scene::{self, Content, Material, SurfacePatch};
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
@@ -15,7 +15,8 @@ use std::collections::BTreeMap;
 pub struct ModelVertex {
     /// In the model's own metres, Y up.
     pub position: [f64; 3],
-    /// Of any length. Triangles curve to follow their normals; zero leaves a corner flat.
+    /// Of any length. It shades the triangle, and bends it if the model [curves](Model::set_curving).
+    /// Zero stands for the triangle's own normal.
     pub normal: [f64; 3],
     /// Its place on the texture, from (0, 0) at the top left to (1, 1).
     pub texture: [f32; 2],
@@ -36,23 +37,26 @@ impl ModelVertex {
 }
 
 /// Triangles and patches that can stand in a scene, or move in a renderer. Triangles are joined
-/// where their positions are equal, and round out as the camera comes near.
+/// where their positions are equal. They keep their shape, unless you ask for curves.
 ///
 /// ```
-/// use piste::{Appearance, Model, ModelVertex};
+/// use piste::{Appearance, Curving, Model, ModelVertex};
 ///
-/// // An octahedron with a sphere's normals, which makes it a ball.
+/// // An octahedron with a sphere's normals, which curving makes a ball.
 /// let tips = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 0, 0], [0, -1, 0], [0, 0, -1]];
 /// let vertices = tips.map(|tip| ModelVertex::new(tip.map(f64::from), tip.map(f64::from), [0.0; 2]));
 /// let faces = [[0, 1, 2], [2, 1, 3], [3, 1, 5], [5, 1, 0], [2, 4, 0], [3, 4, 2], [5, 4, 3], [0, 4, 5]];
 /// let mut ball = Model::new();
 /// ball.add_triangles(&vertices, &faces, &Appearance::coloured([220, 60, 40]))?;
+/// ball.set_curving(Curving::On);
 /// # Ok::<(), piste::Error>(())
 /// ```
 #[derive(Clone, Default)]
 pub struct Model {
     vertices: Vec<ModelVertex>,
     triangles: Vec<Triangle>,
+    /// Absent until it is set. The triangles' own flags then hold, as a file's options left them.
+    curving: Option<Curving>,
     /// The patches, materials and images.
     rest: Content,
 }
@@ -72,6 +76,12 @@ impl Model {
         let (mut model, corners) = (Self::new(), [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]);
         model.push_triangles(&corners.map(corner), &[[0, 1, 2], [2, 1, 3]], appearance);
         model
+    }
+
+    /// Chooses whether all its triangles, those added later too, bend to follow their normals and
+    /// round out as the camera comes near. By default none does. Patches are always curved.
+    pub fn set_curving(&mut self, curving: Curving) {
+        self.curving = Some(curving);
     }
 
     /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front.
@@ -94,9 +104,10 @@ impl Model {
         appearance: &Appearance,
     ) {
         let (first, material) = (self.vertices.len() as u32, self.add_material(appearance));
-        self.triangles.extend(
-            triangles.iter().map(|corners| Triangle::new(corners.map(|at| first + at), material)),
-        );
+        self.triangles.extend(triangles.iter().map(|corners| Triangle {
+            flat: true,
+            ..Triangle::new(corners.map(|at| first + at), material)
+        }));
         self.vertices.extend(vertices);
     }
 
@@ -159,7 +170,10 @@ impl Model {
         let mut content = self.rest.clone();
         if !self.triangles.is_empty() {
             let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            content.models.push(self.faces(&[]));
+            let mut faces = Faces::from_iter(self.triangle_faces());
+            faces.weld(0.0);
+            faces.bend(&self.bends(&faces));
+            content.models.push(faces);
             content.instances.push(scene::StaticInstance {
                 model: 0,
                 position,
@@ -175,15 +189,20 @@ impl Model {
     /// images out, in a content of their own.
     pub(crate) fn into_moving(mut self) -> (MovingFaces, Content) {
         let rigid = curved::faces(&std::mem::take(&mut self.rest.patches));
-        let rest = std::mem::take(&mut self.rest);
-        (MovingFaces { model: self, rigid }, rest)
+        let mut faces = Faces::from_iter(self.triangle_faces());
+        faces.weld(0.0);
+        let (bends, rest) = (self.bends(&faces), std::mem::take(&mut self.rest));
+        (MovingFaces { model: self, bends, rigid }, rest)
     }
 
-    /// Its triangles, and then some more.
-    fn faces(&self, more: &[Face]) -> Faces {
-        let mut faces: Faces = self.triangle_faces().chain(more.iter().copied()).collect();
-        faces.triangles.iter_mut().zip(&self.triangles).for_each(|(it, own)| it.flat = own.flat);
-        faces
+    /// What becomes of each of its triangles, which are these `faces`.
+    fn bends(&self, faces: &Faces) -> Vec<Bend> {
+        let is_guide = |material: u32| self.rest.materials[material as usize].normals_tell_shape();
+        let own = |triangle: &Triangle| if triangle.flat { Bend::Flat } else { Bend::SMOOTH };
+        match self.curving {
+            Some(curving) => curving.judge(faces, is_guide),
+            None => self.triangles.iter().map(own).collect(),
+        }
     }
 
     fn triangle_faces(&self) -> impl Iterator<Item = Face> {
@@ -205,6 +224,8 @@ impl Model {
 /// The geometry of a model that moves.
 pub struct MovingFaces {
     model: Model,
+    /// Decided on its first pose, so that no face starts or stops bending as it deforms.
+    bends: Vec<Bend>,
     /// Made from its patches.
     rigid: Vec<Face>,
 }
@@ -219,7 +240,16 @@ impl MovingFaces {
     }
 
     pub fn faces(&self) -> Faces {
-        self.model.faces(&self.rigid)
+        let mut faces: Faces = self.model.triangle_faces().chain(self.rigid.clone()).collect();
+        faces.bend(&self.bends);
+        faces
+    }
+
+    /// The same, with the seams closed that rounding left open. That is too slow for every frame.
+    pub fn welded(&self) -> Faces {
+        let mut faces = self.faces();
+        faces.weld(0.0);
+        faces
     }
 }
 

@@ -14,7 +14,7 @@ use std::path::Path;
 /// The linear light at the foot of a solid's walls in a `.glb`, where the ground has 1.
 const FLOOR_LIGHT: [u16; 4] = [3000, 3000, 3000, u16::MAX];
 
-/// What [`Renderer::export_with`] makes of a heightmap. With `error` or `base` it writes the
+/// What [`Renderer::export_with`] makes of a scene. With `error` or `base` it writes the
 /// heightmap alone, with no props or water.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -22,7 +22,8 @@ pub struct ExportOptions {
     /// The fewest triangles that miss no sample by more than so many metres. It needs
     /// [`Scope::Whole`] and no fixed level.
     pub error: Option<f64>,
-    /// Whether [`Settings::budget`] limits `error` too. Then the error may not be reached.
+    /// Whether [`Settings::budget`] is a ceiling, whatever is lost. Then `error` may not be reached,
+    /// and models are simplified to fit even the default budget.
     pub within_budget: bool,
     /// Closes the mesh into a solid, with its floor so many metres below its lowest point. The
     /// walls and the floor count towards the budget.
@@ -57,7 +58,7 @@ impl Renderer {
     /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
     /// [`Scope::Visible`], which is exactly what the frame submits.
     pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
-        let meshes = self.best_meshes(scope, &|_| {})?.0;
+        let meshes = self.best_meshes(scope, false, &|_| {})?.0;
         Ok(self.indexed(&meshes, scope))
     }
 
@@ -91,7 +92,7 @@ impl Renderer {
         // Bake first, so that the strips refer to the final lightmap tiles.
         let lighting = (format == "glb").then(|| scene.lighting());
         let (meshes, errors) = match (options.error, options.base) {
-            (None, None) => self.best_meshes(scope, progress)?,
+            (None, None) => self.best_meshes(scope, options.within_budget, progress)?,
             _ => self.ground_alone(scope, options, progress)?,
         };
         let triangles = if let Some(lighting) = lighting {

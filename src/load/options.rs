@@ -22,7 +22,7 @@ pub const LEAST_CELL: f64 = 1e-9;
 pub struct LoadOptions {
     /// The axis of a patch file or a model that points at the sky.
     pub up: Option<Up>,
-    /// Whether a model's faces bend to follow their normals.
+    /// Whether a model's faces bend to follow their normals. By default none does.
     pub curve: Option<Curving>,
     /// Which level to open, of a `.pk3` or a game's folder that has several.
     pub map: Option<String>,

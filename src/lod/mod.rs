@@ -71,6 +71,8 @@ pub struct Viewpoint {
     pub focal: f32,
     pub rule: Rule,
     pub morph: bool,
+    /// Whether every instance is drawn with all of its model's faces, whatever the quality.
+    pub keeps_faces: bool,
 }
 
 impl Viewpoint {
@@ -102,6 +104,7 @@ impl Viewpoint {
     #[inline(always)]
     pub fn gain(&self, detail: f32) -> f32 {
         match self.rule {
+            _ if self.keeps_faces => f32::INFINITY,
             Rule::Error => self.focal * detail * detail,
             // It splits edges whatever their error, so all vertices must be back before any does.
             Rule::Distance { segments: [fewest, most], .. } => {

@@ -100,20 +100,22 @@ pub fn clusters(edges: &Edges, tree: &ProgressiveMesh) -> Vec<Cluster> {
 /// By vertex: a part of the way to its parent, and enough to hold a sphere on each bent edge of its faces.
 fn radii(edges: &Edges, tree: &ProgressiveMesh) -> Vec<f32> {
     let positions = &edges.topology.positions;
-    let radii = positions.par_iter().zip(&tree.parents).enumerate().with_min_len(512).map(
-        |(vertex, (&at, &parent))| {
-            let mut radius =
-                positions.get(parent as usize).map_or(0.0, |parent| parent.distance(at) / 4.0);
-            for &face in edges.adjacency.around(vertex as u32) {
-                let [a, b, c] = edges.faces[face as usize].map(|it| positions[it as usize]);
-                let sides = [(a, b), (b, c), (c, a)].into_iter().zip(edges.bends[face as usize]);
-                for ((from, to), _) in sides.filter(|side| side.1 > 0.0) {
-                    radius = radius.max(from.midpoint(to).distance(at) + from.distance(to) / 2.0);
-                }
+    let position = |vertex: u32| tree.position(edges.topology, vertex);
+    let radii = tree.parents.par_iter().enumerate().with_min_len(512).map(|(vertex, &parent)| {
+        let at = position(vertex as u32);
+        let mut radius = if parent == ROOT { 0.0 } else { position(parent).distance(at) / 4.0 };
+        // A grown vertex has no edges of its own.
+        let faces =
+            if vertex < positions.len() { edges.adjacency.around(vertex as u32) } else { &[] };
+        for &face in faces {
+            let [a, b, c] = edges.faces[face as usize].map(|it| positions[it as usize]);
+            let sides = [(a, b), (b, c), (c, a)].into_iter().zip(edges.bends[face as usize]);
+            for ((from, to), _) in sides.filter(|side| side.1 > 0.0) {
+                radius = radius.max(from.midpoint(to).distance(at) + from.distance(to) / 2.0);
             }
-            radius as f32
-        },
-    );
+        }
+        radius as f32
+    });
     radii.collect()
 }
 
@@ -195,7 +197,7 @@ impl Builder<'_> {
         let (topology, node) = (self.edges.topology, self.tree.nodes[index as usize]);
         let paint = &topology.wedges[node.paint as usize].corner;
         ClusterCorner {
-            position: topology.positions[node.vertex as usize],
+            position: self.tree.position(topology, node.vertex),
             normal: topology.wedges[node.shading as usize].corner.normal.as_vec3(),
             texture: paint.texture,
             colour: paint.colour,

@@ -3,6 +3,7 @@
 
 use super::faces::Faces;
 use super::topology::weld;
+use glam::DVec3;
 
 /// Disjoint sets (union-find). A set's root is its least item.
 pub struct DisjointSets(Vec<u32>);
@@ -75,6 +76,11 @@ impl Connectivity {
         Self { origins, starts, leaving }
     }
 
+    /// The vertex that a half-edge leaves, as the first corner that has its position.
+    pub fn origin(&self, half_edge: usize) -> usize {
+        self.origins[half_edge] as usize
+    }
+
     fn leaving(&self, half_edge: usize) -> &[[u32; 2]] {
         let vertex = self.origins[half_edge] as usize;
         &self.leaving[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
@@ -92,5 +98,18 @@ impl Connectivity {
         let first = candidates.partition_point(|&[to, _]| to < origin);
         let twins = candidates[first..].iter().take_while(move |&&[to, _]| to == origin);
         twins.take(4).map(|&[_, twin]| twin as usize)
+    }
+}
+
+impl Faces {
+    /// The positions at the ends of edges that have a face on one side only.
+    pub fn open_border(&self) -> Vec<DVec3> {
+        let (connectivity, mut is_open) =
+            (Connectivity::new(self), vec![false; self.corners.len()]);
+        for half_edge in 0..3 * self.triangles.len() {
+            is_open[connectivity.origin(half_edge)] |=
+                connectivity.twins(half_edge).next().is_none();
+        }
+        self.corners.iter().zip(is_open).filter(|it| it.1).map(|it| it.0.position).collect()
     }
 }

@@ -4,15 +4,11 @@
 use super::cluster::{Cluster, clusters};
 use super::edges::{Edges, Tangents};
 use super::progressive::ProgressiveMesh;
-use super::simplify::simplify;
+use super::simplify::{Role, simplify};
 use super::topology::Topology;
 use super::{Corner, CurvedTriangle, Face, Faces, linear_row_start, linear_triangles};
-use crate::bezier::{Aabb, Bvh, Contact, Ray, SweptSphere, first};
-use glam::{DAffine3, DVec3};
+use crate::bezier::{Aabb, Bvh};
 use std::sync::OnceLock;
-
-/// A sphere meets a facet as flat triangles, with at most so many segments an edge.
-const MOST_SWEPT_SEGMENTS: usize = 16;
 
 /// Nothing in a model that can be simplified counts as nearer the eye than this share of its size.
 /// The clusters around the eye could otherwise never get coarser.
@@ -39,13 +35,13 @@ impl CurvedMesh {
     /// With every material textured.
     #[cfg(test)]
     pub fn new(model: &Faces) -> Self {
-        Self::of(model, &[], &|| {})
+        Self::of(model, &[], Role::default(), &|| {})
     }
 
     /// Leaves out the faces that have two corners in one place. `plain` says which materials are
     /// one colour. Calls `step` [`super::SIMPLIFY_STEPS`] times.
-    pub fn of(model: &Faces, plain: &[bool], step: &(dyn Fn() + Sync)) -> Self {
-        Self::build(Topology::new(model, plain), |edges| simplify(edges, step))
+    pub fn of(model: &Faces, plain: &[bool], role: Role, step: &(dyn Fn() + Sync)) -> Self {
+        Self::build(Topology::new(model, plain), |edges| simplify(edges, role, step))
     }
 
     /// The same model with its vertices moved. It keeps its collapses, so that its levels stay.
@@ -53,7 +49,7 @@ impl CurvedMesh {
         Self::build(Topology::new(model, &[]), |edges| {
             match edges.topology.is_joined_like(&self.topology) {
                 true => self.progressive.clone(),
-                false => simplify(edges, &|| {}),
+                false => simplify(edges, Role::default(), &|| {}),
             }
         })
     }
@@ -121,7 +117,7 @@ impl CurvedMesh {
     pub fn simplified(&self, error: f32) -> Vec<Face> {
         let corner = |wedge: u32| {
             let node = self.progressive.ancestor(wedge, error);
-            let position = self.topology.positions[node.vertex as usize];
+            let position = self.progressive.position(&self.topology, node.vertex);
             Corner { position, ..self.topology.wedges[node.paint as usize].corner }
         };
         let faces =
@@ -131,50 +127,9 @@ impl CurvedMesh {
             .collect()
     }
 
-    fn bvh(&self) -> &Bvh {
+    /// A BVH of its faces, made when a cast first needs it.
+    pub(super) fn bvh(&self) -> &Bvh {
         let boxes = (0..self.face_count()).map(|face| self.surface(face).bounds());
         self.bvh.get_or_init(|| Bvh::new(&Vec::from_iter(boxes), 2))
-    }
-
-    /// The distance to a ray's first hit within `reach`, and the unit normal on the outside there.
-    pub fn hit(&self, ray: &Ray, reach: f64) -> Option<(f64, DVec3)> {
-        let margin = self.bounds().size().max_element() * 1e-9;
-        self.bvh()
-            .first_contact(ray, margin, reach, |facet, reach| self.surface(facet).hit(ray, reach))
-    }
-
-    /// The first contact of a ray or a sphere in the world, where `transform` puts this mesh.
-    pub fn cast(&self, transform: &DAffine3, cast: &SweptSphere, reach: f64) -> Option<Contact> {
-        let inverse = transform.inverse();
-        let origin = inverse.transform_point3(cast.path.origin);
-        // Not of unit length, so that distances along it are the world's.
-        let path = Ray { origin, direction: inverse.transform_vector3(cast.path.direction) };
-        if cast.radius == 0.0 {
-            let (direction, speed) = path.direction.normalize_and_length();
-            let (distance, normal) = self.hit(&Ray { origin, direction }, reach * speed)?;
-            return Some((distance / speed, (inverse.matrix3.transpose() * normal).normalize()));
-        }
-        let scales = [0, 1, 2].map(|axis| transform.matrix3.col(axis).length());
-        let (margin, scale) =
-            (cast.radius / DVec3::from(scales).min_element(), DVec3::from(scales).max_element());
-        self.bvh().first_contact(&path, margin, reach, |facet, reach| {
-            let surface = self.surface(facet);
-            path.enters(&surface.bounds(), margin, reach)?;
-            let bend = DVec3::from(surface.bends()).max_element() * scale;
-            let segments =
-                ((bend / cast.tolerance()).sqrt().ceil() as usize).clamp(1, MOST_SWEPT_SEGMENTS);
-            let mut points =
-                [DVec3::ZERO; (MOST_SWEPT_SEGMENTS + 1) * (MOST_SWEPT_SEGMENTS + 2) / 2];
-            let mut slots = points.iter_mut();
-            surface.walk_rows(segments, |_, point| {
-                slots.next().into_iter().for_each(|slot| *slot = transform.transform_point3(point));
-            });
-            first(linear_triangles(segments), reach, |corners, reach| {
-                let corners =
-                    corners.map(|[column, row]| points[linear_row_start(segments, row) + column]);
-                cast.path.enters(&Aabb::around(corners), cast.radius, reach)?;
-                cast.triangle(corners, reach)
-            })
-        })
     }
 }

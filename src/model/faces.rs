@@ -41,6 +41,21 @@ pub struct Corner {
     pub colour: [u8; 3],
 }
 
+/// What becomes of one triangle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bend {
+    Flat,
+    /// The corners that are marked lie on an apex. They take the triangle's own normal, which
+    /// keeps the edges that meet there straight.
+    Curved {
+        apexes: [bool; 3],
+    },
+}
+
+impl Bend {
+    pub const SMOOTH: Self = Self::Curved { apexes: [false; 3] };
+}
+
 impl Corner {
     pub const WHITE: [u8; 3] = [255; 3];
 
@@ -66,6 +81,28 @@ impl Triangle {
 impl Faces {
     pub fn positions(&self, triangle: &Triangle) -> [DVec3; 3] {
         triangle.corners.map(|corner| self.corners[corner as usize].position)
+    }
+
+    /// Carries out a verdict for each of its first triangles.
+    pub fn bend(&mut self, bends: &[Bend]) {
+        for (index, &bend) in bends.iter().enumerate() {
+            self.triangles[index].flat = bend == Bend::Flat;
+            if let Bend::Curved { apexes } = bend {
+                let [a, b, c] = self.positions(&self.triangles[index]);
+                self.set_normals(index, apexes, (b - a).cross(c - a).normalize_or(DVec3::Y));
+            }
+        }
+    }
+
+    /// Gives the chosen corners of one triangle a normal that no other triangle shares.
+    pub fn set_normals(&mut self, triangle: usize, chosen: [bool; 3], normal: DVec3) {
+        for (corner, _) in self.triangles[triangle].corners.iter_mut().zip(chosen).filter(|it| it.1)
+        {
+            if self.corners[*corner as usize].normal != normal {
+                self.corners.push(Corner { normal, ..self.corners[*corner as usize] });
+                *corner = self.corners.len() as u32 - 1;
+            }
+        }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Face> + Clone {

@@ -1,22 +1,31 @@
 //! Models: triangles with normals in; a surface out that can be made finer, coarser, and culled.
 
+mod cast;
 mod cluster;
+mod coincident;
 pub mod connectivity;
 mod curved_mesh;
 mod curving;
 mod edges;
 mod faces;
+mod loose;
+mod panels;
+mod parts;
 mod progressive;
 mod quadric;
 mod simplify;
 mod topology;
 mod triangle;
 
+pub use cast::Holes;
 pub use cluster::{Cluster, ClusterCorner, Facet, Split};
+pub use coincident::{FLOAT_ROUNDING, Fuzzy, coincident, rounding_within};
 pub use curved_mesh::CurvedMesh;
 pub use curving::Curving;
-pub use faces::{Corner, Face, Faces, Triangle};
-pub use simplify::STEPS as SIMPLIFY_STEPS;
+pub use faces::{Bend, Corner, Face, Faces, Triangle};
+pub use panels::Panels;
+pub use progressive::FEWEST_FACES;
+pub use simplify::{Role, STEPS as SIMPLIFY_STEPS};
 pub use topology::Topology;
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,

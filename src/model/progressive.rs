@@ -2,9 +2,22 @@
 //! error of doing so. A parent's error is above its children's, so any threshold gives a mesh.
 
 use super::topology::Topology;
+use glam::DVec3;
+
+/// A model keeps about so many faces.
+pub const FEWEST_FACES: usize = 32;
 
 /// For no parent.
 pub const ROOT: u32 = u32::MAX;
+
+/// A change has at least this many times the error of one before it nearby, so they come apart.
+pub const LATER: f32 = 1.003;
+
+/// A fixed factor from 1 to 1.5 for an error. Without it, a regular grid would lose all of its
+/// vertices at one threshold.
+pub fn jitter(index: u32) -> f64 {
+    1.0 + f64::from(index.wrapping_mul(0x9E37_79B9) >> 22) / 2048.0
+}
 
 #[derive(Clone)]
 pub struct ProgressiveMesh {
@@ -15,6 +28,9 @@ pub struct ProgressiveMesh {
     pub removals: Vec<f32>,
     /// The topology's wedges, and then those that collapses made by dragging a crease or a seam.
     pub nodes: Vec<Node>,
+    /// The vertices that loose parts grow to, which are numbered after the topology's. Each is one
+    /// of those and an offset from it, so that it follows a model that deforms.
+    grown: Vec<(u32, DVec3)>,
 }
 
 /// A wedge in the tree.
@@ -44,6 +60,47 @@ impl ProgressiveMesh {
             parents: vec![ROOT; topology.positions.len()],
             removals: vec![f32::INFINITY; topology.faces.len()],
             nodes: nodes.collect(),
+            grown: Vec::new(),
+        }
+    }
+
+    /// The topology's vertex that this one is, or has grown from.
+    pub fn origin(&self, topology: &Topology, vertex: u32) -> u32 {
+        let grown = (vertex as usize).checked_sub(topology.positions.len());
+        grown.map_or(vertex, |index| self.grown[index].0)
+    }
+
+    #[inline]
+    pub fn position(&self, topology: &Topology, vertex: u32) -> DVec3 {
+        topology.positions.get(vertex as usize).copied().unwrap_or_else(|| {
+            let (origin, offset) = self.grown[vertex as usize - topology.positions.len()];
+            topology.positions[origin as usize] + offset
+        })
+    }
+
+    /// Adds a vertex that grows out of another, and that always stays until it is given a parent.
+    pub fn add_vertex(&mut self, topology: &Topology, from: u32, position: DVec3) -> u32 {
+        let origin = self.origin(topology, from);
+        self.grown.push((origin, position - topology.positions[origin as usize]));
+        self.errors.push(f32::INFINITY);
+        self.parents.push(ROOT);
+        self.errors.len() as u32 - 1
+    }
+
+    pub fn set_parent(&mut self, vertex: u32, parent: u32, error: f32) {
+        (self.errors[vertex as usize], self.parents[vertex as usize]) = (error, parent);
+    }
+
+    /// Gives a parent to each node that had no face left when its vertex went. Such a node only
+    /// has to follow the position, so any node there will do.
+    pub fn adopt_orphans(&mut self) {
+        let mut any_node = vec![ROOT; self.errors.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            any_node[node.vertex as usize] = index as u32;
+        }
+        for node in self.nodes.iter_mut().filter(|node| node.parent == ROOT) {
+            let parent = self.parents[node.vertex as usize];
+            node.parent = any_node.get(parent as usize).copied().unwrap_or(ROOT);
         }
     }
 

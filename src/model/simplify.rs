@@ -1,20 +1,22 @@
-//! A model in, a progressive mesh out, by half-edge collapses in order of quadric error.
+//! Builds a model's progressive mesh, by half-edge collapses in order of quadric error.
 //!
 //! It works in passes. Each finds the cheapest collapse of every vertex on all threads, and then
-//! makes the cheapest of those that do not touch one another. Nothing is forbidden: a fold, or a
-//! drag on a border or a seam, only costs more, so every model comes down to a few faces.
+//! makes the cheapest of those that do not touch one another. A fold, or a drag on a border or a
+//! seam, only costs more, so every part comes down to a few faces. There the collapses stop, before
+//! they shrink it, and [`super::loose`] merges the parts.
 
 use super::Corner;
 use super::edges::Edges;
-use super::progressive::{Node, ProgressiveMesh, ROOT};
+use super::faces::position_bits;
+use super::loose::{self, Remnant};
+use super::parts::Parts;
+use super::progressive::{FEWEST_FACES, LATER, Node, ProgressiveMesh, ROOT, jitter};
 use super::quadric::Quadric;
 use super::topology::{Adjacency, Topology, Wedge};
 use crate::bezier::Aabb;
 use glam::DVec3;
 use rayon::prelude::*;
-
-/// A model keeps about so many faces.
-pub const FEWEST_FACES: usize = 32;
+use std::collections::BTreeSet;
 
 /// How often [`simplify`] reports.
 pub const STEPS: usize = 20;
@@ -35,13 +37,21 @@ const FOLD: f64 = 1.0;
 /// The least error, as a share of the side of a square with the area that is lost. Quadrics do not
 /// see a pole or a leaf shrink within its own planes.
 const SHRINKING: f64 = 0.4;
-/// A collapse has at least this many times the error of one before it nearby, so they come apart.
-const LATER: f32 = 1.003;
 /// Of a vertex's neighbours.
 const MOST_TRIED: usize = 16;
 
+/// What a model's place in its scene means for simplifying it.
+#[derive(Clone, Copy, Default)]
+pub struct Role<'a> {
+    /// The positions at which it meets other instances. Vertices there never move.
+    pub pinned: &'a [DVec3],
+    /// A level's loose pieces are trims and signs on its walls, which must not grow.
+    pub is_architecture: bool,
+}
+
 #[derive(Clone, Copy)]
 struct Collapse {
+    /// Infinite if the vertex has no collapse that is allowed.
     error: f32,
     from: u32,
     to: u32,
@@ -62,36 +72,44 @@ struct Simplifier<'a> {
     stale: Vec<bool>,
     /// By vertex: whether it may lie on a seam, or among vertex colours.
     is_painted: Vec<bool>,
+    is_pinned: Vec<bool>,
+    parts: Parts,
     /// For the collapse in hand: a node, and the one that it becomes.
     moves: Vec<[u32; 2]>,
     result: ProgressiveMesh,
 }
 
 /// Calls `step` [`STEPS`] times.
-pub fn simplify(edges: &Edges, step: &(dyn Fn() + Sync)) -> ProgressiveMesh {
-    let mut simplifier = Simplifier::new(edges);
+pub fn simplify(edges: &Edges, role: Role, step: &(dyn Fn() + Sync)) -> ProgressiveMesh {
+    let mut simplifier = Simplifier::new(edges, role);
     let (all, vertices) = (edges.faces.len(), simplifier.positions.len());
-    let mut live = Vec::from_iter(0..all as u32);
-    let mut best =
-        Vec::from_iter((0..vertices as u32).map(|from| Collapse { error: 0.0, from, to: from }));
-    let mut reported = 0;
-    while live.len() > FEWEST_FACES {
+    let (mut live, mut left, mut reported) = (Vec::from_iter(0..all as u32), all, 0);
+    let free = (0..vertices as u32).filter(|&vertex| !simplifier.is_pinned[vertex as usize]);
+    let mut best = Vec::from_iter(free.map(|from| Collapse { error: 0.0, from, to: from }));
+    while left > FEWEST_FACES && !live.is_empty() {
         simplifier.adjacency.fill(vertices, &simplifier.faces, live.iter().copied());
         best.retain(|collapse| !simplifier.adjacency.around(collapse.from).is_empty());
         let stale =
             best.par_iter_mut().with_min_len(256).filter(|it| simplifier.stale[it.from as usize]);
         stale.for_each(|collapse| *collapse = simplifier.cheapest(collapse.from));
-        simplifier.pass(&best, live.len() - FEWEST_FACES);
-        live.retain(|&face| simplifier.result.removals[face as usize].is_infinite());
+        left -= simplifier.pass(&best, left - FEWEST_FACES);
+        // A part that has no collapse left is done with.
+        let mut is_active = vec![false; simplifier.parts.len()];
+        let possible = best.iter().filter(|collapse| collapse.error.is_finite());
+        possible.for_each(|collapse| is_active[simplifier.parts.of(collapse.from)] = true);
+        live.retain(|&face| {
+            simplifier.result.removals[face as usize].is_infinite()
+                && is_active[simplifier.parts.of(simplifier.faces[face as usize][0])]
+        });
         let done = STEPS * (all - live.len()) / all;
         (std::mem::replace(&mut reported, done)..done).for_each(|_| step());
     }
     (reported..STEPS).for_each(|_| step());
-    simplifier.finish()
+    simplifier.finish(left)
 }
 
 impl<'a> Simplifier<'a> {
-    fn new(edges: &Edges<'a>) -> Self {
+    fn new(edges: &Edges<'a>, role: Role) -> Self {
         let topology = edges.topology;
         let middle = Aabb::around(topology.positions.iter().copied()).centre();
         let positions = Vec::from_iter(topology.positions.iter().map(|&at| at - middle));
@@ -106,8 +124,12 @@ impl<'a> Simplifier<'a> {
             let vertex = wedge.vertex as usize;
             is_painted[vertex] |= !firsts[vertex].get_or_insert(wedge).looks_like(wedge);
         }
+        let pinned = BTreeSet::from_iter(role.pinned.iter().map(|&at| position_bits(at)));
+        let is_pinned = topology.positions.iter().map(|&at| pinned.contains(&position_bits(at)));
         Self {
             topology,
+            is_pinned: is_pinned.collect(),
+            parts: Parts::new(edges, !role.is_architecture),
             is_painted,
             quadrics,
             floors,
@@ -121,21 +143,25 @@ impl<'a> Simplifier<'a> {
         }
     }
 
-    /// Makes the cheapest collapses, until so many faces are gone at most.
-    fn pass(&mut self, best: &[Collapse], mut spare: usize) {
-        // Few vertices are quick to go through, so they get passes that follow the true order closely.
-        let count = best.len().div_ceil(if best.len() > 40_000 { 3 } else { 10 });
+    /// Makes the cheapest collapses, until about `spare` faces are gone. Returns how many are.
+    fn pass(&mut self, best: &[Collapse], spare: usize) -> usize {
         let key =
             |(index, it): (usize, &Collapse)| u64::from(it.error.to_bits()) << 32 | index as u64;
-        let mut order = Vec::from_iter(best.iter().enumerate().map(key));
-        order.select_nth_unstable(count - 1);
+        let possible = best.iter().enumerate().filter(|it| it.1.error.is_finite());
+        let mut order = Vec::from_iter(possible.map(key));
+        // Few vertices are quick to go through, so they get passes that follow the true order closely.
+        let count = order.len().div_ceil(if order.len() > 40_000 { 3 } else { 10 });
+        let Some(last) = count.checked_sub(1) else { return 0 };
+        order.select_nth_unstable(last);
         order[..count].par_sort_unstable();
         best.iter().for_each(|collapse| self.stale[collapse.from as usize] = false);
+        let mut removed = 0;
         for collapse in order[..count].iter().map(|&key| best[key as u32 as usize]) {
-            if spare > 0 && !self.stale[collapse.from as usize] {
-                spare = spare.saturating_sub(self.collapse(collapse));
+            if removed < spare && !self.stale[collapse.from as usize] {
+                removed += self.collapse(collapse);
             }
         }
+        removed
     }
 
     fn cheapest(&self, from: u32) -> Collapse {
@@ -153,28 +179,37 @@ impl<'a> Simplifier<'a> {
             let error = if least < best.0 { self.error(from, to, least) } else { break };
             best = if error < best.0 { (error, to) } else { best };
         }
-        Collapse {
-            error: (best.0 as f32).max(floor).clamp(f32::MIN_POSITIVE, 1e30),
-            from,
-            to: best.1,
-        }
+        let error = (best.0 as f32).max(floor).clamp(f32::MIN_POSITIVE, 1e30);
+        // No dearer collapse is tried in its place: those that keep the area do so by crumpling.
+        let is_allowed = self.parts.allows(from, || self.lost_area(from, best.1));
+        Collapse { error: if is_allowed { error } else { f32::INFINITY }, from, to: best.1 }
     }
 
     #[inline]
     fn least_error(&self, from: u32, to: u32) -> f64 {
         let [start, end] = [from, to].map(|vertex| self.positions[vertex as usize]);
-        // A regular grid would otherwise lose all of its vertices at one threshold.
-        let jitter = 1.0 + f64::from(from.wrapping_mul(0x9E37_79B9) >> 22) / 2048.0;
         (PEAK * self.quadrics[from as usize].distance(end))
-            .max(LEAST * jitter * start.distance(end))
+            .max(LEAST * jitter(from) * start.distance(end))
     }
 
     /// The `least` error, and what folds, lost area and dragged paint add to it.
     #[inline]
     fn error(&self, from: u32, to: u32, least: f64) -> f64 {
+        let (lost, folds) = self.lost_area(from, to);
+        let share = match folds {
+            true => FOLD,
+            false if self.is_painted[from as usize] => self.drag(from, to),
+            false => 0.0,
+        };
+        let length = self.positions[from as usize].distance(self.positions[to as usize]);
+        least.max(SHRINKING * lost.max(0.0).sqrt()) + share * length
+    }
+
+    /// How much area a collapse takes away, and whether it folds a face over.
+    #[inline]
+    fn lost_area(&self, from: u32, to: u32) -> (f64, bool) {
         let [start, end] = [from, to].map(|vertex| self.positions[vertex as usize]);
-        let mut share = if self.is_painted[from as usize] { self.drag(from, to) } else { 0.0 };
-        let mut lost = 0f64;
+        let (mut lost, mut folds) = (0.0, false);
         for &face in self.adjacency.around(from) {
             let (vertices, corner) = (self.faces[face as usize], self.corner(face, from));
             let (next, last) = (vertices[(corner + 1) % 3], vertices[(corner + 2) % 3]);
@@ -183,9 +218,9 @@ impl<'a> Simplifier<'a> {
                 ((next - start).cross(last - start), (next - end).cross(last - end));
             let areas = [before.length(), after.length()];
             lost += (areas[0] - areas[1]) / 2.0;
-            share = if before.dot(after) < areas[0] * areas[1] / 4.0 { FOLD } else { share };
+            folds |= before.dot(after) < areas[0] * areas[1] / 4.0;
         }
-        least.max(SHRINKING * lost.max(0.0).sqrt()) + share * start.distance(end)
+        (lost, folds)
     }
 
     /// How far a collapse drags a seam or a colour, as a share of its edge.
@@ -232,8 +267,14 @@ impl<'a> Simplifier<'a> {
 
     /// Returns how many faces it removed.
     fn collapse(&mut self, Collapse { error, from, to }: Collapse) -> usize {
+        // Collapses elsewhere in the part may have used up the area that it could spare.
+        let (lost, folds) = self.lost_area(from, to);
+        if !self.parts.allows(from, || (lost, folds)) {
+            self.stale[from as usize] = true;
+            return 0;
+        }
         let adjacency = std::mem::take(&mut self.adjacency);
-        (self.result.errors[from as usize], self.result.parents[from as usize]) = (error, to);
+        self.result.set_parent(from, to, error);
         let quadric = self.quadrics[from as usize];
         self.quadrics[to as usize] += quadric;
         self.moves.clear();
@@ -257,6 +298,7 @@ impl<'a> Simplifier<'a> {
             }
         }
         self.adjacency = adjacency;
+        self.parts.record(from, self.moves.len(), lost);
         self.moves.len()
     }
 
@@ -276,17 +318,31 @@ impl<'a> Simplifier<'a> {
         parent
     }
 
-    /// A node that had no face left when its vertex went only has to follow the position.
-    fn finish(self) -> ProgressiveMesh {
-        let (mut result, mut any_wedge) = (self.result, vec![ROOT; self.positions.len()]);
-        (0..)
-            .zip(&self.topology.wedges)
-            .for_each(|(index, it)| any_wedge[it.vertex as usize] = index);
-        for node in result.nodes.iter_mut().filter(|node| node.parent == ROOT) {
-            let parent = result.parents[node.vertex as usize];
-            node.parent = any_wedge.get(parent as usize).copied().unwrap_or(ROOT);
+    /// Hands what is `left` of the faces over to be merged, but for parts that are pinned.
+    fn finish(mut self, left: usize) -> ProgressiveMesh {
+        if left > FEWEST_FACES && self.parts.len() > 1 {
+            let remnant =
+                |part| Remnant { faces: Vec::new(), cover: self.parts.cover(part), floor: 0.0 };
+            let mut remnants = Vec::from_iter((0..self.parts.len()).map(remnant));
+            for (face, (vertices, &nodes)) in (0..).zip(self.faces.iter().zip(&self.nodes)) {
+                if self.result.removals[face as usize].is_infinite() {
+                    remnants[self.parts.of(vertices[0])].faces.push((face, nodes));
+                }
+            }
+            for (vertex, (&floor, &is_pinned)) in (0..).zip(self.floors.iter().zip(&self.is_pinned))
+            {
+                let remnant = &mut remnants[self.parts.of(vertex)];
+                remnant.floor = remnant.floor.max(floor);
+                if is_pinned {
+                    remnant.faces.clear();
+                }
+            }
+            remnants.retain(|remnant| !remnant.faces.is_empty());
+            let loose: usize = remnants.iter().map(|remnant| remnant.faces.len()).sum();
+            loose::merge(self.topology, &mut self.result, remnants, left - loose);
         }
-        result
+        self.result.adopt_orphans();
+        self.result
     }
 }
 

@@ -5,8 +5,9 @@ use crate::asset::MovingFaces;
 use crate::bezier::{Aabb, SweptSphere};
 use crate::error::require;
 use crate::handle::Handle;
-use crate::model::CurvedMesh;
-use crate::scene::Material;
+use crate::model::{CurvedMesh, Role};
+use crate::scene::{Content, Material, MaterialHoles};
+use crate::texture::Opacity;
 use crate::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use glam::{DAffine3, DQuat, DVec3};
 use std::sync::Arc;
@@ -20,6 +21,8 @@ pub struct MovingModel {
     pub shape: Arc<CurvedMesh>,
     /// Their textures are indices into the renderer's atlas.
     pub materials: Vec<Material>,
+    /// Its materials as they came, and the textures of those that may have holes, for casts.
+    own: Content,
     /// Whether its vertices have been replaced, so that no mesh of it can be kept.
     pub deforms: bool,
 }
@@ -72,15 +75,23 @@ pub struct Moving {
 }
 
 impl Moving {
+    /// `first_texture` is where the renderer's atlas holds the first of the content's textures.
     pub fn add_model(
         &mut self,
         faces: MovingFaces,
-        materials: Vec<Material>,
-        plain: &[bool],
+        mut own: Content,
+        first_texture: u32,
     ) -> ModelId {
-        let (handle, shape) =
-            (Handle::new(self.models.len()), CurvedMesh::of(&faces.faces(), plain, &|| {}).into());
-        self.models.push(MovingModel { handle, faces, shape, materials, deforms: false });
+        let (handle, plain) = (Handle::new(self.models.len()), own.plain_materials());
+        let shape = CurvedMesh::of(&faces.welded(), &plain, Role::default(), &|| {}).into();
+        let mut materials = own.materials.clone();
+        for material in &mut materials {
+            if material.opacity == Opacity::Opaque {
+                own.textures[material.texture as usize].texels = Vec::new();
+            }
+            material.texture += first_texture;
+        }
+        self.models.push(MovingModel { handle, faces, shape, materials, own, deforms: false });
         ModelId(handle)
     }
 
@@ -193,9 +204,12 @@ impl Moving {
         let mut nearest = None;
         for slot in self.visible().filter(|slot| !slot.instance.billboard) {
             let (object, margin) = (Object::Instance(slot.id), cast.radius + 1e-9 * slot.scale);
+            let Content { materials, textures, .. } =
+                &self.models[slot.instance.model.0.slot as usize].own;
+            let holes = MaterialHoles { materials, textures };
             if cast.path.enters(&slot.bounds, margin, reach).is_some()
                 && wanted(object)
-                && let Some(contact) = self.shape(slot).cast(&slot.transform(), cast, reach)
+                && let Some(contact) = self.shape(slot).cast(&slot.transform(), cast, reach, &holes)
             {
                 (reach, nearest) = (contact.0, Some(Hit::new(cast, contact, object)));
             }

@@ -10,10 +10,8 @@ impl Renderer {
     pub fn add_model(&mut self, model: &Model) -> ModelId {
         let (faces, mut content) = model.clone().into_moving();
         content.separate_textures();
-        let plain = content.plain_materials();
-        let first = self.images.add_textures(&content);
-        content.materials.iter_mut().for_each(|material| material.texture += first);
-        let id = self.moving.add_model(faces, content.materials, &plain);
+        let first_texture = self.images.add_textures(&content);
+        let id = self.moving.add_model(faces, content, first_texture);
         let shape = &self.moving.models[id.0.slot as usize].shape;
         self.selector.add_model(shape);
         self.tessellator.add_model(shape);

@@ -8,7 +8,7 @@ use crate::lod::{Choice, MOST_TRIANGLES, Pace};
 use crate::scene::Heightfield;
 use crate::strips::Mesh;
 use crate::tessellate::tessellate_tin;
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, Settings};
 
 /// The share of an allowed error that is kept back for rounding the vertices, at most.
 const MOST_ROUNDING: f64 = 0.05;
@@ -41,7 +41,27 @@ impl Renderer {
     }
 
     /// [`Renderer::meshes`], with TINs for the spline heightfields if the scope leaves them free.
+    /// Unless a budget was given, the models' own faces all stay, and are added to the default one.
     pub(crate) fn best_meshes(
+        &mut self,
+        scope: Scope,
+        within_budget: bool,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Measured> {
+        let Settings { budget, detail, .. } = self.settings;
+        let is_limited = within_budget || budget != Settings::default().budget || detail.is_some();
+        if !is_limited && self.is_free(scope) {
+            let (content, shapes) = (&self.scene.content, &self.scene.props.shapes);
+            let faces = content.instances.iter().map(|it| shapes[it.model as usize].face_count());
+            self.settings.budget = faces.fold(budget, |sum, it| sum.saturating_add(it as u32));
+            self.keeps_faces = true;
+        }
+        let meshes = self.meshes_with_tins(scope, progress);
+        (self.settings.budget, self.keeps_faces) = (budget, false);
+        meshes
+    }
+
+    fn meshes_with_tins(
         &mut self,
         scope: Scope,
         progress: &(dyn Fn(Progress) + Sync),

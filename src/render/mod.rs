@@ -41,6 +41,8 @@ pub struct Renderer {
     frozen: Option<Camera>,
     /// Hysteresis for when morphing is off: the eye that picks levels trails the camera.
     trailing_eye: Option<DVec3>,
+    /// Set while it makes a mesh for which no budget was given.
+    keeps_faces: bool,
     moving: Moving,
     light_grid: LightGrid,
     /// For a game inside the library to keep its handles in.
@@ -72,6 +74,7 @@ impl Renderer {
             frame_interval: 1.0 / 60.0,
             frozen: None,
             trailing_eye: None,
+            keeps_faces: false,
             moving: Moving::default(),
             light_grid: LightGrid::new(&scene),
             extension: None,

@@ -9,6 +9,9 @@ use crate::scene::Camera;
 pub enum Scope {
     /// The whole scene, at the least error in metres that the budget allows. A spline
     /// heightmap becomes an irregular mesh, whose vertices may lie a little off its surface.
+    ///
+    /// While the budget is the default one and no detail is pinned, models keep every face, and
+    /// those faces do not count against it.
     Whole,
     /// Made by [`Scope::seen_from`].
     #[non_exhaustive]

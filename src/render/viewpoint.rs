@@ -87,6 +87,13 @@ impl Renderer {
             settings.lod_from.map(DVec3::from).or(eye),
             settings.morph && settings.level.is_none(),
         );
-        Viewpoint { frustum: None, eye, focal: focal as f32, rule, morph }
+        Viewpoint {
+            frustum: None,
+            eye,
+            focal: focal as f32,
+            rule,
+            morph,
+            keeps_faces: self.keeps_faces,
+        }
     }
 }

@@ -126,6 +126,15 @@ impl SurfacePatch {
         }
     }
 
+    /// The texture coordinates at these parameters of the patch.
+    pub fn texture_at(&self, Vec2 { x: u, y: v }: Vec2) -> Vec2 {
+        let [a, b, c, d] = self.texture;
+        self.texture_net.as_ref().map_or(a.lerp(b, u).lerp(c.lerp(d, u), v), |net| {
+            let net = Patch(net.map(|point| point.as_dvec2().extend(0.0)));
+            net.point(u.into(), v.into()).truncate().as_vec2()
+        })
+    }
+
     /// The control points of everything that is drawn for this patch.
     pub fn hull(&self) -> impl Iterator<Item = DVec3> {
         let pieces = self.t_junctions.iter().flat_map(|junction| &junction.pieces);
@@ -265,6 +274,12 @@ pub struct Material {
 }
 
 impl Material {
+    /// The normals of an unlit face are never seen, and those of a leaf are often bent on purpose,
+    /// so neither says anything of its shape.
+    pub fn normals_tell_shape(&self) -> bool {
+        !self.unlit && self.opacity != Opacity::Cutout
+    }
+
     /// Opaque, lit and two-sided.
     pub fn plain(texture: u32) -> Self {
         let (shading, opacity) = Default::default();

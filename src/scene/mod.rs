@@ -1,12 +1,15 @@
 //! What is there: surfaces, materials, the sun, the fog and the tour, with spatial queries.
 
 mod architecture;
+mod borders;
 mod camera;
 mod cast;
 mod content;
 mod environment;
 mod frustum;
+mod holes;
 mod info;
+mod instance;
 mod lighting;
 mod props;
 mod query;
@@ -17,6 +20,7 @@ mod visibility;
 mod water;
 
 pub use architecture::Architecture;
+pub use borders::shared_borders;
 pub use camera::Camera;
 pub use cast::{Cast, Hit, Object};
 pub use content::{
@@ -25,9 +29,11 @@ pub use content::{
 pub use content::{Paint, PaintPoint, Painter};
 pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;
+pub use holes::MaterialHoles;
 pub use info::Info;
+pub use instance::StaticInstance;
 pub use lighting::{Lighting, PropLight};
-pub use props::{Props, StaticInstance};
+pub use props::Props;
 pub use run::{Run, RunPoint};
 pub use tour::Tour;
 pub use visibility::{Partition, Region, Visibility};
@@ -67,8 +73,7 @@ impl Scene {
         content.separate_textures();
         let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
-        let props =
-            Props::new(&content.models, &content.plain_materials(), &content.instances, progress);
+        let props = Props::new(&content, progress);
         let bounds = choose(heightfields.chain(patches).fold(props.tree.bounds(), Aabb::union));
         let grid = Grid::around(bounds);
         content.patches.iter_mut().for_each(|patch| patch.snap_to(&grid));

@@ -1,36 +1,12 @@
-//! The places where models stand.
+//! A scene's models with their levels of detail, and an index of their instances.
 
+use super::{Content, StaticInstance, shared_borders};
 use crate::bezier::{Aabb, Bvh};
-use crate::model::{CurvedMesh, Faces, SIMPLIFY_STEPS};
+use crate::model::{CurvedMesh, Faces, Role, SIMPLIFY_STEPS};
 use crate::progress::{Meter, Progress};
-use glam::{DAffine3, DQuat, DVec3};
+use glam::DVec3;
 use rayon::prelude::*;
 use std::sync::Arc;
-
-/// A model placed in the world: scaled, then rotated, then moved.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct StaticInstance {
-    /// An index into the scene's models.
-    pub model: u32,
-    pub position: DVec3,
-    pub rotation: DQuat,
-    pub scale: f64,
-    /// Whether it may be dropped when the budget is tight: true for a prop, false for a main model.
-    pub optional: bool,
-}
-
-impl StaticInstance {
-    /// From the model's coordinates to the world's.
-    pub fn transform(&self) -> DAffine3 {
-        let scale = DVec3::splat(self.scale);
-        DAffine3::from_scale_rotation_translation(scale, self.rotation, self.position)
-    }
-
-    /// A point of the world in the model's coordinates.
-    pub fn to_model(self, point: DVec3) -> DVec3 {
-        self.rotation.inverse() * (point - self.position) / self.scale
-    }
-}
 
 /// The models' curved meshes, and a BVH of their static instances.
 pub struct Props {
@@ -43,17 +19,19 @@ pub struct Props {
 }
 
 impl Props {
-    pub fn new(
-        models: &[Faces],
-        plain: &[bool],
-        instances: &[StaticInstance],
-        progress: &(dyn Fn(Progress) + Sync),
-    ) -> Self {
+    pub fn new(content: &Content, progress: &(dyn Fn(Progress) + Sync)) -> Self {
+        let (Content { models, instances, .. }, plain) = (content, content.plain_materials());
+        // Pins would keep a level's walls from fitting a tight budget, and bring the fog in.
+        let touching = if content.architecture.is_empty() { &instances[..] } else { &[] };
+        let borders = shared_borders(models, touching, 0.0);
         let meter = (!models.is_empty())
             .then(|| Meter::start("simplifying", SIMPLIFY_STEPS * models.len(), progress));
         let step = || meter.iter().for_each(Meter::step);
-        let shapes: Vec<_> =
-            models.par_iter().map(|it| Arc::new(CurvedMesh::of(it, plain, &step))).collect();
+        let shape = |(model, (faces, pinned)): (usize, (&Faces, &Vec<DVec3>))| {
+            let is_architecture = content.architecture_of(model as u32).is_some();
+            Arc::new(CurvedMesh::of(faces, &plain, Role { pinned, is_architecture }, &step))
+        };
+        let shapes: Vec<_> = models.par_iter().zip(&borders).enumerate().map(shape).collect();
         let bounds = |instance: &StaticInstance| {
             let (mesh, transform) = (&shapes[instance.model as usize], instance.transform());
             let parts = mesh.clusters.iter().map(|cluster| cluster.bounds.transformed(&transform));

@@ -1,7 +1,9 @@
 //! Rays and swept spheres in, points of the true surface out. No level of detail takes part.
 
-use super::{Cast, Hit, Object, Scene, SurfacePatch};
+use super::{Cast, Hit, MaterialHoles, Object, Scene, SurfacePatch};
 use crate::bezier::{Contact, Ray, SweptSphere};
+use crate::model::Holes;
+use crate::texture::Opacity;
 use glam::DVec3;
 
 impl Scene {
@@ -90,8 +92,15 @@ impl Scene {
             let tolerance = step + gap(patch);
             ray.enters(&patch.shape.bounds(), tolerance, reach)?;
             let hit = patch.shape.ray(ray, reach, tolerance)?;
-            Some((hit.distance, patch.shape.normal(hit.parameters.x, hit.parameters.y)))
+            let is_hole = self.content.opacity_of(patch) != Opacity::Opaque
+                && self.holes().is_hole(patch.material, patch.texture_at(hit.parameters.as_vec2()));
+            (!is_hole)
+                .then(|| (hit.distance, patch.shape.normal(hit.parameters.x, hit.parameters.y)))
         })
+    }
+
+    fn holes(&self) -> MaterialHoles<'_> {
+        MaterialHoles { materials: &self.content.materials, textures: &self.content.textures }
     }
 
     fn prop_hit(
@@ -107,8 +116,12 @@ impl Scene {
             let this =
                 Some(Object::Prop { index, always: !prop.optional }).filter(|it| wanted(*it))?;
             cast.path.enters(&self.props.boxes[index], margin, reach)?;
-            let contact =
-                self.props.shapes[prop.model as usize].cast(&prop.transform(), cast, reach);
+            let contact = self.props.shapes[prop.model as usize].cast(
+                &prop.transform(),
+                cast,
+                reach,
+                &self.holes(),
+            );
             contact.inspect(|_| object = this)
         });
         Some(Hit::new(cast, contact?, object))

@@ -45,6 +45,7 @@ pub fn ball(colour: [u8; 3]) -> Model {
     let faces =
         [[0, 1, 2], [2, 1, 3], [3, 1, 5], [5, 1, 0], [2, 4, 0], [3, 4, 2], [5, 4, 3], [0, 4, 5]];
     let mut model = Model::new();
+    model.set_curving(piste::Curving::On);
     model.add_triangles(&vertices, &faces, &Appearance::coloured(colour)).unwrap();
     model
 }

@@ -20,6 +20,7 @@ mod released;
 mod reported_error;
 mod roll;
 mod seams;
+mod shapes;
 mod soak;
 mod spline;
 mod standalone;

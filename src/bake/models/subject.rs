@@ -63,7 +63,16 @@ impl Subject<'_> {
                 * if normal.dot(wedge.corner.normal) < -0.9 { 0.0 } else { 1.0 };
             *two_sided |= self.materials[wedge.material as usize].two_sided;
         }
-        let is_coarse = |vertex: usize| tree.errors[vertex] > error;
+        // For each vertex, the one of the model's own that stands for it at the coarse level.
+        let stand_ins = Vec::from_iter((0..sides.len() as u32).map(|mut vertex| {
+            while tree.errors[vertex as usize] <= error {
+                vertex = tree.parents[vertex as usize];
+            }
+            tree.origin(topology, vertex) as usize
+        }));
+        let mut is_coarse = vec![false; sides.len()];
+        stand_ins.iter().for_each(|&vertex| is_coarse[vertex] = true);
+        let is_coarse = |vertex: usize| is_coarse[vertex];
         let looks = sides.par_iter().zip(&topology.positions).enumerate().map(
             |(vertex, (side, &position))| {
                 if is_coarse(vertex) {
@@ -73,14 +82,8 @@ impl Subject<'_> {
                 }
             },
         );
-        let (mut seen, faces): (Vec<Vec3>, _) = (looks.collect(), topology.vertices());
-        for vertex in 0..seen.len() {
-            let mut ancestor = vertex;
-            while !is_coarse(ancestor) {
-                ancestor = tree.parents[ancestor] as usize;
-            }
-            seen[vertex] = seen[ancestor];
-        }
+        let (looks, faces): (Vec<Vec3>, _) = (looks.collect(), topology.vertices());
+        let mut seen = Vec::from_iter(stand_ins.iter().map(|&vertex| looks[vertex]));
         for _ in 0..(seen.len() / most).isqrt().clamp(1, 8) {
             let mut sums = vec![Vec3::ZERO.extend(0.0); seen.len()];
             for vertices in &faces {

@@ -10,7 +10,7 @@ pub use materials::PORCELAIN;
 use super::text;
 use crate::model::{Curving, Face, Faces};
 use crate::scene::{Content, StaticInstance, SurfacePatch};
-use crate::texture::{Image, Opacity};
+use crate::texture::Image;
 use crate::{Error, Result};
 use glam::{DQuat, DVec3};
 use materials::MaterialCache;
@@ -103,21 +103,12 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Decides which faces bend. The normals of an unlit face are never seen, and those of a leaf
-    /// are often bent on purpose, so neither says anything of its shape.
+    /// Decides which faces bend.
     pub fn curve(&mut self, curving: Curving) {
-        for triangle in self.models.iter_mut().flat_map(|model| &mut model.triangles) {
-            let material = &self.materials.materials[triangle.material as usize];
-            triangle.flat |= material.unlit || material.opacity == Opacity::Cutout;
+        let materials = &self.materials.materials;
+        for model in &mut self.models {
+            model.bend(&curving.judge(model, |it| materials[it as usize].normals_tell_shape()));
         }
-        let parts = match self.models.iter_mut().map(|model| curving.apply(model)).sum() {
-            0_usize => return,
-            1 => "1 part is shaded smooth but has flat panels, so it keeps its shape".into(),
-            count => format!(
-                "{count} parts are shaded smooth but have flat panels, so they keep their shape"
-            ),
-        };
-        self.note(format!("{parts}; to round everything, add --curve on"));
     }
 
     pub fn add(&mut self, net_grid: NetGrid) -> Result<()> {

@@ -7,7 +7,7 @@ mod tests;
 
 pub use given::from_shapes;
 
-use super::draft::{Draft, Loaded, Up};
+use super::draft::{Draft, Loaded, Up, assembly};
 use super::levels::ssx;
 use super::models::{gltf, obj};
 use super::patches::{berkeley, bpt, geomview, newell};
@@ -47,6 +47,7 @@ pub fn read(
     let mut draft = Draft::new(path);
     (draft.progress, draft.materials.store) = (progress, options.store);
     fill(&mut draft, format, bytes)?;
+    assembly::join_parts(&mut draft.models, &mut draft.instances, draft.noise);
     draft.curve(options.curving);
     let is_model = matches!(format, Format::Obj | Format::Gltf);
     match (options.up, format) {

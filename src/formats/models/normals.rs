@@ -4,7 +4,7 @@
 //! of such an edge then agree, so it curves without a crease.
 
 use crate::model::connectivity::{Connectivity, DisjointSets, next};
-use crate::model::{Corner, Faces};
+use crate::model::{Bend, Corner, Faces, Panels};
 use glam::DVec3;
 
 /// Without normals or smoothing groups, an edge that turns by more degrees than this is a crease.
@@ -35,6 +35,10 @@ pub struct Polygon {
 /// polygon for each triangle.
 pub fn derive(faces: &mut Faces, polygons: &[Polygon], connectivity: Connectivity) {
     let missing = Vec::from_iter(faces.corners.iter().map(|corner| corner.normal == DVec3::ZERO));
+    let is_guessed =
+        Vec::from_iter(faces.triangles.iter().zip(polygons).map(|(triangle, polygon)| {
+            polygon.smoothing == Smoothing::ByAngle && missing[triangle.corners[0] as usize]
+        }));
     let (fan_of, fans) = smooth_fans(polygons, connectivity);
     let mut sums = vec![DVec3::ZERO; fans];
     for (index, triangle) in faces.triangles.iter().enumerate() {
@@ -71,6 +75,18 @@ pub fn derive(faces: &mut Faces, polygons: &[Polygon], connectivity: Connectivit
     }
     // Corners that no triangle uses.
     corners.iter_mut().filter(|it| it.normal == DVec3::ZERO).for_each(|it| it.normal = DVec3::Y);
+    if is_guessed.contains(&true) {
+        sharpen(faces, polygons, &is_guessed);
+    }
+}
+
+/// The angle alone would smooth the ridge of a low roof, and the apex of a cone.
+fn sharpen(faces: &mut Faces, polygons: &[Polygon], is_guessed: &[bool]) {
+    let bends = Panels::new(faces).roofs_and_apexes();
+    for (index, bend) in bends.into_iter().enumerate().filter(|it| is_guessed[it.0]) {
+        let corners = if let Bend::Curved { apexes } = bend { apexes } else { [true; 3] };
+        faces.set_normals(index, corners, polygons[index].normal.normalize_or(DVec3::Y));
+    }
 }
 
 /// Labels the triangles' corners by the sets that are joined across smooth edges.

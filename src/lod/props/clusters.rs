@@ -277,7 +277,7 @@ impl ModelView {
     fn refinement(&self, viewpoint: &Viewpoint, detail: f32) -> Refinement {
         // With no eye, all is one metre away, whatever the model's units.
         let scale = if self.eye.is_some() { 1.0 } else { self.scale };
-        let gain = match self.is_architecture {
+        let gain = match self.is_architecture && !viewpoint.keeps_faces {
             true => viewpoint.focal * effective_detail(detail) * effective_detail(detail),
             false => viewpoint.gain(self.looseness() * detail),
         };

@@ -88,10 +88,10 @@ impl PropLod {
             let biased = placed.slot.is_some_and(|slot| slot.instance.depth_bias > 0.0);
             in_view(bounds).filter(|_| biased || !hidden(bounds)).map(|depth| depth.max(0.0) as f32)
         };
-        let uniform = matches!(viewpoint.rule, Rule::Uniform(_));
+        let all_stay = viewpoint.keeps_faces || matches!(viewpoint.rule, Rule::Uniform(_));
         let mut visit = |placed: Placed| {
             let Some(least_depth) = depth(placed.bounds, &placed) else { return };
-            match placed.pose.optional && !uniform {
+            match placed.pose.optional && !all_stay {
                 true if !placed.deforms => self.instances.gather(viewpoint, &placed, least_depth),
                 gives_way => {
                     let (architecture, frustum) = (

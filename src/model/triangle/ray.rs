@@ -1,15 +1,21 @@
 //! Ray intersection with a curved triangle: Newton's method, seeded from each nearby sub-triangle.
 
 use super::{CurvedTriangle, linear_triangles};
-use crate::bezier::{Aabb, Ray};
+use crate::bezier::{Aabb, Contact, Ray};
 use glam::DVec3;
 
 /// How far outside its edges a hit still counts, so that no ray slips between two neighbours.
 const MARGIN: f64 = 1e-9;
 
 impl CurvedTriangle {
-    /// The distance to the first hit within `reach`, and the unit normal on the front there.
-    pub(crate) fn hit(&self, ray: &Ray, reach: f64) -> Option<(f64, DVec3)> {
+    /// The distance to the first hit within `reach`, and the unit normal on the front there. Only
+    /// places whose barycentric coordinates `is_solid` accepts are hit.
+    pub(crate) fn hit(
+        &self,
+        ray: &Ray,
+        reach: f64,
+        is_solid: impl Fn([f64; 3]) -> bool,
+    ) -> Option<(f64, DVec3)> {
         let bend = self.bends().into_iter().fold(0.0, f64::max);
         let segments = if bend > 0.0 { 6 } else { 1 };
         let sag =
@@ -22,11 +28,17 @@ impl CurvedTriangle {
             let near = Aabb::around(corners.map(|at| self.at(at.to_array())));
             ray.enters(&near, sag, reach).map(|_| corners.iter().sum::<DVec3>() / 3.0)
         });
-        let hits = seeds.filter_map(|seed| self.converge(seed, ray)).filter(|hit| hit.0 <= reach);
-        hits.min_by(|a, b| a.0.total_cmp(&b.0))
+        let hits = seeds.filter_map(|seed| self.converge(seed, ray));
+        let solid = hits.filter(|&((distance, _), at)| distance <= reach && is_solid(at.into()));
+        solid.map(|hit| hit.0).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    fn converge(&self, mut at: DVec3, &Ray { origin, direction }: &Ray) -> Option<(f64, DVec3)> {
+    /// The hit nearest to these barycentric coordinates, and its own.
+    fn converge(
+        &self,
+        mut at: DVec3,
+        &Ray { origin, direction }: &Ray,
+    ) -> Option<(Contact, DVec3)> {
         for _ in 0..12 {
             let [by_second, by_third] = self.slopes(at.to_array());
             let (normal, offset) = (by_second.cross(by_third), self.at(at.to_array()) - origin);
@@ -36,7 +48,7 @@ impl CurvedTriangle {
             if second.abs() + third.abs() < 1e-7 {
                 let distance = normal.dot(offset) * scale;
                 let counts = distance >= 0.0 && at.min_element() >= -MARGIN;
-                return counts.then(|| (distance, normal.normalize()));
+                return counts.then(|| ((distance, normal.normalize()), at));
             }
         }
         None

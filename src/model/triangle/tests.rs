@@ -114,7 +114,7 @@ proptest! {
     fn a_ray_finds_the_point_that_it_is_aimed_at(u in 0.0..=1.0, v in 0.0..=1.0, away in 0.3..3.0) {
         let weights = [u, (1.0 - u) * v, (1.0 - u) * (1.0 - v)];
         let (point, origin) = (octant().at(weights), DVec3::new(3.0, 3.0, 3.0 + away));
-        let hit = |direction, reach| octant().hit(&Ray::new(origin, direction).unwrap(), reach);
+        let hit = |direction, reach| octant().hit(&Ray::new(origin, direction).unwrap(), reach, |_| true);
         let (distance, normal) = hit(point - origin, 9.0).unwrap();
         let nudged = |by: DVec3| octant().at((DVec3::from(weights) + by * 1e-7).to_array()) - point;
         let across = nudged(DVec3::Y - DVec3::X).cross(nudged(DVec3::Z - DVec3::X));

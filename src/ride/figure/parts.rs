@@ -3,7 +3,7 @@
 //! Each part is a surface of revolution about Y, made of rings of four vertices whose normals round
 //! it off. Its instance's scale flattens it, as Bézier triangles are affine invariant.
 
-use crate::{Appearance, Model, ModelVertex, Result, Texture};
+use crate::{Appearance, Curving, Model, ModelVertex, Result, Texture};
 use glam::{DVec2, DVec3};
 
 /// An index into [`PARTS`].
@@ -156,6 +156,7 @@ impl BodyPart {
             [[a, b, b + 4], [a, b + 4, a + 4]]
         });
         let mut model = Model::new();
+        model.set_curving(Curving::On);
         model.add_triangles(rings.as_flattened(), &Vec::from_iter(triangles), appearance)?;
         Ok(model)
     }

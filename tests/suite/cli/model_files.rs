@@ -63,7 +63,7 @@ fn curve_is_a_flag_a_key_and_an_option() {
         top(Scene::load(path, &options).unwrap())
     };
     let is_flat = |height: f64| (height - 0.5).abs() < 1e-6;
-    assert!(is_flat(open(&path, None)) && is_flat(open(&path, Some("off"))));
+    assert!(is_flat(open(&path, None)) && is_flat(open(&path, Some("auto"))));
     assert!(open(&path, Some("on")) > 0.7);
     std::fs::copy(&path, folder.path("crate.obj")).unwrap();
     let ground = "[[surface]]\nfile = 'dome.bpt'\noffset = [0, -9, 0]";
@@ -74,8 +74,6 @@ fn curve_is_a_flag_a_key_and_an_option() {
         assert!(open(&folder.path("scene.toml"), None) > 0.7);
         assert!(is_flat(open(&folder.path("scene.toml"), Some("off"))));
     }
-    assert!(folder.run("info crate.obj").notes.contains("add --curve on"));
-    assert!(!folder.run("info crate.obj --curve on").notes.contains("--curve"));
     assert!(folder.run("info dome.bpt --curve on").notes.contains("--curve is ignored"));
     folder.refuse("info crate.obj --curve round", 2, "--curve");
 }

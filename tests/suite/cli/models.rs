@@ -53,7 +53,7 @@ fn exported(model: &str, options: &str) -> Vec<[DVec3; 3]> {
 #[test]
 fn an_icosahedron_exports_as_a_closed_ball() {
     let [flat, round] = [(1, 20), (8, 1280)].map(|(level, triangles)| {
-        let mesh = exported(&icosahedron(), &format!("--level {level}"));
+        let mesh = exported(&icosahedron(), &format!("--curve auto --level {level}"));
         assert_eq!(mesh.len(), triangles);
         assert!(mesh.iter().all(|[a, b, c]| a.cross(*b).dot(*c) > 0.0));
         let points = mesh.iter().flat_map(|&[a, b, c]| [a, (a + b + c) / 3.0]);
@@ -64,7 +64,7 @@ fn an_icosahedron_exports_as_a_closed_ball() {
 
 #[test]
 fn a_model_exports_closed_at_the_levels_seen_from_beside_it() {
-    let mesh = exported(&icosahedron(), "--eye 0.3,0.2,1.2 --budget 2000");
+    let mesh = exported(&icosahedron(), "--curve on --eye 0.3,0.2,1.2 --budget 2000");
     assert!((1500..=2000).contains(&mesh.len()), "{}", mesh.len());
 }
 

@@ -43,8 +43,8 @@ pub struct Source {
     /// The file's axis that points at the sky: y or z [default: by format]
     #[arg(long, value_name = "AXIS")]
     up: Option<Up>,
-    /// Whether a model's faces bend to follow their normals [default: auto, which bends what was
-    /// meant to be round]
+    /// Whether a model's faces bend to follow their normals; auto bends what was meant to be round
+    /// [default: off]
     #[arg(long, value_name = "WHEN", value_parser = choice(CURVING))]
     curve: Option<Curving>,
     /// Which level of a .pk3 or of a game's folder [default: the only one]

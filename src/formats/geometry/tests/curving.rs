@@ -1,6 +1,7 @@
 //! Which smooth-shaded shapes `--curve auto` rounds, and which it leaves as they are.
 
 use super::*;
+use crate::formats::geometry;
 use std::f64::consts::TAU;
 
 /// A solid of revolution with so many sides, through rings of a radius and a height. Its caps are
@@ -33,7 +34,10 @@ fn ball(sides: usize, rings: u32, stretch: f64) -> String {
 
 /// How many triangles stay flat, and how many there are.
 fn flat(text: &str) -> [usize; 2] {
-    let triangles = open(text).content.models.remove(0).triangles;
+    let options = geometry::Options { curving: crate::Curving::Auto, ..Default::default() };
+    let loaded =
+        geometry::read(Path::new("a.obj"), text.as_bytes(), options, &mut Vec::new(), &|_| {});
+    let triangles = loaded.unwrap().content.models.remove(0).triangles;
     [triangles.iter().filter(|triangle| triangle.flat).count(), triangles.len()]
 }
 
@@ -81,5 +85,4 @@ fn boxes_bevels_and_long_faces_keep_their_shape() {
 fn each_connected_part_is_judged_alone() {
     let both = ball(4, 2, 1.0) + &lathe(4, &[[1.0, 5.0], [1.0, 6.0]], true);
     assert_eq!(flat(&both), [12, 20]);
-    assert!(open_noting("a", &both).unwrap().1.iter().any(|note| note.starts_with("1 part is")));
 }

@@ -33,14 +33,23 @@ fn a_cube_is_sharp_unless_a_smoothing_group_rounds_it() {
 }
 
 #[test]
-fn a_gentle_fold_is_smooth_unless_groups_differ() {
-    let ridge = |second: &str| {
-        let faces =
-            faces(&format!("v 0 1 0\nv 0 1 4\nv 4 0 2\nv -4 0 2\nf 1 2 3\n{second}f 2 1 4"));
-        [faces[0].corners[0].normal, faces[1].corners[1].normal]
+fn a_gentle_curve_is_smooth_unless_groups_differ() {
+    // Six triangles around a vertex, on a dome, so that the shape is neither a roof nor a cone.
+    let ring = (0..6).map(|at| libm::sincos(f64::from(at) * std::f64::consts::TAU / 6.0));
+    let rings = [(1.0, -0.1), (2.0, -0.4)].into_iter().flat_map(|(radius, y)| {
+        ring.clone().map(move |(x, z)| DVec3::new(x * radius, y, z * radius))
+    });
+    let polygons = (0..6).map(|at| [at + 2, (at + 1) % 6 + 2]);
+    let polygons = Vec::from_iter(
+        polygons.map(|[a, b]| format!("f 1 {a} {b}\nf {a} {} {} {b}\n", a + 6, b + 6)),
+    );
+    let top = |group: &str| {
+        let points = lines([DVec3::ZERO].into_iter().chain(rings.clone()), "v ");
+        faces(&format!("{points}{}{group}{}", polygons[0], polygons[1..].concat()))[0].corners[0]
+            .normal
     };
-    assert_eq!(ridge(""), [DVec3::Y; 2]);
-    assert!(matches!(ridge("s 2\n"), [east, west] if east.x > 0.2 && west.x < -0.2));
+    assert!(top("").abs_diff_eq(DVec3::Y, 1e-9), "{}", top(""));
+    assert!(top("s 2\n").z > 0.05);
 }
 
 #[test]

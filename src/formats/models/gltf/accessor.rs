@@ -123,6 +123,11 @@ impl<'a> Accessor<'a> {
         element.into()
     }
 
+    /// The difference between two values that follow each other, unless they are floats.
+    pub fn step(&self) -> Option<f64> {
+        component(self.kind, &[0; 4]).1.map(|full| if self.normalised { full.recip() } else { 1.0 })
+    }
+
     pub fn matrix(&self, index: usize) -> DMat4 {
         let mut columns = [0.0; 16];
         self.read(index, &mut columns);

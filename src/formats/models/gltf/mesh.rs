@@ -9,7 +9,7 @@ use crate::formats::draft::Draft;
 use crate::formats::models::colour;
 use crate::formats::models::normals::{self, CREASE, Polygon, Smoothing};
 use crate::model::connectivity::Connectivity;
-use crate::model::{Faces, Triangle};
+use crate::model::{FLOAT_ROUNDING, Faces, Triangle};
 use glam::DVec3;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
@@ -28,6 +28,21 @@ pub fn size(document: &Document, mesh: usize) -> usize {
         triangle_count(primitive.mode, usize::try_from(count).unwrap_or(usize::MAX)).max(1)
     };
     document.root.meshes[mesh].primitives.iter().map(size).fold(0, usize::saturating_add)
+}
+
+/// How far a position may be from where its author put it, in the mesh's own units.
+pub fn rounding(document: &Document, mesh: usize) -> f64 {
+    let primitives = document.root.meshes[mesh].primitives.iter();
+    let lists = primitives.filter_map(|primitive| attribute(primitive, Semantic::Positions));
+    let rounding = |list: usize| {
+        let record = &document.json["accessors"][list];
+        let limits = ["min", "max"].into_iter().filter_map(|key| record[key].as_array()).flatten();
+        let reach = limits.filter_map(|it| it.as_f64()).fold(0.0, |most, it| it.abs().max(most));
+        Accessor::new(document, list, 3..=3)
+            .ok()
+            .map(|it| it.step().unwrap_or(FLOAT_ROUNDING * reach))
+    };
+    lists.filter_map(rounding).fold(0.0, f64::max)
 }
 
 fn triangle_count(mode: Checked<Mode>, indices: usize) -> usize {
@@ -116,6 +131,9 @@ fn add_triangles(
                 faces.corners.push(vertices.corner(vertex, &mapping)?);
             }
             *corner = *slot;
+        }
+        if vertices.is_mirrored(triple[0])? {
+            triangle.corners.reverse();
         }
         let [a, b, c] = faces.positions(&triangle);
         if a != b && b != c && c != a {

@@ -21,7 +21,7 @@ use crate::model::Faces;
 use crate::scene::StaticInstance;
 use crate::{Error, Result};
 use document::Document;
-use glam::{DAffine3, DMat3, DQuat};
+use glam::{DAffine3, DMat3, DQuat, DVec3};
 use materials::Materials;
 use nodes::Placement;
 use std::collections::BTreeMap;
@@ -67,6 +67,12 @@ fn assemble(
             let faces = mesh::read(document, index, pose.as_deref(), &mut materials, draft)?;
             assembly::append(&mut whole, faces, transform);
         }
+        // Each of two vertices that meet may be off by its own mesh's rounding.
+        let transforms = instances.iter().map(StaticInstance::transform);
+        let scales = transforms.chain(copies.iter().map(|it| it.transform));
+        let scale =
+            scales.map(|it| (it.matrix3.abs() * DVec3::ONE).max_element()).fold(0.0, f64::max);
+        draft.noise = draft.noise.max(2.0 * scale * mesh::rounding(document, index));
         done += mesh::size(document, index) * (copies.len() + instances.len().min(1));
         (draft.progress)(0.7 * done as f64 / total.max(1) as f64);
     }

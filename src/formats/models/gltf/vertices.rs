@@ -117,6 +117,11 @@ impl<'a> Vertices<'a> {
         })
     }
 
+    /// Whether a vertex's joints mirror it, which would turn its faces inside out.
+    pub fn is_mirrored(&self, index: usize) -> Result<bool, String> {
+        Ok(self.skinning(index)?.is_some_and(|skin| skin.matrix3.determinant() < 0.0))
+    }
+
     /// Linear blend skinning. Nothing for a vertex that no joint holds.
     fn skinning(&self, index: usize) -> Result<Option<DAffine3>, String> {
         let (mut blend, mut total) = ([0.0; 12], 0.0);

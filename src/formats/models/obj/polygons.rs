@@ -134,7 +134,7 @@ impl Polygons {
         let Self { mut faces, mut polygons, contrary, derives_by_angle, .. } = self;
         if derives_by_angle {
             draft.note(format!(
-                "faces without normals are rounded where they meet at under {CREASE}°"
+                "faces without normals are shaded smooth where they meet at under {CREASE}°"
             ));
         }
         let (backed, connectivity) = sides::settle(&mut faces, &mut polygons, &contrary);

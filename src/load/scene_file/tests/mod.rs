@@ -136,7 +136,7 @@ fn what_has_no_effect_is_noted_with_its_line() {
         up = 'y'\nscatter = { count = 5, heights = [50, 60] }";
     let notes = [
         "line 4: `cell` is ignored: it is for heightmap files",
-        "cone.obj: faces without normals are rounded where they meet at under 50°",
+        "cone.obj: faces without normals are shaded smooth where they meet at under 50°",
         "line 8: suitable ground was found for 0 of 5 props",
     ];
     assert_eq!(open(text, &LoadOptions::default()).info().notes, notes);

@@ -1,0 +1,106 @@
+//! Rays and swept spheres against a model's true surface. They pass through its textures' holes.
+
+use super::{CurvedMesh, linear_row_start, linear_triangles};
+use crate::bezier::{Aabb, Contact, Ray, SweptSphere, first};
+use glam::{DAffine3, DVec3, Vec2};
+
+/// A sphere meets a facet as flat triangles, with at most so many segments an edge.
+const MAX_SWEPT_SEGMENTS: usize = 16;
+
+/// A sphere meets a texture with holes in pieces, each solid or not as a whole. They are this share
+/// of its radius long, or as small as [`MAX_HALVINGS`] make them.
+const PIECE: f64 = 1.0 / 16.0;
+const MAX_HALVINGS: u32 = 24;
+
+/// Says where a model's materials have holes.
+pub trait Holes {
+    /// Whether a material may have any.
+    fn has_any(&self, material: u32) -> bool;
+    fn is_hole(&self, material: u32, texture: Vec2) -> bool;
+}
+
+/// A corner of a flat piece of a facet: where it is in the world, and on the texture.
+type Mapped = (DVec3, Vec2);
+
+impl CurvedMesh {
+    /// The first contact of a ray or a sphere in the world, where `transform` puts this mesh.
+    pub fn cast(
+        &self,
+        transform: &DAffine3,
+        cast: &SweptSphere,
+        reach: f64,
+        holes: &impl Holes,
+    ) -> Option<Contact> {
+        let inverse = transform.inverse();
+        let origin = inverse.transform_point3(cast.path.origin);
+        // Not of unit length, so that distances along it are the world's.
+        let path = Ray { origin, direction: inverse.transform_vector3(cast.path.direction) };
+        if cast.radius == 0.0 {
+            let (direction, speed) = path.direction.normalize_and_length();
+            let (distance, normal) = self.hit(&Ray { origin, direction }, reach * speed, holes)?;
+            return Some((distance / speed, (inverse.matrix3.transpose() * normal).normalize()));
+        }
+        let scales = [0, 1, 2].map(|axis| transform.matrix3.col(axis).length());
+        let (margin, scale) =
+            (cast.radius / DVec3::from(scales).min_element(), DVec3::from(scales).max_element());
+        self.bvh().first_contact(&path, margin, reach, |facet, reach| {
+            let (surface, material) = (self.surface(facet), self.topology.faces[facet].material);
+            path.enters(&surface.bounds(), margin, reach)?;
+            let bend = DVec3::from(surface.bends()).max_element() * scale;
+            let segments =
+                ((bend / cast.tolerance()).sqrt().ceil() as usize).clamp(1, MAX_SWEPT_SEGMENTS);
+            let mut points =
+                [Mapped::default(); (MAX_SWEPT_SEGMENTS + 1) * (MAX_SWEPT_SEGMENTS + 2) / 2];
+            let mut slots = points.iter_mut();
+            surface.walk_rows(segments, |weights, point| {
+                let mapped = (transform.transform_point3(point), self.texture_at(facet, weights));
+                slots.next().into_iter().for_each(|slot| *slot = mapped);
+            });
+            let halvings = if holes.has_any(material) { MAX_HALVINGS } else { 0 };
+            first(linear_triangles(segments), reach, |corners, reach| {
+                let corners =
+                    corners.map(|[column, row]| points[linear_row_start(segments, row) + column]);
+                sweep(cast, corners, reach, halvings, &|at| holes.is_hole(material, at))
+            })
+        })
+    }
+
+    /// The distance to a ray's first hit within `reach`, and the unit normal on the outside there.
+    fn hit(&self, ray: &Ray, reach: f64, holes: &impl Holes) -> Option<Contact> {
+        let margin = self.bounds().size().max_element() * 1e-9;
+        self.bvh().first_contact(ray, margin, reach, |facet, reach| {
+            let material = self.topology.faces[facet].material;
+            let is_solid = |weights| !holes.is_hole(material, self.texture_at(facet, weights));
+            self.surface(facet).hit(ray, reach, is_solid)
+        })
+    }
+
+    fn texture_at(&self, facet: usize, weights: [f64; 3]) -> Vec2 {
+        let ([a, b, c], [u, v, w]) = (self.topology.corners(facet), weights.map(|it| it as f32));
+        a.texture * u + b.texture * v + c.texture * w
+    }
+}
+
+/// A sphere's first contact with the solid parts of a flat triangle, which is halved along its
+/// longest edge for as long as the sphere touches it.
+fn sweep(
+    cast: &SweptSphere,
+    mut corners: [Mapped; 3],
+    reach: f64,
+    halvings: u32,
+    is_hole: &impl Fn(Vec2) -> bool,
+) -> Option<Contact> {
+    let points = corners.map(|corner| corner.0);
+    cast.path.enters(&Aabb::around(points), cast.radius, reach)?;
+    let lengths = DVec3::from([0, 1, 2].map(|from| points[from].distance(points[(from + 1) % 3])));
+    if halvings == 0 || lengths.max_element() <= PIECE * cast.radius {
+        let middle = corners.iter().map(|corner| corner.1).sum::<Vec2>() / 3.0;
+        return cast.triangle(points, reach).filter(|_| !is_hole(middle));
+    }
+    corners.rotate_left(lengths.max_position());
+    let [a, b, c] = corners;
+    let middle = (a.0.midpoint(b.0), a.1.midpoint(b.1));
+    first([[a, middle, c], [middle, b, c]], reach, |half, reach| {
+        sweep(cast, half, reach, halvings - 1, is_hole)
+    })
+}

@@ -1,0 +1,257 @@
+//! Thins out a model's loose parts, such as leaves, bolts and houses, and keeps their cover.
+//!
+//! Edge collapses stop at a part's last few faces, because they would shrink it to a sliver. From
+//! there, parts merge in pairs: one shrinks away while a neighbour of about its size grows by its
+//! area, as in stochastic pruning (Cook and others, 2007). The neighbour grows only towards the box
+//! around the two, so houses get wider and not taller, and the model keeps its outline.
+//!
+//! ```text
+//!   ┌──┐   ┌──┐        ┌────┐
+//!   │  │   │  │   →    │    │
+//!   └──┘   └──┘        └────┘
+//! ```
+//!
+//! A merge is more of the progressive mesh: the vertices of both parts get new parents, which stand
+//! at the grown positions. So it morphs like any collapse, and a frame needs no code for it.
+
+use super::progressive::{FEWEST_FACES, LATER, Node, ProgressiveMesh, ROOT, jitter};
+use super::topology::Topology;
+use crate::bezier::Aabb;
+use glam::{DMat3, DVec3};
+
+/// The error of a merge, as a share of the side of a square with the area that changes its place.
+const MERGING: f64 = 0.3;
+/// A part with no neighbour to take over its area goes by itself, at so many times that error.
+const DROPPING: f32 = 2.5;
+/// Multiplies the error of a merge between parts of different materials.
+const RECOLOURING: f64 = 1.5;
+/// Parts merge only if one has at most so many times the other's area: a wall takes over no bolt.
+const PEERS: f64 = 8.0;
+/// A part looks for a neighbour among so many on each side of it in Morton order, as the clusters
+/// of Meister and Bittner (2018) do.
+const WINDOW: usize = 16;
+/// Each round makes the merges whose errors are up to so many times the last round's.
+const ROUND: f32 = 1.15;
+
+/// What edge collapses have left of one connected part.
+pub struct Remnant {
+    /// Each face's index in the topology, and its nodes.
+    pub faces: Vec<(u32, [u32; 3])>,
+    /// The area that it had at first.
+    pub cover: f64,
+    /// The least error of its next change, which is above that of all its earlier ones.
+    pub floor: f32,
+}
+
+struct Part {
+    remnant: Remnant,
+    /// Its vertices, in order, and each face by its places in that list.
+    vertices: Vec<u32>,
+    triangles: Vec<[usize; 3]>,
+    points: Vec<DVec3>,
+    area: f64,
+    /// Around all the parts that it stands for. It never grows out of this.
+    bounds: Aabb,
+    material: u32,
+}
+
+/// Merges the parts until about [`FEWEST_FACES`] are left of them and of the `others` together.
+pub fn merge(
+    topology: &Topology,
+    tree: &mut ProgressiveMesh,
+    remnants: Vec<Remnant>,
+    others: usize,
+) {
+    let mut parts = Vec::from_iter(remnants.into_iter().map(|it| Part::new(topology, tree, it)));
+    let whole = parts.iter().map(|part| part.bounds).fold(Aabb::EMPTY, Aabb::union);
+    parts.sort_by_cached_key(|part| morton_code(whole, part.bounds.centre()));
+    let mut faces = others + parts.iter().map(|part| part.triangles.len()).sum::<usize>();
+    let (mut left, mut threshold) = (parts.len(), 0_f32);
+    while faces > FEWEST_FACES && left > 1 {
+        let least = parts.iter().map(|part| part.error(1.0)).fold(f32::INFINITY, f32::min);
+        threshold = (threshold * ROUND).max(least);
+        let mut has_changed = vec![false; parts.len()];
+        for index in 0..parts.len() {
+            if has_changed[index] || parts[index].error(1.0) > threshold {
+                continue;
+            }
+            let lost = match best_partner(&parts, index, threshold, &has_changed) {
+                Some((other, error)) => {
+                    let [own, partner] = parts.get_disjoint_mut([index, other]).expect("two parts");
+                    has_changed[other] = true;
+                    let (grown, gone) =
+                        if own.area > partner.area { (own, partner) } else { (partner, own) };
+                    grown.take_over(gone, error, topology, tree)
+                }
+                None if DROPPING * parts[index].error(1.0) <= threshold => {
+                    parts[index].drop_out(topology, tree)
+                }
+                None => continue,
+            };
+            (has_changed[index], faces, left) = (true, faces - lost, left - 1);
+            if faces <= FEWEST_FACES || left == 1 {
+                return;
+            }
+        }
+        parts.retain(|part| !part.triangles.is_empty());
+    }
+}
+
+/// The neighbour that makes the most compact pair with a part, and the error of merging them.
+fn best_partner(
+    parts: &[Part],
+    index: usize,
+    threshold: f32,
+    has_changed: &[bool],
+) -> Option<(usize, f32)> {
+    let own = &parts[index];
+    let window = index.saturating_sub(WINDOW)..parts.len().min(index + WINDOW + 1);
+    let free = window.filter(|&other| other != index && !has_changed[other]);
+    let pairs = free.filter_map(|other| {
+        let partner = &parts[other];
+        let spread = own.bounds.union(partner.bounds).size().length() / own.bounds.size().length();
+        let looseness =
+            spread.sqrt().sqrt() * if own.material == partner.material { 1.0 } else { RECOLOURING };
+        let error = own.error(looseness).max(partner.remnant.floor);
+        let are_peers = own.area.max(partner.area) <= PEERS * own.area.min(partner.area);
+        (are_peers && error <= threshold).then_some((looseness, other, error))
+    });
+    pairs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, other, error)| (other, error))
+}
+
+impl Part {
+    fn new(topology: &Topology, tree: &ProgressiveMesh, remnant: Remnant) -> Self {
+        let vertex = |node: u32| tree.nodes[node as usize].vertex;
+        let mut vertices = Vec::from_iter(remnant.faces.iter().flat_map(|it| it.1.map(vertex)));
+        vertices.sort_unstable();
+        vertices.dedup();
+        let place = |node| vertices.partition_point(|&it| it < vertex(node));
+        let triangles = Vec::from_iter(remnant.faces.iter().map(|it| it.1.map(place)));
+        let points = Vec::from_iter(vertices.iter().map(|&it| topology.positions[it as usize]));
+        Self {
+            area: area(&triangles, |at| points[at]),
+            bounds: Aabb::around(points.iter().copied()),
+            material: topology.faces[remnant.faces[0].0 as usize].material,
+            remnant,
+            vertices,
+            triangles,
+            points,
+        }
+    }
+
+    /// Of moving its area elsewhere.
+    fn error(&self, looseness: f64) -> f32 {
+        let error = MERGING * self.area.sqrt() * looseness * jitter(self.remnant.faces[0].0).sqrt();
+        (error as f32).max(self.remnant.floor).clamp(f32::MIN_POSITIVE, 1e30)
+    }
+
+    /// Grows in place of another part. Returns how many faces that removes.
+    fn take_over(
+        &mut self,
+        other: &mut Self,
+        error: f32,
+        topology: &Topology,
+        tree: &mut ProgressiveMesh,
+    ) -> usize {
+        self.remnant.cover += other.remnant.cover;
+        self.bounds = self.bounds.union(other.bounds);
+        self.points = self.grown_towards(&other.points);
+        self.area = area(&self.triangles, |at| self.points[at]);
+        self.remnant.floor = error * LATER;
+        for (vertex, &point) in self.vertices.iter_mut().zip(&self.points) {
+            let grown = tree.add_vertex(topology, *vertex, point);
+            tree.set_parent(std::mem::replace(vertex, grown), grown, error);
+        }
+        self.follow_vertices(tree);
+        let centre = Aabb::around(other.points.iter().copied()).centre();
+        let distance = |&at: &usize| self.points[at].distance_squared(centre).to_bits();
+        let nearest = (0..self.points.len()).min_by_key(distance).unwrap_or(0);
+        other.shrink_into(self.vertices[nearest], error, tree)
+    }
+
+    /// Shrinks to nothing where it stands. Returns how many faces that removes.
+    fn drop_out(&mut self, topology: &Topology, tree: &mut ProgressiveMesh) -> usize {
+        let centre = Aabb::around(self.points.iter().copied()).centre();
+        let vertex = tree.add_vertex(topology, self.vertices[0], centre);
+        self.shrink_into(vertex, DROPPING * self.error(1.0), tree)
+    }
+
+    fn shrink_into(&mut self, target: u32, error: f32, tree: &mut ProgressiveMesh) -> usize {
+        self.vertices.iter().for_each(|&vertex| tree.set_parent(vertex, target, error));
+        self.follow_vertices(tree);
+        self.remnant.faces.iter().for_each(|it| tree.removals[it.0 as usize] = error);
+        std::mem::take(&mut self.triangles).len()
+    }
+
+    /// Gives each node a parent at its vertex's, with the same paint and light.
+    fn follow_vertices(&mut self, tree: &mut ProgressiveMesh) {
+        for index in self.remnant.faces.iter_mut().flat_map(|it| &mut it.1) {
+            let node = tree.nodes[*index as usize];
+            if node.parent == ROOT {
+                tree.nodes[*index as usize].parent = tree.nodes.len() as u32;
+                tree.nodes.push(Node { vertex: tree.parents[node.vertex as usize], ..node });
+            }
+            *index = tree.nodes[*index as usize].parent;
+        }
+    }
+
+    /// Its points, stretched along its own axes towards the box that holds the `others` too, until
+    /// it has the area that it stands for or fills that box.
+    fn grown_towards(&self, others: &[DVec3]) -> Vec<DVec3> {
+        let (origin, axes) = (self.points[0], self.axes());
+        let local = |point: &DVec3| axes.transpose() * (*point - origin);
+        let own = Aabb::around(self.points.iter().map(local));
+        let both = own.union(Aabb::around(others.iter().map(local)));
+        // Across a flat part there is nothing to stretch.
+        let is_thick = own.size().cmpgt(DVec3::splat(1e-4 * own.size().max_element()));
+        let stretch = DVec3::select(is_thick, both.size() / own.size(), DVec3::ONE);
+        let grown = |at: usize, share: f64| {
+            let filling = both.centre() + (local(&self.points[at]) - own.centre()) * stretch;
+            let point = self.points[at].lerp(origin + axes * filling, share);
+            point.clamp(self.bounds.min, self.bounds.max)
+        };
+        // The share can be small, for parts that lie far apart, so bisect its logarithm.
+        let (mut low, mut high) = (1e-4, 1_f64);
+        for _ in 0..9 {
+            let middle = (low * high).sqrt();
+            match area(&self.triangles, |at| grown(at, middle)) < self.remnant.cover {
+                true => low = middle,
+                false => high = middle,
+            }
+        }
+        (0..self.points.len()).map(|at| grown(at, high)).collect()
+    }
+
+    /// Unit axes in which its box is tight: the model's, or those along an edge of its largest face.
+    fn axes(&self) -> DMat3 {
+        let size = |triangle: &&[usize; 3]| area(&[**triangle], |at| self.points[at]).to_bits();
+        let largest = self.triangles.iter().max_by_key(size).unwrap_or(&[0; 3]);
+        let [a, b, c] = largest.map(|at| self.points[at]);
+        let along_edges = [b - a, c - b, a - c].into_iter().filter_map(|edge| {
+            let (normal, along) = ((b - a).cross(c - a).try_normalize()?, edge.try_normalize()?);
+            Some(DMat3::from_cols(along, normal.cross(along), normal))
+        });
+        let surface = |axes: &DMat3| {
+            let size =
+                Aabb::around(self.points.iter().map(|&it| axes.transpose() * (it - a))).size();
+            size.dot(DVec3::new(size.y, size.z, size.x)).to_bits()
+        };
+        along_edges.chain([DMat3::IDENTITY]).min_by_key(surface).unwrap_or(DMat3::IDENTITY)
+    }
+}
+
+fn area(triangles: &[[usize; 3]], point: impl Fn(usize) -> DVec3) -> f64 {
+    let corners = triangles.iter().map(|triangle| triangle.map(&point));
+    corners.map(|[a, b, c]| (b - a).cross(c - a).length()).sum::<f64>() / 2.0
+}
+
+/// Interleaves the bits of a point's coordinates, so that near points mostly get near codes.
+fn morton_code(bounds: Aabb, point: DVec3) -> u64 {
+    const BITS: u32 = 21;
+    let cell = ((point - bounds.min) / bounds.size().max_element() * f64::from((1 << BITS) - 1))
+        .as_u64vec3();
+    (0..BITS).fold(0, |code, bit| {
+        code | ((cell.x >> bit & 1) | (cell.y >> bit & 1) << 1 | (cell.z >> bit & 1) << 2)
+            << (3 * bit)
+    })
+}

@@ -1,0 +1,28 @@
+//! Where a model stands.
+
+use glam::{DAffine3, DQuat, DVec3};
+
+/// A model placed in the world: scaled, then rotated, then moved.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StaticInstance {
+    /// An index into the scene's models.
+    pub model: u32,
+    pub position: DVec3,
+    pub rotation: DQuat,
+    pub scale: f64,
+    /// Whether it may be dropped when the budget is tight: true for a prop, false for a main model.
+    pub optional: bool,
+}
+
+impl StaticInstance {
+    /// From the model's coordinates to the world's.
+    pub fn transform(&self) -> DAffine3 {
+        let scale = DVec3::splat(self.scale);
+        DAffine3::from_scale_rotation_translation(scale, self.rotation, self.position)
+    }
+
+    /// A point of the world in the model's coordinates.
+    pub fn to_model(self, point: DVec3) -> DVec3 {
+        self.rotation.inverse() * (point - self.position) / self.scale
+    }
+}
