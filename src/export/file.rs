@@ -1,4 +1,4 @@
-//! Atomic file writes: to a temporary file beside the target, which is then renamed.
+//! Atomic file writes: to a temporary file beside the target, which is synced and then renamed.
 
 use super::target::Target;
 use crate::formats::beside::folder_of;
@@ -13,9 +13,10 @@ static PENDING: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
 /// Makes the file at `path` from what `write` writes, or leaves it as it was.
 ///
-/// Missing folders are made. A file that is replaced keeps its permissions, a symbolic link is
-/// followed, and a device or a pipe is written directly. The writer is buffered. To stop with an
-/// error of this library, wrap it in [`io::Error::other`]: it comes back as it was.
+/// The new file is on the disk before it replaces the old one, and keeps that one's permissions.
+/// Missing folders are made, a symbolic link is followed, and a device or a pipe is written
+/// directly. The writer is buffered. To stop with an error of this library, wrap it in
+/// [`io::Error::other`]: it comes back as it was.
 ///
 /// ```no_run
 /// piste::write_file("out/hello.txt", |out| writeln!(out, "hello"))?;
@@ -27,7 +28,11 @@ pub fn write_file<T>(
 ) -> Result<T> {
     let path = path.as_ref();
     let written = Target::of(path).and_then(|target| match target {
-        Target::Stream(stream) => fill(&File::options().append(true).open(stream)?, write),
+        Target::Stream(stream) => {
+            let stream = File::options().append(true).open(stream)?;
+            let value = fill(&stream, write)?;
+            close(stream).map(|()| value)
+        }
         Target::File(file) => {
             // So that a path such as `new/../file` can be opened as it was spelled.
             let _ = fs::create_dir_all(folder_of(path));
@@ -58,6 +63,15 @@ fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> 
     Ok(value)
 }
 
+/// Dropping a file ignores the error, which is where NFS reports a full disk or a spent quota.
+fn close(file: File) -> io::Result<()> {
+    #[cfg(unix)]
+    nix::unistd::close(file)?;
+    #[cfg(not(unix))]
+    drop(file);
+    Ok(())
+}
+
 fn replace<T>(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
     let kept = fs::metadata(target).ok().map(|old| old.permissions());
     let folder = folder_of(target);
@@ -68,7 +82,13 @@ fn replace<T>(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>
         let _ = file.set_permissions(permissions);
     }
     let value = fill(&file, write)?;
-    drop(file);
+    // Otherwise a power cut just after the rename could leave neither the old file nor the new.
+    file.sync_all().or_else(|cause| match cause.kind() {
+        // Some network file systems have no way to sync.
+        io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
+        _ => Err(cause),
+    })?;
+    close(file)?;
     fs::rename(&temporary.0, target)?;
     Ok(value)
 }
