@@ -1,12 +1,10 @@
 //! Resolves an output path to the file that writing it would replace.
 
+use crate::formats::reach::MAX_LINKS;
 use crate::{Error, Result};
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Component, Path, PathBuf};
-
-/// As many links in one path as Linux follows.
-const MAX_LINKS: usize = 40;
 
 pub enum Target {
     /// A regular file, or a name that is still free.

@@ -1,8 +1,7 @@
 //! A file's bytes and its side files, whether it is on disk, in memory or in an archive.
 
-use super::beside::FolderCache;
 use super::log::Log;
-use super::store::{Held, Store, find_held};
+use super::store::{Disk, Held, Store, find_held};
 use super::{beside, bytes, fault};
 use crate::{Error, Result};
 use std::collections::BTreeMap;
@@ -33,7 +32,7 @@ pub struct Input {
 
 #[derive(Clone)]
 enum Origin {
-    Disk(FolderCache),
+    Disk(Disk),
     Memory(Arc<[Held]>),
     Zip { archive: Arc<Archive>, name: String },
     Gzip(Box<Contents>),
@@ -47,16 +46,13 @@ struct Archive {
 
 impl Input {
     pub fn on_disk(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), origin: Origin::Disk(FolderCache::default()) }
+        Self::new(&Store::default(), path)
     }
 
-    /// Files that share one [`FolderCache`] for finding their side files.
+    /// Files that list each folder only once between them, as they look for their side files.
     pub fn all_on_disk(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<Self> {
-        let origin = Origin::Disk(FolderCache::default());
-        paths
-            .into_iter()
-            .map(|path| Self { path: path.as_ref().into(), origin: origin.clone() })
-            .collect()
+        let store = Store::default();
+        paths.into_iter().map(|path| Self::new(&store, path.as_ref())).collect()
     }
 
     /// A file that has no side files.
@@ -65,27 +61,76 @@ impl Input {
         Self::new(&Store::Memory([(path.clone(), bytes.into())].into()), path)
     }
 
+    /// In another input's store it has that one's reach. Otherwise it counts as the user's choice.
     pub fn new(store: &Store, path: impl Into<PathBuf>) -> Self {
-        match store {
-            Store::Disk => Self::on_disk(path),
-            Store::Memory(files) => {
-                Self { path: path.into(), origin: Origin::Memory(files.clone()) }
-            }
+        let path = path.into();
+        let origin = match store.around(&path) {
+            Store::Disk(disk) => Origin::Disk(disk),
+            Store::Memory(files) => Origin::Memory(files),
+        };
+        Self { path, origin }
+    }
+
+    /// Another file of the same disk or memory, under the same reach.
+    fn at(&self, path: PathBuf) -> Self {
+        Self { path, origin: self.origin.clone() }
+    }
+
+    /// With these paths within its reach too.
+    pub fn with_assets(&self, assets: &[PathBuf]) -> Self {
+        let mut input = self.clone();
+        if let Origin::Disk(disk) = &mut input.origin {
+            disk.reach.assets = assets.into();
+        }
+        input
+    }
+
+    /// Where the files are that it names. One in an archive can name none.
+    pub fn store(&self) -> Store {
+        match &self.origin {
+            Origin::Disk(disk) => Store::Disk(disk.clone()),
+            Origin::Memory(files) => Store::Memory(files.clone()),
+            Origin::Zip { .. } | Origin::Gzip(_) => Store::Memory([].into()),
         }
     }
 
-    pub fn is_on_disk(&self) -> bool {
-        matches!(self.origin, Origin::Disk(_))
+    pub fn disk(&self) -> Option<&Disk> {
+        if let Origin::Disk(disk) = &self.origin { Some(disk) } else { None }
     }
 
+    pub fn is_on_disk(&self) -> bool {
+        self.disk().is_some()
+    }
+
+    /// A link to a folder beyond reach is not one.
     pub fn is_folder(&self) -> bool {
-        self.is_on_disk() && self.path.is_dir()
+        self.disk().is_some_and(|disk| self.path.is_dir() && disk.reach.holds(&self.path))
+    }
+
+    /// Why it will not be read, if it is a link that leads beyond reach.
+    pub fn barred(&self) -> Option<Error> {
+        self.disk().filter(|_| self.path.is_symlink())?.reach.check(&self.path).err()
+    }
+
+    /// The files, folders and links in this folder.
+    pub fn entries(&self) -> Result<Vec<Self>> {
+        let failed = |cause| Error::io(&self.path, cause);
+        let entries = self.path.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
+        let paths = entries.map_err(failed)?.into_iter().map(|entry| entry.path());
+        let paths = paths.filter(|path| path.is_file() || path.is_dir() || path.is_symlink());
+        Ok(paths.map(|path| self.at(path)).collect())
+    }
+
+    /// The file in this folder that has this name, in any case.
+    pub fn entry(&self, name: &str) -> Option<Self> {
+        Some(self.at(self.disk()?.find(&self.path, name)?))
     }
 
     /// Reads the file; but only the start of a TIFF on disk, whose blocks are read as needed.
     pub fn load(&self, log: &mut Log) -> Result<Contents> {
         let bytes = match &self.origin {
-            Origin::Disk(_) => {
+            Origin::Disk(disk) => {
+                disk.reach.check(&self.path)?;
                 log.record_file(&self.path);
                 if let Some((head, length)) = tiff_head(&self.path) {
                     let bytes = Bytes(Arc::new(head));
@@ -145,13 +190,9 @@ impl Input {
     fn beside(&self, name: &str) -> Option<Self> {
         let path = self.path.with_file_name(name);
         match &self.origin {
-            Origin::Disk(_) if path.is_file() => Some(Self::on_disk(path)),
-            Origin::Disk(folders) => {
-                folders.find(beside::folder_of(&path), name).map(Self::on_disk)
-            }
-            Origin::Memory(files) => {
-                Some(Self { path: find_held(files, &path)?.0.clone(), origin: self.origin.clone() })
-            }
+            Origin::Disk(disk) if disk.reach.shows(&path) => Some(self.at(path)),
+            Origin::Disk(disk) => Some(self.at(disk.find(beside::folder_of(&path), name)?)),
+            Origin::Memory(files) => Some(self.at(find_held(files, &path)?.0.clone())),
             Origin::Zip { archive, name: own } => {
                 let wanted = format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)]);
                 let name = archive.spellings.get(&wanted.to_ascii_lowercase())?.clone();

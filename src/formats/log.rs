@@ -1,5 +1,6 @@
 //! What readers assumed, and which files they opened.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Entries are deduplicated, since many tiles may repeat one.
@@ -7,6 +8,8 @@ use std::path::{Path, PathBuf};
 pub struct Log {
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
+    /// The paths that inputs name, whether or not they were read.
+    pub named: BTreeSet<PathBuf>,
 }
 
 impl Log {

@@ -15,6 +15,7 @@ pub mod models;
 pub mod patches;
 pub mod picture;
 pub mod piste;
+pub mod reach;
 pub mod store;
 pub mod text;
 pub mod tiff;

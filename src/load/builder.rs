@@ -54,6 +54,8 @@ pub struct SceneBuilder {
     environment: Environment,
     /// Whether a built-in has brought its tour and its light.
     generated: bool,
+    /// The patches and the instances that each call of `add_props` placed.
+    props: Vec<[Range<usize>; 2]>,
     tour: Option<Tour>,
     settings: Settings,
 }
@@ -66,6 +68,7 @@ impl SceneBuilder {
             loader: Loader::new(&|_| {}),
             environment,
             generated: false,
+            props: Vec::new(),
             tour: None,
             settings: Settings::default(),
         };
@@ -153,11 +156,13 @@ impl SceneBuilder {
         let template = Template::new(&mut self.content, model.to_content());
         let room = template.check_room(&self.content, places.len());
         room.map_err(|cause| Error::setting("places", cause))?;
-        let first = self.content.instances.len();
+        let (first_patch, first) = (self.content.patches.len(), self.content.instances.len());
         placements
             .iter()
             .for_each(|placement| template.place(&mut self.content, placement, always));
-        Ok(first..self.content.instances.len())
+        let placed = first..self.content.instances.len();
+        self.props.push([first_patch..self.content.patches.len(), placed.clone()]);
+        Ok(placed)
     }
 
     /// Replaces the tour that would be chosen.
@@ -174,7 +179,25 @@ impl SceneBuilder {
     pub fn so_far(&self) -> Result<Scene> {
         let mut content = self.content.clone();
         finish::set_water(&mut content, &self.scene_options());
-        self.check_extent().map(|()| Scene::new(content))
+        self.check_extent()?;
+        let bare = self.without_props(&content).map(|ground| Box::new(Scene::new(ground)));
+        Ok(Scene { bare, ..Scene::new(content) })
+    }
+
+    /// Nothing if there is no prop to take away. With no surface, the first props are the ground.
+    fn without_props(&self, content: &Content) -> Option<Content> {
+        let placed: usize = self.props.iter().flatten().map(Range::len).sum();
+        let all = content.heightfields.len() + content.patches.len() + content.instances.len();
+        let calls = self.props.iter().filter(|call| call.iter().any(|range| !range.is_empty()));
+        let calls = Vec::from_iter(calls.skip(usize::from(placed == all)));
+        (!calls.is_empty()).then(|| {
+            let mut ground = content.clone();
+            for [patches, instances] in calls.into_iter().rev() {
+                ground.patches.drain(patches.clone());
+                ground.instances.drain(instances.clone());
+            }
+            ground
+        })
     }
 
     /// The finished scene. It bakes no light.
@@ -212,9 +235,7 @@ impl SceneBuilder {
 
 fn open(paths: &[impl AsRef<Path>], options: &LoadOptions, loader: &mut Loader) -> Result<Source> {
     let inputs = Input::all_on_disk(paths);
-    loader
-        .stage("reading", |log| read::open(&inputs, options.raw.is_some(), log))
-        .map(Source::Files)
+    loader.stage("reading", |log| read::open(&inputs, options, log)).map(Source::Files)
 }
 
 fn placement(transform: &Transform) -> Result<Placement> {

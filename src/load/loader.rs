@@ -2,6 +2,8 @@
 
 use super::options::LoadOptions;
 use crate::bezier::{Aabb, GridPoint};
+use crate::formats::beside;
+use crate::formats::georef::is_side_file;
 use crate::formats::log::Log;
 use crate::formats::store::Store;
 use crate::model::Face;
@@ -60,6 +62,7 @@ impl<'a> Loader<'a> {
     }
 
     pub fn note_unused(&mut self, options: &LoadOptions) {
+        self.log.named.extend(options.texture.iter().chain(&options.assets).cloned());
         let unused = options.given().filter(|name| !self.used.contains(name));
         let baked = self.info.format == "piste";
         for name in unused.collect::<Vec<_>>() {
@@ -71,6 +74,10 @@ impl<'a> Loader<'a> {
     /// Completes the account with what the content holds, and the options that found no use.
     pub fn describe(mut self, content: &Content, bounds: Aabb, options: &LoadOptions) -> Info {
         self.note_unused(options);
+        let Log { notes, files, mut named } = self.log;
+        // A side file that had no use, such as a second world file, belongs to its raster still.
+        named.extend(beside::namesakes(&files).into_iter().filter(|path| is_side_file(path)));
+        files.iter().for_each(|file| _ = named.remove(file));
         let quadtrees =
             || content.heightfields.iter().filter(|heightfield| heightfield.quadtree.is_some());
         let samples: usize = quadtrees().map(|heightfield| heightfield.map.heights.len()).sum();
@@ -96,8 +103,9 @@ impl<'a> Loader<'a> {
                 + samples * size_of::<f32>()
                 + curved_triangles * size_of::<Face>()
                 + size_of_val(content.instances.as_slice()),
-            notes: self.log.notes,
-            files: self.log.files,
+            notes,
+            files,
+            named: named.into_iter().collect(),
             ..self.info
         }
     }
@@ -110,7 +118,8 @@ pub fn applies_to(option: &str) -> &'static str {
         "curve" => "it is for a model's polygons",
         "grid" | "lod-distances" => "it is for a heightmap drawn with --surface spline or geomip",
         "patch-cells" => "it is for a heightmap drawn with --surface patches",
-        "map" | "assets" => "it is for Quake 3 levels",
+        "map" => "it is for Quake 3 levels",
+        "assets" => "it is for files that name others",
         "texture" => "a level keeps its own textures",
         "surface" => "it is for heightmaps",
         "snow-line" => "it is for heightmap files with no --texture over them",

@@ -149,7 +149,7 @@ fn from_inputs(inputs: &[Input], request: &Request, mut loader: Loader) -> Resul
         let content = scene_file::read(path, text, options, &mut loader)?;
         return Ok(finish::scene(content, options, loader));
     }
-    match loader.stage("reading", |log| read::open(inputs, options.raw.is_some(), log))? {
+    match loader.stage("reading", |log| read::open(inputs, options, log))? {
         Opened::File(file, Kind::Stored) => stored(&file, options, loader),
         Opened::File(file, Kind::Level) => level::scene(Origin::File(&file), options, loader),
         Opened::Game(folder) => level::scene(Origin::Folder(&folder), options, loader),

@@ -26,7 +26,8 @@ pub struct LoadOptions {
     pub curve: Option<Curving>,
     /// Which level to open, of a `.pk3` or a game's folder that has several.
     pub map: Option<String>,
-    /// More folders and `.pk3` files to search for a level's pictures and scripts.
+    /// More folders that a file may read from, besides its own and the usual ones beside that.
+    /// They are searched for what a model or a level names; for a level, so are `.pk3` files.
     pub assets: Vec<PathBuf>,
     /// The metres between a heightmap's samples, in x and in z.
     pub cell: Option<[f64; 2]>,

@@ -50,7 +50,11 @@ impl Scatter {
 impl Scene {
     /// Random points of the topmost surface, the same for the same seed. There are fewer than were
     /// wanted if little of the ground suits.
+    ///
+    /// On [`SceneBuilder::so_far`](crate::SceneBuilder::so_far) they do not depend on the props that
+    /// have been added. Give each call its own seed, or its props land on another's.
     pub fn scatter(&self, scatter: &Scatter, seed: u32) -> Vec<[f64; 3]> {
-        scatter.positions(self, &mut Random::new(seed)).into_iter().map(Into::into).collect()
+        let ground = self.bare.as_deref().unwrap_or(self);
+        scatter.positions(ground, &mut Random::new(seed)).into_iter().map(Into::into).collect()
     }
 }

@@ -46,4 +46,7 @@ pub struct Info {
     pub notes: Vec<String>,
     /// Every file that was read, the source first.
     pub files: Vec<PathBuf>,
+    /// The other paths that those files name, such as a bump map that is not drawn. They need not
+    /// exist. An output should be written to none of them.
+    pub named: Vec<PathBuf>,
 }

@@ -56,6 +56,8 @@ pub struct Scene {
     pub(crate) tour: Tour,
     pub(crate) info: Info,
     pub(crate) lighting: OnceLock<Lighting>,
+    /// Of a scene that is still being built: the same without its props, to scatter more on.
+    pub(crate) bare: Option<Box<Scene>>,
 }
 
 impl Scene {
@@ -88,6 +90,7 @@ impl Scene {
             tour: content.tour.clone().unwrap_or_else(|| Tour::around(bounds)),
             info: Info::default(),
             lighting: OnceLock::new(),
+            bare: None,
             content,
         }
     }

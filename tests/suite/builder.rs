@@ -134,3 +134,25 @@ fn what_cannot_work_is_refused_by_name() {
     builder.add_props(&Model::new(), &[Transform::default()], true).unwrap();
     assert_eq!(builder.build().err().map(name).unwrap(), "scene");
 }
+
+#[test]
+fn a_scatter_does_not_depend_on_the_props_before_it() -> piste::Result<()> {
+    let mut roof = Model::new();
+    let patch = std::array::from_fn(|at| [(at % 4) as f64 * 9.0, 5.0, (at / 4) as f64 * 9.0]);
+    roof.add_patches(&[patch], &piste::Appearance::coloured([9; 3]))?;
+    let places = |builder: &SceneBuilder| builder.so_far().unwrap().scatter(&Scatter::new(50), 3);
+    for has_surface in [true, false] {
+        let mut builder = SceneBuilder::new(Environment::default())?;
+        match has_surface {
+            true => builder.add_heights(5, vec![0.0; 25], &SurfaceOptions::default())?,
+            false => _ = builder.add_props(&roof, &[Transform::at([0.0, -5.0, 0.0])], true)?,
+        }
+        let alone = places(&builder);
+        builder.add_props(&ball([9; 3]), &[Transform::at([2.0, 0.0, 2.0])], true)?;
+        builder.add_props(&ball([9; 3]), &[Transform::at([-90.0; 3])], false)?;
+        builder.add_props(&roof, &[Transform::default()], false)?;
+        assert!(alone.len() == 50 && places(&builder) == alone);
+        assert!(builder.so_far()?.top(2.0, 2.0).unwrap().position[1] > 4.9);
+    }
+    Ok(())
+}

@@ -12,7 +12,7 @@ use crate::scene::Material;
 use crate::texture::{Image, Opacity, Shading, Wrap};
 use glam::DVec3;
 use image::RgbaImage;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// The colour of a surface whose file gives it none.
@@ -28,6 +28,8 @@ pub struct MaterialCache {
     pub textures: Vec<Image>,
     /// Every file that was read besides the main one.
     pub files: Vec<PathBuf>,
+    /// Every path that was asked for, whether or not it was read.
+    pub named: BTreeSet<PathBuf>,
     solids: BTreeMap<[u8; 4], u32>,
     /// By the path that was asked for; nothing for one that is missing.
     pictures: BTreeMap<(Vec<PathBuf>, String), Option<u32>>,
@@ -97,7 +99,8 @@ impl MaterialCache {
         if let Some(&known) = self.pictures.get(&key) {
             return known;
         }
-        let texture = self.find(folders, name).and_then(|file| {
+        let found = self.find(folders, name);
+        let texture = self.expect(found, name).and_then(|file| {
             if !self.by_file.contains_key(&file) {
                 let picture = self.picture(&file)?;
                 let texture = self.add_texture(&picture, Wrap::Repeat);
@@ -109,14 +112,27 @@ impl MaterialCache {
         texture
     }
 
+    /// The file of this very name, in the first of the folders that has it.
     pub fn find(&mut self, folders: &[PathBuf], name: &str) -> Option<PathBuf> {
-        self.expect(folders.iter().find_map(|folder| self.store.find(folder, name)), name)
+        let found = folders.iter().find_map(|folder| self.store.find(folder, name));
+        self.record_name(&folders[0], name, found)
+    }
+
+    /// As [`Store::locate`]. Readers call this for what is not drawn too, so that no output
+    /// replaces it.
+    pub fn locate(&mut self, folders: &[&Path], name: &str) -> Option<PathBuf> {
+        self.record_name(folders[0], name, self.store.locate(folders, name))
+    }
+
+    fn record_name(&mut self, from: &Path, name: &str, found: Option<PathBuf>) -> Option<PathBuf> {
+        self.named.extend(found.iter().cloned().chain(self.store.pointed_at(from, name)));
+        found
     }
 
     /// Notes a file that was not found.
     pub fn expect(&mut self, found: Option<PathBuf>, name: &str) -> Option<PathBuf> {
         if found.is_none() {
-            self.report_missing(format!("{} is missing", name.replace(char::is_control, "?")));
+            self.report_missing(self.store.absence(&name.replace(char::is_control, "?")));
         }
         found
     }

@@ -15,6 +15,7 @@ use crate::{Error, Result};
 use glam::{DQuat, DVec3};
 use materials::MaterialCache;
 use net_grid::NetGrid;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Which of a file's axes points at the sky.
@@ -57,6 +58,8 @@ pub struct Loaded {
     pub noise: f64,
     /// The other files that were read.
     pub files: Vec<PathBuf>,
+    /// The paths that it names, whether or not they were read.
+    pub named: BTreeSet<PathBuf>,
 }
 
 /// What a reader has found so far, in the file's own axes.
@@ -154,7 +157,7 @@ impl<'a> Draft<'a> {
             ));
         }
         notes.extend(self.notes.into_iter().chain(self.materials.notes()));
-        let MaterialCache { materials, textures, files, .. } = self.materials;
+        let MaterialCache { materials, textures, files, named, .. } = self.materials;
         let (patches, given_lightmaps) = (self.patches, self.lightmaps);
         let (models, instances) = (self.models, self.instances);
         let content = Content {
@@ -166,7 +169,7 @@ impl<'a> Draft<'a> {
             given_lightmaps,
             ..Content::default()
         };
-        Ok(Loaded { content, format, authored, noise: self.noise, files })
+        Ok(Loaded { content, format, authored, noise: self.noise, files, named })
     }
 
     fn turn_upright(&mut self, up: Up) {

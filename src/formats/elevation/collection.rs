@@ -9,7 +9,7 @@ use crate::formats::georef::is_side_file;
 use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
 use crate::{Error, Result};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const MOST_TILES: usize = 10_000;
 /// Enough for `tiles/z/x/y.png`; it also stops cycles of symbolic links.
@@ -64,7 +64,7 @@ impl Reader<'_> {
         self.options.in_mosaic |= inputs.len() > 1;
         inputs.iter().try_for_each(|input| {
             if input.is_folder() {
-                let members = Input::all_on_disk(list_folder(&input.path, MOST_FOLDERS_DEEP)?);
+                let members = list_folder(input, MOST_FOLDERS_DEEP)?;
                 let none = "this is a folder, with no heightmap and no Patches.json in it";
                 return self.add_members(&input.path, members, none, depth);
             }
@@ -74,8 +74,11 @@ impl Reader<'_> {
     }
 
     fn add_members(&mut self, of: &Path, all: Vec<Input>, none: &str, depth: usize) -> Result<()> {
+        let mut barred = Vec::from_iter(all.iter().filter_map(Input::barred));
+        barred.sort_by_cached_key(Error::to_string);
+        barred.iter().for_each(|link| self.log.note(format!("{link}; it is left out")));
         match elevation_among(all, of, self.log) {
-            members if members.is_empty() => Err(Error::file(of, none)),
+            members if members.is_empty() => Err(barred.pop().unwrap_or(Error::file(of, none))),
             members => self.add_all(&members, depth),
         }
     }
@@ -144,14 +147,13 @@ impl Reader<'_> {
     }
 }
 
-fn list_folder(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
+fn list_folder(folder: &Input, depth: usize) -> Result<Vec<Input>> {
     let mut files = Vec::new();
-    for entry in folder.read_dir().map_err(|cause| Error::io(folder, cause))? {
-        let path = entry.map_err(|cause| Error::io(folder, cause))?.path();
-        if path.is_file() {
-            files.push(path);
-        } else if path.is_dir() && depth > 1 && !is_hidden(&path) {
-            files.extend(list_folder(&path, depth - 1)?);
+    for entry in folder.entries()?.into_iter().filter(|entry| !is_hidden(&entry.path)) {
+        if !entry.is_folder() {
+            files.push(entry);
+        } else if depth > 1 {
+            files.extend(list_folder(&entry, depth - 1)?);
         }
     }
     Ok(files)

@@ -45,7 +45,7 @@ pub fn read(
     let unknown = || Error::file(path, "not a .bpt, Newell, .bez, OBJ, glTF or SSX file");
     let format = Format::of(path, bytes).ok_or_else(unknown)?;
     let mut draft = Draft::new(path);
-    (draft.progress, draft.materials.store) = (progress, options.store);
+    (draft.progress, draft.materials.store) = (progress, options.store.around(path));
     fill(&mut draft, format, bytes)?;
     assembly::join_parts(&mut draft.models, &mut draft.instances, draft.noise);
     draft.curve(options.curving);

@@ -1,8 +1,9 @@
-//! An SSX level's `Patches.json` in, patches in metres with their textures and lightmaps out.
+//! Reads an SSX level's `Patches.json` as patches in metres, with their textures and lightmaps.
 
 use crate::bezier::Patch;
 use crate::formats::beside;
 use crate::formats::draft::{Draft, limits};
+use crate::formats::reach::Layout;
 use crate::scene::{LightSource, SurfacePatch};
 use crate::texture::{Image, Shading, Wrap};
 use crate::{Error, Result};
@@ -74,13 +75,22 @@ impl Record {
 
 /// Finds a level's textures, and caches its lightmap pages.
 struct LevelTextures {
-    /// Beside the file, or two levels up as in SSX 3.
-    folders: [PathBuf; 2],
+    /// Beside the file, or two levels up as in SSX 3; and then the assets.
+    folders: Vec<PathBuf>,
+    /// By their numbers; nothing for one that is not found.
+    page_files: BTreeMap<i64, Option<PathBuf>>,
     pages: BTreeMap<i64, Option<RgbaImage>>,
 }
 
 impl LevelTextures {
     fn set_material(&mut self, patch: &mut SurfacePatch, record: &Record, draft: &mut Draft) {
+        // Sought even if it is not drawn, so that no output replaces it.
+        if let Some(number) = record.page() {
+            let find = |name: &String| draft.materials.find(&self.folders, name);
+            self.page_files
+                .entry(number)
+                .or_insert_with(|| page_names(number).iter().find_map(find));
+        }
         let texture =
             record.texture_name().and_then(|name| draft.materials.texture(&self.folders, &name));
         let Some(texture) = texture else {
@@ -99,17 +109,16 @@ impl LevelTextures {
     fn lightmap(&mut self, record: &Record, draft: &mut Draft) -> Option<Image> {
         let (number, place) = (record.page()?, record.light_map_point?);
         let page = self.pages.entry(number).or_insert_with(|| {
-            let unpadded = format!("Lightmaps/{number}.png");
-            let file = self
-                .folders
-                .iter()
-                .find_map(|folder| draft.materials.store.find(folder, &unpadded));
-            let padded = format!("Lightmaps/{number:04}.png");
-            let file = file.or_else(|| draft.materials.find(&self.folders, &padded))?;
+            let [_, padded] = page_names(number);
+            let file = draft.materials.expect(self.page_files[&number].clone(), &padded)?;
             draft.materials.picture(&file)
         });
         Some(Image::from_picture(&tile(page.as_ref()?, place), Wrap::Clamp))
     }
+}
+
+fn page_names(number: i64) -> [String; 2] {
+    [format!("Lightmaps/{number}.png"), format!("Lightmaps/{number:04}.png")]
 }
 
 /// Crops one lightmap out of an atlas page, without any of its neighbours' pixels.
@@ -149,9 +158,12 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let path = draft.path;
     let level: Level = serde_json::from_str(text).map_err(|fault| malformed(path, text, &fault))?;
     limits::check_patches(level.patches.len()).map_err(|cause| Error::file(path, cause))?;
-    let folder = beside::folder_of(path);
+    draft.materials.store.set_layout(Layout::Ssx);
+    let [homes, assets] = draft.materials.store.other_folders();
+    let homes = [beside::folder_of(path).to_owned()].into_iter().chain(homes);
+    let folders = homes.flat_map(|home| [home.clone(), home.join("../..")]).chain(assets).collect();
     let mut textures =
-        LevelTextures { folders: [folder.into(), folder.join("../..")], pages: BTreeMap::new() };
+        LevelTextures { folders, page_files: BTreeMap::new(), pages: BTreeMap::new() };
     for (index, record) in level.patches.iter().enumerate() {
         let placed = |cause| Error::file(path, format!("patch {}: {cause}", index + 1));
         let mut patch = record.undressed().map_err(placed)?;

@@ -2,6 +2,7 @@
 //! next header. Lists are flattened and appearances are skipped.
 
 use crate::Result;
+use crate::formats::beside;
 use crate::formats::draft::Draft;
 use crate::formats::draft::limits::{self, MAX_NESTING};
 use crate::formats::draft::net_grid::NetGrid;
@@ -75,6 +76,7 @@ pub fn recognise(head: &str) -> bool {
 pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let text = spaced(text);
     let mut words = Words::new(draft.path, &text, Commas::of(&text));
+    record_pictures(&text, draft);
     let (mut layout, mut depth) = (None, 0);
     loop {
         skip_wrapping(&mut words, &mut depth)?;
@@ -91,6 +93,18 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
                 layout = Some(Keyword::parse(word).ok_or_else(unknown)?.layout(&mut words)?);
             }
         }
+    }
+}
+
+/// An appearance's `file` and `alphafile` are not drawn, but no output may replace them.
+fn record_pictures(text: &str, draft: &mut Draft) {
+    for (at, keyword) in text.match_indices("file ").chain(text.match_indices("file\t")) {
+        let rest = text[at + keyword.len()..].trim_start();
+        let name = match rest.strip_prefix('"') {
+            Some(quoted) => quoted.split(['"', '\n']).next(),
+            None => rest.split_whitespace().next(),
+        };
+        draft.materials.locate(&[beside::folder_of(draft.path)], name.unwrap_or_default());
     }
 }
 

@@ -7,6 +7,7 @@ mod check;
 mod container;
 mod levels;
 mod light;
+mod notes;
 mod packed;
 mod records;
 #[cfg(test)]
@@ -17,7 +18,7 @@ pub use container::recognise;
 
 use crate::bezier::Aabb;
 use crate::model::{Face, Faces};
-use crate::scene::{Content, Lighting, Scene};
+use crate::scene::{Content, Info, Lighting, Scene};
 use crate::texture::Image;
 use crate::{Error, Result};
 use container::{Builder, Sections};
@@ -47,7 +48,8 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
         settings,
     } = &scene.content;
     let mut file = Builder::new();
-    file.add("INFO", &scene.info);
+    let notes = scene.info.notes.iter().map(|note| notes::without_folders(note)).collect();
+    file.add("INFO", &Info { notes, ..scene.info.clone() });
     file.add("BNDS", &scene.bounds);
     file.add("SUN ", sun);
     file.add("AIR ", atmosphere);
@@ -133,12 +135,7 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
     );
     check::bounds(scene.bounds)?;
     scene.info = file.take("INFO")?;
-    // Notes advise on the source's load options, which do not apply to a stored scene.
-    for note in scene.info.notes.iter_mut().filter(|note| !note.starts_with(EARLIER)) {
-        note.insert_str(0, EARLIER);
-    }
+    scene.info.notes.iter_mut().for_each(notes::mark_as_earlier);
     scene.lighting = light::read(&scene, &mut file)?.into();
     file.finish().map(|()| scene)
 }
-
-const EARLIER: &str = "when it was baked: ";

@@ -23,7 +23,7 @@ record!(
     }
     // The loader counts these again.
     format = String::new(), surface = String::new(), bounds = Default::default(), patches = 0,
-    curved_triangles = 0, props = 0, geometry_bytes = 0, files = Vec::new(),
+    curved_triangles = 0, props = 0, geometry_bytes = 0, files = Vec::new(), named = Vec::new(),
 );
 record!(Aabb { min: DVec3, max: DVec3 });
 

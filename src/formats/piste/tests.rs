@@ -212,8 +212,25 @@ fn a_model_in_the_second_version_opens_with_its_holes_and_its_own_light() {
     let camera = Camera { fov: 53.1301, ..Camera::new([0.0, 0.0, 4.0], [0.0; 3]) };
     let pixels = picture(&mut renderer(&scene, scene.settings().clone()), &camera, [64, 64]).0;
     let wanted = [(20, 20, [191, 63, 54]), (44, 20, [36, 63, 126]), (20, 44, [22, 39, 82])];
+    assert_colours(&pixels, wanted);
+}
+
+/// At columns and rows of a picture that is 64 pixels wide.
+fn assert_colours(pixels: &[u32], wanted: [(usize, usize, [u8; 3]); 3]) {
     for (column, row, colour) in wanted {
         let [_, found @ ..] = pixels[64 * row + column].to_be_bytes();
         assert!((0..3).all(|at| found[at].abs_diff(colour[at]) <= 2), "{found:?}, not {colour:?}");
     }
+}
+
+/// Two green cones on a dome, as commit de90833 baked and drew them. The file is never renewed.
+#[test]
+fn a_scene_of_the_second_release_opens_with_its_props_light_and_notes() {
+    let scene =
+        Arc::new(open(include_bytes!("../../../tests/files/version-2-notes.piste")).unwrap());
+    assert_eq!((scene.content.instances.len(), scene.info.notes.len()), (2, 2));
+    let camera = Camera::new([1.5, 3.0, 5.0], [1.5, 1.0, 1.5]);
+    let pixels = picture(&mut renderer(&scene, scene.settings().clone()), &camera, [64, 64]).0;
+    let wanted = [(32, 35, [55, 164, 54]), (22, 42, [246, 235, 221]), (5, 5, [132, 162, 204])];
+    assert_colours(&pixels, wanted);
 }

@@ -5,10 +5,11 @@ use crate::formats::input::{Contents, Input};
 use crate::formats::levels::quake3;
 use crate::formats::log::Log;
 use crate::formats::models::gltf;
-use crate::formats::{beside, bytes, elevation, extension, geometry, piste, text};
+use crate::formats::{bytes, elevation, extension, geometry, piste, text};
+use crate::load::options::LoadOptions;
 use crate::{Error, Result};
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const KINDS: &str =
     "a heightmap, a patch file, an OBJ or glTF model, a scene file or a .piste file";
@@ -28,26 +29,27 @@ pub enum Opened {
     /// Several files or a folder, which can only be the tiles of a map.
     Elevation(Vec<Input>),
     /// A game's folder of levels.
-    Game(PathBuf),
+    Game(Input),
 }
 
-/// `headerless` says that the user gave the file's layout, so that its content says nothing.
-pub fn open(inputs: &[Input], headerless: bool, log: &mut Log) -> Result<Opened> {
-    let input = match inputs {
+pub fn open(inputs: &[Input], options: &LoadOptions, log: &mut Log) -> Result<Opened> {
+    for path in &options.assets {
+        path.metadata().map_err(|cause| Error::io(path, cause))?;
+    }
+    let inputs = Vec::from_iter(inputs.iter().map(|input| input.with_assets(&options.assets)));
+    let input = match &inputs[..] {
         [] => return Err(Error::setting("scene", "no file was named")),
-        [folder] if folder.is_folder() => match beside::find(&folder.path, "Patches.json") {
-            Some(level) => Input::on_disk(level),
-            None => {
-                return Ok(quake3::game_folder(&folder.path)
-                    .map_or(Opened::Elevation(inputs.into()), Opened::Game));
-            }
+        [folder] if folder.is_folder() => match folder.entry("Patches.json") {
+            Some(level) => level,
+            None if quake3::is_game(folder) => return Ok(Opened::Game(folder.clone())),
+            None => return Ok(Opened::Elevation(inputs)),
         },
         [header] if extension(&header.path) == "hdr" => grid_of(header).unwrap_or(header.clone()),
         [file] => file.clone(),
-        _ => return Ok(Opened::Elevation(inputs.into())),
+        _ => return Ok(Opened::Elevation(inputs)),
     };
     let file = input.load(log).map_err(with_hint)?;
-    let kind = kind_of(&file, headerless)?;
+    let kind = kind_of(&file, options.raw.is_some())?;
     Ok(Opened::File(file, kind))
 }
 
@@ -88,6 +90,7 @@ fn with_hint(error: Error) -> Error {
     }
 }
 
+/// `headerless` says that the user gave the file's layout, so that its content says nothing.
 fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
     let (path, bytes) = (file.path(), file.bytes());
     let head = text::head(bytes);

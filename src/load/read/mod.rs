@@ -64,6 +64,7 @@ pub fn generator(name: &str) -> Option<fn(u32) -> Content> {
 
 pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<Ground> {
     let options = request.options;
+    loader.used.extend(matches!(source, Source::Files(_)).then_some("assets"));
     match source {
         Source::Files(Opened::Elevation(inputs)) => elevation(&inputs, None, request, loader),
         Source::Files(Opened::File(file, Kind::Heightmap)) => {
@@ -77,7 +78,7 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
         Source::Files(Opened::File(file, Kind::Level)) => {
             Err(Error::file(file.path(), LEVEL_AS_PART))
         }
-        Source::Files(Opened::Game(folder)) => Err(Error::file(&folder, LEVEL_AS_PART)),
+        Source::Files(Opened::Game(folder)) => Err(Error::file(&folder.path, LEVEL_AS_PART)),
         Source::Heights { columns, values } => {
             let raster = given_heights(columns, values)?;
             let raster = raster.mark_voids(Vec::from_iter(options.nodata.map(|it| it as f32)))?;
@@ -94,7 +95,7 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
 pub fn texture(request: &Request, loader: &mut Loader) -> Result<Option<Picture>> {
     let Some(input) = &request.texture else { return Ok(None) };
     loader.used.push("texture");
-    Picture::open(input, &mut loader.log).map(Some)
+    Picture::open(&input.with_assets(&request.options.assets), &mut loader.log).map(Some)
 }
 
 fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<Ground> {
@@ -107,7 +108,7 @@ fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<G
     };
     let (up, curving) = (request.options.up, request.options.curve.unwrap_or_default());
     let (options, notes) =
-        (geometry::Options { up, curving, store: loader.store.clone() }, &mut loader.log.notes);
+        (geometry::Options { up, curving, store: file.input.store() }, &mut loader.log.notes);
     let read = geometry::read(file.path(), file.bytes(), options, notes, &advance)?;
     advance(1.0);
     loader.used.push("up");
@@ -163,5 +164,6 @@ fn record_patches(read: Loaded, loader: &mut Loader) -> Ground {
     loader.record_format(read.format);
     loader.authored += read.authored;
     read.files.iter().for_each(|file| loader.log.record_file(file));
+    loader.log.named.extend(read.named);
     Ground::Patches { content: Box::new(read.content), noise: read.noise }
 }

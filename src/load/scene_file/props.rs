@@ -1,8 +1,9 @@
-//! The `[[prop]]` tables in, models standing in the scene out: at given places, or scattered.
+//! Stands the models of the `[[prop]]` tables in the scene: at given places, or scattered.
 
 use super::surfaces;
 use super::table::{Table, Value};
-use crate::formats::draft::assembly;
+use crate::formats::beside::folded;
+use crate::formats::draft::{Up, assembly};
 use crate::load::loader::Loader;
 use crate::load::merge::{Placement, Template};
 use crate::load::options::LoadOptions;
@@ -11,7 +12,8 @@ use crate::noise::Random;
 use crate::scene::Content;
 use crate::{Result, Scene, Transform};
 use glam::{DQuat, DVec2, DVec3};
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 const KEYS: &[&str] = &[
     "file",
@@ -24,6 +26,7 @@ const KEYS: &[&str] = &[
     "rotation",
     "scale",
     "always",
+    "seed",
 ];
 
 /// One table, checked but not yet read.
@@ -36,13 +39,14 @@ pub struct Prop<'a> {
     rotation: Option<DQuat>,
     scale: [f64; 2],
     always: bool,
+    seed: Option<u32>,
 }
 
 /// A place in x and z, with its height unless it is on the ground.
 struct Spot<'a>(Value<'a>, DVec2, Option<f64>);
 
 impl<'a> Prop<'a> {
-    /// Of the flags, only `curve` is for props as well as surfaces.
+    /// Of the flags, only `curve` and `assets` are for props as well as surfaces.
     pub fn parse(value: Value<'a>, flags: &LoadOptions) -> Result<Self> {
         let table = value.table(KEYS)?;
         let mut spots = table.read("positions", |all| all.list(spot))?.unwrap_or_default();
@@ -57,14 +61,43 @@ impl<'a> Prop<'a> {
         let options = surfaces::reading_options(&table)?;
         Ok(Self {
             file: table.require("file")?.path()?,
-            options: LoadOptions { curve: flags.curve.or(options.curve), ..options },
+            options: LoadOptions {
+                curve: flags.curve.or(options.curve),
+                assets: flags.assets.clone(),
+                ..options
+            },
             rotation: table.read("rotation", rotation)?,
             scale: scale.unwrap_or([1.0; 2]),
             always: table.read("always", Value::switch)?.unwrap_or(false),
+            seed: table.read("seed", Value::whole)?,
             spots,
             scatter,
             table,
         })
+    }
+
+    /// A hash of what the table says, however and wherever that is written. Of a path only the
+    /// file's name counts. With a `seed`, the other keys can be edited without moving the props.
+    fn fingerprint(&self) -> u32 {
+        let mut hash = crc32fast::Hasher::new();
+        let name = |path: &Path| folded(path.file_name().unwrap_or_default());
+        hash.update(name(&self.file).as_bytes());
+        let mut numbers = Vec::from_iter(self.seed.map(f64::from));
+        if self.seed.is_none() {
+            hash.update(self.options.texture.as_deref().map(name).unwrap_or_default().as_bytes());
+            for Spot(_, place, height) in &self.spots {
+                numbers.extend([place.x, place.y].into_iter().chain(*height));
+            }
+            if let Some((_, Scatter { count, area, heights, max_slope })) = self.scatter {
+                numbers.extend([count as f64, max_slope].into_iter().chain(heights));
+                numbers.extend(area.into_iter().flatten().flatten());
+            }
+            numbers.extend(self.rotation.iter().flat_map(DQuat::to_array).chain(self.scale));
+            numbers.extend([self.always, self.options.up == Some(Up::Z)].map(f64::from));
+        }
+        // Adding zero turns −0 into 0.
+        numbers.iter().for_each(|number| hash.update(&(number + 0.0).to_le_bytes()));
+        hash.finalize()
     }
 
     fn placements(
@@ -146,8 +179,7 @@ pub fn place(props: &[Prop], content: &mut Content, seed: u32, loader: &mut Load
         return Ok(());
     }
     let (ground, mut templates) = (Scene::new(content.clone()), Vec::<(&Prop, Template)>::new());
-    let mut seeds = Random::new(seed);
-    for prop in props {
+    for (prop, mut random) in props.iter().zip(streams(props, seed)) {
         let same =
             |(known, _): &(&Prop, _)| (&known.file, &known.options) == (&prop.file, &prop.options);
         let index = templates.iter().position(same).unwrap_or(templates.len());
@@ -157,12 +189,31 @@ pub fn place(props: &[Prop], content: &mut Content, seed: u32, loader: &mut Load
         let (_, template) = &templates[index];
         let count = prop.spots.len() + prop.scatter.map_or(0, |(_, scatter)| scatter.count);
         template.check_room(content, count).map_err(|cause| prop.table.whole.error(cause))?;
-        // Each table has its own stream, so that editing one does not move the others' props.
-        for placement in prop.placements(&ground, &mut Random::new(seeds.bits()), loader)? {
+        for placement in prop.placements(&ground, &mut random, loader)? {
             template.place(content, &placement, prop.always);
         }
     }
     Ok(())
+}
+
+/// A stream of random numbers for each table, which no other table changes. Tables that have one
+/// fingerprint would land on the same spots, so they take successive streams, in an order that is
+/// not the file's.
+fn streams(props: &[Prop], seed: u32) -> Vec<Random> {
+    let mut order = Vec::from_iter(0..props.len());
+    order.sort_by_cached_key(|&index| {
+        let Prop { file, options, scatter, scale, .. } = &props[index];
+        let real = |path: &PathBuf| path.canonicalize().unwrap_or(path.clone());
+        let keys = format!("{:?}", (options.curve, scatter.map(|it| it.1), scale));
+        (real(file), options.texture.as_ref().map(real), keys)
+    });
+    let (mut seeds, mut streams) = (BTreeMap::new(), BTreeMap::new());
+    for index in order {
+        let own = props[index].fingerprint() ^ Random::new(seed).bits();
+        let next = seeds.entry(own).or_insert_with(|| Random::new(own)).bits();
+        streams.insert(index, Random::new(next));
+    }
+    streams.into_values().collect()
 }
 
 fn read(prop: &Prop, content: &mut Content, loader: &mut Loader) -> Result<Template> {
@@ -176,6 +227,7 @@ fn read(prop: &Prop, content: &mut Content, loader: &mut Loader) -> Result<Templ
         loader,
     )?;
     loader.used.truncate(used);
+    loader.used.push("assets");
     loader.used.extend((!part.models.is_empty()).then_some("curve"));
     if !part.heightfields.is_empty() {
         let cause = "a heightmap cannot be a prop; make it a [[surface]] with an `offset`";

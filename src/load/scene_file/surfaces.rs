@@ -167,8 +167,7 @@ pub fn read_files(
             Vec::from_iter(paths.iter().map(|path| Input::new(&loader.store, path))),
             loader.log.notes.len(),
         );
-        let files =
-            loader.stage("reading", |log| read::open(&inputs, options.raw.is_some(), log))?;
+        let files = loader.stage("reading", |log| read::open(&inputs, options, log))?;
         let content = pipeline::surface(
             Source::Files(files),
             &request(options, repeats).within(&loader.store),
@@ -193,7 +192,10 @@ fn accounted(
 ) -> Result<Content> {
     let before = loader.used.len();
     let content = work(loader).map_err(|error| table.locate(error))?;
-    for option in reading_options(table)?.given() {
+    let own = reading_options(table)?;
+    // Even if `--texture` took its place.
+    loader.log.named.extend(own.texture.clone());
+    for option in own.given() {
         let unused = !loader.used[before..].contains(&option);
         if let Some(value) = table.get(&option.replace('-', "_")).filter(|_| unused) {
             let (line, key) = (value.line(), value.key);

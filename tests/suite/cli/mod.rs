@@ -1,5 +1,7 @@
 //! The binary, run as a user runs it, in a scratch folder that holds two tiny scenes.
 
+#[cfg(unix)]
+mod downloads;
 mod failures;
 mod geomip;
 #[cfg(feature = "geo")]
@@ -13,6 +15,8 @@ mod profile;
 mod queries;
 mod sequences;
 mod stills;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod syncing;
 #[cfg(target_os = "linux")]
 mod window;
 
@@ -72,6 +76,7 @@ impl Folder {
     }
 
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
     }
 

@@ -62,6 +62,54 @@ fn every_file_of_a_scene_is_an_input() {
     assert_eq!(folder.list(""), before);
 }
 
+#[cfg(unix)]
+#[test]
+fn what_an_input_names_is_spared_though_it_is_not_drawn() {
+    use super::downloads::{gltf, ssx};
+    let folder = Folder::new();
+    let maps =
+        ["map_Bump -bm 2", "bump", "map_Ka", "map_Pr", "norm", "refl -type sphere", "map_Kd"];
+    let library = maps.iter().enumerate().map(|(at, map)| format!("{map} {at}.PNG\n"));
+    let library = format!("newmtl unused\n{}disp ../outside.png", String::from_iter(library));
+    folder.write("obj/a.mtl", library);
+    folder.write("obj/a.obj", "mtllib a.mtl\nshadow_obj b.obj\nv 0 0 0\nv 1 0 0\nv 0 0 1\nf 1 2 3");
+    folder
+        .write("gltf/a.gltf", gltf("a.bin", &["drawn.png", "not%20drawn.png", "C:/art/lost.png"]));
+    folder.write("gltf/a.bin", [0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0]);
+    folder.write("ssx/Patches.json", ssx("none.png"));
+    folder.write("game/maps/a.bsp", crate::quake3::Level::new(None).bytes());
+    let script = "textures/t/white { skyParms env/box - -\n{ animMap 1 a/0.tga a/1.tga } }";
+    folder.write("game/scripts/a.shader", script);
+    folder.write("a.bez", "appearance { texture { file x.png } }\nBEZ113 0 0 0 1 0 0 0 1 0 1 1 0");
+    folder.write("scene.toml", "[[surface]]\nfile = 'dome.bpt'\ntexture = 'own.png'\n");
+    folder.write("ramp.pgw", "1\n0\n0\n-1\n500\n500");
+    let pictures = (0..maps.len()).map(|at| ("obj/a.obj", format!("obj/{at}.png")));
+    let others = [
+        ("obj/a.obj", "outside.png"),
+        ("obj/a.obj", "obj/b.obj"),
+        ("gltf/a.gltf", "gltf/not drawn.png"),
+        ("gltf/a.gltf", "gltf/textures/lost.png"),
+        ("ssx", "ssx/Lightmaps/0000.png"),
+        ("game", "game/a/1.png"),
+        ("game", "game/env/box_dn.png"),
+        ("game", "game/textures/t/unused.png"),
+        ("game --texture idle.png", "idle.png"),
+        ("a.bez", "x.png"),
+        ("scene.toml --texture ramp.png", "own.png"),
+        ("ramp.png", "ramp.wld"),
+    ];
+    for (scene, named) in pictures.chain(others.map(|(scene, name)| (scene, name.into()))) {
+        folder.write(&named, "kept");
+        let mut command = folder.command(&format!("profile {scene} --frames 1 --csv"));
+        let said = String::from_utf8(command.arg(&named).output().unwrap().stderr).unwrap();
+        assert!(said.contains("named by one of the inputs"), "{named}: {said}");
+        assert_eq!(folder.text(&named), "kept");
+    }
+    // A picture that is missing would be replaced by the frame, the next time it is drawn.
+    folder.refuse("render gltf/a.gltf -o gltf/drawn.png", 2, "named by one of the inputs");
+    folder.run(&format!("render gltf/a.gltf {SMALL} -o gltf/a.png"));
+}
+
 #[test]
 fn two_outputs_are_never_one_file() {
     let folder = Folder::new();

@@ -5,10 +5,10 @@ mod level;
 mod openarena;
 mod reading;
 
-pub use level::archive;
+pub use level::{Level, archive, assets};
 
 use glam::DVec3;
-use level::{Level, Point};
+use level::Point;
 use piste::{Camera, LoadOptions, Scene};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

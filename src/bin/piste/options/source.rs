@@ -50,7 +50,7 @@ pub struct Source {
     /// Which level of a .pk3 or of a game's folder [default: the only one]
     #[arg(long, value_name = "NAME")]
     map: Option<String>,
-    /// Another folder or .pk3 to search for a level's textures and scripts; it may be repeated
+    /// Another folder, or .pk3, that a file may read its pictures and the like from; it may be repeated
     #[arg(long, value_name = "PATH")]
     assets: Vec<PathBuf>,
     /// Metres between samples [default: the file's, else 1]

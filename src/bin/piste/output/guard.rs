@@ -15,6 +15,10 @@ enum Identity {
 }
 
 impl Identity {
+    fn of(path: &Path) -> Option<Self> {
+        Self::of_existing(path).or_else(|| piste::output_path(path).ok().map(Self::Path))
+    }
+
     /// Nothing unless it is a regular file: a device or a pipe has no content to lose.
     fn of_existing(path: &Path) -> Option<Self> {
         let _found = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
@@ -47,15 +51,19 @@ impl Outputs {
         Ok(outputs)
     }
 
-    /// Refuses to write over a file that the scene was read from.
+    /// Refuses to write over a file that the scene was read from, or that one of those names. A
+    /// name with no file counts too: the next run would read the output in its place.
     pub fn spare_inputs(&self, scene: &piste::Scene) -> Outcome {
-        let mut inputs = scene.info().files.iter().filter_map(|file| Identity::of_existing(file));
-        match inputs.find_map(|input| self.files.get(&input)) {
-            Some((option, path)) => {
-                Err(Failure::usage(option, format!("{} is one of the inputs", path.display())))
+        let info = scene.info();
+        for (inputs, what) in
+            [(&info.files, "one of the inputs"), (&info.named, "named by one of the inputs")]
+        {
+            let mut inputs = inputs.iter().filter_map(|input| Identity::of(input));
+            if let Some((option, path)) = inputs.find_map(|input| self.files.get(&input)) {
+                return Err(Failure::usage(option, format!("{} is {what}", path.display())));
             }
-            None => Ok(()),
         }
+        Ok(())
     }
 
     fn add(&mut self, option: &'static str, path: PathBuf) -> Outcome {

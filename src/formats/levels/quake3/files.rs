@@ -1,9 +1,11 @@
-//! Folders and `.pk3` archives in, one tree of files out, in which names match in any case.
+//! Joins folders and `.pk3` archives into one tree of files, in which names match in any case.
 
 use crate::formats::input::{Contents, Input, Stream};
 use crate::formats::log::Log;
 use crate::formats::picture::Picture;
-use crate::formats::{beside, bytes, extension, fault};
+use crate::formats::reach::Reach;
+use crate::formats::store::Disk;
+use crate::formats::{bytes, extension, fault};
 use crate::{Error, Result};
 use image::RgbaImage;
 use std::collections::BTreeMap;
@@ -33,6 +35,7 @@ enum Source {
 /// A later source overrides an earlier one.
 #[derive(Default)]
 pub struct Files {
+    disk: Disk,
     sources: Vec<Source>,
     unpacked: AtomicU64,
     /// The files that were read from folders.
@@ -53,6 +56,11 @@ pub fn stem(name: &str) -> String {
     }
 }
 
+fn picture_names(name: &str) -> Vec<String> {
+    let others = PICTURES.map(|extension| format!("{}.{extension}", stem(name)));
+    [fold(name)].into_iter().chain(others).collect()
+}
+
 /// What a folder holds, in the order of the folded names.
 pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let found = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
@@ -65,11 +73,21 @@ pub fn file_name(path: &Path) -> String {
     fold(&path.file_name().unwrap_or_default().to_string_lossy())
 }
 
+/// The folders in `root` that are within reach, and whose folded names are `wanted`.
+pub fn subfolders(root: &Path, reach: &Reach, wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+    entries(root).into_iter().filter(|path| wanted(&file_name(path)) && reach.holds(path)).collect()
+}
+
 pub fn archives_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    entries(folder).into_iter().filter(|path| extension(path) == "pk3" && path.is_file())
+    let paths = entries(folder).into_iter();
+    paths.filter(|path| extension(path) == "pk3" && (path.is_file() || path.is_symlink()))
 }
 
 impl Files {
+    pub fn on(disk: &Disk) -> Self {
+        Self { disk: disk.clone(), ..Self::default() }
+    }
+
     /// Adds a folder's archives and then its own files. Returns the faults of those that are left
     /// out.
     pub fn add_folder(&mut self, folder: &Path, log: &mut Log) -> Vec<Error> {
@@ -81,6 +99,7 @@ impl Files {
 
     pub fn add_archive(&mut self, path: &Path, log: &mut Log) -> Result<()> {
         log.record_file(path);
+        self.disk.reach.check(path)?;
         let file = File::open(path).map_err(|cause| Error::io(path, cause))?;
         let length = file.metadata().map_or(0, |about| about.len());
         self.add_stream(path, length, Box::new(BufReader::new(file)))
@@ -113,8 +132,8 @@ impl Files {
         for (rank, source) in self.sources.iter().enumerate() {
             let names: Vec<String> = match source {
                 Source::Folder(root) => {
-                    let inner = entries(root).into_iter().filter(|it| file_name(it) == folder);
-                    let paths = inner.flat_map(|inner| entries(&inner));
+                    let inner = subfolders(root, &self.disk.reach, |name| name == folder);
+                    let paths = inner.iter().flat_map(|inner| entries(inner));
                     paths.map(|path| format!("{prefix}{}", file_name(&path))).collect()
                 }
                 Source::Archive { members, .. } => {
@@ -136,12 +155,21 @@ impl Files {
 
     /// A picture's extension need not be the one that its name has.
     pub fn picture(&self, name: &str) -> Option<Result<RgbaImage>> {
-        let others = PICTURES.map(|extension| format!("{}.{extension}", stem(name)));
-        let names = Vec::from_iter([fold(name)].into_iter().chain(others));
+        let names = picture_names(name);
         let in_source = |source| names.iter().find_map(|name| self.read_from(source, name));
         Some(self.sources.iter().rev().find_map(in_source)?.and_then(|(path, bytes)| {
             Picture::open(&Input::in_memory(path, bytes), &mut Log::default())?.into_rgba()
         }))
+    }
+
+    /// Every file in a folder that a picture's name could mean, though only the first is drawn.
+    pub fn record_picture(&self, name: &str, log: &mut Log) {
+        for source in &self.sources {
+            if let Source::Folder(folder) = source {
+                log.named
+                    .extend(picture_names(name).iter().flat_map(|it| self.disk.find(folder, it)));
+            }
+        }
     }
 
     fn read_from(&self, source: &Source, name: &str) -> Option<Result<(PathBuf, Vec<u8>)>> {
@@ -151,9 +179,13 @@ impl Files {
         }
         Some(match source {
             Source::Folder(folder) => {
-                let path = beside::find(folder, name)?;
+                let path = self.disk.find(folder, name)?;
                 self.loose.lock().unwrap_or_else(PoisonError::into_inner).push(path.clone());
-                bytes::read(&path).map(|bytes| (path, bytes))
+                self.disk
+                    .reach
+                    .check(&path)
+                    .and_then(|()| bytes::read(&path))
+                    .map(|bytes| (path, bytes))
             }
             Source::Archive { path, zip, members } => {
                 let (&index, path) = (members.get(name)?, path.join(printable(name)));

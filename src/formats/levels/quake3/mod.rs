@@ -18,7 +18,7 @@ mod still;
 mod surfaces;
 mod tokens;
 
-pub use search::{Origin, game_folder, recognise};
+pub use search::{Origin, is_game, recognise};
 
 use crate::formats::log::Log;
 use crate::scene::{Camera, Content};

@@ -16,6 +16,8 @@ pub struct Script {
     pub is_hidden: bool,
     /// It lies in the plane of a wall, and must be drawn over it.
     pub is_decal: bool,
+    /// Each word that may name a picture, drawn or not.
+    pub pictures: Vec<String>,
 }
 
 /// Which sides are drawn.
@@ -33,6 +35,11 @@ pub struct Sky {
     pub skybox: Option<String>,
     /// In units.
     pub cloud_height: Option<f32>,
+}
+
+/// The names of a skybox's sides, the bottom last.
+pub fn skybox_pictures(skybox: &str) -> [String; 6] {
+    ["rt", "lf", "bk", "ft", "up", "dn"].map(|side| format!("{skybox}_{side}"))
 }
 
 /// One pass of a shader.
@@ -125,6 +132,8 @@ impl Script {
     fn read(&mut self, words: &[&str], depth: usize) {
         let lower = Vec::from_iter(words.iter().map(|word| word.to_lowercase()));
         let words = Vec::from_iter(lower.iter().map(String::as_str));
+        let is_name = |word: &&String| word.contains(['/', '\\']) || stem(word) != **word;
+        self.pictures.extend(lower.iter().filter(is_name).cloned());
         match (&words[..], self.stages.last_mut()) {
             (_, Some(stage)) if depth > 1 => stage.read(&words),
             (["cull", "none" | "disable" | "twosided", ..], _) => self.sides = Sides::Both,
@@ -138,6 +147,7 @@ impl Script {
                 // A name with no folder, such as `full`, is a word of an older syntax.
                 let skybox = skybox.contains('/').then(|| skybox.to_string());
                 let height = floats(rest).first().copied().filter(|&height| height > 0.0);
+                self.pictures.extend(skybox.iter().flat_map(|it| skybox_pictures(it)));
                 self.sky = Some(Sky { skybox, cloud_height: height });
             }
             _ => {}

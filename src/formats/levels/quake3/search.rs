@@ -1,11 +1,13 @@
-//! What the user named in; one level's bytes out, with the files in which its pictures are sought.
+//! Finds the level that the user means, and the folders and archives to search for its pictures.
 
 use super::bsp;
-use super::files::{Files, archives_in, entries, file_name, fold, printable};
-use crate::formats::input::Contents;
+use super::files::{Files, archives_in, entries, file_name, fold, printable, subfolders};
+use crate::formats::extension;
+use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
-use crate::formats::{beside, extension};
+use crate::formats::reach::{Layout, Reach};
 use crate::{Error, Result};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Where a level is.
@@ -13,8 +15,8 @@ use std::path::{Path, PathBuf};
 pub enum Origin<'a> {
     /// A `.bsp` or a `.pk3`.
     File(&'a Contents),
-    /// As [`game_folder`] gives it.
-    Folder(&'a Path),
+    /// One that [`is_game`].
+    Folder(&'a Input),
 }
 
 pub struct Found {
@@ -38,21 +40,30 @@ fn is_archive(file: &Contents) -> bool {
         || (extension(file.path()) == "pk3" && !bsp::recognise(file.bytes()))
 }
 
+/// Whether a folder holds levels or their archives.
+pub fn is_game(folder: &Input) -> bool {
+    folder.disk().is_some_and(|disk| game_folder(&folder.path, &disk.reach).is_some())
+}
+
 /// This folder if it holds archives or levels; else the one in it that does, such as `baseq3`.
-pub fn game_folder(folder: &Path) -> Option<PathBuf> {
+fn game_folder(folder: &Path, reach: &Reach) -> Option<PathBuf> {
     let holds_levels = |folder: &PathBuf| {
-        let maps = entries(folder).into_iter().filter(|it| file_name(it) == "maps");
+        let maps = subfolders(folder, reach, |name| name == "maps");
         archives_in(folder).next().is_some()
-            || maps.flat_map(|maps| entries(&maps)).any(|it| extension(&it) == "bsp")
+            || maps.iter().flat_map(|maps| entries(maps)).any(|it| extension(&it) == "bsp")
     };
-    let bases = entries(folder).into_iter().filter(|it| file_name(it).starts_with("base"));
+    let bases = subfolders(folder, reach, |name| name.starts_with("base"));
     [folder.to_owned()].into_iter().chain(bases).find(holds_levels)
 }
 
 pub fn find(origin: Origin, map: Option<&str>, assets: &[PathBuf], log: &mut Log) -> Result<Found> {
-    let (mut files, mut faults) = (Files::default(), Vec::new());
+    let (Origin::File(Contents { input, .. }) | Origin::Folder(input)) = origin;
+    let mut disk = input.disk().cloned().unwrap_or_default();
+    (disk.reach.assets, disk.reach.layout) = (assets.into(), Layout::Quake3);
+    let (mut files, mut faults) = (Files::on(&disk), Vec::new());
     let (path, bytes) = match origin {
-        Origin::Folder(folder) => {
+        Origin::Folder(Input { path, .. }) => {
+            let folder = &game_folder(path, &disk.reach).unwrap_or(path.clone());
             faults = files.add_folder(folder, log);
             if files.list("maps", "bsp").is_empty() && !faults.is_empty() {
                 return Err(faults.remove(0));
@@ -70,24 +81,23 @@ pub fn find(origin: Origin, map: Option<&str>, assets: &[PathBuf], log: &mut Log
             (file.path().to_owned(), file.bytes().to_vec())
         }
     };
-    let mut others = Files::default();
+    let mut others = Files::on(&disk);
     for path in assets {
         match path.is_dir() {
-            true => {
-                faults.extend(others.add_folder(&game_folder(path).unwrap_or(path.clone()), log))
-            }
+            true => faults.extend(
+                others.add_folder(&game_folder(path, &disk.reach).unwrap_or(path.clone()), log),
+            ),
             false => others.add_archive(path, log)?,
         }
     }
-    if let Origin::File(file) = origin
-        && file.input.is_on_disk()
-    {
-        let folder = beside::folder_of(file.path());
-        let is_maps = |path: PathBuf| file_name(&path) == "maps";
-        if Path::new(".").join(folder).canonicalize().is_ok_and(is_maps) {
-            faults.extend(others.add_folder(&folder.join(".."), log));
+    let homes = if let Origin::File(_) = origin { disk.reach.homes() } else { Vec::new() };
+    let mut searched = BTreeSet::new();
+    for folder in homes.iter().rev() {
+        let Ok(real) = folder.canonicalize() else { continue };
+        let above = (file_name(&real) == "maps").then(|| folder.join(".."));
+        if searched.insert(real) {
+            faults.extend(above.iter().chain([folder]).flat_map(|it| others.add_folder(it, log)));
         }
-        faults.extend(others.add_folder(folder, log));
     }
     files.fall_back_on(others);
     faults.iter().for_each(|fault| log.note(format!("{fault}; it is left out")));

@@ -11,7 +11,7 @@ use crate::scene::Content;
 use crate::texture::{Image, Opacity};
 use glam::Vec2;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The largest textures are halved until all together have no more texels than this.
 const MOST_TEXELS: usize = 10 << 20;
@@ -98,6 +98,8 @@ fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> 
             Err(fault) => log.note(format!("{fault}; it is left out")),
         }
     }
+    let pictures = scripts.values().flat_map(|script| &script.pictures).chain(scripts.keys());
+    BTreeSet::from_iter(pictures).into_iter().for_each(|name| files.record_picture(name, log));
     scripts
 }
 

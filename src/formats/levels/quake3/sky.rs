@@ -2,7 +2,7 @@
 
 use super::files::Files;
 use super::layer::{self, Layer, sample, to_texel};
-use super::script::Script;
+use super::script::{Script, skybox_pictures};
 use crate::texture::{Image, Wrap, dome};
 use glam::{Vec2, Vec3};
 use image::RgbaImage;
@@ -20,10 +20,7 @@ const FADE: [f32; 2] = [0.06, 0.21];
 /// The dome, and the sRGB colour that it has at its rim.
 pub fn paint(script: &Script, files: &Files, missing: &mut Vec<String>) -> (Image, [u8; 3]) {
     let sky = script.sky.clone().unwrap_or_default();
-    let sides = sky
-        .skybox
-        .iter()
-        .flat_map(|it| ["rt", "lf", "bk", "ft", "up"].map(|side| format!("{it}_{side}")));
+    let sides = sky.skybox.iter().flat_map(|it| skybox_pictures(it)).take(5);
     let read = Vec::from_iter(sides).into_par_iter().map(|name| {
         let mut missing = Vec::new();
         (layer::picture(files, &name, &mut missing), missing)

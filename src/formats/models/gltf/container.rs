@@ -5,6 +5,7 @@ use crate::formats::{beside, text};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use percent_encoding::percent_decode_str;
+use serde_json::Value;
 use std::path::PathBuf;
 
 /// Whether this is a `.glb`, or JSON with one of glTF's own keys near its start.
@@ -52,7 +53,7 @@ pub enum Resource {
 }
 
 /// Fails only for a damaged data URI.
-pub fn resolve(uri: &str, draft: &Draft) -> Result<Resource, String> {
+pub fn resolve(uri: &str, draft: &mut Draft) -> Result<Resource, String> {
     let is_scheme =
         |name: &str| name.len() > 1 && name.bytes().all(|it| it.is_ascii_alphanumeric());
     let shown = || String::from_iter(uri.chars().take(200).filter(|sign| !sign.is_control()));
@@ -71,8 +72,19 @@ pub fn resolve(uri: &str, draft: &Draft) -> Result<Resource, String> {
     // Some exporters do not escape a name, even if it has a % in it.
     let names = [percent_decode_str(name).decode_utf8_lossy(), name.into()];
     let folders = [beside::folder_of(draft.path)];
-    let found = names.iter().find_map(|name| draft.materials.store.locate(&folders, name));
-    Ok(found.map_or_else(|| Resource::Absent(format!("{} is missing", shown())), Resource::File))
+    let found = names.iter().find_map(|name| draft.materials.locate(&folders, name));
+    let absent = || Resource::Absent(draft.materials.store.absence(&shown()));
+    Ok(found.map_or_else(absent, Resource::File))
+}
+
+/// Records the file of every `uri`, in pictures that are not drawn and in extensions too.
+pub fn record_names(json: &Value, draft: &mut Draft) {
+    if let Some(uri) = json["uri"].as_str().filter(|uri| !uri.starts_with("data:")) {
+        // A fault counts only where the resource is used.
+        let _ = resolve(uri, draft);
+    }
+    let members = json.as_object().into_iter().flat_map(|members| members.values());
+    members.chain(json.as_array().into_iter().flatten()).for_each(|it| record_names(it, draft));
 }
 
 fn decode_data(uri: &str) -> Option<Vec<u8>> {

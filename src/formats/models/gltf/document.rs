@@ -42,6 +42,7 @@ impl<'a> Document<'a> {
         check_extensions(&json, draft)?;
         let root = records(&json)?;
         check_references(&root)?;
+        container::record_names(&json, draft);
         for (key, note) in [
             ("animations", "its animations are not played"),
             ("cameras", "its cameras are not used"),

@@ -1,9 +1,10 @@
-//! An OBJ's `mtllib` and `usemtl` lines in, the material in use out.
+//! Follows an OBJ's `mtllib` and `usemtl` lines to the material that is in use.
 
 use super::mtl::{self, Entry};
 use crate::Result;
 use crate::formats::beside;
 use crate::formats::draft::Draft;
+use crate::formats::input::Input;
 use glam::{DVec2, Vec2};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -49,22 +50,32 @@ impl Libraries {
             return Ok(());
         }
         let store = draft.materials.store.clone();
-        let (locate, mut libraries) = (|name: &str| store.locate(&[folder], name), Vec::new());
-        let is_one = store.find(folder, whole).is_some();
-        for name in if is_one { vec![whole] } else { split(whole, |name| locate(name).is_some()) } {
-            if let Some(file) = draft.materials.expect(locate(name), name) {
-                libraries.push(self.read_file(file, draft)?);
+        let exists = |name: &str| store.locate(&[folder], name).is_some();
+        let (is_one, mut libraries) = (store.find(folder, whole).is_some(), Vec::new());
+        for name in if is_one { vec![whole] } else { split(whole, exists) } {
+            let found = draft.materials.locate(&[folder], name);
+            if let Some(file) = draft.materials.expect(found, name) {
+                libraries.extend(self.read_file(file, draft)?);
             }
         }
         self.by_line.insert(whole.to_owned(), libraries);
         Ok(())
     }
 
-    fn read_file(&mut self, file: PathBuf, draft: &mut Draft) -> Result<usize> {
+    /// Nothing for a link that leads beyond reach, which counts as a missing library.
+    fn read_file(&mut self, file: PathBuf, draft: &mut Draft) -> Result<Option<usize>> {
+        let input = Input::new(&draft.materials.store, &file);
+        if let Some(link) = input.barred() {
+            draft.materials.report_missing(link.to_string());
+            return Ok(None);
+        }
         let library =
             self.files.iter().position(|known| *known == file).unwrap_or(self.files.len());
         if library == self.files.len() {
-            for entry in mtl::read(&draft.materials.store, &file)? {
+            let mtl::Library { entries, names } = mtl::read(&input)?;
+            let folders = [&file, draft.path].map(beside::folder_of);
+            names.iter().for_each(|name| _ = draft.materials.locate(&folders, name));
+            for entry in entries {
                 let known = self.by_name.entry(entry.name.clone()).or_default();
                 known.retain(|&(other, _)| other != library);
                 known.push((library, self.entries.len()));
@@ -74,7 +85,7 @@ impl Libraries {
             self.files.push(file);
             self.named_in.push(0);
         }
-        Ok(library)
+        Ok(Some(library))
     }
 
     /// Takes up an `mtllib` line again, in its place. Models that were joined into one file often
@@ -108,8 +119,10 @@ impl Libraries {
         let Some(file) = draft.materials.store.find(beside::folder_of(&own), &name) else {
             return Ok(());
         };
-        draft.note(format!("took the materials from {name}, which has the model's name"));
-        self.read_file(file, draft).map(drop)
+        if self.read_file(file, draft)?.is_some() {
+            draft.note(format!("took the materials from {name}, which has the model's name"));
+        }
+        Ok(())
     }
 
     pub fn note_lacking(&self, draft: &mut Draft) {

@@ -1,4 +1,4 @@
-//! A library's entry in, a material of the scene out, with its transparency in its texture's alpha.
+//! Makes a scene's material of a library's entry, with its transparency in its texture's alpha.
 
 use super::mtl::{Entry, Map};
 use crate::formats::beside;
@@ -69,7 +69,8 @@ impl Materials {
         }
         let folders = [&entry.library, draft.path].map(beside::folder_of);
         let mut find = |map: &Map| {
-            draft.materials.expect(draft.materials.store.locate(&folders, &map.name), &map.name)
+            let found = draft.materials.locate(&folders, &map.name);
+            draft.materials.expect(found, &map.name)
         };
         Recipe {
             clamps: picture.as_ref().or(mask.as_ref()).is_some_and(|map| map.clamps),

@@ -13,6 +13,7 @@ mod write;
 pub use write::write;
 
 use crate::Result;
+use crate::formats::beside;
 use crate::formats::draft::Draft;
 use crate::formats::text::{Commas, Words};
 use freeform::FreeForm;
@@ -24,25 +25,8 @@ use vertices::Vertices;
 
 /// Statements that change nothing that is drawn here.
 const HARMLESS: &[&str] = &[
-    "g",
-    "o",
-    "vp",
-    "curv2",
-    "mg",
-    "con",
-    "sp",
-    "step",
-    "bmat",
-    "ctech",
-    "stech",
-    "bevel",
-    "c_interp",
-    "d_interp",
-    "lod",
-    "usemap",
-    "maplib",
-    "shadow_obj",
-    "trace_obj",
+    "g", "o", "vp", "curv2", "mg", "con", "sp", "step", "bmat", "ctech", "stech", "bevel",
+    "c_interp", "d_interp", "lod", "usemap",
 ];
 
 pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
@@ -83,6 +67,11 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
             }
             "l" | "p" | "curv" => {
                 draft.note("points, lines and curves are left out: they have no surface")
+            }
+            // These name files that are not drawn, but that no output may replace.
+            "maplib" | "shadow_obj" | "trace_obj" => {
+                let folder = beside::folder_of(draft.path);
+                line.for_each(|name| _ = draft.materials.locate(&[folder], name));
             }
             known if HARMLESS.contains(&known) => {}
             _ => _ = unknown.get_or_insert((line, keyword)),

@@ -1,14 +1,13 @@
-//! An MTL file in, what each of its materials says out. Diffuse colour and transparency count.
+//! Reads an MTL file. Of each material, the diffuse colour and the transparency count.
 
 use crate::Result;
 use crate::formats::draft::limits;
 use crate::formats::input::Input;
 use crate::formats::models::colour;
-use crate::formats::store::Store;
 use crate::formats::text::{self, Commas, Words, parse_number};
 use glam::{DVec2, DVec3};
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use unicode_normalization::UnicodeNormalization;
 
 /// What follows one `newmtl`.
@@ -49,11 +48,18 @@ pub struct Map {
     pub channel: Option<char>,
 }
 
-pub fn read(store: &Store, file: &Path) -> Result<Vec<Entry>> {
-    let bytes = Input::new(store, file).read()?;
+pub struct Library {
+    pub entries: Vec<Entry>,
+    /// Of every file that it names, drawn or not.
+    pub names: BTreeSet<String>,
+}
+
+pub fn read(input: &Input) -> Result<Library> {
+    let (file, bytes, mut names) = (&*input.path, input.read()?, BTreeSet::new());
     let text = text::decode(file, &bytes)?;
     let (mut entries, linear) = (Vec::<Entry>::new(), is_from_blender(&text));
     for (keyword, mut line) in Words::new(file, &text, Commas::Decimal).statements() {
+        names.extend(named_file(&keyword, line.clone()));
         if keyword == "newmtl" {
             entries.push(Entry {
                 name: key(line.rest()),
@@ -82,14 +88,25 @@ pub fn read(store: &Store, file: &Path) -> Result<Vec<Entry>> {
             }
             // An ambient picture nearly always repeats the diffuse one.
             "map_ka" => {}
-            "bump" | "disp" | "decal" | "norm" | "refl" => _ = entry.undrawn.insert(keyword.into()),
-            map if map.starts_with("map_") => {
+            map if is_map(map) => {
                 entry.undrawn.insert(map.chars().take(16).flat_map(char::escape_debug).collect());
             }
             _ => {}
         }
     }
-    Ok(entries)
+    Ok(Library { entries, names })
+}
+
+fn is_map(keyword: &str) -> bool {
+    keyword.starts_with("map_") || ["bump", "disp", "decal", "norm", "refl"].contains(&keyword)
+}
+
+/// A map's picture, or the curve of a colour such as `Kd spectral red.rfl`.
+fn named_file(keyword: &str, mut line: Words) -> Option<String> {
+    match is_map(keyword) {
+        true => Some(read_map(line).ok()??.name),
+        false => line.next().filter(|word| *word == "spectral").and(line.next()).map(String::from),
+    }
 }
 
 /// Blender writes linear colours, and says who it is in the first comment.

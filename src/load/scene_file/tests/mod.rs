@@ -1,6 +1,7 @@
 //! Scene files as people write them.
 
 mod faults;
+mod props;
 
 use crate::load::tests::Folder;
 use crate::scene::{Quadtree, StaticInstance};
@@ -78,6 +79,28 @@ fn check_environment(scene: &Scene) {
     let eyes = [0.0, 4.0, 8.0].map(|seconds| scene.tour().camera(seconds).eye);
     assert_eq!(eyes, [[0.0, 250.0, 0.0], [50.0, 250.0, 50.0], [0.0, 250.0, 0.0]]);
     assert_eq!(scene.tour().camera(0.0).target, [16.0, 100.0, 32.0]);
+}
+
+#[test]
+fn the_keys_of_the_second_release_keep_their_meaning() {
+    let folder = Folder::new();
+    let tile = |west, rows: [&str; 4]| {
+        format!(
+            "ncols 4\nnrows 4\nxllcorner {west}\nyllcorner 500\ncellsize 10\n{}",
+            rows.join("\n")
+        )
+    };
+    folder.write("west.asc", tile(500, ["0 1 2 3", "0 99 2 3", "0 1 2 3", "0 1 2 3"]));
+    folder.write("east.asc", tile(540, ["4 5 6 7"; 4]));
+    let text = include_str!("../../../../tests/scenes/version-1-later-keys.toml");
+    let scene = folder.load("scene.toml", text, &LoadOptions::default()).unwrap();
+    let info = scene.info();
+    assert_eq!(info.notes.iter().find(|note| note.contains("line")), None);
+    assert_eq!((info.columns, info.rows, info.voids), (Some(7), Some(3), Some(1)));
+    assert_eq!((info.patches, info.props, scene.content.water), (6 * 2 + 8 * 8, 5, None));
+    for ([x, z], wanted) in [([10.0, 10.0], 1.0), ([50.0, 10.0], 5.0), ([-10.0, 0.5], 0.5)] {
+        assert!((height(&scene, x, z) - wanted).abs() < 0.01, "{x}, {z}");
+    }
 }
 
 #[test]
