@@ -1,7 +1,7 @@
 //! A picture file in, 8-bit RGBA out. Its content says what it is, whatever its name.
 
 use super::fault;
-use super::georef::{Metadata, add_side_files};
+use super::georef::{Metadata, SideFiles};
 use super::input::{Contents, Input, is_tiff};
 use super::log::Log;
 use super::tiff::{Colours, Image, Tiff, mask_beside};
@@ -59,10 +59,10 @@ impl Picture {
         Ok(Self { input: input.clone(), size, block, metadata, mask: None, pixels })
     }
 
-    /// Reads the side files, and gives the picture's place if it has one. `strict` refuses a side
-    /// file that contradicts the picture.
-    pub fn locate(&mut self, strict: bool, log: &mut Log) -> Result<Option<Georef>> {
-        self.metadata = add_side_files(self.metadata.clone(), &self.input, self.size, strict, log)?;
+    /// Reads the side files, and gives the picture's place if it has one.
+    pub fn locate(&mut self, log: &mut Log) -> Result<Option<Georef>> {
+        let (own, is_tiff) = (self.metadata.clone(), matches!(self.pixels, Pixels::Tiff { .. }));
+        self.metadata = SideFiles::read(&self.input, log)?.complete(own, is_tiff, self.size, log);
         self.mask = mask_beside(&self.input, self.size, log)?;
         Ok(self.metadata.georef().filter(|it| it.transform.matrix2.determinant().is_normal()))
     }

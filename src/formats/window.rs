@@ -30,6 +30,11 @@ impl Window {
         self.min[1]..self.max[1]
     }
 
+    /// Each column and row, row by row.
+    pub fn samples(self) -> impl Iterator<Item = [usize; 2]> {
+        self.rows().flat_map(move |row| self.columns().map(move |column| [column, row]))
+    }
+
     /// Where a sample of the grid is among this window's own, row by row.
     #[inline]
     pub fn index(self, column: usize, row: usize) -> usize {

@@ -2,6 +2,7 @@
 
 use super::crs::{Crs, System};
 use super::ellipsoid::{EARTH_RADIUS, geocentric, metres_per_degree};
+use super::inland::is_inland;
 use super::projection::Projection;
 use glam::{DAffine2, DMat2, DVec2};
 
@@ -23,10 +24,9 @@ pub fn north_up(corner: DVec2, cell: DVec2) -> DAffine2 {
 }
 
 impl Georef {
-    /// `transform` is in the system's own unit.
+    /// `transform` is in the system's own unit and axes.
     pub fn new(transform: DAffine2, crs: Crs) -> Self {
-        let to_metres = DAffine2::from_scale(DVec2::splat(crs.unit.unwrap_or(1.0)));
-        Self { transform: to_metres * transform, crs }
+        Self { transform: crs.to_east_north() * transform, crs }
     }
 
     /// The georeference of another grid, given the map from its pixel coordinates to this one's.
@@ -116,11 +116,21 @@ impl Georef {
 
     /// The longitude and latitude of the grid's middle, if its system is known.
     pub fn degrees_at_centre(&self, size: [usize; 2]) -> Option<DVec2> {
-        let centre = self.centre(size);
+        self.degrees(self.centre(size))
+    }
+
+    /// Whether the grid is known to lie far from any sea.
+    pub fn is_inland(&self, size: [usize; 2]) -> bool {
+        let [low, high] = self.extent(size);
+        let points = [low, high, low.with_x(high.x), low.with_y(high.y), self.centre(size)];
+        points.into_iter().all(|point| self.degrees(point).is_some_and(is_inland))
+    }
+
+    fn degrees(&self, point: DVec2) -> Option<DVec2> {
         match self.crs.system {
             System::Unstated => None,
-            System::Geographic { .. } => Some(centre),
-            System::WebMercator | System::Projected => self.unprojection().ok()?.apply(centre),
+            System::Geographic { .. } => Some(point),
+            System::WebMercator | System::Projected => self.unprojection().ok()?.apply(point),
         }
     }
 }

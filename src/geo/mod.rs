@@ -1,13 +1,15 @@
 //! Where a grid lies on the globe: coordinate systems, true cell sizes, and warps between grids.
 
 mod crs;
+mod datums;
 mod ellipsoid;
 mod georef;
+mod inland;
 #[cfg_attr(not(feature = "geo"), path = "no_projection.rs")]
 mod projection;
 mod warp;
 
-pub use crs::{Crs, FOOT, SURVEY_FOOT, System};
+pub use crs::{Axes, Crs, FOOT, SURVEY_FOOT, System};
 pub use ellipsoid::EARTH_RADIUS;
 pub use georef::{Georef, north_up};
 pub use projection::{definition_of_code, definition_of_wkt};

@@ -9,9 +9,6 @@ use crate::scene::{Content, Heightfield, LightSource, SurfacePatch};
 use crate::{Error, Result};
 use glam::DVec2;
 
-/// The most samples a side that patches draw at one level, unless the user asks for them.
-const MOST_SAMPLES_FOR_PATCHES: usize = 1025;
-
 /// For the content that was painted from `terrain`.
 pub fn terrain(
     content: &mut Content,
@@ -19,16 +16,14 @@ pub fn terrain(
     options: &LoadOptions,
     loader: &mut Loader,
 ) -> Result<()> {
-    let small = terrain.map.columns.max(terrain.map.rows) <= MOST_SAMPLES_FOR_PATCHES;
-    let at_one_level = if small { Surface::Patches } else { Surface::Geomip };
-    loader.georeferenced += usize::from(terrain.georef.is_some());
-    heightfield(content, options, at_one_level, terrain.valid_range, loader)
+    loader.places.record(terrain.georef.as_ref().filter(|_| options.cell.is_none()), &terrain.map);
+    heightfield(content, options, terrain.valid_range, loader)
 }
 
 /// For a built-in, whose ground may be patches already.
 pub fn generated(content: &mut Content, options: &LoadOptions, loader: &mut Loader) -> Result<()> {
     match content.heightfields.first().filter(|heightfield| heightfield.quadtree.is_some()) {
-        Some(first) => heightfield(content, options, Surface::Geomip, first.map.range, loader),
+        Some(first) => heightfield(content, options, first.map.range, loader),
         None => Ok(()),
     }
 }
@@ -38,15 +33,10 @@ pub fn generated(content: &mut Content, options: &LoadOptions, loader: &mut Load
 fn heightfield(
     content: &mut Content,
     options: &LoadOptions,
-    at_one_level: Surface,
     valid_range: [f32; 2],
     loader: &mut Loader,
 ) -> Result<()> {
-    let usual = match options.patch_cells {
-        Some(_) => Surface::Patches,
-        None if options.for_one_level => at_one_level,
-        None => Surface::Spline,
-    };
+    let usual = if options.patch_cells.is_some() { Surface::Patches } else { Surface::Spline };
     let fit = match options.surface.unwrap_or(usual) {
         surface @ (Surface::Spline | Surface::Geomip) => {
             loader.used.extend(["surface", "grid", "lod-distances"]);

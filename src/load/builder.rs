@@ -5,7 +5,7 @@ use super::loader::Loader;
 use super::merge::{self, Placement, Template};
 use super::options::{LoadOptions, in_reach};
 use super::read::{self, Source};
-use super::request::{Request, Role};
+use super::request::Request;
 use super::{finish, limits, pipeline};
 use crate::bezier::Patch;
 use crate::error::require;
@@ -23,7 +23,7 @@ use std::path::Path;
 pub struct SurfaceOptions {
     /// How to read it. The sun, the water and the seed are the [`Environment`]'s, not these.
     pub load: LoadOptions,
-    /// Moves it, in metres.
+    /// Moves it, in metres. With none, a georeferenced map lies in its place beside the first.
     pub offset: [f64; 3],
     /// Draped over a heightmap, or laid on each patch.
     pub texture: Option<Texture>,
@@ -90,7 +90,7 @@ impl SceneBuilder {
             Some(generate) => Source::Generator(generate),
             None => open(paths, &options.load, &mut self.loader)?,
         };
-        self.add(source, Role::InScene, options)
+        self.add(source, options)
     }
 
     /// Adds a heightmap, as [`Scene::from_heights`] takes it.
@@ -100,7 +100,7 @@ impl SceneBuilder {
         heights: Vec<f32>,
         options: &SurfaceOptions,
     ) -> Result<()> {
-        let added = self.add(Source::Heights { columns, values: heights }, Role::Given, options);
+        let added = self.add(Source::Heights { columns, values: heights }, options);
         added.map_err(|error| error.about_data("heights"))
     }
 
@@ -111,10 +111,10 @@ impl SceneBuilder {
         options: &SurfaceOptions,
     ) -> Result<()> {
         let shapes = patches.iter().map(|points| Patch(points.map(DVec3::from)));
-        self.add(Source::Patches(shapes.collect()), Role::Given, options)
+        self.add(Source::Patches(shapes.collect()), options)
     }
 
-    fn add(&mut self, source: Source, role: Role, options: &SurfaceOptions) -> Result<()> {
+    fn add(&mut self, source: Source, options: &SurfaceOptions) -> Result<()> {
         let SurfaceOptions { load, offset, texture, texture_repeats } = options;
         require(offset.iter().copied().all(in_reach), "offset", "must be a point within 1e12 m")?;
         let repeats =
@@ -127,11 +127,11 @@ impl SceneBuilder {
             (texture.as_ref().map(|it| &*it.0), texture_repeats.map(DVec2::from));
         let leads = matches!(source, Source::Generator(_)) && !self.generated;
         let first = self.loader.info.columns.is_none();
-        let request = Request { image, repeats, ..Request::new(&load, role) };
+        let request = Request { image, repeats, ..Request::new(&load) };
         let mut part = pipeline::surface(source, &request, &mut self.loader)?;
         self.loader.used.extend(["water", "seed"]);
         self.loader.note_unused(&load);
-        self.loader.shift(&mut part, (*offset).into(), first);
+        self.loader.shift(&mut part, (*offset != [0.0; 3]).then_some((*offset).into()), first);
         if leads {
             let whole = &mut self.content;
             (whole.sun, whole.atmosphere, self.generated) = (part.sun, part.atmosphere, true);
@@ -252,8 +252,7 @@ impl Model {
         options.check()?;
         let mut loader = Loader::new(&|_| {});
         let source = open(&[path.as_ref()], options, &mut loader)?;
-        let mut content =
-            pipeline::surface(source, &Request::new(options, Role::InScene), &mut loader)?;
+        let mut content = pipeline::surface(source, &Request::new(options), &mut loader)?;
         assembly::flatten(&mut content).map_err(|cause| Error::file(path.as_ref(), cause))?;
         match content.heightfields.is_empty() {
             true => Ok(Self::from_content(content)),

@@ -1,6 +1,7 @@
 //! One load in progress: its account of files, notes and options, and its progress reports.
 
 use super::options::LoadOptions;
+use super::places::Places;
 use crate::bezier::{Aabb, GridPoint};
 use crate::formats::beside;
 use crate::formats::georef::is_side_file;
@@ -20,15 +21,14 @@ pub struct Loader<'a> {
     pub used: Vec<&'static str>,
     /// The patches of the files that were read, before any was split.
     pub authored: usize,
-    /// How many of the heightmaps that were read have a place on Earth.
-    pub georeferenced: usize,
+    pub places: Places,
     pub progress: &'a (dyn Fn(Progress) + Sync),
 }
 
 impl<'a> Loader<'a> {
     pub fn new(progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
-        let (info, log, store) = Default::default();
-        Self { info, log, store, used: Vec::new(), authored: 0, georeferenced: 0, progress }
+        let (info, log, store, places) = Default::default();
+        Self { info, log, store, used: Vec::new(), authored: 0, places, progress }
     }
 
     pub fn note(&mut self, note: String) {
@@ -55,7 +55,14 @@ impl<'a> Loader<'a> {
     }
 
     /// Moves a surface into place. If it holds the scene's `first` map, the recorded range follows.
-    pub fn shift(&mut self, content: &mut Content, offset: glam::DVec3, first: bool) {
+    pub fn shift(&mut self, content: &mut Content, given: Option<glam::DVec3>, first: bool) {
+        let found = self.places.offset(given);
+        if let Some(glam::DVec3 { x, z, .. }) = found {
+            self.note(format!(
+                "placed a map at {x:.1}, {z:.1} by its georeference; an offset changes it"
+            ));
+        }
+        let offset = given.or(found).unwrap_or_default();
         super::merge::shift(content, offset);
         let ends = [&mut self.info.lowest, &mut self.info.highest].into_iter().flatten();
         ends.filter(|_| first).for_each(|end| *end += offset.y);

@@ -122,5 +122,10 @@ pub fn append(whole: &mut Content, mut part: Content) {
     whole.materials.append(&mut part.materials);
     whole.textures.append(&mut part.textures);
     whole.given_lightmaps.append(&mut part.given_lightmaps);
-    whole.water = whole.water.or(part.water);
+    // Water that a surface states beats a sea that was guessed.
+    if part.water.is_some()
+        && (whole.water.is_none() || whole.water_is_guessed && !part.water_is_guessed)
+    {
+        (whole.water, whole.water_is_guessed) = (part.water, part.water_is_guessed);
+    }
 }

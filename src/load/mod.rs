@@ -11,6 +11,7 @@ mod merge;
 mod options;
 mod paint;
 mod pipeline;
+mod places;
 mod read;
 mod repair;
 mod request;
@@ -34,7 +35,7 @@ use crate::{Error, Progress, Result, Scene};
 use glam::DVec3;
 use loader::Loader;
 use read::{Kind, Opened, Source};
-use request::{Request, Role};
+use request::Request;
 use std::path::{Path, PathBuf};
 
 impl Scene {
@@ -75,7 +76,7 @@ impl Scene {
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Self> {
         let inputs = Input::all_on_disk(sources);
-        from_inputs(&inputs, &Request::new(options, Role::Alone), Loader::new(progress))
+        from_inputs(&inputs, &Request::new(options), Loader::new(progress))
     }
 
     /// Opens files that are in memory, each a name and its bytes, and reads nothing from disk.
@@ -104,7 +105,7 @@ impl Scene {
         let names = names.filter(|name| Some(*name) != options.texture.as_ref());
         let inputs = names.map(|name| Input::new(&loader.store, name)).collect();
         let inputs = read::principal(inputs, &mut loader.log);
-        from_inputs(&inputs, &Request::new(options, Role::Alone).within(&loader.store), loader)
+        from_inputs(&inputs, &Request::new(options).within(&loader.store), loader)
     }
 
     /// A landscape from heights in metres: rows of `columns` samples, from the north-west corner.
@@ -119,7 +120,7 @@ impl Scene {
     pub fn from_heights(columns: usize, heights: Vec<f32>, options: &LoadOptions) -> Result<Self> {
         options.check()?;
         let (source, request) =
-            (Source::Heights { columns, values: heights }, Request::new(options, Role::Given));
+            (Source::Heights { columns, values: heights }, Request::new(options));
         one_surface(source, &request, Loader::new(&|_| {}))
             .map_err(|error| error.about_data("heights"))
     }
@@ -129,7 +130,7 @@ impl Scene {
     pub fn from_patches(patches: &[[[f64; 3]; 16]]) -> Result<Self> {
         let shapes = patches.iter().map(|points| Patch(points.map(DVec3::from)));
         let (source, options) = (Source::Patches(shapes.collect()), LoadOptions::default());
-        one_surface(source, &Request::new(&options, Role::Given), Loader::new(&|_| {}))
+        one_surface(source, &Request::new(&options), Loader::new(&|_| {}))
     }
 }
 

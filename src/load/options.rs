@@ -42,10 +42,10 @@ pub struct LoadOptions {
     /// Whether to remove the terraces of a heightmap whose heights come in coarse steps.
     pub smooth: Option<bool>,
     /// A stored value that is void, besides those that the file declares. For a terrain-RGB or
-    /// Terrarium tile it is in metres.
+    /// Terrarium tile it is in metres. With any value, even NaN, no collar is looked for.
     pub nodata: Option<f64>,
-    /// What a heightmap's voids become. By default they are filled; but in a file that is opened
-    /// by itself, a large one that reaches the border from ground near 0 m is sea.
+    /// What a heightmap's voids become. By default they are filled; but in a file,
+    /// a large one that reaches the border from ground near 0 m is sea.
     pub voids: Option<Voids>,
     /// The part of a heightmap to keep: its first column and the one after its last, then the same
     /// for rows.
@@ -54,9 +54,6 @@ pub struct LoadOptions {
     pub max_samples: Option<u32>,
     /// How a heightmap is drawn: by default as a spline, or with patches if `patch_cells` is set.
     pub surface: Option<Surface>,
-    /// Says that the scene will be drawn at one [level](crate::Settings::level). A heightmap with
-    /// no `surface` then gets patches up to 1025 samples a side, and geomipmapping above that.
-    pub for_one_level: bool,
     /// The cells along a quadtree node's side: a power of two from 2 to 128.
     pub grid: Option<u32>,
     /// The metres out to which each quadtree level is used, finest first, rising.
@@ -195,7 +192,6 @@ impl LoadOptions {
             crop: self.crop.or(fallback.crop),
             max_samples: self.max_samples.or(fallback.max_samples),
             surface: self.surface.or(fallback.surface),
-            for_one_level: self.for_one_level || fallback.for_one_level,
             grid: self.grid.or(fallback.grid),
             lod_distances: self.lod_distances.clone().or(fallback.lod_distances),
             patch_cells: self.patch_cells.or(fallback.patch_cells),

@@ -5,6 +5,7 @@ use crate::formats::input::Input;
 use crate::formats::store::Store;
 use crate::texture::Image;
 use glam::DVec2;
+use std::path::Path;
 
 pub struct Request<'a> {
     /// With heights in the surface's own coordinates.
@@ -14,29 +15,19 @@ pub struct Request<'a> {
     pub image: Option<&'a Image>,
     /// How often the texture repeats each way. Without it a georeferenced one is draped in place.
     pub repeats: Option<DVec2>,
-    pub role: Role,
-}
-
-/// How a surface was supplied, which decides whether guesses about it are applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// A file that is opened by itself: a tile's cell and a sea are guessed.
-    Alone,
-    /// In a scene file, whose result must not change: guesses are only reported as notes.
-    InScene,
-    /// A program's own data: nothing is guessed.
-    Given,
+    /// The folder of the scene file that names the surface, if one does.
+    pub scene_folder: Option<&'a Path>,
 }
 
 impl<'a> Request<'a> {
     /// With the texture that the options name.
-    pub fn new(options: &'a LoadOptions, role: Role) -> Self {
+    pub fn new(options: &'a LoadOptions) -> Self {
         Self {
             options,
             texture: options.texture.as_ref().map(Input::on_disk),
             image: None,
             repeats: None,
-            role,
+            scene_folder: None,
         }
     }
 

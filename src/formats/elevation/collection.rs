@@ -1,7 +1,8 @@
 //! Finds the elevation files among files, folders and archives, and reads each as a raster.
 
 use super::detect::{Format, detect};
-use super::options::ReadOptions;
+use super::names::LayerName;
+use super::options::{Encoding, ReadOptions};
 use super::raster::{MOST_SAMPLES_A_SIDE, Raster};
 use super::{file, tile};
 use crate::formats::extension;
@@ -9,7 +10,7 @@ use crate::formats::georef::is_side_file;
 use crate::formats::input::{Contents, Input};
 use crate::formats::log::Log;
 use crate::{Error, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MOST_TILES: usize = 10_000;
 /// Enough for `tiles/z/x/y.png`; it also stops cycles of symbolic links.
@@ -104,11 +105,16 @@ impl Reader<'_> {
     }
 
     fn add_tile(&mut self, file: &Contents) -> Result<()> {
-        match file::read(file, &self.options, self.log) {
+        let earlier = std::mem::take(&mut self.log.notes);
+        let read = file::read(file, &self.options, self.log);
+        let notes = std::mem::replace(&mut self.log.notes, earlier);
+        match read {
             Ok(raster) => {
                 let held = self.held;
                 let keep = raster.held() == 0 || held == 0 || held + raster.held() <= MOST_HELD;
-                let raster = if keep { raster } else { self.released(&raster, file.input.clone()) };
+                let mut raster =
+                    if keep { raster } else { self.released(&raster, file.input.clone()) };
+                raster.notes = notes;
                 self.held += raster.held();
                 self.rasters.push(raster);
             }
@@ -133,17 +139,55 @@ impl Reader<'_> {
         raster.without_samples([size; 2], raster.unit).read_by(read)
     }
 
-    /// Retries failed tiles: flat ones may not reveal their encoding, but their neighbours do.
+    /// Retries failed tiles: flat ones may not reveal their encoding, but their neighbours do. A file
+    /// that is only some other layer of the map is left out.
     fn finish(mut self) -> Result<Vec<Raster>> {
         self.options.encoding = self.rasters.iter().find_map(|raster| raster.packing);
+        let names = Vec::from_iter(self.rasters.iter().map(|raster| LayerName::of(&raster.path)));
+        let mut left_out = Vec::new();
         for (input, error) in std::mem::take(&mut self.failed) {
-            if self.options.encoding.is_none() {
+            let name = LayerName::of(&input.path);
+            if names.iter().any(|other| name.is_layer_of(other)) {
+                left_out.push(input.path);
+            } else if self.options.encoding.is_some() {
+                let file = input.load(self.log)?;
+                self.add_tile(&file).map_err(|_| error)?;
+            } else if !names.is_empty() && self.is_in_colour(&input) {
+                left_out.push(input.path);
+            } else {
                 return Err(error);
             }
-            let file = input.load(self.log)?;
-            self.add_tile(&file).map_err(|_| error)?;
         }
+        note_left_out(&left_out, self.log);
         Ok(self.rasters)
+    }
+
+    /// Whether a file that was refused is sound, and only a picture.
+    fn is_in_colour(&self, input: &Input) -> bool {
+        let grey = ReadOptions { encoding: Some(Encoding::Grey), ..self.options.clone() };
+        let log = &mut Log::default();
+        input.load(log).and_then(|file| file::read(&file, &grey, log)).is_ok()
+    }
+}
+
+pub fn note_left_out(layers: &[PathBuf], log: &mut Log) {
+    if !layers.is_empty() {
+        log.note(format!("left out what does not hold the heights: {}", list_names(layers)));
+    }
+}
+
+/// The first few of these files, each from the folder that they share.
+pub fn list_names(paths: &[PathBuf]) -> String {
+    const MOST_NAMED: usize = 8;
+    let shared = |folder: &&Path| paths.iter().all(|path| path.starts_with(folder));
+    let folder = paths.first().and_then(|first| first.ancestors().skip(1).find(shared));
+    let name = |path: &PathBuf| {
+        path.strip_prefix(folder.unwrap_or(Path::new(""))).unwrap_or(path).display().to_string()
+    };
+    let names = Vec::from_iter(paths.iter().take(MOST_NAMED).map(name)).join(", ");
+    match paths.len().saturating_sub(MOST_NAMED) {
+        0 => names,
+        more => format!("{names} and {more} more"),
     }
 }
 
@@ -178,7 +222,14 @@ fn elevation_among(mut members: Vec<Input>, of: &Path, log: &mut Log) -> Vec<Inp
         let listed = |it: &&[&str]| it.contains(&&*extension) || it.contains(&&*inner);
         if headed { Some(0) } else { RANKS.iter().position(listed) }
     };
-    let Some(best) = members.iter().filter_map(rank).min() else { return Vec::new() };
+    let name = |it: &Input| LayerName::of(it.path.strip_prefix(of).unwrap_or(&it.path));
+    // `height.png` beats `ortho.tif`, although a picture otherwise ranks below a grid.
+    let is_map =
+        |it: &&Input| rank(it).is_some_and(|rank| rank <= 1) && !name(it).says_other_layer();
+    let maps = Vec::from_iter(members.iter().filter(is_map));
+    let is_named = maps.iter().any(|it| name(it).says_heights());
+    let contenders = if is_named { maps } else { members.iter().collect() };
+    let Some(best) = contenders.into_iter().filter_map(rank).min() else { return Vec::new() };
     members.retain(|member| rank(member) == Some(best));
     let zooms: Option<Vec<_>> =
         members.iter().map(|it| Some(tile::address(&it.path)?[0])).collect();

@@ -76,7 +76,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
         None => Err("a height"),
     })?;
     let mut raster = Raster::new("asc", columns, values, Unit::METRES);
-    raster.metadata.transform = transform;
+    (raster.metadata.transform, raster.metadata.no_data) = (transform, void.map(f64::from));
     Ok(raster)
 }
 

@@ -174,11 +174,11 @@ fn map_info(text: &str) -> Parsed<Metadata> {
         * north_up(DVec2::ZERO, DVec2::new(across, down))
         * DAffine2::from_translation(1.0 - DVec2::new(column, row));
     let unit = named("units").and_then(length_unit_by_name);
+    let datum = fields.iter().rfind(|field| !field.contains('=')).copied().unwrap_or_default();
     let crs = match (fields[0], zone) {
-        ("geographic lat/lon", _) => Some(Crs::wgs_84()),
+        ("geographic lat/lon", _) => Some(Crs::degrees(datum)),
         ("utm", &[zone @ 1.0..=60.0, ..]) => {
-            let code = zone as u32 + if fields.contains(&"south") { 32_700 } else { 32_600 };
-            Crs::from_code(code).map(|crs| Crs { unit, ..crs })
+            Some(Crs { unit, ..Crs::utm(zone as u32, fields.contains(&"south"), datum) })
         }
         ("arbitrary", _) => None,
         (name, _) => Some(Crs { unit, ..Crs::named(System::Projected, name) }),

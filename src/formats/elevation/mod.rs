@@ -8,6 +8,7 @@ mod exr;
 mod file;
 mod hdr;
 mod lattice;
+mod names;
 mod netpbm;
 mod options;
 mod picture;
@@ -21,8 +22,9 @@ mod tile;
 mod write;
 mod xyz;
 
-pub use collection::read;
+pub use collection::{list_names, note_left_out, read};
 pub use detect::{has_header_file, is_point_list, recognise};
+pub use names::LayerName;
 pub use options::{Encoding, MOST_METRES, Raw, ReadOptions, validate_heights};
 pub use raster::{FRACTIONS, MOST_SAMPLES_A_SIDE, Raster, Unit};
 pub use write::{Output, write};

@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 /// The largest cell or height, in metres. It keeps every product of them finite in `f32`.
@@ -23,8 +24,10 @@ pub struct ReadOptions {
     pub has_heights: bool,
     /// The map will be cropped or averaged down, so the file may be over the size limit.
     pub oversize: bool,
-    /// Refuses a side file that is damaged or contradicts its raster, rather than noting it.
-    pub strict: bool,
+    /// The value of a collar that an earlier reading found, as it is stored.
+    pub collar: Option<f32>,
+    /// The folder of the scene file that names the file, if one does.
+    pub scene_folder: Option<PathBuf>,
     /// The file is one of several.
     pub in_mosaic: bool,
 }

@@ -5,6 +5,7 @@ use super::options::Encoding;
 use crate::Result;
 use crate::formats::georef::Metadata;
 use crate::formats::window::Window;
+use crate::geo::Georef;
 use rayon::prelude::*;
 use std::path::PathBuf;
 
@@ -31,6 +32,8 @@ pub struct Raster {
     /// How the values were packed into colours, if they were.
     pub packing: Option<Encoding>,
     pub metadata: Metadata,
+    /// What was assumed in reading it. These wait here until it is known to be a part of the map.
+    pub notes: Vec<String>,
     samples: Samples,
 }
 
@@ -71,6 +74,7 @@ impl Raster {
             unit,
             packing: None,
             metadata: Metadata::default(),
+            notes: Vec::new(),
             samples: Samples::Decoded(values),
         }
     }
@@ -98,6 +102,12 @@ impl Raster {
         read: impl Fn(Window) -> Result<Vec<f32>> + Send + Sync + 'static,
     ) -> Self {
         Self { samples: Samples::OnDemand(Box::new(read)), ..self }
+    }
+
+    /// Its georeference, if that gives its samples an area.
+    pub fn place(&self) -> Option<Georef> {
+        let usable = |it: &Georef| it.transform.is_finite() && it.transform.inverse().is_finite();
+        self.metadata.georef().filter(usable)
     }
 
     /// How many samples it keeps in memory.
@@ -151,10 +161,20 @@ impl Raster {
 
     /// Turns these values, and those that are void in any file, into NaN.
     pub fn mark_voids(self, declared: Vec<f32>) -> Result<Self> {
+        let own = self.metadata.no_data.map(|value| value as f32);
         self.edit(move |_, values| {
+            // A file that declares another void may hold such a value as a depth, as the floor of a
+            // trench holds −9999. Other samples are then nearly as deep.
+            let ground = values.iter().filter(|it| !is_void(**it) && !declared.contains(it));
+            let suspect = |value: &f32| UNDECLARED_VOIDS.contains(value) && Some(*value) != own;
+            let deepest = match own.is_some() && values.iter().any(suspect) {
+                true => ground.copied().fold(0.0, f32::min) * 4.0 / 3.0,
+                false => 0.0,
+            };
+            let is_depth = |value: &f32| *value > deepest && suspect(value);
+            let is_missing = |it: &f32| (is_void(*it) && !is_depth(it)) || declared.contains(it);
             values.par_chunks_mut(1 << 16).for_each(|values| {
-                let voids = values.iter_mut().filter(|it| is_void(**it) || declared.contains(it));
-                voids.for_each(|value| *value = f32::NAN);
+                values.iter_mut().filter(|it| is_missing(it)).for_each(|value| *value = f32::NAN);
             });
             Ok(())
         })

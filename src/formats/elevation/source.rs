@@ -18,11 +18,13 @@ pub struct Source<'a> {
     pub bytes: &'a [u8],
     pub options: &'a ReadOptions,
     pub log: &'a mut Log,
+    /// The void value of an `.aux.xml`, which replaces a TIFF's own.
+    pub no_data_beside: Option<f64>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(file: &'a Contents, options: &'a ReadOptions, log: &'a mut Log) -> Self {
-        Self { file, path: file.path(), bytes: file.bytes(), options, log }
+        Self { file, path: file.path(), bytes: file.bytes(), options, log, no_data_beside: None }
     }
 
     pub fn note(&mut self, note: impl Into<String>) {

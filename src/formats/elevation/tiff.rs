@@ -8,7 +8,8 @@ use crate::formats::tiff::Tiff;
 use crate::formats::tiff::layout::{self, FLOAT, Layout, PALETTE, RGB, UNSIGNED, WHITE_IS_ZERO};
 
 pub fn read(source: &mut Source) -> Result<Raster> {
-    let tiff = Tiff::open(source.file, source.log)?;
+    let mut tiff = Tiff::open(source.file, source.log)?;
+    tiff.metadata.no_data = source.no_data_beside.or(tiff.metadata.no_data);
     let (layout, metadata) = (&tiff.image.layout, tiff.metadata.clone());
     source.check_sides(layout.size)?;
     tiff.image.check_size()?;

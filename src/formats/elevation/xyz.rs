@@ -40,6 +40,8 @@ fn is_header(line: &Words) -> bool {
 struct Columns {
     indices: [usize; 3],
     in_degrees: bool,
+    /// Whether the header calls z a depth.
+    is_depth: bool,
     /// How many the header names, if one does.
     count: Option<usize>,
 }
@@ -51,7 +53,12 @@ impl Columns {
             || words.clone().next_line().filter(is_header).and_then(|_| words.next_line());
         let named =
             std::iter::from_fn(&mut next).take(MOST_HEADER_LINES).filter_map(Self::named_in);
-        named.last().unwrap_or(Self { indices: [0, 1, 2], in_degrees: false, count: None })
+        named.last().unwrap_or(Self {
+            indices: [0, 1, 2],
+            in_degrees: false,
+            is_depth: false,
+            count: None,
+        })
     }
 
     fn named_in(header: Words) -> Option<Self> {
@@ -68,9 +75,11 @@ impl Columns {
         match NAMES.map(find) {
             [Some(x), Some(y), z] if x != y => {
                 let last_other = (0..names.len()).rfind(|at| ![x, y].contains(at));
-                let z = z.filter(|z| ![x, y].contains(z)).or(last_other).unwrap_or(2);
+                let z = z.filter(|z| ![x, y].contains(z)).or(find(&["depth"]));
+                let z = z.or(last_other).unwrap_or(2);
                 let in_degrees = names[y].starts_with("lat");
-                Some(Self { indices: [x, y, z], in_degrees, count: Some(names.len()) })
+                let is_depth = names.get(z).is_some_and(|name| name.starts_with("depth"));
+                Some(Self { indices: [x, y, z], in_degrees, is_depth, count: Some(names.len()) })
             }
             _ => None,
         }
@@ -113,6 +122,9 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     let corner = DVec2::new(east.first, north.last()) + cell * DVec2::new(-0.5, 0.5);
     raster.metadata.transform = Some(north_up(corner, cell));
     raster.metadata.crs = columns.in_degrees.then(Crs::wgs_84);
+    // Some surveys call them depths and still write them below zero.
+    let is_positive = 2 * points.iter().filter(|point| point.z > 0.0).count() > points.len();
+    raster.metadata.vertical_step = (columns.is_depth && is_positive).then_some(-1.0);
     Ok(raster)
 }
 

@@ -1,7 +1,7 @@
 //! GDAL's `.aux.xml` in, the metadata that it holds out.
 
 use super::metadata::Metadata;
-use super::{prj, units};
+use super::prj;
 use crate::formats::text::parse_number;
 use glam::DAffine2;
 use roxmltree::{Document, Node};
@@ -24,13 +24,12 @@ pub fn parse(text: &str) -> Result<Metadata, String> {
     let system = child(root, "SRS").or_else(esri).map(prj::parse).unwrap_or_default();
     let [scale, offset] = ["Scale", "Offset"].map(|name| number("1", name));
     let [red, green, blue] = ["1", "2", "3"].map(|band| number(band, "NoDataValue"));
-    let unit = band("1").and_then(|band| units::by_name(child(band, "UnitType")?));
     Ok(Metadata {
         transform: child(root, "GeoTransform").map(transform).transpose()?,
         no_data: red,
         no_data_colour: red.zip(green).zip(blue).map(|((red, green), blue)| [red, green, blue]),
         scaling: scale.or(offset).map(|_| [scale.unwrap_or(1.0), offset.unwrap_or(0.0)]),
-        height_unit: unit.or(system.height_unit),
+        band_unit: band("1").and_then(|band| child(band, "UnitType")).map(String::from),
         ..system
     })
 }

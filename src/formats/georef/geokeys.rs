@@ -6,6 +6,7 @@ use crate::geo::{Crs, EARTH_RADIUS, FOOT, SURVEY_FOOT, System, definition_of_cod
 const MODEL_TYPE: u32 = 1024;
 const RASTER_TYPE: u32 = 1025;
 const GEOGRAPHIC_SYSTEM: u32 = 2048;
+const DATUM: u32 = 2050;
 const ANGULAR_UNIT: u32 = 2054;
 const SEMI_MAJOR_AXIS: u32 = 2057;
 const SEMI_MINOR_AXIS: u32 = 2058;
@@ -52,13 +53,16 @@ impl GeoKeys {
         self.code(VERTICAL_SYSTEM).is_some()
     }
 
-    pub fn stated_height_unit(&self) -> Option<f64> {
-        self.code(VERTICAL_UNIT).and_then(units::by_code)
-    }
-
-    pub fn implied_height_unit(&self) -> Option<f64> {
-        let by_code = self.code(VERTICAL_SYSTEM).and_then(units::of_vertical_system);
-        by_code.or_else(|| prj::parse(self.esri_text()?).height_unit)
+    /// The metres that one unit of the vertical system rises.
+    pub fn vertical_step(&self) -> Option<f64> {
+        let system = self.code(VERTICAL_SYSTEM);
+        let by_text = || prj::parse(self.esri_text()?).vertical_step;
+        // The keys cannot give an axis to a system that has no code, so only its name tells.
+        let is_depth = system.is_some() && self.citations.to_lowercase().contains("depth");
+        let implied = system.and_then(units::of_vertical_system).or_else(by_text);
+        let implied = implied.or(is_depth.then_some(-1.0));
+        let stated = self.code(VERTICAL_UNIT).and_then(units::by_code);
+        stated.map(|metres| metres.copysign(implied.unwrap_or(1.0))).or(implied)
     }
 
     pub fn crs(&self) -> Option<Crs> {
@@ -84,7 +88,9 @@ impl GeoKeys {
             Some(9105 | 9106) => 0.9,
             _ => 1.0,
         };
-        let crs = known.filter(Crs::is_geographic).unwrap_or_default();
+        let by_keys =
+            || self.on_datum(Crs::from_definition("", &format!("+proj=longlat {}", self.globe())));
+        let crs = known.filter(Crs::is_geographic).unwrap_or_else(by_keys);
         Crs { system: System::Geographic { radius }, unit: Some(degrees), ..crs }
     }
 
@@ -96,7 +102,10 @@ impl GeoKeys {
         let code = code.map(|code| if matches!(code, 36_564 | 48_945) { 3857 } else { code });
         let stated = self.code(LINEAR_UNIT).and_then(units::by_code);
         let stated = stated.or(self.number(LINEAR_UNIT_SIZE));
-        let by_keys = || Some(Crs::from_definition(name, &self.definition(stated.unwrap_or(1.0))?));
+        let by_keys = || {
+            let definition = self.definition(stated.unwrap_or(1.0))?;
+            Some(self.on_datum(Crs::from_definition(name, &definition)))
+        };
         let crs = (code.and_then(Crs::from_code).filter(|crs| !crs.is_geographic()))
             .or_else(|| prj::is_web_mercator(name).then(Crs::web_mercator))
             .or(esri.filter(|crs| crs.definition.is_some() && !crs.is_geographic()))
@@ -109,6 +118,24 @@ impl GeoKeys {
         let marks = [("(ftus)", SURVEY_FOOT), ("(ft)", FOOT), ("_feet", SURVEY_FOOT)];
         let by_name = marks.iter().find(|(mark, _)| horizontal.contains(mark)).map(|unit| unit.1);
         Crs { unit: stated.or(crs.unit).or(by_name), ..crs }
+    }
+
+    /// A system that the keys define, shifted as its datum is. A datum with no code is named among
+    /// the citations.
+    fn on_datum(&self, crs: Crs) -> Crs {
+        let cited = || Some(self.citations.split_once("Datum = ")?.1.split('|').next()?.into());
+        let datum = self.geographic_code().map(|code| code.to_string()).or_else(cited);
+        match datum.filter(|_| self.numbers(TO_WGS_84).is_none()) {
+            Some(datum) => crs.on_datum(&datum),
+            None => crs,
+        }
+    }
+
+    /// The registry numbers each older datum 2000 above the geographic system that is on it.
+    fn geographic_code(&self) -> Option<u32> {
+        let by_datum = self.code(DATUM).filter(|code| (6001..7000).contains(code));
+        let own = self.code(GEOGRAPHIC_SYSTEM).filter(|&code| code != USER_DEFINED);
+        own.or(by_datum.map(|code| code - 2000))
     }
 
     /// ArcGIS keeps the whole system as WKT among the citations.
@@ -144,12 +171,17 @@ impl GeoKeys {
                 _ => format!(" +{name}={value}"),
             };
         }
-        Some(format!("{text}{} {globe}", if method == 3 { " +no_uoff" } else { "" }))
+        let variant = match method {
+            3 => " +no_uoff",
+            27 => " +axis=wsu",
+            _ => "",
+        };
+        Some(format!("{text}{variant} {globe}"))
     }
 
     /// The ellipsoid and the datum, as PROJ parameters.
     fn globe(&self) -> String {
-        let known = self.code(GEOGRAPHIC_SYSTEM).and_then(definition_of_code);
+        let known = self.geographic_code().and_then(definition_of_code);
         if let Some(globe) = known.and_then(|it| it.strip_prefix("+proj=longlat ")) {
             return globe.into();
         }
@@ -189,7 +221,7 @@ impl GeoKeys {
 /// PROJ's name for a value of ProjMethodGeoKey.
 fn method_name(method: u32) -> Option<&'static str> {
     Some(match method {
-        1 => "tmerc",
+        1 | 27 => "tmerc",
         3 | 9815 => "omerc",
         7 => "merc",
         8 | 9 => "lcc",

@@ -11,5 +11,5 @@ mod units;
 pub use geokeys::GeoKeys;
 pub use metadata::Metadata;
 pub use prj::parse as parse_prj;
-pub use side_files::{add_side_files, is_side_file};
+pub use side_files::{SideFiles, is_side_file};
 pub use units::by_name as length_unit_by_name;

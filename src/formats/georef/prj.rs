@@ -1,47 +1,55 @@
-//! A coordinate system as text in, the system and its unit of height out.
+//! Reads a coordinate system, and its vertical part, from text.
 //!
 //! The text is WKT in any dialect, ArcInfo's older list of keys, a PROJ string or `EPSG:n`.
 
 use super::metadata::Metadata;
 use super::units;
-use crate::geo::{Crs, EARTH_RADIUS, System, definition_of_code, definition_of_wkt};
+use crate::geo::{Axes, Crs, EARTH_RADIUS, System, definition_of_wkt};
 
 /// Far deeper than any real system, and too shallow to exhaust the parser's stack.
 const MOST_NESTING: usize = 32;
 
-/// Datums that lie 100 m or more from WGS 84, and the code of a system on each. ESRI's WKT names
-/// a datum without giving its shift.
-const SHIFTED_DATUMS: [(&str, u32); 11] = [
-    ("OSGB", 4277),
-    ("CH1903", 4149),
-    ("AMERSFOORT", 4289),
-    ("HAUPTDREIECKSNETZ", 4314),
-    ("EUROPEAN_1950", 4230),
-    ("MGI", 4312),
-    ("BELGE_1972", 4313),
-    ("TOKYO", 4301),
-    ("TM65", 4299),
-    ("NEW_ZEALAND_1949", 4272),
-    ("MONTE_MARIO", 4265),
-];
-
-/// Only `crs` and `height_unit` are set, and only as far as the text is understood.
+/// Only `crs` and `vertical_step` are set, and only as far as the text is understood.
 pub fn parse(text: &str) -> Metadata {
     let text = text.trim();
     let upper = text.to_ascii_uppercase();
-    let crs = if upper.starts_with("+PROJ=") {
-        Some(Crs::from_definition(text, text))
-    } else if let Some(code) = upper.strip_prefix("EPSG:") {
-        let known = code.parse().ok().and_then(Crs::from_code);
-        Some(known.unwrap_or_else(|| Crs::named(System::Projected, text)))
+    let (crs, vertical_step) = if upper.starts_with("+PROJ=") {
+        let value = |key: &str| text.split_whitespace().find_map(|it| it.strip_prefix(key));
+        let unit = value("+vunits=").and_then(units::by_name);
+        let is_depth = value("+axis=").is_some_and(|axes| axes.ends_with('d'));
+        (Some(Crs::from_definition(text, text)), step(unit, is_depth))
+    } else if let Some(codes) = upper.strip_prefix("EPSG:") {
+        let mut codes = codes.split('+').map(|it| it.trim_start_matches("EPSG:").parse().ok());
+        let known = codes.next().flatten().and_then(Crs::from_code);
+        let crs = known.unwrap_or_else(|| Crs::named(System::Projected, text));
+        (Some(crs), codes.next().flatten().and_then(units::of_vertical_system))
     } else if text.contains('[') {
         let vertical = element(text, &["VERT_CS", "VERTCS", "VERTCRS"]);
-        let height_unit = vertical.and_then(last_unit);
-        return Metadata { crs: from_wkt(text), height_unit, ..Metadata::default() };
+        (from_wkt(text), vertical.and_then(|wkt| step(last_unit(wkt), points_down(wkt))))
     } else {
         return from_arcinfo(&upper);
     };
-    Metadata { crs, ..Metadata::default() }
+    Metadata { crs, vertical_step, ..Metadata::default() }
+}
+
+fn step(unit: Option<f64>, is_depth: bool) -> Option<f64> {
+    if is_depth { Some(-unit.unwrap_or(1.0)) } else { unit }
+}
+
+/// ESRI's dialect has a parameter where the others have an axis.
+fn points_down(vertical: &str) -> bool {
+    axis_initials(vertical) == "D" || parameter(vertical, "DIRECTION").is_some_and(|it| it < 0.0)
+}
+
+/// The first letter of each axis's direction, in capitals.
+fn axis_initials(wkt: &str) -> String {
+    let initial = |axis: &str| axis.split('"').nth(2)?.chars().find(char::is_ascii_alphabetic);
+    wkt.to_ascii_uppercase().split("AXIS[").skip(1).filter_map(initial).collect()
+}
+
+/// `name` is in capitals.
+fn parameter(wkt: &str, name: &str) -> Option<f64> {
+    first_number(&wkt[wkt.to_ascii_uppercase().find(&format!("PARAMETER[\"{name}\""))?..])
 }
 
 pub fn is_web_mercator(name: &str) -> bool {
@@ -55,8 +63,13 @@ fn from_wkt(text: &str) -> Option<Crs> {
     let projected = element(text, &["PROJCS", "PROJCRS", "LOCAL_CS"]);
     let wkt = projected.or_else(|| element(text, &["GEOGCS", "GEOGCRS", "GEODCRS"]))?;
     let name = wkt.split('"').nth(1).unwrap_or_default();
-    let definition = definition_of_wkt(wkt).map(|it| with_datum_shift(it, wkt));
-    let crs = definition.map(|definition| Crs::from_definition(name, &definition));
+    // ESRI makes a projection count west and south by a scale factor of −1.
+    let is_negated = parameter(wkt, "SCALE_FACTOR").is_some_and(|factor| factor < 0.0);
+    let definition = definition_of_wkt(wkt).map(|definition| match is_negated {
+        true => definition.replace("+k=-", "+k=").replace("+k_0=-", "+k_0=") + " +axis=wsu",
+        false => definition,
+    });
+    let crs = definition.map(|it| on_named_datum(Crs::from_definition(name, &it), wkt));
     if projected.is_none() {
         let radius = element(wkt, &["SPHEROID", "ELLIPSOID"]).and_then(first_number);
         let system = System::Geographic { radius: radius.unwrap_or(EARTH_RADIUS) };
@@ -66,18 +79,16 @@ fn from_wkt(text: &str) -> Option<Crs> {
         return Some(Crs { system, unit, name: name.into(), ..crs.unwrap_or_default() });
     }
     let unknown = || Crs { unit: last_unit(wkt), ..Crs::named(System::Projected, name) };
-    Some(if is_web_mercator(name) { Crs::web_mercator() } else { crs.unwrap_or_else(unknown) })
+    let crs = if is_web_mercator(name) { Crs::web_mercator() } else { crs.unwrap_or_else(unknown) };
+    // The geographic system inside it may list axes of its own.
+    let own = element(wkt, &["GEOGCS"]).map_or(wkt.into(), |inner| wkt.replace(inner, ""));
+    Some(Crs { axes: Axes::from_initials(&axis_initials(&own)).unwrap_or(crs.axes), ..crs })
 }
 
-fn with_datum_shift(definition: String, wkt: &str) -> String {
-    let datum = element(wkt, &["DATUM"]).and_then(|datum| datum.split('"').nth(1));
-    let datum = datum.unwrap_or_default().to_ascii_uppercase().replace(' ', "_");
-    let known = SHIFTED_DATUMS.iter().find(|(name, _)| datum.contains(name));
-    let mut parameters = known.and_then(|it| definition_of_code(it.1)).unwrap_or("").split(' ');
-    match parameters.find(|it| it.starts_with("+towgs84") || it.starts_with("+datum")) {
-        Some(shift) if !definition.contains("+towgs84") => format!("{definition} {shift}"),
-        _ => definition,
-    }
+/// ESRI's WKT, and GDAL's since version 3, name a datum without giving its shift.
+fn on_named_datum(crs: Crs, wkt: &str) -> Crs {
+    let datum = element(wkt, &["DATUM"]).filter(|it| element(it, &["TOWGS84"]).is_none());
+    crs.on_datum(datum.and_then(|datum| datum.split('"').nth(1)).unwrap_or_default())
 }
 
 /// The first element with one of these keywords, through its closing bracket.
@@ -115,19 +126,19 @@ fn from_arcinfo(text: &str) -> Metadata {
         lines.find_map(|mut words| (words.next()? == key).then(|| words.next())?)
     };
     let unit = value("UNITS").and_then(units::by_name);
+    let datum = value("DATUM").unwrap_or_default();
     let zone = value("ZONE").and_then(|zone| zone.parse::<i32>().ok());
     let crs = match (value("PROJECTION"), zone) {
         (Some("GEOGRAPHIC"), _) => {
             let seconds = value("UNITS") == Some("DS");
-            Some(Crs { unit: seconds.then_some(1.0 / 3600.0), ..Crs::wgs_84() })
+            Some(Crs { unit: seconds.then_some(1.0 / 3600.0), ..Crs::degrees(datum) })
         }
-        (Some("UTM"), Some(zone @ -60..=60)) => {
+        (Some("UTM"), Some(zone @ (-60..=-1 | 1..=60))) => {
             let south = zone < 0 || value("YSHIFT").is_some_and(|it| it.starts_with("10000000"));
-            let code = zone.unsigned_abs() + if south { 32_700 } else { 32_600 };
-            Crs::from_code(code).map(|crs| Crs { unit, ..crs })
+            Some(Crs { unit, ..Crs::utm(zone.unsigned_abs(), south, datum) })
         }
         (None, _) if unit.is_none() => None,
         (name, _) => Some(Crs { unit, ..Crs::named(System::Projected, name.unwrap_or_default()) }),
     };
-    Metadata { crs, height_unit: value("ZUNITS").and_then(units::by_name), ..Metadata::default() }
+    Metadata { crs, vertical_step: value("ZUNITS").and_then(units::by_name), ..Metadata::default() }
 }

@@ -8,7 +8,7 @@ use crate::formats::log::Log;
 use crate::formats::text::{self, Commas, Words};
 use crate::{Error, Result};
 use glam::{DAffine2, DVec2};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Writers disagree by half a pixel about where a pixel is. More than this is a contradiction.
 const MOST_PIXELS_APART: f64 = 1.5;
@@ -24,38 +24,73 @@ pub fn is_side_file(path: &Path) -> bool {
     EXTENSIONS.contains(&&*extension(path))
 }
 
-/// Fills gaps in the raster's metadata from its side files. One that is damaged, or contradicts the
-/// raster, is an error if `strict`, and otherwise is left out with a note.
-pub fn add_side_files(
-    mut metadata: Metadata,
-    raster: &Input,
-    size: [usize; 2],
-    strict: bool,
-    log: &mut Log,
-) -> Result<Metadata> {
-    let side_files: [(Option<Input>, Parser); 3] = [
-        (raster.with_suffix(".aux.xml"), aux_xml),
-        (find_world_file(raster), world_file),
-        (raster.with_extension("prj"), projection_file),
-    ];
-    for (file, parse) in side_files {
-        let Some(file) = file else { continue };
-        let merged = file.load(log).and_then(|contents| {
-            let added = parse(&file.path, &text::decode(&file.path, contents.bytes())?)?;
-            merge(metadata.clone(), added, size).map_err(|cause| Error::file(&file.path, cause))
-        });
-        match merged {
-            Ok(merged) => metadata = merged,
-            Err(error) if strict && is_readable(&file.path) => return Err(error),
-            Err(error) => log.note(format!("ignored {error}")),
-        }
-    }
-    Ok(metadata)
+/// What a raster's side files say. As in GDAL, one that is damaged or contradicts the raster does not
+/// stop it from opening: it is left out, with a note.
+pub struct SideFiles {
+    aux_xml: Option<SideFile>,
+    world: Option<SideFile>,
+    projection: Option<SideFile>,
 }
 
-/// An `.aux.xml` needs the `geo` feature; without it, the raster must still open.
-fn is_readable(path: &Path) -> bool {
-    cfg!(feature = "geo") || extension(path) != "xml"
+struct SideFile {
+    path: PathBuf,
+    metadata: Metadata,
+}
+
+impl SideFiles {
+    /// Fails only if one is a link that leads beyond the raster's reach.
+    pub fn read(raster: &Input, log: &mut Log) -> Result<Self> {
+        let files =
+            [raster.with_suffix(".aux.xml"), find_world_file(raster), raster.with_extension("prj")];
+        files.iter().flatten().find_map(Input::barred).map_or(Ok(()), Err)?;
+        let mut read = |file: Option<Input>, parse: Parser| {
+            let file = file?;
+            let parsed = file.load(log).and_then(|contents| {
+                parse(&file.path, &text::decode(&file.path, contents.bytes())?)
+            });
+            let metadata = parsed.map_err(|error| log.note(format!("ignored {error}"))).ok()?;
+            Some(SideFile { path: file.path, metadata })
+        };
+        let [aux, world, projection] = files;
+        Ok(Self {
+            aux_xml: read(aux, aux_xml),
+            world: read(world, world_file),
+            projection: read(projection, projection_file),
+        })
+    }
+
+    /// The void value of the `.aux.xml`.
+    pub fn no_data(&self) -> Option<f64> {
+        self.aux_xml.as_ref()?.metadata.no_data
+    }
+
+    /// Fills the gaps in a raster's own metadata. A TIFF's `.aux.xml` also corrects its place, its
+    /// system and its void, since that is where GDAL and ArcGIS store changes to them.
+    pub fn complete(
+        self,
+        mut own: Metadata,
+        is_tiff: bool,
+        size: [usize; 2],
+        log: &mut Log,
+    ) -> Metadata {
+        if let Some(SideFile { metadata: aux, .. }) = self.aux_xml.as_ref().filter(|_| is_tiff) {
+            let Metadata { transform, crs, no_data, vertical_step, .. } = aux.clone();
+            own =
+                Metadata { transform, crs, no_data, vertical_step, ..Metadata::default() }.or(own);
+        }
+        // A grid with a header has its system in the `.prj`; a picture, in the `.aux.xml`.
+        let order = match own.transform {
+            Some(_) => [self.projection, self.aux_xml, self.world],
+            None => [self.aux_xml, self.world, self.projection],
+        };
+        for SideFile { path, metadata } in order.into_iter().flatten() {
+            match merge(own.clone(), metadata, size) {
+                Ok(merged) => own = merged,
+                Err(cause) => log.note(format!("ignored {}", Error::file(&path, cause))),
+            }
+        }
+        own
+    }
 }
 
 /// The error is how the side file contradicts what was known.
@@ -68,8 +103,7 @@ fn merge(known: Metadata, added: Metadata, size: [usize; 2]) -> Result<Metadata,
         let apart = apart(DVec2::ZERO).max(apart(far_corner));
         if apart > MOST_PIXELS_APART {
             return Err(format!(
-                "it contradicts the picture's other georeference, by {apart:.0} pixels; remove \
-                 or correct it"
+                "it contradicts the picture's other georeference, by {apart:.0} pixels"
             ));
         }
     }
@@ -79,8 +113,7 @@ fn merge(known: Metadata, added: Metadata, size: [usize; 2]) -> Result<Metadata,
         Some(it) if !was_located && it.crs.is_geographic() && !it.fits_the_globe(size) => {
             let DVec2 { x, y } = it.centre(size);
             Err(format!(
-                "the system is in degrees, which contradicts the grid's place at {x:.0}, {y:.0}; \
-                 remove or correct it"
+                "the system is in degrees, which contradicts the grid's place at {x:.0}, {y:.0}"
             ))
         }
         _ => Ok(merged),

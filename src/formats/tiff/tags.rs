@@ -1,7 +1,7 @@
 //! A TIFF's GeoTIFF and GDAL tags in, its metadata out.
 
 use super::view::View;
-use crate::formats::georef::{GeoKeys, Metadata, length_unit_by_name};
+use crate::formats::georef::{GeoKeys, Metadata};
 use crate::formats::log::Log;
 use crate::formats::text::parse_number;
 use glam::{DAffine2, DVec2};
@@ -34,7 +34,8 @@ pub fn read(tiff: &mut Decoder<View>, length: u64, log: &mut Log) -> TiffResult<
         GeoKeys { directory, numbers: key_numbers, citations: text(Tag::GeoAsciiParamsTag)? };
     let items = Items(text(GDAL_METADATA)?.to_lowercase());
     let [scale, offset] = ["scale", "offset"].map(|role| parse_number(items.of_first_band(role)?));
-    let by_name = || length_unit_by_name(items.of_first_band("unittype")?);
+    // A grid that was converted from netCDF keeps that format's word for depths.
+    let is_depth = items.find(&["positive\""]) == Some("down");
     Ok(Metadata {
         transform: model.transform(keys.pixel_is_point(), log),
         crs: keys.crs(),
@@ -44,7 +45,8 @@ pub fn read(tiff: &mut Decoder<View>, length: u64, log: &mut Log) -> TiffResult<
             (None, None) => model.scaling(keys.has_vertical_system()),
             _ => Some([scale.unwrap_or(1.0), offset.unwrap_or(0.0)]),
         },
-        height_unit: keys.stated_height_unit().or_else(by_name).or(keys.implied_height_unit()),
+        band_unit: items.of_first_band("unittype").map(String::from),
+        vertical_step: keys.vertical_step().or(is_depth.then_some(-1.0)),
         assumption: None,
     })
 }

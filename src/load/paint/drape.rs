@@ -66,8 +66,7 @@ fn assume_system(place: &mut Georef, size: [usize; 2], texture: &Georef, log: &m
     let in_degrees = projected && place.fits_the_globe(size) && !texture.fits_the_globe([1; 2]);
     place.crs = if in_degrees { Crs::wgs_84() } else { texture.crs.clone() };
     if texture.crs.system != System::Unstated {
-        let unit = if in_degrees { 1.0 } else { texture.crs.unit.unwrap_or(1.0) };
-        place.transform = DAffine2::from_scale(DVec2::splat(unit)) * place.transform;
+        place.transform = place.crs.to_east_north() * place.transform;
         let assumed = if in_degrees { "degrees" } else { "the map's" };
         log.note(format!("the texture names no coordinate system: took it to be in {assumed}"));
     }

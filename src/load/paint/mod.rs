@@ -5,7 +5,7 @@ mod pixels;
 
 use super::loader::Loader;
 use super::repair::Terrain;
-use super::request::{Request, Role};
+use super::request::Request;
 use crate::Result;
 use crate::formats::picture::Picture;
 use crate::paint::alpine;
@@ -72,8 +72,7 @@ fn in_place(
     request: &Request,
     loader: &mut Loader,
 ) -> Result<Option<Image>> {
-    let (map, alone) = (&terrain.map, request.role == Role::Alone);
-    let place = request.repeats.is_none().then(|| picture.locate(alone, &mut loader.log));
+    let place = request.repeats.is_none().then(|| picture.locate(&mut loader.log));
     let Some(place) = place.transpose()?.flatten() else { return Ok(None) };
     let Some(georef) = &terrain.georef else {
         loader
@@ -81,13 +80,12 @@ fn in_place(
             .note("the texture is georeferenced but the map is not: stretched it over the map");
         return Ok(None);
     };
-    match loader.stage("draping", |log| drape::warp(picture, place, map, georef, log)) {
-        // A stored scene must still open, and a model at the origin is no place at all.
-        Err(error) if !alone || georef.is_local([map.columns, map.rows]) => {
+    match loader.stage("draping", |log| drape::warp(picture, place, &terrain.map, georef, log)) {
+        Ok(image) => Ok(Some(image)),
+        Err(error) => {
             loader.note(format!("{error}; stretched it over the map"));
             Ok(None)
         }
-        image => image.map(Some),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Crops and downsamples a raster as the options ask, into a grid in memory.
 
-use super::reduce;
+use super::reduce::{self, Picked};
+use super::upright;
 use crate::formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
 use crate::formats::window::Window;
 use crate::geo::Georef;
@@ -14,22 +15,30 @@ use std::path::PathBuf;
 pub struct Grid {
     /// What to call it in an error.
     pub path: PathBuf,
+    pub format: &'static str,
     pub size: [usize; 2],
     /// Row by row from the north-west; NaN is a void.
     pub values: Vec<f32>,
+    /// Some of the stored values, if `values` are averages.
+    pub picked: Option<Picked>,
     pub unit: Unit,
     /// Whether it is terrain-RGB or Terrarium, and so a piece of the Earth.
     pub is_map_tile: bool,
+    /// Whether it is a program's own data, about which nothing is guessed.
+    pub is_given: bool,
     /// The file's georeference, and the size that goes with it.
     pub source: Option<(Georef, [usize; 2])>,
     /// From this grid's pixel coordinates to the file's.
     pub to_source: DAffine2,
+    /// If the file's grid was askew, from this one's pixel coordinates to a unit square over that.
+    to_askew: Option<DAffine2>,
     /// What was assumed to find the georeference.
     pub assumption: Option<String>,
 }
 
 impl Grid {
     pub fn read(raster: Raster, options: &LoadOptions, loader: &mut Loader) -> Result<Self> {
+        let (raster, to_askew) = upright::straighten(raster, &mut loader.log)?;
         let window = crop(&raster, options)?;
         let size = reduced_size(window.size(), options.max_samples);
         if size.iter().any(|side| !(2..=MOST_SAMPLES_A_SIDE).contains(side)) {
@@ -43,18 +52,46 @@ impl Grid {
         }
         let [corner, from, to] = [window.min, window.size(), size].map(|it| it.map(|n| n as f64));
         let step = DVec2::from(from) / DVec2::from(to);
-        Ok(Self {
+        let to_source = DAffine2::from_scale_angle_translation(step, 0.0, corner.into());
+        let mut grid = Self {
+            format: raster.format,
+            is_given: false,
             path: raster.path.clone(),
             size,
             unit: raster.unit,
             is_map_tile: raster.packing.is_some() && matches!(raster.unit, Unit::Metres { .. }),
             source: raster.metadata.georef().map(|georef| (georef, raster.size)),
-            to_source: DAffine2::from_scale_angle_translation(step, 0.0, corner.into()),
+            to_source,
+            to_askew: to_askew.map(|it| it * to_source),
             assumption: raster.metadata.assumption.clone(),
-            values: match size == window.size() {
-                true => loader.stage("reading samples", |_| raster.into_values(window))?,
-                false => reduce::average(&raster, window, size, loader)?,
-            },
+            values: Vec::new(),
+            picked: None,
+        };
+        if size == window.size() {
+            grid.values = loader.stage("reading samples", |_| raster.into_values(window))?;
+        } else {
+            let (values, picked) = reduce::average(&raster, window, size, loader)?;
+            (grid.values, grid.picked) = (values, Some(picked));
+        }
+        Ok(grid)
+    }
+
+    /// Whether it holds metres from some real place, so that 0 m is the level of the sea.
+    pub fn is_on_earth(&self) -> bool {
+        let is_located = self.source.as_ref().is_some_and(|(georef, size)| !georef.is_local(*size));
+        matches!(self.unit, Unit::Metres { .. }) && (is_located || self.is_map_tile)
+    }
+
+    /// Whether its samples were interpolated from a grid that was askew.
+    pub fn is_straightened(&self) -> bool {
+        self.to_askew.is_some()
+    }
+
+    /// Whether a sample is void only because it lies in a corner that an askew file does not reach.
+    pub fn is_beyond_the_file(&self, at: usize) -> bool {
+        self.to_askew.is_some_and(|to_askew| {
+            let centre = DVec2::new((at % self.size[0]) as f64, (at / self.size[0]) as f64) + 0.5;
+            (to_askew.transform_point2(centre) - 0.5).abs().max_element() > 0.5
         })
     }
 

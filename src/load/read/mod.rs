@@ -1,9 +1,15 @@
-//! The first step: a surface's source in, its grid of numbers or its patches out.
+//! The first step: reads a surface's source as a grid of numbers, or as patches.
 
+mod collar;
 mod detect;
 mod grid;
+mod layers;
+mod map;
 mod mosaic;
+mod numbered;
 mod reduce;
+mod seams;
+mod survey;
 mod tile;
 mod upright;
 
@@ -11,9 +17,9 @@ pub use detect::{Kind, Opened, open, principal};
 pub use grid::Grid;
 
 use super::loader::Loader;
-use super::request::{Request, Role};
+use super::request::Request;
 use crate::bezier::Patch;
-use crate::formats::elevation::{self, MOST_SAMPLES_A_SIDE, Raster, ReadOptions, Unit};
+use crate::formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
 use crate::formats::input::{Contents, Input};
 use crate::formats::picture::Picture;
 use crate::formats::{draft::Loaded, geometry};
@@ -82,7 +88,9 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
         Source::Heights { columns, values } => {
             let raster = given_heights(columns, values)?;
             let raster = raster.mark_voids(Vec::from_iter(options.nodata.map(|it| it as f32)))?;
-            grid(raster, request, loader)
+            let mut grid = Grid::read(raster, options, loader)?;
+            grid.is_given = true;
+            Ok(record_grid(grid, loader))
         }
         Source::Patches(shapes) => Ok(record_patches(geometry::from_shapes(shapes)?, loader)),
         Source::Generator(generate) => {
@@ -122,28 +130,15 @@ fn elevation(
     request: &Request,
     loader: &mut Loader,
 ) -> Result<Ground> {
-    let options = request.options;
-    let decoding = ReadOptions {
-        encoding: options.encoding,
-        raw: options.raw,
-        no_data: options.nodata,
-        has_cell: options.cell.is_some(),
-        has_heights: options.heights.is_some(),
-        oversize: options.crop.is_some() || options.max_samples.is_some(),
-        strict: request.role == Role::Alone && options.cell.is_none(),
-        in_mosaic: false,
-    };
-    let tiles = loader.stage("decoding", |log| elevation::read(inputs, opened, &decoding, log))?;
-    let tiles = Vec::from_iter(tiles.into_iter().map(|it| upright::turn(it, &mut loader.log)));
-    let raster = mosaic::join(tiles, &mut loader.log)?;
+    let grid = map::read(inputs, opened, request, loader)?;
     loader.used.extend(FILE_OPTIONS);
-    grid(raster, request, loader)
+    Ok(record_grid(grid, loader))
 }
 
-fn grid(raster: Raster, request: &Request, loader: &mut Loader) -> Result<Ground> {
+fn record_grid(grid: Grid, loader: &mut Loader) -> Ground {
     loader.used.extend(GRID_OPTIONS);
-    loader.record_format(raster.format);
-    Ok(Ground::Elevation(Box::new(Grid::read(raster, request.options, loader)?)))
+    loader.record_format(grid.format);
+    Ground::Elevation(Box::new(grid))
 }
 
 fn given_heights(columns: usize, values: Vec<f32>) -> Result<Raster> {

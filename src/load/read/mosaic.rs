@@ -4,10 +4,10 @@
 //! earlier tile a later.
 
 use super::tile::{Footprint, Tile};
-use crate::formats::elevation::{Raster, Unit};
+use crate::formats::elevation::{Raster, Unit, list_names};
 use crate::formats::log::Log;
 use crate::formats::window::Window;
-use crate::geo::{Crs, Georef, System, Warp};
+use crate::geo::{Georef, System, Warp};
 use crate::{Error, Result};
 use glam::{DAffine2, DVec2};
 
@@ -49,8 +49,7 @@ pub fn join(mut rasters: Vec<Raster>, log: &mut Log) -> Result<Raster> {
 
     let block = tiles.iter().map(|it| it.raster.block).max().unwrap_or([1; 2]);
     let mut mosaic = tiles[0].raster.without_samples([size, block], unit);
-    mosaic.metadata.transform = Some(georef.transform);
-    mosaic.metadata.crs = Some(Crs { unit: georef.crs.unit.map(|_| 1.0), ..georef.crs.clone() });
+    mosaic.metadata.set_georef(&georef);
     let place = |(Located { raster, georef: own }, footprint): (Located, Footprint)| {
         let warp = (!footprint.aligned).then(|| Warp::new(&georef, &own)).transpose();
         let warp = warp.map_err(|cause| Error::file(&raster.path, cause))?;
@@ -86,13 +85,15 @@ fn composite(tiles: &[Tile], window: Window) -> Result<Vec<f32>> {
 /// A tile that names no system is taken to be in that of the first that does.
 fn locate(rasters: Vec<Raster>) -> Result<Vec<Located>> {
     let stated = rasters.iter().find_map(|raster| raster.metadata.crs.clone());
+    let cause = format!(
+        "it has no georeference, and its name does not place it as `land_x0_y1` would; give it a \
+         world file, or open one of these by itself: {}",
+        list_names(&Vec::from_iter(rasters.iter().map(|raster| raster.path.clone())))
+    );
     let locate = |mut raster: Raster| {
         raster.metadata.crs = raster.metadata.crs.take().or(stated.clone());
-        let usable = |it: &Georef| it.transform.is_finite() && it.transform.inverse().is_finite();
-        let cause = "it has no georeference, so it has no place in a mosaic; give it a world \
-                     file, or place it with `offset` in a scene file";
-        let georef = raster.metadata.georef().filter(usable);
-        Ok(Located { georef: georef.ok_or_else(|| Error::file(&raster.path, cause))?, raster })
+        let georef = raster.place().ok_or_else(|| Error::file(&raster.path, &cause))?;
+        Ok(Located { georef, raster })
     };
     rasters.into_iter().map(locate).collect()
 }

@@ -7,17 +7,47 @@ use crate::formats::elevation::Raster;
 use crate::formats::window::Window;
 use crate::load::loader::Loader;
 
+/// The most samples a side that are picked.
+const MOST_PICKED: usize = 1025;
+
+/// Evenly spread samples of a window as they are stored, with its first and last rows and columns.
+/// Averaging blurs a collar's edge, and these still show it.
+pub struct Picked {
+    pub size: [usize; 2],
+    pub values: Vec<f32>,
+}
+
+impl Picked {
+    /// Copies those that are among a batch's `samples`.
+    fn take(&mut self, window: Window, batch: Window, samples: &[f32]) {
+        let [columns, rows] = [0, 1].map(|axis| {
+            let (last, steps) = (window.size()[axis] as u64 - 1, self.size[axis] as u64 - 1);
+            let places = (0..=steps).map(|at| window.min[axis] + (at * last / steps) as usize);
+            let is_in_batch =
+                |(_, at): &(usize, usize)| (batch.min[axis]..batch.max[axis]).contains(at);
+            Vec::from_iter(places.enumerate().filter(is_in_batch))
+        });
+        for (down, row) in rows {
+            for &(across, column) in &columns {
+                self.values[down * self.size[0] + across] = samples[batch.index(column, row)];
+            }
+        }
+    }
+}
+
 /// A sample is void only if all that it covers is, as with GDAL's `average`.
 pub fn average(
     raster: &Raster,
     window: Window,
     size: [usize; 2],
     loader: &Loader,
-) -> Result<Vec<f32>> {
+) -> Result<(Vec<f32>, Picked)> {
     let share =
         |axis: usize, at: usize| Share::of(at - window.min[axis], window.size()[axis], size[axis]);
     let meter = loader.meter("averaging", window.batches(raster.block).count());
     let mut values = Vec::with_capacity(size[0] * size[1]);
+    let few = size.map(|side| side.min(MOST_PICKED));
+    let mut picked = Picked { size: few, values: vec![f32::NAN; few[0] * few[1]] };
     // Accumulators for the unfinished output rows, and a buffer for one input row.
     let (mut open, mut line) = (Vec::new(), Vec::new());
     for batch in window.batches(raster.block) {
@@ -25,7 +55,9 @@ pub fn average(
         let (first, last) = (columns[0].index, columns[columns.len() - 1].index);
         let rows_begun = share(1, batch.max[1] - 1).index + 2;
         open.resize(rows_begun * size[0] - values.len(), Sum::default());
-        for (row, samples) in batch.rows().zip(raster.read(batch)?.chunks(columns.len())) {
+        let samples = raster.read(batch)?;
+        picked.take(window, batch, &samples);
+        for (row, samples) in batch.rows().zip(samples.chunks(columns.len())) {
             line.clear();
             line.resize(last + 2 - first, Sum::default());
             for (share, &sample) in columns.iter().zip(samples).filter(|it| !it.1.is_nan()) {
@@ -45,7 +77,7 @@ pub fn average(
         }
         meter.step();
     }
-    Ok(values)
+    Ok((values, picked))
 }
 
 /// How one input sample's weight splits between two adjacent output samples, on one axis.

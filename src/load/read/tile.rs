@@ -36,6 +36,12 @@ impl Footprint {
         self.max - self.min
     }
 
+    /// The share of this one that `other` covers, and the share of `other` that this one does.
+    pub fn overlap(self, other: Self) -> [f64; 2] {
+        let common = (self.max.min(other.max) - self.min.max(other.min)).max(DVec2::ZERO);
+        [self, other].map(|footprint| common.element_product() / footprint.size().element_product())
+    }
+
     /// The corners of the samples whose centres it holds.
     pub fn samples(self) -> [DVec2; 2] {
         [self.min, self.max].map(|corner| (corner + 0.5).floor())

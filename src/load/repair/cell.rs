@@ -1,11 +1,11 @@
 //! Finds a grid's cell size in ground metres: given, computed from its georeference, or guessed.
 
-use crate::formats::elevation::{MOST_METRES, Unit};
+use crate::formats::elevation::{FRACTIONS, MOST_METRES, Unit};
 use crate::formats::log::Log;
 use crate::geo::{Crs, Georef, System};
-use crate::load::options::LEAST_CELL;
+use crate::load::options::{LEAST_CELL, LoadOptions};
 use crate::load::read::Grid;
-use crate::load::request::{Request, Role};
+use crate::load::request::Request;
 use crate::{Error, Result};
 use glam::DVec2;
 
@@ -67,8 +67,7 @@ pub fn choose(
     let cell = match (georef, &grid.source) {
         (Some(georef), _) => measure(grid, georef, log),
         (None, Some(_)) => DVec2::ZERO,
-        (None, None) if grid.is_map_tile => return Ok(guess(grid, range, request.role, log)),
-        (None, None) => return Ok(None),
+        (None, None) => return Ok(guess(grid, range, request.options, log)),
     };
     if !cell.to_array().iter().all(|side| (LEAST_CELL..=MOST_METRES).contains(side)) {
         let DVec2 { x, y } = cell;
@@ -115,25 +114,46 @@ fn measure(grid: &Grid, georef: &Georef, log: &mut Log) -> DVec2 {
     cell
 }
 
-/// Guesses the cell size that gives slopes typical of land with this range of heights.
-fn guess(grid: &Grid, [low, high]: [f32; 2], role: Role, log: &mut Log) -> Option<DVec2> {
+/// For a file of heights in metres that would be spikes on cells of 1 m, guesses the cell size
+/// that gives slopes typical of land with this range of heights.
+fn guess(
+    grid: &Grid,
+    [low, high]: [f32; 2],
+    options: &LoadOptions,
+    log: &mut Log,
+) -> Option<DVec2> {
     /// The 90th-percentile slope of terrain with a height range of at least `MOUNTAINOUS` metres.
     const STEEP: f64 = 0.6;
     const MOUNTAINOUS: f64 = 1500.0;
-    let Unit::Metres { scale, .. } = grid.unit else { return None };
+    /// The rise over run at which ground is a wall. Half of a real map is never so steep.
+    const SHEER: f64 = 3.0;
+    let is_metres =
+        options.heights.is_none() && ![low, high].iter().all(|it| FRACTIONS.contains(it));
+    let scale = match grid.unit {
+        Unit::Metres { scale, .. } if !grid.is_given => scale.abs(),
+        Unit::Floats if is_metres => 1.0,
+        _ => return None,
+    };
     let mut rises = rises(grid);
     rises.sort_by(f64::total_cmp);
-    let slope = STEEP * (scale * f64::from(high - low) / MOUNTAINOUS).min(1.0).sqrt();
-    let cell = rises.get(rises.len() * 9 / 10)? / slope / grid.step().max_element();
-    // Two significant digits, since it is only a guess.
-    let cell: f64 = format!("{:.1e}", cell.clamp(0.1, 1e5)).parse().ok()?;
-    if role != Role::Alone {
-        log.note(format!("a map tile with no address: its slopes are plausible at cell = {cell}"));
+    let (relief, step) = (scale * f64::from(high - low), grid.step().max_element());
+    let width = grid.size[0].max(grid.size[1]) as f64 * step;
+    if !grid.is_map_tile && relief <= width && rises.get(rises.len() / 2)? / step <= SHEER {
         return None;
     }
+    let slope = STEEP * (relief / MOUNTAINOUS).min(1.0).sqrt();
+    let cell = rises.get(rises.len() * 9 / 10)? / slope / step;
+    // Two significant digits, since it is only a guess.
+    let cell: f64 = format!("{:.1e}", cell.clamp(0.1, 1e5)).parse().ok()?;
+    let (lack, advice) = match grid.is_map_tile {
+        true => (
+            "a map tile with no address",
+            ", and a name such as 12-3626-1617.png gives the true size",
+        ),
+        false => ("no cell size in the file", ""),
+    };
     log.note(format!(
-        "a map tile with no address: guessed cells of {cell} m, at which its slopes are \
-         plausible; --cell changes it, and a name such as 12-3626-1617.png gives the true size"
+        "{lack}: guessed cells of {cell} m, at which its slopes are plausible; --cell changes it{advice}"
     ));
     Some(cell * grid.step())
 }

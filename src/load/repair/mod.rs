@@ -11,7 +11,7 @@ pub use sea::Sea;
 use super::loader::Loader;
 use super::read::Grid;
 use super::request::Request;
-use crate::formats::elevation::{MOST_METRES, Unit};
+use crate::formats::elevation::MOST_METRES;
 use crate::formats::log::Log;
 use crate::geo::Georef;
 use crate::heightmap::{Heightmap, fill_voids, without_terraces};
@@ -50,7 +50,7 @@ pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terra
     let cell = known_cell.unwrap_or(grid.step());
     let longer_side = (DVec2::new((columns - 1) as f64, (rows - 1) as f64) * cell).max_element();
 
-    let conversion = Conversion::choose(grid.unit, range, longer_side, request, log);
+    let conversion = Conversion::choose(&grid, range, longer_side, options, log);
     let exaggerate = options.exaggerate.unwrap_or(1.0);
     let metres = |value: f32| (conversion.apply(value) * exaggerate) as f32;
     let [a, b] = range.map(metres);
@@ -63,8 +63,7 @@ pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terra
 
     let step = units::step_to_smooth(&grid, range, options, log);
     let sea_voids = sea::choose_voids(&grid, voids, range, &conversion, request, log);
-    let is_located = grid.source.as_ref().is_some_and(|(georef, size)| !georef.is_local(*size));
-    let is_on_earth = matches!(grid.unit, Unit::Metres { .. }) && (is_located || grid.is_map_tile);
+    let is_on_earth = grid.is_on_earth();
     if voids > 0 {
         fill_voids(&mut grid.values, columns);
     }
@@ -80,10 +79,7 @@ pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terra
 
     let sea = match sea_voids {
         Some(voids) => sea::sink(&mut map, &voids, request, log),
-        None if is_on_earth => {
-            let place = georef.as_ref().and_then(|it| it.degrees_at_centre([columns, rows]));
-            sea::find_floor(&map, place, request, log)
-        }
+        None if is_on_earth => sea::find_floor(&map, georef.as_ref(), request, log),
         None => None,
     };
     Ok(Terrain { map: Arc::new(map), valid_range, georef, sea })

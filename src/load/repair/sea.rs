@@ -3,11 +3,12 @@
 use super::basins;
 use super::units::Conversion;
 use crate::formats::log::Log;
+use crate::geo::Georef;
 use crate::heightmap::{Heightmap, Regions, neighbours};
 use crate::load::options::Voids;
 use crate::load::read::Grid;
-use crate::load::request::{Request, Role};
-use glam::DVec2;
+use crate::load::request::Request;
+use glam::UVec2;
 
 /// The least share of a map that is worth calling a sea.
 const LEAST_SHARE: f64 = 0.01;
@@ -15,6 +16,8 @@ const LEAST_SHARE: f64 = 0.01;
 const SHALLOWEST_FLOOR: f64 = -2.0;
 /// Metres. No dry land is this low.
 const BELOW_ALL_LAND: f64 = -500.0;
+/// Metres. Near a coast, any wider hollow is taken for a bay.
+const WIDEST_PIT: f64 = 500.0;
 
 /// Water at 0 m.
 #[derive(Clone, Copy, Debug)]
@@ -32,16 +35,13 @@ pub fn choose_voids(
     log: &mut Log,
 ) -> Option<Vec<bool>> {
     let share = |count: usize| 100.0 * count as f64 / grid.values.len() as f64;
-    let mut sea = match request.options.voids {
+    let sea = match request.options.voids {
         _ if voids == 0 => return None,
         Some(Voids::Sea) => Some(grid.values.iter().map(|value| value.is_nan()).collect()),
         Some(Voids::Fill) => None,
-        None if request.role == Role::Given || conversion.is_arbitrary() => None,
+        None if grid.is_given || conversion.is_arbitrary() => None,
         None => voids_off_a_coast(grid, range, conversion),
     };
-    if request.options.voids.is_none() && request.role == Role::InScene && sea.take().is_some() {
-        log.note("the voids off its coast look like sea; voids = \"sea\" makes them so");
-    }
     let sunk = sea.iter().flatten().filter(|&&is_sea| is_sea).count();
     if sunk > 0 && request.options.voids.is_none() {
         log.note(format!(
@@ -59,9 +59,14 @@ pub fn choose_voids(
 
 /// The voids that reach the border from ground near 0 m, if together they are large.
 fn voids_off_a_coast(grid: &Grid, range: [f32; 2], conversion: &Conversion) -> Option<Vec<bool>> {
+    let [a, b] = range.map(|end| conversion.apply(end));
+    let (lowest, highest) = (a.min(b), a.max(b));
+    // What a survey of the sea floor leaves out is the land.
+    if highest <= -lowest / 4.0 {
+        return None;
+    }
     // Coastal samples average some land, so the threshold grows with the map's highest point.
-    let near =
-        (0.04 * conversion.apply(range[0]).max(conversion.apply(range[1]))).clamp(15.0, 120.0);
+    let near = (0.04 * highest).clamp(15.0, 120.0);
     let mut regions = Regions::new(grid.size, |at| grid.values[at].is_nan());
     let (mut sea, mut largest) = (Vec::new(), 0);
     while let Some(region) = regions.next_on_border() {
@@ -71,7 +76,8 @@ fn voids_off_a_coast(grid: &Grid, range: [f32; 2], conversion: &Conversion) -> O
         if 2 * low.count() >= shore.count() {
             sea.resize(grid.values.len(), false);
             region.iter().for_each(|&at| sea[at as usize] = true);
-            largest = largest.max(region.len());
+            let surveyed = region.iter().filter(|&&at| !grid.is_beyond_the_file(at as usize));
+            largest = largest.max(surveyed.count());
         }
     }
     (largest as f64 >= (LEAST_SHARE * grid.values.len() as f64).max(16.0)).then_some(sea)
@@ -92,10 +98,10 @@ pub fn sink(map: &mut Heightmap, sea: &[bool], request: &Request, log: &mut Log)
     })
 }
 
-/// For a map in true metres, whose middle is at `place` if that is known.
+/// For a map in true metres.
 pub fn find_floor(
     map: &Heightmap,
-    place: Option<DVec2>,
+    georef: Option<&Georef>,
     request: &Request,
     log: &mut Log,
 ) -> Option<Sea> {
@@ -104,7 +110,9 @@ pub fn find_floor(
     if options.water.is_some() || options.no_water || lowest > SHALLOWEST_FLOOR {
         return None;
     }
-    let floor = floor_samples(map, lowest);
+    let size = [map.columns, map.rows];
+    let place = georef.and_then(|georef| georef.degrees_at_centre(size));
+    let floor = floor_samples(map, lowest, georef.is_some_and(|georef| georef.is_inland(size)));
     // Many maps store the sea as exactly 0 m, which the painter colours as water.
     let level = map.heights.iter().filter(|&&height| height == 0.0).count();
     let note = if floor as f64 <= LEAST_SHARE * map.heights.len() as f64 || floor < level {
@@ -113,8 +121,6 @@ pub fn find_floor(
         "took the ground below 0 m as a dry basin, as there is one here; --water 0 floods it"
     } else if map.range[1] <= 0.0 {
         "all the ground is below 0 m, so water would hide it; --water 0 adds it"
-    } else if request.role == Role::InScene {
-        "it seems to have a sea floor; water = 0 at the top of the scene file covers it"
     } else {
         log.note("the map has a sea floor: added water at 0 m; --water off leaves it out");
         return Some(Sea { is_guessed: true });
@@ -123,12 +129,31 @@ pub fn find_floor(
     None
 }
 
-/// How many samples below 0 m could be under a sea: those that are open to the border, unless the
-/// ground is too low to be dry.
-fn floor_samples(map: &Heightmap, lowest: f64) -> usize {
+/// How many samples below 0 m could be under a sea: those that are open to the border and are no
+/// pit, unless the ground is too low to be dry.
+fn floor_samples(map: &Heightmap, lowest: f64, is_inland: bool) -> usize {
     if lowest < BELOW_ALL_LAND {
         return map.heights.iter().filter(|&&height| height < 0.0).count();
     }
     let mut regions = Regions::new([map.columns, map.rows], |at| map.heights[at] < 0.0);
-    std::iter::from_fn(|| regions.next_on_border().map(|region| region.len())).max().unwrap_or(0)
+    let floor = |region: &[u32]| if is_pit(region, map, is_inland) { 0 } else { region.len() };
+    std::iter::from_fn(|| regions.next_on_border().map(floor)).max().unwrap_or(0)
+}
+
+/// Whether a hollow that the map's edge cuts is a quarry or a building site, and not a bay. It is if
+/// it does not cross the map, and either lies far inland or is small and mostly enclosed.
+fn is_pit(region: &[u32], map: &Heightmap, is_inland: bool) -> bool {
+    let size = [map.columns, map.rows];
+    let sample = |&at: &u32| UVec2::new(at % size[0] as u32, at / size[0] as u32);
+    let corners = region.iter().map(sample).map(|sample| [sample; 2]);
+    let [min, max] = corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
+    let reach = (max - min).as_dvec2() * map.cell;
+    let is_enclosed = || {
+        let beside = region.iter().flat_map(|&at| neighbours(at as usize, size));
+        let shore = beside.clone().filter(|&at| map.heights[at] >= 0.0).count();
+        let mouth = 4 * region.len() - beside.count();
+        2 * shore >= 3 * mouth
+    };
+    reach.cmplt(map.extent()).all()
+        && (is_inland || (reach.max_element() < WIDEST_PIT && is_enclosed()))
 }

@@ -4,7 +4,6 @@ use crate::formats::elevation::{FRACTIONS, Unit};
 use crate::formats::log::Log;
 use crate::load::options::LoadOptions;
 use crate::load::read::Grid;
-use crate::load::request::{Request, Role};
 
 pub enum Conversion {
     Scale {
@@ -23,18 +22,18 @@ pub enum Conversion {
 impl Conversion {
     /// `range` is that of the values, and `longer_side` is the map's in metres.
     pub fn choose(
-        unit: Unit,
+        grid: &Grid,
         range: [f32; 2],
         longer_side: f64,
-        request: &Request,
+        options: &LoadOptions,
         log: &mut Log,
     ) -> Self {
         let fractions = range.iter().all(|end| FRACTIONS.contains(end));
         let [low, high] = range;
         let given = |full, to| Self::Stretch { from: [0.0, full], to, is_arbitrary: false };
-        match (unit, request.options.heights) {
+        match (grid.unit, options.heights) {
             (Unit::Metres { scale, offset }, heights) => {
-                if heights.is_some() && request.role != Role::Given {
+                if heights.is_some() && !grid.is_given {
                     log.note("heights are in metres, so --heights is unused; see --exaggerate");
                 }
                 Self::Scale { scale, offset }

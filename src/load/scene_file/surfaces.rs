@@ -2,12 +2,13 @@
 
 use super::table::{Table, Value};
 use crate::Result;
+use crate::formats::beside;
 use crate::formats::input::Input;
 use crate::load::limits::check_room;
 use crate::load::loader::{Loader, applies_to};
 use crate::load::options::LoadOptions;
 use crate::load::read::{self, Source};
-use crate::load::request::{Request, Role};
+use crate::load::request::Request;
 use crate::load::{merge, pipeline};
 use crate::model::Curving;
 use crate::scene::Content;
@@ -51,7 +52,7 @@ pub struct Part<'a> {
     origin: Origin,
     /// The table's own, under the flags.
     options: LoadOptions,
-    offset: DVec3,
+    offset: Option<DVec3>,
     repeats: Option<DVec2>,
 }
 
@@ -66,8 +67,8 @@ impl<'a> Part<'a> {
             (None, Some(name)) => Origin::Generator(generator(name)?),
             _ => return Err(value.error("a surface needs either `file` or `generator`")),
         };
-        let offset = table.read("offset", Value::point)?.unwrap_or_default();
-        let options = flags.or(reading_options(&table)?).lowered_by(offset.y);
+        let offset = table.read("offset", Value::point)?;
+        let options = flags.or(reading_options(&table)?).lowered_by(offset.unwrap_or_default().y);
         let repeats = table.read("texture_repeats", |repeats| match options.texture {
             Some(_) => repeats.pair("a number, or [x, z]", |count| count.within(0.001..=4096.0)),
             None => Err(repeats.error("`texture_repeats` needs a `texture`")),
@@ -151,7 +152,7 @@ fn crop(value: Value) -> Result<[[u32; 2]; 2]> {
 }
 
 fn request(options: &LoadOptions, repeats: Option<DVec2>) -> Request<'_> {
-    Request { repeats, ..Request::new(options, Role::InScene) }
+    Request { repeats, ..Request::new(options) }
 }
 
 /// `paths` is not empty.
@@ -168,11 +169,9 @@ pub fn read_files(
             loader.log.notes.len(),
         );
         let files = loader.stage("reading", |log| read::open(&inputs, options, log))?;
-        let content = pipeline::surface(
-            Source::Files(files),
-            &request(options, repeats).within(&loader.store),
-            loader,
-        )?;
+        let scene_folder = Some(beside::folder_of(table.whole.source.path));
+        let request = Request { scene_folder, ..request(options, repeats).within(&loader.store) };
+        let content = pipeline::surface(Source::Files(files), &request, loader)?;
         let name = paths[0].file_name().unwrap_or_default().display();
         for note in loader.log.notes.split_off(known) {
             // The option would turn every surface, and no prop.
@@ -209,23 +208,10 @@ fn accounted(
 pub fn assemble(parts: &[Part], loader: &mut Loader) -> Result<Content> {
     let mut parts: Vec<_> = parts.iter().collect();
     parts.sort_by_key(|part| !part.is_generated());
-    let mut unplaced = 0;
-    let mut read = |part: &Part, loader: &mut Loader| {
-        let (before, content) = (loader.georeferenced, part.read(loader));
-        unplaced +=
-            usize::from(loader.georeferenced > before && part.table.get("offset").is_none());
-        content
-    };
-    let mut whole = read(parts[0], loader)?;
+    let mut whole = parts[0].read(loader)?;
     for part in &parts[1..] {
-        merge::append(&mut whole, read(part, loader)?);
+        merge::append(&mut whole, part.read(loader)?);
         check_room(&whole, 0, 0).map_err(|cause| part.table.whole.error(cause))?;
-    }
-    if unplaced > 1 {
-        loader.note(format!(
-            "{unplaced} georeferenced surfaces have no `offset`, so each starts at x = z = 0; a \
-             list in `file` would join them into one map"
-        ));
     }
     Ok(whole)
 }

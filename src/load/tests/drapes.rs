@@ -65,9 +65,10 @@ fn where_a_drape_has_nothing_the_ground_is_painted() {
 }
 
 #[test]
-fn a_picture_of_another_place_is_refused() {
-    let error = draped(&folder_with_picture([9, 9], [12.0, 46.68]), "b.png", "").err().unwrap();
-    assert!(error.to_string().contains("b.png: it shows no part of the map"), "{error}");
+fn a_picture_of_another_place_is_stretched_with_a_note() {
+    let scene = draped(&folder_with_picture([9, 9], [12.0, 46.68]), "b.png", "").unwrap();
+    assert!(scene.info().notes.concat().contains("b.png: it shows no part of the map"));
+    assert_eq!(colour(&scene.content.textures[0], [40.0, 0.0], 40.0), [8.0, 0.0, 255.0]);
 }
 
 #[test]

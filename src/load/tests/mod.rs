@@ -1,10 +1,17 @@
 //! Files on disk become scenes, whatever their names.
 
+mod bearings;
+mod collars;
+mod datums;
 mod drapes;
+mod front_ends;
+mod layers;
 mod mosaics;
+mod numbered;
 mod resizing;
 mod seas;
 mod side_files;
+mod vertical;
 
 use super::*;
 use crate::fixtures::{picture, renderer, unlit};
@@ -90,7 +97,7 @@ pub fn options(line: &str) -> LoadOptions {
 /// The first two steps alone, which are quick. Gives the map and the notes.
 pub fn read_map(input: Input, options: &LoadOptions) -> Result<(Heightmap, String)> {
     options.check()?;
-    let (request, mut loader) = (Request::new(options, Role::Alone), Loader::new(&|_| {}));
+    let (request, mut loader) = (Request::new(options), Loader::new(&|_| {}));
     let opened = match input.is_folder() {
         true => Opened::Elevation(vec![input]),
         false => Opened::File(input.load(&mut loader.log)?, Kind::Heightmap),
@@ -140,10 +147,7 @@ fn a_map_and_its_picture_may_come_from_memory() {
     let input = |name| Input::in_memory("a", std::fs::read(folder.path(name)).unwrap());
     let options = LoadOptions::default();
     for name in ["maps/ramp.png", "dome.bpt"] {
-        let request = Request {
-            texture: Some(input("art/check.png")),
-            ..Request::new(&options, Role::Alone)
-        };
+        let request = Request { texture: Some(input("art/check.png")), ..Request::new(&options) };
         let scene = from_inputs(&[input(name)], &request, Loader::new(&|_| {})).unwrap();
         assert!(scene.info().files.is_empty() && scene.info().patches > 0);
         assert_eq!(scene.content.textures.last().unwrap().texel(0, 0), [0, 0, 0, 255]);

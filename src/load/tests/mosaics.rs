@@ -102,14 +102,27 @@ fn tiles_that_do_not_belong_together_are_refused() {
 }
 
 #[test]
-fn a_scene_file_suggests_joining_surfaces_that_have_no_offset() {
+fn a_surface_with_no_offset_lies_in_its_place_beside_the_first() {
     let folder = Folder::empty();
     folder.write("a.asc", tile([4, 4], [0, 0]));
-    folder.write("b.asc", tile([4, 4], [4, 0]));
-    let suggests = |offset: &str| {
-        let text = format!("[[surface]]\nfile = 'a.asc'\n[[surface]]\nfile = 'b.asc'\n{offset}");
+    folder.write("b.asc", tile([6, 4], [3, 1]));
+    folder.write("far.asc", tile([4, 4], [900, 0]));
+    let offset_of = |second: &str| {
+        let text =
+            format!("[[surface]]\nfile = 'a.asc'\noffset = [5, 7, 0]\n[[surface]]\n{second}");
         let scene = folder.load("scene.toml", text, &options("")).unwrap();
-        scene.info().notes.iter().any(|note| note.contains("a list in `file` would join them"))
+        scene.content.heightfields[1].offset.to_array()
     };
-    assert!(suggests("") && !suggests("offset = [40, 0, 0]"));
+    assert_eq!(offset_of("file = 'b.asc'"), [35.0, 0.0, 10.0]);
+    assert_eq!(offset_of("file = 'b.asc'\noffset = [0, 0, 0]"), [0.0; 3]);
+    assert_eq!(offset_of("file = 'far.asc'"), [0.0; 3]);
+
+    let mut builder = SceneBuilder::new(Default::default()).unwrap();
+    for name in ["a.asc", "b.asc"] {
+        builder.add_files(&[folder.path(name)], &Default::default()).unwrap();
+    }
+    assert_eq!(
+        builder.build().unwrap().content.heightfields[1].offset.to_array(),
+        [30.0, 0.0, 10.0]
+    );
 }

@@ -1,4 +1,4 @@
-//! What is guessed of a map that is opened by itself: its sea, and a tile's cell.
+//! What is guessed of a map: its sea, and a tile's cell.
 
 use super::*;
 use crate::Scope;
@@ -88,19 +88,22 @@ fn guessed_water_is_never_exported_even_after_it_is_stored() {
 }
 
 #[test]
-fn in_a_scene_file_guesses_are_only_notes() {
-    let scene = |folder: &Folder, text: &str| folder.load("a.toml", text, &options("")).unwrap();
-    let surface = "[[surface]]\nfile = 'a.asc'\n";
-    let (sea_floor, voids) = (folder_with(NAPLES, coast), folder_with(NAPLES, island));
-    for (folder, note) in [(&sea_floor, "water = 0"), (&voids, "voids = \"sea\"")] {
-        let scene = scene(folder, surface);
-        assert!(water(&scene).is_none() && has_note(&scene, note));
-    }
-    assert_eq!(water(&scene(&voids, &format!("{surface}voids = 'sea'"))), Some(0.0));
-    assert_eq!(water(&scene(&voids, &format!("water = 'off'\n{surface}voids = 'sea'"))), None);
-    voids.write("a.png", packed(|height| (height as u32 + 32_768) * 256));
-    let tile = scene(&voids, "[[surface]]\nfile = 'a.png'");
-    assert!(tile.info().cell == Some([1.0; 2]) && has_note(&tile, "plausible at cell ="));
+fn a_pit_that_the_edge_cuts_stays_dry_and_a_bay_does_not() {
+    const HAMBACH: [f64; 2] = [6.5, 50.9];
+    let hollow = |x: f32, z: f32| (20.0 * (x - 2.0).hypot(z - 10.0) - 160.0).min(60.0);
+    let in_corner = |x: f32, z: f32| hollow(x, z + 10.0);
+    assert_eq!(water(&open(&folder_with(HAMBACH, hollow), "")), None);
+    assert_eq!(water(&open(&folder_with(HAMBACH, in_corner), "")), None);
+    let by_the_sea = folder_with(NAPLES, hollow);
+    assert_eq!(water(&open(&by_the_sea, "")), Some(0.0));
+    assert_eq!(water(&open(&by_the_sea, "--cell 2")), None, "a building site");
+    assert_eq!(water(&open(&folder_with(NAPLES, coast), "--cell 2")), Some(0.0), "a beach");
+}
+
+#[test]
+fn the_voids_around_a_survey_of_the_sea_floor_are_no_sea() {
+    let scene = open(&folder_with(NAPLES, |x, z| -island(x, z)), "");
+    assert!(water(&scene).is_none() && scene.content.heightfields[0].map.range[0] == -160.0);
 }
 
 #[test]

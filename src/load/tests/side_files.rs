@@ -1,7 +1,7 @@
 //! World files, `.prj` and `.aux.xml`, beside a file and inside an archive.
 
 use super::*;
-use crate::formats::elevation::tests::files::{Field, TiffFile, every_format, zip_file};
+use crate::formats::elevation::tests::files::{Field, TiffFile, asc, every_format, zip_file};
 use crate::formats::elevation::tests::hill;
 
 const WORLD: &str = "10\n0\n0\n-10\n1000005\n8399833\n";
@@ -76,22 +76,40 @@ fn an_aux_xml_gives_the_place_and_the_void() {
     let map = folder.map("a.png").unwrap().0;
     assert!(map.cell.abs_diff_eq([55.8, 111.41].into(), 0.01) && map.voids == 1, "{}", map.cell);
     folder.write("a.png.aux.xml", "<a>".repeat(100_000));
-    assert!(folder.refusal("a.png").contains("a.png.aux.xml: its elements are nested"));
+    assert!(folder.map("a.png").unwrap().1.contains("a.png.aux.xml: its elements are nested"));
 }
 
 #[test]
-fn a_side_file_that_contradicts_its_picture_is_refused_but_spares_a_scene() {
+fn a_side_file_that_contradicts_its_picture_is_left_out() {
     let folder = located();
     folder.write("a.prj", GLOBE);
-    assert!(folder.refusal("a.png").contains("a.prj: the system is in degrees, which contradicts"));
+    let (map, notes) = folder.map("a.png").unwrap();
+    assert!(map.cell.x == 10.0 && notes.contains("a.prj: the system is in degrees"), "{notes}");
     folder.write("b.tif", TiffFile::utm().write(&hill()));
     folder.write("b.tfw", "30\n0\n0\n-30\n650015\n5169985");
     assert_eq!(folder.map("b.tif").unwrap().0.cell.x, 30.0);
     folder.write("b.tfw", WORLD);
-    assert!(folder.refusal("b.tif").contains("b.tfw: it contradicts"));
-    let scene = folder.load("c.toml", "[[surface]]\nfile = 'b.tif'", &options("")).unwrap();
-    assert_eq!(scene.info().cell, Some([30.0; 2]));
-    assert!(scene.info().notes.concat().contains("ignored"));
+    let (map, notes) = folder.map("b.tif").unwrap();
+    assert!(map.cell.x == 30.0 && notes.contains("b.tfw: it contradicts"), "{notes}");
+}
+
+#[test]
+fn an_aux_xml_corrects_a_tiff_but_not_a_grid_with_a_header() {
+    let folder = Folder::empty();
+    let aux = "<PAMDataset><SRS>EPSG:32632</SRS><GeoTransform>4e5, 20, 0, 6.7e6, 0, -20</GeoTransform>\
+        <PAMRasterBand band=\"1\"><NoDataValue>7</NoDataValue></PAMRasterBand></PAMDataset>";
+    let mut heights = hill();
+    heights[100..103].fill(7.0);
+    let in_mercator = TiffFile::plain(3, 32).placed([30.0; 2], [4e5, 6.7e6], &[[3072, 3857]]);
+    folder.write("a.tif", in_mercator.with(42_113, Field::Text("2300")).write(&heights));
+    folder.write("a.tif.aux.xml", aux);
+    let map = folder.map("a.tif").unwrap().0;
+    assert_eq!((map.cell.x, map.voids, map.range[1]), (20.0, 3, 2300.0));
+
+    folder.write("b.asc", asc("xllcorner 4e5 yllcorner 6.7e6 cellsize 30 nodata 2300", &heights));
+    folder.write("b.asc.aux.xml", aux);
+    let map = folder.map("b.asc").unwrap().0;
+    assert_eq!((map.cell.x, map.voids, map.range[0]), (30.0, 1, 7.0));
 }
 
 #[test]

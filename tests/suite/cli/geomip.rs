@@ -59,3 +59,13 @@ fn a_mesh_is_exported_in_all_four_ways() {
     let visible = faces(&format!("{eye} --budget 2000 --visible"));
     assert_eq!(column(&folder.text("one.csv"), "triangles"), [visible as f64]);
 }
+
+#[test]
+fn a_fixed_level_keeps_the_kind_of_surface() {
+    let folder = folder();
+    let [usual, spline, patches] = ["", "--surface spline", "--surface patches"].map(|surface| {
+        folder.run(&format!("export rough.png --level 1 {surface} -o mesh.obj"));
+        folder.text("mesh.obj")
+    });
+    assert!(usual == spline && usual != patches);
+}

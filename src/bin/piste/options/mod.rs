@@ -33,9 +33,7 @@ pub struct Options {
 impl Options {
     /// Reads the scene, and says on standard error what was assumed.
     pub fn load(&self) -> piste::Result<piste::Scene> {
-        let mut options = self.source.load_options();
-        options.for_one_level = self.overrides.apply(&Default::default()).level.is_some();
-        self.source.load_with(&options)
+        self.source.load_with(&self.source.load_options())
     }
 
     /// Refuses what no scene could make work, and starts the threads.

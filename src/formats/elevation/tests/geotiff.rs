@@ -109,7 +109,7 @@ fn cells_become_metres() {
     assert_cell(&cell(10.0, [0.0, 8_399_838.0], &[[1024, 1], [3072, 3857]]), [5.0; 2]);
     let by_name = TiffFile::utm().with(34_737, Text("NAD83 / Colorado Central (ftUS)|"));
     assert_cell(&open("a.tif", &by_name.write(&hill())), [9.144; 2]);
-    assert_notes("a.tif", &by_name.write(&hill()), "--exaggerate 0.3048");
+    assert_eq!(open("a.tif", &by_name.write(&hill())).range[1], 701.0414, "heights are feet too");
 }
 
 #[test]
@@ -140,12 +140,11 @@ fn a_grid_stored_any_way_round_is_turned_north_up() {
         ([-10.0, 0.0, 0.0, 20.0], [5, 14], [10.0, 20.0]),
         ([0.0, 20.0, 10.0, 0.0], [5, 5], [20.0, 10.0]),
         ([0.0, -20.0, -10.0, 0.0], [14, 18], [20.0, 10.0]),
-        ([8.0, 12.0, 6.0, -16.0], [18, 5], [10.0, 20.0]),
     ] {
         let (map, notes) = read(matrix);
         assert_eq!(map.height(peak[0], peak[1]), 2300.0, "{matrix:?}");
         assert_cell(&map, cell);
-        assert_eq!(notes.contains("turned 36.9°"), matrix[0] == 8.0);
+        assert!(!notes.contains("resampled"), "{notes}");
     }
     let negative_scale = TiffFile::plain(3, 32).placed([30.0, -30.0], [5e5; 2], &[]);
     assert_eq!(open("a.tif", &negative_scale.write(&hill())).heights, hill());

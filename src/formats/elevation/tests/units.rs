@@ -35,10 +35,23 @@ fn unitless_data_spans_an_eighth_of_the_longer_side_and_other_floats_are_metres(
 #[test]
 fn ground_that_would_be_a_spike_or_a_sheet_says_what_to_add() {
     let floats = bytes_of(&hill(), f32::to_le_bytes);
-    assert_notes("a --raw f32le:24x20", &floats, "a spike 1988 m high and 23 m wide: add --cell");
+    let levels = bytes_of(&hill(), |height| (height as u16).to_le_bytes());
+    let spike = "a spike 1988 m high and 23 m wide: add --cell";
+    assert_notes("a --raw u16le:24x20 --heights 0..65535", &levels, spike);
     assert_notes("a --raw f32le:24x20 --cell 20000", &floats, "try --exaggerate 9");
     let notes = attempt("a --raw f32le:24x20 --cell 500", &floats).unwrap().1;
     assert!(!notes.contains("try"), "{notes}");
+}
+
+#[test]
+fn metres_with_no_cell_get_plausible_slopes_unless_they_have_them_at_1_m() {
+    let read = |scale: f32| {
+        open("a --raw f32le:24x20", &bytes_of(&hill(), |it| (it * scale).to_le_bytes()))
+    };
+    let map = read(1.0);
+    let slopes = (0..COLUMNS * ROWS).map(|at| map.slope(at % COLUMNS, at / COLUMNS).length());
+    assert!((0.3..1.0).contains(&slopes.fold(0.0, f64::max)), "{}", map.cell);
+    assert_eq!(read(0.004).cell, DVec2::ONE);
 }
 
 #[test]

@@ -1,0 +1,137 @@
+//! Picks the heights from among files that cover the same ground.
+//!
+//! Such files are layers and not tiles: joined, the first of them would hide the rest. Names decide
+//! first, and then contents. Files that agree where both have samples are one map, and all stay.
+
+use super::survey::Survey;
+use super::tile::Footprint;
+use crate::formats::elevation::{LayerName, Raster, Unit, list_names, note_left_out};
+use crate::formats::log::Log;
+use crate::geo::Georef;
+use crate::{Error, Result};
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// The share of each of two files that the other must cover, for their ground to be the same.
+const SAME_GROUND: f64 = 0.8;
+
+struct Layer<'a> {
+    raster: &'a Raster,
+    name: LayerName,
+    /// On the grid of the first file that has a place.
+    footprint: Option<Footprint>,
+    surveys: OnceCell<Option<Vec<Survey<'a>>>>,
+}
+
+/// `folder` is the folder or archive in which the files were found. In a list, the user's order
+/// settles what would be ambiguous there.
+pub fn choose(rasters: Vec<Raster>, folder: Option<&Path>, log: &mut Log) -> Result<Vec<Raster>> {
+    let grid = rasters.iter().find_map(Raster::place);
+    let layers = Vec::from_iter(rasters.iter().map(|raster| Layer::new(raster, grid.as_ref())));
+    let (mut beaten, mut rivals) = (BTreeSet::new(), Vec::new());
+    for (at, layer) in layers.iter().enumerate() {
+        let mut others = layers.iter().enumerate().filter(|other| other.0 != at);
+        let is_beaten = others.any(|(index, other)| match layer.against(other, folder.is_some()) {
+            Verdict::Rivals => {
+                rivals.push([at, index]);
+                false
+            }
+            verdict => verdict == Verdict::Loses,
+        });
+        beaten.extend(is_beaten.then_some(at));
+    }
+    if beaten.len() == layers.len() {
+        beaten.clear();
+    }
+    spread_to_their_series(&layers, &mut beaten);
+    rivals.retain(|pair| !pair.iter().any(|at| beaten.contains(at)));
+    if let Some((folder, [first, _])) = folder.zip(rivals.first()) {
+        let others = rivals.iter().filter(|pair| pair[0] == *first).map(|pair| pair[1]);
+        let paths = [*first].into_iter().chain(others).map(|at| rasters[at].path.clone());
+        let names = list_names(&Vec::from_iter(paths));
+        let cause =
+            format!("it holds different maps of the same ground, so name one of them: {names}");
+        return Err(Error::file(folder, cause));
+    }
+    note_left_out(&Vec::from_iter(beaten.iter().map(|&at| rasters[at].path.clone())), log);
+    let kept = rasters.into_iter().enumerate().filter(|(at, _)| !beaten.contains(at));
+    Ok(kept.map(|(_, raster)| raster).collect())
+}
+
+/// A mask whose own tile of heights was not downloaded goes with the other masks.
+fn spread_to_their_series(layers: &[Layer], beaten: &mut BTreeSet<usize>) {
+    for at in beaten.clone() {
+        let series = &layers[at].name;
+        let standing = (0..layers.len()).filter(|other| !beaten.contains(other));
+        let (alike, unlike): (Vec<_>, Vec<_>) =
+            standing.partition(|&other| layers[other].name.includes_layer(series));
+        beaten.extend(alike.into_iter().filter(|_| !unlike.is_empty()));
+    }
+}
+
+#[derive(PartialEq)]
+enum Verdict {
+    Stays,
+    Loses,
+    /// Either could be the map.
+    Rivals,
+}
+
+impl<'a> Layer<'a> {
+    fn new(raster: &'a Raster, grid: Option<&Georef>) -> Self {
+        let places = raster.place().zip(grid);
+        let footprint = places.and_then(|(own, grid)| Footprint::of(&own, raster.size, grid).ok());
+        Self { raster, name: LayerName::of(&raster.path), footprint, surveys: OnceCell::new() }
+    }
+
+    fn against(&self, other: &Self, in_folder: bool) -> Verdict {
+        let shares = self.footprint.zip(other.footprint).map(|(own, theirs)| own.overlap(theirs));
+        // A file with no place may lie anywhere.
+        let [own_share, their_share] = shares.unwrap_or([1.0; 2]);
+        let are_alike = || self.name == other.name && self.raster.unit == other.raster.unit;
+        if own_share.max(their_share) < 0.5 || (shares.is_none() && are_alike()) {
+            return Verdict::Stays;
+        } else if self.name.is_layer_of(&other.name) {
+            return Verdict::Loses;
+        } else if other.name.is_layer_of(&self.name)
+            || own_share.min(their_share) < SAME_GROUND
+            || (shares.is_some() && self.agrees_with(other))
+        {
+            return Verdict::Stays;
+        }
+        let [own, theirs] = [(self, other), (other, self)].map(|(layer, rival)| {
+            let is_named = in_folder && layer.name.without(&rival.name).says_heights();
+            (is_named, (in_folder || shares.is_some()) && !layer.fits_a_byte())
+        });
+        let are_placed = [self, other].iter().all(|it| it.raster.metadata.transform.is_some());
+        match own.cmp(&theirs) {
+            // Their systems cannot be related, which the mosaic will report.
+            _ if are_placed && shares.is_none() => Verdict::Stays,
+            std::cmp::Ordering::Less => Verdict::Loses,
+            std::cmp::Ordering::Equal if shares.is_some() => Verdict::Rivals,
+            _ => Verdict::Stays,
+        }
+    }
+
+    /// Masks, classes and shading do, and heights seldom.
+    fn fits_a_byte(&self) -> bool {
+        match self.raster.unit {
+            Unit::Levels { full } => full < 256.0,
+            _ if self.footprint.is_none() => false,
+            _ => self.surveys().is_some_and(|all| all.iter().all(Survey::fits_a_byte)),
+        }
+    }
+
+    fn surveys(&self) -> Option<&[Survey<'a>]> {
+        self.surveys.get_or_init(|| Survey::spread_over(self.raster)).as_deref()
+    }
+
+    fn agrees_with(&self, other: &Self) -> bool {
+        let fineness = |layer: &Self| (layer.raster.size, layer.raster.path.clone());
+        let (fine, coarse) =
+            if fineness(self) > fineness(other) { (self, other) } else { (other, self) };
+        let agrees = |survey: &Survey| survey.agrees_with(coarse.raster) == Some(true);
+        fine.surveys().is_some_and(|all| all.iter().all(agrees))
+    }
+}
