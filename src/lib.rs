@@ -62,8 +62,6 @@ mod render;
 mod ride;
 mod scene;
 mod seams;
-#[path = "ride/set_rider.rs"]
-mod set_rider;
 mod settings;
 mod standalone;
 mod strips;
@@ -85,7 +83,7 @@ pub use moving::{Instance, Shadow};
 pub use picture::{draw_text, save_png};
 pub use progress::Progress;
 pub use render::{Renderer, Scope, Stats};
-pub use ride::{Controls, Ride, Rider};
+pub use ride::{Controls, Figure, Ride, Rider};
 pub use scene::{Camera, Cast, Hit, Info, Object, Scene, Tour};
 pub use settings::{LodRule, Look, Settings, Show, Simd};
 pub use standalone::{ImageId, Material, Patch, Rasterizer, Vertex, tessellate};

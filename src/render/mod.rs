@@ -29,7 +29,6 @@ use crate::{Error, Progress, Result, Settings};
 use glam::DVec3;
 use images::Images;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::any::Any;
 use std::sync::Arc;
 
 /// Draws one scene, frame after frame, and keeps what frames share: buffers and the governor.
@@ -45,8 +44,6 @@ pub struct Renderer {
     keeps_faces: bool,
     moving: Moving,
     light_grid: LightGrid,
-    /// For a game inside the library to keep its handles in.
-    pub(crate) extension: Option<Box<dyn Any + Send + Sync>>,
     images: Images,
     selector: Selector,
     tessellator: Tessellator,
@@ -77,7 +74,6 @@ impl Renderer {
             keeps_faces: false,
             moving: Moving::default(),
             light_grid: LightGrid::new(&scene),
-            extension: None,
             images: Images::new(&scene.content),
             selector: Selector::new(&scene, progress),
             tessellator: Tessellator::new(&scene),

@@ -51,19 +51,20 @@ pub struct Controls {
 /// In a scene too small or too large for a person, the rider is scaled to suit it, and gravity too.
 ///
 /// ```
-/// use piste::{Controls, Renderer, Ride, Scene};
+/// use piste::{Controls, Figure, Renderer, Ride, Scene};
 /// use std::sync::Arc;
 ///
 /// let heights = (0..200 * 200).map(|at| (at / 200) as f32 * 0.3).collect();
 /// let scene = Arc::new(Scene::from_heights(200, heights, &Default::default())?);
 /// let (mut ride, mut renderer) = (Ride::new(scene.clone()), Renderer::new(scene));
+/// let figure = Figure::new(&mut renderer)?;
 ///
 /// let mut controls = Controls::default();
 /// controls.tuck = true;
 /// ride.advance(controls, 3.0);
 /// assert!(ride.speed() > 10.0);
 ///
-/// renderer.set_rider(Some(ride.rider()));
+/// figure.show(&mut renderer, Some(ride.rider()))?;
 /// renderer.render(&ride.camera(), [64, 48], &mut [0; 64 * 48])?;
 /// # Ok::<(), piste::Error>(())
 /// ```

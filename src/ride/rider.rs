@@ -2,8 +2,7 @@
 
 use glam::{DAffine3, DQuat, DVec3};
 
-/// A rider at one moment. [`crate::Ride::rider`] gives one, and
-/// [`crate::Renderer::set_rider`] draws it.
+/// A rider at one moment. [`crate::Ride::rider`] gives one, and a [`crate::Figure`] draws it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rider {
     pub(super) position: DVec3,
@@ -22,6 +21,18 @@ pub struct Rider {
 }
 
 impl Rider {
+    /// Upright and still, at the origin.
+    pub(super) const STANDING: Self = Self {
+        position: DVec3::ZERO,
+        rotation: DQuat::IDENTITY,
+        scale: 1.0,
+        lean: 0.0,
+        crouch: 0.0,
+        flight: 0.0,
+        spray: 0.0,
+        seconds: 0.0,
+    };
+
     /// The middle of the board's underside, in metres.
     pub fn position(&self) -> [f64; 3] {
         self.position.to_array()

@@ -312,8 +312,9 @@ fn the_rider_is_drawn_and_counted_within_every_budget() {
     for budget in [1, 300, 600, 3000, 30_000, 300_000] {
         let mut renderer =
             renderer(&course(), Settings { budget, show: Show::Texture, ..Settings::default() });
+        let figure = Figure::new(&mut renderer).unwrap();
         let [(alone, _), (ridden, stats)] = [None, Some(ride.rider())].map(|rider| {
-            renderer.set_rider(rider);
+            figure.show(&mut renderer, rider).unwrap();
             picture(&mut renderer, &ride.camera(), [96, 64])
         });
         let is_jacket = |pixel: &&u32| (**pixel >> 16) as u8 > 200 && (**pixel as u8) < 50;
@@ -322,4 +323,27 @@ fn the_rider_is_drawn_and_counted_within_every_budget() {
         assert!(stats.triangles <= budget as usize, "{budget}: {stats:?}");
         assert_eq!(ridden > alone + 5, budget >= 600, "{budget}: {alone} {ridden}");
     }
+}
+
+#[test]
+fn two_figures_share_a_renderer_and_no_other_takes_them() {
+    let scene = unlit(plane(0.2));
+    let [near, far] =
+        [0.0, 4.0].map(|z| dropped(&scene, DVec3::new(150.0, 50.0, 10.0 + z), DVec3::Z).unwrap());
+    // At a fixed level, so that the figures do not share out one budget.
+    let settings = Settings { level: Some(1), ..Settings::default() };
+    let [mut shared, mut other] = [0; 2].map(|_| renderer(&scene, settings.clone()));
+    let figures = [0; 2].map(|_| Figure::new(&mut shared).unwrap());
+    let mut triangles = |riders: [Option<&Ride>; 2]| {
+        for (figure, ride) in figures.iter().zip(riders) {
+            figure.show(&mut shared, ride.map(Ride::rider)).unwrap();
+        }
+        shared.cut();
+        picture(&mut shared, &near.camera(), [96, 64]).1.moving_triangles
+    };
+    let alone = [triangles([Some(&near), None]), triangles([None, Some(&far)])];
+    let both = triangles([Some(&near), Some(&far)]);
+    assert!(!alone.contains(&0) && both == alone[0] + alone[1], "{alone:?} and {both}");
+    assert_eq!(triangles([None, None]), 0);
+    assert!(figures[0].show(&mut other, Some(near.rider())).is_err());
 }

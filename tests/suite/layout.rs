@@ -12,8 +12,7 @@ fn modules(root: &str) -> BTreeMap<Module, String> {
         for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
             let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
             let own = [module.clone(), vec![name.clone()]].concat();
-            if name.ends_with("tests") || ["bin", "fixtures", "set_rider"].contains(&name.as_str())
-            {
+            if name.ends_with("tests") || ["bin", "fixtures"].contains(&name.as_str()) {
                 continue;
             } else if path.is_dir() {
                 read(&path, &own, all);

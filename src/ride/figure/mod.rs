@@ -1,4 +1,4 @@
-//! A rider in, moving instances out: the figure's limbs, their one shadow, and the spray.
+//! Draws a rider as moving instances: the figure's limbs, their one shadow, and the spray.
 
 mod parts;
 mod pose;
@@ -15,7 +15,9 @@ const DEPTH_BIAS: f64 = 0.4;
 /// Twice the figure's fewest triangles. Under a smaller budget it would leave too few for the snow.
 const LEAST_BUDGET: u32 = 440;
 
-/// The instances that draw a rider in one renderer.
+/// The moving instances that draw one [`Rider`], their spray and their shadow. It belongs to the
+/// renderer that it was added to, which can hold several.
+#[derive(Debug)]
 pub struct Figure {
     /// The board first.
     limbs: Vec<InstanceId>,
@@ -23,11 +25,12 @@ pub struct Figure {
 }
 
 impl Figure {
-    /// Adds the instances to a renderer, hidden.
-    pub fn new(renderer: &mut Renderer, rider: &Rider) -> Result<Self> {
+    /// Adds a figure to a renderer. It is hidden until [`Figure::show`] gives it a rider.
+    pub fn new(renderer: &mut Renderer) -> Result<Self> {
         let models = Vec::from_iter(parts::models()?.iter().map(|model| renderer.add_model(model)));
         let mut limbs = Vec::new();
-        for limb in pose::limbs(rider) {
+        // Every pose has the same limbs, in the same order.
+        for limb in pose::limbs(&Rider::STANDING) {
             let mut instance = Instance::new(models[limb.kind as usize], Transform::default());
             (instance.visible, instance.always) = (false, true);
             instance.shadow = limbs.first().map_or(Shadow::Blob, |&board| Shadow::JoinedTo(board));
@@ -39,9 +42,10 @@ impl Figure {
         Ok(Self { flakes: flakes.collect::<Result<_>>()?, limbs })
     }
 
-    /// Puts the instances where the rider is or, given `None`, hides them.
-    pub fn show(&self, renderer: &mut Renderer, rider: Option<&Rider>) -> Result<()> {
-        let rider = rider.filter(|_| renderer.settings().budget >= LEAST_BUDGET);
+    /// Draws this rider from the next frame on or, given `None`, hides the figure. It is hidden too
+    /// while the budget is below 440. Any renderer but its own is an error.
+    pub fn show(&self, renderer: &mut Renderer, rider: Option<Rider>) -> Result<()> {
+        let rider = rider.as_ref().filter(|_| renderer.settings().budget >= LEAST_BUDGET);
         let limbs = rider.map(pose::limbs).unwrap_or_default();
         let depth_bias = rider.map_or(0.0, |rider| DEPTH_BIAS * rider.scale);
         let mut place = |id, transform: Option<Transform>| {

@@ -73,7 +73,6 @@ impl Pilot {
                 camera
             }
         };
-        renderer.set_rider(self.riding().map(|riding| riding.ride.rider()));
         notice
     }
 

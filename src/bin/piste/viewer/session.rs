@@ -8,7 +8,7 @@ use super::hud::{Meter, Overlay, Tone};
 use super::input::Input;
 use super::pilot::{Mode, Pilot};
 use super::{LONGEST_STEP, bindings};
-use piste::{Camera, Renderer, Result, Settings};
+use piste::{Camera, Figure, Renderer, Result, Settings};
 
 const NOTICE_SECONDS: f64 = 2.5;
 
@@ -18,6 +18,8 @@ pub struct Session {
     settings: Settings,
     choices: Choices,
     pub pilot: Pilot,
+    /// Added to the renderer when the first ride begins.
+    figure: Option<Figure>,
     meter: Meter,
     pub picture: Canvas,
     /// The size that was asked for, and whether the window's own replaces it.
@@ -40,6 +42,7 @@ impl Session {
             pilot: Pilot::new(renderer.scene(), framing),
             settings: renderer.settings().clone(),
             renderer,
+            figure: None,
             choices: Choices::default(),
             meter: Meter::timed(),
             picture: Canvas::new(framing.size),
@@ -60,6 +63,7 @@ impl Session {
         renderer.set_settings(self.choices.apply(&settings))?;
         renderer.freeze(self.frozen);
         (self.renderer, self.settings, self.save) = (renderer, settings, None);
+        self.figure = None;
         self.pilot.leave_ride(self.renderer.scene());
         self.announce("reloaded".into());
         Ok(())
@@ -95,7 +99,15 @@ impl Session {
             self.announce(text);
         }
         self.renderer.set_frame_interval(seconds);
-        Ok(())
+        self.show_rider()
+    }
+
+    fn show_rider(&mut self) -> Result<()> {
+        let rider = self.pilot.riding().map(|riding| riding.ride.rider());
+        if rider.is_some() && self.figure.is_none() {
+            self.figure = Some(Figure::new(&mut self.renderer)?);
+        }
+        self.figure.iter().try_for_each(|figure| figure.show(&mut self.renderer, rider))
     }
 
     pub fn draw(&mut self, window: [usize; 2]) -> Result<&Canvas> {
