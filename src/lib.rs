@@ -67,6 +67,9 @@ mod standalone;
 mod strips;
 mod tessellate;
 mod texture;
+#[cfg(feature = "viewer")]
+#[doc(hidden)]
+pub mod viewer;
 
 pub use asset::{Appearance, Model, ModelVertex, Texture, Transform};
 pub use bake::{LightQuality, VideoMemory};

@@ -2,20 +2,18 @@
 
 #[path = "../../tests/golden/frames.rs"]
 mod golden;
-#[path = "../../src/bin/piste/viewer/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "some of it serves only the window and the commands")]
-mod viewer;
 
+use piste::viewer::canvas::Canvas;
+use piste::viewer::command::Command;
+use piste::viewer::framing::Framing;
+use piste::viewer::input::Devices;
+use piste::viewer::key::Key;
+use piste::viewer::names::{LOOKS, VIEWS, name_of};
+use piste::viewer::pilot::Mode;
+use piste::viewer::session::Session;
+use piste::viewer::{bindings, loading};
 use piste::{LightQuality, LoadOptions, Progress, Renderer, Scene};
 use serde_json::json;
-use viewer::canvas::Canvas;
-use viewer::command::Command;
-use viewer::framing::Framing;
-use viewer::input::Devices;
-use viewer::key::Key;
-use viewer::names::{LOOKS, VIEWS, name_of};
-use viewer::pilot::Mode;
-use viewer::session::Session;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -91,7 +89,7 @@ impl Viewer {
         if !scene.is_baked() {
             let unlit;
             (scene, unlit) =
-                viewer::loading::picture(Renderer::new_with_progress(scene, report), &framing)?;
+                loading::picture(Renderer::new_with_progress(scene, report), &framing)?;
             listener.preview(rgba(&unlit));
             scene.bake(LightQuality::Draft, report);
         }
@@ -120,7 +118,7 @@ impl Viewer {
             '\n' => Key::Enter,
             _ => Key::Place(sign),
         };
-        viewer::bindings::command(key, None).into_iter().for_each(|it| self.devices.command(it));
+        bindings::command(key, None).into_iter().for_each(|it| self.devices.command(it));
     }
 
     pub fn budget(&mut self, triangles: u32) {

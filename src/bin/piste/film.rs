@@ -5,8 +5,8 @@
 
 use crate::failure::Outcome;
 use crate::options::CameraOptions;
-use crate::viewer::canvas::Canvas;
-use crate::viewer::hud::{Meter, Overlay};
+use piste::viewer::canvas::Canvas;
+use piste::viewer::hud::{Meter, Overlay};
 use piste::{Camera, LodRule, Renderer, Stats};
 
 pub struct Film<'a> {

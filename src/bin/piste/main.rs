@@ -1,6 +1,7 @@
 //! The `piste` command: arguments in; pictures, files and an exit code out.
 //!
-//! It uses only the library's public interface, so whatever it does, another program can do.
+//! It uses only the library's public interface and its viewer, so whatever it does, another program
+//! can do.
 
 mod commands;
 mod failure;
@@ -11,7 +12,6 @@ mod report;
 mod signals;
 mod stage;
 mod terminal;
-mod viewer;
 mod window;
 
 use failure::Failure;

@@ -2,8 +2,8 @@
 //!
 //! Nothing here can fail or panic: a run must not end because nobody is listening.
 
-pub use crate::viewer::numbers::{count, rounded};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+pub use piste::viewer::numbers::{count, rounded};
 use std::fmt::Display;
 use std::io::Write;
 

@@ -7,7 +7,7 @@ use crate::output::{self, Outputs};
 use crate::report::{Row, Run, chart, csv, summary};
 use crate::stage::{self, Stage};
 use crate::terminal;
-use crate::viewer::hud;
+use piste::viewer::hud;
 use std::path::{Path, PathBuf};
 
 const FRAMES_A_SECOND: f64 = 60.0;

@@ -5,8 +5,8 @@ use crate::failure::{Failure, Outcome};
 use crate::options::Options;
 use crate::stage::Stage;
 use crate::terminal::{self, table};
-use crate::viewer::bindings::HELP;
 use crate::window::{self, Window};
+use piste::viewer::bindings::HELP;
 use std::path::PathBuf;
 
 const FALLBACK: &str = "piste.png";

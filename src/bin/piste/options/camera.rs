@@ -2,7 +2,7 @@
 
 use super::values;
 use crate::failure::{Failure, Outcome};
-use crate::viewer::framing::Framing;
+use piste::viewer::framing::Framing;
 use piste::{Camera, Scene};
 
 #[derive(Clone, clap::Args)]

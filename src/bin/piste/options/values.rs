@@ -1,7 +1,7 @@
 //! Parsers of option values. Clap adds the option's name to each error.
 
-pub use crate::viewer::names::{LOOKS, Names, RULES, SWITCH, VIEWS};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+pub use piste::viewer::names::{LOOKS, Names, RULES, SWITCH, VIEWS};
 use piste::{Renderer, Simd};
 use std::ops::Range;
 

@@ -2,8 +2,8 @@
 //!
 //! All frames share one palette and one fixed dither pattern, so nothing flickers between them.
 
-use crate::viewer::canvas::{Canvas, channels};
 use color_quant::NeuQuant;
+use piste::viewer::canvas::{Canvas, channels};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::io::{self, Write};

@@ -1,8 +1,8 @@
 //! Pictures and depth maps as PNG.
 
-use crate::viewer::canvas::{Canvas, channels};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
+use piste::viewer::canvas::{Canvas, channels};
 use std::io::{self, Write};
 
 pub fn colour(out: &mut dyn Write, picture: &Canvas) -> io::Result<()> {

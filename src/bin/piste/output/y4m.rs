@@ -3,7 +3,7 @@
 //! Colour is at half resolution (4:2:0), which makes a video that plays everywhere. Encoders
 //! refuse that at odd sizes, so those get it at full resolution (4:4:4).
 
-use crate::viewer::canvas::{Canvas, channel_sums};
+use piste::viewer::canvas::{Canvas, channel_sums};
 use std::io::{self, Write};
 
 /// Each plane's offset, and its weights of red, green and blue in 65536ths.

@@ -1,6 +1,6 @@
 //! Lets plotters draw on a canvas, with the built-in font in place of the system's.
 
-use crate::viewer::canvas::{Canvas, GLYPH, OPAQUE, pixel, text_width};
+use piste::viewer::canvas::{Canvas, GLYPH, OPAQUE, pixel, text_width};
 use plotters_backend::text_anchor::{HPos, VPos};
 use plotters_backend::{BackendColor, BackendCoord, BackendTextStyle, DrawingBackend};
 use std::convert::Infallible;

@@ -3,8 +3,8 @@
 use super::bitmap::Bitmap;
 use super::{Measure, Run};
 use crate::terminal::{count, rounded};
-use crate::viewer::canvas::{Canvas, text_width};
-use crate::viewer::kinds::KINDS;
+use piste::viewer::canvas::{Canvas, text_width};
+use piste::viewer::kinds::KINDS;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};

@@ -1,7 +1,7 @@
 //! A run as CSV, a row a frame. Cameras keep every digit, so `render` can repeat any of them.
 
 use super::{Row, Run};
-use crate::viewer::kinds::KINDS;
+use piste::viewer::kinds::KINDS;
 use std::io::{self, Write};
 
 const HEADER: &str = "frame,triangles,sky_triangles,budget,drawn,patches,detail,far,\

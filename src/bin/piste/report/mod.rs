@@ -23,7 +23,7 @@ pub struct Run {
     pub size: [usize; 2],
     pub threads: usize,
     pub settings: Settings,
-    /// [`crate::viewer::hud::fit_error`].
+    /// [`piste::viewer::hud::fit_error`].
     pub fit_error: Option<f64>,
     /// There is at least one.
     pub rows: Vec<Row>,

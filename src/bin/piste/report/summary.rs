@@ -2,7 +2,7 @@
 
 use super::{Measure, Run};
 use crate::terminal::{count, rounded, table};
-use crate::viewer::kinds::KINDS;
+use piste::viewer::kinds::KINDS;
 
 const TIMES: [(&str, Measure); 4] = [
     ("lod", |stats| stats.lod_ms),

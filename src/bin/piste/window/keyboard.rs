@@ -4,9 +4,9 @@
 //! by their labels; another key's character still counts as a tap.
 
 use super::backend::Backend;
-use crate::viewer::command::Command;
-use crate::viewer::input::Devices;
-use crate::viewer::key::Key;
+use piste::viewer::command::Command;
+use piste::viewer::input::Devices;
+use piste::viewer::key::Key;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Scales a picture to fit the window. On X11 and Wayland minifb would do it on the processor, a
 //! pixel at a time even when the sizes match, and that takes a sixth as long as a frame.
 
-use crate::viewer::canvas::Canvas;
+use piste::viewer::canvas::Canvas;
 
 pub struct Letterbox {
     scaled: Canvas,

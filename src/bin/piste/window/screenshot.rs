@@ -3,8 +3,8 @@
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, png};
 use crate::terminal::{self, rounded};
-use crate::viewer::canvas::Canvas;
 use piste::Camera;
+use piste::viewer::canvas::Canvas;
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! A title bar with a close button, for Wayland, where minifb draws none.
 
-use crate::viewer::canvas::{Canvas, GLYPH, OPAQUE};
+use piste::viewer::canvas::{Canvas, GLYPH, OPAQUE};
 
 pub const HEIGHT: usize = 24;
 const BAR: u32 = 0x1c2638;

@@ -1,8 +1,8 @@
 //! A second connection to the X server, for what minifb does not tell: the screen's depth, and
 //! keys by their places. minifb reports only keys whose unshifted symbols are on a US keyboard.
 
-use crate::viewer::input::Devices;
-use crate::viewer::key::Key;
+use piste::viewer::input::Devices;
+use piste::viewer::key::Key;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use std::sync::LazyLock;
 use x11rb::connection::Connection;

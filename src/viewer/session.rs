@@ -8,7 +8,7 @@ use super::hud::{Meter, Overlay, Tone};
 use super::input::Input;
 use super::pilot::{Mode, Pilot};
 use super::{LONGEST_STEP, bindings};
-use piste::{Camera, Figure, Renderer, Result, Settings};
+use crate::{Camera, Figure, Renderer, Result, Settings};
 
 const NOTICE_SECONDS: f64 = 2.5;
 

@@ -4,7 +4,7 @@ use super::{AMBER, BLUE, GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
 use crate::viewer::canvas::{GLYPH, OPAQUE, text_width};
 use crate::viewer::kinds::KINDS;
 use crate::viewer::numbers::{count, rounded};
-use piste::{Renderer, Scene, Settings, Stats};
+use crate::{Renderer, Scene, Settings, Stats};
 use std::collections::VecDeque;
 
 const WIDTH: i32 = Meter::HISTORY as i32 * COLUMN;

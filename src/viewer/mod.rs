@@ -1,7 +1,7 @@
-//! The interactive viewer without its surroundings: input and time in, a picture with its HUD out.
+//! The interactive viewer: the controls, the cameras and the HUD, with no window of its own.
 //!
-//! The window and the browser page both run it. `web/` includes this folder by its path, so it may
-//! use only itself, the library, glam and libm.
+//! The `piste` program and the browser page both run it, which is why it is in the library. It is no
+//! part of the API that releases keep.
 
 pub mod bindings;
 pub mod canvas;

@@ -6,7 +6,7 @@ use super::framing::Framing;
 use super::input::Input;
 use super::riding::Riding;
 use crate::viewer::numbers::rounded;
-use piste::{Camera, Renderer, Ride, Scene};
+use crate::{Camera, Renderer, Ride, Scene};
 
 pub enum Mode {
     /// Until the user has asked for the tour, any key at all ends it.

@@ -3,7 +3,7 @@
 use super::command::Command;
 use super::names::{LOOKS, RULES, SWITCH, VIEWS, name_of};
 use super::numbers::count;
-use piste::{LodRule, Look, Settings, Show};
+use crate::{LodRule, Look, Settings, Show};
 
 /// The budgets that the keys step through.
 const BUDGETS: [u32; 21] = [

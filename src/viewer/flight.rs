@@ -4,8 +4,8 @@
 //! fly the same path at any frame rate.
 
 use super::input::Input;
+use crate::{Camera, Scene};
 use glam::DVec3;
-use piste::{Camera, Scene};
 use std::f64::consts::FRAC_PI_2;
 
 /// The time constant of the velocity's exponential smoothing, in seconds.

@@ -1,6 +1,6 @@
 //! The four kinds of triangle in a budget, with the names and colours that all reports use.
 
-use piste::Stats;
+use crate::Stats;
 
 pub struct Kind {
     pub name: &'static str,

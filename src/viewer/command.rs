@@ -1,6 +1,6 @@
 //! What a key or a button can ask for.
 
-use piste::Show;
+use crate::Show;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {

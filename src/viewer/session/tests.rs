@@ -3,7 +3,7 @@
 use super::*;
 use crate::viewer::input::Devices;
 use crate::viewer::key::Key::{self, Place};
-use piste::{LodRule, Look, Scene, Show};
+use crate::{LodRule, Look, Scene, Show};
 
 /// One patch, 60 m a side, that falls towards the south from this height.
 fn slope(top: f64) -> Scene {

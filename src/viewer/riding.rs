@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use crate::viewer::hud::Overlay;
-use piste::{Controls, Ride};
+use crate::{Controls, Ride};
 
 /// The shortest air time that the HUD shows, in seconds.
 const LEAST_AIR: f64 = 0.5;

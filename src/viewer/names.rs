@@ -1,6 +1,6 @@
 //! The names of settings' values, as options and notices spell them.
 
-use piste::{LodRule, Look, Show};
+use crate::{LodRule, Look, Show};
 
 /// The spellings of a choice's values.
 pub type Names<T> = &'static [(&'static str, T)];

@@ -1,7 +1,7 @@
 //! What was asked of the camera, and the camera that this gives at any time on the tour.
 
+use crate::{Camera, Scene};
 use glam::DVec3;
-use piste::{Camera, Scene};
 
 /// Whatever is absent comes from the tour.
 #[derive(Clone, Copy, Default)]

@@ -48,7 +48,7 @@ impl Canvas {
     /// Writes one line from its top left corner, `scale` pixels to each of the font's.
     pub fn text(&mut self, corner: [i32; 2], text: &str, colour: u32, scale: i32) {
         // It fails only on a size that no frame or chart has.
-        let _ = piste::draw_text(&mut self.pixels, self.size, corner, text, colour, scale as u16);
+        let _ = crate::draw_text(&mut self.pixels, self.size, corner, text, colour, scale as u16);
     }
 
     /// Box-filters `large` down to this canvas.

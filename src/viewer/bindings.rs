@@ -102,7 +102,7 @@ pub const FROZEN_HINTS: &[(&str, &str)] = &[("F", "frozen: fly out to see levels
 #[cfg(test)]
 mod tests {
     use super::*;
-    use piste::Show;
+    use crate::Show;
 
     #[test]
     fn a_command_goes_by_its_character_and_then_by_its_place() {
