@@ -2,10 +2,8 @@
 //!
 //! `cargo bench --bench error_curve` prints the figures and draws them as an SVG.
 
-#[path = "../tests/suite/straying.rs"]
-mod straying;
-
 use piste::{LodRule, Renderer, Scene};
+use piste_support::straying;
 use plotters::prelude::*;
 use std::error::Error;
 

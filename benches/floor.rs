@@ -3,11 +3,9 @@
 //! The whole frame takes turns with three that each do one part of its work, at places along the
 //! tour.
 
-#[path = "support/percentile.rs"]
-mod percentile;
-
 use piste::bench::{TexelTrace, VISIBILITY_ONLY};
 use piste::{Camera, Renderer, Scene, Simd};
+use piste_support::percentile;
 use rayon::prelude::*;
 use std::hint::black_box;
 use std::sync::Arc;

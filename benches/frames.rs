@@ -3,12 +3,8 @@
 //! Variants that are compared draw the tour together, taking turns each second, so that a noisy
 //! machine slows them alike.
 
-#[path = "support/peak.rs"]
-mod peak;
-#[path = "support/percentile.rs"]
-mod percentile;
-
 use piste::{Camera, LoadOptions, Renderer, Scene, Settings, Simd, Stats};
+use piste_support::{peak, percentile};
 use std::sync::Arc;
 use std::time::Instant;
 

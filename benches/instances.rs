@@ -3,12 +3,10 @@
 //! `cargo bench --bench instances`. The cases take turns frame by frame, and a frame's time
 //! includes moving the instances.
 
-#[path = "support/percentile.rs"]
-mod percentile;
-
 use piste::{
     Appearance, Instance, InstanceId, Model, ModelVertex, Renderer, Scene, Shadow, Transform,
 };
+use piste_support::percentile;
 use std::sync::Arc;
 use std::time::Instant;
 

@@ -4,15 +4,9 @@
 //! size is the same 16 km of fractal mountains as a 16-bit PNG, seen along the same flight. Each
 //! is opened by a process of its own, so that the peak memory is that map's alone.
 
-#[path = "support/mountains.rs"]
-mod mountains;
-#[path = "support/peak.rs"]
-mod peak;
-#[path = "support/percentile.rs"]
-mod percentile;
-
-use mountains::mountains;
 use piste::{Camera, LoadOptions, Renderer, Scene};
+use piste_support::mountains::mountains;
+use piste_support::{peak, percentile};
 use std::env;
 use std::error::Error;
 use std::process::Command;

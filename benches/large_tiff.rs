@@ -4,10 +4,8 @@
 //! The file is 16-bit and uncompressed. Each load is a process of its own, so that the peak memory
 //! is that load's alone.
 
-#[path = "support/peak.rs"]
-mod peak;
-
 use piste::{LoadOptions, Scene};
+use piste_support::peak;
 use std::error::Error;
 use std::io::{BufWriter, Write};
 use std::path::Path;

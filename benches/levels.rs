@@ -5,10 +5,8 @@
 //! is opened by a process of its own, so that the peak memory is that level's alone.
 //! `PISTE_OPENARENA` names the game's folder, if that is not where Debian puts it.
 
-#[path = "support/peak.rs"]
-mod peak;
-
 use piste::{LoadOptions, Renderer, Scene};
+use piste_support::peak;
 use std::env;
 use std::error::Error;
 use std::process::Command;

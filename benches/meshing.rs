@@ -2,10 +2,8 @@
 //!
 //! `cargo bench --bench meshing` times the way from heights in memory to an `.obj` on disk.
 
-#[path = "support/mountains.rs"]
-mod mountains;
-
 use piste::{ExportOptions, LoadOptions, Renderer, Scene, Scope};
+use piste_support::mountains;
 use std::error::Error;
 use std::time::Instant;
 

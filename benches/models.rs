@@ -3,14 +3,10 @@
 //! `cargo bench --bench models -- MODEL.obj` compares MODEL with a lump of a million triangles, and
 //! its exports with meshoptimizer's, by its port `optimesh`, at the same counts.
 
-#[path = "support/peak.rs"]
-mod peak;
-#[path = "support/percentile.rs"]
-mod percentile;
-
 use glam::DVec3;
 use optimesh::simplifier::{SimplifyTarget, VertexData, simplify};
 use piste::{LoadOptions, Renderer, Scene, Scope};
+use piste_support::{peak, percentile};
 use std::io::{BufWriter, Write};
 use std::process::Command;
 use std::time::Instant;

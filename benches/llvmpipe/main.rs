@@ -6,11 +6,10 @@
 
 mod ground;
 mod osmesa;
-#[path = "../support/percentile.rs"]
-mod percentile;
 mod replay;
 
 use piste::{Renderer, Scene, Simd};
+use piste_support::percentile;
 use replay::Replay;
 use std::error::Error;
 use std::path::PathBuf;

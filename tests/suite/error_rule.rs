@@ -1,6 +1,6 @@
 use crate::common::renderer;
-use crate::straying;
 use piste::{Camera, LoadOptions, LodRule, Scene};
+use piste_support::straying;
 
 #[test]
 #[ignore = "needs PISTE_DATA"]

@@ -3,13 +3,10 @@
 //! `PISTE_RENEW=1 cargo test golden` rewrites those that changed, and fails so that they get
 //! looked at.
 
-#[path = "../golden/frames.rs"]
-mod frames;
-
 use crate::common::{COURSE, ISLAND};
-use frames::{FRAMES, SIZE};
 use image::RgbImage;
 use piste::Simd;
+use piste_support::golden::{FRAMES, SIZE};
 use std::path::Path;
 
 fn assert_golden(name: &str) {

@@ -24,5 +24,4 @@ mod shapes;
 mod soak;
 mod spline;
 mod standalone;
-mod straying;
 mod tours;

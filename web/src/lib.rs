@@ -1,8 +1,5 @@
 //! The window's viewer as a WebAssembly module. `site/worker.js` is its only caller on the page.
 
-#[path = "../../tests/golden/frames.rs"]
-mod golden;
-
 use piste::viewer::canvas::Canvas;
 use piste::viewer::command::Command;
 use piste::viewer::framing::Framing;
@@ -13,6 +10,7 @@ use piste::viewer::pilot::Mode;
 use piste::viewer::session::Session;
 use piste::viewer::{bindings, loading};
 use piste::{LightQuality, LoadOptions, Progress, Renderer, Scene};
+use piste_support::golden;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 

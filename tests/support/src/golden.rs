@@ -1,5 +1,5 @@
-//! The golden frames. The tests, `print.rs` and the browser's module each include this file, so
-//! that every machine draws the same views.
+//! The views of the golden frames. The tests, the `golden_frames` example and the browser's module
+//! all draw from this list, so that their bytes can be compared.
 
 use piste::{LodRule, Look, Renderer, Scene, Settings, Show, Simd};
 use std::sync::Arc;
@@ -42,7 +42,6 @@ impl Frame {
 }
 
 /// A line for each frame: its name, and its bytes in hexadecimal.
-#[allow(dead_code, reason = "the tests compare pictures instead")]
 pub fn listing() -> String {
     let mut text = String::new();
     for name in ["course", "island"] {
