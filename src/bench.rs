@@ -1,10 +1,24 @@
 //! What the benchmarks need of the library's insides. None of it is promised to stay.
 
-pub use crate::raster::floor::{TexelTrace, VISIBILITY_ONLY};
-pub use crate::render::capture::{GrainImages, Part, Picture, Surroundings};
+pub use piste_raster::floor::{TexelTrace, VISIBILITY_ONLY};
+pub use piste_render::capture::{GrainImages, Part, Picture, Surroundings};
 
-use crate::bezier::{Grid, GridPoint, Patch, step_curve};
+use piste_scene::bezier::{Grid, GridPoint, Patch, step_curve};
 use std::hint::black_box;
+
+impl crate::Renderer {
+    /// The images and the fog, once a frame has been drawn.
+    #[doc(hidden)]
+    pub fn surroundings(&self) -> Surroundings {
+        self.inner.surroundings()
+    }
+
+    /// What the last frame submitted, in its order, and its camera's right, up and forward.
+    #[doc(hidden)]
+    pub fn parts(&self, camera: &crate::Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
+        self.inner.parts(camera)
+    }
+}
 
 /// Three ways to the same square grid of fixed-point vertices on one patch.
 pub struct Grids {

@@ -30,64 +30,40 @@
 //! The default feature `cli` only builds the `piste` program, and `geo` reads projections, ZSTD,
 //! LERC and WebP. Turn off what a dependency does not need.
 
-mod asset;
-mod bake;
+#![warn(missing_docs)]
+
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
-mod bezier;
-mod error;
 mod export;
 #[cfg(test)]
 mod fixtures;
-mod formats;
-mod generate;
-mod geo;
-mod handle;
-mod heightmap;
-mod indexed_mesh;
-mod lanes;
-mod load;
-mod lod;
-mod model;
-mod moving;
-mod noise;
-mod once;
-mod paint;
 mod picture;
-mod prefetch;
-mod progress;
-mod raster;
-mod render;
+mod renderer;
 mod ride;
 mod scene;
-mod seams;
-mod settings;
 mod standalone;
-mod strips;
-mod tessellate;
-mod texture;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "viewer")]
 #[doc(hidden)]
 pub mod viewer;
 
-pub use asset::{Appearance, Model, ModelVertex, Texture, Transform};
-pub use bake::{LightQuality, VideoMemory};
-pub use error::{Error, Result};
 pub use export::{ExportOptions, Exported, abandon_writes, output_path, write_file};
-pub use formats::draft::Up;
-pub use formats::elevation::{Encoding, Raw as RawLayout};
-pub use handle::{InstanceId, ModelId};
-pub use indexed_mesh::TriangleMesh;
-pub use load::{Environment, LoadOptions, Scatter, SceneBuilder, Surface, SurfaceOptions, Voids};
-pub use model::CurvedTriangle;
-pub use model::Curving;
-pub use moving::{Instance, Shadow};
 pub use picture::{draw_text, save_png};
-pub use progress::Progress;
-pub use render::{Renderer, Scope, Stats};
+pub use piste_bake::{LightQuality, VideoMemory};
+pub use piste_formats::draft::Up;
+pub use piste_formats::elevation::{Encoding, Raw as RawLayout};
+pub use piste_load::{
+    Appearance, Environment, LoadOptions, Model, Scatter, Surface, SurfaceOptions, Texture, Voids,
+};
+pub use piste_render::{Instance, Scope, Shadow, Stats};
+pub use piste_scene::{
+    Camera, Cast, CurvedTriangle, Curving, Error, Hit, Info, InstanceId, LodRule, Look, ModelId,
+    ModelVertex, Object, Opacity, Progress, Result, Settings, Show, Simd, Tour, Transform,
+    TriangleMesh,
+};
+pub use renderer::Renderer;
 pub use ride::{Controls, Figure, Ride, Rider};
-pub use scene::{Camera, Cast, Hit, Info, Object, Scene, Tour};
-pub use settings::{LodRule, Look, Settings, Show, Simd};
+pub use scene::{Scene, SceneBuilder};
 pub use standalone::{ImageId, Material, Patch, Rasterizer, Vertex, tessellate};
-pub use texture::Opacity;

@@ -1,6 +1,6 @@
 //! What a program does with a finished frame: write text over it, and save it.
 
-use crate::{Error, Result, raster, write_file};
+use crate::{Error, Result, write_file};
 use font8x8::{BASIC_FONTS, LATIN_FONTS, UnicodeFonts};
 use std::path::Path;
 
@@ -21,7 +21,7 @@ pub fn draw_text(
     colour: u32,
     scale: u16,
 ) -> Result<()> {
-    raster::check_size(size, Some(pixels.len()))?;
+    piste_raster::check_size(size, Some(pixels.len()))?;
     let span = |axis: usize, dot: i64| {
         let inside = |dot: i64| {
             (i64::from(corner[axis]) + dot * i64::from(scale)).clamp(0, size[axis] as i64)
@@ -56,7 +56,7 @@ fn glyph(character: char) -> [u8; 8] {
 
 /// Saves a frame of `size` as a PNG, whole or not at all, as [`write_file`] does.
 pub fn save_png(path: impl AsRef<Path>, size: [usize; 2], pixels: &[u32]) -> Result<()> {
-    raster::check_size(size, Some(pixels.len()))?;
+    piste_raster::check_size(size, Some(pixels.len()))?;
     let picture = image::RgbImage::from_fn(size[0] as u32, size[1] as u32, |x, y| {
         let [_, red, green, blue] = pixels[y as usize * size[0] + x as usize].to_be_bytes();
         image::Rgb([red, green, blue])

@@ -1,8 +1,8 @@
 //! Atomic file writes: to a temporary file beside the target, which is synced and then renamed.
 
 use super::target::Target;
-use crate::formats::beside::folder_of;
 use crate::{Error, Result};
+use piste_formats::beside::folder_of;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};

@@ -1,10 +1,10 @@
 //! A scene in; its heightmap as a file out, with the options that read it back.
 
 use super::write_file;
-use crate::formats::elevation::{self, Output};
-use crate::formats::extension;
-use crate::heightmap::Heightmap;
 use crate::{Encoding, Error, LoadOptions, Result, Scene};
+use piste_formats::elevation::{self, Output};
+use piste_formats::extension;
+use piste_scene::heightmap::Heightmap;
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -20,13 +20,15 @@ impl Scene {
         let path = path.as_ref();
         let (kind, map) = (kind(path, format.encoding)?, self.only_heightmap(path)?);
         let back = write_file(path, |out| elevation::write(&map, kind, format.heights, out))?;
-        let (cell, heights, encoding, raw) = (back.cell, back.heights, back.encoding, back.raw);
-        Ok(LoadOptions { cell, heights, encoding, raw, ..LoadOptions::default() })
+        let mut options = LoadOptions::default();
+        (options.cell, options.heights) = (back.cell, back.heights);
+        (options.encoding, options.raw) = (back.encoding, back.raw);
+        Ok(options)
     }
 
     /// The scene's one heightmap, with its vertical offset applied.
     fn only_heightmap(&self, path: &Path) -> Result<Cow<'_, Heightmap>> {
-        match self.content.heightfields.as_slice() {
+        match self.inner.content.heightfields.as_slice() {
             [heightfield] if heightfield.offset.y == 0.0 => Ok(Cow::Borrowed(&heightfield.map)),
             [heightfield] => {
                 let map = &heightfield.map;

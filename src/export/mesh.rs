@@ -1,14 +1,14 @@
 //! Exports a renderer's triangles, to the caller or as `.obj`, `.glb` or `.stl`.
 
 use super::{painting, solid, write_file};
-use crate::error::require;
-use crate::formats::extension;
-use crate::formats::models::{glb, obj, stl};
-use crate::lod::Choice;
-use crate::render::{Goal, Measured};
-use crate::scene::LightSource;
-use crate::strips::Mesh;
-use crate::{Error, Progress, Renderer, Result, Scope, Settings, TriangleMesh};
+use crate::{Error, Progress, Renderer, Result, Scope, TriangleMesh};
+use piste_formats::extension;
+use piste_formats::models::{glb, obj, stl};
+use piste_raster::strips::Mesh;
+use piste_render::lod::Choice;
+use piste_render::{Goal, Measured};
+use piste_scene::error::require;
+use piste_scene::scene::LightSource;
 use std::path::Path;
 
 /// The linear light at the foot of a solid's walls in a `.glb`, where the ground has 1.
@@ -22,8 +22,8 @@ pub struct ExportOptions {
     /// The fewest triangles that miss no sample by more than so many metres. It needs
     /// [`Scope::Whole`] and no fixed level.
     pub error: Option<f64>,
-    /// Whether [`Settings::budget`] is a ceiling, whatever is lost. Then `error` may not be reached,
-    /// and models are simplified to fit even the default budget.
+    /// Whether [`Settings::budget`](crate::Settings::budget) is a ceiling, whatever is lost. Then
+    /// `error` may not be reached, and models are simplified to fit even the default budget.
     pub within_budget: bool,
     /// Closes the mesh into a solid, with its floor so many metres below its lowest point. The
     /// walls and the floor count towards the budget.
@@ -58,8 +58,7 @@ impl Renderer {
     /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
     /// [`Scope::Visible`], which is exactly what the frame submits.
     pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
-        let meshes = self.best_meshes(scope, false, &|_| {})?.0;
-        Ok(self.indexed(&meshes, scope))
+        self.inner.mesh(scope)
     }
 
     /// Writes the mesh of `scope` as `.obj`, `.glb` or `.stl`, by the path's extension, and returns
@@ -84,20 +83,26 @@ impl Renderer {
         options: &ExportOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Exported> {
-        let (path, format, scene) = (path.as_ref(), extension(path.as_ref()), self.scene().clone());
+        let (path, format, scene) =
+            (path.as_ref(), extension(path.as_ref()), self.inner.scene().clone());
         if !matches!(format.as_str(), "obj" | "glb" | "stl") {
             return Err(Error::file(path, "a mesh is written as .obj, .glb or .stl"));
         }
         options.check()?;
         // Bake first, so that the strips refer to the final lightmap tiles.
-        let lighting = (format == "glb").then(|| scene.lighting());
+        let lighting = (format == "glb").then(|| piste_bake::lighting(&scene));
         let (meshes, errors) = match (options.error, options.base) {
-            (None, None) => self.best_meshes(scope, options.within_budget, progress)?,
+            (None, None) => self.inner.best_meshes(scope, options.within_budget, progress)?,
             _ => self.ground_alone(scope, options, progress)?,
         };
         let triangles = if let Some(lighting) = lighting {
-            let mut primitives =
-                painting::primitives(&scene, lighting, self.textures(), &meshes, is_exact(scope));
+            let mut primitives = painting::primitives(
+                &scene,
+                lighting,
+                self.inner.textures(),
+                &meshes,
+                scope.is_exact(),
+            );
             drop(meshes);
             options
                 .base
@@ -106,7 +111,7 @@ impl Renderer {
             write_file(path, |out| glb::write(&primitives, out))?;
             primitives.iter().map(|primitive| primitive.mesh.triangles().len()).sum()
         } else {
-            let mut mesh = self.indexed(&meshes, scope);
+            let mut mesh = self.inner.indexed(&meshes, scope);
             drop(meshes);
             options.base.iter().for_each(|&base| solid::close(&mut mesh, base));
             write_file(path, |out| match format.as_str() {
@@ -120,39 +125,36 @@ impl Renderer {
         Ok(Exported { triangles, rms_error, worst_error })
     }
 
-    fn indexed(&self, meshes: &[Mesh], scope: Scope) -> TriangleMesh {
-        TriangleMesh::from_strips(meshes, &self.scene().grid, is_exact(scope))
-    }
-
     fn ground_alone(
         &mut self,
         scope: Scope,
         options: &ExportOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Measured> {
-        let heightfields = &self.scene().content.heightfields;
-        let (name, is_free) = (options.error.map_or("base", |_| "error"), self.is_free(scope));
+        let heightfields = &self.inner.scene().content.heightfields;
+        let (name, is_free) =
+            (options.error.map_or("base", |_| "error"), self.inner.is_free(scope));
         require(!heightfields.is_empty(), name, "it needs a heightmap, and the scene has none")?;
         require(is_free || options.error.is_none(), name, "it cannot go with a camera or a level")?;
-        require(!is_exact(scope), name, "it needs the whole map, and not one frame's part")?;
+        require(!scope.is_exact(), name, "it needs the whole map, and not one frame's part")?;
         let is_alone = heightfields.len() == 1 || options.base.is_none();
         require(is_alone, "base", "the scene has several heightmaps; export each alone")?;
         let all = Vec::from_iter(0..heightfields.len() as u16);
         let per_border_edge = options.base.map_or(0, |_| solid::TRIANGLES_A_BORDER_EDGE);
-        let goal = Goal { per_border_edge, ..self.goal(progress) };
+        let goal = Goal { per_border_edge, ..self.inner.goal(progress) };
         match options.error {
             Some(error) => {
                 let budget = goal.budget.filter(|_| options.within_budget);
-                self.tins(&all, Goal { error: Some(error), budget, ..goal })
+                self.inner.tins(&all, Goal { error: Some(error), budget, ..goal })
             }
-            None if is_free && heightfields[0].is_spline() => self.tins(&all, goal),
+            None if is_free && heightfields[0].is_spline() => self.inner.tins(&all, goal),
             None => Ok((self.regular_ground(scope)?, None)),
         }
     }
 
     /// The heightmap's own patches or quadtree, with room in the budget for a solid's walls.
     fn regular_ground(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
-        let (scene, settings) = (self.scene().clone(), self.settings().clone());
+        let (scene, settings) = (self.inner.scene().clone(), self.settings().clone());
         let is_ground = |choice: &Choice| match choice {
             Choice::Patch(it) => {
                 matches!(
@@ -162,16 +164,18 @@ impl Renderer {
             }
             other => matches!(other, Choice::Node(_)),
         };
-        let mut meshes = self.meshes_of(scope, is_ground);
+        let mut meshes = self.inner.meshes_of(scope, is_ground);
         while let (Ok(strips), None) = (&meshes, settings.level) {
-            let ground = self.indexed(strips, scope);
+            let ground = self.inner.indexed(strips, scope);
             let walls = solid::TRIANGLES_A_BORDER_EDGE * solid::border(&ground).len();
             let total = ground.triangles().len() + walls;
             let Some(excess @ 1..) = total.checked_sub(settings.budget as usize) else { break };
             let now = self.settings().budget;
             let budget = now.saturating_sub((excess as u32).max(now / 100)).max(1);
-            self.set_settings(Settings { budget, ..settings.clone() })?;
-            meshes = self.meshes_of(scope, is_ground).map_err(|_| {
+            let mut tighter = settings.clone();
+            tighter.budget = budget;
+            self.set_settings(tighter)?;
+            meshes = self.inner.meshes_of(scope, is_ground).map_err(|_| {
                 let cause = format!(
                     "{} triangles cannot hold the solid; a budget of {total} would",
                     settings.budget
@@ -182,10 +186,6 @@ impl Renderer {
         self.set_settings(settings)?;
         meshes
     }
-}
-
-fn is_exact(scope: Scope) -> bool {
-    matches!(scope, Scope::Visible { .. })
 }
 
 /// The walls take the colours of the ground's border, and darken towards the floor.

@@ -16,15 +16,16 @@ pub use file::{abandon_writes, write_file};
 pub use mesh::{ExportOptions, Exported};
 pub use target::output_path;
 
-use crate::formats::piste;
 use crate::{Result, Scene};
+use piste_formats::piste;
 use std::path::Path;
 
 impl Scene {
     /// Stores the whole scene and its light in one `.piste` file. A scene that has no light yet
     /// is baked first, at draft quality.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let bytes = piste::write(self, self.lighting(), self.sky());
+        let scene = &self.inner;
+        let bytes = piste::write(scene, piste_bake::lighting(scene), piste_bake::sky(scene));
         write_file(path, |out| out.write_all(&bytes))
     }
 }

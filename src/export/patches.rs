@@ -1,10 +1,10 @@
 //! A scene in, its patches as a `.bpt` file out.
 
 use super::write_file;
-use crate::bezier::{Aabb, Grid, Patch};
-use crate::formats::patches::bpt;
-use crate::scene::Heightfield;
 use crate::{Error, Result, Scene};
+use piste_formats::patches::bpt;
+use piste_scene::bezier::{Aabb, Grid, Patch};
+use piste_scene::scene::Heightfield;
 use std::path::Path;
 
 impl Scene {
@@ -14,7 +14,7 @@ impl Scene {
     pub fn export_patches(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, patches) = (path.as_ref(), self.all_patches());
         if patches.is_empty() {
-            let advice = match self.content.heightfields.is_empty() {
+            let advice = match self.inner.content.heightfields.is_empty() {
                 true => "write its triangles as .obj, .glb or .stl",
                 false => "add --surface patches to fit some",
             };
@@ -25,10 +25,15 @@ impl Scene {
 
     /// In the order and on the grid that they would have in a scene that was loaded as patches.
     fn all_patches(&self) -> Vec<Patch> {
-        let own = &self.content.patches;
+        let own = &self.inner.content.patches;
         let mut patches = Vec::from_iter(own.iter().map(|patch| patch.shape));
-        for heightfield in
-            self.content.heightfields.iter().rev().filter(|heightfield| heightfield.is_spline())
+        for heightfield in self
+            .inner
+            .content
+            .heightfields
+            .iter()
+            .rev()
+            .filter(|heightfield| heightfield.is_spline())
         {
             // Materials are numbered in the order of the scene's surfaces.
             let place =
@@ -36,8 +41,9 @@ impl Scene {
             patches.splice(place..place, fitted(heightfield));
         }
         if patches.len() > own.len() {
-            let grid =
-                Grid::around(patches.iter().map(Patch::bounds).fold(self.bounds, Aabb::union));
+            let grid = Grid::around(
+                patches.iter().map(Patch::bounds).fold(self.inner.bounds, Aabb::union),
+            );
             let points = patches.iter_mut().flat_map(|patch| &mut patch.0);
             points.for_each(|point| *point = grid.world(grid.snap(*point)));
         }

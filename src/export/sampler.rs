@@ -1,20 +1,21 @@
 //! One small scene that every writer's tests share.
 
+use crate::Scene;
 use crate::fixtures::patch;
-use crate::heightmap::Heightmap;
-use crate::model::{Corner, Face, Faces};
-use crate::scene::{
-    Content, Heightfield, LightSource, Material, Quadtree, Run, RunPoint, Scene, StaticInstance,
+use glam::{DQuat, DVec2, DVec3, Vec2};
+use piste_scene::heightmap::Heightmap;
+use piste_scene::model::{Corner, Face, Faces};
+use piste_scene::scene::{
+    Content, Heightfield, LightSource, Material, Quadtree, Run, RunPoint, StaticInstance,
     SurfacePatch, Tour, Water,
 };
-use crate::texture::{Image, Shading, Wrap};
-use glam::{DQuat, DVec2, DVec3, Vec2};
+use piste_scene::texture::{Image, Shading, Wrap};
 use std::sync::{Arc, LazyLock};
 
 /// Baked once.
 pub static SAMPLER: LazyLock<Arc<Scene>> = LazyLock::new(|| {
-    let scene = Scene::new(content());
-    scene.lighting();
+    let mut scene = Scene::wrap(piste_scene::Scene::new(content()));
+    scene.bake(Default::default(), &|_| {});
     Arc::new(scene)
 });
 
@@ -26,7 +27,7 @@ fn content() -> Content {
         |x: f64, z: f64, size: f64| patch(|u, v| DVec3::new(x + u * size, 2.1, z + v * size));
     let shapes = [flat(0.0, 0.0, 10.0), flat(0.0, 10.0, 5.0), flat(5.0, 10.0, 5.0)];
     let points = shapes.map(|shape| shape.0.map(Into::into));
-    let mut all = Scene::from_patches(&points).unwrap().content;
+    let mut all = piste_load::from_patches(&points).unwrap().content;
     let material = |texture, shading| Material { shading, ..Material::plain(texture) };
     all.materials = vec![
         material(0, Shading::Modulate),

@@ -1,7 +1,8 @@
 //! Closes a heightmap's mesh into a watertight solid: walls down from its border, and a floor.
 
-use crate::indexed_mesh::{Numbering, TriangleMesh};
+use crate::TriangleMesh;
 use glam::{DVec3, Vec2, Vec3};
+use piste_scene::numbering::Numbering;
 use std::collections::{BTreeMap, HashSet};
 
 /// Two triangles of wall and one of floor.

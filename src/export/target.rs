@@ -1,7 +1,7 @@
 //! Resolves an output path to the file that writing it would replace.
 
-use crate::formats::reach::MAX_LINKS;
 use crate::{Error, Result};
+use piste_formats::reach::MAX_LINKS;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Component, Path, PathBuf};

@@ -5,12 +5,14 @@ use crate::fixtures::{self, picture, renderer};
 use crate::{Camera, Scene, Scope, Settings};
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 use image::RgbaImage;
+use piste_scene::amended;
 use serde_json::Value;
 use std::sync::Arc;
 
 fn exported(scene: &Arc<Scene>, scope: Scope, name: &str) -> (Vec<u8>, usize) {
     let folder = tempfile::tempdir().unwrap();
-    let mut renderer = renderer(scene, Settings { level: Some(4), ..Settings::default() });
+    let mut renderer =
+        renderer(scene, amended!(Settings { level: Some(4), ..Settings::default() }));
     let triangles = renderer.export(scope, folder.path().join(name)).unwrap();
     (std::fs::read(folder.path().join(name)).unwrap(), triangles)
 }
@@ -88,10 +90,14 @@ fn a_glb_has_the_colours_of_a_frame_on_every_kind_of_surface() {
     let primitives = read_glb(&file).1;
     assert_eq!(primitives.iter().map(|it| it.triangles.len()).sum::<usize>(), triangles);
     // So narrow a view would show grain that is far smaller than a texel of the file.
-    let (smooth, mut light) = (Scene::new(SAMPLER.content.clone()), SAMPLER.lighting().clone());
+    let smooth = piste_scene::Scene::new(SAMPLER.inner.content.clone());
+    let mut light = piste_bake::lighting(&SAMPLER.inner).clone();
     light.patches.iter_mut().chain(&mut light.heightfields).for_each(|it| it.labelled = false);
     smooth.lighting.get_or_init(|| light);
-    let mut renderer = renderer(&smooth.into(), Settings { level: Some(4), ..Settings::default() });
+    let mut renderer = renderer(
+        &Scene::wrap(smooth).into(),
+        amended!(Settings { level: Some(4), ..Settings::default() }),
+    );
     let across = (0..43).map(|x| [x as f32 + 0.55, 1.3 + x as f32 * 0.17]);
     let places = across.chain([[2.0, 12.0], [7.0, 14.0], [26.4, 13.3], [37.3, 13.5]]);
     let mut compared = 0;
@@ -106,7 +112,7 @@ fn a_glb_has_the_colours_of_a_frame_on_every_kind_of_surface() {
         compared += 1;
         let colour = layers.iter().fold(Vec4::ZERO, |under, it| under.lerp(it.1, it.1.w / 255.0));
         let (x, z) = (f64::from(x), f64::from(z));
-        let camera = Camera { fov: 0.1, ..Camera::new([x, 9.0, z], [x, 0.0, z]) };
+        let camera = amended!(Camera { fov: 0.1, ..Camera::new([x, 9.0, z], [x, 0.0, z]) });
         let [_, drawn @ ..] = picture(&mut renderer, &camera, [1, 1]).0[0].to_be_bytes();
         let error = (colour.truncate() - Vec3::from(drawn.map(f32::from))).abs().max_element();
         assert!(error < 8.0, "at {x}, {z} the file has {colour} and the frame {drawn:?}");
@@ -125,7 +131,7 @@ fn a_glb_of_nothing_is_an_empty_scene() {
 #[test]
 fn a_glb_far_from_the_origin_keeps_its_precision() {
     let patch = fixtures::patch(|u, v| DVec3::new(5e6 + u, 0.0, v));
-    let scene = Arc::new(Scene::new(fixtures::content([patch])));
+    let scene = Arc::new(Scene::wrap(piste_scene::Scene::new(fixtures::content([patch]))));
     let (json, primitives) = read_glb(&exported(&scene, Scope::Whole, "a.glb").0);
     let east = json["nodes"][0]["translation"][0].as_f64().unwrap();
     assert!(primitives[0].positions.iter().any(|at| east + f64::from(at[0]) == 5e6 + 0.25));
@@ -161,5 +167,5 @@ fn a_bpt_reads_back_to_the_same_control_points() {
     let scene = fixtures::unlit(fixtures::content(fixtures::field(3, fixtures::hills)));
     scene.export_patches(folder.path().join("a.bpt")).unwrap();
     let back = Scene::load(folder.path().join("a.bpt"), &Default::default()).unwrap();
-    assert_eq!((back.grid, &back.controls), (scene.grid, &scene.controls));
+    assert_eq!((back.inner.grid, &back.inner.controls), (scene.inner.grid, &scene.inner.controls));
 }

@@ -2,10 +2,12 @@ use super::board::{self, GRAVITY, JUMP, PUSH, PUSHING_SPEED};
 use super::slope::UP;
 use super::*;
 use crate::fixtures::{content, field, hills, picture, renderer, unlit};
-use crate::generate::course;
-use crate::scene::{Content, Water};
-use crate::{Cast, LoadOptions, Object, Settings, Show, Surface, noise::Random};
+use crate::{Cast, LoadOptions, Object, Settings, Show, Surface};
 use glam::{DQuat, DVec3};
+use piste_load::generate::course;
+use piste_scene::amended;
+use piste_scene::noise::Random;
+use piste_scene::scene::{Content, Water};
 use rayon::prelude::*;
 use std::sync::LazyLock;
 
@@ -37,7 +39,7 @@ fn mountain(across: f64, surface: Surface) -> Arc<Scene> {
         ((hills(x, z) - 0.35 * libm::hypot(x - 160.0, z - 160.0)) * across / 320.0) as f32
     };
     let (cell, surface) = (Some([across / 64.0; 2]), Some(surface));
-    let options = LoadOptions { cell, surface, ..LoadOptions::default() };
+    let options = amended!(LoadOptions { cell, surface, ..LoadOptions::default() });
     Arc::new(Scene::from_heights(65, (0..65 * 65).map(height).collect(), &options).unwrap())
 }
 
@@ -47,7 +49,7 @@ fn board(ride: &Ride) -> &Board {
 
 /// Tucks, and steers for the run's middle a little way on.
 fn racing_line(ride: &Ride) -> Controls {
-    let points = &ride.slope.scene.content.run.as_ref().unwrap().points;
+    let points = &ride.slope.scene.inner.content.run.as_ref().unwrap().points;
     let here = (ride.progress().unwrap() * (points.len() - 1) as f64) as usize;
     let Board { centre, heading, air, .. } = *board(ride);
     let aim = points[here..].iter().find(|point| point.position.distance(centre) > 22.0);
@@ -64,11 +66,11 @@ fn any_controls(random: &mut Random) -> Controls {
 fn any_ride(scene: &Arc<Scene>, random: &mut Random) -> Ride {
     let mut place = || {
         let [x, z, turn] = [(); 3].map(|()| random.between(-0.5..0.5));
-        let eye = match &scene.content.run {
+        let eye = match &scene.inner.content.run {
             Some(run) => {
                 run.points[random.below(run.points.len())].position + DVec3::new(x, 0.1, z) * 50.0
             }
-            None => scene.bounds.centre() + scene.bounds.size() * DVec3::new(x, 1.0, z),
+            None => scene.inner.bounds.centre() + scene.inner.bounds.size() * DVec3::new(x, 1.0, z),
         };
         dropped(scene, eye, DQuat::from_rotation_y(turn * std::f64::consts::TAU) * DVec3::Z)
     };
@@ -79,8 +81,8 @@ fn any_ride(scene: &Arc<Scene>, random: &mut Random) -> Ride {
 
 /// Whether the ground lies across the line between two points of the scene.
 fn is_cut(scene: &Scene, from: DVec3, to: DVec3) -> bool {
-    let ray = crate::bezier::Ray::new(from, to - from);
-    ray.and_then(|ray| scene.ground_ray(&ray, from.distance(to))).is_some()
+    let ray = piste_scene::bezier::Ray::new(from, to - from);
+    ray.and_then(|ray| scene.inner.ground_ray(&ray, from.distance(to))).is_some()
 }
 
 #[test]
@@ -310,8 +312,10 @@ fn the_rider_is_drawn_and_counted_within_every_budget() {
     let mut ride = Ride::new(course());
     ride.advance(IDLE, 2.0);
     for budget in [1, 300, 600, 3000, 30_000, 300_000] {
-        let mut renderer =
-            renderer(&course(), Settings { budget, show: Show::Texture, ..Settings::default() });
+        let mut renderer = renderer(
+            &course(),
+            amended!(Settings { budget, show: Show::Texture, ..Settings::default() }),
+        );
         let figure = Figure::new(&mut renderer).unwrap();
         let [(alone, _), (ridden, stats)] = [None, Some(ride.rider())].map(|rider| {
             figure.show(&mut renderer, rider).unwrap();
@@ -331,7 +335,7 @@ fn two_figures_share_a_renderer_and_no_other_takes_them() {
     let [near, far] =
         [0.0, 4.0].map(|z| dropped(&scene, DVec3::new(150.0, 50.0, 10.0 + z), DVec3::Z).unwrap());
     // At a fixed level, so that the figures do not share out one budget.
-    let settings = Settings { level: Some(1), ..Settings::default() };
+    let settings = amended!(Settings { level: Some(1), ..Settings::default() });
     let [mut shared, mut other] = [0; 2].map(|_| renderer(&scene, settings.clone()));
     let figures = [0; 2].map(|_| Figure::new(&mut shared).unwrap());
     let mut triangles = |riders: [Option<&Ride>; 2]| {

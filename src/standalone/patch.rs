@@ -1,10 +1,10 @@
 //! Tessellates a caller's own patches, with a count of segments for each edge.
 
-use crate::bezier::{self, Side, runs_canonically};
-use crate::lod::{Level, TessFactors};
-use crate::scene::{Content, Scene};
 use crate::{Error, Result, TriangleMesh};
 use glam::DVec3;
+use piste_render::lod::{Level, TessFactors};
+use piste_scene::bezier::{self, Side, runs_canonically};
+use piste_scene::scene::{Content, Scene};
 
 /// A bicubic Bézier patch. `u` runs along its rows and `v` down its columns, each from 0 to 1.
 /// Its front is up when `u` runs along +X and `v` along +Z.
@@ -57,7 +57,7 @@ pub fn tessellate(
     patches: &[Patch],
     mut segments: impl FnMut([[f64; 3]; 4]) -> u32,
 ) -> Result<TriangleMesh> {
-    crate::asset::check_points("patches", patches.iter().flat_map(Patch::control_points))?;
+    piste_scene::error::check_points("patches", patches.iter().flat_map(Patch::control_points))?;
     if patches.is_empty() {
         return Ok(TriangleMesh::default());
     }
@@ -75,6 +75,6 @@ pub fn tessellate(
         let edges @ [top, right, bottom, left] = edges.map(|count| count as f32);
         levels.push(TessFactors { edges, inside: [top.max(bottom), left.max(right)] });
     }
-    let mesh = crate::tessellate::tessellate_patches(&scene, levels, false);
-    Ok(TriangleMesh::from_strips(&[mesh], &scene.grid, false))
+    let mesh = piste_render::tessellate::tessellate_patches(&scene, levels, false);
+    Ok(piste_render::indexed_mesh::from_strips(&[mesh], &scene.grid, false))
 }

@@ -1,13 +1,13 @@
 //! Rasterizes a caller's own triangles and images.
 
-use crate::asset::{Texture, check_indices, check_points};
-use crate::bezier::{Aabb, Grid};
-use crate::raster::{self, Job, Projection, Target};
-use crate::scene::Frustum;
-use crate::strips::{self, DrawState, Mapping, Mesh, Pass, Rail, Step};
-use crate::texture::{Atlas, Image, Opacity};
-use crate::{Camera, Error, Look, Result, Settings, Show, Simd};
+use crate::{Camera, Error, Look, Result, Settings, Show, Simd, Texture};
 use glam::{DVec3, Vec2};
+use piste_raster::strips::{self, DrawState, Mapping, Mesh, Pass, Rail, Step};
+use piste_raster::{Job, Projection, Target};
+use piste_scene::bezier::{Aabb, Grid};
+use piste_scene::error::{check_indices, check_points};
+use piste_scene::scene::Frustum;
+use piste_scene::texture::{Atlas, Image, Opacity};
 
 /// A corner of a triangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +69,7 @@ pub struct Rasterizer {
     positions: Vec<DVec3>,
     mesh: Mesh,
     grid: Option<Grid>,
-    stages: raster::Rasterizer,
+    stages: piste_raster::Rasterizer,
 }
 
 const WHITE: ImageId = ImageId(0);
@@ -91,7 +91,7 @@ impl Rasterizer {
             positions: Vec::new(),
             mesh: Mesh::default(),
             grid: None,
-            stages: raster::Rasterizer::default(),
+            stages: piste_raster::Rasterizer::default(),
         }
     }
 
@@ -179,9 +179,11 @@ impl Rasterizer {
         size: [usize; 2],
         pixels: &mut [u32],
     ) -> Result<usize> {
-        raster::check_size(size, Some(pixels.len()))?;
+        piste_raster::check_size(size, Some(pixels.len()))?;
         camera.check()?;
-        Settings { far: Some(far), ..Settings::default() }.check()?;
+        let mut settings = Settings::default();
+        settings.far = Some(far);
+        settings.check()?;
         let grid = self.grid.get_or_insert_with(|| {
             let points =
                 if self.positions.is_empty() { &[DVec3::ZERO] } else { &self.positions[..] };

@@ -1,8 +1,11 @@
-use crate::fixtures::{picture, renderer};
-use crate::model::{Corner, Face};
-use crate::scene::{Camera, Content, Scene, StaticInstance};
+//! A model's own shadows, from the bake to a frame, and through a `.piste` file.
+
 use crate::{Settings, Show};
 use glam::{DQuat, DVec3, Vec2};
+use piste_render::fixtures::{picture, renderer};
+use piste_scene::amended;
+use piste_scene::model::{Corner, Face};
+use piste_scene::scene::{Camera, Content, Scene, StaticInstance};
 use std::sync::Arc;
 
 /// A level square of 2 × `cells`² faces.
@@ -43,13 +46,17 @@ fn a_roof_shades_the_floor_where_the_sun_says_and_a_file_keeps_that() {
         (content.sun.azimuth, content.sun.elevation) = (90.0, 45.0);
         content.chart_large_faces();
         let baked = Scene::new(content);
-        let file = crate::formats::piste::write(&baked, baked.lighting(), baked.sky());
-        for scene in [crate::formats::piste::read("a.piste".as_ref(), &file).unwrap(), baked] {
+        let file = piste_formats::piste::write(
+            &baked,
+            piste_bake::lighting(&baked),
+            piste_bake::sky(&baked),
+        );
+        for scene in [piste_formats::piste::read("a.piste".as_ref(), &file).unwrap(), baked] {
             let settings =
-                Settings { show: Show::Lightmap, budget: 100_000, ..Settings::default() };
+                amended!(Settings { show: Show::Lightmap, budget: 100_000, ..Settings::default() });
             let mut renderer = renderer(&Arc::new(scene), settings);
             let mut red = |x: f64, z: f64| {
-                let camera = Camera { fov: 1.0, ..Camera::new([x, 3.0, z], [x, 0.0, z]) };
+                let camera = amended!(Camera { fov: 1.0, ..Camera::new([x, 3.0, z], [x, 0.0, z]) });
                 picture(&mut renderer, &camera, [1, 1]).0[0] >> 16
             };
             let open = red(8.0, 8.0);

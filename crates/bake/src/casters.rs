@@ -1,7 +1,7 @@
 //! A scene in, the flat triangles that cast its models' shadows out.
 
-use crate::model::{CurvedMesh, Face};
-use crate::scene::Scene;
+use piste_scene::model::{CurvedMesh, Face};
+use piste_scene::scene::Scene;
 
 /// A model's shadow casters are subdivided only while all its instances stay within this count.
 const MOST_SUBDIVIDED: usize = 20_000;

@@ -1,8 +1,8 @@
 //! A patch or a heightfield in, the flat triangles that cast its shadow out.
 
-use crate::bezier::{Curve, Patch, Side};
-use crate::scene::Heightfield;
 use glam::DVec3;
+use piste_scene::bezier::{Curve, Patch, Side};
+use piste_scene::scene::Heightfield;
 
 /// A grid of points on a surface. Each cell is two triangles.
 pub struct Facets {

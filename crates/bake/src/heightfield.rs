@@ -6,14 +6,14 @@
 use super::horizon_sweep::Horizons;
 use super::sunlight::{bearing, cells, sunlight};
 use super::{Casters, Exposure, Light, LightQuality, Occluders, Receiver, paint, water};
-use crate::bezier::Aabb;
-use crate::heightmap::{Heightmap, resample, resample_spline};
-use crate::paint::alpine::Landform;
-use crate::progress::{Meter, Progress};
-use crate::scene::{Content, Heightfield, LightSource, PaintPoint, Scene, WaterPlane};
-use crate::texture::ground::{self, Kind};
-use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
+use piste_scene::bezier::Aabb;
+use piste_scene::heightmap::{Heightmap, resample, resample_spline};
+use piste_scene::paint::alpine::Landform;
+use piste_scene::progress::{Meter, Progress};
+use piste_scene::scene::{Content, Heightfield, LightSource, PaintPoint, Scene, WaterPlane};
+use piste_scene::texture::ground::{self, Kind};
+use piste_scene::texture::{Image, Shading, Wrap};
 use rayon::prelude::*;
 
 /// A lightmap with more cells a side casts fewer rays a texel at the objects on its ground.

@@ -4,8 +4,8 @@
 //! holds every point that can still be a horizon, so a sample costs amortised constant time however
 //! far its horizon is (Timonen and Westerholm, "Scalable Height Field Self-Shadowing", 2010).
 
-use crate::heightmap::Heightmap;
 use glam::DVec2;
+use piste_scene::heightmap::Heightmap;
 use rayon::prelude::*;
 
 /// A value from 0 to 1 for each sample, made from the horizon there.

@@ -17,13 +17,13 @@ mod trace;
 mod water;
 
 pub use light::{Exposure, Light, paint};
-pub use memory::VideoMemory;
+pub use memory::{VideoMemory, video_memory};
 pub use occluders::{Casters, Occluders, Receiver};
 
-use crate::once::get_or_make;
-use crate::progress::Progress;
-use crate::scene::{LightSource, Lighting, Scene, WaterPlane};
-use crate::texture::{Atlas, Image, Tile};
+use piste_scene::once::get_or_make;
+use piste_scene::progress::Progress;
+use piste_scene::scene::{LightSource, Lighting, Scene, WaterPlane};
+use piste_scene::texture::{Atlas, Image, Tile};
 use std::sync::OnceLock;
 
 /// How much work goes into a scene's light.
@@ -37,38 +37,34 @@ pub enum LightQuality {
     Full,
 }
 
-impl Scene {
-    /// Lights the scene, in place of any light that it had. The result is the same on any number
-    /// of threads. A scene from a `.piste` file keeps its light, which holds its ground's colours.
-    pub fn bake(&mut self, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) {
-        if self.info.format == "piste" {
-            return;
-        }
-        // The sky too, so that a program that bakes behind a loading screen has no slow first frame.
-        let sky = || self.content.sky.is_none().then(|| sky::paint(&self.content));
-        let (lighting, sky) = rayon::join(|| bake(self, quality, progress), sky);
-        let sky = sky.map_or_else(OnceLock::new, OnceLock::from);
-        self.lighting = Lighting { sky, ..lighting }.into();
+/// Replaces the scene's light and sky, unless it came from a `.piste` file.
+pub fn bake(scene: &mut Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) {
+    if scene.info.format == "piste" {
+        return;
     }
-
-    /// Whether the scene has its light. If not, the first frame bakes it at draft quality.
-    pub fn is_baked(&self) -> bool {
-        self.lighting.get().is_some()
-    }
-
-    /// The scene's light, baked now at draft quality if it has none yet.
-    pub(crate) fn lighting(&self) -> &Lighting {
-        get_or_make(&self.lighting, || bake(self, LightQuality::Draft, &|_| {}))
-    }
-
-    /// The sky of the lit scene, painted now if nothing has needed it yet.
-    pub(crate) fn sky(&self) -> &Image {
-        let painted = || get_or_make(&self.lighting().sky, || sky::paint(&self.content));
-        self.content.sky.as_ref().unwrap_or_else(painted)
-    }
+    // The sky too, so that a program that bakes behind a loading screen has no slow first frame.
+    let sky = || scene.content.sky.is_none().then(|| sky::paint(&scene.content));
+    let (lighting, sky) = rayon::join(|| bake_lighting(scene, quality, progress), sky);
+    let sky = sky.map_or_else(OnceLock::new, OnceLock::from);
+    scene.lighting = Lighting { sky, ..lighting }.into();
 }
 
-fn bake(scene: &Scene, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) -> Lighting {
+/// The scene's light, baked now at draft quality if it has none yet.
+pub fn lighting(scene: &Scene) -> &Lighting {
+    get_or_make(&scene.lighting, || bake_lighting(scene, LightQuality::Draft, &|_| {}))
+}
+
+/// The sky of the lit scene, painted now if nothing has needed it yet.
+pub fn sky(scene: &Scene) -> &Image {
+    let painted = || get_or_make(&lighting(scene).sky, || sky::paint(&scene.content));
+    scene.content.sky.as_ref().unwrap_or_else(painted)
+}
+
+fn bake_lighting(
+    scene: &Scene,
+    quality: LightQuality,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Lighting {
     let content = &scene.content;
     let occluders = Occluders::new(scene, &casters::casters(scene), quality);
     let mut atlas = Atlas::default();

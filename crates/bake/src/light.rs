@@ -1,8 +1,8 @@
 //! The lighting model: a point's visibility and albedo in, a lightmap's texel out.
 
-use crate::scene::{Content, Material, Paint, PaintPoint};
-use crate::texture::Texel;
 use glam::{DVec3, Vec3};
+use piste_scene::scene::{Content, Material, Paint, PaintPoint};
+use piste_scene::texture::Texel;
 use std::sync::LazyLock;
 
 /// What a point sees of the lights.

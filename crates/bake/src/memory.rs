@@ -1,8 +1,10 @@
 //! A scene and a frame size in, the bytes that the console look would take in video memory out.
 
+#![warn(missing_docs)]
+
 use super::{LightQuality, heightfield, models, patches, sky, sunlight, water};
-use crate::scene::Scene;
-use crate::texture::{Atlas, Image, Opacity, Storage, Wrap, ground};
+use piste_scene::scene::Scene;
+use piste_scene::texture::{Atlas, Image, Opacity, Storage, Wrap, ground};
 use rayon::prelude::*;
 
 /// What the console look takes of a console's video memory, in bytes.
@@ -23,63 +25,52 @@ pub struct VideoMemory {
     pub available: u64,
 }
 
-impl Scene {
-    /// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
-    pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
-        let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
-        let textures: u64 =
-            Vec::from_iter(self.content.images()).into_par_iter().map(texture_bytes).sum();
-        let labelled = self.labelled_sizes();
-        let textures = textures + if labelled.is_empty() { 0 } else { grain_bytes() };
-        let labels: u64 = labelled.into_iter().map(Storage::label_bytes).sum();
-        let lightmaps = self
-            .lightmap_sizes()
-            .into_iter()
-            .map(|cells| Storage::Lightmaps.index_bytes(cells, Wrap::Clamp, 256));
-        let lightmaps = lightmaps.sum::<u64>() + labels + Storage::palette_bytes(256);
-        let sky = self.lighting.get().and_then(|it| it.sky.get()).or(self.content.sky.as_ref());
-        let sky_cells = sky.map_or(sky::SKY_CELLS, |sky| sky.cells);
-        let sky =
-            Storage::Sky.index_bytes(sky_cells, Wrap::Clamp, 256) + Storage::palette_bytes(256);
-        let total = frame_buffers.saturating_add(textures + lightmaps + sky);
-        VideoMemory { frame_buffers, textures, lightmaps, sky, total, available: 4 << 20 }
-    }
+/// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
+pub fn video_memory(scene: &Scene, size: [usize; 2]) -> VideoMemory {
+    let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
+    let textures: u64 =
+        Vec::from_iter(scene.content.images()).into_par_iter().map(texture_bytes).sum();
+    let labelled = labelled_sizes(scene);
+    let textures = textures + if labelled.is_empty() { 0 } else { grain_bytes() };
+    let labels: u64 = labelled.into_iter().map(Storage::label_bytes).sum();
+    let lightmaps = lightmap_sizes(scene)
+        .into_iter()
+        .map(|cells| Storage::Lightmaps.index_bytes(cells, Wrap::Clamp, 256));
+    let lightmaps = lightmaps.sum::<u64>() + labels + Storage::palette_bytes(256);
+    let sky = scene.lighting.get().and_then(|it| it.sky.get()).or(scene.content.sky.as_ref());
+    let sky_cells = sky.map_or(sky::SKY_CELLS, |sky| sky.cells);
+    let sky = Storage::Sky.index_bytes(sky_cells, Wrap::Clamp, 256) + Storage::palette_bytes(256);
+    let total = frame_buffers.saturating_add(textures + lightmaps + sky);
+    VideoMemory { frame_buffers, textures, lightmaps, sky, total, available: 4 << 20 }
+}
 
-    /// The cells of each labelled lightmap that the scene has, or that a draft bake would give it.
-    fn labelled_sizes(&self) -> Vec<usize> {
-        if let Some(lighting) = self.lighting.get() {
-            return lighting
-                .heightfields
-                .iter()
-                .filter(|it| it.labelled)
-                .map(|it| it.cells())
-                .collect();
-        }
-        let labelled = self
-            .content
+/// The cells of each labelled lightmap that the scene has, or that a draft bake would give it.
+fn labelled_sizes(scene: &Scene) -> Vec<usize> {
+    if let Some(lighting) = scene.lighting.get() {
+        return lighting
             .heightfields
             .iter()
-            .filter(|it| heightfield::is_labelled(&self.content, it));
-        labelled.map(|it| sunlight::cells(&it.map, LightQuality::Draft)).collect()
+            .filter(|it| it.labelled)
+            .map(|it| it.cells())
+            .collect();
     }
+    let labelled =
+        scene.content.heightfields.iter().filter(|it| heightfield::is_labelled(&scene.content, it));
+    labelled.map(|it| sunlight::cells(&it.map, LightQuality::Draft)).collect()
+}
 
-    /// The cells of each lightmap that the scene has, or that a draft bake would give it.
-    fn lightmap_sizes(&self) -> Vec<usize> {
-        if let Some(lighting) = self.lighting.get() {
-            return lighting.atlas.tiles().iter().map(|tile| tile.cells()).collect();
-        }
-        let content = &self.content;
-        let own = patches::lightmap_cells(content).into_iter().flatten();
-        let given = content.given_lightmaps.iter().map(|image| image.cells);
-        let heightfields =
-            content.heightfields.iter().map(|it| sunlight::cells(&it.map, LightQuality::Draft));
-        let water = content.water.map(|_| water::cells(self, LightQuality::Draft));
-        own.chain(given)
-            .chain(heightfields)
-            .chain(water)
-            .chain(models::lightmap_cells(self))
-            .collect()
+/// The cells of each lightmap that the scene has, or that a draft bake would give it.
+fn lightmap_sizes(scene: &Scene) -> Vec<usize> {
+    if let Some(lighting) = scene.lighting.get() {
+        return lighting.atlas.tiles().iter().map(|tile| tile.cells()).collect();
     }
+    let content = &scene.content;
+    let own = patches::lightmap_cells(content).into_iter().flatten();
+    let given = content.given_lightmaps.iter().map(|image| image.cells);
+    let heightfields =
+        content.heightfields.iter().map(|it| sunlight::cells(&it.map, LightQuality::Draft));
+    let water = content.water.map(|_| water::cells(scene, LightQuality::Draft));
+    own.chain(given).chain(heightfields).chain(water).chain(models::lightmap_cells(scene)).collect()
 }
 
 fn texture_bytes((image, opacity): (&Image, Opacity)) -> u64 {

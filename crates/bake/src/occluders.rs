@@ -3,10 +3,10 @@
 use super::facets::Facets;
 use super::trace::{Beam, Group, Mask, WideBvh};
 use super::{Exposure, Light, LightQuality, paint};
-use crate::model::Face;
-use crate::scene::{Content, LightSource, Material, PaintPoint, Scene, SurfacePatch};
-use crate::texture::{Image, Opacity, Shading};
 use glam::{DVec3, Vec3};
+use piste_scene::model::Face;
+use piste_scene::scene::{Content, LightSource, Material, PaintPoint, Scene, SurfacePatch};
+use piste_scene::texture::{Image, Opacity, Shading};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::iter::Sum;

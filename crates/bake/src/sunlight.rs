@@ -2,10 +2,10 @@
 
 use super::LightQuality;
 use super::horizon_sweep::Horizons;
-use crate::heightmap::Heightmap;
-use crate::scene::Sun;
-use crate::texture::Image;
 use glam::DVec2;
+use piste_scene::heightmap::Heightmap;
+use piste_scene::scene::Sun;
+use piste_scene::texture::Image;
 
 /// The cells along a side of a map's lightmap.
 pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {

@@ -1,8 +1,8 @@
 use super::*;
-use crate::fixtures::{self, field, hills, patch};
-use crate::scene::{Content, Sun, Water};
-use crate::texture::{Image, Wrap, dome};
 use glam::{DVec3, Vec3};
+use piste_scene::fixtures::{self, field, hills, patch};
+use piste_scene::scene::{Content, Sun, Water};
+use piste_scene::texture::{Image, Wrap, dome};
 use std::sync::Mutex;
 
 const WALL_HEIGHT: f64 = 5.0;
@@ -134,7 +134,7 @@ fn light_is_the_same_on_any_number_of_threads_and_progress_counts_up() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let (scene, reports) = (Scene::new(small_hills()), Mutex::new(Vec::new()));
             let report = |it: Progress| reports.lock().unwrap().push((it.done, it.total));
-            let lighting = pool.install(|| bake(&scene, quality, &report));
+            let lighting = pool.install(|| bake_lighting(&scene, quality, &report));
             assert!(reports.into_inner().unwrap().into_iter().eq((0..=9).map(|done| (done, 9))));
             lighting
         });
@@ -147,12 +147,12 @@ fn video_memory_counts_every_level_and_foresees_the_bake() {
     let ramp = Image::from_fn(64, Wrap::Repeat, |x, y| [4 * x as u8, 4 * y as u8, 0, 255]);
     let water = Some(Water { height: -2.0 });
     let mut scene = Scene::new(Content { textures: vec![ramp], water, ..small_hills() });
-    let foreseen = scene.video_memory([640, 448]);
+    let foreseen = video_memory(&scene, [640, 448]);
     assert_eq!(foreseen.frame_buffers, 3 * 2 * 640 * 448);
     assert_eq!(foreseen.textures, 4096 + 1024 + 256 + 64 + 16 + 4 + 1 + 4 * 256);
-    scene.bake(LightQuality::Draft, &|_| {});
-    assert!(scene.lighting().sky.get().is_some(), "a bake must not leave the sky to a frame");
-    assert_eq!(scene.video_memory([640, 448]), foreseen);
+    bake(&mut scene, LightQuality::Draft, &|_| {});
+    assert!(scene.sky().is_some(), "a bake must not leave the sky to a frame");
+    assert_eq!(video_memory(&scene, [640, 448]), foreseen);
 }
 
 #[test]

@@ -5,14 +5,14 @@
 
 use super::sunlight::sunlight;
 use super::{Exposure, Light, LightQuality};
-use crate::bezier::Ray;
-use crate::heightmap::{Heightmap, resample_spline};
-use crate::noise::smoothstep;
-use crate::paint::alpine::{Mottle, albedo};
-use crate::progress::{Meter, Progress};
-use crate::scene::{LightSource, Paint, Scene, WaterPlane};
-use crate::texture::{Image, Wrap};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use piste_scene::bezier::Ray;
+use piste_scene::heightmap::{Heightmap, resample_spline};
+use piste_scene::noise::smoothstep;
+use piste_scene::paint::alpine::{Mottle, albedo};
+use piste_scene::progress::{Meter, Progress};
+use piste_scene::scene::{LightSource, Paint, Scene, WaterPlane};
+use piste_scene::texture::{Image, Wrap};
 use rayon::prelude::*;
 
 /// From this many times its clarity down, water is solid and of one colour.

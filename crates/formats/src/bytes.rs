@@ -1,6 +1,6 @@
 //! Reads a user's file into memory, within a size limit.
 
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;

@@ -1,6 +1,6 @@
 //! Turns another crate's decoding error or panic into a one-line error.
 
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;

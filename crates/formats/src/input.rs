@@ -3,7 +3,7 @@
 use super::log::Log;
 use super::store::{Disk, Held, Store, find_held};
 use super::{beside, bytes, fault};
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};

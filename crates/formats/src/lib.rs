@@ -6,6 +6,7 @@ pub mod draft;
 pub mod elevation;
 mod encoding;
 pub mod fault;
+pub mod geo;
 pub mod geometry;
 pub mod georef;
 pub mod input;

@@ -7,8 +7,8 @@ use super::log::Log;
 use super::tiff::{Colours, Image, Tiff, mask_beside};
 use super::window::Window;
 use crate::geo::Georef;
-use crate::{Error, Result};
 use image::{ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+use piste_scene::{Error, Result};
 use std::path::Path;
 
 /// The most pixels along a side that are held at once.

@@ -11,7 +11,7 @@
 //! No message may depend on whether a file beyond this reach exists.
 
 use super::beside::{folded, folder_of};
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

@@ -4,7 +4,7 @@
 //! line the same way.
 
 use super::encoding;
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::Path;

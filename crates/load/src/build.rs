@@ -4,10 +4,10 @@ use super::loader::Loader;
 use super::options::{LoadOptions, Surface};
 use super::paint::CORNERS;
 use super::repair::Terrain;
-use crate::formats::draft::limits::MAX_PATCHES;
-use crate::scene::{Content, Heightfield, LightSource, SurfacePatch};
-use crate::{Error, Result};
 use glam::DVec2;
+use piste_formats::draft::limits::MAX_PATCHES;
+use piste_scene::scene::{Content, Heightfield, LightSource, SurfacePatch};
+use piste_scene::{Error, Result};
 
 /// For the content that was painted from `terrain`.
 pub fn terrain(

@@ -7,17 +7,18 @@ use super::options::{LoadOptions, in_reach};
 use super::read::{self, Source};
 use super::request::Request;
 use super::{finish, limits, pipeline};
-use crate::bezier::Patch;
-use crate::error::require;
-use crate::formats::draft::assembly;
-use crate::formats::input::Input;
-use crate::scene::Content;
-use crate::{Error, Model, Result, Scene, Settings, Texture, Tour, Transform};
+use crate::{Model, Texture};
 use glam::{DVec2, DVec3};
+use piste_formats::draft::assembly;
+use piste_formats::input::Input;
+use piste_scene::bezier::Patch;
+use piste_scene::error::require;
+use piste_scene::scene::Content;
+use piste_scene::{Error, Result, Scene, Settings, Tour, Transform};
 use std::ops::Range;
 use std::path::Path;
 
-/// How one surface of a [`SceneBuilder`] is read, placed and textured.
+/// How one surface of a `SceneBuilder` is read, placed and textured.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SurfaceOptions {
@@ -31,23 +32,7 @@ pub struct SurfaceOptions {
     pub texture_repeats: Option<[f64; 2]>,
 }
 
-/// Puts surfaces and props together into a [`Scene`]. It can say all that a scene file can.
-///
-/// ```
-/// use piste::{Appearance, Environment, Model, Scatter, SceneBuilder, SurfaceOptions, Transform};
-///
-/// let mut environment = Environment::default();
-/// (environment.sun_elevation, environment.water) = (Some(20.0), Some(1.0));
-/// let mut builder = SceneBuilder::new(environment)?;
-/// let heights = (0..65 * 65).map(|at| (at % 65) as f32 / 8.0).collect();
-/// builder.add_heights(65, heights, &SurfaceOptions::default())?;
-///
-/// let places = builder.so_far()?.scatter(&Scatter::new(20), 1);
-/// let signs = Vec::from_iter(places.into_iter().map(Transform::at));
-/// builder.add_props(&Model::sprite(&Appearance::coloured([200, 40, 40])), &signs, false)?;
-/// assert_eq!(builder.build()?.info().props, 20);
-/// # Ok::<(), piste::Error>(())
-/// ```
+/// Puts surfaces and props together. `piste::SceneBuilder` wraps it, and documents its methods.
 pub struct SceneBuilder {
     content: Content,
     loader: Loader<'static>,
@@ -61,7 +46,6 @@ pub struct SceneBuilder {
 }
 
 impl SceneBuilder {
-    /// An empty scene. The environment comes first, since ground is painted to suit its water.
     pub fn new(environment: Environment) -> Result<Self> {
         let mut builder = Self {
             content: Content::default(),
@@ -77,8 +61,6 @@ impl SceneBuilder {
         builder.scene_options().check().map(|()| builder)
     }
 
-    /// Adds a heightmap, a patch file, a model or an SSX level; or the tiles of one map. `course`
-    /// and `island` are the built-ins' ground and props: the first brings its tour and its sun.
     pub fn add_files(
         &mut self,
         paths: &[impl AsRef<Path>],
@@ -93,7 +75,6 @@ impl SceneBuilder {
         self.add(source, options)
     }
 
-    /// Adds a heightmap, as [`Scene::from_heights`] takes it.
     pub fn add_heights(
         &mut self,
         columns: usize,
@@ -104,7 +85,6 @@ impl SceneBuilder {
         added.map_err(|error| error.about_data("heights"))
     }
 
-    /// Adds bicubic patches, as [`Scene::from_patches`] takes them.
     pub fn add_patches(
         &mut self,
         patches: &[[[f64; 3]; 16]],
@@ -141,11 +121,6 @@ impl SceneBuilder {
         limits::check_room(&self.content, 0, 0).map_err(|cause| Error::setting("surface", cause))
     }
 
-    /// Stands a copy of a model at each place, with the same scale on each axis. Props are baked
-    /// into the light, and give way when the budget is tight unless they must `always` stay. A
-    /// model's patches become ground.
-    ///
-    /// Returns the indices that [`Object::Prop`](crate::Object::Prop) gives them.
     pub fn add_props(
         &mut self,
         model: &Model,
@@ -165,17 +140,14 @@ impl SceneBuilder {
         Ok(placed)
     }
 
-    /// Replaces the tour that would be chosen.
     pub fn set_tour(&mut self, tour: Tour) {
         self.tour = Some(tour);
     }
 
-    /// The settings that a renderer of the scene starts with.
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
         settings.check().map(|()| self.settings = settings)
     }
 
-    /// A scene of what has been added, to ask where the ground is before placing props.
     pub fn so_far(&self) -> Result<Scene> {
         let mut content = self.content.clone();
         finish::set_water(&mut content, &self.scene_options());
@@ -200,7 +172,6 @@ impl SceneBuilder {
         })
     }
 
-    /// The finished scene. It bakes no light.
     pub fn build(mut self) -> Result<Scene> {
         self.check_extent()?;
         let (options, content) = (self.scene_options(), &mut self.content);
@@ -215,7 +186,7 @@ impl SceneBuilder {
 
     fn check_extent(&self) -> Result<()> {
         let Content { patches, heightfields, models, instances, .. } = &self.content;
-        let has_area = |face: &crate::model::Face| {
+        let has_area = |face: &piste_scene::model::Face| {
             let [a, b, c] = face.corners.map(|corner| corner.position);
             (b - a).cross(c - a) != DVec3::ZERO
         };
@@ -264,6 +235,6 @@ impl Model {
 impl Texture {
     /// Reads a picture in any format that `--texture` takes. See [`Texture::new`] for `repeats`.
     pub fn load(path: impl AsRef<Path>, repeats: bool) -> Result<Self> {
-        Ok(Self::from_picture(&crate::formats::picture::read(path.as_ref())?, repeats))
+        Ok(Self::from_picture(&piste_formats::picture::read(path.as_ref())?, repeats))
     }
 }

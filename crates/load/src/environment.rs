@@ -1,8 +1,10 @@
 //! What a scene's author says of its sun, sky, fog and water.
 
-use crate::Result;
-use crate::error::require;
-use crate::scene::Content;
+#![warn(missing_docs)]
+
+use piste_scene::Result;
+use piste_scene::error::require;
+use piste_scene::scene::Content;
 use std::ops::RangeInclusive;
 
 /// The values that a scene file and a program may give.
@@ -14,7 +16,7 @@ pub const RANGES: RangeInclusive<f64> = 0.0..=45.0;
 pub const FAR: RangeInclusive<f64> = 0.001..=1e9;
 pub const FOG_START: RangeInclusive<f64> = 0.0..=0.99;
 
-/// The sun, the sky, the fog and the water of a [`SceneBuilder`](crate::SceneBuilder). What is
+/// The sun, the sky, the fog and the water of a `SceneBuilder`. What is
 /// absent is chosen to suit the scene, as it is for a file.
 ///
 /// A *colour* is sRGB. A *light* is linear red, green and blue from 0 to 8, where 1 shows a texture

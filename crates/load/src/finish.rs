@@ -3,9 +3,9 @@
 use super::loader::Loader;
 use super::options::LoadOptions;
 use super::tour;
-use crate::Scene;
-use crate::scene::{Content, Water};
 use glam::Vec3;
+use piste_scene::Scene;
+use piste_scene::scene::{Content, Water};
 
 /// The sky behind a model: darker than a landscape's haze, so that a pale model stands out.
 const BACKDROP: [u8; 3] = [132, 162, 204];

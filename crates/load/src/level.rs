@@ -3,8 +3,8 @@
 use super::loader::Loader;
 use super::options::LoadOptions;
 use super::{finish, tour};
-use crate::formats::levels::quake3::{self, Level, Origin};
-use crate::{Result, Scene, seams};
+use piste_formats::levels::quake3::{self, Level, Origin};
+use piste_scene::{Result, Scene, seams};
 
 pub fn scene(origin: Origin, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     loader.record_format("quake3");

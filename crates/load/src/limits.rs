@@ -1,7 +1,7 @@
 //! How much one scene may hold in all.
 
-use crate::formats::draft::limits::{MAX_PATCHES, MAX_TEXELS};
-use crate::scene::Content;
+use piste_formats::draft::limits::{MAX_PATCHES, MAX_TEXELS};
+use piste_scene::scene::Content;
 
 pub const MAX_INSTANCES: usize = 1_000_000;
 /// Two of the largest heightmaps.
@@ -30,8 +30,8 @@ pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result
 fn one_more_than_a_scene_holds_is_refused() {
     // Zeros that are never touched take no memory.
     let holding = |texels: usize, samples: usize| {
-        let map = crate::heightmap::Heightmap::new(2, glam::DVec2::ONE, vec![0.0; 4]);
-        let mut content = crate::fixtures::heightfield(map, Default::default());
+        let map = piste_scene::heightmap::Heightmap::new(2, glam::DVec2::ONE, vec![0.0; 4]);
+        let mut content = piste_scene::fixtures::heightfield(map, Default::default());
         std::sync::Arc::make_mut(&mut content.heightfields[0].map).heights = vec![0.0; samples];
         content.textures.truncate(1);
         content.textures[0].texels = vec![[0; 4]; texels];

@@ -2,15 +2,15 @@
 
 use super::options::LoadOptions;
 use super::places::Places;
-use crate::bezier::{Aabb, GridPoint};
-use crate::formats::beside;
-use crate::formats::georef::is_side_file;
-use crate::formats::log::Log;
-use crate::formats::store::Store;
-use crate::model::Face;
-use crate::progress::Meter;
-use crate::scene::Content;
-use crate::{Info, Progress};
+use piste_formats::beside;
+use piste_formats::georef::is_side_file;
+use piste_formats::log::Log;
+use piste_formats::store::Store;
+use piste_scene::bezier::{Aabb, GridPoint};
+use piste_scene::model::Face;
+use piste_scene::progress::Meter;
+use piste_scene::scene::Content;
+use piste_scene::{Info, Progress};
 
 pub struct Loader<'a> {
     /// Without its notes and files, which `log` holds until the end.
@@ -100,21 +100,17 @@ impl<'a> Loader<'a> {
             (false, false, true) => "geomip",
             _ => "mixed",
         };
-        Info {
-            surface: surface.into(),
-            bounds: [bounds.min.to_array(), bounds.max.to_array()],
-            patches: patches + cells,
-            curved_triangles,
-            props: content.instances.iter().filter(|instance| instance.optional).count(),
-            geometry_bytes: patches * size_of::<[GridPoint; 16]>()
-                + samples * size_of::<f32>()
-                + curved_triangles * size_of::<Face>()
-                + size_of_val(content.instances.as_slice()),
-            notes,
-            files,
-            named: named.into_iter().collect(),
-            ..self.info
-        }
+        let mut info = self.info;
+        info.surface = surface.into();
+        info.bounds = [bounds.min.to_array(), bounds.max.to_array()];
+        (info.patches, info.curved_triangles) = (patches + cells, curved_triangles);
+        info.props = content.instances.iter().filter(|instance| instance.optional).count();
+        info.geometry_bytes = patches * size_of::<[GridPoint; 16]>()
+            + samples * size_of::<f32>()
+            + curved_triangles * size_of::<Face>()
+            + size_of_val(content.instances.as_slice());
+        (info.notes, info.files, info.named) = (notes, files, named.into_iter().collect());
+        info
     }
 }
 

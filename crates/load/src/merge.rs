@@ -1,9 +1,9 @@
 //! Puts one scene's content into another's: moved into place, and with its indices renumbered.
 
-use crate::scene::{
+use glam::{DQuat, DVec3};
+use piste_scene::scene::{
     Content, LightSource, Paint, PaintPoint, Painter, StaticInstance, SurfacePatch,
 };
-use glam::{DQuat, DVec3};
 use std::sync::Arc;
 
 /// Scale, then rotate, then move.

@@ -1,10 +1,12 @@
 //! The choices that shape how a file becomes a scene.
 
-use crate::error::require;
-use crate::formats::draft::Up;
-use crate::formats::elevation::{Encoding, MOST_METRES, Raw, validate_heights};
-use crate::model::Curving;
-use crate::{Error, Result};
+#![warn(missing_docs)]
+
+use piste_formats::draft::Up;
+use piste_formats::elevation::{Encoding, MOST_METRES, Raw, validate_heights};
+use piste_scene::error::require;
+use piste_scene::model::Curving;
+use piste_scene::{Error, Result};
 use std::path::PathBuf;
 
 /// The farthest that anything may lie from the origin, in metres.
@@ -16,7 +18,7 @@ pub const LEAST_CELL: f64 = 1e-9;
 /// How to read a scene. Start from the default, which lets the file decide, and set fields.
 ///
 /// Each one overrides what a scene file says. One that cannot apply to the file is named in the
-/// scene's [notes](crate::Info::notes).
+/// scene's [notes](piste_scene::Info::notes).
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LoadOptions {

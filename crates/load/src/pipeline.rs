@@ -4,8 +4,8 @@ use super::loader::Loader;
 use super::read::{self, Ground, Source};
 use super::request::Request;
 use super::{build, paint, repair};
-use crate::Result;
-use crate::scene::Content;
+use piste_scene::Result;
+use piste_scene::scene::Content;
 
 pub fn surface(source: Source, request: &Request, loader: &mut Loader) -> Result<Content> {
     let ground = read::ground(source, request, loader)?;

@@ -1,8 +1,8 @@
 //! Keeps a scene's georeferenced maps in their true places beside one another.
 
-use crate::geo::{Georef, Warp};
-use crate::heightmap::Heightmap;
 use glam::{DVec2, DVec3};
+use piste_formats::geo::{Georef, Warp};
+use piste_scene::heightmap::Heightmap;
 
 /// Maps whose middles are more than this many times their widths apart are not of one landscape.
 const FARTHEST: f64 = 4.0;

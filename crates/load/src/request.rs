@@ -1,10 +1,10 @@
 //! What is asked of one surface, besides its source.
 
 use super::options::LoadOptions;
-use crate::formats::input::Input;
-use crate::formats::store::Store;
-use crate::texture::Image;
 use glam::DVec2;
+use piste_formats::input::Input;
+use piste_formats::store::Store;
+use piste_scene::texture::Image;
 use std::path::Path;
 
 pub struct Request<'a> {

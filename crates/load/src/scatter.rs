@@ -1,15 +1,17 @@
 //! Where to scatter props: random places on the ground that suit them.
 
+#![warn(missing_docs)]
+
 use super::limits::MAX_INSTANCES;
-use crate::Scene;
-use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::Scene;
+use piste_scene::noise::Random;
 
 /// Limits on rejection sampling: tries per place wanted, and in all.
 const TRIES_A_PLACE: usize = 40;
 const MAX_TRIES: usize = 4 * MAX_INSTANCES;
 
-/// The kind of ground that [`Scene::scatter`] looks for.
+/// The kind of ground that `Scene::scatter` looks for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scatter {
@@ -47,14 +49,8 @@ impl Scatter {
     }
 }
 
-impl Scene {
-    /// Random points of the topmost surface, the same for the same seed. There are fewer than were
-    /// wanted if little of the ground suits.
-    ///
-    /// On [`SceneBuilder::so_far`](crate::SceneBuilder::so_far) they do not depend on the props that
-    /// have been added. Give each call its own seed, or its props land on another's.
-    pub fn scatter(&self, scatter: &Scatter, seed: u32) -> Vec<[f64; 3]> {
-        let ground = self.bare.as_deref().unwrap_or(self);
-        scatter.positions(ground, &mut Random::new(seed)).into_iter().map(Into::into).collect()
-    }
+/// Random points of the topmost surface. A scene that is still being built offers its bare ground.
+pub fn scatter(scene: &Scene, scatter: &Scatter, seed: u32) -> Vec<[f64; 3]> {
+    let ground = scene.bare.as_deref().unwrap_or(scene);
+    scatter.positions(ground, &mut Random::new(seed)).into_iter().map(Into::into).collect()
 }

@@ -11,8 +11,8 @@ use super::style::Layer;
 use super::views::{self, Outline};
 use super::visibility::Visibility;
 use super::{BAND_ROWS, Job, reference, reference_alpha};
-use crate::{Look, Show};
 use fearless_simd::{Simd, dispatch};
+use piste_scene::{Look, Show};
 
 /// A worker's buffers.
 #[derive(Default)]
@@ -147,7 +147,7 @@ impl Band {
 
     fn shade(&mut self, job: &Job, overlay: bool, pixels: &mut [u32]) {
         match job.simd {
-            crate::Simd::Off => reference::shade(&self.seen, job, overlay, pixels),
+            piste_scene::Simd::Off => reference::shade(&self.seen, job, overlay, pixels),
             vectors => {
                 dispatch!(vectors.level(), simd => {
                     self.shader.shade(simd, &self.seen, job, overlay, pixels)
@@ -166,7 +166,7 @@ impl Band {
         let slab = Slab { seen: &self.seen, opaque: &self.opaque, behind_overlay };
         let triangles = self.order.triangles(bins);
         match job.simd {
-            crate::Simd::Off => {
+            piste_scene::Simd::Off => {
                 triangles.for_each(|it| reference_alpha::blend(it, slab, job, pixels))
             }
             vectors => dispatch!(vectors.level(), simd => for triangle in triangles {
@@ -184,7 +184,7 @@ impl Band {
                 Outline::new(bins.corners(triangle), bins.style(triangle).coarseness)
             }));
         }
-        if job.simd == crate::Simd::Off {
+        if job.simd == piste_scene::Simd::Off {
             self.seen.clear(solid + tested, scan.is_later);
             reference::scan(&mut self.seen, triangles(bins, self.index, scan.solid), scan.is_later);
         } else {
@@ -203,7 +203,7 @@ impl Band {
         let triangles = (first_id..).zip(triangles(bins, self.index, layers));
         let triangles = triangles.map(|(id, (bins, triangle))| (id, bins, triangle));
         match job.simd {
-            crate::Simd::Off => {
+            piste_scene::Simd::Off => {
                 triangles.for_each(|it| reference_alpha::scan(&mut self.seen, job, it))
             }
             vectors => {

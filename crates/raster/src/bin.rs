@@ -6,9 +6,9 @@ use super::cull::{Queue, Reach, Strips, Triangle};
 use super::edges::is_small;
 use super::project::{OUTSIDE, Projection, SUBPIXELS, ScreenVertex, first_pixel};
 use super::style::{Layer, Style};
-use crate::prefetch;
 use crate::strips::{Mesh, Vertex};
 use fearless_simd::Simd;
+use piste_scene::prefetch;
 use std::hint::select_unpredictable;
 
 /// Aligned, so that two threads never write to one cache line.

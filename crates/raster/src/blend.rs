@@ -12,9 +12,9 @@ use super::sample::{Colours, LEVEL, Sampler, doubled, weight_mask};
 use super::style::{Layer, Style};
 use super::visibility::Visibility;
 use super::{Job, combine, cutout};
-use crate::Show;
-use crate::texture::Opacity;
 use fearless_simd::prelude::*;
+use piste_scene::Show;
+use piste_scene::texture::Opacity;
 use std::cmp::Reverse;
 
 /// A band's blended triangles, sorted by the depth of their centres. Ties stay as submitted.
@@ -125,7 +125,7 @@ impl Blender {
         let weight = match opacity {
             Opacity::Opaque => all,
             Opacity::Cutout => (alpha >> 7) << 8,
-            Opacity::Blended | Opacity::Additive => alpha + (alpha >> 7),
+            _ => alpha + (alpha >> 7),
         };
         let weight = (weight * strength) >> 8;
         let fog = match job.show {

@@ -4,8 +4,8 @@
 //! two triangles get the same bits where their shared edge is clipped.
 
 use super::project::{GUARD_BAND, ViewVertex};
-use crate::scene::Frustum;
 use glam::DVec3;
+use piste_scene::scene::Frustum;
 
 /// Each plane adds one corner to a convex polygon; the rest is room for rounding.
 const MOST_CORNERS: usize = 12;

@@ -3,9 +3,9 @@
 use super::Job;
 use super::sample::{Colours, doubled};
 use super::style::Style;
-use crate::lanes::{Floats, whole};
 use crate::strips::Vertex;
 use fearless_simd::prelude::*;
+use piste_scene::lanes::{Floats, whole};
 
 /// Undoes the scale that [`Vertex::with_colour`] and the projection give to blue.
 #[inline(always)]

@@ -11,8 +11,8 @@ use super::scan::Scanner;
 use super::segment::{PADDED, SEGMENT};
 use super::style::Style;
 use super::visibility::Visibility;
-use crate::lanes::Floats;
 use fearless_simd::prelude::*;
+use piste_scene::lanes::Floats;
 use std::ops::Range;
 
 /// The test's mip bias. Its level is not dithered, which would fray the edges, so this is the

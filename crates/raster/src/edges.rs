@@ -11,8 +11,8 @@
 //! ```
 
 use super::project::{SUBPIXELS, ScreenVertex, first_pixel};
-use crate::lanes::Floats;
 use fearless_simd::prelude::*;
+use piste_scene::lanes::Floats;
 use std::ops::Range;
 
 /// The fraction bits of an edge's x, in subpixels. An edge is under 2¹⁸ subpixels tall, so a slope

@@ -3,9 +3,9 @@
 //! A pixel's four texels are one plain 16-byte load. Hardware gathers would need four loads a
 //! pixel, and are slow on many processors.
 
-use crate::prefetch;
-use crate::texture::{Atlas, Pair};
 use fearless_simd::prelude::*;
+use piste_scene::prefetch;
+use piste_scene::texture::{Atlas, Pair};
 
 /// The fraction bits of a texel coordinate: as many as a signed byte can multiply by.
 pub const WEIGHT_BITS: u32 = 7;

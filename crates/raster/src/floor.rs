@@ -3,8 +3,8 @@
 use super::fetch::Texels;
 use super::sample::Sampler;
 use super::segment::SEGMENT;
-use crate::texture::Atlas;
 use fearless_simd::{Level, dispatch, prelude::*};
+use piste_scene::texture::Atlas;
 use rayon::prelude::*;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

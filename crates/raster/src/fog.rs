@@ -2,8 +2,8 @@
 
 use super::Job;
 use super::sample::{Colours, doubled};
-use crate::lanes::{Floats, whole};
 use fearless_simd::prelude::*;
+use piste_scene::lanes::{Floats, whole};
 
 /// From this fraction of the draw distance the fog turns from haze into the sky behind it, so
 /// nothing appears suddenly at the far plane, and no cloud shows through a nearer hill.

@@ -4,9 +4,9 @@
 //! attribute and no level of detail moves it.
 
 use super::style::Style;
-use crate::texture::ground::{FADED_CELLS, Scale};
-use crate::texture::{Atlas, Tile};
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::texture::ground::{FADED_CELLS, Scale};
+use piste_scene::texture::{Atlas, Tile};
 
 /// Metres across the image of the finest grain, in which a texel is then about a centimetre.
 const CLOSE_METRES: f64 = 2.5;

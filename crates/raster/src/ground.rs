@@ -11,9 +11,9 @@ use super::grain::{FADED, FINE_NOISE, Grain, Layer, MAGNIFIED, PATCH_SHIFT, SHAR
 use super::sample::{ALMOST_ONE, Colours, Lookup, Sampler, doubled};
 use super::segment::{Row, Vectors};
 use super::style::Style;
-use crate::lanes::{Floats, byte, whole};
-use crate::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 use fearless_simd::prelude::*;
+use piste_scene::lanes::{Floats, byte, whole};
+use piste_scene::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 
 /// Neutral grain: a colour factor of 1, and an alpha that gives the next layer no offset.
 pub const NEUTRAL: u32 = 0x0080_8080;

@@ -12,7 +12,7 @@
 //! 5. [`blend`] draws what is see-through over that, far to near.
 //!
 //! No step's arithmetic depends on the vector width or on how the work was divided, so a frame is
-//! the same bytes on any processor and any number of threads. [`reference`] is steps 2 to 5 again
+//! the same bytes on any processor and any number of threads. [`mod@reference`] is steps 2 to 5 again
 //! for one pixel at a time: it is the easier one to read, and the tests hold the two together.
 
 mod band;
@@ -43,6 +43,7 @@ mod segment;
 mod shade;
 mod sky;
 mod spread;
+pub mod strips;
 mod style;
 #[cfg(test)]
 mod tests;
@@ -53,11 +54,11 @@ pub use grain::Grain;
 pub use project::Projection;
 
 use crate::strips::Mesh;
-use crate::texture::Atlas;
-use crate::{Error, Look, Result, Show, Simd};
 use band::Band;
 use bin::Bins;
 use fearless_simd::dispatch;
+use piste_scene::texture::Atlas;
+use piste_scene::{Error, Look, Result, Show, Simd};
 use rayon::prelude::*;
 use std::sync::Mutex;
 
@@ -73,7 +74,7 @@ pub struct Job<'a> {
     pub projection: Projection,
     pub textures: &'a Atlas,
     pub lightmaps: &'a Atlas,
-    /// Holds one image, laid out as [`crate::texture::dome`] says.
+    /// Holds one image, laid out as [`piste_scene::texture::dome`] says.
     pub sky: &'a Atlas,
     /// Without it, a lightmap's labels mean nothing.
     pub grain: Option<Grain<'a>>,

@@ -1,10 +1,10 @@
 //! Projection from the scene's fixed-point grid to subpixel screen coordinates.
 
-use crate::bezier::{Grid, GridPoint};
-use crate::scene::Frustum;
 use crate::strips::Vertex;
 use fearless_simd::{f32x4, i32x4, prelude::*};
 use glam::{DVec3, IVec3, Mat3, Vec3};
+use piste_scene::bezier::{Grid, GridPoint};
+use piste_scene::scene::Frustum;
 
 /// Screen positions have four fraction bits, as the console's 12.4 numbers do.
 pub const SUBPIXELS: i32 = 16;
@@ -197,11 +197,11 @@ fn transposed<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bezier::Aabb;
-    use crate::fixtures::point;
-    use crate::noise::Random;
-    use crate::scene::Camera;
     use fearless_simd::{Level, dispatch};
+    use piste_scene::bezier::Aabb;
+    use piste_scene::fixtures::point;
+    use piste_scene::noise::Random;
+    use piste_scene::scene::Camera;
 
     /// A clipped triangle takes its corners one at a time, and must meet its neighbours exactly.
     #[test]

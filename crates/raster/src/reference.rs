@@ -16,8 +16,9 @@ use super::sample::LEVEL;
 use super::shade::{MOST_GRAZING, MOST_SKIMMING};
 use super::style::Style;
 use super::visibility::Visibility;
-use crate::Show;
-use crate::texture::{dome, ground::GREY};
+use piste_scene::Show;
+use piste_scene::texture::dome;
+use piste_scene::texture::ground::GREY;
 use std::array::from_fn;
 
 /// Finds the nearest triangle at each pixel of a cleared band.

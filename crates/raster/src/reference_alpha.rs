@@ -13,8 +13,8 @@ use super::sample::LEVEL;
 use super::style::Style;
 use super::visibility::Visibility;
 use super::{Job, cutout};
-use crate::Show;
-use crate::texture::Opacity;
+use piste_scene::Show;
+use piste_scene::texture::Opacity;
 use std::array::from_fn;
 
 /// One pixel of one triangle.
@@ -92,7 +92,7 @@ fn mix(job: &Job, pixel: &Fragment, style: &Style, below: Colour) -> Colour {
     let weight = match opacity {
         Opacity::Opaque => 256,
         Opacity::Cutout => 256 * (alpha >> 7),
-        Opacity::Blended | Opacity::Additive => alpha + (alpha >> 7),
+        _ => alpha + (alpha >> 7),
     };
     let weight = (weight * strength as i32) >> 8;
     let fogged = matches!(job.show, Show::Shaded | Show::Wireframe);

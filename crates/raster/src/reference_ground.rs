@@ -4,8 +4,8 @@ use super::Job;
 use super::grain::{FADED, FINE_NOISE, Grain, Layer, MAGNIFIED, PATCH_SHIFT, SHARPENING, SHARPEST};
 use super::reference_sample::{Colour, Quad, lerp, modulated, sample};
 use super::sample::ALMOST_ONE;
-use crate::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 use glam::Vec3;
+use piste_scene::texture::ground::{GRAINED_KINDS, LABEL_SHIFT, NOISE};
 use std::array::from_fn;
 
 /// A pixel of a heightmap.

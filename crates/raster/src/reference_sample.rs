@@ -3,7 +3,7 @@
 use super::Job;
 use super::sample::{ALMOST_ONE, LEVEL, weight_mask};
 use super::style::Style;
-use crate::texture::{Atlas, level_start};
+use piste_scene::texture::{Atlas, level_start};
 use std::array::from_fn;
 
 /// Blue, green, red and alpha, each from 0 to 255.

@@ -4,9 +4,9 @@ use super::Job;
 use super::fetch::{Quad, Texels, WEIGHT_BITS};
 use super::segment::SEGMENT;
 use super::style::Style;
-use crate::Look;
-use crate::lanes::{Floats, shifted_up, whole};
 use fearless_simd::prelude::*;
+use piste_scene::Look;
+use piste_scene::lanes::{Floats, shifted_up, whole};
 
 /// The largest coordinate, which still lies in the last cell.
 pub const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;

@@ -10,8 +10,8 @@ use super::planes::Planes;
 use super::project::ScreenVertex;
 use super::style::Style;
 use super::visibility::Visibility;
-use crate::lanes::Floats;
 use fearless_simd::prelude::*;
+use piste_scene::lanes::Floats;
 use std::ops::Range;
 
 /// How many spans are queued before a flush: few enough to stay in the L1 cache.

@@ -12,10 +12,10 @@ use super::sky::Sky;
 use super::spread::Spread;
 use super::style::Style;
 use super::visibility::{Cell, Visibility};
-use crate::Show;
-use crate::lanes::Floats;
-use crate::texture::ground::GREY;
 use fearless_simd::prelude::*;
+use piste_scene::Show;
+use piste_scene::lanes::Floats;
+use piste_scene::texture::ground::GREY;
 
 /// There is no anisotropic filter. At a grazing angle the mip bias is ¾ of the log₂ of the
 /// anisotropy, which is first clamped to this.
@@ -49,7 +49,7 @@ struct Needs {
     texture: bool,
     layers: bool,
     subtract: bool,
-    /// Whether it has pixels of [`Shading::Ground`](crate::texture::Shading::Ground).
+    /// Whether it has pixels of [`Shading::Ground`](piste_scene::texture::Shading::Ground).
     painted: bool,
     grain: bool,
     tint: bool,

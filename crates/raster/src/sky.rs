@@ -5,9 +5,9 @@ use super::fetch::Texels;
 use super::sample::{Lookup, Sampler, weight_mask};
 use super::segment::{Row, Vectors};
 use super::style::Style;
-use crate::lanes::Floats;
-use crate::texture::dome;
 use fearless_simd::prelude::*;
+use piste_scene::lanes::Floats;
+use piste_scene::texture::dome;
 
 #[derive(Default)]
 pub struct Sky {

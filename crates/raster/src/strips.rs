@@ -4,9 +4,9 @@
 //! triangle (left, right, new). Alternate rails make the classic strip; several steps on one rail
 //! make a fan. So k triangles always take k + 2 steps, and none is degenerate.
 
-use crate::bezier::{GridPoint, Weight};
-use crate::texture::{Opacity, Shading, Tile};
 use glam::{Vec2, Vec3};
+use piste_scene::bezier::{GridPoint, Weight};
+use piste_scene::texture::{Opacity, Shading, Tile};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -155,7 +155,7 @@ impl Pass {
             (Opacity::Additive, _) | (_, ..128) => 256,
             (Opacity::Opaque, _) => 0,
             (Opacity::Cutout, _) => Opacity::CUTOFF.into(),
-            (Opacity::Blended, strength) => (256 * u32::from(Opacity::CUTOFF) / strength) as i32,
+            (_, strength) => (256 * u32::from(Opacity::CUTOFF) / strength) as i32,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::project::Projection;
 use crate::strips::{DrawState, Mapping, Pass};
-use crate::texture::{Shading, Tile};
+use piste_scene::texture::{Shading, Tile};
 
 /// The kinds of [`Pass`], which are binned apart so that none costs the others anything.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

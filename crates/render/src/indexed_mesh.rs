@@ -1,65 +1,21 @@
 //! Converts triangle strips to one indexed triangle list, for callers and exporters.
 
-use crate::bezier::{Grid, GridPoint};
-use crate::strips::{Batch, Mesh, Vertex};
-use foldhash::HashMap;
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
+use piste_raster::strips::{Batch, Mesh, Vertex};
+use piste_scene::TriangleMesh;
+use piste_scene::bezier::{Grid, GridPoint};
+use piste_scene::numbering::Numbering;
 use std::hash::Hash;
 
-/// Indexed triangles in world coordinates: metres, Y up.
-///
-/// The three lists of vertex attributes have one length. A point where the normal or the texture
-/// jumps is listed once for each side, with exactly the same position.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct TriangleMesh {
-    positions: Vec<[f64; 3]>,
-    normals: Vec<[f32; 3]>,
-    texture_coordinates: Vec<[f32; 2]>,
-    triangles: Vec<[u32; 3]>,
-}
-
-impl TriangleMesh {
-    /// Each vertex's position, in metres.
-    pub fn positions(&self) -> &[[f64; 3]] {
-        &self.positions
-    }
-
-    /// The true surface's unit normal at each vertex.
-    pub fn normals(&self) -> &[[f32; 3]] {
-        &self.normals
-    }
-
-    /// Each vertex's place on its texture, from (0, 0) at the top left to (1, 1).
-    pub fn texture_coordinates(&self) -> &[[f32; 2]] {
-        &self.texture_coordinates
-    }
-
-    /// Each triangle's vertices, counter-clockwise from above or from outside.
-    pub fn triangles(&self) -> &[[u32; 3]] {
-        &self.triangles
-    }
-
-    pub(crate) fn add_vertex(&mut self, position: DVec3, normal: Vec3, texture: Vec2) -> u32 {
-        self.positions.push(position.to_array());
-        self.normals.push(normal.to_array());
-        self.texture_coordinates.push(texture.to_array());
-        self.positions.len() as u32 - 1
-    }
-
-    pub(crate) fn add_triangles(&mut self, triangles: impl IntoIterator<Item = [u32; 3]>) {
-        self.triangles.extend(triangles);
-    }
-
-    /// `keep_empty` keeps degenerate triangles: those with two corners at one point.
-    pub(crate) fn from_strips(meshes: &[Mesh], grid: &Grid, keep_empty: bool) -> Self {
-        let mut builder = Builder::new(grid, keep_empty);
-        for mesh in meshes {
-            for batch in &mesh.batches {
-                builder.add(mesh, batch, |vertex| (vertex.texture, ()));
-            }
+/// `keep_empty` keeps degenerate triangles: those with two corners at one point.
+pub fn from_strips(meshes: &[Mesh], grid: &Grid, keep_empty: bool) -> TriangleMesh {
+    let mut builder = Builder::new(grid, keep_empty);
+    for mesh in meshes {
+        for batch in &mesh.batches {
+            builder.add(mesh, batch, |vertex| (vertex.texture, ()));
         }
-        builder.mesh
     }
+    builder.mesh
 }
 
 /// A position, a normal, texture coordinates and one more attribute.
@@ -97,7 +53,7 @@ impl<T: Copy + Hash + Eq> Builder<T> {
                         )
                     })
                 });
-                self.mesh.triangles.push(triangle);
+                self.mesh.add_triangles([triangle]);
             }
         }
     }
@@ -111,24 +67,6 @@ impl<T: Copy + Hash + Eq> Builder<T> {
             self.extras.push(extra);
         }
         number
-    }
-}
-
-/// Numbers distinct values from 0, in the order in which they first come.
-pub struct Numbering<K>(HashMap<K, u32>);
-
-impl<K> Default for Numbering<K> {
-    fn default() -> Self {
-        Self(HashMap::default())
-    }
-}
-
-impl<K: Hash + Eq> Numbering<K> {
-    /// The value's number, and whether it is new.
-    pub fn of(&mut self, value: K) -> (u32, bool) {
-        let next = self.0.len() as u32;
-        let number = *self.0.entry(value).or_insert(next);
-        (number, number == next)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The one error type of the library.
 
+#![warn(missing_docs)]
+
 use std::path::{Path, PathBuf};
 
 /// The result of anything in this library that can fail.
@@ -41,18 +43,21 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn io(path: &Path, source: std::io::Error) -> Self {
+    #[doc(hidden)]
+    pub fn io(path: &Path, source: std::io::Error) -> Self {
         let path = path.to_owned();
         Self::Io { path, source }
     }
 
-    pub(crate) fn file(path: &Path, cause: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn file(path: &Path, cause: impl Into<String>) -> Self {
         let (path, cause) = (path.to_owned(), cause.into());
         Self::File { path, cause, named: None }
     }
 
     /// This fault of one file, as caused by a file that it names.
-    pub(crate) fn caused_by(mut self, inner: Self) -> Self {
+    #[doc(hidden)]
+    pub fn caused_by(mut self, inner: Self) -> Self {
         if let (Self::File { named, .. }, Self::Io { path, .. } | Self::File { path, .. }) =
             (&mut self, inner)
         {
@@ -62,7 +67,8 @@ impl Error {
     }
 
     /// A file's fault as an argument's, for data that came from no file.
-    pub(crate) fn about(self, name: &'static str) -> Self {
+    #[doc(hidden)]
+    pub fn about(self, name: &'static str) -> Self {
         match self {
             Self::File { cause, .. } => Self::Setting { name, cause },
             other => other,
@@ -70,20 +76,43 @@ impl Error {
     }
 
     /// [`Error::about`], but only for a fault with no path: a texture beside the data has one.
-    pub(crate) fn about_data(self, name: &'static str) -> Self {
+    #[doc(hidden)]
+    pub fn about_data(self, name: &'static str) -> Self {
         match &self {
             Self::File { path, .. } if path.as_os_str().is_empty() => self.about(name),
             _ => self,
         }
     }
 
-    pub(crate) fn setting(name: &'static str, cause: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn setting(name: &'static str, cause: impl Into<String>) -> Self {
         let cause = cause.into();
         Self::Setting { name, cause }
     }
 }
 
 /// An error that names the setting, unless the condition holds.
-pub(crate) fn require(holds: bool, name: &'static str, cause: &str) -> Result<()> {
+pub fn require(holds: bool, name: &'static str, cause: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::setting(name, cause)) }
+}
+
+/// Refuses a point that is not a number, or too far out to compute with.
+pub fn check_points(name: &'static str, points: impl IntoIterator<Item = [f64; 3]>) -> Result<()> {
+    match points.into_iter().position(|point| !point.iter().all(|metres| metres.abs() <= 1e15)) {
+        Some(index) => {
+            Err(Error::setting(name, format!("point {index} is not within 1e15 m of the origin")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Refuses a triangle that names a vertex beyond so many.
+pub fn check_indices(triangles: &[[u32; 3]], vertices: usize) -> Result<()> {
+    match triangles.as_flattened().iter().find(|&&at| at as usize >= vertices) {
+        Some(index) => {
+            let cause = format!("index {index} is beyond the {vertices} vertices");
+            Err(Error::setting("triangles", cause))
+        }
+        None => Ok(()),
+    }
 }

@@ -1,10 +1,12 @@
-//! Small scenes with known shapes, for tests.
+//! Small scenes with known shapes, for every crate's tests.
+//!
+//! They are always compiled: behind a feature, `cargo build` and `cargo test` would each compile
+//! every crate.
 
 use crate::bezier::Patch;
 use crate::heightmap::Heightmap;
 use crate::noise::Random;
-use crate::scene::{Camera, Content, Heightfield, Quadtree, Scene};
-use crate::{Renderer, Settings, Stats};
+use crate::scene::{Content, Heightfield, Quadtree, Scene};
 use glam::{DVec2, DVec3};
 use std::array::from_fn;
 use std::sync::Arc;
@@ -58,14 +60,16 @@ pub fn unlit(content: Content) -> Arc<Scene> {
     Arc::new(scene)
 }
 
-pub fn renderer(scene: &Arc<Scene>, settings: Settings) -> Renderer {
-    let mut renderer = Renderer::new(scene.clone());
-    renderer.set_settings(settings).unwrap();
-    renderer
-}
-
-pub fn picture(renderer: &mut Renderer, camera: &Camera, size: [usize; 2]) -> (Vec<u32>, Stats) {
-    let mut pixels = vec![0; size[0] * size[1]];
-    let stats = renderer.render(camera, size, &mut pixels).unwrap();
-    (pixels, stats)
+/// `amended!(Settings { budget: 9, ..base })` is Rust's struct update, which other crates may not
+/// use on a `#[non_exhaustive]` type.
+#[macro_export]
+macro_rules! amended {
+    ($own:ident { $($field:ident $(: $value:expr)?,)* ..$base:expr }) => {{
+        #[allow(clippy::field_reassign_with_default)]
+        let mut amended: $own = $base;
+        $(amended.$field = $crate::amended!(@value $field $(: $value)?);)*
+        amended
+    }};
+    (@value $field:ident) => { $field };
+    (@value $field:ident: $value:expr) => { $value };
 }

@@ -2,19 +2,19 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-/// A model that one [`Renderer`](crate::Renderer) holds.
+/// A model that one `Renderer` holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ModelId(pub(crate) Handle);
+pub struct ModelId(#[doc(hidden)] pub Handle);
 
-/// A moving instance in one [`Renderer`](crate::Renderer). Once it is removed the handle is stale,
-/// and using it is an error.
+/// A moving instance in one `Renderer`. Once it is removed the handle is stale, and using
+/// it is an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct InstanceId(pub(crate) Handle);
+pub struct InstanceId(#[doc(hidden)] pub Handle);
 
 /// A generational index. Generations are unique in the process, so another renderer's handle is
 /// refused as a stale one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Handle {
+pub struct Handle {
     pub slot: u32,
     generation: u32,
 }

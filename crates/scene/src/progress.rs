@@ -15,7 +15,7 @@ pub struct Progress {
 }
 
 /// Counts a stage's steps from any thread, and reports each.
-pub(crate) struct Meter<'a> {
+pub struct Meter<'a> {
     progress: Mutex<Progress>,
     report: &'a (dyn Fn(Progress) + Sync),
 }

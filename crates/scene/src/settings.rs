@@ -1,10 +1,12 @@
 //! The choices that shape a frame.
 
+#![warn(missing_docs)]
+
 use crate::Result;
 use crate::error::require;
 
-/// How frames are drawn. Start from [`Scene::settings`](crate::Scene::settings) or the default,
-/// and change fields.
+/// How frames are drawn. Start from `Scene::settings` or the default, and change fields.
+// A `.piste` file keeps only the fields that `piste-formats` lists in `piste/records.rs`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -146,7 +148,8 @@ pub enum Simd {
 }
 
 impl Simd {
-    pub(crate) fn level(self) -> fearless_simd::Level {
+    #[doc(hidden)]
+    pub fn level(self) -> fearless_simd::Level {
         use fearless_simd::Level;
         match self {
             Self::Off => Level::baseline(),

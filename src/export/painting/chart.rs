@@ -1,12 +1,12 @@
 //! Charts for the exported texture atlas: each is a lightmap multiplied into its texture.
 
 use super::grain::BroadGrain;
-use crate::indexed_mesh::Numbering;
-use crate::paint::grain;
-use crate::scene::{Content, Lighting};
-use crate::strips::{Batch, DrawState, Mesh, Pass, Vertex};
-use crate::texture::{Atlas, Image, Shading, Tile};
 use glam::{Vec2, Vec3, Vec4};
+use piste_raster::strips::{Batch, DrawState, Mesh, Pass, Vertex};
+use piste_scene::numbering::Numbering;
+use piste_scene::paint::grain;
+use piste_scene::scene::{Content, Lighting};
+use piste_scene::texture::{Atlas, Image, Shading, Tile};
 use std::collections::HashMap;
 
 /// In the order of a patch's texture coordinates.

@@ -3,9 +3,9 @@
 //! A corner often lies in a crevice, so its own light would smear that darkness over the whole face.
 
 use super::prop_texture::light_at;
-use crate::strips::{Batch, Mesh, Vertex};
-use crate::texture::Atlas;
 use glam::{Vec3, Vec4};
+use piste_raster::strips::{Batch, Mesh, Vertex};
+use piste_scene::texture::Atlas;
 use std::collections::HashMap;
 
 /// Samples along a side of a triangle.

@@ -1,10 +1,10 @@
 //! The coarsest detail texture (grain) of a painted heightmap, for its chart. Finer ones are
 //! smaller than a texel.
 
-use crate::paint::grain;
-use crate::texture::Image;
-use crate::texture::ground::{CELLS, GRAINED_KINDS, LABEL_SHIFT};
 use glam::{Vec2, Vec3};
+use piste_scene::paint::grain;
+use piste_scene::texture::Image;
+use piste_scene::texture::ground::{CELLS, GRAINED_KINDS, LABEL_SHIFT};
 
 pub struct BroadGrain {
     /// For each kind of ground, the mip level that suits the chart.

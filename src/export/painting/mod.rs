@@ -10,14 +10,14 @@ mod grain;
 mod pages;
 mod prop_texture;
 
-use crate::formats::models::glb::Primitive;
-use crate::indexed_mesh::Builder;
-use crate::scene::{Lighting, Scene};
-use crate::strips::{Batch, DrawState, Mesh, Pass};
-use crate::texture::{Atlas, Opacity, Shading, Tile, Wrap};
 use chart::Charts;
 use corner_light::CornerLight;
 use pages::Pages;
+use piste_formats::models::glb::Primitive;
+use piste_raster::strips::{Batch, DrawState, Mesh, Pass};
+use piste_render::indexed_mesh::Builder;
+use piste_scene::scene::{Lighting, Scene};
+use piste_scene::texture::{Atlas, Opacity, Shading, Tile, Wrap};
 use prop_texture::PropTexture;
 use std::collections::BTreeMap;
 

@@ -5,9 +5,9 @@
 //! levels do not mix one patch with another.
 
 use super::chart::{Chart, Levels};
-use crate::texture::Atlas;
 use glam::{UVec2, Vec2};
 use image::{DynamicImage, RgbaImage};
+use piste_scene::texture::Atlas;
 use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::sync::Arc;

@@ -3,10 +3,10 @@
 //! One of the two becomes the picture, and the other is taken at the vertices. The picture is the
 //! texture, unless that is one plain colour and the light has a chart, with shadows within a face.
 
-use crate::strips::{DrawState, Vertex};
-use crate::texture::{Atlas, Image, Opacity, Tile, Wrap};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use image::{DynamicImage, Rgba, RgbaImage};
+use piste_raster::strips::{DrawState, Vertex};
+use piste_scene::texture::{Atlas, Image, Opacity, Tile, Wrap};
 use std::sync::Arc;
 
 pub struct PropTexture {
@@ -46,8 +46,8 @@ impl PropTexture {
             let (colour, alpha) = match opacity {
                 Opacity::Opaque => (colour, 255.0),
                 Opacity::Cutout if strength < 256 => (colour, 255.0 * f32::from(alpha >= 128.0)),
-                Opacity::Cutout | Opacity::Blended => (colour, alpha),
                 Opacity::Additive => (colour / brightness, alpha * brightness),
+                _ => (colour, alpha),
             };
             Rgba(
                 (colour.extend(alpha * strength as f32 / 256.0) + 0.5)

@@ -2,10 +2,10 @@
 
 use super::ramp::{self, Ramp};
 use super::subject::{Subject, may_be_inside_out};
-use crate::bake::{Casters, Exposure, Receiver};
-use crate::scene::{PropLight, Scene};
-use crate::texture::Texel;
+use crate::{Casters, Exposure, Receiver};
 use glam::{DVec3, Vec2, Vec3};
+use piste_scene::scene::{PropLight, Scene};
+use piste_scene::texture::Texel;
 
 const MOST_CELLS: usize = 1024;
 /// The sky changes slowly, so it is looked at from every so many texels.
@@ -13,7 +13,7 @@ const SKY_STEP: usize = 4;
 
 /// A face, with its longest side along the first row of a rectangle of texels.
 pub struct Chart {
-    /// An index into [`Content::subjects`](crate::scene::Content::subjects).
+    /// An index into [`Content::subjects`](piste_scene::scene::Content::subjects).
     pub subject: usize,
     pub face: usize,
     /// The corner at which that side starts.

@@ -3,16 +3,14 @@
 mod charts;
 mod ramp;
 mod subject;
-#[cfg(test)]
-mod tests;
 
 use super::casters::Proxy;
 use super::{Casters, Light, LightQuality, Occluders};
-use crate::bezier::{Aabb, Ray};
-use crate::progress::{Meter, Progress};
-use crate::scene::{PropLight, Scene, StaticInstance};
-use crate::texture::{Atlas, Image, Wrap};
 use glam::{DVec3, Vec2};
+use piste_scene::bezier::{Aabb, Ray};
+use piste_scene::progress::{Meter, Progress};
+use piste_scene::scene::{PropLight, Scene, StaticInstance};
+use piste_scene::texture::{Atlas, Image, Wrap};
 use ramp::Ramp;
 use rayon::prelude::*;
 use subject::Subject;

@@ -1,10 +1,10 @@
 //! The ramp: light as an image of the sun's term across and the sky's down, so that a vertex needs
 //! only two coordinates.
 
-use crate::bake::{Exposure, Light};
-use crate::scene::Paint;
-use crate::texture::Texel;
+use crate::{Exposure, Light};
 use glam::{Vec2, Vec3};
+use piste_scene::scene::Paint;
+use piste_scene::texture::Texel;
 
 pub const CELLS: usize = 64;
 
@@ -16,7 +16,7 @@ pub struct Ramp {
 }
 
 impl Ramp {
-    /// At [`PropLight::coordinates`](crate::scene::PropLight::coordinates), times a linear colour.
+    /// At [`PropLight::coordinates`](piste_scene::scene::PropLight::coordinates), times a linear colour.
     pub fn light(&self, Vec2 { x: across, y: sky }: Vec2, albedo: Vec3) -> Texel {
         // Ground bounce peaks on a vertical wall. Less sky than that means other occluders.
         let bounce = self.ground_light * (1.0 - (2.0 * sky - 1.0).abs());

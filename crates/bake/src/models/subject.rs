@@ -1,9 +1,9 @@
 //! An instance that shades itself: what each of its corners sees of the sun and the sky.
 
-use crate::bake::{Casters, Exposure, Occluders, Receiver};
-use crate::model::CurvedMesh;
-use crate::scene::{Material, PropLight, StaticInstance};
+use crate::{Casters, Exposure, Occluders, Receiver};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
+use piste_scene::model::CurvedMesh;
+use piste_scene::scene::{Material, PropLight, StaticInstance};
 use rayon::prelude::*;
 
 pub struct Subject<'a> {

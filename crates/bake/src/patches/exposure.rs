@@ -6,12 +6,12 @@
 //! block uses the same directions, so the result has no noise.
 
 use super::surface::{Site, Surface};
-use crate::bake::facets::Facets;
-use crate::bake::occluders::Gathered;
-use crate::bake::{Casters, Exposure, LightQuality, Occluders};
-use crate::scene::Content;
-use crate::texture::{Image, Wrap};
+use crate::facets::Facets;
+use crate::occluders::Gathered;
+use crate::{Casters, Exposure, LightQuality, Occluders};
 use glam::DVec3;
+use piste_scene::scene::Content;
+use piste_scene::texture::{Image, Wrap};
 use rayon::prelude::*;
 use std::ops::Range;
 

@@ -13,10 +13,10 @@ mod surface;
 pub use sizes::lightmap_cells;
 
 use super::{Exposure, Light, Occluders, paint};
-use crate::progress::{Meter, Progress};
-use crate::scene::{Content, Material, Scene};
-use crate::texture::{Image, Shading, Wrap};
 use exposure::Exposures;
+use piste_scene::progress::{Meter, Progress};
+use piste_scene::scene::{Content, Material, Scene};
+use piste_scene::texture::{Image, Shading, Wrap};
 use rayon::prelude::*;
 use seams::Seams;
 use std::sync::Arc;

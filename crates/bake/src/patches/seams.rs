@@ -1,7 +1,7 @@
 //! Patches in, the edges and corners that they share out.
 
-use crate::bezier::{GridPoint, Side, runs_canonically};
-use crate::scene::{LightSource, Scene};
+use piste_scene::bezier::{GridPoint, Side, runs_canonically};
+use piste_scene::scene::{LightSource, Scene};
 
 /// A point of a patch.
 #[derive(Clone, Copy, Debug)]

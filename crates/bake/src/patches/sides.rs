@@ -4,9 +4,9 @@
 //! sheet is lit on the side that sees more sky, so a pot's underside is lit outside like the rest.
 
 use super::seams::Seams;
-use crate::bake::facets::Facets;
-use crate::bake::{Casters, Exposure, Occluders};
-use crate::scene::{LightSource, Scene, SurfacePatch};
+use crate::facets::Facets;
+use crate::{Casters, Exposure, Occluders};
+use piste_scene::scene::{LightSource, Scene, SurfacePatch};
 use rayon::prelude::*;
 
 /// For each patch, whether its back is the lit side.

@@ -1,8 +1,8 @@
 //! A scene's patches in, the size of each one's lightmap out.
 
-use crate::bezier::{Curve, Patch};
-use crate::scene::{Content, LightSource};
-use crate::texture::Image;
+use piste_scene::bezier::{Curve, Patch};
+use piste_scene::scene::{Content, LightSource};
+use piste_scene::texture::Image;
 
 /// The scene's lightmap budget in cells: so many for each patch, within these limits.
 const SHARE: usize = 96 * 96;

@@ -1,9 +1,9 @@
 //! Images of neighbouring patches in, the same with equal values along every smooth seam out.
 
 use super::seams::{Place, Seams, Span};
-use crate::scene::Content;
-use crate::texture::Image;
 use glam::Vec4;
+use piste_scene::scene::Content;
+use piste_scene::texture::Image;
 
 /// Normals nearer than this cosine, about 14°, belong to one smooth surface.
 const SMOOTH: f64 = 0.97;

@@ -1,8 +1,8 @@
 //! A patch and a texel of its lightmap in, the place on the true surface that it stands for out.
 
-use crate::bezier::Curve;
-use crate::scene::{PaintPoint, SurfacePatch};
 use glam::DVec3;
+use piste_scene::bezier::Curve;
+use piste_scene::scene::{PaintPoint, SurfacePatch};
 use std::array::from_fn;
 
 /// A patch under its lightmap.

@@ -4,9 +4,9 @@
 //! much its density falls towards the sun.
 
 use super::{Air, fade};
-use crate::noise::Noise;
-use crate::scene::Atmosphere;
 use glam::{DVec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
+use piste_scene::noise::Noise;
+use piste_scene::scene::Atmosphere;
 
 pub struct Clouds {
     cover: f32,

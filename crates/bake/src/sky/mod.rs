@@ -6,11 +6,11 @@
 mod clouds;
 mod ranges;
 
-use crate::noise::smoothstep;
-use crate::scene::{Atmosphere, Content, Sun};
-use crate::texture::{Image, Wrap, dome};
 use clouds::Clouds;
 use glam::{Vec3, Vec4, Vec4Swizzles};
+use piste_scene::noise::smoothstep;
+use piste_scene::scene::{Atmosphere, Content, Sun};
+use piste_scene::texture::{Image, Wrap, dome};
 use ranges::Ranges;
 use rayon::prelude::*;
 

@@ -6,9 +6,9 @@
 //! mountainside.
 
 use super::{Air, fade};
-use crate::noise::Noise;
-use crate::scene::Atmosphere;
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use piste_scene::noise::Noise;
+use piste_scene::scene::Atmosphere;
 use rayon::prelude::*;
 use std::f32::consts::TAU;
 

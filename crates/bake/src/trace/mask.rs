@@ -1,7 +1,7 @@
 //! Where a textured triangle lets light through: the ray tracer's alpha test.
 
-use crate::texture::{Image, Opacity, Wrap};
 use glam::Vec2;
+use piste_scene::texture::{Image, Opacity, Wrap};
 
 /// A blended texel casts a shadow only from this alpha on, where it is all but solid.
 const NEARLY_SOLID: u8 = 224;
@@ -16,10 +16,10 @@ pub struct Mask {
 impl Mask {
     pub fn new(image: &Image, opacity: Opacity) -> Self {
         let stops = |alpha: u8| match opacity {
-            Opacity::Opaque => true,
             Opacity::Cutout => alpha >= Opacity::CUTOFF,
             Opacity::Blended => alpha >= NEARLY_SOLID,
             Opacity::Additive => false,
+            _ => true,
         };
         let solid = image.texels.iter().map(|texel| stops(texel[3])).collect();
         Self { cells: image.cells, wrap: image.wrap, solid }

@@ -4,9 +4,9 @@
 
 use super::bundle::{Bundle, Holes, lanes};
 use super::{Beam, LANES, Mask, RayHit, Triangle};
-use crate::lanes::Floats;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3};
+use piste_scene::lanes::Floats;
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;

@@ -1,9 +1,9 @@
 //! Joins a file's models and instances into one model, which is then simplified as a whole.
 
 use super::limits::MAX_TRIANGLES;
-use crate::model::{FEWEST_FACES, Faces};
-use crate::scene::{Content, StaticInstance, shared_borders};
 use glam::{DAffine3, DMat3, DQuat, DVec3};
+use piste_scene::model::{FEWEST_FACES, Faces};
+use piste_scene::scene::{Content, StaticInstance, shared_borders};
 
 /// The first model, where it is.
 pub const AT_ORIGIN: StaticInstance = StaticInstance {

@@ -1,9 +1,9 @@
 //! Limits on a patch file's content, and parsers that enforce them.
 
-use crate::Result;
-use crate::bezier::MAX_DEGREE;
-use crate::formats::text::Words;
+use crate::text::Words;
 use glam::DVec3;
+use piste_scene::Result;
+use piste_scene::bezier::MAX_DEGREE;
 
 /// Patches in a file, and bicubic patches made from them.
 pub const MAX_PATCHES: usize = 2_000_000;

@@ -4,14 +4,14 @@
 //! gets a note.
 
 use super::limits::{MAX_DECODED_PIXELS, MAX_TEXELS};
-use crate::Result;
-use crate::formats::input::Input;
-use crate::formats::picture;
-use crate::formats::store::Store;
-use crate::scene::Material;
-use crate::texture::{Image, Opacity, Shading, Wrap};
+use crate::input::Input;
+use crate::picture;
+use crate::store::Store;
 use glam::DVec3;
 use image::RgbaImage;
+use piste_scene::Result;
+use piste_scene::scene::Material;
+use piste_scene::texture::{Image, Opacity, Shading, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 

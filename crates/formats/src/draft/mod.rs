@@ -8,13 +8,13 @@ pub mod net_grid;
 pub use materials::PORCELAIN;
 
 use super::text;
-use crate::model::{Curving, Face, Faces};
-use crate::scene::{Content, StaticInstance, SurfacePatch};
-use crate::texture::Image;
-use crate::{Error, Result};
 use glam::{DQuat, DVec3};
 use materials::MaterialCache;
 use net_grid::NetGrid;
+use piste_scene::model::{Curving, Face, Faces};
+use piste_scene::scene::{Content, StaticInstance, SurfacePatch};
+use piste_scene::texture::Image;
+use piste_scene::{Error, Result};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 

@@ -5,11 +5,11 @@
 //! planes. Splits run across a whole [`NetGrid`], so there are no T-junctions within it.
 
 use super::limits;
-use crate::Result;
-use crate::bezier::{Aabb, Net, Patch, Tolerance};
-use crate::formats::text::{Words, error_at};
-use crate::scene::SurfacePatch;
+use crate::text::{Words, error_at};
 use glam::{DVec3, Vec2};
+use piste_scene::Result;
+use piste_scene::bezier::{Aabb, Net, Patch, Tolerance};
+use piste_scene::scene::SurfacePatch;
 use std::array::from_fn;
 use std::path::Path;
 

@@ -3,9 +3,9 @@
 use super::hdr::{self, Header, Interleave, Kind};
 use super::raster::{Raster, Unit, is_void};
 use super::source::Source;
-use crate::formats::input::Input;
-use crate::formats::{extension, text};
-use crate::{Error, Result};
+use crate::input::Input;
+use crate::{extension, text};
+use piste_scene::{Error, Result};
 use rayon::prelude::*;
 
 pub fn header_file(grid: &Input) -> Option<Input> {

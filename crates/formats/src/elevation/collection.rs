@@ -5,11 +5,11 @@ use super::names::LayerName;
 use super::options::{Encoding, ReadOptions};
 use super::raster::{MOST_SAMPLES_A_SIDE, Raster};
 use super::{file, tile};
-use crate::formats::extension;
-use crate::formats::georef::is_side_file;
-use crate::formats::input::{Contents, Input};
-use crate::formats::log::Log;
-use crate::{Error, Result};
+use crate::extension;
+use crate::georef::is_side_file;
+use crate::input::{Contents, Input};
+use crate::log::Log;
+use piste_scene::{Error, Result};
 use std::path::{Path, PathBuf};
 
 const MOST_TILES: usize = 10_000;
@@ -216,7 +216,7 @@ fn elevation_among(mut members: Vec<Input>, of: &Path, log: &mut Log) -> Vec<Inp
         let extension = extension(&member.path);
         // A folder of downloads: `N42E001.hgt.zip` is as good as `N42E002.hgt`.
         let packed = RANKS[2].contains(&&*extension).then(|| member.path.with_extension(""));
-        let inner = packed.map(|name| crate::formats::extension(&name)).unwrap_or_default();
+        let inner = packed.map(|name| crate::extension(&name)).unwrap_or_default();
         let headed = || ["", "dat", "dem", "img", "bin"].contains(&&*extension);
         let headed = headed() && member.with_extension("hdr").is_some();
         let listed = |it: &&[&str]| it.contains(&&*extension) || it.contains(&&*inner);

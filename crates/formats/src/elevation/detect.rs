@@ -3,10 +3,10 @@
 //! Content decides. Only formats without a signature go by their name.
 
 use super::{bil, esri, hdr, raw, srtm, xyz};
-use crate::formats::extension;
-use crate::formats::input::{Contents, is_tiff};
-use crate::formats::log::Log;
-use crate::formats::text::{self, Commas, Words};
+use crate::extension;
+use crate::input::{Contents, is_tiff};
+use crate::log::Log;
+use crate::text::{self, Commas, Words};
 use image::ImageFormat;
 use std::path::Path;
 

@@ -2,10 +2,10 @@
 
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use crate::Result;
-use crate::formats::text::{self, Commas, Words, parse_number};
 use crate::geo::north_up;
+use crate::text::{self, Commas, Words, parse_number};
 use glam::{DAffine2, DVec2};
+use piste_scene::Result;
 
 /// Above any height or depth on Earth, in feet.
 const MOST_GROUPED: f64 = 37_000.0;

@@ -2,11 +2,11 @@
 
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use crate::Result;
 use exr::block::lines::LineRef;
 use exr::block::reader::ChunksReader;
 use exr::meta::attribute::{ChannelDescription, SampleType};
 use exr::prelude::{Vec2, f16};
+use piste_scene::Result;
 use std::io::Cursor;
 
 const MOST_CHANNELS: usize = 64;

@@ -5,14 +5,14 @@ use super::options::ReadOptions;
 use super::raster::{Raster, Unit};
 use super::source::Source;
 use super::{bil, esri, exr, netpbm, picture, raw, srtm, tiff, tile, xyz};
-use crate::Result;
-use crate::formats::extension;
-use crate::formats::fault::guarded;
-use crate::formats::georef::{Metadata, SideFiles, length_unit_by_name};
-use crate::formats::input::{Contents, is_tiff};
-use crate::formats::log::Log;
-use crate::formats::tiff::mask_beside;
+use crate::extension;
+use crate::fault::guarded;
 use crate::geo::FOOT;
+use crate::georef::{Metadata, SideFiles, length_unit_by_name};
+use crate::input::{Contents, is_tiff};
+use crate::log::Log;
+use crate::tiff::mask_beside;
+use piste_scene::Result;
 
 /// The extensions of maps that have no header in the file itself, besides those of raw files.
 const HEADERLESS: [&str; 6] = ["hgt", "bil", "bip", "bsq", "flt", "dem"];

@@ -2,9 +2,9 @@
 //!
 //! There are three dialects: ESRI's for BIL, ESRI's for GridFloat, and ENVI's.
 
-use crate::formats::georef::{Metadata, length_unit_by_name, parse_prj};
-use crate::formats::text::parse_number;
 use crate::geo::{Crs, System, north_up};
+use crate::georef::{Metadata, length_unit_by_name, parse_prj};
+use crate::text::parse_number;
 use glam::{DAffine2, DVec2};
 
 /// What is wrong with the header.

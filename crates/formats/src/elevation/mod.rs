@@ -27,7 +27,4 @@ pub use detect::{has_header_file, is_point_list, recognise};
 pub use names::LayerName;
 pub use options::{Encoding, MOST_METRES, Raw, ReadOptions, validate_heights};
 pub use raster::{FRACTIONS, MOST_SAMPLES_A_SIDE, Raster, Unit};
-pub use write::{Output, write};
-
-#[cfg(test)]
-pub mod tests;
+pub use write::{Output, ReadBack, write};

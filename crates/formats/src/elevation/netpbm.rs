@@ -5,8 +5,8 @@ use super::esri::read_grid;
 use super::pixels::Pixels;
 use super::raster::Raster;
 use super::source::Source;
-use crate::Result;
-use crate::formats::text::{self, Commas, Words, parse_number};
+use crate::text::{self, Commas, Words, parse_number};
+use piste_scene::Result;
 
 pub fn read_plain(source: &mut Source) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;

@@ -1,6 +1,6 @@
 //! What a user can say about a heightmap that its file does not, as the command line spells it.
 
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;

@@ -3,10 +3,10 @@
 use super::pixels::Pixels;
 use super::raster::Raster;
 use super::source::Source;
-use crate::Result;
-use crate::formats::fault::needs_geo;
-use crate::formats::picture::{JPEG_IS_CUT, WEBP_IS_CUT, chunk_length, jpeg_is_whole};
+use crate::fault::needs_geo;
+use crate::picture::{JPEG_IS_CUT, WEBP_IS_CUT, chunk_length, jpeg_is_whole};
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
+use piste_scene::Result;
 use std::io::Cursor;
 
 pub fn read(source: &mut Source, kind: ImageFormat) -> Result<Raster> {

@@ -5,7 +5,7 @@
 use super::options::Encoding;
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use crate::Result;
+use piste_scene::Result;
 use rayon::prelude::*;
 
 /// How many pixels are sampled to detect the encoding.

@@ -2,10 +2,10 @@
 //! options mean the same in all of them.
 
 use super::options::Encoding;
-use crate::Result;
-use crate::formats::georef::Metadata;
-use crate::formats::window::Window;
 use crate::geo::Georef;
+use crate::georef::Metadata;
+use crate::window::Window;
+use piste_scene::Result;
 use rayon::prelude::*;
 use std::path::PathBuf;
 

@@ -5,8 +5,8 @@
 use super::options::{MOST_RAW_SIDE, Raw, SampleType};
 use super::raster::{Raster, Unit, is_void};
 use super::source::Source;
-use crate::Result;
-use crate::formats::extension;
+use crate::extension;
+use piste_scene::Result;
 use rayon::prelude::*;
 
 /// The [`Reading::roughness`] above which a file is not ground: white noise has 1. A file whose
@@ -88,7 +88,7 @@ fn infer<'a>(source: &Source<'a>) -> Result<Reading<'a>> {
     }
 }
 
-fn not_square(types: &[SampleType], source: &Source) -> crate::Error {
+fn not_square(types: &[SampleType], source: &Source) -> piste_scene::Error {
     let oblongs = types.iter().filter_map(|&sample| Reading::likeliest(source.bytes, sample));
     let advice = match smoothest(oblongs).filter(|best| best.1 <= ROUGHEST_UNNAMED) {
         Some((reading, _)) => format!("it looks like --raw {}", reading.raw()),

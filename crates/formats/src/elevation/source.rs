@@ -2,10 +2,10 @@
 
 use super::options::ReadOptions;
 use super::raster::MOST_SAMPLES_A_SIDE;
-use crate::formats::fault;
-use crate::formats::input::Contents;
-use crate::formats::log::Log;
-use crate::{Error, Result};
+use crate::fault;
+use crate::input::Contents;
+use crate::log::Log;
+use piste_scene::{Error, Result};
 use std::fmt::Display;
 use std::path::Path;
 

@@ -3,9 +3,9 @@
 use super::options::SampleType;
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use crate::Result;
 use crate::geo::{Crs, north_up};
 use glam::DVec2;
+use piste_scene::Result;
 use std::path::Path;
 
 /// Whether a file has a tile's name and length, whatever became of its extension.

@@ -3,9 +3,9 @@
 use super::pixels::Pixels;
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use crate::Result;
-use crate::formats::tiff::Tiff;
-use crate::formats::tiff::layout::{self, FLOAT, Layout, PALETTE, RGB, UNSIGNED, WHITE_IS_ZERO};
+use crate::tiff::Tiff;
+use crate::tiff::layout::{self, FLOAT, Layout, PALETTE, RGB, UNSIGNED, WHITE_IS_ZERO};
+use piste_scene::Result;
 
 pub fn read(source: &mut Source) -> Result<Raster> {
     let mut tiff = Tiff::open(source.file, source.log)?;

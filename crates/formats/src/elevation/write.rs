@@ -2,9 +2,9 @@
 
 use super::options::{Encoding, Raw, SampleType};
 use super::raster::FRACTIONS;
-use crate::heightmap::Heightmap;
 use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
+use piste_scene::heightmap::Heightmap;
 use std::io::{self, Write};
 
 /// The kinds of heightmap file that can be written.

@@ -3,10 +3,10 @@
 use super::lattice::Axis;
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use crate::Result;
-use crate::formats::text::{self, Commas, Words, parse_number};
 use crate::geo::{Crs, north_up};
+use crate::text::{self, Commas, Words, parse_number};
 use glam::{DVec2, DVec3};
+use piste_scene::Result;
 use std::path::Path;
 
 /// How headers begin the names of x, y and z. A name of one letter must be whole.
@@ -162,7 +162,7 @@ fn read_points(mut words: Words, columns: &Columns) -> Result<Vec<DVec3>> {
     Ok(points)
 }
 
-fn scattered(count: usize, source: &Source) -> crate::Error {
+fn scattered(count: usize, source: &Source) -> piste_scene::Error {
     source.error(format!(
         "its {count} points of x, y and z are scattered, not on a regular grid; grid them first, \
          as `gdal_grid` does"

@@ -1,9 +1,9 @@
 //! The start of a file in, its patch format out. The name counts only when the content is unclear,
 //! so that a damaged file still reaches the reader that can say what is wrong with it.
 
-use crate::formats::models::gltf;
-use crate::formats::patches::geomview;
-use crate::formats::text::{self, Commas, Words, parse_number};
+use crate::models::gltf;
+use crate::patches::geomview;
+use crate::text::{self, Commas, Words, parse_number};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! Turns patches given through the API into content, by the same steps as a file's.
 
-use crate::bezier::Patch;
-use crate::formats::draft::{Draft, Loaded, Up, limits};
-use crate::scene::SurfacePatch;
-use crate::{Error, Result};
+use crate::draft::{Draft, Loaded, Up, limits};
+use piste_scene::bezier::Patch;
+use piste_scene::scene::SurfacePatch;
+use piste_scene::{Error, Result};
 use std::path::Path;
 
 /// Patches in world coordinates.

@@ -13,9 +13,9 @@ use super::models::{gltf, obj};
 use super::patches::{berkeley, bpt, geomview, newell};
 use super::store::Store;
 use super::text::{self, Commas, Words};
-use crate::model::Curving;
-use crate::{Error, Result};
 use detect::Format;
+use piste_scene::model::Curving;
+use piste_scene::{Error, Result};
 use std::path::Path;
 
 /// Whether [`read`] is the reader for this file, by its content or else by its name.

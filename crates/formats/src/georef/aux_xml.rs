@@ -2,7 +2,7 @@
 
 use super::metadata::Metadata;
 use super::prj;
-use crate::formats::text::parse_number;
+use crate::text::parse_number;
 use glam::DAffine2;
 use roxmltree::{Document, Node};
 

@@ -2,12 +2,12 @@
 
 use super::metadata::Metadata;
 use super::prj;
-use crate::formats::extension;
-use crate::formats::input::Input;
-use crate::formats::log::Log;
-use crate::formats::text::{self, Commas, Words};
-use crate::{Error, Result};
+use crate::extension;
+use crate::input::Input;
+use crate::log::Log;
+use crate::text::{self, Commas, Words};
 use glam::{DAffine2, DVec2};
+use piste_scene::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// Writers disagree by half a pixel about where a pixel is. More than this is a contradiction.
@@ -157,6 +157,6 @@ fn aux_xml(path: &Path, _text: &str) -> Result<Metadata> {
     #[cfg(feature = "geo")]
     let parsed = super::aux_xml::parse(_text);
     #[cfg(not(feature = "geo"))]
-    let parsed = Err(crate::formats::fault::needs_geo("reading it"));
+    let parsed = Err(crate::fault::needs_geo("reading it"));
     parsed.map_err(|cause| Error::file(path, cause.replace(char::is_control, " ")))
 }

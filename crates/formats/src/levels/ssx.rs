@@ -1,14 +1,14 @@
 //! Reads an SSX level's `Patches.json` as patches in metres, with their textures and lightmaps.
 
-use crate::bezier::Patch;
-use crate::formats::beside;
-use crate::formats::draft::{Draft, limits};
-use crate::formats::reach::Layout;
-use crate::scene::{LightSource, SurfacePatch};
-use crate::texture::{Image, Shading, Wrap};
-use crate::{Error, Result};
+use crate::beside;
+use crate::draft::{Draft, limits};
+use crate::reach::Layout;
 use glam::{DVec2, DVec3};
 use image::{RgbaImage, imageops};
+use piste_scene::bezier::Patch;
+use piste_scene::scene::{LightSource, SurfacePatch};
+use piste_scene::texture::{Image, Shading, Wrap};
+use piste_scene::{Error, Result};
 use serde::Deserialize;
 use serde_json::error::Category;
 use std::collections::BTreeMap;

@@ -3,12 +3,12 @@
 //! The light is already in the colours, so every material uses `KHR_materials_unlit`. A viewer that
 //! lacks it falls back on a rough, non-metallic surface. No name in the file comes from user input.
 
-use crate::TriangleMesh;
-use crate::bezier::Aabb;
-use crate::texture::{Opacity, Wrap};
 use glam::{DVec3, Vec3};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageResult};
+use piste_scene::TriangleMesh;
+use piste_scene::bezier::Aabb;
+use piste_scene::texture::{Opacity, Wrap};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -157,7 +157,7 @@ impl Document {
         let alpha_mode = match primitive.opacity {
             Opacity::Opaque => "OPAQUE",
             Opacity::Cutout => "MASK",
-            Opacity::Blended | Opacity::Additive => "BLEND",
+            _ => "BLEND",
         };
         let material = json!({
             "name": primitive.name,

@@ -3,9 +3,9 @@
 //! The corners that meet across smooth edges share the mean of their polygons' normals. Both sides
 //! of such an edge then agree, so it curves without a crease.
 
-use crate::model::connectivity::{Connectivity, DisjointSets, next};
-use crate::model::{Bend, Corner, Faces, Panels};
 use glam::DVec3;
+use piste_scene::model::connectivity::{Connectivity, DisjointSets, next};
+use piste_scene::model::{Bend, Corner, Faces, Panels};
 
 /// Without normals or smoothing groups, an edge that turns by more degrees than this is a crease.
 /// It lies clear of the 45° and 60° that regular shapes have.

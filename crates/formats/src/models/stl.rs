@@ -1,7 +1,7 @@
 //! A triangle mesh in, binary STL out: Z up, as slicers expect, with north along +Y.
 
-use crate::TriangleMesh;
 use glam::{DVec3, Vec3};
+use piste_scene::TriangleMesh;
 use std::io::{self, Write};
 
 /// It must not begin with `solid`, which marks the text form.

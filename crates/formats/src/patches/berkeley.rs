@@ -1,9 +1,9 @@
 //! Berkeley's `.bez`: a count, which is often wrong, then 48 numbers for each bicubic patch.
 
-use crate::Result;
-use crate::formats::draft::net_grid::NetGrid;
-use crate::formats::draft::{Draft, limits};
-use crate::formats::text::Words;
+use crate::draft::net_grid::NetGrid;
+use crate::draft::{Draft, limits};
+use crate::text::Words;
+use piste_scene::Result;
 
 pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
     let alone = words.clone().next_line().is_some_and(|line| line.count() == 1);

@@ -1,10 +1,10 @@
 //! `.bpt`: a count, then for each patch its two degrees and its points, `u` fastest.
 
-use crate::Result;
-use crate::bezier::Patch;
-use crate::formats::draft::net_grid::NetGrid;
-use crate::formats::draft::{Draft, limits};
-use crate::formats::text::Words;
+use crate::draft::net_grid::NetGrid;
+use crate::draft::{Draft, limits};
+use crate::text::Words;
+use piste_scene::Result;
+use piste_scene::bezier::Patch;
 use std::io::{self, Write};
 
 pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {

@@ -1,13 +1,13 @@
 //! Geomview's `.bez` and `.bbp`: a header such as `BBP` or `CBEZ224_ST`, then patches until the
 //! next header. Lists are flattened and appearances are skipped.
 
-use crate::Result;
-use crate::formats::beside;
-use crate::formats::draft::Draft;
-use crate::formats::draft::limits::{self, MAX_NESTING};
-use crate::formats::draft::net_grid::NetGrid;
-use crate::formats::text::{Commas, Words, parse_number};
+use crate::beside;
+use crate::draft::Draft;
+use crate::draft::limits::{self, MAX_NESTING};
+use crate::draft::net_grid::NetGrid;
+use crate::text::{Commas, Words, parse_number};
 use glam::{DVec2, DVec3, DVec4};
+use piste_scene::Result;
 use std::path::Path;
 
 /// What each patch after a header holds.

@@ -1,11 +1,11 @@
 //! Newell's layout: a count, 16 vertex numbers for each patch, a count, and the vertices.
 
-use crate::Result;
-use crate::bezier::Net;
-use crate::formats::draft::net_grid::NetGrid;
-use crate::formats::draft::{Draft, limits};
-use crate::formats::text::{Commas, Words, error_at};
+use crate::draft::net_grid::NetGrid;
+use crate::draft::{Draft, limits};
+use crate::text::{Commas, Words, error_at};
 use glam::DVec3;
+use piste_scene::Result;
+use piste_scene::bezier::Net;
 
 pub fn read(mut words: Words, draft: &mut Draft) -> Result<()> {
     let mut patches = Vec::new();

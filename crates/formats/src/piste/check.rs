@@ -3,9 +3,9 @@
 //! A checksum finds damage, but not a file that another program wrote wrongly.
 
 use super::values::{Parsed, require};
-use crate::bezier::Aabb;
-use crate::heightmap::Heightmap;
-use crate::scene::{
+use piste_scene::bezier::Aabb;
+use piste_scene::heightmap::Heightmap;
+use piste_scene::scene::{
     Content, Heightfield, LightSource, Quadtree, StaticInstance, SurfacePatch, TJunction,
 };
 

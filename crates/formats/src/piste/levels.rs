@@ -2,8 +2,10 @@
 
 use super::container::{Builder, Sections};
 use super::values::{Parsed, Stored, record, require, stored_as};
-use crate::scene::{Architecture, Content, LightSource, Partition, Region, Scene, Visibility};
 use glam::{DVec3, Vec2};
+use piste_scene::scene::{
+    Architecture, Content, LightSource, Partition, Region, Scene, Visibility,
+};
 
 // Its light coordinates are stored with the rest of the light.
 record!(Architecture { model: u32, groups: Vec<u32> } light = Vec::new());

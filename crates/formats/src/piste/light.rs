@@ -6,10 +6,10 @@
 use super::container::{Builder, Sections};
 use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
-use crate::model::{Faces, Topology};
-use crate::scene::{Lighting, PropLight, Scene};
-use crate::texture::{Atlas, Image, Tile};
 use glam::Vec2;
+use piste_scene::model::{Faces, Topology};
+use piste_scene::scene::{Lighting, PropLight, Scene};
+use piste_scene::texture::{Atlas, Image, Tile};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 

@@ -16,12 +16,12 @@ mod values;
 
 pub use container::recognise;
 
-use crate::bezier::Aabb;
-use crate::model::{Face, Faces};
-use crate::scene::{Content, Info, Lighting, Scene};
-use crate::texture::Image;
-use crate::{Error, Result};
 use container::{Builder, Sections};
+use piste_scene::bezier::Aabb;
+use piste_scene::model::{Face, Faces};
+use piste_scene::scene::{Content, Lighting, Scene};
+use piste_scene::texture::Image;
+use piste_scene::{Error, Result};
 use records::Finish;
 use std::path::Path;
 use values::{Parsed, require};
@@ -48,8 +48,9 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
         settings,
     } = &scene.content;
     let mut file = Builder::new();
-    let notes = scene.info.notes.iter().map(|note| notes::without_folders(note)).collect();
-    file.add("INFO", &Info { notes, ..scene.info.clone() });
+    let mut info = scene.info.clone();
+    info.notes.iter_mut().for_each(|note| *note = notes::without_folders(note));
+    file.add("INFO", &info);
     file.add("BNDS", &scene.bounds);
     file.add("SUN ", sun);
     file.add("AIR ", atmosphere);

@@ -5,9 +5,9 @@
 //! that all threads work on one image.
 
 use super::values::{Parsed, Stored, bytes, require};
-use crate::texture::{Image, Texel, Wrap};
 use flate2::Compression;
 use flate2::bufread::{ZlibDecoder, ZlibEncoder};
+use piste_scene::texture::{Image, Texel, Wrap};
 use rayon::prelude::*;
 use std::io::Read;
 

@@ -1,16 +1,16 @@
 //! The layout of each record. The order and the types here are the format.
 
 use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
-use crate::bezier::{Aabb, Curve, Patch, Side};
-use crate::heightmap::Heightmap;
-use crate::model::{Corner, Face, Faces, Triangle};
-use crate::scene::{
+use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
+use piste_scene::bezier::{Aabb, Curve, Patch, Side};
+use piste_scene::heightmap::Heightmap;
+use piste_scene::model::{Corner, Face, Faces, Triangle};
+use piste_scene::scene::{
     Atmosphere, Heightfield, Info, LightSource, Material, Piece, Quadtree, Run, RunPoint,
     StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water,
 };
-use crate::texture::{Image, Opacity, Shading, Wrap};
-use crate::{LodRule, Look, Settings, Show};
-use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
+use piste_scene::texture::{Image, Opacity, Shading, Wrap};
+use piste_scene::{LodRule, Look, Settings};
 use std::sync::Arc;
 
 record!(
@@ -21,9 +21,8 @@ record!(
         open_edges: Option<usize>, welded_edges: Option<usize>,
         notes: Vec<String>,
     }
-    // The loader counts these again.
-    format = String::new(), surface = String::new(), bounds = Default::default(), patches = 0,
-    curved_triangles = 0, props = 0, geometry_bytes = 0, files = Vec::new(), named = Vec::new(),
+    // The loader counts the rest again.
+    ..
 );
 record!(Aabb { min: DVec3, max: DVec3 });
 
@@ -43,11 +42,11 @@ record!(
         lod_levels: [u32; 2], morph: bool, occlusion: bool, level: Option<u32>, far: Option<f64>,
         look: Look,
     }
-    // These belong to one run on one machine.
-    lod_from = None, show = Show::Shaded, cache = true, simd = Default::default(), threads = None,
+    // The rest belong to one run on one machine.
+    ..
 );
-choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance });
-choice!(Look { 0 => Look::Clean, 1 => Look::Console });
+choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance } else _);
+choice!(Look { 0 => Look::Clean, 1 => Look::Console } else _);
 
 // A painter's work is in the lightmaps.
 record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false, lightmap = None);
@@ -68,7 +67,7 @@ impl Finish {
 }
 
 record!(Finish { opacity: Opacity, unlit: bool });
-choice!(Opacity { 0 => Opacity::Opaque, 1 => Opacity::Cutout, 2 => Opacity::Blended, 3 => Opacity::Additive });
+choice!(Opacity { 0 => Opacity::Opaque, 1 => Opacity::Cutout, 2 => Opacity::Blended, 3 => Opacity::Additive } else _);
 
 record!(SurfacePatch {
     shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, t_junctions: Vec<TJunction>,

@@ -1,20 +1,15 @@
 //! A stored scene is the scene that was baked, and a bad file is an error.
 
 use super::*;
-use crate::export::sampler::SAMPLER;
-use crate::fixtures::{picture, renderer};
-use crate::noise::Random;
-use crate::scene::LightSource::{Given, Heightfield};
-use crate::scene::Quadtree;
-use crate::texture::Shading::{Ground, Layers, Modulate, Subtract};
-use crate::texture::{Tile, Wrap};
-use crate::{Camera, LightQuality, Look, Settings};
-use std::sync::Arc;
+use piste_scene::scene::LightSource::{Given, Heightfield};
+use piste_scene::scene::Quadtree;
+use piste_scene::texture::Shading::{Ground, Layers, Modulate, Subtract};
+use piste_scene::texture::{Tile, Wrap};
 
 /// Written by the first release. It must open for ever, so never renew it.
-const VERSION_1: &[u8] = include_bytes!("../../../tests/files/version-1.piste");
+const VERSION_1: &[u8] = include_bytes!("../../../../tests/files/version-1.piste");
 /// The same scene with version 2's splines and packed images. Never renew it either.
-const VERSION_2: &[u8] = include_bytes!("../../../tests/files/version-2.piste");
+const VERSION_2: &[u8] = include_bytes!("../../../../tests/files/version-2.piste");
 
 fn open(bytes: &[u8]) -> Result<Scene> {
     read(Path::new("a.piste"), bytes)
@@ -38,26 +33,6 @@ fn edited(file: &[u8], edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
     bytes[12..20].copy_from_slice(&length.to_le_bytes());
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     bytes
-}
-
-#[test]
-fn a_stored_scene_draws_the_same_bytes_and_stores_the_same_again() {
-    let bytes = write(&SAMPLER, SAMPLER.lighting(), SAMPLER.sky());
-    let stored = Arc::new(open(&bytes).unwrap());
-    assert!(stored.lighting.get() == SAMPLER.lighting.get());
-    assert_eq!((stored.bounds, stored.grid), (SAMPLER.bounds, SAMPLER.grid));
-    assert_eq!(
-        (stored.settings(), &stored.content.run),
-        (SAMPLER.settings(), &SAMPLER.content.run)
-    );
-    assert!(write(&stored, stored.lighting(), stored.sky()) == bytes);
-    for (seconds, look) in [(0.0, Look::Clean), (5.0, Look::Console)] {
-        let [baked, stored] = [&*SAMPLER, &stored].map(|scene| {
-            let mut renderer = renderer(scene, Settings { look, ..scene.settings().clone() });
-            picture(&mut renderer, &scene.tour().camera(seconds), [160, 112]).0
-        });
-        assert!(baked == stored);
-    }
 }
 
 #[test]
@@ -89,36 +64,6 @@ fn a_count_cannot_claim_more_than_the_file_holds() {
         let place = VERSION_1.windows(4).position(|bytes| bytes == tag.as_bytes()).unwrap();
         assert_refused(&mended(|bytes| bytes[place + 12..][..4].fill(0xff)), tag);
     }
-}
-
-#[test]
-fn a_wrong_file_with_a_right_checksum_is_refused_or_drawn() {
-    let (mut random, mut drawn) = (Random::new(1), 0);
-    // Past here are only texels.
-    let records = VERSION_1.windows(4).position(|bytes| bytes == b"LMAP").unwrap() + 24;
-    for _ in 0..200 {
-        let bytes = mended(|bytes| {
-            for _ in 0..1 + random.below(3) {
-                let (place, any) = (20 + random.below(records), random.bits() as u8);
-                let old = bytes[place];
-                bytes[place] = [0, 0xff, any, old ^ 0x80, old.wrapping_add(1)][random.below(5)];
-            }
-        });
-        let Ok(scene) = open(&bytes).map(Arc::new) else { continue };
-        scene.top(25.0, 5.0);
-        let mut renderer = crate::Renderer::new(scene.clone());
-        let frame = renderer.render(&scene.tour().camera(1.0), [24, 16], &mut [0; 24 * 16]);
-        drawn += usize::from(frame.is_ok());
-    }
-    assert!((20..190).contains(&drawn), "{drawn}");
-}
-
-#[test]
-fn baking_a_stored_scene_keeps_its_light() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files/version-1.piste");
-    let mut scene = Scene::load(path, &Default::default()).unwrap();
-    scene.bake(LightQuality::Full, &|_| {});
-    assert!(scene.lighting.get() == open(VERSION_1).unwrap().lighting.get());
 }
 
 #[test]
@@ -184,7 +129,7 @@ fn the_second_version_opens_with_the_same_images_and_the_first_with_no_grain() {
 #[test]
 fn a_spline_heightfield_and_its_labels_are_stored() {
     let scene = open(VERSION_2).unwrap();
-    let again = open(&write(&scene, scene.lighting(), scene.sky())).unwrap();
+    let again = open(&write(&scene, scene.lighting.get().unwrap(), scene.sky().unwrap())).unwrap();
     assert_eq!([0, 1].map(|at| again.content.heightfields[at].is_spline()), [true, false]);
     assert_eq!(again.content.heightfields[0].quadtree, scene.content.heightfields[0].quadtree);
     assert!(again.lighting.get() == scene.lighting.get());
@@ -202,35 +147,4 @@ fn wrong_sections_of_the_second_version_are_refused() {
         let place = VERSION_2.windows(4).position(|bytes| bytes == tag.as_bytes()).unwrap();
         assert_refused(&edited(VERSION_2, |bytes| bytes[place + 12 + offset] ^= 0x55), cause);
     }
-}
-
-/// Two cut-out squares before a wall, on which they cast their shadows. The file is never renewed.
-#[test]
-fn a_model_in_the_second_version_opens_with_its_holes_and_its_own_light() {
-    let scene =
-        Arc::new(open(include_bytes!("../../../tests/files/version-2-model.piste")).unwrap());
-    let camera = Camera { fov: 53.1301, ..Camera::new([0.0, 0.0, 4.0], [0.0; 3]) };
-    let pixels = picture(&mut renderer(&scene, scene.settings().clone()), &camera, [64, 64]).0;
-    let wanted = [(20, 20, [191, 63, 54]), (44, 20, [36, 63, 126]), (20, 44, [22, 39, 82])];
-    assert_colours(&pixels, wanted);
-}
-
-/// At columns and rows of a picture that is 64 pixels wide.
-fn assert_colours(pixels: &[u32], wanted: [(usize, usize, [u8; 3]); 3]) {
-    for (column, row, colour) in wanted {
-        let [_, found @ ..] = pixels[64 * row + column].to_be_bytes();
-        assert!((0..3).all(|at| found[at].abs_diff(colour[at]) <= 2), "{found:?}, not {colour:?}");
-    }
-}
-
-/// Two green cones on a dome, as commit de90833 baked and drew them. The file is never renewed.
-#[test]
-fn a_scene_of_the_second_release_opens_with_its_props_light_and_notes() {
-    let scene =
-        Arc::new(open(include_bytes!("../../../tests/files/version-2-notes.piste")).unwrap());
-    assert_eq!((scene.content.instances.len(), scene.info.notes.len()), (2, 2));
-    let camera = Camera::new([1.5, 3.0, 5.0], [1.5, 1.0, 1.5]);
-    let pixels = picture(&mut renderer(&scene, scene.settings().clone()), &camera, [64, 64]).0;
-    let wanted = [(32, 35, [55, 164, 54]), (22, 42, [246, 235, 221]), (5, 5, [132, 162, 204])];
-    assert_colours(&pixels, wanted);
 }

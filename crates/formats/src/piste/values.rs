@@ -60,10 +60,13 @@ macro_rules! stored_as {
     };
 }
 
-/// Stores one of a few values as a byte.
+/// Stores one of a few values as a byte. A `#[non_exhaustive]` type ends with `else _`.
 macro_rules! choice {
-    ($own:ty { $($code:literal => $($value:ident)::+),* }) => {
-        stored_as!($own => u8, |own| match *own { $($($value)::+ => $code),* }, |code| match code {
+    ($own:ty { $($code:literal => $($value:ident)::+),* } $(else $other:pat)?) => {
+        stored_as!($own => u8, |own| match *own {
+            $($($value)::+ => $code,)*
+            $($other => unreachable!("{own:?} has no code in the file"),)?
+        }, |code| match code {
             $($code => Ok($($value)::+),)*
             _ => Err(format!("{code} is not one of the choices")),
         });
@@ -72,7 +75,23 @@ macro_rules! choice {
 
 /// Stores these fields, of these types, in this order. Every other field must be listed with the
 /// value that it is read as, so a change to the struct cannot pass unseen into the format.
+///
+/// Only its own crate can list every field of a `#[non_exhaustive]` struct. Such a one ends with
+/// `..`, and its other fields are read as their defaults.
 macro_rules! record {
+    ($own:ident { $($field:ident: $kind:ty),* $(,)? } ..) => {
+        impl Stored for $own {
+            fn put(&self, out: &mut Vec<u8>) {
+                $(<$kind>::put(&self.$field, out);)*
+            }
+
+            fn take(rest: &mut &[u8]) -> Parsed<Self> {
+                let mut record = Self::default();
+                $(record.$field = <$kind as Stored>::take(rest)?;)*
+                Ok(record)
+            }
+        }
+    };
     ($own:ident { $($field:ident: $kind:ty),* $(,)? } $($unstored:ident = $value:expr),* $(,)?) => {
         impl Stored for $own {
             fn put(&self, out: &mut Vec<u8>) {

@@ -2,9 +2,9 @@
 
 use super::image::Image;
 use super::layout::{PALETTE, UNSIGNED, WHITE_IS_ZERO, YCBCR};
-use crate::formats::georef::Metadata;
-use crate::formats::window::Window;
-use crate::{Error, Result};
+use crate::georef::Metadata;
+use crate::window::Window;
+use piste_scene::{Error, Result};
 
 /// The most pixels that [`Colours::survey`] gives.
 const SURVEYED: usize = 1 << 22;

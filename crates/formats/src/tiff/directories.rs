@@ -1,7 +1,7 @@
 //! A TIFF's chain of image file directories (IFDs) in, its main picture and that one's mask out.
 
 use super::view::View;
-use crate::formats::log::Log;
+use crate::log::Log;
 use tiff::TiffResult;
 use tiff::decoder::Decoder;
 use tiff::tags::{IfdPointer, Tag};

@@ -3,10 +3,10 @@
 use super::block::Block;
 use super::layout::Layout;
 use super::view::{self, View};
-use crate::formats::fault;
-use crate::formats::input::Contents;
-use crate::formats::window::Window;
-use crate::{Error, Result};
+use crate::fault;
+use crate::input::Contents;
+use crate::window::Window;
+use piste_scene::{Error, Result};
 use rayon::prelude::*;
 use tiff::decoder::Decoder;
 use tiff::{TiffError, TiffResult};

@@ -1,7 +1,7 @@
 //! How one picture of a TIFF stores its samples.
 
 use super::view::{MOST_BLOCK_BYTES, View};
-use crate::formats::fault::needs_geo;
+use crate::fault::needs_geo;
 use std::ops::Range;
 use tiff::TiffResult;
 use tiff::decoder::{ChunkType, Decoder};
@@ -42,7 +42,6 @@ pub struct Layout {
     pub alpha: Option<usize>,
     pub compression: usize,
     /// What LERC's output was compressed with in turn: 1 is deflate and 2 is ZSTD.
-    #[cfg_attr(not(feature = "geo"), expect(dead_code))]
     pub lerc_wrapper: u32,
     pub block_size: [usize; 2],
     /// Where each strip or tile lies in the file; empty for one that a sparse file leaves out.

@@ -17,7 +17,7 @@ use super::fault;
 use super::georef::Metadata;
 use super::input::{Contents, Input};
 use super::log::Log;
-use crate::{Error, Result};
+use piste_scene::{Error, Result};
 
 /// A file's main picture. None of its samples has been read yet.
 pub struct Tiff {

@@ -1,9 +1,9 @@
 //! A TIFF's GeoTIFF and GDAL tags in, its metadata out.
 
 use super::view::View;
-use crate::formats::georef::{GeoKeys, Metadata};
-use crate::formats::log::Log;
-use crate::formats::text::parse_number;
+use crate::georef::{GeoKeys, Metadata};
+use crate::log::Log;
+use crate::text::parse_number;
 use glam::{DAffine2, DVec2};
 use tiff::TiffResult;
 use tiff::decoder::Decoder;

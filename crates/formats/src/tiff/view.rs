@@ -3,7 +3,7 @@
 //! The crate reads only a file's first directory freely, refuses palettes and masks, and has no
 //! ZSTD in pure Rust. A view overrides a few tags and a block, without copying the file.
 
-use crate::formats::input::{Contents, Stream};
+use crate::input::{Contents, Stream};
 use std::io::{self, Read, Seek, SeekFrom};
 use tiff::TiffResult;
 use tiff::decoder::{Decoder, Limits};

@@ -1,9 +1,9 @@
 //! Bézier patches in, curved triangles that follow them out, for a model that is to move.
 
-use crate::bezier::{Aabb, Grid, GridPoint, step_curve};
-use crate::model::{Corner, Face};
-use crate::scene::SurfacePatch;
 use glam::Vec2;
+use piste_scene::bezier::{Aabb, Grid, GridPoint, step_curve};
+use piste_scene::model::{Corner, Face};
+use piste_scene::scene::SurfacePatch;
 use std::array::from_fn;
 
 /// Up to so many patches get four segments a side, and more get two.

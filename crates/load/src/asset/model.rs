@@ -1,45 +1,20 @@
 //! A program's own model: indexed triangles and Bézier patches, with their materials.
 
-use super::{Appearance, check_indices, check_points, curved};
-use crate::bezier::Patch;
-use crate::error::require;
-use crate::model::{Bend, Corner, Curving, Face, Faces, Triangle};
-use crate::scene::{self, Content, Material, SurfacePatch};
-use crate::{Error, Result};
+use super::{Appearance, curved};
 use glam::{DQuat, DVec3};
+use piste_scene::bezier::Patch;
+use piste_scene::error::{check_indices, check_points};
+use piste_scene::model::{Bend, Corner, Curving, Face, Faces, MovingFaces, Triangle};
+use piste_scene::model::{check_vertices, indexed_faces};
+use piste_scene::scene::{self, Content, Material, SurfacePatch};
+use piste_scene::{ModelVertex, Result};
 use std::collections::BTreeMap;
-
-/// A corner of a model's triangle.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ModelVertex {
-    /// In the model's own metres, Y up.
-    pub position: [f64; 3],
-    /// Of any length. It shades the triangle, and bends it if the model [curves](Model::set_curving).
-    /// Zero stands for the triangle's own normal.
-    pub normal: [f64; 3],
-    /// Its place on the texture, from (0, 0) at the top left to (1, 1).
-    pub texture: [f32; 2],
-    /// The sRGB red, green and blue that multiply the texture. White leaves it as it is.
-    pub colour: [u8; 3],
-}
-
-impl ModelVertex {
-    /// A white vertex with a normal and a place on the texture.
-    pub fn new(position: [f64; 3], normal: [f64; 3], texture: [f32; 2]) -> Self {
-        Self { position, normal, texture, colour: Corner::WHITE }
-    }
-
-    /// A corner of flat, untextured triangles.
-    pub fn flat(position: [f64; 3]) -> Self {
-        Self::new(position, [0.0; 3], [0.0; 2])
-    }
-}
 
 /// Triangles and patches that can stand in a scene, or move in a renderer. Triangles are joined
 /// where their positions are equal. They keep their shape, unless you ask for curves.
 ///
 /// ```
+/// # mod piste { pub use {piste_load::*, piste_scene::*}; }
 /// use piste::{Appearance, Curving, Model, ModelVertex};
 ///
 /// // An octahedron with a sphere's normals, which curving makes a ball.
@@ -68,7 +43,7 @@ impl Model {
     }
 
     /// A square of 1 m around the origin that faces +Z and shows its texture once: the usual model
-    /// for a [billboard](crate::Instance::billboard).
+    /// for a billboard (`Instance::billboard`).
     pub fn sprite(appearance: &Appearance) -> Self {
         let corner = |[s, t]: [f32; 2]| {
             ModelVertex::new([f64::from(s) - 0.5, 0.5 - f64::from(t), 0.0], [0.0; 3], [s, t])
@@ -153,9 +128,10 @@ impl Model {
                     let position = transform.transform_point3(own.position);
                     let normal = instance.rotation * own.normal;
                     *known.entry(Corner { position, normal, ..own }.bits()).or_insert_with(|| {
-                        let plain =
+                        let mut vertex =
                             ModelVertex::new(position.into(), normal.into(), texture.into());
-                        model.vertices.push(ModelVertex { colour, ..plain });
+                        vertex.colour = colour;
+                        model.vertices.push(vertex);
                         model.vertices.len() as u32 - 1
                     })
                 });
@@ -187,12 +163,13 @@ impl Model {
 
     /// All of it as curved triangles, which unlike patches can move. Also takes its materials and
     /// images out, in a content of their own.
-    pub(crate) fn into_moving(mut self) -> (MovingFaces, Content) {
+    #[doc(hidden)]
+    pub fn into_moving(mut self) -> (MovingFaces, Content) {
         let rigid = curved::faces(&std::mem::take(&mut self.rest.patches));
         let mut faces = Faces::from_iter(self.triangle_faces());
         faces.weld(0.0);
-        let (bends, rest) = (self.bends(&faces), std::mem::take(&mut self.rest));
-        (MovingFaces { model: self, bends, rigid }, rest)
+        let (bends, Self { vertices, triangles, rest, .. }) = (self.bends(&faces), self);
+        (MovingFaces { vertices, triangles, bends, rigid }, rest)
     }
 
     /// What becomes of each of its triangles, which are these `faces`.
@@ -206,57 +183,6 @@ impl Model {
     }
 
     fn triangle_faces(&self) -> impl Iterator<Item = Face> {
-        self.triangles.iter().map(|&Triangle { corners, material, .. }| {
-            let vertices = corners.map(|at| self.vertices[at as usize]);
-            let [a, b, c] = vertices.map(|vertex| DVec3::from(vertex.position));
-            let flat = (b - a).cross(c - a).normalize_or(DVec3::Y);
-            let corners = vertices.map(|vertex| Corner {
-                position: vertex.position.into(),
-                normal: DVec3::from(vertex.normal).normalize_or(flat),
-                texture: vertex.texture.into(),
-                colour: vertex.colour,
-            });
-            Face { corners, material }
-        })
+        indexed_faces(&self.vertices, &self.triangles)
     }
-}
-
-/// The geometry of a model that moves.
-pub struct MovingFaces {
-    model: Model,
-    /// Decided on its first pose, so that no face starts or stops bending as it deforms.
-    bends: Vec<Bend>,
-    /// Made from its patches.
-    rigid: Vec<Face>,
-}
-
-impl MovingFaces {
-    pub fn set_vertices(&mut self, vertices: &[ModelVertex]) -> Result<()> {
-        let (given, own) = (vertices.len(), self.model.vertices.len());
-        if given != own {
-            return Err(Error::setting("vertices", format!("the model has {own}, not {given}")));
-        }
-        check_vertices(vertices).map(|()| self.model.vertices.copy_from_slice(vertices))
-    }
-
-    pub fn faces(&self) -> Faces {
-        let mut faces: Faces = self.model.triangle_faces().chain(self.rigid.clone()).collect();
-        faces.bend(&self.bends);
-        faces
-    }
-
-    /// The same, with the seams closed that rounding left open. That is too slow for every frame.
-    pub fn welded(&self) -> Faces {
-        let mut faces = self.faces();
-        faces.weld(0.0);
-        faces
-    }
-}
-
-fn check_vertices(vertices: &[ModelVertex]) -> Result<()> {
-    check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
-    let finite = vertices.iter().flat_map(|vertex| vertex.normal).all(f64::is_finite);
-    require(finite, "vertices", "a normal is not finite")?;
-    let finite = vertices.iter().flat_map(|vertex| vertex.texture).all(f32::is_finite);
-    require(finite, "vertices", "a texture coordinate is not finite")
 }

@@ -1,13 +1,13 @@
 //! A program's own pictures, and the materials that use them.
 
-use crate::texture::{Image, Opacity, Wrap};
-use crate::{Error, Result};
 use image::RgbaImage;
+use piste_scene::texture::{Image, Opacity, Wrap};
+use piste_scene::{Error, Result};
 use std::sync::Arc;
 
 /// A picture for surfaces and models. A clone shares its pixels.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Texture(pub(crate) Arc<Image>);
+pub struct Texture(#[doc(hidden)] pub Arc<Image>);
 
 impl Texture {
     /// The most pixels along a side. Above 4096 a texture is reduced.

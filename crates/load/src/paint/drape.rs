@@ -1,16 +1,16 @@
 //! Drapes a georeferenced picture over a map, by reprojecting it into the map's texture.
 
 use super::pixels::{Pixels, vector};
-use crate::formats::log::Log;
-use crate::formats::picture::Picture;
-use crate::formats::window::Window;
-use crate::geo::{Crs, Georef, System, Warp};
-use crate::heightmap::Heightmap;
-use crate::scene::{PaintPoint, Painter};
-use crate::texture::ground::GREY;
-use crate::texture::{Image, Wrap};
-use crate::{Error, Result};
 use glam::{DAffine2, DVec2, DVec3, Vec3, Vec4Swizzles};
+use piste_formats::geo::{Crs, Georef, System, Warp};
+use piste_formats::log::Log;
+use piste_formats::picture::Picture;
+use piste_formats::window::Window;
+use piste_scene::heightmap::Heightmap;
+use piste_scene::scene::{PaintPoint, Painter};
+use piste_scene::texture::ground::GREY;
+use piste_scene::texture::{Image, Wrap};
+use piste_scene::{Error, Result};
 use rayon::prelude::*;
 
 /// Sample points per axis, for finding where the map overlaps the picture.

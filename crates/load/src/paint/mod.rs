@@ -6,15 +6,15 @@ mod pixels;
 use super::loader::Loader;
 use super::repair::Terrain;
 use super::request::Request;
-use crate::Result;
-use crate::formats::picture::Picture;
-use crate::paint::alpine;
-use crate::scene::{Content, Heightfield, LightSource, Material, Water};
-use crate::texture::{Image, Shading, Wrap};
 use glam::{DVec2, DVec3};
+use piste_formats::picture::Picture;
+use piste_scene::Result;
+use piste_scene::paint::alpine;
+use piste_scene::scene::{Content, Heightfield, LightSource, Material, Water};
+use piste_scene::texture::{Image, Shading, Wrap};
 use std::collections::BTreeSet;
 
-/// In the order of [`crate::scene::SurfacePatch::texture`].
+/// In the order of [`piste_scene::scene::SurfacePatch::texture`].
 pub const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
 
 /// One heightfield and its sea, under the picture or else coloured by height and slope. Nothing draws

@@ -1,9 +1,9 @@
 //! The part of a picture that a map needs, box-filtered to about the size that it is shown at.
 
-use crate::Result;
-use crate::formats::picture::Picture;
-use crate::formats::window::Window;
 use glam::{DVec2, Vec4};
+use piste_formats::picture::Picture;
+use piste_formats::window::Window;
+use piste_scene::Result;
 
 /// Premultiplied RGBA, so that pixels with no data do not darken their neighbours.
 pub struct Pixels {

@@ -4,7 +4,7 @@
 //! its shore slopes down to it. The ground stands above a collar, or hangs below it, as a wall.
 
 use super::grid::Grid;
-use crate::formats::elevation::Unit;
+use piste_formats::elevation::Unit;
 
 /// The most lines along which each side of the map is searched.
 const LINES: usize = 256;

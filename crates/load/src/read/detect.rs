@@ -1,13 +1,13 @@
 //! Inputs in, the kind of reader that they need out. Content decides before the name.
 
-use crate::formats::georef::is_side_file;
-use crate::formats::input::{Contents, Input};
-use crate::formats::levels::quake3;
-use crate::formats::log::Log;
-use crate::formats::models::gltf;
-use crate::formats::{bytes, elevation, extension, geometry, piste, text};
-use crate::load::options::LoadOptions;
-use crate::{Error, Result};
+use crate::options::LoadOptions;
+use piste_formats::georef::is_side_file;
+use piste_formats::input::{Contents, Input};
+use piste_formats::levels::quake3;
+use piste_formats::log::Log;
+use piste_formats::models::gltf;
+use piste_formats::{bytes, elevation, extension, geometry, piste, text};
+use piste_scene::{Error, Result};
 use std::io::ErrorKind;
 use std::path::Path;
 
@@ -82,7 +82,7 @@ fn grid_of(header: &Input) -> Option<Input> {
 fn with_hint(error: Error) -> Error {
     let bare = |path: &Path| path.extension().is_none() && path.components().count() <= 1;
     match error {
-        Error::Io { path, source } if source.kind() == ErrorKind::NotFound && bare(&path) => {
+        Error::Io { path, source, .. } if source.kind() == ErrorKind::NotFound && bare(&path) => {
             let hint = "no such file, and the built-in scenes are `course` and `island`";
             Error::io(&path, std::io::Error::new(source.kind(), hint))
         }

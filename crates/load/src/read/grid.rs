@@ -2,13 +2,13 @@
 
 use super::reduce::{self, Picked};
 use super::upright;
-use crate::formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
-use crate::formats::window::Window;
-use crate::geo::Georef;
-use crate::load::loader::Loader;
-use crate::load::options::LoadOptions;
-use crate::{Error, Result};
+use crate::loader::Loader;
+use crate::options::LoadOptions;
 use glam::{DAffine2, DVec2};
+use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
+use piste_formats::geo::Georef;
+use piste_formats::window::Window;
+use piste_scene::{Error, Result};
 use std::path::PathBuf;
 
 /// A map before it has units.

@@ -5,10 +5,10 @@
 
 use super::survey::Survey;
 use super::tile::Footprint;
-use crate::formats::elevation::{LayerName, Raster, Unit, list_names, note_left_out};
-use crate::formats::log::Log;
-use crate::geo::Georef;
-use crate::{Error, Result};
+use piste_formats::elevation::{LayerName, Raster, Unit, list_names, note_left_out};
+use piste_formats::geo::Georef;
+use piste_formats::log::Log;
+use piste_scene::{Error, Result};
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::path::Path;

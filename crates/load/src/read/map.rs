@@ -2,12 +2,12 @@
 
 use super::grid::Grid;
 use super::{collar, layers, mosaic, numbered, upright};
-use crate::Result;
-use crate::formats::elevation::{self, Raster, ReadOptions, Unit};
-use crate::formats::input::{Contents, Input};
-use crate::formats::log::Log;
-use crate::load::loader::Loader;
-use crate::load::request::Request;
+use crate::loader::Loader;
+use crate::request::Request;
+use piste_formats::elevation::{self, Raster, ReadOptions, Unit};
+use piste_formats::input::{Contents, Input};
+use piste_formats::log::Log;
+use piste_scene::Result;
 use std::path::Path;
 
 /// `opened` is the one file's content, in place of `inputs`.

@@ -18,14 +18,15 @@ pub use grid::Grid;
 
 use super::loader::Loader;
 use super::request::Request;
-use crate::bezier::Patch;
-use crate::formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
-use crate::formats::input::{Contents, Input};
-use crate::formats::picture::Picture;
-use crate::formats::{draft::Loaded, geometry};
 use crate::generate::{course, island};
-use crate::scene::Content;
-use crate::{Error, Result};
+use piste_formats::draft::Loaded;
+use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
+use piste_formats::geometry;
+use piste_formats::input::{Contents, Input};
+use piste_formats::picture::Picture;
+use piste_scene::bezier::Patch;
+use piste_scene::scene::Content;
+use piste_scene::{Error, Result};
 use std::cell::Cell;
 
 /// The options that any grid of heights has a use for, and those that only a file's has.

@@ -4,12 +4,12 @@
 //! earlier tile a later.
 
 use super::tile::{Footprint, Tile};
-use crate::formats::elevation::{Raster, Unit, list_names};
-use crate::formats::log::Log;
-use crate::formats::window::Window;
-use crate::geo::{Georef, System, Warp};
-use crate::{Error, Result};
 use glam::{DAffine2, DVec2};
+use piste_formats::elevation::{Raster, Unit, list_names};
+use piste_formats::geo::{Georef, System, Warp};
+use piste_formats::log::Log;
+use piste_formats::window::Window;
+use piste_scene::{Error, Result};
 
 /// The widest gap between tiles that belong together, in tiles.
 const WIDEST_GAP: f64 = 3.0;
@@ -103,7 +103,7 @@ fn unwrap_longitudes(tiles: &mut [Located]) {
     let turn = match tiles[0].georef.crs.system {
         system if tiles.iter().any(|tile| tile.georef.crs.system != system) => return,
         System::Geographic { .. } => 360.0,
-        System::WebMercator => std::f64::consts::TAU * crate::geo::EARTH_RADIUS,
+        System::WebMercator => std::f64::consts::TAU * piste_formats::geo::EARTH_RADIUS,
         System::Projected | System::Unstated => return,
     };
     let east = |tile: &Located| tile.georef.centre(tile.raster.size).x;

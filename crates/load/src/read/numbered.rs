@@ -5,11 +5,11 @@
 //! neighbours share their edge. So every reading is tried, and the one whose seams fit is taken.
 
 use super::seams::{Edges, Fit};
-use crate::Result;
-use crate::formats::elevation::Raster;
-use crate::formats::log::Log;
-use crate::geo::north_up;
 use glam::{DAffine2, DVec2};
+use piste_formats::elevation::Raster;
+use piste_formats::geo::north_up;
+use piste_formats::log::Log;
+use piste_scene::Result;
 use std::collections::BTreeMap;
 
 /// What comes before a column's number, and before a row's.

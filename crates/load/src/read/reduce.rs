@@ -2,10 +2,10 @@
 //!
 //! The raster is read in batches, so memory use is proportional to the result, not the file.
 
-use crate::Result;
-use crate::formats::elevation::Raster;
-use crate::formats::window::Window;
-use crate::load::loader::Loader;
+use crate::loader::Loader;
+use piste_formats::elevation::Raster;
+use piste_formats::window::Window;
+use piste_scene::Result;
 
 /// The most samples a side that are picked.
 const MOST_PICKED: usize = 1025;

@@ -1,8 +1,8 @@
 //! Measures how well the edges of tiles meet, if they lie in a given way.
 
-use crate::Result;
-use crate::formats::elevation::Raster;
-use crate::formats::window::Window;
+use piste_formats::elevation::Raster;
+use piste_formats::window::Window;
+use piste_scene::Result;
 use std::collections::BTreeMap;
 
 /// Across a true seam the ground changes about as much as between any two rows. This many times as

@@ -1,10 +1,10 @@
 //! Judges a file's contents by a few small windows of its samples, so that a large file is not read whole.
 
 use super::tile::Footprint;
-use crate::formats::elevation::{Raster, Unit};
-use crate::formats::window::Window;
-use crate::geo::Warp;
 use glam::DVec2;
+use piste_formats::elevation::{Raster, Unit};
+use piste_formats::geo::Warp;
+use piste_formats::window::Window;
 
 /// Samples a side.
 const SIDE: usize = 32;

@@ -1,10 +1,10 @@
 //! One tile of a mosaic: where it lies on the mosaic's grid, and its samples there.
 
-use crate::Result;
-use crate::formats::elevation::Raster;
-use crate::formats::window::Window;
-use crate::geo::{Georef, Warp};
 use glam::DVec2;
+use piste_formats::elevation::Raster;
+use piste_formats::geo::{Georef, Warp};
+use piste_formats::window::Window;
+use piste_scene::Result;
 
 /// A tile within this many cells of the grid is copied, not resampled: headers hold rounded values.
 const ALIGNED: f64 = 0.05;

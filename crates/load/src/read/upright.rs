@@ -1,12 +1,12 @@
 //! Reorients a raster to north-up: columns run east and rows run south.
 
 use super::tile::Tile;
-use crate::formats::elevation::{MOST_SAMPLES_A_SIDE, Raster};
-use crate::formats::log::Log;
-use crate::formats::window::Window;
-use crate::geo::{Georef, Warp, north_up};
-use crate::{Error, Result};
 use glam::{DAffine2, DVec2};
+use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster};
+use piste_formats::geo::{Georef, Warp, north_up};
+use piste_formats::log::Log;
+use piste_formats::window::Window;
+use piste_scene::{Error, Result};
 
 /// The most samples that a straightened grid has for each of the file's. A long strip that lies on a
 /// diagonal would otherwise make a vast map, nearly all void.

@@ -1,13 +1,13 @@
 //! Finds a grid's cell size in ground metres: given, computed from its georeference, or guessed.
 
-use crate::formats::elevation::{FRACTIONS, MOST_METRES, Unit};
-use crate::formats::log::Log;
-use crate::geo::{Crs, Georef, System};
-use crate::load::options::{LEAST_CELL, LoadOptions};
-use crate::load::read::Grid;
-use crate::load::request::Request;
-use crate::{Error, Result};
+use crate::options::{LEAST_CELL, LoadOptions};
+use crate::read::Grid;
+use crate::request::Request;
 use glam::DVec2;
+use piste_formats::elevation::{FRACTIONS, MOST_METRES, Unit};
+use piste_formats::geo::{Crs, Georef, System};
+use piste_formats::log::Log;
+use piste_scene::{Error, Result};
 
 /// The grid's own georeference, with an unstated system resolved to degrees where it must be.
 pub fn georef(grid: &Grid) -> Option<Georef> {

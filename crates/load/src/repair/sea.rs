@@ -2,13 +2,13 @@
 
 use super::basins;
 use super::units::Conversion;
-use crate::formats::log::Log;
-use crate::geo::Georef;
-use crate::heightmap::{Heightmap, Regions, neighbours};
-use crate::load::options::Voids;
-use crate::load::read::Grid;
-use crate::load::request::Request;
+use crate::options::Voids;
+use crate::read::Grid;
+use crate::request::Request;
 use glam::UVec2;
+use piste_formats::geo::Georef;
+use piste_formats::log::Log;
+use piste_scene::heightmap::{Heightmap, Regions, neighbours};
 
 /// The least share of a map that is worth calling a sea.
 const LEAST_SHARE: f64 = 0.01;

@@ -1,9 +1,9 @@
 //! From a file's values to metres, and the notes on what that makes of the ground.
 
-use crate::formats::elevation::{FRACTIONS, Unit};
-use crate::formats::log::Log;
-use crate::load::options::LoadOptions;
-use crate::load::read::Grid;
+use crate::options::LoadOptions;
+use crate::read::Grid;
+use piste_formats::elevation::{FRACTIONS, Unit};
+use piste_formats::log::Log;
 
 pub enum Conversion {
     Scale {

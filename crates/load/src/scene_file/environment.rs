@@ -1,12 +1,10 @@
 //! The tables that are about the whole scene: the sun, the sky, fog, water, levels and the tour.
 
 use super::table::{Table, Value};
-use crate::load::environment::{
-    AZIMUTH, CLOUDS, ELEVATION, Environment, FAR, FOG_START, LIGHT, RANGES,
-};
-use crate::scene::{Content, Tour};
-use crate::{LodRule, Result, Settings};
+use crate::environment::{AZIMUTH, CLOUDS, ELEVATION, Environment, FAR, FOG_START, LIGHT, RANGES};
 use glam::DVec3;
+use piste_scene::scene::{Content, Tour};
+use piste_scene::{LodRule, Result, Settings};
 
 /// Overrides only the values that the file sets.
 pub fn apply(file: &Table, content: &mut Content) -> Result<()> {

@@ -12,8 +12,8 @@ mod tests;
 use super::finish;
 use super::loader::Loader;
 use super::options::LoadOptions;
-use crate::scene::Content;
-use crate::{Error, Result};
+use piste_scene::scene::Content;
+use piste_scene::{Error, Result};
 use props::Prop;
 use std::path::Path;
 use surfaces::Part;
@@ -25,14 +25,6 @@ const MAX_SURFACES: usize = 256;
 
 const KEYS: &[&str] =
     &["version", "seed", "surface", "prop", "sun", "sky", "fog", "water", "lod", "tour"];
-
-pub fn built_in(name: &Path) -> Option<&'static str> {
-    match name.to_str()? {
-        "course" => Some(include_str!("../../../assets/course.toml")),
-        "island" => Some(include_str!("../../../assets/island.toml")),
-        _ => None,
-    }
-}
 
 pub fn read(path: &Path, text: &str, flags: &LoadOptions, loader: &mut Loader) -> Result<Content> {
     if text.len() > MAX_BYTES {

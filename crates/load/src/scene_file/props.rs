@@ -2,16 +2,16 @@
 
 use super::surfaces;
 use super::table::{Table, Value};
-use crate::formats::beside::folded;
-use crate::formats::draft::{Up, assembly};
-use crate::load::loader::Loader;
-use crate::load::merge::{Placement, Template};
-use crate::load::options::LoadOptions;
-use crate::load::scatter::Scatter;
-use crate::noise::Random;
-use crate::scene::Content;
-use crate::{Result, Scene, Transform};
+use crate::loader::Loader;
+use crate::merge::{Placement, Template};
+use crate::options::LoadOptions;
+use crate::scatter::Scatter;
 use glam::{DQuat, DVec2, DVec3};
+use piste_formats::beside::folded;
+use piste_formats::draft::{Up, assembly};
+use piste_scene::noise::Random;
+use piste_scene::scene::Content;
+use piste_scene::{Result, Scene, Transform};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 

@@ -1,18 +1,18 @@
 //! The `[[surface]]` tables in, one content out: files and generated landscapes, side by side.
 
 use super::table::{Table, Value};
-use crate::Result;
-use crate::formats::beside;
-use crate::formats::input::Input;
-use crate::load::limits::check_room;
-use crate::load::loader::{Loader, applies_to};
-use crate::load::options::LoadOptions;
-use crate::load::read::{self, Source};
-use crate::load::request::Request;
-use crate::load::{merge, pipeline};
-use crate::model::Curving;
-use crate::scene::Content;
+use crate::limits::check_room;
+use crate::loader::{Loader, applies_to};
+use crate::options::LoadOptions;
+use crate::read::{self, Source};
+use crate::request::Request;
+use crate::{merge, pipeline};
 use glam::{DVec2, DVec3};
+use piste_formats::beside;
+use piste_formats::input::Input;
+use piste_scene::Result;
+use piste_scene::model::Curving;
+use piste_scene::scene::Content;
 use std::path::PathBuf;
 
 const KEYS: &[&str] = &[

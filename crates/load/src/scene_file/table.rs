@@ -2,9 +2,9 @@
 //!
 //! Keys match in any case, with `-` or `_`, and in either spelling of "colour".
 
-use crate::formats::{beside, text};
-use crate::{Error, Result};
 use glam::DVec3;
+use piste_formats::{beside, text};
+use piste_scene::{Error, Result};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -90,7 +90,7 @@ impl<'a> Value<'a> {
 
     pub fn number(self) -> Result<f64> {
         let number = self.any_number()?;
-        match crate::load::options::in_reach(number) {
+        match crate::options::in_reach(number) {
             true => Ok(number),
             false => Err(self.must_be("a number from -1e12 to 1e12")),
         }
@@ -277,6 +277,7 @@ impl<'a> Table<'a> {
                 let texture = self.get("texture").and_then(|texture| texture.path().ok());
                 if texture.as_ref() == Some(path) { "texture" } else { "file" }.into()
             }
+            _ => return error,
         };
         let value = self.get(&key).or_else(|| self.get(key.strip_prefix("lod_")?));
         value.unwrap_or(self.whole).error(&error).caused_by(error)

@@ -1,7 +1,7 @@
 //! North is up, however a file's grid is turned and whichever way its system counts.
 
 use super::*;
-use crate::formats::elevation::tests::files::{Field, TiffFile};
+use crate::tests::elevation::files::{Field, TiffFile};
 use glam::{DAffine2, DMat2, DVec2};
 
 /// The rise for each metre east and north.

@@ -1,8 +1,8 @@
 //! A datum that a file only names is shifted as PROJ shifts it.
 
-use crate::formats::georef::{GeoKeys, parse_prj};
-use crate::geo::{Crs, Georef, Warp};
 use glam::{DAffine2, DVec2};
+use piste_formats::geo::{Crs, Georef, Warp};
+use piste_formats::georef::{GeoKeys, parse_prj};
 
 /// The metres by which a point of this system misses its longitude and latitude on WGS 84.
 fn miss(crs: Crs, point: [f64; 2], degrees: [f64; 2]) -> f64 {

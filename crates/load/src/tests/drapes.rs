@@ -1,7 +1,7 @@
 //! A georeferenced picture lies where it belongs.
 
 use super::*;
-use crate::texture::Image;
+use piste_scene::texture::Image;
 
 /// Samples of a map in UTM zone 32 with cells of 100 m from 650000, 5170000; and their longitudes
 /// and latitudes, by PROJ.
@@ -28,7 +28,7 @@ fn folder_with_picture(size: [u32; 2], corner: [f64; 2]) -> Folder {
 
 fn draped(folder: &Folder, texture: &str, line: &str) -> Result<Scene> {
     let options = LoadOptions { texture: Some(folder.path(texture)), ..options(line) };
-    Scene::load(folder.path("a.asc"), &options)
+    load(folder.path("a.asc"), &options)
 }
 
 /// Red, green and blue at a sample of a map of so many cells.

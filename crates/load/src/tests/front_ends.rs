@@ -1,7 +1,7 @@
 //! A map is the same by itself, in a scene file and in the builder; and what a scene file may read.
 
 use super::*;
-use crate::formats::elevation::tests::files::packed;
+use crate::tests::elevation::files::packed;
 
 #[test]
 fn a_map_has_one_ground_and_one_sea_however_it_is_opened() {
@@ -13,7 +13,7 @@ fn a_map_has_one_ground_and_one_sea_however_it_is_opened() {
     folder.write("tile.png", packed(|height| (height as u32 + 32_768) * 256));
     folder.write("tile.pgw", "not a world file");
     for (name, has_sea) in [("floor.asc", true), ("voids.asc", true), ("tile.png", false)] {
-        let alone = Scene::load(folder.path(name), &options("")).unwrap().content;
+        let alone = load(folder.path(name), &options("")).unwrap().content;
         assert!(alone.water.is_some() == has_sea && alone.heightfields[0].map.cell.x > 10.0);
         let text = format!("[[surface]]\nfile = '{name}'");
         let mut builder = SceneBuilder::new(Default::default()).unwrap();
@@ -50,7 +50,7 @@ fn raw_needs_a_heightmaps_extension_outside_the_scenes_folder() {
     assert!(open_raw(&folder, "deep/ground.txt").is_ok());
     assert_out_of_reach(open_raw(&folder, "../private/pin.txt"));
     assert_out_of_reach(open_raw(&folder, folder.path("private/pin.txt").to_str().unwrap()));
-    assert!(Scene::load(folder.path("private/pin.txt"), &options("--raw u8:2x2")).is_ok());
+    assert!(load(folder.path("private/pin.txt"), &options("--raw u8:2x2")).is_ok());
 }
 
 #[cfg(unix)]

@@ -1,8 +1,8 @@
 //! Files that cover the same ground are layers, of which one holds the heights.
 
 use super::*;
-use crate::formats::elevation::tests::files::{TiffFile, packed, zip_file};
-use crate::formats::elevation::tests::hill;
+use crate::tests::elevation::files::{TiffFile, packed, zip_file};
+use crate::tests::elevation::hill;
 
 /// The hill, changed by `value`, as the tile that lies so many tiles east.
 fn tile(east: u8, value: impl Fn(f32) -> f32) -> Vec<u8> {
@@ -85,7 +85,7 @@ fn different_heights_of_one_place_are_refused_unless_they_are_listed() {
         assert!(error.unwrap_err().to_string().replace('\\', "/").ends_with(&choices));
     }
     let files = [("dtm.tif", heights(0)), ("dsm.tif", canopy())];
-    let listed = Scene::from_files(files, &options(""), &|_| {}).unwrap();
+    let listed = crate::from_files(files, &options(""), &|_| {}).unwrap();
     assert_eq!(listed.info().highest, Some(2300.0));
 }
 

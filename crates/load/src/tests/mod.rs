@@ -4,6 +4,7 @@ mod bearings;
 mod collars;
 mod datums;
 mod drapes;
+mod elevation;
 mod front_ends;
 mod layers;
 mod mosaics;
@@ -14,9 +15,7 @@ mod side_files;
 mod vertical;
 
 use super::*;
-use crate::fixtures::{picture, renderer, unlit};
-use crate::heightmap::Heightmap;
-use crate::{Camera, Settings};
+use piste_scene::heightmap::Heightmap;
 use std::path::PathBuf;
 
 /// A scratch folder with one small file of each kind.
@@ -59,8 +58,12 @@ impl Folder {
         flags: &LoadOptions,
     ) -> Result<Scene> {
         self.write(name, content);
-        Scene::load(self.path(name), flags)
+        load(self.path(name), flags)
     }
+}
+
+pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Scene> {
+    open(&[path], options, &[], &|_| {})
 }
 
 /// Options as the command line spells them.
@@ -186,7 +189,7 @@ fn what_is_no_scene_is_refused_by_name() {
         ("letter.txt", "this text is not a heightmap"),
         ("notes", "this is a folder, with no heightmap"),
     ] {
-        let message = Scene::load(folder.path(name), &LoadOptions::default()).err().unwrap();
+        let message = load(folder.path(name), &LoadOptions::default()).err().unwrap();
         let message = message.to_string();
         assert!(message.contains(&format!("{name}: ")) && message.contains(cause), "{message}");
     }
@@ -194,21 +197,11 @@ fn what_is_no_scene_is_refused_by_name() {
 
 #[test]
 fn an_option_that_cannot_apply_is_noted() {
-    let options =
-        LoadOptions { cell: Some([2.0; 2]), up: Some(crate::Up::Y), ..Default::default() };
-    let scene = Scene::load(Folder::new().path("dome.bpt"), &options).unwrap();
+    let options = LoadOptions {
+        cell: Some([2.0; 2]),
+        up: Some(piste_formats::draft::Up::Y),
+        ..Default::default()
+    };
+    let scene = load(Folder::new().path("dome.bpt"), &options).unwrap();
     assert_eq!(scene.info().notes, ["--cell is ignored: it is for heightmap files"]);
-}
-
-#[test]
-fn a_map_at_utm_coordinates_draws_as_it_does_at_the_origin() {
-    let folder = Folder::new();
-    let heights: String = (0..144).map(|at| format!("{} ", 1500 + at * at % 37)).collect();
-    let [here, there] = ["0 yllcorner 0", "652345.5 yllcorner 5170987.5"].map(|corner| {
-        let text = format!("ncols 12 nrows 12 xllcorner {corner} cellsize 30\n{heights}");
-        let scene = folder.load("a.asc", text, &LoadOptions::default()).unwrap();
-        let camera: Camera = scene.tour().camera(0.0);
-        picture(&mut renderer(&unlit(scene.content), Settings::default()), &camera, [64, 48])
-    });
-    assert!(here.1.triangles > 100 && here.0 == there.0);
 }

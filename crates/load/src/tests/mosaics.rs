@@ -1,7 +1,7 @@
 //! Tiles become the map that they were cut from.
 
 use super::*;
-use crate::formats::elevation::tests::files::{bytes_of, zip_file};
+use crate::tests::elevation::files::{bytes_of, zip_file};
 
 fn ground(column: usize, row: usize) -> f32 {
     (500 + 3 * column + 7 * row + column * row % 11) as f32
@@ -36,7 +36,7 @@ fn a_map_cut_into_tiles_has_the_samples_of_the_whole() {
     }
     let whole = folder.map("whole.asc").unwrap().0;
     let paths = Vec::from_iter(parts.iter().map(|part| folder.path(&part.0)));
-    let listed = Scene::load_mosaic(&paths, &options(""), &|_| {}).unwrap();
+    let listed = crate::open(&paths, &options(""), &[], &|_| {}).unwrap();
     assert_eq!(listed.info().files, paths);
     let text = "[[surface]]\nfile = ['t/3.asc', 't/2.asc', 't/1.asc', 't/0.asc']";
     for scene in [listed, folder.load("scene.toml", text, &options("")).unwrap()] {

@@ -1,10 +1,10 @@
 //! `crop`, `max_samples` and `nodata`.
 
 use super::*;
-use crate::formats::elevation::tests::files::{Field, TiffFile};
-use crate::formats::elevation::tests::{COLUMNS, hill};
-use crate::formats::elevation::{Raster, Unit};
-use crate::formats::window::Window;
+use crate::tests::elevation::files::{Field, TiffFile};
+use crate::tests::elevation::{COLUMNS, hill};
+use piste_formats::elevation::{Raster, Unit};
+use piste_formats::window::Window;
 use std::sync::{Arc, Mutex};
 
 fn hill_in_tiles() -> Folder {

@@ -1,8 +1,7 @@
 //! What is guessed of a map: its sea, and a tile's cell.
 
 use super::*;
-use crate::Scope;
-use crate::formats::elevation::tests::files::packed;
+use crate::tests::elevation::files::packed;
 
 /// A map of 24 × 20 samples in degrees, whose north-west corner is at `corner`.
 fn folder_with(corner: [f64; 2], height: impl Fn(f32, f32) -> f32) -> Folder {
@@ -13,7 +12,7 @@ fn folder_with(corner: [f64; 2], height: impl Fn(f32, f32) -> f32) -> Folder {
 }
 
 fn open(folder: &Folder, line: &str) -> Scene {
-    Scene::load(folder.path("a.asc"), &options(line)).unwrap()
+    load(folder.path("a.asc"), &options(line)).unwrap()
 }
 
 fn water(scene: &Scene) -> Option<f64> {
@@ -69,25 +68,6 @@ fn voids_off_a_low_coast_are_sea_and_others_are_filled() {
 }
 
 #[test]
-fn guessed_water_is_never_exported_even_after_it_is_stored() {
-    let folder = folder_with(NAPLES, coast);
-    let level_triangles = |scene: Scene| {
-        let seen = Scope::visible(scene.tour().camera(0.0), [64, 48]);
-        let mut renderer = crate::Renderer::new(scene);
-        [Scope::Whole, seen].map(|scope| {
-            let mesh = renderer.mesh(scope).unwrap();
-            let is_level = |corner: &u32| mesh.positions()[*corner as usize][1].abs() < 0.01;
-            mesh.triangles().iter().filter(|it| it.iter().all(is_level)).count() > 0
-        })
-    };
-    assert_eq!(level_triangles(open(&folder, "--water 0")), [true; 2]);
-    assert_eq!(level_triangles(open(&folder, "")), [false; 2]);
-    open(&folder, "").save(folder.path("a.piste")).unwrap();
-    let stored = Scene::load(folder.path("a.piste"), &options("")).unwrap();
-    assert_eq!((water(&stored), level_triangles(stored)), (Some(0.0), [false; 2]));
-}
-
-#[test]
 fn a_pit_that_the_edge_cuts_stays_dry_and_a_bay_does_not() {
     const HAMBACH: [f64; 2] = [6.5, 50.9];
     let hollow = |x: f32, z: f32| (20.0 * (x - 2.0).hypot(z - 10.0) - 160.0).min(60.0);
@@ -121,8 +101,11 @@ fn the_snow_line_reaches_the_painter() {
     let folder = folder_with(NAPLES, |x, _| 1000.0 + x);
     let brightness = |scene: Scene| {
         let position = DVec3::new(500.0, 1012.0, 500.0);
-        let at =
-            crate::scene::PaintPoint { position, normal: DVec3::Y, texture: Default::default() };
+        let at = piste_scene::scene::PaintPoint {
+            position,
+            normal: DVec3::Y,
+            texture: Default::default(),
+        };
         scene.content.materials[0].painter.as_ref().unwrap().paint(&at).albedo.z
     };
     let (bare, snowy) = (open(&folder, "--snow-line 3000"), open(&folder, "--snow-line 900"));

@@ -1,8 +1,8 @@
 //! World files, `.prj` and `.aux.xml`, beside a file and inside an archive.
 
 use super::*;
-use crate::formats::elevation::tests::files::{Field, TiffFile, asc, every_format, zip_file};
-use crate::formats::elevation::tests::hill;
+use crate::tests::elevation::files::{Field, TiffFile, asc, every_format, zip_file};
+use crate::tests::elevation::hill;
 
 const WORLD: &str = "10\n0\n0\n-10\n1000005\n8399833\n";
 const GLOBE: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;

@@ -1,9 +1,9 @@
 //! The unit and the direction of a map's values.
 
 use super::*;
-use crate::formats::elevation::tests::files::{Field, TiffFile};
-use crate::formats::elevation::tests::hill;
-use crate::geo::{FOOT, SURVEY_FOOT};
+use crate::tests::elevation::files::{Field, TiffFile};
+use crate::tests::elevation::hill;
+use piste_formats::geo::{FOOT, SURVEY_FOOT};
 
 /// Checks that each unit of the hill's peak has become so many metres.
 #[track_caller]

@@ -5,8 +5,8 @@
 
 use super::geometry::at_height;
 use super::survey::Survey;
-use crate::scene::Tour;
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::scene::Tour;
 
 const STOPS: usize = 32;
 const SECONDS: f64 = 60.0;

@@ -3,8 +3,8 @@
 use super::geometry::{TILT, at_height, azimuth, heading};
 use super::survey::Survey;
 use super::vista::View;
-use crate::scene::Tour;
 use glam::{DVec2, Vec3Swizzles};
+use piste_scene::scene::Tour;
 use std::f64::consts::{PI, TAU};
 
 const STOPS: usize = 48;

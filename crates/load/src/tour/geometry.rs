@@ -1,7 +1,7 @@
 //! Bearings, the frame's extent and samples of a patch, for every kind of tour.
 
-use crate::scene::SurfacePatch;
 use glam::{DVec2, DVec3};
+use piste_scene::scene::SurfacePatch;
 
 /// The tangents of half the default field of view, across a 4:3 frame and up it.
 pub const HALF_FRAME: DVec2 = DVec2::new(0.7698, 0.5773);

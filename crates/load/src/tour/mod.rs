@@ -16,9 +16,9 @@ mod vista;
 
 pub use shots::through;
 
-use crate::scene::{Content, LightSource, SurfacePatch, Tour};
 use geometry::{at_height, azimuth};
 use glam::{DVec3, Vec3Swizzles};
+use piste_scene::scene::{Content, LightSource, SurfacePatch, Tour};
 use survey::Survey;
 
 /// Fewer patches than this are a model, however they lie.

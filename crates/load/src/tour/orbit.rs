@@ -1,9 +1,9 @@
 //! A model in, a circle around it out. It fills the frame all the way round.
 
 use super::geometry::{HALF_FRAME, at_height, azimuth, heading, samples};
-use crate::bezier::Aabb;
-use crate::scene::{Camera, Content, Tour};
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::bezier::Aabb;
+use piste_scene::scene::{Camera, Content, Tour};
 use std::f64::consts::TAU;
 
 const STOPS: usize = 24;

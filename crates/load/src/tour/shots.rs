@@ -1,8 +1,8 @@
 //! Views indoors in, a tour out that cuts from each to the next and never passes through a wall.
 
-use crate::Scene;
-use crate::scene::{Camera, Cast, Tour};
 use glam::{DQuat, DVec3};
+use piste_scene::Scene;
+use piste_scene::scene::{Camera, Cast, Tour};
 use rayon::prelude::*;
 
 const SECONDS_A_SHOT: f64 = 3.0;

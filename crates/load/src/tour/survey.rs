@@ -1,9 +1,9 @@
 //! A coarse grid of a landscape's maximum heights, for choosing views and flight paths.
 
 use super::geometry::{at_height, samples};
-use crate::bezier::Aabb;
-use crate::scene::{Content, Heightfield, SurfacePatch};
 use glam::{DVec2, Vec3Swizzles};
+use piste_scene::bezier::Aabb;
+use piste_scene::scene::{Content, Heightfield, SurfacePatch};
 use rayon::prelude::*;
 
 /// Squares along the longer side.

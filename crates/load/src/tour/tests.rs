@@ -2,10 +2,12 @@
 
 use super::geometry::{HALF_FRAME, samples};
 use super::*;
-use crate::fixtures::{field, hills, patch};
-use crate::noise::Random;
-use crate::{Camera, LoadOptions, Scene};
+use crate::LoadOptions;
+use crate::tests::load;
 use glam::DVec2;
+use piste_scene::fixtures::{field, hills, patch};
+use piste_scene::noise::Random;
+use piste_scene::{Camera, Scene};
 
 /// The least height over the ground along the tour, and how many of its moments are over ground.
 fn clearance(scene: &Scene) -> (f64, usize) {
@@ -45,7 +47,7 @@ fn a_flight_stays_above_any_ground() {
         // Noise with a few needles in it.
         let heights = (0..columns * rows).map(|_| (heightfield * random.unit().powi(9)) as f32);
         let options = LoadOptions { patch_cells: Some(1), ..LoadOptions::default() };
-        let scene = Scene::from_heights(columns, heights.collect(), &options).unwrap();
+        let scene = crate::from_heights(columns, heights.collect(), &options).unwrap();
         assert!(clearance(&scene).0 > 0.0, "{columns} × {rows}");
     }
 }
@@ -55,7 +57,7 @@ fn a_long_run_is_followed_from_the_top() {
     let run =
         field(40, |x, z| hills(x, z) - 0.4 * z).into_iter().filter(|patch| patch.0[0].x < 40.0);
     let scene =
-        Scene::from_patches(&Vec::from_iter(run.map(|patch| patch.0.map(DVec3::into)))).unwrap();
+        crate::from_patches(&Vec::from_iter(run.map(|patch| patch.0.map(DVec3::into)))).unwrap();
     let (least, over_ground) = clearance(&scene);
     assert!(least > 0.0 && over_ground > 1400, "{least} m, {over_ground} moments");
     let [start, end] = [0.0, f64::MAX].map(|seconds| scene.tour().camera(seconds).eye[2]);
@@ -66,7 +68,7 @@ fn a_long_run_is_followed_from_the_top() {
 fn a_model_is_first_seen_side_on_and_always_whole() {
     // A wall that is long in z.
     let wall = patch(|u, v| DVec3::new(u * u * 0.3, 2.0 * v, 7.0 * u));
-    let scene = Scene::from_patches(&[wall.0.map(DVec3::into)]).unwrap();
+    let scene = crate::from_patches(&[wall.0.map(DVec3::into)]).unwrap();
     let reach = |seconds: f64| {
         let camera = scene.tour().camera(seconds);
         let points = samples(&scene.content.patches[0], 8);
@@ -84,7 +86,7 @@ fn real_maps_are_shown_widely_and_never_entered() {
     let lone_peaks = [("avaGar_xllcenter.asc", 0.3), ("threeterrain_grey_as_rgba.png", 0.15)];
     for entry in folder.join("heightmaps").read_dir().unwrap() {
         let path = entry.unwrap().path();
-        let scene = Scene::load(&path, &LoadOptions::default()).unwrap();
+        let scene = load(&path, &LoadOptions::default()).unwrap();
         assert!(clearance(&scene).0 > 0.0, "{path:?}");
         let least = lone_peaks.iter().find(|it| path.ends_with(it.0)).map_or(0.4, |it| it.1);
         assert!(share_in_frame(&scene) > least, "{path:?}");

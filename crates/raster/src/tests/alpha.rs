@@ -1,6 +1,6 @@
 use super::*;
-use crate::texture::Opacity;
 use glam::Vec3;
+use piste_scene::texture::Opacity;
 
 const FULL: Texel = [128; 4];
 

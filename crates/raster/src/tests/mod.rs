@@ -3,13 +3,14 @@ mod alpha;
 use super::project::ScreenVertex;
 use super::views::overdraw_colour;
 use super::*;
-use crate::bezier::{Aabb, Grid};
-use crate::fixtures::point;
-use crate::noise::Random;
-use crate::scene::{Camera, Frustum};
 use crate::strips::{DrawState, Mapping, Pass, Rail, Step, Vertex};
-use crate::texture::{Image, Shading, Storage, Texel, Wrap};
 use glam::{DVec3, Vec2};
+use piste_scene::amended;
+use piste_scene::bezier::{Aabb, Grid};
+use piste_scene::fixtures::point;
+use piste_scene::noise::Random;
+use piste_scene::scene::{Camera, Frustum};
+use piste_scene::texture::{Image, Shading, Storage, Texel, Wrap};
 
 const FAR: f64 = 1000.0;
 const HAZE: [u8; 3] = [10, 200, 90];
@@ -176,10 +177,10 @@ fn a_room_covers_each_pixel_exactly_once() {
         if case % 2 == 0 {
             eye[case % 3] = 256.0 - random.between(0.3..3.0);
         }
-        let camera = Camera {
+        let camera = amended!(Camera {
             fov: random.between(5.0..120.0),
             ..Camera::new(eye.into(), point(&mut random, 900.0).into())
-        };
+        });
         let height = 1 + random.below(70);
         let mut stage = Stage::new(camera, [1 + random.below(2 * height), height]);
         let cuts = [1, 2, 4, 16][case % 4];

@@ -5,11 +5,11 @@
 //! eye, so the real camera's pitch and roll do not matter. Patches and quadtrees are the occluders,
 //! and any AABB can be tested against them.
 
-use crate::bezier::{Aabb, Aabbs};
-use crate::lanes::{Floats, narrowed};
-use crate::scene::Frustum;
 use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use glam::DVec3;
+use piste_scene::bezier::{Aabb, Aabbs};
+use piste_scene::lanes::{Floats, narrowed};
+use piste_scene::scene::Frustum;
 
 pub const COLUMNS: usize = 128;
 /// Occluders are binned into depth slices, thinner near the eye, so they can come in any order.

@@ -1,6 +1,6 @@
 //! Converts a fractional tessellation factor to a count of segments and a geomorph weight.
 
-use crate::bezier::Weight;
+use piste_scene::bezier::Weight;
 
 /// How finely one edge, or one direction of a patch's interior, is tessellated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

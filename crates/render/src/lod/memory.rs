@@ -1,7 +1,7 @@
 //! Whether a mesh will fit in memory. A failed allocation aborts, so this asks first, while it can
 //! still refuse.
 
-use crate::Error;
+use piste_scene::Error;
 
 /// The most memory that a triangle takes on its way to a file, with room for growing buffers.
 const BYTES_A_TRIANGLE: u64 = 250;

@@ -29,8 +29,8 @@ pub use selector::{MOST_TRIANGLES, Pace, Request, Selector};
 pub use shadows::ShadowChoice;
 pub use water::WaterChoice;
 
-use crate::scene::Frustum;
 use glam::DVec3;
+use piste_scene::scene::Frustum;
 
 /// What the governor chooses. A count of triangles never falls as either rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

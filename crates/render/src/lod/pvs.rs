@@ -1,7 +1,7 @@
 //! Culling by the scene's potentially visible set: which groups the eye's cell cannot see.
 
-use crate::scene::Visibility;
 use glam::DVec3;
+use piste_scene::scene::Visibility;
 
 #[derive(Default)]
 pub struct Pvs {

@@ -50,6 +50,10 @@ impl Selection {
         self.order.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.order.is_empty()
+    }
+
     /// A choice and its triangles, nearest first.
     #[inline]
     pub fn get(&self, rank: usize) -> &(Choice, u32) {

@@ -11,10 +11,10 @@ use super::selection::{Choice, Selection};
 use super::shadows::ShadowLod;
 use super::water::WaterLod;
 use super::{Quality, Rule, Viewpoint};
-use crate::model::CurvedMesh;
 use crate::moving::World;
-use crate::scene::Scene;
-use crate::{Error, Progress, Result};
+use piste_scene::model::CurvedMesh;
+use piste_scene::scene::Scene;
+use piste_scene::{Error, Progress, Result};
 use std::cell::Cell;
 use std::sync::Arc;
 

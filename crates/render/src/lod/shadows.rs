@@ -4,8 +4,8 @@
 
 use super::props::fade_in;
 use super::{Quality, Viewpoint};
-use crate::bezier::Aabb;
 use crate::moving::{Shadow, World};
+use piste_scene::bezier::Aabb;
 
 /// A blob is culled when its projected radius falls to this many times the ground's allowed error.
 const GONE: f32 = 6.0;

@@ -1,9 +1,9 @@
 //! Whether the water is in view. It is flat, so it is two triangles at any quality.
 
 use super::{Quality, Viewpoint};
-use crate::bezier::Aabb;
-use crate::scene::{Scene, WaterPlane};
 use glam::DVec3;
+use piste_scene::bezier::Aabb;
+use piste_scene::scene::{Scene, WaterPlane};
 
 /// The water, and the flat rectangle of it to draw.
 #[derive(Clone, Copy, Debug)]

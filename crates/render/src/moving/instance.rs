@@ -1,6 +1,8 @@
 //! One moving thing, as a game describes it.
 
-use crate::{InstanceId, ModelId, Transform};
+#![warn(missing_docs)]
+
+use piste_scene::{InstanceId, ModelId, Transform};
 
 /// A model that moves. Start from [`Instance::new`], and set fields.
 #[derive(Clone, Copy, Debug, PartialEq)]

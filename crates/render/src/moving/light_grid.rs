@@ -4,8 +4,8 @@
 //! since they also hold the ground's colours. So each point of a lattice casts a ray to the sun and
 //! one to the zenith when it is first needed, and an instance blends the eight around it.
 
-use crate::scene::{Cast, Object, Scene};
 use glam::{DVec3, IVec3, Vec2};
+use piste_scene::scene::{Cast, Object, Scene};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The cache is direct-mapped. A point's light depends on the point alone, so what has been
@@ -66,9 +66,10 @@ impl LightGrid {
 
     fn trace(&self, scene: &Scene, point: DVec3) -> u64 {
         // A point under the ground is lifted to just above it.
-        let down = Cast::ray((point + DVec3::Y * (2.0 * self.spacing)).into(), [0.0, -1.0, 0.0]);
-        let ground =
-            scene.cast(Cast { reach: 2.25 * self.spacing, ..down }, |it| it == Object::Ground);
+        let mut down =
+            Cast::ray((point + DVec3::Y * (2.0 * self.spacing)).into(), [0.0, -1.0, 0.0]);
+        down.reach = 2.25 * self.spacing;
+        let ground = scene.cast(down, |it| it == Object::Ground);
         let origin = ground
             .map_or(point, |hit| DVec3::from(hit.position) + DVec3::Y * (0.25 * self.spacing));
         let sees =

@@ -1,15 +1,15 @@
 //! The slots that hold a renderer's models and instances.
 
 use super::{Instance, Shadow};
-use crate::asset::MovingFaces;
-use crate::bezier::{Aabb, SweptSphere};
-use crate::error::require;
-use crate::handle::Handle;
-use crate::model::{CurvedMesh, Role};
-use crate::scene::{Content, Material, MaterialHoles};
-use crate::texture::Opacity;
-use crate::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use glam::{DAffine3, DQuat, DVec3};
+use piste_scene::bezier::{Aabb, SweptSphere};
+use piste_scene::error::require;
+use piste_scene::handle::Handle;
+use piste_scene::model::MovingFaces;
+use piste_scene::model::{CurvedMesh, Role};
+use piste_scene::scene::{Content, Material, MaterialHoles};
+use piste_scene::texture::Opacity;
+use piste_scene::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use std::sync::Arc;
 
 /// The least scale on one axis, against the greatest: a flattened model still needs normals.

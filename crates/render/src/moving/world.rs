@@ -3,10 +3,10 @@
 //! Moving models are numbered after the scene's, and moving instances after its props.
 
 use super::{Moving, Slot};
-use crate::bezier::Aabb;
-use crate::model::CurvedMesh;
-use crate::scene::{self, Material, Scene};
 use glam::{DAffine3, DVec3};
+use piste_scene::bezier::Aabb;
+use piste_scene::model::CurvedMesh;
+use piste_scene::scene::{self, Material, Scene};
 
 #[derive(Clone, Copy)]
 pub struct World<'a> {

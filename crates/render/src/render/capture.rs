@@ -1,10 +1,10 @@
 //! The last frame's triangles and images as plain data, for another rasterizer to draw.
 
 use super::Renderer;
-use crate::strips::Pass;
-use crate::texture::{Atlas, Shading, Tile, Wrap, dome};
-use crate::{Camera, Look, Show};
 use glam::DVec3;
+use piste_raster::strips::Pass;
+use piste_scene::texture::{Atlas, Shading, Tile, Wrap, dome};
+use piste_scene::{Camera, Look, Show};
 
 /// A square image whose texel centres lie on its borders.
 pub struct Picture {
@@ -107,7 +107,8 @@ impl Renderer {
                 });
                 Part {
                     vertices: vertices.collect(),
-                    triangles: crate::strips::triangles(&mesh.steps[batch.steps.clone()]).collect(),
+                    triangles: piste_raster::strips::triangles(&mesh.steps[batch.steps.clone()])
+                        .collect(),
                     texture: index(textures, batch.draw_state.texture.tile),
                     lightmap: index(lightmaps, batch.draw_state.light.tile),
                     layers: batch.draw_state.shading == Shading::Layers,

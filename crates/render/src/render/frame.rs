@@ -3,12 +3,12 @@
 use super::{Renderer, Stats};
 use crate::lod::{Pace, Quality, Request};
 use crate::moving::World;
-use crate::raster::{Job, Projection, Target};
-use crate::scene::Camera;
-use crate::strips::Mesh;
 use crate::tessellate::Context;
-use crate::{Result, Show};
 use glam::DVec3;
+use piste_raster::strips::Mesh;
+use piste_raster::{Job, Projection, Target};
+use piste_scene::scene::Camera;
+use piste_scene::{Result, Show};
 #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
 use std::time::Instant;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]

@@ -1,11 +1,12 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
-use crate::paint::{grain, ripples};
-use crate::raster::Grain;
-use crate::scene::{Content, Lighting, Scene};
-use crate::texture::{Atlas, Image, Opacity, Storage, Tile, ground::Scale};
-use crate::{Look, Show};
 use glam::DVec3;
+use piste_raster::Grain;
+use piste_scene::paint::{grain, ripples};
+use piste_scene::scene::{Content, Lighting, Scene};
+use piste_scene::texture::ground::Scale;
+use piste_scene::texture::{Atlas, Image, Opacity, Storage, Tile};
+use piste_scene::{Look, Show};
 use std::borrow::Cow;
 
 pub struct Images {
@@ -54,24 +55,25 @@ impl Images {
         first
     }
 
-    /// Bakes and converts what this view needs.
+    /// Converts what this view needs, which must have been baked.
     pub fn prepare(&mut self, scene: &Scene, show: Show, look: Look) {
         if !is_textured(show) {
             return;
         }
-        let lighting = scene.lighting();
+        let lighting = scene.lighting.get().expect("light is baked before a frame shows it");
+        let sky = || scene.sky().expect("the sky is painted before a frame reads it");
         // Only one look's images are kept, since each set is tens of megabytes.
         if look != Look::Console {
             self.palettised = None;
             if shows_sky(show) {
-                self.sky.get_or_insert_with(|| Atlas::of([scene.sky()]));
+                self.sky.get_or_insert_with(|| Atlas::of([sky()]));
             }
         } else if self.palettised.is_none() {
             self.sky = None;
             self.palettised = Some([
                 self.textures.palettised(Storage::Textures),
                 lighting.atlas.palettised(Storage::Lightmaps),
-                Atlas::palettised_sky(scene.sky()),
+                Atlas::palettised_sky(sky()),
             ]);
         }
         if shows_grain(show) && self.grain.as_ref().is_none_or(|(made_for, ..)| *made_for != look) {
@@ -110,6 +112,11 @@ impl Images {
     }
 }
 
+/// The console look converts the sky with its other images, whether or not this view shows it.
+pub fn reads_sky(show: Show, look: Look) -> bool {
+    shows_sky(show) || (is_textured(show) && look == Look::Console)
+}
+
 fn shows_sky(show: Show) -> bool {
     matches!(show, Show::Shaded | Show::Wireframe)
 }
@@ -118,6 +125,6 @@ fn shows_grain(show: Show) -> bool {
     shows_sky(show) || show == Show::Texture
 }
 
-fn is_textured(show: Show) -> bool {
+pub fn is_textured(show: Show) -> bool {
     !matches!(show, Show::Depth | Show::Overdraw)
 }

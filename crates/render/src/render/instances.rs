@@ -1,14 +1,14 @@
-//! A game's calls between frames: adding, moving and hitting what moves.
+//! Keeps the levels, the meshes and the images in step with a game's models and instances.
 
 use super::Renderer;
 use crate::moving::Instance;
-use crate::{Cast, Hit, InstanceId, Model, ModelId, ModelVertex, Object, Result, Transform};
+use piste_scene::model::MovingFaces;
+use piste_scene::scene::Content;
+use piste_scene::{Cast, Hit, InstanceId, ModelId, ModelVertex, Object, Result, Transform};
 
 impl Renderer {
-    /// Keeps a copy of a model for moving instances, as long as the renderer lasts. Its patches
-    /// become curved triangles.
-    pub fn add_model(&mut self, model: &Model) -> ModelId {
-        let (faces, mut content) = model.clone().into_moving();
+    /// `content` holds the materials and the images of the faces.
+    pub fn add_model(&mut self, faces: MovingFaces, mut content: Content) -> ModelId {
         content.separate_textures();
         let first_texture = self.images.add_textures(&content);
         let id = self.moving.add_model(faces, content, first_texture);
@@ -18,8 +18,6 @@ impl Renderer {
         id
     }
 
-    /// Replaces all of a model's [vertices](Model::vertices), in every instance of it. Called each
-    /// frame, it animates the model. Unlike a move it allocates, and takes time by the triangle.
     pub fn set_vertices(&mut self, model: ModelId, vertices: &[ModelVertex]) -> Result<()> {
         self.moving.set_vertices(model, vertices)?;
         let shape = &self.moving.models[model.0.slot as usize].shape;
@@ -27,48 +25,27 @@ impl Renderer {
         Ok(())
     }
 
-    /// Draws an instance from the next frame on, within the budget.
-    ///
-    /// ```
-    /// use piste::{Appearance, Camera, Instance, Model, Renderer, Scene, Transform};
-    ///
-    /// let scene = Scene::from_heights(9, vec![0.0; 81], &Default::default())?;
-    /// let mut renderer = Renderer::new(scene);
-    /// let square = renderer.add_model(&Model::sprite(&Appearance::coloured([255, 0, 0])));
-    /// let id = renderer.add_instance(Instance::new(square, Transform::at([4.0, 1.0, 4.0])))?;
-    /// renderer.move_instance(id, Transform::at([4.0, 2.0, 4.0]))?;
-    ///
-    /// let camera = Camera::new([4.0, 2.0, 8.0], [4.0, 2.0, 4.0]);
-    /// assert_eq!(renderer.render(&camera, [64, 64], &mut [0; 64 * 64])?.moving_triangles, 2);
-    /// # Ok::<(), piste::Error>(())
-    /// ```
     pub fn add_instance(&mut self, instance: Instance) -> Result<InstanceId> {
         self.light_grid.allocate();
         self.moving.add(instance)
     }
 
-    /// An instance as it was last set.
     pub fn instance(&self, id: InstanceId) -> Result<Instance> {
         Ok(self.moving.get(id)?.instance)
     }
 
-    /// Changes anything about an instance: hides it, tints it, gives it another model. After an
-    /// error it is as it was.
     pub fn set_instance(&mut self, id: InstanceId, instance: Instance) -> Result<()> {
         self.moving.set(id, instance)
     }
 
-    /// Changes only where an instance is.
     pub fn move_instance(&mut self, id: InstanceId, transform: Transform) -> Result<()> {
         self.set_instance(id, Instance { transform, ..self.instance(id)? })
     }
 
-    /// Removes an instance, which makes its handle stale.
     pub fn remove_instance(&mut self, id: InstanceId) -> Result<()> {
         self.moving.remove(id)
     }
 
-    /// As [`Scene::cast`](crate::Scene::cast), with the moving instances too.
     pub fn cast(&self, cast: Cast, wanted: impl Fn(Object) -> bool) -> Option<Hit> {
         let still = self.scene.cast(cast, &wanted);
         let reach = still.map_or(cast.reach, |hit| hit.distance);

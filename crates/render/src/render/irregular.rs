@@ -2,13 +2,13 @@
 
 use super::meshing::{COARSEST, too_few};
 use super::{Renderer, Scope};
-use crate::heightmap::tin::{Budget, Tin};
 use crate::lod::fits_in_memory;
 use crate::lod::{Choice, MOST_TRIANGLES, Pace};
-use crate::scene::Heightfield;
-use crate::strips::Mesh;
 use crate::tessellate::tessellate_tin;
-use crate::{Error, Progress, Result, Settings};
+use piste_raster::strips::Mesh;
+use piste_scene::heightmap::tin::{Budget, Tin};
+use piste_scene::scene::Heightfield;
+use piste_scene::{Error, Progress, Result, Settings};
 
 /// The share of an allowed error that is kept back for rounding the vertices, at most.
 const MOST_ROUNDING: f64 = 0.05;
@@ -29,12 +29,12 @@ pub type Measured = (Vec<Mesh>, Option<[f64; 2]>);
 
 impl Renderer {
     /// Whether `scope` may use TINs instead of quadtrees: it has no camera, and no fixed level.
-    pub(crate) fn is_free(&self, scope: Scope) -> bool {
+    pub fn is_free(&self, scope: Scope) -> bool {
         scope == Scope::Whole && self.settings.level.is_none() && self.settings.lod_from.is_none()
     }
 
     /// The goal that the settings give.
-    pub(crate) fn goal<'a>(&self, progress: &'a (dyn Fn(Progress) + Sync)) -> Goal<'a> {
+    pub fn goal<'a>(&self, progress: &'a (dyn Fn(Progress) + Sync)) -> Goal<'a> {
         let error =
             self.settings.detail.map(|detail| self.cameraless_error() / f64::from(detail * detail));
         Goal { error, budget: Some(self.settings.budget), per_border_edge: 0, progress }
@@ -42,7 +42,7 @@ impl Renderer {
 
     /// [`Renderer::meshes`], with TINs for the spline heightfields if the scope leaves them free.
     /// Unless a budget was given, the models' own faces all stay, and are added to the default one.
-    pub(crate) fn best_meshes(
+    pub fn best_meshes(
         &mut self,
         scope: Scope,
         within_budget: bool,
@@ -106,7 +106,7 @@ impl Renderer {
 
     /// These heightfields alone. A budget is shared by their counts of samples, and what one leaves
     /// unspent passes to the next.
-    pub(crate) fn tins(&mut self, indices: &[u16], goal: Goal) -> Result<Measured> {
+    pub fn tins(&mut self, indices: &[u16], goal: Goal) -> Result<Measured> {
         let scene = self.scene.clone();
         let heightfields =
             indices.iter().map(|&index| &scene.content.heightfields[usize::from(index)]);

@@ -1,27 +1,35 @@
 //! Tessellates a [`Scope`] into strips with normals, for callers and exporters.
 
 use super::{Renderer, Scope};
+use crate::indexed_mesh;
 use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint, fits_in_memory, out_of_memory};
 use crate::moving::World;
-use crate::scene::Camera;
-use crate::strips::Mesh;
-use crate::{Error, Result, Show};
+use piste_raster::strips::Mesh;
+use piste_scene::scene::Camera;
+use piste_scene::{Error, Result, Show, TriangleMesh};
 
 pub(super) const COARSEST: Quality = Quality { detail: 0.0, far: f32::INFINITY };
 
 impl Renderer {
+    /// The triangles of `scope` under the current settings.
+    pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
+        let meshes = self.best_meshes(scope, false, &|_| {})?.0;
+        Ok(self.indexed(&meshes, scope))
+    }
+
+    /// The strips that were made for `scope`, as one list of triangles.
+    pub fn indexed(&self, meshes: &[Mesh], scope: Scope) -> TriangleMesh {
+        indexed_mesh::from_strips(meshes, &self.scene.grid, scope.is_exact())
+    }
+
     /// The strips of `scope`, with normals, as after a cut. Their tiles lie in
     /// [`Renderer::textures`] and, if the scene has been lit, in its lighting's atlas.
-    pub(crate) fn meshes(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
+    pub fn meshes(&mut self, scope: Scope) -> Result<Vec<Mesh>> {
         self.meshes_of(scope, |_| true)
     }
 
     /// [`Renderer::meshes`], of only the choices that `keep` accepts.
-    pub(crate) fn meshes_of(
-        &mut self,
-        scope: Scope,
-        keep: impl Fn(&Choice) -> bool,
-    ) -> Result<Vec<Mesh>> {
+    pub fn meshes_of(&mut self, scope: Scope, keep: impl Fn(&Choice) -> bool) -> Result<Vec<Mesh>> {
         self.cut();
         let quality = match scope {
             Scope::Whole => self.choose_for_whole_scene(None)?,

@@ -15,23 +15,24 @@ mod stats;
 mod tests;
 mod viewpoint;
 
-pub(crate) use irregular::{Goal, Measured};
+pub use irregular::{Goal, Measured};
 pub use scope::Scope;
 pub use stats::Stats;
 
 use crate::lod::Selector;
 use crate::moving::{LightGrid, Moving};
-use crate::raster::{self, Rasterizer, Target};
-use crate::scene::{Camera, Scene};
 use crate::tessellate::Tessellator;
-use crate::texture::Atlas;
-use crate::{Error, Progress, Result, Settings};
 use glam::DVec3;
 use images::Images;
+use piste_raster::{Rasterizer, Target, check_size};
+use piste_scene::scene::{Camera, Scene};
+use piste_scene::texture::Atlas;
+use piste_scene::{Error, Progress, Result, Settings};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
 
-/// Draws one scene, frame after frame, and keeps what frames share: buffers and the governor.
+/// Draws one scene, and keeps what frames share. `piste::Renderer` wraps it, and documents the
+/// methods that the two have in common.
 pub struct Renderer {
     scene: Arc<Scene>,
     settings: Settings,
@@ -51,15 +52,10 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// The most pixels that a frame may have across, and down.
-    pub const MOST_PIXELS: usize = raster::MOST_PIXELS;
-
-    /// A renderer with the scene's own settings.
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
         Self::new_with_progress(scene, &|_| {})
     }
 
-    /// [`Renderer::new`], with reports as it builds each heightmap's quadtree.
     pub fn new_with_progress(
         scene: impl Into<Arc<Scene>>,
         progress: &(dyn Fn(Progress) + Sync),
@@ -82,17 +78,14 @@ impl Renderer {
         }
     }
 
-    /// The scene that it draws.
     pub fn scene(&self) -> &Arc<Scene> {
         &self.scene
     }
 
-    /// The settings in force.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
 
-    /// Changes the settings from the next frame on. A new budget or rule takes hold at once.
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
         settings.check()?;
         if settings.threads != self.pool.as_ref().map(|pool| pool.current_num_threads()) {
@@ -111,28 +104,33 @@ impl Renderer {
         Ok(())
     }
 
-    /// Says how many seconds lie between frames from now on, 1 ÷ 60 at first. The detail moves
-    /// gently by this clock.
     pub fn set_frame_interval(&mut self, seconds: f64) {
         self.frame_interval = if seconds > 0.0 { seconds.min(3600.0) } else { 0.0 };
     }
 
-    /// Forgets earlier frames, as after a camera cut: the next one takes its best detail at once.
     pub fn cut(&mut self) {
         self.selector.cut();
         self.trailing_eye = None;
     }
 
-    /// Culls and picks levels for this camera whichever one draws, or, given `None`, stops that.
-    /// While it fails [`Camera::check`], so does every frame.
     pub fn freeze(&mut self, camera: Option<Camera>) {
         self.frozen = camera;
     }
 
-    /// Draws a frame of `size` (width, height) into `pixels`, which has exactly that many: rows
-    /// from the top, each pixel `0x00RRGGBB`.
+    /// Whether frames in these settings show baked light.
+    pub fn needs_light(&self) -> bool {
+        images::is_textured(self.settings.show)
+    }
+
+    /// Whether frames in these settings read the sky's image.
+    pub fn needs_sky(&self) -> bool {
+        images::reads_sky(self.settings.show, self.settings.look)
+    }
+
+    /// # Panics
     ///
-    /// A scene that has no light yet is baked first, at draft quality.
+    /// If the scene lacks the [light](Self::needs_light) or the [sky](Self::needs_sky) that the
+    /// frame needs.
     pub fn render(
         &mut self,
         camera: &Camera,
@@ -143,7 +141,6 @@ impl Renderer {
         self.on_pool(|renderer| renderer.frame(camera, size, Target::Colours(pixels)))
     }
 
-    /// Renders a depth map: 65535 × depth along the view axis ÷ [`Stats::far`]; 65535 for the sky.
     pub fn render_depth(
         &mut self,
         camera: &Camera,
@@ -154,19 +151,18 @@ impl Renderer {
         self.on_pool(|renderer| renderer.frame(camera, size, Target::Depths(depths)))
     }
 
-    /// Passes over a frame without drawing it. Later frames are the same as if it had been drawn.
     pub fn skip(&mut self, camera: &Camera, size: [usize; 2]) -> Result<()> {
         self.check_frame(camera, size, None)?;
         self.choose_quality(camera, size, false).map(drop)
     }
 
     /// The scene's textures, in their order, and then the renderer's own.
-    pub(crate) fn textures(&self) -> &Atlas {
+    pub fn textures(&self) -> &Atlas {
         &self.images.textures
     }
 
     /// Runs on a worker, so that the stages hand over to each other without waking the caller.
-    fn on_pool<T: Send>(&mut self, work: impl FnOnce(&mut Self) -> T + Send) -> T {
+    pub fn on_pool<T: Send>(&mut self, work: impl FnOnce(&mut Self) -> T + Send) -> T {
         match self.pool.clone() {
             Some(pool) => pool.install(|| work(self)),
             None => rayon::scope(|_| work(self)),
@@ -177,8 +173,14 @@ impl Renderer {
         self.settings.simd.level()
     }
 
-    fn check_frame(&self, camera: &Camera, size: [usize; 2], buffer: Option<usize>) -> Result<()> {
-        raster::check_size(size, buffer)?;
+    /// Refuses a camera or a size that cannot work, or a buffer of another length.
+    pub fn check_frame(
+        &self,
+        camera: &Camera,
+        size: [usize; 2],
+        buffer: Option<usize>,
+    ) -> Result<()> {
+        check_size(size, buffer)?;
         self.frozen.iter().chain([camera]).try_for_each(Camera::check)
     }
 }

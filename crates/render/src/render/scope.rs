@@ -1,9 +1,11 @@
 //! Which triangles a caller wants as a mesh.
 
-use crate::scene::Camera;
+#![warn(missing_docs)]
+
+use piste_scene::scene::Camera;
 
 /// How much of a scene a mesh holds, and at which levels.
-/// [`Settings::level`](crate::Settings::level) overrides the levels.
+/// [`Settings::level`](piste_scene::Settings::level) overrides the levels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Scope {
@@ -40,5 +42,11 @@ impl Scope {
     /// Just the triangles that `camera` submits for a frame of `size` pixels, in their order.
     pub fn visible(camera: Camera, size: [usize; 2]) -> Self {
         Self::Visible { camera, size }
+    }
+
+    /// Whether it is exactly what a frame submits, degenerate triangles included.
+    #[doc(hidden)]
+    pub fn is_exact(self) -> bool {
+        matches!(self, Self::Visible { .. })
     }
 }

@@ -1,5 +1,7 @@
 //! What a frame cost.
 
+#![warn(missing_docs)]
+
 /// The counts and times of one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -30,7 +32,7 @@ pub struct Stats {
     pub far: f64,
     /// The screen-space error: how far the ground's mesh strays from the true surface at worst, in
     /// pixels, with a margin. Patches that were fitted to a heightmap count as its true surface, so
-    /// this leaves out [`Info::fit_max`](crate::Info::fit_max).
+    /// this leaves out [`Info::fit_max`](piste_scene::Info::fit_max).
     pub error: f32,
     /// Milliseconds for culling and choosing levels.
     pub lod_ms: f64,

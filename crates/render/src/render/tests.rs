@@ -1,9 +1,10 @@
-use crate::bezier::Patch;
+use crate::Scope;
 use crate::fixtures::{self, field, hills, picture, point, renderer};
-use crate::noise::Random;
-use crate::scene::{Camera, Scene};
-use crate::{LodRule, Scope, Settings, Show};
 use glam::DVec3;
+use piste_scene::bezier::Patch;
+use piste_scene::noise::Random;
+use piste_scene::scene::{Camera, Scene};
+use piste_scene::{LodRule, Settings, Show, amended};
 use std::sync::Arc;
 
 const SIZE: [usize; 2] = [160, 112];
@@ -30,13 +31,13 @@ fn flight(frame: u32) -> Camera {
 fn no_frame_is_over_its_budget_and_the_count_is_the_predicted_one() {
     let (scene, mut random) = (hilly([]), Random::new(1));
     for case in 0..60 {
-        let settings = Settings {
+        let settings = amended!(Settings {
             budget: libm::exp2(random.between(0.0..14.0)) as u32,
             lod: [LodRule::Error, LodRule::Distance][case % 2],
             morph: case % 3 > 0,
             detail: (case % 5 == 0).then_some(1.0),
             ..Settings::default()
-        };
+        });
         let mut renderer = renderer(&scene, settings.clone());
         for _ in 0..4 {
             let stats = picture(&mut renderer, &low_camera(&mut random), [32, 24]).1;
@@ -55,13 +56,17 @@ fn no_frame_is_over_its_budget_and_the_count_is_the_predicted_one() {
 fn a_budget_too_small_for_the_coarsest_levels_draws_the_fog_in_and_drops_nothing() {
     let scene = hilly([]);
     let (tight, stats) = picture(
-        &mut renderer(&scene, Settings { budget: 150, ..Settings::default() }),
+        &mut renderer(&scene, amended!(Settings { budget: 150, ..Settings::default() })),
         &flight(0),
         SIZE,
     );
     assert!(stats.far < 200.0 && stats.triangles > 120, "{stats:?}");
-    let coarsest =
-        Settings { level: Some(1), far: Some(stats.far), occlusion: false, ..Settings::default() };
+    let coarsest = amended!(Settings {
+        level: Some(1),
+        far: Some(stats.far),
+        occlusion: false,
+        ..Settings::default()
+    });
     assert!(tight == picture(&mut renderer(&scene, coarsest), &flight(0), SIZE).0);
 }
 
@@ -85,12 +90,12 @@ fn occlusion_changes_no_pixel_among_holes_and_overhangs() {
             let (camera, detail) =
                 (low_camera(&mut random), libm::exp2(random.between(-5.0..0.0)) as f32);
             let [on, off] = [true, false].map(|occlusion| {
-                let settings = Settings {
+                let settings = amended!(Settings {
                     occlusion,
                     detail: Some(detail),
                     far: Some(400.0),
                     ..Settings::default()
-                };
+                });
                 let mut depths = vec![0; SIZE[0] * SIZE[1]];
                 let stats =
                     renderer(&scene, settings).render_depth(&camera, SIZE, &mut depths).unwrap();
@@ -107,9 +112,11 @@ fn occlusion_changes_no_pixel_among_holes_and_overhangs() {
 #[test]
 fn the_cache_and_the_threads_change_no_pixel() {
     let scene = hilly([]);
-    let settings = Settings { budget: 6000, show: Show::Wireframe, ..Settings::default() };
-    let mut cached = renderer(&scene, Settings { threads: Some(3), ..settings.clone() });
-    let mut plain = renderer(&scene, Settings { cache: false, threads: Some(1), ..settings });
+    let settings =
+        amended!(Settings { budget: 6000, show: Show::Wireframe, ..Settings::default() });
+    let mut cached = renderer(&scene, amended!(Settings { threads: Some(3), ..settings.clone() }));
+    let mut plain =
+        renderer(&scene, amended!(Settings { cache: false, threads: Some(1), ..settings }));
     for frame in 0..30 {
         let (cached, plain) =
             (picture(&mut cached, &flight(frame), SIZE), picture(&mut plain, &flight(frame), SIZE));
@@ -122,8 +129,12 @@ fn the_cache_and_the_threads_change_no_pixel() {
 #[test]
 fn skipped_frames_leave_the_same_state_as_drawn_ones() {
     let scene = hilly([]);
-    let settings =
-        Settings { budget: 4000, morph: false, show: Show::Wireframe, ..Settings::default() };
+    let settings = amended!(Settings {
+        budget: 4000,
+        morph: false,
+        show: Show::Wireframe,
+        ..Settings::default()
+    });
     let (mut drawing, mut skipping) =
         (renderer(&scene, settings.clone()), renderer(&scene, settings));
     for frame in 0..40 {
@@ -140,8 +151,10 @@ fn a_camera_settles_and_a_sway_moves_nothing() {
     let (scene, mut random) = (hilly([]), Random::new(3));
     for case in 0..12 {
         let morph = case % 2 == 0;
-        let mut renderer =
-            renderer(&scene, Settings { budget: 3000 << (case % 3), morph, ..Settings::default() });
+        let mut renderer = renderer(
+            &scene,
+            amended!(Settings { budget: 3000 << (case % 3), morph, ..Settings::default() }),
+        );
         renderer.set_frame_interval(0.25);
         let camera = flight(random.below(300) as u32);
         renderer.skip(&low_camera(&mut random), SIZE).unwrap();
@@ -172,8 +185,10 @@ fn without_morphing_an_edge_on_a_threshold_does_not_flicker() {
             .1
             .triangles
     };
-    let mut renderer =
-        renderer(&scene, Settings { morph: false, detail: Some(4.0), ..Settings::default() });
+    let mut renderer = renderer(
+        &scene,
+        amended!(Settings { morph: false, detail: Some(4.0), ..Settings::default() }),
+    );
     let mut afresh = |height: f64| {
         renderer.cut();
         count(&mut renderer, height)
@@ -193,7 +208,7 @@ fn flat_ground_stays_coarse_and_a_bump_inside_straight_edges_does_not() {
     bump.0[5].y = 4.0;
     let camera = Camera::new([6.0, 14.0, 20.0], [6.0, 0.0, 6.0]);
     let [flat, bump, twist] = [flat, bump, twist].map(|patch| {
-        let settings = Settings { detail: Some(1.0), ..Settings::default() };
+        let settings = amended!(Settings { detail: Some(1.0), ..Settings::default() });
         picture(
             &mut renderer(&fixtures::unlit(fixtures::content([patch])), settings),
             &camera,
@@ -210,8 +225,11 @@ fn the_reported_error_bounds_the_true_one() {
     let (scene, mut random) = (hilly([]), Random::new(4));
     for case in 0..8 {
         let camera = flight(random.below(300) as u32);
-        let settings =
-            Settings { budget: 1500 << (case / 2), morph: case % 2 == 0, ..Settings::default() };
+        let settings = amended!(Settings {
+            budget: 1500 << (case / 2),
+            morph: case % 2 == 0,
+            ..Settings::default()
+        });
         let mut renderer = renderer(&scene, settings);
         let bound = f64::from(picture(&mut renderer, &camera, SIZE).1.error);
         let mesh = renderer.mesh(Scope::visible(camera, SIZE)).unwrap();
@@ -232,7 +250,8 @@ fn the_reported_error_bounds_the_true_one() {
 fn depth_is_along_the_view_axis() {
     let scene = fixtures::unlit(fixtures::content(field(2, |_, _| 0.0)));
     let mut depths = vec![0; 64 * 64];
-    let mut renderer = renderer(&scene, Settings { far: Some(100.0), ..Settings::default() });
+    let mut renderer =
+        renderer(&scene, amended!(Settings { far: Some(100.0), ..Settings::default() }));
     renderer
         .render_depth(&Camera::new([15.0, 25.0, 15.0], [15.0, 0.0, 15.0]), [64, 64], &mut depths)
         .unwrap();
@@ -245,7 +264,7 @@ fn depth_is_along_the_view_axis() {
 
 #[test]
 fn a_whole_scene_over_the_budget_names_one_that_would_do() {
-    let error = renderer(&hilly([]), Settings { budget: 1000, ..Settings::default() })
+    let error = renderer(&hilly([]), amended!(Settings { budget: 1000, ..Settings::default() }))
         .meshes(Scope::Whole)
         .unwrap_err();
     assert!(error.to_string().contains("a budget of 1152 would"), "{error}");

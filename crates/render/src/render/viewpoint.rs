@@ -1,10 +1,10 @@
 //! Builds the [`Viewpoint`] for level selection from a camera and the settings.
 
 use super::Renderer;
-use crate::LodRule;
 use crate::lod::{Quality, Rule, Viewpoint};
-use crate::scene::{Camera, Frustum};
 use glam::DVec3;
+use piste_scene::LodRule;
+use piste_scene::scene::{Camera, Frustum};
 
 /// Hysteresis: how far the camera moves before the eye that picks levels follows, as a share of the
 /// draw distance.
@@ -72,7 +72,6 @@ impl Renderer {
         let settings = &self.settings;
         let rule = match (settings.level, settings.lod) {
             (Some(segments), _) => Rule::Uniform(segments as u8),
-            (None, LodRule::Error) => Rule::Error,
             (None, LodRule::Distance) => {
                 let view = self.scene.content.atmosphere.far.or(settings.far);
                 let view = view.unwrap_or(self.scene.bounds.size().length());
@@ -82,6 +81,7 @@ impl Renderer {
                     segments: settings.lod_levels.map(|count| count as f32),
                 }
             }
+            (None, _) => Rule::Error,
         };
         let (eye, morph) = (
             settings.lod_from.map(DVec3::from).or(eye),

@@ -3,8 +3,8 @@
 //! It holds two frames' worth of points and strips and no more, so the budget bounds its size.
 //! What it holds is from before morphing and lighting, and depends on the counts of segments alone.
 
-use crate::bezier::GridPoint;
-use crate::strips::Step;
+use piste_raster::strips::Step;
+use piste_scene::bezier::GridPoint;
 use std::ops::Range;
 
 /// A point of the true surface.
@@ -57,7 +57,7 @@ impl Cache {
 
     #[inline]
     pub fn prefetch(&self, patch: u32) {
-        crate::prefetch::item(&self.entries, patch as usize);
+        piste_scene::prefetch::item(&self.entries, patch as usize);
     }
 
     #[inline]

@@ -1,11 +1,11 @@
 //! Converts a heightfield's TIN to one batch, with the same draw state as its quadtree's nodes.
 
 use super::mapping::heightfield_draw_state;
-use crate::heightmap::tin::Tin;
-use crate::scene::{Lighting, Scene};
-use crate::strips::{Mesh, Rail, Step, Vertex};
-use crate::texture::Tile;
 use glam::Vec3Swizzles;
+use piste_raster::strips::{Mesh, Rail, Step, Vertex};
+use piste_scene::heightmap::tin::Tin;
+use piste_scene::scene::{Lighting, Scene};
+use piste_scene::texture::Tile;
 
 pub fn tessellate_tin(
     tin: &Tin,

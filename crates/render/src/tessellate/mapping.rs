@@ -2,10 +2,10 @@
 
 use super::Context;
 use super::cache::Sample;
-use crate::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
-use crate::strips::{DrawState, Mapping, Pass, Vertex};
-use crate::texture::{Opacity, Tile};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
+use piste_raster::strips::{DrawState, Mapping, Pass, Vertex};
+use piste_scene::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
+use piste_scene::texture::{Opacity, Tile};
 
 const CORNERS: [usize; 4] = [0, 3, 12, 15];
 

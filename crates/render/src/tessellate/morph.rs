@@ -4,9 +4,9 @@
 //! light coordinates, so the mesh is exactly that of half as many segments.
 
 use super::outline::Span;
-use crate::bezier::Weight;
 use crate::lod::{Level, PatchLevels};
-use crate::strips::Vertex;
+use piste_raster::strips::Vertex;
+use piste_scene::bezier::Weight;
 
 /// Morphs a patch's vertices, which are numbered as [`super::stitch`] says.
 pub fn morph(vertices: &mut [Vertex], spans: &[Span], levels: &PatchLevels) {

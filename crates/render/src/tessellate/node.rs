@@ -8,15 +8,15 @@ use super::Context;
 use super::mapping::heightfield_draw_state;
 use super::node_morph::geomorph;
 use super::node_strips::{Patterns, build_strips};
-use crate::bezier::{GridPoint, step_span};
-use crate::heightmap::{Heightmap, Lattice};
-use crate::lanes::narrowed;
 use crate::lod::NodeChoice;
-use crate::prefetch;
-use crate::scene::Heightfield;
-use crate::strips::{DrawState, Mesh, Vertex};
 use fearless_simd::{dispatch, f32x4, f64x4, i32x4, prelude::*};
 use glam::{DVec2, Vec2};
+use piste_raster::strips::{DrawState, Mesh, Vertex};
+use piste_scene::bezier::{GridPoint, step_span};
+use piste_scene::heightmap::{Heightmap, Lattice};
+use piste_scene::lanes::narrowed;
+use piste_scene::prefetch;
+use piste_scene::scene::Heightfield;
 
 /// What the nodes of one heightfield share.
 pub struct NodeTessellator {

@@ -1,9 +1,9 @@
 //! A quadtree node's geomorph: the vertices that its parent lacks start on the parent's triangles.
 
-use crate::bezier::Weight;
-use crate::heightmap::Lattice;
 use crate::lod::NodeChoice;
-use crate::strips::Mesh;
+use piste_raster::strips::Mesh;
+use piste_scene::bezier::Weight;
+use piste_scene::heightmap::Lattice;
 
 /// Morphs the node's vertices, which begin at `start`. `lattice` is its tree's finest.
 #[inline(always)]

@@ -7,7 +7,7 @@
 //! ```
 
 use crate::lod::is_between;
-use crate::strips::{Rail, Step};
+use piste_raster::strips::{Rail, Step};
 
 /// For west and east, then north and south: whether the neighbour is coarser.
 pub type Seams = [[bool; 2]; 2];

@@ -1,8 +1,8 @@
 //! A patch's boundary as one ring of curves, counter-clockwise from its front.
 
-use crate::bezier::{Grid, GridPoint, Side, runs_canonically};
 use crate::lod::Level;
-use crate::scene::TJunction;
+use piste_scene::bezier::{Grid, GridPoint, Side, runs_canonically};
+use piste_scene::scene::TJunction;
 
 /// The sides in the ring's order, and whether the ring runs the way each one's parameter rises.
 pub const RING: [(Side, bool); 4] =

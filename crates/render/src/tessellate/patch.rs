@@ -6,9 +6,9 @@ use super::mapping::PatchMapping;
 use super::morph::morph;
 use super::outline::{self, Span};
 use super::stitch::stitch;
-use crate::bezier::{GridPoint, step_curve, step_edge};
 use crate::lod::{Level, PatchChoice};
-use crate::strips::Mesh;
+use piste_raster::strips::Mesh;
+use piste_scene::bezier::{GridPoint, step_curve, step_edge};
 
 /// Room for the most points that one curve is stepped into.
 type Line = [GridPoint; Level::MOST as usize + 1];

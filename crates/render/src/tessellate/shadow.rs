@@ -6,12 +6,12 @@
 
 use super::Context;
 use crate::lod::ShadowChoice;
-use crate::model::CurvedMesh;
 use crate::moving::Slot;
-use crate::noise::smoothstep;
-use crate::scene::{Cast, Hit, Object, Scene};
-use crate::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{DVec2, DVec3, Vec2};
+use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
+use piste_scene::model::CurvedMesh;
+use piste_scene::noise::smoothstep;
+use piste_scene::scene::{Cast, Hit, Object, Scene};
 
 /// The limit on a blob's length, as a multiple of its caster's height.
 const LONGEST: f64 = 1.35;
@@ -48,7 +48,9 @@ pub fn add(choice: &ShadowChoice, context: &Context, capsules: &mut Vec<Capsule>
 /// Casts a ray at the shadow receivers: the ground, and props that the budget never drops.
 fn ground(scene: &Scene, origin: DVec3, direction: DVec3, reach: f64) -> Option<Hit> {
     let solid = |object| matches!(object, Object::Ground | Object::Prop { always: true, .. });
-    scene.cast(Cast { reach, ..Cast::ray(origin.into(), direction.into()) }, solid)
+    let mut ray = Cast::ray(origin.into(), direction.into());
+    ray.reach = reach;
+    scene.cast(ray, solid)
 }
 
 struct Blob<'a> {

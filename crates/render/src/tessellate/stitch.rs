@@ -4,7 +4,7 @@
 //! segments matter here, never a position, so the triangles are known before any vertex is.
 
 use super::outline::Span;
-use crate::strips::{Rail, Step};
+use piste_raster::strips::{Rail, Step};
 
 /// Appends the strips for a ring and an inside of so many segments in u and v.
 pub fn stitch(spans: &[Span], inside: Option<[usize; 2]>, steps: &mut Vec<Step>) {

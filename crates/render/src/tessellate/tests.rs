@@ -1,11 +1,12 @@
 use super::*;
-use crate::bezier::{GridPoint, Patch, Side, step_edge};
+use crate::Scope;
 use crate::fixtures::{self, point};
-use crate::noise::Random;
-use crate::scene::{Camera, Piece, TJunction};
-use crate::strips::Vertex;
-use crate::{LodRule, Scope, Settings};
 use glam::{DVec2, Vec2};
+use piste_raster::strips::Vertex;
+use piste_scene::bezier::{GridPoint, Patch, Side, step_edge};
+use piste_scene::noise::Random;
+use piste_scene::scene::{Camera, Piece, TJunction};
+use piste_scene::{LodRule, Settings, amended};
 use std::collections::{BTreeMap, BTreeSet};
 
 fn wild_patch(random: &mut Random) -> Patch {
@@ -140,12 +141,12 @@ fn neighbours_share_every_vertex_of_an_edge_whichever_way_each_runs() {
             turned(first, case % 8),
             turned(second, case / 8 % 8),
         ]));
-        let settings = Settings {
+        let settings = amended!(Settings {
             detail: Some(libm::exp2(random.between(-4.0..0.0)) as f32),
             lod: [LodRule::Error, LodRule::Distance][case / 64 % 2],
             morph: case / 128 != 3,
             ..Settings::default()
-        };
+        });
         let camera = Camera::new(point(&mut random, 200.0).into(), [30.0, 0.0, 15.0]);
         let meshes = fixtures::renderer(&scene, settings)
             .meshes(Scope::seen_from(camera, [640, 448]))
@@ -237,10 +238,10 @@ fn a_junction_is_cut_as_its_pieces() {
             patch.t_junctions.push(TJunction { side, pieces: pieces.to_vec() });
         }
         let scene = fixtures::unlit(content);
-        let settings = Settings {
+        let settings = amended!(Settings {
             detail: Some(libm::exp2(random.between(-6.0..-1.0)) as f32),
             ..Settings::default()
-        };
+        });
         let camera = Camera::new(point(&mut random, 200.0).into(), [15.0, 0.0, 15.0]);
         let meshes = fixtures::renderer(&scene, settings)
             .meshes(Scope::seen_from(camera, [640, 448]))

@@ -2,8 +2,8 @@
 
 use super::Context;
 use crate::lod::WaterChoice;
-use crate::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
 use glam::{Vec3, Vec3Swizzles};
+use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Rail, Step, Vertex};
 
 /// How often the ripples repeat along the scene's longer side.
 const RIPPLE_REPEATS: f64 = 20.0;

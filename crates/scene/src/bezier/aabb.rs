@@ -6,42 +6,42 @@ use glam::{DAffine3, DVec3};
 /// An axis-aligned bounding box, in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Aabb {
-    pub(crate) min: DVec3,
-    pub(crate) max: DVec3,
+    pub min: DVec3,
+    pub max: DVec3,
 }
 
 impl Aabb {
-    pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
     #[inline]
-    pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
         let boxes = points.into_iter().map(|point| Self { min: point, max: point });
         boxes.fold(Self::EMPTY, Self::union)
     }
 
     #[inline]
-    pub(crate) fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.min.cmpgt(self.max).any()
     }
 
-    pub(crate) fn centre(&self) -> DVec3 {
+    pub fn centre(&self) -> DVec3 {
         (self.min + self.max) * 0.5
     }
 
-    pub(crate) fn size(&self) -> DVec3 {
+    pub fn size(&self) -> DVec3 {
         self.max - self.min
     }
 
     /// Zero inside the box.
-    pub(crate) fn distance_to(&self, point: DVec3) -> f64 {
+    pub fn distance_to(&self, point: DVec3) -> f64 {
         (self.min - point).max(point - self.max).max(DVec3::ZERO).length()
     }
 
-    pub(crate) fn corners(&self) -> [DVec3; 8] {
+    pub fn corners(&self) -> [DVec3; 8] {
         std::array::from_fn(|corner| {
             let high = glam::BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
             DVec3::select(high, self.max, self.min)

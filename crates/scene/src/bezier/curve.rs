@@ -36,13 +36,13 @@ impl Curve {
     }
 
     /// The part from `start` to `end`.
-    pub(crate) fn section(&self, start: f64, end: f64) -> Self {
+    pub fn section(&self, start: f64, end: f64) -> Self {
         let [leaving, arriving] = [start, end].map(|t| self.tangent(t) * (end - start));
         Self::from_tangents(self.point(start), leaving, self.point(end), arriving)
     }
 
     /// The parameter where the curve comes closest to a point near it.
-    pub(crate) fn nearest(&self, point: DVec3) -> f64 {
+    pub fn nearest(&self, point: DVec3) -> f64 {
         let closer = |a: (f64, f64), b: (f64, f64)| if b.1 < a.1 { b } else { a };
         let at = |t: f64| (t, self.point(t).distance_squared(point));
         let mut best = (1..=32).map(|step| at(f64::from(step) / 32.0)).fold(at(0.0), closer);

@@ -33,7 +33,6 @@ pub struct CurvedMesh {
 
 impl CurvedMesh {
     /// With every material textured.
-    #[cfg(test)]
     pub fn new(model: &Faces) -> Self {
         Self::of(model, &[], Role::default(), &|| {})
     }

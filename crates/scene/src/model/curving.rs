@@ -1,5 +1,7 @@
 //! Decides which of a model's faces bend to follow their normals.
 
+#![warn(missing_docs)]
+
 use super::faces::{Bend, Faces};
 use super::panels::Panels;
 use crate::{Error, Result};
@@ -38,7 +40,8 @@ impl std::str::FromStr for Curving {
 impl Curving {
     /// A verdict for each triangle. `Auto` keeps flat the triangles that are marked so, and those
     /// of any material whose normals are no guide to its shape.
-    pub(crate) fn judge(self, faces: &Faces, is_guide: impl Fn(u32) -> bool) -> Vec<Bend> {
+    #[doc(hidden)]
+    pub fn judge(self, faces: &Faces, is_guide: impl Fn(u32) -> bool) -> Vec<Bend> {
         let is_marked = |index: usize| {
             faces.triangles[index].flat || !is_guide(faces.triangles[index].material)
         };

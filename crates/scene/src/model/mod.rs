@@ -9,6 +9,7 @@ mod curving;
 mod edges;
 mod faces;
 mod loose;
+mod moving_faces;
 mod panels;
 mod parts;
 mod progressive;
@@ -16,6 +17,7 @@ mod quadric;
 mod simplify;
 mod topology;
 mod triangle;
+mod vertex;
 
 pub use cast::Holes;
 pub use cluster::{Cluster, ClusterCorner, Facet, Split};
@@ -23,6 +25,7 @@ pub use coincident::{FLOAT_ROUNDING, Fuzzy, coincident, rounding_within};
 pub use curved_mesh::CurvedMesh;
 pub use curving::Curving;
 pub use faces::{Bend, Corner, Face, Faces, Triangle};
+pub use moving_faces::MovingFaces;
 pub use panels::Panels;
 pub use progressive::FEWEST_FACES;
 pub use simplify::{Role, STEPS as SIMPLIFY_STEPS};
@@ -30,3 +33,4 @@ pub use topology::Topology;
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };
+pub use vertex::{ModelVertex, check_vertices, indexed_faces};

@@ -2,7 +2,8 @@
 
 use crate::noise::Tiling;
 use crate::once::get_or_make;
-use crate::texture::{Image, Wrap, ground::GREY};
+use crate::texture::ground::GREY;
+use crate::texture::{Image, Wrap};
 use glam::Vec2;
 use std::sync::OnceLock;
 

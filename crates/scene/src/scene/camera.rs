@@ -1,5 +1,7 @@
 //! Where a picture is taken from.
 
+#![warn(missing_docs)]
+
 use crate::{Error, Result};
 use glam::DVec3;
 
@@ -58,7 +60,8 @@ impl Camera {
     }
 
     /// The unit vectors right, up and forward.
-    pub(crate) fn axes(&self) -> [DVec3; 3] {
+    #[doc(hidden)]
+    pub fn axes(&self) -> [DVec3; 3] {
         let forward = (DVec3::from(self.target) - DVec3::from(self.eye)).normalize_or(DVec3::NEG_Z);
         let right = forward.cross(DVec3::Y).normalize_or(DVec3::X);
         let (up, (sine, cosine)) = (right.cross(forward), libm::sincos(self.roll.to_radians()));

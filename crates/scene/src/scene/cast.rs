@@ -1,5 +1,7 @@
 //! Ray and swept-sphere queries, and their results.
 
+#![warn(missing_docs)]
+
 use crate::InstanceId;
 use crate::bezier::{Contact, Ray, SweptSphere};
 use glam::DVec3;
@@ -32,7 +34,8 @@ impl Cast {
         Self { origin: from, direction: offset.into(), reach: offset.length(), radius }
     }
 
-    pub(crate) fn sphere_swept(&self) -> Option<SweptSphere> {
+    #[doc(hidden)]
+    pub fn sphere_swept(&self) -> Option<SweptSphere> {
         let path = Ray::new(self.origin.into(), self.direction.into())?;
         let sane = self.reach >= 0.0 && (0.0..f64::INFINITY).contains(&self.radius);
         sane.then_some(SweptSphere { path, radius: self.radius })
@@ -75,7 +78,8 @@ pub struct Hit {
 
 impl Hit {
     /// The normal may be on either side of the surface.
-    pub(crate) fn new(cast: &SweptSphere, (distance, normal): Contact, object: Object) -> Self {
+    #[doc(hidden)]
+    pub fn new(cast: &SweptSphere, (distance, normal): Contact, object: Object) -> Self {
         let normal = if normal.dot(cast.path.direction) > 0.0 { -normal } else { normal };
         let position = (cast.path.at(distance) - normal * cast.radius).into();
         // Adding zero turns −0 into 0.

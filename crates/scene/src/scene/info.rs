@@ -1,5 +1,7 @@
 //! What was read, and what was assumed.
 
+#![warn(missing_docs)]
+
 use std::path::PathBuf;
 
 /// Facts about a scene and its source. What does not apply is `None`.

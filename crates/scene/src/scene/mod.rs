@@ -16,6 +16,7 @@ mod query;
 mod run;
 mod subjects;
 mod tour;
+mod transform;
 mod visibility;
 mod water;
 
@@ -36,38 +37,40 @@ pub use lighting::{Lighting, PropLight};
 pub use props::Props;
 pub use run::{Run, RunPoint};
 pub use tour::Tour;
+pub use transform::Transform;
 pub use visibility::{Partition, Region, Visibility};
 pub use water::WaterPlane;
 
 use crate::Settings;
 use crate::bezier::{Aabb, Bvh, Grid, GridPoint};
+use crate::texture::Image;
 use std::sync::OnceLock;
 
-/// A landscape, ready to be drawn, asked about or exported.
+/// Content with its indices and, once it is baked, its light. `piste::Scene` wraps it for users.
 pub struct Scene {
     /// With every patch snapped to `grid`, so the true surface and the drawn one are the same.
-    pub(crate) content: Content,
-    pub(crate) bounds: Aabb,
-    pub(crate) grid: Grid,
+    pub content: Content,
+    pub bounds: Aabb,
+    pub grid: Grid,
     /// Each patch's control points.
-    pub(crate) controls: Vec<[GridPoint; 16]>,
-    pub(crate) patch_tree: Bvh,
-    pub(crate) props: Props,
-    pub(crate) tour: Tour,
-    pub(crate) info: Info,
-    pub(crate) lighting: OnceLock<Lighting>,
+    pub controls: Vec<[GridPoint; 16]>,
+    pub patch_tree: Bvh,
+    pub props: Props,
+    pub tour: Tour,
+    pub info: Info,
+    pub lighting: OnceLock<Lighting>,
     /// Of a scene that is still being built: the same without its props, to scatter more on.
-    pub(crate) bare: Option<Box<Scene>>,
+    pub bare: Option<Box<Scene>>,
 }
 
 impl Scene {
     /// Indexes content that has at least one surface.
-    pub(crate) fn new(content: Content) -> Self {
+    pub fn new(content: Content) -> Self {
         Self::with_bounds(content, |found| found, &|_| {})
     }
 
     /// `choose` may replace the content's bounds with those that it had before it was first snapped.
-    pub(crate) fn with_bounds(
+    pub fn with_bounds(
         mut content: Content,
         choose: impl FnOnce(Aabb) -> Aabb,
         progress: &(dyn Fn(crate::Progress) + Sync),
@@ -120,6 +123,11 @@ impl Scene {
     /// The settings that the scene's file asks for, and the defaults for the rest.
     pub fn settings(&self) -> &Settings {
         &self.content.settings
+    }
+
+    /// The sky that came with the scene, or else the one that a bake has painted.
+    pub fn sky(&self) -> Option<&Image> {
+        self.content.sky.as_ref().or_else(|| self.lighting.get()?.sky.get())
     }
 
     /// The draw distance in metres from this eye, unless a setting replaces it.

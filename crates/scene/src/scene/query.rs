@@ -7,24 +7,12 @@ use crate::texture::Opacity;
 use glam::DVec3;
 
 impl Scene {
-    /// The first surface on a ray from `origin`, in metres, along a `direction` of any length.
-    /// Water is no surface. A direction of zero, or a number that is not finite, hits nothing.
+    /// The first surface on a ray. Water is no surface.
     pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
         self.cast(Cast::ray(origin, direction), |object| object != Object::Water)
     }
 
-    /// The first thing that a ray or a swept sphere hits, among those that are `wanted`. It meets
-    /// the true surface, so no budget changes the answer.
-    ///
-    /// ```
-    /// use piste::{Cast, Object, Scene};
-    ///
-    /// let scene = Scene::from_heights(9, vec![0.0; 81], &Default::default())?;
-    /// let falling = Cast::sphere([4.0, 5.0, 4.0], [4.0, -5.0, 4.0], 0.5);
-    /// let hit = scene.cast(falling, |_| true).expect("the ground is in the way");
-    /// assert_eq!((hit.object, hit.distance), (Object::Ground, 4.5));
-    /// # Ok::<(), piste::Error>(())
-    /// ```
+    /// The first thing that a ray or a swept sphere hits, among those that are `wanted`.
     pub fn cast(&self, cast: Cast, wanted: impl Fn(Object) -> bool) -> Option<Hit> {
         self.first_hit(&cast.sphere_swept()?, cast.reach, &wanted)
     }
@@ -50,8 +38,7 @@ impl Scene {
         (direction.y < 0.0 && origin.y >= height && distance <= reach).then_some(hit)
     }
 
-    /// The topmost surface at `x` and `z`, in metres. Its distance counts from the top of
-    /// [`Scene::bounds`].
+    /// The topmost surface at `x` and `z`. Its distance counts from the top of the bounds.
     pub fn top(&self, x: f64, z: f64) -> Option<Hit> {
         let (top, above) = (self.bounds.max.y, self.bounds.size().length());
         let hit = self.ray([x, top + above, z], [0.0, -1.0, 0.0])?;
@@ -59,7 +46,7 @@ impl Scene {
     }
 
     /// The first patch or heightfield within `reach` metres; models are passed through.
-    pub(crate) fn ground_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
+    pub fn ground_ray(&self, ray: &Ray, reach: f64) -> Option<Hit> {
         self.ground_hit(&SweptSphere { path: *ray, radius: 0.0 }, reach)
     }
 

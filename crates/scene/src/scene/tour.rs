@@ -1,5 +1,7 @@
 //! The path that a camera takes through a scene.
 
+#![warn(missing_docs)]
+
 use super::Camera;
 use crate::Result;
 use crate::bezier::{Aabb, Curve};
@@ -11,12 +13,16 @@ use std::ops::Range;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tour {
     /// Each stop's eye and target. There is at least one.
-    pub(crate) stops: Vec<[DVec3; 2]>,
-    pub(crate) seconds: f64,
+    #[doc(hidden)]
+    pub stops: Vec<[DVec3; 2]>,
+    #[doc(hidden)]
+    pub seconds: f64,
     /// Whether the last stop leads back to the first.
-    pub(crate) closed: bool,
+    #[doc(hidden)]
+    pub closed: bool,
     /// The stops that the camera jumps to, rising. Each begins a new shot.
-    pub(crate) cuts: Vec<u32>,
+    #[doc(hidden)]
+    pub cuts: Vec<u32>,
 }
 
 impl Tour {
@@ -38,7 +44,8 @@ impl Tour {
         require(self.has_valid_cuts(), "cuts", cause).map(|()| self)
     }
 
-    pub(crate) fn has_valid_cuts(&self) -> bool {
+    #[doc(hidden)]
+    pub fn has_valid_cuts(&self) -> bool {
         self.cuts.is_empty() || (!self.closed && self.shots().all(|stops| stops.len() >= 2))
     }
 
@@ -48,8 +55,7 @@ impl Tour {
         starts.zip(cuts.chain([self.stops.len()])).map(|(start, end)| start..end)
     }
 
-    /// How many cuts have passed, so many seconds in. When it changes, call
-    /// [`Renderer::cut`](crate::Renderer::cut).
+    /// How many cuts have passed, so many seconds in. When it changes, call `Renderer::cut`.
     pub fn shot(&self, seconds: f64) -> usize {
         let leg = self.leg(seconds).0 as usize;
         (1..).zip(&self.cuts).take_while(|&(cuts, &stop)| stop as usize - cuts <= leg).count()
@@ -66,7 +72,8 @@ impl Tour {
     }
 
     /// A circle around a box, looking down at its middle.
-    pub(crate) fn around(bounds: Aabb) -> Self {
+    #[doc(hidden)]
+    pub fn around(bounds: Aabb) -> Self {
         let stop = |eighth: u8| {
             let (east, south) = libm::sincos(f64::from(eighth) * std::f64::consts::FRAC_PI_4);
             let away = DVec3::new(east, 0.45, south) * bounds.size().length() * 0.8;

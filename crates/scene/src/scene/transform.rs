@@ -1,5 +1,7 @@
 //! Where a model stands.
 
+#![warn(missing_docs)]
+
 use crate::Result;
 use crate::error::require;
 use glam::DQuat;
@@ -7,6 +9,7 @@ use glam::DQuat;
 /// Scales a model, then rotates it, then moves it.
 ///
 /// ```
+/// # use piste_scene as piste;
 /// let transform = piste::Transform::at([10.0, 0.0, 5.0]).turned([0.0, 90.0, 0.0]).scaled(2.0);
 /// assert_eq!(transform.scale, [2.0; 3]);
 /// ```
@@ -50,7 +53,8 @@ impl Transform {
     }
 
     /// Refuses numbers that cannot place a model, and returns the rotation at unit length.
-    pub(crate) fn check(&self) -> Result<DQuat> {
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<DQuat> {
         let within = self.position.iter().all(|metres| metres.abs() <= 1e15);
         require(within, "position", "must be a point within 1e15 m of the origin")?;
         let scale = self.scale.iter().all(|factor| (0.0..=1e12).contains(factor));

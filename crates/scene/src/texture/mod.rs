@@ -48,5 +48,6 @@ pub enum Opacity {
 
 impl Opacity {
     /// The least alpha that passes a cut-out's test.
-    pub(crate) const CUTOFF: u8 = 128;
+    #[doc(hidden)]
+    pub const CUTOFF: u8 = 128;
 }

@@ -1,7 +1,7 @@
 //! Which smooth-shaded shapes `--curve auto` rounds, and which it leaves as they are.
 
 use super::*;
-use crate::formats::geometry;
+use crate::geometry;
 use std::f64::consts::TAU;
 
 /// A solid of revolution with so many sides, through rings of a radius and a height. Its caps are
@@ -34,7 +34,7 @@ fn ball(sides: usize, rings: u32, stretch: f64) -> String {
 
 /// How many triangles stay flat, and how many there are.
 fn flat(text: &str) -> [usize; 2] {
-    let options = geometry::Options { curving: crate::Curving::Auto, ..Default::default() };
+    let options = geometry::Options { curving: piste_scene::Curving::Auto, ..Default::default() };
     let loaded =
         geometry::read(Path::new("a.obj"), text.as_bytes(), options, &mut Vec::new(), &|_| {});
     let triangles = loaded.unwrap().content.models.remove(0).triangles;

@@ -170,7 +170,7 @@ fn a_picture_that_is_cut_is_refused_as_such() {
         picture.save(&path).unwrap();
         let whole = std::fs::read(&path).unwrap();
         std::fs::write(&path, &whole[..whole.len() * 4 / 5]).unwrap();
-        let message = crate::formats::picture::read(&path).unwrap_err().to_string();
+        let message = crate::picture::read(&path).unwrap_err().to_string();
         assert!(message.contains("cut short"), "{message}");
     }
 }

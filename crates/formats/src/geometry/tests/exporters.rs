@@ -1,8 +1,8 @@
 //! OBJ and MTL as exporters write them: transparency, colours, libraries and faces back to back.
 
 use super::*;
-use crate::texture::{Opacity, Wrap};
 use image::{Rgba, RgbaImage};
+use piste_scene::texture::{Opacity, Wrap};
 
 const POINTS: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\ns off\n";
 
@@ -35,7 +35,7 @@ impl Folder {
     }
 }
 
-fn material(content: &Content, face: usize) -> &crate::scene::Material {
+fn material(content: &Content, face: usize) -> &piste_scene::scene::Material {
     &content.materials[content.models[0].triangles[face].material as usize]
 }
 

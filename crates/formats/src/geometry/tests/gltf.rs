@@ -213,7 +213,7 @@ fn faults_are_named() {
 
 #[test]
 fn cut_and_damaged_files_give_a_scene_or_one_line() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files/models");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/files/models");
     let mut next = random(3);
     for name in ["alpha_modes.glb", "packed.glb", "nodes.glb", "atlas.gltf"] {
         let whole = std::fs::read(folder.join(name)).unwrap();

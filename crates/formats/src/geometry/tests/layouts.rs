@@ -76,7 +76,7 @@ fn assumptions_are_noted() {
 fn what_is_written_reads_back_with_no_options() {
     let patches = [ground([0.0, 0.7], [0.0, 12.0]), ground([3.3, 12.0], [0.1, 12.0])];
     let (mut bytes, mut notes) = (Vec::new(), Vec::new());
-    crate::formats::patches::bpt::write(patches.iter(), &mut bytes).unwrap();
+    crate::patches::bpt::write(patches.iter(), &mut bytes).unwrap();
     let loaded = read(Path::new("file"), &bytes, None, &mut notes).unwrap();
     assert_eq!(shapes(&loaded), patches);
     assert!(notes[0].contains("--up y"));

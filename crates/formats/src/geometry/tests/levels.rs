@@ -1,10 +1,10 @@
 //! SSX levels, written here as the modding tools write them.
 
 use super::*;
-use crate::scene::LightSource;
-use crate::texture::Shading;
 use glam::Vec2;
 use image::{Rgba, RgbaImage};
+use piste_scene::scene::LightSource;
+use piste_scene::texture::Shading;
 use serde_json::{Value, json};
 
 pub fn level(patch: Patch, fields: Value) -> String {

@@ -10,11 +10,11 @@ mod models;
 mod real;
 mod seams;
 
-use crate::Result;
-use crate::bezier::{Curve, Patch, Side};
-use crate::formats::draft::Up;
-use crate::scene::Content;
+use crate::draft::Up;
 use glam::DVec3;
+use piste_scene::Result;
+use piste_scene::bezier::{Curve, Patch, Side};
+use piste_scene::scene::Content;
 use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -31,8 +31,8 @@ struct Loaded {
 fn read(path: &Path, bytes: &[u8], up: Option<Up>, notes: &mut Vec<String>) -> Result<Loaded> {
     let mut file =
         super::read(path, bytes, super::Options { up, ..Default::default() }, notes, &|_| {})?;
-    let crate::seams::Report { open_edges, welded_edges, crowded } =
-        crate::seams::close(&mut file.content, file.noise);
+    let piste_scene::seams::Report { open_edges, welded_edges, crowded } =
+        piste_scene::seams::close(&mut file.content, file.noise);
     notes.extend(crowded.then(|| "so many patches overlap".to_owned()));
     let (content, format, files) = (file.content, file.format, file.files);
     Ok(Loaded { content, format, open_edges, welded_edges, files })

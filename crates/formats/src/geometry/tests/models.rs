@@ -1,8 +1,8 @@
 //! Polygon OBJ files and their materials.
 
 use super::*;
-use crate::model::Face;
 use glam::Vec2;
+use piste_scene::model::Face;
 
 pub const CUBE: &str = "v -1 -1 -1\nv 1 -1 -1\nv 1 1 -1\nv -1 1 -1\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\n\
     f 4 3 2 1\nf 5 6 7 8\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf -4 -1 -5 -8\n";

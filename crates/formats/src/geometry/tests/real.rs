@@ -1,7 +1,7 @@
 //! Other people's files, against what is known of them.
 
 use super::*;
-use crate::bezier::Aabb;
+use piste_scene::bezier::Aabb;
 
 fn real(name: &str) -> Loaded {
     let folder = std::env::var_os("PISTE_DATA").expect("PISTE_DATA names the folder of real files");

@@ -3,10 +3,10 @@
 use super::bsp::Vertex;
 use super::lightmaps::{Page, brighten, to_texel};
 use super::shaders::Surface;
-use crate::bezier::Patch;
-use crate::scene::SurfacePatch;
-use crate::texture::{Image, Wrap};
 use glam::{DVec3, Vec2};
+use piste_scene::bezier::Patch;
+use piste_scene::scene::SurfacePatch;
+use piste_scene::texture::{Image, Wrap};
 use std::array::from_fn;
 
 /// The cells of a patch's lightmap: two for each of the page's, up to this.

@@ -2,8 +2,8 @@
 
 use super::bsp::{UNIT, is_in_reach, upright};
 use super::tokens::{Token, numbers, tokens};
-use crate::scene::Camera;
 use glam::DVec3;
+use piste_scene::scene::Camera;
 use std::collections::BTreeMap;
 
 /// The units from a player's origin up to the eye.

@@ -1,13 +1,13 @@
 //! Joins folders and `.pk3` archives into one tree of files, in which names match in any case.
 
-use crate::formats::input::{Contents, Input, Stream};
-use crate::formats::log::Log;
-use crate::formats::picture::Picture;
-use crate::formats::reach::Reach;
-use crate::formats::store::Disk;
-use crate::formats::{bytes, extension, fault};
-use crate::{Error, Result};
+use crate::input::{Contents, Input, Stream};
+use crate::log::Log;
+use crate::picture::Picture;
+use crate::reach::Reach;
+use crate::store::Disk;
+use crate::{bytes, extension, fault};
 use image::RgbaImage;
+use piste_scene::{Error, Result};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufReader, Read};

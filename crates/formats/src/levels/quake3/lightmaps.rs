@@ -2,9 +2,9 @@
 
 use super::bsp::{Bsp, PAGE};
 use super::files::Files;
-use crate::texture::{Image, Texel, Wrap};
 use glam::Vec2;
 use image::{DynamicImage, RgbImage};
+use piste_scene::texture::{Image, Texel, Wrap};
 use std::collections::BTreeMap;
 
 pub struct Page {

@@ -20,13 +20,13 @@ mod tokens;
 
 pub use search::{Origin, is_game, recognise};
 
-use crate::formats::log::Log;
-use crate::scene::{Camera, Content};
-use crate::{Error, Result};
+use crate::log::Log;
 use bsp::Bsp;
 use entities::Entities;
 use files::Files;
 use lightmaps::Pages;
+use piste_scene::scene::{Camera, Content};
+use piste_scene::{Error, Result};
 use search::Found;
 use std::path::PathBuf;
 use surfaces::Builder;

@@ -1,9 +1,9 @@
 //! A level's tree, leaves and clusters in, its potentially visible set out.
 
 use super::bsp::{Bsp, UNIT};
-use crate::bezier::Aabb;
-use crate::scene::{Partition, Region, Visibility};
 use glam::DVec3;
+use piste_scene::bezier::Aabb;
+use piste_scene::scene::{Partition, Region, Visibility};
 
 /// `offsets` has how far each model is moved, and `patches` each patch's face.
 pub fn visibility(bsp: &Bsp, offsets: &[Option<DVec3>], patches: Vec<u32>) -> Option<Visibility> {

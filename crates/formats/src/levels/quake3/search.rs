@@ -2,11 +2,11 @@
 
 use super::bsp;
 use super::files::{Files, archives_in, entries, file_name, fold, printable, subfolders};
-use crate::formats::extension;
-use crate::formats::input::{Contents, Input};
-use crate::formats::log::Log;
-use crate::formats::reach::{Layout, Reach};
-use crate::{Error, Result};
+use crate::extension;
+use crate::input::{Contents, Input};
+use crate::log::Log;
+use crate::reach::{Layout, Reach};
+use piste_scene::{Error, Result};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 

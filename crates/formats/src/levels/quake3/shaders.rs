@@ -5,11 +5,11 @@ use super::files::{Files, stem};
 use super::script::{self, Map, Script, Sides};
 use super::still::{self, Still};
 use super::{layer, sky};
-use crate::formats::log::Log;
-use crate::formats::text;
-use crate::scene::Content;
-use crate::texture::{Image, Opacity};
+use crate::log::Log;
+use crate::text;
 use glam::Vec2;
+use piste_scene::scene::Content;
+use piste_scene::texture::{Image, Opacity};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,9 +3,9 @@
 use super::files::Files;
 use super::layer::{self, Layer, sample, to_texel};
 use super::script::{Script, skybox_pictures};
-use crate::texture::{Image, Wrap, dome};
 use glam::{Vec2, Vec3};
 use image::RgbaImage;
+use piste_scene::texture::{Image, Wrap, dome};
 use rayon::prelude::*;
 
 const CELLS: usize = 1024;

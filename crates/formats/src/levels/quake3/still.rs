@@ -5,8 +5,8 @@
 
 use super::layer::{Layer, to_texel, unit};
 use super::script::{AlphaTest, MIX, REPLACE};
-use crate::texture::{Image, Opacity, Wrap};
 use glam::{Vec2, Vec3, Vec4};
+use piste_scene::texture::{Image, Opacity, Wrap};
 
 const MOST_CELLS: usize = 1024;
 /// The brightness assumed behind a surface that tints or brightens, which no opacity can do.

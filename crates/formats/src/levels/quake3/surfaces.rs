@@ -5,11 +5,11 @@ use super::curves::Piece;
 use super::lightmaps::{Pages, brighten};
 use super::script::Sides;
 use super::shaders::{Look, Surface};
-use crate::formats::log::Log;
-use crate::model::{Corner, Faces, Triangle};
-use crate::scene::{Architecture, Content, LightSource, Material, StaticInstance};
-use crate::texture::{Image, Opacity, Shading};
+use crate::log::Log;
 use glam::{DQuat, DVec3, Vec2};
+use piste_scene::model::{Corner, Faces, Triangle};
+use piste_scene::scene::{Architecture, Content, LightSource, Material, StaticInstance};
+use piste_scene::texture::{Image, Opacity, Shading};
 use std::collections::BTreeMap;
 
 /// How far a decal is lifted off its wall.

@@ -1,7 +1,7 @@
 //! Where a glTF file's bytes are: in the chunks of a `.glb`, in data URIs, or in files beside it.
 
-use crate::formats::draft::Draft;
-use crate::formats::{beside, text};
+use crate::draft::Draft;
+use crate::{beside, text};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use percent_encoding::percent_decode_str;

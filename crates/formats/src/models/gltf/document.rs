@@ -1,8 +1,8 @@
 //! glTF's JSON in, its records and buffers out, with every reference between records checked.
 
 use super::container::{self, Resource};
-use crate::formats::draft::Draft;
-use crate::formats::input::Input;
+use crate::draft::Draft;
+use crate::input::Input;
 use gltf::json::mesh::Semantic;
 use gltf::json::validation::{Checked, Error, Validate};
 use gltf::json::{Index, Path, Root, buffer};

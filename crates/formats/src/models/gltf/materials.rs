@@ -4,17 +4,17 @@
 use super::document::Document;
 use super::pictures::Texture;
 use super::vertices::{Mapping, attribute};
-use crate::formats::draft::Draft;
-use crate::formats::models::colour;
-use crate::model::Triangle;
-use crate::scene::Material;
-use crate::texture::{Opacity, Wrap};
+use crate::draft::Draft;
+use crate::models::colour;
 use glam::{DAffine2, DVec2, DVec3, DVec4, Vec2, Vec3, Vec4};
 use gltf::json::material::{self, AlphaMode};
 use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::texture::Info;
 use gltf::json::validation::Checked;
 use image::RgbaImage;
+use piste_scene::model::Triangle;
+use piste_scene::scene::Material;
+use piste_scene::texture::{Opacity, Wrap};
 use std::array::from_fn;
 use std::collections::BTreeMap;
 

@@ -5,14 +5,14 @@ use super::document::Document;
 use super::materials::{Materials, Style};
 use super::nodes::Pose;
 use super::vertices::{Vertices, attribute};
-use crate::formats::draft::Draft;
-use crate::formats::models::colour;
-use crate::formats::models::normals::{self, CREASE, Polygon, Smoothing};
-use crate::model::connectivity::Connectivity;
-use crate::model::{FLOAT_ROUNDING, Faces, Triangle};
+use crate::draft::Draft;
+use crate::models::colour;
+use crate::models::normals::{self, CREASE, Polygon, Smoothing};
 use glam::DVec3;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
+use piste_scene::model::connectivity::Connectivity;
+use piste_scene::model::{FLOAT_ROUNDING, Faces, Triangle};
 use std::collections::HashMap;
 
 /// glTF shades faces flat where normals are missing. Above this many they are too small to tell

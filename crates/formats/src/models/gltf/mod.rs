@@ -14,16 +14,16 @@ mod vertices;
 
 pub use container::recognise;
 
-use crate::formats::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane};
-use crate::formats::draft::{Draft, assembly};
-use crate::formats::text;
-use crate::model::Faces;
-use crate::scene::StaticInstance;
-use crate::{Error, Result};
+use crate::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane};
+use crate::draft::{Draft, assembly};
+use crate::text;
 use document::Document;
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use materials::Materials;
 use nodes::Placement;
+use piste_scene::model::Faces;
+use piste_scene::scene::StaticInstance;
+use piste_scene::{Error, Result};
 use std::collections::BTreeMap;
 
 pub fn read(bytes: &[u8], draft: &mut Draft) -> Result<()> {

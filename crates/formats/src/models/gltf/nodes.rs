@@ -2,8 +2,8 @@
 
 use super::accessor::Accessor;
 use super::document::Document;
-use crate::formats::draft::Draft;
-use crate::formats::draft::limits::{MAX_NODES, is_sane};
+use crate::draft::Draft;
+use crate::draft::limits::{MAX_NODES, is_sane};
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 use serde_json::Value;
 use std::collections::BTreeMap;

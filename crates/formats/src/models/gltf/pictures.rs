@@ -2,12 +2,12 @@
 
 use super::container::{self, Resource};
 use super::document::{Document, WEBP};
-use crate::formats::draft::Draft;
-use crate::texture::{Image, Wrap};
+use crate::draft::Draft;
 use glam::DVec2;
 use gltf::json::texture::{MagFilter, WrappingMode};
 use gltf::json::validation::Checked;
 use image::{RgbaImage, imageops};
+use piste_scene::texture::{Image, Wrap};
 
 /// An image, and how it is sampled.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

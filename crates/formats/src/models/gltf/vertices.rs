@@ -2,13 +2,13 @@
 
 use super::accessor::Accessor;
 use super::document::Document;
-use crate::formats::draft::assembly::normal_matrix;
-use crate::formats::draft::limits::MAX_MORPH_TARGETS;
-use crate::formats::models::colour;
-use crate::model::Corner;
+use crate::draft::assembly::normal_matrix;
+use crate::draft::limits::MAX_MORPH_TARGETS;
+use crate::models::colour;
 use glam::{DAffine2, DAffine3, DVec3, Vec2, Vec4Swizzles};
 use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::validation::Checked;
+use piste_scene::model::Corner;
 use std::ops::RangeInclusive;
 
 /// What a material does to its vertices.

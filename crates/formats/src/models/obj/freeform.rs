@@ -4,13 +4,13 @@
 
 use super::library::Choice;
 use super::vertices::{Vertex, Vertices};
-use crate::Result;
-use crate::bezier::{Basis, Net, Span};
-use crate::formats::draft::Draft;
-use crate::formats::draft::limits::{self, MAX_SPAN_POINTS};
-use crate::formats::draft::net_grid::{Cell, NetGrid};
-use crate::formats::text::{Words, error_at};
+use crate::draft::Draft;
+use crate::draft::limits::{self, MAX_SPAN_POINTS};
+use crate::draft::net_grid::{Cell, NetGrid};
+use crate::text::{Words, error_at};
 use glam::{DVec2, DVec4};
+use piste_scene::Result;
+use piste_scene::bezier::{Basis, Net, Span};
 use std::array::from_fn;
 
 /// What carries over from one surface to the next, and the surface that is open.

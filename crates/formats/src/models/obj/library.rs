@@ -1,11 +1,11 @@
 //! Follows an OBJ's `mtllib` and `usemtl` lines to the material that is in use.
 
 use super::mtl::{self, Entry};
-use crate::Result;
-use crate::formats::beside;
-use crate::formats::draft::Draft;
-use crate::formats::input::Input;
+use crate::beside;
+use crate::draft::Draft;
+use crate::input::Input;
 use glam::{DVec2, Vec2};
+use piste_scene::Result;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 

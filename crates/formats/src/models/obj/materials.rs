@@ -1,12 +1,12 @@
 //! Makes a scene's material of a library's entry, with its transparency in its texture's alpha.
 
 use super::mtl::{Entry, Map};
-use crate::formats::beside;
-use crate::formats::draft::{Draft, PORCELAIN};
-use crate::formats::models::colour;
-use crate::scene::Material;
-use crate::texture::{Image, Opacity, Wrap};
+use crate::beside;
+use crate::draft::{Draft, PORCELAIN};
+use crate::models::colour;
 use image::{GrayImage, RgbaImage, imageops};
+use piste_scene::scene::Material;
+use piste_scene::texture::{Image, Opacity, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 

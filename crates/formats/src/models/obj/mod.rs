@@ -12,13 +12,13 @@ mod write;
 
 pub use write::write;
 
-use crate::Result;
-use crate::formats::beside;
-use crate::formats::draft::Draft;
-use crate::formats::text::{Commas, Words};
+use crate::beside;
+use crate::draft::Draft;
+use crate::text::{Commas, Words};
 use freeform::FreeForm;
 use library::{Choice, Libraries};
 use materials::Materials;
+use piste_scene::Result;
 use polygons::Polygons;
 use std::borrow::Cow;
 use vertices::Vertices;

@@ -1,11 +1,11 @@
 //! Reads an MTL file. Of each material, the diffuse colour and the transparency count.
 
-use crate::Result;
-use crate::formats::draft::limits;
-use crate::formats::input::Input;
-use crate::formats::models::colour;
-use crate::formats::text::{self, Commas, Words, parse_number};
+use crate::draft::limits;
+use crate::input::Input;
+use crate::models::colour;
+use crate::text::{self, Commas, Words, parse_number};
 use glam::{DVec2, DVec3};
+use piste_scene::Result;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use unicode_normalization::UnicodeNormalization;

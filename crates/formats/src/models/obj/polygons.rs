@@ -6,14 +6,14 @@ use super::mtl::Entry;
 use super::sides;
 use super::triangulate::triangulate;
 use super::vertices::{Vertex, Vertices};
-use crate::Result;
-use crate::formats::draft::Draft;
-use crate::formats::draft::limits::{MAX_POLYGON_CORNERS, MAX_TRIANGLES};
-use crate::formats::models::normals::{self, CREASE, Polygon, Smoothing};
-use crate::formats::text::Words;
-use crate::model::{Corner, Faces, Triangle};
-use crate::scene::Material;
+use crate::draft::Draft;
+use crate::draft::limits::{MAX_POLYGON_CORNERS, MAX_TRIANGLES};
+use crate::models::normals::{self, CREASE, Polygon, Smoothing};
+use crate::text::Words;
 use glam::DVec3;
+use piste_scene::Result;
+use piste_scene::model::{Corner, Faces, Triangle};
+use piste_scene::scene::Material;
 
 /// How many of a vertex's corners a new one is compared with. A twin beyond them only costs memory.
 const MOST_COMPARED: usize = 12;

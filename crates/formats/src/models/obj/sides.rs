@@ -3,9 +3,9 @@
 //! OBJ cannot say that a face has two sides, so exporters write it twice. Drawn from both sides, the
 //! two would fight for each pixel.
 
-use crate::formats::models::normals::{OPPOSITE, Polygon};
-use crate::model::connectivity::Connectivity;
-use crate::model::{Corner, Faces};
+use crate::models::normals::{OPPOSITE, Polygon};
+use piste_scene::model::connectivity::Connectivity;
+use piste_scene::model::{Corner, Faces};
 
 /// A vertex of more triangles than this is not searched.
 const MOST_SEARCHED: usize = 96;

@@ -1,11 +1,11 @@
 //! An OBJ's `v`, `vt` and `vn` lists, and the `v/vt/vn` references into them.
 
 use super::mtl::is_of_255;
-use crate::Result;
-use crate::formats::draft::{Draft, limits};
-use crate::formats::models::colour;
-use crate::formats::text::Words;
+use crate::draft::{Draft, limits};
+use crate::models::colour;
+use crate::text::Words;
 use glam::{DVec2, DVec3, DVec4, Vec4, Vec4Swizzles};
+use piste_scene::Result;
 
 #[derive(Default)]
 pub struct Vertices {

@@ -1,6 +1,7 @@
 //! A triangle mesh in, Wavefront OBJ out. Equal positions are one vertex, so the mesh is connected.
 
-use crate::indexed_mesh::{Numbering, TriangleMesh};
+use piste_scene::TriangleMesh;
+use piste_scene::numbering::Numbering;
 use std::hash::Hash;
 use std::io::{self, Write};
 

@@ -7,9 +7,9 @@ use super::ground::Ground;
 use super::layout::{ROCK_ARCH, TUNNEL};
 use super::materials::Materials;
 use super::spline::Spline;
-use crate::noise::{Noise, Random};
-use crate::scene::{LightSource, SurfacePatch};
 use glam::{DVec2, DVec3};
+use piste_scene::noise::{Noise, Random};
+use piste_scene::scene::{LightSource, SurfacePatch};
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// Patches from foot to foot.

@@ -2,8 +2,8 @@
 
 use super::materials::Materials;
 use super::signs::Sign;
-use crate::model::{Corner, Face, Faces};
 use glam::{DVec2, DVec3, Vec2};
+use piste_scene::model::{Corner, Face, Faces};
 use std::f64::consts::TAU;
 
 pub struct Builder {

@@ -7,9 +7,9 @@ use super::materials::Materials;
 use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;
-use crate::noise::Random;
-use crate::scene::{LightSource, Run, RunPoint, SurfacePatch};
 use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
+use piste_scene::noise::Random;
+use piste_scene::scene::{LightSource, Run, RunPoint, SurfacePatch};
 
 /// Columns to each side of the middle that take the fine texture.
 const RUN_COLUMNS: usize = 5;

@@ -2,8 +2,8 @@
 //!
 //! Every seed keeps this order and bends it differently, so every seed can be ridden.
 
-use crate::noise::smoothstep;
 use glam::DVec2;
+use piste_scene::noise::smoothstep;
 use std::ops::Range;
 
 /// Metres across and along that one texture covers. The run is seen end on, so its tile is long.

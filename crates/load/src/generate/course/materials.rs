@@ -2,9 +2,9 @@
 
 use super::paint::{BumpNoise, Cover, Painting};
 use super::{patterns, signs, skins};
-use crate::noise::Random;
-use crate::scene::{Material, Painter};
-use crate::texture::{Image, Opacity, Shading};
+use piste_scene::noise::Random;
+use piste_scene::scene::{Material, Painter};
+use piste_scene::texture::{Image, Opacity, Shading};
 use std::sync::Arc;
 
 /// The materials, by their indices.

@@ -22,10 +22,10 @@ mod tests;
 mod tour;
 mod track;
 
-use crate::noise::Random;
-use crate::scene::{Atmosphere, Content, Sun};
 use glam::Vec3;
 use ground::Ground;
+use piste_scene::noise::Random;
+use piste_scene::scene::{Atmosphere, Content, Sun};
 
 pub fn generate(seed: u32) -> Content {
     let mut random = Random::new(seed);

@@ -7,9 +7,9 @@ use super::builder::{Builder, around, compass};
 use super::materials::Materials;
 use super::signs::Sign;
 use super::skins::{BARK, BOUGH};
-use crate::model::{Corner, Faces};
-use crate::noise::Random;
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
+use piste_scene::model::{Corner, Faces};
+use piste_scene::noise::Random;
 
 /// The height of a pine at scale 1, in metres.
 pub const PINE_HEIGHT: f64 = 10.0;

@@ -6,9 +6,9 @@ use super::layout::{
     CLIFF_TILE, FINISH, FLOOR, GORGE, HALF_PIPE, KICKERS, MOUNTAIN_TILE, ROLLERS, RUN_TILE, TUNNEL,
     groomed_reach, remoteness, rollers_passed, within,
 };
-use crate::noise::{Tiling, smoothstep};
-use crate::scene::{Paint, PaintPoint, Painter};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
+use piste_scene::noise::{Tiling, smoothstep};
+use piste_scene::scene::{Paint, PaintPoint, Painter};
 use std::sync::Arc;
 
 const SNOW: Vec3 = Vec3::ONE;

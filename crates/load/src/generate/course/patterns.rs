@@ -3,9 +3,9 @@
 //! Snow has one mean in all of them and little that is coarse, so neither a change of pattern nor a
 //! repeat stands out. Larger features are painted in the lightmap.
 
-use crate::noise::{Tiling, smoothstep};
-use crate::texture::{Image, Wrap};
 use glam::Vec2;
+use piste_scene::noise::{Tiling, smoothstep};
+use piste_scene::texture::{Image, Wrap};
 
 const SNOW: f32 = 225.0;
 

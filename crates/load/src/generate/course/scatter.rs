@@ -6,10 +6,10 @@ use super::layout::{
 };
 use super::materials::Materials;
 use super::models;
-use crate::model::Faces;
-use crate::noise::{Noise, Random, smoothstep};
-use crate::scene::{StaticInstance, SurfacePatch};
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
+use piste_scene::model::Faces;
+use piste_scene::noise::{Noise, Random, smoothstep};
+use piste_scene::scene::{StaticInstance, SurfacePatch};
 use std::f64::consts::TAU;
 
 /// The side of the squares that each hold at most one tree or boulder.

@@ -7,8 +7,8 @@ use super::layout::{
     FLOOR, GORGE, HALF_PIPE, KICKERS, ROLLERS, SUMMITS, remoteness, rollers_passed, within,
 };
 use super::track::Track;
-use crate::noise::{Noise, Random, smoothstep};
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::noise::{Noise, Random, smoothstep};
 use std::f64::consts::TAU;
 
 /// Metres across for each column, from the middle outwards.

@@ -1,8 +1,8 @@
 //! The texture atlas of all man-made props, with its own stroke font.
 
 use super::patterns::{picture, ramp};
-use crate::texture::{Image, Wrap};
 use glam::{Vec2, Vec3};
+use piste_scene::texture::{Image, Wrap};
 
 const WHITE: Vec3 = Vec3::new(232.0, 232.0, 230.0);
 const RED: Vec3 = Vec3::new(222.0, 38.0, 30.0);

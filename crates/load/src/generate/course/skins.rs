@@ -1,9 +1,9 @@
 //! A seed in, the textures of pines and boulders out. Both are drawn as seen from above.
 
 use super::patterns::{picture, ramp};
-use crate::noise::Tiling;
-use crate::texture::{Image, Wrap};
 use glam::{Vec2, Vec3};
+use piste_scene::noise::Tiling;
+use piste_scene::texture::{Image, Wrap};
 use std::f32::consts::TAU;
 
 const SNOW: Vec3 = Vec3::new(208.0, 214.0, 224.0);

@@ -2,8 +2,8 @@
 //!
 //! All patches come from one array, so shared edges are bit-identical, and the joins are C2.
 
-use crate::bezier::Patch;
 use glam::DVec3;
+use piste_scene::bezier::Patch;
 use std::array::from_fn;
 
 /// The Bézier points of a uniform bicubic B-spline, in rows.

@@ -1,9 +1,9 @@
 use super::layout::{HALF_PIPE, ROCK_ARCH, TUNNEL};
 use super::*;
-use crate::Scene;
-use crate::bezier::{Patch, Ray, Side};
-use crate::scene::{Cast, Hit, Object};
 use glam::DVec3;
+use piste_scene::Scene;
+use piste_scene::bezier::{Patch, Ray, Side};
+use piste_scene::scene::{Cast, Hit, Object};
 use std::collections::BTreeMap;
 use std::iter::successors;
 use std::sync::LazyLock;
@@ -22,7 +22,7 @@ fn ground_ray(scene: &Scene, origin: DVec3, direction: DVec3) -> Option<Hit> {
     scene.ground_ray(&Ray::new(origin, direction)?, f64::INFINITY)
 }
 
-fn is_valley(patch: &&crate::scene::SurfacePatch) -> bool {
+fn is_valley(patch: &&piste_scene::scene::SurfacePatch) -> bool {
     patch.material <= materials::Materials::Gorge as u32
 }
 
@@ -37,7 +37,7 @@ fn edges<'a>(patches: impl Iterator<Item = &'a Patch>) -> Vec<Vec<(&'a Patch, Si
 }
 
 /// A point of each edge that has no neighbour.
-fn rim<'a>(patches: impl Iterator<Item = &'a crate::scene::SurfacePatch>) -> Vec<DVec3> {
+fn rim<'a>(patches: impl Iterator<Item = &'a piste_scene::scene::SurfacePatch>) -> Vec<DVec3> {
     let edges = edges(patches.map(|patch| &patch.shape));
     let open = edges.iter().filter(|uses| uses.len() == 1);
     open.map(|uses| uses[0].0.edge(uses[0].1).point(0.5)).collect()
@@ -135,12 +135,6 @@ fn props_and_the_centre_line_lie_on_the_surface() {
             assert!((surfaces(scene, place).last().unwrap() - place.y).abs() < 0.005, "{place}");
         }
     }
-}
-
-#[test]
-fn the_course_fits_a_console() {
-    let memory = courses()[0].1.video_memory([640, 448]);
-    assert!(memory.total <= memory.available, "{memory:?}");
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use super::ground::Ground;
 use super::layout::{FINISH, KICKERS, eased};
-use crate::noise::smoothstep;
-use crate::scene::Tour;
 use glam::DVec3;
+use piste_scene::noise::smoothstep;
+use piste_scene::scene::Tour;
 
 const SECONDS: f64 = 60.0;
 const LEGS: u32 = 120;

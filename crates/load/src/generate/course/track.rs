@@ -5,8 +5,8 @@
 //! which is why they cannot cross on the inside of a turn.
 
 use super::layout::{FLOOR, GRADES, HEADINGS, eased};
-use crate::noise::{Random, smoothstep};
 use glam::{DQuat, DVec3};
+use piste_scene::noise::{Random, smoothstep};
 
 /// How far the line is known beyond each end of the valley floor.
 const MARGIN: f64 = 300.0;

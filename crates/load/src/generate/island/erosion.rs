@@ -3,7 +3,7 @@
 //! Flow accumulates downhill from every sample, and erodes by the stream power law. It is shared
 //! among all lower neighbours (multiple flow direction), or valleys would follow the grid.
 
-use crate::heightmap::Heightmap;
+use piste_scene::heightmap::Heightmap;
 
 /// The parameters of one run of erosion. A storm is one iteration.
 #[derive(Clone, Copy)]

@@ -4,10 +4,10 @@
 //! bay, with cliffs on its headlands. Rain then carves the range, and the sea cuts the coast.
 
 use super::erosion::{Weather, erode};
-use crate::heightmap::{Heightmap, resample};
-use crate::noise::{Random, Tiling, smoothstep};
-use crate::paint::alpine::Mottle;
 use glam::DVec2;
+use piste_scene::heightmap::{Heightmap, resample};
+use piste_scene::noise::{Random, Tiling, smoothstep};
+use piste_scene::paint::alpine::Mottle;
 use rayon::prelude::*;
 
 /// Metres from edge to edge.

@@ -5,11 +5,12 @@ mod land;
 mod paint;
 mod trees;
 
-use crate::heightmap::Heightmap;
-use crate::scene::{Content, Heightfield, Material, Quadtree, Sun, Tour, Water};
-use crate::texture::{Image, Shading, ground::GREY};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use land::Plan;
+use piste_scene::heightmap::Heightmap;
+use piste_scene::scene::{Content, Heightfield, Material, Quadtree, Sun, Tour, Water};
+use piste_scene::texture::ground::GREY;
+use piste_scene::texture::{Image, Shading};
 use std::sync::Arc;
 
 /// Each stop's eye and target, as metres beside the bay's axis, up, and seaward along the axis.

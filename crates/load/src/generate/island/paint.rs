@@ -1,11 +1,11 @@
 //! A point of the island in, its colour out: reef, sand, grass, woods and layered rock.
 
-use crate::heightmap::Heightmap;
-use crate::noise::{Tiling, smoothstep};
-use crate::paint::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
-use crate::scene::{Paint, PaintPoint, Painter};
-use crate::texture::ground::Kind;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use piste_scene::heightmap::Heightmap;
+use piste_scene::noise::{Tiling, smoothstep};
+use piste_scene::paint::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
+use piste_scene::scene::{Paint, PaintPoint, Painter};
+use piste_scene::texture::ground::Kind;
 
 /// Below this height the sea hides its bed.
 const OUT_OF_SIGHT: f64 = -16.0;
@@ -35,7 +35,7 @@ struct Site {
 impl Island {
     pub fn new(map: &Heightmap, seed: u32) -> Self {
         Self {
-            hollows: Hollows::new(&crate::heightmap::resample(map, 256)),
+            hollows: Hollows::new(&piste_scene::heightmap::resample(map, 256)),
             mottle: Mottle::new(!seed),
             crowns: Tiling::new(seed, [250; 2]),
             sand: [[186, 164, 122], [240, 224, 184]].map(albedo),

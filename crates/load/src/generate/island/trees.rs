@@ -1,12 +1,13 @@
 //! The island's ground and paint in, its cut-out trees out: broadleaves in the woods, and palms
 //! along the shore.
 
-use crate::heightmap::Heightmap;
-use crate::model::{Corner, Face, Faces};
-use crate::noise::{Random, Tiling};
-use crate::scene::{Content, Material, PaintPoint, Painter, StaticInstance};
-use crate::texture::{Image, Opacity, Wrap, ground::Kind};
 use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
+use piste_scene::heightmap::Heightmap;
+use piste_scene::model::{Corner, Face, Faces};
+use piste_scene::noise::{Random, Tiling};
+use piste_scene::scene::{Content, Material, PaintPoint, Painter, StaticInstance};
+use piste_scene::texture::ground::Kind;
+use piste_scene::texture::{Image, Opacity, Wrap};
 use std::f64::consts::TAU;
 
 /// The side of the squares that each hold at most one tree, in metres.

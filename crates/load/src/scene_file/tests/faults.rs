@@ -1,7 +1,7 @@
 //! A slip in a scene file gets one line that says where it is and what to write.
 
 use super::*;
-use crate::noise::Random;
+use piste_scene::noise::Random;
 
 #[test]
 fn faults_name_their_line() {

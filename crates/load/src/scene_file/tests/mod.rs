@@ -3,12 +3,13 @@
 mod faults;
 mod props;
 
-use crate::load::tests::Folder;
-use crate::scene::{Quadtree, StaticInstance};
-use crate::{LoadOptions, LodRule, Scene, Settings, Surface};
+use crate::tests::Folder;
+use crate::{LoadOptions, Surface};
 use glam::{DVec3, Vec2, Vec3};
+use piste_scene::scene::{Quadtree, StaticInstance};
+use piste_scene::{LodRule, Scene, Settings, amended};
 
-const VERSION_1: &str = include_str!("../../../../tests/scenes/version-1.toml");
+const VERSION_1: &str = include_str!("../../../../../tests/scenes/version-1.toml");
 
 fn open(text: &str, flags: &LoadOptions) -> Scene {
     Folder::new().load("scene.toml", text, flags).unwrap_or_else(|error| panic!("{error}"))
@@ -65,7 +66,7 @@ fn check_environment(scene: &Scene) {
     assert_eq!((air.clouds, air.ranges, air.seed), (0.5, 4.0, 7));
     assert_eq!((air.far, air.fog_start, air.haze), (Some(900.0), 0.125, [200, 210, 220]));
     assert_eq!(scene.content.water.unwrap().height, 12.0);
-    let settings = Settings {
+    let settings = amended!(Settings {
         budget: 5000,
         detail: Some(1.5),
         lod: LodRule::Distance,
@@ -74,7 +75,7 @@ fn check_environment(scene: &Scene) {
         morph: false,
         occlusion: false,
         ..scene.settings().clone()
-    };
+    });
     assert_eq!(scene.settings(), &settings);
     let eyes = [0.0, 4.0, 8.0].map(|seconds| scene.tour().camera(seconds).eye);
     assert_eq!(eyes, [[0.0, 250.0, 0.0], [50.0, 250.0, 50.0], [0.0, 250.0, 0.0]]);
@@ -92,7 +93,7 @@ fn the_keys_of_the_second_release_keep_their_meaning() {
     };
     folder.write("west.asc", tile(500, ["0 1 2 3", "0 99 2 3", "0 1 2 3", "0 1 2 3"]));
     folder.write("east.asc", tile(540, ["4 5 6 7"; 4]));
-    let text = include_str!("../../../../tests/scenes/version-1-later-keys.toml");
+    let text = include_str!("../../../../../tests/scenes/version-1-later-keys.toml");
     let scene = folder.load("scene.toml", text, &LoadOptions::default()).unwrap();
     let info = scene.info();
     assert_eq!(info.notes.iter().find(|note| note.contains("line")), None);

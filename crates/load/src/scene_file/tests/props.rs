@@ -1,7 +1,7 @@
 //! What is random about a prop follows from its own table and the scene's seed alone.
 
 use crate::LoadOptions;
-use crate::load::tests::Folder;
+use crate::tests::Folder;
 
 const SCATTERED: &str = "scatter = 12\nscale = [0.1, 0.2]";
 

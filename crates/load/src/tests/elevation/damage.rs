@@ -1,8 +1,8 @@
 //! Cut, oversized and mutated files give one line or a sound map.
 
 use super::*;
-use crate::noise::Random;
 use image::{ExtendedColorType, ImageFormat};
+use piste_scene::noise::Random;
 
 fn valid_files() -> Vec<(&'static str, Vec<u8>)> {
     let grey = bytes_of(&hill(), |height| [(height / 10.0) as u8]);
@@ -108,6 +108,6 @@ fn a_mutated_file_gives_one_line_or_a_sound_map() {
 #[test]
 fn a_panic_in_a_decoder_becomes_an_error() {
     let panics = || panic!("a fault in another crate");
-    let error = crate::formats::fault::guarded::<()>(Path::new("a.tif"), panics).unwrap_err();
+    let error = piste_formats::fault::guarded::<()>(Path::new("a.tif"), panics).unwrap_err();
     assert_eq!(error.to_string(), "a.tif: damaged in a way that stopped its decoder");
 }

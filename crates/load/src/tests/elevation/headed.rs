@@ -1,7 +1,7 @@
 //! Binary grids under each dialect of `.hdr`.
 
 use super::*;
-use crate::load::tests::Folder;
+use crate::tests::Folder;
 
 const BIL: &str = "NROWS 20\nNCOLS 24\nULXMAP 500015\nULYMAP 5199985\nXDIM 30\nYDIM 30\n";
 const FLT: &str = "ncols 24\nnrows 20\nxllcenter 500015\nyllcenter 5199415\ncellsize 30\n";

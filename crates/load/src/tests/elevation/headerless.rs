@@ -1,7 +1,7 @@
 //! Raw files and SRTM tiles, whose layout is not in the file.
 
 use super::*;
-use crate::noise::Random;
+use piste_scene::noise::Random;
 
 fn as_u16(heights: &[f32]) -> Vec<u8> {
     bytes_of(heights, |height| (height as u16).to_le_bytes())

@@ -11,12 +11,12 @@ mod real;
 mod text;
 mod units;
 
-use super::*;
-use crate::Result;
-use crate::formats::input::Input;
-use crate::heightmap::Heightmap;
-use crate::load::tests::{options, read_map};
+use crate::tests::{options, read_map};
 use files::*;
+use piste_formats::elevation::*;
+use piste_formats::input::Input;
+use piste_scene::Result;
+use piste_scene::heightmap::Heightmap;
 use std::path::Path;
 
 pub const COLUMNS: usize = 24;

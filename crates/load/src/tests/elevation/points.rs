@@ -1,7 +1,7 @@
 //! Lists of x, y and z.
 
 use super::*;
-use crate::noise::Random;
+use piste_scene::noise::Random;
 
 /// The hill's points in a scrambled order, a line each.
 fn points(line: impl Fn(f64, f64, f32) -> String) -> String {

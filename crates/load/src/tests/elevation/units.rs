@@ -7,7 +7,7 @@ fn floats(values: [f32; 4]) -> Vec<u8> {
     bytes_of(&values, f32::to_le_bytes)
 }
 
-fn as_options(back: super::super::write::ReadBack) -> crate::LoadOptions {
+fn as_options(back: ReadBack) -> crate::LoadOptions {
     let (cell, heights, encoding, raw) = (back.cell, back.heights, back.encoding, back.raw);
     crate::LoadOptions { cell, heights, encoding, raw, ..Default::default() }
 }

@@ -4,9 +4,9 @@
 use super::choice::{PatchChoice, TessFactors};
 use super::curvature::{Bend, Suspect, deviation};
 use super::metrics::{Edges, PatchMetrics};
-use crate::bezier::Side;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
-use crate::scene::TJunction;
+use piste_scene::bezier::Side;
+use piste_scene::scene::TJunction;
 
 /// The interior's greatest bend and twist seldom coincide, or lie at its nearest point. Its factors
 /// use this share of them, which gave the least measured error on real terrain.

@@ -1,7 +1,7 @@
 //! How one patch is to be tessellated.
 
-use crate::bezier::Weight;
 use crate::lod::Level;
+use piste_scene::bezier::Weight;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PatchChoice {
@@ -15,7 +15,7 @@ pub struct PatchChoice {
 /// A patch's fractional tessellation factors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TessFactors {
-    /// In the order of [`crate::bezier::Side::ALL`]. A side with a T-junction has 0 here, and takes
+    /// In the order of [`piste_scene::bezier::Side::ALL`]. A side with a T-junction has 0 here, and takes
     /// its pieces' levels instead.
     pub edges: [f32; 4],
     /// In u and in v. Each is at least that of the edges along it.

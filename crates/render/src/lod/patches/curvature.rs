@@ -3,8 +3,8 @@
 //! An uneven parametrisation also gives the control net second differences, but those are
 //! tangential and do not move the mesh off the surface. Leaving them out keeps the estimate tight.
 
-use crate::bezier::Patch;
 use glam::DVec3;
+use piste_scene::bezier::Patch;
 use std::array::from_fn;
 
 /// An S-shaped cubic has no bend at its middle, but still deviates from its chord. It counts as
@@ -41,7 +41,7 @@ impl Bend {
 pub struct Curvature {
     /// In u and in v, and the mixed derivative on that scale.
     pub inside: [Bend; 3],
-    /// In the order of [`crate::bezier::Side::ALL`].
+    /// In the order of [`piste_scene::bezier::Side::ALL`].
     pub edges: [Bend; 4],
 }
 

@@ -6,10 +6,10 @@
 //! have gone through the mesh, whatever its levels. That is all the horizon relies on.
 
 use super::metrics::PatchMetrics;
-use crate::bezier::{Aabb, Bvh, GridPoint, Patch, Side, runs_canonically};
-use crate::scene::{Frustum, Scene};
-use crate::texture::Opacity;
 use glam::Vec3Swizzles;
+use piste_scene::bezier::{Aabb, Bvh, GridPoint, Patch, Side, runs_canonically};
+use piste_scene::scene::{Frustum, Scene};
+use piste_scene::texture::Opacity;
 use std::collections::BTreeMap;
 
 /// The ridges that one patch owns. Each belongs to just one of its two patches.
@@ -79,7 +79,7 @@ impl Ground {
 
     #[inline(always)]
     pub fn prefetch(&self, patch: usize) {
-        crate::prefetch::item(&self.patches, patch);
+        piste_scene::prefetch::item(&self.patches, patch);
     }
 
     /// Whether the eye is above all ground, and so far from it that the near plane clips none.

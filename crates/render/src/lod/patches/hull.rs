@@ -2,9 +2,9 @@
 //! points are outside.
 
 use super::metrics::PatchMetrics;
-use crate::scene::Frustum;
 use fearless_simd::{f32x16, prelude::*};
 use glam::DVec3;
+use piste_scene::scene::Frustum;
 
 /// A patch's control points relative to the eye, one in each SIMD lane.
 #[derive(Clone, Copy)]

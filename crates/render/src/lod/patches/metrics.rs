@@ -1,9 +1,9 @@
 //! Precomputed bounds and curvature of a patch, for the level-of-detail rules.
 
 use super::curvature::Curvature;
-use crate::bezier::{Curve, Patch, Side};
 use crate::lod::{Rule, Viewpoint};
 use glam::{DVec3, Mat3, Vec3};
+use piste_scene::bezier::{Curve, Patch, Side};
 use std::array::from_fn;
 
 /// Distances are clamped to at least this share of the edge's or patch's size. Otherwise whatever
@@ -87,8 +87,9 @@ impl Obb {
         let along = (top_right - first + last - bottom_left).reject_from_normalized(normal);
         let along = along.normalize_or(normal.any_orthonormal_vector());
         let to_world = glam::DMat3::from_cols(along, normal.cross(along), normal);
-        let local =
-            crate::bezier::Aabb::around(patch.0.map(|at| to_world.transpose() * (at - first)));
+        let local = piste_scene::bezier::Aabb::around(
+            patch.0.map(|at| to_world.transpose() * (at - first)),
+        );
         Self {
             centre: first + to_world * local.centre(),
             to_local: to_world.transpose().as_mat3(),

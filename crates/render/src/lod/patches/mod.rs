@@ -17,14 +17,14 @@ pub use curvature::Suspect;
 use super::horizon::Horizon;
 use super::pvs::Pvs;
 use super::{Level, Quality, Viewpoint};
-use crate::prefetch;
-use crate::scene::{Frustum, Scene};
 use candidates::Candidates;
 use fearless_simd::{Simd, dispatch};
 use ground::Ground;
 use hull::Hull;
 use metrics::PatchMetrics;
 use occluders::Occluders;
+use piste_scene::prefetch;
+use piste_scene::scene::{Frustum, Scene};
 
 pub struct PatchLod {
     metrics: Vec<PatchMetrics>,

@@ -5,12 +5,12 @@
 
 use super::ground::{Ground, Ridges};
 use super::hull::Hull;
-use crate::bezier::{Aabb, Side};
 use crate::lod::horizon::{COLUMNS, Extent, Horizon, column};
-use crate::scene::Frustum;
 use fearless_simd::Simd;
 use fearless_simd::prelude::*;
 use glam::{DVec3, Vec2};
+use piste_scene::bezier::{Aabb, Side};
+use piste_scene::scene::Frustum;
 
 /// The column that holds a corner is covered by two ridges together, one on each side of it.
 #[derive(Clone, Copy, Default)]

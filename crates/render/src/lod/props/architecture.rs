@@ -3,8 +3,8 @@
 
 use crate::lod::governor::FIRST_SPLIT;
 use crate::lod::pvs::Pvs;
-use crate::model::{Cluster, CurvedMesh};
-use crate::scene::{Architecture, Frustum};
+use piste_scene::model::{Cluster, CurvedMesh};
+use piste_scene::scene::{Architecture, Frustum};
 
 /// A simplified mesh's faces stretch. They are kept while within so many times their own size of
 /// the frustum.

@@ -6,11 +6,11 @@ use super::architecture::{Culler, FaceCulling, effective_detail};
 use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
 use super::refinement::{ModelEye, Refinement};
 use super::{PropChoice, facet_triangles, fractal_level};
-use crate::bezier::Aabb;
 use crate::lod::{Level, Quality, Rule, Viewpoint};
-use crate::model::{Cluster, CurvedMesh, Facet};
 use crate::moving::Placed;
 use glam::DAffine3;
+use piste_scene::bezier::Aabb;
+use piste_scene::model::{Cluster, CurvedMesh, Facet};
 use std::array::from_fn;
 use std::sync::{Arc, Mutex, PoisonError};
 

@@ -8,9 +8,9 @@ use super::giving_way::{LOOSENESS, distance_and_prominence, fade_in};
 use super::refinement::Refinement;
 use super::{PropChoice, facet_triangles, fractal_level};
 use crate::lod::{Level, Quality, Viewpoint};
-use crate::model::{CurvedMesh, Facet};
 use crate::moving::Placed;
-use crate::scene::Scene;
+use piste_scene::model::{CurvedMesh, Facet};
+use piste_scene::scene::Scene;
 use std::sync::Arc;
 
 /// A model has meshes of 1, 2, 4, 8 and 16 segments, or as many of them as stay under the limit.

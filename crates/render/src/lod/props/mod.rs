@@ -17,13 +17,13 @@ pub use refinement::{ModelEye, Refinement};
 
 use super::pvs::Pvs;
 use super::{Level, Quality, Rule, Viewpoint};
-use crate::bezier::Aabb;
-use crate::model::CurvedMesh;
 use crate::moving::{Placed, World};
-use crate::scene::Scene;
 use architecture::Culler;
 use clusters::ClusterLod;
 use instances::InstanceLod;
+use piste_scene::bezier::Aabb;
+use piste_scene::model::CurvedMesh;
+use piste_scene::scene::Scene;
 use std::sync::Arc;
 
 /// One thing to tessellate.

@@ -2,9 +2,9 @@
 //!
 //! The answer depends on nothing but the vertex and the view, so clusters that share one agree.
 
-use crate::model::{ClusterCorner, CurvedMesh, Split};
-use crate::scene::StaticInstance;
 use glam::DVec3;
+use piste_scene::model::{ClusterCorner, CurvedMesh, Split};
+use piste_scene::scene::StaticInstance;
 
 /// A vertex is back in its place when its screen-space error is this many times that allowed. An
 /// edge splits at 4/3 of the same, so all the vertices around it are in place by then.

@@ -1,7 +1,7 @@
 //! How one node of a quadtree is to be drawn.
 
-use crate::bezier::Weight;
-use crate::heightmap::Lattice;
+use piste_scene::bezier::Weight;
+use piste_scene::heightmap::Lattice;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NodeChoice {

@@ -4,9 +4,9 @@
 //! once, when the node first splits.
 
 use super::tree::{AROUND, Place, Tree};
-use crate::bezier::Aabbs;
-use crate::lanes::widened;
 use fearless_simd::{f64x4, prelude::*};
+use piste_scene::bezier::Aabbs;
+use piste_scene::lanes::widened;
 
 /// Four nodes of one level, a lane each.
 #[derive(Default)]

@@ -20,9 +20,9 @@ pub use choice::{NodeChoice, is_between};
 
 use super::horizon::Horizon;
 use super::{Quality, Viewpoint};
-use crate::Progress;
-use crate::scene::Scene;
 use fearless_simd::Level;
+use piste_scene::Progress;
+use piste_scene::scene::Scene;
 use screen_error::ScreenError;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use traversal::{Query, Traversal};

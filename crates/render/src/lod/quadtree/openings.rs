@@ -7,7 +7,7 @@ use super::family::{Family, quarter};
 use super::tree::{Place, Tree};
 use super::view::{Opening, View};
 use crate::lod::horizon::Horizon;
-use crate::prefetch;
+use piste_scene::prefetch;
 use rayon::prelude::*;
 
 /// An index that is in no list.

@@ -6,11 +6,11 @@
 
 use super::family::Nodes;
 use super::tree::{HEAD_START, Tree};
-use crate::bezier::Aabbs;
-use crate::lanes::{narrowed, widened};
 use crate::lod::{Rule, Viewpoint};
 use fearless_simd::{f64x4, prelude::*};
 use glam::DVec3;
+use piste_scene::bezier::Aabbs;
+use piste_scene::lanes::{narrowed, widened};
 
 /// By when a split has finished its geomorph, as a multiple of the priority at which it began.
 pub const MORPHED: f32 = 1.15;

@@ -6,10 +6,10 @@
 use super::choice::NodeChoice;
 use super::measured_error::{LARGEST_GRID, measure, probe_spacing};
 use super::tree::{AROUND, Place, Tree};
-use crate::bezier::Weight;
 use crate::lod::Viewpoint;
-use crate::scene::Frustum;
 use glam::DVec3;
+use piste_scene::bezier::Weight;
+use piste_scene::scene::Frustum;
 
 /// At most so many nodes are measured a frame.
 const SUSPECTS: usize = 48;

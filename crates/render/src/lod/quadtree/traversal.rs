@@ -9,12 +9,12 @@ use super::openings::{NONE, Openings};
 use super::priority::MORPHED;
 use super::tree::{Place, Tree};
 use super::view::{Opening, Sightings, View};
-use crate::bezier::Weight;
-use crate::heightmap::{least, most};
 use crate::lod::horizon::Horizon;
 use crate::lod::{Quality, Viewpoint};
 use fearless_simd::Level;
 use glam::{DVec3, Vec3Swizzles};
+use piste_scene::bezier::Weight;
+use piste_scene::heightmap::{least, most};
 use std::ops::Range;
 
 type Sides = [[Option<Weight>; 2]; 2];

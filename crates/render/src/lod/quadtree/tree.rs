@@ -9,11 +9,11 @@
 //! Lindstrom and Pascucci (2001): each node inherits those of the nodes that depend on it. Where
 //! there is no error to own or inherit, the ground is flat and never splits.
 
-use crate::bezier::{Aabb, Grid};
-use crate::heightmap::{Heightmap, Lattice, Layer, PackedError, Pyramid, SplineError, union};
-use crate::progress::{Meter, Progress};
-use crate::scene::Heightfield;
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::bezier::{Aabb, Grid};
+use piste_scene::heightmap::{Heightmap, Lattice, Layer, PackedError, Pyramid, SplineError, union};
+use piste_scene::progress::{Meter, Progress};
+use piste_scene::scene::Heightfield;
 use std::sync::Arc;
 
 /// How many times higher a node's split priority is than that of any node that depends on it.

@@ -10,9 +10,9 @@ mod view;
 
 use super::mapping::PatchMapping;
 use crate::lod::Suspect;
-use crate::scene::{Frustum, Scene};
-use crate::strips::{Batch, Mesh, triangles};
 use glam::{Vec2, Vec3};
+use piste_raster::strips::{Batch, Mesh, triangles};
+use piste_scene::scene::{Frustum, Scene};
 use samples::Samples;
 use view::{Point, View};
 

@@ -1,8 +1,8 @@
 //! Samples a patch's triangles for their greatest distance from the true surface, over depth.
 
 use super::view::Point;
-use crate::scene::Frustum;
 use glam::{Vec2, Vec3};
+use piste_scene::scene::Frustum;
 
 const LANES: usize = 16;
 

@@ -1,7 +1,7 @@
 //! The frustum in view space: outcodes, and triangles clipped to it.
 
-use crate::scene::Frustum;
 use glam::{DMat3, DVec3, Mat3, Vec2, Vec3};
+use piste_scene::scene::Frustum;
 
 /// A point of a patch's mesh.
 #[derive(Clone, Copy, Default)]

@@ -3,11 +3,12 @@
 use super::tests::{
     SIZE, alone, frame, icosahedron, is_closed, pinned, seen_from, volume, world_triangles,
 };
+use crate::Scope;
 use crate::fixtures::{hills, point};
-use crate::model::{Corner, CurvedMesh, Face, Faces};
-use crate::noise::Random;
-use crate::{Camera, LodRule, Scope, Settings, Show};
 use glam::{DVec3, Vec2, Vec3Swizzles};
+use piste_scene::model::{Corner, CurvedMesh, Face, Faces};
+use piste_scene::noise::Random;
+use piste_scene::{Camera, LodRule, Settings, Show, amended};
 
 fn corner(position: DVec3, normal: DVec3) -> Corner {
     Corner { position, normal, texture: Vec2::ZERO, colour: Corner::WHITE }
@@ -50,7 +51,12 @@ fn a_model_over_its_budget_is_closed_from_anywhere_and_keeps_its_volume() {
             let budget = libm::exp2(random.between(7.5..13.0)) as u32;
             let lod = [LodRule::Error, LodRule::Error, LodRule::Distance][case % 3];
             renderer
-                .set_settings(Settings { budget, lod, morph: case % 4 > 0, ..Settings::default() })
+                .set_settings(amended!(Settings {
+                    budget,
+                    lod,
+                    morph: case % 4 > 0,
+                    ..Settings::default()
+                }))
                 .unwrap();
             let eye =
                 point(&mut random, 1.0).normalize() * (1.0 + libm::exp2(random.between(-3.0..4.0)));
@@ -77,7 +83,7 @@ fn a_model_over_its_budget_is_closed_from_anywhere_and_keeps_its_volume() {
 fn with_no_camera_any_budget_is_nearly_filled() {
     let mut renderer = alone(lump(12), false, Settings::default());
     for budget in [40, 333, 1000] {
-        renderer.set_settings(Settings { budget, ..Settings::default() }).unwrap();
+        renderer.set_settings(amended!(Settings { budget, ..Settings::default() })).unwrap();
         let mesh = world_triangles(&mut renderer, Scope::Whole);
         assert!(
             is_closed(&mesh) && (budget - 4 - budget / 50..=budget).contains(&(mesh.len() as u32)),
@@ -89,8 +95,11 @@ fn with_no_camera_any_budget_is_nearly_filled() {
 
 #[test]
 fn a_flat_sheet_keeps_its_border_and_its_texture_with_few_faces() {
-    let mut renderer =
-        alone(sheet(30, |_, _| 0.0), false, Settings { budget: 60, ..Settings::default() });
+    let mut renderer = alone(
+        sheet(30, |_, _| 0.0),
+        false,
+        amended!(Settings { budget: 60, ..Settings::default() }),
+    );
     let mesh = renderer.mesh(Scope::Whole).unwrap();
     let areas = mesh.triangles().iter().map(|corners| {
         let [a, b, c] = corners.map(|at| DVec3::from(mesh.positions()[at as usize]));
@@ -114,7 +123,7 @@ fn loose_parts_go_smallest_first() {
         })
     });
     let mut renderer =
-        alone(faces.collect(), false, Settings { budget: 150, ..Settings::default() });
+        alone(faces.collect(), false, amended!(Settings { budget: 150, ..Settings::default() }));
     let mesh = world_triangles(&mut renderer, Scope::Whole);
     let has = |ball: u32| mesh.iter().any(|[a, ..]| (a.x / 10.0).round() as u32 == ball);
     assert!((36..=40).all(has) && !(1..=15).any(has));
@@ -163,7 +172,7 @@ fn a_change_of_level_moves_nothing_by_a_twentieth_of_a_pixel() {
 #[test]
 fn a_large_model_is_finest_near_the_eye_and_culling_leaves_no_hole() {
     let (ground, mut random) = (|x, z| hills(2.0 * x, 2.0 * z) / 2.0, Random::new(5));
-    let settings = Settings { show: Show::Depth, ..pinned(0.7) };
+    let settings = amended!(Settings { show: Show::Depth, ..pinned(0.7) });
     let mut renderer = alone(sheet(160, ground), false, settings);
     for _ in 0..12 {
         let at = DVec3::new(80.0, 0.0, 80.0) + point(&mut random, 80.0);
@@ -175,10 +184,11 @@ fn a_large_model_is_finest_near_the_eye_and_culling_leaves_no_hole() {
 
         let (stats, culled) = frame(&mut renderer, camera);
         let drawn = world_triangles(&mut renderer, Scope::visible(camera, SIZE));
-        let frustum = crate::scene::Frustum::new(&camera, SIZE, stats.far);
+        let frustum = piste_scene::scene::Frustum::new(&camera, SIZE, stats.far);
         let in_view = |corners: &&[DVec3; 3]| {
             let [a, b, c] = **corners;
-            let inside = |point| frustum.depth_of(&crate::bezier::Aabb::around([point])).is_some();
+            let inside =
+                |point| frustum.depth_of(&piste_scene::bezier::Aabb::around([point])).is_some();
             (b - a).cross(c - a) != DVec3::ZERO
                 && [a, b, c, (a + b + c) / 3.0].into_iter().any(inside)
         };

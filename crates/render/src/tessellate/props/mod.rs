@@ -13,14 +13,14 @@ mod tests;
 pub use stripper::Stripper;
 
 use super::Context;
-use crate::bezier::Weight;
 use crate::lod::{
     ClusterChoice, ClusterLevels, InstanceChoice, Level, ModelEye, PropChoice, instance_levels,
     instance_stages,
 };
-use crate::model::{Cluster, CurvedMesh};
-use crate::scene::Scene;
-use crate::strips::{Mesh, Step};
+use piste_raster::strips::{Mesh, Step};
+use piste_scene::bezier::Weight;
+use piste_scene::model::{Cluster, CurvedMesh};
+use piste_scene::scene::Scene;
 use placement::Placement;
 use stripper::{Point, Source};
 

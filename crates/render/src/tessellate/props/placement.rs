@@ -1,16 +1,16 @@
 //! Transforms a model's points to an instance's world-space vertices, and lights them.
 
 use super::stripper::Point;
-use crate::Show;
-use crate::bezier::Grid;
 use crate::lod::Level;
-use crate::model::Cluster;
 use crate::moving::Placed;
-use crate::scene::PropLight;
-use crate::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
 use crate::tessellate::{Context, MOST_DEPTH_BIAS};
-use crate::texture::{Atlas, Tile};
 use glam::{DAffine3, DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
+use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
+use piste_scene::Show;
+use piste_scene::bezier::Grid;
+use piste_scene::model::Cluster;
+use piste_scene::scene::PropLight;
+use piste_scene::texture::{Atlas, Tile};
 
 pub struct Placement<'a> {
     transform: DAffine3,

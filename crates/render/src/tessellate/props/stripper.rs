@@ -5,11 +5,11 @@
 //! new point geomorphs out of its parent, so a level begins as exactly the mesh before it.
 
 use crate::lod::{Level, ModelEye, Refinement};
-use crate::model::{
+use glam::{DVec3, Vec2, Vec3};
+use piste_raster::strips::{Rail, Step};
+use piste_scene::model::{
     Cluster, ClusterCorner, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles,
 };
-use crate::strips::{Rail, Step};
-use glam::{DVec3, Vec2, Vec3};
 
 /// A vertex of a model. All but its position is linear over its facet, whatever the level.
 #[derive(Clone, Copy, Debug, PartialEq)]

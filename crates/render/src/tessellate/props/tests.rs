@@ -1,13 +1,13 @@
 use super::*;
-use crate::generate::course;
-use crate::model::{Corner, Face, Faces};
-use crate::scene::{Camera, Content, Material, StaticInstance};
-use crate::strips::triangles;
-use crate::texture::{Image, Shading};
-use crate::{Renderer, Scope, Settings, Show, Stats, noise::Random};
+use crate::{Renderer, Scope, Stats};
 use glam::{DQuat, DVec3, Vec2};
+use piste_raster::strips::triangles;
+use piste_scene::model::{Corner, Face, Faces};
+use piste_scene::noise::Random;
+use piste_scene::scene::{Camera, Content, Material, StaticInstance};
+use piste_scene::texture::Image;
+use piste_scene::{Settings, Show, amended};
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 pub const SIZE: [usize; 2] = [160, 112];
 
@@ -100,7 +100,7 @@ pub fn alone(model: Faces, optional: bool, settings: Settings) -> Renderer {
 }
 
 pub fn pinned(detail: f32) -> Settings {
-    Settings { detail: Some(detail), budget: 1_000_000, ..Settings::default() }
+    amended!(Settings { detail: Some(detail), budget: 1_000_000, ..Settings::default() })
 }
 
 pub fn seen_from(eye: DVec3) -> Scope {
@@ -148,7 +148,7 @@ fn crowd(optional: bool, settings: Settings) -> Renderer {
 #[test]
 fn an_icosahedron_becomes_a_closed_ball() {
     let off_the_sphere = |level| {
-        let settings = Settings { level: Some(level), ..Settings::default() };
+        let settings = amended!(Settings { level: Some(level), ..Settings::default() });
         let ball = world_triangles(&mut alone(icosahedron(), false, settings), Scope::Whole);
         assert!(is_closed(&ball) && ball.len() as u32 == 20 * level * level);
         let points = ball.iter().flat_map(|&[a, b, c]| [a, (a + b + c) / 3.0]);
@@ -161,7 +161,7 @@ fn an_icosahedron_becomes_a_closed_ball() {
 #[test]
 fn any_even_level_gives_its_square_and_stays_closed() {
     for (level, optional) in [(2, false), (3, true), (7, false), (12, true)] {
-        let settings = Settings { level: Some(level), ..Settings::default() };
+        let settings = amended!(Settings { level: Some(level), ..Settings::default() });
         let mut renderer = alone(battered(&mut Random::new(level)), optional, settings);
         let mesh = world_triangles(&mut renderer, Scope::Whole);
         assert!(is_closed(&mesh) && mesh.len() as u32 == 180 * level * level);
@@ -178,7 +178,7 @@ fn a_cube_stays_twelve_triangles() {
         assert_eq!((mesh.len(), volume(&mesh).round()), (12, 8.0));
         assert!(mesh.as_flattened().iter().all(|corner| corner.abs() == DVec3::ONE));
     }
-    let settings = Settings { level: Some(5), ..Settings::default() };
+    let settings = amended!(Settings { level: Some(5), ..Settings::default() });
     let mesh = world_triangles(&mut alone(cube(), false, settings), Scope::Whole);
     assert!(mesh.as_flattened().iter().all(|point| point.abs().max_element() == 1.0));
 }
@@ -245,7 +245,7 @@ fn a_model_is_closed_from_anywhere_and_fills_its_budget_exactly_as_counted() {
     for optional in [false, true] {
         let mut renderer = alone(battered(&mut random), optional, Settings::default());
         for budget in [400, 1000, 3000, 9000] {
-            renderer.set_settings(Settings { budget, ..Settings::default() }).unwrap();
+            renderer.set_settings(amended!(Settings { budget, ..Settings::default() })).unwrap();
             let eye = DVec3::from([(); 3].map(|()| random.between(-1.5..1.5)));
             let mesh = world_triangles(&mut renderer, seen_from(eye));
             assert!(is_closed(&mesh) && mesh.len() <= budget as usize);
@@ -257,7 +257,7 @@ fn a_model_is_closed_from_anywhere_and_fills_its_budget_exactly_as_counted() {
 #[test]
 fn a_prop_grows_and_rounds_out_without_a_jump() {
     let [volume_at_2, volume_at_8] = [2, 8].map(|level| {
-        let settings = Settings { level: Some(level), ..Settings::default() };
+        let settings = amended!(Settings { level: Some(level), ..Settings::default() });
         volume(&world_triangles(&mut alone(icosahedron(), false, settings), Scope::Whole))
     });
     for optional in [false, true] {
@@ -285,7 +285,11 @@ fn two_thousand_instances_keep_every_budget() {
         let mut renderer = crowd(optional, Settings::default());
         for budget in [1, 500, 5000, 30_000] {
             renderer
-                .set_settings(Settings { budget, show: Show::Depth, ..Settings::default() })
+                .set_settings(amended!(Settings {
+                    budget,
+                    show: Show::Depth,
+                    ..Settings::default()
+                }))
                 .unwrap();
             for step in (0..8).map(f64::from) {
                 let camera =
@@ -318,7 +322,7 @@ fn the_farthest_props_give_way_first() {
 fn meshes_are_kept_for_models_and_not_for_instances() {
     let points = |renderer: Renderer| -> usize {
         let morph_meshes = PropMeshes::new(renderer.scene()).morph_meshes;
-        let light = &renderer.scene().lighting().props;
+        let light = &piste_bake::lighting(renderer.scene()).props;
         let points =
             morph_meshes.iter().flatten().flatten().map(|morph_mesh| morph_mesh.points.len());
         points.chain(light.wedges.values().map(Vec::len)).sum()
@@ -335,9 +339,9 @@ fn light_is_linear_over_a_face_at_any_level() {
             let mut renderer = alone(
                 icosahedron(),
                 optional,
-                Settings { level: Some(level), ..Settings::default() },
+                amended!(Settings { level: Some(level), ..Settings::default() }),
             );
-            renderer.scene().lighting();
+            piste_bake::lighting(renderer.scene());
             let (meshes, mut lights) = (renderer.meshes(Scope::Whole).unwrap(), Vec::new());
             for mesh in &meshes {
                 let corners = mesh.batches.iter().flat_map(|batch| mesh.triangles(batch));
@@ -369,27 +373,4 @@ fn a_ray_hits_an_instance_where_it_stands() {
     assert!((hit.position[1] - (19.0 + 3.0 * 2f64.sqrt())).abs() < 1e-9);
     assert!(DVec3::from(hit.normal).distance(DVec3::new(1.0, 1.0, 0.0).normalize()) < 1e-9);
     assert!(renderer.scene().top(14.3, 30.0).is_none());
-}
-
-#[test]
-fn props_leave_most_of_the_budget_to_the_course() {
-    let scene = Arc::new(Scene::new(course::generate(1)));
-    let mut renderer = Renderer::new(scene.clone());
-    for budget in [3000, 30_000] {
-        renderer.set_settings(Settings { budget, ..Settings::default() }).unwrap();
-        let share = |stop: u8| {
-            let camera = scene.tour().camera(scene.tour().seconds() * f64::from(stop) / 20.0);
-            let meshes = renderer.meshes(Scope::visible(camera, [640, 448])).unwrap();
-            // Of what the course holds, only the ground has layers.
-            let props = meshes.iter().flat_map(|mesh| {
-                let props =
-                    mesh.batches.iter().filter(|it| it.draw_state.shading != Shading::Layers);
-                props.map(|batch| mesh.triangles(batch).count())
-            });
-            props.sum::<usize>() as u32 * 100 / budget
-        };
-        let mut shares: Vec<_> = (0..20).map(share).collect();
-        shares.sort_unstable();
-        assert!((5..40).contains(&shares[10]) && shares[19] < 60, "{budget}: {shares:?}");
-    }
 }

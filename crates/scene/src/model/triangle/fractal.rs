@@ -31,6 +31,7 @@ pub struct Fractal {
 }
 
 impl Fractal {
+    /// The one order, which is made on first use.
     pub fn order() -> &'static Self {
         static ORDER: LazyLock<Fractal> = LazyLock::new(Fractal::new);
         &ORDER

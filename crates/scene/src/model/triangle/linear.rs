@@ -44,7 +44,8 @@ impl CurvedTriangle {
     /// Visits every point with its barycentric coordinates, row by row. Points on the edges are
     /// evaluated one by one, so that they match a neighbour's bit for bit.
     #[inline]
-    pub(crate) fn walk_rows(&self, segments: usize, mut visit: impl FnMut([f64; 3], DVec3)) {
+    #[doc(hidden)]
+    pub fn walk_rows(&self, segments: usize, mut visit: impl FnMut([f64; 3], DVec3)) {
         let share = |steps: usize| steps as f64 / segments as f64;
         for row in 0..=segments {
             let length = segments - row;

@@ -6,6 +6,8 @@
 //! An edge depends on nothing but its two ends and their tangents, and is evaluated to the same
 //! bits from either side. Triangles that share those therefore meet with no adjacency data.
 
+#![warn(missing_docs)]
+
 mod fractal;
 mod linear;
 mod ray;
@@ -25,6 +27,7 @@ use std::array::from_fn;
 /// tangents are in metres.
 ///
 /// ```
+/// # use piste_scene as piste;
 /// use piste::CurvedTriangle;
 ///
 /// // An eighth of the unit sphere: each corner is its own normal.
@@ -41,7 +44,8 @@ use std::array::from_fn;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CurvedTriangle {
-    pub(crate) corners: [DVec3; 3],
+    #[doc(hidden)]
+    pub corners: [DVec3; 3],
     /// The inner control points of the edge from each corner to the next.
     edges: [[DVec3; 2]; 3],
     centre: DVec3,
@@ -67,7 +71,8 @@ impl CurvedTriangle {
         Self::with_tangents(corners, tangents)
     }
 
-    pub(crate) fn with_tangents(corners: [DVec3; 3], tangents: [[DVec3; 2]; 3]) -> Self {
+    #[doc(hidden)]
+    pub fn with_tangents(corners: [DVec3; 3], tangents: [[DVec3; 2]; 3]) -> Self {
         let control = |from: usize, to: usize, tangent: DVec3| {
             let straight = corners[to] - corners[from];
             corners[from] + if tangent == DVec3::ZERO { straight } else { tangent } / 3.0
@@ -88,7 +93,8 @@ impl CurvedTriangle {
 
     /// The sums are grouped so that, on an edge, exchanging its ends only exchanges two operands.
     #[inline]
-    pub(crate) fn at(&self, [u, v, w]: [f64; 3]) -> DVec3 {
+    #[doc(hidden)]
+    pub fn at(&self, [u, v, w]: [f64; 3]) -> DVec3 {
         let [a, b, c] = self.corners;
         let edge = |[near, far]: [DVec3; 2], s: f64, t: f64| (near * s + far * t) * (3.0 * (s * t));
         let [ab, bc, ca] = self.edges;
@@ -111,13 +117,15 @@ impl CurvedTriangle {
     }
 
     /// The edge from this corner to the next.
-    pub(crate) fn edge(&self, from: usize) -> Curve {
+    #[doc(hidden)]
+    pub fn edge(&self, from: usize) -> Curve {
         let [near, far] = self.edges[from];
         Curve([self.corners[from], near, far, self.corners[(from + 1) % 3]])
     }
 
     /// The [`Curve::bend`] of each edge; exactly 0 for a straight one.
-    pub(crate) fn bends(&self) -> [f64; 3] {
+    #[doc(hidden)]
+    pub fn bends(&self) -> [f64; 3] {
         from_fn(|from| {
             let (edge, bend) = (self.edge(from), self.edge(from).bend());
             if bend > 1e-6 * edge.0[0].distance(edge.0[3]) { bend } else { 0.0 }
@@ -125,11 +133,13 @@ impl CurvedTriangle {
     }
 
     /// The ten control points, whose hull holds the surface.
-    pub(crate) fn hull(self) -> impl Iterator<Item = DVec3> {
+    #[doc(hidden)]
+    pub fn hull(self) -> impl Iterator<Item = DVec3> {
         self.corners.into_iter().chain(self.edges.into_iter().flatten()).chain([self.centre])
     }
 
-    pub(crate) fn bounds(&self) -> Aabb {
+    #[doc(hidden)]
+    pub fn bounds(&self) -> Aabb {
         Aabb::around(self.hull())
     }
 }

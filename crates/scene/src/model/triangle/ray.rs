@@ -10,7 +10,8 @@ const MARGIN: f64 = 1e-9;
 impl CurvedTriangle {
     /// The distance to the first hit within `reach`, and the unit normal on the front there. Only
     /// places whose barycentric coordinates `is_solid` accepts are hit.
-    pub(crate) fn hit(
+    #[doc(hidden)]
+    pub fn hit(
         &self,
         ray: &Ray,
         reach: f64,

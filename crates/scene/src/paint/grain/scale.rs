@@ -1,7 +1,8 @@
 //! A lit scene in, the size of its grain out: it takes over where the lightmap or the drape ends.
 
 use crate::scene::{Content, Lighting};
-use crate::texture::{Shading, ground::Scale};
+use crate::texture::Shading;
+use crate::texture::ground::Scale;
 
 /// The broadest grain's image covers so many texels of a painted lightmap, or of a drape. On a
 /// drape it has then faded out where a texel is smaller than a pixel.

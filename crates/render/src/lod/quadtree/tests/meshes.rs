@@ -1,6 +1,7 @@
 //! The mesh is closed, within its budget, and on the surface.
 
 use super::*;
+use piste_scene::amended;
 
 /// The edges that are not met by one that runs the other way, nor lie on the map's border.
 fn open_edges(mesh: &TriangleMesh, map: &Heightmap) -> Vec<[DVec3; 2]> {
@@ -21,12 +22,12 @@ fn open_edges(mesh: &TriangleMesh, map: &Heightmap) -> Vec<[DVec3; 2]> {
 }
 
 fn random_settings(random: &mut Random) -> Settings {
-    Settings {
+    amended!(Settings {
         budget: libm::exp2(random.between(3.0..14.0)) as u32,
         lod: [LodRule::Error, LodRule::Error, LodRule::Distance][random.below(3)],
         morph: random.below(4) > 0,
         ..Settings::default()
-    }
+    })
 }
 
 #[test]
@@ -61,7 +62,7 @@ fn no_frame_is_over_its_budget_or_shows_an_open_edge() {
         }
         let camera = random_camera(&mut random, map);
         // An edge beside an occluded node is open too, but hidden: another test looks at those.
-        renderer.set_settings(Settings { occlusion: false, ..settings }).unwrap();
+        renderer.set_settings(amended!(Settings { occlusion: false, ..settings })).unwrap();
         renderer.cut();
         let stats = picture(&mut renderer, &camera, [20, 14]).1;
         let mesh = renderer.mesh(Scope::visible(camera, [20, 14])).unwrap();
@@ -69,7 +70,7 @@ fn no_frame_is_over_its_budget_or_shows_an_open_edge() {
         let frustum = Frustum::new(&camera, [20, 14], stats.far);
         for [from, to] in open_edges(&mesh, map) {
             let points = [0.0, 0.25, 0.5, 0.75, 1.0].map(|part| from.lerp(to, part));
-            let seen = |&at: &DVec3| frustum.depth_of(&crate::bezier::Aabb::around([at]));
+            let seen = |&at: &DVec3| frustum.depth_of(&piste_scene::bezier::Aabb::around([at]));
             assert_eq!(points.iter().find_map(seen), None, "case {case}");
         }
         submitted += stats.triangles;
@@ -112,7 +113,7 @@ fn a_splines_vertices_lie_on_the_surface_that_probes_meet() {
         let map = Heightmap::new(7, DVec2::new(2.5, 1.0), heights);
         let quadtree = Quadtree { grid, spline: true, ..Quadtree::default() };
         let scene = fixtures::unlit(fixtures::heightfield(map, quadtree));
-        let settings = Settings { level: Some(level), ..Settings::default() };
+        let settings = amended!(Settings { level: Some(level), ..Settings::default() });
         let mesh = renderer(&scene, settings).mesh(Scope::Whole).unwrap();
         // The finest level with at most 96 × `level` cells a side.
         assert_eq!(mesh.triangles().len(), 2 * 6 * 4 * (16 * level as usize).pow(2));

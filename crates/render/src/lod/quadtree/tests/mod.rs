@@ -5,16 +5,17 @@ mod occlusion;
 mod screen_error;
 
 use super::{NodeChoice, QuadtreeLod};
-use crate::bezier::{Aabb, Aabbs};
+use crate::Scope;
 use crate::fixtures::{self, hills, picture, point, renderer};
-use crate::heightmap::Heightmap;
 use crate::lod::horizon::Horizon;
 use crate::lod::{Frustum, Quality, Rule, Viewpoint};
-use crate::noise::Random;
-use crate::scene::{Camera, Quadtree, Scene};
-use crate::{LodRule, Scope, Settings, TriangleMesh};
 use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use piste_scene::bezier::{Aabb, Aabbs};
+use piste_scene::heightmap::Heightmap;
+use piste_scene::noise::Random;
+use piste_scene::scene::{Camera, Quadtree, Scene};
+use piste_scene::{LodRule, Settings, TriangleMesh};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 

@@ -1,6 +1,7 @@
 //! What a heightmap hides, and what hides it.
 
 use super::*;
+use piste_scene::amended;
 
 #[test]
 fn occlusion_hides_nodes_patches_and_nothing_that_shows() {
@@ -23,8 +24,12 @@ fn occlusion_hides_nodes_patches_and_nothing_that_shows() {
             );
             let detail = Some(libm::exp2(random.between(-3.0..0.5)) as f32);
             let [(with, on), (without, off)] = [true, false].map(|occlusion| {
-                let settings =
-                    Settings { detail, occlusion, budget: 1 << 22, ..Settings::default() };
+                let settings = amended!(Settings {
+                    detail,
+                    occlusion,
+                    budget: 1 << 22,
+                    ..Settings::default()
+                });
                 let mut depths = vec![0; 96 * 64];
                 let stats = renderer(&scene, settings).render_depth(&camera, [96, 64], &mut depths);
                 (depths, stats.unwrap())
@@ -57,7 +62,8 @@ fn a_ridge_of_either_kind_hides_ground_of_the_other() {
         let scene = fixtures::unlit(content);
         let camera = Camera::new([eye, 8.0, 40.0], [target, 8.0, 40.0]);
         let [with, without] = [true, false].map(|occlusion| {
-            let settings = Settings { detail: Some(1.0), occlusion, ..Settings::default() };
+            let settings =
+                amended!(Settings { detail: Some(1.0), occlusion, ..Settings::default() });
             let mesh = renderer(&scene, settings).mesh(Scope::visible(camera, SIZE)).unwrap();
             corners(&mesh).filter(|[a, b, c]| (a.x + b.x + c.x) * target > 0.0).count()
         });

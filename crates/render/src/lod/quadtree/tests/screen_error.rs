@@ -1,6 +1,7 @@
 //! How far the mesh strays on the screen: from the true surface, and across a change of level.
 
 use super::*;
+use piste_scene::amended;
 
 /// The points at which meshes are compared: the samples, and so many to a cell between them.
 struct Probes<'a> {
@@ -91,12 +92,17 @@ fn worst_pop(morph: bool, cases: usize) -> (f64, [usize; 2]) {
             eyes[usize::from(levels(middle) != before)] = middle;
         }
         let finest = before.symmetric_difference(&levels(eyes[1])).map(|node| node.0).min();
-        let settings =
-            Settings { detail: Some(detail), morph, budget: 1 << 24, ..Settings::default() };
+        let settings = amended!(Settings {
+            detail: Some(detail),
+            morph,
+            budget: 1 << 24,
+            ..Settings::default()
+        });
         let mut renderer = renderer(&scene, settings);
         let fov = 2.0 * libm::atan(SIZE[1] as f64 / 2.0 / FOCAL).to_degrees();
         let meshes = eyes.map(|eye| {
-            let camera = Camera { fov, ..Camera::new(eye.into(), (eye - DVec3::ONE).into()) };
+            let camera =
+                amended!(Camera { fov, ..Camera::new(eye.into(), (eye - DVec3::ONE).into()) });
             renderer.mesh(Scope::seen_from(camera, SIZE)).unwrap()
         });
         let below = u32::from(finest.unwrap()) < scene.content.heightfields[0].halvings();
@@ -125,7 +131,8 @@ fn the_reported_error_bounds_the_true_one() {
         let camera = random_camera(&mut random, probes.map);
         let detail = libm::exp2(random.between(-4.0..-0.5)) as f32;
         let bound = f64::from(select(&mut lod, camera.eye.into(), Rule::Error, detail).1);
-        let settings = Settings { detail: Some(detail), budget: 1 << 24, ..Settings::default() };
+        let settings =
+            amended!(Settings { detail: Some(detail), budget: 1 << 24, ..Settings::default() });
         let mesh = renderer(&scene, settings).mesh(Scope::seen_from(camera, SIZE)).unwrap();
         // Error is vertical at a sample, and perpendicular to the surface between samples.
         let misses = probes.heights(&mesh).into_iter().zip(probes.true_points()).enumerate();

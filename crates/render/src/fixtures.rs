@@ -1,0 +1,19 @@
+//! Short ways for tests to draw a scene that has its light.
+
+pub use piste_scene::fixtures::*;
+
+use crate::{Renderer, Stats};
+use piste_scene::{Camera, Scene, Settings};
+use std::sync::Arc;
+
+pub fn renderer(scene: &Arc<Scene>, settings: Settings) -> Renderer {
+    let mut renderer = Renderer::new(scene.clone());
+    renderer.set_settings(settings).unwrap();
+    renderer
+}
+
+pub fn picture(renderer: &mut Renderer, camera: &Camera, size: [usize; 2]) -> (Vec<u32>, Stats) {
+    let mut pixels = vec![0; size[0] * size[1]];
+    let stats = renderer.render(camera, size, &mut pixels).unwrap();
+    (pixels, stats)
+}

@@ -1,0 +1,14 @@
+//! Draws a scene: chooses levels within the budget, tessellates them into strips, and hands those to
+//! the rasterizer. Start at `render/frame.rs`, which is one whole frame.
+
+pub mod fixtures;
+pub mod indexed_mesh;
+pub mod lod;
+mod moving;
+mod render;
+pub mod tessellate;
+
+pub use moving::{Instance, Shadow};
+#[cfg(feature = "bench")]
+pub use render::capture;
+pub use render::{Goal, Measured, Renderer, Scope, Stats};

@@ -1,0 +1,33 @@
+//! What is there, and queries on it: Béziers, heightmaps, models, textures, and the scene that holds
+//! them. Every other crate of piste builds on this one.
+//!
+//! Programs use `piste`, which exports what is promised to stay. Of the types that it exports from
+//! here, the members that only piste's own crates use are `#[doc(hidden)]`.
+
+pub mod bezier;
+pub mod error;
+pub mod fixtures;
+pub mod handle;
+pub mod heightmap;
+pub mod lanes;
+pub mod model;
+pub mod noise;
+pub mod numbering;
+pub mod once;
+pub mod paint;
+pub mod prefetch;
+pub mod progress;
+pub mod scene;
+pub mod seams;
+mod settings;
+pub mod texture;
+mod triangle_mesh;
+
+pub use error::{Error, Result};
+pub use handle::{InstanceId, ModelId};
+pub use model::{CurvedTriangle, Curving, ModelVertex};
+pub use progress::Progress;
+pub use scene::{Camera, Cast, Hit, Info, Object, Scene, Tour, Transform};
+pub use settings::{LodRule, Look, Settings, Show, Simd};
+pub use texture::Opacity;
+pub use triangle_mesh::TriangleMesh;

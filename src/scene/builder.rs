@@ -1,0 +1,97 @@
+//! The public builder: the loader's own, with a public [`Scene`] as its result.
+
+use super::Scene;
+use crate::{Environment, Model, Result, Settings, SurfaceOptions, Tour, Transform};
+use std::ops::Range;
+use std::path::Path;
+
+/// Puts surfaces and props together into a [`Scene`]. It can say all that a scene file can.
+///
+/// ```
+/// use piste::{Appearance, Environment, Model, Scatter, SceneBuilder, SurfaceOptions, Transform};
+///
+/// let mut environment = Environment::default();
+/// (environment.sun_elevation, environment.water) = (Some(20.0), Some(1.0));
+/// let mut builder = SceneBuilder::new(environment)?;
+/// let heights = (0..65 * 65).map(|at| (at % 65) as f32 / 8.0).collect();
+/// builder.add_heights(65, heights, &SurfaceOptions::default())?;
+///
+/// let places = builder.so_far()?.scatter(&Scatter::new(20), 1);
+/// let signs = Vec::from_iter(places.into_iter().map(Transform::at));
+/// builder.add_props(&Model::sprite(&Appearance::coloured([200, 40, 40])), &signs, false)?;
+/// assert_eq!(builder.build()?.info().props, 20);
+/// # Ok::<(), piste::Error>(())
+/// ```
+pub struct SceneBuilder {
+    inner: piste_load::SceneBuilder,
+}
+
+impl SceneBuilder {
+    /// An empty scene. The environment comes first, since ground is painted to suit its water.
+    pub fn new(environment: Environment) -> Result<Self> {
+        piste_load::SceneBuilder::new(environment).map(|inner| Self { inner })
+    }
+
+    /// Adds a heightmap, a patch file, a model or an SSX level; or the tiles of one map. `course`
+    /// and `island` are the built-ins' ground and props: the first brings its tour and its sun.
+    pub fn add_files(
+        &mut self,
+        paths: &[impl AsRef<Path>],
+        options: &SurfaceOptions,
+    ) -> Result<()> {
+        self.inner.add_files(paths, options)
+    }
+
+    /// Adds a heightmap, as [`Scene::from_heights`] takes it.
+    pub fn add_heights(
+        &mut self,
+        columns: usize,
+        heights: Vec<f32>,
+        options: &SurfaceOptions,
+    ) -> Result<()> {
+        self.inner.add_heights(columns, heights, options)
+    }
+
+    /// Adds bicubic patches, as [`Scene::from_patches`] takes them.
+    pub fn add_patches(
+        &mut self,
+        patches: &[[[f64; 3]; 16]],
+        options: &SurfaceOptions,
+    ) -> Result<()> {
+        self.inner.add_patches(patches, options)
+    }
+
+    /// Stands a copy of a model at each place, with the same scale on each axis. Props are baked
+    /// into the light, and give way when the budget is tight unless they must `always` stay. A
+    /// model's patches become ground.
+    ///
+    /// Returns the indices that [`Object::Prop`](crate::Object::Prop) gives them.
+    pub fn add_props(
+        &mut self,
+        model: &Model,
+        places: &[Transform],
+        always: bool,
+    ) -> Result<Range<usize>> {
+        self.inner.add_props(model, places, always)
+    }
+
+    /// Replaces the tour that would be chosen.
+    pub fn set_tour(&mut self, tour: Tour) {
+        self.inner.set_tour(tour);
+    }
+
+    /// The settings that a renderer of the scene starts with.
+    pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
+        self.inner.set_settings(settings)
+    }
+
+    /// A scene of what has been added, to ask where the ground is before placing props.
+    pub fn so_far(&self) -> Result<Scene> {
+        self.inner.so_far().map(Scene::wrap)
+    }
+
+    /// The finished scene. It bakes no light.
+    pub fn build(self) -> Result<Scene> {
+        self.inner.build().map(Scene::wrap)
+    }
+}

@@ -1,0 +1,110 @@
+//! The public scene. Loading, baking and exporting live in crates that the scene's own crate does
+//! not know, so this type gathers them as methods.
+
+mod builder;
+mod load;
+
+pub use builder::SceneBuilder;
+
+use crate::{
+    Cast, Hit, Info, LightQuality, Object, Progress, Scatter, Settings, Tour, VideoMemory,
+};
+use std::sync::Arc;
+
+/// A landscape, ready to be drawn, asked about or exported.
+pub struct Scene {
+    pub(crate) inner: Arc<piste_scene::Scene>,
+}
+
+impl Scene {
+    pub(crate) fn wrap(inner: impl Into<Arc<piste_scene::Scene>>) -> Self {
+        Self { inner: inner.into() }
+    }
+
+    /// The lowest and the highest corner of a box around the scene, in metres.
+    pub fn bounds(&self) -> [[f64; 3]; 2] {
+        self.inner.bounds()
+    }
+
+    /// What was read, and what was assumed.
+    pub fn info(&self) -> &Info {
+        self.inner.info()
+    }
+
+    /// A camera path that shows the scene well.
+    pub fn tour(&self) -> &Tour {
+        self.inner.tour()
+    }
+
+    /// The centre line of the scene's run from start to finish: points on the ground a few metres
+    /// apart, each with the metres from there to either side. Only the course has one.
+    pub fn run(&self) -> impl Iterator<Item = ([f64; 3], f64)> {
+        self.inner.run()
+    }
+
+    /// The settings that the scene's file asks for, and the defaults for the rest.
+    pub fn settings(&self) -> &Settings {
+        self.inner.settings()
+    }
+
+    /// The draw distance in metres from this eye, unless a setting replaces it.
+    pub fn far(&self, eye: [f64; 3]) -> f64 {
+        self.inner.far(eye)
+    }
+
+    /// The first surface on a ray from `origin`, in metres, along a `direction` of any length.
+    /// Water is no surface. A direction of zero, or a number that is not finite, hits nothing.
+    pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
+        self.inner.ray(origin, direction)
+    }
+
+    /// The first thing that a ray or a swept sphere hits, among those that are `wanted`. It meets
+    /// the true surface, so no budget changes the answer.
+    ///
+    /// ```
+    /// use piste::{Cast, Object, Scene};
+    ///
+    /// let scene = Scene::from_heights(9, vec![0.0; 81], &Default::default())?;
+    /// let falling = Cast::sphere([4.0, 5.0, 4.0], [4.0, -5.0, 4.0], 0.5);
+    /// let hit = scene.cast(falling, |_| true).expect("the ground is in the way");
+    /// assert_eq!((hit.object, hit.distance), (Object::Ground, 4.5));
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn cast(&self, cast: Cast, wanted: impl Fn(Object) -> bool) -> Option<Hit> {
+        self.inner.cast(cast, wanted)
+    }
+
+    /// The topmost surface at `x` and `z`, in metres. Its distance counts from the top of
+    /// [`Scene::bounds`].
+    pub fn top(&self, x: f64, z: f64) -> Option<Hit> {
+        self.inner.top(x, z)
+    }
+
+    /// Random points of the topmost surface, the same for the same seed. There are fewer than were
+    /// wanted if little of the ground suits.
+    ///
+    /// On [`SceneBuilder::so_far`](crate::SceneBuilder::so_far) they do not depend on the props that
+    /// have been added. Give each call its own seed, or its props land on another's.
+    pub fn scatter(&self, scatter: &Scatter, seed: u32) -> Vec<[f64; 3]> {
+        piste_load::scatter(&self.inner, scatter, seed)
+    }
+
+    /// Lights the scene, in place of any light that it had. The result is the same on any number
+    /// of threads. A scene from a `.piste` file keeps its light, which holds its ground's colours.
+    pub fn bake(&mut self, quality: LightQuality, progress: &(dyn Fn(Progress) + Sync)) {
+        // A renderer that shares `inner` holds this scene too, and lets go of `inner` first.
+        let inner =
+            Arc::get_mut(&mut self.inner).expect("no renderer holds a scene that is `&mut`");
+        piste_bake::bake(inner, quality, progress);
+    }
+
+    /// Whether the scene has its light. If not, the first frame bakes it at draft quality.
+    pub fn is_baked(&self) -> bool {
+        self.inner.lighting.get().is_some()
+    }
+
+    /// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
+    pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
+        piste_bake::video_memory(&self.inner, size)
+    }
+}

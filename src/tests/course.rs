@@ -1,0 +1,38 @@
+//! What the generated course asks of the baker and of the budget.
+
+use crate::{Scope, Settings};
+use piste_load::generate::course;
+use piste_render::Renderer;
+use piste_scene::amended;
+use piste_scene::scene::Scene;
+use piste_scene::texture::Shading;
+use std::sync::Arc;
+
+#[test]
+fn the_course_fits_a_console() {
+    let memory = piste_bake::video_memory(&Scene::new(course::generate(1)), [640, 448]);
+    assert!(memory.total <= memory.available, "{memory:?}");
+}
+
+#[test]
+fn props_leave_most_of_the_budget_to_the_course() {
+    let scene = Arc::new(Scene::new(course::generate(1)));
+    let mut renderer = Renderer::new(scene.clone());
+    for budget in [3000, 30_000] {
+        renderer.set_settings(amended!(Settings { budget, ..Settings::default() })).unwrap();
+        let share = |stop: u8| {
+            let camera = scene.tour().camera(scene.tour().seconds() * f64::from(stop) / 20.0);
+            let meshes = renderer.meshes(Scope::visible(camera, [640, 448])).unwrap();
+            // Of what the course holds, only the ground has layers.
+            let props = meshes.iter().flat_map(|mesh| {
+                let props =
+                    mesh.batches.iter().filter(|it| it.draw_state.shading != Shading::Layers);
+                props.map(|batch| mesh.triangles(batch).count())
+            });
+            props.sum::<usize>() as u32 * 100 / budget
+        };
+        let mut shares: Vec<_> = (0..20).map(share).collect();
+        shares.sort_unstable();
+        assert!((5..40).contains(&shares[10]) && shares[19] < 60, "{budget}: {shares:?}");
+    }
+}
