@@ -21,21 +21,25 @@ impl Random {
         Self(scramble(seed.into()))
     }
 
+    #[inline]
     pub fn bits(&mut self) -> u32 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         (scramble(self.0) >> 32) as u32
     }
 
     /// From 0 up to, but never, 1.
+    #[inline]
     pub fn unit(&mut self) -> f64 {
         f64::from(self.bits()) / (1_u64 << 32) as f64
     }
 
+    #[inline]
     pub fn between(&mut self, range: Range<f64>) -> f64 {
         range.start + (range.end - range.start) * self.unit()
     }
 
     /// An index into so many things.
+    #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         (self.unit() * count as f64) as usize
     }

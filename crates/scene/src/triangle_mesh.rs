@@ -38,6 +38,7 @@ impl TriangleMesh {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn add_vertex(&mut self, position: DVec3, normal: Vec3, texture: Vec2) -> u32 {
         self.positions.push(position.to_array());
         self.normals.push(normal.to_array());

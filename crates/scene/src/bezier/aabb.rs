@@ -24,23 +24,28 @@ impl Aabb {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.min.cmpgt(self.max).any()
     }
 
+    #[inline]
     pub fn centre(&self) -> DVec3 {
         (self.min + self.max) * 0.5
     }
 
+    #[inline]
     pub fn size(&self) -> DVec3 {
         self.max - self.min
     }
 
     /// Zero inside the box.
+    #[inline]
     pub fn distance_to(&self, point: DVec3) -> f64 {
         (self.min - point).max(point - self.max).max(DVec3::ZERO).length()
     }
 
+    #[inline]
     pub fn corners(&self) -> [DVec3; 8] {
         std::array::from_fn(|corner| {
             let high = glam::BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);

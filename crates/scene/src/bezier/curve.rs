@@ -59,6 +59,7 @@ impl Curve {
     }
 
     /// The same curve, run the other way.
+    #[inline]
     pub fn reversed(&self) -> Self {
         let [a, b, c, d] = self.0;
         Self([d, c, b, a])

@@ -31,6 +31,7 @@ pub struct Powers(pub [[DVec3; 4]; 4]);
 
 impl Powers {
     /// Evaluates by Horner's rule.
+    #[inline]
     pub fn point(&self, u: f64, v: f64) -> DVec3 {
         let horner = |[a, b, c, d]: [DVec3; 4], t: f64| a + (b + (c + d * t) * t) * t;
         horner(self.0.map(|row| horner(row, u)), v)

@@ -36,6 +36,7 @@ pub fn step_edge(controls: [GridPoint; 4], points: &mut [GridPoint]) {
 }
 
 /// Whether an edge starts at its lexicographically lesser end, an order both its patches share.
+#[inline]
 pub fn runs_canonically([a, b, c, d]: [GridPoint; 4]) -> bool {
     (a, b) <= (d, c)
 }

@@ -57,11 +57,13 @@ impl Grid {
     }
 
     /// The metres between neighbouring grid points.
+    #[inline]
     pub fn step(&self) -> f64 {
         self.step
     }
 
     /// The AABB of all grid points.
+    #[inline]
     pub fn reach(&self) -> Aabb {
         let half = Self::REACH * self.step;
         Aabb { min: self.origin - half, max: self.origin + half }

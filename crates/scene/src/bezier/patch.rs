@@ -27,6 +27,7 @@ impl Side {
     pub const ALL: [Self; 4] = [Self::Top, Self::Right, Self::Bottom, Self::Left];
 
     /// Which of a patch's control points make this edge.
+    #[inline]
     pub const fn indices(self) -> [usize; 4] {
         match self {
             Self::Top => [0, 1, 2, 3],
@@ -37,6 +38,7 @@ impl Side {
     }
 
     /// The patch's `[u, v]` at `t` along this edge.
+    #[inline]
     pub fn parameters<T: From<u8>>(self, t: T) -> [T; 2] {
         match self {
             Self::Top => [t, 0.into()],
@@ -48,19 +50,23 @@ impl Side {
 }
 
 impl Patch {
+    #[inline]
     pub fn row(&self, row: usize) -> Curve {
         Curve(from_fn(|column| self.0[4 * row + column]))
     }
 
+    #[inline]
     pub fn column(&self, column: usize) -> Curve {
         Curve(from_fn(|row| self.0[4 * row + column]))
     }
 
+    #[inline]
     pub fn edge(&self, side: Side) -> Curve {
         Curve(side.indices().map(|index| self.0[index]))
     }
 
     /// The curve along `u` at this `v`.
+    #[inline]
     pub fn across(&self, v: f64) -> Curve {
         Curve(from_fn(|column| self.column(column).point(v)))
     }

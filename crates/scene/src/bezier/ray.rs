@@ -24,6 +24,7 @@ impl Ray {
         origin.is_finite().then_some(Self { origin, direction })
     }
 
+    #[inline]
     pub fn at(&self, distance: f64) -> DVec3 {
         self.origin + self.direction * distance
     }

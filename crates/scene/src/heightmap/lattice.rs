@@ -18,6 +18,7 @@ impl Lattice {
     }
 
     /// The level whose one square is the whole rectangle.
+    #[inline]
     pub fn top(self) -> u32 {
         self.cells[0].max(self.cells[1]).next_power_of_two().ilog2()
     }

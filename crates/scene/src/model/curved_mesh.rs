@@ -68,10 +68,12 @@ impl CurvedMesh {
     }
 
     /// Empty for a model with no faces.
+    #[inline]
     pub fn bounds(&self) -> Aabb {
         self.bounds
     }
 
+    #[inline]
     pub fn face_count(&self) -> usize {
         self.topology.faces.len()
     }
@@ -107,6 +109,7 @@ impl CurvedMesh {
     }
 
     /// The error of its finest level that has at most so many faces, or of its coarsest.
+    #[inline]
     pub fn error_at(&self, faces: usize) -> f32 {
         let removed = self.removals.get(faces..).unwrap_or_default();
         removed.iter().copied().find(|error| error.is_finite()).unwrap_or(0.0)

@@ -45,6 +45,7 @@ impl Content {
     }
 
     /// Whether a model is only openings through which the sky shows.
+    #[inline]
     pub fn is_sky(&self, model: u32) -> bool {
         let first =
             self.architecture_of(model).and_then(|_| self.models[model as usize].triangles.first());
@@ -80,6 +81,7 @@ impl Content {
         self.textures.iter().zip(opacities)
     }
 
+    #[inline]
     pub fn opacity_of(&self, patch: &SurfacePatch) -> Opacity {
         match patch.light {
             LightSource::Given(_) => self.materials[patch.material as usize].opacity,
@@ -210,11 +212,13 @@ pub struct Heightfield {
 }
 
 impl Heightfield {
+    #[inline]
     pub fn is_spline(&self) -> bool {
         self.quadtree.as_ref().is_some_and(|quadtree| quadtree.spline)
     }
 
     /// How many levels its quadtree has below the cell.
+    #[inline]
     pub fn halvings(&self) -> u32 {
         if self.is_spline() { MOST_HALVINGS } else { 0 }
     }

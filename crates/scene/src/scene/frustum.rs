@@ -43,16 +43,19 @@ impl Frustum {
     }
 
     /// The same view with its sides' tangents scaled.
+    #[inline]
     pub fn widened(&self, factor: f64) -> Self {
         Self::with_spread(self.eye, self.axes, self.spread * factor, self.far)
     }
 
     /// The same view from another eye.
+    #[inline]
     pub fn moved_to(&self, eye: DVec3) -> Self {
         Self { eye, ..*self }
     }
 
     /// The focal length in pixels, for a frame of this size.
+    #[inline]
     pub fn focal(&self, [_, height]: [usize; 2]) -> f64 {
         height as f64 / (2.0 * self.spread.y)
     }

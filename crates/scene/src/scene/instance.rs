@@ -16,12 +16,14 @@ pub struct StaticInstance {
 
 impl StaticInstance {
     /// From the model's coordinates to the world's.
+    #[inline]
     pub fn transform(&self) -> DAffine3 {
         let scale = DVec3::splat(self.scale);
         DAffine3::from_scale_rotation_translation(scale, self.rotation, self.position)
     }
 
     /// A point of the world in the model's coordinates.
+    #[inline]
     pub fn to_model(self, point: DVec3) -> DVec3 {
         self.rotation.inverse() * (point - self.position) / self.scale
     }

@@ -69,6 +69,7 @@ impl Visibility {
     }
 
     /// Whether anything in these cells may be seen from one.
+    #[inline]
     pub fn sees(&self, from: u32, cells: &[u32]) -> bool {
         let bits = &self.sight[from as usize];
         let is_seen = |&cell: &u32| cell == from || bits[cell as usize / 8] >> (cell % 8) & 1 != 0;

@@ -22,6 +22,7 @@ pub struct Tile {
 }
 
 impl Tile {
+    #[inline]
     pub fn cells(self) -> usize {
         1 << self.log2_cells
     }
@@ -62,6 +63,7 @@ pub struct Atlas {
 }
 
 /// The pairs in all levels smaller than `cells`: the sum of m · (m + 1) over m = 1, 2, 4, …
+#[inline]
 pub const fn level_start(cells: usize) -> usize {
     (0x5555_5555 & (cells * cells - 1)) + cells - 1
 }
@@ -180,10 +182,12 @@ impl Atlas {
     }
 
     /// Every image, in the order in which they were added.
+    #[inline]
     pub fn tiles(&self) -> &[Tile] {
         &self.tiles
     }
 
+    #[inline]
     pub fn pairs(&self) -> &[Pair] {
         &self.pairs
     }
