@@ -1,7 +1,7 @@
 //! Rays and swept spheres against a model's true surface. They pass through its textures' holes.
 
 use super::{CurvedMesh, linear_row_start, linear_triangles};
-use crate::bezier::{Aabb, Contact, Ray, SweptSphere, first};
+use crate::bezier::{Contact, Ray, SweptSphere, first};
 use glam::{DAffine3, DVec3, Vec2};
 
 /// A sphere meets a facet as flat triangles, with at most so many segments an edge.
@@ -9,7 +9,7 @@ const MAX_SWEPT_SEGMENTS: usize = 16;
 
 /// A sphere meets a texture with holes in pieces, each solid or not as a whole. They are this share
 /// of its radius long, or as small as [`MAX_HALVINGS`] make them.
-const PIECE: f64 = 1.0 / 16.0;
+const PIECE: f64 = 1.0 / 8.0;
 const MAX_HALVINGS: u32 = 24;
 
 /// Says where a model's materials have holes.
@@ -91,16 +91,24 @@ fn sweep(
     is_hole: &impl Fn(Vec2) -> bool,
 ) -> Option<Contact> {
     let points = corners.map(|corner| corner.0);
-    cast.path.enters(&Aabb::around(points), cast.radius, reach)?;
     let lengths = DVec3::from([0, 1, 2].map(|from| points[from].distance(points[(from + 1) % 3])));
     if halvings == 0 || lengths.max_element() <= PIECE * cast.radius {
         let middle = corners.iter().map(|corner| corner.1).sum::<Vec2>() / 3.0;
-        return cast.triangle(points, reach).filter(|_| !is_hole(middle));
+        return if is_hole(middle) { None } else { cast.triangle(points, reach) };
     }
     corners.rotate_left(lengths.max_position());
     let [a, b, c] = corners;
     let middle = (a.0.midpoint(b.0), a.1.midpoint(b.1));
-    first([[a, middle, c], [middle, b, c]], reach, |half, reach| {
-        sweep(cast, half, reach, halvings - 1, is_hole)
-    })
+    // No point of the triangle is farther from that middle than a corner is.
+    let extent = middle.0.distance(c.0).max(lengths.max_element() / 2.0);
+    let along = (middle.0 - cast.path.origin).dot(cast.path.direction);
+    if cast.path.at(along.clamp(0.0, reach)).distance(middle.0) > cast.radius + extent {
+        return None;
+    }
+    // The nearer half goes first, since a contact with it shortens the reach for the other.
+    let mut halves = [[a, middle, c], [middle, b, c]];
+    if (b.0 - a.0).dot(cast.path.direction) < 0.0 {
+        halves.reverse();
+    }
+    first(halves, reach, |half, reach| sweep(cast, half, reach, halvings - 1, is_hole))
 }
