@@ -31,6 +31,7 @@
 //! LERC and WebP. Turn off what a dependency does not need.
 
 #![warn(missing_docs)]
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 #[cfg(feature = "bench")]
 #[doc(hidden)]

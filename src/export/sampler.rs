@@ -2,9 +2,10 @@
 
 use crate::Scene;
 use crate::fixtures::patch;
-use glam::{DQuat, DVec2, DVec3, Vec2};
+use glam::{DVec2, DVec3, Vec2};
 use piste_scene::heightmap::Heightmap;
 use piste_scene::model::{Corner, Face, Faces};
+use piste_scene::rotation;
 use piste_scene::scene::{
     Content, Heightfield, LightSource, Material, Quadtree, Run, RunPoint, StaticInstance,
     SurfacePatch, Tour, Water,
@@ -56,7 +57,7 @@ fn content() -> Content {
 
     all.models = vec![ball(); 2];
     all.instances = Vec::from([(0, 26.0, false), (1, 38.0, true)].map(|(model, x, optional)| {
-        let (position, rotation) = (DVec3::new(x, 3.0, 13.0), DQuat::from_rotation_y(0.5));
+        let (position, rotation) = (DVec3::new(x, 3.0, 13.0), rotation::about_y(0.5));
         StaticInstance { model, position, rotation, scale: 2.0, optional }
     }));
     all.water = Some(Water { height: 1.0 });

@@ -8,6 +8,7 @@ use super::course::Start;
 use super::slope::{Contact, Slope, UP};
 use super::{Controls, STEP, easing};
 use glam::{DQuat, DVec3};
+use piste_scene::rotation;
 
 /// Lengths are in metres and times in seconds. More than the Earth's, for a brisker run.
 pub const GRAVITY: f64 = 13.0;
@@ -135,7 +136,7 @@ impl Board {
             (self.heading, self.spin) = (-self.heading, self.spin + std::f64::consts::PI);
         }
         let turn = -self.edge * TURN.min(EDGE / speed) * STEP;
-        self.heading = DQuat::from_axis_angle(self.normal, turn) * self.heading;
+        self.heading = rotation::about(self.normal, turn) * self.heading;
         if speed < 0.1 || travel.dot(self.heading) <= 0.0 {
             return;
         }

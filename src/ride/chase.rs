@@ -9,7 +9,8 @@ use super::board::Board;
 use super::easing;
 use super::slope::{Contact, Slope, UP};
 use crate::Camera;
-use glam::{DQuat, DVec3};
+use glam::DVec3;
+use piste_scene::rotation;
 use std::f64::consts::TAU;
 
 /// In the rider's metres: the boom's length, and the height above the board that it turns about.
@@ -86,7 +87,7 @@ impl Chase {
         let wanted = (board.velocity + board.heading * 4.0).with_y(0.0);
         let angle = libm::atan2(self.ahead.cross(wanted).y, self.ahead.dot(wanted));
         let swing = easing(4.0 * (wanted.length() / 8.0).min(1.0));
-        self.ahead = (DQuat::from_rotation_y(angle * swing) * self.ahead).normalize();
+        self.ahead = (rotation::about_y(angle * swing) * self.ahead).normalize();
         self.pitch += (self.clear_pitch(board, slope) - self.pitch) * easing(3.5);
         let tree =
             slope.brush(self.centre + self.pivot, self.boom(self.pitch) * (BOOM + CLEARANCE), 0.0);
@@ -188,7 +189,7 @@ impl Chase {
 /// Sixteen bearings around `direction`, each at its own slope and at two steeper ones.
 fn detours(direction: DVec3) -> [DVec3; 48] {
     std::array::from_fn(|index| {
-        let turn = DQuat::from_rotation_y((index % 16) as f64 * TAU / 16.0);
+        let turn = rotation::about_y((index % 16) as f64 * TAU / 16.0);
         (turn * direction + UP * [0.0, 0.6, 2.0][index / 16]).normalize_or(UP)
     })
 }

@@ -1,6 +1,7 @@
 //! Controls and time in; a rider and a chase camera out.
 //!
-//! This is a game like any user's: it knows the library by its public API alone.
+//! This is a game like any user's: it knows the library by its public API alone. It only borrows
+//! [`piste_scene::rotation`], so that a ride is the same on every machine.
 //!
 //! The physics takes fixed steps on the true surface, so neither the budget nor the frame rate can
 //! change a run. What is shown is interpolated between the last two steps, which keeps it smooth.

@@ -5,6 +5,7 @@ use super::rider::Rider;
 use super::slope::UP;
 use super::{Controls, STEP, easing};
 use glam::{DMat3, DQuat, DVec3};
+use piste_scene::rotation;
 
 /// Radians that the board is swung across the hill to brake.
 const SKID: f64 = 1.15;
@@ -60,7 +61,7 @@ impl Stance {
     pub fn rider(&self, board: &Board, scale: f64) -> Rider {
         let Self { attitude, skid, lean, crouch, flight, spray, seconds } = *self;
         let under = board.normal.lerp(attitude * UP, flight);
-        let rotation = attitude * DQuat::from_rotation_y(board.spin + skid);
+        let rotation = attitude * rotation::about_y(board.spin + skid);
         let position = (board.centre - under * HOVER) * scale;
         Rider { position, rotation, scale, lean, crouch, flight, spray, seconds }
     }

@@ -3,10 +3,11 @@ use super::slope::UP;
 use super::*;
 use crate::fixtures::{content, field, hills, picture, renderer, unlit};
 use crate::{Cast, LoadOptions, Object, Settings, Show, Surface};
-use glam::{DQuat, DVec3};
+use glam::DVec3;
 use piste_load::generate::course;
 use piste_scene::amended;
 use piste_scene::noise::Random;
+use piste_scene::rotation;
 use piste_scene::scene::{Content, Water};
 use rayon::prelude::*;
 use std::sync::LazyLock;
@@ -72,7 +73,7 @@ fn any_ride(scene: &Arc<Scene>, random: &mut Random) -> Ride {
             }
             None => scene.inner.bounds.centre() + scene.inner.bounds.size() * DVec3::new(x, 1.0, z),
         };
-        dropped(scene, eye, DQuat::from_rotation_y(turn * std::f64::consts::TAU) * DVec3::Z)
+        dropped(scene, eye, rotation::about_y(turn * std::f64::consts::TAU) * DVec3::Z)
     };
     let mut ride = std::iter::repeat_with(&mut place).flatten().next().unwrap();
     ride.moments[1].board.velocity *= random.between(0.0..11.0);

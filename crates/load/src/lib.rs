@@ -20,6 +20,7 @@ mod request;
 mod scatter;
 mod scene_file;
 #[cfg(test)]
+#[expect(clippy::disallowed_methods, reason = "these tests compare within a tolerance")]
 mod tests;
 mod tour;
 

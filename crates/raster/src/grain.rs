@@ -69,7 +69,7 @@ impl<'a> Grain<'a> {
         let eye =
             [DVec2::new(eye.xz().perp_dot(sunward), eye.xz().dot(sunward)), eye.zy(), eye.xy()];
         let layer = |metres: f64, angle: f64, image| {
-            let turn = DVec2::from_angle(angle) / metres;
+            let turn = piste_scene::rotation::direction(angle) / metres;
             let eye = eye.map(|eye| turn.rotate(eye).rem_euclid(DVec2::ONE).as_vec2());
             Layer {
                 turn: turn.as_vec2().to_array(),

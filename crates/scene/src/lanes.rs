@@ -4,17 +4,17 @@
 //! instructions each. It has no shift by a different count in each lane at all.
 
 use fearless_simd::{f32x4, f64x4, prelude::*};
-#[cfg(target_arch = "wasm32")]
+#[cfg(target_feature = "simd128")]
 use std::arch::wasm32::{self, v128};
 
-const IS_WASM: bool = cfg!(target_arch = "wasm32");
+const IS_WASM: bool = cfg!(target_feature = "simd128");
 
 pub trait Floats<S: Simd>: SimdFloat<S, Element = f32> {
     #[inline(always)]
     fn at_least(self, least: impl SimdInto<Self, S>) -> Self {
         let least = least.simd_into(self.token());
         cfg_select! {
-            target_arch = "wasm32" => by_fours(least, self, wasm32::f32x4_pmax),
+            target_feature = "simd128" => by_fours(least, self, wasm32::f32x4_pmax),
             _ => self.max(least),
         }
     }
@@ -23,7 +23,7 @@ pub trait Floats<S: Simd>: SimdFloat<S, Element = f32> {
     fn at_most(self, most: impl SimdInto<Self, S>) -> Self {
         let most = most.simd_into(self.token());
         cfg_select! {
-            target_arch = "wasm32" => by_fours(most, self, wasm32::f32x4_pmin),
+            target_feature = "simd128" => by_fours(most, self, wasm32::f32x4_pmin),
             _ => self.min(most),
         }
     }
@@ -36,7 +36,7 @@ pub trait Floats<S: Simd>: SimdFloat<S, Element = f32> {
 
 impl<S: Simd, T: SimdFloat<S, Element = f32>> Floats<S> for T {}
 
-#[cfg(target_arch = "wasm32")]
+#[cfg(target_feature = "simd128")]
 #[inline(always)]
 fn by_fours<S: Simd, T: Floats<S>>(mut a: T, b: T, operation: fn(v128, v128) -> v128) -> T {
     let simd = a.token();

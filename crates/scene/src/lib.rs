@@ -17,6 +17,7 @@ pub mod once;
 pub mod paint;
 pub mod prefetch;
 pub mod progress;
+pub mod rotation;
 pub mod scene;
 pub mod seams;
 mod settings;

@@ -3,6 +3,8 @@
 //! It uses only the library's public interface and its viewer, so whatever it does, another program
 //! can do.
 
+#![warn(clippy::disallowed_methods)]
+
 mod commands;
 mod failure;
 mod film;

@@ -5,7 +5,8 @@
 
 use super::parts::{ARM, Kind, LEG};
 use crate::ride::rider::Rider;
-use glam::{DAffine3, DMat3, DQuat, DVec3, dvec3};
+use glam::{DAffine3, DMat3, DVec3, dvec3};
+use piste_scene::rotation;
 
 /// Radians that the board is tipped onto its edge in the hardest turn.
 const EDGING: f64 = 0.62;
@@ -22,7 +23,7 @@ pub struct Limb {
 pub fn limbs(rider: &Rider) -> Vec<Limb> {
     let roll = rider.lean * EDGING;
     let on_edge = DVec3::Y * (BOARD_HALF_WIDTH * libm::sin(roll).abs());
-    let edged = DAffine3::from_rotation_translation(DQuat::from_rotation_z(roll), on_edge);
+    let edged = DAffine3::from_rotation_translation(rotation::about(DVec3::Z, roll), on_edge);
     let mut skeleton = Skeleton { board: rider.transform() * edged, limbs: Vec::new() };
     let hips = dvec3(0.04 + 0.17 * rider.crouch, 0.86 - 0.36 * rider.crouch, -0.03);
     skeleton.add(Kind::Board, DVec3::Y * 0.025, DVec3::Z, DVec3::Y);

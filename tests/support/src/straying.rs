@@ -20,7 +20,7 @@ pub fn samples(renderer: &mut Renderer, camera: &Camera) -> Vec<Sample> {
     let (scene, eye) = (renderer.scene(), DVec3::from(camera.eye));
     let forward = (DVec3::from(camera.target) - eye).normalize();
     let right = forward.cross(DVec3::Y).normalize();
-    let focal = SIZE[1] as f64 / 2.0 / (camera.fov.to_radians() / 2.0).tan();
+    let focal = SIZE[1] as f64 / 2.0 / libm::tan(camera.fov.to_radians() / 2.0);
     let on_screen = |point: DVec3| {
         let [x, y, depth] =
             [right, right.cross(forward), forward].map(|axis| axis.dot(point - eye));
@@ -31,13 +31,13 @@ pub fn samples(renderer: &mut Renderer, camera: &Camera) -> Vec<Sample> {
         let metres = hits.map(|hit| hit.distance * hit.normal[1].abs()).min_by(f64::total_cmp)?;
         Some(metres * focal / point.distance(eye))
     };
+    let cube = |metres: f64| metres * metres * metres;
     let (mut samples, mut turn) = (Vec::new(), 0.0);
     for corners in mesh.triangles() {
         let [a, b, c] = corners.map(|at| DVec3::from(mesh.positions()[at as usize]));
         let facing = (b - a).cross(c - a).dot(eye - a) / 2.0 * focal * focal;
-        let count = (facing / ((a + b + c) / 3.0).distance(eye).powi(3) / PIXELS_A_SAMPLE)
-            .ceil()
-            .min(2000.0);
+        let count =
+            (facing / cube(((a + b + c) / 3.0).distance(eye)) / PIXELS_A_SAMPLE).ceil().min(2000.0);
         for _ in 0..count as u32 {
             // An even sequence in the unit square, folded into the triangle.
             turn += 1.0;
@@ -49,7 +49,7 @@ pub fn samples(renderer: &mut Renderer, camera: &Camera) -> Vec<Sample> {
             {
                 samples.push(Sample {
                     pixels_off,
-                    area: facing / forward.dot(point - eye).powi(3) / count,
+                    area: facing / cube(forward.dot(point - eye)) / count,
                 });
             }
         }

@@ -189,7 +189,7 @@ impl Chart {
             let albedo = if corners.iter().all(|it| it.colour == [255; 3]) {
                 Vec3::ONE
             } else {
-                (colour / 255.0).powf(2.2)
+                (colour / 255.0).map(|level| libm::powf(level, 2.2))
             };
             texels.push(ramp.light(PropLight::coordinates(sun, sky), albedo));
         }

@@ -6,6 +6,7 @@ use crate::geo::{Crs, System, north_up};
 use crate::georef::{Metadata, length_unit_by_name, parse_prj};
 use crate::text::parse_number;
 use glam::{DAffine2, DVec2};
+use piste_scene::rotation;
 
 /// What is wrong with the header.
 type Parsed<T> = Result<T, String>;
@@ -170,7 +171,8 @@ fn map_info(text: &str) -> Parsed<Metadata> {
     };
     let named = |key| fields.iter().find_map(|it| it.strip_prefix(key)?.trim().strip_prefix('='));
     let turn = named("rotation").and_then(|it| parse_number(it.trim())).unwrap_or(0.0);
-    let transform = DAffine2::from_angle_translation(turn.to_radians(), DVec2::new(x, y))
+    let east = rotation::direction(turn.to_radians());
+    let transform = DAffine2::from_cols(east, east.perp(), DVec2::new(x, y))
         * north_up(DVec2::ZERO, DVec2::new(across, down))
         * DAffine2::from_translation(1.0 - DVec2::new(column, row));
     let unit = named("units").and_then(length_unit_by_name);

@@ -1,7 +1,7 @@
 //! Drapes a georeferenced picture over a map, by reprojecting it into the map's texture.
 
 use super::pixels::{Pixels, vector};
-use glam::{DAffine2, DVec2, DVec3, Vec3, Vec4Swizzles};
+use glam::{DAffine2, DMat2, DVec2, DVec3, Vec3, Vec4Swizzles};
 use piste_formats::geo::{Crs, Georef, System, Warp};
 use piste_formats::log::Log;
 use piste_formats::picture::Picture;
@@ -27,7 +27,8 @@ pub fn warp(
     let refuse = |cause: String| Error::file(&picture.input.path, cause);
     // Texture coordinates run from the first sample's centre to the last one's.
     let cells = vector([map.columns, map.rows]) - 1.0;
-    let to_samples = DAffine2::from_scale_angle_translation(cells, 0.0, DVec2::splat(0.5));
+    let to_samples =
+        DAffine2::from_mat2_translation(DMat2::from_diagonal(cells), DVec2::splat(0.5));
     let texture = georef.of_other_grid(to_samples);
     if place.crs.system == System::Unstated {
         assume_system(&mut place, picture.size, &texture, log);

@@ -4,7 +4,7 @@ use super::reduce::{self, Picked};
 use super::upright;
 use crate::loader::Loader;
 use crate::options::LoadOptions;
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DMat2, DVec2};
 use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
 use piste_formats::geo::Georef;
 use piste_formats::window::Window;
@@ -52,7 +52,7 @@ impl Grid {
         }
         let [corner, from, to] = [window.min, window.size(), size].map(|it| it.map(|n| n as f64));
         let step = DVec2::from(from) / DVec2::from(to);
-        let to_source = DAffine2::from_scale_angle_translation(step, 0.0, corner.into());
+        let to_source = DAffine2::from_mat2_translation(DMat2::from_diagonal(step), corner.into());
         let mut grid = Self {
             format: raster.format,
             is_given: false,

@@ -1,7 +1,7 @@
 //! Reorients a raster to north-up: columns run east and rows run south.
 
 use super::tile::Tile;
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DMat2, DVec2};
 use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster};
 use piste_formats::geo::{Georef, Warp, north_up};
 use piste_formats::log::Log;
@@ -27,7 +27,7 @@ pub fn turn(raster: Raster) -> Raster {
     let [across, down] = [0, 1].map(|axis| if mirrored[axis] { size[axis] as f64 } else { 0.0 });
     let signs = DVec2::from(mirrored.map(|it| if it { -1.0 } else { 1.0 }));
     let transform = DAffine2::from_cols(along_row, down_column, transform.translation)
-        * DAffine2::from_scale_angle_translation(signs, 0.0, DVec2::new(across, down));
+        * DAffine2::from_mat2_translation(DMat2::from_diagonal(signs), DVec2::new(across, down));
     turned.metadata.set_georef(&Georef { transform, crs });
     let stored = move |sample: [usize; 2]| {
         order.map(|axis| if mirrored[axis] { size[axis] - 1 - sample[axis] } else { sample[axis] })

@@ -1,7 +1,8 @@
 //! Views indoors in, a tour out that cuts from each to the next and never passes through a wall.
 
-use glam::{DQuat, DVec3};
+use glam::DVec3;
 use piste_scene::Scene;
+use piste_scene::rotation;
 use piste_scene::scene::{Camera, Cast, Tour};
 use rayon::prelude::*;
 
@@ -31,7 +32,7 @@ fn shot(scene: &Scene, view: &Camera) -> [[DVec3; 2]; 2] {
     let [eye, target] = [view.eye, view.target].map(DVec3::from);
     let free =
         |way: DVec3| scene.ray(eye.into(), way.into()).map_or(OPEN, |hit| hit.distance.min(OPEN));
-    let ways = TURNS.map(|degrees| DQuat::from_rotation_y(degrees.to_radians()) * (target - eye));
+    let ways = TURNS.map(|degrees| rotation::about_y(degrees.to_radians()) * (target - eye));
     let way =
         ways.into_iter().rev().max_by(|&a, &b| free(a).total_cmp(&free(b))).unwrap_or(ways[0]);
     let (ahead, most) = (way.normalize(), TRAVEL.min(free(way) / 2.0));

@@ -45,7 +45,8 @@ fn a_flight_stays_above_any_ground() {
     for (columns, rows, heightfield) in [(40, 40, 0.0), (60, 9, 4.0), (2, 2, 1.0), (50, 50, 900.0)]
     {
         // Noise with a few needles in it.
-        let heights = (0..columns * rows).map(|_| (heightfield * random.unit().powi(9)) as f32);
+        let heights =
+            (0..columns * rows).map(|_| (heightfield * libm::pow(random.unit(), 9.0)) as f32);
         let options = LoadOptions { patch_cells: Some(1), ..LoadOptions::default() };
         let scene = crate::from_heights(columns, heights.collect(), &options).unwrap();
         assert!(clearance(&scene).0 > 0.0, "{columns} × {rows}");

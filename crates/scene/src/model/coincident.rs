@@ -83,7 +83,8 @@ impl Faces {
             let [a, b, c] = self.positions(triangle);
             let edges = [a.distance_squared(b), b.distance_squared(c), c.distance_squared(a)];
             // An edge that is itself only rounding, as at the pole of a sphere, sets no limit.
-            let real = edges.into_iter().filter(|&edge| edge > (tolerance * 1e-3).powi(2));
+            let least = tolerance * 1e-3;
+            let real = edges.into_iter().filter(|&edge| edge > least * least);
             let limit = MAX_SHARE_OF_EDGE * real.fold(f64::INFINITY, f64::min).sqrt();
             for corner in triangle.corners {
                 let point = &mut points[point_of[corner as usize] as usize];

@@ -4,7 +4,8 @@
 
 use crate::Result;
 use crate::error::require;
-use glam::DQuat;
+use crate::rotation;
+use glam::{DQuat, DVec3};
 
 /// Scales a model, then rotates it, then moves it.
 ///
@@ -42,7 +43,7 @@ impl Transform {
     pub fn turned(self, degrees: [f64; 3]) -> Self {
         let [x, y, z] = degrees.map(f64::to_radians);
         let rotation =
-            DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x) * DQuat::from_rotation_z(z);
+            rotation::about_y(y) * rotation::about(DVec3::X, x) * rotation::about(DVec3::Z, z);
         Self { rotation: rotation.into(), ..self }
     }
 

@@ -71,8 +71,8 @@ impl Palette {
         let point = |texel| levels(texel) * self.importance;
         let (mut squares, mut texels) = (0.0, 0.0);
         for &(word, count) in &self.counts {
-            let square = point(word.to_le_bytes()).distance_squared(point(self.entries[&word]));
-            squares += f64::from(square) * f64::from(count);
+            let change = point(word.to_le_bytes()) - point(self.entries[&word]);
+            squares += f64::from(total(change * change)) * f64::from(count);
             texels += f64::from(count);
         }
         (squares / (3.0 * texels)).sqrt() as f32
@@ -93,6 +93,11 @@ fn levels(texel: Texel) -> Vec4 {
     Vec4::new(blue.into(), green.into(), red.into(), alpha.into())
 }
 
+/// In one order on every machine, unlike glam's sum.
+fn total(channels: Vec4) -> f32 {
+    channels.x + channels.y + channels.z + channels.w
+}
+
 /// The index of the first nearest of at most 256 points, which are given channel by channel so that
 /// this vectorises.
 fn nearest_among([xs, ys, zs, ws]: &[Vec<f32>; 4], own: Vec4) -> usize {
@@ -101,7 +106,8 @@ fn nearest_among([xs, ys, zs, ws]: &[Vec<f32>; 4], own: Vec4) -> usize {
         distances.iter_mut().zip(xs.iter().zip(ys).zip(zs.iter().zip(ws)))
     {
         // Distances are never negative, so their bits are in their order.
-        *distance = Vec4::new(*x, *y, *z, *w).distance_squared(own).to_bits() as i32;
+        let [x, y, z, w] = [x - own.x, y - own.y, z - own.z, w - own.w];
+        *distance = (x * x + y * y + z * z + w * w).to_bits() as i32;
     }
     let distances = &distances[..xs.len()];
     let least = distances.iter().fold(i32::MAX, |least, &distance| least.min(distance));
@@ -118,7 +124,7 @@ fn cluster_means(colours: &mut [Weighted], size: usize, importance: Vec4) -> Vec
     while clusters.len() < size {
         let divisible =
             clusters.iter().enumerate().filter(|(_, cluster)| cluster.members.len() > 1);
-        let worst = divisible.max_by_key(|(_, cluster)| cluster.spread.element_sum().to_bits());
+        let worst = divisible.max_by_key(|(_, cluster)| total(cluster.spread).to_bits());
         let Some((worst, _)) = worst else { break };
         let halves = clusters.swap_remove(worst).halves();
         clusters.extend(halves);

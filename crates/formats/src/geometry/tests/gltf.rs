@@ -122,7 +122,7 @@ fn skins_and_morph_targets_are_at_rest() {
     let mut file = triangle();
     let joints = add_accessor(&mut file, &[0; 12], 5121, "VEC4", 3);
     let weights = add_accessor(&mut file, &[255, 0, 0, 0].repeat(3), 5121, "VEC4", 3);
-    let bind = glam::Mat4::from_translation(glam::vec3(0.0, -1.0, 0.0)).to_cols_array();
+    let bind = glam::DMat4::from_translation(-glam::DVec3::Y).to_cols_array().map(|it| it as f32);
     let bind = add_accessor(&mut file, &floats(&bind), 5126, "MAT4", 1);
     primitive(&mut file)["attributes"] =
         json!({ "POSITION": 0, "JOINTS_0": joints, "WEIGHTS_0": weights });

@@ -5,6 +5,7 @@ use super::models;
 use super::scatter::Props;
 use super::signs::Sign;
 use glam::{DMat3, DQuat, DVec3};
+use piste_scene::rotation;
 
 const GATE_SPACING: f64 = 30.0;
 const FENCE_LENGTH: f64 = 6.4;
@@ -38,7 +39,7 @@ impl Props<'_> {
 
     /// Stands a model up facing the riders, then turned by `yaw` radians.
     fn erect(&mut self, model: u32, along: f64, across: f64, yaw: f64) {
-        let rotation = self.ground.track.facing(along) * DQuat::from_rotation_y(yaw);
+        let rotation = self.ground.track.facing(along) * rotation::about_y(yaw);
         self.place(model, self.ground.at(along, across).position, rotation, 1.0);
     }
 

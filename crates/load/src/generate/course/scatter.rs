@@ -9,6 +9,7 @@ use super::models;
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles};
 use piste_scene::model::Faces;
 use piste_scene::noise::{Noise, Random, smoothstep};
+use piste_scene::rotation;
 use piste_scene::scene::{StaticInstance, SurfacePatch};
 use std::f64::consts::TAU;
 
@@ -50,7 +51,7 @@ impl Props<'_> {
             for shape in [shapes[0], shapes[1], shapes[0]] {
                 let (u, v) = (random.unit(), random.unit());
                 if patch.shape.normal(u, v).y < -0.62 {
-                    let rotation = DQuat::from_rotation_y(random.between(-0.6..0.6));
+                    let rotation = rotation::about_y(random.between(-0.6..0.6));
                     let (position, scale) = (patch.shape.point(u, v), random.between(0.7..1.4));
                     if self.is_over_cave_floor(position) {
                         self.place(shape, position, rotation, scale);
@@ -102,7 +103,7 @@ impl Props<'_> {
     fn plant(&mut self, model: u32, spot: Spot, scale: f64, lean: f64, random: &mut Random) {
         let up = DVec3::Y.lerp(spot.normal, lean).normalize();
         let rotation =
-            DQuat::from_rotation_arc(DVec3::Y, up) * DQuat::from_rotation_y(random.unit() * TAU);
+            DQuat::from_rotation_arc(DVec3::Y, up) * rotation::about_y(random.unit() * TAU);
         if spot.normal.y > 0.78 {
             self.place(model, spot.position, rotation, scale);
         }

@@ -7,6 +7,7 @@
 use super::layout::{FLOOR, GRADES, HEADINGS, eased};
 use glam::{DQuat, DVec3};
 use piste_scene::noise::{Random, smoothstep};
+use piste_scene::rotation;
 
 /// How far the line is known beyond each end of the valley floor.
 const MARGIN: f64 = 300.0;
@@ -33,7 +34,7 @@ impl Track {
         let samples = (0..=(FLOOR.end - FLOOR.start + 2.0 * MARGIN) as u32).map(|metre| {
             let along = FLOOR.start - MARGIN + f64::from(metre);
             let (here, heading) = (centre, eased(&headings, along));
-            centre += DQuat::from_rotation_y(heading) * DVec3::Z - DVec3::Y * eased(&GRADES, along);
+            centre += rotation::about_y(heading) * DVec3::Z - DVec3::Y * eased(&GRADES, along);
             (here, heading)
         });
         Self { samples: samples.collect() }
@@ -49,7 +50,7 @@ impl Track {
 
     /// Turns +Z down the run and +X across it.
     pub fn facing(&self, along: f64) -> DQuat {
-        DQuat::from_rotation_y(self.sample(along).1)
+        rotation::about_y(self.sample(along).1)
     }
 
     /// Radians of turn for each metre, positive towards the east, averaged over 50 m.

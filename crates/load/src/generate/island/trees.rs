@@ -1,10 +1,11 @@
 //! The island's ground and paint in, its cut-out trees out: broadleaves in the woods, and palms
 //! along the shore.
 
-use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
+use glam::{DVec2, DVec3, Vec2, Vec3};
 use piste_scene::heightmap::Heightmap;
 use piste_scene::model::{Corner, Face, Faces};
 use piste_scene::noise::{Random, Tiling};
+use piste_scene::rotation;
 use piste_scene::scene::{Content, Material, PaintPoint, Painter, StaticInstance};
 use piste_scene::texture::ground::Kind;
 use piste_scene::texture::{Image, Opacity, Wrap};
@@ -41,7 +42,7 @@ pub fn plant(content: &mut Content, map: &Heightmap, painter: &dyn Painter, seed
             Kind::Forest if normal.y > 0.7 => broadleaves[random.below(broadleaves.len())],
             _ => continue,
         };
-        let rotation = DQuat::from_rotation_y(random.unit() * TAU);
+        let rotation = rotation::about_y(random.unit() * TAU);
         let scale = random.between(0.7..1.25);
         content.instances.push(StaticInstance { model, position, rotation, scale, optional: true });
     }

@@ -4,7 +4,7 @@ use super::stripper::Point;
 use crate::lod::Level;
 use crate::moving::Placed;
 use crate::tessellate::{Context, MOST_DEPTH_BIAS};
-use glam::{DAffine3, DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
+use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, Vec3Swizzles};
 use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
 use piste_scene::Show;
 use piste_scene::bezier::Grid;
@@ -14,7 +14,7 @@ use piste_scene::texture::{Atlas, Tile};
 
 pub struct Placement<'a> {
     transform: DAffine3,
-    rotation: Quat,
+    rotation: Rotation,
     /// The inverse scale that normals need when the scale is not uniform.
     unstretch: Option<Vec3>,
     grid: Grid,
@@ -44,11 +44,32 @@ enum Light {
     ByNormal { to_sun: Vec3, up: Vec3, sky: f32 },
 }
 
+/// A unit quaternion in single precision. glam's `Quat` rounds differently on each processor.
+struct Rotation {
+    vector: Vec3,
+    scalar: f32,
+}
+
+impl Rotation {
+    fn new(rotation: DQuat) -> Self {
+        Self { vector: rotation.xyz().as_vec3(), scalar: rotation.w as f32 }
+    }
+
+    #[inline]
+    fn apply(&self, direction: Vec3) -> Vec3 {
+        let Self { vector, scalar } = *self;
+        direction * (scalar * scalar - vector.length_squared())
+            + vector * (2.0 * direction.dot(vector))
+            + vector.cross(direction) * (2.0 * scalar)
+    }
+}
+
 impl<'a> Placement<'a> {
     /// At this share of the instance's size.
     pub fn new(context: &Context<'a>, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
         let baked = context.lighting.props.wedges.contains_key(&placed.index);
-        let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation.as_quat());
+        let (mut transform, rotation) =
+            (placed.transform(size), Rotation::new(placed.pose.rotation));
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
         if let Some(eye) = context.biased_eye.filter(|_| depth_bias > 0.0) {
             // Depth bias: scaling about the eye changes its depth, but not its projection.
@@ -57,7 +78,7 @@ impl<'a> Placement<'a> {
             transform = DAffine3::from_translation(eye * share) * shrink * transform;
         }
         let unstretch = (placed.stretch != DVec3::ONE).then(|| placed.stretch.as_vec3().recip());
-        let light = if baked { Light::Baked } else { Light::new(context, placed, rotation) };
+        let light = if baked { Light::Baked } else { Light::new(context, placed) };
         let unlit = placed.materials[cluster.material as usize].unlit;
         let lit = !unlit && context.show != Show::Texture;
         // A chart has the vertex colours baked in.
@@ -92,7 +113,8 @@ impl<'a> Placement<'a> {
         mesh: &mut Mesh,
     ) {
         if let Some(normals) = &mut mesh.normals {
-            let normal = |point: Point| (self.rotation * self.normal(&point)).normalize_or(Vec3::Y);
+            let normal =
+                |point: Point| self.rotation.apply(self.normal(&point)).normalize_or(Vec3::Y);
             normals.extend(points.clone().map(normal));
         }
         let first = mesh.vertices.len();
@@ -138,7 +160,7 @@ impl Gouraud<'_> {
 }
 
 impl Light {
-    fn new(context: &Context, placed: &Placed, rotation: Quat) -> Self {
+    fn new(context: &Context, placed: &Placed) -> Self {
         // The share of the sun, and of the sky, that nothing hides.
         let exposure = match placed.slot {
             Some(slot) if slot.instance.glows => {
@@ -150,8 +172,9 @@ impl Light {
         if placed.is_billboard() {
             return Self::Even(PropLight::coordinates(0.8 * exposure.x, 0.9 * exposure.y));
         }
-        let to_sun = rotation.inverse() * context.to_sun.as_vec3() * exposure.x;
-        Self::ByNormal { to_sun, up: rotation.inverse() * Vec3::Y * exposure.y, sky: exposure.y }
+        let inverse = Rotation::new(placed.pose.rotation.conjugate());
+        let to_sun = inverse.apply(context.to_sun.as_vec3()) * exposure.x;
+        Self::ByNormal { to_sun, up: inverse.apply(Vec3::Y) * exposure.y, sky: exposure.y }
     }
 }
 

@@ -4,6 +4,7 @@ use glam::{DQuat, DVec3, Vec2};
 use piste_raster::strips::triangles;
 use piste_scene::model::{Corner, Face, Faces};
 use piste_scene::noise::Random;
+use piste_scene::rotation;
 use piste_scene::scene::{Camera, Content, Material, StaticInstance};
 use piste_scene::texture::Image;
 use piste_scene::{Settings, Show, amended};
@@ -365,7 +366,7 @@ fn light_is_linear_over_a_face_at_any_level() {
 
 #[test]
 fn a_ray_hits_an_instance_where_it_stands() {
-    let rotation = DQuat::from_rotation_z(std::f64::consts::FRAC_PI_4);
+    let rotation = rotation::about(DVec3::Z, std::f64::consts::FRAC_PI_4);
     let instance =
         StaticInstance { rotation, scale: 3.0, ..at(DVec3::new(10.0, 20.0, 30.0), true) };
     let renderer = renderer(cube(), vec![instance], Settings::default());

@@ -29,6 +29,7 @@ impl Scatter {
     }
 
     pub fn direction(&mut self) -> Vec2 {
-        Vec2::from_angle(self.unit() * std::f32::consts::TAU)
+        let (sin, cos) = libm::sincosf(self.unit() * std::f32::consts::TAU);
+        Vec2::new(cos, sin)
     }
 }

@@ -49,7 +49,7 @@ fn a_ridge_of_either_kind_hides_ground_of_the_other() {
     // The patches lie from x = −80 to 0, and the map from 0 to 128.
     for (crest, eye, target) in [(-30.0, -75.0, 100.0), (30.0, 120.0, -50.0)] {
         let height = |x: f64, z: f64| {
-            0.3 * hills(3.0 * x, 3.0 * z) + 40.0 * libm::exp(-((x - crest) / 14.0).powi(2))
+            0.3 * hills(3.0 * x, 3.0 * z) + 40.0 * libm::exp(-(x - crest) * (x - crest) / 196.0)
         };
         let heights =
             (0..129 * 81).map(|at| height(f64::from(at % 129), f64::from(at / 129)) as f32);

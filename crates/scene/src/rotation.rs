@@ -1,0 +1,28 @@
+//! Rotations by an angle in radians, with the same bits on every machine.
+//!
+//! glam's own constructors take their sines from the system's C library, and those differ in the
+//! last bit. Its `libm` feature would mend that, but would also change the glam of a game that
+//! depends on piste.
+
+use glam::{DQuat, DVec2, DVec3};
+
+/// Counter-clockwise, as seen from the tip of the unit `axis`.
+#[inline]
+pub fn about(axis: DVec3, angle: f64) -> DQuat {
+    let (sin, cos) = libm::sincos(angle / 2.0);
+    // Adding zero turns −0 into 0, so that equal rotations are stored alike.
+    DQuat::from_vec4((axis * sin + 0.0).extend(cos))
+}
+
+/// About the vertical: a yaw.
+#[inline]
+pub fn about_y(angle: f64) -> DQuat {
+    about(DVec3::Y, angle)
+}
+
+/// The unit vector at this angle from +x towards +y.
+#[inline]
+pub fn direction(angle: f64) -> DVec2 {
+    let (sin, cos) = libm::sincos(angle);
+    DVec2::new(cos, sin)
+}
