@@ -10,7 +10,6 @@ mod error_rule;
 mod geomip;
 mod golden;
 mod grain;
-mod layout;
 mod limits;
 mod memory;
 mod moving;

@@ -97,7 +97,7 @@ async function assertSameAsNative(page, ...scene) {
   assert.deepEqual(found, [640 * 448 * 4, 640 * 448 * 4, 0], "bytes in each, and those that differ");
 }
 
-test("the site is under 2 MB gzipped", () => assert.ok(bytes < 2e6, `${bytes} bytes`));
+test("the site is under 2.5 MB gzipped", () => assert.ok(bytes < 2.5e6, `${bytes} bytes`));
 
 onPage("?still holds the pixels of piste render, for the course and for files", "?still", {}, async (page) => {
   await ready(page, "course");

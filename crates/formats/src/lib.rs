@@ -4,7 +4,6 @@ pub mod beside;
 pub mod bytes;
 pub mod draft;
 pub mod elevation;
-mod encoding;
 pub mod fault;
 pub mod geo;
 pub mod geometry;

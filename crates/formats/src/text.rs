@@ -1,16 +1,18 @@
-//! Bytes in, words and numbers out, however an editor or a spreadsheet saved the file.
+//! Splits a text file into words and numbers, however an editor or a spreadsheet saved it.
 //!
 //! Every text format reads through here, so each forgives the same things and names a fault's
 //! line the same way.
 
-use super::encoding;
 use piste_scene::{Error, Result};
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::Path;
 
-/// The text of a file in UTF-8, UTF-16 (with or without a mark) or Windows-1252. Every line
-/// ends in `\n`. Clean UTF-8 is not copied.
+/// Advice for a file with NULs in it, as UTF-32 has, and UTF-16 with no byte order mark.
+pub const IF_TEXT: &str = "if it is UTF-16 or UTF-32 text, save it as UTF-8";
+
+/// The text of a file in UTF-8, or in UTF-16 with a byte order mark. Other bytes, such as a Windows
+/// accent, each become U+FFFD. Every line ends in `\n`. Clean UTF-8 is not copied.
 pub fn decode<'a>(path: &Path, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
     refuse_binary(path, decode_allowing_nul(bytes))
 }
@@ -33,14 +35,21 @@ fn refuse_binary<'a>(path: &Path, text: Cow<'a, str>) -> Result<Cow<'a, str>> {
         None => Ok(text),
         Some(at) => {
             let line = 1 + text[..at].matches('\n').count();
-            Err(error_at(path, line, "binary data where text should be"))
+            Err(error_at(path, line, format!("binary data where text should be; {IF_TEXT}")))
         }
     }
 }
 
 /// An error that names a file and a line of it.
 pub fn error_at(path: &Path, line: usize, cause: impl Display) -> Error {
-    Error::file(path, format!("line {line}: {cause}"))
+    Error::file(path, explain_encoding(format!("line {line}: {cause}")))
+}
+
+/// Adds the cause to a message that quotes bytes which could not be decoded.
+pub fn explain_encoding(message: String) -> String {
+    const CAUSE: &str = " (\u{fffd} is a byte that is not UTF-8; save the file as UTF-8)";
+    let is_due = message.contains(char::REPLACEMENT_CHARACTER) && !message.contains(CAUSE);
+    if is_due { message + CAUSE } else { message }
 }
 
 /// The start of a file as text, enough to recognise it by. Its last word may be cut.
@@ -56,7 +65,7 @@ pub fn is_binary(head: &str) -> bool {
 fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
     // DOS programs end a file with Ctrl-Z, and some transfers pad it with zeros.
     let padding = ['\x1a', '\0'];
-    match encoding::decode(bytes) {
+    match encoding_rs::UTF_8.decode(bytes).0 {
         Cow::Borrowed(text) => text.trim_end_matches(padding).into(),
         Cow::Owned(mut text) => {
             text.truncate(text.trim_end_matches(padding).len());
@@ -276,28 +285,10 @@ fn windows_special(text: &str) -> Option<f64> {
 /// are `-nan(ind)`, `1.#QNAN` and `-1.#INF`.
 #[inline]
 pub fn parse_number(word: &str) -> Option<f64> {
-    parse_short(word.as_bytes()).or_else(|| word.parse().ok()).or_else(|| parse_unusual(word))
+    word.parse().or_else(|_| word.replace(',', ".").parse()).ok().or_else(|| parse_unusual(word))
 }
 
-/// Up to 15 digits and no exponent: both sides of the division are then exact.
-#[inline]
-fn parse_short(word: &[u8]) -> Option<f64> {
-    let (sign, word) = word.strip_prefix(b"-").map_or((1.0, word), |rest| (-1.0, rest));
-    if word.len() > 15 || !word.last()?.is_ascii_digit() {
-        return None;
-    }
-    let (mut digits, mut scale) = (0_i64, 0_i64);
-    for &byte in word {
-        match byte {
-            b'0'..=b'9' => (digits, scale) = (digits * 10 + i64::from(byte - b'0'), scale * 10),
-            b'.' | b',' if scale == 0 => scale = 1,
-            _ => return None,
-        }
-    }
-    Some(sign * digits as f64 / scale.max(1) as f64)
-}
-
-/// Long numbers with a decimal comma, a typeset minus sign, Fortran's `1D-3`, and quoted cells.
+/// A typeset minus sign, Fortran's `1D-3`, and quoted cells.
 #[cold]
 fn parse_unusual(word: &str) -> Option<f64> {
     let word = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
@@ -327,21 +318,27 @@ mod tests {
         let wide =
             |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
         let marked = format!("\u{feff}{clean}");
-        let saved: [Vec<u8>; 8] = [
+        let saved: [Vec<u8>; 6] = [
             marked.clone().into(),
-            wide(clean, u16::to_le_bytes),
-            wide(clean, u16::to_be_bytes),
             wide(&marked, u16::to_le_bytes),
             wide(&marked, u16::to_be_bytes),
-            b"# B\xe9zier\n1 2\n3\x1a".into(),
+            format!("{clean}\x1a").into(),
             clean.replace('\n', "\r").into(),
             clean.replace('\n', "\r\n").into(),
         ];
         for bytes in saved {
             assert_eq!(decode(Path::new("f"), &bytes).unwrap(), clean);
         }
-        let binary = decode(Path::new("f"), b"1 2 3\n\0\x01").unwrap_err();
-        assert_eq!(binary.to_string(), "f: line 2: binary data where text should be");
+        let unmarked = decode(Path::new("f"), &wide(clean, u16::to_le_bytes)).unwrap_err();
+        assert!(unmarked.to_string().ends_with(IF_TEXT));
+    }
+
+    #[test]
+    fn a_windows_accent_matters_only_where_a_number_should_be() {
+        let text = decode(Path::new("f"), b"# B\xe9zier\n1 2\xb0").unwrap();
+        let mut words = words(&text);
+        assert_eq!(words.number("x").unwrap(), 1.0);
+        assert!(words.number("y").unwrap_err().to_string().ends_with("save the file as UTF-8)"));
     }
 
     #[test]
@@ -352,18 +349,7 @@ mod tests {
         assert_eq!(numbers("3,3\n1,5,2"), [3.0, 3.0, 1.0, 5.0, 2.0]);
         assert_eq!(numbers("1.5,2"), [1.5, 2.0]);
         assert_eq!(numbers("1, 5\u{a0}−1D1"), [1.0, 5.0, -10.0]);
-    }
-
-    #[test]
-    fn short_numbers_round_as_long_ones_do() {
-        for seed in 0..20_000_u64 {
-            let digits = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (seed % 50 + 14);
-            let word = format!("{:.*}", seed as usize % 12, digits as f64 / -7e5);
-            assert_eq!(parse_number(&word), word.parse().ok(), "{word}");
-        }
-        assert!(
-            ["", "-", ".", "1.2.3", "1,2.3", "1x"].iter().all(|word| parse_number(word).is_none())
-        );
+        assert_eq!(["", "-", ".", "1.2.3", "1,2.3", "1x"].map(parse_number), [None; 6]);
     }
 
     #[test]

@@ -7,6 +7,7 @@ use super::limits::{MAX_DECODED_PIXELS, MAX_TEXELS};
 use crate::input::Input;
 use crate::picture;
 use crate::store::Store;
+use crate::text::explain_encoding;
 use glam::DVec3;
 use image::RgbaImage;
 use piste_scene::Result;
@@ -183,7 +184,7 @@ impl MaterialCache {
                 0 => String::new(),
                 more => format!(", and {more} more could not be read"),
             };
-            format!("{first}{others}; plain colour and baked light stand in")
+            explain_encoding(format!("{first}{others}; plain colour and baked light stand in"))
         });
         let reduced = (self.reduced > 0).then(|| {
             format!(

@@ -36,6 +36,7 @@ pub fn detect(file: &Contents) -> Option<Format> {
             // Their readers say what is wrong.
             "bil" | "bip" | "bsq" => Some(Format::Bil),
             "xyz" | "csv" => Some(Format::Xyz),
+            "asc" if text::head(bytes).contains('\0') => Some(Format::Esri),
             _ => None,
         })
 }

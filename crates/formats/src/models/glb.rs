@@ -4,6 +4,10 @@
 //! lacks it falls back on a rough, non-metallic surface. No name in the file comes from user input.
 
 use glam::{DVec3, Vec3};
+use gltf::binary::{Glb, Header};
+use gltf::json::accessor::{FLOAT, UNSIGNED_INT, UNSIGNED_SHORT};
+use gltf::json::buffer::{ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER};
+use gltf::json::texture::{CLAMP_TO_EDGE, LINEAR, LINEAR_MIPMAP_LINEAR, REPEAT};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageResult};
 use piste_scene::TriangleMesh;
@@ -11,21 +15,11 @@ use piste_scene::bezier::Aabb;
 use piste_scene::texture::{Opacity, Wrap};
 use rayon::prelude::*;
 use serde_json::{Value, json};
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::Arc;
 
 const UNLIT: &str = "KHR_materials_unlit";
-
-// glTF's numbers, which are OpenGL's.
-const UNSIGNED_SHORT: u32 = 5123;
-const UNSIGNED_INT: u32 = 5125;
-const FLOAT: u32 = 5126;
-const VERTICES: u32 = 34_962;
-const INDICES: u32 = 34_963;
-const LINEAR: u32 = 9729;
-const TRILINEAR: u32 = 9987;
-const CLAMP: u32 = 33_071;
-const REPEAT: u32 = 10_497;
 
 /// A glTF primitive: at least one triangle, in one material.
 pub struct Primitive {
@@ -103,7 +97,7 @@ impl Document {
     fn add_primitive(&mut self, primitive: &Primitive, image: usize, origin: DVec3) {
         let triangles = primitive.mesh.triangles().as_flattened();
         let bytes = triangles.iter().flat_map(|index| index.to_le_bytes());
-        let view = self.add_view(bytes, Some(INDICES));
+        let view = self.add_view(bytes, Some(ELEMENT_ARRAY_BUFFER));
         let indices = json!({
             "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR",
             "count": triangles.len(),
@@ -128,7 +122,7 @@ impl Document {
         let bounds = Aabb::around(positions.iter().map(|&at| Vec3::from(at).as_dvec3()));
         let (min, max) = (bounds.min.to_array(), bounds.max.to_array());
         let mut add = |bytes: Vec<u8>, mut accessor: Value| {
-            accessor["bufferView"] = self.add_view(bytes, Some(VERTICES)).into();
+            accessor["bufferView"] = self.add_view(bytes, Some(ARRAY_BUFFER)).into();
             accessor["count"] = positions.len().into();
             self.push("accessors", accessor)
         };
@@ -149,9 +143,9 @@ impl Document {
     }
 
     fn add_material(&mut self, primitive: &Primitive, image: usize) -> usize {
-        let [s, t] = primitive.wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP });
-        let sampler =
-            json!({ "magFilter": LINEAR, "minFilter": TRILINEAR, "wrapS": s, "wrapT": t });
+        let [s, t] =
+            primitive.wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP_TO_EDGE });
+        let sampler = json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": s, "wrapT": t });
         let sampler = self.push("samplers", sampler);
         let texture = self.push("textures", json!({ "source": image, "sampler": sampler }));
         let alpha_mode = match primitive.opacity {
@@ -190,18 +184,13 @@ impl Document {
         }
         self.json["scene"] = self.push("scenes", scene).into();
         self.json["asset"] = json!({ "version": "2.0", "generator": "piste" });
-        let mut text = self.json.to_string().into_bytes();
-        text.resize(text.len().next_multiple_of(4), b' ');
-        let chunks = [(b"JSON", text), (b"BIN\0", self.binary)];
-        let chunks = chunks.iter().filter(|(_, bytes)| !bytes.is_empty());
-        let length = 12 + chunks.clone().map(|(_, bytes)| 8 + bytes.len()).sum::<usize>();
-        let too_large = |_| io::Error::other("a .glb holds at most 4 GiB; ask for fewer triangles");
-        let length = u32::try_from(length).map_err(too_large)?;
-        out.write_all([*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
-        for (kind, bytes) in chunks {
-            out.write_all([(bytes.len() as u32).to_le_bytes(), **kind].as_flattened())?;
-            out.write_all(bytes)?;
+        let json = Cow::from(self.json.to_string().into_bytes());
+        // The crate fills in the header, but lets its length wrap. Framing takes under 32 bytes.
+        if u32::try_from(json.len() + self.binary.len() + 32).is_err() {
+            return Err(io::Error::other("a .glb holds at most 4 GiB; ask for fewer triangles"));
         }
-        Ok(())
+        let bin = (!self.binary.is_empty()).then_some(self.binary.into());
+        let glb = Glb { header: Header { magic: *b"glTF", version: 2, length: 0 }, json, bin };
+        glb.to_writer(out).map_err(io::Error::other)
     }
 }

@@ -8,9 +8,8 @@ use std::path::{Path, PathBuf};
 /// The same for every name of one file.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Identity {
-    /// The device and the inode, which hard links share.
-    #[cfg(unix)]
-    Inode(u64, u64),
+    /// Hard links share it.
+    File(file_id::FileId),
     Path(PathBuf),
 }
 
@@ -21,14 +20,7 @@ impl Identity {
 
     /// Nothing unless it is a regular file: a device or a pipe has no content to lose.
     fn of_existing(path: &Path) -> Option<Self> {
-        let _found = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-        #[cfg(unix)]
-        return {
-            use std::os::unix::fs::MetadataExt;
-            Some(Self::Inode(_found.dev(), _found.ino()))
-        };
-        #[cfg(not(unix))]
-        return path.canonicalize().ok().map(Self::Path);
+        path.is_file().then(|| file_id::get_file_id(path).ok())?.map(Self::File)
     }
 }
 

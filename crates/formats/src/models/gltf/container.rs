@@ -4,8 +4,11 @@ use crate::draft::Draft;
 use crate::{beside, text};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
+use gltf::binary::Error::{Io, Length, Version};
+use gltf::{Error::Binary, Glb};
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 /// Whether this is a `.glb`, or JSON with one of glTF's own keys near its start.
@@ -16,32 +19,21 @@ pub fn recognise(bytes: &[u8]) -> bool {
         || head.trim_start().starts_with('{') && keys.iter().any(|key| head.contains(key))
 }
 
+type Chunk<'a> = Cow<'a, [u8]>;
+
 /// The JSON, and the binary chunk if there is one.
-pub fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
+pub fn chunks(bytes: &[u8]) -> Result<(Chunk<'_>, Option<Chunk<'_>>), String> {
     if !bytes.starts_with(&b"glTF"[..bytes.len().min(4)]) {
-        return Ok((bytes, None));
+        return Ok((bytes.into(), None));
+    } else if let Some([..12, 0, 0, 0]) = bytes.get(8..12) {
+        // The crate's subtraction would overflow.
+        return Err("damaged: it claims to be shorter than its header".into());
     }
-    let word = |bytes: &[u8], at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
-    let (Some(version), Some(length)) = (word(bytes, 4), word(bytes, 8)) else {
-        return Err("cut short in its header".into());
-    };
-    if version != 2 {
-        return Err(format!("this is glTF version {version}, and only 2.0 is read"));
-    }
-    let cut = || format!("cut short: it has {} of its {length} bytes", bytes.len());
-    let mut rest = bytes.get(..length as usize).ok_or_else(cut)?.get(12..).unwrap_or_default();
-    let (mut json, mut binary) = (None, None);
-    while let (Some(size), Some(kind)) = (word(rest, 0), word(rest, 4)) {
-        let chunk;
-        (chunk, rest) = (rest[8..].split_at_checked(size as usize))
-            .ok_or("damaged: a chunk runs past the end of the file")?;
-        match &kind.to_le_bytes() {
-            b"JSON" => json = json.or(Some(chunk)),
-            b"BIN\0" => binary = binary.or(Some(chunk)),
-            _ => {}
-        }
-    }
-    Ok((json.ok_or("damaged: it has no JSON chunk")?, binary))
+    Glb::from_slice(bytes).map(|glb| (glb.json, glb.bin)).map_err(|fault| match fault {
+        Binary(Version(version)) => format!("this is glTF version {version}, and only 2.0 is read"),
+        Binary(Length { .. } | Io(_)) => format!("cut short after {} bytes", bytes.len()),
+        _ => format!("damaged: {fault}"),
+    })
 }
 
 /// What a `uri` stands for.

@@ -28,9 +28,12 @@ use std::collections::BTreeMap;
 
 pub fn read(bytes: &[u8], draft: &mut Draft) -> Result<()> {
     let path = draft.path;
-    let refuse = |cause: String| Error::file(path, cause.replace(char::is_control, " "));
+    let refuse = |cause: String| {
+        Error::file(path, text::explain_encoding(cause.replace(char::is_control, " ")))
+    };
     let (json, binary) = container::chunks(bytes).map_err(refuse)?;
-    let document = Document::parse(&text::decode(path, json)?, binary, draft).map_err(refuse)?;
+    let document =
+        Document::parse(&text::decode(path, &json)?, binary.as_deref(), draft).map_err(refuse)?;
     let placements = nodes::placements(&document, draft).map_err(refuse)?;
     assemble(&document, &placements, draft).map_err(refuse)
 }

@@ -4,6 +4,7 @@ use super::mtl::{self, Entry};
 use crate::beside;
 use crate::draft::Draft;
 use crate::input::Input;
+use crate::text::explain_encoding;
 use glam::{DVec2, Vec2};
 use piste_scene::Result;
 use std::collections::{BTreeMap, BTreeSet};
@@ -77,6 +78,12 @@ impl Libraries {
             names.iter().for_each(|name| _ = draft.materials.locate(&folders, name));
             for entry in entries {
                 let known = self.by_name.entry(entry.name.clone()).or_default();
+                let is_repeated = known.iter().any(|&(other, _)| other == library);
+                if is_repeated && entry.name.contains(char::REPLACEMENT_CHARACTER) {
+                    let note =
+                        format!("of the materials named {:.80}, the last is used", entry.name);
+                    draft.note(explain_encoding(note));
+                }
                 known.retain(|&(other, _)| other != library);
                 known.push((library, self.entries.len()));
                 self.entries.push(entry);
@@ -128,12 +135,12 @@ impl Libraries {
     pub fn note_lacking(&self, draft: &mut Draft) {
         let Some(first) = self.lacking.first() else { return };
         let first = String::from_iter(first.chars().take(80));
-        draft.note(match self.lacking.len() - 1 {
-            0 => format!("no library has the material {first:?}; it is drawn plain"),
-            more => format!(
-                "no library has the material {first:?}, or {more} more; they are drawn plain"
-            ),
-        });
+        let rest = match self.lacking.len() - 1 {
+            0 => "; it is".into(),
+            more => format!(", or {more} more; they are"),
+        };
+        let note = format!("no library has the material {first:?}{rest} drawn plain");
+        draft.note(explain_encoding(note));
     }
 }
 

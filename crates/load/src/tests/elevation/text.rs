@@ -19,7 +19,8 @@ fn a_grid_reads_the_same_however_it_was_saved() {
             .replace("corner", "center"),
     ] {
         assert_eq!(open("a.txt", text.as_bytes()), wanted, "{text}");
-        let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let wide: Vec<u8> =
+            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert_eq!(open("a.txt", &wide), wanted, "{text}");
     }
 }
