@@ -60,8 +60,8 @@ pub use piste_load::{
 };
 pub use piste_render::{Instance, Scope, Shadow, Stats};
 pub use piste_scene::{
-    Camera, Cast, CurvedTriangle, Curving, Error, Hit, Info, InstanceId, LodRule, Look, ModelId,
-    ModelVertex, Object, Opacity, Progress, Result, Settings, Show, Simd, Tour, Transform,
+    Camera, Cast, CurvedTriangle, Curving, Error, Hit, Info, InstanceId, LodRule, Look, Mention,
+    ModelId, ModelVertex, Object, Opacity, Progress, Result, Settings, Show, Simd, Tour, Transform,
     TriangleMesh,
 };
 pub use renderer::Renderer;

@@ -19,8 +19,10 @@ impl Scene {
     ) -> Result<LoadOptions> {
         let path = path.as_ref();
         let (kind, map) = (kind(path, format.encoding)?, self.only_heightmap(path)?);
-        let back = write_file(path, |out| elevation::write(&map, kind, format.heights, out))?;
         let mut options = LoadOptions::default();
+        options.heights = format.heights;
+        options.check()?;
+        let back = write_file(path, |out| elevation::write(&map, kind, format.heights, out))?;
         (options.cell, options.heights) = (back.cell, back.heights);
         (options.encoding, options.raw) = (back.encoding, back.raw);
         Ok(options)

@@ -50,6 +50,9 @@ pub struct Exported {
     pub rms_error: Option<f64>,
     /// For an irregular mesh, its greatest height error at a sample, in metres.
     pub worst_error: Option<f64>,
+    /// For an `.stl` that was moved to the origin, since its 32-bit floats would lose faces far from
+    /// it: the metres to add along the file's X, Y and Z. Its header has them too.
+    pub shift: Option<[f64; 3]>,
 }
 
 impl Renderer {
@@ -95,6 +98,7 @@ impl Renderer {
             (None, None) => self.inner.best_meshes(scope, options.within_budget, progress)?,
             _ => self.ground_alone(scope, options, progress)?,
         };
+        let mut shift = None;
         let triangles = if let Some(lighting) = lighting {
             let mut primitives = painting::primitives(
                 &scene,
@@ -114,15 +118,15 @@ impl Renderer {
             let mut mesh = self.inner.indexed(&meshes, scope);
             drop(meshes);
             options.base.iter().for_each(|&base| solid::close(&mut mesh, base));
-            write_file(path, |out| match format.as_str() {
+            shift = write_file(path, |out| match format.as_str() {
                 "stl" => stl::write(&mesh, out),
                 // A solid's walls share the ground's vertices, whose normals do not suit them.
-                _ => obj::write(&mesh, options.base.is_none(), out),
+                _ => obj::write(&mesh, options.base.is_none(), out).map(|()| None),
             })?;
             mesh.triangles().len()
         };
         let [rms_error, worst_error] = [0, 1].map(|at| errors.map(|errors| errors[at]));
-        Ok(Exported { triangles, rms_error, worst_error })
+        Ok(Exported { triangles, rms_error, worst_error, shift })
     }
 
     fn ground_alone(

@@ -4,6 +4,7 @@ use super::write_file;
 use crate::{Error, Result, Scene};
 use piste_formats::patches::bpt;
 use piste_scene::bezier::{Aabb, Grid, Patch};
+use piste_scene::mention::option;
 use piste_scene::scene::Heightfield;
 use std::path::Path;
 
@@ -15,8 +16,8 @@ impl Scene {
         let (path, patches) = (path.as_ref(), self.all_patches());
         if patches.is_empty() {
             let advice = match self.inner.content.heightfields.is_empty() {
-                true => "write its triangles as .obj, .glb or .stl",
-                false => "add --surface patches to fit some",
+                true => "write its triangles as .obj, .glb or .stl".into(),
+                false => format!("add {} to fit some", option("surface").set_to("patches")),
             };
             return Err(Error::file(path, format!("the scene has no patches; {advice}")));
         }

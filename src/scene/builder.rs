@@ -1,7 +1,8 @@
-//! The public builder: the loader's own, with a public [`Scene`] as its result.
+//! Describes a scene from code, and hands each part to the loader as it comes.
 
 use super::Scene;
 use crate::{Environment, Model, Result, Settings, SurfaceOptions, Tour, Transform};
+use piste_load::{Assembly, Part, Source};
 use std::ops::Range;
 use std::path::Path;
 
@@ -23,13 +24,13 @@ use std::path::Path;
 /// # Ok::<(), piste::Error>(())
 /// ```
 pub struct SceneBuilder {
-    inner: piste_load::SceneBuilder,
+    inner: Assembly<'static>,
 }
 
 impl SceneBuilder {
     /// An empty scene. The environment comes first, since ground is painted to suit its water.
     pub fn new(environment: Environment) -> Result<Self> {
-        piste_load::SceneBuilder::new(environment).map(|inner| Self { inner })
+        Assembly::for_code(environment).map(|inner| Self { inner })
     }
 
     /// Adds a heightmap, a patch file, a model or an SSX level; or the tiles of one map. `course`
@@ -39,7 +40,7 @@ impl SceneBuilder {
         paths: &[impl AsRef<Path>],
         options: &SurfaceOptions,
     ) -> Result<()> {
-        self.inner.add_files(paths, options)
+        self.inner.add_surface(Source::named(paths)?, Part::of(options)?)
     }
 
     /// Adds a heightmap, as [`Scene::from_heights`] takes it.
@@ -49,7 +50,7 @@ impl SceneBuilder {
         heights: Vec<f32>,
         options: &SurfaceOptions,
     ) -> Result<()> {
-        self.inner.add_heights(columns, heights, options)
+        self.inner.add_surface(Source::Heights { columns, values: heights }, Part::of(options)?)
     }
 
     /// Adds bicubic patches, as [`Scene::from_patches`] takes them.
@@ -58,12 +59,13 @@ impl SceneBuilder {
         patches: &[[[f64; 3]; 16]],
         options: &SurfaceOptions,
     ) -> Result<()> {
-        self.inner.add_patches(patches, options)
+        self.inner.add_surface(Source::patches(patches), Part::of(options)?)
     }
 
     /// Stands a copy of a model at each place, with the same scale on each axis. Props are baked
-    /// into the light, and give way when the budget is tight unless they must `always` stay. A
-    /// model's patches become ground.
+    /// into the light, and give way when the budget is tight unless they must `always` stay.
+    /// Those that touch, as a floor's tiles do, are joined and stay too. A model's patches become
+    /// ground.
     ///
     /// Returns the indices that [`Object::Prop`](crate::Object::Prop) gives them.
     pub fn add_props(
@@ -77,12 +79,12 @@ impl SceneBuilder {
 
     /// Replaces the tour that would be chosen.
     pub fn set_tour(&mut self, tour: Tour) {
-        self.inner.set_tour(tour);
+        self.inner.tour = Some(tour);
     }
 
     /// The settings that a renderer of the scene starts with.
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
-        self.inner.set_settings(settings)
+        settings.check().map(|()| self.inner.settings = settings)
     }
 
     /// A scene of what has been added, to ask where the ground is before placing props.
@@ -92,6 +94,6 @@ impl SceneBuilder {
 
     /// The finished scene. It bakes no light.
     pub fn build(self) -> Result<Scene> {
-        self.inner.build().map(Scene::wrap)
+        self.inner.finish().map(Scene::wrap)
     }
 }

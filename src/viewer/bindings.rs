@@ -5,7 +5,8 @@
 
 use super::command::Command;
 use super::key::Key::{self, Place};
-use super::names::VIEWS;
+use crate::Show;
+use piste_scene::Choice;
 
 /// The negative and positive keys of each axis: right, up and forward.
 pub const AXES: [[&[Key]; 2]; 3] = [
@@ -54,7 +55,7 @@ fn of_character(sign: char) -> Option<Command> {
         't' => Command::Tour,
         'r' => Command::Ride,
         'g' => Command::DropIn,
-        _ => Command::View(VIEWS.get(sign.to_digit(10)?.checked_sub(1)? as usize)?.1),
+        _ => Command::View(Show::NAMES.get(sign.to_digit(10)?.checked_sub(1)? as usize)?.1),
     })
 }
 

@@ -1,9 +1,10 @@
 //! The settings that the user has changed while viewing. They outlive a reload.
 
 use super::command::Command;
-use super::names::{LOOKS, RULES, SWITCH, VIEWS, name_of};
 use super::numbers::count;
-use crate::{LodRule, Look, Settings, Show};
+use crate::{LodRule, Look, Settings};
+use piste_load::options::Overrides;
+use piste_scene::Choice;
 
 /// The budgets that the keys step through.
 const BUDGETS: [u32; 21] = [
@@ -11,58 +12,31 @@ const BUDGETS: [u32; 21] = [
     50_000, 75_000, 100_000, 200_000, 300_000, 500_000, 1_000_000,
 ];
 
-#[derive(Default)]
-pub struct Choices {
-    budget: Option<u32>,
-    show: Option<Show>,
-    look: Option<Look>,
-    lod: Option<LodRule>,
-    morph: Option<bool>,
-    occlusion: Option<bool>,
-}
-
-impl Choices {
-    pub fn apply(&self, own: &Settings) -> Settings {
-        let mut settings = own.clone();
-        settings.budget = self.budget.unwrap_or(own.budget);
-        // A fixed level would silence the budget.
-        settings.level = own.level.filter(|_| self.budget.is_none());
-        settings.show = self.show.unwrap_or(own.show);
-        settings.look = self.look.unwrap_or(own.look);
-        settings.lod = self.lod.unwrap_or(own.lod);
-        settings.morph = self.morph.unwrap_or(own.morph);
-        settings.occlusion = self.occlusion.unwrap_or(own.occlusion);
-        settings
-    }
-
-    /// Carries out a command that changes a setting, and says what it chose.
-    pub fn change(&mut self, command: Command, now: &Settings) -> Option<String> {
-        let switch = |on: &mut bool| name_of(SWITCH, *on);
-        Some(match command {
-            Command::View(show) => format!("show {}", name_of(VIEWS, *self.show.insert(show))),
-            Command::MoreBudget | Command::LessBudget => {
-                let budget = next_budget(now.budget, command == Command::MoreBudget);
-                return self.change(Command::Budget(budget), now);
-            }
-            Command::Budget(budget) => {
-                format!("budget {}", count(*self.budget.insert(budget) as usize))
-            }
-            Command::Look => {
-                let look = if now.look == Look::Clean { Look::Console } else { Look::Clean };
-                format!("look {}", name_of(LOOKS, *self.look.insert(look)))
-            }
-            Command::Rule => {
-                let rule =
-                    if now.lod == LodRule::Error { LodRule::Distance } else { LodRule::Error };
-                format!("lod {}", name_of(RULES, *self.lod.insert(rule)))
-            }
-            Command::Morph => format!("morph {}", switch(self.morph.insert(!now.morph))),
-            Command::Occlusion => {
-                format!("occlusion {}", switch(self.occlusion.insert(!now.occlusion)))
-            }
-            _ => return None,
-        })
-    }
+/// Carries out a command that changes a setting, and says what it chose.
+pub fn change(chosen: &mut Overrides, command: Command, now: &Settings) -> Option<String> {
+    Some(match command {
+        Command::View(show) => format!("show {}", chosen.show.insert(show)),
+        Command::MoreBudget | Command::LessBudget => {
+            let budget = next_budget(now.budget, command == Command::MoreBudget);
+            return change(chosen, Command::Budget(budget), now);
+        }
+        Command::Budget(budget) => {
+            format!("budget {}", count(*chosen.budget.insert(budget) as usize))
+        }
+        Command::Look => {
+            let look = if now.look == Look::Clean { Look::Console } else { Look::Clean };
+            format!("look {}", chosen.look.insert(look))
+        }
+        Command::Rule => {
+            let rule = if now.lod == LodRule::Error { LodRule::Distance } else { LodRule::Error };
+            format!("lod {}", chosen.lod.insert(rule))
+        }
+        Command::Morph => format!("morph {}", chosen.morph.insert(!now.morph).name()),
+        Command::Occlusion => {
+            format!("occlusion {}", chosen.occlusion.insert(!now.occlusion).name())
+        }
+        _ => return None,
+    })
 }
 
 fn next_budget(now: u32, more: bool) -> u32 {

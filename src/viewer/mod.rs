@@ -14,7 +14,6 @@ pub mod input;
 pub mod key;
 pub mod kinds;
 pub mod loading;
-pub mod names;
 pub mod numbers;
 pub mod pilot;
 mod riding;

@@ -1,7 +1,7 @@
 //! One scene being viewed: input and time in, a picture out.
 
 use super::canvas::Canvas;
-use super::choices::Choices;
+use super::choices;
 use super::command::Command;
 use super::framing::Framing;
 use super::hud::{Meter, Overlay, Tone};
@@ -9,6 +9,7 @@ use super::input::Input;
 use super::pilot::{Mode, Pilot};
 use super::{LONGEST_STEP, bindings};
 use crate::{Camera, Figure, Renderer, Result, Settings};
+use piste_load::options::Overrides;
 
 const NOTICE_SECONDS: f64 = 2.5;
 
@@ -16,7 +17,7 @@ pub struct Session {
     pub renderer: Renderer,
     /// The settings that the renderer came with.
     settings: Settings,
-    choices: Choices,
+    choices: Overrides,
     pub pilot: Pilot,
     /// Added to the renderer when the first ride begins.
     figure: Option<Figure>,
@@ -43,7 +44,7 @@ impl Session {
             settings: renderer.settings().clone(),
             renderer,
             figure: None,
-            choices: Choices::default(),
+            choices: Overrides::default(),
             meter: Meter::timed(),
             picture: Canvas::new(framing.size),
             size: framing.size,
@@ -85,9 +86,7 @@ impl Session {
         let notice = self.notice.take().map(|(text, left)| (text, left - seconds));
         self.notice = notice.filter(|(_, left)| *left > 0.0);
         for &command in &input.commands {
-            let notice = self
-                .choices
-                .change(command, self.renderer.settings())
+            let notice = choices::change(&mut self.choices, command, self.renderer.settings())
                 .or_else(|| self.obey(command));
             notice.into_iter().for_each(|text| self.announce(text));
             self.renderer.set_settings(self.choices.apply(&self.settings))?;

@@ -120,11 +120,11 @@ fn surfaces_and_props_come_from_a_programs_own_data() -> piste::Result<()> {
 
 #[test]
 fn what_cannot_work_is_refused_by_name() {
-    let name = |error: piste::Error| error.to_string().split(':').next().unwrap().to_owned();
+    let name = |error: piste::Error| error.to_string().split(": ").next().unwrap().to_owned();
     let (mut air, mut surface) = (Environment::default(), SurfaceOptions::default());
     let mut builder = SceneBuilder::new(air).unwrap();
     air.clouds = Some(f64::NAN);
-    assert_eq!(SceneBuilder::new(air).err().map(name).unwrap(), "clouds");
+    assert_eq!(SceneBuilder::new(air).err().map(name).unwrap(), "Environment::clouds");
     assert_eq!(name(builder.add_heights(3, vec![0.0; 7], &surface).unwrap_err()), "heights");
     surface.offset[1] = f64::NAN;
     assert_eq!(name(builder.add_files(&["island"], &surface).unwrap_err()), "offset");

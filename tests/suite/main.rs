@@ -24,3 +24,4 @@ mod soak;
 mod spline;
 mod standalone;
 mod tours;
+mod wording;

@@ -5,11 +5,10 @@ use piste::viewer::command::Command;
 use piste::viewer::framing::Framing;
 use piste::viewer::input::Devices;
 use piste::viewer::key::Key;
-use piste::viewer::names::{LOOKS, VIEWS, name_of};
 use piste::viewer::pilot::Mode;
 use piste::viewer::session::Session;
 use piste::viewer::{bindings, loading};
-use piste::{LightQuality, LoadOptions, Progress, Renderer, Scene};
+use piste::{LightQuality, LoadOptions, Mention, Progress, Renderer, Scene};
 use piste_support::golden;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
@@ -79,10 +78,11 @@ impl Viewer {
         let report = &|Progress { stage, done, total, .. }| {
             listener.progress(stage, done as f64 / total.max(1) as f64)
         };
-        let mut scene = match files.0.is_empty() {
-            true => Scene::load_with_progress(built_in, &LoadOptions::default(), report)?,
-            false => Scene::from_files(files.0, &LoadOptions::default(), report)?,
+        let loaded = match files.0.is_empty() {
+            true => Scene::load_with_progress(built_in, &LoadOptions::default(), report),
+            false => Scene::from_files(files.0, &LoadOptions::default(), report),
         };
+        let mut scene = loaded.map_err(|error| JsError::new(&error.spelled(for_the_page)))?;
         let framing = Framing { size: [width, height], ..Framing::default() };
         if !scene.is_baked() {
             let unlit;
@@ -97,7 +97,7 @@ impl Viewer {
 
     /// What was assumed about the files.
     pub fn notes(&self) -> Vec<String> {
-        self.session.renderer.scene().info().notes.clone()
+        self.session.renderer.scene().info().notes_spelled(for_the_page)
     }
 
     /// `code` and `typed` are a `KeyboardEvent`'s `code` and `key`.
@@ -183,9 +183,9 @@ impl Viewer {
             "mode": mode,
             "eye": session.pilot.camera.eye,
             "budget": settings.budget,
-            "show": name_of(VIEWS, settings.show),
+            "show": settings.show.to_string(),
             "switches": {
-                "console": name_of(LOOKS, settings.look) == "console",
+                "console": settings.look == piste::Look::Console,
                 "frozen": session.frozen.is_some(),
                 "native": session.native,
                 "hud": session.hud,
@@ -194,6 +194,14 @@ impl Viewer {
             "screenshot": self.wants_screenshot,
         });
         state.to_string()
+    }
+}
+
+/// The page has no options, but it opens a scene file that is picked with the other files.
+fn for_the_page(setting: Mention) -> String {
+    match setting.name {
+        "map" | "assets" => format!("the piste program's `{}` option", setting.name),
+        _ => format!("{} in a scene file", setting.as_key()),
     }
 }
 

@@ -1,17 +1,14 @@
 //! A file's bytes and its side files, whether it is on disk, in memory or in an archive.
 
+use super::archive::{self, Archive};
+use super::bytes;
 use super::log::Log;
-use super::store::{Disk, Held, Store, find_held};
-use super::{beside, bytes, fault};
+use super::store::{Medium, Store, find_held};
 use piste_scene::{Error, Result};
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-/// Twice the largest map of 32-bit floats.
-const MOST_UNPACKED: u64 = 2 << 30;
 
 #[derive(Clone)]
 pub struct Bytes(Arc<Vec<u8>>);
@@ -27,21 +24,8 @@ impl AsRef<[u8]> for Bytes {
 pub struct Input {
     /// For messages and for the extension. An archive counts as a folder.
     pub path: PathBuf,
-    origin: Origin,
-}
-
-#[derive(Clone)]
-enum Origin {
-    Disk(Disk),
-    Memory(Arc<[Held]>),
-    Zip { archive: Arc<Archive>, name: String },
-    Gzip(Box<Contents>),
-}
-
-struct Archive {
-    zip: zip::ZipArchive<Cursor<Bytes>>,
-    /// Each member's name, keyed by its lower case.
-    spellings: BTreeMap<String, String>,
+    /// Where it is, and the files that it names.
+    pub store: Store,
 }
 
 impl Input {
@@ -49,71 +33,50 @@ impl Input {
         Self::new(&Store::default(), path)
     }
 
-    /// Files that list each folder only once between them, as they look for their side files.
-    pub fn all_on_disk(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<Self> {
-        let store = Store::default();
-        paths.into_iter().map(|path| Self::new(&store, path.as_ref())).collect()
-    }
-
     /// A file that has no side files.
     pub fn in_memory(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
         let path = name.into();
-        Self::new(&Store::Memory([(path.clone(), bytes.into())].into()), path)
+        Self::new(&Store::in_memory([(path.clone(), bytes.into())].into()), path)
     }
 
     /// In another input's store it has that one's reach. Otherwise it counts as the user's choice.
     pub fn new(store: &Store, path: impl Into<PathBuf>) -> Self {
-        let path = path.into();
-        let origin = match store.around(&path) {
-            Store::Disk(disk) => Origin::Disk(disk),
-            Store::Memory(files) => Origin::Memory(files),
-        };
-        Self { path, origin }
-    }
-
-    /// Another file of the same disk or memory, under the same reach.
-    fn at(&self, path: PathBuf) -> Self {
-        Self { path, origin: self.origin.clone() }
-    }
-
-    /// With these paths within its reach too.
-    pub fn with_assets(&self, assets: &[PathBuf]) -> Self {
-        let mut input = self.clone();
-        if let Origin::Disk(disk) = &mut input.origin {
-            disk.reach.assets = assets.into();
+        let mut input = Self { path: path.into(), store: store.clone() };
+        if store.is_on_disk() {
+            input.store.reach.chosen.get_or_insert_with(|| (*input.path).into());
         }
         input
     }
 
-    /// Where the files are that it names. One in an archive can name none.
-    pub fn store(&self) -> Store {
-        match &self.origin {
-            Origin::Disk(disk) => Store::Disk(disk.clone()),
-            Origin::Memory(files) => Store::Memory(files.clone()),
-            Origin::Zip { .. } | Origin::Gzip(_) => Store::Memory([].into()),
+    /// Another file of the same store, under the same reach.
+    pub(crate) fn at(&self, path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), store: self.store.clone() }
+    }
+
+    /// With these paths within its reach too.
+    pub fn with_assets(mut self, assets: &[PathBuf]) -> Self {
+        if self.store.is_on_disk() {
+            self.store.reach.assets = assets.into();
         }
-    }
-
-    pub fn disk(&self) -> Option<&Disk> {
-        if let Origin::Disk(disk) = &self.origin { Some(disk) } else { None }
-    }
-
-    pub fn is_on_disk(&self) -> bool {
-        self.disk().is_some()
+        self
     }
 
     /// A link to a folder beyond reach is not one.
     pub fn is_folder(&self) -> bool {
-        self.disk().is_some_and(|disk| self.path.is_dir() && disk.reach.holds(&self.path))
+        self.store.is_on_disk() && self.path.is_dir() && self.store.reach.holds(&self.path)
     }
 
     /// Why it will not be read, if it is a link that leads beyond reach.
     pub fn barred(&self) -> Option<Error> {
-        self.disk().filter(|_| self.path.is_symlink())?.reach.check(&self.path).err()
+        let is_link = self.store.is_on_disk() && self.path.is_symlink();
+        is_link.then(|| self.store.reach.check(&self.path).err())?
     }
 
-    /// The files, folders and links in this folder.
+    /// The files, folders and links in this folder; or every file in this archive.
     pub fn entries(&self) -> Result<Vec<Self>> {
+        if let Medium::Zip(archive) = &self.store.medium {
+            return Ok(archive.members.keys().map(|path| self.at(path)).collect());
+        }
         let failed = |cause| Error::io(&self.path, cause);
         let entries = self.path.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
         let paths = entries.map_err(failed)?.into_iter().map(|entry| entry.path());
@@ -121,38 +84,46 @@ impl Input {
         Ok(paths.map(|path| self.at(path)).collect())
     }
 
-    /// The file in this folder that has this name, in any case.
+    /// The file below this folder or archive that has this name, in any case.
     pub fn entry(&self, name: &str) -> Option<Self> {
-        Some(self.at(self.disk()?.find(&self.path, name)?))
+        Some(self.at(self.store.find(&self.path, name)?))
+    }
+
+    /// The bytes that it unpacks to, if it is in a zip file.
+    pub fn unpacked_size(&self) -> Option<u64> {
+        if let Medium::Zip(archive) = &self.store.medium { archive.size(&self.path) } else { None }
     }
 
     /// Reads the file; but only the start of a TIFF on disk, whose blocks are read as needed.
     pub fn load(&self, log: &mut Log) -> Result<Contents> {
-        let bytes = match &self.origin {
-            Origin::Disk(disk) => {
-                disk.reach.check(&self.path)?;
-                log.record_file(&self.path);
-                if let Some((head, length)) = tiff_head(&self.path) {
-                    let bytes = Bytes(Arc::new(head));
-                    return Ok(Contents { input: self.clone(), bytes, length });
+        self.load_unless(is_tiff, log)
+    }
+
+    /// A zip file as a folder. On disk, only the members that are asked for are read.
+    pub fn unzip(&self, log: &mut Log) -> Result<Self> {
+        self.load_unless(|_| true, log)?.unzip()
+    }
+
+    /// Keeps only the start of a regular file on disk, if that says that it `is_streamed`.
+    fn load_unless(&self, is_streamed: fn(&[u8]) -> bool, log: &mut Log) -> Result<Contents> {
+        let path = &self.path;
+        let bytes = match &self.store.medium {
+            Medium::Disk => {
+                self.store.reach.check(path)?;
+                log.record_file(path);
+                if let Some((head, length)) = head(path).filter(|(head, _)| is_streamed(head)) {
+                    return Ok(Contents { input: self.clone(), bytes: Bytes(head.into()), length });
                 }
-                Arc::new(bytes::read(&self.path)?)
+                Arc::new(bytes::read(path)?)
             }
-            Origin::Memory(files) => {
-                let absent =
-                    || Error::file(&self.path, "it is not among the files that were given");
-                find_held(files, &self.path).ok_or_else(absent)?.1.clone()
+            Medium::Memory(files) => {
+                let absent = || Error::file(path, "it is not among the files that were given");
+                find_held(files, path).ok_or_else(absent)?.1.clone()
             }
-            Origin::Zip { archive, name } => {
-                let mut archive = archive.zip.clone();
-                let member = archive.by_name(name);
-                let member = member.map_err(|it| fault::broken(&self.path, 0, "zip file", it))?;
-                let packed = member.compressed_size();
-                Arc::new(self.unpack(member.size(), member, packed, "zip file")?)
-            }
-            Origin::Gzip(packed) => {
+            Medium::Zip(archive) => Arc::new(archive.read(path)?),
+            Medium::Gzip(packed) => {
                 let stream = flate2::read::MultiGzDecoder::new(packed.bytes());
-                Arc::new(self.unpack(0, stream, packed.length, "gzip file")?)
+                Arc::new(archive::unpack(path, stream, packed.length, "gzip file")?)
             }
         };
         Ok(Contents { input: self.clone(), length: bytes.len() as u64, bytes: Bytes(bytes) })
@@ -160,20 +131,7 @@ impl Input {
 
     /// All of its bytes.
     pub fn read(&self) -> Result<Vec<u8>> {
-        Ok(Arc::unwrap_or_clone(self.load(&mut Log::default())?.into_whole()?.bytes.0))
-    }
-
-    fn unpack(&self, size: u64, stream: impl Read, packed: u64, format: &str) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        if size <= MOST_UNPACKED {
-            let read = stream.take(MOST_UNPACKED + 1).read_to_end(&mut bytes);
-            read.map_err(|fault| fault::broken(&self.path, packed, format, fault))?;
-        }
-        if size.max(bytes.len() as u64) > MOST_UNPACKED {
-            let cause = format!("unpacks to over {} GiB; unpack it first", MOST_UNPACKED >> 30);
-            return Err(Error::file(&self.path, cause));
-        }
-        Ok(bytes)
+        Ok(Arc::unwrap_or_clone(self.load_unless(|_| false, &mut Log::default())?.bytes.0))
     }
 
     /// The file beside this one whose name has `extension` in place of this one's.
@@ -189,16 +147,10 @@ impl Input {
     /// `name` matches in any case.
     fn beside(&self, name: &str) -> Option<Self> {
         let path = self.path.with_file_name(name);
-        match &self.origin {
-            Origin::Disk(disk) if disk.reach.shows(&path) => Some(self.at(path)),
-            Origin::Disk(disk) => Some(self.at(disk.find(beside::folder_of(&path), name)?)),
-            Origin::Memory(files) => Some(self.at(find_held(files, &path)?.0.clone())),
-            Origin::Zip { archive, name: own } => {
-                let wanted = format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)]);
-                let name = archive.spellings.get(&wanted.to_ascii_lowercase())?.clone();
-                Some(Self { path, origin: Origin::Zip { archive: archive.clone(), name } })
-            }
-            Origin::Gzip(packed) => packed.input.beside(name),
+        match &self.store.medium {
+            Medium::Gzip(packed) => packed.input.beside(name),
+            Medium::Disk if self.store.reach.shows(&path) => Some(self.at(path)),
+            _ => Some(self.at(self.store.find(path.parent()?, name)?)),
         }
     }
 }
@@ -207,17 +159,17 @@ pub fn is_tiff(bytes: &[u8]) -> bool {
     matches!(bytes.first_chunk(), Some(b"II*\0" | b"MM\0*" | b"II+\0" | b"MM\0+"))
 }
 
-/// The start and the length of a regular file, if it is a TIFF. A pipe can be read only once.
-fn tiff_head(path: &Path) -> Option<(Vec<u8>, u64)> {
+/// The start and the length of a regular file. A pipe can be read only once.
+fn head(path: &Path) -> Option<(Vec<u8>, u64)> {
     let length = path.metadata().ok().filter(|about| about.is_file())?.len();
     let mut head = Vec::new();
     File::open(path).ok()?.take(bytes::HEAD_BYTES).read_to_end(&mut head).ok()?;
-    is_tiff(&head).then_some((head, length))
+    Some((head, length))
 }
 
-pub trait Stream: Read + Seek + Send {}
+pub trait Stream: Read + Seek + Send + Sync {}
 
-impl<T: Read + Seek + Send> Stream for T {}
+impl<T: Read + Seek + Send + Sync> Stream for T {}
 
 /// A file that has been opened.
 #[derive(Clone)]
@@ -256,20 +208,9 @@ impl Contents {
         })
     }
 
-    /// The files in a zip file.
-    pub fn unzip(&self) -> Result<Vec<Input>> {
-        let format = "zip file, which may be cut short";
-        let zip = zip::ZipArchive::new(Cursor::new(self.bytes.clone()))
-            .map_err(|fault| fault::broken(self.path(), self.length, format, fault))?;
-        let names = Vec::from_iter(zip.file_names().flatten().map(String::from));
-        // Reversed, so that the first of two spellings wins.
-        let spellings = names.iter().rev().map(|name| (name.to_ascii_lowercase(), name.clone()));
-        let archive = Arc::new(Archive { zip, spellings: spellings.collect() });
-        let member = |name: String| Input {
-            path: self.path().join(name.replace(char::is_control, "").trim_start_matches('/')),
-            origin: Origin::Zip { archive: archive.clone(), name },
-        };
-        Ok(names.into_iter().filter(|name| !name.ends_with('/')).map(member).collect())
+    /// A zip file as a folder.
+    pub fn unzip(&self) -> Result<Input> {
+        Ok(Input::new(&Store::of(Medium::Zip(Archive::open(self)?.into())), self.path()))
     }
 
     /// The file in a gzip file, named without the `.gz`.
@@ -277,6 +218,6 @@ impl Contents {
         let path = self.path();
         let named = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gz"));
         let path = path.file_stem().filter(|_| named).map_or(path.into(), |name| path.join(name));
-        Input { path, origin: Origin::Gzip(Box::new(self.clone())) }
+        Input { path, store: Store::of(Medium::Gzip(self.clone().into())) }
     }
 }

@@ -1,5 +1,6 @@
 //! Readers and writers of file formats.
 
+mod archive;
 pub mod beside;
 pub mod bytes;
 pub mod draft;

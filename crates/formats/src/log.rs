@@ -1,5 +1,6 @@
 //! What readers assumed, and which files they opened.
 
+use super::input::Input;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,8 @@ pub struct Log {
     pub files: Vec<PathBuf>,
     /// The paths that inputs name, whether or not they were read.
     pub named: BTreeSet<PathBuf>,
+    /// The folders that were given as inputs.
+    pub folders: Vec<PathBuf>,
 }
 
 impl Log {
@@ -17,6 +20,16 @@ impl Log {
         let note = note.into();
         if !self.notes.contains(&note) {
             self.notes.push(note);
+        }
+    }
+
+    /// Keeps outputs away from inputs, whether or not they will be read.
+    pub fn record_inputs(&mut self, inputs: &[Input]) {
+        for input in inputs.iter().filter(|input| input.store.is_on_disk()) {
+            match input.is_folder() {
+                true => self.folders.push(input.path.clone()),
+                false => _ = self.named.insert(input.path.clone()),
+            }
         }
     }
 

@@ -6,11 +6,12 @@
 //!
 //! - in or below the folder of what the user chose;
 //! - in a folder beside that one which has a usual name, such as `textures`; or
-//! - in or below a path that was given as `--assets`.
+//! - in or below a path that was given in the option `assets`.
 //!
 //! No message may depend on whether a file beyond this reach exists.
 
 use super::beside::{folded, folder_of};
+use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -19,7 +20,9 @@ use std::sync::Arc;
 pub const MAX_LINKS: usize = 40;
 
 /// Ends each message about a file that is beyond reach, or may be.
-pub const READABLE_FOLDERS: &str = "the folders that may be read (--assets adds one)";
+pub fn readable_folders() -> String {
+    format!("the folders that may be read ({} adds one)", option("assets"))
+}
 
 const MODEL_FOLDERS: [&str; 10] = [
     "textures",
@@ -107,7 +110,7 @@ impl Reach {
         match self.chosen.as_deref() == Some(path) || (path.is_file() && self.holds(path)) {
             true => Ok(()),
             false => {
-                Err(Error::file(path, format!("it is a link to no file in {READABLE_FOLDERS}")))
+                Err(Error::file(path, format!("it is a link to no file in {}", readable_folders())))
             }
         }
     }

@@ -1,75 +1,55 @@
-//! Where a load finds its files: on disk, or among those that the caller holds in memory.
+//! The one file system under every reader: a part of the disk, files that the caller holds in
+//! memory, or the inside of an archive.
 
+use super::archive::Archive;
 use super::beside::{self, FolderCache};
-use super::reach::{Layout, READABLE_FOLDERS, Reach};
+use super::input::Contents;
+use super::reach::{Reach, readable_folders};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A file's name and its bytes.
 pub type Held = (PathBuf, Arc<Vec<u8>>);
 
-/// The part of the disk that one input may read.
+/// The files that one input may lead to. By default they are on disk.
 #[derive(Clone, Default)]
-pub struct Disk {
-    pub reach: Reach,
+pub struct Store {
+    /// It is empty unless they are on disk.
+    pub(crate) reach: Reach,
+    pub(crate) medium: Medium,
     folders: FolderCache,
 }
 
-impl Disk {
-    /// For a path that the user chose; unchanged if it is for one already.
-    pub fn around(&self, path: &Path) -> Self {
-        let mut disk = self.clone();
-        disk.reach.chosen.get_or_insert_with(|| path.into());
-        disk
-    }
-
-    /// The file that `name` means, seen from `folder`, if [`Reach::shows`] it.
-    pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
-        self.folders.find(folder, name, &|path| self.reach.shows(path))
-    }
-}
-
-#[derive(Clone)]
-pub enum Store {
-    Disk(Disk),
+#[derive(Clone, Default)]
+pub(crate) enum Medium {
+    #[default]
+    Disk,
     Memory(Arc<[Held]>),
-}
-
-impl Default for Store {
-    fn default() -> Self {
-        Self::Disk(Disk::default())
-    }
+    Zip(Arc<Archive>),
+    /// The one file inside this one.
+    Gzip(Arc<Contents>),
 }
 
 impl Store {
-    /// As [`Disk::around`].
-    pub fn around(&self, path: &Path) -> Self {
-        match self {
-            Self::Disk(disk) => Self::Disk(disk.around(path)),
-            Self::Memory(_) => self.clone(),
-        }
+    pub fn in_memory(files: Arc<[Held]>) -> Self {
+        Self::of(Medium::Memory(files))
     }
 
-    pub fn set_layout(&mut self, layout: Layout) {
-        if let Self::Disk(disk) = self {
-            disk.reach.layout = layout;
-        }
+    pub(crate) fn of(medium: Medium) -> Self {
+        Self { medium, ..Self::default() }
     }
 
-    /// The folders to search after those that a name starts from: the input's homes, and then its
-    /// assets.
-    pub fn other_folders(&self) -> [Vec<PathBuf>; 2] {
-        match self {
-            Self::Disk(disk) => [disk.reach.homes(), disk.reach.assets.to_vec()],
-            Self::Memory(_) => Default::default(),
-        }
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.medium, Medium::Disk)
     }
 
-    /// The file that `name` means, seen from `folder`.
+    /// The file that `name` means, seen from `folder`. On disk, [`Reach::shows`] must hold for it.
     pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
-        match self {
-            Self::Disk(disk) => disk.find(folder, name),
-            Self::Memory(files) => Some(find_held(files, &folder.join(name))?.0.clone()),
+        match &self.medium {
+            Medium::Disk => self.folders.find(folder, name, &|path| self.reach.shows(path)),
+            Medium::Memory(files) => Some(find_held(files, &folder.join(name))?.0.clone()),
+            Medium::Zip(archive) => archive.find(&folder.join(name)),
+            Medium::Gzip(_) => None,
         }
     }
 
@@ -83,10 +63,9 @@ impl Store {
         let in_textures = ["textures", "../textures"].map(|folder| format!("{folder}/{last}"));
         let names = [name].into_iter().chain(tails.into_iter().rev());
         let names = Vec::from_iter(names.chain(in_textures.iter().map(String::as_str)));
-        let [homes, assets] = self.other_folders();
-        let mut own = Vec::from_iter(folders.iter().map(PathBuf::from).chain(homes));
+        let mut own = Vec::from_iter(folders.iter().map(PathBuf::from).chain(self.reach.homes()));
         own.dedup();
-        [own, assets].iter().find_map(|folders| {
+        [&own, &*self.reach.assets].iter().find_map(|folders| {
             names.iter().find_map(|name| folders.iter().find_map(|folder| self.find(folder, name)))
         })
     }
@@ -94,16 +73,15 @@ impl Store {
     /// Where on disk a name points as it is written, be that beyond reach or at no file. It is only
     /// for keeping outputs away, and must never be read or shown.
     pub fn pointed_at(&self, folder: &Path, name: &str) -> Option<PathBuf> {
-        let Self::Disk(disk) = self else { return None };
-        let found = disk.folders.find(folder, name, &Path::is_file);
+        let found = self.is_on_disk().then(|| self.folders.find(folder, name, &Path::is_file))?;
         Some(found.unwrap_or_else(|| folder.join(beside::as_path(name))))
     }
 
     /// Says that a name was not found, but not whether a file beyond reach has it.
     pub fn absence(&self, name: &str) -> String {
-        match self {
-            Self::Disk(_) => format!("{name} is missing from {READABLE_FOLDERS}"),
-            Self::Memory(_) => format!("{name} is missing"),
+        match self.is_on_disk() {
+            true => format!("{name} is missing from {}", readable_folders()),
+            false => format!("{name} is missing"),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::paint::CORNERS;
 use super::repair::Terrain;
 use glam::DVec2;
 use piste_formats::draft::limits::MAX_PATCHES;
+use piste_scene::mention::option;
 use piste_scene::scene::{Content, Heightfield, LightSource, SurfacePatch};
 use piste_scene::{Error, Result};
 
@@ -76,10 +77,11 @@ fn fit(content: &mut Content, options: &LoadOptions) -> Result<(f64, f64)> {
         let least = (cells..).find(|&cells| count(cells) <= MAX_PATCHES).unwrap_or(cells);
         let cause = format!(
             "{cells} would make {} patches, over the limit of {MAX_PATCHES}; give {least} or \
-             more, or --surface spline",
-            count(cells)
+             more, or {}",
+            count(cells),
+            option("surface").set_to("spline")
         );
-        return Err(Error::setting("patch-cells", cause));
+        return Err(Error::field(option("patch-cells"), cause));
     }
     let fit = map.fit(cells);
     let counts = DVec2::new(fit.across as f64, fit.down as f64);

@@ -2,72 +2,94 @@
 
 #![warn(missing_docs)]
 
-use piste_scene::Result;
-use piste_scene::error::require;
-use piste_scene::scene::Content;
-use std::ops::RangeInclusive;
+use crate::LoadOptions;
+use crate::options::Options;
+use crate::options::definition::options;
+use crate::options::words::in_reach;
+use crate::scene_file::Value;
+use piste_scene::scene::{Content, Water};
 
-/// The values that a scene file and a program may give.
-pub const AZIMUTH: RangeInclusive<f64> = -720.0..=720.0;
-pub const ELEVATION: RangeInclusive<f64> = -90.0..=90.0;
-pub const LIGHT: RangeInclusive<f64> = 0.0..=8.0;
-pub const CLOUDS: RangeInclusive<f64> = 0.0..=1.0;
-pub const RANGES: RangeInclusive<f64> = 0.0..=45.0;
-pub const FAR: RangeInclusive<f64> = 0.001..=1e9;
-pub const FOG_START: RangeInclusive<f64> = 0.0..=0.99;
+// A group is the table of a scene file that has its keys.
+options! {
+    /// The sun, the sky, the fog and the water of a `SceneBuilder`. What is absent is chosen to
+    /// suit the scene, as it is for a file.
+    ///
+    /// A *colour* is sRGB. A *light* is linear red, green and blue from 0 to 8, where 1 shows a
+    /// texture as it is.
+    #[derive(Copy)]
+    Environment:
+    "sun" {
+        /// Degrees clockwise from north.
+        sun_azimuth: Option<f64> = "sun-azimuth", key("azimuth", Value::number),
+            check(|degrees| degrees.abs() <= 720.0, "must be from -720 to 720");
+        /// Degrees above the horizon.
+        sun_elevation: Option<f64> = "sun-elevation", key("elevation", Value::number),
+            check(|degrees| degrees.abs() <= 90.0, "must be from -90 to 90");
+        /// The light on a surface that faces the sun.
+        sun_light: Option<[f64; 3]> = "sun-light", key("colour", Value::light),
+            check(is_light, "must be from 0 to 8 in each channel");
+    }
+    "sky" {
+        /// The sky's colour overhead.
+        zenith: Option<[u8; 3]> = "zenith", key(Value::colour);
+        /// The light from the sky on open ground.
+        sky_light: Option<[f64; 3]> = "sky-light", key("light", Value::light),
+            check(is_light, "must be from 0 to 8 in each channel");
+        /// The share of the sky that is cloud, from 0 to 1.
+        clouds: Option<f64> = "clouds", key(Value::number),
+            check(|share| (0.0..=1.0).contains(share), "must be from 0 to 1");
+        /// How many degrees painted mountains stand above the horizon, up to 45.
+        ranges: Option<f64> = "ranges", key(Value::number),
+            check(|degrees| (0.0..=45.0).contains(degrees), "must be from 0 to 45");
+    }
+    "fog" {
+        /// The draw distance in metres, where fog is total.
+        far: Option<f64> = "far", key(Value::number),
+            check(|metres| (0.001..=1e9).contains(metres), "must be from 0.001 to 1e9");
+        /// Where fog begins, as a share of `far` from 0 to 0.99.
+        fog_start: Option<f64> = "fog-start", key("start", Value::number),
+            check(|it| (0.0..=0.99).contains(it), "must be a fraction of `far`, from 0 to 0.99");
+        /// The fog's colour, and the sky's at the horizon.
+        fog_colour: Option<[u8; 3]> = "fog-colour", key("colour", Value::colour);
+    }
+    "" {
+        /// The height of a level plane of water, in metres.
+        water: Option<f64> = "water",
+            off(
+                /// Leaves out all water, even a built-in's.
+                no_water),
+            check(|&metres| in_reach(metres), "must be a height in metres");
+        /// Varies generated ground and the clouds.
+        seed: Option<u32> = "seed";
+    }
+}
 
-/// The sun, the sky, the fog and the water of a `SceneBuilder`. What is
-/// absent is chosen to suit the scene, as it is for a file.
-///
-/// A *colour* is sRGB. A *light* is linear red, green and blue from 0 to 8, where 1 shows a texture
-/// as it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Environment {
-    /// Degrees clockwise from north.
-    pub sun_azimuth: Option<f64>,
-    /// Degrees above the horizon.
-    pub sun_elevation: Option<f64>,
-    /// The light on a surface that faces the sun.
-    pub sun_light: Option<[f64; 3]>,
-    /// The light from the sky on open ground.
-    pub sky_light: Option<[f64; 3]>,
-    /// The sky's colour overhead.
-    pub zenith: Option<[u8; 3]>,
-    /// The share of the sky that is cloud, from 0 to 1.
-    pub clouds: Option<f64>,
-    /// How many degrees painted mountains stand above the horizon, up to 45.
-    pub ranges: Option<f64>,
-    /// The draw distance in metres, where fog is total.
-    pub far: Option<f64>,
-    /// Where fog begins, as a share of `far` from 0 to 0.99.
-    pub fog_start: Option<f64>,
-    /// The fog's colour, and the sky's at the horizon.
-    pub fog_colour: Option<[u8; 3]>,
-    /// The height of a level plane of water, in metres.
-    pub water: Option<f64>,
-    /// Leaves out all water, even a built-in's.
-    pub no_water: bool,
-    /// Varies generated ground and the clouds.
-    pub seed: Option<u32>,
+fn is_light(light: &[f64; 3]) -> bool {
+    light.iter().all(|channel| (0.0..=8.0).contains(channel))
 }
 
 impl Environment {
-    pub(super) fn check(&self) -> Result<()> {
-        let numbers = [
-            ("sun-azimuth", self.sun_azimuth.as_slice(), AZIMUTH),
-            ("sun-elevation", self.sun_elevation.as_slice(), ELEVATION),
-            ("sun-light", self.sun_light.as_slice().as_flattened(), LIGHT),
-            ("sky-light", self.sky_light.as_slice().as_flattened(), LIGHT),
-            ("clouds", self.clouds.as_slice(), CLOUDS),
-            ("ranges", self.ranges.as_slice(), RANGES),
-            ("far", self.far.as_slice(), FAR),
-            ("fog-start", self.fog_start.as_slice(), FOG_START),
-        ];
-        numbers.into_iter().try_for_each(|(name, values, range)| {
-            let cause = format!("must be from {} to {}", range.start(), range.end());
-            require(values.iter().all(|value| range.contains(value)), name, &cause)
-        })
+    /// With the sun, the water and the seed of any flags in place of its own.
+    pub(super) fn under(self, flags: &LoadOptions) -> Self {
+        let &LoadOptions { sun, water, no_water, seed, .. } = flags;
+        let (sun_azimuth, sun_elevation) = sun.map(<(f64, f64)>::from).unzip();
+        Self { sun_azimuth, sun_elevation, water, no_water, seed, ..Self::default() }.or(self)
+    }
+
+    /// A surface's options with this water and this seed. Its shore and its snow are painted in its
+    /// own coordinates, so their heights are less by the metres that it is `raised`.
+    pub(super) fn for_surface(&self, options: LoadOptions, raised: f64) -> LoadOptions {
+        let [water, snow_line] =
+            [self.water, options.snow_line].map(|height| Some(height? - raised));
+        LoadOptions { water, snow_line, no_water: self.no_water, seed: self.seed, ..options }
+    }
+
+    /// What it says of water replaces whatever the surfaces brought.
+    pub(super) fn set_water(&self, content: &mut Content) {
+        if self.water.is_some() || self.no_water {
+            content.water = self.water.map(|height| Water { height });
+            content.water_is_guessed = false;
+        }
     }
 
     /// Overrides the sun and the atmosphere with the fields that are set.
@@ -84,5 +106,6 @@ impl Environment {
         air.far = self.far.or(air.far);
         air.fog_start = self.fog_start.map_or(air.fog_start, |share| share as f32);
         air.haze = self.fog_colour.unwrap_or(air.haze);
+        air.seed = self.seed.unwrap_or(air.seed);
     }
 }

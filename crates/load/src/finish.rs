@@ -1,7 +1,6 @@
-//! A scene's surfaces in, the scene out: its water, its first view, its sun and its indices.
+//! The last steps of a load: choosing a first view and a sun to suit it, and indexing the scene.
 
 use super::loader::Loader;
-use super::options::LoadOptions;
 use super::tour;
 use glam::Vec3;
 use piste_scene::Scene;
@@ -15,14 +14,6 @@ const KEY_LIGHT: Vec3 = Vec3::new(0.80, 0.78, 0.75);
 const FILL_LIGHT: Vec3 = Vec3::new(0.44, 0.46, 0.49);
 /// Of the default draw distance, which is at least 1.3 times that of the scene's farthest corner.
 pub const BEYOND_THE_SCENE: f32 = 0.8;
-
-/// The options' word replaces whatever water the surfaces brought.
-pub fn set_water(content: &mut Content, options: &LoadOptions) {
-    if options.water.is_some() || options.no_water {
-        content.water = options.water.map(|height| Water { height });
-        content.water_is_guessed = false;
-    }
-}
 
 /// Gives content with no author a tour, and a sun and a fog that suit its first frame.
 pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
@@ -44,13 +35,8 @@ pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
     }
 }
 
-/// Applies the options that are about the whole scene, and indexes it.
-pub fn scene(mut content: Content, options: &LoadOptions, mut loader: Loader) -> Scene {
-    if let Some([azimuth, elevation]) = options.sun {
-        (content.sun.azimuth, content.sun.elevation) = (azimuth, elevation);
-    }
-    content.atmosphere.seed = options.seed.unwrap_or(content.atmosphere.seed);
-    loader.used.extend(["sun", "water", "seed"]);
+/// Indexes the content, and completes the account of it.
+pub fn scene(mut content: Content, mut loader: Loader) -> Scene {
     content.chart_large_faces();
     let progress = loader.progress;
     let mut scene =
@@ -63,6 +49,6 @@ pub fn scene(mut content: Content, options: &LoadOptions, mut loader: Loader) ->
             loader.note(format!("the water at {height} m is {side} the whole scene, {range}"));
         }
     }
-    scene.info = loader.describe(&scene.content, scene.bounds, options);
+    scene.info = loader.describe(&scene.content, scene.bounds);
     scene
 }

@@ -1,17 +1,17 @@
-//! A game's level in, a scene out. It brings its own light, sky and views, so it is a whole scene.
+//! Makes a scene of a game's level. A level brings its own light, sky and views, so it stands alone.
 
 use super::loader::Loader;
 use super::options::LoadOptions;
-use super::{finish, tour};
+use super::{Assembly, Environment, finish, tour};
 use piste_formats::levels::quake3::{self, Level, Origin};
+use piste_scene::mention::option;
 use piste_scene::{Result, Scene, seams};
 
 pub fn scene(origin: Origin, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     loader.record_format("quake3");
     loader.used.extend(["map", "assets"]);
-    let Level { mut content, views, noise } = loader.stage("decoding", |log| {
-        quake3::read(origin, options.map.as_deref(), &options.assets, log)
-    })?;
+    let Level { mut content, views, noise } =
+        loader.stage("decoding", |log| quake3::read(origin, options.map.as_deref(), log))?;
     let report = loader.stage("closing seams", |_| seams::close_level(&mut content, noise));
     (loader.info.open_edges, loader.info.welded_edges) =
         (Some(report.open_edges), Some(report.welded_edges));
@@ -22,11 +22,12 @@ pub fn scene(origin: Origin, options: &LoadOptions, mut loader: Loader) -> Resul
         loader.note("it has no start for a player, so the tour circles it from outside".into());
     }
     if options.sun.is_some() {
-        loader.note("--sun leaves a level's own light as it is".into());
+        loader.note(format!("{} leaves a level's own light as it is", option("sun")));
     }
     content.atmosphere.fog_start = finish::BEYOND_THE_SCENE;
-    finish::set_water(&mut content, options);
-    let mut scene = finish::scene(content, options, loader);
+    let mut assembly = Assembly::new(Environment::default(), options, loader)?;
+    (assembly.content, assembly.has_author) = (content, true);
+    let mut scene = assembly.finish()?;
     if !views.is_empty() {
         scene.tour = tour::through(&scene, &views);
     }

@@ -1,8 +1,10 @@
-//! Loads scenes. Start at `pipeline.rs`, which takes one surface through every step.
+//! Loads scenes. Start at `description.rs`, which says what a scene is to hold, and `assembly.rs`,
+//! which builds it. `pipeline.rs` takes one surface through every step.
 
+mod assembly;
 mod asset;
 mod build;
-mod builder;
+mod description;
 mod environment;
 mod finish;
 pub mod generate;
@@ -10,13 +12,14 @@ mod level;
 mod limits;
 mod loader;
 mod merge;
-mod options;
+pub mod options;
+mod origin;
 mod paint;
 mod pipeline;
 mod places;
+mod props;
 mod read;
 mod repair;
-mod request;
 mod scatter;
 mod scene_file;
 #[cfg(test)]
@@ -24,22 +27,24 @@ mod scene_file;
 mod tests;
 mod tour;
 
+pub use assembly::Assembly;
 pub use asset::{Appearance, Model, Texture};
-pub use builder::{SceneBuilder, SurfaceOptions};
+pub use description::{Part, SurfaceOptions};
 pub use environment::Environment;
 pub use options::{LoadOptions, Surface, Voids};
+pub use read::Source;
 pub use scatter::{Scatter, scatter};
 
-use glam::DVec3;
+use description::Description;
 use loader::Loader;
+use options::Options;
 use piste_formats::input::{Contents, Input};
 use piste_formats::levels::quake3::Origin;
 use piste_formats::store::{Held, Store};
 use piste_formats::{piste, text};
-use piste_scene::bezier::Patch;
+use piste_scene::mention::option;
 use piste_scene::{Error, Progress, Result, Scene};
-use read::{Kind, Opened, Source};
-use request::Request;
+use read::{Kind, Opened};
 use std::path::{Path, PathBuf};
 
 /// Opens files on disk as one scene. `built_ins` are the names that stand for a scene file, each
@@ -50,13 +55,15 @@ pub fn open(
     built_ins: &[(&str, &str)],
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Scene> {
-    let (inputs, loader) = (Input::all_on_disk(sources), Loader::new(progress));
+    let loader = Loader::new(progress);
+    let inputs =
+        Vec::from_iter(sources.iter().map(|path| Input::new(&loader.store, path.as_ref())));
     if let [Input { path, .. }] = inputs.as_slice()
         && let Some((name, text)) = built_ins.iter().find(|(name, _)| path.as_os_str() == *name)
     {
         return built_in(name, text, options, loader);
     }
-    from_inputs(&inputs, &Request::new(options), loader)
+    from_inputs(&inputs, options, loader)
 }
 
 /// Opens files that are in memory, each a name and its bytes.
@@ -68,41 +75,34 @@ pub fn from_files(
     let files: std::sync::Arc<[Held]> =
         files.into_iter().map(|(name, bytes)| (name.into(), bytes.into().into())).collect();
     let mut loader = Loader::new(progress);
-    loader.store = Store::Memory(files.clone());
+    loader.store = Store::in_memory(files.clone());
     let names = files.iter().map(|(name, _)| name);
     let names = names.filter(|name| Some(*name) != options.texture.as_ref());
     let inputs = names.map(|name| Input::new(&loader.store, name)).collect();
     let inputs = read::principal(inputs, &mut loader.log);
-    from_inputs(&inputs, &Request::new(options).within(&loader.store), loader)
+    from_inputs(&inputs, options, loader)
 }
 
 /// A landscape from rows of `columns` heights.
-pub fn from_heights(columns: usize, heights: Vec<f32>, options: &LoadOptions) -> Result<Scene> {
-    options.check()?;
-    let (source, request) = (Source::Heights { columns, values: heights }, Request::new(options));
-    one_surface(source, &request, Loader::new(&|_| {})).map_err(|error| error.about_data("heights"))
+pub fn from_heights(columns: usize, values: Vec<f32>, options: &LoadOptions) -> Result<Scene> {
+    Description::of(Source::Heights { columns, values }).build(options, Loader::new(&|_| {}))
 }
 
 /// A scene of bicubic patches, each 16 control points.
 pub fn from_patches(patches: &[[[f64; 3]; 16]]) -> Result<Scene> {
-    let shapes = patches.iter().map(|points| Patch(points.map(DVec3::from)));
-    let (source, options) = (Source::Patches(shapes.collect()), LoadOptions::default());
-    one_surface(source, &Request::new(&options), Loader::new(&|_| {}))
+    Description::of(Source::patches(patches)).build(&LoadOptions::default(), Loader::new(&|_| {}))
 }
 
 fn built_in(name: &str, text: &str, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
-    options.check()?;
     loader.record_format(name);
     if Path::new(name).exists() {
         loader.note(format!("this is the built-in; for the file of that name give ./{name}"));
     }
-    let content = scene_file::read(Path::new(name), text, options, &mut loader)?;
-    Ok(finish::scene(content, options, loader))
+    scene_file::read(Path::new(name), text, options)?.build(options, loader)
 }
 
 /// Whatever the inputs hold, on disk or in memory.
-fn from_inputs(inputs: &[Input], request: &Request, mut loader: Loader) -> Result<Scene> {
-    let options = request.options;
+fn from_inputs(inputs: &[Input], options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     options.check()?;
     match loader.stage("reading", |log| read::open(inputs, options, log))? {
         Opened::File(file, Kind::Stored) => stored(&file, options, loader),
@@ -111,33 +111,27 @@ fn from_inputs(inputs: &[Input], request: &Request, mut loader: Loader) -> Resul
         Opened::File(file, Kind::SceneFile) => {
             loader.record_format("toml");
             let text = text::decode(file.path(), file.bytes())?;
-            let content = scene_file::read(file.path(), &text, options, &mut loader)?;
-            Ok(finish::scene(content, options, loader))
+            scene_file::read(file.path(), &text, options)?.build(options, loader)
         }
-        files => one_surface(Source::Files(files), request, loader),
+        files => Description::of(Source::Opened(files)).build(options, loader),
     }
-}
-
-fn one_surface(source: Source, request: &Request, mut loader: Loader) -> Result<Scene> {
-    let mut content = pipeline::surface(source, request, &mut loader)?;
-    finish::set_water(&mut content, request.options);
-    finish::set_first_view(&mut content, &mut loader);
-    Ok(finish::scene(content, request.options, loader))
 }
 
 /// A `.piste` file is already built, so load options are refused or noted as unused.
 fn stored(file: &Contents, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
-    if let Some(name) = options.given().find(|name| ["sun", "texture", "water"].contains(name)) {
-        let cause = format!(
-            "--{name} cannot change a scene whose light is already baked; bake its source again \
-             with that option"
-        );
-        return Err(Error::file(file.path(), cause));
+    if let Some(name) = ["texture", "sun", "water"].into_iter().find(|name| options.has(name)) {
+        let cause = "cannot change a scene whose light is already baked; bake its source again \
+                     with that option";
+        return Err(Error::file(file.path(), format!("{} {cause}", option(name))));
     }
     let mut scene = loader.stage("unpacking", |_| piste::read(file.path(), file.bytes()))?;
     loader.info = std::mem::take(&mut scene.info);
-    loader.log.notes = std::mem::take(&mut loader.info.notes);
+    loader.log.notes = std::mem::take(&mut loader.info.marked_notes);
     loader.info.format = "piste".into();
-    scene.info = loader.describe(&scene.content, scene.bounds, options);
+    loader.log.named.extend(options.assets.iter().cloned());
+    for given in options.given() {
+        loader.note(format!("{} is ignored: a .piste file is already built", option(given.name)));
+    }
+    scene.info = loader.describe(&scene.content, scene.bounds);
     Ok(scene)
 }

@@ -1,12 +1,14 @@
 //! One load in progress: its account of files, notes and options, and its progress reports.
 
-use super::options::LoadOptions;
+use super::options::{Definition, LoadOptions, Options};
+use super::origin::Origin;
 use super::places::Places;
 use piste_formats::beside;
 use piste_formats::georef::is_side_file;
 use piste_formats::log::Log;
 use piste_formats::store::Store;
 use piste_scene::bezier::{Aabb, GridPoint};
+use piste_scene::mention::option;
 use piste_scene::model::Face;
 use piste_scene::progress::Meter;
 use piste_scene::scene::Content;
@@ -68,20 +70,24 @@ impl<'a> Loader<'a> {
         ends.filter(|_| first).for_each(|end| *end += offset.y);
     }
 
-    pub fn note_unused(&mut self, options: &LoadOptions) {
+    /// Notes the options that were given and not `used`. No output may replace the files that they
+    /// name, even so.
+    pub fn note_unused(&mut self, options: &LoadOptions, used: &[&str], origin: &Origin) {
         self.log.named.extend(options.texture.iter().chain(&options.assets).cloned());
-        let unused = options.given().filter(|name| !self.used.contains(name));
-        let baked = self.info.format == "piste";
-        for name in unused.collect::<Vec<_>>() {
-            let why = if baked { "a .piste file is already built" } else { applies_to(name) };
-            self.note(format!("--{name} is ignored: {why}"));
+        for Definition { name, applies_to, .. } in
+            options.given().filter(|it| !used.contains(&it.name))
+        {
+            let setting = match origin {
+                Origin::Table { .. } => option(name).as_key(),
+                _ => option(name).to_string(),
+            };
+            self.note(origin.note(name, format!("{setting} is ignored: it is for {applies_to}")));
         }
     }
 
-    /// Completes the account with what the content holds, and the options that found no use.
-    pub fn describe(mut self, content: &Content, bounds: Aabb, options: &LoadOptions) -> Info {
-        self.note_unused(options);
-        let Log { notes, files, mut named } = self.log;
+    /// Completes the account with what the content holds.
+    pub fn describe(self, content: &Content, bounds: Aabb) -> Info {
+        let Log { notes, files, mut named, folders } = self.log;
         // A side file that had no use, such as a second world file, belongs to its raster still.
         named.extend(beside::namesakes(&files).into_iter().filter(|path| is_side_file(path)));
         files.iter().for_each(|file| _ = named.remove(file));
@@ -104,28 +110,14 @@ impl<'a> Loader<'a> {
         info.surface = surface.into();
         info.bounds = [bounds.min.to_array(), bounds.max.to_array()];
         (info.patches, info.curved_triangles) = (patches + cells, curved_triangles);
-        info.props = content.instances.iter().filter(|instance| instance.optional).count();
+        let joined = content.prop_numbers.iter().skip(content.instances.len().saturating_sub(1));
+        info.props = content.instances.iter().filter(|it| it.optional).count() + joined.count();
         info.geometry_bytes = patches * size_of::<[GridPoint; 16]>()
             + samples * size_of::<f32>()
             + curved_triangles * size_of::<Face>()
             + size_of_val(content.instances.as_slice());
-        (info.notes, info.files, info.named) = (notes, files, named.into_iter().collect());
+        (info.files, info.named, info.folders) = (files, named.into_iter().collect(), folders);
+        info.set_notes(notes);
         info
-    }
-}
-
-/// Why an option had no effect.
-pub fn applies_to(option: &str) -> &'static str {
-    match option {
-        "up" => "it is for patch files and models",
-        "curve" => "it is for a model's polygons",
-        "grid" | "lod-distances" => "it is for a heightmap drawn with --surface spline or geomip",
-        "patch-cells" => "it is for a heightmap drawn with --surface patches",
-        "map" => "it is for Quake 3 levels",
-        "assets" => "it is for files that name others",
-        "texture" => "a level keeps its own textures",
-        "surface" => "it is for heightmaps",
-        "snow-line" => "it is for heightmap files with no --texture over them",
-        _ => "it is for heightmap files",
     }
 }

@@ -1,10 +1,16 @@
 //! Puts one scene's content into another's: moved into place, and with its indices renumbered.
 
+use crate::options::words::in_reach;
 use glam::{DQuat, DVec3};
+use piste_scene::error::require;
 use piste_scene::scene::{
     Content, LightSource, Paint, PaintPoint, Painter, StaticInstance, SurfacePatch,
 };
+use piste_scene::{Result, Transform};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
+
+pub const PROP_SCALES: RangeInclusive<f64> = 1e-6..=1e6;
 
 /// Scale, then rotate, then move.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +21,15 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// Where a program would have a prop, if that can work.
+    pub fn of(transform: &Transform) -> Result<Self> {
+        let (rotation, [scale, y, z]) = (transform.check()?, transform.scale);
+        let even = scale == y && scale == z && PROP_SCALES.contains(&scale);
+        require(even, "scale", "a prop's must be the same on each axis, from 1e-6 to 1e6")?;
+        require(transform.position.into_iter().all(in_reach), "position", "must be within 1e12 m")?;
+        Ok(Self { position: transform.position.into(), rotation, scale })
+    }
+
     pub fn point(&self, point: DVec3) -> DVec3 {
         self.rotation * (point * self.scale) + self.position
     }

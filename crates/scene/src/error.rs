@@ -2,17 +2,19 @@
 
 #![warn(missing_docs)]
 
+use crate::mention::{Mention, option, spell};
 use std::path::{Path, PathBuf};
 
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why something failed. Each prints as one line that names the file or the setting, and the cause.
+/// It calls a setting by its field's name; see [`Error::spelled`] for other names.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.spelled(Mention::as_field))]
 #[non_exhaustive]
 pub enum Error {
     /// The system could not read or write a file.
-    #[error("{}: {source}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -21,7 +23,6 @@ pub enum Error {
         source: std::io::Error,
     },
     /// A file is cut, malformed, ambiguous or over a limit.
-    #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
     File {
         /// The file.
@@ -30,19 +31,41 @@ pub enum Error {
         cause: String,
         /// The other file that it names there, if that one is missing or at fault.
         named: Option<PathBuf>,
+        /// `cause`, with placeholders for the settings that it mentions.
+        #[doc(hidden)]
+        marked: String,
     },
     /// A setting or an argument has a value that cannot work.
-    #[error("{name}: {cause}")]
     #[non_exhaustive]
     Setting {
-        /// The setting, as the command line spells it without its dashes.
+        /// The setting, with dashes between its words, as in `max-samples`.
         name: &'static str,
         /// What is wrong with the value.
         cause: String,
+        /// The whole line, with placeholders for the settings that it mentions.
+        #[doc(hidden)]
+        marked: String,
     },
 }
 
 impl Error {
+    /// The line that it prints as, with your own names for the settings that it mentions.
+    pub fn spelled<'a>(&'a self, spelling: impl Fn(Mention<'a>) -> String) -> String {
+        match self {
+            Self::Io { path, source } => format!("{}: {source}", path.display()),
+            Self::File { path, marked, .. } => {
+                format!("{}: {}", path.display(), spell(marked, spelling))
+            }
+            Self::Setting { marked, .. } => spell(marked, spelling),
+        }
+    }
+
+    /// For quoting it in a note or in another error, which a front end will spell as a whole.
+    #[doc(hidden)]
+    pub fn marked(&self) -> String {
+        self.spelled(|mention| mention.to_string())
+    }
+
     #[doc(hidden)]
     pub fn io(path: &Path, source: std::io::Error) -> Self {
         let path = path.to_owned();
@@ -51,8 +74,8 @@ impl Error {
 
     #[doc(hidden)]
     pub fn file(path: &Path, cause: impl Into<String>) -> Self {
-        let (path, cause) = (path.to_owned(), cause.into());
-        Self::File { path, cause, named: None }
+        let (path, marked) = (path.to_owned(), cause.into());
+        Self::File { path, cause: spell(&marked, Mention::as_field), named: None, marked }
     }
 
     /// This fault of one file, as caused by a file that it names.
@@ -70,7 +93,7 @@ impl Error {
     #[doc(hidden)]
     pub fn about(self, name: &'static str) -> Self {
         match self {
-            Self::File { cause, .. } => Self::Setting { name, cause },
+            Self::File { marked, .. } => Self::setting(name, marked),
             other => other,
         }
     }
@@ -86,8 +109,15 @@ impl Error {
 
     #[doc(hidden)]
     pub fn setting(name: &'static str, cause: impl Into<String>) -> Self {
+        Self::field(option(name).of(""), cause)
+    }
+
+    /// The fault of a setting whose owner is known.
+    #[doc(hidden)]
+    pub fn field(setting: Mention<'static>, cause: impl Into<String>) -> Self {
         let cause = cause.into();
-        Self::Setting { name, cause }
+        let marked = format!("{setting}: {cause}");
+        Self::Setting { name: setting.name, cause: spell(&cause, Mention::as_field), marked }
     }
 }
 

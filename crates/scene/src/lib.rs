@@ -5,11 +5,13 @@
 //! here, the members that only piste's own crates use are `#[doc(hidden)]`.
 
 pub mod bezier;
+mod choice;
 pub mod error;
 pub mod fixtures;
 pub mod handle;
 pub mod heightmap;
 pub mod lanes;
+pub mod mention;
 pub mod model;
 pub mod noise;
 pub mod numbering;
@@ -24,8 +26,10 @@ mod settings;
 pub mod texture;
 mod triangle_mesh;
 
+pub use choice::Choice;
 pub use error::{Error, Result};
 pub use handle::{InstanceId, ModelId};
+pub use mention::Mention;
 pub use model::{CurvedTriangle, Curving, ModelVertex};
 pub use progress::Progress;
 pub use scene::{Camera, Cast, Hit, Info, Object, Scene, Tour, Transform};

@@ -2,8 +2,8 @@
 
 #![warn(missing_docs)]
 
-use crate::Result;
 use crate::error::require;
+use crate::{Result, choice};
 
 /// How frames are drawn. Start from `Scene::settings` or the default, and change fields.
 // A `.piste` file keeps only the fields that `piste-formats` lists in `piste/records.rs`.
@@ -146,6 +146,12 @@ pub enum Simd {
     /// None for pixels: each is scanned and shaded by itself, several times as slowly.
     Off,
 }
+
+choice!(LodRule, "lod": Error "error", Distance "distance");
+choice!(Show, "show": Shaded "shaded", Wireframe "wireframe", Lod "lod", Texture "texture",
+    Lightmap "lightmap", Overdraw "overdraw", Depth "depth");
+choice!(Look, "look": Clean "clean", Console "console");
+choice!(Simd, "simd": Auto "auto", Avx2 "avx2", Off "off");
 
 impl Simd {
     #[doc(hidden)]

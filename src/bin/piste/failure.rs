@@ -35,8 +35,7 @@ impl From<piste::Error> for Failure {
             piste::Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
                 Self::ClosedPipe
             }
-            piste::Error::Setting { .. } => Self::Failed(format!("--{error}")),
-            _ => Self::Failed(error.to_string()),
+            _ => Self::Failed(error.spelled(piste::Mention::as_flag)),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The `piste` command: arguments in; pictures, files and an exit code out.
 //!
-//! It uses only the library's public interface and its viewer, so whatever it does, another program
-//! can do.
+//! It uses only the library's public interface, its viewer and its table of options, so whatever it
+//! does, another program can do.
 
 #![warn(clippy::disallowed_methods)]
 

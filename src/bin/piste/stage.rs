@@ -20,7 +20,7 @@ impl Stage {
         let scene = options.load()?;
         options.camera.check_in(&scene)?;
         note_buried_eye(&scene, options.camera.eye);
-        Ok(Self { settings: options.overrides.apply(scene.settings()), scene })
+        Ok(Self { settings: options.overrides.0.apply(scene.settings()), scene })
     }
 
     /// Bakes draft light, unless the scene has its own.

@@ -169,3 +169,25 @@ fn a_mesh_too_large_for_the_memory_is_refused() {
         assert!(message.contains("GB of memory"), "{options}: {message}");
     }
 }
+
+#[test]
+fn an_stl_far_from_the_origin_keeps_every_face_and_says_where_it_was() {
+    let folder = Folder::new();
+    // Survey coordinates; and a speck beside a wall, at only ten times the wall's size.
+    for (corner, wall, speck) in [([650_000.0, 5_170_000.0], 2.0, 0.1), ([0.0, 1e4], 1e3, 2e-4)] {
+        let [x, z]: [f64; 2] = corner;
+        let face = |y: f64, side: f64| {
+            format!("v {x} {y} {z}\nv {x} {y} {}\nv {} {y} {z}\nf -3 -2 -1\n", z + side, x + side)
+        };
+        folder.write("far.obj", face(0.0, wall) + &face(1.0, speck));
+        let (mesh, _) = exported(&folder, "far.obj");
+        assert!(mesh.len() == 2 && mesh.iter().all(|[a, b, c]| (b - a).cross(c - a).y > 0.0));
+        let header = String::from_utf8(folder.read("a.stl")[..80].into()).unwrap();
+        let shift = Vec::from_iter(header.split_once("add ").unwrap().1.split_whitespace());
+        let [east, north] = [0, 1].map(|axis| shift[axis].parse::<f64>().unwrap());
+        let least = mesh.concat().into_iter().reduce(DVec3::min).unwrap();
+        assert!((least.x + east - x).abs() < 1e-3 && (least.z - north - z).abs() < 1e-3);
+        assert!(folder.run("export far.obj -o a.stl").notes.contains(&shift.join(", ")));
+    }
+    assert!(!folder.run("export dome.bpt --level 2 -o a.stl").notes.contains("moved"));
+}

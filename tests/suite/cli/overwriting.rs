@@ -156,3 +156,22 @@ fn baking_a_baked_file_says_that_its_light_is_kept() {
     assert!(!folder.run("bake ramp.png -o a.piste").notes.contains("keeps"));
     assert!(folder.run("bake a.piste -o b.piste").notes.contains("keeps the light"));
 }
+
+#[test]
+fn all_that_is_in_an_opened_folder_is_spared() {
+    let folder = Folder::new();
+    let left_out = ["t/preview.png", "t/.hidden.png", "t/a/b/c/d/deep.png", "t/notes.csv"];
+    left_out.iter().for_each(|name| folder.write(name, "mine"));
+    folder.write("t/dem.asc", "ncols 2\nnrows 2\ncellsize 9\n1 2\n3 4\n");
+    folder.write("scene.toml", "[[surface]]\nfile = 't'");
+    fs::hard_link(folder.path("t/preview.png"), folder.path("link.png")).unwrap();
+    for (scene, name) in
+        ["t", "scene.toml"].into_iter().flat_map(|it| left_out.map(|name| (it, name)))
+    {
+        folder.refuse(&format!("profile {scene} --csv {name}"), 2, "one of the inputs");
+        assert_eq!(folder.text(name), "mine");
+    }
+    #[cfg(unix)]
+    folder.refuse("render t -o link.png", 2, "one of the inputs");
+    folder.run("export t -o t/new.obj");
+}

@@ -17,7 +17,8 @@ fn folder() -> PathBuf {
 #[ignore = "needs OpenArena's data"]
 fn every_level_opens_keeps_its_budget_and_is_toured_without_meeting_a_wall() {
     let listed = Scene::load(folder(), &Default::default()).err().unwrap().to_string();
-    let names = Vec::from_iter(listed.split_once("--map: ").expect(&listed).1.split(", "));
+    let names =
+        Vec::from_iter(listed.split_once("LoadOptions::map: ").expect(&listed).1.split(", "));
     assert_eq!(names.len(), 72);
     for name in names {
         let scene = Arc::new(Scene::load(folder(), &with_map(name)).unwrap());

@@ -42,8 +42,16 @@ fn a_folder_lists_its_levels_and_a_later_archive_overrides_an_earlier_one() {
     for folder in [root.path(), &game] {
         assert_eq!(wall(folder, &with_map("ONE")), ([0, 0, 255], Vec::new()));
     }
-    assert_refused(&game, &LoadOptions::default(), "2 levels; choose with --map: one, two");
-    assert_refused(&game, &with_map("three"), "no level `three`; --map may be: one, two");
+    assert_refused(
+        &game,
+        &LoadOptions::default(),
+        "2 levels; choose with LoadOptions::map: one, two",
+    );
+    assert_refused(
+        &game,
+        &with_map("three"),
+        "no level `three`; LoadOptions::map may be: one, two",
+    );
     assert_refused(&game.join("B.pk3"), &LoadOptions::default(), "it holds no level");
     let loose = write(&game, "maps/loose.bsp", &bytes);
     assert_eq!(wall(&loose, &LoadOptions::default()), ([0, 0, 255], Vec::new()));

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::common::renderer;
-use piste::{Appearance, Environment, Model, ModelVertex, SceneBuilder, Transform};
+use piste::{Appearance, Cast, Curving, Environment, Model, ModelVertex, Object};
+use piste::{SceneBuilder, Transform};
 use std::f64::consts::TAU;
 
 /// A bumpy square of 4 m whose opposite borders have the same heights.
@@ -46,16 +47,54 @@ fn an_obj_whose_groups_differ_in_their_last_digits_is_welded() {
     assert_no_sky(&open("a.obj", obj(places().map(nudged)), &Default::default()), [200, 700, 3000]);
 }
 
-#[test]
-fn tiles_that_a_program_places_keep_the_borders_where_they_meet() {
-    let (tile, mut model) = (tile(), Model::new());
-    let vertices = Vec::from_iter(tile.points.iter().map(|at| ModelVertex::flat(at.to_array())));
+/// A lone tile, which is prop 0, and then a floor of them.
+fn floor_of_props(tile: &Solid, curving: Curving) -> Arc<Scene> {
+    let vertex = |at: &DVec3| ModelVertex::new(at.to_array(), [at.y, 1.0, -at.y], [0.0; 2]);
+    let (vertices, mut model) = (Vec::from_iter(tile.points.iter().map(vertex)), Model::new());
     let triangles = Vec::from_iter(tile.triangles().iter().map(|it| it.map(|at| at as u32)));
     model.add_triangles(&vertices, &triangles, &Appearance::default()).unwrap();
+    model.set_curving(curving);
     let mut builder = SceneBuilder::new(Environment::default()).unwrap();
-    let transforms = Vec::from_iter(places().map(|at| Transform::at(at.into())));
-    builder.add_props(&model, &transforms, true).unwrap();
-    assert_no_sky(&builder.build().unwrap().into(), [3000, 2500, 4000]);
+    let all = [DVec3::X * -9.0].into_iter().chain(places()).map(|at| Transform::at(at.into()));
+    builder.add_props(&model, &Vec::from_iter(all), false).unwrap();
+    builder.build().unwrap().into()
+}
+
+#[test]
+fn props_that_touch_are_closed_as_a_files_parts_are() {
+    let square = Solid::sheet(1, |u, v| DVec3::new(u, 0.0, v) * 4.0);
+    let slab = Solid::cube().moved(|at| at * DVec3::new(4.0, 0.2, 4.0));
+    for tile in [tile(), square, slab] {
+        for curving in [Curving::Off, Curving::On] {
+            assert_no_sky(&floor_of_props(&tile, curving), [200, 700, 3000]);
+        }
+    }
+    let positions = Vec::from_iter(places().map(|at| at.to_array()));
+    let text = format!(
+        "[[surface]]\nfile = 'a.obj'\noffset = [40, 0, 0]\n\
+         [[prop]]\nfile = 'a.obj'\ncurve = 'on'\npositions = {positions:?}"
+    );
+    let files = [("a.toml", text), ("a.obj", obj([tile()]))];
+    let scene = Scene::from_files(files, &Default::default(), &|_| {}).unwrap();
+    assert_no_sky(&scene.into(), [200, 700, 3000]);
+}
+
+#[test]
+fn props_that_are_joined_keep_their_numbers() {
+    let built = floor_of_props(&Solid::sheet(2, |u, v| DVec3::new(u, 0.0, v) * 4.0), Curving::Off);
+    let folder = tempfile::tempdir().unwrap();
+    built.save(folder.path().join("a.piste")).unwrap();
+    let stored = Scene::load(folder.path().join("a.piste"), &Default::default()).unwrap();
+    for scene in [&*built, &stored] {
+        assert_eq!(scene.info().props, 37);
+        for (own, at) in [DVec3::X * -9.0].into_iter().chain(places()).enumerate() {
+            let down = Cast::ray([at.x + 1.3, 9.0, at.z + 2.9], [0.0, -1.0, 0.0]);
+            let is_own = |it| matches!(it, Object::Prop { index, .. } if index == own);
+            let hit = scene.cast(down, |_| true).unwrap().object;
+            assert!(is_own(hit) && scene.cast(down, |it| !is_own(it)).is_none(), "{own}");
+            assert!(matches!(hit, Object::Prop { always, .. } if always == (own > 0)));
+        }
+    }
 }
 
 #[test]

@@ -1,9 +1,11 @@
-//! Joins a file's models and instances into one model, which is then simplified as a whole.
+//! Joins a file's instances, or a scene's props, into one model, which is simplified as a whole.
 
 use super::limits::MAX_TRIANGLES;
 use glam::{DAffine3, DMat3, DQuat, DVec3};
-use piste_scene::model::{FEWEST_FACES, Faces};
-use piste_scene::scene::{Content, StaticInstance, shared_borders};
+use piste_scene::model::{FEWEST_FACES, Faces, Topology};
+use piste_scene::scene::{Content, StaticInstance, meetings, shared_borders, uses};
+use std::collections::BTreeSet;
+use std::mem::{replace, take};
 
 /// The first model, where it is.
 pub const AT_ORIGIN: StaticInstance = StaticInstance {
@@ -25,8 +27,7 @@ const CROWD: (usize, usize) = (8 * FEWEST_FACES, 16);
 /// that meet others, and crowds, are first copied into one model: only there can their borders move
 /// together, and some of them grow in place of the rest.
 pub fn join_parts(models: &mut Vec<Faces>, instances: &mut Vec<StaticInstance>, noise: f64) {
-    let (borders, mut uses) = (shared_borders(models, instances, noise), vec![0; models.len()]);
-    instances.iter().for_each(|instance| uses[instance.model as usize] += 1);
+    let (borders, uses) = (shared_borders(models, instances, noise), uses(models, instances));
     let mut room = MAX_COPIED_TRIANGLES;
     let is_joined = Vec::from_iter((0..models.len()).map(|model| {
         let (faces, uses) = (models[model].triangles.len(), uses[model]);
@@ -36,30 +37,65 @@ pub fn join_parts(models: &mut Vec<Faces>, instances: &mut Vec<StaticInstance>, 
         room -= if joins { copied } else { 0 };
         joins
     }));
-    let (mut whole, mut kept) = (Faces::default(), Vec::new());
-    let numbers = is_joined
-        .iter()
-        .scan(0, |next, &is_joined| Some(std::mem::replace(next, *next + u32::from(!is_joined))));
-    let numbers = Vec::from_iter(numbers);
-    for instance in instances.iter() {
-        let model = instance.model as usize;
-        match (is_joined[model], uses[model]) {
-            (true, 1) => {
-                append(&mut whole, std::mem::take(&mut models[model]), &instance.transform())
-            }
-            (true, _) => append(&mut whole, models[model].clone(), &instance.transform()),
-            (false, _) => kept.push(StaticInstance { model: numbers[model], ..*instance }),
-        }
+    let chosen = Vec::from_iter(instances.iter().map(|it| is_joined[it.model as usize]));
+    models.iter_mut().zip(is_joined).filter(|it| !it.1).for_each(|(model, _)| model.weld(0.0));
+    join(models, instances, &chosen, noise);
+}
+
+/// Joins those of the `props` that touch, as [`join_parts`] does a file's instances, so they stay
+/// under any budget. A prop touches if it shares two vertices with others: on its open border, or
+/// anywhere if it is closed. A crowd that stands apart is meant to thin out, and is left alone.
+pub fn join_props(content: &mut Content, props: &[usize]) {
+    let Content { models, instances, prop_numbers, .. } = content;
+    let placed = Vec::from_iter(props.iter().map(|&index| instances[index]));
+    let (uses, mut points) = (uses(models, &placed), vec![Vec::new(); models.len()]);
+    // The least first, so that a forest does not take the room of a floor.
+    let sizes = (0..models.len()).map(|model| (models[model].triangles.len() * uses[model], model));
+    let mut room = MAX_COPIED_TRIANGLES;
+    for (size, model) in BTreeSet::from_iter(sizes.filter(|it| it.0 > 0 && props.len() > 1)) {
+        let Some(left) = room.checked_sub(size) else { break };
+        let border = Some(models[model].open_border()).filter(|border| !border.is_empty());
+        let all = || Topology::new(&models[model], &[]).positions;
+        (room, points[model]) = (left, border.unwrap_or_else(all));
     }
-    let mut is_joined = is_joined.into_iter();
-    models.retain(|_| is_joined.next() == Some(false));
-    models.iter_mut().for_each(|model| model.weld(0.0));
+    let mut shared = vec![0; instances.len()];
+    meetings(&points, &placed, 0.0).for_each(|(prop, _)| shared[props[prop]] += 1);
+    let chosen = Vec::from_iter(shared.into_iter().map(|count| count >= 2));
+    if !chosen.contains(&true) {
+        return;
+    }
+    let (joined, kept): (Vec<_>, Vec<_>) = (0..chosen.len()).partition(|&index| chosen[index]);
+    prop_numbers.extend((0..).zip(&kept).map(|(instance, &prop)| [instance, 0, prop as u32]));
+    let mut first = 0;
+    for prop in joined {
+        prop_numbers.push([kept.len() as u32, first, prop as u32]);
+        first += models[instances[prop].model as usize].triangles.len() as u32;
+    }
+    join(models, instances, &chosen, 0.0);
+}
+
+/// Replaces the chosen instances with a last one that holds all their faces, in their order, and
+/// drops the models that only they used.
+fn join(models: &mut Vec<Faces>, instances: &mut Vec<StaticInstance>, chosen: &[bool], noise: f64) {
+    let (mut left, mut whole) = (uses(models, instances), Faces::default());
+    let mut is_kept = vec![true; models.len()];
+    for (instance, _) in instances.iter().zip(chosen).filter(|it| *it.1) {
+        let model = instance.model as usize;
+        (left[model], is_kept[model]) = (left[model] - 1, left[model] > 1);
+        let part = if is_kept[model] { models[model].clone() } else { take(&mut models[model]) };
+        append(&mut whole, part, &instance.transform());
+    }
+    let numbers = is_kept.iter().scan(0, |next, &it| Some(replace(next, *next + u32::from(it))));
+    let numbers = Vec::from_iter(numbers);
+    let (mut is_kept, mut chosen) = (is_kept.iter(), chosen.iter());
+    models.retain(|_| is_kept.next() == Some(&true));
+    instances.retain(|_| chosen.next() == Some(&false));
+    instances.iter_mut().for_each(|instance| instance.model = numbers[instance.model as usize]);
     if !whole.triangles.is_empty() {
         whole.weld(noise);
-        kept.push(StaticInstance { model: models.len() as u32, ..AT_ORIGIN });
+        instances.push(StaticInstance { model: models.len() as u32, ..AT_ORIGIN });
         models.push(whole);
     }
-    *instances = kept;
 }
 
 /// Adds `part` to `whole` under any transform. A mirrored part keeps its front.
@@ -74,7 +110,7 @@ pub fn append(whole: &mut Faces, mut part: Faces, transform: &DAffine3) {
     if transform.matrix3.determinant() < 0.0 {
         part.triangles.iter_mut().for_each(|triangle| triangle.corners.reverse());
     }
-    if whole.triangles.is_empty() {
+    if whole.corners.is_empty() {
         *whole = part;
         return;
     }

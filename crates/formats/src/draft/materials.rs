@@ -149,7 +149,7 @@ impl MaterialCache {
             self.files.push(file.to_owned());
         }
         let picture = self.decode(&Input::new(&self.store, file));
-        picture.map_err(|error| self.report_missing(error.to_string())).ok()?
+        picture.map_err(|error| self.report_missing(error.marked())).ok()?
     }
 
     /// A picture inside the file, which an error calls `name`.

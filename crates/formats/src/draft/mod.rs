@@ -35,17 +35,7 @@ impl Up {
     }
 }
 
-impl std::str::FromStr for Up {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "y" | "Y" => Ok(Self::Y),
-            "z" | "Z" => Ok(Self::Z),
-            _ => Err(Error::setting("up", format!("expected y or z, found `{name}`"))),
-        }
-    }
-}
+piste_scene::choice!(Up, "up": Y "y", Z "z");
 
 /// What a file held.
 pub struct Loaded {

@@ -5,6 +5,7 @@ use super::raster::{Raster, Unit, is_void};
 use super::source::Source;
 use crate::input::Input;
 use crate::{extension, text};
+use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use rayon::prelude::*;
 
@@ -15,7 +16,8 @@ pub fn header_file(grid: &Input) -> Option<Input> {
 
 pub fn read(source: &mut Source) -> Result<Raster> {
     let Some(file) = header_file(&source.file.input) else {
-        return Err(source.error("its .hdr is missing; put it beside it, or add --raw TYPE:WxH"));
+        let raw = option("raw").set_to("TYPE:WxH");
+        return Err(source.error(format!("its .hdr is missing; put it beside it, or add {raw}")));
     };
     let (contents, floats) = (file.load(source.log)?, extension(source.path) == "flt");
     let header = hdr::parse(&text::decode(&file.path, contents.bytes())?, floats);

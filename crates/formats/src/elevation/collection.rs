@@ -10,6 +10,7 @@ use crate::georef::is_side_file;
 use crate::input::{Contents, Input};
 use crate::log::Log;
 use piste_scene::{Error, Result};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 const MOST_TILES: usize = 10_000;
@@ -30,10 +31,12 @@ const RANKS: [&[&str]; 5] = [
     &["ter", "dt0", "dt1", "dt2", "vrt", "nc", "hdf", "h5", "las", "laz"],
 ];
 
-/// `opened` is the first input's content, if the caller has had to look at it.
+/// `opened` is the first input's content, if the caller has had to look at it. `folder` is the
+/// folder or the archive, if one is all that was given.
 pub fn read(
     inputs: &[Input],
     opened: Option<Contents>,
+    folder: Option<&Path>,
     options: &ReadOptions,
     log: &mut Log,
 ) -> Result<Vec<Raster>> {
@@ -47,7 +50,7 @@ pub fn read(
             reader.add_all(if named.is_empty() { inputs } else { &named }, 0)?;
         }
     }
-    reader.finish()
+    reader.finish(folder)
 }
 
 struct Reader<'a> {
@@ -75,9 +78,10 @@ impl Reader<'_> {
     }
 
     fn add_members(&mut self, of: &Path, all: Vec<Input>, none: &str, depth: usize) -> Result<()> {
+        self.log.record_inputs(&all);
         let mut barred = Vec::from_iter(all.iter().filter_map(Input::barred));
         barred.sort_by_cached_key(Error::to_string);
-        barred.iter().for_each(|link| self.log.note(format!("{link}; it is left out")));
+        barred.iter().for_each(|link| self.log.note(format!("{}; it is left out", link.marked())));
         match elevation_among(all, of, self.log) {
             members if members.is_empty() => Err(barred.pop().unwrap_or(Error::file(of, none))),
             members => self.add_all(&members, depth),
@@ -97,7 +101,7 @@ impl Reader<'_> {
         match detect(&file).filter(|_| depth < MOST_ARCHIVES_DEEP) {
             Some(Format::Zip) => {
                 let none = "the zip file holds no heightmap";
-                self.add_members(file.path(), file.unzip()?, none, depth + 1)
+                self.add_members(file.path(), file.unzip()?.entries()?, none, depth + 1)
             }
             Some(Format::Gzip) => self.add_all(&[file.gunzip()], depth + 1),
             _ => self.add_tile(&file),
@@ -141,7 +145,7 @@ impl Reader<'_> {
 
     /// Retries failed tiles: flat ones may not reveal their encoding, but their neighbours do. A file
     /// that is only some other layer of the map is left out.
-    fn finish(mut self) -> Result<Vec<Raster>> {
+    fn finish(mut self, folder: Option<&Path>) -> Result<Vec<Raster>> {
         self.options.encoding = self.rasters.iter().find_map(|raster| raster.packing);
         let names = Vec::from_iter(self.rasters.iter().map(|raster| LayerName::of(&raster.path)));
         let mut left_out = Vec::new();
@@ -158,6 +162,12 @@ impl Reader<'_> {
                 return Err(error);
             }
         }
+        if let Some((folder, picture)) = folder.zip(left_out.first())
+            && names.iter().all(|name| name.without(&LayerName::of(picture)).says_no_heights())
+        {
+            left_out.extend(self.rasters.into_iter().map(|raster| raster.path));
+            return Err(ambiguous(folder, &left_out));
+        }
         note_left_out(&left_out, self.log);
         Ok(self.rasters)
     }
@@ -168,6 +178,12 @@ impl Reader<'_> {
         let log = &mut Log::default();
         input.load(log).and_then(|file| file::read(&file, &grey, log)).is_ok()
     }
+}
+
+/// Refuses a folder whose layers do not tell which of them holds the heights.
+pub fn ambiguous(folder: &Path, layers: &[PathBuf]) -> Error {
+    let cause = "it holds different maps of the same ground, so name one of them";
+    Error::file(folder, format!("{cause}: {}", list_names(layers)))
 }
 
 pub fn note_left_out(layers: &[PathBuf], log: &mut Log) {
@@ -223,14 +239,24 @@ fn elevation_among(mut members: Vec<Input>, of: &Path, log: &mut Log) -> Vec<Inp
         if headed { Some(0) } else { RANKS.iter().position(listed) }
     };
     let name = |it: &Input| LayerName::of(it.path.strip_prefix(of).unwrap_or(&it.path));
-    // `height.png` beats `ortho.tif`, although a picture otherwise ranks below a grid.
-    let is_map =
-        |it: &&Input| rank(it).is_some_and(|rank| rank <= 1) && !name(it).says_other_layer();
-    let maps = Vec::from_iter(members.iter().filter(is_map));
-    let is_named = maps.iter().any(|it| name(it).says_heights());
-    let contenders = if is_named { maps } else { members.iter().collect() };
-    let Some(best) = contenders.into_iter().filter_map(rank).min() else { return Vec::new() };
-    members.retain(|member| rank(member) == Some(best));
+    let Some(best) = members.iter().filter_map(rank).min() else { return Vec::new() };
+    let (mut members, others): (Vec<_>, Vec<_>) =
+        members.into_iter().partition(|member| rank(member) == Some(best));
+    // A picture beside grids is a preview, unless it could as well be the map: then it competes.
+    let stems = BTreeSet::from_iter(members.iter().map(|it| it.path.with_extension("")));
+    let grids = Vec::from_iter(members.iter().map(name).filter(|it| !it.says_other_layer()));
+    let is_settled = grids.iter().any(LayerName::says_heights);
+    let competes = |picture: &Input| {
+        let is_deep = || picture.read().is_ok_and(|png| png.get(24..26) == Some(&[16, 0]));
+        let could_be_map = || match &*extension(&picture.path) {
+            "jpg" | "jpeg" => false,
+            kind => name(picture).says_heights() || (kind == "png" && is_deep()),
+        };
+        let is_twin = stems.contains(&picture.path.with_extension(""));
+        !is_twin && (grids.is_empty() || !name(picture).says_other_layer() && could_be_map())
+    };
+    members
+        .extend(others.into_iter().filter(|it| !is_settled && rank(it) == Some(1) && competes(it)));
     let zooms: Option<Vec<_>> =
         members.iter().map(|it| Some(tile::address(&it.path)?[0])).collect();
     let zooms = zooms.filter(|_| best == 1).unwrap_or_default();

@@ -6,6 +6,7 @@ use crate::geo::north_up;
 use crate::text::{self, Commas, Words, parse_number};
 use glam::{DAffine2, DVec2};
 use piste_scene::Result;
+use piste_scene::mention::option;
 
 /// Above any height or depth on Earth, in feet.
 const MOST_GROUPED: f64 = 37_000.0;
@@ -112,8 +113,8 @@ fn groups_thousands(
     source.note(match proven {
         true => format!("took the comma in `{example}` as a separator of thousands"),
         false => format!(
-            "took the comma in `{example}` as a decimal comma; if it separates thousands, add \
-             --exaggerate 1000"
+            "took the comma in `{example}` as a decimal comma; if it separates thousands, add {}",
+            option("exaggerate").set_to(1000)
         ),
     });
     proven

@@ -13,6 +13,7 @@ use crate::input::{Contents, is_tiff};
 use crate::log::Log;
 use crate::tiff::mask_beside;
 use piste_scene::Result;
+use piste_scene::mention::option;
 
 /// The extensions of maps that have no header in the file itself, besides those of raw files.
 const HEADERLESS: [&str; 6] = ["hgt", "bil", "bip", "bsq", "flt", "dem"];
@@ -83,7 +84,7 @@ fn decode(source: &mut Source) -> Result<Raster> {
 fn check_reach(source: &Source) -> Result<()> {
     let Some(folder) = source.options.scene_folder.as_ref() else { return Ok(()) };
     let is_steered = source.options.raw.is_some() || source.path.is_symlink();
-    if !is_steered || !source.file.input.is_on_disk() {
+    if !is_steered || !source.file.input.store.is_on_disk() {
         return Ok(());
     }
     let [folder, file] = [folder, source.path].map(|path| path.canonicalize().ok());
@@ -113,7 +114,10 @@ fn unit(raster: &Raster, source: &mut Source) -> Unit {
         return raster.unit;
     }
     if !matches!(raster.unit, Unit::Metres { .. }) && !is_stated {
-        source.note("it is georeferenced, so took its values as heights; --heights changes it");
+        let heights = option("heights");
+        source.note(format!(
+            "it is georeferenced, so took its values as heights; {heights} changes it"
+        ));
     }
     let metres = metres_per_unit(metadata, by_band, source);
     let step = metres.copysign(metadata.vertical_step.unwrap_or(1.0));
@@ -140,10 +144,10 @@ fn metres_per_unit(metadata: &Metadata, by_band: Option<f64>, source: &mut Sourc
             metres
         }
         (None, Some(foot)) => {
-            source.note(
-                "the heights have no unit: took them as feet, as the cells are; --exaggerate \
-                 3.2808 makes them metres",
-            );
+            source.note(format!(
+                "the heights have no unit: took them as feet, as the cells are; {} makes them metres",
+                option("exaggerate").set_to(3.2808)
+            ));
             foot
         }
     }

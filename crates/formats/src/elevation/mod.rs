@@ -22,9 +22,9 @@ mod tile;
 mod write;
 mod xyz;
 
-pub use collection::{list_names, note_left_out, read};
+pub use collection::{ambiguous, list_names, note_left_out, read};
 pub use detect::{has_header_file, is_point_list, recognise};
 pub use names::LayerName;
-pub use options::{Encoding, MOST_METRES, Raw, ReadOptions, validate_heights};
+pub use options::{Encoding, MOST_METRES, Raw, ReadOptions, ways_to_shrink};
 pub use raster::{FRACTIONS, MOST_SAMPLES_A_SIDE, Raster, Unit};
 pub use write::{Output, ReadBack, write};

@@ -157,6 +157,10 @@ impl LayerName {
         self.0.iter().any(|word| OTHERS.contains(word))
     }
 
+    pub fn says_no_heights(&self) -> bool {
+        self.says_other_layer() && !self.says_heights()
+    }
+
     /// Whether this names another kind of layer, and `other` is likelier to hold the heights.
     pub fn is_layer_of(&self, other: &Self) -> bool {
         let (own, theirs) = (self.without(other), other.without(self));

@@ -1,6 +1,7 @@
-//! What a user can say about a heightmap that its file does not, as the command line spells it.
+//! What a user can say about a heightmap that its file does not.
 
-use piste_scene::{Error, Result};
+use piste_scene::mention::option;
+use piste_scene::{Error, Result, choice};
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -32,15 +33,9 @@ pub struct ReadOptions {
     pub in_mosaic: bool,
 }
 
-pub fn validate_heights([low, high]: [f64; 2]) -> Result<()> {
-    let cause = if !(low.abs() <= MOST_METRES && high.abs() <= MOST_METRES) {
-        format!("both ends must be within ±{MOST_METRES:e} metres")
-    } else if low >= high {
-        format!("{low}..{high} must run from low to high")
-    } else {
-        return Ok(());
-    };
-    Err(Error::setting("heights", cause))
+/// Mentions the options that open a map which is over the size limit.
+pub fn ways_to_shrink() -> String {
+    format!("{} or {}", option("crop"), option("max-samples"))
 }
 
 /// How a picture's colours hold heights.
@@ -59,29 +54,8 @@ pub enum Encoding {
     Terrarium,
 }
 
-impl Encoding {
-    const ALL: [Self; 5] = [Self::Grey, Self::Rgb24, Self::Rb16, Self::TerrainRgb, Self::Terrarium];
-}
-
-impl fmt::Display for Encoding {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Grey => "grey",
-            Self::Rgb24 => "rgb24",
-            Self::Rb16 => "rb16",
-            Self::TerrainRgb => "terrain-rgb",
-            Self::Terrarium => "terrarium",
-        })
-    }
-}
-
-impl FromStr for Encoding {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        choose("encoding", &text.to_lowercase().replace("gray", "grey"), &Self::ALL)
-    }
-}
+choice!(Encoding, "encoding": Grey "grey", Rgb24 "rgb24", Rb16 "rb16", TerrainRgb "terrain-rgb",
+    Terrarium "terrarium");
 
 /// The layout of a file without a header, parsed from `TYPE` or `TYPE:WxH`.
 ///
@@ -107,8 +81,7 @@ impl FromStr for Raw {
 
     fn from_str(text: &str) -> Result<Self> {
         let (sample, size) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
-        let sample = choose("raw", sample, &SampleType::ALL)?;
-        Ok(Self { sample, size: size.map(parse_size).transpose()? })
+        Ok(Self { sample: sample.parse()?, size: size.map(parse_size).transpose()? })
     }
 }
 
@@ -118,7 +91,7 @@ fn parse_size(text: &str) -> Result<[usize; 2]> {
     let sides = text.split_once(['x', 'X', '×']);
     sides.and_then(|(columns, rows)| Some([side(columns)?, side(rows)?])).ok_or_else(|| {
         let sides =
-            format!("from 2 to 16385 a side, or {MOST_RAW_SIDE} with --crop or --max-samples");
+            format!("from 2 to 16385 a side, or {MOST_RAW_SIDE} if it is cropped or averaged");
         Error::setting("raw", format!("`{text}` is not a size such as 1025x513, {sides}"))
     })
 }
@@ -141,16 +114,5 @@ impl SampleType {
         [Self::U8, Self::U16Le, Self::U16Be, Self::I16Le, Self::I16Be, Self::F32Le, Self::F32Be];
 }
 
-impl fmt::Display for SampleType {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
-
-fn choose<T: Copy + fmt::Display>(name: &'static str, text: &str, choices: &[T]) -> Result<T> {
-    let names: Vec<String> = choices.iter().map(T::to_string).collect();
-    let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
-    found
-        .map(|index| choices[index])
-        .ok_or_else(|| Error::setting(name, format!("`{text}` is not one of {}", names.join(", "))))
-}
+choice!(SampleType, "raw": U8 "u8", U16Le "u16le", U16Be "u16be", I16Le "i16le", I16Be "i16be",
+    F32Le "f32le", F32Be "f32be");

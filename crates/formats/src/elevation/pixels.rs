@@ -6,6 +6,7 @@ use super::options::Encoding;
 use super::raster::{Raster, Unit};
 use super::source::Source;
 use piste_scene::Result;
+use piste_scene::mention::option;
 use rayon::prelude::*;
 
 /// How many pixels are sampled to detect the encoding.
@@ -115,7 +116,8 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
             return Err(source.error(cause));
         }
         if self.channels < 3 || self.full != 255 {
-            let cause = format!("--encoding {encoding} needs 8-bit RGB, which this picture is not");
+            let given = option("encoding").set_to(encoding);
+            let cause = format!("{given} needs 8-bit RGB, which this picture is not");
             return Err(source.error(cause));
         }
         Ok(())
@@ -142,11 +144,15 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
                 Some(codec) => format!("{codec} compression has destroyed any packed heights"),
                 None => "packed heights have 8 bits a channel".into(),
             };
-            let cause = format!("in colour, and {packed}; --encoding grey takes its brightness");
+            let grey = option("encoding").set_to("grey");
+            let cause = format!("in colour, and {packed}; {grey} takes its brightness");
             return Err(source.error(cause));
         }
         let encoding = detect_packing(&survey).map_err(|cause| source.error(cause))?;
-        source.note(format!("read the colours as {encoding} heights; --encoding changes it"));
+        source.note(format!(
+            "read the colours as {encoding} heights; {} changes it",
+            option("encoding")
+        ));
         Ok(encoding)
     }
 
@@ -210,8 +216,9 @@ fn detect_packing(colours: &[[u32; 3]]) -> Result<Encoding, String> {
             () => "",
         };
         format!(
-            "in colour, so its heights are ambiguous{likely}; add --encoding with rgb24, rb16, \
-             terrain-rgb, terrarium, or grey for its brightness"
+            "in colour, so its heights are ambiguous{likely}; add {} with rgb24, rb16, \
+             terrain-rgb, terrarium, or grey for its brightness",
+            option("encoding")
         )
     })
 }

@@ -7,6 +7,7 @@ use super::raster::{Raster, Unit, is_void};
 use super::source::Source;
 use crate::extension;
 use piste_scene::Result;
+use piste_scene::mention::option;
 use rayon::prelude::*;
 
 /// The [`Reading::roughness`] above which a file is not ground: white noise has 1. A file whose
@@ -37,7 +38,11 @@ pub fn read(source: &mut Source) -> Result<Raster> {
         Some(raw) => as_told(raw, source)?,
         None => {
             let reading = infer(source)?;
-            source.note(format!("no header: read as {}; --raw changes it", reading.raw()));
+            source.note(format!(
+                "no header: read as {}; {} changes it",
+                reading.raw(),
+                option("raw")
+            ));
             reading
         }
     };
@@ -59,7 +64,8 @@ fn as_told<'a>(raw: Raw, source: &Source<'a>) -> Result<Reading<'a>> {
     match columns * rows * sample.bytes() {
         needed if needed == bytes.len() => Ok(Reading { bytes, sample, columns }),
         needed => {
-            Err(source.error(format!("--raw {raw} takes {needed} bytes, not {}", bytes.len())))
+            let raw = option("raw").set_to(raw);
+            Err(source.error(format!("{raw} takes {needed} bytes, not {}", bytes.len())))
         }
     }
 }
@@ -76,25 +82,26 @@ fn infer<'a>(source: &Source<'a>) -> Result<Reading<'a>> {
         (Some((reading, _)), _) => match reading.better_width() {
             None => Ok(reading),
             Some(other) => Err(source.error(format!(
-                "its length fits --raw {}, but it looks like --raw {}; add one of them",
-                reading.raw(),
-                other.raw()
+                "its length fits {}, but it looks like {}; add one of them",
+                option("raw").set_to(reading.raw()),
+                option("raw").set_to(other.raw())
             ))),
         },
         (None, Some(_)) => Err(not_square(types, source)),
-        (None, None) => Err(source.error(
-            "not in a format that piste knows; if it is heights with no header, add --raw TYPE:WxH",
-        )),
+        (None, None) => Err(source.error(format!(
+            "not in a format that piste knows; if it is heights with no header, add {}",
+            option("raw").set_to("TYPE:WxH")
+        ))),
     }
 }
 
 fn not_square(types: &[SampleType], source: &Source) -> piste_scene::Error {
     let oblongs = types.iter().filter_map(|&sample| Reading::likeliest(source.bytes, sample));
     let advice = match smoothest(oblongs).filter(|best| best.1 <= ROUGHEST_UNNAMED) {
-        Some((reading, _)) => format!("it looks like --raw {}", reading.raw()),
+        Some((reading, _)) => format!("it looks like {}", option("raw").set_to(reading.raw())),
         None => {
             let names: Vec<String> = types.iter().map(SampleType::to_string).collect();
-            format!("add --raw TYPE:WxH with one of {}", names.join(", "))
+            format!("add {} with one of {}", option("raw").set_to("TYPE:WxH"), names.join(", "))
         }
     };
     let length = source.bytes.len();

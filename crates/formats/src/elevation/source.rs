@@ -1,10 +1,11 @@
 //! The context of one file being read: its options, and where its errors and notes go.
 
-use super::options::ReadOptions;
+use super::options::{ReadOptions, ways_to_shrink};
 use super::raster::MOST_SAMPLES_A_SIDE;
 use crate::fault;
 use crate::input::Contents;
 use crate::log::Log;
+use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::fmt::Display;
 use std::path::Path;
@@ -34,7 +35,8 @@ impl<'a> Source<'a> {
     /// For a file whose samples are not a picture's colours.
     pub fn note_unused_encoding(&mut self) {
         if self.options.encoding.is_some() {
-            self.note("--encoding is ignored: the heights are stored as numbers, not as colours");
+            let why = "the heights are stored as numbers, not as colours";
+            self.note(format!("{} is ignored: {why}", option("encoding")));
         }
     }
 
@@ -62,10 +64,10 @@ impl<'a> Source<'a> {
         let advice = match columns.min(rows) >= 2 {
             true if self.options.oversize => return Ok(()),
             true if size.iter().all(|&side| side <= MOST_SAMPLES_A_SIDE) => return Ok(()),
-            true => ", so add --crop or --max-samples",
+            true => format!(", so add {}", ways_to_shrink()),
             // The last tile of a row may be a sliver.
             false if self.options.in_mosaic && columns.min(rows) == 1 => return Ok(()),
-            false => "",
+            false => String::new(),
         };
         Err(self.error(format!(
             "the header gives {columns} × {rows} samples; a heightmap has from 2 to \

@@ -6,6 +6,7 @@ use super::source::Source;
 use crate::geo::{Crs, north_up};
 use glam::DVec2;
 use piste_scene::Result;
+use piste_scene::mention::option;
 use std::path::Path;
 
 /// Whether a file has a tile's name and length, whatever became of its extension.
@@ -19,7 +20,8 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     if side < 2 || 2 * side * side != length {
         return Err(source.error(format!(
             "cut short or not SRTM: {length} bytes, where 1201² samples take 2884802 and 3601² \
-             take 25934402; for another size add --raw i16be:WxH"
+             take 25934402; for another size add {}",
+            option("raw").set_to("i16be:WxH")
         )));
     }
     source.check_size(side, side)?;

@@ -40,7 +40,6 @@ pub fn write(
     out: &mut dyn Write,
 ) -> io::Result<ReadBack> {
     let [low, high] = heights.unwrap_or(if kind == Output::R32 { [0.0, 1.0] } else { span(map) });
-    super::options::validate_heights([low, high]).map_err(io::Error::other)?;
     let fraction = |height: f32| (f64::from(height) - low) / (high - low);
     let levels = |full: f64, top: u32| {
         map.heights.iter().map(move |&height| ((fraction(height) * full + 0.5) as u32).min(top))

@@ -8,12 +8,14 @@ mod tests;
 pub use given::from_shapes;
 
 use super::draft::{Draft, Loaded, Up, assembly};
+use super::input::Input;
 use super::levels::ssx;
 use super::models::{gltf, obj};
 use super::patches::{berkeley, bpt, geomview, newell};
 use super::store::Store;
 use super::text::{self, Commas, Words};
 use detect::Format;
+use piste_scene::mention::option;
 use piste_scene::model::Curving;
 use piste_scene::{Error, Result};
 use std::path::Path;
@@ -45,17 +47,17 @@ pub fn read(
     let unknown = || Error::file(path, "not a .bpt, Newell, .bez, OBJ, glTF or SSX file");
     let format = Format::of(path, bytes).ok_or_else(unknown)?;
     let mut draft = Draft::new(path);
-    (draft.progress, draft.materials.store) = (progress, options.store.around(path));
+    (draft.progress, draft.materials.store) = (progress, Input::new(&options.store, path).store);
     fill(&mut draft, format, bytes)?;
     assembly::join_parts(&mut draft.models, &mut draft.instances, draft.noise);
     draft.curve(options.curving);
     let is_model = matches!(format, Format::Obj | Format::Gltf);
-    match (options.up, format) {
-        (Some(_), _) | (_, Format::Ssx | Format::Gltf) => {}
-        (None, Format::Obj) => draft.note("Y is taken as up; if it lies on its side, add --up z"),
-        (None, _) => draft.note("Z is taken as up; if it lies on its side, add --up y"),
+    let (usual, other) = if is_model { (Up::Y, "z") } else { (Up::Z, "y") };
+    if options.up.is_none() && !matches!(format, Format::Ssx | Format::Gltf) {
+        let other = option("up").set_to(other);
+        draft.note(format!("{usual:?} is taken as up; if it lies on its side, add {other}"));
     }
-    draft.finish(format.name(), options.up.unwrap_or(if is_model { Up::Y } else { Up::Z }), notes)
+    draft.finish(format.name(), options.up.unwrap_or(usual), notes)
 }
 
 fn fill(draft: &mut Draft, format: Format, bytes: &[u8]) -> Result<()> {
@@ -75,7 +77,7 @@ fn fill(draft: &mut Draft, format: Format, bytes: &[u8]) -> Result<()> {
         Format::Berkeley => berkeley::read(words.clone(), draft),
     };
     counted.map_err(|error| match error {
-        Error::File { path, cause, .. } if words.commas_are_in_doubt() => Error::file(
+        Error::File { path, marked: cause, .. } if words.commas_are_in_doubt() => Error::file(
             &path,
             format!("{cause}; if some commas are decimal commas, make them points"),
         ),

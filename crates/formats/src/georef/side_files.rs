@@ -48,7 +48,8 @@ impl SideFiles {
             let parsed = file.load(log).and_then(|contents| {
                 parse(&file.path, &text::decode(&file.path, contents.bytes())?)
             });
-            let metadata = parsed.map_err(|error| log.note(format!("ignored {error}"))).ok()?;
+            let metadata =
+                parsed.map_err(|error| log.note(format!("ignored {}", error.marked()))).ok()?;
             Some(SideFile { path: file.path, metadata })
         };
         let [aux, world, projection] = files;

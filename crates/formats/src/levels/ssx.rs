@@ -158,8 +158,9 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let path = draft.path;
     let level: Level = serde_json::from_str(text).map_err(|fault| malformed(path, text, &fault))?;
     limits::check_patches(level.patches.len()).map_err(|cause| Error::file(path, cause))?;
-    draft.materials.store.set_layout(Layout::Ssx);
-    let [homes, assets] = draft.materials.store.other_folders();
+    let reach = &mut draft.materials.store.reach;
+    reach.layout = Layout::Ssx;
+    let (homes, assets) = (reach.homes(), reach.assets.to_vec());
     let homes = [beside::folder_of(path).to_owned()].into_iter().chain(homes);
     let folders = homes.flat_map(|home| [home.clone(), home.join("../..")]).chain(assets).collect();
     let mut textures =

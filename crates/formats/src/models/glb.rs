@@ -3,6 +3,7 @@
 //! The light is already in the colours, so every material uses `KHR_materials_unlit`. A viewer that
 //! lacks it falls back on a rough, non-metallic surface. No name in the file comes from user input.
 
+use super::origin::local_origin;
 use glam::{DVec3, Vec3};
 use gltf::binary::{Glb, Header};
 use gltf::json::accessor::{FLOAT, UNSIGNED_INT, UNSIGNED_SHORT};
@@ -36,7 +37,8 @@ pub struct Primitive {
 
 pub fn write(primitives: &[Primitive], out: &mut dyn Write) -> io::Result<()> {
     let mut pictures: Vec<&Arc<DynamicImage>> = Vec::new();
-    let (mut file, origin) = (Document::default(), origin(primitives));
+    let (mut file, origin) =
+        (Document::default(), local_origin(primitives.iter().map(|it| &it.mesh)));
     for primitive in primitives {
         let known = pictures.iter().position(|known| Arc::ptr_eq(known, &primitive.picture));
         let image = known.unwrap_or_else(|| {
@@ -51,15 +53,6 @@ pub fn write(primitives: &[Primitive], out: &mut dyn Write) -> io::Result<()> {
         file.push("images", json!({ "bufferView": view, "mimeType": "image/png" }));
     }
     file.finish(out)
-}
-
-/// The origin of the positions. They are `f32`, so a scene far from the world's origin gets a local
-/// one.
-fn origin(primitives: &[Primitive]) -> DVec3 {
-    let positions = primitives.iter().flat_map(|primitive| primitive.mesh.positions());
-    let bounds = Aabb::around(positions.copied().map(DVec3::from));
-    let far_off = bounds.centre().length() > 16.0 * bounds.size().length();
-    if far_off { bounds.centre() } else { DVec3::ZERO }
 }
 
 fn png(picture: &DynamicImage) -> ImageResult<Vec<u8>> {

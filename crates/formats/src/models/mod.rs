@@ -5,4 +5,5 @@ pub mod glb;
 pub mod gltf;
 mod normals;
 pub mod obj;
+mod origin;
 pub mod stl;

@@ -33,6 +33,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
         heightfields,
         models,
         instances,
+        prop_numbers,
         materials,
         textures,
         given_lightmaps,
@@ -49,7 +50,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
     } = &scene.content;
     let mut file = Builder::new();
     let mut info = scene.info.clone();
-    info.notes.iter_mut().for_each(|note| *note = notes::without_folders(note));
+    info.marked_notes.iter_mut().for_each(|note| *note = notes::without_folders(note));
     file.add("INFO", &info);
     file.add("BNDS", &scene.bounds);
     file.add("SUN ", sun);
@@ -77,6 +78,9 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
     }
     file.add("MESH", models);
     file.add("INST", instances);
+    if !prop_numbers.is_empty() {
+        file.add("prop", prop_numbers);
+    }
     levels::write(scene, &mut file);
     light::write(scene, lighting, sky, &mut file);
     file.finish()
@@ -108,6 +112,7 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
             }
         },
         instances: file.take("INST")?,
+        prop_numbers: file.take_optional("prop")?.unwrap_or_default(),
         architecture: Vec::new(),
         visibility: None,
         sky: None,
@@ -136,7 +141,9 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
     );
     check::bounds(scene.bounds)?;
     scene.info = file.take("INFO")?;
-    scene.info.notes.iter_mut().for_each(notes::mark_as_earlier);
+    let mut stored = std::mem::take(&mut scene.info.marked_notes);
+    stored.iter_mut().for_each(notes::mark_as_earlier);
+    scene.info.set_notes(stored);
     scene.lighting = light::read(&scene, &mut file)?.into();
     file.finish().map(|()| scene)
 }

@@ -19,7 +19,7 @@ record!(
         lowest: Option<f64>, highest: Option<f64>, voids: Option<usize>,
         fit_rms: Option<f64>, fit_max: Option<f64>,
         open_edges: Option<usize>, welded_edges: Option<usize>,
-        notes: Vec<String>,
+        marked_notes: Vec<String>,
     }
     // The loader counts the rest again.
     ..

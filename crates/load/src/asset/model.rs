@@ -1,14 +1,16 @@
 //! A program's own model: indexed triangles and Bézier patches, with their materials.
 
 use super::{Appearance, curved};
-use glam::{DQuat, DVec3};
+use crate::{Assembly, Environment, LoadOptions, Part};
+use glam::{DAffine3, DVec3};
+use piste_formats::draft::assembly::{AT_ORIGIN, append};
 use piste_scene::bezier::Patch;
 use piste_scene::error::{check_indices, check_points};
-use piste_scene::model::{Bend, Corner, Curving, Face, Faces, MovingFaces, Triangle};
-use piste_scene::model::{check_vertices, indexed_faces};
-use piste_scene::scene::{self, Content, Material, SurfacePatch};
+use piste_scene::model::{Bend, Corner, Curving, Faces, MovingFaces, Triangle, corners_of};
+use piste_scene::scene::{Content, Material, SurfacePatch};
 use piste_scene::{ModelVertex, Result};
-use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::OnceLock;
 
 /// Triangles and patches that can stand in a scene, or move in a renderer. Triangles are joined
 /// where their positions are equal. They keep their shape, unless you ask for curves.
@@ -28,18 +30,26 @@ use std::collections::BTreeMap;
 /// ```
 #[derive(Clone, Default)]
 pub struct Model {
-    vertices: Vec<ModelVertex>,
-    triangles: Vec<Triangle>,
+    /// As a file's would be: any triangles are its one model, at the origin.
+    content: Content,
     /// Absent until it is set. The triangles' own flags then hold, as a file's options left them.
     curving: Option<Curving>,
-    /// The patches, materials and images.
-    rest: Content,
+    /// Its corners as the public type, once they have been asked for.
+    vertices: OnceLock<Vec<ModelVertex>>,
 }
 
 impl Model {
     /// A model with nothing in it.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Reads an OBJ or glTF model or a patch file, with its materials.
+    pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
+        options.check()?;
+        let part = Part { options: options.clone(), ..Part::default() };
+        let read = Assembly::for_code(Environment::default())?.read_model(path.as_ref(), &part);
+        read.map(|content| Self { content, ..Self::default() })
     }
 
     /// A square of 1 m around the origin that faces +Z and shows its texture once: the usual model
@@ -49,8 +59,8 @@ impl Model {
             ModelVertex::new([f64::from(s) - 0.5, 0.5 - f64::from(t), 0.0], [0.0; 3], [s, t])
         };
         let (mut model, corners) = (Self::new(), [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]);
-        model.push_triangles(&corners.map(corner), &[[0, 1, 2], [2, 1, 3]], appearance);
-        model
+        let added = model.add_triangles(&corners.map(corner), &[[0, 1, 2], [2, 1, 3]], appearance);
+        added.map(|()| model).expect("a square's corners are sound")
     }
 
     /// Chooses whether all its triangles, those added later too, bend to follow their normals and
@@ -66,24 +76,16 @@ impl Model {
         triangles: &[[u32; 3]],
         appearance: &Appearance,
     ) -> Result<()> {
-        check_vertices(vertices)?;
+        let corners = corners_of(vertices)?.collect();
         check_indices(triangles, vertices.len())?;
-        self.push_triangles(vertices, triangles, appearance);
+        let material = self.add_material(appearance);
+        let flat =
+            |&corners: &[u32; 3]| Triangle { flat: true, ..Triangle::new(corners, material) };
+        let part = Faces { corners, triangles: triangles.iter().map(flat).collect() };
+        self.content.models.resize_with(1, Faces::default);
+        append(&mut self.content.models[0], part, &DAffine3::IDENTITY);
+        self.vertices.take();
         Ok(())
-    }
-
-    fn push_triangles(
-        &mut self,
-        vertices: &[ModelVertex],
-        triangles: &[[u32; 3]],
-        appearance: &Appearance,
-    ) {
-        let (first, material) = (self.vertices.len() as u32, self.add_material(appearance));
-        self.triangles.extend(triangles.iter().map(|corners| Triangle {
-            flat: true,
-            ..Triangle::new(corners.map(|at| first + at), material)
-        }));
-        self.vertices.extend(vertices);
     }
 
     /// Adds bicubic patches, each 16 control points in four rows of four, with the texture laid
@@ -97,17 +99,23 @@ impl Model {
         let material = self.add_material(appearance);
         let patch =
             |points: &[[f64; 3]; 16]| SurfacePatch::plain(Patch(points.map(DVec3::from)), material);
-        self.rest.patches.extend(patches.iter().map(patch));
+        self.content.patches.extend(patches.iter().map(patch));
         Ok(())
     }
 
     /// The vertices of its triangles, in the order in which they were added.
     pub fn vertices(&self) -> &[ModelVertex] {
-        &self.vertices
+        let vertex = |&Corner { position, normal, texture, colour }: &Corner| {
+            let mut vertex = ModelVertex::new(position.into(), normal.into(), texture.into());
+            vertex.colour = colour;
+            vertex
+        };
+        let corners = self.content.models.iter().flat_map(|faces| &faces.corners);
+        self.vertices.get_or_init(|| corners.map(vertex).collect())
     }
 
     fn add_material(&mut self, appearance: &Appearance) -> u32 {
-        let (Content { textures, materials, .. }, image) = (&mut self.rest, appearance.image());
+        let (Content { textures, materials, .. }, image) = (&mut self.content, appearance.image());
         let texture = textures.iter().position(|known| *known == image).unwrap_or(textures.len());
         textures.extend((texture == textures.len()).then_some(image));
         let Appearance { two_sided, opacity, .. } = *appearance;
@@ -115,74 +123,36 @@ impl Model {
         materials.len() as u32 - 1
     }
 
-    /// What a file held, with every instance's faces put in their places.
-    pub(crate) fn from_content(mut content: Content) -> Self {
-        let (models, instances) =
-            (std::mem::take(&mut content.models), std::mem::take(&mut content.instances));
-        let (mut model, mut known) = (Self { rest: content, ..Self::default() }, BTreeMap::new());
-        for instance in instances {
-            let (transform, faces) = (instance.transform(), &models[instance.model as usize]);
-            for triangle in &faces.triangles {
-                let corners = triangle.corners.map(|corner| {
-                    let own @ Corner { texture, colour, .. } = faces.corners[corner as usize];
-                    let position = transform.transform_point3(own.position);
-                    let normal = instance.rotation * own.normal;
-                    *known.entry(Corner { position, normal, ..own }.bits()).or_insert_with(|| {
-                        let mut vertex =
-                            ModelVertex::new(position.into(), normal.into(), texture.into());
-                        vertex.colour = colour;
-                        model.vertices.push(vertex);
-                        model.vertices.len() as u32 - 1
-                    })
-                });
-                model.triangles.push(Triangle { corners, charted: false, ..*triangle });
-            }
+    /// Ready to stand in a scene: welded, and bent as it was asked to be.
+    pub(crate) fn settled(&self) -> Content {
+        let mut content = self.content.clone();
+        content.models.retain(|given| !given.triangles.is_empty());
+        for given in &mut content.models {
+            let (mut faces, bends) = self.judge(given);
+            faces.bend(&bends);
+            *given = faces;
         }
-        model
+        Content { instances: vec![AT_ORIGIN; content.models.len()], ..content }
     }
 
-    /// As a part of a scene, standing at the origin.
-    pub(crate) fn to_content(&self) -> Content {
-        let mut content = self.rest.clone();
-        if !self.triangles.is_empty() {
-            let (position, rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-            let mut faces = Faces::from_iter(self.triangle_faces());
-            faces.weld(0.0);
-            faces.bend(&self.bends(&faces));
-            content.models.push(faces);
-            content.instances.push(scene::StaticInstance {
-                model: 0,
-                position,
-                rotation,
-                scale: 1.0,
-                optional: false,
-            });
-        }
-        content
-    }
-
-    /// All of it as curved triangles, which unlike patches can move. Also takes its materials and
-    /// images out, in a content of their own.
+    /// All of it as curved triangles, which unlike patches can move; and its materials and images.
     #[doc(hidden)]
     pub fn into_moving(mut self) -> (MovingFaces, Content) {
-        let rigid = curved::faces(&std::mem::take(&mut self.rest.patches));
-        let mut faces = Faces::from_iter(self.triangle_faces());
+        let rigid = curved::faces(&std::mem::take(&mut self.content.patches));
+        let given = self.content.models.pop().unwrap_or_default();
+        (MovingFaces { bends: self.judge(&given).1, given, rigid }, self.content)
+    }
+
+    /// The welded faces, and what becomes of each.
+    fn judge(&self, given: &Faces) -> (Faces, Vec<Bend>) {
+        let mut faces = Faces::from_iter(given.with_unit_normals());
         faces.weld(0.0);
-        let (bends, Self { vertices, triangles, rest, .. }) = (self.bends(&faces), self);
-        (MovingFaces { vertices, triangles, bends, rigid }, rest)
-    }
-
-    /// What becomes of each of its triangles, which are these `faces`.
-    fn bends(&self, faces: &Faces) -> Vec<Bend> {
-        let is_guide = |material: u32| self.rest.materials[material as usize].normals_tell_shape();
+        let is_guide = |at: u32| self.content.materials[at as usize].normals_tell_shape();
         let own = |triangle: &Triangle| if triangle.flat { Bend::Flat } else { Bend::SMOOTH };
-        match self.curving {
-            Some(curving) => curving.judge(faces, is_guide),
-            None => self.triangles.iter().map(own).collect(),
-        }
-    }
-
-    fn triangle_faces(&self) -> impl Iterator<Item = Face> {
-        indexed_faces(&self.vertices, &self.triangles)
+        let bends = match self.curving {
+            Some(curving) => curving.judge(&faces, is_guide),
+            None => given.triangles.iter().map(own).collect(),
+        };
+        (faces, bends)
     }
 }

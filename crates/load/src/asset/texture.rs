@@ -3,6 +3,7 @@
 use image::RgbaImage;
 use piste_scene::texture::{Image, Opacity, Wrap};
 use piste_scene::{Error, Result};
+use std::path::Path;
 use std::sync::Arc;
 
 /// A picture for surfaces and models. A clone shares its pixels.
@@ -25,6 +26,11 @@ impl Texture {
         Self::from_words(size, pixels, repeats, 0)
     }
 
+    /// Reads a PNG, JPEG, TIFF, WebP, PNM, BMP or TGA picture. See [`Texture::new`] for `repeats`.
+    pub fn load(path: impl AsRef<Path>, repeats: bool) -> Result<Self> {
+        Ok(Self::from_picture(&piste_formats::picture::read(path.as_ref())?, repeats))
+    }
+
     fn from_words(size: [usize; 2], pixels: &[u32], repeats: bool, set: u32) -> Result<Self> {
         let [width, height] = size;
         if !size.iter().all(|side| (1..=Self::MOST_PIXELS).contains(side)) {
@@ -42,7 +48,7 @@ impl Texture {
         Ok(Self::from_picture(&picture, repeats))
     }
 
-    pub(crate) fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
+    fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
         let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
         Self(Arc::new(Image::from_texture(picture, wrap)))
     }

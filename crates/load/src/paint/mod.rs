@@ -3,9 +3,9 @@
 mod drape;
 mod pixels;
 
+use super::description::Part;
 use super::loader::Loader;
 use super::repair::Terrain;
-use super::request::Request;
 use glam::{DVec2, DVec3};
 use piste_formats::picture::Picture;
 use piste_scene::Result;
@@ -22,10 +22,10 @@ pub const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
 pub fn terrain(
     terrain: &Terrain,
     picture: Option<Picture>,
-    request: &Request,
+    part: &Part,
     loader: &mut Loader,
 ) -> Result<Content> {
-    let (map, options) = (&terrain.map, request.options);
+    let (map, options) = (&terrain.map, &part.options);
     let water = options.water.or(terrain.sea.map(|_| 0.0));
     let mut content = Content {
         water: terrain.sea.map(|_| Water { height: 0.0 }),
@@ -43,8 +43,8 @@ pub fn terrain(
         loader.used.push("snow-line");
         loader.stage("painting", |_| alpine::paint(map, water, options.snow_line))
     };
-    if request.image.is_some() {
-        return surfaces(&mut content, None, request).map(|()| content);
+    if part.texture.is_some() {
+        return surfaces(&mut content, None, part).map(|()| content);
     }
     let Some(mut picture) = picture else {
         let painted = paint(loader);
@@ -53,14 +53,14 @@ pub fn terrain(
         content.textures.push(painted.texture);
         return Ok(content);
     };
-    match in_place(&mut picture, terrain, request, loader)? {
+    match in_place(&mut picture, terrain, part, loader)? {
         Some(mut image) => {
             if drape::has_gaps(&image) {
                 drape::paint_gaps(&mut image, map, &*paint(loader).painter);
             }
             set_texture(&mut content, image, DVec2::ONE);
         }
-        None => surfaces(&mut content, Some(picture), request)?,
+        None => surfaces(&mut content, Some(picture), part)?,
     }
     Ok(content)
 }
@@ -69,10 +69,10 @@ pub fn terrain(
 fn in_place(
     picture: &mut Picture,
     terrain: &Terrain,
-    request: &Request,
+    part: &Part,
     loader: &mut Loader,
 ) -> Result<Option<Image>> {
-    let place = request.repeats.is_none().then(|| picture.locate(&mut loader.log));
+    let place = part.repeats.is_none().then(|| picture.locate(&mut loader.log));
     let Some(place) = place.transpose()?.flatten() else { return Ok(None) };
     let Some(georef) = &terrain.georef else {
         loader
@@ -83,7 +83,7 @@ fn in_place(
     match loader.stage("draping", |log| drape::warp(picture, place, &terrain.map, georef, log)) {
         Ok(image) => Ok(Some(image)),
         Err(error) => {
-            loader.note(format!("{error}; stretched it over the map"));
+            loader.note(format!("{}; stretched it over the map", error.marked()));
             Ok(None)
         }
     }
@@ -91,16 +91,16 @@ fn in_place(
 
 /// Stretches the picture over each heightfield and lays it on each patch, once or so many times each
 /// way. A model that is no prop shows it by its own coordinates.
-pub fn surfaces(content: &mut Content, picture: Option<Picture>, request: &Request) -> Result<()> {
-    let Some(picture) = picture.filter(|_| request.image.is_none()) else {
-        let repeats = request.repeats.unwrap_or(DVec2::ONE);
-        request.image.into_iter().for_each(|image| set_texture(content, image.clone(), repeats));
+pub fn surfaces(content: &mut Content, picture: Option<Picture>, part: &Part) -> Result<()> {
+    let Some(picture) = picture.filter(|_| part.texture.is_none()) else {
+        let repeats = part.repeats.unwrap_or(DVec2::ONE);
+        part.texture.iter().for_each(|it| set_texture(content, Image::clone(&it.0), repeats));
         return Ok(());
     };
     let has_model = content.instances.iter().any(|instance| !instance.optional);
-    let wrap = if request.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
+    let wrap = if part.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
     let image = Image::from_picture(&picture.into_rgba()?, wrap);
-    set_texture(content, image, request.repeats.unwrap_or(DVec2::ONE));
+    set_texture(content, image, part.repeats.unwrap_or(DVec2::ONE));
     Ok(())
 }
 

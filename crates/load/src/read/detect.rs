@@ -36,7 +36,9 @@ pub fn open(inputs: &[Input], options: &LoadOptions, log: &mut Log) -> Result<Op
     for path in &options.assets {
         path.metadata().map_err(|cause| Error::io(path, cause))?;
     }
-    let inputs = Vec::from_iter(inputs.iter().map(|input| input.with_assets(&options.assets)));
+    let inputs =
+        Vec::from_iter(inputs.iter().map(|input| input.clone().with_assets(&options.assets)));
+    log.record_inputs(&inputs);
     let input = match &inputs[..] {
         [] => return Err(Error::setting("scene", "no file was named")),
         [folder] if folder.is_folder() => match folder.entry("Patches.json") {

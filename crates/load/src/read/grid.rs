@@ -5,9 +5,10 @@ use super::upright;
 use crate::loader::Loader;
 use crate::options::LoadOptions;
 use glam::{DAffine2, DMat2, DVec2};
-use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
+use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit, ways_to_shrink};
 use piste_formats::geo::Georef;
 use piste_formats::window::Window;
+use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::path::PathBuf;
 
@@ -42,7 +43,11 @@ impl Grid {
         let window = crop(&raster, options)?;
         let size = reduced_size(window.size(), options.max_samples);
         if size.iter().any(|side| !(2..=MOST_SAMPLES_A_SIDE).contains(side)) {
-            let advice = if size.contains(&1) { "" } else { ", so add --crop or --max-samples" };
+            let advice = if size.contains(&1) {
+                String::new()
+            } else {
+                format!(", so add {}", ways_to_shrink())
+            };
             let cause = format!(
                 "the map would have {} × {} samples; a heightmap has from 2 to \
                  {MOST_SAMPLES_A_SIDE} a side{advice}",
@@ -108,10 +113,8 @@ fn crop(raster: &Raster, options: &LoadOptions) -> Result<Window> {
     let [min, max] = [[left, top], [right, bottom]].map(|corner| corner.map(|it| it as usize));
     let [columns, rows] = raster.size;
     if max[0] > columns || max[1] > rows {
-        let cause = format!(
-            "--crop {left}..{right},{top}..{bottom} reaches beyond its {columns} columns and \
-             {rows} rows"
-        );
+        let crop = option("crop").set_to(format!("{left}..{right},{top}..{bottom}"));
+        let cause = format!("{crop} reaches beyond its {columns} columns and {rows} rows");
         return Err(Error::file(&raster.path, cause));
     }
     Ok(Window { min, max })

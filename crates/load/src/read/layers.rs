@@ -5,16 +5,19 @@
 
 use super::survey::Survey;
 use super::tile::Footprint;
-use piste_formats::elevation::{LayerName, Raster, Unit, list_names, note_left_out};
+use piste_formats::elevation::{LayerName, Raster, Unit, ambiguous, note_left_out};
 use piste_formats::geo::Georef;
 use piste_formats::log::Log;
-use piste_scene::{Error, Result};
+use piste_scene::Result;
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
 /// The share of each of two files that the other must cover, for their ground to be the same.
 const SAME_GROUND: f64 = 0.8;
+
+/// As many as a mask of land, sea, lakes and rivers has.
+const MAX_CLASSES: usize = 4;
 
 struct Layer<'a> {
     raster: &'a Raster,
@@ -42,17 +45,17 @@ pub fn choose(rasters: Vec<Raster>, folder: Option<&Path>, log: &mut Log) -> Res
         beaten.extend(is_beaten.then_some(at));
     }
     if beaten.len() == layers.len() {
+        rivals.extend((1..layers.len()).map(|other| [0, other]));
         beaten.clear();
     }
     spread_to_their_series(&layers, &mut beaten);
     rivals.retain(|pair| !pair.iter().any(|at| beaten.contains(at)));
     if let Some((folder, [first, _])) = folder.zip(rivals.first()) {
         let others = rivals.iter().filter(|pair| pair[0] == *first).map(|pair| pair[1]);
-        let paths = [*first].into_iter().chain(others).map(|at| rasters[at].path.clone());
-        let names = list_names(&Vec::from_iter(paths));
-        let cause =
-            format!("it holds different maps of the same ground, so name one of them: {names}");
-        return Err(Error::file(folder, cause));
+        let paths = BTreeSet::from_iter(others.chain([*first]))
+            .into_iter()
+            .map(|at| rasters[at].path.clone());
+        return Err(ambiguous(folder, &Vec::from_iter(paths)));
     }
     note_left_out(&Vec::from_iter(beaten.iter().map(|&at| rasters[at].path.clone())), log);
     let kept = rasters.into_iter().enumerate().filter(|(at, _)| !beaten.contains(at));
@@ -92,29 +95,50 @@ impl<'a> Layer<'a> {
         let are_alike = || self.name == other.name && self.raster.unit == other.raster.unit;
         if own_share.max(their_share) < 0.5 || (shares.is_none() && are_alike()) {
             return Verdict::Stays;
-        } else if self.name.is_layer_of(&other.name) {
-            return Verdict::Loses;
-        } else if other.name.is_layer_of(&self.name)
-            || own_share.min(their_share) < SAME_GROUND
-            || (shares.is_some() && self.agrees_with(other))
-        {
+        }
+        let is_same_ground = own_share.min(their_share) >= SAME_GROUND;
+        let undecided =
+            if is_same_ground && shares.is_some() { Verdict::Rivals } else { Verdict::Stays };
+        let pairs = [(self, other), (other, self)];
+        let names = pairs.map(|(layer, rival)| layer.name.without(&rival.name));
+        let [gives_way, prevails] = pairs.map(|(layer, rival)| layer.name.is_layer_of(&rival.name));
+        if gives_way || prevails {
+            // A name rules one out, but what is left may be no better.
+            let (left, name) = if gives_way { (other, &names[1]) } else { (self, &names[0]) };
+            let is_doubtful = in_folder && is_same_ground && !name.says_heights() && left.is_mask();
+            return match (is_doubtful, gives_way) {
+                (true, _) => undecided,
+                (false, true) => Verdict::Loses,
+                (false, false) => Verdict::Stays,
+            };
+        } else if in_folder && names.iter().all(LayerName::says_no_heights) {
+            return undecided;
+        } else if !is_same_ground || (shares.is_some() && self.agrees_with(other)) {
             return Verdict::Stays;
         }
-        let [own, theirs] = [(self, other), (other, self)].map(|(layer, rival)| {
-            let is_named = in_folder && layer.name.without(&rival.name).says_heights();
-            (is_named, (in_folder || shares.is_some()) && !layer.fits_a_byte())
-        });
+        let [own, theirs] =
+            [(self, &names[0]), (other, &names[1])].map(|(layer, name)| match in_folder {
+                true => (name.says_heights(), !layer.is_mask()),
+                false => (false, shares.is_some() && !layer.fits_a_byte()),
+            });
         let are_placed = [self, other].iter().all(|it| it.raster.metadata.transform.is_some());
         match own.cmp(&theirs) {
             // Their systems cannot be related, which the mosaic will report.
             _ if are_placed && shares.is_none() => Verdict::Stays,
             std::cmp::Ordering::Less => Verdict::Loses,
-            std::cmp::Ordering::Equal if shares.is_some() => Verdict::Rivals,
-            _ => Verdict::Stays,
+            std::cmp::Ordering::Equal => undecided,
+            std::cmp::Ordering::Greater => Verdict::Stays,
         }
     }
 
-    /// Masks, classes and shading do, and heights seldom.
+    /// Whether it holds a few classes, which no ground does.
+    fn is_mask(&self) -> bool {
+        let values = || self.surveys().into_iter().flatten().flat_map(Survey::valid);
+        self.fits_a_byte() && BTreeSet::from_iter(values().map(f32::to_bits)).len() <= MAX_CLASSES
+    }
+
+    /// Masks, classes and shading do. So does low ground in whole metres, so this alone settles
+    /// nothing in a folder.
     fn fits_a_byte(&self) -> bool {
         match self.raster.unit {
             Unit::Levels { full } => full < 256.0,

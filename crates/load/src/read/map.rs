@@ -2,22 +2,23 @@
 
 use super::grid::Grid;
 use super::{collar, layers, mosaic, numbered, upright};
+use crate::description::Part;
 use crate::loader::Loader;
-use crate::request::Request;
 use piste_formats::elevation::{self, Raster, ReadOptions, Unit};
 use piste_formats::input::{Contents, Input};
 use piste_formats::log::Log;
 use piste_scene::Result;
+use piste_scene::mention::option;
 use std::path::Path;
 
 /// `opened` is the one file's content, in place of `inputs`.
 pub fn read(
     inputs: &[Input],
     opened: Option<Contents>,
-    request: &Request,
+    part: &Part,
     loader: &mut Loader,
 ) -> Result<Grid> {
-    let options = request.options;
+    let options = &part.options;
     let mut decoding = ReadOptions {
         encoding: options.encoding,
         raw: options.raw,
@@ -26,7 +27,7 @@ pub fn read(
         has_heights: options.heights.is_some(),
         oversize: options.crop.is_some() || options.max_samples.is_some(),
         collar: None,
-        scene_folder: request.scene_folder.map(Path::to_owned),
+        scene_folder: part.origin.scene_folder().map(Path::to_owned),
         in_mosaic: false,
     };
     let (raster, is_joined) = assemble(inputs, opened.clone(), &decoding, loader)?;
@@ -39,7 +40,8 @@ pub fn read(
         return Ok(grid);
     };
     let metres = (f64::from(collar) * scale + offset) as f32;
-    loader.note(format!("took the flat margin at {metres} m as void; --nodata nan keeps it"));
+    let no_value = option("nodata").set_to("nan");
+    loader.note(format!("took the flat margin at {metres} m as void; {no_value} keeps it"));
     if is_blended {
         // The collar has already hidden other tiles, or been averaged into the ground.
         drop(grid);
@@ -61,7 +63,9 @@ fn assemble(
         ([folder], None) => Some(folder.path.clone()),
         _ => None,
     };
-    let files = loader.stage("decoding", |log| elevation::read(inputs, opened, decoding, log))?;
+    let files = loader.stage("decoding", |log| {
+        elevation::read(inputs, opened, folder.as_deref(), decoding, log)
+    })?;
     let log = &mut loader.log;
     let mut tiles = match numbered::are_stacked(&files) && files[0].metadata.transform.is_some() {
         true => files,

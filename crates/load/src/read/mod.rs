@@ -16,18 +16,22 @@ mod upright;
 pub use detect::{Kind, Opened, open, principal};
 pub use grid::Grid;
 
+use super::description::Part;
 use super::loader::Loader;
-use super::request::Request;
+use super::options::LoadOptions;
 use crate::generate::{course, island};
+use glam::DVec3;
 use piste_formats::draft::Loaded;
 use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
 use piste_formats::geometry;
 use piste_formats::input::{Contents, Input};
 use piste_formats::picture::Picture;
 use piste_scene::bezier::Patch;
+use piste_scene::error::require;
 use piste_scene::scene::Content;
 use piste_scene::{Error, Result};
 use std::cell::Cell;
+use std::path::{Path, PathBuf};
 
 /// The options that any grid of heights has a use for, and those that only a file's has.
 const GRID_OPTIONS: [&str; 7] =
@@ -38,8 +42,10 @@ const LEVEL_AS_PART: &str = "a Quake 3 level is a whole scene, and cannot be a p
 
 /// Where a surface comes from.
 pub enum Source {
-    /// A file, a folder or several, on disk or in memory, as [`open`] found them.
-    Files(Opened),
+    /// A file or a folder; or several, which are the tiles of one map.
+    Paths(Vec<PathBuf>),
+    /// The same, once [`open`] has looked at them.
+    Opened(Opened),
     /// Rows of heights in metres.
     Heights {
         columns: usize,
@@ -60,32 +66,51 @@ pub enum Ground {
     Generated(Box<Content>),
 }
 
-/// The built-in landscape of this name.
-pub fn generator(name: &str) -> Option<fn(u32) -> Content> {
-    match name {
-        "course" => Some(course::generate),
-        "island" => Some(island::generate),
-        _ => None,
+impl Source {
+    /// The built-in landscape of this name.
+    pub fn generator(name: &str) -> Option<Self> {
+        match name {
+            "course" => Some(Self::Generator(course::generate)),
+            "island" => Some(Self::Generator(island::generate)),
+            _ => None,
+        }
+    }
+
+    /// Files, unless the one path is a built-in's name.
+    pub fn named(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        require(!paths.is_empty(), "paths", "there must be at least one")?;
+        let name = paths[0].as_ref().to_str().filter(|_| paths.len() == 1);
+        let files = || Self::Paths(paths.iter().map(|path| path.as_ref().into()).collect());
+        Ok(name.and_then(Self::generator).unwrap_or_else(files))
+    }
+
+    pub fn patches(points: &[[[f64; 3]; 16]]) -> Self {
+        Self::Patches(points.iter().map(|points| Patch(points.map(DVec3::from))).collect())
     }
 }
 
-pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<Ground> {
-    let options = request.options;
-    loader.used.extend(matches!(source, Source::Files(_)).then_some("assets"));
+pub fn ground(source: Source, part: &Part, loader: &mut Loader) -> Result<Ground> {
+    let options = &part.options;
+    loader.used.extend(matches!(source, Source::Opened(_)).then_some("assets"));
     match source {
-        Source::Files(Opened::Elevation(inputs)) => elevation(&inputs, None, request, loader),
-        Source::Files(Opened::File(file, Kind::Heightmap)) => {
-            elevation(&[], Some(file), request, loader)
+        Source::Paths(paths) => {
+            let inputs = Vec::from_iter(paths.iter().map(|path| Input::new(&loader.store, path)));
+            let opened = loader.stage("reading", |log| open(&inputs, options, log))?;
+            ground(Source::Opened(opened), part, loader)
         }
-        Source::Files(Opened::File(file, Kind::Patches)) => geometry(&file, request, loader),
-        Source::Files(Opened::File(file, Kind::SceneFile | Kind::Stored)) => Err(Error::file(
+        Source::Opened(Opened::Elevation(inputs)) => elevation(&inputs, None, part, loader),
+        Source::Opened(Opened::File(file, Kind::Heightmap)) => {
+            elevation(&[], Some(file), part, loader)
+        }
+        Source::Opened(Opened::File(file, Kind::Patches)) => geometry(&file, part, loader),
+        Source::Opened(Opened::File(file, Kind::SceneFile | Kind::Stored)) => Err(Error::file(
             file.path(),
             "a whole scene cannot be a part of another; name its files",
         )),
-        Source::Files(Opened::File(file, Kind::Level)) => {
+        Source::Opened(Opened::File(file, Kind::Level)) => {
             Err(Error::file(file.path(), LEVEL_AS_PART))
         }
-        Source::Files(Opened::Game(folder)) => Err(Error::file(&folder.path, LEVEL_AS_PART)),
+        Source::Opened(Opened::Game(folder)) => Err(Error::file(&folder.path, LEVEL_AS_PART)),
         Source::Heights { columns, values } => {
             let raster = given_heights(columns, values)?;
             let raster = raster.mark_voids(Vec::from_iter(options.nodata.map(|it| it as f32)))?;
@@ -101,13 +126,14 @@ pub fn ground(source: Source, request: &Request, loader: &mut Loader) -> Result<
     }
 }
 
-pub fn texture(request: &Request, loader: &mut Loader) -> Result<Option<Picture>> {
-    let Some(input) = &request.texture else { return Ok(None) };
+pub fn texture(options: &LoadOptions, loader: &mut Loader) -> Result<Option<Picture>> {
+    let Some(path) = &options.texture else { return Ok(None) };
+    let input = Input::new(&loader.store, path);
     loader.used.push("texture");
-    Picture::open(&input.with_assets(&request.options.assets), &mut loader.log).map(Some)
+    Picture::open(&input.with_assets(&options.assets), &mut loader.log).map(Some)
 }
 
-fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<Ground> {
+fn geometry(file: &Contents, part: &Part, loader: &mut Loader) -> Result<Ground> {
     // A step for each megabyte.
     let (steps, done) = (file.bytes().len() / (1 << 20) + 1, Cell::new(0));
     let meter = loader.meter("decoding", steps);
@@ -115,9 +141,9 @@ fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<G
         let due = ((share * steps as f64) as usize).clamp(done.get(), steps);
         (done.replace(due)..due).for_each(|_| meter.step());
     };
-    let (up, curving) = (request.options.up, request.options.curve.unwrap_or_default());
+    let (up, curving) = (part.options.up, part.options.curve.unwrap_or_default());
     let (options, notes) =
-        (geometry::Options { up, curving, store: file.input.store() }, &mut loader.log.notes);
+        (geometry::Options { up, curving, store: file.input.store.clone() }, &mut loader.log.notes);
     let read = geometry::read(file.path(), file.bytes(), options, notes, &advance)?;
     advance(1.0);
     loader.used.push("up");
@@ -128,10 +154,10 @@ fn geometry(file: &Contents, request: &Request, loader: &mut Loader) -> Result<G
 fn elevation(
     inputs: &[Input],
     opened: Option<Contents>,
-    request: &Request,
+    part: &Part,
     loader: &mut Loader,
 ) -> Result<Ground> {
-    let grid = map::read(inputs, opened, request, loader)?;
+    let grid = map::read(inputs, opened, part, loader)?;
     loader.used.extend(FILE_OPTIONS);
     Ok(record_grid(grid, loader))
 }

@@ -8,7 +8,7 @@ use piste_formats::window::Window;
 
 /// Samples a side.
 const SIDE: usize = 32;
-/// Metres. One file may hold whole metres where another has fractions.
+/// A little over half of the step to which a file's heights may have been rounded.
 const ROUNDING: f64 = 0.51;
 
 pub struct Survey<'a> {
@@ -34,8 +34,12 @@ impl<'a> Survey<'a> {
         Some(Self { raster, window, values: is_small.then(|| raster.read(window).ok())?? })
     }
 
+    pub fn valid(&self) -> impl Iterator<Item = f32> {
+        self.values.iter().copied().filter(|value| !value.is_nan())
+    }
+
     pub fn fits_a_byte(&self) -> bool {
-        self.values.iter().all(|&value| value.is_nan() || f32::from(value as u8) == value)
+        self.valid().all(|value| f32::from(value as u8) == value)
     }
 
     /// Whether nearly all of these heights are those of a file that is no finer. They are when one
@@ -50,11 +54,14 @@ impl<'a> Survey<'a> {
         // On another grid, a height need only be near those of the nearest samples.
         let is_aligned = Footprint::of(&own, self.raster.size, &grid).ok()?.aligned;
         let reach = usize::from(!is_aligned);
+        // Any two layers of shares, such as snow and forest, would agree to within a whole metre.
+        let is_whole = |survey: &Survey| survey.valid().all(|value| value.fract() == 0.0);
+        let step = if is_whole(self) || is_whole(&theirs) { 1.0 } else { 0.1 };
         let hits = self.window.samples().filter_map(|at| {
             let ([height, _], there) =
                 (self.range(around(at, at, 0))?, sample(warp.pixel(centre(at))));
             let [low, high] = theirs.range(around(there, there, reach))?;
-            let slack = ROUNDING + (high - low) / 2.0;
+            let slack = ROUNDING * step + (high - low) / 2.0;
             Some((low - slack..=high + slack).contains(&height))
         });
         let hits = Vec::from_iter(hits);

@@ -2,11 +2,11 @@
 
 use crate::options::{LEAST_CELL, LoadOptions};
 use crate::read::Grid;
-use crate::request::Request;
 use glam::DVec2;
 use piste_formats::elevation::{FRACTIONS, MOST_METRES, Unit};
 use piste_formats::geo::{Crs, Georef, System};
 use piste_formats::log::Log;
+use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 
 /// The grid's own georeference, with an unstated system resolved to degrees where it must be.
@@ -58,21 +58,23 @@ pub fn choose(
     grid: &Grid,
     georef: Option<&Georef>,
     range: [f32; 2],
-    request: &Request,
+    options: &LoadOptions,
     log: &mut Log,
 ) -> Result<Option<DVec2>> {
-    if let Some(cell) = request.options.cell {
+    if let Some(cell) = options.cell {
         return Ok(Some(DVec2::from(cell) * grid.step()));
     }
     let cell = match (georef, &grid.source) {
         (Some(georef), _) => measure(grid, georef, log),
         (None, Some(_)) => DVec2::ZERO,
-        (None, None) => return Ok(guess(grid, range, request.options, log)),
+        (None, None) => return Ok(guess(grid, range, options, log)),
     };
     if !cell.to_array().iter().all(|side| (LEAST_CELL..=MOST_METRES).contains(side)) {
         let DVec2 { x, y } = cell;
-        let cause =
-            format!("the header gives cells of {x:?} × {y:?} m, which cannot be; add --cell");
+        let cause = format!(
+            "the header gives cells of {x:?} × {y:?} m, which cannot be; add {}",
+            option("cell")
+        );
         return Err(Error::file(&grid.path, cause));
     }
     Ok(Some(cell))
@@ -109,7 +111,7 @@ fn measure(grid: &Grid, georef: &Georef, log: &mut Log) -> DVec2 {
         _ => None,
     });
     if !notes.is_empty() {
-        log.note(format!("{}; --cell changes it", notes.join("; ")));
+        log.note(format!("{}; {} changes it", notes.join("; "), option("cell")));
     }
     cell
 }
@@ -153,7 +155,9 @@ fn guess(
         false => ("no cell size in the file", ""),
     };
     log.note(format!(
-        "{lack}: guessed cells of {cell} m, at which its slopes are plausible; --cell changes it{advice}"
+        "{lack}: guessed cells of {cell} m, at which its slopes are plausible; {} changes \
+         it{advice}",
+        option("cell")
     ));
     Some(cell * grid.step())
 }

@@ -9,8 +9,8 @@ mod units;
 pub use sea::Sea;
 
 use super::loader::Loader;
+use super::options::LoadOptions;
 use super::read::Grid;
-use super::request::Request;
 use glam::DVec2;
 use piste_formats::elevation::MOST_METRES;
 use piste_formats::geo::Georef;
@@ -39,14 +39,14 @@ pub fn patches(content: &mut Content, noise: f64, loader: &mut Loader) {
     }
 }
 
-pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terrain> {
-    let ([columns, rows], options) = (grid.size, request.options);
+pub fn terrain(mut grid: Grid, options: &LoadOptions, log: &mut Log) -> Result<Terrain> {
+    let [columns, rows] = grid.size;
     let (voids, range) = count_voids(&grid);
     if voids == grid.values.len() {
         return Err(Error::file(&grid.path, format!("all {columns} × {rows} samples are void")));
     }
     let georef = cell::georef(&grid);
-    let known_cell = cell::choose(&grid, georef.as_ref(), range, request, log)?;
+    let known_cell = cell::choose(&grid, georef.as_ref(), range, options, log)?;
     let cell = known_cell.unwrap_or(grid.step());
     let longer_side = (DVec2::new((columns - 1) as f64, (rows - 1) as f64) * cell).max_element();
 
@@ -62,7 +62,7 @@ pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terra
     units::note_proportions((b - a).abs().into(), longer_side, known_cell.is_some(), options, log);
 
     let step = units::step_to_smooth(&grid, range, options, log);
-    let sea_voids = sea::choose_voids(&grid, voids, range, &conversion, request, log);
+    let sea_voids = sea::choose_voids(&grid, voids, range, &conversion, options, log);
     let is_on_earth = grid.is_on_earth();
     if voids > 0 {
         fill_voids(&mut grid.values, columns);
@@ -78,8 +78,8 @@ pub fn terrain(mut grid: Grid, request: &Request, log: &mut Log) -> Result<Terra
     let mut map = Heightmap { columns, rows, cell, heights, range, voids, pyramid };
 
     let sea = match sea_voids {
-        Some(voids) => sea::sink(&mut map, &voids, request, log),
-        None if is_on_earth => sea::find_floor(&map, georef.as_ref(), request, log),
+        Some(voids) => sea::sink(&mut map, &voids, options, log),
+        None if is_on_earth => sea::find_floor(&map, georef.as_ref(), options, log),
         None => None,
     };
     Ok(Terrain { map: Arc::new(map), valid_range, georef, sea })

@@ -2,13 +2,13 @@
 
 use super::basins;
 use super::units::Conversion;
-use crate::options::Voids;
+use crate::options::{LoadOptions, Voids};
 use crate::read::Grid;
-use crate::request::Request;
 use glam::UVec2;
 use piste_formats::geo::Georef;
 use piste_formats::log::Log;
 use piste_scene::heightmap::{Heightmap, Regions, neighbours};
+use piste_scene::mention::option;
 
 /// The least share of a map that is worth calling a sea.
 const LEAST_SHARE: f64 = 0.01;
@@ -31,11 +31,11 @@ pub fn choose_voids(
     voids: usize,
     range: [f32; 2],
     conversion: &Conversion,
-    request: &Request,
+    options: &LoadOptions,
     log: &mut Log,
 ) -> Option<Vec<bool>> {
     let share = |count: usize| 100.0 * count as f64 / grid.values.len() as f64;
-    let sea = match request.options.voids {
+    let sea = match options.voids {
         _ if voids == 0 => return None,
         Some(Voids::Sea) => Some(grid.values.iter().map(|value| value.is_nan()).collect()),
         Some(Voids::Fill) => None,
@@ -43,10 +43,11 @@ pub fn choose_voids(
         None => voids_off_a_coast(grid, range, conversion),
     };
     let sunk = sea.iter().flatten().filter(|&&is_sea| is_sea).count();
-    if sunk > 0 && request.options.voids.is_none() {
+    if sunk > 0 && options.voids.is_none() {
         log.note(format!(
-            "took {sunk} void samples ({:.1}%) off the coast as sea; --voids fill changes it",
-            share(sunk)
+            "took {sunk} void samples ({:.1}%) off the coast as sea; {} changes it",
+            share(sunk),
+            option("voids").set_to("fill")
         ));
     }
     if let filled @ 1.. = voids - sunk {
@@ -84,16 +85,23 @@ fn voids_off_a_coast(grid: &Grid, range: [f32; 2], conversion: &Conversion) -> O
 }
 
 /// Lowers the marked samples to a sea bed that shelves from the shore.
-pub fn sink(map: &mut Heightmap, sea: &[bool], request: &Request, log: &mut Log) -> Option<Sea> {
+pub fn sink(
+    map: &mut Heightmap,
+    sea: &[bool],
+    options: &LoadOptions,
+    log: &mut Log,
+) -> Option<Sea> {
     let depth = (0.03 * map.range[1]).max(0.02 * map.cell.max_element() as f32).clamp(0.5, 1e4);
     for at in (0..sea.len()).filter(|&at| sea[at]) {
         let is_inshore = neighbours(at, [map.columns, map.rows]).any(|next| !sea[next]);
         map.heights[at] = if is_inshore { -depth / 3.0 } else { -depth };
         map.range = [map.range[0].min(map.heights[at]), map.range[1].max(map.heights[at])];
     }
-    let options = request.options;
     (options.water.is_none() && !options.no_water).then(|| {
-        log.note("added water at 0 m over the voids; --water off leaves it out");
+        log.note(format!(
+            "added water at 0 m over the voids; {} leaves it out",
+            option("no-water")
+        ));
         Sea { is_guessed: options.voids.is_none() }
     })
 }
@@ -102,10 +110,9 @@ pub fn sink(map: &mut Heightmap, sea: &[bool], request: &Request, log: &mut Log)
 pub fn find_floor(
     map: &Heightmap,
     georef: Option<&Georef>,
-    request: &Request,
+    options: &LoadOptions,
     log: &mut Log,
 ) -> Option<Sea> {
-    let options = request.options;
     let lowest = f64::from(map.range[0]) / options.exaggerate.unwrap_or(1.0);
     if options.water.is_some() || options.no_water || lowest > SHALLOWEST_FLOOR {
         return None;
@@ -115,14 +122,15 @@ pub fn find_floor(
     let floor = floor_samples(map, lowest, georef.is_some_and(|georef| georef.is_inland(size)));
     // Many maps store the sea as exactly 0 m, which the painter colours as water.
     let level = map.heights.iter().filter(|&&height| height == 0.0).count();
+    let (wet, dry) = (option("water").set_to(0), option("no-water"));
     let note = if floor as f64 <= LEAST_SHARE * map.heights.len() as f64 || floor < level {
         return None;
     } else if place.is_some_and(|place| basins::is_dry(place, lowest)) {
-        "took the ground below 0 m as a dry basin, as there is one here; --water 0 floods it"
+        format!("took the ground below 0 m as a dry basin, as there is one here; {wet} floods it")
     } else if map.range[1] <= 0.0 {
-        "all the ground is below 0 m, so water would hide it; --water 0 adds it"
+        format!("all the ground is below 0 m, so water would hide it; {wet} adds it")
     } else {
-        log.note("the map has a sea floor: added water at 0 m; --water off leaves it out");
+        log.note(format!("the map has a sea floor: added water at 0 m; {dry} leaves it out"));
         return Some(Sea { is_guessed: true });
     };
     log.note(note);

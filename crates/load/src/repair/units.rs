@@ -4,6 +4,7 @@ use crate::options::LoadOptions;
 use crate::read::Grid;
 use piste_formats::elevation::{FRACTIONS, Unit};
 use piste_formats::log::Log;
+use piste_scene::mention::option;
 
 pub enum Conversion {
     Scale {
@@ -29,12 +30,14 @@ impl Conversion {
         log: &mut Log,
     ) -> Self {
         let fractions = range.iter().all(|end| FRACTIONS.contains(end));
-        let [low, high] = range;
+        let ([low, high], heights, exaggerate) = (range, option("heights"), option("exaggerate"));
         let given = |full, to| Self::Stretch { from: [0.0, full], to, is_arbitrary: false };
         match (grid.unit, options.heights) {
-            (Unit::Metres { scale, offset }, heights) => {
-                if heights.is_some() && !grid.is_given {
-                    log.note("heights are in metres, so --heights is unused; see --exaggerate");
+            (Unit::Metres { scale, offset }, to) => {
+                if to.is_some() && !grid.is_given {
+                    log.note(format!(
+                        "heights are in metres, so {heights} is unused; see {exaggerate}"
+                    ));
                 }
                 Self::Scale { scale, offset }
             }
@@ -42,18 +45,18 @@ impl Conversion {
             (Unit::Floats, Some(to)) => {
                 if !fractions {
                     log.note(format!(
-                        "--heights gives the metres at 0 and 1, but the values run from {low} to \
+                        "{heights} gives the metres at 0 and 1, but the values run from {low} to \
                          {high}; without it they are metres"
                     ));
                 }
                 given(1.0, to)
             }
             (Unit::Floats, None) if !fractions => {
-                log.note(format!("took {low} to {high} as metres; --exaggerate scales them"));
+                log.note(format!("took {low} to {high} as metres; {exaggerate} scales them"));
                 Self::Scale { scale: 1.0, offset: 0.0 }
             }
             (_, None) if low == high => {
-                log.note(format!("every sample is {low}: flat ground at 0 m; see --heights"));
+                log.note(format!("every sample is {low}: flat ground at 0 m; see {heights}"));
                 let from = [0.0, 1.0].map(|end| f64::from(low) + end);
                 Self::Stretch { from, to: [0.0; 2], is_arbitrary: true }
             }
@@ -61,7 +64,7 @@ impl Conversion {
                 let top = longer_side / 8.0;
                 log.note(format!(
                     "no unit in the file: stretched the values {low}..{high} over 0..{} m; \
-                     --heights changes it",
+                     {heights} changes it",
                     top as f32
                 ));
                 Self::Stretch { from: range.map(f64::from), to: [0.0, top], is_arbitrary: true }
@@ -101,7 +104,10 @@ pub fn step_to_smooth(
     };
     if options.smooth != Some(true) {
         if matches!(grid.unit, Unit::Levels { full } if full < 256.0) || widened().is_some() {
-            log.note("8-bit heights will show terraces; --smooth removes them");
+            log.note(format!(
+                "8-bit heights will show terraces; {} removes them",
+                option("smooth")
+            ));
         }
         return None;
     }
@@ -125,17 +131,18 @@ pub fn note_proportions(
     log: &mut Log,
 ) {
     let shape = format!("{relief:.0} m high and {longer_side:.0} m wide");
-    let to_an_eighth = 8.0 * relief / longer_side;
+    let (to_an_eighth, cell) = (8.0 * relief / longer_side, option("cell"));
     let is_flat = relief >= 1.0 && relief < longer_side / 100.0;
     if !cell_is_known && relief > longer_side {
         log.note(format!(
-            "no cell size in the file, and at 1 m the ground is a spike {shape}: add --cell with \
-             the metres between samples, or try --cell {to_an_eighth:.0}"
+            "no cell size in the file, and at 1 m the ground is a spike {shape}: add {cell} with \
+             the metres between samples, or try {}",
+            cell.set_to(to_an_eighth.round())
         ));
     } else if !cell_is_known {
-        log.note("no cell size in the file: assumed 1 m; --cell changes it");
+        log.note(format!("no cell size in the file: assumed 1 m; {cell} changes it"));
     } else if is_flat && options.exaggerate.is_none_or(|factor| factor == 1.0) {
-        let factor = 0.3 / to_an_eighth;
-        log.note(format!("the ground is {shape}, so looks flat; try --exaggerate {factor:.0}"));
+        let steeper = option("exaggerate").set_to((0.3 / to_an_eighth).round());
+        log.note(format!("the ground is {shape}, so looks flat; try {steeper}"));
     }
 }

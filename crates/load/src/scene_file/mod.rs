@@ -1,59 +1,61 @@
-//! A scene file in, content out. The built-in scenes are such files too.
+//! Reads a scene file as a [`Description`]. The built-in scenes are such files too.
 //!
-//! Every key is checked before any other file is read, so a slip is reported at once.
+//! No other file is read here, so a slip in any key is reported at once.
 
 mod environment;
-mod props;
-mod surfaces;
+mod parts;
 mod table;
 #[cfg(test)]
 mod tests;
+mod value;
 
-use super::finish;
-use super::loader::Loader;
-use super::options::LoadOptions;
-use piste_scene::scene::Content;
+pub use value::Value;
+
+use crate::description::Description;
+use crate::{LoadOptions, Source};
 use piste_scene::{Error, Result};
-use props::Prop;
 use std::path::Path;
-use surfaces::Part;
-use table::{Source, Table, Value};
+use table::keys;
+use value::Document;
 
 const VERSION: u32 = 1;
 const MAX_BYTES: usize = 16 << 20;
 const MAX_SURFACES: usize = 256;
 
-const KEYS: &[&str] =
-    &["version", "seed", "surface", "prop", "sun", "sky", "fog", "water", "lod", "tour"];
-
-pub fn read(path: &Path, text: &str, flags: &LoadOptions, loader: &mut Loader) -> Result<Content> {
+pub fn read(path: &Path, text: &str, flags: &LoadOptions) -> Result<Description> {
     if text.len() > MAX_BYTES {
         return Err(Error::file(path, format!("a scene file is at most {} MiB", MAX_BYTES >> 20)));
     }
     let text = &tidy(text);
-    let source = Source { path, text };
-    let document = source.parse()?;
-    let file = top_table(Value { source, key: "", value: &document })?;
-    let water = file.read("water", environment::water)?;
-    let (water, no_water) = (water.flatten(), water == Some(None));
-    let seed = file.read("seed", Value::whole)?;
-    let flags = &flags.or(LoadOptions { seed, water, no_water, ..LoadOptions::default() });
-    let (parts, props) =
-        (parts(&file, flags)?, file.read("prop", |all| all.list(|prop| Prop::parse(prop, flags)))?);
-    let tour = file.read("tour", environment::tour)?;
-    // A trial on empty content checks the remaining keys.
-    environment::apply(&file, &mut Content::default())?;
-
-    let mut content = surfaces::assemble(&parts, loader)?;
-    finish::set_water(&mut content, flags);
-    props::place(&props.unwrap_or_default(), &mut content, flags.seed.unwrap_or(1), loader)?;
-    content.tour = tour.or(content.tour);
-    if !parts.iter().any(Part::is_generated) {
-        finish::set_first_view(&mut content, loader);
+    let document = &Document::new(path, text);
+    let file = Value { document, key: "", value: &document.parse()? };
+    // A newer file has keys that this version does not know, so its version is named first.
+    if let Some(value) = file.value.get_ref().get("version") {
+        check_version(Value { key: "version", value, ..file })?;
     }
-    content.atmosphere.seed = flags.seed.unwrap_or(content.atmosphere.seed);
-    environment::apply(&file, &mut content)?;
-    Ok(content)
+    let mut scene = Description::default();
+    keys!(file, |value| {
+        "version" => check_version(value)?,
+        "seed" => scene.environment.seed = Some(value.whole()?),
+        "surface" => scene.surfaces = match value.items().get(MAX_SURFACES) {
+            Some(it) => return Err(it.error(format!("a scene has at most {MAX_SURFACES} surfaces"))),
+            None => value.list(|table| parts::surface(table, flags))?,
+        },
+        "prop" => scene.props = value.list(parts::prop)?,
+        "sun" => environment::air(value, &mut scene.environment)?,
+        "sky" => environment::air(value, &mut scene.environment)?,
+        "fog" => environment::air(value, &mut scene.environment)?,
+        "water" => environment::water(value, &mut scene.environment)?,
+        "lod" => scene.settings = environment::lod(value)?,
+        "tour" => scene.tour = Some(environment::tour(value)?),
+    });
+    if scene.surfaces.is_empty() {
+        let cause = "a scene file needs a [[surface]], with `file` or `generator`";
+        return Err(Error::file(path, cause));
+    }
+    // Generated ground is the scene's first, wherever the file lists it.
+    scene.surfaces.sort_by_key(|(source, _)| !matches!(source, Source::Generator(_)));
+    Ok(scene)
 }
 
 /// Replaces what pasting from a web page leaves behind, and TOML forbids: no-break spaces and stray
@@ -72,17 +74,6 @@ fn tidy(text: &str) -> String {
     text.chars().map(mend).collect()
 }
 
-fn top_table(document: Value) -> Result<Table> {
-    // A newer file has keys that this version does not know, so its version is named first.
-    let version = document.value.get_ref().get("version");
-    if let Some(version) = version.map(|value| Value { key: "version", value, ..document }) {
-        check_version(version)?;
-    }
-    let file = document.table(KEYS)?;
-    file.read("version", check_version)?;
-    Ok(file)
-}
-
 fn check_version(version: Value) -> Result<()> {
     match version.whole()? {
         0 => Err(version.must_be(VERSION)),
@@ -91,16 +82,4 @@ fn check_version(version: Value) -> Result<()> {
             "this is a version {newer} scene file, and this piste reads up to version {VERSION}"
         ))),
     }
-}
-
-fn parts<'a>(file: &Table<'a>, flags: &LoadOptions) -> Result<Vec<Part<'a>>> {
-    let surfaces = file.get("surface").map(Value::items).unwrap_or_default();
-    if let Some(extra) = surfaces.get(MAX_SURFACES) {
-        return Err(extra.error(format!("a scene has at most {MAX_SURFACES} surfaces")));
-    }
-    if surfaces.is_empty() {
-        let cause = "a scene file needs a [[surface]], with `file` or `generator`";
-        return Err(Error::file(file.whole.source.path, cause));
-    }
-    surfaces.into_iter().map(|surface| Part::parse(surface, flags)).collect()
 }

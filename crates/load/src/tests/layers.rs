@@ -1,7 +1,7 @@
 //! Files that cover the same ground are layers, of which one holds the heights.
 
 use super::*;
-use crate::tests::elevation::files::{TiffFile, packed, zip_file};
+use crate::tests::elevation::files::{TiffFile, every_format, packed, zip_file};
 use crate::tests::elevation::hill;
 
 /// The hill, changed by `value`, as the tile that lies so many tiles east.
@@ -99,4 +99,34 @@ fn files_that_agree_are_one_map() {
         open(&[("60m.asc", coarse.into()), ("30m.tif", heights(0))]).unwrap().heights,
         hill()
     );
+}
+
+#[test]
+fn a_folder_in_which_no_layer_is_plainly_the_heights_is_refused() {
+    let bytes = || tile(0, |height| (height / 10.0).round());
+    let shares = |of: f32| tile(0, move |height| height / of);
+    let colours = || packed(|height| (height as u32).wrapping_mul(2_654_435_761));
+    let deep_png = every_format().remove(0).1;
+    for files in [
+        [("hillshade.tif", bytes()), ("slope.tif", angles(0))],
+        [("lowland.tif", bytes()), ("rain.tif", angles(0))],
+        [("forest.tif", shares(2300.0)), ("snow.tif", shares(4600.0))],
+        [("slope.tif", angles(0)), ("water.tif", tile(0, |height| f32::from(height > 900.0)))],
+        [("ortho.png", colours()), ("slope.tif", angles(0))],
+        [("rain.tif", angles(0)), ("valley.png", deep_png)],
+    ] {
+        let message = open(&files).expect_err(files[0].0).to_string();
+        let choices = message.rsplit_once(": ").unwrap().1;
+        assert!(files.iter().all(|(name, _)| choices.contains(name)), "{message}");
+    }
+}
+
+#[test]
+fn a_picture_that_is_plainly_the_heights_beats_a_grid() {
+    let (_, png) = every_format().remove(0);
+    let alone = open(&[("a.png", png.clone())]).unwrap();
+    for [own, other] in [["height.png", "rain.tif"], ["valley.png", "slope.tif"]] {
+        assert_eq!(open(&[(own, png.clone()), (other, angles(0))]).unwrap(), alone, "{own}");
+    }
+    assert_eq!(open(&[("a.png", png), ("a.tif", heights(0))]).unwrap().heights, hill());
 }

@@ -16,6 +16,7 @@ mod vertical;
 
 use super::*;
 use piste_scene::heightmap::Heightmap;
+use piste_scene::mention::{Mention, spell};
 use std::path::PathBuf;
 
 /// A scratch folder with one small file of each kind.
@@ -69,48 +70,29 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Scene> {
 /// Options as the command line spells them.
 pub fn options(line: &str) -> LoadOptions {
     let mut options = LoadOptions::default();
-    let pair = |text: &str, separator: &str| {
-        let (first, second) = text.split_once(separator).unwrap_or((text, text));
-        [first, second].map(|number| number.parse::<f64>().unwrap())
-    };
-    for option in line.split("--").skip(1) {
-        match option.trim().split_once(' ').unwrap_or((option.trim(), "")) {
-            ("cell", value) => options.cell = Some(pair(value, ",")),
-            ("heights", value) => options.heights = Some(pair(value, "..")),
-            ("encoding", value) => options.encoding = Some(value.parse().unwrap()),
-            ("raw", value) => options.raw = Some(value.parse().unwrap()),
-            ("exaggerate", value) => options.exaggerate = value.parse().ok(),
-            ("smooth", _) => options.smooth = Some(true),
-            ("nodata", value) => options.nodata = value.parse().ok(),
-            ("voids", value) => options.voids = value.parse().ok(),
-            ("max-samples", value) => options.max_samples = value.parse().ok(),
-            ("snow-line", value) => options.snow_line = value.parse().ok(),
-            ("water", "off") => options.no_water = true,
-            ("water", value) => options.water = value.parse().ok(),
-            ("crop", value) => {
-                let spans = <[&str; 2]>::from(value.split_once(',').unwrap());
-                options.crop = Some(spans.map(|span| pair(span, "..").map(|end| end as u32)));
-            }
-            other => panic!("{other:?}"),
-        }
+    for flag in line.split("--").skip(1).map(str::trim) {
+        let (name, word) = flag.split_once(' ').unwrap_or((flag, "on"));
+        let definition = LoadOptions::ALL.iter().find(|it| it.name == name).unwrap();
+        definition.set(&mut options, word.as_ref()).unwrap();
     }
     options
 }
 
-/// The first two steps alone, which are quick. Gives the map and the notes.
+/// The first two steps alone, which are quick. Gives the map, and the notes as the program has them.
 pub fn read_map(input: Input, options: &LoadOptions) -> Result<(Heightmap, String)> {
     options.check()?;
-    let (request, mut loader) = (Request::new(options), Loader::new(&|_| {}));
+    let (part, mut loader) =
+        (Part { options: options.clone(), ..Part::default() }, Loader::new(&|_| {}));
     let opened = match input.is_folder() {
         true => Opened::Elevation(vec![input]),
         false => Opened::File(input.load(&mut loader.log)?, Kind::Heightmap),
     };
-    let read::Ground::Elevation(grid) = read::ground(Source::Files(opened), &request, &mut loader)?
+    let read::Ground::Elevation(grid) = read::ground(Source::Opened(opened), &part, &mut loader)?
     else {
         unreachable!()
     };
-    let terrain = repair::terrain(*grid, &request, &mut loader.log)?;
-    Ok((Heightmap::clone(&terrain.map), loader.log.notes.join("\n")))
+    let terrain = repair::terrain(*grid, options, &mut loader.log)?;
+    Ok((Heightmap::clone(&terrain.map), spell(&loader.log.notes.join("\n"), Mention::as_flag)))
 }
 
 impl Folder {
@@ -126,7 +108,7 @@ impl Folder {
 
     #[track_caller]
     pub fn refusal(&self, command: &str) -> String {
-        self.map(command).map(|read| read.1).unwrap_err().to_string()
+        self.map(command).map(|read| read.1).unwrap_err().spelled(Mention::as_flag)
     }
 }
 
@@ -147,11 +129,10 @@ pub fn grid(
 #[test]
 fn a_map_and_its_picture_may_come_from_memory() {
     let folder = Folder::new();
-    let input = |name| Input::in_memory("a", std::fs::read(folder.path(name)).unwrap());
-    let options = LoadOptions::default();
+    let file = |name| (name, std::fs::read(folder.path(name)).unwrap());
+    let options = options("--texture art/check.png");
     for name in ["maps/ramp.png", "dome.bpt"] {
-        let request = Request { texture: Some(input("art/check.png")), ..Request::new(&options) };
-        let scene = from_inputs(&[input(name)], &request, Loader::new(&|_| {})).unwrap();
+        let scene = from_files([file(name), file("art/check.png")], &options, &|_| {}).unwrap();
         assert!(scene.info().files.is_empty() && scene.info().patches > 0);
         assert_eq!(scene.content.textures.last().unwrap().texel(0, 0), [0, 0, 0, 255]);
     }
@@ -203,5 +184,5 @@ fn an_option_that_cannot_apply_is_noted() {
         ..Default::default()
     };
     let scene = load(Folder::new().path("dome.bpt"), &options).unwrap();
-    assert_eq!(scene.info().notes, ["--cell is ignored: it is for heightmap files"]);
+    assert_eq!(scene.info().notes, ["LoadOptions::cell is ignored: it is for heightmap files"]);
 }

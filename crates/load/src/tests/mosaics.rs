@@ -117,12 +117,12 @@ fn a_surface_with_no_offset_lies_in_its_place_beside_the_first() {
     assert_eq!(offset_of("file = 'b.asc'\noffset = [0, 0, 0]"), [0.0; 3]);
     assert_eq!(offset_of("file = 'far.asc'"), [0.0; 3]);
 
-    let mut builder = SceneBuilder::new(Default::default()).unwrap();
+    let mut builder = Assembly::for_code(Default::default()).unwrap();
     for name in ["a.asc", "b.asc"] {
-        builder.add_files(&[folder.path(name)], &Default::default()).unwrap();
+        builder.add_surface(Source::Paths(vec![folder.path(name)]), Part::default()).unwrap();
     }
     assert_eq!(
-        builder.build().unwrap().content.heightfields[1].offset.to_array(),
+        builder.finish().unwrap().content.heightfields[1].offset.to_array(),
         [30.0, 0.0, 10.0]
     );
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::tests::elevation::files::packed;
+use glam::DVec3;
 
 /// A map of 24 × 20 samples in degrees, whose north-west corner is at `corner`.
 fn folder_with(corner: [f64; 2], height: impl Fn(f32, f32) -> f32) -> Folder {
@@ -37,7 +38,9 @@ fn island(x: f32, z: f32) -> f32 {
 #[test]
 fn a_sea_floor_gets_water_and_a_dry_basin_does_not() {
     let sea = folder_with(NAPLES, coast);
-    assert!(water(&open(&sea, "")) == Some(0.0) && has_note(&open(&sea, ""), "--water off"));
+    assert!(
+        water(&open(&sea, "")) == Some(0.0) && has_note(&open(&sea, ""), "LoadOptions::no_water")
+    );
     assert_eq!(
         [open(&sea, "--water off"), open(&sea, "--water 9")].map(|it| water(&it)),
         [None, Some(9.0)]

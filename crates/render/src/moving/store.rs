@@ -209,7 +209,8 @@ impl Moving {
             let holes = MaterialHoles { materials, textures };
             if cast.path.enters(&slot.bounds, margin, reach).is_some()
                 && wanted(object)
-                && let Some(contact) = self.shape(slot).cast(&slot.transform(), cast, reach, &holes)
+                && let Some((contact, _)) =
+                    self.shape(slot).cast(&slot.transform(), cast, reach, &holes, &|_| true)
             {
                 (reach, nearest) = (contact.0, Some(Hit::new(cast, contact, object)));
             }

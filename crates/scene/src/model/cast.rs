@@ -23,27 +23,37 @@ pub trait Holes {
 type Mapped = (DVec3, Vec2);
 
 impl CurvedMesh {
-    /// The first contact of a ray or a sphere in the world, where `transform` puts this mesh.
+    /// The first contact of a ray or a sphere in the world, where `transform` puts this mesh, and
+    /// the model's triangle that it is on. It passes through those that are not `wanted`.
     pub fn cast(
         &self,
         transform: &DAffine3,
         cast: &SweptSphere,
         reach: f64,
         holes: &impl Holes,
-    ) -> Option<Contact> {
+        wanted: &dyn Fn(u32) -> bool,
+    ) -> Option<(Contact, u32)> {
         let inverse = transform.inverse();
         let origin = inverse.transform_point3(cast.path.origin);
         // Not of unit length, so that distances along it are the world's.
         let path = Ray { origin, direction: inverse.transform_vector3(cast.path.direction) };
         if cast.radius == 0.0 {
             let (direction, speed) = path.direction.normalize_and_length();
-            let (distance, normal) = self.hit(&Ray { origin, direction }, reach * speed, holes)?;
-            return Some((distance / speed, (inverse.matrix3.transpose() * normal).normalize()));
+            let (ray, margin) =
+                (Ray { origin, direction }, self.bounds().size().max_element() * 1e-9);
+            let hit = self.first_facet(&ray, margin, reach * speed, wanted, |facet, reach| {
+                let material = self.topology.faces[facet].material;
+                let is_solid = |weights| !holes.is_hole(material, self.texture_at(facet, weights));
+                self.surface(facet).hit(&ray, reach, is_solid)
+            });
+            let ((distance, normal), triangle) = hit?;
+            let normal = (inverse.matrix3.transpose() * normal).normalize();
+            return Some(((distance / speed, normal), triangle));
         }
         let scales = [0, 1, 2].map(|axis| transform.matrix3.col(axis).length());
         let (margin, scale) =
             (cast.radius / DVec3::from(scales).min_element(), DVec3::from(scales).max_element());
-        self.bvh().first_contact(&path, margin, reach, |facet, reach| {
+        self.first_facet(&path, margin, reach, wanted, |facet, reach| {
             let (surface, material) = (self.surface(facet), self.topology.faces[facet].material);
             path.enters(&surface.bounds(), margin, reach)?;
             let bend = DVec3::from(surface.bends()).max_element() * scale;
@@ -65,14 +75,20 @@ impl CurvedMesh {
         })
     }
 
-    /// The distance to a ray's first hit within `reach`, and the unit normal on the outside there.
-    fn hit(&self, ray: &Ray, reach: f64, holes: &impl Holes) -> Option<Contact> {
-        let margin = self.bounds().size().max_element() * 1e-9;
-        self.bvh().first_contact(ray, margin, reach, |facet, reach| {
-            let material = self.topology.faces[facet].material;
-            let is_solid = |weights| !holes.is_hole(material, self.texture_at(facet, weights));
-            self.surface(facet).hit(ray, reach, is_solid)
-        })
+    fn first_facet(
+        &self,
+        ray: &Ray,
+        margin: f64,
+        reach: f64,
+        wanted: &dyn Fn(u32) -> bool,
+        contact: impl Fn(usize, f64) -> Option<Contact>,
+    ) -> Option<(Contact, u32)> {
+        let mut last = 0;
+        let found = self.bvh().first_contact(ray, margin, reach, |facet, reach| {
+            let triangle = self.topology.sources[facet];
+            contact(facet, reach).filter(|_| wanted(triangle)).inspect(|_| last = triangle)
+        });
+        Some((found?, last))
     }
 
     fn texture_at(&self, facet: usize, weights: [f64; 3]) -> Vec2 {

@@ -4,7 +4,6 @@
 
 use super::faces::{Bend, Faces};
 use super::panels::Panels;
-use crate::{Error, Result};
 use glam::DVec3;
 
 /// The share of a connected part's area that must be better flat for the whole part to stay so.
@@ -24,18 +23,7 @@ pub enum Curving {
     Off,
 }
 
-impl std::str::FromStr for Curving {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name.to_ascii_lowercase().as_str() {
-            "auto" => Ok(Self::Auto),
-            "on" => Ok(Self::On),
-            "off" => Ok(Self::Off),
-            _ => Err(Error::setting("curve", format!("expected auto, on or off, not {name:?}"))),
-        }
-    }
-}
+crate::choice!(Curving, "curve": Auto "auto", On "on", Off "off");
 
 impl Curving {
     /// A verdict for each triangle. `Auto` keeps flat the triangles that are marked so, and those

@@ -105,6 +105,16 @@ impl Faces {
         }
     }
 
+    /// For a program's own faces, whose normals may have any length: zero stands for the face's.
+    pub fn with_unit_normals(&self) -> impl Iterator<Item = Face> {
+        self.iter().map(|mut face| {
+            let [a, b, c] = face.corners.map(|corner| corner.position);
+            let flat = (b - a).cross(c - a).normalize_or(DVec3::Y);
+            face.corners.iter_mut().for_each(|it| it.normal = it.normal.normalize_or(flat));
+            face
+        })
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Face> + Clone {
         self.triangles.iter().map(|triangle| Face {
             corners: triangle.corners.map(|corner| self.corners[corner as usize]),

@@ -33,4 +33,4 @@ pub use topology::Topology;
 pub use triangle::{
     CurvedTriangle, Fractal, Node, edge_tangent, linear_row_start, linear_triangles,
 };
-pub use vertex::{ModelVertex, check_vertices, indexed_faces};
+pub use vertex::{ModelVertex, corners_of};

@@ -1,13 +1,13 @@
 //! A model whose vertices a game may replace between frames.
 
-use super::vertex::{ModelVertex, check_vertices, indexed_faces};
-use super::{Bend, Face, Faces, Triangle};
+use super::vertex::{ModelVertex, corners_of};
+use super::{Bend, Face, Faces};
 use crate::{Error, Result};
 
 /// The geometry of a model that moves.
 pub struct MovingFaces {
-    pub vertices: Vec<ModelVertex>,
-    pub triangles: Vec<Triangle>,
+    /// With one corner for each of the game's vertices.
+    pub given: Faces,
     /// Decided on its first pose, so that no face starts or stops bending as it deforms.
     pub bends: Vec<Bend>,
     /// Made from its patches.
@@ -16,16 +16,15 @@ pub struct MovingFaces {
 
 impl MovingFaces {
     pub fn set_vertices(&mut self, vertices: &[ModelVertex]) -> Result<()> {
-        let (given, own) = (vertices.len(), self.vertices.len());
+        let (given, own) = (vertices.len(), self.given.corners.len());
         if given != own {
             return Err(Error::setting("vertices", format!("the model has {own}, not {given}")));
         }
-        check_vertices(vertices).map(|()| self.vertices.copy_from_slice(vertices))
+        corners_of(vertices).map(|corners| self.given.corners = corners.collect())
     }
 
     pub fn faces(&self) -> Faces {
-        let mut faces: Faces =
-            indexed_faces(&self.vertices, &self.triangles).chain(self.rigid.clone()).collect();
+        let mut faces: Faces = self.given.with_unit_normals().chain(self.rigid.clone()).collect();
         faces.bend(&self.bends);
         faces
     }

@@ -2,10 +2,9 @@
 
 #![warn(missing_docs)]
 
-use super::{Corner, Face, Triangle};
+use super::Corner;
 use crate::Result;
 use crate::error::{check_points, require};
-use glam::DVec3;
 
 /// A corner of a model's triangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,30 +33,17 @@ impl ModelVertex {
     }
 }
 
-/// Refuses vertices that hold a number which cannot be drawn.
-pub fn check_vertices(vertices: &[ModelVertex]) -> Result<()> {
+/// A program's vertices as corners, unless one holds a number that cannot be drawn.
+pub fn corners_of(vertices: &[ModelVertex]) -> Result<impl Iterator<Item = Corner>> {
     check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
     let finite = vertices.iter().flat_map(|vertex| vertex.normal).all(f64::is_finite);
     require(finite, "vertices", "a normal is not finite")?;
     let finite = vertices.iter().flat_map(|vertex| vertex.texture).all(f32::is_finite);
-    require(finite, "vertices", "a texture coordinate is not finite")
-}
-
-/// The faces of triangles whose corners are indices into `vertices`.
-pub fn indexed_faces(
-    vertices: &[ModelVertex],
-    triangles: &[Triangle],
-) -> impl Iterator<Item = Face> {
-    triangles.iter().map(|&Triangle { corners, material, .. }| {
-        let own = corners.map(|at| vertices[at as usize]);
-        let [a, b, c] = own.map(|vertex| DVec3::from(vertex.position));
-        let flat = (b - a).cross(c - a).normalize_or(DVec3::Y);
-        let corners = own.map(|vertex| Corner {
-            position: vertex.position.into(),
-            normal: DVec3::from(vertex.normal).normalize_or(flat),
-            texture: vertex.texture.into(),
-            colour: vertex.colour,
-        });
-        Face { corners, material }
-    })
+    require(finite, "vertices", "a texture coordinate is not finite")?;
+    Ok(vertices.iter().map(|&ModelVertex { position, normal, texture, colour }| Corner {
+        position: position.into(),
+        normal: normal.into(),
+        texture: texture.into(),
+        colour,
+    }))
 }

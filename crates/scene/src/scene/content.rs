@@ -18,6 +18,9 @@ pub struct Content {
     pub heightfields: Vec<Heightfield>,
     pub models: Vec<Faces>,
     pub instances: Vec<StaticInstance>,
+    /// Empty unless props that touch were joined into the last instance. Then it has a row for each
+    /// prop, in rising order: its instance, its first triangle there, and the index that it had.
+    pub prop_numbers: Vec<[u32; 3]>,
     pub materials: Vec<Material>,
     pub textures: Vec<Image>,
     /// Light that came with a file, as clamped images: each a patch's, or shared by materials.
@@ -40,6 +43,13 @@ pub struct Content {
 }
 
 impl Content {
+    /// The index by which a program knows the prop that has this triangle of this instance.
+    pub fn prop_number(&self, instance: usize, triangle: u32) -> usize {
+        let after =
+            self.prop_numbers.partition_point(|it| it[..2] <= [instance as u32, triangle][..]);
+        after.checked_sub(1).map_or(instance, |row| self.prop_numbers[row][2] as usize)
+    }
+
     pub fn architecture_of(&self, model: u32) -> Option<&Architecture> {
         self.architecture.iter().find(|it| it.model == model)
     }

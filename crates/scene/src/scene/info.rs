@@ -2,6 +2,7 @@
 
 #![warn(missing_docs)]
 
+use crate::mention::{Mention, spell};
 use std::path::PathBuf;
 
 /// Facts about a scene and its source. What does not apply is `None`.
@@ -51,4 +52,22 @@ pub struct Info {
     /// The other paths that those files name, such as a bump map that is not drawn. They need not
     /// exist. An output should be written to none of them.
     pub named: Vec<PathBuf>,
+    /// The folders that were opened. An output should replace no file in them, drawn or not.
+    pub folders: Vec<PathBuf>,
+    /// `notes`, with placeholders for the settings that they mention.
+    #[doc(hidden)]
+    pub marked_notes: Vec<String>,
+}
+
+impl Info {
+    /// The notes, with your own names for the settings that they mention.
+    pub fn notes_spelled<'a>(&'a self, spelling: impl Fn(Mention<'a>) -> String) -> Vec<String> {
+        self.marked_notes.iter().map(|note| spell(note, &spelling)).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn set_notes(&mut self, marked: Vec<String>) {
+        self.marked_notes = marked;
+        self.notes = self.notes_spelled(Mention::as_field);
+    }
 }

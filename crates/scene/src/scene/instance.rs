@@ -1,5 +1,6 @@
 //! Where a model stands.
 
+use crate::model::Faces;
 use glam::{DAffine3, DQuat, DVec3};
 
 /// A model placed in the world: scaled, then rotated, then moved.
@@ -27,4 +28,11 @@ impl StaticInstance {
     pub fn to_model(self, point: DVec3) -> DVec3 {
         self.rotation.inverse() * (point - self.position) / self.scale
     }
+}
+
+/// How many of these instances each model has.
+pub fn uses(models: &[Faces], instances: &[StaticInstance]) -> Vec<usize> {
+    let mut uses = vec![0; models.len()];
+    instances.iter().for_each(|instance| uses[instance.model as usize] += 1);
+    uses
 }

@@ -21,7 +21,7 @@ mod visibility;
 mod water;
 
 pub use architecture::Architecture;
-pub use borders::shared_borders;
+pub use borders::{meetings, shared_borders};
 pub use camera::Camera;
 pub use cast::{Cast, Hit, Object};
 pub use content::{
@@ -32,7 +32,7 @@ pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;
 pub use holes::MaterialHoles;
 pub use info::Info;
-pub use instance::StaticInstance;
+pub use instance::{StaticInstance, uses};
 pub use lighting::{Lighting, PropLight};
 pub use props::Props;
 pub use run::{Run, RunPoint};

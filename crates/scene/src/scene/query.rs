@@ -100,16 +100,19 @@ impl Scene {
         let contact = self.props.tree.first_contact(&cast.path, margin, reach, |index, reach| {
             let prop =
                 Some(&self.content.instances[index]).filter(|it| !self.content.is_sky(it.model))?;
-            let this =
-                Some(Object::Prop { index, always: !prop.optional }).filter(|it| wanted(*it))?;
+            let of = |triangle| Object::Prop {
+                index: self.content.prop_number(index, triangle),
+                always: !prop.optional,
+            };
+            let is_one = self.content.prop_numbers.last().is_none_or(|it| it[0] != index as u32);
+            (!is_one || wanted(of(0))).then_some(())?;
             cast.path.enters(&self.props.boxes[index], margin, reach)?;
-            let contact = self.props.shapes[prop.model as usize].cast(
-                &prop.transform(),
-                cast,
-                reach,
-                &self.holes(),
-            );
-            contact.inspect(|_| object = this)
+            let (shape, wanted) =
+                (&self.props.shapes[prop.model as usize], |at| is_one || wanted(of(at)));
+            let (contact, at) =
+                shape.cast(&prop.transform(), cast, reach, &self.holes(), &wanted)?;
+            object = of(at);
+            Some(contact)
         });
         Some(Hit::new(cast, contact?, object))
     }

@@ -18,9 +18,7 @@ const MOST_CHARTS: usize = 4096;
 impl Content {
     /// How many instances each model has.
     pub fn uses(&self) -> Vec<usize> {
-        let mut uses = vec![0; self.models.len()];
-        self.instances.iter().for_each(|instance| uses[instance.model as usize] += 1);
-        uses
+        super::uses(&self.models, &self.instances)
     }
 
     /// The instances that get light of their own, with their indices. The rest are lit by their normals.

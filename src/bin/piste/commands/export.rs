@@ -5,7 +5,7 @@ use crate::options::{Options, values};
 use crate::output::{self, Outputs};
 use crate::stage::Stage;
 use crate::terminal;
-use piste::{Encoding, ExportOptions, Exported, LoadOptions, Scene, Scope};
+use piste::{Encoding, ExportOptions, Exported, LoadOptions, Mention, Scene, Scope};
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "Examples:
@@ -26,7 +26,7 @@ pub struct Export {
     visible: bool,
     /// The heightmap alone, in the fewest triangles that miss no sample by more than M metres
     #[arg(long, value_name = "M", value_parser = values::number)]
-    #[arg(conflicts_with_all = ["visible", "eye", "time", "level", "lod_from"])]
+    #[arg(conflicts_with_all = ["visible", "eye", "time", "level", "lod-from"])]
     error: Option<f64>,
     /// The heightmap alone, as a solid whose floor is M metres below its lowest point
     #[arg(long, value_name = "M", value_parser = values::number, conflicts_with = "visible")]
@@ -98,12 +98,18 @@ impl Export {
             &self.mesh_options(),
             &terminal::reporter(),
         )?;
-        if self.options.overrides.budget.is_some()
+        if self.options.overrides.0.budget.is_some()
             && self.error.is_some_and(|most| exported.worst_error > Some(most))
         {
             terminal::note(
                 "--budget is too low for that --error, so this is the best that it allows",
             );
+        }
+        if let Some([x, y, z]) = exported.shift {
+            terminal::note(format_args!(
+                "moved it to the origin, where STL's numbers keep every face; add {x}, {y}, {z} to \
+                 the file's X, Y and Z to put it back"
+            ));
         }
         output::print(&report(&exported))
     }
@@ -111,7 +117,7 @@ impl Export {
     fn mesh_options(&self) -> ExportOptions {
         let mut options = ExportOptions::default();
         (options.error, options.base) = (self.error, self.base);
-        options.within_budget = self.options.overrides.budget.is_some();
+        options.within_budget = self.options.overrides.0.budget.is_some();
         options
     }
 
@@ -140,8 +146,8 @@ impl Export {
     fn heightmap(&self, scene: &Scene, encoding: Option<Encoding>) -> Outcome {
         let mut format = LoadOptions::default();
         (format.encoding, format.heights) = (encoding, self.options.source.load_options().heights);
-        if format.heights.is_some() && scene.info().notes.iter().any(|it| it.contains("--heights"))
-        {
+        let notes = scene.info().notes_spelled(Mention::as_flag);
+        if format.heights.is_some() && notes.iter().any(|it| it.contains("--heights")) {
             terminal::note("--heights still sets the range that is written");
         }
         let back = scene.export_heightmap(&self.output, &format)?;

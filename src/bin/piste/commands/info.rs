@@ -7,7 +7,7 @@ use crate::output;
 use crate::stage::Stage;
 use crate::terminal::{count, rounded, table};
 use indicatif::HumanBytes;
-use piste::{Scene, VideoMemory};
+use piste::{Mention, Scene, VideoMemory};
 
 pub const EXAMPLES: &str = "Examples:
   piste info alps.tif
@@ -23,9 +23,9 @@ pub struct Info {
 }
 
 #[derive(serde::Serialize)]
-struct Facts<'a> {
+struct Facts {
     #[serde(flatten, with = "info_keys::Info")]
-    info: &'a piste::Info,
+    info: piste::Info,
     baked: bool,
     tour_seconds: f64,
     #[serde(with = "info_keys::VideoMemory")]
@@ -44,10 +44,12 @@ impl Info {
     }
 }
 
-impl<'a> Facts<'a> {
-    fn of(scene: &'a Scene, size: [usize; 2]) -> Self {
+impl Facts {
+    fn of(scene: &Scene, size: [usize; 2]) -> Self {
+        let mut info = scene.info().clone();
+        info.notes = info.notes_spelled(Mention::as_flag);
         Self {
-            info: scene.info(),
+            info,
             baked: scene.is_baked(),
             tour_seconds: scene.tour().seconds(),
             video_memory: scene.video_memory(size),
@@ -60,7 +62,7 @@ impl<'a> Facts<'a> {
     }
 
     fn scene_table(&self) -> String {
-        let info = self.info;
+        let info = &self.info;
         let metres = |value: f64| rounded(value, 6);
         let span = |low, high| format!("{}..{}", metres(low), metres(high));
         let [x, y, z] = [0, 1, 2].map(|axis| span(info.bounds[0][axis], info.bounds[1][axis]));

@@ -121,12 +121,12 @@ fn grammar() -> clap::Command {
     })
 }
 
-/// Lets a value start with a minus sign, and a choice come in any case.
+/// Lets a value start with a minus sign.
 fn lenient(option: Arg) -> Arg {
     let takes = |name: &str| option.get_value_names().is_some_and(|names| names[0] != name);
     let has_value = option.get_action().takes_values() && !option.is_require_equals_set();
     match has_value && takes("FILE") && !option.is_positional() {
-        true => option.allow_hyphen_values(true).ignore_case(true),
+        true => option.allow_hyphen_values(true),
         false => option,
     }
 }

@@ -3,15 +3,16 @@
 //! Each is absent unless it was given, so that only what was given overrides a scene file.
 
 mod camera;
-mod drawing;
+mod flags;
 mod source;
 pub mod values;
 
 pub use camera::CameraOptions;
-pub use drawing::Overrides;
 pub use source::Source;
 
 use crate::failure::{Failure, Outcome};
+use flags::Flags;
+use piste_load::options::Overrides;
 
 pub const CAMERA: &str = "Camera";
 pub const DETAIL: &str = "Level of detail";
@@ -22,7 +23,7 @@ pub struct Options {
     #[command(flatten)]
     pub camera: CameraOptions,
     #[command(flatten)]
-    pub overrides: Overrides,
+    pub overrides: Flags<Overrides>,
     #[command(flatten)]
     pub source: Source,
     /// Threads for loading, lighting and drawing [default: all]
@@ -39,7 +40,7 @@ impl Options {
     /// Refuses what no scene could make work, and starts the threads.
     pub fn prepare(&self) -> Outcome {
         self.camera.check()?;
-        self.overrides.apply(&Default::default()).check().map_err(Failure::from_check)?;
+        self.overrides.0.apply(&Default::default()).check().map_err(Failure::from_check)?;
         self.source.load_options().check().map_err(Failure::from_check)?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
         pool.build_global().map_err(|cause| Failure::Failed(format!("--threads: {cause}")))

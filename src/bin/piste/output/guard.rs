@@ -44,7 +44,8 @@ impl Outputs {
     }
 
     /// Refuses to write over a file that the scene was read from, or that one of those names. A
-    /// name with no file counts too: the next run would read the output in its place.
+    /// name with no file counts too: the next run would read the output in its place. So
+    /// does every file in a folder that was opened.
     pub fn spare_inputs(&self, scene: &piste::Scene) -> Outcome {
         let info = scene.info();
         for (inputs, what) in
@@ -53,6 +54,15 @@ impl Outputs {
             let mut inputs = inputs.iter().filter_map(|input| Identity::of(input));
             if let Some((option, path)) = inputs.find_map(|input| self.files.get(&input)) {
                 return Err(Failure::usage(option, format!("{} is {what}", path.display())));
+            }
+        }
+        for folder in info.folders.iter().flat_map(|folder| folder.canonicalize()) {
+            let is_in = |path: &Path| {
+                piste::output_path(path).is_ok_and(|it| it.is_file() && it.starts_with(&folder))
+            };
+            if let Some((option, path)) = self.files.values().find(|(_, path)| is_in(path)) {
+                let cause = format!("{} is in a folder that is one of the inputs", path.display());
+                return Err(Failure::usage(option, cause));
             }
         }
         Ok(())

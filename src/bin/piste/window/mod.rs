@@ -176,6 +176,6 @@ impl Window {
 }
 
 fn renderer(scene: Scene, options: &Options) -> piste::Result<Renderer> {
-    let settings = options.overrides.apply(scene.settings());
+    let settings = options.overrides.0.apply(scene.settings());
     stage::renderer(scene, settings)
 }

@@ -79,7 +79,7 @@ fn what_is_written_reads_back_with_no_options() {
     crate::patches::bpt::write(patches.iter(), &mut bytes).unwrap();
     let loaded = read(Path::new("file"), &bytes, None, &mut notes).unwrap();
     assert_eq!(shapes(&loaded), patches);
-    assert!(notes[0].contains("--up y"));
+    assert!(notes[0].contains(&piste_scene::mention::option("up").set_to("y")));
 }
 
 /// y = xᵐ·zⁿ over the unit square has one control point off the ground.

@@ -1,42 +1,26 @@
-//! Joins folders and `.pk3` archives into one tree of files, in which names match in any case.
+//! Lays a game's folders and `.pk3` archives over one another, as its search path does.
 
-use crate::input::{Contents, Input, Stream};
+use crate::extension;
+use crate::input::Input;
 use crate::log::Log;
-use crate::picture::Picture;
-use crate::reach::Reach;
-use crate::store::Disk;
-use crate::{bytes, extension, fault};
+use crate::picture;
 use image::RgbaImage;
 use piste_scene::{Error, Result};
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
-use zip::ZipArchive;
 
 /// The most that one file of an archive may unpack to, and all that one level reads.
-const MOST_UNPACKED: u64 = 256 << 20;
-const MOST_IN_ALL: u64 = 2 << 30;
+const MAX_UNPACKED: u64 = 256 << 20;
+const MAX_IN_ALL: u64 = 2 << 30;
 
 const PICTURES: [&str; 4] = ["tga", "jpg", "png", "jpeg"];
 
-enum Source {
-    Folder(PathBuf),
-    Archive {
-        path: PathBuf,
-        zip: Mutex<ZipArchive<Box<dyn Stream>>>,
-        /// By folded name.
-        members: BTreeMap<String, usize>,
-    },
-}
-
-/// A later source overrides an earlier one.
 #[derive(Default)]
 pub struct Files {
-    disk: Disk,
-    sources: Vec<Source>,
+    /// Folders and archives. A later one overrides an earlier one.
+    pub sources: Vec<Input>,
     unpacked: AtomicU64,
     /// The files that were read from folders.
     loose: Mutex<Vec<PathBuf>>,
@@ -62,11 +46,10 @@ fn picture_names(name: &str) -> Vec<String> {
 }
 
 /// What a folder holds, in the order of the folded names.
-pub fn entries(folder: &Path) -> Vec<PathBuf> {
-    let found = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-    let mut paths = Vec::from_iter(found.map(|entry| folder.join(entry.file_name())));
-    paths.sort_by_cached_key(|path| (path.to_string_lossy().to_lowercase(), path.clone()));
-    paths
+pub fn entries(folder: &Input) -> Vec<Input> {
+    let mut all = folder.entries().unwrap_or_default();
+    all.sort_by_cached_key(|it| (it.path.to_string_lossy().to_lowercase(), it.path.clone()));
+    all
 }
 
 pub fn file_name(path: &Path) -> String {
@@ -74,55 +57,22 @@ pub fn file_name(path: &Path) -> String {
 }
 
 /// The folders in `root` that are within reach, and whose folded names are `wanted`.
-pub fn subfolders(root: &Path, reach: &Reach, wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
-    entries(root).into_iter().filter(|path| wanted(&file_name(path)) && reach.holds(path)).collect()
+pub fn subfolders(root: &Input, wanted: impl Fn(&str) -> bool) -> Vec<Input> {
+    entries(root).into_iter().filter(|it| wanted(&file_name(&it.path)) && it.is_folder()).collect()
 }
 
-pub fn archives_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    let paths = entries(folder).into_iter();
-    paths.filter(|path| extension(path) == "pk3" && (path.is_file() || path.is_symlink()))
+pub fn archives_in(folder: &Input) -> impl Iterator<Item = Input> + use<> {
+    entries(folder).into_iter().filter(|it| extension(&it.path) == "pk3" && !it.is_folder())
+}
+
+/// A folder's archives and then the folder itself, weakest first.
+pub fn sources_in(folder: &Input, log: &mut Log) -> Vec<Result<Input>> {
+    archives_in(folder).map(|archive| archive.unzip(log)).chain([Ok(folder.clone())]).collect()
 }
 
 impl Files {
-    pub fn on(disk: &Disk) -> Self {
-        Self { disk: disk.clone(), ..Self::default() }
-    }
-
-    /// Adds a folder's archives and then its own files. Returns the faults of those that are left
-    /// out.
-    pub fn add_folder(&mut self, folder: &Path, log: &mut Log) -> Vec<Error> {
-        let faults = archives_in(folder).filter_map(|path| self.add_archive(&path, log).err());
-        let faults = faults.collect();
-        self.sources.push(Source::Folder(folder.into()));
-        faults
-    }
-
-    pub fn add_archive(&mut self, path: &Path, log: &mut Log) -> Result<()> {
-        log.record_file(path);
-        self.disk.reach.check(path)?;
-        let file = File::open(path).map_err(|cause| Error::io(path, cause))?;
-        let length = file.metadata().map_or(0, |about| about.len());
-        self.add_stream(path, length, Box::new(BufReader::new(file)))
-    }
-
-    pub fn add_opened(&mut self, file: &Contents) -> Result<()> {
-        let stream = file.stream().map_err(|cause| Error::io(file.path(), cause))?;
-        self.add_stream(file.path(), file.length, stream)
-    }
-
-    fn add_stream(&mut self, path: &Path, length: u64, stream: Box<dyn Stream>) -> Result<()> {
-        let zip = ZipArchive::new(stream).map_err(|it| {
-            fault::broken(path, length, ".pk3 archive, which may be cut short", it)
-        })?;
-        let names = zip.file_names().enumerate();
-        let members = names.filter_map(|(index, name)| Some((fold(&name.ok()?), index))).collect();
-        self.sources.push(Source::Archive { path: path.into(), zip: zip.into(), members });
-        Ok(())
-    }
-
-    /// Puts `other`'s sources under these.
-    pub fn fall_back_on(&mut self, other: Self) {
-        self.sources.splice(..0, other.sources);
+    pub fn of(sources: Vec<Input>) -> Self {
+        Self { sources, ..Self::default() }
     }
 
     /// The folded names in one folder that have this extension, from the weakest source to the
@@ -130,94 +80,60 @@ impl Files {
     pub fn list(&self, folder: &str, wanted: &str) -> Vec<String> {
         let (prefix, mut ranks) = (format!("{folder}/"), BTreeMap::new());
         for (rank, source) in self.sources.iter().enumerate() {
-            let names: Vec<String> = match source {
-                Source::Folder(root) => {
-                    let inner = subfolders(root, &self.disk.reach, |name| name == folder);
-                    let paths = inner.iter().flat_map(|inner| entries(inner));
-                    paths.map(|path| format!("{prefix}{}", file_name(&path))).collect()
-                }
-                Source::Archive { members, .. } => {
-                    members.keys().filter(|name| name.starts_with(&prefix)).cloned().collect()
-                }
+            let files = match source.store.is_on_disk() {
+                true => subfolders(source, |it| it == folder).iter().flat_map(entries).collect(),
+                false => source.entries().unwrap_or_default(),
             };
-            let is_wanted = |name: &String| extension(Path::new(name)) == wanted;
-            ranks.extend(names.into_iter().filter(is_wanted).map(|name| (name, rank)));
+            let paths = files.iter().filter(|file| extension(&file.path) == wanted);
+            let names = paths.flat_map(|file| file.path.strip_prefix(&source.path));
+            let names = names.map(|name| fold(&name.to_string_lossy()));
+            ranks.extend(names.filter(|name| name.starts_with(&prefix)).map(|name| (name, rank)));
         }
         let mut names = Vec::from_iter(ranks);
         names.sort_by_key(|(_, rank)| *rank);
         names.into_iter().map(|(name, _)| name).collect()
     }
 
-    /// A file's path, for messages, and its bytes. An archive counts as a folder.
+    /// A file's path, for messages, and its bytes.
     pub fn read(&self, name: &str) -> Option<Result<(PathBuf, Vec<u8>)>> {
-        self.sources.iter().rev().find_map(|source| self.read_from(source, &fold(name)))
+        Some(self.find(&[fold(name)])?.and_then(|file| file.read().map(|bytes| (file.path, bytes))))
     }
 
     /// A picture's extension need not be the one that its name has.
     pub fn picture(&self, name: &str) -> Option<Result<RgbaImage>> {
-        let names = picture_names(name);
-        let in_source = |source| names.iter().find_map(|name| self.read_from(source, name));
-        Some(self.sources.iter().rev().find_map(in_source)?.and_then(|(path, bytes)| {
-            Picture::open(&Input::in_memory(path, bytes), &mut Log::default())?.into_rgba()
-        }))
+        Some(self.find(&picture_names(name))?.and_then(|file| picture::read_input(&file)))
     }
 
     /// Every file in a folder that a picture's name could mean, though only the first is drawn.
     pub fn record_picture(&self, name: &str, log: &mut Log) {
-        for source in &self.sources {
-            if let Source::Folder(folder) = source {
-                log.named
-                    .extend(picture_names(name).iter().flat_map(|it| self.disk.find(folder, it)));
-            }
+        for folder in self.sources.iter().filter(|source| source.store.is_on_disk()) {
+            log.named
+                .extend(picture_names(name).iter().flat_map(|it| Some(folder.entry(it)?.path)));
         }
     }
 
-    fn read_from(&self, source: &Source, name: &str) -> Option<Result<(PathBuf, Vec<u8>)>> {
+    /// The first of these names in the strongest source that has any. It counts as read.
+    fn find(&self, names: &[String]) -> Option<Result<Input>> {
         // A name must not lead out of the folder or the archive that it is looked for in.
-        if name.contains(':') || name.split('/').any(|part| part == "..") {
-            return None;
+        let stays = |name: &&String| !name.contains(':') && name.split('/').all(|it| it != "..");
+        let in_source = |source: &Input| names.iter().filter(stays).find_map(|it| source.entry(it));
+        let file = self.sources.iter().rev().find_map(in_source)?;
+        if file.store.is_on_disk() {
+            self.loose.lock().unwrap_or_else(PoisonError::into_inner).push(file.path.clone());
         }
-        Some(match source {
-            Source::Folder(folder) => {
-                let path = self.disk.find(folder, name)?;
-                self.loose.lock().unwrap_or_else(PoisonError::into_inner).push(path.clone());
-                self.disk
-                    .reach
-                    .check(&path)
-                    .and_then(|()| bytes::read(&path))
-                    .map(|bytes| (path, bytes))
-            }
-            Source::Archive { path, zip, members } => {
-                let (&index, path) = (members.get(name)?, path.join(printable(name)));
-                let mut zip = zip.lock().unwrap_or_else(PoisonError::into_inner);
-                self.unpack(&mut zip, index, &path).map(|bytes| (path, bytes))
-            }
+        Some(match self.count_unpacked(file.unpacked_size().unwrap_or(0)) {
+            Ok(()) => Ok(file),
+            Err(limit) => Err(Error::file(&file.path, format!("{limit}; unpack it first"))),
         })
     }
 
-    fn unpack(
-        &self,
-        zip: &mut ZipArchive<Box<dyn Stream>>,
-        index: usize,
-        path: &Path,
-    ) -> Result<Vec<u8>> {
-        let member = zip.by_index(index).map_err(|it| fault::broken(path, 0, "packed file", it))?;
-        let (size, packed) = (member.size(), member.compressed_size());
-        let over = |limit: String| Err(Error::file(path, format!("{limit}; unpack it first")));
-        if size > MOST_UNPACKED {
-            return over(format!("it unpacks to over the limit of {} MiB", MOST_UNPACKED >> 20));
-        }
-        if self.unpacked.fetch_add(size, Ordering::Relaxed) + size > MOST_IN_ALL {
-            return over(format!(
-                "the level unpacks to over the limit of {} GiB",
-                MOST_IN_ALL >> 30
-            ));
-        }
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        match member.take(size + 1).read_to_end(&mut bytes) {
-            Ok(read) if read as u64 == size => Ok(bytes),
-            Ok(_) => Err(Error::file(path, "it is damaged: it is not the size that it declares")),
-            Err(cause) => Err(fault::broken(path, packed, "packed file", cause)),
+    fn count_unpacked(&self, size: u64) -> Result<(), String> {
+        if size > MAX_UNPACKED {
+            Err(format!("it unpacks to over the limit of {} MiB", MAX_UNPACKED >> 20))
+        } else if size > 0 && self.unpacked.fetch_add(size, Ordering::Relaxed) + size > MAX_IN_ALL {
+            Err(format!("the level unpacks to over the limit of {} GiB", MAX_IN_ALL >> 30))
+        } else {
+            Ok(())
         }
     }
 
@@ -235,12 +151,7 @@ pub fn printable(name: &str) -> String {
 
 #[test]
 fn a_byte_past_the_limit_of_a_whole_level_is_refused() {
-    let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    writer.start_file("a", zip::write::SimpleFileOptions::default()).unwrap();
-    std::io::Write::write_all(&mut writer, b"1").unwrap();
-    let mut zip = ZipArchive::new(Box::new(writer.finish().unwrap()) as Box<dyn Stream>).unwrap();
     let files = Files { unpacked: AtomicU64::new((2 << 30) - 1), ..Files::default() };
-    let mut unpack = || files.unpack(&mut zip, 0, Path::new("a")).map_err(|it| it.to_string());
-    assert_eq!(unpack(), Ok(b"1".into()));
-    assert!(unpack().unwrap_err().contains("over the limit of 2 GiB"));
+    assert_eq!(files.count_unpacked(1), Ok(()));
+    assert!(files.count_unpacked(1).unwrap_err().contains("over the limit of 2 GiB"));
 }

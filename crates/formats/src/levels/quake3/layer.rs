@@ -17,7 +17,7 @@ pub struct Layer<'a> {
 
 /// Reads a picture, or says in `missing` why not.
 pub fn picture(files: &Files, name: &str, missing: &mut Vec<String>) -> Option<RgbaImage> {
-    let read = files.picture(name).map(|read| read.map_err(|fault| fault.to_string()));
+    let read = files.picture(name).map(|read| read.map_err(|fault| fault.marked()));
     let read = read.unwrap_or_else(|| Err(format!("{} is missing", printable(name))));
     read.map_err(|cause| missing.push(cause)).ok()
 }

@@ -28,7 +28,6 @@ use lightmaps::Pages;
 use piste_scene::scene::{Camera, Content};
 use piste_scene::{Error, Result};
 use search::Found;
-use std::path::PathBuf;
 use surfaces::Builder;
 
 pub struct Level {
@@ -40,9 +39,9 @@ pub struct Level {
     pub noise: f64,
 }
 
-/// `map` chooses among several levels, and `assets` are more places to search for pictures.
-pub fn read(origin: Origin, map: Option<&str>, assets: &[PathBuf], log: &mut Log) -> Result<Level> {
-    let Found { path, bytes, files } = search::find(origin, map, assets, log)?;
+/// `map` chooses among several levels. Pictures are sought in the origin's assets too.
+pub fn read(origin: Origin, map: Option<&str>, log: &mut Log) -> Result<Level> {
+    let Found { path, bytes, files } = search::find(origin, map, log)?;
     let name = search::level_name(&files::file_name(&path));
     let level = convert(&bytes, name, &files, log).map_err(|cause| Error::file(&path, cause));
     files.record_loose_files(log);

@@ -8,6 +8,7 @@ use super::{layer, sky};
 use crate::log::Log;
 use crate::text;
 use glam::Vec2;
+use piste_scene::mention::option;
 use piste_scene::scene::Content;
 use piste_scene::texture::{Image, Opacity};
 use rayon::prelude::*;
@@ -95,7 +96,7 @@ fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> 
                 });
                 scripts.extend(found);
             }
-            Err(fault) => log.note(format!("{fault}; it is left out")),
+            Err(fault) => log.note(format!("{}; it is left out", fault.marked())),
         }
     }
     let pictures = scripts.values().flat_map(|script| &script.pictures).chain(scripts.keys());
@@ -142,6 +143,7 @@ fn note_missing(mut missing: Vec<String>, log: &mut Log) {
         more => format!(", and {more} more pictures could not be read"),
     };
     log.note(format!(
-        "{first}{others}; plain colour stands in, and --assets adds a place to search"
+        "{first}{others}; plain colour stands in, and {} adds a place to search",
+        option("assets")
     ));
 }

@@ -77,7 +77,7 @@ impl<'a> Document<'a> {
                     slot = *files.entry(file.canonicalize().unwrap_or(file.clone())).or_insert(new);
                     if slot == new {
                         let bytes = Input::new(&draft.materials.store, &file).read();
-                        self.data.push(bytes.map_err(|it| named(it.to_string()))?.into());
+                        self.data.push(bytes.map_err(|it| named(it.marked()))?.into());
                         draft.materials.files.push(file);
                     }
                 }

@@ -67,7 +67,7 @@ impl Texture {
         };
         let picture = match resource.map_err(|cause| format!("{name}: {cause}"))? {
             Resource::Data(bytes) => {
-                draft.materials.embedded(&name, bytes).map_err(|it| it.to_string())?
+                draft.materials.embedded(&name, bytes).map_err(|it| it.marked())?
             }
             Resource::File(file) => draft.materials.picture(&file),
             Resource::Absent(cause) => {

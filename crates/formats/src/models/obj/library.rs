@@ -67,7 +67,7 @@ impl Libraries {
     fn read_file(&mut self, file: PathBuf, draft: &mut Draft) -> Result<Option<usize>> {
         let input = Input::new(&draft.materials.store, &file);
         if let Some(link) = input.barred() {
-            draft.materials.report_missing(link.to_string());
+            draft.materials.report_missing(link.marked());
             return Ok(None);
         }
         let library =

@@ -55,7 +55,10 @@ fn assert_notes(command: &str, bytes: &[u8], wanted: &str) {
 
 #[track_caller]
 fn assert_refused(command: &str, bytes: &[u8], cause: &str) {
-    let message = attempt(command, bytes).map(|read| read.1).unwrap_err().to_string();
+    let message = attempt(command, bytes)
+        .map(|read| read.1)
+        .unwrap_err()
+        .spelled(piste_scene::Mention::as_flag);
     let name = command.split(' ').next().unwrap();
     assert!(message.starts_with(name) && message.contains(cause), "{message}");
 }

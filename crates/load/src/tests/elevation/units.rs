@@ -1,7 +1,9 @@
 //! From a file's numbers to metres, and back into a file.
 
 use super::*;
+use crate::LoadOptions;
 use glam::DVec2;
+use piste_scene::Mention;
 
 fn floats(values: [f32; 4]) -> Vec<u8> {
     bytes_of(&values, f32::to_le_bytes)
@@ -118,17 +120,35 @@ fn heights_beyond_the_range_are_clamped_when_written() {
 fn impossible_options_are_named() {
     for line in [
         "cell 0",
-        "cell 1,NaN",
+        "cell 1,1e10",
         "heights 5..5",
-        "heights 0..inf",
+        "heights 0..1e10",
         "exaggerate -1",
         "crop 4..5,0..9",
         "crop 0..9,9..0",
         "max-samples 1",
-        "snow-line inf",
     ] {
-        let message = options(&format!("--{line}")).check().unwrap_err().to_string();
-        assert_eq!(message.split(':').next(), line.split(' ').next());
+        let message = options(&format!("--{line}")).check().unwrap_err();
+        assert!(
+            message
+                .spelled(Mention::as_flag)
+                .starts_with(&format!("--{}: ", line.split(' ').next().unwrap()))
+        );
+    }
+    // No flag parses as one of these, but a program can set them.
+    let not_finite = [
+        ("cell", LoadOptions { cell: Some([1.0, f64::NAN]), ..options("") }),
+        ("heights", LoadOptions { heights: Some([0.0, f64::INFINITY]), ..options("") }),
+        ("snow_line", LoadOptions { snow_line: Some(f64::INFINITY), ..options("") }),
+    ];
+    for (field, options) in not_finite {
+        assert!(
+            options
+                .check()
+                .unwrap_err()
+                .to_string()
+                .starts_with(&format!("LoadOptions::{field}: "))
+        );
     }
     let refusal = |text: &str| text.parse::<Raw>().unwrap_err().to_string();
     assert!(refusal("u16").contains("not one of u8, u16le, u16be, i16le, i16be, f32le, f32be"));

@@ -1,0 +1,189 @@
+//! Builds a scene from its description, one part at a time. Every scene but a stored one is made
+//! here: a `SceneBuilder` hands over each part as it comes, and other front ends all at once.
+
+use crate::description::Part;
+use crate::loader::Loader;
+use crate::merge::{self, Placement, Template};
+use crate::options::Options;
+use crate::origin::Origin;
+use crate::read::Source;
+use crate::{Environment, LoadOptions, Model, finish, limits, pipeline};
+use glam::DVec3;
+use piste_formats::draft::assembly::{flatten, join_props};
+use piste_scene::error::require;
+use piste_scene::mention::spell;
+use piste_scene::model::Face;
+use piste_scene::scene::Content;
+use piste_scene::{Error, Result, Scene, Settings, Tour, Transform};
+use std::ops::Range;
+use std::path::Path;
+
+pub struct Assembly<'a> {
+    pub settings: Settings,
+    /// Replaces the tour that would be chosen.
+    pub tour: Option<Tour>,
+    pub(crate) content: Content,
+    pub(crate) loader: Loader<'a>,
+    /// With the sun, the water and the seed of the flags.
+    pub(crate) environment: Environment,
+    /// The caller's options, which override each part's own.
+    flags: LoadOptions,
+    /// Whether a built-in or a level has brought its own light and views.
+    pub(crate) has_author: bool,
+    /// The patches and the instances that each set of props added.
+    props: Vec<[Range<usize>; 2]>,
+}
+
+impl<'a> Assembly<'a> {
+    /// An empty scene for a program to fill.
+    pub fn for_code(environment: Environment) -> Result<Self> {
+        let mut loader = Loader::new(&|_| {});
+        loader.record_format("code");
+        Self::new(environment, &LoadOptions::default(), loader)
+    }
+
+    pub(crate) fn new(own: Environment, flags: &LoadOptions, loader: Loader<'a>) -> Result<Self> {
+        own.check_each()?;
+        flags.check()?;
+        let (environment, flags) = (own.under(flags), flags.clone());
+        let (settings, tour, content, has_author, props) = Default::default();
+        Ok(Self { settings, tour, content, loader, environment, flags, has_author, props })
+    }
+
+    /// The first generated surface brings the sun, the air, the tour and the run.
+    pub fn add_surface(&mut self, source: Source, part: Part) -> Result<()> {
+        let leads = matches!(source, Source::Generator(_)) && !self.has_author;
+        let (is_alone, is_first_map) =
+            (self.content.materials.is_empty(), self.loader.info.columns.is_none());
+        let mut surface = self.read(source, &part, self.flags.clone())?;
+        self.loader.shift(&mut surface, part.offset, is_first_map);
+        let whole = &mut self.content;
+        if leads {
+            (whole.sun, whole.atmosphere, self.has_author) =
+                (surface.sun, surface.atmosphere, true);
+            (whole.tour, whole.run) = (surface.tour.take(), surface.run.take());
+        }
+        merge::append(whole, surface);
+        // One surface by itself has passed its reader's limits.
+        let room = if is_alone { Ok(()) } else { limits::check_room(whole, 0, 0) };
+        room.map_err(|cause| part.origin.error_at("surface", None, cause))
+    }
+
+    /// Reads a file as one model at the origin. Of the flags, only two are for props.
+    pub(crate) fn read_model(&mut self, file: &Path, part: &Part) -> Result<Content> {
+        let LoadOptions { curve, assets, .. } = self.flags.clone();
+        let flags = LoadOptions { curve, assets, ..LoadOptions::default() };
+        let mut model = self.read(Source::Paths(vec![file.into()]), part, flags)?;
+        let flattened = match model.heightfields.is_empty() {
+            true => flatten(&mut model),
+            false => Err("a heightmap cannot be a prop; make it a surface with an offset".into()),
+        };
+        let refuse = |cause| part.origin.locate(Error::file(file, cause), None, &self.flags);
+        flattened.map(|()| model).map_err(refuse)
+    }
+
+    /// Takes one part through the pipeline, and words its notes and its error for its author.
+    fn read(&mut self, source: Source, part: &Part, flags: LoadOptions) -> Result<Content> {
+        let (Part { options: own, origin, .. }, loader) = (part, &mut self.loader);
+        let options = flags.clone().or(own.clone());
+        let options = self.environment.for_surface(options, part.offset.unwrap_or_default().y);
+        let heading = match (&source, origin) {
+            (Source::Paths(paths), Origin::Table { .. }) => {
+                format!("{}: ", paths[0].file_name().unwrap_or_default().display())
+            }
+            _ => String::new(),
+        };
+        let (known_notes, known_uses) = (loader.log.notes.len(), loader.used.len());
+        let read = pipeline::surface(source, &Part { options, ..part.clone() }, loader);
+        for note in loader.log.notes.split_off(known_notes) {
+            loader.note(heading.clone() + &spell(&note, |setting| origin.spell(setting, &flags)));
+        }
+        let used = loader.used.split_off(known_uses);
+        let content = read.map_err(|error| origin.locate(error, own.texture.as_deref(), &flags))?;
+        loader.note_unused(own, &used, origin);
+        loader.used.extend(used.into_iter().filter(|name| flags.has(name)));
+        Ok(content)
+    }
+
+    /// Stands a copy of a model at each place, and returns the indices of its instances.
+    pub fn add_props(
+        &mut self,
+        model: &Model,
+        places: &[Transform],
+        always: bool,
+    ) -> Result<Range<usize>> {
+        let placements = places.iter().map(Placement::of).collect::<Result<Vec<_>>>()?;
+        let template = Template::new(&mut self.content, model.settled());
+        let room = template.check_room(&self.content, places.len());
+        room.map_err(|cause| Error::setting("places", cause))?;
+        Ok(self.place(&template, &placements, always))
+    }
+
+    pub(crate) fn place(
+        &mut self,
+        model: &Template,
+        at: &[Placement],
+        always: bool,
+    ) -> Range<usize> {
+        let (first_patch, first) = (self.content.patches.len(), self.content.instances.len());
+        at.iter().for_each(|placement| model.place(&mut self.content, placement, always));
+        let placed = first..self.content.instances.len();
+        self.props.push([first_patch..self.content.patches.len(), placed.clone()]);
+        placed
+    }
+
+    /// What has been added, for asking where the ground is.
+    pub fn so_far(&self) -> Result<Scene> {
+        self.check_extent()?;
+        let mut content = self.content.clone();
+        self.environment.set_water(&mut content);
+        let bare = self.without_props(&content).map(|ground| Box::new(Scene::new(ground)));
+        Ok(Scene { bare, ..Scene::new(content) })
+    }
+
+    /// Nothing if there is no prop to take away. With no surface, the first props are the ground.
+    fn without_props(&self, content: &Content) -> Option<Content> {
+        let placed: usize = self.props.iter().flatten().map(Range::len).sum();
+        let all = content.heightfields.len() + content.patches.len() + content.instances.len();
+        let sets = self.props.iter().filter(|set| set.iter().any(|range| !range.is_empty()));
+        let sets = Vec::from_iter(sets.skip(usize::from(placed == all)));
+        (!sets.is_empty()).then(|| {
+            let mut ground = content.clone();
+            for [patches, instances] in sets.into_iter().rev() {
+                ground.patches.drain(patches.clone());
+                ground.instances.drain(instances.clone());
+            }
+            ground
+        })
+    }
+
+    pub fn finish(mut self) -> Result<Scene> {
+        // A level has passed its reader's checks, and may be all sky.
+        if !self.has_author {
+            self.check_extent()?;
+        }
+        let (content, loader) = (&mut self.content, &mut self.loader);
+        join_props(content, &Vec::from_iter(self.props.into_iter().flat_map(|[_, placed]| placed)));
+        self.environment.set_water(content);
+        (content.tour, content.settings) = (self.tour.or(content.tour.take()), self.settings);
+        if !self.has_author {
+            finish::set_first_view(content, loader);
+        }
+        self.environment.apply(content);
+        let used = [&loader.used[..], &["sun", "water", "seed"]].concat();
+        loader.note_unused(&self.flags, &used, &Origin::Flags);
+        Ok(finish::scene(self.content, self.loader))
+    }
+
+    fn check_extent(&self) -> Result<()> {
+        let Content { patches, heightfields, models, instances, .. } = &self.content;
+        let has_area = |face: Face| {
+            let [a, b, c] = face.corners.map(|corner| corner.position);
+            (b - a).cross(c - a) != DVec3::ZERO
+        };
+        let any = !heightfields.is_empty()
+            || patches.iter().any(|patch| patch.bounds().size() != DVec3::ZERO)
+            || instances.iter().any(|prop| models[prop.model as usize].iter().any(has_area));
+        require(any, "scene", "it is empty; add a surface or a prop")
+    }
+}

@@ -1,0 +1,92 @@
+//! What a scene is to hold, before any of it is read. Flags, a scene file and a program all say it
+//! in these terms, and an [`Assembly`] builds it.
+
+#![warn(missing_docs)]
+
+use crate::assembly::Assembly;
+use crate::loader::Loader;
+use crate::options::words::in_reach;
+use crate::origin::Origin;
+use crate::props::{self, Prop};
+use crate::read::Source;
+use crate::{Environment, LoadOptions, Texture};
+use glam::{DVec2, DVec3};
+use piste_scene::error::require;
+use piste_scene::{Result, Scene, Settings, Tour};
+use std::ops::RangeInclusive;
+
+/// How often a texture may lie on a surface, each way.
+pub(crate) const REPEATS: RangeInclusive<f64> = 0.001..=4096.0;
+
+/// A whole scene.
+#[derive(Default)]
+pub(crate) struct Description {
+    pub environment: Environment,
+    pub settings: Settings,
+    pub tour: Option<Tour>,
+    pub surfaces: Vec<(Source, Part)>,
+    pub props: Vec<Prop>,
+}
+
+impl Description {
+    /// A scene of one surface, about which only the flags say anything.
+    pub fn of(source: Source) -> Self {
+        Self { surfaces: vec![(source, Part::default())], ..Self::default() }
+    }
+
+    /// `flags` override whatever the description says.
+    pub fn build(self, flags: &LoadOptions, loader: Loader) -> Result<Scene> {
+        let mut assembly = Assembly::new(self.environment, flags, loader)?;
+        (assembly.settings, assembly.tour) = (self.settings, self.tour);
+        for (source, part) in self.surfaces {
+            assembly.add_surface(source, part)?;
+        }
+        props::place(&self.props, &mut assembly)?;
+        assembly.finish()
+    }
+}
+
+/// How one surface, or one prop's model, is read, placed and textured.
+#[derive(Clone, Default)]
+pub struct Part {
+    pub(crate) options: LoadOptions,
+    /// Without one, a georeferenced map lies in its place beside the first.
+    pub(crate) offset: Option<DVec3>,
+    /// A program's own texture, in place of any other.
+    pub(crate) texture: Option<Texture>,
+    /// How often the texture repeats each way. Without it a georeferenced one is draped in place.
+    pub(crate) repeats: Option<DVec2>,
+    pub(crate) origin: Origin,
+}
+
+/// How one surface of a `SceneBuilder` is read, placed and textured.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceOptions {
+    /// How to read it. The sun, the water and the seed are the [`Environment`]'s, not these.
+    pub load: LoadOptions,
+    /// Moves it, in metres. With none, a georeferenced map lies in its place beside the first.
+    pub offset: [f64; 3],
+    /// Draped over a heightmap, or laid on each patch.
+    pub texture: Option<Texture>,
+    /// How often the texture lies on it, in x and in z; once by default.
+    pub texture_repeats: Option<[f64; 2]>,
+}
+
+impl Part {
+    /// What a program asks of a surface, if that can work.
+    pub fn of(surface: &SurfaceOptions) -> Result<Self> {
+        let SurfaceOptions { load, offset, texture, texture_repeats } = surface.clone();
+        require(offset.into_iter().all(in_reach), "offset", "must be a point within 1e12 m")?;
+        let repeats = texture_repeats.iter().flatten().all(|count| REPEATS.contains(count));
+        require(repeats, "texture-repeats", "must be from 0.001 to 4096")?;
+        load.check()?;
+        Ok(Self {
+            options: load,
+            offset: (offset != [0.0; 3]).then_some(offset.into()),
+            texture,
+            repeats: texture_repeats.map(DVec2::from),
+            origin: Origin::Builder,
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! Stands described props on the ground: at given places, or scattered.
+
+use crate::loader::Loader;
+use crate::merge::{Placement, Template};
+use crate::{Assembly, Part, Scatter};
+use glam::{DQuat, DVec2, DVec3};
+use piste_formats::beside::folded;
+use piste_formats::draft::Up;
+use piste_scene::noise::Random;
+use piste_scene::{Result, Scene, Transform};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// One file, placed many times: a `[[prop]]` table.
+#[derive(Default)]
+pub struct Prop {
+    pub file: PathBuf,
+    pub part: Part,
+    pub spots: Vec<Spot>,
+    pub scatter: Option<Scatter>,
+    /// Without one, a scattered copy is turned at random.
+    pub rotation: Option<DQuat>,
+    /// The least and the most.
+    pub scale: [f64; 2],
+    pub always: bool,
+    pub seed: Option<u32>,
+}
+
+pub struct Spot {
+    /// In x and z.
+    pub place: DVec2,
+    /// Without one, it is on the ground.
+    pub height: Option<f64>,
+    pub line: usize,
+}
+
+pub fn turned(degrees: [f64; 3]) -> DQuat {
+    DQuat::from_array(Transform::default().turned(degrees).rotation)
+}
+
+/// Adds the props to the surfaces. A file that several tables name is read once.
+pub fn place(props: &[Prop], scene: &mut Assembly) -> Result<()> {
+    if props.is_empty() {
+        return Ok(());
+    }
+    let (ground, mut templates) = (scene.so_far()?, Vec::<(&Prop, Template)>::new());
+    for (prop, mut random) in props.iter().zip(streams(props, scene.environment.seed.unwrap_or(1)))
+    {
+        let same = |(known, _): &(&Prop, _)| {
+            known.file == prop.file && known.part.options == prop.part.options
+        };
+        let index = templates.iter().position(same).unwrap_or(templates.len());
+        if index == templates.len() {
+            let model = scene.read_model(&prop.file, &prop.part)?;
+            templates.push((prop, Template::new(&mut scene.content, model)));
+        }
+        let (_, template) = &templates[index];
+        let count = prop.spots.len() + prop.scatter.map_or(0, |scatter| scatter.count);
+        let room = template.check_room(&scene.content, count);
+        room.map_err(|cause| prop.part.origin.error("prop", cause))?;
+        let placements = prop.placements(&ground, &mut random, &mut scene.loader)?;
+        scene.place(template, &placements, prop.always);
+    }
+    Ok(())
+}
+
+/// A stream of random numbers for each table, which no other table changes. Tables that have one
+/// fingerprint would land on the same spots, so they take successive streams, in an order that is
+/// not the file's.
+fn streams(props: &[Prop], seed: u32) -> Vec<Random> {
+    let mut order = Vec::from_iter(0..props.len());
+    order.sort_by_cached_key(|&index| {
+        let Prop { file, part: Part { options, .. }, scatter, scale, .. } = &props[index];
+        let real = |path: &PathBuf| path.canonicalize().unwrap_or(path.clone());
+        let keys = format!("{:?}", (options.curve, scatter, scale));
+        (real(file), options.texture.as_ref().map(real), keys)
+    });
+    let (mut seeds, mut streams) = (BTreeMap::new(), BTreeMap::new());
+    for index in order {
+        let own = props[index].fingerprint() ^ Random::new(seed).bits();
+        let next = seeds.entry(own).or_insert_with(|| Random::new(own)).bits();
+        streams.insert(index, Random::new(next));
+    }
+    streams.into_values().collect()
+}
+
+impl Prop {
+    /// A hash of what the table says, however and wherever that is written. Of a path only the
+    /// file's name counts. With a `seed`, the other keys can be edited without moving the props.
+    fn fingerprint(&self) -> u32 {
+        let mut hash = crc32fast::Hasher::new();
+        let name = |path: &Path| folded(path.file_name().unwrap_or_default());
+        hash.update(name(&self.file).as_bytes());
+        let mut numbers = Vec::from_iter(self.seed.map(f64::from));
+        if self.seed.is_none() {
+            hash.update(
+                self.part.options.texture.as_deref().map(name).unwrap_or_default().as_bytes(),
+            );
+            for Spot { place, height, .. } in &self.spots {
+                numbers.extend([place.x, place.y].into_iter().chain(*height));
+            }
+            if let Some(Scatter { count, area, heights, max_slope }) = self.scatter {
+                numbers.extend([count as f64, max_slope].into_iter().chain(heights));
+                numbers.extend(area.into_iter().flatten().flatten());
+            }
+            numbers.extend(self.rotation.iter().flat_map(DQuat::to_array).chain(self.scale));
+            numbers.extend([self.always, self.part.options.up == Some(Up::Z)].map(f64::from));
+        }
+        // Adding zero turns −0 into 0.
+        numbers.iter().for_each(|number| hash.update(&(number + 0.0).to_le_bytes()));
+        hash.finalize()
+    }
+
+    fn placements(
+        &self,
+        ground: &Scene,
+        random: &mut Random,
+        loader: &mut Loader,
+    ) -> Result<Vec<Placement>> {
+        let given = self.spots.iter().map(|spot| self.position(spot, ground));
+        let mut positions = given.collect::<Result<Vec<_>>>()?;
+        if let Some(scatter) = &self.scatter {
+            positions.extend(scatter.positions(ground, random));
+            let (found, count) = (positions.len() - self.spots.len(), scatter.count);
+            if found < count {
+                let note = format!("suitable ground was found for {found} of {count} props");
+                loader.note(self.part.origin.note("scatter", note));
+            }
+        }
+        let [least, most] = self.scale;
+        let place = |(index, position)| {
+            let turn = if index < self.spots.len() { 0.0 } else { 360.0 * random.unit() };
+            let rotation = self.rotation.unwrap_or_else(|| turned([0.0, turn, 0.0]));
+            Placement { position, rotation, scale: least + (most - least) * random.unit() }
+        };
+        Ok(positions.into_iter().enumerate().map(place).collect())
+    }
+
+    fn position(&self, spot: &Spot, ground: &Scene) -> Result<DVec3> {
+        let DVec2 { x, y: z } = spot.place;
+        let height = spot.height.or_else(|| Some(ground.top(x, z)?.position[1]));
+        height.map(|y| DVec3::new(x, y, z)).ok_or_else(|| {
+            let cause = format!("there is no ground at [{x}, {z}]; give [x, y, z]");
+            self.part.origin.error_at("position", Some(spot.line), cause)
+        })
+    }
+}
