@@ -1,6 +1,5 @@
 //! What the benchmarks need of the library's insides. None of it is promised to stay.
 
-pub use piste_raster::floor::{TexelTrace, VISIBILITY_ONLY};
 pub use piste_render::capture::{GrainImages, Part, Picture, Surroundings};
 
 use piste_scene::bezier::{Grid, GridPoint, Patch, step_curve};

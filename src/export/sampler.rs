@@ -36,7 +36,8 @@ fn content() -> Content {
         material(1, Shading::Layers),
     ];
     let waves = |column: usize, row: usize| [[60, 200][column / 2], [220, 90][row / 2], 180, 255];
-    all.textures = vec![Image::from_fn(4, Wrap::Repeat, waves), Image::solid([200, 100, 50])];
+    all.textures =
+        vec![Image::from_fn(4, Wrap::Repeat, waves).into(), Image::solid([200, 100, 50]).into()];
     all.given_lightmaps = vec![Image::from_fn(2, Wrap::Clamp, |x, _| [x as u8 * 20, 9, 30, 200])];
     let given = SurfacePatch::plain(flat(11.0, 0.0, 10.0), 1);
     all.patches.push(SurfacePatch { light: LightSource::Given(0), ..given });

@@ -53,6 +53,12 @@ impl Renderer {
         self.inner.set_frame_interval(seconds);
     }
 
+    /// Says whether frames measure [`Stats::error`] from now on. At first they do not, since on a
+    /// heightmap that takes a tenth as long as the frame.
+    pub fn set_measures_error(&mut self, measures: bool) {
+        self.inner.measures_error = measures;
+    }
+
     /// Forgets earlier frames, as after a camera cut: the next one takes its best detail at once.
     pub fn cut(&mut self) {
         self.inner.cut();

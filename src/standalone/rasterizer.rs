@@ -4,9 +4,12 @@ use crate::{Camera, Error, Look, Result, Settings, Show, Simd, Texture};
 use glam::{DVec3, Vec2};
 use piste_raster::strips::{self, DrawState, Mapping, Mesh, Pass, Rail, Step};
 use piste_raster::{Job, Projection, Target};
+use piste_raster::{TextureId, TextureTable};
 use piste_scene::bezier::{Aabb, Grid};
+use piste_scene::error::require;
 use piste_scene::error::{check_indices, check_points};
 use piste_scene::scene::Frustum;
+use piste_scene::texture::Tile;
 use piste_scene::texture::{Atlas, Image, Opacity};
 
 /// A corner of a triangle.
@@ -62,7 +65,10 @@ pub struct Material {
 /// # Ok::<(), piste::Error>(())
 /// ```
 pub struct Rasterizer {
-    images: Atlas,
+    textures: TextureTable,
+    lightmaps: Atlas,
+    /// By their ids. One that was removed is absent.
+    images: Vec<Option<Held>>,
     backdrop: Atlas,
     fog: ([u8; 3], f32),
     /// The exact vertex positions. They are snapped to a grid once the bounds are known.
@@ -72,8 +78,18 @@ pub struct Rasterizer {
     stages: piste_raster::Rasterizer,
 }
 
-const WHITE: ImageId = ImageId(0);
-const FULL_LIGHT: ImageId = ImageId(1);
+struct Held {
+    texture: TextureId,
+    opacity: Opacity,
+    /// Its copy among the lightmaps, once a triangle has had it as one.
+    lightmap: Option<Tile>,
+    /// Whether any triangle has it.
+    is_used: bool,
+}
+
+fn full_light() -> Atlas {
+    Atlas::of([&Image::solid([128; 3])])
+}
 
 impl Default for Rasterizer {
     fn default() -> Self {
@@ -85,7 +101,9 @@ impl Rasterizer {
     /// One with no triangles, a black background and fog only at the very end of the view.
     pub fn new() -> Self {
         Self {
-            images: Atlas::of([&Image::solid([255; 3]), &Image::solid([128; 3])]),
+            textures: TextureTable::default(),
+            lightmaps: full_light(),
+            images: Vec::new(),
             backdrop: Atlas::of([&Image::solid([0; 3])]),
             fog: ([0; 3], 1.0),
             positions: Vec::new(),
@@ -112,15 +130,49 @@ impl Rasterizer {
         Ok(self.add_texture(&Texture::new(size, pixels, repeats)?, Opacity::Opaque))
     }
 
-    /// Keeps a mipmapped copy of a texture. Triangles that have it as [`Material::texture`] are cut
+    /// Shares a texture. Triangles that have it as [`Material::texture`] are cut
     /// out, blended or added by its alpha, as `opacity` says, in whatever order they were given.
     pub fn add_texture(&mut self, texture: &Texture, opacity: Opacity) -> ImageId {
-        self.images.add_texture(&texture.0, opacity);
-        ImageId(self.images.tiles().len() - 1)
+        let texture = self.textures.add(&texture.0, opacity);
+        self.images.push(Some(Held { texture, opacity, lightmap: None, is_used: false }));
+        ImageId(self.images.len() - 1)
     }
 
-    /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front. The
-    /// mip level follows their mean texel density, so add surfaces that differ in it apart.
+    /// Frees an image, and makes its id stale. [`Rasterizer::clear`] must first have removed any
+    /// triangles that have it.
+    pub fn remove_image(&mut self, image: ImageId) -> Result<()> {
+        let held = self.held(image)?;
+        require(!held.is_used, "image", "triangles still have it: clear them first")?;
+        let (texture, was_lightmap) = (held.texture, held.lightmap.is_some());
+        self.textures.release(texture);
+        self.images[image.0] = None;
+        if was_lightmap && self.mesh.batches.is_empty() {
+            self.lightmaps = full_light();
+            self.images.iter_mut().flatten().for_each(|held| held.lightmap = None);
+        }
+        Ok(())
+    }
+
+    fn held(&mut self, ImageId(image): ImageId) -> Result<&mut Held> {
+        let held = self.images.get_mut(image).and_then(Option::as_mut);
+        held.ok_or_else(|| {
+            Error::setting("material", "names an image that was removed, or another rasterizer's")
+        })
+    }
+
+    /// Lightmaps are square, with their texels on the corners, so an image is resampled to be one.
+    fn lightmap(&mut self, image: ImageId) -> Result<Tile> {
+        let &mut Held { texture, lightmap, .. } = self.held(image)?;
+        let tile = lightmap.unwrap_or_else(|| {
+            self.lightmaps.add(&Image::from_texture(self.textures.texture(texture)))
+        });
+        let held = self.held(image)?;
+        (held.lightmap, held.is_used) = (Some(tile), true);
+        Ok(tile)
+    }
+
+    /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front. A
+    /// lightmap's mip level follows their mean texel density, so add surfaces that differ in it apart.
     pub fn add(
         &mut self,
         vertices: &[Vertex],
@@ -133,26 +185,23 @@ impl Rasterizer {
             return Err(Error::setting("vertices", "a texture or light coordinate is not finite"));
         }
         check_indices(triangles, vertices.len())?;
-        let mapping = |ImageId(image), place: fn(&Vertex) -> [f32; 2]| -> Result<Mapping> {
-            let tile = self.images.tiles().get(image);
-            let tile =
-                *tile.ok_or(Error::setting("material", "names another rasterizer's image"))?;
-            Ok(Mapping { tile, per_metre: density(vertices, triangles, place) })
-        };
-        let texture = mapping(material.texture.unwrap_or(WHITE), |vertex| vertex.texture)?;
+        let tile =
+            material.lightmap.map_or(Ok(self.lightmaps.tiles()[0]), |it| self.lightmap(it))?;
+        let (mut texture, mut opacity) = Default::default();
+        if let Some(held) = material.texture.map(|it| self.held(it)).transpose()? {
+            (texture, opacity, held.is_used) = (held.texture, held.opacity, true);
+        }
+        self.textures.prepare(Look::Clean);
         let draw_state = DrawState {
-            texture,
-            pass: Pass::of(texture.tile.opacity, 1.0),
-            light: mapping(material.lightmap.unwrap_or(FULL_LIGHT), |vertex| vertex.light)?,
+            texture: self.textures.binding(texture),
+            pass: Pass::of(opacity, 1.0),
+            light: Mapping { tile, per_metre: light_density(vertices, triangles) },
             two_sided: material.two_sided,
             ..DrawState::default()
         };
         self.positions.extend(vertices.iter().map(|vertex| DVec3::from(vertex.position)));
-        self.mesh.vertices.extend(vertices.iter().map(|vertex| strips::Vertex {
-            clearance: strips::Vertex::HEAD_ON,
-            texture: vertex.texture.into(),
-            light: vertex.light.into(),
-            ..Default::default()
+        self.mesh.vertices.extend(vertices.iter().map(|vertex| {
+            strips::Vertex::new(Default::default(), vertex.texture.into(), vertex.light.into())
         }));
         for &[a, b, c] in triangles {
             self.mesh
@@ -168,6 +217,7 @@ impl Rasterizer {
     pub fn clear(&mut self) {
         self.positions.clear();
         self.mesh.clear();
+        self.images.iter_mut().flatten().for_each(|held| held.is_used = false);
     }
 
     /// Draws all that is nearer than `far` metres into `pixels`, as [`crate::Renderer::render`]
@@ -195,8 +245,8 @@ impl Rasterizer {
         });
         let job = Job {
             projection: Projection::new(&Frustum::new(camera, size, far), size, grid),
-            textures: &self.images,
-            lightmaps: &self.images,
+            textures: &self.textures,
+            lightmaps: &self.lightmaps,
             sky: &self.backdrop,
             grain: None,
             haze: self.fog.0,
@@ -205,15 +255,15 @@ impl Rasterizer {
             look: Look::Clean,
             simd: Simd::Auto,
         };
-        Ok(self.stages.draw(std::slice::from_ref(&self.mesh), &job, Target::Colours(pixels)))
+        Ok(self.stages.draw(std::slice::from_ref(&self.mesh), &job, Target::Colours(pixels)).drawn)
     }
 }
 
-/// The mean change in an image's coordinates over one metre of these triangles.
-fn density(vertices: &[Vertex], triangles: &[[u32; 3]], place: fn(&Vertex) -> [f32; 2]) -> f32 {
+/// The mean change in the lightmap's coordinates over one metre of these triangles.
+fn light_density(vertices: &[Vertex], triangles: &[[u32; 3]]) -> f32 {
     let (mut on_image, mut in_world) = (0.0, 1e-30);
     for corners in triangles.iter().map(|corners| corners.map(|at| &vertices[at as usize])) {
-        let [a, b, c] = corners.map(|corner| Vec2::from(place(corner)));
+        let [a, b, c] = corners.map(|corner| Vec2::from(corner.light));
         on_image += f64::from((b - a).perp_dot(c - a).abs());
         let [a, b, c] = corners.map(|corner| DVec3::from(corner.position));
         in_world += (b - a).cross(c - a).length();

@@ -115,6 +115,7 @@ impl Session {
         if self.picture.size != size {
             self.picture = Canvas::new(size);
         }
+        self.renderer.set_measures_error(self.hud);
         let stats = self.renderer.render(&self.pilot.camera, size, &mut self.picture.pixels)?;
         self.meter.record(stats, self.renderer.settings());
         self.annotate();

@@ -91,11 +91,13 @@ fn frames_are_drawn_ridden_and_exported() -> Result<()> {
     renderer.skip(&camera, SIZE)?;
     renderer.freeze(None);
     renderer.cut();
+    renderer.set_measures_error(true);
     let Stats {
         triangles, drawn, patches, occluded, cache_hits, props, detail, far, error, ..
     } = renderer.render(&camera, SIZE, &mut pixels)?;
     assert!(drawn <= triangles && triangles <= renderer.settings().budget as usize && patches > 0);
-    assert!(occluded + cache_hits + props < 5000 && detail > 0.0 && far == 900.0 && error < 1.0);
+    assert!(occluded + cache_hits + props < 5000 && detail > 0.0 && far == 900.0);
+    assert!(error.is_some_and(|pixels| pixels < 1.0));
     let Stats { lod_ms, tessellate_ms, raster_ms, frame_ms, .. } =
         renderer.render_depth(&camera, SIZE, &mut [0; 64 * 48])?;
     assert!((lod_ms + tessellate_ms + raster_ms - frame_ms).abs() < 1e-3);

@@ -35,10 +35,13 @@ fn holds(toured: &Scene, cameras: u32, cases: &[(u32, LodRule, bool)]) {
                 (it.budget, it.lod, it.morph, it.far) = (budget, lod, morph, far)
             };
             let mut renderer = renderer(&scene, change);
+            renderer.set_measures_error(true);
             let stats = renderer.render_depth(&camera, SIZE, &mut depths).unwrap();
             let mesh = renderer.mesh(Scope::visible(camera, SIZE)).unwrap();
             let worst = patches.worst(&mesh, &camera, SIZE, stats.far);
-            ratios.extend(worst.map(|worst| (f64::from(stats.error) / worst, budget, lod, along)));
+            ratios.extend(
+                worst.map(|worst| (f64::from(stats.error.unwrap()) / worst, budget, lod, along)),
+            );
         }
     }
     ratios.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -97,6 +97,7 @@ fn soak(seed: usize, scene: &Arc<Scene>, is_one_sheet: bool) {
         change_settings(random, &mut renderer, 1.0);
         let place = in_box(random, scene.bounds().map(DVec3::from));
         renderer.add_instance(Instance::new(model, Transform::at(place.into()))).unwrap();
+        renderer.set_measures_error(true);
         let size = [random.random_range(1..80), random.random_range(1..50)];
         let mut camera = any_camera(random, scene);
         for _ in 0..RUN {
@@ -108,7 +109,7 @@ fn soak(seed: usize, scene: &Arc<Scene>, is_one_sheet: bool) {
                 stats.triangles <= settings.budget as usize,
                 "{seed}: {camera:?}, {settings:?}"
             );
-            assert!(stats.error.is_finite(), "{seed}: {camera:?}, {settings:?}");
+            assert!(stats.error.is_some_and(f32::is_finite), "{seed}: {camera:?}, {settings:?}");
         }
     }
 }

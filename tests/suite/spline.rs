@@ -64,6 +64,7 @@ fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
         let above = [200.0, 500.0, 900.0, 1500.0][view % 4];
         let camera = camera(&scene, 0.1 + 0.8 * place, above, [bearing, 0.1 * (view % 3) as f64]);
         renderer.cut();
+        renderer.set_measures_error(true);
         let stats = renderer.render_depth(&camera, SIZE, &mut vec![0; SIZE[0] * SIZE[1]]).unwrap();
         let mesh = renderer.mesh(Scope::visible(camera, SIZE)).unwrap();
         let (eye, focal) = (DVec3::from(camera.eye), 224.0 / libm::tan(30f64.to_radians()));
@@ -79,11 +80,11 @@ fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
         let pixels = Vec::from_iter(in_pixels);
         let worst = pixels.iter().fold(DVec2::ZERO, |worst, &it| worst.max(it));
         let rms = (pixels.iter().map(|it| it.x * it.x).sum::<f64>() / pixels.len() as f64).sqrt();
-        let ratios = f64::from(stats.error) / worst;
+        let ratios = f64::from(stats.error.unwrap()) / worst;
         println!("{above} m up: rms {rms:.2} px, worst {worst:.2}, reported ÷ worst {ratios:.2}");
         assert!(rms <= 0.7 && worst.x <= 3.5 && ratios.x >= 1.0);
         // Where nearly every sample in view is a vertex, the worst error lies between samples.
-        assert!(ratios.y <= 2.0 || (rms < 0.05 && stats.error < 2.0));
+        assert!(ratios.y <= 2.0 || (rms < 0.05 && stats.error.unwrap() < 2.0));
     }
 }
 

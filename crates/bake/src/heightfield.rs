@@ -13,7 +13,7 @@ use piste_scene::paint::alpine::Landform;
 use piste_scene::progress::{Meter, Progress};
 use piste_scene::scene::{Content, Heightfield, LightSource, PaintPoint, Scene, WaterPlane};
 use piste_scene::texture::ground::{self, Kind};
-use piste_scene::texture::{Image, Shading, Wrap};
+use piste_scene::texture::{Image, Shading, Texture, Wrap};
 use rayon::prelude::*;
 
 /// A lightmap with more cells a side casts fewer rays a texel at the objects on its ground.
@@ -96,10 +96,8 @@ pub fn lightmap(
 
 /// The kind of ground that a draped picture seems to show at a place.
 #[inline]
-fn kind_under(drape: &Image, place: Vec2, normal: DVec3) -> Kind {
-    let place = drape.wrap.apply(place);
-    let nearest = |at: f32| ((at * drape.cells as f32 + 0.5) as usize).min(drape.cells);
-    let [blue, green, red, _] = drape.texel(nearest(place.x), nearest(place.y)).map(i32::from);
+fn kind_under(drape: &Texture, place: Vec2, normal: DVec3) -> Kind {
+    let [blue, green, red, _] = drape.finest().nearest(place).map(i32::from);
     match () {
         () if blue.min(green).min(red) > 190 => Kind::Snow,
         () if normal.y < 0.72 => Kind::Rock,

@@ -3,9 +3,11 @@
 #![warn(missing_docs)]
 
 use super::{LightQuality, heightfield, models, patches, sky, sunlight, water};
+use piste_scene::scene::Content;
 use piste_scene::scene::Scene;
-use piste_scene::texture::{Atlas, Image, Opacity, Storage, Wrap, ground};
+use piste_scene::texture::{Storage, Wrap, ground};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 
 /// What the console look takes of a console's video memory, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +30,7 @@ pub struct VideoMemory {
 /// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
 pub fn video_memory(scene: &Scene, size: [usize; 2]) -> VideoMemory {
     let frame_buffers = (size[0] as u64).saturating_mul(size[1] as u64).saturating_mul(6);
-    let textures: u64 =
-        Vec::from_iter(scene.content.images()).into_par_iter().map(texture_bytes).sum();
+    let textures = texture_bytes(&scene.content);
     let labelled = labelled_sizes(scene);
     let textures = textures + if labelled.is_empty() { 0 } else { grain_bytes() };
     let labels: u64 = labelled.into_iter().map(Storage::label_bytes).sum();
@@ -73,12 +74,10 @@ fn lightmap_sizes(scene: &Scene) -> Vec<usize> {
     own.chain(given).chain(heightfields).chain(water).chain(models::lightmap_cells(scene)).collect()
 }
 
-fn texture_bytes((image, opacity): (&Image, Opacity)) -> u64 {
-    let mut atlas = Atlas::default();
-    let tile = atlas.add_texture(image, opacity);
-    let colours = atlas.texture_colours(tile);
-    Storage::Textures.index_bytes(image.cells, image.wrap, colours)
-        + Storage::palette_bytes(colours)
+fn texture_bytes(content: &Content) -> u64 {
+    let used = content.material_textures().map(|it| ((it.0.identity(), it.1), it));
+    let distinct = BTreeMap::from_iter(used).into_par_iter();
+    distinct.map(|(_, (texture, opacity))| texture.palettised_bytes(opacity)).sum()
 }
 
 fn grain_bytes() -> u64 {

@@ -6,7 +6,8 @@ use super::{Exposure, Light, LightQuality, paint};
 use glam::{DVec3, Vec3};
 use piste_scene::model::Face;
 use piste_scene::scene::{Content, LightSource, Material, PaintPoint, Scene, SurfacePatch};
-use piste_scene::texture::{Image, Opacity, Shading};
+use piste_scene::texture::Texture;
+use piste_scene::texture::{Opacity, Shading};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::iter::Sum;
@@ -328,11 +329,13 @@ fn heightfield_tree(scene: &Scene) -> WideBvh {
 }
 
 /// A texture's linear colour, from a few of its texels.
-fn mean_colour(image: &Image) -> Vec3 {
-    let texels = image.texels.iter().step_by(image.texels.len() / 64 + 1);
+fn mean_colour(texture: &Texture) -> Vec3 {
+    let (level, [width, height]) = (texture.finest(), texture.finest().own_size());
+    let indices = (0..width * height).step_by(width * height / 64 + 1);
+    let texels = indices.map(|index| level.texel(index % width, index / width));
     let count = texels.len() as f32;
     let linear = |channel: u8| libm::powf(f32::from(channel) / 255.0, 2.2);
-    texels.map(|&[blue, green, red, _]| Vec3::from([red, green, blue].map(linear))).sum::<Vec3>()
+    texels.map(|[blue, green, red, _]| Vec3::from([red, green, blue].map(linear))).sum::<Vec3>()
         / count
 }
 

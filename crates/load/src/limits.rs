@@ -9,7 +9,7 @@ const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 
 /// Says which limit so many more of each would pass.
 pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result<(), String> {
-    let texels = content.textures.iter().map(|image| image.texels.len()).sum();
+    let texels = content.textures.iter().map(|texture| texture.texel_count()).sum();
     let samples =
         content.heightfields.iter().map(|heightfield| heightfield.map.heights.len()).sum();
     let counts = [
@@ -28,13 +28,15 @@ pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result
 
 #[test]
 fn one_more_than_a_scene_holds_is_refused() {
-    // Zeros that are never touched take no memory.
+    use piste_scene::texture::{Texture, Wrap};
+    // Zeros that are never touched take no memory, and clones of a texture share theirs.
     let holding = |texels: usize, samples: usize| {
         let map = piste_scene::heightmap::Heightmap::new(2, glam::DVec2::ONE, vec![0.0; 4]);
         let mut content = piste_scene::fixtures::heightfield(map, Default::default());
         std::sync::Arc::make_mut(&mut content.heightfields[0].map).heights = vec![0.0; samples];
-        content.textures.truncate(1);
-        content.textures[0].texels = vec![[0; 4]; texels];
+        let strip = Texture::from_fn([4097, 16], Wrap::Clamp, |_, _| [0; 4]);
+        let rest = vec![Texture::solid([0; 3]); texels % strip.texel_count()];
+        content.textures = [vec![strip.clone(); texels / strip.texel_count()], rest].concat();
         content
     };
     let most = [2_000_000, 1_000_000, 16 * 4097 * 4097, 2 * 16_385 * 16_385];

@@ -1,279 +1,247 @@
-//! Draws one band of rows from its binned triangles.
+//! Draws one band of rows: finds what is visible, shades it, and then adds what is see-through.
 
-use super::bin::Bins;
-use super::blend::{Blender, Order, Slab};
-use super::cull::Triangle;
-use super::cutout::AlphaTest;
-use super::dither::BAYER;
-use super::scan::Scanner;
-use super::shade::Shader;
-use super::style::Layer;
-use super::views::{self, Outline};
-use super::visibility::Visibility;
-use super::{BAND_ROWS, Job, reference, reference_alpha};
-use fearless_simd::{Simd, dispatch};
+use crate::geometry::{Bins, Entry, Layer};
+use crate::scan::{AlphaTest, BLOCK, BandView, Setup, SpanQueue, Visibility, draw_solid};
+use crate::shade::{Canvas, Inputs, Shader};
+use crate::vector::{Lanes, kernel};
+use crate::{BAND_ROWS, Job, blend, dither, views};
+use fearless_simd::prelude::*;
 use piste_scene::{Look, Show};
 
 /// A worker's buffers.
 #[derive(Default)]
 pub struct Band {
-    index: usize,
-    seen: Visibility,
+    /// The band's triangles, by [`Layer`].
+    lists: [Vec<Entry>; 4],
     scanner: Box<Scanner>,
+    /// What is nearest of the opaque triangles, and of the overlays in front of those.
+    opaque: Visibility,
+    overlay: Visibility,
+    sorter: blend::Sorter,
     shader: Box<Shader>,
-    alpha_test: Box<AlphaTest>,
-    blender: Box<Blender>,
-    order: Order,
-    /// The depths from before an overlay, where blended triangles need them.
-    opaque: Vec<f32>,
-    /// For the views that show triangles: one for each of the band's.
-    outlines: Vec<Outline>,
+    canvas: Canvas,
 }
 
-/// What one scanline pass puts in the visibility buffer.
-#[derive(Clone, Copy)]
-struct Scan {
-    solid: &'static [Layer],
-    /// These have the alpha test.
-    tested: &'static [Layer],
-    /// Whether it keeps the depths of the pass before, and counts depth biases.
-    is_later: bool,
+#[derive(Default)]
+struct Scanner {
+    setup: Setup,
+    queue: SpanQueue,
+    alpha_test: AlphaTest,
 }
 
-impl Scan {
-    const OPAQUE: Self =
-        Self { solid: &[Layer::Opaque], tested: &[Layer::Cutout], is_later: false };
-    const OVERLAY: Self = Self { solid: &[Layer::Overlay], tested: &[], is_later: true };
-    const DEPTHS: Self = Self {
-        solid: &[Layer::Opaque, Layer::Overlay],
-        tested: &[Layer::Cutout, Layer::Blended],
-        is_later: false,
-    };
-    /// The views that show triangles take the blended ones as solid.
-    const LEVELS: Self = Self { solid: &[Layer::Opaque, Layer::Blended], ..Self::OPAQUE };
-    const BLENDED_WIRES: Self = Self { solid: &[Layer::Blended], ..Self::OVERLAY };
+/// How a layer's triangles go into a visibility buffer.
+#[derive(Clone, Copy, PartialEq)]
+enum Test {
+    Depth,
+    /// With each triangle's depth bias.
+    BiasedDepth,
+    DepthAndAlpha,
+}
+
+impl Scanner {
+    #[inline(never)]
+    fn scan<S: Lanes>(
+        &mut self,
+        simd: S,
+        (job, band): (&Job, &BandView),
+        triangles: (Layer, &[Entry]),
+        test: Test,
+        seen: &mut Visibility,
+    ) {
+        if triangles.1.is_empty() {
+            return;
+        }
+        let Self { setup, queue, alpha_test } = self;
+        kernel!(simd, {
+            let mut draw = |setup: &Setup, queue: &mut SpanQueue| match test {
+                Test::DepthAndAlpha => {
+                    alpha_test.draw(simd, (job, band, &setup.planes), queue, seen)
+                }
+                _ => draw_solid(simd, band, queue, seen),
+            };
+            setup.add(
+                simd,
+                band,
+                triangles,
+                test == Test::BiasedDepth,
+                #[inline(always)]
+                |setup, group| {
+                    queue.add(simd, band, group);
+                    while queue.is_full() {
+                        draw(setup, queue);
+                    }
+                },
+            );
+            while !queue.is_empty() {
+                draw(setup, queue);
+            }
+            if test == Test::DepthAndAlpha {
+                alpha_test.finish(simd, job, &setup.planes, seen);
+            }
+        })
+    }
 }
 
 impl Band {
-    pub fn move_to(&mut self, index: usize, [width, rows]: [usize; 2]) {
-        self.index = index;
-        self.seen.rows = (index * BAND_ROWS) as i32..(index * BAND_ROWS + rows) as i32;
-        self.seen.width = width;
-    }
-
-    pub fn draw_colours(&mut self, bins: &[Bins], job: &Job, pixels: &mut [u32]) {
+    pub fn draw_colours<S: Lanes>(
+        &mut self,
+        simd: S,
+        job: &Job,
+        band: &BandView,
+        pixels: &mut [u32],
+    ) {
+        self.begin(simd, band);
         match job.show {
-            Show::Overdraw => views::overdraw(bins, self.index, &self.seen, pixels),
+            Show::Overdraw => views::overdraw(band, &mut self.scanner.setup, &self.lists, pixels),
             Show::Depth => {
-                self.draw_depths_as(bins, job, pixels, |depth| u32::from(depth >> 8) * 0x01_0101)
+                self.write_depths(simd, job, band, pixels, |it| u32::from(it >> 8) * 0x01_0101)
             }
             _ => {
-                self.draw_layers(bins, job, pixels);
-                if job.look == Look::Console {
-                    dispatch!(job.simd.level(), _ => dither(pixels, self.seen.width));
-                }
+                self.draw_layers(simd, job, band);
+                self.write_colours(simd, job.look, band.projection.size[0], pixels);
             }
         }
     }
 
-    pub fn draw_depths(&mut self, bins: &[Bins], job: &Job, depths: &mut [u16]) {
-        self.draw_depths_as(bins, job, depths, |depth| depth);
-    }
-
-    fn draw_depths_as<T>(
+    pub fn draw_depths<S: Lanes>(
         &mut self,
-        bins: &[Bins],
+        simd: S,
         job: &Job,
-        pixels: &mut [T],
-        convert: fn(u16) -> T,
+        band: &BandView,
+        depths: &mut [u16],
     ) {
-        self.find_visible(bins, job, Scan::DEPTHS);
-        self.open_sky(bins);
-        for (index, pixel) in pixels.iter_mut().enumerate() {
-            *pixel = convert((f32::from(u16::MAX) / self.seen.at(index).1 + 0.5) as u16);
+        self.begin(simd, band);
+        self.write_depths(simd, job, band, depths, |depth| depth);
+    }
+
+    fn begin<S: Lanes>(&mut self, simd: S, band: &BandView) {
+        Bins::list(simd, band.meshes, (band.top / BAND_ROWS) as u16, &mut self.lists);
+        self.scanner.setup.entries.clear();
+        self.opaque.clear(simd, band.projection.size[0], None);
+    }
+
+    fn scan_opaque<S: Lanes>(
+        &mut self,
+        simd: S,
+        job: &Job,
+        band: &BandView,
+        layers: &[(Layer, Test)],
+    ) {
+        for &(layer, test) in layers {
+            let triangles = (layer, &self.lists[layer as usize][..]);
+            self.scanner.scan(simd, (job, band), triangles, test, &mut self.opaque);
         }
     }
 
-    fn draw_layers(&mut self, bins: &[Bins], job: &Job, pixels: &mut [u32]) {
-        let first = if job.show == Show::Lod { Scan::LEVELS } else { Scan::OPAQUE };
-        self.find_visible(bins, job, first);
-        #[cfg(feature = "bench")]
-        if super::floor::VISIBILITY_ONLY.load(std::sync::atomic::Ordering::Relaxed) {
-            return;
+    /// Finds the nearest triangles of a layer that are in front of the opaque ones. Says if it has any.
+    fn scan_overlay<S: Lanes>(
+        &mut self,
+        simd: S,
+        job: &Job,
+        band: &BandView,
+        layer: Layer,
+    ) -> bool {
+        let triangles = &self.lists[layer as usize];
+        if !triangles.is_empty() {
+            self.overlay.clear(simd, band.projection.size[0], Some(&self.opaque));
+            self.scanner.scan(
+                simd,
+                (job, band),
+                (layer, triangles),
+                Test::BiasedDepth,
+                &mut self.overlay,
+            );
         }
-        let [overlay, blended] =
-            [Layer::Overlay, Layer::Blended].map(|it| self.count(bins, &[it]) > 0);
-        if blended {
-            self.order.sort(bins, self.index);
-            self.opaque.clear();
-            self.opaque.extend_from_slice(self.seen.depths());
+        !triangles.is_empty()
+    }
+
+    fn draw_layers<S: Lanes>(&mut self, simd: S, job: &Job, band: &BandView) {
+        self.scan_opaque(
+            simd,
+            job,
+            band,
+            &[(Layer::Opaque, Test::Depth), (Layer::Cutout, Test::DepthAndAlpha)],
+        );
+        if job.show == Show::Lod {
+            self.scan_opaque(simd, job, band, &[(Layer::Blended, Test::Depth)]);
         }
-        self.open_sky(bins);
-        self.shade(job, false, pixels);
+        let inputs = Inputs { job, band, setup: &self.scanner.setup };
+        self.shader.draw_visible(simd, inputs, &self.opaque, &mut self.canvas);
+        views::mark(inputs, &self.opaque, &mut self.canvas);
         if job.show == Show::Lod {
             return;
         }
-        if overlay {
-            self.find_visible(bins, job, Scan::OVERLAY);
-            if blended {
-                self.blend(bins, job, true, pixels);
-            }
-            self.shade(job, true, pixels);
+        self.sorter.sort(band.meshes, &mut self.lists[Layer::Blended as usize]);
+        // Water can lie between two blended triangles, so those behind it are drawn before it.
+        let has_overlay = self.scan_overlay(simd, job, band, Layer::Overlay);
+        if has_overlay {
+            self.blend(simd, job, band, [Some(false), Some(true)]);
+            let inputs = Inputs { job, band, setup: &self.scanner.setup };
+            self.shader.draw_overlay(simd, inputs, &self.overlay, &mut self.canvas);
+            views::mark(inputs, &self.overlay, &mut self.canvas);
         }
-        if blended {
-            self.blend(bins, job, false, pixels);
-            if job.show == Show::Wireframe {
-                self.find_visible(bins, job, Scan::BLENDED_WIRES);
-                views::wireframe(&self.seen, &self.outlines, pixels);
-            }
-        }
-    }
-
-    /// Openings to the sky have hidden what lies behind them. Now they go to the far plane.
-    fn open_sky(&mut self, bins: &[Bins]) {
-        if bins.iter().any(Bins::has_sky) {
-            let (depths, ids) = self.seen.buffers();
-            depths
-                .iter_mut()
-                .zip(ids)
-                .for_each(|(inv_w, id)| *inv_w = if *id == 0 { 1.0 } else { *inv_w });
+        self.blend(simd, job, band, [Some(has_overlay), None]);
+        if job.show == Show::Wireframe && self.scan_overlay(simd, job, band, Layer::Blended) {
+            views::mark(
+                Inputs { job, band, setup: &self.scanner.setup },
+                &self.overlay,
+                &mut self.canvas,
+            );
         }
     }
 
-    fn count(&self, bins: &[Bins], layers: &[Layer]) -> usize {
-        let count = |&layer| bins.iter().map(move |bins| bins.indices(self.index, layer).len());
-        layers.iter().flat_map(count).sum()
-    }
-
-    fn shade(&mut self, job: &Job, overlay: bool, pixels: &mut [u32]) {
-        match job.simd {
-            piste_scene::Simd::Off => reference::shade(&self.seen, job, overlay, pixels),
-            vectors => {
-                dispatch!(vectors.level(), simd => {
-                    self.shader.shade(simd, &self.seen, job, overlay, pixels)
-                })
-            }
-        }
-        match job.show {
-            Show::Wireframe => views::wireframe(&self.seen, &self.outlines, pixels),
-            Show::Lod => views::levels(&self.seen, &self.outlines, pixels),
-            _ => {}
+    /// Draws the blended triangles that are in front of one buffer and not in front of another. Each
+    /// is named by whether it is the overlay's.
+    fn blend<S: Lanes>(&mut self, simd: S, job: &Job, band: &BandView, between: [Option<bool>; 2]) {
+        let [back, front] =
+            between.map(|it| it.map(|it| if it { &self.overlay } else { &self.opaque }));
+        let slab = blend::Slab { back: back.unwrap_or(&self.opaque), front };
+        let triangles = &self.lists[Layer::Blended as usize];
+        if !triangles.is_empty() {
+            let target = (&mut *self.shader, &mut self.canvas);
+            blend::draw(simd, (job, band), &mut self.scanner.setup, triangles, slab, target);
         }
     }
 
+    /// Copies the band's blocks into the picture's rows.
     #[inline(never)]
-    fn blend(&mut self, bins: &[Bins], job: &Job, behind_overlay: bool, pixels: &mut [u32]) {
-        let slab = Slab { seen: &self.seen, opaque: &self.opaque, behind_overlay };
-        let triangles = self.order.triangles(bins);
-        match job.simd {
-            piste_scene::Simd::Off => {
-                triangles.for_each(|it| reference_alpha::blend(it, slab, job, pixels))
+    fn write_colours<S: Lanes>(&self, simd: S, look: Look, width: usize, pixels: &mut [u32]) {
+        kernel!(simd, {
+            for (row, pixels) in pixels.chunks_mut(width).enumerate() {
+                let (whole, rest) = pixels.as_chunks_mut::<BLOCK>();
+                let mut last = [0; BLOCK];
+                let lines = self.canvas.lines[row..].iter().step_by(BAND_ROWS);
+                for (out, line) in whole.iter_mut().chain([&mut last]).zip(lines) {
+                    for at in (0..BLOCK).step_by(S::LANES) {
+                        let mut colours = S::u32s::from_slice(simd, &line.0[at..at + S::LANES]);
+                        if look == Look::Console {
+                            colours = dither::to_five_bits(simd, colours, row);
+                        }
+                        (colours & 0xFF_FFFF).store_slice(&mut out[at..at + S::LANES]);
+                    }
+                }
+                rest.copy_from_slice(&last[..rest.len()]);
             }
-            vectors => dispatch!(vectors.level(), simd => for triangle in triangles {
-                self.blender.draw(simd, triangle, slab, job, pixels);
-            }),
-        }
+        })
     }
 
-    fn find_visible(&mut self, bins: &[Bins], job: &Job, scan: Scan) {
-        let [solid, tested] = [scan.solid, scan.tested].map(|layers| self.count(bins, layers));
-        if matches!(job.show, Show::Wireframe | Show::Lod) {
-            let all = [scan.solid, scan.tested].map(|it| triangles(bins, self.index, it));
-            self.outlines.clear();
-            self.outlines.extend(all.into_iter().flatten().map(|(bins, triangle)| {
-                Outline::new(bins.corners(triangle), bins.style(triangle).coarseness)
-            }));
-        }
-        if job.simd == piste_scene::Simd::Off {
-            self.seen.clear(solid + tested, scan.is_later);
-            reference::scan(&mut self.seen, triangles(bins, self.index, scan.solid), scan.is_later);
-        } else {
-            dispatch!(job.simd.level(), simd => {
-                self.seen.clear(solid + tested, scan.is_later);
-                self.scan(simd, bins, scan.solid, scan.is_later);
-            });
-        }
-        if tested > 0 {
-            self.scan_tested(bins, job, scan.tested, solid as u32 + 1);
-        }
-    }
-
-    #[inline(never)]
-    fn scan_tested(&mut self, bins: &[Bins], job: &Job, layers: &[Layer], first_id: u32) {
-        let triangles = (first_id..).zip(triangles(bins, self.index, layers));
-        let triangles = triangles.map(|(id, (bins, triangle))| (id, bins, triangle));
-        match job.simd {
-            piste_scene::Simd::Off => {
-                triangles.for_each(|it| reference_alpha::scan(&mut self.seen, job, it))
-            }
-            vectors => {
-                dispatch!(vectors.level(), simd => self.queue_tested(simd, bins, job, layers, first_id))
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn queue_tested<S: Simd>(
+    fn write_depths<S: Lanes, T>(
         &mut self,
         simd: S,
-        bins: &[Bins],
         job: &Job,
-        layers: &[Layer],
-        first_id: u32,
+        band: &BandView,
+        pixels: &mut [T],
+        convert: impl Fn(u16) -> T,
     ) {
-        let (Self { scanner, seen, alpha_test, index, .. }, mut id) = (self, first_id);
-        for (bins, layer) in layers.iter().flat_map(|&it| bins.iter().map(move |bins| (bins, it))) {
-            let mut triangles = bins.indices(*index, layer);
-            while let Some(&first) = triangles.first() {
-                let cutoff = bins.style(bins.triangle(first)).cutoff;
-                let taken = scanner
-                    .add::<S, true>(simd, seen, (bins, triangles), id, |it| it.cutoff == cutoff);
-                alpha_test.cutoff = cutoff;
-                alpha_test.flush(simd, scanner, seen, job);
-                (triangles, id) = (&triangles[taken..], id + taken as u32);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, bins: &[Bins], layers: &[Layer], biased: bool) {
-        let (Self { scanner, seen, index, .. }, mut id) = (self, 1);
-        for (bins, layer) in layers.iter().flat_map(|&it| bins.iter().map(move |bins| (bins, it))) {
-            let mut triangles = bins.indices(*index, layer);
-            while let Some(&first) = triangles.first() {
-                let bias = if biased { bins.style(bins.triangle(first)).depth_bias } else { 1.0 };
-                let taken = scanner.add::<S, false>(simd, seen, (bins, triangles), id, |it| {
-                    !biased || it.depth_bias == bias
+        let solid = [Layer::Opaque, Layer::Overlay].map(|layer| (layer, Test::Depth));
+        let tested = [Layer::Cutout, Layer::Blended].map(|layer| (layer, Test::DepthAndAlpha));
+        self.scan_opaque(simd, job, band, [solid, tested].as_flattened());
+        for (row, pixels) in pixels.chunks_mut(band.projection.size[0]).enumerate() {
+            for (column, pixel) in pixels.iter_mut().enumerate() {
+                *pixel = convert(match self.opaque.at(column, row) {
+                    (0, _) => u16::MAX,
+                    (_, inv_w) => (f32::from(u16::MAX) / inv_w + 0.5) as u16,
                 });
-                scanner.flush(simd, seen, bias);
-                (triangles, id) = (&triangles[taken..], id + taken as u32);
-            }
-        }
-    }
-}
-
-/// A band's triangles, in the order of their ids.
-fn triangles<'a>(
-    bins: &'a [Bins],
-    band: usize,
-    layers: &'a [Layer],
-) -> impl Iterator<Item = (&'a Bins, &'a Triangle)> {
-    let of = move |layer| {
-        bins.iter().flat_map(move |bins| bins.band(band, layer).map(move |it| (bins, it)))
-    };
-    layers.iter().copied().flat_map(of)
-}
-
-/// Ordered dither to five bits a channel: adds −4 to 3 in a 4 × 4 pattern, then truncates. A band
-/// starts on a multiple of 4 rows.
-#[inline(always)]
-fn dither(pixels: &mut [u32], width: usize) {
-    for (row, pixels) in pixels.chunks_mut(width).enumerate() {
-        let pattern: [i16; 64] =
-            std::array::from_fn(|byte| i16::from(BAYER[row % 4][byte / 4 % 4] / 2) - 4);
-        for channels in bytemuck::cast_slice_mut::<u32, u8>(pixels).chunks_mut(pattern.len()) {
-            for (channel, offset) in channels.iter_mut().zip(pattern) {
-                *channel = (i16::from(*channel) + offset).clamp(0, 255) as u8 & 0xF8;
             }
         }
     }

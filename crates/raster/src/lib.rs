@@ -1,66 +1,52 @@
 //! A binning scanline rasterizer, in the manner of the PlayStation 2's Graphics Synthesizer.
 //!
-//! Terrain triangles cover a few pixels each, so shading them one by one would leave most vector
-//! lanes idle. So shading is deferred, through a [`visibility`] buffer (Burns and Hunt, 2013):
+//! Terrain triangles cover a few pixels each, so drawing them one by one would leave most vector
+//! lanes idle. So every stage works on a vector of things at once, and shading is deferred until
+//! visibility is known:
 //!
-//! 1. [`bin`] projects each vertex once, clips, [`cull`]s, and sorts triangles into bands of rows.
-//! 2. [`scan`] takes each triangle's spans from its [`edges`], and writes only depth and an id.
-//!    [`cutout`] does the same for triangles with holes, which must look up a texel first.
-//! 3. [`spread`] turns each run of one id into texture and light coordinates.
-//! 4. [`shade`] textures, lights and fogs each [`segment`], a pixel once and every lane busy. On a
-//!    heightmap, [`ground`] sharpens the borders between kinds of ground and adds their [`grain`].
-//! 5. [`blend`] draws what is see-through over that, far to near.
+//! ```text
+//!   each mesh    geometry   project ─▶ cull ─▶ clip
+//!                                       │  the bands that each triangle reaches
+//!                                       ▼
+//!   each band    scan       setup ─▶ spans ─▶ queue ─▶ solid, or cutout
+//!   of 16 rows                          │  the depth and the id of each pixel's nearest triangle
+//!                                       ▼
+//!   each tile    shade      fragments ─▶ locate ─▶ fetch ─▶ filter and combine ─▶ fog
+//!   of a band                           │  the band's colours
+//!                                       ▼
+//!                blend      what is see-through, far to near, through the same shading
+//! ```
 //!
-//! No step's arithmetic depends on the vector width or on how the work was divided, so a frame is
-//! the same bytes on any processor and any number of threads. [`mod@reference`] is steps 2 to 5 again
-//! for one pixel at a time: it is the easier one to read, and the tests hold the two together.
+//! Each kernel is written once, for any [`vector`] width. No arithmetic depends on that width or on
+//! how the work was divided, so a frame is the same bytes on any processor and any number of
+//! threads. `tests/oracle.rs` says in plain floats what the picture should be.
 
 mod band;
-mod bin;
 mod blend;
-mod clip;
-mod combine;
-mod cull;
-mod cutout;
 mod dither;
-mod edges;
-mod fetch;
-#[cfg(feature = "bench")]
-pub mod floor;
-mod fog;
-mod fragments;
-mod grain;
-mod ground;
-mod planes;
-mod project;
-mod reference;
-mod reference_alpha;
-mod reference_ground;
-mod reference_sample;
-mod sample;
+mod geometry;
 mod scan;
-mod segment;
 mod shade;
-mod sky;
-mod spread;
 pub mod strips;
-mod style;
 #[cfg(test)]
 mod tests;
+mod textures;
+mod vector;
 mod views;
-mod visibility;
 
-pub use grain::Grain;
-pub use project::Projection;
+pub use geometry::Projection;
+pub use shade::Grain;
+pub use textures::{Binding, TextureId, TextureTable};
 
-use crate::strips::Mesh;
 use band::Band;
-use bin::Bins;
-use fearless_simd::dispatch;
+use geometry::Bins;
 use piste_scene::texture::Atlas;
 use piste_scene::{Error, Look, Result, Show, Simd};
 use rayon::prelude::*;
+use scan::BandView;
 use std::sync::Mutex;
+use strips::Mesh;
+use vector::with_lanes;
 
 /// The most pixels across, and down.
 pub const MOST_PIXELS: usize = 8192;
@@ -72,18 +58,27 @@ const BAND_ROWS: usize = 16;
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub projection: Projection,
-    pub textures: &'a Atlas,
+    /// Prepared for the `look`.
+    pub textures: &'a TextureTable,
     pub lightmaps: &'a Atlas,
     /// Holds one image, laid out as [`piste_scene::texture::dome`] says.
     pub sky: &'a Atlas,
     /// Without it, a lightmap's labels mean nothing.
     pub grain: Option<Grain<'a>>,
     pub haze: [u8; 3],
-    /// The fraction of the draw distance at which fog begins.
+    /// The share of the draw distance at which fog begins.
     pub fog_start: f32,
     pub show: Show,
     pub look: Look,
     pub simd: Simd,
+}
+
+impl Job<'_> {
+    /// Which bits of a sample's two fractions count in the filter. The console had four of each.
+    #[inline(always)]
+    fn weight_mask(&self) -> u32 {
+        if self.look == Look::Console { 0x7800_7800 } else { 0x7F00_7FFF }
+    }
 }
 
 /// Where a picture goes: rows from the top, as wide as the projection says.
@@ -94,6 +89,13 @@ pub enum Target<'a> {
     Depths(&'a mut [u16]),
 }
 
+/// How many triangles a picture was given, and how many of them survived culling.
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    pub submitted: usize,
+    pub drawn: usize,
+}
+
 /// The buffers that frames reuse.
 #[derive(Default)]
 pub struct Rasterizer {
@@ -102,26 +104,33 @@ pub struct Rasterizer {
 }
 
 impl Rasterizer {
-    /// Draws the meshes in order, and returns how many of their triangles survived culling.
-    pub fn draw(&mut self, meshes: &[Mesh], job: &Job, target: Target) -> usize {
+    /// Draws the meshes in order.
+    pub fn draw(&mut self, meshes: &[Mesh], job: &Job, target: Target) -> Counts {
         if self.bins.len() < meshes.len() {
             self.bins.resize_with(meshes.len(), Bins::default);
         }
         let bins = &mut self.bins[..meshes.len()];
         bins.par_iter_mut().zip(meshes).for_each(|(bins, mesh)| {
-            dispatch!(job.simd.level(), simd => bins.fill(simd, mesh, &job.projection));
+            with_lanes!(job.simd, simd => bins.fill(simd, mesh, job));
         });
         let bins = &*bins;
         self.bands.resize_with(rayon::current_num_threads(), Band::default);
         match target {
-            Target::Colours(pixels) => share_bands(&mut self.bands, job, pixels, |band, pixels| {
-                band.draw_colours(bins, job, pixels);
-            }),
-            Target::Depths(depths) => share_bands(&mut self.bands, job, depths, |band, depths| {
-                band.draw_depths(bins, job, depths);
-            }),
+            Target::Colours(pixels) => {
+                share_bands(&mut self.bands, job, bins, pixels, |band, view, pixels| {
+                    with_lanes!(job.simd, simd => band.draw_colours(simd, job, view, pixels));
+                })
+            }
+            Target::Depths(depths) => {
+                share_bands(&mut self.bands, job, bins, depths, |band, view, depths| {
+                    with_lanes!(job.simd, simd => band.draw_depths(simd, job, view, depths));
+                })
+            }
         }
-        bins.iter().map(Bins::survivors).sum()
+        Counts {
+            submitted: bins.iter().map(|bins| bins.submitted).sum(),
+            drawn: bins.iter().map(|bins| bins.survivors).sum(),
+        }
     }
 }
 
@@ -146,16 +155,18 @@ pub fn check_size([width, height]: [usize; 2], buffer: Option<usize>) -> Result<
 fn share_bands<T: Send>(
     workers: &mut [Band],
     job: &Job,
+    meshes: &[Bins],
     picture: &mut [T],
-    draw: impl Fn(&mut Band, &mut [T]) + Sync,
+    draw: impl Fn(&mut Band, &BandView, &mut [T]) + Sync,
 ) {
-    let width = job.projection.size[0];
+    let (projection, width) = (&job.projection, job.projection.size[0]);
     let queue = Mutex::new(picture.chunks_mut(width * BAND_ROWS).enumerate());
     let next = || queue.lock().ok()?.next();
     workers.par_iter_mut().for_each(|band| {
-        while let Some((index, rows)) = next() {
-            band.move_to(index, [width, rows.len() / width]);
-            draw(band, rows);
+        while let Some((index, pixels)) = next() {
+            let view =
+                BandView { meshes, projection, top: index * BAND_ROWS, rows: pixels.len() / width };
+            draw(band, &view, pixels);
         }
     });
 }

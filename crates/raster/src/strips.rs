@@ -4,6 +4,7 @@
 //! triangle (left, right, new). Alternate rails make the classic strip; several steps on one rail
 //! make a fan. So k triangles always take k + 2 steps, and none is degenerate.
 
+use crate::Binding;
 use glam::{Vec2, Vec3};
 use piste_scene::bezier::{GridPoint, Weight};
 use piste_scene::texture::{Opacity, Shading, Tile};
@@ -13,27 +14,28 @@ use std::ops::Range;
 #[repr(C)]
 pub struct Vertex {
     pub position: GridPoint,
-    /// Metres from the eye to the surface's tangent plane here. Divided by depth it gives the
-    /// grazing angle, which biases the mip level. [`Vertex::HEAD_ON`] asks for no bias.
-    pub clearance: f32,
+    /// Blue, green, red and alpha, which multiply the texture if its batch
+    /// [is coloured](DrawState::is_coloured).
+    pub colour: [u8; 4],
     pub texture: Vec2,
     pub light: Vec2,
 }
 
 impl Vertex {
-    pub const HEAD_ON: f32 = 1e12;
-
-    /// For a [`DrawState::gouraud`] batch: carries red, green and blue light, where 128 is 1. Blue
-    /// goes in the clearance, above [`Vertex::HEAD_ON`], so that it still asks for no mip bias.
+    /// One with no colour of its own.
     #[inline]
-    pub fn with_colour(self, colour: Vec3) -> Self {
-        let clearance = Self::HEAD_ON * (1.0 + colour.z / 256.0);
-        Self { light: colour.truncate(), clearance, ..self }
+    pub fn new(position: GridPoint, texture: Vec2, light: Vec2) -> Self {
+        Self { position, colour: [255; 4], texture, light }
     }
 
-    /// What [`Vertex::with_colour`] was given.
-    pub fn colour(&self) -> Vec3 {
-        self.light.extend((self.clearance / Self::HEAD_ON - 1.0) * 256.0)
+    /// Its position and its colour; and its coordinates.
+    #[inline(always)]
+    pub(crate) fn quads(&self) -> [[u32; 4]; 2] {
+        let ([x, y, z], Self { texture, light, .. }) = (self.position.steps(), self);
+        [
+            [x as u32, y as u32, z as u32, u32::from_le_bytes(self.colour)],
+            [texture.x.to_bits(), texture.y.to_bits(), light.x.to_bits(), light.y.to_bits()],
+        ]
     }
 
     /// Exactly `self` at weight 0. Positions blend in fixed point, so shared ones stay equal.
@@ -42,7 +44,7 @@ impl Vertex {
         let share = weight.to_bits() as f32 / Weight::ONE.to_bits() as f32;
         Self {
             position: self.position.lerp(to.position, weight),
-            clearance: self.clearance + (to.clearance - self.clearance) * share,
+            colour: self.colour,
             texture: self.texture + (to.texture - self.texture) * share,
             light: self.light + (to.light - self.light) * share,
         }
@@ -103,12 +105,12 @@ pub fn triangles(steps: &[Step]) -> impl Iterator<Item = [u32; 3]> {
     })
 }
 
-/// An image, and its texel density on a surface.
+/// A lightmap, and its texel density on a surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mapping {
     pub tile: Tile,
-    /// The change in coordinates over one metre of surface. With the depth it picks the mip level,
-    /// which therefore does not depend on the tessellation.
+    /// The change in coordinates over one metre of surface, which picks the mip level. With 0 it is
+    /// always the finest, as it must be for an image that packs many charts.
     pub per_metre: f32,
 }
 
@@ -150,12 +152,12 @@ impl Pass {
 
     /// The least alpha at which it hides half of what is behind it, and so is in a depth map.
     #[inline]
-    pub fn cutoff(self) -> i32 {
+    pub fn cutoff(self) -> u32 {
         match self.blend() {
             (Opacity::Additive, _) | (_, ..128) => 256,
             (Opacity::Opaque, _) => 0,
             (Opacity::Cutout, _) => Opacity::CUTOFF.into(),
-            (_, strength) => (256 * u32::from(Opacity::CUTOFF) / strength) as i32,
+            (_, strength) => 256 * u32::from(Opacity::CUTOFF) / strength,
         }
     }
 }
@@ -163,16 +165,13 @@ impl Pass {
 /// How a batch is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DrawState {
-    pub texture: Mapping,
+    pub texture: Binding,
     pub light: Mapping,
     pub shading: Shading,
-    /// Gouraud shading: the vertices carry their light (see [`Vertex::with_colour`]), and `light`
-    /// is not used. The view of textures alone shows it too.
-    pub gouraud: bool,
+    /// Whether its vertices' colours count.
+    pub is_coloured: bool,
     pub two_sided: bool,
     pub pass: Pass,
-    /// The red, green and blue that multiply the lit colour, where 255 is 1.
-    pub tint: Option<[u8; 3]>,
     /// On a heightmap: whether the ground is too level along x, and along z, for its grain to be
     /// projected along that axis. A lightmap's texel may span a cliff and the flat above it.
     pub level_along: [bool; 2],
@@ -222,9 +221,5 @@ impl Mesh {
         let first = batch.vertices.start;
         let triangles = triangles(&self.steps[batch.steps.clone()]);
         triangles.map(move |corners| corners.map(|corner| first + corner as usize))
-    }
-
-    pub fn triangle_count(&self) -> usize {
-        self.steps.iter().filter(|step| step.draws()).count()
     }
 }

@@ -1,11 +1,11 @@
 //! The debug views: wireframe, level of detail and overdraw. They are plain scalar code.
 
-use super::bin::Bins;
-use super::edges::spans;
-use super::project::{SUBPIXELS, ScreenVertex};
-use super::style::Layer;
-use super::visibility::Visibility;
-use glam::{Vec2, Vec3};
+use crate::geometry::{Bins, Entry, Kind, Layer};
+use crate::scan::{BLOCK, BandView, Setup, Visibility};
+use crate::shade::{Canvas, Inputs};
+use fearless_simd::Fallback;
+use glam::Vec2;
+use piste_scene::Show;
 
 /// The finest level's colour first.
 const LEVEL_COLOURS: [u32; 12] = [
@@ -19,61 +19,62 @@ const OVERDRAW_COLOURS: [u32; 8] =
 
 const WIRE_COLOUR: u32 = 0x101828;
 
-/// A triangle's edges and level.
-pub struct Outline {
-    /// Each gives a pixel's distance from one edge, by a dot product with (column, row, 1).
-    edges: [Vec3; 3],
-    coarseness: u8,
-}
-
-impl Outline {
-    #[cold]
-    pub fn new(corners: [&ScreenVertex; 3], coarseness: u8) -> Self {
-        let corners =
-            corners.map(|at| glam::IVec2::from(at.subpixel()).as_vec2() / SUBPIXELS as f32 - 0.5);
-        let edges = [0, 1, 2].map(|from| {
-            let normal = (corners[(from + 1) % 3] - corners[from]).perp().normalize_or_zero();
-            normal.extend(-normal.dot(corners[from]))
-        });
-        Self { edges, coarseness }
+/// Draws what the wireframe and the view of levels add to the triangles of a visibility buffer.
+pub fn mark(Inputs { job, band, setup }: Inputs, seen: &Visibility, canvas: &mut Canvas) {
+    if !matches!(job.show, Show::Wireframe | Show::Lod) {
+        return;
+    }
+    let origin = Vec2::from(band.origin());
+    for row in 0..band.rows {
+        for column in 0..band.projection.size[0] {
+            let pixel = &mut canvas.lines[Visibility::place(column, row) / BLOCK].0[column % BLOCK];
+            let id = Some(seen.at(column, row).0).filter(|&id| id != 0);
+            let triangle = id
+                .map(|id| Bins::triangle(band.meshes, setup.entries[(id & Kind::NUMBER) as usize]));
+            *pixel = match (job.show, triangle) {
+                (Show::Lod, None) => 0,
+                (Show::Lod, Some((_, style))) => level_colour(style.alpha[3], *pixel),
+                (_, None) => *pixel,
+                (_, Some((corners, _))) => {
+                    let corners =
+                        corners.map(|it| [0, 1].map(|axis| f32::from_bits(it.place[axis])).into());
+                    wire(corners, origin + Vec2::new(column as f32, row as f32), *pixel)
+                }
+            };
+        }
     }
 }
 
-/// Darkens the pixels within a pixel of their own triangle's edges, so hidden lines stay hidden.
-pub fn wireframe(seen: &Visibility, outlines: &[Outline], pixels: &mut [u32]) {
-    for (index, pixel) in pixels.iter_mut().enumerate() {
-        let Some(id) = seen.at(index).0.checked_sub(1) else { continue };
-        let row = seen.rows.start as usize + index / seen.width;
-        let place = Vec2::new((index % seen.width) as f32, row as f32).extend(1.0);
-        let distance = outlines[id]
-            .edges
-            .iter()
-            .fold(1.0, |least: f32, edge| least.min(edge.dot(place).abs()));
-        *pixel = mix(*pixel, WIRE_COLOUR, 0.8 * (1.0 - distance));
-    }
+/// Darkens a pixel within a pixel of its own triangle's edges, so hidden lines stay hidden.
+fn wire(corners: [Vec2; 3], at: Vec2, pixel: u32) -> u32 {
+    let distances = (0..3).map(|from| {
+        let edge = corners[(from + 1) % 3] - corners[from];
+        edge.perp_dot(at - corners[from]).abs() / edge.length()
+    });
+    mix(pixel, WIRE_COLOUR, 0.8 * (1.0 - distances.fold(1.0, f32::min)))
 }
 
-/// Colours each pixel by its level, keeping a little of its shading so that shapes still read.
-pub fn levels(seen: &Visibility, outlines: &[Outline], pixels: &mut [u32]) {
-    for (index, pixel) in pixels.iter_mut().enumerate() {
-        *pixel = seen.at(index).0.checked_sub(1).map_or(0, |id| {
-            let colour = LEVEL_COLOURS[usize::from(outlines[id].coarseness) % LEVEL_COLOURS.len()];
-            let darkness = 1.0 - f32::from((*pixel >> 8) as u8) / 255.0;
-            mix(colour, 0, 0.3 * darkness)
-        });
-    }
+/// It keeps a little of the pixel's shading, so that shapes still read.
+fn level_colour(coarseness: u32, pixel: u32) -> u32 {
+    let darkness = 1.0 - f32::from((pixel >> 8) as u8) / 255.0;
+    mix(LEVEL_COLOURS[coarseness as usize % LEVEL_COLOURS.len()], 0, 0.3 * darkness)
 }
 
 /// Colours each pixel by how many triangles cover it, hidden or not.
-pub fn overdraw(bins: &[Bins], band: usize, seen: &Visibility, pixels: &mut [u32]) {
+pub fn overdraw(band: &BandView, setup: &mut Setup, lists: &[Vec<Entry>; 4], pixels: &mut [u32]) {
+    let (simd, width) = (Fallback::new(), band.projection.size[0]);
     pixels.fill(0);
-    for bins in bins {
-        for triangle in Layer::ALL.into_iter().flat_map(|layer| bins.band(band, layer)) {
-            for (row, span) in spans(bins.corners(triangle), seen.rows.clone(), seen.width as i32) {
-                let first = (row - seen.rows.start) as usize * seen.width;
-                span.for_each(|column| pixels[first + column as usize] += 1);
-            }
-        }
+    for (layer, entries) in Layer::ALL.into_iter().zip(lists) {
+        setup.add(simd, band, (layer, entries), false, |_, group| {
+            group.walk(simd, band, |spans| {
+                for lane in (0..4).filter(|lane| spans.in_use >> lane & 1 == 1) {
+                    let [start, end] = spans
+                        .columns
+                        .map(|it| spans.rows[lane] as usize * width + it[lane] as usize);
+                    pixels[start..end].iter_mut().for_each(|count| *count += 1);
+                }
+            });
+        });
     }
     for pixel in pixels {
         *pixel = overdraw_colour(*pixel as usize);

@@ -7,6 +7,7 @@ pub mod lod;
 mod moving;
 mod render;
 pub mod tessellate;
+mod textures;
 
 pub use moving::{Instance, Shadow};
 #[cfg(feature = "bench")]

@@ -1,7 +1,7 @@
 //! Lane operations that WebAssembly does slowly in their plain form. Each gives the same numbers.
 //!
-//! Its float `min` and `max` propagate NaN and its conversion saturates, which costs x86 up to ten
-//! instructions each. It has no shift by a different count in each lane at all.
+//! Its float `min` and `max` propagate NaN, which costs x86 up to ten instructions each.
+//! It has no shift by a different count in each lane at all.
 
 use fearless_simd::{f32x4, f64x4, prelude::*};
 #[cfg(target_feature = "simd128")]
@@ -46,25 +46,6 @@ fn by_fours<S: Simd, T: Floats<S>>(mut a: T, b: T, operation: fn(v128, v128) -> 
         f32x4::simd_from(simd, both).store_slice(a);
     }
     a
-}
-
-/// Rounds down a number from 0 to 2²³.
-#[inline(always)]
-pub fn whole<S: Simd>(value: S::f32s) -> S::u32s {
-    const NO_FRACTION: f32 = (1 << 23) as f32;
-    match IS_WASM {
-        true => (value.floor() + NO_FRACTION).bitcast::<S::u32s>() ^ NO_FRACTION.to_bits(),
-        false => value.to_int::<S::i32s>().bitcast(),
-    }
-}
-
-/// `value << by`, for counts up to 22.
-#[inline(always)]
-pub fn shifted_up<S: Simd>(value: S::u32s, by: S::u32s) -> S::u32s {
-    match IS_WASM {
-        true => value * whole::<S>(((by << 23) + 1f32.to_bits()).bitcast()),
-        false => value << by,
-    }
 }
 
 /// The byte of each word that the low two bits of `index` name.

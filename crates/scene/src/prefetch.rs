@@ -19,6 +19,13 @@ pub fn item<T>(list: &[T], index: usize) {
     }
 }
 
+/// Starts to load all of a list.
+#[inline(always)]
+pub fn all<T>(list: &[T]) {
+    let start = list.as_ptr().cast::<u8>();
+    (0..size_of_val(list) + 63).step_by(64).for_each(|offset| line(start.wrapping_add(offset)));
+}
+
 #[cfg(target_arch = "x86_64")]
 fearless_simd::kernel!(
     #[inline(always)]

@@ -143,7 +143,7 @@ pub enum Simd {
     Auto,
     /// At most AVX2. The same as `Auto` on a processor that has nothing wider.
     Avx2,
-    /// None for pixels: each is scanned and shaded by itself, several times as slowly.
+    /// None for pixels: the same kernels run on plain numbers, several times as slowly.
     Off,
 }
 

@@ -33,6 +33,7 @@ impl<'a> Film<'a> {
     }
 
     pub fn add_hud(&mut self) {
+        self.renderer.set_measures_error(true);
         self.meter = Some(Meter::default());
     }
 
@@ -106,7 +107,7 @@ impl<'a> Film<'a> {
         let mut stats = self.renderer.render(&camera, canvas.size, &mut canvas.pixels)?;
         if let Some(large) = &self.large {
             self.picture.shrink_from(large);
-            stats.error /= (large.size[0] / self.picture.size[0]) as f32;
+            stats.error = stats.error.map(|it| it / (large.size[0] / self.picture.size[0]) as f32);
         }
         if let Some(meter) = &mut self.meter {
             meter.record(stats, self.renderer.settings());

@@ -3,10 +3,11 @@
 use super::grain::BroadGrain;
 use glam::{Vec2, Vec3, Vec4};
 use piste_raster::strips::{Batch, DrawState, Mesh, Pass, Vertex};
+use piste_raster::{TextureId, TextureTable};
 use piste_scene::numbering::Numbering;
 use piste_scene::paint::grain;
 use piste_scene::scene::{Content, Lighting};
-use piste_scene::texture::{Atlas, Image, Shading, Tile};
+use piste_scene::texture::{Atlas, Image, Level, Opacity, Shading, Tile};
 use std::collections::HashMap;
 
 /// In the order of a patch's texture coordinates.
@@ -18,6 +19,8 @@ const MOST_GRAIN_CELLS: usize = 2048;
 
 pub struct Chart {
     draw_state: DrawState,
+    /// Whether it shows only its texture's mean colour.
+    is_smooth: bool,
     /// The texture's coordinates at the lightmap's corners.
     corners: [Vec2; 4],
     /// Whether it gets its own image instead of an atlas slot, as heightfields and water do.
@@ -50,25 +53,34 @@ impl Chart {
     /// The texture's cells along the longest side.
     fn texture_cells(&self) -> f32 {
         let [a, b, c, d] = self.corners;
-        let sides = [b - a, d - c, c - a, d - b].map(Vec2::length);
-        sides.into_iter().fold(0.0, f32::max) * self.draw_state.texture.tile.cells() as f32
+        let size = Vec2::from(self.draw_state.texture.size.map(f32::from));
+        let sides = [b - a, d - c, c - a, d - b].map(|side| (side * size).length());
+        if self.is_smooth { 1.0 } else { sides.into_iter().fold(0.0, f32::max) }
     }
 
-    /// The mip levels of the texture and of the light that suit a chart of so many cells.
-    pub fn levels(&self, cells: usize) -> [(Tile, u8); 2] {
-        let (texture, light) = (self.draw_state.texture.tile, self.draw_state.light.tile);
-        [(texture, self.texture_cells()), (light, light.cells() as f32)].map(|(tile, own)| {
-            let level = ((own / cells as f32) as u32).max(1).ilog2() as u8;
-            (tile, level.min(tile.log2_cells))
-        })
+    /// The mip level of its light that suits a chart of so many cells.
+    pub fn light_level(&self, cells: usize) -> (Tile, u8) {
+        let tile = self.draw_state.light.tile;
+        (tile, ((tile.cells() / cells).max(1).ilog2() as u8).min(tile.log2_cells))
     }
 
-    /// RGBA at coordinates from 0 to 1, from the images of [`Self::levels`].
-    pub fn colour(&self, [texture, light]: [&Image; 2], at: Vec2) -> [u8; 4] {
-        let place = texture.wrap.apply(bilinear(self.corners, at));
+    /// The same of its texture.
+    pub fn texture_level<'a>(&self, cells: usize, textures: &'a TextureTable) -> &'a Level {
+        let wanted = ((self.texture_cells() / cells as f32) as u32).max(1).ilog2() as usize;
+        let texture = textures.texture(self.draw_state.texture.id());
+        let levels = texture.levels(Opacity::Opaque).take(if self.is_smooth {
+            usize::MAX
+        } else {
+            wanted + 1
+        });
+        levels.last().unwrap_or(texture.finest())
+    }
+
+    /// RGBA at coordinates from 0 to 1, from those levels.
+    pub fn colour(&self, texture: &Level, light: &Image, at: Vec2) -> [u8; 4] {
+        let place = bilinear(self.corners, at);
         let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
-        let (texel, light) =
-            (texture.sample(place.into()).truncate() * grain, light.sample(at.into()));
+        let (texel, light) = (texture.sample(place).truncate() * grain, light.sample(at.into()));
         let Vec3 { x: blue, y: green, z: red } = shade(self.draw_state.shading, texel, light);
         let opacity = if self.is_blended() { light.w * 255.0 / 128.0 } else { 255.0 };
         [red, green, blue, opacity].map(|level| (level + 0.5) as u8)
@@ -98,7 +110,7 @@ pub struct Charts {
     heightfields: HashMap<u32, Vec2>,
     /// The same for the coarsest detail texture.
     grains: HashMap<u32, Vec2>,
-    numbers: Numbering<([u32; 2], u8, [[u32; 2]; 4])>,
+    numbers: Numbering<((TextureId, u32), u8, [[u32; 2]; 4])>,
 }
 
 impl Charts {
@@ -128,22 +140,27 @@ impl Charts {
             None => CORNERS.map(|corner| texture_near(vertices, corner)),
         };
         let stands_alone = heightfield.is_some() || draw_state.pass != Pass::Opaque;
-        self.number(Chart { draw_state, corners, stands_alone, grain: None })
+        self.number(Chart { draw_state, is_smooth: false, corners, stands_alone, grain: None })
     }
 
     /// Adds a chart that uses only the texture's 1x1 mip level, its mean colour.
-    fn add_smooth(&mut self, mut draw_state: DrawState) -> usize {
-        draw_state.texture.tile.log2_cells = 0;
-        self.number(Chart { draw_state, corners: CORNERS, stands_alone: true, grain: None })
+    fn add_smooth(&mut self, draw_state: DrawState) -> usize {
+        self.number(Chart {
+            draw_state,
+            is_smooth: true,
+            corners: CORNERS,
+            stands_alone: true,
+            grain: None,
+        })
     }
 
     fn number(&mut self, mut chart: Chart) -> usize {
-        let tiles = [chart.draw_state.texture.tile.start, chart.draw_state.light.tile.start];
+        let tiles = (chart.draw_state.texture.id(), chart.draw_state.light.tile.start);
         let corners = chart.corners.map(|corner| corner.to_array().map(f32::to_bits));
         let (number, new) = self.numbers.of((tiles, chart.draw_state.shading as u8, corners));
         if new {
             let repeats =
-                self.grains.get(&tiles[1]).filter(|_| chart.draw_state.shading == Shading::Ground);
+                self.grains.get(&tiles.1).filter(|_| chart.draw_state.shading == Shading::Ground);
             chart.grain = repeats.map(|&repeats| BroadGrain::new(repeats, chart.wanted_cells()));
             self.list.push(chart);
         }

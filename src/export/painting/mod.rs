@@ -15,9 +15,10 @@ use corner_light::CornerLight;
 use pages::Pages;
 use piste_formats::models::glb::Primitive;
 use piste_raster::strips::{Batch, DrawState, Mesh, Pass};
+use piste_raster::{TextureId, TextureTable};
 use piste_render::indexed_mesh::Builder;
 use piste_scene::scene::{Lighting, Scene};
-use piste_scene::texture::{Atlas, Opacity, Shading, Tile, Wrap};
+use piste_scene::texture::{Opacity, Shading, Tile, Wrap};
 use prop_texture::PropTexture;
 use std::collections::BTreeMap;
 
@@ -27,7 +28,7 @@ type Batches<'a> = Vec<(&'a Mesh, &'a Batch)>;
 pub fn primitives(
     scene: &Scene,
     lighting: &Lighting,
-    textures: &Atlas,
+    textures: &TextureTable,
     meshes: &[Mesh],
     keep_empty: bool,
 ) -> Vec<Primitive> {
@@ -37,7 +38,7 @@ pub fn primitives(
     let (props, ground): (Batches, Batches) =
         batches.filter(|(_, batch)| !batch.steps.is_empty()).partition(|(_, batch)| {
             let DrawState { light, shading, .. } = batch.draw_state;
-            [lighting.props.ramp, lighting.props.charts].contains(&light.tile)
+            [lighting.props.ramp, lighting.props.charts, lighting.props.shade].contains(&light.tile)
                 || (shading == Shading::Modulate && is_given(light.tile))
         });
     let job = Job { scene, lighting, textures, keep_empty };
@@ -52,7 +53,7 @@ pub fn primitives(
 struct Job<'a> {
     scene: &'a Scene,
     lighting: &'a Lighting,
-    textures: &'a Atlas,
+    textures: &'a TextureTable,
     keep_empty: bool,
 }
 
@@ -84,15 +85,16 @@ impl Job<'_> {
 
     fn props(&self, batches: &Batches) -> Vec<Primitive> {
         let (lightmaps, props) = (&self.lighting.atlas, &self.lighting.props);
-        let most_light = prop_texture::brightest(&lightmaps.image(props.ramp, 0)).max(128.0);
+        let most_light = prop_texture::brightest(lightmaps.image(props.ramp, 0).texels).max(128.0);
         let (mut textures, mut groups) = (BTreeMap::new(), BTreeMap::new());
         for &(mesh, batch) in batches {
             let state @ DrawState { texture, pass, two_sided, .. } = &batch.draw_state;
             let charted = self.is_charted(mesh, batch);
-            let plain = prop_texture::plain_colour(self.textures, texture.tile)
+            let plain = texture
+                .plain
+                .map(prop_texture::red_green_blue)
                 .filter(|_| charted && *pass == Pass::Opaque);
-            let is_given =
-                !state.gouraud && ![props.ramp, props.charts].contains(&state.light.tile);
+            let is_given = ![props.ramp, props.charts, props.shade].contains(&state.light.tile);
             let fitted = (is_given || (charted && plain.is_none()))
                 .then(|| CornerLight::new(mesh, batch, lightmaps));
             let source = match plain {
@@ -100,14 +102,14 @@ impl Job<'_> {
                 Some(colour) => {
                     Source::Charts(most_light.min(128.0 * 255.0 / colour.max_element()) as u8 & !3)
                 }
-                None => Source::Texture(texture.tile.start, pass.blend()),
+                None => Source::Texture(texture.id(), pass.blend()),
             };
             let prop_texture = textures.entry(source).or_insert_with(|| match source {
                 Source::Charts(most) => {
                     PropTexture::of_light(&lightmaps.image(props.charts, 0), most.into())
                 }
                 Source::Texture(_, blend) => PropTexture::of_texture(
-                    &self.textures.image(texture.tile, 0),
+                    self.textures.texture(texture.id()).finest(),
                     most_light,
                     blend,
                 ),
@@ -144,10 +146,10 @@ impl Job<'_> {
 
     /// Whether a batch is lit from the charts that lie below the ramp.
     fn is_charted(&self, mesh: &Mesh, batch: &Batch) -> bool {
-        let DrawState { light, gouraud, .. } = batch.draw_state;
+        let DrawState { light, is_coloured, .. } = batch.draw_state;
         let ramp = (self.lighting.props.ramp.cells() + 1) as f32 / light.tile.cells() as f32;
         let mut vertices = mesh.vertices[batch.vertices.clone()].iter();
-        !gouraud
+        !is_coloured
             && light.tile == self.lighting.props.charts
             && vertices.all(|vertex| vertex.light.y > ramp)
     }
@@ -156,8 +158,8 @@ impl Job<'_> {
 /// What a model's picture is made of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Source {
-    /// A texture, by where its tile starts, and its [`Pass::blend`].
-    Texture(u32, (Opacity, u32)),
+    /// A texture, and its [`Pass::blend`].
+    Texture(TextureId, (Opacity, u32)),
     /// The lightmap, up to this level.
     Charts(u8),
 }

@@ -7,6 +7,7 @@
 use super::chart::{Chart, Levels};
 use glam::{UVec2, Vec2};
 use image::{DynamicImage, RgbaImage};
+use piste_raster::TextureTable;
 use piste_scene::texture::Atlas;
 use rayon::prelude::*;
 use std::cmp::Reverse;
@@ -43,17 +44,18 @@ pub struct Pages {
 }
 
 impl Pages {
-    pub fn new(charts: &[Chart], textures: &Atlas, lightmaps: &Atlas) -> Self {
+    pub fn new(charts: &[Chart], textures: &TextureTable, lightmaps: &Atlas) -> Self {
         let (slots, sizes) = lay_out(charts);
-        let levels = charts.iter().zip(&slots).map(|(chart, slot)| chart.levels(slot.cells() as _));
+        let levels =
+            charts.iter().zip(&slots).map(|(chart, slot)| chart.light_level(slot.cells() as _));
         let levels: Vec<_> = levels.collect();
-        let textures = Levels::new(textures, levels.iter().map(|both| both[0]));
-        let lightmaps = Levels::new(lightmaps, levels.iter().map(|both| both[1]));
+        let lightmaps = Levels::new(lightmaps, levels.iter().copied());
         let mut pages = Vec::from_iter(sizes.iter().map(|size| RgbaImage::new(size.x, size.y)));
         let mut blended = vec![false; pages.len()];
-        for ((chart, slot), [texture, light]) in charts.iter().zip(&slots).zip(levels) {
-            let images = [textures.get(texture), lightmaps.get(light)];
-            paint(&mut pages[slot.page], slot, |at| chart.colour(images, at));
+        for ((chart, slot), light) in charts.iter().zip(&slots).zip(levels) {
+            let (texture, light) =
+                (chart.texture_level(slot.cells() as _, textures), lightmaps.get(light));
+            paint(&mut pages[slot.page], slot, |at| chart.colour(texture, light, at));
             blended[slot.page] |= chart.is_blended();
         }
         let pictures = pages.into_iter().zip(blended).map(|(page, blended)| {

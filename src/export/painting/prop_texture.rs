@@ -6,13 +6,14 @@
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use image::{DynamicImage, Rgba, RgbaImage};
 use piste_raster::strips::{DrawState, Vertex};
-use piste_scene::texture::{Atlas, Image, Opacity, Tile, Wrap};
+use piste_scene::texture::{Atlas, Image, Level, Opacity, Texel, Texture, Wrap};
 use std::sync::Arc;
 
 pub struct PropTexture {
     pub picture: Arc<DynamicImage>,
     pub wrap: Wrap,
-    cells: f32,
+    /// From coordinates on the image to pixels of the picture: a scale, and what is then added.
+    to_pixels: (Vec2, f32),
     /// The level, in what is taken at the vertices, that a white vertex stands for. A vertex colour
     /// cannot overbrighten, so the picture does.
     white: f32,
@@ -21,7 +22,7 @@ pub struct PropTexture {
 impl PropTexture {
     /// The texture, brightened towards the brightest light as far as it can be without clipping.
     pub fn of_texture(
-        texture: &Image,
+        texture: &Level,
         most_light: f32,
         (opacity, strength): (Opacity, u32),
     ) -> Self {
@@ -31,12 +32,15 @@ impl PropTexture {
 
     /// A lightmap, of which the level `most_light` becomes white.
     pub fn of_light(light: &Image, most_light: f32) -> Self {
-        Self::new(light, 128.0 * 255.0 / most_light, (Opacity::Opaque, 256))
+        Self::new(
+            Texture::from(light.clone()).finest(),
+            128.0 * 255.0 / most_light,
+            (Opacity::Opaque, 256),
+        )
     }
 
-    fn new(image: &Image, white: f32, (opacity, strength): (Opacity, u32)) -> Self {
-        // A repeating image's last row and column are copies of its first.
-        let [width, height] = image.wrap.repeats().map(|it| image.cells as u32 + u32::from(!it));
+    fn new(image: &Level, white: f32, (opacity, strength): (Opacity, u32)) -> Self {
+        let [width, height] = image.own_size().map(|side| side as u32);
         let picture = RgbaImage::from_fn(width, height, |column, row| {
             let [blue, green, red, alpha] =
                 image.texel(column as usize, row as usize).map(f32::from);
@@ -59,7 +63,9 @@ impl PropTexture {
             (picture, Opacity::Opaque, 256) => picture.into_rgb8().into(),
             (picture, ..) => picture,
         };
-        Self { picture: Arc::new(picture), wrap: image.wrap, cells: image.cells as f32, white }
+        let to_pixels =
+            (image.size.map(|side| side as f32).into(), if image.is_centred { 0.0 } else { 0.5 });
+        Self { picture: Arc::new(picture), wrap: image.wrap, to_pixels, white }
     }
 
     /// Image coordinates as the picture's, and red, green and blue levels as a linear vertex colour.
@@ -67,32 +73,27 @@ impl PropTexture {
         let linear = |level: f32| (libm::powf(level / self.white, 2.2) * 65_535.0 + 0.5) as u16;
         let size = Vec2::new(self.picture.width() as f32, self.picture.height() as f32);
         let [red, green, blue] = levels.max(Vec3::ZERO).to_array().map(linear);
-        ((at * self.cells + 0.5) / size, [red, green, blue, u16::MAX])
+        ((at * self.to_pixels.0 + self.to_pixels.1) / size, [red, green, blue, u16::MAX])
     }
 }
 
-/// The red, green and blue light at a vertex, with its own colour and its batch's tint.
+/// The red, green and blue light at a vertex, times its own colour.
 pub fn light_at(vertex: &Vertex, draw_state: &DrawState, lightmaps: &Atlas) -> Vec3 {
-    let light = match draw_state.gouraud {
-        true => vertex.colour(),
-        false => lightmaps.sample(draw_state.light.tile, vertex.light).truncate().zyx(),
-    };
-    light * draw_state.tint.map_or(Vec3::ONE, |tint| Vec3::from(tint.map(f32::from)) / 255.0)
+    lightmaps.sample(draw_state.light.tile, vertex.light).truncate().zyx()
+        * red_green_blue(vertex.colour)
+        / 255.0
 }
 
-/// The red, green and blue of a texture that is one colour.
-pub fn plain_colour(textures: &Atlas, tile: Tile) -> Option<Vec3> {
-    let texels = (tile.cells() <= 8).then(|| textures.image(tile, 0).texels)?;
-    let [blue, green, red, _] = texels[0].map(f32::from);
-    texels.iter().all(|texel| *texel == texels[0]).then_some(Vec3::new(red, green, blue))
+pub fn red_green_blue([blue, green, red, _]: Texel) -> Vec3 {
+    Vec3::from([red, green, blue].map(f32::from))
 }
 
 /// The most light under which a texture does not clip.
-fn headroom(texture: &Image) -> f32 {
-    128.0 * 255.0 / brightest(texture)
+fn headroom(texture: &Level) -> f32 {
+    128.0 * 255.0 / brightest(texture.texels())
 }
 
-pub fn brightest(image: &Image) -> f32 {
-    let levels = image.texels.iter().flat_map(|texel| &texel[..3]);
-    levels.fold(1, |most, &level| level.max(most)).into()
+pub fn brightest(texels: impl IntoIterator<Item = Texel>) -> f32 {
+    let levels = texels.into_iter().flat_map(|[blue, green, red, _]| [blue, green, red]);
+    levels.fold(1, u8::max).into()
 }

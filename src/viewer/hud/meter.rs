@@ -88,7 +88,7 @@ impl Meter {
 
     fn rows(&self, stats: &Stats, scene: &Scene) -> Vec<(&'static str, String)> {
         let mut rows = vec![
-            ("error", format!("{:.2} px", stats.error)),
+            ("error", stats.error.map_or("-".into(), |error| format!("{error:.2} px"))),
             ("view", format!("{} m", rounded(stats.far, 3))),
         ];
         if let Some(metres) = fit_error(scene) {

@@ -12,7 +12,7 @@ use glam::DVec3;
 use image::RgbaImage;
 use piste_scene::Result;
 use piste_scene::scene::Material;
-use piste_scene::texture::{Image, Opacity, Shading, Wrap};
+use piste_scene::texture::{Opacity, Shading, Texture, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -26,7 +26,7 @@ pub struct MaterialCache {
     /// Where the files are that the main one names.
     pub store: Store,
     pub materials: Vec<Material>,
-    pub textures: Vec<Image>,
+    pub textures: Vec<Texture>,
     /// Every file that was read besides the main one.
     pub files: Vec<PathBuf>,
     /// Every path that was asked for, whether or not it was read.
@@ -60,7 +60,8 @@ impl MaterialCache {
 
     fn solid_texture(&mut self, colour @ [red, green, blue, alpha]: [u8; 4]) -> u32 {
         *self.solids.entry(colour).or_insert_with(|| {
-            self.textures.push(Image::from_fn(1, Wrap::Clamp, |_, _| [blue, green, red, alpha]));
+            self.textures
+                .push(Texture::from_fn([1; 2], Wrap::Clamp, |_, _| [blue, green, red, alpha]));
             self.textures.len() as u32 - 1
         })
     }
@@ -82,15 +83,16 @@ impl MaterialCache {
         if picture.dimensions() == (1, 1) {
             return self.solid_texture(picture[(0, 0)].0);
         }
-        let mut image = Image::from_texture(picture, wrap);
-        if self.texels > MAX_TEXELS / 2 && image.cells > REDUCED_CELLS {
+        let mut texture = Texture::from_picture(picture, wrap);
+        let is_large = |texture: &Texture| texture.size().iter().any(|&side| side > REDUCED_CELLS);
+        if self.texels > MAX_TEXELS / 2 && is_large(&texture) {
             self.reduced += 1;
-            while image.cells > REDUCED_CELLS {
-                image = image.halved();
+            while is_large(&texture) {
+                texture = texture.halved();
             }
         }
-        self.texels += image.texels.len();
-        self.textures.push(image);
+        self.texels += texture.texel_count();
+        self.textures.push(texture);
         self.textures.len() as u32 - 1
     }
 

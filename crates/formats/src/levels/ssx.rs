@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 use image::{RgbaImage, imageops};
 use piste_scene::bezier::Patch;
 use piste_scene::scene::{LightSource, SurfacePatch};
+use piste_scene::texture::Texture;
 use piste_scene::texture::{Image, Shading, Wrap};
 use piste_scene::{Error, Result};
 use serde::Deserialize;
@@ -113,7 +114,7 @@ impl LevelTextures {
             let file = draft.materials.expect(self.page_files[&number].clone(), &padded)?;
             draft.materials.picture(&file)
         });
-        Some(Image::from_picture(&tile(page.as_ref()?, place), Wrap::Clamp))
+        Some(Image::from_texture(&Texture::from_picture(&tile(page.as_ref()?, place), Wrap::Clamp)))
     }
 }
 

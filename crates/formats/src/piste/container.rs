@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 /// As in PNG, the high bit and the line ending detect a transfer in text mode.
 const MAGIC: &[u8; 8] = b"\x89PISTE\r\n";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The magic number, the version and the file's length.
 const HEADER: usize = 20;
 const CHECKSUM: usize = 4;

@@ -67,7 +67,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
     if finishes.iter().any(|finish| *finish != Finish::default()) {
         file.add("OPAC", &finishes);
     }
-    file.add("TEXS", textures);
+    file.add("PICS", textures);
     file.add("GIVN", given_lightmaps);
     file.add("PTCH", patches);
     file.add("RELF", heightfields);
@@ -101,7 +101,10 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
         run: file.take("RUN ")?,
         settings: file.take("SETT")?,
         materials: file.take("MATS")?,
-        textures: file.take("TEXS")?,
+        textures: match file.take_optional("PICS")? {
+            Some(textures) => textures,
+            None => file.take::<Vec<Image>>("TEXS")?.into_iter().map(Into::into).collect(),
+        },
         given_lightmaps: file.take("GIVN")?,
         patches: file.take("PTCH")?,
         heightfields: file.take("RELF")?,

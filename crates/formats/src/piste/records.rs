@@ -9,7 +9,7 @@ use piste_scene::scene::{
     Atmosphere, Heightfield, Info, LightSource, Material, Piece, Quadtree, Run, RunPoint,
     StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water,
 };
-use piste_scene::texture::{Image, Opacity, Shading, Wrap};
+use piste_scene::texture::{Image, Level, Opacity, Shading, Texture, Wrap};
 use piste_scene::{LodRule, Look, Settings};
 use std::sync::Arc;
 
@@ -163,6 +163,28 @@ impl Stored for Image {
         let (cells, wrap) = image_head(rest)?;
         let texels = bytes(rest, 4 * (cells + 1) * (cells + 1))?.as_chunks().0.to_vec();
         Ok(Self { cells, wrap, texels })
+    }
+}
+
+impl Stored for Texture {
+    fn put(&self, out: &mut Vec<u8>) {
+        let level = self.finest();
+        level.size.map(|side| side as u16).put(out);
+        level.wrap.put(out);
+        level.is_centred.put(out);
+        out.extend(level.texels().flatten());
+    }
+
+    fn take(rest: &mut &[u8]) -> Parsed<Self> {
+        let size = <[u16; 2]>::take(rest)?.map(usize::from);
+        let fits = size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
+        require(fits, "a texture's side is not from 1 to 4096")?;
+        let (wrap, is_centred) = (Wrap::take(rest)?, bool::take(rest)?);
+        let [width, height] = Level::own_size_of(size, wrap, is_centred);
+        let texels = bytes(rest, 4 * width * height)?.as_chunks().0;
+        Ok(Self::new(Level::from_fn(size, wrap, is_centred, |column, row| {
+            texels[row * width + column]
+        })))
     }
 }
 

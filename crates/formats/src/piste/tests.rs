@@ -4,7 +4,7 @@ use super::*;
 use piste_scene::scene::LightSource::{Given, Heightfield};
 use piste_scene::scene::Quadtree;
 use piste_scene::texture::Shading::{Ground, Layers, Modulate, Subtract};
-use piste_scene::texture::{Tile, Wrap};
+use piste_scene::texture::{Texture, Tile, Wrap};
 
 /// Written by the first release. It must open for ever, so never renew it.
 const VERSION_1: &[u8] = include_bytes!("../../../../tests/files/version-1.piste");
@@ -47,7 +47,7 @@ fn cut_damaged_and_newer_files_are_refused_by_name() {
     }
     assert_refused(&[VERSION_1, b"\n"].concat(), "damaged");
     assert_refused(b"PK\x03\x04", "not a .piste file");
-    assert_refused(&mended(|bytes| bytes[8] = 3), "version 3, and needs a newer piste");
+    assert_refused(&mended(|bytes| bytes[8] = 4), "version 4, and needs a newer piste");
 }
 
 #[test]
@@ -89,7 +89,10 @@ fn the_first_version_opens_with_its_surfaces() {
 fn the_first_version_opens_with_its_colours() {
     let scene = open(VERSION_1).unwrap();
     let (textures, light) = (&scene.content.textures, scene.lighting.get().unwrap());
-    assert_eq!((textures[0].texel(2, 1), textures[0].wrap), ([200, 220, 180, 255], Wrap::Repeat));
+    assert_eq!(
+        (textures[0].finest().texel(2, 1), textures[0].wrap()),
+        ([200, 220, 180, 255], Wrap::Repeat)
+    );
     let middle = |tile: Tile| light.atlas.image(tile, 0).texel(tile.cells() / 2, tile.cells() / 2);
     assert_eq!(middle(light.patches[0]), [127, 126, 127, 0]);
     assert_eq!(middle(light.patches[3]), [20, 9, 30, 200]);
@@ -133,6 +136,17 @@ fn a_spline_heightfield_and_its_labels_are_stored() {
     assert_eq!([0, 1].map(|at| again.content.heightfields[at].is_spline()), [true, false]);
     assert_eq!(again.content.heightfields[0].quadtree, scene.content.heightfields[0].quadtree);
     assert!(again.lighting.get() == scene.lighting.get());
+}
+
+#[test]
+fn a_picture_is_stored_at_its_own_size_beside_a_texture_of_an_older_file() {
+    let old = open(VERSION_2).unwrap();
+    let mut content = old.content.clone();
+    let ramps = |column: usize, row: usize| [column as u8, row as u8, 7, 200];
+    content.textures.push(Texture::from_fn([37, 5], Wrap::RepeatDown, ramps));
+    let scene = Scene::new(content);
+    let again = open(&write(&scene, old.lighting.get().unwrap(), old.sky().unwrap())).unwrap();
+    assert_eq!(again.content.textures, scene.content.textures);
 }
 
 #[test]

@@ -1,14 +1,13 @@
 //! A program's own pictures, and the materials that use them.
 
 use image::RgbaImage;
-use piste_scene::texture::{Image, Opacity, Wrap};
+use piste_scene::texture::{self, Opacity, Wrap};
 use piste_scene::{Error, Result};
 use std::path::Path;
-use std::sync::Arc;
 
 /// A picture for surfaces and models. A clone shares its pixels.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Texture(#[doc(hidden)] pub Arc<Image>);
+pub struct Texture(#[doc(hidden)] pub texture::Texture);
 
 impl Texture {
     /// The most pixels along a side. Above 4096 a texture is reduced.
@@ -50,7 +49,7 @@ impl Texture {
 
     fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
         let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
-        Self(Arc::new(Image::from_texture(picture, wrap)))
+        Self(texture::Texture::from_picture(picture, wrap))
     }
 }
 
@@ -85,14 +84,17 @@ impl Appearance {
         Self { texture: Some(texture.clone()), ..Self::default() }
     }
 
-    pub(crate) fn image(&self) -> Image {
-        let Some(Texture(image)) = &self.texture else { return Image::solid(self.colour) };
-        let ([red, green, blue], mut image) = (self.colour, Image::clone(image));
-        for texel in &mut image.texels {
-            for (channel, factor) in texel.iter_mut().zip([blue, green, red]) {
-                *channel = ((u32::from(*channel) * u32::from(factor) + 127) / 255) as u8;
-            }
+    pub(crate) fn image(&self) -> texture::Texture {
+        let [red, green, blue] = self.colour;
+        match &self.texture {
+            None => texture::Texture::solid(self.colour),
+            Some(Texture(shared)) if self.colour == [255; 3] => shared.clone(),
+            Some(Texture(own)) => texture::Texture::new(own.finest().map(|column, row| {
+                let (texel, factors) = (own.finest().texel(column, row), [blue, green, red, 255]);
+                std::array::from_fn(|at| {
+                    ((u32::from(texel[at]) * u32::from(factors[at]) + 127) / 255) as u8
+                })
+            })),
         }
-        image
     }
 }

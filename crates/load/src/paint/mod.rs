@@ -11,7 +11,7 @@ use piste_formats::picture::Picture;
 use piste_scene::Result;
 use piste_scene::paint::alpine;
 use piste_scene::scene::{Content, Heightfield, LightSource, Material, Water};
-use piste_scene::texture::{Image, Shading, Wrap};
+use piste_scene::texture::{Image, Shading, Texture, Wrap};
 use std::collections::BTreeSet;
 
 /// In the order of [`piste_scene::scene::SurfacePatch::texture`].
@@ -50,7 +50,7 @@ pub fn terrain(
         let painted = paint(loader);
         let (shading, painter) = (Shading::Ground, Some(painted.painter));
         content.materials.push(Material { shading, painter, ..Material::plain(0) });
-        content.textures.push(painted.texture);
+        content.textures.push(painted.texture.into());
         return Ok(content);
     };
     match in_place(&mut picture, terrain, part, loader)? {
@@ -58,7 +58,7 @@ pub fn terrain(
             if drape::has_gaps(&image) {
                 drape::paint_gaps(&mut image, map, &*paint(loader).painter);
             }
-            set_texture(&mut content, image, DVec2::ONE);
+            set_texture(&mut content, image.into(), DVec2::ONE);
         }
         None => surfaces(&mut content, Some(picture), part)?,
     }
@@ -94,17 +94,17 @@ fn in_place(
 pub fn surfaces(content: &mut Content, picture: Option<Picture>, part: &Part) -> Result<()> {
     let Some(picture) = picture.filter(|_| part.texture.is_none()) else {
         let repeats = part.repeats.unwrap_or(DVec2::ONE);
-        part.texture.iter().for_each(|it| set_texture(content, Image::clone(&it.0), repeats));
+        part.texture.iter().for_each(|it| set_texture(content, it.0.clone(), repeats));
         return Ok(());
     };
     let has_model = content.instances.iter().any(|instance| !instance.optional);
     let wrap = if part.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
-    let image = Image::from_picture(&picture.into_rgba()?, wrap);
+    let image = Texture::from_picture(&picture.into_rgba()?, wrap);
     set_texture(content, image, part.repeats.unwrap_or(DVec2::ONE));
     Ok(())
 }
 
-fn set_texture(content: &mut Content, image: Image, repeats: DVec2) {
+fn set_texture(content: &mut Content, image: Texture, repeats: DVec2) {
     let Content { patches, heightfields, models, instances, materials, textures, .. } = content;
     let texture = textures.len() as u32;
     textures.push(image);

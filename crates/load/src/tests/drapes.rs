@@ -1,7 +1,7 @@
 //! A georeferenced picture lies where it belongs.
 
 use super::*;
-use piste_scene::texture::Image;
+use piste_scene::texture::Texture;
 
 /// Samples of a map in UTM zone 32 with cells of 100 m from 650000, 5170000; and their longitudes
 /// and latitudes, by PROJ.
@@ -32,9 +32,9 @@ fn draped(folder: &Folder, texture: &str, line: &str) -> Result<Scene> {
 }
 
 /// Red, green and blue at a sample of a map of so many cells.
-fn colour(texture: &Image, sample: [f64; 2], cells: f64) -> [f64; 3] {
-    let [column, row] = sample.map(|it| (it / cells * texture.cells as f64).round() as usize);
-    let [blue, green, red, _] = texture.texel(column, row).map(f64::from);
+fn colour(texture: &Texture, sample: [f64; 2], cells: f64) -> [f64; 3] {
+    let at = glam::Vec2::from(sample.map(|it| (it / cells) as f32));
+    let [blue, green, red, _] = texture.sample(at).to_array().map(f64::from);
     [red, green, blue]
 }
 
@@ -60,7 +60,7 @@ fn where_a_drape_has_nothing_the_ground_is_painted() {
     assert_eq!(colour(texture, [5.0, 5.0], 40.0)[2], 255.0);
     let [red, green, blue] = colour(texture, [38.0, 20.0], 40.0);
     assert!(green > 50.0 && green > red && green > blue, "grass is not {red} {green} {blue}");
-    assert!(texture.texels.iter().all(|texel| texel[3] == 255));
+    assert!(texture.finest().texels().all(|texel| texel[3] == 255));
     assert!(scene.info().notes.concat().contains("painted the rest"));
 }
 

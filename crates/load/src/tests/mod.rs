@@ -134,7 +134,7 @@ fn a_map_and_its_picture_may_come_from_memory() {
     for name in ["maps/ramp.png", "dome.bpt"] {
         let scene = from_files([file(name), file("art/check.png")], &options, &|_| {}).unwrap();
         assert!(scene.info().files.is_empty() && scene.info().patches > 0);
-        assert_eq!(scene.content.textures.last().unwrap().texel(0, 0), [0, 0, 0, 255]);
+        assert_eq!(scene.content.textures.last().unwrap().finest().texel(0, 0), [0, 0, 0, 255]);
     }
 }
 

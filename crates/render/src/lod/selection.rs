@@ -31,7 +31,7 @@ pub struct Selection {
     /// The viewpoint's, from which the vertices of models geomorph.
     pub eye: Option<glam::DVec3>,
     pub morph: bool,
-    /// The patches whose error is worth measuring, highest estimate first.
+    /// The patches whose error is worth measuring, highest estimate first, once they are asked for.
     pub suspects: Vec<Suspect>,
     /// How many patches and quadtree nodes it holds.
     pub patches: usize,

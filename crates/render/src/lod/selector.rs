@@ -241,11 +241,10 @@ impl Selector {
 
     /// Lists what was gathered at this quality, nearest first.
     pub fn select(&mut self, quality: Quality) {
-        let Selection { choices, order, piece_levels, suspects, .. } = &mut self.selection;
+        let Selection { choices, order, piece_levels, .. } = &mut self.selection;
         choices.clear();
         order.clear();
         piece_levels.clear();
-        suspects.clear();
         let mut push = |choice, distance: f32, triangles| {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
@@ -253,7 +252,7 @@ impl Selector {
         let mut occluded = self.patches.occluded();
         let water = self.water.select(quality);
         if quality != Quality::NOTHING {
-            self.patches.select(quality, piece_levels, suspects, |choice, distance, triangles| {
+            self.patches.select(quality, piece_levels, |choice, distance, triangles| {
                 push(Choice::Patch(choice), distance, triangles);
             });
             occluded += self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {
@@ -274,6 +273,11 @@ impl Selector {
         selection.water = water;
         (selection.quality, selection.occluded) = (quality, occluded);
         selection.tally(self.first_moving);
+    }
+
+    /// Fills in [`Selection::suspects`].
+    pub fn find_suspects(&mut self) {
+        self.patches.find_suspects(self.selection.quality, &mut self.selection.suspects);
     }
 
     /// The worst screen-space error of the selection's quadtree nodes, in pixels.

@@ -2,13 +2,13 @@
 
 use super::{Instance, Shadow};
 use glam::{DAffine3, DQuat, DVec3};
+use piste_raster::TextureId;
 use piste_scene::bezier::{Aabb, SweptSphere};
 use piste_scene::error::require;
 use piste_scene::handle::Handle;
 use piste_scene::model::MovingFaces;
 use piste_scene::model::{CurvedMesh, Role};
-use piste_scene::scene::{Content, Material, MaterialHoles};
-use piste_scene::texture::Opacity;
+use piste_scene::scene::{Content, MaterialHoles};
 use piste_scene::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use std::sync::Arc;
 
@@ -19,10 +19,10 @@ pub struct MovingModel {
     handle: Handle,
     faces: MovingFaces,
     pub shape: Arc<CurvedMesh>,
-    /// Their textures are indices into the renderer's atlas.
-    pub materials: Vec<Material>,
-    /// Its materials as they came, and the textures of those that may have holes, for casts.
-    own: Content,
+    /// Its materials and textures.
+    pub content: Content,
+    /// For each material, its texture in the renderer's table.
+    pub textures: Vec<TextureId>,
     /// Whether its vertices have been replaced, so that no mesh of it can be kept.
     pub deforms: bool,
 }
@@ -75,23 +75,15 @@ pub struct Moving {
 }
 
 impl Moving {
-    /// `first_texture` is where the renderer's atlas holds the first of the content's textures.
     pub fn add_model(
         &mut self,
         faces: MovingFaces,
-        mut own: Content,
-        first_texture: u32,
+        content: Content,
+        textures: Vec<TextureId>,
     ) -> ModelId {
-        let (handle, plain) = (Handle::new(self.models.len()), own.plain_materials());
+        let (handle, plain) = (Handle::new(self.models.len()), content.plain_materials());
         let shape = CurvedMesh::of(&faces.welded(), &plain, Role::default(), &|| {}).into();
-        let mut materials = own.materials.clone();
-        for material in &mut materials {
-            if material.opacity == Opacity::Opaque {
-                own.textures[material.texture as usize].texels = Vec::new();
-            }
-            material.texture += first_texture;
-        }
-        self.models.push(MovingModel { handle, faces, shape, materials, own, deforms: false });
+        self.models.push(MovingModel { handle, faces, shape, content, textures, deforms: false });
         ModelId(handle)
     }
 
@@ -205,7 +197,7 @@ impl Moving {
         for slot in self.visible().filter(|slot| !slot.instance.billboard) {
             let (object, margin) = (Object::Instance(slot.id), cast.radius + 1e-9 * slot.scale);
             let Content { materials, textures, .. } =
-                &self.models[slot.instance.model.0.slot as usize].own;
+                &self.models[slot.instance.model.0.slot as usize].content;
             let holes = MaterialHoles { materials, textures };
             if cast.path.enters(&slot.bounds, margin, reach).is_some()
                 && wanted(object)

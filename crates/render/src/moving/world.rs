@@ -4,6 +4,7 @@
 
 use super::{Moving, Slot};
 use glam::{DAffine3, DVec3};
+use piste_raster::TextureId;
 use piste_scene::bezier::Aabb;
 use piste_scene::model::CurvedMesh;
 use piste_scene::scene::{self, Material, Scene};
@@ -24,6 +25,8 @@ pub struct Placed<'a> {
     pub stretch: DVec3,
     pub shape: &'a CurvedMesh,
     pub materials: &'a [Material],
+    /// For each of those materials. Absent for a prop, whose textures are the scene's.
+    pub textures: Option<&'a [TextureId]>,
     pub bounds: &'a Aabb,
     /// Absent for a prop.
     pub slot: Option<&'a Slot>,
@@ -42,6 +45,7 @@ impl<'a> World<'a> {
                 stretch: DVec3::ONE,
                 shape: &props.shapes[pose.model as usize],
                 materials: &content.materials,
+                textures: None,
                 bounds: &props.boxes[index as usize],
                 slot: None,
                 deforms: false,
@@ -70,7 +74,8 @@ impl<'a> World<'a> {
             pose,
             stretch: slot.stretch,
             shape: &model.shape,
-            materials: &model.materials,
+            materials: &model.content.materials,
+            textures: Some(&model.textures),
             bounds: &slot.bounds,
             slot: Some(slot),
             deforms: model.deforms,

@@ -2,8 +2,10 @@
 
 use super::Renderer;
 use glam::DVec3;
+use piste_raster::Projection;
 use piste_raster::strips::Pass;
-use piste_scene::texture::{Atlas, Shading, Tile, Wrap, dome};
+use piste_scene::scene::Frustum;
+use piste_scene::texture::{Atlas, Image, Shading, Tile, Wrap, dome};
 use piste_scene::{Camera, Look, Show};
 
 /// A square image whose texel centres lie on its borders.
@@ -47,13 +49,14 @@ pub struct GrainImages {
     pub layers: Vec<([f32; 2], u32)>,
 }
 
+impl From<Image> for Picture {
+    fn from(Image { cells, wrap, texels }: Image) -> Self {
+        Self { cells, repeats: wrap == Wrap::Repeat, texels }
+    }
+}
+
 fn pictures(atlas: &Atlas) -> Vec<Picture> {
-    let picture = |&tile: &Tile| Picture {
-        cells: tile.cells(),
-        repeats: tile.wrap == Wrap::Repeat,
-        texels: atlas.image(tile, 0).texels,
-    };
-    atlas.tiles().iter().map(picture).collect()
+    atlas.tiles().iter().map(|&tile| atlas.image(tile, 0).into()).collect()
 }
 
 /// One batch: triangles that share a draw state.
@@ -79,14 +82,22 @@ pub struct Part {
 impl Renderer {
     /// The images and the fog, once a frame has been drawn.
     pub fn surroundings(&self) -> Surroundings {
-        let [textures, lightmaps, mut skies] = self.shaded_atlases().map(pictures);
-        let grain =
-            self.images.grain(&self.scene, Show::Shaded, DVec3::ZERO).map(|grain| GrainImages {
+        let [lightmaps, mut skies] = self.shaded_atlases().map(pictures);
+        let textures = self.images.textures.table.textures();
+        let textures = textures.map(|texture| Image::from_texture(texture).into()).collect();
+        // Nothing that is taken from the grain depends on the view.
+        let view = Frustum::new(&self.scene.tour.camera(0.0), [1; 2], 1.0);
+        let projection = Projection::new(&view, [1; 2], &self.scene.grid);
+        let grain = self.images.grain(&self.scene, Show::Shaded, &projection, DVec3::ZERO);
+        let grain = grain.map(|grain| {
+            let (east, north) = libm::sincos(self.scene.content.sun.azimuth.to_radians());
+            GrainImages {
                 images: pictures(grain.atlas),
-                sunward: grain.sunward,
+                sunward: [east as f32, -north as f32],
                 noise: grain.noise.map(|layer| layer.turn),
                 layers: grain.layers().iter().map(|layer| (layer.turn, layer.image)).collect(),
-            });
+            }
+        });
         let atmosphere = &self.scene.content.atmosphere;
         let (sky, haze, fog_start) = (skies.remove(0), atmosphere.haze, atmosphere.fog_start);
         Surroundings { textures, lightmaps, sky, sky_reach: dome::REACH, haze, fog_start, grain }
@@ -94,9 +105,8 @@ impl Renderer {
 
     /// What the last frame submitted, in its order, and its camera's right, up and forward.
     pub fn parts(&self, camera: &Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
-        let [textures, lightmaps, _] = self.shaded_atlases();
-        let index =
-            |atlas: &Atlas, tile: Tile| atlas.tiles().partition_point(|t| t.start < tile.start);
+        let lightmaps = self.shaded_atlases()[0].tiles();
+        let index = |tile: Tile| lightmaps.partition_point(|it| it.start < tile.start);
         let mut parts = Vec::new();
         for mesh in &self.tessellator.meshes {
             parts.extend(mesh.batches.iter().map(|batch| {
@@ -109,8 +119,8 @@ impl Renderer {
                     vertices: vertices.collect(),
                     triangles: piste_raster::strips::triangles(&mesh.steps[batch.steps.clone()])
                         .collect(),
-                    texture: index(textures, batch.draw_state.texture.tile),
-                    lightmap: index(lightmaps, batch.draw_state.light.tile),
+                    texture: batch.draw_state.texture.id().index(),
+                    lightmap: index(batch.draw_state.light.tile),
                     layers: batch.draw_state.shading == Shading::Layers,
                     two_sided: batch.draw_state.two_sided,
                     cutout: batch.draw_state.pass == Pass::Cutout,
@@ -124,7 +134,7 @@ impl Renderer {
         (parts, camera.axes().map(|axis| axis.as_vec3().to_array()))
     }
 
-    fn shaded_atlases(&self) -> [&Atlas; 3] {
+    fn shaded_atlases(&self) -> [&Atlas; 2] {
         self.images.atlases(&self.scene, Show::Shaded, Look::Clean)
     }
 }

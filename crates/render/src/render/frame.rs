@@ -5,9 +5,8 @@ use crate::lod::{Pace, Quality, Request};
 use crate::moving::World;
 use crate::tessellate::Context;
 use glam::DVec3;
-use piste_raster::strips::Mesh;
-use piste_raster::{Job, Projection, Target};
-use piste_scene::scene::Camera;
+use piste_raster::{Counts, Job, Projection, Target};
+use piste_scene::scene::{Camera, Frustum};
 use piste_scene::{Result, Show};
 #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
 use std::time::Instant;
@@ -34,34 +33,27 @@ impl Renderer {
         let view = self.drawn_frustum(camera, size, quality);
 
         let tessellated = Instant::now();
-        let [textures, lightmaps, sky] = self.images.atlases(&self.scene, show, self.settings.look);
+        let [lightmaps, sky] = self.images.atlases(&self.scene, show, self.settings.look);
+        let projection = Projection::new(&view, size, &self.scene.grid);
         let atmosphere = &self.scene.content.atmosphere;
         let job = Job {
-            projection: Projection::new(&view, size, &self.scene.grid),
-            textures,
+            projection,
+            textures: &self.images.textures.table,
             lightmaps,
             sky,
-            grain: self.images.grain(&self.scene, show, view.eye),
+            grain: self.images.grain(&self.scene, show, &projection, view.eye),
             haze: atmosphere.haze,
             fog_start: atmosphere.fog_start,
             show,
             look: self.settings.look,
             simd: self.settings.simd,
         };
-        let (meshes, simd) = (&self.tessellator.meshes, self.simd());
-        // Nothing in the picture depends on its error, so that is measured meanwhile.
-        let (drawn, (error, triangles)) = rayon::join(
-            || self.rasterizer.draw(meshes, &job, target),
-            || {
-                let on_patches =
-                    self.tessellator.error(&self.scene, &self.selector.selection, &view, simd);
-                let error = self.selector.node_error().max(on_patches * view.focal(size) as f32);
-                (error, meshes.iter().map(Mesh::triangle_count).sum::<usize>())
-            },
-        );
+        let Counts { submitted: triangles, drawn } =
+            self.rasterizer.draw(&self.tessellator.meshes, &job, target);
 
         let finished = Instant::now();
         let milliseconds = |from: Instant, to: Instant| (to - from).as_secs_f64() * 1000.0;
+        let error = self.measures_error.then(|| self.measure_error(&view, size));
         let selection = &self.selector.selection;
         let (ground, props) = (selection.ground_triangles, selection.prop_triangles);
         let water = selection.water_triangles;
@@ -84,6 +76,14 @@ impl Renderer {
             raster_ms: milliseconds(tessellated, finished),
             frame_ms: milliseconds(start, finished),
         })
+    }
+
+    /// The screen-space error of the frame that was just drawn, in pixels.
+    fn measure_error(&mut self, view: &Frustum, size: [usize; 2]) -> f32 {
+        self.selector.find_suspects();
+        let simd = self.simd();
+        let on_patches = self.tessellator.error(&self.scene, &self.selector.selection, view, simd);
+        self.selector.node_error().max(on_patches * view.focal(size) as f32)
     }
 
     /// Updates all the state that carries over between frames, so [`Renderer::skip`] needs only
@@ -113,15 +113,12 @@ impl Renderer {
         let context = Context {
             scene: &self.scene,
             selection: &self.selector.selection,
-            textures: self.images.textures.tiles(),
+            textures: &self.images.textures,
             lighting: self.images.lighting(&self.scene),
-            eye,
             biased_eye: eye.filter(|_| show != Show::Depth),
-            show,
             moving: &self.moving,
             light_grid: &self.light_grid,
             to_sun: self.scene.content.sun.direction(),
-            shadow: self.images.shadow,
             simd: self.simd(),
         };
         self.tessellator.run(&context, self.settings.cache, normals)

@@ -1,62 +1,44 @@
 //! The atlases that frames read, each made when a frame first needs it.
 
+use crate::textures::Textures;
 use glam::DVec3;
-use piste_raster::Grain;
-use piste_scene::paint::{grain, ripples};
+use piste_raster::{Grain, Projection};
+use piste_scene::paint::grain;
 use piste_scene::scene::{Content, Lighting, Scene};
 use piste_scene::texture::ground::Scale;
-use piste_scene::texture::{Atlas, Image, Opacity, Storage, Tile};
+use piste_scene::texture::{Atlas, Image, Storage};
 use piste_scene::{Look, Show};
 use std::borrow::Cow;
 
 pub struct Images {
-    pub textures: Atlas,
-    /// The colour of blob shadows, among `textures`.
-    pub shadow: Tile,
+    pub textures: Textures,
     /// Stands in until the scene is lit.
     flat: Lighting,
     /// Behind the views that show no sky.
     haze: Atlas,
     sky: Option<Atlas>,
-    /// Textures, lightmaps and sky in the console's palettes.
-    palettised: Option<[Atlas; 3]>,
+    /// The lightmaps and the sky in the console's palettes.
+    palettised: Option<[Atlas; 2]>,
     /// For a scene with a labelled lightmap, in the look that was last prepared.
     grain: Option<(Look, Cow<'static, Atlas>, Scale)>,
 }
 
 impl Images {
     pub fn new(content: &Content) -> Self {
-        let flat = Lighting::flat(content);
-        let ripples = content.water.map(|_| ripples::image());
-        let mut textures = Atlas::default();
-        for (image, opacity) in content.images().chain(ripples.map(|it| (it, Opacity::Opaque))) {
-            textures.add_texture(image, opacity);
-        }
         Self {
-            shadow: textures.add(&Image::solid([44, 66, 128])),
-            textures,
+            textures: Textures::new(content),
             haze: Atlas::of([&Image::solid(content.atmosphere.haze)]),
-            flat,
+            flat: Lighting::flat(content),
             sky: None,
             palettised: None,
             grain: None,
         }
     }
 
-    /// Returns the index of the first new texture.
-    pub fn add_textures(&mut self, content: &Content) -> u32 {
-        let first = self.textures.tiles().len() as u32;
-        for (image, opacity) in content.images() {
-            self.textures.add_texture(image, opacity);
-        }
-        if let Some([textures, ..]) = &mut self.palettised {
-            *textures = self.textures.palettised(Storage::Textures);
-        }
-        first
-    }
-
     /// Converts what this view needs, which must have been baked.
     pub fn prepare(&mut self, scene: &Scene, show: Show, look: Look) {
+        // A depth map reads the textures of cut-outs.
+        self.textures.table.prepare(look);
         if !is_textured(show) {
             return;
         }
@@ -70,11 +52,8 @@ impl Images {
             }
         } else if self.palettised.is_none() {
             self.sky = None;
-            self.palettised = Some([
-                self.textures.palettised(Storage::Textures),
-                lighting.atlas.palettised(Storage::Lightmaps),
-                Atlas::palettised_sky(sky()),
-            ]);
+            self.palettised =
+                Some([lighting.atlas.palettised(Storage::Lightmaps), Atlas::palettised_sky(sky())]);
         }
         if shows_grain(show) && self.grain.as_ref().is_none_or(|(made_for, ..)| *made_for != look) {
             self.grain = grain::scale(&scene.content, lighting).map(|scale| match look {
@@ -87,9 +66,15 @@ impl Images {
     }
 
     /// The ground's grain from this eye, for a view that has been prepared and that shows it.
-    pub fn grain(&self, scene: &Scene, show: Show, eye: DVec3) -> Option<Grain<'_>> {
+    pub fn grain(
+        &self,
+        scene: &Scene,
+        show: Show,
+        projection: &Projection,
+        eye: DVec3,
+    ) -> Option<Grain<'_>> {
         let (_, atlas, scale) = self.grain.as_ref().filter(|_| shows_grain(show))?;
-        Some(Grain::new(atlas, *scale, eye, scene.content.sun.azimuth))
+        Some(Grain::new(atlas, *scale, projection, eye, scene.content.sun.azimuth))
     }
 
     /// The scene's light if it has any yet.
@@ -97,18 +82,13 @@ impl Images {
         scene.lighting.get().unwrap_or(&self.flat)
     }
 
-    /// The textures, the lightmaps and the sky, for a view that has been prepared.
-    pub fn atlases<'a>(&'a self, scene: &'a Scene, show: Show, look: Look) -> [&'a Atlas; 3] {
-        let [textures, lightmaps, sky] = match &self.palettised {
-            // A depth map reads cut-outs, and must not depend on what was prepared before it.
-            Some(palettised) if look == Look::Console && is_textured(show) => palettised.each_ref(),
-            _ => [
-                &self.textures,
-                &self.lighting(scene).atlas,
-                self.sky.as_ref().unwrap_or(&self.haze),
-            ],
+    /// The lightmaps and the sky, for a view that has been prepared.
+    pub fn atlases<'a>(&'a self, scene: &'a Scene, show: Show, look: Look) -> [&'a Atlas; 2] {
+        let [lightmaps, sky] = match &self.palettised {
+            Some(palettised) if look == Look::Console => palettised.each_ref(),
+            _ => [&self.lighting(scene).atlas, self.sky.as_ref().unwrap_or(&self.haze)],
         };
-        [textures, lightmaps, if shows_sky(show) { sky } else { &self.haze }]
+        [lightmaps, if shows_sky(show) { sky } else { &self.haze }]
     }
 }
 

@@ -8,10 +8,9 @@ use piste_scene::{Cast, Hit, InstanceId, ModelId, ModelVertex, Object, Result, T
 
 impl Renderer {
     /// `content` holds the materials and the images of the faces.
-    pub fn add_model(&mut self, faces: MovingFaces, mut content: Content) -> ModelId {
-        content.separate_textures();
-        let first_texture = self.images.add_textures(&content);
-        let id = self.moving.add_model(faces, content, first_texture);
+    pub fn add_model(&mut self, faces: MovingFaces, content: Content) -> ModelId {
+        let textures = self.images.textures.add(&content);
+        let id = self.moving.add_model(faces, content, textures);
         let shape = &self.moving.models[id.0.slot as usize].shape;
         self.selector.add_model(shape);
         self.tessellator.add_model(shape);

@@ -124,7 +124,7 @@ impl Renderer {
             spare -= share.min((tin.triangles.len() - 2) as u64);
             samples_left -= heightfield.map.heights.len() as u64;
             (squares, worst) = (squares + tin.squares, worst.max(tin.worst));
-            let (textures, lighting) = (self.images.textures.tiles(), self.images.lighting(&scene));
+            let (textures, lighting) = (&self.images.textures, self.images.lighting(&scene));
             meshes.push(tessellate_tin(&tin, index, &scene, textures, lighting));
         }
         Ok((meshes, Some([(squares / samples as f64).sqrt(), worst])))

@@ -26,7 +26,6 @@ use glam::DVec3;
 use images::Images;
 use piste_raster::{Rasterizer, Target, check_size};
 use piste_scene::scene::{Camera, Scene};
-use piste_scene::texture::Atlas;
 use piste_scene::{Error, Progress, Result, Settings};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
@@ -38,6 +37,8 @@ pub struct Renderer {
     settings: Settings,
     pool: Option<Arc<ThreadPool>>,
     frame_interval: f64,
+    /// Whether a frame fills in [`Stats::error`].
+    pub measures_error: bool,
     frozen: Option<Camera>,
     /// Hysteresis for when morphing is off: the eye that picks levels trails the camera.
     trailing_eye: Option<DVec3>,
@@ -65,6 +66,7 @@ impl Renderer {
             settings: scene.settings().clone(),
             pool: None,
             frame_interval: 1.0 / 60.0,
+            measures_error: false,
             frozen: None,
             trailing_eye: None,
             keeps_faces: false,
@@ -156,9 +158,9 @@ impl Renderer {
         self.choose_quality(camera, size, false).map(drop)
     }
 
-    /// The scene's textures, in their order, and then the renderer's own.
-    pub fn textures(&self) -> &Atlas {
-        &self.images.textures
+    /// The textures that its strips refer to.
+    pub fn textures(&self) -> &piste_raster::TextureTable {
+        &self.images.textures.table
     }
 
     /// Runs on a worker, so that the stages hand over to each other without waking the caller.

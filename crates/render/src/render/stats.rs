@@ -33,7 +33,9 @@ pub struct Stats {
     /// The screen-space error: how far the ground's mesh strays from the true surface at worst, in
     /// pixels, with a margin. Patches that were fitted to a heightmap count as its true surface, so
     /// this leaves out [`Info::fit_max`](piste_scene::Info::fit_max).
-    pub error: f32,
+    ///
+    /// It is measured only after `Renderer::set_measures_error(true)`, and is in none of the times.
+    pub error: Option<f32>,
     /// Milliseconds for culling and choosing levels.
     pub lod_ms: f64,
     /// Milliseconds for making strips.

@@ -231,7 +231,9 @@ fn the_reported_error_bounds_the_true_one() {
             ..Settings::default()
         });
         let mut renderer = renderer(&scene, settings);
-        let bound = f64::from(picture(&mut renderer, &camera, SIZE).1.error);
+        assert_eq!(picture(&mut renderer, &camera, SIZE).1.error, None);
+        renderer.measures_error = true;
+        let bound = f64::from(picture(&mut renderer, &camera, SIZE).1.error.unwrap());
         let mesh = renderer.mesh(Scope::visible(camera, SIZE)).unwrap();
         let errors = mesh.triangles().iter().map(|corners| {
             let middle =

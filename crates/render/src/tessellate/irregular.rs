@@ -1,17 +1,17 @@
 //! Converts a heightfield's TIN to one batch, with the same draw state as its quadtree's nodes.
 
 use super::mapping::heightfield_draw_state;
+use crate::textures::Textures;
 use glam::Vec3Swizzles;
 use piste_raster::strips::{Mesh, Rail, Step, Vertex};
 use piste_scene::heightmap::tin::Tin;
 use piste_scene::scene::{Lighting, Scene};
-use piste_scene::texture::Tile;
 
 pub fn tessellate_tin(
     tin: &Tin,
     index: u16,
     scene: &Scene,
-    textures: &[Tile],
+    textures: &Textures,
     lighting: &Lighting,
 ) -> Mesh {
     let heightfield = &scene.content.heightfields[usize::from(index)];
@@ -22,7 +22,7 @@ pub fn tessellate_tin(
         let across = position.xz() / map.extent();
         mesh.vertices.push(Vertex {
             position: scene.grid.snap(position + heightfield.offset),
-            clearance: Vertex::HEAD_ON,
+            colour: [255; 4],
             texture: (across * heightfield.texture_repeats).as_vec2(),
             light: across.as_vec2(),
         });

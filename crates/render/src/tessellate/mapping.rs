@@ -2,12 +2,11 @@
 
 use super::Context;
 use super::cache::Sample;
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
+use crate::textures::Textures;
+use glam::{Vec2, Vec3Swizzles};
 use piste_raster::strips::{DrawState, Mapping, Pass, Vertex};
 use piste_scene::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
-use piste_scene::texture::{Opacity, Tile};
-
-const CORNERS: [usize; 4] = [0, 3, 12, 15];
+use piste_scene::texture::Opacity;
 
 #[derive(Clone, Copy)]
 pub struct PatchMapping {
@@ -15,9 +14,6 @@ pub struct PatchMapping {
     texture: [Vec2; 4],
     light_origin: Vec2,
     light_size: Vec2,
-    /// The tangent plane at each corner: its normal, and its distance from the world's origin.
-    planes: [(DVec3, f64); 4],
-    texture_per_metre: f32,
     light_per_metre: f32,
     material: u32,
     opacity: Opacity,
@@ -37,29 +33,20 @@ impl PatchMapping {
         };
         let light_size = light_end - light_origin;
         let [a, b, c, d] = patch.texture;
-        let image = &content.textures[content.materials[patch.material as usize].texture as usize];
-        let wraps = image.wrap.repeats().map(|repeats| repeats || image.cells == 1);
+        let texture =
+            &content.textures[content.materials[patch.material as usize].texture as usize];
+        let wraps = texture.wrap().repeats().map(|repeats| repeats || texture.plain().is_some());
         let repeats = Vec2::select(wraps.into(), a.min(b).min(c).min(d).floor(), Vec2::ZERO);
         let middles = [patch.shape.across(0.5), patch.shape.transposed().across(0.5)];
         let [wide, long] = middles.map(|curve| {
             curve.0[0].distance(curve.point(0.5)) + curve.0[3].distance(curve.point(0.5))
         });
-        let per_metre = |across: f32, down: f32| {
-            (f64::from(across * down) / (wide * long).max(1e-30)).sqrt() as f32
-        };
+        let light_area = f64::from(light_size.element_product().abs());
         Self {
             texture: patch.texture.map(|corner| corner - repeats),
             light_origin,
             light_size,
-            planes: CORNERS.map(|corner| {
-                let normal = patch.shape.normal((corner % 4 / 3) as f64, (corner / 12) as f64);
-                (normal, normal.dot(patch.shape.0[corner]))
-            }),
-            texture_per_metre: per_metre(
-                (b - a + d - c).length() / 2.0,
-                (c - a + d - b).length() / 2.0,
-            ),
-            light_per_metre: per_metre(light_size.x.abs(), light_size.y.abs()),
+            light_per_metre: (light_area / (wide * long).max(1e-30)).sqrt() as f32,
             material: patch.material,
             opacity: content.opacity_of(patch),
             has_texture_net: patch.texture_net.is_some(),
@@ -67,20 +54,14 @@ impl PatchMapping {
         }
     }
 
-    /// Turns samples into vertices, as seen from the eye.
+    /// Turns samples into vertices.
     #[inline]
-    pub fn vertices(&self, samples: &[Sample], eye: Option<DVec3>) -> impl Iterator<Item = Vertex> {
-        let corner = |corner: usize| {
-            let (normal, offset) = self.planes[corner];
-            self.texture[corner]
-                .extend(eye.map_or(Vertex::HEAD_ON, |eye| (normal.dot(eye) - offset).abs() as f32))
-        };
-        let [a, b, c, d] = [corner(0), corner(1), corner(2), corner(3)];
-        let (by_u, by_v, twist): (Vec3, Vec3, Vec3) = (b - a, c - a, (d - c) - (b - a));
+    pub fn vertices(&self, samples: &[Sample]) -> impl Iterator<Item = Vertex> {
+        let [a, b, c, d] = self.texture;
+        let (by_u, by_v, twist) = (b - a, c - a, (d - c) - (b - a));
         samples.iter().map(move |&Sample { position, parameters: [u, v] }| {
-            let blend = a + by_v * v + (by_u + twist * v) * u;
             let light = self.light_origin + self.light_size * Vec2::new(u, v);
-            Vertex { position, clearance: blend.z, texture: blend.truncate(), light }
+            Vertex::new(position, a + by_v * v + (by_u + twist * v) * u, light)
         })
     }
 
@@ -106,10 +87,7 @@ impl PatchMapping {
     pub fn draw_state(&self, patch: usize, context: &Context, coarseness: u8) -> DrawState {
         let material = &context.scene.content.materials[self.material as usize];
         DrawState {
-            texture: Mapping {
-                tile: context.textures[material.texture as usize],
-                per_metre: self.texture_per_metre,
-            },
+            texture: context.textures.of(self.material),
             light: Mapping {
                 tile: context.lighting.patches[patch],
                 per_metre: self.light_per_metre,
@@ -127,21 +105,16 @@ impl PatchMapping {
 pub fn heightfield_draw_state(
     index: u16,
     scene: &Scene,
-    textures: &[Tile],
+    textures: &Textures,
     lighting: &Lighting,
 ) -> DrawState {
     let heightfield = &scene.content.heightfields[usize::from(index)];
     let material = &scene.content.materials[heightfield.material as usize];
-    let per_metre =
-        |repeats: DVec2| (repeats / heightfield.map.extent()).element_product().abs().sqrt() as f32;
     DrawState {
-        texture: Mapping {
-            tile: textures[material.texture as usize],
-            per_metre: per_metre(heightfield.texture_repeats),
-        },
+        texture: textures.of(heightfield.material),
         light: Mapping {
             tile: lighting.heightfields[usize::from(index)],
-            per_metre: per_metre(DVec2::ONE),
+            per_metre: heightfield.map.extent().element_product().sqrt().recip() as f32,
         },
         shading: material.shading,
         two_sided: material.two_sided,

@@ -22,8 +22,9 @@ mod water;
 
 pub use irregular::tessellate_tin;
 
-use crate::lod::{Choice, PatchChoice, Selection, TessFactors};
+use crate::lod::{Choice, PatchChoice, PropChoice, Selection, TessFactors};
 use crate::moving::{LightGrid, Moving, World};
+use crate::textures::Textures;
 use cache::Cache;
 use fearless_simd::dispatch;
 use gauge::Gauge;
@@ -33,13 +34,11 @@ use node::{Lines, NodeTessellator};
 use patch::PatchTessellator;
 use piste_raster::strips::Mesh;
 use piste_scene::model::CurvedMesh;
+use piste_scene::prefetch;
 use piste_scene::scene::{Frustum, Lighting, Scene};
-use piste_scene::texture::Tile;
-use piste_scene::{Show, prefetch};
 use props::{PropMeshes, Stripper};
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
 /// The greatest share of its distance by which a moving instance counts as nearer.
 const MOST_DEPTH_BIAS: f64 = 0.1;
@@ -50,19 +49,13 @@ pub struct Context<'a> {
     pub scene: &'a Scene,
     pub moving: &'a Moving,
     pub selection: &'a Selection,
-    /// The scene's textures, then the ripples of its water, then the renderer's own.
-    pub textures: &'a [Tile],
+    pub textures: &'a Textures,
     pub lighting: &'a Lighting,
-    /// The rendering camera's eye, from which each surface's grazing angle is found.
-    pub eye: Option<DVec3>,
-    /// The same, but absent where depths must be true: then there is no depth bias and no blob.
+    /// The rendering camera's eye. It is absent where depths must be true: then there is no depth
+    /// bias and no blob.
     pub biased_eye: Option<DVec3>,
-    /// It decides whether light and vertex colours go into a vertex.
-    pub show: Show,
     pub light_grid: &'a LightGrid,
     pub to_sun: DVec3,
-    /// The colour of blob shadows.
-    pub shadow: Tile,
     pub simd: fearless_simd::Level,
 }
 
@@ -79,8 +72,8 @@ struct Task {
     props: Stripper,
     lines: Lines,
     capsules: Vec<shadow::Capsule>,
-    /// Each suspect patch that it tessellated, and the index of its batch.
-    suspects: Vec<(u32, usize)>,
+    /// Each patch that it tessellated, and the index of its batch.
+    batches: Vec<(u32, usize)>,
 }
 
 pub struct Tessellator {
@@ -90,8 +83,7 @@ pub struct Tessellator {
     /// One for each heightfield.
     nodes: Vec<NodeTessellator>,
     tasks: Vec<Task>,
-    /// Locked, so that it can measure the meshes while they are drawn.
-    gauge: Mutex<Gauge>,
+    gauge: Gauge,
     /// One a task. Together and in order they hold the selection, nearest first.
     pub meshes: Vec<Mesh>,
 }
@@ -112,7 +104,7 @@ impl Tessellator {
             props: PropMeshes::new(scene),
             nodes: content.heightfields.iter().map(NodeTessellator::new).collect(),
             tasks: Vec::new(),
-            gauge: Mutex::default(),
+            gauge: Gauge::default(),
             meshes: Vec::new(),
         }
     }
@@ -131,7 +123,7 @@ impl Tessellator {
         let (mappings, cache) = (&self.mappings, use_cache.then_some(&self.cache));
         self.tasks.par_iter_mut().zip(&mut self.meshes).for_each(|(task, mesh)| {
             mesh.clear();
-            task.suspects.clear();
+            task.batches.clear();
             mesh.normals = normals.then(Vec::new);
             for rank in task.ranks.clone() {
                 let soon = (rank + 2).min(task.ranks.end - 1);
@@ -146,6 +138,10 @@ impl Tessellator {
                         let index = usize::from(node.heightfield);
                         self.nodes[index]
                             .prefetch(node, &context.scene.content.heightfields[index].map);
+                    }
+                    Choice::Prop(PropChoice::Cluster(choice)) => {
+                        let shape = context.world().placed(choice.instance).shape;
+                        prefetch::item(&shape.clusters, choice.cluster as usize);
                     }
                     _ => {}
                 }
@@ -162,9 +158,7 @@ impl Tessellator {
                     }
                     Choice::Water => water::add(context, mesh),
                     Choice::Patch(choice) => {
-                        if context.selection.suspects.iter().any(|it| it.patch == choice.patch) {
-                            task.suspects.push((choice.patch, mesh.batches.len()));
-                        }
+                        task.batches.push((choice.patch, mesh.batches.len()));
                         task.patches.add(
                             choice,
                             &mappings[choice.patch as usize],
@@ -182,7 +176,7 @@ impl Tessellator {
 
     /// The last run's error on patches, in metres for each metre of depth, within `frustum`.
     pub fn error(
-        &self,
+        &mut self,
         scene: &Scene,
         selection: &Selection,
         frustum: &Frustum,
@@ -190,12 +184,11 @@ impl Tessellator {
     ) -> f32 {
         let suspects = selection.suspects.iter().filter_map(|suspect| {
             self.tasks.iter().zip(&self.meshes).find_map(|(task, mesh)| {
-                let &(patch, batch) = task.suspects.iter().find(|it| it.0 == suspect.patch)?;
+                let &(patch, batch) = task.batches.iter().find(|it| it.0 == suspect.patch)?;
                 Some((suspect, &self.mappings[patch as usize], mesh, &mesh.batches[batch]))
             })
         });
-        let mut gauge = self.gauge.lock().unwrap_or_else(PoisonError::into_inner);
-        dispatch!(simd, _ => gauge.measure(scene, frustum, suspects))
+        dispatch!(simd, _ => self.gauge.measure(scene, frustum, suspects))
     }
 
     /// Splits the selection into runs of about equal triangles.
@@ -228,14 +221,11 @@ pub fn tessellate_patches(
         scene,
         moving: &Moving::default(),
         selection,
-        textures: &[Tile::default()],
+        textures: &Textures::new(&scene.content),
         lighting,
-        eye: None,
         biased_eye: None,
-        show: Show::Shaded,
         light_grid: &LightGrid::new(scene),
         to_sun: DVec3::Y,
-        shadow: Tile::default(),
         simd: fearless_simd::Level::baseline(),
     };
     let mut mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };

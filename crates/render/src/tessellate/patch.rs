@@ -82,7 +82,7 @@ impl PatchTessellator {
 
         let first = mesh.vertices.len();
         mesh.steps.extend_from_slice(&self.page.steps[starts[1]..]);
-        mesh.vertices.extend(mapping.vertices(&self.page.samples[starts[0]..], context.eye));
+        mesh.vertices.extend(mapping.vertices(&self.page.samples[starts[0]..]));
         if mapping.has_texture_net
             && let Some(net) = &scene.content.patches[patch].texture_net
         {

@@ -38,7 +38,7 @@ pub fn add(choice: &ShadowChoice, context: &Context, capsules: &mut Vec<Capsule>
     let nearer =
         (0.9 * root.instance.depth_bias).max(0.1 * size) / eye.distance(hit.position.into());
     mesh.end_batch(DrawState {
-        texture: Mapping { tile: context.shadow, per_metre: 0.0 },
+        texture: context.textures.table.binding(context.textures.shadow),
         light: Mapping { tile: context.lighting.props.shade, per_metre: 0.0 },
         pass: Pass::Overlay { bias: nearer.min(0.9 * super::MOST_DEPTH_BIAS) as f32 },
         ..DrawState::default()
@@ -118,12 +118,8 @@ impl<'a> Blob<'a> {
             let inside = row % cells != 0 && column % cells != 0;
             let darkness = if inside { self.darkness(within, blur) } else { 0.0 };
             let position = parabola(self.ground.map(|row| parabola(row, within.y)), within.x);
-            mesh.vertices.push(Vertex {
-                position: scene.grid.snap(position),
-                clearance: Vertex::HEAD_ON,
-                texture: Vec2::ZERO,
-                light: Vec2::new(darkness as f32, 0.0),
-            });
+            let light = Vec2::new(darkness as f32, 0.0);
+            mesh.vertices.push(Vertex::new(scene.grid.snap(position), Vec2::ZERO, light));
         }
         for row in 0..cells {
             let rung = |column: usize| [row + 1, row].map(|row| (row * side + column) as u32);

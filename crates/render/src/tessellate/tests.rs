@@ -64,6 +64,10 @@ fn assert_tiles_the_square(mesh: &Mesh) {
     assert!(open_edges(corners(mesh)).iter().flatten().all(on_border), "there is a crack");
 }
 
+fn triangle_count(mesh: &Mesh) -> usize {
+    mesh.steps.iter().filter(|step| step.draws()).count()
+}
+
 #[test]
 fn any_levels_tile_the_patch_with_the_predicted_count() {
     let mut random = Random::new(1);
@@ -71,7 +75,7 @@ fn any_levels_tile_the_patch_with_the_predicted_count() {
         let scene = Scene::new(fixtures::content([wild_patch(&mut random)]));
         let (factors, morph) = (reals_of(random_reals(&mut random)), case % 2 == 0);
         let mesh = add(&scene, factors, morph);
-        assert_eq!(mesh.triangle_count(), factors.triangles(morph) as usize);
+        assert_eq!(triangle_count(&mesh), factors.triangles(morph) as usize);
         assert_tiles_the_square(&mesh);
     }
 }
@@ -85,7 +89,7 @@ fn equal_levels_make_a_uniform_grid_on_the_true_surface() {
         let scene = Scene::new(fixtures::content([shape]));
         let mesh = add(&scene, reals_of([segments as f32; 6]), false);
         assert_eq!(
-            (mesh.vertices.len(), mesh.triangle_count()),
+            (mesh.vertices.len(), triangle_count(&mesh)),
             ((segments + 1).pow(2), 2 * segments * segments)
         );
         for vertex in &mesh.vertices {
@@ -209,7 +213,7 @@ fn no_level_change_moves_the_surface_or_its_texture() {
                 });
                 add(&scene, reals_of(factors), true)
             });
-            assert!(case >= 4 || after.triangle_count() > before.triangle_count());
+            assert!(case >= 4 || triangle_count(&after) > triangle_count(&before));
             for _ in 0..24 {
                 let at = DVec2::new(random.unit(), random.unit());
                 let (before, after) =

@@ -25,23 +25,17 @@ pub fn add(context: &Context, mesh: &mut Mesh) {
         false => RIPPLE_REPEATS,
     };
     let ripples_per_metre = repeats / extent.max_element();
-    let clearance =
-        context.eye.map_or(Vertex::HEAD_ON, |eye| (eye.y - plane.height()).abs() as f32);
     mesh.vertices.extend([0, 4, 1, 5].map(|corner| {
         let metres = (corners[corner] - plane.area.min).xz();
-        Vertex {
-            position: context.scene.grid.snap(corners[corner]),
-            clearance,
-            texture: (metres * ripples_per_metre).as_vec2(),
-            light: (metres / extent).as_vec2(),
-        }
+        let (texture, light) =
+            ((metres * ripples_per_metre).as_vec2(), (metres / extent).as_vec2());
+        Vertex::new(context.scene.grid.snap(corners[corner]), texture, light)
     }));
     mesh.normals.iter_mut().for_each(|normals| normals.extend([Vec3::Y; 4]));
     mesh.steps.extend(Step::start(0, 1));
     mesh.steps.extend([Step::draw(Rail::Left, 2), Step::draw(Rail::Right, 3)]);
-    let ripples = context.textures[context.scene.content.textures.len()];
     mesh.end_batch(DrawState {
-        texture: Mapping { tile: ripples, per_metre: ripples_per_metre as f32 },
+        texture: context.textures.table.binding(context.textures.ripples),
         light: Mapping {
             tile: context.lighting.water,
             per_metre: extent.element_product().sqrt().recip() as f32,

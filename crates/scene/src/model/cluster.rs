@@ -32,8 +32,6 @@ pub struct Cluster {
     /// The greatest of the facets' [`Facet::gated_bends`], and half of their longest edge.
     pub bend: f32,
     pub half_edge: f32,
-    /// The mean change in texture coordinates over a unit of surface.
-    pub texture_density: f32,
 }
 
 /// A face as a PN triangle.
@@ -170,7 +168,6 @@ impl Builder<'_> {
             bounds: Aabb::around(hulls),
             bend: 0.0,
             half_edge: 0.0,
-            texture_density: 0.0,
         };
         cluster.measure_facets();
         cluster.measure_overhangs(&tree.removals);
@@ -227,18 +224,14 @@ impl Builder<'_> {
 
 impl Cluster {
     fn measure_facets(&mut self) {
-        let (mut area, mut texture_area, mut longest) = (0.0, 0.0, 0f64);
+        let mut longest = 0f64;
         for facet in &self.facets {
             let [a, b, c] = facet.corners.map(|corner| &self.corners[corner as usize]);
             let sides = [b.position - a.position, c.position - b.position, a.position - c.position];
-            area += sides[0].cross(sides[1]).length();
-            texture_area +=
-                f64::from((b.texture - a.texture).perp_dot(c.texture - a.texture).abs());
             longest = sides.into_iter().map(DVec3::length_squared).fold(longest, f64::max);
             self.bend = facet.gated_bends.into_iter().fold(self.bend, f32::max);
         }
         self.half_edge = longest.sqrt() as f32 / 2.0;
-        self.texture_density = if area > 0.0 { (texture_area / area).sqrt() as f32 } else { 0.0 };
     }
 
     fn measure_overhangs(&mut self, removals: &[f32]) {

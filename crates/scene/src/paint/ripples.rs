@@ -3,16 +3,16 @@
 use crate::noise::Tiling;
 use crate::once::get_or_make;
 use crate::texture::ground::GREY;
-use crate::texture::{Image, Wrap};
+use crate::texture::{Image, Texture, Wrap};
 use glam::Vec2;
 use std::sync::OnceLock;
 
 const CELLS: usize = 256;
 
 /// Nearly grey, and as bright as painted ground: the water's colour is in its lightmap.
-pub fn image() -> &'static Image {
-    static IMAGE: OnceLock<Image> = OnceLock::new();
-    get_or_make(&IMAGE, draw)
+pub fn texture() -> &'static Texture {
+    static TEXTURE: OnceLock<Texture> = OnceLock::new();
+    get_or_make(&TEXTURE, || draw().into())
 }
 
 fn draw() -> Image {

@@ -6,9 +6,8 @@ use crate::bezier::{Aabb, Curve, Grid, MOST_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::model::Faces;
 use crate::texture::ground::Kind;
-use crate::texture::{Image, Opacity, Shading};
+use crate::texture::{Image, Opacity, Shading, Texture};
 use glam::{DVec2, DVec3, Vec2, Vec3};
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Everything in a scene, in world coordinates: metres, Y up.
@@ -22,7 +21,7 @@ pub struct Content {
     /// prop, in rising order: its instance, its first triangle there, and the index that it had.
     pub prop_numbers: Vec<[u32; 3]>,
     pub materials: Vec<Material>,
-    pub textures: Vec<Image>,
+    pub textures: Vec<Texture>,
     /// Light that came with a file, as clamped images: each a patch's, or shared by materials.
     pub given_lightmaps: Vec<Image>,
     pub architecture: Vec<Architecture>,
@@ -50,6 +49,18 @@ impl Content {
         after.checked_sub(1).map_or(instance, |row| self.prop_numbers[row][2] as usize)
     }
 
+    /// Replaces each texture that no opaque material shows with its [bled](Texture::bled) form.
+    pub(super) fn bleed_textures(&mut self) {
+        let mut is_opaque = vec![None; self.textures.len()];
+        for Material { texture, opacity, .. } in &self.materials {
+            if let Some(is_opaque) = is_opaque.get_mut(*texture as usize) {
+                *is_opaque.get_or_insert(false) |= *opacity == Opacity::Opaque;
+            }
+        }
+        let all = self.textures.iter_mut().zip(is_opaque);
+        all.filter(|it| it.1 == Some(false)).for_each(|(texture, _)| *texture = texture.bled());
+    }
+
     pub fn architecture_of(&self, model: u32) -> Option<&Architecture> {
         self.architecture.iter().find(|it| it.model == model)
     }
@@ -64,31 +75,13 @@ impl Content {
 
     /// For each material, whether its texture is one colour.
     pub fn plain_materials(&self) -> Vec<bool> {
-        let is_plain = |image: &Image| image.texels.iter().all(|texel| *texel == image.texels[0]);
-        self.materials
-            .iter()
-            .map(|it| self.textures.get(it.texture as usize).is_some_and(is_plain))
-            .collect()
+        let plain = |it: &Material| self.textures.get(it.texture as usize)?.plain();
+        self.materials.iter().map(|material| plain(material).is_some()).collect()
     }
 
-    /// Copies any texture that materials of different opacities share: each needs its own mip levels.
-    pub fn separate_textures(&mut self) {
-        let (mut owners, mut copies) = (BTreeMap::new(), BTreeMap::new());
-        for Material { texture, opacity, .. } in &mut self.materials {
-            if *owners.entry(*texture).or_insert(*opacity) != *opacity {
-                *texture = *copies.entry((*texture, *opacity)).or_insert_with(|| {
-                    self.textures.push(self.textures[*texture as usize].clone());
-                    self.textures.len() as u32 - 1
-                });
-            }
-        }
-    }
-
-    /// Each texture and what its alpha means, after [`Content::separate_textures`].
-    pub fn images(&self) -> impl Iterator<Item = (&Image, Opacity)> {
-        let used = BTreeMap::from_iter(self.materials.iter().map(|it| (it.texture, it.opacity)));
-        let opacities = (0..).map(move |texture| used.get(&texture).copied().unwrap_or_default());
-        self.textures.iter().zip(opacities)
+    /// Each material's texture, and what its alpha means there.
+    pub fn material_textures(&self) -> impl Iterator<Item = (&Texture, Opacity)> {
+        self.materials.iter().map(|it| (&self.textures[it.texture as usize], it.opacity))
     }
 
     #[inline]
@@ -104,7 +97,7 @@ impl Content {
         Self {
             patches: patches.into_iter().map(|shape| SurfacePatch::plain(shape, 0)).collect(),
             materials: vec![Material::plain(0)],
-            textures: vec![Image::solid([255; 3])],
+            textures: vec![Texture::solid([255; 3])],
             ..Self::default()
         }
     }

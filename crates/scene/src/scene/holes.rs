@@ -2,13 +2,13 @@
 
 use super::Material;
 use crate::model::Holes;
-use crate::texture::{Image, Opacity};
+use crate::texture::{Opacity, Texture};
 use glam::Vec2;
 
 /// The holes of cut-outs, and the wholly clear parts of blended textures. Glass is still hit.
 pub struct MaterialHoles<'a> {
     pub materials: &'a [Material],
-    pub textures: &'a [Image],
+    pub textures: &'a [Texture],
 }
 
 impl Holes for MaterialHoles<'_> {
@@ -19,8 +19,7 @@ impl Holes for MaterialHoles<'_> {
     fn is_hole(&self, material: u32, texture: Vec2) -> bool {
         self.has_any(material) && {
             let material = &self.materials[material as usize];
-            let image = &self.textures[material.texture as usize];
-            let alpha = image.sample(image.wrap.apply(texture).into()).w;
+            let alpha = self.textures[material.texture as usize].sample(texture).w;
             alpha < if material.opacity == Opacity::Cutout { Opacity::CUTOFF.into() } else { 1.0 }
         }
     }

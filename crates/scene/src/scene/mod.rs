@@ -75,7 +75,7 @@ impl Scene {
         choose: impl FnOnce(Aabb) -> Aabb,
         progress: &(dyn Fn(crate::Progress) + Sync),
     ) -> Self {
-        content.separate_textures();
+        content.bleed_textures();
         let heightfields = content.heightfields.iter().map(Heightfield::bounds);
         let patches = content.patches.iter().map(SurfacePatch::bounds);
         let props = Props::new(&content, progress);

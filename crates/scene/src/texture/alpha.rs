@@ -1,53 +1,52 @@
 //! Mip levels for a texture whose alpha is its opacity.
 //!
-//! Colours are averaged by their alpha and spread into the clear texels (pull-push, Gortler and
-//! others, 1996), so that no filter mixes in a colour that was never meant to show. A cut-out's
-//! alpha is remapped at each level to keep its coverage (Castaño, 2010), or far leaves thin out.
+//! Colours are averaged by their alpha and spread into the clear texels beside them, so that no
+//! filter mixes in a colour that was never meant to show. A cut-out's alpha is remapped at each
+//! level to keep its coverage (Castaño, 2010), or far leaves would thin out.
 
-use super::image::weigh_by_alpha;
-use super::{Image, Opacity};
+use super::level::Level;
+use super::{Opacity, Texel};
+use glam::Vec2;
 
-/// Every level, largest first.
-pub fn levels(image: &Image, opacity: Opacity) -> Vec<Image> {
-    let next = |level: &Image| (level.cells > 1).then(|| halved(level));
-    let mut levels: Vec<_> = std::iter::successors(Some(image.clone()), next).collect();
-    for coarser in (1..levels.len()).rev() {
-        levels[coarser - 1] = filled(&levels[coarser - 1], &levels[coarser]);
-    }
+/// Every level, finest first.
+pub fn levels(finest: &Level, opacity: Opacity) -> Vec<Level> {
+    let mut levels = finest.smaller_levels(true);
     if opacity == Opacity::Cutout {
-        let holes = holes(&samples(image), f32::from);
+        let holes = holes(&samples(finest), f32::from);
         if (1..SAMPLES).contains(&holes) {
-            levels[1..].iter_mut().for_each(|level| keep_coverage(level, holes));
+            levels.iter_mut().for_each(|level| *level = keeping_coverage(level, holes));
         }
     }
-    levels
+    std::iter::once(finest.clone()).chain(levels).map(bled).collect()
 }
 
-/// A tent filter. Unlike [`Image::halved`] it mirrors at a clamped border, which keeps the mean: a
-/// sprite with a clear border would otherwise vanish in its last levels.
-fn halved(image: &Image) -> Image {
-    let (repeats, last) = (image.wrap.repeats(), image.cells);
-    let taps = |index: usize, axis: usize| {
-        let at = 2 * index;
-        let before = at.checked_sub(1).unwrap_or(if repeats[axis] { last - 1 } else { 1 });
-        [(before, 64), (at, 128), (if at == last { last - 1 } else { at + 1 }, 64)]
+/// Gives each clear texel the mean colour of those around it that show, if there are any. A level
+/// that this leaves as it was goes on sharing its texels.
+pub fn bled(level: Level) -> Level {
+    if level.pairs.iter().all(|pair| pair.texels().iter().all(|texel| texel[3] > 0)) {
+        return level;
+    }
+    let (own, repeats) = (level.own_size(), level.wrap.repeats());
+    let around = |index: usize, axis: usize| match repeats[axis] {
+        true => [index.checked_sub(1).unwrap_or(own[axis] - 1), index, index + 1],
+        false => [index.saturating_sub(1), index, (index + 1).min(own[axis] - 1)],
     };
-    Image::from_fn(last / 2, image.wrap, |column, row| {
-        weigh_by_alpha(&taps(column, 0), &taps(row, 1), |x, y| image.texel(x, y))
-    })
-}
-
-/// Gives each clear texel the colour of the next level there.
-fn filled(image: &Image, coarser: &Image) -> Image {
-    let taps = |index: usize| [(index / 2, 128), (index.div_ceil(2), 128)];
-    Image::from_fn(image.cells, image.wrap, |column, row| match image.texel(column, row) {
-        [.., 0] => {
-            let [blue, green, red, _] =
-                weigh_by_alpha(&taps(column), &taps(row), |x, y| coarser.texel(x, y));
-            [blue, green, red, 0]
+    let bled = level.map(|column, row| {
+        let texel @ [.., 0] = level.texel(column, row) else { return level.texel(column, row) };
+        let (mut sums, mut total) = ([0; 3], 0);
+        for row in around(row, 1) {
+            for column in around(column, 0) {
+                let [colour @ .., alpha] = level.texel(column, row).map(u32::from);
+                (0..3).for_each(|channel| sums[channel] += colour[channel] * alpha);
+                total += alpha;
+            }
         }
-        texel => texel,
-    })
+        match sums.map(|sum| (sum + total / 2).checked_div(total)) {
+            [Some(blue), Some(green), Some(red)] => [blue as u8, green as u8, red as u8, 0],
+            _ => texel,
+        }
+    });
+    if bled == level { level } else { bled }
 }
 
 /// A Fibonacci lattice spreads this many points evenly, and lines up with no grid of texels.
@@ -55,37 +54,40 @@ const SAMPLES: usize = 4181;
 const LATTICE_STEP: usize = 2584;
 
 /// How much a level's contrast in alpha is raised, so that a palette's errors move its edges little.
-const GAIN: f32 = 3.0;
+/// It is not whole, or all of a level's alphas would be rounded the same way.
+const GAIN: f32 = 3.3;
 
 /// The alphas of the four texels around a point, each with its bilinear weight.
 type Sample = [(u8, f32); 4];
 
-fn samples(image: &Image) -> Vec<Sample> {
-    let taps = |index: usize| {
-        let at = (index as f32 + 0.5) / SAMPLES as f32 * image.cells as f32;
-        [(at as usize, 1.0 - at.fract()), (at as usize + 1, at.fract())]
-    };
+fn samples(level: &Level) -> Vec<Sample> {
     let sample = |index: usize| {
-        let (across, down) = (taps(index), taps(index * LATTICE_STEP % SAMPLES));
+        let point = Vec2::new(index as f32, (index * LATTICE_STEP % SAMPLES) as f32);
+        let taps = level.locate((point + 0.5) / SAMPLES as f32);
+        let [across, down] = taps.map(|(cell, past)| [(cell, 1.0 - past), (cell + 1, past)]);
         std::array::from_fn(|at| {
             let ((column, weight), (row, row_weight)) = (across[at % 2], down[at / 2]);
-            (image.texel(column, row)[3], weight * row_weight)
+            (level.texel(column, row)[3], weight * row_weight)
         })
     };
     (0..SAMPLES).map(sample).collect()
 }
 
-/// How many samples would fail the alpha test, which comes after the filter.
+/// How many samples would fail the alpha test, which comes after the filter and its rounding.
 fn holes(samples: &[Sample], remap: impl Fn(u8) -> f32) -> usize {
     let filtered =
         |sample: &Sample| sample.iter().map(|&(alpha, weight)| remap(alpha) * weight).sum();
-    samples.iter().map(filtered).filter(|&alpha: &f32| alpha < f32::from(Opacity::CUTOFF)).count()
+    samples
+        .iter()
+        .map(filtered)
+        .filter(|&alpha: &f32| alpha + 0.5 < f32::from(Opacity::CUTOFF))
+        .count()
 }
 
 /// Remaps alpha around the value, found by bisection, at which so many samples are holes.
-fn keep_coverage(level: &mut Image, wanted: usize) {
+fn keeping_coverage(level: &Level, wanted: usize) -> Level {
     // A fine mesh blurs to one value, which would pass everywhere or nowhere. Noise breaks the tie.
-    *level = Image::from_fn(level.cells, level.wrap, |column, row| {
+    let noisy = level.map(|column, row| {
         let mut texel = level.texel(column, row);
         let noise = crate::noise::Random::new((row << 16 | column) as u32).below(13) as i8 - 6;
         if (7..249).contains(&texel[3]) {
@@ -94,11 +96,13 @@ fn keep_coverage(level: &mut Image, wanted: usize) {
         texel
     });
     let remap = |alpha: u8, edge: f32| ((f32::from(alpha) - edge) * GAIN + 128.0).clamp(0.0, 255.0);
-    let (samples, mut edge) = (samples(level), 128.0);
+    let (samples, mut edge) = (samples(&noisy), 128.0);
     for halving in 0..10 {
         let step = 64.0 / (1 << halving) as f32;
         edge += if holes(&samples, |alpha| remap(alpha, edge)) < wanted { step } else { -step };
     }
-    // Rounded up, since the rasterizer's filter rounds down.
-    level.texels.iter_mut().for_each(|texel| texel[3] = remap(texel[3], edge).ceil() as u8);
+    noisy.map(|column, row| {
+        let [blue, green, red, alpha]: Texel = noisy.texel(column, row);
+        [blue, green, red, (remap(alpha, edge) + 0.5) as u8]
+    })
 }

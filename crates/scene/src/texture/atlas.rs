@@ -1,10 +1,8 @@
 //! Many mipmapped images in one array, so that every lane of a vector can read a different one.
 //!
-//! Each texel is stored with the one below it: a bilinear sample is then one 16-byte load. Levels
-//! go smallest first, which gives each one's start a closed form, [`level_start`].
+//! Levels go smallest first, which gives each one's start a closed form, [`level_start`].
 
-use super::{Image, Opacity, Texel, Wrap, alpha};
-use bytemuck::{Pod, Zeroable};
+use super::{Image, Pair, Texel, Wrap};
 use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
@@ -17,42 +15,19 @@ pub struct Tile {
     pub wrap: Wrap,
     /// Whether its alpha holds the labels of [`super::ground`], which no mip level averages.
     pub labelled: bool,
-    /// What its mip levels were made for.
-    pub opacity: Opacity,
 }
 
 impl Tile {
+    /// The bits of its [word](Tile::word) that hold the logarithm of its size. The rest are its start.
+    pub const LOG2_CELLS: u32 = 15;
+
     #[inline]
+    pub fn word(self) -> u32 {
+        self.start | u32::from(self.log2_cells)
+    }
+
     pub fn cells(self) -> usize {
         1 << self.log2_cells
-    }
-}
-
-/// A texel and the one below it, interleaved so that one instruction can blend them: both blues,
-/// both reds, both greens and both alphas.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
-#[repr(transparent)]
-pub struct Pair([u32; 2]);
-
-impl Pair {
-    pub const BLANK: Self = Self([0; 2]);
-
-    #[inline]
-    fn new(texels: [Texel; 2]) -> Self {
-        Self(Self::transposed(texels.map(u32::from_le_bytes)))
-    }
-
-    /// The upper one and the lower one.
-    #[inline]
-    pub fn texels(self) -> [Texel; 2] {
-        Self::transposed(self.0).map(u32::to_le_bytes)
-    }
-
-    /// Swaps the odd bytes of the first word with the even bytes of the second.
-    #[inline]
-    fn transposed([a, b]: [u32; 2]) -> [u32; 2] {
-        let difference = ((a >> 8) ^ b) & 0x00FF_00FF;
-        [a ^ (difference << 8), b ^ difference]
     }
 }
 
@@ -63,8 +38,7 @@ pub struct Atlas {
 }
 
 /// The pairs in all levels smaller than `cells`: the sum of m · (m + 1) over m = 1, 2, 4, …
-#[inline]
-pub const fn level_start(cells: usize) -> usize {
+const fn level_start(cells: usize) -> usize {
     (0x5555_5555 & (cells * cells - 1)) + cells - 1
 }
 
@@ -91,7 +65,7 @@ impl Atlas {
 
     /// Stores an image with all its mip levels.
     pub fn add(&mut self, image: &Image) -> Tile {
-        let tile = self.allocate(image, false, Opacity::Opaque);
+        let tile = self.allocate(image, false);
         self.set_level(tile, image);
         self.store_mip_levels(tile, image);
         tile
@@ -100,7 +74,7 @@ impl Atlas {
     /// The same, for an image whose alpha may hold labels. A heightmap's lightmap is the largest
     /// thing that a bake holds, so its rows are freed as they are copied.
     pub fn add_as(&mut self, mut image: Image, labelled: bool) -> Tile {
-        let (tile, width) = (self.allocate(&image, labelled, Opacity::Opaque), image.cells + 1);
+        let (tile, width) = (self.allocate(&image, labelled), image.cells + 1);
         self.store_mip_levels(tile, &image);
         for row in (0..image.cells).step_by(256).rev() {
             let start = tile.start as usize + level_start(image.cells) + row * width;
@@ -111,17 +85,7 @@ impl Atlas {
         tile
     }
 
-    /// The same, for a texture whose alpha may be an opacity.
-    pub fn add_texture(&mut self, image: &Image, opacity: Opacity) -> Tile {
-        if opacity == Opacity::Opaque {
-            return self.add(image);
-        }
-        let tile = self.allocate(image, false, opacity);
-        alpha::levels(image, opacity).iter().for_each(|level| self.set_level(tile, level));
-        tile
-    }
-
-    fn allocate(&mut self, image: &Image, labelled: bool, opacity: Opacity) -> Tile {
+    fn allocate(&mut self, image: &Image, labelled: bool) -> Tile {
         let start = self.pairs.len().next_multiple_of(16);
         let end = start + level_start(2 * image.cells);
         match start {
@@ -134,7 +98,6 @@ impl Atlas {
             log2_cells: image.cells.ilog2() as u8,
             wrap: image.wrap,
             labelled,
-            opacity,
         };
         self.tiles.push(tile);
         tile
@@ -174,20 +137,14 @@ impl Atlas {
         let [column, row] = at.to_array().map(|at| (at as usize).min(cells - 1));
         let pairs =
             &self.pairs[tile.start as usize + level_start(cells) + row * (cells + 1) + column..];
-        let [left, right] = [pairs[0], pairs[1]].map(|pair| {
-            let [upper, lower] = pair.texels().map(|texel| Vec4::from(texel.map(f32::from)));
-            upper.lerp(lower, at.y - row as f32)
-        });
-        left.lerp(right, at.x - column as f32)
+        Pair::mix(pairs, [at.x - column as f32, at.y - row as f32])
     }
 
     /// Every image, in the order in which they were added.
-    #[inline]
     pub fn tiles(&self) -> &[Tile] {
         &self.tiles
     }
 
-    #[inline]
     pub fn pairs(&self) -> &[Pair] {
         &self.pairs
     }

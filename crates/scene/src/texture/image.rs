@@ -3,50 +3,9 @@
 //! Coordinates 0 and 1 are the centres of the first and last texels. Two lightmaps that meet
 //! therefore hold the same points along their seam, at every mip level, and need no gutter.
 
+use super::{Level, Texel, Texture, Wrap, alpha};
 use glam::{Vec2, Vec4};
-use image::RgbaImage;
 use rayon::prelude::*;
-
-/// Blue, green, red and alpha: read as a little-endian word, the frame buffer's `0xAARRGGBB`.
-pub type Texel = [u8; 4];
-
-/// What lies beyond coordinates 0 and 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Wrap {
-    /// The border, for ever.
-    #[default]
-    Clamp,
-    /// The image again; its last row and column are copies of the first.
-    Repeat,
-    /// It repeats in u, and is clamped in v.
-    RepeatAcross,
-    /// It is clamped in u, and repeats in v.
-    RepeatDown,
-}
-
-impl Wrap {
-    /// From whether it repeats in u and in v.
-    pub fn new(repeats: [bool; 2]) -> Self {
-        match repeats {
-            [false, false] => Self::Clamp,
-            [true, true] => Self::Repeat,
-            [true, false] => Self::RepeatAcross,
-            [false, true] => Self::RepeatDown,
-        }
-    }
-
-    /// Whether it repeats in u and in v.
-    #[inline]
-    pub fn repeats(self) -> [bool; 2] {
-        [Self::RepeatAcross, Self::RepeatDown].map(|only| self == only || self == Self::Repeat)
-    }
-
-    /// Brings coordinates into the range from 0 to 1.
-    #[inline]
-    pub fn apply(self, at: Vec2) -> Vec2 {
-        Vec2::select(self.repeats().into(), at - at.floor(), at.clamp(Vec2::ZERO, Vec2::ONE))
-    }
-}
 
 /// `(cells + 1)²` texels in rows, where `cells` is a power of two.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,44 +42,16 @@ impl Image {
         Self::from_fn(1, Wrap::Clamp, |_, _| [blue, green, red, 255])
     }
 
-    /// Resamples a picture of any size so that its outer edges lie at coordinates 0 and 1.
-    pub fn from_picture(picture: &RgbaImage, wrap: Wrap) -> Self {
-        Self::resampled(picture, wrap, false)
-    }
-
-    /// The same, where alpha may be an opacity: the colours of clear pixels do not leak into the rest.
-    pub fn from_texture(picture: &RgbaImage, wrap: Wrap) -> Self {
-        Self::resampled(picture, wrap, picture.pixels().any(|pixel| pixel[3] < 255))
-    }
-
-    fn resampled(picture: &RgbaImage, wrap: Wrap, by_alpha: bool) -> Self {
-        let longer = picture.width().max(picture.height()) as usize;
-        if longer > Self::MAX_CELLS {
-            let [width, height] =
-                [picture.width(), picture.height()].map(|side| side.min(Self::MAX_CELLS as u32));
-            let reduced = image::imageops::thumbnail(picture, width, height);
-            return Self::resampled(&reduced, wrap, by_alpha);
-        }
-        // At twice the size, every source pixel's centre gets a texel, so nothing is blurred.
+    /// Resamples a texture of any size, and does not repeat. A small one gets twice its size, so that
+    /// each of its texels lies on one of the image's and nothing is blurred.
+    pub fn from_texture(texture: &Texture) -> Self {
+        let [width, height] = texture.size();
+        let longer = width.max(height);
         let cells = longer.next_power_of_two() * if longer <= 512 { 2 } else { 1 };
-        let taps = |index: usize, side: u32, axis: usize| {
-            let at = (index * side as usize * 256 / cells) as i64 - 128;
-            [(at >> 8, 256 - (at & 255)), ((at >> 8) + 1, at & 255)].map(|(pixel, weight)| {
-                let pixel = match wrap.repeats()[axis] {
-                    false => pixel.clamp(0, i64::from(side) - 1),
-                    true => pixel.rem_euclid(side.into()),
-                };
-                (pixel as u32, weight as u32)
-            })
-        };
-        Self::from_fn(cells, wrap, |column, row| {
-            let (across, down) = (taps(column, picture.width(), 0), taps(row, picture.height(), 1));
-            let pixel = |x, y| picture[(x, y)].0;
-            let [red, green, blue, alpha] = match by_alpha {
-                false => weigh(&across, &down, pixel),
-                true => weigh_by_alpha(&across, &down, pixel),
-            };
-            [blue, green, red, alpha]
+        let half = Vec2::new(width as f32, height as f32).recip() / 2.0;
+        Self::from_fn(cells, Wrap::Clamp, |column, row| {
+            let at = (Vec2::new(column as f32, row as f32) / cells as f32).clamp(half, 1.0 - half);
+            (texture.sample(at) + 0.5).to_array().map(|channel| channel as u8)
         })
     }
 
@@ -186,6 +117,14 @@ impl Image {
     }
 }
 
+/// It keeps the image's texels on the corners of its cells.
+impl From<Image> for Texture {
+    fn from(image: Image) -> Self {
+        let texel = |column, row| image.texel(column, row);
+        Self::new(alpha::bled(Level::from_fn([image.cells; 2], image.wrap, false, texel)))
+    }
+}
+
 /// The mean of 3 × 3 texels, weighted 1, 2, 1 each way.
 #[inline(always)]
 fn tent(rows: [[Texel; 3]; 3]) -> Texel {
@@ -201,46 +140,26 @@ fn tent(rows: [[Texel; 3]; 3]) -> Texel {
     (means(0) | means(8)).to_le_bytes()
 }
 
-/// A separable filter whose weights add up to 256 each way.
-#[inline]
-fn weigh<T: Copy>(across: &[(T, u32)], down: &[(T, u32)], texel: impl Fn(T, T) -> Texel) -> Texel {
-    let mut sums = [1 << 15; 4];
-    for &(y, row_weight) in down {
-        for &(x, column_weight) in across {
-            for (sum, channel) in sums.iter_mut().zip(texel(x, y)) {
-                *sum += u32::from(channel) * row_weight * column_weight;
-            }
-        }
-    }
-    sums.map(|sum| (sum >> 16) as u8)
-}
-
-/// [`weigh`], in which each colour counts as much as its alpha. If all are clear, all count alike.
-#[inline]
-pub(super) fn weigh_by_alpha<T: Copy>(
-    across: &[(T, u32)],
-    down: &[(T, u32)],
-    texel: impl Fn(T, T) -> Texel,
-) -> Texel {
-    let (mut sums, mut total) = ([0_u64; 3], 0);
-    for &(y, row_weight) in down {
-        for &(x, column_weight) in across {
-            let [colour @ .., alpha] = texel(x, y).map(u64::from);
-            let weight = u64::from(row_weight * column_weight) * alpha;
-            sums.iter_mut().zip(colour).for_each(|(sum, channel)| *sum += channel * weight);
-            total += weight;
-        }
-    }
-    if total == 0 {
-        return weigh(across, down, texel);
-    }
-    let [a, b, c] = sums.map(|sum| ((sum + total / 2) / total) as u8);
-    [a, b, c, ((total + (1 << 15)) >> 16) as u8]
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// A separable filter whose weights add up to 256 each way.
+    fn weigh<T: Copy>(
+        across: &[(T, u32)],
+        down: &[(T, u32)],
+        texel: impl Fn(T, T) -> Texel,
+    ) -> Texel {
+        let mut sums = [1 << 15; 4];
+        for &(y, row_weight) in down {
+            for &(x, column_weight) in across {
+                for (sum, channel) in sums.iter_mut().zip(texel(x, y)) {
+                    *sum += u32::from(channel) * row_weight * column_weight;
+                }
+            }
+        }
+        sums.map(|sum| (sum >> 16) as u8)
+    }
 
     #[test]
     fn halving_is_a_tent_filter_that_wraps_or_keeps_to_the_border() {

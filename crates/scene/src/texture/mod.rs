@@ -1,16 +1,24 @@
-//! Textures and lightmaps: plain images, and the mipmapped atlas that the rasterizer reads.
+//! Textures, and the square images of light that share an atlas.
 
 mod alpha;
 mod atlas;
 pub mod dome;
 pub mod ground;
 mod image;
+mod level;
+mod mipmap;
+mod pair;
 mod palette;
 mod quantise;
+mod texel;
 
-pub use atlas::{Atlas, Pair, Tile, level_start};
-pub use image::{Image, Texel, Wrap};
+pub use atlas::{Atlas, Tile};
+pub use image::Image;
+pub use level::{Level, MipLevel};
+pub use mipmap::Texture;
+pub use pair::Pair;
 pub use palette::Storage;
+pub use texel::{Texel, Wrap};
 
 /// How a texel and a lightmap's texel make a colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,18 +1,22 @@
-//! Palettises an atlas and limits its resolution, as a console's video memory would.
+//! Palettises images and limits their resolution, as a console's video memory would.
 //!
-//! Tiles keep their addresses, so strips are the same in either look. A mip level over the size
+//! An atlas's tiles keep their addresses, so strips are the same in either look. A mip level over the size
 //! limit is replaced by a bilinear upsampling of the largest level within it.
 
 use super::ground::{AXIS_BITS, KIND_BITS};
 use super::quantise::Palette;
-use super::{Atlas, Image, Opacity, Tile, Wrap};
+use super::{Atlas, Image, Level, Opacity, Texel, Texture, Tile, Wrap};
 use rayon::prelude::*;
 
-/// How one kind of image is held.
+/// The most texels along a side of a texture.
+const MAX_TEXTURE_SIDE: usize = 512;
+
+/// How much an error in alpha counts where alpha is no opacity, and only fades between patterns.
+const UNSEEN_ALPHA: f32 = 0.125;
+
+/// How one kind of atlas is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Storage {
-    /// At most 512 cells, each with its own palette of 256 colours, or of 16 if they will do.
-    Textures,
     /// At most 1024 cells. All share one palette of 256, so texels that were equal stay equal and
     /// no seam opens.
     Lightmaps,
@@ -29,7 +33,7 @@ impl Storage {
     fn most_cells(self) -> usize {
         match self {
             Self::Lightmaps => 1024,
-            Self::Textures | Self::Sky => 512,
+            Self::Sky => 512,
             Self::Grain => 128,
         }
     }
@@ -59,8 +63,10 @@ impl Atlas {
         let held = self.tiles().par_iter().map(|&tile| self.held_levels(tile, storage));
         let mut held: Vec<_> = held.collect();
         let sharing = if storage == Storage::Lightmaps { held.len().max(1) } else { 1 };
-        held.par_chunks_mut(sharing).zip(self.tiles()).for_each(|(images, tile)| {
-            let palette = palette(images, storage, tile.opacity);
+        held.par_chunks_mut(sharing).for_each(|images| {
+            let texels = || images.iter().flatten().flat_map(|level| level.texels.iter().copied());
+            let exact = texels().next().filter(|_| storage == Storage::Sky);
+            let palette = Palette::new(texels(), 256, exact, UNSEEN_ALPHA);
             let levels = images.par_iter_mut().flatten();
             levels.for_each(|level| {
                 level.texels.iter_mut().for_each(|at| *at = palette.nearest(*at))
@@ -101,12 +107,6 @@ impl Atlas {
         }
     }
 
-    /// The colours in a texture's palette: 16 or 256.
-    pub fn texture_colours(&self, tile: Tile) -> usize {
-        palette(&[self.held_levels(tile, Storage::Textures)], Storage::Textures, tile.opacity)
-            .size()
-    }
-
     /// Largest first.
     fn held_levels(&self, tile: Tile, storage: Storage) -> Vec<Image> {
         let levels =
@@ -121,17 +121,38 @@ impl Atlas {
     }
 }
 
-fn palette(images: &[Vec<Image>], storage: Storage, opacity: Opacity) -> Palette {
-    // Unless it is an opacity, alpha only fades between patterns, and an error in it shows less.
-    let alpha = if opacity == Opacity::Opaque { 0.125 } else { 1.0 };
-    let texels = || images.iter().flatten().flat_map(|level| level.texels.iter().copied());
-    match storage {
-        Storage::Textures => Some(Palette::new(texels(), 16, None, alpha))
+impl Texture {
+    /// Its mip levels as the console look draws them, finest first: at most 512 texels a side, in a
+    /// palette of 256 colours, or of 16 if they will do.
+    pub fn palettised(&self, opacity: Opacity) -> Vec<Level> {
+        let palette = self.palette(opacity);
+        let held = self.held_levels(opacity);
+        held.map(|level| level.map(|column, row| palette.nearest(level.texel(column, row))))
+            .collect()
+    }
+
+    /// The bytes that those levels and their palette take.
+    pub fn palettised_bytes(&self, opacity: Opacity) -> u64 {
+        let colours = self.palette(opacity).size();
+        let bits =
+            |level: &Level| level.own_size().iter().product::<usize>() * colours.ilog2() as usize;
+        let indices: usize = self.held_levels(opacity).map(|level| bits(level).div_ceil(8)).sum();
+        indices as u64 + Storage::palette_bytes(colours)
+    }
+
+    fn held_levels(&self, opacity: Opacity) -> impl Iterator<Item = &Level> + Clone {
+        let count = self.levels(opacity).count();
+        let is_too_large = |level: &&Level| level.size.iter().any(|&side| side > MAX_TEXTURE_SIDE);
+        self.levels(opacity).skip(self.levels(opacity).filter(is_too_large).count().min(count - 1))
+    }
+
+    fn palette(&self, opacity: Opacity) -> Palette {
+        let alpha = if opacity == Opacity::Opaque { UNSEEN_ALPHA } else { 1.0 };
+        let texels: Vec<Texel> = self.held_levels(opacity).flat_map(Level::texels).collect();
+        Some(Palette::new(texels.iter().copied(), 16, None, alpha))
             // A cut-out's small levels count for little in the error, yet need their own alphas.
             .filter(|small| small.error() <= UNSEEN_ERROR && opacity != Opacity::Cutout)
-            .unwrap_or_else(|| Palette::new(texels(), 256, None, alpha)),
-        Storage::Lightmaps | Storage::Grain => Palette::new(texels(), 256, None, alpha),
-        Storage::Sky => Palette::new(texels(), 256, texels().next(), alpha),
+            .unwrap_or_else(|| Palette::new(texels.iter().copied(), 256, None, alpha))
     }
 }
 
@@ -161,13 +182,13 @@ mod tests {
 
     #[test]
     fn a_texture_gets_16_colours_if_they_will_do_and_else_256() {
-        let greys = Image::from_fn(32, Wrap::Clamp, |x, _| [100 + x as u8 / 4; 4]);
-        for (image, size, worst) in [(greys, 16, 0), (gradient(64, 0), 256, 4)] {
-            let atlas = Atlas::of([&image]);
-            let (tile, held) = (atlas.tiles()[0], atlas.palettised(Storage::Textures));
-            assert_eq!(atlas.texture_colours(tile), size);
-            assert!(colours(&held).len() <= size);
-            let pairs = held.image(tile, 0).texels.into_iter().flatten().zip(image.texels.concat());
+        let greys = Texture::from_fn([32; 2], Wrap::Clamp, |x, _| [100 + x as u8 / 4; 4]);
+        let gradient = Texture::from_fn([64; 2], Wrap::Clamp, |x, y| [x as u8, y as u8, 90, 255]);
+        for (texture, size, worst) in [(greys, 16, 0), (gradient, 256, 4)] {
+            let held = texture.palettised(Opacity::Opaque);
+            assert_eq!(texture.palette(Opacity::Opaque).size(), size);
+            assert!(BTreeSet::from_iter(held.iter().flat_map(Level::texels)).len() <= size);
+            let pairs = held[0].texels().flatten().zip(texture.finest().texels().flatten());
             assert!(pairs.map(|(a, b)| a.abs_diff(b)).max() <= Some(worst));
         }
     }

@@ -56,7 +56,8 @@ impl Profile {
             Outputs::check(paths.filter_map(|(option, path)| Some((option, path.as_ref()?))))?;
         let stage = Stage::open(&self.options)?;
         outputs.spare_inputs(&stage.scene)?;
-        let renderer = stage.ready_to_draw()?;
+        let mut renderer = stage.ready_to_draw()?;
+        renderer.set_measures_error(true);
         let seconds = renderer.scene().tour().seconds() - self.options.camera.start();
         let at_pace = ((seconds * FRAMES_A_SECOND).round() as usize).clamp(1, super::MAX_FRAMES);
         let frames = self.frames.unwrap_or(at_pace);

@@ -43,7 +43,8 @@ const TIMES: &[Layer] = &[
     ("tessellate", RGBColor(0xf2, 0xb1, 0x4c), |stats| stats.lod_ms + stats.tessellate_ms),
     ("lod", RGBColor(0x2f, 0x4b, 0x7c), |stats| stats.lod_ms),
 ];
-const ERROR: &[Layer] = &[("bound", RGBColor(0xa9, 0x94, 0xd6), |stats| stats.error.into())];
+const ERROR: &[Layer] =
+    &[("bound", RGBColor(0xa9, 0x94, 0xd6), |stats| super::error(stats).into())];
 
 /// A layer of a stacked area chart: `top` sums this kind's triangles and those below it.
 const fn kind(index: usize, top: Measure) -> Layer {

@@ -23,7 +23,7 @@ pub fn write(out: &mut dyn Write, run: &Run) -> io::Result<()> {
         for metres in camera.eye.into_iter().chain(camera.target) {
             write!(out, "{metres},")?;
         }
-        write!(out, "{seconds},{},", stats.error)?;
+        write!(out, "{seconds},{},", super::error(stats))?;
         write!(out, "{},{},{}", stats.occluded, stats.cache_hits, stats.props)?;
         KINDS.iter().try_for_each(|kind| write!(out, ",{}", (kind.triangles)(stats)))?;
         writeln!(out)?;

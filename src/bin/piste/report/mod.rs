@@ -32,6 +32,11 @@ pub struct Run {
 /// One number from a frame's statistics.
 type Measure = fn(&Stats) -> f64;
 
+/// A profile measures the error of every frame.
+fn error(stats: &Stats) -> f32 {
+    stats.error.unwrap_or(f32::NAN)
+}
+
 impl Run {
     /// The budget, unless a fixed level sets it aside.
     fn budget(&self) -> Option<usize> {

@@ -31,7 +31,7 @@ fn spread(run: &Run, measure: Measure, show: fn(f64) -> String) -> String {
 }
 
 fn error(run: &Run) -> String {
-    let pixels = spread(run, |stats| stats.error.into(), |most| format!("{most:.2} px"));
+    let pixels = spread(run, |stats| super::error(stats).into(), |most| format!("{most:.2} px"));
     let Some(metres) = run.fit_error.map(|metres| rounded(metres, 3)) else { return pixels };
     format!("{pixels}; this leaves out the patches' fit, which misses samples by up to {metres} m")
 }

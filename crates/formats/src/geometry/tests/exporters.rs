@@ -42,7 +42,8 @@ fn material(content: &Content, face: usize) -> &piste_scene::scene::Material {
 /// Red, green, blue and alpha, so far across a face's texture.
 fn colour(content: &Content, face: usize, across: f32) -> [u8; 4] {
     let image = &content.textures[material(content, face).texture as usize];
-    let [blue, green, red, alpha] = image.sample([across, 0.5]).to_array().map(|it| it as u8);
+    let [blue, green, red, alpha] =
+        image.sample([across, 0.5].into()).to_array().map(|it| it as u8);
     [red, green, blue, alpha]
 }
 
@@ -118,7 +119,7 @@ fn a_picture_is_clamped_on_request_and_other_maps_get_a_note() {
     ] {
         let (content, notes) =
             folder.with_material(&format!("{statements}\nmap_Bump n.png\nKe 0 0 0"));
-        assert_eq!((content.textures[0].wrap, colour(&content, 0, 0.5)[0]), (wrap, 90));
+        assert_eq!((content.textures[0].wrap(), colour(&content, 0, 0.5)[0]), (wrap, 90));
         assert_eq!(notes, "these parts of its materials are not drawn: map_bump");
     }
 }

@@ -153,11 +153,11 @@ fn a_texture_is_turned_mirrored_tinted_and_cut() {
     assert!(
         cut.models[0].corners.iter().zip(wanted).all(|(it, at)| it.texture.distance(at) < 1e-5)
     );
-    let reds = [0.125, 0.375, 0.625, 0.875].map(|at| cut.textures[0].sample([at, 0.5]).z);
-    assert_eq!((reds, cut.textures[0].wrap.repeats()), ([0.0, 146.0, 146.0, 0.0], [true, false]));
-    assert!(cut.textures[0].texel(0, 0)[3] < 128);
+    let reds = [0.125, 0.375, 0.625, 0.875].map(|at| cut.textures[0].sample([at, 0.5].into()).z);
+    assert_eq!((reds, cut.textures[0].wrap().repeats()), ([0.0, 146.0, 146.0, 0.0], [true, false]));
+    assert!(cut.textures[0].finest().texel(0, 0)[3] < 128);
     file["materials"][0]["alphaCutoff"] = 0.39.into();
-    assert!(content(&file).textures[0].texel(0, 0)[3] >= 128);
+    assert!(content(&file).textures[0].finest().texel(0, 0)[3] >= 128);
 }
 
 #[test]

@@ -197,5 +197,5 @@ fn geomview_patches_keep_their_texture_coordinates_and_colour() {
     ));
     let corners = [[0.0, 1.0], [2.0, 1.0], [0.0, 0.0], [2.0, 0.0]];
     assert_eq!(loaded.content.patches[0].texture, corners.map(Vec2::from));
-    assert_eq!(loaded.content.textures[0].texel(0, 0), [0, 128, 255, 255]);
+    assert_eq!(loaded.content.textures[0].finest().texel(0, 0), [0, 128, 255, 255]);
 }

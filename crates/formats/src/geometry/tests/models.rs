@@ -112,7 +112,9 @@ fn materials_are_found_by_either_slash_in_any_case() {
         open_noting(folder.path().join("tree.obj"), &text).unwrap();
     let faces = &Vec::from_iter(content.models[0].iter());
     let colour = |face: &Face| {
-        content.textures[content.materials[face.material as usize].texture as usize].texel(0, 0)
+        content.textures[content.materials[face.material as usize].texture as usize]
+            .finest()
+            .texel(0, 0)
     };
     assert_eq!(
         faces.iter().map(colour).collect::<Vec<_>>(),

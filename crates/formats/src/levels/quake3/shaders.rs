@@ -10,6 +10,7 @@ use crate::text;
 use glam::Vec2;
 use piste_scene::mention::option;
 use piste_scene::scene::Content;
+use piste_scene::texture::Texture;
 use piste_scene::texture::{Image, Opacity};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,13 +38,12 @@ pub struct Surface {
     pub takes_lightmap: bool,
     pub takes_vertex_light: bool,
     scale: Vec2,
-    offset: Vec2,
 }
 
 impl Surface {
     /// A vertex's texture coordinates, on the texture.
     pub fn place(&self, coordinates: Vec2) -> Vec2 {
-        coordinates * self.scale + self.offset
+        coordinates * self.scale
     }
 }
 
@@ -105,8 +105,8 @@ fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> 
 }
 
 fn add_surface(still: Still, script: &Script, content: &mut Content) -> Surface {
-    let Still { image, opacity, scale, offset, takes_vertex_light } = still;
-    content.textures.push(image);
+    let Still { texture, opacity, scale, takes_vertex_light } = still;
+    content.textures.push(texture);
     Surface {
         texture: content.textures.len() as u32 - 1,
         opacity,
@@ -115,13 +115,13 @@ fn add_surface(still: Still, script: &Script, content: &mut Content) -> Surface 
         takes_lightmap: script.stages.iter().any(|stage| stage.map == Map::Lightmap),
         takes_vertex_light,
         scale,
-        offset,
     }
 }
 
-fn fit_textures(textures: &mut [Image], log: &mut Log) {
-    while textures.iter().map(|it| it.cells * it.cells).sum::<usize>() > MOST_TEXELS {
-        let Some(largest) = textures.iter_mut().max_by_key(|it| it.cells).filter(|it| it.cells > 1)
+fn fit_textures(textures: &mut [Texture], log: &mut Log) {
+    while textures.iter().map(Texture::texel_count).sum::<usize>() > MOST_TEXELS {
+        let Some(largest) =
+            textures.iter_mut().max_by_key(|it| it.texel_count()).filter(|it| it.texel_count() > 1)
         else {
             return;
         };

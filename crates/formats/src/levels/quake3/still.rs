@@ -5,8 +5,8 @@
 
 use super::layer::{Layer, to_texel, unit};
 use super::script::{AlphaTest, MIX, REPLACE};
-use glam::{Vec2, Vec3, Vec4};
-use piste_scene::texture::{Image, Opacity, Wrap};
+use glam::{UVec2, Vec2, Vec3, Vec4};
+use piste_scene::texture::{Opacity, Texture, Wrap};
 
 const MOST_CELLS: usize = 1024;
 /// The brightness assumed behind a surface that tints or brightens, which no opacity can do.
@@ -15,11 +15,10 @@ const BACKGROUND: f32 = 0.3;
 const NEARLY: f32 = 0.02;
 
 pub struct Still {
-    pub image: Image,
+    pub texture: Texture,
     pub opacity: Opacity,
     /// From a vertex's texture coordinates to the image's.
     pub scale: Vec2,
-    pub offset: Vec2,
     pub takes_vertex_light: bool,
 }
 
@@ -27,26 +26,27 @@ struct Stack<'a> {
     layers: &'a [Layer<'a>],
     /// Of the main layer, which the others are laid over if they repeat with it.
     scale: Vec2,
-    cells: usize,
+    size: [usize; 2],
 }
 
 /// There is at least one layer.
 pub fn compose(layers: &[Layer]) -> Still {
     let rank = |it: &&Layer| (it.picture.is_none(), it.stage.reflects, it.stage.scale != Vec2::ONE);
     let main = layers.iter().min_by_key(rank).unwrap_or(&layers[0]).stage;
-    let mut stack = Stack { layers, scale: main.scale, cells: 1 };
+    let mut stack = Stack { layers, scale: main.scale, size: [1; 2] };
     let pictures =
         layers.iter().filter(|it| stack.repeats(it).is_some()).flat_map(|it| &it.picture);
-    let longest = pictures.map(|it| it.width().max(it.height())).max().unwrap_or(1);
-    stack.cells = (longest as usize).next_power_of_two().min(MOST_CELLS);
+    let sizes =
+        pictures.map(|it| [it.width(), it.height()].map(|side| (side as usize).min(MOST_CELLS)));
+    stack.size = sizes.fold([1; 2], |most, size| [most[0].max(size[0]), most[1].max(size[1])]);
     let wrap = if main.clamps { Wrap::Clamp } else { Wrap::Repeat };
     let opacity = stack.opacity();
     Still {
-        image: Image::from_fn(stack.cells, wrap, |column, row| stack.texel([column, row], opacity)),
+        texture: Texture::from_fn(stack.size, wrap, |column, row| {
+            stack.texel([column, row], opacity)
+        }),
         opacity,
         scale: main.scale,
-        // An image's first texel is centred on 0, and a picture's first pixel half a pixel in.
-        offset: Vec2::splat(-0.5 / stack.cells as f32),
         takes_vertex_light: main.takes_vertex_light,
     }
 }
@@ -62,14 +62,13 @@ impl Stack<'_> {
 
     #[inline]
     fn fetch(&self, layer: &Layer, [column, row]: [usize; 2]) -> Vec4 {
-        let side = self.cells as u32;
+        let size = UVec2::from(self.size.map(|side| side as u32));
+        let at = UVec2::new(column as u32, row as u32);
         match (&layer.picture, self.repeats(layer)) {
-            (Some(picture), Some(Vec2::ONE)) if picture.dimensions() == (side, side) => {
-                unit(picture[((column as u32).min(side - 1), (row as u32).min(side - 1))].0)
+            (Some(picture), Some(Vec2::ONE)) if picture.dimensions() == size.into() => {
+                unit(picture[at.into()].0)
             }
-            (Some(_), Some(ratio)) => {
-                layer.sample((Vec2::new(column as f32, row as f32) + 0.5) / side as f32 * ratio)
-            }
+            (Some(_), Some(ratio)) => layer.sample((at.as_vec2() + 0.5) / size.as_vec2() * ratio),
             _ => layer.mean,
         }
     }
@@ -92,8 +91,9 @@ impl Stack<'_> {
             (Some(_), REPLACE) | (Some(AlphaTest::FromHalf), MIX) => return Opacity::Cutout,
             _ => {}
         }
-        let lines = (0..self.cells).step_by((self.cells / 64) | 1);
-        let places = lines.clone().flat_map(|row| lines.clone().map(move |column| [column, row]));
+        let lines = self.size.map(|side| (0..side).step_by((side / 64) | 1));
+        let places =
+            lines[1].clone().flat_map(|row| lines[0].clone().map(move |column| [column, row]));
         let shares = places.map(|place| self.response(place)[1]);
         match shares.fold((1.0, 0.0), |(least, most), it| {
             (it.min_element().min(least), it.max_element().max(most))

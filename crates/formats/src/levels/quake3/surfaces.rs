@@ -9,6 +9,7 @@ use crate::log::Log;
 use glam::{DQuat, DVec3, Vec2};
 use piste_scene::model::{Corner, Faces, Triangle};
 use piste_scene::scene::{Architecture, Content, LightSource, Material, StaticInstance};
+use piste_scene::texture::Texture;
 use piste_scene::texture::{Image, Opacity, Shading};
 use std::collections::BTreeMap;
 
@@ -213,7 +214,7 @@ impl<'a> Builder<'a> {
             .triangles
             .iter_mut()
             .for_each(|it| it.material = content.materials.len() as u32);
-        content.textures.push(Image::solid(content.atmosphere.haze));
+        content.textures.push(Texture::solid(content.atmosphere.haze));
         content.materials.push(Material {
             shading: Shading::Sky,
             two_sided: false,

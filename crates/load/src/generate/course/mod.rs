@@ -39,7 +39,7 @@ pub fn generate(seed: u32) -> Content {
         models,
         instances,
         materials,
-        textures,
+        textures: textures.into_iter().map(Into::into).collect(),
         sun: Sun { azimuth: 280.0, elevation: 25.0, colour: Vec3::new(2.12, 1.56, 0.6) },
         atmosphere: Atmosphere {
             far: Some(500.0),

@@ -48,7 +48,7 @@ pub fn generate(seed: u32) -> Content {
             painter: Some(painter.clone()),
             ..Material::plain(0)
         }],
-        textures: vec![Image::solid([GREY; 3])],
+        textures: vec![Image::solid([GREY; 3]).into()],
         sun: Sun { azimuth: plan.sun_azimuth(), ..Sun::default() },
         water: Some(Water { height: 0.0 }),
         ..Content::default()

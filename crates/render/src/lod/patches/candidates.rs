@@ -196,21 +196,18 @@ impl Candidates {
         total
     }
 
-    /// Gives `push` each patch with its distance and triangles, and lists in `suspects` those with
-    /// the highest estimated error.
+    /// Gives `push` each patch with its distance and triangles.
     #[inline(always)]
     pub fn select(
         &self,
         quality: Quality,
         morph: bool,
         piece_levels: &mut Vec<Level>,
-        suspects: &mut Vec<Suspect>,
         push: &mut impl FnMut(PatchChoice, f32, u32),
     ) {
         let mut pieces = self.pieces.iter().filter(|piece| piece.depth < quality.far).peekable();
         for block in &self.blocks {
-            let (counts, errors) =
-                (block.triangles(quality, morph), block.errors(quality.detail, morph));
+            let counts = block.triangles(quality, morph);
             for lane in (0..LANES).filter(|&lane| counts[lane] > 0) {
                 let (patch, factors) = (block.patches[lane], block.factors(lane, quality.detail));
                 let choice =
@@ -221,9 +218,24 @@ impl Candidates {
                     piece_levels.push(level);
                     triangles += u32::from(level.segments) - piece.counted;
                 }
-                let bends = [0, 1, 2].map(|index| block.bend(index, lane));
-                suspects.push(Suspect { patch, estimate: errors[lane], bends });
                 push(choice, block.distances[lane], triangles);
+            }
+        }
+    }
+
+    /// Lists the drawn patches that have the highest estimated error.
+    #[inline(always)]
+    pub fn find_suspects(&self, quality: Quality, morph: bool, suspects: &mut Vec<Suspect>) {
+        suspects.clear();
+        for block in &self.blocks {
+            let errors = block.errors(quality.detail, morph);
+            for lane in (0..LANES).filter(|&lane| block.depths[lane] < quality.far) {
+                let bends = [0, 1, 2].map(|index| block.bend(index, lane));
+                suspects.push(Suspect {
+                    patch: block.patches[lane],
+                    estimate: errors[lane],
+                    bends,
+                });
             }
         }
         Suspect::shortlist(suspects);

@@ -147,17 +147,18 @@ impl PatchLod {
         dispatch!(self.simd, _ => self.candidates.triangles(quality, self.morph))
     }
 
-    /// Gives `push` each patch with its distance and triangles, and lists in `suspects` those with
-    /// the highest estimated error.
+    /// Gives `push` each patch with its distance and triangles.
     pub fn select(
         &self,
         quality: Quality,
         piece_levels: &mut Vec<Level>,
-        suspects: &mut Vec<Suspect>,
         mut push: impl FnMut(PatchChoice, f32, u32),
     ) {
-        dispatch!(self.simd, _ => {
-            self.candidates.select(quality, self.morph, piece_levels, suspects, &mut push)
-        })
+        dispatch!(self.simd, _ => self.candidates.select(quality, self.morph, piece_levels, &mut push))
+    }
+
+    /// Lists the drawn patches that have the highest estimated error.
+    pub fn find_suspects(&self, quality: Quality, suspects: &mut Vec<Suspect>) {
+        dispatch!(self.simd, _ => self.candidates.find_suspects(quality, self.morph, suspects))
     }
 }

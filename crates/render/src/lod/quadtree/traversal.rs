@@ -24,6 +24,8 @@ type Sides = [[Option<Weight>; 2]; 2];
 pub struct Traversal {
     view: View,
     morph: bool,
+    /// As [`NodeChoice::is_seen_from_above`], for the selection in hand.
+    is_seen_from_above: bool,
     /// The root first, if it is in view.
     nodes: Vec<Visible>,
     root: Sightings,
@@ -170,6 +172,10 @@ impl Traversal {
     /// Gives `take` each node that a quality draws, with its least depth, and returns how many
     /// were occluded.
     pub fn select(&mut self, query: Query, mut take: impl FnMut(NodeChoice, f32)) -> usize {
+        let (Query { tree, horizon, quality }, eye) = (query, self.view.frustum.map(|it| it.eye));
+        let splits = |priority: f32| priority * (quality.detail * quality.detail) > 1.0;
+        self.is_seen_from_above =
+            eye.is_some_and(|eye| self.is_above_mesh((tree, horizon), eye, splits));
         let whole = (Weight::ONE, [[Some(Weight::ONE); 2]; 2], 0.0);
         if self.nodes.is_empty() { 0 } else { self.select_from(0, whole, &query, &mut take) }
     }
@@ -188,8 +194,21 @@ impl Traversal {
         let Some(own) = self.geomorph(node.priority, quality) else {
             let (heightfield, first) = (tree.heightfield, node.square.map(|at| at * tree.grid));
             let Visible { level, cells, depth, .. } = node;
-            let errors = [node.error, parent_error];
-            take(NodeChoice { heightfield, level, first, cells, weight, sides, errors }, depth);
+            let (errors, is_seen_from_above) =
+                ([node.error, parent_error], self.is_seen_from_above);
+            take(
+                NodeChoice {
+                    heightfield,
+                    level,
+                    first,
+                    cells,
+                    weight,
+                    sides,
+                    errors,
+                    is_seen_from_above,
+                },
+                depth,
+            );
             return 0;
         };
         let node = self.opened(index, tree, query.horizon);

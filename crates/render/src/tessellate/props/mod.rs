@@ -126,6 +126,9 @@ impl PropMeshes {
             morph: selection.morph,
         };
         let facets = &cluster.facets[..choice.level[1] as usize];
+        if !matches!(choice.levels, ClusterLevels::Culled(_)) {
+            source.prefetch(facets);
+        }
         stripper.begin(&source);
         let segments = match choice.levels {
             ClusterLevels::Even(segments) => {

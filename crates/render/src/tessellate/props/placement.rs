@@ -4,33 +4,23 @@ use super::stripper::Point;
 use crate::lod::Level;
 use crate::moving::Placed;
 use crate::tessellate::{Context, MOST_DEPTH_BIAS};
-use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, Vec3Swizzles};
+use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3};
 use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
-use piste_scene::Show;
 use piste_scene::bezier::Grid;
 use piste_scene::model::Cluster;
 use piste_scene::scene::PropLight;
-use piste_scene::texture::{Atlas, Tile};
 
-pub struct Placement<'a> {
+pub struct Placement {
     transform: DAffine3,
-    rotation: Rotation,
+    rotation: DQuat,
     /// The inverse scale that normals need when the scale is not uniform.
     unstretch: Option<Vec3>,
     grid: Grid,
     light: Light,
     draw_state: DrawState,
-    gouraud: Option<Gouraud<'a>>,
-    /// For architecture, whose floors are seen at grazing angles.
-    eye: Option<DVec3>,
-}
-
-/// What a Gouraud batch's vertices carry: the product of these two.
-#[derive(Clone, Copy)]
-struct Gouraud<'a> {
-    /// Without them there is full light.
-    lightmaps: Option<&'a Atlas>,
-    coloured: bool,
+    /// The red, green and blue from 0 to 255 that multiply a coloured batch's points' colours, and
+    /// whether those count.
+    tint: (Vec3, bool),
 }
 
 #[derive(Clone, Copy)]
@@ -44,32 +34,11 @@ enum Light {
     ByNormal { to_sun: Vec3, up: Vec3, sky: f32 },
 }
 
-/// A unit quaternion in single precision. glam's `Quat` rounds differently on each processor.
-struct Rotation {
-    vector: Vec3,
-    scalar: f32,
-}
-
-impl Rotation {
-    fn new(rotation: DQuat) -> Self {
-        Self { vector: rotation.xyz().as_vec3(), scalar: rotation.w as f32 }
-    }
-
-    #[inline]
-    fn apply(&self, direction: Vec3) -> Vec3 {
-        let Self { vector, scalar } = *self;
-        direction * (scalar * scalar - vector.length_squared())
-            + vector * (2.0 * direction.dot(vector))
-            + vector.cross(direction) * (2.0 * scalar)
-    }
-}
-
-impl<'a> Placement<'a> {
+impl Placement {
     /// At this share of the instance's size.
-    pub fn new(context: &Context<'a>, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
+    pub fn new(context: &Context, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
         let baked = context.lighting.props.wedges.contains_key(&placed.index);
-        let (mut transform, rotation) =
-            (placed.transform(size), Rotation::new(placed.pose.rotation));
+        let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation);
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
         if let Some(eye) = context.biased_eye.filter(|_| depth_bias > 0.0) {
             // Depth bias: scaling about the eye changes its depth, but not its projection.
@@ -78,26 +47,20 @@ impl<'a> Placement<'a> {
             transform = DAffine3::from_translation(eye * share) * shrink * transform;
         }
         let unstretch = (placed.stretch != DVec3::ONE).then(|| placed.stretch.as_vec3().recip());
-        let light = if baked { Light::Baked } else { Light::new(context, placed) };
         let unlit = placed.materials[cluster.material as usize].unlit;
-        let lit = !unlit && context.show != Show::Texture;
+        let light = if baked { Light::Baked } else { Light::new(context, placed) };
         // A chart has the vertex colours baked in.
-        let coloured = cluster.coloured
-            && context.show != Show::Lightmap
-            && !(lit && baked && cluster.charted);
-        let lightmaps = lit.then_some(&context.lighting.atlas);
-        let gouraud = (coloured || unlit).then_some(Gouraud { lightmaps, coloured });
-        let is_architecture = context.scene.content.architecture_of(placed.pose.model).is_some();
+        let has_colours = cluster.coloured && (unlit || !(baked && cluster.charted));
+        let tint = placed.slot.map_or([255; 3], |slot| slot.instance.tint);
         Self {
-            gouraud,
-            eye: context.eye.filter(|_| is_architecture),
+            tint: (Vec3::from(tint.map(f32::from)), has_colours),
             transform,
             rotation,
             unstretch,
             grid: context.scene.grid,
             light,
             draw_state: DrawState {
-                gouraud: gouraud.is_some(),
+                is_coloured: has_colours || tint != [255; 3],
                 ..draw_state(context, placed, cluster, baked)
             },
         }
@@ -113,16 +76,15 @@ impl<'a> Placement<'a> {
         mesh: &mut Mesh,
     ) {
         if let Some(normals) = &mut mesh.normals {
-            let normal =
-                |point: Point| self.rotation.apply(self.normal(&point)).normalize_or(Vec3::Y);
+            let normal = |point: Point| {
+                (self.rotation * self.normal(&point).as_dvec3()).as_vec3().normalize_or(Vec3::Y)
+            };
             normals.extend(points.clone().map(normal));
         }
         let first = mesh.vertices.len();
         mesh.vertices.extend(points.clone().map(|point| Vertex {
             position: self.grid.snap(self.transform.transform_point3(point.position)),
-            clearance: self.eye.map_or(Vertex::HEAD_ON, |eye| {
-                point.normal.dot((eye - point.position).as_vec3()).abs()
-            }),
+            colour: [255; 4],
             texture: point.texture,
             light: match self.light {
                 Light::Baked => point.light,
@@ -133,9 +95,12 @@ impl<'a> Placement<'a> {
                 }
             },
         }));
-        if let Some(gouraud) = self.gouraud {
+        if self.draw_state.is_coloured {
+            let (tint, has_colours) = self.tint;
             for (vertex, point) in mesh.vertices[first..].iter_mut().zip(points) {
-                *vertex = gouraud.shade(*vertex, self.draw_state.light.tile, point.colour);
+                let Vec3 { x: red, y: green, z: blue } =
+                    if has_colours { tint * point.colour } else { tint };
+                vertex.colour = [blue, green, red, 255.0].map(|level| (level + 0.5) as u8);
             }
         }
         mesh.steps.extend_from_slice(steps);
@@ -148,14 +113,6 @@ impl<'a> Placement<'a> {
     #[inline]
     fn normal(&self, point: &Point) -> Vec3 {
         self.unstretch.map_or(point.normal, |factors| (point.normal * factors).normalize_or_zero())
-    }
-}
-
-impl Gouraud<'_> {
-    fn shade(self, vertex: Vertex, tile: Tile, colour: Vec3) -> Vertex {
-        let sample = |atlas: &Atlas| atlas.sample(tile, vertex.light).truncate().zyx();
-        let light = self.lightmaps.map_or(Vec3::splat(128.0), sample);
-        vertex.with_colour(if self.coloured { light * colour } else { light })
     }
 }
 
@@ -172,19 +129,21 @@ impl Light {
         if placed.is_billboard() {
             return Self::Even(PropLight::coordinates(0.8 * exposure.x, 0.9 * exposure.y));
         }
-        let inverse = Rotation::new(placed.pose.rotation.conjugate());
-        let to_sun = inverse.apply(context.to_sun.as_vec3()) * exposure.x;
-        Self::ByNormal { to_sun, up: inverse.apply(Vec3::Y) * exposure.y, sky: exposure.y }
+        let to_model = |direction: DVec3| (placed.pose.rotation.conjugate() * direction).as_vec3();
+        let (to_sun, up) = (to_model(context.to_sun) * exposure.x, to_model(DVec3::Y) * exposure.y);
+        Self::ByNormal { to_sun, up, sky: exposure.y }
     }
 }
 
 fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, baked: bool) -> DrawState {
     let material = &placed.materials[cluster.material as usize];
-    let per_metre = cluster.texture_density / placed.pose.scale as f32;
+    let textures = placed.textures.unwrap_or(&context.textures.of_scene);
     DrawState {
-        texture: Mapping { tile: context.textures[material.texture as usize], per_metre },
+        texture: context.textures.table.binding(textures[cluster.material as usize]),
         light: Mapping {
             tile: match (baked, material.lightmap) {
+                // The colour of this image is full light all over.
+                _ if material.unlit => context.lighting.props.shade,
                 (true, Some(given)) => context.lighting.given[given as usize],
                 (true, None) => context.lighting.props.charts,
                 (false, _) => context.lighting.props.ramp,
@@ -194,7 +153,6 @@ fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, baked: bool
         shading: material.shading,
         two_sided: material.two_sided,
         pass: Pass::of(material.opacity, placed.slot.map_or(1.0, |slot| slot.instance.opacity)),
-        tint: placed.slot.map(|slot| slot.instance.tint).filter(|&tint| tint != [255; 3]),
         ..DrawState::default()
     }
 }

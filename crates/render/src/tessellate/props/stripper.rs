@@ -10,6 +10,7 @@ use piste_raster::strips::{Rail, Step};
 use piste_scene::model::{
     Cluster, ClusterCorner, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles,
 };
+use piste_scene::prefetch;
 
 /// A vertex of a model. All but its position is linear over its facet, whatever the level.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -136,18 +137,23 @@ impl Stripper {
 
     #[inline]
     fn corners_of(&mut self, source: &Source, facet: &Facet) -> [u32; 3] {
-        facet.corners.map(|corner| self.point_of(source, corner))
+        let [a, b, c] = facet.corners;
+        [self.point_of(source, a), self.point_of(source, b), self.point_of(source, c)]
     }
 
-    /// A corner that is absent is its parent's point, and one that is arriving slides out of that.
+    /// A corner that is absent is its parent's point.
+    #[inline(always)]
     fn point_of(&mut self, source: &Source, mut corner: u32) -> u32 {
-        let Cluster { corners, parents, .. } = source.cluster;
         while corner >= source.corners {
-            corner = parents[corner as usize];
+            corner = source.cluster.parents[corner as usize];
         }
-        if let Some(known) = self.corners[corner as usize] {
-            return known;
-        }
+        self.corners[corner as usize].unwrap_or_else(|| self.add_point(source, corner))
+    }
+
+    /// A corner that is arriving slides out of its parent's point.
+    #[inline(never)]
+    fn add_point(&mut self, source: &Source, corner: u32) -> u32 {
+        let Cluster { corners, parents, .. } = source.cluster;
         let weight = source.refinement.weight(&corners[corner as usize], source.eye, source.morph);
         let parent = (weight < 1.0).then(|| self.point_of(source, parents[corner as usize]));
         let number = parent.filter(|_| weight == 0.0).unwrap_or_else(|| {
@@ -186,6 +192,18 @@ impl<'a> Source<'a> {
     pub fn whole(shape: &'a CurvedMesh, cluster: &'a Cluster) -> Self {
         let (corners, refinement) = (cluster.corners.len() as u32, Refinement::FULL);
         Self { shape, cluster, light: &[], corners, refinement, eye: None, morph: false }
+    }
+
+    /// Starts to load what these facets need. They name their corners in no order, and would
+    /// otherwise wait for each in turn.
+    pub fn prefetch(&self, facets: &[Facet]) {
+        let corners = &self.cluster.corners[..self.corners as usize];
+        prefetch::all(corners);
+        prefetch::all(facets);
+        prefetch::all(&self.cluster.parents[..self.cluster.parents.len().min(16 * corners.len())]);
+        for corner in corners.iter().filter(|_| !self.light.is_empty()) {
+            prefetch::line(self.light.as_ptr().wrapping_add(corner.wedge as usize));
+        }
     }
 
     #[inline]

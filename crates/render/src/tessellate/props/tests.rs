@@ -6,7 +6,7 @@ use piste_scene::model::{Corner, Face, Faces};
 use piste_scene::noise::Random;
 use piste_scene::rotation;
 use piste_scene::scene::{Camera, Content, Material, StaticInstance};
-use piste_scene::texture::Image;
+use piste_scene::texture::Texture;
 use piste_scene::{Settings, Show, amended};
 use std::collections::BTreeMap;
 
@@ -84,7 +84,7 @@ fn at(position: DVec3, optional: bool) -> StaticInstance {
 
 fn renderer(model: Faces, instances: Vec<StaticInstance>, settings: Settings) -> Renderer {
     let material = Material { two_sided: false, ..Material::plain(0) };
-    let (materials, textures) = (vec![material; 2], vec![Image::solid([200; 3])]);
+    let (materials, textures) = (vec![material; 2], vec![Texture::solid([200; 3])]);
     let models = vec![model];
     Renderer::new(Scene::new(Content {
         models,

@@ -20,7 +20,7 @@ pub fn scale(content: &Content, lighting: &Lighting) -> Option<Scale> {
             (heightfield.map.extent(), &content.materials[heightfield.material as usize]);
         let side = |area: glam::DVec2| area.element_product().abs().sqrt();
         let light = side(extent) / heightfield.map.lightmap_cells() as f64;
-        let cells = content.textures[material.texture as usize].cells as f64;
+        let cells = (content.textures[material.texture as usize].texel_count() as f64).sqrt();
         let broad = match material.shading {
             Shading::Ground => BROAD_TEXELS[0] * light,
             _ => BROAD_TEXELS[1] * side(extent / heightfield.texture_repeats) / cells,

@@ -1,0 +1,11 @@
+//! Takes a mesh to the screen: projects its vertices, clips, culls, and notes which bands of rows
+//! each triangle reaches.
+
+mod bin;
+mod clip;
+mod project;
+mod style;
+
+pub use bin::{Bins, Entry};
+pub use project::{Projection, SUBPIXELS};
+pub use style::{Flags, Kind, Layer};

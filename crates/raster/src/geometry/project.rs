@@ -1,0 +1,123 @@
+//! Projection from the scene's fixed-point grid to the screen.
+
+use crate::strips::Vertex;
+use crate::vector::{Lanes, Quad, Shorthands, WIDEST, kernel};
+use fearless_simd::prelude::*;
+use glam::{DVec3, Vec3};
+use piste_scene::bezier::{Grid, GridPoint};
+use piste_scene::lanes::Floats;
+use piste_scene::scene::Frustum;
+
+/// Coverage is decided on positions with four fraction bits, as the console's 12.4 numbers are.
+pub const SUBPIXELS: i32 = 16;
+
+/// A projected vertex.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(32))]
+pub struct ScreenVertex {
+    /// As floats: pixels right of and below the frame's centre, and 1/w. Then its colour.
+    ///
+    /// w is the depth as a share of the draw distance. 1/w is 0 if the vertex needs clipping.
+    pub place: Quad,
+    /// As floats: u and v on the texture, s and t on the lightmap.
+    pub coordinates: Quad,
+}
+
+/// A camera, as the rasterizer needs it.
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    pub size: [usize; 2],
+    /// Right, up and forward.
+    pub axes: [Vec3; 3],
+    /// The focal length in pixels: what one metre covers from one metre away.
+    pub focal: f32,
+    pub far: f32,
+    /// The Bayer matrix that dithers between mip levels, as biases from 0 to one level.
+    pub(crate) dither: [Quad; 4],
+    /// The guard band: triangles are clipped only this many pixels from the centre. It is a power of
+    /// two, so that the test is exact, and no larger than it need be, since the depth across a
+    /// triangle is only as precise as its farthest corner's position.
+    pub(super) guard: f32,
+    /// The grid point nearest the eye. Vertices become floats only as differences from it.
+    origin: GridPoint,
+    /// For clip space's x, y and w: the change with each step of the grid, and the value at `origin`.
+    rows: [[f32; 4]; 3],
+}
+
+impl Projection {
+    pub fn new(view: &Frustum, size: [usize; 2], grid: &Grid) -> Self {
+        let (focal, origin) = (view.focal(size), grid.snap(view.eye));
+        let [right, up, forward] = view.axes;
+        let row = |axis: DVec3| {
+            let offset = axis.dot(grid.world(origin) - view.eye);
+            ((axis * grid.step()).extend(offset) / view.far).to_array().map(|it| it as f32)
+        };
+        Self {
+            size,
+            axes: view.axes.map(DVec3::as_vec3),
+            focal: focal as f32,
+            far: view.far as f32,
+            dither: crate::dither::rolled(view.axes, size),
+            guard: size[0].max(size[1]).max(1024).next_power_of_two() as f32,
+            origin,
+            rows: [right * focal, up * -focal, forward].map(row),
+        }
+    }
+
+    /// Pixels from the frame's centre to the centre of its first column, and of its first row.
+    #[inline(always)]
+    pub(crate) fn first_pixel(&self) -> [f32; 2] {
+        self.size.map(|pixels| 0.5 - pixels as f32 / 2.0)
+    }
+
+    /// Snaps a position along one axis to subpixels, counted from the first pixel's centre.
+    #[inline(always)]
+    pub(crate) fn snap<S: Lanes>(&self, simd: S, axis: usize, pixels: S::f32s) -> S::i32s {
+        simd.rounded(pixels * SUBPIXELS as f32) + (self.size[axis] as i32 - 1) * (SUBPIXELS / 2)
+    }
+
+    /// Clip space: w, and before it x and y, which are w times the pixels from the frame's centre.
+    #[inline(always)]
+    pub(super) fn to_clip_space<S: Lanes>(&self, simd: S, steps: [S::u32s; 3]) -> [S::f32s; 3] {
+        let origin = self.origin.steps().map(i32::cast_unsigned);
+        let x = simd.to_floats(steps[0] - origin[0]);
+        let y = simd.to_floats(steps[1] - origin[1]);
+        let z = simd.to_floats(steps[2] - origin[2]);
+        let mut place = [x; 3];
+        for (place, row) in place.iter_mut().zip(&self.rows) {
+            *place = x * row[0] + y * row[1] + z * row[2] + row[3];
+        }
+        place
+    }
+
+    /// Fills `screen`, which has room for a whole last vector.
+    #[inline(never)]
+    pub(super) fn project<S: Lanes>(
+        &self,
+        simd: S,
+        vertices: &[Vertex],
+        screen: &mut [ScreenVertex],
+    ) {
+        kernel!(simd, {
+            let (whole, rest) = vertices.as_chunks::<WIDEST>();
+            let mut last = [Vertex::default(); WIDEST];
+            last[..rest.len()].copy_from_slice(rest);
+            let groups = whole.iter().chain([&last]).zip(screen.as_chunks_mut::<WIDEST>().0);
+            for (vertices, screen) in groups {
+                for first in (0..WIDEST).step_by(S::LANES) {
+                    let [x, y, z, colour] = simd.gather(|lane| vertices[first + lane].quads()[0]);
+                    let [x, y, w] = self.to_clip_space(simd, [x, y, z]);
+                    let is_outside = w.simd_lt(Frustum::NEAR)
+                        | x.abs().at_least(y.abs()).simd_gt(w * self.guard);
+                    let inv_w = is_outside.select(simd.floats(0.0), simd.floats(1.0) / w);
+                    let place =
+                        [(x * inv_w).to_bits(), (y * inv_w).to_bits(), inv_w.to_bits(), colour];
+                    simd.scatter(place, |lane, place| {
+                        let coordinates = vertices[first + lane].quads()[1];
+                        screen[first + lane] = ScreenVertex { place, coordinates };
+                    });
+                }
+            }
+        })
+    }
+}

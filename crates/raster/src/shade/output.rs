@@ -1,0 +1,249 @@
+//! Puts shaded pixels into a band's colours, through the fog: over the sky, as an overlay, or blended.
+
+use super::colour::{Colours, for_channels};
+use super::surface::{Inputs, Shaded, Shader};
+use crate::Job;
+use crate::geometry::Kind;
+use crate::scan::{BLOCK, Line, Visibility};
+use crate::vector::{Lanes, ROOM, Shorthands, kernel};
+use fearless_simd::prelude::*;
+use piste_scene::Show;
+use piste_scene::lanes::Floats;
+use piste_scene::texture::Opacity;
+
+/// From this share of the draw distance the fog turns from haze into the sky behind it, so nothing
+/// appears suddenly at the far plane, and no cloud shows through a nearer hill.
+const SKY_FADE: f32 = 0.85;
+
+/// Water mirrors the haze when the sine of the angle at which it is seen is below this, and with at
+/// most this weight of 256. That softens the horizon from any height, which fog alone cannot.
+const SHEEN_SINE: f32 = 0.25;
+const MAX_SHEEN: f32 = 215.0;
+
+/// A band's colours, by the places of its [`Visibility`].
+#[derive(Default)]
+pub struct Canvas {
+    pub lines: Vec<ColourLine>,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct ColourLine(pub [u32; BLOCK]);
+
+impl Canvas {
+    #[inline(always)]
+    pub(super) fn vector<S: Lanes>(&mut self, _: S, place: u32) -> &mut [u32] {
+        let place = place as usize;
+        &mut self.lines[place / BLOCK].0[place & (BLOCK - S::LANES)..][..S::LANES]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Fog<S: Lanes> {
+    simd: S,
+    haze: Colours<S>,
+    start: f32,
+    /// Whether any of the pixels is far enough for the haze, and for the fade into the sky.
+    reaches: [bool; 2],
+}
+
+impl<S: Lanes> Fog<S> {
+    #[inline(always)]
+    fn new(simd: S, job: &Job, farthest: f32) -> Self {
+        let [red, green, blue] = job.haze;
+        let haze = Colours::splat(simd, u32::from_be_bytes([0, red, green, blue]));
+        let (start, shows) =
+            (job.fog_start.min(0.999), matches!(job.show, Show::Shaded | Show::Wireframe));
+        Self { simd, haze, start, reaches: [start, SKY_FADE].map(|from| shows && farthest > from) }
+    }
+
+    /// A weight that rises from 0 at one depth to 256 at the draw distance.
+    #[inline(always)]
+    fn ramp(&self, depth: S::f32s, start: f32) -> S::u32s {
+        let weight = ((depth - start) * (256.0 / (1.0 - start))).within(0.0, 256.0);
+        self.simd.rounded(weight).cast_unsigned()
+    }
+
+    #[inline(always)]
+    fn over(&self, colour: Colours<S>, depth: S::f32s, behind: S::u32s) -> Colours<S> {
+        let fog = match self.reaches {
+            [false, _] => return colour,
+            [_, false] => self.haze,
+            _ => self
+                .haze
+                .mix(Colours::unpack(behind), for_channels::<S>(self.ramp(depth, SKY_FADE))),
+        };
+        colour.mix(fog, for_channels::<S>(self.ramp(depth, self.start)))
+    }
+}
+
+impl Shader {
+    /// Colours every pixel of a band with the sky and with what is visible.
+    pub fn draw_visible<S: Lanes>(
+        &mut self,
+        simd: S,
+        inputs: Inputs,
+        seen: &Visibility,
+        canvas: &mut Canvas,
+    ) {
+        canvas.lines.resize(seen.lines.len(), ColourLine::default());
+        for (first, tile) in (0..).step_by(ROOM).zip(seen.lines.chunks(ROOM / BLOCK)) {
+            let (kinds, farthest) = survey(simd, tile);
+            if farthest > SKY_FADE {
+                self.draw_sky(simd, inputs, (tile, first), SKY_FADE, canvas);
+            }
+            for kind in [Kind::GROUND, Kind::SURFACE].into_iter().filter(|kind| kinds & kind != 0) {
+                self.fragments.list(simd, tile, first, kind);
+                self.fragments.prepare(simd, inputs.band, inputs.setup, false);
+                self.sample(simd, inputs.job, kind == Kind::GROUND);
+                if kind == Kind::GROUND {
+                    self.shade_ground(simd, inputs);
+                    self.write_solid::<S, true>(simd, inputs.job, canvas);
+                } else {
+                    self.write_solid::<S, false>(simd, inputs.job, canvas);
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn write_solid<S: Lanes, const GROUND: bool>(&self, simd: S, job: &Job, canvas: &mut Canvas) {
+        kernel!(simd, {
+            let fog = Fog::new(simd, job, self.fragments.farthest);
+            for at in (0..self.fragments.count).step_by(S::LANES) {
+                let Shaded { pixels, colour, .. } = self.combine(simd, job, at, GROUND);
+                let out = canvas.vector(simd, pixels.vector.place);
+                let old = S::u32s::from_slice(simd, out);
+                pixels
+                    .in_use
+                    .select(fog.over(colour, pixels.depth, old).pack(), old)
+                    .store_slice(out);
+            }
+        })
+    }
+
+    /// Mixes water and blob shadows over the band, by their light's alpha.
+    pub fn draw_overlay<S: Lanes>(
+        &mut self,
+        simd: S,
+        inputs: Inputs,
+        seen: &Visibility,
+        canvas: &mut Canvas,
+    ) {
+        for (first, tile) in (0..).step_by(ROOM).zip(seen.lines.chunks(ROOM / BLOCK)) {
+            if survey(simd, tile).0 != 0 {
+                self.fragments.list(simd, tile, first, Kind::SURFACE);
+                self.fragments.prepare(simd, inputs.band, inputs.setup, true);
+                self.sample(simd, inputs.job, false);
+                self.write_overlay(simd, inputs.job, canvas);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn write_overlay<S: Lanes>(&self, simd: S, job: &Job, canvas: &mut Canvas) {
+        kernel!(simd, {
+            let (fog, table) = (Fog::new(simd, job, f32::INFINITY), &self.fragments.table);
+            for at in (0..self.fragments.count).step_by(S::LANES) {
+                let Shaded { pixels, mut colour, light_alpha, .. } =
+                    self.combine(simd, job, at, false);
+                let out = canvas.vector(simd, pixels.vector.place);
+                let old = S::u32s::from_slice(simd, out);
+                if fog.reaches[0] {
+                    let sine = pixels.pick_floats(&table.clearance) / pixels.depth;
+                    let flatness = (sine * -SHEEN_SINE.recip() + 1.0).within(0.0, 1.0);
+                    let sheen = simd.rounded(flatness * flatness * flatness * MAX_SHEEN);
+                    colour = colour.mix(fog.haze, for_channels::<S>(sheen.cast_unsigned()));
+                    // The depth test counted it as nearer than it is.
+                    colour =
+                        fog.over(colour, pixels.depth * pixels.pick_floats(&table.alpha[3]), old);
+                }
+                let weight = pixels.in_use.select(light_alpha.min(128) << 1, simd.words(0));
+                Colours::unpack(old).mix(colour, for_channels::<S>(weight)).pack().store_slice(out);
+            }
+        })
+    }
+
+    /// Lists one vector of a blended triangle. Vectors are drawn in the order of their listing.
+    #[inline(always)]
+    pub fn add_blended<S: Lanes>(
+        &mut self,
+        simd: S,
+        inputs: Inputs,
+        (place, pixels): (usize, [S::u32s; 2]),
+        canvas: &mut Canvas,
+    ) {
+        self.fragments.push(simd, place, pixels);
+        if self.fragments.is_full() {
+            self.draw_blended(simd, inputs, canvas);
+        }
+    }
+
+    pub fn begin_blended(&mut self) {
+        self.fragments.clear();
+    }
+
+    /// Draws the vectors that are listed, and empties the list.
+    #[inline(never)]
+    pub fn draw_blended<S: Lanes>(&mut self, simd: S, inputs: Inputs, canvas: &mut Canvas) {
+        if self.fragments.count == 0 {
+            return;
+        }
+        self.fragments.prepare(simd, inputs.band, inputs.setup, true);
+        self.sample(simd, inputs.job, false);
+        kernel!(simd, {
+            let (fog, table) =
+                (Fog::new(simd, inputs.job, self.fragments.farthest), &self.fragments.table);
+            for at in (0..self.fragments.count).step_by(S::LANES) {
+                let Shaded { pixels, colour, alpha, .. } =
+                    self.combine(simd, inputs.job, at, false);
+                // A vector holds one triangle, so its first run speaks for it.
+                let opacity = pixels.first_of(&table.alpha[1]);
+                let weight = match opacity {
+                    _ if opacity == Opacity::Opaque as u32 => simd.words(256),
+                    _ if opacity == Opacity::Cutout as u32 => (alpha >> 7) << 8,
+                    _ => alpha + (alpha >> 7),
+                };
+                let weight = (weight * pixels.first_of(&table.alpha[2])) >> 8;
+                let weight = pixels.in_use.select(weight, simd.words(0));
+                let haze =
+                    if fog.reaches[0] { fog.ramp(pixels.depth, fog.start) } else { simd.words(0) };
+                let out = canvas.vector(simd, pixels.vector.place);
+                let old = Colours::<S>::unpack(S::u32s::from_slice(simd, out));
+                // Fog colours what is blended, and only dims what is added.
+                let mixed = if opacity == Opacity::Additive as u32 {
+                    let weight = (weight * (simd.words(256) - haze)) >> 8;
+                    old.plus(colour.scaled([for_channels::<S>(weight); 2]))
+                } else {
+                    let faded = (haze * fog.ramp(pixels.depth, SKY_FADE)) >> 8;
+                    let weight = (weight * (simd.words(256) - faded)) >> 8;
+                    old.mix(
+                        colour.mix(fog.haze, for_channels::<S>(haze)),
+                        for_channels::<S>(weight),
+                    )
+                };
+                mixed.pack().store_slice(out);
+            }
+            self.fragments.clear();
+        })
+    }
+}
+
+/// The [`Kind`]s in a tile, and its greatest w. That is 1 if the sky shows anywhere.
+#[inline(never)]
+fn survey<S: Lanes>(simd: S, tile: &[Line]) -> (u32, f32) {
+    kernel!(simd, {
+        let (mut kinds, mut least_id, mut least_inv_w) =
+            (simd.words(0), simd.words(u32::MAX), simd.words(u32::MAX));
+        for line in tile {
+            for at in (0..BLOCK).step_by(S::LANES) {
+                let [inv_w, ids] = line.load(simd, at);
+                (kinds, least_id, least_inv_w) =
+                    (kinds | ids, least_id.min(ids), least_inv_w.min(inv_w));
+            }
+        }
+        let kinds = kinds.as_slice().iter().fold(0, |all, ids| all | ids);
+        let has_sky = least_id.simd_eq(0).any_true();
+        (kinds, if has_sky { 1.0 } else { f32::from_bits(least_inv_w.reduce_min()).recip() })
+    })
+}

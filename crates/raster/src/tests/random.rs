@@ -1,0 +1,63 @@
+//! Random scenes with every feature, which must come out alike on every vector width.
+
+use super::*;
+
+pub const OPACITIES: [Opacity; 4] =
+    [Opacity::Opaque, Opacity::Cutout, Opacity::Blended, Opacity::Additive];
+
+impl Stage {
+    /// Adds a triangle anywhere near the view, often through the near plane, with random colours.
+    pub fn add_at_random(&mut self, random: &mut Random, repeats: f64, draw_state: DrawState) {
+        let depth = [3.0, 60.0, 500.0][random.below(3)];
+        let centre = point(random, depth) + DVec3::NEG_Z * depth;
+        let size = depth * random.between(0.02..2.0);
+        let mut corner =
+            |()| (centre + point(random, size), point(random, repeats).truncate().as_vec2());
+        self.add([(); 3].map(&mut corner), draw_state);
+        for vertex in self.mesh.vertices.iter_mut().rev().take(3) {
+            vertex.colour = random.bits().to_le_bytes();
+            vertex.light = Vec2::new(random.unit() as f32, random.unit() as f32);
+        }
+    }
+}
+
+fn random_scene(random: &mut Random, look: Look) -> Stage {
+    let size = [1 + random.below(150), 1 + random.below(60)];
+    let mut stage = Stage { size, look, fog_start: random.unit() as f32, ..facing_north() };
+    for _ in 0..40 {
+        let (opacity, speckle) = (OPACITIES[random.below(4)], speckle(random.bits() >> 1));
+        let wrap = Wrap::new([random.unit() < 0.5, random.unit() < 0.5]);
+        let size = [(); 2].map(|()| 1 + random.below(20));
+        let tile = stage.images.add(&Image::from_fn(1 << random.below(5), Wrap::Clamp, &speckle));
+        let draw_state = DrawState {
+            texture: stage.bind(&Texture::from_fn(size, wrap, speckle), opacity),
+            light: Mapping { tile, per_metre: random.between(0.0..0.05) as f32 },
+            shading: [Shading::Modulate, Shading::Layers, Shading::Subtract][random.below(3)],
+            is_coloured: random.unit() < 0.3,
+            two_sided: true,
+            pass: match random.below(8) {
+                0 => Pass::Overlay { bias: 0.02 },
+                1 | 2 => Pass::of(opacity, random.unit() as f32),
+                _ => Pass::of(opacity, 1.0),
+            },
+            coarseness: random.below(9) as u8,
+            ..DrawState::default()
+        };
+        stage.add_at_random(random, 5.0, draw_state);
+    }
+    stage
+}
+
+#[test]
+fn every_vector_width_gives_the_same_bytes() {
+    let mut random = Random::new(6);
+    for case in 0..60 {
+        let stage = random_scene(&mut random, [Look::Clean, Look::Console][case % 2]);
+        for show in
+            [Show::Shaded, Show::Texture, Show::Lightmap, Show::Wireframe, Show::Lod, Show::Depth]
+        {
+            let [scalar, vectors @ ..] = WIDTHS.map(|simd| stage.draw(show, simd));
+            assert!(vectors.iter().all(|pixels| *pixels == scalar), "case {case}, {show:?}");
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The table of mip levels through which each lane of a vector can read a different texture.
+
+use piste_scene::Look;
+use piste_scene::texture::{Level, MipLevel, Opacity, Texel, Texture, Wrap};
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+/// The table has room for so many levels of each texture.
+const LEVELS: usize = 16;
+
+/// A texture's place in a [`TextureTable`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TextureId(u32);
+
+impl TextureId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What triangles need to know of a texture in a [`TextureTable`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Binding {
+    /// The index of its first level in the table, and in the low four bits its last level.
+    pub(crate) slot: u32,
+    pub size: [u16; 2],
+    pub wrap: Wrap,
+    pub is_centred: bool,
+    /// Its colour, if it has only one.
+    pub plain: Option<Texel>,
+}
+
+impl Binding {
+    pub fn id(&self) -> TextureId {
+        TextureId(self.slot / LEVELS as u32)
+    }
+}
+
+/// White, in any table.
+impl Default for Binding {
+    fn default() -> Self {
+        Self { slot: 0, size: [1; 2], wrap: Wrap::Clamp, is_centred: true, plain: Some([255; 4]) }
+    }
+}
+
+struct Entry {
+    texture: Texture,
+    opacity: Opacity,
+    /// How often it was added, less how often it was released.
+    users: usize,
+}
+
+/// It shares its textures' texels, so adding or releasing one copies nothing and moves no other.
+pub struct TextureTable {
+    entries: Vec<Option<Entry>>,
+    bindings: Vec<Binding>,
+    /// Their count is a power of two.
+    pub(crate) levels: Vec<MipLevel>,
+    ids: HashMap<(usize, Opacity), TextureId>,
+    free: Vec<TextureId>,
+    /// The look of the levels, and the entries whose levels are not in the table yet.
+    look: Look,
+    pending: Vec<TextureId>,
+}
+
+impl Default for TextureTable {
+    fn default() -> Self {
+        let (entries, bindings, levels, ids, free, look, pending) = Default::default();
+        let mut table = Self { entries, bindings, levels, ids, free, look, pending };
+        table.add(&Texture::solid([255; 3]), Opacity::Opaque);
+        table
+    }
+}
+
+impl TextureTable {
+    /// Adds a texture for materials whose alpha has this meaning, or finds that it is there.
+    pub fn add(&mut self, texture: &Texture, opacity: Opacity) -> TextureId {
+        let id = *self.ids.entry((texture.identity(), opacity)).or_insert_with(|| {
+            let id = self.free.pop().unwrap_or_else(|| {
+                self.entries.push(None);
+                self.bindings.push(Binding::default());
+                self.levels
+                    .resize(self.entries.len().next_power_of_two() * LEVELS, MipLevel::default());
+                TextureId(self.entries.len() as u32 - 1)
+            });
+            self.entries[id.index()] = Some(Entry { texture: texture.clone(), opacity, users: 0 });
+            self.bindings[id.index()] = bind(id, &[texture.finest().clone()]);
+            self.pending.push(id);
+            id
+        });
+        self.entries[id.index()].iter_mut().for_each(|entry| entry.users += 1);
+        id
+    }
+
+    /// Undoes one [`TextureTable::add`]. The last one frees the texture's place.
+    pub fn release(&mut self, id: TextureId) {
+        let Some(entry) = self.entries[id.index()].take_if(|entry| {
+            entry.users -= 1;
+            entry.users == 0
+        }) else {
+            return;
+        };
+        self.ids.remove(&(entry.texture.identity(), entry.opacity));
+        self.levels[id.index() * LEVELS..][..LEVELS].fill(MipLevel::default());
+        self.bindings[id.index()] = Binding::default();
+        self.pending.retain(|&waiting| waiting != id);
+        self.free.push(id);
+    }
+
+    /// Makes the mip levels that a frame in this look needs.
+    pub fn prepare(&mut self, look: Look) {
+        if std::mem::replace(&mut self.look, look) != look {
+            self.pending = (0..self.entries.len() as u32).map(TextureId).collect();
+        }
+        if self.pending.is_empty() {
+            return;
+        }
+        let made = std::mem::take(&mut self.pending).into_par_iter().filter_map(|id| {
+            let Entry { texture, opacity, .. } = self.entries[id.index()].as_ref()?;
+            Some(match look {
+                Look::Console => (id, texture.palettised(*opacity)),
+                _ => (id, texture.levels(*opacity).cloned().collect()),
+            })
+        });
+        for (id, levels) in Vec::<(_, Vec<Level>)>::from_par_iter(made) {
+            self.bindings[id.index()] = bind(id, &levels);
+            let mut levels = levels.into_iter().map(|level| level.pairs);
+            self.levels[id.index() * LEVELS..][..LEVELS]
+                .fill_with(|| levels.next().unwrap_or_default());
+        }
+    }
+
+    #[inline]
+    pub fn binding(&self, id: TextureId) -> Binding {
+        self.bindings[id.index()]
+    }
+
+    /// The texture of each id in turn. White stands in for those that were released.
+    pub fn textures(&self) -> impl Iterator<Item = &Texture> {
+        let white = self.texture(TextureId::default());
+        self.entries.iter().map(move |entry| entry.as_ref().map_or(white, |entry| &entry.texture))
+    }
+
+    /// The texture that was added. It must not have been released.
+    pub fn texture(&self, id: TextureId) -> &Texture {
+        &self.entries[id.index()].as_ref().expect("strips name only textures that are held").texture
+    }
+}
+
+fn bind(id: TextureId, levels: &[Level]) -> Binding {
+    let Level { size, wrap, is_centred, .. } = levels[0];
+    let slot = id.0 * LEVELS as u32 + levels.len() as u32 - 1;
+    Binding { slot, size: size.map(|side| side as u16), wrap, is_centred, plain: levels[0].plain() }
+}

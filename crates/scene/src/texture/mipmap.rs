@@ -1,0 +1,135 @@
+//! A texture: a picture at its own size, with its mip levels, in the form that the rasterizer reads.
+//!
+//! It never changes, so its clones share it: a scene, its renderers and any number of models hold one
+//! copy between them. That takes 8 bytes a texel, and a third more for the mip levels.
+
+use super::level::Level;
+use super::{Opacity, Texel, Wrap, alpha};
+use crate::once::get_or_make;
+use glam::{Vec2, Vec4};
+use image::RgbaImage;
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone)]
+pub struct Texture(Arc<Shared>);
+
+struct Shared {
+    finest: Level,
+    plain: Option<Texel>,
+    /// The levels of an opaque texture, a cut-out and a see-through one. Each kind is made when it
+    /// is first drawn.
+    levels: [OnceLock<Vec<Level>>; 3],
+}
+
+impl Texture {
+    /// The most texels along a side. A larger picture is reduced.
+    pub const MAX_SIDE: usize = 4096;
+
+    pub fn new(finest: Level) -> Self {
+        Self(Arc::new(Shared { plain: finest.plain(), finest, levels: Default::default() }))
+    }
+
+    pub fn solid([red, green, blue]: [u8; 3]) -> Self {
+        Self::from_fn([1; 2], Wrap::Clamp, |_, _| [blue, green, red, 255])
+    }
+
+    /// Asks `texel(column, row)` for each texel. The outer edges of the texels lie at 0 and 1.
+    pub fn from_fn(
+        size: [usize; 2],
+        wrap: Wrap,
+        texel: impl Fn(usize, usize) -> Texel + Sync,
+    ) -> Self {
+        Self::new(Level::from_fn(size, wrap, true, texel))
+    }
+
+    pub fn from_picture(picture: &RgbaImage, wrap: Wrap) -> Self {
+        let size = [picture.width(), picture.height()];
+        let [width, height] = size.map(|side| side.min(Self::MAX_SIDE as u32));
+        if [width, height] != size {
+            return Self::from_picture(&image::imageops::thumbnail(picture, width, height), wrap);
+        }
+        Self::from_fn(size.map(|side| side as usize), wrap, |column, row| {
+            let [red, green, blue, alpha] = picture[(column as u32, row as u32)].0;
+            [blue, green, red, alpha]
+        })
+    }
+
+    /// The picture itself.
+    pub fn finest(&self) -> &Level {
+        &self.0.finest
+    }
+
+    /// Its colour, if it has only one.
+    pub fn plain(&self) -> Option<Texel> {
+        self.0.plain
+    }
+
+    pub fn size(&self) -> [usize; 2] {
+        self.finest().size
+    }
+
+    pub fn wrap(&self) -> Wrap {
+        self.finest().wrap
+    }
+
+    pub fn texel_count(&self) -> usize {
+        self.size()[0] * self.size()[1]
+    }
+
+    /// As [`Level::sample`], of the picture itself.
+    pub fn sample(&self, at: Vec2) -> Vec4 {
+        self.finest().sample(at)
+    }
+
+    /// The same picture at half the size.
+    pub fn halved(&self) -> Self {
+        Self::new(self.finest().halved(true))
+    }
+
+    /// The picture as it is drawn where its alpha counts. Drawing makes that anyway, so a scene that
+    /// holds this in its place holds one copy.
+    pub fn bled(&self) -> Self {
+        let finest = alpha::bled(self.finest().clone());
+        if Arc::ptr_eq(&finest.pairs, &self.finest().pairs) {
+            self.clone()
+        } else {
+            Self::new(finest)
+        }
+    }
+
+    /// Every mip level, finest first, for a material whose alpha has this meaning.
+    pub fn levels(&self, opacity: Opacity) -> impl Iterator<Item = &Level> + Clone {
+        let kind = match opacity {
+            Opacity::Opaque => 0,
+            Opacity::Cutout => 1,
+            Opacity::Blended | Opacity::Additive => 2,
+        };
+        let levels = get_or_make(&self.0.levels[kind], || {
+            let mut levels = vec![self.finest().clone()];
+            match opacity {
+                _ if self.plain().is_some() => {}
+                Opacity::Opaque => levels.extend(self.finest().smaller_levels(false)),
+                _ => levels = alpha::levels(self.finest(), opacity),
+            }
+            levels
+        });
+        levels.iter()
+    }
+
+    /// Equal for clones of one texture, as long as any of them lives.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+}
+
+impl PartialEq for Texture {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity() || self.finest() == other.finest()
+    }
+}
+
+impl std::fmt::Debug for Texture {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "Texture({}x{})", self.size()[0], self.size()[1])
+    }
+}
