@@ -27,8 +27,8 @@
 //! and collides them with [`Renderer::cast`].
 //! [`tessellate()`] and [`Rasterizer`] are the two main stages by themselves.
 //!
-//! The default feature `cli` only builds the `piste` program, and `geo` reads projections, ZSTD,
-//! LERC and WebP. Turn off what a dependency does not need.
+//! The default feature `cli` only builds the `piste` program, and `formats` reads and writes every
+//! kind of file. Each family of them is a feature of its own, and a game that reads none needs none.
 
 #![warn(missing_docs)]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
@@ -36,6 +36,7 @@
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+#[cfg(feature = "export")]
 mod export;
 #[cfg(test)]
 mod fixtures;
@@ -50,8 +51,9 @@ mod tests;
 #[doc(hidden)]
 pub mod viewer;
 
-pub use export::{ExportOptions, Exported, abandon_writes, output_path, write_file};
-pub use picture::{draw_text, save_png};
+#[cfg(feature = "export")]
+pub use export::{ExportOptions, Exported, abandon_writes, output_path, save_png, write_file};
+pub use picture::draw_text;
 pub use piste_bake::{LightQuality, VideoMemory};
 pub use piste_formats::draft::Up;
 pub use piste_formats::elevation::{Encoding, Raw as RawLayout};

@@ -1,7 +1,7 @@
-//! Exports a renderer's triangles, to the caller or as `.obj`, `.glb` or `.stl`.
+//! Exports a renderer's triangles as `.obj`, `.glb` or `.stl`.
 
 use super::{painting, solid, write_file};
-use crate::{Error, Progress, Renderer, Result, Scope, TriangleMesh};
+use crate::{Error, Progress, Renderer, Result, Scope};
 use piste_formats::extension;
 use piste_formats::models::{glb, obj, stl};
 use piste_raster::strips::Mesh;
@@ -56,14 +56,6 @@ pub struct Exported {
 }
 
 impl Renderer {
-    /// The triangles of `scope` under the current settings. It bakes no light.
-    ///
-    /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
-    /// [`Scope::Visible`], which is exactly what the frame submits.
-    pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
-        self.inner.mesh(scope)
-    }
-
     /// Writes the mesh of `scope` as `.obj`, `.glb` or `.stl`, by the path's extension, and returns
     /// how many triangles it has. Only `.glb` holds light, and bakes it if the scene has none.
     pub fn export(&mut self, scope: Scope, path: impl AsRef<Path>) -> Result<usize> {

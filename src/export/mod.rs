@@ -1,6 +1,7 @@
 //! A scene or its mesh in, a file out.
 
 mod file;
+mod frame;
 mod heightmap;
 mod mesh;
 mod painting;
@@ -13,6 +14,7 @@ mod target;
 mod tests;
 
 pub use file::{abandon_writes, write_file};
+pub use frame::save_png;
 pub use mesh::{ExportOptions, Exported};
 pub use target::output_path;
 

@@ -3,7 +3,7 @@
 
 mod instances;
 
-use crate::{Camera, Progress, Result, Scene, Settings, Stats};
+use crate::{Camera, Progress, Result, Scene, Scope, Settings, Stats, TriangleMesh};
 use std::sync::Arc;
 
 /// Draws one scene, frame after frame, and keeps what frames share: buffers and the governor.
@@ -98,6 +98,14 @@ impl Renderer {
     /// Passes over a frame without drawing it. Later frames are the same as if it had been drawn.
     pub fn skip(&mut self, camera: &Camera, size: [usize; 2]) -> Result<()> {
         self.inner.skip(camera, size)
+    }
+
+    /// The triangles of `scope` under the current settings. It bakes no light.
+    ///
+    /// Triangles with two corners at one point, as at a collapsed edge, are left out, except from
+    /// [`Scope::Visible`], which is exactly what the frame submits.
+    pub fn mesh(&mut self, scope: Scope) -> Result<TriangleMesh> {
+        self.inner.mesh(scope)
     }
 
     /// On the renderer's own threads, so that [`Settings::threads`] limits the bake too.

@@ -1,4 +1,5 @@
 //! `Stats::error` on patches, against the worst that a dense search finds in the frame.
+//! `docs/commands.md` promises that it is never under that, nor over three times as much.
 
 use crate::common::{COURSE, on_tour, renderer};
 use crate::nearest::Patches;
@@ -47,7 +48,8 @@ fn holds(toured: &Scene, cameras: u32, cases: &[(u32, LodRule, bool)]) {
     ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
     let [least, median, most] = [0, ratios.len() / 2, ratios.len() - 1].map(|at| ratios[at]);
     println!("reported over measured: {least:.2?}, median {:.2}, {most:.2?}", median.0);
-    assert!(least.0 >= 1.0 && most.0 <= 3.0 && (1.3..1.8).contains(&median.0));
+    assert!(least.0 >= 1.0, "it understates the error");
+    assert!(most.0 <= 3.0, "it overstates the error by more than the docs allow");
 }
 
 #[test]

@@ -53,6 +53,19 @@ fn misses(scene: &Scene, mesh: &TriangleMesh) -> Vec<(DVec3, f64)> {
     misses.into_iter().map(miss).collect()
 }
 
+/// Points between the mesh's vertices, and the metres from each to the spline.
+fn strays(scene: &Scene, mesh: &TriangleMesh) -> Vec<(DVec3, f64)> {
+    let points = mesh.triangles().iter().flat_map(|corners| {
+        let [a, b, c] = corners.map(|at| DVec3::from(mesh.positions()[at as usize]));
+        [a.midpoint(b), b.midpoint(c), c.midpoint(a), (a + b + c) / 3.0]
+    });
+    let stray = |point: DVec3| {
+        let ground = scene.top(point.x, point.z)?;
+        Some((point, (point.y - ground.position[1]).abs() * ground.normal[1]))
+    };
+    points.filter_map(stray).collect()
+}
+
 #[test]
 #[ignore = "needs PISTE_DATA"]
 fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
@@ -71,20 +84,22 @@ fn mont_blanc_is_within_a_few_pixels_of_its_samples_and_says_how_many() {
         let forward = (DVec3::from(camera.target) - eye).normalize();
         let right = forward.cross(DVec3::Y).normalize();
         // Pixels of error by depth, which is what shows, and by distance.
-        let in_pixels = misses(&scene, &mesh).into_iter().filter_map(|(sample, miss)| {
+        let in_pixels = |(sample, miss): (DVec3, f64)| {
             let [x, y, depth] =
                 [right, right.cross(forward), forward].map(|it| it.dot(sample - eye));
             let in_frame = x.abs() * focal < 320.0 * depth && y.abs() * focal < 224.0 * depth;
             in_frame.then(|| miss * focal / DVec2::new(depth, sample.distance(eye)))
-        });
-        let pixels = Vec::from_iter(in_pixels);
-        let worst = pixels.iter().fold(DVec2::ZERO, |worst, &it| worst.max(it));
+        };
+        let pixels = Vec::from_iter(misses(&scene, &mesh).into_iter().filter_map(in_pixels));
+        let at_samples = pixels.iter().copied().fold(DVec2::ZERO, DVec2::max);
         let rms = (pixels.iter().map(|it| it.x * it.x).sum::<f64>() / pixels.len() as f64).sqrt();
-        let ratios = f64::from(stats.error.unwrap()) / worst;
-        println!("{above} m up: rms {rms:.2} px, worst {worst:.2}, reported ÷ worst {ratios:.2}");
-        assert!(rms <= 0.7 && worst.x <= 3.5 && ratios.x >= 1.0);
-        // Where nearly every sample in view is a vertex, the worst error lies between samples.
-        assert!(ratios.y <= 2.0 || (rms < 0.05 && stats.error.unwrap() < 2.0));
+        let between = strays(&scene, &mesh).into_iter().filter_map(in_pixels);
+        let ratios = f64::from(stats.error.unwrap()) / between.fold(at_samples, DVec2::max);
+        println!(
+            "{above} m up: rms {rms:.2} px, worst {at_samples:.2}, reported ÷ worst {ratios:.2}"
+        );
+        assert!(rms <= 0.7 && at_samples.x <= 3.5);
+        assert!(ratios.x >= 1.0 && ratios.y <= 2.0, "`docs/commands.md` promises 1 to 2 times");
     }
 }
 

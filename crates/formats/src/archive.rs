@@ -7,13 +7,13 @@ use piste_scene::{Error, Result};
 use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use zip::ZipArchive;
 
 /// Twice the largest map of 32-bit floats.
 const MAX_UNPACKED: u64 = 2 << 30;
 
 pub struct Archive {
-    zip: ZipArchive<Reopened>,
+    #[cfg(feature = "archives")]
+    zip: zip::ZipArchive<Reopened>,
     /// Each member's index, by its path below the archive's own.
     pub members: BTreeMap<PathBuf, usize>,
     /// Their paths by [`key`]. Of two spellings, the later wins.
@@ -21,9 +21,10 @@ pub struct Archive {
 }
 
 impl Archive {
+    #[cfg(feature = "archives")]
     pub fn open(file: &Contents) -> Result<Self> {
         let format = "zip file, which may be cut short";
-        let zip = ZipArchive::new(Reopened(file.clone(), None))
+        let zip = zip::ZipArchive::new(Reopened(file.clone(), None))
             .map_err(|fault| fault::broken(file.path(), file.length, format, fault))?;
         let (mut members, mut spellings) = (BTreeMap::new(), BTreeMap::new());
         for (index, name) in zip.file_names().enumerate() {
@@ -43,10 +44,12 @@ impl Archive {
     }
 
     /// The bytes that a member declares that it unpacks to.
+    #[cfg(feature = "archives")]
     pub fn size(&self, path: &Path) -> Option<u64> {
         Some(self.zip.clone().by_index_raw(*self.members.get(path)?).ok()?.size())
     }
 
+    #[cfg(feature = "archives")]
     pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
         let index = self.members.get(path).ok_or_else(|| Error::file(path, "it is missing"))?;
         let mut zip = self.zip.clone();

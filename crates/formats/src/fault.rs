@@ -26,7 +26,23 @@ pub fn guarded<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> 
         .unwrap_or_else(|_| Err(Error::file(path, "damaged in a way that stopped its decoder")))
 }
 
-/// For a build without the `geo` feature.
-pub fn needs_geo(what: &str) -> String {
-    format!("{what} needs piste's `geo` feature, which this build lacks")
+/// Why a build without this Cargo feature cannot read something.
+pub fn needs(what: &str, feature: &str) -> String {
+    format!("{what} needs piste's `{feature}` feature, which this build lacks")
+}
+
+pub fn lacks(path: &Path, feature: &str) -> Error {
+    Error::file(path, needs("reading it", feature))
+}
+
+/// Compiles a call of a reader only if the calling crate has this Cargo feature. Otherwise it refuses
+/// the file at this path by the feature's name.
+#[macro_export]
+macro_rules! with_feature {
+    ($feature:tt, $path:expr, $read:expr) => {
+        cfg_select! {
+            feature = $feature => { $read }
+            _ => { piste_scene::Result::Err($crate::fault::lacks($path, $feature)) }
+        }
+    };
 }

@@ -4,6 +4,7 @@ use super::archive::{self, Archive};
 use super::bytes;
 use super::log::Log;
 use super::store::{Medium, Store, find_held};
+use crate::with_feature;
 use piste_scene::{Error, Result};
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
@@ -90,6 +91,7 @@ impl Input {
     }
 
     /// The bytes that it unpacks to, if it is in a zip file.
+    #[cfg(feature = "archives")]
     pub fn unpacked_size(&self) -> Option<u64> {
         if let Medium::Zip(archive) = &self.store.medium { archive.size(&self.path) } else { None }
     }
@@ -120,11 +122,11 @@ impl Input {
                 let absent = || Error::file(path, "it is not among the files that were given");
                 find_held(files, path).ok_or_else(absent)?.1.clone()
             }
-            Medium::Zip(archive) => Arc::new(archive.read(path)?),
-            Medium::Gzip(packed) => {
+            Medium::Zip(archive) => Arc::new(with_feature!("archives", path, archive.read(path))?),
+            Medium::Gzip(packed) => Arc::new(with_feature!("archives", path, {
                 let stream = flate2::read::MultiGzDecoder::new(packed.bytes());
-                Arc::new(archive::unpack(path, stream, packed.length, "gzip file")?)
-            }
+                archive::unpack(path, stream, packed.length, "gzip file")
+            })?),
         };
         Ok(Contents { input: self.clone(), length: bytes.len() as u64, bytes: Bytes(bytes) })
     }
@@ -210,7 +212,8 @@ impl Contents {
 
     /// A zip file as a folder.
     pub fn unzip(&self) -> Result<Input> {
-        Ok(Input::new(&Store::of(Medium::Zip(Archive::open(self)?.into())), self.path()))
+        let archive: Archive = with_feature!("archives", self.path(), Archive::open(self))?;
+        Ok(Input::new(&Store::of(Medium::Zip(archive.into())), self.path()))
     }
 
     /// The file in a gzip file, named without the `.gz`.

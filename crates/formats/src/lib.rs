@@ -1,5 +1,8 @@
 //! Readers and writers of file formats.
 
+// What only the missing formats would call is left in, and the compiler drops it.
+#![cfg_attr(not(feature = "formats"), allow(unused))]
+
 mod archive;
 pub mod beside;
 pub mod bytes;
@@ -12,13 +15,16 @@ pub mod georef;
 pub mod input;
 pub mod levels;
 pub mod log;
+mod mask;
 pub mod models;
 pub mod patches;
 pub mod picture;
+#[cfg(feature = "stored")]
 pub mod piste;
 pub mod reach;
 pub mod store;
 pub mod text;
+#[cfg(feature = "tiff")]
 pub mod tiff;
 pub mod window;
 
@@ -27,4 +33,9 @@ use std::path::Path;
 /// In lower case; empty if there is none.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Whether these bytes start as a `.piste` file's do.
+pub fn is_stored(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\x89PISTE")
 }

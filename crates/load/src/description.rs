@@ -7,6 +7,7 @@ use crate::assembly::Assembly;
 use crate::loader::Loader;
 use crate::options::words::in_reach;
 use crate::origin::Origin;
+#[cfg(feature = "scene-files")]
 use crate::props::{self, Prop};
 use crate::read::Source;
 use crate::{Environment, LoadOptions, Texture};
@@ -25,6 +26,7 @@ pub(crate) struct Description {
     pub settings: Settings,
     pub tour: Option<Tour>,
     pub surfaces: Vec<(Source, Part)>,
+    #[cfg(feature = "scene-files")]
     pub props: Vec<Prop>,
 }
 
@@ -41,6 +43,7 @@ impl Description {
         for (source, part) in self.surfaces {
             assembly.add_surface(source, part)?;
         }
+        #[cfg(feature = "scene-files")]
         props::place(&self.props, &mut assembly)?;
         assembly.finish()
     }

@@ -6,6 +6,7 @@ use crate::LoadOptions;
 use crate::options::Options;
 use crate::options::definition::options;
 use crate::options::words::in_reach;
+#[cfg(feature = "scene-files")]
 use crate::scene_file::Value;
 use piste_scene::scene::{Content, Water};
 

@@ -1,13 +1,18 @@
 //! Loads scenes. Start at `description.rs`, which says what a scene is to hold, and `assembly.rs`,
 //! which builds it. `pipeline.rs` takes one surface through every step.
 
+// What only the missing formats would call is left in, and the compiler drops it.
+#![cfg_attr(not(feature = "formats"), allow(unused))]
+
 mod assembly;
 mod asset;
 mod build;
 mod description;
 mod environment;
 mod finish;
+#[cfg(feature = "scene-files")]
 pub mod generate;
+#[cfg(feature = "levels")]
 mod level;
 mod limits;
 mod loader;
@@ -17,10 +22,12 @@ mod origin;
 mod paint;
 mod pipeline;
 mod places;
+#[cfg(feature = "scene-files")]
 mod props;
 mod read;
 mod repair;
 mod scatter;
+#[cfg(feature = "scene-files")]
 mod scene_file;
 #[cfg(test)]
 #[expect(clippy::disallowed_methods, reason = "these tests compare within a tolerance")]
@@ -41,11 +48,12 @@ use options::Options;
 use piste_formats::input::{Contents, Input};
 use piste_formats::levels::quake3::Origin;
 use piste_formats::store::{Held, Store};
-use piste_formats::{piste, text};
+use piste_formats::{text, with_feature};
 use piste_scene::mention::option;
 use piste_scene::{Error, Progress, Result, Scene};
 use read::{Kind, Opened};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Opens files on disk as one scene. `built_ins` are the names that stand for a scene file, each
 /// with that file's text.
@@ -61,7 +69,7 @@ pub fn open(
     if let [Input { path, .. }] = inputs.as_slice()
         && let Some((name, text)) = built_ins.iter().find(|(name, _)| path.as_os_str() == *name)
     {
-        return built_in(name, text, options, loader);
+        return with_feature!("scene-files", path, built_in(name, text, options, loader));
     }
     from_inputs(&inputs, options, loader)
 }
@@ -72,8 +80,7 @@ pub fn from_files(
     options: &LoadOptions,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Scene> {
-    let files: std::sync::Arc<[Held]> =
-        files.into_iter().map(|(name, bytes)| (name.into(), bytes.into().into())).collect();
+    let files = held(files);
     let mut loader = Loader::new(progress);
     loader.store = Store::in_memory(files.clone());
     let names = files.iter().map(|(name, _)| name);
@@ -81,6 +88,10 @@ pub fn from_files(
     let inputs = names.map(|name| Input::new(&loader.store, name)).collect();
     let inputs = read::principal(inputs, &mut loader.log);
     from_inputs(&inputs, options, loader)
+}
+
+fn held(files: impl IntoIterator<Item = (impl Into<PathBuf>, impl Into<Vec<u8>>)>) -> Arc<[Held]> {
+    files.into_iter().map(|(name, bytes)| (name.into(), bytes.into().into())).collect()
 }
 
 /// A landscape from rows of `columns` heights.
@@ -93,6 +104,7 @@ pub fn from_patches(patches: &[[[f64; 3]; 16]]) -> Result<Scene> {
     Description::of(Source::patches(patches)).build(&LoadOptions::default(), Loader::new(&|_| {}))
 }
 
+#[cfg(feature = "scene-files")]
 fn built_in(name: &str, text: &str, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     loader.record_format(name);
     if Path::new(name).exists() {
@@ -105,26 +117,38 @@ fn built_in(name: &str, text: &str, options: &LoadOptions, mut loader: Loader) -
 fn from_inputs(inputs: &[Input], options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     options.check()?;
     match loader.stage("reading", |log| read::open(inputs, options, log))? {
-        Opened::File(file, Kind::Stored) => stored(&file, options, loader),
-        Opened::File(file, Kind::Level) => level::scene(Origin::File(&file), options, loader),
-        Opened::Game(folder) => level::scene(Origin::Folder(&folder), options, loader),
-        Opened::File(file, Kind::SceneFile) => {
+        Opened::File(file, Kind::Stored) => {
+            with_feature!("stored", file.path(), stored(&file, options, loader))
+        }
+        Opened::File(file, Kind::Level) => {
+            with_feature!("levels", file.path(), level::scene(Origin::File(&file), options, loader))
+        }
+        Opened::Game(game) => {
+            with_feature!(
+                "levels",
+                &game.path,
+                level::scene(Origin::Folder(&game), options, loader)
+            )
+        }
+        Opened::File(file, Kind::SceneFile) => with_feature!("scene-files", file.path(), {
             loader.record_format("toml");
             let text = text::decode(file.path(), file.bytes())?;
             scene_file::read(file.path(), &text, options)?.build(options, loader)
-        }
+        }),
         files => Description::of(Source::Opened(files)).build(options, loader),
     }
 }
 
 /// A `.piste` file is already built, so load options are refused or noted as unused.
+#[cfg(feature = "stored")]
 fn stored(file: &Contents, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     if let Some(name) = ["texture", "sun", "water"].into_iter().find(|name| options.has(name)) {
         let cause = "cannot change a scene whose light is already baked; bake its source again \
                      with that option";
         return Err(Error::file(file.path(), format!("{} {cause}", option(name))));
     }
-    let mut scene = loader.stage("unpacking", |_| piste::read(file.path(), file.bytes()))?;
+    let mut scene =
+        loader.stage("unpacking", |_| piste_formats::piste::read(file.path(), file.bytes()))?;
     loader.info = std::mem::take(&mut scene.info);
     loader.log.notes = std::mem::take(&mut loader.info.marked_notes);
     loader.info.format = "piste".into();

@@ -63,8 +63,14 @@ impl Origin {
     /// say, stays a placeholder for the caller's front end.
     pub fn spell(&self, setting: Mention, flags: &LoadOptions) -> String {
         let is_environment = ["water", "no-water", "seed"].contains(&setting.name);
-        let has_key =
-            || LoadOptions::ALL.iter().any(|it| it.name == setting.name && it.key.is_some());
+        let has_key = || {
+            cfg_select! {
+                feature = "scene-files" => {
+                    LoadOptions::ALL.iter().any(|it| it.name == setting.name && it.key.is_some())
+                }
+                _ => false,
+            }
+        };
         match self {
             Self::Builder if is_environment => setting.of("Environment").to_string(),
             Self::Table { .. } if !flags.has(setting.name) => match self.key(setting.name) {

@@ -41,7 +41,7 @@ impl Vertex {
     /// Exactly `self` at weight 0. Positions blend in fixed point, so shared ones stay equal.
     #[inline]
     pub fn lerp(&self, to: &Self, weight: Weight) -> Self {
-        let share = weight.to_bits() as f32 / Weight::ONE.to_bits() as f32;
+        let share = weight.share();
         Self {
             position: self.position.lerp(to.position, weight),
             colour: self.colour,

@@ -5,10 +5,12 @@
 
 use super::limits::{MAX_DECODED_PIXELS, MAX_TEXELS};
 use crate::input::Input;
+#[cfg(feature = "pictures")]
 use crate::picture;
 use crate::store::Store;
 use crate::text::explain_encoding;
 use glam::DVec3;
+#[cfg(feature = "pictures")]
 use image::RgbaImage;
 use piste_scene::Result;
 use piste_scene::scene::Material;
@@ -79,11 +81,12 @@ impl MaterialCache {
         })
     }
 
+    #[cfg(feature = "pictures")]
     pub fn add_texture(&mut self, picture: &RgbaImage, wrap: Wrap) -> u32 {
         if picture.dimensions() == (1, 1) {
             return self.solid_texture(picture[(0, 0)].0);
         }
-        let mut texture = Texture::from_picture(picture, wrap);
+        let mut texture = Texture::from_rgba(picture.dimensions().into(), picture, wrap);
         let is_large = |texture: &Texture| texture.size().iter().any(|&side| side > REDUCED_CELLS);
         if self.texels > MAX_TEXELS / 2 && is_large(&texture) {
             self.reduced += 1;
@@ -97,6 +100,7 @@ impl MaterialCache {
     }
 
     /// The repeating texture of this name, from the first of the folders that has it.
+    #[cfg(feature = "pictures")]
     pub fn texture(&mut self, folders: &[PathBuf], name: &str) -> Option<u32> {
         let key = (folders.to_vec(), name.to_owned());
         if let Some(&known) = self.pictures.get(&key) {
@@ -146,6 +150,7 @@ impl MaterialCache {
         }
     }
 
+    #[cfg(feature = "pictures")]
     pub fn picture(&mut self, file: &Path) -> Option<RgbaImage> {
         if !self.files.iter().any(|known| known == file) {
             self.files.push(file.to_owned());
@@ -155,11 +160,13 @@ impl MaterialCache {
     }
 
     /// A picture inside the file, which an error calls `name`.
+    #[cfg(feature = "pictures")]
     pub fn embedded(&mut self, name: &str, bytes: Vec<u8>) -> Result<Option<RgbaImage>> {
         self.decode(&Input::in_memory(name, bytes))
     }
 
     /// Nothing once a limit is passed, as the file will be refused.
+    #[cfg(feature = "pictures")]
     fn decode(&mut self, input: &Input) -> Result<Option<RgbaImage>> {
         if self.check_limits().is_err() {
             return Ok(None);

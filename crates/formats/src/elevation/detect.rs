@@ -3,16 +3,17 @@
 //! Content decides. Only formats without a signature go by their name.
 
 use super::{bil, esri, hdr, raw, srtm, xyz};
-use crate::extension;
-use crate::input::{Contents, is_tiff};
+use crate::input::{Contents, Input, is_tiff};
 use crate::log::Log;
 use crate::text::{self, Commas, Words};
-use image::ImageFormat;
+use crate::{extension, fault};
+use piste_scene::Error;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
-    Picture(ImageFormat),
+    /// By its usual extension.
+    Picture(&'static str),
     Tiff,
     Exr,
     PlainNetpbm,
@@ -39,6 +40,18 @@ pub fn detect(file: &Contents) -> Option<Format> {
             "asc" if text::head(bytes).contains('\0') => Some(Format::Esri),
             _ => None,
         })
+}
+
+/// For a build that reads no heightmaps. It names the one feature that brings all that is needed.
+pub fn refusal(inputs: &[Input], opened: Option<Contents>) -> Error {
+    let feature = match opened.as_ref().and_then(detect) {
+        Some(Format::Tiff) => "tiff",
+        Some(Format::Exr) => "exr",
+        Some(Format::Zip | Format::Gzip) => "archives",
+        Some(Format::Picture("webp")) => "geo",
+        _ => "heightmaps",
+    };
+    fault::lacks(opened.as_ref().map_or_else(|| &*inputs[0].path, Contents::path), feature)
 }
 
 /// Whether the file has an elevation format's signature, or the extension of a format that has
@@ -73,9 +86,9 @@ fn by_own_content(path: &Path, bytes: &[u8]) -> Option<Format> {
 
 fn long_signature(bytes: &[u8]) -> Option<Format> {
     Some(match bytes.first_chunk()? {
-        b"\x89PNG" => Format::Picture(ImageFormat::Png),
+        b"\x89PNG" => Format::Picture("png"),
         _ if is_tiff(bytes) => Format::Tiff,
-        b"RIFF" if bytes[4..].get(4..8) == Some(b"WEBP") => Format::Picture(ImageFormat::WebP),
+        b"RIFF" if bytes[4..].get(4..8) == Some(b"WEBP") => Format::Picture("webp"),
         b"v/1\x01" => Format::Exr,
         b"PK\x03\x04" => Format::Zip,
         _ => return None,
@@ -84,8 +97,8 @@ fn long_signature(bytes: &[u8]) -> Option<Format> {
 
 fn short_signature(bytes: &[u8]) -> Option<Format> {
     match bytes {
-        [0xff, 0xd8, 0xff, ..] => Some(Format::Picture(ImageFormat::Jpeg)),
-        [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => Some(Format::Picture(ImageFormat::Bmp)),
+        [0xff, 0xd8, 0xff, ..] => Some(Format::Picture("jpeg")),
+        [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => Some(Format::Picture("bmp")),
         [0x1f, 0x8b, 8, ..] => Some(Format::Gzip),
         [b'P', b'5' | b'6', b' ' | b'\t' | b'\r' | b'\n' | b'#', ..] => Some(Format::BinaryNetpbm),
         _ => match Words::new(Path::new(""), &text::head(bytes), Commas::Separate).next()? {
@@ -132,7 +145,7 @@ pub fn foreign(bytes: &[u8]) -> Option<String> {
 fn by_name(path: &Path, bytes: &[u8]) -> Option<Format> {
     match extension(path).as_str() {
         "hgt" => Some(Format::Srtm),
-        "tga" => Some(Format::Picture(ImageFormat::Tga)),
+        "tga" => Some(Format::Picture("tga")),
         other if raw::types_by_extension(other).is_some() => Some(Format::Raw),
         _ => srtm::is_tile(path, bytes).then_some(Format::Srtm),
     }

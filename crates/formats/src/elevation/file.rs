@@ -4,14 +4,14 @@ use super::detect::{Format, detect, foreign};
 use super::options::ReadOptions;
 use super::raster::{Raster, Unit};
 use super::source::Source;
-use super::{bil, esri, exr, netpbm, picture, raw, srtm, tiff, tile, xyz};
-use crate::extension;
+use super::{bil, esri, netpbm, raw, srtm, tile, xyz};
 use crate::fault::guarded;
 use crate::geo::FOOT;
 use crate::georef::{Metadata, SideFiles, length_unit_by_name};
 use crate::input::{Contents, is_tiff};
 use crate::log::Log;
-use crate::tiff::mask_beside;
+use crate::mask::Mask;
+use crate::{extension, with_feature};
 use piste_scene::Result;
 use piste_scene::mention::option;
 
@@ -35,8 +35,8 @@ pub fn read(file: &Contents, options: &ReadOptions, log: &mut Log) -> Result<Ras
     if raster.packing.is_none() {
         raster.unit = unit(&raster, source);
     }
-    if let Some(mask) = mask_beside(&file.input, raster.size, source.log)? {
-        raster = raster.edit(move |window, values| mask.mask_out(window, values, f32::NAN))?;
+    if let Some(mask) = Mask::beside(&file.input, raster.size, source.log)? {
+        raster = raster.edit(move |window, values| mask.apply(window, values, f32::NAN))?;
     }
     let beside = raster.metadata.no_data.filter(|_| declared.is_none());
     let mut voids = void_values(&raster, beside, options.no_data);
@@ -62,10 +62,13 @@ fn decode(source: &mut Source) -> Result<Raster> {
     ) {
         source.note_unused_encoding();
     }
+    let path = source.path;
     match format {
-        Format::Picture(kind) => guarded(source.path, || picture::read(source, kind)),
-        Format::Tiff => tiff::read(source),
-        Format::Exr => guarded(source.path, || exr::read(source)),
+        Format::Picture(kind) => {
+            with_feature!("heightmaps", path, guarded(path, || super::picture::read(source, kind)))
+        }
+        Format::Tiff => with_feature!("tiff", path, super::tiff::read(source)),
+        Format::Exr => with_feature!("exr", path, guarded(path, || super::exr::read(source))),
         Format::PlainNetpbm => netpbm::read_plain(source),
         Format::BinaryNetpbm => netpbm::read_binary(source),
         Format::Esri => esri::read(source),

@@ -3,20 +3,20 @@
 use super::pixels::Pixels;
 use super::raster::Raster;
 use super::source::Source;
-use crate::fault::needs_geo;
+use crate::fault::lacks;
 use crate::picture::{JPEG_IS_CUT, WEBP_IS_CUT, chunk_length, jpeg_is_whole};
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 use piste_scene::Result;
 use std::io::Cursor;
 
-pub fn read(source: &mut Source, kind: ImageFormat) -> Result<Raster> {
-    let (format, name, lossy) = match kind {
-        ImageFormat::Png => ("png", "PNG", None),
-        ImageFormat::Jpeg => ("jpeg", "JPEG", Some("JPEG")),
-        ImageFormat::WebP if !kind.reading_enabled() => return Err(source.error(needs_geo("WebP"))),
-        ImageFormat::WebP => ("webp", "WebP", webp_is_lossy(source.bytes).then_some("lossy WebP")),
-        ImageFormat::Bmp => ("bmp", "BMP", None),
-        _ => ("tga", "TGA", None),
+pub fn read(source: &mut Source, format: &'static str) -> Result<Raster> {
+    let (kind, name, lossy) = match format {
+        "png" => (ImageFormat::Png, "PNG", None),
+        "jpeg" => (ImageFormat::Jpeg, "JPEG", Some("JPEG")),
+        "webp" if !cfg!(feature = "geo") => return Err(lacks(source.path, "geo")),
+        "webp" => (ImageFormat::WebP, "WebP", webp_is_lossy(source.bytes).then_some("lossy WebP")),
+        "bmp" => (ImageFormat::Bmp, "BMP", None),
+        _ => (ImageFormat::Tga, "TGA", None),
     };
     let broken = |fault: ImageError| source.broken(name, fault);
     if kind == ImageFormat::WebP && chunk_length(source.bytes) > source.bytes.len() {

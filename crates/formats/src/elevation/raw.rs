@@ -89,8 +89,9 @@ fn infer<'a>(source: &Source<'a>) -> Result<Reading<'a>> {
         },
         (None, Some(_)) => Err(not_square(types, source)),
         (None, None) => Err(source.error(format!(
-            "not in a format that piste knows; if it is heights with no header, add {}",
-            option("raw").set_to("TYPE:WxH")
+            "not in a format that piste knows; if it is heights with no header, add {}; {}",
+            option("raw").set_to("TYPE:WxH"),
+            crate::text::IF_TEXT,
         ))),
     }
 }

@@ -51,14 +51,14 @@ fn read_first_band(tiff: Tiff, is_picture: bool, source: &mut Source) -> Raster 
     };
     Raster::on_demand("tiff", [layout.size, layout.block_size], unit, move |window| {
         let mut values = image.read(window, 1 + usize::from(masked), value)?;
-        mask.iter().try_for_each(|mask| mask.mask_out(window, &mut values, f32::NAN))?;
+        mask.iter().try_for_each(|mask| mask.apply(window, &mut values, f32::NAN))?;
         Ok(values)
     })
 }
 
 fn in_sample_type(value: f64, layout: &Layout) -> f64 {
     match (layout.sample_format, layout.bits) {
-        (FLOAT, 16) => exr::prelude::f16::from_f32(value as f32).into(),
+        (FLOAT, 16) => half::f16::from_f32(value as f32).into(),
         (FLOAT, 32) => f64::from(value as f32),
         (FLOAT, _) => value,
         _ => value.round(),

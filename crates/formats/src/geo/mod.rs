@@ -5,9 +5,14 @@ mod datums;
 mod ellipsoid;
 mod georef;
 mod inland;
-#[cfg_attr(not(feature = "geo"), path = "no_projection.rs")]
+#[cfg(not(feature = "geo"))]
+mod no_projection;
+#[cfg(feature = "geo")]
 mod projection;
 mod warp;
+
+#[cfg(not(feature = "geo"))]
+use no_projection as projection;
 
 pub use crs::{Axes, Crs, FOOT, SURVEY_FOOT, System};
 pub use ellipsoid::EARTH_RADIUS;

@@ -14,7 +14,7 @@ pub enum Projection {}
 
 impl Projection {
     pub fn new(_: &str, _: &str) -> Result<Self, String> {
-        Err("projections need piste's `geo` feature".into())
+        Err(crate::fault::needs("a projection", "geo"))
     }
 
     pub fn radius(&self) -> f64 {

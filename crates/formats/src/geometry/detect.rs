@@ -1,7 +1,6 @@
 //! The start of a file in, its patch format out. The name counts only when the content is unclear,
 //! so that a damaged file still reaches the reader that can say what is wrong with it.
 
-use crate::models::gltf;
 use crate::patches::geomview;
 use crate::text::{self, Commas, Words, parse_number};
 use std::path::Path;
@@ -31,7 +30,7 @@ impl Format {
             _ => None,
         };
         let words = Words::new(path, head, Commas::of(head));
-        if gltf::recognise(bytes) {
+        if is_gltf(bytes) {
             Some(Self::Gltf)
         } else if head.contains('\0') {
             named
@@ -57,6 +56,14 @@ impl Format {
             Self::Ssx => "ssx",
         }
     }
+}
+
+/// Whether this is a `.glb`, or JSON with one of glTF's own keys near its start.
+pub fn is_gltf(bytes: &[u8]) -> bool {
+    let head = text::head(bytes);
+    let keys = ["\"asset\"", "\"accessors\"", "\"bufferViews\"", "\"buffers\"", "\"meshes\""];
+    bytes.starts_with(b"glTF")
+        || head.trim_start().starts_with('{') && keys.iter().any(|key| head.contains(key))
 }
 
 fn has_obj_vertices(words: Words) -> bool {

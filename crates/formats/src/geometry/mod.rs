@@ -5,15 +5,15 @@ mod given;
 #[cfg(test)]
 mod tests;
 
+pub use detect::is_gltf;
 pub use given::from_shapes;
 
 use super::draft::{Draft, Loaded, Up, assembly};
 use super::input::Input;
-use super::levels::ssx;
-use super::models::{gltf, obj};
 use super::patches::{berkeley, bpt, geomview, newell};
 use super::store::Store;
 use super::text::{self, Commas, Words};
+use crate::with_feature;
 use detect::Format;
 use piste_scene::mention::option;
 use piste_scene::model::Curving;
@@ -61,20 +61,23 @@ pub fn read(
 }
 
 fn fill(draft: &mut Draft, format: Format, bytes: &[u8]) -> Result<()> {
+    let path = draft.path;
     let text = &*match format {
         Format::Gltf => "".into(),
-        Format::Obj => text::decode_words(draft.path, bytes)?,
-        _ => text::decode(draft.path, bytes)?,
+        Format::Obj => text::decode_words(path, bytes)?,
+        _ => text::decode(path, bytes)?,
     };
-    let words = Words::new(draft.path, text, Commas::of(text));
+    let words = Words::new(path, text, Commas::of(text));
     let counted = match format {
-        Format::Geomview => return geomview::read(text, draft),
-        Format::Obj => return obj::read(words, draft),
-        Format::Gltf => return gltf::read(bytes, draft),
-        Format::Ssx => return ssx::read(text, draft),
-        Format::Bpt => bpt::read(words.clone(), draft),
-        Format::Newell => newell::read(words.clone(), draft),
-        Format::Berkeley => berkeley::read(words.clone(), draft),
+        Format::Obj => return with_feature!("obj", path, crate::models::obj::read(words, draft)),
+        Format::Gltf => {
+            return with_feature!("gltf", path, crate::models::gltf::read(bytes, draft));
+        }
+        Format::Ssx => return with_feature!("levels", path, crate::levels::ssx::read(text, draft)),
+        Format::Geomview => return with_feature!("patches", path, geomview::read(text, draft)),
+        Format::Bpt => with_feature!("patches", path, bpt::read(words.clone(), draft)),
+        Format::Newell => with_feature!("patches", path, newell::read(words.clone(), draft)),
+        Format::Berkeley => with_feature!("patches", path, berkeley::read(words.clone(), draft)),
     };
     counted.map_err(|error| match error {
         Error::File { path, marked: cause, .. } if words.commas_are_in_doubt() => Error::file(

@@ -158,6 +158,6 @@ fn aux_xml(path: &Path, _text: &str) -> Result<Metadata> {
     #[cfg(feature = "geo")]
     let parsed = super::aux_xml::parse(_text);
     #[cfg(not(feature = "geo"))]
-    let parsed = Err(crate::fault::needs_geo("reading it"));
+    let parsed = Err(crate::fault::needs("reading it", "geo"));
     parsed.map_err(|cause| Error::file(path, cause.replace(char::is_control, " ")))
 }

@@ -114,7 +114,8 @@ impl LevelTextures {
             let file = draft.materials.expect(self.page_files[&number].clone(), &padded)?;
             draft.materials.picture(&file)
         });
-        Some(Image::from_texture(&Texture::from_picture(&tile(page.as_ref()?, place), Wrap::Clamp)))
+        let tile = tile(page.as_ref()?, place);
+        Some(Image::from_texture(&Texture::from_rgba(tile.dimensions().into(), &tile, Wrap::Clamp)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Text files of Bézier patches.
 
-pub mod berkeley;
+pub(crate) mod berkeley;
 pub mod bpt;
-pub mod geomview;
-pub mod newell;
+pub(crate) mod geomview;
+pub(crate) mod newell;

@@ -10,10 +10,6 @@ const VERSION: u32 = 3;
 const HEADER: usize = 20;
 const CHECKSUM: usize = 4;
 
-pub fn recognise(file: &[u8]) -> bool {
-    file.starts_with(&MAGIC[..6])
-}
-
 pub struct Builder(Vec<u8>);
 
 impl Builder {

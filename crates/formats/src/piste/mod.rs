@@ -14,8 +14,6 @@ mod records;
 mod tests;
 mod values;
 
-pub use container::recognise;
-
 use container::{Builder, Sections};
 use piste_scene::bezier::Aabb;
 use piste_scene::model::{Face, Faces};

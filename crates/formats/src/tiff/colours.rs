@@ -3,6 +3,8 @@
 use super::image::Image;
 use super::layout::{PALETTE, UNSIGNED, WHITE_IS_ZERO, YCBCR};
 use crate::georef::Metadata;
+use crate::log::Log;
+use crate::mask::Mask;
 use crate::window::Window;
 use piste_scene::{Error, Result};
 
@@ -13,7 +15,7 @@ pub struct Colours {
     pub image: Image,
     /// The value of white, and of an opaque pixel's alpha.
     pub full: u16,
-    mask: Option<Image>,
+    mask: Option<Mask>,
     /// The stored value of each band in a pixel that has no data.
     no_data: Option<[f64; 3]>,
     palette: Vec<u16>,
@@ -22,7 +24,7 @@ pub struct Colours {
 impl Colours {
     pub fn new(
         image: Image,
-        mask: Option<Image>,
+        mask: Option<Mask>,
         metadata: &Metadata,
         mut palette: Vec<u16>,
     ) -> Result<Self> {
@@ -46,15 +48,48 @@ impl Colours {
         Ok(Self { image, full, mask, no_data, palette })
     }
 
-    pub fn has_no_data(&self) -> bool {
-        self.no_data.is_some()
+    /// Whether 8-bit colours are the stored values, with no void applied to them yet.
+    pub fn is_as_stored(&self) -> bool {
+        self.no_data.is_none() && self.full == 255
+    }
+
+    /// A reader of windows at 8 bits a channel.
+    pub fn into_bytes(
+        self,
+        log: &mut Log,
+    ) -> Result<impl Fn(Window) -> Result<Vec<[u8; 4]>> + use<>> {
+        let (white, full) = (self.white_level(log)?, self.full);
+        let byte = |level: u16, top: u16| {
+            ((u32::from(level.min(top)) * 255 + u32::from(top) / 2) / u32::from(top)) as u8
+        };
+        let bytes = move |[red, green, blue, alpha]: [u16; 4]| {
+            [byte(red, white), byte(green, white), byte(blue, white), byte(alpha, full)]
+        };
+        Ok(move |window| Ok(self.read(window)?.into_iter().map(bytes).collect()))
+    }
+
+    /// Satellites fill only the lowest 11 to 14 of 16 bits, which would be nearly black.
+    fn white_level(&self, log: &mut Log) -> Result<u16> {
+        if self.full < u16::MAX {
+            return Ok(self.full);
+        }
+        let shown = self.survey()?.into_iter().filter(|pixel| pixel[3] > 0);
+        let mut peaks = Vec::from_iter(shown.map(|[red, green, blue, _]| red.max(green).max(blue)));
+        peaks.sort_unstable();
+        match peaks.get(peaks.len() * 995 / 1000) {
+            Some(&white @ 1..16_384) => {
+                log.note(format!("the 16-bit texture is dark: took {white} as white"));
+                Ok(white)
+            }
+            _ => Ok(u16::MAX),
+        }
     }
 
     /// Pixels with no data are transparent black.
     pub fn read(&self, window: Window) -> Result<Vec<[u16; 4]>> {
         let mut pixels = self.image.read(window, self.image.layout.bands, |it| self.rgba(it))?;
         if let Some(mask) = &self.mask {
-            mask.mask_out(window, &mut pixels, [0; 4])?;
+            mask.apply(window, &mut pixels, [0; 4])?;
         }
         Ok(pixels)
     }

@@ -5,6 +5,7 @@ use super::layout::Layout;
 use super::view::{self, View};
 use crate::fault;
 use crate::input::Contents;
+use crate::mask::Mask;
 use crate::window::Window;
 use piste_scene::{Error, Result};
 use rayon::prelude::*;
@@ -108,10 +109,7 @@ impl Image {
         Ok(())
     }
 
-    /// Gives the value `void` to the window's pixels that this picture, as a mask, leaves out.
-    pub fn mask_out<T: Copy>(&self, window: Window, pixels: &mut [T], void: T) -> Result<()> {
-        let valid = self.read(window, 1, |bands| bands[0] > 0.0)?;
-        pixels.iter_mut().zip(valid).filter(|pair| !pair.1).for_each(|(pixel, _)| *pixel = void);
-        Ok(())
+    pub fn into_mask(self) -> Mask {
+        Mask(Box::new(move |window| self.read(window, 1, |bands| bands[0] > 0.0)))
     }
 }

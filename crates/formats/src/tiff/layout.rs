@@ -1,7 +1,7 @@
 //! How one picture of a TIFF stores its samples.
 
 use super::view::{MOST_BLOCK_BYTES, View};
-use crate::fault::needs_geo;
+use crate::fault::needs;
 use std::ops::Range;
 use tiff::TiffResult;
 use tiff::decoder::{ChunkType, Decoder};
@@ -128,9 +128,9 @@ impl Layout {
         let name = match self.compression {
             1 | 4 | 5 | JPEG | 8 | 32_773 | 32_946 => return None,
             LERC | ZSTD | WEBP if cfg!(feature = "geo") => return None,
-            LERC => return Some(needs_geo("LERC compression")),
-            ZSTD => return Some(needs_geo("ZSTD compression")),
-            WEBP => return Some(needs_geo("WebP compression")),
+            LERC => return Some(needs("LERC compression", "geo")),
+            ZSTD => return Some(needs("ZSTD compression", "geo")),
+            WEBP => return Some(needs("WebP compression", "geo")),
             2 | 3 => "CCITT fax".into(),
             6 => "old-style JPEG".into(),
             33_003 | 33_005 | 34_712 => "JPEG 2000".into(),

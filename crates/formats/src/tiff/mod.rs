@@ -10,19 +10,19 @@ pub mod layout;
 mod tags;
 mod view;
 
-pub use colours::Colours;
-pub use image::Image;
-
 use super::fault;
 use super::georef::Metadata;
-use super::input::{Contents, Input};
+use super::input::Contents;
 use super::log::Log;
-use piste_scene::{Error, Result};
+use super::mask::Mask;
+use colours::Colours;
+use image::Image;
+use piste_scene::Result;
 
 /// A file's main picture. None of its samples has been read yet.
 pub struct Tiff {
     pub image: Image,
-    pub mask: Option<Image>,
+    pub mask: Option<Mask>,
     pub metadata: Metadata,
     /// Red, then green, then blue, for each index.
     palette: Vec<u16>,
@@ -38,7 +38,10 @@ impl Tiff {
             let palette = tiff.find_tag_unsigned_vec(tiff::tags::Tag::ColorMap).map_err(broken)?;
             Ok(Self {
                 image: Image::new(file, tiff)?,
-                mask: mask.map(|mask| Image::new(file, &mut at(Some(mask))?)).transpose()?,
+                mask: mask
+                    .map(|mask| Image::new(file, &mut at(Some(mask))?))
+                    .transpose()?
+                    .map(Image::into_mask),
                 metadata: tags::read(tiff, file.length, log).map_err(broken)?,
                 palette: palette.unwrap_or_default(),
             })
@@ -49,17 +52,4 @@ impl Tiff {
     pub fn into_colours(self) -> Result<Colours> {
         Colours::new(self.image, self.mask, &self.metadata, self.palette)
     }
-}
-
-/// The `.msk` file in which GDAL keeps the mask of a picture of this size, in any format.
-pub fn mask_beside(picture: &Input, size: [usize; 2], log: &mut Log) -> Result<Option<Image>> {
-    let Some(file) = picture.with_suffix(".msk") else { return Ok(None) };
-    let mask = Tiff::open(&file.load(log)?, log)?.image;
-    if mask.layout.size != size {
-        let ([columns, rows], [width, height]) = (mask.layout.size, size);
-        let cause =
-            format!("it masks {columns} × {rows} pixels of a picture of {width} × {height}");
-        return Err(Error::file(&file.path, cause));
-    }
-    Ok(Some(mask))
 }

@@ -4,12 +4,13 @@ use super::{Appearance, curved};
 use crate::{Assembly, Environment, LoadOptions, Part};
 use glam::{DAffine3, DVec3};
 use piste_formats::draft::assembly::{AT_ORIGIN, append};
+use piste_formats::store::Store;
 use piste_scene::bezier::Patch;
 use piste_scene::error::{check_indices, check_points};
 use piste_scene::model::{Bend, Corner, Curving, Faces, MovingFaces, Triangle, corners_of};
 use piste_scene::scene::{Content, Material, SurfacePatch};
-use piste_scene::{ModelVertex, Result};
-use std::path::Path;
+use piste_scene::{Error, ModelVertex, Result};
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 /// Triangles and patches that can stand in a scene, or move in a renderer. Triangles are joined
@@ -46,10 +47,43 @@ impl Model {
 
     /// Reads an OBJ or glTF model or a patch file, with its materials.
     pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
+        Self::read(Store::default(), path.as_ref(), options)
+    }
+
+    /// The same for files that are in memory, each a name and its bytes. The first is the model, and
+    /// any others are the files that it names: a `.mtl`, buffers or pictures.
+    ///
+    /// ```
+    /// # mod piste { pub use {piste_load::*, piste_scene::*}; }
+    /// let obj = "mtllib red.mtl\nusemtl red\nv 0 0 0\nv 0 0 1\nv 1 0 0\nf 1 2 3";
+    /// let files = [("roof.obj", obj), ("red.mtl", "newmtl red\nKd 1 0 0")];
+    /// assert_eq!(piste::Model::from_files(files, &Default::default())?.vertices().len(), 3);
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn from_files(
+        files: impl IntoIterator<Item = (impl Into<PathBuf>, impl Into<Vec<u8>>)>,
+        options: &LoadOptions,
+    ) -> Result<Self> {
+        let files = crate::held(files);
+        let (name, _) = files.first().ok_or_else(|| Error::setting("files", "there is none"))?;
+        Self::read(Store::in_memory(files.clone()), name, options)
+    }
+
+    /// The same for one file that holds all it needs, as a `.glb` does. Errors call it `name`.
+    pub fn from_bytes(
+        name: impl AsRef<Path>,
+        bytes: impl Into<Vec<u8>>,
+        options: &LoadOptions,
+    ) -> Result<Self> {
+        Self::from_files([(name.as_ref(), bytes)], options)
+    }
+
+    fn read(store: Store, path: &Path, options: &LoadOptions) -> Result<Self> {
         options.check()?;
         let part = Part { options: options.clone(), ..Part::default() };
-        let read = Assembly::for_code(Environment::default())?.read_model(path.as_ref(), &part);
-        read.map(|content| Self { content, ..Self::default() })
+        let mut assembly = Assembly::for_code(Environment::default())?;
+        assembly.loader.store = store;
+        assembly.read_model(path, &part).map(|content| Self { content, ..Self::default() })
     }
 
     /// A square of 1 m around the origin that faces +Z and shows its texture once: the usual model

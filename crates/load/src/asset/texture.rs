@@ -1,6 +1,8 @@
 //! A program's own pictures, and the materials that use them.
 
-use image::RgbaImage;
+use piste_formats::input::Input;
+use piste_formats::log::Log;
+use piste_formats::picture::Picture;
 use piste_scene::texture::{self, Opacity, Wrap};
 use piste_scene::{Error, Result};
 use std::path::Path;
@@ -27,7 +29,27 @@ impl Texture {
 
     /// Reads a PNG, JPEG, TIFF, WebP, PNM, BMP or TGA picture. See [`Texture::new`] for `repeats`.
     pub fn load(path: impl AsRef<Path>, repeats: bool) -> Result<Self> {
-        Ok(Self::from_picture(&piste_formats::picture::read(path.as_ref())?, repeats))
+        Self::read(&Input::on_disk(path.as_ref()), repeats)
+    }
+
+    /// The same for a file that is in memory. Errors call it `name`, and a TGA's must end in `.tga`.
+    ///
+    /// ```
+    /// # mod piste { pub use {piste_load::*, piste_scene::*}; }
+    /// let checker = piste::Texture::from_bytes("checker.pbm", b"P1 2 2 0 1 1 0", true)?;
+    /// # Ok::<(), piste::Error>(())
+    /// ```
+    pub fn from_bytes(
+        name: impl AsRef<Path>,
+        bytes: impl Into<Vec<u8>>,
+        repeats: bool,
+    ) -> Result<Self> {
+        Self::read(&Input::in_memory(name.as_ref(), bytes.into()), repeats)
+    }
+
+    fn read(input: &Input, repeats: bool) -> Result<Self> {
+        let picture = Picture::open(input, &mut Log::default())?;
+        picture.into_texture(Wrap::new([repeats; 2])).map(Self)
     }
 
     fn from_words(size: [usize; 2], pixels: &[u32], repeats: bool, set: u32) -> Result<Self> {
@@ -41,15 +63,8 @@ impl Texture {
                 format!("{width}x{height} does not fit a buffer of {} pixels", pixels.len());
             return Err(Error::setting("size", cause));
         }
-        let picture = RgbaImage::from_fn(width as u32, height as u32, |x, y| {
-            (pixels[y as usize * width + x as usize] | set).rotate_left(8).to_be_bytes().into()
-        });
-        Ok(Self::from_picture(&picture, repeats))
-    }
-
-    fn from_picture(picture: &RgbaImage, repeats: bool) -> Self {
-        let wrap = if repeats { Wrap::Repeat } else { Wrap::Clamp };
-        Self(texture::Texture::from_picture(picture, wrap))
+        let texel = |column: usize, row: usize| (pixels[row * width + column] | set).to_le_bytes();
+        Ok(Self(texture::Texture::reduced_from_fn(size, Wrap::new([repeats; 2]), texel)))
     }
 }
 

@@ -2,7 +2,6 @@
 //! reader of scene files learn of them.
 
 use super::words::Word;
-use crate::scene_file::Value;
 use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::ffi::OsStr;
@@ -23,11 +22,13 @@ pub struct Definition<T> {
     /// What its value must be, if it is not.
     pub(crate) fault: fn(&T) -> Option<&'static str>,
     pub(crate) read_flag: fn(&mut T, Word) -> Result<(), String>,
+    #[cfg(feature = "scene-files")]
     pub(crate) key: Option<Key<T>>,
 }
 
 /// An option's name in a scene file, and the reader of its value there.
-pub(crate) type Key<T> = (&'static str, fn(&mut T, Value) -> Result<()>);
+#[cfg(feature = "scene-files")]
+pub(crate) type Key<T> = (&'static str, fn(&mut T, crate::scene_file::Value) -> Result<()>);
 
 impl<T> Definition<T> {
     /// The first paragraph of its doc.
@@ -96,7 +97,7 @@ impl<T> Slot for Vec<T> {
 /// - `for`, which ends the note that it was ignored;
 /// - `flag`, with its value's name and a parser from [`words`](super::words);
 /// - `off`, a second field that the word `off` sets;
-/// - `key`, with a reader from [`Value`], after the key's name if that is not the field's;
+/// - `key`, with a reader from `scene_file::Value`, after the key's name if that is not the field's;
 /// - `check`, with a test of its value and the complaint.
 macro_rules! options {
     (@first $given:expr $(, $otherwise:expr)?) => { $given };
@@ -141,6 +142,7 @@ macro_rules! options {
                         $(it.$field.put($read_flag(&word)?);)?
                         Ok(())
                     },
+                    #[cfg(feature = "scene-files")]
                     key: options!(@first $(Some((
                         options!(@first $($key,)? stringify!($field)),
                         |it, value| $read_key(value).map(|value| it.$field.put(value)),

@@ -3,6 +3,7 @@
 
 use super::definition::options;
 use super::words;
+#[cfg(feature = "scene-files")]
 use crate::scene_file::Value;
 use piste_scene::{LodRule, Look, Settings, Show, Simd};
 

@@ -10,6 +10,7 @@ pub use choices::{Surface, Voids};
 pub use definition::{Definition, Options};
 pub use drawing::Overrides;
 
+#[cfg(feature = "scene-files")]
 use crate::scene_file::Value;
 use definition::options;
 use piste_formats::draft::Up;

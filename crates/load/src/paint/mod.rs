@@ -8,6 +8,7 @@ use super::loader::Loader;
 use super::repair::Terrain;
 use glam::{DVec2, DVec3};
 use piste_formats::picture::Picture;
+use piste_formats::with_feature;
 use piste_scene::Result;
 use piste_scene::paint::alpine;
 use piste_scene::scene::{Content, Heightfield, LightSource, Material, Water};
@@ -53,7 +54,12 @@ pub fn terrain(
         content.textures.push(painted.texture.into());
         return Ok(content);
     };
-    match in_place(&mut picture, terrain, part, loader)? {
+    let draped: Result<Option<Image>> = with_feature!(
+        "pictures",
+        &picture.input.path,
+        in_place(&mut picture, terrain, part, loader)
+    );
+    match draped? {
         Some(mut image) => {
             if drape::has_gaps(&image) {
                 drape::paint_gaps(&mut image, map, &*paint(loader).painter);
@@ -66,6 +72,7 @@ pub fn terrain(
 }
 
 /// The map's texture, if the picture has a place on it.
+#[cfg(feature = "pictures")]
 fn in_place(
     picture: &mut Picture,
     terrain: &Terrain,
@@ -99,7 +106,7 @@ pub fn surfaces(content: &mut Content, picture: Option<Picture>, part: &Part) ->
     };
     let has_model = content.instances.iter().any(|instance| !instance.optional);
     let wrap = if part.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
-    let image = Texture::from_picture(&picture.into_rgba()?, wrap);
+    let image = picture.into_texture(wrap)?;
     set_texture(content, image, part.repeats.unwrap_or(DVec2::ONE));
     Ok(())
 }

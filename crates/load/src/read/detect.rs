@@ -5,8 +5,7 @@ use piste_formats::georef::is_side_file;
 use piste_formats::input::{Contents, Input};
 use piste_formats::levels::quake3;
 use piste_formats::log::Log;
-use piste_formats::models::gltf;
-use piste_formats::{bytes, elevation, extension, geometry, piste, text};
+use piste_formats::{bytes, elevation, extension, geometry, is_stored, text};
 use piste_scene::{Error, Result};
 use std::io::ErrorKind;
 use std::path::Path;
@@ -101,11 +100,11 @@ fn kind_of(file: &Contents, headerless: bool) -> Result<Kind> {
     let unnamed = Path::new("");
     if bytes.is_empty() {
         Err(Error::file(path, "the file is empty"))
-    } else if piste::recognise(bytes) {
+    } else if is_stored(bytes) {
         Ok(Kind::Stored)
     } else if !headerless && quake3::recognise(file) {
         Ok(Kind::Level)
-    } else if !headerless && gltf::recognise(bytes) {
+    } else if !headerless && geometry::is_gltf(bytes) {
         Ok(Kind::Patches)
     } else if !binary && has_surface_table(&head) {
         Ok(Kind::SceneFile)

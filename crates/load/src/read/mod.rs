@@ -4,6 +4,7 @@ mod collar;
 mod detect;
 mod grid;
 mod layers;
+#[cfg(feature = "heightmaps")]
 mod map;
 mod mosaic;
 mod numbered;
@@ -19,6 +20,7 @@ pub use grid::Grid;
 use super::description::Part;
 use super::loader::Loader;
 use super::options::LoadOptions;
+#[cfg(feature = "scene-files")]
 use crate::generate::{course, island};
 use glam::DVec3;
 use piste_formats::draft::Loaded;
@@ -70,7 +72,9 @@ impl Source {
     /// The built-in landscape of this name.
     pub fn generator(name: &str) -> Option<Self> {
         match name {
+            #[cfg(feature = "scene-files")]
             "course" => Some(Self::Generator(course::generate)),
+            #[cfg(feature = "scene-files")]
             "island" => Some(Self::Generator(island::generate)),
             _ => None,
         }
@@ -157,7 +161,10 @@ fn elevation(
     part: &Part,
     loader: &mut Loader,
 ) -> Result<Ground> {
-    let grid = map::read(inputs, opened, part, loader)?;
+    let grid = cfg_select! {
+        feature = "heightmaps" => map::read(inputs, opened, part, loader)?,
+        _ => Err(piste_formats::elevation::refusal(inputs, opened))?,
+    };
     loader.used.extend(FILE_OPTIONS);
     Ok(record_grid(grid, loader))
 }

@@ -25,8 +25,10 @@ impl Level {
     #[inline(always)]
     pub fn new(factor: f32, morph: bool) -> Self {
         let segments = Self::segments(factor, morph);
-        let weight = Self::morphed(factor, segments, morph) * Weight::ONE.to_bits() as f32;
-        Self { segments: segments as u8, weight: Weight::from_bits(weight as u32) }
+        Self {
+            segments: segments as u8,
+            weight: Weight::new(Self::morphed(factor, segments, morph)),
+        }
     }
 
     /// The longest segment's share of the curve, which is twice the usual one at weight 0.

@@ -10,6 +10,7 @@ use piste_scene::model::MovingFaces;
 use piste_scene::model::{CurvedMesh, Role};
 use piste_scene::scene::{Content, MaterialHoles};
 use piste_scene::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
+use slab::Slab;
 use std::sync::Arc;
 
 /// The least scale on one axis, against the greatest: a flattened model still needs normals.
@@ -66,8 +67,7 @@ impl Slot {
 #[derive(Default)]
 pub struct Moving {
     pub models: Vec<MovingModel>,
-    slots: Vec<Option<Slot>>,
-    free: Vec<u32>,
+    slots: Slab<Slot>,
     /// Each visible instance whose shadow is joined to another's: that one's slot, then its own.
     joined: Vec<[u32; 2]>,
     /// The camera's rotation, from which billboards count theirs.
@@ -92,7 +92,8 @@ impl Moving {
         let model = &mut self.models[id.0.slot as usize];
         model.faces.set_vertices(vertices)?;
         (model.shape, model.deforms) = (model.shape.deformed(&model.faces.faces()).into(), true);
-        let slots = self.slots.iter_mut().flatten().filter(|slot| slot.instance.model == id);
+        let slots =
+            self.slots.iter_mut().map(|(_, slot)| slot).filter(|slot| slot.instance.model == id);
         slots.for_each(|slot| slot.fit_bounds(&model.shape));
         Ok(())
     }
@@ -103,17 +104,13 @@ impl Moving {
     }
 
     pub fn add(&mut self, instance: Instance) -> Result<InstanceId> {
-        let index = self.free.last().map_or(self.slots.len(), |&index| index as usize);
-        let slot = self.filled(InstanceId(Handle::new(index)), instance)?;
-        match self.free.pop() {
-            Some(_) => self.slots[index] = Some(slot),
-            None => self.slots.push(Some(slot)),
-        }
+        let slot = self.filled(InstanceId(Handle::new(self.slots.vacant_key())), instance)?;
+        self.slots.insert(slot);
         Ok(slot.id)
     }
 
     pub fn get(&self, id: InstanceId) -> Result<&Slot> {
-        let slot = self.slots.get(id.0.slot as usize).and_then(Option::as_ref);
+        let slot = self.slots.get(id.0.slot as usize);
         slot.filter(|slot| slot.id == id).ok_or_else(|| {
             Error::setting(
                 "instance",
@@ -124,14 +121,13 @@ impl Moving {
 
     pub fn set(&mut self, id: InstanceId, instance: Instance) -> Result<()> {
         self.get(id)?;
-        self.slots[id.0.slot as usize] = Some(self.filled(id, instance)?);
+        self.slots[id.0.slot as usize] = self.filled(id, instance)?;
         Ok(())
     }
 
     pub fn remove(&mut self, id: InstanceId) -> Result<()> {
         self.get(id)?;
-        self.slots[id.0.slot as usize] = None;
-        self.free.push(id.0.slot);
+        self.slots.remove(id.0.slot as usize);
         Ok(())
     }
 
@@ -149,7 +145,7 @@ impl Moving {
 
     /// The instances that have something to show.
     pub fn visible(&self) -> impl Iterator<Item = &Slot> {
-        self.slots.iter().flatten().filter(|slot| {
+        self.slots.iter().map(|(_, slot)| slot).filter(|slot| {
             slot.instance.visible && slot.scale > 1e-12 && !self.shape(slot).clusters.is_empty()
         })
     }
@@ -157,7 +153,7 @@ impl Moving {
     /// By the index in its handle. The slot must be in use.
     #[inline]
     pub fn slot(&self, index: u32) -> &Slot {
-        self.slots[index as usize].as_ref().expect("a frame chooses only slots that are in use")
+        &self.slots[index as usize]
     }
 
     #[inline]

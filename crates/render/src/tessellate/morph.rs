@@ -14,7 +14,7 @@ pub fn morph(vertices: &mut [Vertex], spans: &[Span], levels: &PatchLevels) {
     let (ring, inside) = vertices.split_at_mut(spans.iter().map(Span::segments).sum());
     if levels.centre < Weight::ONE {
         let opposite = spans[0].segments() + spans[1].segments();
-        inside[0] = ring[0].lerp(&ring[opposite], Weight::ONE / 2).lerp(&inside[0], levels.centre);
+        inside[0] = ring[0].lerp(&ring[opposite], Weight::HALF).lerp(&inside[0], levels.centre);
     }
     let mut first = 0;
     for span in spans {

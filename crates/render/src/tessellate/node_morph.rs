@@ -44,9 +44,9 @@ pub fn geomorph(choice: &NodeChoice, lattice: Lattice, mesh: &mut Mesh, start: u
 #[inline]
 fn blend(mesh: &mut Mesh, at: usize, [from, to]: [usize; 2], weight: Weight) {
     let vertices = &mut mesh.vertices;
-    vertices[at] = vertices[from].lerp(&vertices[to], Weight::ONE / 2).lerp(&vertices[at], weight);
+    vertices[at] = vertices[from].lerp(&vertices[to], Weight::HALF).lerp(&vertices[at], weight);
     if let Some(normals) = &mut mesh.normals {
         let middle = normals[from].midpoint(normals[to]);
-        normals[at] = middle.lerp(normals[at], weight.to_num()).normalize();
+        normals[at] = middle.lerp(normals[at], weight.share()).normalize();
     }
 }

@@ -1,23 +1,23 @@
 //! Forward differencing: a cubic at even steps for three additions a coordinate.
 
 use super::GridPoint;
-use fixed::types::{I5F27, I9F55};
 
-/// The accumulators. Control points lie within ±1, so the third difference stays under 48.
-/// The 28 spare fraction bits make power-of-two counts up to 64 exact (they need 18), and keep
+/// The accumulators count in grid steps, with so many more fraction bits. That leaves a range of
+/// ±256, and control points lie within ±1, so the third difference, which stays under 48, fits.
+/// The spare bits make power-of-two counts up to 64 exact (they need 18), and keep
 /// the drift of any other count under 2⁻¹² of a grid step.
-type Wide = I9F55;
+const SPARE_BITS: u32 = 28;
 
 /// Fills `points` with the curve at even steps, from its first control point to its last.
 pub fn step_curve(controls: [GridPoint; 4], points: &mut [GridPoint]) {
     let segments = points.len() - 1;
     points[0] = controls[0];
     if segments > 1 {
-        let [a, b, c, d] = controls;
-        let axis = |at: usize| Differences::new([a.0[at], b.0[at], c.0[at], d.0[at]], segments);
+        let [a, b, c, d] = controls.map(GridPoint::steps);
+        let axis = |at: usize| Differences::new([a[at], b[at], c[at], d[at]], segments);
         let (mut x, mut y, mut z) = (axis(0), axis(1), axis(2));
         for point in &mut points[1..segments] {
-            *point = GridPoint([x.advance(), y.advance(), z.advance()]);
+            *point = GridPoint::from_steps([x.advance(), y.advance(), z.advance()]);
         }
     }
     points[segments] = controls[3];
@@ -49,27 +49,25 @@ pub const MOST_HALVINGS: u32 = 9;
 /// whichever span, and however many halvings, it comes from.
 #[inline]
 pub fn step_span(controls: [i32; 4], halvings: u32, first: u32) -> impl Iterator<Item = i32> {
-    let mut differences = Differences::new(controls.map(I5F27::from_bits), 1 << halvings);
+    let mut differences = Differences::new(controls, 1 << halvings);
     differences.skip(first.into());
-    let start = I5F27::wrapping_from_num(differences.value);
-    std::iter::once(start)
-        .chain(std::iter::repeat_with(move || differences.advance()))
-        .map(I5F27::to_bits)
+    let start = (differences.value >> SPARE_BITS) as i32;
+    std::iter::once(start).chain(std::iter::repeat_with(move || differences.advance()))
 }
 
 struct Differences {
-    value: Wide,
-    first: Wide,
-    second: Wide,
-    third: Wide,
+    value: i64,
+    first: i64,
+    second: i64,
+    third: i64,
 }
 
 impl Differences {
     #[inline]
-    fn new(controls: [I5F27; 4], segments: usize) -> Self {
-        let [p0, p1, p2, p3] = controls.map(Wide::from);
+    fn new(controls: [i32; 4], segments: usize) -> Self {
+        let [p0, p1, p2, p3] = controls.map(|steps| i64::from(steps) << SPARE_BITS);
         let n = segments as i64;
-        let per_step = |value: Wide, power: u32| match segments.is_power_of_two() {
+        let per_step = |value: i64, power: u32| match segments.is_power_of_two() {
             true => value >> (segments.ilog2() * power),
             false => value / n.pow(power),
         };
@@ -78,7 +76,7 @@ impl Differences {
         let linear = per_step((p1 - p0) * 3, 1);
         Self {
             // Half a grid step, so that dropping the spare bits rounds to the nearest.
-            value: p0 + Wide::from(I5F27::DELTA) / 2,
+            value: p0 + (1 << (SPARE_BITS - 1)),
             first: cubic + square + linear,
             second: cubic * 6 + square * 2,
             third: cubic * 6,
@@ -96,10 +94,10 @@ impl Differences {
     }
 
     #[inline]
-    fn advance(&mut self) -> I5F27 {
+    fn advance(&mut self) -> i32 {
         self.value += self.first;
         self.first += self.second;
         self.second += self.third;
-        I5F27::wrapping_from_num(self.value)
+        (self.value >> SPARE_BITS) as i32
     }
 }

@@ -1,15 +1,35 @@
 //! The fixed-point grid that every control point and vertex of a scene lies on.
 
 use super::Aabb;
-use fixed::types::{I5F27, U16F16};
 use glam::DVec3;
 
-/// How far a blend has gone, from 0 to 1.
-pub type Weight = U16F16;
+/// The fraction bits of a coordinate.
+const BITS: i32 = 27;
+
+/// How far a blend has gone, from 0 to 1, in 65,536ths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Weight(u32);
+
+impl Weight {
+    pub const ZERO: Self = Self(0);
+    pub const HALF: Self = Self(1 << 15);
+    pub const ONE: Self = Self(1 << 16);
+
+    /// It rounds down.
+    #[inline]
+    pub fn new(share: f32) -> Self {
+        Self((share * Self::ONE.0 as f32) as u32)
+    }
+
+    #[inline]
+    pub fn share(self) -> f32 {
+        self.0 as f32 / Self::ONE.0 as f32
+    }
+}
 
 /// A position on a [`Grid`]. The scene itself lies within ±1; water and moving things may go out to ±7.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct GridPoint(pub [I5F27; 3]);
+pub struct GridPoint([i32; 3]);
 
 impl GridPoint {
     /// Exactly `self` at weight 0 and exactly `to` at weight 1.
@@ -17,21 +37,21 @@ impl GridPoint {
     pub fn lerp(self, to: Self, weight: Weight) -> Self {
         let (from, to) = (self.steps(), to.steps());
         Self::from_steps(std::array::from_fn(|axis| {
-            let moved = i64::from(to[axis] - from[axis]) * i64::from(weight.to_bits());
+            let moved = i64::from(to[axis] - from[axis]) * i64::from(weight.0);
             // Round to nearest: with a floor, the smallest weight could move it a whole step.
-            from[axis] + ((moved + (1 << (Weight::FRAC_NBITS - 1))) >> Weight::FRAC_NBITS) as i32
+            from[axis] + ((moved + i64::from(Weight::HALF.0)) >> Weight::ONE.0.ilog2()) as i32
         }))
     }
 
     /// The coordinates as whole steps of the grid.
     #[inline]
     pub fn steps(self) -> [i32; 3] {
-        self.0.map(I5F27::to_bits)
+        self.0
     }
 
     #[inline]
     pub fn from_steps(steps: [i32; 3]) -> Self {
-        Self(steps.map(I5F27::from_bits))
+        Self(steps)
     }
 }
 
@@ -45,14 +65,14 @@ pub struct Grid {
 
 impl Grid {
     /// The most steps from the origin: any two points are then less than 2³¹ apart.
-    const REACH: f64 = (7 << I5F27::FRAC_NBITS) as f64;
+    const REACH: f64 = (7 << BITS) as f64;
 
     pub fn around(bounds: Aabb) -> Self {
         let (_, exponent) = libm::frexp(bounds.size().max_element().max(1e-30) * 0.6);
         let scale = libm::ldexp(1.0, exponent);
         // A round origin keeps round coordinates exact, and a snapped scene gets the same grid.
         let coarse = scale / 8.0;
-        let step = libm::ldexp(scale, -(I5F27::FRAC_NBITS as i32));
+        let step = libm::ldexp(scale, -BITS);
         Self { origin: (bounds.centre() / coarse).round() * coarse, step, per_step: step.recip() }
     }
 

@@ -6,8 +6,7 @@
 use super::level::Level;
 use super::{Opacity, Texel, Wrap, alpha};
 use crate::once::get_or_make;
-use glam::{Vec2, Vec4};
-use image::RgbaImage;
+use glam::{UVec4, Vec2, Vec4};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone)]
@@ -42,14 +41,33 @@ impl Texture {
         Self::new(Level::from_fn(size, wrap, true, texel))
     }
 
-    pub fn from_picture(picture: &RgbaImage, wrap: Wrap) -> Self {
-        let size = [picture.width(), picture.height()];
-        let [width, height] = size.map(|side| side.min(Self::MAX_SIDE as u32));
-        if [width, height] != size {
-            return Self::from_picture(&image::imageops::thumbnail(picture, width, height), wrap);
+    /// The same for a size that may be over [`Self::MAX_SIDE`]. Each texel is then the mean of a box.
+    pub fn reduced_from_fn(
+        size: [usize; 2],
+        wrap: Wrap,
+        texel: impl Fn(usize, usize) -> Texel + Sync,
+    ) -> Self {
+        let own = size.map(|side| side.min(Self::MAX_SIDE));
+        if own == size {
+            return Self::from_fn(size, wrap, texel);
         }
-        Self::from_fn(size.map(|side| side as usize), wrap, |column, row| {
-            let [red, green, blue, alpha] = picture[(column as u32, row as u32)].0;
+        let edge = |axis: usize, at: usize| (at * size[axis]).div_ceil(own[axis]);
+        Self::from_fn(own, wrap, |column, row| {
+            let (columns, rows) =
+                (edge(0, column)..edge(0, column + 1), edge(1, row)..edge(1, row + 1));
+            let count = (columns.len() * rows.len()) as u32;
+            let texels = rows.flat_map(|row| columns.clone().map(move |column| (column, row)));
+            let sum: UVec4 =
+                texels.map(|(column, row)| UVec4::from(texel(column, row).map(u32::from))).sum();
+            ((sum + count / 2) / count).to_array().map(|channel| channel as u8)
+        })
+    }
+
+    /// From rows of red, green, blue and alpha bytes.
+    pub fn from_rgba(size: [u32; 2], bytes: &[u8], wrap: Wrap) -> Self {
+        let (size, pixels) = (size.map(|side| side as usize), bytes.as_chunks().0);
+        Self::reduced_from_fn(size, wrap, |column, row| {
+            let [red, green, blue, alpha] = pixels[row * size[0] + column];
             [blue, green, red, alpha]
         })
     }
@@ -132,4 +150,11 @@ impl std::fmt::Debug for Texture {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "Texture({}x{})", self.size()[0], self.size()[1])
     }
+}
+
+#[test]
+fn a_side_that_is_too_long_is_averaged_down() {
+    let stripes = |column: usize, row: usize| [(column % 2 * 100) as u8, row as u8, 0, 255];
+    let texture = Texture::reduced_from_fn([2 * Texture::MAX_SIDE, 3], Wrap::Clamp, stripes);
+    assert_eq!((texture.size(), texture.finest().texel(9, 2)), ([4096, 3], [50, 2, 0, 255]));
 }

@@ -170,7 +170,8 @@ fn a_picture_that_is_cut_is_refused_as_such() {
         picture.save(&path).unwrap();
         let whole = std::fs::read(&path).unwrap();
         std::fs::write(&path, &whole[..whole.len() * 4 / 5]).unwrap();
-        let message = crate::picture::read(&path).unwrap_err().to_string();
+        let input = crate::input::Input::on_disk(path);
+        let message = crate::picture::read_input(&input).unwrap_err().to_string();
         assert!(message.contains("cut short"), "{message}");
     }
 }

@@ -3,7 +3,9 @@
 use crate::extension;
 use crate::input::Input;
 use crate::log::Log;
+#[cfg(feature = "levels")]
 use crate::picture;
+#[cfg(feature = "levels")]
 use image::RgbaImage;
 use piste_scene::{Error, Result};
 use std::collections::BTreeMap;
@@ -95,11 +97,13 @@ impl Files {
     }
 
     /// A file's path, for messages, and its bytes.
+    #[cfg(feature = "levels")]
     pub fn read(&self, name: &str) -> Option<Result<(PathBuf, Vec<u8>)>> {
         Some(self.find(&[fold(name)])?.and_then(|file| file.read().map(|bytes| (file.path, bytes))))
     }
 
     /// A picture's extension need not be the one that its name has.
+    #[cfg(feature = "levels")]
     pub fn picture(&self, name: &str) -> Option<Result<RgbaImage>> {
         Some(self.find(&picture_names(name))?.and_then(|file| picture::read_input(&file)))
     }
@@ -113,6 +117,7 @@ impl Files {
     }
 
     /// The first of these names in the strongest source that has any. It counts as read.
+    #[cfg(feature = "levels")]
     fn find(&self, names: &[String]) -> Option<Result<Input>> {
         // A name must not lead out of the folder or the archive that it is looked for in.
         let stays = |name: &&String| !name.contains(':') && name.split('/').all(|it| it != "..");

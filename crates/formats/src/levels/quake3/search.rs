@@ -57,6 +57,7 @@ fn game_folder(folder: &Input) -> Option<Input> {
     [folder.clone()].into_iter().chain(bases).find(holds_levels)
 }
 
+#[cfg(feature = "levels")]
 pub fn find(origin: Origin, map: Option<&str>, log: &mut Log) -> Result<Found> {
     let (Origin::File(Contents { input, .. }) | Origin::Folder(input)) = origin;
     let (mut input, mut files, mut faults) = (input.clone(), Files::default(), Vec::new());
@@ -111,6 +112,7 @@ pub fn level_name(name: &str) -> String {
     printable(fold(name).trim_start_matches("maps/").trim_end_matches(".bsp"))
 }
 
+#[cfg(feature = "levels")]
 fn choose(files: &Files, place: &Path, map: Option<&str>) -> Result<(PathBuf, Vec<u8>)> {
     let mut levels = files.list("maps", "bsp");
     levels.sort();

@@ -1,7 +1,7 @@
 //! Where a glTF file's bytes are: in the chunks of a `.glb`, in data URIs, or in files beside it.
 
+use crate::beside;
 use crate::draft::Draft;
-use crate::{beside, text};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use gltf::binary::Error::{Io, Length, Version};
@@ -10,14 +10,6 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use std::borrow::Cow;
 use std::path::PathBuf;
-
-/// Whether this is a `.glb`, or JSON with one of glTF's own keys near its start.
-pub fn recognise(bytes: &[u8]) -> bool {
-    let head = text::head(bytes);
-    let keys = ["\"asset\"", "\"accessors\"", "\"bufferViews\"", "\"buffers\"", "\"meshes\""];
-    bytes.starts_with(b"glTF")
-        || head.trim_start().starts_with('{') && keys.iter().any(|key| head.contains(key))
-}
 
 type Chunk<'a> = Cow<'a, [u8]>;
 

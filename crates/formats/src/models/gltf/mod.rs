@@ -12,8 +12,6 @@ mod nodes;
 mod pictures;
 mod vertices;
 
-pub use container::recognise;
-
 use crate::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane};
 use crate::draft::{Draft, assembly};
 use crate::text;

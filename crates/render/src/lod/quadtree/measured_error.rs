@@ -99,8 +99,8 @@ fn morphed_heights(
         // The midpoint, except where the map's border truncates the parent's cell.
         let along = (place(vertex) - start).dot(end - start) / start.distance_squared(end).max(1.0);
         let on_parent = from + (to - from) * along;
-        heights[row][column] =
-            on_parent + (heights[row][column] - on_parent) * weight.map_or(0.0, |it| it.to_num());
+        heights[row][column] = on_parent
+            + (heights[row][column] - on_parent) * weight.map_or(0.0, |it| it.share().into());
     }
     heights
 }

@@ -116,10 +116,10 @@ impl<'a> ScreenError<'a> {
             return;
         }
         // While it morphs, the mesh is a blend of its own triangles and its parent's.
-        let weight: f32 = choice.weight.to_num();
+        let weight = choice.weight.share();
         let blend = own * weight + (parent + self.tree.rounding as f32) * (1.0 - weight);
         let lag =
-            |side: usize| weight - choice.sides[side / 2][side % 2].map_or(0.0, Weight::to_num);
+            |side: usize| weight - choice.sides[side / 2][side % 2].map_or(0.0, Weight::share);
         // No side morphs further than the parent's error, and that spares reading its samples.
         if blend + (0..4).map(lag).fold(0.0, f32::max) * parent <= lowest * depth {
             return;

@@ -231,7 +231,7 @@ impl Traversal {
         let priority = priority * (quality.detail * quality.detail);
         let risen = ((priority - 1.0) * (MORPHED - 1.0).recip()).min(1.0);
         let risen = if self.morph { risen } else { 1.0 };
-        (priority > 1.0).then_some(Weight::from_bits((risen * Weight::ONE.to_bits() as f32) as u32))
+        (priority > 1.0).then_some(Weight::new(risen))
     }
 
     /// The node, with its children and its neighbours' priorities worked out.

@@ -81,7 +81,7 @@ impl PropMeshes {
             let Some(refinement) = choice.refinement else {
                 let kept = &self.morph_meshes[placed.pose.model as usize]
                     [segments.ilog2() as usize][number];
-                let (points, weight) = (kept.points.iter(), weight.to_num::<f32>());
+                let (points, weight) = (kept.points.iter(), weight.share());
                 if weight < 1.0 {
                     placement().place(
                         points.map(|[from, to]| from.lerp(to, weight)),

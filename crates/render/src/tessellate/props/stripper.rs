@@ -7,6 +7,7 @@
 use crate::lod::{Level, ModelEye, Refinement};
 use glam::{DVec3, Vec2, Vec3};
 use piste_raster::strips::{Rail, Step};
+use piste_scene::bezier::Weight;
 use piste_scene::model::{
     Cluster, ClusterCorner, CurvedMesh, Facet, Fractal, Node, linear_row_start, linear_triangles,
 };
@@ -121,8 +122,8 @@ impl Stripper {
                 continue;
             }
             let mut point = Point::between(&corners, node.weights, surface.at(node.weights));
-            if node.segments == level.segments && level.weight < 1 {
-                point = self.points[parent as usize].lerp(&point, level.weight.to_num());
+            if node.segments == level.segments && level.weight < Weight::ONE {
+                point = self.points[parent as usize].lerp(&point, level.weight.share());
             }
             self.numbers.push(self.points.len() as u32);
             self.points.push(point);
