@@ -22,7 +22,7 @@ const PLACES: usize = 24;
 const FRAMES: usize = 5;
 /// The mean difference of a channel, of 255, above which one side must have skipped work.
 /// Mip levels and the far fade alone make about 5.
-const MOST_DIFFERENCE: f64 = 8.0;
+const MAX_DIFFERENCE: f64 = 8.0;
 
 /// Within the folder that `PISTE_DATA` names. Without that, its case is left out.
 const REAL_MAP: &str = "heightmaps/N42E001.hgt";
@@ -166,7 +166,7 @@ fn report(case: &Case, results: Results) -> Result<(), Box<dyn Error>> {
     println!("  llvmpipe  {llvmpipe}, in at most {} draw calls", results.draw_calls);
     println!("  ratio     {ratio}");
     println!("  the least alike pictures differ by {difference:.2} of 255: {path}");
-    match difference <= MOST_DIFFERENCE {
+    match difference <= MAX_DIFFERENCE {
         true => Ok(()),
         false => Err("the two sides did not draw the same picture".into()),
     }

@@ -15,7 +15,7 @@ pub struct Renderer {
 
 impl Renderer {
     /// The most pixels that a frame may have across, and down.
-    pub const MOST_PIXELS: usize = piste_raster::MOST_PIXELS;
+    pub const MOST_PIXELS: usize = piste_raster::MAX_PIXELS;
 
     /// A renderer with the scene's own settings.
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {

@@ -25,7 +25,7 @@ const EYE_RADIUS: f64 = 0.25;
 /// A detour around a tree must be clear for this far.
 const LOOK_AHEAD: f64 = 5.0;
 /// An eye stuck this far behind the boom's end jumps to it, once that is in the open.
-const MOST_LAG: f64 = 7.0;
+const MAX_LAG: f64 = 7.0;
 /// Degrees of roll in the hardest carve.
 const LEAN: f64 = 7.0;
 /// Radians: the boom above the slope's line, the most that it rises, and the view above the boom.
@@ -108,7 +108,7 @@ impl Chase {
     fn follow(&mut self, slope: &Slope, pace: f64) {
         let end = self.boom_end();
         let (direction, lag) = (end - self.eye).normalize_and_length();
-        if lag > MOST_LAG && slope.brush(end + UP * 100.0, UP * -100.0, EYE_RADIUS).is_none() {
+        if lag > MAX_LAG && slope.brush(end + UP * 100.0, UP * -100.0, EYE_RADIUS).is_none() {
             self.eye = end;
             return;
         }

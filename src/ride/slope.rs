@@ -9,7 +9,7 @@ pub const UP: DVec3 = DVec3::Y;
 /// A scene is at least this many of the rider's metres across, so that there is room for a run.
 const LEAST_ROOM: f64 = 150.0;
 /// And at most this many. Positions have 27 bits, so on more the figure would look rough.
-const MOST_ROOM: f64 = 2e6;
+const MAX_ROOM: f64 = 2e6;
 /// How far beyond the scene's box a rider is lost.
 const MARGIN: f64 = 15.0;
 
@@ -34,7 +34,7 @@ impl Slope {
     pub fn new(scene: Arc<Scene>) -> Self {
         let corners = scene.bounds().map(DVec3::from);
         let across = corners[0].distance(corners[1]);
-        let scale = (across / LEAST_ROOM).min(1.0).max(across / MOST_ROOM);
+        let scale = (across / LEAST_ROOM).min(1.0).max(across / MAX_ROOM);
         Self { scene, scale, bounds: corners.map(|corner| corner / scale) }
     }
 

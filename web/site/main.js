@@ -9,7 +9,7 @@ import * as panel from "./panel.js";
 /** @type {Size} The default of `piste render`. */
 const STILL_SIZE = [640, 448];
 /** A larger canvas is drawn with this many pixels and scaled, since one thread fills them. */
-const MOST_PIXELS = 380_000;
+const MAX_PIXELS = 380_000;
 
 const query = new URLSearchParams(location.search);
 const still = query.has("still");
@@ -53,7 +53,7 @@ function paint(pixels, [width, height]) {
 function requestFrame() {
   if (!current || drawing || !due || still) return;
   const now = performance.now();
-  const [size, full] = [sizeWithin(MOST_PIXELS), sizeWithin(Infinity, devicePixelRatio)];
+  const [size, full] = [sizeWithin(MAX_PIXELS), sizeWithin(Infinity, devicePixelRatio)];
   const hints = !document.body.classList.contains("touch");
   ask(current, { type: "frame", actions, seconds: (now - lastFrame) / 1000, hints, size, full });
   [actions, drawing, due, lastFrame] = [[], true, false, now];
@@ -133,7 +133,7 @@ async function open(source) {
   showError();
   showProgress(current ? `${name}: reading` : "fetching piste");
   try {
-    const size = still ? STILL_SIZE : sizeWithin(MOST_PIXELS);
+    const size = still ? STILL_SIZE : sizeWithin(MAX_PIXELS);
     ask(worker, { type: "open", module: await module, builtIn, files, size });
   } catch (error) {
     fail(error instanceof WebAssembly.CompileError ? "This browser lacks WebAssembly SIMD." : `${error}`);

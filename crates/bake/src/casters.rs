@@ -4,10 +4,10 @@ use piste_scene::model::{CurvedMesh, Face};
 use piste_scene::scene::Scene;
 
 /// A model's shadow casters are subdivided only while all its instances stay within this count.
-const MOST_SUBDIVIDED: usize = 20_000;
+const MAX_SUBDIVIDED: usize = 20_000;
 /// They are simplified to at most so many for an instance, and for all of a model's.
-const MOST_AN_INSTANCE: usize = 80_000;
-const MOST_A_MODEL: usize = 1_000_000;
+const MAX_AN_INSTANCE: usize = 80_000;
+const MAX_A_MODEL: usize = 1_000_000;
 
 /// What stands for a model in the bake.
 #[derive(Clone, Copy)]
@@ -22,11 +22,11 @@ impl Proxy {
     /// One for each model.
     pub fn all(scene: &Scene) -> Vec<Self> {
         let choose = |(mesh, uses): (&std::sync::Arc<CurvedMesh>, usize)| {
-            let most = MOST_AN_INSTANCE.min(MOST_A_MODEL / uses.max(1));
+            let most = MAX_AN_INSTANCE.min(MAX_A_MODEL / uses.max(1));
             match mesh.face_count() {
                 faces if faces > most => Self::Simplified(mesh.error_at(most)),
                 faces => {
-                    Self::Subdivided((MOST_SUBDIVIDED / (faces * uses).max(1)).isqrt().clamp(1, 4))
+                    Self::Subdivided((MAX_SUBDIVIDED / (faces * uses).max(1)).isqrt().clamp(1, 4))
                 }
             }
         };

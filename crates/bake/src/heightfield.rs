@@ -17,7 +17,7 @@ use piste_scene::texture::{Image, Shading, Texture, Wrap};
 use rayon::prelude::*;
 
 /// A lightmap with more cells a side casts fewer rays a texel at the objects on its ground.
-const MOST_TRACED_CELLS: usize = 512;
+const MAX_TRACED_CELLS: usize = 512;
 
 /// Whether a heightfield's lightmap gets labels, and so grain. Other shadings need its alpha.
 pub fn is_labelled(content: &Content, heightfield: &Heightfield) -> bool {
@@ -57,7 +57,7 @@ pub fn lightmap(
     let objects_sky = (quality == LightQuality::Full)
         .then(|| sky_among_objects(cells, &shaded, &receiver, occluders));
     // A third of the sun's disc is enough where there are millions of texels to trace.
-    let sun_stride = if cells > MOST_TRACED_CELLS { 3 } else { 1 };
+    let sun_stride = if cells > MAX_TRACED_CELLS { 3 } else { 1 };
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         if column == cells {
             meter.step();
@@ -155,7 +155,7 @@ fn sky_among_objects(
     receiver: &(impl Fn(usize, usize) -> Receiver + Sync),
     occluders: &Occluders,
 ) -> Heightmap {
-    let traced = cells.min(MOST_TRACED_CELLS);
+    let traced = cells.min(MAX_TRACED_CELLS);
     let open = (0..(traced + 1) * (traced + 1)).into_par_iter().map(|index| {
         let [column, row] =
             [index % (traced + 1), index / (traced + 1)].map(|at| at * cells / traced);

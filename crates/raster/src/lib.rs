@@ -49,7 +49,7 @@ use strips::Mesh;
 use vector::with_lanes;
 
 /// The most pixels across, and down.
-pub const MOST_PIXELS: usize = 8192;
+pub const MAX_PIXELS: usize = 8192;
 
 /// The rows that one task draws. Their depths and ids stay in the processor's cache.
 const BAND_ROWS: usize = 16;
@@ -136,10 +136,10 @@ impl Rasterizer {
 
 /// Refuses a picture that is too large, or that is not as long as its buffer.
 pub fn check_size([width, height]: [usize; 2], buffer: Option<usize>) -> Result<()> {
-    if !(1..=MOST_PIXELS).contains(&width) || !(1..=MOST_PIXELS).contains(&height) {
+    if !(1..=MAX_PIXELS).contains(&width) || !(1..=MAX_PIXELS).contains(&height) {
         return Err(Error::setting(
             "size",
-            format!("must be from 1x1 to {MOST_PIXELS}x{MOST_PIXELS}, not {width}x{height}"),
+            format!("must be from 1x1 to {MAX_PIXELS}x{MAX_PIXELS}, not {width}x{height}"),
         ));
     }
     if let Some(pixels) = buffer.filter(|&pixels| pixels != width * height) {

@@ -15,7 +15,7 @@ const CORNERS: [Vec2; 4] = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
 
 /// Limits on a chart with a detail texture (grain): texels per lightmap texel, and cells a side.
 const GRAIN: usize = 4;
-const MOST_GRAIN_CELLS: usize = 2048;
+const MAX_GRAIN_CELLS: usize = 2048;
 
 pub struct Chart {
     draw_state: DrawState,
@@ -40,13 +40,12 @@ impl Chart {
     /// The resolution, in cells a side, that loses no visible detail.
     pub fn wanted_cells(&self) -> usize {
         if self.draw_state.shading == Shading::Ground {
-            return MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()).max(self.light_cells());
+            return MAX_GRAIN_CELLS.min(GRAIN * self.light_cells()).max(self.light_cells());
         }
         let texture =
             (self.texture_cells().min(Image::MAX_CELLS as f32) as usize).next_power_of_two();
         let is_grain = self.draw_state.shading == Shading::Layers || self.is_blended();
-        let most =
-            if is_grain { MOST_GRAIN_CELLS.min(GRAIN * self.light_cells()) } else { texture };
+        let most = if is_grain { MAX_GRAIN_CELLS.min(GRAIN * self.light_cells()) } else { texture };
         texture.min(most).max(self.light_cells())
     }
 

@@ -7,7 +7,7 @@ use glam::{DVec3, Vec2, Vec3};
 use piste_scene::scene::{PropLight, Scene};
 use piste_scene::texture::Texel;
 
-const MOST_CELLS: usize = 1024;
+const MAX_CELLS: usize = 1024;
 /// The sky changes slowly, so it is looked at from every so many texels.
 const SKY_STEP: usize = 4;
 
@@ -53,15 +53,15 @@ pub fn layout(scene: &Scene) -> (Vec<Chart>, usize) {
         return (charts, ramp::CELLS);
     }
     // Each chart takes at least four texels, so no more than this can ever fit.
-    charts.truncate(MOST_CELLS * MOST_CELLS / 8);
+    charts.truncate(MAX_CELLS * MAX_CELLS / 8);
     let mut spacing = content.model_texel().max(f64::MIN_POSITIVE);
     loop {
         charts.iter_mut().for_each(|it| {
             it.cells =
-                it.metres.map(|side| ((side / spacing).ceil() as usize).clamp(1, 2 * MOST_CELLS))
+                it.metres.map(|side| ((side / spacing).ceil() as usize).clamp(1, 2 * MAX_CELLS))
         });
         charts.sort_by_key(|chart| std::cmp::Reverse(chart.cells[1]));
-        let mut sizes = (ramp::CELLS.ilog2() + 1..=MOST_CELLS.ilog2()).map(|log2| 1 << log2);
+        let mut sizes = (ramp::CELLS.ilog2() + 1..=MAX_CELLS.ilog2()).map(|log2| 1 << log2);
         if let Some(cells) = sizes.find(|&cells| pack(&mut charts, cells)) {
             return (charts, cells);
         }

@@ -7,7 +7,7 @@ use piste_scene::texture::Image;
 /// The scene's lightmap budget in cells: so many for each patch, within these limits.
 const SHARE: usize = 96 * 96;
 const LEAST_IN_ALL: usize = 128 * 1024;
-const MOST_IN_ALL: usize = 1024 * 1024;
+const MAX_IN_ALL: usize = 1024 * 1024;
 
 /// For each patch the cells along a side of its lightmap, if it has one of its own.
 ///
@@ -20,7 +20,7 @@ pub fn lightmap_cells(content: &Content) -> Vec<Option<usize>> {
         let length = longer_side(&patch.shape);
         (count + 1, area + length * length)
     });
-    let allowance = (count * SHARE).clamp(LEAST_IN_ALL, MOST_IN_ALL) as f64;
+    let allowance = (count * SHARE).clamp(LEAST_IN_ALL, MAX_IN_ALL) as f64;
     let (per_metre, mean) = ((allowance / area).sqrt(), (allowance / count as f64).sqrt());
     let suited = |shape: &Patch| {
         let wanted = (longer_side(shape) * per_metre).max(mean / 2.0).min(mean * 4.0);

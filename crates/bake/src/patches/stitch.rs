@@ -8,7 +8,7 @@ use piste_scene::texture::Image;
 /// Normals nearer than this cosine, about 14°, belong to one smooth surface.
 const SMOOTH: f64 = 0.97;
 /// No real surface has more patches on one edge or corner, and the work grows as the square.
-const MOST_NEIGHBOURS: usize = 64;
+const MAX_NEIGHBOURS: usize = 64;
 
 /// Whether two patches' lit sides face the same way where they meet.
 pub fn is_smooth(content: &Content, backs: &[bool], places: [Place; 2]) -> bool {
@@ -22,10 +22,10 @@ pub fn is_smooth(content: &Content, backs: &[bool], places: [Place; 2]) -> bool 
 pub fn stitch(images: &mut [Option<Image>], seams: &Seams, joined: impl Fn(Place, Place) -> bool) {
     let mut stitcher = Stitcher { images, joined };
     for corners in &seams.corners {
-        stitcher.corner(&corners[..corners.len().min(MOST_NEIGHBOURS)]);
+        stitcher.corner(&corners[..corners.len().min(MAX_NEIGHBOURS)]);
     }
     let pairs = seams.edges.iter().flat_map(|spans| {
-        let spans = &spans[..spans.len().min(MOST_NEIGHBOURS)];
+        let spans = &spans[..spans.len().min(MAX_NEIGHBOURS)];
         (1..spans.len())
             .flat_map(move |last| spans[..last].iter().map(move |&span| [span, spans[last]]))
     });

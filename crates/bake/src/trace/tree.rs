@@ -19,7 +19,7 @@ type Corners = [Vec3; 2];
 const FAR: f32 = 1e9;
 const EMPTY: Corners = [Vec3::splat(FAR), Vec3::splat(-FAR)];
 /// Enough for 2³² bundles.
-const MOST_LEVELS: usize = 8;
+const MAX_LEVELS: usize = 8;
 
 /// Triangles that lie together, such as one patch's.
 pub struct Group {
@@ -152,7 +152,7 @@ impl WideBvh {
         mut visit: impl FnMut(&'a Bundle) -> Option<f32>,
     ) {
         let Some(root) = self.levels.first() else { return };
-        let mut waiting = [0; MOST_LEVELS];
+        let mut waiting = [0; MAX_LEVELS];
         let (mut depth, mut node, mut reach) = (0, 0, FAR);
         let mut children = root[0].touched(simd, probe, reach);
         loop {

@@ -3,7 +3,7 @@
 use super::detect::{Format, detect};
 use super::names::LayerName;
 use super::options::{Encoding, ReadOptions};
-use super::raster::{MOST_SAMPLES_A_SIDE, Raster};
+use super::raster::{MAX_SAMPLES_A_SIDE, Raster};
 use super::{file, tile};
 use crate::extension;
 use crate::georef::is_side_file;
@@ -13,13 +13,13 @@ use piste_scene::{Error, Result};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-const MOST_TILES: usize = 10_000;
+const MAX_TILES: usize = 10_000;
 /// Enough for `tiles/z/x/y.png`; it also stops cycles of symbolic links.
-const MOST_FOLDERS_DEEP: usize = 4;
+const MAX_FOLDERS_DEEP: usize = 4;
 /// As in a zip file of zipped tiles.
-const MOST_ARCHIVES_DEEP: usize = 2;
+const MAX_ARCHIVES_DEEP: usize = 2;
 /// Once so many samples are in memory, later tiles are decoded again when they are needed.
-const MOST_HELD: usize = MOST_SAMPLES_A_SIDE * MOST_SAMPLES_A_SIDE / 2;
+const MAX_HELD: usize = MAX_SAMPLES_A_SIDE * MAX_SAMPLES_A_SIDE / 2;
 
 /// The extensions that mark a member as elevation, best first. Pictures beside a survey's data are
 /// previews. The last are not read, but are refused by name.
@@ -68,7 +68,7 @@ impl Reader<'_> {
         self.options.in_mosaic |= inputs.len() > 1;
         inputs.iter().try_for_each(|input| {
             if input.is_folder() {
-                let members = list_folder(input, MOST_FOLDERS_DEEP)?;
+                let members = list_folder(input, MAX_FOLDERS_DEEP)?;
                 let none = "this is a folder, with no heightmap and no Patches.json in it";
                 return self.add_members(&input.path, members, none, depth);
             }
@@ -89,16 +89,16 @@ impl Reader<'_> {
     }
 
     fn add_file(&mut self, file: Contents, depth: usize) -> Result<()> {
-        if self.rasters.len() + self.failed.len() == MOST_TILES {
+        if self.rasters.len() + self.failed.len() == MAX_TILES {
             return Err(Error::file(
                 file.path(),
-                format!("a mosaic has at most {MOST_TILES} tiles"),
+                format!("a mosaic has at most {MAX_TILES} tiles"),
             ));
         }
         if self.options.raw.is_some() {
             return self.add_tile(&file.into_whole()?);
         }
-        match detect(&file).filter(|_| depth < MOST_ARCHIVES_DEEP) {
+        match detect(&file).filter(|_| depth < MAX_ARCHIVES_DEEP) {
             Some(Format::Zip) => {
                 let none = "the zip file holds no heightmap";
                 self.add_members(file.path(), file.unzip()?.entries()?, none, depth + 1)
@@ -115,7 +115,7 @@ impl Reader<'_> {
         match read {
             Ok(raster) => {
                 let held = self.held;
-                let keep = raster.held() == 0 || held == 0 || held + raster.held() <= MOST_HELD;
+                let keep = raster.held() == 0 || held == 0 || held + raster.held() <= MAX_HELD;
                 let mut raster =
                     if keep { raster } else { self.released(&raster, file.input.clone()) };
                 raster.notes = notes;
@@ -194,14 +194,14 @@ pub fn note_left_out(layers: &[PathBuf], log: &mut Log) {
 
 /// The first few of these files, each from the folder that they share.
 pub fn list_names(paths: &[PathBuf]) -> String {
-    const MOST_NAMED: usize = 8;
+    const MAX_NAMED: usize = 8;
     let shared = |folder: &&Path| paths.iter().all(|path| path.starts_with(folder));
     let folder = paths.first().and_then(|first| first.ancestors().skip(1).find(shared));
     let name = |path: &PathBuf| {
         path.strip_prefix(folder.unwrap_or(Path::new(""))).unwrap_or(path).display().to_string()
     };
-    let names = Vec::from_iter(paths.iter().take(MOST_NAMED).map(name)).join(", ");
-    match paths.len().saturating_sub(MOST_NAMED) {
+    let names = Vec::from_iter(paths.iter().take(MAX_NAMED).map(name)).join(", ");
+    match paths.len().saturating_sub(MAX_NAMED) {
         0 => names,
         more => format!("{names} and {more} more"),
     }

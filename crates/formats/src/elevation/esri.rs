@@ -9,7 +9,7 @@ use piste_scene::Result;
 use piste_scene::mention::option;
 
 /// Above any height or depth on Earth, in feet.
-const MOST_GROUPED: f64 = 37_000.0;
+const MAX_GROUPED: f64 = 37_000.0;
 
 #[derive(Clone, Copy)]
 enum Key {
@@ -98,7 +98,7 @@ fn groups_thousands(
         match whole.split_once(',') {
             _ if is_void => {}
             Some((high, low)) if low.len() == 3 && !high.starts_with('0') => {
-                if !(1000.0..MOST_GROUPED).contains(&value.abs()) {
+                if !(1000.0..MAX_GROUPED).contains(&value.abs()) {
                     return false;
                 }
                 (example, proven) = (example.or(Some(word)), proven || word.contains('.'));

@@ -9,7 +9,7 @@ use exr::prelude::{Vec2, f16};
 use piste_scene::Result;
 use std::io::Cursor;
 
-const MOST_CHANNELS: usize = 64;
+const MAX_CHANNELS: usize = 64;
 /// The channels that hold heights, likeliest first.
 const NAMES: [&str; 5] = ["height", "y", "r", "red", "z"];
 
@@ -51,9 +51,9 @@ pub fn read(source: &mut Source) -> Result<Raster> {
 }
 
 fn choose_channel(channels: &[ChannelDescription], source: &Source) -> Result<usize> {
-    if channels.len() > MOST_CHANNELS {
+    if channels.len() > MAX_CHANNELS {
         let count = channels.len();
-        return Err(source.error(format!("{count} channels; the limit is {MOST_CHANNELS}")));
+        return Err(source.error(format!("{count} channels; the limit is {MAX_CHANNELS}")));
     }
     let names: Vec<String> = channels.iter().map(|channel| channel.name.to_string()).collect();
     // A layer's channels are named `layer.R`.

@@ -31,7 +31,7 @@ pub use collection::read;
 pub use collection::{ambiguous, list_names, note_left_out};
 pub use detect::{has_header_file, is_point_list, recognise, refusal};
 pub use names::LayerName;
-pub use options::{Encoding, MOST_METRES, Raw, ReadOptions, ways_to_shrink};
-pub use raster::{FRACTIONS, MOST_SAMPLES_A_SIDE, Raster, Unit};
+pub use options::{Encoding, MAX_METRES, Raw, ReadOptions, ways_to_shrink};
+pub use raster::{FRACTIONS, MAX_SAMPLES_A_SIDE, Raster, Unit};
 #[cfg(feature = "export")]
 pub use write::{Output, ReadBack, write};

@@ -7,9 +7,9 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 /// The largest cell or height, in metres. It keeps every product of them finite in `f32`.
-pub const MOST_METRES: f64 = 1e9;
+pub const MAX_METRES: f64 = 1e9;
 /// The longest side of a headerless file, which may be cropped or averaged down to a map.
-pub const MOST_RAW_SIDE: usize = 65_537;
+pub const MAX_RAW_SIDE: usize = 65_537;
 
 /// What decoding needs to know of the user's options.
 #[derive(Clone, Debug, Default)]
@@ -87,11 +87,11 @@ impl FromStr for Raw {
 
 fn parse_size(text: &str) -> Result<[usize; 2]> {
     let side =
-        |side: &str| side.trim().parse().ok().filter(|side| (2..=MOST_RAW_SIDE).contains(side));
+        |side: &str| side.trim().parse().ok().filter(|side| (2..=MAX_RAW_SIDE).contains(side));
     let sides = text.split_once(['x', 'X', '×']);
     sides.and_then(|(columns, rows)| Some([side(columns)?, side(rows)?])).ok_or_else(|| {
         let sides =
-            format!("from 2 to 16385 a side, or {MOST_RAW_SIDE} if it is cropped or averaged");
+            format!("from 2 to 16385 a side, or {MAX_RAW_SIDE} if it is cropped or averaged");
         Error::setting("raw", format!("`{text}` is not a size such as 1025x513, {sides}"))
     })
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use std::path::PathBuf;
 
 /// The longest side of a map.
-pub const MOST_SAMPLES_A_SIDE: usize = 16_385;
+pub const MAX_SAMPLES_A_SIDE: usize = 16_385;
 
 /// What files use for "no data" without declaring it, besides NaN and the ends of `f32`.
 const UNDECLARED_VOIDS: [f32; 5] = [-9999.0, -32767.0, -32768.0, -99999.0, i32::MIN as f32];

@@ -2,7 +2,7 @@
 //!
 //! Ground is smooth, and a wrong type, byte order or width makes it rough: that picks the reading.
 
-use super::options::{MOST_RAW_SIDE, Raw, SampleType};
+use super::options::{MAX_RAW_SIDE, Raw, SampleType};
 use super::raster::{Raster, Unit, is_void};
 use super::source::Source;
 use crate::extension;
@@ -155,7 +155,7 @@ struct Reading<'a> {
 impl<'a> Reading<'a> {
     fn new(bytes: &'a [u8], sample: SampleType, columns: usize) -> Option<Self> {
         let rows = bytes.len().checked_div(columns * sample.bytes())?;
-        let allowed = [columns, rows].iter().all(|side| (2..=MOST_RAW_SIDE).contains(side));
+        let allowed = [columns, rows].iter().all(|side| (2..=MAX_RAW_SIDE).contains(side));
         let exact = columns * rows * sample.bytes() == bytes.len();
         (allowed && exact).then_some(Self { bytes, sample, columns })
     }
@@ -168,7 +168,7 @@ impl<'a> Reading<'a> {
     /// The width, up to an aspect ratio of 16:1, at which each row most resembles the next.
     fn likeliest(bytes: &'a [u8], sample: SampleType) -> Option<Self> {
         let side = (bytes.len() / sample.bytes()).isqrt();
-        let widths = (side / 4).max(FEW)..=(4 * side).min(MOST_RAW_SIDE);
+        let widths = (side / 4).max(FEW)..=(4 * side).min(MAX_RAW_SIDE);
         let readings = widths.filter_map(|columns| Self::new(bytes, sample, columns));
         let rated = readings.map(|reading| (reading, reading.change(reading.columns)));
         rated.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)

@@ -1,7 +1,7 @@
 //! The context of one file being read: its options, and where its errors and notes go.
 
 use super::options::{ReadOptions, ways_to_shrink};
-use super::raster::MOST_SAMPLES_A_SIDE;
+use super::raster::MAX_SAMPLES_A_SIDE;
 use crate::fault;
 use crate::input::Contents;
 use crate::log::Log;
@@ -11,7 +11,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 /// The most samples of a file that has to be decoded whole: four of the largest maps.
-const MOST_DECODED: usize = 4 * MOST_SAMPLES_A_SIDE * MOST_SAMPLES_A_SIDE;
+const MAX_DECODED: usize = 4 * MAX_SAMPLES_A_SIDE * MAX_SAMPLES_A_SIDE;
 
 pub struct Source<'a> {
     pub file: &'a Contents,
@@ -51,7 +51,7 @@ impl<'a> Source<'a> {
     /// Every format that is decoded whole calls this before it allocates.
     pub fn check_size(&self, columns: usize, rows: usize) -> Result<[usize; 2]> {
         self.check_sides([columns, rows])?;
-        if columns.saturating_mul(rows) > MOST_DECODED {
+        if columns.saturating_mul(rows) > MAX_DECODED {
             return Err(self.error(format!(
                 "its {columns} × {rows} samples are too many to decode at once; convert it with \
                  `gdal_translate -co TILED=YES`"
@@ -63,7 +63,7 @@ impl<'a> Source<'a> {
     pub fn check_sides(&self, size @ [columns, rows]: [usize; 2]) -> Result<()> {
         let advice = match columns.min(rows) >= 2 {
             true if self.options.oversize => return Ok(()),
-            true if size.iter().all(|&side| side <= MOST_SAMPLES_A_SIDE) => return Ok(()),
+            true if size.iter().all(|&side| side <= MAX_SAMPLES_A_SIDE) => return Ok(()),
             true => format!(", so add {}", ways_to_shrink()),
             // The last tile of a row may be a sliver.
             false if self.options.in_mosaic && columns.min(rows) == 1 => return Ok(()),
@@ -71,7 +71,7 @@ impl<'a> Source<'a> {
         };
         Err(self.error(format!(
             "the header gives {columns} × {rows} samples; a heightmap has from 2 to \
-             {MOST_SAMPLES_A_SIDE} a side{advice}"
+             {MAX_SAMPLES_A_SIDE} a side{advice}"
         )))
     }
 }

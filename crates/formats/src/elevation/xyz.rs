@@ -17,7 +17,7 @@ const NAMES: [&[&str]; 3] = [
 ];
 
 /// The most lines of titles, names and units above the first point.
-const MOST_HEADER_LINES: usize = 8;
+const MAX_HEADER_LINES: usize = 8;
 /// How spreadsheets and R write a void, in lower case.
 const VOIDS: [&str; 6] = ["na", "n/a", "null", "none", "\"\"", "*"];
 
@@ -51,8 +51,7 @@ impl Columns {
     fn read(words: &mut Words) -> Self {
         let mut next =
             || words.clone().next_line().filter(is_header).and_then(|_| words.next_line());
-        let named =
-            std::iter::from_fn(&mut next).take(MOST_HEADER_LINES).filter_map(Self::named_in);
+        let named = std::iter::from_fn(&mut next).take(MAX_HEADER_LINES).filter_map(Self::named_in);
         named.last().unwrap_or(Self {
             indices: [0, 1, 2],
             in_degrees: false,

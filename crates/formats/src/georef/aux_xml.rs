@@ -7,12 +7,12 @@ use glam::DAffine2;
 use roxmltree::{Document, Node};
 
 /// The parser recurses, so elements are counted first. Real files have a few hundred.
-const MOST_NESTING: isize = 64;
+const MAX_NESTING: isize = 64;
 
 /// The error is what is wrong with the text.
 pub fn parse(text: &str) -> Result<Metadata, String> {
-    if nesting(text) > MOST_NESTING {
-        return Err(format!("its elements are nested over {MOST_NESTING} deep"));
+    if nesting(text) > MAX_NESTING {
+        return Err(format!("its elements are nested over {MAX_NESTING} deep"));
     }
     let document = Document::parse(text.trim()).map_err(|fault| fault.to_string())?;
     let root = document.root_element();

@@ -7,7 +7,7 @@ use super::units;
 use crate::geo::{Axes, Crs, EARTH_RADIUS, System, definition_of_wkt};
 
 /// Far deeper than any real system, and too shallow to exhaust the parser's stack.
-const MOST_NESTING: usize = 32;
+const MAX_NESTING: usize = 32;
 
 /// Only `crs` and `vertical_step` are set, and only as far as the text is understood.
 pub fn parse(text: &str) -> Metadata {
@@ -99,7 +99,7 @@ fn element<'a>(text: &'a str, keywords: &[&str]) -> Option<&'a str> {
     for (length, byte) in (1..).zip(text[start..].bytes()) {
         match byte {
             b'"' => quoted = !quoted,
-            b'[' if !quoted && depth == MOST_NESTING => return None,
+            b'[' if !quoted && depth == MAX_NESTING => return None,
             b'[' if !quoted => depth += 1,
             b']' if !quoted && depth == 1 => return Some(&text[start..start + length]),
             b']' if !quoted => depth -= 1,

@@ -11,7 +11,7 @@ use piste_scene::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// Writers disagree by half a pixel about where a pixel is. More than this is a contradiction.
-const MOST_PIXELS_APART: f64 = 1.5;
+const MAX_PIXELS_APART: f64 = 1.5;
 
 type Parser = fn(&Path, &str) -> Result<Metadata>;
 
@@ -102,7 +102,7 @@ fn merge(known: Metadata, added: Metadata, size: [usize; 2]) -> Result<Metadata,
         };
         let far_corner = DVec2::new(size[0] as f64, size[1] as f64);
         let apart = apart(DVec2::ZERO).max(apart(far_corner));
-        if apart > MOST_PIXELS_APART {
+        if apart > MAX_PIXELS_APART {
             return Err(format!(
                 "it contradicts the picture's other georeference, by {apart:.0} pixels"
             ));

@@ -9,8 +9,8 @@ use piste_scene::scene::{
     Content, Heightfield, LightSource, Quadtree, StaticInstance, SurfacePatch, TJunction,
 };
 
-const MOST_HEIGHTFIELDS: usize = u16::MAX as usize;
-const MOST_METRES: f32 = 1e16;
+const MAX_HEIGHTFIELDS: usize = u16::MAX as usize;
+const MAX_METRES: f32 = 1e16;
 
 pub fn content(content: &Content) -> Parsed {
     let textures = content.materials.iter().map(|material| material.texture);
@@ -23,7 +23,7 @@ pub fn content(content: &Content) -> Parsed {
         indices(model.triangles.iter().flat_map(|it| it.corners), &model.corners, "a corner")?;
     }
     indices(content.instances.iter().map(|instance| instance.model), &content.models, "a model")?;
-    require(content.heightfields.len() <= MOST_HEIGHTFIELDS, "it has too many heightmaps")?;
+    require(content.heightfields.len() <= MAX_HEIGHTFIELDS, "it has too many heightmaps")?;
     content.patches.iter().try_for_each(|it| patch(it, content))?;
     content.heightfields.iter().try_for_each(heightfield)?;
     content.instances.iter().try_for_each(instance)?;
@@ -32,7 +32,7 @@ pub fn content(content: &Content) -> Parsed {
 
 pub fn bounds(bounds: Aabb) -> Parsed {
     let size = bounds.size().max_element();
-    require(size > 0.0 && size <= f64::from(MOST_METRES), "the scene is empty, or too large")
+    require(size > 0.0 && size <= f64::from(MAX_METRES), "the scene is empty, or too large")
 }
 
 fn indices<T>(indices: impl IntoIterator<Item = u32>, list: &[T], what: &str) -> Parsed {
@@ -67,7 +67,7 @@ fn heightfield(Heightfield { map, quadtree, .. }: &Heightfield) -> Parsed {
     let Heightmap { columns, rows, cell, heights, range: [low, high], .. } = &**map;
     require(*columns.min(rows) >= 2, "a heightmap has under 2 samples a side")?;
     require(cell.min_element() > 0.0, "a heightmap's cells have no size")?;
-    let is_sane = |height: &f32| height.abs() <= MOST_METRES;
+    let is_sane = |height: &f32| height.abs() <= MAX_METRES;
     require(low <= high && heights.iter().all(is_sane), "a height is out of range")?;
     let Some(Quadtree { grid, distances, .. }) = quadtree else { return Ok(()) };
     let chosen = grid.is_power_of_two() && (2..=Quadtree::LARGEST_GRID).contains(&(*grid as usize));

@@ -16,9 +16,9 @@ use std::collections::BTreeMap;
 /// The index that means no image.
 const NONE: u32 = u32::MAX;
 /// Enough for a lightmap on each patch at the patch limit, and few enough for an atlas.
-const MOST_LIGHTMAPS: usize = 1 << 22;
+const MAX_LIGHTMAPS: usize = 1 << 22;
 /// An atlas's indices are 32 bits, and mip levels add a third.
-const MOST_TEXELS: u64 = 1 << 31;
+const MAX_TEXELS: u64 = 1 << 31;
 
 /// Which lightmap each thing has, and the light on props.
 struct Uses {
@@ -130,12 +130,12 @@ fn atlas(file: &mut Sections) -> Parsed<Atlas> {
         match file.take_optional::<Vec<Packed>>("LMPZ")? {
             Some(packed) => {
                 let texels: u64 = packed.iter().map(|image| image.texel_count() as u64).sum();
-                require(texels <= MOST_TEXELS, "its lightmaps are too large")?;
+                require(texels <= MAX_TEXELS, "its lightmaps are too large")?;
                 (packed.par_iter().map(Packed::unpack).collect::<Parsed<_>>()?, file.take("LABL")?)
             }
             None => (file.take("LMAP")?, Vec::new()),
         };
-    require((1..=MOST_LIGHTMAPS).contains(&images.len()), "it has no lightmaps, or too many")?;
+    require((1..=MAX_LIGHTMAPS).contains(&images.len()), "it has no lightmaps, or too many")?;
     labelled.sort_unstable();
     let known = labelled.last().is_none_or(|&last| (last as usize) < images.len());
     require(known, "a labelled lightmap is missing")?;

@@ -7,7 +7,7 @@ use tiff::decoder::Decoder;
 use tiff::tags::{IfdPointer, Tag};
 
 /// Far more than a picture's overviews and their masks.
-const MOST_DIRECTORIES: usize = 256;
+const MAX_DIRECTORIES: usize = 256;
 const SUB_DIRECTORIES: Tag = Tag::Unknown(330);
 
 // The bits of NewSubfileType.
@@ -26,7 +26,7 @@ pub fn choose(tiff: &mut Decoder<View>, log: &mut Log) -> TiffResult<(u64, Optio
     let mut queue = Vec::from_iter(tiff.ifd_pointer().map(|pointer| pointer.0));
     let mut entries: Vec<Entry> = Vec::new();
     let mut next = 0;
-    while let Some(&offset) = queue.get(next).filter(|_| next < MOST_DIRECTORIES) {
+    while let Some(&offset) = queue.get(next).filter(|_| next < MAX_DIRECTORIES) {
         match entry(tiff, offset, &mut queue) {
             Ok(entry) => entries.push(entry),
             Err(fault) if next == 0 => return Err(fault),
@@ -54,7 +54,7 @@ fn entry(tiff: &mut Decoder<View>, offset: u64, queue: &mut Vec<u64>) -> TiffRes
     let mut tags = tiff.read_directory_tags(&directory);
     let children = tags.find_tag(SUB_DIRECTORIES).ok().flatten();
     let children = children.and_then(|it| it.into_ifd_vec().ok()).unwrap_or_default();
-    for IfdPointer(next) in directory.next().into_iter().chain(children).take(MOST_DIRECTORIES) {
+    for IfdPointer(next) in directory.next().into_iter().chain(children).take(MAX_DIRECTORIES) {
         if !queue.contains(&next) {
             queue.push(next);
         }

@@ -1,13 +1,13 @@
 //! How one picture of a TIFF stores its samples.
 
-use super::view::{MOST_BLOCK_BYTES, View};
+use super::view::{MAX_BLOCK_BYTES, View};
 use crate::fault::needs;
 use std::ops::Range;
 use tiff::TiffResult;
 use tiff::decoder::{ChunkType, Decoder};
 use tiff::tags::Tag;
 
-const MOST_BANDS: usize = 64;
+const MAX_BANDS: usize = 64;
 /// Three times round the Earth at one second of arc.
 const LONGEST_SIDE: usize = 1 << 22;
 const LERC_PARAMETERS: Tag = Tag::Unknown(50_674);
@@ -99,8 +99,8 @@ impl Layout {
         Some(if let Some(index) = self.blocks.iter().position(|block| block.end > length) {
             let (end, count) = (self.blocks[index].end, self.blocks.len());
             format!("cut short: block {} of {count} ends at byte {end} of {length}", index + 1)
-        } else if self.bands > MOST_BANDS {
-            format!("the header gives {} bands; the limit is {MOST_BANDS}", self.bands)
+        } else if self.bands > MAX_BANDS {
+            format!("the header gives {} bands; the limit is {MAX_BANDS}", self.bands)
         } else if (self.photometric > MASK && (self.photometric, self.compression) != (YCBCR, JPEG))
             || (colours && self.bands < 3)
         {
@@ -119,7 +119,7 @@ impl Layout {
             return Some(format!("the header gives over {LONGEST_SIDE} samples a side"));
         }
         let bytes = self.block_bytes().max(columns.saturating_mul(rows).saturating_mul(4));
-        (bytes > MOST_BLOCK_BYTES).then(|| {
+        (bytes > MAX_BLOCK_BYTES).then(|| {
             format!("its blocks of {columns} × {rows} samples are too large; save it in tiles")
         })
     }

@@ -10,7 +10,7 @@ use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{Tag, Type};
 
 /// Above the largest strip: a whole map of 64-bit samples.
-pub const MOST_BLOCK_BYTES: usize = if usize::BITS > 32 { 2049 << 20 } else { 1 << 30 };
+pub const MAX_BLOCK_BYTES: usize = if usize::BITS > 32 { 2049 << 20 } else { 1 << 30 };
 
 /// Bytes, and the offset at which they appear.
 type Overlay = (u64, Vec<u8>);
@@ -39,7 +39,7 @@ pub fn decoder(
         view.position = 0;
     }
     let mut limits = Limits::default();
-    limits.decoding_buffer_size = MOST_BLOCK_BYTES;
+    limits.decoding_buffer_size = MAX_BLOCK_BYTES;
     limits.intermediate_buffer_size = file.length.try_into().unwrap_or(usize::MAX);
     Ok(Decoder::new(view)?.with_limits(limits))
 }

@@ -13,7 +13,7 @@ pub struct Texture(#[doc(hidden)] pub texture::Texture);
 
 impl Texture {
     /// The most pixels along a side. Above 4096 a texture is reduced.
-    const MOST_PIXELS: usize = 8192;
+    const MAX_PIXELS: usize = 8192;
 
     /// A texture of `size` (width, height): rows from the top, each pixel `0x00RRGGBB`. Beyond
     /// coordinates 0 and 1 it `repeats`, or else its border goes on.
@@ -54,7 +54,7 @@ impl Texture {
 
     fn from_words(size: [usize; 2], pixels: &[u32], repeats: bool, set: u32) -> Result<Self> {
         let [width, height] = size;
-        if !size.iter().all(|side| (1..=Self::MOST_PIXELS).contains(side)) {
+        if !size.iter().all(|side| (1..=Self::MAX_PIXELS).contains(side)) {
             let cause = format!("must be from 1x1 to 8192x8192, not {width}x{height}");
             return Err(Error::setting("size", cause));
         }

@@ -14,7 +14,7 @@ pub use drawing::Overrides;
 use crate::scene_file::Value;
 use definition::options;
 use piste_formats::draft::Up;
-use piste_formats::elevation::{Encoding, MOST_METRES, Raw};
+use piste_formats::elevation::{Encoding, MAX_METRES, Raw};
 use piste_scene::Result;
 use piste_scene::model::Curving;
 use std::path::PathBuf;
@@ -80,12 +80,12 @@ options! {
         /// The metres between a heightmap's samples, in x and in z. By default the file's.
         cell: Option<[f64; 2]> = "cell", for MAPS,
             flag("M|MX,MZ", words::pair), key(Value::x_and_z),
-            check(|cell| cell.iter().all(|side| (LEAST_CELL..=MOST_METRES).contains(side)),
+            check(|cell| cell.iter().all(|side| (LEAST_CELL..=MAX_METRES).contains(side)),
                 "must be from 1e-9 to 1e9 metres");
         /// The metres that the two ends of a unitless format's full range stand for.
         heights: Option<[f64; 2]> = "heights", for MAPS,
             flag("LOW..HIGH", words::span), key(Value::range),
-            check(|&[low, high]| -MOST_METRES <= low && low < high && high <= MOST_METRES,
+            check(|&[low, high]| -MAX_METRES <= low && low < high && high <= MAX_METRES,
                 "must run from low to high, within ±1e9 metres");
         /// How an image's colours hold heights: `grey`, `rgb24`, `rb16`, `terrain-rgb` or
         /// `terrarium`. By default it is detected.

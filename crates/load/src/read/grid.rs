@@ -5,7 +5,7 @@ use super::upright;
 use crate::loader::Loader;
 use crate::options::LoadOptions;
 use glam::{DAffine2, DMat2, DVec2};
-use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit, ways_to_shrink};
+use piste_formats::elevation::{MAX_SAMPLES_A_SIDE, Raster, Unit, ways_to_shrink};
 use piste_formats::geo::Georef;
 use piste_formats::window::Window;
 use piste_scene::mention::option;
@@ -42,7 +42,7 @@ impl Grid {
         let (raster, to_askew) = upright::straighten(raster, &mut loader.log)?;
         let window = crop(&raster, options)?;
         let size = reduced_size(window.size(), options.max_samples);
-        if size.iter().any(|side| !(2..=MOST_SAMPLES_A_SIDE).contains(side)) {
+        if size.iter().any(|side| !(2..=MAX_SAMPLES_A_SIDE).contains(side)) {
             let advice = if size.contains(&1) {
                 String::new()
             } else {
@@ -50,7 +50,7 @@ impl Grid {
             };
             let cause = format!(
                 "the map would have {} × {} samples; a heightmap has from 2 to \
-                 {MOST_SAMPLES_A_SIDE} a side{advice}",
+                 {MAX_SAMPLES_A_SIDE} a side{advice}",
                 size[0], size[1]
             );
             return Err(Error::file(&raster.path, cause));

@@ -24,7 +24,7 @@ use super::options::LoadOptions;
 use crate::generate::{course, island};
 use glam::DVec3;
 use piste_formats::draft::Loaded;
-use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster, Unit};
+use piste_formats::elevation::{MAX_SAMPLES_A_SIDE, Raster, Unit};
 use piste_formats::geometry;
 use piste_formats::input::{Contents, Input};
 use piste_formats::picture::Picture;
@@ -176,7 +176,7 @@ fn record_grid(grid: Grid, loader: &mut Loader) -> Ground {
 }
 
 fn given_heights(columns: usize, values: Vec<f32>) -> Result<Raster> {
-    let (sides, count) = (2..=MOST_SAMPLES_A_SIDE, values.len());
+    let (sides, count) = (2..=MAX_SAMPLES_A_SIDE, values.len());
     if sides.contains(&columns)
         && count.is_multiple_of(columns)
         && sides.contains(&(count / columns))
@@ -184,7 +184,7 @@ fn given_heights(columns: usize, values: Vec<f32>) -> Result<Raster> {
         return Ok(Raster::new("heights", columns, values, Unit::METRES));
     }
     let cause = format!(
-        "{count} samples do not make whole rows of {columns}, with 2 to {MOST_SAMPLES_A_SIDE} a side"
+        "{count} samples do not make whole rows of {columns}, with 2 to {MAX_SAMPLES_A_SIDE} a side"
     );
     Err(Error::setting("heights", cause))
 }

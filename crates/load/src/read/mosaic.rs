@@ -14,7 +14,7 @@ use piste_scene::{Error, Result};
 /// The widest gap between tiles that belong together, in tiles.
 const WIDEST_GAP: f64 = 3.0;
 /// The most samples that the mosaic may have per input sample.
-const MOST_ENLARGEMENT: f64 = 4096.0;
+const MAX_ENLARGEMENT: f64 = 4096.0;
 
 struct Located {
     raster: Raster,
@@ -35,7 +35,7 @@ pub fn join(mut rasters: Vec<Raster>, log: &mut Log) -> Result<Raster> {
     let [min, max] = corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
     let samples: f64 =
         tiles.iter().map(|it| it.raster.size[0] as f64 * it.raster.size[1] as f64).sum();
-    if (max - min).element_product() > MOST_ENLARGEMENT * samples {
+    if (max - min).element_product() > MAX_ENLARGEMENT * samples {
         let cause = "its cells are too much finer than the other tiles' to join them";
         return Err(Error::file(&tiles[0].raster.path, cause));
     }

@@ -8,7 +8,7 @@ use piste_formats::window::Window;
 use piste_scene::Result;
 
 /// The most samples a side that are picked.
-const MOST_PICKED: usize = 1025;
+const MAX_PICKED: usize = 1025;
 
 /// Evenly spread samples of a window as they are stored, with its first and last rows and columns.
 /// Averaging blurs a collar's edge, and these still show it.
@@ -46,7 +46,7 @@ pub fn average(
         |axis: usize, at: usize| Share::of(at - window.min[axis], window.size()[axis], size[axis]);
     let meter = loader.meter("averaging", window.batches(raster.block).count());
     let mut values = Vec::with_capacity(size[0] * size[1]);
-    let few = size.map(|side| side.min(MOST_PICKED));
+    let few = size.map(|side| side.min(MAX_PICKED));
     let mut picked = Picked { size: few, values: vec![f32::NAN; few[0] * few[1]] };
     // Accumulators for the unfinished output rows, and a buffer for one input row.
     let (mut open, mut line) = (Vec::new(), Vec::new());

@@ -2,7 +2,7 @@
 
 use super::tile::Tile;
 use glam::{DAffine2, DMat2, DVec2};
-use piste_formats::elevation::{MOST_SAMPLES_A_SIDE, Raster};
+use piste_formats::elevation::{MAX_SAMPLES_A_SIDE, Raster};
 use piste_formats::geo::{Georef, Warp, north_up};
 use piste_formats::log::Log;
 use piste_formats::window::Window;
@@ -10,7 +10,7 @@ use piste_scene::{Error, Result};
 
 /// The most samples that a straightened grid has for each of the file's. A long strip that lies on a
 /// diagonal would otherwise make a vast map, nearly all void.
-const MOST_GROWTH: f64 = 64.0;
+const MAX_GROWTH: f64 = 64.0;
 
 /// Transposes and mirrors a raster to the nearest that it comes to north-up with its own samples.
 pub fn turn(raster: Raster) -> Raster {
@@ -60,8 +60,8 @@ pub fn straighten(raster: Raster, log: &mut Log) -> Result<(Raster, Option<DAffi
     let ([low, high], stored) =
         (own.extent(raster.size), DVec2::from(raster.size.map(|it| it as f64)));
     let wanted = (high - low) / own.cell();
-    let longest = stored.max_element().max(MOST_SAMPLES_A_SIDE as f64);
-    let growth = (wanted.element_product() / (MOST_GROWTH * stored.element_product())).sqrt();
+    let longest = stored.max_element().max(MAX_SAMPLES_A_SIDE as f64);
+    let growth = (wanted.element_product() / (MAX_GROWTH * stored.element_product())).sqrt();
     let coarser = growth.max(wanted.max_element() / longest).max(1.0);
     let counts = (wanted / coarser).round().max(DVec2::splat(2.0));
     let (cell, size) = (own.cell() * coarser, counts.to_array().map(|it| it as usize));

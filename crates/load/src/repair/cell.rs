@@ -3,7 +3,7 @@
 use crate::options::{LEAST_CELL, LoadOptions};
 use crate::read::Grid;
 use glam::DVec2;
-use piste_formats::elevation::{FRACTIONS, MOST_METRES, Unit};
+use piste_formats::elevation::{FRACTIONS, MAX_METRES, Unit};
 use piste_formats::geo::{Crs, Georef, System};
 use piste_formats::log::Log;
 use piste_scene::mention::option;
@@ -69,7 +69,7 @@ pub fn choose(
         (None, Some(_)) => DVec2::ZERO,
         (None, None) => return Ok(guess(grid, range, options, log)),
     };
-    if !cell.to_array().iter().all(|side| (LEAST_CELL..=MOST_METRES).contains(side)) {
+    if !cell.to_array().iter().all(|side| (LEAST_CELL..=MAX_METRES).contains(side)) {
         let DVec2 { x, y } = cell;
         let cause = format!(
             "the header gives cells of {x:?} × {y:?} m, which cannot be; add {}",

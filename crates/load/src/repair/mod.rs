@@ -12,7 +12,7 @@ use super::loader::Loader;
 use super::options::LoadOptions;
 use super::read::Grid;
 use glam::DVec2;
-use piste_formats::elevation::MOST_METRES;
+use piste_formats::elevation::MAX_METRES;
 use piste_formats::geo::Georef;
 use piste_formats::log::Log;
 use piste_scene::heightmap::{Heightmap, fill_voids, without_terraces};
@@ -54,8 +54,8 @@ pub fn terrain(mut grid: Grid, options: &LoadOptions, log: &mut Log) -> Result<T
     let exaggerate = options.exaggerate.unwrap_or(1.0);
     let metres = |value: f32| (conversion.apply(value) * exaggerate) as f32;
     let [a, b] = range.map(metres);
-    if let Some(height) = [a, b].iter().find(|it| it.is_nan() || it.abs() > MOST_METRES as f32) {
-        let cause = format!("a height of {height:e} m is beyond the limit of {MOST_METRES:e}");
+    if let Some(height) = [a, b].iter().find(|it| it.is_nan() || it.abs() > MAX_METRES as f32) {
+        let cause = format!("a height of {height:e} m is beyond the limit of {MAX_METRES:e}");
         return Err(Error::file(&grid.path, cause));
     }
     let valid_range = [a.min(b), a.max(b)];

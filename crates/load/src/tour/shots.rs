@@ -7,7 +7,7 @@ use piste_scene::scene::{Camera, Cast, Tour};
 use rayon::prelude::*;
 
 const SECONDS_A_SHOT: f64 = 3.0;
-const MOST_SHOTS: usize = 256;
+const MAX_SHOTS: usize = 256;
 /// The metres that a shot travels at most, and that it keeps from what is in its way.
 const TRAVEL: f64 = 4.0;
 const CLEARANCE: f64 = 0.3;
@@ -18,7 +18,7 @@ const OPEN: f64 = 12.0;
 
 /// There is at least one view.
 pub fn through(scene: &Scene, views: &[Camera]) -> Tour {
-    let views = &views[..views.len().min(MOST_SHOTS)];
+    let views = &views[..views.len().min(MAX_SHOTS)];
     Tour {
         stops: views.par_iter().flat_map_iter(|view| shot(scene, view)).collect(),
         seconds: SECONDS_A_SHOT * views.len() as f64,

@@ -11,7 +11,7 @@ const RUNGS_AN_OCTAVE: i32 = 256;
 /// The detail is 2⁻⁸ just above rung 0, and 2⁶ at the top.
 const LEAST_DETAIL: i32 = -8 * RUNGS_AN_OCTAVE;
 const TOP: i32 = 14 * RUNGS_AN_OCTAVE;
-pub const MOST_DETAIL: f32 = (1 << ((TOP + LEAST_DETAIL) / RUNGS_AN_OCTAVE)) as f32;
+pub const MAX_DETAIL: f32 = (1 << ((TOP + LEAST_DETAIL) / RUNGS_AN_OCTAVE)) as f32;
 /// Here nothing at all is drawn, which fits any budget.
 const BOTTOM: i32 = -20 * RUNGS_AN_OCTAVE;
 

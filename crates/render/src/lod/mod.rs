@@ -25,7 +25,7 @@ pub use props::{
 };
 pub use quadtree::{NodeChoice, is_between};
 pub use selection::{Choice, Selection};
-pub use selector::{MOST_TRIANGLES, Pace, Request, Selector};
+pub use selector::{MAX_TRIANGLES, Pace, Request, Selector};
 pub use shadows::ShadowChoice;
 pub use water::WaterChoice;
 

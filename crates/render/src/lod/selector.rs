@@ -1,6 +1,6 @@
 //! Gathers every kind of surface, has the governor set one quality for all, and lists the result.
 
-use super::governor::{FIRST_SPLIT, Governor, MOST_DETAIL, Problem};
+use super::governor::{FIRST_SPLIT, Governor, MAX_DETAIL, Problem};
 use super::horizon::Horizon;
 use super::memory::{fits_in_memory, out_of_memory};
 use super::patches::PatchLod;
@@ -19,7 +19,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 /// About 12 GiB of vertices and strips: more is a mistake, and would end with the process killed.
-pub const MOST_TRIANGLES: u64 = 100_000_000;
+pub const MAX_TRIANGLES: u64 = 100_000_000;
 
 /// A quadtree's occluders are its nodes at this share of the expected detail. They are valid for
 /// any higher detail, so the margin lets the detail fall without a second pass.
@@ -176,7 +176,7 @@ impl Selector {
         let last = Cell::new(None);
         let triangles = |quality| {
             let known = last.get().filter(|&(asked, _)| asked == quality).map(|(_, count)| count);
-            let limit = MOST_TRIANGLES.min(budget.into());
+            let limit = MAX_TRIANGLES.min(budget.into());
             let count = known.unwrap_or_else(|| self.triangles(quality, limit));
             last.set(Some((quality, count)));
             count
@@ -198,9 +198,9 @@ impl Selector {
     /// fit, the count goes up in steps, and stops at the first step that there is no memory for.
     fn check_memory(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> Result<()> {
         let (setting, most, detail) = match (viewpoint.rule, pace) {
-            (Rule::Uniform(_), _) => ("level", MOST_TRIANGLES, 1.0),
-            (_, Pace::Pinned(detail)) => ("budget", MOST_TRIANGLES.min(budget.into()), detail),
-            _ => ("budget", MOST_TRIANGLES.min(budget.into()), MOST_DETAIL),
+            (Rule::Uniform(_), _) => ("level", MAX_TRIANGLES, 1.0),
+            (_, Pace::Pinned(detail)) => ("budget", MAX_TRIANGLES.min(budget.into()), detail),
+            _ => ("budget", MAX_TRIANGLES.min(budget.into()), MAX_DETAIL),
         };
         if self.nodes.is_empty() || fits_in_memory(most) {
             return Ok(());
@@ -223,15 +223,15 @@ impl Selector {
         &Request { viewpoint, budget, .. }: &Request,
         quality: Quality,
     ) -> Result<Quality> {
-        if u64::from(budget) <= MOST_TRIANGLES && !matches!(viewpoint.rule, Rule::Uniform(_)) {
+        if u64::from(budget) <= MAX_TRIANGLES && !matches!(viewpoint.rule, Rule::Uniform(_)) {
             return Ok(quality);
         }
-        match self.triangles(quality, MOST_TRIANGLES) {
-            triangles if triangles > MOST_TRIANGLES => {
+        match self.triangles(quality, MAX_TRIANGLES) {
+            triangles if triangles > MAX_TRIANGLES => {
                 let name =
                     if matches!(viewpoint.rule, Rule::Uniform(_)) { "level" } else { "budget" };
                 let cause = format!(
-                    "that makes {triangles} triangles or more, and the limit is {MOST_TRIANGLES}"
+                    "that makes {triangles} triangles or more, and the limit is {MAX_TRIANGLES}"
                 );
                 Err(Error::setting(name, cause))
             }

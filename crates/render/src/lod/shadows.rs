@@ -12,7 +12,7 @@ const GONE: f32 = 6.0;
 
 /// The cells along the side of a blob for one instance. One for several has more, by the budget.
 const PLAIN_CELLS: u8 = 4;
-const MOST_CELLS: u32 = 16;
+const MAX_CELLS: u32 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ShadowChoice {
@@ -54,7 +54,7 @@ impl ShadowLod {
                 (world.moving.joined_to(root), glam::DVec3::from(root.instance.transform.position));
             let cells = match joined.len() {
                 0 => PLAIN_CELLS,
-                _ => (budget / 120).isqrt().clamp(PLAIN_CELLS.into(), MOST_CELLS) as u8,
+                _ => (budget / 120).isqrt().clamp(PLAIN_CELLS.into(), MAX_CELLS) as u8,
             };
             let Aabb { min, max } = joined.fold(root.bounds, |all, slot| all.union(slot.bounds));
             let radius = (min - position).abs().max((max - position).abs()).max_element();

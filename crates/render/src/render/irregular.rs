@@ -3,7 +3,7 @@
 use super::meshing::{COARSEST, too_few};
 use super::{Renderer, Scope};
 use crate::lod::fits_in_memory;
-use crate::lod::{Choice, MOST_TRIANGLES, Pace};
+use crate::lod::{Choice, MAX_TRIANGLES, Pace};
 use crate::tessellate::tessellate_tin;
 use piste_raster::strips::Mesh;
 use piste_scene::heightmap::tin::{Budget, Tin};
@@ -11,7 +11,7 @@ use piste_scene::scene::Heightfield;
 use piste_scene::{Error, Progress, Result, Settings};
 
 /// The share of an allowed error that is kept back for rounding the vertices, at most.
-const MOST_ROUNDING: f64 = 0.05;
+const MAX_ROUNDING: f64 = 0.05;
 
 /// What the TINs are to achieve.
 #[derive(Clone, Copy)]
@@ -132,7 +132,7 @@ impl Renderer {
 
     /// The most triangles to make, given the `least` and the `most` that could be of use.
     fn allowance(&self, goal: Goal, least: u64, most: u64) -> Result<u64> {
-        let wanted = goal.budget.map_or(most, u64::from).min(most.max(least)).min(MOST_TRIANGLES);
+        let wanted = goal.budget.map_or(most, u64::from).min(most.max(least)).min(MAX_TRIANGLES);
         match goal.budget {
             Some(budget) if u64::from(budget) < least => Err(too_few(budget, least)),
             Some(_) => self.check_memory(wanted).map(|()| wanted),
@@ -145,7 +145,7 @@ impl Renderer {
 
     fn tin(&self, heightfield: &Heightfield, budget: Budget, goal: Goal) -> Result<Tin> {
         let aim =
-            goal.error.map(|error| error - self.rounding(heightfield).min(MOST_ROUNDING * error));
+            goal.error.map(|error| error - self.rounding(heightfield).min(MAX_ROUNDING * error));
         match aim.and_then(|error| Tin::to_error(&heightfield.map, error, budget, goal.progress)) {
             Some(tin) => Ok(tin),
             None if goal.budget.is_some() => {

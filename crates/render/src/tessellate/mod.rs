@@ -41,7 +41,7 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 /// The greatest share of its distance by which a moving instance counts as nearer.
-const MOST_DEPTH_BIAS: f64 = 0.1;
+const MAX_DEPTH_BIAS: f64 = 0.1;
 
 /// What every task reads.
 #[derive(Clone, Copy)]

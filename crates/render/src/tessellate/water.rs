@@ -11,7 +11,7 @@ const RIPPLE_REPEATS: f64 = 20.0;
 /// Beside ground with grain they repeat every so many metres at most, as far as a float's
 /// precision allows.
 const RIPPLE_METRES: f64 = 80.0;
-const MOST_REPEATS: f64 = 4096.0;
+const MAX_REPEATS: f64 = 4096.0;
 
 /// A depth bias. The shore is drawn in the lightmap, at the true ground's edge. The bias lets the
 /// water cover coarse ground that rises just through it, so no level of detail moves the shore.
@@ -21,7 +21,7 @@ pub fn add(context: &Context, mesh: &mut Mesh) {
     let Some(WaterChoice { plane, drawn }) = &context.selection.water else { return };
     let (extent, corners) = (plane.extent(), drawn.corners());
     let repeats = match context.lighting.heightfields.iter().any(|tile| tile.labelled) {
-        true => (extent.max_element() / RIPPLE_METRES).clamp(RIPPLE_REPEATS, MOST_REPEATS),
+        true => (extent.max_element() / RIPPLE_METRES).clamp(RIPPLE_REPEATS, MAX_REPEATS),
         false => RIPPLE_REPEATS,
     };
     let ripples_per_metre = repeats / extent.max_element();

@@ -42,7 +42,7 @@ pub fn runs_canonically([a, b, c, d]: [GridPoint; 4]) -> bool {
 }
 
 /// The most halvings of a curve for which [`step_span`] is exact.
-pub const MOST_HALVINGS: u32 = 9;
+pub const MAX_HALVINGS: u32 = 9;
 
 /// One coordinate of a curve tessellated into 2^`halvings` segments, in grid steps, from the point
 /// numbered `first` on. It is exact until each point is rounded, so a point has the same bits

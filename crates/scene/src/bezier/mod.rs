@@ -22,7 +22,7 @@ pub use aabb::{Aabb, Aabbs};
 pub use bvh::Bvh;
 pub use curve::Curve;
 pub use forms::HermiteCorner;
-pub use forward::{MOST_HALVINGS, runs_canonically, step_curve, step_edge, step_span};
+pub use forward::{MAX_HALVINGS, runs_canonically, step_curve, step_edge, step_span};
 pub use grid::{Grid, GridPoint, Weight};
 pub use net::{MAX_DEGREE, Net};
 pub use patch::{Patch, Side};

@@ -11,7 +11,7 @@ use std::array::from_fn;
 pub type Contact = (f64, DVec3);
 
 /// A patch is halved each way at most so often.
-const MOST_HALVINGS: u32 = 14;
+const MAX_HALVINGS: u32 = 14;
 
 /// A sphere whose centre moves along a ray.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +27,7 @@ impl SweptSphere {
     }
 
     pub fn patch(&self, patch: &Patch, reach: f64) -> Option<Contact> {
-        self.piece(patch, reach, MOST_HALVINGS)
+        self.piece(patch, reach, MAX_HALVINGS)
     }
 
     fn piece(&self, patch: &Patch, reach: f64, halvings: u32) -> Option<Contact> {

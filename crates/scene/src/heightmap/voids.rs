@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// Sweeps at full size. Each smaller grid has a quarter of the samples and gets twice the sweeps.
 const SWEEPS: usize = 8;
-const MOST_SWEEPS: usize = 128;
+const MAX_SWEEPS: usize = 128;
 
 /// Replaces every NaN with a blend of the samples around it. At least one must be a number.
 pub fn fill_voids(values: &mut [f32], columns: usize) {
@@ -21,7 +21,7 @@ fn fill(values: &mut [f32], columns: usize, sweeps: usize) {
         return;
     }
     let (mut coarse, coarse_columns) = (halved(values, columns), columns.div_ceil(2));
-    fill(&mut coarse, coarse_columns, (2 * sweeps).min(MOST_SWEEPS));
+    fill(&mut coarse, coarse_columns, (2 * sweeps).min(MAX_SWEEPS));
     values.par_chunks_mut(columns).zip(&voids).enumerate().for_each(|(row, (line, runs))| {
         for column in runs.iter().cloned().flatten().map(|column| column as usize) {
             line[column] = enlarged(&coarse, coarse_columns, column, row);

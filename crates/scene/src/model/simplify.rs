@@ -23,7 +23,7 @@ pub const STEPS: usize = 20;
 
 /// Up to so many faces, an edge's bend holds the vertices around it, so that they are all back by
 /// the time that it wants to split. In a denser model the split waits for them instead.
-const MOST_HELD_FACES: usize = 16_384;
+const MAX_HELD_FACES: usize = 16_384;
 
 /// The worst distance, as a multiple of the quadric's root mean square.
 const PEAK: f64 = 2.0;
@@ -38,7 +38,7 @@ const FOLD: f64 = 1.0;
 /// see a pole or a leaf shrink within its own planes.
 const SHRINKING: f64 = 0.4;
 /// Of a vertex's neighbours.
-const MOST_TRIED: usize = 16;
+const MAX_TRIED: usize = 16;
 
 /// What a model's place in its scene means for simplifying it.
 #[derive(Clone, Copy, Default)]
@@ -167,9 +167,9 @@ impl<'a> Simplifier<'a> {
     fn cheapest(&self, from: u32) -> Collapse {
         let around = self.adjacency.around(from);
         // Only its first neighbours are tried, since each takes time by the count of its faces.
-        let (mut tried, mut count) = ([(0.0, from); MOST_TRIED], 0);
-        for to in around.iter().take(MOST_TRIED).flat_map(|&face| self.faces[face as usize]) {
-            if to != from && count < MOST_TRIED && tried[..count].iter().all(|it| it.1 != to) {
+        let (mut tried, mut count) = ([(0.0, from); MAX_TRIED], 0);
+        for to in around.iter().take(MAX_TRIED).flat_map(|&face| self.faces[face as usize]) {
+            if to != from && count < MAX_TRIED && tried[..count].iter().all(|it| it.1 != to) {
                 (tried[count], count) = ((self.least_error(from, to), to), count + 1);
             }
         }
@@ -377,6 +377,6 @@ fn quadric(edges: &Edges, positions: &[DVec3], vertex: u32) -> Quadric {
 
 fn held_by_bends(edges: &Edges, vertex: u32) -> f32 {
     let faces =
-        if edges.faces.len() <= MOST_HELD_FACES { edges.adjacency.around(vertex) } else { &[] };
+        if edges.faces.len() <= MAX_HELD_FACES { edges.adjacency.around(vertex) } else { &[] };
     faces.iter().flat_map(|&face| edges.bends[face as usize]).fold(0.0, f32::max)
 }

@@ -2,7 +2,7 @@
 
 use super::{Architecture, Atmosphere, Run, StaticInstance, Sun, Tour, Visibility, Water};
 use crate::Settings;
-use crate::bezier::{Aabb, Curve, Grid, MOST_HALVINGS, Patch, Side};
+use crate::bezier::{Aabb, Curve, Grid, MAX_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::model::Faces;
 use crate::texture::ground::Kind;
@@ -223,7 +223,7 @@ impl Heightfield {
     /// How many levels its quadtree has below the cell.
     #[inline]
     pub fn halvings(&self) -> u32 {
-        if self.is_spline() { MOST_HALVINGS } else { 0 }
+        if self.is_spline() { MAX_HALVINGS } else { 0 }
     }
 
     /// The cells along a side of its quadtree's nodes.

@@ -5,15 +5,15 @@ use crate::bezier::Aabb;
 use crate::model::{Faces, Triangle};
 
 /// A model that stands several times is baked for each, while it stays within these.
-const MOST_USES: usize = 64;
-const MOST_REPEATED_FACES: usize = 100_000;
+const MAX_USES: usize = 64;
+const MAX_REPEATED_FACES: usize = 100_000;
 
 /// The texels that would cover all subjects, and the most along the diagonal of the largest.
 const TEXELS: f64 = 120_000.0;
-const MOST_ACROSS: f64 = 512.0;
+const MAX_ACROSS: f64 = 512.0;
 /// A face is charted if it is longer than so many texels, and is among so many of the longest.
 const LARGE: f64 = 5.0;
-const MOST_CHARTS: usize = 4096;
+const MAX_CHARTS: usize = 4096;
 
 impl Content {
     /// How many instances each model has.
@@ -27,7 +27,7 @@ impl Content {
         (0..).zip(&self.instances).filter(move |(_, instance)| {
             let (uses, model) =
                 (all_uses[instance.model as usize], &self.models[instance.model as usize]);
-            let few = uses <= MOST_USES && uses * model.triangles.len() <= MOST_REPEATED_FACES;
+            let few = uses <= MAX_USES && uses * model.triangles.len() <= MAX_REPEATED_FACES;
             !instance.optional
                 && (uses == 1 || few)
                 && self.architecture_of(instance.model).is_none()
@@ -49,7 +49,7 @@ impl Content {
                 Aabb::around(model.corners.iter().map(|it| it.position)).size().length() * scale,
             );
         }
-        (area / TEXELS).sqrt().max(across / MOST_ACROSS)
+        (area / TEXELS).sqrt().max(across / MAX_ACROSS)
     }
 
     /// Marks the faces across which light at the corners would smear.
@@ -71,7 +71,7 @@ impl Content {
             large.extend(lengths.filter(|it| it.0 > least));
         }
         large.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, model, face) in large.into_iter().take(MOST_CHARTS) {
+        for (_, model, face) in large.into_iter().take(MAX_CHARTS) {
             self.models[model as usize].triangles[face].charted = true;
         }
     }

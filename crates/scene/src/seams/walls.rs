@@ -11,7 +11,7 @@ use crate::texture::Opacity;
 use glam::DVec3;
 
 /// How many neighbours a line is compared with. Only a heap of duplicates has more.
-const MOST_NEIGHBOURS: usize = 256;
+const MAX_NEIGHBOURS: usize = 256;
 
 /// Points or lines, for finding those near a line.
 struct Index<const N: usize> {
@@ -31,7 +31,7 @@ impl<const N: usize> Index<N> {
         let (min, max) = (min - self.tolerance, max + self.tolerance);
         let overlaps = |other: &Aabb| other.min.cmple(max).all() && other.max.cmpge(min).all();
         let tried = std::cell::Cell::new(0);
-        let wanted = |bounds: &Aabb| tried.get() < 16 * MOST_NEIGHBOURS && overlaps(bounds);
+        let wanted = |bounds: &Aabb| tried.get() < 16 * MAX_NEIGHBOURS && overlaps(bounds);
         self.tree.walk(wanted, |item| {
             tried.set(tried.get() + 1);
             found.extend(Some(self.items[item]).filter(|&it| overlaps(&Aabb::around(it))));
@@ -58,7 +58,7 @@ fn between(
     );
     inside.sort_by(|a, b| a.0.total_cmp(&b.0));
     inside.dedup();
-    inside.truncate(MOST_NEIGHBOURS);
+    inside.truncate(MAX_NEIGHBOURS);
     inside
 }
 

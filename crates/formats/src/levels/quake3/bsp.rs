@@ -11,9 +11,9 @@ pub const PAGE: usize = 128;
 
 const LUMPS: usize = 17;
 const HEADER: usize = 8 + 8 * LUMPS;
-const MOST_UNITS: f64 = 1e7;
+const MAX_UNITS: f64 = 1e7;
 /// Faces may share their indices and leaves their faces, so a small file could ask for any number.
-const MOST_REFERENCES: usize = 1 << 24;
+const MAX_REFERENCES: usize = 1 << 24;
 
 type Parsed<T> = Result<T, String>;
 
@@ -85,7 +85,7 @@ pub fn upright(DVec3 { x, y, z }: DVec3) -> DVec3 {
 }
 
 pub fn is_in_reach(point: DVec3) -> bool {
-    point.abs().cmple(DVec3::splat(MOST_UNITS * UNIT)).all()
+    point.abs().cmple(DVec3::splat(MAX_UNITS * UNIT)).all()
 }
 
 /// Whether it starts as a level does, of this game or of a relative.
@@ -218,8 +218,8 @@ impl<'a> Bsp<'a> {
             _ => face.vertices.len(),
         });
         let lists = self.leaves.iter().map(|leaf| &leaf.faces).chain(&self.models);
-        if own.chain(lists.map(Range::len)).fold(0, usize::saturating_add) > MOST_REFERENCES {
-            return Err(format!("its faces and leaves list over {MOST_REFERENCES} things"));
+        if own.chain(lists.map(Range::len)).fold(0, usize::saturating_add) > MAX_REFERENCES {
+            return Err(format!("its faces and leaves list over {MAX_REFERENCES} things"));
         }
         for (number, Face { shape, vertices, .. }) in self.faces.iter().enumerate() {
             if let Shape::Triangles(indices) = shape {
@@ -229,7 +229,7 @@ impl<'a> Bsp<'a> {
             }
             if let Some(at) = vertices.clone().find(|&at| !is_in_reach(self.vertices[at].position))
             {
-                return Err(format!("vertex {at} is not a point within ±{MOST_UNITS:e} units"));
+                return Err(format!("vertex {at} is not a point within ±{MAX_UNITS:e} units"));
             }
         }
         Ok(())

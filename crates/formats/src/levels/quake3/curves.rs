@@ -10,7 +10,7 @@ use piste_scene::texture::{Image, Wrap};
 use std::array::from_fn;
 
 /// The cells of a patch's lightmap: two for each of the page's, up to this.
-const MOST_CELLS: usize = 128;
+const MAX_CELLS: usize = 128;
 const VERTEX_LIGHT_CELLS: usize = 4;
 /// Texture coordinates that stray less than this from bilinear ones are taken as those.
 const BILINEAR: f32 = 1e-4;
@@ -65,7 +65,7 @@ impl Piece {
         let longest = curves
             .map(|[a, b, c, d]| a.distance(b) + b.distance(c) + c.distance(d))
             .fold(0.0, f64::max);
-        let cells = ((2.0 * longest * page.image.cells as f64) as usize).clamp(2, MOST_CELLS);
+        let cells = ((2.0 * longest * page.image.cells as f64) as usize).clamp(2, MAX_CELLS);
         over(&net, cells.next_power_of_two(), |point| {
             let at = point.truncate().as_vec2().clamp(Vec2::ZERO, Vec2::ONE);
             (page.image.sample(at.into()) + 0.5).to_array().map(|level| level as u8)

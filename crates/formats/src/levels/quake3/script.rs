@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec4};
 use std::collections::BTreeMap;
 
 /// The game draws no more stages than this.
-const MOST_STAGES: usize = 8;
+const MAX_STAGES: usize = 8;
 
 #[derive(Clone, Default)]
 pub struct Script {
@@ -109,7 +109,7 @@ pub fn parse(text: &str, wanted: impl Fn(&str) -> bool) -> BTreeMap<String, Scri
             }
             (Token::Close, 1) => {
                 if let Some(mut script) = script.take() {
-                    script.stages.truncate(MOST_STAGES);
+                    script.stages.truncate(MAX_STAGES);
                     all.entry(stem(name)).or_insert(script);
                 }
             }

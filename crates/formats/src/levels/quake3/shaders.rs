@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The largest textures are halved until all together have no more texels than this.
-const MOST_TEXELS: usize = 10 << 20;
+const MAX_TEXELS: usize = 10 << 20;
 
 /// What a shader makes of its faces.
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ fn add_surface(still: Still, script: &Script, content: &mut Content) -> Surface 
 }
 
 fn fit_textures(textures: &mut [Texture], log: &mut Log) {
-    while textures.iter().map(Texture::texel_count).sum::<usize>() > MOST_TEXELS {
+    while textures.iter().map(Texture::texel_count).sum::<usize>() > MAX_TEXELS {
         let Some(largest) =
             textures.iter_mut().max_by_key(|it| it.texel_count()).filter(|it| it.texel_count() > 1)
         else {
@@ -128,7 +128,7 @@ fn fit_textures(textures: &mut [Texture], log: &mut Log) {
         *largest = largest.halved();
         log.note(format!(
             "its largest textures are halved, to fit in {} million texels",
-            MOST_TEXELS >> 20
+            MAX_TEXELS >> 20
         ));
     }
 }

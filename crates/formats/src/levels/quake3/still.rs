@@ -8,7 +8,7 @@ use super::script::{AlphaTest, MIX, REPLACE};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use piste_scene::texture::{Opacity, Texture, Wrap};
 
-const MOST_CELLS: usize = 1024;
+const MAX_CELLS: usize = 1024;
 /// The brightness assumed behind a surface that tints or brightens, which no opacity can do.
 const BACKGROUND: f32 = 0.3;
 /// A share of the background this near to 0 or to 1 counts as that.
@@ -37,7 +37,7 @@ pub fn compose(layers: &[Layer]) -> Still {
     let pictures =
         layers.iter().filter(|it| stack.repeats(it).is_some()).flat_map(|it| &it.picture);
     let sizes =
-        pictures.map(|it| [it.width(), it.height()].map(|side| (side as usize).min(MOST_CELLS)));
+        pictures.map(|it| [it.width(), it.height()].map(|side| (side as usize).min(MAX_CELLS)));
     stack.size = sizes.fold([1; 2], |most, size| [most[0].max(size[0]), most[1].max(size[1])]);
     let wrap = if main.clamps { Wrap::Clamp } else { Wrap::Repeat };
     let opacity = stack.opacity();

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 
 /// How far a decal is lifted off its wall.
 const DECAL_LIFT: f64 = 0.4 * UNIT;
-const MOST_PATCHES: usize = 100_000;
+const MAX_PATCHES: usize = 100_000;
 
 #[derive(Clone, Copy)]
 enum Light {
@@ -186,8 +186,8 @@ impl<'a> Builder<'a> {
         (surface, light): (&Surface, Light),
         group: u32,
     ) -> Result<(), String> {
-        if self.content.patches.len() == MOST_PATCHES {
-            return Err(format!("the level has over the limit of {MOST_PATCHES} patches"));
+        if self.content.patches.len() == MAX_PATCHES {
+            return Err(format!("the level has over the limit of {MAX_PATCHES} patches"));
         }
         let lightmap = match light {
             Light::Page(number) => self.pages.get(number)?.map(|page| piece.lightmap(page)),

@@ -17,7 +17,7 @@ use std::collections::HashMap;
 
 /// glTF shades faces flat where normals are missing. Above this many they are too small to tell
 /// apart, and sharing their corners takes a sixth of the memory.
-const MOST_SHADED_FLAT: usize = 50_000;
+const MAX_SHADED_FLAT: usize = 50_000;
 
 /// The most triangles that a mesh makes. Each primitive counts for at least one.
 pub fn size(document: &Document, mesh: usize) -> usize {
@@ -178,7 +178,7 @@ fn fill_normals(faces: &mut Faces, draft: &mut Draft) {
             (triangle.flat, bare) = (true, bare + 1);
         }
     }
-    let smoothing = if bare > MOST_SHADED_FLAT { Smoothing::ByAngle } else { Smoothing::Flat };
+    let smoothing = if bare > MAX_SHADED_FLAT { Smoothing::ByAngle } else { Smoothing::Flat };
     if smoothing == Smoothing::ByAngle {
         draft.note(format!("a dense mesh has no normals: edges under {CREASE}° are shaded smooth"));
     }

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 /// Alpha in this range is neither clear nor solid.
 const PARTIAL: std::ops::Range<u8> = 16..240;
 /// The share of a cut-out's pixels that may be partial, along its edges.
-const MOST_PARTIAL: f64 = 0.1;
+const MAX_PARTIAL: f64 = 0.1;
 
 /// All that a texture is made from.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -147,7 +147,7 @@ fn opacity_of(picture: &RgbaImage) -> Option<Opacity> {
     match () {
         () if counts[0] == all => None,
         () if below(254) == 0 => Some(Opacity::Opaque),
-        () if clear > 0 && solid > 0 && partial as f64 <= MOST_PARTIAL * all as f64 => {
+        () if clear > 0 && solid > 0 && partial as f64 <= MAX_PARTIAL * all as f64 => {
             Some(Opacity::Cutout)
         }
         // A few stray pixels do not make glass of a wall.

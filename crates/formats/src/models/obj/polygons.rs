@@ -16,7 +16,7 @@ use piste_scene::model::{Corner, Faces, Triangle};
 use piste_scene::scene::Material;
 
 /// How many of a vertex's corners a new one is compared with. A twin beyond them only costs memory.
-const MOST_COMPARED: usize = 12;
+const MAX_COMPARED: usize = 12;
 const NONE: u32 = u32::MAX;
 
 pub struct Polygons {
@@ -116,7 +116,7 @@ impl Polygons {
         let known =
             std::iter::successors(listed(*last), |&corner| listed(self.before[corner as usize]));
         let alike = |corner: &Corner| corner.normal == normal && corner.texture == texture;
-        let found = known.take(MOST_COMPARED).find(|&at| alike(&corners[at as usize]));
+        let found = known.take(MAX_COMPARED).find(|&at| alike(&corners[at as usize]));
         found.unwrap_or_else(|| {
             self.before.push(std::mem::replace(last, corners.len() as u32));
             let colour = vertex.colour.unwrap_or(Corner::WHITE);

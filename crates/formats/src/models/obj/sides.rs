@@ -8,7 +8,7 @@ use piste_scene::model::connectivity::Connectivity;
 use piste_scene::model::{Corner, Faces};
 
 /// A vertex of more triangles than this is not searched.
-const MOST_SEARCHED: usize = 96;
+const MAX_SEARCHED: usize = 96;
 
 /// Turns round the `contrary` triangles, whose given normals know the outside better than the order
 /// of their corners does. Returns whether each triangle has another at its back, and how they touch.
@@ -50,7 +50,7 @@ pub fn settle(
 fn back_to_back(polygons: &[Polygon], connectivity: &Connectivity) -> Vec<bool> {
     let is_backed = |(index, own): (usize, &Polygon)| {
         let around = (0..3).map(|corner| connectivity.around(3 * index + corner));
-        let mut searched = around.filter(|around| around.len() <= MOST_SEARCHED).peekable();
+        let mut searched = around.filter(|around| around.len() <= MAX_SEARCHED).peekable();
         let opposes = |other: usize| polygons[other].normal.dot(own.normal) < OPPOSITE;
         searched.peek().is_some() && searched.all(|mut around| around.any(opposes))
     };

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 /// A model has meshes of 1, 2, 4, 8 and 16 segments, or as many of them as stay under the limit.
 const STAGES: usize = 5;
-const MOST_TRIANGLES: u32 = 16_384;
+const MAX_TRIANGLES: u32 = 16_384;
 
 /// An instance, drawn from its model's own meshes.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +51,7 @@ pub fn instance_stages(shape: &CurvedMesh) -> Vec<u32> {
     };
     let stages = (0..if shape.bend > 0.0 { STAGES } else { 1 })
         .map(count)
-        .take_while(|&count| count <= MOST_TRIANGLES);
+        .take_while(|&count| count <= MAX_TRIANGLES);
     stages.collect()
 }
 

@@ -3,7 +3,7 @@
 use super::stripper::Point;
 use crate::lod::Level;
 use crate::moving::Placed;
-use crate::tessellate::{Context, MOST_DEPTH_BIAS};
+use crate::tessellate::{Context, MAX_DEPTH_BIAS};
 use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3};
 use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
 use piste_scene::bezier::Grid;
@@ -42,7 +42,7 @@ impl Placement {
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
         if let Some(eye) = context.biased_eye.filter(|_| depth_bias > 0.0) {
             // Depth bias: scaling about the eye changes its depth, but not its projection.
-            let share = (depth_bias / eye.distance(placed.pose.position)).min(MOST_DEPTH_BIAS);
+            let share = (depth_bias / eye.distance(placed.pose.position)).min(MAX_DEPTH_BIAS);
             let shrink = DAffine3::from_scale(DVec3::splat(1.0 - share));
             transform = DAffine3::from_translation(eye * share) * shrink * transform;
         }

@@ -5,7 +5,7 @@ use super::triangulation::{Star, Triangulation};
 use rayon::prelude::*;
 
 /// A vertex with more faces than this stays: trying it takes the square of their count.
-const MOST_FACES: usize = 16;
+const MAX_FACES: usize = 16;
 
 /// The map's corners come first, and always stay.
 const CORNERS: u32 = 4;
@@ -43,7 +43,7 @@ impl Surface<'_> {
 
     fn cheapest(&self, vertex: u32, star: &mut Star, cap: f64) -> Option<Collapse> {
         let is_inside = self.mesh.star(vertex, star);
-        let last = star.last().filter(|_| star.len() <= MOST_FACES)?.1[1];
+        let last = star.last().filter(|_| star.len() <= MAX_FACES)?.1[1];
         let (now, thinnest) = self.standard(star.iter().map(|it| it.0));
         // On the border it may only collapse along the border.
         let neighbours = star.iter().map(|it| it.1[0]).take(if is_inside { star.len() } else { 1 });
