@@ -99,16 +99,16 @@ impl Job<'_> {
                 .then(|| CornerLight::new(mesh, batch, lightmaps));
             let source = match plain {
                 // In steps, so that materials share a few copies of the lightmap.
-                Some(colour) => {
-                    Source::Charts(most_light.min(128.0 * 255.0 / colour.max_element()) as u8 & !3)
-                }
-                None => Source::Texture(texture.id(), pass.blend()),
+                Some(colour) => PictureSource::Charts(
+                    most_light.min(128.0 * 255.0 / colour.max_element()) as u8 & !3,
+                ),
+                None => PictureSource::Texture(texture.id(), pass.blend()),
             };
             let prop_texture = textures.entry(source).or_insert_with(|| match source {
-                Source::Charts(most) => {
+                PictureSource::Charts(most) => {
                     PropTexture::of_light(&lightmaps.image(props.charts, 0), most.into())
                 }
-                Source::Texture(_, blend) => PropTexture::of_texture(
+                PictureSource::Texture(_, blend) => PropTexture::of_texture(
                     self.textures.texture(texture.id()).finest(),
                     most_light,
                     blend,
@@ -135,9 +135,9 @@ impl Job<'_> {
             picture: textures[&source].picture.clone(),
             wrap: textures[&source].wrap,
             opacity: match source {
-                Source::Charts(_) => Opacity::Opaque,
-                Source::Texture(_, (opacity, 256)) => opacity,
-                Source::Texture(..) => Opacity::Blended,
+                PictureSource::Charts(_) => Opacity::Opaque,
+                PictureSource::Texture(_, (opacity, 256)) => opacity,
+                PictureSource::Texture(..) => Opacity::Blended,
             },
             two_sided,
         });
@@ -157,7 +157,7 @@ impl Job<'_> {
 
 /// What a model's picture is made of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Source {
+enum PictureSource {
     /// A texture, and its [`Pass::blend`].
     Texture(TextureId, (Opacity, u32)),
     /// The lightmap, up to this level.

@@ -23,14 +23,14 @@ const GUTTER: u32 = 16;
 
 /// Where a chart lies, in pixels.
 #[derive(Clone, Copy, Default)]
-pub struct Slot {
+pub struct PageSlot {
     pub page: usize,
     corner: UVec2,
     side: u32,
     gutter: u32,
 }
 
-impl Slot {
+impl PageSlot {
     /// From the centre of the chart's first pixel to that of its last.
     fn cells(&self) -> u32 {
         self.side - 2 * self.gutter - 1
@@ -40,7 +40,7 @@ impl Slot {
 pub struct Pages {
     pub pictures: Vec<Arc<DynamicImage>>,
     /// For each chart.
-    pub slots: Vec<Slot>,
+    pub slots: Vec<PageSlot>,
 }
 
 impl Pages {
@@ -66,7 +66,7 @@ impl Pages {
     }
 
     /// Maps a chart's coordinates to texture coordinates on its page.
-    pub fn coordinates(&self, slot: &Slot, at: Vec2) -> Vec2 {
+    pub fn coordinates(&self, slot: &PageSlot, at: Vec2) -> Vec2 {
         let page = &self.pictures[slot.page];
         let pixel = (slot.corner + slot.gutter).as_vec2() + 0.5 + at * slot.cells() as f32;
         pixel / UVec2::new(page.width(), page.height()).as_vec2()
@@ -74,13 +74,13 @@ impl Pages {
 }
 
 /// Each chart's slot, and each page's size.
-fn lay_out(charts: &[Chart]) -> (Vec<Slot>, Vec<UVec2>) {
-    let (mut slots, mut sizes) = (vec![Slot::default(); charts.len()], Vec::new());
+fn lay_out(charts: &[Chart]) -> (Vec<PageSlot>, Vec<UVec2>) {
+    let (mut slots, mut sizes) = (vec![PageSlot::default(); charts.len()], Vec::new());
     let (alone, mut shared): (Vec<_>, Vec<_>) =
         (0..charts.len()).partition(|&chart| charts[chart].stands_alone);
     for chart in alone {
         let side = (charts[chart].wanted_cells() as u32 + 1).min(PAGE);
-        slots[chart] = Slot { page: sizes.len(), side, ..Slot::default() };
+        slots[chart] = PageSlot { page: sizes.len(), side, ..PageSlot::default() };
         sizes.push(UVec2::splat(side));
     }
     let halvings = halvings(shared.iter().map(|&chart| &charts[chart]));
@@ -93,7 +93,7 @@ fn lay_out(charts: &[Chart]) -> (Vec<Slot>, Vec<UVec2>) {
         }
         let (page, side) = (sizes.len() - 1, shared_side(&charts[chart], halvings));
         let corner = UVec2::new(even_bits(filled), even_bits(filled >> 1));
-        slots[chart] = Slot { page, corner, side, gutter: side.div_ceil(GUTTER) };
+        slots[chart] = PageSlot { page, corner, side, gutter: side.div_ceil(GUTTER) };
         sizes[page] = sizes[page].max(corner + side).map(u32::next_power_of_two);
         filled += side * side;
     }
@@ -120,7 +120,7 @@ fn even_bits(number: u32) -> u32 {
     (0..16).map(|bit| (number >> (2 * bit) & 1) << bit).sum()
 }
 
-fn paint(page: &mut RgbaImage, slot: &Slot, colour: impl Fn(Vec2) -> [u8; 4] + Sync) {
+fn paint(page: &mut RgbaImage, slot: &PageSlot, colour: impl Fn(Vec2) -> [u8; 4] + Sync) {
     let (width, side) = (page.width() as usize, slot.side as usize);
     let along =
         |pixel: usize| ((pixel as f32 - slot.gutter as f32) / slot.cells() as f32).clamp(0.0, 1.0);

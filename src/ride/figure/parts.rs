@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 
 /// An index into [`PARTS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum PartKind {
     Board,
     Boot,
     Shin,

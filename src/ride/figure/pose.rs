@@ -3,7 +3,7 @@
 //! The feet are fixed to the board and the hands go where balance wants them; knees and elbows
 //! follow. The rider stands left foot first, and so faces −X while the board runs along +Z.
 
-use super::parts::{ARM, Kind, LEG};
+use super::parts::{ARM, LEG, PartKind};
 use crate::ride::rider::Rider;
 use glam::{DAffine3, DMat3, DVec3, dvec3};
 use piste_scene::rotation;
@@ -15,7 +15,7 @@ const BOARD_HALF_WIDTH: f64 = 0.15;
 /// One part in its place.
 #[derive(Clone, Copy, Debug)]
 pub struct Limb {
-    pub kind: Kind,
+    pub kind: PartKind,
     /// From the part's coordinates to the world's.
     pub transform: DAffine3,
 }
@@ -26,7 +26,7 @@ pub fn limbs(rider: &Rider) -> Vec<Limb> {
     let edged = DAffine3::from_rotation_translation(rotation::about(DVec3::Z, roll), on_edge);
     let mut skeleton = Skeleton { board: rider.transform() * edged, limbs: Vec::new() };
     let hips = dvec3(0.04 + 0.17 * rider.crouch, 0.86 - 0.36 * rider.crouch, -0.03);
-    skeleton.add(Kind::Board, DVec3::Y * 0.025, DVec3::Z, DVec3::Y);
+    skeleton.add(PartKind::Board, DVec3::Y * 0.025, DVec3::Z, DVec3::Y);
     skeleton.legs(hips);
     skeleton.body(hips, rider);
     skeleton.limbs
@@ -39,7 +39,7 @@ struct Skeleton {
 
 impl Skeleton {
     /// Puts a part at a point, along an axis, with its front as near to `front` as it can be.
-    fn add(&mut self, kind: Kind, at: DVec3, axis: DVec3, front: DVec3) {
+    fn add(&mut self, kind: PartKind, at: DVec3, axis: DVec3, front: DVec3) {
         let (axis, side) = (axis.normalize(), axis.cross(front).normalize_or(DVec3::X));
         let frame = DMat3::from_cols(side, axis, side.cross(axis));
         let transform = self.board * DAffine3::from_mat3_translation(frame, at);
@@ -47,7 +47,7 @@ impl Skeleton {
     }
 
     /// Two-bone IK: equal bones from a root to an end, with their joint bent towards `bend`.
-    fn jointed(&mut self, kinds: [Kind; 2], bone: f64, [root, end]: [DVec3; 2], bend: DVec3) {
+    fn jointed(&mut self, kinds: [PartKind; 2], bone: f64, [root, end]: [DVec3; 2], bend: DVec3) {
         let half = ((end - root) / 2.0).clamp_length_max(bone * 0.999);
         let out = bend.reject_from(half).normalize();
         let joint = root + half + out * (bone * bone - half.length_squared()).sqrt();
@@ -59,9 +59,14 @@ impl Skeleton {
         for side in [1.0, -1.0] {
             let (ankle, toes) =
                 (dvec3(0.03, 0.12, 0.28 * side), dvec3(-1.0, 0.0, 0.1 + 0.2 * side));
-            self.add(Kind::Boot, ankle, toes, DVec3::Y);
+            self.add(PartKind::Boot, ankle, toes, DVec3::Y);
             let ends = [hips + dvec3(0.025, 0.0, 0.085) * side, ankle + DVec3::Y * 0.03];
-            self.jointed([Kind::Thigh, Kind::Shin], LEG, ends, toes + DVec3::Z * 0.15 * side);
+            self.jointed(
+                [PartKind::Thigh, PartKind::Shin],
+                LEG,
+                ends,
+                toes + DVec3::Z * 0.15 * side,
+            );
         }
     }
 
@@ -71,19 +76,19 @@ impl Skeleton {
         let spine = dvec3(0.3 * lean - 0.2 - 0.65 * crouch, 1.0, 0.12 + 0.4 * crouch).normalize();
         let chest = dvec3(-1.0, 0.0, 0.95 - 0.45 * lean).reject_from(spine).normalize();
         let left = spine.cross(chest);
-        self.add(Kind::Trunk, hips, spine, chest);
-        self.add(Kind::Pack, hips + spine * 0.3 - chest * 0.15, spine, chest);
+        self.add(PartKind::Trunk, hips, spine, chest);
+        self.add(PartKind::Pack, hips + spine * 0.3 - chest * 0.15, spine, chest);
         let (head, crown) = (hips + spine * 0.665 + chest * 0.025, spine + DVec3::Y * 1.5);
         let gaze = dvec3(-0.25 - 0.5 * lean, -0.1, 1.0).reject_from(crown).normalize();
-        self.add(Kind::Head, head, crown, gaze);
-        self.add(Kind::Goggles, head + gaze * 0.085, crown.cross(gaze), gaze);
+        self.add(PartKind::Head, head, crown, gaze);
+        self.add(PartKind::Goggles, head + gaze * 0.085, crown.cross(gaze), gaze);
         for side in [1.0, -1.0] {
             let shoulder = hips + spine * 0.43 + left * 0.2 * side;
             // The hand on the inside of a turn reaches for the snow, and both rise in the air.
             let drop = 0.36 - 0.42 * flight - 0.2 * lean * side;
             let reach = left * side * (0.32 + 0.14 * flight) + chest * 0.14 - DVec3::Y * drop;
             let (ends, elbow) = ([shoulder, shoulder + reach], -chest - spine * 0.3);
-            self.jointed([Kind::Sleeve, Kind::Forearm], ARM, ends, elbow);
+            self.jointed([PartKind::Sleeve, PartKind::Forearm], ARM, ends, elbow);
         }
     }
 }

@@ -5,7 +5,7 @@
 //! so it uses interleaved sampling: a block of 4 × 4 points splits the sky's directions. Every
 //! block uses the same directions, so the result has no noise.
 
-use super::surface::{Site, Surface};
+use super::surface::{MappedPatch, Site};
 use crate::facets::Facets;
 use crate::occluders::Gathered;
 use crate::{Casters, Exposure, LightQuality, Occluders};
@@ -32,7 +32,7 @@ pub struct Exposures<'a> {
 /// The two parts of [`Exposures`].
 pub fn find(
     content: &Content,
-    surface: &Surface,
+    surface: &MappedPatch,
     occluders: &Occluders,
 ) -> (Vec<Option<u8>>, Image) {
     let facets = Facets::of_patch(&surface.patch.shape, Facets::finest(content.patches.len()));
@@ -43,7 +43,7 @@ pub fn find(
 
 /// A patch, with what it takes to send rays from just above it.
 struct Sampler<'a> {
-    surface: &'a Surface<'a>,
+    surface: &'a MappedPatch<'a>,
     facets: Facets,
     /// Metres above its facets at which rays start.
     clearance: f64,

@@ -20,7 +20,7 @@ use piste_scene::texture::{Image, Shading, Wrap};
 use rayon::prelude::*;
 use seams::Seams;
 use std::sync::Arc;
-use surface::Surface;
+use surface::MappedPatch;
 
 /// For each patch its lightmap, if it has one of its own.
 pub fn bake(
@@ -33,7 +33,7 @@ pub fn bake(
     let meter = Meter::start("lighting patches", cells.iter().flatten().count(), progress);
     let backs = sides::lit_from_behind(scene, &seams, occluders);
     let surface =
-        |index: usize| Some(Surface::new(&content.patches[index], cells[index]?, backs[index]));
+        |index: usize| Some(MappedPatch::new(&content.patches[index], cells[index]?, backs[index]));
     let exposed = (0..cells.len()).into_par_iter().map(|index| {
         let exposed = surface(index).map(|surface| exposure::find(content, &surface, occluders));
         exposed.inspect(|_| meter.step()).unzip()
@@ -54,7 +54,12 @@ pub fn bake(
     lightmaps
 }
 
-fn lightmap(content: &Content, light: &Light, surface: &Surface, exposures: &Exposures) -> Image {
+fn lightmap(
+    content: &Content,
+    light: &Light,
+    surface: &MappedPatch,
+    exposures: &Exposures,
+) -> Image {
     let material = &content.materials[surface.patch.material as usize];
     Image::from_fn(surface.cells, Wrap::Clamp, |column, row| {
         let point = surface.paint_point(column, row);

@@ -12,7 +12,7 @@ pub struct Place {
 
 /// A stretch of a patch's edge.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub struct EdgeSpan {
     pub patch: usize,
     pub side: Side,
     /// The side's parameter where the seam starts and where it ends; either may be the larger.
@@ -22,7 +22,7 @@ pub struct Span {
 /// Where the patches that have lightmaps of their own meet.
 pub struct Seams {
     /// Each curve that several patches share, as their spans, all running the same way.
-    pub edges: Vec<Vec<Span>>,
+    pub edges: Vec<Vec<EdgeSpan>>,
     /// Each point where several have a corner.
     pub corners: Vec<Vec<Place>>,
 }
@@ -40,7 +40,7 @@ impl Seams {
                 corners.push((controls[corner], Place { patch, parameters }));
             }
             for side in Side::ALL {
-                let span = |ends| Span { patch, side, ends };
+                let span = |ends| EdgeSpan { patch, side, ends };
                 let Some(junction) = surface.t_junctions.iter().find(|found| found.side == side)
                 else {
                     edges.extend(keyed(
@@ -61,7 +61,7 @@ impl Seams {
     }
 }
 
-impl Span {
+impl EdgeSpan {
     /// The point this far along the seam, from 0 to 1.
     pub fn place(&self, along: f64) -> Place {
         let [from, to] = self.ends;
@@ -80,10 +80,10 @@ impl Span {
 }
 
 /// A span keyed by its control points in canonical order. A collapsed edge has no neighbours.
-fn keyed([a, b, c, d]: [GridPoint; 4], span: Span) -> Option<([GridPoint; 4], Span)> {
+fn keyed([a, b, c, d]: [GridPoint; 4], span: EdgeSpan) -> Option<([GridPoint; 4], EdgeSpan)> {
     ([b, c, d] != [a; 3]).then(|| match runs_canonically([a, b, c, d]) {
         true => ([a, b, c, d], span),
-        false => ([d, c, b, a], Span { ends: [span.ends[1], span.ends[0]], ..span }),
+        false => ([d, c, b, a], EdgeSpan { ends: [span.ends[1], span.ends[0]], ..span }),
     })
 }
 

@@ -1,6 +1,6 @@
 //! Images of neighbouring patches in, the same with equal values along every smooth seam out.
 
-use super::seams::{Place, Seams, Span};
+use super::seams::{EdgeSpan, Place, Seams};
 use glam::Vec4;
 use piste_scene::scene::Content;
 use piste_scene::texture::Image;
@@ -55,7 +55,7 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     }
 
     /// Gives a small patch's corners the values of the long edge that they lie on.
-    fn t_junction_ends(&mut self, [first, second]: [Span; 2]) {
+    fn t_junction_ends(&mut self, [first, second]: [EdgeSpan; 2]) {
         let [long, short] = if first.extent() < 1.0 { [first, second] } else { [second, first] };
         for along in [0.0, 1.0] {
             if short.extent() == 1.0 && (self.joined)(long.place(along), short.place(along)) {
@@ -65,8 +65,8 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     }
 
     /// The coarser side takes the mean of both, and the finer is then resampled from it.
-    fn edge(&mut self, mut pair: [Span; 2]) {
-        let density = |span: &Span| self.cells(span.patch) as f64 * span.extent();
+    fn edge(&mut self, mut pair: [EdgeSpan; 2]) {
+        let density = |span: &EdgeSpan| self.cells(span.patch) as f64 * span.extent();
         pair.sort_by(|a, b| density(a).total_cmp(&density(b)));
         let [coarse, fine] = pair;
         self.blend(coarse, fine, 0.5);
@@ -74,7 +74,7 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     }
 
     /// Moves the texels inside one span towards the values of the other.
-    fn blend(&mut self, span: Span, other: Span, weight: f32) {
+    fn blend(&mut self, span: EdgeSpan, other: EdgeSpan, weight: f32) {
         let cells = self.cells(span.patch);
         for index in 1..cells {
             let t = index as f64 / cells as f64;

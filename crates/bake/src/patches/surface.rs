@@ -6,7 +6,7 @@ use piste_scene::scene::{PaintPoint, SurfacePatch};
 use std::array::from_fn;
 
 /// A patch under its lightmap.
-pub struct Surface<'a> {
+pub struct MappedPatch<'a> {
     pub patch: &'a SurfacePatch,
     pub cells: usize,
     /// 1 if the front is lit, −1 if the back is.
@@ -24,7 +24,7 @@ pub struct Site {
     pub steps: [DVec3; 2],
 }
 
-impl<'a> Surface<'a> {
+impl<'a> MappedPatch<'a> {
     pub fn new(patch: &'a SurfacePatch, cells: usize, from_behind: bool) -> Self {
         let rows = (0..=cells).map(|row| {
             let v = row as f64 / cells as f64;

@@ -53,14 +53,14 @@ impl Group {
 
 pub struct WideBvh {
     /// From the root down. The children of the last level are the bundles.
-    levels: Vec<Vec<Node>>,
+    levels: Vec<Vec<WideNode>>,
     bundles: Vec<Bundle>,
     simd: Level,
 }
 
 /// The children's boxes: for each axis the low sides and the high sides.
 #[repr(align(64))]
-struct Node([[[f32; LANES]; 2]; 3]);
+struct WideNode([[[f32; LANES]; 2]; 3]);
 
 /// A beam, prepared for slab tests against AABBs.
 struct Probe {
@@ -85,7 +85,7 @@ impl WideBvh {
         let mut boxes: Vec<_> = leaves.iter().map(|leaf| leaf.0).collect();
         let mut levels = Vec::new();
         while boxes.len() > usize::from(!levels.is_empty()) {
-            levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
+            levels.insert(0, boxes.chunks(LANES).map(WideNode::new).collect());
             boxes = boxes.chunks(LANES).map(|boxes| around(boxes.iter().copied())).collect();
         }
         let bundles = leaves.into_par_iter().map(|(_, group, range)| group.bundle(range));
@@ -177,7 +177,7 @@ impl WideBvh {
     }
 }
 
-impl Node {
+impl WideNode {
     fn new(boxes: &[Corners]) -> Self {
         Self(from_fn(|axis| {
             from_fn(|side| from_fn(|lane| boxes.get(lane).unwrap_or(&EMPTY)[side][axis]))

@@ -1,8 +1,8 @@
 //! A binary grid with a `.hdr` in (BIL, BIP, BSQ, GridFloat or ENVI), its first band out.
 
-use super::hdr::{self, Header, Interleave, Kind};
+use super::hdr::{self, Header, Interleave, NumberKind};
 use super::raster::{Raster, Unit, is_void};
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::input::Input;
 use crate::{extension, text};
 use piste_scene::mention::option;
@@ -14,7 +14,7 @@ pub fn header_file(grid: &Input) -> Option<Input> {
     beside.filter(|_| extension(&grid.path) != "hdr")
 }
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let Some(file) = header_file(&source.file.input) else {
         let raw = option("raw").set_to("TYPE:WxH");
         return Err(source.error(format!("its .hdr is missing; put it beside it, or add {raw}")));
@@ -23,7 +23,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     let header = hdr::parse(&text::decode(&file.path, contents.bytes())?, floats);
     let header = header.map_err(|cause| Error::file(&file.path, cause))?;
     let [columns, _] = source.check_size(header.size[0], header.size[1])?;
-    let grid = Grid::new(&header, source)?;
+    let grid = BandGrid::new(&header, source)?;
     if header.bands > 1 {
         source.note(format!("took the first of {} bands as the heights", header.bands));
     }
@@ -34,7 +34,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
         Some(grid.at(index, big_endian)).filter(|&it| Some(it) != void).unwrap_or(f32::NAN)
     });
     let unit = match header.kind {
-        Kind::Float => Unit::Floats,
+        NumberKind::Float => Unit::Floats,
         _ => Unit::Levels { full: (u64::MAX >> (64 - 8 * grid.sample_bytes)) as f64 },
     };
     let format = if floats { "flt" } else { "bil" };
@@ -46,7 +46,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
 }
 
 /// Where the first band's samples lie.
-struct Grid<'a> {
+struct BandGrid<'a> {
     bytes: &'a [u8],
     size: [usize; 2],
     sample_bytes: usize,
@@ -55,8 +55,8 @@ struct Grid<'a> {
     from_little_endian: fn(&[u8]) -> f64,
 }
 
-impl<'a> Grid<'a> {
-    fn new(header: &Header, source: &Source<'a>) -> Result<Self> {
+impl<'a> BandGrid<'a> {
+    fn new(header: &Header, source: &ElevationSource<'a>) -> Result<Self> {
         let Header { size: [columns, rows], bands, .. } = *header;
         if !(1..=64).contains(&bands) {
             return Err(source.error(format!("its .hdr gives {bands} bands; the limit is 64")));
@@ -97,7 +97,7 @@ impl<'a> Grid<'a> {
     }
 
     /// Guesses the byte order: true if big-endian gives smoother ground. Writers' defaults differ.
-    fn likelier_order(&self, source: &mut Source) -> bool {
+    fn likelier_order(&self, source: &mut ElevationSource) -> bool {
         let count = self.size[0] * self.size[1] - 1;
         let roughness = |big_endian| -> f64 {
             let pairs = (0..count).step_by(count.div_ceil(8192).max(1));

@@ -1,7 +1,7 @@
 //! An ESRI ASCII grid in, samples out. Only the count of the numbers matters, not their lines.
 
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::geo::north_up;
 use crate::text::{self, Commas, Words, parse_number};
 use glam::{DAffine2, DVec2};
@@ -51,7 +51,7 @@ struct Header<'a> {
     no_data: Option<&'a str>,
 }
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;
     let mut words = Words::new(source.path, &text, Commas::of(&text));
     let header = Header::read(&mut words)?;
@@ -87,7 +87,7 @@ fn groups_thousands(
     body: &Words,
     size: [usize; 2],
     void: Option<f32>,
-    source: &mut Source,
+    source: &mut ElevationSource,
 ) -> bool {
     let (mut count, mut example, mut proven) = (0, None, false);
     for word in body.clone().with_commas(Commas::Decimal) {

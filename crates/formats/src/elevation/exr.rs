@@ -1,7 +1,7 @@
 //! OpenEXR in, the samples of one channel out, converted a block at a time.
 
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use exr::block::lines::LineRef;
 use exr::block::reader::ChunksReader;
 use exr::meta::attribute::{ChannelDescription, SampleType};
@@ -13,7 +13,7 @@ const MAX_CHANNELS: usize = 64;
 /// The channels that hold heights, likeliest first.
 const NAMES: [&str; 5] = ["height", "y", "r", "red", "z"];
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let broken = |fault| source.broken("EXR", fault);
     let reader = exr::block::read(Cursor::new(source.bytes), false).map_err(broken)?;
     for header in reader.headers() {
@@ -50,7 +50,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     Ok(Raster::new("exr", columns, values, Unit::Floats))
 }
 
-fn choose_channel(channels: &[ChannelDescription], source: &Source) -> Result<usize> {
+fn choose_channel(channels: &[ChannelDescription], source: &ElevationSource) -> Result<usize> {
     if channels.len() > MAX_CHANNELS {
         let count = channels.len();
         return Err(source.error(format!("{count} channels; the limit is {MAX_CHANNELS}")));

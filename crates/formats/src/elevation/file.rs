@@ -3,7 +3,7 @@
 use super::detect::{Format, detect, foreign};
 use super::options::ReadOptions;
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use super::{bil, esri, netpbm, raw, srtm, tile, xyz};
 use crate::fault::guarded;
 use crate::geo::FOOT;
@@ -22,8 +22,10 @@ const HEADERLESS: [&str; 6] = ["hgt", "bil", "bip", "bsq", "flt", "dem"];
 /// samples, and refused unless some layout gives ground that is smooth enough.
 pub fn read(file: &Contents, options: &ReadOptions, log: &mut Log) -> Result<Raster> {
     let side_files = SideFiles::read(&file.input, log)?;
-    let source =
-        &mut Source { no_data_beside: side_files.no_data(), ..Source::new(file, options, log) };
+    let source = &mut ElevationSource {
+        no_data_beside: side_files.no_data(),
+        ..ElevationSource::new(file, options, log)
+    };
     let mut raster = decode(source)?;
     raster.path = file.path().into();
     let declared = raster.metadata.no_data;
@@ -44,7 +46,7 @@ pub fn read(file: &Contents, options: &ReadOptions, log: &mut Log) -> Result<Ras
     raster.mark_voids(voids)
 }
 
-fn decode(source: &mut Source) -> Result<Raster> {
+fn decode(source: &mut ElevationSource) -> Result<Raster> {
     if source.bytes.is_empty() {
         return Err(source.error("the file is empty"));
     }
@@ -84,7 +86,7 @@ fn decode(source: &mut Source) -> Result<Raster> {
 
 /// Any bytes can pass for samples that have no header, so a downloaded scene could export a private
 /// file as its ground. Outside the scene's folder, such a file must therefore be named as a map is.
-fn check_reach(source: &Source) -> Result<()> {
+fn check_reach(source: &ElevationSource) -> Result<()> {
     let Some(folder) = source.options.scene_folder.as_ref() else { return Ok(()) };
     let is_steered = source.options.raw.is_some() || source.path.is_symlink();
     if !is_steered || !source.file.input.store.is_on_disk() {
@@ -102,7 +104,7 @@ fn check_reach(source: &Source) -> Result<()> {
 }
 
 /// The values' unit, taking the metadata into account.
-fn unit(raster: &Raster, source: &mut Source) -> Unit {
+fn unit(raster: &Raster, source: &mut ElevationSource) -> Unit {
     let metadata = &raster.metadata;
     let by_band = metadata.band_unit.as_deref().and_then(length_unit_by_name);
     let is_stated = metadata.scaling.is_some() || by_band.is_some();
@@ -133,7 +135,7 @@ fn unit(raster: &Raster, source: &mut Source) -> Unit {
 }
 
 /// As in GDAL, the band's own unit beats that of the vertical system.
-fn metres_per_unit(metadata: &Metadata, by_band: Option<f64>, source: &mut Source) -> f64 {
+fn metres_per_unit(metadata: &Metadata, by_band: Option<f64>, source: &mut ElevationSource) -> f64 {
     if let Some(name) = metadata.band_unit.as_ref().filter(|it| by_band.is_none() && !it.is_empty())
     {
         source.note(format!("ignored the unit {name:?}, which is not known as a length"));

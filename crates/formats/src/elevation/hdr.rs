@@ -23,7 +23,7 @@ pub struct Header {
     pub bands: usize,
     /// Absent where the header leaves it to the file's length.
     pub bits: Option<usize>,
-    pub kind: Kind,
+    pub kind: NumberKind,
     pub big_endian: Option<bool>,
     pub interleave: Interleave,
     /// The bytes before the first sample.
@@ -34,13 +34,13 @@ pub struct Header {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum NumberKind {
     Unsigned,
     Signed,
     Float,
 }
 
-impl Kind {
+impl NumberKind {
     /// How to read a little-endian sample of so many bits.
     pub fn reader(self, bits: usize) -> Option<fn(&[u8]) -> f64> {
         macro_rules! of {
@@ -84,20 +84,20 @@ fn esri(keys: &Keys, floats: bool) -> Parsed<Header> {
     let size = [keys.required("ncols")?, keys.required("nrows")?];
     let no_data = keys.number("nodata")?.or(keys.number("nodata_value")?);
     let kind = match keys.word("pixeltype").chars().next() {
-        Some('f') => Kind::Float,
-        Some('s') => Kind::Signed,
-        Some('u') => Kind::Unsigned,
-        _ if floats => Kind::Float,
+        Some('f') => NumberKind::Float,
+        Some('s') => NumberKind::Signed,
+        Some('u') => NumberKind::Unsigned,
+        _ if floats => NumberKind::Float,
         // As GDAL does: only signed samples can have a negative void.
-        _ if no_data.is_some_and(|value| value < 0.0) => Kind::Signed,
-        _ => Kind::Unsigned,
+        _ if no_data.is_some_and(|value| value < 0.0) => NumberKind::Signed,
+        _ => NumberKind::Unsigned,
     };
     let big_endian = match keys.word("byteorder").chars().next() {
         Some('i' | 'l') => Some(false),
         Some('m') => Some(true),
         _ => None,
     };
-    let bits = keys.whole("nbits")?.or((kind == Kind::Float).then_some(32));
+    let bits = keys.whole("nbits")?.or((kind == NumberKind::Float).then_some(32));
     Ok(Header {
         size,
         bands: keys.whole("nbands")?.unwrap_or(1),
@@ -129,15 +129,15 @@ fn esri_transform(keys: &Keys, size: [usize; 2]) -> Parsed<Option<DAffine2>> {
 
 fn envi(keys: &Keys) -> Parsed<Header> {
     let (kind, bits) = match keys.required("data type")? {
-        1 => (Kind::Unsigned, 8),
-        2 => (Kind::Signed, 16),
-        3 => (Kind::Signed, 32),
-        4 => (Kind::Float, 32),
-        5 => (Kind::Float, 64),
-        12 => (Kind::Unsigned, 16),
-        13 => (Kind::Unsigned, 32),
-        14 => (Kind::Signed, 64),
-        15 => (Kind::Unsigned, 64),
+        1 => (NumberKind::Unsigned, 8),
+        2 => (NumberKind::Signed, 16),
+        3 => (NumberKind::Signed, 32),
+        4 => (NumberKind::Float, 32),
+        5 => (NumberKind::Float, 64),
+        12 => (NumberKind::Unsigned, 16),
+        13 => (NumberKind::Unsigned, 32),
+        14 => (NumberKind::Signed, 64),
+        15 => (NumberKind::Unsigned, 64),
         other => return Err(format!("data type {other} is not one of real numbers")),
     };
     let first = |key| parse_number(keys.text(key)?.split(',').next()?.trim());

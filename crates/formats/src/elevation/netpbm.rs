@@ -4,11 +4,11 @@
 use super::esri::read_grid;
 use super::pixels::Pixels;
 use super::raster::Raster;
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::text::{self, Commas, Words, parse_number};
 use piste_scene::Result;
 
-pub fn read_plain(source: &mut Source) -> Result<Raster> {
+pub fn read_plain(source: &mut ElevationSource) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;
     let mut words = Words::new(source.path, &text, Commas::of(&text));
     let header = Header::read(&mut words, source)?;
@@ -22,7 +22,7 @@ pub fn read_plain(source: &mut Source) -> Result<Raster> {
     header.samples(&data, source)
 }
 
-pub fn read_binary(source: &mut Source) -> Result<Raster> {
+pub fn read_binary(source: &mut ElevationSource) -> Result<Raster> {
     let (head, data) = source.bytes.split_at(header_length(source.bytes));
     let text = text::decode(source.path, head)?;
     let header = Header::read(&mut Words::new(source.path, &text, Commas::Separate), source)?;
@@ -73,7 +73,7 @@ struct Header {
 }
 
 impl Header {
-    fn read(words: &mut Words, source: &Source) -> Result<Self> {
+    fn read(words: &mut Words, source: &ElevationSource) -> Result<Self> {
         let channels = if words.word("P2 or P5")?.contains(['3', '6']) { 3 } else { 1 };
         let [columns, rows] =
             source.check_size(words.whole("a width")?, words.whole("a height")?)?;
@@ -83,7 +83,7 @@ impl Header {
         }
     }
 
-    fn samples(&self, data: &[u16], source: &mut Source) -> Result<Raster> {
+    fn samples(&self, data: &[u16], source: &mut ElevationSource) -> Result<Raster> {
         let Self { channels, columns, full, .. } = *self;
         let format = if channels == 1 { "pgm" } else { "ppm" };
         Pixels { columns, channels, data, full, lossy: None }.raster(format, source)

@@ -2,14 +2,14 @@
 
 use super::pixels::Pixels;
 use super::raster::Raster;
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::fault::lacks;
 use crate::picture::{JPEG_IS_CUT, WEBP_IS_CUT, chunk_length, jpeg_is_whole};
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 use piste_scene::Result;
 use std::io::Cursor;
 
-pub fn read(source: &mut Source, format: &'static str) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource, format: &'static str) -> Result<Raster> {
     let (kind, name, lossy) = match format {
         "png" => (ImageFormat::Png, "PNG", None),
         "jpeg" => (ImageFormat::Jpeg, "JPEG", Some("JPEG")),

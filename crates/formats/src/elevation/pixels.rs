@@ -4,7 +4,7 @@
 
 use super::options::Encoding;
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use piste_scene::Result;
 use piste_scene::mention::option;
 use rayon::prelude::*;
@@ -65,7 +65,7 @@ impl Decoding {
 }
 
 impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
-    pub fn raster(&self, format: &'static str, source: &mut Source) -> Result<Raster> {
+    pub fn raster(&self, format: &'static str, source: &mut ElevationSource) -> Result<Raster> {
         let decoding = self.decoding(source)?;
         let values = self.data.par_chunks_exact(self.channels).map(|pixel| decoding.value(pixel));
         let mut raster = Raster::new(format, self.columns, values.collect(), decoding.unit);
@@ -73,7 +73,7 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
         Ok(raster)
     }
 
-    pub fn decoding(&self, source: &mut Source) -> Result<Decoding> {
+    pub fn decoding(&self, source: &mut ElevationSource) -> Result<Decoding> {
         let levels = Unit::Levels { full: self.full.into() };
         if let Some(channel) = self.lone_channel().filter(|_| source.options.encoding.is_none()) {
             let name = if channel == 0 { "red" } else { "alpha" };
@@ -109,7 +109,7 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
         }
     }
 
-    fn check_packing(&self, encoding: Encoding, source: &Source) -> Result<()> {
+    fn check_packing(&self, encoding: Encoding, source: &ElevationSource) -> Result<()> {
         if let Some(codec) = self.lossy {
             let cause =
                 format!("{codec} compression destroys packed heights; use the original PNG");
@@ -131,7 +131,7 @@ impl<T: Copy + Into<u32> + PartialEq + Sync> Pixels<'_, T> {
             && transparent.next().is_none_or(|first| transparent.all(|pixel| pixel == first))
     }
 
-    fn detect(&self, source: &mut Source) -> Result<Encoding> {
+    fn detect(&self, source: &mut ElevationSource) -> Result<Encoding> {
         let survey = self.survey();
         // Dithering and JPEG leave grey a little off.
         let tolerance = self.full * if self.lossy.is_some() { 8 } else { 2 } / 255;

@@ -4,7 +4,7 @@
 
 use super::options::{MAX_RAW_SIDE, Raw, SampleType};
 use super::raster::{Raster, Unit, is_void};
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::extension;
 use piste_scene::Result;
 use piste_scene::mention::option;
@@ -33,7 +33,7 @@ pub fn is_square(bytes: &[u8]) -> bool {
     SampleType::ALL.iter().any(|&sample| Reading::square(bytes, sample).is_some())
 }
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let reading = match source.options.raw {
         Some(raw) => as_told(raw, source)?,
         None => {
@@ -56,7 +56,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     Ok(Raster::new("raw", reading.columns, values, unit))
 }
 
-fn as_told<'a>(raw: Raw, source: &Source<'a>) -> Result<Reading<'a>> {
+fn as_told<'a>(raw: Raw, source: &ElevationSource<'a>) -> Result<Reading<'a>> {
     let (bytes, sample) = (source.bytes, raw.sample);
     let Some([columns, rows]) = raw.size else {
         return Reading::square(bytes, sample).ok_or_else(|| not_square(&[sample], source));
@@ -70,7 +70,7 @@ fn as_told<'a>(raw: Raw, source: &Source<'a>) -> Result<Reading<'a>> {
     }
 }
 
-fn infer<'a>(source: &Source<'a>) -> Result<Reading<'a>> {
+fn infer<'a>(source: &ElevationSource<'a>) -> Result<Reading<'a>> {
     let named = types_by_extension(&extension(source.path));
     let types = named.unwrap_or(&SampleType::ALL);
     let squares = types.iter().filter_map(|&sample| Reading::square(source.bytes, sample));
@@ -96,7 +96,7 @@ fn infer<'a>(source: &Source<'a>) -> Result<Reading<'a>> {
     }
 }
 
-fn not_square(types: &[SampleType], source: &Source) -> piste_scene::Error {
+fn not_square(types: &[SampleType], source: &ElevationSource) -> piste_scene::Error {
     let oblongs = types.iter().filter_map(|&sample| Reading::likeliest(source.bytes, sample));
     let advice = match smoothest(oblongs).filter(|best| best.1 <= ROUGHEST_UNNAMED) {
         Some((reading, _)) => format!("it looks like {}", option("raw").set_to(reading.raw())),
@@ -220,9 +220,10 @@ impl<'a> Reading<'a> {
     /// since a few negative ones may be all that tells signed from unsigned.
     fn roughness(&self) -> f64 {
         let of_row = |row: usize| self.survey_row(row);
-        let rows: Vec<Survey> = (0..self.rows()).into_par_iter().map(of_row).collect();
-        let total =
-            |part: fn(&Survey) -> Mean| rows.iter().map(part).fold(Mean::default(), Mean::join);
+        let rows: Vec<RowRoughness> = (0..self.rows()).into_par_iter().map(of_row).collect();
+        let total = |part: fn(&RowRoughness) -> Mean| {
+            rows.iter().map(part).fold(Mean::default(), Mean::join)
+        };
         let (values, squares) = (total(|row| row.values), total(|row| row.squares));
         let odd: usize = rows.iter().map(|row| row.odd).sum();
         let sunken = rows.iter().any(|row| row.sunken);
@@ -236,9 +237,9 @@ impl<'a> Reading<'a> {
         if steps > 0.0 { steps / (2.0 * variance).max(steps / 4.0) } else { 0.0 }
     }
 
-    fn survey_row(&self, row: usize) -> Survey {
+    fn survey_row(&self, row: usize) -> RowRoughness {
         let at = |index: usize| self.sample.at(self.bytes, index);
-        let (mut survey, start) = (Survey::default(), row * self.columns);
+        let (mut survey, start) = (RowRoughness::default(), row * self.columns);
         let signed = matches!(self.sample, SampleType::I16Le | SampleType::I16Be);
         for index in start..start + self.columns {
             let value = at(index);
@@ -261,7 +262,7 @@ impl<'a> Reading<'a> {
 
 /// What one row's valid samples add to [`Reading::roughness`].
 #[derive(Default)]
-struct Survey {
+struct RowRoughness {
     values: Mean,
     squares: Mean,
     steps: Mean,

@@ -13,7 +13,7 @@ use std::path::Path;
 /// The most samples of a file that has to be decoded whole: four of the largest maps.
 const MAX_DECODED: usize = 4 * MAX_SAMPLES_A_SIDE * MAX_SAMPLES_A_SIDE;
 
-pub struct Source<'a> {
+pub struct ElevationSource<'a> {
     pub file: &'a Contents,
     pub path: &'a Path,
     pub bytes: &'a [u8],
@@ -23,7 +23,7 @@ pub struct Source<'a> {
     pub no_data_beside: Option<f64>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> ElevationSource<'a> {
     pub fn new(file: &'a Contents, options: &'a ReadOptions, log: &'a mut Log) -> Self {
         Self { file, path: file.path(), bytes: file.bytes(), options, log, no_data_beside: None }
     }

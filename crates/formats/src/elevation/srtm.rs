@@ -2,7 +2,7 @@
 
 use super::options::SampleType;
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::geo::{Crs, north_up};
 use glam::DVec2;
 use piste_scene::Result;
@@ -14,7 +14,7 @@ pub fn is_tile(path: &Path, bytes: &[u8]) -> bool {
     [1201, 3601].iter().any(|side| 2 * side * side == bytes.len()) && south_west(path).is_some()
 }
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let length = source.bytes.len();
     let side = (length / 2).isqrt();
     if side < 2 || 2 * side * side != length {

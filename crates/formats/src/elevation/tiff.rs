@@ -2,12 +2,12 @@
 
 use super::pixels::Pixels;
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::tiff::Tiff;
 use crate::tiff::layout::{self, FLOAT, Layout, PALETTE, RGB, UNSIGNED, WHITE_IS_ZERO};
 use piste_scene::Result;
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let mut tiff = Tiff::open(source.file, source.log)?;
     tiff.metadata.no_data = source.no_data_beside.or(tiff.metadata.no_data);
     let (layout, metadata) = (&tiff.image.layout, tiff.metadata.clone());
@@ -29,7 +29,7 @@ pub fn read(source: &mut Source) -> Result<Raster> {
     Ok(raster)
 }
 
-fn read_first_band(tiff: Tiff, is_picture: bool, source: &mut Source) -> Raster {
+fn read_first_band(tiff: Tiff, is_picture: bool, source: &mut ElevationSource) -> Raster {
     source.note_unused_encoding();
     let Tiff { image, mask, metadata, .. } = tiff;
     let layout = &image.layout;
@@ -65,7 +65,7 @@ fn in_sample_type(value: f64, layout: &Layout) -> f64 {
     }
 }
 
-fn read_colours(tiff: Tiff, placed: bool, source: &mut Source) -> Result<Raster> {
+fn read_colours(tiff: Tiff, placed: bool, source: &mut ElevationSource) -> Result<Raster> {
     let colours = tiff.into_colours()?;
     let Layout { size, block_size, compression, .. } = colours.image.layout;
     let survey = colours.survey()?;

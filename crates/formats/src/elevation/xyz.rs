@@ -2,7 +2,7 @@
 
 use super::lattice::Axis;
 use super::raster::{Raster, Unit};
-use super::source::Source;
+use super::source::ElevationSource;
 use crate::geo::{Crs, north_up};
 use crate::text::{self, Commas, Words, parse_number};
 use glam::{DVec2, DVec3};
@@ -85,7 +85,7 @@ impl Columns {
     }
 }
 
-pub fn read(source: &mut Source) -> Result<Raster> {
+pub fn read(source: &mut ElevationSource) -> Result<Raster> {
     let text = text::decode(source.path, source.bytes)?;
     let mut words = Words::new(source.path, &text, Commas::of(&text));
     let columns = Columns::read(&mut words);
@@ -161,7 +161,7 @@ fn read_points(mut words: Words, columns: &Columns) -> Result<Vec<DVec3>> {
     Ok(points)
 }
 
-fn scattered(count: usize, source: &Source) -> piste_scene::Error {
+fn scattered(count: usize, source: &ElevationSource) -> piste_scene::Error {
     source.error(format!(
         "its {count} points of x, y and z are scattered, not on a regular grid; grid them first, \
          as `gdal_grid` does"

@@ -12,7 +12,7 @@ use std::path::Path;
 
 /// What each patch after a header holds.
 #[derive(Clone, Copy)]
-struct Layout {
+struct PatchLayout {
     degrees: [usize; 2],
     rational: bool,
     textured: bool,
@@ -43,7 +43,7 @@ impl Keyword {
         })
     }
 
-    fn layout(self, words: &mut Words) -> Result<Layout> {
+    fn layout(self, words: &mut Words) -> Result<PatchLayout> {
         let [u, v, numbers] = match self.digits[..] {
             [u, v, numbers] => [u, v, numbers],
             _ => [words.whole("a degree")?, words.whole("a degree")?, words.whole("3 or 4")?],
@@ -52,7 +52,7 @@ impl Keyword {
             return Err(words.error(format!("a point has 3 or 4 numbers, not {numbers}")));
         }
         let degrees = [limits::check_degree(words, u)?, limits::check_degree(words, v)?];
-        Ok(Layout {
+        Ok(PatchLayout {
             degrees,
             rational: numbers == 4,
             textured: self.textured,
@@ -133,7 +133,7 @@ fn skip_wrapping(words: &mut Words, depth: &mut usize) -> Result<()> {
     Ok(())
 }
 
-fn read_patch(words: &mut Words, layout: Layout, draft: &mut Draft) -> Result<()> {
+fn read_patch(words: &mut Words, layout: PatchLayout, draft: &mut Draft) -> Result<()> {
     let mut net_grid = NetGrid::read(words, layout.degrees, layout.rational, 0)?;
     if layout.textured {
         // The file has `v` fastest, and its origin at the bottom.

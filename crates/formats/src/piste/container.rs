@@ -10,9 +10,9 @@ const VERSION: u32 = 3;
 const HEADER: usize = 20;
 const CHECKSUM: usize = 4;
 
-pub struct Builder(Vec<u8>);
+pub struct ContainerWriter(Vec<u8>);
 
-impl Builder {
+impl ContainerWriter {
     pub fn new() -> Self {
         Self([MAGIC.as_slice(), &VERSION.to_le_bytes(), &[0; 8]].concat())
     }

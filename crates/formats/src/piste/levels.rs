@@ -1,6 +1,6 @@
 //! The sections that only a level has: architecture, visibility, cuts, and its patches' extras.
 
-use super::container::{Builder, Sections};
+use super::container::{ContainerWriter, Sections};
 use super::values::{Parsed, Stored, record, require, stored_as};
 use glam::{DVec3, Vec2};
 use piste_scene::scene::{
@@ -28,7 +28,7 @@ stored_as!(
     }
 );
 
-pub fn write(Scene { content, tour, .. }: &Scene, file: &mut Builder) {
+pub fn write(Scene { content, tour, .. }: &Scene, file: &mut ContainerWriter) {
     let pieces = content.patches.iter().flat_map(|it| &it.t_junctions).flat_map(|it| &it.pieces);
     add_if_any(file, "LINE", pieces.map(|piece| piece.is_line));
     add_if_any(file, "TNET", content.patches.iter().map(|it| it.texture_net.as_deref().copied()));
@@ -41,7 +41,7 @@ pub fn write(Scene { content, tour, .. }: &Scene, file: &mut Builder) {
 }
 
 fn add_if_any<T: Stored + Default + PartialEq>(
-    file: &mut Builder,
+    file: &mut ContainerWriter,
     tag: &str,
     values: impl Iterator<Item = T> + Clone,
 ) {

@@ -3,7 +3,7 @@
 //! The file knows nothing of the atlas or of how a model is clustered, so both may change: it holds
 //! plain images without their mip levels, and light for each corner of each face.
 
-use super::container::{Builder, Sections};
+use super::container::{ContainerWriter, Sections};
 use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
 use glam::Vec2;
@@ -45,7 +45,7 @@ struct Subject {
 
 record!(Subject { instance: u32, faces: Vec<[Vec2; 3]> });
 
-pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image, file: &mut Builder) {
+pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image, file: &mut ContainerWriter) {
     let Lighting { atlas, patches, heightfields, given, water, props, sky: _ } = lighting;
     let PropLight { ramp, shade, instances, charts, wedges } = props;
     let tiles = atlas.tiles();

@@ -14,7 +14,7 @@ mod records;
 mod tests;
 mod values;
 
-use container::{Builder, Sections};
+use container::{ContainerWriter, Sections};
 use piste_scene::bezier::Aabb;
 use piste_scene::model::{Face, Faces};
 use piste_scene::scene::{Content, Lighting, Scene};
@@ -46,7 +46,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
         run,
         settings,
     } = &scene.content;
-    let mut file = Builder::new();
+    let mut file = ContainerWriter::new();
     let mut info = scene.info.clone();
     info.marked_notes.iter_mut().for_each(|note| *note = notes::without_folders(note));
     file.add("INFO", &info);

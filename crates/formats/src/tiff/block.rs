@@ -1,7 +1,7 @@
 //! One strip or tile of a TIFF in, its rows of numbers out.
 
 use super::layout::Layout;
-use super::view::View;
+use super::view::FileView;
 use tiff::TiffResult;
 use tiff::decoder::{Decoder, DecodingResult};
 
@@ -12,7 +12,7 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn decode(tiff: &mut Decoder<View>, layout: &Layout, index: usize) -> TiffResult<Self> {
+    pub fn decode(tiff: &mut Decoder<FileView>, layout: &Layout, index: usize) -> TiffResult<Self> {
         let rows = tiff.chunk_data_dimensions(index as u32).1 as usize;
         let samples = match layout.compression {
             _ if layout.blocks[index].is_empty() => return Ok(Self { samples: None, rows }),

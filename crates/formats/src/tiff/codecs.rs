@@ -1,14 +1,18 @@
 //! The blocks that the `tiff` crate cannot decompress: ZSTD and Esri's LERC.
 
 use super::layout::{FLOAT, Layout, UNSIGNED};
-use super::view::View;
+use super::view::FileView;
 use std::io::{self, Read};
 use tiff::TiffResult;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::ByteOrder;
 
 /// The crate then reads the block as an uncompressed one, and undoes its predictor.
-pub fn zstd(tiff: &mut Decoder<View>, layout: &Layout, index: usize) -> TiffResult<DecodingResult> {
+pub fn zstd(
+    tiff: &mut Decoder<FileView>,
+    layout: &Layout,
+    index: usize,
+) -> TiffResult<DecodingResult> {
     let block = unzstd(&stored(tiff, layout, index)?, layout.block_bytes())?;
     tiff.inner().block = Some((layout.blocks[index].start, block));
     let samples = tiff.read_chunk(index as u32);
@@ -18,7 +22,7 @@ pub fn zstd(tiff: &mut Decoder<View>, layout: &Layout, index: usize) -> TiffResu
 
 /// The block's first `rows`. Pixels that LERC's own mask leaves out are NaN.
 pub fn lerc(
-    tiff: &mut Decoder<View>,
+    tiff: &mut Decoder<FileView>,
     layout: &Layout,
     index: usize,
     rows: usize,
@@ -62,7 +66,7 @@ fn swapped(value: f64, layout: &Layout) -> f64 {
     }
 }
 
-fn stored(tiff: &mut Decoder<View>, layout: &Layout, index: usize) -> io::Result<Vec<u8>> {
+fn stored(tiff: &mut Decoder<FileView>, layout: &Layout, index: usize) -> io::Result<Vec<u8>> {
     let place = &layout.blocks[index];
     tiff.inner().read_at(place.start, (place.end - place.start) as usize)
 }

@@ -1,6 +1,6 @@
 //! A TIFF's chain of image file directories (IFDs) in, its main picture and that one's mask out.
 
-use super::view::View;
+use super::view::FileView;
 use crate::log::Log;
 use tiff::TiffResult;
 use tiff::decoder::Decoder;
@@ -14,7 +14,7 @@ const SUB_DIRECTORIES: Tag = Tag::Unknown(330);
 const REDUCED: u32 = 1;
 const MASK: u32 = 4;
 
-struct Entry {
+struct IfdEntry {
     offset: u64,
     size: [u64; 2],
     kind: u32,
@@ -22,9 +22,9 @@ struct Entry {
 }
 
 /// The offsets of the two directories.
-pub fn choose(tiff: &mut Decoder<View>, log: &mut Log) -> TiffResult<(u64, Option<u64>)> {
+pub fn choose(tiff: &mut Decoder<FileView>, log: &mut Log) -> TiffResult<(u64, Option<u64>)> {
     let mut queue = Vec::from_iter(tiff.ifd_pointer().map(|pointer| pointer.0));
-    let mut entries: Vec<Entry> = Vec::new();
+    let mut entries: Vec<IfdEntry> = Vec::new();
     let mut next = 0;
     while let Some(&offset) = queue.get(next).filter(|_| next < MAX_DIRECTORIES) {
         match entry(tiff, offset, &mut queue) {
@@ -36,7 +36,8 @@ pub fn choose(tiff: &mut Decoder<View>, log: &mut Log) -> TiffResult<(u64, Optio
         }
         next += 1;
     }
-    let (first, area) = (&entries[0], |entry: &&Entry| entry.size[0].saturating_mul(entry.size[1]));
+    let (first, area) =
+        (&entries[0], |entry: &&IfdEntry| entry.size[0].saturating_mul(entry.size[1]));
     let pictures = entries.iter().rev().filter(|entry| entry.kind & MASK == 0);
     let largest = pictures.max_by_key(area).unwrap_or(first);
     let thumbnail = first.kind & REDUCED != 0 || largest.georeferenced || !first.georeferenced;
@@ -49,7 +50,7 @@ pub fn choose(tiff: &mut Decoder<View>, log: &mut Log) -> TiffResult<(u64, Optio
 }
 
 /// Also queues the directories that this one leads to.
-fn entry(tiff: &mut Decoder<View>, offset: u64, queue: &mut Vec<u64>) -> TiffResult<Entry> {
+fn entry(tiff: &mut Decoder<FileView>, offset: u64, queue: &mut Vec<u64>) -> TiffResult<IfdEntry> {
     let directory = tiff.read_directory(IfdPointer(offset))?;
     let mut tags = tiff.read_directory_tags(&directory);
     let children = tags.find_tag(SUB_DIRECTORIES).ok().flatten();
@@ -60,7 +61,7 @@ fn entry(tiff: &mut Decoder<View>, offset: u64, queue: &mut Vec<u64>) -> TiffRes
         }
     }
     let placed = [Tag::ModelPixelScaleTag, Tag::ModelTransformationTag];
-    Ok(Entry {
+    Ok(IfdEntry {
         offset,
         size: [tags.get_tag_unsigned(Tag::ImageWidth)?, tags.get_tag_unsigned(Tag::ImageLength)?],
         kind: tags.find_tag_unsigned(Tag::NewSubfileType).ok().flatten().unwrap_or(0),

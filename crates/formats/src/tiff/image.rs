@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::layout::Layout;
-use super::view::{self, View};
+use super::view::{self, FileView};
 use crate::fault;
 use crate::input::Contents;
 use crate::mask::Mask;
@@ -27,7 +27,7 @@ pub fn broken(file: &Contents, fault: TiffError) -> Error {
 
 impl Image {
     /// `tiff` must be positioned at the picture's directory.
-    pub fn new(file: &Contents, tiff: &mut Decoder<View>) -> Result<Self> {
+    pub fn new(file: &Contents, tiff: &mut Decoder<FileView>) -> Result<Self> {
         let layout = Layout::read(tiff).map_err(|fault| broken(file, fault))?;
         match layout.fault(file.length) {
             Some(cause) => Err(Error::file(file.path(), cause)),
@@ -53,7 +53,8 @@ impl Image {
         for strip in window.pieces([window.max[0].max(1), self.layout.block_size[1]]) {
             tasks.extend(rest.split_off_mut(..strip.area()).map(|pixels| (strip, pixels)));
         }
-        let decode = |decoder: &mut Option<Decoder<View>>, (strip, pixels): (Window, &mut [T])| {
+        let decode = |decoder: &mut Option<Decoder<FileView>>,
+                      (strip, pixels): (Window, &mut [T])| {
             let tiff = match decoder {
                 Some(tiff) => tiff,
                 None => decoder.insert(self.decoder()?),
@@ -73,14 +74,14 @@ impl Image {
         Ok(pixels)
     }
 
-    fn decoder(&self) -> TiffResult<Decoder<View>> {
+    fn decoder(&self) -> TiffResult<Decoder<FileView>> {
         view::decoder(&self.file, Some(self.layout.directory), &self.layout.changes_for_decoder())
     }
 
     /// Visits each pixel of a window that lies within one block.
     fn read_piece(
         &self,
-        tiff: &mut Decoder<View>,
+        tiff: &mut Decoder<FileView>,
         piece: Window,
         bands: usize,
         mut visit: impl FnMut(usize, usize, &[f64]),

@@ -1,6 +1,6 @@
 //! How one picture of a TIFF stores its samples.
 
-use super::view::{MAX_BLOCK_BYTES, View};
+use super::view::{FileView, MAX_BLOCK_BYTES};
 use crate::fault::needs;
 use std::ops::Range;
 use tiff::TiffResult;
@@ -49,7 +49,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn read(tiff: &mut Decoder<View>) -> TiffResult<Self> {
+    pub fn read(tiff: &mut Decoder<FileView>) -> TiffResult<Self> {
         let (offsets, lengths) = match tiff.get_chunk_type() {
             ChunkType::Strip => (Tag::StripOffsets, Tag::StripByteCounts),
             ChunkType::Tile => (Tag::TileOffsets, Tag::TileByteCounts),

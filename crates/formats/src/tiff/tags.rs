@@ -1,6 +1,6 @@
 //! A TIFF's GeoTIFF and GDAL tags in, its metadata out.
 
-use super::view::View;
+use super::view::FileView;
 use crate::georef::{GeoKeys, Metadata};
 use crate::log::Log;
 use crate::text::parse_number;
@@ -13,7 +13,7 @@ use tiff::tags::Tag;
 const GDAL_METADATA: Tag = Tag::Unknown(42_112);
 
 /// `length` is the file's.
-pub fn read(tiff: &mut Decoder<View>, length: u64, log: &mut Log) -> TiffResult<Metadata> {
+pub fn read(tiff: &mut Decoder<FileView>, length: u64, log: &mut Log) -> TiffResult<Metadata> {
     let mut numbers = |tag| tiff.find_tag(tag)?.map_or(Ok(Vec::new()), Value::into_f64_vec);
     let model = Model {
         pixel_scale: numbers(Tag::ModelPixelScaleTag)?,

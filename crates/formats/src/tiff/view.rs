@@ -15,7 +15,7 @@ pub const MAX_BLOCK_BYTES: usize = if usize::BITS > 32 { 2049 << 20 } else { 1 <
 /// Bytes, and the offset at which they appear.
 type Overlay = (u64, Vec<u8>);
 
-pub struct View {
+pub struct FileView {
     stream: Box<dyn Stream>,
     position: u64,
     /// The position of `stream`. A seek discards its buffer, so seeks are deferred until a read.
@@ -31,9 +31,10 @@ pub fn decoder(
     file: &Contents,
     directory: Option<u64>,
     changes: &[(Tag, u32)],
-) -> TiffResult<Decoder<View>> {
+) -> TiffResult<Decoder<FileView>> {
     let stream = file.stream()?;
-    let mut view = View { stream, position: 0, stream_position: 0, patches: vec![], block: None };
+    let mut view =
+        FileView { stream, position: 0, stream_position: 0, patches: vec![], block: None };
     if let Some(directory) = directory {
         view.patch(file.bytes(), directory, changes)?;
         view.position = 0;
@@ -44,7 +45,7 @@ pub fn decoder(
     Ok(Decoder::new(view)?.with_limits(limits))
 }
 
-impl View {
+impl FileView {
     fn patch(&mut self, header: &[u8], directory: u64, changes: &[(Tag, u32)]) -> io::Result<()> {
         let ordered = |value: u64, size: usize| -> Vec<u8> {
             let bytes = value.to_le_bytes().into_iter().take(size);
@@ -81,7 +82,7 @@ impl View {
     }
 }
 
-impl Read for View {
+impl Read for FileView {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let start = self.position;
         let count = if let Some((offset, block)) = &self.block {
@@ -106,7 +107,7 @@ impl Read for View {
     }
 }
 
-impl Seek for View {
+impl Seek for FileView {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.position = match to {
             SeekFrom::Start(position) => position,

@@ -3,7 +3,7 @@
 //! Such files are layers and not tiles: joined, the first of them would hide the rest. Names decide
 //! first, and then contents. Files that agree where both have samples are one map, and all stay.
 
-use super::survey::Survey;
+use super::survey::FileSurvey;
 use super::tile::Footprint;
 use piste_formats::elevation::{LayerName, Raster, Unit, ambiguous, note_left_out};
 use piste_formats::geo::Georef;
@@ -19,19 +19,19 @@ const SAME_GROUND: f64 = 0.8;
 /// As many as a mask of land, sea, lakes and rivers has.
 const MAX_CLASSES: usize = 4;
 
-struct Layer<'a> {
+struct MapLayer<'a> {
     raster: &'a Raster,
     name: LayerName,
     /// On the grid of the first file that has a place.
     footprint: Option<Footprint>,
-    surveys: OnceCell<Option<Vec<Survey<'a>>>>,
+    surveys: OnceCell<Option<Vec<FileSurvey<'a>>>>,
 }
 
 /// `folder` is the folder or archive in which the files were found. In a list, the user's order
 /// settles what would be ambiguous there.
 pub fn choose(rasters: Vec<Raster>, folder: Option<&Path>, log: &mut Log) -> Result<Vec<Raster>> {
     let grid = rasters.iter().find_map(Raster::place);
-    let layers = Vec::from_iter(rasters.iter().map(|raster| Layer::new(raster, grid.as_ref())));
+    let layers = Vec::from_iter(rasters.iter().map(|raster| MapLayer::new(raster, grid.as_ref())));
     let (mut beaten, mut rivals) = (BTreeSet::new(), Vec::new());
     for (at, layer) in layers.iter().enumerate() {
         let mut others = layers.iter().enumerate().filter(|other| other.0 != at);
@@ -63,7 +63,7 @@ pub fn choose(rasters: Vec<Raster>, folder: Option<&Path>, log: &mut Log) -> Res
 }
 
 /// A mask whose own tile of heights was not downloaded goes with the other masks.
-fn spread_to_their_series(layers: &[Layer], beaten: &mut BTreeSet<usize>) {
+fn spread_to_their_series(layers: &[MapLayer], beaten: &mut BTreeSet<usize>) {
     for at in beaten.clone() {
         let series = &layers[at].name;
         let standing = (0..layers.len()).filter(|other| !beaten.contains(other));
@@ -81,7 +81,7 @@ enum Verdict {
     Rivals,
 }
 
-impl<'a> Layer<'a> {
+impl<'a> MapLayer<'a> {
     fn new(raster: &'a Raster, grid: Option<&Georef>) -> Self {
         let places = raster.place().zip(grid);
         let footprint = places.and_then(|(own, grid)| Footprint::of(&own, raster.size, grid).ok());
@@ -133,7 +133,7 @@ impl<'a> Layer<'a> {
 
     /// Whether it holds a few classes, which no ground does.
     fn is_mask(&self) -> bool {
-        let values = || self.surveys().into_iter().flatten().flat_map(Survey::valid);
+        let values = || self.surveys().into_iter().flatten().flat_map(FileSurvey::valid);
         self.fits_a_byte() && BTreeSet::from_iter(values().map(f32::to_bits)).len() <= MAX_CLASSES
     }
 
@@ -143,19 +143,19 @@ impl<'a> Layer<'a> {
         match self.raster.unit {
             Unit::Levels { full } => full < 256.0,
             _ if self.footprint.is_none() => false,
-            _ => self.surveys().is_some_and(|all| all.iter().all(Survey::fits_a_byte)),
+            _ => self.surveys().is_some_and(|all| all.iter().all(FileSurvey::fits_a_byte)),
         }
     }
 
-    fn surveys(&self) -> Option<&[Survey<'a>]> {
-        self.surveys.get_or_init(|| Survey::spread_over(self.raster)).as_deref()
+    fn surveys(&self) -> Option<&[FileSurvey<'a>]> {
+        self.surveys.get_or_init(|| FileSurvey::spread_over(self.raster)).as_deref()
     }
 
     fn agrees_with(&self, other: &Self) -> bool {
         let fineness = |layer: &Self| (layer.raster.size, layer.raster.path.clone());
         let (fine, coarse) =
             if fineness(self) > fineness(other) { (self, other) } else { (other, self) };
-        let agrees = |survey: &Survey| survey.agrees_with(coarse.raster) == Some(true);
+        let agrees = |survey: &FileSurvey| survey.agrees_with(coarse.raster) == Some(true);
         fine.surveys().is_some_and(|all| all.iter().all(agrees))
     }
 }

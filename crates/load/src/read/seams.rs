@@ -12,9 +12,9 @@ const BREAK: f64 = 3.0;
 const SHARED: f64 = 0.1;
 
 /// For each axis, a tile's first edge and its last.
-pub struct Edges([[Edge; 2]; 2]);
+pub struct Edges([[TileEdge; 2]; 2]);
 
-struct Edge {
+struct TileEdge {
     values: Vec<f32>,
     /// The sum of their differences from the samples next inside.
     change: f64,
@@ -33,7 +33,7 @@ impl Edges {
             let last = size[axis] - 1;
             [[0, last.min(1)], [last, last.max(1) - 1]].map(|[outer, inner]| {
                 let values = line(axis, outer);
-                Edge { change: difference(&values, &line(axis, inner)), values }
+                TileEdge { change: difference(&values, &line(axis, inner)), values }
             })
         })))
     }

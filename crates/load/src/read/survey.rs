@@ -11,13 +11,13 @@ const SIDE: usize = 32;
 /// A little over half of the step to which a file's heights may have been rounded.
 const ROUNDING: f64 = 0.51;
 
-pub struct Survey<'a> {
+pub struct FileSurvey<'a> {
     raster: &'a Raster,
     window: Window,
     values: Vec<f32>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> FileSurvey<'a> {
     /// Three across and three down, since any one may be all sea or all void.
     pub fn spread_over(raster: &'a Raster) -> Option<Vec<Self>> {
         let window = |place: [usize; 2]| {
@@ -50,12 +50,12 @@ impl<'a> Survey<'a> {
         let centre = |[column, row]: [usize; 2]| DVec2::new(column as f64, row as f64) + 0.5;
         let sample = |point: DVec2| point.to_array().map(|it| it as usize);
         let [min, max] = warp.bounds(self.window.samples().map(centre)).map(sample);
-        let theirs = Survey::of(other, around(min, max, 1))?;
+        let theirs = FileSurvey::of(other, around(min, max, 1))?;
         // On another grid, a height need only be near those of the nearest samples.
         let is_aligned = Footprint::of(&own, self.raster.size, &grid).ok()?.aligned;
         let reach = usize::from(!is_aligned);
         // Any two layers of shares, such as snow and forest, would agree to within a whole metre.
-        let is_whole = |survey: &Survey| survey.valid().all(|value| value.fract() == 0.0);
+        let is_whole = |survey: &FileSurvey| survey.valid().all(|value| value.fract() == 0.0);
         let step = if is_whole(self) || is_whole(&theirs) { 1.0 } else { 0.1 };
         let hits = self.window.samples().filter_map(|at| {
             let ([height, _], there) =

@@ -1,7 +1,7 @@
 //! One screen column of a view over a survey, marched front to back with a floating horizon.
 
 use super::geometry::{HALF_FRAME, TILT};
-use super::survey::Survey;
+use super::survey::TourSurvey;
 use glam::DVec2;
 
 /// Where a sight line of this slope meets the frame, from −1 at the bottom to 1 at the top.
@@ -21,7 +21,7 @@ pub struct Stride {
 }
 
 /// The steps that reach a map's length past a subject at this distance.
-pub fn strides(ground: &Survey, distance: f64) -> Vec<Stride> {
+pub fn strides(ground: &TourSurvey, distance: f64) -> Vec<Stride> {
     let (mut strides, mut depth) = (Vec::new(), 0.0);
     while depth < distance + ground.length() {
         let length = ground.step.max(depth / 40.0);
@@ -35,11 +35,11 @@ pub fn strides(ground: &Survey, distance: f64) -> Vec<Stride> {
 /// The ground along one line, from near to far.
 #[derive(Default)]
 pub struct Profile {
-    samples: Vec<Sample>,
+    samples: Vec<ColumnSample>,
     on_screen: Vec<f64>,
 }
 
-struct Sample {
+struct ColumnSample {
     stride: Stride,
     height: f64,
     appeal: f64,
@@ -68,7 +68,7 @@ impl Profile {
     /// `appeal` says how much each of the survey's squares is worth seeing.
     pub fn march(
         &mut self,
-        ground: &Survey,
+        ground: &TourSurvey,
         appeal: &[f64],
         [from, way]: [DVec2; 2],
         strides: &[Stride],
@@ -79,7 +79,7 @@ impl Profile {
             let square = ground.index(from + way * stride.depth);
             if let Some(square) = square {
                 let (height, appeal) = (ground.heights[square], appeal[square]);
-                self.samples.push(Sample { stride, height, appeal, follows_ground });
+                self.samples.push(ColumnSample { stride, height, appeal, follows_ground });
             }
             follows_ground = square.is_some();
         }
@@ -88,7 +88,7 @@ impl Profile {
     /// From an eye at this height.
     pub fn scan(&mut self, eye: f64) -> ColumnScan {
         // In a pass of their own, the divisions vectorise and wait for no branch.
-        let project = |it: &Sample| screen_height((it.height - eye) / it.stride.depth);
+        let project = |it: &ColumnSample| screen_height((it.height - eye) / it.stride.depth);
         self.on_screen.clear();
         self.on_screen.extend(self.samples.iter().map(project));
         let (mut scan, mut hidden_for) = (ColumnScan { skyline: -1.0, ..Default::default() }, 0);

@@ -4,7 +4,7 @@
 //! is a stop, so the path follows the run round its bends.
 
 use super::geometry::at_height;
-use super::survey::Survey;
+use super::survey::TourSurvey;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use piste_scene::scene::Tour;
 
@@ -14,7 +14,7 @@ const SECONDS: f64 = 60.0;
 const AHEAD: usize = 3;
 
 /// The tour, and the metres that it must keep above the ground.
-pub fn down(ground: &Survey) -> (Tour, f64) {
+pub fn down(ground: &TourSurvey) -> (Tour, f64) {
     let covered = ground.covered().count();
     let mut fronts = wave_fronts(ground, |index| ground.heights[index].is_finite());
     if 2 * fronts.iter().map(Vec::len).sum::<usize>() < covered {
@@ -35,7 +35,7 @@ pub fn down(ground: &Survey) -> (Tour, f64) {
 }
 
 /// The squares with ground at each depth of the breadth-first search.
-fn wave_fronts(ground: &Survey, passable: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+fn wave_fronts(ground: &TourSurvey, passable: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
     let top = ground.covered().max_by(|&a, &b| ground.heights[a].total_cmp(&ground.heights[b]));
     let (mut front, mut fronts) = (Vec::from_iter(top), Vec::new());
     let mut reached = vec![false; ground.heights.len()];
@@ -51,7 +51,7 @@ fn wave_fronts(ground: &Survey, passable: impl Fn(usize) -> bool) -> Vec<Vec<usi
     fronts
 }
 
-fn neighbours(ground: &Survey, index: usize) -> impl Iterator<Item = usize> {
+fn neighbours(ground: &TourSurvey, index: usize) -> impl Iterator<Item = usize> {
     let beside = |at: usize, count: usize| at.saturating_sub(1)..(at + 2).min(count);
     beside(index / ground.columns, ground.rows).flat_map(move |row| {
         beside(index % ground.columns, ground.columns)
@@ -59,7 +59,7 @@ fn neighbours(ground: &Survey, index: usize) -> impl Iterator<Item = usize> {
     })
 }
 
-fn middle(ground: &Survey, fronts: &[Vec<usize>]) -> DVec3 {
+fn middle(ground: &TourSurvey, fronts: &[Vec<usize>]) -> DVec3 {
     let squares = || fronts.iter().flatten().copied();
     let count = squares().count() as f64;
     let place = squares().map(|index| ground.place(index)).sum::<DVec2>() / count;

@@ -1,8 +1,8 @@
 //! A tour that loops low over the map, starting from the first view.
 
 use super::geometry::{TILT, at_height, azimuth, heading};
-use super::survey::Survey;
-use super::vista::View;
+use super::survey::TourSurvey;
+use super::vista::Vista;
 use glam::{DVec2, Vec3Swizzles};
 use piste_scene::scene::Tour;
 use std::f64::consts::{PI, TAU};
@@ -15,7 +15,7 @@ const EASING: f64 = 10.0;
 const INWARD: f64 = 0.8;
 
 /// The tour, and the metres that it must keep above the ground.
-pub fn over(ground: &Survey, first: View) -> (Tour, f64) {
+pub fn over(ground: &TourSurvey, first: Vista) -> (Tour, f64) {
     let (middle, radii) = (ground.bounds.centre().xz(), ground.bounds.size().xz() * 0.29);
     let start = azimuth((first.eye.xz() - middle) / radii);
     let off_loop = first.eye.xz() - (middle + heading(start) * radii);
@@ -44,7 +44,7 @@ fn first_view_weight(stop: usize) -> f64 {
 }
 
 /// Heights that follow the ground, and begin to climb well before a ridge.
-fn cruising_heights(ground: &Survey, places: &[DVec2; STOPS]) -> [f64; STOPS] {
+fn cruising_heights(ground: &TourSurvey, places: &[DVec2; STOPS]) -> [f64; STOPS] {
     let height_scale = ground.height_scale();
     let least = places.map(|place| ground.highest_near(place, 0.02 * ground.length()));
     std::array::from_fn(|stop| {

@@ -19,7 +19,7 @@ pub use shots::through;
 use geometry::{at_height, azimuth};
 use glam::{DVec3, Vec3Swizzles};
 use piste_scene::scene::{Content, LightSource, SurfacePatch, Tour};
-use survey::Survey;
+use survey::TourSurvey;
 
 /// Fewer patches than this are a model, however they lie.
 const FEWEST_IN_A_LEVEL: usize = 64;
@@ -51,7 +51,7 @@ pub fn derive(content: &Content, landscape: bool) -> Tour {
     }
     // Patches fitted to a heightfield are left out, so that the view is the same however it is drawn.
     let unfitted = |patch: &&SurfacePatch| !matches!(patch.light, LightSource::Heightfield(_));
-    let ground = Survey::new(content, content.patches.iter().filter(unfitted));
+    let ground = TourSurvey::new(content, content.patches.iter().filter(unfitted));
     let (mut tour, clearance) = if content.heightfields.is_empty() && ground.is_ribbon() {
         descent::down(&ground)
     } else if ground.height_scale() > ground.length() {
@@ -63,7 +63,7 @@ pub fn derive(content: &Content, landscape: bool) -> Tour {
     };
     let mut obstacles = match content.patches.iter().all(|patch| unfitted(&patch)) {
         true => ground,
-        false => Survey::new(content, content.patches.iter()),
+        false => TourSurvey::new(content, content.patches.iter()),
     };
     content.water.iter().for_each(|water| obstacles.flood(water.height));
     lift_clear(&mut tour, &obstacles, clearance);
@@ -84,7 +84,7 @@ pub fn sidelight(tour: &Tour, landscape: bool) -> f64 {
 }
 
 /// Raises stops until the whole path between them is `clearance` metres above the ground.
-fn lift_clear(tour: &mut Tour, ground: &Survey, clearance: f64) {
+fn lift_clear(tour: &mut Tour, ground: &TourSurvey, clearance: f64) {
     const CHECKS: usize = 32;
     let count = tour.stops.len();
     let legs = count - usize::from(!tour.closed);

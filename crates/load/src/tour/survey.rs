@@ -9,7 +9,7 @@ use rayon::prelude::*;
 /// Squares along the longer side.
 const SQUARES: f64 = 192.0;
 
-pub struct Survey {
+pub struct TourSurvey {
     pub bounds: Aabb,
     /// A square's side, in metres.
     pub step: f64,
@@ -19,7 +19,7 @@ pub struct Survey {
     pub heights: Vec<f64>,
 }
 
-impl Survey {
+impl TourSurvey {
     /// Surveys the content's heightfields, and these patches.
     pub fn new<'a>(
         content: &Content,

@@ -6,7 +6,7 @@
 
 use super::column::{ColumnScan, Profile, screen_height, strides};
 use super::geometry::{HALF_FRAME, at_height, heading};
-use super::survey::Survey;
+use super::survey::TourSurvey;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
@@ -15,7 +15,7 @@ const SUMMITS: usize = 4;
 const HEADINGS: u32 = 24;
 /// The eye's distance from a summit, in lengths of the map.
 const DISTANCES: [f64; 4] = [0.3, 0.37, 0.45, 0.55];
-/// The eye's height above the scene's lowest point, in units of [`Survey::height_scale`].
+/// The eye's height above the scene's lowest point, in units of [`TourSurvey::height_scale`].
 const HEIGHTS: [f64; 3] = [0.8, 1.0, 1.25];
 /// A little wider than the default frame, so that no border creeps into its corners.
 const HALF_WIDTH: f64 = 1.15 * HALF_FRAME.x;
@@ -23,7 +23,7 @@ const HALF_WIDTH: f64 = 1.15 * HALF_FRAME.x;
 const COLUMNS: i32 = 6;
 
 #[derive(Clone, Copy)]
-pub struct View {
+pub struct Vista {
     pub eye: DVec3,
     /// Radians clockwise from north.
     pub azimuth: f64,
@@ -32,9 +32,9 @@ pub struct View {
 }
 
 /// Views that differ only in the eye's height, and so look along the same ground.
-type Stack = [View; HEIGHTS.len()];
+type Stack = [Vista; HEIGHTS.len()];
 
-pub fn best(ground: &Survey) -> View {
+pub fn best(ground: &TourSurvey) -> Vista {
     let (stacks, appeal) = (candidates(ground), appeal(ground));
     let scores: Vec<_> = stacks.par_iter().map(|stack| scores(ground, &appeal, stack)).collect();
     let (views, scores) = (stacks.as_flattened(), scores.as_flattened());
@@ -42,7 +42,7 @@ pub fn best(ground: &Survey) -> View {
     views[best.unwrap_or(0)]
 }
 
-fn candidates(ground: &Survey) -> Vec<Stack> {
+fn candidates(ground: &TourSurvey) -> Vec<Stack> {
     let (height_scale, mut stacks) = (ground.height_scale(), Vec::new());
     // Steep ground needs more room.
     let length = ground.length().max(4.0 * height_scale);
@@ -53,7 +53,7 @@ fn candidates(ground: &Survey) -> Vec<Stack> {
                 let lowest = ground.highest_near(place, 0.2 * height_scale) + 0.2 * height_scale;
                 stacks.push(HEIGHTS.map(|factor| {
                     let height = lowest.max(ground.bounds.min.y + factor * height_scale);
-                    View { eye: at_height(place, height), azimuth, distance }
+                    Vista { eye: at_height(place, height), azimuth, distance }
                 }));
             }
         }
@@ -62,7 +62,7 @@ fn candidates(ground: &Survey) -> Vec<Stack> {
 }
 
 /// The highest places that lie well apart, those near the middle first; then the middle itself.
-fn summits(ground: &Survey) -> Vec<DVec2> {
+fn summits(ground: &TourSurvey) -> Vec<DVec2> {
     let (middle, length) = (ground.bounds.centre().xz(), ground.length());
     let mut squares = Vec::from_iter(ground.covered().map(|index| {
         let outward = ground.place(index).distance_squared(middle) / (length * length);
@@ -80,7 +80,7 @@ fn summits(ground: &Survey) -> Vec<DVec2> {
 }
 
 /// How much each square is worth seeing: more where it is high, and where it is steep.
-fn appeal(ground: &Survey) -> Vec<f64> {
+fn appeal(ground: &TourSurvey) -> Vec<f64> {
     let rise = |index: usize| {
         let place = ground.place(index);
         let others = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
@@ -97,7 +97,7 @@ fn appeal(ground: &Survey) -> Vec<f64> {
     appeal
 }
 
-fn scores(ground: &Survey, appeal: &[f64], stack: &Stack) -> [f64; HEIGHTS.len()] {
+fn scores(ground: &TourSurvey, appeal: &[f64], stack: &Stack) -> [f64; HEIGHTS.len()] {
     let (forward, strides) = (heading(stack[0].azimuth), strides(ground, stack[0].distance));
     let (mut sums, mut profile) = ([0.0; HEIGHTS.len()], Profile::default());
     for across in (-COLUMNS..=COLUMNS).map(|column| f64::from(column) / f64::from(COLUMNS)) {
@@ -112,7 +112,7 @@ fn scores(ground: &Survey, appeal: &[f64], stack: &Stack) -> [f64; HEIGHTS.len()
 }
 
 /// For the column so far across the frame, from −1 to 1.
-fn column_score(ground: &Survey, scan: &ColumnScan, across: f64) -> f64 {
+fn column_score(ground: &TourSurvey, scan: &ColumnScan, across: f64) -> f64 {
     let (area, central) = (ground.bounds.size().xz().element_product(), 1.0 - across.abs());
     let against_sky = (scan.skyline - screen_height(0.0)).clamp(-0.4, 0.1);
     let crowding = (scan.skyline - 0.7).max(0.0);

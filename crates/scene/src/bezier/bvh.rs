@@ -7,12 +7,12 @@ use std::cell::Cell;
 /// Nodes are in depth-first order with skip links, so traversal needs no stack.
 #[derive(Clone, Debug, Default)]
 pub struct Bvh {
-    nodes: Vec<Node>,
+    nodes: Vec<BvhNode>,
     items: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]
-struct Node {
+struct BvhNode {
     bounds: Aabb,
     /// The skip link: the first node after this one's subtree.
     after: u32,
@@ -34,7 +34,7 @@ impl Bvh {
         let items = &mut self.items[range.clone()];
         let bounds = items.iter().map(|&item| boxes[item as usize]).fold(Aabb::EMPTY, Aabb::union);
         let node = self.nodes.len();
-        self.nodes.push(Node { bounds, after: 0, items: 0..0 });
+        self.nodes.push(BvhNode { bounds, after: 0, items: 0..0 });
         if items.len() <= leaf_size {
             items.sort_unstable();
             self.nodes[node].items = range.start as u32..range.end as u32;

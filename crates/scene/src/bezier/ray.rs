@@ -68,13 +68,13 @@ impl Patch {
             DVec3::new(offset.dot(right), offset.dot(up), offset.dot(ray.direction))
         });
         let mut search = Search { reach, tolerance, hit: None };
-        search.visit(&Piece { shape: Patch(seen), corner: DVec2::ZERO, size: DVec2::ONE });
+        search.visit(&Subpatch { shape: Patch(seen), corner: DVec2::ZERO, size: DVec2::ONE });
         search.hit
     }
 }
 
 /// Part of a patch, in a frame where the ray is the z axis.
-struct Piece {
+struct Subpatch {
     shape: Patch,
     /// The part of the whole patch's parameters that it covers.
     corner: DVec2,
@@ -91,7 +91,7 @@ impl Search {
     /// Pieces this small in parameters are points, whatever the tolerance.
     const SMALLEST: f64 = 1e-13;
 
-    fn visit(&mut self, piece: &Piece) {
+    fn visit(&mut self, piece: &Subpatch) {
         let bounds = piece.shape.bounds();
         let beside = bounds.min.xy().max(-bounds.max.xy()).max_element() > self.tolerance;
         if beside || bounds.min.z > self.reach || bounds.max.z < -self.tolerance {
@@ -114,7 +114,7 @@ impl Search {
         piece.halves().iter().for_each(|half| self.visit(half));
     }
 
-    fn accept(&mut self, piece: &Piece, within: DVec2) {
+    fn accept(&mut self, piece: &Subpatch, within: DVec2) {
         let distance = piece.shape.point(within.x, within.y).z;
         if (-self.tolerance..=self.reach).contains(&distance) {
             let parameters = piece.corner + piece.size * within;
@@ -125,7 +125,7 @@ impl Search {
     }
 }
 
-impl Piece {
+impl Subpatch {
     /// The mean directions of `u` and of `v`, across the ray.
     fn axes(&self) -> [DVec2; 2] {
         let [a, b, c, d] = [0, 3, 12, 15].map(|corner| self.shape.0[corner].xy());

@@ -85,7 +85,7 @@ pub fn clusters(edges: &Edges, tree: &ProgressiveMesh) -> Vec<Cluster> {
         (face.material, face.charted)
     };
     faces.sort_by_key(kind);
-    let builder = Builder {
+    let builder = ClusterBuilder {
         edges,
         tree,
         radii: radii(edges, tree),
@@ -117,14 +117,14 @@ fn radii(edges: &Edges, tree: &ProgressiveMesh) -> Vec<f32> {
     radii.collect()
 }
 
-struct Builder<'a> {
+struct ClusterBuilder<'a> {
     edges: &'a Edges<'a>,
     tree: &'a ProgressiveMesh,
     radii: Vec<f32>,
     size: usize,
 }
 
-impl Builder<'_> {
+impl ClusterBuilder<'_> {
     /// Halves the faces along their longest spread, until each part is small enough.
     fn split(&self, faces: &mut [(Vec3, u32)]) -> Vec<Cluster> {
         if faces.len() <= self.size {

@@ -16,40 +16,40 @@ pub const CORNERS: [usize; 4] = [0, 3, 12, 15];
 const MAX_TRIES: usize = 256;
 
 #[derive(Clone, Copy)]
-pub struct Vertex {
+pub struct SharedCorner {
     pub position: DVec3,
     /// The smallest tolerance of the patches that meet here.
     pub tolerance: Tolerance,
 }
 
 /// The vertices of patches whose reach is up to `reach`.
-struct Grid {
+struct CornerGrid {
     reach: f64,
     /// The last entry of each cell.
     last: HashMap<I64Vec3, usize>,
-    entries: Vec<Entry>,
+    entries: Vec<CellEntry>,
 }
 
-struct Entry {
+struct CellEntry {
     index: u32,
-    vertex: Vertex,
+    vertex: SharedCorner,
     /// The one before it in its cell.
     earlier: Option<usize>,
 }
 
-impl Grid {
+impl CornerGrid {
     /// The offset keeps round coordinates off the cells' borders, so one look-up is enough.
     fn key(&self, point: DVec3) -> I64Vec3 {
         (point / (8.0 * self.reach) + 0.37).floor().as_i64vec3()
     }
 
-    fn add(&mut self, index: u32, vertex: Vertex) {
+    fn add(&mut self, index: u32, vertex: SharedCorner) {
         let earlier = self.last.insert(self.key(vertex.position), self.entries.len());
-        self.entries.push(Entry { index, vertex, earlier });
+        self.entries.push(CellEntry { index, vertex, earlier });
     }
 
     /// The vertices that a corner may join, with their distances.
-    fn near(&self, corner: Vertex) -> impl Iterator<Item = (f64, u32)> {
+    fn near(&self, corner: SharedCorner) -> impl Iterator<Item = (f64, u32)> {
         let reach = corner.tolerance.reach.min(self.reach);
         let [low, high] = [-reach, reach].map(|by| self.key(corner.position + by));
         let keys = (low.x..=high.x).flat_map(move |x| {
@@ -60,7 +60,7 @@ impl Grid {
             std::iter::successors(last, |&at| self.entries[at].earlier).take(MAX_TRIES)
         };
         keys.flat_map(listed).filter_map(move |at| {
-            let Entry { index, vertex, .. } = self.entries[at];
+            let CellEntry { index, vertex, .. } = self.entries[at];
             let distance = vertex.position.distance(corner.position);
             (distance <= vertex.tolerance.between(corner.tolerance)).then_some((distance, index))
         })
@@ -68,15 +68,18 @@ impl Grid {
 }
 
 /// The vertices, and which of them each patch has at its [`CORNERS`].
-pub fn cluster(patches: &[SurfacePatch], tolerances: &[Tolerance]) -> (Vec<Vertex>, Vec<[u32; 4]>) {
+pub fn cluster(
+    patches: &[SurfacePatch],
+    tolerances: &[Tolerance],
+) -> (Vec<SharedCorner>, Vec<[u32; 4]>) {
     let mut order: Vec<_> = (0..patches.len()).collect();
     order.sort_by(|&a, &b| tolerances[a].reach.total_cmp(&tolerances[b].reach));
-    let (mut grids, mut vertices) = (Vec::<Grid>::new(), Vec::new());
+    let (mut grids, mut vertices) = (Vec::<CornerGrid>::new(), Vec::new());
     let mut corners = vec![[0; 4]; patches.len()];
     for patch in order {
         let tolerance = tolerances[patch];
         if grids.last().is_none_or(|grid| grid.reach < tolerance.reach) {
-            grids.push(Grid {
+            grids.push(CornerGrid {
                 reach: 8.0 * tolerance.reach,
                 last: HashMap::new(),
                 entries: Vec::new(),
@@ -84,13 +87,13 @@ pub fn cluster(patches: &[SurfacePatch], tolerances: &[Tolerance]) -> (Vec<Verte
         }
         let positions = CORNERS.map(|corner| patches[patch].shape.0[corner]);
         corners[patch] = positions
-            .map(|position| place(Vertex { position, tolerance }, &mut grids, &mut vertices));
+            .map(|position| place(SharedCorner { position, tolerance }, &mut grids, &mut vertices));
     }
     (vertices, corners)
 }
 
 /// Finds or makes a corner's vertex, and registers it in the last (coarsest) grid.
-fn place(corner: Vertex, grids: &mut [Grid], vertices: &mut Vec<Vertex>) -> u32 {
+fn place(corner: SharedCorner, grids: &mut [CornerGrid], vertices: &mut Vec<SharedCorner>) -> u32 {
     let last = grids.len() - 1;
     let found =
         (0..=last).rev().flat_map(|grid| grids[grid].near(corner).map(move |near| (near, grid)));
@@ -100,7 +103,8 @@ fn place(corner: Vertex, grids: &mut [Grid], vertices: &mut Vec<Vertex>) -> u32 
         vertices.push(corner);
     }
     if nearest.is_none_or(|(_, grid)| grid < last) {
-        grids[last].add(index, Vertex { position: vertices[index as usize].position, ..corner });
+        grids[last]
+            .add(index, SharedCorner { position: vertices[index as usize].position, ..corner });
     }
     index
 }

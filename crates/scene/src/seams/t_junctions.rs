@@ -4,7 +4,7 @@
 //! curve: a whole edge's if there is one, so that the small patch needs no T-junction of its own.
 //! One against four, two against three and staggered rows are all the same case.
 
-use super::corners::Vertex;
+use super::corners::SharedCorner;
 use super::edges::{Edge, Link, Seams, group};
 use crate::bezier::{Aabb, Bvh, Curve};
 use crate::scene::{Piece, SurfacePatch, TJunction};
@@ -21,7 +21,12 @@ struct Stretch {
 }
 
 /// Closes what can be closed among the `open` edges, and counts the rest.
-pub fn close(patches: &mut [SurfacePatch], open: &[Edge], vertices: &[Vertex], seams: &mut Seams) {
+pub fn close(
+    patches: &mut [SurfacePatch],
+    open: &[Edge],
+    vertices: &[SharedCorner],
+    seams: &mut Seams,
+) {
     let stretches = split_all(open, vertices, seams);
     let shared = match_up(&stretches, seams);
     let stretches: Vec<_> = stretches.iter().zip(shared).collect();
@@ -41,7 +46,7 @@ pub fn close(patches: &mut [SurfacePatch], open: &[Edge], vertices: &[Vertex], s
 }
 
 /// Every edge's stretches, in order.
-fn split_all(open: &[Edge], vertices: &[Vertex], seams: &mut Seams) -> Vec<Stretch> {
+fn split_all(open: &[Edge], vertices: &[SharedCorner], seams: &mut Seams) -> Vec<Stretch> {
     let mut loose: Vec<_> = open.iter().flat_map(|edge| edge.ends).collect();
     loose.sort_unstable();
     loose.dedup();
@@ -73,14 +78,14 @@ fn split_all(open: &[Edge], vertices: &[Vertex], seams: &mut Seams) -> Vec<Stret
 }
 
 /// Where along the edge a vertex lies, if it does.
-fn locate(edge: &Edge, vertex: Vertex) -> Option<f64> {
+fn locate(edge: &Edge, vertex: SharedCorner) -> Option<f64> {
     let t = edge.curve.nearest(vertex.position);
     let on_it =
         edge.curve.point(t).distance(vertex.position) <= edge.tolerance.between(vertex.tolerance);
     (on_it && 0.0 < t && t < 1.0).then_some(t)
 }
 
-fn split(edge: &Edge, mut splits: Vec<(f64, u32)>, vertices: &[Vertex]) -> Vec<Stretch> {
+fn split(edge: &Edge, mut splits: Vec<(f64, u32)>, vertices: &[SharedCorner]) -> Vec<Stretch> {
     if splits.is_empty() {
         return vec![Stretch { edge: *edge, end: 1.0, whole: true }];
     }

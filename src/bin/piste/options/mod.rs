@@ -8,7 +8,7 @@ mod source;
 pub mod values;
 
 pub use camera::CameraOptions;
-pub use source::Source;
+pub use source::SourceArgs;
 
 use crate::failure::{Failure, Outcome};
 use flags::Flags;
@@ -25,7 +25,7 @@ pub struct Options {
     #[command(flatten)]
     pub overrides: Flags<Overrides>,
     #[command(flatten)]
-    pub source: Source,
+    pub source: SourceArgs,
     /// Threads for loading, lighting and drawing [default: all]
     #[arg(long, value_name = "N", value_parser = values::up_to(1024), help_heading = "Machine")]
     threads: Option<usize>,

@@ -6,7 +6,7 @@ use piste::{LoadOptions, Mention, Scene};
 use std::path::PathBuf;
 
 #[derive(Clone, clap::Args)]
-pub struct Source {
+pub struct SourceArgs {
     /// A heightmap, a patch file, a model, a level, a scene file, or a built-in: course or island
     #[arg(default_value = "course", help_heading = None::<&str>)]
     pub scene: PathBuf,
@@ -17,7 +17,7 @@ pub struct Source {
     flags: Flags<LoadOptions>,
 }
 
-impl Source {
+impl SourceArgs {
     pub fn load_options(&self) -> LoadOptions {
         self.flags.0.clone()
     }

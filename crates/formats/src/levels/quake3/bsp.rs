@@ -21,12 +21,12 @@ pub struct Bsp<'a> {
     pub entities: &'a [u8],
     pub shaders: Vec<Shader>,
     /// The first is the root.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<BspNode>,
     pub leaves: Vec<Leaf>,
     pub leaf_faces: Vec<usize>,
     /// Each model's faces. The first is the world.
     pub models: Vec<Range<usize>>,
-    pub vertices: Vec<Vertex>,
+    pub vertices: Vec<BspVertex>,
     pub indices: Vec<usize>,
     pub faces: Vec<Face>,
     pub lightmaps: &'a [[u8; 3 * PAGE * PAGE]],
@@ -40,7 +40,7 @@ pub struct Shader {
     pub is_drawn: bool,
 }
 
-pub struct Node {
+pub struct BspNode {
     pub normal: DVec3,
     pub distance: f64,
     /// In front and behind: a node, or the complement of a leaf.
@@ -54,7 +54,7 @@ pub struct Leaf {
 
 /// In the world's axes and metres.
 #[derive(Clone, Copy)]
-pub struct Vertex {
+pub struct BspVertex {
     pub position: DVec3,
     pub texture: Vec2,
     pub light: Vec2,
@@ -178,7 +178,7 @@ impl<'a> Bsp<'a> {
         check_version(bytes)?;
         let lumps = Lumps::new(bytes)?;
         let shaders = lumps.read(1, "shader", |it| Ok(Shader::new(it)))?;
-        let vertices = lumps.read(10, "vertex", |it| Ok(Vertex::new(it)))?;
+        let vertices = lumps.read(10, "vertex", |it| Ok(BspVertex::new(it)))?;
         let indices = lumps.read::<4, _>(11, "index", |it| Ok(u32::from_le_bytes(*it) as usize))?;
         let faces = lumps
             .read(13, "face", |it| Face::new(it, shaders.len(), vertices.len(), indices.len()))?;
@@ -245,7 +245,7 @@ impl Shader {
     }
 }
 
-impl Vertex {
+impl BspVertex {
     fn new(record: &[u8; 44]) -> Self {
         let [x, y, z, u, v, s, t, normal @ ..] = floats::<10>(record);
         let texture = Vec2::new(u, v);
@@ -280,7 +280,7 @@ impl Face {
     }
 }
 
-fn nodes(lumps: &Lumps, leaves: usize) -> Parsed<Vec<Node>> {
+fn nodes(lumps: &Lumps, leaves: usize) -> Parsed<Vec<BspNode>> {
     let (planes, count) = (lumps.records::<16>(2, "plane")?, lumps.0[3].len() / 36);
     let nodes = lumps.read::<36, _>(3, "node", |record| {
         let [plane, children @ ..] = words::<3>(record);
@@ -289,7 +289,8 @@ fn nodes(lumps: &Lumps, leaves: usize) -> Parsed<Vec<Node>> {
             if child < 0 { index(!child, leaves, "leaf") } else { index(child, count, "node") }?;
         }
         let [normal @ .., distance] = plane;
-        let node = Node { normal: vector(normal), distance: f64::from(distance) * UNIT, children };
+        let node =
+            BspNode { normal: vector(normal), distance: f64::from(distance) * UNIT, children };
         plane
             .iter()
             .all(|it| it.is_finite())

@@ -1,8 +1,8 @@
 //! A biquadratic piece of a curve in; the bicubic patch that equals it, and its lightmap, out.
 
-use super::bsp::Vertex;
+use super::bsp::BspVertex;
 use super::lightmaps::{Page, brighten, to_texel};
-use super::shaders::Surface;
+use super::shaders::ShaderSurface;
 use glam::{DVec3, Vec2};
 use piste_scene::bezier::Patch;
 use piste_scene::scene::SurfacePatch;
@@ -16,12 +16,12 @@ const VERTEX_LIGHT_CELLS: usize = 4;
 const BILINEAR: f32 = 1e-4;
 
 /// Three rows of three control points.
-pub struct Piece(pub [Vertex; 9]);
+pub struct Biquadratic(pub [BspVertex; 9]);
 
-impl Piece {
+impl Biquadratic {
     /// The pieces of a grid. A file's patch faces along ∂u × ∂v, so it is transposed unless `flipped`.
     pub fn all(
-        grid: &[Vertex],
+        grid: &[BspVertex],
         [width, height]: [usize; 2],
         flipped: bool,
     ) -> impl Iterator<Item = Self> {
@@ -32,17 +32,17 @@ impl Piece {
     }
 
     /// Degree elevation, which is exact. An edge gets the same bits from either end.
-    fn raised(&self, value: impl Fn(&Vertex) -> DVec3) -> Patch {
+    fn raised(&self, value: impl Fn(&BspVertex) -> DVec3) -> Patch {
         let raise = |[a, b, c]: [DVec3; 3]| [a, (a + 2.0 * b) / 3.0, (c + 2.0 * b) / 3.0, c];
         let rows: [_; 3] = from_fn(|row| raise(from_fn(|column| value(&self.0[3 * row + column]))));
         Patch(from_fn(|at| raise(rows.map(|row| row[at % 4]))[at / 4]))
     }
 
-    fn raised_coordinates(&self, value: impl Fn(&Vertex) -> Vec2) -> Patch {
+    fn raised_coordinates(&self, value: impl Fn(&BspVertex) -> Vec2) -> Patch {
         self.raised(|vertex| value(vertex).as_dvec2().extend(0.0))
     }
 
-    pub fn patch(&self, surface: &Surface, material: u32) -> SurfacePatch {
+    pub fn patch(&self, surface: &ShaderSurface, material: u32) -> SurfacePatch {
         let net = self.raised_coordinates(|it| surface.place(it.texture));
         let net = net.0.map(|point| point.truncate().as_vec2());
         let texture @ [a, b, c, d] = [0, 3, 12, 15].map(|corner| net[corner]);

@@ -8,7 +8,7 @@ use image::RgbaImage;
 /// The red, green, blue and alpha that stand in for a shader's missing pictures.
 const STAND_IN: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
 
-pub struct Layer<'a> {
+pub struct StageLayer<'a> {
     pub stage: &'a Stage,
     pub picture: Option<RgbaImage>,
     /// Of the picture; it shows wherever the picture itself cannot.
@@ -23,17 +23,21 @@ pub fn picture(files: &Files, name: &str, missing: &mut Vec<String>) -> Option<R
 }
 
 /// The stages that a still picture shows. The lightmap counts as white.
-pub fn layers<'a>(stages: &'a [Stage], files: &Files, missing: &mut Vec<String>) -> Vec<Layer<'a>> {
+pub fn layers<'a>(
+    stages: &'a [Stage],
+    files: &Files,
+    missing: &mut Vec<String>,
+) -> Vec<StageLayer<'a>> {
     let shows = |(index, stage): &(usize, &Stage)| {
         let only_lights = stage.map == Map::Lightmap && stage.blend == FILTER;
         *index == 0 || !(stage.is_detail || only_lights)
     };
     let layer = |(_, stage): (usize, &'a Stage)| {
         let Map::Picture(name) = &stage.map else {
-            return Layer { stage, picture: None, mean: Vec4::ONE };
+            return StageLayer { stage, picture: None, mean: Vec4::ONE };
         };
         let picture = picture(files, name, missing);
-        Layer { stage, mean: picture.as_ref().map_or(STAND_IN, mean), picture }
+        StageLayer { stage, mean: picture.as_ref().map_or(STAND_IN, mean), picture }
     };
     let mut layers = Vec::from_iter(stages.iter().enumerate().filter(shows).map(layer));
     // Only the first picture needs a stand-in.
@@ -78,7 +82,7 @@ pub fn sample(picture: &RgbaImage, at: Vec2, clamps: bool) -> Vec4 {
     upper.lerp(lower, down)
 }
 
-impl Layer<'_> {
+impl StageLayer<'_> {
     #[inline]
     pub fn sample(&self, at: Vec2) -> Vec4 {
         self.picture.as_ref().map_or(self.mean, |picture| sample(picture, at, self.stage.clamps))

@@ -6,7 +6,7 @@ use super::files::Files;
 use super::lightmaps::Pages;
 use super::search::Found;
 use super::search::{self, Origin};
-use super::surfaces::Builder;
+use super::surfaces::LevelBuilder;
 use super::{bsp, files, pvs, shaders};
 use crate::log::Log;
 use piste_scene::scene::{Camera, Content};
@@ -35,7 +35,7 @@ fn convert(bytes: &[u8], name: String, files: &Files, log: &mut Log) -> Result<L
     let (entities, mut content) = (Entities::parse(bsp.entities), Content::default());
     let offsets = entities.offsets(bsp.models.len())?;
     let looks = shaders::looks(&bsp, files, &mut content, log);
-    let mut builder = Builder::new(&bsp, Pages::new(&bsp, files, name), content);
+    let mut builder = LevelBuilder::new(&bsp, Pages::new(&bsp, files, name), content);
     for (faces, offset) in bsp.models.iter().zip(&offsets) {
         let Some(offset) = *offset else { continue };
         for face in faces.clone() {

@@ -26,11 +26,11 @@ pub enum Look {
     /// Its script has no stage, as a volume of fog's has not.
     Empty,
     Sky,
-    Surface(Surface),
+    Surface(ShaderSurface),
 }
 
 #[derive(Clone, Copy)]
-pub struct Surface {
+pub struct ShaderSurface {
     pub texture: u32,
     pub opacity: Opacity,
     pub sides: Sides,
@@ -40,7 +40,7 @@ pub struct Surface {
     scale: Vec2,
 }
 
-impl Surface {
+impl ShaderSurface {
     /// A vertex's texture coordinates, on the texture.
     pub fn place(&self, coordinates: Vec2) -> Vec2 {
         coordinates * self.scale
@@ -104,10 +104,10 @@ fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> 
     scripts
 }
 
-fn add_surface(still: Still, script: &Script, content: &mut Content) -> Surface {
+fn add_surface(still: Still, script: &Script, content: &mut Content) -> ShaderSurface {
     let Still { texture, opacity, scale, takes_vertex_light } = still;
     content.textures.push(texture);
-    Surface {
+    ShaderSurface {
         texture: content.textures.len() as u32 - 1,
         opacity,
         sides: script.sides,

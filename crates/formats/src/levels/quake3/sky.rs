@@ -1,7 +1,7 @@
 //! A sky shader in; its skybox and its clouds out, as one image of the dome.
 
 use super::files::Files;
-use super::layer::{self, Layer, sample, to_texel};
+use super::layer::{self, StageLayer, sample, to_texel};
 use super::script::{Script, skybox_pictures};
 use glam::{Vec2, Vec3};
 use image::RgbaImage;
@@ -60,7 +60,7 @@ fn on_skybox(sides: &[Option<RgbaImage>], direction @ Vec3 { x, y, z }: Vec3) ->
     Some(sample(sides.get(side)?.as_ref()?, at, true).truncate())
 }
 
-fn over_clouds(clouds: &[Layer], height: f32, direction: Vec3, behind: Vec3) -> Vec3 {
+fn over_clouds(clouds: &[StageLayer], height: f32, direction: Vec3, behind: Vec3) -> Vec3 {
     if clouds.is_empty() {
         return behind;
     }
@@ -68,7 +68,7 @@ fn over_clouds(clouds: &[Layer], height: f32, direction: Vec3, behind: Vec3) -> 
     let distance = (rise * rise + height * (2.0 * WORLD_RADIUS + height)).sqrt() - rise;
     let on_sphere = direction.truncate() * (distance / (WORLD_RADIUS + height));
     let at = on_sphere.map(|part| libm::acosf(part.clamp(-1.0, 1.0)));
-    let over = |below, layer: &Layer| {
+    let over = |below, layer: &StageLayer| {
         layer.over(layer.sample(at * layer.stage.scale), below).min(Vec3::ONE)
     };
     clouds.iter().fold(behind, over)

@@ -3,7 +3,7 @@
 //! Whatever its blend functions, a stack of layers adds one colour and lets a share of the
 //! background through. Drawing it over black and over white finds both.
 
-use super::layer::{Layer, to_texel, unit};
+use super::layer::{StageLayer, to_texel, unit};
 use super::script::{AlphaTest, MIX, REPLACE};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use piste_scene::texture::{Opacity, Texture, Wrap};
@@ -23,15 +23,16 @@ pub struct Still {
 }
 
 struct Stack<'a> {
-    layers: &'a [Layer<'a>],
+    layers: &'a [StageLayer<'a>],
     /// Of the main layer, which the others are laid over if they repeat with it.
     scale: Vec2,
     size: [usize; 2],
 }
 
 /// There is at least one layer.
-pub fn compose(layers: &[Layer]) -> Still {
-    let rank = |it: &&Layer| (it.picture.is_none(), it.stage.reflects, it.stage.scale != Vec2::ONE);
+pub fn compose(layers: &[StageLayer]) -> Still {
+    let rank =
+        |it: &&StageLayer| (it.picture.is_none(), it.stage.reflects, it.stage.scale != Vec2::ONE);
     let main = layers.iter().min_by_key(rank).unwrap_or(&layers[0]).stage;
     let mut stack = Stack { layers, scale: main.scale, size: [1; 2] };
     let pictures =
@@ -54,14 +55,14 @@ pub fn compose(layers: &[Layer]) -> Still {
 impl Stack<'_> {
     /// How often a layer's picture repeats over the main one's, if it keeps step with it.
     #[inline]
-    fn repeats(&self, layer: &Layer) -> Option<Vec2> {
+    fn repeats(&self, layer: &StageLayer) -> Option<Vec2> {
         let ratio = layer.stage.scale / self.scale;
         let fits = [ratio.x, ratio.y].iter().all(|it| [1.0, 2.0].contains(&it.abs()));
         (fits && !layer.stage.reflects).then_some(ratio)
     }
 
     #[inline]
-    fn fetch(&self, layer: &Layer, [column, row]: [usize; 2]) -> Vec4 {
+    fn fetch(&self, layer: &StageLayer, [column, row]: [usize; 2]) -> Vec4 {
         let size = UVec2::from(self.size.map(|side| side as u32));
         let at = UVec2::new(column as u32, row as u32);
         match (&layer.picture, self.repeats(layer)) {
@@ -106,8 +107,9 @@ impl Stack<'_> {
 
     #[inline]
     fn texel(&self, place: [usize; 2], opacity: Opacity) -> [u8; 4] {
-        let over =
-            |below: Vec3, layer: &Layer| layer.over(self.fetch(layer, place), below).min(Vec3::ONE);
+        let over = |below: Vec3, layer: &StageLayer| {
+            layer.over(self.fetch(layer, place), below).min(Vec3::ONE)
+        };
         match (opacity, self.layers) {
             (Opacity::Cutout, [first, rest @ ..]) => {
                 let texel = self.fetch(first, place);

@@ -1,10 +1,10 @@
 //! A level's faces in; patches, a model of its walls and a model of its openings to the sky out.
 
-use super::bsp::{Bsp, Face, Shape, UNIT, Vertex};
-use super::curves::Piece;
+use super::bsp::{Bsp, BspVertex, Face, Shape, UNIT};
+use super::curves::Biquadratic;
 use super::lightmaps::{Pages, brighten};
 use super::script::Sides;
-use super::shaders::{Look, Surface};
+use super::shaders::{Look, ShaderSurface};
 use crate::log::Log;
 use glam::{DQuat, DVec3, Vec2};
 use piste_scene::model::{Corner, Faces, Triangle};
@@ -25,7 +25,7 @@ enum Light {
 }
 
 /// Each face becomes one group of the potentially visible set, under its own number.
-pub struct Builder<'a> {
+pub struct LevelBuilder<'a> {
     bsp: &'a Bsp<'a>,
     pages: Pages<'a>,
     content: Content,
@@ -40,7 +40,7 @@ pub struct Builder<'a> {
     empty: usize,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> LevelBuilder<'a> {
     /// `content` has the textures.
     pub fn new(bsp: &'a Bsp, pages: Pages<'a>, content: Content) -> Self {
         let (walls, openings, patch_groups, materials, lightmaps, flares, empty) =
@@ -60,7 +60,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn add(&mut self, number: usize, look: Look, offset: DVec3) -> Result<(), String> {
-        let Look::Surface(Surface { is_decal: true, opacity, .. }) = look else {
+        let Look::Surface(ShaderSurface { is_decal: true, opacity, .. }) = look else {
             return self.add_lifted(number, look, offset, 0.0);
         };
         // A solid one may have no wall under it, so it also stays where it is, to close the gap.
@@ -79,7 +79,7 @@ impl<'a> Builder<'a> {
     ) -> Result<(), String> {
         let (face, group) = (&self.bsp.faces[number], number as u32);
         let moved =
-            |it: &Vertex| Vertex { position: it.position + offset + it.normal * lift, ..*it };
+            |it: &BspVertex| BspVertex { position: it.position + offset + it.normal * lift, ..*it };
         let vertices = Vec::from_iter(self.bsp.vertices[face.vertices.clone()].iter().map(moved));
         match (look, &face.shape) {
             (Look::Hidden, _) | (Look::Sky, Shape::Patches(_)) => {}
@@ -107,7 +107,7 @@ impl<'a> Builder<'a> {
             }
             (Look::Surface(surface), &Shape::Patches(size)) => {
                 let light = self.light(face, &surface, &vertices)?;
-                for piece in Piece::all(&vertices, size, surface.sides == Sides::Back) {
+                for piece in Biquadratic::all(&vertices, size, surface.sides == Sides::Back) {
                     self.add_patch(&piece, (&surface, light), group)?;
                 }
             }
@@ -119,8 +119,8 @@ impl<'a> Builder<'a> {
     fn light(
         &mut self,
         face: &Face,
-        surface: &Surface,
-        vertices: &[Vertex],
+        surface: &ShaderSurface,
+        vertices: &[BspVertex],
     ) -> Result<Light, String> {
         let is_mapped = vertices.iter().all(|it| it.light.abs().cmplt(Vec2::splat(1e3)).all());
         Ok(match face.lightmap {
@@ -137,8 +137,9 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn material(&mut self, surface: &Surface, lightmap: Option<u32>, unlit: bool) -> u32 {
-        let (&Surface { texture, opacity, .. }, materials) = (surface, &mut self.content.materials);
+    fn material(&mut self, surface: &ShaderSurface, lightmap: Option<u32>, unlit: bool) -> u32 {
+        let (&ShaderSurface { texture, opacity, .. }, materials) =
+            (surface, &mut self.content.materials);
         *self.materials.entry((texture, lightmap, unlit)).or_insert_with(|| {
             let two_sided = surface.sides == Sides::Both;
             materials.push(Material {
@@ -154,9 +155,9 @@ impl<'a> Builder<'a> {
 
     fn add_wall(
         &mut self,
-        vertices: &[Vertex],
+        vertices: &[BspVertex],
         indices: &[usize],
-        (surface, light): (&Surface, Light),
+        (surface, light): (&ShaderSurface, Light),
         group: u32,
     ) -> Result<(), String> {
         let (mut lightmap, mut places) = (None, vec![Vec2::ZERO; vertices.len()]);
@@ -182,8 +183,8 @@ impl<'a> Builder<'a> {
 
     fn add_patch(
         &mut self,
-        piece: &Piece,
-        (surface, light): (&Surface, Light),
+        piece: &Biquadratic,
+        (surface, light): (&ShaderSurface, Light),
         group: u32,
     ) -> Result<(), String> {
         if self.content.patches.len() == MAX_PATCHES {
@@ -249,7 +250,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn corner(vertex: &Vertex, texture: Vec2, colour: [u8; 3]) -> Corner {
+fn corner(vertex: &BspVertex, texture: Vec2, colour: [u8; 3]) -> Corner {
     Corner { position: vertex.position, normal: vertex.normal, texture, colour }
 }
 

@@ -3,7 +3,7 @@
 //! A Bézier surface is read as the B-spline whose knots repeat at each joint.
 
 use super::library::Choice;
-use super::vertices::{Vertex, Vertices};
+use super::vertices::{ObjVertex, Vertices};
 use crate::draft::Draft;
 use crate::draft::limits::{self, MAX_SPAN_POINTS};
 use crate::draft::net_grid::{Cell, NetGrid};
@@ -19,14 +19,14 @@ pub struct FreeForm {
     kind: String,
     rational: bool,
     degrees: Option<[usize; 2]>,
-    open: Option<Surface>,
+    open: Option<FreeformSurface>,
     span_points: usize,
 }
 
-struct Surface {
+struct FreeformSurface {
     line: usize,
     ranges: [[f64; 2]; 2],
-    vertices: Vec<Vertex>,
+    vertices: Vec<ObjVertex>,
     /// In `u` and in `v`: knots for a B-spline, joints for a Bézier surface.
     parameters: [Vec<f64>; 2],
     choice: Choice,
@@ -79,7 +79,7 @@ impl FreeForm {
         let ranges = ranges.map(|[start, end]| [start.min(end), start.max(end)]);
         let mut points = Vec::new();
         vertices.resolve(&line, &mut points)?;
-        self.open = Some(Surface {
+        self.open = Some(FreeformSurface {
             line: line.line(),
             ranges,
             vertices: points,
@@ -97,7 +97,7 @@ impl FreeForm {
         draft.add(net_grid)
     }
 
-    fn basis(&self, surface: &Surface, axis: usize) -> Result<Basis, String> {
+    fn basis(&self, surface: &FreeformSurface, axis: usize) -> Result<Basis, String> {
         let degree = self.degrees.ok_or("`deg` must come before `surf`")?[axis];
         let (given, range) = (&surface.parameters[axis], surface.ranges[axis]);
         let knots: Vec<f64> = match self.kind.as_str() {
@@ -118,7 +118,7 @@ impl FreeForm {
         }
     }
 
-    fn net_grid(&mut self, surface: &Surface) -> Result<NetGrid, String> {
+    fn net_grid(&mut self, surface: &FreeformSurface) -> Result<NetGrid, String> {
         let bases = [self.basis(surface, 0)?, self.basis(surface, 1)?];
         let ([across, down], found) =
             (bases.each_ref().map(Basis::controls), surface.vertices.len());
@@ -137,7 +137,7 @@ impl FreeForm {
             return Err(format!("the surfaces' spans have over {MAX_SPAN_POINTS} control points"));
         }
         let weighted =
-            |at: &Vertex| at.position.extend(1.0) * if self.rational { at.weight } else { 1.0 };
+            |at: &ObjVertex| at.position.extend(1.0) * if self.rational { at.weight } else { 1.0 };
         let points: Vec<_> = surface.vertices.iter().map(weighted).collect();
         let mapped =
             surface.vertices.iter().map(|at| Some(DVec4::from((at.texture?, DVec2::ZERO))));

@@ -1,6 +1,6 @@
 //! Follows an OBJ's `mtllib` and `usemtl` lines to the material that is in use.
 
-use super::mtl::{self, Entry};
+use super::mtl::{self, MtlEntry};
 use crate::beside;
 use crate::draft::Draft;
 use crate::input::Input;
@@ -31,7 +31,7 @@ impl Choice {
 
 #[derive(Default)]
 pub struct Libraries {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<MtlEntry>,
     /// For each name, the libraries that have it, and its entry in each.
     by_name: BTreeMap<String, Vec<(usize, usize)>>,
     /// The libraries of each `mtllib` line.
@@ -114,7 +114,7 @@ impl Libraries {
             self.lacking.extend(Some(name).filter(|name| !["", "(null)"].contains(&name.as_str())));
             return Ok(Choice::PLAIN);
         };
-        let Entry { picture, mask, .. } = &self.entries[entry];
+        let MtlEntry { picture, mask, .. } = &self.entries[entry];
         let (entry, map) = (Some(entry), picture.as_ref().or(mask.as_ref()));
         let (scale, offset) = map.map_or((DVec2::ONE, DVec2::ZERO), |map| (map.scale, map.offset));
         Ok(Choice { entry, scale, offset })

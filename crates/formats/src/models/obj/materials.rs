@@ -1,6 +1,6 @@
 //! Makes a scene's material of a library's entry, with its transparency in its texture's alpha.
 
-use super::mtl::{Entry, Map};
+use super::mtl::{Map, MtlEntry};
 use crate::beside;
 use crate::draft::{Draft, PORCELAIN};
 use crate::models::colour;
@@ -37,13 +37,18 @@ pub struct Materials {
 
 impl Materials {
     /// Nothing if it is wholly invisible. Under vertex colours, a face with no other is white.
-    pub fn get(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> Option<u32> {
+    pub fn get(
+        &mut self,
+        entry: Option<&MtlEntry>,
+        painted: bool,
+        draft: &mut Draft,
+    ) -> Option<u32> {
         let recipe = self.recipe(entry, painted, draft);
         self.make(recipe, draft)
     }
 
     /// As [`Self::get`], but without its transparency.
-    pub fn opaque(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> u32 {
+    pub fn opaque(&mut self, entry: Option<&MtlEntry>, painted: bool, draft: &mut Draft) -> u32 {
         let recipe = Recipe { mask: None, alpha: None, ..self.recipe(entry, painted, draft) };
         self.make(recipe, draft).unwrap_or_else(|| draft.materials.plain())
     }
@@ -55,9 +60,9 @@ impl Materials {
         }
     }
 
-    fn recipe(&mut self, entry: Option<&Entry>, painted: bool, draft: &mut Draft) -> Recipe {
-        let plain = Entry::default();
-        let entry @ Entry { picture, mask, .. } = entry.unwrap_or(&plain);
+    fn recipe(&mut self, entry: Option<&MtlEntry>, painted: bool, draft: &mut Draft) -> Recipe {
+        let plain = MtlEntry::default();
+        let entry @ MtlEntry { picture, mask, .. } = entry.unwrap_or(&plain);
         self.undrawn.extend(entry.undrawn.iter().cloned());
         if entry.colour_was_of_255 {
             draft.note("a `Kd` is over 1, so it is taken to be of 255");

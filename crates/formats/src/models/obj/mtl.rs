@@ -12,7 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 
 /// What follows one `newmtl`.
 #[derive(Default)]
-pub struct Entry {
+pub struct MtlEntry {
     pub name: String,
     pub library: PathBuf,
     /// `Kd`, in sRGB.
@@ -28,7 +28,7 @@ pub struct Entry {
     transparency: Option<f64>,
 }
 
-impl Entry {
+impl MtlEntry {
     /// From 0 to 1. `d` wins over `Tr`, which exporters write either way round.
     pub fn alpha(&self) -> f64 {
         match self.dissolve.or(self.transparency.map(|it| 1.0 - it)).unwrap_or(1.0) {
@@ -49,7 +49,7 @@ pub struct Map {
 }
 
 pub struct Library {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<MtlEntry>,
     /// Of every file that it names, drawn or not.
     pub names: BTreeSet<String>,
 }
@@ -57,14 +57,14 @@ pub struct Library {
 pub fn read(input: &Input) -> Result<Library> {
     let (file, bytes, mut names) = (&*input.path, input.read()?, BTreeSet::new());
     let text = text::decode(file, &bytes)?;
-    let (mut entries, linear) = (Vec::<Entry>::new(), is_from_blender(&text));
+    let (mut entries, linear) = (Vec::<MtlEntry>::new(), is_from_blender(&text));
     for (keyword, mut line) in Words::new(file, &text, Commas::Decimal).statements() {
         names.extend(named_file(&keyword, line.clone()));
         if keyword == "newmtl" {
-            entries.push(Entry {
+            entries.push(MtlEntry {
                 name: key(line.rest()),
                 library: file.into(),
-                ..Entry::default()
+                ..MtlEntry::default()
             });
         }
         let Some(entry) = entries.last_mut() else { continue };
@@ -121,7 +121,7 @@ pub fn is_of_255(levels: DVec3) -> bool {
     levels.max_element() >= 2.0
 }
 
-fn set_colour(entry: &mut Entry, given: DVec3, linear: bool) {
+fn set_colour(entry: &mut MtlEntry, given: DVec3, linear: bool) {
     entry.colour_was_of_255 = is_of_255(given);
     entry.colour = Some(match (entry.colour_was_of_255, linear) {
         (true, _) => (given / 255.0).to_array().map(colour::to_byte),

@@ -2,10 +2,10 @@
 
 use super::library::Choice;
 use super::materials::Materials;
-use super::mtl::Entry;
+use super::mtl::MtlEntry;
 use super::sides;
 use super::triangulate::triangulate;
-use super::vertices::{Vertex, Vertices};
+use super::vertices::{ObjVertex, Vertices};
 use crate::draft::Draft;
 use crate::draft::limits::{MAX_POLYGON_CORNERS, MAX_TRIANGLES};
 use crate::models::normals::{self, CREASE, Polygon, Smoothing};
@@ -32,7 +32,7 @@ pub struct Polygons {
     last: Vec<u32>,
     before: Vec<u32>,
     /// Of the polygon being read.
-    outline: Vec<Vertex>,
+    outline: Vec<ObjVertex>,
     derives_by_angle: bool,
 }
 
@@ -88,8 +88,8 @@ impl Polygons {
         Ok(())
     }
 
-    fn add(&mut self, outline: &[Vertex], choice: &Choice) {
-        let spoke = |vertex: &Vertex| vertex.position - outline[0].position;
+    fn add(&mut self, outline: &[ObjVertex], choice: &Choice) {
+        let spoke = |vertex: &ObjVertex| vertex.position - outline[0].position;
         let fan = outline[1..].array_windows().map(|[one, next]| spoke(one).cross(spoke(next)));
         let polygon =
             Polygon { normal: fan.sum::<DVec3>().normalize_or_zero(), smoothing: self.smoothing };
@@ -109,7 +109,7 @@ impl Polygons {
     }
 
     /// The index of this corner, which is added if it is new.
-    fn corner(&mut self, vertex: &Vertex, choice: &Choice) -> u32 {
+    fn corner(&mut self, vertex: &ObjVertex, choice: &Choice) -> u32 {
         let (corners, last) = (&mut self.faces.corners, &mut self.last[vertex.index]);
         let (normal, texture) = (vertex.normal, choice.texture(vertex.texture.unwrap_or_default()));
         let listed = |corner: u32| Some(corner).filter(|&corner| corner != NONE);
@@ -127,7 +127,7 @@ impl Polygons {
 
     pub fn into_faces(
         self,
-        entries: &[Entry],
+        entries: &[MtlEntry],
         materials: &mut Materials,
         draft: &mut Draft,
     ) -> Faces {
@@ -161,7 +161,7 @@ impl Polygons {
 /// The material of each slot that is used and can be seen.
 fn resolve_slots(
     faces: &Faces,
-    entries: &[Entry],
+    entries: &[MtlEntry],
     materials: &mut Materials,
     draft: &mut Draft,
 ) -> Vec<Option<u32>> {

@@ -1,10 +1,10 @@
 //! Triangulates a polygon, which may be concave or not quite planar, using all of its corners.
 
-use super::vertices::Vertex;
+use super::vertices::ObjVertex;
 use glam::DVec3;
 
 /// Emits indices into `outline`, wound as it is. `normal` is of unit length, or zero.
-pub fn triangulate(outline: &[Vertex], normal: DVec3, mut emit: impl FnMut([usize; 3])) {
+pub fn triangulate(outline: &[ObjVertex], normal: DVec3, mut emit: impl FnMut([usize; 3])) {
     match outline {
         [_, _, _] => emit([0, 1, 2]),
         [a, b, c, d] => {

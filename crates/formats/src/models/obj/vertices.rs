@@ -25,7 +25,7 @@ pub struct Vertices {
 
 /// What one reference stands for.
 #[derive(Clone, Copy)]
-pub struct Vertex {
+pub struct ObjVertex {
     /// Among the `v` lines, from 0.
     pub index: usize,
     pub position: DVec3,
@@ -100,11 +100,11 @@ impl Vertices {
     }
 
     /// Looks up each of the line's remaining words, and appends them to `found`.
-    pub fn resolve(&self, line: &Words, found: &mut Vec<Vertex>) -> Result<()> {
+    pub fn resolve(&self, line: &Words, found: &mut Vec<ObjVertex>) -> Result<()> {
         line.clone().try_for_each(|word| self.vertex(word, line).map(|vertex| found.push(vertex)))
     }
 
-    fn vertex(&self, word: &str, line: &Words) -> Result<Vertex> {
+    fn vertex(&self, word: &str, line: &Words) -> Result<ObjVertex> {
         let malformed = || line.unexpected(word, "a vertex such as 7, 7/2, 7//5 or 7/2/5");
         let mut parts = word.as_bytes().splitn(3, |&byte| byte == b'/');
         let mut index = |list: usize, length: usize, what: &str| -> Result<Option<usize>> {
@@ -123,7 +123,7 @@ impl Vertices {
         let own = index(0, self.positions.len(), "vertex")?.ok_or_else(malformed)?;
         let texture = index(1, self.textures.len(), "texture coordinate")?;
         let normal = index(2, self.normals.len(), "normal")?;
-        Ok(Vertex {
+        Ok(ObjVertex {
             index: own,
             position: self.positions[own].truncate(),
             weight: self.positions[own].w,

@@ -3,7 +3,7 @@
 //! Each is a closed loop swept over the run from one buried foot to the other, so it has a top
 //! and an underside, which no heightmap has.
 
-use super::ground::Ground;
+use super::ground::CourseGround;
 use super::layout::{ROCK_ARCH, TUNNEL};
 use super::materials::Materials;
 use super::spline::Spline;
@@ -60,13 +60,13 @@ const ARCHES: [Arch; 2] = [
     },
 ];
 
-pub fn patches(ground: &Ground, random: &mut Random) -> Vec<SurfacePatch> {
+pub fn patches(ground: &CourseGround, random: &mut Random) -> Vec<SurfacePatch> {
     let noise = Noise::new(random.bits(), 11.0, 1);
     ARCHES.iter().flat_map(|arch| arch.patches(ground, &noise)).collect()
 }
 
 impl Arch {
-    fn patches(&self, ground: &Ground, noise: &Noise) -> Vec<SurfacePatch> {
+    fn patches(&self, ground: &CourseGround, noise: &Noise) -> Vec<SurfacePatch> {
         let row = |row| (0..COLUMNS + 3).map(|at| self.point(ground, noise, [row, at])).collect();
         let net: Vec<_> = (0..self.rows + 3).map(|index| row(index % self.rows)).collect();
         let spline = Spline::new(&net);
@@ -80,7 +80,7 @@ impl Arch {
         spline.cells().map(surface_patch).collect()
     }
 
-    fn point(&self, ground: &Ground, noise: &Noise, [row, column]: [usize; 2]) -> DVec3 {
+    fn point(&self, ground: &CourseGround, noise: &Noise, [row, column]: [usize; 2]) -> DVec3 {
         let from_crown = column as f64 - (COLUMNS / 2 + 1) as f64;
         let legs = (from_crown.abs() - (COLUMNS / 2 - 1) as f64).max(0.0);
         let sweep = (from_crown / (COLUMNS / 2 - 1) as f64).clamp(-1.0, 1.0);

@@ -6,12 +6,12 @@ use glam::{DVec2, DVec3, Vec2};
 use piste_scene::model::{Corner, Face, Faces};
 use std::f64::consts::TAU;
 
-pub struct Builder {
+pub struct PropBuilder {
     faces: Vec<Face>,
     material: Materials,
 }
 
-impl Builder {
+impl PropBuilder {
     pub fn new(material: Materials) -> Self {
         Self { faces: Vec::new(), material }
     }

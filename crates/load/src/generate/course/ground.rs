@@ -16,7 +16,7 @@ const RUN_COLUMNS: usize = 5;
 /// Metres between the points of the centre line.
 const RUN_STEP: f64 = 5.0;
 
-pub struct Ground {
+pub struct CourseGround {
     pub track: Track,
     surface: Spline,
     /// The same patches on the chart, as (across, along, 0).
@@ -30,7 +30,7 @@ pub struct Spot {
     pub normal: DVec3,
 }
 
-impl Ground {
+impl CourseGround {
     pub fn new(random: &mut Random) -> Self {
         let track = Track::new(random);
         let [surface, chart] = sculpt::nets(&track, random).map(|net| Spline::new(&net));

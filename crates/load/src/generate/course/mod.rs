@@ -23,13 +23,13 @@ mod tour;
 mod track;
 
 use glam::Vec3;
-use ground::Ground;
+use ground::CourseGround;
 use piste_scene::noise::Random;
 use piste_scene::scene::{Atmosphere, Content, Sun};
 
 pub fn generate(seed: u32) -> Content {
     let mut random = Random::new(seed);
-    let ground = Ground::new(&mut random);
+    let ground = CourseGround::new(&mut random);
     let arches = arch::patches(&ground, &mut random);
     let (models, instances) = scatter::props(&ground, &arches, &mut random);
     let patches = ground.patches().chain(arches).collect();

@@ -3,7 +3,7 @@
 //! Each stands at its origin and reaches well below it, so that it still meets ground that is
 //! sloping or coarsely drawn. Signs face up the run, which is −Z.
 
-use super::builder::{Builder, around, compass};
+use super::builder::{PropBuilder, around, compass};
 use super::materials::Materials;
 use super::signs::Sign;
 use super::skins::{BARK, BOUGH};
@@ -16,7 +16,7 @@ pub const PINE_HEIGHT: f64 = 10.0;
 
 /// Tiers of drooping boughs, each one cut-out triangle. Their normals are a cone's.
 pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Faces {
-    let mut model = Builder::new(Materials::Pine);
+    let mut model = PropBuilder::new(Materials::Pine);
     model.spike(DVec3::NEG_Y * 2.5, DVec3::Y * 8.5, 0.42, BARK);
     for tier in 0..tiers {
         let share = f64::from(tier) / f64::from(tiers);
@@ -53,7 +53,7 @@ pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Faces {
 
 /// About two metres across.
 pub fn boulder(random: &mut Random) -> Faces {
-    let mut model = Builder::new(Materials::Boulder);
+    let mut model = PropBuilder::new(Materials::Boulder);
     let mut ring = |radius: f64, height: f64, twist: f64, reach: f64| -> Vec<Corner> {
         let corner = |side: u8| {
             let out = compass((f64::from(side) + twist + random.between(-0.2..0.2)) / 5.0);
@@ -81,7 +81,7 @@ pub fn boulder(random: &mut Random) -> Faces {
 
 /// Three icicles that hang from the origin.
 pub fn icicles(random: &mut Random) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     for x in [-0.6, 0.0, 0.55] {
         let tip = DVec3::new(x, -random.between(0.7..2.0), 0.0);
         model.spike(tip.with_y(1.0), tip, 0.36, Sign::Ice.texture(Vec2::splat(0.5)));
@@ -91,7 +91,7 @@ pub fn icicles(random: &mut Random) -> Faces {
 
 /// A flag between two poles.
 pub fn gate(flag: Sign) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     for x in [-0.85, 0.85] {
         model.tube(Sign::Steel, &[[x, -1.0, 0.06], [x, 2.75, 0.06]], 3);
     }
@@ -101,7 +101,7 @@ pub fn gate(flag: Sign) -> Faces {
 
 /// A tall flag that narrows to the foot of its pole.
 pub fn pennant(flag: Sign) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     model.spike(DVec3::NEG_Y * 1.5, DVec3::Y * 5.6, 0.13, Sign::Steel.texture(Vec2::splat(0.5)));
     let [a, b, c, d] =
         [[0.0, 5.8, 0.0], [0.0, 1.0, 0.0], [0.8, 1.6, 0.1], [1.4, 5.3, 0.1]].map(DVec3::from);
@@ -112,7 +112,7 @@ pub fn pennant(flag: Sign) -> Faces {
 
 /// One length of a fence, four times as long as it is high.
 pub fn fence(sign: Sign, length: f64, mirrored: bool) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     let half = DVec2::new(length / 2.0, length / 8.0);
     model.board(sign, DVec3::Y * (half.y + 0.15), half, mirrored);
     let top = DVec3::new(half.x, 3.0 * half.y, 0.0);
@@ -122,7 +122,7 @@ pub fn fence(sign: Sign, length: f64, mirrored: bool) -> Faces {
 
 /// A banner over the run, between two padded towers that stand `reach` to each side.
 pub fn gantry(sign: Sign, reach: f64) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     for x in [-reach, reach] {
         let rings = [[-2.0, 0.85], [2.0, 0.85], [5.5, 0.85], [9.4, 0.85], [10.2, 0.0]];
         model.tube(Sign::Padding, &rings.map(|[y, radius]| [x, y, radius]), 4);
@@ -133,7 +133,7 @@ pub fn gantry(sign: Sign, reach: f64) -> Faces {
 
 /// An inflated hoop over the whole run, with a sign on its crown.
 pub fn hoop(colours: Sign, sign: Sign, reach: f64) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     let ring = |step: u8| {
         let out = compass((f64::from(step) - 0.7) / 13.2);
         [reach * out.x, 0.8 * reach * -out.z, 1.05]
@@ -145,7 +145,7 @@ pub fn hoop(colours: Sign, sign: Sign, reach: f64) -> Faces {
 
 /// A hot-air balloon, with its basket at the origin.
 pub fn balloon(colours: Sign) -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     let rings = [[2.6, 1.0], [7.5, 5.2], [13.0, 7.8], [18.2, 5.6], [20.4, 0.0]];
     model.tube(colours, &rings.map(|[y, radius]| [0.0, y, radius]), 6);
     model.tube(Sign::Timber, &[[0.0, -0.1, 0.0], [0.0, 0.0, 0.9], [0.0, 1.3, 1.0]], 3);
@@ -155,7 +155,7 @@ pub fn balloon(colours: Sign) -> Faces {
 
 /// A timber house under a thick roof of snow, with a gable towards the riders.
 pub fn chalet() -> Faces {
-    let mut model = Builder::new(Materials::Sign);
+    let mut model = PropBuilder::new(Materials::Sign);
     for turned in [1.0, -1.0] {
         let mut panel = |sign, corners: [[f64; 3]; 4]| {
             model.panel(

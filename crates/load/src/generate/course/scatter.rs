@@ -1,6 +1,6 @@
 //! The ground in, the props that stand on it out: forest, boulders and icicles, round the furniture.
 
-use super::ground::{Ground, Spot};
+use super::ground::{CourseGround, Spot};
 use super::layout::{
     CHALETS, FLOOR, HALF_PIPE, ROCK_ARCH, TUNNEL, groomed_reach, remoteness, within,
 };
@@ -18,7 +18,7 @@ const PLOT: f64 = 5.5;
 const TREE_LINE: f64 = 92.0;
 
 pub fn props(
-    ground: &Ground,
+    ground: &CourseGround,
     arches: &[SurfacePatch],
     random: &mut Random,
 ) -> (Vec<Faces>, Vec<StaticInstance>) {
@@ -30,7 +30,7 @@ pub fn props(
 }
 
 pub struct Props<'a> {
-    pub ground: &'a Ground,
+    pub ground: &'a CourseGround,
     models: Vec<Faces>,
     instances: Vec<StaticInstance>,
 }

@@ -10,9 +10,9 @@ use std::sync::LazyLock;
 
 const SEEDS: [u32; 3] = [1, 77, u32::MAX];
 
-fn courses() -> &'static [(Ground, Scene)] {
-    static COURSES: LazyLock<[(Ground, Scene); 3]> = LazyLock::new(|| {
-        SEEDS.map(|seed| (Ground::new(&mut Random::new(seed)), Scene::new(generate(seed))))
+fn courses() -> &'static [(CourseGround, Scene)] {
+    static COURSES: LazyLock<[(CourseGround, Scene); 3]> = LazyLock::new(|| {
+        SEEDS.map(|seed| (CourseGround::new(&mut Random::new(seed)), Scene::new(generate(seed))))
     });
     &*COURSES
 }
@@ -84,7 +84,7 @@ fn neighbours_share_their_edges_and_their_derivatives() {
 #[test]
 fn the_valley_never_folds() {
     for seed in 0..12 {
-        let ground = Ground::new(&mut Random::new(seed));
+        let ground = CourseGround::new(&mut Random::new(seed));
         for patch in ground.patches() {
             let lowest = [0.0, 0.5].map(|u| patch.shape.normal(u, 0.5).y);
             assert!(lowest[0].min(lowest[1]) > 0.0, "seed {seed}: {}", patch.shape.0[0]);
@@ -108,7 +108,7 @@ fn both_arches_overhang_the_run_and_have_buried_feet() {
 
 #[test]
 fn the_half_pipe_has_steep_walls() {
-    let (ground, along) = (Ground::new(&mut Random::new(1)), HALF_PIPE.start + 60.0);
+    let (ground, along) = (CourseGround::new(&mut Random::new(1)), HALF_PIPE.start + 60.0);
     for across in [-11.3, 11.3] {
         let wall = ground.at(along, across);
         assert!(wall.normal.y < 0.5 && wall.position.y > ground.at(along, 0.0).position.y + 3.0);

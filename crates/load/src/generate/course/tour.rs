@@ -1,6 +1,6 @@
 //! The ground in, a camera's run down it out: low and fast, rising where there is a view.
 
-use super::ground::Ground;
+use super::ground::CourseGround;
 use super::layout::{FINISH, KICKERS, eased};
 use glam::DVec3;
 use piste_scene::noise::smoothstep;
@@ -54,7 +54,7 @@ const HEIGHTS: [(f64, f64); 17] = [
     (TO, 3.0),
 ];
 
-pub fn tour(ground: &Ground) -> Tour {
+pub fn tour(ground: &CourseGround) -> Tour {
     let stop = |leg: u32| {
         let along = FROM + (TO - FROM) * progress(f64::from(leg) / f64::from(LEGS));
         let eye = smoothed(ground, along, eased(&LINE, along)) + DVec3::Y * height(along);
@@ -81,7 +81,7 @@ fn progress(time: f64) -> f64 {
 }
 
 /// The ground with its bumps ironed out, as a rider's knees would.
-fn smoothed(ground: &Ground, along: f64, across: f64) -> DVec3 {
+fn smoothed(ground: &CourseGround, along: f64, across: f64) -> DVec3 {
     let near = [-10.0, -5.0, 0.0, 5.0, 10.0].map(|past| ground.at(along + past, across).position);
     near[2].with_y(near.iter().map(|point| point.y).sum::<f64>() / near.len() as f64)
 }

@@ -95,7 +95,7 @@ impl Block {
 }
 
 /// One curve of a T-junction.
-struct Piece {
+struct JunctionCurve {
     patch: u32,
     depth: f32,
     level: f32,
@@ -106,7 +106,7 @@ struct Piece {
 #[derive(Default)]
 pub struct Candidates {
     blocks: Vec<Block>,
-    pieces: Vec<Piece>,
+    pieces: Vec<JunctionCurve>,
     count: usize,
 }
 
@@ -177,7 +177,7 @@ impl Candidates {
                     true => 0.0,
                     false => Edges::new([piece.curve; 4]).factors(viewpoint)[0],
                 };
-                Piece { patch, depth, level, counted: (index == 0).into() }
+                JunctionCurve { patch, depth, level, counted: (index == 0).into() }
             }));
         }
     }

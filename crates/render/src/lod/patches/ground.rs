@@ -19,7 +19,7 @@ pub struct Ridges {
     pub sides: [Option<[u32; 2]>; 4],
 }
 
-pub struct Ground {
+pub struct GroundRidges {
     /// Absent for a patch that is not ground.
     patches: Vec<Option<Ridges>>,
     pub corners: usize,
@@ -27,7 +27,7 @@ pub struct Ground {
     pub leak_tree: Bvh,
 }
 
-impl Ground {
+impl GroundRidges {
     pub fn new(scene: &Scene) -> Self {
         let mut patches = vec![None; scene.controls.len()];
         // Each edge's patches, and whether each lies to its left when seen from above.

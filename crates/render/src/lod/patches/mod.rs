@@ -19,7 +19,7 @@ use super::pvs::Pvs;
 use super::{Level, Quality, Viewpoint};
 use candidates::Candidates;
 use fearless_simd::{Simd, dispatch};
-use ground::Ground;
+use ground::GroundRidges;
 use hull::Hull;
 use metrics::PatchMetrics;
 use occluders::Occluders;
@@ -28,7 +28,7 @@ use piste_scene::scene::{Frustum, Scene};
 
 pub struct PatchLod {
     metrics: Vec<PatchMetrics>,
-    ground: Ground,
+    ground: GroundRidges,
     occluders: Occluders,
     /// The patches in the BVH leaves in view; then those whose hulls are in view, with their
     /// depths.
@@ -48,7 +48,7 @@ impl PatchLod {
                 .iter()
                 .map(|patch| PatchMetrics::new(&patch.shape, !patch.t_junctions.is_empty()))
                 .collect(),
-            ground: Ground::new(scene),
+            ground: GroundRidges::new(scene),
             occluders: Occluders::default(),
             nearby: Vec::new(),
             in_view: Vec::new(),

@@ -3,7 +3,7 @@
 //! An edge is drawn from corner to corner inside its own convex hull at every level, so a line
 //! under that hull is under the mesh. [`super::ground`] says why whatever lies below it is hidden.
 
-use super::ground::{Ground, Ridges};
+use super::ground::{GroundRidges, Ridges};
 use super::hull::Hull;
 use crate::lod::horizon::{COLUMNS, Extent, Horizon, column};
 use fearless_simd::Simd;
@@ -34,7 +34,7 @@ pub struct Occluders {
 
 impl Occluders {
     /// `ground` is absent if its ridges hide nothing from this eye.
-    pub fn begin(&mut self, horizon: &Horizon, ground: Option<&Ground>) {
+    pub fn begin(&mut self, horizon: &Horizon, ground: Option<&GroundRidges>) {
         self.extents.clear();
         self.active = ground.is_some();
         let Some(ground) = ground else { return };

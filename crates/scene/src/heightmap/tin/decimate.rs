@@ -1,6 +1,6 @@
 //! Decimation by half-edge collapses, starting with the vertices whose removal adds least error.
 
-use super::surface::{Misfit, Surface};
+use super::surface::{Misfit, TinSurface};
 use super::triangulation::{Star, Triangulation};
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ struct Collapse {
     onto: u32,
 }
 
-impl Surface<'_> {
+impl TinSurface<'_> {
     /// One round, cheapest first, until the mesh `is_small` enough. It removes no two neighbours,
     /// and leaves no sample's error above `cap`.
     pub fn decimate(&mut self, cap: f64, is_small: impl Fn(&Triangulation) -> bool) {

@@ -13,14 +13,14 @@ mod surface;
 mod tests;
 mod triangulation;
 
-pub use triangulation::Vertex;
+pub use triangulation::TinVertex;
 
 use super::Heightmap;
 use crate::progress::{Meter, Progress};
 use rayon::prelude::*;
 use refine::Refiner;
 use scan::{Plane, spans};
-use surface::Surface;
+use surface::TinSurface;
 use triangulation::Triangulation;
 
 const STAGE: &str = "meshing";
@@ -75,7 +75,7 @@ impl Budget {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tin {
-    pub vertices: Vec<Vertex>,
+    pub vertices: Vec<TinVertex>,
     /// Counter-clockwise from above.
     pub triangles: Vec<[u32; 3]>,
     /// The sum of the squared errors at all samples, and the greatest error, in metres.
@@ -96,9 +96,9 @@ impl Tin {
         let greedy = refiner.mesh.clone();
         refiner.refine(noise, |mesh| budget.times(1.0 + SURPLUS).is_full(mesh));
         meter.step();
-        let mut surface = Surface::new(map, refiner.into_mesh(), KNEE * greedy_error);
+        let mut surface = TinSurface::new(map, refiner.into_mesh(), KNEE * greedy_error);
         if !surface.shrink_to(budget, CAP * greedy_error, &meter) {
-            surface = Surface::new(map, greedy, KNEE * greedy_error);
+            surface = TinSurface::new(map, greedy, KNEE * greedy_error);
         }
         surface.polish(surface.worst(), ROUNDS);
         meter.step();
@@ -119,7 +119,7 @@ impl Tin {
             return None;
         }
         meter.step();
-        let mut surface = Surface::new(map, refiner.into_mesh(), KNEE * error);
+        let mut surface = TinSurface::new(map, refiner.into_mesh(), KNEE * error);
         for round in 0..ROUNDS_FOR_AN_ERROR {
             surface.polish(error, round);
             surface.decimate(error, |_| false);
@@ -154,7 +154,7 @@ impl Tin {
     }
 }
 
-impl Surface<'_> {
+impl TinSurface<'_> {
     /// Takes back the surplus, and returns whether it could.
     fn shrink_to(&mut self, budget: Budget, mut cap: f64, meter: &Meter) -> bool {
         for round in 0..ROUNDS + SPARE_ROUNDS {
@@ -174,7 +174,7 @@ impl Surface<'_> {
 }
 
 /// The sum of the squared errors under a triangle, and the greatest.
-fn errors(map: &Heightmap, triangle: [Vertex; 3]) -> (f64, f64) {
+fn errors(map: &Heightmap, triangle: [TinVertex; 3]) -> (f64, f64) {
     let (plane, mut squares, mut worst) = (Plane::through(triangle), 0.0, 0.0);
     spans(map, triangle, |span| {
         for error in plane.errors(&span) {

@@ -4,12 +4,12 @@
 //! Edits are proposed in parallel and made in a fixed order, so any count of threads gives one mesh.
 
 use super::scan::{Plane, spans};
-use super::surface::{Misfit, Surface};
-use super::triangulation::{NONE, Star, Vertex, area, ends};
+use super::surface::{Misfit, TinSurface};
+use super::triangulation::{NONE, Star, TinVertex, area, ends};
 use glam::IVec2;
 use rayon::prelude::*;
 
-impl Surface<'_> {
+impl TinSurface<'_> {
     /// One sweep. No sample's error rises above `cap` or its neighbourhood's worst, whichever is
     /// larger. The sweep's number varies which moves are tried.
     pub fn polish(&mut self, cap: f64, sweep: usize) {
@@ -89,11 +89,11 @@ impl Surface<'_> {
         star: &mut Star,
         cap: f64,
         sweep: usize,
-    ) -> Option<(Vertex, Vec<(u32, Misfit)>)> {
+    ) -> Option<(TinVertex, Vec<(u32, Misfit)>)> {
         self.mesh.star(vertex, star);
         let (now, thinnest) = self.standard(star.iter().map(|it| it.0));
         let mut limit = now.and(Misfit { loss: 0.0, worst: cap * cap });
-        let mut improves = |place: &Vertex| {
+        let mut improves = |place: &TinVertex| {
             let loss = self.trial(self.fan(*place, star), limit, thinnest);
             loss.inspect(|&loss| limit.loss = loss).is_some()
         };
@@ -107,19 +107,24 @@ impl Surface<'_> {
         Some((best, star.iter().map(|it| it.0).zip(misfits).collect()))
     }
 
-    fn fan(&self, centre: Vertex, star: &Star) -> impl Iterator<Item = [Vertex; 3]> + Clone {
+    fn fan(&self, centre: TinVertex, star: &Star) -> impl Iterator<Item = [TinVertex; 3]> + Clone {
         let vertices = &self.mesh.vertices;
         star.iter().map(move |&(_, [a, b])| [centre, vertices[a as usize], vertices[b as usize]])
     }
 
     /// No vertex leaves the map's range of heights, so a sea stays its lowest ground.
-    fn placed(&self, at: IVec2, height: f32) -> Vertex {
-        Vertex { at, height: height.max(self.map.range[0]).min(self.map.range[1]) }
+    fn placed(&self, at: IVec2, height: f32) -> TinVertex {
+        TinVertex { at, height: height.max(self.map.range[0]).min(self.map.range[1]) }
     }
 
     /// Nearby samples to move a vertex to, at the same height above the ground. A border vertex
     /// stays on the border.
-    fn slides(&self, from: Vertex, star: &Star, sweep: usize) -> impl Iterator<Item = Vertex> {
+    fn slides(
+        &self,
+        from: TinVertex,
+        star: &Star,
+        sweep: usize,
+    ) -> impl Iterator<Item = TinVertex> {
         let last = IVec2::new(self.map.columns as i32, self.map.rows as i32) - 1;
         let radius = (self.fan(from, star).map(area).sum::<i64>() / 6).isqrt() as i32;
         let stride = (radius / [5, 8, 14][sweep % 3]).max(1);
@@ -135,7 +140,7 @@ impl Surface<'_> {
     }
 
     /// The rise of a vertex that minimises its faces' loss, by one step of Newton's method.
-    fn newton_step(&self, centre: Vertex, star: &Star) -> f32 {
+    fn newton_step(&self, centre: TinVertex, star: &Star) -> f32 {
         let (mut gradient, mut curvature) = (0.0, f64::MIN_POSITIVE);
         for triangle in self.fan(centre, star) {
             let (plane, weights) =

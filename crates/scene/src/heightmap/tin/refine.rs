@@ -2,7 +2,7 @@
 //! fields"): repeatedly adds the sample with the largest error to a Delaunay triangulation.
 
 use super::scan::{Plane, spans};
-use super::triangulation::{NONE, Triangulation, Vertex, area, ends};
+use super::triangulation::{NONE, TinVertex, Triangulation, area, ends};
 use crate::heightmap::Heightmap;
 use glam::IVec2;
 use std::collections::BinaryHeap;
@@ -71,7 +71,7 @@ impl<'a> Refiner<'a> {
     }
 
     /// Bowyer-Watson insertion: a fan replaces the faces whose circumcircles contain the vertex.
-    fn insert(&mut self, under: u32, vertex: Vertex) {
+    fn insert(&mut self, under: u32, vertex: TinVertex) {
         let Self { mesh, cavity, fan, .. } = self;
         let centre = mesh.add_vertex(vertex);
         fan.clear();
@@ -103,11 +103,11 @@ impl<'a> Refiner<'a> {
     }
 }
 
-fn on_sample(map: &Heightmap, at: IVec2) -> Vertex {
-    Vertex { at, height: map.height(at.x as usize, at.y as usize) }
+fn on_sample(map: &Heightmap, at: IVec2) -> TinVertex {
+    TinVertex { at, height: map.height(at.x as usize, at.y as usize) }
 }
 
-fn in_circumcircle(triangle: [Vertex; 3], point: IVec2) -> bool {
+fn in_circumcircle(triangle: [TinVertex; 3], point: IVec2) -> bool {
     let [a, b, c] = triangle.map(|corner| (corner.at - point).as_i64vec2());
     let terms = [(a, b, c), (b, c, a), (c, a, b)]
         .map(|(a, b, c)| i128::from(a.length_squared()) * i128::from(b.perp_dot(c)));

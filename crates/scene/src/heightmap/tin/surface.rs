@@ -1,7 +1,7 @@
 //! A triangulation over a map, and how well each face fits the samples under it.
 
 use super::scan::{Plane, spans};
-use super::triangulation::{Triangulation, Vertex, area};
+use super::triangulation::{TinVertex, Triangulation, area};
 use crate::heightmap::Heightmap;
 use rayon::prelude::*;
 
@@ -11,7 +11,7 @@ const THINNEST: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Misfit {
-    /// The sum of [`Surface::loss`].
+    /// The sum of [`TinSurface::loss`].
     pub loss: f64,
     /// The greatest squared error.
     pub worst: f64,
@@ -24,7 +24,7 @@ impl Misfit {
     }
 }
 
-pub struct Surface<'a> {
+pub struct TinSurface<'a> {
     pub map: &'a Heightmap,
     pub mesh: Triangulation,
     /// For each face.
@@ -33,7 +33,7 @@ pub struct Surface<'a> {
     tail: f64,
 }
 
-impl<'a> Surface<'a> {
+impl<'a> TinSurface<'a> {
     /// The loss is least squares for errors well under `knee`, and a sixth power above it, which
     /// holds down the worst.
     pub fn new(map: &'a Heightmap, mesh: Triangulation, knee: f64) -> Self {
@@ -60,7 +60,7 @@ impl<'a> Surface<'a> {
         [error * (1.0 + 3.0 * tail), 1.0 + 15.0 * tail]
     }
 
-    pub fn misfit(&self, triangle: [Vertex; 3]) -> Misfit {
+    pub fn misfit(&self, triangle: [TinVertex; 3]) -> Misfit {
         let (plane, mut loss, mut worst) = (Plane::through(triangle), 0.0, 0.0);
         spans(self.map, triangle, |span| {
             for squared in plane.errors(&span).map(|error| error * error) {
@@ -83,7 +83,7 @@ impl<'a> Surface<'a> {
     #[inline]
     pub fn trial(
         &self,
-        mut triangles: impl Iterator<Item = [Vertex; 3]> + Clone,
+        mut triangles: impl Iterator<Item = [TinVertex; 3]> + Clone,
         limit: Misfit,
         thinnest: f64,
     ) -> Option<f64> {
@@ -110,7 +110,7 @@ impl<'a> Surface<'a> {
 
 /// The altitude over the longest edge; negative for a triangle that has folded over.
 #[inline]
-fn fatness(triangle @ [a, b, c]: [Vertex; 3]) -> f64 {
-    let squared = |from: Vertex, to: Vertex| (to.at - from.at).as_i64vec2().length_squared();
+fn fatness(triangle @ [a, b, c]: [TinVertex; 3]) -> f64 {
+    let squared = |from: TinVertex, to: TinVertex| (to.at - from.at).as_i64vec2().length_squared();
     area(triangle) as f64 / squared(a, b).max(squared(b, c)).max(squared(c, a)) as f64
 }

@@ -10,7 +10,7 @@ use glam::IVec2;
 pub const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Vertex {
+pub struct TinVertex {
     /// Its sample's column and row.
     pub at: IVec2,
     pub height: f32,
@@ -18,7 +18,7 @@ pub struct Vertex {
 
 /// Twice the area; positive for the order in which faces list their corners.
 #[inline]
-pub fn area([a, b, c]: [Vertex; 3]) -> i64 {
+pub fn area([a, b, c]: [TinVertex; 3]) -> i64 {
     (b.at - a.at).as_i64vec2().perp_dot((c.at - a.at).as_i64vec2())
 }
 
@@ -47,7 +47,7 @@ pub type Star = Vec<(u32, [u32; 2])>;
 
 #[derive(Clone)]
 pub struct Triangulation {
-    pub vertices: Vec<Vertex>,
+    pub vertices: Vec<TinVertex>,
     /// Those that were removed have [`NONE`] for corners.
     pub faces: Vec<Face>,
     /// One face at each vertex.
@@ -61,7 +61,7 @@ pub struct Triangulation {
 
 impl Triangulation {
     /// Two faces between the north-west, north-east, south-east and south-west corners.
-    pub fn new(corners: [Vertex; 4]) -> Self {
+    pub fn new(corners: [TinVertex; 4]) -> Self {
         Self {
             vertices: corners.into(),
             faces: vec![
@@ -94,12 +94,12 @@ impl Triangulation {
     }
 
     #[inline]
-    pub fn triangle(&self, [a, b, c]: [u32; 3]) -> [Vertex; 3] {
+    pub fn triangle(&self, [a, b, c]: [u32; 3]) -> [TinVertex; 3] {
         [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
     }
 
     /// It must be a corner of the next replacement.
-    pub fn add_vertex(&mut self, vertex: Vertex) -> u32 {
+    pub fn add_vertex(&mut self, vertex: TinVertex) -> u32 {
         self.vertices.push(vertex);
         self.anchors.push(NONE);
         self.vertices.len() as u32 - 1

@@ -18,7 +18,7 @@ use crate::texture::Image;
 use crate::texture::ground::{GREY, Kind};
 use glam::{DVec3, Vec3, Vec3Swizzles};
 use std::sync::Arc;
-use survey::Survey;
+use survey::LandSurvey;
 
 /// The texture and painter of a mountain heightfield, for [`crate::texture::Shading::Ground`].
 pub struct Painted {
@@ -34,7 +34,7 @@ pub fn paint(map: &Heightmap, water: Option<f64>, snow_line: Option<f64>) -> Pai
     let invented = (map.cell.max_element() / texel / 3.0).clamp(0.4, 1.0);
     let landform = Landform::new(map, water);
     let painter = Alpine {
-        survey: Survey::new(&landform, water, snow_line),
+        survey: LandSurvey::new(&landform, water, snow_line),
         hollows: Hollows::new(&landform.map),
         mottle: Mottle::new(11),
         per_speck: (Mottle::TEXELS * texel).recip(),
@@ -85,7 +85,7 @@ pub fn shade([dark, light]: [Vec3; 2], amount: f64) -> Vec3 {
 }
 
 struct Alpine {
-    survey: Survey,
+    survey: LandSurvey,
     hollows: Hollows,
     mottle: Mottle,
     /// Takes metres to the units of the finest noise.

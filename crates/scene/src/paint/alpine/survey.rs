@@ -8,7 +8,7 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 /// The statistics of a map's land.
-pub struct Survey {
+pub struct LandSurvey {
     /// The height at which the map is dead flat near its lowest, if it is.
     pub sea: Option<f64>,
     /// Metres from the land's foot to its top; never 0.
@@ -22,7 +22,7 @@ pub struct Survey {
     snow_line: f64,
 }
 
-impl Survey {
+impl LandSurvey {
     pub fn new(landform: &Landform, water: Option<f64>, given_snow_line: Option<f64>) -> Self {
         let map = &*landform.map;
         let mut spots = spots(map);
