@@ -84,7 +84,7 @@ fn threads_and_vectors(scene: &Arc<Scene>) {
     });
     let runs = run(variants, &tour(scene)[..900]);
     let [one, two, scalar] = runs.each_ref().map(|run| frame_ms(run));
-    // The other stages are parallel throughout, and this one only in part.
+    // Level selection is the one stage that is only partly parallel.
     let serial = percentile(&runs[0], 50, |stats| 100.0 * stats.lod_ms / stats.frame_ms);
     println!("  serial share of a one-thread frame: at most {serial:.1}%");
     println!(
@@ -141,7 +141,7 @@ fn savings(scene: &Arc<Scene>) {
     );
 }
 
-/// The same hills, seen from the same places; the larger map only goes on beyond the fog.
+/// Compares two maps of the same hills, from the same places. The larger goes on beyond the fog.
 fn ten_times_the_patches() -> piste::Result<()> {
     let mut options = LoadOptions::default();
     (options.cell, options.patch_cells) = (Some([5.0; 2]), Some(4));

@@ -73,7 +73,7 @@ fn homes(scene: &Scene) -> Vec<[f64; 3]> {
     (0..BALLS).map(home).collect()
 }
 
-/// Circling its home at 8 m/s, spinning and bouncing.
+/// A ball's transform: circling its home at 8 m/s, spinning and bouncing.
 fn place([x, y, z]: [f64; 3], index: usize, seconds: f64) -> Transform {
     let (east, north) = libm::sincos(index as f64 + 2.0 * seconds);
     let position = [x + 4.0 * east, y + 2.5 + east * north, z + 4.0 * north];

@@ -1,6 +1,6 @@
 //! What it costs to open a part or an average of a tiled TIFF that is over the size limit.
 //!
-//! `cargo bench --bench large_tiff -- 20480 40960` takes the samples a side, each a multiple of 256.
+//! `cargo bench --bench large_tiff -- 20480 40960` takes the samples a side, in multiples of 256.
 //! The file is 16-bit and uncompressed. Each load is a process of its own, so that the peak memory
 //! is that load's alone.
 
@@ -57,7 +57,7 @@ fn open(option: &str, path: &str) -> Outcome<()> {
     Ok(())
 }
 
-/// Rolling hills. The `tiff` crate writes no tiles.
+/// Writes a tiled TIFF of rolling hills byte by byte, since the `tiff` crate writes no tiles.
 fn write_tiff(path: &Path, side: u32) -> Outcome<()> {
     let (across, tile_bytes) = (side / TILE, 2 * TILE * TILE);
     let (tiles, table) = (across * across, 8 + across * across * tile_bytes);

@@ -1,8 +1,8 @@
 //! What a Quake 3 level costs: the time and memory to its first frame, and its frames against the
 //! course's.
 //!
-//! `cargo bench --bench levels -- NAME...` takes levels of OpenArena, or else opens all of them. Each
-//! is opened by a process of its own, so that the peak memory is that level's alone.
+//! `cargo bench --bench levels -- NAME...` takes levels of OpenArena, or else opens all of them.
+//! Each is opened by a process of its own, so that the peak memory is that level's alone.
 //! `PISTE_OPENARENA` names the game's folder, if that is not where Debian puts it.
 
 use piste::{LoadOptions, Renderer, Scene};

@@ -125,7 +125,7 @@ fn rms_between(one: &Triangles, other: &Triangles) -> f64 {
     mean_square(one, other).midpoint(mean_square(other, one)).sqrt()
 }
 
-/// Over points that are spread evenly by area on `from`.
+/// The mean squared distance to `to`, over points that are spread evenly by area on `from`.
 fn mean_square(from: &Triangles, to: &Triangles) -> f64 {
     const POINTS: f64 = 40_000.0;
     let area = |[a, b, c]: &[DVec3; 3]| (b - a).cross(c - a).length();
@@ -143,7 +143,7 @@ fn mean_square(from: &Triangles, to: &Triangles) -> f64 {
     squares / turn
 }
 
-/// Triangles in the order of their middles' x, each with that and the sphere around it.
+/// Triangles sorted by the x of their centroids, each with its centroid and bounding radius.
 struct Nearest {
     triangles: Vec<(DVec3, f64, [DVec3; 3])>,
     widest: f64,

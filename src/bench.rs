@@ -1,4 +1,4 @@
-//! What the benchmarks need of the library's insides. None of it is promised to stay.
+//! Exposes the internals that the benchmarks need. None of this is stable API.
 
 pub use piste_render::capture::{GrainImages, Part, Picture, Surroundings};
 
@@ -19,7 +19,7 @@ impl crate::Renderer {
     }
 }
 
-/// Three ways to the same square grid of fixed-point vertices on one patch.
+/// Three ways to evaluate one patch as a square grid of fixed-point vertices, for comparison.
 pub struct Grids {
     patch: Patch,
     grid: Grid,

@@ -1,8 +1,8 @@
 //! A console-era software renderer for curved terrain.
 //!
-//! A [`Scene`] keeps a landscape as Bézier patches, heightmaps and curved triangles. A
-//! [`Renderer`] tessellates it afresh for each frame, under a hard budget of triangles, and draws it
-//! into your pixels with the same bytes on every machine.
+//! A [`Scene`] keeps a landscape as Bézier patches, heightmaps and curved triangles. A [`Renderer`]
+//! tessellates it afresh for each frame, under a hard budget of triangles, and draws it into your
+//! pixels with the same bytes on every machine.
 //!
 //! ```
 //! use piste::{Camera, LoadOptions, Renderer, Scene};
@@ -27,8 +27,9 @@
 //! and collides them with [`Renderer::cast`].
 //! [`tessellate()`] and [`Rasterizer`] are the two main stages by themselves.
 //!
-//! The default feature `cli` only builds the `piste` program, and `formats` reads and writes every
-//! kind of file. Each family of them is a feature of its own, and a game that reads none needs none.
+//! The default feature `cli` only builds the `piste` program, and `formats` adds the readers and
+//! writers of every file format. Each family of formats is also a feature of its own, and a game
+//! that reads no files needs none of them.
 
 #![warn(missing_docs)]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]

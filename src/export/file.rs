@@ -16,7 +16,7 @@ static PENDING: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 /// The new file is on the disk before it replaces the old one, and keeps that one's permissions.
 /// Missing folders are made, a symbolic link is followed, and a device or a pipe is written
 /// directly. The writer is buffered. To stop with an error of this library, wrap it in
-/// [`io::Error::other`]: it comes back as it was.
+/// [`io::Error::other`]: this function returns it unwrapped.
 ///
 /// ```no_run
 /// piste::write_file("out/hello.txt", |out| writeln!(out, "hello"))?;
@@ -34,7 +34,7 @@ pub fn write_file<T>(
             close(stream).map(|()| value)
         }
         Target::File(file) => {
-            // So that a path such as `new/../file` can be opened as it was spelled.
+            // Create the folders as spelled, so that a path such as `new/../file` can be opened.
             let _ = fs::create_dir_all(folder_of(path));
             replace(&file, write)
         }
@@ -42,8 +42,8 @@ pub fn write_file<T>(
     written.map_err(|cause| cause.downcast().unwrap_or_else(|cause| Error::io(path, cause)))
 }
 
-/// Removes what [`write_file`] has not finished, on any thread, and makes it fail from now on.
-/// Call this just before the process exits, as from a Ctrl-C handler's thread.
+/// Deletes the temporary files of unfinished [`write_file`] calls on all threads, and makes later
+/// calls fail. Call this just before the process exits, as from a Ctrl-C handler's thread.
 pub fn abandon_writes() {
     let mut pending = pending();
     for path in pending.take().unwrap_or_default() {
@@ -63,7 +63,8 @@ fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> 
     Ok(value)
 }
 
-/// Dropping a file ignores the error, which is where NFS reports a full disk or a spent quota.
+/// Closes a file and reports any error. Dropping the file would ignore it, and closing is where NFS
+/// reports a full disk or a spent quota.
 fn close(file: File) -> io::Result<()> {
     #[cfg(unix)]
     nix::unistd::close(file)?;
@@ -82,7 +83,7 @@ fn replace<T>(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>
         let _ = file.set_permissions(permissions);
     }
     let value = fill(&file, write)?;
-    // Otherwise a power cut just after the rename could leave neither the old file nor the new.
+    // Sync first, or a power cut just after the rename could lose both the old file and the new.
     file.sync_all().or_else(|cause| match cause.kind() {
         // Some network file systems have no way to sync.
         io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
@@ -98,7 +99,7 @@ struct Temporary(PathBuf);
 
 impl Temporary {
     fn create(folder: &Path) -> io::Result<(File, Self)> {
-        // Held while the file is made, so that `abandon_writes` cannot miss it.
+        // Hold the lock while the file is made, so that `abandon_writes` cannot miss it.
         let mut pending = pending();
         let pending = pending.as_mut().ok_or(io::ErrorKind::Interrupted)?;
         // `create_new` gives ordinary permissions, where a temporary file's are private.

@@ -1,4 +1,4 @@
-//! A scene in; its heightmap as a file out, with the options that read it back.
+//! Exports a scene's heightmap, and works out the load options that read the file back.
 
 use super::write_file;
 use crate::{Encoding, Error, LoadOptions, Result, Scene};

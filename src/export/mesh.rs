@@ -14,16 +14,16 @@ use std::path::Path;
 /// The linear light at the foot of a solid's walls in a `.glb`, where the ground has 1.
 const FLOOR_LIGHT: [u16; 4] = [3000, 3000, 3000, u16::MAX];
 
-/// What [`Renderer::export_with`] makes of a scene. With `error` or `base` it writes the
-/// heightmap alone, with no props or water.
+/// Options for [`Renderer::export_with`]. With `error` or `base`, only the heightmap is written,
+/// with no props or water.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// The fewest triangles that miss no sample by more than so many metres. It needs
-    /// [`Scope::Whole`] and no fixed level.
+    /// Asks for the fewest triangles that miss no height sample by more than this many metres. It
+    /// needs [`Scope::Whole`] and no fixed level.
     pub error: Option<f64>,
-    /// Whether [`Settings::budget`](crate::Settings::budget) is a ceiling, whatever is lost. Then
-    /// `error` may not be reached, and models are simplified to fit even the default budget.
+    /// Whether [`Settings::budget`](crate::Settings::budget) is a hard limit. If so, `error` may
+    /// not be reached, and models are simplified to fit even the default budget.
     pub within_budget: bool,
     /// Closes the mesh into a solid, with its floor so many metres below its lowest point. The
     /// walls and the floor count towards the budget.
@@ -31,7 +31,7 @@ pub struct ExportOptions {
 }
 
 impl ExportOptions {
-    /// Refuses values that no scene could make work.
+    /// Returns an error if `error` or `base` is out of range.
     pub fn check(&self) -> Result<()> {
         let is_fit = |metres: f64| (0.0..=1e12).contains(&metres);
         require(self.error.is_none_or(is_fit), "error", "must be from 0 to 1e12 metres")?;
@@ -50,8 +50,8 @@ pub struct Exported {
     pub rms_error: Option<f64>,
     /// For an irregular mesh, its greatest height error at a sample, in metres.
     pub worst_error: Option<f64>,
-    /// For an `.stl` that was moved to the origin, since its 32-bit floats would lose faces far from
-    /// it: the metres to add along the file's X, Y and Z. Its header has them too.
+    /// Set if an `.stl` was moved to the origin, because its 32-bit floats would lose faces far
+    /// from there: the metres to add back along the file's X, Y and Z. Its header has them too.
     pub shift: Option<[f64; 3]>,
 }
 
@@ -184,7 +184,8 @@ impl Renderer {
     }
 }
 
-/// The walls take the colours of the ground's border, and darken towards the floor.
+/// Closes a primitive into a solid, whose walls take the colours of the ground's border and darken
+/// towards the floor.
 fn close_primitive(primitive: &mut glb::Primitive, base: f64) {
     primitive.light.resize(primitive.mesh.positions().len(), [u16::MAX; 4]);
     solid::close(&mut primitive.mesh, base);

@@ -1,4 +1,4 @@
-//! A scene or its mesh in, a file out.
+//! Writes a scene to files: as a mesh, as patches, as a heightmap, or whole as a `.piste` file.
 
 mod file;
 mod frame;

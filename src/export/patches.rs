@@ -1,4 +1,4 @@
-//! A scene in, its patches as a `.bpt` file out.
+//! Exports a scene's patches as a `.bpt` file.
 
 use super::write_file;
 use crate::{Error, Result, Scene};
@@ -10,8 +10,9 @@ use std::path::Path;
 
 impl Scene {
     /// Writes the patches' control points as a `.bpt` file, Z up, which reads back to the same
-    /// surface. A spline is written as the patches that [`Surface::Patches`](crate::Surface::Patches)
-    /// would fit to it. Props and geomipmapped ground are not patches, and are left out.
+    /// surface. A spline is written as the patches that
+    /// [`Surface::Patches`](crate::Surface::Patches) would fit to it. Props and geomipmapped ground
+    /// are not patches, and are left out.
     pub fn export_patches(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, patches) = (path.as_ref(), self.all_patches());
         if patches.is_empty() {
@@ -24,7 +25,8 @@ impl Scene {
         write_file(path, |out| bpt::write(patches.iter(), out))
     }
 
-    /// In the order and on the grid that they would have in a scene that was loaded as patches.
+    /// The scene's own patches and those fitted to its splines, in the order and on the grid that
+    /// they would have if the scene had been loaded as patches.
     fn all_patches(&self) -> Vec<Patch> {
         let own = &self.inner.content.patches;
         let mut patches = Vec::from_iter(own.iter().map(|patch| patch.shape));

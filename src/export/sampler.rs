@@ -13,7 +13,7 @@ use piste_scene::scene::{
 use piste_scene::texture::{Image, Shading, Wrap};
 use std::sync::{Arc, LazyLock};
 
-/// Baked once.
+/// The scene, baked once for all tests.
 pub static SAMPLER: LazyLock<Arc<Scene>> = LazyLock::new(|| {
     let mut scene = Scene::wrap(piste_scene::Scene::new(content()));
     scene.bake(Default::default(), &|_| {});

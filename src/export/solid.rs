@@ -5,7 +5,7 @@ use glam::{DVec3, Vec2, Vec3};
 use piste_scene::numbering::Numbering;
 use std::collections::{BTreeMap, HashSet};
 
-/// Two triangles of wall and one of floor.
+/// Each border edge adds two triangles of wall and one of floor.
 pub const TRIANGLES_A_BORDER_EDGE: usize = 3;
 
 /// Puts the floor `base` metres below the lowest vertex. The walls hang from the ground's own

@@ -51,7 +51,7 @@ fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/proc") || path.starts_with("/dev/fd")
 }
 
-/// As `realpath -m`: a part that does not exist counts as a plain folder.
+/// Resolves links and `..` as `realpath -m` does: a missing part counts as a plain folder.
 fn resolve(mut path: PathBuf) -> io::Result<PathBuf> {
     'spelling: for _ in 0..=MAX_LINKS {
         let (mut resolved, mut parts) = (PathBuf::new(), path.components());

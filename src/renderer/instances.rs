@@ -1,4 +1,4 @@
-//! A game's calls between frames: adding, moving and hitting what moves.
+//! The methods that a game calls between frames to add, move and collide with moving instances.
 
 use super::Renderer;
 use crate::{
@@ -6,20 +6,21 @@ use crate::{
 };
 
 impl Renderer {
-    /// Keeps a copy of a model for moving instances, as long as the renderer lasts. Its patches
-    /// become curved triangles.
+    /// Stores a copy of a model, for moving instances to use, until the renderer is dropped. The
+    /// model's patches become curved triangles.
     pub fn add_model(&mut self, model: &Model) -> ModelId {
         let (faces, content) = model.clone().into_moving();
         self.inner.add_model(faces, content)
     }
 
-    /// Replaces all of a model's [vertices](Model::vertices), in every instance of it. Called each
-    /// frame, it animates the model. Unlike a move it allocates, and takes time by the triangle.
+    /// Replaces all of a model's [vertices](Model::vertices), in every instance of it. Call this
+    /// each frame to animate the model. Unlike moving an instance, it allocates, and takes time in
+    /// proportion to the model's triangles.
     pub fn set_vertices(&mut self, model: ModelId, vertices: &[ModelVertex]) -> Result<()> {
         self.inner.set_vertices(model, vertices)
     }
 
-    /// Draws an instance from the next frame on, within the budget.
+    /// Adds an instance, which is drawn from the next frame on and counts towards the budget.
     ///
     /// ```
     /// use piste::{Appearance, Camera, Instance, Model, Renderer, Scene, Transform};
@@ -43,13 +44,13 @@ impl Renderer {
         self.inner.instance(id)
     }
 
-    /// Changes anything about an instance: hides it, tints it, gives it another model. After an
-    /// error it is as it was.
+    /// Replaces an instance, for example to hide it, tint it or give it another model. After an
+    /// error the instance is unchanged.
     pub fn set_instance(&mut self, id: InstanceId, instance: Instance) -> Result<()> {
         self.inner.set_instance(id, instance)
     }
 
-    /// Changes only where an instance is.
+    /// Changes only an instance's transform.
     pub fn move_instance(&mut self, id: InstanceId, transform: Transform) -> Result<()> {
         self.inner.move_instance(id, transform)
     }
@@ -59,7 +60,7 @@ impl Renderer {
         self.inner.remove_instance(id)
     }
 
-    /// As [`Scene::cast`](crate::Scene::cast), with the moving instances too.
+    /// Like [`Scene::cast`](crate::Scene::cast), but also hits moving instances.
     pub fn cast(&self, cast: Cast, wanted: impl Fn(Object) -> bool) -> Option<Hit> {
         self.inner.cast(cast, wanted)
     }

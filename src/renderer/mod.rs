@@ -1,12 +1,13 @@
-//! The public renderer. The pipeline's own draws only what has been lit, and cannot call the baker,
-//! so this one bakes for it.
+//! The public renderer. It wraps the one in `piste-render`, which draws only a lit scene and cannot
+//! call the baker, and bakes whatever light a frame needs.
 
 mod instances;
 
 use crate::{Camera, Progress, Result, Scene, Scope, Settings, Stats, TriangleMesh};
 use std::sync::Arc;
 
-/// Draws one scene, frame after frame, and keeps what frames share: buffers and the governor.
+/// Draws one scene, frame after frame. Between frames it keeps its buffers and the governor, which
+/// adjusts the detail to the budget.
 pub struct Renderer {
     /// Declared first, and so dropped first: [`Scene::bake`] relies on that.
     pub(crate) inner: piste_render::Renderer,
@@ -32,7 +33,7 @@ impl Renderer {
         Self { inner, scene }
     }
 
-    /// The scene that it draws.
+    /// The scene being drawn.
     pub fn scene(&self) -> &Arc<Scene> {
         &self.scene
     }
@@ -42,36 +43,36 @@ impl Renderer {
         self.inner.settings()
     }
 
-    /// Changes the settings from the next frame on. A new budget or rule takes hold at once.
+    /// Changes the settings from the next frame on. A new budget or LOD rule is not eased in.
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
         self.inner.set_settings(settings)
     }
 
-    /// Says how many seconds lie between frames from now on, 1 ÷ 60 at first. The detail moves
-    /// gently by this clock.
+    /// Sets the seconds between frames, 1 ÷ 60 by default. Changes of detail are smoothed over time
+    /// by this clock.
     pub fn set_frame_interval(&mut self, seconds: f64) {
         self.inner.set_frame_interval(seconds);
     }
 
-    /// Says whether frames measure [`Stats::error`] from now on. At first they do not, since on a
-    /// heightmap that takes a tenth as long as the frame.
+    /// Sets whether frames measure [`Stats::error`]. This is off by default, since on a heightmap
+    /// it takes a tenth as long as the frame.
     pub fn set_measures_error(&mut self, measures: bool) {
         self.inner.measures_error = measures;
     }
 
-    /// Forgets earlier frames, as after a camera cut: the next one takes its best detail at once.
+    /// Forgets earlier frames, as after a camera cut, so the next frame jumps to its best detail.
     pub fn cut(&mut self) {
         self.inner.cut();
     }
 
-    /// Culls and picks levels for this camera whichever one draws, or, given `None`, stops that.
-    /// While it fails [`Camera::check`], so does every frame.
+    /// Freezes culling and level of detail at this camera, whichever camera draws; `None` unfreezes
+    /// them. If this camera fails [`Camera::check`], every frame fails while it is frozen.
     pub fn freeze(&mut self, camera: Option<Camera>) {
         self.inner.freeze(camera);
     }
 
-    /// Draws a frame of `size` (width, height) into `pixels`, which has exactly that many: rows
-    /// from the top, each pixel `0x00RRGGBB`.
+    /// Draws a frame of `size` (width, height) into `pixels`, which must have exactly that many:
+    /// rows from the top, each pixel `0x00RRGGBB`.
     ///
     /// A scene that has no light yet is baked first, at draft quality.
     pub fn render(
@@ -95,7 +96,7 @@ impl Renderer {
         self.inner.render_depth(camera, size, depths)
     }
 
-    /// Passes over a frame without drawing it. Later frames are the same as if it had been drawn.
+    /// Advances by a frame without drawing it. Later frames are the same as if it had been drawn.
     pub fn skip(&mut self, camera: &Camera, size: [usize; 2]) -> Result<()> {
         self.inner.skip(camera, size)
     }
@@ -108,7 +109,7 @@ impl Renderer {
         self.inner.mesh(scope)
     }
 
-    /// On the renderer's own threads, so that [`Settings::threads`] limits the bake too.
+    /// Bakes on the renderer's own threads, so that [`Settings::threads`] limits the bake too.
     fn bake_what_is_missing(&mut self) {
         let scene = &self.scene.inner;
         let lacks_light = self.inner.needs_light() && !self.scene.is_baked();

@@ -1,4 +1,4 @@
-//! Controls in, one step of the board's motion out.
+//! The snowboard's physics: advances the board by one fixed step under the player's controls.
 //!
 //! The board is a point that rides a little above the surface. Two rules hold on any ground. Every
 //! move is swept by a ray, so the point never passes through. And a step ends with no more energy
@@ -10,29 +10,29 @@ use super::{Controls, STEP, easing};
 use glam::{DQuat, DVec3};
 use piste_scene::rotation;
 
-/// Lengths are in metres and times in seconds. More than the Earth's, for a brisker run.
+/// Stronger than the Earth's, for a brisker run. Lengths here are in metres and times in seconds.
 pub const GRAVITY: f64 = 13.0;
-/// How far the point rides above the surface, and the least that a move leaves.
+/// How far the point rides above the surface, and the gap at which a swept move stops short of it.
 pub const HOVER: f64 = 0.2;
 const CLEARANCE: f64 = 0.05;
-/// The legs keep an edge in the snow across a gap of this much.
+/// The board still counts as on the snow across a gap this wide, which the legs take up.
 const LEG_REACH: f64 = 0.15;
 
-/// Speed lost each second: to the snow, to a skid, and to water.
+/// Deceleration, in m/s², from the snow, from braking, and from water.
 const FRICTION: f64 = 0.3;
 const BRAKING: f64 = 12.0;
 const WADING: f64 = 3.0;
 /// Air drag, per speed squared: upright, and tucked.
 const DRAG: [f64; 2] = [0.0052, 0.0031];
-/// The share of the speed that is kept through a tree.
+/// The fraction of its speed that the board keeps when it brushes through a tree.
 const BRUSHING: f64 = 0.7;
 
-/// The speed that a jump adds, out of the snow.
+/// The speed that a jump adds along the snow's normal.
 pub const JUMP: f64 = 5.2;
 /// Jump buffering and coyote time: a jump still counts if it is asked for this long before a
 /// landing, or after a lip.
 const GRACE: f64 = 0.15;
-/// A rider who is slower than this can push, and so gains this much speed each second.
+/// Below `PUSHING_SPEED` a tucked rider pushes along, with the acceleration `PUSH`.
 pub const PUSHING_SPEED: f64 = 10.0;
 pub const PUSH: f64 = 5.0;
 const STARTING_SPEED: f64 = 4.0;
@@ -40,7 +40,7 @@ const STARTING_SPEED: f64 = 4.0;
 /// The fastest turn, in radians a second, and the most sideways acceleration that an edge holds.
 const TURN: f64 = 2.3;
 const EDGE: f64 = 21.0;
-/// How quickly the edge follows the controls, and the motion follows the nose.
+/// Smoothing rates, per second: of the edge towards the steering, and the motion towards the nose.
 const EDGING: f64 = 9.0;
 const GRIP: f64 = 9.0;
 /// The fastest spin in the air, in radians a second.
@@ -48,23 +48,23 @@ const SPIN: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Board {
-    /// [`HOVER`] above the board's middle.
+    /// The simulated point, [`HOVER`] above the board's middle.
     pub centre: DVec3,
     pub velocity: DVec3,
-    /// Of the snow that it is on, or was last on.
+    /// The normal of the snow that the board is on, or was last on.
     pub normal: DVec3,
-    /// Where it is steered, at right angles to `normal`.
+    /// The direction in which the board is steered, at right angles to `normal`.
     pub heading: DVec3,
-    /// From −1, the left edge, to 1.
+    /// How far the board is tipped: from −1, on its left edge, to 1, on its right.
     pub edge: f64,
     /// Radians that the board itself is turned to the left of `heading`.
     pub spin: f64,
-    /// Seconds since it left the snow.
+    /// Seconds since the board left the snow.
     pub air: f64,
     /// The speed lost to impacts in the last step.
     pub jolt: f64,
     wet: bool,
-    /// The seconds for which a jump is still wanted, and for which the last one forbids another.
+    /// Countdowns in seconds: while a requested jump is buffered, and until another is allowed.
     wants_jump: f64,
     jumped: f64,
 }
@@ -118,7 +118,7 @@ impl Board {
         (2.0 * (energy - GRAVITY * self.centre.y)).max(0.0).sqrt()
     }
 
-    /// Steering spins a board that is well into the air. Otherwise it comes round to the front.
+    /// Spins the board by the steering once it is well into the air, or eases it back to straight.
     fn turn_board(&mut self) {
         use std::f64::consts::TAU;
         let spinning = ((self.air - 0.3) * 5.0).clamp(0.0, 1.0) * self.edge;
@@ -149,7 +149,7 @@ impl Board {
         self.heading = self.heading.lerp(gripped, easing(giving)).normalize();
     }
 
-    /// The only source of energy.
+    /// Pushes and jumps, which are the only sources of energy.
     fn work_legs(&mut self, controls: Controls) {
         let speed = self.velocity.length();
         if controls.tuck && !controls.brake && self.air == 0.0 && speed < PUSHING_SPEED {
@@ -163,7 +163,7 @@ impl Board {
         (self.wants_jump, self.jumped) = (self.wants_jump - STEP, self.jumped - STEP);
     }
 
-    /// Returns whether the board has stopped where friction holds it.
+    /// Applies friction and drag. Returns whether the board has stopped where friction holds it.
     fn lose_speed(&mut self, controls: Controls, on_snow: bool) -> bool {
         let rubbing = FRICTION + BRAKING * f64::from(controls.brake) + WADING * f64::from(self.wet);
         let friction = rubbing * self.normal.y.max(0.0) * f64::from(on_snow);
@@ -173,7 +173,7 @@ impl Board {
         speed <= loss && friction > GRAVITY * self.normal.cross(UP).length()
     }
 
-    /// One step of free fall, as far as nothing is in the way.
+    /// Moves by one step of free fall, or until something is in the way.
     fn fly(&mut self, slope: &Slope) {
         let fall = UP * (GRAVITY * STEP);
         let offset = (self.velocity - fall / 2.0) * STEP;
@@ -220,7 +220,7 @@ impl Board {
         self.jolt += into;
     }
 
-    /// After a jump the board is steered the way that it travels, wherever it pointed before.
+    /// Aligns the board with the ground. After a jump its heading becomes its direction of travel.
     fn lie_on(&mut self, Contact { normal, wet, .. }: Contact) {
         let carried = DQuat::from_rotation_arc(self.normal, normal) * self.heading;
         let carried = carried.reject_from_normalized(normal).normalize();

@@ -1,9 +1,9 @@
-//! The board's motion in, a camera behind it out.
+//! The chase camera, which follows the board from behind.
 //!
 //! The camera hangs on a boom that swings after the rider and rises over ground behind them. The
-//! eye is a small sphere that follows the boom's end, and steers around the trees in its way. The
-//! guarantee comes last: the eye is reached from the board by swept moves alone,
-//! so it is always on the rider's side of the ground and of any roof.
+//! eye is a small sphere that follows the boom's end, and steers around the trees in its way.
+//! Finally, the eye is reached from the board by swept moves alone, so it is always on the rider's
+//! side of the ground and of any roof.
 
 use super::board::Board;
 use super::easing;
@@ -13,10 +13,10 @@ use glam::DVec3;
 use piste_scene::rotation;
 use std::f64::consts::TAU;
 
-/// In the rider's metres: the boom's length, and the height above the board that it turns about.
+/// The boom's length, and the height of its pivot above the board, in the rider's metres.
 const BOOM: f64 = 4.1;
 const PIVOT: f64 = 1.0;
-/// A tree in the way shortens the boom, as far as this.
+/// The shortest that the boom becomes when a tree is in the way.
 const SHORTEST: f64 = 1.3;
 /// The room that the eye keeps on every side.
 const CLEARANCE: f64 = 0.6;
@@ -28,31 +28,31 @@ const LOOK_AHEAD: f64 = 5.0;
 const MAX_LAG: f64 = 7.0;
 /// Degrees of roll in the hardest carve.
 const LEAN: f64 = 7.0;
-/// Radians: the boom above the slope's line, the most that it rises, and the view above the boom.
+/// In radians: the boom's pitch above the slope, its greatest pitch, and the view's tilt above it.
 const PITCH: f64 = 0.24;
 const STEEPEST: f64 = 1.3;
 const LOOK_UP: f64 = 0.06;
-/// Degrees of view at rest, and at this speed.
+/// The field of view in degrees, at rest and at the speed `FAST`.
 const FOV: [f64; 2] = [58.0, 72.0];
 const FAST: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Chase {
-    /// The board's centre, and the pivot from there.
+    /// The board's centre, and the pivot's offset from it.
     centre: DVec3,
     pivot: DVec3,
-    /// Level, and of unit length.
+    /// The horizontal unit vector along which the camera faces.
     ahead: DVec3,
     pitch: f64,
     length: f64,
     /// The board's vertical speed, lagged, so that take-offs and landings move the rider on screen.
     climb: f64,
     speed: f64,
-    /// At the boom's end, unless a tree has held it up.
+    /// The eye's position: at the boom's end, unless a tree has held it up.
     eye: DVec3,
-    /// The way that the eye last moved.
+    /// The direction in which the eye last moved.
     detour: DVec3,
-    /// From −1, in a carve to the left, to 1.
+    /// From −1, in a carve to the left, to 1, in a carve to the right.
     lean: f64,
 }
 
@@ -119,8 +119,8 @@ impl Chase {
             (self.eye, self.detour) = (self.eye + direction * stride, direction);
             return;
         }
-        // Looking well ahead keeps it out of the room between boughs, which would trap it. Keeping
-        // to the last detour keeps it from dithering between two.
+        // Looking well ahead keeps the eye out of gaps between boughs, which would trap it.
+        // Favouring the last detour keeps it from dithering between two.
         let mut detours = detours(direction);
         let cost = |way: &DVec3| -way.dot(direction + self.detour * 0.5);
         detours.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
@@ -131,7 +131,7 @@ impl Chase {
         }
     }
 
-    /// The boom's pitch for this descent, or the least above it that leaves room below the eye.
+    /// The boom's usual pitch for this descent, raised until there is room below the eye.
     fn clear_pitch(&self, board: &Board, slope: &Slope) -> f64 {
         let descent = libm::atan2(-self.climb, board.velocity.with_y(0.0).length() + 3.0);
         let usual = (PITCH + 0.6 * descent).clamp(0.08, STEEPEST);
@@ -194,7 +194,7 @@ fn detours(direction: DVec3) -> [DVec3; 48] {
     })
 }
 
-/// On a wall it stands out from the snow, as the rider does.
+/// The pivot's offset from the board. On a wall it leans out from the snow, as the rider does.
 fn pivot(board: &Board) -> DVec3 {
     (board.normal + UP).normalize_or(UP) * PIVOT
 }

@@ -3,9 +3,9 @@
 use super::slope::{Slope, UP};
 use glam::DVec3;
 
-/// The places a side at which a scene with no run is searched for a start.
+/// A scene with no run is searched for a start on a grid of this many points a side.
 const SURVEY: usize = 40;
-/// A start's normal points up by at least this much.
+/// Ground is gentle enough for a start if its normal's Y is above this.
 const GENTLE: f64 = 0.7;
 /// How many half-widths from the run's middle the finish line reaches.
 const FINISH_REACH: f64 = 4.0;
@@ -14,7 +14,7 @@ const FINISH_REACH: f64 = 4.0;
 pub struct Start {
     pub ground: DVec3,
     pub normal: DVec3,
-    /// At right angles to `normal`.
+    /// The starting direction, at right angles to `normal`.
     pub heading: DVec3,
 }
 
@@ -65,7 +65,7 @@ impl Start {
     }
 }
 
-/// The surveyed places on the steepest way down from one of them.
+/// The grid points on the path of steepest descent from the point `from`.
 fn descent(places: &[Option<Start>], from: usize) -> Vec<DVec3> {
     let ground = |index: usize| places[index].map(|place| place.ground);
     let lower = |&index: &usize| {
@@ -89,7 +89,7 @@ fn line(slope: &Slope) -> Vec<DVec3> {
 pub struct Course {
     line: Vec<DVec3>,
     finish_reach: f64,
-    /// The stretch that the rider is beside, by its first point.
+    /// The segment of `line` that the rider is beside, as the index of its first point.
     stretch: usize,
     pub finished: bool,
 }
@@ -122,7 +122,7 @@ impl Course {
         Some(if self.finished { 1.0 } else { self.stretch as f64 / stretches as f64 })
     }
 
-    /// Where a rider who was lost comes back.
+    /// Where a rider who has left the scene is put back.
     pub fn last_passed(&self, slope: &Slope) -> Option<Start> {
         Start::on_run(slope, &self.line, self.stretch)
     }

@@ -1,7 +1,7 @@
-//! Controls and time in; a rider and a chase camera out.
+//! The snowboard ride: simulates a rider and a chase camera from the player's controls.
 //!
-//! This is a game like any user's: it knows the library by its public API alone. It only borrows
-//! [`piste_scene::rotation`], so that a ride is the same on every machine.
+//! It is written as a user's game would be, on the library's public API alone. The one exception is
+//! [`piste_scene::rotation`], which makes a ride the same on every machine.
 //!
 //! The physics takes fixed steps on the true surface, so neither the budget nor the frame rate can
 //! change a run. What is shown is interpolated between the last two steps, which keeps it smooth.
@@ -28,9 +28,9 @@ use slope::Slope;
 use stance::Stance;
 use std::sync::Arc;
 
-/// Seconds.
+/// The physics time step, in seconds.
 const STEP: f64 = 1.0 / 120.0;
-/// The most seconds that one call moves on by.
+/// The most seconds that one call of `Ride::advance` simulates.
 const LONGEST_ADVANCE: f64 = 3600.0;
 
 /// What the player asks of the rider. The default is to let the board run.
@@ -39,11 +39,11 @@ const LONGEST_ADVANCE: f64 = 3600.0;
 pub struct Controls {
     /// From −1, hard left, to 1, hard right. It carves on the snow and spins in the air.
     pub steer: f64,
-    /// Crouches out of the wind, and pushes along when slow.
+    /// Crouches to cut air drag, and pushes along at low speed.
     pub tuck: bool,
     /// Skids to a stop.
     pub brake: bool,
-    /// Jumps once each time that it turns on.
+    /// Jumps once each time that this changes from false to true.
     pub jump: bool,
 }
 
@@ -74,11 +74,11 @@ pub struct Ride {
     slope: Slope,
     start: Start,
     course: Course,
-    /// After the last step but one, and after the last.
+    /// The state after the last two steps, older first, for interpolation.
     moments: [Moment; 2],
-    /// The steps on the clock.
+    /// The race time, in steps.
     clock: u64,
-    /// The part of a step that has passed since the last.
+    /// The fraction of a step that has passed since the last one.
     remainder: f64,
     jump_held: bool,
 }
@@ -104,7 +104,7 @@ impl Ride {
         Self::from_start(Start::of(&slope), slope)
     }
 
-    /// A rider on the ground below a camera, heading the way that it looks. Nothing if there is no
+    /// A rider on the ground below a camera, heading the way that it looks. `None` if there is no
     /// ground there.
     pub fn below(scene: impl Into<Arc<Scene>>, camera: &Camera) -> Option<Self> {
         let slope = Slope::new(scene.into());
@@ -124,7 +124,7 @@ impl Ride {
         *self = Self::from_start(self.start, self.slope.clone());
     }
 
-    /// Moves on by so many seconds, up to an hour, with these controls held throughout.
+    /// Advances the simulation by `seconds`, at most an hour, with these controls held throughout.
     pub fn advance(&mut self, mut controls: Controls, seconds: f64) {
         controls.steer =
             if controls.steer.is_nan() { 0.0 } else { controls.steer.clamp(-1.0, 1.0) };
@@ -133,7 +133,7 @@ impl Ride {
             self.moments[1].board.ask_to_jump();
         }
         self.remainder += if seconds > 0.0 { seconds.min(LONGEST_ADVANCE) / STEP } else { 0.0 };
-        // Frames that add up to a whole step but for rounding still make that step.
+        // Allow for rounding, so that frames that add up to a whole step do take that step.
         while self.remainder > 1.0 - 1e-6 {
             self.remainder -= 1.0;
             self.step(controls);
@@ -158,7 +158,7 @@ impl Ride {
         }
     }
 
-    /// The rider as they are to be drawn now.
+    /// The rider's current pose, for drawing.
     pub fn rider(&self) -> Rider {
         let [before, after] = self.moments.map(|at| at.stance.rider(&at.board, self.slope.scale));
         before.lerp(&after, self.remainder.max(0.0))
@@ -171,7 +171,7 @@ impl Ride {
         before.chase.lerp(&after.chase, self.remainder.max(0.0)).camera(&self.slope)
     }
 
-    /// Metres a second, as the rider feels it: times [`Rider::scale`] it is the scene's.
+    /// The speed in the rider's metres a second. Multiply by [`Rider::scale`] for the scene's.
     pub fn speed(&self) -> f64 {
         self.moments[1].board.velocity.length()
     }
@@ -186,7 +186,7 @@ impl Ride {
         self.moments[1].board.air
     }
 
-    /// How much of the run lies behind, from 0 to 1. Nothing if the scene has no run.
+    /// The fraction of the run that is completed, from 0 to 1; `None` if the scene has no run.
     pub fn progress(&self) -> Option<f64> {
         self.course.progress()
     }

@@ -1,4 +1,4 @@
-//! Where a rider is, and how they stand: all that passes from a ride to a frame.
+//! A rider's position and pose: everything that drawing needs from a ride.
 
 use glam::{DAffine3, DQuat, DVec3};
 
@@ -15,7 +15,7 @@ pub struct Rider {
     pub(super) crouch: f64,
     /// From 0 on the snow to 1 well into a jump.
     pub(super) flight: f64,
-    /// How much snow the edge throws up, from 0 to 1, and the clock that it flies by.
+    /// How much snow the edge throws up, from 0 to 1, and the time that animates the spray.
     pub(super) spray: f64,
     pub(super) seconds: f64,
 }
@@ -43,7 +43,7 @@ impl Rider {
         (self.rotation * DVec3::Z).to_array()
     }
 
-    /// The rider's size against a person's. It is 1 unless the scene is very small or very large.
+    /// The rider's size relative to a person's: 1 unless the scene is very small or very large.
     pub fn scale(&self) -> f64 {
         self.scale
     }

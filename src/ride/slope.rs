@@ -1,4 +1,4 @@
-//! The scene as a rider meets it: rays in, contacts out, all in the rider's own metres.
+//! Collision queries for the ride, in the rider's metres, which are the scene's divided by a scale.
 
 use crate::{Cast, Object, Scene};
 use glam::DVec3;
@@ -8,9 +8,9 @@ pub const UP: DVec3 = DVec3::Y;
 
 /// A scene is at least this many of the rider's metres across, so that there is room for a run.
 const LEAST_ROOM: f64 = 150.0;
-/// And at most this many. Positions have 27 bits, so on more the figure would look rough.
+/// A scene is at most this many across: positions have 27 bits, so the figure would look rough.
 const MAX_ROOM: f64 = 2e6;
-/// How far beyond the scene's box a rider is lost.
+/// A rider who is this far outside the scene's box has left the scene.
 const MARGIN: f64 = 15.0;
 
 #[derive(Clone)]
@@ -43,15 +43,15 @@ impl Slope {
         DVec3::from(point) / self.scale
     }
 
-    /// The first thing that bears a rider within `reach` along a unit `direction`: ground, water,
-    /// or a prop that never gives way.
+    /// The first solid thing within `reach` along a unit `direction`: ground, water, or a prop that
+    /// is marked `always`.
     pub fn cast(&self, from: DVec3, direction: DVec3, reach: f64) -> Option<Contact> {
         let mut ray = Cast::ray((from * self.scale).into(), direction.into());
         ray.reach = reach * self.scale;
         self.contact(ray, |object| !is_soft(object))
     }
 
-    /// Moves by `offset`, or stops about `clearance` short of what is in the way and says what.
+    /// Moves by `offset`, or stops about `clearance` short of an obstacle and returns the contact.
     pub fn sweep(&self, from: DVec3, offset: DVec3, clearance: f64) -> (DVec3, Option<Contact>) {
         let (direction, length) = offset.normalize_and_length();
         let contact = (length > 0.0).then(|| self.cast(from, direction, length + clearance));
@@ -79,7 +79,7 @@ impl Slope {
     }
 }
 
-/// Whether it only slows a rider.
+/// Whether an object, such as a tree, only slows a rider who passes through it.
 fn is_soft(object: Object) -> bool {
     matches!(object, Object::Prop { always: false, .. })
 }

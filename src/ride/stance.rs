@@ -1,4 +1,4 @@
-//! The board's motion in, how the rider stands on it out. Nothing here changes a run.
+//! Animates the rider's stance from the board's motion. It is cosmetic, and never changes a run.
 
 use super::board::{Board, HOVER};
 use super::rider::Rider;
@@ -12,7 +12,7 @@ const SKID: f64 = 1.15;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Stance {
-    /// Without the spin and the skid.
+    /// The board's orientation, without the spin and the skid.
     attitude: DQuat,
     skid: f64,
     lean: f64,
@@ -67,7 +67,8 @@ impl Stance {
     }
 }
 
-/// Flat on the snow; in the air, partly along the path, and coming upright unless off a wall.
+/// The board's orientation: flat on the snow or, in the air, tilted partly along its path and
+/// coming upright unless it left a wall.
 fn attitude(board: &Board) -> DQuat {
     let (mut up, mut nose) = (board.normal, board.heading);
     if board.air > 0.12 {

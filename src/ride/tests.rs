@@ -14,13 +14,13 @@ use std::sync::LazyLock;
 
 const IDLE: Controls = Controls { steer: 0.0, tuck: false, brake: false, jump: false };
 
-/// Never call it on a worker: making the course needs the workers, which would all be waiting.
+/// Never call this on a rayon worker: making the course needs the workers, which would all wait.
 fn course() -> Arc<Scene> {
     static COURSE: LazyLock<Arc<Scene>> = LazyLock::new(|| unlit(course::generate(1)));
     Arc::clone(&COURSE)
 }
 
-/// 300 m a side, falling towards the south by this much for each metre.
+/// A plane 300 m a side, which falls towards the south by `grade` for each metre.
 fn plane(grade: f64) -> Content {
     content(field(30, |_, z| -grade * z))
 }

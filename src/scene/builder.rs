@@ -1,4 +1,4 @@
-//! Describes a scene from code, and hands each part to the loader as it comes.
+//! Builds a scene from code, passing each part to the loader as it is added.
 
 use super::Scene;
 use crate::{Environment, Model, Result, Settings, SurfaceOptions, Tour, Transform};
@@ -6,7 +6,7 @@ use piste_load::{Assembly, Part, Source};
 use std::ops::Range;
 use std::path::Path;
 
-/// Puts surfaces and props together into a [`Scene`]. It can say all that a scene file can.
+/// Puts surfaces and props together into a [`Scene`]. It can express all that a scene file can.
 ///
 /// ```
 /// use piste::{Appearance, Environment, Model, Scatter, SceneBuilder, SurfaceOptions, Transform};
@@ -33,8 +33,8 @@ impl SceneBuilder {
         Assembly::for_code(environment).map(|inner| Self { inner })
     }
 
-    /// Adds a heightmap, a patch file, a model or an SSX level; or the tiles of one map. `course`
-    /// and `island` are the built-ins' ground and props: the first brings its tour and its sun.
+    /// Adds a heightmap, a patch file, a model or an SSX level; or the tiles of one map. The names
+    /// `course` and `island` add a built-in's ground and props, and `course` also its tour and sun.
     pub fn add_files(
         &mut self,
         paths: &[impl AsRef<Path>],
@@ -62,12 +62,12 @@ impl SceneBuilder {
         self.inner.add_surface(Source::patches(patches), Part::of(options)?)
     }
 
-    /// Stands a copy of a model at each place, with the same scale on each axis. Props are baked
-    /// into the light, and give way when the budget is tight unless they must `always` stay.
-    /// Those that touch, as a floor's tiles do, are joined and stay too. A model's patches become
-    /// ground.
+    /// Places a copy of a model at each transform, whose scale must be the same on each axis. Props
+    /// are baked into the light, and are dropped when the budget is tight unless `always` is set.
+    /// Props that touch, as a floor's tiles do, are joined and are never dropped either. A model's
+    /// patches become ground.
     ///
-    /// Returns the indices that [`Object::Prop`](crate::Object::Prop) gives them.
+    /// Returns the props' indices, as [`Object::Prop`](crate::Object::Prop) reports them.
     pub fn add_props(
         &mut self,
         model: &Model,
@@ -77,17 +77,17 @@ impl SceneBuilder {
         self.inner.add_props(model, places, always)
     }
 
-    /// Replaces the tour that would be chosen.
+    /// Sets the scene's tour, in place of the automatic one.
     pub fn set_tour(&mut self, tour: Tour) {
         self.inner.tour = Some(tour);
     }
 
-    /// The settings that a renderer of the scene starts with.
+    /// Sets the settings that a renderer of the scene starts with.
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
         settings.check().map(|()| self.inner.settings = settings)
     }
 
-    /// A scene of what has been added, to ask where the ground is before placing props.
+    /// A scene of what has been added so far, for finding the ground before placing props.
     pub fn so_far(&self) -> Result<Scene> {
         self.inner.so_far().map(Scene::wrap)
     }

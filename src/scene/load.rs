@@ -12,9 +12,9 @@ const BUILT_INS: &[(&str, &str)] = &[
 ];
 
 impl Scene {
-    /// Opens a heightmap, a patch file, a model, a scene file, a `.piste` file, or a level of Quake 3
-    /// or SSX, by its content; or builds `course` or `island`. A folder or a `.zip` of
-    /// heightmaps becomes one map. It bakes no light.
+    /// Opens a heightmap, a patch file, a model, a scene file, a `.piste` file, or a level of Quake
+    /// 3 or SSX, by its content; or builds `course` or `island`. A folder or a `.zip` of heightmaps
+    /// becomes one map. It bakes no light.
     ///
     /// ```no_run
     /// let mut options = piste::LoadOptions::default();
@@ -53,9 +53,10 @@ impl Scene {
 
     /// Opens files that are in memory, each a name and its bytes, and reads nothing from disk.
     ///
-    /// A scene file among them is opened, or else the first model or patch file, or else all the
-    /// heightmaps as one map. The rest serve as its side files: an OBJ's `.mtl` and pictures, a
-    /// raster's `.prj`, or [`LoadOptions::texture`]. They are found even without their folders.
+    /// If there is a scene file among them, it is opened; or else the first model or patch file; or
+    /// else all the heightmaps as one map. The other files serve as side files: an OBJ's `.mtl` and
+    /// pictures, a raster's `.prj`, or [`LoadOptions::texture`]. A side file is found even if its
+    /// name here lacks the folders.
     ///
     /// ```
     /// let obj = "mtllib red.mtl\nusemtl red\nv 0 0 0\nv 0 0 1\nv 1 0 0\nf 1 2 3";

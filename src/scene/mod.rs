@@ -11,7 +11,7 @@ use crate::{
 };
 use std::sync::Arc;
 
-/// A landscape, ready to be drawn, asked about or exported.
+/// A landscape, ready to be drawn, queried or exported.
 pub struct Scene {
     pub(crate) inner: Arc<piste_scene::Scene>,
 }
@@ -26,7 +26,7 @@ impl Scene {
         self.inner.bounds()
     }
 
-    /// What was read, and what was assumed.
+    /// Facts about what was loaded, with notes on what had to be assumed.
     pub fn info(&self) -> &Info {
         self.inner.info()
     }
@@ -37,7 +37,7 @@ impl Scene {
     }
 
     /// The centre line of the scene's run from start to finish: points on the ground a few metres
-    /// apart, each with the metres from there to either side. Only the course has one.
+    /// apart, each with the run's half-width there in metres. Only the built-in course has a run.
     pub fn run(&self) -> impl Iterator<Item = ([f64; 3], f64)> {
         self.inner.run()
     }
@@ -53,13 +53,13 @@ impl Scene {
     }
 
     /// The first surface on a ray from `origin`, in metres, along a `direction` of any length.
-    /// Water is no surface. A direction of zero, or a number that is not finite, hits nothing.
+    /// Water is ignored. A direction of zero, or a number that is not finite, hits nothing.
     pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
         self.inner.ray(origin, direction)
     }
 
-    /// The first thing that a ray or a swept sphere hits, among those that are `wanted`. It meets
-    /// the true surface, so no budget changes the answer.
+    /// The first thing that a ray or a swept sphere hits, among those that are `wanted`. It tests
+    /// the true surface and not the triangles, so the budget never changes the answer.
     ///
     /// ```
     /// use piste::{Cast, Object, Scene};
@@ -80,11 +80,12 @@ impl Scene {
         self.inner.top(x, z)
     }
 
-    /// Random points of the topmost surface, the same for the same seed. There are fewer than were
-    /// wanted if little of the ground suits.
+    /// Random points on the topmost surface, the same for the same seed. There may be fewer than
+    /// were asked for, if little of the ground is suitable.
     ///
-    /// On [`SceneBuilder::so_far`](crate::SceneBuilder::so_far) they do not depend on the props that
-    /// have been added. Give each call its own seed, or its props land on another's.
+    /// On a scene from [`SceneBuilder::so_far`](crate::SceneBuilder::so_far), the points do not
+    /// depend on the props already added. So give each call its own seed, or two sets of props will
+    /// land on the same points.
     pub fn scatter(&self, scatter: &Scatter, seed: u32) -> Vec<[f64; 3]> {
         piste_load::scatter(&self.inner, scatter, seed)
     }
@@ -103,7 +104,8 @@ impl Scene {
         self.inner.lighting.get().is_some()
     }
 
-    /// What the console look needs for frames of `size` (width, height) pixels. It bakes nothing.
+    /// The video memory that the console look needs for frames of `size` (width, height) pixels.
+    /// This bakes no light.
     pub fn video_memory(&self, size: [usize; 2]) -> VideoMemory {
         piste_bake::video_memory(&self.inner, size)
     }

@@ -1,5 +1,5 @@
-//! The tessellator and the rasterizer each by itself, in plain numbers, for programs that have a
-//! scene of their own.
+//! Offers the tessellator and the rasterizer separately, on plain arrays of numbers, for programs
+//! that have a scene of their own.
 
 mod patch;
 mod rasterizer;

@@ -40,9 +40,9 @@ impl Patch {
 
 /// Tessellates patches, with as many segments on each edge as `segments` says, from 1 to 64.
 ///
-/// `segments` gets an edge's four control points, always from the same end. If its answer depends
-/// on them alone, patches that share an edge share its vertices to the bit, and no crack opens.
-/// The texture coordinates are each patch's `u` and `v`.
+/// `segments` is called with an edge's four control points, always starting from the same end. If
+/// its answer depends on them alone, patches that share an edge share its vertices to the bit, and
+/// no crack opens. The texture coordinates are each patch's `u` and `v`.
 ///
 /// ```
 /// let dome = piste::Patch::new(std::array::from_fn(|index| {

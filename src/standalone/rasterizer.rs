@@ -18,20 +18,20 @@ use piste_scene::texture::{Atlas, Image, Opacity};
 pub struct Vertex {
     /// In metres, Y up.
     pub position: [f64; 3],
-    /// Its place on the texture, from (0, 0) at the top left to (1, 1).
+    /// Texture coordinates, from (0, 0) at the top left to (1, 1).
     pub texture: [f32; 2],
-    /// Its place on the lightmap, likewise.
+    /// Lightmap coordinates, likewise.
     pub light: [f32; 2],
 }
 
 impl Vertex {
-    /// A vertex that lies at the same place on the texture and on the lightmap.
+    /// A vertex with the same coordinates on the texture and on the lightmap.
     pub fn new(position: [f64; 3], coordinates: [f32; 2]) -> Self {
         Self { position, texture: coordinates, light: coordinates }
     }
 }
 
-/// An image that one [`Rasterizer`] holds.
+/// A handle to an image that a [`Rasterizer`] holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ImageId(usize);
 
@@ -39,11 +39,11 @@ pub struct ImageId(usize);
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
-    /// White when absent.
+    /// The texture; plain white if `None`.
     pub texture: Option<ImageId>,
-    /// Multiplies the texture, with 128 as 1. It never repeats.
+    /// A lightmap, which multiplies the texture, with 128 as 1. It never repeats.
     pub lightmap: Option<ImageId>,
-    /// Otherwise triangles that are seen clockwise are culled.
+    /// Whether back faces are drawn. If not, triangles that appear clockwise are culled.
     pub two_sided: bool,
 }
 
@@ -67,7 +67,7 @@ pub struct Material {
 pub struct Rasterizer {
     textures: TextureTable,
     lightmaps: Atlas,
-    /// By their ids. One that was removed is absent.
+    /// Indexed by `ImageId`; `None` once removed.
     images: Vec<Option<Held>>,
     backdrop: Atlas,
     fog: ([u8; 3], f32),
@@ -81,9 +81,9 @@ pub struct Rasterizer {
 struct Held {
     texture: TextureId,
     opacity: Opacity,
-    /// Its copy among the lightmaps, once a triangle has had it as one.
+    /// The image's copy in the lightmap atlas, made when a triangle first uses it as a lightmap.
     lightmap: Option<Tile>,
-    /// Whether any triangle has it.
+    /// Whether any triangle uses the image.
     is_used: bool,
 }
 
@@ -98,7 +98,7 @@ impl Default for Rasterizer {
 }
 
 impl Rasterizer {
-    /// One with no triangles, a black background and fog only at the very end of the view.
+    /// A rasterizer with no triangles, a black background, and fog only at the draw distance.
     pub fn new() -> Self {
         Self {
             textures: TextureTable::default(),
@@ -130,8 +130,8 @@ impl Rasterizer {
         Ok(self.add_texture(&Texture::new(size, pixels, repeats)?, Opacity::Opaque))
     }
 
-    /// Shares a texture. Triangles that have it as [`Material::texture`] are cut
-    /// out, blended or added by its alpha, as `opacity` says, in whatever order they were given.
+    /// Adds a texture without copying it. Triangles that use it as [`Material::texture`] are cut
+    /// out, blended or added by its alpha, as `opacity` says, whatever order they were given in.
     pub fn add_texture(&mut self, texture: &Texture, opacity: Opacity) -> ImageId {
         let texture = self.textures.add(&texture.0, opacity);
         self.images.push(Some(Held { texture, opacity, lightmap: None, is_used: false }));
@@ -139,7 +139,7 @@ impl Rasterizer {
     }
 
     /// Frees an image, and makes its id stale. [`Rasterizer::clear`] must first have removed any
-    /// triangles that have it.
+    /// triangles that use it.
     pub fn remove_image(&mut self, image: ImageId) -> Result<()> {
         let held = self.held(image)?;
         require(!held.is_used, "image", "triangles still have it: clear them first")?;
@@ -160,7 +160,8 @@ impl Rasterizer {
         })
     }
 
-    /// Lightmaps are square, with their texels on the corners, so an image is resampled to be one.
+    /// The image as a lightmap. On first use it is resampled, since lightmaps are square, with
+    /// their texels on the cells' corners.
     fn lightmap(&mut self, image: ImageId) -> Result<Tile> {
         let &mut Held { texture, lightmap, .. } = self.held(image)?;
         let tile = lightmap.unwrap_or_else(|| {
@@ -171,8 +172,9 @@ impl Rasterizer {
         Ok(tile)
     }
 
-    /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front. A
-    /// lightmap's mip level follows their mean texel density, so add surfaces that differ in it apart.
+    /// Adds triangles, each three indices into `vertices`, counter-clockwise from the front. The
+    /// lightmap's mip level follows their mean texel density, so add surfaces of different
+    /// densities in separate calls.
     pub fn add(
         &mut self,
         vertices: &[Vertex],

@@ -1,4 +1,4 @@
-//! What the loader makes of a map, as frames and meshes show it.
+//! Checks loaded heightmaps through the frames and meshes that they give.
 
 use crate::fixtures::{picture, renderer, unlit};
 use crate::{Camera, LoadOptions, Renderer, Scene, Scope, Settings};

@@ -1,4 +1,4 @@
-//! Tests that need several crates, and more of them than the public API shows.
+//! Tests that span several crates and need internals that the public API hides.
 
 mod course;
 mod maps;

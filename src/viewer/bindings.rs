@@ -1,7 +1,7 @@
 //! Key bindings and their help text.
 //!
-//! Movement goes by a key's place, so that it lies under the same fingers on any layout. A command
-//! goes by the character typed, since the help names it so, and failing that by the place.
+//! Movement is bound to physical keys, so that it lies under the same fingers on any layout. A
+//! command is bound to the character typed, as the help lists it, or else to the physical key.
 
 use super::command::Command;
 use super::key::Key::{self, Place};
@@ -16,7 +16,7 @@ pub const AXES: [[&[Key]; 2]; 3] = [
 ];
 pub const HURRY: &[Key] = &[Key::Shift];
 pub const JUMP: &[Key] = &[Place(' ')];
-/// The letters that F1 to F12 stand for. Colemak has R and F where the hand moves.
+/// The letter commands that F1 to F12 duplicate: on Colemak, R and F are on the movement keys.
 const FUNCTION_KEYS: &str = "hrgtfclmon p";
 
 pub fn command(key: Key, typed: Option<char>) -> Option<Command> {

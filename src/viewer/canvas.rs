@@ -72,8 +72,8 @@ impl Canvas {
     }
 }
 
-/// For each of `few` pixels, those of `many` on the same line that it covers, and by how much.
-/// Its shares add up to `many`.
+/// Box-filter weights for shrinking a line of `many` pixels to `few`: for each output pixel, the
+/// input pixels that it covers and their weights, which add up to `many`.
 fn overlaps(many: usize, few: usize) -> Vec<Vec<(usize, u64)>> {
     let covered = |index: usize| {
         let (start, end) = (index * many, (index + 1) * many);

@@ -12,7 +12,7 @@ const BUDGETS: [u32; 21] = [
     50_000, 75_000, 100_000, 200_000, 300_000, 500_000, 1_000_000,
 ];
 
-/// Carries out a command that changes a setting, and says what it chose.
+/// Carries out a command that changes a setting, and returns a notice of the new value.
 pub fn change(chosen: &mut Overrides, command: Command, now: &Settings) -> Option<String> {
     Some(match command {
         Command::View(show) => format!("show {}", chosen.show.insert(show)),

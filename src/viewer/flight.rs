@@ -26,7 +26,7 @@ pub struct Flight {
     pitch: f64,
     fov: f64,
     velocity: DVec3,
-    /// Metres a second at first, and now.
+    /// The initial speed and the current one, in metres a second.
     natural_speed: f64,
     speed: f64,
 }

@@ -1,9 +1,9 @@
-//! What was asked of the camera, and the camera that this gives at any time on the tour.
+//! Combines the user's camera options with the tour, to give the camera at any time.
 
 use crate::{Camera, Scene};
 use glam::DVec3;
 
-/// Whatever is absent comes from the tour.
+/// The user's camera options. Any that is `None` comes from the tour.
 #[derive(Clone, Copy, Default)]
 pub struct Framing {
     pub size: [usize; 2],
@@ -20,7 +20,7 @@ impl Framing {
         self.at(scene, self.start)
     }
 
-    /// The tour's camera so many seconds in, with what was given in place of its own.
+    /// The tour's camera at `seconds`, overridden by the options that were given.
     pub fn at(&self, scene: &Scene, seconds: f64) -> Camera {
         let mut camera = scene.tour().camera(seconds);
         if let Some(eye) = self.eye {

@@ -5,7 +5,7 @@ use super::command::Command;
 use super::key::Key;
 use std::collections::BTreeSet;
 
-/// One frame's worth.
+/// The user's input during one frame.
 #[derive(Debug, Default, PartialEq)]
 pub struct Input {
     pub commands: Vec<Command>,
@@ -31,7 +31,7 @@ impl Input {
 #[derive(Default)]
 pub struct Devices {
     held: BTreeSet<Key>,
-    /// Down at some time in this frame, so that the shortest tap still counts.
+    /// The keys pressed at any time in this frame, so that the shortest tap still counts.
     tapped: BTreeSet<Key>,
     focused: bool,
     pointer: Option<[f64; 2]>,
@@ -59,7 +59,7 @@ impl Devices {
         self.held.clear();
     }
 
-    /// A command that came from no key.
+    /// Queues a command that did not come from a key.
     pub fn command(&mut self, command: Command) {
         self.input.commands.push(command);
     }
@@ -79,7 +79,7 @@ impl Devices {
         }
     }
 
-    /// Clamped, since a touchpad reports many notches a frame.
+    /// Records the wheel's notches, clamped, since a touchpad reports many a frame.
     pub fn wheel(&mut self, notches: f64) {
         self.input.wheel = notches.clamp(-3.0, 3.0);
     }

@@ -1,4 +1,4 @@
-//! Keys by their places on the keyboard, whatever the layout prints on them.
+//! Identifies keys by physical position, whatever the layout prints on them.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Key {

@@ -12,7 +12,7 @@ const NEAR: Vec3 = Vec3::new(44.0, 70.0, 122.0);
 const MIST: Vec3 = Vec3::new(196.0, 212.0, 232.0);
 const ZENITH: Vec3 = Vec3::new(110.0, 152.0, 212.0);
 
-/// Gives back the renderer's scene, still unlit. Nothing else may hold that scene.
+/// Returns the picture and the renderer's scene, still unlit. Nothing else may hold that scene.
 pub fn picture(mut renderer: Renderer, framing: &Framing) -> crate::Result<(Scene, Canvas)> {
     let (scene, mut picture) = (renderer.scene().clone(), Canvas::new(framing.size));
     let mut depths = vec![0; picture.pixels.len()];

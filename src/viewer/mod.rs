@@ -1,7 +1,7 @@
 //! The interactive viewer: the controls, the cameras and the HUD, with no window of its own.
 //!
-//! The `piste` program and the browser page both run it, which is why it is in the library. It is no
-//! part of the API that releases keep.
+//! The `piste` program and the browser page both run it, which is why it is in the library. It is
+//! no part of the API that releases keep.
 
 pub mod bindings;
 pub mod canvas;

@@ -9,7 +9,7 @@ use crate::viewer::numbers::rounded;
 use crate::{Camera, Renderer, Ride, Scene};
 
 pub enum Mode {
-    /// Until the user has asked for the tour, any key at all ends it.
+    /// Following the tour. Unless the user asked for it, any key at all ends it.
     Tour {
         asked_for: bool,
     },
@@ -36,7 +36,7 @@ impl Pilot {
         pilot
     }
 
-    /// Returns what the user should be told.
+    /// Moves the camera for one frame, and returns any notice for the user.
     pub fn update(
         &mut self,
         renderer: &mut Renderer,

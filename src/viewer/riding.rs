@@ -1,4 +1,4 @@
-//! Ride mode: keys in, the ride's controls out; and its dials.
+//! Ride mode: maps the viewer's input to the ride's controls, and draws the ride's dials.
 
 use super::input::Input;
 use crate::viewer::hud::Overlay;

@@ -1,4 +1,4 @@
-//! One scene being viewed: input and time in, a picture out.
+//! A viewing session: applies each frame's input to the camera and settings, and draws the picture.
 
 use super::canvas::Canvas;
 use super::choices;
@@ -31,9 +31,9 @@ pub struct Session {
     /// Whether the HUD names keys. A phone has none.
     pub hints: bool,
     pub help: bool,
-    /// What the last key did, and the seconds for which that will still show.
+    /// A notice of what the last key did, and the seconds for which it will still show.
     notice: Option<(String, f64)>,
-    /// That the last save is still loading, or why it could not be loaded.
+    /// A message about the last saved edit: that it is still loading, or why it failed to load.
     save: Option<(String, Tone)>,
 }
 
@@ -58,7 +58,7 @@ impl Session {
         }
     }
 
-    /// Takes a new scene under the same camera and choices.
+    /// Switches to a reloaded scene, keeping the camera and the user's changed settings.
     pub fn reload(&mut self, mut renderer: Renderer) -> Result<()> {
         let settings = renderer.settings().clone();
         renderer.set_settings(self.choices.apply(&settings))?;
@@ -70,7 +70,7 @@ impl Session {
         Ok(())
     }
 
-    /// Says so over the old scene, in place of any error, until the reload ends.
+    /// Shows "reloading" over the old scene, in place of any error, until the reload ends.
     pub fn await_reload(&mut self) {
         self.save = Some(("reloading".into(), Tone::Plain));
     }
@@ -80,7 +80,7 @@ impl Session {
         self.save = Some((message, Tone::Alarm));
     }
 
-    /// Quitting and screenshots are left to the caller.
+    /// Applies one frame's input. Quitting and screenshots are left to the caller.
     pub fn update(&mut self, input: &Input, seconds: f64) -> Result<()> {
         let seconds = seconds.min(LONGEST_STEP);
         let notice = self.notice.take().map(|(text, left)| (text, left - seconds));
@@ -149,7 +149,7 @@ impl Session {
         self.notice = Some((text, NOTICE_SECONDS));
     }
 
-    /// Runs any other command. Returns a notice, unless the effect is visible anyway.
+    /// Runs a command that changes no setting. Returns a notice, unless its effect is obvious.
     fn obey(&mut self, command: Command) -> Option<String> {
         match command {
             Command::Help => self.help = !self.help,

@@ -1,4 +1,4 @@
-// The controls beside the picture. They press the viewer's keys, and show the state that comes back.
+// The controls beside the picture. They press the viewer's keys, and show the state it returns.
 
 import { buttons, canvas, element } from "./dom.js";
 

@@ -15,7 +15,7 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 extern "C" {
-    /// Hears how a load is going.
+    /// A JavaScript object that receives a load's progress and its preview.
     pub type Listener;
     #[wasm_bindgen(method)]
     fn progress(this: &Listener, stage: &str, share: f64);
@@ -32,7 +32,7 @@ fn start() {
     std::panic::set_hook(Box::new(|panic| log_error(&panic.to_string())));
 }
 
-/// For `.ci/machines`, which tests the very module that the page runs.
+/// The golden frames' bytes, so that `.ci/machines` tests the very module that the page runs.
 #[wasm_bindgen]
 pub fn golden_frames() -> String {
     golden::listing()
@@ -141,7 +141,7 @@ impl Viewer {
         self.devices.release_all();
     }
 
-    /// Moves on by so many seconds. `hints` says whether the user has keys to be told of.
+    /// Advances the viewer by `seconds`. `hints` says whether the HUD should name keys.
     pub fn update(&mut self, seconds: f64, hints: bool) -> Result<(), JsError> {
         let mut input = self.devices.take();
         for (axis, pushed) in [0, 2].into_iter().zip(self.stick) {
@@ -152,7 +152,7 @@ impl Viewer {
         Ok(self.session.update(&input, seconds)?)
     }
 
-    /// RGBA with the HUD, at the first size or, if the user chose that, at the second.
+    /// Draws a frame with the HUD, as RGBA, at the first size or, if chosen, at the full one.
     pub fn draw(
         &mut self,
         width: usize,
@@ -164,7 +164,7 @@ impl Viewer {
         Ok(rgba(self.session.draw([full_width, full_height])?))
     }
 
-    /// RGBA with no HUD. As the first frame, it is that of `piste render`.
+    /// Draws a frame with no HUD, as RGBA. If it is the first frame, it matches `piste render`.
     pub fn still(&mut self) -> Result<Vec<u8>, JsError> {
         self.session.hud = false;
         Ok(rgba(self.session.draw(self.session.size)?))
@@ -197,7 +197,8 @@ impl Viewer {
     }
 }
 
-/// The page has no options, but it opens a scene file that is picked with the other files.
+/// Spells a setting for the page, which has no options but does open a scene file that is picked
+/// with the other files.
 fn for_the_page(setting: Mention) -> String {
     match setting.name {
         "map" | "assets" => format!("the piste program's `{}` option", setting.name),
@@ -206,7 +207,7 @@ fn for_the_page(setting: Mention) -> String {
 }
 
 fn rgba(picture: &Canvas) -> Vec<u8> {
-    // In whole words, which vectorises.
+    // Convert whole words at a time, which vectorises.
     let opaque = |&pixel: &u32| (pixel.swap_bytes() >> 8 | 0xFF00_0000).to_le_bytes();
     Vec::from_iter(picture.pixels.iter().map(opaque)).into_flattened()
 }

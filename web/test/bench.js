@@ -1,4 +1,5 @@
-// Times the page in Chromium, and the same frames of the course in a native release build on one thread.
+// Times the page in Chromium, and the same frames of the course in a native release build on one
+// thread.
 
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";

@@ -23,7 +23,7 @@ impl Failure {
         Self::Usage(format!("{option}: {cause}"))
     }
 
-    /// For what the library refuses before it has seen a scene.
+    /// Makes a usage error of one that the library raised before it saw any scene.
     pub fn from_check(error: piste::Error) -> Self {
         Self::Usage(Self::from(error).to_string())
     }

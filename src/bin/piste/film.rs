@@ -14,7 +14,7 @@ pub struct Film<'a> {
     cameras: &'a CameraOptions,
     /// Seconds of the tour from one frame to the next.
     interval: f64,
-    /// The frame that follows the last one drawn or passed over.
+    /// The next frame in sequence: one after the last that was drawn or skipped.
     next: usize,
     meter: Option<Meter>,
     pub picture: Canvas,
@@ -37,7 +37,7 @@ impl<'a> Film<'a> {
         self.meter = Some(Meter::default());
     }
 
-    /// Draws `factor` × `factor` samples a pixel, from the same triangles as one.
+    /// Turns on `factor` × `factor` samples a pixel, without changing which triangles are drawn.
     pub fn supersample(&mut self, factor: usize) -> Outcome {
         let mut settings = self.renderer.settings().clone();
         if settings.lod == LodRule::Error {

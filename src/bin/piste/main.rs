@@ -1,4 +1,4 @@
-//! The `piste` command: arguments in; pictures, files and an exit code out.
+//! The `piste` program: runs one command, and turns its outcome into an exit code.
 //!
 //! It uses only the library's public interface, its viewer and its table of options, so whatever it
 //! does, another program can do.

@@ -1,6 +1,6 @@
 //! Handles Ctrl-C, `kill` and a closed terminal, so that no half-written file is left.
 
-/// A shell reports a process that a signal ended as this plus the signal's number.
+/// A process that a signal ended exits with this plus the signal's number, as shells report it.
 const SIGNALLED: i32 = 128;
 
 fn leave(signal: i32) -> ! {
@@ -8,7 +8,7 @@ fn leave(signal: i32) -> ! {
     std::process::exit(SIGNALLED + signal);
 }
 
-/// Call it before any thread starts, since each must inherit the blocked signals.
+/// Call this before any thread starts, since every thread must inherit the blocked signals.
 #[cfg(unix)]
 pub fn clean_up_on_termination() {
     use nix::sys::signal::{SigSet, Signal};

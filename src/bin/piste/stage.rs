@@ -1,4 +1,5 @@
-//! From options to a renderer that is ready: loaded, set, and lit only if its view shows light.
+//! Prepares a renderer from the options: loads the scene, applies the settings, and bakes light
+//! only if the chosen view shows it.
 
 use crate::failure::Outcome;
 use crate::options::Options;
@@ -34,7 +35,7 @@ impl Stage {
         // Even the texture view needs the bake: the lightmaps select the ground's detail textures.
         match self.settings.show {
             Show::Depth | Show::Overdraw => {}
-            // With no progress bar to feed, the first frame bakes, and leaves out the unseen sky.
+            // With no progress bar to show, let the first frame bake: it skips the unseen sky.
             Show::Texture | Show::Lightmap if !std::io::stderr().is_terminal() => {}
             _ => self.light(),
         }
@@ -46,7 +47,8 @@ impl Stage {
     }
 }
 
-/// From below, a map looks upside down. Other scenes have insides, where an eye may well belong.
+/// Warns of an eye under a heightmap, which looks upside down from below. Other scenes have
+/// interiors, where an eye may well belong.
 fn note_buried_eye(scene: &Scene, eye: Option<[f64; 3]>) {
     let Some(eye @ [x, y, z]) = eye.filter(|_| scene.info().columns.is_some()) else { return };
     let ground = |to| scene.cast(Cast::ray(eye, [0.0, to, 0.0]), |it| it == Object::Ground);

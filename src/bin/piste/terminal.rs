@@ -31,7 +31,7 @@ pub fn progress_bar(label: &'static str, steps: usize) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
-/// Shows the library's reports on one bar.
+/// A callback that shows the library's progress reports on one bar.
 pub fn reporter() -> impl Fn(piste::Progress) + Sync {
     let bar = progress_bar("", 1);
     move |progress| {

@@ -10,7 +10,7 @@ use piste_scene::scene::{Content, Lighting};
 use piste_scene::texture::{Atlas, Image, Level, Opacity, Shading, Tile};
 use std::collections::HashMap;
 
-/// In the order of a patch's texture coordinates.
+/// A chart's corners, in the order of a patch's texture coordinates.
 const CORNERS: [Vec2; 4] = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
 
 /// Limits on a chart with a detail texture (grain): texels per lightmap texel, and cells a side.
@@ -19,11 +19,11 @@ const MAX_GRAIN_CELLS: usize = 2048;
 
 pub struct Chart {
     draw_state: DrawState,
-    /// Whether it shows only its texture's mean colour.
+    /// Whether the chart shows only its texture's mean colour.
     is_smooth: bool,
     /// The texture's coordinates at the lightmap's corners.
     corners: [Vec2; 4],
-    /// Whether it gets its own image instead of an atlas slot, as heightfields and water do.
+    /// Whether the chart gets its own image instead of an atlas slot, as heightfields and water do.
     pub stands_alone: bool,
     grain: Option<BroadGrain>,
 }
@@ -57,13 +57,13 @@ impl Chart {
         if self.is_smooth { 1.0 } else { sides.into_iter().fold(0.0, f32::max) }
     }
 
-    /// The mip level of its light that suits a chart of so many cells.
+    /// The lightmap's tile and mip level that suit a chart of `cells` a side.
     pub fn light_level(&self, cells: usize) -> (Tile, u8) {
         let tile = self.draw_state.light.tile;
         (tile, ((tile.cells() / cells).max(1).ilog2() as u8).min(tile.log2_cells))
     }
 
-    /// The same of its texture.
+    /// The texture's mip level that suits a chart of `cells` a side.
     pub fn texture_level<'a>(&self, cells: usize, textures: &'a TextureTable) -> &'a Level {
         let wanted = ((self.texture_cells() / cells as f32) as u32).max(1).ilog2() as usize;
         let texture = textures.texture(self.draw_state.texture.id());
@@ -75,7 +75,7 @@ impl Chart {
         levels.last().unwrap_or(texture.finest())
     }
 
-    /// RGBA at coordinates from 0 to 1, from those levels.
+    /// The chart's RGBA at `at`, from 0 to 1, given those mip levels of its texture and lightmap.
     pub fn colour(&self, texture: &Level, light: &Image, at: Vec2) -> [u8; 4] {
         let place = bilinear(self.corners, at);
         let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
@@ -107,7 +107,7 @@ pub struct Charts {
     pub list: Vec<Chart>,
     /// Texture repeats over each heightfield, keyed by its lightmap's offset in the atlas.
     heightfields: HashMap<u32, Vec2>,
-    /// The same for the coarsest detail texture.
+    /// Repeats of the coarsest detail texture, keyed likewise.
     grains: HashMap<u32, Vec2>,
     numbers: Numbering<((TextureId, u32), u8, [[u32; 2]; 4])>,
 }

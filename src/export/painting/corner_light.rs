@@ -1,6 +1,7 @@
-//! A batch of charted faces in, the light at their corners that best stands for their charts out.
+//! Approximates the lightmaps of a batch's faces by one light value at each vertex.
 //!
-//! A corner often lies in a crevice, so its own light would smear that darkness over the whole face.
+//! Sampling the lightmap at the vertex would not do: a vertex often lies in a crevice, whose
+//! darkness would be smeared over the whole face.
 
 use super::prop_texture::light_at;
 use glam::{Vec3, Vec4};
@@ -11,7 +12,8 @@ use std::collections::HashMap;
 /// Samples along a side of a triangle.
 const SAMPLES: usize = 8;
 
-/// By a vertex's light coordinates: the sum of what its triangles make of it, and their count.
+/// Keyed by a vertex's lightmap coordinates: the sum of the light that its triangles fitted there,
+/// with their count in `w`.
 pub struct CornerLight(HashMap<[u32; 2], Vec4>);
 
 impl CornerLight {
@@ -46,7 +48,7 @@ fn key(vertex: &Vertex) -> [u32; 2] {
     vertex.light.to_array().map(f32::to_bits)
 }
 
-/// The barycentric middles of a triangle's `SAMPLES`² equal parts.
+/// The barycentric centroids of a triangle's `SAMPLES`² equal parts.
 fn centroids() -> impl Iterator<Item = [f32; 3]> {
     (0..SAMPLES * SAMPLES).map(|index| {
         let [u, v] =

@@ -1,8 +1,8 @@
 //! Turns strips, textures and lightmaps into glTF primitives with one texture each.
 //!
-//! An ordinary viewer knows no lightmaps, so the ground's texture and light are combined into
-//! [`chart`]s, as the rasterizer would combine them. Props share their textures many times over,
-//! so they keep those, and carry their light as vertex colours. So do a level's walls and curves.
+//! An ordinary viewer has no lightmaps, so the ground's texture and light are combined into
+//! [`chart`]s, as the rasterizer would combine them. Many props share a texture, so props keep
+//! their textures and carry their light as vertex colours. So do a level's walls and curves.
 
 mod chart;
 mod corner_light;
@@ -45,7 +45,7 @@ pub fn primitives(
     let mut primitives = job.ground(&ground);
     primitives.extend(job.props(&props));
     primitives.retain(|part| !part.mesh.triangles().is_empty());
-    // Blended ones last, for viewers that draw in the file's order.
+    // Put blended primitives last, for viewers that draw in the file's order.
     primitives.sort_by_key(|part| part.opacity);
     primitives
 }
@@ -98,7 +98,7 @@ impl Job<'_> {
             let fitted = (is_given || (charted && plain.is_none()))
                 .then(|| CornerLight::new(mesh, batch, lightmaps));
             let source = match plain {
-                // In steps, so that materials share a few copies of the lightmap.
+                // Round the level down, so that materials share a few copies of the lightmap.
                 Some(colour) => PictureSource::Charts(
                     most_light.min(128.0 * 255.0 / colour.max_element()) as u8 & !3,
                 ),
@@ -144,7 +144,7 @@ impl Job<'_> {
         primitives.collect()
     }
 
-    /// Whether a batch is lit from the charts that lie below the ramp.
+    /// Whether a batch is lit from per-face charts, which lie below the props' light ramp.
     fn is_charted(&self, mesh: &Mesh, batch: &Batch) -> bool {
         let DrawState { light, is_coloured, .. } = batch.draw_state;
         let ramp = (self.lighting.props.ramp.cells() + 1) as f32 / light.tile.cells() as f32;
@@ -160,6 +160,6 @@ impl Job<'_> {
 enum PictureSource {
     /// A texture, and its [`Pass::blend`].
     Texture(TextureId, (Opacity, u32)),
-    /// The lightmap, up to this level.
+    /// The lightmap, scaled so that this light level becomes white.
     Charts(u8),
 }

@@ -1,8 +1,8 @@
 //! Packs charts into the pages of a texture atlas, and fills in their texels.
 //!
 //! A shared page holds squares whose sides are powers of two, largest first along a Z-order curve,
-//! which leaves no gaps. Each has a gutter of its own border's colour, so that a viewer's mip
-//! levels do not mix one patch with another.
+//! which leaves no gaps. Each square has a gutter of its own border's colour, so that a viewer's
+//! mip levels do not mix one patch with another.
 
 use super::chart::{Chart, Levels};
 use glam::{UVec2, Vec2};
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-/// Pixels along a page's side: what any graphics card takes.
+/// Pixels along a page's side: a size that every graphics card supports.
 const PAGE: u32 = 4096;
 /// The smallest slot's side in pixels: normally, and when the page is too full.
 const USUAL_SLOT: usize = 64;
@@ -31,7 +31,7 @@ pub struct PageSlot {
 }
 
 impl PageSlot {
-    /// From the centre of the chart's first pixel to that of its last.
+    /// The pixels from the centre of the chart's first pixel to the centre of its last.
     fn cells(&self) -> u32 {
         self.side - 2 * self.gutter - 1
     }
@@ -39,7 +39,7 @@ impl PageSlot {
 
 pub struct Pages {
     pub pictures: Vec<Arc<DynamicImage>>,
-    /// For each chart.
+    /// One slot for each chart.
     pub slots: Vec<PageSlot>,
 }
 
@@ -100,7 +100,7 @@ fn lay_out(charts: &[Chart]) -> (Vec<PageSlot>, Vec<UVec2>) {
     (slots, sizes)
 }
 
-/// How many times the charts' resolution must be halved to fit one page, if they can.
+/// How many times the charts' resolution must be halved for all of them to fit on one page.
 fn halvings<'a>(charts: impl Iterator<Item = &'a Chart> + Clone) -> u32 {
     let area = |halvings| charts.clone().map(move |it| u64::from(shared_side(it, halvings).pow(2)));
     let most = PAGE.ilog2();

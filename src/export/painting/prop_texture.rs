@@ -1,7 +1,8 @@
-//! A model's texture and light in; a plain picture and vertex colours out.
+//! Converts a model's texture and light to what glTF can show: one picture and vertex colours.
 //!
-//! One of the two becomes the picture, and the other is taken at the vertices. The picture is the
-//! texture, unless that is one plain colour and the light has a chart, with shadows within a face.
+//! Either the texture or the light becomes the picture, and the other is sampled at the vertices.
+//! The picture is the texture, unless that is one plain colour and the light has a chart, which can
+//! hold shadows within a face.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use image::{DynamicImage, Rgba, RgbaImage};
@@ -12,10 +13,10 @@ use std::sync::Arc;
 pub struct PropTexture {
     pub picture: Arc<DynamicImage>,
     pub wrap: Wrap,
-    /// From coordinates on the image to pixels of the picture: a scale, and what is then added.
+    /// The scale and offset from the source image's coordinates to the picture's pixels.
     to_pixels: (Vec2, f32),
-    /// The level, in what is taken at the vertices, that a white vertex stands for. A vertex colour
-    /// cannot overbrighten, so the picture does.
+    /// The sampled level that becomes a white vertex colour. A vertex colour cannot brighten, so
+    /// the picture is brightened instead.
     white: f32,
 }
 
@@ -45,7 +46,7 @@ impl PropTexture {
             let [blue, green, red, alpha] =
                 image.texel(column as usize, row as usize).map(f32::from);
             let colour = Vec3::new(red, green, blue) * white / 128.0;
-            // glTF cannot add. Blending the full colour by its brightness is the same over black.
+            // glTF has no additive blending. Alpha from brightness looks the same over black.
             let brightness = (colour.max_element() / 255.0).clamp(1e-3, 1.0);
             let (colour, alpha) = match opacity {
                 Opacity::Opaque => (colour, 255.0),
@@ -68,7 +69,7 @@ impl PropTexture {
         Self { picture: Arc::new(picture), wrap: image.wrap, to_pixels, white }
     }
 
-    /// Image coordinates as the picture's, and red, green and blue levels as a linear vertex colour.
+    /// A vertex's texture coordinates on the picture, and its RGB `levels` as a linear colour.
     pub fn attributes(&self, at: Vec2, levels: Vec3) -> (Vec2, [u16; 4]) {
         let linear = |level: f32| (libm::powf(level / self.white, 2.2) * 65_535.0 + 0.5) as u16;
         let size = Vec2::new(self.picture.width() as f32, self.picture.height() as f32);
@@ -88,7 +89,7 @@ pub fn red_green_blue([blue, green, red, _]: Texel) -> Vec3 {
     Vec3::from([red, green, blue].map(f32::from))
 }
 
-/// The most light under which a texture does not clip.
+/// The highest light level under which a texture does not clip.
 fn headroom(texture: &Level) -> f32 {
     128.0 * 255.0 / brightest(texture.texels())
 }

@@ -1,4 +1,4 @@
-//! Draws a rider as moving instances: the figure's limbs, their one shadow, and the spray.
+//! Draws a rider as moving instances: the figure's limbs, one shadow for them all, and the spray.
 
 mod parts;
 mod pose;
@@ -12,14 +12,15 @@ use parts::PARTS;
 /// gets a depth bias of this many of its own metres.
 const DEPTH_BIAS: f64 = 0.4;
 
-/// Twice the figure's fewest triangles. Under a smaller budget it would leave too few for the snow.
+/// The smallest budget at which the figure is drawn: twice its fewest triangles. Under a smaller
+/// one it would leave too few for the snow.
 const LEAST_BUDGET: u32 = 440;
 
-/// The moving instances that draw one [`Rider`], their spray and their shadow. It belongs to the
-/// renderer that it was added to, which can hold several.
+/// The moving instances that draw one [`Rider`], with spray and a shadow. A figure belongs to the
+/// renderer that it was added to, and a renderer can hold several.
 #[derive(Debug)]
 pub struct Figure {
-    /// The board first.
+    /// One instance for each limb, starting with the board.
     limbs: Vec<InstanceId>,
     flakes: Vec<InstanceId>,
 }
@@ -42,8 +43,8 @@ impl Figure {
         Ok(Self { flakes: flakes.collect::<Result<_>>()?, limbs })
     }
 
-    /// Draws this rider from the next frame on or, given `None`, hides the figure. It is hidden too
-    /// while the budget is below 440. Any renderer but its own is an error.
+    /// Draws this rider from the next frame on or, given `None`, hides the figure. It is also
+    /// hidden while the budget is below 440. Passing any renderer but the figure's own is an error.
     pub fn show(&self, renderer: &mut Renderer, rider: Option<Rider>) -> Result<()> {
         let rider = rider.as_ref().filter(|_| renderer.settings().budget >= LEAST_BUDGET);
         let limbs = rider.map(pose::limbs).unwrap_or_default();

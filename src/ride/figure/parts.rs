@@ -27,7 +27,7 @@ pub struct BodyPart {
     tips: [f64; 2],
     /// The height and the radius of each ring.
     rings: &'static [[f64; 2]],
-    /// Scales it in X and in Z.
+    /// The part's scale in X and in Z.
     flatten: [f64; 2],
     /// Bands of colour from the lower tip, each with the share of the length at which it ends.
     bands: &'static [(f32, [u8; 3])],
@@ -41,7 +41,7 @@ const BLACK: [u8; 3] = [38, 38, 46];
 const TEAL: [u8; 3] = [20, 176, 186];
 const SKIN: [u8; 3] = [216, 160, 128];
 
-/// The bones, from joint to joint.
+/// The length of one leg bone and of one arm bone, from joint to joint.
 pub const LEG: f64 = 0.41;
 pub const ARM: f64 = 0.28;
 
@@ -108,7 +108,7 @@ pub const PARTS: [BodyPart; 10] = [
     },
 ];
 
-/// The texture's pixels a side, and the rows of it that each part has.
+/// The texture's side in pixels, and how many of its rows each part has.
 const PIXELS: usize = 64;
 const ROWS: usize = 4;
 
@@ -118,7 +118,7 @@ pub fn models() -> Result<Vec<Model>> {
     PARTS.iter().enumerate().map(|(index, part)| part.model(index, &appearance)).collect()
 }
 
-/// Each part's bands, from left to right in its own rows.
+/// The figure's texture: each part's colour bands run from left to right in that part's rows.
 fn texture() -> Result<Texture> {
     let pixels = (0..PIXELS * PIXELS).map(|at| {
         let bands = PARTS[(at / PIXELS / ROWS).min(PARTS.len() - 1)].bands;
@@ -130,7 +130,7 @@ fn texture() -> Result<Texture> {
 }
 
 impl BodyPart {
-    /// What scales its model.
+    /// The scale that flattens the part's model.
     pub fn stretch(&self) -> DVec3 {
         DVec3::new(self.flatten[0], 1.0, self.flatten[1])
     }

@@ -1,4 +1,4 @@
-//! A rider's lean and crouch in, the place of each part in the world out.
+//! Poses the figure: places each of its parts in the world, from the rider's lean and crouch.
 //!
 //! The feet are fixed to the board and the hands go where balance wants them; knees and elbows
 //! follow. The rider stands left foot first, and so faces −X while the board runs along +Z.

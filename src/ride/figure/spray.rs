@@ -1,14 +1,14 @@
-//! A rider in, the snow that their edge throws up out.
+//! The spray of snow that the board's edge throws up.
 //!
-//! Each flake is a soft puff on a billboard of one triangle, and flies the same arc again and again, so nothing
-//! is kept between frames.
+//! Each flake is a soft puff on a billboard of one triangle, and flies the same arc again and
+//! again, so nothing is kept between frames.
 
 use crate::ride::rider::Rider;
 use crate::{Appearance, Model, ModelVertex, Opacity, Result, Texture, Transform};
 use glam::{dvec2, dvec3};
 
 pub const FLAKES: u32 = 320;
-/// Flights a second.
+/// How many times a second each flake flies its arc.
 const RATE: f64 = 2.6;
 /// A flake's usual radius, in the rider's metres.
 const RADIUS: f64 = 0.055;
@@ -35,7 +35,7 @@ pub fn flake() -> Result<Model> {
     Ok(model)
 }
 
-/// Nothing while the edge throws up no snow.
+/// Where a flake is; `None` while the edge throws up no snow.
 pub fn place(rider: &Rider, flake: u32) -> Option<Transform> {
     let mut draws = u64::from(flake) << 8;
     let mut any = |from: f64, to: f64| {
@@ -55,7 +55,7 @@ pub fn place(rider: &Rider, flake: u32) -> Option<Transform> {
     (rider.spray > 0.01).then(|| transform.turned([0.0, 0.0, any(0.0, 120.0)]).scaled(size))
 }
 
-/// From 0 to 1.
+/// Hashes a number to a value from 0 to 1.
 fn hash(number: u64) -> f64 {
     let stir = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     f64::from((stir(stir(stir(number))) >> 32) as u32) / f64::from(u32::MAX)

@@ -74,7 +74,7 @@ impl Meter {
         }
     }
 
-    /// A column a frame, the newest on the right, under a line that is the budget.
+    /// Draws a bar for each recent frame, the newest on the right, under a line for the budget.
     fn draw_history(&self, overlay: &mut Overlay, [left, top]: [i32; 2]) {
         overlay.fill([left, top], [WIDTH, HISTORY_HEIGHT], WHITE, OPAQUE / 14);
         for (age, &(_, used)) in (1..).zip(self.frames.iter().rev()) {
@@ -122,7 +122,7 @@ fn part(whole: i32, share: f64) -> i32 {
     (f64::from(whole) * share.min(1.0)).round() as i32
 }
 
-/// Only a fixed level, which has no budget, can go over.
+/// Amber when over budget, which only a fixed level can be, since it ignores the budget.
 fn colour(used: f64) -> u32 {
     if used > 1.0 { AMBER } else { BLUE }
 }

@@ -1,4 +1,4 @@
-//! Panels of text over a picture, placed in the layout's own pixels.
+//! Draws panels of text over a picture, in layout pixels that are scaled up to suit it.
 
 use super::{AMBER, GREY, LINE, MARGIN, NIGHT, PADDING, RED, WHITE};
 use crate::viewer::canvas::{Canvas, GLYPH, OPAQUE, text_width};

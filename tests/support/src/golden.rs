@@ -4,11 +4,11 @@
 use piste::{LodRule, Look, Renderer, Scene, Settings, Show, Simd};
 use std::sync::Arc;
 
-/// Not a multiple of a band or a vector, so that the ragged ends are drawn too.
+/// The frames' size: no multiple of a band or a vector, so that the ragged ends are drawn too.
 pub const SIZE: [usize; 2] = [301, 211];
 
 pub struct Frame {
-    /// It begins with the name of its built-in scene.
+    /// The frame's name, which begins with that of its built-in scene.
     pub name: &'static str,
     /// How far through the tour it is.
     fraction: f64,

@@ -1,6 +1,6 @@
 //! The most memory that this process has held.
 
-/// Known on Linux only.
+/// The peak resident memory in MiB. It is known on Linux only.
 pub fn mebibytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;

@@ -1,4 +1,4 @@
-//! One way to summarise a run.
+//! Percentiles, for summarising a run.
 
 /// The value that this many per cent of the values lie below.
 pub fn of(values: impl IntoIterator<Item = f64>, percent: usize) -> f64 {

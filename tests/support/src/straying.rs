@@ -4,12 +4,12 @@ use glam::DVec3;
 use piste::{Camera, Renderer, Scope};
 
 const SIZE: [usize; 2] = [640, 448];
-/// A triangle gets a sample for about so many of its pixels.
+/// A triangle gets a sample for about this many of its pixels.
 const PIXELS_A_SAMPLE: f64 = 48.0;
 
 /// A point of the mesh that is on the screen and faces the eye.
 pub struct Sample {
-    /// From the true surface, as it would show if seen from the side.
+    /// Its distance from the true surface in pixels, as it would show if seen from the side.
     pixels_off: f64,
     /// How many of the picture's pixels it stands for.
     area: f64,

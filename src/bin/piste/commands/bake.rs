@@ -1,4 +1,4 @@
-//! `piste bake`: a scene in; one file with its surfaces, textures and full-quality light out.
+//! `piste bake`: lights a scene at full quality, and stores it with its textures in one file.
 
 use crate::failure::Outcome;
 use crate::options::Options;

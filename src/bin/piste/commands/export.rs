@@ -1,4 +1,4 @@
-//! `piste export`: a scene in; a mesh, control points or a heightmap out, by the file's name.
+//! `piste export`: writes a mesh, control points or a heightmap, by the output's extension.
 
 use crate::failure::{Failure, Outcome};
 use crate::options::{Options, values};
@@ -180,7 +180,7 @@ fn note_if_clamped(scene: &Scene, heights: Option<[f64; 2]>) {
     }
 }
 
-/// The options that read a heightmap back, as they are typed.
+/// The command-line flags that read an exported heightmap back.
 fn flags(options: &LoadOptions) -> String {
     let flags = [
         options

@@ -4,7 +4,7 @@
 use serde::Serialize;
 use std::path::PathBuf;
 
-/// What does not apply is left out.
+/// Keys that do not apply to the scene are left out.
 #[derive(Serialize)]
 #[serde(remote = "piste::Info")]
 pub struct Info {
@@ -51,7 +51,7 @@ pub struct VideoMemory {
     available: u64,
 }
 
-/// A name need not be Unicode, and JSON must be.
+/// Serialises paths lossily: a path need not be Unicode, but JSON must be.
 fn as_text<S: serde::Serializer>(files: &[PathBuf], out: S) -> Result<S::Ok, S::Error> {
     out.collect_seq(files.iter().map(|file| file.to_string_lossy()))
 }

@@ -75,7 +75,7 @@ pub fn run() -> Outcome {
             return output::print(&help.to_string());
         }
         Err(complaint) => {
-            // After an option a command is taken for a scene, and its own options are unknown.
+            // Clap takes a command that follows an option for a scene, and so rejects its options.
             let words = Vec::from_iter(std::env::args_os().skip(1));
             let is_command = |word: &&OsString| grammar.find_subcommand(word).is_some();
             if complaint.kind() == ErrorKind::UnknownArgument

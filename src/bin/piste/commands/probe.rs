@@ -1,4 +1,4 @@
-//! `piste probe`: places and rays in; points and normals of the true surface out, as CSV.
+//! `piste probe`: prints, as CSV, the true surface's point and normal for each place or ray.
 
 use crate::failure::Outcome;
 use crate::options::{Options, values};

@@ -53,7 +53,7 @@ enum Format {
 }
 
 impl Render {
-    /// One plain frame.
+    /// The command for a single frame, with no HUD and no anti-aliasing.
     pub fn still(options: Options, output: PathBuf) -> Self {
         Self { output, frames: None, range: None, fps: None, samples: 1, hud: false, options }
     }
@@ -153,7 +153,7 @@ impl Render {
                 "a GIF cannot play at --fps {fps}; it will play at {rate}"
             ));
         }
-        // From the whole film, so that every range of it gets the same palette.
+        // Sample the whole film, so that every range of it gets the same palette.
         let mut examples = gif::Examples::default();
         for frame in (0..self.count()).step_by(self.count().div_ceil(PALETTE_FRAMES)) {
             film.preview(frame)?;

@@ -31,7 +31,7 @@ pub fn run(options: Options) -> Outcome {
     window.show(stage.scene, options)
 }
 
-/// Someone who types only `piste` over SSH still gets a picture.
+/// Opens the window or, with no display, renders a still: a bare `piste` over SSH gets a picture.
 pub fn run_or_render(options: Options) -> Outcome {
     window::prepare();
     let stage = Stage::open(&options)?;

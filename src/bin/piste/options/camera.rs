@@ -36,7 +36,7 @@ impl CameraOptions {
         }
     }
 
-    /// Refuses what cannot work in this scene.
+    /// Refuses a start beyond the tour's end, and an eye that is at its target.
     pub fn check_in(&self, scene: &Scene) -> Outcome {
         let (first, length) = (self.first(scene), scene.tour().seconds());
         if self.start() > length {

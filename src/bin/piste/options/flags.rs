@@ -9,7 +9,7 @@ use std::ffi::OsString;
 pub struct Flags<T>(pub T);
 
 fn flag<T: Options>(option: &'static Definition<T>) -> Arg {
-    // A trial, so that clap names the flag of a value that cannot be read.
+    // Parse each value once on trial, so that clap's error names the flag that has a bad one.
     let trial = |word: OsString| option.set(&mut T::default(), &word).map(|()| word);
     let flag = Arg::new(option.name)
         .long(option.name)

@@ -1,6 +1,6 @@
 //! The options that commands share, in the groups that `--help` shows.
 //!
-//! Each is absent unless it was given, so that only what was given overrides a scene file.
+//! An option is `None` unless it was given, so that only given options override a scene file.
 
 mod camera;
 mod flags;
@@ -37,7 +37,7 @@ impl Options {
         self.source.load_with(&self.source.load_options())
     }
 
-    /// Refuses what no scene could make work, and starts the threads.
+    /// Refuses options that are invalid for any scene, and starts the thread pool.
     pub fn prepare(&self) -> Outcome {
         self.camera.check()?;
         self.overrides.0.apply(&Default::default()).check().map_err(Failure::from_check)?;

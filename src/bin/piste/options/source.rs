@@ -1,4 +1,4 @@
-//! Which scene, and how to read it.
+//! The arguments that name the scene and say how to read it.
 
 use super::flags::Flags;
 use crate::terminal;

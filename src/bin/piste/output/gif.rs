@@ -12,7 +12,7 @@ use std::io::{self, Write};
 const SAMPLES: usize = 40_000;
 /// Extra samples for each coarsely quantised colour in the frame, so rare colours survive.
 const RARE_SAMPLES: usize = 24;
-/// Viewers slow shorter delays down to a tenth of a second.
+/// The shortest frame delay, in hundredths of a second. Viewers play a shorter one as a tenth.
 const SHORTEST_DELAY: usize = 2;
 const DITHER: [[i8; 4]; 4] = [[-4, 0, -3, 1], [2, -2, 3, -1], [-3, 1, -4, 0], [3, -1, 2, -2]];
 
@@ -42,7 +42,7 @@ pub struct Writer<'a> {
     delay: u16,
 }
 
-/// The whole hundredths of a second for which a frame shows.
+/// The delay between frames, in whole hundredths of a second.
 pub fn delay(fps: usize) -> usize {
     ((100 + fps / 2) / fps).max(SHORTEST_DELAY)
 }

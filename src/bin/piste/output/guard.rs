@@ -5,10 +5,10 @@ use crate::failure::{Failure, Outcome};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-/// The same for every name of one file.
+/// Identifies a file, whichever of its names is used.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Identity {
-    /// Hard links share it.
+    /// An existing file, by an id that its hard links share.
     File(file_id::FileId),
     Path(PathBuf),
 }
@@ -18,7 +18,7 @@ impl Identity {
         Self::of_existing(path).or_else(|| piste::output_path(path).ok().map(Self::Path))
     }
 
-    /// Nothing unless it is a regular file: a device or a pipe has no content to lose.
+    /// `None` unless the path is a regular file: a device or a pipe has no content to lose.
     fn of_existing(path: &Path) -> Option<Self> {
         path.is_file().then(|| file_id::get_file_id(path).ok())?.map(Self::File)
     }
@@ -32,7 +32,7 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Refuses a path that cannot be written, and two that are one file.
+    /// Refuses a path that cannot be written, and two paths that name the same file.
     pub fn check(
         paths: impl IntoIterator<Item = (&'static str, impl Into<PathBuf>)>,
     ) -> Outcome<Self> {
@@ -43,9 +43,9 @@ impl Outputs {
         Ok(outputs)
     }
 
-    /// Refuses to write over a file that the scene was read from, or that one of those names. A
-    /// name with no file counts too: the next run would read the output in its place. So
-    /// does every file in a folder that was opened.
+    /// Refuses to write over a file that the scene was read from, or that an input refers to. A
+    /// reference to a missing file counts too, since the next run would read the output in its
+    /// place. Every file in a folder that was opened also counts.
     pub fn spare_inputs(&self, scene: &piste::Scene) -> Outcome {
         let info = scene.info();
         for (inputs, what) in

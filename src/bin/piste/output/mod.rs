@@ -1,4 +1,4 @@
-//! Where results go, and the picture formats that they go there in.
+//! Writes results to files or to standard output. Each picture format has a submodule.
 
 pub mod gif;
 mod guard;

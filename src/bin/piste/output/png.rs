@@ -20,7 +20,7 @@ fn encode(
     [width, height]: [usize; 2],
     layout: ExtendedColorType,
 ) -> io::Result<()> {
-    // Into memory first: the encoder would drop an error in writing its last chunk.
+    // Encode into memory first: the encoder would ignore an error in writing its last chunk.
     let mut file = Vec::new();
     PngEncoder::new_with_quality(&mut file, CompressionType::Level(2), FilterType::Adaptive)
         .write_image(bytes, width as u32, height as u32, layout)

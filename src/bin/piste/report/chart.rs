@@ -16,7 +16,7 @@ type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType
 const SIZE: [i32; 2] = [960, 680];
 const HEADING_HEIGHT: i32 = 64;
 const PANEL_HEIGHTS: [i32; 3] = [236, 226, 146];
-/// Left of the plots, where the axis' numbers go, and right of them.
+/// The margins left of the plots, where the axis labels go, and right of them.
 const GUTTERS: [i32; 2] = [80, 32];
 /// A longer run is decimated to the highest frame of each bucket, so that no spike is lost.
 const MAX_POINTS: usize = 840;
@@ -145,7 +145,7 @@ impl Figure<'_> {
         chart
             .configure_mesh()
             .disable_x_mesh()
-            // Plotters overflows when it is asked for none.
+            // Plotters overflows when it is asked for no light lines, so draw invisible ones.
             .max_light_lines(1)
             .light_line_style(TRANSPARENT)
             .bold_line_style(RULE)
@@ -167,7 +167,7 @@ impl Figure<'_> {
         Ok(())
     }
 
-    /// `measure` at the frame of each bucket where `tallest` is highest.
+    /// The points to plot: `measure` at the frame of each bucket where `tallest` is highest.
     fn points(&self, tallest: Measure, measure: Measure) -> impl Iterator<Item = (usize, f64)> {
         let rows = &self.run.rows;
         let (stretch, last) = (rows.len().div_ceil(MAX_POINTS), (rows.len() - 1).max(1));

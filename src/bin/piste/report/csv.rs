@@ -9,7 +9,7 @@ const HEADER: &str = "frame,triangles,sky_triangles,budget,drawn,patches,detail,
     seconds,error_px,occluded,cache_hits,props,\
     ground_triangles,prop_triangles,water_triangles,moving_triangles";
 
-/// The sky is filled in behind the ground, a pixel at a time.
+/// The sky costs no triangles: it is filled in behind the ground, a pixel at a time.
 const SKY_TRIANGLES: usize = 0;
 
 pub fn write(out: &mut dyn Write, run: &Run) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! A profiled run, and the three ways to tell it: a summary, CSV and a chart.
+//! The measurements of a profiled run, and its three reports: a summary, CSV and a chart.
 
 mod bitmap;
 pub mod chart;
@@ -23,16 +23,16 @@ pub struct Run {
     pub size: [usize; 2],
     pub threads: usize,
     pub settings: Settings,
-    /// [`piste::viewer::hud::fit_error`].
+    /// How far fitted patches miss the heightmap: see [`piste::viewer::hud::fit_error`].
     pub fit_error: Option<f64>,
-    /// There is at least one.
+    /// One row for each frame; never empty.
     pub rows: Vec<Row>,
 }
 
 /// One number from a frame's statistics.
 type Measure = fn(&Stats) -> f64;
 
-/// A profile measures the error of every frame.
+/// A frame's screen-space error, which a profile always measures.
 fn error(stats: &Stats) -> f32 {
     stats.error.unwrap_or(f32::NAN)
 }

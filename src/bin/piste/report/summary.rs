@@ -1,4 +1,4 @@
-//! A run in a dozen lines.
+//! Summarises a profiled run in a dozen lines of text.
 
 use super::{Measure, Run};
 use crate::terminal::{count, rounded, table};

@@ -28,7 +28,7 @@ impl Backend {
         }
     }
 
-    /// Wheel notches away from the user. minifb passes on each system's own unit and sign.
+    /// Converts a scroll to notches away from the user: minifb keeps each system's unit and sign.
     pub fn notches(self, scrolled: f64) -> f64 {
         match self {
             Self::X11 | Self::MacOs => scrolled,
@@ -57,7 +57,7 @@ pub fn prepare() {
         if wants_an_input_method() {
             again.env("XMODIFIERS", "@im=none");
         }
-        // minifb tries Wayland first, but XWayland gives it a title bar and the keys' places.
+        // minifb tries Wayland first, but XWayland gives it a title bar and physical keys.
         let hidden: &[&str] = match wayland_is_set().then(super::x11::depth).flatten() {
             Some(depth) if is_drawable(depth) => &WAYLAND_VARIABLES,
             Some(_) => &["DISPLAY"],
@@ -68,7 +68,7 @@ pub fn prepare() {
         }
         let mut arguments = env::args_os();
         if again.get_envs().len() > 0 {
-            // It returns only on failure, and then `check` refuses whatever would crash.
+            // `exec` returns only on failure, and then `check` refuses whatever would crash.
             let _ = again.arg0(arguments.next().unwrap_or_default()).args(arguments).exec();
         }
     }
@@ -89,7 +89,8 @@ pub fn check() -> Result<(), String> {
     Ok(())
 }
 
-/// minifb fails if the one that is named is not running, and the viewer takes no text.
+/// Whether `XMODIFIERS` names an input method. minifb fails if that method is not running, and the
+/// viewer needs none, as it takes no text.
 #[cfg(all(unix, not(target_os = "macos")))]
 fn wants_an_input_method() -> bool {
     env::var_os("XMODIFIERS").is_some_and(|value| !value.is_empty() && value != "@im=none")

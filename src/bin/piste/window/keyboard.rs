@@ -1,7 +1,7 @@
-//! Key events, with each key's place and character as far as the back end tells them.
+//! Reads key events, with each key's physical position and character where the back end has them.
 //!
-//! On Windows and macOS minifb gives places. On Wayland it gives only keys that a US keyboard has,
-//! by their labels; another key's character still counts as a tap.
+//! On Windows and macOS minifb gives positions. On Wayland it gives only keys that a US keyboard
+//! has, by their labels; another key's character still counts as a tap.
 
 use super::backend::Backend;
 use piste::viewer::command::Command;

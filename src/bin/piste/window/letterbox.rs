@@ -5,7 +5,7 @@ use piste::viewer::canvas::Canvas;
 
 pub struct Letterbox {
     scaled: Canvas,
-    /// For each of its columns, the picture's.
+    /// For each column of `scaled`, the column of the picture that it shows.
     columns: Vec<usize>,
 }
 
@@ -14,8 +14,8 @@ impl Letterbox {
         Self { scaled: Canvas::new([0; 2]), columns: Vec::new() }
     }
 
-    /// The picture at the largest size that fits and keeps its shape. It grows by nearest
-    /// neighbours, and shrinks by means, which keep the thin strokes of text.
+    /// The picture at the largest size that fits and keeps its aspect ratio. It grows by nearest
+    /// neighbour, and shrinks by a box filter, which keeps the thin strokes of text.
     pub fn fit<'a>(&'a mut self, picture: &'a Canvas, window: [usize; 2]) -> &'a Canvas {
         let [width, height] = picture.size;
         let size = [

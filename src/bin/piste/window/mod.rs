@@ -108,7 +108,7 @@ impl Window {
         Ok(())
     }
 
-    /// Shows the scene unlit while another thread bakes. Gives nothing if the user leaves first.
+    /// Shows the scene unlit while another thread bakes. Returns `None` if the user leaves first.
     fn light(&mut self, scene: Scene, options: &Options) -> Outcome<Option<Scene>> {
         if scene.is_baked() {
             return Ok(Some(scene));

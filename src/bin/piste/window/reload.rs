@@ -1,6 +1,6 @@
-//! Watches the files that a scene came from, and sends the scene anew, lit, after each save.
+//! Watches the files that a scene came from, and reloads and relights the scene after each save.
 //!
-//! It polls, on a thread of its own. That sees editors that save by renaming, and network drives.
+//! It polls on its own thread, which also catches saves by renaming, and saves to network drives.
 
 use crate::options::Options;
 use piste::{LightQuality, Scene};
@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 
 const POLL: Duration = Duration::from_millis(150);
 
-/// When a file was written, and its length; nothing while it is missing.
+/// A file's modification time and length; `None` while the file is missing.
 type Stamp = Option<(SystemTime, u64)>;
 
 pub enum Reload {
@@ -46,7 +46,7 @@ fn reload(options: &Options, files: &mut Files) -> piste::Result<Scene> {
 
 struct Watched {
     path: PathBuf,
-    /// As it was when last read, and when last polled.
+    /// The file's stamp when it was last read, and when it was last polled.
     read: Stamp,
     polled: Stamp,
 }
@@ -63,7 +63,7 @@ impl Files {
         }
     }
 
-    /// A file that was named just now may be the one to mend, or to create.
+    /// Watches the file that an error names, since the user may be about to mend or create it.
     fn add_named_in(&mut self, error: &piste::Error) {
         if let piste::Error::File { named: Some(path), .. }
         | piste::Error::File { path, .. }

@@ -23,7 +23,7 @@ pub fn take(picture: &Canvas, camera: Camera) -> String {
 fn save(folder: &Path, picture: &Canvas) -> Outcome<PathBuf> {
     let path = claim(folder)?;
     output::write(&path, |out| png::colour(out, picture)).inspect_err(|_| {
-        // Only the empty file that claimed the name is there.
+        // The write failed, so remove the empty file that claimed the name.
         let _ = fs::remove_file(&path);
     })?;
     Ok(path)

@@ -13,7 +13,7 @@ pub struct TitleBar {
     whole: Canvas,
     hovered: bool,
     was_down: bool,
-    /// Whether the press that is going on began on the close button.
+    /// Whether the current press began on the close button.
     armed: bool,
 }
 

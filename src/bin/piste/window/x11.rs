@@ -1,5 +1,5 @@
-//! A second connection to the X server, for what minifb does not tell: the screen's depth, and
-//! keys by their places. minifb reports only keys whose unshifted symbols are on a US keyboard.
+//! A second connection to the X server, for what minifb does not report: the screen's depth, and
+//! physical keys. minifb reports only keys whose unshifted symbols are on a US keyboard.
 
 use piste::viewer::input::Devices;
 use piste::viewer::key::Key;
@@ -10,7 +10,7 @@ use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask};
 use x11rb::rust_connection::RustConnection;
 
-/// The rows of a US keyboard, each after its first keycode.
+/// The rows of a US keyboard, each with the keycode of its first key.
 const ROWS: [(u8, &str); 6] = [
     (10, "1234567890-="),
     (24, "qwertyuiop[]"),
@@ -23,7 +23,7 @@ const SPACE: u8 = 65;
 
 /// The bits a pixel of the default screen, if a server answers.
 pub fn depth() -> Option<u8> {
-    // It stays open. A bare server resets when its last client leaves, and meanwhile refuses minifb.
+    // Kept open: a bare server resets when its last client leaves, and meanwhile refuses minifb.
     static SERVER: LazyLock<Option<(RustConnection, usize)>> =
         LazyLock::new(|| x11rb::connect(None).ok());
     let (server, screen) = SERVER.as_ref()?;
@@ -40,7 +40,7 @@ pub fn window_id(window: &minifb::Window) -> Option<u32> {
 pub struct Keys(RustConnection);
 
 impl Keys {
-    /// Gives nothing if the server does not number keys as a PC does, as XQuartz does not.
+    /// Returns `None` if the server does not use a PC's keycodes, as with XQuartz.
     pub fn listen(window: &minifb::Window) -> Option<Self> {
         let (id, keys) = (window_id(window)?, Self(x11rb::connect(None).ok()?.0));
         let events = EventMask::KEY_PRESS | EventMask::KEY_RELEASE;
@@ -74,7 +74,7 @@ impl Keys {
         }
     }
 
-    /// In the first layout. Asked anew each time, since the layout can change.
+    /// A key's keysym in the first layout. It is not cached, since the layout can change.
     fn keysym(&self, keycode: u8, shifted: bool) -> Option<u32> {
         let levels = self.0.get_keyboard_mapping(keycode, 1).ok()?.reply().ok()?.keysyms;
         let level = usize::from(shifted && levels.first().is_some_and(|keysym| *keysym < 0xff00));
