@@ -1,4 +1,4 @@
-//! Gives the values of a choice their names, once for the command line, scene files and notices.
+//! Names the values of an enum setting, once for the command line, scene files and notices.
 
 use crate::{Error, Result};
 
@@ -25,7 +25,7 @@ impl Choice for bool {
     const NAMES: &[(&str, Self)] = &[("on", true), ("off", false)];
 }
 
-/// Implements [`Choice`], `Display` and `FromStr` for an enum, which errors call `$setting`.
+/// Implements [`Choice`], `Display` and `FromStr` for an enum. Errors name it as `$setting`.
 #[macro_export]
 macro_rules! choice {
     ($kind:ty, $setting:literal: $($variant:ident $name:literal),+) => {

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why something failed. Each prints as one line that names the file or the setting, and the cause.
-/// It calls a setting by its field's name; see [`Error::spelled`] for other names.
+/// Why something failed. An error prints as one line that names the file or the setting, and the
+/// cause. Settings are named by their Rust fields; see [`Error::spelled`] for other names.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", self.spelled(Mention::as_field))]
 #[non_exhaustive]
@@ -22,14 +22,14 @@ pub enum Error {
         /// What the system said.
         source: std::io::Error,
     },
-    /// A file is cut, malformed, ambiguous or over a limit.
+    /// A file is truncated, malformed, ambiguous or over a limit.
     #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,
-        /// The place in it and what is wrong there.
+        /// Where in the file the fault is, and what it is.
         cause: String,
-        /// The other file that it names there, if that one is missing or at fault.
+        /// Another file that this one refers to, if the fault is that it is missing or bad.
         named: Option<PathBuf>,
         /// `cause`, with placeholders for the settings that it mentions.
         #[doc(hidden)]
@@ -49,7 +49,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// The line that it prints as, with your own names for the settings that it mentions.
+    /// The error's message, with each setting that it mentions named by `spelling`.
     pub fn spelled<'a>(&'a self, spelling: impl Fn(Mention<'a>) -> String) -> String {
         match self {
             Self::Io { path, source } => format!("{}: {source}", path.display()),
@@ -60,7 +60,7 @@ impl Error {
         }
     }
 
-    /// For quoting it in a note or in another error, which a front end will spell as a whole.
+    /// The message with its placeholders unfilled, for quoting in a note or in another error.
     #[doc(hidden)]
     pub fn marked(&self) -> String {
         self.spelled(|mention| mention.to_string())
@@ -78,7 +78,7 @@ impl Error {
         Self::File { path, cause: spell(&marked, Mention::as_field), named: None, marked }
     }
 
-    /// This fault of one file, as caused by a file that it names.
+    /// Records that this file's error was caused by `inner`, an error in a file that it refers to.
     #[doc(hidden)]
     pub fn caused_by(mut self, inner: Self) -> Self {
         if let (Self::File { named, .. }, Self::Io { path, .. } | Self::File { path, .. }) =
@@ -89,7 +89,7 @@ impl Error {
         self
     }
 
-    /// A file's fault as an argument's, for data that came from no file.
+    /// Turns a file error into one about the argument `name`, for data that came from no file.
     #[doc(hidden)]
     pub fn about(self, name: &'static str) -> Self {
         match self {
@@ -98,7 +98,7 @@ impl Error {
         }
     }
 
-    /// [`Error::about`], but only for a fault with no path: a texture beside the data has one.
+    /// Like [`Error::about`], but keeps an error that has a path, such as a texture file's.
     #[doc(hidden)]
     pub fn about_data(self, name: &'static str) -> Self {
         match &self {
@@ -112,7 +112,7 @@ impl Error {
         Self::field(option(name).of(""), cause)
     }
 
-    /// The fault of a setting whose owner is known.
+    /// An error in a setting whose owning type is known.
     #[doc(hidden)]
     pub fn field(setting: Mention<'static>, cause: impl Into<String>) -> Self {
         let cause = cause.into();
@@ -136,7 +136,7 @@ pub fn check_points(name: &'static str, points: impl IntoIterator<Item = [f64; 3
     }
 }
 
-/// Refuses a triangle that names a vertex beyond so many.
+/// Refuses a triangle with an index that is not below `vertices`.
 pub fn check_indices(triangles: &[[u32; 3]], vertices: usize) -> Result<()> {
     match triangles.as_flattened().iter().find(|&&at| at as usize >= vertices) {
         Some(index) => {

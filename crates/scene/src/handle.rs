@@ -1,4 +1,4 @@
-//! The handles by which a game names what it has given a renderer.
+//! The handles by which a game refers to the models and instances that it has added to a renderer.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 

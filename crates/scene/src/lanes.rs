@@ -1,7 +1,7 @@
-//! Lane operations that WebAssembly does slowly in their plain form. Each gives the same numbers.
+//! Faster forms, with the same results, of SIMD operations that are slow on WebAssembly.
 //!
-//! Its float `min` and `max` propagate NaN, which costs x86 up to ten instructions each.
-//! It has no shift by a different count in each lane at all.
+//! WebAssembly's float `min` and `max` propagate NaN, which costs x86 up to ten instructions each,
+//! and it cannot shift each lane by a different count.
 
 use fearless_simd::{f32x4, f64x4, prelude::*};
 #[cfg(target_feature = "simd128")]

@@ -1,7 +1,7 @@
-//! What is there, and queries on it: Béziers, heightmaps, models, textures, and the scene that holds
-//! them. Every other crate of piste builds on this one.
+//! The scene and queries on it: Béziers, heightmaps, models and textures. Every other crate of
+//! piste builds on this one.
 //!
-//! Programs use `piste`, which exports what is promised to stay. Of the types that it exports from
+//! Programs use the `piste` crate, which exports the stable API. In the types that it exports from
 //! here, the members that only piste's own crates use are `#[doc(hidden)]`.
 
 pub mod bezier;

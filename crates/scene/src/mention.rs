@@ -26,7 +26,7 @@ const CLOSE: char = '\u{FDD1}';
 pub struct Mention<'a> {
     /// The type whose field it is, such as `LoadOptions`; or empty.
     pub owner: &'a str,
-    /// With dashes between its words, as in `max-samples`.
+    /// The setting's name, with dashes between its words, as in `max-samples`.
     pub name: &'a str,
     /// The value that is suggested, as the command line would have it; or empty.
     pub value: &'a str,
@@ -78,7 +78,7 @@ impl<'a> Mention<'a> {
     }
 }
 
-/// Writes the placeholder. Only [`spell`] makes it fit to read.
+/// Writes the placeholder, which [`spell`] must fill in before anyone reads it.
 #[doc(hidden)]
 impl fmt::Display for Mention<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {

@@ -1,5 +1,5 @@
-//! A seed in, repeatable randomness out: a stream of numbers, noise over the plane or space, and
-//! noise that tiles, for textures. All of it gives the same bits on every machine.
+//! Seeded randomness: a stream of numbers, noise over the plane or space, and noise that tiles, for
+//! textures. All of it gives the same bits on every machine.
 
 use fastnoise_lite::{FastNoiseLite, FractalType};
 use glam::{DVec2, DVec3, Vec2};
@@ -38,7 +38,7 @@ impl Random {
         range.start + (range.end - range.start) * self.unit()
     }
 
-    /// An index into so many things.
+    /// A random index below `count`.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         (self.unit() * count as f64) as usize
@@ -98,7 +98,7 @@ pub struct Cell {
     pub offset: Vec2,
     /// F2 − F1, how much farther the second nearest site is: 0 on the cell's border.
     pub margin: f32,
-    /// The same all over one cell, from 0 to 1.
+    /// A random value from 0 to 1 that is constant over the cell.
     pub tone: f32,
 }
 
@@ -178,7 +178,7 @@ impl Tiling {
         Vec2::new(x, y) * 2.0 - 1.0
     }
 
-    /// Three numbers from 0 to 1 that belong to a lattice point.
+    /// Three random numbers from 0 to 1, hashed from a lattice point.
     #[inline(always)]
     fn lattice(&self, column: i32, row: i32) -> [f32; 3] {
         // Most points lie within the tile, and are spared the division.

@@ -1,4 +1,4 @@
-//! Asks for memory ahead of its use. Most of what a frame reads has left the cache since the last.
+//! Cache prefetch hints. Most of what a frame reads has left the cache since the last frame.
 
 /// Starts to load the cache line at this address. It is only a hint, so any address will do.
 #[inline(always)]

@@ -6,7 +6,7 @@
 
 use glam::{DQuat, DVec2, DVec3};
 
-/// Counter-clockwise, as seen from the tip of the unit `axis`.
+/// A rotation that is counter-clockwise as seen from the tip of the unit `axis`.
 #[inline]
 pub fn about(axis: DVec3, angle: f64) -> DQuat {
     let (sin, cos) = libm::sincos(angle / 2.0);

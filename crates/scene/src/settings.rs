@@ -12,24 +12,25 @@ use crate::{Result, choice};
 pub struct Settings {
     /// The most triangles that a frame may submit. 30,000 by default.
     pub budget: u32,
-    /// Pins the factor that scales every level; the budget is still a ceiling. Under the error
-    /// rule the mesh then strays about 1 ÷ detail² pixels from the true surface.
+    /// Fixes the factor that scales every level of detail; the budget is still a ceiling. Under the
+    /// error rule the mesh then strays about 1 ÷ detail² pixels from the true surface.
     pub detail: Option<f32>,
-    /// How an edge gets its level.
+    /// The rule that picks each edge's level of detail.
     pub lod: LodRule,
-    /// The distance rule's near and far, in metres. By default a 20th and a half of the view.
+    /// The distance rule's near and far, in metres. By default 1/20 and 1/2 of the draw distance if
+    /// one is set, or else of the scene's diagonal.
     pub lod_range: Option<[f64; 2]>,
-    /// The distance rule's segments an edge beyond far and inside near, each from 1 to 64.
+    /// The distance rule's segments per edge beyond far and inside near, each from 1 to 64.
     pub lod_levels: [u32; 2],
-    /// Whether levels blend into one another.
+    /// Whether levels blend into one another (geomorphing), so that they do not pop.
     pub morph: bool,
-    /// Whether patches and props that nearer ground hides are culled.
+    /// Whether patches and props that are hidden behind nearer ground are culled.
     pub occlusion: bool,
     /// Whether a patch whose levels did not change is reused. It changes no pixel.
     pub cache: bool,
     /// Picks levels as if the eye were here, in metres.
     pub lod_from: Option<[f64; 3]>,
-    /// So many segments, from 1 to 64, on every edge: no level of detail and no budget.
+    /// A fixed count of segments, from 1 to 64, for every edge: no level of detail and no budget.
     pub level: Option<u32>,
     /// The draw distance along the view axis in metres, in place of the scene's.
     pub far: Option<f64>,
@@ -66,7 +67,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Refuses values that cannot work, and names the first.
+    /// Returns an error that names the first invalid field, if there is one.
     pub fn check(&self) -> Result<()> {
         let segments = |count: u32| (1..=64).contains(&count);
         let positive = |value: f64| (1e-12..=1e15).contains(&value);
@@ -91,14 +92,14 @@ impl Settings {
     }
 }
 
-/// How an edge gets its level.
+/// The rule that picks each edge's level of detail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LodRule {
-    /// From how far it would stray from its curve, in pixels.
+    /// By screen-space error: how many pixels the edge would stray from its curve.
     #[default]
     Error,
-    /// From its distance alone, as the console games did.
+    /// By distance alone, as the console games did.
     Distance,
 }
 
@@ -111,7 +112,7 @@ pub enum Show {
     Shaded,
     /// The triangles' edges over the shaded picture.
     Wireframe,
-    /// A colour a level: white for the finest, then red, green, blue and on.
+    /// A colour for each level of detail: white for the finest, then red, green, blue and so on.
     Lod,
     /// Texture, with no light or fog.
     Texture,
@@ -143,7 +144,7 @@ pub enum Simd {
     Auto,
     /// At most AVX2. The same as `Auto` on a processor that has nothing wider.
     Avx2,
-    /// None for pixels: the same kernels run on plain numbers, several times as slowly.
+    /// No vector instructions for pixels: the same kernels run as scalars, several times as slowly.
     Off,
 }
 

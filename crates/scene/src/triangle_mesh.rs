@@ -27,7 +27,7 @@ impl TriangleMesh {
         &self.normals
     }
 
-    /// Each vertex's place on its texture, from (0, 0) at the top left to (1, 1).
+    /// Each vertex's texture coordinates, from (0, 0) at the top left to (1, 1).
     pub fn texture_coordinates(&self) -> &[[f32; 2]] {
         &self.texture_coordinates
     }

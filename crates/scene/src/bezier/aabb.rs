@@ -39,7 +39,7 @@ impl Aabb {
         self.max - self.min
     }
 
-    /// Zero inside the box.
+    /// The distance from the box to a point; zero inside the box.
     #[inline]
     pub fn distance_to(&self, point: DVec3) -> f64 {
         (self.min - point).max(point - self.max).max(DVec3::ZERO).length()
@@ -62,7 +62,7 @@ impl Aabb {
     }
 }
 
-/// Four AABBs, a lane each, by axis. Each method gives the bits that [`Aabb`]'s does.
+/// Four AABBs, one in each SIMD lane. Each method gives the same bits as [`Aabb`]'s.
 #[derive(Clone, Copy)]
 pub struct Aabbs<S: Simd> {
     pub min: [f64x4<S>; 3],

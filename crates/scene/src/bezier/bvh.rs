@@ -57,8 +57,8 @@ impl Bvh {
         self.nodes.first().map_or(Aabb::EMPTY, |root| root.bounds)
     }
 
-    /// The nearest contact along a ray, of the items whose leaves it passes within `margin`. Each
-    /// hit shortens the reach for the rest.
+    /// The nearest contact along a ray, among the items of every leaf that the ray passes within
+    /// `margin` of. Each hit shortens the reach for the rest.
     pub fn first_contact(
         &self,
         ray: &Ray,

@@ -65,8 +65,8 @@ impl Curve {
         Self([d, c, b, a])
     }
 
-    /// The larger second difference: `n` even segments stray at most ¾ · bend ÷ n² from the curve.
-    /// It is the same number whichever way the curve runs.
+    /// The control points' larger second difference: `n` even segments stray at most ¾ · bend ÷ n²
+    /// from the curve. It is the same number whichever way the curve runs.
     pub fn bend(&self) -> f64 {
         let [a, b, c, d] = self.0;
         ((a + c) - b * 2.0).length().max(((b + d) - c * 2.0).length())

@@ -15,7 +15,7 @@ pub struct HermiteCorner {
 }
 
 impl HermiteCorner {
-    /// For a patch that covers only so much of the surface's `u` and `v`.
+    /// Rescales the derivatives for a patch that covers only this fraction of `u` and of `v`.
     pub fn scaled(self, [u, v]: [f64; 2]) -> Self {
         Self { by_u: self.by_u * u, by_v: self.by_v * v, twist: self.twist * (u * v), ..self }
     }

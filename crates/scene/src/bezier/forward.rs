@@ -1,11 +1,11 @@
-//! Forward differencing: a cubic at even steps for three additions a coordinate.
+//! Forward differencing: evaluates a cubic at even steps, with three additions a coordinate.
 
 use super::GridPoint;
 
-/// The accumulators count in grid steps, with so many more fraction bits. That leaves a range of
-/// ±256, and control points lie within ±1, so the third difference, which stays under 48, fits.
-/// The spare bits make power-of-two counts up to 64 exact (they need 18), and keep
-/// the drift of any other count under 2⁻¹² of a grid step.
+/// The accumulators count in grid steps, with this many extra fraction bits. That leaves a range of
+/// ±256, and control points lie within ±1, so the third difference, which stays under 48, fits. The
+/// spare bits make power-of-two counts up to 64 exact (they need 18), and keep the drift of any
+/// other count under 2⁻¹² of a grid step.
 const SPARE_BITS: u32 = 28;
 
 /// Fills `points` with the curve at even steps, from its first control point to its last.

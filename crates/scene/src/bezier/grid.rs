@@ -6,7 +6,7 @@ use glam::DVec3;
 /// The fraction bits of a coordinate.
 const BITS: i32 = 27;
 
-/// How far a blend has gone, from 0 to 1, in 65,536ths.
+/// A blend factor from 0 to 1, in 65,536ths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Weight(u32);
 
@@ -15,7 +15,7 @@ impl Weight {
     pub const HALF: Self = Self(1 << 15);
     pub const ONE: Self = Self(1 << 16);
 
-    /// It rounds down.
+    /// Converts a fraction, rounding down.
     #[inline]
     pub fn new(share: f32) -> Self {
         Self((share * Self::ONE.0 as f32) as u32)
@@ -27,7 +27,7 @@ impl Weight {
     }
 }
 
-/// A position on a [`Grid`]. The scene itself lies within ±1; water and moving things may go out to ±7.
+/// A position on a [`Grid`]. The scene lies within ±1; water and moving things may go out to ±7.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct GridPoint([i32; 3]);
 

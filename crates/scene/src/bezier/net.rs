@@ -9,7 +9,7 @@ use std::array::from_fn;
 /// The highest degree that is evaluated.
 pub const MAX_DEGREE: usize = 32;
 
-/// Exact at both ends, which `lerp` need not be.
+/// Interpolates linearly and is exact at both ends, which `lerp` need not be.
 pub(super) fn mix(from: DVec4, to: DVec4, t: f64) -> DVec4 {
     from * (1.0 - t) + to * t
 }
@@ -38,7 +38,7 @@ fn bernstein(degree: usize, t: f64) -> Vec<f64> {
     weights
 }
 
-/// The same curve with four control points, from two to four.
+/// Degree elevation: the cubic that equals a curve of two, three or four control points.
 fn raised_to_cubic(controls: &[DVec3]) -> [DVec3; 4] {
     let third = |near: DVec3, far: DVec3| near + (far - near) / 3.0;
     match *controls {
@@ -51,7 +51,7 @@ fn raised_to_cubic(controls: &[DVec3]) -> [DVec3; 4] {
 /// The control net of a patch of any degree.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Net {
-    /// In `u` and in `v`, from 1 to [`MAX_DEGREE`].
+    /// The degree in `u` and in `v`, each from 1 to [`MAX_DEGREE`].
     pub degrees: [usize; 2],
     /// In rows, `u` fastest.
     pub points: Vec<DVec4>,

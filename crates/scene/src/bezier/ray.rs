@@ -18,7 +18,7 @@ pub struct Ray {
 }
 
 impl Ray {
-    /// Nothing if a number is not finite or the direction has no length.
+    /// `None` if a number is not finite or the direction has no length.
     pub fn new(origin: DVec3, direction: DVec3) -> Option<Self> {
         let direction = (direction / direction.abs().max_element()).try_normalize()?;
         origin.is_finite().then_some(Self { origin, direction })
@@ -88,7 +88,7 @@ struct Search {
 }
 
 impl Search {
-    /// Pieces this small in parameters are points, whatever the tolerance.
+    /// A piece this small in `u` and `v` counts as a point, whatever the tolerance.
     const SMALLEST: f64 = 1e-13;
 
     fn visit(&mut self, piece: &Subpatch) {
@@ -126,7 +126,7 @@ impl Search {
 }
 
 impl Subpatch {
-    /// The mean directions of `u` and of `v`, across the ray.
+    /// The mean directions of `u` and of `v`, projected along the ray.
     fn axes(&self) -> [DVec2; 2] {
         let [a, b, c, d] = [0, 3, 12, 15].map(|corner| self.shape.0[corner].xy());
         [(b - a) + (d - c), (c - a) + (d - b)]

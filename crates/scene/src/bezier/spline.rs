@@ -1,4 +1,4 @@
-//! A B-spline surface in, the Bézier nets of its spans out, exactly.
+//! Converts a B-spline surface, exactly, to one Bézier net for each of its spans.
 
 use super::net::{Net, mix};
 use glam::DVec4;
@@ -7,9 +7,9 @@ use glam::DVec4;
 #[derive(Clone, Debug)]
 pub struct Basis {
     pub degree: usize,
-    /// Never falling, and at least `2 × (degree + 1)` of them. The ends need not be clamped.
+    /// Non-decreasing, and at least `2 × (degree + 1)` of them. The ends need not be clamped.
     pub knots: Vec<f64>,
-    /// The parameters that are wanted.
+    /// The range of parameters to convert.
     pub range: [f64; 2],
 }
 

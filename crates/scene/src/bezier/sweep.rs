@@ -7,10 +7,10 @@ use super::{Patch, Ray};
 use glam::DVec3;
 use std::array::from_fn;
 
-/// The distance that the sphere's centre has gone, and the unit vector from the contact to it.
+/// The distance that the sphere's centre has moved, and the unit vector from the contact to it.
 pub type Contact = (f64, DVec3);
 
-/// A patch is halved each way at most so often.
+/// The most times that a patch is halved in each direction.
 const MAX_HALVINGS: u32 = 14;
 
 /// A sphere whose centre moves along a ray.
@@ -47,7 +47,8 @@ impl SweptSphere {
         first(quarters, reach, |quarter, reach| self.piece(&quarter, reach, halvings - 1))
     }
 
-    /// A sphere that already touches the triangle meets it at once, unless it is moving away.
+    /// The first contact with a triangle. One that the sphere already touches is hit at distance 0,
+    /// unless the sphere is moving away.
     pub fn triangle(&self, corners: [DVec3; 3], reach: f64) -> Option<Contact> {
         let Ray { origin, direction } = self.path;
         let (away, gap) = (origin - closest_point(corners, origin)).normalize_and_length();

@@ -4,7 +4,7 @@
 
 use super::{Aabb, Curve, Patch};
 
-/// As a fraction of a patch's length. Seams in the classic teaspoon are out by 0.47%.
+/// The tolerance as a fraction of a patch's length. Seams in the classic teaspoon are out by 0.47%.
 const RELATIVE: f64 = 5e-3;
 /// The cap, as a fraction of a patch's width: welding never flattens a narrow patch.
 const NARROW: f64 = 0.05;
@@ -13,7 +13,7 @@ const NARROW: f64 = 0.05;
 pub struct Tolerance {
     /// The error allowed in this patch's points.
     pub own: f64,
-    /// How far they may move to meet a larger patch.
+    /// How far its points may move to meet a larger patch.
     pub reach: f64,
 }
 

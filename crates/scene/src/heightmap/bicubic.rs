@@ -27,7 +27,7 @@ impl Hermite {
     pub fn new([[nw, n, ne], [w, height, e], [sw, s, se]]: [[f32; 3]; 3]) -> Self {
         let [w, e, n, s] = [w - height, e - height, n - height, s - height];
         let (east, south) = (hyman(-w, e), hyman(-n, s));
-        // Of the four cells that meet here: how far each lets its inner control point fall and rise.
+        // For each of the four cells here: how far its inner control point may fall or rise.
         let room = |a: f32, b: f32, diagonal: f32| {
             let c = diagonal - height;
             [least(least(a, b), least(c, 0.0)), most(most(a, b), most(c, 0.0))]
@@ -44,7 +44,7 @@ impl Hermite {
         Self { height, east: east * scale, south: south * scale, twist }
     }
 
-    /// How far a control point lies above the sample, so many steps (−1, 0 or 1) from it.
+    /// The height of a control point above the sample, at an offset of −1, 0 or 1 on each axis.
     #[inline(always)]
     pub fn offset(&self, east: f32, south: f32) -> f32 {
         (self.east * east + self.south * south) + self.twist * (east * south)
@@ -70,7 +70,8 @@ pub fn most(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
-/// For each of a patch's four rows or columns of control points: its corner, and its steps from it.
+/// For each of a patch's four rows or columns of control points: the corner that it belongs to, and
+/// its offset from that corner.
 pub(super) const HANDLES: [(usize, f32); 4] = [(0, 0.0), (0, 1.0), (1, -1.0), (1, 0.0)];
 
 /// The heights of one cell's control points, in rows from the north.
@@ -85,14 +86,14 @@ impl CellPatch {
         (height, DVec2::new(cubic(rows.map(|(_, rise)| rise), within.y).0, southward))
     }
 
-    /// The same height alone.
+    /// The height alone, exactly as `evaluate` gives it.
     #[inline]
     pub fn height(&self, DVec2 { x, y }: DVec2) -> f64 {
         let [a, b, c, d] = self.0;
         cubic([cubic(a, x).0, cubic(b, x).0, cubic(c, x).0, cubic(d, x).0], y).0
     }
 
-    /// In three dimensions, for a cell of this size with its north-west corner at the origin.
+    /// The 3D patch, for a cell of this size with its north-west corner at the origin.
     pub fn patch(&self, cell: DVec2) -> Patch {
         Patch(from_fn(|at| {
             let across = DVec2::new((at % 4) as f64, (at / 4) as f64) / 3.0 * cell;
@@ -135,7 +136,7 @@ impl Heightmap {
         self.spline()(at)
     }
 
-    /// [`Self::spline_at`] for many points. Each reuses the last one's patch, if it can.
+    /// [`Self::spline_at`] for many points: reuses the last patch while they stay in one cell.
     pub fn spline(&self) -> impl FnMut(DVec2) -> (f64, DVec3) {
         let mut last = None;
         move |at| {
@@ -168,10 +169,10 @@ fn beyond(edge: f32, inner: f32) -> f32 {
     edge + (edge - inner)
 }
 
-/// The Hermite corners of one row of samples, a column for each field, for passes over a whole map.
+/// The Hermite corners of one row of samples, as a struct of arrays, for passes over a whole map.
 #[derive(Default)]
 pub struct HermiteRow {
-    /// The rows before, at and after it, with a sample past each end.
+    /// The previous, current and next row of samples, each padded by one at both ends.
     padded: [Vec<f32>; 3],
     fields: [Vec<f32>; 4],
 }

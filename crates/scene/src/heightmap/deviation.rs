@@ -1,4 +1,4 @@
-//! How far the triangles of a level lie from the ground that they stand for, in metres.
+//! Estimates how far each level's triangles lie from the true ground, in metres.
 
 use super::bicubic::{HANDLES, Hermite, HermiteRow, least, most};
 use super::{Heightmap, Layer};
@@ -11,9 +11,9 @@ use rayon::prelude::*;
 /// several times the triangles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SplineError {
-    /// With two triangles a cell.
+    /// The error with two triangles a cell.
     pub at_cells: f32,
-    /// With n segments along a cell's side, it is this ÷ n².
+    /// With n segments along a cell's side, the error is this ÷ n².
     pub bend: f32,
 }
 
@@ -21,7 +21,7 @@ pub struct SplineError {
 /// That bound adds the three greatest second derivatives, which seldom lie in one place.
 const BEND_SHARE: f32 = 0.45;
 
-/// The same for a cell's two triangles, whose bound adds the worst midpoint to the worst bend.
+/// Likewise for a cell's two triangles, whose bound adds the worst midpoint to the worst bend.
 const CELL_SHARE: f32 = 0.8;
 
 impl SplineError {
@@ -51,7 +51,7 @@ impl SplineError {
         let columns = [column(0), column(1), column(2), column(3)];
         let bend = 0.75 * (of_four(net) + of_four(columns)) + 2.25 * twist;
 
-        // Halving the cell moves the middles of its sides and of its diagonal. Little lies between those.
+        // Halving the cell moves the middles of its sides and diagonal. Little lies between those.
         let middle = |[a, b, c, d]: [f32; 4]| ((a + d) + 3.0 * (b + c)) * 0.125;
         let off = |middle: f32, from: f32, to: f32| (middle - 0.5 * (from + to)).abs();
         let side = |curve: [f32; 4]| off(middle(curve), curve[0], curve[3]);
@@ -99,9 +99,9 @@ impl PackedError {
 }
 
 impl Heightmap {
-    /// The worst cell of each square of a level.
+    /// For each square of a level, the error of its worst cell.
     pub fn spline_errors(&self, level: u32) -> Layer<PackedError> {
-        /// Rows of squares to a task. Its first row of corners is the only one worked out twice.
+        /// Rows of squares in one task. Only a task's first row of corners is computed twice.
         const BAND: usize = 16;
         let ([columns, rows], [across, down]) = (self.cells(), self.lattice().squares(level));
         let size = self.cell.as_vec2();
@@ -141,7 +141,7 @@ impl Heightmap {
         let per = |cells: usize| 1.0 / cells as i32 as f32;
         let (per_column, per_row) = (per(east - west), per(south - north));
         let (twist, falls) = ((d - c) - (b - a), self.lattice().diagonal_falls(level, square));
-        // As integers, which order like the magnitudes that they stand for and let the loop vectorise.
+        // Compare errors by their bits, which order as magnitudes do and let the loop vectorise.
         let mut worst = 0;
         for row in north..south + 1 {
             let v = (row - north) as i32 as f32 * per_row;

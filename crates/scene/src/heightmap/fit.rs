@@ -1,4 +1,4 @@
-//! A heightmap in, a grid of bicubic patches out, with how far they stray from the samples.
+//! Fits a grid of bicubic patches to a heightmap, and measures how far they stray from its samples.
 //!
 //! All patches come from one control net, so neighbours' edges are bit-identical.
 
@@ -25,7 +25,7 @@ pub struct Fit {
 }
 
 impl Heightmap {
-    /// The fewest cells along a patch's side that keep the patches to a number that draws well.
+    /// The default cells along a patch's side: the fewest that keep to `DEFAULT_PATCHES_A_SIDE`.
     pub fn default_patch_cells(&self) -> usize {
         (self.columns.max(self.rows) - 1).div_ceil(DEFAULT_PATCHES_A_SIDE)
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 /// A rectangle of cells: a map's own, or those of a map that has been subdivided.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lattice {
-    /// Across and down.
+    /// The number of cells across and down.
     pub cells: [usize; 2],
 }
 

@@ -27,7 +27,7 @@ use crate::bezier::Aabb;
 use glam::{DVec2, DVec3};
 use std::sync::OnceLock;
 
-/// Heights in metres. Sample (column, row) sits at x = column × cell, z = row × cell; row 0 is north.
+/// Heights in metres. Sample (column, row) is at x = column × cell, z = row × cell; row 0 is north.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Heightmap {
     pub columns: usize,

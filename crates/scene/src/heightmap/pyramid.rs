@@ -1,4 +1,4 @@
-//! A heightmap in, a min-max pyramid out: the lowest and highest ground in each square of cells.
+//! A min-max pyramid of a heightmap: the lowest and highest ground in each square of cells.
 
 use super::{Heightmap, Layer};
 
@@ -22,7 +22,7 @@ impl Pyramid {
         Self { first, layers }
     }
 
-    /// Squares below the first level are read from the map.
+    /// A square's lowest and highest sample. Below the first level the map itself is scanned.
     #[inline]
     pub fn range(&self, map: &Heightmap, level: u32, square: [usize; 2]) -> [f32; 2] {
         match level.checked_sub(self.first) {
@@ -31,19 +31,19 @@ impl Pyramid {
         }
     }
 
-    /// A range that holds the cells from `first` to `last`: that of the stored squares they touch.
+    /// Bounds the heights in a rectangle of cells, by the stored squares that it touches.
     #[inline]
     pub fn range_around(&self, cells: [[usize; 2]; 2]) -> [f32; 2] {
         union(self.layers[0].within(cells.map(|cell| cell.map(|at| at >> self.first))))
     }
 
-    /// At least the greatest difference in height within one square of a level.
+    /// An upper bound on the range of heights within any one square of a level.
     pub fn tallest(&self, level: u32) -> f32 {
         let ranges = &self.layer(level.saturating_sub(self.first)).values;
         ranges.iter().map(|[low, high]| high - low).fold(0.0, f32::max)
     }
 
-    /// Above the top, the one square is still the whole map.
+    /// A stored layer. An index beyond the top gives the top, whose one square is the whole map.
     #[inline]
     fn layer(&self, index: u32) -> &Layer<[f32; 2]> {
         &self.layers[(index as usize).min(self.layers.len() - 1)]
@@ -57,13 +57,13 @@ fn scan(map: &Heightmap, level: u32, square: [usize; 2]) -> [f32; 2] {
     union((north..south + 1).map(row))
 }
 
-/// The least and the greatest.
+/// The least and the greatest of some heights.
 #[inline]
 pub fn span(heights: impl IntoIterator<Item = f32>) -> [f32; 2] {
     union(heights.into_iter().map(|height| [height; 2]))
 }
 
-/// The least range that holds them all.
+/// The smallest range that contains all of `ranges`.
 #[inline]
 pub fn union(ranges: impl IntoIterator<Item = [f32; 2]>) -> [f32; 2] {
     ranges.into_iter().fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], [from, to]| {

@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 /// The smallest squares in the pyramid have 2³ cells a side, which costs 4% of the map's memory.
 const FIRST_LEVEL: u32 = 3;
 
-/// A ray that passes a triangle by this part of a cell hits it, so none slips between two.
+/// A ray that misses a triangle by this fraction of a cell still hits, so none slips between two.
 const SLACK: f64 = 1e-7;
 
 impl Heightmap {
@@ -58,7 +58,7 @@ impl Heightmap {
 
 /// One of a cell's two triangles, in coordinates that run from 0 to 1 over the cell.
 struct Half {
-    /// Where its right angle is.
+    /// The corner at its right angle.
     corner: DVec2,
     height: f64,
     /// Metres over the cell's width, eastward and southward.
@@ -129,7 +129,7 @@ impl Search<'_> {
         first(halves, reach, |corners, reach| sphere.triangle(corners, reach))
     }
 
-    /// From where the ray enters the cell's box, so that a distant origin costs no precision.
+    /// Starts the ray where it enters the cell's box, so that a distant origin costs no precision.
     fn hit_patch(&self, cell: [usize; 2], entry: f64, reach: f64) -> Option<Contact> {
         let (size, direction) = (self.map.cell, self.ray.direction);
         let origin = self.ray.at(entry) - self.map.position(cell[0], cell[1]).with_y(0.0);

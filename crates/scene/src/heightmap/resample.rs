@@ -1,4 +1,4 @@
-//! A heightmap in, the same ground on a square grid of another size out.
+//! Resamples a heightmap to a square grid of another size.
 //!
 //! A small map is stretched by cubic curves, so that it shows no facets. A large one is shrunk by
 //! a filter that takes in every sample.
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use std::borrow::Cow;
 
 impl Heightmap {
-    /// The cells along a side of the map's usual lightmap: up to four for each of its own.
+    /// The default lightmap size for this map, in cells a side: up to four for each of the map's.
     pub fn lightmap_cells(&self) -> usize {
         let longer = (self.columns.max(self.rows) - 1).next_power_of_two();
         (4 * longer).clamp(512, 2048).max(longer.min(4096))
@@ -70,12 +70,12 @@ pub fn resample_spline(map: &Heightmap, cells: usize) -> Cow<'_, Heightmap> {
     Cow::Owned(Heightmap::new(cells + 1, map.extent() / DVec2::splat(cells as f64), heights))
 }
 
-/// The weights of a cubic's rise, of its first handle and of its last, at `t`.
+/// The cubic Hermite weights at `t`: of the rise, of the first tangent and of the last.
 fn hermite_weights(t: f32) -> [f32; 3] {
     [t * t * (3.0 - 2.0 * t), 3.0 * t * (1.0 - t) * (1.0 - t), -3.0 * t * t * (1.0 - t)]
 }
 
-/// Each end is a value and its handle.
+/// Evaluates a cubic Hermite curve. Each end is a value and its tangent, as a Bézier offset.
 #[inline(always)]
 fn hermite([rise, first, last]: [f32; 3], from: [f32; 2], to: [f32; 2]) -> f32 {
     from[0] + ((to[0] - from[0]) * rise + (from[1] * first + to[1] * last))
@@ -105,8 +105,8 @@ pub fn resample(map: &Heightmap, cells: usize) -> Cow<'_, Heightmap> {
     Cow::Owned(Heightmap::new(cells + 1, map.extent() / DVec2::splat(cells as f64), heights))
 }
 
-/// Weights for the samples after `first`, which takes the rest. They apply to differences from
-/// it, so that level ground stays exactly level.
+/// Weights for the samples after `first`, whose own weight is what they leave of 1. They apply to
+/// differences from that sample, so that level ground stays exactly level.
 struct Filter {
     first: usize,
     weights: Vec<f32>,

@@ -1,4 +1,4 @@
-//! A line of samples in, the Bézier ordinates of a smooth curve along it out.
+//! Fits a smooth cubic spline to one line of samples, and gives its Bézier ordinates.
 //!
 //! A tensor-product fit separates, so this one routine serves the rows and then the columns.
 

@@ -6,7 +6,7 @@
 use super::fill_voids;
 use rayon::prelude::*;
 
-/// Blurs that round off the creases along the contours.
+/// How many blur passes round off the creases along the contours.
 const BLURS: usize = 4;
 
 /// The grid without its terraces. No value moves by more than half a `step`.
@@ -38,8 +38,8 @@ fn blurred(around: [f32; 9]) -> f32 {
     blend(a, b, c)
 }
 
-/// A function of each sample's index and its 3 × 3 neighbourhood. On the border that shrinks to a
-/// line, as a lopsided one would bend a slope.
+/// Maps each sample's index and 3 × 3 neighbourhood through `filter`. On the border the
+/// neighbourhood shrinks to a line, as a lopsided one would bend a slope.
 fn filtered(
     values: &[f32],
     columns: usize,

@@ -43,7 +43,7 @@ fn void_runs(line: &[f32]) -> Vec<Range<u32>> {
     runs
 }
 
-/// The mean of the numbers in each block of 2 × 2; NaN where it has none.
+/// The half-size grid: the mean of each 2 × 2 block's valid samples, or NaN if it has none.
 fn halved(values: &[f32], columns: usize) -> Vec<f32> {
     let coarse_columns = columns.div_ceil(2);
     let mut coarse = vec![0.0; coarse_columns * (values.len() / columns).div_ceil(2)];

@@ -4,17 +4,17 @@ use super::{CurvedMesh, linear_row_start, linear_triangles};
 use crate::bezier::{Contact, Ray, SweptSphere, first};
 use glam::{DAffine3, DVec3, Vec2};
 
-/// A sphere meets a facet as flat triangles, with at most so many segments an edge.
+/// For a sphere cast, a facet is tessellated with at most this many segments an edge.
 const MAX_SWEPT_SEGMENTS: usize = 16;
 
-/// A sphere meets a texture with holes in pieces, each solid or not as a whole. They are this share
-/// of its radius long, or as small as [`MAX_HALVINGS`] make them.
+/// A sphere is tested against a texture with holes in pieces, each wholly solid or wholly clear.
+/// They are this fraction of its radius long, or as small as [`MAX_HALVINGS`] make them.
 const PIECE: f64 = 1.0 / 8.0;
 const MAX_HALVINGS: u32 = 24;
 
 /// Says where a model's materials have holes.
 pub trait Holes {
-    /// Whether a material may have any.
+    /// Whether a material may have holes.
     fn has_any(&self, material: u32) -> bool;
     fn is_hole(&self, material: u32, texture: Vec2) -> bool;
 }
@@ -23,8 +23,8 @@ pub trait Holes {
 type Mapped = (DVec3, Vec2);
 
 impl CurvedMesh {
-    /// The first contact of a ray or a sphere in the world, where `transform` puts this mesh, and
-    /// the model's triangle that it is on. It passes through those that are not `wanted`.
+    /// The first contact of a ray or a sphere with this mesh as `transform` places it, and the
+    /// index of the model's triangle there. Triangles that are not `wanted` are passed through.
     pub fn cast(
         &self,
         transform: &DAffine3,
@@ -35,7 +35,7 @@ impl CurvedMesh {
     ) -> Option<(Contact, u32)> {
         let inverse = transform.inverse();
         let origin = inverse.transform_point3(cast.path.origin);
-        // Not of unit length, so that distances along it are the world's.
+        // The direction is not normalised, so that distances along it stay in world units.
         let path = Ray { origin, direction: inverse.transform_vector3(cast.path.direction) };
         if cast.radius == 0.0 {
             let (direction, speed) = path.direction.normalize_and_length();

@@ -1,4 +1,4 @@
-//! A progressive mesh in; clusters of its faces out, each of which can be culled and refined alone.
+//! Splits a progressive mesh into clusters of faces, which are culled and refined independently.
 //!
 //! A cluster lists its corners and all their ancestors by falling error, and its facets by falling
 //! error of removal. Any level of it is therefore a prefix of each list (Melax, 1998).
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use std::array::from_fn;
 use std::collections::HashMap;
 
-/// A model is split into about so many clusters, unless they would be smaller than the least.
+/// A model is split into about `CLUSTERS` clusters, unless they would be under `LEAST_SIZE` faces.
 const CLUSTERS: usize = 384;
 const LEAST_SIZE: usize = 64;
 
@@ -20,14 +20,14 @@ const LEAST_SIZE: usize = 64;
 pub struct Cluster {
     pub facets: Vec<Facet>,
     pub corners: Vec<ClusterCorner>,
-    /// For each corner, an earlier one or [`ROOT`]; and what is needed of the cluster once it is.
+    /// For each corner: its parent, an earlier corner or [`ROOT`]; and the split that restores it.
     pub parents: Vec<u32>,
     pub splits: Vec<Split>,
     pub material: u32,
     /// Whether any corner is not white, and whether its faces have charts in the lightmap.
     pub coloured: bool,
     pub charted: bool,
-    /// Around the facets at their finest.
+    /// The AABB of the facets' curved surfaces.
     pub bounds: Aabb,
     /// The greatest of the facets' [`Facet::gated_bends`], and half of their longest edge.
     pub bend: f32,
@@ -41,8 +41,8 @@ pub struct Facet {
     pub corners: [u32; 3],
     /// The larger second difference of the edge from each corner to the next.
     pub bends: [f32; 3],
-    /// The same, but at most the error of any vertex of the edge's faces. An edge that splits by
-    /// this does so only when all of those are in their places, which leaves no crack.
+    /// `bends`, capped at the least collapse error of any vertex of the edge's faces. An edge that
+    /// splits by this does so only once all those vertices are restored, which leaves no crack.
     pub gated_bends: [f32; 3],
     /// Whether each edge's midpoint geomorphs out of the edge's end, rather than its start.
     pub hides_forward: [bool; 3],
@@ -56,7 +56,7 @@ pub struct ClusterCorner {
     pub normal: Vec3,
     pub texture: Vec2,
     pub colour: [u8; 3],
-    /// The wedge whose light it has.
+    /// The wedge from which it takes its light.
     pub wedge: u32,
     /// The error of its collapse, and the radius of what that collapse affects.
     pub error: f32,
@@ -69,7 +69,7 @@ pub struct Split {
     pub error: f32,
     /// How far the sphere of this corner, or of any later one, reaches out of the cluster's bounds.
     pub overhang: f32,
-    /// How many facets there are after it.
+    /// How many facets the cluster has after this split.
     pub facets: u32,
 }
 
@@ -95,7 +95,8 @@ pub fn clusters(edges: &Edges, tree: &ProgressiveMesh) -> Vec<Cluster> {
     kinds.flat_map_iter(|faces| builder.split(faces)).collect()
 }
 
-/// By vertex: a part of the way to its parent, and enough to hold a sphere on each bent edge of its faces.
+/// Each vertex's radius of influence: a quarter of the way to its parent, or enough to hold a
+/// sphere around each bent edge of its faces.
 fn radii(edges: &Edges, tree: &ProgressiveMesh) -> Vec<f32> {
     let positions = &edges.topology.positions;
     let position = |vertex: u32| tree.position(edges.topology, vertex);
@@ -174,7 +175,7 @@ impl ClusterBuilder<'_> {
         cluster
     }
 
-    /// The faces' nodes and all their ancestors by falling error, and each one's place in that list.
+    /// The faces' nodes and all their ancestors by falling error, and each one's index there.
     fn with_ancestors(&self, faces: &[u32]) -> (Vec<u32>, HashMap<u32, u32>) {
         let (mut nodes, mut numbers) = (Vec::new(), HashMap::with_capacity(faces.len()));
         for mut node in
@@ -235,7 +236,8 @@ impl Cluster {
     }
 
     fn measure_overhangs(&mut self, removals: &[f32]) {
-        /// A corner that is farther from the eye than its facet's last may have slid on by this much.
+        /// A corner farther from the eye than the one that removes its facet may collapse further,
+        /// up to this many times that error.
         const MARGIN: f32 = 3.0;
         let outside = Vec::from_iter(
             self.corners.iter().map(|it| self.bounds.distance_to(it.position) as f32),
@@ -262,7 +264,7 @@ impl Cluster {
         self.splits.reverse();
     }
 
-    /// How many corners and facets it has with the splits that are `wanted`, which must be a prefix.
+    /// The counts of corners and facets after the `wanted` splits, which must be a prefix.
     #[inline]
     pub fn level(&self, wanted: impl Fn(&Split) -> bool) -> [u32; 2] {
         let corners = self.splits.partition_point(|it| it.error.is_infinite() || wanted(it));

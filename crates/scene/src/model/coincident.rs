@@ -1,4 +1,4 @@
-//! Finds vertices that were meant to be one, and that rounding has parted.
+//! Welds vertices that were meant to be one, but that rounding has separated.
 //!
 //! Faces are joined where their positions are equal. Two borders that differ in their last bits
 //! look closed at first, but simplify apart from each other, and then a crack opens.
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 pub const FLOAT_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
 /// A model far from the origin is not written in 32-bit floats, so its rounding counts as if it
-/// stood at most so many times its own size away.
+/// stood at most this many times its own size away.
 const MAX_OFFSET: f64 = 16.0;
 
 /// No vertex moves by more than this share of its shortest edge, so no face loses its shape.
@@ -26,7 +26,7 @@ pub struct Fuzzy {
     pub tolerance: f64,
 }
 
-/// For each point, the index of the one that stands for all those that coincide with it.
+/// For each point, the index of the representative of all the points that coincide with it.
 ///
 /// The points are sorted along one slanted direction, so that those near each other in space are
 /// near in the list, and a mesh's rows and planes do not pile up in one place.

@@ -44,7 +44,7 @@ impl DisjointSets {
 pub struct Connectivity {
     /// For each half-edge, the vertex that it leaves.
     origins: Vec<u32>,
-    /// Where each vertex's part of `leaving` starts, and then its end.
+    /// Where each vertex's part of `leaving` starts, followed by the end of the last part.
     starts: Vec<u32>,
     /// Pairs of a destination and a half-edge, sorted within each vertex's part.
     leaving: Vec<[u32; 2]>,

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 /// The clusters around the eye could otherwise never get coarser.
 const NEAREST: f64 = 1.0 / 256.0;
 
-/// In the model's own coordinates.
+/// A model with all its levels of detail, in its own coordinates.
 pub struct CurvedMesh {
     pub topology: Topology,
     pub progressive: ProgressiveMesh,
@@ -27,12 +27,12 @@ pub struct CurvedMesh {
     pub nearest: f32,
     tangents: Vec<Tangents>,
     bounds: Aabb,
-    /// Over its faces. Only casts need it.
+    /// A BVH of the faces, built on first use, since only casts need it.
     bvh: OnceLock<Bvh>,
 }
 
 impl CurvedMesh {
-    /// With every material textured.
+    /// Builds a mesh as if every material were textured, and none one plain colour.
     pub fn new(model: &Faces) -> Self {
         Self::of(model, &[], Role::default(), &|| {})
     }
@@ -43,7 +43,7 @@ impl CurvedMesh {
         Self::build(Topology::new(model, plain), |edges| simplify(edges, role, step))
     }
 
-    /// The same model with its vertices moved. It keeps its collapses, so that its levels stay.
+    /// The same model with its vertices moved. It reuses the collapses, so its levels stay.
     pub fn deformed(&self, model: &Faces) -> Self {
         Self::build(Topology::new(model, &[]), |edges| {
             match edges.topology.is_joined_like(&self.topology) {

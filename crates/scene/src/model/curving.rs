@@ -6,19 +6,19 @@ use super::faces::{Bend, Faces};
 use super::panels::Panels;
 use glam::DVec3;
 
-/// The share of a connected part's area that must be better flat for the whole part to stay so.
+/// A connected part stays wholly flat if more than this share of its area is marked flat, or boxy.
 const ENOUGH: f64 = 0.15;
 
 /// Whether a model's faces bend to follow their normals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Curving {
-    /// What looks as if it was meant to be round bends. Boxes and roofs stay flat, and the apex of
-    /// a cone stays sharp.
+    /// Faces bend where the shape looks meant to be round. Boxes and roofs stay flat, and the apex
+    /// of a cone stays sharp.
     Auto,
-    /// All of them bend.
+    /// All faces bend.
     On,
-    /// None bends: the model has the shape that it was given, and its normals only shade it.
+    /// No face bends: the model has the shape that it was given, and its normals only shade it.
     #[default]
     Off,
 }
@@ -26,8 +26,8 @@ pub enum Curving {
 crate::choice!(Curving, "curve": Auto "auto", On "on", Off "off");
 
 impl Curving {
-    /// A verdict for each triangle. `Auto` keeps flat the triangles that are marked so, and those
-    /// of any material whose normals are no guide to its shape.
+    /// Decides how each triangle bends. `Auto` keeps flat the triangles that are marked flat, and
+    /// those of any material whose normals are no guide to its shape.
     #[doc(hidden)]
     pub fn judge(self, faces: &Faces, is_guide: impl Fn(u32) -> bool) -> Vec<Bend> {
         let is_marked = |index: usize| {
@@ -39,7 +39,7 @@ impl Curving {
         }
         let panels = Panels::new(faces);
         let ((part_of, parts), boxy) = (panels.connected_parts(), panels.boxy_triangles());
-        // For each part: its whole area, what is marked, and what is boxy.
+        // For each part: its whole area, its area marked flat, and its boxy area.
         let mut areas = vec![DVec3::ZERO; parts];
         for index in all {
             let kinds = DVec3::from(glam::BVec3::new(true, is_marked(index), boxy[index]));

@@ -1,4 +1,4 @@
-//! A model's topology in, the curve of each edge out. The faces of an edge get the same bits.
+//! Computes the curve of each edge of a model. The faces that share an edge get the same bits.
 
 use super::faces::position_bits;
 use super::topology::{Adjacency, EdgeUse, Topology};
@@ -7,7 +7,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 use std::array::from_fn;
 
-/// For each corner of a face, towards the next corner and towards the one before.
+/// The two tangents at each corner of a face: towards the next corner, and the previous one.
 pub type Tangents = [[DVec3; 2]; 3];
 
 pub struct Edges<'a> {
@@ -37,7 +37,7 @@ impl<'a> Edges<'a> {
         edges
     }
 
-    /// Of the edge from one corner of a face to the next.
+    /// The vertices at the ends of the edge from one corner of a face to the next.
     #[inline]
     pub fn ends(&self, face: usize, from: usize) -> [u32; 2] {
         [self.faces[face][from], self.faces[face][(from + 1) % 3]]
@@ -70,8 +70,8 @@ impl<'a> Edges<'a> {
 
     /// Whether an edge's midpoint geomorphs out of its end, rather than its start.
     ///
-    /// When only one edge of a face is split, the face should become a fan from the opposite corner.
-    /// So the midpoint starts on the end that is opposite the more bent edges, which split first.
+    /// When only one edge of a face is split, the face should become a fan from the opposite
+    /// corner. So the midpoint starts on the end opposite the more bent edges, which split first.
     pub fn hides_forward(&self, face: usize, from: usize) -> bool {
         let mut opposite = [0.0; 2];
         for (other, corners) in self.uses(face, from) {

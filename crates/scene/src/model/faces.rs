@@ -18,7 +18,7 @@ pub struct Triangle {
     pub material: u32,
     /// Its edges stay straight, and its normals only shade it.
     pub flat: bool,
-    /// It is too large to be lit at its corners, and gets a chart of lightmap texels.
+    /// Whether it is too large to be lit at its corners, and so gets a chart of lightmap texels.
     pub charted: bool,
 }
 
@@ -35,13 +35,13 @@ pub struct Corner {
     pub position: DVec3,
     /// Of unit length. Faces that give one position different normals meet in a crease.
     pub normal: DVec3,
-    /// Origin top left.
+    /// Texture coordinates, with their origin at the top left.
     pub texture: Vec2,
     /// The sRGB red, green and blue that multiply the texture.
     pub colour: [u8; 3],
 }
 
-/// What becomes of one triangle.
+/// Whether and how one triangle curves.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bend {
     Flat,
@@ -59,20 +59,20 @@ impl Bend {
 impl Corner {
     pub const WHITE: [u8; 3] = [255; 3];
 
-    /// Equal for corners that are alike in every way.
+    /// A hash key that is equal for corners that are alike in every way.
     pub fn bits(&self) -> ([[u64; 3]; 2], [u32; 2], [u8; 3]) {
         let texture = (self.texture + 0.0).to_array().map(f32::to_bits);
         ([self.position, self.normal].map(position_bits), texture, self.colour)
     }
 }
 
-/// Equal for equal positions: adding zero turns −0 into 0.
+/// A hash key that is equal for equal positions: adding zero turns −0 into 0.
 pub fn position_bits(position: DVec3) -> [u64; 3] {
     (position + 0.0).to_array().map(f64::to_bits)
 }
 
 impl Triangle {
-    /// One that curves.
+    /// A curved triangle with no chart.
     pub fn new(corners: [u32; 3], material: u32) -> Self {
         Self { corners, material, flat: false, charted: false }
     }
@@ -83,7 +83,7 @@ impl Faces {
         triangle.corners.map(|corner| self.corners[corner as usize].position)
     }
 
-    /// Carries out a verdict for each of its first triangles.
+    /// Applies `bends` to the first `bends.len()` triangles.
     pub fn bend(&mut self, bends: &[Bend]) {
         for (index, &bend) in bends.iter().enumerate() {
             self.triangles[index].flat = bend == Bend::Flat;
@@ -105,7 +105,7 @@ impl Faces {
         }
     }
 
-    /// For a program's own faces, whose normals may have any length: zero stands for the face's.
+    /// The faces with their normals normalised. A zero normal becomes the face's own.
     pub fn with_unit_normals(&self) -> impl Iterator<Item = Face> {
         self.iter().map(|mut face| {
             let [a, b, c] = face.corners.map(|corner| corner.position);
@@ -123,7 +123,7 @@ impl Faces {
     }
 }
 
-/// Corners that are alike become one.
+/// Collects faces into an indexed mesh, merging identical corners.
 impl FromIterator<Face> for Faces {
     fn from_iter<I: IntoIterator<Item = Face>>(faces: I) -> Self {
         let (mut model, mut known) = (Self::default(), HashMap::new());

@@ -1,4 +1,4 @@
-//! Thins out a model's loose parts, such as leaves, bolts and houses, and keeps their cover.
+//! Thins out a model's loose parts, such as leaves, bolts and houses, while keeping their area.
 //!
 //! Edge collapses stop at a part's last few faces, because they would shrink it to a sliver. From
 //! there, parts merge in pairs: one shrinks away while a neighbour of about its size grows by its
@@ -19,25 +19,25 @@ use super::topology::Topology;
 use crate::bezier::Aabb;
 use glam::{DMat3, DVec3};
 
-/// The error of a merge, as a share of the side of a square with the area that changes its place.
+/// A merge's error, as a fraction of the square root of the area that it moves.
 const MERGING: f64 = 0.3;
-/// A part with no neighbour to take over its area goes by itself, at so many times that error.
+/// A part with no neighbour to take over its area is dropped, at this many times that error.
 const DROPPING: f32 = 2.5;
 /// Multiplies the error of a merge between parts of different materials.
 const RECOLOURING: f64 = 1.5;
-/// Parts merge only if one has at most so many times the other's area: a wall takes over no bolt.
+/// Parts merge only if one has at most this many times the other's area: a wall absorbs no bolt.
 const PEERS: f64 = 8.0;
-/// A part looks for a neighbour among so many on each side of it in Morton order, as the clusters
+/// A part looks for a neighbour among this many on each side of it in Morton order, as the clusters
 /// of Meister and Bittner (2018) do.
 const WINDOW: usize = 16;
-/// Each round makes the merges whose errors are up to so many times the last round's.
+/// Each round makes the merges whose errors are up to this many times the last round's.
 const ROUND: f32 = 1.15;
 
 /// What edge collapses have left of one connected part.
 pub struct Remnant {
     /// Each face's index in the topology, and its nodes.
     pub faces: Vec<(u32, [u32; 3])>,
-    /// The area that it had at first.
+    /// The part's area before any collapse.
     pub cover: f64,
     /// The least error of its next change, which is above that of all its earlier ones.
     pub floor: f32,
@@ -50,12 +50,12 @@ struct Part {
     triangles: Vec<[usize; 3]>,
     points: Vec<DVec3>,
     area: f64,
-    /// Around all the parts that it stands for. It never grows out of this.
+    /// The AABB of all the parts that this one stands for. It never grows out of this.
     bounds: Aabb,
     material: u32,
 }
 
-/// Merges the parts until about [`FEWEST_FACES`] are left of them and of the `others` together.
+/// Merges the parts until they and the `others` faces together have about [`FEWEST_FACES`] faces.
 pub fn merge(
     topology: &Topology,
     tree: &mut ProgressiveMesh,
@@ -139,7 +139,7 @@ impl Part {
         }
     }
 
-    /// Of moving its area elsewhere.
+    /// The error of moving this part's area elsewhere.
     fn error(&self, looseness: f64) -> f32 {
         let error = MERGING * self.area.sqrt() * looseness * jitter(self.remnant.faces[0].0).sqrt();
         (error as f32).max(self.remnant.floor).clamp(f32::MIN_POSITIVE, 1e30)
@@ -183,7 +183,7 @@ impl Part {
         std::mem::take(&mut self.triangles).len()
     }
 
-    /// Gives each node a parent at its vertex's, with the same paint and light.
+    /// Gives each node a parent node at its vertex's parent, with the same paint and light.
     fn follow_vertices(&mut self, tree: &mut ProgressiveMesh) {
         for index in self.remnant.faces.iter_mut().flat_map(|it| &mut it.1) {
             let node = tree.nodes[*index as usize];
@@ -222,7 +222,7 @@ impl Part {
         (0..self.points.len()).map(|at| grown(at, high)).collect()
     }
 
-    /// Unit axes in which its box is tight: the model's, or those along an edge of its largest face.
+    /// Unit axes in which its box is tight: the model's, or along an edge of its largest face.
     fn axes(&self) -> DMat3 {
         let size = |triangle: &&[usize; 3]| area(&[**triangle], |at| self.points[at]).to_bits();
         let largest = self.triangles.iter().max_by_key(size).unwrap_or(&[0; 3]);

@@ -1,4 +1,4 @@
-//! Models: triangles with normals in; a surface out that can be made finer, coarser, and culled.
+//! Models: turns triangles with normals into a surface that can be refined, simplified and culled.
 
 mod cast;
 mod cluster;

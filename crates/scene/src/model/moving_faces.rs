@@ -6,11 +6,11 @@ use crate::{Error, Result};
 
 /// The geometry of a model that moves.
 pub struct MovingFaces {
-    /// With one corner for each of the game's vertices.
+    /// The faces as given, with one corner for each of the game's vertices.
     pub given: Faces,
-    /// Decided on its first pose, so that no face starts or stops bending as it deforms.
+    /// How each face bends. The first pose decides, so that no face starts or stops as it deforms.
     pub bends: Vec<Bend>,
-    /// Made from its patches.
+    /// The faces made from the model's patches, which never deform.
     pub rigid: Vec<Face>,
 }
 
@@ -29,7 +29,7 @@ impl MovingFaces {
         faces
     }
 
-    /// The same, with the seams closed that rounding left open. That is too slow for every frame.
+    /// `faces`, with the seams closed that rounding left open. That is too slow for every frame.
     pub fn welded(&self) -> Faces {
         let mut faces = self.faces();
         faces.weld(0.0);

@@ -1,27 +1,27 @@
 //! Recognises shapes that are shaded smooth but were not meant to be round: boxes, roofs and cones.
 //!
 //! Artists smooth the normals of boxes and houses, and PN triangles make balloons of those. How far
-//! the normals lean cannot tell a box from an octahedron that stands for a ball, but its panels can.
-//! A panel is a set of coplanar triangles.
+//! the normals lean cannot tell a box from an octahedron that stands for a ball, but its panels
+//! can. A panel is a set of coplanar triangles.
 
 use super::connectivity::{Connectivity, DisjointSets, next};
 use super::faces::{Bend, Corner, Faces};
 use glam::DVec3;
 
-/// The cosine of 1°. Triangles that meet at less are coplanar, and so close are normals alike.
+/// The cosine of 1°. Triangles that meet at less are coplanar, and normals this close are alike.
 const COPLANAR: f64 = 0.99985;
 /// The cosine of 80°. A five-sided post turns by less at each edge, and a box by more.
 const SHARP: f64 = 0.17;
 /// The sine of a normal's lean, above which it was smoothed over a sharp edge.
 const SMOOTHED: f64 = 0.25;
-/// A face is a bevel beside one that is so many times as wide.
+/// A face is a bevel beside one that is this many times as wide.
 const BEVEL: f64 = 2.5;
-/// A smooth region of at most so many planes is a roof. It takes five to suggest a curve.
+/// A smooth region of at most this many planes is a roof. It takes five to suggest a curve.
 const MAX_ROOF_PLANES: usize = 4;
 /// The sine of the least lean of an apex's normal from the edges that meet there.
 const APEX_LEAN: f64 = 0.15;
-/// A pole with so many edges, and a lean with this sine, is an apex whatever its edges' far ends do:
-/// a ball that is cut so finely around its axis would be cut finely along it too.
+/// A pole with at least this many edges, and a lean with this sine, is always an apex: a ball that
+/// was cut so finely around its axis would be cut finely along it too.
 const STEEP_POLE: (usize, f64) = (8, 0.5);
 
 pub struct Panels<'a> {
@@ -30,7 +30,7 @@ pub struct Panels<'a> {
     /// Each triangle's unit normal, and twice its area.
     normals: Vec<DVec3>,
     pub areas: Vec<f64>,
-    /// Each pair of twin half-edges, but for faces that lie back to back.
+    /// Each pair of twin half-edges, except between faces that lie back to back.
     edges: Vec<[usize; 2]>,
 }
 
@@ -120,7 +120,7 @@ impl<'a> Panels<'a> {
         let [from, to] = [own, next(own)].map(|half| self.corner(half));
         let across = self.normals[own / 3].cross(to.position - from.position).normalize_or_zero();
         let lean = (from.normal + to.normal).dot(across).abs() / 2.0;
-        // Over the same base, areas are as widths.
+        // The triangles share a base, so their areas are in proportion to their widths.
         let (width, beside) = (self.areas[own / 3], self.areas[twin / 3]);
         match self.turn(edge) < SHARP {
             true => lean > SMOOTHED,
@@ -186,8 +186,8 @@ impl<'a> Panels<'a> {
             .normalize_or_zero()
     }
 
-    /// By vertex. On a round surface an edge leans about as far from the normals at both its ends.
-    /// On a cone it leans from the one at the apex alone.
+    /// Whether each vertex is an apex. On a round surface an edge leans about equally far from the
+    /// normals at both its ends. On a cone it leans from the one at the apex alone.
     fn apexes(&self) -> Vec<bool> {
         // For each vertex: its edges, their least lean at it, and whether all are straight beyond.
         let mut poles = vec![(0, f64::INFINITY, true); self.faces.corners.len()];

@@ -20,9 +20,9 @@ const CROWD_FACES: usize = 256;
 struct Tally {
     faces: usize,
     area: f64,
-    /// The area that it had at first.
+    /// The part's area before any collapse.
     cover: f64,
-    /// With more faces than this it may lose any area, so that every part comes down to a few.
+    /// Above this many faces the part may lose any area, so that every part can get down to a few.
     guarded_from: usize,
 }
 
@@ -74,7 +74,7 @@ impl Parts {
         self.tallies[part].cover
     }
 
-    /// Whether a vertex's part can bear a collapse, which loses so much area and may fold a face.
+    /// Whether a vertex's part allows a collapse. `effect` gives the area lost, and any fold.
     #[inline]
     pub fn allows(&self, vertex: u32, effect: impl FnOnce() -> (f64, bool)) -> bool {
         let tally = &self.tallies[self.of(vertex)];

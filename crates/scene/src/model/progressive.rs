@@ -4,24 +4,24 @@
 use super::topology::Topology;
 use glam::DVec3;
 
-/// A model keeps about so many faces.
+/// Simplification stops at about this many faces.
 pub const FEWEST_FACES: usize = 32;
 
-/// For no parent.
+/// The parent of a vertex or node that has none.
 pub const ROOT: u32 = u32::MAX;
 
-/// A change has at least this many times the error of one before it nearby, so they come apart.
+/// A collapse has at least this many times the error of an earlier one nearby, so they never tie.
 pub const LATER: f32 = 1.003;
 
-/// A fixed factor from 1 to 1.5 for an error. Without it, a regular grid would lose all of its
-/// vertices at one threshold.
+/// A repeatable pseudo-random factor from 1 to 1.5 for a vertex's error. Without it, a regular grid
+/// would lose all of its vertices at one threshold.
 pub fn jitter(index: u32) -> f64 {
     1.0 + f64::from(index.wrapping_mul(0x9E37_79B9) >> 22) / 2048.0
 }
 
 #[derive(Clone)]
 pub struct ProgressiveMesh {
-    /// By vertex, in the model's units. It is infinite for one that always stays.
+    /// Each vertex's collapse error, in the model's units; infinite for one that always stays.
     pub errors: Vec<f32>,
     pub parents: Vec<u32>,
     /// By face: the error of the collapse that removes it.
@@ -29,7 +29,7 @@ pub struct ProgressiveMesh {
     /// The topology's wedges, and then those that collapses made by dragging a crease or a seam.
     pub nodes: Vec<Node>,
     /// The vertices that loose parts grow to, which are numbered after the topology's. Each is one
-    /// of those and an offset from it, so that it follows a model that deforms.
+    /// of the topology's plus an offset, so that it follows a model that deforms.
     grown: Vec<(u32, DVec3)>,
 }
 
@@ -41,12 +41,12 @@ pub struct Node {
     pub shading: u32,
     /// The wedge that gives it its texture coordinates and its colour.
     pub paint: u32,
-    /// A node at its vertex's parent.
+    /// The node that this one becomes when its vertex collapses.
     pub parent: u32,
 }
 
 impl ProgressiveMesh {
-    /// With no collapses.
+    /// The tree of an unsimplified mesh, with no collapses.
     pub fn whole(topology: &Topology) -> Self {
         let nodes = (0..).zip(&topology.wedges);
         let nodes = nodes.map(|(own, wedge)| Node {
@@ -91,8 +91,8 @@ impl ProgressiveMesh {
         (self.errors[vertex as usize], self.parents[vertex as usize]) = (error, parent);
     }
 
-    /// Gives a parent to each node that had no face left when its vertex went. Such a node only
-    /// has to follow the position, so any node there will do.
+    /// Gives a parent to each node that had no face left when its vertex collapsed. Such a node
+    /// only has to follow the position, so any node there will do.
     pub fn adopt_orphans(&mut self) {
         let mut any_node = vec![ROOT; self.errors.len()];
         for (index, node) in self.nodes.iter().enumerate().rev() {

@@ -1,4 +1,4 @@
-//! The quadric error metric (Garland and Heckbert, 1997): a weighted sum of squared distances to planes.
+//! The quadric error metric (Garland and Heckbert, 1997): weighted squared distances to planes.
 
 use glam::DVec3;
 use std::ops::AddAssign;
@@ -10,7 +10,7 @@ pub struct Quadric {
     products: DVec3,
     linear: DVec3,
     constant: f64,
-    /// Of the faces that it stands for.
+    /// The total area of the faces whose planes are summed.
     pub area: f64,
 }
 

@@ -18,14 +18,14 @@ use glam::DVec3;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
-/// How often [`simplify`] reports.
+/// How many times [`simplify`] reports progress.
 pub const STEPS: usize = 20;
 
-/// Up to so many faces, an edge's bend holds the vertices around it, so that they are all back by
-/// the time that it wants to split. In a denser model the split waits for them instead.
+/// In a model of up to this many faces, an edge's bend delays the collapse of the vertices around
+/// it, so that they are all restored before it splits. In a denser model the split waits instead.
 const MAX_HELD_FACES: usize = 16_384;
 
-/// The worst distance, as a multiple of the quadric's root mean square.
+/// Estimates the worst distance as this multiple of the quadric's root mean square.
 const PEAK: f64 = 2.0;
 /// The weight of the plane that holds a border or a seam, against that of its face.
 const BORDER_WEIGHT: f64 = 1.5;
@@ -34,10 +34,10 @@ const BORDER_WEIGHT: f64 = 1.5;
 const LEAST: f64 = 0.008;
 const DRAG: f64 = 0.5;
 const FOLD: f64 = 1.0;
-/// The least error, as a share of the side of a square with the area that is lost. Quadrics do not
-/// see a pole or a leaf shrink within its own planes.
+/// The least error, as a fraction of the square root of the area that is lost. Quadrics do not see
+/// a pole or a leaf shrink within its own planes.
 const SHRINKING: f64 = 0.4;
-/// Of a vertex's neighbours.
+/// The most neighbours that a vertex is tried against.
 const MAX_TRIED: usize = 16;
 
 /// What a model's place in its scene means for simplifying it.
@@ -45,7 +45,7 @@ const MAX_TRIED: usize = 16;
 pub struct Role<'a> {
     /// The positions at which it meets other instances. Vertices there never move.
     pub pinned: &'a [DVec3],
-    /// A level's loose pieces are trims and signs on its walls, which must not grow.
+    /// Whether it is a level's walls, whose loose pieces are trims and signs that must not grow.
     pub is_architecture: bool,
 }
 
@@ -59,7 +59,7 @@ struct Collapse {
 
 struct Simplifier<'a> {
     topology: &'a Topology,
-    /// From the model's middle, which keeps the quadrics precise.
+    /// Relative to the model's centre, which keeps the quadrics precise.
     positions: Vec<DVec3>,
     quadrics: Vec<Quadric>,
     /// By vertex: the least error of its collapse, which is above that of any collapse beside it.
@@ -74,7 +74,7 @@ struct Simplifier<'a> {
     is_painted: Vec<bool>,
     is_pinned: Vec<bool>,
     parts: Parts,
-    /// For the collapse in hand: a node, and the one that it becomes.
+    /// For the current collapse: pairs of a node and the node that it becomes.
     moves: Vec<[u32; 2]>,
     result: ProgressiveMesh,
 }
@@ -143,13 +143,13 @@ impl<'a> Simplifier<'a> {
         }
     }
 
-    /// Makes the cheapest collapses, until about `spare` faces are gone. Returns how many are.
+    /// Makes the cheapest collapses, until about `spare` faces are gone. Returns how many went.
     fn pass(&mut self, best: &[Collapse], spare: usize) -> usize {
         let key =
             |(index, it): (usize, &Collapse)| u64::from(it.error.to_bits()) << 32 | index as u64;
         let possible = best.iter().enumerate().filter(|it| it.1.error.is_finite());
         let mut order = Vec::from_iter(possible.map(key));
-        // Few vertices are quick to go through, so they get passes that follow the true order closely.
+        // With few vertices passes are cheap, so use smaller ones, closer to the true order.
         let count = order.len().div_ceil(if order.len() > 40_000 { 3 } else { 10 });
         let Some(last) = count.checked_sub(1) else { return 0 };
         order.select_nth_unstable(last);
@@ -166,7 +166,7 @@ impl<'a> Simplifier<'a> {
 
     fn cheapest(&self, from: u32) -> Collapse {
         let around = self.adjacency.around(from);
-        // Only its first neighbours are tried, since each takes time by the count of its faces.
+        // Try only the first neighbours, since each trial takes time in proportion to the faces.
         let (mut tried, mut count) = ([(0.0, from); MAX_TRIED], 0);
         for to in around.iter().take(MAX_TRIED).flat_map(|&face| self.faces[face as usize]) {
             if to != from && count < MAX_TRIED && tried[..count].iter().all(|it| it.1 != to) {
@@ -180,7 +180,7 @@ impl<'a> Simplifier<'a> {
             best = if error < best.0 { (error, to) } else { best };
         }
         let error = (best.0 as f32).max(floor).clamp(f32::MIN_POSITIVE, 1e30);
-        // No dearer collapse is tried in its place: those that keep the area do so by crumpling.
+        // If this one is refused, try no dearer one: those that keep the area crumple it.
         let is_allowed = self.parts.allows(from, || self.lost_area(from, best.1));
         Collapse { error: if is_allowed { error } else { f32::INFINITY }, from, to: best.1 }
     }
@@ -302,7 +302,8 @@ impl<'a> Simplifier<'a> {
         self.moves.len()
     }
 
-    /// A node that no removed face had keeps its normal, and its paint too if none had the like.
+    /// The node that `index` becomes at the vertex `to`. If no removed face had it, a new node
+    /// keeps its normal, and its paint too unless a removed face had the like.
     fn parent(&mut self, index: u32, to: u32) -> u32 {
         let node = self.result.nodes[index as usize];
         if node.parent != ROOT {
@@ -318,7 +319,7 @@ impl<'a> Simplifier<'a> {
         parent
     }
 
-    /// Hands what is `left` of the faces over to be merged, but for parts that are pinned.
+    /// Merges the loose parts among the `left` faces, except those that are pinned.
     fn finish(mut self, left: usize) -> ProgressiveMesh {
         if left > FEWEST_FACES && self.parts.len() > 1 {
             let remnant =

@@ -1,4 +1,4 @@
-//! A model's faces in, how they are joined out: welded vertices, wedges and adjacency.
+//! Works out how a model's faces are joined: welded vertices, wedges and adjacency.
 
 use super::faces::position_bits;
 use super::{Corner, Faces, Triangle};
@@ -13,7 +13,7 @@ const UNUSED: u32 = u32::MAX;
 pub struct Topology {
     pub positions: Vec<DVec3>,
     pub wedges: Vec<Wedge>,
-    /// By their wedges. Those that have two corners in one place are left out.
+    /// Faces as indices into `wedges`. Those that have two corners in one place are left out.
     pub faces: Vec<Triangle>,
     /// Each face's index in the model.
     pub sources: Vec<u32>,
@@ -29,7 +29,7 @@ pub struct Wedge {
 }
 
 impl Wedge {
-    /// Whether no texture seam, change of colour or border between materials parts them.
+    /// Whether two wedges have the same material, colour and, where they show, texture coordinates.
     #[inline]
     pub fn looks_like(&self, other: &Self) -> bool {
         (self.corner.colour, self.material) == (other.corner.colour, other.material)
@@ -38,7 +38,7 @@ impl Wedge {
 }
 
 impl Topology {
-    /// `plain` says which materials are one colour. It may be short.
+    /// `plain` says which materials are one colour. Those beyond its end are not.
     pub fn new(model: &Faces, plain: &[bool]) -> Self {
         let (positions, wedges, faces, sources) = Default::default();
         let (mut own, welded) = (Self { positions, wedges, faces, sources }, weld(&model.corners));
@@ -59,7 +59,7 @@ impl Topology {
                 }
                 let mut unshared = UNUSED;
                 let wedge = match own.wedges.get(*first as usize) {
-                    // Its light coordinates are in its own chart.
+                    // A charted face shares no wedge: its light coordinates are in its own chart.
                     _ if triangle.charted => &mut unshared,
                     Some(known) if known.material != material => {
                         others.entry((index, material)).or_insert(UNUSED)
@@ -155,7 +155,7 @@ impl Adjacency {
         faces: &'a [[u32; 3]],
         ends: [u32; 2],
     ) -> impl Iterator<Item = EdgeUse> + 'a {
-        /// A heap of duplicates would otherwise take quadratic time.
+        /// A limit, since a heap of duplicate faces would otherwise take quadratic time.
         const MOST: usize = 16;
         let [one, other] = ends.map(|vertex| self.around(vertex));
         let fewer = if one.len() <= other.len() { one } else { other };

@@ -1,4 +1,4 @@
-//! The vertices in which a program gives its own models.
+//! The vertex type for a program's own models.
 
 #![warn(missing_docs)]
 
@@ -12,17 +12,17 @@ use crate::error::{check_points, require};
 pub struct ModelVertex {
     /// In the model's own metres, Y up.
     pub position: [f64; 3],
-    /// Of any length. It shades the triangle, and bends it if the model curves
+    /// The normal, of any length. It shades the triangle, and bends it if the model curves
     /// (`Model::set_curving`). Zero stands for the triangle's own normal.
     pub normal: [f64; 3],
-    /// Its place on the texture, from (0, 0) at the top left to (1, 1).
+    /// Texture coordinates, from (0, 0) at the top left to (1, 1).
     pub texture: [f32; 2],
     /// The sRGB red, green and blue that multiply the texture. White leaves it as it is.
     pub colour: [u8; 3],
 }
 
 impl ModelVertex {
-    /// A white vertex with a normal and a place on the texture.
+    /// A white vertex with a normal and texture coordinates.
     pub fn new(position: [f64; 3], normal: [f64; 3], texture: [f32; 2]) -> Self {
         Self { position, normal, texture, colour: Corner::WHITE }
     }
@@ -33,7 +33,7 @@ impl ModelVertex {
     }
 }
 
-/// A program's vertices as corners, unless one holds a number that cannot be drawn.
+/// Converts a program's vertices to corners. Refuses numbers that are not finite, or too large.
 pub fn corners_of(vertices: &[ModelVertex]) -> Result<impl Iterator<Item = Corner>> {
     check_points("vertices", vertices.iter().map(|vertex| vertex.position))?;
     let finite = vertices.iter().flat_map(|vertex| vertex.normal).all(f64::is_finite);

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 const CELLS: usize = 256;
 
-/// Nearly grey, and as bright as painted ground: the water's colour is in its lightmap.
+/// The texture is nearly grey, and as bright as painted ground: the colour is in the lightmap.
 pub fn texture() -> &'static Texture {
     static TEXTURE: OnceLock<Texture> = OnceLock::new();
     get_or_make(&TEXTURE, || draw().into())

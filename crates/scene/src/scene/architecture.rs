@@ -2,10 +2,10 @@
 
 use glam::Vec2;
 
-/// What makes a model of flat faces, which stands once and at the origin, a building.
+/// Marks a model of flat faces, with one instance at the origin, as a level's walls and floors.
 ///
-/// It brings its own light, so it is not baked and casts no shadow. It is culled face by face, and
-/// keeps every face for as long as the budget can hold those in view.
+/// Such a model brings its own light, so it is not baked and casts no shadow. It is culled face by
+/// face, and keeps every face for as long as the budget can hold those in view.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Architecture {
     /// An index into [`Content::models`](super::Content::models).

@@ -1,14 +1,14 @@
 //! Finds where the open borders of instances meet, as those of floor tiles do.
 //!
-//! Each instance is simplified by its own distance, so two that meet would part there.
+//! Each instance is simplified by its own distance, so two that meet would otherwise crack apart.
 
 use super::StaticInstance;
 use crate::bezier::Aabb;
 use crate::model::{FEWEST_FACES, Faces, Fuzzy, coincident, rounding_within};
 use glam::DVec3;
 
-/// Bounds the work on a scene of many props. The instances that come first then speak for the
-/// rest of their model's, which holds for tiles, since they all meet in the same way.
+/// Bounds the work on a scene of many props. Beyond it, a model's first instances stand for the
+/// rest, which is right for tiles, since they all meet in the same way.
 const MAX_POINTS: usize = 2_000_000;
 
 /// For each model, the positions on its open border at which one of its instances meets another

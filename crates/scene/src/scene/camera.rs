@@ -26,7 +26,7 @@ impl Camera {
         Self { eye, target, fov: 60.0, roll: 0.0 }
     }
 
-    /// Refuses a camera that cannot take a picture, and names the field.
+    /// Returns an error, which names the field, if the camera cannot take a picture.
     pub fn check(&self) -> Result<()> {
         for (name, point) in [("eye", self.eye), ("target", self.target)] {
             if !point.iter().all(|metres| metres.abs() <= 1e15) {
@@ -50,7 +50,7 @@ impl Camera {
 
     /// Where a point of the world falls in a frame of `size`: pixels from the left and from the
     /// top, with the first pixel's centre at 0.5, and then metres along the view axis. It may be
-    /// outside the frame. Nothing if the point is not ahead of the eye.
+    /// outside the frame. `None` if the point is not ahead of the eye.
     pub fn project(&self, point: [f64; 3], size: [usize; 2]) -> Option<[f64; 3]> {
         let [x, y, depth] =
             self.axes().map(|axis| axis.dot(DVec3::from(point) - DVec3::from(self.eye)));

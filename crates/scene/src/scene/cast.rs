@@ -6,18 +6,18 @@ use crate::InstanceId;
 use crate::bezier::{Contact, Ray, SweptSphere};
 use glam::DVec3;
 
-/// A ray, or a sphere that moves along one. If a number of it is not finite, or its direction is
-/// zero, it hits nothing.
+/// A ray, or a sphere that moves along one. If any of its numbers is not finite, or its direction
+/// is zero, it hits nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cast {
     /// Where it starts, in metres.
     pub origin: [f64; 3],
-    /// Of any length.
+    /// The direction, of any length.
     pub direction: [f64; 3],
     /// How many metres it goes. It may be infinite.
     pub reach: f64,
-    /// In metres; 0 for a ray.
+    /// The sphere's radius in metres; 0 for a ray.
     pub radius: f64,
 }
 
@@ -27,8 +27,9 @@ impl Cast {
         Self { origin, direction, reach: f64::INFINITY, radius: 0.0 }
     }
 
-    /// A sphere whose centre moves from one point to another. It meets curved surfaces to a
-    /// hundredth of its radius. What it touches at the start stops it only if it moves into that.
+    /// A sphere whose centre moves from one point to another. Contacts with curved surfaces are
+    /// accurate to a hundredth of its radius. A surface that it touches at the start stops it only
+    /// if it moves into that surface.
     pub fn sphere(from: [f64; 3], to: [f64; 3], radius: f64) -> Self {
         let offset = DVec3::from(to) - DVec3::from(from);
         Self { origin: from, direction: offset.into(), reach: offset.length(), radius }
@@ -50,12 +51,12 @@ pub enum Object {
     Ground,
     /// The water's surface, from above.
     Water,
-    /// A model that stands in the scene.
+    /// A static model in the scene.
     #[non_exhaustive]
     Prop {
-        /// Its place among the scene's props, from 0.
+        /// Its index among the scene's props.
         index: usize,
-        /// Whether it stays when the budget is tight, as a model that is the scene does.
+        /// Whether it is drawn even when the budget is tight, as a model opened as the scene is.
         always: bool,
     },
     /// A renderer's moving instance.
@@ -66,9 +67,9 @@ pub enum Object {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
-    /// In metres. For a sphere it is the point of contact.
+    /// The point that was hit, in metres. For a sphere it is the point of contact.
     pub position: [f64; 3],
-    /// Of unit length, on the side that the ray came from. For a sphere it points at the centre.
+    /// The unit normal, on the side that the ray came from. For a sphere it points at the centre.
     pub normal: [f64; 3],
     /// Metres from the ray's origin; for a sphere, how far its centre went.
     pub distance: f64,
@@ -77,7 +78,7 @@ pub struct Hit {
 }
 
 impl Hit {
-    /// The normal may be on either side of the surface.
+    /// The contact's normal may be on either side of the surface; it is turned to face the cast.
     #[doc(hidden)]
     pub fn new(cast: &SweptSphere, (distance, normal): Contact, object: Object) -> Self {
         let normal = if normal.dot(cast.path.direction) > 0.0 { -normal } else { normal };

@@ -17,8 +17,8 @@ pub struct Content {
     pub heightfields: Vec<Heightfield>,
     pub models: Vec<Faces>,
     pub instances: Vec<StaticInstance>,
-    /// Empty unless props that touch were joined into the last instance. Then it has a row for each
-    /// prop, in rising order: its instance, its first triangle there, and the index that it had.
+    /// Empty unless props that touch were joined into the last instance. Then each prop has a row,
+    /// in rising order: its instance, its first triangle there, and its original index.
     pub prop_numbers: Vec<[u32; 3]>,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
@@ -29,11 +29,11 @@ pub struct Content {
     /// Laid out as [`crate::texture::dome`] says. Without one a sky is painted.
     pub sky: Option<Image>,
     pub water: Option<Water>,
-    /// Nobody asked for the water: the map was found to have a sea. It is drawn, but not exported.
+    /// Whether the water comes from a detected sea, not an option. If so, it is not exported.
     pub water_is_guessed: bool,
     pub sun: Sun,
     pub atmosphere: Atmosphere,
-    /// Derived from the bounds when absent.
+    /// The camera's tour; derived from the bounds when absent.
     pub tour: Option<Tour>,
     /// Where a ride starts and ends. Without one it starts high up and has no finish.
     pub run: Option<Run>,
@@ -120,7 +120,7 @@ pub struct SurfacePatch {
 }
 
 impl SurfacePatch {
-    /// The texture laid once on the patch, and light baked for it alone.
+    /// A patch that the texture covers once, with a baked lightmap of its own.
     pub fn plain(shape: Patch, material: u32) -> Self {
         Self {
             shape,
@@ -176,7 +176,7 @@ pub struct Piece {
     pub curve: Curve,
     /// The side's parameter where this piece ends; the last one ends at 1.
     pub end: f64,
-    /// It is a flat face's edge too, so no level of detail splits it.
+    /// Whether it is also a flat face's edge, so that no level of detail may split it.
     pub is_line: bool,
 }
 
@@ -193,7 +193,7 @@ impl Piece {
 /// Where a patch's lightmap comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LightSource {
-    /// Baked on the patch: so many cells a side, a power of two, or as its size suggests.
+    /// Baked for the patch alone. `cells` a side is a power of two, or `None` to suit its size.
     Own { cells: Option<u16> },
     /// The part of this heightfield's lightmap that lies under the patch.
     Heightfield(u32),
@@ -210,7 +210,7 @@ pub struct Heightfield {
     pub material: u32,
     /// How often the texture repeats from edge to edge, in x and in z.
     pub texture_repeats: DVec2,
-    /// Absent when patches that were fitted to the map draw it.
+    /// How the map is drawn; `None` when patches that were fitted to it are drawn instead.
     pub quadtree: Option<Quadtree>,
 }
 
@@ -269,21 +269,21 @@ pub struct Material {
     /// An index into [`Content::textures`].
     pub texture: u32,
     pub shading: Shading,
-    /// Otherwise the back is culled.
+    /// Whether back faces are drawn.
     pub two_sided: bool,
     /// Large-scale colour that the bake folds into the lightmap.
     pub painter: Option<Arc<dyn Painter>>,
     /// What the texture's alpha means. A patch whose light is baked is opaque whatever this says.
     pub opacity: Opacity,
-    /// It shows its own colours, in full light everywhere. For a model's faces only.
+    /// Whether it ignores the light and shows its own colours. For a model's faces only.
     pub unlit: bool,
     /// For [`Architecture`]: an index into [`Content::given_lightmaps`].
     pub lightmap: Option<u32>,
 }
 
 impl Material {
-    /// The normals of an unlit face are never seen, and those of a leaf are often bent on purpose,
-    /// so neither says anything of its shape.
+    /// Whether normals may guide curving. An unlit face's normals are never seen, and a leaf's are
+    /// often bent on purpose, so neither says anything of its shape.
     pub fn normals_tell_shape(&self) -> bool {
         !self.unlit && self.opacity != Opacity::Cutout
     }

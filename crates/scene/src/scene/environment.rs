@@ -43,7 +43,7 @@ pub struct Atmosphere {
     pub sky_light: Vec3,
     /// How much of the sky is cloud, from 0 to 1.
     pub clouds: f32,
-    /// How many degrees the painted ranges rise above the horizon; 0 for none.
+    /// How many degrees the painted mountain ranges rise above the horizon; 0 for none.
     pub ranges: f32,
     pub seed: u32,
 }

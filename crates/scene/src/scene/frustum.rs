@@ -60,7 +60,7 @@ impl Frustum {
         height as f64 / (2.0 * self.spread.y)
     }
 
-    /// How far all of a triangle's corners lie outside one side, or more; not above 0 if they do not.
+    /// A lower bound on how far a triangle lies outside the frustum; 0 or less if it may be inside.
     #[inline]
     pub fn distance_outside(&self, corners: [DVec3; 3]) -> f64 {
         let larger = |a: f64, b: f64| if a > b { a } else { b };
@@ -79,7 +79,7 @@ impl Frustum {
         (depth < self.far && inside(&forward) && self.sides.iter().all(inside)).then_some(depth)
     }
 
-    /// The same for four: their depths, and a bit for each that is inside.
+    /// `depth_of` for four boxes at once: their depths, and a bit for each box that is inside.
     #[inline(always)]
     pub fn depths_of<S: Simd>(&self, bounds: &Aabbs<S>) -> ([f32; 4], u8) {
         let (centre, [x, y, z]) = (bounds.centres_from(self.eye), bounds.sizes());

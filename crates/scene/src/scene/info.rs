@@ -1,4 +1,4 @@
-//! What was read, and what was assumed.
+//! Facts about a loaded scene, and notes on what the loader had to assume.
 
 #![warn(missing_docs)]
 
@@ -41,9 +41,9 @@ pub struct Info {
     pub fit_rms: Option<f64>,
     /// The fitted patches' greatest distance from a sample, in metres.
     pub fit_max: Option<f64>,
-    /// A patch file's edges that meet no other, those collapsed to a point aside.
+    /// How many of a patch file's edges meet no other, not counting those collapsed to a point.
     pub open_edges: Option<usize>,
-    /// A patch file's edges that were moved, or drawn as their neighbours', to close a seam.
+    /// How many of a patch file's edges were moved, or drawn as their neighbours', to close a seam.
     pub welded_edges: Option<usize>,
     /// What was assumed or ignored, and which option changes it; one line each.
     pub notes: Vec<String>,

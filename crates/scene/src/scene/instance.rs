@@ -1,4 +1,4 @@
-//! Where a model stands.
+//! A model's static placement in a scene.
 
 use crate::model::Faces;
 use glam::{DAffine3, DQuat, DVec3};

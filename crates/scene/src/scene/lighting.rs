@@ -24,7 +24,7 @@ pub struct Lighting {
 }
 
 impl Lighting {
-    /// Full light everywhere, for work that never looks at it.
+    /// Full light everywhere, for work that needs a `Lighting` but never shows it.
     pub fn flat(content: &Content) -> Self {
         let mut atlas = Atlas::default();
         let full = atlas.add(&Image::solid([128; 3]));
@@ -49,7 +49,7 @@ pub struct PropLight {
     pub shade: Tile,
     /// For each instance, the unoccluded fraction of the sun and of the sky.
     pub instances: Vec<Vec2>,
-    /// The lightmap of [`Content::subjects`]: the ramp in one corner, and the charts of large faces.
+    /// The lightmap of [`Content::subjects`]: the ramp in one corner, and large faces' charts.
     pub charts: Tile,
     /// For each of those instances, the place in `charts` of each wedge of its mesh. For
     /// architecture, the place in its material's lightmap.

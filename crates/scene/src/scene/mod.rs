@@ -1,4 +1,4 @@
-//! What is there: surfaces, materials, the sun, the fog and the tour, with spatial queries.
+//! The scene: surfaces, materials, the sun, the fog and the tour, with spatial queries.
 
 mod architecture;
 mod borders;
@@ -59,7 +59,7 @@ pub struct Scene {
     pub tour: Tour,
     pub info: Info,
     pub lighting: OnceLock<Lighting>,
-    /// Of a scene that is still being built: the same without its props, to scatter more on.
+    /// While a scene is being built: the same scene without its props, on which more are scattered.
     pub bare: Option<Box<Scene>>,
 }
 
@@ -69,7 +69,7 @@ impl Scene {
         Self::with_bounds(content, |found| found, &|_| {})
     }
 
-    /// `choose` may replace the content's bounds with those that it had before it was first snapped.
+    /// `choose` may replace the content's bounds with those from before it was first snapped.
     pub fn with_bounds(
         mut content: Content,
         choose: impl FnOnce(Aabb) -> Aabb,
@@ -114,7 +114,7 @@ impl Scene {
     }
 
     /// The centre line of the scene's run from start to finish: points on the ground a few metres
-    /// apart, each with the metres from there to either side. Only the course has one.
+    /// apart, each with the run's half-width there in metres. Only the built-in course has a run.
     pub fn run(&self) -> impl Iterator<Item = ([f64; 3], f64)> {
         let points = self.content.run.iter().flat_map(|run| &run.points);
         points.map(|point| (point.position.into(), point.half_width))
@@ -132,7 +132,7 @@ impl Scene {
 
     /// The draw distance in metres from this eye, unless a setting replaces it.
     pub fn far(&self, eye: [f64; 3]) -> f64 {
-        // Past the far corner; and from outside much farther, so that near ground stays clear.
+        // Reach past the far corner, and much farther from outside, so near ground is not fogged.
         let (eye, size) = (glam::DVec3::from(eye), self.bounds.size());
         let far_corner = ((eye - self.bounds.centre()).abs() + size / 2.0).length();
         let reach = (1.3 * far_corner).max(size.length()) + 8.0 * self.bounds.distance_to(eye);

@@ -10,18 +10,18 @@ use std::sync::Arc;
 
 /// The models' curved meshes, and a BVH of their static instances.
 pub struct Props {
-    /// For each model.
+    /// One for each model.
     pub shapes: Vec<Arc<CurvedMesh>>,
     /// Each instance's AABB, in world space.
     pub boxes: Vec<Aabb>,
-    /// Over `boxes`.
+    /// The BVH over `boxes`.
     pub tree: Bvh,
 }
 
 impl Props {
     pub fn new(content: &Content, progress: &(dyn Fn(Progress) + Sync)) -> Self {
         let (Content { models, instances, .. }, plain) = (content, content.plain_materials());
-        // Pins would keep a level's walls from fitting a tight budget, and bring the fog in.
+        // Pin no borders in a level: its walls could then not fit a tight budget without more fog.
         let touching = if content.architecture.is_empty() { &instances[..] } else { &[] };
         let borders = shared_borders(models, touching, 0.0);
         let meter = (!models.is_empty())

@@ -1,4 +1,4 @@
-//! Rays and swept spheres in, points of the true surface out. No level of detail takes part.
+//! Casts rays and swept spheres against the true surface, which no level of detail affects.
 
 use super::{Cast, Hit, MaterialHoles, Object, Scene, SurfacePatch};
 use crate::bezier::{Contact, Ray, SweptSphere};
@@ -7,7 +7,7 @@ use crate::texture::Opacity;
 use glam::DVec3;
 
 impl Scene {
-    /// The first surface on a ray. Water is no surface.
+    /// The first surface on a ray. Water is ignored.
     pub fn ray(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<Hit> {
         self.cast(Cast::ray(origin, direction), |object| object != Object::Water)
     }
@@ -124,7 +124,7 @@ fn gap(patch: &SurfacePatch) -> f64 {
     for junction in &patch.t_junctions {
         let (edge, mut start) = (patch.shape.edge(junction.side), 0.0);
         for piece in &junction.pieces {
-            // A line lies along the edge, but need not keep pace with it.
+            // A line follows the edge at another parametrisation, so compare only its ends.
             for &t in if piece.is_line { &[0.0, 1.0][..] } else { &[0.0, 0.25, 0.5, 0.75, 1.0] } {
                 let own = edge.point(start + (piece.end - start) * t);
                 widest = widest.max(own.distance(piece.curve.point(t)));

@@ -1,17 +1,19 @@
-//! The instances that shade themselves, and which of their faces need lightmap texels for it.
+//! Picks the subjects, which are the instances whose self-shadowing is baked, and those of their
+//! faces that need a chart of lightmap texels.
 
 use super::{Content, StaticInstance};
 use crate::bezier::Aabb;
 use crate::model::{Faces, Triangle};
 
-/// A model that stands several times is baked for each, while it stays within these.
+/// A model with several instances is baked for each, up to this many instances and faces in all.
 const MAX_USES: usize = 64;
 const MAX_REPEATED_FACES: usize = 100_000;
 
-/// The texels that would cover all subjects, and the most along the diagonal of the largest.
+/// A chart's texel size comes from two limits: the texels over all subjects' area, and the texels
+/// along the diagonal of the largest.
 const TEXELS: f64 = 120_000.0;
 const MAX_ACROSS: f64 = 512.0;
-/// A face is charted if it is longer than so many texels, and is among so many of the longest.
+/// A face is charted if it is over `LARGE` texels long, and among the `MAX_CHARTS` longest.
 const LARGE: f64 = 5.0;
 const MAX_CHARTS: usize = 4096;
 
@@ -21,7 +23,7 @@ impl Content {
         super::uses(&self.models, &self.instances)
     }
 
-    /// The instances that get light of their own, with their indices. The rest are lit by their normals.
+    /// The instances that get baked light, with their indices. The rest are lit by their normals.
     pub fn subjects(&self) -> impl Iterator<Item = (u32, &StaticInstance)> {
         let all_uses = self.uses();
         (0..).zip(&self.instances).filter(move |(_, instance)| {
@@ -52,7 +54,7 @@ impl Content {
         (area / TEXELS).sqrt().max(across / MAX_ACROSS)
     }
 
-    /// Marks the faces across which light at the corners would smear.
+    /// Marks as charted the faces that are too large to be lit at their corners alone.
     pub fn chart_large_faces(&mut self) {
         let longest = |model: &Faces, triangle: &Triangle| {
             let [a, b, c] = model.positions(triangle);

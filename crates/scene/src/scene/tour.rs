@@ -20,7 +20,7 @@ pub struct Tour {
     /// Whether the last stop leads back to the first.
     #[doc(hidden)]
     pub closed: bool,
-    /// The stops that the camera jumps to, rising. Each begins a new shot.
+    /// The indices of the stops that the camera jumps to, in rising order. Each begins a new shot.
     #[doc(hidden)]
     pub cuts: Vec<u32>,
 }
@@ -36,8 +36,8 @@ impl Tour {
         Ok(Self { stops: stops.collect(), seconds, closed, cuts: Vec::new() })
     }
 
-    /// With a cut before each of these stops: the camera jumps there from the one before, in no time.
-    /// They must rise and leave each shot at least two stops, and the tour must not be closed.
+    /// Adds a cut before each of these stops: the camera jumps there from the stop before. The
+    /// indices must rise and leave each shot at least two stops, and the tour must not be closed.
     pub fn with_cuts(mut self, stops: &[usize]) -> Result<Self> {
         self.cuts = stops.iter().map(|&stop| stop.try_into().unwrap_or(u32::MAX)).collect();
         let cause = "must rise and leave each shot two stops, in a tour that is not closed";
@@ -55,13 +55,13 @@ impl Tour {
         starts.zip(cuts.chain([self.stops.len()])).map(|(start, end)| start..end)
     }
 
-    /// How many cuts have passed, so many seconds in. When it changes, call `Renderer::cut`.
+    /// How many cuts have passed at this time. When the count changes, call `Renderer::cut`.
     pub fn shot(&self, seconds: f64) -> usize {
         let leg = self.leg(seconds).0 as usize;
         (1..).zip(&self.cuts).take_while(|&(cuts, &stop)| stop as usize - cuts <= leg).count()
     }
 
-    /// Which leg from one stop to the next it is on, and how far along that.
+    /// The leg between two stops that the camera is on at this time, and the fraction along it.
     fn leg(&self, seconds: f64) -> (isize, f64) {
         let legs = (self.stops.len() - self.cuts.len()) as isize - isize::from(!self.closed);
         let along = (seconds / self.seconds).clamp(0.0, 1.0) * legs as f64;
@@ -87,7 +87,7 @@ impl Tour {
         self.seconds
     }
 
-    /// The camera so many seconds in. Outside the tour's time it rests at the nearer end.
+    /// The camera at this time. Before the start or after the end it rests at that end.
     pub fn camera(&self, seconds: f64) -> Camera {
         let (shot, (leg, along)) = (self.shot(seconds), self.leg(seconds));
         let own = self.shots().nth(shot).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! Where a model stands.
+//! A model's position, rotation and scale.
 
 #![warn(missing_docs)]
 
@@ -21,7 +21,7 @@ pub struct Transform {
     pub position: [f64; 3],
     /// A quaternion's x, y, z and w, of any length but 0.
     pub rotation: [f64; 4],
-    /// Along the model's own X, Y and Z; 0 or more.
+    /// The factors along the model's own X, Y and Z; 0 or more.
     pub scale: [f64; 3],
 }
 
@@ -32,12 +32,12 @@ impl Default for Transform {
 }
 
 impl Transform {
-    /// Upright at a point, at the model's own size.
+    /// A transform that only moves a model to `position`.
     pub fn at(position: [f64; 3]) -> Self {
         Self { position, rotation: DQuat::IDENTITY.into(), scale: [1.0; 3] }
     }
 
-    /// With its rotation set to so many degrees about X, Y and Z, each counter-clockwise seen from
+    /// Replaces the rotation by these degrees about X, Y and Z, each counter-clockwise seen from
     /// the axis's tip. They apply about Z, then X, then Y: roll, pitch and heading.
     #[must_use]
     pub fn turned(self, degrees: [f64; 3]) -> Self {
@@ -47,7 +47,7 @@ impl Transform {
         Self { rotation: rotation.into(), ..self }
     }
 
-    /// With its scale set to one factor on every axis.
+    /// Replaces the scale by one factor on every axis.
     #[must_use]
     pub fn scaled(self, factor: f64) -> Self {
         Self { scale: [factor; 3], ..self }

@@ -5,12 +5,12 @@ use glam::DVec3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Visibility {
-    /// A BSP tree that finds a point's cell. The first is its root.
+    /// A BSP tree that finds a point's cell. The first node is the root.
     pub partitions: Vec<Partition>,
     /// For each cell, a bit for each cell that can be seen from it, from the lowest bit up.
     pub sight: Vec<Vec<u8>>,
-    /// Surfaces are culled in groups: these are the cells that each lies in. One that lies in none
-    /// is never culled.
+    /// Surfaces are culled in groups. For each group, the cells that it lies in; a group that lies
+    /// in none is never culled.
     pub groups: Vec<Vec<u32>>,
     /// Each patch's group.
     pub patches: Vec<u32>,
@@ -21,7 +21,7 @@ pub struct Visibility {
 pub struct Partition {
     pub normal: DVec3,
     pub distance: f64,
-    /// In front of it, and behind.
+    /// The regions in front of the plane and behind it.
     pub sides: [Region; 2],
 }
 
@@ -37,7 +37,7 @@ pub enum Region {
 impl Visibility {
     pub fn cell_at(&self, point: DVec3) -> Option<u32> {
         let mut next = 0;
-        // No path down a tree is longer.
+        // No path down the tree has more steps than the tree has partitions.
         for _ in &self.partitions {
             let Partition { normal, distance, sides } = self.partitions[next as usize];
             match sides[usize::from(normal.dot(point) <= distance)] {
@@ -49,7 +49,8 @@ impl Visibility {
         None
     }
 
-    /// The cells that a box may come within `margin` of. Below 0, it must reach that far into them.
+    /// The cells that a box may come within `margin` of. With a negative margin, the box must reach
+    /// that far into a cell.
     pub fn cells_in(&self, bounds: &Aabb, margin: f64) -> Vec<u32> {
         let (mut cells, mut waiting) = (Vec::new(), vec![Region::Split(0)]);
         while let Some(region) = waiting.pop() {
@@ -68,7 +69,7 @@ impl Visibility {
         cells
     }
 
-    /// Whether anything in these cells may be seen from one.
+    /// Whether anything in `cells` may be seen from the cell `from`.
     #[inline]
     pub fn sees(&self, from: u32, cells: &[u32]) -> bool {
         let bits = &self.sight[from as usize];

@@ -11,7 +11,7 @@ pub struct WaterPlane {
     pub area: Aabb,
     /// Whether the ground is an island. Its sea then goes on to the fog.
     pub endless: bool,
-    /// The metres of depth that hide most of the bed. Files come at any scale, so it follows theirs.
+    /// The depth in metres that hides most of the bed. It follows the scene's scale.
     pub clarity: f64,
 }
 

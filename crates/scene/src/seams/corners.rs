@@ -22,7 +22,7 @@ pub struct SharedCorner {
     pub tolerance: Tolerance,
 }
 
-/// The vertices of patches whose reach is up to `reach`.
+/// A spatial hash of the vertices of patches whose tolerance reaches at most `reach`.
 struct CornerGrid {
     reach: f64,
     /// The last entry of each cell.
@@ -33,12 +33,12 @@ struct CornerGrid {
 struct CellEntry {
     index: u32,
     vertex: SharedCorner,
-    /// The one before it in its cell.
+    /// The previous entry in the same cell.
     earlier: Option<usize>,
 }
 
 impl CornerGrid {
-    /// The offset keeps round coordinates off the cells' borders, so one look-up is enough.
+    /// A point's cell. The offset keeps round coordinates off cell borders, so one look-up will do.
     fn key(&self, point: DVec3) -> I64Vec3 {
         (point / (8.0 * self.reach) + 0.37).floor().as_i64vec3()
     }

@@ -1,4 +1,4 @@
-//! The sides of patches, and what is found when they are compared.
+//! The records that welding shares: patch edges, links between patches, and its findings.
 
 use crate::bezier::{Curve, Side, Tolerance};
 
@@ -17,7 +17,7 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// The same for all edges between two vertices.
+    /// A key that is the same for all edges between the same two vertices.
     pub fn key(&self) -> [u32; 2] {
         [self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1])]
     }

@@ -19,15 +19,15 @@ pub struct Report {
     pub crowded: bool,
 }
 
-/// `noise` is the known error of the points, in metres.
+/// Welds the patches and winds them alike. `noise` is the known error of the points, in metres.
 pub fn close(content: &mut Content, noise: f64) -> Report {
     let seams = weld::weld(&mut content.patches, noise, f64::INFINITY);
     orient::orient(content, &seams.links);
     Report::new(&seams)
 }
 
-/// For patches that face the way that they should, and stand among architecture. Only what is within
-/// `noise` metres is joined.
+/// Welds a level's patches to each other and to its walls, and leaves their winding alone. Only
+/// points within `noise` metres are joined.
 pub fn close_level(content: &mut Content, noise: f64) -> Report {
     let seams = weld::weld(&mut content.patches, noise, noise);
     for architecture in &mut content.architecture {

@@ -128,7 +128,7 @@ fn follow_walls(
 
 /// If a curve is straight and runs along walls' edges, their vertices between its ends.
 fn wall_vertices(curve: Curve, edges: &Index<2>) -> Option<Vec<DVec3>> {
-    // The patches on both sides of it must find the same.
+    // Search from a canonical end, so that the patches on both sides find the same vertices.
     if curve.0[0].to_array() > curve.0[3].to_array() {
         return Some(wall_vertices(curve.reversed(), edges)?.into_iter().rev().collect());
     }

@@ -83,7 +83,7 @@ fn is_collapsed(edge: &Edge) -> bool {
         && gap(edge.curve, Curve([edge.curve.0[0]; 4])) <= 2.0 * edge.tolerance.own
 }
 
-/// With both ends already matched, the inner points are given more room.
+/// Whether two edges with the same ends coincide. Their inner points get twice the tolerance.
 fn coincide(a: &Edge, b: &Edge) -> bool {
     gap(a.aligned_with(b).0, b.curve) <= 2.0 * a.tolerance.between(b.tolerance)
 }

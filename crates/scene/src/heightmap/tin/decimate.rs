@@ -4,10 +4,10 @@ use super::surface::{Misfit, TinSurface};
 use super::triangulation::{Star, Triangulation};
 use rayon::prelude::*;
 
-/// A vertex with more faces than this stays: trying it takes the square of their count.
+/// A vertex with more faces than this is kept, since trying its collapses takes quadratic time.
 const MAX_FACES: usize = 16;
 
-/// The map's corners come first, and always stay.
+/// The first four vertices are the map's corners, which are never removed.
 const CORNERS: u32 = 4;
 
 struct Collapse {
@@ -17,8 +17,8 @@ struct Collapse {
 }
 
 impl TinSurface<'_> {
-    /// One round, cheapest first, until the mesh `is_small` enough. It removes no two neighbours,
-    /// and leaves no sample's error above `cap`.
+    /// One round of collapses, cheapest first, until the mesh `is_small` enough. It never removes
+    /// two neighbouring vertices, and leaves no sample's error above `cap`.
     pub fn decimate(&mut self, cap: f64, is_small: impl Fn(&Triangulation) -> bool) {
         let vertices = (CORNERS..self.mesh.vertices.len() as u32).into_par_iter();
         let vertices = vertices.filter(|&vertex| self.mesh.has_vertex(vertex));
@@ -45,7 +45,7 @@ impl TinSurface<'_> {
         let is_inside = self.mesh.star(vertex, star);
         let last = star.last().filter(|_| star.len() <= MAX_FACES)?.1[1];
         let (now, thinnest) = self.standard(star.iter().map(|it| it.0));
-        // On the border it may only collapse along the border.
+        // A border vertex may only collapse along the border.
         let neighbours = star.iter().map(|it| it.1[0]).take(if is_inside { star.len() } else { 1 });
         let (mut limit, mut best) = (Misfit { loss: f64::INFINITY, worst: cap * cap }, None);
         for onto in neighbours.chain((!is_inside).then_some(last)) {

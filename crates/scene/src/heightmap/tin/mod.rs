@@ -1,5 +1,5 @@
-//! A heightmap in, a triangulated irregular network (TIN) out: the least error for so many
-//! triangles, or the fewest triangles for an error.
+//! Approximates a heightmap by a triangulated irregular network (TIN), with either the least error
+//! for a budget of triangles, or the fewest triangles for an error.
 //!
 //! Greedy insertion makes more triangles than are wanted. Rounds of [`polish`] and [`decimate`]
 //! then remove the surplus, moving the remaining vertices to make up for it.
@@ -25,7 +25,7 @@ use triangulation::Triangulation;
 
 const STAGE: &str = "meshing";
 
-/// For a budget, greedy insertion overspends by this share, and so many rounds take that back.
+/// Greedy insertion overshoots a budget by `SURPLUS` of it, and `ROUNDS` rounds remove the excess.
 const SURPLUS: f64 = 0.3;
 const ROUNDS: usize = 3;
 
@@ -35,7 +35,7 @@ const CAP: f64 = 0.88;
 const SPARE_ROUNDS: usize = 12;
 const SPARE_GROWTH: f64 = 1.03;
 
-/// For an error, each round removes a smaller share of the vertices than the one before.
+/// The rounds when aiming for an error. Each removes a smaller share of vertices than the last.
 const ROUNDS_FOR_AN_ERROR: usize = 5;
 
 /// The fraction of the worst error above which the loss grows faster than least squares.
@@ -45,7 +45,7 @@ const KNEE: f64 = 0.5;
 #[derive(Clone, Copy)]
 pub struct Budget {
     pub triangles: usize,
-    /// Each edge on the map's border counts as so many more, for the walls of a solid.
+    /// The extra triangles charged for each edge on the map's border, for the walls of a solid.
     pub per_border_edge: usize,
 }
 
@@ -63,7 +63,7 @@ impl Budget {
         self.spent(mesh) <= self.triangles
     }
 
-    /// Whether one more vertex might break it.
+    /// Whether one more vertex might exceed the budget.
     fn is_full(self, mesh: &Triangulation) -> bool {
         self.spent(mesh) + 2.max(1 + self.per_border_edge) > self.triangles
     }
@@ -133,7 +133,7 @@ impl Tin {
     fn new(map: &Heightmap, mesh: &Triangulation) -> Self {
         let faces = (0..mesh.faces.len() as u32).filter(|&face| mesh.has_face(face));
         let mut faces = Vec::from_iter(faces.map(|face| mesh.faces[face as usize].corners));
-        // In bands from the north, so that triangles close in the mesh are close in the file.
+        // Sort in bands from the north, so that triangles close in the mesh are close in the file.
         faces.sort_by_cached_key(|corners| {
             let at = mesh.vertices[corners[0] as usize].at;
             (at.y / 16, at.x)
@@ -155,7 +155,7 @@ impl Tin {
 }
 
 impl TinSurface<'_> {
-    /// Takes back the surplus, and returns whether it could.
+    /// Polishes and decimates until the mesh is within `budget`. Returns whether it succeeded.
     fn shrink_to(&mut self, budget: Budget, mut cap: f64, meter: &Meter) -> bool {
         for round in 0..ROUNDS + SPARE_ROUNDS {
             let left = (ROUNDS - 1).saturating_sub(round) as f64 / ROUNDS as f64;

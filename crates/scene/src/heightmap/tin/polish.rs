@@ -1,7 +1,7 @@
-//! Lowers a surface's loss with the vertices that it has: edges flip to follow the ground (Dyn, Levin
-//! and Rippa's data-dependent triangulation), and vertices rise, sink and slide.
+//! Lowers a surface's loss without adding vertices: edges flip to follow the ground (Dyn, Levin and
+//! Rippa's data-dependent triangulation), and vertices rise, sink and slide.
 //!
-//! Edits are proposed in parallel and made in a fixed order, so any count of threads gives one mesh.
+//! Edits are proposed in parallel and made in a fixed order, so any thread count gives one mesh.
 
 use super::scan::{Plane, spans};
 use super::surface::{Misfit, TinSurface};
@@ -43,7 +43,7 @@ impl TinSurface<'_> {
         }
     }
 
-    /// If flipping an edge gains: how much, the two faces, and the two that replace them.
+    /// If flipping an edge lowers the loss: the gain, the two faces, and their two replacements.
     fn flip(&self, face: u32, edge: usize, cap: f64) -> Option<(f64, [u32; 2], [[u32; 3]; 2])> {
         let own = self.mesh.faces[face as usize];
         let beyond =
@@ -112,7 +112,7 @@ impl TinSurface<'_> {
         star.iter().map(move |&(_, [a, b])| [centre, vertices[a as usize], vertices[b as usize]])
     }
 
-    /// No vertex leaves the map's range of heights, so a sea stays its lowest ground.
+    /// A vertex clamped to the map's range of heights, so that a sea stays the lowest ground.
     fn placed(&self, at: IVec2, height: f32) -> TinVertex {
         TinVertex { at, height: height.max(self.map.range[0]).min(self.map.range[1]) }
     }

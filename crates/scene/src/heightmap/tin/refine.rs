@@ -12,7 +12,7 @@ pub struct Refiner<'a> {
     pub mesh: Triangulation,
     /// Each face's worst sample, and its error's bits, which sort as the errors do.
     worst: Vec<(IVec2, u64)>,
-    /// Errors and faces. An entry is stale if the face's error has changed.
+    /// A max-heap of (error, face). An entry is stale if the face's error has changed since.
     queue: BinaryHeap<(u64, u32)>,
     cavity: Vec<u32>,
     fan: Vec<[u32; 3]>,

@@ -1,4 +1,4 @@
-//! A triangle in, the samples under it and its error at each out.
+//! Scan-converts a triangle over a heightmap, to find the samples under it and its error at each.
 //!
 //! The top-left fill rule gives every sample to exactly one triangle. The map's last row and column
 //! go to the triangles that lie along them.
@@ -22,7 +22,7 @@ pub struct Plane {
 }
 
 impl Plane {
-    /// With these values at a triangle's corners.
+    /// The plane that has these values at a triangle's corners.
     #[inline]
     pub fn new(triangle @ [a, b, c]: [TinVertex; 3], values: [f32; 3]) -> Self {
         let value = f64::from(values[0]);
@@ -41,7 +41,7 @@ impl Plane {
         self.value + self.slope.dot((sample - self.origin).as_dvec2())
     }
 
-    /// How far each sample lies above it.
+    /// How far each sample of a span lies above the plane.
     #[inline]
     pub fn errors(&self, span: &RowSpan) -> impl Iterator<Item = f64> {
         let (mut level, step) = (self.at(span.first), self.slope.x);

@@ -27,15 +27,15 @@ impl Misfit {
 pub struct TinSurface<'a> {
     pub map: &'a Heightmap,
     pub mesh: Triangulation,
-    /// For each face.
+    /// One for each face.
     pub misfits: Vec<Misfit>,
-    /// One over the fourth power of the knee.
+    /// 1 ÷ knee⁴. An error e has the loss e² + e⁶ ÷ knee⁴, whose two terms are equal at the knee.
     tail: f64,
 }
 
 impl<'a> TinSurface<'a> {
     /// The loss is least squares for errors well under `knee`, and a sixth power above it, which
-    /// holds down the worst.
+    /// holds down the worst error.
     pub fn new(map: &'a Heightmap, mesh: Triangulation, knee: f64) -> Self {
         let tail = (knee * knee * knee * knee).recip();
         let mut surface = Self { map, mesh, misfits: Vec::new(), tail };

@@ -48,7 +48,7 @@ pub type Star = Vec<(u32, [u32; 2])>;
 #[derive(Clone)]
 pub struct Triangulation {
     pub vertices: Vec<TinVertex>,
-    /// Those that were removed have [`NONE`] for corners.
+    /// A removed face has [`NONE`] for its corners.
     pub faces: Vec<Face>,
     /// One face at each vertex.
     anchors: Vec<u32>,
@@ -80,7 +80,7 @@ impl Triangulation {
         self.faces.len() - self.vacant.len()
     }
 
-    /// By Euler's formula.
+    /// The number of edges on the map's border, by Euler's formula.
     pub fn border_edges(&self) -> usize {
         2 * (self.vertices.len() - self.removed_vertices) - 2 - self.face_count()
     }
@@ -98,20 +98,20 @@ impl Triangulation {
         [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
     }
 
-    /// It must be a corner of the next replacement.
+    /// Adds a vertex, which must be a corner of a new face in the next `replace`.
     pub fn add_vertex(&mut self, vertex: TinVertex) -> u32 {
         self.vertices.push(vertex);
         self.anchors.push(NONE);
         self.vertices.len() as u32 - 1
     }
 
-    /// Call it once no face has the vertex.
+    /// Removes a vertex that no face uses any more.
     pub fn remove_vertex(&mut self, vertex: u32) {
         self.anchors[vertex as usize] = NONE;
         self.removed_vertices += 1;
     }
 
-    /// Fills `star`, and returns whether it closes, as it does except on the border.
+    /// Fills `star` with a vertex's faces. Returns whether they surround it: not on the border.
     pub fn star(&self, vertex: u32, star: &mut Star) -> bool {
         let first = self.anchors[vertex as usize];
         let walk = |mut face: u32, edge: usize, star: &mut Star| {
@@ -133,7 +133,8 @@ impl Triangulation {
         closes
     }
 
-    /// Returns the new faces' indices, in their order. On the map's border the outlines may differ.
+    /// Replaces faces by others with the same outline, which may differ only on the map's border.
+    /// Returns the new faces' indices, in their order.
     pub fn replace(&mut self, old: &[u32], new: &[[u32; 3]]) -> &[u32] {
         self.outline.clear();
         for &index in old {

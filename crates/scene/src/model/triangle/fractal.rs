@@ -23,7 +23,7 @@ pub struct Node {
     pub parent: u16,
 }
 
-/// The order of the points.
+/// The order in which subdivision makes the points of any triangle.
 pub struct Fractal {
     nodes: Vec<Node>,
     /// Each node's number, by its weights of the second and third corners in finest steps.
@@ -31,7 +31,7 @@ pub struct Fractal {
 }
 
 impl Fractal {
-    /// The one order, which is made on first use.
+    /// The shared table, which is built on first use.
     pub fn order() -> &'static Self {
         static ORDER: LazyLock<Fractal> = LazyLock::new(Fractal::new);
         &ORDER
@@ -92,7 +92,7 @@ fn parent_of(mut place: [usize; 3], edge: Option<usize>) -> [usize; 3] {
 }
 
 impl CurvedTriangle {
-    /// The most splits, which give 64 segments an edge. More count as this many.
+    /// The most splits, which give 64 segments an edge. Larger counts are clamped to this.
     pub const MOST_SPLITS: u32 = 6;
 
     /// Makes `points` hold the surface after so many splits: 3, 6, 15, 45, 153… points. It must be

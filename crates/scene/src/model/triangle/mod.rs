@@ -91,7 +91,7 @@ impl CurvedTriangle {
         self.at(weights).to_array()
     }
 
-    /// The sums are grouped so that, on an edge, exchanging its ends only exchanges two operands.
+    /// Evaluates the surface. Sums are grouped so that an edge gives the same bits from either end.
     #[inline]
     #[doc(hidden)]
     pub fn at(&self, [u, v, w]: [f64; 3]) -> DVec3 {

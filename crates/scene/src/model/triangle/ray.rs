@@ -34,7 +34,7 @@ impl CurvedTriangle {
         solid.map(|hit| hit.0).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// The hit nearest to these barycentric coordinates, and its own.
+    /// Runs Newton's method from `at`, and returns the hit and its barycentric coordinates.
     fn converge(
         &self,
         mut at: DVec3,

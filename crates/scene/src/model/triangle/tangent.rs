@@ -1,4 +1,4 @@
-//! Vertex normals in, edge tangents out, with creases where the normals differ.
+//! Derives edge tangents from vertex normals, with creases where the normals differ.
 
 use glam::DVec3;
 

@@ -8,17 +8,17 @@ use crate::texture::Image;
 use glam::{DVec3, Vec3Swizzles};
 use std::borrow::Cow;
 
-/// Cells up to this wide, in metres, keep the land's slopes.
+/// Cells up to this wide, in metres, show the land's true slopes, which need no exaggeration.
 const TRUE_CELL: f64 = 120.0;
 
 /// A coarse map's slopes are exaggerated until their 95th percentile is this rise over run.
 const TELLING_SLOPE: f64 = 0.55;
 
-/// A map is terraced if it has so many distinct heights. Fewer are taken as deliberate.
+/// A map is terraced if its count of distinct heights is in this range. Fewer are deliberate.
 const TERRACES: std::ops::RangeInclusive<usize> = 12..=256;
 
 pub struct Landform<'a> {
-    /// Without terraces.
+    /// The heightmap with any terraces removed.
     pub map: Cow<'a, Heightmap>,
     /// What slopes are multiplied by, as in a hillshade's z factor; at least 1.
     pub gain: f64,
@@ -70,7 +70,7 @@ fn gain(map: &Heightmap, water: Option<f64>) -> f64 {
     steep.map_or(1.0, |slope| (TELLING_SLOPE / slope).clamp(1.0, most))
 }
 
-/// The step that a map of few heights was rounded to.
+/// The step to which a terraced map's heights were rounded; `None` if it is not terraced.
 fn step(map: &Heightmap) -> Option<f32> {
     let mut levels: Vec<f32> = Vec::new();
     for run in map.heights.chunk_by(f32::eq) {

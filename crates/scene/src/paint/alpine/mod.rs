@@ -1,4 +1,4 @@
-//! Any heightmap in, a mountain landscape's colours out: meadow, forest, scree, rock, snow, water.
+//! Paints any heightmap as a mountain landscape: meadow, forest, scree, rock, snow and water.
 //!
 //! Files give heights at any scale or none, so every border between two kinds of ground comes from
 //! the map's own statistics, never from metres.
@@ -88,12 +88,12 @@ struct Alpine {
     survey: LandSurvey,
     hollows: Hollows,
     mottle: Mottle,
-    /// Takes metres to the units of the finest noise.
+    /// Converts metres to the units of the finest noise.
     per_speck: f64,
     /// How strong the crags are, up to 1.
     invented: f64,
     water: Option<f64>,
-    /// Whether the user gave one. Then no snow lies below it, even in gullies.
+    /// Whether the user gave a snow line. If so, no snow lies below it, even in gullies.
     has_snow_line: bool,
     colours: Colours,
 }
@@ -209,8 +209,8 @@ impl Alpine {
 }
 
 impl Paint {
-    /// Another kind of ground, where `amount` is over a half. A texel is of one kind, in that
-    /// kind's own colour: the rasterizer draws the border between them.
+    /// Covers this paint with another kind of ground where `amount` is over a half. A texel is of
+    /// one kind, in that kind's own colour: the rasterizer draws the border between kinds.
     #[inline]
     pub fn cover(self, albedo: Vec3, kind: Kind, amount: f64) -> Self {
         if amount > 0.5 { Self { albedo, kind, ..self } } else { self }

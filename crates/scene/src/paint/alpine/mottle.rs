@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec2};
 use std::sync::LazyLock;
 
 const SIDE: usize = 512;
-/// The largest features across the table.
+/// How many of the largest features fit across the table.
 const FEATURES: u32 = 16;
 
 /// Each entry is a [`Speck`]'s four numbers. It is built on one thread, because a rayon worker
@@ -87,7 +87,7 @@ impl Mottle {
     }
 }
 
-/// The unit normal of ground that rises so much more along x and z than this normal's.
+/// Tilts a unit normal, by adding `slope` to the ground's rise along x and z.
 #[inline(always)]
 pub fn tilted(normal: DVec3, slope: DVec2) -> DVec3 {
     (normal - DVec3::new(slope.x, 0.0, slope.y) * normal.y).normalize()

@@ -1,4 +1,4 @@
-//! A heightmap in, what a painter needs to know of it out: its altitude belts, slopes, sea and
+//! Gathers the statistics that painting needs from a heightmap: its altitude belts, slopes, sea and
 //! hollows.
 
 use super::landform::{Landform, Spot, spots};
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 /// The statistics of a map's land.
 pub struct LandSurvey {
-    /// The height at which the map is dead flat near its lowest, if it is.
+    /// The sea's height, if the map has a large, dead flat area near its lowest point.
     pub sea: Option<f64>,
     /// Metres from the land's foot to its top; never 0.
     pub span: f64,
@@ -73,7 +73,7 @@ impl LandSurvey {
     }
 }
 
-/// The one height that much of the lowest ground has, given spots from the lowest up.
+/// The sea's height: the one that much of the lowest ground has. `spots` are sorted by height.
 fn sea(spots: &[Spot]) -> Option<f64> {
     let is_flat = |spot: &&Spot| spot.slope == 0.0;
     let mut below = 0;
@@ -120,7 +120,7 @@ fn depth(map: &Heightmap, [column, row]: [usize; 2], stride: usize) -> f32 {
     let [columns, rows] = map.cells();
     let (column, row) = (column.min(columns), row.min(rows));
     let ring = |radius: usize| {
-        // Narrower near the border, so that a plain slope is never a hollow.
+        // Shrink the ring near the border, so that a plain slope is never a hollow.
         let across = radius.min(column).min(columns - column);
         let down = radius.min(row).min(rows - row);
         (map.height(column - across, row) + map.height(column + across, row))

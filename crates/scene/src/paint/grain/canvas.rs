@@ -31,7 +31,7 @@ impl Octaves {
         self.sum(at, salt, gains, |value| value)
     }
 
-    /// With a sharp crest wherever an octave crosses zero.
+    /// Ridged noise, with a sharp crest wherever an octave crosses zero.
     #[inline(always)]
     pub fn ridged(&self, at: IVec2, salt: i32, gains: [f32; 6]) -> f32 {
         self.sum(at, salt, gains, |value| 0.15 - value.abs())
@@ -113,7 +113,7 @@ impl Canvas {
         self
     }
 
-    /// Each channel's mean becomes 128, so that grain changes no colour from afar.
+    /// Converts to an image whose channels each average 128, so grain changes no colour from afar.
     pub fn image(&self, alpha: impl Fn(IVec2) -> u8 + Sync) -> Image {
         let gain = 128.0 * self.colours.len() as f32 / self.colours.iter().sum::<Vec3>();
         Image::from_fn(CELLS, Wrap::Repeat, |column, row| {

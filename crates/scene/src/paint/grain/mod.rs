@@ -36,7 +36,7 @@ const DRAWINGS: [fn(&Octaves) -> Canvas; NOISE as usize] = [
     drift::dunes,
 ];
 
-/// The same for every scene, so it is drawn once and kept: 9 MB.
+/// The atlas of all the grain images. It suits every scene, so it is drawn once and kept: 9 MB.
 pub fn atlas() -> &'static Atlas {
     static ATLAS: OnceLock<Atlas> = OnceLock::new();
     get_or_make(&ATLAS, draw)

@@ -1,14 +1,14 @@
-//! A lit scene in, the size of its grain out: it takes over where the lightmap or the drape ends.
+//! Sizes the grain (detail textures), so that it takes over where the lightmap or drape blurs.
 
 use crate::scene::{Content, Lighting};
 use crate::texture::Shading;
 use crate::texture::ground::Scale;
 
-/// The broadest grain's image covers so many texels of a painted lightmap, or of a drape. On a
+/// The broadest grain's image covers this many texels of a painted lightmap, or of a drape. On a
 /// drape it has then faded out where a texel is smaller than a pixel.
 const BROAD_TEXELS: [f64; 2] = [44.0, 22.0];
 
-/// And at most so many metres, so that a wide map has no trees the size of hills.
+/// That image covers at most this many metres, so that a wide map has no trees the size of hills.
 const BROADEST: f64 = 1400.0;
 
 /// One scale serves a whole scene: that of its most detailed heightmap.

@@ -19,7 +19,7 @@ impl Scatter {
         least + (most - least) * self.unit()
     }
 
-    /// By a power law: most are small, and each size covers about the same area.
+    /// A random size by a power law: most are small, and each size covers about the same area.
     pub fn size(&mut self, least: f32, most: f32) -> f32 {
         self.between((most * most).recip(), (least * least).recip()).sqrt().recip()
     }

@@ -86,7 +86,7 @@ fn blocks(noise: &Octaves, at: IVec2, salt: i32, counts: [[u32; 2]; 2]) -> (f32,
     })
 }
 
-/// A convex stone: the least of a tilted top and six steep sides.
+/// Draws a convex stone, as the intersection of a tilted top and six steep sides.
 fn boulder(canvas: &mut Canvas, noise: &Octaves, scatter: &mut Scatter, centre: Vec2, radius: f32) {
     let colour = tint(scatter.between(-0.6, 0.7)) * scatter.between(0.88, 1.2);
     let (mut side, top) = (scatter.direction(), scatter.direction() * scatter.between(0.0, 0.45));
