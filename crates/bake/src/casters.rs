@@ -1,25 +1,25 @@
-//! A scene in, the flat triangles that cast its models' shadows out.
+//! Turns a scene's models into the flat triangles that cast their shadows in the bake.
 
 use piste_scene::model::{CurvedMesh, Face};
 use piste_scene::scene::Scene;
 
 /// A model's shadow casters are subdivided only while all its instances stay within this count.
 const MAX_SUBDIVIDED: usize = 20_000;
-/// They are simplified to at most so many for an instance, and for all of a model's.
+/// The most triangles, after simplifying, for one instance and for all the instances of a model.
 const MAX_AN_INSTANCE: usize = 80_000;
 const MAX_A_MODEL: usize = 1_000_000;
 
-/// What stands for a model in the bake.
+/// The level of detail at which a model casts shadows.
 #[derive(Clone, Copy)]
 pub enum Proxy {
-    /// With so many segments an edge.
+    /// Subdivided into this many segments an edge.
     Subdivided(usize),
-    /// Up to this error.
+    /// Simplified up to this error.
     Simplified(f32),
 }
 
 impl Proxy {
-    /// One for each model.
+    /// Chooses a proxy for each model.
     pub fn all(scene: &Scene) -> Vec<Self> {
         let choose = |(mesh, uses): (&std::sync::Arc<CurvedMesh>, usize)| {
             let most = MAX_AN_INSTANCE.min(MAX_A_MODEL / uses.max(1));
@@ -33,7 +33,7 @@ impl Proxy {
         scene.props.shapes.iter().zip(scene.content.uses()).map(choose).collect()
     }
 
-    /// About how far it lies from the true surface, in the model's units.
+    /// About how far the proxy lies from the true surface, in the model's units.
     pub fn error(self, mesh: &CurvedMesh) -> f64 {
         let most =
             mesh.bounds().size().length() / (5.0 * (mesh.face_count() as f64).sqrt().max(32.0));

@@ -1,4 +1,4 @@
-//! A patch or a heightfield in, the flat triangles that cast its shadow out.
+//! Tessellates a patch or a heightfield into the flat triangles that cast its shadow in the bake.
 
 use glam::DVec3;
 use piste_scene::bezier::{Curve, Patch, Side};
@@ -17,7 +17,7 @@ impl Facets {
         1 << (400_000 / patches.max(1)).isqrt().clamp(2, 32).ilog2()
     }
 
-    /// An edge's tessellation depends on the edge alone, so no light leaks between neighbours.
+    /// Tessellates a patch. An edge's level depends on the edge alone, so no light leaks at seams.
     pub fn of_patch(patch: &Patch, finest: usize) -> Self {
         let most = |curves: [Curve; 4]| curves.map(|curve| segments(&curve, finest)).into_iter();
         let [a, b, c, d] = [0, 3, 12, 15].map(|corner| patch.0[corner]);
@@ -50,7 +50,7 @@ impl Facets {
         Self { cells, points: points.collect() }
     }
 
-    /// Puts a side's points on so many straight segments.
+    /// Moves a side's points onto `segments` straight segments, to match the neighbour's.
     fn straighten(&mut self, side: Side, segments: usize) {
         let [across, down] = self.cells;
         let (first, stride, count) = match side {

@@ -1,4 +1,4 @@
-//! A heightfield in, its one lightmap out: sun, shadows, sky light and paint, from edge to edge.
+//! Bakes a heightfield's one lightmap, from edge to edge: sun, shadows, sky light and paint.
 //!
 //! The ground's own shadows come from sweeps over its heights, which cost the same for every
 //! texel. Rays are cast only where something else may shade it.
@@ -16,10 +16,11 @@ use piste_scene::texture::ground::{self, Kind};
 use piste_scene::texture::{Image, Shading, Texture, Wrap};
 use rayon::prelude::*;
 
-/// A lightmap with more cells a side casts fewer rays a texel at the objects on its ground.
+/// Above this many cells a side, a lightmap casts fewer rays a texel at the objects on its ground.
 const MAX_TRACED_CELLS: usize = 512;
 
-/// Whether a heightfield's lightmap gets labels, and so grain. Other shadings need its alpha.
+/// Whether a heightfield's lightmap stores the kind of ground in its alpha, which selects the
+/// grain. Other shadings need that alpha themselves.
 pub fn is_labelled(content: &Content, heightfield: &Heightfield) -> bool {
     let shading = content.materials[heightfield.material as usize].shading;
     matches!(shading, Shading::Ground | Shading::Modulate)
@@ -148,7 +149,7 @@ impl Sky {
 }
 
 /// The share of the sky that objects leave open, over the map. It costs hundreds of rays a point
-/// and changes slowly, so a large lightmap has it at only some of its texels.
+/// and changes slowly, so a large lightmap samples it at only some of its texels.
 fn sky_among_objects(
     cells: usize,
     shaded: &Shaded,
@@ -180,7 +181,7 @@ impl Shaded {
         for object in objects(content) {
             let (mut centre, half) = (object.centre() - heightfield.offset, object.size() / 2.0);
             let stride = half.length().max(map.extent().min_element() / Self::SIDE as f64);
-            // Twice as wide where it stands, because it hides the sky there too.
+            // Mark twice its width where it stands, because it hides the sky there too.
             shaded.mark(centre.xz() / map.extent(), 2.0 * half.length() / map.extent());
             for _ in 0..4 * Self::SIDE {
                 let reach = half.xz() + stride / 2.0;

@@ -14,7 +14,7 @@ pub struct Horizons {
     by_rows: bool,
     /// At each step, how far the lines have drifted sideways.
     drifts: Vec<Drift>,
-    /// Line by line. A line that leaves the grid at one side comes back at the other.
+    /// The values, line by line. A line that leaves the grid at one side comes back at the other.
     values: Vec<u8>,
 }
 
@@ -71,7 +71,7 @@ struct Sweep<'a> {
     drifts: &'a [Drift],
     /// Index strides in the heights: for one step along a line, and for one sample sideways.
     strides: [usize; 2],
-    /// Negative where the direction looked in is that of falling steps.
+    /// Negative if the sweep looks towards lower step numbers.
     steps_per_metre: f32,
 }
 
@@ -79,7 +79,7 @@ struct Sweep<'a> {
 struct Buffers {
     /// Each step's place among the lines, and its height.
     profile: Vec<(usize, f32)>,
-    /// Steps and heights.
+    /// The upper convex hull of the ground passed so far, as steps and heights.
     hull: Vec<[f32; 2]>,
 }
 
@@ -108,7 +108,8 @@ impl Sweep<'_> {
         }
     }
 
-    /// A line at `place` passes between the samples `place − 1` and `place`.
+    /// A line's `place` and the ground's height at a step. It passes between the samples
+    /// `place − 1` and `place`.
     #[inline(always)]
     fn ground(&self, line: usize, step: usize) -> (usize, f32) {
         let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());

@@ -1,4 +1,5 @@
-//! Scene in, lightmaps out. Light is taken on the true surface, so no level of detail changes it.
+//! Bakes a scene's lightmaps and paints its sky. Light is sampled on the true surface, so no level
+//! of detail changes it.
 
 mod casters;
 mod facets;
@@ -42,7 +43,7 @@ pub fn bake(scene: &mut Scene, quality: LightQuality, progress: &(dyn Fn(Progres
     if scene.info.format == "piste" {
         return;
     }
-    // The sky too, so that a program that bakes behind a loading screen has no slow first frame.
+    // Paint the sky too, so that a program that bakes while it loads has no slow first frame.
     let sky = || scene.content.sky.is_none().then(|| sky::paint(&scene.content));
     let (lighting, sky) = rayon::join(|| bake_lighting(scene, quality, progress), sky);
     let sky = sky.map_or_else(OnceLock::new, OnceLock::from);
@@ -76,7 +77,7 @@ fn bake_lighting(
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
     let own = patches::bake(scene, &occluders, progress);
     let props = models::light(scene, &occluders, &mut atlas, progress);
-    // The triangles are the largest thing that a bake holds, so they go before the images grow.
+    // The triangles are the largest thing that a bake holds, so free them before the images grow.
     drop(occluders);
     let patches = content.patches.iter().zip(own).map(|(patch, own)| match patch.light {
         LightSource::Own { .. } => own.map(|image| atlas.add(&image)).unwrap_or_default(),

@@ -1,4 +1,4 @@
-//! The lighting model: a point's visibility and albedo in, a lightmap's texel out.
+//! The lighting model: turns a point's view of the sun and sky, and its albedo, into a texel.
 
 use glam::{DVec3, Vec3};
 use piste_scene::scene::{Content, Material, Paint, PaintPoint};
@@ -18,7 +18,7 @@ pub struct Exposure {
 }
 
 impl Exposure {
-    /// With nothing in the way.
+    /// The exposure of a surface with nothing in the way.
     pub fn open(normal: DVec3) -> Self {
         Self { sun: 1.0, sky: (1.0 + normal.y as f32) / 2.0, bounce: Vec3::ZERO }
     }

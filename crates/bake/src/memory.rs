@@ -1,4 +1,4 @@
-//! A scene and a frame size in, the bytes that the console look would take in video memory out.
+//! Estimates how much of a console's video memory a scene would take in the console look.
 
 #![warn(missing_docs)]
 

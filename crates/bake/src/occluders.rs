@@ -43,7 +43,7 @@ pub struct Occluders<'a> {
     scene: &'a Scene,
     light: Light,
     objects: WideBvh,
-    /// Built only if asked for: a scene that is one heightmap never needs it.
+    /// Built on first use: a scene that is one heightmap never needs it.
     heightfields: OnceLock<WideBvh>,
     to_sun: Vec<Vec3>,
     /// Directions above the horizon, each with the solid angle that it stands for.
@@ -168,7 +168,7 @@ impl<'a> Occluders<'a> {
         Gathered { open, above_horizon: weight, reflected: Vec3::ZERO, all: weight }
     }
 
-    /// Like [`Self::look`], with the sunlight that is reflected by whatever is there instead.
+    /// Like [`Self::look`], but a ray that hits a surface gathers the sunlight that it reflects.
     fn trace(&self, origin: Vec3, normal: Vec3, (direction, angle): (Vec3, f32)) -> Gathered {
         let all = normal.dot(direction) * angle;
         if all <= 0.0 {

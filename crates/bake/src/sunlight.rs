@@ -1,4 +1,4 @@
-//! A heightmap and the sun in, the shadows that it casts on itself out, for the ground and its water.
+//! Computes the shadows that a heightmap casts on itself, for lighting the ground and its water.
 
 use super::LightQuality;
 use super::horizon_sweep::Horizons;
@@ -28,7 +28,7 @@ pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Horizons {
     })
 }
 
-/// The unit direction on the map, east and south.
+/// The unit direction of an azimuth on the map, as east and south.
 pub fn bearing(azimuth: f64) -> DVec2 {
     let (east, north) = libm::sincos(azimuth.to_radians());
     DVec2::new(east, -north)

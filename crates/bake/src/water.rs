@@ -1,4 +1,4 @@
-//! A scene with water in, the water's lightmap out: colour and opacity by the true depth.
+//! Bakes the water's lightmap, whose colour and opacity follow the true depth.
 //!
 //! The shore is where this image turns clear, and the ground's own lightmap is tinted from the same
 //! line down. Neither depends on the level of detail, so the shore stays put.
@@ -15,13 +15,14 @@ use piste_scene::scene::{LightSource, Paint, Scene, WaterPlane};
 use piste_scene::texture::{Image, Wrap};
 use rayon::prelude::*;
 
-/// From this many times its clarity down, water is solid and of one colour.
+/// From a depth of this many times its clarity, water is opaque and of one colour.
 const DEEP: f64 = 4.0;
 
-/// The part of an endless sea's lightmap, along each side, over which it becomes the open sea.
+/// The fraction of an endless sea's lightmap, at each side, over which it fades to the open sea.
 const MARGIN: f64 = 0.07;
 
-/// The most metres of depth that hide most of the bed: on a map of oceans, only shelves are pale.
+/// The greatest clarity, as metres of depth that hide most of the bed. So on a map of oceans, only
+/// the shelves are pale.
 const CLEAREST: f64 = 250.0;
 
 fn clarity(plane: &WaterPlane) -> f64 {
@@ -115,7 +116,7 @@ struct WaterPainter {
     /// Shallow, middling and deep.
     colours: [Vec3; 3],
     foam: Vec3,
-    /// Only the open sea has surf, and only on a map small enough to show it.
+    /// The strength of the surf. Only the open sea has any, on a map small enough to show it.
     surf: f64,
     mottle: Mottle,
 }

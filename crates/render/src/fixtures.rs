@@ -1,4 +1,4 @@
-//! Short ways for tests to draw a scene that has its light.
+//! Test helpers that draw a scene whose light is already baked.
 
 pub use piste_scene::fixtures::*;
 

@@ -1,5 +1,5 @@
-//! Draws a scene: chooses levels within the budget, tessellates them into strips, and hands those to
-//! the rasterizer. Start at `render/frame.rs`, which is one whole frame.
+//! Draws a scene: chooses levels within the budget, tessellates them into strips, and hands those
+//! to the rasterizer. Start at `render/frame.rs`, which is one whole frame.
 
 pub mod fixtures;
 pub mod indexed_mesh;

@@ -1,4 +1,5 @@
-//! Large faces in, one lightmap out: a chart of texels for each face, packed beside the ramp.
+//! Bakes a chart of texels for each large face of a model, and packs the charts into one lightmap
+//! beside the ramp.
 
 use super::ramp::{self, Ramp};
 use super::subject::{Subject, may_be_inside_out};
@@ -8,7 +9,7 @@ use piste_scene::scene::{PropLight, Scene};
 use piste_scene::texture::Texel;
 
 const MAX_CELLS: usize = 1024;
-/// The sky changes slowly, so it is looked at from every so many texels.
+/// Sky light changes slowly, so it is sampled only at every this many texels.
 const SKY_STEP: usize = 4;
 
 /// A face, with its longest side along the first row of a rectangle of texels.
@@ -18,7 +19,7 @@ pub struct Chart {
     pub face: usize,
     /// The corner at which that side starts.
     first: usize,
-    /// Its length and the face's height over it in metres, and the share of it before the apex.
+    /// That side's length and the face's height, in metres; and the apex's fraction along the side.
     metres: [f64; 2],
     apex: f64,
     pub cells: [usize; 2],
@@ -69,7 +70,7 @@ pub fn layout(scene: &Scene) -> (Vec<Chart>, usize) {
     }
 }
 
-/// In shelves, tallest first, below the ramp's.
+/// Packs charts into shelves below the ramp, tallest first. Returns whether they fit.
 fn pack(charts: &mut [Chart], cells: usize) -> bool {
     let (mut left, mut top, mut bottom) = (cells + 1, 0, ramp::CELLS + 2);
     charts.iter_mut().all(|chart| {
@@ -83,7 +84,7 @@ fn pack(charts: &mut [Chart], cells: usize) -> bool {
 }
 
 impl Chart {
-    /// Of the face's corners, in texels of the whole image.
+    /// The positions of the face's corners, in texels of the whole image.
     pub fn places(&self) -> [Vec2; 3] {
         let [width, height] = self.cells.map(|cells| cells as f32);
         let mut places = [Vec2::ZERO, Vec2::X * width, Vec2::new(self.apex as f32 * width, height)];
@@ -116,7 +117,7 @@ impl Chart {
         (x / self.apex).min((1.0 - x) / (1.0 - self.apex)).clamp(0.0, 1.0).max(0.0)
     }
 
-    /// The last row that a filter can read, from so many columns either side of this one.
+    /// The last row that a filter can read, from within `reach` columns of this one.
     fn last_row(&self, column: usize, reach: usize) -> usize {
         let [from, to] = [column as f64 - reach as f64, (column + reach) as f64]
             .map(|x| x / self.cells[0] as f64);
@@ -124,7 +125,7 @@ impl Chart {
             .min(self.cells[1])
     }
 
-    /// Its texels, in rows.
+    /// Bakes the chart's texels, in rows.
     pub fn light(&self, subject: &Subject, ramp: &Ramp) -> Vec<Texel> {
         let (topology, surface) = (&subject.mesh.topology, subject.mesh.surface(self.face));
         let (corners, rotation) = (topology.corners(self.face), subject.instance.rotation);

@@ -1,4 +1,5 @@
-//! A scene in, the light on its models out: a ramp for props, and baked light for subjects.
+//! Lights a scene's models. Props share a ramp, indexed by their normals; subjects, which shade
+//! themselves, get baked light.
 
 mod charts;
 mod ramp;
@@ -17,7 +18,7 @@ use subject::Subject;
 
 const SHADE_CELLS: usize = 16;
 
-/// At draft quality, all subjects together cast rays from about so many of their corners.
+/// At draft quality, all subjects together cast rays from about this many of their corners.
 const DRAFT_CORNERS: usize = 20_000;
 
 /// The cells of the lightmaps that [`light`] adds.

@@ -1,5 +1,5 @@
-//! The ramp: light as an image of the sun's term across and the sky's down, so that a vertex needs
-//! only two coordinates.
+//! The ramp: a look-up image of light, with the sun's term across and the sky's down, so that a
+//! vertex's light is just two texture coordinates.
 
 use crate::{Exposure, Light};
 use glam::{Vec2, Vec3};
@@ -16,7 +16,8 @@ pub struct Ramp {
 }
 
 impl Ramp {
-    /// At [`PropLight::coordinates`](piste_scene::scene::PropLight::coordinates), times a linear colour.
+    /// The light at some [`PropLight::coordinates`](piste_scene::scene::PropLight::coordinates),
+    /// times a linear albedo.
     pub fn light(&self, Vec2 { x: across, y: sky }: Vec2, albedo: Vec3) -> Texel {
         // Ground bounce peaks on a vertical wall. Less sky than that means other occluders.
         let bounce = self.ground_light * (1.0 - (2.0 * sky - 1.0).abs());

@@ -1,4 +1,4 @@
-//! An instance that shades itself: what each of its corners sees of the sun and the sky.
+//! Bakes a subject, an instance that shades itself: what each corner sees of the sun and the sky.
 
 use crate::{Casters, Exposure, Occluders, Receiver};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
@@ -13,7 +13,7 @@ pub struct Subject<'a> {
     pub materials: &'a [Material],
     pub occluders: &'a Occluders<'a>,
     pub to_sun: DVec3,
-    /// In metres: clear of the triangles that cast its shadows.
+    /// Metres above the surface at which rays start, to clear the triangles that cast its shadows.
     pub lift: f64,
 }
 
@@ -58,7 +58,7 @@ impl Subject<'_> {
         let mut sides = vec![(DVec3::ZERO, false); topology.positions.len()];
         for wedge in &topology.wedges {
             let (normal, two_sided) = &mut sides[wedge.vertex as usize];
-            // Faces back to back would cancel.
+            // Skip a normal that opposes the sum, since faces back to back would cancel.
             *normal += wedge.corner.normal
                 * if normal.dot(wedge.corner.normal) < -0.9 { 0.0 } else { 1.0 };
             *two_sided |= self.materials[wedge.material as usize].two_sided;
@@ -125,13 +125,13 @@ impl Subject<'_> {
         Vec3::new(sun, sky, sign)
     }
 
-    /// The share of the sky that nothing hides, of that which the surface faces.
+    /// The unoccluded fraction of the sky that the surface faces.
     pub fn openness(&self, at: &Receiver) -> f32 {
         self.occluders.sky(at, Casters::All) / Exposure::open(at.normal).sky.max(1e-6)
     }
 }
 
-/// A model that is wound inside out sees no sky from its front. Nor does any underside.
+/// Whether a face that sees no sky may be wound inside out. An underside sees none anyway.
 pub fn may_be_inside_out(two_sided: bool, normal: DVec3) -> bool {
     two_sided && normal.y > -0.9
 }

@@ -1,4 +1,4 @@
-//! A patch in, the sun visibility and ambient occlusion of each of its texels out.
+//! Finds the sun visibility and ambient occlusion at each texel of a patch's lightmap.
 //!
 //! Each texel sends one beam to the sun from its whole area, which anti-aliases shadows. Most skip
 //! it, because one beam for their group finds it all lit or all shaded. Sky light changes slowly,
@@ -23,13 +23,13 @@ const GROUP: usize = 3;
 /// What one patch's texels see.
 pub struct Exposures<'a> {
     pub cells: usize,
-    /// [`Exposure::sun`] for each texel; nothing where the surface faces away from the sun.
+    /// [`Exposure::sun`] for each texel; `None` where the surface faces away from the sun.
     pub sun: &'a [Option<u8>],
     /// At the blocks' corners: the bounce as a linear colour, and in alpha how open the sky is.
     pub ambient: &'a Image,
 }
 
-/// The two parts of [`Exposures`].
+/// Computes the `sun` and `ambient` parts of [`Exposures`].
 pub fn find(
     content: &Content,
     surface: &MappedPatch,
@@ -159,7 +159,7 @@ fn byte(fraction: f32) -> u8 {
 }
 
 impl Exposures<'_> {
-    /// For a texel that is lit with this normal.
+    /// The exposure of a texel that is lit with this normal.
     #[inline]
     pub fn at(&self, column: usize, row: usize, normal: DVec3) -> Exposure {
         let cells = self.cells;
@@ -172,7 +172,7 @@ impl Exposures<'_> {
         }
     }
 
-    /// A slight blur, or bilinear filtering would show each texel's shape.
+    /// The sun's visibility, slightly blurred, or bilinear filtering would show each texel's shape.
     #[inline]
     fn softened_sun(&self, column: usize, row: usize, cells: usize) -> f32 {
         let sun = |column: usize, row: usize| self.sun[row * (cells + 1) + column];

@@ -1,4 +1,4 @@
-//! Patches in, a lightmap for each that has its own out.
+//! Bakes a lightmap for each patch that has one of its own.
 //!
 //! One pass finds what each texel sees, and a second paints it. After each, neighbours are
 //! stitched, so that both hold the same values along a smooth seam.
@@ -86,7 +86,8 @@ fn modelled(exposure: Exposure, ground: f32, bump: f32) -> Exposure {
     Exposure { sun: exposure.sun * grazed * adapted, sky: exposure.sky * skylit, ..exposure }
 }
 
-/// Layered ground is one surface, whatever its textures.
+/// Whether two materials' paint may be blended across a seam. Layered ground is one surface,
+/// whatever its textures.
 fn painted_alike(first: &Material, second: &Material) -> bool {
     let layered = first.shading == Shading::Layers && second.shading == Shading::Layers;
     match (&first.painter, &second.painter) {

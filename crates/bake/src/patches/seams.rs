@@ -1,4 +1,4 @@
-//! Patches in, the edges and corners that they share out.
+//! Finds the edges and corners that patches share, so that their lightmaps can be stitched.
 
 use piste_scene::bezier::{GridPoint, Side, runs_canonically};
 use piste_scene::scene::{LightSource, Scene};
@@ -23,7 +23,7 @@ pub struct EdgeSpan {
 pub struct Seams {
     /// Each curve that several patches share, as their spans, all running the same way.
     pub edges: Vec<Vec<EdgeSpan>>,
-    /// Each point where several have a corner.
+    /// Each point where several patches have a corner.
     pub corners: Vec<Vec<Place>>,
 }
 
@@ -68,7 +68,7 @@ impl EdgeSpan {
         Place { patch: self.patch, parameters: self.side.parameters(from + (to - from) * along) }
     }
 
-    /// The part of its side that it covers.
+    /// The fraction of its side that the span covers.
     pub fn extent(&self) -> f64 {
         (self.ends[1] - self.ends[0]).abs()
     }

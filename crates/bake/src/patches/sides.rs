@@ -1,4 +1,4 @@
-//! Patches in, which side of each to light out.
+//! Decides which side of each patch to light.
 //!
 //! Files wind their patches either way. Joined patches make a sheet with two sides, and the whole
 //! sheet is lit on the side that sees more sky, so a pot's underside is lit outside like the rest.
@@ -29,7 +29,7 @@ pub fn lit_from_behind(scene: &Scene, seams: &Seams, occluders: &Occluders) -> V
     let mut backs = vec![false; unseen.len()];
     for start in 0..unseen.len() {
         let sheet = sheet(start, &links, &mut unseen);
-        // A few hundred patches decide for any number.
+        // A vote of a few hundred patches is enough for a sheet of any size.
         let voters = sheet.par_iter().step_by(sheet.len() / 256 + 1).map(|&(patch, flipped)| {
             front_advantage(scene, &content.patches[patch], occluders)
                 * if flipped { -1.0 } else { 1.0 }

@@ -1,10 +1,10 @@
-//! A scene's patches in, the size of each one's lightmap out.
+//! Chooses the size of each patch's lightmap.
 
 use piste_scene::bezier::{Curve, Patch};
 use piste_scene::scene::{Content, LightSource};
 use piste_scene::texture::Image;
 
-/// The scene's lightmap budget in cells: so many for each patch, within these limits.
+/// The scene's lightmap budget in cells: `SHARE` for each patch, within the two limits.
 const SHARE: usize = 96 * 96;
 const LEAST_IN_ALL: usize = 128 * 1024;
 const MAX_IN_ALL: usize = 1024 * 1024;

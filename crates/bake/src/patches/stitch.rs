@@ -1,4 +1,4 @@
-//! Images of neighbouring patches in, the same with equal values along every smooth seam out.
+//! Stitches the lightmaps of neighbouring patches, so that they agree along every smooth seam.
 
 use super::seams::{EdgeSpan, Place, Seams};
 use glam::Vec4;

@@ -1,4 +1,4 @@
-//! A patch and a texel of its lightmap in, the place on the true surface that it stands for out.
+//! Maps the texels of a patch's lightmap to points and normals on the true surface.
 
 use glam::DVec3;
 use piste_scene::bezier::Curve;
@@ -20,7 +20,7 @@ pub struct Site {
     pub position: DVec3,
     /// Of unit length, on the lit side.
     pub normal: DVec3,
-    /// To the next texel across, and to the next down.
+    /// The offsets to the next texel across, and to the next down.
     pub steps: [DVec3; 2],
 }
 

@@ -1,4 +1,4 @@
-//! A direction and the clear sky there in, that sky under its clouds out.
+//! Paints clouds over the sky gradient.
 //!
 //! There are two layers of noise: cirrus (`streaks`), and cumulus (`heaps`), which is lit by how
 //! much its density falls towards the sun.
@@ -57,13 +57,13 @@ impl Clouds {
         sky.lerp(cloud, fade(0.0, 0.2, depth) * through_haze(direction) * 0.97)
     }
 
-    /// Above 0 inside a cloud.
+    /// The density of the cumulus, which is above 0 inside a cloud.
     fn heap(&self, place: DVec2) -> f32 {
         let from_half = 2.0 * self.cover - 1.0;
         self.heaps.at(place) as f32 + from_half * (0.6 + 0.4 * from_half * from_half)
     }
 
-    /// How much of the sky the high sheet hides.
+    /// How much of the sky the cirrus hides.
     fn streak(&self, direction: Vec3) -> f32 {
         let place = on_sheet(direction);
         let drawn_out =

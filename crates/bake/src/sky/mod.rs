@@ -1,4 +1,4 @@
-//! A sun and an atmosphere in, the whole sky out as one image: air, sun, clouds and far ranges.
+//! Paints the whole sky as one image: the air, the sun, clouds and distant mountain ranges.
 //!
 //! It is painted in sRGB, from 0 to 255, as the fog is. Below the horizon, or below the foot of the
 //! ranges, it is exactly the fog's colour, so ground that fades into it leaves no line.
@@ -14,7 +14,7 @@ use piste_scene::texture::{Image, Wrap, dome};
 use ranges::Ranges;
 use rayon::prelude::*;
 
-/// At the horizon a texel is then about one pixel of the default frame.
+/// The sky image's cells a side. At the horizon a texel is about one pixel of the default frame.
 pub const SKY_CELLS: usize = 1024;
 
 /// The cells of the coarse grid that holds the sky's low-frequency part.
@@ -89,13 +89,13 @@ impl Air {
         }
     }
 
-    /// From 1 towards the sun down to 0, the sooner the greater the `focus`.
+    /// The sun's glow: 1 towards the sun, and falling to 0 more quickly for a greater `focus`.
     fn glow(&self, direction: Vec3, focus: f32) -> f32 {
         let falloff = 1.0 + focus * (1.0 - direction.dot(self.to_sun));
         (falloff * falloff).recip()
     }
 
-    /// Without the sun's disc.
+    /// The clear sky's colour, without the sun's disc.
     fn clear(&self, direction: Vec3) -> Vec3 {
         let low = (1.0 - direction.y) * (1.0 - direction.y);
         // Eased in, to avoid a Mach band where the gradient starts.

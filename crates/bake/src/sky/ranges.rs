@@ -1,4 +1,4 @@
-//! A seed and a height in, a panorama of far snowy mountains out.
+//! Paints a panorama of distant snowy mountains, from a seed and a height.
 //!
 //! They are a real heightfield in rings around the eye, lit by the sun and drawn from front to
 //! back, one bearing at a time. So faces, spurs and passes fit the skyline, as no painted outline's

@@ -38,7 +38,7 @@ pub struct Holes {
 }
 
 impl Holes {
-    /// Clears the bits of the hits that fall in a hole. `triangle` says which one a lane has hit.
+    /// Clears the bits of the hits that fall in a hole. `triangle` maps a lane to its triangle.
     #[inline(never)]
     fn sift(&self, hits: u64, [u, v]: [[f32; LANES]; 2], triangle: impl Fn(usize) -> usize) -> u64 {
         let stops =
@@ -90,7 +90,7 @@ impl Bundle {
         let centre = forms.at(self.offset(simd, beam.centre));
         let across = forms.at(splat(simd, beam.arms[0]));
         let down = forms.at(splat(simd, beam.arms[1]));
-        // First all triangles against the whole beam, then each one that is left against all rays.
+        // Test all triangles against the whole beam, then each survivor against all its rays.
         let touched = inside(
             centre[0] + across[0].abs() + down[0].abs(),
             centre[1] + across[1].abs() + down[1].abs(),
@@ -138,7 +138,7 @@ impl<S: Simd> Forms<S> {
     }
 }
 
-/// The places of a mask's set bits, lowest first.
+/// The indices of a mask's set bits, lowest first.
 #[inline(always)]
 pub fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

@@ -28,7 +28,8 @@ impl Mask {
         self.texels.texels().all(|texel| u16::from(texel[3]) < self.least_alpha)
     }
 
-    /// By the nearest texel to barycentric `u` and `v`, in a triangle with these coordinates.
+    /// Whether the texel nearest to barycentric `u` and `v` stops a ray, in a triangle with these
+    /// texture coordinates.
     #[inline]
     pub fn stops(&self, [a, b, c]: [Vec2; 3], u: f32, v: f32) -> bool {
         u16::from(self.texels.nearest(a + (b - a) * u + (c - a) * v)[3]) >= self.least_alpha

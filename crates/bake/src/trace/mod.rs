@@ -29,7 +29,7 @@ pub struct Beam {
 #[derive(Clone, Copy, Debug)]
 pub struct RayHit {
     pub distance: f32,
-    /// Of any length, on either side.
+    /// The triangle's normal, of any length and on either side.
     pub normal: Vec3,
     pub albedo: Vec3,
 }

@@ -18,7 +18,7 @@ type Corners = [Vec3; 2];
 /// Far outside any scene, whose coordinates are about ±1, and yet safe to multiply.
 const FAR: f32 = 1e9;
 const EMPTY: Corners = [Vec3::splat(FAR), Vec3::splat(-FAR)];
-/// Enough for 2³² bundles.
+/// The most levels that a tree has: enough for 2³² bundles.
 const MAX_LEVELS: usize = 8;
 
 /// Triangles that lie together, such as one patch's.

@@ -12,17 +12,18 @@ const RUNGS_AN_OCTAVE: i32 = 256;
 const LEAST_DETAIL: i32 = -8 * RUNGS_AN_OCTAVE;
 const TOP: i32 = 14 * RUNGS_AN_OCTAVE;
 pub const MAX_DETAIL: f32 = (1 << ((TOP + LEAST_DETAIL) / RUNGS_AN_OCTAVE)) as f32;
-/// Here nothing at all is drawn, which fits any budget.
+/// The lowest rung, at which nothing at all is drawn, so that it fits any budget.
 const BOTTOM: i32 = -20 * RUNGS_AN_OCTAVE;
 
-/// Under this detail no curve is split yet, so that range is left for architecture to be simplified in.
+/// Below this detail no curve is split, which leaves that range for simplifying architecture.
 pub const FIRST_SPLIT: f32 = 1.0 / 64.0;
 
 /// The share of the budget to aim for. The rest is headroom for what comes into view next.
 const AIM: f64 = 0.95;
 /// Hysteresis: while the share of the budget used stays in this band, the detail does not move.
 const DEAD_BAND: [f64; 2] = [0.925, 0.975];
-/// Nor does it move for fewer rungs than this, which matters when one patch is wider than the band.
+/// The detail also ignores a move of fewer rungs than this, which matters when one patch's
+/// triangles are more than the band's width.
 const DEAD_RUNGS: i32 = 6;
 /// Rate limits on the detail, in octaves a second. A level's geomorph takes 0.38 octaves.
 const RISE: f64 = 0.75;
@@ -38,7 +39,7 @@ fn detail_at(rung: i32) -> f32 {
 
 /// A triangle budget, and a function that counts the triangles at a quality.
 pub struct Problem<F> {
-    /// It may stop counting once it is over the budget.
+    /// Counts the triangles at a quality. It may stop once the count is over the budget.
     pub triangles: F,
     pub budget: u32,
     /// The draw distance that was asked for.
@@ -113,7 +114,7 @@ pub struct Governor {
     /// The current rung, fractional so that short frames still add up to a move. Absent after a
     /// camera cut.
     height: Option<f64>,
-    /// Whether it has left the dead band and not yet arrived.
+    /// Whether the rung has left the dead band and not yet reached its target.
     moving: bool,
 }
 

@@ -32,12 +32,12 @@ pub struct Footprint {
     end: f32,
 }
 
-/// Four AABBs' [`Footprint`]s, a lane each.
+/// The [`Footprint`]s of four AABBs, one in each SIMD lane.
 #[derive(Default)]
 pub struct Footprints {
     /// First column, last column, top, depth, bottom and end.
     fields: [[f32; 4]; 6],
-    /// A bit for each that the horizon can test.
+    /// A bit for each of the four AABBs, set if the horizon can test it.
     testable: u8,
 }
 
@@ -62,7 +62,7 @@ pub struct Horizon {
     pub forward: DVec3,
     pub columns_per_slope: f32,
     pub per_far: f32,
-    /// A pixel, as a slope: room for rounding and snapping.
+    /// One pixel as a slope: a safety margin for rounding and snapping.
     margin: f32,
     /// How far snapping to the scene's grid can move a vertex, in metres.
     rounding: f32,
@@ -72,7 +72,7 @@ pub struct Horizon {
 }
 
 impl Horizon {
-    /// With no frustum it hides nothing. `step` is that of the scene's grid.
+    /// Starts a frame. With no frustum the horizon hides nothing. `step` is the scene grid's.
     pub fn begin(&mut self, frustum: Option<&Frustum>, focal: f32, step: f64) {
         (self.active, self.is_raised, self.can_hide) = (frustum.is_some(), false, false);
         let Some(frustum) = frustum else { return };
@@ -137,7 +137,7 @@ impl Horizon {
         self.swept.resize(COLUMNS, f32::NEG_INFINITY);
     }
 
-    /// Whether the AABBs swept so far hide this one, which lies in front of none of them.
+    /// Whether the AABBs swept so far hide this one. It must not lie in front of any of them.
     #[inline]
     pub fn sweep_hides(&self, footprint: &Footprint) -> bool {
         self.is_under(footprint.extent, &self.swept)

@@ -1,5 +1,5 @@
-//! Whether a mesh will fit in memory. A failed allocation aborts, so this asks first, while it can
-//! still refuse.
+//! Checks whether a mesh will fit in memory. A failed allocation aborts the process, so this makes
+//! a trial reservation first, while an error can still be returned.
 
 use piste_scene::Error;
 
@@ -13,7 +13,7 @@ pub fn fits_in_memory(triangles: u64) -> bool {
     is_granted
 }
 
-/// The error for a setting that makes at least so many triangles.
+/// The error for a setting that makes too many triangles to fit in memory.
 pub fn out_of_memory(setting: &'static str, triangles: u64) -> Error {
     let gigabytes = (triangles * BYTES_A_TRIANGLE) as f64 / 1e9;
     let cause = format!(

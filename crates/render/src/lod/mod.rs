@@ -32,7 +32,7 @@ pub use water::WaterChoice;
 use glam::DVec3;
 use piste_scene::scene::Frustum;
 
-/// What the governor chooses. A count of triangles never falls as either rises.
+/// What the governor chooses. The triangle count never falls as either field rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quality {
     /// Scales every tessellation factor. At 0 everything is at its coarsest and optional props are
@@ -56,14 +56,14 @@ pub enum Rule {
         range: [f32; 2],
         segments: [f32; 2],
     },
-    /// So many segments everywhere, whatever the quality.
+    /// This many segments everywhere, whatever the quality.
     Uniform(u8),
 }
 
 /// The view that culling and level selection work from.
 #[derive(Clone, Copy, Debug)]
 pub struct Viewpoint {
-    /// Absent when the whole scene is wanted.
+    /// `None` when the whole scene is wanted, unculled.
     pub frustum: Option<Frustum>,
     /// Distances are measured from here. When absent, everything counts as one metre away.
     pub eye: Option<DVec3>,
@@ -100,13 +100,13 @@ impl Viewpoint {
         }
     }
 
-    /// Turns an error over a distance into a multiple of the screen-space error that a detail allows.
+    /// The factor that turns error ÷ distance into a multiple of the error that `detail` allows.
     #[inline(always)]
     pub fn gain(&self, detail: f32) -> f32 {
         match self.rule {
             _ if self.keeps_faces => f32::INFINITY,
             Rule::Error => self.focal * detail * detail,
-            // It splits edges whatever their error, so all vertices must be back before any does.
+            // This rule splits edges whatever their error, so all vertices must be back first.
             Rule::Distance { segments: [fewest, most], .. } => {
                 let finest = detail * fewest.max(most);
                 self.focal * finest * finest / (1.0 - finest * finest).max(0.0)

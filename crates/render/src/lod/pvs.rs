@@ -6,7 +6,7 @@ use piste_scene::scene::Visibility;
 #[derive(Default)]
 pub struct Pvs {
     cell: Option<u32>,
-    /// By group. Empty when nothing is hidden.
+    /// Whether each group is hidden. Empty when none is.
     hidden: Vec<bool>,
 }
 

@@ -28,7 +28,7 @@ pub struct Selection {
     pub piece_levels: Vec<Level>,
     pub water: Option<WaterChoice>,
     pub quality: Quality,
-    /// The viewpoint's, from which the vertices of models geomorph.
+    /// The viewpoint's eye, by whose distance the vertices of models geomorph.
     pub eye: Option<glam::DVec3>,
     pub morph: bool,
     /// The patches whose error is worth measuring, highest estimate first, once they are asked for.
@@ -39,7 +39,7 @@ pub struct Selection {
     pub occluded: usize,
     /// How many of the scene's props it holds.
     pub props: usize,
-    /// The triangles of the ground, of the scene's props, and of the water. The rest move.
+    /// The triangles of the ground, of the scene's props, and of the water. Any others are moving.
     pub ground_triangles: usize,
     pub prop_triangles: usize,
     pub water_triangles: usize,

@@ -1,4 +1,5 @@
-//! Gathers every kind of surface, has the governor set one quality for all, and lists the result.
+//! Selects what a frame draws: gathers the candidates of every kind of surface, has the governor
+//! set one quality for all, and lists them nearest first.
 
 use super::governor::{FIRST_SPLIT, Governor, MAX_DETAIL, Problem};
 use super::horizon::Horizon;
@@ -28,7 +29,7 @@ const OCCLUDERS_DETAIL: f32 = 0.8;
 /// How the quality is to be chosen.
 #[derive(Clone, Copy, Debug)]
 pub enum Pace {
-    /// By the governor, so many seconds after the frame before.
+    /// By the governor, for a frame that comes `seconds` after the last.
     Governed { seconds: f64 },
     /// This detail, if it fits.
     Pinned(f32),
@@ -131,7 +132,7 @@ impl Selector {
         }
     }
 
-    /// Finds what is in view. Returns whether that holds only from `least_detail` up.
+    /// Finds what is in view. Returns whether its occlusion is valid only from `least_detail` up.
     fn gather(&mut self, request: &Request, least_detail: f32) -> bool {
         let Request { world, viewpoint, budget, occlusion, simd, .. } = *request;
         let (scene, horizon) = (world.scene, &mut self.horizon);
@@ -165,7 +166,7 @@ impl Selector {
             + self.shadows.triangles(quality)
     }
 
-    /// A quality for what was gathered, and the governor as that would leave it.
+    /// Chooses a quality for what was gathered, and returns it with the governor's next state.
     fn solve(
         &self,
         &Request { world, viewpoint, budget, pace, .. }: &Request,
@@ -194,8 +195,8 @@ impl Selector {
         (quality, governor)
     }
 
-    /// Counting opens a quadtree's nodes, and those take memory too. So where the budget would not
-    /// fit, the count goes up in steps, and stops at the first step that there is no memory for.
+    /// Refuses a mesh that would not fit in memory. Counting opens a quadtree's nodes, which take
+    /// memory too, so the count goes up in steps and stops at the first that does not fit.
     fn check_memory(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> Result<()> {
         let (setting, most, detail) = match (viewpoint.rule, pace) {
             (Rule::Uniform(_), _) => ("level", MAX_TRIANGLES, 1.0),

@@ -10,7 +10,7 @@ use piste_scene::bezier::Aabb;
 /// A blob is culled when its projected radius falls to this many times the ground's allowed error.
 const GONE: f32 = 6.0;
 
-/// The cells along the side of a blob for one instance. One for several has more, by the budget.
+/// The cells along a blob's side: for one instance, and at most for joined ones, by the budget.
 const PLAIN_CELLS: u8 = 4;
 const MAX_CELLS: u32 = 16;
 
@@ -18,7 +18,7 @@ const MAX_CELLS: u32 = 16;
 pub struct ShadowChoice {
     /// The slot of the instance that casts it.
     pub slot: u32,
-    /// Metres from that instance's position to the farthest of what casts it.
+    /// Metres from that instance's position to the farthest part of the casters.
     pub radius: f32,
     pub cells: u8,
     /// Below 1 while it fades out under a tight budget.
@@ -26,10 +26,10 @@ pub struct ShadowChoice {
 }
 
 impl ShadowChoice {
-    /// It has faded out when what casts it is this many of its radii above the ground.
+    /// A blob has faded out when its caster is this many of its radii above the ground.
     pub const HIGHEST: f64 = 20.0;
 
-    /// An upper bound: each row leaves out its fully transparent ends.
+    /// An upper bound on the triangles, since each row leaves out its fully transparent ends.
     fn triangles(&self) -> u32 {
         2 * u32::from(self.cells).pow(2)
     }

@@ -14,7 +14,7 @@ pub struct WaterChoice {
 
 pub struct WaterLod {
     plane: Option<WaterPlane>,
-    /// With its least depth along the view axis.
+    /// The water, if it is in view, with its least depth along the view axis.
     in_view: Option<(WaterChoice, f32)>,
 }
 
@@ -31,7 +31,7 @@ impl WaterLod {
                 let whole = (WaterChoice { plane, drawn: plane.area }, 0.0);
                 return Some(whole).filter(|_| !scene.content.water_is_guessed);
             };
-            // As far as the scene's grid goes.
+            // An endless sea reaches as far as the scene's grid goes.
             let [min, max] = [f64::MIN, f64::MAX].map(|end| {
                 scene.grid.world(scene.grid.snap(DVec3::splat(end))).with_y(plane.height())
             });

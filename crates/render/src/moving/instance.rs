@@ -1,4 +1,4 @@
-//! One moving thing, as a game describes it.
+//! The public description of one moving instance.
 
 #![warn(missing_docs)]
 
@@ -8,33 +8,33 @@ use piste_scene::{InstanceId, ModelId, Transform};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Instance {
-    /// What it looks like.
+    /// The model to draw.
     pub model: ModelId,
-    /// Where it is. More than about three times the scene's size from the scene, it is not drawn.
+    /// Its placement. Beyond about three times the scene's size from the scene, it is not drawn.
     pub transform: Transform,
     /// A hidden instance is neither drawn nor hit.
     pub visible: bool,
-    /// Keeps it when the budget is tight, and holds it to the ground's error. Otherwise it gives
-    /// way as a prop does: it shrinks to nothing, the smallest on the screen first.
+    /// Whether it is kept when the budget is tight, and drawn as accurately as the ground.
+    /// Otherwise it is dropped like a prop: shrunk to nothing, the smallest on the screen first.
     pub always: bool,
     /// The sRGB red, green and blue that multiply its colours. White leaves them as they are.
     pub tint: [u8; 3],
-    /// Fades it, and its shadow: from 1, as its materials say, to 0, unseen. It can still be hit.
+    /// Fades it and its shadow, from 1, as its materials are, to 0, invisible. It can still be hit.
     pub opacity: f32,
     /// Its shadow on the ground.
     pub shadow: Shadow,
-    /// Makes it a sprite: its rotation counts from the camera's, with +Z towards the viewer and +Y
-    /// up the screen. It is lit evenly, stays until it is about a pixel wide, and is never hit.
+    /// Makes it a sprite: its rotation is relative to the camera's, with +Z towards the viewer and
+    /// +Y up the screen. It is lit evenly, stays until it is about a pixel wide, and is never hit.
     pub billboard: bool,
-    /// Gives it full light wherever it is, as a spark has.
+    /// Draws it in full light wherever it is, like a spark.
     pub glows: bool,
-    /// It counts as so many metres nearer than it is, up to a tenth of its distance. That keeps
-    /// coarse ground from swallowing what rests on the true surface. Depth maps ignore it.
+    /// Metres by which the depth test treats it as nearer, up to a tenth of its distance. That
+    /// keeps coarse ground from swallowing what rests on the true surface. Depth maps ignore it.
     pub depth_bias: f64,
 }
 
 impl Instance {
-    /// A visible instance that may give way, with no tint and no shadow.
+    /// A visible instance, with no tint and no shadow, that a tight budget may drop.
     pub fn new(model: ModelId, transform: Transform) -> Self {
         Self {
             model,
@@ -55,12 +55,12 @@ impl Instance {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shadow {
-    /// Not at all.
+    /// No shadow.
     #[default]
     None,
-    /// With a soft blob of about its shape, straight below it. The blob fades with height, and
-    /// when the budget is tight.
+    /// A soft blob of about its shape, straight below it. The blob fades with height, and when the
+    /// budget is tight.
     Blob,
-    /// As a part of another instance's blob, as the limbs of a figure do.
+    /// Part of another instance's blob, as the limbs of a figure share one.
     JoinedTo(InstanceId),
 }

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// The cache is direct-mapped. A point's light depends on the point alone, so what has been
 /// evicted, and by which thread, changes no pixel.
 const ENTRIES_LOG2: u32 = 17;
-/// An entry is 20 bits of each coordinate, then these.
+/// An entry packs 20 bits of each coordinate above these flags.
 const FILLED: u64 = 4;
 const SEES_SKY: u64 = 2;
 const SEES_SUN: u64 = 1;

@@ -1,4 +1,4 @@
-//! What moves: a renderer's own models and instances, beside the scene that it shares.
+//! A renderer's own moving models and instances, which it keeps beside the shared scene.
 //!
 //! Moving an instance writes one slot. Nothing is indexed or baked for it: each frame culls the
 //! slots one by one, and lights them from a [`LightGrid`].

@@ -13,7 +13,7 @@ use piste_scene::{Error, Hit, InstanceId, ModelId, ModelVertex, Object, Result};
 use slab::Slab;
 use std::sync::Arc;
 
-/// The least scale on one axis, against the greatest: a flattened model still needs normals.
+/// The least ratio of one axis's scale to the greatest: a flattened model still needs normals.
 const FLATTEST: f64 = 1e-6;
 
 pub struct MovingModel {
@@ -70,7 +70,7 @@ pub struct Moving {
     slots: Slab<Slot>,
     /// Each visible instance whose shadow is joined to another's: that one's slot, then its own.
     joined: Vec<[u32; 2]>,
-    /// The camera's rotation, from which billboards count theirs.
+    /// The camera's rotation, to which billboards' rotations are relative.
     pub facing: DQuat,
 }
 
@@ -150,7 +150,7 @@ impl Moving {
         })
     }
 
-    /// By the index in its handle. The slot must be in use.
+    /// The slot at a handle's index, which must be in use.
     #[inline]
     pub fn slot(&self, index: u32) -> &Slot {
         &self.slots[index as usize]

@@ -1,4 +1,4 @@
-//! A scene and a renderer's moving things as one, so that later stages treat all instances alike.
+//! One view over the props and the moving instances, so that later stages treat both alike.
 //!
 //! Moving models are numbered after the scene's, and moving instances after its props.
 
@@ -25,7 +25,7 @@ pub struct Placed<'a> {
     pub stretch: DVec3,
     pub shape: &'a CurvedMesh,
     pub materials: &'a [Material],
-    /// For each of those materials. Absent for a prop, whose textures are the scene's.
+    /// The texture of each of those materials. `None` for a prop, whose textures are the scene's.
     pub textures: Option<&'a [TextureId]>,
     pub bounds: &'a Aabb,
     /// Absent for a prop.

@@ -10,7 +10,7 @@ use piste_scene::{Camera, Look, Show};
 
 /// A square image whose texel centres lie on its borders.
 pub struct Picture {
-    /// It has one texel more than this a side.
+    /// The cells along a side. The texels are one more.
     pub cells: usize,
     /// Whether it tiles.
     pub repeats: bool,
@@ -36,7 +36,7 @@ pub struct Surroundings {
     pub grain: Option<GrainImages>,
 }
 
-/// The ground's detail textures. A turn is repeats a metre, times the cosine and sine of a
+/// The ground's detail textures. A *turn* is the repeats per metre, times the cosine and sine of a
 /// rotation.
 pub struct GrainImages {
     /// A close and a broad one for each kind of ground, then the borders' noise.
@@ -65,13 +65,13 @@ pub struct Part {
     pub vertices: Vec<[f32; 7]>,
     /// Counter-clockwise from the front.
     pub triangles: Vec<[u32; 3]>,
-    /// Which texture.
+    /// An index into the textures of `Surroundings`.
     pub texture: usize,
-    /// Which lightmap.
+    /// An index into the lightmaps of `Surroundings`.
     pub lightmap: usize,
     /// Whether the light's alpha picks a grey from the texture's three channels.
     pub layers: bool,
-    /// Otherwise the back is culled.
+    /// Whether back faces are drawn.
     pub two_sided: bool,
     /// Whether it has holes where the texture's alpha is under 128.
     pub cutout: bool,
@@ -85,7 +85,7 @@ impl Renderer {
         let [lightmaps, mut skies] = self.shaded_atlases().map(pictures);
         let textures = self.images.textures.table.textures();
         let textures = textures.map(|texture| Image::from_texture(texture).into()).collect();
-        // Nothing that is taken from the grain depends on the view.
+        // Any view will do: nothing that is read from the grain here depends on it.
         let view = Frustum::new(&self.scene.tour.camera(0.0), [1; 2], 1.0);
         let projection = Projection::new(&view, [1; 2], &self.scene.grid);
         let grain = self.images.grain(&self.scene, Show::Shaded, &projection, DVec3::ZERO);

@@ -86,8 +86,8 @@ impl Renderer {
         self.selector.node_error().max(on_patches * view.focal(size) as f32)
     }
 
-    /// Updates all the state that carries over between frames, so [`Renderer::skip`] needs only
-    /// this.
+    /// Chooses the frame's quality. This updates all the state that carries over between frames, so
+    /// [`Renderer::skip`] needs nothing else.
     pub(super) fn choose_quality(
         &mut self,
         camera: &Camera,

@@ -12,14 +12,14 @@ use std::borrow::Cow;
 
 pub struct Images {
     pub textures: Textures,
-    /// Stands in until the scene is lit.
+    /// Full light everywhere, which stands in until the scene is baked.
     flat: Lighting,
-    /// Behind the views that show no sky.
+    /// A plain backdrop in the fog's colour, for the views that show no sky.
     haze: Atlas,
     sky: Option<Atlas>,
     /// The lightmaps and the sky in the console's palettes.
     palettised: Option<[Atlas; 2]>,
-    /// For a scene with a labelled lightmap, in the look that was last prepared.
+    /// The detail textures, if a lightmap is labelled, in the look that was last prepared.
     grain: Option<(Look, Cow<'static, Atlas>, Scale)>,
 }
 

@@ -10,7 +10,7 @@ use piste_scene::heightmap::tin::{Budget, Tin};
 use piste_scene::scene::Heightfield;
 use piste_scene::{Error, Progress, Result, Settings};
 
-/// The share of an allowed error that is kept back for rounding the vertices, at most.
+/// The largest share of an allowed error that is reserved for rounding the vertices.
 const MAX_ROUNDING: f64 = 0.05;
 
 /// What the TINs are to achieve.
@@ -40,8 +40,8 @@ impl Renderer {
         Goal { error, budget: Some(self.settings.budget), per_border_edge: 0, progress }
     }
 
-    /// [`Renderer::meshes`], with TINs for the spline heightfields if the scope leaves them free.
-    /// Unless a budget was given, the models' own faces all stay, and are added to the default one.
+    /// [`Renderer::meshes`], with TINs for the spline heightfields if the scope allows them. Unless
+    /// a budget was given, models keep all their faces, on top of the default budget.
     pub fn best_meshes(
         &mut self,
         scope: Scope,
@@ -104,8 +104,8 @@ impl Renderer {
         }
     }
 
-    /// These heightfields alone. A budget is shared by their counts of samples, and what one leaves
-    /// unspent passes to the next.
+    /// TINs of these heightfields alone. They share a budget by their counts of samples, and what
+    /// one leaves unspent passes to the next.
     pub fn tins(&mut self, indices: &[u16], goal: Goal) -> Result<Measured> {
         let scene = self.scene.clone();
         let heightfields =

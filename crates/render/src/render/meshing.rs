@@ -72,7 +72,7 @@ impl Renderer {
         }
     }
 
-    /// Gathers the whole scene. Gives no quality if even the coarsest is over the budget.
+    /// Gathers the whole scene. Returns `None` if even the coarsest is over the budget.
     pub(super) fn fit_whole_scene(
         &mut self,
         viewpoint: &Viewpoint,

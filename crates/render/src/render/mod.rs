@@ -42,7 +42,7 @@ pub struct Renderer {
     frozen: Option<Camera>,
     /// Hysteresis for when morphing is off: the eye that picks levels trails the camera.
     trailing_eye: Option<DVec3>,
-    /// Set while it makes a mesh for which no budget was given.
+    /// Whether models keep all their faces: set while making a mesh for which no budget was given.
     keeps_faces: bool,
     moving: Moving,
     light_grid: LightGrid,

@@ -23,7 +23,7 @@ pub enum Scope {
         /// Its frame's width and height, in pixels.
         size: [usize; 2],
     },
-    /// Made by [`Scope::visible`]. It alone holds moving instances, though not their shadows.
+    /// Made by [`Scope::visible`]. Only this scope holds moving instances, but not their shadows.
     #[non_exhaustive]
     Visible {
         /// The camera that culls, and picks the levels.

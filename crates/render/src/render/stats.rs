@@ -10,7 +10,7 @@ pub struct Stats {
     pub triangles: usize,
     /// Those of patches and heightmaps. This and the next three add up to `triangles`.
     pub ground_triangles: usize,
-    /// Those of the models that stand in the scene.
+    /// Those of the scene's static models.
     pub prop_triangles: usize,
     /// Those of the water.
     pub water_triangles: usize,
@@ -28,13 +28,13 @@ pub struct Stats {
     pub props: usize,
     /// The factor that scaled every level.
     pub detail: f32,
-    /// The draw distance in metres; less than was asked for if the budget drew the fog in.
+    /// The draw distance in metres; less than was asked for if the budget forced the fog nearer.
     pub far: f64,
     /// The screen-space error: how far the ground's mesh strays from the true surface at worst, in
     /// pixels, with a margin. Patches that were fitted to a heightmap count as its true surface, so
     /// this leaves out [`Info::fit_max`](piste_scene::Info::fit_max).
     ///
-    /// It is measured only after `Renderer::set_measures_error(true)`, and is in none of the times.
+    /// It is measured only after `Renderer::set_measures_error(true)`. The times exclude that.
     pub error: Option<f32>,
     /// Milliseconds for culling and choosing levels.
     pub lod_ms: f64,

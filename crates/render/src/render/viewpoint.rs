@@ -42,12 +42,12 @@ impl Renderer {
         }
     }
 
-    /// In metres, at a detail of 1.
+    /// The error in metres that a detail of 1 allows when there is no camera.
     pub(super) fn cameraless_error(&self) -> f64 {
         self.scene.bounds.size().length() * CAMERALESS_ERROR
     }
 
-    /// What the picture shows: no farther than the fog, unless the view is frozen to be looked at.
+    /// The frustum that is drawn. It ends at the fog, unless the view is frozen for inspection.
     pub(super) fn drawn_frustum(
         &self,
         camera: &Camera,

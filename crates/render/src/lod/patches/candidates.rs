@@ -29,7 +29,8 @@ struct Block {
     twist: Column,
     /// The least interior factor: 2 if a T-junction needs interior vertices to stitch to, else 0.
     least_inside: Column,
-    /// For the error: [`super::curvature::Curvature`]'s inside and then its edges, whole and peak.
+    /// For estimating the error: the three interior bends of [`super::curvature::Curvature`] and
+    /// then its four edges', each as `whole` and `peak`.
     bends: [[Column; 2]; 7],
 }
 
@@ -99,7 +100,7 @@ struct JunctionCurve {
     patch: u32,
     depth: f32,
     level: f32,
-    /// Its side was already counted as one segment, which the first piece stands for.
+    /// 1 for a side's first piece, as the side was already counted as one segment; otherwise 0.
     counted: u32,
 }
 
@@ -196,7 +197,7 @@ impl Candidates {
         total
     }
 
-    /// Gives `push` each patch with its distance and triangles.
+    /// Calls `push` with each drawn patch, its distance and its triangle count.
     #[inline(always)]
     pub fn select(
         &self,

@@ -8,17 +8,17 @@ pub struct PatchChoice {
     pub patch: u32,
     pub factors: TessFactors,
     pub morph: bool,
-    /// Where its T-junctions' levels begin in the selection's pieces.
+    /// Where the levels of its T-junctions' pieces begin in the selection's `piece_levels`.
     pub first_piece: u32,
 }
 
 /// A patch's fractional tessellation factors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TessFactors {
-    /// In the order of [`piste_scene::bezier::Side::ALL`]. A side with a T-junction has 0 here, and takes
-    /// its pieces' levels instead.
+    /// In the order of [`piste_scene::bezier::Side::ALL`]. A side with a T-junction has 0 here, and
+    /// takes its pieces' levels instead.
     pub edges: [f32; 4],
-    /// In u and in v. Each is at least that of the edges along it.
+    /// The interior's factors in u and in v. Each is at least that of the edges that run along it.
     pub inside: [f32; 2],
 }
 
@@ -46,8 +46,8 @@ impl TessFactors {
         }
     }
 
-    /// Twice the inner points, plus the edges' segments, less two. In floats and with no branch,
-    /// so that counting a whole frame vectorises.
+    /// The triangle count: twice the inner points, plus the edges' segments, less two. It is in
+    /// floats and has no branch, so that counting a whole frame vectorises.
     #[inline(always)]
     pub fn triangles(&self, morph: bool) -> u32 {
         const NO_FRACTION: f32 = (1 << 23) as f32;

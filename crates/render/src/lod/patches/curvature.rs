@@ -20,7 +20,7 @@ pub struct Bend {
 }
 
 impl Bend {
-    /// For segments that are each `step` of the patch long.
+    /// The effective bend for segments that are each the fraction `step` of the patch long.
     #[inline(always)]
     pub fn at(self, step: f32) -> f32 {
         self.peak + (self.whole - self.peak) * step
@@ -39,7 +39,7 @@ impl Bend {
 
 #[derive(Clone, Copy)]
 pub struct Curvature {
-    /// In u and in v, and the mixed derivative on that scale.
+    /// The interior's bends in u and in v, and its twist (the mixed derivative) on the same scale.
     pub inside: [Bend; 3],
     /// In the order of [`piste_scene::bezier::Side::ALL`].
     pub edges: [Bend; 4],
@@ -84,13 +84,13 @@ pub fn deviation([along, across, twist]: [Bend; 3], [a, b]: [f32; 2]) -> f32 {
 #[derive(Clone, Copy)]
 pub struct Suspect {
     pub patch: u32,
-    /// Its error, in metres for each metre of depth. It is seldom too low.
+    /// Its estimated error, in metres for each metre of depth. The estimate is seldom too low.
     pub estimate: f32,
     pub(super) bends: [Bend; 3],
 }
 
 impl Suspect {
-    /// How many a frame lists, at most.
+    /// The most suspects that a frame lists.
     pub const MOST: usize = 32;
 
     /// The estimated error in metres of one of its triangles, from its extent in u and v.
@@ -99,7 +99,7 @@ impl Suspect {
         deviation(self.bends, extent)
     }
 
-    /// Keeps those with the highest estimates, in descending order.
+    /// Keeps the suspects with the highest estimates, in descending order.
     pub(super) fn shortlist(suspects: &mut Vec<Self>) {
         let order =
             |a: &Self, b: &Self| b.estimate.total_cmp(&a.estimate).then(a.patch.cmp(&b.patch));

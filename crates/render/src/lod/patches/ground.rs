@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 /// The ridges that one patch owns. Each belongs to just one of its two patches.
 #[derive(Clone, Copy, Default)]
 pub struct Ridges {
-    /// In the order of [`Side::ALL`]: the numbers of the corners at each end.
+    /// For each of [`Side::ALL`] that is such a ridge, the numbers of the corners at its ends.
     pub sides: [Option<[u32; 2]>; 4],
 }
 
@@ -100,7 +100,7 @@ impl GroundRidges {
     }
 }
 
-/// Whether the front faces up or down, if it is sure to do the same everywhere.
+/// `Some(true)` if the front faces up everywhere, `Some(false)` if down, and `None` if unsure.
 fn faces_up(patch: &Patch) -> Option<bool> {
     let step = |from: usize, by: usize| (patch.0[from + by] - patch.0[from]).xz();
     let along_u = || (0..16).filter(|from| from % 4 < 3).map(|from| step(from, 1));

@@ -28,7 +28,7 @@ impl<S: Simd> Hull<S> {
         self.0[0] * axis.x as f32 + self.0[1] * axis.y as f32 + self.0[2] * axis.z as f32
     }
 
-    /// The least depth, unless one of the frustum's planes has every point outside it.
+    /// The least view depth, or `None` if all the points are outside one plane of the frustum.
     #[inline(always)]
     pub fn depth_in(&self, frustum: &Frustum) -> Option<f32> {
         // Slightly wider than the frame, to allow for rounding here and vertex snapping later.

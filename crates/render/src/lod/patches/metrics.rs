@@ -10,8 +10,8 @@ use std::array::from_fn;
 /// the eye touched would take the finest level at any detail.
 const NEAREST: f64 = 1.0 / 8.0;
 
-/// Four edges, a lane each. Every number comes from the edge's own control points, taken in a fixed
-/// order, so the patches on both sides of an edge give it the same level to the bit.
+/// Four edges, one in each SIMD lane. Every number comes from the edge's own control points, taken
+/// in a fixed order, so the patches on both sides of an edge give it the same level to the bit.
 #[derive(Clone, Copy)]
 pub struct Edges {
     start: [[f64; 4]; 3],
@@ -74,7 +74,7 @@ impl Edges {
 #[derive(Clone, Copy)]
 pub struct Obb {
     pub centre: DVec3,
-    /// Into the box's own axes, of which the last is the patch's mean normal, pointing upward.
+    /// Rotates into the box's own axes, of which the last is the patch's mean normal, pointing up.
     to_local: Mat3,
     half: Vec3,
 }

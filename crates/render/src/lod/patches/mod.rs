@@ -74,7 +74,7 @@ impl PatchLod {
         }
     }
 
-    /// Finds the tessellation factors of those that neither the finished horizon nor the PVS hides.
+    /// Finds the tessellation factors of the patches in view that the horizon and the PVS leave.
     pub fn gather(&mut self, scene: &Scene, viewpoint: &Viewpoint, horizon: &Horizon, pvs: &Pvs) {
         dispatch!(self.simd, _ => self.find_candidates(scene, viewpoint, horizon, pvs));
     }
@@ -107,7 +107,7 @@ impl PatchLod {
             }
             let hull = Hull::new(simd, &self.metrics[patch], frustum.eye);
             if self.metrics[patch].has_t_junctions {
-                // Its neighbours' curves may lie just outside its own hull.
+                // A T-junction draws its neighbours' curves, which may lie outside its hull.
                 if let Some(depth) = frustum.depth_of(&scene.content.patches[patch].bounds()) {
                     self.in_view.push((patch as u32, depth as f32));
                     self.occluders.add_unhidden();
@@ -147,7 +147,7 @@ impl PatchLod {
         dispatch!(self.simd, _ => self.candidates.triangles(quality, self.morph))
     }
 
-    /// Gives `push` each patch with its distance and triangles.
+    /// Calls `push` with each drawn patch, its distance and its triangle count.
     pub fn select(
         &self,
         quality: Quality,

@@ -28,7 +28,7 @@ pub struct Occluders {
     leaks: Vec<f32>,
     joints: Vec<Joint>,
     touched_joints: Vec<u32>,
-    /// Of each patch that was added; absent if it cannot be hidden.
+    /// The projected bounds of each patch that was added; `None` if it cannot be hidden.
     extents: Vec<Option<Extent>>,
 }
 

@@ -1,16 +1,17 @@
-//! Architecture in the budget: only the faces that can be seen count, and all of those come before
-//! any detail elsewhere.
+//! Fits a level's architecture into the budget: only the faces that may be seen count, and all of
+//! those are paid for before any detail elsewhere.
 
 use crate::lod::governor::FIRST_SPLIT;
 use crate::lod::pvs::Pvs;
 use piste_scene::model::{Cluster, CurvedMesh};
 use piste_scene::scene::{Architecture, Frustum};
 
-/// A simplified mesh's faces stretch. They are kept while within so many times their own size of
-/// the frustum.
+/// Simplifying stretches faces, so a face is kept while it is within this many times its own size
+/// of the frustum.
 const STRETCH: f64 = 1.0;
 
-/// Stands for the detail in the screen-space error rule. It is infinite from [`FIRST_SPLIT`] on.
+/// The detail that architecture uses in the screen-space error rule. It is infinite, so that every
+/// face is kept, from [`FIRST_SPLIT`] on.
 pub fn effective_detail(detail: f32) -> f32 {
     let share = (detail / FIRST_SPLIT).min(1.0);
     0.5 * share * share / (1.0 - share)
@@ -66,7 +67,7 @@ impl FaceCulling {
         (totals[0] > 0).then_some(start as u32)
     }
 
-    /// How many of a cluster's first facets are drawn.
+    /// How many of a cluster's first `facets` facets are drawn.
     #[inline]
     pub fn count(&self, start: u32, facets: u32, is_whole: bool) -> u32 {
         self.0[(start + facets) as usize][usize::from(is_whole)]

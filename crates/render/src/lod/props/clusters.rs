@@ -32,7 +32,7 @@ pub struct ClusterChoice {
 
 #[derive(Clone, Copy, Debug)]
 pub enum ClusterLevels {
-    /// So many segments on every edge.
+    /// This many segments on every edge.
     Even(u8),
     /// Three levels a facet in the selection's list, from this index on.
     Listed(u32),
@@ -47,7 +47,7 @@ struct ModelView {
     eye: Option<ModelEye>,
     scale: f32,
     transform: DAffine3,
-    /// Absent if the instance is not optional.
+    /// Its projected size, which decides when it is dropped; `None` if it is not optional.
     prominence: Option<f32>,
     is_architecture: bool,
 }
@@ -55,14 +55,14 @@ struct ModelView {
 struct Candidate {
     view: u32,
     cluster: u32,
-    /// Of its bounds, and of anything that it may draw.
+    /// The least depth of its bounds, and of anything that it may draw, which can overhang them.
     depth: f32,
     least_depth: f32,
     /// From the eye to its bounds, in the model's units.
     distance: f32,
     /// How many of its facets can be in view.
     facets: u32,
-    /// No edge's tessellation factor at a detail of 1 is above this.
+    /// An upper bound on its edges' tessellation factors at a detail of 1.
     peak: f32,
     looming: bool,
     /// For architecture: its place in [`ClusterLod::faces`].
@@ -73,7 +73,7 @@ struct Candidate {
 /// theirs, so they are worked out when a quality first asks.
 #[derive(Default)]
 struct Factors {
-    /// By candidate.
+    /// For each candidate, where its entries in `facets` start, once they are worked out.
     starts: Vec<Option<usize>>,
     facets: Vec<[f32; 3]>,
 }
@@ -82,7 +82,7 @@ struct Factors {
 struct Drawn<'a> {
     choice: ClusterChoice,
     depth: f32,
-    /// Empty if no edge is split.
+    /// The facets' edge factors; empty if no edge is split.
     factors: &'a [[f32; 3]],
     triangles: u32,
     faces: Option<u32>,
@@ -127,7 +127,7 @@ impl ClusterLod {
             prominence: gives_way.then(|| distance_and_prominence(viewpoint, placed).1),
             is_architecture: culler.is_some(),
         };
-        // One that gives way shrinks towards its position, so its clusters may leave their AABBs.
+        // An optional instance shrinks towards its position, so its clusters may leave their AABBs.
         let shrinking = gives_way.then(|| depth_of(placed.bounds).unwrap_or_default());
         for (number, cluster) in (0..).zip(&shape.clusters) {
             let bounds = cluster.bounds.transformed(&view.transform);
@@ -228,7 +228,7 @@ impl ClusterLod {
         }
     }
 
-    /// It stops counting above `limit`.
+    /// Counts the triangles at a quality, and stops once the count is above `limit`.
     pub fn triangles(&self, meshes: &[Arc<CurvedMesh>], quality: Quality, limit: u64) -> u64 {
         let mut total = 0;
         self.each(meshes, quality, |drawn| {
@@ -284,7 +284,7 @@ impl ModelView {
         Refinement { gain: gain * scale, head_start: 0.0 }
     }
 
-    /// A straight edge gains nothing by a split, under any rule.
+    /// An edge's tessellation factor. It is 0 for a straight edge, which gains nothing by a split.
     #[inline]
     fn factor(&self, viewpoint: &Viewpoint, bend: f32, distance: Option<f32>) -> f32 {
         let factor = viewpoint.level(bend * self.scale, distance.map_or(1.0, |it| it * self.scale));

@@ -22,7 +22,7 @@ const MAX_TRIANGLES: u32 = 16_384;
 pub struct InstanceChoice {
     pub instance: u32,
     pub level: Level,
-    /// Absent once all of its vertices are in their places.
+    /// Which vertices are present; `None` once all of them are in their places.
     pub refinement: Option<Refinement>,
     /// Scales it about its position: below 1 while it shrinks out of sight.
     pub size: f32,
@@ -40,8 +40,8 @@ pub fn instance_levels(shape: &CurvedMesh, facet: &Facet, level: Level) -> [Leve
     })
 }
 
-/// The triangles of each mesh that is kept for a model, from one segment an edge upwards by doubling.
-/// A large model has none.
+/// The triangle count of each mesh that is cached for a model, from one segment an edge upwards by
+/// doubling. A large model has no cached meshes.
 pub fn instance_stages(shape: &CurvedMesh) -> Vec<u32> {
     let count = |stage: usize| -> u32 {
         let levels = |facet| instance_levels(shape, facet, Level::exactly(1 << stage));
@@ -108,7 +108,7 @@ impl InstanceLod {
         }
     }
 
-    /// Each candidate that is drawn, with its tessellation factor, its refinement and its triangles.
+    /// Each drawn candidate, with its tessellation factor, its refinement and its triangles.
     #[inline]
     fn drawn<'a>(
         &'a self,
@@ -123,7 +123,7 @@ impl InstanceLod {
             let factor = (prop.level * detail).min((1 << stages.len().saturating_sub(1)) as f32);
             if prop.inv_distance > 0.0 && factor <= 1.0 {
                 let mesh = &meshes[prop.model as usize];
-                // So that every vertex is back by the time that the most bent edge splits.
+                // A head start restores every vertex before the most bent edge splits.
                 let head_start = if stages.len() > 1 { mesh.bend } else { 0.0 };
                 let refinement = Refinement { gain: gain * prop.inv_distance, head_start };
                 let faces = mesh.removals.partition_point(|&error| refinement.keeps(error));

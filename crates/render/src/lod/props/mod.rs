@@ -112,7 +112,7 @@ impl PropLod {
         }
     }
 
-    /// It may stop counting above `limit`.
+    /// Counts the triangles at a quality. It may stop once the count is above `limit`.
     pub fn triangles(&self, quality: Quality, limit: u64) -> u64 {
         self.instances.triangles(&self.meshes, quality)
             + self.clusters.triangles(&self.meshes, quality, limit)
@@ -131,8 +131,8 @@ impl PropLod {
     }
 }
 
-/// The triangles of a facet with so many segments on its edges: the grid of the finest edge, less
-/// one for each segment that the others lack.
+/// The triangle count of a facet with these segments on its edges: the grid of the finest edge,
+/// less one for each segment that the others lack.
 #[inline(always)]
 fn facet_triangles([a, b, c]: [f32; 3]) -> f32 {
     let larger = |a: f32, b: f32| if a > b { a } else { b };
@@ -140,7 +140,7 @@ fn facet_triangles([a, b, c]: [f32; 3]) -> f32 {
     most * (most - 3.0) + (a + b + c)
 }
 
-/// Always a power of two: a fractal split has no other counts.
+/// A level whose segments are a power of two, since fractal splits give no other counts.
 fn fractal_level(factor: f32, morph: bool) -> Level {
     let level = Level::new(factor, true);
     if morph { level } else { Level::exactly(level.segments) }

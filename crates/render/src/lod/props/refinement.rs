@@ -12,9 +12,9 @@ const MORPHED: f32 = 1.3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Refinement {
-    /// Turns an error over a distance into a multiple of the screen-space error that is allowed.
+    /// The factor that turns error ÷ distance into a multiple of the allowed screen-space error.
     pub gain: f32,
-    /// Added to every error.
+    /// Added to every vertex's error, so that vertices are restored sooner.
     pub head_start: f32,
 }
 
@@ -22,7 +22,7 @@ impl Refinement {
     /// Every vertex is in its place.
     pub const FULL: Self = Self { gain: f32::INFINITY, head_start: 0.0 };
 
-    /// From 0, on its parent, to 1. With no eye the distance is 1.
+    /// A corner's geomorph weight: 0 on its parent, 1 in its place. With no eye the distance is 1.
     #[inline]
     pub fn weight(&self, corner: &ClusterCorner, eye: Option<ModelEye>, morph: bool) -> f32 {
         if corner.error.is_infinite() {
@@ -46,7 +46,7 @@ impl Refinement {
         (error + self.head_start) * self.gain >= MORPHED
     }
 
-    /// Whether this corner of a cluster, or any later one, may be present. `distance` is the cluster's.
+    /// Whether a cluster's corner, or any later one, may be present. `distance` is the cluster's.
     #[inline]
     pub fn may_keep(&self, split: &Split, distance: f32, eye: ModelEye) -> bool {
         const ROUNDING: f32 = 1.0 - 1e-5;
@@ -61,7 +61,7 @@ pub struct ModelEye {
     pub position: DVec3,
     /// No distance counts as less than this.
     pub nearest: f32,
-    /// To the model's bounds. Vertices count as this much nearer, so a model that is seen from afar
+    /// The distance to the model's bounds. Vertices count as this much nearer, so a distant model
     /// has one level all over. Clusters then draw no face that has collapsed to nothing.
     outside: f32,
 }
@@ -74,7 +74,7 @@ impl ModelEye {
         Self { position, nearest: mesh.nearest.max(outside), outside }
     }
 
-    /// To a sphere.
+    /// The distance to a sphere's surface, but at least `nearest`.
     #[inline]
     pub fn distance(&self, centre: DVec3, radius: f32) -> f32 {
         ((centre - self.position).as_vec3().length() - radius).max(self.nearest)
