@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-/// Twice the largest map of 32-bit floats.
+/// The most bytes that one member may unpack to: twice the largest map of 32-bit floats.
 const MAX_UNPACKED: u64 = 2 << 30;
 
 pub struct Archive {
@@ -16,7 +16,7 @@ pub struct Archive {
     zip: zip::ZipArchive<Reopened>,
     /// Each member's index, by its path below the archive's own.
     pub members: BTreeMap<PathBuf, usize>,
-    /// Their paths by [`key`]. Of two spellings, the later wins.
+    /// The members' paths, by their [`key`]. Of two spellings with one key, the later wins.
     spellings: BTreeMap<String, PathBuf>,
 }
 

@@ -1,4 +1,4 @@
-//! Resolves a path that one file gives for another.
+//! Resolves the paths by which one file refers to another.
 //!
 //! Such names were often typed on another system, so either slash and any case will do, and accents
 //! may be composed or not.
@@ -14,8 +14,8 @@ pub fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The regular file that `name` means, seen from `folder`, wherever it lies. This is for names that
-/// the user wrote: a downloaded file's go through [`Store`](super::store::Store).
+/// Finds the regular file that `name` refers to from `folder`, anywhere on the disk. This is for
+/// names that the user wrote: a downloaded file's go through [`Store`](super::store::Store).
 pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     FolderCache::default().find(folder, name, &Path::is_file)
 }
@@ -36,7 +36,7 @@ pub fn as_path(name: &str) -> PathBuf {
     path
 }
 
-/// What lies beside these files and is named as one of them is, up to the first dot.
+/// The files beside these that have the same name as one of them, up to the first dot.
 pub fn namesakes(files: &[PathBuf]) -> Vec<PathBuf> {
     let prefix = |path: &Path| path.file_prefix().map(folded);
     let mut prefixes = BTreeMap::<_, BTreeSet<_>>::new();
@@ -91,7 +91,7 @@ impl FolderCache {
     }
 }
 
-/// Equal for names that differ only in case, or in how accents are composed.
+/// A key that is equal for names that differ only in case, or in how accents are composed.
 pub fn folded(name: &OsStr) -> String {
     let lower = name.to_string_lossy().to_lowercase();
     if lower.is_ascii() { lower } else { lower.nfc().collect() }

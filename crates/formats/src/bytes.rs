@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-/// Above the largest heightmap: 16,385² samples of four 32-bit channels.
+/// The largest file that is read: above the largest heightmap, 16,385² samples of 4 × 32 bits.
 const MAX_BYTES: u64 = 5 << 30;
 /// How much is read before the format has been recognised.
 pub const HEAD_BYTES: u64 = 1 << 16;
@@ -30,7 +30,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// A pipe ends, but a device such as `/dev/zero` does not.
+/// Whether the file is a device. A pipe ends, but a device such as `/dev/zero` does not.
 fn is_device(about: &std::fs::Metadata) -> bool {
     #[cfg(unix)]
     return std::os::unix::fs::FileTypeExt::is_char_device(&about.file_type());

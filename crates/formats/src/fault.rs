@@ -35,8 +35,8 @@ pub fn lacks(path: &Path, feature: &str) -> Error {
     Error::file(path, needs("reading it", feature))
 }
 
-/// Compiles a call of a reader only if the calling crate has this Cargo feature. Otherwise it refuses
-/// the file at this path by the feature's name.
+/// Compiles a call of a reader only if the calling crate has this Cargo feature. Otherwise it
+/// refuses the file at this path by the feature's name.
 #[macro_export]
 macro_rules! with_feature {
     ($feature:tt, $path:expr, $read:expr) => {

@@ -25,7 +25,7 @@ impl AsRef<[u8]> for Bytes {
 pub struct Input {
     /// For messages and for the extension. An archive counts as a folder.
     pub path: PathBuf,
-    /// Where it is, and the files that it names.
+    /// The store that holds this file, and the files that it refers to.
     pub store: Store,
 }
 
@@ -40,7 +40,8 @@ impl Input {
         Self::new(&Store::in_memory([(path.clone(), bytes.into())].into()), path)
     }
 
-    /// In another input's store it has that one's reach. Otherwise it counts as the user's choice.
+    /// A file in a store. If the store is another input's, it keeps that input's reach. Otherwise
+    /// the file counts as one that the user chose.
     pub fn new(store: &Store, path: impl Into<PathBuf>) -> Self {
         let mut input = Self { path: path.into(), store: store.clone() };
         if store.is_on_disk() {
@@ -62,7 +63,7 @@ impl Input {
         self
     }
 
-    /// A link to a folder beyond reach is not one.
+    /// Whether it is a folder. A link to a folder beyond reach does not count.
     pub fn is_folder(&self) -> bool {
         self.store.is_on_disk() && self.path.is_dir() && self.store.reach.holds(&self.path)
     }

@@ -1,6 +1,6 @@
 //! Readers and writers of file formats.
 
-// What only the missing formats would call is left in, and the compiler drops it.
+// Code that only disabled formats would call stays in, and the compiler drops it.
 #![cfg_attr(not(feature = "formats"), allow(unused))]
 
 mod archive;
@@ -30,7 +30,7 @@ pub mod window;
 
 use std::path::Path;
 
-/// In lower case; empty if there is none.
+/// A path's extension in lower case; empty if there is none.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -14,7 +14,7 @@ pub type Held = (PathBuf, Arc<Vec<u8>>);
 /// The files that one input may lead to. By default they are on disk.
 #[derive(Clone, Default)]
 pub struct Store {
-    /// It is empty unless they are on disk.
+    /// Which files on disk may be read. It is empty for any other medium.
     pub(crate) reach: Reach,
     pub(crate) medium: Medium,
     folders: FolderCache,
@@ -26,7 +26,7 @@ pub(crate) enum Medium {
     Disk,
     Memory(Arc<[Held]>),
     Zip(Arc<Archive>),
-    /// The one file inside this one.
+    /// A gzip file, which holds one file.
     Gzip(Arc<Contents>),
 }
 

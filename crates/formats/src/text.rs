@@ -225,7 +225,7 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// Stays where it is when no word is left, so that errors name the last line with one.
+    /// Skips to the next word. With none left it stays put, so errors name the last line with one.
     #[inline]
     fn skip_to_word(&mut self) -> Option<()> {
         let (bytes, mut at, mut line) = (self.rest.as_bytes(), 0, self.line);

@@ -41,7 +41,7 @@ impl Window {
         (row - self.min[1]) * (self.max[0] - self.min[0]) + (column - self.min[0])
     }
 
-    /// It may be empty.
+    /// The overlap of two windows, which may be empty.
     pub fn intersection(self, other: Self) -> Self {
         let min = [0, 1].map(|axis| self.min[axis].max(other.min[axis]));
         Self { min, max: [0, 1].map(|axis| self.max[axis].min(other.max[axis]).max(min[axis])) }

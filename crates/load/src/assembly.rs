@@ -20,11 +20,11 @@ use std::path::Path;
 
 pub struct Assembly<'a> {
     pub settings: Settings,
-    /// Replaces the tour that would be chosen.
+    /// The tour to use in place of the automatic one.
     pub tour: Option<Tour>,
     pub(crate) content: Content,
     pub(crate) loader: Loader<'a>,
-    /// With the sun, the water and the seed of the flags.
+    /// The description's environment, with its sun, water and seed overridden by the flags.
     pub(crate) environment: Environment,
     /// The caller's options, which override each part's own.
     flags: LoadOptions,
@@ -50,7 +50,7 @@ impl<'a> Assembly<'a> {
         Ok(Self { settings, tour, content, loader, environment, flags, has_author, props })
     }
 
-    /// The first generated surface brings the sun, the air, the tour and the run.
+    /// Reads a surface and adds it. The first generated one also sets the sun, air, tour and run.
     pub fn add_surface(&mut self, source: Source, part: Part) -> Result<()> {
         let leads = matches!(source, Source::Generator(_)) && !self.has_author;
         let (is_alone, is_first_map) =
@@ -64,12 +64,12 @@ impl<'a> Assembly<'a> {
             (whole.tour, whole.run) = (surface.tour.take(), surface.run.take());
         }
         merge::append(whole, surface);
-        // One surface by itself has passed its reader's limits.
+        // A lone surface has already passed its reader's limits.
         let room = if is_alone { Ok(()) } else { limits::check_room(whole, 0, 0) };
         room.map_err(|cause| part.origin.error_at("surface", None, cause))
     }
 
-    /// Reads a file as one model at the origin. Of the flags, only two are for props.
+    /// Reads a file as one model at the origin. Only the flags `curve` and `assets` apply to props.
     pub(crate) fn read_model(&mut self, file: &Path, part: &Part) -> Result<Content> {
         let LoadOptions { curve, assets, .. } = self.flags.clone();
         let flags = LoadOptions { curve, assets, ..LoadOptions::default() };
@@ -82,7 +82,7 @@ impl<'a> Assembly<'a> {
         flattened.map(|()| model).map_err(refuse)
     }
 
-    /// Takes one part through the pipeline, and words its notes and its error for its author.
+    /// Takes one part through the pipeline, and phrases notes and errors in its author's terms.
     fn read(&mut self, source: Source, part: &Part, flags: LoadOptions) -> Result<Content> {
         let (Part { options: own, origin, .. }, loader) = (part, &mut self.loader);
         let options = flags.clone().or(own.clone());
@@ -105,7 +105,7 @@ impl<'a> Assembly<'a> {
         Ok(content)
     }
 
-    /// Stands a copy of a model at each place, and returns the indices of its instances.
+    /// Places a copy of a model at each transform, and returns the indices of its instances.
     pub fn add_props(
         &mut self,
         model: &Model,
@@ -132,7 +132,7 @@ impl<'a> Assembly<'a> {
         placed
     }
 
-    /// What has been added, for asking where the ground is.
+    /// A scene of what has been added so far, for asking where the ground is.
     pub fn so_far(&self) -> Result<Scene> {
         self.check_extent()?;
         let mut content = self.content.clone();
@@ -141,7 +141,8 @@ impl<'a> Assembly<'a> {
         Ok(Scene { bare, ..Scene::new(content) })
     }
 
-    /// Nothing if there is no prop to take away. With no surface, the first props are the ground.
+    /// The content without its props, or `None` if there is none to remove. With no surface, the
+    /// first props count as the ground.
     fn without_props(&self, content: &Content) -> Option<Content> {
         let placed: usize = self.props.iter().flatten().map(Range::len).sum();
         let all = content.heightfields.len() + content.patches.len() + content.instances.len();

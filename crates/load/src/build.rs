@@ -10,7 +10,7 @@ use piste_scene::mention::option;
 use piste_scene::scene::{Content, Heightfield, LightSource, SurfacePatch};
 use piste_scene::{Error, Result};
 
-/// For the content that was painted from `terrain`.
+/// Builds the surface of the content that was painted from `terrain`.
 pub fn terrain(
     content: &mut Content,
     terrain: &Terrain,
@@ -21,7 +21,7 @@ pub fn terrain(
     heightfield(content, options, terrain.valid_range, loader)
 }
 
-/// For a built-in, whose ground may be patches already.
+/// Builds the surface of a built-in, unless its ground is patches already.
 pub fn generated(content: &mut Content, options: &LoadOptions, loader: &mut Loader) -> Result<()> {
     match content.heightfields.first().filter(|heightfield| heightfield.quadtree.is_some()) {
         Some(first) => heightfield(content, options, first.map.range, loader),

@@ -1,5 +1,5 @@
-//! What a scene is to hold, before any of it is read. Flags, a scene file and a program all say it
-//! in these terms, and an [`Assembly`] builds it.
+//! The description of a scene, before any of its files is read. Flags, a scene file and a program
+//! all fill in these types, and an [`Assembly`] builds the scene from them.
 
 #![warn(missing_docs)]
 
@@ -16,7 +16,7 @@ use piste_scene::error::require;
 use piste_scene::{Result, Scene, Settings, Tour};
 use std::ops::RangeInclusive;
 
-/// How often a texture may lie on a surface, each way.
+/// The range of times that a texture may repeat on a surface, in each direction.
 pub(crate) const REPEATS: RangeInclusive<f64> = 0.001..=4096.0;
 
 /// A whole scene.
@@ -31,7 +31,7 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    /// A scene of one surface, about which only the flags say anything.
+    /// A scene of one surface, which takes all its options from the flags.
     pub fn of(source: Source) -> Self {
         Self { surfaces: vec![(source, Part::default())], ..Self::default() }
     }
@@ -53,7 +53,7 @@ impl Description {
 #[derive(Clone, Default)]
 pub struct Part {
     pub(crate) options: LoadOptions,
-    /// Without one, a georeferenced map lies in its place beside the first.
+    /// Where it is moved to. With `None`, a georeferenced map lies in its place beside the first.
     pub(crate) offset: Option<DVec3>,
     /// A program's own texture, in place of any other.
     pub(crate) texture: Option<Texture>,
@@ -66,18 +66,18 @@ pub struct Part {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SurfaceOptions {
-    /// How to read it. The sun, the water and the seed are the [`Environment`]'s, not these.
+    /// How to read the surface. The [`Environment`] gives the sun, the water and the seed instead.
     pub load: LoadOptions,
-    /// Moves it, in metres. With none, a georeferenced map lies in its place beside the first.
+    /// An offset in metres. At zero, a georeferenced map lies in its place beside the first.
     pub offset: [f64; 3],
-    /// Draped over a heightmap, or laid on each patch.
+    /// A texture to drape over a heightmap, or to lay on each patch.
     pub texture: Option<Texture>,
-    /// How often the texture lies on it, in x and in z; once by default.
+    /// How many times the texture repeats, in x and in z; once by default.
     pub texture_repeats: Option<[f64; 2]>,
 }
 
 impl Part {
-    /// What a program asks of a surface, if that can work.
+    /// Converts a program's options for a surface, and refuses invalid ones.
     pub fn of(surface: &SurfaceOptions) -> Result<Self> {
         let SurfaceOptions { load, offset, texture, texture_repeats } = surface.clone();
         require(offset.into_iter().all(in_reach), "offset", "must be a point within 1e12 m")?;

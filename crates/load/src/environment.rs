@@ -1,4 +1,4 @@
-//! What a scene's author says of its sun, sky, fog and water.
+//! The options for a scene's sun, sky, fog and water.
 
 #![warn(missing_docs)]
 
@@ -10,10 +10,10 @@ use crate::options::words::in_reach;
 use crate::scene_file::Value;
 use piste_scene::scene::{Content, Water};
 
-// A group is the table of a scene file that has its keys.
+// Each group is named after the table of a scene file that holds its keys.
 options! {
-    /// The sun, the sky, the fog and the water of a `SceneBuilder`. What is absent is chosen to
-    /// suit the scene, as it is for a file.
+    /// The sun, the sky, the fog and the water of a `SceneBuilder`. A field that is `None` is
+    /// chosen to suit the scene, as it is for a file.
     ///
     /// A *colour* is sRGB. A *light* is linear red, green and blue from 0 to 8, where 1 shows a
     /// texture as it is.
@@ -70,22 +70,22 @@ fn is_light(light: &[f64; 3]) -> bool {
 }
 
 impl Environment {
-    /// With the sun, the water and the seed of any flags in place of its own.
+    /// This environment, with its sun, water and seed overridden by any that the flags give.
     pub(super) fn under(self, flags: &LoadOptions) -> Self {
         let &LoadOptions { sun, water, no_water, seed, .. } = flags;
         let (sun_azimuth, sun_elevation) = sun.map(<(f64, f64)>::from).unzip();
         Self { sun_azimuth, sun_elevation, water, no_water, seed, ..Self::default() }.or(self)
     }
 
-    /// A surface's options with this water and this seed. Its shore and its snow are painted in its
-    /// own coordinates, so their heights are less by the metres that it is `raised`.
+    /// A surface's options with this water and this seed. Its shore and snow are painted in its own
+    /// coordinates, so the metres that it is `raised` are subtracted from their heights.
     pub(super) fn for_surface(&self, options: LoadOptions, raised: f64) -> LoadOptions {
         let [water, snow_line] =
             [self.water, options.snow_line].map(|height| Some(height? - raised));
         LoadOptions { water, snow_line, no_water: self.no_water, seed: self.seed, ..options }
     }
 
-    /// What it says of water replaces whatever the surfaces brought.
+    /// Replaces the surfaces' own water, if this environment sets the water or turns it off.
     pub(super) fn set_water(&self, content: &mut Content) {
         if self.water.is_some() || self.no_water {
             content.water = self.water.map(|height| Water { height });

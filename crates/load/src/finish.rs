@@ -8,14 +8,15 @@ use piste_scene::scene::{Content, Water};
 
 /// The sky behind a model: darker than a landscape's haze, so that a pale model stands out.
 const BACKDROP: [u8; 3] = [132, 162, 204];
-/// A polygon model has colours of its own, so its sun and sky are nearly white. Together they show a
-/// lit face about as it is.
+/// A polygon model has colours of its own, so its sun and sky are nearly white. Together they show
+/// a lit face about as it is.
 const KEY_LIGHT: Vec3 = Vec3::new(0.80, 0.78, 0.75);
 const FILL_LIGHT: Vec3 = Vec3::new(0.44, 0.46, 0.49);
-/// Of the default draw distance, which is at least 1.3 times that of the scene's farthest corner.
+/// A fog start that leaves the scene clear. It is a share of the default draw distance, which is at
+/// least 1.3 times the distance to the scene's farthest corner.
 pub const BEYOND_THE_SCENE: f32 = 0.8;
 
-/// Gives content with no author a tour, and a sun and a fog that suit its first frame.
+/// For content that brings none of its own: a tour, and a sun and fog to suit its first frame.
 pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
     let landscape = tour::is_landscape(content, loader.authored);
     let derived = || loader.stage("choosing a view", |_| tour::derive(content, landscape));
@@ -35,7 +36,7 @@ pub fn set_first_view(content: &mut Content, loader: &mut Loader) {
     }
 }
 
-/// Indexes the content, and completes the account of it.
+/// Indexes the content as a scene, and completes its `Info`.
 pub fn scene(mut content: Content, mut loader: Loader) -> Scene {
     content.chart_large_faces();
     let progress = loader.progress;

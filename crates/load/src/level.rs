@@ -1,4 +1,4 @@
-//! Makes a scene of a game's level. A level brings its own light, sky and views, so it stands alone.
+//! Makes a scene of a game's level, which brings its own light, sky and views, and so stands alone.
 
 use super::loader::Loader;
 use super::options::LoadOptions;

@@ -1,7 +1,7 @@
 //! Loads scenes. Start at `description.rs`, which says what a scene is to hold, and `assembly.rs`,
 //! which builds it. `pipeline.rs` takes one surface through every step.
 
-// What only the missing formats would call is left in, and the compiler drops it.
+// Code that only disabled formats would call stays in, and the compiler drops it.
 #![cfg_attr(not(feature = "formats"), allow(unused))]
 
 mod assembly;
@@ -113,7 +113,7 @@ fn built_in(name: &str, text: &str, options: &LoadOptions, mut loader: Loader) -
     scene_file::read(Path::new(name), text, options)?.build(options, loader)
 }
 
-/// Whatever the inputs hold, on disk or in memory.
+/// Loads whatever the inputs hold, on disk or in memory.
 fn from_inputs(inputs: &[Input], options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     options.check()?;
     match loader.stage("reading", |log| read::open(inputs, options, log))? {

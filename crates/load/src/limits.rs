@@ -4,10 +4,10 @@ use piste_formats::draft::limits::{MAX_PATCHES, MAX_TEXELS};
 use piste_scene::scene::Content;
 
 pub const MAX_INSTANCES: usize = 1_000_000;
-/// Two of the largest heightmaps.
+/// The most height samples in a scene: two of the largest heightmaps.
 const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 
-/// Says which limit so many more of each would pass.
+/// Fails, naming the limit, if this many more patches and instances would exceed one.
 pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result<(), String> {
     let texels = content.textures.iter().map(|texture| texture.texel_count()).sum();
     let samples =

@@ -1,4 +1,4 @@
-//! One load in progress: its account of files, notes and options, and its progress reports.
+//! The state of one load: the files read, the notes, the options used, and progress reports.
 
 use super::options::{Definition, LoadOptions, Options};
 use super::origin::Origin;
@@ -15,13 +15,13 @@ use piste_scene::scene::Content;
 use piste_scene::{Info, Progress};
 
 pub struct Loader<'a> {
-    /// Without its notes and files, which `log` holds until the end.
+    /// The scene's facts so far, without its notes and files, which `log` holds until the end.
     pub info: Info,
     pub log: Log,
     pub store: Store,
     /// The options that some part of the scene had a use for.
     pub used: Vec<&'static str>,
-    /// The patches of the files that were read, before any was split.
+    /// How many patches the files had, before any was split.
     pub authored: usize,
     pub places: Places,
     pub progress: &'a (dyn Fn(Progress) + Sync),
@@ -41,7 +41,7 @@ impl<'a> Loader<'a> {
         Meter::start(name, steps, self.progress)
     }
 
-    /// Reports work that is one step.
+    /// Runs some work, and reports it as a stage of one step.
     pub fn stage<T>(&mut self, name: &'static str, work: impl FnOnce(&mut Log) -> T) -> T {
         let meter = self.meter(name, 1);
         let done = work(&mut self.log);
@@ -85,10 +85,10 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// Completes the account with what the content holds.
+    /// Completes the scene's `Info` with what the content holds.
     pub fn describe(self, content: &Content, bounds: Aabb) -> Info {
         let Log { notes, files, mut named, folders } = self.log;
-        // A side file that had no use, such as a second world file, belongs to its raster still.
+        // An unused side file, such as a second world file, still belongs to its raster.
         named.extend(beside::namesakes(&files).into_iter().filter(|path| is_side_file(path)));
         files.iter().for_each(|file| _ = named.remove(file));
         let quadtrees =

@@ -21,7 +21,7 @@ pub struct Placement {
 }
 
 impl Placement {
-    /// Where a program would have a prop, if that can work.
+    /// Converts a program's transform for a prop, and refuses an invalid one.
     pub fn of(transform: &Transform) -> Result<Self> {
         let (rotation, [scale, y, z]) = (transform.check()?, transform.scale);
         let even = scale == y && scale == z && PROP_SCALES.contains(&scale);
@@ -34,7 +34,7 @@ impl Placement {
         self.rotation * (point * self.scale) + self.position
     }
 
-    /// Equal points stay equal, so welded seams stay closed.
+    /// Transforms a patch. Equal points stay equal, so welded seams stay closed.
     pub fn patch(&self, patch: &SurfacePatch) -> SurfacePatch {
         let mut patch = patch.clone();
         patch.hull_mut().for_each(|point| *point = self.point(*point));

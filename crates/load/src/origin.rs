@@ -1,5 +1,5 @@
-//! Remembers who described a part of a scene, so that errors and notes about it can point there and
-//! call its settings what that author calls them.
+//! Remembers where a part of a scene was described (flags, a builder or a scene file), so that
+//! errors and notes can point there and name its settings in the same terms.
 
 use crate::LoadOptions;
 use crate::options::Options;
@@ -39,12 +39,12 @@ impl Origin {
         self.key(name).map_or(note.to_string(), |(_, line)| format!("line {line}: {note}"))
     }
 
-    /// A fault of this key of a table, or of this argument of a call.
+    /// An error in the table's key, or the call's argument, of this name.
     pub fn error(&self, name: &'static str, cause: impl Into<String>) -> Error {
         self.error_at(name, self.key(name).map(|(_, line)| line), cause)
     }
 
-    /// The same, at a line other than the table's first.
+    /// Like `error`, at the line `at` if there is one, and otherwise at the table's first.
     pub fn error_at(
         &self,
         name: &'static str,
@@ -59,8 +59,8 @@ impl Origin {
         }
     }
 
-    /// Spells a setting if this author could change it. What `flags` override, or what no table can
-    /// say, stays a placeholder for the caller's front end.
+    /// Spells a setting as this origin would, if it could change it. A setting that `flags`
+    /// override, or that no table has, stays a placeholder for the caller's front end.
     pub fn spell(&self, setting: Mention, flags: &LoadOptions) -> String {
         let is_environment = ["water", "no-water", "seed"].contains(&setting.name);
         let has_key = || {

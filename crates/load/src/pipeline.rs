@@ -1,4 +1,4 @@
-//! One surface of a scene, from its source to content that can be drawn: read, repair, paint, build.
+//! Takes one surface from its source to content that can be drawn: read, repair, paint, build.
 
 use super::description::Part;
 use super::loader::Loader;

@@ -27,7 +27,7 @@ impl Places {
         self.latest = georef.map(|georef| Place { georef, cell: map.cell, extent: map.extent() });
     }
 
-    /// Where the surface that was just read lies by its georeference, unless it was `given` an offset.
+    /// Where the surface just read lies by its georeference, unless it was `given` an offset.
     pub fn offset(&mut self, given: Option<DVec3>) -> Option<DVec3> {
         match (self.latest.take(), &self.anchor) {
             (Some(place), Some((anchor, origin))) if given.is_none() => place
@@ -46,7 +46,7 @@ impl Place {
     /// The x and z of its first sample, from the other's.
     fn beside(&self, other: &Self) -> Option<DVec2> {
         let warp = Warp::new(&self.georef, &other.georef).ok()?;
-        // Neither is reprojected, so their middles are matched, where that errs least.
+        // Neither map is reprojected, so match their middles, which gives the least error.
         let middle = (warp.pixel(self.extent / self.cell / 2.0 + 0.5) - 0.5) * other.cell;
         let apart = (middle - other.extent / 2.0).abs();
         let is_near = apart.cmple(FARTHEST * self.extent.max(other.extent)).all();

@@ -18,9 +18,9 @@ pub struct Prop {
     pub part: Part,
     pub spots: Vec<Spot>,
     pub scatter: Option<Scatter>,
-    /// Without one, a scattered copy is turned at random.
+    /// The copies' rotation. With `None`, each scattered copy is turned at random.
     pub rotation: Option<DQuat>,
-    /// The least and the most.
+    /// The least and the greatest scale.
     pub scale: [f64; 2],
     pub always: bool,
     pub seed: Option<u32>,
@@ -29,7 +29,7 @@ pub struct Prop {
 pub struct Spot {
     /// In x and z.
     pub place: DVec2,
-    /// Without one, it is on the ground.
+    /// With `None`, the prop stands on the ground.
     pub height: Option<f64>,
     pub line: usize,
 }

@@ -17,16 +17,16 @@ const MAX_TRIES: usize = 4 * MAX_INSTANCES;
 pub struct Scatter {
     /// How many places are wanted.
     pub count: usize,
-    /// Two corners, each x and z. By default it is the whole scene.
+    /// Two opposite corners of the area to use, each x and z. By default it is the whole scene.
     pub area: Option<[[f64; 2]; 2]>,
-    /// The lowest and the highest ground, in metres. Ground under water never suits.
+    /// The lowest and the highest ground to use, in metres. Ground under water is never used.
     pub heights: [f64; 2],
     /// The steepest ground, in degrees.
     pub max_slope: f64,
 }
 
 impl Scatter {
-    /// So many places on any dry ground.
+    /// Asks for `count` places on any dry ground.
     pub fn new(count: usize) -> Self {
         Self { count, area: None, heights: [f64::NEG_INFINITY, f64::INFINITY], max_slope: 90.0 }
     }
@@ -49,7 +49,7 @@ impl Scatter {
     }
 }
 
-/// Random points of the topmost surface. A scene that is still being built offers its bare ground.
+/// Random points of the topmost surface. A scene still being built is used without its props.
 pub fn scatter(scene: &Scene, scatter: &Scatter, seed: u32) -> Vec<[f64; 3]> {
     let ground = scene.bare.as_deref().unwrap_or(scene);
     scatter.positions(ground, &mut Random::new(seed)).into_iter().map(Into::into).collect()

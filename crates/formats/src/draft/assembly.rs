@@ -7,7 +7,7 @@ use piste_scene::scene::{Content, StaticInstance, meetings, shared_borders, uses
 use std::collections::BTreeSet;
 use std::mem::{replace, take};
 
-/// The first model, where it is.
+/// An instance of the first model, untransformed.
 pub const AT_ORIGIN: StaticInstance = StaticInstance {
     model: 0,
     position: DVec3::ZERO,
@@ -16,14 +16,14 @@ pub const AT_ORIGIN: StaticInstance = StaticInstance {
     optional: false,
 };
 
-/// Instances are copied into one model only up to so many triangles, which take about 1 GiB.
+/// Instances are copied into one model only up to this many triangles, which take about 1 GiB.
 const MAX_COPIED_TRIANGLES: usize = 2_000_000;
 
-/// A model of at most so many faces, with at least so many instances, is a crowd: bricks, leaves or
-/// houses. As instances they would cost much of the budget even at their coarsest.
+/// A model of at most this many faces, with at least this many instances, is a crowd: bricks,
+/// leaves or houses. As instances they would cost much of the budget even at their coarsest.
 const CROWD: (usize, usize) = (8 * FEWEST_FACES, 16);
 
-/// Props touch across a gap of this share of their size, since their places are typed with few digits.
+/// Props touch across a gap of this share of their size, as their places are typed with few digits.
 const TOUCHING: f64 = 0.002;
 
 /// Welds a file's models, so that their parts do not come apart when they are simplified. Instances
@@ -55,7 +55,7 @@ pub fn join_props(content: &mut Content, props: &[usize]) {
     let Content { models, instances, prop_numbers, .. } = content;
     let placed = Vec::from_iter(props.iter().map(|&index| instances[index]));
     let (uses, mut points) = (uses(models, &placed), vec![Vec::new(); models.len()]);
-    // The least first, so that a forest does not take the room of a floor.
+    // Take the smallest first, so that a forest does not use up the room that a floor needs.
     let sizes = (0..models.len()).map(|model| (models[model].triangles.len() * uses[model], model));
     let mut room = MAX_COPIED_TRIANGLES;
     for (size, model) in BTreeSet::from_iter(sizes.filter(|it| it.0 > 0)) {

@@ -5,20 +5,20 @@ use glam::DVec3;
 use piste_scene::Result;
 use piste_scene::bezier::MAX_DEGREE;
 
-/// Patches in a file, and bicubic patches made from them.
+/// The most patches in a file, and the most bicubic patches made from them.
 pub const MAX_PATCHES: usize = 2_000_000;
-/// Control points of all the spans of a file's free-form surfaces.
+/// The most control points in all the spans of a file's free-form surfaces.
 pub const MAX_SPAN_POINTS: usize = 16 * MAX_PATCHES;
 pub const MAX_TRIANGLES: usize = 10_000_000;
-/// Of all the instances of a file's models.
+/// The most triangles in all the instances of a file's models.
 pub const MAX_PLACED_TRIANGLES: usize = 50_000_000;
-/// Of a glTF scene, counted once for each path that leads to them.
+/// The most nodes in a glTF scene, each counted once for every path that leads to it.
 pub const MAX_NODES: usize = 1_000_000;
-/// Of one primitive, that have a weight at rest.
+/// The most morph targets of one primitive that have a weight at rest.
 pub const MAX_MORPH_TARGETS: usize = 64;
-/// Sixteen of the largest textures.
+/// The most texels in all: sixteen of the largest textures.
 pub const MAX_TEXELS: usize = 16 * 4097 * 4097;
-/// Of all the pictures that one file names.
+/// The most pixels in all the pictures that one file refers to.
 pub const MAX_DECODED_PIXELS: usize = 1 << 31;
 pub const MAX_POLYGON_CORNERS: usize = 10_000;
 /// The deepest nesting of braces.

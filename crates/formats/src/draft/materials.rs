@@ -1,4 +1,4 @@
-//! Colours and pictures in, materials out, each made once.
+//! Makes materials and textures from a file's colours and pictures, and caches each one.
 //!
 //! A picture beside the file that cannot be found or read is no reason to refuse the surface: it
 //! gets a note.
@@ -25,7 +25,7 @@ const REDUCED_CELLS: usize = 512;
 
 #[derive(Default)]
 pub struct MaterialCache {
-    /// Where the files are that the main one names.
+    /// The store that holds the files to which the main one refers.
     pub store: Store,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
@@ -34,10 +34,10 @@ pub struct MaterialCache {
     /// Every path that was asked for, whether or not it was read.
     pub named: BTreeSet<PathBuf>,
     solids: BTreeMap<[u8; 4], u32>,
-    /// By the path that was asked for; nothing for one that is missing.
+    /// Textures by the path that was asked for; `None` for a missing one.
     pictures: BTreeMap<(Vec<PathBuf>, String), Option<u32>>,
     by_file: BTreeMap<PathBuf, u32>,
-    /// By texture and opacity, and whether it subtracts light, is two-sided and is unlit.
+    /// Materials by texture, opacity, and whether they subtract light, are two-sided and are unlit.
     made: BTreeMap<(u32, Opacity, [bool; 3]), u32>,
     missing: Vec<String>,
     decoded_pixels: usize,
@@ -165,7 +165,7 @@ impl MaterialCache {
         self.decode(&Input::in_memory(name, bytes))
     }
 
-    /// Nothing once a limit is passed, as the file will be refused.
+    /// Decodes a picture. Returns `None` once a limit is passed, as the file will be refused.
     #[cfg(feature = "pictures")]
     fn decode(&mut self, input: &Input) -> Result<Option<RgbaImage>> {
         if self.check_limits().is_err() {
@@ -186,7 +186,7 @@ impl MaterialCache {
         }
     }
 
-    /// One for all the files that could not be read, and one for the textures that were reduced.
+    /// One note for all the unreadable files, and one for the textures that were reduced.
     pub fn notes(&self) -> impl Iterator<Item = String> + use<> {
         let missing = self.missing.split_first().map(|(first, others)| {
             let others = match others.len() {

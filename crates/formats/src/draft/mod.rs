@@ -63,7 +63,7 @@ pub struct Draft<'a> {
     pub lightmaps: Vec<Image>,
     pub materials: MaterialCache,
     pub noise: f64,
-    /// Takes the share of the reading that is done.
+    /// Called with the fraction of the reading that is done.
     pub progress: &'a dyn Fn(f64),
     notes: Vec<String>,
 }
@@ -87,7 +87,7 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Stands a model where it is, unless it has no faces.
+    /// Adds a model with one instance at the origin, unless it has no faces.
     pub fn add_model(&mut self, faces: Faces) {
         if !faces.triangles.is_empty() {
             let model = self.models.len() as u32;
@@ -111,7 +111,7 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// Each note is given once.
+    /// Adds a note, unless it was given before.
     pub fn note(&mut self, note: impl Into<String>) {
         let note = note.into();
         if !self.notes.contains(&note) {

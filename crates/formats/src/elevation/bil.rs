@@ -1,4 +1,4 @@
-//! A binary grid with a `.hdr` in (BIL, BIP, BSQ, GridFloat or ENVI), its first band out.
+//! Reads the first band of a binary grid that has a `.hdr`: BIL, BIP, BSQ, GridFloat or ENVI.
 
 use super::hdr::{self, Header, Interleave, NumberKind};
 use super::raster::{Raster, Unit, is_void};

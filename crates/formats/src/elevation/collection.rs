@@ -14,11 +14,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 const MAX_TILES: usize = 10_000;
-/// Enough for `tiles/z/x/y.png`; it also stops cycles of symbolic links.
+/// How deep folders are searched: enough for `tiles/z/x/y.png`. It also stops cycles of links.
 const MAX_FOLDERS_DEEP: usize = 4;
-/// As in a zip file of zipped tiles.
+/// How deep archives may nest: enough for a zip file of zipped tiles.
 const MAX_ARCHIVES_DEEP: usize = 2;
-/// Once so many samples are in memory, later tiles are decoded again when they are needed.
+/// Once this many samples are in memory, later tiles are decoded again when they are needed.
 const MAX_HELD: usize = MAX_SAMPLES_A_SIDE * MAX_SAMPLES_A_SIDE / 2;
 
 /// The extensions that mark a member as elevation, best first. Pictures beside a survey's data are
@@ -57,7 +57,7 @@ struct Reader<'a> {
     options: ReadOptions,
     log: &'a mut Log,
     rasters: Vec<Raster>,
-    /// The sum of what they hold in memory.
+    /// How many samples the rasters hold in memory.
     held: usize,
     /// Tiles to try again.
     failed: Vec<(Input, Error)>,
@@ -130,7 +130,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The same raster, without its samples.
+    /// The same raster without its samples in memory: it reads its file again for each window.
     fn released(&self, raster: &Raster, input: Input) -> Raster {
         let (options, size) = (self.options.clone(), raster.size);
         let read = move |window| {
@@ -143,8 +143,8 @@ impl Reader<'_> {
         raster.without_samples([size; 2], raster.unit).read_by(read)
     }
 
-    /// Retries failed tiles: flat ones may not reveal their encoding, but their neighbours do. A file
-    /// that is only some other layer of the map is left out.
+    /// Retries failed tiles: flat ones may not reveal their encoding, but their neighbours do. A
+    /// file that is only some other layer of the map is left out.
     fn finish(mut self, folder: Option<&Path>) -> Result<Vec<Raster>> {
         self.options.encoding = self.rasters.iter().find_map(|raster| raster.packing);
         let names = Vec::from_iter(self.rasters.iter().map(|raster| LayerName::of(&raster.path)));
@@ -172,7 +172,7 @@ impl Reader<'_> {
         Ok(self.rasters)
     }
 
-    /// Whether a file that was refused is sound, and only a picture.
+    /// Whether a file that was refused is undamaged, and only a colour picture.
     fn is_in_colour(&self, input: &Input) -> bool {
         let grey = ReadOptions { encoding: Some(Encoding::Grey), ..self.options.clone() };
         let log = &mut Log::default();
@@ -219,7 +219,7 @@ fn list_folder(folder: &Input, depth: usize) -> Result<Vec<Input>> {
     Ok(files)
 }
 
-/// macOS adds a hidden twin of every file to an archive.
+/// Whether a file's name starts with a dot. macOS adds a hidden twin of every file to an archive.
 fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }

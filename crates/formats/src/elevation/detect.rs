@@ -1,4 +1,4 @@
-//! A file's name and first bytes in, its format out.
+//! Detects an elevation file's format from its name and its first bytes.
 //!
 //! Content decides. Only formats without a signature go by their name.
 
@@ -12,7 +12,7 @@ use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
-    /// By its usual extension.
+    /// A picture format, named by its usual extension.
     Picture(&'static str),
     Tiff,
     Exr,
@@ -34,7 +34,7 @@ pub fn detect(file: &Contents) -> Option<Format> {
         .or_else(|| by_own_content(path, bytes))
         .or_else(|| is_point_list(bytes).then_some(Format::Xyz))
         .or_else(|| match &*extension(path) {
-            // Their readers say what is wrong.
+            // Go by the name, so that the format's own reader says what is wrong.
             "bil" | "bip" | "bsq" => Some(Format::Bil),
             "xyz" | "csv" => Some(Format::Xyz),
             "asc" if text::head(bytes).contains('\0') => Some(Format::Esri),
@@ -42,7 +42,7 @@ pub fn detect(file: &Contents) -> Option<Format> {
         })
 }
 
-/// For a build that reads no heightmaps. It names the one feature that brings all that is needed.
+/// The error of a build that reads no heightmaps. It names the one feature that this file needs.
 pub fn refusal(inputs: &[Input], opened: Option<Contents>) -> Error {
     let feature = match opened.as_ref().and_then(detect) {
         Some(Format::Tiff) => "tiff",
@@ -113,7 +113,7 @@ pub fn foreign(bytes: &[u8]) -> Option<String> {
     const TRANSLATE: &str = "convert it to GeoTIFF with `gdal_translate`";
     let starts = |signatures: &[&[u8]]| signatures.iter().any(|it| bytes.starts_with(it));
     let head = text::head(&bytes[..bytes.len().min(512)]);
-    // DTED's first label is sometimes behind two of a tape's.
+    // DTED's first label sometimes follows up to two tape labels of 80 bytes.
     let is_dted = [0, 80, 160].iter().any(|&at| bytes.get(at..at + 4) == Some(b"UHL1"));
     let (what, advice) = match () {
         () if starts(&[b"GIF8"]) => ("a GIF picture", "save it as PNG"),

@@ -1,4 +1,4 @@
-//! An ESRI ASCII grid in, samples out. Only the count of the numbers matters, not their lines.
+//! Reads an ESRI ASCII grid. Only the count of its numbers matters, not how they fall into lines.
 
 use super::raster::{Raster, Unit};
 use super::source::ElevationSource;
@@ -8,7 +8,7 @@ use glam::{DAffine2, DVec2};
 use piste_scene::Result;
 use piste_scene::mention::option;
 
-/// Above any height or depth on Earth, in feet.
+/// The largest number whose comma may group thousands: above any height or depth on Earth, in feet.
 const MAX_GROUPED: f64 = 37_000.0;
 
 #[derive(Clone, Copy)]

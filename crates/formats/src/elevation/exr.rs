@@ -1,4 +1,4 @@
-//! OpenEXR in, the samples of one channel out, converted a block at a time.
+//! Reads one channel of an OpenEXR picture as heights, converting a block at a time.
 
 use super::raster::{Raster, Unit};
 use super::source::ElevationSource;

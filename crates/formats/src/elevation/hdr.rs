@@ -1,4 +1,4 @@
-//! The `.hdr` of a binary grid in, its layout and its metadata out.
+//! Parses the `.hdr` of a binary grid, for the grid's layout and metadata.
 //!
 //! There are three dialects: ESRI's for BIL, ESRI's for GridFloat, and ENVI's.
 
@@ -8,7 +8,7 @@ use crate::text::parse_number;
 use glam::{DAffine2, DVec2};
 use piste_scene::rotation;
 
-/// What is wrong with the header.
+/// A result whose error says what is wrong with the header.
 type Parsed<T> = Result<T, String>;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -161,7 +161,8 @@ fn envi(keys: &Keys) -> Parsed<Header> {
     })
 }
 
-/// A projection's name, a pixel counted from 1, its place, the cell, and for UTM the zone.
+/// Parses ENVI's `map info`: a projection's name, a pixel counted from 1, its place, the cell, and
+/// for UTM the zone.
 fn map_info(text: &str) -> Parsed<Metadata> {
     let text = text.to_lowercase();
     let fields = Vec::from_iter(text.split(',').map(str::trim));
@@ -228,7 +229,7 @@ impl<'a> Keys<'a> {
         self.0.iter().find(|pair| pair.0 == key).map(|pair| pair.1)
     }
 
-    /// In lower case; empty if there is none.
+    /// A key's value in lower case; empty if there is none.
     fn word(&self, key: &str) -> String {
         self.text(key).unwrap_or_default().to_lowercase()
     }

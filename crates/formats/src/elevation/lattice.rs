@@ -11,7 +11,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// Nothing if the values are not evenly spaced. Some may be missing.
+    /// Fits an axis to coordinates, some of which may be missing. `None` if they are uneven.
     pub fn through(mut values: Vec<f64>) -> Option<Self> {
         values.sort_unstable_by(f64::total_cmp);
         let (first, span) = (*values.first()?, values.last()? - values.first()?);

@@ -1,4 +1,4 @@
-//! Elevation files of any format in, [`Raster`]s out; and a heightmap back into a file.
+//! Reads elevation files of any format as [`Raster`]s, and writes a heightmap back to a file.
 
 mod bil;
 mod collection;

@@ -1,7 +1,7 @@
-//! Reads a file's name for which layer of a survey it is.
+//! Tells from a file's name which layer of a survey it holds.
 //!
-//! A download often holds masks, error estimates and pictures beside its heights, in the same format
-//! and on the same grid. Only their names tell them apart.
+//! A download often holds masks, error estimates and pictures beside its heights, in the same
+//! format and on the same grid. Only their names tell them apart.
 
 use std::path::Path;
 
@@ -140,7 +140,7 @@ impl LayerName {
         Self(words.filter_map(known).collect())
     }
 
-    /// Without the words that `other` has too, such as a common folder or a place called North Slope.
+    /// Without the words that `other` has too, such as a common folder or a place like North Slope.
     pub fn without(&self, other: &Self) -> Self {
         let mut words = self.0.clone();
         for word in &other.0 {

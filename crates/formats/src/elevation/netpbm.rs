@@ -1,5 +1,5 @@
-//! PGM and PPM in, plain or binary, samples out. The header's maximum is the top of the range,
-//! and the values are not rescaled to it, as the `image` crate's reader would do.
+//! Reads PGM and PPM, plain or binary. The header's maximum is the top of the range, and the values
+//! are not rescaled to it, as the `image` crate's reader would do.
 
 use super::esri::read_grid;
 use super::pixels::Pixels;

@@ -109,7 +109,7 @@ pub(super) enum SampleType {
 }
 
 impl SampleType {
-    /// Unsigned and little-endian come first, and so win ties.
+    /// All the types. Unsigned and little-endian come first, and so win ties.
     pub const ALL: [Self; 7] =
         [Self::U8, Self::U16Le, Self::U16Be, Self::I16Le, Self::I16Be, Self::F32Le, Self::F32Be];
 }

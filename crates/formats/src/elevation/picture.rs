@@ -1,4 +1,4 @@
-//! PNG, WebP, JPEG, BMP and TGA in, a raster out, at the depth that the file has.
+//! Reads PNG, WebP, JPEG, BMP and TGA as a raster, at the file's own bit depth.
 
 use super::pixels::Pixels;
 use super::raster::Raster;

@@ -1,4 +1,4 @@
-//! A picture's pixels in, samples out: grey however it is stored, or heights packed into colours.
+//! Converts a picture's pixels to samples: grey however it is stored, or heights packed in colours.
 //!
 //! The stored numbers are used as they are, as gamma and colour profiles are not about heights.
 

@@ -26,13 +26,13 @@ pub struct Raster {
     pub path: PathBuf,
     pub format: &'static str,
     pub size: [usize; 2],
-    /// The part that is decoded at once.
+    /// The size of the blocks that are decoded at once.
     pub block: [usize; 2],
     pub unit: Unit,
     /// How the values were packed into colours, if they were.
     pub packing: Option<Encoding>,
     pub metadata: Metadata,
-    /// What was assumed in reading it. These wait here until it is known to be a part of the map.
+    /// Notes on what was assumed in reading it, held back until it is known to be part of the map.
     pub notes: Vec<String>,
     samples: Samples,
 }

@@ -1,4 +1,4 @@
-//! An SRTM `.hgt` tile in, a raster out. A tile is one degree square, and its name says where.
+//! Reads an SRTM `.hgt` tile. A tile is one degree square, and its name says where it lies.
 
 use super::options::SampleType;
 use super::raster::{Raster, Unit};

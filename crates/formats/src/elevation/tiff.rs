@@ -1,4 +1,4 @@
-//! TIFF and GeoTIFF in, a raster out that reads its blocks as they are needed.
+//! Opens a TIFF or GeoTIFF as a raster that reads its blocks as they are needed.
 
 use super::pixels::Pixels;
 use super::raster::{Raster, Unit};

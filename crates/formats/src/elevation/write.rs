@@ -1,4 +1,4 @@
-//! A heightmap in; a PNG or raw floats out, with the options that read it back.
+//! Writes a heightmap as a PNG or as raw floats, and gives the options that read it back.
 
 use super::options::{Encoding, Raw, SampleType};
 use super::raster::FRACTIONS;

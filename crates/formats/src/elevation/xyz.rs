@@ -42,12 +42,12 @@ struct Columns {
     in_degrees: bool,
     /// Whether the header calls z a depth.
     is_depth: bool,
-    /// How many the header names, if one does.
+    /// How many columns the header names, if there is a header.
     count: Option<usize>,
 }
 
 impl Columns {
-    /// Takes the header's lines. Without one that names x and y, they are the first three.
+    /// Reads the header's lines. Unless one names x and y, the columns are the first three.
     fn read(words: &mut Words) -> Self {
         let mut next =
             || words.clone().next_line().filter(is_header).and_then(|_| words.next_line());
@@ -140,7 +140,7 @@ fn read_points(mut words: Words, columns: &Columns) -> Result<Vec<DVec3>> {
         }
         fields.clear();
         fields.extend(line.by_ref().take(64));
-        // A row's own name, as R writes it, or a space within a number.
+        // An extra field may be a row's own name, as R writes it, or a space within a number.
         if let Some(named) = columns.count.filter(|&it| it == 3 && fields.len() > it) {
             let found = fields.len();
             return Err(line.error(format!("{found} values, where the header names {named}")));

@@ -5,7 +5,7 @@ use super::ellipsoid::EARTH_RADIUS;
 use super::projection::definition_of_code;
 use glam::{DAffine2, DVec2};
 
-/// In metres.
+/// The international foot, and the US survey foot, in metres.
 pub const FOOT: f64 = 0.3048;
 pub const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
@@ -22,7 +22,7 @@ pub enum System {
     Geographic {
         radius: f64,
     },
-    /// Apart from other projections because map tiles need it without the `geo` feature.
+    /// A case of its own, because map tiles need it even without the `geo` feature.
     WebMercator,
     Projected,
 }
@@ -121,7 +121,7 @@ impl Crs {
         Self { definition: shifted.definition, ..self }
     }
 
-    /// Moves the PROJ string's unit and axes into their fields, and drops what it says about heights.
+    /// Moves the PROJ string's unit and axes into their fields, and drops its vertical part.
     pub fn from_definition(name: impl Into<String>, definition: &str) -> Self {
         let value = |key: &str| definition.split_whitespace().find_map(|it| it.strip_prefix(key));
         let number = |key: &str| value(key)?.parse::<f64>().ok();

@@ -18,7 +18,7 @@ pub fn globe(name: &str) -> Option<&'static str> {
     definition_of_code(find(name)?.parse().ok()?)?.strip_prefix("+proj=longlat ")
 }
 
-/// The first word of the datum's line.
+/// The first word of the datum's line in the table: an EPSG code, or the shift itself.
 fn find(name: &str) -> Option<&'static str> {
     let name = name.trim().to_lowercase().replace('+', "plus");
     // ESRI begins every datum's name with `D_`.

@@ -1,4 +1,4 @@
-//! The only use of the projection crates: definitions, and points from one system to another.
+//! Wraps the projection crates: looks up definitions, and converts points between systems.
 
 use glam::DVec2;
 use proj4rs::Proj;

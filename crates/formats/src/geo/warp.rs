@@ -38,7 +38,7 @@ impl Warp {
         Self { meridian: to.crs.is_geographic().then(|| to.centre(size).x), ..self }
     }
 
-    /// NaN where the target's projection has no such point.
+    /// Maps a pixel to the target grid; NaN where the target's projection has no such point.
     pub fn pixel(&self, pixel: DVec2) -> DVec2 {
         let mut point = self.from_pixels.transform_point2(pixel);
         if let Some(projection) = &self.projection {

@@ -1,5 +1,5 @@
-//! The start of a file in, its patch format out. The name counts only when the content is unclear,
-//! so that a damaged file still reaches the reader that can say what is wrong with it.
+//! Detects the format of a patch file or a model from its start. The name counts only when the
+//! content is unclear, so that a damaged file still reaches the reader that can say what is wrong.
 
 use crate::patches::geomview;
 use crate::text::{self, Commas, Words, parse_number};

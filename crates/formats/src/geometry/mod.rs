@@ -25,13 +25,13 @@ pub fn recognise(path: &Path, bytes: &[u8]) -> bool {
     Format::of(path, bytes).is_some()
 }
 
-/// What the user says of a file.
+/// The user's options for reading a file.
 #[derive(Clone, Default)]
 pub struct Options {
-    /// Each format has its usual one.
+    /// The file's up axis; by default its format's usual one.
     pub up: Option<Up>,
     pub curving: Curving,
-    /// Where the files are that it names.
+    /// The store that holds the files to which it refers.
     pub store: Store,
 }
 

@@ -1,4 +1,4 @@
-//! GDAL's `.aux.xml` in, the metadata that it holds out.
+//! Reads the metadata in GDAL's `.aux.xml`.
 
 use super::metadata::Metadata;
 use super::prj;
@@ -6,7 +6,7 @@ use crate::text::parse_number;
 use glam::DAffine2;
 use roxmltree::{Document, Node};
 
-/// The parser recurses, so elements are counted first. Real files have a few hundred.
+/// The deepest nesting of elements, which is checked first because the parser recurses.
 const MAX_NESTING: isize = 64;
 
 /// The error is what is wrong with the text.

@@ -1,4 +1,4 @@
-//! GeoTIFF's keys in, a coordinate system out. The numbers are those of OGC GeoTIFF 1.1.
+//! Reads a coordinate system from GeoTIFF's keys. The numbers are those of OGC GeoTIFF 1.1.
 
 use super::{prj, units};
 use crate::geo::{Crs, EARTH_RADIUS, FOOT, SURVEY_FOOT, System, definition_of_code};

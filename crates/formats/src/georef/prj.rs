@@ -6,7 +6,7 @@ use super::metadata::Metadata;
 use super::units;
 use crate::geo::{Axes, Crs, EARTH_RADIUS, System, definition_of_wkt};
 
-/// Far deeper than any real system, and too shallow to exhaust the parser's stack.
+/// The deepest nesting: far beyond any real system, and too shallow to exhaust the parser's stack.
 const MAX_NESTING: usize = 32;
 
 /// Only `crs` and `vertical_step` are set, and only as far as the text is understood.
@@ -36,7 +36,7 @@ fn step(unit: Option<f64>, is_depth: bool) -> Option<f64> {
     if is_depth { Some(-unit.unwrap_or(1.0)) } else { unit }
 }
 
-/// ESRI's dialect has a parameter where the others have an axis.
+/// Whether a vertical system measures depths. ESRI's dialect says so by a parameter, not an axis.
 fn points_down(vertical: &str) -> bool {
     axis_initials(vertical) == "D" || parameter(vertical, "DIRECTION").is_some_and(|it| it < 0.0)
 }

@@ -24,8 +24,8 @@ pub fn is_side_file(path: &Path) -> bool {
     EXTENSIONS.contains(&&*extension(path))
 }
 
-/// What a raster's side files say. As in GDAL, one that is damaged or contradicts the raster does not
-/// stop it from opening: it is left out, with a note.
+/// What a raster's side files say. As in GDAL, one that is damaged or contradicts the raster does
+/// not stop it from opening: it is left out, with a note.
 pub struct SideFiles {
     aux_xml: Option<SideFile>,
     world: Option<SideFile>,
@@ -38,7 +38,7 @@ struct SideFile {
 }
 
 impl SideFiles {
-    /// Fails only if one is a link that leads beyond the raster's reach.
+    /// Reads the side files. Fails only if one is a link that leads beyond the raster's reach.
     pub fn read(raster: &Input, log: &mut Log) -> Result<Self> {
         let files =
             [raster.with_suffix(".aux.xml"), find_world_file(raster), raster.with_extension("prj")];
@@ -94,7 +94,7 @@ impl SideFiles {
     }
 }
 
-/// The error is how the side file contradicts what was known.
+/// Merges a side file's metadata. The error says how it contradicts what was known.
 fn merge(known: Metadata, added: Metadata, size: [usize; 2]) -> Result<Metadata, String> {
     if let (Some(own), Some(other)) = (known.transform, added.transform) {
         let apart = |corner: DVec2| {

@@ -30,7 +30,7 @@ struct Level {
 #[serde(rename_all = "PascalCase", expecting = "a patch")]
 struct Record {
     points: [[f64; 3]; 16],
-    /// For points 0, 12, 3 and 15.
+    /// The texture coordinates of the control points 0, 12, 3 and 15.
     #[serde(rename = "UVPoints")]
     uv_points: Option<[Vec<f64>; 4]>,
     texture_path: Option<String>,
@@ -76,9 +76,9 @@ impl Record {
 
 /// Finds a level's textures, and caches its lightmap pages.
 struct LevelTextures {
-    /// Beside the file, or two levels up as in SSX 3; and then the assets.
+    /// The folders to search: the file's own, or two levels up as in SSX 3; and then the assets.
     folders: Vec<PathBuf>,
-    /// By their numbers; nothing for one that is not found.
+    /// The pages' files by their numbers; `None` for one that is not found.
     page_files: BTreeMap<i64, Option<PathBuf>>,
     pages: BTreeMap<i64, Option<RgbaImage>>,
 }

@@ -1,4 +1,4 @@
-//! Polygon models, in and out.
+//! Readers and writers of polygon models.
 
 mod colour;
 #[cfg(feature = "export")]

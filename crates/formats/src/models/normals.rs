@@ -1,4 +1,4 @@
-//! Faces in, a normal at each corner that had none out.
+//! Derives a normal for each corner that has none.
 //!
 //! The corners that meet across smooth edges share the mean of their polygons' normals. Both sides
 //! of such an edge then agree, so it curves without a crease.
@@ -80,7 +80,7 @@ pub fn derive(faces: &mut Faces, polygons: &[Polygon], connectivity: Connectivit
     }
 }
 
-/// The angle alone would smooth the ridge of a low roof, and the apex of a cone.
+/// Sharpens low roofs' ridges and cones' apexes, which the angle alone would leave smooth.
 fn sharpen(faces: &mut Faces, polygons: &[Polygon], is_guessed: &[bool]) {
     let bends = Panels::new(faces).roofs_and_apexes();
     for (index, bend) in bends.into_iter().enumerate().filter(|it| is_guessed[it.0]) {

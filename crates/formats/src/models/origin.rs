@@ -4,7 +4,7 @@ use glam::DVec3;
 use piste_scene::TriangleMesh;
 use piste_scene::bezier::Aabb;
 
-/// The meshes' centre, if they are far from the world's origin or would lose faces there; else zero.
+/// The meshes' centre, if they are far from the world's origin or would lose faces there; else 0.
 pub fn local_origin<'a>(meshes: impl Iterator<Item = &'a TriangleMesh> + Clone) -> DVec3 {
     let positions = meshes.clone().flat_map(TriangleMesh::positions);
     let bounds = Aabb::around(positions.copied().map(DVec3::from));

@@ -53,8 +53,8 @@ fn format(path: &Path, bytes: &[u8]) -> Result<ImageFormat> {
 
 pub const JPEG_IS_CUT: &str = "cut short: the JPEG data ends before the picture does";
 
-/// The decoder paints what is missing grey. A whole file has an end marker after its first scan,
-/// and at least a bit for each block of 64 pixels.
+/// Whether a JPEG is complete, since the decoder would paint what is missing grey. A whole file has
+/// an end marker after its first scan, and at least a bit for each block of 64 pixels.
 pub fn jpeg_is_whole(bytes: &[u8], pixels: usize) -> bool {
     let mut rest = &bytes[2..];
     // Skips whole segments, as a thumbnail inside one has markers of its own.
@@ -70,7 +70,7 @@ pub fn jpeg_is_whole(bytes: &[u8], pixels: usize) -> bool {
 
 pub const WEBP_IS_CUT: &str = "cut short: the WebP data ends before the picture does";
 
-/// Of the RIFF chunk that starts here, with its header.
+/// The length of the RIFF chunk that starts here, with its header.
 pub fn chunk_length(bytes: &[u8]) -> usize {
     let size = bytes.get(4..).and_then(<[u8]>::first_chunk).map(|size| u32::from_le_bytes(*size));
     (size.unwrap_or(0) as usize).saturating_add(8)

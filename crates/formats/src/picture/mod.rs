@@ -24,7 +24,7 @@ const MAX_SIDE: u32 = 16_385;
 pub struct Picture {
     pub input: Input,
     pub size: [usize; 2],
-    /// The part that is decoded at once.
+    /// The size of the blocks that are decoded at once.
     pub block: [usize; 2],
     metadata: Metadata,
     mask: Option<Mask>,
@@ -79,7 +79,7 @@ impl Picture {
         };
         let Metadata { no_data, no_data_colour, .. } = self.metadata;
         if let Some(void) = no_data_colour.or(no_data.map(|level| [level; 3])) {
-            // A TIFF has applied its own to the stored values, which these may no longer be.
+            // A TIFF has applied its own void to the stored values, which these may no longer be.
             let stored = !matches!(self.pixels, Pixels::Tiff { is_as_stored: false, .. });
             let is_void = |pixel: &&mut [u8; 4]| (0..3).all(|at| f64::from(pixel[at]) == void[at]);
             pixels.iter_mut().filter(|_| stored).filter(is_void).for_each(|pixel| pixel[3] = 0);

@@ -15,9 +15,9 @@ use std::collections::BTreeMap;
 
 /// The index that means no image.
 const NONE: u32 = u32::MAX;
-/// Enough for a lightmap on each patch at the patch limit, and few enough for an atlas.
+/// The most lightmaps: enough for one a patch at the patch limit, and few enough for an atlas.
 const MAX_LIGHTMAPS: usize = 1 << 22;
-/// An atlas's indices are 32 bits, and mip levels add a third.
+/// The most texels in all lightmaps: an atlas's indices are 32 bits, and mip levels add a third.
 const MAX_TEXELS: u64 = 1 << 31;
 
 /// Which lightmap each thing has, and the light on props.
@@ -151,7 +151,7 @@ fn model_of(scene: &Scene, instance: u32) -> (&Faces, &Topology) {
     (&scene.content.models[model], &scene.props.shapes[model].topology)
 }
 
-/// A face with no area is not in the topology.
+/// Converts light by wedge to light by face. A face with no area has no wedges, and gets zeros.
 fn by_face(model: &Faces, topology: &Topology, light: &[Vec2]) -> Vec<[Vec2; 3]> {
     let mut faces = vec![[Vec2::ZERO; 3]; model.triangles.len()];
     for (face, &source) in topology.faces.iter().zip(&topology.sources) {

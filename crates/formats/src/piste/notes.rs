@@ -5,7 +5,7 @@ use percent_encoding::percent_decode_str;
 const EARLIER: &str = "when it was baked: ";
 const SLASHES: [char; 2] = ['/', '\\'];
 
-/// Notes advise on the source's load options, which do not apply to a stored scene.
+/// Marks a note as from the earlier load, whose options do not apply to a stored scene.
 pub fn mark_as_earlier(note: &mut String) {
     if !note.starts_with(EARLIER) {
         note.insert_str(0, EARLIER);
@@ -14,9 +14,9 @@ pub fn mark_as_earlier(note: &mut String) {
 
 /// Cuts a path in a note down to its file's name.
 ///
-/// It works on the text, because that is all there is of a note in an older file, and because a
-/// path may be quoted from an input. A folder's name may hold spaces, so everything between the
-/// first slash and the last goes; and so does all before them, unless the path plainly starts there.
+/// It works on the text, because that is all there is of a note in an older file, and a path may be
+/// quoted from an input. A folder's name may hold spaces, so everything between the first slash and
+/// the last goes; and so does all before them, unless the path plainly starts there.
 pub fn without_folders(note: &str) -> String {
     // A glTF URI may have its slashes escaped.
     let text = percent_decode_str(note).decode_utf8_lossy();

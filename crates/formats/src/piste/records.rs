@@ -21,7 +21,7 @@ record!(
         open_edges: Option<usize>, welded_edges: Option<usize>,
         marked_notes: Vec<String>,
     }
-    // The loader counts the rest again.
+    // The loader recomputes the other fields.
     ..
 );
 record!(Aabb { min: DVec3, max: DVec3 });
@@ -42,13 +42,13 @@ record!(
         lod_levels: [u32; 2], morph: bool, occlusion: bool, level: Option<u32>, far: Option<f64>,
         look: Look,
     }
-    // The rest belong to one run on one machine.
+    // The other settings belong to one run on one machine.
     ..
 );
 choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance } else _);
 choice!(Look { 0 => Look::Clean, 1 => Look::Console } else _);
 
-// A painter's work is in the lightmaps.
+// The painter is not stored, since its work is in the lightmaps.
 record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false, lightmap = None);
 choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground, 4 => Shading::Sky });
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat, 2 => Wrap::RepeatAcross, 3 => Wrap::RepeatDown });

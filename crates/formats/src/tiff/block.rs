@@ -1,4 +1,4 @@
-//! One strip or tile of a TIFF in, its rows of numbers out.
+//! Decodes one strip or tile of a TIFF into rows of numbers.
 
 use super::layout::Layout;
 use super::view::FileView;

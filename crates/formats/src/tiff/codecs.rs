@@ -7,7 +7,7 @@ use tiff::TiffResult;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::ByteOrder;
 
-/// The crate then reads the block as an uncompressed one, and undoes its predictor.
+/// Decompresses a ZSTD block. The crate then reads it as uncompressed, and undoes its predictor.
 pub fn zstd(
     tiff: &mut Decoder<FileView>,
     layout: &Layout,

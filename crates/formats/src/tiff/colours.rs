@@ -1,4 +1,4 @@
-//! A TIFF's grey, RGB, palette or YCbCr samples in, RGBA out.
+//! Converts a TIFF's grey, RGB, palette or YCbCr samples to RGBA.
 
 use super::image::Image;
 use super::layout::{PALETTE, UNSIGNED, WHITE_IS_ZERO, YCBCR};
@@ -68,7 +68,8 @@ impl Colours {
         Ok(move |window| Ok(self.read(window)?.into_iter().map(bytes).collect()))
     }
 
-    /// Satellites fill only the lowest 11 to 14 of 16 bits, which would be nearly black.
+    /// The level to show as white. Satellites fill only the lowest 11 to 14 of 16 bits, which would
+    /// be nearly black.
     fn white_level(&self, log: &mut Log) -> Result<u16> {
         if self.full < u16::MAX {
             return Ok(self.full);

@@ -1,4 +1,4 @@
-//! A TIFF's chain of image file directories (IFDs) in, its main picture and that one's mask out.
+//! Finds the main picture and its mask in a TIFF's chain of image file directories (IFDs).
 
 use super::view::FileView;
 use crate::log::Log;
@@ -21,7 +21,7 @@ struct IfdEntry {
     georeferenced: bool,
 }
 
-/// The offsets of the two directories.
+/// The offsets of the main picture's directory, and of its mask's if it has one.
 pub fn choose(tiff: &mut Decoder<FileView>, log: &mut Log) -> TiffResult<(u64, Option<u64>)> {
     let mut queue = Vec::from_iter(tiff.ifd_pointer().map(|pointer| pointer.0));
     let mut entries: Vec<IfdEntry> = Vec::new();

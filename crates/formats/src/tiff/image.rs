@@ -1,4 +1,4 @@
-//! One picture of a TIFF in, any window of it out. Only the blocks under the window are read.
+//! Reads any window of one picture of a TIFF. Only the blocks under the window are read.
 
 use super::block::Block;
 use super::layout::Layout;

@@ -8,7 +8,7 @@ use tiff::decoder::{ChunkType, Decoder};
 use tiff::tags::Tag;
 
 const MAX_BANDS: usize = 64;
-/// Three times round the Earth at one second of arc.
+/// The most samples along a side: three times round the Earth at one second of arc.
 const LONGEST_SIDE: usize = 1 << 22;
 const LERC_PARAMETERS: Tag = Tag::Unknown(50_674);
 

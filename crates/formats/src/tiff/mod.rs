@@ -1,4 +1,4 @@
-//! TIFF and GeoTIFF in, windows of numbers or of colours out, for heightmaps and for drapes.
+//! Reads windows of TIFF and GeoTIFF files: as numbers for heightmaps, or as colours for drapes.
 
 mod block;
 #[cfg(feature = "geo")]

@@ -1,4 +1,4 @@
-//! A TIFF's GeoTIFF and GDAL tags in, its metadata out.
+//! Reads a TIFF's metadata from its GeoTIFF and GDAL tags.
 
 use super::view::FileView;
 use crate::georef::{GeoKeys, Metadata};
@@ -76,7 +76,7 @@ impl Model {
         Some(at_tie_point * DAffine2::from_translation(-tied))
     }
 
-    /// Any of the tags makes the values heights.
+    /// The scale and offset that make the values heights. Any of the three tags implies one.
     fn scaling(&self, has_vertical_system: bool) -> Option<[f64; 2]> {
         // Without a vertical system, writers put anything at all in the third scale.
         let scale = self.pixel_scale.get(2).filter(|&&scale| scale != 0.0 && has_vertical_system);

@@ -1,4 +1,4 @@
-//! Bézier patches in, curved triangles that follow them out, for a model that is to move.
+//! Approximates Bézier patches by curved triangles, since a moving model cannot hold patches.
 
 use glam::Vec2;
 use piste_scene::bezier::{Aabb, Grid, GridPoint, step_curve};
@@ -6,10 +6,10 @@ use piste_scene::model::{Corner, Face};
 use piste_scene::scene::SurfacePatch;
 use std::array::from_fn;
 
-/// Up to so many patches get four segments a side, and more get two.
+/// Up to this many patches get four segments a side, and more get two.
 const FEW: usize = 32;
 
-/// Forward differences are exact at these counts, so neighbours get the same points on an edge.
+/// Tessellates patches. Forward differences are exact at these counts, so shared edges match.
 pub fn faces(patches: &[SurfacePatch]) -> Vec<Face> {
     let bounds = patches.iter().map(SurfacePatch::bounds).fold(Aabb::EMPTY, Aabb::union);
     let segments = if patches.len() <= FEW { 4 } else { 2 };
@@ -25,7 +25,7 @@ pub fn faces(patches: &[SurfacePatch]) -> Vec<Face> {
     faces
 }
 
-/// In rows of `segments` + 1.
+/// A patch's grid of corners, in rows of `segments` + 1.
 fn corners(patch: &SurfacePatch, grid: &Grid, segments: usize) -> Vec<Corner> {
     let stepped = |controls| {
         let mut points = [GridPoint::default(); 5];

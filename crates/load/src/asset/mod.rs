@@ -1,4 +1,4 @@
-//! What a program brings of its own: textures and models.
+//! The textures and models that a program supplies itself.
 //!
 //! These are plain values that belong to no scene or renderer, so one can serve both.
 

@@ -31,9 +31,9 @@ use std::sync::OnceLock;
 /// ```
 #[derive(Clone, Default)]
 pub struct Model {
-    /// As a file's would be: any triangles are its one model, at the origin.
+    /// Laid out as a file's content would be: all the triangles are one model, at the origin.
     content: Content,
-    /// Absent until it is set. The triangles' own flags then hold, as a file's options left them.
+    /// `None` until it is set. The triangles' own flags then apply, as a file's options left them.
     curving: Option<Curving>,
     /// Its corners as the public type, once they have been asked for.
     vertices: OnceLock<Vec<ModelVertex>>,
@@ -50,8 +50,8 @@ impl Model {
         Self::read(Store::default(), path.as_ref(), options)
     }
 
-    /// The same for files that are in memory, each a name and its bytes. The first is the model, and
-    /// any others are the files that it names: a `.mtl`, buffers or pictures.
+    /// Like [`Model::load`], for files in memory, each a name and its bytes. The first is the
+    /// model, and any others are the files that it refers to: a `.mtl`, buffers or pictures.
     ///
     /// ```
     /// # mod piste { pub use {piste_load::*, piste_scene::*}; }
@@ -69,7 +69,8 @@ impl Model {
         Self::read(Store::in_memory(files.clone()), name, options)
     }
 
-    /// The same for one file that holds all it needs, as a `.glb` does. Errors call it `name`.
+    /// Like [`Model::load`], for one self-contained file in memory, such as a `.glb`. Errors call
+    /// it `name`.
     pub fn from_bytes(
         name: impl AsRef<Path>,
         bytes: impl Into<Vec<u8>>,
@@ -157,7 +158,7 @@ impl Model {
         materials.len() as u32 - 1
     }
 
-    /// Ready to stand in a scene: welded, and bent as it was asked to be.
+    /// The content for a static prop: welded, and with its curving applied.
     pub(crate) fn settled(&self) -> Content {
         let mut content = self.content.clone();
         content.models.retain(|given| !given.triangles.is_empty());
@@ -169,7 +170,7 @@ impl Model {
         Content { instances: vec![AT_ORIGIN; content.models.len()], ..content }
     }
 
-    /// All of it as curved triangles, which unlike patches can move; and its materials and images.
+    /// The whole model as curved triangles, which unlike patches can move, and its materials.
     #[doc(hidden)]
     pub fn into_moving(mut self) -> (MovingFaces, Content) {
         let rigid = curved::faces(&std::mem::take(&mut self.content.patches));
@@ -177,7 +178,7 @@ impl Model {
         (MovingFaces { bends: self.judge(&given).1, given, rigid }, self.content)
     }
 
-    /// The welded faces, and what becomes of each.
+    /// The welded faces, and how each one bends.
     fn judge(&self, given: &Faces) -> (Faces, Vec<Bend>) {
         let mut faces = Faces::from_iter(given.with_unit_normals());
         faces.weld(0.0);

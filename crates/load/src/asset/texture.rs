@@ -16,13 +16,13 @@ impl Texture {
     const MAX_PIXELS: usize = 8192;
 
     /// A texture of `size` (width, height): rows from the top, each pixel `0x00RRGGBB`. Beyond
-    /// coordinates 0 and 1 it `repeats`, or else its border goes on.
+    /// coordinates 0 and 1 it tiles if it `repeats`, and is otherwise clamped to its border.
     pub fn new(size: [usize; 2], pixels: &[u32], repeats: bool) -> Result<Self> {
         Self::from_words(size, pixels, repeats, 0xFF00_0000)
     }
 
-    /// The same, with each pixel `0xAARRGGBB`, not premultiplied. An [`Opacity`] says what the alpha
-    /// does.
+    /// Like [`Texture::new`], with each pixel `0xAARRGGBB`, not premultiplied. An [`Opacity`] says
+    /// what the alpha does.
     pub fn with_alpha(size: [usize; 2], pixels: &[u32], repeats: bool) -> Result<Self> {
         Self::from_words(size, pixels, repeats, 0)
     }
@@ -32,7 +32,8 @@ impl Texture {
         Self::read(&Input::on_disk(path.as_ref()), repeats)
     }
 
-    /// The same for a file that is in memory. Errors call it `name`, and a TGA's must end in `.tga`.
+    /// Like [`Texture::load`], for a file in memory. Errors call it `name`, which for a TGA must
+    /// end in `.tga`.
     ///
     /// ```
     /// # mod piste { pub use {piste_load::*, piste_scene::*}; }
@@ -72,11 +73,11 @@ impl Texture {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Appearance {
-    /// White when absent.
+    /// The texture; plain white if `None`.
     pub texture: Option<Texture>,
     /// The sRGB red, green and blue that multiply the texture.
     pub colour: [u8; 3],
-    /// Otherwise triangles that are seen clockwise are culled.
+    /// Whether back faces are drawn. If not, triangles that appear clockwise are culled.
     pub two_sided: bool,
     /// What the texture's alpha does. Patches that stand in a scene are always opaque.
     pub opacity: Opacity,
@@ -94,7 +95,7 @@ impl Appearance {
         Self { texture: None, colour, two_sided: false, opacity: Opacity::Opaque }
     }
 
-    /// A texture as it is.
+    /// A texture with no tint.
     pub fn textured(texture: &Texture) -> Self {
         Self { texture: Some(texture.clone()), ..Self::default() }
     }

@@ -1,4 +1,4 @@
-//! Seeds in, scenes out: the built-in landscapes with their props and textures.
+//! Generates the built-in landscapes, with their props and textures, from a seed.
 
 pub mod course;
 pub mod island;

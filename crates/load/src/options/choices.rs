@@ -1,4 +1,4 @@
-//! The choices among which options pick, and their names.
+//! The enums that load options choose among, and their names.
 
 #![warn(missing_docs)]
 

@@ -19,7 +19,7 @@ pub struct Definition<T> {
     pub(crate) doc: &'static [&'static str],
     pub(crate) applies_to: &'static str,
     pub(crate) is_set: fn(&T) -> bool,
-    /// What its value must be, if it is not.
+    /// Checks its value, and returns what the value must be if it is invalid.
     pub(crate) fault: fn(&T) -> Option<&'static str>,
     pub(crate) read_flag: fn(&mut T, Word) -> Result<(), String>,
     #[cfg(feature = "scene-files")]
@@ -97,7 +97,7 @@ impl<T> Slot for Vec<T> {
 /// - `for`, which ends the note that it was ignored;
 /// - `flag`, with its value's name and a parser from [`words`](super::words);
 /// - `off`, a second field that the word `off` sets;
-/// - `key`, with a reader from `scene_file::Value`, after the key's name if that is not the field's;
+/// - `key`, with a reader from `scene_file::Value`, after the key's name if it is not the field's;
 /// - `check`, with a test of its value and the complaint.
 macro_rules! options {
     (@first $given:expr $(, $otherwise:expr)?) => { $given };

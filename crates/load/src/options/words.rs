@@ -39,7 +39,7 @@ pub fn text(text: &str) -> Result<String, String> {
     Ok(text.into())
 }
 
-/// A choice that knows its own names.
+/// Parses an enum by the names of its values.
 pub fn parsed<T: std::str::FromStr<Err = piste_scene::Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error| match error {
         piste_scene::Error::Setting { cause, .. } => cause,
@@ -59,7 +59,7 @@ pub fn number(text: &str) -> Result<f64, String> {
     }
 }
 
-/// With no limit on magnitude, since a no-data value may be as large as `f32::MAX`.
+/// Parses a number of any magnitude, since a no-data value may be as large as `f32::MAX`.
 pub fn any_number(text: &str) -> Result<f64, String> {
     text.trim().parse().map_err(|_| format!("{text:?} is not a number"))
 }

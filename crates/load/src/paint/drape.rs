@@ -16,7 +16,8 @@ use rayon::prelude::*;
 /// Sample points per axis, for finding where the map overlaps the picture.
 const PROBES: usize = 65;
 
-/// The texture has premultiplied alpha, and is transparent where the picture has nothing.
+/// Reprojects a picture into the map's texture, with premultiplied alpha. The texture is
+/// transparent where the picture has nothing.
 pub fn warp(
     picture: &Picture,
     mut place: Georef,

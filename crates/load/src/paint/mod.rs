@@ -1,4 +1,4 @@
-//! The third step: bare surfaces in, their materials and textures out.
+//! The third step of loading: gives bare surfaces their materials and textures.
 
 mod drape;
 mod pixels;
@@ -15,11 +15,11 @@ use piste_scene::scene::{Content, Heightfield, LightSource, Material, Water};
 use piste_scene::texture::{Image, Shading, Texture, Wrap};
 use std::collections::BTreeSet;
 
-/// In the order of [`piste_scene::scene::SurfacePatch::texture`].
+/// A patch's corners, in the order of [`piste_scene::scene::SurfacePatch::texture`].
 pub const CORNERS: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
 
-/// One heightfield and its sea, under the picture or else coloured by height and slope. Nothing draws
-/// it yet.
+/// Makes one heightfield and its sea, draped with the picture or else coloured by height and slope.
+/// The `build` step then chooses how it is drawn.
 pub fn terrain(
     terrain: &Terrain,
     picture: Option<Picture>,
@@ -71,7 +71,7 @@ pub fn terrain(
     Ok(content)
 }
 
-/// The map's texture, if the picture has a place on it.
+/// The map's texture, if the picture is georeferenced and so can be draped in its true place.
 #[cfg(feature = "pictures")]
 fn in_place(
     picture: &mut Picture,
@@ -96,8 +96,8 @@ fn in_place(
     }
 }
 
-/// Stretches the picture over each heightfield and lays it on each patch, once or so many times each
-/// way. A model that is no prop shows it by its own coordinates.
+/// Stretches the picture over each heightfield and lays it on each patch, with the part's repeats.
+/// A model that is not a prop maps it by its own texture coordinates.
 pub fn surfaces(content: &mut Content, picture: Option<Picture>, part: &Part) -> Result<()> {
     let Some(picture) = picture.filter(|_| part.texture.is_none()) else {
         let repeats = part.repeats.unwrap_or(DVec2::ONE);

@@ -8,13 +8,14 @@ use piste_formats::elevation::Unit;
 
 /// The most lines along which each side of the map is searched.
 const LINES: usize = 256;
-/// Metres. Few shores are cliffs this high along nine tenths of their length.
+/// In metres. Few shores are cliffs this high along nine tenths of their length, so a higher wall
+/// is a collar's.
 const HIGHEST_SHORE: f64 = 200.0;
-/// Metres. Any lower wall may be a bank or a quay.
+/// The least wall that marks a collar, in metres. Any lower one may be a bank or a quay.
 const LOWEST_WALL: f64 = 20.0;
 /// How many times the ground's own rise over a cell a wall must be.
 const STEEPER: f64 = 4.0;
-/// Metres. No sea or large lake lies outside this range.
+/// The heights in metres at which a sea or a large lake can lie.
 const WATER: std::ops::RangeInclusive<f64> = -440.0..=5500.0;
 /// The stored values that programs fill a margin with, of those that could also be a lake's height.
 const FILLERS: [f32; 3] = [0.0, 255.0, 999.0];
@@ -22,9 +23,9 @@ const FILLERS: [f32; 3] = [0.0, 255.0, 999.0];
 /// Where a line from the border first leaves the value that it began with.
 struct Rim {
     value: f32,
-    /// From that value to the ground.
+    /// The step from that value to the ground.
     wall: f32,
-    /// From there to the next sample.
+    /// The step from there to the next sample.
     rise: f32,
 }
 
@@ -52,7 +53,7 @@ pub fn find(grid: &Grid) -> Option<f32> {
         let height = f64::from(rims[0].value) * scale + offset;
         let least = least_wall(grid, height).max(STEEPER * rise[rims.len() / 2]);
         let is_lake = height > 1.0 && WATER.contains(&height) && !FILLERS.contains(&rims[0].value);
-        // Two flats with a step between them are a drawing, and neither is its ground.
+        // Two flat areas with a step between them are a drawing, and neither is a collar.
         !is_lake && rise[rims.len() - 1] > 0.0 && wall[rims.len() / 10] >= least
     };
     let common = rims.chunk_by(|one, other| one.value == other.value);
@@ -60,20 +61,20 @@ pub fn find(grid: &Grid) -> Option<f32> {
     Some(common.filter(is_collar).max_by_key(|rims| rims.len())?[0].value)
 }
 
-/// The metres of wall that show a flat at this height to be no water.
+/// The least wall, in metres, that proves a flat area at this height is not water.
 fn least_wall(grid: &Grid, height: f64) -> f64 {
     let Some((georef, size)) = &grid.source else { return HIGHEST_SHORE };
     if !WATER.contains(&height) || (height <= 0.0 && georef.is_inland(*size)) {
         return LOWEST_WALL;
     }
-    // Fine cells would show a real cliff's slope. Tiny ones are degrees that the file does not name.
+    // Fine cells would show a real cliff's slope. Tiny ones are degrees, though unlabelled.
     let cell = georef.ground_cell(*size).map(|cell| (cell * grid.step()).max_element());
     let sheer = cell.ok().filter(|&cell| cell > 0.1).map_or(f64::INFINITY, |cell| 10.0 * cell);
     sheer.clamp(LOWEST_WALL, HIGHEST_SHORE)
 }
 
-/// Walks in from all four sides, and passes over so many samples at each rim as may be `blended`
-/// with the collar.
+/// Walks in from all four sides to find the rims. At each it skips `blended` samples, which may be
+/// mixed with the collar.
 fn rims([columns, rows]: [usize; 2], values: &[f32], blended: usize) -> Vec<Rim> {
     let rim = |line: &mut dyn Iterator<Item = usize>| {
         let mut values = line.map(|at| values[at]).skip_while(|value| value.is_nan());

@@ -1,4 +1,4 @@
-//! Inputs in, the kind of reader that they need out. Content decides before the name.
+//! Works out which reader an input needs, by its content first and then by its name.
 
 use crate::options::LoadOptions;
 use piste_formats::georef::is_side_file;
@@ -23,7 +23,7 @@ pub enum Kind {
 }
 
 pub enum Opened {
-    /// For a level's folder, the file in it.
+    /// One file and its kind. For a level's folder, it is the file in that folder.
     File(Contents, Kind),
     /// Several files or a folder, which can only be the tiles of a map.
     Elevation(Vec<Input>),
@@ -73,7 +73,7 @@ pub fn principal(inputs: Vec<Input>, log: &mut Log) -> Vec<Input> {
     if main.is_empty() { inputs } else { main }
 }
 
-/// The samples that a `.hdr` describes.
+/// The data file that a `.hdr` describes.
 fn grid_of(header: &Input) -> Option<Input> {
     let extensions = ["bil", "flt", "bsq", "bip", "dem", "dat", "img", "raw", "bin", ""];
     extensions.into_iter().find_map(|extension| header.with_extension(extension))

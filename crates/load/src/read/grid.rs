@@ -12,7 +12,7 @@ use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::path::PathBuf;
 
-/// A map before it has units.
+/// A heightmap's values, before they are converted to metres.
 pub struct Grid {
     /// What to call it in an error.
     pub path: PathBuf,
@@ -31,7 +31,8 @@ pub struct Grid {
     pub source: Option<(Georef, [usize; 2])>,
     /// From this grid's pixel coordinates to the file's.
     pub to_source: DAffine2,
-    /// If the file's grid was askew, from this one's pixel coordinates to a unit square over that.
+    /// If the file's grid was askew: the map from this grid's pixel coordinates to a unit square
+    /// over the file's.
     to_askew: Option<DAffine2>,
     /// What was assumed to find the georeference.
     pub assumption: Option<String>,
@@ -120,7 +121,7 @@ fn crop(raster: &Raster, options: &LoadOptions) -> Result<Window> {
     Ok(Window { min, max })
 }
 
-/// In proportion, with at most `most` samples a side.
+/// `size` scaled down in proportion, to at most `most` samples a side.
 fn reduced_size(size: [usize; 2], most: Option<u32>) -> [usize; 2] {
     let longer = size[0].max(size[1]);
     match most.filter(|&most| (most as usize) < longer) {

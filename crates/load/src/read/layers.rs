@@ -16,19 +16,19 @@ use std::path::Path;
 /// The share of each of two files that the other must cover, for their ground to be the same.
 const SAME_GROUND: f64 = 0.8;
 
-/// As many as a mask of land, sea, lakes and rivers has.
+/// The most distinct values in a mask: enough for land, sea, lakes and rivers.
 const MAX_CLASSES: usize = 4;
 
 struct MapLayer<'a> {
     raster: &'a Raster,
     name: LayerName,
-    /// On the grid of the first file that has a place.
+    /// Where it lies on the grid of the first georeferenced file.
     footprint: Option<Footprint>,
     surveys: OnceCell<Option<Vec<FileSurvey<'a>>>>,
 }
 
-/// `folder` is the folder or archive in which the files were found. In a list, the user's order
-/// settles what would be ambiguous there.
+/// Drops the layers that are not heights. `folder` is the folder or archive in which the files were
+/// found. For a list of files, the user's order settles what would otherwise be ambiguous.
 pub fn choose(rasters: Vec<Raster>, folder: Option<&Path>, log: &mut Log) -> Result<Vec<Raster>> {
     let grid = rasters.iter().find_map(Raster::place);
     let layers = Vec::from_iter(rasters.iter().map(|raster| MapLayer::new(raster, grid.as_ref())));
@@ -62,7 +62,7 @@ pub fn choose(rasters: Vec<Raster>, folder: Option<&Path>, log: &mut Log) -> Res
     Ok(kept.map(|(_, raster)| raster).collect())
 }
 
-/// A mask whose own tile of heights was not downloaded goes with the other masks.
+/// Drops a mask along with the other masks, even if its own tile of heights was not downloaded.
 fn spread_to_their_series(layers: &[MapLayer], beaten: &mut BTreeSet<usize>) {
     for at in beaten.clone() {
         let series = &layers[at].name;
@@ -137,8 +137,8 @@ impl<'a> MapLayer<'a> {
         self.fits_a_byte() && BTreeSet::from_iter(values().map(f32::to_bits)).len() <= MAX_CLASSES
     }
 
-    /// Masks, classes and shading do. So does low ground in whole metres, so this alone settles
-    /// nothing in a folder.
+    /// Whether its values fit a byte, as those of masks, classes and shading do. So do those of low
+    /// ground in whole metres, so this alone settles nothing in a folder.
     fn fits_a_byte(&self) -> bool {
         match self.raster.unit {
             Unit::Levels { full } => full < 256.0,

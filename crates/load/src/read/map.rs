@@ -51,7 +51,7 @@ pub fn read(
     Ok(grid)
 }
 
-/// Also says whether there were several tiles.
+/// Reads and joins the tiles, and says whether there were several.
 fn assemble(
     inputs: &[Input],
     opened: Option<Contents>,

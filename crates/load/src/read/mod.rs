@@ -35,7 +35,7 @@ use piste_scene::{Error, Result};
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
-/// The options that any grid of heights has a use for, and those that only a file's has.
+/// The options that apply to any grid of heights, and those that apply only to a file's.
 const GRID_OPTIONS: [&str; 7] =
     ["cell", "exaggerate", "smooth", "nodata", "voids", "crop", "max-samples"];
 const FILE_OPTIONS: [&str; 3] = ["heights", "encoding", "raw"];

@@ -1,4 +1,4 @@
-//! Georeferenced tiles in, one raster on the finest tile's grid out.
+//! Joins georeferenced tiles into one raster, on the finest tile's grid.
 //!
 //! Gaps are void. In an overlap a valid sample beats a void, then a finer tile a coarser, then an
 //! earlier tile a later.
@@ -21,7 +21,7 @@ struct Located {
     georef: Georef,
 }
 
-/// A single tile is returned as it is.
+/// Joins tiles into a mosaic. A single tile is returned as it is.
 pub fn join(mut rasters: Vec<Raster>, log: &mut Log) -> Result<Raster> {
     if rasters.len() == 1 {
         return Ok(rasters.remove(0));
@@ -118,7 +118,7 @@ fn unwrap_longitudes(tiles: &mut [Located]) {
     }
 }
 
-/// On the first tile's grid.
+/// Where each tile lies on the first tile's grid.
 fn footprints(tiles: &[Located]) -> Result<Vec<Footprint>> {
     let of = |Located { raster, georef }: &Located| {
         let footprint = Footprint::of(georef, raster.size, &tiles[0].georef);

@@ -1,7 +1,7 @@
 //! Lays out tiles that have no georeference by the numbers in their names.
 //!
-//! Terrain editors write `land_x0_y1.png`, `tile_r1_c0.raw`, `section_00-01.r16` or `part3.png`. They
-//! disagree on which number comes first, on whether rows count from the north, and on whether
+//! Terrain editors write `land_x0_y1.png`, `tile_r1_c0.raw`, `section_00-01.r16` or `part3.png`.
+//! They disagree on which number comes first, on whether rows count from the north, and on whether
 //! neighbours share their edge. So every reading is tried, and the one whose seams fit is taken.
 
 use super::seams::{Edges, Fit};
@@ -108,7 +108,7 @@ fn split_name(raster: &Raster) -> (Vec<String>, Vec<i64>) {
     (texts, numbers)
 }
 
-/// Counts from 0. Names that count in samples or metres, as `x0`, `x512`, `x1024` do, become 0, 1, 2.
+/// Renumbers from 0. Names in samples or metres, such as `x0`, `x512`, `x1024`, become 0, 1, 2.
 fn in_steps(values: Vec<i64>) -> Vec<i64> {
     let mut sorted = values.clone();
     sorted.sort_unstable();

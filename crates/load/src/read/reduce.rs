@@ -7,7 +7,7 @@ use piste_formats::elevation::Raster;
 use piste_formats::window::Window;
 use piste_scene::Result;
 
-/// The most samples a side that are picked.
+/// The most samples a side that `Picked` holds.
 const MAX_PICKED: usize = 1025;
 
 /// Evenly spread samples of a window as they are stored, with its first and last rows and columns.
@@ -18,7 +18,7 @@ pub struct Picked {
 }
 
 impl Picked {
-    /// Copies those that are among a batch's `samples`.
+    /// Copies the picked samples that lie in this batch.
     fn take(&mut self, window: Window, batch: Window, samples: &[f32]) {
         let [columns, rows] = [0, 1].map(|axis| {
             let (last, steps) = (window.size()[axis] as u64 - 1, self.size[axis] as u64 - 1);
@@ -35,7 +35,7 @@ impl Picked {
     }
 }
 
-/// A sample is void only if all that it covers is, as with GDAL's `average`.
+/// Downsamples a window. A sample is void only if all that it covers is, as in GDAL's `average`.
 pub fn average(
     raster: &Raster,
     window: Window,

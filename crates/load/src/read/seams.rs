@@ -1,4 +1,4 @@
-//! Measures how well the edges of tiles meet, if they lie in a given way.
+//! Measures how well the edges of tiles meet in a given layout.
 
 use piste_formats::elevation::Raster;
 use piste_formats::window::Window;
@@ -81,7 +81,7 @@ impl Fit {
         self.seams > 0 && self.mismatch() <= BREAK
     }
 
-    /// Flat edges, such as the sea around two islands, would meet in any layout.
+    /// Whether the seams fit and are not flat. Flat edges, such as the sea's, meet in any layout.
     pub fn is_proven(&self) -> bool {
         self.is_seamless() && self.beside > 0.0
     }
@@ -90,8 +90,8 @@ impl Fit {
         self.is_seamless() && (!other.is_seamless() || 1.5 * self.mismatch() < other.mismatch())
     }
 
-    /// Where the seams are flat or broken, a tile's `size` tells: those that share edges have an odd
-    /// one, such as 513 or 1009.
+    /// Whether neighbours share their edge samples. Where the seams are flat or broken, a tile's
+    /// `size` tells: tiles that share edges have an odd one, such as 513 or 1009.
     pub fn shares_edges(&self, size: [usize; 2]) -> bool {
         match self.is_proven() {
             true => self.mismatch() < SHARED,

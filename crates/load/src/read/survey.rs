@@ -1,4 +1,4 @@
-//! Judges a file's contents by a few small windows of its samples, so that a large file is not read whole.
+//! Judges a file's contents by a few small windows, so that a large file is not read whole.
 
 use super::tile::Footprint;
 use glam::DVec2;
@@ -6,7 +6,7 @@ use piste_formats::elevation::{Raster, Unit};
 use piste_formats::geo::Warp;
 use piste_formats::window::Window;
 
-/// Samples a side.
+/// A window's side, in samples.
 const SIDE: usize = 32;
 /// A little over half of the step to which a file's heights may have been rounded.
 const ROUNDING: f64 = 0.51;
@@ -18,7 +18,7 @@ pub struct FileSurvey<'a> {
 }
 
 impl<'a> FileSurvey<'a> {
-    /// Three across and three down, since any one may be all sea or all void.
+    /// Surveys 3 × 3 windows, since any one may be all sea or all void.
     pub fn spread_over(raster: &'a Raster) -> Option<Vec<Self>> {
         let window = |place: [usize; 2]| {
             let middle = |axis: usize| raster.size[axis] * (2 * place[axis] + 1) / 6;
@@ -42,7 +42,7 @@ impl<'a> FileSurvey<'a> {
         self.valid().all(|value| f32::from(value as u8) == value)
     }
 
-    /// Whether nearly all of these heights are those of a file that is no finer. They are when one
+    /// Whether nearly all of these heights match `other`'s, which is no finer. They do when one
     /// survey comes in two formats, at two resolutions, or in parts that fill each other's voids.
     pub fn agrees_with(&self, other: &Raster) -> Option<bool> {
         let (own, grid) = (self.raster.place()?, other.place()?);
@@ -54,7 +54,7 @@ impl<'a> FileSurvey<'a> {
         // On another grid, a height need only be near those of the nearest samples.
         let is_aligned = Footprint::of(&own, self.raster.size, &grid).ok()?.aligned;
         let reach = usize::from(!is_aligned);
-        // Any two layers of shares, such as snow and forest, would agree to within a whole metre.
+        // Any two layers of fractions, such as snow and forest, would agree to within a metre.
         let is_whole = |survey: &FileSurvey| survey.valid().all(|value| value.fract() == 0.0);
         let step = if is_whole(self) || is_whole(&theirs) { 1.0 } else { 0.1 };
         let hits = self.window.samples().filter_map(|at| {
@@ -80,7 +80,7 @@ impl<'a> FileSurvey<'a> {
     }
 }
 
-/// The samples from `first` to `last`, and so many more on every side.
+/// The samples from `first` to `last`, and `margin` more on every side.
 fn around(first: [usize; 2], last: [usize; 2], margin: usize) -> Window {
     let max = last.map(|it| it.saturating_add(margin + 1));
     Window { min: first.map(|it| it.saturating_sub(margin)), max }

@@ -8,11 +8,11 @@ use piste_formats::log::Log;
 use piste_formats::window::Window;
 use piste_scene::{Error, Result};
 
-/// The most samples that a straightened grid has for each of the file's. A long strip that lies on a
-/// diagonal would otherwise make a vast map, nearly all void.
+/// The most samples that a straightened grid has for each of the file's. A long strip that lies on
+/// a diagonal would otherwise make a vast map, nearly all void.
 const MAX_GROWTH: f64 = 64.0;
 
-/// Transposes and mirrors a raster to the nearest that it comes to north-up with its own samples.
+/// Transposes and mirrors a raster to be as near north-up as it can without resampling.
 pub fn turn(raster: Raster) -> Raster {
     let Some(Georef { transform, crs }) = raster.metadata.georef() else { return raster };
     let transposed = transform.x_axis.y.abs() > transform.x_axis.x.abs();
@@ -53,8 +53,8 @@ pub fn is_askew(raster: &Raster) -> bool {
     })
 }
 
-/// Resamples a raster that is askew onto a north-up grid that covers it, with cells of the same size.
-/// Also gives the map from that grid's pixel coordinates to a unit square over the raster.
+/// Resamples a raster that is askew onto a north-up grid that covers it, with cells of the same
+/// size. Also gives the map from that grid's pixel coordinates to a unit square over the raster.
 pub fn straighten(raster: Raster, log: &mut Log) -> Result<(Raster, Option<DAffine2>)> {
     let Some(own) = raster.place().filter(|_| is_askew(&raster)) else { return Ok((raster, None)) };
     let ([low, high], stored) =

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-/// West, east, south and north in degrees, with a margin; then a depth that its floor does not reach.
+/// Each basin's west, east, south and north in degrees, with a margin; and a depth below its floor.
 const BASINS: [([f64; 4], f64); 16] = [
     ([35.2, 35.9, 30.4, 33.1], -800.0), // The Dead Sea and the Jordan valley
     ([-117.6, -116.2, 35.6, 37.1], -100.0), // Death Valley

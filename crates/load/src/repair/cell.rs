@@ -19,7 +19,8 @@ pub fn georef(grid: &Grid) -> Option<Georef> {
     georef.transform.inverse().is_finite().then_some(georef)
 }
 
-/// A degree is 10⁵ metres, so ground that is plausible in the one is absurd in the other.
+/// Guesses whether unnamed units are degrees. A degree is 10⁵ metres, so slopes that are plausible
+/// in one unit are absurd in the other.
 fn is_in_degrees(grid: &Grid, source: &Georef, size: [usize; 2]) -> bool {
     let (cell, [low, high]) = (source.cell().max_element(), source.extent(size));
     let circles_the_globe = (high.x - low.x - 360.0).abs() <= 1.5 * cell && low.y < 0.0;

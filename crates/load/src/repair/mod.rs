@@ -1,5 +1,5 @@
-//! The second step: a grid of numbers becomes a heightmap in metres, with no voids and with its sea;
-//! patches are welded.
+//! The second step of loading: converts a grid of numbers to a heightmap in metres, fills its voids
+//! and finds its sea; or welds patches.
 
 mod basins;
 mod cell;
@@ -24,7 +24,7 @@ use units::Conversion;
 
 pub struct Terrain {
     pub map: Arc<Heightmap>,
-    /// The lowest and highest of the samples that were not void. A sea bed that was made lies lower.
+    /// The lowest and highest of the samples that were not void. An invented sea bed lies lower.
     pub valid_range: [f32; 2],
     pub georef: Option<Georef>,
     pub sea: Option<Sea>,
@@ -85,7 +85,7 @@ pub fn terrain(mut grid: Grid, options: &LoadOptions, log: &mut Log) -> Result<T
     Ok(Terrain { map: Arc::new(map), valid_range, georef, sea })
 }
 
-/// Also gives the range of the other values.
+/// Counts the voids, and finds the range of the other values.
 fn count_voids(grid: &Grid) -> (usize, [f32; 2]) {
     let nothing = (0, [f32::INFINITY, f32::NEG_INFINITY]);
     let of_row = |row: &[f32]| {

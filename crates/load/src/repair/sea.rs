@@ -12,11 +12,11 @@ use piste_scene::mention::option;
 
 /// The least share of a map that is worth calling a sea.
 const LEAST_SHARE: f64 = 0.01;
-/// Metres. Beaches and noise reach this far below the datum.
+/// A sea floor reaches below this height in metres. Beaches and noise reach this far down too.
 const SHALLOWEST_FLOOR: f64 = -2.0;
-/// Metres. No dry land is this low.
+/// No dry land is below this height in metres.
 const BELOW_ALL_LAND: f64 = -500.0;
-/// Metres. Near a coast, any wider hollow is taken for a bay.
+/// Near a coast, a hollow wider than this many metres is taken for a bay.
 const WIDEST_PIT: f64 = 500.0;
 
 /// Water at 0 m.
@@ -62,7 +62,7 @@ pub fn choose_voids(
 fn voids_off_a_coast(grid: &Grid, range: [f32; 2], conversion: &Conversion) -> Option<Vec<bool>> {
     let [a, b] = range.map(|end| conversion.apply(end));
     let (lowest, highest) = (a.min(b), a.max(b));
-    // What a survey of the sea floor leaves out is the land.
+    // In a survey of the sea floor, the voids are the land.
     if highest <= -lowest / 4.0 {
         return None;
     }
@@ -106,7 +106,7 @@ pub fn sink(
     })
 }
 
-/// For a map in true metres.
+/// Looks for a sea floor below 0 m, in a map whose heights are true metres.
 pub fn find_floor(
     map: &Heightmap,
     georef: Option<&Georef>,
@@ -148,8 +148,8 @@ fn floor_samples(map: &Heightmap, lowest: f64, is_inland: bool) -> usize {
     std::iter::from_fn(|| regions.next_on_border().map(floor)).max().unwrap_or(0)
 }
 
-/// Whether a hollow that the map's edge cuts is a quarry or a building site, and not a bay. It is if
-/// it does not cross the map, and either lies far inland or is small and mostly enclosed.
+/// Whether a hollow that the map's edge cuts is a quarry or a building site, and not a bay. It is
+/// if it does not cross the map, and either lies far inland or is small and mostly enclosed.
 fn is_pit(region: &[u32], map: &Heightmap, is_inland: bool) -> bool {
     let size = [map.columns, map.rows];
     let sample = |&at: &u32| UVec2::new(at % size[0] as u32, at / size[0] as u32);

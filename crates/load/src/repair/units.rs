@@ -1,4 +1,4 @@
-//! From a file's values to metres, and the notes on what that makes of the ground.
+//! Converts a file's values to metres, and notes when the result looks terraced, steep or flat.
 
 use crate::options::LoadOptions;
 use crate::read::Grid;
@@ -11,7 +11,7 @@ pub enum Conversion {
         scale: f64,
         offset: f64,
     },
-    /// Exact at both ends.
+    /// A linear map from one range to another, which is exact at both ends.
     Stretch {
         from: [f64; 2],
         to: [f64; 2],

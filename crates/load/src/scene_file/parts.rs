@@ -82,7 +82,7 @@ fn rotation(value: Value) -> Result<DQuat> {
     }))
 }
 
-/// A table, or just its count.
+/// Reads `scatter`, which is a table or just a count.
 fn scatter(table: Value) -> Result<Scatter> {
     const CORNERS: &str = "two corners, [[x, z], [x, z]]";
     if !table.is_table() {

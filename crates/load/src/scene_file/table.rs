@@ -8,8 +8,9 @@ use crate::options::Definition;
 use crate::origin::Origin;
 use piste_scene::{Error, Result};
 
-/// Reads a table that may have only these keys, and those after `and`, which the caller reads. The
-/// arm of each key that is there is run, in order. It gives the [`Table`], or returns the first fault.
+/// Reads a table that may have only the listed keys, and those after `and`, which the caller reads.
+/// It runs the arm of each key that is present, in order, and gives the [`Table`] or returns the
+/// first error.
 macro_rules! keys {
     ($table:expr, $(and $others:expr,)? |$value:ident| { $($key:literal => $read:expr,)* }) => {{
         let known = [$($key),*].into_iter()$(.chain($others))?;
@@ -46,7 +47,7 @@ impl<'a> Table<'a> {
         self.get(key).ok_or_else(missing)
     }
 
-    /// Sets those of the options whose keys it has.
+    /// Sets each of `options` whose key is in this table.
     pub fn read<T: 'static>(
         &self,
         options: impl IntoIterator<Item = &'static Definition<T>>,

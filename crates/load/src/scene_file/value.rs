@@ -1,4 +1,4 @@
-//! Reads the values of a TOML document, and names the line and the key of whatever is wrong in them.
+//! Reads the values of a TOML document, and names the line and the key of any that is wrong.
 
 use crate::options::words;
 use glam::DVec3;
@@ -80,7 +80,7 @@ impl<'a> Value<'a> {
         self.error(format!("`{}` must be {what}", self.key))
     }
 
-    /// With no limit on magnitude, since a no-data value may be as large as `f32::MAX`.
+    /// Reads a number of any magnitude, since a no-data value may be as large as `f32::MAX`.
     pub fn any_number(self) -> Result<f64> {
         let number = match self.value.get_ref() {
             DeValue::Float(float) => float.as_str().parse().ok(),
@@ -176,7 +176,7 @@ impl<'a> Value<'a> {
         self.items().into_iter().map(item).collect()
     }
 
-    /// Exactly so many items; `shape` shows them, as in `[x, y, z]`.
+    /// A list of exactly `N` items; `shape` shows them in an error, as in `[x, y, z]`.
     pub fn array<T, const N: usize>(
         self,
         shape: &str,

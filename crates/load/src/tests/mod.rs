@@ -78,7 +78,7 @@ pub fn options(line: &str) -> LoadOptions {
     options
 }
 
-/// The first two steps alone, which are quick. Gives the map, and the notes as the program has them.
+/// Runs only the read and repair steps, which are quick. Gives the map, and the notes as printed.
 pub fn read_map(input: Input, options: &LoadOptions) -> Result<(Heightmap, String)> {
     options.check()?;
     let (part, mut loader) =

@@ -16,7 +16,7 @@ pub struct Stride {
     depth: f64,
     /// The square metres that it covers, for each unit of the view's width at a depth of 1.
     area: f64,
-    /// Near ground looks coarse, so it scores less.
+    /// A weight from 0 to 1: near ground looks coarse, so it scores less.
     sharpness: f64,
 }
 
@@ -85,7 +85,7 @@ impl Profile {
         }
     }
 
-    /// From an eye at this height.
+    /// Scans the profile from an eye at this height.
     pub fn scan(&mut self, eye: f64) -> ColumnScan {
         // In a pass of their own, the divisions vectorise and wait for no branch.
         let project = |it: &ColumnSample| screen_height((it.height - eye) / it.stride.depth);

@@ -24,7 +24,7 @@ pub fn at_height(place: DVec2, height: f64) -> DVec3 {
     DVec3::new(place.x, height, place.y)
 }
 
-/// Points of a patch, so many segments each way.
+/// A grid of points on a patch, with `segments` segments each way.
 pub fn samples(patch: &SurfacePatch, segments: usize) -> impl Iterator<Item = DVec3> {
     let steps = move || (0..=segments).map(move |step| step as f64 / segments as f64);
     let rows = steps().map(|v| patch.shape.across(v));

@@ -1,4 +1,4 @@
-//! Content in, a tour out whose first frame shows it well, for scenes that bring none.
+//! Derives a tour for a scene that has none, with a first frame that shows the scene well.
 //!
 //! The tour depends on shape alone, never on the sun. The default sun is then set beside the first
 //! view, because light from behind the camera hides relief.
@@ -31,7 +31,7 @@ pub fn is_landscape(content: &Content, authored: usize) -> bool {
     level || !content.heightfields.is_empty()
 }
 
-/// The patches' plan against their area: 1 for level ground, and 0 for anything closed.
+/// The patches' area in plan over their true area: 1 for level ground, and 0 for anything closed.
 fn share_facing_up(content: &Content) -> f64 {
     let areas = content.patches.iter().map(|patch| {
         let points = &patch.shape.0;
@@ -49,7 +49,7 @@ pub fn derive(content: &Content, landscape: bool) -> Tour {
     if !landscape {
         return orbit::around(&orbit::outline(content), share_facing_up(content) > 0.3);
     }
-    // Patches fitted to a heightfield are left out, so that the view is the same however it is drawn.
+    // Leave out patches fitted to a heightfield, so that the view is the same however it is drawn.
     let unfitted = |patch: &&SurfacePatch| !matches!(patch.light, LightSource::Heightfield(_));
     let ground = TourSurvey::new(content, content.patches.iter().filter(unfitted));
     let (mut tour, clearance) = if content.heightfields.is_empty() && ground.is_ribbon() {
@@ -79,7 +79,7 @@ pub fn sidelight(tour: &Tour, landscape: bool) -> f64 {
         false => [heading - 128.0; 2],
     }
     .map(|degrees| degrees.rem_euclid(360.0));
-    // The more southerly, where most people are used to finding it.
+    // Take the more southerly, where most people are used to finding the sun.
     if (left - 180.0).abs() <= (right - 180.0).abs() { left } else { right }
 }
 

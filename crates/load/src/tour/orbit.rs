@@ -1,4 +1,4 @@
-//! A model in, a circle around it out. It fills the frame all the way round.
+//! A tour that circles a model, at a distance at which the model fills the frame all the way round.
 
 use super::geometry::{HALF_FRAME, at_height, azimuth, heading, samples};
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 
 const STOPS: usize = 24;
 const SECONDS: f64 = 24.0;
-/// How far a side view is turned from square on to the shape's length, in radians. The lens is wide,
-/// so much more would hide one end behind the middle.
+/// How far a side view is turned from square on to the shape's length, in radians. The lens is
+/// wide, so much more would hide one end behind the middle.
 const SIDE_TURN: f64 = 0.1;
 /// How far a three-quarter view is turned from square on to the front, in radians.
 const FRONT_TURN: f64 = 0.6;

@@ -1,4 +1,4 @@
-//! Views indoors in, a tour out that cuts from each to the next and never passes through a wall.
+//! An indoor tour, which cuts from each view to the next so that it never passes through a wall.
 
 use glam::DVec3;
 use piste_scene::Scene;
@@ -13,10 +13,10 @@ const TRAVEL: f64 = 4.0;
 const CLEARANCE: f64 = 0.3;
 /// The degrees by which a shot may turn towards open space.
 const TURNS: [f64; 5] = [0.0, 30.0, -30.0, 60.0, -60.0];
-/// No view counts as more open for reaching past so many metres.
+/// No view counts as more open for reaching past this many metres.
 const OPEN: f64 = 12.0;
 
-/// There is at least one view.
+/// A tour with a shot from each view. There must be at least one.
 pub fn through(scene: &Scene, views: &[Camera]) -> Tour {
     let views = &views[..views.len().min(MAX_SHOTS)];
     Tour {

@@ -111,7 +111,7 @@ fn scores(ground: &TourSurvey, appeal: &[f64], stack: &Stack) -> [f64; HEIGHTS.l
     sums.map(|sum| sum / f64::from(2 * COLUMNS + 1) - 0.05 * forward.y)
 }
 
-/// For the column so far across the frame, from −1 to 1.
+/// Scores one column, which lies `across` the frame, from −1 to 1.
 fn column_score(ground: &TourSurvey, scan: &ColumnScan, across: f64) -> f64 {
     let (area, central) = (ground.bounds.size().xz().element_product(), 1.0 - across.abs());
     let against_sky = (scan.skyline - screen_height(0.0)).clamp(-0.4, 0.1);

@@ -1,4 +1,4 @@
-//! A `.bsp` file's bytes in, its lumps out, with every index checked.
+//! Parses a `.bsp` file's lumps, and checks every index in them.
 
 use glam::{DVec3, Vec2};
 use std::array::from_fn;
@@ -12,7 +12,8 @@ pub const PAGE: usize = 128;
 const LUMPS: usize = 17;
 const HEADER: usize = 8 + 8 * LUMPS;
 const MAX_UNITS: f64 = 1e7;
-/// Faces may share their indices and leaves their faces, so a small file could ask for any number.
+/// A limit on references, since faces may share their indices and leaves their faces, so a small
+/// file could ask for any number.
 const MAX_REFERENCES: usize = 1 << 24;
 
 type Parsed<T> = Result<T, String>;

@@ -1,4 +1,4 @@
-//! A biquadratic piece of a curve in; the bicubic patch that equals it, and its lightmap, out.
+//! Converts a biquadratic piece of a curve to the equal bicubic patch, and makes its lightmap.
 
 use super::bsp::BspVertex;
 use super::lightmaps::{Page, brighten, to_texel};
@@ -19,7 +19,7 @@ const BILINEAR: f32 = 1e-4;
 pub struct Biquadratic(pub [BspVertex; 9]);
 
 impl Biquadratic {
-    /// The pieces of a grid. A file's patch faces along ∂u × ∂v, so it is transposed unless `flipped`.
+    /// A grid's pieces. A file's patch faces along ∂u × ∂v, so it is transposed unless `flipped`.
     pub fn all(
         grid: &[BspVertex],
         [width, height]: [usize; 2],

@@ -1,4 +1,4 @@
-//! A level's entities in; where its doors and lifts stand and its views begin out.
+//! Reads a level's entities, for where its doors and lifts stand and where its views begin.
 
 use super::bsp::{UNIT, is_in_reach, upright};
 use super::tokens::{Token, numbers, tokens};
@@ -32,7 +32,7 @@ impl Entities {
         Self(all)
     }
 
-    /// How far each of so many models is moved. A trigger's is never drawn.
+    /// How far each of the level's `models` is moved; `None` for a trigger's, which is never drawn.
     pub fn offsets(&self, models: usize) -> Result<Vec<Option<DVec3>>, String> {
         let mut offsets = vec![Some(DVec3::ZERO); models];
         for entity in &self.0 {

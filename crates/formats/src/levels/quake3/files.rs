@@ -33,7 +33,7 @@ pub fn fold(name: &str) -> String {
     name.to_lowercase().replace('\\', "/").trim_start_matches('/').to_owned()
 }
 
-/// Folded, and with no picture's extension: a shader's name.
+/// A shader's name: `name` folded, and without any picture's extension.
 pub fn stem(name: &str) -> String {
     let name = fold(name);
     match name.rsplit_once('.') {
@@ -102,13 +102,13 @@ impl Files {
         Some(self.find(&[fold(name)])?.and_then(|file| file.read().map(|bytes| (file.path, bytes))))
     }
 
-    /// A picture's extension need not be the one that its name has.
+    /// Reads a picture, whose file may have another extension than `name` has.
     #[cfg(feature = "levels")]
     pub fn picture(&self, name: &str) -> Option<Result<RgbaImage>> {
         Some(self.find(&picture_names(name))?.and_then(|file| picture::read_input(&file)))
     }
 
-    /// Every file in a folder that a picture's name could mean, though only the first is drawn.
+    /// Records every file on disk that a picture's name could mean, though only the first is drawn.
     pub fn record_picture(&self, name: &str, log: &mut Log) {
         for folder in self.sources.iter().filter(|source| source.store.is_on_disk()) {
             log.named
@@ -149,7 +149,7 @@ impl Files {
     }
 }
 
-/// For a message of one line.
+/// A name without control characters, for a message of one line.
 pub fn printable(name: &str) -> String {
     name.replace(char::is_control, "")
 }

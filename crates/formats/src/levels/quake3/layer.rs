@@ -11,7 +11,7 @@ const STAND_IN: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
 pub struct StageLayer<'a> {
     pub stage: &'a Stage,
     pub picture: Option<RgbaImage>,
-    /// Of the picture; it shows wherever the picture itself cannot.
+    /// The picture's mean colour, which stands in wherever the picture itself cannot be used.
     pub mean: Vec4,
 }
 
@@ -100,7 +100,7 @@ impl StageLayer<'_> {
         }
     }
 
-    /// It may pass 1.
+    /// Blends a texel of this layer over the colour below. The result may exceed 1.
     #[inline]
     pub fn over(&self, texel: Vec4, below: Vec3) -> Vec3 {
         if self.coverage(texel) < 0.5 {

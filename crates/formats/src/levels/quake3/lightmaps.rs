@@ -1,4 +1,4 @@
-//! A level's pages of light in, lightmaps out, each made when a face first needs it.
+//! Converts a level's pages of light to lightmaps, each when a face first needs it.
 
 use super::bsp::{Bsp, PAGE};
 use super::files::Files;
@@ -60,7 +60,7 @@ impl<'a> Pages<'a> {
         Ok(self.known[&number].as_ref())
     }
 
-    /// How many of those that were asked for could not be had.
+    /// How many of the pages that were asked for could not be found.
     pub fn missing(&self) -> usize {
         self.known.values().filter(|page| page.is_none()).count()
     }

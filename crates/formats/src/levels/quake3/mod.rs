@@ -1,4 +1,4 @@
-//! A Quake 3 level in, ordinary content out: patches, architecture, given light and a sky.
+//! Reads a Quake 3 level as ordinary content: patches, architecture, given light and a sky.
 //!
 //! [`search`] finds the level among folders and archives, and [`bsp`] parses it. [`shaders`] makes
 //! one still texture of each shader, and [`surfaces`] turns the faces into patches and triangles.

@@ -1,4 +1,4 @@
-//! A level's tree, leaves and clusters in, its potentially visible set out.
+//! Builds the potentially visible set from a level's tree, leaves and clusters.
 
 use super::bsp::{Bsp, UNIT};
 use glam::DVec3;

@@ -1,4 +1,4 @@
-//! Shader scripts in; what each name means, with all that moves held still, out.
+//! Parses shader scripts for what each name looks like, with all animation held still.
 
 use super::files::stem;
 use super::tokens::{Token, numbers, tokens};
@@ -128,7 +128,7 @@ impl Script {
         Self { stages: vec![Stage::new(Map::Picture(name.into())), light], ..Self::default() }
     }
 
-    /// One statement, inside so many braces.
+    /// Reads one statement, which lies inside `depth` braces.
     fn read(&mut self, words: &[&str], depth: usize) {
         let lower = Vec::from_iter(words.iter().map(|word| word.to_lowercase()));
         let words = Vec::from_iter(lower.iter().map(String::as_str));

@@ -1,4 +1,4 @@
-//! The shaders that a level's faces name in; a texture for each, and the sky, out.
+//! Makes a texture for each shader that a level's faces use, and paints the level's sky.
 
 use super::bsp::Bsp;
 use super::files::{Files, stem};
@@ -23,7 +23,7 @@ const MAX_TEXELS: usize = 10 << 20;
 pub enum Look {
     /// It is meant not to be seen.
     Hidden,
-    /// Its script has no stage, as a volume of fog's has not.
+    /// Its script has no stage, as with a volume of fog.
     Empty,
     Sky,
     Surface(ShaderSurface),
@@ -84,7 +84,7 @@ pub fn looks(bsp: &Bsp, files: &Files, content: &mut Content, log: &mut Log) -> 
     looks
 }
 
-/// By the name of each of the level's shaders.
+/// The script of each of the level's shaders, by name.
 fn scripts(bsp: &Bsp, files: &Files, log: &mut Log) -> BTreeMap<String, Script> {
     let names = bsp.shaders.iter().map(|shader| shader.name.as_str());
     let mut scripts = BTreeMap::from_iter(names.map(|name| (stem(name), Script::implied(name))));

@@ -1,4 +1,4 @@
-//! A sky shader in; its skybox and its clouds out, as one image of the dome.
+//! Paints a sky shader's skybox and clouds as one image of the dome.
 
 use super::files::Files;
 use super::layer::{self, StageLayer, sample, to_texel};
@@ -9,7 +9,8 @@ use piste_scene::texture::{Image, Wrap, dome};
 use rayon::prelude::*;
 
 const CELLS: usize = 1024;
-/// The game lays its clouds on a sphere so many units below the eye, and this high over it.
+/// The game's clouds lie on a sphere centred `WORLD_RADIUS` units below the eye, by default
+/// `USUAL_CLOUD_HEIGHT` above the eye.
 const WORLD_RADIUS: f32 = 4096.0;
 const USUAL_CLOUD_HEIGHT: f32 = 512.0;
 /// For a sky that has no picture.

@@ -1,4 +1,4 @@
-//! A shader's layers in, one texture and its opacity out.
+//! Flattens a shader's layers into one texture and its opacity.
 //!
 //! Whatever its blend functions, a stack of layers adds one colour and lets a share of the
 //! background through. Drawing it over black and over white finds both.
@@ -24,12 +24,12 @@ pub struct Still {
 
 struct Stack<'a> {
     layers: &'a [StageLayer<'a>],
-    /// Of the main layer, which the others are laid over if they repeat with it.
+    /// The texture scale of the main layer. Others are laid over it if they repeat with it.
     scale: Vec2,
     size: [usize; 2],
 }
 
-/// There is at least one layer.
+/// Flattens the layers, of which there must be at least one.
 pub fn compose(layers: &[StageLayer]) -> Still {
     let rank =
         |it: &&StageLayer| (it.picture.is_none(), it.stage.reflects, it.stage.scale != Vec2::ONE);

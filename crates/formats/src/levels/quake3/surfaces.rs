@@ -1,4 +1,4 @@
-//! A level's faces in; patches, a model of its walls and a model of its openings to the sky out.
+//! Converts a level's faces to patches and two models: its walls, and its openings to the sky.
 
 use super::bsp::{Bsp, BspVertex, Face, Shape, UNIT};
 use super::curves::Biquadratic;
@@ -63,7 +63,7 @@ impl<'a> LevelBuilder<'a> {
         let Look::Surface(ShaderSurface { is_decal: true, opacity, .. }) = look else {
             return self.add_lifted(number, look, offset, 0.0);
         };
-        // A solid one may have no wall under it, so it also stays where it is, to close the gap.
+        // An opaque decal may have no wall under it, so a copy stays in place to close the gap.
         if opacity == Opacity::Opaque {
             self.add_lifted(number, look, offset, 0.0)?;
         }

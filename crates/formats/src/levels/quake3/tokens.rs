@@ -1,4 +1,4 @@
-//! The text of entities and of shader scripts in, its words out.
+//! Splits the text of entities and of shader scripts into tokens.
 
 /// A word, a quoted string without its quotes, or a brace.
 #[derive(Clone, Copy, Debug, PartialEq)]

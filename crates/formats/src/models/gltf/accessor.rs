@@ -1,4 +1,4 @@
-//! An accessor in, its elements out: of any component type, interleaved, normalised or sparse.
+//! Reads an accessor's elements: of any component type, interleaved, normalised or sparse.
 //!
 //! Elements are read in place, so a count that a file declares allocates nothing.
 
@@ -22,7 +22,7 @@ pub struct Accessor<'a> {
 }
 
 impl<'a> Accessor<'a> {
-    /// It must have one of these `widths`.
+    /// Opens an accessor, whose count of components must be within `widths`.
     pub fn new(
         document: &'a Document,
         index: usize,
@@ -115,7 +115,7 @@ impl<'a> Accessor<'a> {
         }
     }
 
-    /// Components that it lacks are 0, but the fourth is 1.
+    /// An element. Components that it lacks are 0, but the fourth is 1.
     #[inline]
     pub fn get(&self, index: usize) -> DVec4 {
         let mut element = DVec4::W.to_array();
@@ -123,7 +123,7 @@ impl<'a> Accessor<'a> {
         element.into()
     }
 
-    /// The difference between two values that follow each other, unless they are floats.
+    /// The quantisation step between neighbouring values; `None` for floats.
     pub fn step(&self) -> Option<f64> {
         component(self.kind, &[0; 4]).1.map(|full| if self.normalised { full.recip() } else { 1.0 })
     }

@@ -1,4 +1,4 @@
-//! glTF's JSON in, its records and buffers out, with every reference between records checked.
+//! Parses glTF's JSON into its records and buffers, and checks every reference between records.
 
 use super::container::{self, Resource};
 use crate::draft::Draft;
@@ -24,7 +24,7 @@ pub const WEBP: &str = "EXT_texture_webp";
 
 pub struct Document<'a> {
     pub root: Root,
-    /// For what `root` lacks: most extensions, and transforms in double precision.
+    /// The raw JSON, for what `root` lacks: most extensions, and transforms in double precision.
     pub json: Value,
     /// For each buffer, an index into `data`. Several may name one file.
     buffers: Vec<usize>,
@@ -162,7 +162,7 @@ fn check_extensions(json: &Value, draft: &mut Draft) -> Result<(), String> {
     Ok(())
 }
 
-/// Those that are drawn. Each is read by itself, so that a fault names it.
+/// Parses the records that are drawn, one at a time, so that an error can name the record.
 fn records(json: &Value) -> Result<Root, String> {
     fn list<T: DeserializeOwned>(json: &Value, key: &str) -> Result<Vec<T>, String> {
         let Some(items) = json.get(key) else { return Ok(Vec::new()) };
@@ -188,7 +188,8 @@ fn records(json: &Value) -> Result<Root, String> {
     })
 }
 
-/// The crate's other complaints, such as of a position with no `min`, do not stop a viewer.
+/// Checks only the indices. The crate's other complaints, such as of a position with no `min`, do
+/// not stop a viewer.
 fn check_references(root: &Root) -> Result<(), String> {
     // The crate's own check follows this reference before it tests it.
     for (index, mesh) in root.meshes.iter().enumerate() {

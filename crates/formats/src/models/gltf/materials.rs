@@ -1,5 +1,5 @@
-//! A glTF material in, one of ours out. The base colour's factor, which is linear, and the alpha
-//! cutoff are worked into the texture.
+//! Converts a glTF material to one of ours. The base colour's factor, which is linear, and the
+//! alpha cutoff are worked into the texture.
 
 use super::document::Document;
 use super::pictures::Texture;

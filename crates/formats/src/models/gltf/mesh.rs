@@ -1,4 +1,4 @@
-//! A glTF mesh in, faces out: its triangles, strips and fans, in the mesh's own coordinates.
+//! Converts a glTF mesh's triangles, strips and fans to faces, in the mesh's own coordinates.
 
 use super::accessor::Accessor;
 use super::document::Document;

@@ -1,4 +1,4 @@
-//! glTF 2.0 in, as `.glb` or `.gltf`: the default scene's meshes become models and instances.
+//! Reads glTF 2.0, as `.glb` or `.gltf`: the default scene's meshes become models and instances.
 //!
 //! The `gltf` crate gives the schema and checks its references. Its readers are not used: they
 //! panic on damaged files, and know nothing of quantised attributes.
@@ -39,7 +39,7 @@ pub fn read(bytes: &[u8], draft: &mut Draft) -> Result<()> {
 /// How one mesh is used.
 #[derive(Default)]
 struct Uses<'a> {
-    /// Those that an instance can stand for, if there are several.
+    /// The placements that an instance can stand for, if there are several.
     instances: Vec<StaticInstance>,
     /// The others, which each need a copy of it.
     copies: Vec<&'a Placement>,
@@ -100,7 +100,7 @@ fn group(placements: &[Placement]) -> BTreeMap<usize, Uses<'_>> {
     uses
 }
 
-/// Nothing if the mesh is posed, mirrored, sheared or scaled unevenly.
+/// A placement as an instance; `None` if the mesh is posed, mirrored, sheared or scaled unevenly.
 fn as_instance(Placement { transform, pose, .. }: &Placement) -> Option<StaticInstance> {
     let DAffine3 { matrix3, translation: position } = *transform;
     let scale = matrix3.x_axis.length();

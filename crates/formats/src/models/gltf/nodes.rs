@@ -1,4 +1,4 @@
-//! The node hierarchy in, each mesh of the default scene with its place in the world out.
+//! Walks the node hierarchy, to place each mesh of the default scene in the world.
 
 use super::accessor::Accessor;
 use super::document::Document;
@@ -74,7 +74,7 @@ fn children<'a>(
     document.root.nodes[node].children.iter().flatten().map(|child| child.value())
 }
 
-/// Nothing if the file has no scene.
+/// The root nodes of the default scene; `None` if the file has no scene.
 fn scene_roots(document: &Document, draft: &mut Draft) -> Result<Option<Vec<usize>>, String> {
     let json = &document.json;
     let Some(scenes) = json["scenes"].as_array().filter(|scenes| !scenes.is_empty()) else {
@@ -137,7 +137,7 @@ impl Hierarchy {
     }
 }
 
-/// From the JSON's own digits: a map's translation needs more of them than an `f32` has.
+/// A node's local transform, read from the JSON: a map's translation needs more digits than `f32`.
 fn local(node: &Value) -> DAffine3 {
     fn numbers<const N: usize>(list: &Value) -> Option<[f64; N]> {
         Vec::from_iter(list.as_array()?.iter().filter_map(Value::as_f64)).try_into().ok()

@@ -1,4 +1,4 @@
-//! A glTF texture in, its picture out, laid out so that a plain repeat or clamp wraps it rightly.
+//! Loads a glTF texture's picture, laid out so that a plain repeat or clamp wraps it correctly.
 
 use super::container::{self, Resource};
 use super::document::{Document, WEBP};

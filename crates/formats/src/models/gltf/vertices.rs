@@ -1,4 +1,4 @@
-//! A primitive's attributes in, its corners out: morphed and skinned as they are at rest.
+//! Converts a primitive's attributes to corners, morphed and skinned as they are at rest.
 
 use super::accessor::Accessor;
 use super::document::Document;
@@ -37,7 +37,7 @@ pub fn attribute(primitive: &Primitive, name: Semantic) -> Option<usize> {
 }
 
 impl<'a> Vertices<'a> {
-    /// Nothing for a primitive with no positions. `set` numbers the texture coordinates in use.
+    /// `None` for a primitive with no positions. `set` numbers the texture coordinates in use.
     pub fn new(
         document: &'a Document,
         primitive: &Primitive,
@@ -122,7 +122,7 @@ impl<'a> Vertices<'a> {
         Ok(self.skinning(index)?.is_some_and(|skin| skin.matrix3.determinant() < 0.0))
     }
 
-    /// Linear blend skinning. Nothing for a vertex that no joint holds.
+    /// Linear blend skinning. `None` for a vertex that no joint holds.
     fn skinning(&self, index: usize) -> Result<Option<DAffine3>, String> {
         let (mut blend, mut total) = ([0.0; 12], 0.0);
         for set in &self.influences {

@@ -63,7 +63,7 @@ impl Libraries {
         Ok(())
     }
 
-    /// Nothing for a link that leads beyond reach, which counts as a missing library.
+    /// Reads a library. `None` for a link that leads beyond reach, which counts as missing.
     fn read_file(&mut self, file: PathBuf, draft: &mut Draft) -> Result<Option<usize>> {
         let input = Input::new(&draft.materials.store, &file);
         if let Some(link) = input.barred() {
@@ -95,8 +95,8 @@ impl Libraries {
         Ok(Some(library))
     }
 
-    /// Takes up an `mtllib` line again, in its place. Models that were joined into one file often
-    /// use the same names, each for the library above it.
+    /// Notes an `mtllib` line on the second pass, so that it applies from there on. Models that
+    /// were joined into one file often use the same names, each for the library above it.
     pub fn pass(&mut self, names: &str, line: usize) {
         let libraries = self.by_line.get(mtl::uncommented(names));
         libraries.into_iter().flatten().for_each(|&library| self.named_in[library] = line);

@@ -19,24 +19,25 @@ const MAX_PARTIAL: f64 = 0.1;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Recipe {
     picture: Option<PathBuf>,
-    /// With the channel that was asked for.
+    /// The alpha mask's file, with the channel that was asked for.
     mask: Option<(PathBuf, Option<char>)>,
     /// Stands in for the picture.
     colour: [u8; 3],
-    /// Multiplies the picture's and the mask's. Without it the texture is opaque.
+    /// A factor on the picture's and the mask's alpha. Without it the texture is opaque.
     alpha: Option<u8>,
     clamps: bool,
 }
 
 #[derive(Default)]
 pub struct Materials {
-    /// Nothing for a texture that is clear all over.
+    /// The textures made so far; `None` for one that is wholly clear.
     textures: BTreeMap<Recipe, Option<(u32, Opacity)>>,
     undrawn: BTreeSet<String>,
 }
 
 impl Materials {
-    /// Nothing if it is wholly invisible. Under vertex colours, a face with no other is white.
+    /// An entry's material; `None` if it is wholly invisible. A face with vertex colours and no
+    /// colour of its own is white.
     pub fn get(
         &mut self,
         entry: Option<&MtlEntry>,
@@ -142,7 +143,7 @@ fn levels(mask: &RgbaImage, channel: Option<char>) -> GrayImage {
     GrayImage::from_fn(mask.width(), mask.height(), |x, y| [mask[(x, y)][channel]].into())
 }
 
-/// Alpha that is nearly all clear or solid is a cut-out. Nothing if it is all clear.
+/// Classifies a picture: a cut-out if its alpha is nearly all clear or solid, `None` if all clear.
 fn opacity_of(picture: &RgbaImage) -> Option<Opacity> {
     let mut counts = [0_usize; 256];
     picture.pixels().for_each(|pixel| counts[usize::from(pixel[3])] += 1);

@@ -94,7 +94,7 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-/// Reports as it goes. The two passes over the text and the work after them take about a third each.
+/// The statements, with progress reports. Each of two passes, and the work after, is about a third.
 fn statements<'a>(
     words: Words<'a>,
     pass: u8,

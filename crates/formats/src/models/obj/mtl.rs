@@ -50,7 +50,7 @@ pub struct Map {
 
 pub struct Library {
     pub entries: Vec<MtlEntry>,
-    /// Of every file that it names, drawn or not.
+    /// The names of all the files that it refers to, drawn or not.
     pub names: BTreeSet<String>,
 }
 
@@ -116,7 +116,7 @@ fn is_from_blender(text: &str) -> bool {
     worded.next().is_some_and(|first| first.to_lowercase().contains("blender"))
 }
 
-/// Whether levels are of 255. A little over 1 is an overbright colour, and no shade of black.
+/// Whether a colour's levels run to 255. A little over 1 is overbright, not a shade of black.
 pub fn is_of_255(levels: DVec3) -> bool {
     levels.max_element() >= 2.0
 }

@@ -1,4 +1,4 @@
-//! An OBJ's polygons in, indexed triangles with a normal at every corner and a material out.
+//! Converts an OBJ's polygons to indexed triangles, each with a material and corner normals.
 
 use super::library::Choice;
 use super::materials::Materials;
@@ -31,12 +31,12 @@ pub struct Polygons {
     /// A list of each vertex's corners: the last for each vertex, and the one before each corner.
     last: Vec<u32>,
     before: Vec<u32>,
-    /// Of the polygon being read.
+    /// The vertices of the polygon being read.
     outline: Vec<ObjVertex>,
     derives_by_angle: bool,
 }
 
-/// Numbers each pair of a library's entry, and whether vertex colours lie over it.
+/// Encodes a library's entry, and whether vertex colours lie over it, as one number.
 fn slot(entry: Option<usize>, painted: bool) -> u32 {
     2 * entry.map_or(0, |entry| entry as u32 + 1) + u32::from(painted)
 }

@@ -1,7 +1,7 @@
 //! Which way each face of an OBJ points, and which faces lie back to back.
 //!
-//! OBJ cannot say that a face has two sides, so exporters write it twice. Drawn from both sides, the
-//! two would fight for each pixel.
+//! OBJ cannot say that a face has two sides, so exporters write it twice. Drawn from both sides,
+//! the two would fight for each pixel.
 
 use crate::models::normals::{OPPOSITE, Polygon};
 use piste_scene::model::connectivity::Connectivity;
@@ -10,8 +10,8 @@ use piste_scene::model::{Corner, Faces};
 /// A vertex of more triangles than this is not searched.
 const MAX_SEARCHED: usize = 96;
 
-/// Turns round the `contrary` triangles, whose given normals know the outside better than the order
-/// of their corners does. Returns whether each triangle has another at its back, and how they touch.
+/// Turns round the `contrary` triangles, whose given normals tell the outside better than their
+/// winding does. Returns whether each triangle has another at its back, and how they touch.
 pub fn settle(
     faces: &mut Faces,
     polygons: &mut [Polygon],

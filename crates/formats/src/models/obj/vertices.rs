@@ -19,7 +19,7 @@ pub struct Vertices {
     textures: Vec<DVec2>,
     /// Of unit length, or zero.
     normals: Vec<DVec3>,
-    /// How many of each lie above the line being read: negative references count back from there.
+    /// How many of each list lie above this line: negative references count back from there.
     passed: [usize; 3],
 }
 
@@ -134,7 +134,7 @@ impl Vertices {
     }
 }
 
-/// Quicker than `str::parse`, which a large model would call nine times a face.
+/// Parses an integer more quickly than `str::parse`: a large model needs nine for each face.
 #[inline]
 fn integer(word: &[u8]) -> Option<i64> {
     let (sign, digits) = match word {

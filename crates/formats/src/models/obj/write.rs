@@ -1,4 +1,4 @@
-//! A triangle mesh in, Wavefront OBJ out. Equal positions are one vertex, so the mesh is connected.
+//! Writes a triangle mesh as Wavefront OBJ. Equal positions become one vertex, so it is connected.
 
 use piste_scene::TriangleMesh;
 use piste_scene::numbering::Numbering;

@@ -1,4 +1,4 @@
-//! The ground in, the patches of what spans it out: a rock arch and a cave with a roof of ice.
+//! Builds the patches of the two spans over the run: a rock arch and a cave with a roof of ice.
 //!
 //! Each is a closed loop swept over the run from one buried foot to the other, so it has a top
 //! and an underside, which no heightmap has.

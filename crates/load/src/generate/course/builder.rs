@@ -1,4 +1,4 @@
-//! Tubes, spikes and boards in, a model's faces out.
+//! Builds a prop's faces from simple shapes: tubes, spikes and boards.
 
 use super::materials::Materials;
 use super::signs::Sign;
@@ -98,7 +98,7 @@ impl PropBuilder {
     }
 }
 
-/// A level direction, so many turns counter-clockwise from east.
+/// The horizontal direction that is `turns` whole turns counter-clockwise from east.
 pub fn compass(turns: f64) -> DVec3 {
     let (north, east) = libm::sincos(turns * TAU);
     DVec3::new(east, 0.0, -north)

@@ -1,4 +1,4 @@
-//! The ground in, what people have put on it out: the furniture of a race, houses and balloons.
+//! Places the man-made props on the course: the furniture of a race, houses and balloons.
 
 use super::layout::{CHALETS, FINISH, GORGE, HALF_PIPE, KICKERS, SLALOMS, groomed_reach, within};
 use super::models;
@@ -53,7 +53,7 @@ impl Props<'_> {
         self.place(model, middle, rotation, from.distance(to) / FENCE_LENGTH);
     }
 
-    /// What the run passes under.
+    /// Places the gantries and hoops that the run passes under.
     fn spans(&mut self) {
         for (sign, along, reach) in [(Sign::Start, 0.0, 8.5), (Sign::Finish, FINISH, 9.5)] {
             let model = self.model(models::gantry(sign, reach));

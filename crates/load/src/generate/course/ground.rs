@@ -1,4 +1,5 @@
-//! The valley's control net in; its textured patches, and the true surface at any place, out.
+//! The course's ground: makes textured patches of the valley's control net, and finds the true
+//! surface at any place along and across the run.
 
 use super::layout::{
     CLIFF_TILE, FINISH, FLOOR, GORGE, MOUNTAIN_TILE, RUN_TILE, groomed_reach, remoteness, within,

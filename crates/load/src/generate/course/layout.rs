@@ -11,7 +11,7 @@ pub const RUN_TILE: DVec2 = DVec2::new(4.0, 8.0);
 pub const MOUNTAIN_TILE: DVec2 = DVec2::new(44.0, 70.0);
 pub const CLIFF_TILE: DVec2 = DVec2::new(20.0, 26.0);
 
-/// Metres along and across, and radians turned.
+/// Each chalet's metres along and across, and its turn in radians.
 pub const CHALETS: [[f64; 3]; 8] = [
     [22.0, 25.0, 0.5],
     [425.0, 27.0, 0.5],
@@ -47,7 +47,8 @@ pub struct Kicker {
     pub height: f64,
 }
 
-/// Degrees east of south. The run is straight wherever a rider is in the air.
+/// The run's heading in degrees east of south, by metres along. The run is straight wherever a
+/// rider is in the air.
 pub const HEADINGS: [(f64, f64); 13] = [
     (30.0, 18.0),
     (130.0, 12.0),

@@ -1,4 +1,4 @@
-//! A seed in, the course's materials and their textures out.
+//! Generates the course's materials and their textures from a seed.
 
 use super::paint::{BumpNoise, Cover, Painting};
 use super::{patterns, signs, skins};

@@ -1,4 +1,4 @@
-//! A seed in, a snowboard course out: a valley of patches that follow one winding run.
+//! Generates the built-in snowboard course from a seed: a valley of patches along a winding run.
 //!
 //! `layout` is the design and `track` bends it by the seed. `sculpt` raises the valley around it,
 //! and everything else is placed on that true surface by metres along and across the run.

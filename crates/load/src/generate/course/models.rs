@@ -1,4 +1,4 @@
-//! A seed in, the course's props out, in few faces whose normals round them off when near.
+//! Generates the course's prop models. They have few faces, whose normals round them off up close.
 //!
 //! Each stands at its origin and reaches well below it, so that it still meets ground that is
 //! sloping or coarsely drawn. Signs face up the run, which is −Z.
@@ -51,7 +51,7 @@ pub fn pine(tiers: u32, spread: f64, random: &mut Random) -> Faces {
     faces
 }
 
-/// About two metres across.
+/// A boulder about two metres across.
 pub fn boulder(random: &mut Random) -> Faces {
     let mut model = PropBuilder::new(Materials::Boulder);
     let mut ring = |radius: f64, height: f64, twist: f64, reach: f64| -> Vec<Corner> {
@@ -176,7 +176,7 @@ pub fn chalet() -> Faces {
     model.finish()
 }
 
-/// The point of a texture that was drawn from above, so far towards its edge.
+/// Coordinates on a texture drawn from above: the share `reach` of the way out in `direction`.
 fn from_above(direction: DVec3, reach: f64) -> Vec2 {
     (0.5 + direction.xz() * reach * 0.5).as_vec2()
 }

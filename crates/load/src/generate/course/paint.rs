@@ -1,6 +1,6 @@
-//! A point of the course in; its colour, its choice of pattern and a bumped normal out.
+//! Paints the course: gives each point a colour, a choice of pattern and a bumped normal.
 //!
-//! This runs for every lightmap texel, so its noise is looked up in one small table, slopes and all.
+//! This runs for every lightmap texel, so its noise and slopes come from one small table.
 
 use super::layout::{
     CLIFF_TILE, FINISH, FLOOR, GORGE, HALF_PIPE, KICKERS, MOUNTAIN_TILE, ROLLERS, RUN_TILE, TUNNEL,
@@ -15,7 +15,7 @@ const SNOW: Vec3 = Vec3::ONE;
 const PACKED_SNOW: Vec3 = Vec3::new(0.95, 0.96, 0.99);
 const ROCK: Vec3 = Vec3::new(1.25, 0.86, 0.7);
 const FAR_ROCK: Vec3 = Vec3::new(0.84, 0.85, 0.98);
-/// Brighter than white, because daylight shines through it.
+/// The colour of ice: brighter than white, because daylight shines through it.
 const ICE: Vec3 = Vec3::new(1.5, 3.7, 4.4);
 const BLUE_DYE: Vec3 = Vec3::new(0.06, 0.36, 0.95);
 const ORANGE_DYE: Vec3 = Vec3::new(1.15, 0.24, 0.02);
@@ -94,7 +94,7 @@ impl Painting {
         fine * (0.1 * smoothstep(62.0, 30.0, remote)) + broad * (0.1 + remote * 0.0011)
     }
 
-    /// Broken faces. They are looked up by height too, or cliffs would smear them.
+    /// Bumps for broken rock. They are looked up by height too, or cliffs would smear them.
     fn crags(&self, at: &PaintPoint, size: f64) -> DVec3 {
         let DVec3 { x, y, z } = at.position / size;
         let crag = self.bumps.at(DVec2::new(z + 0.6 * x, 1.4 * y + 0.3 * x));
@@ -211,7 +211,7 @@ fn dyed(snow: Vec3, along: f64, across: f64) -> Vec3 {
         .lerp(RED_DYE, 0.9 * timing as f32)
 }
 
-/// Arrows up a kicker's ramp, so many metres past its lip and aside from its middle.
+/// Arrows up a kicker's ramp, at `past` metres beyond its lip and `aside` metres from its middle.
 fn arrows(past: f64, aside: f64) -> f64 {
     let slant = past + 0.8 * aside;
     let arrows = line(from_whole(slant / 4.0 + 0.6), 0.3) * within(&(-11.6..-1.0), 0.4, slant);

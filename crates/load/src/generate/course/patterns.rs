@@ -1,4 +1,4 @@
-//! A seed in, the ground's tiling textures out: three grey patterns each, for `Shading::Layers`.
+//! Generates the ground's tiling textures. Each holds three grey patterns, for `Shading::Layers`.
 //!
 //! Snow has one mean in all of them and little that is coarse, so neither a change of pattern nor a
 //! repeat stands out. Larger features are painted in the lightmap.
@@ -79,7 +79,7 @@ fn layers(cells: usize, greys: impl Fn(Vec2) -> [f32; 3] + Sync) -> Image {
     picture(cells, Wrap::Repeat, greys)
 }
 
-/// Asks for red, green and blue, from 0 to 255, at coordinates from 0 to 1.
+/// An image from a function that gives red, green and blue, 0 to 255, at coordinates from 0 to 1.
 pub fn picture(cells: usize, wrap: Wrap, colour: impl Fn(Vec2) -> [f32; 3] + Sync) -> Image {
     Image::from_fn(cells, wrap, |column, row| {
         let at = Vec2::new(column as f32, row as f32) / cells as f32;

@@ -1,4 +1,4 @@
-//! The ground in, the props that stand on it out: forest, boulders and icicles, round the furniture.
+//! Scatters the course's forest, boulders and icicles, clear of the run and its furniture.
 
 use super::ground::{CourseGround, Spot};
 use super::layout::{
@@ -61,7 +61,7 @@ impl Props<'_> {
         }
     }
 
-    /// Further out the roof runs into the gorge's walls.
+    /// Whether a point is over the cave's floor. Further out the roof runs into the gorge's walls.
     fn is_over_cave_floor(&self, point: DVec3) -> bool {
         let metres = TUNNEL.start as u32 - 10..TUNNEL.end as u32 + 10;
         let mut line = metres.map(|along| self.ground.track.place(along.into(), 0.0));
@@ -70,7 +70,7 @@ impl Props<'_> {
 
     fn wilderness(&mut self, random: &mut Random) {
         let shapes = [(5, 2.7), (5, 2.2), (6, 2.5), (4, 2.9)];
-        // The pines take a fixed share of the stream, so that their shapes do not move the forest.
+        // The pines draw a fixed count of random numbers, so their shapes do not move the forest.
         let own = &mut Random::new((0..102).fold(0, |seed, _| seed ^ random.bits()));
         let pines = shapes.map(|(tiers, spread)| self.model(models::pine(tiers, spread, own)));
         let boulders = [(); 3].map(|()| self.model(models::boulder(random)));
@@ -117,7 +117,7 @@ fn is_wild(along: f64, across: f64) -> bool {
         + 24.0 * within(&(ROCK_ARCH - 12.0..ROCK_ARCH + 12.0), 6.0, along)
         + 24.0 * within(&TUNNEL, 10.0, along);
     let place = DVec2::new(along, across);
-    // Wider uphill, so that riders see the house.
+    // A chalet's clearing is wider uphill, so that riders see the house.
     let yard =
         |&[along, across, _]: &[f64; 3]| place.distance(DVec2::new(along - 5.0, across)) < 15.0;
     remoteness(along, across) > groomed_reach(along) + clearing && !CHALETS.iter().any(yard)

@@ -1,4 +1,4 @@
-//! The centre line in, the control net of the whole valley out.
+//! Sculpts the control net of the whole valley around the run's centre line.
 //!
 //! Each row of the net is a cross-section. Its points slide sideways as well as up, which is how
 //! the same few columns make an open slope, a half-pipe and a gorge.
@@ -37,8 +37,8 @@ const KICKER_ROWS: [(f64, f64); 9] = [
 ];
 /// Metres from the valley's middle to the mountains' crest. Beyond it they fall out of sight.
 const CREST: f64 = 172.0;
-/// The outermost ring of the net lies beyond this, and falls so many metres more, or a summit's
-/// foot would show through a low pass.
+/// The outermost ring of the net lies beyond `RIM` and drops a further `RIM_FALL` metres, or a
+/// summit's foot would show through a low pass.
 const RIM: f64 = 240.0;
 const RIM_FALL: f64 = 600.0;
 

@@ -135,7 +135,7 @@ pub fn sheet() -> Image {
     })
 }
 
-/// A word in slanted capitals with a drop shadow, on a design so many strokes wide.
+/// A word in slanted capitals with a drop shadow, on a design `width` strokes wide.
 fn lettered(word: &str, at: Vec2, width: f32, [paper, ink]: [Vec3; 2]) -> Vec3 {
     const ADVANCE: f32 = 7.0;
     let cover = |shift: f32| {

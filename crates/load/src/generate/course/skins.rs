@@ -1,4 +1,4 @@
-//! A seed in, the textures of pines and boulders out. Both are drawn as seen from above.
+//! Generates the textures of pines and boulders. Both are drawn as seen from above.
 
 use super::patterns::{picture, ramp};
 use glam::{Vec2, Vec3};

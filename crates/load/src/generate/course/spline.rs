@@ -1,4 +1,4 @@
-//! A net of B-spline control points in, Bézier patches out.
+//! Converts a net of uniform B-spline control points to Bézier patches.
 //!
 //! All patches come from one array, so shared edges are bit-identical, and the joins are C2.
 

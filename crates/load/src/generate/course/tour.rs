@@ -1,4 +1,4 @@
-//! The ground in, a camera's run down it out: low and fast, rising where there is a view.
+//! The camera's tour down the course: low and fast, rising where there is a view.
 
 use super::ground::CourseGround;
 use super::layout::{FINISH, KICKERS, eased};

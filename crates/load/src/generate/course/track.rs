@@ -1,4 +1,4 @@
-//! A seed in, the centre line out, with a chart (curvilinear coordinates) of the valley around it.
+//! Generates the run's centre line, and a chart (curvilinear coordinates) of the valley around it.
 //!
 //! A place on the chart is so many metres `along` the run and so many `across` it, eastwards.
 //! Lines across leave the run at right angles and then bend until they all run east and west,

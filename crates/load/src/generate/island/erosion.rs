@@ -1,4 +1,4 @@
-//! Hydraulic erosion: smooth hills in, ridges and branching gullies out.
+//! Hydraulic erosion, which carves ridges and branching gullies into smooth hills.
 //!
 //! Flow accumulates downhill from every sample, and erodes by the stream power law. It is shared
 //! among all lower neighbours (multiple flow direction), or valleys would follow the grid.

@@ -1,4 +1,4 @@
-//! A seed in, the island's heights out.
+//! Generates the island's heights from a seed.
 //!
 //! Perlin noise domain-warps a layout that every island shares: a range that curls around a sandy
 //! bay, with cliffs on its headlands. Rain then carves the range, and the sea cuts the coast.
@@ -31,11 +31,11 @@ pub struct Plan {
     pub seaward: DVec2,
     /// 1 or −1: whether the layout is mirrored.
     hand: f64,
-    /// Metres.
+    /// The summit's height, in metres.
     summit: f64,
-    /// In the plan's own coordinates, with their radii and their shares of the summit's height.
+    /// The peaks, in the plan's coordinates, with their radii and shares of the summit's height.
     peaks: [(DVec2, f64, f64); 4],
-    /// In the plan's own coordinates, with their radii.
+    /// The sea stacks, in the plan's coordinates, with their radii.
     stacks: [(DVec2, f64); 5],
 }
 
@@ -61,7 +61,7 @@ impl Plan {
         }
     }
 
-    /// Degrees clockwise from north: over the cliffs' side, and raking across the bay.
+    /// The sun's degrees clockwise from north: over the cliffs' side, and raking across the bay.
     pub fn sun_azimuth(&self) -> f64 {
         let towards = self.place(DVec2::new(1.0, 0.75)) - SIDE / 2.0;
         libm::atan2(towards.x, -towards.y).to_degrees()
@@ -200,7 +200,7 @@ impl Coast {
         self.mottle.at(self.place * metres.recip())
     }
 
-    /// The higher the hills, the more they break up.
+    /// Adds crags to the hills. The higher they are, the more they break up.
     fn with_crags(&self, hills: f64) -> f64 {
         let crag = self.mottle.speck(self.place * (1.0 / 64.0)).crag;
         hills + 4.0 * crag * smoothstep(5.0, 90.0, hills)

@@ -1,4 +1,4 @@
-//! A seed in, the built-in island out: one square kilometre of land and sea, and a flight over it.
+//! Generates the built-in island: a square kilometre of land and sea, and a flight over it.
 
 mod erosion;
 mod land;
@@ -57,7 +57,7 @@ pub fn generate(seed: u32) -> Content {
     content
 }
 
-/// In over the bay, across the saddle, and back along the cliffs.
+/// A flight in over the bay, across the saddle, and back along the cliffs.
 fn tour(plan: &Plan, map: &Heightmap) -> Tour {
     let point =
         |[beside, up, seaward]: [f64; 3]| plan.place(DVec2::new(beside, seaward)).extend(up).xzy();

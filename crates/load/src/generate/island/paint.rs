@@ -1,4 +1,4 @@
-//! A point of the island in, its colour out: reef, sand, grass, woods and layered rock.
+//! Paints the island: reef, sand, grass, woods and layered rock.
 
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use piste_scene::heightmap::Heightmap;

@@ -1,5 +1,4 @@
-//! The island's ground and paint in, its cut-out trees out: broadleaves in the woods, and palms
-//! along the shore.
+//! Plants the island's cut-out trees: broadleaves in the woods, and palms along the shore.
 
 use glam::{DVec2, DVec3, Vec2, Vec3};
 use piste_scene::heightmap::Heightmap;
@@ -121,7 +120,7 @@ fn frond() -> Image {
     })
 }
 
-/// Asks for red, green and blue from 0 to 255, and alpha from 0 to 1.
+/// An image from a function that gives red, green and blue from 0 to 255, and alpha from 0 to 1.
 fn cutout(paint: impl Fn(Vec2) -> (Vec3, f32) + Sync) -> Image {
     const CELLS: usize = 128;
     Image::from_fn(CELLS, Wrap::Clamp, |column, row| {
