@@ -69,8 +69,7 @@ fn props_that_touch_are_closed_as_a_files_parts_are() {
             assert_no_sky(&floor_of_props(&tile, curving), [200, 700, 3000]);
         }
     }
-    // As if they had been rounded to millimetres.
-    let positions = Vec::from_iter(places().map(|at| (at + (at * 0.37).fract() * 1e-3).to_array()));
+    let positions = Vec::from_iter(places().map(|at| at.to_array()));
     let text = format!(
         "[[surface]]\nfile = 'a.obj'\noffset = [40, 0, 0]\n\
          [[prop]]\nfile = 'a.obj'\ncurve = 'on'\npositions = {positions:?}"

@@ -23,9 +23,6 @@ const MAX_COPIED_TRIANGLES: usize = 2_000_000;
 /// leaves or houses. As instances they would cost much of the budget even at their coarsest.
 const CROWD: (usize, usize) = (8 * FEWEST_FACES, 16);
 
-/// Props touch across a gap of this share of their size, as their places are typed with few digits.
-const TOUCHING: f64 = 0.002;
-
 /// Welds a file's models, so that their parts do not come apart when they are simplified. Instances
 /// that meet others, and crowds, are first copied into one model: only there can their borders move
 /// together, and some of them grow in place of the rest.
@@ -49,25 +46,20 @@ pub fn join_parts(models: &mut Vec<Faces>, instances: &mut Vec<StaticInstance>, 
 /// under any budget. A prop touches if it shares two vertices with others: on its open border, or
 /// anywhere if it is closed. A crowd that stands apart is meant to thin out, and is left alone.
 pub fn join_props(content: &mut Content, props: &[usize]) {
-    if props.len() < 2 {
-        return;
-    }
     let Content { models, instances, prop_numbers, .. } = content;
     let placed = Vec::from_iter(props.iter().map(|&index| instances[index]));
     let (uses, mut points) = (uses(models, &placed), vec![Vec::new(); models.len()]);
     // Take the smallest first, so that a forest does not use up the room that a floor needs.
     let sizes = (0..models.len()).map(|model| (models[model].triangles.len() * uses[model], model));
     let mut room = MAX_COPIED_TRIANGLES;
-    for (size, model) in BTreeSet::from_iter(sizes.filter(|it| it.0 > 0)) {
+    for (size, model) in BTreeSet::from_iter(sizes.filter(|it| it.0 > 0 && props.len() > 1)) {
         let Some(left) = room.checked_sub(size) else { break };
         let border = Some(models[model].open_border()).filter(|border| !border.is_empty());
         let all = || Topology::new(&models[model], &[]).positions;
         (room, points[model]) = (left, border.unwrap_or_else(all));
     }
-    let sizes = Vec::from_iter(models.iter().map(|model| model.bounds().size().length()));
-    let met = meetings(&points, &placed, |it| TOUCHING * it.scale * sizes[it.model as usize]);
     let mut shared = vec![0; instances.len()];
-    met.iter().for_each(|&(prop, ..)| shared[props[prop]] += 1);
+    meetings(&points, &placed, 0.0).for_each(|(prop, _)| shared[props[prop]] += 1);
     let chosen = Vec::from_iter(shared.into_iter().map(|count| count >= 2));
     if !chosen.contains(&true) {
         return;
@@ -79,9 +71,7 @@ pub fn join_props(content: &mut Content, props: &[usize]) {
         prop_numbers.push([kept.len() as u32, first, prop as u32]);
         first += models[instances[prop].model as usize].triangles.len() as u32;
     }
-    // Two points that each lie a gap from a third may be two gaps apart.
-    let gaps = met.iter().filter(|it| chosen[props[it.0]]).map(|it| 2.0 * it.2);
-    join(models, instances, &chosen, gaps.fold(0.0, f64::max));
+    join(models, instances, &chosen, 0.0);
 }
 
 /// Replaces the chosen instances with a last one that holds all their faces, in their order, and

@@ -73,7 +73,7 @@ impl Renderer {
         let rule = match (settings.level, settings.lod) {
             (Some(segments), _) => Rule::Uniform(segments as u8),
             (None, LodRule::Distance) => {
-                let view = self.scene.content.atmosphere.far.or(settings.far);
+                let view = settings.far.or(self.scene.content.atmosphere.far);
                 let view = view.unwrap_or(self.scene.bounds.size().length());
                 let range = settings.lod_range.unwrap_or([view / 20.0, view / 2.0]);
                 Rule::Distance {

@@ -32,7 +32,7 @@ pub fn shared_borders(
     });
     let sampled = Vec::from_iter(sampled.copied());
     let mut is_shared = Vec::from_iter(borders.iter().map(|border| vec![false; border.len()]));
-    for (instance, at, _) in meetings(&borders, &sampled, |_| noise) {
+    for (instance, at) in meetings(&borders, &sampled, noise) {
         is_shared[sampled[instance].model as usize][at] = true;
     }
     let shared = |(border, is_shared): (Vec<DVec3>, Vec<bool>)| {
@@ -42,33 +42,24 @@ pub fn shared_borders(
 }
 
 /// Where instances meet one another, among each model's `points`. Each meeting is given once for
-/// every instance that takes part, as its index, that of its model's point, and the gap.
-/// `noise` says how far out an instance's points may be.
+/// every instance that takes part, as its index and that of its model's point.
 pub fn meetings(
     points: &[Vec<DVec3>],
     instances: &[StaticInstance],
-    noise: impl Fn(&StaticInstance) -> f64,
-) -> Vec<(usize, usize, f64)> {
+    noise: f64,
+) -> impl Iterator<Item = (usize, usize)> + use<> {
     let mut placed = Vec::new();
     for (index, instance) in instances.iter().enumerate() {
         let (own, transform) = (points[instance.model as usize].iter(), instance.transform());
         placed.extend(own.enumerate().map(|(at, &it)| (transform.transform_point3(it), index, at)));
     }
-    let rounding = rounding_within(Aabb::around(placed.iter().map(|it| it.0)));
-    let fuzzy = Vec::from_iter(placed.iter().map(|&(position, index, _)| Fuzzy {
-        position,
-        tolerance: noise(&instances[index]).max(rounding),
-    }));
-    let mut gaps = vec![None; placed.len()];
+    let tolerance = noise.max(rounding_within(Aabb::around(placed.iter().map(|it| it.0))));
+    let fuzzy = Vec::from_iter(placed.iter().map(|it| Fuzzy { position: it.0, tolerance }));
+    let mut meets = vec![false; placed.len()];
     for (own, leader) in coincident(&fuzzy).into_iter().map(|it| it as usize).enumerate() {
         if placed[own].1 != placed[leader].1 {
-            gaps[own] = Some(placed[own].0.distance(placed[leader].0));
-            gaps[leader] = gaps[own];
+            (meets[own], meets[leader]) = (true, true);
         }
     }
-    placed
-        .into_iter()
-        .zip(gaps)
-        .filter_map(|((_, index, at), gap)| Some((index, at, gap?)))
-        .collect()
+    placed.into_iter().zip(meets).filter(|it| it.1).map(|((_, index, at), _)| (index, at))
 }
