@@ -14,7 +14,7 @@ impl crate::Renderer {
 
     /// What the last frame submitted, in its order, and its camera's right, up and forward.
     #[doc(hidden)]
-    pub fn parts(&self, camera: &crate::Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
+    pub fn parts(&mut self, camera: &crate::Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
         self.inner.parts(camera)
     }
 }

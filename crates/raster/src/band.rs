@@ -76,7 +76,7 @@ impl Scanner {
                 draw(setup, queue);
             }
             if test == Test::DepthAndAlpha {
-                alpha_test.finish(simd, job, &setup.planes, seen);
+                alpha_test.finish(simd, (job, band, &setup.planes), seen);
             }
         })
     }
@@ -165,7 +165,12 @@ impl Band {
         if job.show == Show::Lod {
             self.scan_opaque(simd, job, band, &[(Layer::Blended, Test::Depth)]);
         }
+        let has_overlay =
+            job.show != Show::Lod && self.scan_overlay(simd, job, band, Layer::Overlay);
         let inputs = Inputs { job, band, setup: &self.scanner.setup };
+        if has_overlay {
+            self.shader.shade_overlay(simd, inputs, &self.overlay, &mut self.opaque);
+        }
         self.shader.draw_visible(simd, inputs, &self.opaque, &mut self.canvas);
         views::mark(inputs, &self.opaque, &mut self.canvas);
         if job.show == Show::Lod {
@@ -173,11 +178,10 @@ impl Band {
         }
         self.sorter.sort(band.meshes, &mut self.lists[Layer::Blended as usize]);
         // Water can lie between two blended triangles, so those behind it are drawn before it.
-        let has_overlay = self.scan_overlay(simd, job, band, Layer::Overlay);
         if has_overlay {
             self.blend(simd, job, band, [Some(false), Some(true)]);
             let inputs = Inputs { job, band, setup: &self.scanner.setup };
-            self.shader.draw_overlay(simd, inputs, &self.overlay, &mut self.canvas);
+            self.shader.draw_overlay(simd, job, &mut self.canvas);
             views::mark(inputs, &self.overlay, &mut self.canvas);
         }
         self.blend(simd, job, band, [Some(has_overlay), None]);

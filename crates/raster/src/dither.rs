@@ -9,8 +9,12 @@ use std::array::from_fn;
 /// The order in which a 4 × 4 block of pixels crosses a threshold, by row and column.
 const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
-/// The matrix as mip biases from 0 to one level, turned with the camera's roll to the nearest quarter turn. A frame that is rolled by
-/// a right angle then reads the same mip levels as the level one.
+/// Mip levels are mixed over this much of a level around each change. Elsewhere a pixel reads only the
+/// nearest level, which shimmers less, and takes half the memory traffic of reading two.
+const TRANSITION: u32 = LEVEL / 4;
+
+/// The matrix as mip biases around half a level, turned with the camera's roll to the nearest quarter
+/// turn. A frame that is rolled by a right angle then reads the same mip levels as the level one.
 pub fn rolled([right, up, forward]: [DVec3; 3], [width, height]: [usize; 2]) -> [Quad; 4] {
     let level_right = forward.cross(DVec3::Y).normalize_or(DVec3::X);
     let (cosine, sine) = (right.dot(level_right), up.dot(level_right));
@@ -23,7 +27,7 @@ pub fn rolled([right, up, forward]: [DVec3; 3], [width, height]: [usize; 2]) -> 
                 (false, _, true) => BAYER[column][from_bottom],
                 (false, _, false) => BAYER[from_right][row],
             };
-            u32::from(rank) * (LEVEL / 16)
+            (LEVEL - TRANSITION) / 2 + u32::from(rank) * (TRANSITION / 16)
         })
     })
 }

@@ -11,8 +11,8 @@
 //!   each band    scan       setup ─▶ spans ─▶ queue ─▶ solid, or cutout
 //!   of 16 rows                          │  the depth and the id of each pixel's nearest triangle
 //!                                       ▼
-//!   each tile    shade      fragments ─▶ locate ─▶ fetch ─▶ filter and combine ─▶ fog
-//!   of a band                           │  the band's colours
+//!   each tile    shade      fragments ─▶ locate ─▶ fetch, filter and combine ─▶ fog
+//!   of a band                           │  the band's colours, with water over them
 //!                                       ▼
 //!                blend      what is see-through, far to near, through the same shading
 //! ```
@@ -34,12 +34,11 @@ mod textures;
 mod vector;
 mod views;
 
-pub use geometry::Projection;
+pub use geometry::{Bins, Projection};
 pub use shade::Grain;
 pub use textures::{Binding, TextureId, TextureTable};
 
 use band::Band;
-use geometry::Bins;
 use piste_scene::texture::Atlas;
 use piste_scene::{Error, Look, Result, Show, Simd};
 use rayon::prelude::*;
@@ -73,14 +72,6 @@ pub struct Job<'a> {
     pub simd: Simd,
 }
 
-impl Job<'_> {
-    /// Which bits of a sample's two fractions count in the filter. The console had four of each.
-    #[inline(always)]
-    fn weight_mask(&self) -> u32 {
-        if self.look == Look::Console { 0x7800_7800 } else { 0x7F00_7FFF }
-    }
-}
-
 /// Where a picture goes: rows from the top, as wide as the projection says.
 pub enum Target<'a> {
     /// `0x00RRGGBB`.
@@ -100,20 +91,32 @@ pub struct Counts {
 #[derive(Default)]
 pub struct Rasterizer {
     bins: Vec<Bins>,
+    /// How many of those this frame uses.
+    tasks: usize,
     bands: Vec<Band>,
 }
 
 impl Rasterizer {
     /// Draws the meshes in order.
     pub fn draw(&mut self, meshes: &[Mesh], job: &Job, target: Target) -> Counts {
-        if self.bins.len() < meshes.len() {
-            self.bins.resize_with(meshes.len(), Bins::default);
-        }
-        let bins = &mut self.bins[..meshes.len()];
-        bins.par_iter_mut().zip(meshes).for_each(|(bins, mesh)| {
-            with_lanes!(job.simd, simd => bins.fill(simd, mesh, job));
-        });
-        let bins = &*bins;
+        self.begin(meshes.len())
+            .par_iter_mut()
+            .zip(meshes)
+            .for_each(|(it, mesh)| it.add(mesh, job));
+        self.finish(job, target)
+    }
+
+    /// Starts a picture whose meshes come from so many tasks. Each adds its own to one of these.
+    pub fn begin(&mut self, tasks: usize) -> &mut [Bins] {
+        self.bins.resize_with(self.bins.len().max(tasks), Bins::default);
+        self.bins.iter_mut().for_each(Bins::clear);
+        self.tasks = tasks;
+        &mut self.bins[..tasks]
+    }
+
+    /// Draws what the tasks added, in their order.
+    pub fn finish(&mut self, job: &Job, target: Target) -> Counts {
+        let bins = &self.bins[..self.tasks];
         self.bands.resize_with(rayon::current_num_threads(), Band::default);
         match target {
             Target::Colours(pixels) => {
@@ -129,7 +132,7 @@ impl Rasterizer {
         }
         Counts {
             submitted: bins.iter().map(|bins| bins.submitted).sum(),
-            drawn: bins.iter().map(|bins| bins.survivors).sum(),
+            drawn: bins.iter().map(Bins::drawn).sum(),
         }
     }
 }

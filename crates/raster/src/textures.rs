@@ -54,7 +54,6 @@ struct Entry {
 pub struct TextureTable {
     entries: Vec<Option<Entry>>,
     bindings: Vec<Binding>,
-    /// Their count is a power of two.
     pub(crate) levels: Vec<MipLevel>,
     ids: HashMap<(usize, Opacity), TextureId>,
     free: Vec<TextureId>,
@@ -79,8 +78,7 @@ impl TextureTable {
             let id = self.free.pop().unwrap_or_else(|| {
                 self.entries.push(None);
                 self.bindings.push(Binding::default());
-                self.levels
-                    .resize(self.entries.len().next_power_of_two() * LEVELS, MipLevel::default());
+                self.levels.resize(self.entries.len() * LEVELS, MipLevel::default());
                 TextureId(self.entries.len() as u32 - 1)
             });
             self.entries[id.index()] = Some(Entry { texture: texture.clone(), opacity, users: 0 });

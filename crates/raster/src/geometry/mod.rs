@@ -3,9 +3,10 @@
 
 mod bin;
 mod clip;
+mod cull;
 mod project;
 mod style;
 
 pub use bin::{Bins, Entry};
-pub use project::{Projection, SUBPIXELS};
-pub use style::{Flags, Kind, Layer};
+pub use project::{Projection, SUBPIXELS, ScreenVertex};
+pub use style::{Flags, Kind, Layer, Style};

@@ -35,6 +35,8 @@ impl Kind {
     /// A heightmap, whose lightmap has labels and whose colour has grain.
     pub const GROUND: u32 = 1 << 29;
     pub const SURFACE: u32 = 1 << 30;
+    /// The id of a pixel that is neither sky nor to be shaded.
+    pub const HIDDEN: u32 = 1;
     /// The other bits number the triangle within its band.
     pub const NUMBER: u32 = Self::GROUND - 1;
 }
@@ -49,7 +51,11 @@ impl Flags {
     /// Its texture repeats in u, and in v.
     pub const REPEATS: [u32; 2] = [1 << 1, 1 << 2];
     /// Its texels lie in the middles of their cells, and not on the corners.
-    pub const CENTRED: u32 = 1 << 3;
+    pub const CENTRED: u32 = 1 << 14;
+    /// It is textured, and does not repeat along both axes.
+    pub const CLAMPS: u32 = 1 << 3;
+    /// Its lightmap is read at more than its finest level.
+    pub const MIPPED_LIGHT: u32 = 1 << 11;
     pub const LAYERS: u32 = 1 << 4;
     pub const SUBTRACTS: u32 = 1 << 5;
     /// Its vertices' colours count.
@@ -62,6 +68,7 @@ impl Flags {
 
 /// A [`DrawState`] in three quads.
 #[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
 pub struct Style {
     /// The lightmap's tile, the [`Flags`], the texture's colour if it has only one, and the
     /// texture's width and height in 16 bits each.
@@ -84,6 +91,8 @@ impl Style {
         let flags = (if plain.is_some() { Flags::PLAIN } else { Flags::TEXTURED })
             | flag(repeats[0], Flags::REPEATS[0])
             | flag(repeats[1], Flags::REPEATS[1])
+            | flag(plain.is_none() && repeats != [true; 2], Flags::CLAMPS)
+            | flag(light.per_metre > 0.0, Flags::MIPPED_LIGHT)
             | flag(texture.is_centred, Flags::CENTRED)
             | flag(shading == Shading::Layers, Flags::LAYERS)
             | flag(shading == Shading::Subtract, Flags::SUBTRACTS)

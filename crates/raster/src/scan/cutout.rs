@@ -1,16 +1,16 @@
 //! The depth test and the alpha test, for triangles that have holes.
 //!
 //! Most of a forest's pieces are hidden, so the depth test comes first. The pixels that pass it are
-//! queued end to end, so that short spans still fill the vectors that look up their alpha.
+//! queued end to end, so that short spans still fill the vectors that look up their alpha. A queued
+//! pixel is one word, which names its piece and its lane.
 
 use super::queue::{SpanQueue, append};
 use super::setup::Planes;
-use super::solid::is_nearer;
-use super::visibility::{BLOCK, BandView, Visibility};
+use super::visibility::{BLOCK, BandView, Visibility, positions};
+use crate::Job;
 use crate::geometry::Kind;
-use crate::shade::{LEVEL, Sampler, TextureLanes};
-use crate::vector::{Column, Lanes, ROOM, Shorthands, WIDEST, kernel};
-use crate::{BAND_ROWS, Job};
+use crate::shade::{Images, LEVEL, Sampler, TextureLanes};
+use crate::vector::{Column, Lanes, Picker, ROOM, Shorthands, WIDEST, kernel};
 use fearless_simd::prelude::*;
 
 /// The test takes the mip level that is nearest to a pixel's footprint, with no dither, so that an
@@ -20,118 +20,165 @@ const NEAREST_LEVEL: u32 = LEVEL / 2;
 /// It skips so many of the smallest levels, which have too few texels to keep a shape's cover.
 const SKIPPED_LEVELS: u32 = 3;
 
-/// The queue is tested when it is this long. A short one leaves depths sooner, which hide more.
-const BATCH: usize = 256;
-const _: () = assert!(BATCH + WIDEST <= ROOM);
+/// Pieces are tested once so many wait. A few leave their depths sooner, which then hide more.
+const BATCH: usize = 64;
+
+type Sources<'a> = (&'a Job<'a>, &'a BandView<'a>, &'a [Planes]);
 
 #[derive(Default)]
 pub struct AlphaTest {
     count: usize,
-    /// Each waiting pixel's place, its 1/w, and its u and v times that.
-    pixels: [Column; 4],
-    ids: Column,
+    /// As [`SpanQueue::pieces`], with the bits of only the pixels that pass the depth test.
+    pieces: [Column; 6],
+    /// For each piece, its u and its v times 1/w: in the frame's middle column, and a column on.
+    coordinates: [[Column; 2]; 2],
+    /// Its texels a pixel, its texture's slot, size and flags, and its cutoff.
+    textures: [Column; 5],
+    /// For each pixel, its piece times [`WIDEST`] plus its lane.
+    pixels: Column,
+    /// Its place, its 1/w and its id; and its cutoff.
+    tested: [Column; 3],
     cutoffs: Column,
     sampler: Sampler,
 }
 
 impl AlphaTest {
-    /// Queues the visible pixels of one piece of each span, and tests them when there are enough.
+    /// Queues one piece of each span if it shows, and tests them when there are enough.
     #[inline(never)]
     pub fn draw<S: Lanes>(
         &mut self,
         simd: S,
-        (job, band, planes): (&Job, &BandView, &[Planes]),
+        sources: Sources,
         queue: &mut SpanQueue,
         seen: &mut Visibility,
     ) {
         kernel!(simd, {
-            // With no branch, list the pieces of which anything shows.
-            let (mut showing, mut count) = ([0_u16; ROOM], 0);
-            for index in 0..queue.cut(simd, band) {
-                showing[count % ROOM] = index as u16;
-                count += usize::from(Self::visible(simd, queue, index, seen) != 0);
+            let (count, lines) = (queue.cut(simd, sources.1), &seen.lines[..]);
+            for index in 0..count {
+                let piece = queue.piece(simd, index);
+                let depths = lines[piece.place / BLOCK].load(simd, piece.place)[0];
+                self.cutoffs
+                    .set_word(index, simd.bits(piece.inv_w.simd_ge(simd.as_floats(depths))));
             }
-            for &index in &showing[..count] {
-                let piece = queue.piece(simd, index.into());
-                let Planes { u, v, .. } = &planes[(piece.id & Kind::NUMBER) as usize];
-                let y = band.origin()[1] + (piece.place / BLOCK % BAND_ROWS) as f32;
-                let [u, v] = [u.map(f32::from_bits), v.map(f32::from_bits)];
-                let words = [
-                    simd.lane_numbers() + piece.place as u32,
-                    piece.inv_w.to_bits(),
-                    (piece.x * u[1] + (u[0] + u[2] * y)).to_bits(),
-                    (piece.x * v[1] + (v[0] + v[2] * y)).to_bits(),
-                ];
-                self.ids.set(simd, self.count, simd.words(piece.id));
-                let visible = Self::visible(simd, queue, index.into(), seen);
-                self.count = append(simd, &mut self.pixels, self.count, words, visible);
+            for at in (0..count).step_by(S::LANES) {
+                let shown = queue.pieces[1].words(simd, at) & self.cutoffs.words(simd, at);
+                queue.pieces[1].set(simd, at, shown);
+            }
+            for at in (0..count).step_by(S::LANES) {
+                let mut words = [simd.words(0); 6];
+                for (word, column) in words.iter_mut().zip(&queue.pieces) {
+                    *word = column.words(simd, at);
+                }
+                let shows = simd.bits(words[1].simd_ne(0)) & simd.first_lanes(count - at);
+                self.count = append(simd, &mut self.pieces, self.count, words, shows);
                 if self.count >= BATCH {
-                    self.finish(simd, job, planes, seen);
+                    self.finish(simd, sources, seen);
                 }
             }
         })
     }
 
-    /// The bits of a piece's pixels that pass the depth test.
-    #[inline(always)]
-    fn visible<S: Lanes>(simd: S, queue: &SpanQueue, index: usize, seen: &Visibility) -> u32 {
-        let piece = queue.piece(simd, index);
-        let old = seen.lines[piece.place / BLOCK].load(simd, piece.place);
-        simd.bits(
-            piece.covered & is_nearer(simd, [piece.inv_w.to_bits(), simd.words(piece.id)], old),
-        )
-    }
-
-    /// Tests the waiting pixels, and writes those that are solid.
+    /// Tests the waiting pieces, and writes their pixels that are solid.
     #[inline(never)]
     pub fn finish<S: Lanes>(
         &mut self,
         simd: S,
-        job: &Job,
-        planes: &[Planes],
+        (job, band, planes): Sources,
         seen: &mut Visibility,
     ) {
         kernel!(simd, {
-            let count = std::mem::take(&mut self.count);
-            let [places, inv_w, u, v] = &mut self.pixels;
+            let (count, origin) = (std::mem::take(&mut self.count), band.origin());
             // The last vector's spare lanes read the band's first triangle.
-            self.ids.set(simd, count, simd.words(0));
+            self.pieces[5].set(simd, count, simd.words(0));
             for at in (0..count).step_by(S::LANES) {
-                let ids = self.ids.lanes(at);
-                let planes = |lane: usize| &planes[(ids[lane] & Kind::NUMBER) as usize];
-                let [texels, slot, cutoff, _] = simd.gather(|lane| {
-                    let Planes { u, v, alpha, .. } = planes(lane);
-                    [u[3], v[3], alpha[0], 0]
-                });
-                let [_, flags, _, size] = simd.gather(|lane| planes(lane).material);
-                let depth = simd.floats(1.0) / inv_w.floats(simd, at);
-                let footprint = (simd.as_floats(texels) * depth).to_bits() + NEAREST_LEVEL;
-                let last_level = (slot & TextureLanes::<S>::LAST_LEVEL).max(SKIPPED_LEVELS);
-                let slot = (slot & !TextureLanes::<S>::LAST_LEVEL) + last_level - SKIPPED_LEVELS;
-                let place = [u.floats(simd, at) * depth, v.floats(simd, at) * depth];
-                let in_use = simd.mask(simd.first_lanes(count - at));
-                let texture = TextureLanes { slot, size, flags };
-                self.sampler.locate_texture(simd, at, texture, place, footprint, in_use);
-                self.cutoffs.set(simd, at, cutoff);
+                let (ids, mut own) = (self.pieces[5].lanes(at), [&planes[0]; WIDEST]);
+                (0..S::LANES).for_each(|it| own[it] = &planes[(ids[it] & Kind::NUMBER) as usize]);
+                let y = positions(simd, origin, self.pieces[0].words(simd, at))[1];
+                let both = [simd.gather(|lane| own[lane].u), simd.gather(|lane| own[lane].v)];
+                for (plane, out) in both.iter().zip(&mut self.coordinates) {
+                    let at_middle = simd.as_floats(plane[0]) + simd.as_floats(plane[2]) * y;
+                    out[0].set_floats(simd, at, at_middle);
+                    out[1].set(simd, at, plane[1]);
+                }
+                let [_, flags, _, size] = simd.gather(|lane| own[lane].material);
+                let (slot, last) = (both[1][3], TextureLanes::<S>::LAST_LEVEL);
+                let slot = (slot & !last) + (slot & last).max(SKIPPED_LEVELS) - SKIPPED_LEVELS;
+                let cutoff = simd.gather(|lane| own[lane].alpha)[0];
+                for (column, words) in
+                    self.textures.iter_mut().zip([both[0][3], slot, size, flags, cutoff])
+                {
+                    column.set(simd, at, words);
+                }
             }
-            self.sampler.fetch_textures(simd, count, &job.textures.levels);
-            let mut solid = 0;
+            let mut pixels = 0;
+            for index in 0..count {
+                let (shown, words) =
+                    (self.pieces[1].word(index), simd.lane_numbers() + (index * WIDEST) as u32);
+                self.pixels.set(simd, pixels, simd.permute(words, simd.packing(shown)));
+                pixels += shown.count_ones() as usize;
+                if pixels > ROOM - WIDEST {
+                    self.test(simd, job, std::mem::take(&mut pixels), seen);
+                }
+            }
+            self.test(simd, job, pixels, seen);
+        })
+    }
+
+    #[inline(never)]
+    fn test<S: Lanes>(&mut self, simd: S, job: &Job, count: usize, seen: &mut Visibility) {
+        kernel!(simd, {
+            let [place, _, x, at_middle, per_column, id] = &self.pieces;
+            let [texels, slot, size, flags, cutoff] = &self.textures;
             for at in (0..count).step_by(S::LANES) {
-                let alpha = self.sampler.texels(simd, at, job.weight_mask()).filtered().alpha();
+                let (words, first) =
+                    (self.pixels.words(simd, at), self.pixels.word(at) / WIDEST as u32);
+                let pieces = Picker {
+                    simd,
+                    first: first as usize,
+                    order: simd.order((words >> WIDEST.ilog2()) - first),
+                };
+                let lanes = words & (WIDEST as u32 - 1);
+                let x = simd.to_floats(lanes) + pieces.floats(x);
+                let inv_w = x * pieces.floats(per_column) + pieces.floats(at_middle);
+                let (depth, mut on_texture) = (simd.floats(1.0) / inv_w, [x; 2]);
+                for (out, [at_middle, per_column]) in on_texture.iter_mut().zip(&self.coordinates) {
+                    *out = (x * pieces.floats(per_column) + pieces.floats(at_middle)) * depth;
+                }
+                let footprint = (pieces.floats(texels) * depth).to_bits() + NEAREST_LEVEL;
+                let in_use = simd.mask(simd.first_lanes(count - at));
+                let texture = TextureLanes {
+                    slot: pieces.words(slot),
+                    size: pieces.words(size),
+                    flags: pieces.words(flags),
+                };
+                self.sampler.locate_texture(
+                    simd,
+                    at,
+                    texture,
+                    on_texture,
+                    footprint,
+                    (in_use, true),
+                );
+                self.cutoffs.set(simd, at, pieces.words(cutoff));
+                self.tested[0].set(simd, at, pieces.words(place) + lanes);
+                self.tested[1].set_floats(simd, at, inv_w);
+                self.tested[2].set(simd, at, pieces.words(id));
+            }
+            let (images, mut solid) = (Images::of(job), 0);
+            for at in (0..count).step_by(S::LANES) {
+                let alpha = self.sampler.texture_texels(simd, at, images).filtered().alpha();
                 let passes =
                     alpha.cast_signed().simd_ge(self.cutoffs.words(simd, at).cast_signed());
                 let passes = simd.bits(passes) & simd.first_lanes(count - at);
-                let order = simd.packing(passes);
-                for column in [&mut *places, inv_w, &mut self.ids] {
-                    column.set(simd, solid, simd.permute(column.words(simd, at), order));
-                }
-                solid += passes.count_ones() as usize;
+                let [place, inv_w, id] = &self.tested;
+                let words = [place.words(simd, at), inv_w.words(simd, at), id.words(simd, at)];
+                solid = append(simd, &mut self.tested, solid, words, passes);
             }
             // Several may lie at one place, so they go one by one.
-            let lines = &mut seen.lines[..];
+            let (lines, [places, inv_w, ids]) = (&mut seen.lines[..], &self.tested);
             for index in 0..solid {
                 let (place, new) =
-                    (places.word(index) as usize, (inv_w.word(index), self.ids.word(index)));
+                    (places.word(index) as usize, (inv_w.word(index), ids.word(index)));
                 let (line, at) = (&mut lines[place / BLOCK], place % BLOCK);
                 let old = (line.depths[at], line.ids[at]);
                 let wins = new.0 + u32::from(new.1 < old.1) > old.0;

@@ -17,4 +17,4 @@ pub use queue::{SpanQueue, append};
 pub use setup::Group;
 pub use setup::Setup;
 pub use solid::draw_solid;
-pub use visibility::{BLOCK, BandView, Line, Visibility};
+pub use visibility::{BLOCK, BandView, Line, Visibility, positions};

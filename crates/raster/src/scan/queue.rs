@@ -19,18 +19,15 @@ pub struct SpanQueue {
     count: usize,
     /// Each span's word, its 1/w in the frame's middle column, that one's change a column, and its id.
     spans: [Column; 4],
-    /// Each piece's place, the bits of its lanes, and its first lane's pixels from the middle column.
-    pieces: [Column; 3],
-    /// The rest of its span's words.
-    of_pieces: [Column; 3],
+    /// Each piece's place, the bits of its lanes, and its first lane's pixels from the middle
+    /// column. Then the last three words of its span.
+    pub pieces: [Column; 6],
 }
 
 /// The part of a span that lies in one vector of the visibility buffer.
 pub struct Piece<S: Lanes> {
     pub place: usize,
     pub covered: S::mask32s,
-    /// Pixels from the frame's middle column.
-    pub x: S::f32s,
     pub inv_w: S::f32s,
     pub id: u32,
 }
@@ -70,7 +67,7 @@ impl SpanQueue {
     #[inline(always)]
     pub fn cut<S: Lanes>(&mut self, simd: S, band: &BandView) -> usize {
         let (count, lanes) = (std::mem::take(&mut self.count), S::LANES as u32);
-        let mut left = 0;
+        let (first_column, mut left) = (band.origin()[0], 0);
         for at in (0..count).step_by(S::LANES) {
             let mut words = [simd.words(0); 4];
             for (word, spans) in words.iter_mut().zip(&self.spans) {
@@ -83,8 +80,8 @@ impl SpanQueue {
             let block = column & !(BLOCK as u32 - 1);
             self.pieces[0].set(simd, at, ((block + row) << BLOCK.ilog2()) + (column - block));
             self.pieces[1].set(simd, at, simd.rounded(covered).cast_unsigned());
-            self.pieces[2].set_floats(simd, at, simd.to_floats(column) + band.origin()[0]);
-            for (pieces, &word) in self.of_pieces.iter_mut().zip(&words[1..]) {
+            self.pieces[2].set_floats(simd, at, simd.to_floats(column) + first_column);
+            for (pieces, &word) in self.pieces[3..].iter_mut().zip(&words[1..]) {
                 pieces.set(simd, at, word);
             }
             let goes_on = simd.bits(to.cast_signed().simd_gt(lanes as i32));
@@ -98,12 +95,11 @@ impl SpanQueue {
 
     #[inline(always)]
     pub fn piece<S: Lanes>(&self, simd: S, index: usize) -> Piece<S> {
-        let ([place, covered, x], [at_middle, per_column, id]) = (&self.pieces, &self.of_pieces);
+        let [place, covered, x, at_middle, per_column, id] = &self.pieces;
         let x = simd.to_floats(simd.lane_numbers()) + x.float(index);
         Piece {
             place: place.word(index) as usize,
             covered: simd.mask(covered.word(index)),
-            x,
             inv_w: x * per_column.float(index) + at_middle.float(index),
             id: id.word(index),
         }

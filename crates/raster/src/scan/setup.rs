@@ -7,18 +7,15 @@
 //! a plane by enough to let a road show through its paint.
 
 use super::visibility::BandView;
-use crate::geometry::{Bins, Entry, Flags, Kind, Layer};
+use crate::geometry::{Bins, Entry, Flags, Kind, Layer, ScreenVertex, Style};
 use crate::vector::{Lanes, Quad, Shorthands, WIDEST};
 use fearless_simd::prelude::*;
 use piste_scene::lanes::Floats;
+use piste_scene::prefetch;
 
 /// The pixels that a triangle covers may lie a 32nd of a pixel outside it. A thinner triangle than
 /// this is widened for its planes, which would otherwise run wild in that margin.
 const THINNEST: f32 = 1.0 / 8.0;
-
-/// Triangles are copied together so many at a time. A loop of nothing but loads and stores has many
-/// cache misses under way at once.
-const STAGED: usize = 64;
 
 /// What shading needs of a triangle. The first three words of a plane are as the module says.
 #[derive(Clone, Copy, Default)]
@@ -52,21 +49,16 @@ pub struct Group<S: Lanes> {
 }
 
 /// The triangles of a band that have been set up, by the numbers in their ids.
+#[derive(Default)]
 pub struct Setup {
     pub entries: Vec<Entry>,
     pub planes: Vec<Planes>,
     /// The planes of blue, green, red and alpha, for the triangles that are [`Flags::COLOURED`].
     pub colours: Vec<[Quad; 4]>,
-    /// For each triangle: each corner's place and coordinates, and then its style.
-    staged: Box<[[Quad; 9]; STAGED]>,
 }
 
-impl Default for Setup {
-    fn default() -> Self {
-        let (entries, planes, colours) = Default::default();
-        Self { entries, planes, colours, staged: Box::new([[[0; 4]; 9]; STAGED]) }
-    }
-}
+/// The corners and the style of each of as many triangles as the widest vector has lanes.
+type Sources<'a> = [([&'a ScreenVertex; 3], &'a Style); WIDEST];
 
 /// Finds the planes of values that are given at three corners.
 #[derive(Clone, Copy)]
@@ -132,59 +124,47 @@ impl Setup {
         self.entries.extend_from_slice(entries);
         let room = self.planes.len().max(self.entries.len() + WIDEST);
         self.planes.resize(room, Planes::default());
-        for (start, entries) in (first..).step_by(STAGED).zip(entries.chunks(STAGED)) {
-            self.stage(band.meshes, entries);
-            for at in (0..entries.len()).step_by(S::LANES) {
-                let mut group = self.group(simd, band, at, start + at, (layer, is_biased));
+        let Some(&any) = entries.first() else { return };
+        // A frame's vertices are too many to stay in the cache, so they are looked up a turn early.
+        let mut sources = [[Bins::triangle(band.meshes, any); WIDEST]; 2];
+        look_up(band.meshes, entries, &mut sources[0]);
+        for (turn, start) in (0..entries.len()).step_by(WIDEST).enumerate() {
+            let next = entries.get(start + WIDEST..).unwrap_or_default();
+            look_up(band.meshes, next, &mut sources[(turn + 1) % 2]);
+            for at in (start..entries.len().min(start + WIDEST)).step_by(S::LANES) {
+                let sources = &sources[turn % 2][at & (WIDEST - S::LANES)..][..S::LANES];
+                let mut group = self.group(simd, band, sources, first + at, (layer, is_biased));
                 group.in_use = simd.first_lanes(entries.len() - at);
                 scan(self, &group);
             }
         }
     }
 
-    #[inline(always)]
-    fn stage(&mut self, meshes: &[Bins], entries: &[Entry]) {
-        for (staged, &entry) in self.staged.iter_mut().zip(entries) {
-            let ([a, b, c], style) = Bins::triangle(meshes, entry);
-            *staged = [
-                a.place,
-                a.coordinates,
-                b.place,
-                b.coordinates,
-                c.place,
-                c.coordinates,
-                style.material,
-                style.placement,
-                style.alpha,
-            ];
-        }
-    }
-
-    /// Sets up the staged triangles from `at` on, whose numbers start at `number`.
+    /// Sets up a vector of triangles, whose numbers start at `number`.
     #[inline(always)]
     fn group<S: Lanes>(
         &mut self,
         simd: S,
         band: &BandView,
-        at: usize,
+        sources: &[([&ScreenVertex; 3], &Style)],
         number: usize,
         (layer, is_biased): (Layer, bool),
     ) -> Group<S> {
-        let staged = &self.staged[at & (STAGED - S::LANES)..][..S::LANES];
         let planes = &mut self.planes[number..number + S::LANES];
-        let [kind, slot, light_scale, bias] = simd.gather(|lane| staged[lane][7]);
-        let [_, flags, _, size] = simd.gather(|lane| staged[lane][6]);
+        let [kind, slot, light_scale, bias] = simd.gather(|lane| sources[lane].1.placement);
+        let [_, flags, _, size] = simd.gather(|lane| sources[lane].1.material);
         let zero = [simd.floats(0.0); 3];
         let (mut x, mut y, mut inv_w, mut colours) = (zero, zero, zero, [kind; 3]);
         let mut coordinates = [zero; 4];
         for corner in 0..3 {
-            let [across, down, nearness, colour] = simd.gather(|lane| staged[lane][2 * corner]);
+            let [across, down, nearness, colour] =
+                simd.gather(|lane| sources[lane].0[corner].place);
             (x[corner], y[corner]) = (simd.as_floats(across), simd.as_floats(down));
             (inv_w[corner], colours[corner]) = (simd.as_floats(nearness), colour);
             if is_biased {
                 inv_w[corner] *= simd.as_floats(bias);
             }
-            let values = simd.gather(|lane| staged[lane][2 * corner + 1]);
+            let values = simd.gather(|lane| sources[lane].0[corner].coordinates);
             for (coordinate, value) in coordinates.iter_mut().zip(values) {
                 coordinate[corner] = simd.as_floats(value);
             }
@@ -200,16 +180,17 @@ impl Setup {
         ];
         simd.scatter(beside::<S>(s, clearance.to_bits()), |lane, quad| planes[lane].s = quad);
         simd.scatter(beside::<S>(t, light_scale), |lane, quad| planes[lane].t = quad);
-        for (planes, staged) in planes.iter_mut().zip(staged) {
-            planes.material = staged[6];
+        for (planes, (_, style)) in planes.iter_mut().zip(sources) {
+            planes.material = style.material;
             if layer != Layer::Opaque {
-                planes.alpha = [staged[8][0], staged[8][1], staged[8][2], staged[7][3]];
+                planes.alpha = style.alpha;
+                planes.alpha[3] = style.placement[3];
             }
         }
-        let (mut on_texture, mut texels) = ([zero; 2], simd.floats(1e-20));
-        if (flags & Flags::TEXTURED).simd_ne(0).any_true() {
+        // The alpha test reads these planes even for a texture of one colour.
+        if layer != Layer::Opaque || (flags & Flags::TEXTURED).simd_ne(0).any_true() {
             let normal = [normal[0] * clearance, normal[1] * clearance, normal[2] * clearance];
-            let mut densities = [texels; 2];
+            let (mut on_texture, mut densities) = ([zero; 2], [zero[0]; 2]);
             for (axis, side) in [size & 0xFFFF, size >> 16].into_iter().enumerate() {
                 // Whole repeats are taken off, which keeps the digits for the place within one.
                 let ([a, b, c], repeats) = (coordinates[axis], flags & Flags::REPEATS[axis]);
@@ -222,10 +203,13 @@ impl Setup {
             }
             // A stretched texture gets the mean of its two densities, unless that would alias badly.
             let [across, down] = densities;
-            texels = (across * down).sqrt().at_least(across.at_least(down) * 0.5).at_least(texels);
+            let texels =
+                (across * down).sqrt().at_least(across.at_least(down) * 0.5).at_least(1e-20);
+            simd.scatter(beside::<S>(on_texture[0], texels.to_bits()), |lane, it| {
+                planes[lane].u = it
+            });
+            simd.scatter(beside::<S>(on_texture[1], slot), |lane, quad| planes[lane].v = quad);
         }
-        simd.scatter(beside::<S>(on_texture[0], texels.to_bits()), |lane, it| planes[lane].u = it);
-        simd.scatter(beside::<S>(on_texture[1], slot), |lane, quad| planes[lane].v = quad);
         if (flags & Flags::COLOURED).simd_ne(0).any_true() {
             self.colours.resize(self.planes.len(), Default::default());
             let planes = &mut self.colours[number..number + S::LANES];
@@ -247,6 +231,16 @@ impl Setup {
         }
         let ids = kind.simd_eq(0).select(kind, ids);
         Group { x: columns, y: rows, inv_w: depth, ids, in_use: S::ALL }
+    }
+}
+
+/// Finds the first of these triangles, and starts to load them. Spare lanes stay as they were.
+#[inline(always)]
+fn look_up<'a>(meshes: &'a [Bins], entries: &[Entry], sources: &mut Sources<'a>) {
+    for (source, &entry) in sources.iter_mut().zip(entries) {
+        *source = Bins::triangle(meshes, entry);
+        source.0.into_iter().for_each(|corner| prefetch::line(corner));
+        prefetch::line(source.1);
     }
 }
 

@@ -14,18 +14,17 @@ pub fn draw_solid<S: Lanes>(
     seen: &mut Visibility,
 ) {
     kernel!(simd, {
-        // The compiler would turn a plain select before a store into a masked store, from which
-        // the next load of those pixels cannot be forwarded. So changes are selected against a
-        // zero that it cannot see.
-        let (zero, lines) = (simd.words(std::hint::black_box(0)), &mut seen.lines[..]);
+        // The compiler would turn a select before a store into a masked store, from which the next
+        // load of those pixels cannot be forwarded. A zero that it cannot see hides that the store
+        // goes where the load came from.
+        let (zero, lines) = (std::hint::black_box(0), &mut seen.lines[..]);
         for index in 0..queue.cut(simd, band) {
             let piece = queue.piece(simd, index);
-            let line = &mut lines[piece.place / BLOCK];
-            let (old, new) =
-                (line.load(simd, piece.place), [piece.inv_w.to_bits(), simd.words(piece.id)]);
+            let old = lines[piece.place / BLOCK].load(simd, piece.place);
+            let new = [piece.inv_w.to_bits(), simd.words(piece.id)];
             let wins = piece.covered & is_nearer(simd, new, old);
-            let depths = old[0] ^ wins.select(old[0] ^ new[0], zero);
-            line.store(simd, piece.place, [depths, old[1] ^ wins.select(old[1] ^ new[1], zero)]);
+            let nearest = [wins.select(new[0], old[0]), wins.select(new[1], old[1])];
+            lines[piece.place / BLOCK + zero].store(simd, piece.place, nearest);
         }
     })
 }
@@ -33,7 +32,7 @@ pub fn draw_solid<S: Lanes>(
 /// Compares depths and ids. Pieces are drawn in an order that depends on the vector's width, so
 /// between equal depths the lower id wins, whichever came first.
 #[inline(always)]
-pub fn is_nearer<S: Lanes>(_: S, new: [S::u32s; 2], old: [S::u32s; 2]) -> S::mask32s {
+fn is_nearer<S: Lanes>(_: S, new: [S::u32s; 2], old: [S::u32s; 2]) -> S::mask32s {
     let comes_first = (new[1] - old[1]) >> 31;
     (new[0] + comes_first).cast_signed().simd_gt(old[0].cast_signed())
 }

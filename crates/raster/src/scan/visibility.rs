@@ -36,14 +36,15 @@ impl BandView<'_> {
         let [x, y] = self.projection.first_pixel();
         [x, y + self.top as f32]
     }
+}
 
-    /// The pixels from the frame's centre to each of these places.
-    #[inline(always)]
-    pub fn positions<S: Lanes>(&self, simd: S, places: S::u32s) -> [S::f32s; 2] {
-        let (line, [x, y]) = (places >> BLOCK.ilog2(), self.origin());
-        let column = (line & !(BAND_ROWS as u32 - 1)) | (places & (BLOCK as u32 - 1));
-        [simd.to_floats(column) + x, simd.to_floats(line & (BAND_ROWS as u32 - 1)) + y]
-    }
+/// The pixels from the frame's centre to each of these places, in a band with this
+/// [origin](BandView::origin).
+#[inline(always)]
+pub fn positions<S: Lanes>(simd: S, [x, y]: [f32; 2], places: S::u32s) -> [S::f32s; 2] {
+    let line = places >> BLOCK.ilog2();
+    let column = (line & !(BAND_ROWS as u32 - 1)) | (places & (BLOCK as u32 - 1));
+    [simd.to_floats(column) + x, simd.to_floats(line & (BAND_ROWS as u32 - 1)) + y]
 }
 
 /// One row of a block.
@@ -57,7 +58,7 @@ pub struct Line {
 
 impl Line {
     /// The sky, at the draw distance. Nothing beyond that passes the depth test.
-    const EMPTY: Self = Self { depths: [1_f32.to_bits(); BLOCK], ids: [0; BLOCK] };
+    pub const EMPTY: Self = Self { depths: [1_f32.to_bits(); BLOCK], ids: [0; BLOCK] };
 
     /// The depths and the ids of the vector at a place in this line.
     #[inline(always)]

@@ -10,8 +10,8 @@
 //! ```
 
 use crate::geometry::{Flags, Kind};
-use crate::scan::{BLOCK, BandView, Line, Setup};
-use crate::vector::{Column, Lanes, ROOM, Shorthands, kernel};
+use crate::scan::{BLOCK, BandView, Line, Setup, positions};
+use crate::vector::{Column, Lanes, Picker, ROOM, Shorthands, kernel};
 use fearless_simd::prelude::*;
 
 /// A vector of pixels, of which some are to be shaded.
@@ -81,25 +81,15 @@ pub struct Pixels<S: Lanes> {
     pub vector: Vector,
     pub in_use: S::mask32s,
     pub depth: S::f32s,
-    order: S::u32s,
+    /// Picks each lane's word from a column of the [`Table`].
+    pub runs: Picker<S>,
 }
 
 impl<S: Lanes> Pixels<S> {
-    /// Each lane's word in a column of the [`Table`].
-    #[inline(always)]
-    pub fn pick(&self, column: &Column) -> S::u32s {
-        self.simd.permute(column.words(self.simd, self.vector.first_run.into()), self.order)
-    }
-
     /// The word of the vector's first run.
     #[inline(always)]
     pub fn first_of(&self, column: &Column) -> u32 {
         column.word(self.vector.first_run.into())
-    }
-
-    #[inline(always)]
-    pub fn pick_floats(&self, column: &Column) -> S::f32s {
-        self.simd.as_floats(self.pick(column))
     }
 
     /// An attribute's value at each pixel, with the perspective taken out.
@@ -107,7 +97,7 @@ impl<S: Lanes> Pixels<S> {
     pub fn attribute(&self, [at_start, per_column]: &RowPlane) -> S::f32s {
         let first = self.vector.place & (BLOCK - S::LANES) as u32;
         let columns = self.simd.to_floats(self.simd.lane_numbers() + first);
-        (columns * self.pick_floats(per_column) + self.pick_floats(at_start)) * self.depth
+        (columns * self.runs.floats(per_column) + self.runs.floats(at_start)) * self.depth
     }
 }
 
@@ -127,7 +117,8 @@ impl Fragments {
     pub fn pixels<S: Lanes>(&self, simd: S, at: usize) -> Pixels<S> {
         let vector = self.vectors[at % ROOM / S::LANES];
         let (depth, order) = (self.depths.floats(simd, at), self.orders.words(simd, at));
-        Pixels { simd, vector, in_use: simd.mask(vector.in_use.into()), depth, order }
+        let runs = Picker { simd, first: vector.first_run.into(), order };
+        Pixels { simd, vector, in_use: simd.mask(vector.in_use.into()), depth, runs }
     }
 
     /// Adds a vector, unless all its `ids` are 0. It must not be full.
@@ -180,16 +171,20 @@ impl Fragments {
             if self.run_count < ROOM {
                 self.runs[0].set(simd, self.run_count, simd.words(self.runs[0].word(0)));
             }
-            let mut features = simd.words(0);
+            let (origin, all, mut features) = (band.origin(), &setup.planes[..], simd.words(0));
             for at in (0..self.run_count).step_by(S::LANES) {
                 let (ids, table) = (self.runs[0].lanes(at), &mut self.table);
                 let number = |lane: usize| (ids[lane] & Kind::NUMBER) as usize;
-                let mut planes = [&setup.planes[number(0)]; BLOCK];
-                (1..S::LANES).for_each(|lane| planes[lane] = &setup.planes[number(lane)]);
+                let mut planes = [&all[number(0)]; BLOCK];
+                (1..S::LANES).for_each(|lane| planes[lane] = &all[number(lane)]);
                 let row = Row {
                     simd,
                     at,
-                    start: band.positions(simd, self.runs[1].words(simd, at) & !(BLOCK as u32 - 1)),
+                    start: positions(
+                        simd,
+                        origin,
+                        self.runs[1].words(simd, at) & !(BLOCK as u32 - 1),
+                    ),
                 };
                 table.clearance.set(
                     simd,

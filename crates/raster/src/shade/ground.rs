@@ -8,11 +8,11 @@ use super::colour::Colours;
 use super::grain::{
     FADED, FINE_NOISE, Grain, GrainLayer, MAGNIFIED, PATCH_SHIFT, SHARPENING, SHARPEST,
 };
-use super::sampler::{LEVEL, Sampler, Texels};
+use super::sampler::{Images, LEVEL, Sampler, Texels};
 use super::surface::{Inputs, MAX_GRAZING, Shader, anisotropy, mip_dither};
 use crate::Job;
 use crate::geometry::Flags;
-use crate::scan::{BandView, append};
+use crate::scan::{BandView, append, positions};
 use crate::vector::{Column, Lanes, ROOM, Shorthands, kernel};
 use fearless_simd::prelude::*;
 use piste_scene::Show;
@@ -62,10 +62,11 @@ impl Shader {
             let (fragments, table, ground) =
                 (&self.fragments, &self.fragments.table, &mut self.ground);
             let (pixel_size, mut count) = (job.projection.far / job.projection.focal, 0);
+            let (images, shows_drape) = (Images::of(job), job.show == Show::Texture);
             for at in (0..fragments.count).step_by(S::LANES) {
                 let (pixels, texels) =
-                    (fragments.pixels(simd, at), self.light.texels(simd, at, job.weight_mask()));
-                let (labels, flags) = (texels.alphas(), pixels.pick(&table.flags));
+                    (fragments.pixels(simd, at), self.light.tile_texels(simd, at, images));
+                let (labels, flags) = (texels.alphas(), pixels.runs.words(&table.flags));
                 ground.light.set(simd, at, texels.filtered().pack());
                 let side = (texels.fractions & 0x4000).simd_ne(0).select(labels >> 16, labels);
                 let nearest = (texels.fractions & 0x4000_0000).simd_ne(0).select(side >> 8, side);
@@ -77,18 +78,18 @@ impl Shader {
                 let footprint = (pixels.depth * pixel_size).to_bits() + anisotropy - (grazing >> 2);
                 let is_painted = pixels.in_use & (flags & Flags::PAINTED).simd_ne(0);
                 // The view of textures shows a draped picture as it is.
-                let has_grain = if job.show == Show::Texture { is_painted } else { pixels.in_use };
+                let has_grain = if shows_drape { is_painted } else { pixels.in_use };
                 ground.footprints.set(simd, at, has_grain.select(footprint, simd.words(UNSEEN)));
 
-                let covered = (pixels.pick_floats(&table.light_scale) * pixels.depth).to_bits()
+                let covered = (pixels.runs.floats(&table.light_scale) * pixels.depth).to_bits()
                     + (anisotropy - (grazing >> 1))
-                    + (pixels.pick(&table.light_tile) << 28 >> 5);
+                    + (pixels.runs.words(&table.light_tile) << 28 >> 5);
                 let differ = ((labels ^ (labels >> 8)) & 0x00F8_F8F8).simd_ne(0);
                 let is_border =
                     simd.bits(is_painted & differ & simd.as_floats(covered).simd_le(MAGNIFIED));
                 if is_border != 0 {
                     let (lanes, [a, b, c, d]) = (simd.lane_numbers(), texels.words);
-                    let fractions = self.light.texels(simd, at, u32::MAX).fractions;
+                    let fractions = self.light.fractions(simd, at);
                     let words = [
                         lanes + at as u32,
                         lanes + pixels.vector.place,
@@ -116,7 +117,9 @@ impl Shader {
         kernel!(simd, {
             let Ground { light, labels, axes, footprints, borders, samplers, .. } =
                 &mut self.ground;
-            let image = simd.words(grain.image(NOISE));
+            let (grain, origin) = (*grain, band.origin());
+            let (image, images) =
+                (simd.words(grain.image(NOISE)), Images::of(job).with(grain.atlas.pairs()));
             for at in (0..count).step_by(S::LANES) {
                 let (indices, depths) = (borders[0].lanes(at), &self.fragments.depths);
                 let [depth, footprint, label, allowed] = simd.gather(|lane| {
@@ -126,7 +129,7 @@ impl Shader {
                 let in_use = simd.mask(simd.first_lanes(count - at));
                 let offset = grain.offsets(
                     simd,
-                    band.positions(simd, borders[1].words(simd, at)),
+                    positions(simd, origin, borders[1].words(simd, at)),
                     simd.as_floats(depth),
                 );
                 // The broad noise is seen from above, so that a border goes on over a cliff.
@@ -141,17 +144,14 @@ impl Shader {
                         at,
                         image,
                         place,
-                        footprint + layer.blur,
+                        Some(footprint + layer.blur),
                         in_use,
                     );
                 }
             }
-            for sampler in &mut *samplers {
-                sampler.fetch_tiles(simd, count, grain.atlas.pairs());
-            }
             for at in (0..count).step_by(S::LANES) {
-                let broad = samplers[0].texels(simd, at, job.weight_mask()).filtered();
-                let fine = samplers[1].texels(simd, at, job.weight_mask()).filtered();
+                let broad = samplers[0].tile_texels(simd, at, images).filtered();
+                let fine = samplers[1].tile_texels(simd, at, images).filtered();
                 let noise = broad.mix(fine, S::u16s::splat(simd, FINE_NOISE)).pack();
                 let mut words = [noise; 4];
                 for (word, column) in words.iter_mut().zip(&borders[2..]) {
@@ -174,6 +174,8 @@ impl Shader {
     fn add_grain<S: Lanes>(&mut self, simd: S, job: &Job, band: &BandView, grain: &Grain) {
         kernel!(simd, {
             let (fragments, ground) = (&self.fragments, &mut self.ground);
+            let (grain, origin) = (*grain, band.origin());
+            let (images, broadest) = (Images::of(job).with(grain.atlas.pairs()), grain.layers()[0]);
             let (mut near, mut count) = ([0_u16; ROOM / 4], 0);
             let shows = |layer: &GrainLayer| FADED.wrapping_sub(layer.blur);
             for at in (0..fragments.count).step_by(S::LANES) {
@@ -181,7 +183,7 @@ impl Shader {
                 let footprint = ground.footprints.words(simd, at) + mip_dither(job, &pixels);
                 let axis =
                     axis_of(simd, ground.labels.words(simd, at), ground.axes.words(simd, at));
-                let position = band.positions(simd, simd.lane_numbers() + pixels.vector.place);
+                let position = positions(simd, origin, simd.lane_numbers() + pixels.vector.place);
                 let [a, b] = on_plane::<S>(grain.offsets(simd, position, pixels.depth), axis);
                 ground.on_plane[0].set_floats(simd, at, a);
                 ground.on_plane[1].set_floats(simd, at, b);
@@ -189,32 +191,38 @@ impl Shader {
                 ground.axes.set(simd, at, axis);
                 ground.grain.set(simd, at, simd.words(NO_GRAIN));
                 near[count % (ROOM / 4)] = at as u16;
-                count += usize::from(footprint.simd_le(shows(&grain.layers()[0])).any_true());
+                count += usize::from(footprint.simd_le(shows(&broadest)).any_true());
             }
-            for (index, layer) in grain.layers().iter().enumerate() {
-                let sampler = &mut ground.samplers[0];
+            for (index, &layer) in grain.layers().iter().enumerate() {
+                let (sampler, layer) = (&mut ground.samplers[0], &layer);
+                let (first, stride) = (grain.image(layer.image), grain.image(2) - grain.image(0));
                 for (slot, at) in
                     (0..).step_by(S::LANES).zip(near[..count].iter().map(|&it| it.into()))
                 {
                     let kind = (ground.labels.words(simd, at) >> 2).min(GRAINED_KINDS - 1);
-                    let image = kind * (grain.image(2) - grain.image(0)) + grain.image(layer.image);
+                    let image = kind * stride + first;
                     let on_plane =
                         [ground.on_plane[0].floats(simd, at), ground.on_plane[1].floats(simd, at)];
                     let patch = simd.to_floats(ground.grain.words(simd, at) >> 30);
                     let place = layer.place(simd, on_plane, ground.axes.words(simd, at), patch);
                     let footprint = ground.footprints.words(simd, at);
                     let in_use = footprint.simd_le(shows(layer));
-                    sampler.locate_tile(simd, slot, image, place, footprint + layer.blur, in_use);
-                    sampler.prefetch_tiles(simd, slot, grain.atlas.pairs());
+                    sampler.locate_tile(
+                        simd,
+                        slot,
+                        image,
+                        place,
+                        Some(footprint + layer.blur),
+                        in_use,
+                    );
+                    sampler.prefetch_tiles(simd, slot, images);
                 }
-                sampler.fetch_tiles(simd, count * S::LANES, grain.atlas.pairs());
                 let (next, mut nearer) = (grain.layers().get(index + 1).map_or(0, shows), 0);
                 for listed in 0..count {
                     let at = near[listed % (ROOM / 4)].into();
                     let (before, footprint) =
                         (ground.grain.words(simd, at), ground.footprints.words(simd, at));
-                    let texel =
-                        sampler.texels(simd, listed * S::LANES, job.weight_mask()).filtered();
+                    let texel = sampler.tile_texels(simd, listed * S::LANES, images).filtered();
                     // The alpha of one layer says which patch of the next one lies there.
                     let product = Colours::unpack(before).modulated(texel).pack() & 0xFF_FFFF
                         | texel.alpha() << 24;

@@ -1,20 +1,22 @@
 //! Deferred shading: colours each visible pixel once, a tile of 32 × 16 at a time.
 //!
 //! [`fragments`] lists a tile's vectors and gathers their triangles' planes. [`surface`] then makes
-//! short passes over the whole list: locate the texels, fetch them, filter and combine them. A pass
+//! short passes over the whole list: locate the texels, then fetch, filter and combine them. A pass
 //! for a feature is skipped if no pixel of the tile has it, and changes no pixel that lacks it.
-//! [`ground`] is a heightmap's extra passes, and [`output`] puts the colours into the band.
+//! [`ground`] is a heightmap's extra passes, [`overlay`] is water, and [`output`] puts the colours
+//! into the band.
 
 mod colour;
 mod fragments;
 mod grain;
 mod ground;
 mod output;
+mod overlay;
 mod sampler;
 mod sky;
 mod surface;
 
 pub use grain::Grain;
 pub use output::Canvas;
-pub use sampler::{LEVEL, Sampler, TextureLanes};
+pub use sampler::{Images, LEVEL, Sampler, TextureLanes};
 pub use surface::{Inputs, Shader};

@@ -1,6 +1,7 @@
-//! Puts shaded pixels into a band's colours, through the fog: over the sky, as an overlay, or blended.
+//! Puts shaded pixels into a band's colours, through the fog: over the sky, or blended.
 
 use super::colour::{Colours, for_channels};
+use super::sampler::Images;
 use super::surface::{Inputs, Shaded, Shader};
 use crate::Job;
 use crate::geometry::Kind;
@@ -14,11 +15,6 @@ use piste_scene::texture::Opacity;
 /// From this share of the draw distance the fog turns from haze into the sky behind it, so nothing
 /// appears suddenly at the far plane, and no cloud shows through a nearer hill.
 const SKY_FADE: f32 = 0.85;
-
-/// Water mirrors the haze when the sine of the angle at which it is seen is below this, and with at
-/// most this weight of 256. That softens the horizon from any height, which fog alone cannot.
-const SHEEN_SINE: f32 = 0.25;
-const MAX_SHEEN: f32 = 215.0;
 
 /// A band's colours, by the places of its [`Visibility`].
 #[derive(Default)]
@@ -39,17 +35,17 @@ impl Canvas {
 }
 
 #[derive(Clone, Copy)]
-struct Fog<S: Lanes> {
+pub(super) struct Fog<S: Lanes> {
     simd: S,
-    haze: Colours<S>,
+    pub haze: Colours<S>,
     start: f32,
     /// Whether any of the pixels is far enough for the haze, and for the fade into the sky.
-    reaches: [bool; 2],
+    pub reaches: [bool; 2],
 }
 
 impl<S: Lanes> Fog<S> {
     #[inline(always)]
-    fn new(simd: S, job: &Job, farthest: f32) -> Self {
+    pub fn new(simd: S, job: &Job, farthest: f32) -> Self {
         let [red, green, blue] = job.haze;
         let haze = Colours::splat(simd, u32::from_be_bytes([0, red, green, blue]));
         let (start, shows) =
@@ -65,7 +61,7 @@ impl<S: Lanes> Fog<S> {
     }
 
     #[inline(always)]
-    fn over(&self, colour: Colours<S>, depth: S::f32s, behind: S::u32s) -> Colours<S> {
+    pub fn over(&self, colour: Colours<S>, depth: S::f32s, behind: S::u32s) -> Colours<S> {
         let fog = match self.reaches {
             [false, _] => return colour,
             [_, false] => self.haze,
@@ -95,7 +91,7 @@ impl Shader {
             for kind in [Kind::GROUND, Kind::SURFACE].into_iter().filter(|kind| kinds & kind != 0) {
                 self.fragments.list(simd, tile, first, kind);
                 self.fragments.prepare(simd, inputs.band, inputs.setup, false);
-                self.sample(simd, inputs.job, kind == Kind::GROUND);
+                self.locate(simd, inputs.job, kind == Kind::GROUND);
                 if kind == Kind::GROUND {
                     self.shade_ground(simd, inputs);
                     self.write_solid::<S, true>(simd, inputs.job, canvas);
@@ -110,56 +106,15 @@ impl Shader {
     fn write_solid<S: Lanes, const GROUND: bool>(&self, simd: S, job: &Job, canvas: &mut Canvas) {
         kernel!(simd, {
             let fog = Fog::new(simd, job, self.fragments.farthest);
+            let look = (Images::of(job), job.show);
             for at in (0..self.fragments.count).step_by(S::LANES) {
-                let Shaded { pixels, colour, .. } = self.combine(simd, job, at, GROUND);
+                let Shaded { pixels, colour, .. } = self.combine(simd, look, at, GROUND);
                 let out = canvas.vector(simd, pixels.vector.place);
                 let old = S::u32s::from_slice(simd, out);
                 pixels
                     .in_use
                     .select(fog.over(colour, pixels.depth, old).pack(), old)
                     .store_slice(out);
-            }
-        })
-    }
-
-    /// Mixes water and blob shadows over the band, by their light's alpha.
-    pub fn draw_overlay<S: Lanes>(
-        &mut self,
-        simd: S,
-        inputs: Inputs,
-        seen: &Visibility,
-        canvas: &mut Canvas,
-    ) {
-        for (first, tile) in (0..).step_by(ROOM).zip(seen.lines.chunks(ROOM / BLOCK)) {
-            if survey(simd, tile).0 != 0 {
-                self.fragments.list(simd, tile, first, Kind::SURFACE);
-                self.fragments.prepare(simd, inputs.band, inputs.setup, true);
-                self.sample(simd, inputs.job, false);
-                self.write_overlay(simd, inputs.job, canvas);
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn write_overlay<S: Lanes>(&self, simd: S, job: &Job, canvas: &mut Canvas) {
-        kernel!(simd, {
-            let (fog, table) = (Fog::new(simd, job, f32::INFINITY), &self.fragments.table);
-            for at in (0..self.fragments.count).step_by(S::LANES) {
-                let Shaded { pixels, mut colour, light_alpha, .. } =
-                    self.combine(simd, job, at, false);
-                let out = canvas.vector(simd, pixels.vector.place);
-                let old = S::u32s::from_slice(simd, out);
-                if fog.reaches[0] {
-                    let sine = pixels.pick_floats(&table.clearance) / pixels.depth;
-                    let flatness = (sine * -SHEEN_SINE.recip() + 1.0).within(0.0, 1.0);
-                    let sheen = simd.rounded(flatness * flatness * flatness * MAX_SHEEN);
-                    colour = colour.mix(fog.haze, for_channels::<S>(sheen.cast_unsigned()));
-                    // The depth test counted it as nearer than it is.
-                    colour =
-                        fog.over(colour, pixels.depth * pixels.pick_floats(&table.alpha[3]), old);
-                }
-                let weight = pixels.in_use.select(light_alpha.min(128) << 1, simd.words(0));
-                Colours::unpack(old).mix(colour, for_channels::<S>(weight)).pack().store_slice(out);
             }
         })
     }
@@ -190,13 +145,13 @@ impl Shader {
             return;
         }
         self.fragments.prepare(simd, inputs.band, inputs.setup, true);
-        self.sample(simd, inputs.job, false);
+        self.locate(simd, inputs.job, false);
         kernel!(simd, {
             let (fog, table) =
                 (Fog::new(simd, inputs.job, self.fragments.farthest), &self.fragments.table);
             for at in (0..self.fragments.count).step_by(S::LANES) {
                 let Shaded { pixels, colour, alpha, .. } =
-                    self.combine(simd, inputs.job, at, false);
+                    self.combine(simd, (Images::of(inputs.job), inputs.job.show), at, false);
                 // A vector holds one triangle, so its first run speaks for it.
                 let opacity = pixels.first_of(&table.alpha[1]);
                 let weight = match opacity {
@@ -231,7 +186,7 @@ impl Shader {
 
 /// The [`Kind`]s in a tile, and its greatest w. That is 1 if the sky shows anywhere.
 #[inline(never)]
-fn survey<S: Lanes>(simd: S, tile: &[Line]) -> (u32, f32) {
+pub(super) fn survey<S: Lanes>(simd: S, tile: &[Line]) -> (u32, f32) {
     kernel!(simd, {
         let (mut kinds, mut least_id, mut least_inv_w) =
             (simd.words(0), simd.words(u32::MAX), simd.words(u32::MAX));

@@ -1,16 +1,17 @@
-//! Bilinear, mipmapped sampling in three passes: locate, fetch and filter.
+//! Bilinear, mipmapped sampling in two passes: locate, and then fetch and filter.
 //!
-//! Fetching is a pass of its own, with nothing in it but loads and stores, so that many cache misses
-//! are under way at once. Each sample is one load of 16 bytes, since a texel is stored with the one
-//! below it.
+//! Locating starts to load the texels, so they have arrived by the second pass. There the scalar
+//! loads run beside the vector arithmetic. Each sample is one load of 16 bytes, since a texel is
+//! stored with the one below it.
 
 use super::colour::{Colours, for_channels};
+use crate::Job;
 use crate::geometry::Flags;
-use crate::vector::{Column, Lanes, Quad, ROOM, Shorthands, kernel};
+use crate::vector::{Column, Lanes, Quad, Shorthands, WIDEST};
 use fearless_simd::prelude::*;
 use piste_scene::lanes::Floats;
-use piste_scene::prefetch;
 use piste_scene::texture::{MipLevel, Pair, Tile};
+use piste_scene::{Look, prefetch};
 
 /// One mip level, in the bits of a footprint. A positive float's bits are nearly its logarithm to
 /// base 2, so a mip bias is an addition, and the exponent is the level.
@@ -18,10 +19,11 @@ pub const LEVEL: u32 = 1 << 23;
 
 /// The fraction bits of a position among the texels.
 const FRACTION: u32 = 15;
+const _: () = assert!(Flags::CENTRED == 1 << (FRACTION - 1), "the flag is half a texel");
 const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
 
-/// Neighbours share cache lines, so only one lane in so many is prefetched. Each row starts at another.
-const SPACING: usize = 3;
+/// Prefetching trails by so many pixels, so that it need not wait for their indices.
+const TRAIL: usize = 32;
 
 /// Each lane's texture.
 #[derive(Clone, Copy)]
@@ -37,24 +39,39 @@ impl<S: Lanes> TextureLanes<S> {
     pub const LAST_LEVEL: u32 = 15;
 }
 
+/// What samples are read from. A kernel makes this before its loop, as the compiler cannot tell that
+/// the loop's stores leave the [`Job`] as it is.
+#[derive(Clone, Copy)]
+pub struct Images<'a> {
+    pub atlas: &'a [Pair],
+    pub levels: &'a [MipLevel],
+    /// Which bits of a sample's two fractions count in the filter. The console had four of each.
+    weights: u32,
+}
+
+impl<'a> Images<'a> {
+    /// With the lightmaps as its atlas.
+    #[inline(always)]
+    pub fn of(job: &Job<'a>) -> Self {
+        let weights = if job.look == Look::Console { 0x7800_7800 } else { 0x7F00_7FFF };
+        Self { atlas: &[], levels: &job.textures.levels, weights }.with(job.lightmaps.pairs())
+    }
+
+    #[inline(always)]
+    pub fn with(self, atlas: &'a [Pair]) -> Self {
+        Self { atlas: if atlas.len() < 2 { &[Pair::BLANK; 2] } else { atlas }, ..self }
+    }
+}
+
+#[derive(Default)]
 pub struct Sampler {
     /// For each pixel: the index of its upper left texel, and for a texture that of its mip level.
     indices: Column,
     levels: Column,
     /// The fraction across in the low half, and the fraction down in the high one.
     fractions: Column,
-    /// Its four texels. Within a vector they are in the order that a transpose straightens out.
-    fetched: Fetched,
-}
-
-#[repr(align(64))]
-struct Fetched([Quad; ROOM]);
-
-impl Default for Sampler {
-    fn default() -> Self {
-        let (indices, levels, fractions) = Default::default();
-        Self { indices, levels, fractions, fetched: Fetched([[0; 4]; ROOM]) }
-    }
+    /// At each vector's first lane: the bits of the lanes at which another mip level begins.
+    changes: Column,
 }
 
 /// The four texels around each lane's position, as the words of two [`Pair`]s.
@@ -68,7 +85,7 @@ pub struct Texels<S: Lanes> {
 
 impl Sampler {
     /// Locates a vector of samples in an atlas. `place` is from 0 to 1, and the `footprint` is the
-    /// share of the image that a pixel covers. Lanes that are not `in_use` read its first texel.
+    /// share of the image that a pixel covers, or nothing for the finest level. Lanes that are not `in_use` read its first texel.
     #[inline(always)]
     pub fn locate_tile<S: Lanes>(
         &mut self,
@@ -76,11 +93,15 @@ impl Sampler {
         at: usize,
         tile: S::u32s,
         place: [S::f32s; 2],
-        footprint: S::u32s,
+        footprint: Option<S::u32s>,
         in_use: S::mask32s,
     ) {
-        let wanted = (simd.words(1_f32.to_bits()) - footprint).cast_signed() >> 23;
-        let cells = simd.power_of_two(wanted.max(0).cast_unsigned().min(tile & Tile::LOG2_CELLS));
+        let mut log2_cells = tile & Tile::LOG2_CELLS;
+        if let Some(footprint) = footprint {
+            let wanted = (simd.words(1_f32.to_bits()) - footprint).cast_signed() >> 23;
+            log2_cells = wanted.max(0).cast_unsigned().min(log2_cells);
+        }
+        let cells = simd.power_of_two(log2_cells);
         let scale = cells * (1 << FRACTION) as f32;
         let x = simd.whole(place[0].within(0.0, ALMOST_ONE) * scale);
         let y = simd.whole(place[1].within(0.0, ALMOST_ONE) * scale);
@@ -99,28 +120,32 @@ impl Sampler {
         TextureLanes { slot, size, flags }: TextureLanes<S>,
         place: [S::f32s; 2],
         footprint: S::u32s,
-        in_use: S::mask32s,
+        (in_use, may_clamp): (S::mask32s, bool),
     ) {
         let wanted = (footprint - 1_f32.to_bits()).cast_signed() >> 23;
         let level = wanted.max(0).cast_unsigned().min(slot & TextureLanes::<S>::LAST_LEVEL);
-        let (zero, shrink) = (simd.words(0), simd.power_of_two(simd.words(0) - level));
-        let half =
-            (flags & Flags::CENTRED).simd_ne(0).select(simd.words(1 << (FRACTION - 1)), zero);
-        let (mut position, mut sides) = ([zero; 2], [size & 0xFFFF, size >> 16]);
+        let levels = in_use.select((slot & !TextureLanes::<S>::LAST_LEVEL) + level, simd.words(0));
+        let changes = levels.simd_ne(simd.previous(levels)) & in_use;
+        self.levels.set(simd, at, levels);
+        self.changes.set_word(at, simd.bits(changes));
+        let (mut position, mut sides) = ([level; 2], [size & 0xFFFF, size >> 16]);
         for axis in 0..2 {
-            let side = (simd.to_floats(sides[axis]) * shrink).floor().at_least(1.0);
-            let (scale, repeats) =
-                (side * (1 << FRACTION) as f32, (flags & Flags::REPEATS[axis]).simd_ne(0));
-            let within = repeats.select(place[axis] - place[axis].floor(), place[axis]);
-            let from_first = simd.whole(within.within(0.0, ALMOST_ONE) * scale) - half;
-            sides[axis] = simd.rounded(side).cast_unsigned();
+            sides[axis] = simd.shift_down(sides[axis], level).max(1);
+            let (span, mut within) = (sides[axis] << FRACTION, place[axis] - place[axis].floor());
+            let repeats = (flags & Flags::REPEATS[axis]).simd_ne(0);
+            if may_clamp {
+                within = repeats.select(within, place[axis].at_least(0.0));
+            }
+            let from_first = simd.whole(within.at_most(ALMOST_ONE) * simd.to_floats(span))
+                - (flags & Flags::CENTRED);
             // Before the first texel's centre lies the last texel of the repeat before.
-            let before = repeats.select(from_first + (sides[axis] << FRACTION), zero);
-            position[axis] = from_first.cast_signed().simd_lt(0).select(before, from_first);
+            position[axis] = from_first.min(from_first + span);
+            if may_clamp {
+                let clamped = from_first.cast_signed().max(0).cast_unsigned();
+                position[axis] = repeats.select(position[axis], clamped);
+            }
         }
-        let first = slot & !TextureLanes::<S>::LAST_LEVEL;
-        self.levels.set(simd, at, in_use.select(first + level, zero));
-        self.set(simd, at, zero, sides[0], position, in_use);
+        self.set(simd, at, simd.words(0), sides[0], position, in_use);
     }
 
     #[inline(always)]
@@ -138,93 +163,66 @@ impl Sampler {
         self.fractions.set(simd, at, (x & 0x7FFF) | (y << 17) >> 1);
     }
 
-    /// Starts to load the texels of the vector at `at` from an atlas.
+    /// Starts to load the texels that were located shortly before `at`.
     #[inline(always)]
-    pub fn prefetch_tiles<S: Lanes>(&self, _: S, at: usize, atlas: &[Pair]) {
-        let indices = self.indices.lanes(at + at / S::LANES % SPACING);
-        for lane in (0..S::LANES - 1).step_by(SPACING) {
-            prefetch::line(atlas.as_ptr().wrapping_add(indices[lane] as usize + 1));
+    pub fn prefetch_tiles<S: Lanes>(&self, _: S, at: usize, images: Images) {
+        let Some(at) = at.checked_sub(TRAIL) else { return };
+        for &index in &self.indices.lanes(at)[..S::LANES] {
+            prefetch::line(images.atlas.as_ptr().wrapping_add(index as usize + 1));
         }
+    }
+
+    /// The same, from the mip levels of textures. That costs more, so it takes every second lane.
+    #[inline(always)]
+    pub fn prefetch_textures<S: Lanes>(&self, _: S, at: usize, images: Images) {
+        let Some(at) = at.checked_sub(TRAIL) else { return };
+        let first = at + at / S::LANES % 2;
+        let (indices, levels) = (self.indices.lanes(first), self.levels.lanes(first));
+        for lane in (0..S::LANES).step_by(2) {
+            if let Some(level) = images.levels.get(levels[lane] as usize) {
+                prefetch::line(level.as_ptr().wrapping_add(indices[lane] as usize + 1));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn fractions<S: Lanes>(&self, simd: S, at: usize) -> S::u32s {
+        self.fractions.words(simd, at)
+    }
+
+    /// The texels of the vector at `at`, in the atlas.
+    #[inline(always)]
+    pub fn tile_texels<S: Lanes>(&self, simd: S, at: usize, images: Images) -> Texels<S> {
+        // Only a coordinate that is not a number leads outside an image.
+        let (indices, last) = (self.indices.lanes(at), images.atlas.len() - 2);
+        let words = simd.gather(|lane| quad(images.atlas, last.min(indices[lane] as usize)));
+        Texels { simd, words, fractions: self.fractions(simd, at) & images.weights }
     }
 
     /// The same, from the mip levels of textures.
     #[inline(always)]
-    pub fn prefetch_textures<S: Lanes>(&self, _: S, at: usize, table: &[MipLevel]) {
-        let first = at + at / S::LANES % SPACING;
-        let (indices, levels) = (self.indices.lanes(first), self.levels.lanes(first));
-        for lane in (0..S::LANES - 1).step_by(SPACING) {
-            let level = &table[levels[lane] as usize & (table.len() - 1)];
-            prefetch::line(level.as_ptr().wrapping_add(indices[lane] as usize + 1));
+    pub fn texture_texels<S: Lanes>(&self, simd: S, at: usize, images: Images) -> Texels<S> {
+        let (changes, levels) = (self.changes.word(at), self.levels.lanes(at));
+        // Most vectors read one level of one texture.
+        if changes & changes.wrapping_sub(1) == 0 {
+            let level = levels[changes.trailing_zeros() as usize % S::LANES];
+            return self.tile_texels(simd, at, images.with(&images.levels[level as usize]));
         }
-    }
-
-    /// Fetches the first `count` samples from an atlas.
-    #[inline(never)]
-    pub fn fetch_tiles<S: Lanes>(&mut self, simd: S, count: usize, atlas: &[Pair]) {
-        kernel!(simd, {
-            let Self { indices, fetched, .. } = self;
-            for at in (0..count).step_by(S::LANES) {
-                let indices = indices.lanes(at);
-                fetched.fill(simd, at, |lane| quad(atlas, indices[lane]));
-            }
-        })
-    }
-
-    /// Fetches the first `count` samples from the mip levels of textures.
-    #[inline(never)]
-    pub fn fetch_textures<S: Lanes>(&mut self, simd: S, count: usize, table: &[MipLevel]) {
-        kernel!(simd, {
-            // The table's length is a power of two, so a mask leaves no bounds to check.
-            let (Self { indices, levels, fetched, .. }, Some(last)) =
-                (self, table.len().checked_sub(1))
-            else {
-                return;
-            };
-            for at in (0..count).step_by(S::LANES) {
-                let (indices, levels) = (indices.lanes(at), levels.lanes(at));
-                fetched.fill(simd, at, |lane| {
-                    quad(&table[levels[lane] as usize & last], indices[lane])
-                });
-            }
-        })
-    }
-
-    /// The texels of the vector at `at`. Only the bits of `weight_mask` count in their fractions.
-    #[inline(always)]
-    pub fn texels<S: Lanes>(&self, simd: S, at: usize, weight_mask: u32) -> Texels<S> {
-        let words = self.fetched.0[at & (ROOM - S::LANES)..][..S::LANES].as_flattened();
-        let row = |row: usize| &words[row * S::LANES..][..S::LANES];
-        let rows = [
-            S::u32s::from_slice(simd, row(0)),
-            S::u32s::from_slice(simd, row(1)),
-            S::u32s::from_slice(simd, row(2)),
-            S::u32s::from_slice(simd, row(3)),
-        ];
-        let fractions = self.fractions.words(simd, at) & weight_mask;
-        Texels { simd, words: simd.transpose(rows), fractions }
-    }
-}
-
-impl Fetched {
-    #[inline(always)]
-    fn fill<S: Lanes>(&mut self, _: S, at: usize, quad: impl Fn(usize) -> Quad) {
-        let quads = &mut self.0[at & (ROOM - S::LANES)..][..S::LANES];
+        let (indices, mut quads) = (self.indices.lanes(at), [&[Pair::BLANK; 2]; WIDEST]);
         for lane in 0..S::LANES {
-            quads[lane % 4 * (S::LANES / 4) + lane / 4] = quad(lane);
+            let (level, index) = (&images.levels[levels[lane] as usize], indices[lane] as usize);
+            if let Some(pairs) = level.get(index..index + 2).and_then(<[Pair]>::as_array) {
+                quads[lane] = pairs;
+            }
         }
+        let words = simd.gather(|lane| bytemuck::cast(*quads[lane]));
+        Texels { simd, words, fractions: self.fractions(simd, at) & images.weights }
     }
 }
 
-/// Only a coordinate that is not a number leads outside an image.
 #[inline(always)]
-fn quad(pairs: &[Pair], index: u32) -> Quad {
-    match pairs.get(index as usize..index as usize + 2) {
-        Some(&[left, right]) => bytemuck::cast([left, right]),
-        _ => {
-            std::hint::cold_path();
-            [0; 4]
-        }
-    }
+fn quad(pairs: &[Pair], index: usize) -> Quad {
+    bytemuck::cast([pairs[index], pairs[index + 1]])
 }
 
 impl<S: Lanes> Texels<S> {

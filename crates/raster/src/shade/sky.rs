@@ -1,12 +1,18 @@
 //! Looks the sky up in its dome, wherever it shows or the fog fades into it.
 
 use super::output::Canvas;
+use super::sampler::Images;
 use super::surface::{Inputs, Shader};
-use crate::scan::{BLOCK, Line};
+use crate::Job;
+use crate::scan::{BLOCK, BandView, Line, positions};
 use crate::vector::{Lanes, ROOM, Shorthands, kernel};
 use fearless_simd::prelude::*;
 use piste_scene::lanes::Floats;
 use piste_scene::texture::dome;
+
+/// Straight down has no place on the dome. So a line that reaches a ray with a lower sine than this
+/// takes the colour of the dome's rim, as all rays so far below the horizon would.
+const LOWEST: f32 = -0.85;
 
 impl Shader {
     /// Fills each vector of a tile that has a pixel of sky, or one beyond the depth `from`.
@@ -29,37 +35,67 @@ impl Shader {
                     count += usize::from((is_far | ids.simd_eq(0)).any_true());
                 }
             }
-            let vectors = (0..).step_by(S::LANES).zip(&places[..count]);
-            let ([right, up, forward], per_pixel) =
-                (job.projection.axes, job.projection.focal.recip());
-            let (image, footprint) = (job.sky.tiles()[0].word(), (0.1 * per_pixel).to_bits());
+            let on_dome = on_dome(simd, job, band, first);
+            let (vectors, images) = (
+                (0..).step_by(S::LANES).zip(&places[..count]),
+                Images::of(job).with(job.sky.pairs()),
+            );
+            let image = simd.words(job.sky.tiles()[0].word());
+            let footprint = Some(simd.words((0.1 / job.projection.focal).to_bits()));
             for (at, &place) in vectors.clone() {
-                let [x, y] = band.positions(simd, simd.lane_numbers() + place);
-                let (across, rise) = (x * per_pixel, y * -per_pixel);
-                let mut ray = [x; 3];
-                for (axis, ray) in ray.iter_mut().enumerate() {
-                    *ray = across * right[axis] + rise * up[axis] + forward[axis];
+                let (line, column) = (place as usize % ROOM / BLOCK, place % BLOCK as u32);
+                let (along, mut place) =
+                    (simd.to_floats(simd.lane_numbers() + column), [simd.floats(0.0); 2]);
+                for (place, [start, step, bend]) in place.iter_mut().zip(&on_dome) {
+                    *place = (along * bend[line] + step[line]) * along + start[line];
                 }
-                let above_nadir = (across * across + rise * rise + 1.0).sqrt() + ray[1];
-                let scale = simd.floats(0.5 / dome::REACH) / above_nadir.at_least(1e-6);
-                // Straight down has no direction, and takes the colour of the dome's rim.
-                let s = above_nadir.simd_lt(0.01).select(simd.floats(0.0), ray[0] * scale + 0.5);
-                let (place, all) = ([s, ray[2] * scale + 0.5], simd.mask(S::ALL));
-                self.light.locate_tile(
-                    simd,
-                    at,
-                    simd.words(image),
-                    place,
-                    simd.words(footprint),
-                    all,
-                );
-                self.light.prefetch_tiles(simd, at, job.sky.pairs());
+                self.light.locate_tile(simd, at, image, place, footprint, simd.mask(S::ALL));
+                self.light.prefetch_tiles(simd, at, images);
             }
-            self.light.fetch_tiles(simd, count * S::LANES, job.sky.pairs());
             for (at, &place) in vectors {
-                let colour = self.light.texels(simd, at, job.weight_mask()).filtered();
+                let colour = self.light.tile_texels(simd, at, images).filtered();
                 colour.pack().store_slice(canvas.vector(simd, place));
             }
         })
     }
+}
+
+/// For s and for t on the dome: the three coefficients of a parabola along each line of a tile. Only
+/// a line's ends and its middle then need a square root and a division.
+#[inline(always)]
+fn on_dome<S: Lanes>(
+    simd: S,
+    job: &Job,
+    band: &BandView,
+    first: usize,
+) -> [[[f32; ROOM / BLOCK]; 3]; 2] {
+    const HALF: f32 = BLOCK as f32 / 2.0;
+    let ([right, up, forward], per_pixel) = (job.projection.axes, job.projection.focal.recip());
+    let mut lines = [[[0.0; ROOM / BLOCK]; 3]; 2];
+    for line in (0..ROOM / BLOCK).step_by(S::LANES) {
+        let places = ((simd.lane_numbers() + line as u32) << BLOCK.ilog2()) + first as u32;
+        let ([x, y], mut is_low) = (positions(simd, band.origin(), places), simd.mask(0));
+        let mut points = [[x; 2]; 3];
+        for (point, columns) in points.iter_mut().zip([0.0, HALF, 2.0 * HALF]) {
+            let (across, rise, mut ray) = ((x + columns) * per_pixel, y * -per_pixel, [x; 3]);
+            for (axis, ray) in ray.iter_mut().enumerate() {
+                *ray = across * right[axis] + rise * up[axis] + forward[axis];
+            }
+            let length = (across * across + rise * rise + 1.0).sqrt();
+            is_low |= ray[1].simd_lt(length * LOWEST);
+            let scale = simd.floats(0.5 / dome::REACH) / (length + ray[1]).at_least(1e-6);
+            *point = [ray[0] * scale + 0.5, ray[2] * scale + 0.5];
+        }
+        for (axis, columns) in lines.iter_mut().enumerate() {
+            let [start, middle, end] = [points[0][axis], points[1][axis], points[2][axis]];
+            let step = ((middle - start) * 4.0 - (end - start)) * (0.5 / HALF);
+            let bend = ((end - middle) - (middle - start)) * (0.5 / (HALF * HALF));
+            for (column, values) in columns.iter_mut().zip([start, step, bend]) {
+                is_low
+                    .select(simd.floats(0.0), values)
+                    .store_slice(&mut column[line..line + S::LANES]);
+            }
+        }
+    }
+    lines
 }

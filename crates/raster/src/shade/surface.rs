@@ -3,7 +3,8 @@
 use super::colour::{Colours, for_channels};
 use super::fragments::{Fragments, Pixels};
 use super::ground::Ground;
-use super::sampler::{LEVEL, Sampler, TextureLanes};
+use super::overlay::Overlay;
+use super::sampler::{Images, LEVEL, Sampler, TextureLanes};
 use crate::geometry::Flags;
 use crate::scan::{BLOCK, BandView, Setup};
 use crate::vector::{Lanes, Shorthands, kernel};
@@ -13,8 +14,13 @@ use piste_scene::Show;
 use piste_scene::lanes::Floats;
 
 /// There is no anisotropic filter. At a grazing angle, a share of the anisotropy's logarithm is added
-/// to the mip level instead. The anisotropy counts up to this.
+/// to the mip level instead. A texture's anisotropy counts up to this.
 pub const MAX_GRAZING: u32 = 4 * LEVEL;
+
+/// So much anisotropy adds nothing, which keeps a wall sharp when it is seen a little from the side.
+/// Light has softer edges and bears more. Beyond that, lines painted on far ground would crawl.
+const TEXTURE_SLACK: u32 = LEVEL / 2;
+const LIGHT_SLACK: u32 = LEVEL + LEVEL / 4;
 
 /// A worker's buffers for shading.
 #[derive(Default)]
@@ -23,6 +29,7 @@ pub struct Shader {
     pub(super) light: Sampler,
     pub(super) texture: Sampler,
     pub(super) ground: Ground,
+    pub(super) overlay: Overlay,
 }
 
 /// What shading reads.
@@ -43,7 +50,7 @@ pub struct Shaded<S: Lanes> {
     pub light_alpha: S::u32s,
 }
 
-/// A mip bias from 0 to one level for each pixel of a 4 × 4 block, in place of trilinear filtering.
+/// A mip bias of about half a level for each pixel of a 4 × 4 block, in place of trilinear filtering.
 #[inline(always)]
 pub fn mip_dither<S: Lanes>(job: &Job, pixels: &Pixels<S>) -> S::u32s {
     let row = job.projection.dither[pixels.vector.place as usize / BLOCK % 4];
@@ -54,67 +61,80 @@ const _: () = assert!(BAND_ROWS.is_multiple_of(4));
 /// The logarithm of a pixel's anisotropy: how many times longer than wide it is on the surface.
 #[inline(always)]
 pub fn anisotropy<S: Lanes>(fragments: &Fragments, pixels: &Pixels<S>) -> S::u32s {
-    let ratio = pixels.depth.to_bits() - pixels.pick(&fragments.table.clearance);
+    let ratio = pixels.depth.to_bits() - pixels.runs.words(&fragments.table.clearance);
     ratio.cast_signed().max(0).cast_unsigned()
 }
 
 impl Shader {
-    /// Locates and fetches the texels of the listed fragments. Locating starts to load them, so the
-    /// texture's arrive while the light's are located.
-    pub(super) fn sample<S: Lanes>(&mut self, simd: S, job: &Job, is_ground: bool) {
-        let is_textured = self.fragments.features & Flags::TEXTURED != 0;
-        if is_textured {
-            self.locate_texture(simd, job);
+    /// Locates the texels of the listed fragments.
+    pub(super) fn locate<S: Lanes>(&mut self, simd: S, job: &Job, is_ground: bool) {
+        match self.fragments.features & (Flags::TEXTURED | Flags::CLAMPS) {
+            0 => {}
+            Flags::TEXTURED => self.locate_texture::<S, false>(simd, job),
+            _ => self.locate_texture::<S, true>(simd, job),
         }
         self.locate_light(simd, job, is_ground);
-        if is_textured {
-            self.texture.fetch_textures(simd, self.fragments.count, &job.textures.levels);
-        }
-        self.light.fetch_tiles(simd, self.fragments.count, job.lightmaps.pairs());
     }
 
     #[inline(never)]
     fn locate_light<S: Lanes>(&mut self, simd: S, job: &Job, is_ground: bool) {
         kernel!(simd, {
             let (fragments, table) = (&self.fragments, &self.fragments.table);
+            let (is_mipped, images) =
+                (fragments.features & Flags::MIPPED_LIGHT != 0, Images::of(job));
             for at in (0..fragments.count).step_by(S::LANES) {
                 let pixels = fragments.pixels(simd, at);
                 let place = [pixels.attribute(&table.s), pixels.attribute(&table.t)];
-                let footprint = (pixels.pick_floats(&table.light_scale) * pixels.depth).to_bits();
+                let tile = pixels.runs.words(&table.light_tile);
+                if !is_mipped {
+                    self.light.locate_tile(simd, at, tile, place, None, pixels.in_use);
+                    continue;
+                }
+                let footprint = (pixels.runs.floats(&table.light_scale) * pixels.depth).to_bits();
                 // A heightmap's labels differ from level to level, so a dither would fray them.
                 let bias = match is_ground {
                     true => simd.words(LEVEL / 2),
                     false => {
-                        (anisotropy(fragments, &pixels).min(MAX_GRAZING) >> 1)
-                            + mip_dither(job, &pixels)
+                        let grazing =
+                            anisotropy(fragments, &pixels).max(LIGHT_SLACK).min(6 * LEVEL);
+                        grazing - LIGHT_SLACK + mip_dither(job, &pixels)
                     }
                 };
-                let (tile, footprint) = (pixels.pick(&table.light_tile), footprint + bias - LEVEL);
+                let footprint = Some(footprint + bias - LEVEL);
                 self.light.locate_tile(simd, at, tile, place, footprint, pixels.in_use);
-                self.light.prefetch_tiles(simd, at, job.lightmaps.pairs());
+                self.light.prefetch_tiles(simd, at, images);
             }
         })
     }
 
     #[inline(never)]
-    fn locate_texture<S: Lanes>(&mut self, simd: S, job: &Job) {
+    fn locate_texture<S: Lanes, const MAY_CLAMP: bool>(&mut self, simd: S, job: &Job) {
         kernel!(simd, {
             let (fragments, table) = (&self.fragments, &self.fragments.table);
+            let images = Images::of(job);
             for at in (0..fragments.count).step_by(S::LANES) {
                 let pixels = fragments.pixels(simd, at);
                 let place = [pixels.attribute(&table.u), pixels.attribute(&table.v)];
-                let grazing = anisotropy(fragments, &pixels).min(MAX_GRAZING);
-                let footprint = (pixels.pick_floats(&table.texture_scale) * pixels.depth).to_bits()
-                    + (grazing - (grazing >> 2))
+                let grazing = anisotropy(fragments, &pixels).max(TEXTURE_SLACK).min(MAX_GRAZING)
+                    - TEXTURE_SLACK;
+                let footprint = (pixels.runs.floats(&table.texture_scale) * pixels.depth).to_bits()
+                    + (grazing - (grazing >> 3))
                     + mip_dither(job, &pixels);
                 let texture = TextureLanes::<S> {
-                    slot: pixels.pick(&table.texture_slot),
-                    size: pixels.pick(&table.texture_size),
-                    flags: pixels.pick(&table.flags),
+                    slot: pixels.runs.words(&table.texture_slot),
+                    size: pixels.runs.words(&table.texture_size),
+                    flags: pixels.runs.words(&table.flags),
                 };
                 let in_use = pixels.in_use & (texture.flags & Flags::TEXTURED).simd_ne(0);
-                self.texture.locate_texture(simd, at, texture, place, footprint, in_use);
-                self.texture.prefetch_textures(simd, at, &job.textures.levels);
+                self.texture.locate_texture(
+                    simd,
+                    at,
+                    texture,
+                    place,
+                    footprint,
+                    (in_use, MAY_CLAMP),
+                );
+                self.texture.prefetch_textures(simd, at, images);
             }
         })
     }
@@ -124,23 +144,23 @@ impl Shader {
     pub(super) fn combine<S: Lanes>(
         &self,
         simd: S,
-        job: &Job,
+        (images, show): (Images, Show),
         at: usize,
         is_ground: bool,
     ) -> Shaded<S> {
         let (fragments, table) = (&self.fragments, &self.fragments.table);
         let (pixels, features) = (fragments.pixels(simd, at), fragments.features);
-        let has = |flag: u32| pixels.pick(&table.flags) & flag;
+        let has = |flag: u32| pixels.runs.words(&table.flags) & flag;
         let light = match is_ground {
             true => Colours::unpack(self.ground.light.words(simd, at)),
-            false => self.light.texels(simd, at, job.weight_mask()).filtered(),
+            false => self.light.tile_texels(simd, at, images).filtered(),
         };
         let mut texel = light;
         if features & Flags::TEXTURED != 0 {
-            texel = self.texture.texels(simd, at, job.weight_mask()).filtered();
+            texel = self.texture.texture_texels(simd, at, images).filtered();
         }
         if features & Flags::PLAIN != 0 {
-            let plain = Colours::unpack(pixels.pick(&table.plain_colour));
+            let plain = Colours::unpack(pixels.runs.words(&table.plain_colour));
             texel = plain.or(has(Flags::PLAIN).simd_ne(0), texel);
         }
         if features & Flags::LAYERS != 0 {
@@ -150,7 +170,7 @@ impl Shader {
             let coloured = texel.scaled(vertex_colours(fragments, &pixels).as_factors());
             texel = coloured.or(has(Flags::COLOURED).simd_ne(0), texel);
         }
-        let mut colour = match job.show {
+        let mut colour = match show {
             Show::Texture => texel,
             Show::Lightmap => light,
             _ if features & Flags::SUBTRACTS == 0 => texel.lit_by(light),

@@ -59,3 +59,24 @@ impl Column {
         self.set(simd, at, values.to_bits());
     }
 }
+
+/// Gives each lane a word of a column, from among a vector of neighbours: one load and one permute.
+#[derive(Clone, Copy)]
+pub struct Picker<S: Lanes> {
+    pub simd: S,
+    /// Where the neighbours start, and which of them each lane gets, as from [`Lanes::order`].
+    pub first: usize,
+    pub order: S::u32s,
+}
+
+impl<S: Lanes> Picker<S> {
+    #[inline(always)]
+    pub fn words(&self, column: &Column) -> S::u32s {
+        self.simd.permute(column.words(self.simd, self.first), self.order)
+    }
+
+    #[inline(always)]
+    pub fn floats(&self, column: &Column) -> S::f32s {
+        self.words(column).bitcast()
+    }
+}

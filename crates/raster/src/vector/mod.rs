@@ -9,7 +9,7 @@ mod native;
 #[cfg(test)]
 mod tests;
 
-pub use column::{Column, ROOM};
+pub use column::{Column, Picker, ROOM};
 
 use fearless_simd::prelude::*;
 
@@ -95,7 +95,7 @@ pub trait Lanes: Simd {
     /// A bit for every lane.
     const ALL: u32 = (1 << Self::LANES) - 1;
 
-    /// Prepares lane numbers for [`Lanes::permute`]. Only those below 4 work at every width.
+    /// Prepares lane numbers for [`Lanes::permute`]. Each must be below [`Lanes::LANES`].
     #[inline(always)]
     fn order(self, lanes: Self::u32s) -> Self::u32s {
         lanes * 0x0404_0404 + 0x0302_0100
@@ -125,6 +125,15 @@ pub trait Lanes: Simd {
     #[inline(always)]
     fn previous(self, words: Self::u32s) -> Self::u32s {
         words.shift_elements_right::<1>(0)
+    }
+
+    /// Shifts each word, which is under 2²⁴, right by its own count.
+    #[inline(always)]
+    fn shift_down(self, words: Self::u32s, counts: Self::u32s) -> Self::u32s {
+        let shrink = ((Self::u32s::splat(self, 127) - counts) << 23).bitcast::<Self::f32s>();
+        (words.cast_signed().to_float::<Self::f32s>() * shrink)
+            .to_int::<Self::i32s>()
+            .cast_unsigned()
     }
 
     /// A vector of quads side by side.

@@ -55,6 +55,11 @@ mod x86 {
         }
 
         #[inline(always)]
+        fn shift_down(self, words: Words8, counts: Words8) -> Words8 {
+            words >> counts
+        }
+
+        #[inline(always)]
         fn join(self, quad: impl Fn(usize) -> Quad) -> Words8 {
             u32x4::load_array(self, quad(0)).combine(u32x4::load_array(self, quad(1)))
         }
@@ -99,6 +104,11 @@ mod x86 {
         #[inline(always)]
         fn order(self, lanes: Words16) -> Words16 {
             lanes
+        }
+
+        #[inline(always)]
+        fn shift_down(self, words: Words16, counts: Words16) -> Words16 {
+            words >> counts
         }
 
         #[inline(always)]

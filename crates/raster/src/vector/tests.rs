@@ -21,6 +21,8 @@ fn check<S: Lanes>(simd: S) {
         let scaled = simd.scale(values, shares);
         for lane in 0..S::LANES {
             assert_eq!(columns.map(|column| column[lane]), quads[lane]);
+            let shifted = simd.shift_down(words >> 8, others & 15)[lane];
+            assert_eq!(shifted, words[lane] >> 8 >> (others[lane] & 15));
             assert_eq!(looked_up[lane], quads[0][others[lane] as usize & 3]);
             assert_eq!(simd.previous(words)[lane], if lane == 0 { 0 } else { words[lane - 1] });
             if let Some(rank) = ((chosen & ((2 << lane) - 1)).count_ones() as usize).checked_sub(1)

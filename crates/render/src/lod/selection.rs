@@ -22,7 +22,7 @@ pub enum Choice {
 #[derive(Default)]
 pub struct Selection {
     pub(super) choices: Vec<(Choice, u32)>,
-    /// Sort keys, nearest first: a choice's distance in the high 32 bits, its index in the low 32.
+    /// Sort keys: a choice's distance in the high 32 bits, its index in the low 32.
     pub(super) order: Vec<u64>,
     /// The levels of the pieces of patches' T-junctions, and of the edges of props' facets.
     pub piece_levels: Vec<Level>,
@@ -54,10 +54,18 @@ impl Selection {
         self.order.is_empty()
     }
 
-    /// A choice and its triangles, nearest first.
+    /// A choice and its triangles, in the order of drawing.
     #[inline]
     pub fn get(&self, rank: usize) -> &(Choice, u32) {
         &self.choices[self.order[rank] as u32 as usize]
+    }
+
+    /// Starts to load a choice, if there is one of this rank.
+    #[inline]
+    pub fn prefetch(&self, rank: usize) {
+        if let Some(&key) = self.order.get(rank) {
+            piste_scene::prefetch::item(&self.choices, key as u32 as usize);
+        }
     }
 
     /// Counts what it holds, by kind.

@@ -7,7 +7,7 @@ use super::memory::{fits_in_memory, out_of_memory};
 use super::patches::PatchLod;
 use super::props::PropLod;
 use super::pvs::Pvs;
-use super::quadtree::QuadtreeLod;
+use super::quadtree::{NodeChoice, QuadtreeLod};
 use super::selection::{Choice, Selection};
 use super::shadows::ShadowLod;
 use super::water::WaterLod;
@@ -240,24 +240,28 @@ impl Selector {
         }
     }
 
-    /// Lists what was gathered at this quality, nearest first.
+    /// Lists what was gathered at this quality: quadtree nodes, and then the rest nearest first.
     pub fn select(&mut self, quality: Quality) {
         let Selection { choices, order, piece_levels, .. } = &mut self.selection;
         choices.clear();
         order.clear();
         piece_levels.clear();
+        // Nodes stay in the order of their walk, in which neighbours follow each other.
+        let mut occluded = self.patches.occluded();
+        if quality != Quality::NOTHING {
+            let push = |node: NodeChoice| choices.push((Choice::Node(node), node.triangles()));
+            occluded += self.nodes.select(quality, &self.horizon, push);
+        }
+        let nodes = choices.len();
+        order.extend(0..nodes as u64);
         let mut push = |choice, distance: f32, triangles| {
             order.push(u64::from(distance.abs().to_bits()) << 32 | choices.len() as u64);
             choices.push((choice, triangles));
         };
-        let mut occluded = self.patches.occluded();
         let water = self.water.select(quality);
         if quality != Quality::NOTHING {
             self.patches.select(quality, piece_levels, |choice, distance, triangles| {
                 push(Choice::Patch(choice), distance, triangles);
-            });
-            occluded += self.nodes.select(quality, &self.horizon, |choice, depth, triangles| {
-                push(Choice::Node(choice), depth, triangles);
             });
             if water.is_some() {
                 push(Choice::Water, f32::INFINITY, WaterLod::TRIANGLES);
@@ -269,7 +273,7 @@ impl Selector {
                 push(Choice::Shadow(choice), depth, triangles);
             });
         }
-        order.sort_unstable();
+        order[nodes..].sort_unstable();
         let selection = &mut self.selection;
         selection.water = water;
         (selection.quality, selection.occluded) = (quality, occluded);
@@ -283,11 +287,9 @@ impl Selector {
 
     /// The worst screen-space error of the selection's quadtree nodes, in pixels.
     pub fn node_error(&self) -> f32 {
-        let nodes = self.selection.order.iter().filter_map(|&key| {
-            match &self.selection.choices[key as u32 as usize].0 {
-                Choice::Node(node) => Some((node, f32::from_bits((key >> 32) as u32))),
-                _ => None,
-            }
+        let nodes = self.selection.choices.iter().filter_map(|(choice, _)| match choice {
+            Choice::Node(node) => Some(node),
+            _ => None,
         });
         self.nodes.error(nodes)
     }

@@ -104,11 +104,12 @@ impl Renderer {
     }
 
     /// What the last frame submitted, in its order, and its camera's right, up and forward.
-    pub fn parts(&self, camera: &Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
+    pub fn parts(&mut self, camera: &Camera) -> (Vec<Part>, [[f32; 3]; 3]) {
+        let meshes = self.tessellate(Some(camera.eye.into()), Show::Shaded);
         let lightmaps = self.shaded_atlases()[0].tiles();
         let index = |tile: Tile| lightmaps.partition_point(|it| it.start < tile.start);
         let mut parts = Vec::new();
-        for mesh in &self.tessellator.meshes {
+        for mesh in &meshes {
             parts.extend(mesh.batches.iter().map(|batch| {
                 let vertices = mesh.vertices[batch.vertices.clone()].iter().map(|vertex| {
                     let from_eye = self.scene.grid.world(vertex.position) - DVec3::from(camera.eye);

@@ -5,6 +5,7 @@ use crate::lod::{Pace, Quality, Request};
 use crate::moving::World;
 use crate::tessellate::Context;
 use glam::DVec3;
+use piste_raster::strips::Mesh;
 use piste_raster::{Counts, Job, Projection, Target};
 use piste_scene::scene::{Camera, Frustum};
 use piste_scene::{Result, Show};
@@ -12,6 +13,24 @@ use piste_scene::{Result, Show};
 use std::time::Instant;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 use web_time::Instant;
+
+/// What the tessellator reads. A method would borrow the whole renderer, the tessellator included.
+macro_rules! context {
+    ($renderer:ident, $eye:expr, $show:expr) => {
+        Context {
+            scene: &$renderer.scene,
+            selection: &$renderer.selector.selection,
+            textures: &$renderer.images.textures,
+            lighting: $renderer.images.lighting(&$renderer.scene),
+            biased_eye: $eye.filter(|_| $show != Show::Depth),
+            moving: &$renderer.moving,
+            light_grid: &$renderer.light_grid,
+            to_sun: $renderer.scene.content.sun.direction(),
+            simd: $renderer.settings.simd.level(),
+            shows_no_light: $show == Show::Texture,
+        }
+    };
+}
 
 impl Renderer {
     pub(super) fn frame(
@@ -29,10 +48,7 @@ impl Renderer {
         self.selector.select(quality);
 
         let selected = Instant::now();
-        let cache_hits = self.tessellate(Some(camera.eye.into()), show, false);
         let view = self.drawn_frustum(camera, size, quality);
-
-        let tessellated = Instant::now();
         let [lightmaps, sky] = self.images.atlases(&self.scene, show, self.settings.look);
         let projection = Projection::new(&view, size, &self.scene.grid);
         let atmosphere = &self.scene.content.atmosphere;
@@ -48,8 +64,12 @@ impl Renderer {
             look: self.settings.look,
             simd: self.settings.simd,
         };
-        let Counts { submitted: triangles, drawn } =
-            self.rasterizer.draw(&self.tessellator.meshes, &job, target);
+        let context = context!(self, Some(camera.eye.into()), show);
+        let cache_hits =
+            self.tessellator.feed(&context, self.settings.cache, (&mut self.rasterizer, &job));
+
+        let tessellated = Instant::now();
+        let Counts { submitted: triangles, drawn } = self.rasterizer.finish(&job, target);
 
         let finished = Instant::now();
         let milliseconds = |from: Instant, to: Instant| (to - from).as_secs_f64() * 1000.0;
@@ -81,8 +101,7 @@ impl Renderer {
     /// The screen-space error of the frame that was just drawn, in pixels.
     fn measure_error(&mut self, view: &Frustum, size: [usize; 2]) -> f32 {
         self.selector.find_suspects();
-        let simd = self.simd();
-        let on_patches = self.tessellator.error(&self.scene, &self.selector.selection, view, simd);
+        let on_patches = self.tessellator.error(&context!(self, None, Show::Depth), view);
         self.selector.node_error().max(on_patches * view.focal(size) as f32)
     }
 
@@ -108,19 +127,8 @@ impl Renderer {
         })
     }
 
-    /// Returns how many patches came from the cache.
-    pub(super) fn tessellate(&mut self, eye: Option<DVec3>, show: Show, normals: bool) -> usize {
-        let context = Context {
-            scene: &self.scene,
-            selection: &self.selector.selection,
-            textures: &self.images.textures,
-            lighting: self.images.lighting(&self.scene),
-            biased_eye: eye.filter(|_| show != Show::Depth),
-            moving: &self.moving,
-            light_grid: &self.light_grid,
-            to_sun: self.scene.content.sun.direction(),
-            simd: self.simd(),
-        };
-        self.tessellator.run(&context, self.settings.cache, normals)
+    /// The selection's meshes, as they are from an eye in this view.
+    pub(super) fn tessellate(&mut self, eye: Option<DVec3>, show: Show) -> Vec<Mesh> {
+        self.tessellator.meshes(&context!(self, eye, show))
     }
 }

@@ -60,8 +60,7 @@ impl Renderer {
     }
 
     pub(super) fn tessellate_selection(&mut self) -> Vec<Mesh> {
-        self.on_pool(|renderer| renderer.tessellate(None, Show::Depth, true));
-        std::mem::take(&mut self.tessellator.meshes)
+        self.on_pool(|renderer| renderer.tessellate(None, Show::Depth))
     }
 
     fn choose_for_whole_scene(&mut self, frame: Option<(Camera, [usize; 2])>) -> Result<Quality> {

@@ -38,9 +38,9 @@ pub struct Stats {
     pub error: Option<f32>,
     /// Milliseconds for culling and choosing levels.
     pub lod_ms: f64,
-    /// Milliseconds for making strips.
+    /// Milliseconds for making strips, and for projecting and culling them.
     pub tessellate_ms: f64,
-    /// Milliseconds from strips to pixels.
+    /// Milliseconds from the triangles that are left to pixels.
     pub raster_ms: f64,
     /// Milliseconds from the camera to the finished frame.
     pub frame_ms: f64,

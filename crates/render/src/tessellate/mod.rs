@@ -22,7 +22,7 @@ mod water;
 
 pub use irregular::tessellate_tin;
 
-use crate::lod::{Choice, PatchChoice, PropChoice, Selection, TessFactors};
+use crate::lod::{Choice, PatchChoice, PropChoice, Selection, Suspect, TessFactors};
 use crate::moving::{LightGrid, Moving, World};
 use crate::textures::Textures;
 use cache::Cache;
@@ -33,6 +33,7 @@ use mapping::PatchMapping;
 use node::{Lines, NodeTessellator};
 use patch::PatchTessellator;
 use piste_raster::strips::Mesh;
+use piste_raster::{Job, Rasterizer};
 use piste_scene::model::CurvedMesh;
 use piste_scene::prefetch;
 use piste_scene::scene::{Frustum, Lighting, Scene};
@@ -57,6 +58,8 @@ pub struct Context<'a> {
     pub light_grid: &'a LightGrid,
     pub to_sun: DVec3,
     pub simd: fearless_simd::Level,
+    /// Whether a chart's vertex colours are wanted without its light, into which they are baked.
+    pub shows_no_light: bool,
 }
 
 impl<'a> Context<'a> {
@@ -66,14 +69,14 @@ impl<'a> Context<'a> {
 }
 
 #[derive(Default)]
+#[repr(align(128))]
 struct Task {
     ranks: Range<usize>,
     patches: PatchTessellator,
     props: Stripper,
     lines: Lines,
     capsules: Vec<shadow::Capsule>,
-    /// Each patch that it tessellated, and the index of its batch.
-    batches: Vec<(u32, usize)>,
+    mesh: Mesh,
 }
 
 pub struct Tessellator {
@@ -84,13 +87,15 @@ pub struct Tessellator {
     nodes: Vec<NodeTessellator>,
     tasks: Vec<Task>,
     gauge: Gauge,
-    /// One a task. Together and in order they hold the selection, nearest first.
-    pub meshes: Vec<Mesh>,
 }
 
 impl Tessellator {
     /// More runs than threads, so that a slow one holds nothing up for long.
     const TASKS_A_THREAD: usize = 4;
+
+    /// A frame's mesh is handed to the rasterizer once it has so many vertices, and is then reused.
+    /// So it never leaves the processor's cache.
+    const HANDFUL: usize = 256;
 
     pub fn new(scene: &Scene) -> Self {
         let content = &scene.content;
@@ -105,7 +110,6 @@ impl Tessellator {
             nodes: content.heightfields.iter().map(NodeTessellator::new).collect(),
             tasks: Vec::new(),
             gauge: Gauge::default(),
-            meshes: Vec::new(),
         }
     }
 
@@ -114,88 +118,125 @@ impl Tessellator {
         self.props.add_model(shape);
     }
 
-    /// Fills [`Tessellator::meshes`], and returns how many patches came from the cache.
-    pub fn run(&mut self, context: &Context, use_cache: bool, normals: bool) -> usize {
-        self.partition(context.selection);
-        (0..)
-            .zip(&mut self.nodes)
-            .for_each(|(heightfield, nodes)| nodes.begin_frame(heightfield, context));
-        let (mappings, cache) = (&self.mappings, use_cache.then_some(&self.cache));
-        self.tasks.par_iter_mut().zip(&mut self.meshes).for_each(|(task, mesh)| {
-            mesh.clear();
-            task.batches.clear();
-            mesh.normals = normals.then(Vec::new);
+    /// Tessellates a frame into the rasterizer. Returns how many patches came from the cache.
+    pub fn feed(
+        &mut self,
+        context: &Context,
+        use_cache: bool,
+        (rasterizer, job): (&mut Rasterizer, &Job),
+    ) -> usize {
+        let mut tasks = self.begin(context);
+        let bins = rasterizer.begin(tasks.len());
+        tasks.par_iter_mut().zip(bins).for_each(|(task, bins)| {
+            task.mesh.clear();
             for rank in task.ranks.clone() {
-                let soon = (rank + 2).min(task.ranks.end - 1);
-                match &context.selection.get(soon).0 {
-                    &Choice::Patch(PatchChoice { patch, .. }) => {
-                        prefetch::item(mappings, patch as usize);
-                        prefetch::item(&context.scene.controls, patch as usize);
-                        prefetch::item(&context.lighting.patches, patch as usize);
-                        self.cache.prefetch(patch);
-                    }
-                    Choice::Node(node) => {
-                        let index = usize::from(node.heightfield);
-                        self.nodes[index]
-                            .prefetch(node, &context.scene.content.heightfields[index].map);
-                    }
-                    Choice::Prop(PropChoice::Cluster(choice)) => {
-                        let shape = context.world().placed(choice.instance).shape;
-                        prefetch::item(&shape.clusters, choice.cluster as usize);
-                    }
-                    _ => {}
-                }
-                match &context.selection.get(rank).0 {
-                    Choice::Prop(choice) => self.props.add(choice, context, &mut task.props, mesh),
-                    Choice::Node(choice) => self.nodes[usize::from(choice.heightfield)].add(
-                        choice,
-                        context,
-                        &mut task.lines,
-                        mesh,
-                    ),
-                    Choice::Shadow(choice) => {
-                        shadow::add(choice, context, &mut task.capsules, mesh)
-                    }
-                    Choice::Water => water::add(context, mesh),
-                    Choice::Patch(choice) => {
-                        task.batches.push((choice.patch, mesh.batches.len()));
-                        task.patches.add(
-                            choice,
-                            &mappings[choice.patch as usize],
-                            cache,
-                            context,
-                            mesh,
-                        );
-                    }
+                self.add(rank, context, use_cache, task);
+                if task.mesh.vertices.len() >= Self::HANDFUL || rank + 1 == task.ranks.end {
+                    bins.add(&task.mesh, job);
+                    task.mesh.clear();
                 }
             }
         });
+        self.end(tasks)
+    }
+
+    /// The whole selection in its order, with normals.
+    pub fn meshes(&mut self, context: &Context) -> Vec<Mesh> {
+        let mut tasks = self.begin(context);
+        let meshes = Vec::from_par_iter(tasks.par_iter_mut().map(|task| {
+            task.mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };
+            task.ranks.clone().for_each(|rank| self.add(rank, context, false, task));
+            std::mem::take(&mut task.mesh)
+        }));
+        self.end(tasks);
+        meshes
+    }
+
+    fn begin(&mut self, context: &Context) -> Vec<Task> {
+        self.partition(context.selection);
+        for (heightfield, nodes) in (0..).zip(&mut self.nodes) {
+            nodes.begin_frame(heightfield, context);
+        }
+        std::mem::take(&mut self.tasks)
+    }
+
+    /// Takes the tasks back, and returns how many of their patches came from the cache.
+    fn end(&mut self, tasks: Vec<Task>) -> usize {
+        self.tasks = tasks;
         self.cache.swap_pages(self.tasks.iter_mut().map(|task| &mut task.patches.page));
         self.tasks.iter_mut().map(|task| std::mem::take(&mut task.patches.cache_hits)).sum()
     }
 
-    /// The last run's error on patches, in metres for each metre of depth, within `frustum`.
-    pub fn error(
-        &mut self,
-        scene: &Scene,
-        selection: &Selection,
-        frustum: &Frustum,
-        simd: fearless_simd::Level,
-    ) -> f32 {
-        let suspects = selection.suspects.iter().filter_map(|suspect| {
-            self.tasks.iter().zip(&self.meshes).find_map(|(task, mesh)| {
-                let &(patch, batch) = task.batches.iter().find(|it| it.0 == suspect.patch)?;
-                Some((suspect, &self.mappings[patch as usize], mesh, &mesh.batches[batch]))
-            })
+    /// Adds one choice to a task's mesh.
+    #[inline(always)]
+    fn add(&self, rank: usize, context: &Context, use_cache: bool, task: &mut Task) {
+        context.selection.prefetch(rank + 8);
+        self.prefetch(&context.selection.get((rank + 2).min(task.ranks.end - 1)).0, context);
+        let mesh = &mut task.mesh;
+        match &context.selection.get(rank).0 {
+            Choice::Prop(choice) => self.props.add(choice, context, &mut task.props, mesh),
+            Choice::Node(choice) => {
+                let nodes = &self.nodes[usize::from(choice.heightfield)];
+                nodes.add(choice, context, &mut task.lines, mesh)
+            }
+            Choice::Shadow(choice) => shadow::add(choice, context, &mut task.capsules, mesh),
+            Choice::Water => water::add(context, mesh),
+            Choice::Patch(choice) => {
+                let (mapping, cache) =
+                    (&self.mappings[choice.patch as usize], use_cache.then_some(&self.cache));
+                task.patches.add(choice, mapping, cache, context, mesh);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, choice: &Choice, context: &Context) {
+        match choice {
+            &Choice::Patch(PatchChoice { patch, .. }) => {
+                prefetch::item(&self.mappings, patch as usize);
+                prefetch::item(&context.scene.controls, patch as usize);
+                prefetch::item(&context.lighting.patches, patch as usize);
+                self.cache.prefetch(patch);
+            }
+            Choice::Node(node) => {
+                let index = usize::from(node.heightfield);
+                self.nodes[index].prefetch(node, &context.scene.content.heightfields[index].map);
+            }
+            Choice::Prop(PropChoice::Cluster(choice)) => {
+                let shape = context.world().placed(choice.instance).shape;
+                prefetch::item(&shape.clusters, choice.cluster as usize);
+            }
+            _ => {}
+        }
+    }
+
+    /// The selection's error on patches, in metres for each metre of depth, within `frustum`. A
+    /// frame keeps no mesh, so the few patches that are suspected are tessellated again.
+    pub fn error(&mut self, context: &Context, frustum: &Frustum) -> f32 {
+        let (Context { scene, selection, .. }, Some(task)) = (*context, self.tasks.first_mut())
+        else {
+            return 0.0;
+        };
+        let mut drawn = [None; Suspect::MOST];
+        for rank in (0..selection.len()).filter(|_| !selection.suspects.is_empty()) {
+            let Choice::Patch(choice) = &selection.get(rank).0 else { continue };
+            if let Some(at) = selection.suspects.iter().position(|it| it.patch == choice.patch) {
+                drawn[at] = Some(task.mesh.batches.len());
+                let mapping = &self.mappings[choice.patch as usize];
+                task.patches.add(choice, mapping, None, context, &mut task.mesh);
+            }
+        }
+        let subjects = selection.suspects.iter().zip(drawn).filter_map(|(suspect, batch)| {
+            let mapping = &self.mappings[suspect.patch as usize];
+            Some((suspect, mapping, &task.mesh, &task.mesh.batches[batch?]))
         });
-        dispatch!(simd, _ => self.gauge.measure(scene, frustum, suspects))
+        dispatch!(context.simd, _ => self.gauge.measure(scene, frustum, subjects))
     }
 
     /// Splits the selection into runs of about equal triangles.
     fn partition(&mut self, selection: &Selection) {
         let count = Self::TASKS_A_THREAD * rayon::current_num_threads().min(16);
         self.tasks.resize_with(count, Task::default);
-        self.meshes.resize_with(count, Mesh::default);
         let total = selection.triangles();
         let (mut rank, mut assigned) = (0, 0);
         for (index, task) in self.tasks.iter_mut().enumerate() {
@@ -227,6 +268,7 @@ pub fn tessellate_patches(
         light_grid: &LightGrid::new(scene),
         to_sun: DVec3::Y,
         simd: fearless_simd::Level::baseline(),
+        shows_no_light: false,
     };
     let mut mesh = Mesh { normals: Some(Vec::new()), ..Mesh::default() };
     let mut tessellator = PatchTessellator::default();

@@ -3,8 +3,9 @@
 
 use crate::lod::governor::FIRST_SPLIT;
 use crate::lod::pvs::Pvs;
-use piste_scene::model::{Cluster, CurvedMesh};
+use piste_scene::model::{Cluster, CurvedMesh, Facet};
 use piste_scene::scene::{Architecture, Frustum};
+use std::collections::BTreeMap;
 
 /// Simplifying stretches faces, so a face is kept while it is within this many times its own size
 /// of the frustum.
@@ -17,10 +18,14 @@ pub fn effective_detail(detail: f32) -> f32 {
     0.5 * share * share / (1.0 - share)
 }
 
-/// Which facets of the clusters in view are drawn, as running totals: first when the model is
-/// simplified, then when it is whole.
 #[derive(Default)]
-pub struct FaceCulling(Vec<[u32; 2]>);
+pub struct FaceCulling {
+    /// Which facets of the clusters in view are drawn, as running totals: first when the model is
+    /// simplified, then when it is whole.
+    totals: Vec<[u32; 2]>,
+    /// By model, cluster and facet: its group. Most facets are hidden, and this is all that they cost.
+    groups: BTreeMap<u32, Vec<Vec<u32>>>,
+}
 
 /// What a cluster's faces are culled by.
 #[derive(Clone, Copy)]
@@ -32,7 +37,17 @@ pub struct Culler<'a> {
 
 impl FaceCulling {
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.totals.clear();
+    }
+
+    /// Whether the potentially visible set hides all of a cluster. It comes before [`Self::add`].
+    pub fn hides(&mut self, culler: Culler, mesh: &CurvedMesh, number: usize) -> bool {
+        let Architecture { model, groups, .. } = culler.architecture;
+        let group = |it: &Facet| groups[mesh.topology.sources[it.face as usize] as usize];
+        let of_cluster = |cluster: &Cluster| cluster.facets.iter().map(group).collect();
+        let all = self.groups.entry(*model);
+        let groups = &all.or_insert_with(|| mesh.clusters.iter().map(of_cluster).collect())[number];
+        groups.iter().all(|&group| culler.pvs.hides(group))
     }
 
     /// Returns where the cluster's totals start, unless all of it is culled.
@@ -40,14 +55,13 @@ impl FaceCulling {
         &mut self,
         culler: Culler,
         mesh: &CurvedMesh,
-        cluster: &Cluster,
+        number: usize,
         two_sided: bool,
     ) -> Option<u32> {
-        let (start, mut totals) = (self.0.len(), [0; 2]);
-        self.0.push(totals);
-        for facet in &cluster.facets {
-            let group =
-                culler.architecture.groups[mesh.topology.sources[facet.face as usize] as usize];
+        let groups = &self.groups[&culler.architecture.model][number];
+        let (cluster, start, mut totals) = (&mesh.clusters[number], self.totals.len(), [0; 2]);
+        self.totals.push(totals);
+        for (facet, &group) in cluster.facets.iter().zip(groups) {
             if !culler.pvs.hides(group) {
                 let corners @ [a, b, c] =
                     facet.corners.map(|at| cluster.corners[at as usize].position);
@@ -59,10 +73,10 @@ impl FaceCulling {
                 });
                 totals = [totals[0] + u32::from(loosely), totals[1] + u32::from(exactly)];
             }
-            self.0.push(totals);
+            self.totals.push(totals);
         }
         if totals[0] == 0 {
-            self.0.truncate(start);
+            self.totals.truncate(start);
         }
         (totals[0] > 0).then_some(start as u32)
     }
@@ -70,6 +84,6 @@ impl FaceCulling {
     /// How many of a cluster's first `facets` facets are drawn.
     #[inline]
     pub fn count(&self, start: u32, facets: u32, is_whole: bool) -> u32 {
-        self.0[(start + facets) as usize][usize::from(is_whole)]
+        self.totals[(start + facets) as usize][usize::from(is_whole)]
     }
 }

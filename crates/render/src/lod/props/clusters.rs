@@ -130,6 +130,9 @@ impl ClusterLod {
         // An optional instance shrinks towards its position, so its clusters may leave their AABBs.
         let shrinking = gives_way.then(|| depth_of(placed.bounds).unwrap_or_default());
         for (number, cluster) in (0..).zip(&shape.clusters) {
+            if culler.is_some_and(|culler| self.faces.hides(culler, shape, number as usize)) {
+                continue;
+            }
             let bounds = cluster.bounds.transformed(&view.transform);
             let stretched = |facet: &Facet| {
                 let margin = f64::from(facet.overhang) * pose.scale;
@@ -139,7 +142,8 @@ impl ClusterLod {
             };
             let Some(least_depth) = stretched(&cluster.facets[0]) else { continue };
             let two_sided = placed.materials[cluster.material as usize].two_sided;
-            let faces = culler.map(|culler| self.faces.add(culler, shape, cluster, two_sided));
+            let faces =
+                culler.map(|culler| self.faces.add(culler, shape, number as usize, two_sided));
             if faces == Some(None) {
                 continue;
             }

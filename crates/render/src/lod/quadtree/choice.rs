@@ -19,6 +19,8 @@ pub struct NodeChoice {
     pub sides: [[Option<Weight>; 2]; 2],
     /// Its geometric error and its parent's, in metres.
     pub errors: [f32; 2],
+    /// Its least depth along the view axis, or 0.
+    pub depth: f32,
     /// Whether the eye is over the map and above its mesh, and so can see no underside.
     pub is_seen_from_above: bool,
 }

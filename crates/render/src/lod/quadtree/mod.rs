@@ -10,6 +10,7 @@ mod measured_error;
 mod openings;
 mod priority;
 mod screen_error;
+mod split;
 #[cfg(test)]
 mod tests;
 mod traversal;
@@ -84,28 +85,26 @@ impl QuadtreeLod {
         each.sum()
     }
 
-    /// Gives `push` each node with its depth and triangles, and returns how many were occluded.
+    /// Gives `push` each node, and returns how many were occluded.
     pub fn select(
         &self,
         quality: Quality,
         horizon: &Horizon,
-        mut push: impl FnMut(NodeChoice, f32, u32),
+        mut push: impl FnMut(NodeChoice),
     ) -> usize {
-        let each = self.traversals().map(|(tree, mut traversal)| {
-            traversal.select(Query { tree, horizon, quality }, |choice, depth| {
-                push(choice, depth.max(0.0), choice.triangles());
-            })
-        });
+        let each = self
+            .traversals()
+            .map(|(tree, mut it)| it.select(Query { tree, horizon, quality }, &mut push));
         each.sum()
     }
 
-    /// The worst screen-space error, in pixels, of selected nodes with their depths.
-    pub fn error<'a>(&self, nodes: impl Iterator<Item = (&'a NodeChoice, f32)> + Clone) -> f32 {
+    /// The worst screen-space error, in pixels, of selected nodes.
+    pub fn error<'a>(&self, nodes: impl Iterator<Item = &'a NodeChoice> + Clone) -> f32 {
         let trees = self.trees.iter().zip(self.viewpoint.iter().cycle());
         let each = trees.map(|((tree, _), viewpoint)| {
             let mut error = ScreenError::new(tree, viewpoint);
-            let own = nodes.clone().filter(|(choice, _)| choice.heightfield == tree.heightfield);
-            own.for_each(|(choice, depth)| error.include(choice, depth));
+            let own = nodes.clone().filter(|choice| choice.heightfield == tree.heightfield);
+            own.for_each(|choice| error.include(choice, choice.depth));
             error.pixels()
         });
         each.fold(0.0, f32::max)

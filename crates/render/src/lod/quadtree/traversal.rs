@@ -4,20 +4,18 @@
 //! them, so each is worked out when a walk first reaches it and kept for the frame's other walks.
 
 use super::choice::{NodeChoice, triangles};
-use super::family::quarter;
 use super::openings::{NONE, Openings};
 use super::priority::MORPHED;
+use super::split::{Parent, Split};
 use super::tree::{Place, Tree};
 use super::view::{Opening, Sightings, View};
 use crate::lod::horizon::Horizon;
 use crate::lod::{Quality, Viewpoint};
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use glam::{DVec3, Vec3Swizzles};
 use piste_scene::bezier::Weight;
-use piste_scene::heightmap::{least, most};
+use piste_scene::heightmap::least;
 use std::ops::Range;
-
-type Sides = [[Option<Weight>; 2]; 2];
 
 /// One tree, as far as this frame has explored it.
 #[derive(Default)]
@@ -26,90 +24,10 @@ pub struct Traversal {
     morph: bool,
     /// As [`NodeChoice::is_seen_from_above`], for the selection in hand.
     is_seen_from_above: bool,
-    /// The root first, if it is in view.
-    nodes: Vec<Visible>,
+    /// The first holds the root alone.
+    splits: Vec<Split>,
     root: Sightings,
     openings: Openings,
-}
-
-/// A node inside the frustum.
-#[derive(Clone, Copy)]
-struct Visible {
-    square: [u32; 2],
-    /// The least along the view axis.
-    depth: f32,
-    priority: f32,
-    error: f32,
-    /// The rest is known once it has split: the priorities of the nodes [`AROUND`] it, infinite
-    /// where the map ends; and where its children are in the list, or 0 until then.
-    around: [f32; 4],
-    first_child: u32,
-    children: u8,
-    cells: [u8; 2],
-    level: u8,
-    occluded: bool,
-    /// Its parent's slot among the [`Openings`].
-    parent: u32,
-    approach: Approach,
-}
-
-/// What a walk from the root would know on arrival at a node, so that a count needs no walk.
-#[derive(Clone, Copy)]
-struct Approach {
-    /// The least priority of its ancestors, and the greatest depth of it and them.
-    priority: f32,
-    depth: f32,
-    /// The priorities of its parent's neighbours that it touches: along x, and along z.
-    beside: [f32; 2],
-}
-
-impl Approach {
-    const ROOT: Self =
-        Self { priority: f32::INFINITY, depth: f32::NEG_INFINITY, beside: [f32::INFINITY; 2] };
-}
-
-impl Visible {
-    /// One of four siblings, by the last bits of its square.
-    #[inline(always)]
-    fn new(
-        place: Place,
-        (parent, approach): (u32, Approach),
-        siblings: &Sightings,
-        horizon: &Horizon,
-    ) -> Self {
-        let (lane, priorities) = (quarter(place), &siblings.priorities);
-        // Two of its neighbours are siblings. The other two are found if it splits.
-        let (beside, below) = (priorities[lane ^ 1], priorities[lane ^ 2]);
-        Self {
-            square: place.square.map(|at| at as u32),
-            depth: siblings.depths[lane],
-            priority: priorities[lane],
-            error: siblings.errors[lane],
-            around: [beside, beside, below, below],
-            first_child: 0,
-            children: 0,
-            cells: siblings.cells[lane],
-            level: place.level as u8,
-            occluded: horizon.hides_lane(&siblings.footprints, lane),
-            parent,
-            approach: Approach { depth: most(approach.depth, siblings.depths[lane]), ..approach },
-        }
-    }
-
-    #[inline]
-    fn is_drawn(&self, quality: Quality) -> bool {
-        !self.occluded && self.depth < quality.far
-    }
-
-    #[inline]
-    fn place(&self) -> Place {
-        Place { level: self.level.into(), square: self.square.map(|at| at as usize) }
-    }
-
-    #[inline]
-    fn children(&self) -> Range<usize> {
-        self.first_child as usize..self.first_child as usize + usize::from(self.children)
-    }
 }
 
 /// What a walk needs besides the traversal.
@@ -124,105 +42,100 @@ impl Traversal {
     pub fn begin(&mut self, tree: &Tree, viewpoint: &Viewpoint, horizon: &Horizon, simd: Level) {
         self.view.begin(tree, viewpoint, simd);
         self.morph = viewpoint.morph;
-        self.nodes.clear();
         self.openings.foresee(&self.view, tree, horizon);
         self.root = self.view.one(tree, horizon, tree.root());
-        if self.root.inside != 0 {
-            self.nodes.push(Visible::new(tree.root(), (NONE, Approach::ROOT), &self.root, horizon));
-        }
+        let above = Parent {
+            first: tree.root(),
+            slot: NONE,
+            priority: f32::INFINITY,
+            error: 0.0,
+            around: [f32::INFINITY; 4],
+            least_priority: f32::INFINITY,
+            reach: f32::NEG_INFINITY,
+        };
+        self.splits.clear();
+        self.splits.push(Split::new(above, &self.root, horizon));
     }
 
     /// The triangles that a quality draws, or some count above `limit` as soon as they pass it.
     ///
-    /// Whether a node splits cannot be predicted, so one pass adds up those that are known, with no
-    /// branch. Only below a node that nothing has opened yet is there a walk.
+    /// One pass adds up the nodes that are known. Only below a node that nothing has opened yet is
+    /// there a walk.
     pub fn count(&mut self, query: Query, limit: u64) -> u64 {
         let mut total = 0;
-        self.count_among(0..self.nodes.len(), &query, limit, &mut total);
+        self.count_among(0..self.splits.len(), &query, limit, &mut total);
         total
     }
 
-    fn count_among(&mut self, nodes: Range<usize>, query: &Query, limit: u64, total: &mut u64) {
-        let Quality { detail, far } = query.quality;
-        let splits = |priority: f32| priority * (detail * detail) > 1.0;
-        let (mut sum, mut unopened) = (0, false);
-        let is_reached = |index: usize, node: &Visible| {
-            let Approach { priority, depth, .. } = node.approach;
-            (splits(priority) | (index == 0)) & !node.occluded & (depth < far)
-        };
-        for (index, node) in nodes.clone().zip(&self.nodes[nodes.clone()]) {
-            let (reached, splitting) = (is_reached(index, node), splits(node.priority));
-            let seams =
-                node.approach.beside.map(|priority| u32::from(!splits(priority) & (index != 0)));
-            sum += u64::from(triangles(node.cells, seams) * u32::from(reached & !splitting));
-            unopened |= reached & splitting & (node.first_child == 0);
-        }
-        *total += sum;
-        for index in nodes.filter(|_| unopened) {
-            let node = &self.nodes[index];
-            if (node.first_child == 0) & splits(node.priority) & is_reached(index, node)
-                && *total <= limit
-            {
-                let children = self.opened(index, query.tree, query.horizon).children();
-                self.count_among(children, query, limit, total);
+    fn count_among(&mut self, among: Range<usize>, query: &Query, limit: u64, total: &mut u64) {
+        dispatch!(Level::baseline(), simd => {
+            let mut any_new = 0;
+            for (index, split) in among.clone().zip(&self.splits[among.clone()]) {
+                let (triangles, new) = split.count(simd, query.quality, index == 0);
+                (*total, any_new) = (*total + u64::from(triangles), any_new | new);
             }
-        }
+            for index in among.filter(|_| any_new != 0) {
+                let mut new = self.splits[index].count(simd, query.quality, index == 0).1;
+                while new != 0 && *total <= limit {
+                    let lane = new.trailing_zeros() as usize;
+                    let child = self.opened(index, lane, query.tree, query.horizon);
+                    self.count_among(child..child + 1, query, limit, total);
+                    new &= new - 1;
+                }
+            }
+        })
     }
 
-    /// Gives `take` each node that a quality draws, with its least depth, and returns how many
-    /// were occluded.
-    pub fn select(&mut self, query: Query, mut take: impl FnMut(NodeChoice, f32)) -> usize {
+    /// Gives `take` each node that a quality draws, and returns how many were occluded.
+    pub fn select(&mut self, query: Query, mut take: impl FnMut(NodeChoice)) -> usize {
         let (Query { tree, horizon, quality }, eye) = (query, self.view.frustum.map(|it| it.eye));
         let splits = |priority: f32| priority * (quality.detail * quality.detail) > 1.0;
         self.is_seen_from_above =
             eye.is_some_and(|eye| self.is_above_mesh((tree, horizon), eye, splits));
-        let whole = (Weight::ONE, [[Some(Weight::ONE); 2]; 2], 0.0);
-        if self.nodes.is_empty() { 0 } else { self.select_from(0, whole, &query, &mut take) }
+        self.select_from(0, &query, &mut take)
     }
 
     fn select_from(
         &mut self,
         index: usize,
-        (weight, sides, parent_error): (Weight, Sides, f32),
         query: &Query,
-        take: &mut impl FnMut(NodeChoice, f32),
+        take: &mut impl FnMut(NodeChoice),
     ) -> usize {
-        let (node, Query { tree, quality, .. }) = (self.nodes[index], *query);
-        if !node.is_drawn(quality) {
-            return usize::from(node.depth < quality.far);
-        }
-        let Some(own) = self.geomorph(node.priority, quality) else {
-            let (heightfield, first) = (tree.heightfield, node.square.map(|at| at * tree.grid));
-            let Visible { level, cells, depth, .. } = node;
-            let (errors, is_seen_from_above) =
-                ([node.error, parent_error], self.is_seen_from_above);
-            take(
-                NodeChoice {
-                    heightfield,
-                    level,
-                    first,
-                    cells,
-                    weight,
-                    sides,
-                    errors,
-                    is_seen_from_above,
-                },
-                depth,
-            );
-            return 0;
+        let (Query { tree, horizon, quality }, parent) = (*query, self.splits[index].parent);
+        let weight = |priority| {
+            if index == 0 { Some(Weight::ONE) } else { self.geomorph(priority, quality) }
         };
-        let node = self.opened(index, tree, query.horizon);
         // A side belongs to both nodes that meet there, and morphs with the later of them.
-        let shared = |side: usize| self.geomorph(node.around[side].min(node.priority), quality);
-        let outer = [[shared(0), shared(1)], [shared(2), shared(3)]];
-        let select = |child: usize| {
-            let mut sides = [[Some(own); 2]; 2];
-            for (axis, at) in self.nodes[child].square.into_iter().enumerate() {
-                sides[axis][at as usize % 2] = outer[axis][at as usize % 2];
+        let [west, east, north, south] = parent.around.map(|it| weight(least(it, parent.priority)));
+        let (own, mut occluded) = (weight(parent.priority), 0);
+        for lane in 0..4 {
+            let split = &self.splits[index];
+            let is_in_range = split.depths[lane] < quality.far;
+            if !is_in_range || split.reaches[lane] == f32::INFINITY {
+                occluded += usize::from(is_in_range & (split.occluded >> lane & 1 == 1));
+            } else if split.priorities[lane] * (quality.detail * quality.detail) > 1.0 {
+                let child = self.opened(index, lane, tree, horizon);
+                occluded += self.select_from(child, query, take);
+            } else {
+                let Place { level, square } = split.place(lane);
+                let choice = NodeChoice {
+                    heightfield: tree.heightfield,
+                    level: level as u8,
+                    first: square.map(|at| at as u32 * tree.grid),
+                    cells: split.cells[lane],
+                    weight: own.unwrap_or(Weight::ONE),
+                    sides: [
+                        [[west, own], [own, east]][lane % 2],
+                        [[north, own], [own, south]][lane / 2],
+                    ],
+                    errors: [split.errors[lane], parent.error],
+                    depth: split.depths[lane].max(0.0),
+                    is_seen_from_above: self.is_seen_from_above,
+                };
+                take(choice);
             }
-            self.select_from(child, (own, sides, node.error), query, take)
-        };
-        node.children().map(select).sum()
+        }
+        occluded
     }
 
     /// How far the children of a node with this priority have morphed in, if it splits.
@@ -234,30 +147,35 @@ impl Traversal {
         (priority > 1.0).then_some(Weight::new(risen))
     }
 
-    /// The node, with its children and its neighbours' priorities worked out.
+    /// The index of the split of one child of a split.
     #[inline]
-    fn opened(&mut self, index: usize, tree: &Tree, horizon: &Horizon) -> Visible {
-        if self.nodes[index].first_child == 0 {
-            self.open(index, tree, horizon);
+    fn opened(&mut self, index: usize, lane: usize, tree: &Tree, horizon: &Horizon) -> usize {
+        if self.splits[index].children[lane] == 0 {
+            self.open(index, lane % 4, tree, horizon);
         }
-        self.nodes[index]
+        self.splits[index].children[lane] as usize
     }
 
-    fn open(&mut self, index: usize, tree: &Tree, horizon: &Horizon) {
-        let (first, node) = (self.nodes.len(), &mut self.nodes[index]);
-        let place @ Place { level, square: [column, row] } = node.place();
-        let slot = self.openings.open((node.parent, place), &self.view, tree, horizon);
+    fn open(&mut self, index: usize, lane: usize, tree: &Tree, horizon: &Horizon) {
+        let (next, split) = (self.splits.len() as u32, &mut self.splits[index]);
+        let (place, priority) = (split.place(lane), split.priorities[lane]);
+        let slot = self.openings.open((split.parent.slot, place), &self.view, tree, horizon);
         let Opening { children, cousins } = self.openings.get(slot);
-        [node.around[column % 2], node.around[2 + row % 2]] = *cousins;
-        (node.first_child, node.children) = (first as u32, children.inside.count_ones() as u8);
-        let (around, depth) = (node.around, node.approach.depth);
-        let priority = least(node.priority, node.approach.priority);
-        for lane in (0..4).filter(|lane| children.inside >> lane & 1 != 0) {
-            let [east, south] = [lane % 2, lane / 2];
-            let child = Place { level: level - 1, square: [2 * column + east, 2 * row + south] };
-            let approach = Approach { priority, depth, beside: [around[east], around[2 + south]] };
-            self.nodes.push(Visible::new(child, (slot, approach), children, horizon));
-        }
+        // Two of its neighbours are siblings, and the other two are cousins.
+        let (beside, below) = (split.priorities[lane ^ 1], split.priorities[lane ^ 2]);
+        let mut around = [beside, beside, below, below];
+        [around[lane % 2], around[2 + lane / 2]] = *cousins;
+        let parent = Parent {
+            first: Place { level: place.level - 1, square: place.square.map(|at| 2 * at) },
+            slot,
+            priority,
+            error: split.errors[lane],
+            around,
+            least_priority: least(priority, split.parent.least_priority),
+            reach: split.reaches[lane],
+        };
+        split.children[lane] = next;
+        self.splits.push(Split::new(parent, children, horizon));
     }
 
     /// Raises the horizon to the lowest ground of each node that `detail` draws, nearest first,
@@ -279,7 +197,7 @@ impl Traversal {
         else {
             return false;
         };
-        if self.nodes.is_empty() || !self.is_above_mesh((tree, horizon), eye, splits) {
+        if self.root.inside == 0 || !self.is_above_mesh((tree, horizon), eye, splits) {
             return false;
         }
         horizon.begin_sweep();
@@ -295,30 +213,30 @@ impl Traversal {
         splits: &impl Fn(f32) -> bool,
         limit: &mut u64,
     ) {
-        let node = &mut self.nodes[index];
-        let siblings =
-            if index == 0 { &self.root } else { &self.openings.get(node.parent).children };
-        let footprint = siblings.footprints.get(quarter(node.place()));
-        node.occluded |= footprint.is_some_and(|footprint| horizon.sweep_hides(&footprint));
-        if node.occluded || *limit == 0 {
-            return;
-        }
-        if !splits(node.priority) {
-            *limit = limit.saturating_sub(triangles(node.cells, [0; 2]).into());
-            return footprint.iter().for_each(|footprint| horizon.sweep_over(footprint));
-        }
-        let node = self.opened(index, tree, horizon);
-        let nearest = tree.holding(u32::from(node.level) - 1, eye.xz()).square;
-        let far_half = |axis: usize| usize::from(nearest[axis] > 2 * node.square[axis] as usize);
-        let first = far_half(0) + 2 * far_half(1);
+        let first = self.splits[index].parent.first;
+        let nearest = tree.holding(first.level, eye.xz()).square;
+        let far_half = |axis: usize| usize::from(nearest[axis] > first.square[axis]);
         // A ray crosses at most one of the two middle quarters, so this order is front to back.
-        let mut order = [None; 4];
-        for child in node.children() {
-            let [column, row] = self.nodes[child].square.map(|at| at as usize % 2);
-            order[(column + 2 * row) ^ first] = Some(child);
-        }
-        for child in order.into_iter().flatten() {
-            self.sweep(child, (tree, eye), horizon, splits, limit);
+        for lane in [0, 1, 2, 3].map(|turn| turn ^ (far_half(0) + 2 * far_half(1))) {
+            let split = &mut self.splits[index];
+            if split.reaches[lane] == f32::INFINITY {
+                continue;
+            }
+            let children = if index == 0 {
+                &self.root
+            } else {
+                &self.openings.get(split.parent.slot).children
+            };
+            let footprint = children.footprints.get(lane);
+            if footprint.is_some_and(|footprint| horizon.sweep_hides(&footprint)) {
+                split.occlude(lane);
+            } else if *limit > 0 && splits(split.priorities[lane]) {
+                let child = self.opened(index, lane, tree, horizon);
+                self.sweep(child, (tree, eye), horizon, splits, limit);
+            } else if *limit > 0 {
+                *limit = limit.saturating_sub(triangles(split.cells[lane], [0; 2]).into());
+                footprint.iter().for_each(|footprint| horizon.sweep_over(footprint));
+            }
         }
     }
 

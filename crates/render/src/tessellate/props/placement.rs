@@ -50,7 +50,8 @@ impl Placement {
         let unlit = placed.materials[cluster.material as usize].unlit;
         let light = if baked { Light::Baked } else { Light::new(context, placed) };
         // A chart has the vertex colours baked in.
-        let has_colours = cluster.coloured && (unlit || !(baked && cluster.charted));
+        let has_colours =
+            cluster.coloured && (unlit || context.shows_no_light || !(baked && cluster.charted));
         let tint = placed.slot.map_or([255; 3], |slot| slot.instance.tint);
         Self {
             tint: (Vec3::from(tint.map(f32::from)), has_colours),

@@ -62,8 +62,9 @@ fn select(lod: &mut QuadtreeLod, eye: DVec3, rule: Rule, detail: f32) -> (Vec<No
         Viewpoint { frustum: None, eye: Some(eye), focal, rule, morph: true, keeps_faces: false };
     lod.gather(&viewpoint, &horizon, Level::new());
     let quality = Quality { detail, far: f32::INFINITY };
-    lod.select(quality, &horizon, |node, _, _| nodes.push(node));
-    let error = lod.error(nodes.iter().map(|node| (node, 0.0)));
+    lod.select(quality, &horizon, |node| nodes.push(node));
+    let at_the_eye = Vec::from_iter(nodes.iter().map(|&node| NodeChoice { depth: 0.0, ..node }));
+    let error = lod.error(at_the_eye.iter());
     let triangles: u32 = nodes.iter().map(NodeChoice::triangles).sum();
     assert_eq!(lod.triangles(quality, &horizon, u64::MAX), u64::from(triangles));
     (nodes, error)
