@@ -9,7 +9,7 @@ use super::setup::Planes;
 use super::visibility::{BLOCK, BandView, Visibility, positions};
 use crate::Job;
 use crate::geometry::Kind;
-use crate::shade::{Images, LEVEL, Sampler, TextureLanes};
+use crate::shade::{Images, LAST_LEVEL, LEVEL, Sampler};
 use crate::vector::{Column, Lanes, Picker, ROOM, Shorthands, WIDEST, kernel};
 use fearless_simd::prelude::*;
 
@@ -101,7 +101,7 @@ impl AlphaTest {
                     out[1].set(simd, at, plane[1]);
                 }
                 let [_, flags, _, size] = simd.gather(|lane| own[lane].material);
-                let (slot, last) = (both[1][3], TextureLanes::<S>::LAST_LEVEL);
+                let (slot, last) = (both[1][3], LAST_LEVEL);
                 let slot = (slot & !last) + (slot & last).max(SKIPPED_LEVELS) - SKIPPED_LEVELS;
                 let cutoff = simd.gather(|lane| own[lane].alpha)[0];
                 for (column, words) in
@@ -146,19 +146,9 @@ impl AlphaTest {
                 }
                 let footprint = (pieces.floats(texels) * depth).to_bits() + NEAREST_LEVEL;
                 let in_use = simd.mask(simd.first_lanes(count - at));
-                let texture = TextureLanes {
-                    slot: pieces.words(slot),
-                    size: pieces.words(size),
-                    flags: pieces.words(flags),
-                };
-                self.sampler.locate_texture(
-                    simd,
-                    at,
-                    texture,
-                    on_texture,
-                    footprint,
-                    (in_use, true),
-                );
+                self.sampler.choose_levels(simd, at, pieces.words(slot), footprint, in_use);
+                let texture = [pieces.words(size), pieces.words(flags)];
+                self.sampler.locate_texture(simd, at, texture, on_texture, true);
                 self.cutoffs.set(simd, at, pieces.words(cutoff));
                 self.tested[0].set(simd, at, pieces.words(place) + lanes);
                 self.tested[1].set_floats(simd, at, inv_w);

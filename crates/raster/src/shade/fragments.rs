@@ -19,9 +19,7 @@ use fearless_simd::prelude::*;
 pub struct Vector {
     /// Of its first lane, in the band.
     pub place: u32,
-    /// The bits of the lanes to shade.
-    pub in_use: u16,
-    first_run: u16,
+    first_run: u32,
 }
 
 /// A plane along a run's row: its value in the first column of the run's block, and its change a column.
@@ -52,7 +50,7 @@ pub struct Fragments {
     /// How many lanes the vectors have in all.
     pub count: usize,
     vectors: [Vector; ROOM / 4],
-    /// For each lane: its w, and the order that picks its run.
+    /// For each lane: its w, or 0 if it is not in use; and the order that picks its run.
     pub depths: Column,
     orders: Column,
     run_count: usize,
@@ -89,14 +87,16 @@ impl<S: Lanes> Pixels<S> {
     /// The word of the vector's first run.
     #[inline(always)]
     pub fn first_of(&self, column: &Column) -> u32 {
-        column.word(self.vector.first_run.into())
+        column.word(self.vector.first_run as usize)
     }
 
     /// An attribute's value at each pixel, with the perspective taken out.
     #[inline(always)]
     pub fn attribute(&self, [at_start, per_column]: &RowPlane) -> S::f32s {
-        let first = self.vector.place & (BLOCK - S::LANES) as u32;
-        let columns = self.simd.to_floats(self.simd.lane_numbers() + first);
+        static COLUMNS: [f32; BLOCK] =
+            [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+        let first = self.vector.place as usize & (BLOCK - S::LANES);
+        let columns = S::f32s::from_slice(self.simd, &COLUMNS[first..first + S::LANES]);
         (columns * self.runs.floats(per_column) + self.runs.floats(at_start)) * self.depth
     }
 }
@@ -117,8 +117,8 @@ impl Fragments {
     pub fn pixels<S: Lanes>(&self, simd: S, at: usize) -> Pixels<S> {
         let vector = self.vectors[at % ROOM / S::LANES];
         let (depth, order) = (self.depths.floats(simd, at), self.orders.words(simd, at));
-        let runs = Picker { simd, first: vector.first_run.into(), order };
-        Pixels { simd, vector, in_use: simd.mask(vector.in_use.into()), depth, runs }
+        let runs = Picker { simd, first: vector.first_run as usize, order };
+        Pixels { simd, vector, in_use: depth.simd_gt(0.0), depth, runs }
     }
 
     /// Adds a vector, unless all its `ids` are 0. It must not be full.
@@ -127,9 +127,12 @@ impl Fragments {
         let in_use = simd.bits(ids.simd_ne(0));
         let starts = simd.bits(ids.simd_ne(simd.previous(ids))) & in_use;
         let (at, run) = (self.count, self.run_count);
-        self.vectors[at % ROOM / S::LANES] =
-            Vector { place: place as u32, in_use: in_use as u16, first_run: run as u16 };
-        self.depths.set(simd, at, inv_w);
+        self.vectors[at % ROOM / S::LANES] = Vector { place: place as u32, first_run: run as u32 };
+        self.depths.set(
+            simd,
+            at,
+            ids.simd_eq(0).select(simd.floats(f32::INFINITY).to_bits(), inv_w),
+        );
         self.orders.set(simd, at, simd.spreading(starts));
         self.runs[0].set(simd, run, simd.permute(ids, simd.packing(starts)));
         self.runs[1].set(simd, run, simd.words(place as u32));
@@ -161,9 +164,8 @@ impl Fragments {
         kernel!(simd, {
             let mut farthest = simd.floats(0.0);
             for at in (0..self.count).step_by(S::LANES) {
-                let pixels = self.pixels(simd, at);
-                let depth = simd.floats(1.0) / pixels.depth;
-                farthest = farthest.max(pixels.in_use.select(depth, farthest));
+                let depth = simd.floats(1.0) / self.depths.floats(simd, at);
+                farthest = farthest.max(depth);
                 self.depths.set_floats(simd, at, depth);
             }
             self.farthest = farthest.reduce_max();

@@ -126,7 +126,6 @@ impl Shader {
                     [depths, &*footprints, &*labels, &*axes]
                         .map(|it| it.word(indices[lane] as usize))
                 });
-                let in_use = simd.mask(simd.first_lanes(count - at));
                 let offset = grain.offsets(
                     simd,
                     positions(simd, origin, borders[1].words(simd, at)),
@@ -145,7 +144,6 @@ impl Shader {
                         image,
                         place,
                         Some(footprint + layer.blur),
-                        in_use,
                     );
                 }
             }
@@ -206,15 +204,7 @@ impl Shader {
                     let patch = simd.to_floats(ground.grain.words(simd, at) >> 30);
                     let place = layer.place(simd, on_plane, ground.axes.words(simd, at), patch);
                     let footprint = ground.footprints.words(simd, at);
-                    let in_use = footprint.simd_le(shows(layer));
-                    sampler.locate_tile(
-                        simd,
-                        slot,
-                        image,
-                        place,
-                        Some(footprint + layer.blur),
-                        in_use,
-                    );
+                    sampler.locate_tile(simd, slot, image, place, Some(footprint + layer.blur));
                     sampler.prefetch_tiles(simd, slot, images);
                 }
                 let (next, mut nearer) = (grain.layers().get(index + 1).map_or(0, shows), 0);

@@ -18,5 +18,5 @@ mod surface;
 
 pub use grain::Grain;
 pub use output::Canvas;
-pub use sampler::{Images, LEVEL, Sampler, TextureLanes};
+pub use sampler::{Images, LAST_LEVEL, LEVEL, Sampler};
 pub use surface::{Inputs, Shader};

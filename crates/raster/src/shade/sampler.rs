@@ -25,19 +25,8 @@ const ALMOST_ONE: f32 = 1.0 - f32::EPSILON / 2.0;
 /// Prefetching trails by so many pixels, so that it need not wait for their indices.
 const TRAIL: usize = 32;
 
-/// Each lane's texture.
-#[derive(Clone, Copy)]
-pub struct TextureLanes<S: Lanes> {
-    /// The index of its first mip level in the job's table, and in the low bits its last level.
-    pub slot: S::u32s,
-    /// Its width, and in the high half its height.
-    pub size: S::u32s,
-    pub flags: S::u32s,
-}
-
-impl<S: Lanes> TextureLanes<S> {
-    pub const LAST_LEVEL: u32 = 15;
-}
+/// The bits of a texture's slot that hold its last mip level. The rest are the index of its first.
+pub const LAST_LEVEL: u32 = 15;
 
 /// What samples are read from. A kernel makes this before its loop, as the compiler cannot tell that
 /// the loop's stores leave the [`Job`] as it is.
@@ -85,7 +74,8 @@ pub struct Texels<S: Lanes> {
 
 impl Sampler {
     /// Locates a vector of samples in an atlas. `place` is from 0 to 1, and the `footprint` is the
-    /// share of the image that a pixel covers, or nothing for the finest level. Lanes that are not `in_use` read its first texel.
+    /// share of the image that a pixel covers, or nothing for the finest level. A lane that is not
+    /// in use may hold anything.
     #[inline(always)]
     pub fn locate_tile<S: Lanes>(
         &mut self,
@@ -94,7 +84,6 @@ impl Sampler {
         tile: S::u32s,
         place: [S::f32s; 2],
         footprint: Option<S::u32s>,
-        in_use: S::mask32s,
     ) {
         let mut log2_cells = tile & Tile::LOG2_CELLS;
         if let Some(footprint) = footprint {
@@ -108,26 +97,39 @@ impl Sampler {
         let cells = simd.rounded(cells).cast_unsigned();
         // As `level_start` of the atlas.
         let start = (tile & !Tile::LOG2_CELLS) + ((cells * cells - 1) & 0x5555_5555) + cells - 1;
-        self.set(simd, at, start, cells, [x, y], in_use);
+        self.set(simd, at, start, cells, [x, y]);
     }
 
-    /// Locates a vector of samples in textures. The `footprint` is in texels of the finest level.
+    /// Chooses the mip levels of a vector of samples in textures. The `footprint` is in texels of
+    /// the finest level. This is a pass of its own, since a long chain of results would stall.
+    #[inline(always)]
+    pub fn choose_levels<S: Lanes>(
+        &mut self,
+        simd: S,
+        at: usize,
+        slot: S::u32s,
+        footprint: S::u32s,
+        in_use: S::mask32s,
+    ) {
+        let wanted = (footprint - 1_f32.to_bits()).cast_signed() >> 23;
+        let level = wanted.max(0).cast_unsigned().min(slot & LAST_LEVEL);
+        self.levels.set(simd, at, in_use.select((slot & !LAST_LEVEL) | level, simd.words(0)));
+    }
+
+    /// Locates those samples. `size` is a texture's width, and in the high half its height.
     #[inline(always)]
     pub fn locate_texture<S: Lanes>(
         &mut self,
         simd: S,
         at: usize,
-        TextureLanes { slot, size, flags }: TextureLanes<S>,
+        [size, flags]: [S::u32s; 2],
         place: [S::f32s; 2],
-        footprint: S::u32s,
-        (in_use, may_clamp): (S::mask32s, bool),
+        may_clamp: bool,
     ) {
-        let wanted = (footprint - 1_f32.to_bits()).cast_signed() >> 23;
-        let level = wanted.max(0).cast_unsigned().min(slot & TextureLanes::<S>::LAST_LEVEL);
-        let levels = in_use.select((slot & !TextureLanes::<S>::LAST_LEVEL) + level, simd.words(0));
-        let changes = levels.simd_ne(simd.previous(levels)) & in_use;
-        self.levels.set(simd, at, levels);
+        let levels = self.levels.words(simd, at);
+        let changes = !(levels.simd_eq(simd.previous(levels)) | levels.simd_eq(0));
         self.changes.set_word(at, simd.bits(changes));
+        let level = levels & LAST_LEVEL;
         let (mut position, mut sides) = ([level; 2], [size & 0xFFFF, size >> 16]);
         for axis in 0..2 {
             sides[axis] = simd.shift_down(sides[axis], level).max(1);
@@ -145,7 +147,7 @@ impl Sampler {
                 position[axis] = repeats.select(position[axis], clamped);
             }
         }
-        self.set(simd, at, simd.words(0), sides[0], position, in_use);
+        self.set(simd, at, simd.words(0), sides[0], position);
     }
 
     #[inline(always)]
@@ -156,10 +158,9 @@ impl Sampler {
         start: S::u32s,
         width: S::u32s,
         [x, y]: [S::u32s; 2],
-        in_use: S::mask32s,
     ) {
         let index = start + (y >> FRACTION) * (width + 1) + (x >> FRACTION);
-        self.indices.set(simd, at, in_use.select(index, simd.words(0)));
+        self.indices.set(simd, at, index);
         self.fractions.set(simd, at, (x & 0x7FFF) | (y << 17) >> 1);
     }
 
@@ -193,7 +194,7 @@ impl Sampler {
     /// The texels of the vector at `at`, in the atlas.
     #[inline(always)]
     pub fn tile_texels<S: Lanes>(&self, simd: S, at: usize, images: Images) -> Texels<S> {
-        // Only a coordinate that is not a number leads outside an image.
+        // A lane that is not in use may lead outside the image.
         let (indices, last) = (self.indices.lanes(at), images.atlas.len() - 2);
         let words = simd.gather(|lane| quad(images.atlas, last.min(indices[lane] as usize)));
         Texels { simd, words, fractions: self.fractions(simd, at) & images.weights }
@@ -230,10 +231,9 @@ impl<S: Lanes> Texels<S> {
     #[inline(always)]
     pub fn filtered(&self) -> Colours<S> {
         let (simd, [a, b, c, d]) = (self.simd, self.words);
-        let down = self.fractions >> 24;
-        // 128 − down in the low byte, and down in the high one.
-        let rows = for_channels::<S>((down << 8) - down + 128).bitcast::<S::u32s>();
-        let across = for_channels::<S>(self.fractions & 0xFFFF).cast_signed();
+        // 128 − down in each low byte, and down in each high one.
+        let rows = (simd.shuffle(self.fractions, [3; 4]) ^ 0x00FF_00FF) - 0x007F_007F;
+        let across = simd.shuffle(self.fractions, [0, 1, 0, 1]).bitcast::<S::i16s>();
         let (blue_red, green_alpha) = (simd.weigh_pairs(a, rows), simd.weigh_pairs(b, rows));
         unbiased::<S>([
             blue_red + simd.scale(simd.weigh_pairs(c, rows) - blue_red, across),

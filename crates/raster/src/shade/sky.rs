@@ -49,7 +49,7 @@ impl Shader {
                 for (place, [start, step, bend]) in place.iter_mut().zip(&on_dome) {
                     *place = (along * bend[line] + step[line]) * along + start[line];
                 }
-                self.light.locate_tile(simd, at, image, place, footprint, simd.mask(S::ALL));
+                self.light.locate_tile(simd, at, image, place, footprint);
                 self.light.prefetch_tiles(simd, at, images);
             }
             for (at, &place) in vectors {

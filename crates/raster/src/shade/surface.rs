@@ -4,7 +4,7 @@ use super::colour::{Colours, for_channels};
 use super::fragments::{Fragments, Pixels};
 use super::ground::Ground;
 use super::overlay::Overlay;
-use super::sampler::{Images, LEVEL, Sampler, TextureLanes};
+use super::sampler::{Images, LEVEL, Sampler};
 use crate::geometry::Flags;
 use crate::scan::{BLOCK, BandView, Setup};
 use crate::vector::{Lanes, Shorthands, kernel};
@@ -87,7 +87,7 @@ impl Shader {
                 let place = [pixels.attribute(&table.s), pixels.attribute(&table.t)];
                 let tile = pixels.runs.words(&table.light_tile);
                 if !is_mipped {
-                    self.light.locate_tile(simd, at, tile, place, None, pixels.in_use);
+                    self.light.locate_tile(simd, at, tile, place, None);
                     continue;
                 }
                 let footprint = (pixels.runs.floats(&table.light_scale) * pixels.depth).to_bits();
@@ -101,7 +101,7 @@ impl Shader {
                     }
                 };
                 let footprint = Some(footprint + bias - LEVEL);
-                self.light.locate_tile(simd, at, tile, place, footprint, pixels.in_use);
+                self.light.locate_tile(simd, at, tile, place, footprint);
                 self.light.prefetch_tiles(simd, at, images);
             }
         })
@@ -114,26 +114,21 @@ impl Shader {
             let images = Images::of(job);
             for at in (0..fragments.count).step_by(S::LANES) {
                 let pixels = fragments.pixels(simd, at);
-                let place = [pixels.attribute(&table.u), pixels.attribute(&table.v)];
                 let grazing = anisotropy(fragments, &pixels).max(TEXTURE_SLACK).min(MAX_GRAZING)
                     - TEXTURE_SLACK;
                 let footprint = (pixels.runs.floats(&table.texture_scale) * pixels.depth).to_bits()
                     + (grazing - (grazing >> 3))
                     + mip_dither(job, &pixels);
-                let texture = TextureLanes::<S> {
-                    slot: pixels.runs.words(&table.texture_slot),
-                    size: pixels.runs.words(&table.texture_size),
-                    flags: pixels.runs.words(&table.flags),
-                };
-                let in_use = pixels.in_use & (texture.flags & Flags::TEXTURED).simd_ne(0);
-                self.texture.locate_texture(
-                    simd,
-                    at,
-                    texture,
-                    place,
-                    footprint,
-                    (in_use, MAY_CLAMP),
-                );
+                let is_textured = (pixels.runs.words(&table.flags) & Flags::TEXTURED).simd_ne(0);
+                let slot = pixels.runs.words(&table.texture_slot);
+                self.texture.choose_levels(simd, at, slot, footprint, pixels.in_use & is_textured);
+            }
+            for at in (0..fragments.count).step_by(S::LANES) {
+                let pixels = fragments.pixels(simd, at);
+                let place = [pixels.attribute(&table.u), pixels.attribute(&table.v)];
+                let texture =
+                    [pixels.runs.words(&table.texture_size), pixels.runs.words(&table.flags)];
+                self.texture.locate_texture(simd, at, texture, place, MAY_CLAMP);
                 self.texture.prefetch_textures(simd, at, images);
             }
         })

@@ -136,6 +136,14 @@ pub trait Lanes: Simd {
             .cast_unsigned()
     }
 
+    /// Rearranges the bytes of each word. The `order` names a byte for each, from the lowest up.
+    #[inline(always)]
+    fn shuffle(self, words: Self::u32s, order: [u8; 4]) -> Self::u32s {
+        let order = u32::from_le_bytes(order);
+        let order = Self::u32s::from_fn(self, |lane| order + 0x0404_0404 * (lane as u32 % 4));
+        words.swizzle_dyn_within_blocks(order.bitcast::<Self::u8s>())
+    }
+
     /// A vector of quads side by side.
     #[inline(always)]
     fn join(self, quad: impl Fn(usize) -> Quad) -> Self::u32s {

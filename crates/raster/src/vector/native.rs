@@ -5,6 +5,12 @@ use fearless_simd::{Fallback, prelude::*, u32x4};
 
 impl Lanes for Fallback {
     #[inline(always)]
+    fn shuffle(self, words: u32x4<Self>, order: [u8; 4]) -> u32x4<Self> {
+        let byte = |word: u32, at: usize| (word >> (8 * order[at]) & 0xFF) << (8 * at);
+        u32x4::from_fn(self, |lane| (0..4).fold(0, |all, at| all | byte(words[lane], at)))
+    }
+
+    #[inline(always)]
     fn permute(self, words: u32x4<Self>, order: u32x4<Self>) -> u32x4<Self> {
         u32x4::from_fn(self, |lane| words[order[lane] as usize / 4 % 4])
     }

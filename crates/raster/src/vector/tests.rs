@@ -23,6 +23,8 @@ fn check<S: Lanes>(simd: S) {
             assert_eq!(columns.map(|column| column[lane]), quads[lane]);
             let shifted = simd.shift_down(words >> 8, others & 15)[lane];
             assert_eq!(shifted, words[lane] >> 8 >> (others[lane] & 15));
+            let [a, _, c, d] = words[lane].to_le_bytes();
+            assert_eq!(simd.shuffle(words, [3, 0, 2, 0])[lane].to_le_bytes(), [d, a, c, a]);
             assert_eq!(looked_up[lane], quads[0][others[lane] as usize & 3]);
             assert_eq!(simd.previous(words)[lane], if lane == 0 { 0 } else { words[lane - 1] });
             if let Some(rank) = ((chosen & ((2 << lane) - 1)).count_ones() as usize).checked_sub(1)
