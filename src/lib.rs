@@ -64,8 +64,8 @@ pub use piste_load::{
 pub use piste_render::{Instance, Scope, Shadow, Stats};
 pub use piste_scene::{
     Camera, Cast, CurvedTriangle, Curving, Error, Hit, Info, InstanceId, LodRule, Look, Mention,
-    ModelId, ModelVertex, Object, Opacity, Progress, Result, Settings, Show, Simd, Tour, Transform,
-    TriangleMesh,
+    ModelId, ModelVertex, Object, Opacity, Progress, Result, Sampler, Settings, Shine, Show, Simd,
+    Tour, Transform, TriangleMesh,
 };
 pub use renderer::Renderer;
 pub use ride::{Controls, Figure, Ride, Rider};

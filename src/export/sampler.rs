@@ -61,7 +61,7 @@ fn content() -> Content {
         let (position, rotation) = (DVec3::new(x, 3.0, 13.0), rotation::about_y(0.5));
         StaticInstance { model, position, rotation, scale: 2.0, optional }
     }));
-    all.water = Some(Water { height: 1.0 });
+    all.water = Some(Water::at(1.0));
     let point = |z| RunPoint { position: DVec3::new(5.0, 2.1, z), half_width: 4.0 };
     all.run = Some(Run { points: vec![point(1.0), point(9.0)] });
     let stop = |x| [DVec3::new(x, 25.0, 35.0), DVec3::new(21.0, 0.0, 7.0)];

@@ -54,6 +54,12 @@ impl Renderer {
         self.inner.set_frame_interval(seconds);
     }
 
+    /// Sets the scene's clock, by which textures scroll and flip and water moves. It starts at 0 and
+    /// stands still, so a frame depends on no earlier one.
+    pub fn set_time(&mut self, seconds: f64) {
+        self.inner.set_time(seconds);
+    }
+
     /// Sets whether frames measure [`Stats::error`]. This is off by default, since on a heightmap
     /// it takes a tenth as long as the frame.
     pub fn set_measures_error(&mut self, measures: bool) {

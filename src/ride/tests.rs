@@ -287,7 +287,7 @@ fn a_heightmap_of_any_size_gives_a_run_downhill() {
 
 #[test]
 fn water_bears_a_rider_and_the_edge_of_the_world_sends_them_back() {
-    let mut ride = heading_south(Content { water: Some(Water { height: -20.0 }), ..plane(0.3) });
+    let mut ride = heading_south(Content { water: Some(Water::at(-20.0)), ..plane(0.3) });
     ride.advance(IDLE, 20.0);
     assert!(ride.speed() == 0.0 && (ride.rider().position.y + 20.0).abs() < 0.01);
     let mut ride = heading_south(plane(0.5));

@@ -22,6 +22,8 @@ pub struct Session {
     /// Added to the renderer when the first ride begins.
     figure: Option<Figure>,
     meter: Meter,
+    /// The scene's clock, in seconds.
+    clock: f64,
     pub picture: Canvas,
     /// The size that was asked for, and whether the window's own replaces it.
     pub size: [usize; 2],
@@ -46,6 +48,7 @@ impl Session {
             figure: None,
             choices: Overrides::default(),
             meter: Meter::timed(),
+            clock: framing.start,
             picture: Canvas::new(framing.size),
             size: framing.size,
             native: false,
@@ -97,6 +100,7 @@ impl Session {
         if let Some(text) = self.pilot.update(&mut self.renderer, input, moving) {
             self.announce(text);
         }
+        self.clock += moving;
         self.renderer.set_frame_interval(seconds);
         self.show_rider()
     }
@@ -116,6 +120,7 @@ impl Session {
             self.picture = Canvas::new(size);
         }
         self.renderer.set_measures_error(self.hud);
+        self.renderer.set_time(self.clock);
         let stats = self.renderer.render(&self.pilot.camera, size, &mut self.picture.pixels)?;
         self.meter.record(stats, self.renderer.settings());
         self.annotate();

@@ -11,7 +11,11 @@ use std::path::Path;
 
 fn assert_golden(name: &str) {
     let frame = FRAMES.iter().find(|frame| frame.name == name).unwrap();
-    let scene = if name.starts_with("course") { &COURSE } else { &ISLAND };
+    let scene = &match name.split('-').next().unwrap() {
+        "course" => COURSE.clone(),
+        "island" => ISLAND.clone(),
+        other => piste_support::golden::scene(other),
+    };
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/golden/{name}.png"));
     let golden = image::open(&path).unwrap_or_default().into_rgb8();
     for (threads, simd) in [(1, Simd::Off), (1, Simd::Auto), (3, Simd::Off), (4, Simd::Avx2)] {
@@ -66,4 +70,9 @@ fn island() {
 #[test]
 fn island_levels() {
     assert_golden("island-levels");
+}
+
+#[test]
+fn materials() {
+    assert_golden("materials");
 }

@@ -11,6 +11,7 @@ mod geomip;
 mod golden;
 mod grain;
 mod limits;
+mod materials;
 mod memory;
 mod moving;
 mod nearest;

@@ -23,7 +23,7 @@ pub use occluders::{Casters, Occluders, Receiver};
 
 use piste_scene::once::get_or_make;
 use piste_scene::progress::Progress;
-use piste_scene::scene::{LightSource, Lighting, Scene, WaterPlane};
+use piste_scene::scene::{LightSource, Lighting, OtherSide, Scene, WaterPlane};
 use piste_scene::texture::{Atlas, Image, Tile};
 use std::sync::OnceLock;
 
@@ -75,7 +75,8 @@ fn bake_lighting(
     });
     let heightfields: Vec<Tile> = heightfields.collect();
     let given: Vec<Tile> = content.given_lightmaps.iter().map(|image| atlas.add(image)).collect();
-    let own = patches::bake(scene, &occluders, progress);
+    let patches::Lightmaps { sides: [own, others], backs } =
+        patches::bake(scene, &occluders, progress);
     let props = models::light(scene, &occluders, &mut atlas, progress);
     // The triangles are the largest thing that a bake holds, so free them before the images grow.
     drop(occluders);
@@ -85,8 +86,21 @@ fn bake_lighting(
         LightSource::Given(image) => given[image as usize],
     });
     let patches = patches.collect();
+    let other_sides = (0..).zip(others).zip(backs).filter_map(|((patch, image), is_front)| {
+        Some((patch, OtherSide { tile: atlas.add(&image?), is_front }))
+    });
+    let other_sides = other_sides.collect();
     let water =
         WaterPlane::of(scene).map(|plane| water::lightmap(scene, &plane, quality, progress));
     let water = water.map(|image| atlas.add(&image)).unwrap_or_default();
-    Lighting { atlas, patches, heightfields, given, water, props, sky: OnceLock::new() }
+    Lighting {
+        atlas,
+        patches,
+        other_sides,
+        heightfields,
+        given,
+        water,
+        props,
+        sky: OnceLock::new(),
+    }
 }

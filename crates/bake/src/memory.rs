@@ -66,7 +66,7 @@ fn lightmap_sizes(scene: &Scene) -> Vec<usize> {
         return lighting.atlas.tiles().iter().map(|tile| tile.cells()).collect();
     }
     let content = &scene.content;
-    let own = patches::lightmap_cells(content).into_iter().flatten();
+    let own = patches::lightmap_cells(content).into_iter().flatten().flatten();
     let given = content.given_lightmaps.iter().map(|image| image.cells);
     let heightfields =
         content.heightfields.iter().map(|it| sunlight::cells(&it.map, LightQuality::Draft));

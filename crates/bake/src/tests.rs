@@ -13,7 +13,8 @@ const CELLS: usize = 64;
 fn lightmaps(content: Content, quality: LightQuality) -> Vec<Image> {
     let scene = Scene::new(content);
     let occluders = Occluders::new(&scene, &[], quality);
-    patches::bake(&scene, &occluders, &|_| {}).into_iter().flatten().collect()
+    let [lit, _] = patches::bake(&scene, &occluders, &|_| {}).sides;
+    lit.into_iter().flatten().collect()
 }
 
 /// Linear light at each half metre east of a long white wall that runs north and south.
@@ -145,7 +146,7 @@ fn light_is_the_same_on_any_number_of_threads_and_progress_counts_up() {
 #[test]
 fn video_memory_counts_every_level_and_foresees_the_bake() {
     let ramp = Image::from_fn(64, Wrap::Repeat, |x, y| [4 * x as u8, 4 * y as u8, 0, 255]);
-    let water = Some(Water { height: -2.0 });
+    let water = Some(Water::at(-2.0));
     let mut scene = Scene::new(Content { textures: vec![ramp.into()], water, ..small_hills() });
     let foreseen = video_memory(&scene, [640, 448]);
     assert_eq!(foreseen.frame_buffers, 3 * 2 * 640 * 448);

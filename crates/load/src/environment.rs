@@ -88,7 +88,7 @@ impl Environment {
     /// Replaces the surfaces' own water, if this environment sets the water or turns it off.
     pub(super) fn set_water(&self, content: &mut Content) {
         if self.water.is_some() || self.no_water {
-            content.water = self.water.map(|height| Water { height });
+            content.water = self.water.map(Water::at);
             content.water_is_guessed = false;
         }
     }

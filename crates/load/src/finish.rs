@@ -42,7 +42,7 @@ pub fn scene(mut content: Content, mut loader: Loader) -> Scene {
     let progress = loader.progress;
     let mut scene =
         loader.stage("indexing", |_| Scene::with_bounds(content, |found| found, progress));
-    if let Some(Water { height }) = scene.content.water {
+    if let Some(Water { height, .. }) = scene.content.water {
         let (foot, top) = (scene.bounds.min.y, scene.bounds.max.y);
         if height < foot || height > top {
             let side = if height < foot { "below" } else { "above" };

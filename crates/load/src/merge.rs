@@ -129,7 +129,9 @@ pub fn append(whole: &mut Content, mut part: Content) {
     let faces = part.models.iter_mut().flat_map(|model| &mut model.triangles);
     faces.for_each(|face| face.material += materials);
     part.instances.iter_mut().for_each(|instance| instance.model += whole.models.len() as u32);
-    part.materials.iter_mut().for_each(|material| material.texture += whole.textures.len() as u32);
+    part.materials
+        .iter_mut()
+        .for_each(|material| material.shift_textures(whole.textures.len() as u32));
     whole.patches.append(&mut part.patches);
     whole.heightfields.append(&mut part.heightfields);
     whole.models.append(&mut part.models);

@@ -1,6 +1,6 @@
 //! Draws one band of rows: finds what is visible, shades it, and then adds what is see-through.
 
-use crate::geometry::{Bins, Entry, Layer};
+use crate::geometry::{Bins, Entry, Flags, Layer};
 use crate::scan::{AlphaTest, BLOCK, BandView, Setup, SpanQueue, Visibility, draw_solid};
 use crate::shade::{Canvas, Inputs, Shader};
 use crate::vector::{Lanes, kernel};
@@ -54,9 +54,7 @@ impl Scanner {
         let Self { setup, queue, alpha_test } = self;
         kernel!(simd, {
             let mut draw = |setup: &Setup, queue: &mut SpanQueue| match test {
-                Test::DepthAndAlpha => {
-                    alpha_test.draw(simd, (job, band, &setup.planes), queue, seen)
-                }
+                Test::DepthAndAlpha => alpha_test.draw(simd, (job, band, setup), queue, seen),
                 _ => draw_solid(simd, band, queue, seen),
             };
             setup.add(
@@ -76,7 +74,7 @@ impl Scanner {
                 draw(setup, queue);
             }
             if test == Test::DepthAndAlpha {
-                alpha_test.finish(simd, (job, band, &setup.planes), seen);
+                alpha_test.finish(simd, (job, band, setup), seen);
             }
         })
     }
@@ -156,6 +154,10 @@ impl Band {
     }
 
     fn draw_layers<S: Lanes>(&mut self, simd: S, job: &Job, band: &BandView) {
+        // The solid texels of blended triangles go in with the cut-outs, and then hide themselves.
+        let [_, cutouts, _, blended] = &mut self.lists;
+        let flags = |entry| Bins::triangle(band.meshes, entry).1.material[1];
+        cutouts.extend(blended.iter().filter(|&&entry| flags(entry) & Flags::PARTLY_SOLID != 0));
         self.scan_opaque(
             simd,
             job,

@@ -7,6 +7,7 @@
 use crate::Binding;
 use glam::{Vec2, Vec3};
 use piste_scene::bezier::{GridPoint, Weight};
+use piste_scene::scene::{SecondRole, Shine};
 use piste_scene::texture::{Opacity, Shading, Tile};
 use std::ops::Range;
 
@@ -49,6 +50,16 @@ impl Vertex {
             light: self.light + (to.light - self.light) * share,
         }
     }
+}
+
+/// What a vertex has only if its batch shines, or lights its back [by them](BackLight::Trims). It is
+/// kept apart, so that other vertices stay small.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Trim {
+    /// In the world's axes, of any length, and towards either side.
+    pub normal: Vec3,
+    /// Its place in the lightmap when its triangle is seen from behind.
+    pub back_light: Vec2,
 }
 
 /// The side of a strip, seen from the front while walking along it.
@@ -162,6 +173,35 @@ impl Pass {
     }
 }
 
+/// The light on a two-sided batch's triangles that are seen from behind.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum BackLight {
+    /// That of the front.
+    #[default]
+    Same,
+    /// From another lightmap, at the same coordinates.
+    Tile(Tile),
+    /// From the same lightmap, at each vertex's [`Trim::back_light`].
+    Trims,
+}
+
+/// What few batches add to their texture times their light.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Finish {
+    pub second: Option<Second>,
+    /// By the vertices' [`Trim::normal`].
+    pub shine: Shine,
+}
+
+/// A second texture. Its coordinates are the first one's times `scale`, plus `offset`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Second {
+    pub texture: Binding,
+    pub role: SecondRole,
+    pub scale: Vec2,
+    pub offset: Vec2,
+}
+
 /// How a batch is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DrawState {
@@ -171,6 +211,9 @@ pub struct DrawState {
     /// Whether its vertices' colours count.
     pub is_coloured: bool,
     pub two_sided: bool,
+    pub back_light: BackLight,
+    /// An index into [`Mesh::finishes`].
+    pub finish: Option<u32>,
     pub pass: Pass,
     /// On a heightmap: whether the ground is too level along x, and along z, for its grain to be
     /// projected along that axis. A lightmap's texel may span a cliff and the flat above it.
@@ -194,6 +237,9 @@ pub struct Mesh {
     pub vertices: Vec<Vertex>,
     /// The true surface's unit normal at each vertex. Only exports ask for them.
     pub normals: Option<Vec<Vec3>>,
+    /// One for each vertex, up to the last that needs one.
+    pub trims: Vec<Trim>,
+    pub finishes: Vec<Finish>,
     pub steps: Vec<Step>,
     pub batches: Vec<Batch>,
 }
@@ -203,8 +249,31 @@ impl Mesh {
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.normals.iter_mut().for_each(Vec::clear);
+        self.trims.clear();
+        self.finishes.clear();
         self.steps.clear();
         self.batches.clear();
+    }
+
+    /// The first of the vertices that were pushed since the last batch.
+    #[inline]
+    pub fn open_from(&self) -> usize {
+        self.batches.last().map_or(0, |last| last.vertices.end)
+    }
+
+    /// Gives each of those vertices a trim, in turn.
+    pub fn trim(&mut self, mut trim: impl FnMut(&Vertex) -> Trim) {
+        let first = self.open_from();
+        self.trims.resize(first, Trim::default());
+        self.trims.extend(self.vertices[first..].iter().map(&mut trim));
+    }
+
+    /// Keeps a finish, and returns it as [`DrawState::finish`].
+    pub fn add_finish(&mut self, finish: Finish) -> Option<u32> {
+        if finish != Finish::default() && self.finishes.last() != Some(&finish) {
+            self.finishes.push(finish);
+        }
+        (finish != Finish::default()).then(|| self.finishes.len() as u32 - 1)
     }
 
     /// Makes a batch of the vertices and steps that were pushed since the last one.

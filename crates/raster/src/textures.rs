@@ -8,6 +8,9 @@ use std::collections::HashMap;
 /// The table has room for so many levels of each texture.
 const LEVELS: usize = 16;
 
+/// From this alpha on, a blended texel is drawn as a solid one: it hides what is behind it.
+pub const SOLID_ALPHA: u8 = 250;
+
 /// A texture's place in a [`TextureTable`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TextureId(u32);
@@ -26,6 +29,9 @@ pub struct Binding {
     pub size: [u16; 2],
     pub wrap: Wrap,
     pub is_centred: bool,
+    pub is_nearest: bool,
+    /// Whether it is blended, and yet has texels that hide what is behind them.
+    pub has_solid: bool,
     /// Its colour, if it has only one.
     pub plain: Option<Texel>,
 }
@@ -39,7 +45,15 @@ impl Binding {
 /// White, in any table.
 impl Default for Binding {
     fn default() -> Self {
-        Self { slot: 0, size: [1; 2], wrap: Wrap::Clamp, is_centred: true, plain: Some([255; 4]) }
+        Self {
+            slot: 0,
+            size: [1; 2],
+            wrap: Wrap::Clamp,
+            is_centred: true,
+            is_nearest: false,
+            has_solid: false,
+            plain: Some([255; 4]),
+        }
     }
 }
 
@@ -81,8 +95,9 @@ impl TextureTable {
                 self.levels.resize(self.entries.len() * LEVELS, MipLevel::default());
                 TextureId(self.entries.len() as u32 - 1)
             });
-            self.entries[id.index()] = Some(Entry { texture: texture.clone(), opacity, users: 0 });
-            self.bindings[id.index()] = bind(id, &[texture.finest().clone()]);
+            let entry = Entry { texture: texture.clone(), opacity, users: 0 };
+            self.bindings[id.index()] = entry.bind(id, &[texture.finest().clone()]);
+            self.entries[id.index()] = Some(entry);
             self.pending.push(id);
             id
         });
@@ -114,14 +129,15 @@ impl TextureTable {
             return;
         }
         let made = std::mem::take(&mut self.pending).into_par_iter().filter_map(|id| {
-            let Entry { texture, opacity, .. } = self.entries[id.index()].as_ref()?;
-            Some(match look {
-                Look::Console => (id, texture.palettised(*opacity)),
-                _ => (id, texture.levels(*opacity).cloned().collect()),
-            })
+            let entry @ Entry { texture, opacity, .. } = self.entries[id.index()].as_ref()?;
+            let levels = match look {
+                Look::Console => texture.palettised(*opacity),
+                _ => texture.levels(*opacity).cloned().collect(),
+            };
+            Some((id, entry.bind(id, &levels), levels))
         });
-        for (id, levels) in Vec::<(_, Vec<Level>)>::from_par_iter(made) {
-            self.bindings[id.index()] = bind(id, &levels);
+        for (id, binding, levels) in Vec::from_par_iter(made) {
+            self.bindings[id.index()] = binding;
             let mut levels = levels.into_iter().map(|level| level.pairs);
             self.levels[id.index() * LEVELS..][..LEVELS]
                 .fill_with(|| levels.next().unwrap_or_default());
@@ -145,8 +161,18 @@ impl TextureTable {
     }
 }
 
-fn bind(id: TextureId, levels: &[Level]) -> Binding {
-    let Level { size, wrap, is_centred, .. } = levels[0];
-    let slot = id.0 * LEVELS as u32 + levels.len() as u32 - 1;
-    Binding { slot, size: size.map(|side| side as u16), wrap, is_centred, plain: levels[0].plain() }
+impl Entry {
+    fn bind(&self, id: TextureId, levels: &[Level]) -> Binding {
+        let Level { size, wrap, is_centred, .. } = levels[0];
+        let is_solid = |texel: Texel| texel[3] >= SOLID_ALPHA;
+        Binding {
+            slot: id.0 * LEVELS as u32 + levels.len() as u32 - 1,
+            size: size.map(|side| side as u16),
+            wrap,
+            is_centred,
+            is_nearest: self.texture.sampler().nearest,
+            has_solid: self.opacity == Opacity::Blended && levels[0].texels().any(is_solid),
+            plain: levels[0].plain(),
+        }
+    }
 }

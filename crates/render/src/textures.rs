@@ -1,8 +1,9 @@
 //! The textures that a renderer draws with: its scene's, its moving models' and its own.
 
+use piste_raster::strips::{DrawState, Finish, Mesh, Pass, Second};
 use piste_raster::{Binding, TextureId, TextureTable};
 use piste_scene::paint::ripples;
-use piste_scene::scene::Content;
+use piste_scene::scene::{Content, Material};
 use piste_scene::texture::{Opacity, Texture};
 
 /// The blue of a blob shadow.
@@ -11,33 +12,66 @@ const SHADOW: [u8; 3] = [44, 66, 128];
 pub struct Textures {
     pub table: TextureTable,
     /// For each of the scene's materials.
-    pub of_scene: Vec<TextureId>,
+    pub of_scene: Vec<Skin>,
     pub ripples: TextureId,
     pub shadow: TextureId,
+    /// The clock by which they move.
+    pub seconds: f64,
 }
+
+/// Where a material's textures are in the table, in the order of [`Material::textures`].
+pub struct Skin(Vec<TextureId>);
 
 impl Textures {
     pub fn new(content: &Content) -> Self {
         let mut table = TextureTable::default();
         let ripples = content.water.map(|_| table.add(ripples::texture(), Opacity::Opaque));
         let shadow = table.add(&Texture::solid(SHADOW), Opacity::Opaque);
-        let mut own =
-            Self { table, of_scene: Vec::new(), ripples: ripples.unwrap_or_default(), shadow };
+        let mut own = Self {
+            table,
+            of_scene: Vec::new(),
+            ripples: ripples.unwrap_or_default(),
+            shadow,
+            seconds: 0.0,
+        };
         own.of_scene = own.add(content);
         own
     }
 
-    /// Adds the texture of each of a content's materials.
-    pub fn add(&mut self, content: &Content) -> Vec<TextureId> {
-        content
-            .material_textures()
-            .map(|(texture, opacity)| self.table.add(texture, opacity))
-            .collect()
+    /// Adds the textures of each of a content's materials.
+    pub fn add(&mut self, content: &Content) -> Vec<Skin> {
+        let mut add =
+            |(texture, opacity)| self.table.add(&content.textures[texture as usize], opacity);
+        content.materials.iter().map(|it| Skin(it.textures().map(&mut add).collect())).collect()
     }
 
-    /// The texture of one of the scene's materials.
+    /// The first texture of one of the scene's materials.
     #[inline]
     pub fn of(&self, material: u32) -> Binding {
-        self.table.binding(self.of_scene[material as usize])
+        self.table.binding(self.of_scene[material as usize].0[0])
+    }
+
+    /// Puts a material, as it is at this time, on the vertices of the mesh's next batch. Returns
+    /// that batch's state, but for its light.
+    #[inline]
+    pub fn dress(&self, material: &Material, Skin(ids): &Skin, mesh: &mut Mesh) -> DrawState {
+        let Material { shading, two_sided, opacity, shine, ref motion, .. } = *material;
+        let (texture, pass) = (self.table.binding(ids[0]), Pass::of(opacity, 1.0));
+        let mut state = DrawState { texture, shading, two_sided, pass, ..DrawState::default() };
+        if ids.len() == 1 && motion.scroll == glam::Vec2::ZERO && shine == Default::default() {
+            return state;
+        }
+        state.texture = self.table.binding(ids[motion.frame(self.seconds)]);
+        let (first, moved) = (mesh.open_from(), motion.offset(self.seconds));
+        mesh.vertices[first..].iter_mut().for_each(|vertex| vertex.texture += moved);
+        let second = material.second.as_ref().map(|it| Second {
+            texture: self
+                .table
+                .binding(ids[1 + motion.frames.len() + it.motion.frame(self.seconds)]),
+            role: it.role,
+            scale: it.scale,
+            offset: it.offset + it.motion.offset(self.seconds) - moved * it.scale,
+        });
+        DrawState { finish: mesh.add_finish(Finish { second, shine }), ..state }
     }
 }

@@ -66,6 +66,7 @@ impl<'a> Film<'a> {
     pub fn draw_depth(&mut self, frame: usize, depths: &mut [u16]) -> Outcome<Stats> {
         self.catch_up(frame)?;
         self.follow_cut(frame);
+        self.renderer.set_time(self.seconds(frame));
         Ok(self.renderer.render_depth(&self.camera(frame), self.picture.size, depths)?)
     }
 
@@ -102,6 +103,7 @@ impl<'a> Film<'a> {
 
     fn draw_alone(&mut self, frame: usize) -> Outcome<Stats> {
         self.follow_cut(frame);
+        self.renderer.set_time(self.seconds(frame));
         let camera = self.camera(frame);
         let canvas = self.large.as_mut().unwrap_or(&mut self.picture);
         let mut stats = self.renderer.render(&camera, canvas.size, &mut canvas.pixels)?;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 pub const SIZE: [usize; 2] = [301, 211];
 
 pub struct Frame {
-    /// The frame's name, which begins with that of its built-in scene.
+    /// The frame's name, which begins with that of its scene.
     pub name: &'static str,
     /// How far through the tour it is.
     fraction: f64,
@@ -25,6 +25,7 @@ pub const FRAMES: &[Frame] = &[
     },
     Frame { name: "island", fraction: 0.0, change: |_| {} },
     Frame { name: "island-levels", fraction: 0.3, change: |it| it.show = Show::Lod },
+    Frame { name: "materials", fraction: 0.62, change: |_| {} },
 ];
 
 impl Frame {
@@ -34,20 +35,30 @@ impl Frame {
         (settings.threads, settings.simd) = (threads, simd);
         (self.change)(&mut settings);
         renderer.set_settings(settings).unwrap();
-        let camera = scene.tour().camera(scene.tour().seconds() * self.fraction);
+        let seconds = scene.tour().seconds() * self.fraction;
+        let camera = scene.tour().camera(seconds);
+        renderer.set_time(seconds);
         let mut pixels = vec![0; SIZE[0] * SIZE[1]];
         renderer.render(&camera, SIZE, &mut pixels).unwrap();
         pixels.iter().flat_map(|pixel| pixel.to_be_bytes().into_iter().skip(1)).collect()
     }
 }
 
+/// The scene of the frames whose names begin so, with its light.
+pub fn scene(name: &str) -> Arc<Scene> {
+    let mut scene = match name {
+        "materials" => crate::showcase::scene(),
+        _ => Scene::load(name, &Default::default()).unwrap(),
+    };
+    scene.bake(Default::default(), &|_| {});
+    Arc::new(scene)
+}
+
 /// A line for each frame: its name, and its bytes in hexadecimal.
 pub fn listing() -> String {
     let mut text = String::new();
-    for name in ["course", "island"] {
-        let mut scene = Scene::load(name, &Default::default()).unwrap();
-        scene.bake(Default::default(), &|_| {});
-        let scene = Arc::new(scene);
+    for name in ["course", "island", "materials"] {
+        let scene = scene(name);
         for frame in FRAMES.iter().filter(|frame| frame.name.starts_with(name)) {
             let bytes = frame.draw(&scene, None, Simd::Auto);
             let digits = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));

@@ -4,4 +4,5 @@ pub mod golden;
 pub mod mountains;
 pub mod peak;
 pub mod percentile;
+pub mod showcase;
 pub mod straying;

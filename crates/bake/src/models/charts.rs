@@ -2,7 +2,7 @@
 //! beside the ramp.
 
 use super::ramp::{self, Ramp};
-use super::subject::{Subject, may_be_inside_out};
+use super::subject::{Subject, is_dark_inside};
 use crate::{Casters, Exposure, Receiver};
 use glam::{DVec3, Vec2, Vec3};
 use piste_scene::scene::{PropLight, Scene};
@@ -17,6 +17,8 @@ pub struct Chart {
     /// An index into [`Content::subjects`](piste_scene::scene::Content::subjects).
     pub subject: usize,
     pub face: usize,
+    /// Whether it is of the side that the face's normals point away from.
+    pub is_back: bool,
     /// The corner at which that side starts.
     first: usize,
     /// That side's length and the face's height, in metres; and the apex's fraction along the side.
@@ -30,7 +32,8 @@ pub struct Chart {
 pub fn layout(scene: &Scene) -> (Vec<Chart>, usize) {
     let (content, mut charts) = (&scene.content, Vec::new());
     for (subject, (_, instance)) in content.subjects().enumerate() {
-        let topology = &scene.props.shapes[instance.model as usize].topology;
+        let mesh = &scene.props.shapes[instance.model as usize];
+        let (topology, is_dark_inside) = (&mesh.topology, is_dark_inside(mesh, &content.materials));
         for face in (0..topology.faces.len()).filter(|&face| topology.faces[face].charted) {
             let corners = topology.corners(face).map(|corner| corner.position * instance.scale);
             let side = |from: usize| corners[(from + 1) % 3] - corners[from];
@@ -39,15 +42,12 @@ pub fn layout(scene: &Scene) -> (Vec<Chart>, usize) {
             let (base, to_apex) = (side(first), -side((first + 2) % 3));
             let metres = [base.length(), base.cross(to_apex).length() / base.length()];
             let apex = base.dot(to_apex) / base.length_squared();
-            charts.push(Chart {
-                subject,
-                face,
-                first,
-                metres,
-                apex,
-                cells: [0; 2],
-                origin: [0; 2],
-            });
+            let material = &content.materials[topology.faces[face].material as usize];
+            let sides = 1 + usize::from(material.lights_its_back() && !is_dark_inside);
+            let (cells, origin) = Default::default();
+            let chart =
+                |is_back| Chart { subject, face, is_back, first, metres, apex, cells, origin };
+            charts.extend([false, true].map(chart).into_iter().take(sides));
         }
     }
     if charts.is_empty() {
@@ -132,7 +132,8 @@ impl Chart {
         let spacing = self.metres[0] / self.cells[0] as f64;
         let [a, b, c] = surface.corners;
         let front = rotation * (b - a).cross(c - a).normalize_or(corners[0].normal);
-        let receiver = |weights: [f64; 3], sign: f64| {
+        let sign = if self.is_back { -1.0 } else { 1.0 };
+        let receiver = |weights: [f64; 3]| {
             let normal = (0..3).map(|at| corners[at].normal * weights[at]).sum::<DVec3>();
             let normal = (rotation * normal).normalize_or(front) * sign;
             let lift = front * front.dot(normal).signum() * subject.lift.max(0.1 * spacing);
@@ -142,26 +143,13 @@ impl Chart {
                 spacing,
             }
         };
-        let sees_sky = |sign: f64| {
-            let near_corners = [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]].into_iter();
-            near_corners
-                .map(|weights| receiver(weights, sign))
-                .any(|at| subject.openness(&at) > 0.0)
-        };
-        let two_sided = subject.materials[topology.faces[self.face].material as usize].two_sided;
-        let normal = receiver([1.0 / 3.0; 3], 1.0).normal;
-        let sign = if may_be_inside_out(two_sided, normal) && !sees_sky(1.0) && sees_sky(-1.0) {
-            -1.0
-        } else {
-            1.0
-        };
 
         let steps = self.cells.map(|cells| cells.div_ceil(SKY_STEP));
         let mut skies = vec![None; (steps[0] + 1) * (steps[1] + 1)];
         let mut sky_at = |[x, y]: [usize; 2]| {
             let texel = [x * self.cells[0] / steps[0], y * self.cells[1] / steps[1]];
             *skies[y * (steps[0] + 1) + x]
-                .get_or_insert_with(|| subject.openness(&receiver(self.weights(texel), sign)))
+                .get_or_insert_with(|| subject.openness(&receiver(self.weights(texel))))
         };
         let mut texels: Vec<Texel> = Vec::new();
         for texel @ [column, row] in
@@ -179,15 +167,15 @@ impl Chart {
             let [upper, lower] =
                 [y, y + 1].map(|y| sky_at([x, y]) * (1.0 - across) + sky_at([x + 1, y]) * across);
             let weights = self.weights(texel);
-            let at = receiver(weights, sign);
+            let at = receiver(weights);
             let facing = at.normal.dot(subject.to_sun) as f32;
             let sun =
                 if facing > 0.0 { facing * subject.occluders.sun(&at, Casters::All) } else { 0.0 };
             let sky = Exposure::open(at.normal).sky * (upper + (lower - upper) * down);
             let colour: Vec3 = (0..3)
-                .map(|at| Vec3::from(corners[at].colour.map(f32::from)) * weights[at] as f32)
+                .map(|at| Vec3::from_slice(&corners[at].colour.map(f32::from)) * weights[at] as f32)
                 .sum();
-            let albedo = if corners.iter().all(|it| it.colour == [255; 3]) {
+            let albedo = if corners.iter().all(|it| it.colour[..3] == [255; 3]) {
                 Vec3::ONE
             } else {
                 (colour / 255.0).map(|level| libm::powf(level, 2.2))

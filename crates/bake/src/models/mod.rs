@@ -14,6 +14,7 @@ use piste_scene::scene::{PropLight, Scene, StaticInstance};
 use piste_scene::texture::{Atlas, Image, Wrap};
 use ramp::Ramp;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use subject::Subject;
 
 const SHADE_CELLS: usize = 16;
@@ -51,7 +52,12 @@ pub fn light(
             lift,
         }
     }));
-    let (wedges, charts) = light_subjects(scene, &subjects, &ramp, progress);
+    let (sides, charts) = light_subjects(scene, &subjects, &ramp, progress);
+    let (mut wedges, mut backs) = (BTreeMap::from_iter(given(scene)), BTreeMap::new());
+    for ((index, _), [front, back]) in content.subjects().zip(sides) {
+        wedges.insert(index, front);
+        backs.extend((!back.is_empty()).then_some((index, back)));
+    }
     let places = content.instances.par_iter().zip(&scene.props.boxes);
     let ramp =
         atlas.add(&Image::from_fn(ramp::CELLS, Wrap::Clamp, |column, row| ramp.texel(column, row)));
@@ -62,7 +68,8 @@ pub fn light(
             .map(|(instance, bounds)| exposure(instance, bounds, occluders, to_sun))
             .collect(),
         charts: charts.map_or(ramp, |image| atlas.add(&image)),
-        wedges: content.subjects().map(|it| it.0).zip(wedges).chain(given(scene)).collect(),
+        wedges,
+        backs,
     }
 }
 
@@ -83,25 +90,31 @@ fn given(scene: &Scene) -> impl Iterator<Item = (u32, Vec<Vec2>)> {
     })
 }
 
-/// Each subject's light coordinates by wedge, and their lightmap if it is more than the ramp.
+/// Each subject's light coordinates by side and by wedge, and their lightmap if it is more than the ramp.
 fn light_subjects(
     scene: &Scene,
     subjects: &[Subject],
     ramp: &Ramp,
     progress: &(dyn Fn(Progress) + Sync),
-) -> (Vec<Vec<Vec2>>, Option<Image>) {
+) -> (Vec<[Vec<Vec2>; 2]>, Option<Image>) {
     let Some(first) = subjects.first() else { return (Vec::new(), None) };
     let (charts, cells) = charts::layout(scene);
     let meter = Meter::start("lighting models", subjects.len() + charts.len(), progress);
     let all: usize = subjects.iter().map(|it| it.mesh.topology.wedges.len()).sum();
     let rays = DRAFT_CORNERS * if first.occluders.quality() == LightQuality::Draft { 1 } else { 4 };
-    let mut wedges: Vec<Vec<Vec2>> = (subjects.par_iter())
+    let mut wedges: Vec<[Vec<Vec2>; 2]> = (subjects.par_iter())
         .map(|subject| {
             let share = subject.mesh.topology.wedges.len() as f64 / all.max(1) as f64;
-            let in_ramp = subject.wedges(((rays as f64 * share) as usize).max(64));
+            let most = ((rays as f64 * share) as usize).max(64);
+            // The backs of a fine mesh are mostly its inside, and can do with fewer rays.
+            let back =
+                subject.has_backs().then(|| subject.wedges((most / 4).max(most.min(4000)), -1.0));
+            let sides = [subject.wedges(most, 1.0), back.unwrap_or_default()];
             meter.step();
             let scale = ramp::CELLS as f32 / cells as f32;
-            in_ramp.into_iter().map(|at| at.clamp(Vec2::ZERO, Vec2::ONE) * scale).collect()
+            sides.map(|side| {
+                side.into_iter().map(|at| at.clamp(Vec2::ZERO, Vec2::ONE) * scale).collect()
+            })
         })
         .collect();
     if charts.is_empty() {
@@ -123,7 +136,8 @@ fn light_subjects(
         }
         let corners = subjects[chart.subject].mesh.topology.faces[chart.face].corners;
         for (wedge, place) in corners.into_iter().zip(chart.places()) {
-            wedges[chart.subject][wedge as usize] = place / cells as f32;
+            wedges[chart.subject][usize::from(chart.is_back)][wedge as usize] =
+                place / cells as f32;
         }
     }
     (wedges, Some(image))

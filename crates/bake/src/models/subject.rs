@@ -2,8 +2,9 @@
 
 use crate::{Casters, Exposure, Occluders, Receiver};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
-use piste_scene::model::CurvedMesh;
+use piste_scene::model::{Corner, CurvedMesh};
 use piste_scene::scene::{Material, PropLight, StaticInstance};
+use piste_scene::texture::Opacity;
 use rayon::prelude::*;
 
 pub struct Subject<'a> {
@@ -18,17 +19,26 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    /// The ramp's coordinates for each wedge. Rays are cast from at most about `most` places.
-    pub fn wedges(&self, most: usize) -> Vec<Vec2> {
+    /// Whether any of its faces has a back with its own light.
+    pub fn has_backs(&self) -> bool {
+        self.mesh.clusters.iter().any(|it| self.materials[it.material as usize].lights_its_back())
+    }
+
+    /// The ramp's coordinates for each wedge, on one `side`: 1 where its normal points, or −1. Rays
+    /// are cast from at most about `most` places.
+    pub fn wedges(&self, most: usize, side: f64) -> Vec<Vec2> {
         let wedges = &self.mesh.topology.wedges;
-        let lit = |normal: DVec3, seen: Vec3| {
-            let normal = self.instance.rotation * if seen.z < 0.0 { -normal } else { normal };
+        let lit = |normal: DVec3, seen: Vec2| {
+            let normal = self.instance.rotation * normal * side;
             let facing = normal.dot(self.to_sun) as f32;
             let sun = if facing > 0.0 { facing * seen.x } else { facing };
             PropLight::coordinates(sun, Exposure::open(normal).sky * seen.y)
         };
+        if side < 0.0 && is_dark_inside(self.mesh, self.materials) {
+            return vec![Vec2::ZERO; wedges.len()];
+        }
         if wedges.len() > most {
-            let seen = self.vertices(most);
+            let seen = self.vertices(most, side);
             return wedges
                 .iter()
                 .map(|it| lit(it.corner.normal, seen[it.vertex as usize]))
@@ -39,12 +49,12 @@ impl Subject<'_> {
         let faces = self.mesh.topology.faces.iter().filter(|face| face.charted);
         faces.flat_map(|face| face.corners).for_each(|wedge| charted[wedge as usize] = true);
         let light = wedges.par_iter().zip(charted).map(|(wedge, charted)| {
-            let (corner, two_sided) =
-                (wedge.corner, self.materials[wedge.material as usize].two_sided);
-            if charted {
-                Vec2::ZERO
-            } else {
-                lit(corner.normal, self.look(corner.position, corner.normal, two_sided))
+            let Corner { position, normal, .. } = wedge.corner;
+            match charted
+                || side < 0.0 && !self.materials[wedge.material as usize].lights_its_back()
+            {
+                true => Vec2::ZERO,
+                false => lit(normal, self.look(position, normal * side)),
             }
         });
         light.collect()
@@ -52,77 +62,68 @@ impl Subject<'_> {
 
     /// [`Subject::look`] for each vertex. Only those of a coarse level cast rays: the others start
     /// as their parents, and are then smoothed among their neighbours.
-    fn vertices(&self, most: usize) -> Vec<Vec3> {
+    fn vertices(&self, most: usize, side: f64) -> Vec<Vec2> {
         let (topology, tree) = (&self.mesh.topology, &self.mesh.progressive);
         let error = self.mesh.error_at(2 * most);
-        let mut sides = vec![(DVec3::ZERO, false); topology.positions.len()];
+        let mut normals = vec![DVec3::ZERO; topology.positions.len()];
         for wedge in &topology.wedges {
-            let (normal, two_sided) = &mut sides[wedge.vertex as usize];
+            let normal = &mut normals[wedge.vertex as usize];
             // Skip a normal that opposes the sum, since faces back to back would cancel.
             *normal += wedge.corner.normal
                 * if normal.dot(wedge.corner.normal) < -0.9 { 0.0 } else { 1.0 };
-            *two_sided |= self.materials[wedge.material as usize].two_sided;
         }
         // For each vertex, the one of the model's own that stands for it at the coarse level.
-        let stand_ins = Vec::from_iter((0..sides.len() as u32).map(|mut vertex| {
+        let stand_ins = Vec::from_iter((0..normals.len() as u32).map(|mut vertex| {
             while tree.errors[vertex as usize] <= error {
                 vertex = tree.parents[vertex as usize];
             }
             tree.origin(topology, vertex) as usize
         }));
-        let mut is_coarse = vec![false; sides.len()];
+        let mut is_coarse = vec![false; normals.len()];
         stand_ins.iter().for_each(|&vertex| is_coarse[vertex] = true);
         let is_coarse = |vertex: usize| is_coarse[vertex];
-        let looks = sides.par_iter().zip(&topology.positions).enumerate().map(
-            |(vertex, (side, &position))| {
+        let looks = normals.par_iter().zip(&topology.positions).enumerate().map(
+            |(vertex, (normal, &position))| {
                 if is_coarse(vertex) {
-                    self.look(position, side.0.normalize_or(DVec3::Y), side.1)
+                    self.look(position, normal.normalize_or(DVec3::Y) * side)
                 } else {
-                    Vec3::ZERO
+                    Vec2::ZERO
                 }
             },
         );
-        let (looks, faces): (Vec<Vec3>, _) = (looks.collect(), topology.vertices());
+        let (looks, faces): (Vec<Vec2>, _) = (looks.collect(), topology.vertices());
         let mut seen = Vec::from_iter(stand_ins.iter().map(|&vertex| looks[vertex]));
         for _ in 0..(seen.len() / most).isqrt().clamp(1, 8) {
-            let mut sums = vec![Vec3::ZERO.extend(0.0); seen.len()];
+            let mut sums = vec![Vec3::ZERO; seen.len()];
             for vertices in &faces {
-                let sum: Vec3 = vertices.iter().map(|&vertex| seen[vertex as usize]).sum();
+                let sum: Vec2 = vertices.iter().map(|&vertex| seen[vertex as usize]).sum();
                 vertices.iter().for_each(|&vertex| sums[vertex as usize] += sum.extend(3.0));
             }
             for (vertex, sum) in sums.into_iter().enumerate().filter(|it| !is_coarse(it.0)) {
-                seen[vertex] = sum.truncate() / sum.w;
+                seen[vertex] = sum.truncate() / sum.z;
             }
         }
         seen
     }
 
-    /// For a point of the model: the share of the sun and of the sky that is open, and 1 if that
-    /// is on its front or −1 if on its back.
-    fn look(&self, position: DVec3, normal: DVec3, two_sided: bool) -> Vec3 {
+    /// The open share of the sun and of the sky, at a point of the model.
+    fn look(&self, position: DVec3, normal: DVec3) -> Vec2 {
         // One spacing for all, so that wedges at one vertex agree.
         let across = self.mesh.bounds().size().length() * self.instance.scale;
         let spacing = across / (self.mesh.face_count() as f64).sqrt().max(128.0);
         let (position, normal) =
             (self.transform.transform_point3(position), self.instance.rotation * normal);
-        let side = |sign: f32| {
-            let normal = normal * f64::from(sign);
-            let at = Receiver {
-                position: position + normal * self.lift.max(0.2 * spacing),
-                normal,
-                spacing,
-            };
-            (at, self.openness(&at), sign)
+        let at = Receiver {
+            position: position + normal * self.lift.max(0.2 * spacing),
+            normal,
+            spacing,
         };
-        let front = side(1.0);
-        let (at, sky, sign) =
-            if front.1 == 0.0 && may_be_inside_out(two_sided, normal) { side(-1.0) } else { front };
         let sun = if at.normal.dot(self.to_sun) > -0.5 {
             self.occluders.sun(&at, Casters::All)
         } else {
             0.0
         };
-        Vec3::new(sun, sky, sign)
+        Vec2::new(sun, self.openness(&at))
     }
 
     /// The unoccluded fraction of the sky that the surface faces.
@@ -131,7 +132,8 @@ impl Subject<'_> {
     }
 }
 
-/// Whether a face that sees no sky may be wound inside out. An underside sees none anyway.
-pub fn may_be_inside_out(two_sided: bool, normal: DVec3) -> bool {
-    two_sided && normal.y > -0.9
+/// Whether no light can reach a model's backs, so that they need no rays.
+pub fn is_dark_inside(mesh: &CurvedMesh, materials: &[Material]) -> bool {
+    mesh.is_solid
+        && mesh.clusters.iter().all(|it| materials[it.material as usize].opacity == Opacity::Opaque)
 }

@@ -22,16 +22,47 @@ use seams::Seams;
 use std::sync::Arc;
 use surface::MappedPatch;
 
-/// For each patch its lightmap, if it has one of its own.
+/// A lightmap for each patch that has one of its own.
+pub struct Lightmaps {
+    /// Of the side that sees more sky, and of the other side where that is lit too.
+    pub sides: [Vec<Option<Image>>; 2],
+    /// Whether the first of those is the back.
+    pub backs: Vec<bool>,
+}
+
 pub fn bake(
     scene: &Scene,
     occluders: &Occluders,
     progress: &(dyn Fn(Progress) + Sync),
-) -> Vec<Option<Image>> {
-    let (content, light) = (&scene.content, Light::new(&scene.content));
-    let (cells, seams) = (lightmap_cells(content), Seams::find(scene));
-    let meter = Meter::start("lighting patches", cells.iter().flatten().count(), progress);
+) -> Lightmaps {
+    let (cells, seams) = (lightmap_cells(&scene.content), Seams::find(scene));
+    let meter =
+        Meter::start("lighting patches", cells.iter().flatten().flatten().count(), progress);
     let backs = sides::lit_from_behind(scene, &seams, occluders);
+    let sides = [false, true].map(|is_other| {
+        let backs = Vec::from_iter(backs.iter().map(|&is_back| is_back != is_other));
+        bake_side(
+            &scene.content,
+            (&cells[usize::from(is_other)], &backs),
+            &seams,
+            occluders,
+            &meter,
+        )
+    });
+    Lightmaps { sides, backs }
+}
+
+fn bake_side(
+    content: &Content,
+    (cells, backs): (&[Option<usize>], &[bool]),
+    seams: &Seams,
+    occluders: &Occluders,
+    meter: &Meter,
+) -> Vec<Option<Image>> {
+    if cells.iter().all(Option::is_none) {
+        return vec![None; cells.len()];
+    }
+    let light = Light::new(content);
     let surface =
         |index: usize| Some(MappedPatch::new(&content.patches[index], cells[index]?, backs[index]));
     let exposed = (0..cells.len()).into_par_iter().map(|index| {
@@ -39,8 +70,8 @@ pub fn bake(
         exposed.inspect(|_| meter.step()).unzip()
     });
     let (sun, mut ambient): (Vec<_>, Vec<_>) = exposed.unzip();
-    let smooth = |first, second| stitch::is_smooth(content, &backs, [first, second]);
-    stitch::stitch(&mut ambient, &seams, smooth);
+    let smooth = |first, second| stitch::is_smooth(content, backs, [first, second]);
+    stitch::stitch(&mut ambient, seams, smooth);
     let painted = (0..cells.len()).into_par_iter().map(|index| {
         let (sun, ambient) = (sun[index].as_ref()?, ambient[index].as_ref()?);
         let exposures = Exposures { cells: cells[index]?, sun, ambient };
@@ -48,7 +79,7 @@ pub fn bake(
     });
     let mut lightmaps: Vec<_> = painted.collect();
     let material = |patch: usize| &content.materials[content.patches[patch].material as usize];
-    stitch::stitch(&mut lightmaps, &seams, |first, second| {
+    stitch::stitch(&mut lightmaps, seams, |first, second| {
         painted_alike(material(first.patch), material(second.patch)) && smooth(first, second)
     });
     lightmaps

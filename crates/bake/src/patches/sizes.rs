@@ -10,10 +10,11 @@ const LEAST_IN_ALL: usize = 128 * 1024;
 const MAX_IN_ALL: usize = 1024 * 1024;
 
 /// For each patch the cells along a side of its lightmap, if it has one of its own.
+/// That is for the side that sees more sky, and then for the other, which is half as fine.
 ///
 /// Patches with no size given get about the same texel density. None gets under half the mean size,
 /// so that one huge floor does not starve the model on it.
-pub fn lightmap_cells(content: &Content) -> Vec<Option<usize>> {
+pub fn lightmap_cells(content: &Content) -> [Vec<Option<usize>>; 2] {
     let free =
         content.patches.iter().filter(|patch| patch.light == LightSource::Own { cells: None });
     let (count, area) = free.fold((0, 0.0), |(count, area), patch| {
@@ -34,7 +35,12 @@ pub fn lightmap_cells(content: &Content) -> Vec<Option<usize>> {
         LightSource::Own { cells: None } => Some(suited(&patch.shape)),
         LightSource::Heightfield(_) | LightSource::Given(_) => None,
     });
-    cells.collect()
+    let other = cells.clone().zip(&content.patches).map(|(cells, patch)| {
+        let is_lit = content.materials[patch.material as usize].lights_its_back();
+        cells.filter(|_| is_lit).map(|cells| (cells / 2).max(cells.min(4)))
+    });
+    let other = other.collect();
+    [cells.collect(), other]
 }
 
 /// Metres across the middle, the longer way.

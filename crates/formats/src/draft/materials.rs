@@ -14,7 +14,7 @@ use glam::DVec3;
 use image::RgbaImage;
 use piste_scene::Result;
 use piste_scene::scene::Material;
-use piste_scene::texture::{Opacity, Shading, Texture, Wrap};
+use piste_scene::texture::{Shading, Texture, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -37,8 +37,8 @@ pub struct MaterialCache {
     /// Textures by the path that was asked for; `None` for a missing one.
     pictures: BTreeMap<(Vec<PathBuf>, String), Option<u32>>,
     by_file: BTreeMap<PathBuf, u32>,
-    /// Materials by texture, opacity, and whether they subtract light, are two-sided and are unlit.
-    made: BTreeMap<(u32, Opacity, [bool; 3]), u32>,
+    /// The materials of each texture.
+    made: BTreeMap<u32, Vec<u32>>,
     missing: Vec<String>,
     decoded_pixels: usize,
     texels: usize,
@@ -73,9 +73,11 @@ impl MaterialCache {
     }
 
     pub fn add(&mut self, material: Material) -> u32 {
-        let Material { texture, shading, two_sided, opacity, unlit, .. } = material;
-        let key = (texture, opacity, [shading == Shading::Subtract, two_sided, unlit]);
-        *self.made.entry(key).or_insert_with(|| {
+        let alike = self.made.entry(material.texture).or_default();
+        let known =
+            alike.iter().copied().find(|&it| self.materials[it as usize].is_like(&material));
+        known.unwrap_or_else(|| {
+            alike.push(self.materials.len() as u32);
             self.materials.push(material);
             self.materials.len() as u32 - 1
         })

@@ -13,7 +13,7 @@ const MAX_HEIGHTFIELDS: usize = u16::MAX as usize;
 const MAX_METRES: f32 = 1e16;
 
 pub fn content(content: &Content) -> Parsed {
-    let textures = content.materials.iter().map(|material| material.texture);
+    let textures = content.materials.iter().flat_map(|it| it.textures()).map(|it| it.0);
     indices(textures, &content.textures, "a texture")?;
     let faces = content.models.iter().flat_map(|model| &model.triangles).map(|face| face.material);
     let patches = content.patches.iter().map(|patch| patch.material);

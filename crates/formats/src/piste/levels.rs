@@ -1,7 +1,7 @@
 //! The sections that only a level has: architecture, visibility, cuts, and its patches' extras.
 
 use super::container::{ContainerWriter, Sections};
-use super::values::{Parsed, Stored, record, require, stored_as};
+use super::values::{Parsed, Stored, add_if_any, record, require, set_each, stored_as};
 use glam::{DVec3, Vec2};
 use piste_scene::scene::{
     Architecture, Content, LightSource, Partition, Region, Scene, Visibility,
@@ -40,27 +40,13 @@ pub fn write(Scene { content, tour, .. }: &Scene, file: &mut ContainerWriter) {
     content.visibility.iter().for_each(|visibility| file.add("PVS ", visibility));
 }
 
-fn add_if_any<T: Stored + Default + PartialEq>(
-    file: &mut ContainerWriter,
-    tag: &str,
-    values: impl Iterator<Item = T> + Clone,
-) {
-    if values.clone().any(|value| value != T::default()) {
-        file.add(tag, &Vec::from_iter(values));
-    }
-}
-
 pub fn read(file: &mut Sections, content: &mut Content) -> Parsed {
     let junctions = content.patches.iter_mut().flat_map(|it| &mut it.t_junctions);
-    set_each(file, "LINE", junctions.flat_map(|it| &mut it.pieces).collect(), |it, line| {
-        it.is_line = line
-    })?;
-    set_each(file, "TNET", content.patches.iter_mut().collect(), |it, net: Option<[Vec2; 16]>| {
+    set_each(file, "LINE", junctions.flat_map(|it| &mut it.pieces), |it, line| it.is_line = line)?;
+    set_each(file, "TNET", content.patches.iter_mut(), |it, net: Option<[Vec2; 16]>| {
         it.texture_net = net.map(Box::new);
     })?;
-    set_each(file, "MLIT", content.materials.iter_mut().collect(), |it, lightmap| {
-        it.lightmap = lightmap
-    })?;
+    set_each(file, "MLIT", content.materials.iter_mut(), |it, lightmap| it.lightmap = lightmap)?;
     if let (Some(cuts), Some(tour)) = (file.take_optional("CUTS")?, &mut content.tour) {
         tour.cuts = cuts;
         require(tour.has_valid_cuts(), "the tour's cuts cannot work")?;
@@ -79,19 +65,6 @@ pub fn read(file: &mut Sections, content: &mut Content) -> Parsed {
     )?;
     content.architecture.iter().try_for_each(|it| check_architecture(it, content))?;
     content.visibility.iter().try_for_each(|it| check_visibility(it, content))
-}
-
-fn set_each<T, V: Stored>(
-    file: &mut Sections,
-    tag: &str,
-    items: Vec<&mut T>,
-    set: impl Fn(&mut T, V),
-) -> Parsed {
-    if let Some(values) = file.take_optional::<Vec<V>>(tag)? {
-        require(values.len() == items.len(), &format!("section {tag} is not for this scene"))?;
-        items.into_iter().zip(values).for_each(|(item, value)| set(item, value));
-    }
-    Ok(())
 }
 
 fn check_architecture(

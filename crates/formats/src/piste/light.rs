@@ -8,7 +8,7 @@ use super::packed::Packed;
 use super::values::{Parsed, Stored, record, require};
 use glam::Vec2;
 use piste_scene::model::{Faces, Topology};
-use piste_scene::scene::{Lighting, PropLight, Scene};
+use piste_scene::scene::{Lighting, OtherSide, PropLight, Scene};
 use piste_scene::texture::{Atlas, Image, Tile};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -43,11 +43,20 @@ struct Subject {
     faces: Vec<[Vec2; 3]>,
 }
 
+/// A patch with a second lightmap.
+struct TwoSided {
+    patch: u32,
+    lightmap: u32,
+    is_front: bool,
+}
+
+record!(TwoSided { patch: u32, lightmap: u32, is_front: bool });
 record!(Subject { instance: u32, faces: Vec<[Vec2; 3]> });
 
 pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image, file: &mut ContainerWriter) {
-    let Lighting { atlas, patches, heightfields, given, water, props, sky: _ } = lighting;
-    let PropLight { ramp, shade, instances, charts, wedges } = props;
+    let Lighting { atlas, patches, other_sides, heightfields, given, water, props, sky: _ } =
+        lighting;
+    let PropLight { ramp, shade, instances, charts, wedges, backs } = props;
     let tiles = atlas.tiles();
     let index = |tile: &Tile| {
         let found = tiles.binary_search_by_key(&tile.start, |tile| tile.start).ok();
@@ -63,11 +72,18 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image, file: &mut Contain
         faces: vec![Vec::new(); scene.content.models.len()],
     };
     file.add("LUSE", &uses);
-    let subjects = wedges.iter().map(|(&instance, light)| {
+    let subject = |(&instance, light): (&u32, &Vec<Vec2>)| {
         let (model, topology) = model_of(scene, instance);
         Subject { instance, faces: by_face(model, topology, light) }
+    };
+    file.add("SUBJ", &Vec::from_iter(wedges.iter().map(subject)));
+    file.add("BACK", &Vec::from_iter(backs.iter().map(subject)));
+    let two_sided = other_sides.iter().map(|(&patch, side)| TwoSided {
+        patch,
+        lightmap: index(&side.tile),
+        is_front: side.is_front,
     });
-    file.add("SUBJ", &Vec::from_iter(subjects));
+    file.add("OTHR", &Vec::from_iter(two_sided));
     file.add("CHRT", &index(charts));
     if !given.is_empty() {
         file.add("GUSE", &Vec::from_iter(given.iter().map(index)));
@@ -102,10 +118,16 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         let faces = std::mem::take(&mut by_model[placed.model as usize]);
         subjects.extend((!faces.is_empty()).then_some(Subject { instance, faces }));
     }
-    let wedges = subjects
-        .iter()
-        .map(|it| Ok((it.instance, by_wedge(scene, it)?)))
-        .collect::<Parsed<BTreeMap<_, _>>>()?;
+    let by_instance = |subjects: Vec<Subject>| {
+        let each = subjects.iter().map(|it| Ok((it.instance, by_wedge(scene, it)?)));
+        each.collect::<Parsed<BTreeMap<_, _>>>()
+    };
+    let wedges = by_instance(subjects)?;
+    let backs = by_instance(file.take_optional("BACK")?.unwrap_or_default())?;
+    let two_sided = file.take_optional::<Vec<TwoSided>>("OTHR")?.unwrap_or_default().into_iter();
+    let other_sides = two_sided.map(|TwoSided { patch, lightmap, is_front }| {
+        Ok((patch, OtherSide { tile: tile(lightmap)?, is_front }))
+    });
     let (ramp, shade, instances) = (tile(uses.ramp)?, tile(uses.shade)?, uses.instances);
     let given = tiles(file.take_optional("GUSE")?.unwrap_or_default())?;
     let mut lightmaps = content.materials.iter().filter_map(|material| material.lightmap);
@@ -115,7 +137,8 @@ pub fn read(scene: &Scene, file: &mut Sections) -> Parsed<Lighting> {
         patches: tiles(uses.patches)?,
         heightfields: tiles(uses.heightfields)?,
         water: tile(uses.water)?,
-        props: PropLight { ramp, shade, instances, charts, wedges },
+        props: PropLight { ramp, shade, instances, charts, wedges, backs },
+        other_sides: other_sides.collect::<Parsed<_>>()?,
         sky: match file.take_optional::<Packed>("SKYZ")? {
             Some(sky) => sky.unpack()?.into(),
             None => file.take::<Image>("SKY ")?.into(),

@@ -7,6 +7,7 @@ mod check;
 mod container;
 mod levels;
 mod light;
+mod materials;
 mod notes;
 mod packed;
 mod records;
@@ -20,9 +21,8 @@ use piste_scene::model::{Face, Faces};
 use piste_scene::scene::{Content, Lighting, Scene};
 use piste_scene::texture::Image;
 use piste_scene::{Error, Result};
-use records::Finish;
 use std::path::Path;
-use values::{Parsed, require};
+use values::Parsed;
 
 pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
     // With no `..`, so that a new field cannot be forgotten.
@@ -61,10 +61,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
     file.add("RUN ", run);
     file.add("SETT", settings);
     file.add("MATS", materials);
-    let finishes = Vec::from_iter(materials.iter().map(Finish::of));
-    if finishes.iter().any(|finish| *finish != Finish::default()) {
-        file.add("OPAC", &finishes);
-    }
+    materials::write(&scene.content, &mut file);
     file.add("PICS", textures);
     file.add("GIVN", given_lightmaps);
     file.add("PTCH", patches);
@@ -123,12 +120,7 @@ fn unpack(mut file: Sections) -> Parsed<Scene> {
             content.heightfields.get_mut(index as usize).and_then(|it| it.quadtree.as_mut());
         quadtree.ok_or("a spline's heightmap is missing")?.spline = true;
     }
-    if let Some(finishes) = file.take_optional::<Vec<Finish>>("OPAC")? {
-        require(finishes.len() == content.materials.len(), "not every material has one opacity")?;
-        for (material, Finish { opacity, unlit }) in content.materials.iter_mut().zip(finishes) {
-            (material.opacity, material.unlit) = (opacity, unlit);
-        }
-    }
+    materials::read(&mut file, &mut content)?;
     levels::read(&mut file, &mut content)?;
     check::content(&content)?;
     let stored: Aabb = file.take("BNDS")?;

@@ -9,7 +9,7 @@ use piste_scene::scene::{
     Atmosphere, Heightfield, Info, LightSource, Material, Piece, Quadtree, Run, RunPoint,
     StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water,
 };
-use piste_scene::texture::{Image, Level, Opacity, Shading, Texture, Wrap};
+use piste_scene::texture::{Image, Level, Sampler, Shading, Texture, Wrap};
 use piste_scene::{LodRule, Look, Settings};
 use std::sync::Arc;
 
@@ -31,7 +31,7 @@ record!(Atmosphere {
     far: Option<f64>, fog_start: f32, haze: [u8; 3], zenith: [u8; 3], sky_light: Vec3,
     clouds: f32, ranges: f32, seed: u32,
 });
-record!(Water { height: f64 });
+record!(Water { height: f64 } is_lively = false);
 record!(Tour { seconds: f64, closed: bool, stops: Vec<[DVec3; 2]> } cuts = Vec::new());
 record!(Run { points: Vec<RunPoint> });
 record!(RunPoint { position: DVec3, half_width: f64 });
@@ -49,25 +49,13 @@ choice!(LodRule { 0 => LodRule::Error, 1 => LodRule::Distance } else _);
 choice!(Look { 0 => Look::Clean, 1 => Look::Console } else _);
 
 // The painter is not stored, since its work is in the lightmaps.
-record!(Material { texture: u32, shading: Shading, two_sided: bool } painter = None, opacity = Default::default(), unlit = false, lightmap = None);
+record!(
+    Material { texture: u32, shading: Shading, two_sided: bool } painter = None,
+    opacity = Default::default(), unlit = false, lightmap = None, motion = Default::default(),
+    second = None, shine = Default::default(), lit_alike = false
+);
 choice!(Shading { 0 => Shading::Modulate, 1 => Shading::Layers, 2 => Shading::Subtract, 3 => Shading::Ground, 4 => Shading::Sky });
 choice!(Wrap { 0 => Wrap::Clamp, 1 => Wrap::Repeat, 2 => Wrap::RepeatAcross, 3 => Wrap::RepeatDown });
-
-/// The part of a material that has a section of its own.
-#[derive(Default, PartialEq)]
-pub struct Finish {
-    pub opacity: Opacity,
-    pub unlit: bool,
-}
-
-impl Finish {
-    pub fn of(&Material { opacity, unlit, .. }: &Material) -> Self {
-        Self { opacity, unlit }
-    }
-}
-
-record!(Finish { opacity: Opacity, unlit: bool });
-choice!(Opacity { 0 => Opacity::Opaque, 1 => Opacity::Cutout, 2 => Opacity::Blended, 3 => Opacity::Additive } else _);
 
 record!(SurfacePatch {
     shape: Patch, texture: [Vec2; 4], material: u32, light: LightSource, t_junctions: Vec<TJunction>,
@@ -86,7 +74,25 @@ record!(Quadtree { grid: u32, distances: Vec<f64> } spline = false);
 
 record!(Faces { corners: Vec<Corner>, triangles: Vec<Triangle> });
 record!(Triangle { corners: [u32; 3], material: u32, flat: bool, charted: bool });
-record!(Corner { position: DVec3, normal: DVec3, texture: Vec2, colour: [u8; 3] });
+stored_as!(
+    Corner => SolidCorner,
+    |&Corner { position, normal, texture, colour: [red, green, blue, _] }| {
+        SolidCorner { position, normal, texture, colour: [red, green, blue] }
+    },
+    |SolidCorner { position, normal, texture, colour }| {
+        Ok(Corner { position, normal, texture, colour: Corner::solid(colour) })
+    }
+);
+
+/// Alphas have a section of their own.
+struct SolidCorner {
+    position: DVec3,
+    normal: DVec3,
+    texture: Vec2,
+    colour: [u8; 3],
+}
+
+record!(SolidCorner { position: DVec3, normal: DVec3, texture: Vec2, colour: [u8; 3] });
 
 /// Version 1 lists each face with its corners, which have no colour.
 struct PlainCorner {
@@ -171,7 +177,7 @@ impl Stored for Texture {
         let level = self.finest();
         level.size.map(|side| side as u16).put(out);
         level.wrap.put(out);
-        level.is_centred.put(out);
+        [level.is_centred, self.sampler().nearest, self.sampler().mip_levels].put(out);
         out.extend(level.texels().flatten());
     }
 
@@ -179,12 +185,15 @@ impl Stored for Texture {
         let size = <[u16; 2]>::take(rest)?.map(usize::from);
         let fits = size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
         require(fits, "a texture's side is not from 1 to 4096")?;
-        let (wrap, is_centred) = (Wrap::take(rest)?, bool::take(rest)?);
+        let (wrap, mut sampler, is_centred) =
+            (Wrap::take(rest)?, Sampler::default(), bool::take(rest)?);
+        [sampler.nearest, sampler.mip_levels] = Stored::take(rest)?;
         let [width, height] = Level::own_size_of(size, wrap, is_centred);
         let texels = bytes(rest, 4 * width * height)?.as_chunks().0;
         Ok(Self::new(Level::from_fn(size, wrap, is_centred, |column, row| {
             texels[row * width + column]
-        })))
+        }))
+        .with_sampler(sampler))
     }
 }
 

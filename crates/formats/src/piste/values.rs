@@ -2,6 +2,7 @@
 //!
 //! A list grows only as its items are read, so a corrupt count cannot force a large allocation.
 
+use super::container::{ContainerWriter, Sections};
 use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
 
 /// The error says what is wrong, and its caller says where.
@@ -153,4 +154,30 @@ impl<T: Stored> Stored for Option<T> {
     fn take(rest: &mut &[u8]) -> Parsed<Self> {
         bool::take(rest)?.then(|| T::take(rest)).transpose()
     }
+}
+
+/// Writes a value for each of some things, unless all are the default.
+pub fn add_if_any<T: Stored + Default + PartialEq>(
+    file: &mut ContainerWriter,
+    tag: &str,
+    values: impl Iterator<Item = T> + Clone,
+) {
+    if values.clone().any(|value| value != T::default()) {
+        file.add(tag, &Vec::from_iter(values));
+    }
+}
+
+/// Hands each value of such a section to its thing, if the file has the section.
+pub fn set_each<'a, T: 'a, V: Stored>(
+    file: &mut Sections,
+    tag: &str,
+    items: impl Iterator<Item = &'a mut T>,
+    set: impl Fn(&mut T, V),
+) -> Parsed {
+    if let Some(values) = file.take_optional::<Vec<V>>(tag)? {
+        let items = Vec::from_iter(items);
+        require(values.len() == items.len(), &format!("section {tag} is not for this scene"))?;
+        items.into_iter().zip(values).for_each(|(item, value)| set(item, value));
+    }
+    Ok(())
 }

@@ -4,9 +4,11 @@
 
 #![warn(missing_docs)]
 
+mod appearance;
 mod curved;
 mod model;
 mod texture;
 
+pub use appearance::Appearance;
 pub use model::Model;
-pub use texture::{Appearance, Texture};
+pub use texture::Texture;

@@ -8,7 +8,7 @@ use piste_formats::store::Store;
 use piste_scene::bezier::Patch;
 use piste_scene::error::{check_indices, check_points};
 use piste_scene::model::{Bend, Corner, Curving, Faces, MovingFaces, Triangle, corners_of};
-use piste_scene::scene::{Content, Material, SurfacePatch};
+use piste_scene::scene::{Content, SurfacePatch};
 use piste_scene::{Error, ModelVertex, Result};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -89,12 +89,19 @@ impl Model {
 
     /// A square of 1 m around the origin that faces +Z and shows its texture once: the usual model
     /// for a billboard (`Instance::billboard`).
+    ///
+    /// If [`Model::add_triangles`] would refuse the appearance, only its texture, colour and opacity count.
     pub fn sprite(appearance: &Appearance) -> Self {
         let corner = |[s, t]: [f32; 2]| {
             ModelVertex::new([f64::from(s) - 0.5, 0.5 - f64::from(t), 0.0], [0.0; 3], [s, t])
         };
         let (mut model, corners) = (Self::new(), [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]);
-        let added = model.add_triangles(&corners.map(corner), &[[0, 1, 2], [2, 1, 3]], appearance);
+        let mut add =
+            |look| model.add_triangles(&corners.map(corner), &[[0, 1, 2], [2, 1, 3]], look);
+        let Appearance { ref texture, colour, opacity, .. } = *appearance;
+        let plain =
+            Appearance { texture: texture.clone(), colour, opacity, ..Appearance::default() };
+        let added = add(appearance).or_else(|_| add(&plain));
         added.map(|()| model).expect("a square's corners are sound")
     }
 
@@ -113,7 +120,7 @@ impl Model {
     ) -> Result<()> {
         let corners = corners_of(vertices)?.collect();
         check_indices(triangles, vertices.len())?;
-        let material = self.add_material(appearance);
+        let material = self.add_material(appearance)?;
         let flat =
             |&corners: &[u32; 3]| Triangle { flat: true, ..Triangle::new(corners, material) };
         let part = Faces { corners, triangles: triangles.iter().map(flat).collect() };
@@ -131,7 +138,7 @@ impl Model {
         appearance: &Appearance,
     ) -> Result<()> {
         check_points("patches", patches.as_flattened().iter().copied())?;
-        let material = self.add_material(appearance);
+        let material = self.add_material(appearance)?;
         let patch =
             |points: &[[f64; 3]; 16]| SurfacePatch::plain(Patch(points.map(DVec3::from)), material);
         self.content.patches.extend(patches.iter().map(patch));
@@ -142,20 +149,16 @@ impl Model {
     pub fn vertices(&self) -> &[ModelVertex] {
         let vertex = |&Corner { position, normal, texture, colour }: &Corner| {
             let mut vertex = ModelVertex::new(position.into(), normal.into(), texture.into());
-            vertex.colour = colour;
+            [vertex.colour[0], vertex.colour[1], vertex.colour[2], vertex.alpha] = colour;
             vertex
         };
         let corners = self.content.models.iter().flat_map(|faces| &faces.corners);
         self.vertices.get_or_init(|| corners.map(vertex).collect())
     }
 
-    fn add_material(&mut self, appearance: &Appearance) -> u32 {
-        let (Content { textures, materials, .. }, image) = (&mut self.content, appearance.image());
-        let texture = textures.iter().position(|known| *known == image).unwrap_or(textures.len());
-        textures.extend((texture == textures.len()).then_some(image));
-        let Appearance { two_sided, opacity, .. } = *appearance;
-        materials.push(Material { two_sided, opacity, ..Material::plain(texture as u32) });
-        materials.len() as u32 - 1
+    fn add_material(&mut self, appearance: &Appearance) -> Result<u32> {
+        self.content.materials.push(appearance.material(&mut self.content.textures)?);
+        Ok(self.content.materials.len() as u32 - 1)
     }
 
     /// The content for a static prop: welded, and with its curving applied.

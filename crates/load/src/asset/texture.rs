@@ -1,9 +1,9 @@
-//! A program's own pictures, and the materials that use them.
+//! A program's own pictures.
 
 use piste_formats::input::Input;
 use piste_formats::log::Log;
 use piste_formats::picture::Picture;
-use piste_scene::texture::{self, Opacity, Wrap};
+use piste_scene::texture::{self, Sampler, Wrap};
 use piste_scene::{Error, Result};
 use std::path::Path;
 
@@ -21,7 +21,7 @@ impl Texture {
         Self::from_words(size, pixels, repeats, 0xFF00_0000)
     }
 
-    /// Like [`Texture::new`], with each pixel `0xAARRGGBB`, not premultiplied. An [`Opacity`] says
+    /// Like [`Texture::new`], with each pixel `0xAARRGGBB`, not premultiplied. An [`Opacity`](piste_scene::Opacity) says
     /// what the alpha does.
     pub fn with_alpha(size: [usize; 2], pixels: &[u32], repeats: bool) -> Result<Self> {
         Self::from_words(size, pixels, repeats, 0)
@@ -48,6 +48,12 @@ impl Texture {
         Self::read(&Input::in_memory(name.as_ref(), bytes.into()), repeats)
     }
 
+    /// The same pixels, read through another filter or without mip levels. They are not copied.
+    #[must_use]
+    pub fn with_sampler(&self, sampler: Sampler) -> Self {
+        Self(self.0.clone().with_sampler(sampler))
+    }
+
     fn read(input: &Input, repeats: bool) -> Result<Self> {
         let picture = Picture::open(input, &mut Log::default())?;
         picture.into_texture(Wrap::new([repeats; 2])).map(Self)
@@ -66,51 +72,5 @@ impl Texture {
         }
         let texel = |column: usize, row: usize| (pixels[row * width + column] | set).to_le_bytes();
         Ok(Self(texture::Texture::reduced_from_fn(size, Wrap::new([repeats; 2]), texel)))
-    }
-}
-
-/// The material of part of a [`Model`](crate::Model). The default is white, opaque and one-sided.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Appearance {
-    /// The texture; plain white if `None`.
-    pub texture: Option<Texture>,
-    /// The sRGB red, green and blue that multiply the texture.
-    pub colour: [u8; 3],
-    /// Whether back faces are drawn. If not, triangles that appear clockwise are culled.
-    pub two_sided: bool,
-    /// What the texture's alpha does. Patches that stand in a scene are always opaque.
-    pub opacity: Opacity,
-}
-
-impl Default for Appearance {
-    fn default() -> Self {
-        Self::coloured([255; 3])
-    }
-}
-
-impl Appearance {
-    /// One sRGB colour all over.
-    pub fn coloured(colour: [u8; 3]) -> Self {
-        Self { texture: None, colour, two_sided: false, opacity: Opacity::Opaque }
-    }
-
-    /// A texture with no tint.
-    pub fn textured(texture: &Texture) -> Self {
-        Self { texture: Some(texture.clone()), ..Self::default() }
-    }
-
-    pub(crate) fn image(&self) -> texture::Texture {
-        let [red, green, blue] = self.colour;
-        match &self.texture {
-            None => texture::Texture::solid(self.colour),
-            Some(Texture(shared)) if self.colour == [255; 3] => shared.clone(),
-            Some(Texture(own)) => texture::Texture::new(own.finest().map(|column, row| {
-                let (texel, factors) = (own.finest().texel(column, row), [blue, green, red, 255]);
-                std::array::from_fn(|at| {
-                    ((u32::from(texel[at]) * u32::from(factors[at]) + 127) / 255) as u8
-                })
-            })),
-        }
     }
 }

@@ -29,7 +29,7 @@ pub fn terrain(
     let (map, options) = (&terrain.map, &part.options);
     let water = options.water.or(terrain.sea.map(|_| 0.0));
     let mut content = Content {
-        water: terrain.sea.map(|_| Water { height: 0.0 }),
+        water: terrain.sea.map(|_| Water::at(0.0)),
         water_is_guessed: terrain.sea.is_some_and(|sea| sea.is_guessed),
         ..Content::default()
     };

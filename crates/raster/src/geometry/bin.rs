@@ -3,9 +3,9 @@
 use super::clip::Polygon;
 use super::cull::{LAYER_SHIFT, STYLE_SHIFT, Survivors};
 use super::project::{Projection, ScreenVertex};
-use super::style::{Layer, Style};
+use super::style::{FinishStyle, Layer, Style};
 use crate::Job;
-use crate::strips::Mesh;
+use crate::strips::{Mesh, Trim};
 use crate::vector::{Lanes, Quad, WIDEST, kernel, with_lanes};
 
 /// One triangle of a frame: the index of its [`Bins`], and there those of its vertices and style.
@@ -22,7 +22,10 @@ pub struct Entry {
 pub struct Bins {
     vertices: Vec<ScreenVertex>,
     vertex_count: usize,
+    /// By vertex, as far as any has one.
+    trims: Vec<Trim>,
     styles: Vec<Style>,
+    finishes: Vec<FinishStyle>,
     /// Those that needed no clipping, and what clipping has left of the others.
     survivors: [Survivors; 2],
     /// How many triangles it was given.
@@ -35,7 +38,9 @@ pub struct Bins {
 impl Bins {
     pub(crate) fn clear(&mut self) {
         (self.vertex_count, self.submitted) = (0, 0);
+        self.trims.clear();
         self.styles.clear();
+        self.finishes.clear();
         self.survivors.iter_mut().for_each(Survivors::clear);
     }
 
@@ -46,6 +51,10 @@ impl Bins {
         self.vertex_count += mesh.vertices.len();
         let room = self.vertices.len().max(self.vertex_count + WIDEST);
         self.vertices.resize(room, ScreenVertex::default());
+        if !mesh.trims.is_empty() {
+            self.trims.resize(first, Trim::default());
+            self.trims.extend_from_slice(&mesh.trims);
+        }
         let count = self.assemble(mesh, job, first);
         self.submitted += count;
         self.awkward.clear();
@@ -73,11 +82,15 @@ impl Bins {
     fn assemble(&mut self, mesh: &Mesh, job: &Job, first: usize) -> usize {
         self.make_room(mesh.steps.len());
         let (triangles, mut count, mut last) = (&mut self.triangles[..], 0, None);
+        let first_finish = self.finishes.len() as u32;
+        self.finishes.extend(mesh.finishes.iter().map(FinishStyle::new));
         for batch in &mesh.batches {
             // Neighbouring nodes of a heightmap nearly always share their state.
             let state = &batch.draw_state;
             if last.replace(state) != Some(state) {
-                self.styles.push(Style::new(state, &job.projection, job.grain.is_some()));
+                let finish =
+                    state.finish.map(|it| (&mesh.finishes[it as usize], first_finish + it));
+                self.styles.push(Style::new(state, finish, job));
             }
             let source = (self.styles.len() as u32 - 1) << STYLE_SHIFT
                 | (Layer::of(state.pass) as u32) << LAYER_SHIFT
@@ -112,10 +125,16 @@ impl Bins {
         let mut count = 0;
         for index in 0..self.awkward.len() {
             let [corners @ .., source] = self.awkward[index];
-            let corners = corners.map(|corner| &mesh.vertices[corner as usize - first]);
-            let Some(polygon) = Polygon::clipped(projection, corners) else { continue };
+            let corners = corners.map(|corner| corner as usize - first);
+            let trims = corners.map(|corner| mesh.trims.get(corner).copied().unwrap_or_default());
+            let corners = corners.map(|corner| &mesh.vertices[corner]);
+            let Some(polygon) = Polygon::clipped(projection, corners, trims) else { continue };
             let hub = self.vertex_count as u32;
-            for corner in polygon.corners() {
+            for (corner, trim) in polygon.corners() {
+                if !mesh.trims.is_empty() {
+                    self.trims.resize(self.vertex_count, Trim::default());
+                    self.trims.push(trim);
+                }
                 match self.vertices.get_mut(self.vertex_count) {
                     Some(slot) => *slot = corner,
                     None => self.vertices.push(corner),
@@ -153,6 +172,24 @@ impl Bins {
                 }
             }
         })
+    }
+
+    /// Of a triangle's corners. They are zero if it has none.
+    #[inline(always)]
+    pub(crate) fn trims(all: &[Self], Entry { bins, corners, .. }: Entry) -> [Trim; 3] {
+        corners.map(|corner| {
+            all[bins as usize].trims.get(corner as usize).copied().unwrap_or_default()
+        })
+    }
+
+    /// It means nothing unless the triangle's flags say so.
+    #[inline(always)]
+    pub(crate) fn finish(all: &[Self], entry: Entry) -> FinishStyle {
+        let bins = &all[entry.bins as usize];
+        bins.finishes
+            .get(bins.styles[entry.style as usize].finish as usize)
+            .copied()
+            .unwrap_or_default()
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 //! two triangles get the same bits where their shared edge is clipped.
 
 use super::project::{Projection, ScreenVertex};
-use crate::strips::Vertex;
+use crate::strips::{Trim, Vertex};
 use crate::vector::Shorthands;
 use fearless_simd::Fallback;
 use glam::{DVec3, DVec4, Vec3};
@@ -19,6 +19,7 @@ struct Corner {
     position: DVec3,
     coordinates: DVec4,
     colour: DVec4,
+    trim: Trim,
 }
 
 #[derive(Default)]
@@ -29,7 +30,11 @@ pub struct Polygon {
 
 impl Polygon {
     /// What is left of a triangle, unless it lies wholly to one side of the frame.
-    pub fn clipped(projection: &Projection, triangle: [&Vertex; 3]) -> Option<Self> {
+    pub fn clipped(
+        projection: &Projection,
+        triangle: [&Vertex; 3],
+        trims: [Trim; 3],
+    ) -> Option<Self> {
         let simd = Fallback::new();
         let [x, y, z, _] = simd.gather(|lane| triangle[lane % 3].quads()[0]);
         let [x, y, w] = projection.to_clip_space(simd, [x, y, z]);
@@ -40,11 +45,12 @@ impl Polygon {
             return None;
         }
         let mut polygon = Self::default();
-        for (vertex, position) in triangle.into_iter().zip(positions) {
+        for ((vertex, position), trim) in triangle.into_iter().zip(positions).zip(trims) {
             polygon.push(Corner {
                 position: position.into(),
                 coordinates: vertex.quads()[1].map(|bits| f64::from(f32::from_bits(bits))).into(),
                 colour: vertex.colour.map(f64::from).into(),
+                trim,
             });
         }
         let guard = f64::from(projection.guard);
@@ -59,15 +65,16 @@ impl Polygon {
     }
 
     /// A corner that was not clipped gets the bits that [`Projection::project`] gives it.
-    pub fn corners(&self) -> impl Iterator<Item = ScreenVertex> {
+    pub fn corners(&self) -> impl Iterator<Item = (ScreenVertex, Trim)> {
         self.corners[..self.count].iter().map(|corner| {
             let Vec3 { x, y, z: w } = corner.position.as_vec3();
             let [x, y, inv_w] = [x * w.recip(), y * w.recip(), w.recip()].map(f32::to_bits);
             let colour = corner.colour.to_array().map(|channel| (channel + 0.5) as u8);
-            ScreenVertex {
+            let vertex = ScreenVertex {
                 place: [x, y, inv_w, u32::from_le_bytes(colour)],
                 coordinates: corner.coordinates.to_array().map(|it| (it as f32).to_bits()),
-            }
+            };
+            (vertex, corner.trim)
         })
     }
 
@@ -94,6 +101,10 @@ impl Polygon {
                     position: stays.position + (goes.position - stays.position) * t,
                     coordinates: stays.coordinates + (goes.coordinates - stays.coordinates) * t,
                     colour: stays.colour + (goes.colour - stays.colour) * t,
+                    trim: Trim {
+                        normal: stays.trim.normal.lerp(goes.trim.normal, t as f32),
+                        back_light: stays.trim.back_light.lerp(goes.trim.back_light, t as f32),
+                    },
                 });
             }
         }

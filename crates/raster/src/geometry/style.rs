@@ -1,9 +1,13 @@
 //! A batch's draw state, as the words that each lane of a vector can carry.
 
 use super::project::Projection;
-use crate::strips::{DrawState, Pass};
+use crate::strips::{BackLight, DrawState, Finish, Pass};
+use crate::textures::SOLID_ALPHA;
 use crate::vector::Quad;
-use piste_scene::texture::{Shading, ground};
+use crate::{Binding, Job};
+use piste_scene::Show;
+use piste_scene::scene::{SecondRole, Shine};
+use piste_scene::texture::{Opacity, Shading, ground};
 
 /// The kinds of [`Pass`]. A band lists them apart, so that none costs the others anything.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,8 +56,8 @@ impl Flags {
     pub const REPEATS: [u32; 2] = [1 << 1, 1 << 2];
     /// Its texels lie in the middles of their cells, and not on the corners.
     pub const CENTRED: u32 = 1 << 14;
-    /// It is textured, and does not repeat along both axes.
-    pub const CLAMPS: u32 = 1 << 3;
+    /// It is textured, and is point sampled or does not repeat along both axes.
+    pub const UNUSUAL: u32 = 1 << 3;
     /// Its lightmap is read at more than its finest level.
     pub const MIPPED_LIGHT: u32 = 1 << 11;
     pub const LAYERS: u32 = 1 << 4;
@@ -64,9 +68,25 @@ impl Flags {
     pub const PAINTED: u32 = 1 << 7;
     /// As [`DrawState::level_along`].
     pub const LEVEL_ALONG: [u32; 2] = [1 << 8, 1 << 9];
+    pub const NEAREST: u32 = 1 << 12;
+    /// Its vertices' alpha multiplies its texture's.
+    pub const FADES: u32 = 1 << 13;
+    /// It is blended; and some of its texels are solid, and so are drawn as a cut-out's are.
+    pub const SEE_THROUGH: u32 = 1 << 15;
+    pub const PARTLY_SOLID: u32 = 1 << 16;
+    /// As [`BackLight::Tile`], and [`BackLight::Trims`].
+    pub const BACK_TILE: u32 = 1 << 17;
+    pub const BACK_TRIMS: u32 = 1 << 18;
+    /// Its second texture's [`SecondRole`].
+    pub const BLENDS_IN: u32 = 1 << 19;
+    pub const EMITS: u32 = 1 << 20;
+    pub const SHINES: u32 = 1 << 21;
+    pub const SECOND: u32 = Self::BLENDS_IN | Self::EMITS;
+    /// It has a [`Finish`].
+    pub const FINISHED: u32 = Self::SECOND | Self::SHINES;
 }
 
-/// A [`DrawState`] in three quads.
+/// A [`DrawState`] in four quads.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
 pub struct Style {
@@ -79,43 +99,114 @@ pub struct Style {
     /// The least alpha that hides what is behind it; its [`Opacity`]; its strength, of 256; and its
     /// [`DrawState::coarseness`].
     pub alpha: Quad,
+    /// The tile of its back's light, and the index of its [`FinishStyle`].
+    pub back_tile: u32,
+    pub finish: u32,
+}
+
+/// A [`Finish`] in two quads and a word.
+#[derive(Clone, Copy, Default)]
+pub struct FinishStyle {
+    /// As [`Style::material`] for the second texture, with its slot in the first word.
+    pub second: Quad,
+    /// As floats: the scale of its coordinates, and their offset.
+    pub mapping: Quad,
+    /// A byte each: the metal, the clear coat's strength, and log₂ of the cells of the sky that it sees.
+    pub shine: u32,
+}
+
+#[inline(always)]
+fn flag(holds: bool, flag: u32) -> u32 {
+    if holds { flag } else { 0 }
+}
+
+/// The last three words of [`Style::material`], with only the flags that are the texture's.
+#[inline(always)]
+fn texture_words(texture: Binding) -> [u32; 3] {
+    let (repeats, size) = (texture.wrap.repeats(), texture.size.map(u32::from));
+    let is_usual = repeats == [true; 2] && !texture.is_nearest;
+    let flags = (if texture.plain.is_some() { Flags::PLAIN } else { Flags::TEXTURED })
+        | flag(repeats[0], Flags::REPEATS[0])
+        | flag(repeats[1], Flags::REPEATS[1])
+        | flag(texture.plain.is_none() && !is_usual, Flags::UNUSUAL)
+        | flag(texture.is_nearest, Flags::NEAREST)
+        // The nearest texel is the one whose cell holds the sample.
+        | flag(texture.is_centred && !texture.is_nearest, Flags::CENTRED);
+    [flags, u32::from_le_bytes(texture.plain.unwrap_or_default()), size[0] | size[1] << 16]
 }
 
 impl Style {
+    /// `finish` is the state's own, and its index among those of its bins.
     #[inline(always)]
-    pub fn new(state: &DrawState, projection: &Projection, has_grain: bool) -> Self {
-        let DrawState { texture, light, shading, pass, .. } = *state;
-        let flag = |holds: bool, flag: u32| if holds { flag } else { 0 };
-        let (repeats, is_painted) = (texture.wrap.repeats(), shading == Shading::Ground);
-        let plain = if is_painted { Some([ground::GREY; 4]) } else { texture.plain };
-        let flags = (if plain.is_some() { Flags::PLAIN } else { Flags::TEXTURED })
-            | flag(repeats[0], Flags::REPEATS[0])
-            | flag(repeats[1], Flags::REPEATS[1])
-            | flag(plain.is_none() && repeats != [true; 2], Flags::CLAMPS)
+    pub fn new(state: &DrawState, finish: Option<(&Finish, u32)>, job: &Job) -> Self {
+        let DrawState { mut texture, light, shading, pass, is_coloured, .. } = *state;
+        let (is_painted, (opacity, strength)) = (shading == Shading::Ground, pass.blend());
+        if is_painted {
+            texture.plain = Some([ground::GREY; 4]);
+        }
+        let ([of_texture, colour, size], of_finish) =
+            (texture_words(texture), finish.map_or(0, |it| finish_flags(it.0, job.show)));
+        let (back_tile, of_back) = match state.back_light {
+            BackLight::Same => (0, 0),
+            BackLight::Tile(tile) => (tile.word(), Flags::BACK_TILE),
+            BackLight::Trims => (0, Flags::BACK_TRIMS),
+        };
+        let is_partly_solid = texture.has_solid && strength == 256 && job.show != Show::Depth;
+        let flags = of_texture
+            | of_finish
+            | of_back
             | flag(light.per_metre > 0.0, Flags::MIPPED_LIGHT)
-            | flag(texture.is_centred, Flags::CENTRED)
             | flag(shading == Shading::Layers, Flags::LAYERS)
             | flag(shading == Shading::Subtract, Flags::SUBTRACTS)
-            | flag(state.is_coloured, Flags::COLOURED)
+            | flag(is_coloured, Flags::COLOURED)
+            | flag(is_coloured && of_finish & Flags::BLENDS_IN == 0, Flags::FADES)
+            | flag(opacity == Opacity::Blended, Flags::SEE_THROUGH)
+            | flag(is_partly_solid, Flags::PARTLY_SOLID)
             | flag(is_painted, Flags::PAINTED)
             | flag(state.level_along[0], Flags::LEVEL_ALONG[0])
             | flag(state.level_along[1], Flags::LEVEL_ALONG[1]);
         let kind = match shading {
             Shading::Sky => 0,
-            _ if has_grain && light.tile.labelled => Kind::GROUND,
+            _ if job.grain.is_some() && light.tile.labelled => Kind::GROUND,
             _ => Kind::SURFACE,
         };
-        let light_scale = (light.per_metre * projection.far / projection.focal).clamp(1e-20, 1e9);
+        let Projection { far, focal, .. } = job.projection;
+        let light_scale = (light.per_metre * far / focal).clamp(1e-20, 1e9);
         let bias = match pass {
             Pass::Overlay { bias } => 1.0 / (1.0 - bias.min(0.5)),
             _ => 1_f32,
         };
-        let (size, (opacity, strength)) = (texture.size.map(u32::from), pass.blend());
-        let colour = u32::from_le_bytes(plain.unwrap_or_default());
+        let cutoff = if is_partly_solid { SOLID_ALPHA.into() } else { pass.cutoff() };
         Self {
-            material: [light.tile.word(), flags, colour, size[0] | size[1] << 16],
+            material: [light.tile.word(), flags, colour, size],
             placement: [kind, texture.slot, light_scale.to_bits(), bias.to_bits()],
-            alpha: [pass.cutoff(), opacity as u32, strength, state.coarseness.into()],
+            alpha: [cutoff, opacity as u32, strength, state.coarseness.into()],
+            back_tile,
+            finish: finish.map_or(0, |it| it.1),
+        }
+    }
+}
+
+/// The views of texture alone and of light alone show neither emission nor reflections.
+fn finish_flags(finish: &Finish, show: Show) -> u32 {
+    let is_shaded = matches!(show, Show::Shaded | Show::Wireframe);
+    let role = finish.second.map(|second| second.role);
+    flag(role == Some(SecondRole::BlendsIn), Flags::BLENDS_IN)
+        | flag(is_shaded && role == Some(SecondRole::Emits), Flags::EMITS)
+        | flag(is_shaded && finish.shine != Shine::default(), Flags::SHINES)
+}
+
+impl FinishStyle {
+    pub fn new(&Finish { second, shine: Shine { gloss, metal, .. } }: &Finish) -> Self {
+        let texture = second.map(|second| second.texture).unwrap_or_default();
+        let [flags, colour, size] = texture_words(texture);
+        let mapping =
+            second.map_or([0.0; 4], |it| [it.scale.x, it.scale.y, it.offset.x, it.offset.y]);
+        let bytes = [255.0 * metal, 255.0 * gloss * gloss * (1.0 - metal), 3.0 + 4.9 * gloss, 0.0];
+        Self {
+            second: [texture.slot, flags, colour, size],
+            mapping: mapping.map(f32::to_bits),
+            shine: u32::from_le_bytes(bytes.map(|byte| byte as u8)),
         }
     }
 }

@@ -5,13 +5,14 @@
 //! pixel is one word, which names its piece and its lane.
 
 use super::queue::{SpanQueue, append};
-use super::setup::Planes;
+use super::setup::Setup;
 use super::visibility::{BLOCK, BandView, Visibility, positions};
 use crate::Job;
-use crate::geometry::Kind;
+use crate::geometry::{Flags, Kind};
 use crate::shade::{Images, LAST_LEVEL, LEVEL, Sampler};
 use crate::vector::{Column, Lanes, Picker, ROOM, Shorthands, WIDEST, kernel};
 use fearless_simd::prelude::*;
+use piste_scene::lanes::Floats;
 
 /// The test takes the mip level that is nearest to a pixel's footprint, with no dither, so that an
 /// edge is not ragged.
@@ -23,15 +24,18 @@ const SKIPPED_LEVELS: u32 = 3;
 /// Pieces are tested once so many wait. A few leave their depths sooner, which then hide more.
 const BATCH: usize = 64;
 
-type Sources<'a> = (&'a Job<'a>, &'a BandView<'a>, &'a [Planes]);
+type Sources<'a> = (&'a Job<'a>, &'a BandView<'a>, &'a Setup);
 
 #[derive(Default)]
 pub struct AlphaTest {
     count: usize,
     /// As [`SpanQueue::pieces`], with the bits of only the pixels that pass the depth test.
     pieces: [Column; 6],
-    /// For each piece, its u and its v times 1/w: in the frame's middle column, and a column on.
-    coordinates: [[Column; 2]; 2],
+    /// For each piece, its u, its v and its vertices' alpha times 1/w: in the frame's middle
+    /// column, and a column on.
+    coordinates: [[Column; 2]; 3],
+    /// Whether any piece [fades](Flags::FADES).
+    fades: bool,
     /// Its texels a pixel, its texture's slot, size and flags, and its cutoff.
     textures: [Column; 5],
     /// For each pixel, its piece times [`WIDEST`] plus its lane.
@@ -83,11 +87,13 @@ impl AlphaTest {
     pub fn finish<S: Lanes>(
         &mut self,
         simd: S,
-        (job, band, planes): Sources,
+        (job, band, setup): Sources,
         seen: &mut Visibility,
     ) {
         kernel!(simd, {
             let (count, origin) = (std::mem::take(&mut self.count), band.origin());
+            let planes = &setup.planes[..];
+            self.fades = false;
             // The last vector's spare lanes read the band's first triangle.
             self.pieces[5].set(simd, count, simd.words(0));
             for at in (0..count).step_by(S::LANES) {
@@ -95,12 +101,16 @@ impl AlphaTest {
                 (0..S::LANES).for_each(|it| own[it] = &planes[(ids[it] & Kind::NUMBER) as usize]);
                 let y = positions(simd, origin, self.pieces[0].words(simd, at))[1];
                 let both = [simd.gather(|lane| own[lane].u), simd.gather(|lane| own[lane].v)];
-                for (plane, out) in both.iter().zip(&mut self.coordinates) {
-                    let at_middle = simd.as_floats(plane[0]) + simd.as_floats(plane[2]) * y;
-                    out[0].set_floats(simd, at, at_middle);
-                    out[1].set(simd, at, plane[1]);
-                }
+                keep(simd, both[0], (at, y), &mut self.coordinates[0]);
+                keep(simd, both[1], (at, y), &mut self.coordinates[1]);
                 let [_, flags, _, size] = simd.gather(|lane| own[lane].material);
+                if (flags & Flags::FADES).simd_ne(0).any_true() {
+                    let colours =
+                        |lane: usize| setup.colours.get((ids[lane] & Kind::NUMBER) as usize);
+                    let plane = simd.gather(|lane| colours(lane).map_or([0; 4], |it| it[3]));
+                    keep(simd, plane, (at, y), &mut self.coordinates[2]);
+                    self.fades = true;
+                }
                 let (slot, last) = (both[1][3], LAST_LEVEL);
                 let slot = (slot & !last) + (slot & last).max(SKIPPED_LEVELS) - SKIPPED_LEVELS;
                 let cutoff = simd.gather(|lane| own[lane].alpha)[0];
@@ -149,7 +159,17 @@ impl AlphaTest {
                 self.sampler.choose_levels(simd, at, pieces.words(slot), footprint, in_use);
                 let texture = [pieces.words(size), pieces.words(flags)];
                 self.sampler.locate_texture(simd, at, texture, on_texture, true);
-                self.cutoffs.set(simd, at, pieces.words(cutoff));
+                let mut cutoffs = pieces.words(cutoff);
+                if self.fades {
+                    let [at_middle, per_column] = &self.coordinates[2];
+                    let alpha = (x * pieces.floats(per_column) + pieces.floats(at_middle)) * depth;
+                    let alpha =
+                        simd.to_floats(simd.rounded(alpha.within(1.0, 255.0)).cast_unsigned());
+                    let raised =
+                        simd.rounded(simd.to_floats(cutoffs) * 255.0 / alpha).cast_unsigned();
+                    cutoffs = (texture[1] & Flags::FADES).simd_ne(0).select(raised, cutoffs);
+                }
+                self.cutoffs.set(simd, at, cutoffs);
                 self.tested[0].set(simd, at, pieces.words(place) + lanes);
                 self.tested[1].set_floats(simd, at, inv_w);
                 self.tested[2].set(simd, at, pieces.words(id));
@@ -176,4 +196,11 @@ impl AlphaTest {
             }
         })
     }
+}
+
+/// Stores a plane along the rows at `y`.
+#[inline(always)]
+fn keep<S: Lanes>(simd: S, plane: [S::u32s; 4], (at, y): (usize, S::f32s), out: &mut [Column; 2]) {
+    out[0].set_floats(simd, at, simd.as_floats(plane[0]) + simd.as_floats(plane[2]) * y);
+    out[1].set(simd, at, plane[1]);
 }

@@ -5,10 +5,12 @@
 //! a piece with no branch, and [`cutout`] first looks up its texture's alpha.
 
 mod cutout;
+mod planes;
 mod queue;
 mod setup;
 mod solid;
 mod spans;
+mod trim;
 mod visibility;
 
 pub use cutout::AlphaTest;
@@ -17,4 +19,5 @@ pub use queue::{SpanQueue, append};
 pub use setup::Group;
 pub use setup::Setup;
 pub use solid::draw_solid;
+pub use trim::FinishPlanes;
 pub use visibility::{BLOCK, BandView, Line, Visibility, positions};

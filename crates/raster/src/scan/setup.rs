@@ -1,23 +1,14 @@
 //! Triangle setup, a vector of triangles at a time: the plane equations of depth and attributes.
-//!
-//! 1/w is linear on the screen, and so is any attribute times 1/w. A plane gives such a value as
-//! `at_centre + per_column · x + per_row · y`, where x and y are pixels from the frame's centre.
-//!
-//! Planes come from the vertices' exact positions. Only coverage uses the snapped ones: a snap tilts
-//! a plane by enough to let a road show through its paint.
 
+use super::planes::{Facets, Gradients, length};
+use super::trim::{self, FinishPlanes};
 use super::visibility::BandView;
 use crate::geometry::{Bins, Entry, Flags, Kind, Layer, ScreenVertex, Style};
 use crate::vector::{Lanes, Quad, Shorthands, WIDEST};
 use fearless_simd::prelude::*;
-use piste_scene::lanes::Floats;
 use piste_scene::prefetch;
 
-/// The pixels that a triangle covers may lie a 32nd of a pixel outside it. A thinner triangle than
-/// this is widened for its planes, which would otherwise run wild in that margin.
-const THINNEST: f32 = 1.0 / 8.0;
-
-/// What shading needs of a triangle. The first three words of a plane are as the module says.
+/// What shading needs of a triangle. The first three words of a plane are as [`Gradients`] gives them.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct Planes {
@@ -55,59 +46,12 @@ pub struct Setup {
     pub planes: Vec<Planes>,
     /// The planes of blue, green, red and alpha, for the triangles that are [`Flags::COLOURED`].
     pub colours: Vec<[Quad; 4]>,
+    /// For those that are [`Flags::FINISHED`].
+    pub finishes: Vec<FinishPlanes>,
 }
 
 /// The corners and the style of each of as many triangles as the widest vector has lanes.
 type Sources<'a> = [([&'a ScreenVertex; 3], &'a Style); WIDEST];
-
-/// Finds the planes of values that are given at three corners.
-#[derive(Clone, Copy)]
-struct Gradients<S: Lanes> {
-    origin: [S::f32s; 2],
-    /// The weights of the changes to the second and third corners, in a step across and a step down.
-    across: [S::f32s; 2],
-    down: [S::f32s; 2],
-}
-
-impl<S: Lanes> Gradients<S> {
-    #[inline(always)]
-    fn new(simd: S, x: [S::f32s; 3], y: [S::f32s; 3]) -> Self {
-        let (mut one, mut other) = ([x[1] - x[0], y[1] - y[0]], [x[2] - x[0], y[2] - y[0]]);
-        let area = one[0] * other[1] - other[0] * one[1];
-        // Widen a sliver by moving the end of its shorter edge straight away from the longer one.
-        let squares =
-            [one[0] * one[0] + one[1] * one[1], other[0] * other[0] + other[1] * other[1]];
-        let longer = squares[0].at_least(squares[1]).at_least(1e-12);
-        let lacking = (longer.sqrt() * THINNEST - area.abs()).at_least(0.0).copysign(area);
-        let (push, zero) = (lacking / longer, simd.floats(0.0));
-        let moves_other = squares[0].simd_ge(squares[1]);
-        let (on_one, on_other) = (moves_other.select(zero, push), moves_other.select(push, zero));
-        (one, other) = (
-            [one[0] + other[1] * on_one, one[1] - other[0] * on_one],
-            [other[0] - one[1] * on_other, other[1] + one[0] * on_other],
-        );
-        let scale = simd.floats(1.0) / (area + lacking);
-        Self {
-            origin: [x[0], y[0]],
-            across: [other[1] * scale, -one[1] * scale],
-            down: [-other[0] * scale, one[0] * scale],
-        }
-    }
-
-    #[inline(always)]
-    fn plane(&self, [first, second, third]: [S::f32s; 3]) -> [S::f32s; 3] {
-        let (one, other) = (second - first, third - first);
-        let per_column = one * self.across[0] + other * self.across[1];
-        let per_row = one * self.down[0] + other * self.down[1];
-        [first - per_column * self.origin[0] - per_row * self.origin[1], per_column, per_row]
-    }
-
-    /// The plane of an attribute times 1/w.
-    #[inline(always)]
-    fn perspective(&self, values: [S::f32s; 3], inv_w: [S::f32s; 3]) -> [S::f32s; 3] {
-        self.plane([values[0] * inv_w[0], values[1] * inv_w[1], values[2] * inv_w[2]])
-    }
-}
 
 impl Setup {
     /// Sets up the triangles of one layer, and hands over each vector of them.
@@ -174,12 +118,23 @@ impl Setup {
         // In view space, the plane of 1/w is the triangle's normal over its distance from the eye.
         let normal = [depth[0], depth[1] * focal, depth[2] * focal];
         let clearance = simd.floats(1.0) / length::<S>(normal);
-        let [s, t] = [
-            gradients.perspective(coordinates[2], inv_w),
-            gradients.perspective(coordinates[3], inv_w),
-        ];
-        simd.scatter(beside::<S>(s, clearance.to_bits()), |lane, quad| planes[lane].s = quad);
-        simd.scatter(beside::<S>(t, light_scale), |lane, quad| planes[lane].t = quad);
+        let normal = [normal[0] * clearance, normal[1] * clearance, normal[2] * clearance];
+        let facets = Facets { simd, gradients, inv_w, normal, focal };
+        let entries = &self.entries[number..];
+        let shows_back = |flag: u32| gradients.is_back & (flags & flag).simd_ne(0);
+        let by_trims = shows_back(Flags::BACK_TRIMS);
+        if by_trims.any_true() {
+            let backs = trim::back_light(simd, band.meshes, entries);
+            for (own, back) in
+                coordinates[2..].as_flattened_mut().iter_mut().zip(backs.as_flattened())
+            {
+                *own = by_trims.select(*back, *own);
+            }
+        }
+        simd.scatter(facets.plane(coordinates[2], clearance.to_bits()), |lane, it| {
+            planes[lane].s = it
+        });
+        simd.scatter(facets.plane(coordinates[3], light_scale), |lane, it| planes[lane].t = it);
         for (planes, (_, style)) in planes.iter_mut().zip(sources) {
             planes.material = style.material;
             if layer != Layer::Opaque {
@@ -187,28 +142,21 @@ impl Setup {
                 planes.alpha[3] = style.placement[3];
             }
         }
+        let by_tile = simd.bits(shows_back(Flags::BACK_TILE));
+        for lane in (0..S::LANES).filter(|lane| by_tile != 0 && by_tile >> lane & 1 == 1) {
+            planes[lane].material[0] = sources[lane].1.back_tile;
+        }
         // The alpha test reads these planes even for a texture of one colour.
         if layer != Layer::Opaque || (flags & Flags::TEXTURED).simd_ne(0).any_true() {
-            let normal = [normal[0] * clearance, normal[1] * clearance, normal[2] * clearance];
-            let (mut on_texture, mut densities) = ([zero; 2], [zero[0]; 2]);
-            for (axis, side) in [size & 0xFFFF, size >> 16].into_iter().enumerate() {
-                // Whole repeats are taken off, which keeps the digits for the place within one.
-                let ([a, b, c], repeats) = (coordinates[axis], flags & Flags::REPEATS[axis]);
-                let whole = repeats.simd_ne(0).select(a.floor(), zero[0]);
-                let plane = gradients.perspective([a - whole, b - whole, c - whole], inv_w);
-                // The plane is likewise the coordinate's gradient. Its part along the triangle counts.
-                let along = cross::<S>([plane[0], plane[1] * focal, plane[2] * focal], normal);
-                densities[axis] = length::<S>(along) * simd.to_floats(side) * focal.recip();
-                on_texture[axis] = plane;
-            }
-            // A stretched texture gets the mean of its two densities, unless that would alias badly.
-            let [across, down] = densities;
-            let texels =
-                (across * down).sqrt().at_least(across.at_least(down) * 0.5).at_least(1e-20);
-            simd.scatter(beside::<S>(on_texture[0], texels.to_bits()), |lane, it| {
-                planes[lane].u = it
-            });
-            simd.scatter(beside::<S>(on_texture[1], slot), |lane, quad| planes[lane].v = quad);
+            let [u, v] = facets.texture([coordinates[0], coordinates[1]], [slot, flags, size]);
+            simd.scatter(u, |lane, quad| planes[lane].u = quad);
+            simd.scatter(v, |lane, quad| planes[lane].v = quad);
+        }
+        if (flags & Flags::FINISHED).simd_ne(0).any_true() {
+            self.finishes.resize(self.planes.len(), Default::default());
+            let planes = &mut self.finishes[number..number + S::LANES];
+            let on_texture = [coordinates[0], coordinates[1]];
+            trim::set_up(facets, (band.meshes, entries), flags, on_texture, planes);
         }
         if (flags & Flags::COLOURED).simd_ne(0).any_true() {
             self.colours.resize(self.planes.len(), Default::default());
@@ -218,7 +166,7 @@ impl Setup {
                 for (value, colour) in values.iter_mut().zip(colours) {
                     *value = simd.to_floats((colour >> (8 * channel as u32)) & 0xFF);
                 }
-                let plane = beside::<S>(gradients.perspective(values, inv_w), kind);
+                let plane = facets.plane(values, kind);
                 simd.scatter(plane, |lane, quad| planes[lane][channel] = quad);
             }
         }
@@ -242,20 +190,4 @@ fn look_up<'a>(meshes: &'a [Bins], entries: &[Entry], sources: &mut Sources<'a>)
         source.0.into_iter().for_each(|corner| prefetch::line(corner));
         prefetch::line(source.1);
     }
-}
-
-/// A plane and one more word, as a quad.
-#[inline(always)]
-fn beside<S: Lanes>([a, b, c]: [S::f32s; 3], word: S::u32s) -> [S::u32s; 4] {
-    [a.to_bits(), b.to_bits(), c.to_bits(), word]
-}
-
-#[inline(always)]
-fn length<S: Lanes>([x, y, z]: [S::f32s; 3]) -> S::f32s {
-    (x * x + y * y + z * z).sqrt()
-}
-
-#[inline(always)]
-fn cross<S: Lanes>(a: [S::f32s; 3], b: [S::f32s; 3]) -> [S::f32s; 3] {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }

@@ -39,6 +39,11 @@ impl<S: Lanes> Colours<S> {
         self.green_alpha.bitcast::<S::u32s>() >> 16
     }
 
+    #[inline(always)]
+    pub fn green(self) -> S::u32s {
+        self.green_alpha.bitcast::<S::u32s>() & 0xFFFF
+    }
+
     /// These in the chosen lanes, and the others in the rest.
     #[inline(always)]
     pub fn or(self, is_chosen: S::mask32s, others: Self) -> Self {
@@ -114,7 +119,7 @@ impl<S: Lanes> Colours<S> {
     /// from red at 0, through green at 128, to blue at 255.
     #[inline(always)]
     pub fn layered(self, alpha: S::u32s) -> Self {
-        let green = for_channels::<S>(self.green_alpha.bitcast::<S::u32s>() & 0xFFFF);
+        let green = for_channels::<S>(self.green());
         // Blue's weight in the low half and red's in the high one. At most one is above 0.
         let weights = (alpha | (alpha ^ 0xFF) << 16).bitcast::<S::u16s>().saturating_sub(128);
         let changes = ((self.blue_red - green) * weights).bitcast::<S::u32s>();

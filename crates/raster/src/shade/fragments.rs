@@ -10,7 +10,7 @@
 //! ```
 
 use crate::geometry::{Flags, Kind};
-use crate::scan::{BLOCK, BandView, Line, Setup, positions};
+use crate::scan::{BLOCK, BandView, FinishPlanes, Line, Setup, positions};
 use crate::vector::{Column, Lanes, Picker, ROOM, Shorthands, kernel};
 use fearless_simd::prelude::*;
 
@@ -33,17 +33,44 @@ pub struct Table {
     pub clearance: Column,
     pub light_scale: Column,
     pub light_tile: Column,
-    pub flags: Column,
-    pub plain_colour: Column,
-    pub texture_size: Column,
-    pub u: RowPlane,
-    pub v: RowPlane,
-    pub texture_scale: Column,
-    pub texture_slot: Column,
+    pub texture: TextureColumns,
     /// As [`Planes::alpha`](crate::scan::Planes::alpha).
     pub alpha: [Column; 4],
     /// Blue, green, red and alpha.
     pub colour: [RowPlane; 4],
+    /// From the [`FinishPlanes`].
+    pub second: TextureColumns,
+    pub normal: [RowPlane; 3],
+    pub shine: Column,
+}
+
+/// The columns of one texture.
+#[derive(Default)]
+pub struct TextureColumns {
+    /// For the first texture, these are all the material's [`Flags`].
+    pub flags: Column,
+    pub plain_colour: Column,
+    pub size: Column,
+    pub u: RowPlane,
+    pub v: RowPlane,
+    pub scale: Column,
+    pub slot: Column,
+}
+
+impl TextureColumns {
+    /// Takes the last three words of [`Planes::material`](crate::scan::Planes::material).
+    #[inline(always)]
+    fn set<S: Lanes>(&mut self, row: &Row<S>, [_, flags, colour, size]: [S::u32s; 4]) {
+        self.flags.set(row.simd, row.at, flags);
+        self.plain_colour.set(row.simd, row.at, colour);
+        self.size.set(row.simd, row.at, size);
+    }
+
+    #[inline(always)]
+    fn set_planes<S: Lanes>(&mut self, row: &Row<S>, u: [S::u32s; 4], v: [S::u32s; 4]) {
+        self.scale.set(row.simd, row.at, row.set(&mut self.u, u));
+        self.slot.set(row.simd, row.at, row.set(&mut self.v, v));
+    }
 }
 
 pub struct Fragments {
@@ -198,17 +225,16 @@ impl Fragments {
                     at,
                     row.set(&mut table.t, simd.gather(|it| planes[it].t)),
                 );
-                let [tile, flags, colour, size] = simd.gather(|lane| planes[lane].material);
+                let material @ [tile, flags, ..] = simd.gather(|lane| planes[lane].material);
                 table.light_tile.set(simd, at, tile);
-                table.flags.set(simd, at, flags);
-                table.plain_colour.set(simd, at, colour);
-                table.texture_size.set(simd, at, size);
+                table.texture.set(&row, material);
                 features |= flags;
                 if (flags & Flags::TEXTURED).simd_ne(0).any_true() {
-                    let scale = row.set(&mut table.u, simd.gather(|lane| planes[lane].u));
-                    table.texture_scale.set(simd, at, scale);
-                    let slot = row.set(&mut table.v, simd.gather(|lane| planes[lane].v));
-                    table.texture_slot.set(simd, at, slot);
+                    let (u, v) = (simd.gather(|it| planes[it].u), simd.gather(|it| planes[it].v));
+                    table.texture.set_planes(&row, u, v);
+                }
+                if (flags & Flags::FINISHED).simd_ne(0).any_true() {
+                    table.add_finishes(row, flags, ids, &setup.finishes);
                 }
                 if has_alpha {
                     for (column, words) in
@@ -230,7 +256,41 @@ impl Fragments {
     }
 }
 
+impl Table {
+    #[inline(never)]
+    fn add_finishes<S: Lanes>(
+        &mut self,
+        row: Row<S>,
+        flags: S::u32s,
+        ids: &[u32; BLOCK],
+        all: &[FinishPlanes],
+    ) {
+        let simd = row.simd;
+        kernel!(simd, {
+            let mut planes = [&all[0]; BLOCK];
+            for (planes, id) in planes[..S::LANES].iter_mut().zip(ids) {
+                *planes = all.get((id & Kind::NUMBER) as usize).unwrap_or(planes);
+            }
+            if (flags & Flags::SECOND).simd_ne(0).any_true() {
+                self.second.set(&row, simd.gather(|it| planes[it].second[2]));
+                let u = simd.gather(|it| planes[it].second[0]);
+                self.second.set_planes(&row, u, simd.gather(|it| planes[it].second[1]));
+            }
+            if (flags & Flags::SHINES).simd_ne(0).any_true() {
+                for (axis, plane) in self.normal.iter_mut().enumerate() {
+                    self.shine.set(
+                        simd,
+                        row.at,
+                        row.set(plane, simd.gather(|it| planes[it].normal[axis])),
+                    );
+                }
+            }
+        })
+    }
+}
+
 /// Where a vector of runs lies: in the table, and on the screen.
+#[derive(Clone, Copy)]
 struct Row<S: Lanes> {
     simd: S,
     at: usize,

@@ -66,7 +66,7 @@ impl Shader {
             for at in (0..fragments.count).step_by(S::LANES) {
                 let (pixels, texels) =
                     (fragments.pixels(simd, at), self.light.tile_texels(simd, at, images));
-                let (labels, flags) = (texels.alphas(), pixels.runs.words(&table.flags));
+                let (labels, flags) = (texels.alphas(), pixels.runs.words(&table.texture.flags));
                 ground.light.set(simd, at, texels.filtered().pack());
                 let side = (texels.fractions & 0x4000).simd_ne(0).select(labels >> 16, labels);
                 let nearest = (texels.fractions & 0x4000_0000).simd_ne(0).select(side >> 8, side);

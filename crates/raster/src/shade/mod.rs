@@ -3,10 +3,12 @@
 //! [`fragments`] lists a tile's vectors and gathers their triangles' planes. [`surface`] then makes
 //! short passes over the whole list: locate the texels, then fetch, filter and combine them. A pass
 //! for a feature is skipped if no pixel of the tile has it, and changes no pixel that lacks it.
-//! [`ground`] is a heightmap's extra passes, [`overlay`] is water, and [`output`] puts the colours
+//! [`ground`] is a heightmap's extra passes and [`finish`] a rich material's,
+//! [`overlay`] is water, and [`output`] puts the colours
 //! into the band.
 
 mod colour;
+mod finish;
 mod fragments;
 mod grain;
 mod ground;

@@ -91,7 +91,7 @@ impl Shader {
             for kind in [Kind::GROUND, Kind::SURFACE].into_iter().filter(|kind| kinds & kind != 0) {
                 self.fragments.list(simd, tile, first, kind);
                 self.fragments.prepare(simd, inputs.band, inputs.setup, false);
-                self.locate(simd, inputs.job, kind == Kind::GROUND);
+                self.locate(simd, inputs, kind == Kind::GROUND);
                 if kind == Kind::GROUND {
                     self.shade_ground(simd, inputs);
                     self.write_solid::<S, true>(simd, inputs.job, canvas);
@@ -145,7 +145,7 @@ impl Shader {
             return;
         }
         self.fragments.prepare(simd, inputs.band, inputs.setup, true);
-        self.locate(simd, inputs.job, false);
+        self.locate(simd, inputs, false);
         kernel!(simd, {
             let (fog, table) =
                 (Fog::new(simd, inputs.job, self.fragments.farthest), &self.fragments.table);

@@ -46,7 +46,7 @@ impl Shader {
             if survey(simd, tile).0 != 0 {
                 self.fragments.list(simd, tile, first, Kind::SURFACE);
                 self.fragments.prepare(simd, inputs.band, inputs.setup, true);
-                self.locate(simd, inputs.job, false);
+                self.locate(simd, inputs, false);
                 self.keep_overlay(simd, inputs.job, &mut opaque.lines);
             }
         }

@@ -124,7 +124,7 @@ impl Sampler {
         at: usize,
         [size, flags]: [S::u32s; 2],
         place: [S::f32s; 2],
-        may_clamp: bool,
+        is_unusual: bool,
     ) {
         let levels = self.levels.words(simd, at);
         let changes = !(levels.simd_eq(simd.previous(levels)) | levels.simd_eq(0));
@@ -135,16 +135,19 @@ impl Sampler {
             sides[axis] = simd.shift_down(sides[axis], level).max(1);
             let (span, mut within) = (sides[axis] << FRACTION, place[axis] - place[axis].floor());
             let repeats = (flags & Flags::REPEATS[axis]).simd_ne(0);
-            if may_clamp {
+            if is_unusual {
                 within = repeats.select(within, place[axis].at_least(0.0));
             }
             let from_first = simd.whole(within.at_most(ALMOST_ONE) * simd.to_floats(span))
                 - (flags & Flags::CENTRED);
             // Before the first texel's centre lies the last texel of the repeat before.
             position[axis] = from_first.min(from_first + span);
-            if may_clamp {
+            if is_unusual {
                 let clamped = from_first.cast_signed().max(0).cast_unsigned();
                 position[axis] = repeats.select(position[axis], clamped);
+                // A nearest sample has no fraction.
+                position[axis] &=
+                    (flags & Flags::NEAREST).simd_ne(0).select(simd.words(!0x7FFF), simd.words(!0));
             }
         }
         self.set(simd, at, simd.words(0), sides[0], position);

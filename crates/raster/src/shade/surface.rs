@@ -1,7 +1,8 @@
 //! A surface's own colour: its texture, times its light, times its vertices' colour.
 
 use super::colour::{Colours, for_channels};
-use super::fragments::{Fragments, Pixels};
+use super::finish::Finish;
+use super::fragments::{Fragments, Pixels, TextureColumns};
 use super::ground::Ground;
 use super::overlay::Overlay;
 use super::sampler::{Images, LEVEL, Sampler};
@@ -29,6 +30,7 @@ pub struct Shader {
     pub(super) light: Sampler,
     pub(super) texture: Sampler,
     pub(super) ground: Ground,
+    finish: Finish,
     pub(super) overlay: Overlay,
 }
 
@@ -67,13 +69,20 @@ pub fn anisotropy<S: Lanes>(fragments: &Fragments, pixels: &Pixels<S>) -> S::u32
 
 impl Shader {
     /// Locates the texels of the listed fragments.
-    pub(super) fn locate<S: Lanes>(&mut self, simd: S, job: &Job, is_ground: bool) {
-        match self.fragments.features & (Flags::TEXTURED | Flags::CLAMPS) {
-            0 => {}
-            Flags::TEXTURED => self.locate_texture::<S, false>(simd, job),
-            _ => self.locate_texture::<S, true>(simd, job),
+    pub(super) fn locate<S: Lanes>(&mut self, simd: S, inputs: Inputs, is_ground: bool) {
+        let (fragments, features) = (&self.fragments, self.fragments.features);
+        if features & Flags::FINISHED != 0 {
+            self.finish.prepare(simd, inputs, fragments);
         }
-        self.locate_light(simd, job, is_ground);
+        let texture = (&fragments.table.texture, Flags::TEXTURED);
+        match features & (Flags::TEXTURED | Flags::UNUSUAL) {
+            0 => {}
+            Flags::TEXTURED => {
+                locate_texture::<S, false>(simd, inputs.job, fragments, texture, &mut self.texture)
+            }
+            _ => locate_texture::<S, true>(simd, inputs.job, fragments, texture, &mut self.texture),
+        }
+        self.locate_light(simd, inputs.job, is_ground);
     }
 
     #[inline(never)]
@@ -107,33 +116,6 @@ impl Shader {
         })
     }
 
-    #[inline(never)]
-    fn locate_texture<S: Lanes, const MAY_CLAMP: bool>(&mut self, simd: S, job: &Job) {
-        kernel!(simd, {
-            let (fragments, table) = (&self.fragments, &self.fragments.table);
-            let images = Images::of(job);
-            for at in (0..fragments.count).step_by(S::LANES) {
-                let pixels = fragments.pixels(simd, at);
-                let grazing = anisotropy(fragments, &pixels).max(TEXTURE_SLACK).min(MAX_GRAZING)
-                    - TEXTURE_SLACK;
-                let footprint = (pixels.runs.floats(&table.texture_scale) * pixels.depth).to_bits()
-                    + (grazing - (grazing >> 3))
-                    + mip_dither(job, &pixels);
-                let is_textured = (pixels.runs.words(&table.flags) & Flags::TEXTURED).simd_ne(0);
-                let slot = pixels.runs.words(&table.texture_slot);
-                self.texture.choose_levels(simd, at, slot, footprint, pixels.in_use & is_textured);
-            }
-            for at in (0..fragments.count).step_by(S::LANES) {
-                let pixels = fragments.pixels(simd, at);
-                let place = [pixels.attribute(&table.u), pixels.attribute(&table.v)];
-                let texture =
-                    [pixels.runs.words(&table.texture_size), pixels.runs.words(&table.flags)];
-                self.texture.locate_texture(simd, at, texture, place, MAY_CLAMP);
-                self.texture.prefetch_textures(simd, at, images);
-            }
-        })
-    }
-
     /// Filters and combines the texels of the vector at `at`.
     #[inline(always)]
     pub(super) fn combine<S: Lanes>(
@@ -145,8 +127,8 @@ impl Shader {
     ) -> Shaded<S> {
         let (fragments, table) = (&self.fragments, &self.fragments.table);
         let (pixels, features) = (fragments.pixels(simd, at), fragments.features);
-        let has = |flag: u32| pixels.runs.words(&table.flags) & flag;
-        let light = match is_ground {
+        let has = |flag: u32| pixels.runs.words(&table.texture.flags) & flag;
+        let mut light = match is_ground {
             true => Colours::unpack(self.ground.light.words(simd, at)),
             false => self.light.tile_texels(simd, at, images).filtered(),
         };
@@ -155,22 +137,35 @@ impl Shader {
             texel = self.texture.texture_texels(simd, at, images).filtered();
         }
         if features & Flags::PLAIN != 0 {
-            let plain = Colours::unpack(pixels.runs.words(&table.plain_colour));
+            let plain = Colours::unpack(pixels.runs.words(&table.texture.plain_colour));
             texel = plain.or(has(Flags::PLAIN).simd_ne(0), texel);
         }
         if features & Flags::LAYERS != 0 {
             texel = texel.layered(light.alpha()).or(has(Flags::LAYERS).simd_ne(0), texel);
         }
-        if features & Flags::COLOURED != 0 {
-            let coloured = texel.scaled(vertex_colours(fragments, &pixels).as_factors());
-            texel = coloured.or(has(Flags::COLOURED).simd_ne(0), texel);
+        let light_alpha = light.alpha();
+        if features & (Flags::COLOURED | Flags::BLENDS_IN) != 0 {
+            let white = Colours::splat(simd, u32::MAX);
+            let mut tint = white;
+            if features & Flags::COLOURED != 0 {
+                tint =
+                    vertex_colours(fragments, &pixels).or(has(Flags::COLOURED).simd_ne(0), white);
+            }
+            if features & Flags::BLENDS_IN != 0 {
+                (texel, tint) = self.finish.blend_in(simd, at, has(Flags::BLENDS_IN), texel, tint);
+            }
+            texel = texel.scaled(tint.as_factors());
+        }
+        let mut coat = None;
+        if features & Flags::SHINES != 0 {
+            coat = Some(self.finish.reflect(simd, at, has(u32::MAX), &mut light));
         }
         let mut colour = match show {
             Show::Texture => texel,
             Show::Lightmap => light,
             _ if features & Flags::SUBTRACTS == 0 => texel.lit_by(light),
             _ => {
-                let strength = for_channels::<S>(light.alpha() + (light.alpha() >> 7));
+                let strength = for_channels::<S>(light_alpha + (light_alpha >> 7));
                 let subtracted = texel.minus(light).scaled([strength; 2]);
                 subtracted.or(has(Flags::SUBTRACTS).simd_ne(0), texel.lit_by(light))
             }
@@ -178,8 +173,52 @@ impl Shader {
         if is_ground {
             colour = colour.modulated(Colours::unpack(self.ground.grain.words(simd, at)));
         }
-        Shaded { pixels, colour, alpha: texel.alpha(), light_alpha: light.alpha() }
+        let mut alpha = texel.alpha();
+        if let Some(coat) = coat {
+            (colour, alpha) = coat.over(simd, has(Flags::SEE_THROUGH), colour, alpha);
+        }
+        if features & Flags::EMITS != 0 {
+            colour = self.finish.emit(simd, at, has(Flags::EMITS), colour);
+        }
+        Shaded { pixels, colour, alpha, light_alpha }
     }
+}
+
+/// Locates a texture's texels, for the pixels whose material has one of the `wanted` flags.
+#[inline(never)]
+pub(super) fn locate_texture<S: Lanes, const UNUSUAL: bool>(
+    simd: S,
+    job: &Job,
+    fragments: &Fragments,
+    (texture, wanted): (&TextureColumns, u32),
+    sampler: &mut Sampler,
+) {
+    kernel!(simd, {
+        let images = Images::of(job);
+        for at in (0..fragments.count).step_by(S::LANES) {
+            let pixels = fragments.pixels(simd, at);
+            let grazing =
+                anisotropy(fragments, &pixels).max(TEXTURE_SLACK).min(MAX_GRAZING) - TEXTURE_SLACK;
+            let footprint = (pixels.runs.floats(&texture.scale) * pixels.depth).to_bits()
+                + (grazing - (grazing >> 3))
+                + mip_dither(job, &pixels);
+            let is_wanted = (pixels.runs.words(&fragments.table.texture.flags) & wanted).simd_ne(0);
+            sampler.choose_levels(
+                simd,
+                at,
+                pixels.runs.words(&texture.slot),
+                footprint,
+                pixels.in_use & is_wanted,
+            );
+        }
+        for at in (0..fragments.count).step_by(S::LANES) {
+            let pixels = fragments.pixels(simd, at);
+            let place = [pixels.attribute(&texture.u), pixels.attribute(&texture.v)];
+            let words = [pixels.runs.words(&texture.size), pixels.runs.words(&texture.flags)];
+            sampler.locate_texture(simd, at, words, place, UNUSUAL);
+            sampler.prefetch_textures(simd, at, images);
+        }
+    })
 }
 
 #[inline(always)]

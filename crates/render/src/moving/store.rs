@@ -1,8 +1,8 @@
 //! The slots that hold a renderer's models and instances.
 
 use super::{Instance, Shadow};
+use crate::textures::Skin;
 use glam::{DAffine3, DQuat, DVec3};
-use piste_raster::TextureId;
 use piste_scene::bezier::{Aabb, SweptSphere};
 use piste_scene::error::require;
 use piste_scene::handle::Handle;
@@ -23,7 +23,7 @@ pub struct MovingModel {
     /// Its materials and textures.
     pub content: Content,
     /// For each material, its texture in the renderer's table.
-    pub textures: Vec<TextureId>,
+    pub textures: Vec<Skin>,
     /// Whether its vertices have been replaced, so that no mesh of it can be kept.
     pub deforms: bool,
 }
@@ -79,7 +79,7 @@ impl Moving {
         &mut self,
         faces: MovingFaces,
         content: Content,
-        textures: Vec<TextureId>,
+        textures: Vec<Skin>,
     ) -> ModelId {
         let (handle, plain) = (Handle::new(self.models.len()), content.plain_materials());
         let shape = CurvedMesh::of(&faces.welded(), &plain, Role::default(), &|| {}).into();

@@ -3,8 +3,8 @@
 //! Moving models are numbered after the scene's, and moving instances after its props.
 
 use super::{Moving, Slot};
+use crate::textures::Skin;
 use glam::{DAffine3, DVec3};
-use piste_raster::TextureId;
 use piste_scene::bezier::Aabb;
 use piste_scene::model::CurvedMesh;
 use piste_scene::scene::{self, Material, Scene};
@@ -26,7 +26,7 @@ pub struct Placed<'a> {
     pub shape: &'a CurvedMesh,
     pub materials: &'a [Material],
     /// The texture of each of those materials. `None` for a prop, whose textures are the scene's.
-    pub textures: Option<&'a [TextureId]>,
+    pub textures: Option<&'a [Skin]>,
     pub bounds: &'a Aabb,
     /// Absent for a prop.
     pub slot: Option<&'a Slot>,

@@ -22,6 +22,7 @@ macro_rules! context {
             selection: &$renderer.selector.selection,
             textures: &$renderer.images.textures,
             lighting: $renderer.images.lighting(&$renderer.scene),
+            eye: $eye,
             biased_eye: $eye.filter(|_| $show != Show::Depth),
             moving: &$renderer.moving,
             light_grid: &$renderer.light_grid,

@@ -110,6 +110,10 @@ impl Renderer {
         self.frame_interval = if seconds > 0.0 { seconds.min(3600.0) } else { 0.0 };
     }
 
+    pub fn set_time(&mut self, seconds: f64) {
+        self.images.textures.seconds = if seconds.is_finite() { seconds } else { 0.0 };
+    }
+
     pub fn cut(&mut self) {
         self.selector.cut();
         self.trailing_eye = None;

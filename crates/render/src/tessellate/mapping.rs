@@ -4,8 +4,8 @@ use super::Context;
 use super::cache::Sample;
 use crate::textures::Textures;
 use glam::{Vec2, Vec3Swizzles};
-use piste_raster::strips::{DrawState, Mapping, Pass, Vertex};
-use piste_scene::scene::{Content, LightSource, Lighting, Scene, SurfacePatch};
+use piste_raster::strips::{BackLight, DrawState, Mapping, Mesh, Pass, Trim, Vertex};
+use piste_scene::scene::{Content, LightSource, Lighting, OtherSide, Scene, Shine, SurfacePatch};
 use piste_scene::texture::Opacity;
 
 #[derive(Clone, Copy)]
@@ -33,9 +33,12 @@ impl PatchMapping {
         };
         let light_size = light_end - light_origin;
         let [a, b, c, d] = patch.texture;
-        let texture =
-            &content.textures[content.materials[patch.material as usize].texture as usize];
-        let wraps = texture.wrap().repeats().map(|repeats| repeats || texture.plain().is_some());
+        let material = &content.materials[patch.material as usize];
+        let texture = &content.textures[material.texture as usize];
+        // Whole repeats are taken off, unless another texture reads the same coordinates.
+        let is_alone = material.textures().count() == 1;
+        let wraps =
+            texture.wrap().repeats().map(|it| is_alone && (it || texture.plain().is_some()));
         let repeats = Vec2::select(wraps.into(), a.min(b).min(c).min(d).floor(), Vec2::ZERO);
         let middles = [patch.shape.across(0.5), patch.shape.transposed().across(0.5)];
         let [wide, long] = middles.map(|curve| {
@@ -83,21 +86,34 @@ impl PatchMapping {
         ((vertex.light - self.light_origin) / self.light_size).clamp(Vec2::ZERO, Vec2::ONE)
     }
 
+    /// Ends the batch of a patch whose vertices have been pushed.
     #[inline]
-    pub fn draw_state(&self, patch: usize, context: &Context, coarseness: u8) -> DrawState {
-        let material = &context.scene.content.materials[self.material as usize];
-        DrawState {
-            texture: context.textures.of(self.material),
-            light: Mapping {
-                tile: context.lighting.patches[patch],
-                per_metre: self.light_per_metre,
-            },
-            shading: material.shading,
-            two_sided: material.two_sided,
-            pass: Pass::of(self.opacity, 1.0),
-            coarseness,
-            ..DrawState::default()
+    pub fn end_batch(&self, patch: u32, context: &Context, coarseness: u8, mesh: &mut Mesh) {
+        let (Context { scene, lighting, textures, .. }, index) = (*context, self.material as usize);
+        let material = &scene.content.materials[index];
+        if material.shine != Shine::default() {
+            let shape = &scene.content.patches[patch as usize].shape;
+            mesh.trim(|vertex| {
+                let at = self.parameters(vertex).as_dvec2();
+                Trim { normal: shape.normal(at.x, at.y).as_vec3(), ..Trim::default() }
+            });
         }
+        let (mut tile, mut back_light) = (lighting.patches[patch as usize], BackLight::Same);
+        if material.unlit {
+            tile = lighting.props.shade;
+        } else if material.lights_its_back()
+            && context.eye.is_some()
+            && let Some(&OtherSide { tile: mut back, is_front }) = lighting.other_sides.get(&patch)
+        {
+            if is_front {
+                std::mem::swap(&mut tile, &mut back);
+            }
+            back_light = BackLight::Tile(back);
+        }
+        let state = textures.dress(material, &textures.of_scene[index], mesh);
+        let (light, pass) =
+            (Mapping { tile, per_metre: self.light_per_metre }, Pass::of(self.opacity, 1.0));
+        mesh.end_batch(DrawState { light, back_light, pass, coarseness, ..state });
     }
 }
 

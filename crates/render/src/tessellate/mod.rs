@@ -52,8 +52,9 @@ pub struct Context<'a> {
     pub selection: &'a Selection,
     pub textures: &'a Textures,
     pub lighting: &'a Lighting,
-    /// The rendering camera's eye. It is absent where depths must be true: then there is no depth
-    /// bias and no blob.
+    /// The rendering camera's eye. A mesh for an export has none, and so has light for only one side.
+    pub eye: Option<DVec3>,
+    /// The same, but absent where depths must be true: then there is no depth bias and no blob.
     pub biased_eye: Option<DVec3>,
     pub light_grid: &'a LightGrid,
     pub to_sun: DVec3,
@@ -264,6 +265,7 @@ pub fn tessellate_patches(
         selection,
         textures: &Textures::new(&scene.content),
         lighting,
+        eye: None,
         biased_eye: None,
         light_grid: &LightGrid::new(scene),
         to_sun: DVec3::Y,

@@ -96,7 +96,7 @@ impl PatchTessellator {
             normals.extend(places.map(|at| shape.normal(at.x, at.y).as_vec3()));
         }
         let coarseness = (Level::MOST / across.max(down)).ilog2() as u8;
-        mesh.end_batch(mapping.draw_state(patch, context, coarseness));
+        mapping.end_batch(choice.patch, context, coarseness, mesh);
     }
 
     /// Steps each curve of the ring from its own four points alone.

@@ -3,9 +3,9 @@
 //! A cluster lists its corners and all their ancestors by falling error, and its facets by falling
 //! error of removal. Any level of it is therefore a prefix of each list (Melax, 1998).
 
-use super::CurvedTriangle;
 use super::edges::Edges;
 use super::progressive::{ProgressiveMesh, ROOT};
+use super::{Corner, CurvedTriangle};
 use crate::bezier::Aabb;
 use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
@@ -27,11 +27,36 @@ pub struct Cluster {
     /// Whether any corner is not white, and whether its faces have charts in the lightmap.
     pub coloured: bool,
     pub charted: bool,
+    /// Whether any corner has an alpha under 255.
+    pub fades: bool,
+    pub facing: Facing,
     /// The AABB of the facets' curved surfaces.
     pub bounds: Aabb,
     /// The greatest of the facets' [`Facet::gated_bends`], and half of their longest edge.
     pub bend: f32,
     pub half_edge: f32,
+}
+
+/// Which side of its faces a cluster's normals point to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Facing {
+    /// The side from which they are wound counter-clockwise.
+    Front,
+    Back,
+    /// They lie along the faces, as those of foliage often do, so both sides are lit by them.
+    Neither,
+}
+
+impl Facing {
+    fn of([a, b, c]: [&Corner; 3]) -> Self {
+        let front = (b.position - a.position).cross(c.position - a.position);
+        let along = front.dot(a.normal + b.normal + c.normal);
+        match along.abs() < 0.6 * front.length() {
+            true => Self::Neither,
+            false if along < 0.0 => Self::Back,
+            false => Self::Front,
+        }
+    }
 }
 
 /// A face as a PN triangle.
@@ -55,7 +80,7 @@ pub struct ClusterCorner {
     pub position: DVec3,
     pub normal: Vec3,
     pub texture: Vec2,
-    pub colour: [u8; 3],
+    pub colour: [u8; 4],
     /// The wedge from which it takes its light.
     pub wedge: u32,
     /// The error of its collapse, and the radius of what that collapse affects.
@@ -80,9 +105,10 @@ pub fn clusters(edges: &Edges, tree: &ProgressiveMesh) -> Vec<Cluster> {
         let sum: DVec3 = vertices.iter().map(|&it| topology.positions[it as usize] - middle).sum();
         (sum.as_vec3(), face)
     }));
+    let facings = Vec::from_iter((0..faces.len()).map(|face| Facing::of(topology.corners(face))));
     let kind = |&(_, face): &(Vec3, u32)| {
-        let face = &topology.faces[face as usize];
-        (face.material, face.charted)
+        let own = &topology.faces[face as usize];
+        (own.material, own.charted, facings[face as usize])
     };
     faces.sort_by_key(kind);
     let builder = ClusterBuilder {
@@ -163,8 +189,10 @@ impl ClusterBuilder<'_> {
             parents: nodes.iter().map(parent).collect(),
             splits: Vec::new(),
             material: first.material,
-            coloured: corners.iter().any(|corner| corner.colour != [255; 3]),
+            coloured: corners.iter().any(|corner| corner.colour[..3] != [255; 3]),
+            fades: corners.iter().any(|corner| corner.colour[3] < 255),
             charted: first.charted,
+            facing: Facing::of(topology.corners(faces[0] as usize)),
             corners,
             bounds: Aabb::around(hulls),
             bend: 0.0,

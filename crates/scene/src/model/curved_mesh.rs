@@ -1,7 +1,7 @@
 //! A model's true surface and all of its levels: PN triangles above its own faces, and a
 //! progressive mesh below them.
 
-use super::cluster::{Cluster, clusters};
+use super::cluster::{Cluster, Facing, clusters};
 use super::edges::{Edges, Tangents};
 use super::progressive::ProgressiveMesh;
 use super::simplify::{Role, simplify};
@@ -25,6 +25,8 @@ pub struct CurvedMesh {
     pub bend: f32,
     /// The least distance that levels are chosen for.
     pub nearest: f32,
+    /// Whether it is closed, with its normals pointing out. Only an eye inside it can see a back.
+    pub is_solid: bool,
     tangents: Vec<Tangents>,
     bounds: Aabb,
     /// A BVH of the faces, built on first use, since only casts need it.
@@ -64,7 +66,20 @@ impl CurvedMesh {
         let nearest = if simplifies { (NEAREST * bounds.size().length()) as f32 } else { 0.0 };
         let bend = edges.bends.as_flattened().iter().copied().fold(0.0, f32::max);
         let (tangents, bvh) = (edges.tangents, OnceLock::new());
-        Self { topology, progressive, clusters, removals, bend, nearest, tangents, bounds, bvh }
+        let is_solid =
+            clusters.iter().all(|it| it.facing != Facing::Back) && topology.is_closed_outwards();
+        Self {
+            topology,
+            progressive,
+            clusters,
+            removals,
+            bend,
+            nearest,
+            is_solid,
+            tangents,
+            bounds,
+            bvh,
+        }
     }
 
     /// Empty for a model with no faces.

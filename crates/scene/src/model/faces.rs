@@ -37,8 +37,8 @@ pub struct Corner {
     pub normal: DVec3,
     /// Texture coordinates, with their origin at the top left.
     pub texture: Vec2,
-    /// The sRGB red, green and blue that multiply the texture.
-    pub colour: [u8; 3],
+    /// The sRGB red, green and blue that multiply the texture, and an alpha that multiplies its own.
+    pub colour: [u8; 4],
 }
 
 /// Whether and how one triangle curves.
@@ -57,10 +57,15 @@ impl Bend {
 }
 
 impl Corner {
-    pub const WHITE: [u8; 3] = [255; 3];
+    pub const WHITE: [u8; 4] = [255; 4];
+
+    /// A solid colour, as [`Corner::colour`].
+    pub fn solid([red, green, blue]: [u8; 3]) -> [u8; 4] {
+        [red, green, blue, u8::MAX]
+    }
 
     /// A hash key that is equal for corners that are alike in every way.
-    pub fn bits(&self) -> ([[u64; 3]; 2], [u32; 2], [u8; 3]) {
+    pub fn bits(&self) -> ([[u64; 3]; 2], [u32; 2], [u8; 4]) {
         let texture = (self.texture + 0.0).to_array().map(f32::to_bits);
         ([self.position, self.normal].map(position_bits), texture, self.colour)
     }

@@ -90,6 +90,24 @@ impl Topology {
         self.faces[face].corners.map(|wedge| &self.wedges[wedge as usize].corner)
     }
 
+    /// Whether every edge is walked as often one way as the other, around a positive volume.
+    pub fn is_closed_outwards(&self) -> bool {
+        // A sum of hashes that cancels for opposite edges. It needs no table of them.
+        let hash = |from: u32, to: u32| {
+            let mixed = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9).rotate_left(31)
+        };
+        let (mut unmatched, mut volume) = (0_u64, 0.0);
+        for vertices @ [a, b, c] in self.vertices() {
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                unmatched = unmatched.wrapping_add(hash(from, to)).wrapping_sub(hash(to, from));
+            }
+            let [a, b, c] = vertices.map(|it| self.positions[it as usize] - self.positions[0]);
+            volume += a.dot(b.cross(c));
+        }
+        unmatched == 0 && volume > 0.0
+    }
+
     /// Each face by its vertices.
     pub fn vertices(&self) -> Vec<[u32; 3]> {
         let vertex = |wedge: u32| self.wedges[wedge as usize].vertex;

@@ -19,12 +19,15 @@ pub struct ModelVertex {
     pub texture: [f32; 2],
     /// The sRGB red, green and blue that multiply the texture. White leaves it as it is.
     pub colour: [u8; 3],
+    /// It multiplies the texture's alpha, whatever [`Opacity`](crate::Opacity) makes of that. On a
+    /// material with a second texture it mixes that in instead, wholly at 255.
+    pub alpha: u8,
 }
 
 impl ModelVertex {
     /// A white vertex with a normal and texture coordinates.
     pub fn new(position: [f64; 3], normal: [f64; 3], texture: [f32; 2]) -> Self {
-        Self { position, normal, texture, colour: Corner::WHITE }
+        Self { position, normal, texture, colour: [255; 3], alpha: 255 }
     }
 
     /// A corner of flat, untextured triangles.
@@ -40,10 +43,12 @@ pub fn corners_of(vertices: &[ModelVertex]) -> Result<impl Iterator<Item = Corne
     require(finite, "vertices", "a normal is not finite")?;
     let finite = vertices.iter().flat_map(|vertex| vertex.texture).all(f32::is_finite);
     require(finite, "vertices", "a texture coordinate is not finite")?;
-    Ok(vertices.iter().map(|&ModelVertex { position, normal, texture, colour }| Corner {
-        position: position.into(),
-        normal: normal.into(),
-        texture: texture.into(),
-        colour,
-    }))
+    Ok(vertices.iter().map(
+        |&ModelVertex { position, normal, texture, colour: [red, green, blue], alpha }| Corner {
+            position: position.into(),
+            normal: normal.into(),
+            texture: texture.into(),
+            colour: [red, green, blue, alpha],
+        },
+    ))
 }

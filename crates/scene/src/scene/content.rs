@@ -1,13 +1,14 @@
 //! The plain records that readers and generators fill in, and that a [`super::Scene`] indexes.
 
-use super::{Architecture, Atmosphere, Run, StaticInstance, Sun, Tour, Visibility, Water};
+use super::{
+    Architecture, Atmosphere, Material, Run, StaticInstance, Sun, Tour, Visibility, Water,
+};
 use crate::Settings;
 use crate::bezier::{Aabb, Curve, Grid, MAX_HALVINGS, Patch, Side};
 use crate::heightmap::Heightmap;
 use crate::model::Faces;
-use crate::texture::ground::Kind;
 use crate::texture::{Image, Opacity, Shading, Texture};
-use glam::{DVec2, DVec3, Vec2, Vec3};
+use glam::{DVec2, DVec3, Vec2};
 use std::sync::Arc;
 
 /// Everything in a scene, in world coordinates: metres, Y up.
@@ -52,9 +53,9 @@ impl Content {
     /// Replaces each texture that no opaque material shows with its [bled](Texture::bled) form.
     pub(super) fn bleed_textures(&mut self) {
         let mut is_opaque = vec![None; self.textures.len()];
-        for Material { texture, opacity, .. } in &self.materials {
-            if let Some(is_opaque) = is_opaque.get_mut(*texture as usize) {
-                *is_opaque.get_or_insert(false) |= *opacity == Opacity::Opaque;
+        for (texture, opacity) in self.materials.iter().flat_map(Material::textures) {
+            if let Some(is_opaque) = is_opaque.get_mut(texture as usize) {
+                *is_opaque.get_or_insert(false) |= opacity == Opacity::Opaque;
             }
         }
         let all = self.textures.iter_mut().zip(is_opaque);
@@ -73,15 +74,18 @@ impl Content {
         first.is_some_and(|it| self.materials[it.material as usize].shading == Shading::Sky)
     }
 
-    /// For each material, whether its texture is one colour.
+    /// For each material, whether each of its textures is one colour.
     pub fn plain_materials(&self) -> Vec<bool> {
-        let plain = |it: &Material| self.textures.get(it.texture as usize)?.plain();
-        self.materials.iter().map(|material| plain(material).is_some()).collect()
+        let is_plain = |(texture, _)| {
+            self.textures.get(texture as usize).is_some_and(|it| it.plain().is_some())
+        };
+        self.materials.iter().map(|material| material.textures().all(is_plain)).collect()
     }
 
-    /// Each material's texture, and what its alpha means there.
+    /// Each texture of each material, and what its alpha means there.
     pub fn material_textures(&self) -> impl Iterator<Item = (&Texture, Opacity)> {
-        self.materials.iter().map(|it| (&self.textures[it.texture as usize], it.opacity))
+        let all = self.materials.iter().flat_map(Material::textures);
+        all.map(|(texture, opacity)| (&self.textures[texture as usize], opacity))
     }
 
     #[inline]
@@ -261,77 +265,4 @@ pub struct Quadtree {
 
 impl Quadtree {
     pub const LARGEST_GRID: usize = 128;
-}
-
-/// How a surface gets its colour.
-#[derive(Clone)]
-pub struct Material {
-    /// An index into [`Content::textures`].
-    pub texture: u32,
-    pub shading: Shading,
-    /// Whether back faces are drawn.
-    pub two_sided: bool,
-    /// Large-scale colour that the bake folds into the lightmap.
-    pub painter: Option<Arc<dyn Painter>>,
-    /// What the texture's alpha means. A patch whose light is baked is opaque whatever this says.
-    pub opacity: Opacity,
-    /// Whether it ignores the light and shows its own colours. For a model's faces only.
-    pub unlit: bool,
-    /// For [`Architecture`]: an index into [`Content::given_lightmaps`].
-    pub lightmap: Option<u32>,
-}
-
-impl Material {
-    /// Whether normals may guide curving. An unlit face's normals are never seen, and a leaf's are
-    /// often bent on purpose, so neither says anything of its shape.
-    pub fn normals_tell_shape(&self) -> bool {
-        !self.unlit && self.opacity != Opacity::Cutout
-    }
-
-    /// Opaque, lit and two-sided.
-    pub fn plain(texture: u32) -> Self {
-        let (shading, opacity) = Default::default();
-        Self {
-            texture,
-            shading,
-            two_sided: true,
-            painter: None,
-            opacity,
-            unlit: false,
-            lightmap: None,
-        }
-    }
-}
-
-/// Colours ground by where it is and which way it faces.
-pub trait Painter: Send + Sync {
-    fn paint(&self, at: &PaintPoint) -> Paint;
-}
-
-/// A point of the true surface that a lightmap texel stands for.
-#[derive(Clone, Copy, Debug)]
-pub struct PaintPoint {
-    pub position: DVec3,
-    pub normal: DVec3,
-    pub texture: Vec2,
-}
-
-/// What a [`Painter`] puts on one point.
-#[derive(Clone, Copy, Debug)]
-pub struct Paint {
-    /// Linear red, green and blue that multiply the light.
-    pub albedo: Vec3,
-    /// For [`Shading::Layers`]: 0 is the texture's red pattern, 1 its green and 2 its blue.
-    pub layer: f32,
-    /// For [`Shading::Ground`]: which grain it has.
-    pub kind: Kind,
-    /// The normal to light the point with, which may add bumps that the surface lacks.
-    pub normal: DVec3,
-}
-
-impl Paint {
-    /// White, and as smooth as the surface.
-    pub fn plain(normal: DVec3) -> Self {
-        Self { albedo: Vec3::ONE, layer: 0.0, kind: Kind::default(), normal }
-    }
 }

@@ -68,4 +68,12 @@ impl Default for Atmosphere {
 pub struct Water {
     /// Metres.
     pub height: f64,
+    /// Whether it moves and shines. Only the water of older `.piste` files does not.
+    pub is_lively: bool,
+}
+
+impl Water {
+    pub fn at(height: f64) -> Self {
+        Self { height, is_lively: true }
+    }
 }

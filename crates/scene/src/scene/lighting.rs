@@ -12,6 +12,8 @@ pub struct Lighting {
     pub atlas: Atlas,
     /// For each patch its own lightmap, or the one of the heightfield under it.
     pub patches: Vec<Tile>,
+    /// By patch, the lightmap of the side that sees less sky, for those that light both.
+    pub other_sides: BTreeMap<u32, OtherSide>,
     /// For each heightfield one lightmap, stretched from edge to edge: s east, t south.
     pub heightfields: Vec<Tile>,
     /// For each of [`Content::given_lightmaps`].
@@ -23,6 +25,13 @@ pub struct Lighting {
     pub sky: OnceLock<Image>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OtherSide {
+    pub tile: Tile,
+    /// Whether that side is the one from which the patch is wound counter-clockwise.
+    pub is_front: bool,
+}
+
 impl Lighting {
     /// Full light everywhere, for work that needs a `Lighting` but never shows it.
     pub fn flat(content: &Content) -> Self {
@@ -31,6 +40,7 @@ impl Lighting {
         Self {
             atlas,
             patches: vec![full; content.patches.len()],
+            other_sides: BTreeMap::new(),
             heightfields: vec![full; content.heightfields.len()],
             given: vec![full; content.given_lightmaps.len()],
             water: full,
@@ -54,12 +64,15 @@ pub struct PropLight {
     /// For each of those instances, the place in `charts` of each wedge of its mesh. For
     /// architecture, the place in its material's lightmap.
     pub wedges: BTreeMap<u32, Vec<Vec2>>,
+    /// The same for the side that its normals point away from, if it lights any back.
+    pub backs: BTreeMap<u32, Vec<Vec2>>,
 }
 
 impl PropLight {
     pub fn flat(content: &Content, full: Tile) -> Self {
         let instances = vec![Vec2::ONE; content.instances.len()];
-        Self { ramp: full, shade: full, instances, charts: full, wedges: BTreeMap::new() }
+        let (wedges, backs) = Default::default();
+        Self { ramp: full, shade: full, instances, charts: full, wedges, backs }
     }
 
     /// The ramp's coordinates for a sun term (N·L, negative when facing away) and a sky term.

@@ -11,6 +11,7 @@ mod holes;
 mod info;
 mod instance;
 mod lighting;
+mod material;
 mod props;
 mod query;
 mod run;
@@ -24,16 +25,16 @@ pub use architecture::Architecture;
 pub use borders::{meetings, shared_borders};
 pub use camera::Camera;
 pub use cast::{Cast, Hit, Object};
-pub use content::{
-    Content, Heightfield, LightSource, Material, Piece, Quadtree, SurfacePatch, TJunction,
-};
-pub use content::{Paint, PaintPoint, Painter};
+pub use content::{Content, Heightfield, LightSource, Piece, Quadtree, SurfacePatch, TJunction};
 pub use environment::{Atmosphere, Sun, Water};
 pub use frustum::Frustum;
 pub use holes::MaterialHoles;
 pub use info::Info;
 pub use instance::{StaticInstance, uses};
-pub use lighting::{Lighting, PropLight};
+pub use lighting::{Lighting, OtherSide, PropLight};
+pub use material::{
+    Material, Motion, Paint, PaintPoint, Painter, SecondRole, SecondTexture, Shine,
+};
 pub use props::Props;
 pub use run::{Run, RunPoint};
 pub use tour::Tour;

@@ -190,7 +190,7 @@ fn split(faces: &mut Faces, architecture: &mut Architecture, triangle: usize, ve
 }
 
 fn mix(a: Corner, b: Corner, share: f64) -> Corner {
-    let [from, to] = [a, b].map(|it| DVec3::from(it.colour.map(f64::from)));
+    let [from, to] = [a, b].map(|it| glam::DVec4::from(it.colour.map(f64::from)));
     Corner {
         normal: a.normal.lerp(b.normal, share).normalize_or(a.normal),
         texture: a.texture.lerp(b.texture, share as f32),

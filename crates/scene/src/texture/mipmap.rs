@@ -10,7 +10,35 @@ use glam::{UVec4, Vec2, Vec4};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone)]
-pub struct Texture(Arc<Shared>);
+pub struct Texture(Arc<Shared>, Sampler);
+
+/// How a texture is read between its texels, and from far away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Sampler {
+    /// Takes the nearest texel, as pixel art and palettes need. Otherwise four are mixed.
+    pub nearest: bool,
+    /// Reads smaller copies from far away. Without them an atlas never bleeds, but it shimmers.
+    pub mip_levels: bool,
+}
+
+impl Sampler {
+    /// Bilinear, with mip levels. This is the default.
+    pub const SMOOTH: Self = Self { nearest: false, mip_levels: true };
+    /// The nearest texel, with mip levels.
+    pub const NEAREST: Self = Self { nearest: true, mip_levels: true };
+
+    /// The same filter, on the picture itself at any distance.
+    pub const fn without_mip_levels(self) -> Self {
+        Self { mip_levels: false, ..self }
+    }
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self::SMOOTH
+    }
+}
 
 struct Shared {
     finest: Level,
@@ -18,6 +46,8 @@ struct Shared {
     /// The levels of an opaque texture, a cut-out and a see-through one. Each kind is made when it
     /// is first drawn.
     levels: [OnceLock<Vec<Level>>; 3],
+    /// The only level of one whose alpha counts, and that has no mip levels.
+    bled: OnceLock<Level>,
 }
 
 impl Texture {
@@ -25,7 +55,17 @@ impl Texture {
     pub const MAX_SIDE: usize = 4096;
 
     pub fn new(finest: Level) -> Self {
-        Self(Arc::new(Shared { plain: finest.plain(), finest, levels: Default::default() }))
+        let (levels, bled) = Default::default();
+        Self(Arc::new(Shared { plain: finest.plain(), finest, levels, bled }), Sampler::SMOOTH)
+    }
+
+    /// The same texels, read another way.
+    pub fn with_sampler(self, sampler: Sampler) -> Self {
+        Self(self.0, sampler)
+    }
+
+    pub fn sampler(&self) -> Sampler {
+        self.1
     }
 
     pub fn solid([red, green, blue]: [u8; 3]) -> Self {
@@ -94,14 +134,17 @@ impl Texture {
         self.size()[0] * self.size()[1]
     }
 
-    /// As [`Level::sample`], of the picture itself.
+    /// The picture itself through its filter, each channel from 0 to 255.
     pub fn sample(&self, at: Vec2) -> Vec4 {
-        self.finest().sample(at)
+        match self.1.nearest {
+            true => self.finest().nearest(at).map(f32::from).into(),
+            false => self.finest().sample(at),
+        }
     }
 
     /// The same picture at half the size.
     pub fn halved(&self) -> Self {
-        Self::new(self.finest().halved(true))
+        Self::new(self.finest().halved(true)).with_sampler(self.1)
     }
 
     /// The picture as it is drawn where its alpha counts. Drawing makes that anyway, so a scene that
@@ -111,18 +154,27 @@ impl Texture {
         if Arc::ptr_eq(&finest.pairs, &self.finest().pairs) {
             self.clone()
         } else {
-            Self::new(finest)
+            Self::new(finest).with_sampler(self.1)
         }
     }
 
-    /// Every mip level, finest first, for a material whose alpha has this meaning.
+    /// The levels that its sampler reads, finest first, for a material whose alpha has this meaning.
     pub fn levels(&self, opacity: Opacity) -> impl Iterator<Item = &Level> + Clone {
+        let bled = || get_or_make(&self.0.bled, || alpha::bled(self.finest().clone()));
+        match (self.1.mip_levels, opacity) {
+            (true, _) => self.mip_levels(opacity).iter(),
+            (false, Opacity::Opaque) => std::slice::from_ref(self.finest()).iter(),
+            (false, _) => std::slice::from_ref(bled()).iter(),
+        }
+    }
+
+    pub(super) fn mip_levels(&self, opacity: Opacity) -> &[Level] {
         let kind = match opacity {
             Opacity::Opaque => 0,
             Opacity::Cutout => 1,
             Opacity::Blended | Opacity::Additive => 2,
         };
-        let levels = get_or_make(&self.0.levels[kind], || {
+        get_or_make::<Vec<_>>(&self.0.levels[kind], || {
             let mut levels = vec![self.finest().clone()];
             match opacity {
                 _ if self.plain().is_some() => {}
@@ -130,19 +182,21 @@ impl Texture {
                 _ => levels = alpha::levels(self.finest(), opacity),
             }
             levels
-        });
-        levels.iter()
+        })
     }
 
     /// Equal for clones of one texture, as long as any of them lives.
     pub fn identity(&self) -> usize {
+        // The address is aligned, which leaves its low bits for the sampler.
         Arc::as_ptr(&self.0).addr()
+            | usize::from(self.1.nearest)
+            | usize::from(self.1.mip_levels) << 1
     }
 }
 
 impl PartialEq for Texture {
     fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity() || self.finest() == other.finest()
+        self.identity() == other.identity() || (self.1, self.finest()) == (other.1, other.finest())
     }
 }
 

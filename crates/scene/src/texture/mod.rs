@@ -15,7 +15,7 @@ mod texel;
 pub use atlas::{Atlas, Tile};
 pub use image::Image;
 pub use level::{Level, MipLevel};
-pub use mipmap::Texture;
+pub use mipmap::{Sampler, Texture};
 pub use pair::Pair;
 pub use palette::Storage;
 pub use texel::{Texel, Wrap};

@@ -141,9 +141,11 @@ impl Texture {
     }
 
     fn held_levels(&self, opacity: Opacity) -> impl Iterator<Item = &Level> + Clone {
-        let count = self.levels(opacity).count();
+        let (levels, count) = (self.mip_levels(opacity), self.levels(opacity).count());
         let is_too_large = |level: &&Level| level.size.iter().any(|&side| side > MAX_TEXTURE_SIDE);
-        self.levels(opacity).skip(self.levels(opacity).filter(is_too_large).count().min(count - 1))
+        levels[levels.iter().filter(is_too_large).count().min(levels.len() - 1)..]
+            .iter()
+            .take(count)
     }
 
     fn palette(&self, opacity: Opacity) -> Palette {

@@ -158,7 +158,7 @@ fn vertex_colours_are_of_1_or_of_255() {
         let face = content.models[0].iter().next().unwrap();
         assert_eq!(
             (face.corners.map(|it| it.colour), colour(&content, 0, 0.5)),
-            (wanted, [255; 4])
+            (wanted.map(piste_scene::model::Corner::solid), [255; 4])
         );
     }
 }

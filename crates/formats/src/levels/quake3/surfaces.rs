@@ -172,8 +172,11 @@ impl<'a> LevelBuilder<'a> {
         }
         let material = self.material(surface, lightmap, lightmap.is_none());
         let corners = vertices.iter().map(|it| {
-            let colour =
-                if matches!(light, Light::Vertices) { brighten(it.colour) } else { Corner::WHITE };
+            let colour = if matches!(light, Light::Vertices) {
+                Corner::solid(brighten(it.colour))
+            } else {
+                Corner::WHITE
+            };
             corner(it, surface.place(it.texture), colour)
         });
         let flipped = surface.sides == Sides::Back;
@@ -250,7 +253,7 @@ impl<'a> LevelBuilder<'a> {
     }
 }
 
-fn corner(vertex: &BspVertex, texture: Vec2, colour: [u8; 3]) -> Corner {
+fn corner(vertex: &BspVertex, texture: Vec2, colour: [u8; 4]) -> Corner {
     Corner { position: vertex.position, normal: vertex.normal, texture, colour }
 }
 

@@ -113,7 +113,9 @@ impl<'a> Vertices<'a> {
             position,
             normal: normal.normalize_or_zero(),
             texture: if texture.is_finite() { texture } else { Vec2::ZERO },
-            colour: tinted.map_or(Corner::WHITE, |linear| linear.to_array().map(colour::encode)),
+            colour: tinted.map_or(Corner::WHITE, |linear| {
+                Corner::solid(linear.to_array().map(colour::encode))
+            }),
         })
     }
 

@@ -119,7 +119,7 @@ impl Polygons {
         let found = known.take(MAX_COMPARED).find(|&at| alike(&corners[at as usize]));
         found.unwrap_or_else(|| {
             self.before.push(std::mem::replace(last, corners.len() as u32));
-            let colour = vertex.colour.unwrap_or(Corner::WHITE);
+            let colour = vertex.colour.map_or(Corner::WHITE, Corner::solid);
             corners.push(Corner { position: vertex.position, normal, texture, colour });
             *last
         })

@@ -3,7 +3,7 @@
 use super::paint::{BumpNoise, Cover, Painting};
 use super::{patterns, signs, skins};
 use piste_scene::noise::Random;
-use piste_scene::scene::{Material, Painter};
+use piste_scene::scene::{Material, Painter, Shine};
 use piste_scene::texture::{Image, Opacity, Shading};
 use std::sync::Arc;
 
@@ -46,8 +46,8 @@ pub fn with_textures(random: &mut Random) -> (Vec<Material>, Vec<Image>) {
         layered(1, Cover::Mountain),
         layered(2, Cover::Gorge),
         layered(2, Cover::Rock),
-        layered(2, Cover::Cave),
-        Material { opacity: Opacity::Cutout, ..plain(3, true) },
+        Material { shine: Shine::glossy(0.9), ..layered(2, Cover::Cave) },
+        Material { opacity: Opacity::Cutout, lit_alike: true, ..plain(3, true) },
         plain(4, false),
         plain(5, false),
     ];

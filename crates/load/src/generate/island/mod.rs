@@ -50,7 +50,7 @@ pub fn generate(seed: u32) -> Content {
         }],
         textures: vec![Image::solid([GREY; 3]).into()],
         sun: Sun { azimuth: plan.sun_azimuth(), ..Sun::default() },
-        water: Some(Water { height: 0.0 }),
+        water: Some(Water::at(0.0)),
         ..Content::default()
     };
     trees::plant(&mut content, &map, &*painter, seed);

@@ -18,7 +18,11 @@ pub fn plant(content: &mut Content, map: &Heightmap, painter: &dyn Painter, seed
     let mut add = |image: Image, shape: Vec<[Corner; 3]>| {
         let (texture, material) = (content.textures.len() as u32, content.materials.len() as u32);
         content.textures.push(image.into());
-        content.materials.push(Material { opacity: Opacity::Cutout, ..Material::plain(texture) });
+        content.materials.push(Material {
+            opacity: Opacity::Cutout,
+            lit_alike: true,
+            ..Material::plain(texture)
+        });
         let mut faces: Faces =
             shape.into_iter().map(|corners| Face { corners, material }).collect();
         faces.triangles.iter_mut().for_each(|triangle| triangle.flat = true);

@@ -120,6 +120,12 @@ impl PropMeshes {
             shape: placed.shape,
             cluster,
             light: context.lighting.props.wedges.get(&choice.instance).map_or(&[], Vec::as_slice),
+            back_light: context
+                .lighting
+                .props
+                .backs
+                .get(&choice.instance)
+                .map_or(&[], Vec::as_slice),
             corners: choice.level[0],
             refinement: choice.refinement,
             eye: selection.eye.map(|eye| ModelEye::new(eye, &placed.pose, placed.shape)),

@@ -4,23 +4,30 @@ use super::stripper::Point;
 use crate::lod::Level;
 use crate::moving::Placed;
 use crate::tessellate::{Context, MAX_DEPTH_BIAS};
-use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3};
-use piste_raster::strips::{DrawState, Mapping, Mesh, Pass, Step, Vertex};
+use crate::textures::{Skin, Textures};
+use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, Vec4};
+use piste_raster::strips::{BackLight, DrawState, Mapping, Mesh, Pass, Step, Trim, Vertex};
 use piste_scene::bezier::Grid;
-use piste_scene::model::Cluster;
-use piste_scene::scene::PropLight;
+use piste_scene::model::{Cluster, Facing};
+use piste_scene::scene::{Material, PropLight, Shine};
+use piste_scene::texture::{Opacity, Tile};
 
-pub struct Placement {
+pub struct Placement<'a> {
     transform: DAffine3,
     rotation: DQuat,
     /// The inverse scale that normals need when the scale is not uniform.
     unstretch: Option<Vec3>,
     grid: Grid,
     light: Light,
-    draw_state: DrawState,
-    /// The red, green and blue from 0 to 255 that multiply a coloured batch's points' colours, and
-    /// whether those count.
-    tint: (Vec3, bool),
+    textures: &'a Textures,
+    material: (&'a Material, &'a Skin),
+    tile: Tile,
+    /// How far it has faded, from 1 to 0.
+    opacity: f32,
+    /// Which way its normals point, if its two sides are lit apart.
+    sides: Option<Facing>,
+    /// A coloured batch's vertices get their points' colours times the first, plus the second.
+    tint: Option<[Vec4; 2]>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,9 +41,9 @@ enum Light {
     ByNormal { to_sun: Vec3, up: Vec3, sky: f32 },
 }
 
-impl Placement {
+impl<'a> Placement<'a> {
     /// At this share of the instance's size.
-    pub fn new(context: &Context, placed: &Placed, size: f32, cluster: &Cluster) -> Self {
+    pub fn new(context: &Context<'a>, placed: &Placed<'a>, size: f32, cluster: &Cluster) -> Self {
         let baked = context.lighting.props.wedges.contains_key(&placed.index);
         let (mut transform, rotation) = (placed.transform(size), placed.pose.rotation);
         let depth_bias = placed.slot.map_or(0.0, |slot| slot.instance.depth_bias);
@@ -47,23 +54,48 @@ impl Placement {
             transform = DAffine3::from_translation(eye * share) * shrink * transform;
         }
         let unstretch = (placed.stretch != DVec3::ONE).then(|| placed.stretch.as_vec3().recip());
-        let unlit = placed.materials[cluster.material as usize].unlit;
-        let light = if baked { Light::Baked } else { Light::new(context, placed) };
-        // A chart has the vertex colours baked in.
-        let has_colours =
-            cluster.coloured && (unlit || context.shows_no_light || !(baked && cluster.charted));
-        let tint = placed.slot.map_or([255; 3], |slot| slot.instance.tint);
+        let (index, props) = (cluster.material as usize, &context.lighting.props);
+        let material = &placed.materials[index];
+        let glows = material.unlit || placed.slot.is_some_and(|slot| slot.instance.glows);
+        let light = match (glows, baked) {
+            (true, _) => Light::Even(Vec2::ZERO),
+            (_, true) => Light::Baked,
+            _ => Light::new(context, placed),
+        };
+        let has_back = match light {
+            Light::Baked => props.backs.contains_key(&placed.index),
+            Light::Even(_) => false,
+            Light::ByNormal { .. } => true,
+        };
+        let is_outside = context.eye.is_none_or(|eye| placed.bounds.distance_to(eye) > 0.0);
+        let hides_backs =
+            placed.shape.is_solid && is_outside && material.opacity == Opacity::Opaque;
+        let has_sides = material.lights_its_back() && has_back && !hides_backs;
+        let [red, green, blue] =
+            placed.slot.map_or([255; 3], |slot| slot.instance.tint).map(f32::from);
+        let tint = Vec4::new(red, green, blue, 255.0);
+        // A chart has the vertex colours baked in, and leaves only their alpha.
+        let is_in_light = baked && cluster.charted && !glows && !context.shows_no_light;
+        let own = if is_in_light { tint * Vec4::W } else { tint };
+        let needs_colours = cluster.fades || cluster.coloured && !is_in_light;
         Self {
-            tint: (Vec3::from(tint.map(f32::from)), has_colours),
             transform,
             rotation,
             unstretch,
             grid: context.scene.grid,
             light,
-            draw_state: DrawState {
-                is_coloured: has_colours || tint != [255; 3],
-                ..draw_state(context, placed, cluster, baked)
+            textures: context.textures,
+            material: (material, &placed.textures.unwrap_or(&context.textures.of_scene)[index]),
+            tile: match (baked, material.lightmap) {
+                // The colour of this image is full light all over.
+                _ if glows => props.shade,
+                (true, Some(given)) => context.lighting.given[given as usize],
+                (true, None) => props.charts,
+                (false, _) => props.ramp,
             },
+            opacity: placed.slot.map_or(1.0, |slot| slot.instance.opacity),
+            sides: Some(cluster.facing).filter(|&facing| has_sides && facing != Facing::Neither),
+            tint: (needs_colours || tint != Vec4::splat(255.0)).then_some([own, tint - own + 0.5]),
         }
     }
 
@@ -76,39 +108,63 @@ impl Placement {
         segments: u8,
         mesh: &mut Mesh,
     ) {
+        let ((material, skin), first) = (self.material, mesh.vertices.len());
         if let Some(normals) = &mut mesh.normals {
-            let normal = |point: Point| {
-                (self.rotation * self.normal(&point).as_dvec3()).as_vec3().normalize_or(Vec3::Y)
-            };
-            normals.extend(points.clone().map(normal));
+            normals.extend(
+                points.clone().map(|point| self.world_normal(&point).normalize_or(Vec3::Y)),
+            );
         }
-        let first = mesh.vertices.len();
+        // The front is the side from which triangles are wound counter-clockwise.
+        let is_reversed = self.sides == Some(Facing::Back);
         mesh.vertices.extend(points.clone().map(|point| Vertex {
             position: self.grid.snap(self.transform.transform_point3(point.position)),
             colour: [255; 4],
             texture: point.texture,
-            light: match self.light {
-                Light::Baked => point.light,
-                Light::Even(light) => light,
-                Light::ByNormal { to_sun, up, sky } => {
-                    let normal = self.normal(&point);
-                    PropLight::coordinates(normal.dot(to_sun), (sky + normal.dot(up)) / 2.0)
-                }
-            },
+            light: self.light_at(&point, is_reversed),
         }));
-        if self.draw_state.is_coloured {
-            let (tint, has_colours) = self.tint;
-            for (vertex, point) in mesh.vertices[first..].iter_mut().zip(points) {
-                let Vec3 { x: red, y: green, z: blue } =
-                    if has_colours { tint * point.colour } else { tint };
-                vertex.colour = [blue, green, red, 255.0].map(|level| (level + 0.5) as u8);
+        if let Some([own, fixed]) = self.tint {
+            for (vertex, point) in mesh.vertices[first..].iter_mut().zip(points.clone()) {
+                let [red, green, blue, alpha] = (own * point.colour + fixed).to_array();
+                vertex.colour = [blue, green, red, alpha].map(|level| level as u8);
             }
         }
+        let shines = material.shine != Shine::default();
+        if shines || self.sides.is_some() {
+            mesh.trims.resize(first, Trim::default());
+            mesh.trims.extend(points.map(|point| Trim {
+                normal: if shines { self.world_normal(&point) } else { Vec3::ZERO },
+                back_light: self.light_at(&point, !is_reversed),
+            }));
+        }
         mesh.steps.extend_from_slice(steps);
+        let state = self.textures.dress(material, skin, mesh);
         mesh.end_batch(DrawState {
+            light: Mapping { tile: self.tile, per_metre: 0.0 },
+            back_light: if self.sides.is_some() { BackLight::Trims } else { BackLight::Same },
+            is_coloured: self.tint.is_some(),
+            pass: Pass::of(material.opacity, self.opacity),
             coarseness: (Level::MOST / segments).ilog2() as u8,
-            ..self.draw_state
+            ..state
         });
+    }
+
+    /// A point's place in the lightmap, on the side that its normal points to or else on the other.
+    #[inline]
+    fn light_at(&self, point: &Point, is_behind: bool) -> Vec2 {
+        match self.light {
+            Light::Baked if is_behind => point.back_light,
+            Light::Baked => point.light,
+            Light::Even(light) => light,
+            Light::ByNormal { to_sun, up, sky } => {
+                let normal = if is_behind { -self.normal(point) } else { self.normal(point) };
+                PropLight::coordinates(normal.dot(to_sun), (sky + normal.dot(up)) / 2.0)
+            }
+        }
+    }
+
+    #[inline]
+    fn world_normal(&self, point: &Point) -> Vec3 {
+        (self.rotation * self.normal(point).as_dvec3()).as_vec3()
     }
 
     #[inline]
@@ -121,9 +177,6 @@ impl Light {
     fn new(context: &Context, placed: &Placed) -> Self {
         // The share of the sun, and of the sky, that nothing hides.
         let exposure = match placed.slot {
-            Some(slot) if slot.instance.glows => {
-                return Self::Even(PropLight::coordinates(1.0, 1.0));
-            }
             Some(slot) => context.light_grid.exposure(context.scene, slot.bounds.centre()),
             None => context.lighting.props.instances[placed.index as usize],
         };
@@ -133,27 +186,5 @@ impl Light {
         let to_model = |direction: DVec3| (placed.pose.rotation.conjugate() * direction).as_vec3();
         let (to_sun, up) = (to_model(context.to_sun) * exposure.x, to_model(DVec3::Y) * exposure.y);
         Self::ByNormal { to_sun, up, sky: exposure.y }
-    }
-}
-
-fn draw_state(context: &Context, placed: &Placed, cluster: &Cluster, baked: bool) -> DrawState {
-    let material = &placed.materials[cluster.material as usize];
-    let textures = placed.textures.unwrap_or(&context.textures.of_scene);
-    DrawState {
-        texture: context.textures.table.binding(textures[cluster.material as usize]),
-        light: Mapping {
-            tile: match (baked, material.lightmap) {
-                // The colour of this image is full light all over.
-                _ if material.unlit => context.lighting.props.shade,
-                (true, Some(given)) => context.lighting.given[given as usize],
-                (true, None) => context.lighting.props.charts,
-                (false, _) => context.lighting.props.ramp,
-            },
-            per_metre: 0.0,
-        },
-        shading: material.shading,
-        two_sided: material.two_sided,
-        pass: Pass::of(material.opacity, placed.slot.map_or(1.0, |slot| slot.instance.opacity)),
-        ..DrawState::default()
     }
 }

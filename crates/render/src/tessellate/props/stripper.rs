@@ -5,7 +5,7 @@
 //! new point geomorphs out of its parent, so a level begins as exactly the mesh before it.
 
 use crate::lod::{Level, ModelEye, Refinement};
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use piste_raster::strips::{Rail, Step};
 use piste_scene::bezier::Weight;
 use piste_scene::model::{
@@ -22,8 +22,9 @@ pub struct Point {
     pub texture: Vec2,
     /// Zero unless the model's corners have baked light.
     pub light: Vec2,
+    pub back_light: Vec2,
     /// From 0 to 1.
-    pub colour: Vec3,
+    pub colour: Vec4,
 }
 
 impl Point {
@@ -34,6 +35,7 @@ impl Point {
             normal: self.normal + (to.normal - self.normal) * weight,
             texture: self.texture + (to.texture - self.texture) * weight,
             light: self.light + (to.light - self.light) * weight,
+            back_light: self.back_light + (to.back_light - self.back_light) * weight,
             colour: self.colour + (to.colour - self.colour) * weight,
         }
     }
@@ -46,6 +48,7 @@ impl Point {
             normal: a.normal * u + b.normal * v + c.normal * w,
             texture: a.texture * u + b.texture * v + c.texture * w,
             light: a.light * u + b.light * v + c.light * w,
+            back_light: a.back_light * u + b.back_light * v + c.back_light * w,
             colour: a.colour * u + b.colour * v + c.colour * w,
         }
     }
@@ -58,6 +61,7 @@ pub struct Source<'a> {
     pub cluster: &'a Cluster,
     /// For each of the shape's wedges, or empty.
     pub light: &'a [Vec2],
+    pub back_light: &'a [Vec2],
     /// How many of the cluster's corners may be present, and what says which of those are.
     pub corners: u32,
     pub refinement: Refinement,
@@ -192,7 +196,16 @@ impl<'a> Source<'a> {
     /// With every corner in its place, and no light.
     pub fn whole(shape: &'a CurvedMesh, cluster: &'a Cluster) -> Self {
         let (corners, refinement) = (cluster.corners.len() as u32, Refinement::FULL);
-        Self { shape, cluster, light: &[], corners, refinement, eye: None, morph: false }
+        Self {
+            shape,
+            cluster,
+            light: &[],
+            back_light: &[],
+            corners,
+            refinement,
+            eye: None,
+            morph: false,
+        }
     }
 
     /// Starts to load what these facets need. They name their corners in no order, and would
@@ -217,7 +230,8 @@ impl<'a> Source<'a> {
             normal,
             texture,
             light,
-            colour: Vec3::from(colour.map(f32::from)) * (1.0 / 255.0),
+            back_light: self.back_light.get(wedge as usize).copied().unwrap_or_default(),
+            colour: Vec4::from(colour.map(f32::from)) * (1.0 / 255.0),
         }
     }
 }

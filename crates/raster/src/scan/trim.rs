@@ -1,0 +1,85 @@
+//! The part of triangle setup that few triangles need: a back's own light, a second texture, and
+//! normals. These are kernels apart, so that the rest do not pay for their registers.
+
+use super::planes::Facets;
+use crate::geometry::{Bins, Entry, FinishStyle, Flags};
+use crate::strips::Trim;
+use crate::vector::{Lanes, Quad, Shorthands, WIDEST, kernel};
+use fearless_simd::prelude::*;
+
+#[derive(Clone, Copy, Default)]
+pub struct FinishPlanes {
+    /// As the [`Planes`](super::setup::Planes)' `u`, `v` and `material`, of the second texture.
+    pub second: [Quad; 3],
+    /// The normal's x, y and z. Beside the first is [`FinishStyle::shine`].
+    pub normal: [Quad; 3],
+}
+
+#[inline(always)]
+fn trims<S: Lanes>(_: S, meshes: &[Bins], entries: &[Entry]) -> [[Trim; 3]; WIDEST] {
+    let mut trims = [[Trim::default(); 3]; WIDEST];
+    for (trims, &entry) in trims[..S::LANES].iter_mut().zip(entries) {
+        *trims = Bins::trims(meshes, entry);
+    }
+    trims
+}
+
+/// The s and the t of each corner of the first triangles, when they are seen from behind.
+#[inline(never)]
+pub fn back_light<S: Lanes>(simd: S, meshes: &[Bins], entries: &[Entry]) -> [[S::f32s; 3]; 2] {
+    kernel!(simd, {
+        let (trims, mut light) = (trims(simd, meshes, entries), [[simd.floats(0.0); 3]; 2]);
+        for (axis, corners) in light.iter_mut().enumerate() {
+            for (corner, values) in corners.iter_mut().enumerate() {
+                *values = S::f32s::from_fn(simd, |lane| trims[lane][corner].back_light[axis]);
+            }
+        }
+        light
+    })
+}
+
+/// Fills in the `planes` of the first triangles, which have these `flags`.
+#[inline(never)]
+pub fn set_up<S: Lanes>(
+    facets: Facets<S>,
+    (meshes, entries): (&[Bins], &[Entry]),
+    flags: S::u32s,
+    mut on_texture: [[S::f32s; 3]; 2],
+    planes: &mut [FinishPlanes],
+) {
+    let simd = facets.simd;
+    kernel!(simd, {
+        let mut styles = [FinishStyle::default(); WIDEST];
+        for (style, &entry) in styles[..S::LANES].iter_mut().zip(entries) {
+            *style = Bins::finish(meshes, entry);
+        }
+        if (flags & Flags::SECOND).simd_ne(0).any_true() {
+            let [slot, flags, _, size] = simd.gather(|lane| styles[lane].second);
+            let mapping = simd.gather(|lane| styles[lane].mapping);
+            for (axis, corners) in on_texture.iter_mut().enumerate() {
+                for at in corners {
+                    *at = *at * simd.as_floats(mapping[axis]) + simd.as_floats(mapping[2 + axis]);
+                }
+            }
+            for (axis, plane) in
+                facets.texture(on_texture, [slot, flags, size]).into_iter().enumerate()
+            {
+                simd.scatter(plane, |lane, quad| planes[lane].second[axis] = quad);
+            }
+            planes.iter_mut().zip(&styles).for_each(|(it, style)| it.second[2] = style.second);
+        }
+        if (flags & Flags::SHINES).simd_ne(0).any_true() {
+            let trims = trims(simd, meshes, entries);
+            let shine = S::u32s::from_fn(simd, |lane| styles[lane].shine);
+            for axis in 0..3 {
+                let mut values = [simd.floats(0.0); 3];
+                for (corner, values) in values.iter_mut().enumerate() {
+                    *values = S::f32s::from_fn(simd, |lane| trims[lane][corner].normal[axis]);
+                }
+                simd.scatter(facets.plane(values, shine), |lane, it| {
+                    planes[lane].normal[axis] = it
+                });
+            }
+        }
+    })
+}
