@@ -215,7 +215,7 @@ fn each_side_of_a_wall_has_its_own_light() {
                 let corners = [[-2.0 * way, 0.0, 0.0], [2.0 * way, 0.0, 0.0], [0.0, 3.0, 0.0]];
                 wall.add_triangles(&corners.map(ModelVertex::flat), &[[0, 1, 2]], &look).unwrap();
             }
-            let mut builder = SceneBuilder::new(sunny.clone()).unwrap();
+            let mut builder = SceneBuilder::new(sunny).unwrap();
             let floor = std::array::from_fn(|at| {
                 [(at % 4) as f64 * 8.0 - 12.0, 0.0, (at / 4) as f64 * 8.0 - 12.0]
             });

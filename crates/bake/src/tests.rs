@@ -136,7 +136,8 @@ fn light_is_the_same_on_any_number_of_threads_and_progress_counts_up() {
             let (scene, reports) = (Scene::new(small_hills()), Mutex::new(Vec::new()));
             let report = |it: Progress| reports.lock().unwrap().push((it.done, it.total));
             let lighting = pool.install(|| bake_lighting(&scene, quality, &report));
-            assert!(reports.into_inner().unwrap().into_iter().eq((0..=9).map(|done| (done, 9))));
+            // Nine patches, on both sides.
+            assert!(reports.into_inner().unwrap().into_iter().eq((0..=18).map(|done| (done, 18))));
             lighting
         });
         assert!(one == three);

@@ -102,6 +102,9 @@ fn bilinear([a, b, c, d]: [Vec2; 4], at: Vec2) -> Vec2 {
     a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)
 }
 
+/// What tells charts apart: the texture and lightmap, the shading, and the corners' bits.
+type ChartKey = ((TextureId, u32), u8, [[u32; 2]; 4]);
+
 /// The distinct charts of some batches.
 pub struct Charts {
     pub list: Vec<Chart>,
@@ -109,7 +112,7 @@ pub struct Charts {
     heightfields: HashMap<u32, Vec2>,
     /// Repeats of the coarsest detail texture, keyed likewise.
     grains: HashMap<u32, Vec2>,
-    numbers: Numbering<((TextureId, u32), u8, [[u32; 2]; 4])>,
+    numbers: Numbering<ChartKey>,
 }
 
 impl Charts {

@@ -25,7 +25,7 @@ pub const FRAMES: &[Frame] = &[
     },
     Frame { name: "island", fraction: 0.0, change: |_| {} },
     Frame { name: "island-levels", fraction: 0.3, change: |it| it.show = Show::Lod },
-    Frame { name: "materials", fraction: 0.62, change: |_| {} },
+    Frame { name: "materials", fraction: 0.57, change: |_| {} },
 ];
 
 impl Frame {

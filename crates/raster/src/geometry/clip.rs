@@ -37,7 +37,7 @@ impl Polygon {
     ) -> Option<Self> {
         let simd = Fallback::new();
         let [x, y, z, _] = simd.gather(|lane| triangle[lane % 3].quads()[0]);
-        let [x, y, w] = projection.to_clip_space(simd, [x, y, z]);
+        let [x, y, w] = projection.clip_space(simd, [x, y, z]);
         let positions = [0, 1, 2].map(|lane| Vec3::new(x[lane], y[lane], w[lane]));
         let [across, down] = projection.size.map(|pixels| pixels as f32 / 2.0 + 1.0);
         let sides = [[1.0, 0.0, across], [-1.0, 0.0, across], [0.0, 1.0, down], [0.0, -1.0, down]];

@@ -8,8 +8,9 @@ use piste_scene::bezier::{Grid, GridPoint};
 use piste_scene::lanes::Floats;
 use piste_scene::scene::Frustum;
 
-/// Coverage is decided on positions with four fraction bits, as the console's 12.4 numbers are.
-pub const SUBPIXELS: i32 = 16;
+/// Coverage is decided on positions with eight fraction bits. With the console's four, a back face
+/// would win a pixel of an outline often enough to show, since its depth is not snapped with it.
+pub const SUBPIXELS: i32 = 256;
 
 /// A projected vertex.
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,7 +79,7 @@ impl Projection {
 
     /// Clip space: w, and before it x and y, which are w times the pixels from the frame's centre.
     #[inline(always)]
-    pub(super) fn to_clip_space<S: Lanes>(&self, simd: S, steps: [S::u32s; 3]) -> [S::f32s; 3] {
+    pub(super) fn clip_space<S: Lanes>(&self, simd: S, steps: [S::u32s; 3]) -> [S::f32s; 3] {
         let origin = self.origin.steps().map(i32::cast_unsigned);
         let x = simd.to_floats(steps[0] - origin[0]);
         let y = simd.to_floats(steps[1] - origin[1]);
@@ -106,7 +107,7 @@ impl Projection {
             for (vertices, screen) in groups {
                 for first in (0..WIDEST).step_by(S::LANES) {
                     let [x, y, z, colour] = simd.gather(|lane| vertices[first + lane].quads()[0]);
-                    let [x, y, w] = self.to_clip_space(simd, [x, y, z]);
+                    let [x, y, w] = self.clip_space(simd, [x, y, z]);
                     let is_outside = w.simd_lt(Frustum::NEAR)
                         | x.abs().at_least(y.abs()).simd_gt(w * self.guard);
                     let inv_w = is_outside.select(simd.floats(0.0), simd.floats(1.0) / w);

@@ -151,7 +151,9 @@ impl Style {
             BackLight::Tile(tile) => (tile.word(), Flags::BACK_TILE),
             BackLight::Trims => (0, Flags::BACK_TRIMS),
         };
-        let is_partly_solid = texture.has_solid && strength == 256 && job.show != Show::Depth;
+        let is_partly_solid = texture.has_solid
+            && (opacity, strength) == (Opacity::Blended, 256)
+            && job.show != Show::Depth;
         let flags = of_texture
             | of_finish
             | of_back

@@ -11,9 +11,9 @@ use crate::vector::{Lanes, Shorthands};
 use fearless_simd::prelude::*;
 use piste_scene::lanes::Floats;
 
-/// The pixels that a triangle covers may lie a 32nd of a pixel outside it. A thinner triangle than
+/// The pixels that a triangle covers may lie half a subpixel outside it. A thinner triangle than
 /// this is widened for its planes, which would otherwise run wild in that margin.
-const THINNEST: f32 = 1.0 / 8.0;
+const THINNEST: f32 = 1.0 / 64.0;
 
 /// Finds the planes of values that are given at three corners.
 #[derive(Clone, Copy)]

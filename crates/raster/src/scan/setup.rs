@@ -161,10 +161,10 @@ impl Setup {
         if (flags & Flags::COLOURED).simd_ne(0).any_true() {
             self.colours.resize(self.planes.len(), Default::default());
             let planes = &mut self.colours[number..number + S::LANES];
-            for channel in 0..4 {
+            for (channel, shift) in [(0, 0), (1, 8), (2, 16), (3, 24)] {
                 let mut values = zero;
                 for (value, colour) in values.iter_mut().zip(colours) {
-                    *value = simd.to_floats((colour >> (8 * channel as u32)) & 0xFF);
+                    *value = simd.to_floats((colour >> shift) & 0xFF);
                 }
                 let plane = facets.plane(values, kind);
                 simd.scatter(plane, |lane, quad| planes[lane][channel] = quad);

@@ -70,13 +70,22 @@ pub fn set_up<S: Lanes>(
         }
         if (flags & Flags::SHINES).simd_ne(0).any_true() {
             let trims = trims(simd, meshes, entries);
-            let shine = S::u32s::from_fn(simd, |lane| styles[lane].shine);
-            for axis in 0..3 {
-                let mut values = [simd.floats(0.0); 3];
-                for (corner, values) in values.iter_mut().enumerate() {
+            let (mut normals, mut turn) = ([[simd.floats(0.0); 3]; 3], simd.floats(1e-12));
+            for (axis, corners) in normals.iter_mut().enumerate() {
+                for (corner, values) in corners.iter_mut().enumerate() {
                     *values = S::f32s::from_fn(simd, |lane| trims[lane][corner].normal[axis]);
                 }
-                simd.scatter(facets.plane(values, shine), |lane, it| {
+                let [_, per_column, per_row] = facets.gradients.plane(*corners);
+                turn += per_column * per_column + per_row * per_row;
+            }
+            // Where the normal turns fast, a pixel mirrors much of the sky, and reads fewer cells.
+            let cells = (simd.words(1_f32.to_bits() + (1 << 22)) - turn.sqrt().to_bits())
+                .cast_signed()
+                >> 23;
+            let shine = S::u32s::from_fn(simd, |lane| styles[lane].shine);
+            let shine = shine & 0xFFFF | (shine >> 16).min(cells.max(2).cast_unsigned()) << 16;
+            for (axis, corners) in normals.into_iter().enumerate() {
+                simd.scatter(facets.plane(corners, shine), |lane, it| {
                     planes[lane].normal[axis] = it
                 });
             }

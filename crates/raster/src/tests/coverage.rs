@@ -27,12 +27,12 @@ fn spans_hold_exactly_the_centres_that_the_top_left_rule_gives() {
     let projection = Projection::new(&stage.frustum(), stage.size, &stage.grid);
     for case in 0..4000 {
         // Corners on pixel centres make ties. Far ones reach across the widest guard band.
-        let (reach, unit) = [(12, 8), (400, 1), (1 << 18, 1), (1 << 15, 8)][case % 4];
-        let mut coordinate = || (random.below(2 * reach) as i64 - reach as i64) * unit + 128;
+        let (reach, unit) = [(12, 128), (6400, 1), (1 << 21, 1), (1 << 14, 128)][case % 4];
+        let mut coordinate = || (random.below(2 * reach) as i64 - reach as i64) * unit + 2048;
         let mut corners = [(); 3].map(|()| [coordinate(), coordinate()]);
         if case % 8 < 4 {
             // This edge passes through a pixel's centre.
-            corners[2] = corners[0].map(|at| 256 - at);
+            corners[2] = corners[0].map(|at| 4096 - at);
         }
         let side = |[x0, y0]: [i64; 2], [x1, y1]: [i64; 2], [x, y]: [i64; 2]| {
             (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)

@@ -64,8 +64,8 @@ fn colour(stage: &Stage, hits: &[Hit]) -> Option<Vec3> {
         let fog = (((hit.depth / FAR) as f32 - stage.fog_start) / (1.0 - stage.fog_start)).max(0.0);
         let (fogged, alpha) = (lit.lerp(haze, fog), tinted.w / 255.0);
         match state.pass.blend().0 {
-            Opacity::Cutout if (texel.w - 127.5).abs() < 3.0 => None,
-            Opacity::Cutout if texel.w < 128.0 => Some(behind),
+            Opacity::Cutout if (tinted.w - 127.5).abs() < 3.0 => None,
+            Opacity::Cutout if tinted.w < 128.0 => Some(behind),
             Opacity::Blended => Some(behind.lerp(fogged, alpha)),
             Opacity::Additive => Some((behind + lit * alpha * (1.0 - fog)).min(Vec3::splat(255.0))),
             _ => Some(fogged),

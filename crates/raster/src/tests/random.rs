@@ -1,6 +1,9 @@
 //! Random scenes with every feature, which must come out alike on every vector width.
 
 use super::*;
+use crate::strips::{BackLight, Finish, Second, Trim};
+use piste_scene::scene::{SecondRole, Shine};
+use piste_scene::texture::Sampler;
 
 pub const OPACITIES: [Opacity; 4] =
     [Opacity::Opaque, Opacity::Cutout, Opacity::Blended, Opacity::Additive];
@@ -29,8 +32,25 @@ fn random_scene(random: &mut Random, look: Look) -> Stage {
         let wrap = Wrap::new([random.unit() < 0.5, random.unit() < 0.5]);
         let size = [(); 2].map(|()| 1 + random.below(20));
         let tile = stage.images.add(&Image::from_fn(1 << random.below(5), Wrap::Clamp, &speckle));
+        let sampler = [Sampler::SMOOTH, Sampler::NEAREST, Sampler::SMOOTH.without_mip_levels()]
+            [random.below(3)];
+        let texture = Texture::from_fn(size, wrap, speckle);
+        let second = Second {
+            texture: stage.bind(&texture.halved(), Opacity::Opaque),
+            role: [SecondRole::BlendsIn, SecondRole::Emits][random.below(2)],
+            scale: point(random, 3.0).truncate().as_vec2(),
+            offset: Vec2::splat(0.3),
+        };
+        let shine = Shine::metallic(random.unit() as f32, random.unit() as f32);
+        let finish = Finish {
+            second: (random.unit() < 0.2).then_some(second),
+            shine: if random.unit() < 0.2 { shine } else { Shine::default() },
+        };
+        let backs = [BackLight::Same, BackLight::Trims, BackLight::Tile(stage.images.tiles()[0])];
         let draw_state = DrawState {
-            texture: stage.bind(&Texture::from_fn(size, wrap, speckle), opacity),
+            texture: stage.bind(&texture.with_sampler(sampler), opacity),
+            finish: stage.mesh.add_finish(finish),
+            back_light: backs[random.below(3)],
             light: Mapping { tile, per_metre: random.between(0.0..0.05) as f32 },
             shading: [Shading::Modulate, Shading::Layers, Shading::Subtract][random.below(3)],
             is_coloured: random.unit() < 0.3,
@@ -44,6 +64,10 @@ fn random_scene(random: &mut Random, look: Look) -> Stage {
             ..DrawState::default()
         };
         stage.add_at_random(random, 5.0, draw_state);
+        stage.mesh.trims.extend([(); 3].map(|()| {
+            let normal = point(random, 1.0).as_vec3();
+            Trim { normal, back_light: normal.truncate().abs() }
+        }));
     }
     stage
 }
