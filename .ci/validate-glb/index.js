@@ -20,6 +20,7 @@ const EXPORTS = {
   "every kind of surface": [SAMPLER],
   "one frame": [SAMPLER, "--visible"],
   "a frame of sky": [SAMPLER, "--visible", "--eye", "0,50,0", "--target", "0,99,1"],
+  "every kind of material": [join(__dirname, "../../tests/files/models/materials.glb")],
   course: ["course", "--budget", "100000"],
   island: ["island"],
 };

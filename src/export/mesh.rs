@@ -96,10 +96,9 @@ impl Renderer {
                 &scene,
                 lighting,
                 self.inner.textures(),
-                &meshes,
+                meshes,
                 scope.is_exact(),
             );
-            drop(meshes);
             options
                 .base
                 .iter()

@@ -5,6 +5,7 @@ use crate::fixtures::{self, picture, renderer};
 use crate::{Camera, Scene, Scope, Settings};
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 use image::RgbaImage;
+use piste_formats::models::colour::to_srgb;
 use piste_scene::amended;
 use serde_json::Value;
 use std::sync::Arc;
@@ -77,7 +78,8 @@ impl Primitive {
                 let texel = image::imageops::sample_bilinear(&self.picture, place.x, place.y);
                 let colour = |it| self.colours.get(it).copied().unwrap_or([u16::MAX; 4]);
                 let light = mix(&|it| Vec4::from(colour(it).map(f32::from)) / 65_535.0);
-                let colour = Vec4::from(texel.unwrap().0.map(f32::from)) * light.powf(1.0 / 2.2);
+                let light = Vec4::from(light.to_array().map(|it| to_srgb(it.into()) as f32));
+                let colour = Vec4::from(texel.unwrap().0.map(f32::from)) * light;
                 (weights.dot(Vec3::from(points.map(|point| point.y))), colour)
             })
         })

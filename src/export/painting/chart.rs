@@ -1,12 +1,13 @@
 //! Charts for the exported texture atlas: each is a lightmap multiplied into its texture.
 
+use super::finish;
 use super::grain::BroadGrain;
 use glam::{Vec2, Vec3, Vec4};
-use piste_raster::strips::{Batch, DrawState, Mesh, Pass, Vertex};
-use piste_raster::{TextureId, TextureTable};
+use piste_raster::strips::{Batch, DrawState, Mesh, Pass, Second, Vertex};
+use piste_raster::{Binding, TextureId, TextureTable};
 use piste_scene::numbering::Numbering;
 use piste_scene::paint::grain;
-use piste_scene::scene::{Content, Lighting};
+use piste_scene::scene::{Content, Lighting, SecondRole};
 use piste_scene::texture::{Atlas, Image, Level, Opacity, Shading, Tile};
 use std::collections::HashMap;
 
@@ -26,6 +27,7 @@ pub struct Chart {
     /// Whether the chart gets its own image instead of an atlas slot, as heightfields and water do.
     pub stands_alone: bool,
     grain: Option<BroadGrain>,
+    glow: Option<Second>,
 }
 
 impl Chart {
@@ -52,7 +54,9 @@ impl Chart {
     /// The texture's cells along the longest side.
     fn texture_cells(&self) -> f32 {
         let [a, b, c, d] = self.corners;
-        let size = Vec2::from(self.draw_state.texture.size.map(f32::from));
+        let size = |texture: Binding| Vec2::from(texture.size.map(f32::from));
+        let glow = self.glow.map_or(Vec2::ZERO, |it| size(it.texture) * it.scale.abs());
+        let size = size(self.draw_state.texture).max(glow);
         let sides = [b - a, d - c, c - a, d - b].map(|side| (side * size).length());
         if self.is_smooth { 1.0 } else { sides.into_iter().fold(0.0, f32::max) }
     }
@@ -76,11 +80,25 @@ impl Chart {
     }
 
     /// The chart's RGBA at `at`, from 0 to 1, given those mip levels of its texture and lightmap.
-    pub fn colour(&self, texture: &Level, light: &Image, at: Vec2) -> [u8; 4] {
+    pub fn colour(
+        &self,
+        texture: &Level,
+        light: &Image,
+        textures: &TextureTable,
+        at: Vec2,
+    ) -> [u8; 4] {
         let place = bilinear(self.corners, at);
         let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
-        let (texel, light) = (texture.sample(place).truncate() * grain, light.sample(at.into()));
-        let Vec3 { x: blue, y: green, z: red } = shade(self.draw_state.shading, texel, light);
+        let texel = match self.draw_state.texture.is_nearest {
+            true => texture.nearest(place).map(f32::from).into(),
+            false => texture.sample(place),
+        };
+        let (texel, light) = (texel.truncate() * grain, light.sample(at.into()));
+        let glow = self.glow.map_or(Vec4::ZERO, |it| {
+            textures.texture(it.texture.id()).sample(place * it.scale + it.offset)
+        });
+        let Vec3 { x: blue, y: green, z: red } =
+            shade(self.draw_state.shading, texel, light) + glow.truncate();
         let opacity = if self.is_blended() { light.w * 255.0 / 128.0 } else { 255.0 };
         [red, green, blue, opacity].map(|level| (level + 0.5) as u8)
     }
@@ -142,7 +160,15 @@ impl Charts {
             None => CORNERS.map(|corner| texture_near(vertices, corner)),
         };
         let stands_alone = heightfield.is_some() || draw_state.pass != Pass::Opaque;
-        self.number(Chart { draw_state, is_smooth: false, corners, stands_alone, grain: None })
+        let glow = finish::of(mesh, batch).second.filter(|it| it.role == SecondRole::Emits);
+        self.number(Chart {
+            draw_state,
+            is_smooth: false,
+            corners,
+            stands_alone,
+            grain: None,
+            glow,
+        })
     }
 
     /// Adds a chart that uses only the texture's 1x1 mip level, its mean colour.
@@ -153,6 +179,7 @@ impl Charts {
             corners: CORNERS,
             stands_alone: true,
             grain: None,
+            glow: None,
         })
     }
 

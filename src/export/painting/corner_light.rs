@@ -24,7 +24,7 @@ impl CornerLight {
             let (mut moments, mut least, mut most) = ([Vec3::ZERO; 3], Vec3::MAX, Vec3::ZERO);
             for weights in centroids() {
                 let light = (0..3).map(|at| corners[at].light * weights[at]).sum();
-                let light = light_at(&Vertex { light, ..corners[0] }, &batch.draw_state, lightmaps);
+                let light = light_at(light, batch.draw_state.light.tile, lightmaps);
                 (0..3)
                     .for_each(|at| moments[at] += light * weights[at] / (SAMPLES * SAMPLES) as f32);
                 (least, most) = (least.min(light), most.max(light));

@@ -55,7 +55,7 @@ impl Pages {
         for ((chart, slot), light) in charts.iter().zip(&slots).zip(levels) {
             let (texture, light) =
                 (chart.texture_level(slot.cells() as _, textures), lightmaps.get(light));
-            paint(&mut pages[slot.page], slot, |at| chart.colour(texture, light, at));
+            paint(&mut pages[slot.page], slot, |at| chart.colour(texture, light, textures, at));
             blended[slot.page] |= chart.is_blended();
         }
         let pictures = pages.into_iter().zip(blended).map(|(page, blended)| {

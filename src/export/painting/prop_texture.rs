@@ -6,46 +6,53 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use image::{DynamicImage, Rgba, RgbaImage};
-use piste_raster::strips::{DrawState, Vertex};
-use piste_scene::texture::{Atlas, Image, Level, Opacity, Texel, Texture, Wrap};
+use piste_formats::models::colour;
+use piste_formats::models::glb::Picture;
+use piste_scene::texture::{Atlas, Image, Opacity, Texel, Texture, Tile};
 use std::sync::Arc;
 
 pub struct PropTexture {
-    pub picture: Arc<DynamicImage>,
-    pub wrap: Wrap,
-    /// The scale and offset from the source image's coordinates to the picture's pixels.
-    to_pixels: (Vec2, f32),
-    /// The sampled level that becomes a white vertex colour. A vertex colour cannot brighten, so
+    pub picture: Picture,
+    /// From the source image's coordinates to the picture's.
+    pub scale: Vec2,
+    pub offset: Vec2,
+    /// The sampled levels that become a white vertex colour. A vertex colour cannot brighten, so
     /// the picture is brightened instead.
-    white: f32,
+    white: Vec3,
 }
 
 impl PropTexture {
     /// The texture, brightened towards the brightest light as far as it can be without clipping.
-    pub fn of_texture(
-        texture: &Level,
-        most_light: f32,
-        (opacity, strength): (Opacity, u32),
-    ) -> Self {
-        let white = most_light.min(headroom(texture));
-        Self::new(texture, white, (opacity, strength))
+    pub fn of_texture(texture: &Texture, most_light: f32, blend: (Opacity, u32)) -> Self {
+        let white = most_light.min(128.0 * 255.0 / brightest(texture.finest().texels()));
+        Self::new(texture, Vec3::splat(white), 0.0, blend)
+    }
+
+    /// The texture with each channel stretched to white, so that vertices can give it any hue.
+    pub fn at_its_brightest(texture: &Texture, blend: (Opacity, u32)) -> Self {
+        let most = texture.finest().texels().map(red_green_blue).fold(Vec3::ONE, Vec3::max);
+        Self::new(texture, 128.0 * 255.0 / most, 1.0, blend)
     }
 
     /// A lightmap, of which the level `most_light` becomes white.
     pub fn of_light(light: &Image, most_light: f32) -> Self {
-        Self::new(
-            Texture::from(light.clone()).finest(),
-            128.0 * 255.0 / most_light,
-            (Opacity::Opaque, 256),
-        )
+        let white = Vec3::splat(128.0 * 255.0 / most_light);
+        Self::new(&light.clone().into(), white, 0.0, (Opacity::Opaque, 256))
     }
 
-    fn new(image: &Level, white: f32, (opacity, strength): (Opacity, u32)) -> Self {
+    /// Levels below `least` are raised to it first.
+    fn new(
+        texture: &Texture,
+        white: Vec3,
+        least: f32,
+        (opacity, strength): (Opacity, u32),
+    ) -> Self {
+        let image = texture.finest();
         let [width, height] = image.own_size().map(|side| side as u32);
         let picture = RgbaImage::from_fn(width, height, |column, row| {
             let [blue, green, red, alpha] =
                 image.texel(column as usize, row as usize).map(f32::from);
-            let colour = Vec3::new(red, green, blue) * white / 128.0;
+            let colour = Vec3::new(red, green, blue).max(Vec3::splat(least)) * white / 128.0;
             // glTF has no additive blending. Alpha from brightness looks the same over black.
             let brightness = (colour.max_element() / 255.0).clamp(1e-3, 1.0);
             let (colour, alpha) = match opacity {
@@ -64,34 +71,34 @@ impl PropTexture {
             (picture, Opacity::Opaque, 256) => picture.into_rgb8().into(),
             (picture, ..) => picture,
         };
-        let to_pixels =
-            (image.size.map(|side| side as f32).into(), if image.is_centred { 0.0 } else { 0.5 });
-        Self { picture: Arc::new(picture), wrap: image.wrap, to_pixels, white }
+        let pixels = Vec2::new(width as f32, height as f32);
+        Self {
+            picture: Picture {
+                image: Arc::new(picture),
+                wrap: image.wrap,
+                sampler: texture.sampler(),
+            },
+            scale: Vec2::from(image.size.map(|side| side as f32)) / pixels,
+            offset: if image.is_centred { Vec2::ZERO } else { 0.5 / pixels },
+            white,
+        }
     }
 
     /// A vertex's texture coordinates on the picture, and its RGB `levels` as a linear colour.
-    pub fn attributes(&self, at: Vec2, levels: Vec3) -> (Vec2, [u16; 4]) {
-        let linear = |level: f32| (libm::powf(level / self.white, 2.2) * 65_535.0 + 0.5) as u16;
-        let size = Vec2::new(self.picture.width() as f32, self.picture.height() as f32);
-        let [red, green, blue] = levels.max(Vec3::ZERO).to_array().map(linear);
-        ((at * self.to_pixels.0 + self.to_pixels.1) / size, [red, green, blue, u16::MAX])
+    pub fn attributes(&self, at: Vec2, levels: Vec3, alpha: u8) -> (Vec2, [u16; 4]) {
+        let linear = |share: f32| (colour::to_linear(share.into()) * 65_535.0 + 0.5) as u16;
+        let [red, green, blue] = (levels / self.white).to_array().map(linear);
+        (at * self.scale + self.offset, [red, green, blue, 257 * u16::from(alpha)])
     }
 }
 
-/// The red, green and blue light at a vertex, times its own colour.
-pub fn light_at(vertex: &Vertex, draw_state: &DrawState, lightmaps: &Atlas) -> Vec3 {
-    lightmaps.sample(draw_state.light.tile, vertex.light).truncate().zyx()
-        * red_green_blue(vertex.colour)
-        / 255.0
+/// The red, green and blue light at a place in a lightmap.
+pub fn light_at(at: Vec2, tile: Tile, lightmaps: &Atlas) -> Vec3 {
+    lightmaps.sample(tile, at).truncate().zyx()
 }
 
 pub fn red_green_blue([blue, green, red, _]: Texel) -> Vec3 {
     Vec3::from([red, green, blue].map(f32::from))
-}
-
-/// The highest light level under which a texture does not clip.
-fn headroom(texture: &Level) -> f32 {
-    128.0 * 255.0 / brightest(texture.texels())
 }
 
 pub fn brightest(texels: impl IntoIterator<Item = Texel>) -> f32 {

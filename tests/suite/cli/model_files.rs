@@ -2,7 +2,7 @@
 
 use super::{Folder, SMALL};
 use glam::DVec3;
-use piste::{LoadOptions, Model, Scene};
+use piste::{Appearance, LoadOptions, Model, Scene, SceneBuilder, Texture, Transform};
 use std::path::{Path, PathBuf};
 
 fn files() -> PathBuf {
@@ -51,6 +51,66 @@ fn an_exported_glb_reads_back_and_looks_the_same() {
         let [one, other] = [patch[(x, y)].0, mesh[(x, y)].0];
         assert!((0..3).all(|at| one[at].abs_diff(other[at]) <= 6), "{one:?} {other:?} at {x}, {y}");
     }
+}
+
+fn assert_alike([one, other]: &[image::RgbImage; 2], name: &str) {
+    let differences = one.iter().zip(other.iter()).map(|(a, b)| a.abs_diff(*b));
+    let unlike = differences.filter(|&it| it > 12).count();
+    assert!(unlike < one.len() / 100, "{name}: {unlike} levels differ");
+}
+
+/// Google's and meshoptimizer's own encoders packed these.
+#[test]
+fn a_compressed_model_looks_as_the_plain_one_does() {
+    let folder = Folder::new();
+    let seen = |name: &str| render(&folder, &files().join("models").join(name), "--size 64x64");
+    for name in ["arch_draco.glb", "arch_meshopt.glb"] {
+        assert_alike(&[seen("arch.glb"), seen(name)], name);
+    }
+}
+
+#[test]
+fn glow_glass_shine_samplers_and_vertex_alpha_survive_an_export() {
+    let (folder, path) = (Folder::new(), files().join("models/materials.glb"));
+    std::fs::copy(&path, folder.path("in.glb")).unwrap();
+    folder.run("export in.glb -o out.glb");
+    let view = "--size 160x96 --eye 0,0,6 --target 0,0,0 --far 50";
+    assert_alike(&[path, folder.path("out.glb")].map(|it| render(&folder, &it, view)), "out.glb");
+    let text =
+        String::from_utf8_lossy(&std::fs::read(folder.path("out.glb")).unwrap()).into_owned();
+    for said in ["emissiveTexture", "KHR_texture_transform", r#""metallicFactor":1"#, ":9728"] {
+        assert!(text.contains(said), "{said}");
+    }
+}
+
+#[test]
+fn an_export_keeps_the_colours_of_a_second_texture_that_blends_in() {
+    let folder = Folder::new();
+    let mut look = Appearance::coloured([0, 200, 40]);
+    look.second_texture = Some(Texture::with_alpha([1, 1], &[0xC8_1400], true).unwrap());
+    let (mut builder, card) = (
+        SceneBuilder::new(Default::default()).unwrap(),
+        piste_support::showcase::card(&look, [0, 255]),
+    );
+    builder.add_props(&card, &[Transform::at([0.0; 3])], true).unwrap();
+    builder.build().unwrap().save(folder.path("card.piste")).unwrap();
+    folder.run("export card.piste -o card.glb");
+    let view = "--size 32x32 --eye 0,0,1.5 --target 0,0,0 --far 50";
+    assert_alike(
+        &["card.piste", "card.glb"].map(|it| render(&folder, &folder.path(it), view)),
+        "card",
+    );
+}
+
+#[test]
+fn a_model_that_is_wound_inside_out_is_exported_with_its_outer_light() {
+    let folder = Folder::new();
+    let corners = (0..8).map(|at| format!("v {} {} {}\n", at & 1, at >> 1 & 1, at >> 2));
+    let sides = "f 3 7 5 1\nf 6 8 4 2\nf 5 6 2 1\nf 4 8 7 3\nf 2 4 3 1\nf 7 8 6 5";
+    folder.write("box.obj", String::from_iter(corners) + sides);
+    folder.run("export box.obj -o box.glb");
+    let view = "--size 32x32 --eye 0.5,0.5,1.6 --target 0.5,0.5,0 --far 50";
+    assert_alike(&["box.obj", "box.glb"].map(|it| render(&folder, &folder.path(it), view)), "box");
 }
 
 #[test]

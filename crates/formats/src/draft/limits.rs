@@ -16,6 +16,8 @@ pub const MAX_PLACED_TRIANGLES: usize = 50_000_000;
 pub const MAX_NODES: usize = 1_000_000;
 /// The most morph targets of one primitive that have a weight at rest.
 pub const MAX_MORPH_TARGETS: usize = 64;
+/// The most bytes that a glTF file's compressed meshes may unpack to.
+pub const MAX_UNPACKED_BYTES: usize = 1 << 30;
 /// The most texels in all: sixteen of the largest textures.
 pub const MAX_TEXELS: usize = 16 * 4097 * 4097;
 /// The most pixels in all the pictures that one file refers to.

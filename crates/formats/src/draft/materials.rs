@@ -14,7 +14,7 @@ use glam::DVec3;
 use image::RgbaImage;
 use piste_scene::Result;
 use piste_scene::scene::Material;
-use piste_scene::texture::{Shading, Texture, Wrap};
+use piste_scene::texture::{Sampler, Shading, Texture, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -85,6 +85,16 @@ impl MaterialCache {
 
     #[cfg(feature = "pictures")]
     pub fn add_texture(&mut self, picture: &RgbaImage, wrap: Wrap) -> u32 {
+        self.add_sampled_texture(picture, wrap, Sampler::SMOOTH)
+    }
+
+    #[cfg(feature = "pictures")]
+    pub fn add_sampled_texture(
+        &mut self,
+        picture: &RgbaImage,
+        wrap: Wrap,
+        sampler: Sampler,
+    ) -> u32 {
         if picture.dimensions() == (1, 1) {
             return self.solid_texture(picture[(0, 0)].0);
         }
@@ -97,7 +107,7 @@ impl MaterialCache {
             }
         }
         self.texels += texture.texel_count();
-        self.textures.push(texture);
+        self.textures.push(texture.with_sampler(sampler));
         self.textures.len() as u32 - 1
     }
 

@@ -5,18 +5,26 @@ use std::sync::LazyLock;
 
 /// Linear light from 0 to 1 as an sRGB level.
 pub fn encode(linear: f64) -> u8 {
-    let level = match linear <= 0.003_130_8 {
-        true => 12.92 * linear,
-        false => 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055,
-    };
-    to_byte(level)
+    to_byte(to_srgb(linear))
 }
 
 /// An sRGB level as linear light.
 pub fn decode(level: u8) -> f64 {
-    match f64::from(level) / 255.0 {
-        level @ ..=0.040_45 => level / 12.92,
-        level => libm::pow((level + 0.055) / 1.055, 2.4),
+    to_linear(f64::from(level) / 255.0)
+}
+
+/// White is 1 on both sides, and the curve goes on above it.
+pub fn to_srgb(linear: f64) -> f64 {
+    match linear <= 0.003_130_8 {
+        true => 12.92 * linear,
+        false => 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055,
+    }
+}
+
+pub fn to_linear(srgb: f64) -> f64 {
+    match srgb <= 0.040_45 {
+        true => srgb / 12.92,
+        false => libm::pow((srgb + 0.055) / 1.055, 2.4),
     }
 }
 

@@ -1,26 +1,32 @@
 //! Writes textured meshes as binary glTF 2.0.
 //!
-//! The light is already in the colours, so every material uses `KHR_materials_unlit`. A viewer that
+//! Most materials have their light in their colours, and use `KHR_materials_unlit`. A viewer that
 //! lacks it falls back on a rough, non-metallic surface. No name in the file comes from user input.
 
+use super::colour;
 use super::origin::local_origin;
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use gltf::binary::{Glb, Header};
 use gltf::json::accessor::{FLOAT, UNSIGNED_INT, UNSIGNED_SHORT};
 use gltf::json::buffer::{ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER};
-use gltf::json::texture::{CLAMP_TO_EDGE, LINEAR, LINEAR_MIPMAP_LINEAR, REPEAT};
+use gltf::json::texture::{
+    CLAMP_TO_EDGE, LINEAR, LINEAR_MIPMAP_LINEAR, NEAREST, NEAREST_MIPMAP_LINEAR, REPEAT,
+};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ImageResult};
+use image::{DynamicImage, GenericImageView, ImageResult};
 use piste_scene::TriangleMesh;
 use piste_scene::bezier::Aabb;
-use piste_scene::texture::{Opacity, Wrap};
+use piste_scene::scene::Shine;
+use piste_scene::texture::{Opacity, Sampler, Wrap};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::sync::Arc;
 
 const UNLIT: &str = "KHR_materials_unlit";
+const TRANSFORM: &str = "KHR_texture_transform";
 
 /// A glTF primitive: at least one triangle, in one material.
 pub struct Primitive {
@@ -28,26 +34,32 @@ pub struct Primitive {
     pub mesh: TriangleMesh,
     /// Linear vertex colours (`COLOR_0`), which multiply the texture; or empty.
     pub light: Vec<[u16; 4]>,
-    /// In sRGB.
-    pub picture: Arc<DynamicImage>,
-    pub wrap: Wrap,
+    pub picture: Picture,
     pub opacity: Opacity,
     pub two_sided: bool,
+    /// Set if it is for the viewer to light: glTF has no shine or emission on an unlit material.
+    pub lit: Option<Lit>,
+}
+
+#[derive(Clone)]
+pub struct Picture {
+    /// In sRGB.
+    pub image: Arc<DynamicImage>,
+    pub wrap: Wrap,
+    pub sampler: Sampler,
+}
+
+pub struct Lit {
+    pub shine: Shine,
+    /// With the scale and the offset of its coordinates.
+    pub emission: Option<(Picture, [Vec2; 2])>,
 }
 
 pub fn write(primitives: &[Primitive], out: &mut dyn Write) -> io::Result<()> {
-    let mut pictures: Vec<&Arc<DynamicImage>> = Vec::new();
     let (mut file, origin) =
         (Document::default(), local_origin(primitives.iter().map(|it| &it.mesh)));
-    for primitive in primitives {
-        let known = pictures.iter().position(|known| Arc::ptr_eq(known, &primitive.picture));
-        let image = known.unwrap_or_else(|| {
-            pictures.push(&primitive.picture);
-            pictures.len() - 1
-        });
-        file.add_primitive(primitive, image, origin);
-    }
-    let encoded: ImageResult<Vec<_>> = pictures.par_iter().map(|picture| png(picture)).collect();
+    primitives.iter().for_each(|primitive| file.add_primitive(primitive, origin));
+    let encoded: ImageResult<Vec<_>> = file.images.par_iter().map(|image| png(image)).collect();
     for png in encoded.map_err(io::Error::other)? {
         let view = file.add_view(png, None);
         file.push("images", json!({ "bufferView": view, "mimeType": "image/png" }));
@@ -71,6 +83,8 @@ fn floats<const N: usize>(values: &[[f32; N]]) -> impl Iterator<Item = u8> {
 struct Document {
     json: Value,
     binary: Vec<u8>,
+    images: Vec<Arc<DynamicImage>>,
+    extensions: BTreeSet<&'static str>,
 }
 
 impl Document {
@@ -87,7 +101,7 @@ impl Document {
         index
     }
 
-    fn add_primitive(&mut self, primitive: &Primitive, image: usize, origin: DVec3) {
+    fn add_primitive(&mut self, primitive: &Primitive, origin: DVec3) {
         let triangles = primitive.mesh.triangles().as_flattened();
         let bytes = triangles.iter().flat_map(|index| index.to_le_bytes());
         let view = self.add_view(bytes, Some(ELEMENT_ARRAY_BUFFER));
@@ -98,7 +112,7 @@ impl Document {
         let entry = json!({
             "indices": self.push("accessors", indices),
             "attributes": self.add_attributes(primitive, origin),
-            "material": self.add_material(primitive, image),
+            "material": self.add_material(primitive),
         });
         let mesh = self.push("meshes", json!({ "name": primitive.name, "primitives": [entry] }));
         let mut node = json!({ "name": primitive.name, "mesh": mesh });
@@ -135,25 +149,70 @@ impl Document {
         attributes
     }
 
-    fn add_material(&mut self, primitive: &Primitive, image: usize) -> usize {
-        let [s, t] =
-            primitive.wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP_TO_EDGE });
-        let sampler = json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": s, "wrapT": t });
+    /// Returns a reference to the new texture.
+    fn add_texture(&mut self, Picture { image, wrap, sampler }: &Picture) -> Value {
+        let known = self.images.iter().position(|known| Arc::ptr_eq(known, image));
+        let source = known.unwrap_or_else(|| {
+            self.images.push(image.clone());
+            self.images.len() - 1
+        });
+        let [s, t] = wrap.repeats().map(|repeats| if repeats { REPEAT } else { CLAMP_TO_EDGE });
+        let (near, mipmapped) = match sampler.nearest {
+            true => (NEAREST, NEAREST_MIPMAP_LINEAR),
+            false => (LINEAR, LINEAR_MIPMAP_LINEAR),
+        };
+        let far = if sampler.mip_levels { mipmapped } else { near };
+        let sampler = json!({ "magFilter": near, "minFilter": far, "wrapS": s, "wrapT": t });
         let sampler = self.push("samplers", sampler);
-        let texture = self.push("textures", json!({ "source": image, "sampler": sampler }));
+        json!({ "index": self.push("textures", json!({ "source": source, "sampler": sampler })) })
+    }
+
+    fn add_material(&mut self, primitive: &Primitive) -> usize {
         let alpha_mode = match primitive.opacity {
             Opacity::Opaque => "OPAQUE",
             Opacity::Cutout => "MASK",
             _ => "BLEND",
         };
-        let material = json!({
+        let Shine { gloss, metal, .. } =
+            primitive.lit.as_ref().map(|it| it.shine).unwrap_or_default();
+        let mut material = json!({
             "name": primitive.name,
-            "pbrMetallicRoughness": { "baseColorTexture": { "index": texture }, "metallicFactor": 0 },
+            "pbrMetallicRoughness": {
+                "baseColorTexture": self.add_texture(&primitive.picture),
+                "metallicFactor": metal,
+                "roughnessFactor": 1.0 - gloss,
+            },
             "alphaMode": alpha_mode,
             "doubleSided": primitive.two_sided,
-            "extensions": { UNLIT: {} },
         });
+        match &primitive.lit {
+            None => self.extend(&mut material, UNLIT, json!({})),
+            Some(Lit { emission: Some(emission), .. }) => {
+                self.add_emission(&mut material, emission)
+            }
+            Some(_) => {}
+        }
         self.push("materials", material)
+    }
+
+    fn add_emission(&mut self, material: &mut Value, (picture, placement): &(Picture, [Vec2; 2])) {
+        if picture.image.dimensions() == (1, 1) {
+            let [red, green, blue, _] = picture.image.get_pixel(0, 0).0.map(colour::decode);
+            material["emissiveFactor"] = json!([red, green, blue]);
+            return;
+        }
+        let mut texture = self.add_texture(picture);
+        if *placement != [Vec2::ONE, Vec2::ZERO] {
+            let [scale, offset] = placement.map(|it| it.to_array());
+            self.extend(&mut texture, TRANSFORM, json!({ "scale": scale, "offset": offset }));
+        }
+        material["emissiveFactor"] = json!([1, 1, 1]);
+        material["emissiveTexture"] = texture;
+    }
+
+    fn extend(&mut self, record: &mut Value, name: &'static str, extension: Value) {
+        self.extensions.insert(name);
+        record["extensions"][name] = extension;
     }
 
     fn add_view(&mut self, bytes: impl IntoIterator<Item = u8>, target: Option<u32>) -> usize {
@@ -172,8 +231,10 @@ impl Document {
         let mut scene = json!({ "name": "piste" });
         if let Some(nodes) = self.json["nodes"].as_array() {
             scene["nodes"] = Vec::from_iter(0..nodes.len()).into();
-            self.push("extensionsUsed", UNLIT.into());
             self.push("buffers", json!({ "byteLength": self.binary.len() }));
+        }
+        for name in std::mem::take(&mut self.extensions) {
+            self.push("extensionsUsed", name.into());
         }
         self.json["scene"] = self.push("scenes", scene).into();
         self.json["asset"] = json!({ "version": "2.0", "generator": "piste" });

@@ -6,41 +6,41 @@ use piste_scene::texture::{Opacity, Wrap};
 
 const POINTS: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\ns off\n";
 
-struct Folder(tempfile::TempDir);
+pub struct Folder(tempfile::TempDir);
 
 impl Folder {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         std::fs::write(self.0.path().join(name), text).unwrap();
     }
 
     /// Eight pixels a side, from each column's grey and alpha.
-    fn picture(&self, name: &str, column: impl Fn(u32) -> [u8; 2]) {
+    pub fn picture(&self, name: &str, column: impl Fn(u32) -> [u8; 2]) {
         let pixel = |x, _| Rgba([0, 0, 0, 1].map(|part| column(x)[part]));
         RgbaImage::from_fn(8, 8, pixel).save(self.0.path().join(name)).unwrap();
     }
 
-    fn open(&self, text: &str) -> (Content, String) {
+    pub fn open(&self, text: &str) -> (Content, String) {
         let (loaded, notes) = open_noting(self.0.path().join("a.obj"), text).unwrap();
         (loaded.content, notes.join("\n"))
     }
 
     /// A triangle in the material that these statements describe.
-    fn with_material(&self, statements: &str) -> (Content, String) {
+    pub fn with_material(&self, statements: &str) -> (Content, String) {
         self.write("a.mtl", &format!("newmtl m\n{statements}"));
         self.open(&format!("mtllib a.mtl\n{POINTS}usemtl m\nf 1 2 3"))
     }
 }
 
-fn material(content: &Content, face: usize) -> &piste_scene::scene::Material {
+pub fn material(content: &Content, face: usize) -> &piste_scene::scene::Material {
     &content.materials[content.models[0].triangles[face].material as usize]
 }
 
 /// Red, green, blue and alpha, so far across a face's texture.
-fn colour(content: &Content, face: usize, across: f32) -> [u8; 4] {
+pub fn colour(content: &Content, face: usize, across: f32) -> [u8; 4] {
     let image = &content.textures[material(content, face).texture as usize];
     let [blue, green, red, alpha] =
         image.sample([across, 0.5].into()).to_array().map(|it| it as u8);

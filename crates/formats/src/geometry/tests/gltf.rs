@@ -5,18 +5,24 @@ use base64::Engine;
 use glam::Vec2;
 use serde_json::{Value, json};
 
-fn floats(values: &[f32]) -> Vec<u8> {
+pub fn floats(values: &[f32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
 /// Adds a buffer and a view of all of it, and gives the view's index.
-fn add_view(file: &mut Value, bytes: &[u8]) -> usize {
+pub fn add_view(file: &mut Value, bytes: &[u8]) -> usize {
     let uri = format!("data:;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes));
     let buffer = push(file, "buffers", json!({ "uri": uri, "byteLength": bytes.len() }));
     push(file, "bufferViews", json!({ "buffer": buffer, "byteLength": bytes.len() }))
 }
 
-fn add_accessor(file: &mut Value, bytes: &[u8], component: u32, kind: &str, count: usize) -> usize {
+pub fn add_accessor(
+    file: &mut Value,
+    bytes: &[u8],
+    component: u32,
+    kind: &str,
+    count: usize,
+) -> usize {
     let view = add_view(file, bytes);
     push(
         file,
@@ -25,7 +31,7 @@ fn add_accessor(file: &mut Value, bytes: &[u8], component: u32, kind: &str, coun
     )
 }
 
-fn push(file: &mut Value, key: &str, item: Value) -> usize {
+pub fn push(file: &mut Value, key: &str, item: Value) -> usize {
     let mut items = file[key].as_array().cloned().unwrap_or_default();
     items.push(item);
     file[key] = items.into();
@@ -33,7 +39,7 @@ fn push(file: &mut Value, key: &str, item: Value) -> usize {
 }
 
 /// One node with one triangle, from the origin to X and to Y.
-fn triangle() -> Value {
+pub fn triangle() -> Value {
     let mut file = json!({
         "asset": { "version": "2.0" }, "scenes": [{ "nodes": [0] }], "nodes": [{ "mesh": 0 }],
         "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 }, "indices": 1 }] }],
@@ -50,7 +56,7 @@ fn triangle() -> Value {
 }
 
 /// With a picture of two pixels, whose coordinates are the positions' x and y.
-fn textured() -> Value {
+pub fn textured() -> Value {
     let (mut file, mut png) = (triangle(), std::io::Cursor::new(Vec::new()));
     let picture = image::RgbaImage::from_fn(2, 1, |x, _| [200 * x as u8, 0, 0, 100].into());
     picture.write_to(&mut png, image::ImageFormat::Png).unwrap();
@@ -63,16 +69,16 @@ fn textured() -> Value {
     file
 }
 
-fn primitive(file: &mut Value) -> &mut Value {
+pub fn primitive(file: &mut Value) -> &mut Value {
     &mut file["meshes"][0]["primitives"][0]
 }
 
-fn content(file: &Value) -> Content {
+pub fn content(file: &Value) -> Content {
     open(&file.to_string()).content
 }
 
 /// Of every instance's every triangle, in the world.
-fn points(content: &Content) -> Vec<[f64; 3]> {
+pub fn points(content: &Content) -> Vec<[f64; 3]> {
     let placed = content.instances.iter().flat_map(|instance| {
         let corners = content.models[instance.model as usize].iter().flat_map(|face| face.corners);
         corners.map(|corner| instance.transform().transform_point3(corner.position))
@@ -177,8 +183,8 @@ fn faults_are_named() {
         ("/asset/version", json!("1.0"), "glTF version 1.0"),
         (
             "/extensionsRequired",
-            json!(["KHR_draco_mesh_compression"]),
-            "KHR_draco_mesh_compression",
+            json!(["KHR_lights_punctual", "KHR_texture_basisu"]),
+            "it requires KHR_texture_basisu, which",
         ),
         ("/buffers/0/uri", json!("gone.bin"), "buffer 0: gone.bin is missing"),
         ("/buffers/0/uri", json!("https://example.invalid/a.bin"), "is a URL, and none is fetched"),
@@ -215,7 +221,14 @@ fn faults_are_named() {
 fn cut_and_damaged_files_give_a_scene_or_one_line() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/files/models");
     let mut next = random(3);
-    for name in ["alpha_modes.glb", "packed.glb", "nodes.glb", "atlas.gltf"] {
+    for name in [
+        "alpha_modes.glb",
+        "packed.glb",
+        "nodes.glb",
+        "atlas.gltf",
+        "arch_draco.glb",
+        "arch_meshopt.glb",
+    ] {
         let whole = std::fs::read(folder.join(name)).unwrap();
         let open = |bytes: &[u8]| read(Path::new(name), bytes, None, &mut Vec::new());
         for length in (1..whole.len() - 2).step_by(7) {

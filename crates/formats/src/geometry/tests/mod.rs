@@ -1,12 +1,15 @@
 //! What the tests of every patch format share: opening text, and judging the result.
 
+mod compression;
 mod curving;
 mod damage;
 mod exporters;
 mod gltf;
+mod gltf_materials;
 mod layouts;
 mod levels;
 mod models;
+mod mtl;
 mod real;
 mod seams;
 

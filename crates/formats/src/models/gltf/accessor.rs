@@ -123,6 +123,13 @@ impl<'a> Accessor<'a> {
         element.into()
     }
 
+    /// An element that is added to another. Every component that it lacks is 0.
+    pub fn shift(&self, index: usize) -> DVec4 {
+        let mut element = [0.0; 4];
+        self.read(index, &mut element);
+        element.into()
+    }
+
     /// The quantisation step between neighbouring values; `None` for floats.
     pub fn step(&self) -> Option<f64> {
         component(self.kind, &[0; 4]).1.map(|full| if self.normalised { full.recip() } else { 1.0 })

@@ -1,7 +1,9 @@
 //! Parses glTF's JSON into its records and buffers, and checks every reference between records.
 
 use super::container::{self, Resource};
+use super::meshopt;
 use crate::draft::Draft;
+use crate::draft::limits::MAX_UNPACKED_BYTES;
 use crate::input::Input;
 use gltf::json::mesh::Semantic;
 use gltf::json::validation::{Checked, Error, Validate};
@@ -11,16 +13,38 @@ use serde_json::Value;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-/// The extensions that are read.
-const EXTENSIONS: [&str; 6] = [
+/// The extensions that are read in every build.
+const EXTENSIONS: [&str; 12] = [
     "EXT_mesh_gpu_instancing",
+    "KHR_materials_clearcoat",
+    "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_specular",
+    "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
     "KHR_node_visibility",
     "KHR_texture_transform",
+    meshopt::NAMES[0],
+    meshopt::NAMES[1],
 ];
+pub const DRACO: &str = "KHR_draco_mesh_compression";
 pub const WEBP: &str = "EXT_texture_webp";
+
+/// After its vendor's prefix, the name of an extension that only refines a look, or adds what is
+/// never drawn, starts with one of these. A file that requires one is still worth seeing.
+const REFINEMENTS: [&str; 10] = [
+    "materials_",
+    "lights_",
+    "animation_",
+    "audio",
+    "interactivity",
+    "node_hoverability",
+    "node_selectability",
+    "mesh_features",
+    "structural_metadata",
+    "xmp",
+];
 
 pub struct Document<'a> {
     pub root: Root,
@@ -29,6 +53,8 @@ pub struct Document<'a> {
     /// For each buffer, an index into `data`. Several may name one file.
     buffers: Vec<usize>,
     data: Vec<Cow<'a, [u8]>>,
+    /// How many of those bytes came out of compressed meshes.
+    unpacked: usize,
 }
 
 impl<'a> Document<'a> {
@@ -51,8 +77,12 @@ impl<'a> Document<'a> {
                 draft.note(note);
             }
         }
-        let mut document = Self { root, json, buffers: Vec::new(), data: Vec::new() };
-        document.load_buffers(binary, draft).map(|()| document)
+        let mut document = Self { root, json, buffers: Vec::new(), data: Vec::new(), unpacked: 0 };
+        document.load_buffers(binary, draft)?;
+        meshopt::unpack(&mut document)?;
+        #[cfg(feature = "draco")]
+        super::draco::unpack(&mut document)?;
+        Ok(document)
     }
 
     fn load_buffers(
@@ -61,7 +91,13 @@ impl<'a> Document<'a> {
         draft: &mut Draft,
     ) -> Result<(), String> {
         let mut files = BTreeMap::new();
+        let is_fallback = meshopt::fallbacks(&self.json, self.root.buffers.len());
         for (index, buffer) in self.root.buffers.iter().enumerate() {
+            if is_fallback[index] {
+                self.buffers.push(self.data.len());
+                self.data.push(Cow::default());
+                continue;
+            }
             let (named, new) =
                 (|cause: String| format!("buffer {index}: {cause}"), self.data.len());
             let resource = buffer.uri.as_ref().map(|uri| container::resolve(uri, draft));
@@ -95,10 +131,34 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
+    /// Fails if so many more bytes may not be unpacked.
+    pub fn check_room(&self, bytes: usize) -> Result<(), String> {
+        match self.unpacked.saturating_add(bytes) {
+            ..=MAX_UNPACKED_BYTES => Ok(()),
+            _ => Err(format!("unpacks to over the limit of {MAX_UNPACKED_BYTES} bytes in all")),
+        }
+    }
+
+    /// Keeps unpacked bytes as one more buffer, and returns a view of all of it.
+    pub fn hold(&mut self, bytes: Vec<u8>) -> buffer::View {
+        let (buffer, length) = (Index::new(self.buffers.len() as u32), bytes.len());
+        self.unpacked += length;
+        self.buffers.push(self.data.len());
+        self.data.push(bytes.into());
+        let (byte_offset, byte_stride, target, extensions, extras) = Default::default();
+        let byte_length = length.into();
+        buffer::View { buffer, byte_length, byte_offset, byte_stride, target, extensions, extras }
+    }
+
+    /// A buffer's bytes, or none if there is no such buffer.
+    pub fn buffer(&self, index: usize) -> &[u8] {
+        self.buffers.get(index).map_or(&[], |&slot| &self.data[slot])
+    }
+
     /// A buffer view's bytes, from `offset` on.
     pub fn view(&self, index: Index<buffer::View>, offset: u64) -> Result<&[u8], String> {
         let view = &self.root.buffer_views[index.value()];
-        let buffer = &self.data[self.buffers[view.buffer.value()]];
+        let buffer = self.buffer(view.buffer.value());
         let size = |bytes: u64| usize::try_from(bytes).unwrap_or(usize::MAX);
         let from_start = buffer.get(size(view.byte_offset.unwrap_or_default().0)..);
         let bytes = from_start.and_then(|bytes| bytes.get(..size(view.byte_length.0)));
@@ -136,19 +196,26 @@ fn check_version(json: &Value) -> Result<(), String> {
 }
 
 fn check_extensions(json: &Value, draft: &mut Draft) -> Result<(), String> {
-    let lacking = |key: &str| {
+    let is_read = |name: &str| match name {
+        DRACO => cfg!(feature = "draco"),
+        WEBP => cfg!(feature = "geo"),
+        _ => EXTENSIONS.contains(&name),
+    };
+    let only_refines = |name: &str| {
+        name.split_once('_')
+            .is_some_and(|it| REFINEMENTS.iter().any(|start| it.1.starts_with(start)))
+    };
+    let lacking = |key: &str, is_spared: &dyn Fn(&str) -> bool| {
         let names = json[key].as_array().into_iter().flatten().filter_map(Value::as_str);
-        let known =
-            |name: &&str| EXTENSIONS.contains(name) || *name == WEBP && cfg!(feature = "geo");
-        let names = names.filter(|name| !known(name)).take(12);
+        let names = names.filter(|name| !is_read(name) && !is_spared(name)).take(12);
         Vec::from_iter(names.map(|name| format!("{:.64}", name.escape_debug().to_string())))
             .join(", ")
     };
-    let (required, used) = (lacking("extensionsRequired"), lacking("extensionsUsed"));
+    let required = lacking("extensionsRequired", &only_refines);
+    let used = lacking("extensionsUsed", &|_| false);
     if !required.is_empty() {
         let remedy = match () {
-            () if required.contains("draco") => "Draco compression",
-            () if required.contains("meshopt") => "meshopt compression",
+            () if required.contains(DRACO) => "Draco, or build piste with its `draco` feature",
             () if required.contains("basisu") => "KTX2 textures",
             () => "that",
         };

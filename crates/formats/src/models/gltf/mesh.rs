@@ -2,11 +2,10 @@
 
 use super::accessor::Accessor;
 use super::document::Document;
-use super::materials::{Materials, Style};
+use super::materials::Materials;
 use super::nodes::Pose;
-use super::vertices::{Vertices, attribute};
+use super::vertices::{Mapping, Vertices, attribute};
 use crate::draft::Draft;
-use crate::models::colour;
 use crate::models::normals::{self, CREASE, Polygon, Smoothing};
 use glam::DVec3;
 use gltf::json::mesh::{Mode, Primitive, Semantic};
@@ -64,7 +63,7 @@ pub fn read(
     let weights = pose.and_then(|it| it.weights.as_deref()).or(mesh.weights.as_deref());
     let joints = pose.and_then(|it| it.joints.as_deref()).unwrap_or_default();
     let named = |cause| format!("mesh {index}: {cause}");
-    for primitive in &mesh.primitives {
+    for (at, primitive) in mesh.primitives.iter().enumerate() {
         match primitive.mode {
             Checked::Valid(Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan) => {}
             Checked::Invalid => return Err(named("a primitive's `mode` is unknown".into())),
@@ -73,9 +72,12 @@ pub fn read(
                 continue;
             }
         }
-        let style = Style::of(document, primitive);
-        let vertices =
-            Vertices::new(document, primitive, style.set(), weights.unwrap_or_default(), joints);
+        let (style, mapping) = materials.style(document, primitive, draft);
+        let set = style.coordinates.map(|it| it.set);
+        let targets = document.json["meshes"][index]["primitives"][at]["targets"].as_array();
+        let targets =
+            targets.into_iter().flatten().zip(weights.unwrap_or_default().iter().copied());
+        let vertices = Vertices::new(document, primitive, set, targets, joints);
         let Some(vertices) = vertices.map_err(named)? else {
             draft.note("a primitive with no positions is left out");
             continue;
@@ -83,27 +85,29 @@ pub fn read(
         if !joints.is_empty() || primitive.targets.is_some() {
             draft.note("skins and morph targets are shown at rest");
         }
-        if style.set().is_some() && !vertices.has_texture() {
+        if set.is_some() && !vertices.has_texture() {
             draft.note("a primitive has a texture but no coordinates on it");
         }
-        let first = faces.triangles.len();
-        let alphas =
-            add_triangles(document, primitive, &vertices, &style, &mut faces).map_err(named)?;
-        materials.assign(document, &style, &mut faces.triangles[first..], &alphas, draft)?;
+        let (first_corner, first) = (faces.corners.len(), faces.triangles.len());
+        add_triangles(document, primitive, &vertices, &mapping, &mut faces).map_err(named)?;
+        if faces.triangles.len() > first {
+            let fades = faces.corners[first_corner..].iter().any(|it| it.colour[3] < 255);
+            let material = materials.make(document, &style, fades, draft)?;
+            faces.triangles[first..].iter_mut().for_each(|triangle| triangle.material = material);
+        }
     }
     fill_normals(&mut faces, draft);
     Ok(faces)
 }
 
-/// Adds only the vertices in use, as primitives often share one long list. Returns each triangle's
-/// mean alpha, if the vertices have one that counts.
+/// Adds only the vertices in use, as primitives often share one long list.
 fn add_triangles(
     document: &Document,
     primitive: &Primitive,
     vertices: &Vertices,
-    style: &Style,
+    mapping: &Mapping,
     faces: &mut Faces,
-) -> Result<Vec<u8>, String> {
+) -> Result<(), String> {
     let indices =
         primitive.indices.map(|it| Accessor::new(document, it.value(), 1..=1)).transpose()?;
     let length = indices.as_ref().map_or(vertices.count, |indices| indices.count);
@@ -113,8 +117,6 @@ fn add_triangles(
             Err(format!("index {index} is out of range: there are {} vertices", vertices.count))
         }
     };
-    let colours = vertices.colours.as_ref().filter(|it| it.width == 4 && style.uses_alpha());
-    let (mapping, mut alphas) = (style.mapping(), Vec::new());
     let mut corner_of = Renumbering::new(vertices.count, length);
     for at in 0..triangle_count(primitive.mode, length) {
         let [a, b, c] = match primitive.mode {
@@ -128,7 +130,7 @@ fn add_triangles(
             let slot = corner_of.slot(vertex);
             if *slot == u32::MAX {
                 *slot = faces.corners.len() as u32;
-                faces.corners.push(vertices.corner(vertex, &mapping)?);
+                faces.corners.push(vertices.corner(vertex, mapping)?);
             }
             *corner = *slot;
         }
@@ -138,11 +140,9 @@ fn add_triangles(
         let [a, b, c] = faces.positions(&triangle);
         if a != b && b != c && c != a {
             faces.triangles.push(triangle);
-            let sum = colours.map(|it| triple.map(|vertex| it.get(vertex).w).iter().sum::<f64>());
-            alphas.extend(sum.map(|sum| colour::to_byte(sum / 3.0)));
         }
     }
-    Ok(alphas)
+    Ok(())
 }
 
 /// For each vertex its corner, or `u32::MAX`.

@@ -6,10 +6,15 @@
 mod accessor;
 mod container;
 mod document;
+#[cfg(feature = "draco")]
+mod draco;
 mod materials;
 mod mesh;
+mod meshopt;
 mod nodes;
+mod paint;
 mod pictures;
+mod style;
 mod vertices;
 
 use crate::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane};

@@ -5,10 +5,11 @@ use super::document::Document;
 use crate::draft::assembly::normal_matrix;
 use crate::draft::limits::MAX_MORPH_TARGETS;
 use crate::models::colour;
-use glam::{DAffine2, DAffine3, DVec3, Vec2, Vec4Swizzles};
+use glam::{DAffine2, DAffine3, DVec3, DVec4, Vec2, Vec4Swizzles};
 use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::validation::Checked;
 use piste_scene::model::Corner;
+use serde_json::Value;
 use std::ops::RangeInclusive;
 
 /// What a material does to its vertices.
@@ -16,16 +17,19 @@ pub struct Mapping {
     pub transform: DAffine2,
     /// Multiplies their linear colours.
     pub tint: DVec3,
+    /// What an alpha of 0 becomes.
+    pub least_alpha: f64,
 }
 
 pub struct Vertices<'a> {
     pub count: usize,
-    pub colours: Option<Accessor<'a>>,
+    colours: Option<Accessor<'a>>,
     positions: Accessor<'a>,
     normals: Option<Accessor<'a>>,
     texture: Option<Accessor<'a>>,
-    /// Each morph target that has a weight, with its shifts of positions and of normals.
-    targets: Vec<(f64, [Option<Accessor<'a>>; 2])>,
+    /// Each morph target that has a weight, with its shifts of positions, normals, texture
+    /// coordinates and colours.
+    targets: Vec<(f64, [Option<Accessor<'a>>; 4])>,
     /// Four joints a vertex and their weights, in each set.
     influences: Vec<[Accessor<'a>; 2]>,
     joints: &'a [DAffine3],
@@ -42,7 +46,7 @@ impl<'a> Vertices<'a> {
         document: &'a Document,
         primitive: &Primitive,
         set: Option<u32>,
-        weights: &[f32],
+        morphs: impl Iterator<Item = (&'a Value, f32)>,
         joints: &'a [DAffine3],
     ) -> Result<Option<Self>, String> {
         let Some(positions) = attribute(primitive, Semantic::Positions) else { return Ok(None) };
@@ -65,12 +69,13 @@ impl<'a> Vertices<'a> {
             accessor
         };
         let (mut targets, mut influences) = (Vec::new(), Vec::new());
-        for (target, &weight) in primitive.targets.iter().flatten().zip(weights) {
-            if weight != 0.0 {
-                let [moves, turns] = [target.positions, target.normals]
-                    .map(|index| open(index.map(|it| it.value()), 3..=3));
-                targets.push((weight.into(), [moves?, turns?]));
-            }
+        for (target, weight) in morphs.filter(|it| it.1 != 0.0).take(MAX_MORPH_TARGETS + 1) {
+            let shifts =
+                |name: &str, widths| open(target[name].as_u64().map(|it| it as usize), widths);
+            let texture = set.map_or(Ok(None), |set| shifts(&format!("TEXCOORD_{set}"), 2..=2))?;
+            let colours = shifts("COLOR_0", 3..=4)?.map(shares);
+            let all = [shifts("POSITION", 3..=3)?, shifts("NORMAL", 3..=3)?, texture, colours];
+            targets.push((weight.into(), all));
         }
         if targets.len() > MAX_MORPH_TARGETS {
             return Err(format!("over {MAX_MORPH_TARGETS} morph targets have a weight"));
@@ -98,24 +103,35 @@ impl<'a> Vertices<'a> {
 
     /// A normal that is missing is zero.
     pub fn corner(&self, index: usize, mapping: &Mapping) -> Result<Corner, String> {
-        let get = |it: &Option<Accessor>| it.as_ref().map_or(DVec3::ZERO, |it| it.get(index).xyz());
-        let (mut position, mut normal) = (self.positions.get(index).xyz(), get(&self.normals));
-        for (weight, [moves, turns]) in &self.targets {
-            (position, normal) = (position + get(moves) * *weight, normal + get(turns) * *weight);
+        let own = [
+            Some(&self.positions),
+            self.normals.as_ref(),
+            self.texture.as_ref(),
+            self.colours.as_ref(),
+        ];
+        let mut values = own.map(|it| it.map_or(DVec4::ZERO, |it| it.get(index)));
+        for (weight, shifts) in &self.targets {
+            for (value, shifts) in values.iter_mut().zip(shifts) {
+                *value += shifts.as_ref().map_or(DVec4::ZERO, |it| it.shift(index)) * *weight;
+            }
         }
+        let [position, normal, texture, paint] = values;
+        let (mut position, mut normal) = (position.xyz(), normal.xyz());
         if let Some(skin) = self.skinning(index)? {
             (position, normal) =
                 (skin.transform_point3(position), normal_matrix(skin.matrix3) * normal);
         }
-        let texture = mapping.transform.transform_point2(get(&self.texture).truncate()).as_vec2();
-        let tinted = self.colours.as_ref().map(|colours| colours.get(index).xyz() * mapping.tint);
+        let texture = mapping.transform.transform_point2(texture.xy()).as_vec2();
+        let colour = self.colours.as_ref().map_or(Corner::WHITE, |_| {
+            let [red, green, blue] = (paint.xyz() * mapping.tint).to_array().map(colour::encode);
+            let clear = if paint.w < 1.0 { 1.0 - paint.w.max(0.0) } else { 0.0 };
+            [red, green, blue, colour::to_byte(1.0 - clear * (1.0 - mapping.least_alpha))]
+        });
         Ok(Corner {
             position,
             normal: normal.normalize_or_zero(),
             texture: if texture.is_finite() { texture } else { Vec2::ZERO },
-            colour: tinted.map_or(Corner::WHITE, |linear| {
-                Corner::solid(linear.to_array().map(colour::encode))
-            }),
+            colour,
         })
     }
 

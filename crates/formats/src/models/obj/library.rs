@@ -1,6 +1,7 @@
 //! Follows an OBJ's `mtllib` and `usemtl` lines to the material that is in use.
 
 use super::mtl::{self, MtlEntry};
+use super::udim;
 use crate::beside;
 use crate::draft::Draft;
 use crate::input::Input;
@@ -76,6 +77,7 @@ impl Libraries {
             let mtl::Library { entries, names } = mtl::read(&input)?;
             let folders = [&file, draft.path].map(beside::folder_of);
             names.iter().for_each(|name| _ = draft.materials.locate(&folders, name));
+            udim::record_names(&names, &folders, draft);
             for entry in entries {
                 let known = self.by_name.entry(entry.name.clone()).or_default();
                 let is_repeated = known.iter().any(|&(other, _)| other == library);
@@ -114,8 +116,7 @@ impl Libraries {
             self.lacking.extend(Some(name).filter(|name| !["", "(null)"].contains(&name.as_str())));
             return Ok(Choice::PLAIN);
         };
-        let MtlEntry { picture, mask, .. } = &self.entries[entry];
-        let (entry, map) = (Some(entry), picture.as_ref().or(mask.as_ref()));
+        let (map, entry) = (self.entries[entry].maps().next(), Some(entry));
         let (scale, offset) = map.map_or((DVec2::ONE, DVec2::ZERO), |map| (map.scale, map.offset));
         Ok(Choice { entry, scale, offset })
     }

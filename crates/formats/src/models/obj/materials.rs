@@ -1,11 +1,13 @@
 //! Makes a scene's material of a library's entry, with its transparency in its texture's alpha.
 
 use super::mtl::{Map, MtlEntry};
+use super::udim::{self, Tile};
 use crate::beside;
 use crate::draft::{Draft, PORCELAIN};
-use crate::models::colour;
+use crate::models::{colour, layers};
+use glam::{DVec2, Vec2};
 use image::{GrayImage, RgbaImage, imageops};
-use piste_scene::scene::Material;
+use piste_scene::scene::{Material, SecondRole, SecondTexture};
 use piste_scene::texture::{Image, Opacity, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -15,8 +17,16 @@ const PARTIAL: std::ops::Range<u8> = 16..240;
 /// The share of a cut-out's pixels that may be partial, along its edges.
 const MAX_PARTIAL: f64 = 0.1;
 
+/// What a face adds to its library's entry.
+#[derive(Clone, Copy, Default)]
+pub struct Slot {
+    /// Whether it has vertex colours.
+    pub painted: bool,
+    pub tile: Tile,
+}
+
 /// All that a texture is made from.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Recipe {
     picture: Option<PathBuf>,
     /// The alpha mask's file, with the channel that was asked for.
@@ -26,6 +36,8 @@ struct Recipe {
     /// A factor on the picture's and the mask's alpha. Without it the texture is opaque.
     alpha: Option<u8>,
     clamps: bool,
+    /// A glow on the same coordinates, under which it is dimmed.
+    under: Option<Box<Recipe>>,
 }
 
 #[derive(Default)]
@@ -38,20 +50,19 @@ pub struct Materials {
 impl Materials {
     /// An entry's material; `None` if it is wholly invisible. A face with vertex colours and no
     /// colour of its own is white.
-    pub fn get(
-        &mut self,
-        entry: Option<&MtlEntry>,
-        painted: bool,
-        draft: &mut Draft,
-    ) -> Option<u32> {
-        let recipe = self.recipe(entry, painted, draft);
-        self.make(recipe, draft)
+    pub fn get(&mut self, entry: Option<&MtlEntry>, slot: Slot, draft: &mut Draft) -> Option<u32> {
+        let plain = MtlEntry::default();
+        let entry = entry.unwrap_or(&plain);
+        let recipe = self.recipe(entry, slot, draft);
+        self.make(entry, recipe, slot.tile, draft)
     }
 
     /// As [`Self::get`], but without its transparency.
-    pub fn opaque(&mut self, entry: Option<&MtlEntry>, painted: bool, draft: &mut Draft) -> u32 {
-        let recipe = Recipe { mask: None, alpha: None, ..self.recipe(entry, painted, draft) };
-        self.make(recipe, draft).unwrap_or_else(|| draft.materials.plain())
+    pub fn opaque(&mut self, entry: Option<&MtlEntry>, slot: Slot, draft: &mut Draft) -> u32 {
+        let plain = MtlEntry::default();
+        let entry = entry.unwrap_or(&plain);
+        let recipe = Recipe { mask: None, alpha: None, ..self.recipe(entry, slot, draft) };
+        self.make(entry, recipe, slot.tile, draft).unwrap_or_else(|| draft.materials.plain())
     }
 
     pub fn note_undrawn(&self, draft: &mut Draft) {
@@ -61,9 +72,13 @@ impl Materials {
         }
     }
 
-    fn recipe(&mut self, entry: Option<&MtlEntry>, painted: bool, draft: &mut Draft) -> Recipe {
-        let plain = MtlEntry::default();
-        let entry @ MtlEntry { picture, mask, .. } = entry.unwrap_or(&plain);
+    fn recipe(
+        &mut self,
+        entry: &MtlEntry,
+        Slot { painted, tile }: Slot,
+        draft: &mut Draft,
+    ) -> Recipe {
+        let MtlEntry { picture, mask, .. } = entry;
         self.undrawn.extend(entry.undrawn.iter().cloned());
         if entry.colour_was_of_255 {
             draft.note("a `Kd` is over 1, so it is taken to be of 255");
@@ -73,13 +88,10 @@ impl Materials {
         {
             draft.note("a `map_d` is laid as its `map_Kd` is, and not by its own -s and -o");
         }
-        let folders = [&entry.library, draft.path].map(beside::folder_of);
-        let mut find = |map: &Map| {
-            let found = draft.materials.locate(&folders, &map.name);
-            draft.materials.expect(found, &map.name)
-        };
+        let mut find = |map: &Map| find(entry, map, tile, draft);
         Recipe {
-            clamps: picture.as_ref().or(mask.as_ref()).is_some_and(|map| map.clamps),
+            under: None,
+            clamps: entry.maps().next().is_some_and(clamps),
             picture: picture.as_ref().and_then(&mut find),
             mask: mask.as_ref().and_then(|map| Some((find(map)?, map.channel))),
             colour: entry.colour.unwrap_or(if painted { [255; 3] } else { PORCELAIN }),
@@ -87,18 +99,66 @@ impl Materials {
         }
     }
 
-    fn make(&mut self, recipe: Recipe, draft: &mut Draft) -> Option<u32> {
+    fn make(
+        &mut self,
+        entry: &MtlEntry,
+        mut recipe: Recipe,
+        tile: Tile,
+        draft: &mut Draft,
+    ) -> Option<u32> {
+        let (glow, [scale, offset]) = (glow(entry, tile, draft), glow_placement(entry));
+        let is_unmoved = (scale, offset) == (Vec2::ONE, Vec2::ZERO);
+        let lies_on_it =
+            |it: &Recipe| it.picture.is_none() || is_unmoved && it.clamps == recipe.clamps;
+        recipe.under = glow.clone().filter(lies_on_it).map(Box::new);
+        let (texture, opacity) = self.texture(recipe, draft)?;
+        let second = glow.and_then(|glow| self.texture(glow, draft)).map(|(texture, _)| {
+            SecondTexture { scale, offset, ..SecondTexture::new(texture, SecondRole::Emits) }
+        });
+        let shine = entry.shine();
+        Some(draft.materials.add(Material { opacity, second, shine, ..Material::plain(texture) }))
+    }
+
+    fn texture(&mut self, recipe: Recipe, draft: &mut Draft) -> Option<(u32, Opacity)> {
         // A picture replaces the colour, so materials that differ only in that share its texture.
         let shared = Recipe { colour: [0; 3], ..recipe.clone() };
         let key = if recipe.picture.is_some() { shared } else { recipe.clone() };
-        let (texture, opacity) = (*self.textures.entry(key).or_insert_with(|| {
+        *self.textures.entry(key).or_insert_with(|| {
             let picture = compose(&recipe, draft);
             let wrap = if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat };
             opacity_of(&picture)
                 .map(|opacity| (draft.materials.add_texture(&picture, wrap), opacity))
-        }))?;
-        Some(draft.materials.add(Material { opacity, ..Material::plain(texture) }))
+        })
     }
+}
+
+fn find(entry: &MtlEntry, map: &Map, tile: Tile, draft: &mut Draft) -> Option<PathBuf> {
+    let name = udim::name(&map.name, tile).unwrap_or_else(|| map.name.clone());
+    let found = draft.materials.locate(&[&entry.library, draft.path].map(beside::folder_of), &name);
+    draft.materials.expect(found, &name)
+}
+
+fn clamps(map: &Map) -> bool {
+    map.clamps || udim::is_tiled(&map.name)
+}
+
+/// Most of an emissive picture is black, so nothing glows if it is missing.
+fn glow(entry: &MtlEntry, tile: Tile, draft: &mut Draft) -> Option<Recipe> {
+    let Some(map) = &entry.glow_picture else {
+        return (entry.glow != [0; 3]).then(|| Recipe { colour: entry.glow, ..Recipe::default() });
+    };
+    let picture = Some(find(entry, map, tile, draft)?);
+    Some(Recipe { picture, clamps: clamps(map), ..Recipe::default() })
+}
+
+/// The scale and the offset from the vertices' coordinates, whose v is flipped, to the glow's.
+fn glow_placement(entry: &MtlEntry) -> [Vec2; 2] {
+    let placed = entry.glow_picture.as_ref().zip(entry.maps().next()).map(|(own, first)| {
+        let scale = own.scale / first.scale;
+        let offset = own.offset - first.offset * scale;
+        [scale, DVec2::new(offset.x, 1.0 - scale.y - offset.y)].map(|it| it.as_vec2())
+    });
+    placed.filter(|it| it.iter().all(|it| it.is_finite())).unwrap_or([Vec2::ONE, Vec2::ZERO])
 }
 
 fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
@@ -129,7 +189,10 @@ fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
     for pixel in picture.pixels_mut() {
         pixel[3] = recipe.alpha.map_or(255, |alpha| times(pixel[3], alpha));
     }
-    picture
+    match &recipe.under {
+        Some(glow) => layers::dim_under(picture, &compose(glow, draft)),
+        None => picture,
+    }
 }
 
 /// The channel that was asked for; or else a mask's alpha if it has any, or its brightness.

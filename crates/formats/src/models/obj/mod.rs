@@ -7,6 +7,7 @@ mod mtl;
 mod polygons;
 mod sides;
 mod triangulate;
+mod udim;
 mod vertices;
 mod write;
 
@@ -17,7 +18,7 @@ use crate::draft::Draft;
 use crate::text::{Commas, Words};
 use freeform::FreeForm;
 use library::{Choice, Libraries};
-use materials::Materials;
+use materials::{Materials, Slot};
 use piste_scene::Result;
 use polygons::Polygons;
 use std::borrow::Cow;
@@ -58,7 +59,7 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
                 if entry.is_some_and(|entry| entry.alpha() < 1.0 || entry.mask.is_some()) {
                     draft.note("free-form surfaces are drawn opaque");
                 }
-                let material = materials.opaque(entry, false, draft);
+                let material = materials.opaque(entry, Slot::default(), draft);
                 free_form.begin(line, &vertices, choice, material, draft)?;
             }
             "end" => free_form.end(draft)?,

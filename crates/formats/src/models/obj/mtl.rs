@@ -1,11 +1,12 @@
-//! Reads an MTL file. Of each material, the diffuse colour and the transparency count.
+//! Reads an MTL file. Of each material, the diffuse colour, transparency, glow and shine count.
 
 use crate::draft::limits;
 use crate::input::Input;
-use crate::models::colour;
+use crate::models::{colour, shine};
 use crate::text::{self, Commas, Words, parse_number};
 use glam::{DVec2, DVec3};
 use piste_scene::Result;
+use piste_scene::scene::Shine;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use unicode_normalization::UnicodeNormalization;
@@ -22,13 +23,38 @@ pub struct MtlEntry {
     pub picture: Option<Map>,
     /// `map_d`.
     pub mask: Option<Map>,
+    /// `Ke`, in sRGB.
+    pub glow: [u8; 3],
+    /// `map_Ke`.
+    pub glow_picture: Option<Map>,
     /// Its statements that would show, but are not drawn.
     pub undrawn: BTreeSet<String>,
     dissolve: Option<f64>,
     transparency: Option<f64>,
+    /// `Pm` and `Pr`.
+    metal: Option<f64>,
+    roughness: Option<f64>,
+    /// The brightest channel of `Ks`; `Ns`; and `illum`.
+    specular: Option<f64>,
+    exponent: Option<f64>,
+    model: Option<f64>,
 }
 
 impl MtlEntry {
+    /// The pictures that are drawn. The vertices take the first one's scale and offset.
+    pub fn maps(&self) -> impl Iterator<Item = &Map> {
+        [&self.picture, &self.mask, &self.glow_picture].into_iter().flatten()
+    }
+
+    /// Exporters write `Ks` and `Ns` on everything, so they count only if `illum` asks for a
+    /// reflection. Maya's 4 and Blender's 9 do not: they are on matt materials too.
+    pub fn shine(&self) -> Shine {
+        let reflects = matches!(self.model, Some(3.0 | 5.0..=8.0)) && self.specular != Some(0.0);
+        let gloss = (self.exponent.unwrap_or(0.0).max(0.0) / 1000.0).sqrt().clamp(0.6, 0.9);
+        let roughness = self.roughness.unwrap_or(if reflects { 1.0 - gloss } else { 0.5 });
+        shine::from_metal(self.metal.unwrap_or(0.0), roughness)
+    }
+
     /// From 0 to 1. `d` wins over `Tr`, which exporters write either way round.
     pub fn alpha(&self) -> f64 {
         match self.dissolve.or(self.transparency.map(|it| 1.0 - it)).unwrap_or(1.0) {
@@ -58,7 +84,7 @@ pub fn read(input: &Input) -> Result<Library> {
     let (file, bytes, mut names) = (&*input.path, input.read()?, BTreeSet::new());
     let text = text::decode(file, &bytes)?;
     let (mut entries, linear) = (Vec::<MtlEntry>::new(), is_from_blender(&text));
-    for (keyword, mut line) in Words::new(file, &text, Commas::Decimal).statements() {
+    for (keyword, line) in Words::new(file, &text, Commas::Decimal).statements() {
         names.extend(named_file(&keyword, line.clone()));
         if keyword == "newmtl" {
             entries.push(MtlEntry {
@@ -76,16 +102,23 @@ pub fn read(input: &Input) -> Result<Library> {
             "map_kd" => entry.picture = read_map(line)?,
             "map_d" | "map_opacity" => entry.mask = read_map(line)?,
             "d" | "tr" => {
-                // The first number, as `-halo` may come before it.
-                let given = line.find_map(parse_number).filter(|it| it.is_finite());
+                let given = first_number(line);
                 if given.is_none() {
                     entry.undrawn.insert("a `d` or `Tr` that is no number".into());
                 }
                 *if keyword == "d" { &mut entry.dissolve } else { &mut entry.transparency } = given;
             }
-            "ke" if line.clone().filter_map(parse_number).any(|glow| glow > 0.0) => {
-                entry.undrawn.insert("Ke".into());
+            "ke" => {
+                // It is a radiance, so a large number is bright and not a level of 255.
+                let encode = if linear { colour::encode } else { colour::to_byte };
+                entry.glow = read_colour(line).unwrap_or_default().to_array().map(encode);
             }
+            "map_ke" => entry.glow_picture = read_map(line).unwrap_or_default(),
+            "pm" => entry.metal = first_number(line),
+            "pr" => entry.roughness = first_number(line),
+            "ks" => entry.specular = read_colour(line).ok().map(DVec3::max_element),
+            "ns" => entry.exponent = first_number(line),
+            "illum" => entry.model = first_number(line),
             // An ambient picture nearly always repeats the diffuse one.
             "map_ka" => {}
             map if is_map(map) => {
@@ -95,6 +128,11 @@ pub fn read(input: &Input) -> Result<Library> {
         }
     }
     Ok(Library { entries, names })
+}
+
+/// An option such as `-halo` may come before it.
+fn first_number(mut line: Words) -> Option<f64> {
+    line.find_map(parse_number).filter(|it| it.is_finite())
 }
 
 fn is_map(keyword: &str) -> bool {

@@ -1,11 +1,11 @@
 //! Converts an OBJ's polygons to indexed triangles, each with a material and corner normals.
 
 use super::library::Choice;
-use super::materials::Materials;
+use super::materials::{Materials, Slot};
 use super::mtl::MtlEntry;
-use super::sides;
 use super::triangulate::triangulate;
 use super::vertices::{ObjVertex, Vertices};
+use super::{sides, udim};
 use crate::draft::Draft;
 use crate::draft::limits::{MAX_POLYGON_CORNERS, MAX_TRIANGLES};
 use crate::models::normals::{self, CREASE, Polygon, Smoothing};
@@ -14,6 +14,8 @@ use glam::DVec3;
 use piste_scene::Result;
 use piste_scene::model::{Corner, Faces, Triangle};
 use piste_scene::scene::Material;
+use std::collections::BTreeMap;
+use std::mem::take;
 
 /// How many of a vertex's corners a new one is compared with. A twin beyond them only costs memory.
 const MAX_COMPARED: usize = 12;
@@ -67,7 +69,7 @@ impl Polygons {
     }
 
     pub fn read(&mut self, line: Words, vertices: &Vertices, choice: &Choice) -> Result<()> {
-        let mut outline = std::mem::take(&mut self.outline);
+        let mut outline = take(&mut self.outline);
         outline.clear();
         vertices.resolve(&line, &mut outline)?;
         let found = outline.len();
@@ -137,11 +139,15 @@ impl Polygons {
                 "faces without normals are shaded smooth where they meet at under {CREASE}°"
             ));
         }
-        let (backed, connectivity) = sides::settle(&mut faces, &mut polygons, &contrary);
+        let (mut backed, connectivity) = sides::settle(&mut faces, &mut polygons, &contrary);
         if faces.corners.iter().any(|corner| corner.normal == DVec3::ZERO) {
             normals::derive(&mut faces, &polygons, connectivity);
         }
-        let by_slot = resolve_slots(&faces, entries, materials, draft);
+        let entries = [None].into_iter().chain(entries.iter().map(Some));
+        let both = |entry| [false, true].map(|painted| (entry, Slot { painted, tile: [0; 2] }));
+        let mut slots = Vec::from_iter(entries.flat_map(both));
+        lay_on_tiles(&mut faces, &mut backed, &mut slots);
+        let by_slot = resolve_slots(&faces, &slots, materials, draft);
         let mut backed = backed.into_iter();
         faces.triangles.retain_mut(|triangle| {
             let (backed, material) =
@@ -158,25 +164,56 @@ impl Polygons {
     }
 }
 
+/// Moves the triangles whose pictures are UDIM tiles to new slots, one for each tile.
+fn lay_on_tiles(
+    faces: &mut Faces,
+    backed: &mut Vec<bool>,
+    slots: &mut Vec<(Option<&MtlEntry>, Slot)>,
+) {
+    let is_tiled = |entry: &MtlEntry| entry.maps().any(|map| udim::is_tiled(&map.name));
+    let is_tiled = Vec::from_iter(slots.iter().map(|it| it.0.is_some_and(is_tiled)));
+    if !is_tiled.contains(&true) {
+        return;
+    }
+    let (mut made, mut count) = (BTreeMap::new(), faces.triangles.len());
+    for (triangle, is_backed) in take(&mut faces.triangles).into_iter().zip(take(backed)) {
+        let own = triangle.material as usize;
+        if is_tiled[own] {
+            let pieces = udim::cut(triangle, faces, count < MAX_TRIANGLES / 2);
+            count += pieces.len().max(1) - 1;
+            for (piece, tile) in pieces {
+                let material = *made.entry((own, tile)).or_insert_with(|| {
+                    slots.push((slots[own].0, Slot { tile, ..slots[own].1 }));
+                    slots.len() as u32 - 1
+                });
+                faces.triangles.push(Triangle { material, ..piece });
+            }
+        } else {
+            faces.triangles.push(triangle);
+        }
+        backed.resize(faces.triangles.len(), is_backed);
+    }
+}
+
 /// The material of each slot that is used and can be seen.
 fn resolve_slots(
     faces: &Faces,
-    entries: &[MtlEntry],
+    slots: &[(Option<&MtlEntry>, Slot)],
     materials: &mut Materials,
     draft: &mut Draft,
 ) -> Vec<Option<u32>> {
-    let mut is_used = vec![false; 2 * entries.len() + 2];
+    let mut is_used = vec![false; slots.len()];
     faces.triangles.iter().for_each(|triangle| is_used[triangle.material as usize] = true);
     let used = Vec::from_iter((0..is_used.len()).filter(|&slot| is_used[slot]));
-    let entry = |slot: usize| (slot / 2).checked_sub(1).map(|entry| &entries[entry]);
+    let entry = |slot: usize| slots[slot].0;
     let mut by_slot = vec![None; is_used.len()];
-    used.iter().for_each(|&slot| by_slot[slot] = materials.get(entry(slot), slot % 2 == 1, draft));
+    used.iter().for_each(|&slot| by_slot[slot] = materials.get(entry(slot), slots[slot].1, draft));
     let hidden = Vec::from_iter(used.iter().copied().filter(|&slot| by_slot[slot].is_none()));
     let Some(first) = hidden.first().and_then(|&slot| entry(slot)) else { return by_slot };
     if hidden == used {
         draft.note("its materials would make it wholly invisible, so it is drawn opaque");
         for slot in used {
-            by_slot[slot] = Some(materials.opaque(entry(slot), slot % 2 == 1, draft));
+            by_slot[slot] = Some(materials.opaque(entry(slot), slots[slot].1, draft));
         }
     } else {
         draft.note(format!(
