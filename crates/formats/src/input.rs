@@ -91,6 +91,12 @@ impl Input {
         Some(self.at(self.store.find(&self.path, name)?))
     }
 
+    /// How many members were packed before it, if it is in a zip file.
+    pub fn place_in_archive(&self) -> Option<usize> {
+        let Medium::Zip(archive) = &self.store.medium else { return None };
+        archive.members.get(&self.path).copied()
+    }
+
     /// The bytes that it unpacks to, if it is in a zip file.
     #[cfg(feature = "archives")]
     pub fn unpacked_size(&self) -> Option<u64> {

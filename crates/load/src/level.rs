@@ -10,7 +10,7 @@ use piste_scene::{Result, Scene, seams};
 pub fn scene(origin: Origin, options: &LoadOptions, mut loader: Loader) -> Result<Scene> {
     loader.record_format("quake3");
     loader.used.extend(["map", "assets"]);
-    let Level { mut content, views, noise } =
+    let Level { mut content, mut views, has_overview, noise } =
         loader.stage("decoding", |log| quake3::read(origin, options.map.as_deref(), log))?;
     let report = loader.stage("closing seams", |_| seams::close_level(&mut content, noise));
     (loader.info.open_edges, loader.info.welded_edges) =
@@ -29,6 +29,9 @@ pub fn scene(origin: Origin, options: &LoadOptions, mut loader: Loader) -> Resul
     (assembly.content, assembly.has_author) = (content, true);
     let mut scene = assembly.finish()?;
     if !views.is_empty() {
+        if !has_overview {
+            tour::open_well(&scene, &mut views);
+        }
         scene.tour = tour::through(&scene, &views);
     }
     Ok(scene)

@@ -7,6 +7,7 @@ mod column;
 mod descent;
 mod flight;
 mod geometry;
+mod opening;
 mod orbit;
 mod shots;
 mod survey;
@@ -14,6 +15,7 @@ mod survey;
 mod tests;
 mod vista;
 
+pub use opening::open_well;
 pub use shots::through;
 
 use geometry::{at_height, azimuth};

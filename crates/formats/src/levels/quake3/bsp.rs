@@ -25,8 +25,8 @@ pub struct Bsp<'a> {
     pub nodes: Vec<BspNode>,
     pub leaves: Vec<Leaf>,
     pub leaf_faces: Vec<usize>,
-    /// Each model's faces. The first is the world.
-    pub models: Vec<Range<usize>>,
+    /// The first is the world.
+    pub models: Vec<BspModel>,
     pub vertices: Vec<BspVertex>,
     pub indices: Vec<usize>,
     pub faces: Vec<Face>,
@@ -39,6 +39,12 @@ pub struct Shader {
     pub name: String,
     pub is_sky: bool,
     pub is_drawn: bool,
+}
+
+pub struct BspModel {
+    pub faces: Range<usize>,
+    /// Of its brushes, in the file's units and axes.
+    pub size: DVec3,
 }
 
 pub struct BspNode {
@@ -61,6 +67,7 @@ pub struct BspVertex {
     pub light: Vec2,
     pub normal: DVec3,
     pub colour: [u8; 3],
+    pub alpha: u8,
 }
 
 pub struct Face {
@@ -185,7 +192,8 @@ impl<'a> Bsp<'a> {
             .read(13, "face", |it| Face::new(it, shaders.len(), vertices.len(), indices.len()))?;
         let models = lumps.read::<40, _>(7, "model", |it| {
             let [.., first, count] = words::<8>(it);
-            range(first, count, faces.len(), "faces")
+            let [least, most] = [0, 12].map(|at| DVec3::from(floats(&it[at..]).map(f64::from)));
+            Ok(BspModel { faces: range(first, count, faces.len(), "faces")?, size: most - least })
         })?;
         let sight = sight(lumps.0[16])?;
         let leaf_faces = lumps
@@ -218,7 +226,11 @@ impl<'a> Bsp<'a> {
             Shape::Triangles(indices) => face.vertices.len() + indices.len(),
             _ => face.vertices.len(),
         });
-        let lists = self.leaves.iter().map(|leaf| &leaf.faces).chain(&self.models);
+        let lists = self
+            .leaves
+            .iter()
+            .map(|leaf| &leaf.faces)
+            .chain(self.models.iter().map(|it| &it.faces));
         if own.chain(lists.map(Range::len)).fold(0, usize::saturating_add) > MAX_REFERENCES {
             return Err(format!("its faces and leaves list over {MAX_REFERENCES} things"));
         }
@@ -256,6 +268,7 @@ impl BspVertex {
             light: Vec2::new(s, t),
             normal: vector(normal).normalize_or_zero(),
             colour: from_fn(|channel| record[40 + channel]),
+            alpha: record[43],
         }
     }
 }

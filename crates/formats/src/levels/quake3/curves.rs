@@ -43,7 +43,7 @@ impl Biquadratic {
     }
 
     pub fn patch(&self, surface: &ShaderSurface, material: u32) -> SurfacePatch {
-        let net = self.raised_coordinates(|it| surface.place(it.texture));
+        let net = self.raised_coordinates(|it| surface.mapping.apply(it.texture));
         let net = net.0.map(|point| point.truncate().as_vec2());
         let texture @ [a, b, c, d] = [0, 3, 12, 15].map(|corner| net[corner]);
         let is_bilinear = (0..16).all(|at| {

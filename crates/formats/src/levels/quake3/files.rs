@@ -17,7 +17,8 @@ use std::sync::{Mutex, PoisonError};
 const MAX_UNPACKED: u64 = 256 << 20;
 const MAX_IN_ALL: u64 = 2 << 30;
 
-const PICTURES: [&str; 4] = ["tga", "jpg", "png", "jpeg"];
+/// In the order that the game tries them.
+const PICTURES: [&str; 4] = ["tga", "jpg", "jpeg", "png"];
 
 #[derive(Default)]
 pub struct Files {
@@ -77,19 +78,22 @@ impl Files {
         Self { sources, ..Self::default() }
     }
 
-    /// The folded names in one folder that have this extension, from the weakest source to the
-    /// strongest.
+    /// The folded names in one folder that have this extension, in the game's order: the strongest
+    /// source's first, and an archive's as they were packed.
     pub fn list(&self, folder: &str, wanted: &str) -> Vec<String> {
         let (prefix, mut ranks) = (format!("{folder}/"), BTreeMap::new());
-        for (rank, source) in self.sources.iter().enumerate() {
+        for (rank, source) in self.sources.iter().rev().enumerate() {
             let files = match source.store.is_on_disk() {
                 true => subfolders(source, |it| it == folder).iter().flat_map(entries).collect(),
                 false => source.entries().unwrap_or_default(),
             };
-            let paths = files.iter().filter(|file| extension(&file.path) == wanted);
-            let names = paths.flat_map(|file| file.path.strip_prefix(&source.path));
-            let names = names.map(|name| fold(&name.to_string_lossy()));
-            ranks.extend(names.filter(|name| name.starts_with(&prefix)).map(|name| (name, rank)));
+            for file in files.iter().filter(|file| extension(&file.path) == wanted) {
+                let Ok(name) = file.path.strip_prefix(&source.path) else { continue };
+                let name = fold(&name.to_string_lossy());
+                if name.starts_with(&prefix) {
+                    ranks.entry(name).or_insert((rank, file.place_in_archive()));
+                }
+            }
         }
         let mut names = Vec::from_iter(ranks);
         names.sort_by_key(|(_, rank)| *rank);
@@ -116,13 +120,13 @@ impl Files {
         }
     }
 
-    /// The first of these names in the strongest source that has any. It counts as read.
+    /// The first of these names that any source has, from the strongest that has it. It counts as read.
     #[cfg(feature = "levels")]
     fn find(&self, names: &[String]) -> Option<Result<Input>> {
         // A name must not lead out of the folder or the archive that it is looked for in.
         let stays = |name: &&String| !name.contains(':') && name.split('/').all(|it| it != "..");
-        let in_source = |source: &Input| names.iter().filter(stays).find_map(|it| source.entry(it));
-        let file = self.sources.iter().rev().find_map(in_source)?;
+        let strongest = |name: &String| self.sources.iter().rev().find_map(|it| it.entry(name));
+        let file = names.iter().filter(stays).find_map(strongest)?;
         if file.store.is_on_disk() {
             self.loose.lock().unwrap_or_else(PoisonError::into_inner).push(file.path.clone());
         }

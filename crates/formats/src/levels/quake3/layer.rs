@@ -1,16 +1,18 @@
 //! A shader's stages with their pictures, and the colour that each leaves over what is below it.
 
 use super::files::{Files, printable};
-use super::script::{AlphaTest, FILTER, Factor, Map, Stage};
+use super::stage::{AlphaSource, AlphaTest, Factor, Map, Stage};
 use glam::{Vec2, Vec3, Vec4};
 use image::RgbaImage;
+use std::sync::Arc;
 
 /// The red, green, blue and alpha that stand in for a shader's missing pictures.
 const STAND_IN: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
 
-pub struct StageLayer<'a> {
-    pub stage: &'a Stage,
-    pub picture: Option<RgbaImage>,
+#[derive(Clone)]
+pub struct StageLayer {
+    pub stage: Stage,
+    pub picture: Option<Arc<RgbaImage>>,
     /// The picture's mean colour, which stands in wherever the picture itself cannot be used.
     pub mean: Vec4,
 }
@@ -22,31 +24,21 @@ pub fn picture(files: &Files, name: &str, missing: &mut Vec<String>) -> Option<R
     read.map_err(|cause| missing.push(cause)).ok()
 }
 
-/// The stages that a still picture shows. The lightmap counts as white.
-pub fn layers<'a>(
-    stages: &'a [Stage],
-    files: &Files,
-    missing: &mut Vec<String>,
-) -> Vec<StageLayer<'a>> {
-    let shows = |(index, stage): &(usize, &Stage)| {
-        let only_lights = stage.map == Map::Lightmap && stage.blend == FILTER;
-        *index == 0 || !(stage.is_detail || only_lights)
-    };
-    let layer = |(_, stage): (usize, &'a Stage)| {
-        let Map::Picture(name) = &stage.map else {
-            return StageLayer { stage, picture: None, mean: Vec4::ONE };
-        };
-        let picture = picture(files, name, missing);
-        StageLayer { stage, mean: picture.as_ref().map_or(STAND_IN, mean), picture }
-    };
-    let mut layers = Vec::from_iter(stages.iter().enumerate().filter(shows).map(layer));
-    // Only the first picture needs a stand-in.
-    let mut is_first = true;
-    layers.retain(|it| {
-        !matches!(it.stage.map, Map::Picture(_))
-            || std::mem::take(&mut is_first)
-            || it.picture.is_some()
-    });
+/// The stages that are drawn. A lightmap counts as white.
+pub fn layers(stages: &[Stage], files: &Files, missing: &mut Vec<String>) -> Vec<StageLayer> {
+    let (mut layers, mut is_first_picture) = (Vec::new(), true);
+    for (_, stage) in stages.iter().enumerate().filter(|(at, it)| *at == 0 || !it.is_detail) {
+        let mut layer = StageLayer { stage: stage.clone(), picture: None, mean: Vec4::ONE };
+        if let (Map::Picture(name), false) = (&stage.map, stage.is_light()) {
+            layer.mean = STAND_IN;
+            layer.show(picture(files, name, missing));
+            // Only the first picture needs a stand-in.
+            if !std::mem::take(&mut is_first_picture) && layer.picture.is_none() {
+                continue;
+            }
+        }
+        layers.push(layer);
+    }
     layers
 }
 
@@ -82,7 +74,36 @@ pub fn sample(picture: &RgbaImage, at: Vec2, clamps: bool) -> Vec4 {
     upper.lerp(lower, down)
 }
 
-impl StageLayer<'_> {
+impl StageLayer {
+    /// Takes this picture instead of its own, if there is one.
+    pub fn show(&mut self, picture: Option<RgbaImage>) {
+        if let Some(picture) = picture {
+            (self.mean, self.picture) = (mean(&picture), Some(Arc::new(picture)));
+        }
+    }
+
+    /// The layer where the vertices have this alpha, from 0 to 1.
+    pub fn at_alpha(&self, alpha: f32) -> Self {
+        let mut layer = self.clone();
+        match self.stage.alpha {
+            AlphaSource::Vertex => layer.stage.tint.w = alpha,
+            AlphaSource::NotVertex => layer.stage.tint.w = 1.0 - alpha,
+            _ => {}
+        }
+        layer
+    }
+
+    /// Whether it leaves all that is below it as it is, as a white filter or a clear pane does.
+    pub fn is_idle(&self) -> bool {
+        let extremes = if self.picture.is_some() {
+            [Vec4::ZERO, Vec4::W, Vec4::ONE, Vec4::ONE - Vec4::W]
+        } else {
+            [self.mean; 4]
+        };
+        let greys = [0.0, 0.5, 1.0].map(Vec3::splat);
+        extremes.iter().all(|&texel| greys.iter().all(|&below| self.over(texel, below) == below))
+    }
+
     #[inline]
     pub fn sample(&self, at: Vec2) -> Vec4 {
         self.picture.as_ref().map_or(self.mean, |picture| sample(picture, at, self.stage.clamps))

@@ -17,6 +17,8 @@ pub struct Level {
     pub content: Content,
     /// The places from which its author would have it seen, the first view first.
     pub views: Vec<Camera>,
+    /// Whether its author chose the first view to show the level, and not only as a start.
+    pub has_overview: bool,
     /// How far apart, in metres, points that are meant to meet may be.
     pub noise: f64,
 }
@@ -33,17 +35,18 @@ pub fn read(origin: Origin, map: Option<&str>, log: &mut Log) -> Result<Level> {
 fn convert(bytes: &[u8], name: String, files: &Files, log: &mut Log) -> Result<Level, String> {
     let bsp = Bsp::parse(bytes)?;
     let (entities, mut content) = (Entities::parse(bsp.entities), Content::default());
-    let offsets = entities.offsets(bsp.models.len())?;
+    let offsets = entities.offsets(&bsp.models)?;
     let looks = shaders::looks(&bsp, files, &mut content, log);
     let mut builder = LevelBuilder::new(&bsp, Pages::new(&bsp, files, name), content);
-    for (faces, offset) in bsp.models.iter().zip(&offsets) {
+    for (model, offset) in bsp.models.iter().zip(&offsets) {
         let Some(offset) = *offset else { continue };
-        for face in faces.clone() {
-            let added = builder.add(face, looks[bsp.faces[face].shader], offset);
+        for face in model.faces.clone() {
+            let added = builder.add(face, &looks[face], offset);
             added.map_err(|cause| format!("face {face}: {cause}"))?;
         }
     }
     let (mut content, patches) = builder.finish(log)?;
     content.visibility = pvs::visibility(&bsp, &offsets, patches);
-    Ok(Level { content, views: entities.views(), noise: 0.3 * bsp::UNIT })
+    let (views, has_overview) = (entities.views(), entities.has_intermission());
+    Ok(Level { content, views, has_overview, noise: 0.3 * bsp::UNIT })
 }

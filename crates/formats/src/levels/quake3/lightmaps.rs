@@ -13,11 +13,22 @@ pub struct Page {
     pixels: Vec2,
 }
 
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PageName {
+    /// One of the level's own.
+    Numbered(usize),
+    /// A picture that a stage names. The game does not brighten it.
+    Picture(String),
+}
+
+/// A page, and whether its light is doubled.
+pub type PageKey = (PageName, bool);
+
 pub struct Pages<'a> {
     bsp: &'a Bsp<'a>,
     files: &'a Files,
     level: String,
-    known: BTreeMap<usize, Option<Page>>,
+    known: BTreeMap<PageKey, Option<Page>>,
 }
 
 /// Stored light is a quarter of what is shown. What would pass 255 keeps its hue.
@@ -38,26 +49,28 @@ impl<'a> Pages<'a> {
         Self { bsp, files, level, known: BTreeMap::new() }
     }
 
-    /// From the level itself, or from its folder of lightmaps if it has none inside.
-    pub fn get(&mut self, number: usize) -> Result<Option<&Page>, String> {
-        let count = self.bsp.lightmaps.len();
-        if !self.known.contains_key(&number) {
-            let inside = self.bsp.lightmaps.get(number);
-            let inside =
-                inside.and_then(|it| RgbImage::from_raw(PAGE as u32, PAGE as u32, it.to_vec()));
-            let outside = || {
+    pub fn get(&mut self, key: &PageKey) -> Option<&Page> {
+        if !self.known.contains_key(key) {
+            let page = self.picture(&key.0).map(|picture| Page::new(picture, key));
+            self.known.insert(key.clone(), page);
+        }
+        self.known[key].as_ref()
+    }
+
+    /// A numbered page is in the level itself, or else in its folder of lightmaps.
+    fn picture(&self, name: &PageName) -> Option<RgbImage> {
+        let picture = match name {
+            PageName::Picture(name) => self.files.picture(name),
+            &PageName::Numbered(number) => {
+                if let Some(inside) = self.bsp.lightmaps.get(number) {
+                    return RgbImage::from_raw(PAGE as u32, PAGE as u32, inside.to_vec());
+                }
                 let names =
                     ["maps/", ""].map(|it| format!("{it}{}/lm_{number:04}.tga", self.level));
-                let picture = names.iter().find_map(|name| self.files.picture(name))?;
-                Some(DynamicImage::from(picture.ok()?).into_rgb8())
-            };
-            let page = inside.or_else(outside).map(Page::new);
-            if page.is_none() && count > 0 {
-                return Err(format!("lightmap {number} is out of range: there are {count}"));
+                names.iter().find_map(|name| self.files.picture(name))
             }
-            self.known.insert(number, page);
-        }
-        Ok(self.known[&number].as_ref())
+        };
+        Some(DynamicImage::from(picture?.ok()?).into_rgb8())
     }
 
     /// How many of the pages that were asked for could not be found.
@@ -68,7 +81,7 @@ impl<'a> Pages<'a> {
 
 impl Page {
     /// Each pixel becomes one texel, so nothing is blurred.
-    fn new(mut picture: RgbImage) -> Self {
+    fn new(mut picture: RgbImage, (name, is_doubled): &PageKey) -> Self {
         let most = Image::MAX_CELLS as u32;
         if picture.width().max(picture.height()) > most {
             let (width, height) = (picture.width().min(most), picture.height().min(most));
@@ -77,9 +90,10 @@ impl Page {
         let (width, height) = picture.dimensions();
         let cells = (width.max(height) as usize).next_power_of_two();
         let image = Image::from_fn(cells, Wrap::Clamp, |column, row| {
-            to_texel(brighten(
-                picture[((column as u32).min(width - 1), (row as u32).min(height - 1))].0,
-            ))
+            let stored = picture[((column as u32).min(width - 1), (row as u32).min(height - 1))].0;
+            let light @ [red, green, blue] =
+                if let PageName::Numbered(_) = name { brighten(stored) } else { stored };
+            if *is_doubled { [blue, green, red, 128] } else { to_texel(light) }
         });
         Self { image, pixels: Vec2::new(width as f32, height as f32) }
     }

@@ -1,7 +1,7 @@
 //! Reads a Quake 3 level as ordinary content: patches, architecture, given light and a sky.
 //!
 //! [`search`] finds the level among folders and archives, and [`bsp`] parses it. [`shaders`] makes
-//! one still texture of each shader, and [`surfaces`] turns the faces into patches and triangles.
+//! a material of each shader, and [`surfaces`] turns the faces into patches and triangles.
 
 mod bsp;
 #[cfg(feature = "levels")]
@@ -14,6 +14,8 @@ mod layer;
 mod level;
 #[cfg(feature = "levels")]
 mod lightmaps;
+#[cfg(feature = "levels")]
+mod passes;
 mod pvs;
 mod script;
 mod search;
@@ -21,6 +23,7 @@ mod search;
 mod shaders;
 #[cfg(feature = "levels")]
 mod sky;
+mod stage;
 #[cfg(feature = "levels")]
 mod still;
 #[cfg(feature = "levels")]

@@ -1,6 +1,6 @@
 //! Builds the potentially visible set from a level's tree, leaves and clusters.
 
-use super::bsp::{Bsp, UNIT};
+use super::bsp::{Bsp, BspModel, UNIT};
 use glam::DVec3;
 use piste_scene::bezier::Aabb;
 use piste_scene::scene::{Partition, Region, Visibility};
@@ -31,7 +31,7 @@ pub fn visibility(bsp: &Bsp, offsets: &[Option<DVec3>], patches: Vec<u32>) -> Op
             .for_each(|&face| set.groups[face].extend(leaf.cluster));
     }
     // No leaf lists the faces of doors and lifts, and the lists miss parts of curves and of meshes.
-    for (model, (faces, offset)) in bsp.models.iter().zip(offsets).enumerate() {
+    for (model, (BspModel { faces, .. }, offset)) in bsp.models.iter().zip(offsets).enumerate() {
         let margin = if model == 0 { -0.1 * UNIT } else { UNIT };
         for face in faces.clone() {
             let vertices = bsp.vertices[bsp.faces[face].vertices.clone()].iter();

@@ -70,7 +70,7 @@ fn over_clouds(clouds: &[StageLayer], height: f32, direction: Vec3, behind: Vec3
     let on_sphere = direction.truncate() * (distance / (WORLD_RADIUS + height));
     let at = on_sphere.map(|part| libm::acosf(part.clamp(-1.0, 1.0)));
     let over = |below, layer: &StageLayer| {
-        layer.over(layer.sample(at * layer.stage.scale), below).min(Vec3::ONE)
+        layer.over(layer.sample(layer.stage.mapping.apply(at)), below).min(Vec3::ONE)
     };
     clouds.iter().fold(behind, over)
 }

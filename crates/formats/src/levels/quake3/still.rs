@@ -4,7 +4,7 @@
 //! background through. Drawing it over black and over white finds both.
 
 use super::layer::{StageLayer, to_texel, unit};
-use super::script::{AlphaTest, MIX, REPLACE};
+use super::stage::{AlphaTest, MIX, Mapping, REPLACE, Stage};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use piste_scene::texture::{Opacity, Texture, Wrap};
 
@@ -14,62 +14,66 @@ const BACKGROUND: f32 = 0.3;
 /// A share of the background this near to 0 or to 1 counts as that.
 const NEARLY: f32 = 0.02;
 
-pub struct Still {
-    pub texture: Texture,
-    pub opacity: Opacity,
-    /// From a vertex's texture coordinates to the image's.
-    pub scale: Vec2,
-    pub takes_vertex_light: bool,
-}
-
-struct Stack<'a> {
-    layers: &'a [StageLayer<'a>],
-    /// The texture scale of the main layer. Others are laid over it if they repeat with it.
-    scale: Vec2,
+pub struct Stack<'a> {
+    /// Each with its mapping from the main one's picture, if it repeats with that.
+    layers: Vec<(&'a StageLayer, Option<Mapping>)>,
+    /// The stage whose coordinates the texture takes.
+    pub main: &'a Stage,
     size: [usize; 2],
 }
 
-/// Flattens the layers, of which there must be at least one.
-pub fn compose(layers: &[StageLayer]) -> Still {
-    let rank =
-        |it: &&StageLayer| (it.picture.is_none(), it.stage.reflects, it.stage.scale != Vec2::ONE);
-    let main = layers.iter().min_by_key(rank).unwrap_or(&layers[0]).stage;
-    let mut stack = Stack { layers, scale: main.scale, size: [1; 2] };
-    let pictures =
-        layers.iter().filter(|it| stack.repeats(it).is_some()).flat_map(|it| &it.picture);
-    let sizes =
-        pictures.map(|it| [it.width(), it.height()].map(|side| (side as usize).min(MAX_CELLS)));
-    stack.size = sizes.fold([1; 2], |most, size| [most[0].max(size[0]), most[1].max(size[1])]);
-    let wrap = if main.clamps { Wrap::Clamp } else { Wrap::Repeat };
-    let opacity = stack.opacity();
-    Still {
-        texture: Texture::from_fn(stack.size, wrap, |column, row| {
-            stack.texel([column, row], opacity)
-        }),
-        opacity,
-        scale: main.scale,
-        takes_vertex_light: main.takes_vertex_light,
-    }
-}
-
-impl Stack<'_> {
-    /// How often a layer's picture repeats over the main one's, if it keeps step with it.
-    #[inline]
-    fn repeats(&self, layer: &StageLayer) -> Option<Vec2> {
-        let ratio = layer.stage.scale / self.scale;
-        let fits = [ratio.x, ratio.y].iter().all(|it| [1.0, 2.0].contains(&it.abs()));
-        (fits && !layer.stage.reflects).then_some(ratio)
+impl<'a> Stack<'a> {
+    /// There must be at least one layer.
+    pub fn new(layers: &'a [StageLayer]) -> Self {
+        let rank = |&(index, it): &(usize, &StageLayer)| {
+            // Ground that is blended in hides what is below it, and so keeps its own scale.
+            let is_ground = index > 0 && it.stage.uses_vertex_alpha() && it.stage.tint.w > 0.5;
+            (
+                it.picture.is_none(),
+                it.stage.reflects(),
+                !is_ground,
+                it.stage.mapping.scale != Vec2::ONE,
+            )
+        };
+        let main = &layers.iter().enumerate().min_by_key(rank).map_or(&layers[0], |it| it.1).stage;
+        let in_step = |layer: &StageLayer| {
+            let mapping = layer.stage.mapping.relative_to(main.mapping);
+            let fits = mapping.scale.abs().to_array().iter().all(|it| [1.0, 2.0].contains(it));
+            (fits && layer.picture.is_some() && !layer.stage.reflects()).then_some(mapping)
+        };
+        let layers = Vec::from_iter(layers.iter().map(|it| (it, in_step(it))));
+        let pictures = layers.iter().filter(|it| it.1.is_some()).flat_map(|it| &it.0.picture);
+        let size = pictures.fold(UVec2::ONE, |most, it| most.max(it.dimensions().into()));
+        Self { layers, main, size: size.to_array().map(|side| (side as usize).min(MAX_CELLS)) }
     }
 
+    /// It scrolls only if all its pictures do, so that a grate stays still over flowing water.
+    pub fn scroll(&self) -> Vec2 {
+        let mut shown = self.layers.iter().filter(|it| it.1.is_some());
+        let is_held = self.main.reflects() || shown.any(|it| it.0.stage.scroll == Vec2::ZERO);
+        if is_held { Vec2::ZERO } else { self.main.scroll }
+    }
+
+    pub fn texture(&self, opacity: Opacity) -> Texture {
+        let wrap = if self.main.clamps { Wrap::Clamp } else { Wrap::Repeat };
+        Texture::from_fn(self.size, wrap, |column, row| self.texel([column, row], opacity))
+    }
+
     #[inline]
-    fn fetch(&self, layer: &StageLayer, [column, row]: [usize; 2]) -> Vec4 {
+    fn fetch(
+        &self,
+        &(layer, mapping): &(&StageLayer, Option<Mapping>),
+        [column, row]: [usize; 2],
+    ) -> Vec4 {
         let size = UVec2::from(self.size.map(|side| side as u32));
         let at = UVec2::new(column as u32, row as u32);
-        match (&layer.picture, self.repeats(layer)) {
-            (Some(picture), Some(Vec2::ONE)) if picture.dimensions() == size.into() => {
+        match (&layer.picture, mapping) {
+            (Some(picture), Some(Mapping::SAME)) if picture.dimensions() == size.into() => {
                 unit(picture[at.into()].0)
             }
-            (Some(_), Some(ratio)) => layer.sample((at.as_vec2() + 0.5) / size.as_vec2() * ratio),
+            (_, Some(mapping)) => {
+                layer.sample(mapping.apply((at.as_vec2() + 0.5) / size.as_vec2()))
+            }
             _ => layer.mean,
         }
     }
@@ -78,14 +82,14 @@ impl Stack<'_> {
     fn response(&self, place: [usize; 2]) -> [Vec3; 2] {
         let [black, white] = self.layers.iter().fold([Vec3::ZERO, Vec3::ONE], |below, layer| {
             let texel = self.fetch(layer, place);
-            below.map(|below| layer.over(texel, below))
+            below.map(|below| layer.0.over(texel, below))
         });
         [black, white - black]
     }
 
-    fn opacity(&self) -> Opacity {
-        let first = self.layers[0].stage;
-        if self.layers.iter().any(|it| it.stage.blend == REPLACE && it.stage.test.is_none()) {
+    pub fn opacity(&self) -> Opacity {
+        let first = &self.layers[0].0.stage;
+        if self.layers.iter().any(|it| it.0.stage.covers()) {
             return Opacity::Opaque;
         }
         match (first.test, first.blend) {
@@ -107,14 +111,14 @@ impl Stack<'_> {
 
     #[inline]
     fn texel(&self, place: [usize; 2], opacity: Opacity) -> [u8; 4] {
-        let over = |below: Vec3, layer: &StageLayer| {
-            layer.over(self.fetch(layer, place), below).min(Vec3::ONE)
+        let over = |below: Vec3, layer: &(&StageLayer, _)| {
+            layer.0.over(self.fetch(layer, place), below).min(Vec3::ONE)
         };
-        match (opacity, self.layers) {
+        match (opacity, &self.layers[..]) {
             (Opacity::Cutout, [first, rest @ ..]) => {
                 let texel = self.fetch(first, place);
-                let colour = rest.iter().fold((texel * first.stage.tint).truncate(), over);
-                to_texel(colour, first.coverage(texel))
+                let colour = rest.iter().fold((texel * first.0.stage.tint).truncate(), over);
+                to_texel(colour, first.0.coverage(texel))
             }
             (Opacity::Additive, _) => {
                 let [added, through] = self.response(place);

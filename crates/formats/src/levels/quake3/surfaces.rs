@@ -2,9 +2,10 @@
 
 use super::bsp::{Bsp, BspVertex, Face, Shape, UNIT};
 use super::curves::Biquadratic;
-use super::lightmaps::{Pages, brighten};
+use super::lightmaps::{PageKey, PageName, Pages, brighten};
 use super::script::Sides;
 use super::shaders::{Look, ShaderSurface};
+use super::stage::AlphaSource;
 use crate::log::Log;
 use glam::{DQuat, DVec3, Vec2};
 use piste_scene::model::{Corner, Faces, Triangle};
@@ -17,9 +18,8 @@ use std::collections::BTreeMap;
 const DECAL_LIFT: f64 = 0.4 * UNIT;
 const MAX_PATCHES: usize = 100_000;
 
-#[derive(Clone, Copy)]
 enum Light {
-    Page(usize),
+    Page(PageKey),
     Vertices,
     Full,
 }
@@ -35,7 +35,7 @@ pub struct LevelBuilder<'a> {
     /// By texture, lightmap and whether it is unlit.
     materials: BTreeMap<(u32, Option<u32>, bool), u32>,
     /// By page.
-    lightmaps: BTreeMap<usize, u32>,
+    lightmaps: BTreeMap<PageKey, u32>,
     flares: usize,
     empty: usize,
 }
@@ -59,9 +59,10 @@ impl<'a> LevelBuilder<'a> {
         }
     }
 
-    pub fn add(&mut self, number: usize, look: Look, offset: DVec3) -> Result<(), String> {
-        let Look::Surface(ShaderSurface { is_decal: true, opacity, .. }) = look else {
-            return self.add_lifted(number, look, offset, 0.0);
+    pub fn add(&mut self, number: usize, look: &Look, offset: DVec3) -> Result<(), String> {
+        let opacity = match look {
+            Look::Surface(surface) if surface.is_decal => surface.material.opacity,
+            _ => return self.add_lifted(number, look, offset, 0.0),
         };
         // An opaque decal may have no wall under it, so a copy stays in place to close the gap.
         if opacity == Opacity::Opaque {
@@ -73,14 +74,15 @@ impl<'a> LevelBuilder<'a> {
     fn add_lifted(
         &mut self,
         number: usize,
-        look: Look,
+        look: &Look,
         offset: DVec3,
         lift: f64,
     ) -> Result<(), String> {
         let (face, group) = (&self.bsp.faces[number], number as u32);
         let moved =
             |it: &BspVertex| BspVertex { position: it.position + offset + it.normal * lift, ..*it };
-        let vertices = Vec::from_iter(self.bsp.vertices[face.vertices.clone()].iter().map(moved));
+        let mut vertices =
+            Vec::from_iter(self.bsp.vertices[face.vertices.clone()].iter().map(moved));
         match (look, &face.shape) {
             (Look::Hidden, _) | (Look::Sky, Shape::Patches(_)) => {}
             (_, Shape::Flare) => self.flares += 1,
@@ -97,58 +99,52 @@ impl<'a> LevelBuilder<'a> {
                 );
             }
             (Look::Surface(surface), Shape::Triangles(indices)) => {
-                let light = self.light(face, &surface, &vertices)?;
+                let light = self.light(face, surface, &mut vertices);
                 self.add_wall(
                     &vertices,
                     &self.bsp.indices[indices.clone()],
-                    (&surface, light),
+                    (surface, &light),
                     group,
-                )?;
+                );
             }
             (Look::Surface(surface), &Shape::Patches(size)) => {
-                let light = self.light(face, &surface, &vertices)?;
+                let light = self.light(face, surface, &mut vertices);
                 for piece in Biquadratic::all(&vertices, size, surface.sides == Sides::Back) {
-                    self.add_patch(&piece, (&surface, light), group)?;
+                    self.add_patch(&piece, (surface, &light), group)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Vertex light stands in for a lightmap that is missing, or whose coordinates are not numbers.
-    fn light(
-        &mut self,
-        face: &Face,
-        surface: &ShaderSurface,
-        vertices: &[BspVertex],
-    ) -> Result<Light, String> {
+    /// Chooses a face's light, and fits its vertices to it. Vertex light stands in for a lightmap
+    /// that is missing, or whose coordinates are not numbers.
+    fn light(&mut self, face: &Face, surface: &ShaderSurface, vertices: &mut [BspVertex]) -> Light {
+        let lighting = &surface.lighting;
+        let without = if lighting.takes_vertex_light { Light::Vertices } else { Light::Full };
+        let Some(stage) = &lighting.stage else { return without };
+        let name = match (lighting.own_lightmap(), face.lightmap) {
+            (Some(name), _) => Some(PageName::Picture(name.into())),
+            (None, page @ 0..) => Some(PageName::Numbered(page as usize)),
+            (None, -4 | -2 | -1) => return without,
+            (None, _) => None,
+        };
+        vertices.iter_mut().for_each(|it| it.light = stage.mapping.apply(it.light));
         let is_mapped = vertices.iter().all(|it| it.light.abs().cmplt(Vec2::splat(1e3)).all());
-        Ok(match face.lightmap {
-            page @ 0..
-                if surface.takes_lightmap
-                    && self.pages.get(page as usize)?.is_some()
-                    && is_mapped =>
-            {
-                Light::Page(page as usize)
-            }
-            _ if surface.takes_vertex_light => Light::Vertices,
-            -3 | 0.. if surface.takes_lightmap => Light::Vertices,
-            _ => Light::Full,
-        })
+        let key = name.map(|name| (name, lighting.is_doubled));
+        if let Some(key) = key.filter(|key| self.pages.get(key).is_some() && is_mapped) {
+            return Light::Page(key);
+        }
+        if lighting.is_doubled {
+            vertices.iter_mut().for_each(|it| it.colour = it.colour.map(|it| it.saturating_mul(2)));
+        }
+        Light::Vertices
     }
 
     fn material(&mut self, surface: &ShaderSurface, lightmap: Option<u32>, unlit: bool) -> u32 {
-        let (&ShaderSurface { texture, opacity, .. }, materials) =
-            (surface, &mut self.content.materials);
-        *self.materials.entry((texture, lightmap, unlit)).or_insert_with(|| {
-            let two_sided = surface.sides == Sides::Both;
-            materials.push(Material {
-                opacity,
-                two_sided,
-                lightmap,
-                unlit,
-                ..Material::plain(texture)
-            });
+        let materials = &mut self.content.materials;
+        *self.materials.entry((surface.material.texture, lightmap, unlit)).or_insert_with(|| {
+            materials.push(Material { lightmap, unlit, ..surface.material.clone() });
             materials.len() as u32 - 1
         })
     }
@@ -157,44 +153,45 @@ impl<'a> LevelBuilder<'a> {
         &mut self,
         vertices: &[BspVertex],
         indices: &[usize],
-        (surface, light): (&ShaderSurface, Light),
+        (surface, light): (&ShaderSurface, &Light),
         group: u32,
-    ) -> Result<(), String> {
+    ) {
         let (mut lightmap, mut places) = (None, vec![Vec2::ZERO; vertices.len()]);
-        if let Light::Page(number) = light
-            && let Some(page) = self.pages.get(number)?
+        if let Light::Page(key) = light
+            && let Some(page) = self.pages.get(key)
         {
-            lightmap = Some(*self.lightmaps.entry(number).or_insert_with(|| {
+            lightmap = Some(*self.lightmaps.entry(key.clone()).or_insert_with(|| {
                 self.content.given_lightmaps.push(page.image.clone());
                 self.content.given_lightmaps.len() as u32 - 1
             }));
             places = vertices.iter().map(|vertex| page.place(vertex.light)).collect();
         }
         let material = self.material(surface, lightmap, lightmap.is_none());
+        let is_coloured = matches!(light, Light::Vertices) || surface.lighting.takes_vertex_light;
         let corners = vertices.iter().map(|it| {
-            let colour = if matches!(light, Light::Vertices) {
-                Corner::solid(brighten(it.colour))
-            } else {
-                Corner::WHITE
+            let [red, green, blue] = if is_coloured { brighten(it.colour) } else { [255; 3] };
+            let alpha = match surface.alpha {
+                None => 255,
+                Some(AlphaSource::NotVertex) => 255 - it.alpha,
+                Some(_) => it.alpha,
             };
-            corner(it, surface.place(it.texture), colour)
+            corner(it, surface.mapping.apply(it.texture), [red, green, blue, alpha])
         });
         let flipped = surface.sides == Sides::Back;
         add_triangles(&mut self.walls, corners.zip(places), indices, flipped, [material, group]);
-        Ok(())
     }
 
     fn add_patch(
         &mut self,
         piece: &Biquadratic,
-        (surface, light): (&ShaderSurface, Light),
+        (surface, light): (&ShaderSurface, &Light),
         group: u32,
     ) -> Result<(), String> {
         if self.content.patches.len() == MAX_PATCHES {
             return Err(format!("the level has over the limit of {MAX_PATCHES} patches"));
         }
         let lightmap = match light {
-            Light::Page(number) => self.pages.get(number)?.map(|page| piece.lightmap(page)),
+            Light::Page(key) => self.pages.get(key).map(|page| piece.lightmap(page)),
             Light::Vertices => Some(piece.vertex_light()),
             Light::Full => None,
         };

@@ -10,7 +10,7 @@ pub enum Token<'a> {
     LineEnd,
 }
 
-/// Leaves out comments, of both of C's kinds.
+/// Leaves out comments, of both of C's kinds, even where they touch a word.
 pub fn tokens(mut text: &str) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
         loop {
@@ -27,8 +27,14 @@ pub fn tokens(mut text: &str) -> impl Iterator<Item = Token<'_>> {
                     (Some(Token::Word(word)), rest)
                 }
                 _ => {
-                    let end = text.find(|sign| sign <= ' ' || sign == '{' || sign == '}');
-                    let (word, rest) = text.split_at(end.unwrap_or(text.len()));
+                    let ends = |&at: &usize| {
+                        matches!(
+                            text.as_bytes()[at..],
+                            [..=b' ' | b'{' | b'}', ..] | [b'/', b'/' | b'*', ..]
+                        )
+                    };
+                    let (word, rest) =
+                        text.split_at((1..text.len()).find(ends).unwrap_or(text.len()));
                     (Some(Token::Word(word)), rest)
                 }
             };
@@ -44,4 +50,8 @@ pub fn tokens(mut text: &str) -> impl Iterator<Item = Token<'_>> {
 pub fn numbers<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<f64> {
     let parsed = words.into_iter().filter_map(|word| word.trim_matches(['(', ')']).parse().ok());
     parsed.filter(|number: &f64| number.abs() < 1e9).collect()
+}
+
+pub fn floats(words: &[&str]) -> Vec<f32> {
+    numbers(words.iter().copied()).into_iter().map(|number| number as f32).collect()
 }
