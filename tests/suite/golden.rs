@@ -76,3 +76,8 @@ fn island_levels() {
 fn materials() {
     assert_golden("materials");
 }
+
+#[test]
+fn level() {
+    assert_golden("level");
+}

@@ -45,7 +45,7 @@ fn rays_meet_walls_curves_and_doors_where_the_file_puts_them_and_pass_through_th
 #[test]
 fn a_solid_decal_is_lifted_and_leaves_no_gap_where_it_was() {
     let level = Level::new(Some("pad"));
-    let normals = (0..level.lumps[10].len() / 44).map(|vertex| 11 * vertex + 8);
+    let normals = (0..level.0.lumps[10].len() / 44).map(|vertex| 11 * vertex + 8);
     let scene = open(&normals.fold(level, |level, y| level.with(10, y, (-1f32).to_bits() as i32)));
     let mesh = renderer(&scene, |_| {}).mesh(Scope::Whole).unwrap();
     let near = mesh.positions().iter().map(|&at| distance(at, world([96., 64., 32.])) / 0.0254);

@@ -4,9 +4,10 @@
 //! and its east side is open to the sky. The second room lies beyond that, from x = 512.
 
 use image::{ImageFormat, Rgba, RgbaImage};
-use std::io::{Cursor, Write};
+use piste_support::bsp::{self, BspVertex, floats, ints};
+use std::io::Cursor;
 
-pub type Point = [f32; 3];
+pub use piste_support::bsp::{Point, archive};
 
 pub const SCRIPT: &str = "// A comment {
 textures/t/sky { surfaceparm sky
@@ -31,27 +32,18 @@ const ENTITIES: &str = r#"{ "classname" "worldspawn" }
 { "classname" "target_position" "targetname" "niche" "origin" "128 256 64" }
 { "classname" "func_door" "model" "*1" "origin" "600 0 0" }"#;
 
-#[derive(Default)]
-pub struct Level {
-    pub lumps: [Vec<u8>; 17],
-}
+pub struct Level(pub bsp::Level);
 
-fn ints(values: impl IntoIterator<Item = i32>) -> Vec<u8> {
-    values.into_iter().flat_map(i32::to_le_bytes).collect()
-}
-
-fn floats(values: impl IntoIterator<Item = f32>) -> Vec<u8> {
-    values.into_iter().flat_map(f32::to_le_bytes).collect()
+fn vertex(position: Point, texture: [f32; 2], light: [f32; 2]) -> BspVertex {
+    BspVertex { position, texture, light, colour: [10, 20, 30, 255] }
 }
 
 impl Level {
     /// `pane` names the shader of a square that hangs in the first room, at y = 64.
     pub fn new(pane: Option<&str>) -> Self {
-        let mut level = Self::default();
+        let mut level = Self(Default::default());
         for name in ["white", "sky", "stripes", pane.unwrap_or("unused")] {
-            let mut record = format!("textures/T/{name}").into_bytes();
-            record.resize(72, 0);
-            level.lumps[1].extend(record);
+            level.0.shader(&format!("textures/T/{name}"));
         }
         level.first_room();
         if pane.is_some() {
@@ -61,30 +53,29 @@ impl Level {
                 &[[96., 64., 32.], [160., 64., 32.], [160., 64., 96.], [96., 64., 96.]],
             );
         }
-        let first = level.faces();
+        let first = level.0.faces();
         level.polygon(0, -3, &[[512., 0., 0.], [768., 0., 0.], [768., 256., 0.], [512., 256., 0.]]);
         level.polygon(
             0,
             -1,
             &[[768., 0., 0.], [768., 0., 128.], [768., 256., 128.], [768., 256., 0.]],
         );
-        let world = level.faces();
+        let world = level.0.faces();
+        level.0.model(0, [0.; 3]);
         level.polygon(0, -1, &[[0., 0., 0.], [0., 0., 64.], [64., 0., 64.], [64., 0., 0.]]);
-        for [start, count] in [[0, world], [world, 1]] {
-            level.lumps[7].extend(ints([0, 0, 0, 0, 0, 0, start, count, 0, 0]));
-        }
+        level.0.model(world, [0.; 3]);
         // West of x = 0 is outside, and x = 384 parts the rooms.
-        level.lumps[2] = floats([1., 0., 0., 0., 1., 0., 0., 384.]);
-        level.lumps[3] =
+        level.0.lumps[2] = floats([1., 0., 0., 0., 1., 0., 0., 384.]);
+        level.0.lumps[3] =
             ints([[0, 1, -1, 0, 0, 0, 0, 0, 0], [1, -3, -2, 0, 0, 0, 0, 0, 0]].concat());
         for [cluster, start, end] in [[-1, 0, 0], [0, 0, first], [1, first, world]] {
-            level.lumps[4].extend(ints([cluster, 0, 0, 0, 0, 0, 0, 0, start, end - start, 0, 0]));
+            level.0.lumps[4].extend(ints([cluster, 0, 0, 0, 0, 0, 0, 0, start, end - start, 0, 0]));
         }
-        level.lumps[5] = ints(0..world);
-        level.lumps[16] = [ints([2, 1]), vec![0b01, 0b10]].concat();
+        level.0.lumps[5] = ints(0..world);
+        level.0.lumps[16] = [ints([2, 1]), vec![0b01, 0b10]].concat();
         // Its light is red by the column: 0 to 127, stored.
-        level.lumps[14] = (0..128 * 128).flat_map(|at| [(at % 128) as u8, 32, 16]).collect();
-        level.lumps[0] = ENTITIES.into();
+        level.0.lumps[14] = (0..128 * 128).flat_map(|at| [(at % 128) as u8, 32, 16]).collect();
+        level.0.lumps[0] = ENTITIES.into();
         level
     }
 
@@ -105,57 +96,29 @@ impl Level {
         let north = |[x, z]: [f32; 2]| [x, 256., z];
         self.polygon(0, -1, &[[0., 0.], [64., 0.], [64., 40.], [64., 128.], [0., 128.]].map(north));
         self.polygon(0, -1, &[[192.1, 0.], [256., 0.], [256., 128.], [192.1, 128.]].map(north));
-        let (first, heights) = (self.vertices(), [0., 10., 64., 96., 128.]);
-        for z in heights {
-            // Both sets of coordinates are bunched up: at the middle they are a quarter along.
-            for (x, y, along) in [(64., 256., 0.), (128., 320., 0.), (192., 256., 1.)] {
-                self.vertex([x, y, z], [along, 0.5], [along / 2., 0.5]);
-            }
-        }
-        self.face([2, -1, 2, first, 15, 0, 0, 0], [3, 5]);
+        // Both sets of coordinates are bunched up: at the middle they are a quarter along.
+        let rows = [0., 10., 64., 96., 128.].map(|z| {
+            [(64., 256., 0.), (128., 320., 0.), (192., 256., 1.)]
+                .map(|(x, y, along)| vertex([x, y, z], [along, 0.5], [along / 2., 0.5]))
+        });
+        self.0.curve(2, 0, rows.as_flattened());
     }
 
     /// Counter-clockwise from the front.
     pub fn polygon(&mut self, shader: i32, lightmap: i32, corners: &[Point]) {
-        let (first, index, count) =
-            (self.vertices(), self.lumps[11].len() as i32 / 4, corners.len() as i32);
-        for &at @ [x, _, z] in corners {
-            self.vertex(at, [(x - 96.) / 64., z / 64.], [x / 256., 0.5]);
-        }
-        self.lumps[11].extend(ints((2..count).flat_map(|last| [0, last, last - 1])));
-        self.face([shader, -1, 1, first, count, index, 3 * (count - 2), lightmap], [0; 2]);
-    }
-
-    fn vertex(&mut self, position: Point, texture: [f32; 2], light: [f32; 2]) {
-        self.lumps[10].extend(floats([&position[..], &texture, &light, &[0.; 3]].concat()));
-        self.lumps[10].extend([10, 20, 30, 255]);
-    }
-
-    fn face(&mut self, head: [i32; 8], size: [i32; 2]) {
-        self.lumps[13].extend(ints([&head[..], &[0; 16], &size].concat()));
-    }
-
-    fn vertices(&self) -> i32 {
-        self.lumps[10].len() as i32 / 44
-    }
-
-    fn faces(&self) -> i32 {
-        self.lumps[13].len() as i32 / 104
+        let mapped =
+            |&at @ [x, _, z]: &Point| vertex(at, [(x - 96.) / 64., z / 64.], [x / 256., 0.5]);
+        self.0.polygon(shader, lightmap, &Vec::from_iter(corners.iter().map(mapped)));
     }
 
     /// With one of a lump's 32-bit words replaced.
     pub fn with(mut self, lump: usize, word: usize, value: i32) -> Self {
-        self.lumps[lump][4 * word..][..4].copy_from_slice(&value.to_le_bytes());
+        self.0.lumps[lump][4 * word..][..4].copy_from_slice(&value.to_le_bytes());
         self
     }
 
     pub fn bytes(&self) -> Vec<u8> {
-        let (mut file, mut start) = ([&b"IBSP"[..], &ints([46])].concat(), 144);
-        for length in self.lumps.iter().map(|lump| lump.len() as i32) {
-            file.extend(ints([start, length]));
-            start += length;
-        }
-        [file, self.lumps.concat()].concat()
+        self.0.bytes()
     }
 }
 
@@ -188,13 +151,4 @@ pub fn assets() -> Vec<(String, Vec<u8>)> {
         ));
     }
     files
-}
-
-pub fn archive(files: &[(String, Vec<u8>)]) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in files {
-        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        zip.write_all(bytes).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
 }

@@ -2,8 +2,10 @@
 
 mod drawing;
 mod level;
+mod movers;
 mod openarena;
 mod reading;
+mod shaders;
 
 pub use level::{Level, archive, assets};
 

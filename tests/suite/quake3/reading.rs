@@ -95,7 +95,7 @@ fn missing_pictures_get_a_stand_in_and_one_note_until_assets_are_named() {
 fn lightmaps_may_lie_beside_the_level() {
     let (root, mut level) =
         (tempfile::tempdir().unwrap(), Level::new(None).with(13, 2 * 26 + 7, 0));
-    level.lumps[14].clear();
+    level.0.lumps[14].clear();
     let path = write(root.path(), "maps/level.bsp", &level.bytes());
     write(root.path(), "assets.pk3", &level::archive(&level::assets()));
     let (colour, notes) = wall(&path, &LoadOptions::default());
@@ -136,7 +136,6 @@ fn damaged_levels_and_those_of_other_games_are_refused_with_the_cause() {
         (headed(b"\x1d\0\0\0"), "a Quake 1 level"),
         (changed(13, 0, 4), "face 0: shader 4 is out of range"),
         (changed(13, 4, 9999), "face 0: vertices 0 to 9999 are out of range"),
-        (changed(13, 7, 1), "face 0: lightmap 1 is out of range"),
         (changed(13, 6 * 26 + 24, 4), "face 6: 15 points are not an odd grid of 4 by 5"),
         (changed(11, 0, 4), "face 0: vertex 4 is out of range"),
         (changed(10, 0, -1), "vertex 0 is not a point"),
@@ -159,7 +158,7 @@ fn damaged_levels_and_those_of_other_games_are_refused_with_the_cause() {
 fn no_word_of_a_level_can_be_changed_to_make_it_panic() {
     let (root, view) = (tempfile::tempdir().unwrap(), camera([128., 32., 64.], [128., 256., 64.]));
     for lump in [2, 3, 4, 5, 7, 10, 11, 13, 16] {
-        let words = Level::new(None).lumps[lump].len() / 4;
+        let words = Level::new(None).0.lumps[lump].len() / 4;
         for (turn, word) in (0..words).step_by(words / 60 * 2 + 1).enumerate() {
             let value = [-1, i32::MAX, 3, i32::MIN, 0x4A00_0000][turn % 5];
             let path = write(

@@ -26,6 +26,7 @@ pub const FRAMES: &[Frame] = &[
     Frame { name: "island", fraction: 0.0, change: |_| {} },
     Frame { name: "island-levels", fraction: 0.3, change: |it| it.show = Show::Lod },
     Frame { name: "materials", fraction: 0.57, change: |_| {} },
+    Frame { name: "level", fraction: 0.25, change: |_| {} },
 ];
 
 impl Frame {
@@ -48,6 +49,7 @@ impl Frame {
 pub fn scene(name: &str) -> Arc<Scene> {
     let mut scene = match name {
         "materials" => crate::showcase::scene(),
+        "level" => crate::courtyard::scene(),
         _ => Scene::load(name, &Default::default()).unwrap(),
     };
     scene.bake(Default::default(), &|_| {});
@@ -57,7 +59,7 @@ pub fn scene(name: &str) -> Arc<Scene> {
 /// A line for each frame: its name, and its bytes in hexadecimal.
 pub fn listing() -> String {
     let mut text = String::new();
-    for name in ["course", "island", "materials"] {
+    for name in ["course", "island", "materials", "level"] {
         let scene = scene(name);
         for frame in FRAMES.iter().filter(|frame| frame.name.starts_with(name)) {
             let bytes = frame.draw(&scene, None, Simd::Auto);

@@ -1,5 +1,7 @@
 //! What the tests, the benchmarks and the browser page share. It uses only the public API.
 
+pub mod bsp;
+pub mod courtyard;
 pub mod golden;
 pub mod mountains;
 pub mod peak;

@@ -83,8 +83,11 @@ fn take_light(layers: &mut Vec<StageLayer>) -> (Lighting, Option<usize>) {
     };
     let stage = layers[chosen].stage.clone();
     // The product is the same whether the light is drawn over the picture or under it.
-    let is_doubled = layers.get(chosen.max(1)).is_some_and(|it| it.stage.blend == DOUBLE);
-    if is_doubled {
+    let doubles = layers.get(chosen.max(1)).is_some_and(|it| it.stage.blend == DOUBLE);
+    // At full screen the game halves a bottom stage that states no colour. Levels that rely on
+    // that would be washed out by twice the light.
+    let is_doubled = doubles && layers[0].stage.states_colour;
+    if doubles {
         layers[chosen].stage.tint *= Vec4::new(0.5, 0.5, 0.5, 1.0);
     }
     let kept =

@@ -21,6 +21,8 @@ pub struct Stage {
     pub test: Option<AlphaTest>,
     /// Multiplies the picture.
     pub tint: Vec4,
+    /// It has an `rgbGen` other than the usual one, `identityLighting`.
+    pub states_colour: bool,
     pub takes_vertex_light: bool,
     pub alpha: AlphaSource,
     pub coordinates: Coordinates,
@@ -111,6 +113,7 @@ impl Stage {
             blend: REPLACE,
             test: None,
             tint: Vec4::ONE,
+            states_colour: false,
             takes_vertex_light: false,
             alpha: AlphaSource::Unstated,
             coordinates: Coordinates::Texture,
@@ -151,6 +154,9 @@ impl Stage {
 
     /// Reads one statement, in lower case.
     pub fn read(&mut self, words: &[&str]) {
+        if let ["rgbgen", kind, ..] = *words {
+            self.states_colour = kind != "identitylighting";
+        }
         match *words {
             ["map", "$lightmap", ..] => self.map = Map::Lightmap,
             ["map", "$whiteimage" | "*white", ..] | ["videomap", ..] => self.map = Map::White,
