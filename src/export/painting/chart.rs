@@ -120,7 +120,7 @@ fn bilinear([a, b, c, d]: [Vec2; 4], at: Vec2) -> Vec2 {
     a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)
 }
 
-/// What tells charts apart: the texture and lightmap, the shading, and the corners' bits.
+/// A chart's texture and lightmap, its shading, and the bits of its corners.
 type ChartKey = ((TextureId, u32), u8, [[u32; 2]; 4]);
 
 /// The distinct charts of some batches.

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use image::{DynamicImage, Rgba, RgbaImage};
 use piste_formats::models::colour;
 use piste_formats::models::glb::Picture;
-use piste_scene::texture::{Atlas, Image, Opacity, Texel, Texture, Tile};
+use piste_scene::texture::{Atlas, Image, Opacity, Sampler, Texel, Texture, Tile};
 use std::sync::Arc;
 
 pub struct PropTexture {
@@ -37,7 +37,14 @@ impl PropTexture {
     /// A lightmap, of which the level `most_light` becomes white.
     pub fn of_light(light: &Image, most_light: f32) -> Self {
         let white = Vec3::splat(128.0 * 255.0 / most_light);
-        Self::new(&light.clone().into(), white, 0.0, (Opacity::Opaque, 256))
+        // Mip levels would mix each chart with its neighbours.
+        let sampler = Sampler::SMOOTH.without_mip_levels();
+        Self::new(
+            &Texture::from(light.clone()).with_sampler(sampler),
+            white,
+            0.0,
+            (Opacity::Opaque, 256),
+        )
     }
 
     /// Levels below `least` are raised to it first.

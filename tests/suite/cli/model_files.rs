@@ -106,7 +106,8 @@ fn an_export_keeps_the_colours_of_a_second_texture_that_blends_in() {
 fn a_model_that_is_wound_inside_out_is_exported_with_its_outer_light() {
     let folder = Folder::new();
     let corners = (0..8).map(|at| format!("v {} {} {}\n", at & 1, at >> 1 & 1, at >> 2));
-    let sides = "f 3 7 5 1\nf 6 8 4 2\nf 5 6 2 1\nf 4 8 7 3\nf 2 4 3 1\nf 7 8 6 5";
+    // It has no floor: of a closed model, only the outside is baked at all.
+    let sides = "f 3 7 5 1\nf 6 8 4 2\nf 4 8 7 3\nf 2 4 3 1\nf 7 8 6 5";
     folder.write("box.obj", String::from_iter(corners) + sides);
     folder.run("export box.obj -o box.glb");
     let view = "--size 32x32 --eye 0.5,0.5,1.6 --target 0.5,0.5,0 --far 50";

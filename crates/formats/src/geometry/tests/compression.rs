@@ -70,3 +70,27 @@ fn faults_in_packed_meshes_are_named() {
         assert!(refusal("a.gltf", &file.to_string()).contains(cause));
     }
 }
+
+#[test]
+fn every_filter_takes_any_bytes() {
+    let (mut next, name) = (random(5), "KHR_meshopt_compression");
+    let mut byte = || [0, 0, 127, 128, 255, (next() * 256.0) as u8][(next() * 6.0) as usize];
+    let (noise, mut room) = (Vec::from_iter((0..80_000).map(|_| byte())), vec![0; 160_000]);
+    for (filter, stride) in [
+        ("OCTAHEDRAL", 4),
+        ("OCTAHEDRAL", 8),
+        ("QUATERNION", 8),
+        ("EXPONENTIAL", 4),
+        ("COLOR", 4),
+        ("COLOR", 8),
+    ] {
+        let (mut file, count) = (triangle(), noise.len() / stride);
+        let length = vertexcodec::encode_vertex_buffer(&mut room, &noise, count, stride);
+        let view = add_view(&mut file, &room[..length]);
+        file["bufferViews"][view]["extensions"][name] = json!({
+            "buffer": view, "byteLength": length,
+            "count": count, "byteStride": stride, "mode": "ATTRIBUTES", "filter": filter,
+        });
+        assert_eq!(points(&content(&file)).len(), 3);
+    }
+}

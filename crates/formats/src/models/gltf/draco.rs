@@ -1,6 +1,7 @@
 //! Unpacks the primitives of `KHR_draco_mesh_compression` into ordinary accessors.
 
-use super::document::{DRACO, Document};
+use super::document::Document;
+use super::extensions::DRACO;
 use crate::draft::limits::{MAX_TRIANGLES, MAX_UNPACKED_BYTES};
 use draco_core::{
     DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointAttribute, PointIndex,

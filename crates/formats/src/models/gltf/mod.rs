@@ -8,6 +8,7 @@ mod container;
 mod document;
 #[cfg(feature = "draco")]
 mod draco;
+mod extensions;
 mod materials;
 mod mesh;
 mod meshopt;

@@ -1,7 +1,8 @@
 //! Loads a glTF texture's picture, laid out so that a plain repeat or clamp wraps it correctly.
 
 use super::container::{self, Resource};
-use super::document::{Document, WEBP};
+use super::document::Document;
+use super::extensions::WEBP;
 use crate::draft::Draft;
 use crate::models::colour;
 use glam::{DVec2, DVec3, DVec4};
@@ -11,8 +12,9 @@ use image::{RgbaImage, imageops};
 use piste_scene::texture::{Image, Sampler, Wrap};
 
 /// Some exporters write a `minFilter` of `LINEAR` on everything. A picture with a longer side than
-/// this is taken for a photograph, which would shimmer without mip levels.
-const MAX_LINEAR_SIDE: u32 = 1024;
+/// this is taken for a photograph, which would shimmer without mip levels. The lightmaps of
+/// our own exports are just this large.
+const MAX_LINEAR_SIDE: u32 = 1025;
 
 /// An image, and how it is sampled.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
