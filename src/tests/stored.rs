@@ -100,3 +100,14 @@ fn a_scene_of_the_second_release_opens_with_its_props_light_and_notes() {
     let wanted = [(32, 35, [55, 164, 54]), (22, 42, [246, 235, 221]), (5, 5, [132, 162, 204])];
     assert_colours(&pixels, wanted);
 }
+
+/// A row of balls under a row of cards, each of another kind of material. The file is never renewed.
+#[test]
+fn the_third_version_opens_with_its_materials() {
+    let scene = Arc::new(open(include_bytes!("../../tests/files/version-3.piste")).unwrap());
+    let camera = Camera::new([0.0, 3.2, 12.0], [0.0, 1.7, 0.0]);
+    let pixels = picture(&mut renderer(&scene, scene.settings().clone()), &camera, [64, 64]).0;
+    let (gold, glow, nearest) =
+        ((9, 35, [221, 181, 79]), (53, 35, [93, 253, 142]), (11, 27, [219, 65, 46]));
+    assert_colours(&pixels, [gold, glow, nearest]);
+}
