@@ -124,7 +124,7 @@ impl Setup {
         let shows_back = |flag: u32| gradients.is_back & (flags & flag).simd_ne(0);
         let by_trims = shows_back(Flags::BACK_TRIMS);
         if by_trims.any_true() {
-            let backs = trim::back_light(simd, band.meshes, entries);
+            let backs = trim::back_light(simd, (band.meshes, entries), simd.bits(by_trims));
             for (own, back) in
                 coordinates[2..].as_flattened_mut().iter_mut().zip(backs.as_flattened())
             {

@@ -24,15 +24,27 @@ fn trims<S: Lanes>(_: S, meshes: &[Bins], entries: &[Entry]) -> [[Trim; 3]; WIDE
     trims
 }
 
-/// The s and the t of each corner of the first triangles, when they are seen from behind.
+/// The s and the t of each corner when it is seen from behind, in the lanes whose bit is in `wanted`.
 #[inline(never)]
-pub fn back_light<S: Lanes>(simd: S, meshes: &[Bins], entries: &[Entry]) -> [[S::f32s; 3]; 2] {
+pub fn back_light<S: Lanes>(
+    simd: S,
+    (meshes, entries): (&[Bins], &[Entry]),
+    mut wanted: u32,
+) -> [[S::f32s; 3]; 2] {
     kernel!(simd, {
-        let (trims, mut light) = (trims(simd, meshes, entries), [[simd.floats(0.0); 3]; 2]);
-        for (axis, corners) in light.iter_mut().enumerate() {
-            for (corner, values) in corners.iter_mut().enumerate() {
-                *values = S::f32s::from_fn(simd, |lane| trims[lane][corner].back_light[axis]);
+        let mut places = [[[0.0; WIDEST]; 3]; 2];
+        wanted &= simd.first_lanes(entries.len());
+        while wanted != 0 {
+            let lane = wanted.trailing_zeros() as usize;
+            for (corner, trim) in Bins::trims(meshes, entries[lane]).into_iter().enumerate() {
+                places[0][corner][lane] = trim.back_light.x;
+                places[1][corner][lane] = trim.back_light.y;
             }
+            wanted &= wanted - 1;
+        }
+        let mut light = [[simd.floats(0.0); 3]; 2];
+        for (values, lanes) in light.as_flattened_mut().iter_mut().zip(places.as_flattened()) {
+            *values = S::f32s::from_slice(simd, &lanes[..S::LANES]);
         }
         light
     })
