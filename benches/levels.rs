@@ -5,7 +5,7 @@
 //! Each is opened by a process of its own, so that the peak memory is that level's alone.
 //! `PISTE_OPENARENA` names the game's folder, if that is not where Debian puts it.
 
-use piste::{LoadOptions, Renderer, Scene};
+use piste::{LoadOptions, Mention, Renderer, Scene};
 use piste_support::peak;
 use std::env;
 use std::error::Error;
@@ -26,8 +26,10 @@ fn main() -> Outcome<()> {
     }
     let game = env::var("PISTE_OPENARENA").unwrap_or("/usr/share/games/openarena/baseoa".into());
     if names.is_empty() {
-        let listed =
-            Scene::load(&game, &LoadOptions::default()).err().ok_or("name a level")?.to_string();
+        let listed = Scene::load(&game, &LoadOptions::default())
+            .err()
+            .ok_or("name a level")?
+            .spelled(Mention::as_flag);
         names.extend(listed.split_once("--map: ").ok_or(&*listed)?.1.split(", ").map(String::from));
     }
     let [.., course_ms] = measure("course", "")?;
