@@ -30,7 +30,7 @@ pub fn scene(origin: Origin, options: &LoadOptions, mut loader: Loader) -> Resul
     let mut scene = assembly.finish()?;
     if !views.is_empty() {
         if !has_overview {
-            tour::open_well(&scene, &mut views);
+            tour::put_best_view_first(&scene, &mut views);
         }
         scene.tour = tour::through(&scene, &views);
     }

@@ -10,9 +10,9 @@ use piste_raster::{TextureId, TextureTable};
 use piste_scene::texture::Opacity;
 use std::sync::Arc;
 
-/// Who lights a primitive.
+/// Whether a primitive carries our baked light, or leaves its light to the glTF viewer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Lighter {
+pub enum LitBy {
     Piste,
     Viewer,
     /// The viewer, on top of baked light that cannot be spared.
@@ -27,22 +27,22 @@ pub fn of(mesh: &Mesh, batch: &Batch) -> Finish {
 }
 
 /// `None` if none of the finish is written.
-pub fn key(Finish { second, shine }: &Finish, lighter: Lighter) -> Option<Key> {
+pub fn key(Finish { second, shine }: &Finish, lit_by: LitBy) -> Option<Key> {
     let emission = second.map(|it| {
         (it.texture.id(), [it.scale.x, it.scale.y, it.offset.x, it.offset.y].map(f32::to_bits))
     });
     let shine = [shine.gloss, shine.metal].map(f32::to_bits);
-    (emission.is_some() || lighter != Lighter::Piste).then_some((shine, emission))
+    (emission.is_some() || lit_by != LitBy::Piste).then_some((shine, emission))
 }
 
 /// A primitive's base picture, and its lit material if it needs one.
-pub fn dress(
+pub fn base_and_material(
     base: &PropTexture,
     &Finish { second, shine }: &Finish,
-    lighter: Lighter,
+    lit_by: LitBy,
     textures: &TextureTable,
 ) -> (Picture, Option<Lit>) {
-    let (own, is_lit) = (&base.picture, lighter != Lighter::Piste);
+    let (own, is_lit) = (&base.picture, lit_by != LitBy::Piste);
     let Some(second) = second else {
         return (own.clone(), is_lit.then_some(Lit { shine, emission: None }));
     };

@@ -35,7 +35,7 @@ pub fn primitives(
     mut meshes: Vec<Mesh>,
     keep_empty: bool,
 ) -> Vec<Primitive> {
-    meshes.iter_mut().for_each(|mesh| sides::keep_the_lit_one(mesh, lighting));
+    meshes.iter_mut().for_each(|mesh| sides::keep_lit_side(mesh, lighting));
     let batches = meshes.iter().flat_map(|mesh| mesh.batches.iter().map(move |it| (mesh, it)));
     let is_given =
         |tile: Tile| lighting.given.binary_search_by_key(&tile.start, |it| it.start).is_ok();

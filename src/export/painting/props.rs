@@ -3,7 +3,7 @@
 use super::Job;
 use super::blend::{self, Mix};
 use super::corner_light::CornerLight;
-use super::finish::{self, Lighter};
+use super::finish::{self, LitBy};
 use super::prop_texture::{self, PropTexture, red_green_blue};
 use glam::Vec3;
 use piste_formats::models::glb::Primitive;
@@ -46,7 +46,7 @@ enum Brightened {
 struct Look {
     source: PictureSource,
     two_sided: bool,
-    lighter: Lighter,
+    lit_by: LitBy,
     finish: Option<finish::Key>,
 }
 
@@ -80,22 +80,22 @@ impl<'a> Props<'a> {
         let state @ DrawState { texture, pass, two_sided, .. } = &batch.draw_state;
         let (lightmaps, props) = (&lighting.atlas, &lighting.props);
         let is_given = ![props.ramp, props.charts, props.shade].contains(&state.light.tile);
-        let lighter = match (finish.second.is_some(), finish.shine != Shine::default()) {
-            _ if state.light.tile == props.shade => Lighter::Piste,
+        let lit_by = match (finish.second.is_some(), finish.shine != Shine::default()) {
+            _ if state.light.tile == props.shade => LitBy::Piste,
             // A level's lightmaps matter more than its shine, and no viewer could make them again.
-            (true, _) if is_given => Lighter::Both,
-            (false, shines) if is_given || !shines => Lighter::Piste,
-            _ if self.has_colours_in_its_light(mesh, batch) => Lighter::Both,
-            _ => Lighter::Viewer,
+            (true, _) if is_given => LitBy::Both,
+            (false, shines) if is_given || !shines => LitBy::Piste,
+            _ if self.has_colours_in_its_light(mesh, batch) => LitBy::Both,
+            _ => LitBy::Viewer,
         };
-        let charted = lighter != Lighter::Viewer && self.is_charted(mesh, batch);
-        let is_simple = *pass == Pass::Opaque && lighter == Lighter::Piste && mix.is_none();
+        let charted = lit_by != LitBy::Viewer && self.is_charted(mesh, batch);
+        let is_simple = *pass == Pass::Opaque && lit_by == LitBy::Piste && mix.is_none();
         let plain = texture.plain.map(red_green_blue).filter(|_| charted && is_simple);
         let fitted = (is_given || (charted && plain.is_none()))
             .then(|| CornerLight::new(mesh, batch, lightmaps));
-        let brightened = match lighter {
+        let brightened = match lit_by {
             _ if mix.is_some() => Brightened::Fully,
-            Lighter::Viewer => Brightened::No,
+            LitBy::Viewer => Brightened::No,
             _ if state.light.tile == props.shade => Brightened::No,
             _ => Brightened::ForLight,
         };
@@ -122,7 +122,7 @@ impl<'a> Props<'a> {
             }
         });
         let look =
-            Look { source, two_sided: *two_sided, lighter, finish: finish::key(&finish, lighter) };
+            Look { source, two_sided: *two_sided, lit_by, finish: finish::key(&finish, lit_by) };
         let new = || (Builder::new(&scene.grid, keep_empty), finish);
         let fades = state.is_coloured && pass.blend().0 != Opacity::Opaque && mix.is_none();
         self.groups.entry(look).or_insert_with(new).0.add(mesh, batch, |vertex| {
@@ -131,7 +131,7 @@ impl<'a> Props<'a> {
             }
             let light = match fitted.as_ref().and_then(|fitted| fitted.at(vertex)) {
                 Some(light) => light,
-                None if lighter == Lighter::Viewer => Vec3::splat(128.0),
+                None if lit_by == LitBy::Viewer => Vec3::splat(128.0),
                 None => prop_texture::light_at(vertex.light, state.light.tile, lightmaps),
             };
             let alpha = vertex.colour[3];
@@ -144,7 +144,8 @@ impl<'a> Props<'a> {
     pub fn primitives(self) -> impl Iterator<Item = Primitive> {
         self.groups.into_iter().map(move |(look, (builder, finish))| {
             let texture = &self.textures[&look.source];
-            let (picture, lit) = finish::dress(texture, &finish, look.lighter, self.job.textures);
+            let (picture, lit) =
+                finish::base_and_material(texture, &finish, look.lit_by, self.job.textures);
             let opacity = match look.source {
                 PictureSource::Charts(_) => Opacity::Opaque,
                 PictureSource::Texture(_, (opacity, 256), _) => opacity,

@@ -15,7 +15,7 @@ mod survey;
 mod tests;
 mod vista;
 
-pub use opening::open_well;
+pub use opening::put_best_view_first;
 pub use shots::through;
 
 use geometry::{at_height, azimuth};

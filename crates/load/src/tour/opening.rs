@@ -14,14 +14,14 @@ const HEADINGS: usize = 8;
 const RAYS: [i32; 2] = [12, 8];
 const SPACING: f64 = 0.13;
 /// What is nearer than this many metres is partly in the way.
-const ROOM: f64 = 10.0;
+const CLEAR_DISTANCE: f64 = 10.0;
 /// Light under this share of full light is too dim to show much.
-const DIM: f64 = 0.25;
+const DIM_LIGHT: f64 = 0.25;
 /// The first view stays if it shows this share of what the best one does.
-const ENOUGH: f64 = 0.4;
+const MIN_SCORE_SHARE: f64 = 0.4;
 
 /// Puts the view that shows the most first, if the first shows much less. A start may be turned.
-pub fn open_well(scene: &Scene, views: &mut [Camera]) {
+pub fn put_best_view_first(scene: &Scene, views: &mut [Camera]) {
     let turned = |at: usize| {
         let [eye, target] =
             [views[at / HEADINGS].eye, views[at / HEADINGS].target].map(DVec3::from);
@@ -29,16 +29,16 @@ pub fn open_well(scene: &Scene, views: &mut [Camera]) {
         Camera::new(eye.into(), (eye + rotation::about_y(turn) * (target - eye)).into())
     };
     let tried = (0..HEADINGS * views.len().min(MAX_STARTS)).into_par_iter();
-    let scores: Vec<_> = tried.map(|at| interest(scene, &turned(at))).collect();
+    let scores: Vec<_> = tried.map(|at| view_score(scene, &turned(at))).collect();
     let best = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-    if let Some(best) = best.filter(|&best| scores[0] < ENOUGH * scores[best]) {
+    if let Some(best) = best.filter(|&best| scores[0] < MIN_SCORE_SHARE * scores[best]) {
         views[best / HEADINGS] = turned(best);
         views[..=best / HEADINGS].rotate_right(1);
     }
 }
 
 /// How many different planes a view shows, less for the share of it that is blocked, dark or empty.
-fn interest(scene: &Scene, view: &Camera) -> f64 {
+fn view_score(scene: &Scene, view: &Camera) -> f64 {
     let ahead = (DVec3::from(view.target) - DVec3::from(view.eye)).normalize_or(DVec3::X);
     let right = ahead.cross(DVec3::Y).normalize_or(DVec3::X);
     let (up, count) = (right.cross(ahead), RAYS[0] * RAYS[1]);
@@ -51,12 +51,12 @@ fn interest(scene: &Scene, view: &Camera) -> f64 {
             filled += 0.5 / f64::from(count);
             continue;
         };
-        let light = (wall_light(scene, &cast, &hit).unwrap_or(1.0) / DIM).min(1.0);
+        let light = (wall_light(scene, &cast, &hit).unwrap_or(1.0) / DIM_LIGHT).min(1.0);
         let normal = DVec3::from(hit.normal);
         // Planes count as one if they face much the same way, and lie within about a metre.
         let plane = (normal * 2.0).extend(normal.dot(hit.position.into()));
         planes.insert(plane.to_array().map(|it| it.round() as i64));
-        filled += (hit.distance / ROOM).min(1.0) * light / f64::from(count);
+        filled += (hit.distance / CLEAR_DISTANCE).min(1.0) * light / f64::from(count);
     }
     planes.len() as f64 * filled * filled
 }

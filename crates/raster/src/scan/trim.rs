@@ -15,15 +15,6 @@ pub struct FinishPlanes {
     pub normal: [Quad; 3],
 }
 
-#[inline(always)]
-fn trims<S: Lanes>(_: S, meshes: &[Bins], entries: &[Entry]) -> [[Trim; 3]; WIDEST] {
-    let mut trims = [[Trim::default(); 3]; WIDEST];
-    for (trims, &entry) in trims[..S::LANES].iter_mut().zip(entries) {
-        *trims = Bins::trims(meshes, entry);
-    }
-    trims
-}
-
 /// The s and the t of each corner when it is seen from behind, in the lanes whose bit is in `wanted`.
 #[inline(never)]
 pub fn back_light<S: Lanes>(
@@ -81,7 +72,10 @@ pub fn set_up<S: Lanes>(
             planes.iter_mut().zip(&styles).for_each(|(it, style)| it.second[2] = style.second);
         }
         if (flags & Flags::SHINES).simd_ne(0).any_true() {
-            let trims = trims(simd, meshes, entries);
+            let mut trims = [[Trim::default(); 3]; WIDEST];
+            for (trims, &entry) in trims[..S::LANES].iter_mut().zip(entries) {
+                *trims = Bins::trims(meshes, entry);
+            }
             let (mut normals, mut turn) = ([[simd.floats(0.0); 3]; 3], simd.floats(1e-12));
             for (axis, corners) in normals.iter_mut().enumerate() {
                 for (corner, values) in corners.iter_mut().enumerate() {

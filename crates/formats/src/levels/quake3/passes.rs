@@ -59,9 +59,9 @@ pub fn compose(
     let at = |alpha| Vec::from_iter(layers.iter().map(|it| it.at_alpha(alpha)));
     let whole = at(alpha);
     let (first, second) = match without_glow(&whole, light) {
-        _ if mixes => (busy(whole), Some((busy(at(1.0)), SecondRole::BlendsIn))),
+        _ if mixes => (without_idle(whole), Some((without_idle(at(1.0)), SecondRole::BlendsIn))),
         Some([lit, glow]) => (lit, Some((glow, SecondRole::Emits))),
-        None => (busy(whole), None),
+        None => (without_idle(whole), None),
     };
     let stack = Stack::new(&first);
     lighting.takes_vertex_light = stack.main.takes_vertex_light;
@@ -98,7 +98,7 @@ fn take_light(layers: &mut Vec<StageLayer>) -> (Lighting, Option<usize>) {
 }
 
 /// The layers that change anything, and the first, which decides the opacity.
-fn busy(layers: Vec<StageLayer>) -> Vec<StageLayer> {
+fn without_idle(layers: Vec<StageLayer>) -> Vec<StageLayer> {
     layers
         .into_iter()
         .enumerate()
@@ -129,9 +129,9 @@ fn without_glow(layers: &[StageLayer], light: Option<usize>) -> Option<[Vec<Stag
         }
         layer
     };
-    let lit = busy(below.iter().cloned().chain(glow.iter().cloned().map(shadow)).collect());
+    let lit = without_idle(below.iter().cloned().chain(glow.iter().cloned().map(shadow)).collect());
     // A blended surface's alpha would scale the glow too.
-    (Stack::new(&lit).opacity() != Opacity::Blended).then(|| [lit, busy(glow.to_vec())])
+    (Stack::new(&lit).opacity() != Opacity::Blended).then(|| [lit, without_idle(glow.to_vec())])
 }
 
 impl Pass {

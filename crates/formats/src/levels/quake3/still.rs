@@ -12,7 +12,7 @@ const MAX_CELLS: usize = 1024;
 /// The brightness assumed behind a surface that tints or brightens, which no opacity can do.
 const BACKGROUND: f32 = 0.3;
 /// A share of the background this near to 0 or to 1 counts as that.
-const NEARLY: f32 = 0.02;
+const SHARE_TOLERANCE: f32 = 0.02;
 
 pub struct Stack<'a> {
     /// Each with its mapping from the main one's picture, if it repeats with that.
@@ -103,8 +103,8 @@ impl<'a> Stack<'a> {
         match shares.fold((1.0, 0.0), |(least, most), it| {
             (it.min_element().min(least), it.max_element().max(most))
         }) {
-            (_, ..NEARLY) => Opacity::Opaque,
-            (least, _) if least > 1.0 - NEARLY => Opacity::Additive,
+            (_, ..SHARE_TOLERANCE) => Opacity::Opaque,
+            (least, _) if least > 1.0 - SHARE_TOLERANCE => Opacity::Additive,
             _ => Opacity::Blended,
         }
     }

@@ -22,7 +22,7 @@ const FROSTING: f64 = 0.3;
 const GLASS_ROUGHNESS: f64 = 0.4;
 /// A mean glow, in linear light, that drowns the reflection of a clear coat.
 const DROWNING_GLOW: f64 = 0.01;
-/// The share of the light that what is no metal reflects head on.
+/// The reflectance of a non-metal at normal incidence, F0.
 const DIELECTRIC: f64 = 0.04;
 
 /// A set of texture coordinates, and their transform onto a picture.
