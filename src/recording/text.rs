@@ -1,4 +1,18 @@
-//! The recording's file: lines of text, each a word and its values. `docs/profiling.md` lists them.
+//! The recording's file: lines of text, each a word and its values.
+//!
+//! ```text
+//! piste-recording 1  The version.
+//! scene              A name for messages.
+//! ground             The ground's two corners and 16 heights, which must match the scene's within
+//!                    0.1% of its size.
+//! defaults           The frames that follow have the scene's settings.
+//! option NAME VALUE  They have one flag over those.
+//! freeze             Their levels are frozen at this camera. With no number, that ends.
+//! orthographic       Their view has this height. With no number, that ends.
+//! frame              The clock, the seconds since the last frame, a cut (0 or 1), the eye, the
+//!                    target, the field of view and the roll; then any rider, as in a profile's CSV.
+//! end                The count of frames, without which the file is refused as cut short.
+//! ```
 //!
 //! Files must open for ever, so a line never changes its meaning. What is new gets a new word, and
 //! a new version.
