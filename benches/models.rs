@@ -6,8 +6,7 @@
 use glam::DVec3;
 use optimesh::simplifier::{SimplifyTarget, VertexData, simplify};
 use piste::{LoadOptions, Renderer, Scene, Scope};
-use piste_support::{peak, percentile};
-use std::io::{BufWriter, Write};
+use piste_support::{lump, peak, percentile};
 use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
@@ -27,34 +26,12 @@ fn main() -> Outcome<()> {
     }
     let folder = tempfile::tempdir()?;
     let million = folder.path().join("million.obj").to_string_lossy().into_owned();
-    write_lump(&million, 1000, 500)?;
+    fs::write(&million, lump::obj(1000, 500))?;
     println!("   faces  first frame, s  peak, MiB  median frame, ms");
     for path in arguments.iter().chain([&million]) {
         Command::new(env::current_exe()?).args(["--open", path]).status()?;
     }
     arguments.iter().try_for_each(|path| compare(path))
-}
-
-/// A torus with bumps of several sizes.
-fn write_lump(path: &str, around: u32, across: u32) -> Outcome<()> {
-    let mut out = BufWriter::new(fs::File::create(path)?);
-    let cells = || (0..around).flat_map(|u| (0..across).map(move |v| (u, v)));
-    for (u, v) in cells() {
-        let [u, v] = [(u, around), (v, across)]
-            .map(|(at, all)| std::f64::consts::TAU * f64::from(at) / f64::from(all));
-        let bumps = [3.0, 7.0, 17.0, 41.0]
-            .map(|waves| (2.0 * waves * u + (waves * v).cos()).sin() * (waves * v).sin() / waves);
-        let radius = 0.5 + 0.12 * bumps.iter().sum::<f64>();
-        let reach = 1.0 + radius * v.cos();
-        writeln!(out, "v {:.6} {:.6} {:.6}", reach * u.cos(), reach * u.sin(), radius * v.sin())?;
-    }
-    writeln!(out, "s 1")?;
-    for (u, v) in cells() {
-        let [a, b, c, d] = [(0, 0), (1, 0), (1, 1), (0, 1)]
-            .map(|(du, dv)| (u + du) % around * across + (v + dv) % across + 1);
-        writeln!(out, "f {a} {b} {c}\nf {a} {c} {d}")?;
-    }
-    Ok(out.flush()?)
 }
 
 fn open(path: &str) -> Outcome<()> {

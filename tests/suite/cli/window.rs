@@ -1,49 +1,33 @@
 //! The window on a real X server. Each test starts its own Xvfb, and presses keys with xdotool.
 
 use super::Folder;
+use piste_support::xvfb::{Running, Xvfb};
 use std::io::{BufRead, BufReader, Lines};
-use std::process::{Child, ChildStderr, Command, Stdio};
-
-/// Ends its process when dropped.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        // Not SIGKILL, after which Xvfb would leave its socket behind.
-        if let Ok(None) = self.0.try_wait() {
-            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
-            let _ = self.0.wait();
-        }
-    }
-}
+use std::process::{ChildStderr, Command, Stdio};
 
 struct Screen {
-    display: String,
+    server: Xvfb,
     folder: Folder,
-    _server: Running,
 }
 
 impl Screen {
     fn new(depth: u8) -> Self {
-        let arguments = format!("-displayfd 1 -noreset -nolisten tcp -screen 0 320x240x{depth}");
-        let mut server = Command::new("Xvfb");
-        server.args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut server = Running(server.spawn().expect("Xvfb is installed"));
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next();
-        let display = format!(":{}", number.expect("Xvfb starts").unwrap());
-        Self { display, folder: Folder::new(), _server: server }
+        Self { server: Xvfb::start([320, 240], depth).expect("Xvfb starts"), folder: Folder::new() }
     }
 
     fn piste(&self, arguments: &str) -> Command {
         let mut command = self.folder.command(arguments);
-        command.env("DISPLAY", &self.display).env_remove("XMODIFIERS");
+        command.env("DISPLAY", self.server.display()).env_remove("XMODIFIERS");
         command
     }
 
     /// Runs a tool, and gives up on it after a minute.
     fn tool(&self, line: &str) {
         let mut tool = Command::new("timeout");
-        tool.arg("60").args(line.split(' ')).env("DISPLAY", &self.display).stdout(Stdio::null());
+        tool.arg("60")
+            .args(line.split(' '))
+            .env("DISPLAY", self.server.display())
+            .stdout(Stdio::null());
         assert!(tool.status().unwrap().success(), "{line}");
     }
 

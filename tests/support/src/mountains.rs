@@ -25,7 +25,7 @@ pub fn mountains(samples: usize) -> Vec<u16> {
 }
 
 /// Hashes a place to a value from −1 to 1.
-fn jitter(place: u64) -> f64 {
+pub fn jitter(place: u64) -> f64 {
     let stir = |bits: u64| (bits ^ bits >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     f64::from((stir(stir(place + 1)) >> 32) as i32) / f64::from(i32::MAX)
 }
