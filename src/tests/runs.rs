@@ -224,6 +224,55 @@ fn on_other_ground_a_run_grooms_the_snow_and_changes_no_height() {
 }
 
 #[test]
+fn a_laid_runs_snow_ends_at_its_width_and_has_ribs_on_a_map_of_any_size() {
+    for keys in ["", "cell = 900", "cell = 900\ntexture = 'green.ppm'", "texture = 'rock'"] {
+        let text = format!(
+            "[[surface]]\nfile = 'slope.asc'\nsnow_line = 900\ntrees = false\n{keys}\n\
+             [run]\npath = [[100, 50], [340, 370]]\nwidth = 20\nfurniture = false"
+        );
+        let scene = Arc::new(open(&text).unwrap());
+        // From straight above, with the run going up the picture and so many metres across it.
+        let blues = |metres: f64| {
+            let y = ground(&scene, 220.0, 210.0).unwrap();
+            let mut camera = Camera::new([220.0, y + 100.0, 210.0], [220.003, y, 210.004]);
+            camera.fov = 2.0 * libm::atan(metres / 200.0).to_degrees();
+            let mut pixels = vec![0; 120 * 120];
+            Renderer::new(scene.clone()).render(&camera, [120; 2], &mut pixels).unwrap();
+            Vec::from_iter(pixels.iter().map(|pixel| (pixel & 255) as i32))
+        };
+        for row in blues(30.0).chunks(120) {
+            let (snow, beside) = (&row[23..97], row[..16].iter().chain(&row[104..]));
+            let darkest = snow.iter().min().unwrap();
+            assert!(*darkest > 150, "{keys}: {row:?}");
+            assert!(keys.contains("rock") || beside.max().unwrap() < darkest, "{keys}: {row:?}");
+        }
+        let near = blues(1.0);
+        let change = |by: usize| (0..119 * 120).map(|at| (near[at] - near[at + by]).abs()).sum();
+        let [across, along]: [i32; 2] = [1, 120].map(change);
+        assert!(across > 2 * along, "{keys}: ribs go down the run, but {across} {along}");
+    }
+}
+
+#[test]
+fn what_cannot_be_honoured_gets_a_note() {
+    let notes = |text: &str| {
+        let scene = open(&format!("[[surface]]\nfile = 'slope.asc'\n{text}")).unwrap();
+        scene.info().notes.join("\n")
+    };
+    let run = |y: f64| notes(&format!("[run]\npath = [[200, 72, 40], [200, {y}, 360]]"));
+    assert!(run(30.0).contains("line 4: the run lies on the ground, which at point 2 is at 8.0 m"));
+    assert_eq!(run(8.0), notes(""));
+    let firs =
+        |keys| notes(&format!("[[prop]]\nmodel = 'fir'\nscatter = {{ density = 90, {keys} }}"));
+    for keys in ["heights = [500, 600]", "max_slope = 5", "area = [[900, 0], [990, 90]]"] {
+        assert!(firs(keys).contains("no suitable ground was found to scatter \"fir\""), "{keys}");
+    }
+    for keys in ["heights = [79, 80]", "max_slope = 15", "area = [[10, 10], [40, 40]]"] {
+        assert_eq!(firs(keys), notes(""), "{keys}");
+    }
+}
+
+#[test]
 fn a_row_follows_the_run_at_its_spacing_and_lies_on_the_slope() {
     let scene =
         open("[[surface]]\nfile = 'slope.asc'\n[run]\npath = [[200, 40], [200, 360]]").unwrap();

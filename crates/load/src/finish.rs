@@ -51,6 +51,7 @@ pub fn scene(mut content: Content, mut loader: Loader) -> Scene {
             loader.note(format!("the water at {height} m is {side} the whole scene, {range}"));
         }
     }
+    crate::forest::note_barren(&scene, &mut loader);
     scene.info = loader.describe(&scene.content, scene.bounds);
     scene
 }

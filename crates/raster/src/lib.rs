@@ -39,7 +39,7 @@ mod views;
 pub use census::{Census, Findings, Instant, Span, Tally};
 pub use geometry::{Bins, Projection};
 pub use projected::{Outline, Projected, Stain, ViewDecal, ViewLamp};
-pub use shade::{Grain, ViewSplat};
+pub use shade::{Grain, SnowPoint, ViewLeg, ViewSnow, ViewSplat};
 pub use textures::{Binding, TextureId, TextureTable};
 pub use views::{LEVEL_COLOURS, OVERDRAW_COLOURS, object_colour};
 

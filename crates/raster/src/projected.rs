@@ -8,13 +8,14 @@ use crate::{BAND_ROWS, Binding};
 use glam::{DVec3, Vec2, Vec3};
 use piste_scene::scene::{Emitter, ShadowMap, SurfaceMaps};
 
-/// A frame's lamps, decals and painted layers. By default there are none.
+/// A frame's lamps, decals, painted layers and groomed snow. By default there are none.
 #[derive(Clone, Copy, Default)]
 pub struct Projected<'a> {
     pub lamps: &'a [ViewLamp],
     pub decals: &'a [ViewDecal],
     pub shadows: &'a [ShadowMap],
     pub splats: &'a [crate::ViewSplat],
+    pub snow: Option<crate::ViewSnow<'a>>,
     /// Without them lamps light only what has normals at its vertices.
     pub surfaces: Option<&'a SurfaceMaps>,
 }
@@ -29,7 +30,7 @@ pub(crate) struct Cover {
 
 impl Cover {
     /// For a centre in metres from the eye. `None` if it is out of view.
-    fn of(centre: Vec3, radius: f32, projection: &Projection) -> Option<Self> {
+    pub fn of(centre: Vec3, radius: f32, projection: &Projection) -> Option<Self> {
         let [right, up, ahead] = projection.axes.map(|axis| axis.dot(centre));
         let (near, far) = ((ahead - radius).max(1e-20), ahead + radius);
         if far <= 0.0 || near >= projection.far {

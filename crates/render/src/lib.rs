@@ -8,6 +8,7 @@ mod moving;
 mod owners;
 mod projected;
 mod render;
+mod snow;
 pub mod tessellate;
 mod textures;
 

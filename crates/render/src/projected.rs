@@ -62,6 +62,7 @@ pub struct LampsDecalsAndLayers {
     /// The materials that have layers, which are projected as decals are.
     layered: Vec<usize>,
     splats: Vec<ViewSplat>,
+    snow: crate::snow::Snow,
 }
 
 impl LampsDecalsAndLayers {
@@ -78,6 +79,7 @@ impl LampsDecalsAndLayers {
             decals_in_view: Vec::new(),
             layered: (0..materials.len()).filter(|&it| materials[it].splat.is_some()).collect(),
             splats: Vec::new(),
+            snow: Default::default(),
         }
     }
 
@@ -105,12 +107,16 @@ impl LampsDecalsAndLayers {
         self.decals_in_view.clear();
         self.decals_in_view.shrink_to(self.decals.slots.capacity());
         let shows_light = matches!(show, Show::Shaded | Show::Wireframe | Show::Lightmap);
+        let error = 1.0 + 1.0 / detail.max(0.02);
+        match shows_light || show == Show::Texture {
+            true => self.snow.cull((scene, textures), view, error),
+            false => self.snow.hide(),
+        }
         let Some(lighting) = scene.lighting.get().filter(|_| shows_light) else { return };
         let baked = self.baked.iter().zip(lighting.lamp_shadows.iter().enumerate().map(Some));
         let lamps = baked.chain(self.lamps.iter().map(|(_, (_, emitter))| (emitter, None)));
         let seen = lamps.filter_map(|(lamp, shadow)| ViewLamp::new(lamp, shadow, projection, eye));
         self.lamps_in_view.extend(seen);
-        let error = 1.0 + 1.0 / detail.max(0.02);
         self.decals_in_view.extend(self.decals.iter().filter_map(|(_, (stain, texture))| {
             ViewDecal::new(stain, textures.table.binding(texture.unwrap_or_default()), view, error)
         }));
@@ -123,6 +129,7 @@ impl LampsDecalsAndLayers {
             lamps: &self.lamps_in_view,
             decals: &self.decals_in_view,
             splats: &self.splats,
+            snow: self.snow.in_view(scene),
             shadows: lighting.map_or(&[], |it| &it.lamp_shadows),
             surfaces: lighting.and_then(|it| it.surfaces.get()),
         }

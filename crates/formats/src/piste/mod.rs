@@ -54,6 +54,7 @@ pub fn write(scene: &Scene, lighting: &Lighting, sky: &Image) -> Vec<u8> {
         atmosphere,
         tour: _,
         run,
+        grooming: _,
         shots,
         settings,
     } = &scene.content;
@@ -118,6 +119,7 @@ fn unpack(mut file: Sections, start: impl FnOnce(&mut Content)) -> Parsed<Scene>
         water_is_guessed: file.take_optional("SEA ")?.unwrap_or(false),
         tour: Some(file.take("TOUR")?),
         run: file.take("RUN ")?,
+        grooming: None,
         settings: file.take("SETT")?,
         materials: file.take("MATS")?,
         textures: match file.take_optional("PICS")? {

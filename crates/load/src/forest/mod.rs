@@ -7,8 +7,9 @@ pub(crate) use given::DENSITIES;
 pub use given::Forest;
 
 use crate::LoadOptions;
-use piste_scene::forest::{Habitat, Stand};
-use piste_scene::scene::Content;
+use crate::loader::Loader;
+use piste_scene::forest::{Habitat, Land, Stand};
+use piste_scene::scene::{Content, Scene};
 use piste_scene::texture::Shading;
 use piste_scene::texture::ground::Kind;
 
@@ -44,4 +45,13 @@ pub fn plant(content: &mut Content, options: &LoadOptions) {
     let trees = stand("trees", wild::conifers(content), 85.0, [1.2, 2.3], Kind::Forest);
     let boulders = stand("boulders", wild::boulders(content), 22.0, [0.4, 2.0], Kind::Scree);
     content.stands.extend([trees, boulders]);
+}
+
+/// Notes each of a user's stands for which no ground is found.
+pub fn note_barren(scene: &Scene, loader: &mut Loader) {
+    let land = std::cell::LazyCell::new(|| Land::new(scene));
+    let given = scene.content.stands.iter().filter(|stand| stand.heightfield.is_none());
+    for Stand { name, .. } in given.filter(|stand| stand.seems_barren(scene, &land)) {
+        loader.note(format!("no suitable ground was found to scatter {name:?} at its density"));
+    }
 }

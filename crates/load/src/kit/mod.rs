@@ -127,9 +127,9 @@ pub fn texture_at(path: &Path, store: &Store) -> Option<(Texture, f64)> {
     (!is_file).then(|| (tinted(swatch), swatch.4))
 }
 
-/// Groomed snow, and the metres that it covers.
-pub fn groomed() -> (Texture, f64) {
-    (tinted(&TEXTURES[1]), TEXTURES[1].4)
+/// Groomed snow.
+pub fn groomed() -> piste_scene::texture::Texture {
+    tinted(&TEXTURES[1]).0
 }
 
 /// A bare word that names no picture may be a misspelt texture of the kit.

@@ -1,13 +1,14 @@
 //! A run: the way down a scene, with its features, as a scene file or a program describes it.
 //!
 //! `layout` checks the description, and `line` draws its centre line. The course generator sculpts
-//! a valley around that; on any other ground `laid` only grooms it. Either way `site` then finds
+//! a valley around that; on any other ground it is only `laid`. Either way `site` then finds
 //! places beside it on the true surface, for the `furniture`, the `tour` and a user's own props.
 
 #![warn(missing_docs)]
 
 mod along;
 pub(crate) mod furniture;
+mod groom;
 pub(crate) mod laid;
 pub(crate) mod layout;
 pub(crate) mod line;

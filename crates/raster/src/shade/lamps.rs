@@ -36,6 +36,9 @@ impl Shader {
             let images = Images::of(job).with(surfaces.colours.pairs());
             self.ground.sharpen_alike(simd, (&self.light, images), &mut self.relight.albedo);
         }
+        if self.snow.is_drawn {
+            self.whiten_under_snow(simd);
+        }
         self.add_lamplight(simd, &lit[..count]);
     }
 

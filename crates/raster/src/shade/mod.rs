@@ -19,11 +19,13 @@ mod overlay;
 mod relight;
 mod sampler;
 mod sky;
+mod snow;
 mod splat;
 mod surface;
 
 pub use grain::Grain;
 pub use output::Canvas;
 pub use sampler::{Images, LAST_LEVEL, LEVEL, Sampler};
+pub use snow::{SnowPoint, ViewLeg, ViewSnow};
 pub use splat::ViewSplat;
 pub use surface::{Inputs, Shader};

@@ -50,26 +50,36 @@ impl Shader {
         let [lamps, decals] = &mut self.relight.in_band;
         list(lamps, job.projected.lamps.iter().map(|it| it.cover), band.top);
         list(decals, job.projected.decals.iter().map(|it| it.cover), band.top);
+        let legs = job.projected.snow.iter().flat_map(|run| run.legs);
+        list(&mut self.snow.in_band, legs.map(|it| it.cover), band.top);
     }
 
     /// Call it once the fragments' light is located, and if they are ground, filtered.
     #[inline]
     pub(super) fn relight<S: Lanes>(&mut self, simd: S, inputs: Inputs, listed: Listed) {
-        self.relight.is_done = false;
+        (self.relight.is_done, self.snow.is_drawn) = (false, false);
+        if !self.snow.in_band.is_empty() && listed != Listed::Overlay {
+            self.lay_snow(simd, inputs, listed);
+        }
         if self.relight.in_band.iter().any(|list| !list.is_empty()) {
             self.relight_tile(simd, inputs, listed);
+        }
+    }
+
+    /// Tells whether a cover reaches the columns of the listed fragments.
+    pub(super) fn overlaps_tile<S: Lanes>(&self) -> impl Fn(&Cover) -> bool + use<S> {
+        let blocks = (0..self.fragments.count).step_by(S::LANES);
+        let blocks = blocks.map(|at| self.fragments.place::<S>(at) / (BLOCK * BAND_ROWS) as u32);
+        let [first, last] = blocks.fold([u32::MAX, 0], |[a, b], it| [a.min(it), b.max(it)]);
+        move |Cover { columns, .. }| {
+            columns[1] / BLOCK as u32 >= first && columns[0] / BLOCK as u32 <= last
         }
     }
 
     #[inline(never)]
     fn relight_tile<S: Lanes>(&mut self, simd: S, inputs: Inputs, listed: Listed) {
         let (projected, features) = (&inputs.job.projected, self.fragments.features);
-        let blocks = (0..self.fragments.count).step_by(S::LANES);
-        let blocks = blocks.map(|at| self.fragments.place::<S>(at) / (BLOCK * BAND_ROWS) as u32);
-        let [first, last] = blocks.fold([u32::MAX, 0], |[a, b], it| [a.min(it), b.max(it)]);
-        let overlaps = |Cover { columns, .. }: &Cover| {
-            columns[1] / BLOCK as u32 >= first && columns[0] / BLOCK as u32 <= last
-        };
+        let overlaps = self.overlaps_tile::<S>();
         let Relight { in_band, in_tile: [lamps, decals], .. } = &mut self.relight;
         lamps.clear();
         lamps.extend(in_band[0].iter().filter(|&&index| {

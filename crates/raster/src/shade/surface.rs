@@ -34,6 +34,7 @@ pub struct Shader {
     pub(super) overlay: Overlay,
     pub(super) relight: super::relight::Relight,
     pub(super) splatter: super::splat::Splatter,
+    pub(super) snow: super::snow::Snow,
 }
 
 /// What shading reads.
@@ -158,6 +159,9 @@ impl Shader {
         }
         if features & Flags::LAYERS != 0 {
             texel = texel.layered(light.alpha()).or(has(Flags::LAYERS).simd_ne(0), texel);
+        }
+        if self.snow.is_drawn {
+            texel = self.snow.over(simd, at, texel);
         }
         let light_alpha = light.alpha();
         if features & (Flags::COLOURED | Flags::BLENDS_IN) != 0 {

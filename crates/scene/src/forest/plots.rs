@@ -106,6 +106,20 @@ impl Stand {
         })
     }
 
+    /// Whether a search from the coarsest squares down finds no tree. It tries some 65,000 plots, so
+    /// on a wide map it can miss a small wood.
+    pub fn seems_barren(&self, scene: &Scene, land: &Land) -> bool {
+        let mut waiting = std::collections::VecDeque::from([self.root(scene, land)]);
+        let mut squares = std::iter::from_fn(|| {
+            let square = waiting.pop_front()?;
+            let quarters = (square.level > 0).then(|| square.quarters()).into_iter().flatten();
+            waiting.extend(quarters.filter(|&it| !self.bounds(scene, land, it).is_empty()));
+            Some(square)
+        })
+        .take(1024);
+        squares.all(|square| self.trees((scene, land), square, true).next().is_none())
+    }
+
     fn ground(&self, scene: &Scene, land: &Land) -> Aabb {
         self.heightfield
             .map_or(land.bounds, |index| scene.content.heightfields[index as usize].bounds())

@@ -50,6 +50,7 @@ pub struct Content {
     pub tour: Option<Tour>,
     /// Where a ride starts and ends. Without one it starts high up and has no finish.
     pub run: Option<Run>,
+    pub grooming: Option<super::Grooming>,
     pub shots: Vec<super::WrittenShot>,
     /// How the scene's author would have it drawn.
     pub settings: Settings,

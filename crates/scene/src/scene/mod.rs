@@ -45,7 +45,7 @@ pub use material::{
 };
 pub use objects::Objects;
 pub use props::Props;
-pub use run::{Run, RunMap, RunPoint};
+pub use run::{Grooming, Run, RunMap, RunPoint};
 pub use shot::WrittenShot;
 pub use splat::{Splat, SplatLayer};
 pub use tour::Tour;

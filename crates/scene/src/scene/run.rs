@@ -18,6 +18,25 @@ pub struct RunPoint {
     pub half_width: f64,
 }
 
+/// The groomed snow of a run that lies on other ground. It is projected from above onto each pixel,
+/// so it is as sharp on a map of 90 m cells as on any, and it is only drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grooming {
+    /// Two materials, whose textures multiply: ribs, which tile, and marks, which span the run.
+    pub materials: [u32; 2],
+    /// Whether painted ground has the snow's albedo in its lightmap. If its texels are too large for
+    /// that, the snow has a light of its own.
+    pub is_painted_in: bool,
+}
+
+impl Grooming {
+    /// The metres across and along that the ribs' texture covers, and along that the marks' does.
+    pub const RIBS: [f32; 2] = [4.0, 8.0];
+    pub const MARKS: f32 = 160.0;
+    /// On painted ground, where it has to match the map's own snow.
+    pub const ALBEDO: f32 = 1.3;
+}
+
 /// A run seen from above, with a grid that finds the part of it near any place.
 #[derive(Clone, Debug, Default)]
 pub struct RunMap {

@@ -6,7 +6,7 @@ use super::sculpt;
 use super::spline::Spline;
 use super::track::Track;
 use crate::run::layout::Layout;
-use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
+use glam::{DMat2, DVec2, DVec3, Vec2Swizzles, Vec3Swizzles};
 use piste_scene::noise::Random;
 use piste_scene::scene::{LightSource, Run, RunPoint, SurfacePatch};
 
@@ -75,7 +75,8 @@ impl<'a> CourseGround<'a> {
     fn surface_patch(&self, cell: [usize; 2]) -> SurfacePatch {
         let middle = self.chart.patch(cell).point(0.5, 0.5);
         let (layout, floor) = (self.track.layout, self.track.layout.floor());
-        let remote = layout.remoteness(middle.y, middle.x);
+        let [along, across] = self.track.hemmed(middle.y, middle.x);
+        let remote = layout.remoteness(along, across);
         let from_middle = (2 * cell[1] + 1).abs_diff(self.chart.columns()) / 2;
         let by_the_run =
             from_middle < RUN_COLUMNS && (floor.start - 30.0..floor.end + 30.0).contains(&middle.y);
@@ -88,7 +89,10 @@ impl<'a> CourseGround<'a> {
         let texture = Spline::corners(cell).map(|knot| match material {
             Materials::Run => unrolled(knot) / RUN_TILE,
             Materials::Gorge => unrolled(knot) / CLIFF_TILE,
-            _ => self.chart.knot(knot).xy() / MOUNTAIN_TILE,
+            _ => {
+                let DVec2 { x: across, y: along } = self.chart.knot(knot).xy();
+                DVec2::from(self.track.hemmed(along, across)).yx() / MOUNTAIN_TILE
+            }
         });
         let cells = match remote {
             ..16.0 if from_middle < 3 => 32,

@@ -8,7 +8,7 @@ mod built_in;
 mod forest;
 mod ground;
 mod materials;
-pub(crate) mod paint;
+mod paint;
 mod rows;
 mod sculpt;
 mod spline;

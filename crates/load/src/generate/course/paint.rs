@@ -16,9 +16,9 @@ const ROCK: Vec3 = Vec3::new(1.25, 0.86, 0.7);
 const FAR_ROCK: Vec3 = Vec3::new(0.84, 0.85, 0.98);
 /// The colour of ice: brighter than white, because daylight shines through it.
 const ICE: Vec3 = Vec3::new(1.5, 3.7, 4.4);
-pub const BLUE_DYE: Vec3 = Vec3::new(0.06, 0.36, 0.95);
+const BLUE_DYE: Vec3 = Vec3::new(0.06, 0.36, 0.95);
 const ORANGE_DYE: Vec3 = Vec3::new(1.15, 0.24, 0.02);
-pub const RED_DYE: Vec3 = Vec3::new(0.95, 0.08, 0.06);
+const RED_DYE: Vec3 = Vec3::new(0.95, 0.08, 0.06);
 
 /// Tiling noise with its slopes, as (by x, value, by z); about one feature to a unit.
 pub struct BumpNoise(Vec<Vec3>);

@@ -28,6 +28,8 @@ const CREST: f64 = 172.0;
 /// summit's foot would show through a low pass.
 const RIM: f64 = 240.0;
 const RIM_FALL: f64 = 600.0;
+/// The metres by which ground sinks for each metre that it strays past a ridge.
+const BURIED_SLOPE: f64 = 0.4;
 /// Metres along to the first summit on the sunny side, and from one to the next. Their shadows
 /// cross the run.
 const SUMMITS: [f64; 2] = [400.0, 472.0];
@@ -110,28 +112,32 @@ impl<'a> Sculptor<'a> {
         section.y *= 1.0 - 0.35 * layout.in_gorge(55.0, along) * smoothstep(0.0, -5.0, easting);
         let mut point = self.track.place(along, across);
         let [near_along, near_across] = self.track.hemmed(along, across);
-        let (remote, close) =
+        let (mut remote, close) =
             (layout.remoteness(near_along, near_across), self.track.closeness(along, across));
         let (plan, gorge) = (point.xz(), layout.in_gorge(40.0, along));
         if close > 0.0 {
-            point.y +=
-                (self.track.hillside(plan) - point.y) * close * smoothstep(15.0, 32.0, remote);
+            // Both sides of a ridge take their heights from the place alone, so that they meet.
+            let [nearest, strayed] = self.track.trespass(along, across);
+            let share = close * smoothstep(15.0, 32.0, remote);
+            point.y += (self.track.hillside(plan) - BURIED_SLOPE * strayed - point.y) * share;
+            remote += (nearest.min(remote) - remote) * share;
         }
         let wild = smoothstep(12.0, 30.0, remote) * smoothstep(13.0, 16.0, section.x.max(remote));
         let stature = stature(along, easting) * (1.0 - close) + 0.6 * close;
         point.y += section.y + self.bank(along, near_across) * (1.0 - gorge);
         point.y +=
             self.mountain(plan, remote, stature) + self.drifts.at(plan) * (0.25 + 2.6 * wild);
-        point.y -= 2.0 * (layout.remoteness(along, across) - CREST).max(0.0);
+        let [end, side_open] = self.track.burial(along, across).map(|buried| 1.0 - buried);
+        let open = DVec2::new(layout.remoteness(along, 0.0), across.abs());
+        point.y -= 2.0 * ((open * DVec2::new(end, side_open)).length() - CREST).max(0.0);
         if (3..=5).contains(&index) {
             let crag = self.crags.in_space(point) * gorge;
             let buttress = self.crags.in_space(point * 2.3) * gorge * (1.0 - close);
             point += layout.line.facing(along)
                 * DVec3::new(3.6 * side * buttress, 0.5 * section.y * crag, 0.0);
         }
-        if OPEN[index].max(layout.remoteness(along, 0.0)) > RIM {
-            point.y -= RIM_FALL;
-        }
+        let falls = |remote: f64, share: f64| if remote > RIM { share } else { 0.0 };
+        point.y -= RIM_FALL * falls(open.x, end).max(falls(open.y, side_open));
         (point, DVec3::new(across, along, 0.0))
     }
 

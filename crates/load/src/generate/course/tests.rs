@@ -182,7 +182,7 @@ fn a_turn_is_banked_on_its_outside() {
 }
 
 #[test]
-fn a_hairpin_passes_through_its_points_and_its_legs_meet_beyond_the_chasm_inside_the_turn() {
+fn a_hairpin_passes_through_its_points_and_has_a_hillside_between_its_legs() {
     let path = [
         [0.0, 300.0, 0.0],
         [140.0, 275.0, 0.0],
@@ -198,11 +198,41 @@ fn a_hairpin_passes_through_its_points_and_its_legs_meet_beyond_the_chasm_inside
     for point in path.map(DVec3::from) {
         assert!((surfaces(&scene, point)[0] - point.y).abs() < 0.02, "{point}");
     }
-    for (x, z) in
-        (0..12).flat_map(|x| (0..55).map(move |z| (f64::from(x) * 10.0, f64::from(z) * 2.0)))
-    {
-        let top = surfaces(&scene, DVec3::new(x, 0.0, z));
-        assert!(top.first().is_some_and(|y| (195.0..330.0).contains(y)), "{x}, {z}: {top:?}");
+    check_hillside(&scene, (0..250).step_by(3), (0..110).step_by(2));
+}
+
+#[test]
+fn switchbacks_of_any_width_have_a_hillside_between_their_legs() {
+    for radius in [30.0, 45.0, 80.0, 140.0] {
+        let turn = (0..=6).map(|step| {
+            let (sine, cosine) = libm::sincos(f64::from(step) * std::f64::consts::FRAC_PI_6);
+            [300.0 + radius * sine, radius * (1.0 - cosine)]
+        });
+        let leg = |z: f64| [0.0, 100.0, 200.0, 270.0].map(|x| [x, z]).into_iter();
+        let path = leg(0.0).chain(turn).chain(leg(2.0 * radius).rev());
+        let falling = (0..).zip(path).map(|(step, [x, z])| [x, 300.0 - 3.0 * f64::from(step), z]);
+        let scene = sculpted(&Run::new(falling)).unwrap();
+        let [east, south] = [300.0 + radius, 2.0 * radius].map(|it| it as u32);
+        check_hillside(&scene, (50..east).step_by(5), (0..south).step_by(3));
+    }
+}
+
+/// Among these places there is ground, no lower than the run's end, with no cliff.
+fn check_hillside(
+    scene: &Scene,
+    columns: impl Iterator<Item = u32>,
+    rows: impl Iterator<Item = u32> + Clone,
+) {
+    let lowest = scene.run().map(|(point, _)| point[1]).fold(f64::MAX, f64::min);
+    for (x, z) in columns.flat_map(|x| rows.clone().map(move |z| (f64::from(x), f64::from(z)))) {
+        let top = |x, z| {
+            let from = DVec3::new(x, scene.bounds.max.y + 1.0, z);
+            ground_ray(scene, from, DVec3::NEG_Y).map_or(f64::MIN, |hit| hit.position[1])
+        };
+        let here = top(x, z);
+        assert!(here > lowest - 10.0, "{x}, {z} is at {here}");
+        let step = libm::hypot(top(x + 3.0, z) - here, top(x, z + 3.0) - here);
+        assert!(step < 3.0 * 2.0, "a cliff of {step} m at {x}, {z}");
     }
 }
 

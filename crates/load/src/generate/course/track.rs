@@ -5,7 +5,15 @@
 //! direction, which keeps them apart on the inside of a turn.
 //!
 //! In a hairpin even those would meet. There the chart is *hemmed in*: its outer part is squeezed
-//! into the room that there is, and the mountains shrink to a ridge between the two legs.
+//! into the room that there is, and the mountains shrink to a ridge between the two legs. Its last
+//! columns then reach on past the ridge, and are *buried* under the ground from the other side.
+//!
+//! ```text
+//!              ridge
+//!   leg     __--╲╱--__
+//!   ════----    ╱╲    ----════
+//!              ╱  ╲ buried    leg
+//! ```
 
 use crate::run::layout::Layout;
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -15,6 +23,8 @@ use piste_scene::noise::smoothstep;
 pub const OUTERMOST: f64 = 246.0;
 const FIRM: f64 = 15.0;
 const LEAST_ROOM: f64 = 21.0;
+/// The columns between these are drawn out from a side's room to its reach.
+const TAIL: [f64; 2] = [105.0, 208.0];
 /// Metres between the stations at which the chart is worked out.
 const STEP: f64 = 3.0;
 /// The valley's broad direction is the run's, averaged twice over so many metres each way.
@@ -43,6 +53,8 @@ struct Station {
     wander: f64,
     /// How far the chart may reach to the right and to the left.
     room: DVec2,
+    /// How far it must reach to get past a ridge. Lines across may fold over each other on the way.
+    reach: DVec2,
 }
 
 impl<'a> Track<'a> {
@@ -57,7 +69,8 @@ impl<'a> Track<'a> {
             let outwards = leftwards(heading + softly_within(MAX_BEND, broad.y - heading));
             let wander = softly_within(60.0, (centre - broad).xz().dot(leftwards(broad.y)));
             let wander = wander + 2.0 * WESTWARD * leftwards(broad.y).x;
-            Station { outwards, wander, room: DVec2::splat(OUTERMOST) }
+            let room = DVec2::splat(OUTERMOST);
+            Station { outwards, wander, room, reach: room }
         };
         let on_floor = alongs.clone().filter(|along| floor.contains(along)).step_by(2);
         let mut track = Self {
@@ -71,9 +84,11 @@ impl<'a> Track<'a> {
             let neighbours = track.neighbours(end);
             farthest(|past| neighbours.has_room(line.at(end + way * past).0.xz()))
         });
-        let rooms = Vec::from_iter(alongs.map(|along| track.room(along).extend(0.0)));
-        for (station, room) in track.stations.iter_mut().zip(blurred(&eroded(rooms, 12.0), 12.0)) {
-            station.room = room.xy();
+        let (rooms, reaches): (Vec<_>, Vec<_>) =
+            alongs.map(|along| track.room(along).map(|it| it.extend(0.0)).into()).unzip();
+        let limits = blurred(&eroded(rooms, 12.0), 12.0).into_iter().zip(blurred(&reaches, 12.0));
+        for (station, (room, reach)) in track.stations.iter_mut().zip(limits) {
+            (station.room, station.reach) = (room.xy(), reach.max(room).xy());
         }
         track
     }
@@ -87,6 +102,7 @@ impl<'a> Track<'a> {
             outwards: before.outwards.lerp(after.outwards, t),
             wander: before.wander + (after.wander - before.wander) * t,
             room: before.room.lerp(after.room, t),
+            reach: before.reach.lerp(after.reach, t),
         }
     }
 
@@ -100,7 +116,30 @@ impl<'a> Track<'a> {
         let floor = self.layout.floor();
         let end = along.clamp(floor.start, floor.end);
         let along = end + squeezed(along - end, self.end_room);
-        [along, squeezed(across, self.station(along).room.into())]
+        let tail = across.signum() * self.tail(along, across);
+        [along, squeezed(across, self.station(along).room.into()) + tail]
+    }
+
+    /// How far a place is drawn out past its room.
+    fn tail(&self, along: f64, across: f64) -> f64 {
+        let (Station { room, reach, .. }, [from, to]) = (self.station(along), TAIL);
+        (reach - room)[usize::from(across > 0.0)] * (across.abs() - from).max(0.0) / (to - from)
+    }
+
+    /// From 0 where the chart ends in the open to 1 where it is buried: at this end of the valley,
+    /// and on this side.
+    pub fn burial(&self, along: f64, across: f64) -> [f64; 2] {
+        let side = self.station(self.hemmed(along, 0.0)[0]).reach[usize::from(across > 0.0)];
+        let end = self.end_room[usize::from(along > self.layout.finish)];
+        [end, side].map(|reach| smoothstep(OUTERMOST, 0.9 * OUTERMOST, reach))
+    }
+
+    /// The metres from a place on the chart to the nearest leg of the run, and how far the place has
+    /// strayed over ground that belongs to another part of the chart.
+    pub fn trespass(&self, along: f64, across: f64) -> [f64; 2] {
+        let [own, other] = self.neighbours(along).distances(self.place(along, across).xz());
+        let tail = self.tail(self.hemmed(along, 0.0)[0], across);
+        [own.min(other), (own - other).max(0.0).max(0.25 * tail)]
     }
 
     /// A place on the chart, at the height of the centre line.
@@ -128,7 +167,9 @@ impl<'a> Track<'a> {
         let beyond = along - along.clamp(floor.start, floor.end);
         let end = self.end_room[usize::from(beyond > 0.0)];
         let close = |room| smoothstep(OUTERMOST, 0.75 * OUTERMOST, room);
-        close(side).max(close(end) * smoothstep(0.0, 40.0, beyond.abs()))
+        let [end_burial, side_burial] = self.burial(along, across);
+        let end = close(end).max(end_burial) * smoothstep(0.0, 40.0, beyond.abs());
+        close(side).max(side_burial).max(end)
     }
 
     /// Metres to the east of the run, as the valley broadly lies.
@@ -147,18 +188,30 @@ impl<'a> Track<'a> {
         sums.x / sums.y
     }
 
-    /// How far the line across can go to each side, before it meets the next or another leg.
-    fn room(&self, along: f64) -> DVec2 {
-        let neighbours = self.neighbours(along);
-        DVec2::from([-1.0, 1.0].map(|side| {
+    /// The room and the reach of the line across. The first ends where it meets the next line or
+    /// another leg, and the second where some other part of the run is far nearer than its own.
+    fn room(&self, along: f64) -> [DVec2; 2] {
+        let (neighbours, sides) = (self.neighbours(along), [-1.0, 1.0]);
+        let at = |past: f64, across: f64| self.spread(along + past, across).xz();
+        let room = |side: f64| {
             farthest(|far| {
-                let at = |past: f64, out: f64| self.spread(along + past, side * (far + out)).xz();
+                let (across, here) = (side * far, at(0.0, side * far));
                 let (ahead, outwards) =
-                    (at(STEP, 0.0) - at(-STEP, 0.0), at(0.0, 1.0) - at(0.0, 0.0));
+                    (at(STEP, across) - at(-STEP, across), at(0.0, across + side) - here);
                 let area = side * outwards.perp_dot(ahead) / (2.0 * STEP);
-                area > 0.08 && neighbours.has_room(at(0.0, 0.0))
+                area > 0.08 && neighbours.has_room(here)
             })
-        }))
+        };
+        let floor = self.layout.floor();
+        let start = self.layout.line.at(along.clamp(floor.start, floor.end)).0.xz();
+        let reach = |side: f64| {
+            farthest(|far| {
+                let here = at(0.0, side * far);
+                let [own, _] = neighbours.distances(here);
+                here.distance(start) < 2.2 * own && neighbours.has_room(here)
+            })
+        };
+        [sides.map(room).into(), sides.map(reach).into()]
     }
 
     fn neighbours(&self, along: f64) -> Neighbours {
@@ -184,10 +237,13 @@ struct Neighbours([Vec<DVec2>; 2]);
 impl Neighbours {
     /// Ground goes on a little past the middle between two legs, under the ground from the other.
     fn has_room(&self, place: DVec2) -> bool {
-        let nearest = |leg: &[DVec2]| {
-            leg.iter().map(|it| it.distance_squared(place)).fold(f64::MAX, f64::min)
-        };
-        self.0[1].is_empty() || nearest(&self.0[1]).sqrt() > 0.55 * nearest(&self.0[0]).sqrt()
+        self.0[1].is_empty() || matches!(self.distances(place), [own, other] if other > 0.55 * own)
+    }
+
+    fn distances(&self, place: DVec2) -> [f64; 2] {
+        self.0.each_ref().map(|leg| {
+            leg.iter().map(|it| it.distance_squared(place)).fold(f64::MAX, f64::min).sqrt()
+        })
     }
 }
 
