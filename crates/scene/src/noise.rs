@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec2};
 use std::ops::Range;
 
 /// 0 up to `from`, 1 from `to` on, and a smooth rise between. `from` may be the larger.
-#[inline]
+#[inline(always)]
 pub fn smoothstep(from: f64, to: f64, at: f64) -> f64 {
     let t = ((at - from) * (to - from).recip()).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)

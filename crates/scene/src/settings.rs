@@ -166,6 +166,7 @@ pub enum Simd {
     /// At most AVX2. The same as `Auto` on a processor that has nothing wider.
     Avx2,
     /// No vector instructions for pixels: the same kernels run as scalars, several times as slowly.
+    /// WebAssembly that is built with `simd128` has no scalar kernels, and takes this as `Auto`.
     Off,
 }
 

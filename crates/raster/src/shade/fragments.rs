@@ -216,7 +216,7 @@ impl Fragments {
             let mut farthest = simd.floats(0.0);
             for at in (0..self.count).step_by(S::LANES) {
                 let depth = simd.floats(1.0) / self.depths.floats(simd, at);
-                farthest = farthest.max(depth);
+                farthest = farthest.at_least(depth);
                 self.depths.set_floats(simd, at, depth);
             }
             self.farthest = farthest.reduce_max();

@@ -178,6 +178,7 @@ impl Sampler {
     /// Starts to load the texels that were located shortly before `at`.
     #[inline(always)]
     pub fn prefetch_tiles<S: Lanes>(&self, _: S, at: usize, images: Images) {
+        self.read_ahead::<S>(at, |_| Some(images.atlas));
         let Some(at) = at.checked_sub(TRAIL) else { return };
         for &index in &self.indices.lanes(at)[..S::LANES] {
             prefetch::line(images.atlas.as_ptr().wrapping_add(index as usize + 1));
@@ -187,6 +188,7 @@ impl Sampler {
     /// The same, from the mip levels of textures. That costs more, so it takes every second lane.
     #[inline(always)]
     pub fn prefetch_textures<S: Lanes>(&self, _: S, at: usize, images: Images) {
+        self.read_ahead::<S>(at, |at| Some(images.levels.get(self.levels.word(at) as usize)?));
         let Some(at) = at.checked_sub(TRAIL) else { return };
         let first = at + at / S::LANES % 2;
         let (indices, levels) = (self.indices.lanes(first), self.levels.lanes(first));
@@ -194,6 +196,22 @@ impl Sampler {
             if let Some(level) = images.levels.get(levels[lane] as usize) {
                 prefetch::line(level.as_ptr().wrapping_add(indices[lane] as usize + 1));
             }
+        }
+    }
+
+    /// WebAssembly cannot prefetch, so there the vector at `at` may end a batch whose texels are
+    /// then read. The cache misses of so short a loop overlap, and those of the filter's would not.
+    #[inline(always)]
+    fn read_ahead<'a, S: Lanes>(&self, at: usize, image: impl Fn(usize) -> Option<&'a [Pair]>) {
+        const BATCH: usize = 64;
+        let end = at + S::LANES;
+        if cfg!(target_family = "wasm") && end.is_multiple_of(BATCH) {
+            let word = |at| {
+                let pair = image(at)?.get(self.indices.word(at).wrapping_add(1) as usize)?;
+                Some(bytemuck::cast::<_, [u32; 2]>(*pair)[0])
+            };
+            let words = (end - BATCH..end).step_by(2).filter_map(word);
+            std::hint::black_box(words.fold(0, |all, word| all ^ word));
         }
     }
 

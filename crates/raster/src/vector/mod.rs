@@ -21,6 +21,7 @@ pub type Quad = [u32; 4];
 pub const WIDEST: usize = 16;
 
 /// Runs an expression with the best [`Lanes`] that a [`Simd`](piste_scene::Simd) setting allows.
+#[cfg(not(target_feature = "simd128"))]
 macro_rules! with_lanes {
     ($setting:expr, $simd:ident => $work:expr) => {
         match Some($setting).filter(|&it| it != piste_scene::Simd::Off).map(|it| it.level()) {
@@ -32,14 +33,21 @@ macro_rules! with_lanes {
             Some(fearless_simd::Level::Sse4_2($simd)) => $work,
             #[cfg(target_arch = "aarch64")]
             Some(fearless_simd::Level::Neon($simd)) => $work,
-            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-            Some(fearless_simd::Level::WasmSimd128($simd)) => $work,
             _ => {
                 let $simd = fearless_simd::Fallback::new();
                 $work
             }
         }
     };
+}
+
+/// Such a module cannot run without its vectors, so scalar kernels would only add to its download.
+#[cfg(target_feature = "simd128")]
+macro_rules! with_lanes {
+    ($setting:expr, $simd:ident => $work:expr) => {{
+        let $simd = $setting.level().as_wasm_simd128().expect("the module is built with simd128");
+        $work
+    }};
 }
 pub(crate) use with_lanes;
 
