@@ -41,7 +41,7 @@ impl Subject<'_> {
             let seen = self.vertices(most, side);
             return wedges
                 .iter()
-                .map(|it| lit(it.corner.normal, seen[it.vertex as usize]))
+                .map(|it| lit(self.mesh.topology.corner(it).normal, seen[it.vertex as usize]))
                 .collect();
         }
         // A charted face's wedges take their light from its chart.
@@ -49,9 +49,9 @@ impl Subject<'_> {
         let faces = self.mesh.topology.faces.iter().filter(|face| face.charted);
         faces.flat_map(|face| face.corners).for_each(|wedge| charted[wedge as usize] = true);
         let light = wedges.par_iter().zip(charted).map(|(wedge, charted)| {
-            let Corner { position, normal, .. } = wedge.corner;
+            let Corner { position, normal, .. } = *self.mesh.topology.corner(wedge);
             match charted
-                || side < 0.0 && !self.materials[wedge.material as usize].lights_its_back()
+                || side < 0.0 && !self.materials[wedge.material() as usize].lights_its_back()
             {
                 true => Vec2::ZERO,
                 false => lit(normal, self.look(position, normal * side)),
@@ -67,10 +67,10 @@ impl Subject<'_> {
         let error = self.mesh.error_at(2 * most);
         let mut normals = vec![DVec3::ZERO; topology.positions.len()];
         for wedge in &topology.wedges {
-            let normal = &mut normals[wedge.vertex as usize];
+            let (normal, own) =
+                (&mut normals[wedge.vertex as usize], topology.corner(wedge).normal);
             // Skip a normal that opposes the sum, since faces back to back would cancel.
-            *normal += wedge.corner.normal
-                * if normal.dot(wedge.corner.normal) < -0.9 { 0.0 } else { 1.0 };
+            *normal += own * if normal.dot(own) < -0.9 { 0.0 } else { 1.0 };
         }
         // For each vertex, the one of the model's own that stands for it at the coarse level.
         let stand_ins = Vec::from_iter((0..normals.len() as u32).map(|mut vertex| {

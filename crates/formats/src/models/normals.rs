@@ -13,6 +13,9 @@ pub const CREASE: f64 = 50.0;
 /// Unit normals whose dot product is below this are those of faces that lie back to back.
 pub const OPPOSITE: f64 = -0.999;
 
+/// The cosine of 0.25°. A normal that is this close to its polygon's has nothing to sharpen.
+const UNBENT: f64 = 0.99999;
+
 /// Which of a polygon's edges are smooth.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Smoothing {
@@ -40,27 +43,19 @@ pub fn derive(faces: &mut Faces, polygons: &[Polygon], connectivity: Connectivit
             polygon.smoothing == Smoothing::ByAngle && missing[triangle.corners[0] as usize]
         }));
     let (fan_of, fans) = smooth_fans(polygons, connectivity);
-    let mut sums = vec![DVec3::ZERO; fans];
-    for (index, triangle) in faces.triangles.iter().enumerate() {
-        let points = faces.positions(triangle);
-        for at in 0..3 {
-            let [on, back] = [1, 2].map(|step| points[(at + step) % 3] - points[at]);
-            // By angle, so that the result does not depend on how the polygons were divided.
-            let angle = libm::atan2(on.cross(back).length(), on.dot(back));
-            sums[fan_of[3 * index + at] as usize] += polygons[index].normal * angle.max(1e-3);
-        }
-    }
+    let sums = bent_fans(faces, polygons, &fan_of, fans);
     // For each fan, the last corner that it copied, and the copy.
     let mut copies = vec![[u32::MAX; 2]; fans];
-    let Faces { corners, triangles, .. } = faces;
+    let (corners, triangles, mut has_curves) = (&mut *faces.corners, &mut faces.triangles, false);
     for (half_edge, corner) in triangles.iter_mut().flat_map(|it| &mut it.corners).enumerate() {
         let (fan, polygon) = (fan_of[half_edge] as usize, polygons[half_edge / 3]);
         let own = &mut corners[*corner as usize];
         let normal = match polygon.smoothing {
             _ if !missing[*corner as usize] => continue,
             Smoothing::Flat => None,
-            _ => sums[fan].try_normalize(),
+            _ => sums.get(fan).and_then(|sum| sum.try_normalize()),
         };
+        has_curves |= normal.is_some_and(|normal| normal.dot(polygon.normal) < UNBENT);
         let normal = normal.unwrap_or_else(|| polygon.normal.normalize_or(DVec3::Y));
         if own.normal == DVec3::ZERO {
             own.normal = normal;
@@ -75,9 +70,29 @@ pub fn derive(faces: &mut Faces, polygons: &[Polygon], connectivity: Connectivit
     }
     // Corners that no triangle uses.
     corners.iter_mut().filter(|it| it.normal == DVec3::ZERO).for_each(|it| it.normal = DVec3::Y);
-    if is_guessed.contains(&true) {
+    if has_curves && is_guessed.contains(&true) {
         sharpen(faces, polygons, &is_guessed);
     }
+}
+
+/// For each fan, the sum of its polygons' normals; or zero if they are all the same, as on a box.
+/// It is empty if that holds for every fan.
+fn bent_fans(faces: &Faces, polygons: &[Polygon], fan_of: &[u32], fans: usize) -> Vec<DVec3> {
+    let (mut any_polygon, mut is_bent) = (vec![u32::MAX; fans], vec![false; fans]);
+    for (half_edge, &fan) in fan_of.iter().enumerate() {
+        let other = std::mem::replace(&mut any_polygon[fan as usize], (half_edge / 3) as u32);
+        let differs = |other: &Polygon| other.normal != polygons[half_edge / 3].normal;
+        is_bent[fan as usize] |= polygons.get(other as usize).is_some_and(differs);
+    }
+    let mut sums = vec![DVec3::ZERO; if is_bent.contains(&true) { fans } else { 0 }];
+    for (half_edge, &fan) in fan_of.iter().enumerate().filter(|it| is_bent[*it.1 as usize]) {
+        let (points, at) = (faces.positions(&faces.triangles[half_edge / 3]), half_edge % 3);
+        let (on, back) = (points[(at + 1) % 3] - points[at], points[(at + 2) % 3] - points[at]);
+        // By angle, so that the result does not depend on how the polygons were divided.
+        let angle = libm::atan2(on.cross(back).length(), on.dot(back));
+        sums[fan as usize] += polygons[half_edge / 3].normal * angle.max(1e-3);
+    }
+    sums
 }
 
 /// Sharpens low roofs' ridges and cones' apexes, which the angle alone would leave smooth.

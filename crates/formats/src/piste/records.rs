@@ -4,7 +4,7 @@ use super::values::{Parsed, Stored, bytes, choice, record, require, stored_as};
 use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
 use piste_scene::bezier::{Aabb, Curve, Patch, Side};
 use piste_scene::heightmap::Heightmap;
-use piste_scene::model::{Corner, Face, Faces, Triangle};
+use piste_scene::model::{Corner, Corners, Face, Faces, Triangle};
 use piste_scene::scene::{
     Atmosphere, Heightfield, Info, LightSource, Material, Objects, Piece, Quadtree, Run, RunPoint,
     StaticInstance, Sun, SurfacePatch, TJunction, Tour, Water, WrittenShot,
@@ -74,7 +74,17 @@ record!(Heightfield {
 });
 record!(Quadtree { grid: u32, distances: Vec<f64> } spline = false);
 
-record!(Faces { corners: Vec<Corner>, triangles: Vec<Triangle> } rig = None);
+record!(Faces { corners: Corners, triangles: Vec<Triangle> } rig = None);
+impl Stored for Corners {
+    fn put(&self, out: &mut Vec<u8>) {
+        Vec::put(self, out);
+    }
+
+    fn take(rest: &mut &[u8]) -> Parsed<Self> {
+        Vec::take(rest).map(Self::from_iter)
+    }
+}
+
 record!(Triangle { corners: [u32; 3], material: u32, flat: bool, charted: bool });
 stored_as!(
     Corner => SolidCorner,

@@ -7,7 +7,6 @@ use super::faces::Faces;
 use super::topology;
 use crate::bezier::Aabb;
 use glam::DVec3;
-use rayon::prelude::*;
 
 /// The rounding of a 32-bit float and of the transform that placed it, as a share of its size.
 pub const FLOAT_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
@@ -34,11 +33,14 @@ pub fn coincident(points: &[Fuzzy]) -> Vec<u32> {
     /// Bounds the work on a file that was made to pile points up.
     const MAX_COMPARED: usize = 512;
     const SLANT: DVec3 = DVec3::new(0.431_7, 0.582_9, 0.688_3);
-    let along = points.iter().map(|point| point.position.dot(SLANT));
-    let mut sorted = Vec::from_iter(along.zip(0_u32..));
-    sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    // As integers, in the order of `total_cmp`, which sort twice as fast.
+    let ordered = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
+    let along = points.iter().map(|point| ordered(point.position.dot(SLANT).to_bits() as i64));
+    let mut sorted = Vec::from_iter(along.zip(0..).map(|(at, index)| i128::from(at) << 32 | index));
+    sorted.sort_unstable();
     let (mut leader_of, mut leaders) = (vec![0; points.len()], Vec::<(f64, u32)>::new());
-    for (along, index) in sorted {
+    for key in sorted {
+        let (along, index) = (f64::from_bits(ordered((key >> 32) as i64) as u64), key as u32);
         let own = points[index as usize];
         let near = leaders.iter().rev().take_while(|it| along - it.0 <= own.tolerance);
         let found = near.take(MAX_COMPARED).map(|it| it.1).find(|&other| {

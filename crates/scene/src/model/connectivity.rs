@@ -13,6 +13,7 @@ impl DisjointSets {
         Self((0..count as u32).collect())
     }
 
+    #[inline]
     pub fn find(&mut self, mut item: usize) -> usize {
         while self.0[item] as usize != item {
             self.0[item] = self.0[self.0[item] as usize];
@@ -21,6 +22,7 @@ impl DisjointSets {
         item
     }
 
+    #[inline]
     pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b) as u32;
@@ -51,6 +53,7 @@ pub struct Connectivity {
 }
 
 /// The half-edge that follows in the same triangle.
+#[inline]
 pub fn next(half_edge: usize) -> usize {
     if half_edge % 3 == 2 { half_edge - 2 } else { half_edge + 1 }
 }
@@ -77,22 +80,26 @@ impl Connectivity {
     }
 
     /// The vertex that a half-edge leaves, as the first corner that has its position.
+    #[inline]
     pub fn origin(&self, half_edge: usize) -> usize {
         self.origins[half_edge] as usize
     }
 
+    #[inline]
     fn leaving(&self, half_edge: usize) -> &[[u32; 2]] {
         let vertex = self.origins[half_edge] as usize;
         &self.leaving[self.starts[vertex] as usize..self.starts[vertex + 1] as usize]
     }
 
     /// The triangles at the vertex that a half-edge leaves, its own among them.
+    #[inline]
     pub fn around(&self, half_edge: usize) -> impl ExactSizeIterator<Item = usize> {
         self.leaving(half_edge).iter().map(|&[_, other]| other as usize / 3)
     }
 
     /// The half-edges that run the other way along the same edge: one, in a closed manifold. Only
     /// the first few are given, so that a pile of faces on one edge costs no more than linear time.
+    #[inline]
     pub fn twins(&self, half_edge: usize) -> impl Iterator<Item = usize> {
         let (candidates, origin) = (self.leaving(next(half_edge)), self.origins[half_edge]);
         let first = candidates.partition_point(|&[to, _]| to < origin);

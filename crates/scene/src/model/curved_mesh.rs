@@ -1,7 +1,8 @@
 //! A model's true surface and all of its levels: PN triangles above its own faces, and a
 //! progressive mesh below them.
 
-use super::cluster::{Cluster, Facing, clusters};
+use super::cluster::{Cluster, ClusterCorner, Facing};
+use super::clustering::{clusters, radii};
 use super::edges::{Edges, Tangents};
 use super::progressive::ProgressiveMesh;
 use super::rig::{Armature, Posed};
@@ -31,7 +32,10 @@ pub struct CurvedMesh {
     pub is_solid: bool,
     /// What poses it, if it has a rig.
     pub armature: Option<Armature>,
+    /// By face, unless all are flat.
     tangents: Vec<Tangents>,
+    /// By vertex, as [`ClusterCorner::radius`].
+    radii: Vec<f32>,
     bounds: Aabb,
     /// A BVH of the faces, built on first use, since only casts need it.
     bvh: OnceLock<Bvh>,
@@ -62,7 +66,8 @@ impl CurvedMesh {
     fn build(topology: Topology, collapses: impl FnOnce(&Edges) -> ProgressiveMesh) -> Self {
         let edges = Edges::new(&topology);
         let progressive = collapses(&edges);
-        let clusters = clusters(&edges, &progressive);
+        let radii = radii(&edges, &progressive);
+        let clusters = clusters(&edges, &progressive, &radii);
         let bounds = clusters.iter().map(|cluster| cluster.bounds).fold(Aabb::EMPTY, Aabb::union);
         let mut removals = progressive.removals.clone();
         removals.sort_unstable_by_key(|error| !error.to_bits());
@@ -72,12 +77,9 @@ impl CurvedMesh {
         let (tangents, bvh) = (edges.tangents, OnceLock::new());
         let is_solid =
             clusters.iter().all(|it| it.facing != Facing::Back) && topology.is_closed_outwards();
-        let armature = topology.rig.clone().map(|rig| {
-            let hull = |cluster| bound_hull(&topology, &tangents, cluster);
-            Armature::new(rig, &Vec::from_iter(clusters.iter().map(hull)))
-        });
-        Self {
-            armature,
+        let mut mesh = Self {
+            armature: None,
+            radii,
             topology,
             progressive,
             clusters,
@@ -88,7 +90,39 @@ impl CurvedMesh {
             tangents,
             bounds,
             bvh,
+        };
+        mesh.armature = mesh.topology.rig.clone().map(|rig| {
+            Armature::new(rig, &Vec::from_iter(mesh.clusters.iter().map(|it| mesh.bound_hull(it))))
+        });
+        mesh
+    }
+
+    /// One of a cluster's corners.
+    #[inline]
+    pub fn corner(&self, cluster: &Cluster, number: u32) -> ClusterCorner {
+        cluster.copies.get(number as usize).copied().unwrap_or_else(|| {
+            let node = cluster.nodes[number as usize];
+            ClusterCorner::of(node, &self.topology, &self.progressive, &self.radii)
+        })
+    }
+
+    /// Points whose convex hull holds a cluster at every level, each with the binding that moves it.
+    fn bound_hull(&self, cluster: &Cluster) -> Vec<(DVec3, u32)> {
+        let corners = (0..cluster.nodes.len() as u32).map(|number| self.corner(cluster, number));
+        let mut points = Vec::from_iter(corners.map(|it| (it.position, it.binding)));
+        for face in
+            cluster.facets.iter().filter(|it| it.bends != [0.0; 3]).map(|it| it.face as usize)
+        {
+            for binding in self.topology.corners(face).map(|corner| corner.binding) {
+                points.extend(self.surface(face).hull().skip(3).map(|point| (point, binding)));
+            }
         }
+        points
+    }
+
+    #[inline]
+    fn tangents(&self, face: usize) -> Tangents {
+        self.tangents.get(face).copied().unwrap_or_default()
     }
 
     /// Empty for a model with no faces.
@@ -105,14 +139,14 @@ impl CurvedMesh {
     #[inline]
     pub fn surface(&self, face: usize) -> CurvedTriangle {
         let positions = self.topology.corners(face).map(|corner| corner.position);
-        CurvedTriangle::with_tangents(positions, self.tangents[face])
+        CurvedTriangle::with_tangents(positions, self.tangents(face))
     }
 
     /// A face's surface in a pose. Each tangent turns with its corner, so the faces of an edge
     /// still get the same curve, and a rigid part keeps its exact shape.
     pub fn posed_surface(&self, face: usize, posed: Option<Posed>) -> CurvedTriangle {
         let Some(posed) = posed else { return self.surface(face) };
-        let (mut positions, mut tangents) = ([DVec3::ZERO; 3], self.tangents[face]);
+        let (mut positions, mut tangents) = ([DVec3::ZERO; 3], self.tangents(face));
         for (at, corner) in self.topology.corners(face).into_iter().enumerate() {
             let carry = posed.carry(corner.binding);
             positions[at] = posed.point((corner.binding, &carry), corner.position, glam::Vec3::Y).0;
@@ -157,7 +191,7 @@ impl CurvedMesh {
         let corner = |wedge: u32| {
             let node = self.progressive.ancestor(wedge, error);
             let position = self.progressive.position(&self.topology, node.vertex);
-            Corner { position, ..self.topology.wedges[node.paint as usize].corner }
+            Corner { position, ..*self.topology.corner(&self.topology.wedges[node.paint as usize]) }
         };
         let faces =
             self.topology.faces.iter().zip(&self.progressive.removals).filter(|it| *it.1 > error);
@@ -171,17 +205,4 @@ impl CurvedMesh {
         let boxes = (0..self.face_count()).map(|face| self.surface(face).bounds());
         self.bvh.get_or_init(|| Bvh::new(&Vec::from_iter(boxes), 2))
     }
-}
-
-/// Points whose convex hull holds a cluster at every level, each with the binding that moves it.
-fn bound_hull(topology: &Topology, tangents: &[Tangents], cluster: &Cluster) -> Vec<(DVec3, u32)> {
-    let mut points = Vec::from_iter(cluster.corners.iter().map(|it| (it.position, it.binding)));
-    for face in cluster.facets.iter().filter(|it| it.bends != [0.0; 3]).map(|it| it.face as usize) {
-        let corners = topology.corners(face);
-        let surface = CurvedTriangle::with_tangents(corners.map(|it| it.position), tangents[face]);
-        for binding in corners.map(|corner| corner.binding) {
-            points.extend(surface.hull().skip(3).map(|point| (point, binding)));
-        }
-    }
-    points
 }

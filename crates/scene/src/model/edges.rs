@@ -15,6 +15,7 @@ pub struct Edges<'a> {
     /// Each face by its vertices.
     pub faces: Vec<[u32; 3]>,
     pub adjacency: Adjacency,
+    /// Empty if every face is flat.
     pub tangents: Vec<Tangents>,
     /// The larger second difference of the edge from each corner to the next.
     pub bends: Vec<[f32; 3]>,
@@ -26,6 +27,9 @@ impl<'a> Edges<'a> {
         adjacency.fill(topology.positions.len(), &faces, 0..faces.len() as u32);
         let mut edges =
             Self { topology, faces, adjacency, tangents: Vec::new(), bends: Vec::new() };
+        if topology.faces.iter().all(|face| face.flat) {
+            return Self { bends: vec![[0.0; 3]; edges.faces.len()], ..edges };
+        }
         let curves = (0..edges.faces.len()).into_par_iter().with_min_len(512).map(|face| {
             let [ab, bc, ca] = from_fn(|from| edges.tangents_of(face, from));
             let tangents = [[ab[0], ca[1]], [bc[0], ab[1]], [ca[0], bc[1]]];
@@ -35,6 +39,11 @@ impl<'a> Edges<'a> {
         });
         (edges.tangents, edges.bends) = curves.unzip();
         edges
+    }
+
+    #[inline]
+    pub fn are_straight(&self) -> bool {
+        self.tangents.is_empty()
     }
 
     /// The vertices at the ends of the edge from one corner of a face to the next.
@@ -72,13 +81,17 @@ impl<'a> Edges<'a> {
     ///
     /// When only one edge of a face is split, the face should become a fan from the opposite
     /// corner. So the midpoint starts on the end opposite the more bent edges, which split first.
+    #[inline]
     pub fn hides_forward(&self, face: usize, from: usize) -> bool {
         let mut opposite = [0.0; 2];
-        for (other, corners) in self.uses(face, from) {
-            (0..2).for_each(|end| opposite[end] += self.bends[other][(corners[end] + 1) % 3]);
+        if !self.are_straight() {
+            for (other, corners) in self.uses(face, from) {
+                (0..2).for_each(|end| opposite[end] += self.bends[other][(corners[end] + 1) % 3]);
+            }
         }
-        let [start, end] =
-            self.ends(face, from).map(|it| position_bits(self.topology.positions[it as usize]));
+        let place = |vertex: u32| position_bits(self.topology.positions[vertex as usize]);
+        let [start, end] = self.ends(face, from);
+        let (start, end) = (place(start), place(end));
         if opposite[0] == opposite[1] { end < start } else { opposite[1] > opposite[0] }
     }
 }

@@ -1,17 +1,63 @@
 //! A model as a file or a generator gives it: indexed triangles with normals.
 
 use super::rig::{Rig, UNBOUND};
+use crate::numbering::Numbering;
 use glam::{DVec3, Vec2};
-use std::collections::HashMap;
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 /// A triangle mesh. Its normals say how it curves, and it is joined where positions are equal.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Faces {
-    pub corners: Vec<Corner>,
+    pub corners: Corners,
     pub triangles: Vec<Triangle>,
     /// What moves its corners, if anything does.
     pub rig: Option<Arc<Rig>>,
+}
+
+/// A model's corners. They are most of its memory, so clones and its `Topology` share them, until
+/// one is changed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Corners(Arc<Vec<Corner>>);
+
+impl Deref for Corners {
+    type Target = Vec<Corner>;
+
+    #[inline]
+    fn deref(&self) -> &Vec<Corner> {
+        &self.0
+    }
+}
+
+impl DerefMut for Corners {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Vec<Corner> {
+        Arc::make_mut(&mut self.0)
+    }
+}
+
+impl FromIterator<Corner> for Corners {
+    fn from_iter<I: IntoIterator<Item = Corner>>(corners: I) -> Self {
+        Self(Arc::new(Vec::from_iter(corners)))
+    }
+}
+
+impl<'a> IntoIterator for &'a Corners {
+    type Item = &'a Corner;
+    type IntoIter = std::slice::Iter<'a, Corner>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a mut Corners {
+    type Item = &'a mut Corner;
+    type IntoIter = std::slice::IterMut<'a, Corner>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter_mut()
+    }
 }
 
 /// A face, by its indices into [`Faces::corners`], counter-clockwise from outside.
@@ -83,6 +129,7 @@ impl Corner {
 }
 
 /// A hash key that is equal for equal positions: adding zero turns −0 into 0.
+#[inline]
 pub fn position_bits(position: DVec3) -> [u64; 3] {
     (position + 0.0).to_array().map(f64::to_bits)
 }
@@ -95,6 +142,7 @@ impl Triangle {
 }
 
 impl Faces {
+    #[inline]
     pub fn positions(&self, triangle: &Triangle) -> [DVec3; 3] {
         triangle.corners.map(|corner| self.corners[corner as usize].position)
     }
@@ -115,7 +163,8 @@ impl Faces {
         for (corner, _) in self.triangles[triangle].corners.iter_mut().zip(chosen).filter(|it| it.1)
         {
             if self.corners[*corner as usize].normal != normal {
-                self.corners.push(Corner { normal, ..self.corners[*corner as usize] });
+                let copy = Corner { normal, ..self.corners[*corner as usize] };
+                self.corners.push(copy);
                 *corner = self.corners.len() as u32 - 1;
             }
         }
@@ -142,13 +191,14 @@ impl Faces {
 /// Collects faces into an indexed mesh, merging identical corners.
 impl FromIterator<Face> for Faces {
     fn from_iter<I: IntoIterator<Item = Face>>(faces: I) -> Self {
-        let (mut model, mut known) = (Self::default(), HashMap::new());
+        let (mut model, mut known) = (Self::default(), Numbering::default());
         for face in faces {
             let corners = face.corners.map(|corner| {
-                *known.entry(corner.bits()).or_insert_with(|| {
+                let (number, is_new) = known.of(corner.bits());
+                if is_new {
                     model.corners.push(corner);
-                    model.corners.len() as u32 - 1
-                })
+                }
+                number
             });
             model.triangles.push(Triangle::new(corners, face.material));
         }

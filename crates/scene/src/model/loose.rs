@@ -12,7 +12,7 @@
 //! ```
 //!
 //! A merge is more of the progressive mesh: the vertices of both parts get new parents, which stand
-//! at the grown positions. So it morphs like any collapse, and a frame needs no code for it.
+//! at the grown positions. So it morphs like any collapse.
 
 use super::progressive::{FEWEST_FACES, LATER, Node, ProgressiveMesh, ROOT, jitter};
 use super::topology::Topology;
@@ -55,9 +55,11 @@ struct Part {
     remnant: Remnant,
     /// Its vertices, in order, and each face by its places in that list.
     vertices: Vec<u32>,
-    triangles: Vec<[usize; 3]>,
+    triangles: Vec<[u32; 3]>,
     points: Vec<DVec3>,
     area: f64,
+    /// The error of moving its area to the closest neighbour that there could be.
+    least_error: f64,
     /// The AABB of all the parts that this one stands for. It never grows out of this.
     bounds: Aabb,
     material: u32,
@@ -115,19 +117,23 @@ fn best_partner(
     has_changed: &[bool],
 ) -> Option<(usize, f32)> {
     let own = &parts[index];
-    let window = index.saturating_sub(WINDOW)..parts.len().min(index + WINDOW + 1);
-    let free = window.filter(|&other| other != index && !has_changed[other]);
-    let pairs = free.filter_map(|other| {
+    // A pair's looseness is the fourth root of how far it spreads, so compare its eighth power.
+    let (mut least, mut best) = (f64::INFINITY, None);
+    for other in index.saturating_sub(WINDOW)..parts.len().min(index + WINDOW + 1) {
         let partner = &parts[other];
-        let spread = own.bounds.union(partner.bounds).size().length() / own.bounds.size().length();
-        let looseness =
-            spread.sqrt().sqrt() * if own.material == partner.material { 1.0 } else { RECOLOURING };
-        let error = own.error(looseness).max(partner.remnant.floor);
+        let mut spread = own.bounds.union(partner.bounds).size().length_squared();
+        if own.material != partner.material {
+            spread *= (0..8).fold(1.0, |power, _| power * RECOLOURING);
+        }
         let are_peers = own.area.max(partner.area) <= PEERS * own.area.min(partner.area);
-        (are_peers && own.joint == partner.joint && error <= threshold)
-            .then_some((looseness, other, error))
-    });
-    pairs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, other, error)| (other, error))
+        let is_free = other != index && !has_changed[other] && partner.remnant.floor <= threshold;
+        if spread < least && is_free && are_peers && own.joint == partner.joint {
+            (least, best) = (spread, Some(other));
+        }
+    }
+    let looseness = (least / own.bounds.size().length_squared()).sqrt().sqrt().sqrt();
+    let error = own.error(looseness).max(parts[best?].remnant.floor);
+    (error <= threshold).then_some((best?, error))
 }
 
 impl Part {
@@ -136,11 +142,12 @@ impl Part {
         let mut vertices = Vec::from_iter(remnant.faces.iter().flat_map(|it| it.1.map(vertex)));
         vertices.sort_unstable();
         vertices.dedup();
-        let place = |node| vertices.partition_point(|&it| it < vertex(node));
+        let place = |node| vertices.partition_point(|&it| it < vertex(node)) as u32;
         let triangles = Vec::from_iter(remnant.faces.iter().map(|it| it.1.map(place)));
         let points = Vec::from_iter(vertices.iter().map(|&it| topology.positions[it as usize]));
-        Self {
-            area: area(&triangles, |at| points[at]),
+        let mut part = Self {
+            area: 0.0,
+            least_error: 0.0,
             bounds: Aabb::around(points.iter().copied()),
             material: topology.faces[remnant.faces[0].0 as usize].material,
             joint: remnant.joint(topology),
@@ -148,12 +155,19 @@ impl Part {
             vertices,
             triangles,
             points,
-        }
+        };
+        part.measure();
+        part
+    }
+
+    fn measure(&mut self) {
+        self.area = area(&self.triangles, &self.points);
+        self.least_error = MERGING * (self.area * jitter(self.remnant.faces[0].0)).sqrt();
     }
 
     /// The error of moving this part's area elsewhere.
     fn error(&self, looseness: f64) -> f32 {
-        let error = MERGING * self.area.sqrt() * looseness * jitter(self.remnant.faces[0].0).sqrt();
+        let error = self.least_error * looseness;
         (error as f32).max(self.remnant.floor).clamp(f32::MIN_POSITIVE, 1e30)
     }
 
@@ -167,8 +181,8 @@ impl Part {
     ) -> usize {
         self.remnant.cover += other.remnant.cover;
         self.bounds = self.bounds.union(other.bounds);
-        self.points = self.grown_towards(&other.points);
-        self.area = area(&self.triangles, |at| self.points[at]);
+        self.grow_towards(&other.points);
+        self.measure();
         self.remnant.floor = error * LATER;
         for (vertex, &point) in self.vertices.iter_mut().zip(&self.points) {
             let grown = tree.add_vertex(topology, *vertex, point);
@@ -185,12 +199,13 @@ impl Part {
     fn drop_out(&mut self, topology: &Topology, tree: &mut ProgressiveMesh) -> usize {
         let centre = Aabb::around(self.points.iter().copied()).centre();
         let vertex = tree.add_vertex(topology, self.vertices[0], centre);
+        let node = tree.nodes[self.remnant.faces[0].1[0] as usize];
+        tree.nodes.push(Node { vertex, ..node });
         self.shrink_into(vertex, DROPPING * self.error(1.0), tree)
     }
 
     fn shrink_into(&mut self, target: u32, error: f32, tree: &mut ProgressiveMesh) -> usize {
-        self.vertices.iter().for_each(|&vertex| tree.set_parent(vertex, target, error));
-        self.follow_vertices(tree);
+        self.vertices.iter().for_each(|&vertex| tree.let_vanish(vertex, target, error));
         self.remnant.faces.iter().for_each(|it| tree.removals[it.0 as usize] = error);
         std::mem::take(&mut self.triangles).len()
     }
@@ -207,9 +222,9 @@ impl Part {
         }
     }
 
-    /// Its points, stretched along its own axes towards the box that holds the `others` too, until
-    /// it has the area that it stands for or fills that box.
-    fn grown_towards(&self, others: &[DVec3]) -> Vec<DVec3> {
+    /// Stretches it along its own axes towards the box that holds the `others` too, until it has
+    /// the area that it stands for or fills that box.
+    fn grow_towards(&mut self, others: &[DVec3]) {
         let (origin, axes) = (self.points[0], self.axes());
         let local = |point: &DVec3| axes.transpose() * (*point - origin);
         let own = Aabb::around(self.points.iter().map(local));
@@ -217,28 +232,29 @@ impl Part {
         // Across a flat part there is nothing to stretch.
         let is_thick = own.size().cmpgt(DVec3::splat(1e-4 * own.size().max_element()));
         let stretch = DVec3::select(is_thick, both.size() / own.size(), DVec3::ONE);
-        let grown = |at: usize, share: f64| {
-            let filling = both.centre() + (local(&self.points[at]) - own.centre()) * stretch;
-            let point = self.points[at].lerp(origin + axes * filling, share);
-            point.clamp(self.bounds.min, self.bounds.max)
+        let filling =
+            |point| origin + axes * (both.centre() + (local(point) - own.centre()) * stretch);
+        let paths = Vec::from_iter(self.points.iter().map(|point| (*point, filling(point))));
+        let mut area_at = |share: f64| {
+            for (point, (from, to)) in self.points.iter_mut().zip(&paths) {
+                *point = from.lerp(*to, share).clamp(self.bounds.min, self.bounds.max);
+            }
+            area(&self.triangles, &self.points)
         };
         // The share can be small, for parts that lie far apart, so bisect its logarithm.
         let (mut low, mut high) = (1e-4, 1_f64);
         for _ in 0..9 {
             let middle = (low * high).sqrt();
-            match area(&self.triangles, |at| grown(at, middle)) < self.remnant.cover {
-                true => low = middle,
-                false => high = middle,
-            }
+            *if area_at(middle) < self.remnant.cover { &mut low } else { &mut high } = middle;
         }
-        (0..self.points.len()).map(|at| grown(at, high)).collect()
+        area_at(high);
     }
 
     /// Unit axes in which its box is tight: the model's, or along an edge of its largest face.
     fn axes(&self) -> DMat3 {
-        let size = |triangle: &&[usize; 3]| area(&[**triangle], |at| self.points[at]).to_bits();
+        let size = |triangle: &&[u32; 3]| area(&[**triangle], &self.points).to_bits();
         let largest = self.triangles.iter().max_by_key(size).unwrap_or(&[0; 3]);
-        let [a, b, c] = largest.map(|at| self.points[at]);
+        let [a, b, c] = largest.map(|at| self.points[at as usize]);
         let along_edges = [b - a, c - b, a - c].into_iter().filter_map(|edge| {
             let (normal, along) = ((b - a).cross(c - a).try_normalize()?, edge.try_normalize()?);
             Some(DMat3::from_cols(along, normal.cross(along), normal))
@@ -252,9 +268,13 @@ impl Part {
     }
 }
 
-fn area(triangles: &[[usize; 3]], point: impl Fn(usize) -> DVec3) -> f64 {
-    let corners = triangles.iter().map(|triangle| triangle.map(&point));
-    corners.map(|[a, b, c]| (b - a).cross(c - a).length()).sum::<f64>() / 2.0
+#[inline]
+fn area(triangles: &[[u32; 3]], points: &[DVec3]) -> f64 {
+    let doubled = |&[a, b, c]: &[u32; 3]| {
+        let (a, b, c) = (points[a as usize], points[b as usize], points[c as usize]);
+        (b - a).cross(c - a).length()
+    };
+    triangles.iter().map(doubled).sum::<f64>() / 2.0
 }
 
 /// Interleaves the bits of a point's coordinates, so that near points mostly get near codes.

@@ -2,6 +2,7 @@
 
 mod cast;
 mod cluster;
+mod clustering;
 mod coincident;
 pub mod connectivity;
 mod curved_mesh;
@@ -25,7 +26,7 @@ pub use cluster::{Cluster, ClusterCorner, Facet, Facing, Split};
 pub use coincident::{FLOAT_ROUNDING, Fuzzy, coincident, rounding_within};
 pub use curved_mesh::CurvedMesh;
 pub use curving::Curving;
-pub use faces::{Bend, Corner, Face, Faces, Triangle};
+pub use faces::{Bend, Corner, Corners, Face, Faces, Triangle};
 pub use moving_faces::{MovingFaces, MovingShape};
 pub use panels::Panels;
 pub use progressive::FEWEST_FACES;

@@ -4,6 +4,7 @@
 use super::connectivity::DisjointSets;
 use super::edges::Edges;
 use super::progressive::FEWEST_FACES;
+use glam::DVec3;
 
 /// The share of its area that a part keeps. On average a surface covers pixels in proportion to it.
 const KEPT_AREA: f64 = 0.9;
@@ -74,6 +75,25 @@ impl Parts {
         self.tallies[part].cover
     }
 
+    /// Whether a vertex can never collapse, because it is a corner of a box or of a leaf. Such parts
+    /// come in crowds, and this is far quicker than to try each collapse.
+    pub fn is_cornerstone(&self, edges: &Edges, vertex: u32) -> bool {
+        let Tally { faces, guarded_from, .. } = self.tallies[self.of(vertex)];
+        let mut normals = edges.adjacency.around(vertex).iter().map(|&face| {
+            let at = |corner: usize| edges.faces[face as usize][corner] as usize;
+            let positions = &edges.topology.positions;
+            (positions[at(1)] - positions[at(0)]).cross(positions[at(2)] - positions[at(0)])
+        });
+        let mut meets_three_planes = || {
+            let first = normals.next()?;
+            let crease = normals
+                .find(|&it| !is_within_3_degrees(first.cross(it).length_squared(), first, it))?;
+            let crease = first.cross(crease);
+            normals.find(|&it| !is_within_3_degrees(crease.dot(it) * crease.dot(it), crease, it))
+        };
+        faces <= BOX.min(guarded_from) && (faces <= 2 || meets_three_planes().is_some())
+    }
+
     /// Whether a vertex's part allows a collapse. `effect` gives the area lost, and any fold.
     #[inline]
     pub fn allows(&self, vertex: u32, effect: impl FnOnce() -> (f64, bool)) -> bool {
@@ -91,4 +111,9 @@ impl Parts {
         let tally = &mut self.tallies[self.part_of[vertex as usize] as usize];
         (tally.faces, tally.area) = (tally.faces - faces, tally.area - area);
     }
+}
+
+/// `squared` is the square of a sine times the lengths of both vectors.
+fn is_within_3_degrees(squared: f64, one: DVec3, other: DVec3) -> bool {
+    squared <= 0.0027 * one.length_squared() * other.length_squared()
 }

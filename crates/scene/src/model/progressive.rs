@@ -2,7 +2,7 @@
 //! error of doing so. A parent's error is above its children's, so any threshold gives a mesh.
 
 use super::topology::Topology;
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 /// Simplification stops at about this many faces.
 pub const FEWEST_FACES: usize = 32;
@@ -30,7 +30,9 @@ pub struct ProgressiveMesh {
     pub nodes: Vec<Node>,
     /// The vertices that loose parts grow to, which are numbered after the topology's. Each is one
     /// of the topology's plus an offset, so that it follows a model that deforms.
-    grown: Vec<(u32, DVec3)>,
+    grown: Vec<(u32, Vec3)>,
+    /// By vertex: whether its loose part vanishes as it collapses. Empty if none does.
+    pub vanishing: Vec<bool>,
 }
 
 /// A wedge in the tree.
@@ -61,10 +63,12 @@ impl ProgressiveMesh {
             removals: vec![f32::INFINITY; topology.faces.len()],
             nodes: nodes.collect(),
             grown: Vec::new(),
+            vanishing: Vec::new(),
         }
     }
 
     /// The topology's vertex that this one is, or has grown from.
+    #[inline]
     pub fn origin(&self, topology: &Topology, vertex: u32) -> u32 {
         let grown = (vertex as usize).checked_sub(topology.positions.len());
         grown.map_or(vertex, |index| self.grown[index].0)
@@ -74,16 +78,19 @@ impl ProgressiveMesh {
     pub fn position(&self, topology: &Topology, vertex: u32) -> DVec3 {
         topology.positions.get(vertex as usize).copied().unwrap_or_else(|| {
             let (origin, offset) = self.grown[vertex as usize - topology.positions.len()];
-            topology.positions[origin as usize] + offset
+            topology.positions[origin as usize] + offset.as_dvec3()
         })
     }
 
     /// The binding that moves a node.
+    #[inline]
     pub fn binding(&self, topology: &Topology, node: &Node) -> u32 {
         // A node's own wedge has the shifts of its normal too.
         let wedge = &topology.wedges[node.shading as usize];
         match self.origin(topology, node.vertex) {
-            origin if origin == wedge.vertex || topology.rig.is_none() => wedge.corner.binding,
+            origin if origin == wedge.vertex || topology.rig.is_none() => {
+                topology.corner(wedge).binding
+            }
             origin => topology.bindings[origin as usize],
         }
     }
@@ -91,7 +98,7 @@ impl ProgressiveMesh {
     /// Adds a vertex that grows out of another, and that always stays until it is given a parent.
     pub fn add_vertex(&mut self, topology: &Topology, from: u32, position: DVec3) -> u32 {
         let origin = self.origin(topology, from);
-        self.grown.push((origin, position - topology.positions[origin as usize]));
+        self.grown.push((origin, (position - topology.positions[origin as usize]).as_vec3()));
         self.errors.push(f32::INFINITY);
         self.parents.push(ROOT);
         self.errors.len() as u32 - 1
@@ -101,7 +108,14 @@ impl ProgressiveMesh {
         (self.errors[vertex as usize], self.parents[vertex as usize]) = (error, parent);
     }
 
-    /// Gives a parent to each node that had no face left when its vertex collapsed. Such a node
+    /// Collapses a vertex of a loose part, all of whose faces go at the same error.
+    pub fn let_vanish(&mut self, vertex: u32, parent: u32, error: f32) {
+        self.set_parent(vertex, parent, error);
+        self.vanishing.resize(self.errors.len(), false);
+        self.vanishing[vertex as usize] = true;
+    }
+
+    /// Gives a parent to each node that has no face left once its vertex has collapsed. Such a node
     /// only has to follow the position, so any node there will do.
     pub fn adopt_orphans(&mut self) {
         let mut any_node = vec![ROOT; self.errors.len()];

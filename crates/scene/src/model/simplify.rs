@@ -5,7 +5,6 @@
 //! seam, only costs more, so every part comes down to a few faces. There the collapses stop, before
 //! they shrink it, and [`super::loose`] merges the parts.
 
-use super::Corner;
 use super::edges::Edges;
 use super::faces::position_bits;
 use super::loose::{self, Remnant};
@@ -73,6 +72,8 @@ struct Simplifier<'a> {
     /// By vertex: whether it may lie on a seam, or among vertex colours.
     is_painted: Vec<bool>,
     is_pinned: Vec<bool>,
+    /// By vertex: whether it may collapse at all.
+    is_free: Vec<bool>,
     parts: Parts,
     /// For the current collapse: pairs of a node and the node that it becomes.
     moves: Vec<[u32; 2]>,
@@ -84,9 +85,9 @@ pub fn simplify(edges: &Edges, role: Role, step: &(dyn Fn() + Sync)) -> Progress
     let mut simplifier = Simplifier::new(edges, role);
     let (all, vertices) = (edges.faces.len(), simplifier.positions.len());
     let (mut live, mut left, mut reported) = (Vec::from_iter(0..all as u32), all, 0);
-    let free = (0..vertices as u32).filter(|&vertex| !simplifier.is_pinned[vertex as usize]);
+    let free = (0..vertices as u32).filter(|&vertex| simplifier.is_free[vertex as usize]);
     let mut best = Vec::from_iter(free.map(|from| Collapse { error: 0.0, from, to: from }));
-    while left > FEWEST_FACES && !live.is_empty() {
+    while left > FEWEST_FACES && !live.is_empty() && !best.is_empty() {
         simplifier.adjacency.fill(vertices, &simplifier.faces, live.iter().copied());
         best.retain(|collapse| !simplifier.adjacency.around(collapse.from).is_empty());
         let stale =
@@ -105,43 +106,53 @@ pub fn simplify(edges: &Edges, role: Role, step: &(dyn Fn() + Sync)) -> Progress
         (std::mem::replace(&mut reported, done)..done).for_each(|_| step());
     }
     (reported..STEPS).for_each(|_| step());
-    simplifier.finish(left)
+    drop((live, best));
+    let (mut tree, remnants) = simplifier.finish(left);
+    let loose: usize = remnants.iter().map(|remnant| remnant.faces.len()).sum();
+    loose::merge(edges.topology, &mut tree, remnants, left - loose);
+    tree.adopt_orphans();
+    tree
 }
 
 impl<'a> Simplifier<'a> {
     fn new(edges: &Edges<'a>, role: Role) -> Self {
         let topology = edges.topology;
-        let middle = Aabb::around(topology.positions.iter().copied()).centre();
-        let positions = Vec::from_iter(topology.positions.iter().map(|&at| at - middle));
-        let vertices = (0..positions.len() as u32).into_par_iter().with_min_len(512);
-        let (quadrics, floors) = vertices
-            .map(|vertex| (quadric(edges, &positions, vertex), held_by_bends(edges, vertex)))
-            .unzip();
-        let coloured = topology.wedges.iter().any(|wedge| wedge.corner.colour != Corner::WHITE);
-        let (mut is_painted, mut firsts) =
-            (vec![coloured; positions.len()], vec![None; positions.len()]);
-        for wedge in &topology.wedges {
-            let vertex = wedge.vertex as usize;
-            is_painted[vertex] |= !firsts[vertex].get_or_insert(wedge).looks_like(wedge);
-        }
         let mut pinned = BTreeSet::from_iter(role.pinned.iter().map(|&at| position_bits(at)));
         pinned.extend(borders_between_joints(edges));
         let is_pinned = topology.positions.iter().map(|&at| pinned.contains(&position_bits(at)));
-        Self {
+        let (is_pinned, parts) =
+            (Vec::from_iter(is_pinned), Parts::new(edges, !role.is_architecture));
+        let vertices = || (0..topology.positions.len() as u32).into_par_iter().with_min_len(512);
+        let is_free = Vec::from_par_iter(
+            vertices().map(|it| !is_pinned[it as usize] && !parts.is_cornerstone(edges, it)),
+        );
+        let (positions, quadrics, adjacency, is_painted, moves) = Default::default();
+        let mut own = Self {
             topology,
-            is_pinned: is_pinned.collect(),
-            parts: Parts::new(edges, !role.is_architecture),
-            is_painted,
-            quadrics,
-            floors,
+            floors: vertices().map(|vertex| held_by_bends(edges, vertex)).collect(),
             faces: edges.faces.clone(),
             nodes: topology.faces.iter().map(|face| face.corners).collect(),
-            adjacency: Adjacency::default(),
-            stale: vec![true; positions.len()],
-            positions,
-            moves: Vec::new(),
+            stale: vec![true; is_free.len()],
             result: ProgressiveMesh::whole(topology),
+            is_pinned,
+            is_free,
+            parts,
+            positions,
+            quadrics,
+            adjacency,
+            is_painted,
+            moves,
+        };
+        if own.is_free.contains(&true) {
+            let middle = Aabb::around(topology.positions.iter().copied()).centre();
+            own.positions.extend(topology.positions.iter().map(|&at| at - middle));
+            let sums = vertices().map(|vertex| match own.is_free[vertex as usize] {
+                true => quadric(edges, &own.positions, vertex),
+                false => Quadric::default(),
+            });
+            (own.quadrics, own.is_painted) = (sums.collect(), painted_vertices(topology));
         }
+        own
     }
 
     /// Makes the cheapest collapses, until about `spare` faces are gone. Returns how many went.
@@ -237,10 +248,11 @@ impl<'a> Simplifier<'a> {
             removed
                 .clone()
                 .take(2)
-                .any(|&it| self.paint(it, from).looks_like(self.paint(face, from)))
+                .any(|&it| self.topology.look_alike(self.paint(it, from), self.paint(face, from)))
         };
         let changes = removed.clone().flat_map(|&face| {
-            let [own, other] = [from, to].map(|vertex| self.paint(face, vertex).corner.colour);
+            let [own, other] =
+                [from, to].map(|vertex| self.topology.corner(self.paint(face, vertex)).colour);
             own.into_iter().zip(other).map(|(a, b)| a.abs_diff(b))
         });
         if around.iter().all(follows) {
@@ -315,8 +327,10 @@ impl<'a> Simplifier<'a> {
         if node.parent != ROOT {
             return node.parent;
         }
-        let alike =
-            self.moves.iter().find(|it| self.paint_of(it[0]).looks_like(self.paint_of(index)));
+        let alike = self
+            .moves
+            .iter()
+            .find(|it| self.topology.look_alike(self.paint_of(it[0]), self.paint_of(index)));
         self.is_painted[to as usize] |= alike.is_none();
         let paint = alike.map_or(node.paint, |it| self.result.nodes[it[1] as usize].paint);
         let parent = self.result.nodes.len() as u32;
@@ -325,12 +339,13 @@ impl<'a> Simplifier<'a> {
         parent
     }
 
-    /// Merges the loose parts among the `left` faces, except limbs and those that are pinned.
-    fn finish(mut self, left: usize) -> ProgressiveMesh {
+    /// The tree so far, and the loose parts among the `left` faces, but for limbs and pinned ones.
+    fn finish(self, left: usize) -> (ProgressiveMesh, Vec<Remnant>) {
+        let mut remnants = Vec::new();
         if left > FEWEST_FACES && self.parts.len() > 1 {
             let remnant =
                 |part| Remnant { faces: Vec::new(), cover: self.parts.cover(part), floor: 0.0 };
-            let mut remnants = Vec::from_iter((0..self.parts.len()).map(remnant));
+            remnants.extend((0..self.parts.len()).map(remnant));
             for (face, (vertices, &nodes)) in (0..).zip(self.faces.iter().zip(&self.nodes)) {
                 if self.result.removals[face as usize].is_infinite() {
                     remnants[self.parts.of(vertices[0])].faces.push((face, nodes));
@@ -346,12 +361,20 @@ impl<'a> Simplifier<'a> {
             }
             limbs(self.topology, &remnants).for_each(|limb| remnants[limb].faces.clear());
             remnants.retain(|remnant| !remnant.faces.is_empty());
-            let loose: usize = remnants.iter().map(|remnant| remnant.faces.len()).sum();
-            loose::merge(self.topology, &mut self.result, remnants, left - loose);
         }
-        self.result.adopt_orphans();
-        self.result
+        (self.result, remnants)
     }
+}
+
+/// Whether each vertex may lie on a seam, or among vertex colours.
+fn painted_vertices(topology: &Topology) -> Vec<bool> {
+    let count = topology.positions.len();
+    let (mut is_painted, mut firsts) = (vec![topology.has_colours(); count], vec![None; count]);
+    for wedge in &topology.wedges {
+        let vertex = wedge.vertex as usize;
+        is_painted[vertex] |= !topology.look_alike(firsts[vertex].get_or_insert(wedge), wedge);
+    }
+    is_painted
 }
 
 /// The parts that a jointed model cannot do without: the largest that each joint holds, unless it is
@@ -401,7 +424,9 @@ fn quadric(edges: &Edges, positions: &[DVec3], vertex: u32) -> Quadric {
             let goes_on = others.any(|(other, at)| {
                 let folds_back = edges.faces[other].iter().all(|it| edges.faces[face].contains(it));
                 !folds_back
-                    && (0..2).all(|end| wedge(face, own[end]).looks_like(wedge(other, at[end])))
+                    && (0..2).all(|end| {
+                        topology.look_alike(wedge(face, own[end]), wedge(other, at[end]))
+                    })
             });
             if !goes_on {
                 let across = normal.cross(corners[own[1]] - corners[from]).normalize_or_zero();

@@ -2,10 +2,10 @@
 
 use super::faces::position_bits;
 use super::rig::Rig;
-use super::{Corner, Faces, Triangle};
+use super::{Corner, Corners, Faces, Triangle};
 use glam::DVec3;
-use rayon::prelude::*;
 use std::collections::HashMap;
+use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 const UNUSED: u32 = u32::MAX;
@@ -22,23 +22,22 @@ pub struct Topology {
     /// The model's rig, and with one, each vertex's binding.
     pub rig: Option<Arc<Rig>>,
     pub bindings: Vec<u32>,
+    corners: Corners,
 }
 
 #[derive(Clone, Copy)]
 pub struct Wedge {
-    pub corner: Corner,
     pub vertex: u32,
-    pub material: u32,
-    /// Its material is one colour, so its texture coordinates do not show.
-    plain: bool,
+    /// An index into the model's corners.
+    corner: u32,
+    /// Twice its material, plus 1 if that is one colour, so that texture coordinates do not show.
+    look: u32,
 }
 
 impl Wedge {
-    /// Whether two wedges have the same material, colour and, where they show, texture coordinates.
     #[inline]
-    pub fn looks_like(&self, other: &Self) -> bool {
-        (self.corner.colour, self.material) == (other.corner.colour, other.material)
-            && (self.plain || self.corner.texture == other.corner.texture)
+    pub fn material(&self) -> u32 {
+        self.look >> 1
     }
 }
 
@@ -46,7 +45,8 @@ impl Topology {
     /// `plain` says which materials are one colour. Those beyond its end are not.
     pub fn new(model: &Faces, plain: &[bool]) -> Self {
         let (positions, wedges, faces, sources, bindings) = Default::default();
-        let mut own = Self { positions, wedges, faces, sources, rig: model.rig.clone(), bindings };
+        let (rig, corners) = (model.rig.clone(), model.corners.clone());
+        let mut own = Self { positions, wedges, faces, sources, rig, bindings, corners };
         let welded = weld(model);
         let mut vertices = vec![UNUSED; welded.len()];
         let (mut firsts, mut others) = (vertices.clone(), HashMap::new());
@@ -57,7 +57,7 @@ impl Topology {
                 continue;
             }
             let corners = triangle.corners.map(|index| {
-                let (corner, first) = (model.corners[index as usize], &mut firsts[index as usize]);
+                let (corner, first) = (&model.corners[index as usize], &mut firsts[index as usize]);
                 let vertex = &mut vertices[welded[index as usize] as usize];
                 if *vertex == UNUSED {
                     *vertex = own.positions.len() as u32;
@@ -68,7 +68,7 @@ impl Topology {
                 let wedge = match own.wedges.get(*first as usize) {
                     // A charted face shares no wedge: its light coordinates are in its own chart.
                     _ if triangle.charted => &mut unshared,
-                    Some(known) if known.material != material => {
+                    Some(known) if known.material() != material => {
                         others.entry((index, material)).or_insert(UNUSED)
                     }
                     _ => first,
@@ -76,7 +76,8 @@ impl Topology {
                 if *wedge == UNUSED {
                     *wedge = own.wedges.len() as u32;
                     let plain = plain.get(material as usize) == Some(&true);
-                    own.wedges.push(Wedge { corner, vertex: *vertex, material, plain });
+                    let look = material << 1 | u32::from(plain);
+                    own.wedges.push(Wedge { vertex: *vertex, corner: index, look });
                 }
                 *wedge
             });
@@ -93,8 +94,27 @@ impl Topology {
     }
 
     #[inline]
+    pub fn corner(&self, wedge: &Wedge) -> &Corner {
+        &self.corners[wedge.corner as usize]
+    }
+
+    #[inline]
     pub fn corners(&self, face: usize) -> [&Corner; 3] {
-        self.faces[face].corners.map(|wedge| &self.wedges[wedge as usize].corner)
+        let corner = |wedge: u32| self.corner(&self.wedges[wedge as usize]);
+        let [a, b, c] = self.faces[face].corners;
+        [corner(a), corner(b), corner(c)]
+    }
+
+    /// Whether two wedges have the same material, colour and, where they show, texture coordinates.
+    #[inline]
+    pub fn look_alike(&self, one: &Wedge, other: &Wedge) -> bool {
+        let [own, others] = [self.corner(one), self.corner(other)];
+        (own.colour, one.look) == (others.colour, other.look)
+            && (one.look & 1 == 1 || own.texture == others.texture)
+    }
+
+    pub fn has_colours(&self) -> bool {
+        self.corners.iter().any(|corner| corner.colour != Corner::WHITE)
     }
 
     /// Whether every edge is walked as often one way as the other, around a positive volume.
@@ -105,7 +125,7 @@ impl Topology {
             (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9).rotate_left(31)
         };
         let (mut unmatched, mut volume) = (0_u64, 0.0);
-        for vertices @ [a, b, c] in self.vertices() {
+        for vertices @ [a, b, c] in self.faces.iter().map(|face| self.vertices_of(face)) {
             for (from, to) in [(a, b), (b, c), (c, a)] {
                 unmatched = unmatched.wrapping_add(hash(from, to)).wrapping_sub(hash(to, from));
             }
@@ -117,8 +137,13 @@ impl Topology {
 
     /// Each face by its vertices.
     pub fn vertices(&self) -> Vec<[u32; 3]> {
+        self.faces.iter().map(|face| self.vertices_of(face)).collect()
+    }
+
+    #[inline]
+    fn vertices_of(&self, &Triangle { corners: [a, b, c], .. }: &Triangle) -> [u32; 3] {
         let vertex = |wedge: u32| self.wedges[wedge as usize].vertex;
-        self.faces.iter().map(|face| face.corners.map(vertex)).collect()
+        [vertex(a), vertex(b), vertex(c)]
     }
 }
 
@@ -127,23 +152,39 @@ pub fn weld(model: &Faces) -> Vec<u32> {
     let Some(anchors) = model.rig.as_deref().map(Rig::anchors) else {
         return weld_at_rest(&model.corners);
     };
-    let key = |it: &Corner| (position_bits(it.position), anchors[it.binding as usize]);
-    firsts(model.corners.iter().map(key))
+    firsts(&model.corners, |it| (position_bits(it.position), anchors[it.binding as usize]))
 }
 
 /// For each corner, the first one that has its position.
 pub fn weld_at_rest(corners: &[Corner]) -> Vec<u32> {
-    firsts(corners.iter().map(|corner| position_bits(corner.position)))
+    firsts(corners, |corner| position_bits(corner.position))
 }
 
-/// For each key, the index of the first that is equal to it.
-fn firsts<K: Ord + Send>(keys: impl ExactSizeIterator<Item = K>) -> Vec<u32> {
-    let (mut welded, mut sorted) = (vec![0; keys.len()], Vec::from_iter(keys.zip(0u32..)));
-    sorted.par_sort_unstable();
-    for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
-        equal.iter().for_each(|&(_, corner)| welded[corner as usize] = equal[0].1);
-    }
-    welded
+/// For each corner, the index of the first that has an equal key.
+///
+/// The hash table holds no keys, which would make it eight times as large. A slot has a corner's
+/// index plus 1 in its low bits and some of the hash in the rest, so few probes read a corner.
+fn firsts<K: Hash + Eq>(corners: &[Corner], key: impl Fn(&Corner) -> K) -> Vec<u32> {
+    let mut slots = vec![0_u32; (corners.len() * 3 / 2 + 1).next_power_of_two()];
+    let (mask, hasher) = (slots.len() as u32 - 1, foldhash::quality::RandomState::default());
+    let first = |(index, corner): (u32, &Corner)| {
+        let own = key(corner);
+        let hash = hasher.hash_one(&own) as u32;
+        let mut at = hash & mask;
+        loop {
+            let slot = &mut slots[at as usize];
+            if *slot == 0 {
+                *slot = hash & !mask | (index + 1);
+                return index;
+            }
+            let known = (*slot & mask) - 1;
+            if (*slot ^ hash) & !mask == 0 && key(&corners[known as usize]) == own {
+                return known;
+            }
+            at = (at + 1) & mask;
+        }
+    };
+    (0..).zip(corners).map(first).collect()
 }
 
 /// The faces around each vertex, in the order given.

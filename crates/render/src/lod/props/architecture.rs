@@ -63,8 +63,7 @@ impl FaceCulling {
         self.totals.push(totals);
         for (facet, &group) in cluster.facets.iter().zip(groups) {
             if !culler.pvs.hides(group) {
-                let corners @ [a, b, c] =
-                    facet.corners.map(|at| cluster.corners[at as usize].position);
+                let corners @ [a, b, c] = facet.corners.map(|at| mesh.corner(cluster, at).position);
                 let [loosely, exactly] = culler.frustum.map_or([true; 2], |frustum| {
                     let outside = frustum.distance_outside(corners);
                     let size = (b - a).abs().max((c - a).abs()).max_element();

@@ -310,7 +310,7 @@ impl ModelView {
         {
             return [0.0; 3];
         }
-        let corners = facet.corners.map(|corner| cluster.corners[corner as usize].position);
+        let corners = facet.corners.map(|corner| mesh.corner(cluster, corner).position);
         from_fn(|from| {
             let (start, end) = (corners[from], corners[(from + 1) % 3]);
             let half = (end - start).as_vec3().length() / 2.0;

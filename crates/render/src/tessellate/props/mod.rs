@@ -240,7 +240,7 @@ fn morph_mesh(shape: &CurvedMesh, cluster: &Cluster, segments: u8) -> MorphMesh 
         stripper
     });
     let is_skinned = segments == 1 && shape.armature.is_some();
-    let bindings = if is_skinned { to.bindings(cluster) } else { Vec::new() };
+    let bindings = if is_skinned { to.bindings(shape, cluster) } else { Vec::new() };
     let points = from.points.into_iter().zip(to.points).map(Into::into).collect();
     MorphMesh { points, steps: to.steps, bindings }
 }

@@ -103,8 +103,9 @@ impl Stripper {
             let corners = self.corners_of(source, facet);
             return self.add_triangle(corners);
         }
-        let (corners, first) =
-            (facet.corners.map(|corner| self.posed_corner(source, corner)), self.points.len());
+        let corner =
+            |number| self.posed_corner(source, &source.shape.corner(source.cluster, number));
+        let (corners, first) = (facet.corners.map(corner), self.points.len());
         let add = |weights, position| self.points.push(Point::between(&corners, weights, position));
         source.surface(facet).walk_rows(segments, add);
         let number =
@@ -163,30 +164,36 @@ impl Stripper {
     /// A corner that is arriving slides out of its parent's point.
     #[inline(never)]
     fn add_point(&mut self, source: &Source, corner: u32) -> u32 {
-        let Cluster { corners, parents, .. } = source.cluster;
-        let weight = source.refinement.weight(&corners[corner as usize], source.eye, source.morph);
-        let parent = (weight < 1.0).then(|| self.point_of(source, parents[corner as usize]));
-        let number = parent.filter(|_| weight == 0.0).unwrap_or_else(|| {
-            let own = self.posed_corner(source, corner);
-            self.points
-                .push(parent.map_or(own, |parent| self.points[parent as usize].lerp(&own, weight)));
+        let (cluster, own) = (source.cluster, source.shape.corner(source.cluster, corner));
+        let weight = source.refinement.weight(&own, source.eye, source.morph);
+        let parent =
+            (weight < 1.0).then(|| self.point_of(source, cluster.parents[corner as usize]));
+        let vanishes = parent.is_some() && cluster.vanishes_at(corner);
+        let number = parent.filter(|_| weight == 0.0 && !vanishes).unwrap_or_else(|| {
+            let own = self.posed_corner(source, &own);
+            let slid = parent.map_or(own, |parent| self.points[parent as usize].lerp(&own, weight));
+            self.points.push(if vanishes {
+                Point { position: slid.position, ..own }
+            } else {
+                slid
+            });
             self.points.len() as u32 - 1
         });
         *self.corners[corner as usize].insert(number)
     }
 
     #[inline(always)]
-    fn posed_corner(&mut self, source: &Source, corner: u32) -> Point {
-        let (point, binding) =
-            (source.corner(corner), source.cluster.corners[corner as usize].binding);
-        source.posed.map_or(point, |posed| self.carries.skin(posed, binding, &point))
+    fn posed_corner(&mut self, source: &Source, corner: &ClusterCorner) -> Point {
+        let point = source.point(corner);
+        source.posed.map_or(point, |posed| self.carries.skin(posed, corner.binding, &point))
     }
 
     /// The binding of each point, if all are corners of this cluster.
-    pub fn bindings(&self, cluster: &Cluster) -> Vec<u32> {
+    pub fn bindings(&self, shape: &CurvedMesh, cluster: &Cluster) -> Vec<u32> {
         let mut bindings = vec![0; self.points.len()];
-        for (point, corner) in self.corners.iter().zip(&cluster.corners) {
-            point.iter().for_each(|&point| bindings[point as usize] = corner.binding);
+        for (point, corner) in self.corners.iter().zip(0..) {
+            let binding = shape.corner(cluster, corner).binding;
+            point.iter().for_each(|&point| bindings[point as usize] = binding);
         }
         bindings
     }
@@ -216,7 +223,7 @@ impl Stripper {
 impl<'a> Source<'a> {
     /// With every corner in its place, and no light.
     pub fn whole(shape: &'a CurvedMesh, cluster: &'a Cluster) -> Self {
-        let (corners, refinement) = (cluster.corners.len() as u32, Refinement::FULL);
+        let (corners, refinement) = (cluster.parents.len() as u32, Refinement::FULL);
         Self {
             shape,
             cluster,
@@ -233,7 +240,7 @@ impl<'a> Source<'a> {
     /// Starts to load what these facets need. They name their corners in no order, and would
     /// otherwise wait for each in turn.
     pub fn prefetch(&self, facets: &[Facet]) {
-        let corners = &self.cluster.corners[..self.corners as usize];
+        let corners = &self.cluster.copies[..self.cluster.copies.len().min(self.corners as usize)];
         prefetch::all(corners);
         prefetch::all(facets);
         prefetch::all(&self.cluster.parents[..self.cluster.parents.len().min(16 * corners.len())]);
@@ -248,9 +255,8 @@ impl<'a> Source<'a> {
     }
 
     #[inline]
-    fn corner(&self, number: u32) -> Point {
-        let &ClusterCorner { position, normal, texture, colour, wedge, .. } =
-            &self.cluster.corners[number as usize];
+    fn point(&self, corner: &ClusterCorner) -> Point {
+        let &ClusterCorner { position, normal, texture, colour, wedge, .. } = corner;
         let light = self.light.get(wedge as usize).copied().unwrap_or_default();
         Point {
             position,
