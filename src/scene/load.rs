@@ -52,6 +52,17 @@ impl Scene {
         piste_load::open(sources, options, BUILT_INS, progress).map(Self::wrap)
     }
 
+    /// [`Scene::load_mosaic`] for a scene that is only measured and cast against. It decodes a
+    /// picture only when an answer depends on its pixels, and would not be drawn faithfully.
+    #[doc(hidden)]
+    pub fn load_to_measure(
+        sources: &[impl AsRef<Path>],
+        options: &LoadOptions,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Self> {
+        piste_load::open_to_measure(sources, options, BUILT_INS, progress).map(Self::wrap)
+    }
+
     /// Opens files that are in memory, each a name and its bytes, and reads nothing from disk.
     ///
     /// If there is a scene file among them, it is opened; or else the first model or patch file; or

@@ -3,7 +3,7 @@
 use super::archive::{self, Archive};
 use super::bytes;
 use super::log::Log;
-use super::store::{Medium, Store, find_held};
+use super::store::{Medium, Store};
 use crate::with_feature;
 use piste_scene::{Error, Result};
 use std::fs::File;
@@ -127,7 +127,7 @@ impl Input {
             }
             Medium::Memory(files) => {
                 let absent = || Error::file(path, "it is not among the files that were given");
-                find_held(files, path).ok_or_else(absent)?.1.clone()
+                files.find(path).ok_or_else(absent)?.1.clone()
             }
             Medium::Zip(archive) => Arc::new(with_feature!("archives", path, archive.read(path))?),
             Medium::Gzip(packed) => Arc::new(with_feature!("archives", path, {

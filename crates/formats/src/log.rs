@@ -2,13 +2,16 @@
 
 use super::input::Input;
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 /// Entries are deduplicated, since many tiles may repeat one.
 #[derive(Debug, Default)]
 pub struct Log {
     pub notes: Vec<String>,
+    /// In the order in which they were first read.
     pub files: Vec<PathBuf>,
+    recorded: BTreeSet<OsString>,
     /// The paths that inputs name, whether or not they were read.
     pub named: BTreeSet<PathBuf>,
     /// The folders that were given as inputs.
@@ -34,7 +37,7 @@ impl Log {
     }
 
     pub fn record_file(&mut self, path: &Path) {
-        if !self.files.iter().any(|known| known.as_os_str() == path.as_os_str()) {
+        if self.recorded.insert(path.into()) {
             self.files.push(path.to_owned());
         }
     }

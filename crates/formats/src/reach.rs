@@ -13,8 +13,10 @@
 use super::beside::{folded, folder_of};
 use piste_scene::mention::option;
 use piste_scene::{Error, Result};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// As many links in one path as Linux follows.
 pub const MAX_LINKS: usize = 40;
@@ -76,6 +78,8 @@ pub struct Reach {
     pub chosen: Option<Arc<Path>>,
     pub assets: Arc<[PathBuf]>,
     pub layout: Layout,
+    /// The canonical form of each folder that was met, which takes a system call for each part.
+    resolved: Arc<Mutex<BTreeMap<OsString, Option<PathBuf>>>>,
 }
 
 impl Reach {
@@ -93,10 +97,22 @@ impl Reach {
 
     /// Whether a file or a folder exists, and is within reach.
     pub fn holds(&self, path: &Path) -> bool {
-        let Ok(path) = path.canonicalize() else { return false };
+        let Some(path) = self.canonical(path) else { return false };
         let is_near = |home: PathBuf| path.starts_with(&home) || self.layout.shares(&home, &path);
-        self.homes().iter().flat_map(|home| home.canonicalize()).any(is_near)
-            || self.assets.iter().flat_map(|it| it.canonicalize()).any(|it| path.starts_with(it))
+        self.homes().iter().flat_map(|home| self.resolve(home)).any(is_near)
+            || self.assets.iter().flat_map(|it| self.resolve(it)).any(|it| path.starts_with(it))
+    }
+
+    fn canonical(&self, path: &Path) -> Option<PathBuf> {
+        match path.symlink_metadata().ok()?.is_file() {
+            true => Some(self.resolve(folder_of(path))?.join(path.file_name()?)),
+            false => path.canonicalize().ok(),
+        }
+    }
+
+    fn resolve(&self, folder: &Path) -> Option<PathBuf> {
+        let mut resolved = self.resolved.lock().ok()?;
+        resolved.entry(folder.into()).or_insert_with(|| folder.canonicalize().ok()).clone()
     }
 
     /// Whether a search should stop at this path: a file within reach, or any link in a folder that

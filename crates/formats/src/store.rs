@@ -5,6 +5,7 @@ use super::archive::Archive;
 use super::beside::{self, FolderCache};
 use super::input::Contents;
 use super::reach::{Reach, readable_folders};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -24,7 +25,7 @@ pub struct Store {
 pub(crate) enum Medium {
     #[default]
     Disk,
-    Memory(Arc<[Held]>),
+    Memory(Arc<HeldFiles>),
     Zip(Arc<Archive>),
     /// A gzip file, which holds one file.
     Gzip(Arc<Contents>),
@@ -32,7 +33,7 @@ pub(crate) enum Medium {
 
 impl Store {
     pub fn in_memory(files: Arc<[Held]>) -> Self {
-        Self::of(Medium::Memory(files))
+        Self::of(Medium::Memory(HeldFiles::new(files).into()))
     }
 
     pub(crate) fn of(medium: Medium) -> Self {
@@ -47,7 +48,7 @@ impl Store {
     pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
         match &self.medium {
             Medium::Disk => self.folders.find(folder, name, &|path| self.reach.shows(path)),
-            Medium::Memory(files) => Some(find_held(files, &folder.join(name))?.0.clone()),
+            Medium::Memory(files) => Some(files.find(&folder.join(name))?.0.clone()),
             Medium::Zip(archive) => archive.find(&folder.join(name)),
             Medium::Gzip(_) => None,
         }
@@ -86,18 +87,36 @@ impl Store {
     }
 }
 
-/// The file of this very name, or else the one whose name is the longest tail of `path`: files that
-/// were picked in a browser have lost their folders.
-pub fn find_held<'a>(files: &'a [Held], path: &Path) -> Option<&'a Held> {
-    let parts = |path: &Path| {
-        let name = beside::folded(path.as_os_str());
-        let parts = name.split(['/', '\\']).filter(|part| !["", "."].contains(part));
-        Vec::from_iter(parts.map(String::from))
-    };
-    files.iter().find(|(name, _)| name == path).or_else(|| {
-        let wanted = parts(path);
-        let named = files.iter().map(|file| (parts(&file.0), file));
-        let tails = named.filter(|(name, _)| !name.is_empty() && wanted.ends_with(name));
-        Some(tails.max_by_key(|(name, _)| name.len())?.1)
-    })
+/// Files in memory, with indices, since a model may look up thousands.
+pub(crate) struct HeldFiles {
+    files: Arc<[Held]>,
+    by_name: BTreeMap<PathBuf, usize>,
+    by_parts: BTreeMap<Vec<String>, usize>,
+}
+
+impl HeldFiles {
+    fn new(files: Arc<[Held]>) -> Self {
+        let (mut by_name, mut by_parts) = (BTreeMap::new(), BTreeMap::new());
+        for (index, (name, _)) in files.iter().enumerate() {
+            by_name.entry(name.clone()).or_insert(index);
+            by_parts.insert(folded_parts(name), index);
+        }
+        Self { files, by_name, by_parts }
+    }
+
+    /// The file of this very name, or else the one whose name is the longest tail of `path`: files
+    /// that were picked in a browser have lost their folders.
+    pub fn find(&self, path: &Path) -> Option<&Held> {
+        let index = self.by_name.get(path).or_else(|| {
+            let parts = folded_parts(path);
+            (0..parts.len()).find_map(|first| self.by_parts.get(&parts[first..]))
+        });
+        Some(&self.files[*index?])
+    }
+}
+
+fn folded_parts(path: &Path) -> Vec<String> {
+    let name = beside::folded(path.as_os_str());
+    let parts = name.split(['/', '\\']).filter(|part| !["", "."].contains(part));
+    parts.map(String::from).collect()
 }

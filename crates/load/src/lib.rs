@@ -76,11 +76,30 @@ pub fn open(
     built_ins: BuiltIns,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Scene> {
-    let loader = Loader { built_ins, ..Loader::new(progress) };
+    from_paths(sources, options, Loader { built_ins, ..Loader::new(progress) })
+}
+
+/// As [`open`], but it decodes a picture only when a query needs its pixels.
+pub fn open_to_measure(
+    sources: &[impl AsRef<Path>],
+    options: &LoadOptions,
+    built_ins: BuiltIns,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Scene> {
+    let decoding = piste_formats::draft::Decoding::Late;
+    from_paths(sources, options, Loader { built_ins, decoding, ..Loader::new(progress) })
+}
+
+fn from_paths(
+    sources: &[impl AsRef<Path>],
+    options: &LoadOptions,
+    loader: Loader,
+) -> Result<Scene> {
     let inputs =
         Vec::from_iter(sources.iter().map(|path| Input::new(&loader.store, path.as_ref())));
     if let [Input { path, .. }] = inputs.as_slice()
-        && let Some((name, text)) = built_ins.iter().find(|(name, _)| path.as_os_str() == *name)
+        && let Some((name, text)) =
+            loader.built_ins.iter().find(|(name, _)| path.as_os_str() == *name)
     {
         return with_feature!("scene-files", path, built_in(name, text, options, loader));
     }

@@ -5,6 +5,7 @@ use super::origin::Origin;
 use super::places::Places;
 use super::playing::suits_any_scene;
 use piste_formats::beside;
+use piste_formats::draft::Decoding;
 use piste_formats::georef::is_side_file;
 use piste_formats::log::Log;
 use piste_formats::store::Store;
@@ -20,6 +21,7 @@ pub struct Loader<'a> {
     pub info: Info,
     pub log: Log,
     pub store: Store,
+    pub decoding: Decoding,
     /// The options that some part of the scene had a use for.
     pub used: Vec<&'static str>,
     /// How many patches the files had, before any was split.
@@ -34,7 +36,8 @@ pub struct Loader<'a> {
 impl<'a> Loader<'a> {
     pub fn new(progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
         let (info, log, store, places, built_ins, views) = Default::default();
-        Self { info, log, store, used: Vec::new(), authored: 0, places, built_ins, views, progress }
+        let (decoding, used, authored) = Default::default();
+        Self { info, log, store, decoding, used, authored, places, built_ins, views, progress }
     }
 
     pub fn note(&mut self, note: String) {
@@ -92,7 +95,7 @@ impl<'a> Loader<'a> {
 
     /// Completes the scene's `Info` with what the content holds.
     pub fn describe(self, content: &Content, bounds: Aabb) -> Info {
-        let Log { notes, files, mut named, folders } = self.log;
+        let Log { notes, files, mut named, folders, .. } = self.log;
         // An unused side file, such as a second world file, still belongs to its raster.
         named.extend(beside::namesakes(&files).into_iter().filter(|path| is_side_file(path)));
         files.iter().for_each(|file| _ = named.remove(file));

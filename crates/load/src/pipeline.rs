@@ -21,6 +21,13 @@ fn steps(source: Source, part: &Part, loader: &mut Loader) -> Result<Content> {
     let takes_texture = !matches!(ground, Ground::Level(_));
     let kit = part.options.texture.as_deref().filter(|_| takes_texture && part.texture.is_none());
     let kit = kit.and_then(|path| kit::texture_at(path, &loader.store));
+    // Like one of the kit's, a deferred texture is there without reading any pixels.
+    #[cfg(feature = "pictures")]
+    let kit = kit.or_else(|| {
+        let Ground::Patches { content, .. } = &ground else { return None };
+        let wrap = part.texture.is_none().then(|| paint::wrap_for(content, part))?;
+        Some((read::deferred_texture(&part.options, wrap, loader)?, 1.0))
+    });
     let reads_texture = takes_texture && kit.is_none();
     let picture = if reads_texture { read::texture(&part.options, loader)? } else { None };
     loader.used.extend(kit.is_some().then_some("texture"));

@@ -63,13 +63,12 @@ pub fn place(props: &[Prop], scene: &mut Assembly) -> Result<()> {
     if props.is_empty() {
         return Ok(());
     }
-    let (ground, mut templates) = (scene.so_far()?, Vec::<(&Prop, Template)>::new());
+    let (ground, mut templates) = (scene.so_far()?, BTreeMap::<_, Vec<(&Prop, Template)>>::new());
     for (prop, mut random) in props.iter().zip(streams(props, scene.environment.seed.unwrap_or(1)))
     {
+        let templates = templates.entry((&prop.file, &prop.part.options.texture)).or_default();
         let same = |(known, _): &(&Prop, _)| {
-            known.file == prop.file
-                && known.kit.is_some() == prop.kit.is_some()
-                && known.reading() == prop.reading()
+            known.kit.is_some() == prop.kit.is_some() && known.reading() == prop.reading()
         };
         let index = templates.iter().position(same).unwrap_or(templates.len());
         if index == templates.len() {

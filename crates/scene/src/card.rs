@@ -135,6 +135,10 @@ fn draw(content: &Content, face: &Face, [a, b, c]: [Vec3; 3], samples: &mut [Sam
     if area == 0.0 || material.opacity == Opacity::Additive {
         return;
     }
+    let texture = &content.textures[material.texture as usize];
+    let is_opaque = texture.opacity(material.opacity) == Opacity::Opaque;
+    // A scene that is only measured needs the card's outline, and not its colours.
+    let is_blank = is_opaque && texture.is_deferred();
     let (least, most) = (a.min(b).min(c), a.max(b).max(c));
     let span = |axis: usize| least[axis] as usize..(most[axis] as usize + 1).min(side);
     for (column, row) in span(1).flat_map(|row| span(0).map(move |column| (column, row))) {
@@ -152,8 +156,8 @@ fn draw(content: &Content, face: &Face, [a, b, c]: [Vec3; 3], samples: &mut [Sam
             tint += Vec4::from(corner.colour.map(f32::from)).zyxw() * (weight / 255.0);
             rise += corner.normal.y as f32 * weight;
         }
-        let colour = content.textures[material.texture as usize].sample(on_texture) * tint;
-        if material.opacity == Opacity::Opaque || colour.w >= f32::from(Opacity::CUTOFF) {
+        let colour = if is_blank { Vec4::ZERO } else { texture.sample(on_texture) * tint };
+        if is_opaque || colour.w >= f32::from(Opacity::CUTOFF) {
             *sample = Sample { nearness, colour: colour.xyz(), rise };
         }
     }

@@ -16,6 +16,7 @@ use piste_scene::Result;
 use piste_scene::scene::Material;
 use piste_scene::texture::{Sampler, Shading, Texture, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 /// The colour of a surface whose file gives it none.
@@ -23,13 +24,28 @@ pub const PORCELAIN: [u8; 3] = [230, 223, 212];
 /// The cells a side that a texture keeps once half of [`MAX_TEXELS`] is spent.
 const REDUCED_CELLS: usize = 512;
 
+/// How a picture is read as a texture, and what reports call it.
+#[derive(Clone)]
+pub struct Usage {
+    pub wrap: Wrap,
+    pub sampler: Sampler,
+    pub name: Option<String>,
+}
+
+impl Usage {
+    pub fn new(wrap: Wrap, file: Option<&Path>) -> Self {
+        Self { wrap, sampler: Sampler::SMOOTH, name: file.and_then(crate::picture::name_of) }
+    }
+}
+
 #[derive(Default)]
 pub struct MaterialCache {
     /// The store that holds the files to which the main one refers.
     pub store: Store,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
-    /// Every file that was read besides the main one.
+    pub decoding: super::Decoding,
+    /// Every file that was read besides the main one, each time that it was.
     pub files: Vec<PathBuf>,
     /// Every path that was asked for, whether or not it was read.
     pub named: BTreeSet<PathBuf>,
@@ -37,10 +53,12 @@ pub struct MaterialCache {
     /// Textures by the path that was asked for; `None` for a missing one.
     pictures: BTreeMap<(Vec<PathBuf>, String), Option<u32>>,
     by_file: BTreeMap<PathBuf, u32>,
+    /// What each name led to, from each list of folders.
+    located: BTreeMap<(String, Vec<OsString>), Option<PathBuf>>,
     /// The materials of each texture.
     made: BTreeMap<u32, Vec<u32>>,
     missing: Vec<String>,
-    decoded_pixels: usize,
+    pub(super) decoded_pixels: usize,
     texels: usize,
     reduced: usize,
 }
@@ -84,30 +102,28 @@ impl MaterialCache {
     }
 
     #[cfg(feature = "pictures")]
-    pub fn add_texture(&mut self, picture: &RgbaImage, wrap: Wrap) -> u32 {
-        self.add_sampled_texture(picture, wrap, Sampler::SMOOTH)
-    }
-
-    #[cfg(feature = "pictures")]
-    pub fn add_sampled_texture(
-        &mut self,
-        picture: &RgbaImage,
-        wrap: Wrap,
-        sampler: Sampler,
-    ) -> u32 {
+    pub fn add_texture(&mut self, picture: &RgbaImage, usage: Usage) -> u32 {
         if picture.dimensions() == (1, 1) {
             return self.solid_texture(picture[(0, 0)].0);
         }
-        let mut texture = Texture::from_rgba(picture.dimensions().into(), picture, wrap);
-        let is_large = |texture: &Texture| texture.size().iter().any(|&side| side > REDUCED_CELLS);
-        if self.texels > MAX_TEXELS / 2 && is_large(&texture) {
-            self.reduced += 1;
-            while is_large(&texture) {
-                texture = texture.halved();
-            }
+        let texture = Texture::from_rgba(picture.dimensions().into(), picture, usage.wrap);
+        let halvings = self.spend(&mut texture.size());
+        self.push((0..halvings).fold(texture, |texture, _| texture.halved()), usage)
+    }
+
+    /// Counts a texture's texels, after halving its size if memory runs short. Returns how often.
+    pub(super) fn spend(&mut self, size: &mut [usize; 2]) -> u32 {
+        let mut halvings = 0;
+        while self.texels > MAX_TEXELS / 2 && size.iter().any(|&side| side > REDUCED_CELLS) {
+            (*size, halvings) = (size.map(|side| (side / 2).max(1)), halvings + 1);
         }
-        self.texels += texture.texel_count();
-        self.textures.push(texture.with_sampler(sampler));
+        self.reduced += usize::from(halvings > 0);
+        self.texels += size[0] * size[1];
+        halvings
+    }
+
+    pub(super) fn push(&mut self, texture: Texture, usage: Usage) -> u32 {
+        self.textures.push(texture.with_sampler(usage.sampler).named(usage.name.as_deref()));
         self.textures.len() as u32 - 1
     }
 
@@ -122,7 +138,7 @@ impl MaterialCache {
         let texture = self.expect(found, name).and_then(|file| {
             if !self.by_file.contains_key(&file) {
                 let picture = self.picture(&file)?;
-                let texture = self.add_texture(&picture, Wrap::Repeat);
+                let texture = self.add_texture(&picture, Usage::new(Wrap::Repeat, Some(&file)));
                 self.by_file.insert(file.clone(), texture);
             }
             Some(self.by_file[&file])
@@ -140,7 +156,12 @@ impl MaterialCache {
     /// As [`Store::locate`]. Readers call this for what is not drawn too, so that no output
     /// replaces it.
     pub fn locate(&mut self, folders: &[&Path], name: &str) -> Option<PathBuf> {
-        self.record_name(folders[0], name, self.store.locate(folders, name))
+        let key = (name.to_owned(), folders.iter().map(OsString::from).collect());
+        if let Some(known) = self.located.get(&key) {
+            return known.clone();
+        }
+        let found = self.record_name(folders[0], name, self.store.locate(folders, name));
+        self.located.entry(key).or_insert(found).clone()
     }
 
     fn record_name(&mut self, from: &Path, name: &str, found: Option<PathBuf>) -> Option<PathBuf> {
@@ -164,22 +185,14 @@ impl MaterialCache {
 
     #[cfg(feature = "pictures")]
     pub fn picture(&mut self, file: &Path) -> Option<RgbaImage> {
-        if !self.files.iter().any(|known| known == file) {
-            self.files.push(file.to_owned());
-        }
+        self.files.push(file.to_owned());
         let picture = self.decode(&Input::new(&self.store, file));
         picture.map_err(|error| self.report_missing(error.marked())).ok()?
     }
 
-    /// A picture inside the file, which an error calls `name`.
-    #[cfg(feature = "pictures")]
-    pub fn embedded(&mut self, name: &str, bytes: Vec<u8>) -> Result<Option<RgbaImage>> {
-        self.decode(&Input::in_memory(name, bytes))
-    }
-
     /// Decodes a picture. Returns `None` once a limit is passed, as the file will be refused.
     #[cfg(feature = "pictures")]
-    fn decode(&mut self, input: &Input) -> Result<Option<RgbaImage>> {
+    pub fn decode(&mut self, input: &Input) -> Result<Option<RgbaImage>> {
         if self.check_limits().is_err() {
             return Ok(None);
         }

@@ -1,11 +1,13 @@
 //! The intermediate form that all patch, model and level readers fill in, in the file's own axes.
 
 pub mod assembly;
+#[cfg(any(feature = "obj", feature = "gltf"))]
+pub mod deferring;
 pub mod limits;
 mod materials;
 pub mod net_grid;
 
-pub use materials::PORCELAIN;
+pub use materials::{PORCELAIN, Usage};
 
 use super::text;
 use glam::{DMat3, DQuat, DVec3};
@@ -47,6 +49,25 @@ pub enum Rigging {
     /// Those that some clip moves.
     Driven,
     All,
+}
+
+/// When a file's pictures are decoded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Decoding {
+    #[default]
+    AtOnce,
+    /// When a query reads them. The scene can then be measured, but its shine and opacity are guesses.
+    Late,
+    /// The same, but for those that tell what their alpha does, on which automatic curving depends.
+    LateIfSolid,
+}
+
+impl Decoding {
+    /// The page only draws, so it is built without the code for this.
+    #[inline]
+    pub fn defers(self) -> bool {
+        self != Self::AtOnce && !cfg!(target_family = "wasm")
+    }
 }
 
 /// What a file held.
@@ -166,7 +187,9 @@ impl<'a> Draft<'a> {
             ));
         }
         notes.extend(self.notes.into_iter().chain(self.materials.notes()));
-        let MaterialCache { materials, textures, files, named, .. } = self.materials;
+        let MaterialCache { materials, textures, mut files, named, .. } = self.materials;
+        let mut seen = BTreeSet::new();
+        files.retain(|file| seen.insert(file.as_os_str().to_owned()));
         let (patches, given_lightmaps) = (self.patches, self.lightmaps);
         let (models, instances) = (self.models, self.instances);
         let content = Content {

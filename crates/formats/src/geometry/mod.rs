@@ -8,7 +8,7 @@ mod tests;
 pub use detect::is_gltf;
 pub use given::from_shapes;
 
-use super::draft::{Draft, Loaded, Rigging, Up, assembly};
+use super::draft::{Decoding, Draft, Loaded, Rigging, Up, assembly};
 use super::input::Input;
 use super::patches::{berkeley, bpt, geomview, newell};
 use super::store::Store;
@@ -32,6 +32,7 @@ pub struct Options {
     pub up: Option<Up>,
     pub curving: Curving,
     pub rigging: Rigging,
+    pub decoding: Decoding,
     /// The store that holds the files to which it refers.
     pub store: Store,
 }
@@ -50,6 +51,10 @@ pub fn read(
     let mut draft = Draft::new(path);
     (draft.progress, draft.materials.store) = (progress, Input::new(&options.store, path).store);
     draft.rigging = options.rigging;
+    draft.materials.decoding = match (options.decoding, options.curving) {
+        (Decoding::Late, Curving::Auto) => Decoding::LateIfSolid,
+        (decoding, _) => decoding,
+    };
     fill(&mut draft, format, bytes)?;
     assembly::join_parts(&mut draft.models, &mut draft.instances, draft.noise);
     draft.curve(options.curving);

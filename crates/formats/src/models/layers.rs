@@ -34,6 +34,12 @@ pub fn brighten_under(base: RgbaImage, glow: &RgbaImage) -> RgbaImage {
     by_channel(base, glow, |base, glow| BRIGHTENED[usize::from(base)][usize::from(glow)])
 }
 
+pub fn least_alpha(picture: &RgbaImage) -> u8 {
+    // Alpha is the top byte of a pixel as a word, and words vectorise.
+    let words = picture.as_chunks().0.iter().map(|&pixel| u32::from_le_bytes(pixel));
+    (words.fold(u32::MAX, u32::min) >> 24) as u8
+}
+
 /// Combines red, green and blue, and keeps the base's alpha.
 pub fn by_channel(base: RgbaImage, other: &RgbaImage, level: impl Fn(u8, u8) -> u8) -> RgbaImage {
     combine(base, other, |own, other| {

@@ -56,6 +56,12 @@ pub const JPEG_IS_CUT: &str = "cut short: the JPEG data ends before the picture 
 /// Whether a JPEG is complete, since the decoder would paint what is missing grey. A whole file has
 /// an end marker after its first scan, and at least a bit for each block of 64 pixels.
 pub fn jpeg_is_whole(bytes: &[u8], pixels: usize) -> bool {
+    let rest = jpeg_scans(bytes);
+    rest.len() >= pixels / 512 && rest.array_windows().rev().any(|pair| pair == &[0xff, 0xd9])
+}
+
+/// A JPEG from its first scan on.
+pub fn jpeg_scans(bytes: &[u8]) -> &[u8] {
     let mut rest = &bytes[2..];
     // Skips whole segments, as a thumbnail inside one has markers of its own.
     while let [0xff, marker, high, low, ..] = *rest {
@@ -65,7 +71,7 @@ pub fn jpeg_is_whole(bytes: &[u8], pixels: usize) -> bool {
             _ => rest = &rest[rest.len().min(2 + usize::from(u16::from_be_bytes([high, low])))..],
         }
     }
-    rest.len() >= pixels / 512 && rest.array_windows().any(|pair| pair == &[0xff, 0xd9])
+    rest
 }
 
 pub const WEBP_IS_CUT: &str = "cut short: the WebP data ends before the picture does";

@@ -2,9 +2,13 @@
 
 #[cfg(feature = "pictures")]
 mod decode;
+#[cfg(feature = "pictures")]
+mod outline;
 
 #[cfg(feature = "pictures")]
 pub use decode::{JPEG_IS_CUT, WEBP_IS_CUT, chunk_length, jpeg_is_whole, read_input};
+#[cfg(feature = "pictures")]
+pub use outline::Outline;
 
 use super::fault;
 use super::georef::{Metadata, SideFiles};
@@ -91,7 +95,8 @@ impl Picture {
     }
 
     pub fn into_texture(self, wrap: Wrap) -> Result<Texture> {
-        Ok(Texture::from_rgba(self.size.map(|side| side as u32), &self.into_rgba()?, wrap))
+        let (size, name) = (self.size.map(|side| side as u32), name_of(&self.input.path));
+        Ok(Texture::from_rgba(size, &self.into_rgba()?, wrap).named(name.as_deref()))
     }
 
     fn into_rgba(self) -> Result<Vec<u8>> {
@@ -110,6 +115,23 @@ impl Picture {
         }
         Ok(picture)
     }
+}
+
+/// What reports call the texture that is made of a file.
+pub fn name_of(path: &Path) -> Option<String> {
+    Some(path.file_name()?.to_string_lossy().into())
+}
+
+/// A picture as a texture, which is decoded when its texels are first read.
+#[cfg(feature = "pictures")]
+pub fn deferred_texture(input: &Input, wrap: Wrap, log: &mut Log) -> Result<Texture> {
+    let outline = Outline::of(&input.load(log)?)?;
+    let size = outline.size.map(|side| Texture::MAX_SIDE.min(side as usize));
+    let texture = move |it: &image::RgbaImage| Texture::from_rgba(it.dimensions().into(), it, wrap);
+    let plain = texture(&outline.sample).plain();
+    let decode = Box::new(move || texture(&outline.decode()).finest().clone());
+    let deferred = piste_scene::texture::Deferred { size, wrap, plain, decode, judge: None };
+    Ok(Texture::deferred(deferred).named(name_of(&input.path).as_deref()))
 }
 
 fn too_large(path: &Path) -> Error {

@@ -1,5 +1,5 @@
 //! The sections that make a material more than one texture: alpha, motion, a second texture, shine
-//! and layers.
+//! and layers; and the names of the textures' files.
 
 use super::container::{ContainerWriter, Sections};
 use super::values::{Parsed, Stored, add_if_any, choice, record, require, set_each, stored_as};
@@ -45,6 +45,7 @@ pub fn write(content: &Content, file: &mut ContainerWriter) {
     add_if_any(file, "SIDE", all.map(|it| !it.lit_alike));
     let corners = content.models.iter().flat_map(|model| &model.corners);
     add_if_any(file, "CLER", corners.map(|corner| u8::MAX - corner.colour[3]));
+    add_if_any(file, "PICN", content.textures.iter().map(|it| it.name().map(String::from)));
     add_if_any(file, "WAVE", content.water.iter().map(|water| water.is_lively));
 }
 
@@ -61,6 +62,9 @@ pub fn read(file: &mut Sections, content: &mut Content) -> Parsed {
     set_each(file, "LAYR", all.iter_mut(), |it, splat: Option<_>| it.splat = splat.map(Box::new))?;
     set_each(file, "BARE", all.iter_mut(), |it, is_grainless| it.is_grainless = is_grainless)?;
     set_each(file, "SIDE", all.iter_mut(), |it, is_apart: bool| it.lit_alike = !is_apart)?;
+    set_each(file, "PICN", content.textures.iter_mut(), |it, name: Option<String>| {
+        *it = it.clone().named(name.as_deref());
+    })?;
     let corners = content.models.iter_mut().flat_map(|model| &mut model.corners);
     set_each(file, "CLER", corners, |it, clear: u8| it.colour[3] = u8::MAX - clear)?;
     set_each(file, "WAVE", content.water.iter_mut(), |it, is_lively| it.is_lively = is_lively)?;

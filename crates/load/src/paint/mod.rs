@@ -109,11 +109,15 @@ pub fn surfaces(content: &mut Content, picture: Option<Picture>, part: &Part) ->
         part.texture.iter().for_each(|it| set_texture(content, it.0.clone(), repeats));
         return Ok(());
     };
-    let has_model = content.instances.iter().any(|instance| !instance.optional);
-    let wrap = if part.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat };
-    let image = picture.into_texture(wrap)?;
+    let image = picture.into_texture(wrap_for(content, part))?;
     set_texture(content, image, part.repeats.unwrap_or(DVec2::ONE));
     Ok(())
+}
+
+/// How a picture wraps on these surfaces.
+pub fn wrap_for(content: &Content, part: &Part) -> Wrap {
+    let has_model = content.instances.iter().any(|instance| !instance.optional);
+    if part.repeats.is_none() && !has_model { Wrap::Clamp } else { Wrap::Repeat }
 }
 
 /// Grain stands in for what a magnified drape lacks. A texture that tiles has its own detail.

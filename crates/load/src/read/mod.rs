@@ -34,6 +34,7 @@ use piste_formats::with_feature;
 use piste_scene::bezier::Patch;
 use piste_scene::error::require;
 use piste_scene::scene::{Content, Objects};
+use piste_scene::texture::Wrap;
 use piste_scene::{Error, Result};
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
@@ -174,6 +175,18 @@ pub fn texture(options: &LoadOptions, loader: &mut Loader) -> Result<Option<Pict
     picture(path, options, loader).map(Some).map_err(crate::kit::hint_at_textures)
 }
 
+/// The texture that the options name, if pictures are decoded late.
+#[cfg(feature = "pictures")]
+pub fn deferred_texture(
+    options: &LoadOptions,
+    wrap: Wrap,
+    loader: &mut Loader,
+) -> Option<crate::Texture> {
+    let path = options.texture.as_ref().filter(|_| loader.decoding.defers())?;
+    let input = Input::new(&loader.store, path).with_assets(&options.assets);
+    piste_formats::picture::deferred_texture(&input, wrap, &mut loader.log).ok().map(crate::Texture)
+}
+
 pub fn picture(path: &Path, options: &LoadOptions, loader: &mut Loader) -> Result<Picture> {
     let input = Input::new(&loader.store, path);
     Picture::open(&input.with_assets(&options.assets), &mut loader.log)
@@ -190,7 +203,13 @@ fn geometry(file: &Contents, part: &Part, loader: &mut Loader) -> Result<Ground>
     let (up, curving) = (part.options.up, part.options.curve.unwrap_or_default());
     let asked = Asked::by(&part.options);
     let rigging = if part.keeps_nodes { Rigging::All } else { asked.rigging() };
-    let options = geometry::Options { up, curving, rigging, store: file.input.store.clone() };
+    let options = geometry::Options {
+        up,
+        curving,
+        rigging,
+        decoding: loader.decoding,
+        store: file.input.store.clone(),
+    };
     let notes = &mut loader.log.notes;
     let mut read = geometry::read(file.path(), file.bytes(), options, notes, &advance)?;
     if !read.clips.is_empty() {

@@ -155,7 +155,9 @@ impl Fitting {
         };
         for (material, &sight) in content.materials.iter().zip(&seen.materials) {
             for (index, opacity) in material.textures() {
-                add(&content.textures[index as usize], opacity, format!("texture {index}"), sight);
+                let texture = &content.textures[index as usize];
+                let what = texture.name().map_or_else(|| format!("texture {index}"), String::from);
+                add(texture, opacity, what, sight);
             }
         }
         for (model, card) in scene.cards().iter().enumerate() {

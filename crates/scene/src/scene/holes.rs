@@ -13,14 +13,23 @@ pub struct MaterialHoles<'a> {
 
 impl Holes for MaterialHoles<'_> {
     fn has_any(&self, material: u32) -> bool {
-        matches!(self.materials[material as usize].opacity, Opacity::Cutout | Opacity::Blended)
+        self.materials[material as usize].opacity != Opacity::Opaque
+            && matches!(self.alpha_of(material).1, Opacity::Cutout | Opacity::Blended)
     }
 
     fn is_hole(&self, material: u32, texture: Vec2) -> bool {
         self.has_any(material) && {
-            let material = &self.materials[material as usize];
-            let alpha = self.textures[material.texture as usize].sample(texture).w;
-            alpha < if material.opacity == Opacity::Cutout { Opacity::CUTOFF.into() } else { 1.0 }
+            let (picture, opacity) = self.alpha_of(material);
+            let least = if opacity == Opacity::Cutout { Opacity::CUTOFF.into() } else { 1.0 };
+            picture.sample(texture).w < least
         }
+    }
+}
+
+impl MaterialHoles<'_> {
+    fn alpha_of(&self, material: u32) -> (&Texture, Opacity) {
+        let Material { texture, opacity, .. } = self.materials[material as usize];
+        let texture = &self.textures[texture as usize];
+        (texture, texture.opacity(opacity))
     }
 }

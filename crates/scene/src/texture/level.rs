@@ -152,6 +152,13 @@ impl Level {
     /// The next level, by a box filter. `by_alpha` lets each colour count as much as it shows.
     pub fn halved(&self, by_alpha: bool) -> Self {
         let size = self.size.map(|side| (side / 2).max(1));
+        if self.is_centred && !by_alpha && self.size == size.map(|side| 2 * side) {
+            // The usual picture: each texel is the plain mean of two pairs.
+            return Self::from_rows(size, self.wrap, true, &|row, texels| {
+                let pairs = self.pairs[2 * row * (self.size[0] + 1)..].as_chunks().0;
+                texels.iter_mut().zip(pairs).for_each(|(texel, &two)| *texel = Pair::mean(two));
+            });
+        }
         let columns = Vec::from_iter((0..=size[0]).map(|column| self.taps(column, 0)));
         Self::from_rows(size, self.wrap, self.is_centred, &|row, texels| {
             // Each column's blue, green and red times their weights, and then those weights.
@@ -223,6 +230,16 @@ mod tests {
         assert_eq!(greys(&odd.halved(false)), [80, 160]);
         let corners = row_of(&[0, 100, 200, 40], 4, Wrap::Repeat, false);
         assert_eq!(greys(&corners.halved(false)), [35, 135]);
+    }
+
+    #[test]
+    fn an_even_picture_is_halved_as_any_other_is() {
+        let texel =
+            |x: usize, y: usize| [(x * 77 + y * y) as u8, (y * 91) as u8, (x * y) as u8, 255];
+        for wrap in [Wrap::Clamp, Wrap::Repeat] {
+            let level = Level::from_fn([22, 6], wrap, true, texel);
+            assert!(level.halved(false) == level.halved(true));
+        }
     }
 
     #[test]

@@ -7,6 +7,7 @@ use super::level::Level;
 use super::{Format, Opacity, Storage, Texel, Wrap, alpha};
 use crate::once::get_or_make;
 use glam::{UVec4, Vec2, Vec4};
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 #[derive(Clone)]
@@ -42,8 +43,23 @@ impl Default for Sampler {
 
 type Conversion = (Opacity, Format, Storage, Sampler);
 
+/// A picture that is decoded only if a query or a frame reads its texels.
+pub struct Deferred {
+    pub size: [usize; 2],
+    pub wrap: Wrap,
+    pub plain: Option<Texel>,
+    pub decode: Box<dyn Fn() -> Level + Send + Sync>,
+    /// Finds what its alpha does, if only its pixels can tell.
+    pub judge: Option<Box<dyn Fn() -> Opacity + Send + Sync>>,
+}
+
 struct Shared {
-    finest: Level,
+    /// It is set from the start, unless it is deferred.
+    finest: OnceLock<Level>,
+    deferred: Option<AssertUnwindSafe<Deferred>>,
+    judged: OnceLock<Opacity>,
+    /// The file that it came from.
+    name: OnceLock<Box<str>>,
     plain: Option<Texel>,
     /// The levels of an opaque texture, a cut-out and a see-through one. Each kind is made when it
     /// is first drawn.
@@ -59,11 +75,42 @@ impl Texture {
     pub const MAX_SIDE: usize = 4096;
 
     pub fn new(finest: Level) -> Self {
-        let (levels, bled, converted) = Default::default();
-        Self(
-            Arc::new(Shared { plain: finest.plain(), finest, levels, bled, converted }),
-            Sampler::SMOOTH,
-        )
+        Self::of(finest.plain(), finest.into(), None)
+    }
+
+    pub fn deferred(picture: Deferred) -> Self {
+        Self::of(picture.plain, OnceLock::new(), Some(picture))
+    }
+
+    fn of(plain: Option<Texel>, finest: OnceLock<Level>, deferred: Option<Deferred>) -> Self {
+        let (judged, name, levels, bled, converted) = Default::default();
+        let deferred = deferred.map(AssertUnwindSafe);
+        let shared = Shared { finest, deferred, judged, name, plain, levels, bled, converted };
+        Self(Arc::new(shared), Sampler::SMOOTH)
+    }
+
+    /// Whether it has yet to be decoded.
+    pub fn is_deferred(&self) -> bool {
+        self.0.finest.get().is_none()
+    }
+
+    /// What its alpha does on a material that says so, which is only a guess for some deferred ones.
+    #[inline]
+    pub fn opacity(&self, said: Opacity) -> Opacity {
+        let judge = self.0.deferred.as_ref().and_then(|it| it.judge.as_ref());
+        judge
+            .filter(|_| said != Opacity::Opaque)
+            .map_or(said, |it| *get_or_make(&self.0.judged, it))
+    }
+
+    /// Gives it a file's name for reports, unless it has one.
+    pub fn named(self, name: Option<&str>) -> Self {
+        name.into_iter().for_each(|name| _ = self.0.name.set(name.into()));
+        self
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.get().map(|name| &**name)
     }
 
     /// The same texels, read another way.
@@ -120,8 +167,9 @@ impl Texture {
     }
 
     /// The picture itself.
+    #[inline]
     pub fn finest(&self) -> &Level {
-        &self.0.finest
+        get_or_make(&self.0.finest, || (self.0.deferred.as_ref().expect("it is unset").decode)())
     }
 
     /// Its colour, if it has only one.
@@ -130,11 +178,16 @@ impl Texture {
     }
 
     pub fn size(&self) -> [usize; 2] {
-        self.finest().size
+        self.0.deferred.as_ref().map_or_else(|| self.finest().size, |it| it.size)
     }
 
     pub fn wrap(&self) -> Wrap {
-        self.finest().wrap
+        self.0.deferred.as_ref().map_or_else(|| self.finest().wrap, |it| it.wrap)
+    }
+
+    /// As [`Level::is_centred`].
+    pub fn is_centred(&self) -> bool {
+        self.is_deferred() || self.finest().is_centred
     }
 
     pub fn texel_count(&self) -> usize {
@@ -151,17 +204,20 @@ impl Texture {
 
     /// The same picture at half the size.
     pub fn halved(&self) -> Self {
-        Self::new(self.finest().halved(true)).with_sampler(self.1)
+        Self::new(self.finest().halved(true)).with_sampler(self.1).named(self.name())
     }
 
     /// The picture as it is drawn where its alpha counts. Drawing makes that anyway, so a scene that
     /// holds this in its place holds one copy.
     pub fn bled(&self) -> Self {
+        if self.is_deferred() {
+            return self.clone();
+        }
         let finest = alpha::bled(self.finest().clone());
         if Arc::ptr_eq(&finest.pairs, &self.finest().pairs) {
             self.clone()
         } else {
-            Self::new(finest).with_sampler(self.1)
+            Self::new(finest).with_sampler(self.1).named(self.name())
         }
     }
 

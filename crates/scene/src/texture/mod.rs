@@ -17,7 +17,7 @@ mod texel;
 pub use atlas::{Atlas, Tile};
 pub use image::Image;
 pub use level::{Level, MipLevel};
-pub use mipmap::{Sampler, Texture};
+pub use mipmap::{Deferred, Sampler, Texture};
 pub use pair::Pair;
 pub use palette::AtlasKind;
 pub use storage::{Format, Layout, Storage};

@@ -35,6 +35,18 @@ impl Pair {
         [a ^ (difference << 8) ^ Self::BIAS, b ^ difference ^ Self::BIAS]
     }
 
+    /// The rounded mean of the four texels.
+    #[inline]
+    pub(super) fn mean([Self(left), Self(right)]: [Self; 2]) -> Texel {
+        // SWAR: a word holds two channels of both texels, and each channel's sum gets 16 bits.
+        let means = |word: usize| {
+            let sum = |word: u32| (word & 0x00FF_00FF) + (word >> 8 & 0x00FF_00FF);
+            (sum(left[word] ^ Self::BIAS) + sum(right[word] ^ Self::BIAS) + 0x0002_0002) >> 2
+                & 0x00FF_00FF
+        };
+        (means(0) | means(1) << 8).to_le_bytes()
+    }
+
     /// The bilinear mix of the first two pairs, each channel from 0 to 255.
     #[inline]
     pub(super) fn mix(pairs: &[Self], [across, down]: [f32; 2]) -> Vec4 {

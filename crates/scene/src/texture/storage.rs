@@ -57,7 +57,7 @@ impl Default for Storage {
 
 impl Layout {
     pub fn of_texture(texture: &Texture, opacity: Opacity, storage: &Storage) -> Self {
-        let Level { size, wrap, is_centred, .. } = *texture.finest();
+        let (size, wrap, is_centred) = (texture.size(), texture.wrap(), texture.is_centred());
         let mip_levels = storage.mip_levels && texture.sampler().mip_levels;
         Self {
             size,
@@ -67,7 +67,7 @@ impl Layout {
             most_side: storage.most_side,
             has_palette: true,
             // A cut-out's small levels need alphas of their own.
-            bears_4_bits: !(mip_levels && opacity == Opacity::Cutout),
+            bears_4_bits: !(mip_levels && texture.opacity(opacity) == Opacity::Cutout),
             spare_bits: 0,
         }
     }

@@ -44,7 +44,7 @@ struct Memory {
 
 impl Info {
     pub fn run(&self) -> Outcome {
-        let stage = Stage::open_at_rest(&self.options)?;
+        let stage = Stage::open_at_rest(&self.options.unseen())?;
         // With the clean look, a console is only a frame size and a budget.
         let console =
             stage.settings().console.filter(|it| it.video_memory != Console::CLEAN.video_memory);

@@ -27,7 +27,7 @@ pub struct Probe {
 impl Probe {
     /// Answers in the order in which the queries were `given`.
     pub fn run(&self, given: &ArgMatches) -> Outcome {
-        let scene = Stage::open_at_rest(&self.options)?.scene;
+        let scene = Stage::open_at_rest(&self.options.unseen())?.scene;
         let places = |option| given.indices_of(option).into_iter().flatten();
         let tops = places("at").zip(self.at.iter().map(|&[x, z]| scene.top(x, z)));
         let hits = places("ray").zip(self.ray.iter().map(|&[from, along]| scene.ray(from, along)));

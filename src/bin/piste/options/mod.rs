@@ -41,6 +41,13 @@ impl Options {
         self.source.load_with(&self.source.load_options())
     }
 
+    /// The same, for a command that shows no picture of the scene.
+    pub fn unseen(&self) -> Self {
+        let mut options = self.clone();
+        options.source.is_unseen = true;
+        options
+    }
+
     /// The camera, detail and picture options that were given, if they can work in some scene.
     pub fn given(&self) -> Outcome<ViewOptions> {
         let words = self.framing.words.iter().chain(&self.overrides.words);

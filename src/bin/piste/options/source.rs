@@ -18,6 +18,9 @@ pub struct SourceArgs {
     /// Whether a model is left at rest unless a clip is asked for, as it is when it is measured.
     #[arg(skip)]
     pub is_at_rest: bool,
+    /// Whether the scene is never drawn or exported, so that most of its pictures are not needed.
+    #[arg(skip)]
+    pub is_unseen: bool,
 }
 
 impl SourceArgs {
@@ -30,7 +33,8 @@ impl SourceArgs {
     /// Reads the scene, and says on standard error what was assumed.
     pub fn load_with(&self, options: &LoadOptions) -> piste::Result<Scene> {
         let sources = Vec::from_iter(std::iter::once(&self.scene).chain(&self.tiles));
-        let scene = Scene::load_mosaic(&sources, options, &terminal::reporter())?;
+        let load = if self.is_unseen { Scene::load_to_measure } else { Scene::load_mosaic };
+        let scene = load(&sources, options, &terminal::reporter())?;
         scene.info().notes_spelled(Mention::as_flag).iter().for_each(terminal::note);
         Ok(scene)
     }

@@ -4,7 +4,7 @@
 //! background through. Drawing it over black and over white finds both.
 
 use super::layer::{StageLayer, to_texel, unit};
-use super::stage::{AlphaTest, MIX, Mapping, REPLACE, Stage};
+use super::stage::{AlphaTest, MIX, Map, Mapping, REPLACE, Stage};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use piste_scene::texture::{Opacity, Texture, Wrap};
 
@@ -56,7 +56,9 @@ impl<'a> Stack<'a> {
 
     pub fn texture(&self, opacity: Opacity) -> Texture {
         let wrap = if self.main.clamps { Wrap::Clamp } else { Wrap::Repeat };
+        let name = if let Map::Picture(name) = &self.main.map { Some(&name[..]) } else { None };
         Texture::from_fn(self.size, wrap, |column, row| self.texel([column, row], opacity))
+            .named(name)
     }
 
     #[inline]

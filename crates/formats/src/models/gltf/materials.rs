@@ -5,7 +5,8 @@ use super::paint;
 use super::pictures::{Summary, Texture};
 use super::style::{Layer, Reader, Style};
 use super::vertices::{Mapping, attribute};
-use crate::draft::Draft;
+use crate::draft::deferring::Painting;
+use crate::draft::{Draft, Usage};
 use crate::models::layers;
 use glam::{DAffine2, DVec3};
 use gltf::json::mesh::{Primitive, Semantic};
@@ -99,28 +100,16 @@ impl Materials {
         fades: bool,
         draft: &mut Draft,
     ) -> Result<(u32, u8), String> {
-        let (base, glass, alphas) =
-            (&style.base, style.glass.as_ref(), paint::alphas(style, fades));
-        let glow = style.glow.as_ref().filter(|glow| glow.lies_on(base));
-        let parts = [Some(base), glass, glow];
-        let recipe = (parts.map(|it| it.map(key)), alphas);
+        let alphas = paint::alphas(style, fades);
+        let glow = style.glow.filter(|glow| glow.lies_on(&style.base));
+        let layers = [Some(style.base), style.glass, glow];
+        let recipe = (layers.map(|it| it.as_ref().map(key)), alphas);
         if let Some(&known) = self.bases.get(&recipe) {
             return Ok(known);
         }
-        let mut picture = load(document, base, draft)?.unwrap_or_else(|| plain(255));
-        paint::tint(&mut picture, base.factor.truncate(), alphas);
-        if let Some(glass) = glass {
-            let shares = load(document, glass, draft)?.unwrap_or_else(|| plain(255));
-            picture = layers::combine(picture, &shares, |pixel, [share, ..]| {
-                paint::glaze(pixel, glass.factor.x * f64::from(share) / 255.0)
-            });
-        }
-        if let Some(glow) = glow {
-            picture = layers::dim_under(picture, &glow_picture(document, glow, draft)?);
-        }
-        let least_alpha = picture.pixels().map(|pixel| pixel[3]).min().unwrap_or(255);
-        let texture = add(&picture, parts.into_iter().flatten().find_map(Layer::texture), draft);
-        Ok(*self.bases.entry(recipe).or_insert((texture, least_alpha)))
+        let may_cut = style.opacity == Opacity::Cutout && style.glass.is_none() && !fades;
+        let made = texture(document, layers, (alphas, may_cut), paint_base, draft)?;
+        Ok(*self.bases.entry(recipe).or_insert(made))
     }
 
     fn glow(
@@ -132,8 +121,81 @@ impl Materials {
         if let Some(&known) = self.glows.get(&key(glow)) {
             return Ok(known);
         }
-        let texture = add(&glow_picture(document, glow, draft)?, glow.texture(), draft);
+        let paint: Paint = |[glow, ..], _| glow.map_or_else(|| plain(0), glow_picture);
+        let (texture, _) =
+            texture(document, [Some(*glow), None, None], ([255; 256], false), paint, draft)?;
         Ok(*self.glows.entry(key(glow)).or_insert(texture))
+    }
+}
+
+/// A layer with its picture, if it has one that can be read.
+type Loaded = (Layer, Option<RgbaImage>);
+
+/// Makes one picture of up to three layers, and of what each level of alpha becomes.
+type Paint = fn([Option<Loaded>; 3], [u8; 256]) -> RgbaImage;
+
+/// Adds a texture, and returns it with its least alpha. `may_cut` says that it is for a cut-out.
+fn texture(
+    document: &Document,
+    layers: [Option<Layer>; 3],
+    (alphas, may_cut): ([u8; 256], bool),
+    paint: Paint,
+    draft: &mut Draft,
+) -> Result<(u32, u8), String> {
+    let sources = layers.map(|layer| layer?.texture());
+    let usage = |size| match sources.iter().flatten().next() {
+        Some(source) => source.usage(size, document),
+        None => Usage::new(Wrap::Clamp, None),
+    };
+    let paint = move |pictures: Vec<Option<RgbaImage>>| {
+        let mut pictures = pictures.into_iter();
+        let mut load = |layer: Layer| (layer, layer.picture.and_then(|_| pictures.next()?));
+        paint(layers.map(|layer| layer.map(&mut load)), alphas)
+    };
+    let present = sources.into_iter().flatten();
+    let outlines =
+        present.clone().map(|it| it.outline(document, draft)).collect::<Option<Vec<_>>>();
+    if let (Some(first), Some(outlines)) = (sources[0], outlines) {
+        let size = first.laid_out_size(outlines[0].size);
+        let hides_alpha = outlines[0].hides_alpha && alphas != [255; 256];
+        let present = present.clone();
+        let laid_out = move |pictures: Vec<RgbaImage>| {
+            paint(
+                present
+                    .clone()
+                    .zip(pictures)
+                    .map(|(it, picture)| Some(it.lay_out(picture)))
+                    .collect(),
+            )
+        };
+        let judge: fn(&RgbaImage) -> Opacity = |picture| match layers::least_alpha(picture) {
+            Opacity::CUTOFF.. => Opacity::Opaque,
+            _ => Opacity::Cutout,
+        };
+        let judge = (hides_alpha && may_cut).then_some(judge);
+        let painting = Painting { outlines, paint: Box::new(laid_out), size, judge };
+        if let Some((texture, sample)) = draft.materials.defer(painting, usage(size)) {
+            return Ok((texture, if hides_alpha { 0 } else { layers::least_alpha(&sample) }));
+        }
+    }
+    let picture = paint(present.map(|it| it.picture(document, draft)).collect::<Result<_, _>>()?);
+    let texture = draft.materials.add_texture(&picture, usage(picture.dimensions().into()));
+    Ok((texture, layers::least_alpha(&picture)))
+}
+
+fn paint_base([base, glass, glow]: [Option<Loaded>; 3], alphas: [u8; 256]) -> RgbaImage {
+    let (base, picture) = base.expect("every material has a base colour");
+    let mut picture = picture.unwrap_or_else(|| plain(255));
+    paint::tint(&mut picture, base.factor.truncate(), alphas);
+    if let Some((glass, shares)) = glass {
+        let shares = shares.unwrap_or_else(|| plain(255));
+        picture = layers::combine(picture, &shares, |pixel, [share, ..]| {
+            paint::glaze(pixel, glass.factor.x * f64::from(share) / 255.0)
+        });
+    }
+    match glow {
+        Some(glow) => layers::dim_under(picture, &glow_picture(glow)),
+        None => picture,
     }
 }
 
@@ -145,25 +207,10 @@ fn plain(level: u8) -> RgbaImage {
     RgbaImage::from_pixel(1, 1, [level; 4].into())
 }
 
-fn load(
-    document: &Document,
-    layer: &Layer,
-    draft: &mut Draft,
-) -> Result<Option<RgbaImage>, String> {
-    layer.texture().map_or(Ok(None), |it| it.picture(document, draft))
-}
-
 /// Most of an emissive picture is black, so black stands in for one that is missing.
-fn glow_picture(document: &Document, glow: &Layer, draft: &mut Draft) -> Result<RgbaImage, String> {
-    let stand_in = || plain(if glow.picture.is_some() { 0 } else { 255 });
-    let mut picture = load(document, glow, draft)?.unwrap_or_else(stand_in);
+fn glow_picture((glow, picture): Loaded) -> RgbaImage {
+    let mut picture =
+        picture.unwrap_or_else(|| plain(if glow.picture.is_some() { 0 } else { 255 }));
     paint::tint(&mut picture, glow.factor.truncate(), [255; 256]);
-    Ok(picture)
-}
-
-fn add(picture: &RgbaImage, source: Option<Texture>, draft: &mut Draft) -> u32 {
-    match source {
-        Some(source) => source.add(picture, draft),
-        None => draft.materials.add_texture(picture, Wrap::Clamp),
-    }
+    picture
 }

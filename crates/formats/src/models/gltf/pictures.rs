@@ -3,8 +3,10 @@
 use super::container::{self, Resource};
 use super::document::Document;
 use super::extensions::WEBP;
-use crate::draft::Draft;
+use crate::draft::{Draft, Usage};
+use crate::input::Input;
 use crate::models::colour;
+use crate::picture::{self, Outline};
 use glam::{DVec2, DVec3, DVec4};
 use gltf::json::texture::{MagFilter, MinFilter, WrappingMode};
 use gltf::json::validation::Checked;
@@ -53,15 +55,25 @@ impl Texture {
         }
     }
 
-    /// Adds a picture that was made from this texture's, to be sampled as that is.
-    pub fn add(&self, picture: &RgbaImage, draft: &mut Draft) -> u32 {
-        let sides = DVec2::new(picture.width().into(), picture.height().into()) * self.scale();
+    /// For a picture of this size that was made from this texture's, to be sampled as that is.
+    pub fn usage(&self, [width, height]: [u32; 2], document: &Document) -> Usage {
+        let sides = DVec2::new(width.into(), height.into()) * self.scale();
         let is_photo = !self.sampler.nearest && sides.max_element() > MAX_LINEAR_SIDE.into();
         let sampler = match self.shrinks_linearly && !is_photo {
             true => self.sampler.without_mip_levels(),
             false => self.sampler,
         };
-        draft.materials.add_sampled_texture(picture, self.wrap(), sampler)
+        Usage { wrap: self.wrap(), sampler, name: self.name(document) }
+    }
+
+    /// Its file's name; or for a picture inside the model, the name that its author gave it.
+    fn name(&self, document: &Document) -> Option<String> {
+        let record = &document.json["images"][self.image?];
+        let file =
+            document.root.images[self.image?].uri.as_deref().filter(|it| !it.starts_with("data:"));
+        let file = file.map(|uri| percent_encoding::percent_decode_str(uri).decode_utf8_lossy());
+        let own = || record["name"].as_str().filter(|it| !it.is_empty()).map(String::from);
+        file.and_then(|file| picture::name_of(&crate::beside::as_path(&file))).or_else(own)
     }
 
     pub fn wrap(&self) -> Wrap {
@@ -79,22 +91,12 @@ impl Texture {
         document: &Document,
         draft: &mut Draft,
     ) -> Result<Option<RgbaImage>, String> {
-        let Some(index) = self.image else {
-            draft.materials.report_missing("a texture has no image that can be read".into());
-            return Ok(None);
-        };
-        let (record, name) = (&document.root.images[index], format!("image {index}"));
-        let resource = match (record.buffer_view, &record.uri) {
-            (Some(view), _) => document.view(view, 0).map(|bytes| Resource::Data(bytes.into())),
-            (_, Some(uri)) => container::resolve(uri, draft),
-            _ => Err("it has neither `uri` nor `bufferView`".into()),
-        };
-        let picture = match resource.map_err(|cause| format!("{name}: {cause}"))? {
-            Resource::Data(bytes) => {
-                draft.materials.embedded(&name, bytes).map_err(|it| it.marked())?
+        let picture = match self.resource(document, draft)? {
+            (Resource::Data(bytes), name) => {
+                draft.materials.decode(&Input::in_memory(name, bytes)).map_err(|it| it.marked())?
             }
-            Resource::File(file) => draft.materials.picture(&file),
-            Resource::Absent(cause) => {
+            (Resource::File(file), _) => draft.materials.picture(&file),
+            (Resource::Absent(cause), _) => {
                 draft.materials.report_missing(cause);
                 None
             }
@@ -102,18 +104,55 @@ impl Texture {
         Ok(picture.map(|picture| self.lay_out(picture)))
     }
 
+    /// Its picture's outline, if pictures are decoded late and this one is sound.
+    pub fn outline(&self, document: &Document, draft: &mut Draft) -> Option<Outline> {
+        let resource = draft.materials.decoding.defers().then(|| self.resource(document, draft))?;
+        let input = match resource.ok()? {
+            (Resource::Data(bytes), name) => Input::in_memory(name, bytes),
+            (Resource::File(file), _) => Input::new(&draft.materials.store, file),
+            (Resource::Absent(_), _) => return None,
+        };
+        draft.materials.outline(&input)
+    }
+
+    /// Where its picture is, and what errors call that.
+    fn resource(
+        &self,
+        document: &Document,
+        draft: &mut Draft,
+    ) -> Result<(Resource, String), String> {
+        let Some(index) = self.image else {
+            let absent = Resource::Absent("a texture has no image that can be read".into());
+            return Ok((absent, String::new()));
+        };
+        let (record, name) = (&document.root.images[index], format!("image {index}"));
+        let resource = match (record.buffer_view, &record.uri) {
+            (Some(view), _) => document.view(view, 0).map(|bytes| Resource::Data(bytes.into())),
+            (_, Some(uri)) => container::resolve(uri, draft),
+            _ => Err("it has neither `uri` nor `bufferView`".into()),
+        };
+        Ok((resource.map_err(|cause| format!("{name}: {cause}"))?, name))
+    }
+
+    /// The size of what [`Self::lay_out`] makes of a picture.
+    pub fn laid_out_size(&self, size: [u32; 2]) -> [u32; 2] {
+        let side = |axis: usize| {
+            (size[axis] << u32::from(self.mirrors[axis])).min(Image::MAX_CELLS as u32)
+        };
+        if self.mirrors == [false; 2] { size } else { [side(0), side(1)] }
+    }
+
     /// Doubles a mirrored picture.
-    fn lay_out(&self, mut picture: RgbaImage) -> RgbaImage {
+    pub fn lay_out(&self, mut picture: RgbaImage) -> RgbaImage {
         let copies = self.mirrors.map(|mirrors| 1 + u32::from(mirrors));
         if copies == [1; 2] {
             return picture;
         }
-        let most = copies.map(|copies| Image::MAX_CELLS as u32 / copies);
-        if picture.width() > most[0] || picture.height() > most[1] {
-            let [width, height] = [picture.width().min(most[0]), picture.height().min(most[1])];
+        let whole = self.laid_out_size(picture.dimensions().into());
+        let (width, height) = (whole[0] / copies[0], whole[1] / copies[1]);
+        if picture.dimensions() != (width, height) {
             picture = imageops::thumbnail(&picture, width, height);
         }
-        let (width, height) = picture.dimensions();
         let fold = |at: u32, side: u32| at.min(2 * side - 1 - at);
         RgbaImage::from_fn(width * copies[0], height * copies[1], |x, y| {
             picture[(fold(x, width), fold(y, height))]

@@ -63,6 +63,11 @@ impl Layer {
         self.factor.truncate() == DVec3::ZERO
     }
 
+    /// The mean light of its brightest channel.
+    fn brightness(&self, picture: Summary) -> f64 {
+        (self.factor.truncate() * picture.light).max_element()
+    }
+
     /// The scale and the offset that lead from other coordinates to its own, if there are any.
     pub fn placement(&self, from: Option<Coordinates>) -> Option<[Vec2; 2]> {
         let own = self.picture.map(|it| it.1);
@@ -143,7 +148,10 @@ impl Reader<'_, '_> {
         let gloss = gloss.max(cover.sqrt() * (1.0 - dullness));
         if metal > 0.0 {
             style.shine = Shine::metallic(metal as f32, gloss as f32);
-        } else if style.glow.is_none_or(|glow| self.brightness(&glow) < DROWNING_GLOW) {
+        } else if style
+            .glow
+            .is_none_or(|glow| glow.brightness(self.for_shine(&glow)) < DROWNING_GLOW)
+        {
             style.shine = shine::from_metal(0.0, 1.0 - gloss);
         }
     }
@@ -153,7 +161,7 @@ impl Reader<'_, '_> {
             (&record["pbrMetallicRoughness"], extension(record, "pbrSpecularGlossiness"));
         let share = |value: &Value| number(value, 1.0).min(1.0);
         if older.is_null() {
-            let mean = self.summary(&self.layer(pbr, "metallicRoughness", 1.0)).mean;
+            let mean = self.for_shine(&self.layer(pbr, "metallicRoughness", 1.0)).mean;
             return (
                 share(&pbr["metallicFactor"]) * mean.z,
                 share(&pbr["roughnessFactor"]) * mean.y,
@@ -162,10 +170,10 @@ impl Reader<'_, '_> {
         let picture = self.layer(older, "specularGlossiness", 1.0).picture;
         let specular = Layer { picture, ..self.layer(older, "specular", 1.0) };
         let gloss = share(&older["glossinessFactor"]) * self.summary(&specular).mean.w;
-        let reflected = self.brightness(&specular);
+        let reflected = specular.brightness(self.summary(&specular));
         // In this older model a metal is nearly black, and its colour is in its reflection.
         let may_be_metal = style.opacity == Opacity::Opaque && reflected > 5.0 * DIELECTRIC;
-        if may_be_metal && reflected > 4.0 * self.brightness(&style.base) {
+        if may_be_metal && reflected > 4.0 * style.base.brightness(self.summary(&style.base)) {
             style.base = specular;
             return (1.0, 1.0 - gloss);
         }
@@ -218,9 +226,12 @@ impl Reader<'_, '_> {
             .or_insert_with(|| Summary::of(&texture, self.document, self.draft))
     }
 
-    /// The mean light of its brightest channel.
-    fn brightness(&mut self, layer: &Layer) -> f64 {
-        (layer.factor.truncate() * self.summary(layer).light).max_element()
+    /// A summary that changes only how a material shines. If nothing will be drawn, any will do.
+    fn for_shine(&mut self, layer: &Layer) -> Summary {
+        let unknown = layer.texture().filter(|it| !self.summaries.contains_key(it));
+        let is_sound = unknown.and_then(|it| it.outline(self.document, self.draft)).is_some();
+        // No metal, which would hide a material's glass.
+        if is_sound { Summary { mean: DVec4::Y, ..Summary::WHITE } } else { self.summary(layer) }
     }
 }
 

@@ -37,7 +37,8 @@ pub struct Libraries {
     by_name: BTreeMap<String, Vec<(usize, usize)>>,
     /// The libraries of each `mtllib` line.
     by_line: BTreeMap<String, Vec<usize>>,
-    files: Vec<PathBuf>,
+    /// The library that each file is.
+    files: BTreeMap<PathBuf, usize>,
     /// For each library, the last line so far that named it.
     named_in: Vec<usize>,
     has_tried_own_name: bool,
@@ -71,8 +72,7 @@ impl Libraries {
             draft.materials.report_missing(link.marked());
             return Ok(None);
         }
-        let library =
-            self.files.iter().position(|known| *known == file).unwrap_or(self.files.len());
+        let library = self.files.get(&file).copied().unwrap_or(self.files.len());
         if library == self.files.len() {
             let mtl::Library { entries, names } = mtl::read(&input)?;
             let folders = [&file, draft.path].map(beside::folder_of);
@@ -91,7 +91,7 @@ impl Libraries {
                 self.entries.push(entry);
             }
             draft.materials.files.push(file.clone());
-            self.files.push(file);
+            self.files.insert(file, library);
             self.named_in.push(0);
         }
         Ok(Some(library))

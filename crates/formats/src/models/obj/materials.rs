@@ -3,14 +3,16 @@
 use super::mtl::{Map, MtlEntry};
 use super::udim::{self, Tile};
 use crate::beside;
-use crate::draft::{Draft, PORCELAIN};
+use crate::draft::deferring::Painting;
+use crate::draft::{Draft, PORCELAIN, Usage};
+use crate::input::Input;
 use crate::models::{colour, layers};
 use glam::{DVec2, Vec2};
 use image::{GrayImage, RgbaImage, imageops};
 use piste_scene::scene::{Material, SecondRole, SecondTexture};
 use piste_scene::texture::{Image, Opacity, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Alpha in this range is neither clear nor solid.
 const PARTIAL: std::ops::Range<u8> = 16..240;
@@ -124,12 +126,55 @@ impl Materials {
         let shared = Recipe { colour: [0; 3], ..recipe.clone() };
         let key = if recipe.picture.is_some() { shared } else { recipe.clone() };
         *self.textures.entry(key).or_insert_with(|| {
-            let picture = compose(&recipe, draft);
             let wrap = if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat };
-            opacity_of(&picture)
-                .map(|opacity| (draft.materials.add_texture(&picture, wrap), opacity))
+            let usage = Usage::new(wrap, recipe.files().first().copied());
+            defer(&recipe, usage.clone(), draft).or_else(|| {
+                let picture = compose(&recipe, &mut |file| draft.materials.picture(file));
+                opacity_of(&picture).map(|it| (draft.materials.add_texture(&picture, usage), it))
+            })
         })
     }
+}
+
+impl Recipe {
+    /// Its mask, unless that names the picture again, as exporters do to say that its alpha counts.
+    fn own_mask(&self) -> Option<&(PathBuf, Option<char>)> {
+        self.mask.as_ref().filter(|(file, channel)| {
+            Some(file) != self.picture.as_ref() || channel.is_some_and(|channel| channel != 'm')
+        })
+    }
+
+    /// In the order in which [`compose`] reads them.
+    fn files(&self) -> Vec<&Path> {
+        let glow = self.under.as_ref().and_then(|glow| glow.picture.as_ref());
+        let all = [self.picture.as_ref(), self.own_mask().map(|it| &it.0), glow];
+        all.into_iter().flatten().map(PathBuf::as_path).collect()
+    }
+}
+
+/// Adds a texture without decoding it, if that is wanted and can be done.
+fn defer(recipe: &Recipe, usage: Usage, draft: &mut Draft) -> Option<(u32, Opacity)> {
+    let cache = &mut draft.materials;
+    recipe.picture.as_ref().filter(|_| cache.decoding.defers())?;
+    let outline = |file| cache.outline(&Input::new(&cache.store, file));
+    let outlines = recipe.files().into_iter().map(outline).collect::<Option<Vec<_>>>()?;
+    let (picture, mask) = (&outlines[0], recipe.own_mask().map(|_| &outlines[1]));
+    let size = mask.map_or(picture.size, |mask| masked_size(picture.size, mask.size));
+    let is_guess =
+        recipe.alpha.is_some() && (picture.hides_alpha || mask.is_some_and(|it| !it.is_plain()));
+    let judge: fn(&RgbaImage) -> Opacity = |it| opacity_of(it).unwrap_or(Opacity::Cutout);
+    let recipe = recipe.clone();
+    let paint = Box::new(move |pictures: Vec<RgbaImage>| {
+        let mut pictures = pictures.into_iter();
+        compose(&recipe, &mut |_| pictures.next())
+    });
+    let painting = Painting { outlines, paint, size, judge: is_guess.then_some(judge) };
+    let (texture, sample) = cache.defer(painting, usage)?;
+    Some((texture, if is_guess { Opacity::Blended } else { judge(&sample) }))
+}
+
+fn masked_size(picture: [u32; 2], mask: [u32; 2]) -> [u32; 2] {
+    [0, 1].map(|axis| picture[axis].max(mask[axis]).min(Image::MAX_CELLS as u32))
 }
 
 fn find(entry: &MtlEntry, map: &Map, tile: Tile, draft: &mut Draft) -> Option<PathBuf> {
@@ -161,23 +206,15 @@ fn glow_placement(entry: &MtlEntry) -> [Vec2; 2] {
     placed.filter(|it| it.iter().all(|it| it.is_finite())).unwrap_or([Vec2::ONE, Vec2::ZERO])
 }
 
-fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
+fn compose(recipe: &Recipe, read: &mut dyn FnMut(&Path) -> Option<RgbaImage>) -> RgbaImage {
     let [red, green, blue] = recipe.colour;
-    let picture = recipe.picture.as_ref().and_then(|file| draft.materials.picture(file));
+    let picture = recipe.picture.as_ref().and_then(|file| read(file));
     let mut picture =
         picture.unwrap_or(RgbaImage::from_pixel(1, 1, [red, green, blue, 255].into()));
-    // Exporters name the same picture again to say that its alpha counts.
-    let own = |(file, channel): &&(PathBuf, Option<char>)| {
-        Some(file) != recipe.picture.as_ref() || channel.is_some_and(|channel| channel != 'm')
-    };
-    let mask = recipe.mask.as_ref().filter(own);
-    let mask =
-        mask.and_then(|(file, channel)| Some(levels(&draft.materials.picture(file)?, *channel)));
+    let mask = recipe.own_mask().and_then(|(file, channel)| Some(levels(&read(file)?, *channel)));
     let times = |a: u8, b: u8| ((u32::from(a) * u32::from(b) + 127) / 255) as u8;
     if let Some(mut mask) = mask {
-        let [width, height] =
-            [picture.width().max(mask.width()), picture.height().max(mask.height())]
-                .map(|side| side.min(Image::MAX_CELLS as u32));
+        let [width, height] = masked_size(picture.dimensions().into(), mask.dimensions().into());
         // Nearest, so that a hard edge stays hard.
         picture = imageops::resize(&picture, width, height, imageops::Nearest);
         mask = imageops::resize(&mask, width, height, imageops::Nearest);
@@ -186,11 +223,13 @@ fn compose(recipe: &Recipe, draft: &mut Draft) -> RgbaImage {
             .zip(&*mask)
             .for_each(|(pixel, &level)| pixel[3] = times(pixel[3], level));
     }
-    for pixel in picture.pixels_mut() {
-        pixel[3] = recipe.alpha.map_or(255, |alpha| times(pixel[3], alpha));
+    if recipe.alpha != Some(255) {
+        for pixel in picture.pixels_mut() {
+            pixel[3] = recipe.alpha.map_or(255, |alpha| times(pixel[3], alpha));
+        }
     }
     match &recipe.under {
-        Some(glow) => layers::dim_under(picture, &compose(glow, draft)),
+        Some(glow) => layers::dim_under(picture, &compose(glow, read)),
         None => picture,
     }
 }
@@ -208,6 +247,9 @@ fn levels(mask: &RgbaImage, channel: Option<char>) -> GrayImage {
 
 /// Classifies a picture: a cut-out if its alpha is nearly all clear or solid, `None` if all clear.
 fn opacity_of(picture: &RgbaImage) -> Option<Opacity> {
+    if layers::least_alpha(picture) == 255 {
+        return Some(Opacity::Opaque);
+    }
     let mut counts = [0_usize; 256];
     picture.pixels().for_each(|pixel| counts[usize::from(pixel[3])] += 1);
     let below = |alpha: u8| counts[..usize::from(alpha)].iter().sum::<usize>();
