@@ -38,7 +38,7 @@ pub fn stills() -> Vec<Case> {
 }
 
 pub fn awkward() -> Vec<Case> {
-    const AUTHOR: &str = r"C:\Users\author\art\";
+    const AUTHOR: &str = "C:/Users/author/art/";
     let quick = BesideOld(2.0, "render-bunny");
     vec![
         command("rods", 50, "rods", |n| still(models::rods(n))).within(quick),

@@ -26,7 +26,7 @@ pub struct Cost {
     pub was_ended: bool,
 }
 
-/// A run's cost, or the last line that it said before it failed.
+/// A run's cost, or the first line of its complaint.
 pub type Run = Result<Cost, String>;
 
 /// The whole number in an environment variable.
@@ -56,9 +56,11 @@ pub fn finish(supervisor: Child) -> Outcome<(Run, String)> {
     let [printed, said] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
     let (printed, figures) = printed.rsplit_once('\0').ok_or(said.trim())?;
     let run = match Vec::from_iter(figures.split(' '))[..] {
-        [_, _, "failed"] => {
-            Err(said.lines().rfind(|it| !it.starts_with("note")).unwrap_or("").into())
-        }
+        [_, _, "failed"] => Err(said
+            .lines()
+            .find(|it| !it.is_empty() && !it.starts_with("note"))
+            .unwrap_or("")
+            .into()),
         [seconds, mebibytes, end] => Ok(Cost {
             seconds: seconds.parse()?,
             mebibytes: mebibytes.parse()?,

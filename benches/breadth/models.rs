@@ -38,10 +38,10 @@ impl Obj {
     }
 
     /// Starts a model of squares, with a material for each of these textures.
-    fn textured(stem: &str, textures: impl Iterator<Item = String>) -> Self {
+    fn textured(folder: &str, textures: impl Iterator<Item = String>) -> Self {
         let materials = textures.enumerate().map(|(at, it)| format!("newmtl m{at}\n{it}\n"));
-        let library = file(&format!("{stem}.mtl"), String::from_iter(materials));
-        Self(format!("mtllib {library}\nvt 0 1\nvt 0 0\nvt 1 0\nvt 1 1\n"))
+        file(&format!("{folder}/squares.mtl"), String::from_iter(materials));
+        Self("mtllib squares.mtl\nvt 0 1\nvt 0 0\nvt 1 0\nvt 1 1\n".into())
     }
 }
 
@@ -95,7 +95,7 @@ pub fn cut_outs(count: usize) -> String {
     let leaves = picture("leaves.png", 64, |x, y| {
         [60, 140, 50, 255 * u8::from(jitter((x / 4 + y / 4 * 16).into()) > 0.8)]
     });
-    let mut obj = Obj::textured("stack", [format!("map_Kd {leaves}")].into_iter());
+    let mut obj = Obj::textured(".", [format!("map_Kd {leaves}")].into_iter());
     for layer in 0..count {
         obj.square(
             point(layer) * DVec3::new(0.1, 0.0, 0.1) + DVec3::Y * layer as f64 / count as f64,
@@ -105,22 +105,21 @@ pub fn cut_outs(count: usize) -> String {
     file("stack.obj", obj.0)
 }
 
-/// A floor of squares, each with a texture of its own, which the MTL says is in `folder`.
-pub fn tiles(count: usize, side: u32, folder: &str) -> String {
+/// A floor of squares, each with a texture of its own. Those are in the folder `textures`, and the
+/// MTL puts `prefix` before that name.
+pub fn tiles(count: usize, side: u32, prefix: &str) -> String {
+    let folder = format!("floor-{count}-{side}");
     let textures = (0..count as u32).map(|tile| {
-        let name = format!("tile-{side}-{tile}.png");
         let [red, green, ..] = tile.to_le_bytes();
-        picture(&format!("tiles/{name}"), side, |x, y| {
-            [red ^ x as u8, green ^ y as u8, (x * y / 8) as u8, 255]
-        });
-        format!("map_Kd {folder}{name}")
+        let pixel = |x: u32, y: u32| [red ^ x as u8, green ^ y as u8, (x * y / 8) as u8, 255];
+        picture(&format!("{folder}/textures/{tile}.png"), side, pixel);
+        format!("map_Kd {prefix}textures/{tile}.png")
     });
-    let (mut obj, columns) = (Obj::textured("tiles/floor", textures), count.isqrt());
-    obj.0 = obj.0.replace("tiles/", "");
+    let (mut obj, columns) = (Obj::textured(&folder, textures), count.isqrt());
     for tile in 0..count {
         obj.square(DVec3::new((tile % columns) as f64, 0.0, (tile / columns) as f64), tile);
     }
-    file("tiles/floor.obj", obj.0)
+    file(&format!("{folder}/floor.obj"), obj.0)
 }
 
 /// A glTF of so many triangles, each on a node that its one clip moves.

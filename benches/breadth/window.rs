@@ -28,7 +28,8 @@ pub fn watch(mut command: Command, seconds: f64) -> Outcome<Run> {
     let Ok(server) = Xvfb::start([1920, 1440], 24) else { return Ok(Err("no Xvfb".into())) };
     let press = |key| {
         let mut tool = Command::new("xdotool");
-        tool.args(["mousemove", "400", "300", "key", key]).env("DISPLAY", server.display());
+        // With no window manager, keys go to what is under the pointer, and a window opens centred.
+        tool.args(["mousemove", "960", "720", "key", key]).env("DISPLAY", server.display());
         tool.output().map(|_| thread::sleep(Duration::from_millis(50)))
     };
     if press("Shift_L").is_err() {

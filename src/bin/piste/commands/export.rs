@@ -6,6 +6,7 @@ use crate::output::{self, Outputs};
 use crate::stage::Stage;
 use crate::terminal;
 use piste::{Encoding, ExportOptions, Exported, LoadOptions, Mention, Scene, Scope};
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 pub const EXAMPLES: &str = "Examples:
@@ -57,7 +58,10 @@ impl Export {
             "obj" | "stl" => self.mesh(self.open()?),
             "glb" => {
                 let mut stage = self.open()?;
-                stage.light();
+                // With no progress bar to show, let the export bake: it skips the unseen sky.
+                if std::io::stderr().is_terminal() {
+                    stage.light();
+                }
                 self.mesh(stage)
             }
             "bpt" => Ok(self.open()?.scene.export_patches(&self.output)?),
