@@ -53,6 +53,18 @@ impl Scene {
         framing.at(&self.inner, seconds)
     }
 
+    /// For a level, the first view of its tour that a player could have, standing on a floor.
+    #[doc(hidden)]
+    pub fn level_start(&self) -> Option<Camera> {
+        const TALLEST: f64 = 2.5;
+        self.inner.content.architecture.first()?;
+        let views = self.inner.tour.stops.iter().filter_map(|[eye, target]| {
+            let floor = self.ray(eye.to_array(), [0.0, -1.0, 0.0])?;
+            Some((floor.distance > TALLEST, Camera::new(eye.to_array(), target.to_array())))
+        });
+        views.min_by_key(|(is_aloft, _)| *is_aloft).map(|(_, camera)| camera)
+    }
+
     /// Refuses options that cannot work in this scene.
     #[doc(hidden)]
     pub fn check_view(&self, options: &ViewOptions) -> Result<()> {

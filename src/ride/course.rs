@@ -1,6 +1,7 @@
 //! Where a ride starts, how far down the run it is, and whether it has finished.
 
 use super::slope::{Slope, UP};
+use crate::Camera;
 use glam::DVec3;
 
 /// A scene with no run is searched for a start on a grid of this many points a side.
@@ -26,8 +27,15 @@ impl Start {
             Self { ground, normal: UP, heading: DVec3::Z }
         };
         Self::on_run(slope, &line(slope), 0)
+            .or_else(|| Self::under(slope, &slope.scene.level_start()?))
             .or_else(|| Self::highest(slope))
             .unwrap_or_else(mid_air)
+    }
+
+    /// Below a camera, heading the way that it looks.
+    pub fn under(slope: &Slope, camera: &Camera) -> Option<Self> {
+        let view = DVec3::from(camera.target) - DVec3::from(camera.eye);
+        Self::below(slope, slope.place(camera.eye), view.with_y(0.0).normalize_or(DVec3::NEG_Z))
     }
 
     pub fn below(slope: &Slope, from: DVec3, towards: DVec3) -> Option<Self> {

@@ -26,7 +26,6 @@ use crate::{Camera, Scene};
 use board::Board;
 use chase::Chase;
 use course::{Course, Start};
-use glam::DVec3;
 use slope::Slope;
 use stance::Stance;
 use std::sync::Arc;
@@ -101,7 +100,8 @@ impl Moment {
 }
 
 impl Ride {
-    /// A rider at the start of the scene's run or, if it has none, at the top of its longest slope.
+    /// A rider at the start of the scene's run or, if it has none, at a level's own start or at the
+    /// top of its longest slope.
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
         let slope = Slope::new(scene.into());
         Self::from_start(Start::of(&slope), slope)
@@ -111,9 +111,7 @@ impl Ride {
     /// ground there.
     pub fn below(scene: impl Into<Arc<Scene>>, camera: &Camera) -> Option<Self> {
         let slope = Slope::new(scene.into());
-        let view = DVec3::from(camera.target) - DVec3::from(camera.eye);
-        let towards = view.with_y(0.0).normalize_or(DVec3::NEG_Z);
-        let start = Start::below(&slope, slope.place(camera.eye), towards)?;
+        let start = Start::under(&slope, camera)?;
         Some(Self::from_start(start, slope))
     }
 

@@ -153,7 +153,7 @@ impl SceneBuilder {
     }
 
     /// Adds a [`Shot`](crate::Shot). Each option is a camera, detail or picture flag's name and
-    /// its value, as in `[["eye", "100,320,900"], ["size", "320x224"]]`.
+    /// its value, as in `[["eye", "100,320,900"], ["above", "2"], ["size", "320x224"]]`.
     pub fn add_shot(&mut self, name: &str, options: &[[&str; 2]]) -> Result<()> {
         self.inner.add_shot(name, options)
     }

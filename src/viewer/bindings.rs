@@ -17,7 +17,7 @@ pub const AXES: [[&[Key]; 2]; 3] = [
 pub const HURRY: &[Key] = &[Key::Shift];
 pub const JUMP: &[Key] = &[Place(' ')];
 /// The letter commands that F1 to F12 duplicate: on Colemak, R and F are on the movement keys.
-const FUNCTION_KEYS: &str = "hrgtfclmon p";
+const FUNCTION_KEYS: &str = "hrgtfclmonvp";
 
 pub fn command(key: Key, typed: Option<char>) -> Option<Command> {
     if AXES.as_flattened().iter().any(|keys| keys.contains(&key)) {
@@ -53,6 +53,7 @@ fn of_character(sign: char) -> Option<Command> {
         'o' => Command::Occlusion,
         'n' => Command::Native,
         't' => Command::Tour,
+        'v' => Command::Walk,
         'r' => Command::Ride,
         'g' => Command::DropIn,
         _ => Command::View(Show::NAMES.get(sign.to_digit(10)?.checked_sub(1)? as usize)?.1),
@@ -61,10 +62,11 @@ fn of_character(sign: char) -> Option<Command> {
 
 /// Keys and their meanings. A row with no key is a heading.
 pub const HELP: &[(&str, &str)] = &[
-    ("", "FLYING"),
+    ("", "FLYING AND WALKING"),
     ("WASD, arrows", "move; Shift is faster"),
     ("Q E", "down, up"),
     ("drag, wheel", "look around, change speed"),
+    ("V", "walk, or fly again; Space jumps"),
     ("T", "stop or resume the tour"),
     ("", ""),
     ("", "RIDING"),
@@ -74,23 +76,31 @@ pub const HELP: &[(&str, &str)] = &[
     ("Space", "jump; A D spin in the air"),
     ("Backspace", "start again"),
     ("", ""),
-    ("", "DRAWING"),
+    ("", "CONSOLES"),
+    ("C", "draw as a PS2, a PS1 or neither"),
+    ("+ -", "raise or lower the budget"),
+    ("N", "draw at the window's own size"),
+    ("", ""),
+    ("", "PROFILING"),
+    ("click", "name an object and its cost"),
     ("1 2 3 4", "shaded, wireframe, lod, texture"),
     ("5 6 7 8", "light, overdraw, depth, objects"),
-    ("click", "name an object and its cost"),
-    ("+ -", "raise or lower the budget"),
     ("F", "freeze levels and culling"),
     ("L M O", "level rule, morphing, occlusion"),
-    ("C", "next console"),
-    ("N", "draw at the window's own size"),
+    ("", "`piste profile` measures a whole tour"),
     ("", ""),
     ("P", "save a screenshot"),
     ("Tab H Esc", "hide the HUD, this help, quit"),
 ];
 
-pub const TOUR_HINTS: &[(&str, &str)] = &[("R", "ride"), ("H", "help"), ("WASD", "fly")];
+pub const TOUR_HINTS: &[(&str, &str)] =
+    &[("R", "ride"), ("H", "help"), ("WASD", "fly"), ("C", "consoles")];
+pub const SHOW_HINTS: &[(&str, &str)] =
+    &[("R", "ride"), ("H", "help"), ("WASD", "fly"), ("Space", "take over"), ("C", "consoles")];
 pub const FLIGHT_HINTS: &[(&str, &str)] =
-    &[("R", "ride"), ("G", "ride from here"), ("H", "help"), ("T", "tour")];
+    &[("R", "ride"), ("H", "help"), ("V", "walk"), ("G", "ride from here"), ("T", "tour")];
+pub const WALK_HINTS: &[(&str, &str)] =
+    &[("WASD", "walk"), ("H", "help"), ("V", "fly"), ("drag", "look"), ("Space", "jump")];
 pub const RIDE_HINTS: &[(&str, &str)] = &[
     ("A D", "carve"),
     ("Space", "jump"),

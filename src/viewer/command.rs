@@ -20,6 +20,7 @@ pub enum Command {
     Occlusion,
     Native,
     Tour,
+    Walk,
     Ride,
     DropIn,
     Restart,

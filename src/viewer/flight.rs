@@ -1,13 +1,23 @@
-//! The free-flying camera.
+//! The camera in the user's hands, in the air or on foot.
 //!
-//! Velocity eases towards what the keys ask for. That is integrated exactly, so the same keys
-//! fly the same path at any frame rate.
+//! Velocity eases towards what the keys ask for. That is integrated exactly, so at one speed the same
+//! keys fly the same path at any frame rate. Near the ground the speed follows the height above it.
 
 use super::input::Input;
-use crate::{Camera, Scene};
-use glam::DVec3;
+use super::walking::{Walking, is_solid};
+use crate::{Camera, Cast, Object, Scene};
+use glam::{DVec3, Vec3Swizzles};
 use std::f64::consts::FRAC_PI_2;
 
+/// The speed covers the height above the ground so many times a second, but is no less than this.
+const HEIGHTS_A_SECOND: f64 = 1.5;
+const SLOWEST: f64 = 5.0;
+/// The longest step in seconds, after which the height is measured again.
+const TICK: f64 = 1.0 / 60.0;
+/// The metres that the eye keeps from the ground, in a scene of a person's scale.
+const CLEARANCE: f64 = 0.5;
+/// On foot, the keys and the wheel give at most so many times a walker's pace.
+const MAX_STRIDE: f64 = 8.0;
 /// The time constant of the velocity's exponential smoothing, in seconds.
 const EASING: f64 = 0.12;
 const HURRY: f64 = 4.0;
@@ -26,9 +36,11 @@ pub struct Flight {
     pitch: f64,
     fov: f64,
     velocity: DVec3,
-    /// The initial speed and the current one, in metres a second.
+    /// The speed high above the ground, in metres a second.
     natural_speed: f64,
-    speed: f64,
+    /// What the wheel multiplies any speed by.
+    gear: f64,
+    pub walking: Option<Walking>,
 }
 
 /// A speed that crosses a small scene, or a good part of a large one's view, in a few seconds.
@@ -49,13 +61,35 @@ impl Flight {
             fov: camera.fov,
             velocity: DVec3::ZERO,
             natural_speed: speed,
-            speed,
+            gear: 1.0,
+            walking: None,
         }
     }
 
-    /// Metres a second.
-    pub fn speed(&self) -> f64 {
-        self.speed
+    /// Metres a second, from where it is now.
+    pub fn speed(&self, scene: &Scene) -> f64 {
+        if let Some(walking) = &self.walking {
+            return walking.pace * self.gear.min(MAX_STRIDE);
+        }
+        let wanted = match scene.cast(Cast::ray(self.eye.into(), [0.0, -1.0, 0.0]), is_solid) {
+            Some(ground) => HEIGHTS_A_SECOND * ground.distance,
+            // Beside a map or a model, its distance stands in for the height.
+            None => {
+                let [low, high] = scene.bounds().map(DVec3::from);
+                let away = self.eye.distance(self.eye.clamp(low, high));
+                (HEIGHTS_A_SECOND * away).max(self.natural_speed / 20.0)
+            }
+        };
+        wanted.max(SLOWEST).min(self.natural_speed) * self.gear
+    }
+
+    /// Goes on foot from the ground below. Returns whether there is any.
+    pub fn alight(&mut self, scene: &Scene) -> bool {
+        self.walking = Walking::below(scene, self.eye.into());
+        if let Some(walking) = &self.walking {
+            (self.eye, self.velocity, self.gear) = (walking.eye(), DVec3::ZERO, 1.0);
+        }
+        self.walking.is_some()
     }
 
     pub fn camera(&self) -> Camera {
@@ -65,19 +99,64 @@ impl Flight {
         camera
     }
 
-    pub fn advance(&mut self, input: &Input, seconds: f64) {
+    pub fn advance(&mut self, scene: &Scene, input: &Input, seconds: f64) {
         let turn = DRAG_GAIN * self.fov.to_radians();
         self.heading += input.drag[0] * turn;
         self.pitch = (self.pitch - input.drag[1] * turn).clamp(-STEEPEST, STEEPEST);
-        self.speed = (self.speed * libm::pow(NOTCH, input.wheel))
-            .clamp(self.natural_speed / SPEED_RANGE, self.natural_speed * SPEED_RANGE);
-        let wanted = self.direction(input) * self.speed * if input.hurry { HURRY } else { 1.0 };
+        self.gear =
+            (self.gear * libm::pow(NOTCH, input.wheel)).clamp(1.0 / SPEED_RANGE, SPEED_RANGE);
+        let steps = (seconds / TICK).ceil();
+        (0..steps as u32).for_each(|_| self.step(scene, input, seconds / steps));
+    }
+
+    fn step(&mut self, scene: &Scene, input: &Input, seconds: f64) {
+        let mut speed = self.speed(scene) * if input.hurry { HURRY } else { 1.0 };
+        speed = self.walking.map_or(speed, |it| speed.min(MAX_STRIDE * it.pace));
+        let wanted = self.direction(input) * speed;
+        // Without a limit, a fast descent would skid far along the ground that it meets.
+        self.velocity = self.velocity.clamp_length_max(HURRY * speed);
         let (gap, left) = (self.velocity - wanted, libm::exp(-seconds / EASING));
-        self.eye += wanted * seconds + gap * EASING * (1.0 - left);
+        let offset = wanted * seconds + gap * EASING * (1.0 - left);
         self.velocity = wanted + gap * left;
         // Snap to rest: exponential decay never reaches zero, so the picture would never settle.
-        if wanted == DVec3::ZERO && self.velocity.length() < self.speed / 1000.0 {
+        if wanted == DVec3::ZERO && self.velocity.length() < speed / 1000.0 {
             self.velocity = DVec3::ZERO;
+        }
+        match &mut self.walking {
+            Some(walking) => {
+                walking.advance(scene, offset.xz() / seconds, input.jump, seconds);
+                self.eye = walking.eye();
+            }
+            None if offset != DVec3::ZERO => self.glide(scene, offset),
+            None => {}
+        }
+    }
+
+    /// Moves the eye, and slides it along any ground in its way. It passes through walls and roofs,
+    /// and up through the ground from below, so that it is never trapped.
+    fn glide(&mut self, scene: &Scene, mut offset: DVec3) {
+        let (size, from) = (scene.inner.bounds.size().length(), self.eye);
+        let radius = CLEARANCE.min(size / 100.0).max(size / 1e6);
+        let level = scene.inner.content.visibility.as_ref();
+        let is_ground = |it| level.is_none() && matches!(it, Object::Ground | Object::Water);
+        for _ in 0..3 {
+            let cast = Cast::sphere(self.eye.into(), (self.eye + offset).into(), radius);
+            let Some(hit) = scene.cast(cast, is_ground).filter(|it| it.normal[1] > -0.5) else {
+                self.eye += offset;
+                break;
+            };
+            // A little off the surface, since a cast errs by a hundredth of its radius.
+            let (gone, normal) = (offset.normalize() * hit.distance, DVec3::from(hit.normal));
+            self.eye += gone + normal * (0.02 * radius);
+            offset = (offset - gone).reject_from_normalized(normal);
+        }
+        // Models are only floors. From outside a level they are not even that: it has no roof there.
+        if level.is_none_or(|it| it.cell_at(from).is_some()) {
+            let top = self.eye.with_y(self.eye.y.max(from.y));
+            let down = Cast::sphere(top.into(), (self.eye - DVec3::Y * radius).into(), 0.0);
+            if let Some(floor) = scene.cast(down, |it| is_solid(it) && !is_ground(it)) {
+                self.eye.y = floor.position[1] + radius;
+            }
         }
     }
 
@@ -89,7 +168,11 @@ impl Flight {
     fn direction(&self, input: &Input) -> DVec3 {
         let [right, up, forward] = input.movement;
         let sideways = self.forward().cross(DVec3::Y).normalize();
-        (sideways * right + DVec3::Y * up + self.forward() * forward).clamp_length_max(1.0)
+        let (up, ahead) = match self.walking {
+            Some(_) => (0.0, DVec3::Y.cross(sideways)),
+            None => (up, self.forward()),
+        };
+        (sideways * right + DVec3::Y * up + ahead * forward).clamp_length_max(1.0)
     }
 }
 
@@ -97,9 +180,15 @@ impl Flight {
 mod tests {
     use super::*;
 
+    /// Too far below to slow a flight.
+    fn ground() -> Scene {
+        Scene::from_heights(9, vec![-100.0; 81], &Default::default()).unwrap()
+    }
+
     fn fly(input: &Input, frames: u32) -> Flight {
+        let scene = ground();
         let mut flight = Flight::new(&Camera::new([0.0; 3], [5.0, 0.0, 0.0]), 10.0);
-        (0..frames).for_each(|_| flight.advance(input, 2.0 / f64::from(frames)));
+        (0..frames).for_each(|_| flight.advance(&scene, input, 2.0 / f64::from(frames)));
         flight
     }
 
@@ -129,7 +218,7 @@ mod tests {
 
     #[test]
     fn the_wheel_changes_speed_within_bounds() {
-        let spun = |frames| fly(&Input { wheel: 1.0, ..Input::default() }, frames).speed();
+        let spun = |frames| fly(&Input { wheel: 1.0, ..Input::default() }, frames).speed(&ground());
         assert_eq!([spun(1), spun(500)], [12.5, 10_000.0]);
     }
 }

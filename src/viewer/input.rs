@@ -62,6 +62,10 @@ impl Devices {
         self.held.remove(&key);
     }
 
+    pub fn holds(&self, key: Key) -> bool {
+        self.held.contains(&key)
+    }
+
     pub fn release_all(&mut self) {
         self.held.clear();
     }

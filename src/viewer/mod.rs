@@ -16,6 +16,7 @@ pub mod loading;
 pub mod pilot;
 mod riding;
 pub mod session;
+mod walking;
 
 pub use crate::numbers;
 pub use piste_load::options::Framing;

@@ -1,10 +1,11 @@
-//! Who moves the camera: the tour, the user in flight, a rider or a recording.
+//! Who moves the camera: the tour, the user in flight or on foot, a rider or a recording.
 
 use super::Framing;
 use super::command::Command;
 use super::flight::{self, Flight};
 use super::input::Input;
 use super::riding::Riding;
+use super::walking::Walking;
 use crate::viewer::numbers::rounded;
 use crate::{Camera, Moment, Recording, Ride, Scene};
 use std::sync::Arc;
@@ -14,13 +15,25 @@ pub enum Mode {
     Tour {
         asked_for: bool,
     },
-    Flight(Flight),
+    Flight(Box<Flight>),
     Ride(Box<Riding>),
     /// Showing each of a recording's frames in turn, until it ends or the user steers.
     Replay {
         recording: Box<Recording>,
         shown: usize,
     },
+}
+
+impl Mode {
+    /// "tour" for whatever runs by itself; or "fly", "walk" or "ride".
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Flight(flight) if flight.walking.is_some() => "walk",
+            Self::Flight(_) => "fly",
+            Self::Ride(riding) if !riding.is_show() => "ride",
+            _ => "tour",
+        }
+    }
 }
 
 pub struct Pilot {
@@ -38,11 +51,24 @@ impl Pilot {
         let (mode, camera) = (Mode::Tour { asked_for: false }, framing.first(&scene.inner));
         let tour_seconds = framing.start();
         let mut pilot = Self { mode, camera, has_cut: false, touring: framing, tour_seconds };
-        if pilot.touring.eye.is_some() {
+        if pilot.touring.stands_still() {
             pilot.fly(scene);
-            (pilot.touring.eye, pilot.touring.target) = (None, None);
+            (pilot.touring.eye, pilot.touring.above, pilot.touring.target) = (None, None, None);
         }
         pilot
+    }
+
+    /// Opens as a newcomer would have it, unless options chose the camera: on foot in a level, and
+    /// with the rider going down a run. Any other scene keeps its tour.
+    pub fn welcome(&mut self, scene: &Arc<Scene>) {
+        let Framing { time: None, target: None, .. } = self.touring else { return };
+        let Mode::Tour { .. } = self.mode else { return };
+        if let Some(start) = scene.level_start() {
+            self.camera = self.touring.adjust(start);
+            self.walk(scene);
+        } else if scene.run().next().is_some() {
+            self.mode = Mode::Ride(Box::new(Riding::show(Ride::new(scene.clone()))));
+        }
     }
 
     /// Moves the camera for one frame, and returns any notice for the user.
@@ -59,16 +85,16 @@ impl Pilot {
                 self.touring.at(&scene.inner, self.tour_seconds)
             }
             Mode::Flight(flight) => {
-                flight.advance(input, seconds);
+                flight.advance(scene, input, seconds);
                 if input.wheel != 0.0 {
-                    notice = Some(format!("speed {} m/s", rounded(flight.speed(), 2)));
+                    notice = Some(format!("speed {} m/s", rounded(flight.speed(scene), 2)));
                 }
                 let mut camera = flight.camera();
                 camera.roll = self.touring.roll.unwrap_or_default();
                 camera
             }
             Mode::Ride(riding) => {
-                riding.advance(input, seconds);
+                self.has_cut |= riding.advance(input, seconds);
                 let mut camera = riding.ride.camera();
                 camera.fov = self.touring.fov.unwrap_or(camera.fov);
                 camera
@@ -98,22 +124,30 @@ impl Pilot {
         if let Mode::Ride(riding) = &self.mode { Some(riding) } else { None }
     }
 
-    pub fn move_ride_to(&mut self, scene: &Arc<Scene>) {
-        if let Mode::Ride(riding) = &mut self.mode {
-            riding.move_to(scene);
+    /// Carries a rider or a walker over to a scene whose ground may have moved.
+    pub fn move_to(&mut self, scene: &Arc<Scene>) {
+        match &mut self.mode {
+            Mode::Ride(riding) => riding.move_to(scene),
+            Mode::Flight(flight) if flight.walking.is_some() => _ = flight.alight(scene),
+            _ => {}
         }
-    }
-
-    /// Stops riding, and leaves the camera where it is.
-    fn leave_ride(&mut self, scene: &Scene) {
-        self.camera.fov = self.touring.first(&scene.inner).fov;
-        self.fly(scene);
     }
 
     fn change_mode(&mut self, scene: &Arc<Scene>, input: &Input) -> Option<String> {
         let given = |command| input.commands.contains(&command);
+        let is_walking = self.mode.name() == "walk";
         match &mut self.mode {
-            Mode::Ride(_) if given(Command::Ride) => self.leave_ride(scene),
+            _ if given(Command::Walk) && is_walking => self.fly(scene),
+            _ if given(Command::Walk) => return self.walk(scene),
+            Mode::Flight(flight) if is_walking && given(Command::Restart) => {
+                flight.walking.iter_mut().for_each(Walking::restart);
+                self.has_cut = true;
+            }
+            Mode::Ride(riding) if riding.is_show() && (input.jump || given(Command::DropIn)) => {
+                riding.hand_over()
+            }
+            Mode::Ride(riding) if riding.is_show() && input.steers() => self.fly(scene),
+            Mode::Ride(riding) if !riding.is_show() && given(Command::Ride) => self.fly(scene),
             Mode::Ride(riding) if given(Command::Restart) => {
                 riding.ride.restart();
                 self.has_cut = true;
@@ -135,7 +169,10 @@ impl Pilot {
             Mode::Tour { asked_for }
                 if given(Command::Tour) || input.steers() || input.any_key && !*asked_for =>
             {
-                self.fly(scene)
+                // A level's tour goes from one player's start to the next.
+                if scene.level_start().is_none() || self.walk(scene).is_some() {
+                    self.fly(scene)
+                }
             }
             _ if given(Command::Tour) => {
                 self.mode = Mode::Tour { asked_for: true };
@@ -151,9 +188,27 @@ impl Pilot {
         self.has_cut = true;
     }
 
+    /// Leaves the camera where it is, but without a ride's field of view.
+    fn flight(&self, scene: &Scene) -> Flight {
+        let mut camera = self.camera;
+        if self.riding().is_some() {
+            camera.fov = self.touring.first(&scene.inner).fov;
+        }
+        Flight::new(&camera, flight::natural_speed(scene, camera.eye))
+    }
+
     fn fly(&mut self, scene: &Scene) {
-        let speed = flight::natural_speed(scene, self.camera.eye);
-        self.mode = Mode::Flight(Flight::new(&self.camera, speed));
+        self.mode = Mode::Flight(self.flight(scene).into());
+    }
+
+    /// Returns a notice if it cannot.
+    fn walk(&mut self, scene: &Scene) -> Option<String> {
+        let mut flight = self.flight(scene);
+        if !flight.alight(scene) {
+            return Some("there is no ground below the camera".into());
+        }
+        (self.mode, self.has_cut) = (Mode::Flight(flight.into()), true);
+        None
     }
 
     /// A closed tour loops; an open one jumps back to its start.

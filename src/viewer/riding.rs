@@ -10,21 +10,41 @@ const LEAST_AIR: f64 = 0.5;
 /// How far a stick goes to tuck or brake, so that a thumb can carve without doing either.
 const PUSHED: f64 = 0.5;
 
+/// A show starts again so many seconds after its rider has finished, or has come to a stop.
+const ENCORE: f64 = 4.0;
+const STOPPED: f64 = 0.5;
+
 pub struct Riding {
     pub ride: Ride,
     /// The quickest finish from this start, in seconds.
     best: Option<f64>,
     /// Whether the rider steers, until the user does.
     is_alone: bool,
+    /// For a show, which takes the tour's place: the seconds for which it has been over.
+    show: Option<f64>,
 }
 
 impl Riding {
     pub fn new(ride: Ride) -> Self {
-        Self { ride, best: None, is_alone: false }
+        Self { ride, best: None, is_alone: false, show: None }
     }
 
     pub fn alone(ride: Ride) -> Self {
         Self { is_alone: true, ..Self::new(ride) }
+    }
+
+    /// The rider goes down again and again, and heeds no key.
+    pub fn show(ride: Ride) -> Self {
+        Self { show: Some(0.0), ..Self::alone(ride) }
+    }
+
+    pub fn is_show(&self) -> bool {
+        self.show.is_some()
+    }
+
+    /// Gives the user the board where it is.
+    pub fn hand_over(&mut self) {
+        (self.is_alone, self.show, self.best) = (false, None, None);
     }
 
     /// Times from before an edit are no longer the ones to beat.
@@ -33,11 +53,12 @@ impl Riding {
         self.best = None;
     }
 
-    pub fn advance(&mut self, input: &Input, seconds: f64) {
+    /// Returns whether the ride has started again.
+    pub fn advance(&mut self, input: &Input, seconds: f64) -> bool {
         let ([right, _, forward], mut controls) = (input.movement, Controls::default());
         (controls.steer, controls.jump) = (right, input.jump);
         (controls.tuck, controls.brake) = (forward > PUSHED, forward < -PUSHED);
-        self.is_alone &= controls == Controls::default();
+        self.is_alone &= self.is_show() || controls == Controls::default();
         match self.is_alone {
             true => self.ride.advance_alone(seconds),
             false => self.ride.advance(controls, seconds),
@@ -45,6 +66,15 @@ impl Riding {
         if self.ride.is_finished() {
             self.best = Some(self.ride.seconds().min(self.best.unwrap_or(f64::INFINITY)));
         }
+        let Some(over) = &mut self.show else { return false };
+        let is_over = self.ride.is_finished() || self.ride.speed() < STOPPED;
+        *over = if is_over { *over + seconds } else { 0.0 };
+        let is_due = *over > ENCORE;
+        if is_due {
+            *over = 0.0;
+            self.ride.restart();
+        }
+        is_due
     }
 
     pub fn draw(&self, overlay: &mut Overlay) {

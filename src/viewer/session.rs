@@ -47,6 +47,8 @@ pub struct Session {
     /// Whether the HUD names keys. A phone has none.
     pub hints: bool,
     pub help: bool,
+    /// A small picture shows the help in pages: this one, and whether another follows.
+    help_page: (usize, bool),
     /// A notice of what the last key did, and the seconds for which it will still show.
     notice: Option<(String, f64)>,
     /// A message about the last saved edit: that it is still loading, or why it failed to load.
@@ -78,9 +80,15 @@ impl Session {
             hud: true,
             hints: true,
             help: false,
+            help_page: (0, false),
             notice: None,
             save: None,
         }
+    }
+
+    /// As [`Pilot::welcome`].
+    pub fn welcome(&mut self) {
+        self.pilot.welcome(self.renderer.scene());
     }
 
     /// Switches to a reloaded scene, keeping the camera, the ride and the user's changed settings.
@@ -89,7 +97,7 @@ impl Session {
         renderer.set_settings(self.choices.overrides.apply(&settings))?;
         (self.renderer, self.settings, self.save) = (renderer, settings, None);
         self.player = Player::default();
-        self.pilot.move_ride_to(self.renderer.scene());
+        self.pilot.move_to(self.renderer.scene());
         self.announce("reloaded".into());
         Ok(())
     }
@@ -199,18 +207,21 @@ impl Session {
     fn annotate(&mut self) {
         let mut overlay = Overlay::new(&mut self.picture);
         if self.help {
-            return overlay.help(bindings::HELP);
+            self.help_page.1 = overlay.help(bindings::HELP, self.help_page.0);
+            return;
         }
         if self.hud {
             self.meter.draw(&mut overlay, &self.renderer);
             self.pilot.riding().inspect(|riding| riding.draw(&mut overlay));
         }
         if self.hud && self.hints {
-            match &self.pilot.mode {
-                Mode::Tour { .. } | Mode::Replay { .. } => overlay.hints(bindings::TOUR_HINTS),
-                Mode::Flight(_) => overlay.hints(bindings::FLIGHT_HINTS),
-                Mode::Ride(_) => overlay.hints(bindings::RIDE_HINTS),
-            }
+            overlay.hints(match &self.pilot.mode {
+                Mode::Tour { .. } | Mode::Replay { .. } => bindings::TOUR_HINTS,
+                Mode::Flight(flight) if flight.walking.is_some() => bindings::WALK_HINTS,
+                Mode::Flight(_) => bindings::FLIGHT_HINTS,
+                Mode::Ride(riding) if riding.is_show() => bindings::SHOW_HINTS,
+                Mode::Ride(_) => bindings::RIDE_HINTS,
+            });
             if self.frozen.is_some() {
                 overlay.hints(bindings::FROZEN_HINTS);
             }
@@ -226,7 +237,8 @@ impl Session {
     /// Runs a command that changes no setting. Returns a notice, unless its effect is obvious.
     fn obey(&mut self, command: Command) -> Option<String> {
         match command {
-            Command::Help => self.help = !self.help,
+            Command::Help if self.help_page.1 => self.help_page = (self.help_page.0 + 1, false),
+            Command::Help => (self.help, self.help_page) = (!self.help, (0, false)),
             Command::Hud => self.hud = !self.hud,
             Command::Freeze => {
                 self.frozen = self.frozen.is_none().then_some(self.pilot.camera);

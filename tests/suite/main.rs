@@ -35,6 +35,7 @@ mod soak;
 mod spline;
 mod standalone;
 mod tours;
+mod viewer;
 mod views;
 mod walker;
 mod wording;

@@ -83,7 +83,7 @@ impl Film {
             [frame.saturating_sub(1), frame].map(|it| framing.start() + it as f64 * interval);
         let mut moment = Moment::new(scene.camera_at(framing, seconds), seconds, interval);
         moment.is_cut =
-            framing.eye.is_none() && scene.tour().shot(before) != scene.tour().shot(seconds);
+            !framing.stands_still() && scene.tour().shot(before) != scene.tour().shot(seconds);
         moment.options = Some(self.view.clone());
         moment
     }

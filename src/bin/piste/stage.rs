@@ -62,7 +62,7 @@ impl Stage {
         };
         let (view, recording) = match recording {
             Some(recording) => {
-                let given = shot.without(&["eye", "target", "time"]).under(&given);
+                let given = shot.without(&["eye", "above", "target", "time"]).under(&given);
                 let recording = recording.under(&given).map_err(Failure::from_check)?;
                 let first = recording.moments()[0].options.as_deref().cloned();
                 (first.unwrap_or(given), Some(recording))
@@ -76,7 +76,7 @@ impl Stage {
                 (view, None)
             }
         };
-        note_buried_eye(&scene, view.framing.eye);
+        note_buried_eye(&scene, view.framing.eye.filter(|_| view.framing.above.is_none()));
         let scene = Arc::into_inner(scene).expect("the ride is over");
         Ok(Self { scene, view, recording, replayed: route.replay.clone(), ride })
     }
@@ -145,7 +145,7 @@ fn note_buried_eye(scene: &Scene, eye: Option<[f64; 3]>) {
     let ground = |to| scene.cast(Cast::ray(eye, [0.0, to, 0.0]), |it| it == Object::Ground);
     if let (Some(above), None) = (ground(1.0), ground(-1.0)) {
         terminal::note(format_args!(
-            "--eye is {} m under the ground, whose height at {x},{z} is {} m",
+            "--eye is {} m under the ground, whose height at {x},{z} is {} m; --above stands on it",
             rounded(above.distance, 3),
             rounded(y + above.distance, 5),
         ));

@@ -1,6 +1,6 @@
 //! The key to a debug view's colours, in the bottom right corner.
 
-use super::{GREY, LINE, MARGIN, Overlay, PADDING, WHITE};
+use super::{GREY, LINE, MARGIN, Overlay, PADDING, TIGHT, TIGHT_LINE, WHITE};
 use crate::viewer::canvas::{GLYPH, OPAQUE, text_width};
 use crate::viewer::numbers::rounded;
 use crate::{Renderer, Show, Stats};
@@ -8,6 +8,7 @@ use piste_raster::{LEVEL_COLOURS, OVERDRAW_COLOURS};
 use std::cmp::Reverse;
 
 const MAX_OBJECTS: usize = 12;
+const BRIEF_OBJECTS: usize = 3;
 const MAX_NAME_LENGTH: usize = 18;
 /// The room that is left below it, for the line of hints.
 const FOOT: i32 = 2 * MARGIN + LINE + PADDING;
@@ -16,17 +17,22 @@ type Entry = (u32, String);
 
 pub fn draw(overlay: &mut Overlay, renderer: &Renderer, stats: &Stats) {
     let Some((title, mut entries)) = entries(renderer, stats) else { return };
-    let room = overlay.size();
-    entries.truncate(((room[1] - FOOT - MARGIN - 2 * PADDING) / LINE - 1).max(0) as usize);
+    let (room, is_brief) = (overlay.size(), overlay.is_brief());
+    let (margin, padding, line) =
+        if is_brief { (TIGHT, TIGHT, TIGHT_LINE) } else { (MARGIN, PADDING, LINE) };
+    if is_brief && renderer.settings().show == Show::Objects {
+        entries.truncate(BRIEF_OBJECTS);
+    }
+    entries.truncate(((room[1] - FOOT - margin - 2 * padding) / line - 1).max(0) as usize);
     let widths = entries.iter().map(|(_, text)| LINE + text_width(text));
-    let width = widths.fold(text_width(title), i32::max) + 2 * PADDING;
-    let height = entries.len() as i32 * LINE + GLYPH + 2 * PADDING;
-    let corner = [room[0] - MARGIN - width, room[1] - FOOT - height];
+    let width = widths.fold(text_width(title), i32::max) + 2 * padding;
+    let height = entries.len() as i32 * line + GLYPH + 2 * padding;
+    let corner = [room[0] - margin - width, room[1] - FOOT - height];
     overlay.panel(corner, [width, height]);
-    let [left, top] = corner.map(|edge| edge + PADDING);
+    let [left, top] = corner.map(|edge| edge + padding);
     overlay.text([left, top], title, GREY);
     for (row, (colour, text)) in (1..).zip(&entries) {
-        let top = top + row * LINE;
+        let top = top + row * line;
         overlay.fill([left - 1, top - 1], [GLYPH + 2; 2], GREY, OPAQUE / 2);
         overlay.fill([left, top], [GLYPH; 2], *colour, OPAQUE);
         overlay.text([left + LINE, top], text, WHITE);

@@ -1,6 +1,7 @@
 //! What is drawn over a frame: the budget's meter, and the window's messages and help.
 //!
-//! It is laid out for 640x448 and grows by whole steps, which keeps the font sharp.
+//! It is laid out for 640x448 and grows by whole steps, which keeps the font sharp. A picture that
+//! is much smaller, or narrow, gets a brief form of each panel.
 
 mod legend;
 mod meter;
@@ -21,3 +22,6 @@ const MARGIN: i32 = 8;
 const PADDING: i32 = 7;
 /// From one line of text to the next.
 const LINE: i32 = 12;
+/// The margin and the padding, and the line, of a brief panel.
+const TIGHT: i32 = 3;
+const TIGHT_LINE: i32 = 10;

@@ -1,10 +1,12 @@
 //! Draws panels of text over a picture, in layout pixels that are scaled up to suit it.
 
-use super::{AMBER, GREY, LINE, MARGIN, NIGHT, PADDING, RED, WHITE};
+use super::{AMBER, GREY, LINE, MARGIN, NIGHT, PADDING, RED, TIGHT, TIGHT_LINE, WHITE};
 use crate::viewer::canvas::{Canvas, GLYPH, OPAQUE, text_width};
 
 /// The HUD's integer scale is how many times this size fits in the picture.
 const STEP: [usize; 2] = [600, 420];
+/// The least width and area that leave most of the picture clear of the whole meter and the dials.
+const ROOMY: [i32; 2] = [400, 250_000];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tone {
@@ -30,6 +32,10 @@ impl<'a> Overlay<'a> {
 
     pub(super) fn size(&self) -> [i32; 2] {
         self.size
+    }
+
+    pub(super) fn is_brief(&self) -> bool {
+        self.size[0] < ROOMY[0] || self.size[0] * self.size[1] < ROOMY[1]
     }
 
     pub(super) fn fill(&mut self, corner: [i32; 2], size: [i32; 2], colour: u32, opacity: u32) {
@@ -84,20 +90,37 @@ impl<'a> Overlay<'a> {
         self.floor = top - MARGIN / 2;
     }
 
-    /// A table of keys in the middle. A row with no key is a heading.
-    pub fn help(&mut self, rows: &[(&str, &str)]) {
-        let keys = rows.iter().map(|(key, _)| text_width(key)).max().unwrap_or(0) + 2 * GLYPH;
-        let meanings = rows.iter().map(|(_, does)| text_width(does)).max().unwrap_or(0);
-        let size = [keys + meanings + 4 * PADDING, rows.len() as i32 * LINE + 3 * PADDING];
-        let corner = [0, 1].map(|axis| ((self.size[axis] - size[axis]) / 2).max(0));
-        self.fill([0, 0], self.size.map(|side| side + 1), NIGHT, OPAQUE / 3);
-        self.panel(corner, size);
-        for (row, (key, does)) in (0..).zip(rows) {
-            let [left, top] = [corner[0] + 2 * PADDING, corner[1] + 2 * PADDING + row * LINE];
-            self.text([left, top], key, AMBER);
-            let (indent, colour) = if key.is_empty() { (0, GREY) } else { (keys, WHITE) };
-            self.text([left + indent, top], does, colour);
+    /// One page of a table of keys, in the middle. A row with no key is a heading. Returns whether
+    /// another page follows.
+    pub fn help(&mut self, rows: &[(&str, &str)], page: usize) -> bool {
+        let (padding, pitch) =
+            if self.is_brief() { (2 * TIGHT, TIGHT_LINE) } else { (2 * PADDING, LINE) };
+        let room = self.size.map(|side| side - 2 * padding);
+        let keys = rows.iter().map(|(key, _)| text_width(key)).max().unwrap_or(0) + GLYPH;
+        let mut lines = Vec::new();
+        for &(key, does) in rows {
+            let indent = if key.is_empty() { 0 } else { keys };
+            let mut parts = wrap(does, ((room[0] - indent) / GLYPH).max(1) as usize).into_iter();
+            lines.push((key, indent, parts.next().unwrap_or_default()));
+            lines.extend(parts.map(|part| ("", indent, part)));
         }
+        let fitting = (room[1] / pitch).max(2) as usize;
+        let each = if lines.len() <= fitting { fitting } else { fitting - 1 };
+        let page = page.min(lines.len().saturating_sub(1) / each);
+        let has_more = (page + 1) * each < lines.len();
+        let more = has_more.then(|| ("H", keys, "more".into()));
+        let lines = Vec::from_iter(lines.into_iter().skip(page * each).take(each).chain(more));
+        let width = lines.iter().map(|(_, indent, text)| indent + text_width(text)).max();
+        let size = [width.unwrap_or(0), (lines.len() as i32 - 1) * pitch + GLYPH];
+        let [left, top] = [0, 1].map(|axis| ((self.size[axis] - size[axis]) / 2).max(0));
+        self.fill([0, 0], self.size.map(|side| side + 1), NIGHT, OPAQUE / 3);
+        self.panel([left - padding, top - padding], size.map(|side| side + 2 * padding));
+        for (row, (key, indent, text)) in (0..).zip(&lines) {
+            let colour = if *indent == 0 { GREY } else { WHITE };
+            self.text([left, top + row * pitch], key, AMBER);
+            self.text([left + indent, top + row * pitch], text, colour);
+        }
+        has_more
     }
 
     /// A few large words, above the middle.
@@ -116,8 +139,11 @@ impl<'a> Overlay<'a> {
         self.canvas.text(corner.map(|part| part * self.scale), text, colour, 2 * self.scale);
     }
 
-    /// Large readings with their units, in the top right corner.
+    /// Readings with their units, in the top right corner.
     pub fn dials(&mut self, dials: &[(String, &str)]) {
+        if self.is_brief() {
+            return self.brief_dials(dials);
+        }
         let digits = dials.iter().map(|(value, _)| 2 * text_width(value)).max().unwrap_or(0);
         let units = dials.iter().map(|(_, unit)| text_width(unit)).max().unwrap_or(0);
         let pitch = GLYPH + LINE;
@@ -128,6 +154,19 @@ impl<'a> Overlay<'a> {
             let [end, top] = [left + PADDING + digits, MARGIN + PADDING + 1 + row * pitch];
             self.large_text([end - 2 * text_width(value), top], value, WHITE);
             self.text([end + GLYPH / 2, top + GLYPH - 1], unit, GREY);
+        }
+    }
+
+    fn brief_dials(&mut self, dials: &[(String, &str)]) {
+        let digits = dials.iter().map(|(value, _)| text_width(value)).max().unwrap_or(0);
+        let units = dials.iter().map(|(_, unit)| text_width(unit)).max().unwrap_or(0);
+        let size = [digits + units + 3 * TIGHT, dials.len() as i32 * TIGHT_LINE + TIGHT + 1];
+        let left = self.size[0] - TIGHT - size[0];
+        self.panel([left, TIGHT], size);
+        for (row, (value, unit)) in (0..).zip(dials) {
+            let [end, top] = [left + TIGHT + digits, 2 * TIGHT + row * TIGHT_LINE];
+            self.text([end - text_width(value), top], value, WHITE);
+            self.text([end + TIGHT, top], unit, GREY);
         }
     }
 }

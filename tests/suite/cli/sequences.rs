@@ -29,7 +29,7 @@ fn only_the_files_name_is_a_pattern() {
 fn a_range_is_the_same_bytes_as_in_the_whole_run() {
     let folder = Folder::with_lit_dome();
     // Large enough to hold the HUD's history, and long enough to fill it.
-    for options in ["--show wireframe --morph off", "--hud --size 240x64", "--show depth"] {
+    for options in ["--show wireframe --morph off", "--hud --size 4000x64", "--show depth"] {
         let film = format!("render dome.piste {SMALL} --budget 300 --frames 130 {options}");
         folder.run(&format!("{film} -o whole/%d.png"));
         folder.run(&format!("{film} --range 120..122 -o part/%d.png"));

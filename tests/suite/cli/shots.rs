@@ -42,6 +42,33 @@ fn accepted() -> Folder {
 }
 
 #[test]
+fn above_counts_from_the_ground_in_flags_and_shots() {
+    let folder = with_shots();
+    let shot = "[[shot]]\nname = 'up'\neye = [50, -9, 120]\nabove = 2";
+    folder.write("in/scene.toml", format!("{SHOTS}{shot}"));
+    let scene = Scene::load(folder.path("in/scene.toml"), &Default::default()).unwrap();
+    let ground = |x, z| scene.top(x, z).unwrap().position[1];
+    let [x, y, z] = scene.shots()[2].camera.eye;
+    assert!([x, z] == [50.0, 120.0] && (y - ground(x, z) - 2.0).abs() < 1e-6, "{y}");
+    let [low, high] = scene.bounds();
+    let [middle_x, middle_z] = [0, 2].map(|axis| (low[axis] + high[axis]) / 2.0);
+    for (flags, wanted) in [
+        ("--above 7", ground(middle_x, middle_z) + 7.0),
+        ("--eye 30,0,40 --above 7", ground(30.0, 40.0) + 7.0),
+        ("--shot up --above 7", ground(50.0, 120.0) + 7.0),
+        ("--shot up --eye 30,99,40", 99.0),
+    ] {
+        let table =
+            folder.run(&format!("profile in/scene.toml --size 4x4 --frames 1 --csv - {flags}"));
+        assert!((super::column(table.text(), "eye_y")[0] - wanted).abs() < 1e-6, "{flags}");
+    }
+    let off =
+        folder.command("render in/scene.toml --eye 9e5,0,0 --above 2 -o a.png").output().unwrap();
+    let said = String::from_utf8(off.stderr).unwrap();
+    assert!(off.status.code() == Some(2) && said.contains("no ground at x 900000"), "{said}");
+}
+
+#[test]
 fn a_shot_is_its_flags_and_those_that_are_given_win() {
     let folder = accepted();
     let near = "--eye 100,80,220 --target 100,30,100 --budget 50";

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// From the game's units and axes.
-fn world([x, y, z]: Point) -> [f64; 3] {
+pub fn world([x, y, z]: Point) -> [f64; 3] {
     [x, z, -y].map(|units| f64::from(units) * 0.0254)
 }
 
@@ -36,7 +36,7 @@ fn write(folder: &Path, name: &str, bytes: &[u8]) -> PathBuf {
 }
 
 /// From one archive with all its assets.
-fn open(level: &Level) -> Arc<Scene> {
+pub fn open(level: &Level) -> Arc<Scene> {
     let (folder, mut files) = (tempfile::tempdir().unwrap(), level::assets());
     files.push(("maps/test.bsp".into(), level.bytes()));
     let path = write(folder.path(), "test.pk3", &archive(&files));

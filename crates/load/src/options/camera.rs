@@ -1,7 +1,9 @@
 //! The camera's options, and the camera that they give at any time on the tour.
 
 use super::definition::options;
+use super::ground::ground_at;
 use super::words;
+use glam::{DVec3, Vec3Swizzles};
 use piste_scene::{Camera, Scene};
 
 options! {
@@ -11,6 +13,10 @@ options! {
         size: Option<[usize; 2]> = "size", flag("WxH", words::size);
         /// Where the camera stands, in metres: Y is up, north is -Z. By default on the tour.
         eye: Option<[f64; 3]> = "eye", flag("X,Y,Z", words::numbers);
+        /// Stand so many metres above the ground at the eye's x and z. With no eye, at the scene's
+        /// middle, looking north.
+        above: Option<f64> = "above", flag("M", words::number),
+            check(|metres| (0.0..=1e9).contains(metres), "must be from 0 to 1e9 m");
         /// What it looks at. With an eye, by default the scene's centre.
         target: Option<[f64; 3]> = "target", flag("X,Y,Z", words::numbers);
         /// The vertical field of view; 60 by default.
@@ -26,7 +32,7 @@ options! {
 
 impl Framing {
     /// The options that a recording's cameras have already taken in.
-    pub const OF_THE_PATH: [&str; 5] = ["eye", "target", "fov", "roll", "time"];
+    pub const OF_THE_PATH: [&str; 6] = ["eye", "above", "target", "fov", "roll", "time"];
 
     /// The tour's cameras, for pictures of this size.
     pub fn sized(size: [usize; 2]) -> Self {
@@ -45,10 +51,29 @@ impl Framing {
     /// The tour's camera at `seconds`, overridden by the options that were given.
     pub fn at(&self, scene: &Scene, seconds: f64) -> Camera {
         let mut camera = scene.tour().camera(seconds);
-        if let Some(eye) = self.eye {
-            (camera.eye, camera.target) = (eye, scene.bounds.min.midpoint(scene.bounds.max).into());
+        if self.stands_still() {
+            let centre = scene.bounds.centre();
+            let mut eye = self.eye.map_or(centre, DVec3::from);
+            if let Some(metres) = self.above {
+                eye.y = self.ground(scene).unwrap_or(scene.bounds.min.y) + metres;
+            }
+            let north = eye - DVec3::Z * scene.bounds.size().z.max(1.0) / 2.0;
+            (camera.eye, camera.target) = (eye.into(), self.eye.map_or(north, |_| centre).into());
         }
         self.adjust(camera)
+    }
+
+    /// Whether these options place the eye, so that it is not on the tour.
+    pub fn stands_still(&self) -> bool {
+        self.eye.is_some() || self.above.is_some()
+    }
+
+    /// The height that `above` counts from. It is the topmost ground's, but a level has storeys, so
+    /// there it is that of the floor under the eye.
+    pub(super) fn ground(&self, scene: &Scene) -> Option<f64> {
+        let eye = self.eye.map_or(scene.bounds.centre(), DVec3::from);
+        let below = (!scene.content.architecture.is_empty()).then_some(eye.y);
+        ground_at(scene, eye.xz(), below).map(|ground| ground.y)
     }
 
     /// A camera from anywhere, with the options that do not move its eye.

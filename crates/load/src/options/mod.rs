@@ -5,6 +5,7 @@ mod camera;
 mod choices;
 pub(crate) mod definition;
 mod drawing;
+pub(crate) mod ground;
 mod view;
 pub mod words;
 

@@ -12,6 +12,8 @@ use piste_scene::{Error, Result, Scene, Settings};
 /// Setting the first of a pair sets aside the second, wherever that came from below.
 const DISPLACES: &[[&str; 2]] = &[
     ["budget", "level"],
+    ["eye", "above"],
+    ["time", "above"],
     ["time", "eye"],
     ["time", "target"],
     ["console", "budget"],
@@ -85,19 +87,27 @@ impl ViewOptions {
 
     /// Refuses options that cannot work in any scene.
     pub fn check(&self) -> Result<()> {
-        let Framing { eye, target, .. } = self.framing;
+        let Framing { eye, above, target, .. } = self.framing;
         let cause = format!("is the same point as {}", option("target"));
-        require(eye.is_none() || eye != target, "eye", &cause)?;
+        require(eye.is_none() || above.is_some() || eye != target, "eye", &cause)?;
         self.overrides.apply(&Settings::default()).check()
     }
 
-    /// Refuses a start beyond the tour's end, and an eye that is at its target.
+    /// Refuses a start beyond the tour's end, and an eye that is over no ground or at its target.
     pub fn check_in(&self, scene: &Scene) -> Result<()> {
         let (first, length) = (self.framing.first(scene), scene.tour().seconds());
         require(self.framing.start() <= length, "time", &format!("the tour ends at {length} s"))?;
+        if self.framing.above.is_some() && self.framing.ground(scene).is_none() {
+            let ([x, _, z], eye) = (first.eye, option("eye"));
+            let cause = format!("there is no ground at x {x}, z {z}; choose a place with {eye}");
+            return Err(Error::setting("above", cause));
+        }
         let (name, cause) = match self.framing.eye {
-            Some(_) => ("eye", format!("is the scene's centre; add {}", option("target"))),
-            None => ("target", format!("is where the tour starts; add {}", option("eye"))),
+            Some(_) if self.framing.target.is_none() => {
+                ("eye", format!("is the scene's centre; add {}", option("target")))
+            }
+            _ if self.framing.stands_still() => ("target", "is where the eye stands".into()),
+            _ => ("target", format!("is where the tour starts; add {}", option("eye"))),
         };
         require(first.eye != first.target, name, &cause)
     }

@@ -2,22 +2,15 @@
 
 use super::line::Line;
 use crate::merge::Placement;
-use glam::{DMat3, DQuat, DVec2, DVec3, Vec3Swizzles};
-use piste_scene::{Cast, Object, Scene};
+pub use crate::options::ground::ground_at;
+use glam::{DMat3, DQuat, DVec3, Vec3Swizzles};
+use piste_scene::Scene;
 use std::ops::RangeInclusive;
 
 pub struct Site<'a> {
     pub line: Line,
     /// With `None`, every place is at the line's own height.
     pub ground: Option<&'a Scene>,
-}
-
-/// The first ground under a place, from this height or else from above it all. Trees are not ground.
-pub fn ground_at(scene: &Scene, place: DVec2, below: Option<f64>) -> Option<DVec3> {
-    let is_solid = |it| matches!(it, Object::Ground | Object::Prop { always: true, .. });
-    let down = |y| scene.cast(Cast::ray([place.x, y, place.y], [0.0, -1.0, 0.0]), is_solid);
-    let hit = below.and_then(down).or_else(|| down(scene.bounds.max.y + 1.0))?;
-    Some(DVec3::new(place.x, hit.position[1], place.y))
 }
 
 impl Site<'_> {

@@ -23,7 +23,7 @@ use std::path::Path;
 const MAX_FRAMES: usize = piste::Recording::MOST_FRAMES;
 
 const EXAMPLES: &str = "Examples:
-  piste                                  Fly over the built-in course; R rides it, H is help
+  piste                                  Watch a ride down the built-in course; H is help
   piste alps.png --cell 30 --heights 0..4800
   piste render teapot.bpt -o teapot.png
   piste profile --budget 5000 --plot tour.svg

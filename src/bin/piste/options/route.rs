@@ -6,10 +6,10 @@ use std::path::PathBuf;
 #[command(next_help_heading = super::CAMERA)]
 pub struct Route {
     /// In place of the tour, a recording, or a CSV file that `profile` wrote
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["eye", "ride"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["eye", "above", "ride"])]
     pub replay: Option<PathBuf>,
     /// In place of the tour, the rider goes down alone
-    #[arg(long, conflicts_with = "eye")]
+    #[arg(long, conflicts_with_all = ["eye", "above"])]
     pub ride: bool,
 }
 

@@ -37,7 +37,7 @@ impl Backend {
         }
     }
 
-    /// minifb 0.29 negates `is_active` on macOS.
+    /// minifb 0.29 negates `is_active` on macOS, and there never sees the focus go.
     pub fn has_focus(self, is_active: bool) -> bool {
         is_active != (self == Self::MacOs)
     }

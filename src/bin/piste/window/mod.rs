@@ -92,6 +92,7 @@ impl Window {
     /// Runs until the user leaves, and stores the frames in `record`.
     pub fn show(mut self, stage: Stage, options: Options, record: Option<PathBuf>) -> Outcome {
         let Stage { scene, view, recording, ride, .. } = stage;
+        let is_a_shot = options.shot.is_some();
         let reloads = reload::watch(&scene, options);
         let Some(scene) = self.light(scene, &view)? else { return Ok(()) };
         let recorder = Recorder::new(record, &scene, &view);
@@ -101,7 +102,8 @@ impl Window {
             // The user can take over a ride, so it is ridden afresh.
             (_, Some(_)) => session.pilot.ride_alone(session.renderer.scene()),
             (Some(recording), _) => session.pilot.mode = Mode::Replay { recording, shown: 0 },
-            (None, _) => {}
+            (None, _) if is_a_shot => {}
+            (None, _) => session.welcome(),
         }
         let mut run = || {
             let mut last = Instant::now();
@@ -185,7 +187,7 @@ impl Window {
     /// Adds pending events to the next input. Returns false once the user has quit.
     fn poll(&mut self) -> bool {
         let focused = self.backend.has_focus(self.window.is_active());
-        self.keyboard.poll(&mut self.devices, focused);
+        self.keyboard.poll(&mut self.devices, Instant::now());
         self.devices.focus(focused);
         let buttons = [MouseButton::Left, MouseButton::Right];
         let is_held = buttons.into_iter().any(|button| self.window.get_mouse_down(button));
