@@ -21,6 +21,8 @@ pub mod patches;
 pub mod picture;
 #[cfg(feature = "stored")]
 pub mod piste;
+#[cfg(feature = "export")]
+pub mod png_writer;
 pub mod reach;
 pub mod store;
 pub mod text;

@@ -12,8 +12,7 @@ use gltf::json::buffer::{ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER};
 use gltf::json::texture::{
     CLAMP_TO_EDGE, LINEAR, LINEAR_MIPMAP_LINEAR, NEAREST, NEAREST_MIPMAP_LINEAR, REPEAT,
 };
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, GenericImageView, ImageResult};
+use image::{DynamicImage, GenericImageView};
 use piste_scene::TriangleMesh;
 use piste_scene::bezier::Aabb;
 use piste_scene::scene::Shine;
@@ -59,19 +58,16 @@ pub fn write(primitives: &[Primitive], out: &mut dyn Write) -> io::Result<()> {
     let (mut file, origin) =
         (Document::default(), local_origin(primitives.iter().map(|it| &it.mesh)));
     primitives.iter().for_each(|primitive| file.add_primitive(primitive, origin));
-    let encoded: ImageResult<Vec<_>> = file.images.par_iter().map(|image| png(image)).collect();
-    for png in encoded.map_err(io::Error::other)? {
+    let encoded: io::Result<Vec<_>> = file.images.par_iter().map(|image| png(image)).collect();
+    for png in encoded? {
         let view = file.add_view(png, None);
         file.push("images", json!({ "bufferView": view, "mimeType": "image/png" }));
     }
     file.finish(out)
 }
 
-fn png(picture: &DynamicImage) -> ImageResult<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let (level, filter) = (CompressionType::Level(2), FilterType::Paeth);
-    picture.write_with_encoder(PngEncoder::new_with_quality(&mut bytes, level, filter))?;
-    Ok(bytes)
+fn png(picture: &DynamicImage) -> io::Result<Vec<u8>> {
+    crate::png_writer::encode(picture.as_bytes(), picture.width() as usize, picture.color().into())
 }
 
 fn floats<const N: usize>(values: &[[f32; N]]) -> impl Iterator<Item = u8> {
