@@ -20,6 +20,7 @@ pub use level::{Level, MipLevel};
 pub use mipmap::{Deferred, Sampler, Texture};
 pub use pair::Pair;
 pub use palette::AtlasKind;
+pub use quantise::Swatches;
 pub use storage::{Format, Layout, Storage};
 pub use texel::{Texel, Wrap};
 

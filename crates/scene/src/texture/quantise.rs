@@ -2,8 +2,8 @@
 //!
 //! Like median cut, but the cluster with the largest squared error is split, at its mean. Each
 //! colour then maps to the nearest mean. A colour's weight is its count to the power ¾: wide snow
-//! gets enough entries not to band, and still leaves some to a small flag. NeuQuant, which the
-//! program uses for GIFs, leaves 1.4 to 1.7 times the error on the course's textures.
+//! gets enough entries not to band, and still leaves some to a small flag. NeuQuant
+//! leaves 1.4 to 1.7 times the error on the course's textures.
 
 use super::Texel;
 use foldhash::HashMap;
@@ -14,6 +14,14 @@ use std::array::from_fn;
 pub struct Palette {
     /// The palette entry of each distinct input colour.
     entries: HashMap<u32, Texel>,
+}
+
+/// A palette's colours, in order.
+pub struct Swatches {
+    pub all: Vec<Texel>,
+    /// The same, scaled by `importance`.
+    channels: [Vec<f32>; 4],
+    importance: Vec4,
 }
 
 /// A colour scaled by the importance of each channel, and its weight.
@@ -36,23 +44,15 @@ impl Palette {
         kept: Option<Texel>,
         alpha: f32,
     ) -> Self {
-        let importance = Vec3::ONE.extend(alpha);
-        let point = |texel| levels(texel) * importance;
         let counts = count(texels);
         if counts.len() + kept.iter().len() <= size {
             // Every colour has an entry of its own, as most art that is made in code does.
             return Self { entries: HashMap::default() };
         }
-        let weighted =
-            counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), weight(count)));
-        let mut entries =
-            cluster_means(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len(), importance);
-        entries.extend(kept);
-        let channels = from_fn(|channel| entries.iter().map(|&it| point(it)[channel]).collect());
-        let nearest = counts.par_iter().map(|&(word, _)| {
-            let own = point(word.to_le_bytes());
-            (word, entries[nearest_among(&channels, own)])
-        });
+        let colours = Swatches::of_counts(&counts, size, kept, alpha);
+        let nearest = counts
+            .par_iter()
+            .map(|&(word, _)| (word, colours.all[colours.index_near(word.to_le_bytes())]));
         let entries = nearest.collect::<Vec<_>>().into_iter().collect();
         Self { entries }
     }
@@ -60,6 +60,30 @@ impl Palette {
     /// The palette entry for one of the input texels.
     pub fn nearest(&self, texel: Texel) -> Texel {
         self.entries.get(&u32::from_le_bytes(texel)).copied().unwrap_or(texel)
+    }
+}
+
+impl Swatches {
+    /// At most 256 colours for some opaque texels, of which there is at least one.
+    pub fn new(texels: impl Iterator<Item = Texel>) -> Self {
+        Self::of_counts(&count(texels), 256, None, 1.0)
+    }
+
+    fn of_counts(counts: &[(u32, u32)], size: usize, kept: Option<Texel>, alpha: f32) -> Self {
+        let importance = Vec3::ONE.extend(alpha);
+        let point = |texel| levels(texel) * importance;
+        let weighted =
+            counts.iter().map(|&(word, count)| (point(word.to_le_bytes()), weight(count)));
+        let mut all =
+            cluster_means(&mut weighted.collect::<Vec<_>>(), size - kept.iter().len(), importance);
+        all.extend(kept);
+        let channels = from_fn(|channel| all.iter().map(|&it| point(it)[channel]).collect());
+        Self { all, channels, importance }
+    }
+
+    /// The index of the nearest to any colour.
+    pub fn index_near(&self, texel: Texel) -> usize {
+        nearest_among(&self.channels, levels(texel) * self.importance)
     }
 }
 
