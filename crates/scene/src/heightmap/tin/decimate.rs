@@ -20,8 +20,7 @@ impl TinSurface<'_> {
     /// One round of collapses, cheapest first, until the mesh `is_small` enough. It never removes
     /// two neighbouring vertices, and leaves no sample's error above `cap`.
     pub fn decimate(&mut self, cap: f64, is_small: impl Fn(&Triangulation) -> bool) {
-        let vertices = (CORNERS..self.mesh.vertices.len() as u32).into_par_iter();
-        let vertices = vertices.filter(|&vertex| self.mesh.has_vertex(vertex));
+        let vertices = self.mesh.vertices_by_place().into_par_iter().filter(|&it| it >= CORNERS);
         let collapses =
             vertices.map_init(Star::new, |star, vertex| self.cheapest(vertex, star, cap));
         let mut collapses: Vec<_> = collapses.flatten_iter().collect();
@@ -50,7 +49,7 @@ impl TinSurface<'_> {
         let (mut limit, mut best) = (Misfit { loss: f64::INFINITY, worst: cap * cap }, None);
         for onto in neighbours.chain((!is_inside).then_some(last)) {
             let triangles = collapsed(star, onto).map(|corners| self.mesh.triangle(corners));
-            if let Some(loss) = self.trial(triangles, limit, thinnest) {
+            if let Some(loss) = self.trial(triangles, limit, thinnest, drop) {
                 (limit.loss, best) = (loss, Some(onto));
             }
         }

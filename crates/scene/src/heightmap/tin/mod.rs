@@ -19,8 +19,7 @@ use super::Heightmap;
 use crate::progress::{Meter, Progress};
 use rayon::prelude::*;
 use refine::Refiner;
-use scan::{Plane, spans};
-use surface::TinSurface;
+use surface::{Misfit, TinSurface};
 use triangulation::Triangulation;
 
 const STAGE: &str = "meshing";
@@ -131,14 +130,12 @@ impl Tin {
     }
 
     fn new(map: &Heightmap, mesh: &Triangulation) -> Self {
-        let faces = (0..mesh.faces.len() as u32).filter(|&face| mesh.has_face(face));
-        let mut faces = Vec::from_iter(faces.map(|face| mesh.faces[face as usize].corners));
-        // Sort in bands from the north, so that triangles close in the mesh are close in the file.
-        faces.sort_by_cached_key(|corners| {
-            let at = mesh.vertices[corners[0] as usize].at;
-            (at.y / 16, at.x)
-        });
-        let errors: Vec<_> = faces.par_iter().map(|&it| errors(map, mesh.triangle(it))).collect();
+        // So triangles that are close in the mesh are close in the file.
+        let faces = mesh.faces_by_place().into_iter().map(|face| mesh.faces[face as usize].corners);
+        let faces = Vec::from_iter(faces);
+        let level = fearless_simd::Level::new();
+        let misfits = faces.par_iter().map(|&it| Misfit::of(level, map, mesh.triangle(it), 0.0));
+        let all = misfits.collect::<Vec<_>>().into_iter().fold(Misfit::default(), Misfit::and);
         let (mut vertices, mut numbers) = (Vec::new(), vec![None; mesh.vertices.len()]);
         let mut number = |vertex: u32| {
             *numbers[vertex as usize].get_or_insert_with(|| {
@@ -148,9 +145,7 @@ impl Tin {
         };
         // Rows run south, so the triangulation's order is clockwise from above.
         let triangles = faces.iter().map(|&[a, b, c]| [a, c, b].map(&mut number)).collect();
-        let (squares, worst) =
-            errors.iter().fold((0.0, 0.0), |all, it| (all.0 + it.0, it.1.max(all.1)));
-        Self { vertices, triangles, squares, worst }
+        Self { vertices, triangles, squares: all.loss, worst: all.worst.sqrt() }
     }
 }
 
@@ -171,17 +166,6 @@ impl TinSurface<'_> {
         }
         false
     }
-}
-
-/// The sum of the squared errors under a triangle, and the greatest.
-fn errors(map: &Heightmap, triangle: [TinVertex; 3]) -> (f64, f64) {
-    let (plane, mut squares, mut worst) = (Plane::through(triangle), 0.0, 0.0);
-    spans(map, triangle, |span| {
-        for error in plane.errors(&span) {
-            (squares, worst) = (squares + error * error, error.abs().max(worst));
-        }
-    });
-    (squares, worst)
 }
 
 /// The `f32` rounding error of the heights. An error below it is not worth a triangle.

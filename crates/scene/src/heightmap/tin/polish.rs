@@ -3,11 +3,13 @@
 //!
 //! Edits are proposed in parallel and made in a fixed order, so any thread count gives one mesh.
 
-use super::scan::{Plane, spans};
 use super::surface::{Misfit, TinSurface};
 use super::triangulation::{NONE, Star, TinVertex, area, ends};
 use glam::IVec2;
 use rayon::prelude::*;
+
+/// So many vertices are polished before the next, while the samples under them are in the cache.
+const NEIGHBOURHOOD: usize = 768;
 
 impl TinSurface<'_> {
     /// One sweep. No sample's error rises above `cap` or its neighbourhood's worst, whichever is
@@ -27,8 +29,7 @@ impl TinSurface<'_> {
     }
 
     fn flip_edges(&mut self, cap: f64) {
-        let faces = (0..self.mesh.faces.len() as u32).into_par_iter();
-        let faces = faces.filter(|&face| self.mesh.has_face(face));
+        let faces = self.mesh.faces_by_place().into_par_iter();
         let propose = |face| (0..3).map(move |edge| (face, edge));
         let flips =
             faces.flat_map_iter(propose).filter_map(|(face, edge)| self.flip(face, edge, cap));
@@ -55,29 +56,26 @@ impl TinSurface<'_> {
         let (now, thinnest) = self.standard([face, beyond].into_iter());
         let triangles = new.iter().map(|&corners| self.mesh.triangle(corners));
         let loss =
-            self.trial(triangles, now.and(Misfit { loss: 0.0, worst: cap * cap }), thinnest)?;
+            self.trial(triangles, now.and(Misfit { loss: 0.0, worst: cap * cap }), thinnest, drop)?;
         Some((now.loss - loss, [face, beyond], new))
     }
 
-    /// A greedy graph colouring: sets of vertices that share no face, each in memory order.
+    /// A greedy graph colouring of each neighbourhood in turn: sets of vertices that share no face.
     fn independent_sets(&self) -> Vec<Vec<u32>> {
-        let mesh = &self.mesh;
-        let mut order =
-            Vec::from_iter((0..mesh.vertices.len() as u32).filter(|&it| mesh.has_vertex(it)));
-        order.sort_by_cached_key(|&vertex| {
-            let at = mesh.vertices[vertex as usize].at;
-            (at.y / 64, at.x)
-        });
         let (mut sets, mut star) = (Vec::<Vec<u32>>::new(), Star::new());
-        let mut set_of = vec![usize::MAX; mesh.vertices.len()];
-        for vertex in order {
-            mesh.star(vertex, &mut star);
-            let is_free =
-                |set: &usize| star.iter().flat_map(|it| it.1).all(|it| set_of[it as usize] != *set);
-            let set = (0..sets.len()).find(is_free).unwrap_or(sets.len());
-            sets.resize(sets.len().max(set + 1), Vec::new());
-            sets[set].push(vertex);
-            set_of[vertex as usize] = set;
+        let mut set_of = vec![usize::MAX; self.mesh.vertices.len()];
+        for neighbourhood in self.mesh.vertices_by_place().chunks(NEIGHBOURHOOD) {
+            let first = sets.len();
+            for &vertex in neighbourhood {
+                self.mesh.star(vertex, &mut star);
+                let is_free = |set: &usize| {
+                    star.iter().flat_map(|it| it.1).all(|it| set_of[it as usize] != *set)
+                };
+                let set = (first..sets.len()).find(is_free).unwrap_or(sets.len());
+                sets.resize(sets.len().max(set + 1), Vec::new());
+                sets[set].push(vertex);
+                set_of[vertex as usize] = set;
+            }
         }
         sets
     }
@@ -93,9 +91,14 @@ impl TinSurface<'_> {
         self.mesh.star(vertex, star);
         let (now, thinnest) = self.standard(star.iter().map(|it| it.0));
         let mut limit = now.and(Misfit { loss: 0.0, worst: cap * cap });
+        let [mut tried, mut misfits] = [(); 2].map(|()| Vec::with_capacity(star.len()));
         let mut improves = |place: &TinVertex| {
-            let loss = self.trial(self.fan(*place, star), limit, thinnest);
-            loss.inspect(|&loss| limit.loss = loss).is_some()
+            tried.clear();
+            let loss = self.trial(self.fan(*place, star), limit, thinnest, |it| tried.push(it));
+            let Some(loss) = loss else { return false };
+            limit.loss = loss;
+            std::mem::swap(&mut tried, &mut misfits);
+            true
         };
         let start = Some(self.mesh.vertices[vertex as usize]).filter(|_| now.loss > 0.0)?;
         let slid = self.slides(start, star, sweep).find(&mut improves).unwrap_or(start);
@@ -103,7 +106,6 @@ impl TinSurface<'_> {
         let mut risen =
             [1.0, 0.4].into_iter().map(|share| self.placed(slid.at, slid.height + rise * share));
         let best = Some(risen.find(&mut improves).unwrap_or(slid)).filter(|&best| best != start)?;
-        let misfits = self.fan(best, star).map(|triangle| self.misfit(triangle));
         Some((best, star.iter().map(|it| it.0).zip(misfits).collect()))
     }
 
@@ -142,17 +144,8 @@ impl TinSurface<'_> {
     /// The rise of a vertex that minimises its faces' loss, by one step of Newton's method.
     fn newton_step(&self, centre: TinVertex, star: &Star) -> f32 {
         let (mut gradient, mut curvature) = (0.0, f64::MIN_POSITIVE);
-        for triangle in self.fan(centre, star) {
-            let (plane, weights) =
-                (Plane::through(triangle), Plane::new(triangle, [1.0, 0.0, 0.0]));
-            spans(self.map, triangle, |span| {
-                let mut weight = weights.at(span.first);
-                for [first, second] in plane.errors(&span).map(|error| self.derivatives(error)) {
-                    gradient += weight * first;
-                    curvature += weight * weight * second;
-                    weight += weights.slope.x;
-                }
-            });
+        for [first, second] in self.fan(centre, star).map(|triangle| self.derivatives(triangle)) {
+            (gradient, curvature) = (gradient + first, curvature + second);
         }
         (gradient / curvature) as f32
     }

@@ -1,11 +1,15 @@
 //! Greedy insertion (Garland and Heckbert, "Fast polygonal approximation of terrains and height
 //! fields"): repeatedly adds the sample with the largest error to a Delaunay triangulation.
 
-use super::scan::{Plane, spans};
+use super::scan::{Plane, greatest, lanes, scan};
 use super::triangulation::{NONE, TinVertex, Triangulation, area, ends};
 use crate::heightmap::Heightmap;
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use glam::IVec2;
 use std::collections::BinaryHeap;
+
+/// A sample's place as one number is its column, and this much for each row.
+const ROW: f64 = 65_536.0;
 
 pub struct Refiner<'a> {
     map: &'a Heightmap,
@@ -16,6 +20,7 @@ pub struct Refiner<'a> {
     queue: BinaryHeap<(u64, u32)>,
     cavity: Vec<u32>,
     fan: Vec<[u32; 3]>,
+    level: Level,
 }
 
 impl<'a> Refiner<'a> {
@@ -24,7 +29,7 @@ impl<'a> Refiner<'a> {
         let corners = [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y];
         let mesh = Triangulation::new(corners.map(|corner| on_sample(map, corner * last)));
         let (worst, queue, cavity, fan) = Default::default();
-        let mut refiner = Self { map, mesh, worst, queue, cavity, fan };
+        let mut refiner = Self { map, mesh, worst, queue, cavity, fan, level: Level::new() };
         (0..2).for_each(|face| refiner.survey(face));
         refiner
     }
@@ -52,14 +57,7 @@ impl<'a> Refiner<'a> {
 
     fn survey(&mut self, face: u32) {
         let triangle = self.mesh.triangle(self.mesh.faces[face as usize].corners);
-        let (plane, mut worst) = (Plane::through(triangle), (IVec2::ZERO, 0.0));
-        spans(self.map, triangle, |span| {
-            for (along, error) in (0..).zip(plane.errors(&span)) {
-                if error.abs() > worst.1 {
-                    worst = (span.first + IVec2::X * along, error.abs());
-                }
-            }
-        });
+        let worst = dispatch!(self.level, simd => worst_sample(simd, self.map, triangle));
         // The error at a corner is only rounding.
         let is_corner = triangle.iter().any(|corner| corner.at == worst.0);
         let bits = if is_corner { 0 } else { worst.1.to_bits() };
@@ -101,6 +99,29 @@ impl<'a> Refiner<'a> {
         made.iter().for_each(|&face| self.survey(face));
         self.cavity = made;
     }
+}
+
+/// The sample under a triangle that it misses by most, and that error. Of equals, it is the first.
+#[inline(always)]
+fn worst_sample<S: Simd>(simd: S, map: &Heightmap, triangle: [TinVertex; 3]) -> (IVec2, f64) {
+    let plane = Plane::through(triangle);
+    let [mut worst, mut places] = [f64x8::splat(simd, 0.0); 2];
+    scan(
+        simd,
+        map,
+        triangle,
+        #[inline(always)]
+        |samples| {
+            let errors = samples.errors(&plane).abs();
+            let place = f64::from(samples.first.y) * ROW + f64::from(samples.first.x);
+            places = errors.simd_gt(worst).select(lanes(simd) + place, places);
+            worst = worst.max(errors);
+        },
+    );
+    let error = greatest(worst);
+    let place = -greatest(worst.simd_eq(error).select(-places, f64x8::splat(simd, f64::MIN)));
+    let row = (place / ROW) as i32;
+    (IVec2::new((place - f64::from(row) * ROW) as i32, row), error)
 }
 
 fn on_sample(map: &Heightmap, at: IVec2) -> TinVertex {

@@ -106,3 +106,20 @@ fn any_count_of_threads_gives_one_mesh() {
     });
     assert!(one == five);
 }
+
+#[test]
+fn every_vector_width_gives_one_misfit() {
+    use fearless_simd::Level;
+    let (map, mut random) = (rough(70, 60), Random::new(1));
+    for _ in 0..200 {
+        let triangle = [(); 3].map(|()| TinVertex {
+            at: glam::IVec2::new(random.below(70) as i32, random.below(60) as i32),
+            height: random.below(100) as f32 / 7.0,
+        });
+        let [best, least] = [Level::new(), Level::baseline()].map(|level| {
+            let Misfit { loss, worst } = Misfit::of(level, &map, triangle, 0.01);
+            [loss, worst].map(f64::to_bits)
+        });
+        assert!(best == least || triangulation::area(triangle) == 0, "{triangle:?}");
+    }
+}

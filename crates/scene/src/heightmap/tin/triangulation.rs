@@ -9,6 +9,8 @@ use glam::IVec2;
 /// No face: beyond the map's border, or at a vertex that was removed.
 pub const NONE: u32 = u32::MAX;
 
+const BAND_ROWS: u64 = 32;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TinVertex {
     /// Its sample's column and row.
@@ -89,8 +91,27 @@ impl Triangulation {
         self.faces[face as usize].corners[0] != NONE
     }
 
-    pub fn has_vertex(&self, vertex: u32) -> bool {
-        self.anchors[vertex as usize] != NONE
+    /// The vertices in bands from the north. A pass over them in the order of their insertion would
+    /// spend half its time waiting for the map's samples.
+    pub fn vertices_by_place(&self) -> Vec<u32> {
+        let vertices = (0..).zip(&self.anchors).filter(|(_, anchor)| **anchor != NONE);
+        self.by_place(vertices.map(|(vertex, _)| (vertex, vertex)))
+    }
+
+    /// Likewise, the faces.
+    pub fn faces_by_place(&self) -> Vec<u32> {
+        let faces = (0..).zip(&self.faces).map(|(index, face)| (index, face.corners[0]));
+        self.by_place(faces.filter(|&(_, corner)| corner != NONE))
+    }
+
+    /// Sorts some indices by the vertex that comes with each.
+    fn by_place(&self, items: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
+        let mut keys = Vec::from_iter(items.map(|(index, vertex)| {
+            let at = self.vertices[vertex as usize].at.as_u64vec2();
+            (at.y / BAND_ROWS) << 48 | at.x << 32 | u64::from(index)
+        }));
+        keys.sort_unstable();
+        keys.into_iter().map(|key| key as u32).collect()
     }
 
     #[inline]
