@@ -2,7 +2,7 @@
 
 use super::finish;
 use super::grain::BroadGrain;
-use glam::{Vec2, Vec3, Vec4};
+use glam::Vec2;
 use piste_raster::strips::{Batch, DrawState, Mesh, Pass, Second, Vertex};
 use piste_raster::{Binding, TextureId, TextureTable};
 use piste_scene::numbering::Numbering;
@@ -19,15 +19,15 @@ const GRAIN: usize = 4;
 const MAX_GRAIN_CELLS: usize = 2048;
 
 pub struct Chart {
-    draw_state: DrawState,
+    pub draw_state: DrawState,
     /// Whether the chart shows only its texture's mean colour.
     is_smooth: bool,
     /// The texture's coordinates at the lightmap's corners.
-    corners: [Vec2; 4],
+    pub corners: [Vec2; 4],
     /// Whether the chart gets its own image instead of an atlas slot, as heightfields and water do.
     pub stands_alone: bool,
-    grain: Option<BroadGrain>,
-    glow: Option<Second>,
+    pub grain: Option<BroadGrain>,
+    pub glow: Option<Second>,
 }
 
 impl Chart {
@@ -78,48 +78,6 @@ impl Chart {
         });
         levels.last().unwrap_or(texture.finest())
     }
-
-    /// The chart's RGBA at `at`, from 0 to 1, given those mip levels of its texture and lightmap.
-    pub fn colour(
-        &self,
-        texture: &Level,
-        light: &Image,
-        textures: &TextureTable,
-        at: Vec2,
-    ) -> [u8; 4] {
-        let place = bilinear(self.corners, at);
-        let grain = self.grain.as_ref().map_or(Vec3::ONE, |grain| grain.at(light, at));
-        let texel = match self.draw_state.texture.is_nearest {
-            true => texture.nearest(place).map(f32::from).into(),
-            false => texture.sample(place),
-        };
-        let (texel, light) = (texel.truncate() * grain, light.sample(at.into()));
-        let glow = self.glow.map_or(Vec4::ZERO, |it| {
-            textures.texture(it.texture.id()).sample(place * it.scale + it.offset)
-        });
-        let Vec3 { x: blue, y: green, z: red } =
-            shade(self.draw_state.shading, texel, light) + glow.truncate();
-        let opacity = if self.is_blended() { light.w * 255.0 / 128.0 } else { 255.0 };
-        [red, green, blue, opacity].map(|level| (level + 0.5) as u8)
-    }
-}
-
-fn shade(shading: Shading, texel: Vec3, light: Vec4) -> Vec3 {
-    match shading {
-        Shading::Modulate | Shading::Ground | Shading::Sky | Shading::Splat => {
-            texel * light.truncate() / 128.0
-        }
-        Shading::Layers => {
-            let (Vec3 { x: blue, y: green, z: red }, weight) = (texel, light.w / 128.0 - 1.0);
-            let other = if weight < 0.0 { red } else { blue };
-            (green + (other - green) * weight.abs()) * light.truncate() / 128.0
-        }
-        Shading::Subtract => (texel - light.truncate()) * light.w / 255.0,
-    }
-}
-
-fn bilinear([a, b, c, d]: [Vec2; 4], at: Vec2) -> Vec2 {
-    a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)
 }
 
 /// A chart's texture and lightmap, its shading, and the bits of its corners.

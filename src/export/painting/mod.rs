@@ -5,6 +5,7 @@
 //! their textures and carry their light as vertex colours. So do a level's walls and curves.
 
 mod blend;
+mod brush;
 mod chart;
 mod corner_light;
 mod finish;
@@ -13,6 +14,7 @@ mod pages;
 mod prop_texture;
 mod props;
 mod sides;
+mod taps;
 
 use chart::Charts;
 use pages::Pages;

@@ -4,9 +4,10 @@
 //! which leaves no gaps. Each square has a gutter of its own border's colour, so that a viewer's
 //! mip levels do not mix one patch with another.
 
+use super::brush::Brush;
 use super::chart::{Chart, Levels};
 use glam::{UVec2, Vec2};
-use image::{DynamicImage, RgbaImage};
+use image::{DynamicImage, RgbImage, RgbaImage};
 use piste_raster::TextureTable;
 use piste_scene::texture::Atlas;
 use rayon::prelude::*;
@@ -20,6 +21,8 @@ const USUAL_SLOT: usize = 64;
 const LEAST_SLOT: u32 = 8;
 /// A gutter is this many times narrower than its slot.
 const GUTTER: u32 = 16;
+/// The rows of a page that one task paints.
+const BAND: usize = 64;
 
 /// Where a chart lies, in pixels.
 #[derive(Clone, Copy, Default)]
@@ -50,17 +53,20 @@ impl Pages {
             charts.iter().zip(&slots).map(|(chart, slot)| chart.light_level(slot.cells() as _));
         let levels: Vec<_> = levels.collect();
         let lightmaps = Levels::new(lightmaps, levels.iter().copied());
-        let mut pages = Vec::from_iter(sizes.iter().map(|size| RgbaImage::new(size.x, size.y)));
-        let mut blended = vec![false; pages.len()];
-        for ((chart, slot), light) in charts.iter().zip(&slots).zip(levels) {
-            let (texture, light) =
-                (chart.texture_level(slot.cells() as _, textures), lightmaps.get(light));
-            paint(&mut pages[slot.page], slot, |at| chart.colour(texture, light, textures, at));
-            blended[slot.page] |= chart.is_blended();
-        }
-        let pictures = pages.into_iter().zip(blended).map(|(page, blended)| {
-            let page = DynamicImage::from(page);
-            Arc::new(if blended { page } else { page.into_rgb8().into() })
+        let brush = |chart: usize| {
+            let light = lightmaps.get(levels[chart]);
+            Brush::new(&charts[chart], slots[chart].cells() as usize, light, textures)
+        };
+        let pictures = sizes.iter().enumerate().map(|(page, &size)| {
+            let own =
+                Vec::from_iter(slots.iter().copied().enumerate().filter(|it| it.1.page == page));
+            let picture = match own.iter().any(|&(chart, _)| charts[chart].is_blended()) {
+                true => RgbaImage::from_raw(size.x, size.y, paint::<4>(size, &own, &brush))
+                    .map(Into::into),
+                false => RgbImage::from_raw(size.x, size.y, paint::<3>(size, &own, &brush))
+                    .map(Into::into),
+            };
+            Arc::new(picture.expect("it was painted at that size"))
         });
         Self { pictures: pictures.collect(), slots }
     }
@@ -120,14 +126,37 @@ fn even_bits(number: u32) -> u32 {
     (0..16).map(|bit| (number >> (2 * bit) & 1) << bit).sum()
 }
 
-fn paint(page: &mut RgbaImage, slot: &PageSlot, colour: impl Fn(Vec2) -> [u8; 4] + Sync) {
-    let (width, side) = (page.width() as usize, slot.side as usize);
-    let along =
-        |pixel: usize| ((pixel as f32 - slot.gutter as f32) / slot.cells() as f32).clamp(0.0, 1.0);
-    let pixels = &mut page.as_chunks_mut().0[slot.corner.y as usize * width..][..side * width];
-    pixels.par_chunks_mut(width).with_min_len(32).enumerate().for_each(|(row, pixels)| {
-        for (column, pixel) in pixels[slot.corner.x as usize..][..side].iter_mut().enumerate() {
-            *pixel = colour(Vec2::new(along(column), along(row)));
+/// A page's samples, from its charts' numbers and slots.
+fn paint<'a, const CHANNELS: usize>(
+    size: UVec2,
+    slots: &[(usize, PageSlot)],
+    brush: &(impl Fn(usize) -> Brush<'a> + Sync),
+) -> Vec<u8> {
+    let width = size.x as usize;
+    let mut page = vec![[0; CHANNELS]; width * size.y as usize];
+    page.par_chunks_mut(width * BAND).enumerate().for_each(|(band, pixels)| {
+        for &(chart, slot) in slots {
+            let [left, top, side, gutter] =
+                [slot.corner.x, slot.corner.y, slot.side, slot.gutter].map(|it| it as usize);
+            let rows = top.max(band * BAND)..(top + side).min((band + 1) * BAND);
+            if rows.is_empty() {
+                continue;
+            }
+            let (mut brush, mut line, mut painted) = (brush(chart), vec![[0; 4]; side], None);
+            let last = side - gutter - 1;
+            for row in rows {
+                let inner = (row - top).clamp(gutter, last) - gutter;
+                if painted.replace(inner) != Some(inner) {
+                    brush.paint(inner, &mut line[gutter..=last]);
+                    for step in 0..gutter {
+                        (line[step], line[last + 1 + step]) = (line[gutter], line[last]);
+                    }
+                }
+                for (pixel, colour) in pixels[row % BAND * width + left..].iter_mut().zip(&line) {
+                    pixel.copy_from_slice(&colour[..CHANNELS]);
+                }
+            }
         }
     });
+    page.into_flattened()
 }
