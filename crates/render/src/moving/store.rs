@@ -4,7 +4,7 @@ use super::{Instance, Shadow};
 use crate::STALE;
 use crate::textures::Skin;
 use glam::{DAffine3, DQuat, DVec3};
-use piste_scene::bezier::{Aabb, SweptSphere};
+use piste_scene::bezier::{Aabb, Ray, SweptSphere};
 use piste_scene::error::require;
 use piste_scene::handle::Handle;
 use piste_scene::model::rig::{Posture, Sweep};
@@ -160,9 +160,11 @@ impl Moving {
 
     /// The instances that have something to show.
     pub fn visible(&self) -> impl Iterator<Item = &Slot> {
-        self.slots.iter().map(|(_, slot)| slot).filter(|slot| {
-            slot.instance.visible && slot.scale > 1e-12 && !self.shape(slot).clusters.is_empty()
-        })
+        self.slots.iter().map(|(_, slot)| slot).filter(|slot| self.shows(slot))
+    }
+
+    fn shows(&self, slot: &Slot) -> bool {
+        slot.instance.visible && slot.scale > 1e-12 && !self.shape(slot).clusters.is_empty()
     }
 
     /// The slot at a handle's index, which must be in use.
@@ -205,8 +207,18 @@ impl Moving {
         wanted: impl Fn(Object) -> bool,
     ) -> Option<Hit> {
         let mut nearest = None;
-        for slot in self.visible().filter(|slot| !slot.instance.billboard) {
+        // The box around the whole path rules out most instances, with no division and no branch.
+        let Ray { origin, direction } = cast.path;
+        let travel = direction * (1.001 * reach).min(f64::MAX);
+        let (least, most) = (travel.min(DVec3::ZERO), travel.max(DVec3::ZERO));
+        for (_, slot) in &self.slots {
             let (object, margin) = (Object::Instance(slot.id), cast.radius + 1e-9 * slot.scale);
+            let (low, high) =
+                (slot.bounds.min - margin - origin, slot.bounds.max + margin - origin);
+            let is_apart = (low.cmpgt(most) | high.cmplt(least)).any();
+            if is_apart || slot.instance.billboard || !self.shows(slot) {
+                continue;
+            }
             let Content { materials, textures, .. } =
                 &self.models[slot.instance.model.0.slot as usize].content;
             let holes = MaterialHoles { materials, textures };
