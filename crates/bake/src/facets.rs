@@ -1,6 +1,6 @@
 //! Tessellates a patch or a heightfield into the flat triangles that cast its shadow in the bake.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use piste_scene::bezier::{Curve, Patch, Side};
 use piste_scene::scene::Heightfield;
 
@@ -74,19 +74,27 @@ impl Facets {
         [points[0], points[1], points[width], points[width + 1]]
     }
 
-    pub fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
-        (0..self.cells[0] * self.cells[1]).flat_map(|cell| {
-            let [a, b, c, d] = self.corners(cell % self.cells[0], cell / self.cells[0]);
-            [[a, b, d], [a, d, c]]
-        })
+    /// Its triangles, with each point where `place` puts it.
+    pub fn triangles(&self, place: impl Fn(DVec3) -> Vec3) -> Vec<[Vec3; 3]> {
+        let (points, width) =
+            (Vec::from_iter(self.points.iter().map(|&it| place(it))), self.cells[0] + 1);
+        let mut triangles = Vec::with_capacity(2 * self.cells[0] * self.cells[1]);
+        for (upper, lower) in points.chunks(width).zip(points[width..].chunks(width)) {
+            for (&[a, b], &[c, d]) in upper.array_windows().zip(lower.array_windows()) {
+                triangles.extend([[a, b, d], [a, d, c]]);
+            }
+        }
+        triangles
     }
 
     /// The point of the triangles at these parameters.
     #[inline]
     pub fn point(&self, u: f64, v: f64) -> DVec3 {
         let split = |t: f64, cells: usize| {
-            let cell = ((t * cells as f64) as usize).min(cells - 1);
-            (cell, t * cells as f64 - cell as f64)
+            // In 32 bits, since x86 converts a float to or from 64 unsigned ones slowly.
+            let (cells, along) = (cells as i32, t * f64::from(cells as i32));
+            let cell = (along as i32).clamp(0, cells - 1);
+            (cell as usize, along - f64::from(cell))
         };
         let ((column, u), (row, v)) = (split(u, self.cells[0]), split(v, self.cells[1]));
         let [a, b, c, d] = self.corners(column, row);

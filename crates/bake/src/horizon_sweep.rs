@@ -1,121 +1,222 @@
 //! Horizon mapping: the horizon's slope in one direction, at every sample of a square heightmap.
 //!
-//! Parallel lines cross the grid. Along each, the upper convex hull of the ground already passed
-//! holds every point that can still be a horizon, so a sample costs amortised constant time however
-//! far its horizon is (Timonen and Westerholm, "Scalable Height Field Self-Shadowing", 2010).
+//! Parallel lines cross the grid. Along each, only points on the upper convex hull of the ground
+//! already passed can be a horizon (Timonen and Westerholm, "Scalable Height Field Self-Shadowing",
+//! 2010). Of that hull a line keeps just the points that rays of a few fixed slopes would graze.
+//! A horizon of one of those slopes is then exact, and one between them is a very little too low. In
+//! return no sample needs a branch, so 16 lines take each step together.
 
 use glam::DVec2;
 use piste_scene::heightmap::Heightmap;
-use rayon::prelude::*;
+use piste_scene::wide::*;
 
-/// A value from 0 to 1 for each sample, made from the horizon there.
-pub struct Horizons {
-    /// Whether lines step from row to row, rather than from column to column.
-    by_rows: bool,
-    /// At each step, how far the lines have drifted sideways.
-    drifts: Vec<Drift>,
-    /// The values, line by line. A line that leaves the grid at one side comes back at the other.
-    values: Vec<u8>,
-}
+/// The steps that are read and written together, so that a sweep along rows uses whole cache lines.
+const BAND: usize = 16;
+/// The height of what is not on the map.
+const NOWHERE: f32 = -1e18;
 
+/// What a sample wants to know from its horizon.
 #[derive(Clone, Copy)]
-struct Drift {
-    /// Whole samples, modulo the count of lines.
-    whole: usize,
-    part: f32,
+pub enum Sight {
+    /// How much of a disc has risen over it, given the slopes of the disc's bottom and top.
+    Sun([f32; 2]),
+    /// How much of this slice of the sky is open: one less the sine of the horizon.
+    Sky,
 }
 
-impl Horizons {
-    /// Looks along the unit vector `towards` (x, z). `value` gets the horizon's slope, at least 0.
-    pub fn sweep(grid: &Heightmap, towards: DVec2, value: impl Fn(f32) -> f32 + Sync) -> Self {
-        let (samples, in_cells) = (grid.columns, towards / grid.cell);
-        let by_rows = in_cells.y.abs() > in_cells.x.abs();
-        let (along, aside) = if by_rows { (in_cells.y, in_cells.x) } else { in_cells.into() };
-        let drift = |step: usize| {
-            let drift = step as f64 * aside / along;
-            let whole = drift.floor();
-            Drift {
-                whole: whole.rem_euclid(samples as f64 + 1.0) as usize,
-                part: (drift - whole) as f32,
-            }
-        };
-        let drifts: Vec<_> = (0..samples).map(drift).collect();
-        let strides = if by_rows { [samples, 1] } else { [1, samples] };
-        let sweep = Sweep { grid, drifts: &drifts, strides, steps_per_metre: along as f32 };
-        let mut values = vec![0; (samples + 1) * samples];
-        let lines = values.par_chunks_mut(samples).enumerate();
-        lines.for_each_init(Buffers::default, |buffers, (line, values)| {
-            sweep.line(line, buffers, |step, slope| {
-                values[step] = (value(slope) * 255.0 + 0.5) as u8
-            });
-        });
-        Self { by_rows, drifts, values }
-    }
-
-    /// The value at a sample, between those of the two lines that pass it.
-    #[inline(always)]
-    pub fn at(&self, column: usize, row: usize) -> f32 {
-        let (step, aside) = if self.by_rows { (row, column) } else { (column, row) };
-        let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
-        let value = |place: usize| {
-            let line = if place >= whole { place - whole } else { place + samples + 1 - whole };
-            f32::from(self.values[line * samples + step])
-        };
-        let (before, after) = (value(aside), value(aside + 1));
-        (after + (before - after) * part) * (1.0 / 255.0)
-    }
-}
-
-struct Sweep<'a> {
-    grid: &'a Heightmap,
-    drifts: &'a [Drift],
-    /// Index strides in the heights: for one step along a line, and for one sample sideways.
-    strides: [usize; 2],
-    /// Negative if the sweep looks towards lower step numbers.
-    steps_per_metre: f32,
-}
-
-#[derive(Default)]
-struct Buffers {
-    /// Each step's place among the lines, and its height.
-    profile: Vec<(usize, f32)>,
-    /// The upper convex hull of the ground passed so far, as steps and heights.
-    hull: Vec<[f32; 2]>,
-}
-
-impl Sweep<'_> {
-    fn line(&self, line: usize, buffers: &mut Buffers, mut found: impl FnMut(usize, f32)) {
-        let (Buffers { profile, hull }, samples) = (buffers, self.drifts.len());
-        // Load the heights before the branchy hull loop, so that the cache misses overlap.
-        profile.clear();
-        profile.extend((0..samples).map(|step| self.ground(line, step)));
-        let mut last_place = usize::MAX;
-        for order in 0..samples {
-            let step = if self.steps_per_metre > 0.0 { samples - 1 - order } else { order };
-            let ((place, height), here) = (profile[step], order as f32);
-            if place.abs_diff(last_place) > 1 {
-                hull.clear();
-            }
-            last_place = place;
-            while let [.., [far, far_height], [near, near_height]] = hull[..]
-                && (far_height - height) * (here - near) >= (near_height - height) * (here - far)
-            {
-                hull.pop();
-            }
-            let rise = hull.last().map_or(0.0, |[at, top]| (top - height) / (here - at));
-            found(step, rise.max(0.0) * self.steps_per_metre.abs());
-            hull.push([here, height]);
+impl Sight {
+    fn slopes(self) -> Vec<f32> {
+        match self {
+            Self::Sun([bottom, top]) => vec![bottom, bottom.midpoint(top), top],
+            Self::Sky => vec![0.04, 0.17, 0.38, 0.75, 1.6, f32::INFINITY],
         }
     }
 
-    /// A line's `place` and the ground's height at a step. It passes between the samples
-    /// `place − 1` and `place`.
     #[inline(always)]
-    fn ground(&self, line: usize, step: usize) -> (usize, f32) {
-        let (Drift { whole, part }, samples) = (self.drifts[step], self.drifts.len());
-        let place = if line + whole > samples { line + whole - samples - 1 } else { line + whole };
-        let height = |aside| self.grid.heights[step * self.strides[0] + aside * self.strides[1]];
-        let (before, after) = (height(place.saturating_sub(1)), height(place.min(samples - 1)));
-        (place, before + (after - before) * part)
+    fn over<S: Simd>(self, horizon: Wide<S>) -> Wide<S> {
+        match self {
+            Self::Sun([bottom, top]) => smoothstep(0.0, (top - bottom).max(1e-6), top - horizon),
+            Self::Sky => 1.0 - horizon / (1.0 + horizon * horizon).sqrt(),
+        }
+    }
+}
+
+/// For each line, the point of its hull that a ray of one slope grazes.
+struct Tangents {
+    /// In height for each step.
+    slope: f32,
+    heights: Vec<f32>,
+    steps: Vec<f32>,
+}
+
+/// Looks along the unit vector `towards` (x, z), with slopes times `gain`. Returns what each sample
+/// sees, from 0 to 255, in rows.
+pub fn sweep(grid: &Heightmap, gain: f64, towards: DVec2, sight: Sight) -> Vec<u8> {
+    let (samples, in_cells) = (grid.columns, towards / grid.cell);
+    let by_rows = in_cells.y.abs() > in_cells.x.abs();
+    let (along, aside) = if by_rows { (in_cells.y, in_cells.x) } else { in_cells.into() };
+    let mut lines = Lines::new(samples, aside / along, (along.abs() * gain) as f32, sight);
+    let mut steps = Vec::from_iter(0..samples);
+    if along > 0.0 {
+        steps.reverse();
+    }
+    let (width, mut seen) = (lines.heights.len() * LANES + LANES, vec![0; samples * samples]);
+    // Each step's heights start one place in, since its first and last are there twice.
+    let (mut heights, mut found) = (vec![0.0; BAND * width], vec![0; BAND * width]);
+    for band in steps.chunks(BAND) {
+        if by_rows {
+            for (heights, &row) in heights.chunks_mut(width).zip(band) {
+                heights[1..=samples].copy_from_slice(grid.row(row));
+            }
+        } else {
+            for (row, own) in grid.heights.chunks(samples).enumerate() {
+                let steps = heights[row + 1..].iter_mut().step_by(width).zip(band);
+                steps.for_each(|(height, &column)| *height = own[column]);
+            }
+        }
+        for ((heights, found), &step) in
+            heights.chunks_mut(width).zip(found.chunks_mut(width)).zip(band)
+        {
+            (heights[0], heights[samples + 1]) = (heights[1], heights[samples]);
+            dispatch!(Level::new(), simd => lines.advance(simd, step, heights, found));
+        }
+        if by_rows {
+            for (found, &row) in found.chunks(width).zip(band) {
+                seen[row * samples..][..samples].copy_from_slice(&found[..samples]);
+            }
+        } else {
+            for (row, seen) in seen.chunks_mut(samples).enumerate() {
+                let steps = found[row..].iter().step_by(width).zip(band);
+                steps.for_each(|(&found, &column)| seen[column] = found);
+            }
+        }
+    }
+    seen
+}
+
+/// All the lines of a sweep. At each step, the one in place `p` passes between samples `p − 1` and `p`.
+struct Lines {
+    samples: usize,
+    /// How many samples they move sideways at each step.
+    drift: f64,
+    /// Turns a rise for each step into a slope.
+    to_slope: f32,
+    sight: Sight,
+    tangents: Vec<Tangents>,
+    taken: f32,
+    /// For each place at this step: the ground's height, and its horizon, which becomes what it sees.
+    heights: Vec<Lanes>,
+    horizons: Vec<Lanes>,
+}
+
+impl Lines {
+    fn new(samples: usize, drift: f64, to_slope: f32, sight: Sight) -> Self {
+        let batches = (samples + 1).div_ceil(LANES);
+        let lines = batches * LANES + samples + 1;
+        let tangents = sight.slopes().into_iter().map(|slope| Tangents {
+            slope: slope / to_slope,
+            heights: vec![NOWHERE; lines],
+            steps: vec![0.0; lines],
+        });
+        let (heights, horizons) = (vec![[0.0; LANES]; batches], vec![[0.0; LANES]; batches + 1]);
+        Self {
+            samples,
+            drift,
+            to_slope,
+            sight,
+            tangents: tangents.collect(),
+            taken: 0.0,
+            heights,
+            horizons,
+        }
+    }
+
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, simd: S, step: usize, ground: &[f32], found: &mut [u8]) {
+        let drifted = step as f64 * self.drift;
+        let part = (drifted - drifted.floor()) as f32;
+        let first_line =
+            (self.samples as f64 * f64::from(self.drift > 0.0) - drifted.floor()) as usize;
+        self.taken += 1.0;
+        let (here, nowhere) = (Wide::splat(simd, self.taken), Wide::splat(simd, NOWHERE));
+        for (batch, heights) in self.heights.iter_mut().enumerate() {
+            let (before, after) = pair(simd, ground, batch);
+            let is_on_map = counting(simd, batch * LANES).simd_le(self.samples as f32);
+            *heights = is_on_map.select(before + (after - before) * part, nowhere).to_array();
+        }
+        self.horizons.fill([0.0; LANES]);
+        for Tangents { slope, heights, steps } in &mut self.tangents {
+            let (tops, steps) =
+                (heights[first_line..].as_chunks_mut().0, steps[first_line..].as_chunks_mut().0);
+            let places = self.heights.iter().zip(&mut self.horizons);
+            for ((top, at), (height, horizon)) in tops.iter_mut().zip(steps).zip(places) {
+                let height = load(simd, height);
+                let rise = (load(simd, top) - height) / (here - load(simd, at));
+                *horizon = load(simd, horizon).at_least(rise).to_array();
+                let is_passed = rise.simd_le(*slope);
+                *top = is_passed.select(height, load(simd, top)).to_array();
+                *at = is_passed.select(here, load(simd, at)).to_array();
+            }
+        }
+        for horizon in &mut self.horizons {
+            *horizon =
+                self.sight.over((load(simd, horizon) * self.to_slope).at_most(1e6)).to_array();
+        }
+        let batches = found.as_chunks_mut::<LANES>().0.iter_mut().take(self.heights.len());
+        for (batch, found) in batches.enumerate() {
+            let (before, after) = pair(simd, self.horizons.as_flattened(), batch);
+            let levels = whole((after + (before - after) * part) * 255.0 + 0.5).to_array();
+            found.iter_mut().zip(levels).for_each(|(found, level)| *found = level as u8);
+        }
+    }
+}
+
+/// One batch of values, and the values that come one after each.
+#[inline(always)]
+fn pair<S: Simd>(simd: S, values: &[f32], batch: usize) -> (Wide<S>, Wide<S>) {
+    let values = &values[batch * LANES..][..=LANES];
+    (Wide::from_slice(simd, &values[..LANES]), Wide::from_slice(simd, &values[1..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use piste_scene::fixtures::hills;
+
+    /// In these directions the lines pass through the samples, so the true horizon is easy to find.
+    #[test]
+    fn a_sweep_finds_the_horizons_that_a_search_does() {
+        const SAMPLES: i32 = 70;
+        let heights = (0..SAMPLES * SAMPLES)
+            .map(|at| hills(f64::from(at % SAMPLES), f64::from(at / SAMPLES)));
+        let grid =
+            Heightmap::new(SAMPLES as usize, DVec2::ONE, heights.map(|it| it as f32).collect());
+        for (east, south) in [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
+        {
+            let way = DVec2::new(east.into(), south.into());
+            let [sky, sun] = [Sight::Sky, Sight::Sun([0.3, 0.36])]
+                .map(|it| sweep(&grid, 2.0, way.normalize(), it));
+            for (at, (sky, sun)) in (0..).zip(sky.into_iter().zip(sun)) {
+                let ahead = (1..)
+                    .map(|step| (step, [at % SAMPLES + step * east, at / SAMPLES + step * south]));
+                let rises = ahead
+                    .take_while(|it| it.1.iter().all(|at| (0..SAMPLES).contains(at)))
+                    .map(|(step, [x, z])| {
+                        f64::from(grid.height(x as usize, z as usize) - grid.heights[at as usize])
+                            / f64::from(step)
+                    });
+                let slope = 2.0 * rises.fold(0.0, f64::max) / way.length();
+                let open = 1.0 - slope / (1.0 + slope * slope).sqrt();
+                let risen = piste_scene::noise::smoothstep(0.36, 0.3, slope);
+                assert!(
+                    (f64::from(sky) / 255.0 - open).abs() < 0.04,
+                    "{way} {at}: {sky}, not {open}"
+                );
+                assert!(
+                    (f64::from(sun) / 255.0 - risen).abs() < 0.04,
+                    "{way} {at}: {sun}, not {risen}"
+                );
+            }
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! Bakes lamps: their light on the ground's texels, and a shadow map for everything else.
 
-use crate::casters::casters;
-use crate::{LightQuality, Occluders, Receiver};
+use crate::{LightQuality, Occluders, Receiver, Tracer};
 use glam::{DVec3, Vec3, Vec3Swizzles};
 use piste_scene::bezier::{Aabb, Ray};
 use piste_scene::progress::{Meter, Progress};
@@ -15,18 +14,24 @@ const LEAST_TEXELS: f64 = 6.0;
 const SHADOW_TEXELS: usize = 1 << 20;
 const LEAST_SHADOW_CELLS: usize = 32;
 
-/// Some of the lamps that go into the lightmaps.
-pub struct Lamps(Vec<Emitter>);
+/// The steps that a lamp's ray may take on average, in a draft.
+const STEPS_A_RAY: u64 = 64;
 
-impl Lamps {
-    pub fn of(content: &Content) -> Self {
+/// Some of the lamps that go into the lightmaps.
+pub struct Lamps<'a>(Vec<Emitter>, Tracer<'a>);
+
+impl<'a> Lamps<'a> {
+    pub fn of(occluders: &'a Occluders<'a>) -> Self {
+        let content = occluders.content();
         let lamps = content.baked_lamps().map(|lamp| lamp.emitter());
-        Self(lamps.filter(|lamp| fits_lightmaps(content, lamp)).collect())
+        let lamps = Vec::from_iter(lamps.filter(|lamp| fits_lightmaps(content, lamp)));
+        let tracer = tracer(&lamps, occluders);
+        Self(lamps, tracer)
     }
 
     /// Those that may reach into a box.
     pub fn near(&self, bounds: &Aabb) -> Self {
-        Self(self.0.iter().copied().filter(|lamp| reaches(lamp, bounds)).collect())
+        Self(self.0.iter().copied().filter(|lamp| reaches(lamp, bounds)).collect(), self.1)
     }
 
     /// For each row of a lightmap that is stretched over `area`, those that may reach it.
@@ -45,17 +50,31 @@ impl Lamps {
     /// Their linear light on a point with this normal. Its shadows are found from a `receiver` just
     /// above it, which is asked for only if a lamp reaches it.
     #[inline]
-    pub fn light(
-        &self,
-        (point, normal): (DVec3, DVec3),
-        receiver: impl Fn() -> Receiver,
-        occluders: &Occluders,
-    ) -> Vec3 {
+    pub fn light(&self, (point, normal): (DVec3, DVec3), receiver: impl Fn() -> Receiver) -> Vec3 {
         let shares = self.0.iter().map(|lamp| (lamp, lamp.share(point, normal)));
         let lit = shares.filter(|it| it.1 > 0.0);
-        lit.map(|(lamp, share)| lamp.colour * share * visibility(lamp, &receiver(), occluders))
-            .sum()
+        lit.map(|(lamp, share)| lamp.colour * share * visibility(lamp, &receiver(), &self.1)).sum()
     }
+}
+
+/// A tracer that gives up on costly rays, if those around these lamps cost too much. The rays of a
+/// shadow map stand for those of the ground, which run the other way.
+fn tracer<'a>(lamps: &[Emitter], occluders: &'a Occluders<'a>) -> Tracer<'a> {
+    const CELLS: usize = 63;
+    let each = (CELLS + 1) * (CELLS + 1);
+    let rays = lamps.len() * each;
+    Tracer::within(occluders, STEPS_A_RAY * rays as u64, rays, |tracer, index| {
+        let lamp = &lamps[index / each];
+        tracer.distance_to_object(&ray(lamp, CELLS, index % each), lamp.radius);
+        1.0
+    })
+}
+
+/// The ray of one texel of a lamp's shadow map.
+fn ray(lamp: &Emitter, cells: usize, texel: usize) -> Ray {
+    let at = [texel % (cells + 1), texel / (cells + 1)].map(|at| at as f32 / cells as f32);
+    let direction = ShadowMap::direction(at).as_dvec3();
+    Ray { origin: lamp.position + direction * housing(lamp), direction }
 }
 
 fn reaches(lamp: &Emitter, bounds: &Aabb) -> bool {
@@ -75,14 +94,14 @@ fn housing(lamp: &Emitter) -> f64 {
 }
 
 /// The share of four points of a texel that see a lamp.
-fn visibility(lamp: &Emitter, at: &Receiver, occluders: &Occluders) -> f32 {
+fn visibility(lamp: &Emitter, at: &Receiver, tracer: &Tracer) -> f32 {
     let (across, down) = at.normal.any_orthonormal_pair();
     let seen = [[-3.0, -1.0], [1.0, -3.0], [3.0, 1.0], [-1.0, 3.0]].map(|[x, y]| {
         let origin = at.position + (across * x + down * y + at.normal * 0.5) * (at.spacing / 8.0);
         let (direction, distance) = (lamp.position - origin).normalize_and_length();
         let (ray, reach) = (Ray { origin, direction }, distance - housing(lamp));
-        let is_hidden = occluders.distance_to_object(&ray, reach).is_some()
-            || distance_to_hill(occluders.content(), &ray, reach).is_some();
+        let is_hidden = tracer.distance_to_object(&ray, reach).is_some()
+            || distance_to_hill(tracer.occluders.content(), &ray, reach).is_some();
         f32::from(!is_hidden)
     });
     seen.iter().sum::<f32>() / 4.0
@@ -119,24 +138,25 @@ pub fn shadow_maps(
     }
     let meter = Meter::start("casting lamps' shadows", lamps.len(), progress);
     // A prop that plays would move in and out of the shadow of its own rest pose.
-    let still = scene.content.instances.iter().any(|it| it.play.is_some()).then(|| {
-        Occluders::new(scene, &casters(scene, |it| it.play.is_none()), LightQuality::Draft)
-    });
-    let occluders = still.as_ref().unwrap_or(occluders);
+    let still = scene
+        .content
+        .instances
+        .iter()
+        .any(|it| it.play.is_some())
+        .then(|| Occluders::new(scene, |it| it.play.is_none(), LightQuality::Draft));
+    let tracer = tracer(&lamps, still.as_ref().unwrap_or(occluders));
     let cells =
         (SHADOW_TEXELS / lamps.len()).isqrt().clamp(LEAST_SHADOW_CELLS, ShadowMap::MAX_CELLS);
-    let maps = lamps.par_iter().map(|lamp| shadow_map(lamp, cells, occluders));
+    let maps = lamps.par_iter().map(|lamp| shadow_map(lamp, cells, &tracer));
     maps.inspect(|_| meter.step()).collect()
 }
 
-fn shadow_map(lamp: &Emitter, cells: usize, occluders: &Occluders) -> ShadowMap {
-    let (content, near) = (occluders.content(), housing(lamp));
+fn shadow_map(lamp: &Emitter, cells: usize, tracer: &Tracer) -> ShadowMap {
+    let (content, near) = (tracer.occluders.content(), housing(lamp));
     let is_in_lightmaps = fits_lightmaps(content, lamp);
     let distances = (0..(cells + 1) * (cells + 1)).into_par_iter().map(|index| {
-        let at = [index % (cells + 1), index / (cells + 1)].map(|at| at as f32 / cells as f32);
-        let direction = ShadowMap::direction(at).as_dvec3();
-        let ray = Ray { origin: lamp.position + direction * near, direction };
-        let reach = occluders.distance_to_object(&ray, lamp.radius).unwrap_or(lamp.radius);
+        let ray = ray(lamp, cells, index);
+        let reach = tracer.distance_to_object(&ray, lamp.radius).unwrap_or(lamp.radius);
         // Ground that reads this map is drawn at many levels, and would shadow itself.
         let hill = is_in_lightmaps.then(|| distance_to_hill(content, &ray, reach)).flatten();
         ((near + hill.unwrap_or(reach)) / lamp.radius * f64::from(u16::MAX)) as u16

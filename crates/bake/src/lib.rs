@@ -4,12 +4,15 @@
 mod canopy;
 mod casters;
 mod facets;
+mod gathered;
+mod ground;
 mod heightfield;
 mod horizon_sweep;
 mod lamps;
 mod light;
 mod memory;
 mod models;
+mod object_shade;
 mod occluders;
 mod patches;
 mod sky;
@@ -17,18 +20,21 @@ mod sunlight;
 mod surfaces;
 #[cfg(test)]
 mod tests;
+mod thrift;
 mod trace;
+mod tracer;
 mod water;
 
-pub use light::{Exposure, Light, paint};
 pub use memory::fitting;
-pub use occluders::{Casters, Occluders, Receiver};
 
+use light::{Exposure, Exposures, Light, paint};
+use occluders::{Casters, Occluders};
 use piste_scene::once::get_or_make;
 use piste_scene::progress::Progress;
 use piste_scene::scene::{LightSource, Lighting, OtherSide, Scene, SurfaceMaps, WaterPlane};
 use piste_scene::texture::{Atlas, Image, Tile};
 use std::sync::OnceLock;
+use tracer::{Receiver, Tracer};
 
 /// How much work goes into a scene's light.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,10 +85,10 @@ fn bake_lighting(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Lighting {
     let content = &scene.content;
-    let occluders = Occluders::new(scene, &casters::casters(scene, |_| true), quality);
+    let occluders = Occluders::new(scene, |_| true, quality);
     let mut atlas = Atlas::default();
     let heightfields = content.heightfields.iter().map(|heightfield| {
-        let image = heightfield::lightmap(scene, heightfield, &occluders, quality, progress);
+        let image = heightfield::lightmap(heightfield, &occluders, progress);
         atlas.add_as(image, heightfield::is_labelled(content, heightfield))
     });
     let heightfields: Vec<Tile> = heightfields.collect();

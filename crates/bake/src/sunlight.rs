@@ -1,7 +1,7 @@
 //! Computes the shadows that a heightmap casts on itself, for lighting the ground and its water.
 
 use super::LightQuality;
-use super::horizon_sweep::Horizons;
+use super::horizon_sweep::{Sight, sweep};
 use glam::DVec2;
 use piste_scene::heightmap::Heightmap;
 use piste_scene::scene::Sun;
@@ -15,17 +15,13 @@ pub fn cells(map: &Heightmap, quality: LightQuality) -> usize {
     }
 }
 
-/// The fraction of the sun's disc above each sample's horizon, with slopes times `gain`.
-pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Horizons {
+/// How much of the sun's disc is above each sample's horizon, from 0 to 255, with slopes times `gain`.
+pub fn sunlight(grid: &Heightmap, gain: f64, sun: &Sun) -> Vec<u8> {
     /// The sun's angular radius in degrees: larger than life, so the penumbra hides aliasing.
     const RADIUS: f64 = 1.5;
     let slope = |degrees: f64| libm::tan(degrees.clamp(0.0, 89.99).to_radians()) as f32;
-    let [bottom, top] = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));
-    let per_slope = (top - bottom).max(1e-6).recip();
-    Horizons::sweep(grid, bearing(sun.azimuth), |horizon| {
-        let risen = ((top - horizon * gain as f32) * per_slope).clamp(0.0, 1.0);
-        risen * risen * (3.0 - 2.0 * risen)
-    })
+    let rims = [-RADIUS, RADIUS].map(|rim| slope(sun.elevation.min(88.0) + rim));
+    sweep(grid, gain, bearing(sun.azimuth), Sight::Sun(rims))
 }
 
 /// The unit direction of an azimuth on the map, as east and south.

@@ -2,10 +2,11 @@
 //!
 //! It asks the painters what the bake asked them, and casts no ray.
 
-use crate::{Exposure, Light, heightfield, models, patches, water};
+use crate::{Exposure, Light, ground, models, patches, water};
 use glam::{DVec3, Vec3, Vec4Swizzles};
-use piste_scene::scene::{LightSource, Lighting, Paint, Scene, SurfaceMaps, WaterPlane};
+use piste_scene::scene::{LightSource, Lighting, Paint, Paints, Scene, SurfaceMaps, WaterPlane};
 use piste_scene::texture::{Image, Shading, Texel, Tile, Wrap};
+use piste_scene::wide::LANES;
 use rayon::prelude::*;
 
 /// One lightmap's part of the [`SurfaceMaps`].
@@ -15,14 +16,19 @@ pub struct Painted {
 }
 
 impl Painted {
-    pub fn from_fn(cells: usize, paint: impl Fn(usize, usize) -> Paint + Sync) -> Self {
+    /// From batches of paint, as in [`crate::light::lightmap`].
+    pub fn new(cells: usize, run: usize, paint: &(dyn Fn(usize) -> Paints + Sync)) -> Self {
         let [mut colours, mut normals] = [(); 2].map(|()| vec![[0; 4]; (cells + 1) * (cells + 1)]);
-        let rows = colours.par_chunks_mut(cells + 1).zip(normals.par_chunks_mut(cells + 1));
-        rows.enumerate().with_min_len(32).for_each(|(row, (colours, normals))| {
-            for (column, (colour, stored)) in colours.iter_mut().zip(normals).enumerate() {
-                let Paint { albedo, normal, .. } = paint(column, row);
-                let [x, y, z] = (normal * 127.0 + 128.5).to_array().map(|level| level as u8);
-                (*colour, *stored) = (encode(albedo), [x, y, z, 0]);
+        let runs = colours.par_chunks_mut(run).zip(normals.par_chunks_mut(run));
+        runs.enumerate().for_each(|(index, (colours, normals))| {
+            let batches = colours.chunks_mut(LANES).zip(normals.chunks_mut(LANES));
+            for (first, (colours, normals)) in (index * run..).step_by(LANES).zip(batches) {
+                let paints = paint(first);
+                for (lane, (colour, stored)) in colours.iter_mut().zip(normals).enumerate() {
+                    let Paint { albedo, normal, .. } = paints.get(lane);
+                    let [x, y, z] = (normal * 127.0 + 128.5).to_array().map(|level| level as u8);
+                    (*colour, *stored) = (encode(albedo), [x, y, z, 0]);
+                }
             }
         });
         let image = |texels| Image { cells, wrap: Wrap::Clamp, texels };
@@ -54,15 +60,21 @@ pub fn paint(scene: &Scene, lighting: &Lighting) -> SurfaceMaps {
         maps.normals.replace(tile, &normals);
     };
     for (field, &tile) in content.heightfields.iter().zip(&lighting.heightfields) {
-        let (ground, material) = (heightfield::Ground::new(scene, field), field.material as usize);
+        let (ground, material) = (ground::Ground::new(scene, field), field.material as usize);
         let (grid, material) = (ground.grid(tile.cells()), &content.materials[material]);
         let is_lost = material.shading == Shading::Ground && material.painter.is_none();
-        let paint = |column, row| {
-            let paint = ground.paint(&grid, column, row).0;
-            let guess = || guessed_albedo(scene, (lighting, tile), [column, row], paint.normal);
-            if is_lost { Paint { albedo: guess(), ..paint } } else { paint }
+        let paint = |first| {
+            let (column, row) = (first % grid.columns, first / grid.columns);
+            let paints = ground.paint(&grid, column, row).paints;
+            let guess = |lane| {
+                let paint = paints.get(lane);
+                let albedo =
+                    guessed_albedo(scene, (lighting, tile), [column + lane, row], paint.normal);
+                Paint { albedo, ..paint }
+            };
+            if is_lost { Paints::from_fn(guess) } else { paints }
         };
-        store(tile, Painted::from_fn(tile.cells(), paint));
+        store(tile, Painted::new(tile.cells(), grid.columns, &paint));
     }
     let own =
         (0..).zip(&content.patches).filter(|it| matches!(it.1.light, LightSource::Own { .. }));

@@ -13,7 +13,7 @@ const CELLS: usize = 64;
 
 fn lightmaps(content: Content, quality: LightQuality) -> Vec<Image> {
     let scene = Scene::new(content);
-    let occluders = Occluders::new(&scene, &[], quality);
+    let occluders = Occluders::new(&scene, |_| true, quality);
     let [lit, _] = patches::bake(&scene, &occluders, &|_| {}).sides;
     lit.into_iter().flatten().collect()
 }

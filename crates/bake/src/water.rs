@@ -13,7 +13,7 @@ use piste_scene::heightmap::{Heightmap, resample_spline};
 use piste_scene::noise::smoothstep;
 use piste_scene::paint::alpine::{Mottle, albedo};
 use piste_scene::progress::{Meter, Progress};
-use piste_scene::scene::{LightSource, Paint, Scene, WaterPlane};
+use piste_scene::scene::{LightSource, Paint, Paints, Scene, WaterPlane};
 use piste_scene::texture::{Image, Wrap};
 use rayon::prelude::*;
 
@@ -51,14 +51,15 @@ pub fn lightmap(
     let above = Heightmap::new(cells + 1, plane.extent() / cells as f64, above);
     let (sun, light) = (sunlight(&above, 1.0, &scene.content.sun), Light::new(&scene.content));
     let (painter, spacing) = (WaterPainter::new(plane), above.cell.max_element());
-    let lamps = Lamps::of(&scene.content).by_row(plane.area, cells);
+    let lamps = Lamps::of(occluders).by_row(plane.area, cells);
     Image::from_fn(cells, Wrap::Clamp, |column, row| {
         let (albedo, opacity, open) = painter.texel(&depths, cells, [column, row]);
         let position = plane.point(DVec2::new(column as f64, row as f64) / cells as f64);
         let receiver = || Receiver { position, normal: DVec3::Y, spacing };
-        let lamplight = lamps[row].light((position, DVec3::Y), receiver, occluders);
+        let lamplight = lamps[row].light((position, DVec3::Y), receiver);
         // Water mirrors the sky as much in shadow as in sun.
-        let shadow = 0.6 * (1.0 - sun.at(column, row)) * (1.0 - open as f32);
+        let shadow =
+            0.6 * (1.0 - f32::from(sun[row * (cells + 1) + column]) / 255.0) * (1.0 - open as f32);
         let exposure = Exposure {
             sun: 1.0 - shadow,
             bounce: lamplight * (1.0 - open as f32),
@@ -73,9 +74,11 @@ pub fn lightmap(
 /// The water's colours, without its light.
 pub fn painted(scene: &Scene, plane: &WaterPlane, cells: usize) -> Painted {
     let (depths, painter) = (depths(scene, plane, cells, &|_| {}), WaterPainter::new(plane));
-    Painted::from_fn(cells, |column, row| Paint {
-        albedo: painter.texel(&depths, cells, [column, row]).0,
-        ..Paint::plain(DVec3::Y)
+    Painted::new(cells, cells + 1, &|first| {
+        Paints::from_fn(|lane| {
+            let texel = [(first % (cells + 1) + lane).min(cells), first / (cells + 1)];
+            Paint { albedo: painter.texel(&depths, cells, texel).0, ..Paint::plain(DVec3::Y) }
+        })
     })
 }
 

@@ -4,7 +4,7 @@ use crate::options::words::in_reach;
 use glam::{DQuat, DVec3};
 use piste_scene::error::require;
 use piste_scene::scene::{
-    Content, LightSource, Paint, PaintPoint, Painter, StaticInstance, SurfacePatch,
+    Content, LightSource, PaintPoints, Painter, Paints, StaticInstance, SurfacePatch,
 };
 use piste_scene::{Lamp, Result, Transform};
 use std::ops::RangeInclusive;
@@ -122,8 +122,8 @@ struct Shifted {
 }
 
 impl Painter for Shifted {
-    fn paint(&self, at: &PaintPoint) -> Paint {
-        self.painter.paint(&PaintPoint { position: at.position - self.offset, ..*at })
+    fn paint(&self, at: &PaintPoints) -> Paints {
+        self.painter.paint(&PaintPoints { origin: at.origin - self.offset, ..*at })
     }
 }
 

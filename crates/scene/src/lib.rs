@@ -28,6 +28,7 @@ pub mod seams;
 mod settings;
 pub mod texture;
 mod triangle_mesh;
+pub mod wide;
 
 pub use choice::Choice;
 pub use console::Console;

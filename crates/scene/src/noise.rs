@@ -65,6 +65,14 @@ impl Noise {
         Self::fractal(FractalType::Ridged, seed, wavelength, octaves)
     }
 
+    /// One octave of the noise that has this seed and wavelength, from −1 to 1 and with no crests.
+    pub fn octave(seed: u32, wavelength: f64, octave: u8) -> Self {
+        let mut noise =
+            Self::fractal(FractalType::None, seed, wavelength / f64::from(1 << octave), 1);
+        noise.0.set_seed(Some(noise.0.seed.wrapping_add(octave.into())));
+        noise
+    }
+
     fn fractal(kind: FractalType, seed: u32, wavelength: f64, octaves: u8) -> Self {
         // Octaves take consecutive seeds, so neighbouring seeds would otherwise share them.
         let mut noise = FastNoiseLite::with_seed((Random::new(seed).bits() >> 1) as i32);
@@ -138,30 +146,26 @@ impl Tiling {
 
     /// Octaves of [`Self::at`], each twice as fine as the last and `gain` times as strong.
     pub fn fractal(&self, point: Vec2, octaves: u8, gain: f32) -> f32 {
-        let (mut octave, mut strength, mut sum) = (*self, 1.0, 0.0);
-        for _ in 0..octaves {
-            sum += strength * octave.at(point);
-            let [across, down] = octave.cells;
-            octave = Self::new(octave.seed.wrapping_add(0x3c6e_f372), [2 * across, 2 * down]);
-            strength *= gain;
-        }
-        sum
+        self.octaves(octaves, gain)
+            .fold(0.0, |sum, (octave, strength)| sum + strength * octave.at(point))
     }
 
-    /// Worley (cellular) noise, for stones, cracks and scales.
-    pub fn cell(&self, point: Vec2) -> Cell {
-        let ([column, row], within) = self.locate(point);
-        let (mut nearest, mut second) = ((f32::MAX, Vec2::ZERO, 0.0), f32::MAX);
-        for [right, down] in (0..9).map(|index| [index % 3 - 1, index / 3 - 1]) {
-            let [x, y, tone] = self.lattice(column + right, row + down);
-            let offset = within - Vec2::new(right as f32 + x, down as f32 + y);
-            let distance = offset.length_squared();
-            second = second.min(distance.max(nearest.0));
-            if distance < nearest.0 {
-                nearest = (distance, offset, tone);
-            }
-        }
-        Cell { offset: nearest.1, margin: second.sqrt() - nearest.0.sqrt(), tone: nearest.2 }
+    /// Each octave of [`Self::fractal`], with its strength.
+    pub fn octaves(&self, count: u8, gain: f32) -> impl Iterator<Item = (Self, f32)> + use<> {
+        let finer = move |&(Self { seed, cells: [across, down] }, strength): &(Self, f32)| {
+            Some((
+                Self::new(seed.wrapping_add(0x3c6e_f372), [2 * across, 2 * down]),
+                strength * gain,
+            ))
+        };
+        std::iter::successors(Some((*self, 1.0)), finer).take(count.into())
+    }
+
+    /// A site in each of its cells.
+    pub fn sites(self) -> Sites {
+        let [across, down] = self.cells.map(|cells| cells as i32);
+        let line = |row| (-1..=across).map(move |column| self.lattice(column, row));
+        Sites { tiling: self, sites: (-1..=down).flat_map(line).collect() }
     }
 
     #[inline(always)]
@@ -181,16 +185,51 @@ impl Tiling {
     /// Three random numbers from 0 to 1, hashed from a lattice point.
     #[inline(always)]
     fn lattice(&self, column: i32, row: i32) -> [f32; 3] {
-        // Most points lie within the tile, and are spared the division.
-        let wrap = |at: i32, cells: u32| match (at as u32) < cells {
-            true => at as u64,
-            false => at.rem_euclid(cells as i32) as u64,
-        };
-        let (column, row) = (wrap(column, self.cells[0]), wrap(row, self.cells[1]));
+        let (column, row) = (wrapped(column, self.cells[0]), wrapped(row, self.cells[1]));
         let bits = scramble(u64::from(self.seed) << 32 ^ row << 16 ^ column ^ 1 << 63);
         let part = |shift: u32| f32::from((bits >> shift) as u16) * (1.0 / 65535.0);
         [part(0), part(16), part(32)]
     }
+}
+
+/// The scattered sites of a [`Tiling`].
+pub struct Sites {
+    tiling: Tiling,
+    /// Each one's place in its cell, and its tone; in rows, with a margin of one cell all round.
+    sites: Vec<[f32; 3]>,
+}
+
+impl Sites {
+    /// Worley (cellular) noise, for stones, cracks and scales.
+    pub fn cell(&self, point: Vec2) -> Cell {
+        let (([column, row], within), [across, down]) =
+            (self.tiling.locate(point), self.tiling.cells);
+        let width = across as usize + 2;
+        let near =
+            &self.sites[wrapped(row, down) as usize * width + wrapped(column, across) as usize..];
+        let site = |right: usize, below: usize| {
+            let [x, y, tone] = near[below * width + right];
+            (within - Vec2::new([-1.0, 0.0, 1.0][right] + x, [-1.0, 0.0, 1.0][below] + y), tone)
+        };
+        // The bits of a positive float are in its order, and integers compare without a branch.
+        let (mut nearest, mut second) = (u64::MAX, u64::MAX);
+        for below in 0..3 {
+            for right in 0..3 {
+                let distance = site(right, below).0.length_squared();
+                let key = u64::from(distance.to_bits()) << 32 | (below << 2 | right) as u64;
+                (nearest, second) = (nearest.min(key), second.min(key.max(nearest)));
+            }
+        }
+        let (offset, tone) = site(nearest as usize & 3, nearest as usize >> 2 & 3);
+        let distance = |key: u64| f32::from_bits((key >> 32) as u32).sqrt();
+        Cell { offset, margin: distance(second) - distance(nearest), tone }
+    }
+}
+
+/// A line of a lattice that repeats. Most lie within the tile, and are spared the division.
+#[inline(always)]
+fn wrapped(at: i32, cells: u32) -> u64 {
+    if (at as u32) < cells { at as u64 } else { at.rem_euclid(cells as i32) as u64 }
 }
 
 /// Perlin noise within a cell, from the gradients at its corners, in rows.
@@ -210,11 +249,12 @@ mod tests {
     #[test]
     fn tiling_noise_repeats_and_has_no_seam() {
         let noise = Tiling::new(7, [5, 3]);
+        let sites = noise.sites();
         for step in 0..64 {
             let point = Vec2::new(step as f32 / 64.0, 0.0);
             for other in [point + Vec2::new(1.0, -2.0), point - Vec2::Y * 1e-5] {
                 assert!((noise.fractal(point, 3, 0.5) - noise.fractal(other, 3, 0.5)).abs() < 1e-3);
-                assert!((noise.cell(point).margin - noise.cell(other).margin).abs() < 1e-3);
+                assert!((sites.cell(point).margin - sites.cell(other).margin).abs() < 1e-3);
             }
         }
         assert!((0..64).any(|step| noise.at(Vec2::splat(step as f32 / 64.0)).abs() > 0.2));
@@ -226,6 +266,14 @@ mod tests {
             (Tiling::new(7, [5, 3]), [-0.3, 0.0, 0.11, 0.99, 1.7], [-1.1, 0.4, 1.0]);
         let points = ys.iter().flat_map(|&y| xs.map(|x| noise.at(Vec2::new(x, y))));
         assert_eq!(noise.on_grid(&xs, &ys), Vec::from_iter(points));
+    }
+
+    #[test]
+    fn octaves_add_up_to_their_noise() {
+        let point = DVec2::new(3.3, -8.1);
+        let parts = [0, 1, 2].map(|octave| Noise::octave(5, 2.0, octave).at(point));
+        let sum = (4.0 * parts[0] + 2.0 * parts[1] + parts[2]) / 7.0;
+        assert!((sum - Noise::new(5, 2.0, 3).at(point)).abs() < 1e-5);
     }
 
     #[test]

@@ -1,17 +1,15 @@
-//! Bakes a chart of texels for each large face of a model, and packs the charts into one lightmap
+//! Lays out a chart of texels for each large face of a model, and packs the charts into one lightmap
 //! beside the ramp.
 
-use super::ramp::{self, Ramp};
-use super::subject::{Subject, is_dark_inside};
-use crate::{Casters, Exposure, Receiver, surfaces};
+use super::ramp;
+use super::subject::is_dark_inside;
+use crate::surfaces;
 use glam::{DVec3, Vec2, Vec3};
 use piste_scene::model::{Corner, Topology};
-use piste_scene::scene::{PropLight, Scene};
-use piste_scene::texture::{Image, Texel};
+use piste_scene::scene::Scene;
+use piste_scene::texture::Image;
 
 const MAX_CELLS: usize = 1024;
-/// Sky light changes slowly, so it is sampled only at every this many texels.
-const SKY_STEP: usize = 4;
 
 /// A face, with its longest side along the first row of a rectangle of texels.
 pub struct Chart {
@@ -23,7 +21,7 @@ pub struct Chart {
     /// The corner at which that side starts.
     first: usize,
     /// That side's length and the face's height, in metres; and the apex's fraction along the side.
-    metres: [f64; 2],
+    pub metres: [f64; 2],
     apex: f64,
     pub cells: [usize; 2],
     pub origin: [usize; 2],
@@ -95,7 +93,7 @@ impl Chart {
 
     /// The barycentric weights of the face's point nearest a texel. It keeps a little inside, since
     /// an edge may be the foot of a wall.
-    fn weights(&self, [column, row]: [usize; 2]) -> [f64; 3] {
+    pub fn weights(&self, [column, row]: [usize; 2]) -> [f64; 3] {
         let [width, height] = self.cells.map(|cells| cells as f64);
         let (mut x, mut y) = (column as f64 / width, row as f64 / height);
         let (inside_x, inside_y) =
@@ -119,63 +117,11 @@ impl Chart {
     }
 
     /// The last row that a filter can read, from within `reach` columns of this one.
-    fn last_row(&self, column: usize, reach: usize) -> usize {
+    pub fn last_row(&self, column: usize, reach: usize) -> usize {
         let [from, to] = [column as f64 - reach as f64, (column + reach) as f64]
             .map(|x| x / self.cells[0] as f64);
         ((self.roof(self.apex.clamp(from, to)) * self.cells[1] as f64) as usize + 1)
             .min(self.cells[1])
-    }
-
-    /// Bakes the chart's texels, in rows.
-    pub fn light(&self, subject: &Subject, ramp: &Ramp) -> Vec<Texel> {
-        let (topology, surface) = (&subject.mesh.topology, subject.mesh.surface(self.face));
-        let (corners, rotation) = (topology.corners(self.face), subject.instance.rotation);
-        let spacing = self.metres[0] / self.cells[0] as f64;
-        let [a, b, c] = surface.corners;
-        let front = rotation * (b - a).cross(c - a).normalize_or(corners[0].normal);
-        let sign = if self.is_back { -1.0 } else { 1.0 };
-        let receiver = |weights: [f64; 3]| {
-            let normal = (0..3).map(|at| corners[at].normal * weights[at]).sum::<DVec3>();
-            let normal = (rotation * normal).normalize_or(front) * sign;
-            let lift = front * front.dot(normal).signum() * subject.lift.max(0.1 * spacing);
-            Receiver {
-                position: subject.transform.transform_point3(surface.at(weights)) + lift,
-                normal,
-                spacing,
-            }
-        };
-
-        let steps = self.cells.map(|cells| cells.div_ceil(SKY_STEP));
-        let mut skies = vec![None; (steps[0] + 1) * (steps[1] + 1)];
-        let mut sky_at = |[x, y]: [usize; 2]| {
-            let texel = [x * self.cells[0] / steps[0], y * self.cells[1] / steps[1]];
-            *skies[y * (steps[0] + 1) + x]
-                .get_or_insert_with(|| subject.openness(&receiver(self.weights(texel))))
-        };
-        let mut texels: Vec<Texel> = Vec::new();
-        for texel @ [column, row] in
-            (0..=self.cells[1]).flat_map(|row| (0..=self.cells[0]).map(move |column| [column, row]))
-        {
-            if row > self.last_row(column, 1) {
-                texels.push(texels[texels.len() - self.cells[0] - 1]);
-                continue;
-            }
-            let [(x, across), (y, down)] = [0, 1].map(|axis| {
-                let at = (texel[axis] * steps[axis]) as f32 / self.cells[axis] as f32;
-                let step = (at as usize).min(steps[axis] - 1);
-                (step, at - step as f32)
-            });
-            let [upper, lower] =
-                [y, y + 1].map(|y| sky_at([x, y]) * (1.0 - across) + sky_at([x + 1, y]) * across);
-            let weights = self.weights(texel);
-            let at = receiver(weights);
-            let facing = at.normal.dot(subject.to_sun) as f32;
-            let sun =
-                if facing > 0.0 { facing * subject.occluders.sun(&at, Casters::All) } else { 0.0 };
-            let sky = Exposure::open(at.normal).sky * (upper + (lower - upper) * down);
-            texels.push(ramp.light(PropLight::coordinates(sun, sky), albedo(&corners, weights)));
-        }
-        texels
     }
 
     /// Paints the face's vertex colours on its part of an image.
@@ -191,7 +137,7 @@ impl Chart {
 }
 
 /// The linear mix of a face's vertex colours.
-fn albedo(corners: &[&Corner; 3], weights: [f64; 3]) -> Vec3 {
+pub fn albedo(corners: &[&Corner; 3], weights: [f64; 3]) -> Vec3 {
     if corners.iter().all(|it| it.colour[..3] == [255; 3]) {
         return Vec3::ONE;
     }

@@ -1,12 +1,16 @@
 //! Lights a scene's models. Props share a ramp, indexed by their normals; subjects, which shade
 //! themselves, get baked light.
 
+mod chart_light;
 mod charts;
 mod ramp;
 mod subject;
 
 use super::casters::Proxy;
-use super::{Casters, Light, LightQuality, Occluders};
+use super::thrift::Numbering;
+use super::{Casters, Light, LightQuality, Occluders, Tracer};
+use chart_light::ChartedFace;
+use charts::Chart;
 use glam::{DVec3, Vec2};
 use piste_scene::bezier::{Aabb, Ray};
 use piste_scene::progress::{Meter, Progress};
@@ -15,12 +19,17 @@ use piste_scene::texture::{Atlas, Image, Wrap};
 use ramp::Ramp;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use subject::Subject;
+use subject::{Side, Subject};
 
 const SHADE_CELLS: usize = 16;
 
 /// At draft quality, all subjects together cast rays from about this many of their corners.
 const DRAFT_CORNERS: usize = 20_000;
+
+/// The steps that a draft may spend on the sun and on the sky: for all subjects' corners, and for
+/// their charts.
+pub const CORNER_ALLOWANCES: [u64; 2] = [10_000_000, 40_000_000];
+pub const CHART_ALLOWANCES: [u64; 2] = [20_000_000, 40_000_000];
 
 /// The cells of the lightmaps that [`light`] adds.
 pub fn lightmap_cells(scene: &Scene) -> impl Iterator<Item = usize> {
@@ -59,32 +68,36 @@ pub fn light(
             transform: instance.transform(),
             mesh,
             materials: &content.materials,
-            occluders,
             to_sun,
             lift,
         }
     }));
-    let (sides, charts) = light_subjects(scene, &subjects, &ramp, progress);
+    let (sides, charts) = light_subjects(occluders, &subjects, &ramp, progress);
     let (mut wedges, mut backs) = (BTreeMap::from_iter(given(scene)), BTreeMap::new());
     for ((index, _), [front, back]) in content.subjects().zip(sides) {
         wedges.insert(index, front);
         backs.extend((!back.is_empty()).then_some((index, back)));
     }
     let is_crowd = crate::canopy::crowds(scene);
-    let places = content.instances.par_iter().zip(&scene.props.boxes);
+    let exposure = |index: usize, tracer: &Tracer| {
+        let (instance, bounds) = (&content.instances[index], &scene.props.boxes[index]);
+        match &occluders.canopy {
+            Some(canopy) if is_crowd[instance.model as usize] => canopy.exposure(bounds.centre()),
+            _ => exposure(instance, bounds, tracer, to_sun),
+        }
+    };
+    let count = content.instances.len();
+    let allowance = occluders.ground_allowance(8 * count) / 2;
+    let tracer = Tracer::within(occluders, allowance, count, |tracer, index| {
+        exposure(index, &tracer);
+        1.0
+    });
     let ramp =
         atlas.add(&Image::from_fn(ramp::CELLS, Wrap::Clamp, |column, row| ramp.texel(column, row)));
     PropLight {
         ramp,
         shade: atlas.add(&shade()),
-        instances: places
-            .map(|(instance, bounds)| match &occluders.canopy {
-                Some(canopy) if is_crowd[instance.model as usize] => {
-                    canopy.exposure(bounds.centre())
-                }
-                _ => exposure(instance, bounds, occluders, to_sun),
-            })
-            .collect(),
+        instances: (0..count).into_par_iter().map(|index| exposure(index, &tracer)).collect(),
         charts: charts.map_or(ramp, |image| atlas.add(&image)),
         wedges,
         backs,
@@ -110,36 +123,31 @@ fn given(scene: &Scene) -> impl Iterator<Item = (u32, Vec<Vec2>)> {
 
 /// Each subject's light coordinates by side and by wedge, and their lightmap if it is more than the ramp.
 fn light_subjects(
-    scene: &Scene,
+    occluders: &Occluders,
     subjects: &[Subject],
     ramp: &Ramp,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> (Vec<[Vec<Vec2>; 2]>, Option<Image>) {
-    let Some(first) = subjects.first() else { return (Vec::new(), None) };
-    let (charts, cells) = charts::layout(scene);
+    if subjects.is_empty() {
+        return (Vec::new(), None);
+    }
+    let (charts, cells) = charts::layout(occluders.scene);
     let meter = Meter::start("lighting models", subjects.len() + charts.len(), progress);
-    let all: usize = subjects.iter().map(|it| it.mesh.topology.wedges.len()).sum();
-    let rays = DRAFT_CORNERS * if first.occluders.quality() == LightQuality::Draft { 1 } else { 4 };
-    let mut wedges: Vec<[Vec<Vec2>; 2]> = (subjects.par_iter())
-        .map(|subject| {
-            let share = subject.mesh.topology.wedges.len() as f64 / all.max(1) as f64;
-            let most = ((rays as f64 * share) as usize).max(64);
-            // The backs of a fine mesh are mostly its inside, and can do with fewer rays.
-            let back =
-                subject.has_backs().then(|| subject.wedges((most / 4).max(most.min(4000)), -1.0));
-            let sides = [subject.wedges(most, 1.0), back.unwrap_or_default()];
-            meter.step();
-            let scale = ramp::CELLS as f32 / cells as f32;
-            sides.map(|side| {
-                side.into_iter().map(|at| at.clamp(Vec2::ZERO, Vec2::ONE) * scale).collect()
-            })
-        })
-        .collect();
+    let sides = sides(subjects, occluders.quality());
+    let tracers = corner_tracers(occluders, sides.as_flattened());
+    let wedges = subjects.par_iter().zip(sides).map(|(subject, sides)| {
+        let light = sides.map(|side| side.map_or(Vec::new(), |it| subject.light(&it, tracers)));
+        meter.step();
+        let scale = ramp::CELLS as f32 / cells as f32;
+        light.map(|it| it.into_iter().map(|at| at.clamp(Vec2::ZERO, Vec2::ONE) * scale).collect())
+    });
+    let mut wedges: Vec<[Vec<Vec2>; 2]> = wedges.collect();
     if charts.is_empty() {
         return (wedges, None);
     }
-    let lit =
-        charts.par_iter().with_max_len(1).map(|chart| chart.light(&subjects[chart.subject], ramp));
+    let tracers = chart_tracers(occluders, &charts, subjects);
+    let lit = charts.par_iter().with_max_len(1);
+    let lit = lit.map(|chart| ChartedFace::new(chart, subjects).light(tracers, ramp));
     let lit: Vec<_> = lit.inspect(|_| meter.step()).collect();
     let mut image = Image::from_fn(cells, Wrap::Clamp, |column, row| {
         match column.max(row) <= ramp::CELLS + 1 {
@@ -161,6 +169,49 @@ fn light_subjects(
     (wedges, Some(image))
 }
 
+/// Each subject's front, and its back if that has light of its own.
+fn sides(subjects: &[Subject], quality: LightQuality) -> Vec<[Option<Side>; 2]> {
+    let all: usize = subjects.iter().map(|it| it.mesh.topology.wedges.len()).sum();
+    let corners = DRAFT_CORNERS * if quality == LightQuality::Draft { 1 } else { 4 };
+    let sides = subjects.par_iter().map(|subject| {
+        let share = subject.mesh.topology.wedges.len() as f64 / all.max(1) as f64;
+        let most = ((corners as f64 * share) as usize).max(64);
+        // The backs of a fine mesh are mostly its inside, and can do with fewer rays.
+        let back = subject.has_backs().then(|| subject.side((most / 4).max(most.min(4000)), -1.0));
+        [Some(subject.side(most, 1.0)), back]
+    });
+    sides.collect()
+}
+
+/// The tracers for the sun and for the sky at the corners of these sides.
+fn corner_tracers<'a>(occluders: &'a Occluders<'a>, sides: &[Option<Side>]) -> [Tracer<'a>; 2] {
+    let receivers = sides.iter().flatten().flat_map(|side| &side.receivers);
+    let receivers = Vec::from_iter(receivers.map(|(_, receiver)| receiver));
+    let trials = [subject::sun, |at: &_, tracer: &Tracer| tracer.openness(at, Casters::All)];
+    [0, 1].map(|light| {
+        Tracer::within(occluders, CORNER_ALLOWANCES[light], receivers.len(), |tracer, index| {
+            trials[light](receivers[index], &tracer);
+            1.0
+        })
+    })
+}
+
+/// The same for the texels of charts.
+fn chart_tracers<'a>(
+    occluders: &'a Occluders<'a>,
+    charts: &[Chart],
+    subjects: &[Subject],
+) -> [Tracer<'a>; 2] {
+    let texels = Numbering::new(charts.iter().map(|it| (it.cells[0] + 1) * (it.cells[1] + 1)));
+    let trials = [ChartedFace::try_sun, ChartedFace::try_sky];
+    [0, 1].map(|light| {
+        Tracer::within(occluders, CHART_ALLOWANCES[light], texels.count(), |tracer, index| {
+            let (chart, texel) = texels.locate(index);
+            trials[light](&ChartedFace::new(&charts[chart], subjects), &tracer, texel)
+        })
+    })
+}
+
 fn shade() -> Image {
     Image::from_fn(SHADE_CELLS, Wrap::Clamp, |column, _| {
         [128, 128, 128, (128 * column / SHADE_CELLS) as u8]
@@ -168,12 +219,7 @@ fn shade() -> Image {
 }
 
 /// How much of the sun and of the sky reach an instance's box.
-fn exposure(
-    instance: &StaticInstance,
-    bounds: &Aabb,
-    occluders: &Occluders,
-    to_sun: DVec3,
-) -> Vec2 {
+fn exposure(instance: &StaticInstance, bounds: &Aabb, tracer: &Tracer, to_sun: DVec3) -> Vec2 {
     // What lies below an instance's position is usually buried.
     let (foot, top) = (instance.position.y.clamp(bounds.min.y, bounds.max.y), bounds.max.y);
     let open = |height: f64, direction: DVec3| {
@@ -182,7 +228,7 @@ fn exposure(
         let outside = inside + direction * bounds.size().length();
         let back = Ray { origin: outside, direction: -direction };
         let exit = back.enters(bounds, bounds.size().length() * 1e-3, f64::INFINITY);
-        f32::from(!occluders.blocked(back.at(exit.unwrap_or(0.0)), direction, Casters::All))
+        f32::from(!tracer.blocked(back.at(exit.unwrap_or(0.0)), direction, Casters::All))
     };
     let sun: f32 = [0.3, 0.5, 0.7, 0.9].map(|height| open(height, to_sun)).iter().sum();
     let around = [DVec3::X, DVec3::Z, DVec3::NEG_X, DVec3::NEG_Z];

@@ -1,6 +1,6 @@
 //! Bakes a subject, an instance that shades itself: what each corner sees of the sun and the sky.
 
-use crate::{Casters, Exposure, Occluders, Receiver};
+use crate::{Casters, Exposure, Receiver, Tracer};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 use piste_scene::model::{Corner, CurvedMesh};
 use piste_scene::scene::{Material, PropLight, StaticInstance};
@@ -12,10 +12,21 @@ pub struct Subject<'a> {
     pub transform: DAffine3,
     pub mesh: &'a CurvedMesh,
     pub materials: &'a [Material],
-    pub occluders: &'a Occluders<'a>,
     pub to_sun: DVec3,
     /// Metres above the surface at which rays start, to clear the triangles that cast its shadows.
     pub lift: f64,
+}
+
+/// The places from which one side of a subject casts rays.
+pub struct Side {
+    /// 1 where its normals point, or −1.
+    sign: f64,
+    /// Each with its wedge, or with its vertex if there are `stand_ins`.
+    pub receivers: Vec<(u32, Receiver)>,
+    /// If only a coarse level casts rays: for each vertex, the one that stands for it there.
+    stand_ins: Option<Vec<u32>>,
+    /// How often the vertices that cast no rays are smoothed among their neighbours.
+    passes: usize,
 }
 
 impl Subject<'_> {
@@ -24,45 +35,32 @@ impl Subject<'_> {
         self.mesh.clusters.iter().any(|it| self.materials[it.material as usize].lights_its_back())
     }
 
-    /// The ramp's coordinates for each wedge, on one `side`: 1 where its normal points, or −1. Rays
-    /// are cast from at most about `most` places.
-    pub fn wedges(&self, most: usize, side: f64) -> Vec<Vec2> {
-        let wedges = &self.mesh.topology.wedges;
-        let lit = |normal: DVec3, seen: Vec2| {
-            let normal = self.instance.rotation * normal * side;
-            let facing = normal.dot(self.to_sun) as f32;
-            let sun = if facing > 0.0 { facing * seen.x } else { facing };
-            PropLight::coordinates(sun, Exposure::open(normal).sky * seen.y)
-        };
-        if side < 0.0 && is_dark_inside(self.mesh, self.materials) {
-            return vec![Vec2::ZERO; wedges.len()];
+    /// The front for a `sign` of 1, or the back for −1, with at most about `most` receivers.
+    pub fn side(&self, most: usize, sign: f64) -> Side {
+        let topology = &self.mesh.topology;
+        let bare = Side { sign, receivers: Vec::new(), stand_ins: None, passes: 0 };
+        if sign < 0.0 && is_dark_inside(self.mesh, self.materials) {
+            return bare;
         }
-        if wedges.len() > most {
-            let seen = self.vertices(most, side);
-            return wedges
-                .iter()
-                .map(|it| lit(self.mesh.topology.corner(it).normal, seen[it.vertex as usize]))
-                .collect();
+        if topology.wedges.len() > most {
+            return self.coarse_side(most, sign);
         }
         // A charted face's wedges take their light from its chart.
-        let mut charted = vec![false; wedges.len()];
-        let faces = self.mesh.topology.faces.iter().filter(|face| face.charted);
+        let mut charted = vec![false; topology.wedges.len()];
+        let faces = topology.faces.iter().filter(|face| face.charted);
         faces.flat_map(|face| face.corners).for_each(|wedge| charted[wedge as usize] = true);
-        let light = wedges.par_iter().zip(charted).map(|(wedge, charted)| {
-            let Corner { position, normal, .. } = *self.mesh.topology.corner(wedge);
-            match charted
-                || side < 0.0 && !self.materials[wedge.material() as usize].lights_its_back()
-            {
-                true => Vec2::ZERO,
-                false => lit(normal, self.look(position, normal * side)),
-            }
+        let lit = (0..).zip(&topology.wedges).filter(|&(index, wedge)| {
+            !charted[index as usize]
+                && (sign > 0.0 || self.materials[wedge.material() as usize].lights_its_back())
         });
-        light.collect()
+        let receivers = lit.map(|(index, wedge)| {
+            let Corner { position, normal, .. } = *topology.corner(wedge);
+            (index, self.receiver(position, normal * sign))
+        });
+        Side { receivers: receivers.collect(), ..bare }
     }
 
-    /// [`Subject::look`] for each vertex. Only those of a coarse level cast rays: the others start
-    /// as their parents, and are then smoothed among their neighbours.
-    fn vertices(&self, most: usize, side: f64) -> Vec<Vec2> {
+    fn coarse_side(&self, most: usize, sign: f64) -> Side {
         let (topology, tree) = (&self.mesh.topology, &self.mesh.progressive);
         let error = self.mesh.error_at(2 * most);
         let mut normals = vec![DVec3::ZERO; topology.positions.len()];
@@ -72,63 +70,83 @@ impl Subject<'_> {
             // Skip a normal that opposes the sum, since faces back to back would cancel.
             *normal += own * if normal.dot(own) < -0.9 { 0.0 } else { 1.0 };
         }
-        // For each vertex, the one of the model's own that stands for it at the coarse level.
         let stand_ins = Vec::from_iter((0..normals.len() as u32).map(|mut vertex| {
             while tree.errors[vertex as usize] <= error {
                 vertex = tree.parents[vertex as usize];
             }
-            tree.origin(topology, vertex) as usize
+            tree.origin(topology, vertex)
         }));
         let mut is_coarse = vec![false; normals.len()];
-        stand_ins.iter().for_each(|&vertex| is_coarse[vertex] = true);
-        let is_coarse = |vertex: usize| is_coarse[vertex];
-        let looks = normals.par_iter().zip(&topology.positions).enumerate().map(
-            |(vertex, (normal, &position))| {
-                if is_coarse(vertex) {
-                    self.look(position, normal.normalize_or(DVec3::Y) * side)
-                } else {
-                    Vec2::ZERO
-                }
-            },
-        );
-        let (looks, faces): (Vec<Vec2>, _) = (looks.collect(), topology.vertices());
-        let mut seen = Vec::from_iter(stand_ins.iter().map(|&vertex| looks[vertex]));
-        for _ in 0..(seen.len() / most).isqrt().clamp(1, 8) {
+        stand_ins.iter().for_each(|&vertex| is_coarse[vertex as usize] = true);
+        let receivers = (0..normals.len()).filter(|&vertex| is_coarse[vertex]).map(|vertex| {
+            let normal = normals[vertex].normalize_or(DVec3::Y) * sign;
+            (vertex as u32, self.receiver(topology.positions[vertex], normal))
+        });
+        let passes = (normals.len() / most).isqrt().clamp(1, 8);
+        Side { sign, receivers: receivers.collect(), stand_ins: Some(stand_ins), passes }
+    }
+
+    /// The ramp's coordinates for each wedge of a side.
+    pub fn light(&self, side: &Side, [for_sun, for_sky]: [Tracer; 2]) -> Vec<Vec2> {
+        let wedges = &self.mesh.topology.wedges;
+        let lit = |wedge, seen: Vec2| {
+            let normal =
+                self.instance.rotation * self.mesh.topology.corner(wedge).normal * side.sign;
+            let facing = normal.dot(self.to_sun) as f32;
+            let sun = if facing > 0.0 { facing * seen.x } else { facing };
+            PropLight::coordinates(sun, Exposure::open(normal).sky * seen.y)
+        };
+        let looks = side.receivers.par_iter().map(|(index, at)| {
+            (*index as usize, Vec2::new(sun(at, &for_sun), for_sky.openness(at, Casters::All)))
+        });
+        let looks = Vec::from_par_iter(looks);
+        if let Some(stand_ins) = &side.stand_ins {
+            let seen = self.spread(&looks, stand_ins, side.passes);
+            return wedges.iter().map(|it| lit(it, seen[it.vertex as usize])).collect();
+        }
+        let mut light = vec![Vec2::ZERO; wedges.len()];
+        looks.into_iter().for_each(|(at, seen)| light[at] = lit(&wedges[at], seen));
+        light
+    }
+
+    /// What each vertex sees of the sun and the sky. Those that cast no rays start as their stand-ins,
+    /// and are then smoothed among their neighbours.
+    fn spread(&self, looks: &[(usize, Vec2)], stand_ins: &[u32], passes: usize) -> Vec<Vec2> {
+        let (mut known, faces) = (vec![None; stand_ins.len()], self.mesh.topology.vertices());
+        looks.iter().for_each(|&(vertex, seen)| known[vertex] = Some(seen));
+        let seen = stand_ins.iter().map(|&vertex| known[vertex as usize].unwrap_or_default());
+        let mut seen = Vec::from_iter(seen);
+        for _ in 0..passes {
             let mut sums = vec![Vec3::ZERO; seen.len()];
             for vertices in &faces {
                 let sum: Vec2 = vertices.iter().map(|&vertex| seen[vertex as usize]).sum();
                 vertices.iter().for_each(|&vertex| sums[vertex as usize] += sum.extend(3.0));
             }
-            for (vertex, sum) in sums.into_iter().enumerate().filter(|it| !is_coarse(it.0)) {
+            for (vertex, sum) in sums.into_iter().enumerate().filter(|it| known[it.0].is_none()) {
                 seen[vertex] = sum.truncate() / sum.z;
             }
         }
         seen
     }
 
-    /// The open share of the sun and of the sky, at a point of the model.
-    fn look(&self, position: DVec3, normal: DVec3) -> Vec2 {
+    /// Where the rays of a point of the model start.
+    fn receiver(&self, position: DVec3, normal: DVec3) -> Receiver {
         // One spacing for all, so that wedges at one vertex agree.
         let across = self.mesh.bounds().size().length() * self.instance.scale;
         let spacing = across / (self.mesh.face_count() as f64).sqrt().max(128.0);
         let (position, normal) =
             (self.transform.transform_point3(position), self.instance.rotation * normal);
-        let at = Receiver {
-            position: position + normal * self.lift.max(0.2 * spacing),
-            normal,
-            spacing,
-        };
-        let sun = if at.normal.dot(self.to_sun) > -0.5 {
-            self.occluders.sun(&at, Casters::All)
-        } else {
-            0.0
-        };
-        Vec2::new(sun, self.openness(&at))
+        Receiver { position: position + normal * self.lift.max(0.2 * spacing), normal, spacing }
     }
+}
 
-    /// The unoccluded fraction of the sky that the surface faces.
-    pub fn openness(&self, at: &Receiver) -> f32 {
-        self.occluders.sky(at, Casters::All) / Exposure::open(at.normal).sky.max(1e-6)
+/// The open share of the sun at a corner. One that faces a little away from it still needs that,
+/// since its neighbours may take its value.
+pub fn sun(at: &Receiver, tracer: &Tracer) -> f32 {
+    if at.normal.dot(tracer.occluders.light.to_sun) > -0.5 {
+        tracer.sun(at, Casters::All)
+    } else {
+        0.0
     }
 }
 

@@ -7,10 +7,12 @@
 
 use super::surface::{MappedPatch, Site};
 use crate::facets::Facets;
-use crate::occluders::Gathered;
-use crate::{Casters, Exposure, LightQuality, Occluders, Receiver};
-use glam::DVec3;
-use piste_scene::scene::Content;
+use crate::gathered::Gathered;
+use crate::occluders::is_small;
+use crate::thrift::Numbering;
+use crate::tracer::{MAX_PARTS, Parallelogram};
+use crate::{LightQuality, Occluders, Receiver, Tracer};
+use glam::{DVec3, Vec2};
 use piste_scene::texture::{Image, Wrap};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -20,23 +22,87 @@ const BLOCK: usize = 4;
 /// The side of a group of texels that is first tested against the sun as one.
 const GROUP: usize = 3;
 
-/// What one patch's texels see.
-pub struct Exposures<'a> {
-    pub cells: usize,
-    /// [`Exposure::sun`] for each texel; `None` where the surface faces away from the sun.
-    pub sun: &'a [Option<u8>],
-    /// At the blocks' corners: the bounce as a linear colour, and in alpha how open the sky is.
-    pub ambient: &'a Image,
+/// The tracers for the sun and for the sky of some patches, given their lightmaps' cells.
+pub fn tracers<'a>(
+    occluders: &'a Occluders<'a>,
+    cells: &[Option<usize>],
+    surface: impl Fn(usize) -> Option<MappedPatch<'a>>,
+) -> [Tracer<'a>; 2] {
+    let texels = Numbering::new(cells.iter().map(|it| it.map_or(0, |it| (it + 1) * (it + 1))));
+    // A texel's patch under a lightmap of so many cells, its place there, and how many share that.
+    let locate = |index: usize, cells: &dyn Fn(usize) -> usize| {
+        let (patch, texel) = texels.locate(index);
+        let own = surface(patch).expect("only a patch with a lightmap has texels");
+        let (side, sparse) = (own.cells + 1, own.resized(cells(own.cells)));
+        let place = [texel % side, texel / side].map(|at| at * (sparse.cells + 1) / side);
+        let sharing = side as f32 / (sparse.cells + 1) as f32;
+        (sparse, place, sharing * sharing)
+    };
+    let (count, allowance) = (texels.count(), |rays| occluders.ground_allowance(rays));
+    let sun = Tracer::within(occluders, allowance(count), count, |tracer, index| {
+        let (surface, place, sharing) = locate(index, &|cells| sun_cells(cells, &tracer));
+        let [columns, rows] = place.map(|at| group(at / GROUP * GROUP, surface.cells));
+        Sampler::new(&surface, occluders).sun_on_group(&tracer, &columns, &rows);
+        sharing * (columns.len() * rows.len()) as f32
+    });
+    let rays = count * occluders.to_sky(usize::MAX).len() / (BLOCK * BLOCK);
+    let sky = Tracer::within(occluders, allowance(rays), count, |tracer, index| {
+        let (surface, place, sharing) = locate(index, &|cells| sky_cells(cells, &tracer));
+        let tracer = tracer.with_directions(BLOCK * BLOCK);
+        Sampler::new(&surface, occluders).sky_at(&tracer, place, 1);
+        sharing
+    });
+    [sun, sky.with_directions(BLOCK * BLOCK)]
 }
 
-/// Computes the `sun` and `ambient` parts of [`Exposures`].
-pub fn find(
-    content: &Content,
-    surface: &MappedPatch,
-    occluders: &Occluders,
-) -> (Vec<Option<u8>>, Image) {
-    let sampler = Sampler::new(surface, occluders);
-    (sampler.sun(content.sun.direction()), sampler.sky())
+/// The cells of the grid on which a lightmap's sun is sampled.
+fn sun_cells(cells: usize, tracer: &Tracer) -> usize {
+    (cells / tracer.thrift.stride.next_power_of_two()).max(1)
+}
+
+fn sky_cells(cells: usize, tracer: &Tracer) -> usize {
+    let is_sparse = tracer.occluders.quality() == LightQuality::Draft && cells >= 32;
+    (sun_cells(cells, tracer) >> usize::from(is_sparse)).max(cells.min(BLOCK))
+}
+
+/// The columns, or the rows, of the group that starts at one.
+fn group(first: usize, cells: usize) -> Range<usize> {
+    first..(first + GROUP).min(cells + 1)
+}
+
+/// Returns two things. [`Exposure::sun`](crate::Exposure::sun) for each texel, or `None` where the
+/// surface faces away from the sun. And at the blocks' corners: the bounce as a linear colour, and in
+/// alpha how open the sky is.
+pub fn find(surface: &MappedPatch, [for_sun, for_sky]: [Tracer; 2]) -> (Vec<Option<u8>>, Image) {
+    let sampler = Sampler::new(surface, for_sun.occluders);
+    let sun = match sun_cells(surface.cells, &for_sun) {
+        cells if cells == surface.cells => sampler.sun(&for_sun),
+        cells => {
+            let sparse = Sampler::new(&surface.resized(cells), for_sun.occluders).sun(&for_sun);
+            enlarged(&sparse, cells, surface.cells)
+        }
+    };
+    (sun, sampler.sky(&for_sky))
+}
+
+/// Interpolates between those samples of the sun that face it.
+fn enlarged(sun: &[Option<u8>], from: usize, to: usize) -> Vec<Option<u8>> {
+    let stride = to / from;
+    let taps = |at: usize| {
+        [(at / stride, stride - at % stride), (at.div_ceil(stride), at % stride)].into_iter()
+    };
+    let texel = |(column, row)| {
+        let weighted = taps(row).flat_map(|(row, down)| {
+            taps(column).filter_map(move |(column, across)| {
+                Some(
+                    Vec2::new(sun[row * (from + 1) + column]?.into(), 1.0) * (across * down) as f32,
+                )
+            })
+        });
+        let sum: Vec2 = weighted.sum();
+        (sum.y > 0.0).then(|| (sum.x / sum.y + 0.5) as u8)
+    };
+    pairs(0..to + 1, 0..to + 1).map(texel).collect()
 }
 
 /// A patch, with what it takes to send rays from just above it.
@@ -45,15 +111,14 @@ pub struct Sampler<'a> {
     facets: Facets,
     /// Metres above its facets at which rays start.
     clearance: f64,
-    occluders: &'a Occluders<'a>,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(surface: &'a MappedPatch, occluders: &'a Occluders) -> Self {
+    pub fn new(surface: &'a MappedPatch, occluders: &Occluders) -> Self {
         let finest = Facets::finest(occluders.content().patches.len());
         let facets = Facets::of_patch(&surface.patch.shape, finest);
         let clearance = facets.stray(&surface.patch.shape) / 2.0 + occluders.precision();
-        Self { surface, facets, clearance, occluders }
+        Self { surface, facets, clearance }
     }
 
     /// A texel as lamps' rays start from it. Those of a border's texels stay within the patch.
@@ -65,21 +130,26 @@ impl<'a> Sampler<'a> {
         Receiver { position, normal, spacing }
     }
 
-    fn sun(&self, to_sun: DVec3) -> Vec<Option<u8>> {
-        let side = self.surface.cells + 1;
-        let group = |first: usize| first..(first + GROUP).min(side);
-        let mut sun = vec![None; side * side];
-        let bands = sun.par_chunks_mut(GROUP * side).enumerate().with_min_len(12);
+    fn sun(&self, tracer: &Tracer) -> Vec<Option<u8>> {
+        let (cells, occluders) = (self.surface.cells, tracer.occluders);
+        let mut sun = self.surface.facing(occluders.light.to_sun);
+        let bands = sun.par_chunks_mut(GROUP * (cells + 1)).enumerate().with_min_len(12);
         bands.for_each(|(band, sun)| {
-            for columns in (0..side).step_by(GROUP).map(group) {
-                let (rows, mut together) = (group(band * GROUP), None);
-                for (column, row) in pairs(columns.clone(), rows.clone()) {
-                    if self.surface.site(column, row).normal.dot(to_sun) > 0.0 {
-                        let all = *together.get_or_insert_with(|| self.sun_on(&columns, &rows));
-                        sun[(row - rows.start) * side + column] = Some(match all {
-                            0 | u8::MAX => all,
-                            _ => self.sun_on(&(column..column + 1), &(row..row + 1)),
+            let rows = group(band * GROUP, cells);
+            for columns in (0..=cells).step_by(GROUP).map(|first| group(first, cells)) {
+                let faces = |row: &[Option<u8>]| row[columns.clone()].iter().any(Option::is_some);
+                if !sun.chunks(cells + 1).any(faces) {
+                    continue;
+                }
+                let lit = self.sun_on_group(tracer, &columns, &rows);
+                let lines = sun.chunks_mut(cells + 1).zip(lit.chunks(columns.len()));
+                for (row, (sun, lit)) in rows.clone().zip(lines) {
+                    for (column, &lit) in columns.clone().zip(lit) {
+                        let among_trees = occluders.canopy.as_ref().map_or(1.0, |canopy| {
+                            let site = self.surface.site(column, row);
+                            canopy.sun_at(site.position, site.normal.abs())
                         });
+                        sun[column] = sun[column].and(Some(byte(lit * among_trees)));
                     }
                 }
             }
@@ -87,60 +157,88 @@ impl<'a> Sampler<'a> {
         sun
     }
 
-    /// One beam from the area of these texels, raised until it clears the patch's own facets. It
-    /// keeps to its patch: what lies beyond the border may be inside a wall.
-    fn sun_on(&self, columns: &Range<usize>, rows: &Range<usize>) -> u8 {
-        let cells = self.surface.cells as f64;
+    /// The sun on each texel of a group, in rows.
+    fn sun_on_group(
+        &self,
+        tracer: &Tracer,
+        columns: &Range<usize>,
+        rows: &Range<usize>,
+    ) -> [f32; MAX_PARTS] {
+        let texel = |index: usize| {
+            let (column, row) =
+                (columns.start + index % columns.len(), rows.start + index / columns.len());
+            self.area(&(column..column + 1), &(row..row + 1))
+        };
+        // Half of the sun's disc is enough, unless the texels will be seen from very near.
+        let stride = if is_small(tracer.occluders.content()) { 1 } else { 2 };
+        tracer.sun_on_parts(self.area(columns, rows), (columns.len() * rows.len(), &texel), stride)
+    }
+
+    /// The area of these texels, raised until it clears the patch's own facets. It keeps to its patch:
+    /// what lies beyond the border may be inside a wall.
+    fn area(&self, columns: &Range<usize>, rows: &Range<usize>) -> Parallelogram {
+        let cells = float(self.surface.cells);
         let middle = |texels: &Range<usize>| (texels.start + texels.end - 1) / 2;
         let ends = |texels: &Range<usize>| {
-            [(texels.start as f64 - 0.5).max(0.0), (texels.end as f64 - 0.5).min(cells)]
+            [(float(texels.start) - 0.5).max(0.0), (float(texels.end) - 0.5).min(cells)]
         };
         let (column, row) = (middle(columns), middle(rows));
         let (site, [left, right], [top, bottom]) =
             (self.surface.site(column, row), ends(columns), ends(rows));
-        let lift = |u: f64, v: f64| self.lift(&site, u, v);
-        let lift =
-            lift(left, top).max(lift(right, top)).max(lift(left, bottom)).max(lift(right, bottom));
+        let lift = self.lift(&site, &[[left, top], [right, top], [left, bottom], [right, bottom]]);
         let [across, down] = site.steps;
         let centre = site.position
-            + across * ((left + right) / 2.0 - column as f64)
-            + down * ((top + bottom) / 2.0 - row as f64);
+            + across * ((left + right) / 2.0 - float(column))
+            + down * ((top + bottom) / 2.0 - float(row));
         let arms = [across * ((right - left) / 2.0), down * ((bottom - top) / 2.0)];
-        byte(self.occluders.sun_over(centre + site.normal * lift, arms, Casters::All))
+        (centre + site.normal * lift, arms)
     }
 
-    fn sky(&self) -> Image {
-        let sparse = self.occluders.quality() == LightQuality::Draft && self.surface.cells >= 32;
-        let stride = if sparse { 2 } else { 1 };
-        let cells = self.surface.cells / stride;
-        let block = BLOCK.min(cells);
+    fn sky(&self, tracer: &Tracer) -> Image {
+        let cells = sky_cells(self.surface.cells, tracer);
         let mut sky = vec![Gathered::default(); (cells + 1) * (cells + 1)];
         sky.par_chunks_mut(cells + 1).enumerate().with_min_len(32).for_each(|(row, sky)| {
             for (column, sky) in sky.iter_mut().enumerate() {
-                let (origin, normal) = self.above(column * stride, row * stride);
-                let share = row % block * block + column % block;
-                *sky = self.occluders.gather(origin, normal, share, block * block);
+                *sky = self.sky_at(tracer, [column, row], self.surface.cells / cells);
             }
         });
-        ambient(&sky, cells, block)
+        ambient(&sky, cells, BLOCK.min(cells))
+    }
+
+    /// One point's share of the sky's directions, on a grid of every `stride`-th texel.
+    #[inline]
+    fn sky_at(&self, tracer: &Tracer, [column, row]: [usize; 2], stride: usize) -> Gathered {
+        // A power of two.
+        let block = BLOCK.min(self.surface.cells);
+        let (origin, normal) = self.above(column * stride, row * stride);
+        let share = (row & (block - 1)) * block + (column & (block - 1));
+        tracer.gather(origin, normal, share, block * block)
     }
 
     /// Where a texel's single rays start, a little in from the patch's border, and its normal.
     fn above(&self, column: usize, row: usize) -> (DVec3, DVec3) {
         let site = self.surface.site(column, row);
-        let inside = |at: usize| (at as f64).clamp(0.25, self.surface.cells as f64 - 0.25);
+        let inside = |at: usize| float(at).max(0.25).min(float(self.surface.cells) - 0.25);
         let (u, v) = (inside(column), inside(row));
-        let inwards = site.steps[0] * (u - column as f64) + site.steps[1] * (v - row as f64);
-        (site.position + inwards + site.normal * self.lift(&site, u, v), site.normal)
+        let inwards = site.steps[0] * (u - float(column)) + site.steps[1] * (v - float(row));
+        (site.position + inwards + site.normal * self.lift(&site, &[[u, v]]), site.normal)
     }
 
-    /// How far above a site's tangent plane a ray must start, at a place given in texels.
-    #[inline]
-    fn lift(&self, site: &Site, column: f64, row: f64) -> f64 {
-        let cell = (self.surface.cells as f64).recip();
-        let facet = self.facets.point(column * cell, row * cell);
-        (facet - site.position).dot(site.normal).max(0.0) + 0.02 * site.spacing() + self.clearance
+    /// How far above a site's tangent plane rays must start, at places that are given in texels.
+    #[inline(always)]
+    fn lift(&self, site: &Site, places: &[[f64; 2]]) -> f64 {
+        let cell = float(self.surface.cells).recip();
+        let heights = places.iter().map(|[column, row]| {
+            (self.facets.point(column * cell, row * cell) - site.position).dot(site.normal)
+        });
+        heights.fold(0.0, f64::max) + 0.02 * site.spacing() + self.clearance
     }
+}
+
+/// By way of 32 bits, since x86 converts 64 unsigned ones slowly.
+#[inline(always)]
+fn float(texels: usize) -> f64 {
+    (texels as i32).into()
 }
 
 fn pairs(columns: Range<usize>, rows: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
@@ -170,35 +268,4 @@ fn ambient(sky: &[Gathered], cells: usize, block: usize) -> Image {
 
 fn byte(fraction: f32) -> u8 {
     (fraction * 255.0 + 0.5) as u8
-}
-
-impl Exposures<'_> {
-    /// The exposure of a texel that is lit with this normal.
-    #[inline]
-    pub fn at(&self, column: usize, row: usize, normal: DVec3) -> Exposure {
-        let cells = self.cells;
-        let place = [column as f32 / cells as f32, row as f32 / cells as f32];
-        let ambient = self.ambient.sample(place) * (1.0 / 255.0);
-        Exposure {
-            sun: self.softened_sun(column, row, cells),
-            sky: Exposure::open(normal).sky * ambient.w,
-            bounce: ambient.truncate(),
-        }
-    }
-
-    /// The sun's visibility, slightly blurred, or bilinear filtering would show each texel's shape.
-    #[inline]
-    fn softened_sun(&self, column: usize, row: usize, cells: usize) -> f32 {
-        let sun = |column: usize, row: usize| self.sun[row * (cells + 1) + column];
-        let Some(own) = sun(column, row) else { return 0.0 };
-        // Mirrored at a border: the neighbour's half is added when the seam is stitched.
-        let taps = |at: usize| [(at.abs_diff(1), 1), (at, 4), (cells - cells.abs_diff(at + 1), 1)];
-        let mut sum = 0;
-        for (row, down) in taps(row) {
-            for (column, across) in taps(column) {
-                sum += u32::from(sun(column, row).unwrap_or(own)) * down * across;
-            }
-        }
-        sum as f32 / (255.0 * 36.0)
-    }
 }

@@ -5,20 +5,20 @@
 
 mod exposure;
 mod seams;
+mod shading;
 mod sides;
 mod sizes;
 mod stitch;
 mod surface;
 
+pub use shading::painted;
 pub use sizes::lightmap_cells;
 
-use super::{Exposure, Light, Occluders, paint};
+use crate::Occluders;
 use crate::lamps::Lamps;
-use crate::surfaces::Painted;
-use exposure::{Exposures, Sampler};
 use piste_scene::progress::{Meter, Progress};
-use piste_scene::scene::{Content, Material, Scene, SurfacePatch};
-use piste_scene::texture::{Image, Shading, Wrap};
+use piste_scene::scene::{Content, Material, Scene};
+use piste_scene::texture::{Image, Shading};
 use rayon::prelude::*;
 use seams::Seams;
 use std::sync::Arc;
@@ -64,20 +64,20 @@ fn bake_side(
     if cells.iter().all(Option::is_none) {
         return vec![None; cells.len()];
     }
-    let lights = (Light::new(content), Lamps::of(content));
+    let lamps = Lamps::of(occluders);
     let surface =
         |index: usize| Some(MappedPatch::new(&content.patches[index], cells[index]?, backs[index]));
+    let tracers = exposure::tracers(occluders, cells, surface);
     let exposed = (0..cells.len()).into_par_iter().map(|index| {
-        let exposed = surface(index).map(|surface| exposure::find(content, &surface, occluders));
+        let exposed = surface(index).map(|surface| exposure::find(&surface, tracers));
         exposed.inspect(|_| meter.step()).unzip()
     });
     let (sun, mut ambient): (Vec<_>, Vec<_>) = exposed.unzip();
     let smooth = |first, second| stitch::is_smooth(content, backs, [first, second]);
     stitch::stitch(&mut ambient, seams, smooth);
     let painted = (0..cells.len()).into_par_iter().map(|index| {
-        let (sun, ambient) = (sun[index].as_ref()?, ambient[index].as_ref()?);
-        let exposures = Exposures { cells: cells[index]?, sun, ambient };
-        Some(lightmap(occluders, &lights, &surface(index)?, &exposures))
+        let seen = (&sun[index].as_ref()?[..], ambient[index].as_ref()?);
+        Some(shading::lightmap(occluders, &lamps, &surface(index)?, seen))
     });
     let mut lightmaps: Vec<_> = painted.collect();
     let material = |patch: usize| &content.materials[content.patches[patch].material as usize];
@@ -85,51 +85,6 @@ fn bake_side(
         painted_alike(material(first.patch), material(second.patch)) && smooth(first, second)
     });
     lightmaps
-}
-
-/// One side's colours and normals, without its light.
-pub fn painted(content: &Content, patch: &SurfacePatch, cells: usize, is_back: bool) -> Painted {
-    let surface = MappedPatch::new(patch, cells, is_back);
-    let material = &content.materials[patch.material as usize];
-    Painted::from_fn(cells, |column, row| paint(material, &surface.paint_point(column, row)))
-}
-
-fn lightmap(
-    occluders: &Occluders,
-    (light, lamps): &(Light, Lamps),
-    surface: &MappedPatch,
-    exposures: &Exposures,
-) -> Image {
-    let material = &occluders.content().materials[surface.patch.material as usize];
-    let lamps = lamps.near(&surface.patch.bounds());
-    let sampler = (!lamps.is_empty()).then(|| Sampler::new(surface, occluders));
-    Image::from_fn(surface.cells, Wrap::Clamp, |column, row| {
-        let point = surface.paint_point(column, row);
-        let painted = paint(material, &point);
-        let mut exposure = exposures.at(column, row, painted.normal);
-        if material.painter.is_some() {
-            let facing = |normal: glam::DVec3| normal.dot(light.to_sun) as f32;
-            exposure = modelled(exposure, facing(point.normal), facing(painted.normal));
-        }
-        if let Some(sampler) = &sampler {
-            let receiver = || sampler.receiver(column, row);
-            exposure.bounce += lamps.light((point.position, painted.normal), receiver, occluders);
-        }
-        light.texel(exposure, &painted)
-    })
-}
-
-/// Keeps bump mapping visible. `ground` and `bump` are N·L for the true and the bumped normal.
-#[inline]
-fn modelled(exposure: Exposure, ground: f32, bump: f32) -> Exposure {
-    // A bump may face the sun where the ground turns away from it. Fade it out there, or the light
-    // would end on a line of whole texels.
-    let grazed = if bump > 0.0 { (6.0 * ground / bump).clamp(0.0, 1.0) } else { 1.0 };
-    // Dim slopes that face the sun, as the eye would adapt, so that their bumps still show.
-    let adapted = (1.0 + 1.8 * (ground - 0.44).max(0.0)).recip();
-    // The sky is brightest on the sun's side, which gives shape to what lies in shadow.
-    let skylit = (1.0 + 1.1 * (bump - ground) + 0.4 * (ground - 0.35).min(0.2)).max(0.3);
-    Exposure { sun: exposure.sun * grazed * adapted, sky: exposure.sky * skylit, ..exposure }
 }
 
 /// Whether two materials' paint may be blended across a seam. Layered ground is one surface,

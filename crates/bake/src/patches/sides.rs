@@ -5,7 +5,7 @@
 
 use super::seams::Seams;
 use crate::facets::Facets;
-use crate::{Casters, Exposure, Occluders};
+use crate::{Casters, Exposure, Occluders, Tracer};
 use piste_scene::scene::{LightSource, Scene, SurfacePatch};
 use rayon::prelude::*;
 
@@ -26,12 +26,18 @@ pub fn lit_from_behind(scene: &Scene, seams: &Seams, occluders: &Occluders) -> V
             links[second.patch].push((first.patch, flips));
         }
     }
+    let voters = Vec::from_iter(content.patches.iter().filter(|patch| free(patch)));
+    let allowance = occluders.ground_allowance(0) / 4 + 2000 * voters.len() as u64;
+    let tracer = Tracer::within(occluders, allowance, voters.len(), |tracer, index| {
+        front_advantage(scene, voters[index], &tracer);
+        1.0
+    });
     let mut backs = vec![false; unseen.len()];
     for start in 0..unseen.len() {
         let sheet = sheet(start, &links, &mut unseen);
         // A vote of a few hundred patches is enough for a sheet of any size.
         let voters = sheet.par_iter().step_by(sheet.len() / 256 + 1).map(|&(patch, flipped)| {
-            front_advantage(scene, &content.patches[patch], occluders)
+            front_advantage(scene, &content.patches[patch], &tracer)
                 * if flipped { -1.0 } else { 1.0 }
         });
         let behind = voters.collect::<Vec<_>>().iter().sum::<f64>() < 0.0;
@@ -53,17 +59,17 @@ fn sheet(start: usize, links: &[Vec<(usize, bool)>], unseen: &mut [bool]) -> Vec
 }
 
 /// How much more sky the front sees than the back, times the area. The sun settles a near tie.
-fn front_advantage(scene: &Scene, patch: &SurfacePatch, occluders: &Occluders) -> f64 {
+fn front_advantage(scene: &Scene, patch: &SurfacePatch, tracer: &Tracer) -> f64 {
     let (shape, to_sun) = (&patch.shape, scene.content.sun.direction());
     let facets = Facets::of_patch(shape, Facets::finest(scene.content.patches.len()));
-    let lift = facets.stray(shape) + occluders.precision();
+    let lift = facets.stray(shape) + tracer.occluders.precision();
     let places = [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]].into_iter().enumerate();
     let advantages = places.map(|(share, [u, v])| {
         let [front, back] = [shape.normal(u, v), -shape.normal(u, v)].map(|normal| {
             let position = facets.point(u, v) + normal * lift;
-            let sky = Exposure::open(normal).sky
-                * occluders.gather(position, normal, share, 5).openness();
-            let lit = !occluders.blocked(position, to_sun, Casters::All);
+            let sky =
+                Exposure::open(normal).sky * tracer.gather(position, normal, share, 5).openness();
+            let lit = !tracer.blocked(position, to_sun, Casters::All);
             f64::from(sky) + if lit { 0.25 * normal.dot(to_sun).max(0.0) } else { 0.0 }
         });
         let [by_u, by_v] = shape.tangents(u, v);

@@ -69,18 +69,24 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
         let density = |span: &EdgeSpan| self.cells(span.patch) as f64 * span.extent();
         pair.sort_by(|a, b| density(a).total_cmp(&density(b)));
         let [coarse, fine] = pair;
-        self.blend(coarse, fine, 0.5);
-        self.blend(fine, coarse, 1.0);
+        // Normals change slowly, so an edge that is smooth at three places is taken to be so all along.
+        let is_smooth = self.cells(fine.patch) > 4
+            && [0.1, 0.5, 0.9]
+                .into_iter()
+                .all(|at| (self.joined)(coarse.place(at), fine.place(at)));
+        self.blend([coarse, fine], 0.5, is_smooth);
+        self.blend([fine, coarse], 1.0, is_smooth);
     }
 
     /// Moves the texels inside one span towards the values of the other.
-    fn blend(&mut self, span: EdgeSpan, other: EdgeSpan, weight: f32) {
+    fn blend(&mut self, [span, other]: [EdgeSpan; 2], weight: f32, is_smooth: bool) {
         let cells = self.cells(span.patch);
         for index in 1..cells {
             let t = index as f64 / cells as f64;
             let along = (t - span.ends[0]) / (span.ends[1] - span.ends[0]);
             let own = Place { patch: span.patch, parameters: span.side.parameters(t) };
-            if along > 1e-6 && along < 1.0 - 1e-6 && (self.joined)(own, other.place(along)) {
+            let is_inside = along > 1e-6 && along < 1.0 - 1e-6;
+            if is_inside && (is_smooth || (self.joined)(own, other.place(along))) {
                 self.set(own, self.get(own).lerp(self.get(other.place(along)), weight));
             }
         }

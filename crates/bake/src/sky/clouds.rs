@@ -8,6 +8,11 @@ use glam::{DVec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 use piste_scene::noise::Noise;
 use piste_scene::scene::Atmosphere;
 
+/// Below this density, even the detail noise cannot make a cloud.
+const THINNEST: f32 = -0.24;
+/// The sines of the elevations between which clouds come out of the haze.
+const HAZE: [f32; 2] = [0.015, 0.2];
+
 pub struct Clouds {
     cover: f32,
     heaps: Noise,
@@ -33,24 +38,34 @@ impl Clouds {
         sky.lerp(white(air, direction).max(sky), streak).extend(self.heap(on_sheet(direction)))
     }
 
+    /// The density of the cumulus a little nearer to the light, where its own is about `broad`.
+    pub fn beyond(&self, broad: f32, direction: Vec3, air: &Air) -> f32 {
+        if self.cover == 0.0 || broad < THINNEST {
+            return broad;
+        }
+        // Light comes from the sun's side, and from above, which on the sheet is inwards.
+        let place = on_sheet(direction);
+        let towards = (on_sheet(air.to_sun) - place).normalize_or_zero() * 0.05 - place * 0.035;
+        self.heap(place + towards * 1.5) + 0.3 * self.billows.at(place + towards * 0.6) as f32
+    }
+
     #[inline]
-    pub fn over(&self, background: Vec4, direction: Vec3, air: &Air) -> Vec3 {
+    pub fn over(
+        &self,
+        background: Vec4,
+        beyond: impl Fn() -> f32,
+        direction: Vec3,
+        air: &Air,
+    ) -> Vec3 {
         let (sky, broad) = (air.with_sun(background.xyz(), direction), background.w);
-        // Below this density, even the detail noise cannot make a cloud.
-        if self.cover == 0.0 || broad < -0.24 {
+        if self.cover == 0.0 || broad < THINNEST || direction.y < HAZE[0] {
             return sky;
         }
-        let place = on_sheet(direction);
-        let billow = 0.3 * self.billows.at(place) as f32;
-        let depth = broad + billow;
+        let depth = broad + 0.3 * self.billows.at(on_sheet(direction)) as f32;
         if depth <= 0.0 {
             return sky;
         }
-        // Light comes from the sun's side, and from above, which on the sheet is inwards.
-        let towards = (on_sheet(air.to_sun) - place).normalize_or_zero() * 0.05 - place * 0.035;
-        let beyond =
-            self.heap(place + towards * 1.5) + 0.3 * self.billows.at(place + towards * 0.6) as f32;
-        let shade = fade(-0.25, 0.45, 1.3 * (beyond - depth) + 0.55 * depth - 0.1);
+        let shade = fade(-0.25, 0.45, 1.3 * (beyond() - depth) + 0.55 * depth - 0.1);
         let underside = air.haze.lerp(air.zenith, 0.2).lerp(air.dimming * 170.0, 0.3);
         let cloud = white(air, direction).lerp(underside, shade * 0.9);
         let cloud = cloud.lerp(Vec3::splat(255.0), air.glow(direction, 90.0) * air.glare());
@@ -77,7 +92,7 @@ fn white(air: &Air, direction: Vec3) -> Vec3 {
 }
 
 fn through_haze(direction: Vec3) -> f32 {
-    fade(0.015, 0.2, direction.y)
+    fade(HAZE[0], HAZE[1], direction.y)
 }
 
 /// Where a direction meets a sheet at height 1 that curves down to the horizon.

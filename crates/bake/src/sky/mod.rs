@@ -8,33 +8,34 @@ mod night;
 mod ranges;
 
 use clouds::Clouds;
-use glam::{Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec3, Vec4Swizzles};
 use night::Dusk;
-use piste_scene::noise::smoothstep;
 use piste_scene::scene::{Atmosphere, Content, Sun};
 use piste_scene::texture::{Image, Wrap, dome};
 use ranges::Ranges;
 use rayon::prelude::*;
+use std::ops::{Add, Mul};
 
 /// The sky image's cells a side. At the horizon a texel is about one pixel of the default frame.
 pub const SKY_CELLS: usize = 1024;
-
-/// The cells of the coarse grid that holds the sky's low-frequency part.
-const COARSE_CELLS: usize = SKY_CELLS / 4;
 
 pub fn paint(content: &Content) -> Image {
     let atmosphere = &content.atmosphere;
     let (air, clouds) = (Air::new(&content.sun, atmosphere), Clouds::new(atmosphere));
     // Water reaches the horizon, so nothing can show below it.
     let ranges = Ranges::new(&air, atmosphere, content.water.is_none());
-    let coarse = CoarseSky::new(|direction| clouds.background(direction, &air));
+    let coarse = CoarseSky::<_, 4>::new(|_, direction| clouds.background(direction, &air));
+    let beyond = CoarseSky::<_, 2>::new(|[column, row], direction| {
+        clouds.beyond(coarse.at(column, row).w, direction, &air)
+    });
     Image::from_fn(SKY_CELLS, Wrap::Clamp, |column, row| {
         let direction = direction(column, row, SKY_CELLS);
         let mut colour = air.haze;
         if direction.y > 0.0 {
             let seed = atmosphere.seed.wrapping_shl(22) ^ (row * (SKY_CELLS + 1) + column) as u32;
             let star = air.dusk.as_ref().map_or(Vec3::ZERO, |dusk| dusk.star(seed, direction));
-            colour = clouds.over(coarse.at(column, row) + star.extend(0.0), direction, &air);
+            let background = coarse.at(column, row) + star.extend(0.0);
+            colour = clouds.over(background, || beyond.at(column, row), direction, &air);
         }
         let land = ranges.at(direction);
         let colour = colour * (1.0 - land.w) + land.xyz() + 0.5;
@@ -47,29 +48,38 @@ fn direction(column: usize, row: usize, cells: usize) -> Vec3 {
     dome::direction([column, row].map(|at| at as u32 as f32 / cells as f32))
 }
 
-/// A smooth function of direction, interpolated from a coarse grid.
-struct CoarseSky(Vec<Vec4>);
+/// A smooth function of direction, interpolated from every `STEP`-th texel of the sky's image.
+struct CoarseSky<T, const STEP: usize>(Vec<T>);
 
-impl CoarseSky {
-    const SIDE: usize = COARSE_CELLS + 2;
+impl<T, const STEP: usize> CoarseSky<T, STEP>
+where
+    T: Copy + Default + Send + Add<Output = T> + Mul<f32, Output = T>,
+{
+    const SIDE: usize = SKY_CELLS / STEP + 1;
 
-    fn new(value: impl Fn(Vec3) -> Vec4 + Sync) -> Self {
-        let values = (0..Self::SIDE * Self::SIDE).into_par_iter().map(|index| {
-            let direction = direction(index % Self::SIDE, index / Self::SIDE, COARSE_CELLS);
-            let needed = direction.y > -0.03;
-            if needed { value(direction.with_y(direction.y.max(0.0))) } else { Vec4::ZERO }
+    /// `value` gets a texel at or near the upper half of the sky, and its direction.
+    fn new(value: impl Fn([usize; 2], Vec3) -> T + Sync) -> Self {
+        let mut values = vec![T::default(); Self::SIDE * Self::SIDE];
+        values.par_chunks_mut(Self::SIDE).enumerate().for_each(|(row, values)| {
+            for (column, out) in values.iter_mut().enumerate() {
+                let direction = direction(column * STEP, row * STEP, SKY_CELLS);
+                if direction.y > -0.03 {
+                    *out =
+                        value([column * STEP, row * STEP], direction.with_y(direction.y.max(0.0)));
+                }
+            }
         });
-        Self(values.collect())
+        Self(values)
     }
 
     /// At a texel of the sky's image above the horizon.
     #[inline]
-    fn at(&self, column: usize, row: usize) -> Vec4 {
-        const STEP: usize = SKY_CELLS / COARSE_CELLS;
-        let (across, down) = ((column % STEP) as f32, (row % STEP) as f32);
+    fn at(&self, column: usize, row: usize) -> T {
+        let past = |at: usize| (at % STEP) as u8 as f32 / STEP as f32;
+        let mix = |from: T, to: T, share: f32| from * (1.0 - share) + to * share;
         let near = &self.0[row / STEP * Self::SIDE + column / STEP..];
-        let line = |first: usize| near[first].lerp(near[first + 1], across / STEP as f32);
-        line(0).lerp(line(Self::SIDE), down / STEP as f32)
+        let line = |first: usize| mix(near[first], near[first + 1], past(column));
+        mix(line(0), line(Self::SIDE), past(row))
     }
 }
 
@@ -146,7 +156,9 @@ impl Air {
     }
 }
 
+/// Smoothstep, at the sky's precision.
 #[inline]
 fn fade(from: f32, to: f32, at: f32) -> f32 {
-    smoothstep(from.into(), to.into(), at.into()) as f32
+    let t = ((at - from) * (to - from).recip()).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
 }

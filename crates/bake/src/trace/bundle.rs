@@ -1,9 +1,9 @@
 //! Ray-triangle intersection (Möller-Trumbore) for 16 triangles at once, one per SIMD lane.
 
-use super::{Beam, LANES, Mask, RayHit, Triangle};
-use fearless_simd::{f32x16, prelude::*};
+use super::{Area, Beam, LANES, Mask, RayHit, Steps, Triangle, load, vectors};
+use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3};
-use std::array::from_fn;
+use piste_scene::wide::in_lane;
 use std::sync::Arc;
 
 /// Barycentric tolerance, so that rounding opens no crack between triangles.
@@ -20,6 +20,13 @@ const STARTS: [[f32; LANES]; 2] = {
     starts
 };
 
+impl Area {
+    /// Where one of a beam's rays starts.
+    pub(super) fn origin(&self, ray: usize) -> Vec3 {
+        self.centre + self.arms[0] * STARTS[0][ray] + self.arms[1] * STARTS[1][ray]
+    }
+}
+
 /// Sixteen triangles in SoA layout. Unused lanes hold degenerate ones, which nothing hits.
 #[derive(Clone)]
 #[repr(align(64))]
@@ -27,105 +34,184 @@ pub struct Bundle {
     corner: [[f32; LANES]; 3],
     edges: [[[f32; LANES]; 3]; 2],
     albedo: Vec3,
-    holes: Option<Box<Holes>>,
+    holes: Option<Arc<Holes>>,
 }
 
 /// The mask of some triangles, and the texture coordinates of each one's corners.
-#[derive(Clone)]
 pub struct Holes {
-    pub mask: Arc<Mask>,
-    pub coordinates: Vec<[Vec2; 3]>,
+    mask: Arc<Mask>,
+    /// Across and down: the first corner's coordinate, and its rise to each of the others.
+    coordinates: [[[f32; LANES]; 3]; 2],
 }
 
 impl Holes {
-    /// Clears the bits of the hits that fall in a hole. `triangle` maps a lane to its triangle.
-    #[inline(never)]
-    fn sift(&self, hits: u64, [u, v]: [[f32; LANES]; 2], triangle: impl Fn(usize) -> usize) -> u64 {
-        let stops =
-            |&lane: &usize| self.mask.stops(self.coordinates[triangle(lane)], u[lane], v[lane]);
-        lanes(hits).filter(stops).fold(0, |kept, lane| kept | 1 << lane)
+    pub fn new(mask: Arc<Mask>, triangles: impl Iterator<Item = [Vec2; 3]>) -> Self {
+        let mut coordinates = [[[0.0; LANES]; 3]; 2];
+        for (lane, [a, b, c]) in triangles.enumerate() {
+            for (part, value) in [a, b - a, c - a].into_iter().enumerate() {
+                [coordinates[0][part][lane], coordinates[1][part][lane]] = value.to_array();
+            }
+        }
+        Self { mask, coordinates }
+    }
+
+    /// Clears the bits of the hits that fall in a hole, given the [coordinates](Self::coordinates) of
+    /// their triangles.
+    #[inline(always)]
+    fn sift<S: Simd>(&self, hits: u64, [u, v]: [S::f32s; 2], [s, t]: [Wide<S>; 2]) -> u64 {
+        self.mask.stopped::<S>(hits, [s[0] + s[1] * u + s[2] * v, t[0] + t[1] * u + t[2] * v])
+    }
+
+    /// Those of a vector of triangles.
+    #[inline(always)]
+    fn of_each<S: Simd>(&self, simd: S, first: usize) -> [Wide<S>; 2] {
+        [load3(simd, &self.coordinates[0], first), load3(simd, &self.coordinates[1], first)]
+    }
+
+    /// Those of one triangle, in every lane.
+    #[inline(always)]
+    fn of_one<S: Simd>(&self, simd: S, triangle: usize) -> [Wide<S>; 2] {
+        let [s, t] = &self.coordinates;
+        [splat(simd, in_lane(s, triangle)), splat(simd, in_lane(t, triangle))]
     }
 }
 
-type Wide<S> = [f32x16<S>; 3];
+type Wide<S> = [<S as Simd>::f32s; 3];
 
 /// For a fixed ray direction, the barycentric `u` and `v` and the hit distance, as linear functions
 /// of the ray's origin.
 struct Forms<S: Simd> {
     gradients: [Wide<S>; 3],
-    scale: f32x16<S>,
+    scale: S::f32s,
 }
 
 impl Bundle {
-    pub fn new(triangles: &[Triangle], albedo: Vec3, holes: Option<Holes>) -> Self {
-        let spread = |part: &dyn Fn(&Triangle) -> Vec3| {
-            let parts: [Vec3; LANES] = from_fn(|lane| triangles.get(lane).map_or(Vec3::ZERO, part));
-            from_fn(|axis| parts.map(|part| part[axis]))
-        };
-        let edges = [1, 2].map(|end| spread(&|corners| corners[end] - corners[0]));
-        Self { corner: spread(&|corners| corners[0]), edges, albedo, holes: holes.map(Box::new) }
+    pub fn new(triangles: &[Triangle], albedo: Vec3, holes: Option<Arc<Holes>>) -> Self {
+        let (mut corner, mut edges) = ([[0.0; LANES]; 3], [[[0.0; LANES]; 3]; 2]);
+        for (lane, [a, b, c]) in (0..LANES).zip(triangles) {
+            for axis in 0..3 {
+                corner[axis][lane] = a[axis];
+                edges[0][axis][lane] = b[axis] - a[axis];
+                edges[1][axis][lane] = c[axis] - a[axis];
+            }
+        }
+        Self { corner, edges, albedo, holes }
     }
 
-    /// A bit for each triangle that the ray hits, and the distances.
+    /// A bit for each triangle that the ray hits. Their `distances` are written.
     #[inline(always)]
-    pub fn hits<S: Simd>(&self, simd: S, origin: Vec3, direction: Vec3) -> (u64, [f32; LANES]) {
-        let [u, v, distance] = self.forms(simd, direction).at(self.offset(simd, origin));
-        let mut hits = inside(u, v, u + v, distance);
-        if let Some(holes) = self.holes.as_ref().filter(|_| hits != 0) {
-            hits = holes.sift(hits, [u.to_array(), v.to_array()], |lane| lane);
+    pub fn hits<S: Simd>(
+        &self,
+        simd: S,
+        [origin, direction]: [Vec3; 2],
+        distances: &mut [f32; LANES],
+        steps: &mut Steps,
+    ) -> u64 {
+        let (mut all, mut solid) = (0, 0);
+        for first in vectors::<S>() {
+            let [u, v, distance] =
+                self.forms(simd, direction, first).at(self.offset(simd, origin, first));
+            let hits = inside::<S>(u, v, u + v, distance);
+            if hits != 0 {
+                distance.store_slice(&mut distances[first..][..S::f32s::LEN]);
+                all |= hits << first;
+                solid |= match &self.holes {
+                    Some(holes) => holes.sift::<S>(hits, [u, v], holes.of_each(simd, first)),
+                    None => hits,
+                } << first;
+            }
         }
-        (hits, distance.to_array())
+        steps.taken += 2 + self.sifting(all);
+        solid
     }
 
     pub fn hit(&self, lane: usize, distance: f32) -> RayHit {
-        let [first, second] = [0, 1].map(|edge| from_fn(|axis| self.edges[edge][axis][lane]));
-        let normal = Vec3::from_array(first).cross(Vec3::from_array(second));
+        let normal = in_lane(&self.edges[0], lane).cross(in_lane(&self.edges[1], lane));
         RayHit { distance, normal, albedo: self.albedo }
     }
 
-    /// A bit for each of the beam's 16 rays that hits any triangle.
+    /// Sets a bit of `shaded` for each of the beam's 16 rays that hits a triangle. Returns whether any
+    /// triangle may lie in the beam.
     #[inline(always)]
-    pub fn shade<S: Simd>(&self, simd: S, beam: &Beam) -> u64 {
-        let forms = self.forms(simd, beam.direction);
-        let centre = forms.at(self.offset(simd, beam.centre));
-        let across = forms.at(splat(simd, beam.arms[0]));
-        let down = forms.at(splat(simd, beam.arms[1]));
-        // Test all triangles against the whole beam, then each survivor against all its rays.
-        let touched = inside(
-            centre[0] + across[0].abs() + down[0].abs(),
-            centre[1] + across[1].abs() + down[1].abs(),
-            centre[0] + centre[1] - (across[0] + across[1]).abs() - (down[0] + down[1]).abs(),
-            centre[2] + across[2].abs() + down[2].abs(),
-        );
-        let (right, below) =
-            (f32x16::load_array(simd, STARTS[0]), f32x16::load_array(simd, STARTS[1]));
-        let mut shaded = 0;
-        for lane in lanes(touched) {
-            let u = right * across[0][lane] + below * down[0][lane] + centre[0][lane];
-            let v = right * across[1][lane] + below * down[1][lane] + centre[1][lane];
-            let distance = right * across[2][lane] + below * down[2][lane] + centre[2][lane];
-            let hits = inside(u, v, u + v, distance);
-            shaded |= match &self.holes {
-                Some(holes) => holes.sift(hits & !shaded, [u.to_array(), v.to_array()], |_| lane),
-                None => hits,
-            };
+    pub fn shade<S: Simd>(
+        &self,
+        simd: S,
+        beam: &Beam,
+        shaded: &mut u16,
+        steps: &mut Steps,
+    ) -> bool {
+        let mut is_touched = false;
+        steps.taken += 3;
+        for first in vectors::<S>() {
+            let forms = self.forms(simd, beam.direction, first);
+            let centre = forms.at(self.offset(simd, beam.from.centre, first));
+            let across = forms.at(splat(simd, beam.from.arms[0]));
+            let down = forms.at(splat(simd, beam.from.arms[1]));
+            // Test the triangles against the whole beam, then each survivor against all its rays.
+            let touched = inside::<S>(
+                centre[0] + across[0].abs() + down[0].abs(),
+                centre[1] + across[1].abs() + down[1].abs(),
+                centre[0] + centre[1] - (across[0] + across[1]).abs() - (down[0] + down[1]).abs(),
+                centre[2] + across[2].abs() + down[2].abs(),
+            );
+            for lane in lanes(touched) {
+                let planes =
+                    [one::<S>(&centre, lane), one::<S>(&across, lane), one::<S>(&down, lane)];
+                self.shade_by(simd, first + lane, planes, shaded, steps);
+                is_touched = true;
+            }
         }
-        shaded
+        is_touched
+    }
+
+    /// For one triangle, given its `u`, `v` and distance at the beam's centre and their rise along each arm.
+    #[inline(always)]
+    fn shade_by<S: Simd>(
+        &self,
+        simd: S,
+        triangle: usize,
+        [centre, across, down]: [Vec3; 3],
+        shaded: &mut u16,
+        steps: &mut Steps,
+    ) {
+        let mut all = 0;
+        for first in vectors::<S>() {
+            let (right, below) = (load(simd, &STARTS[0], first), load(simd, &STARTS[1], first));
+            let u = right * across.x + below * down.x + centre.x;
+            let v = right * across.y + below * down.y + centre.y;
+            let distance = right * across.z + below * down.z + centre.z;
+            let hits = inside::<S>(u, v, u + v, distance) & u64::from(!*shaded) >> first;
+            all |= hits << first;
+            *shaded |= (match &self.holes {
+                Some(holes) if hits != 0 => {
+                    holes.sift::<S>(hits, [u, v], holes.of_one(simd, triangle))
+                }
+                _ => hits,
+            } << first) as u16;
+        }
+        steps.taken += 1 + self.sifting(all);
+    }
+
+    /// The steps that it takes to test these hits against its mask.
+    #[inline(always)]
+    fn sifting(&self, hits: u64) -> u32 {
+        if hits != 0 && self.holes.is_some() { 2 + hits.count_ones() / 3 } else { 0 }
     }
 
     #[inline(always)]
-    fn offset<S: Simd>(&self, simd: S, to: Vec3) -> Wide<S> {
-        let (to, corner) = (splat(simd, to), load(simd, &self.corner));
+    fn offset<S: Simd>(&self, simd: S, to: Vec3, first: usize) -> Wide<S> {
+        let (to, corner) = (splat(simd, to), load3(simd, &self.corner, first));
         [to[0] - corner[0], to[1] - corner[1], to[2] - corner[2]]
     }
 
     #[inline(always)]
-    fn forms<S: Simd>(&self, simd: S, direction: Vec3) -> Forms<S> {
-        let (first, second) = (load(simd, &self.edges[0]), load(simd, &self.edges[1]));
+    fn forms<S: Simd>(&self, simd: S, direction: Vec3, first: usize) -> Forms<S> {
+        let (one, other) = (load3(simd, &self.edges[0], first), load3(simd, &self.edges[1], first));
         let direction = splat(simd, direction);
-        let gradients = [cross(direction, second), cross(first, direction), cross(first, second)];
+        let gradients =
+            [cross::<S>(direction, other), cross::<S>(one, direction), cross::<S>(one, other)];
         // A ray along a triangle's plane makes this infinite, and every later test false.
-        Forms { scale: f32x16::splat(simd, 1.0) / dot(first, gradients[0]), gradients }
+        Forms { scale: S::f32s::splat(simd, 1.0) / dot::<S>(one, gradients[0]), gradients }
     }
 }
 
@@ -134,7 +220,11 @@ impl<S: Simd> Forms<S> {
     fn at(&self, offset: Wide<S>) -> Wide<S> {
         let [u, v, distance] = self.gradients;
         let scale = self.scale;
-        [dot(u, offset) * scale, dot(v, offset) * scale, dot(distance, offset) * scale]
+        [
+            dot::<S>(u, offset) * scale,
+            dot::<S>(v, offset) * scale,
+            dot::<S>(distance, offset) * scale,
+        ]
     }
 }
 
@@ -149,27 +239,28 @@ pub fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
 }
 
 #[inline(always)]
-fn inside<S: Simd>(u: f32x16<S>, v: f32x16<S>, sum: f32x16<S>, distance: f32x16<S>) -> u64 {
+fn inside<S: Simd>(u: S::f32s, v: S::f32s, sum: S::f32s, distance: S::f32s) -> u64 {
     let within = u.simd_ge(-OVERLAP) & v.simd_ge(-OVERLAP) & sum.simd_le(1.0 + OVERLAP);
     (within & distance.simd_gt(0.0)).to_bitmask()
 }
 
 #[inline(always)]
-fn splat<S: Simd>(simd: S, vector: Vec3) -> Wide<S> {
-    [f32x16::splat(simd, vector.x), f32x16::splat(simd, vector.y), f32x16::splat(simd, vector.z)]
+fn splat<S: Simd>(simd: S, Vec3 { x, y, z }: Vec3) -> Wide<S> {
+    [S::f32s::splat(simd, x), S::f32s::splat(simd, y), S::f32s::splat(simd, z)]
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; LANES]; 3]) -> Wide<S> {
-    [
-        f32x16::load_array_ref(simd, x),
-        f32x16::load_array_ref(simd, y),
-        f32x16::load_array_ref(simd, z),
-    ]
+fn one<S: Simd>([x, y, z]: &Wide<S>, lane: usize) -> Vec3 {
+    Vec3::new(x[lane % S::f32s::LEN], y[lane % S::f32s::LEN], z[lane % S::f32s::LEN])
 }
 
 #[inline(always)]
-fn dot<S: Simd>(a: Wide<S>, b: Wide<S>) -> f32x16<S> {
+fn load3<S: Simd>(simd: S, [x, y, z]: &[[f32; LANES]; 3], first: usize) -> Wide<S> {
+    [load(simd, x, first), load(simd, y, first), load(simd, z, first)]
+}
+
+#[inline(always)]
+fn dot<S: Simd>(a: Wide<S>, b: Wide<S>) -> S::f32s {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 

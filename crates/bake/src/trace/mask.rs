@@ -1,6 +1,8 @@
 //! Where a textured triangle lets light through: the ray tracer's alpha test.
 
-use glam::Vec2;
+use super::bundle::lanes;
+use fearless_simd::prelude::*;
+use piste_scene::lanes::Floats;
 use piste_scene::texture::{Level, Opacity, Texture};
 
 /// A blended texel casts a shadow only from this alpha on, where it is all but solid.
@@ -28,10 +30,28 @@ impl Mask {
         self.texels.texels().all(|texel| u16::from(texel[3]) < self.least_alpha)
     }
 
-    /// Whether the texel nearest to barycentric `u` and `v` stops a ray, in a triangle with these
+    /// Those of the `hits`, a bit for each lane, that are stopped by the texel nearest to their
     /// texture coordinates.
-    #[inline]
-    pub fn stops(&self, [a, b, c]: [Vec2; 3], u: f32, v: f32) -> bool {
-        u16::from(self.texels.nearest(a + (b - a) * u + (c - a) * v)[3]) >= self.least_alpha
+    #[inline(always)]
+    pub fn stopped<S: Simd>(&self, hits: u64, [across, down]: [S::f32s; 2]) -> u64 {
+        let (columns, rows) = (self.nearest::<S>(across, 0), self.nearest::<S>(down, 1));
+        let mut stopped = 0;
+        for lane in lanes(hits) {
+            let [width, height] = self.texels.size;
+            let (column, row) = (columns[lane] as usize, rows[lane] as usize);
+            let alpha = self.texels.texel(column.min(width), row.min(height))[3];
+            stopped |= u64::from(u16::from(alpha) >= self.least_alpha) << lane;
+        }
+        stopped
+    }
+
+    #[inline(always)]
+    fn nearest<S: Simd>(&self, at: S::f32s, axis: usize) -> S::i32s {
+        // No two machines agree on what becomes of a number that is not one.
+        let at = at.abs().simd_lt(1e9).select(at, S::f32s::splat(at.token(), 0.0));
+        let at =
+            if self.texels.wrap.repeats()[axis] { at - at.floor() } else { at.within(0.0, 1.0) };
+        let half = if self.texels.is_centred { 0.0 } else { 0.5 };
+        (at * self.texels.size[axis] as f32 + half).to_int()
     }
 }

@@ -2,60 +2,36 @@
 //!
 //! Every node but the last of each level is full, so child indices are implicit.
 
-use super::bundle::{Bundle, Holes, lanes};
-use super::{Beam, LANES, Mask, RayHit, Triangle};
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
-use glam::{Vec2, Vec3};
+use super::boxes::{Corners, EMPTY, FAR, around, around_points, arranged, chain, links_wanted};
+use super::bundle::{Bundle, lanes};
+use super::{Area, Beam, Group, LANES, RayHit, Steps, load, vectors};
+use fearless_simd::{Level, dispatch, prelude::*};
+use glam::Vec3;
 use piste_scene::lanes::Floats;
 use rayon::prelude::*;
 use std::array::from_fn;
-use std::ops::Range;
-use std::sync::Arc;
 
-/// An AABB: its minimum and maximum corners.
-type Corners = [Vec3; 2];
-
-/// Far outside any scene, whose coordinates are about ±1, and yet safe to multiply.
-const FAR: f32 = 1e9;
-const EMPTY: Corners = [Vec3::splat(FAR), Vec3::splat(-FAR)];
-/// The most levels that a tree has: enough for 2³² bundles.
+/// The most levels that a tree has: enough for 2³² leaves.
 const MAX_LEVELS: usize = 8;
-
-/// Triangles that lie together, such as one patch's.
-pub struct Group {
-    triangles: Vec<Triangle>,
-    /// Linear RGB.
-    pub albedo: Vec3,
-    holes: Option<Holes>,
-}
-
-impl Group {
-    pub fn new(mut triangles: Vec<Triangle>, albedo: Vec3) -> Self {
-        arrange(&mut triangles, LANES, &|[a, b, c]| *a + *b + *c);
-        Self { triangles, albedo, holes: None }
-    }
-
-    /// Triangles, each with its texture coordinates, that stop a ray only where a mask does.
-    pub fn masked(mut faces: Vec<(Triangle, [Vec2; 3])>, mask: Mask, albedo: Vec3) -> Self {
-        arrange(&mut faces, LANES, &|([a, b, c], _)| *a + *b + *c);
-        let (triangles, coordinates) = faces.into_iter().unzip();
-        Self { triangles, albedo, holes: Some(Holes { mask: Arc::new(mask), coordinates }) }
-    }
-
-    fn bundle(&self, range: Range<usize>) -> Bundle {
-        let holes = self.holes.as_ref().map(|Holes { mask, coordinates }| Holes {
-            mask: mask.clone(),
-            coordinates: coordinates[range.clone()].to_vec(),
-        });
-        Bundle::new(&self.triangles[range], self.albedo, holes)
-    }
-}
+/// The most leaves that are added for chains of boxes, in all.
+const MAX_EXTRA_LEAVES: usize = 32_768;
+/// A beam that takes more steps is wider than the triangles in it, so its rays go on singly.
+const MAX_BEAM_STEPS: u32 = 1024;
 
 pub struct WideBvh {
-    /// From the root down. The children of the last level are the bundles.
+    /// From the root down. The children of the last level are the leaves.
     levels: Vec<Vec<WideNode>>,
+    /// Each leaf's bundle.
+    leaves: Vec<u32>,
     bundles: Vec<Bundle>,
     simd: Level,
+}
+
+/// The bundles that have a triangle in a beam, unless there are more than it holds.
+#[derive(Default)]
+struct Touched {
+    bundles: [u32; 32],
+    count: usize,
 }
 
 /// The children's boxes: for each axis the low sides and the high sides.
@@ -74,34 +50,51 @@ struct Probe {
 }
 
 impl WideBvh {
-    pub fn new(groups: Vec<Group>) -> Self {
-        let mut leaves = Vec::new();
-        for group in &groups {
-            for (first, triangles) in (0..).step_by(LANES).zip(group.triangles.chunks(LANES)) {
-                let corners = around(triangles.as_flattened().iter().map(|&at| [at, at]));
-                leaves.push((corners, group, first..first + triangles.len()));
+    pub fn new(groups: &[Group]) -> Self {
+        let parts = groups.iter().flat_map(|group| (0..group.bundles()).map(move |at| (group, at)));
+        let (parts, room) = (Vec::from_iter(parts), [[Vec3::ZERO; 3]; LANES]);
+        let made = parts.par_iter().map_with(room, |room, &(group, at)| {
+            let triangles = group.triangles(at, room);
+            let whole = around_points(triangles.as_flattened());
+            (group.bundle(at, triangles), (whole, links_wanted(triangles, whole) - 1))
+        });
+        let (bundles, wanted): (Vec<_>, Vec<_>) = made.unzip();
+        let all_extra = wanted.iter().map(|it| it.1).sum::<usize>().max(MAX_EXTRA_LEAVES);
+        let (mut leaves, mut room) = (Vec::new(), room);
+        for (index, ((whole, extra), (group, at))) in (0..).zip(wanted.into_iter().zip(parts)) {
+            match extra * MAX_EXTRA_LEAVES / all_extra {
+                0 => leaves.push((whole, index)),
+                extra => {
+                    let links = chain(group.triangles(at, &mut room), extra + 1);
+                    leaves.extend(links.into_iter().map(|link| (link, index)));
+                }
             }
         }
-        arrange(&mut leaves, LANES, &|([low, high], ..)| *low + *high);
-        let mut boxes: Vec<_> = leaves.iter().map(|leaf| leaf.0).collect();
+        let order = arranged(leaves.iter().map(|([low, high], _)| *low + *high), LANES);
+        let (mut boxes, leaves): (Vec<_>, _) = order.into_iter().map(|at| leaves[at]).unzip();
         let mut levels = Vec::new();
         while boxes.len() > usize::from(!levels.is_empty()) {
             levels.insert(0, boxes.chunks(LANES).map(WideNode::new).collect());
             boxes = boxes.chunks(LANES).map(|boxes| around(boxes.iter().copied())).collect();
         }
-        let bundles = leaves.into_par_iter().map(|(_, group, range)| group.bundle(range));
-        Self { levels, bundles: bundles.collect(), simd: Level::new() }
+        Self { levels, leaves, bundles, simd: Level::new() }
+    }
+
+    /// About how many triangles it holds.
+    pub fn size(&self) -> usize {
+        self.bundles.len() * LANES
     }
 
     /// Whether the ray hits anything.
-    pub fn blocks(&self, origin: Vec3, direction: Vec3) -> bool {
+    pub fn blocks(&self, origin: Vec3, direction: Vec3, steps: &mut Steps) -> bool {
         let mut blocked = false;
         dispatch!(self.simd, simd => self.walk(
             simd,
             &Probe::new(origin, Vec3::ZERO, direction),
+            steps,
             #[inline(always)]
-            |bundle| {
-                blocked = bundle.hits(simd, origin, direction).0 != 0;
+            |bundle, steps| {
+                blocked = self.bundles[bundle].hits(simd, [origin, direction], &mut [0.0; LANES], steps) != 0;
                 (!blocked).then_some(FAR)
             },
         ));
@@ -109,34 +102,82 @@ impl WideBvh {
     }
 
     /// A bit for each of the beam's 16 rays that hits anything.
-    pub fn shade(&self, beam: &Beam) -> u16 {
-        let mut shaded = 0;
+    pub fn shade(&self, beam: &Beam, steps: &mut Steps) -> u16 {
+        self.shade_and_list(beam, steps).0
+    }
+
+    /// Sets the bits of [`Self::shade`] for each of the `parts` that make up a beam. They are asked
+    /// for only if its own rays disagree, and then search only what it touched. Each beam may take
+    /// `patience` steps.
+    pub fn shade_parts<'a>(
+        &self,
+        whole: &Beam,
+        parts: impl FnOnce() -> &'a [Area],
+        shaded: &mut [u16],
+        patience: u32,
+    ) {
+        match self.shade_and_list(whole, &mut Steps::at_most(patience)) {
+            (0, _) => {}
+            (u16::MAX, _) => shaded.fill(u16::MAX),
+            (_, touched) => {
+                for (shaded, &from) in shaded.iter_mut().zip(parts()) {
+                    let (beam, steps) = (Beam { from, ..*whole }, &mut Steps::at_most(patience));
+                    match touched.bundles.get(..touched.count) {
+                        Some(bundles) => self.shade_by(bundles, &beam, shaded, steps),
+                        None => *shaded |= self.shade(&beam, steps),
+                    }
+                }
+            }
+        }
+    }
+
+    fn shade_by(&self, bundles: &[u32], beam: &Beam, shaded: &mut u16, steps: &mut Steps) {
+        dispatch!(self.simd, simd => for &bundle in bundles {
+            if *shaded == u16::MAX || steps.are_spent() {
+                break;
+            }
+            self.bundles[bundle as usize].shade(simd, beam, shaded, steps);
+        });
+    }
+
+    fn shade_and_list(&self, beam: &Beam, steps: &mut Steps) -> (u16, Touched) {
+        let (Area { centre, arms }, last_step) = (beam.from, steps.taken + MAX_BEAM_STEPS);
+        let (mut shaded, mut touched, mut is_too_wide) = (0, Touched::default(), false);
         dispatch!(self.simd, simd => self.walk(
             simd,
-            &Probe::new(beam.centre, beam.arms[0].abs() + beam.arms[1].abs(), beam.direction),
+            &Probe::new(centre, arms[0].abs() + arms[1].abs(), beam.direction),
+            steps,
             #[inline(always)]
-            |bundle| {
-                shaded |= bundle.shade(simd, beam) as u16;
-                (shaded != u16::MAX).then_some(FAR)
+            |bundle, steps| {
+                if self.bundles[bundle].shade(simd, beam, &mut shaded, steps) {
+                    touched.bundles[touched.count % touched.bundles.len()] = bundle as u32;
+                    touched.count += 1;
+                }
+                is_too_wide = steps.taken > last_step;
+                (shaded != u16::MAX && !is_too_wide).then_some(FAR)
             },
         ));
-        shaded
+        if is_too_wide {
+            touched.count = usize::MAX;
+            for ray in lanes((!shaded).into()) {
+                shaded |=
+                    u16::from(self.blocks(beam.from.origin(ray), beam.direction, steps)) << ray;
+            }
+        }
+        (shaded, touched)
     }
 
-    /// The ray's first hit.
-    pub fn hit(&self, origin: Vec3, direction: Vec3) -> Option<RayHit> {
-        self.hit_within(origin, direction, FAR)
-    }
-
-    pub fn hit_within(&self, origin: Vec3, direction: Vec3, mut reach: f32) -> Option<RayHit> {
-        let mut nearest = None;
+    /// The ray's first hit, if that is within `reach`.
+    pub fn hit(&self, ray: [Vec3; 2], reach: f32, steps: &mut Steps) -> Option<RayHit> {
+        let (mut nearest, mut reach) = (None, reach.min(FAR));
         dispatch!(self.simd, simd => self.walk(
             simd,
-            &Probe { reach, ..Probe::new(origin, Vec3::ZERO, direction) },
+            &Probe { reach, ..Probe::new(ray[0], Vec3::ZERO, ray[1]) },
+            steps,
             #[inline(always)]
-            |bundle| {
-                let (hits, distances) = bundle.hits(simd, origin, direction);
-                for lane in lanes(hits) {
+            |bundle, steps| {
+                let distances = &mut [0.0; LANES];
+                for lane in lanes(self.bundles[bundle].hits(simd, ray, distances, steps)) {
                     if distances[lane] < reach {
                         (reach, nearest) = (distances[lane], Some((bundle, lane)));
                     }
@@ -144,23 +185,24 @@ impl WideBvh {
                 Some(reach)
             },
         ));
-        nearest.map(|(bundle, lane)| bundle.hit(lane, reach))
+        nearest.map(|(bundle, lane)| self.bundles[bundle].hit(lane, reach))
     }
 
-    /// Visits the bundles that the probe may touch. `visit` returns the new reach, or `None` to
-    /// stop.
+    /// Visits the bundles that the probe may touch, until its steps are spent. `visit` returns the new
+    /// reach, or `None` to stop.
     #[inline(always)]
-    fn walk<'a, S: Simd>(
-        &'a self,
+    fn walk<S: Simd>(
+        &self,
         simd: S,
         probe: &Probe,
-        mut visit: impl FnMut(&'a Bundle) -> Option<f32>,
+        steps: &mut Steps,
+        mut visit: impl FnMut(usize, &mut Steps) -> Option<f32>,
     ) {
         let Some(root) = self.levels.first() else { return };
         let mut waiting = [0; MAX_LEVELS];
         let (mut depth, mut node, mut reach) = (0, 0, probe.reach);
         let mut children = root[0].touched(simd, probe, reach);
-        loop {
+        while !steps.are_spent() {
             while children == 0 {
                 if depth == 0 {
                     return;
@@ -174,8 +216,9 @@ impl WideBvh {
                 waiting[depth] = children;
                 (depth, node) = (depth + 1, child);
                 children = level[node].touched(simd, probe, reach);
+                steps.taken += 1;
             } else {
-                let Some(left) = visit(&self.bundles[child]) else { return };
+                let Some(left) = visit(self.leaves[child] as usize, steps) else { return };
                 reach = left;
             }
         }
@@ -191,14 +234,27 @@ impl WideNode {
 
     #[inline(always)]
     fn touched<S: Simd>(&self, simd: S, probe: &Probe, reach: f32) -> u64 {
-        let (mut entry, mut exit) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, reach));
-        for (axis, sides) in self.0.iter().enumerate() {
-            let near = f32x16::load_array_ref(simd, &sides[usize::from(probe.backwards[axis])]);
-            let far = f32x16::load_array_ref(simd, &sides[usize::from(!probe.backwards[axis])]);
-            entry = entry.at_least((near - probe.first[axis]) * probe.inv_direction[axis]);
-            exit = exit.at_most((far - probe.last[axis]) * probe.inv_direction[axis]);
+        let mut touched = 0;
+        for first in vectors::<S>() {
+            let [x, y, z] = [
+                self.slab(simd, probe, 0, first),
+                self.slab(simd, probe, 1, first),
+                self.slab(simd, probe, 2, first),
+            ];
+            let entry = x[0].at_least(y[0]).at_least(z[0].at_least(0.0));
+            let exit = x[1].at_most(y[1]).at_most(z[1].at_most(reach));
+            touched |= entry.simd_le(exit).to_bitmask() << first;
         }
-        entry.simd_le(exit).to_bitmask()
+        touched
+    }
+
+    /// Where the probe enters and leaves a vector of boxes, along one axis.
+    #[inline(always)]
+    fn slab<S: Simd>(&self, simd: S, probe: &Probe, axis: usize, first: usize) -> [S::f32s; 2] {
+        let near = load(simd, &self.0[axis][usize::from(probe.backwards[axis])], first);
+        let far = load(simd, &self.0[axis][usize::from(!probe.backwards[axis])], first);
+        let scale = probe.inv_direction[axis];
+        [(near - probe.first[axis]) * scale, (far - probe.last[axis]) * scale]
     }
 }
 
@@ -208,36 +264,15 @@ impl Probe {
         // A little wider, so that rounding cannot lose a box that is flat.
         let ahead = (half_size + 1e-7).copysign(direction);
         Self {
-            backwards: direction.to_array().map(f32::is_sign_negative),
+            backwards: [
+                direction.x.is_sign_negative(),
+                direction.y.is_sign_negative(),
+                direction.z.is_sign_negative(),
+            ],
             first: centre + ahead,
             last: centre - ahead,
             inv_direction: direction.abs().max(Vec3::splat(1e-12)).recip().copysign(direction),
             reach: FAR,
         }
     }
-}
-
-fn around(boxes: impl Iterator<Item = Corners>) -> Corners {
-    boxes.fold(EMPTY, |[low, high], [min, max]| [low.min(min), high.max(max)])
-}
-
-/// Orders items by recursive splits on the longest axis, so that each run of `run`, of `run`², and
-/// so on is spatially compact.
-fn arrange<T: Send>(items: &mut [T], run: usize, centre: &(impl Fn(&T) -> Vec3 + Sync)) {
-    if items.len() <= run {
-        return;
-    }
-    let [low, high] = around(items.iter().map(|item| [centre(item); 2]));
-    let axis = (high - low).max_position();
-    // A stable sort: any other would leave the order to the standard library's version.
-    items.sort_by_cached_key(|item| ordered(centre(item)[axis]));
-    let unit = run.pow((items.len() - 1).ilog(run));
-    let (before, after) = items.split_at_mut(items.len().div_ceil(unit) / 2 * unit);
-    rayon::join(|| arrange(before, run, centre), || arrange(after, run, centre));
-}
-
-/// An integer in the order of [`f32::total_cmp`].
-fn ordered(value: f32) -> i32 {
-    let bits = value.to_bits() as i32;
-    bits ^ ((bits >> 31) & i32::MAX)
 }

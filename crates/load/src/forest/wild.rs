@@ -133,10 +133,10 @@ fn needles(seed: u32, green: Vec3) -> Texture {
 
 /// Lumps about two metres across.
 pub fn boulders(content: &mut Content) -> Vec<u32> {
+    let blocks = Tiling::new(6, [5, 5]).sites();
     let stone = Texture::from_fn([64; 2], Wrap::Clamp, |column, row| {
         let at = Vec2::new(column as f32, row as f32) / 64.0;
-        let (mottle, block) =
-            (Tiling::new(5, [8, 8]).fractal(at, 3, 0.7), Tiling::new(6, [5, 5]).cell(at));
+        let (mottle, block) = (Tiling::new(5, [8, 8]).fractal(at, 3, 0.7), blocks.cell(at));
         let grey = 120.0 + 26.0 * block.tone + 50.0 * mottle + 120.0 * block.margin.min(0.12);
         [0.94 * grey, 0.99 * grey, grey, 255.0].map(|level| level as u8)
     });

@@ -46,9 +46,10 @@ pub fn pine(seed: u32) -> Image {
 
 /// A cap of snow in the middle, and cracked stone around it.
 pub fn boulder(seed: u32) -> Image {
+    let blocks = Tiling::new(seed ^ 1, [7, 7]).sites();
     picture(128, Wrap::Clamp, |at| {
         let mottle = Tiling::new(seed, [8, 8]).fractal(at, 4, 0.65);
-        let block = Tiling::new(seed ^ 1, [7, 7]).cell(at + 0.03 * mottle);
+        let block = blocks.cell(at + 0.03 * mottle);
         let shade = 0.85 + 0.3 * block.tone + 0.4 * mottle - 0.3 * ramp(0.1, 0.0, block.margin);
         let snow = ramp(0.44, 0.4, polar(at).1 + 0.2 * mottle);
         (Vec3::new(122.0, 110.0, 102.0) * shade).lerp(SNOW, snow).into()

@@ -7,9 +7,10 @@ use piste_formats::log::Log;
 use piste_formats::picture::Picture;
 use piste_formats::window::Window;
 use piste_scene::heightmap::Heightmap;
-use piste_scene::scene::{PaintPoint, Painter};
+use piste_scene::scene::{PaintPoint, PaintPoints, Painter};
 use piste_scene::texture::ground::GREY;
 use piste_scene::texture::{Image, Wrap};
+use piste_scene::wide::LANES;
 use piste_scene::{Error, Result};
 use rayon::prelude::*;
 
@@ -115,8 +116,14 @@ pub fn has_gaps(image: &Image) -> bool {
 pub fn paint_gaps(image: &mut Image, map: &Heightmap, painter: &dyn Painter) {
     let cells = image.cells;
     image.texels.par_chunks_mut(cells + 1).enumerate().for_each(|(row, texels)| {
-        for (column, texel) in texels.iter_mut().enumerate().filter(|(_, texel)| texel[3] < 255) {
-            let albedo = painter.paint(&point(map, vector([column, row]) / cells as f64)).albedo;
+        let gaps = Vec::from_iter((0..=cells).filter(|&column| texels[column][3] < 255));
+        let albedos = gaps.chunks(LANES).flat_map(|columns| {
+            let place = |lane: usize| vector([columns[lane % columns.len()], row]) / cells as f64;
+            let paints = painter.paint(&PaintPoints::from_fn(|lane| point(map, place(lane))));
+            (0..LANES).map(move |lane| paints.get(lane).albedo)
+        });
+        for (&column, albedo) in gaps.iter().zip(albedos) {
+            let texel = &mut texels[column];
             let paint = albedo.map(|linear| libm::powf(linear, 1.0 / 2.2) * f32::from(GREY));
             let [blue, green, red, alpha] = texel.map(f32::from);
             let mixed = Vec3::new(red, green, blue) + paint * (1.0 - alpha / 255.0) + 0.5;

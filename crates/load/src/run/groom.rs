@@ -5,7 +5,8 @@ use crate::kit;
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 use piste_scene::noise::{Tiling, smoothstep};
 use piste_scene::scene::{
-    Content, Grooming, Heightfield, Material, Paint, PaintPoint, Painter, RunMap,
+    Content, Grooming, Heightfield, Material, Paint, PaintPoint, PaintPoints, Painter, Paints,
+    RunMap,
 };
 use piste_scene::texture::{Shading, Texture, Wrap};
 use std::sync::Arc;
@@ -72,8 +73,14 @@ struct Snow {
 }
 
 impl Painter for Snow {
-    fn paint(&self, at: &PaintPoint) -> Paint {
-        let mut paint = self.under.as_ref().map_or(Paint::plain(at.normal), |it| it.paint(at));
+    fn paint(&self, at: &PaintPoints) -> Paints {
+        let under = self.under.as_ref().map_or(Paints::plain(at.normal), |it| it.paint(at));
+        Paints::from_fn(|lane| self.over(under.get(lane), &at.get(lane)))
+    }
+}
+
+impl Snow {
+    fn over(&self, mut paint: Paint, at: &PaintPoint) -> Paint {
         if let Some(near) = self.map.nearest((at.position + self.origin).xz()) {
             let cover = smoothstep(self.texel, -self.texel, near.distance - near.half_width);
             // Lightmaps are filtered after they are encoded, so a mix of roots keeps the edge straight.

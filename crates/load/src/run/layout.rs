@@ -21,6 +21,9 @@ pub struct Stretch {
 }
 
 impl Stretch {
+    /// The metres along by which a roller's crest moves back for each unit across.
+    pub const SLANT: f64 = 0.3;
+
     pub fn range(&self) -> Range<f64> {
         self.at..self.at + self.length
     }
@@ -33,7 +36,7 @@ impl Stretch {
     /// How many rollers lie before a place. Their crests are a quarter of the way through each.
     #[inline]
     pub fn rollers_passed(&self, along: f64, across: f64) -> f64 {
-        (along - self.at + 0.3 * across) / self.spacing
+        (along - self.at + Self::SLANT * across) / self.spacing
     }
 }
 

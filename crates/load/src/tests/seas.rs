@@ -109,7 +109,7 @@ fn the_snow_line_reaches_the_painter() {
             normal: DVec3::Y,
             texture: Default::default(),
         };
-        scene.content.materials[0].painter.as_ref().unwrap().paint(&at).albedo.z
+        scene.content.materials[0].painter.as_ref().unwrap().paint_one(&at).albedo.z
     };
     let (bare, snowy) = (open(&folder, "--snow-line 3000"), open(&folder, "--snow-line 900"));
     let just_below = brightness(open(&folder, "--snow-line 1013"));

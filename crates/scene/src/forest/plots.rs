@@ -189,6 +189,6 @@ impl Stand {
         let across = (place - heightfield.offset.xz()) / heightfield.map.extent();
         let texel = (across * tile.cells() as f64 + 0.25 + 0.5 * jitter).as_uvec2();
         let alpha = lighting.atlas.texel(tile, texel.to_array().map(|at| at as usize))[3];
-        tile.labelled && alpha & KIND_BITS == label(kind, DVec3::Y)
+        tile.labelled && alpha & KIND_BITS == label(kind, glam::Vec3::Y)
     }
 }

@@ -5,6 +5,7 @@
 
 use super::Heightmap;
 use super::bicubic::HermiteRow;
+use crate::wide::{self, LANES, Simd, Wide};
 use glam::DVec2;
 use rayon::prelude::*;
 use std::borrow::Cow;
@@ -31,6 +32,22 @@ impl Heightmap {
             pair[0] + (pair[1] - pair[0]) * right
         };
         mixed(row) + (mixed(row + 1) - mixed(row)) * down
+    }
+
+    /// The same for 16 places.
+    #[inline(always)]
+    pub fn blend_wide<S: Simd>(&self, x: Wide<S>, y: Wide<S>) -> Wide<S> {
+        let cells @ [columns, rows] = self.cells();
+        let (cell, [right, down]) = wide::locate([x * columns as f32, y * rows as f32], cells);
+        let [mut a, mut b, mut c, mut d] = [[0.0; LANES]; 4];
+        for lane in 0..LANES {
+            let near = &self.heights[cell[lane] as u32 as usize..][..self.columns + 2];
+            [a[lane], b[lane]] = [near[0], near[1]];
+            [c[lane], d[lane]] = [near[self.columns], near[self.columns + 1]];
+        }
+        let (a, c) = (wide::load(x.simd, &a), wide::load(x.simd, &c));
+        let upper = a + (wide::load(x.simd, &b) - a) * right;
+        upper + (c + (wide::load(x.simd, &d) - c) * right - upper) * down
     }
 }
 

@@ -4,10 +4,9 @@
 //!   mix(texture, second) × vertex colour × light  +  reflection of the sky  +  emission
 //! ```
 
-use super::Splat;
-use crate::texture::ground::Kind;
+use super::{Painter, Splat};
 use crate::texture::{Opacity, Shading};
-use glam::{DVec3, Vec2, Vec3};
+use glam::Vec2;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -180,38 +179,5 @@ impl Material {
                 == (other.texture, other.lightmap, flags(other))
             && (&self.motion, &self.second, self.shine)
                 == (&other.motion, &other.second, other.shine)
-    }
-}
-
-/// Colours ground by where it is and which way it faces.
-pub trait Painter: Send + Sync {
-    fn paint(&self, at: &PaintPoint) -> Paint;
-}
-
-/// A point of the true surface that a lightmap texel stands for.
-#[derive(Clone, Copy, Debug)]
-pub struct PaintPoint {
-    pub position: DVec3,
-    pub normal: DVec3,
-    pub texture: Vec2,
-}
-
-/// What a [`Painter`] puts on one point.
-#[derive(Clone, Copy, Debug)]
-pub struct Paint {
-    /// Linear red, green and blue that multiply the light.
-    pub albedo: Vec3,
-    /// For [`Shading::Layers`]: 0 is the texture's red pattern, 1 its green and 2 its blue.
-    pub layer: f32,
-    /// For [`Shading::Ground`]: which grain it has.
-    pub kind: Kind,
-    /// The normal to light the point with, which may add bumps that the surface lacks.
-    pub normal: DVec3,
-}
-
-impl Paint {
-    /// White, and as smooth as the surface.
-    pub fn plain(normal: DVec3) -> Self {
-        Self { albedo: Vec3::ONE, layer: 0.0, kind: Kind::default(), normal }
     }
 }

@@ -15,6 +15,7 @@ mod lamp_maps;
 mod lighting;
 mod material;
 mod objects;
+mod painter;
 mod playing;
 mod props;
 mod query;
@@ -40,10 +41,9 @@ pub use instance::{Play, StaticInstance, uses};
 pub use lamp::{Emitter, Lamp};
 pub use lamp_maps::{ShadowMap, SurfaceMaps};
 pub use lighting::{Lighting, OtherSide, PropLight};
-pub use material::{
-    Material, Motion, Paint, PaintPoint, Painter, SecondRole, SecondTexture, Shine,
-};
+pub use material::{Material, Motion, SecondRole, SecondTexture, Shine};
 pub use objects::Objects;
+pub use painter::{Paint, PaintPoint, PaintPoints, Painter, Paints};
 pub use props::Props;
 pub use run::{Grooming, Run, RunMap, RunPoint};
 pub use shot::WrittenShot;

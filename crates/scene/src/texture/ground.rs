@@ -4,7 +4,7 @@
 //! of ground there and the axis along which its grain is projected (triplanar mapping, with one
 //! plane a pixel). The grain is detail texturing: tiling images that multiply the colour.
 
-use glam::DVec3;
+use glam::Vec3;
 
 /// The texel that stands in for a texture under [`super::Shading::Ground`].
 pub const GREY: u8 = 208;
@@ -44,6 +44,12 @@ pub enum Kind {
     Sea = 6,
 }
 
+impl Kind {
+    /// By their numbers.
+    pub const ALL: [Self; 7] =
+        [Self::Forest, Self::Grass, Self::Scree, Self::Rock, Self::Snow, Self::Sand, Self::Sea];
+}
+
 /// The bits of an alpha below its label. A label is 4 × kind + axis.
 pub const LABEL_SHIFT: u32 = 3;
 pub const KIND_BITS: u8 = 0b1110_0000;
@@ -51,8 +57,8 @@ pub const AXIS_BITS: u8 = 0b0001_1000;
 
 /// The alpha for ground with this normal. The axis is 0 for y, 1 for x and 2 for z.
 #[inline]
-pub fn label(kind: Kind, normal: DVec3) -> u8 {
-    let DVec3 { x, y, z } = normal.abs();
-    let axis = if y >= x.max(z) { 0 } else { 1 + u8::from(z > x) };
+pub fn label(kind: Kind, normal: Vec3) -> u8 {
+    let Vec3 { x, y, z } = normal.abs();
+    let axis = u8::from((y < x) | (y < z)) << u8::from(z > x);
     (4 * kind as u8 + axis) << LABEL_SHIFT
 }

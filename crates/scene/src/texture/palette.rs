@@ -175,8 +175,8 @@ mod tests {
     fn labels_survive_mip_levels_and_the_palette() {
         use crate::texture::ground::{Kind, label};
         let texel = |x: usize, y: usize| match x < 31 {
-            true => [40, 70 + y as u8, 40 + x as u8, label(Kind::Forest, glam::DVec3::Y)],
-            false => [200, 140 + x as u8, 140 + y as u8, label(Kind::Snow, glam::DVec3::Z)],
+            true => [40, 70 + y as u8, 40 + x as u8, label(Kind::Forest, glam::Vec3::Y)],
+            false => [200, 140 + x as u8, 140 + y as u8, label(Kind::Snow, glam::Vec3::Z)],
         };
         let mut atlas = Atlas::default();
         let tile = atlas.add_as(Image::from_fn(64, Wrap::Clamp, texel), true);

@@ -1,6 +1,7 @@
 //! Generates the materials of the course's ground, and their textures, from a seed.
 
-use super::paint::{BumpNoise, Painting};
+use super::paint::Painting;
+use super::tables::Tables;
 use crate::kit::patterns;
 use crate::run::layout::Layout;
 use glam::DVec2;
@@ -27,9 +28,9 @@ pub enum Materials {
 /// The materials in the order of [`Materials`], and the textures that they name.
 pub fn with_textures(layout: &Arc<Layout>, random: &mut Random) -> (Vec<Material>, Vec<Image>) {
     let textures = [patterns::run, patterns::mountain, patterns::cliff].map(|it| it(random.bits()));
-    let bumps = Arc::new(BumpNoise::new(random.bits()));
+    let tables = Arc::new(Tables::new(layout, random.bits()));
     let layered = |texture, cover| {
-        let painting = Painting { cover, layout: layout.clone(), bumps: bumps.clone() };
+        let painting = Painting { cover, layout: layout.clone(), tables: tables.clone() };
         Material {
             shading: Shading::Layers,
             two_sided: false,

@@ -1,13 +1,15 @@
 //! Paints the course: gives each point a colour, a choice of pattern and a bumped normal.
 //!
-//! This runs for every lightmap texel, so its noise and slopes come from one small table.
+//! This runs for every lightmap texel, so it takes 16 at once, and looks up all that it can.
 
 use super::materials::{CLIFF_TILE, MOUNTAIN_TILE, Materials, RUN_TILE};
+use super::tables::{Profile, Tables};
 use crate::run::FeatureKind;
-use crate::run::layout::{Layout, within};
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
-use piste_scene::noise::{Tiling, smoothstep};
-use piste_scene::scene::{Paint, PaintPoint, Painter};
+use crate::run::layout::{Layout, Stretch};
+use glam::{DVec2, Vec3};
+use piste_scene::scene::{PaintPoints, Painter, Paints};
+use piste_scene::wide::*;
+use std::ops::Range;
 use std::sync::Arc;
 
 const SNOW: Vec3 = Vec3::ONE;
@@ -20,210 +22,228 @@ const BLUE_DYE: Vec3 = Vec3::new(0.06, 0.36, 0.95);
 const ORANGE_DYE: Vec3 = Vec3::new(1.15, 0.24, 0.02);
 const RED_DYE: Vec3 = Vec3::new(0.95, 0.08, 0.06);
 
-/// Tiling noise with its slopes, as (by x, value, by z); about one feature to a unit.
-pub struct BumpNoise(Vec<Vec3>);
-
-impl BumpNoise {
-    const SIDE: usize = 128;
-    const FEATURES: u32 = 12;
-
-    pub fn new(seed: u32) -> Self {
-        let (noise, side) = (Tiling::new(seed, [Self::FEATURES; 2]), Self::SIDE);
-        let place = |index: usize| Vec2::new((index % side) as f32, (index / side) as f32);
-        let height = |index| noise.fractal(place(index) / side as f32, 3, 0.4);
-        let heights: Vec<_> = (0..side * side).map(height).collect();
-        let entry = |index: usize| {
-            let at = |x, z| heights[(index / side + z) % side * side + (index + x) % side];
-            let per_unit = side as f32 / Self::FEATURES as f32 / 2.0;
-            let slope =
-                Vec2::new(at(1, 0) - at(side - 1, 0), at(0, 1) - at(0, side - 1)) * per_unit;
-            Vec3::new(slope.x, at(0, 0), slope.y)
-        };
-        Self((0..side * side).map(entry).collect())
-    }
-
-    #[inline(always)]
-    fn at(&self, point: DVec2) -> DVec3 {
-        const SIDE: usize = BumpNoise::SIDE;
-        // The offset makes truncation a floor.
-        let scaled = point * (SIDE as f64 / f64::from(Self::FEATURES)) + 1_048_576.0;
-        let corner = scaled.as_ivec2();
-        let within = (scaled - corner.as_dvec2()).as_vec2();
-        let (x, z) = (corner.x as usize, corner.y as usize);
-        let entry =
-            |right: usize, down: usize| self.0[(z + down) % SIDE * SIDE + (x + right) % SIDE];
-        let upper = entry(0, 0).lerp(entry(1, 0), within.x);
-        upper.lerp(entry(0, 1).lerp(entry(1, 1), within.x), within.y).as_dvec3()
-    }
-}
-
 pub struct Painting {
     pub cover: Materials,
     pub layout: Arc<Layout>,
-    pub bumps: Arc<BumpNoise>,
+    pub tables: Arc<Tables>,
 }
 
+/// Points of the ground.
+struct Sites<S: Simd> {
+    position: Wide3<S>,
+    normal: Wide3<S>,
+    /// How far across and along they are, over the surface.
+    across: Wide<S>,
+    along: Wide<S>,
+    /// How far they are from the middle of the valley floor.
+    remote: Wide<S>,
+}
+
+/// Their albedo, their layer, and what is taken from their normal.
+type Coat<S> = (Wide3<S>, Wide<S>, Wide3<S>);
+
 impl Painter for Painting {
-    fn paint(&self, at: &PaintPoint) -> Paint {
-        match self.cover {
-            Materials::Run => self.run(at),
-            Materials::Mountain => self.mountain(at),
-            Materials::Gorge => self.gorge(at),
-            Materials::RockArch => self.outcrop(at, 0.0),
-            Materials::Cave => self.outcrop(at, smoothstep(-0.25, -0.6, at.normal.y)),
-        }
+    fn paint(&self, at: &PaintPoints) -> Paints {
+        dispatch!(at.simd, simd => self.paints(&self.sites(simd, at)))
     }
 }
 
 impl Painting {
-    /// How far across and along a point is, over the surface, by its texture's coordinates.
-    fn unrolled(&self, at: &PaintPoint, tile: DVec2) -> [f64; 2] {
-        (at.texture.as_dvec2() * tile / DVec2::new(self.layout.breadth, 1.0)).into()
+    #[inline(always)]
+    fn sites<S: Simd>(&self, simd: S, at: &PaintPoints) -> Sites<S> {
+        let (unrolled, floor) = (DVec2::new(self.layout.breadth, 1.0), self.layout.floor());
+        let tile = match self.cover {
+            Materials::Run => RUN_TILE / unrolled,
+            Materials::Gorge => CLIFF_TILE / unrolled,
+            _ => MOUNTAIN_TILE,
+        };
+        let across = load(simd, &at.texture[0]) * tile.x as f32;
+        let along = load(simd, &at.texture[1]) * tile.y as f32;
+        let beyond = along - along.within(floor.start as f32, floor.end as f32);
+        let (position, normal) = (at.positions(simd), Wide3::load(simd, &at.normal));
+        Sites {
+            position,
+            normal,
+            across,
+            along,
+            remote: (across * across + beyond * beyond).sqrt(),
+        }
+    }
+
+    #[inline(always)]
+    fn paints<S: Simd>(&self, at: &Sites<S>) -> Paints {
+        let (albedo, layer, bump) = if let Materials::RockArch | Materials::Cave = self.cover {
+            self.outcrop(at)
+        } else {
+            let drifts = self.drifts(at);
+            match self.cover {
+                Materials::Run => self.run(at, drifts),
+                Materials::Gorge => self.gorge(at, drifts),
+                _ => self.mountain(at, drifts),
+            }
+        };
+        let plain = Paints::plain((at.normal - bump).normalize().stored());
+        Paints { albedo: albedo.stored(), layer: layer.to_array(), ..plain }
     }
 
     /// Wind-blown lumps, which grow to suit the coarser lightmaps away from the run.
-    fn drifts(&self, at: &PaintPoint, remote: f64) -> DVec3 {
-        let plan = at.position.xz();
-        let fine = self.bumps.at(DVec2::new(plan.x + 0.3 * plan.y, plan.y * 0.7) / 4.5);
-        let broad = self.bumps.at(plan / 17.0);
-        fine * (0.1 * smoothstep(62.0, 30.0, remote)) + broad * (0.1 + remote * 0.0011)
+    #[inline(always)]
+    fn drifts<S: Simd>(&self, at: &Sites<S>) -> Wide3<S> {
+        let Wide3 { x, z, .. } = at.position;
+        let fine = self.tables.bumps((x + 0.3 * z) * (1.0 / 4.5), z * (0.7 / 4.5));
+        let broad = self.tables.bumps(x * (1.0 / 17.0), z * (1.0 / 17.0));
+        fine * (0.1 * smoothstep(62.0, 30.0, at.remote)) + broad * (0.1 + at.remote * 0.0011)
     }
 
     /// Bumps for broken rock. They are looked up by height too, or cliffs would smear them.
-    fn crags(&self, at: &PaintPoint, size: f64) -> DVec3 {
-        let DVec3 { x, y, z } = at.position / size;
-        let crag = self.bumps.at(DVec2::new(z + 0.6 * x, 1.4 * y + 0.3 * x));
-        DVec3::new(0.6 * crag.x, crag.z, crag.x) * crag.y.signum() * 0.5 + DVec3::Y * crag.y
+    #[inline(always)]
+    fn crags<S: Simd>(&self, at: &Sites<S>, size: f32) -> Wide3<S> {
+        let Wide3 { x, y, z } = at.position;
+        let crag =
+            self.tables.bumps((z + 0.6 * x) * size.recip(), (1.4 * y + 0.3 * x) * size.recip());
+        let half = 0.5 * sign(crag.y);
+        Wide3::new(0.6 * crag.x * half, crag.z * half + crag.y, crag.x * half)
     }
 
-    fn run(&self, at: &PaintPoint) -> Paint {
-        let (layout, [across, along]) = (&*self.layout, self.unrolled(at, RUN_TILE));
-        let drifts = self.drifts(at, layout.remoteness(along, across));
-        let reach = layout.groomed_reach(along) + 4.0 * layout.in_pipe(30.0, along);
-        let margin = across.abs() - reach + 5.0 * drifts.y;
-        let groomed = smoothstep(0.7, -0.7, margin) * within(&layout.floor(), 4.0, along);
+    #[inline(always)]
+    fn run<S: Simd>(&self, at: &Sites<S>, drifts: Wide3<S>) -> Coat<S> {
+        let [reach, decks, on_floor, roofed] = self.tables.along(Profile::Snow, at.along);
+        let margin = at.across.abs() - decks + 5.0 * drifts.y;
+        let groomed = smoothstep(0.7, -0.7, margin) * on_floor;
         // The groomer leaves a bank of snow along each side.
-        let windrow = 0.4 * margin * smoothstep(2.2, 0.0, margin.abs()) * across.signum();
-        let bump = level(drifts) * (1.0 - 0.62 * groomed) - DVec3::X * windrow;
-        let (mut albedo, mut layer) = (SNOW, groomed);
-        if groomed > 0.0 {
-            let (track, scraped) = self.tracks(along, across);
-            let carved = PACKED_SNOW * Vec3::ONE.lerp(Vec3::new(0.72, 0.8, 0.93), track as f32);
-            albedo = SNOW.lerp(dyed(layout, carved, along, across), groomed as f32);
-            layer += groomed * scraped;
+        let mut bump = level(drifts) * (1.0 - 0.62 * groomed);
+        bump.x -= 0.4 * margin * smoothstep(2.2, 0.0, margin.abs()) * sign(at.across);
+        let (mut albedo, mut layer) = (ice_light(at, roofed), groomed);
+        if groomed.simd_gt(0.0).any_true() {
+            // Earlier riders have carved the snow, and scraped it.
+            let [first, second, third, pipe] = self.tables.along(Profile::Tracks, at.along);
+            let nearest = (at.across - first).abs().at_most((at.across - second).abs());
+            let nearest = nearest.at_most((at.across - third).abs());
+            let carved = [PACKED_SNOW, PACKED_SNOW * Vec3::new(0.72, 0.8, 0.93)];
+            let carved = Wide3::between(carved, 0.6 * smoothstep(0.36, 0.04, nearest));
+            albedo = albedo * self.dyed(at, carved, [reach, pipe]).towards(SNOW, 1.0 - groomed);
+            layer += groomed * smoothstep(1.8, 0.3, nearest);
         }
-        Paint {
-            albedo: albedo * ice_light(layout, along, across),
-            layer: layer as f32,
-            normal: (at.normal - bump).normalize(),
-            ..Paint::plain(at.normal)
-        }
+        (albedo, layer, bump)
     }
 
-    fn gorge(&self, at: &PaintPoint) -> Paint {
-        let (layout, [across, along]) = (&*self.layout, self.unrolled(at, CLIFF_TILE));
-        let (drifts, crags) =
-            (self.drifts(at, layout.remoteness(along, across)), self.crags(at, 5.0));
-        let walled = layout.in_gorge(42.0, along) * smoothstep(12.8, 15.0, across.abs());
+    #[inline(always)]
+    fn gorge<S: Simd>(&self, at: &Sites<S>, drifts: Wide3<S>) -> Coat<S> {
+        let ([in_gorge, roofed, ..], crags) =
+            (self.tables.along(Profile::Gorge, at.along), self.crags(at, 5.0));
+        let walled = in_gorge * smoothstep(12.8, 15.0, at.across.abs());
         let rock = smoothstep(0.62, 0.72, (1.3 - at.normal.y - 0.25 * crags.y) * walled);
-        Paint {
-            albedo: ice_light(layout, along, across).lerp(ROCK, rock as f32),
-            layer: rock as f32,
-            normal: (at.normal - level(drifts) - crags * 0.6 * rock).normalize(),
-            ..Paint::plain(at.normal)
-        }
+        (ice_light(at, roofed).towards(ROCK, rock), rock, level(drifts) + crags * (0.6 * rock))
     }
 
-    /// How deeply earlier riders have carved this place, and how much they have scraped it.
-    fn tracks(&self, along: f64, across: f64) -> (f64, f64) {
-        let mut nearest = f64::MAX;
-        for rider in [0.0, 1.0, 2.0] {
-            let line = self.bumps.at(DVec2::new(along / (52.0 + 9.0 * rider), 2.7 * rider));
-            nearest = nearest.min((across - 13.0 * line.y).abs());
-        }
-        (0.6 * smoothstep(0.36, 0.04, nearest), smoothstep(1.8, 0.3, nearest))
-    }
-
-    fn mountain(&self, at: &PaintPoint) -> Paint {
-        let DVec2 { x: across, y: along } = at.texture.as_dvec2() * MOUNTAIN_TILE;
-        let remote = self.layout.remoteness(along, across);
-        let (drifts, crags) = (self.drifts(at, remote), self.crags(at, 19.0));
+    #[inline(always)]
+    fn mountain<S: Simd>(&self, at: &Sites<S>, drifts: Wide3<S>) -> Coat<S> {
+        let crags = self.crags(at, 19.0);
         let steepness = 1.0 - at.normal.y + 0.16 * crags.y + 0.25 * drifts.y;
-        let bare = smoothstep(46.0, 62.0, remote);
+        let bare = smoothstep(46.0, 62.0, at.remote);
         let rock = (smoothstep(0.2, 0.23, steepness) + smoothstep(0.34, 0.38, steepness)) * bare;
-        Paint {
-            albedo: SNOW.lerp(FAR_ROCK, smoothstep(1.0, 2.0, rock) as f32),
-            layer: rock as f32,
-            normal: (at.normal - level(drifts) - crags * 0.2 * rock).normalize(),
-            ..Paint::plain(at.normal)
-        }
+        let albedo = Wide3::between([SNOW, FAR_ROCK], smoothstep(1.0, 2.0, rock));
+        (albedo, rock, level(drifts) + crags * (0.2 * rock))
     }
 
-    /// Rock with snow wherever it can lie, and this share of ice.
-    fn outcrop(&self, at: &PaintPoint, ice: f64) -> Paint {
+    /// Rock with snow wherever it can lie, and in a cave with ice overhead.
+    #[inline(always)]
+    fn outcrop<S: Simd>(&self, at: &Sites<S>) -> Coat<S> {
         let crags = self.crags(at, 5.0);
+        let ice = smoothstep(-0.25, -0.6, at.normal.y) * f32::from(self.cover == Materials::Cave);
         let bare = smoothstep(0.6, 0.48, at.normal.y + 0.2 * crags.y);
-        let thin = (1.0 + 0.9 * crags.y) as f32;
-        Paint {
-            albedo: SNOW
-                .lerp(ROCK, bare as f32)
-                .lerp(ICE * Vec3::new(thin * thin, thin, 1.0), ice as f32),
-            layer: (bare + ice) as f32,
-            normal: (at.normal - crags * (0.1 + 0.5 * bare)).normalize(),
-            ..Paint::plain(at.normal)
+        let thin = 1.0 + 0.9 * crags.y;
+        let lit = Wide3::new(ICE.x * thin * thin, ICE.y * thin, Wide::splat(thin.simd, ICE.z));
+        (Wide3::between([SNOW, ROCK], bare).lerp(lit, ice), bare + ice, crags * (0.1 + 0.5 * bare))
+    }
+
+    /// Adds the lines that are sprayed on a course so that riders can read it at speed.
+    #[inline(always)]
+    fn dyed<S: Simd>(
+        &self,
+        at: &Sites<S>,
+        snow: Wide3<S>,
+        [reach, pipe]: [Wide<S>; 2],
+    ) -> Wide3<S> {
+        let (along, aside, finish) = (at.along, at.across.abs(), self.layout.finish as f32);
+        let sides = line((aside - reach + 1.5 - 0.6 * pipe) / (0.36 + 0.2 * pipe), 1.0);
+        let none = Wide::splat(along.simd, 0.0);
+        let (mut marks, mut orange) = (none, none);
+        for rollers in self.layout.all(FeatureKind::Rollers).iter().rev() {
+            if let Some(here) = among(along, rollers.range()) {
+                let past = along - rollers.at as f32 + Stretch::SLANT as f32 * at.across;
+                let crest = line(from_whole(past / rollers.spacing as f32 - 0.18), 0.045);
+                marks = here.select(crest * smoothstep(-1.3, -1.7, aside - reach), marks);
+            }
         }
+        for pipe in self.layout.all(FeatureKind::HalfPipe) {
+            if let Some(here) = among(along, pipe.range()) {
+                let wall = smoothstep(5.0, 10.0, aside) * smoothstep(14.8, 14.4, aside);
+                marks = here.select(wall * line(from_whole(along / 11.0) * 11.0, 0.75), marks);
+            }
+        }
+        for kicker in self.layout.all(FeatureKind::Kicker) {
+            if among(along, kicker.at - kicker.length..kicker.at + kicker.length).is_some() {
+                let past = (along - kicker.at as f32) * (20.0 / kicker.length) as f32;
+                orange = orange.at_least(arrows(past, aside));
+            }
+        }
+        let blue = marks.at_least(sides * within(0.0..finish, 1.0, along));
+        let timing = line(along, 0.7).at_least(line(along - finish, 0.9));
+        snow.towards(BLUE_DYE, 0.8 * blue)
+            .towards(ORANGE_DYE, 0.95 * orange)
+            .towards(RED_DYE, 0.9 * timing)
     }
 }
 
 /// What the light that comes through the cave's roof adds to the ground under it.
-fn ice_light(layout: &Layout, along: f64, across: f64) -> Vec3 {
-    let roofs =
-        layout.all(FeatureKind::Tunnel).iter().map(|it| it.at + 8.0..it.at + it.length - 8.0);
-    let covered = roofs.map(|roof| within(&roof, 14.0, along)).fold(0.0, f64::max);
-    Vec3::ONE
-        .lerp(Vec3::new(1.3, 2.0, 2.2), (covered * smoothstep(20.0, 15.0, across.abs())) as f32)
+#[inline(always)]
+fn ice_light<S: Simd>(at: &Sites<S>, roofed: Wide<S>) -> Wide3<S> {
+    Wide3::between(
+        [SNOW, Vec3::new(1.3, 2.0, 2.2)],
+        roofed * smoothstep(20.0, 15.0, at.across.abs()),
+    )
 }
 
-/// A [`BumpNoise`] entry's slope alone.
-fn level(entry: DVec3) -> DVec3 {
-    entry.with_y(0.0)
-}
-
-/// Adds the lines that are sprayed on a course so that riders can read it at speed.
-fn dyed(layout: &Layout, snow: Vec3, along: f64, across: f64) -> Vec3 {
-    let pipe = layout.in_pipe(24.0, along);
-    let sides =
-        line(across.abs() - layout.groomed_reach(along) + 1.5 - 0.6 * pipe, 0.36 + 0.2 * pipe);
-    let mut blue = sides * within(&(0.0..layout.finish), 1.0, along);
-    let here = |kind| layout.all(kind).iter().find(|it| it.range().contains(&along));
-    if here(FeatureKind::HalfPipe).is_some() {
-        let wall = smoothstep(5.0, 10.0, across.abs()) * smoothstep(14.8, 14.4, across.abs());
-        blue = blue.max(wall * line(from_whole(along / 11.0) * 11.0, 0.75));
-    } else if let Some(rollers) = here(FeatureKind::Rollers) {
-        let crest = line(from_whole(rollers.rollers_passed(along, across) - 0.18), 0.045);
-        blue = blue.max(crest * smoothstep(-1.3, -1.7, across.abs() - layout.groomed_reach(along)));
-    }
-    let pasts = layout.all(FeatureKind::Kicker).iter().map(|it| 20.0 * (along - it.at) / it.length);
-    let ramps = pasts.filter(|past| past.abs() < 20.0);
-    let orange = ramps.map(|past| arrows(past, across.abs())).fold(0.0, f64::max);
-    let timing = line(along, 0.7).max(line(along - layout.finish, 0.9));
-    snow.lerp(BLUE_DYE, 0.8 * blue as f32)
-        .lerp(ORANGE_DYE, 0.95 * orange as f32)
-        .lerp(RED_DYE, 0.9 * timing as f32)
+/// The slope alone of some [bumps](Tables::bumps).
+#[inline(always)]
+fn level<S: Simd>(bumps: Wide3<S>) -> Wide3<S> {
+    Wide3 { y: Wide::splat(bumps.y.simd, 0.0), ..bumps }
 }
 
 /// Arrows up a ramp of 20 m, at `past` metres beyond its lip and `aside` metres from its middle.
-fn arrows(past: f64, aside: f64) -> f64 {
+#[inline(always)]
+fn arrows<S: Simd>(past: Wide<S>, aside: Wide<S>) -> Wide<S> {
     let slant = past + 0.8 * aside;
-    let arrows = line(from_whole(slant / 4.0 + 0.6), 0.3) * within(&(-11.6..-1.0), 0.4, slant);
-    arrows.max(line(past + 0.5, 0.6)) * smoothstep(5.6, 5.2, aside)
+    let arrows = line(from_whole(slant * 0.25 + 0.6), 0.3) * within(-11.6..-1.0, 0.4, slant);
+    arrows.at_least(line(past + 0.5, 0.6)) * smoothstep(5.6, 5.2, aside)
 }
 
-fn line(off: f64, width: f64) -> f64 {
+/// The lanes that lie in a range, if any do.
+#[inline(always)]
+fn among<S: Simd>(along: Wide<S>, range: Range<f64>) -> Option<WideMask<S>> {
+    let lanes = along.simd_ge(range.start as f32) & along.simd_lt(range.end as f32);
+    lanes.any_true().then_some(lanes)
+}
+
+/// 1 within a range, falling to 0 over `fade` beyond each of its ends.
+#[inline(always)]
+fn within<S: Simd>(range: Range<f32>, fade: f32, at: Wide<S>) -> Wide<S> {
+    smoothstep(fade, 0.0, (range.start - at).at_least(at - range.end))
+}
+
+#[inline(always)]
+fn line<S: Simd>(off: Wide<S>, width: f32) -> Wide<S> {
     smoothstep(width, 0.4 * width, off.abs())
 }
 
 /// The distance to the nearest whole number.
-fn from_whole(number: f64) -> f64 {
-    (number - number.round()).abs()
+#[inline(always)]
+fn from_whole<S: Simd>(number: Wide<S>) -> Wide<S> {
+    (number - (number + 0.5).floor()).abs()
+}
+
+#[inline(always)]
+fn sign<S: Simd>(number: Wide<S>) -> Wide<S> {
+    number.simd_lt(0.0).select(Wide::splat(number.simd, -1.0), Wide::splat(number.simd, 1.0))
 }

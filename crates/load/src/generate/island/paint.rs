@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use piste_scene::heightmap::Heightmap;
-use piste_scene::noise::{Tiling, smoothstep};
-use piste_scene::paint::alpine::{Hollows, Mottle, Speck, albedo, shade, tilted};
-use piste_scene::scene::{Paint, PaintPoint, Painter};
+use piste_scene::noise::{Sites, Tiling, smoothstep};
+use piste_scene::paint::alpine::{Hollows, Mottle, Speck, albedo};
+use piste_scene::scene::{Paint, PaintPoint, PaintPoints, Painter, Paints};
 use piste_scene::texture::ground::Kind;
 
 /// Below this height the sea hides its bed.
@@ -13,7 +13,7 @@ const OUT_OF_SIGHT: f64 = -16.0;
 pub struct Island {
     hollows: Hollows,
     mottle: Mottle,
-    crowns: Tiling,
+    crowns: Sites,
     /// Each pair is dark, then light.
     sand: [Vec3; 2],
     grass: [Vec3; 2],
@@ -37,7 +37,7 @@ impl Island {
         Self {
             hollows: Hollows::new(&piste_scene::heightmap::resample(map, 256)),
             mottle: Mottle::new(!seed),
-            crowns: Tiling::new(seed, [250; 2]),
+            crowns: Tiling::new(seed, [250; 2]).sites(),
             sand: [[186, 164, 122], [240, 224, 184]].map(albedo),
             grass: [[66, 114, 52], [150, 160, 80]].map(albedo),
             leaves: [[34, 78, 40], [96, 138, 52]].map(albedo),
@@ -69,7 +69,7 @@ impl Island {
         let normal = tilted(ground.normal + DVec3::Y * (0.7 * bare * beds.slope.y), bumps * bare);
         let colour = shade(self.rock, tone)
             * ((1.0 - 0.6 * wet) * (1.0 - 1.1 * beds.slope.y).clamp(0.4, 1.4)) as f32;
-        Paint { normal, ..ground.cover(colour, Kind::Rock, bare) }
+        Paint { normal, ..covered(ground, colour, Kind::Rock, bare) }
     }
 
     /// Single trees, as domes in the light, which stand the closer the more `wooded` the place is.
@@ -83,12 +83,16 @@ impl Island {
         let leaves = shade(self.leaves, 0.55 * tone + 0.8 * site.broad - 0.25) * gap as f32;
         let normal =
             (ground.normal + DVec3::new(offset.x, 0.3, offset.y) * (1.3 * cover)).normalize();
-        Paint { normal, ..ground.cover(leaves, Kind::Forest, cover) }
+        Paint { normal, ..covered(ground, leaves, Kind::Forest, cover) }
     }
 }
 
 impl Painter for Island {
-    fn paint(&self, at: &PaintPoint) -> Paint {
+    fn paint(&self, at: &PaintPoints) -> Paints {
+        Paints::from_fn(|lane| self.paint_one(&at.get(lane)))
+    }
+
+    fn paint_one(&self, at: &PaintPoint) -> Paint {
         if at.position.y < OUT_OF_SIGHT {
             let albedo = self.reef.midpoint(self.sand[1]);
             return Paint { albedo, kind: Kind::Sand, ..Paint::plain(at.normal) };
@@ -106,7 +110,7 @@ impl Painter for Island {
         let grown = smoothstep(2.3, 2.7, height + 1.2 * broad + 1.3 * tone);
         if grown > 0.0 {
             let dry = height / 500.0 - 0.45 * hollow + 0.6 * broad + 0.35 * (tone + crag) - 0.15;
-            paint = paint.cover(shade(self.grass, dry), Kind::Grass, grown);
+            paint = covered(paint, shade(self.grass, dry), Kind::Grass, grown);
             paint.normal = tilted(paint.normal, site.fine.slope * (0.7 * grown));
         }
         // Low down the spray keeps gentler slopes bare.
@@ -124,4 +128,23 @@ impl Painter for Island {
         let wooded = wooded * smoothstep(1.95, 1.4, exposed);
         if wooded > 0.0 { self.plant(paint, &site, place, wooded) } else { paint }
     }
+}
+
+/// From the dark colour at −½ to the light one at ½.
+#[inline(always)]
+fn shade([dark, light]: [Vec3; 2], amount: f64) -> Vec3 {
+    dark.lerp(light, (0.5 + amount as f32).clamp(0.0, 1.0))
+}
+
+/// Tilts a unit normal, by adding `slope` to the ground's rise along x and z.
+#[inline(always)]
+fn tilted(normal: DVec3, slope: DVec2) -> DVec3 {
+    (normal - DVec3::new(slope.x, 0.0, slope.y) * normal.y).normalize()
+}
+
+/// Covers some paint with another kind of ground where `amount` is over a half. The rasterizer draws
+/// the border between kinds.
+#[inline(always)]
+fn covered(paint: Paint, albedo: Vec3, kind: Kind, amount: f64) -> Paint {
+    if amount > 0.5 { Paint { albedo, kind, ..paint } } else { paint }
 }

@@ -64,9 +64,9 @@ fn palm(random: &mut Random) -> Vec<[Corner; 3]> {
 
 /// A broadleaf from the side: clumps of leaves, each lighter on top, over a trunk.
 fn crown(seed: u32, green: Vec3) -> Image {
+    let clumps = Tiling::new(seed, [7, 8]).sites();
     cutout(|at| {
-        let (clump, leaves) =
-            (Tiling::new(seed, [7, 8]).cell(at), Tiling::new(!seed, [40, 40]).at(at));
+        let (clump, leaves) = (clumps.cell(at), Tiling::new(!seed, [40, 40]).at(at));
         let reach = ((at - Vec2::new(0.5, 0.39)) / Vec2::new(0.45, 0.35)).length();
         let depth = 1.08 - reach - 0.45 * clump.offset.length_squared() + 0.22 * leaves;
         let trunk = at.y > 0.5 && (at.x - 0.5).abs() < 0.03 * at.y;

@@ -5,7 +5,8 @@
 
 use crate::heightmap::{Heightmap, resample, without_terraces};
 use crate::texture::Image;
-use glam::{DVec3, Vec3Swizzles};
+use crate::wide::{Simd, Wide3};
+use glam::Vec3Swizzles;
 use std::borrow::Cow;
 
 /// Cells up to this wide, in metres, show the land's true slopes, which need no exaggeration.
@@ -35,9 +36,12 @@ impl<'a> Landform<'a> {
     }
 
     /// The shading normal for a true one: its slope times `gain`.
-    #[inline]
-    pub fn steepened(&self, normal: DVec3) -> DVec3 {
-        if self.gain == 1.0 { normal } else { normal.with_y(normal.y / self.gain).normalize() }
+    #[inline(always)]
+    pub fn steepened<S: Simd>(&self, normal: Wide3<S>) -> Wide3<S> {
+        match self.gain {
+            1.0 => normal,
+            gain => Wide3 { y: normal.y * gain.recip() as f32, ..normal }.normalize(),
+        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Fractal noise from one shared table: a lightmap asks for it millions of times.
 
 use crate::noise::{Random, Tiling};
-use glam::{DVec2, DVec3, Vec2};
+use crate::wide::{Simd, Table, Wide};
+use glam::{DVec2, Vec2, Vec4};
 use std::sync::LazyLock;
 
 const SIDE: usize = 512;
@@ -10,8 +11,8 @@ const FEATURES: u32 = 16;
 
 /// Each entry is a [`Speck`]'s four numbers. It is built on one thread, because a rayon worker
 /// that waited inside the lock could steal a task that re-enters it.
-static TABLE: LazyLock<Box<[[f32; 4]; SIDE * SIDE]>> = LazyLock::new(|| {
-    let mut table = vec![[0f32; 4]; SIDE * SIDE];
+static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    let mut table = vec![[0f32; 2]; SIDE * SIDE];
     for (octave, [soft, sharp]) in (0..).zip(OCTAVES) {
         let [xs, ys] = [37.0, 59.0].map(|step| {
             let shift = 0.5 + step * octave as f32;
@@ -23,14 +24,13 @@ static TABLE: LazyLock<Box<[[f32; 4]; SIDE * SIDE]>> = LazyLock::new(|| {
             entry[1] += sharp * (0.14 - value.abs());
         }
     }
-    for (column, row) in (0..SIDE * SIDE).map(|index| (index % SIDE, index / SIDE)) {
+    Table::tile(SIDE, |column, row| {
         let crag = |right: usize, down: usize| {
             table[(row + down) % SIDE * SIDE + (column + right) % SIDE][1]
         };
-        let slope = [crag(1, 0) - crag(SIDE - 1, 0), crag(0, 1) - crag(0, SIDE - 1)];
-        table[row * SIDE + column][2..].copy_from_slice(&slope);
-    }
-    table.try_into().expect("the table has SIDE² entries")
+        let [east, south] = [crag(1, 0) - crag(SIDE - 1, 0), crag(0, 1) - crag(0, SIDE - 1)];
+        Vec4::new(table[row * SIDE + column][0], crag(0, 0), east, south)
+    })
 });
 
 /// How much each octave adds to the tone, and to the crags.
@@ -71,24 +71,23 @@ impl Mottle {
     #[inline(always)]
     pub fn speck(&self, point: DVec2) -> Speck {
         let fixed = ((point + self.origin) * (256.0 * Self::TEXELS)).as_i64vec2();
-        let (x, y, table) = (fixed.x as usize, fixed.y as usize, &**TABLE);
-        let entry = |right: usize, down: usize| {
-            &table[((y >> 8) + down) % SIDE * SIDE + ((x >> 8) + right) % SIDE]
-        };
-        let [a, b, c, d] = [entry(0, 0), entry(1, 0), entry(0, 1), entry(1, 1)];
+        let (x, y) = (fixed.x as usize, fixed.y as usize);
+        let cell = (y >> 8) % SIDE * (SIDE + 1) + (x >> 8) % SIDE;
         let (across, down) = (f32::from(x as u8) / 256.0, f32::from(y as u8) / 256.0);
-        let mut mixed = [0.0; 4];
-        for (at, mixed) in mixed.iter_mut().enumerate() {
-            let upper = a[at] + (b[at] - a[at]) * across;
-            *mixed = upper + (c[at] + (d[at] - c[at]) * across - upper) * down;
-        }
-        let [tone, crag, east, south] = mixed;
+        let [tone, crag, east, south] = TABLE.in_cell(cell, across, down).to_array();
         Speck { tone: tone.into(), crag: crag.into(), slope: Vec2::new(east, south).as_dvec2() }
     }
-}
 
-/// Tilts a unit normal, by adding `slope` to the ground's rise along x and z.
-#[inline(always)]
-pub fn tilted(normal: DVec3, slope: DVec2) -> DVec3 {
-    (normal - DVec3::new(slope.x, 0.0, slope.y) * normal.y).normalize()
+    /// [`Self::at`] for 16 points.
+    #[inline(always)]
+    pub fn tones<S: Simd>(&self, x: Wide<S>, y: Wide<S>) -> Wide<S> {
+        self.specks(0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y)[0]
+    }
+
+    /// The four numbers of a [`Speck`], for 16 points.
+    #[inline(always)]
+    pub fn specks<S: Simd>(&self, x: Wide<S>, y: Wide<S>) -> [Wide<S>; 4] {
+        let (origin, texels) = (self.origin.as_vec2(), Self::TEXELS as f32);
+        TABLE.repeating((x + origin.x) * texels, (y + origin.y) * texels)
+    }
 }

@@ -4,6 +4,7 @@
 use super::landform::{Landform, Spot, spots};
 use crate::heightmap::Heightmap;
 use crate::noise::smoothstep;
+use crate::wide::{Select, Simd, SimdBase, Wide};
 use glam::DVec2;
 use rayon::prelude::*;
 
@@ -63,13 +64,13 @@ impl LandSurvey {
     }
 
     /// 0 at the foot of the land, 1 at the tree line, 2 at the snow line, and on.
-    #[inline]
-    pub fn belt(&self, height: f64) -> f64 {
-        if height < self.tree_line {
-            (height - self.foot) / (self.tree_line - self.foot)
-        } else {
-            1.0 + (height - self.tree_line) / (self.snow_line - self.tree_line)
-        }
+    #[inline(always)]
+    pub fn belt<S: Simd>(&self, height: Wide<S>) -> Wide<S> {
+        let Self { foot, tree_line, snow_line, .. } = *self;
+        let (below, above) =
+            ((tree_line - foot).recip() as f32, (snow_line - tree_line).recip() as f32);
+        let rise = height - tree_line as f32;
+        1.0 + rise.simd_lt(0.0).select(rise * below, rise * above)
     }
 }
 
@@ -97,9 +98,12 @@ impl Hollows {
     pub fn new(map: &Heightmap) -> Self {
         let stride = map.columns.max(map.rows).div_ceil(2049);
         let [columns, rows] = map.cells().map(|cells| cells.div_ceil(stride) + 1);
-        let indices = (0..columns * rows).into_par_iter();
-        let depth = |at| depth(map, [at % columns * stride, at / columns * stride], stride);
-        let mut depths: Vec<_> = indices.map(depth).collect();
+        let mut depths = vec![0.0; columns * rows];
+        depths.par_chunks_mut(columns).enumerate().for_each(|(row, depths)| {
+            for (column, out) in depths.iter_mut().enumerate() {
+                *out = depth(map, [column * stride, row * stride], stride);
+            }
+        });
         let curved = depths.iter().filter(|depth| **depth != 0.0);
         let (sum, count) = curved
             .fold((0.0, 0.0), |(sum, count), &depth| (sum + f64::from(depth.abs()), count + 1.0));
@@ -114,8 +118,15 @@ impl Hollows {
     pub fn at(&self, place: DVec2) -> f64 {
         self.depths.blend(place * self.per_metre).into()
     }
+
+    /// The same for 16 places.
+    #[inline(always)]
+    pub fn at_wide<S: Simd>(&self, x: Wide<S>, z: Wide<S>) -> Wide<S> {
+        self.depths.blend_wide(x * self.per_metre.x as f32, z * self.per_metre.y as f32)
+    }
 }
 
+#[inline]
 fn depth(map: &Heightmap, [column, row]: [usize; 2], stride: usize) -> f32 {
     let [columns, rows] = map.cells();
     let (column, row) = (column.min(columns), row.min(rows));

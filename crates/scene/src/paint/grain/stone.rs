@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Octaves};
 use super::scatter::Scatter;
-use crate::noise::Tiling;
+use crate::noise::{Sites, Tiling};
 use crate::texture::ground::CELLS;
 use glam::{IVec2, Vec2, Vec3, vec2, vec3};
 use std::array::from_fn;
@@ -48,8 +48,9 @@ pub fn rubble(noise: &Octaves) -> Canvas {
 
 /// A rough face with cracks, crystals and lichen.
 pub fn face(noise: &Octaves) -> Canvas {
+    let sites = block_sites(16, [[5, 8], [13, 19]]);
     let canvas = Canvas::new(|at| {
-        let (height, tone, crack) = blocks(noise, at, 16, [[5, 8], [13, 19]]);
+        let (height, tone, crack) = blocks(noise, at, 16, &sites);
         let crystals = noise.soft(at, 18, [0.0, 0.0, 0.1, 0.15, 0.25, 0.5]);
         let lichen = noise.soft(at, 19, [0.0, 0.4, 0.7, 0.7, 0.6, 0.5]);
         let colour = tint(tone).lerp(vec3(1.17, 1.2, 0.98), (8.0 * lichen - 2.8).clamp(0.0, 0.8));
@@ -61,8 +62,9 @@ pub fn face(noise: &Octaves) -> Canvas {
 
 /// Buttresses, ledges and gullies.
 pub fn crags(noise: &Octaves) -> Canvas {
+    let sites = block_sites(21, [[9, 8], [23, 21]]);
     let canvas = Canvas::new(|at| {
-        let (height, tone, crack) = blocks(noise, at, 21, [[9, 8], [23, 21]]);
+        let (height, tone, crack) = blocks(noise, at, 21, &sites);
         let stain = noise.soft(at, 23, [0.0, 0.7, 0.9, 0.7, 0.5, 0.3]);
         let rough = noise.ridged(at, 24, [8.0, 10.0, 6.5, 3.4, 1.7, 0.8]);
         let colour = tint(stain + 0.4 * tone) * (1.0 + 0.1 * tone) * (1.0 - 0.1 * crack);
@@ -71,13 +73,18 @@ pub fn crags(noise: &Octaves) -> Canvas {
     canvas.lit(0.32, vec3(0.84, 0.85, 0.87))
 }
 
+/// For so many blocks across and down: their sites, and their size in texels.
+fn block_sites(seed: u32, counts: [[u32; 2]; 2]) -> [(Sites, f32); 2] {
+    counts.map(|count| (Tiling::new(seed, count).sites(), (256 / count[1]) as f32))
+}
+
 /// Tilted facets of two sizes: their height, their tone within ±1, and up to 1 in a crack.
-fn blocks(noise: &Octaves, at: IVec2, salt: i32, counts: [[u32; 2]; 2]) -> (f32, f32, f32) {
+fn blocks(noise: &Octaves, at: IVec2, salt: i32, sites: &[(Sites, f32); 2]) -> (f32, f32, f32) {
     let bend = [salt, salt + 1].map(|salt| noise.soft(at, salt, [0.0, 10.0, 6.0, 3.2, 1.8, 0.0]));
     let place = (at.as_vec2() + Vec2::from(bend)) / CELLS as f32;
     let open = (0.4 + 0.3 * bend[0]).clamp(0.0, 1.0);
-    counts.into_iter().fold((0.0, 0.0, 0.0), |(height, tone, crack), count| {
-        let (cell, size) = (Tiling::new(salt as u32, count).cell(place), (256 / count[1]) as f32);
+    sites.iter().fold((0.0, 0.0, 0.0), |(height, tone, crack), (sites, size)| {
+        let cell = sites.cell(place);
         let random = |factor: f32| f32::from((cell.tone * factor) as u32 as u8) / 255.0 - 0.5;
         let tilt = vec2(1.2 * random(9973.0), 1.3 * random(65521.0));
         let facet = size * (cell.offset.dot(tilt) + 0.15 * cell.tone);
