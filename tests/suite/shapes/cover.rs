@@ -130,3 +130,40 @@ fn a_mesh_keeps_every_face_unless_a_budget_is_given() {
     let written = Renderer::new(scene).export_with(Scope::Whole, path, &options, &|_| {});
     assert!(written.unwrap().triangles <= 30_000);
 }
+
+/// It has over 200,000 faces, so its first merges are made in groups and most corners have no copy.
+#[test]
+fn a_huge_crowd_keeps_its_cover_and_every_face_in_a_small_tree() {
+    use piste_scene::model::{Corner, CurvedMesh, Face, Faces};
+    let cube = Solid::cube();
+    let faces = (0..160 * 160).flat_map(|at| {
+        let house = cube.moved(|point| point * (0.5 + spread(at)) + on_grid(at, 160) * 3.0);
+        cube.triangles().into_iter().map(move |corners| {
+            let points @ [a, b, c] = corners.map(|corner| house.points[corner]);
+            let normal = (b - a).cross(c - a).normalize().round();
+            let corner = |point| Corner::new(point, normal, glam::Vec2::ZERO, Corner::WHITE);
+            Face { corners: points.map(corner), material: 0 }
+        })
+    });
+    let mut model = Faces::from_iter(faces);
+    model.triangles.iter_mut().for_each(|triangle| triangle.flat = true);
+    let mesh = CurvedMesh::new(&model);
+    let area = |faces: Vec<Face>| {
+        let corners = faces.iter().map(|face| face.corners.map(|corner| corner.position));
+        corners.map(|[a, b, c]| (b - a).cross(c - a).length()).sum::<f64>()
+    };
+    let whole = area(model.iter().collect());
+    for faces in [250_000, 150_000, 50_000, 10_000] {
+        let share = area(mesh.simplified(mesh.error_at(faces))) / whole;
+        assert!((0.85..1.15).contains(&share), "it keeps {share} at {faces}");
+    }
+    // Merging in pairs would give each corner a grown one.
+    assert!(mesh.progressive.nodes.len() < model.corners.len() * 15 / 8);
+    for cluster in &mesh.clusters {
+        assert!(cluster.copies.len() < cluster.parents.len() / 2);
+        for facet in &cluster.facets {
+            let drawn = facet.corners.map(|corner| mesh.corner(cluster, corner).position);
+            assert_eq!(drawn, model.positions(&model.triangles[facet.face as usize]));
+        }
+    }
+}

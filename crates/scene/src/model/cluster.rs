@@ -31,7 +31,7 @@ pub struct Cluster {
     pub facing: Facing,
     /// The AABB of the facets' curved surfaces.
     pub bounds: Aabb,
-    /// The greatest of the facets' [`Facet::gated_bends`], and half of their longest edge.
+    /// The greatest of the facets' [`Bends::gated`], and half of their longest edge.
     pub bend: f32,
     pub half_edge: f32,
 }
@@ -63,15 +63,20 @@ pub struct Facet {
     pub face: u32,
     /// Indices of its cluster's corners.
     pub corners: [u32; 3],
-    /// The larger second difference of the edge from each corner to the next.
-    pub bends: [f32; 3],
-    /// `bends`, capped at the least collapse error of any vertex of the edge's faces. An edge that
-    /// splits by this does so only once all those vertices are restored, which leaves no crack.
-    pub gated_bends: [f32; 3],
     /// Whether each edge's midpoint geomorphs out of the edge's end, rather than its start.
     pub hides_forward: [bool; 3],
     /// How far collapses can stretch this facet, or any later one, out of the cluster's bounds.
     pub overhang: f32,
+}
+
+/// How much the edge from each corner of a face to the next bends.
+#[derive(Clone, Copy, Default)]
+pub struct Bends {
+    /// Its larger second difference.
+    pub whole: [f32; 3],
+    /// That, capped at the least collapse error of any vertex of the edge's faces. An edge that
+    /// splits by this does so only once all those vertices are restored, which leaves no crack.
+    pub gated: [f32; 3],
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Splits a progressive mesh into [`Cluster`]s, by halving its faces in space.
 
 use super::CurvedTriangle;
-use super::cluster::{Cluster, ClusterCorner, Facet, Facing, Split};
+use super::cluster::{Bends, Cluster, ClusterCorner, Facet, Facing, Split};
 use super::edges::Edges;
 use super::progressive::{ProgressiveMesh, ROOT};
 use crate::bezier::Aabb;
@@ -17,7 +17,12 @@ const LEAST_SIZE: usize = 64;
 /// About how many of a model's corners are copied into its clusters.
 const MAX_COPIES: usize = 1 << 18;
 
-pub fn clusters(edges: &Edges, tree: &ProgressiveMesh, radii: &[f32]) -> Vec<Cluster> {
+pub fn clusters(
+    edges: &Edges,
+    tree: &ProgressiveMesh,
+    radii: &[f32],
+    bends: &[Bends],
+) -> Vec<Cluster> {
     let topology = edges.topology;
     let middle = Aabb::around(topology.positions.iter().copied()).centre();
     let mut faces = Vec::from_iter((0..).zip(&edges.faces).map(|(face, vertices)| {
@@ -34,11 +39,24 @@ pub fn clusters(edges: &Edges, tree: &ProgressiveMesh, radii: &[f32]) -> Vec<Clu
         edges,
         tree,
         radii,
+        bends,
         has_colours: topology.has_colours(),
         size: (faces.len() / CLUSTERS).max(LEAST_SIZE),
     };
     let kinds = faces.par_chunk_by_mut(|a, b| kind(a) == kind(b));
     kinds.flat_map_iter(|faces| builder.split(faces)).collect()
+}
+
+/// By face; or empty if all are flat.
+pub fn bends(edges: &Edges, tree: &ProgressiveMesh) -> Vec<Bends> {
+    let bends = edges.bends.par_iter().enumerate().with_min_len(512).map(|(face, &whole)| {
+        let gated = |from: usize| {
+            let vertices = edges.uses(face, from).flat_map(|(other, _)| edges.faces[other]);
+            vertices.map(|vertex| tree.errors[vertex as usize]).fold(whole[from], f32::min)
+        };
+        Bends { whole, gated: from_fn(|from| if whole[from] > 0.0 { gated(from) } else { 0.0 }) }
+    });
+    if edges.are_straight() { Vec::new() } else { bends.collect() }
 }
 
 /// Each vertex's radius of influence: a quarter of the way to its parent, or enough to hold a
@@ -68,6 +86,7 @@ struct ClusterBuilder<'a> {
     edges: &'a Edges<'a>,
     tree: &'a ProgressiveMesh,
     radii: &'a [f32],
+    bends: &'a [Bends],
     has_colours: bool,
     size: usize,
 }
@@ -159,20 +178,8 @@ impl ClusterBuilder<'_> {
     }
 
     fn facet(&self, face: u32, corners: [u32; 3]) -> Facet {
-        let (edges, index) = (self.edges, face as usize);
-        let bends = if edges.are_straight() { [0.0; 3] } else { edges.bends[index] };
-        let gated = |from: usize| {
-            let vertices = edges.uses(index, from).flat_map(|(other, _)| edges.faces[other]);
-            vertices.map(|vertex| self.tree.errors[vertex as usize]).fold(bends[from], f32::min)
-        };
-        Facet {
-            face,
-            corners,
-            bends,
-            gated_bends: from_fn(|from| if bends[from] > 0.0 { gated(from) } else { 0.0 }),
-            hides_forward: from_fn(|from| edges.hides_forward(index, from)),
-            overhang: 0.0,
-        }
+        let hides_forward = from_fn(|from| self.edges.hides_forward(face as usize, from));
+        Facet { face, corners, hides_forward, overhang: 0.0 }
     }
 
     fn measure_facets(&self, cluster: &mut Cluster) {
@@ -189,7 +196,8 @@ impl ClusterBuilder<'_> {
                 .into_iter()
                 .map(DVec3::length_squared)
                 .fold(longest, f64::max);
-            cluster.bend = facet.gated_bends.into_iter().fold(cluster.bend, f32::max);
+            let bends = self.bends.get(facet.face as usize).into_iter().flat_map(|it| it.gated);
+            cluster.bend = bends.fold(cluster.bend, f32::max);
         }
         cluster.half_edge = longest.sqrt() as f32 / 2.0;
     }

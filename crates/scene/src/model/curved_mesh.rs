@@ -1,8 +1,8 @@
 //! A model's true surface and all of its levels: PN triangles above its own faces, and a
 //! progressive mesh below them.
 
-use super::cluster::{Cluster, ClusterCorner, Facing};
-use super::clustering::{clusters, radii};
+use super::cluster::{Bends, Cluster, ClusterCorner, Facet, Facing};
+use super::clustering::{bends, clusters, radii};
 use super::edges::{Edges, Tangents};
 use super::progressive::ProgressiveMesh;
 use super::rig::{Armature, Posed};
@@ -34,6 +34,7 @@ pub struct CurvedMesh {
     pub armature: Option<Armature>,
     /// By face, unless all are flat.
     tangents: Vec<Tangents>,
+    bends: Vec<Bends>,
     /// By vertex, as [`ClusterCorner::radius`].
     radii: Vec<f32>,
     bounds: Aabb,
@@ -50,7 +51,11 @@ impl CurvedMesh {
     /// Leaves out the faces that have two corners in one place. `plain` says which materials are
     /// one colour. Calls `step` [`super::SIMPLIFY_STEPS`] times.
     pub fn of(model: &Faces, plain: &[bool], role: Role, step: &(dyn Fn() + Sync)) -> Self {
-        Self::build(Topology::new(model, plain), |edges| simplify(edges, role, step))
+        let build =
+            || Self::build(Topology::new(model, plain), |edges| simplify(edges, role, step));
+        // Allocators keep a heap for each thread. On a worker, the clusters of a large model can have
+        // the memory that simplifying has freed.
+        if model.triangles.len() > 1 << 16 { rayon::scope(|_| build()) } else { build() }
     }
 
     /// The same model with its vertices moved. It reuses the collapses, so its levels stay.
@@ -66,20 +71,21 @@ impl CurvedMesh {
     fn build(topology: Topology, collapses: impl FnOnce(&Edges) -> ProgressiveMesh) -> Self {
         let edges = Edges::new(&topology);
         let progressive = collapses(&edges);
-        let radii = radii(&edges, &progressive);
-        let clusters = clusters(&edges, &progressive, &radii);
+        let (radii, bends) = (radii(&edges, &progressive), bends(&edges, &progressive));
+        let clusters = clusters(&edges, &progressive, &radii, &bends);
         let bounds = clusters.iter().map(|cluster| cluster.bounds).fold(Aabb::EMPTY, Aabb::union);
         let mut removals = progressive.removals.clone();
         removals.sort_unstable_by_key(|error| !error.to_bits());
         let simplifies = removals.last().is_some_and(|least| least.is_finite());
         let nearest = if simplifies { (NEAREST * bounds.size().length()) as f32 } else { 0.0 };
-        let bend = edges.bends.as_flattened().iter().copied().fold(0.0, f32::max);
+        let bend = bends.iter().flat_map(|it| it.whole).fold(0.0, f32::max);
         let (tangents, bvh) = (edges.tangents, OnceLock::new());
         let is_solid =
             clusters.iter().all(|it| it.facing != Facing::Back) && topology.is_closed_outwards();
         let mut mesh = Self {
             armature: None,
             radii,
+            bends,
             topology,
             progressive,
             clusters,
@@ -97,6 +103,11 @@ impl CurvedMesh {
         mesh
     }
 
+    #[inline]
+    pub fn bends(&self, facet: &Facet) -> Bends {
+        self.bends.get(facet.face as usize).copied().unwrap_or_default()
+    }
+
     /// One of a cluster's corners.
     #[inline]
     pub fn corner(&self, cluster: &Cluster, number: u32) -> ClusterCorner {
@@ -110,8 +121,11 @@ impl CurvedMesh {
     fn bound_hull(&self, cluster: &Cluster) -> Vec<(DVec3, u32)> {
         let corners = (0..cluster.nodes.len() as u32).map(|number| self.corner(cluster, number));
         let mut points = Vec::from_iter(corners.map(|it| (it.position, it.binding)));
-        for face in
-            cluster.facets.iter().filter(|it| it.bends != [0.0; 3]).map(|it| it.face as usize)
+        for face in cluster
+            .facets
+            .iter()
+            .filter(|it| self.bends(it).whole != [0.0; 3])
+            .map(|it| it.face as usize)
         {
             for binding in self.topology.corners(face).map(|corner| corner.binding) {
                 points.extend(self.surface(face).hull().skip(3).map(|point| (point, binding)));

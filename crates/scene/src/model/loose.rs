@@ -18,6 +18,7 @@ use super::progressive::{FEWEST_FACES, LATER, Node, ProgressiveMesh, ROOT, jitte
 use super::topology::Topology;
 use crate::bezier::Aabb;
 use glam::{DMat3, DVec3};
+use std::mem::take;
 
 /// A merge's error, as a fraction of the square root of the area that it moves.
 const MERGING: f64 = 0.3;
@@ -32,6 +33,10 @@ const PEERS: f64 = 8.0;
 const WINDOW: usize = 16;
 /// Each round makes the merges whose errors are up to this many times the last round's.
 const ROUND: f32 = 1.15;
+
+/// While a model has more faces than this, a merge of two parts is put off until one with a third,
+/// and made with it. That halves the tree of a huge crowd, and leaves its coarser levels as they are.
+const CROWDED: usize = 200_000;
 
 /// What edge collapses have left of one connected part.
 pub struct Remnant {
@@ -65,6 +70,14 @@ struct Part {
     material: u32,
     /// It stands in for no part that follows another joint.
     joint: Option<u32>,
+    /// The parts that it has taken over, whose merges are not in the tree yet.
+    absorbed: Vec<Absorbed>,
+}
+
+struct Absorbed {
+    faces: Vec<(u32, [u32; 3])>,
+    vertices: Vec<u32>,
+    centre: DVec3,
 }
 
 /// Merges the parts until they and the `others` faces together have about [`FEWEST_FACES`] faces.
@@ -79,7 +92,7 @@ pub fn merge(
     parts.sort_by_cached_key(|part| morton_code(whole, part.bounds.centre()));
     let mut faces = others + parts.iter().map(|part| part.triangles.len()).sum::<usize>();
     let (mut left, mut threshold) = (parts.len(), 0_f32);
-    while faces > FEWEST_FACES && left > 1 {
+    'rounds: while faces > FEWEST_FACES && left > 1 {
         let least = parts.iter().map(|part| part.error(1.0)).fold(f32::INFINITY, f32::min);
         threshold = (threshold * ROUND).max(least);
         let mut has_changed = vec![false; parts.len()];
@@ -93,7 +106,12 @@ pub fn merge(
                     has_changed[other] = true;
                     let (grown, gone) =
                         if own.area > partner.area { (own, partner) } else { (partner, own) };
-                    grown.take_over(gone, error, topology, tree)
+                    let can_wait = grown.absorbed.is_empty() && gone.absorbed.is_empty();
+                    let lost = grown.take_over(gone, error);
+                    if !can_wait || faces <= CROWDED {
+                        grown.record_merges(error, topology, tree);
+                    }
+                    lost
                 }
                 None if DROPPING * parts[index].error(1.0) <= threshold => {
                     parts[index].drop_out(topology, tree)
@@ -102,10 +120,13 @@ pub fn merge(
             };
             (has_changed[index], faces, left) = (true, faces - lost, left - 1);
             if faces <= FEWEST_FACES || left == 1 {
-                return;
+                break 'rounds;
             }
         }
         parts.retain(|part| !part.triangles.is_empty());
+    }
+    for part in parts.iter_mut().filter(|part| !part.absorbed.is_empty()) {
+        part.record_merges(part.remnant.floor, topology, tree);
     }
 }
 
@@ -148,6 +169,7 @@ impl Part {
         let mut part = Self {
             area: 0.0,
             least_error: 0.0,
+            absorbed: Vec::new(),
             bounds: Aabb::around(points.iter().copied()),
             material: topology.faces[remnant.faces[0].0 as usize].material,
             joint: remnant.joint(topology),
@@ -172,42 +194,49 @@ impl Part {
     }
 
     /// Grows in place of another part. Returns how many faces that removes.
-    fn take_over(
-        &mut self,
-        other: &mut Self,
-        error: f32,
-        topology: &Topology,
-        tree: &mut ProgressiveMesh,
-    ) -> usize {
+    fn take_over(&mut self, other: &mut Self, error: f32) -> usize {
         self.remnant.cover += other.remnant.cover;
         self.bounds = self.bounds.union(other.bounds);
         self.grow_towards(&other.points);
         self.measure();
         self.remnant.floor = error * LATER;
+        let lost = other.give_up();
+        self.absorbed.append(&mut other.absorbed);
+        lost
+    }
+
+    /// Puts in the tree that it grows to its present size, as what it has absorbed shrinks into it.
+    fn record_merges(&mut self, error: f32, topology: &Topology, tree: &mut ProgressiveMesh) {
         for (vertex, &point) in self.vertices.iter_mut().zip(&self.points) {
             let grown = tree.add_vertex(topology, *vertex, point);
             tree.set_parent(std::mem::replace(vertex, grown), grown, error);
         }
         self.follow_vertices(tree);
-        let centre = Aabb::around(other.points.iter().copied()).centre();
-        let distance = |&at: &usize| self.points[at].distance_squared(centre).to_bits();
-        let nearest = (0..self.points.len()).min_by_key(distance).unwrap_or(0);
-        other.shrink_into(self.vertices[nearest], error, tree)
+        for other in take(&mut self.absorbed) {
+            let distance = |&at: &usize| self.points[at].distance_squared(other.centre).to_bits();
+            let nearest = (0..self.points.len()).min_by_key(distance).unwrap_or(0);
+            other.shrink_into(self.vertices[nearest], error, tree);
+        }
     }
 
     /// Shrinks to nothing where it stands. Returns how many faces that removes.
     fn drop_out(&mut self, topology: &Topology, tree: &mut ProgressiveMesh) -> usize {
-        let centre = Aabb::around(self.points.iter().copied()).centre();
-        let vertex = tree.add_vertex(topology, self.vertices[0], centre);
-        let node = tree.nodes[self.remnant.faces[0].1[0] as usize];
-        tree.nodes.push(Node { vertex, ..node });
-        self.shrink_into(vertex, DROPPING * self.error(1.0), tree)
+        let (error, lost) = (DROPPING * self.error(1.0), self.give_up());
+        for part in take(&mut self.absorbed) {
+            let vertex = tree.add_vertex(topology, part.vertices[0], part.centre);
+            let node = tree.nodes[part.faces[0].1[0] as usize];
+            tree.nodes.push(Node { vertex, ..node });
+            part.shrink_into(vertex, error, tree);
+        }
+        lost
     }
 
-    fn shrink_into(&mut self, target: u32, error: f32, tree: &mut ProgressiveMesh) -> usize {
-        self.vertices.iter().for_each(|&vertex| tree.let_vanish(vertex, target, error));
-        self.remnant.faces.iter().for_each(|it| tree.removals[it.0 as usize] = error);
-        std::mem::take(&mut self.triangles).len()
+    /// Joins those that it has absorbed, and is left empty. Returns how many faces it had.
+    fn give_up(&mut self) -> usize {
+        let (faces, vertices) = (take(&mut self.remnant.faces), take(&mut self.vertices));
+        let centre = Aabb::around(take(&mut self.points)).centre();
+        self.absorbed.push(Absorbed { faces, vertices, centre });
+        take(&mut self.triangles).len()
     }
 
     /// Gives each node a parent node at its vertex's parent, with the same paint and light.
@@ -265,6 +294,13 @@ impl Part {
             size.dot(DVec3::new(size.y, size.z, size.x)).to_bits()
         };
         along_edges.chain([DMat3::IDENTITY]).min_by_key(surface).unwrap_or(DMat3::IDENTITY)
+    }
+}
+
+impl Absorbed {
+    fn shrink_into(self, target: u32, error: f32, tree: &mut ProgressiveMesh) {
+        self.vertices.iter().for_each(|&vertex| tree.let_vanish(vertex, target, error));
+        self.faces.iter().for_each(|it| tree.removals[it.0 as usize] = error);
     }
 }
 

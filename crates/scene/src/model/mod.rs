@@ -22,7 +22,7 @@ mod triangle;
 mod vertex;
 
 pub use cast::Holes;
-pub use cluster::{Cluster, ClusterCorner, Facet, Facing, Split};
+pub use cluster::{Bends, Cluster, ClusterCorner, Facet, Facing, Split};
 pub use coincident::{FLOAT_ROUNDING, Fuzzy, coincident, rounding_within};
 pub use curved_mesh::CurvedMesh;
 pub use curving::Curving;

@@ -3,6 +3,7 @@
 use super::faces::position_bits;
 use super::rig::Rig;
 use super::{Corner, Corners, Faces, Triangle};
+use crate::prefetch;
 use glam::DVec3;
 use std::collections::HashMap;
 use std::hash::{BuildHasher, Hash};
@@ -167,24 +168,27 @@ pub fn weld_at_rest(corners: &[Corner]) -> Vec<u32> {
 fn firsts<K: Hash + Eq>(corners: &[Corner], key: impl Fn(&Corner) -> K) -> Vec<u32> {
     let mut slots = vec![0_u32; (corners.len() * 3 / 2 + 1).next_power_of_two()];
     let (mask, hasher) = (slots.len() as u32 - 1, foldhash::quality::RandomState::default());
-    let first = |(index, corner): (u32, &Corner)| {
-        let own = key(corner);
-        let hash = hasher.hash_one(&own) as u32;
-        let mut at = hash & mask;
-        loop {
+    // Each hash is then replaced by its answer.
+    let mut firsts = Vec::from_iter(corners.iter().map(|it| hasher.hash_one(key(it)) as u32));
+    for (index, corner) in corners.iter().enumerate() {
+        if let Some(coming) = firsts.get(index + 24) {
+            prefetch::line(slots.as_ptr().wrapping_add((coming & mask) as usize));
+        }
+        let (hash, mut at) = (firsts[index], firsts[index] & mask);
+        firsts[index] = loop {
             let slot = &mut slots[at as usize];
             if *slot == 0 {
-                *slot = hash & !mask | (index + 1);
-                return index;
+                *slot = hash & !mask | (index as u32 + 1);
+                break index as u32;
             }
             let known = (*slot & mask) - 1;
-            if (*slot ^ hash) & !mask == 0 && key(&corners[known as usize]) == own {
-                return known;
+            if (*slot ^ hash) & !mask == 0 && key(&corners[known as usize]) == key(corner) {
+                break known;
             }
             at = (at + 1) & mask;
-        }
-    };
-    (0..).zip(corners).map(first).collect()
+        };
+    }
+    firsts
 }
 
 /// The faces around each vertex, in the order given.

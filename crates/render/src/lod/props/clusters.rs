@@ -305,9 +305,8 @@ impl ModelView {
     ) -> [f32; 3] {
         let bounds = || mesh.surface(facet.face as usize).bounds().transformed(&self.transform);
         let frustum = viewpoint.frustum.as_ref().filter(|_| looming);
-        if facet.gated_bends == [0.0; 3]
-            || frustum.is_some_and(|it| it.depth_of(&bounds()).is_none())
-        {
+        let bends = mesh.bends(facet).gated;
+        if bends == [0.0; 3] || frustum.is_some_and(|it| it.depth_of(&bounds()).is_none()) {
             return [0.0; 3];
         }
         let corners = facet.corners.map(|corner| mesh.corner(cluster, corner).position);
@@ -316,7 +315,7 @@ impl ModelView {
             let half = (end - start).as_vec3().length() / 2.0;
             let distance =
                 self.eye.map(|eye| eye.distance((start + end) / 2.0, half).max(half / 4.0));
-            self.factor(viewpoint, facet.gated_bends[from], distance)
+            self.factor(viewpoint, bends[from], distance)
         })
     }
 }

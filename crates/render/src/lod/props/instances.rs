@@ -36,7 +36,7 @@ pub struct InstanceChoice {
 
 /// The levels of a facet's edges when its model's most bent edge has this level.
 pub fn instance_levels(shape: &CurvedMesh, facet: &Facet, level: Level) -> [Level; 3] {
-    facet.bends.map(|bend| {
+    shape.bends(facet).whole.map(|bend| {
         // Factors go as the square root of the bend. The 2 rounds to the nearest split.
         let behind = ((2.0 * shape.bend / bend) as u32).max(1).ilog2() / 2;
         match u32::from(level.segments) >> behind {
