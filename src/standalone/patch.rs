@@ -75,6 +75,8 @@ pub fn tessellate(
         let edges @ [top, right, bottom, left] = edges.map(|count| count as f32);
         levels.push(TessFactors { edges, inside: [top.max(bottom), left.max(right)] });
     }
+    let triangles = levels.iter().map(|it| (2.0 * it.inside[0] * it.inside[1]) as u64).sum();
+    piste_render::lod::check_mesh_memory("segments", triangles)?;
     let mesh = piste_render::tessellate::tessellate_patches(&scene, levels, false);
     Ok(piste_render::indexed_mesh::from_strips(&[mesh], &scene.grid, false))
 }

@@ -24,6 +24,14 @@ pub fn text_width(text: &str) -> i32 {
     text.chars().count() as i32 * GLYPH
 }
 
+/// Refuses pictures that would not all fit in memory, and blames the setting. Each size comes with
+/// how many copies of it are held at once.
+pub fn check_room(setting: &'static str, pictures: &[([usize; 2], u64)]) -> crate::Result<()> {
+    let pixels = pictures.iter().map(|&([width, height], copies)| (width * height) as u64 * copies);
+    piste_scene::error::room_for(pixels.sum(), size_of::<u32>() as u64, "pixels of buffers")
+        .map_err(|cause| crate::Error::setting(setting, cause))
+}
+
 impl Canvas {
     pub fn new(size: [usize; 2]) -> Self {
         Self { size, pixels: vec![0; size[0] * size[1]] }

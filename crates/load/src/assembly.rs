@@ -263,7 +263,8 @@ impl<'a> Assembly<'a> {
             level.patches.resize(content.patches.len(), level.groups.len() as u32);
             level.groups.push(Vec::new());
         }
-        join_props(content, &Vec::from_iter(self.props.into_iter().flat_map(|[_, placed]| placed)));
+        join_props(content, &Vec::from_iter(self.props.into_iter().flat_map(|[_, placed]| placed)))
+            .map_err(|cause| Error::setting("props", cause))?;
         self.environment.set_water(content);
         (content.tour, content.settings) = (self.tour.or(content.tour.take()), self.settings);
         if !self.has_author {

@@ -5,7 +5,7 @@ use super::options::{LoadOptions, Surface};
 use super::paint::CORNERS;
 use super::repair::Terrain;
 use glam::DVec2;
-use piste_formats::draft::limits::MAX_PATCHES;
+use piste_formats::draft::limits::{MAX_PATCHES, room_for_patches};
 use piste_scene::mention::option;
 use piste_scene::scene::{Content, Heightfield, LightSource, SurfacePatch};
 use piste_scene::{Error, Result};
@@ -90,6 +90,7 @@ fn fit(content: &mut Content, options: &LoadOptions) -> Result<(f64, f64)> {
         );
         return Err(Error::field(option("patch-cells"), cause));
     }
+    room_for_patches(count(cells)).map_err(|cause| Error::field(option("patch-cells"), cause))?;
     let fit = map.fit(cells);
     let counts = DVec2::new(fit.across as f64, fit.down as f64);
     let patches = fit.patches.iter().enumerate().map(|(index, shape)| {

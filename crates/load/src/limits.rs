@@ -1,13 +1,16 @@
 //! How much one scene may hold in all.
 
-use piste_formats::draft::limits::{MAX_PATCHES, MAX_TEXELS};
+use piste_formats::draft::limits::{MAX_PATCHES, MAX_TEXELS, room_for_patches};
+use piste_scene::error::room_for;
 use piste_scene::scene::Content;
 
 pub const MAX_INSTANCES: usize = 1_000_000;
+/// About the most memory that one takes, from here to the first frame.
+const BYTES_AN_INSTANCE: u64 = 500;
 /// The most height samples in a scene: two of the largest heightmaps.
 const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 
-/// Fails, naming the limit, if this many more patches and instances would exceed one.
+/// Fails, naming the limit, if this many more patches and instances would exceed one, or the memory.
 pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result<(), String> {
     let texels = content.textures.iter().map(|texture| texture.texel_count()).sum();
     let samples =
@@ -22,7 +25,9 @@ pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result
         Some((count, most, what)) => {
             Err(format!("this makes {count} {what}, over the limit of {most}"))
         }
-        None => Ok(()),
+        None => {
+            room_for_patches(patches).and(room_for(instances as u64, BYTES_AN_INSTANCE, "props"))
+        }
     }
 }
 

@@ -126,6 +126,23 @@ pub fn require(holds: bool, name: &'static str, cause: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::setting(name, cause)) }
 }
 
+/// Says why not, if the system will not give the memory for so many things of so many bytes each.
+///
+/// A failed allocation aborts the process, so this makes a trial reservation before the work, while
+/// an error can still be returned. It touches no page, and so takes no time.
+pub fn room_for(count: u64, bytes_each: u64, things: &str) -> Result<(), String> {
+    /// A process that cannot get this much is lost anyway.
+    const TRIFLE: u64 = 32 << 20;
+    let (mut probe, bytes) = (Vec::<u8>::new(), count.saturating_mul(bytes_each));
+    let is_granted = bytes <= TRIFLE
+        || usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(probe);
+    is_granted.then_some(()).ok_or_else(|| {
+        let gigabytes = bytes as f64 / 1e9;
+        format!("{count} {things} need {gigabytes:.2} GB of memory, and the system will not give that much")
+    })
+}
+
 /// Refuses a point that is not a number, or too far out to compute with.
 pub fn check_points(name: &'static str, points: impl IntoIterator<Item = [f64; 3]>) -> Result<()> {
     match points.into_iter().position(|point| !point.iter().all(|metres| metres.abs() <= 1e15)) {

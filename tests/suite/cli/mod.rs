@@ -12,10 +12,13 @@ mod meshes;
 mod model_files;
 mod models;
 mod overwriting;
+mod pictures;
 mod probe;
 mod profile;
 mod queries;
 mod recordings;
+#[cfg(target_os = "linux")]
+mod room;
 mod sequences;
 mod shots;
 mod stills;

@@ -1,6 +1,6 @@
 //! Joins a file's instances, or a scene's props, into one model, which is simplified as a whole.
 
-use super::limits::MAX_TRIANGLES;
+use super::limits::{MAX_TRIANGLES, room_for_triangles};
 use glam::DAffine3;
 use piste_scene::model::rig::normal_matrix;
 use piste_scene::model::{FEWEST_FACES, Faces, Topology};
@@ -20,7 +20,11 @@ const CROWD: (usize, usize) = (8 * FEWEST_FACES, 16);
 /// Welds a file's models, so that their parts do not come apart when they are simplified. Instances
 /// that meet others, and crowds, are first copied into one model: only there can their borders move
 /// together, and some of them grow in place of the rest.
-pub fn join_parts(models: &mut Vec<Faces>, instances: &mut Vec<StaticInstance>, noise: f64) {
+pub fn join_parts(
+    models: &mut Vec<Faces>,
+    instances: &mut Vec<StaticInstance>,
+    noise: f64,
+) -> Result<(), String> {
     let (borders, uses) = (shared_borders(models, instances, noise), uses(models, instances));
     let mut room = MAX_COPIED_TRIANGLES;
     let is_joined = Vec::from_iter((0..models.len()).map(|model| {
@@ -33,17 +37,19 @@ pub fn join_parts(models: &mut Vec<Faces>, instances: &mut Vec<StaticInstance>, 
         room -= if joins { copied } else { 0 };
         joins
     }));
+    room_for_triangles(MAX_COPIED_TRIANGLES - room)?;
     let chosen = Vec::from_iter(instances.iter().map(|it| is_joined[it.model as usize]));
     models.iter_mut().zip(is_joined).filter(|it| !it.1).for_each(|(model, _)| {
         model.weld(if model.rig.is_some() { noise } else { 0.0 });
     });
     join(models, instances, &chosen, noise);
+    Ok(())
 }
 
 /// Joins those of the `props` that touch, as [`join_parts`] does a file's instances, so they stay
 /// under any budget. A prop touches if it shares two vertices with others: on its open border, or
 /// anywhere if it is closed. A crowd that stands apart is meant to thin out, and is left alone.
-pub fn join_props(content: &mut Content, props: &[usize]) {
+pub fn join_props(content: &mut Content, props: &[usize]) -> Result<(), String> {
     let Content { models, instances, prop_numbers, stands, .. } = content;
     let placed = Vec::from_iter(props.iter().map(|&index| instances[index]));
     let (uses, mut points) = (uses(models, &placed), vec![Vec::new(); models.len()]);
@@ -61,7 +67,7 @@ pub fn join_props(content: &mut Content, props: &[usize]) {
     meetings(&points, &placed, 0.0).for_each(|(prop, _)| shared[props[prop]] += 1);
     let chosen = Vec::from_iter(shared.into_iter().map(|count| count >= 2));
     if !chosen.contains(&true) {
-        return;
+        return Ok(());
     }
     let (joined, kept): (Vec<_>, Vec<_>) = (0..chosen.len()).partition(|&index| chosen[index]);
     prop_numbers.extend((0..).zip(&kept).map(|(instance, &prop)| [instance, 0, prop as u32]));
@@ -70,9 +76,11 @@ pub fn join_props(content: &mut Content, props: &[usize]) {
         prop_numbers.push([kept.len() as u32, first, prop as u32]);
         first += models[instances[prop].model as usize].triangles.len() as u32;
     }
+    room_for_triangles(first as usize)?;
     // A stand's model has no instance, so it is kept.
     let numbers = join(models, instances, &chosen, 0.0);
     stands.iter_mut().flat_map(|it| &mut it.models).for_each(|it| *it = numbers[*it as usize]);
+    Ok(())
 }
 
 /// Replaces the chosen instances with a last one that holds all their faces, in their order, and
@@ -142,6 +150,7 @@ pub fn flatten(content: &mut Content) -> Result<(), String> {
             "as one model it has {count} triangles, over the limit of {MAX_TRIANGLES}"
         ));
     }
+    room_for_triangles(count)?;
     let mut whole = Faces::default();
     for instance in &content.instances {
         append(&mut whole, model(instance).clone(), &instance.transform());

@@ -4,6 +4,7 @@ use crate::text::Words;
 use glam::DVec3;
 use piste_scene::Result;
 use piste_scene::bezier::MAX_DEGREE;
+use piste_scene::error::room_for;
 
 /// The most patches in a file, and the most bicubic patches made from them.
 pub const MAX_PATCHES: usize = 2_000_000;
@@ -30,6 +31,19 @@ pub const MAX_POLYGON_CORNERS: usize = 10_000;
 /// The deepest nesting of braces.
 pub const MAX_NESTING: usize = 64;
 pub const MAX_COORDINATE: f64 = 1e15;
+
+/// About the most memory that each of these takes, from its file to the first frame.
+const BYTES_A_PATCH: u64 = 2000;
+const BYTES_A_TRIANGLE: u64 = 400;
+pub const BYTES_A_TEXEL: u64 = 11;
+
+pub fn room_for_triangles(count: usize) -> Result<(), String> {
+    room_for(count as u64, BYTES_A_TRIANGLE, "triangles")
+}
+
+pub fn room_for_patches(count: usize) -> Result<(), String> {
+    room_for(count as u64, BYTES_A_PATCH, "patches")
+}
 
 pub fn is_sane(number: f64) -> bool {
     number.abs() <= MAX_COORDINATE

@@ -3,7 +3,7 @@
 //! A picture beside the file that cannot be found or read is no reason to refuse the surface: it
 //! gets a note.
 
-use super::limits::{MAX_DECODED_PIXELS, MAX_TEXELS};
+use super::limits::{BYTES_A_TEXEL, MAX_DECODED_PIXELS, MAX_TEXELS};
 use crate::input::Input;
 #[cfg(feature = "pictures")]
 use crate::picture;
@@ -13,6 +13,7 @@ use glam::DVec3;
 #[cfg(feature = "pictures")]
 use image::RgbaImage;
 use piste_scene::Result;
+use piste_scene::error::room_for;
 use piste_scene::scene::Material;
 use piste_scene::texture::{Sampler, Shading, Texture, Wrap};
 use std::collections::{BTreeMap, BTreeSet};
@@ -61,6 +62,8 @@ pub struct MaterialCache {
     pub(super) decoded_pixels: usize,
     texels: usize,
     reduced: usize,
+    /// Why the pictures do not fit in memory, once they do not.
+    lack_of_room: Option<String>,
 }
 
 impl MaterialCache {
@@ -197,6 +200,12 @@ impl MaterialCache {
             return Ok(None);
         }
         let picture = picture::read_input(input)?;
+        // Its texture, and the mip levels that all the others have yet to get.
+        let texels = (picture.len() / 4).min(Texture::MAX_SIDE.pow(2)) + self.texels / 4;
+        self.lack_of_room = room_for(texels as u64, BYTES_A_TEXEL, "more texels").err();
+        if self.lack_of_room.is_some() {
+            return Ok(None);
+        }
         self.decoded_pixels = self.decoded_pixels.saturating_add(picture.len() / 4);
         Ok(Some(picture))
     }
@@ -207,7 +216,7 @@ impl MaterialCache {
         } else if self.texels > MAX_TEXELS {
             Err(format!("its textures are over the limit of {MAX_TEXELS} texels in all"))
         } else {
-            Ok(())
+            self.lack_of_room.clone().map_or(Ok(()), Err)
         }
     }
 

@@ -177,6 +177,8 @@ impl<'a> Draft<'a> {
     ) -> Result<Loaded> {
         let cells: usize = self.net_grids.iter().map(|net_grid| net_grid.cells.len()).sum();
         let authored = self.patches.len() + cells;
+        let room = limits::room_for_patches(authored.min(limits::MAX_PATCHES));
+        room.map_err(|cause| Error::file(self.path, cause))?;
         net_grid::to_patches(self.path, std::mem::take(&mut self.net_grids), &mut self.patches)?;
         self.materials.check_limits().map_err(|cause| Error::file(self.path, cause))?;
         self.turn_upright(up);

@@ -5,6 +5,7 @@ use super::raster::MAX_SAMPLES_A_SIDE;
 use crate::fault;
 use crate::input::Contents;
 use crate::log::Log;
+use piste_scene::error::room_for;
 use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::fmt::Display;
@@ -57,6 +58,8 @@ impl<'a> ElevationSource<'a> {
                  `gdal_translate -co TILED=YES`"
             )));
         }
+        // The file's own numbers and their heights are held at once.
+        room_for((columns * rows) as u64, 8, "samples").map_err(|cause| self.error(cause))?;
         Ok([columns, rows])
     }
 

@@ -56,7 +56,8 @@ pub fn read(
         (decoding, _) => decoding,
     };
     fill(&mut draft, format, bytes)?;
-    assembly::join_parts(&mut draft.models, &mut draft.instances, draft.noise);
+    assembly::join_parts(&mut draft.models, &mut draft.instances, draft.noise)
+        .map_err(|cause| Error::file(path, cause))?;
     draft.curve(options.curving);
     let is_model = matches!(format, Format::Obj | Format::Gltf);
     let (usual, other) = if is_model { (Up::Y, "z") } else { (Up::Z, "y") };

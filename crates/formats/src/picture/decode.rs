@@ -4,7 +4,8 @@ use super::{MAX_SIDE, Picture, too_large};
 use crate::fault;
 use crate::input::{Contents, Input};
 use crate::log::Log;
-use image::{ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+use piste_scene::error::room_for;
 use piste_scene::{Error, Result};
 use std::path::Path;
 
@@ -23,7 +24,18 @@ pub fn decode(file: &Contents) -> Result<RgbaImage> {
     limits.max_alloc = Some(9 * u64::from(MAX_SIDE * MAX_SIDE));
     reader.limits(limits);
     let is_jpeg = reader.format() == Some(ImageFormat::Jpeg);
-    match reader.decode().map(|it| (it.width() as usize * it.height() as usize, it)) {
+    let decoded = match reader.into_decoder() {
+        Ok(decoder) => {
+            // Its own pixels and a copy in RGBA, which are held at once.
+            let (width, height) = decoder.dimensions();
+            let bytes = 4 + u64::from(decoder.color_type().bytes_per_pixel());
+            let room = room_for(u64::from(width) * u64::from(height), bytes, "pixels");
+            room.map_err(|cause| Error::file(path, cause))?;
+            DynamicImage::from_decoder(decoder)
+        }
+        Err(fault) => Err(fault),
+    };
+    match decoded.map(|it| (it.width() as usize * it.height() as usize, it)) {
         Ok((0, _)) => Err(Error::file(path, "the picture has no pixels")),
         Ok((pixels, _)) if is_jpeg && !jpeg_is_whole(bytes, pixels) => {
             Err(Error::file(path, JPEG_IS_CUT))

@@ -16,7 +16,9 @@ use super::input::{Input, is_tiff};
 use super::log::Log;
 use super::mask::Mask;
 use super::window::Window;
+use crate::draft::limits::BYTES_A_TEXEL;
 use crate::geo::Georef;
+use piste_scene::error::room_for;
 use piste_scene::texture::{Texture, Wrap};
 use piste_scene::{Error, Result};
 use std::path::Path;
@@ -96,6 +98,9 @@ impl Picture {
 
     pub fn into_texture(self, wrap: Wrap) -> Result<Texture> {
         let (size, name) = (self.size.map(|side| side as u32), name_of(&self.input.path));
+        let texels = size.map(|side| u64::from(side).min(Texture::MAX_SIDE as u64));
+        let room = room_for(texels[0] * texels[1], BYTES_A_TEXEL, "texels");
+        room.map_err(|cause| Error::file(&self.input.path, cause))?;
         Ok(Texture::from_rgba(size, &self.into_rgba()?, wrap).named(name.as_deref()))
     }
 
@@ -106,6 +111,8 @@ impl Picture {
         if self.size.iter().any(|&side| side > MAX_SIDE as usize) {
             return Err(too_large(&self.input.path));
         }
+        let room = room_for((self.size[0] * self.size[1]) as u64, 4, "pixels");
+        room.map_err(|cause| Error::file(&self.input.path, cause))?;
         let mut picture = vec![0; 4 * self.size[0] * self.size[1]];
         for batch in Window::whole(self.size).batches(self.block) {
             for (row, line) in batch.rows().zip(self.read(batch)?.chunks(batch.size()[0])) {

@@ -1,8 +1,10 @@
 //! A program's own pictures.
 
+use piste_formats::draft::limits::BYTES_A_TEXEL;
 use piste_formats::input::Input;
 use piste_formats::log::Log;
 use piste_formats::picture::Picture;
+use piste_scene::error::room_for;
 use piste_scene::texture::{self, Sampler, Wrap};
 use piste_scene::{Error, Result};
 use std::path::Path;
@@ -70,6 +72,9 @@ impl Texture {
                 format!("{width}x{height} does not fit a buffer of {} pixels", pixels.len());
             return Err(Error::setting("size", cause));
         }
+        let texels = size.map(|side| side.min(texture::Texture::MAX_SIDE) as u64);
+        let room = room_for(texels[0] * texels[1], BYTES_A_TEXEL, "texels");
+        room.map_err(|cause| Error::setting("size", cause))?;
         let texel = |column: usize, row: usize| (pixels[row * width + column] | set).to_le_bytes();
         Ok(Self(texture::Texture::reduced_from_fn(size, Wrap::new([repeats; 2]), texel)))
     }

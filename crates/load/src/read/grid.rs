@@ -8,9 +8,13 @@ use glam::{DAffine2, DMat2, DVec2};
 use piste_formats::elevation::{MAX_SAMPLES_A_SIDE, Raster, Unit, ways_to_shrink};
 use piste_formats::geo::Georef;
 use piste_formats::window::Window;
+use piste_scene::error::room_for;
 use piste_scene::mention::option;
 use piste_scene::{Error, Result};
 use std::path::PathBuf;
+
+/// About the most memory that a sample takes, from here to the first frame.
+const BYTES_A_SAMPLE: u64 = 12;
 
 /// A heightmap's values, before they are converted to metres.
 pub struct Grid {
@@ -56,6 +60,12 @@ impl Grid {
             );
             return Err(Error::file(&raster.path, cause));
         }
+        // What it holds already is spent.
+        let samples = size[0] * size[1];
+        let bytes = BYTES_A_SAMPLE - if raster.held() == samples { 4 } else { 0 };
+        room_for(samples as u64, bytes, "samples").map_err(|cause| {
+            Error::file(&raster.path, format!("{cause}, so add {}", ways_to_shrink()))
+        })?;
         let [corner, from, to] = [window.min, window.size(), size].map(|it| it.map(|n| n as f64));
         let step = DVec2::from(from) / DVec2::from(to);
         let to_source = DAffine2::from_mat2_translation(DMat2::from_diagonal(step), corner.into());

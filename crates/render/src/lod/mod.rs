@@ -21,7 +21,7 @@ mod water;
 pub use forest::CardsChoice;
 pub use governor::Governor;
 pub use level::Level;
-pub use memory::{fits_in_memory, out_of_memory};
+pub use memory::{check_mesh_memory, fits_in_memory};
 pub use patches::{PatchChoice, PatchLevels, Suspect, TessFactors};
 pub use props::{
     CardChoice, ClusterChoice, ClusterLevels, InstanceChoice, ModelEye, PropChoice, Refinement,

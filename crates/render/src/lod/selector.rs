@@ -4,7 +4,7 @@
 use super::forest::ForestLod;
 use super::governor::{FIRST_SPLIT, Governor, MAX_DETAIL, Problem};
 use super::horizon::Horizon;
-use super::memory::{fits_in_memory, out_of_memory};
+use super::memory::{FrameRoom, check_mesh_memory};
 use super::patches::PatchLod;
 use super::props::PropLod;
 use super::pvs::Pvs;
@@ -68,6 +68,7 @@ pub struct Selector {
     first_moving: u32,
     horizon: Horizon,
     pvs: Pvs,
+    room: FrameRoom,
     /// That of the last choice, whatever its pace.
     last_detail: f32,
     pub governor: Governor,
@@ -89,6 +90,7 @@ impl Selector {
             first_moving: scene.content.instances.len() as u32,
             horizon: Horizon::default(),
             pvs: Pvs::default(),
+            room: FrameRoom::default(),
             governor: Governor::default(),
             selection: Selection::default(),
         }
@@ -130,7 +132,7 @@ impl Selector {
         loop {
             let least_detail = OCCLUDERS_DETAIL * expected;
             let occluding = self.gather(request, least_detail);
-            if request.is_for_mesh && tries == 0 {
+            if tries == 0 {
                 self.check_memory(request)?;
             }
             let (quality, governor) = loop {
@@ -233,33 +235,39 @@ impl Selector {
         (quality, governor)
     }
 
-    /// Refuses a mesh that would not fit in memory. Counting opens a quadtree's nodes, which take
+    /// Refuses a mesh, or a frame at a fixed level, that would not fit in memory.
+    ///
+    /// Counting opens a quadtree's nodes, which take
     /// memory too, so the count goes up in steps and stops at the first that does not fit.
-    fn check_memory(&self, &Request { viewpoint, budget, pace, .. }: &Request) -> Result<()> {
+    fn check_memory(&self, request: &Request) -> Result<()> {
+        let Request { viewpoint, budget, pace, is_for_mesh, .. } = *request;
         let (setting, most, detail) = match (viewpoint.rule, pace) {
             (Rule::Uniform(_), _) => ("level", MAX_TRIANGLES, 1.0),
+            _ if !is_for_mesh => return Ok(()),
             (_, Pace::Pinned(detail)) => ("budget", MAX_TRIANGLES.min(budget.into()), detail),
             _ => ("budget", MAX_TRIANGLES.min(budget.into()), MAX_DETAIL),
         };
-        if self.nodes.is_empty() || fits_in_memory(most) {
+        let check = |triangles| match is_for_mesh {
+            true => check_mesh_memory(setting, triangles),
+            false => self.room.check(triangles),
+        };
+        if self.nodes.is_empty() || is_for_mesh && check(most).is_ok() {
             return Ok(());
         }
         let far = viewpoint.frustum.map_or(f32::INFINITY, |frustum| frustum.far as f32);
-        let mut limit = most.min(1 << 16);
+        let mut limit = most.min(if is_for_mesh { 1 << 16 } else { self.room.ample() });
         while limit < most
             && self.nodes.triangles(Quality { detail, far }, &self.horizon, limit) > limit
         {
-            if !fits_in_memory(limit) {
-                return Err(out_of_memory(setting, limit));
-            }
+            check(limit)?;
             limit += limit / 4;
         }
         Ok(())
     }
 
     fn check_size(
-        &self,
-        &Request { viewpoint, budget, .. }: &Request,
+        &mut self,
+        &Request { viewpoint, budget, is_for_mesh, .. }: &Request,
         quality: Quality,
     ) -> Result<Quality> {
         if u64::from(budget) <= MAX_TRIANGLES && !matches!(viewpoint.rule, Rule::Uniform(_)) {
@@ -273,6 +281,9 @@ impl Selector {
                     "that makes {triangles} triangles or more, and the limit is {MAX_TRIANGLES}"
                 );
                 Err(Error::setting(name, cause))
+            }
+            triangles if !is_for_mesh && matches!(viewpoint.rule, Rule::Uniform(_)) => {
+                self.room.take(triangles).map(|()| quality)
             }
             _ => Ok(quality),
         }

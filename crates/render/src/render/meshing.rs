@@ -2,7 +2,7 @@
 
 use super::{Renderer, Scope};
 use crate::indexed_mesh;
-use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint, fits_in_memory, out_of_memory};
+use crate::lod::{Choice, Pace, Quality, Request, Rule, Viewpoint, check_mesh_memory};
 use crate::moving::World;
 use piste_raster::strips::Mesh;
 use piste_scene::scene::Camera;
@@ -92,7 +92,7 @@ impl Renderer {
 
     pub(super) fn check_memory(&self, triangles: u64) -> Result<()> {
         let setting = if self.settings.level.is_some() { "level" } else { "budget" };
-        if fits_in_memory(triangles) { Ok(()) } else { Err(out_of_memory(setting, triangles)) }
+        check_mesh_memory(setting, triangles)
     }
 }
 

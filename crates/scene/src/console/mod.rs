@@ -151,7 +151,8 @@ impl Console {
     /// The size of a picture in square pixels that shows a frame of `size` in its right shape, and
     /// `scale` times as tall.
     pub fn shown_size(&self, [width, height]: [usize; 2], scale: usize) -> [usize; 2] {
-        [(((width * scale) as f64 * self.pixel_aspect).round() as usize).max(1), height * scale]
+        let [width, height] = [width, height].map(|side| side.saturating_mul(scale));
+        [((width as f64 * self.pixel_aspect).round() as usize).max(1), height]
     }
 
     /// The same machine, with another's frame size, pixel shape and interlace.

@@ -8,6 +8,7 @@ use crate::report::limits::Limit;
 use crate::report::{Objects, Row, Run, Writer, chart, csv, json, summary, trace};
 use crate::stage::{self, Stage};
 use crate::terminal;
+use piste::viewer::canvas::check_room;
 use piste::viewer::hud;
 use std::path::{Path, PathBuf};
 
@@ -99,6 +100,10 @@ impl Profile {
 
     fn measure(&self, stage: Stage, arguments: Vec<String>) -> Outcome<Run> {
         let (frames, ride) = (self.frames.unwrap_or(stage.frames()), stage.ride);
+        // A frame's row takes about as much as this many pixels, until the reports are written.
+        let row = if self.trace.is_some() { 1024 } else { 256 };
+        check_room("size", &[(stage.size(), 3)])?;
+        check_room("frames", &[(stage.size(), 3), ([frames, row], 1)])?;
         let (mut film, mut objects) = (Film::new(stage, frames)?, Objects::default());
         film.renderer.set_measures_error(true);
         film.renderer.set_measures_costs(true);

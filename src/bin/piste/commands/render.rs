@@ -6,6 +6,7 @@ use crate::options::{Options, Route, values};
 use crate::output::{self, Numbered, Outputs, gif, png, y4m};
 use crate::stage::{self, Stage};
 use crate::terminal;
+use piste::viewer::canvas::check_room;
 use piste::{Renderer, Show, Stats};
 use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
@@ -79,13 +80,30 @@ impl Render {
         let stage = Stage::open_on(&self.options, &self.route)?;
         let frames = known.unwrap_or(stage.frames());
         stage.guard(&checked.map_or_else(|| self.outputs(&format, frames), Ok)?)?;
+        self.check_room(&stage)?;
         self.shoot(Film::new(stage, frames)?, &format)
     }
 
     /// Writes the still from a scene that is already open.
     pub fn finish_still(&self, stage: Stage) -> Outcome {
         stage.guard(&self.outputs(&Format::Still, 1)?)?;
+        self.check_room(&stage)?;
         self.shoot(Film::new(stage, 1)?, &Format::Still)
+    }
+
+    /// Room for the frame, its samples, and the picture with its encoder's copies.
+    fn check_room(&self, stage: &Stage) -> Outcome {
+        let size = stage.size();
+        let shown = self.scale.map_or(size, |it| stage.settings().machine().shown_size(size, it));
+        let (shown, factor) = (shown.map(|it| it.min(Renderer::MOST_PIXELS)), self.factor(size));
+        let samples = if factor > 1 { (factor * factor) as u64 } else { 0 };
+        let setting = if factor > 1 { "samples" } else { self.scale.map_or("size", |_| "scale") };
+        Ok(check_room(setting, &[(size, 1 + samples), (shown, 3)])?)
+    }
+
+    /// The samples along a pixel's side, as far as a frame of this size allows.
+    fn factor(&self, [width, height]: [usize; 2]) -> usize {
+        ((self.samples - 1).isqrt() + 1).min(Renderer::MOST_PIXELS / width.max(height))
     }
 
     fn is_sequence(&self) -> bool {
@@ -177,10 +195,8 @@ impl Render {
         if self.hud {
             film.add_hud();
         }
-        let wanted = (self.samples - 1).isqrt() + 1;
-        let [width, height] = film.frame.size;
-        let factor = wanted.min(Renderer::MOST_PIXELS / width.max(height));
-        if factor < wanted {
+        let factor = self.factor(film.frame.size);
+        if factor * factor < self.samples {
             let most = factor * factor;
             terminal::note(format_args!("--samples is at most {most} at this size; using that"));
         }

@@ -5,6 +5,7 @@ use crate::options::{self, Options};
 use crate::output::{self, Outputs};
 use crate::stage::Stage;
 use crate::terminal;
+use piste::viewer::canvas::check_room;
 use piste::{Comparison, Golden, Renderer, Scene, Shot};
 use std::path::{Path, PathBuf};
 
@@ -38,6 +39,9 @@ impl Test {
     pub fn run(&self) -> Outcome {
         let (stage, golden) = (Stage::open(&self.options)?, self.golden());
         let shots = self.shots(&stage.scene)?;
+        // Each is kept with its golden frame until the report, which copies one at a time.
+        let largest = shots.iter().map(|it| (it.size, 3)).max_by_key(|it| it.0[0] * it.0[1]);
+        check_room("size", &Vec::from_iter(shots.iter().map(|it| (it.size, 2)).chain(largest)))?;
         // The first frame that shows light bakes it, if this has not.
         let mut renderer = stage.ready_to_draw()?;
         let mut comparisons = compare(&mut renderer, &shots, &golden)?;

@@ -8,6 +8,7 @@ use crate::stage::Stage;
 use crate::terminal::{self, table};
 use crate::window::{self, Window};
 use piste::viewer::bindings::HELP;
+use piste::viewer::canvas::check_room;
 use std::path::PathBuf;
 
 const LEAST_ROWS: usize = 448;
@@ -66,6 +67,7 @@ impl View {
         window::prepare();
         let outputs = Outputs::check(self.record.iter().map(|path| ("--record", path)))?;
         let stage = Stage::open_on(&self.options, &self.route)?;
+        check_room("size", &[(stage.size(), 4)])?;
         stage.guard(&outputs).map(|()| stage)
     }
 

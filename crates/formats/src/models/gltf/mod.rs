@@ -21,7 +21,7 @@ mod rigging;
 mod style;
 mod vertices;
 
-use crate::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane};
+use crate::draft::limits::{MAX_PLACED_TRIANGLES, MAX_TRIANGLES, is_sane, room_for_triangles};
 use crate::draft::{Draft, Rigging, assembly};
 use crate::text;
 use document::Document;
@@ -172,6 +172,6 @@ fn check_size(document: &Document, uses: &BTreeMap<usize, Uses>) -> Result<usize
     } else if placed > MAX_PLACED_TRIANGLES {
         Err(format!("its nodes place {placed} triangles, over the limit of {MAX_PLACED_TRIANGLES}"))
     } else {
-        Ok(stored)
+        room_for_triangles(stored).map(|()| stored)
     }
 }
