@@ -254,6 +254,22 @@ fn a_laid_runs_snow_ends_at_its_width_and_has_ribs_on_a_map_of_any_size() {
 }
 
 #[test]
+fn a_laid_runs_snow_is_stored_and_takes_a_lamps_light() {
+    let text = "[[surface]]\nfile = 'slope.asc'\ncell = 900\nsnow_line = 900\ntrees = false\n\
+                [run]\npath = [[200, 40], [200, 360]]\n[sun]\nelevation = -15\n\
+                [[light]]\nposition = [200, 86, 200]\ncolour = [1, 1, 1]\nradius = 60";
+    let (scene, folder) = (open(text).unwrap(), tempfile::tempdir().unwrap());
+    scene.save(folder.path().join("run.piste")).unwrap();
+    let stored = Scene::load(folder.path().join("run.piste"), &Default::default()).unwrap();
+    for scene in [scene, stored] {
+        let (camera, mut pixels) =
+            (Camera::new([200.0, 99.0, 199.0], [200.0, 80.0, 200.0]), [0; 81]);
+        Renderer::new(scene).render(&camera, [9, 9], &mut pixels).unwrap();
+        assert!(pixels[40].to_be_bytes()[1..].iter().all(|&it| it > 170), "{:x}", pixels[40]);
+    }
+}
+
+#[test]
 fn what_cannot_be_honoured_gets_a_note() {
     let notes = |text: &str| {
         let scene = open(&format!("[[surface]]\nfile = 'slope.asc'\n{text}")).unwrap();

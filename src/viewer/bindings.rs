@@ -77,7 +77,7 @@ pub const HELP: &[(&str, &str)] = &[
     ("Backspace", "start again"),
     ("", ""),
     ("", "CONSOLES"),
-    ("C", "draw as a PS2, a PS1 or neither"),
+    ("C", "as a PS2, a PS1, neither"),
     ("+ -", "raise or lower the budget"),
     ("N", "draw at the window's own size"),
     ("", ""),

@@ -6,8 +6,8 @@ use piste_raster::{Binding, Projection, SnowPoint, ViewLeg, ViewSnow};
 use piste_scene::forest::Land;
 use piste_scene::scene::{Grooming, Lighting, PropLight, Scene};
 
-/// The brightest that a lightmap gets.
-const BRIGHTEST: f32 = 144.0;
+/// A level of light under which the ribs' crests do not clip.
+const BRIGHTEST: f32 = 137.0;
 
 #[derive(Default)]
 pub struct Snow {

@@ -27,7 +27,7 @@ pub struct Export {
     visible: bool,
     /// The heightmap alone, in the fewest triangles that miss no sample by more than M metres
     #[arg(long, value_name = "M", value_parser = values::number)]
-    #[arg(conflicts_with_all = ["visible", "eye", "time", "shot", "level", "lod-from"])]
+    #[arg(conflicts_with_all = ["visible", "eye", "above", "time", "shot", "level", "lod-from"])]
     error: Option<f64>,
     /// The heightmap alone, as a solid whose floor is M metres below its lowest point
     #[arg(long, value_name = "M", value_parser = values::number, conflicts_with = "visible")]
@@ -85,7 +85,7 @@ impl Export {
         let (framing, has_budget) = (&stage.view.framing, stage.view.overrides.budget.is_some());
         let camera = stage.scene.camera_at(framing, framing.start());
         let is_placed =
-            framing.eye.is_some() || framing.time.is_some() || self.options.shot.is_some();
+            framing.stands_still() || framing.time.is_some() || self.options.shot.is_some();
         let scope = match (self.visible, is_placed) {
             (true, _) => Scope::visible(camera, stage.size()),
             (false, true) => Scope::seen_from(camera, stage.size()),

@@ -86,7 +86,7 @@ impl<'a> CourseGround<'a> {
             false => Materials::Mountain,
         };
         let unrolled = |knot| DVec2::new(self.girth(knot), self.chart.knot(knot).y);
-        let texture = Spline::corners(cell).map(|knot| match material {
+        let mut texture = Spline::corners(cell).map(|knot| match material {
             Materials::Run => unrolled(knot) / RUN_TILE,
             Materials::Gorge => unrolled(knot) / CLIFF_TILE,
             _ => {
@@ -94,6 +94,11 @@ impl<'a> CourseGround<'a> {
                 DVec2::from(self.track.hemmed(along, across)).yx() / MOUNTAIN_TILE
             }
         });
+        let is_on_ridge = self.track.burial(middle.y, middle.x)[1] > 0.5 && remote > 54.0;
+        let is_gentle = || self.surface.patch(cell).normal(0.5, 0.5).y.abs() > 0.45;
+        if material == Materials::Mountain && is_on_ridge && is_gentle() {
+            texture = self.seen_from_above(cell);
+        }
         let cells = match remote {
             ..16.0 if from_middle < 3 => 32,
             ..62.0 => 16,
@@ -106,6 +111,16 @@ impl<'a> CourseGround<'a> {
             light: LightSource::Own { cells: Some(cells) },
             ..SurfacePatch::plain(self.surface.patch(cell), material as u32)
         }
+    }
+
+    /// Texture coordinates for a ridge between two legs, where the chart is pinched and would draw
+    /// rock out into streaks. The painter reads them as a place on the chart, so they are moved by
+    /// whole tiles to one that is high on a mountainside.
+    fn seen_from_above(&self, cell: [usize; 2]) -> [DVec2; 4] {
+        let corners =
+            Spline::corners(cell).map(|knot| self.surface.knot(knot).xz() / MOUNTAIN_TILE);
+        let least = corners.into_iter().fold(DVec2::MAX, DVec2::min);
+        corners.map(|corner| corner - (least - DVec2::new(1.5, 0.0)).floor())
     }
 
     /// Arc length from the middle to a patch corner, so that walls do not stretch the texture.

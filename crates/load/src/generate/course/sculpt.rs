@@ -29,7 +29,7 @@ const CREST: f64 = 172.0;
 const RIM: f64 = 240.0;
 const RIM_FALL: f64 = 600.0;
 /// The metres by which ground sinks for each metre that it strays past a ridge.
-const BURIED_SLOPE: f64 = 0.4;
+const BURIED_SLOPE: f64 = 0.3;
 /// Metres along to the first summit on the sunny side, and from one to the next. Their shadows
 /// cross the run.
 const SUMMITS: [f64; 2] = [400.0, 472.0];
@@ -120,7 +120,7 @@ impl<'a> Sculptor<'a> {
             let [nearest, strayed] = self.track.trespass(along, across);
             let share = close * smoothstep(15.0, 32.0, remote);
             point.y += (self.track.hillside(plan) - BURIED_SLOPE * strayed - point.y) * share;
-            remote += (nearest.min(remote) - remote) * share;
+            remote += (nearest - self.track.metres(remote)) * share;
         }
         let wild = smoothstep(12.0, 30.0, remote) * smoothstep(13.0, 16.0, section.x.max(remote));
         let stature = stature(along, easting) * (1.0 - close) + 0.6 * close;

@@ -23,7 +23,7 @@ use piste_scene::noise::smoothstep;
 pub const OUTERMOST: f64 = 246.0;
 const FIRM: f64 = 15.0;
 const LEAST_ROOM: f64 = 21.0;
-/// The columns between these are drawn out from a side's room to its reach.
+/// The columns between these take from none to all of a side's tail.
 const TAIL: [f64; 2] = [105.0, 208.0];
 /// Metres between the stations at which the chart is worked out.
 const STEP: f64 = 3.0;
@@ -53,8 +53,11 @@ struct Station {
     wander: f64,
     /// How far the chart may reach to the right and to the left.
     room: DVec2,
-    /// How far it must reach to get past a ridge. Lines across may fold over each other on the way.
-    reach: DVec2,
+    /// For each side: the offset, as seen from above, that takes its end on past a ridge; and in z
+    /// how far out that is, which is [`OUTERMOST`] if there is no ridge. Tails may fold over each other.
+    tails: [DVec3; 2],
+    /// For each side, from 0 where it is hemmed in or buried to [`OUTERMOST`] well clear of that.
+    openness: DVec2,
 }
 
 impl<'a> Track<'a> {
@@ -69,8 +72,9 @@ impl<'a> Track<'a> {
             let outwards = leftwards(heading + softly_within(MAX_BEND, broad.y - heading));
             let wander = softly_within(60.0, (centre - broad).xz().dot(leftwards(broad.y)));
             let wander = wander + 2.0 * WESTWARD * leftwards(broad.y).x;
+            let tails = [DVec3::Z * OUTERMOST; 2];
             let room = DVec2::splat(OUTERMOST);
-            Station { outwards, wander, room, reach: room }
+            Station { outwards, wander, room, tails, openness: room }
         };
         let on_floor = alongs.clone().filter(|along| floor.contains(along)).step_by(2);
         let mut track = Self {
@@ -84,12 +88,23 @@ impl<'a> Track<'a> {
             let neighbours = track.neighbours(end);
             farthest(|past| neighbours.has_room(line.at(end + way * past).0.xz()))
         });
-        let (rooms, reaches): (Vec<_>, Vec<_>) =
-            alongs.map(|along| track.room(along).map(|it| it.extend(0.0)).into()).unzip();
-        let limits = blurred(&eroded(rooms, 12.0), 12.0).into_iter().zip(blurred(&reaches, 12.0));
-        for (station, (room, reach)) in track.stations.iter_mut().zip(limits) {
-            (station.room, station.reach) = (room.xy(), reach.max(room).xy());
+        let rooms = Vec::from_iter(alongs.clone().map(|along| track.room(along).extend(0.0)));
+        for (station, room) in track.stations.iter_mut().zip(blurred(&eroded(rooms, 12.0), 12.0)) {
+            station.room = room.xy();
         }
+        for (index, side) in [-1.0, 1.0].into_iter().enumerate() {
+            let tails = Vec::from_iter(alongs.clone().map(|along| track.tail(along, side)));
+            for (station, tail) in track.stations.iter_mut().zip(blurred(&tails, 9.0)) {
+                station.tails[index] = tail;
+            }
+        }
+        // Mountains come down to a ridge over a long shoulder, or they would end in a cliff.
+        let open = |it: &Station| {
+            let side = |side: usize| OUTERMOST * (1.0 - hemming(it.room[side], it.tails[side].z));
+            DVec3::new(side(0), side(1), 0.0)
+        };
+        let open = eroded(track.stations.iter().map(open).collect(), 0.0);
+        track.stations.iter_mut().zip(open).for_each(|(station, it)| station.openness = it.xy());
         track
     }
 
@@ -102,7 +117,8 @@ impl<'a> Track<'a> {
             outwards: before.outwards.lerp(after.outwards, t),
             wander: before.wander + (after.wander - before.wander) * t,
             room: before.room.lerp(after.room, t),
-            reach: before.reach.lerp(after.reach, t),
+            openness: before.openness.lerp(after.openness, t),
+            tails: [0, 1].map(|side| before.tails[side].lerp(after.tails[side], t)),
         }
     }
 
@@ -116,36 +132,67 @@ impl<'a> Track<'a> {
         let floor = self.layout.floor();
         let end = along.clamp(floor.start, floor.end);
         let along = end + squeezed(along - end, self.end_room);
-        let tail = across.signum() * self.tail(along, across);
-        [along, squeezed(across, self.station(along).room.into()) + tail]
+        [along, squeezed(across, self.station(along).room.into())]
     }
 
-    /// How far a place is drawn out past its room.
-    fn tail(&self, along: f64, across: f64) -> f64 {
-        let (Station { room, reach, .. }, [from, to]) = (self.station(along), TAIL);
-        (reach - room)[usize::from(across > 0.0)] * (across.abs() - from).max(0.0) / (to - from)
+    /// Goes straight away from the run, from where a side ends, until another part of it is nearer.
+    fn tail(&self, along: f64, side: f64) -> DVec3 {
+        let room = self.station(along).room[usize::from(side > 0.0)];
+        if room >= OUTERMOST {
+            return DVec3::Z * OUTERMOST;
+        }
+        let end = self.spread(along, squeezed(side * TAIL[1], [room; 2])).xz();
+        let (way, own) = (end - self.foot(along, end)).normalize_and_length();
+        let is_past = |gone: &f64| self.nearest(end + way * *gone) < 0.8 * (own + gone);
+        let mut steps = (0..((OUTERMOST - room) / STEP) as u32).map(|step| f64::from(step) * STEP);
+        match steps.find(is_past) {
+            Some(0.0) => DVec3::Z * room,
+            Some(gone) => (way * (gone + 0.15 * (own + gone))).extend(room + gone),
+            None => (way * (OUTERMOST - room)).extend(OUTERMOST),
+        }
+    }
+
+    /// The point of the floor that is nearest to a place, among those that can be reached from
+    /// `along` without ever going away from it.
+    fn foot(&self, along: f64, place: DVec2) -> DVec2 {
+        let away = |index: usize| self.floor[index].1.xz().distance_squared(place);
+        let last = self.floor.len() - 1;
+        let nearer = |&index: &usize| {
+            let beside = [index.saturating_sub(1), last.min(index + 1)].into_iter();
+            beside.min_by(|&a, &b| away(a).total_cmp(&away(b))).filter(|&it| away(it) < away(index))
+        };
+        let first = self.floor.partition_point(|it| it.0 < along).min(last);
+        self.floor[std::iter::successors(Some(first), nearer).last().unwrap_or(first)].1.xz()
+    }
+
+    /// The metres from a place to the floor's centre line.
+    fn nearest(&self, place: DVec2) -> f64 {
+        let squares = self.floor.iter().map(|(_, point)| point.xz().distance_squared(place));
+        squares.fold(f64::MAX, f64::min).sqrt()
     }
 
     /// From 0 where the chart ends in the open to 1 where it is buried: at this end of the valley,
     /// and on this side.
     pub fn burial(&self, along: f64, across: f64) -> [f64; 2] {
-        let side = self.station(self.hemmed(along, 0.0)[0]).reach[usize::from(across > 0.0)];
+        let side = self.station(self.hemmed(along, 0.0)[0]).tails[usize::from(across > 0.0)].z;
         let end = self.end_room[usize::from(along > self.layout.finish)];
-        [end, side].map(|reach| smoothstep(OUTERMOST, 0.9 * OUTERMOST, reach))
+        [end, side].map(buried)
     }
 
-    /// The metres from a place on the chart to the nearest leg of the run, and how far the place has
-    /// strayed over ground that belongs to another part of the chart.
+    /// The metres from a place on the chart to the nearest leg of the run, and how much farther its
+    /// own leg is.
     pub fn trespass(&self, along: f64, across: f64) -> [f64; 2] {
-        let [own, other] = self.neighbours(along).distances(self.place(along, across).xz());
-        let tail = self.tail(self.hemmed(along, 0.0)[0], across);
-        [own.min(other), (own - other).max(0.0).max(0.25 * tail)]
+        let place = self.place(along, across).xz();
+        let nearest = self.nearest(place);
+        [nearest, place.distance(self.foot(along, place)) - nearest]
     }
 
     /// A place on the chart, at the height of the centre line.
     pub fn place(&self, along: f64, across: f64) -> DVec3 {
+        let share = (across.abs() - TAIL[0]).max(0.0) / (TAIL[1] - TAIL[0]);
         let [along, across] = self.hemmed(along, across);
-        self.spread(along, across)
+        let tail = self.station(along).tails[usize::from(across > 0.0)] * share;
+        self.spread(along, across) + DVec3::new(tail.x, 0.0, tail.y)
     }
 
     /// The same, if nothing hemmed it in.
@@ -163,13 +210,11 @@ impl<'a> Track<'a> {
     /// From 0 in an open valley to 1 where another leg of the run is close by.
     pub fn closeness(&self, along: f64, across: f64) -> f64 {
         let floor = self.layout.floor();
-        let side = self.station(self.hemmed(along, 0.0)[0]).room[usize::from(across > 0.0)];
+        let side = self.station(self.hemmed(along, 0.0)[0]).openness[usize::from(across > 0.0)];
         let beyond = along - along.clamp(floor.start, floor.end);
         let end = self.end_room[usize::from(beyond > 0.0)];
-        let close = |room| smoothstep(OUTERMOST, 0.75 * OUTERMOST, room);
-        let [end_burial, side_burial] = self.burial(along, across);
-        let end = close(end).max(end_burial) * smoothstep(0.0, 40.0, beyond.abs());
-        close(side).max(side_burial).max(end)
+        smoothstep(OUTERMOST, 0.0, side)
+            .max(hemming(end, end) * smoothstep(0.0, 40.0, beyond.abs()))
     }
 
     /// Metres to the east of the run, as the valley broadly lies.
@@ -182,36 +227,24 @@ impl<'a> Track<'a> {
     pub fn hillside(&self, place: DVec2) -> f64 {
         let weighted = |(_, point): &(f64, DVec3)| {
             let square = point.xz().distance_squared(place) + 1.0;
-            DVec2::new(point.y, 1.0) / (square * square)
+            DVec2::new(point.y, 1.0) / (square * square.sqrt())
         };
         let sums: DVec2 = self.floor.iter().map(weighted).sum();
         sums.x / sums.y
     }
 
-    /// The room and the reach of the line across. The first ends where it meets the next line or
-    /// another leg, and the second where some other part of the run is far nearer than its own.
-    fn room(&self, along: f64) -> [DVec2; 2] {
-        let (neighbours, sides) = (self.neighbours(along), [-1.0, 1.0]);
-        let at = |past: f64, across: f64| self.spread(along + past, across).xz();
-        let room = |side: f64| {
+    /// How far the line across can go to each side, before it meets the next or another leg.
+    fn room(&self, along: f64) -> DVec2 {
+        let neighbours = self.neighbours(along);
+        DVec2::from([-1.0, 1.0].map(|side| {
             farthest(|far| {
-                let (across, here) = (side * far, at(0.0, side * far));
+                let at = |past: f64, out: f64| self.spread(along + past, side * (far + out)).xz();
                 let (ahead, outwards) =
-                    (at(STEP, across) - at(-STEP, across), at(0.0, across + side) - here);
+                    (at(STEP, 0.0) - at(-STEP, 0.0), at(0.0, 1.0) - at(0.0, 0.0));
                 let area = side * outwards.perp_dot(ahead) / (2.0 * STEP);
-                area > 0.08 && neighbours.has_room(here)
+                area > 0.08 && neighbours.has_room(at(0.0, 0.0))
             })
-        };
-        let floor = self.layout.floor();
-        let start = self.layout.line.at(along.clamp(floor.start, floor.end)).0.xz();
-        let reach = |side: f64| {
-            farthest(|far| {
-                let here = at(0.0, side * far);
-                let [own, _] = neighbours.distances(here);
-                here.distance(start) < 2.2 * own && neighbours.has_room(here)
-            })
-        };
-        [sides.map(room).into(), sides.map(reach).into()]
+        }))
     }
 
     fn neighbours(&self, along: f64) -> Neighbours {
@@ -237,14 +270,21 @@ struct Neighbours([Vec<DVec2>; 2]);
 impl Neighbours {
     /// Ground goes on a little past the middle between two legs, under the ground from the other.
     fn has_room(&self, place: DVec2) -> bool {
-        self.0[1].is_empty() || matches!(self.distances(place), [own, other] if other > 0.55 * own)
+        let nearest = |leg: &[DVec2]| {
+            leg.iter().map(|it| it.distance_squared(place)).fold(f64::MAX, f64::min)
+        };
+        self.0[1].is_empty() || nearest(&self.0[1]).sqrt() > 0.55 * nearest(&self.0[0]).sqrt()
     }
+}
 
-    fn distances(&self, place: DVec2) -> [f64; 2] {
-        self.0.each_ref().map(|leg| {
-            leg.iter().map(|it| it.distance_squared(place)).fold(f64::MAX, f64::min).sqrt()
-        })
-    }
+/// From 0 for ground that reaches as far as it would like to 1 for ground that ends under a ridge.
+fn buried(reach: f64) -> f64 {
+    smoothstep(OUTERMOST, 0.9 * OUTERMOST, reach)
+}
+
+/// From 0 in the open to 1 for ground that is squeezed or buried.
+fn hemming(room: f64, reach: f64) -> f64 {
+    smoothstep(OUTERMOST, 0.75 * OUTERMOST, room).max(buried(reach))
 }
 
 /// The greatest distance up to which all `is_free`.
