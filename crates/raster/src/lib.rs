@@ -21,6 +21,7 @@
 //! how the work was divided, so a frame is the same bytes on any processor and any number of
 //! threads. `tests/oracle.rs` says in plain floats what the picture should be.
 
+mod alpha_mask;
 mod band;
 mod blend;
 mod census;

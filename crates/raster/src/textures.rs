@@ -1,5 +1,6 @@
 //! The table of mip levels through which each lane of a vector can read a different texture.
 
+use crate::alpha_mask::AlphaMask;
 use piste_scene::texture::{
     Format, Layout, Level, MipLevel, Opacity, Storage, Texel, Texture, Wrap,
 };
@@ -33,6 +34,8 @@ pub struct Binding {
     pub is_nearest: bool,
     /// Whether it is blended, and yet has texels that hide what is behind them.
     pub has_solid: bool,
+    /// Whether its levels have [`AlphaMask`]s.
+    pub(crate) has_masks: bool,
     /// Its colour, if it has only one.
     pub plain: Option<Texel>,
 }
@@ -53,6 +56,7 @@ impl Default for Binding {
             is_centred: true,
             is_nearest: false,
             has_solid: false,
+            has_masks: false,
             plain: Some([255; 4]),
         }
     }
@@ -70,6 +74,8 @@ pub struct TextureTable {
     entries: Vec<Option<Entry>>,
     bindings: Vec<Binding>,
     pub(crate) levels: Vec<MipLevel>,
+    /// Beside each level. They are empty but for filtered cut-outs, and end with the last of those.
+    pub(crate) masks: Vec<AlphaMask>,
     ids: HashMap<(usize, Opacity), TextureId>,
     free: Vec<TextureId>,
     /// The console's rules, and the formats of the textures that were fitted to its memory.
@@ -81,8 +87,10 @@ pub struct TextureTable {
 
 impl Default for TextureTable {
     fn default() -> Self {
-        let (entries, bindings, levels, ids, free, storage, formats, pending) = Default::default();
-        let mut table = Self { entries, bindings, levels, ids, free, storage, formats, pending };
+        let (entries, bindings, levels, masks, ids, free, storage, formats, pending) =
+            Default::default();
+        let mut table =
+            Self { entries, bindings, levels, masks, ids, free, storage, formats, pending };
         table.add(&Texture::solid([255; 3]), Opacity::Opaque);
         table
     }
@@ -118,6 +126,7 @@ impl TextureTable {
         };
         self.ids.remove(&(entry.texture.identity(), entry.opacity));
         self.levels[id.index() * LEVELS..][..LEVELS].fill(MipLevel::default());
+        self.set_masks(id, Vec::new());
         self.bindings[id.index()] = Binding::default();
         self.pending.retain(|&waiting| waiting != id);
         self.free.push(id);
@@ -159,14 +168,27 @@ impl TextureTable {
             let entry @ Entry { texture, opacity, .. } = self.entries[id.index()].as_ref()?;
             let levels =
                 texture.converted(*opacity, self.format(texture, *opacity).1, &self.storage);
-            Some((id, entry.bind(id, &levels, &self.storage), levels))
+            let mut binding = entry.bind(id, &levels, &self.storage);
+            binding.has_masks = *opacity == Opacity::Cutout && !binding.is_nearest;
+            let masks = levels.iter().filter(|_| binding.has_masks).map(AlphaMask::new);
+            Some((id, binding, Vec::from_iter(masks), levels))
         });
-        for (id, binding, levels) in Vec::from_par_iter(made) {
+        for (id, binding, masks, levels) in Vec::from_par_iter(made) {
             self.bindings[id.index()] = binding;
+            self.set_masks(id, masks);
             let mut levels = levels.into_iter().map(|level| level.pairs);
             self.levels[id.index() * LEVELS..][..LEVELS]
                 .fill_with(|| levels.next().unwrap_or_default());
         }
+    }
+
+    fn set_masks(&mut self, id: TextureId, masks: Vec<AlphaMask>) {
+        let first = id.index() * LEVELS;
+        if !masks.is_empty() && self.masks.len() <= first {
+            self.masks.resize(first + LEVELS, AlphaMask::default());
+        }
+        let (own, mut masks) = (self.masks.iter_mut().skip(first).take(LEVELS), masks.into_iter());
+        own.for_each(|mask| *mask = masks.next().unwrap_or_default());
     }
 
     #[inline]
@@ -197,6 +219,7 @@ impl Entry {
             is_centred,
             is_nearest: self.texture.sampler().nearest || storage.nearest,
             has_solid: self.opacity == Opacity::Blended && levels[0].texels().any(is_solid),
+            has_masks: false,
             plain: levels[0].plain(),
         }
     }

@@ -84,6 +84,8 @@ impl Flags {
     pub const SECOND: u32 = Self::BLENDS_IN | Self::EMITS;
     /// Its colour is that of its layers. It is plain, and its "colour" is its texture's slot.
     pub const SPLAT: u32 = 1 << 22;
+    /// Its texture's masks hold the result of its alpha test.
+    pub const MASKED: u32 = 1 << 23;
     /// As [`Lamplit`].
     pub const LAMPS_BY_MAPS: u32 = 1 << 28;
     pub const LAMPS_BY_TRIMS: u32 = 1 << 29;
@@ -200,6 +202,9 @@ impl Style {
             _ => 1_f32,
         };
         let cutoff = if is_partly_solid { SOLID_ALPHA.into() } else { pass.cutoff() };
+        let is_masked =
+            texture.has_masks && cutoff == Opacity::CUTOFF.into() && flags & Flags::FADES == 0;
+        let flags = flags | flag(is_masked, Flags::MASKED);
         Self {
             material: [job.lightmaps.held(light.tile).word(), flags, colour, size],
             placement: [kind, texture.slot, light_scale.to_bits(), bias.to_bits()],

@@ -19,13 +19,16 @@ pub struct SpanQueue {
     count: usize,
     /// Each span's word, its 1/w in the frame's middle column, that one's change a column, and its id.
     spans: [Column; 4],
-    /// Each piece's place, the bits of its lanes, and its first lane's pixels from the middle
-    /// column. Then the last three words of its span.
-    pub pieces: [Column; 6],
+    pub pieces: Pieces,
 }
 
-/// The part of a span that lies in one vector of the visibility buffer.
-pub struct Piece<S: Lanes> {
+/// Each piece's place, the bits of its pixels, and its first pixel's distance from the middle column.
+/// Then the last three words of its span.
+#[derive(Default)]
+pub struct Pieces(pub [Column; 6]);
+
+/// The part of a piece that lies in one vector of the visibility buffer.
+pub struct Part<S: Lanes> {
     pub place: usize,
     pub covered: S::mask32s,
     pub inv_w: S::f32s,
@@ -63,10 +66,10 @@ impl SpanQueue {
         self.count = count;
     }
 
-    /// Cuts a piece off each span, and returns how many there are.
+    /// Cuts a piece of so many aligned pixels off each span, and returns how many there are.
     #[inline(always)]
-    pub fn cut<S: Lanes>(&mut self, simd: S, band: &BandView) -> usize {
-        let (count, lanes) = (std::mem::take(&mut self.count), S::LANES as u32);
+    pub fn cut<S: Lanes>(&mut self, simd: S, band: &BandView, width: usize) -> usize {
+        let (count, lanes) = (std::mem::take(&mut self.count), width as u32);
         let (first_column, mut left) = (band.origin()[0], 0);
         for at in (0..count).step_by(S::LANES) {
             let mut words = [simd.words(0); 4];
@@ -78,10 +81,10 @@ impl SpanQueue {
             let (from, to) = (span & (lanes - 1), ((span >> COLUMN_BITS) & COLUMN) - column);
             let covered = simd.power_of_two(to.min(lanes)) - simd.power_of_two(from);
             let block = column & !(BLOCK as u32 - 1);
-            self.pieces[0].set(simd, at, ((block + row) << BLOCK.ilog2()) + (column - block));
-            self.pieces[1].set(simd, at, simd.rounded(covered).cast_unsigned());
-            self.pieces[2].set_floats(simd, at, simd.to_floats(column) + first_column);
-            for (pieces, &word) in self.pieces[3..].iter_mut().zip(&words[1..]) {
+            self.pieces.0[0].set(simd, at, ((block + row) << BLOCK.ilog2()) + (column - block));
+            self.pieces.0[1].set(simd, at, simd.rounded(covered).cast_unsigned());
+            self.pieces.0[2].set_floats(simd, at, simd.to_floats(column) + first_column);
+            for (pieces, &word) in self.pieces.0[3..].iter_mut().zip(&words[1..]) {
                 pieces.set(simd, at, word);
             }
             let goes_on = simd.bits(to.cast_signed().simd_gt(lanes as i32));
@@ -92,14 +95,27 @@ impl SpanQueue {
         self.count = left;
         count
     }
+}
 
+impl Pieces {
+    /// The words of a vector of them.
     #[inline(always)]
-    pub fn piece<S: Lanes>(&self, simd: S, index: usize) -> Piece<S> {
-        let [place, covered, x, at_middle, per_column, id] = &self.pieces;
-        let x = simd.to_floats(simd.lane_numbers()) + x.float(index);
-        Piece {
-            place: place.word(index) as usize,
-            covered: simd.mask(covered.word(index)),
+    pub fn words<S: Lanes>(&self, simd: S, at: usize) -> [S::u32s; 6] {
+        let mut words = [simd.words(0); 6];
+        for (word, column) in words.iter_mut().zip(&self.0) {
+            *word = column.words(simd, at);
+        }
+        words
+    }
+
+    /// The part of one that starts at its pixel `first`.
+    #[inline(always)]
+    pub fn part<S: Lanes>(&self, simd: S, index: usize, first: usize) -> Part<S> {
+        let [place, covered, x, at_middle, per_column, id] = &self.0;
+        let x = simd.to_floats(simd.lane_numbers() + first as u32) + x.float(index);
+        Part {
+            place: place.word(index) as usize + first,
+            covered: simd.mask(covered.word(index) >> first),
             inv_w: x * per_column.float(index) + at_middle.float(index),
             id: id.word(index),
         }

@@ -1,6 +1,6 @@
 //! The depth test for triangles that have no holes.
 
-use super::queue::SpanQueue;
+use super::queue::{Pieces, SpanQueue};
 use super::visibility::{BLOCK, BandView, Visibility};
 use crate::vector::{Lanes, Shorthands, kernel};
 use fearless_simd::prelude::*;
@@ -14,19 +14,33 @@ pub fn draw_solid<S: Lanes>(
     seen: &mut Visibility,
 ) {
     kernel!(simd, {
-        // The compiler would turn a select before a store into a masked store, from which the next
-        // load of those pixels cannot be forwarded. A zero that it cannot see hides that the store
-        // goes where the load came from.
-        let (zero, lines) = (std::hint::black_box(0), &mut seen.lines[..]);
-        for index in 0..queue.cut(simd, band) {
-            let piece = queue.piece(simd, index);
-            let old = lines[piece.place / BLOCK].load(simd, piece.place);
-            let new = [piece.inv_w.to_bits(), simd.words(piece.id)];
-            let wins = piece.covered & is_nearer(simd, new, old);
-            let nearest = [wins.select(new[0], old[0]), wins.select(new[1], old[1])];
-            lines[piece.place / BLOCK + zero].store(simd, piece.place, nearest);
-        }
+        let count = queue.cut(simd, band, S::LANES);
+        draw_pieces(simd, (&queue.pieces, count), S::LANES, seen);
     })
+}
+
+/// Draws the first pieces, which are `width` pixels wide.
+#[inline(always)]
+pub fn draw_pieces<S: Lanes>(
+    simd: S,
+    (pieces, count): (&Pieces, usize),
+    width: usize,
+    seen: &mut Visibility,
+) {
+    // The compiler would turn a select before a store into a masked store, from which the next
+    // load of those pixels cannot be forwarded. A zero that it cannot see hides that the store
+    // goes where the load came from.
+    let (zero, lines) = (std::hint::black_box(0), &mut seen.lines[..]);
+    for index in 0..count {
+        for first in (0..width).step_by(S::LANES) {
+            let part = pieces.part(simd, index, first);
+            let old = lines[part.place / BLOCK].load(simd, part.place);
+            let new = [part.inv_w.to_bits(), simd.words(part.id)];
+            let wins = part.covered & is_nearer(simd, new, old);
+            let nearest = [wins.select(new[0], old[0]), wins.select(new[1], old[1])];
+            lines[part.place / BLOCK + zero].store(simd, part.place, nearest);
+        }
+    }
 }
 
 /// Compares depths and ids. Pieces are drawn in an order that depends on the vector's width, so

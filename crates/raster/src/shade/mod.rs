@@ -25,7 +25,7 @@ mod surface;
 
 pub use grain::Grain;
 pub use output::Canvas;
-pub use sampler::{Images, LAST_LEVEL, LEVEL, Sampler};
+pub use sampler::{Images, LAST_LEVEL, LEVEL, Sampler, mip_level};
 pub use snow::{SnowPoint, ViewLeg, ViewSnow};
 pub use splat::ViewSplat;
 pub use surface::{Inputs, Shader};

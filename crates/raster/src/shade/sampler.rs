@@ -119,9 +119,7 @@ impl Sampler {
         footprint: S::u32s,
         in_use: S::mask32s,
     ) {
-        let wanted = (footprint - 1_f32.to_bits()).cast_signed() >> 23;
-        let level = wanted.max(0).cast_unsigned().min(slot & LAST_LEVEL);
-        self.levels.set(simd, at, in_use.select((slot & !LAST_LEVEL) | level, simd.words(0)));
+        self.levels.set(simd, at, in_use.select(mip_level(simd, slot, footprint), simd.words(0)));
     }
 
     /// Locates those samples. `size` is a texture's width, and in the high half its height.
@@ -254,6 +252,13 @@ impl Sampler {
         let words = simd.gather(|lane| bytemuck::cast(*quads[lane]));
         Texels { simd, words, fractions: self.fractions(simd, at) & images.weights[1] }
     }
+}
+
+/// The index in the table of the level for a footprint, which is in texels of the finest.
+#[inline(always)]
+pub fn mip_level<S: Lanes>(_: S, slot: S::u32s, footprint: S::u32s) -> S::u32s {
+    let wanted = (footprint - 1_f32.to_bits()).cast_signed() >> 23;
+    (slot & !LAST_LEVEL) | wanted.max(0).cast_unsigned().min(slot & LAST_LEVEL)
 }
 
 #[inline(always)]

@@ -70,6 +70,50 @@ fn a_cut_out_keeps_its_coverage_from_far_away() {
     }
 }
 
+/// From near, where the filter tests it, to far, where its masks do.
+#[test]
+fn a_chequered_cut_out_has_its_holes_where_rays_find_them_at_any_turn_and_size() {
+    let (mut random, mut compared) = (Random::new(11), [0; 2]);
+    for case in 0..60 {
+        let is_solid = |at: glam::DVec2| ((at.x * 6.0).floor() + (at.y * 4.0).floor()) % 2.0 == 0.0;
+        let (size, wrap) =
+            ([[24, 20], [96, 64], [390, 256]][case % 3], [Wrap::Clamp, Wrap::Repeat][case % 2]);
+        let texture = Texture::from_fn(size, wrap, |column, row| {
+            let at = glam::dvec2(column as f64 + 0.5, row as f64 + 0.5);
+            [0, 0, 250, 255 * u8::from(is_solid(at / glam::dvec2(size[0] as f64, size[1] as f64)))]
+        });
+        let mut stage = Stage { size: [150, 110], ..facing_north() };
+        let (texture, light) = (stage.bind(&texture, Opacity::Cutout), stage.even_light(FULL));
+        let [by_u, by_v] = [(); 2].map(|()| point(&mut random, 14.0));
+        let origin = DVec3::NEG_Z * 16.0 - (by_u + by_v) / 2.0;
+        let draw_state = DrawState { texture, light, two_sided: true, ..in_pass(Pass::Cutout) };
+        stage.add_quad([origin, by_u, by_v], 3, draw_state);
+        let [start, repeats] = if wrap == Wrap::Repeat { [-1.3, 2.0] } else { [0.0, 1.0] };
+        stage.mesh.vertices.iter_mut().for_each(|it| it.texture = it.texture * repeats + start);
+        let [pixels, others @ ..] = WIDTHS.map(|simd| stage.draw(Show::Shaded, simd));
+        assert!(others.iter().all(|other| *other == pixels), "case {case}");
+        let square = |pixel: usize| {
+            let hit = glam::DMat3::from_cols(by_u, by_v, -stage.ray(pixel)).inverse() * -origin;
+            let is_on = hit.min_element() > 0.0 && hit.truncate().max_element() < 1.0;
+            let at = hit.truncate() * f64::from(repeats) + f64::from(start);
+            is_on.then(|| ((at * glam::dvec2(6.0, 4.0)).floor(), is_solid(at), at))
+        };
+        for pixel in (150..150 * 109).filter(|pixel| (1..149).contains(&(pixel % 150))) {
+            let Some((own, wanted, at)) = square(pixel) else { continue };
+            // The filter rounds a square's corners, by up to a texel of the level that it reads.
+            let from_edges = 0.5 - ((at * glam::dvec2(6.0, 4.0)).fract_gl() - 0.5).abs();
+            let around = [pixel - 151, pixel - 149, pixel + 149, pixel + 151].map(square);
+            if from_edges.max_element() > 0.3
+                && around.iter().all(|it| it.is_some_and(|it| it.0 == own))
+            {
+                assert_eq!(is_red(pixels[pixel]), wanted, "case {case}, pixel {pixel}");
+                compared[usize::from(wanted)] += 1;
+            }
+        }
+    }
+    assert!(compared.iter().all(|&count| count > 10_000), "{compared:?}");
+}
+
 #[test]
 fn the_edges_of_a_cut_out_do_not_go_dark() {
     for pixels in [700, 100, 12] {

@@ -1,36 +1,24 @@
-//! The depth test and the alpha test, for triangles that have holes.
+//! The alpha test of single pixels, by their texture's filter: for what is magnified, fades, or has
+//! no mask.
 //!
-//! Most of a forest's pieces are hidden, so the depth test comes first. The pixels that pass it are
-//! queued end to end, so that short spans still fill the vectors that look up their alpha. A queued
-//! pixel is one word, which names its piece and its lane.
+//! The pixels are queued end to end, so that short spans still fill the vectors that look up their
+//! alpha. A queued pixel is one word, which names its piece and its lane.
 
-use super::queue::{SpanQueue, append};
-use super::setup::Setup;
-use super::visibility::{BLOCK, BandView, Visibility, positions};
+use super::{NEAREST_LEVEL, Rows, Sources, width};
 use crate::Job;
 use crate::geometry::{Flags, Kind};
-use crate::shade::{Images, LAST_LEVEL, LEVEL, Sampler};
+use crate::scan::queue::{Pieces, append};
+use crate::scan::visibility::{BLOCK, Visibility};
+use crate::shade::{Images, Sampler};
 use crate::vector::{Column, Lanes, Picker, ROOM, Shorthands, WIDEST, kernel};
 use fearless_simd::prelude::*;
 use piste_scene::lanes::Floats;
 
-/// The test takes the mip level that is nearest to a pixel's footprint, with no dither, so that an
-/// edge is not ragged.
-const NEAREST_LEVEL: u32 = LEVEL / 2;
-
-/// It skips so many of the smallest levels, which have too few texels to keep a shape's cover.
-const SKIPPED_LEVELS: u32 = 3;
-
-/// Pieces are tested once so many wait. A few leave their depths sooner, which then hide more.
-const BATCH: usize = 64;
-
-type Sources<'a> = (&'a Job<'a>, &'a BandView<'a>, &'a Setup);
-
 #[derive(Default)]
-pub struct AlphaTest {
-    count: usize,
-    /// As [`SpanQueue::pieces`], with the bits of only the pixels that pass the depth test.
-    pieces: [Column; 6],
+pub struct FilteredTest {
+    /// With the bits of only the pixels that pass the depth test.
+    pub pieces: Pieces,
+    pub count: usize,
     /// For each piece, its u, its v and its vertices' alpha times 1/w: in the frame's middle
     /// column, and a column on.
     coordinates: [[Column; 2]; 3],
@@ -46,86 +34,44 @@ pub struct AlphaTest {
     sampler: Sampler,
 }
 
-impl AlphaTest {
-    /// Queues one piece of each span if it shows, and tests them when there are enough.
-    #[inline(never)]
-    pub fn draw<S: Lanes>(
-        &mut self,
-        simd: S,
-        sources: Sources,
-        queue: &mut SpanQueue,
-        seen: &mut Visibility,
-    ) {
-        kernel!(simd, {
-            let (count, lines) = (queue.cut(simd, sources.1), &seen.lines[..]);
-            for index in 0..count {
-                let piece = queue.piece(simd, index);
-                let depths = lines[piece.place / BLOCK].load(simd, piece.place)[0];
-                self.cutoffs
-                    .set_word(index, simd.bits(piece.inv_w.simd_ge(simd.as_floats(depths))));
-            }
-            for at in (0..count).step_by(S::LANES) {
-                let shown = queue.pieces[1].words(simd, at) & self.cutoffs.words(simd, at);
-                queue.pieces[1].set(simd, at, shown);
-            }
-            for at in (0..count).step_by(S::LANES) {
-                let mut words = [simd.words(0); 6];
-                for (word, column) in words.iter_mut().zip(&queue.pieces) {
-                    *word = column.words(simd, at);
-                }
-                let shows = simd.bits(words[1].simd_ne(0)) & simd.first_lanes(count - at);
-                self.count = append(simd, &mut self.pieces, self.count, words, shows);
-                if self.count >= BATCH {
-                    self.finish(simd, sources, seen);
-                }
-            }
-        })
-    }
-
+impl FilteredTest {
     /// Tests the waiting pieces, and writes their pixels that are solid.
     #[inline(never)]
-    pub fn finish<S: Lanes>(
-        &mut self,
-        simd: S,
-        (job, band, setup): Sources,
-        seen: &mut Visibility,
-    ) {
+    pub fn draw<S: Lanes>(&mut self, simd: S, sources: Sources, seen: &mut Visibility) {
         kernel!(simd, {
-            let (count, origin) = (std::mem::take(&mut self.count), band.origin());
-            let planes = &setup.planes[..];
+            let (count, (job, _, setup)) = (std::mem::take(&mut self.count), sources);
             self.fades = false;
             // The last vector's spare lanes read the band's first triangle.
-            self.pieces[5].set(simd, count, simd.words(0));
+            self.pieces.0[5].set(simd, count, simd.words(0));
             for at in (0..count).step_by(S::LANES) {
-                let (ids, mut own) = (self.pieces[5].lanes(at), [&planes[0]; WIDEST]);
-                (0..S::LANES).for_each(|it| own[it] = &planes[(ids[it] & Kind::NUMBER) as usize]);
-                let y = positions(simd, origin, self.pieces[0].words(simd, at))[1];
-                let both = [simd.gather(|lane| own[lane].u), simd.gather(|lane| own[lane].v)];
-                keep(simd, both[0], (at, y), &mut self.coordinates[0]);
-                keep(simd, both[1], (at, y), &mut self.coordinates[1]);
-                let [_, flags, _, size] = simd.gather(|lane| own[lane].material);
+                let rows = Rows::new(simd, sources, &self.pieces, at);
+                let ([u, v], texels, slot) = rows.texture();
+                keep(simd, u, at, &mut self.coordinates[0]);
+                keep(simd, v, at, &mut self.coordinates[1]);
+                let [_, flags, _, size] = simd.gather(|lane| rows.planes[lane].material);
                 if (flags & Flags::FADES).simd_ne(0).any_true() {
+                    let ids = self.pieces.0[5].lanes(at);
                     let colours =
                         |lane: usize| setup.colours.get((ids[lane] & Kind::NUMBER) as usize);
                     let plane = simd.gather(|lane| colours(lane).map_or([0; 4], |it| it[3]));
-                    keep(simd, plane, (at, y), &mut self.coordinates[2]);
+                    keep(simd, rows.along(plane), at, &mut self.coordinates[2]);
                     self.fades = true;
                 }
-                let (slot, last) = (both[1][3], LAST_LEVEL);
-                let slot = (slot & !last) + (slot & last).max(SKIPPED_LEVELS) - SKIPPED_LEVELS;
-                let cutoff = simd.gather(|lane| own[lane].alpha)[0];
+                let cutoff = simd.gather(|lane| rows.planes[lane].alpha)[0];
                 for (column, words) in
-                    self.textures.iter_mut().zip([both[0][3], slot, size, flags, cutoff])
+                    self.textures.iter_mut().zip([texels.to_bits(), slot, size, flags, cutoff])
                 {
                     column.set(simd, at, words);
                 }
             }
             let mut pixels = 0;
             for index in 0..count {
-                let (shown, words) =
-                    (self.pieces[1].word(index), simd.lane_numbers() + (index * WIDEST) as u32);
-                self.pixels.set(simd, pixels, simd.permute(words, simd.packing(shown)));
-                pixels += shown.count_ones() as usize;
+                for first in (0..width::<S>()).step_by(S::LANES) {
+                    let shown = self.pieces.0[1].word(index) >> first & S::ALL;
+                    let words = simd.lane_numbers() + (index * WIDEST + first) as u32;
+                    self.pixels.set(simd, pixels, simd.permute(words, simd.packing(shown)));
+                    pixels += shown.count_ones() as usize;
+                }
                 if pixels > ROOM - WIDEST {
                     self.test(simd, job, std::mem::take(&mut pixels), seen);
                 }
@@ -137,7 +83,7 @@ impl AlphaTest {
     #[inline(never)]
     fn test<S: Lanes>(&mut self, simd: S, job: &Job, count: usize, seen: &mut Visibility) {
         kernel!(simd, {
-            let [place, _, x, at_middle, per_column, id] = &self.pieces;
+            let [place, _, x, at_middle, per_column, id] = &self.pieces.0;
             let [texels, slot, size, flags, cutoff] = &self.textures;
             for at in (0..count).step_by(S::LANES) {
                 let (words, first) =
@@ -199,9 +145,13 @@ impl AlphaTest {
     }
 }
 
-/// Stores a plane along the rows at `y`.
 #[inline(always)]
-fn keep<S: Lanes>(simd: S, plane: [S::u32s; 4], (at, y): (usize, S::f32s), out: &mut [Column; 2]) {
-    out[0].set_floats(simd, at, simd.as_floats(plane[0]) + simd.as_floats(plane[2]) * y);
-    out[1].set(simd, at, plane[1]);
+fn keep<S: Lanes>(
+    simd: S,
+    [at_middle, per_column]: [S::f32s; 2],
+    at: usize,
+    out: &mut [Column; 2],
+) {
+    out[0].set_floats(simd, at, at_middle);
+    out[1].set_floats(simd, at, per_column);
 }
