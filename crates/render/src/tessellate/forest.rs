@@ -1,7 +1,7 @@
 //! Draws far trees as their model's cards, many to a batch.
 
 use super::Context;
-use super::props::card::{self, Stance};
+use super::props::card::{self, Stance, Stencil};
 use crate::lod::CardsChoice;
 use glam::Vec3;
 use piste_raster::strips::Mesh;
@@ -14,6 +14,7 @@ pub fn add_cards(choice: &CardsChoice, context: &Context, mesh: &mut Mesh) {
     };
     let size = scene.props.shapes[model].bounds().size().as_vec3() / 2.0;
     let (half_width, half_height) = (size.x.max(size.z), size.y);
+    let stencil = Stencil::new(card, context);
     for tree in &context.selection.trees.far[choice.first as usize..][..choice.count as usize] {
         let to_eye = (eye - tree.centre).as_vec3().normalize_or(Vec3::Z);
         let right = Vec3::new(to_eye.z, 0.0, -to_eye.x).normalize_or(Vec3::X);
@@ -28,7 +29,7 @@ pub fn add_cards(choice: &CardsChoice, context: &Context, mesh: &mut Mesh) {
             is_mirrored: tree.is_mirrored,
             exposure: tree.exposure,
         };
-        card::push(card, &stance, context, mesh);
+        stencil.push(&stance, context, mesh);
     }
     card::end_batch(choice.model, context, mesh);
 }

@@ -35,7 +35,7 @@ use fearless_simd::dispatch;
 use gauge::Gauge;
 use glam::DVec3;
 use mapping::PatchMapping;
-use node::{Lines, NodeTessellator};
+use node::{NodeBuffers, NodeTessellator};
 use patch::PatchTessellator;
 use piste_raster::strips::Mesh;
 use piste_raster::{Census, Job, Rasterizer};
@@ -90,7 +90,7 @@ struct Task {
     ranks: Range<usize>,
     patches: PatchTessellator,
     props: Workspace,
-    lines: Lines,
+    nodes: NodeBuffers,
     capsules: Vec<shadow::Capsule>,
     mesh: Mesh,
     near: near::Candidates,
@@ -237,7 +237,7 @@ impl Tessellator {
             Choice::Prop(choice) => self.props.add(choice, context, &mut task.props, mesh),
             Choice::Node(choice) => {
                 let nodes = &self.nodes[usize::from(choice.heightfield)];
-                nodes.add(choice, context, &mut task.lines, mesh)
+                nodes.add(choice, context, &mut task.nodes, mesh)
             }
             Choice::Shadow(choice) => shadow::add(choice, context, &mut task.capsules, mesh),
             Choice::Tree(choice) => self.props.add_tree(choice, context, &mut task.props, mesh),

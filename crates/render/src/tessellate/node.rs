@@ -45,9 +45,17 @@ struct Line {
     light: f32,
 }
 
-/// A node's columns and rows. Each task keeps its own.
+/// Each task keeps its own.
 #[derive(Default)]
-pub struct Lines([Vec<Line>; 2]);
+pub struct NodeBuffers {
+    /// A node's columns and rows.
+    lines: [Vec<Line>; 2],
+    last_net: LastNet,
+}
+
+/// A heightfield, one of its cells, and that cell's snapped control points. Near the eye, hundreds of
+/// nodes in a row lie in one cell.
+type LastNet = Option<((u16, [usize; 2]), [[i32; 4]; 4])>;
 
 impl NodeTessellator {
     pub fn new(heightfield: &Heightfield) -> Self {
@@ -91,7 +99,14 @@ impl NodeTessellator {
         }
     }
 
-    pub fn add(&self, choice: &NodeChoice, context: &Context, lines: &mut Lines, mesh: &mut Mesh) {
+    pub fn add(
+        &self,
+        choice: &NodeChoice,
+        context: &Context,
+        buffers: &mut NodeBuffers,
+        mesh: &mut Mesh,
+    ) {
+        let NodeBuffers { lines, last_net } = buffers;
         let heightfield = &context.scene.content.heightfields[usize::from(choice.heightfield)];
         let node = Node { tessellator: self, heightfield, context, lines: [&[]; 2] };
         if choice.cells == [2; 2] {
@@ -100,25 +115,25 @@ impl NodeTessellator {
             node.trace(choice, 0, &mut columns);
             node.trace(choice, 1, &mut rows);
             let node = Node { lines: [&columns, &rows], ..node };
-            return self.add_node(&NodeChoice { cells: [2; 2], ..*choice }, node, mesh);
+            return self.add_node(&NodeChoice { cells: [2; 2], ..*choice }, node, last_net, mesh);
         }
-        for (axis, lines) in lines.0.iter_mut().enumerate() {
+        for (axis, lines) in lines.iter_mut().enumerate() {
             lines.resize(usize::from(choice.cells[axis]) + 1, Line::default());
             node.trace(choice, axis, lines);
         }
-        let node = Node { lines: lines.0.each_ref().map(Vec::as_slice), ..node };
-        self.add_node(choice, node, mesh);
+        let node = Node { lines: lines.each_ref().map(Vec::as_slice), ..node };
+        self.add_node(choice, node, last_net, mesh);
     }
 
     #[inline(always)]
-    fn add_node(&self, choice: &NodeChoice, node: Node, mesh: &mut Mesh) {
+    fn add_node(&self, choice: &NodeChoice, node: Node, last_net: &mut LastNet, mesh: &mut Mesh) {
         let (level, cells) =
             (u32::from(choice.level), [choice.cells[0].into(), choice.cells[1].into()]);
         let (start, count) = (mesh.vertices.len(), (cells[0] + 1) * (cells[1] + 1));
         mesh.vertices.extend(std::iter::repeat_n(Vertex::default(), count));
         let vertices = &mut mesh.vertices[start..][..count];
         match self.halvings.checked_sub(level) {
-            Some(halvings @ 1..) => node.step_patches(choice, halvings, vertices),
+            Some(halvings @ 1..) => node.step_patches(choice, halvings, last_net, vertices),
             _ => node.read_samples(vertices),
         }
         if let Some(normals) = &mut mesh.normals {
@@ -198,7 +213,13 @@ impl Node<'_> {
     /// Forward-differences a node that covers part of one cell, or several whole cells. Each cell
     /// has 2^`halvings` segments a side.
     #[inline(always)]
-    fn step_patches(self, choice: &NodeChoice, halvings: u32, vertices: &mut [Vertex]) {
+    fn step_patches(
+        self,
+        choice: &NodeChoice,
+        halvings: u32,
+        last_net: &mut LastNet,
+        vertices: &mut [Vertex],
+    ) {
         let ([columns, rows], map) = (self.lines, &*self.heightfield.map);
         let segments = 1_usize << halvings;
         let [across, down] = choice.cells.map(|cells| usize::from(cells).min(segments));
@@ -206,7 +227,11 @@ impl Node<'_> {
         for top in (0..rows.len() - 1).step_by(down) {
             for left in (0..columns.len() - 1).step_by(across) {
                 let cell = [&columns[left], &rows[top]].map(|line| line.sample as usize);
-                let net = map.cell_patch(cell).0.map(|row| row.map(|height| self.snap(height)));
+                let key = (choice.heightfield, cell);
+                last_net.take_if(|(known, _)| *known != key);
+                let (_, net) = last_net.get_or_insert_with(|| {
+                    (key, map.cell_patch(cell).0.map(|row| row.map(|height| self.snap(height))))
+                });
                 let mut curves =
                     [0, 1, 2, 3].map(|at| step_span(net.map(|row| row[at]), halvings, first[1]));
                 for line in 0..down + 1 {

@@ -8,8 +8,8 @@ use crate::lod::horizon::Horizon;
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 use piste_scene::bezier::Aabb;
 use piste_scene::forest::{Land, Square, Stand};
-use piste_scene::rotation;
 use piste_scene::scene::{Frustum, Scene};
+use piste_scene::{prefetch, rotation};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -143,14 +143,22 @@ impl Grove {
             let order = |key| (square(key).level, square(key).place);
             (a >> 32).cmp(&(b >> 32)).then_with(|| order(a).cmp(&order(b)))
         });
-        for tile in self.in_view.iter().map(|&key| &tiles[key as u32 as usize]) {
-            if let Some((own, bounds)) = tile.trees.as_ref().filter(|it| lookout.sees(&it.1)) {
-                let own = &trees[own.start as usize..own.end as usize];
+        let tile = |key: &u64| &tiles[*key as u32 as usize];
+        let own = |range: &Range<u32>| &trees[range.start as usize..range.end as usize];
+        for (rank, tile_in_hand) in self.in_view.iter().map(tile).enumerate() {
+            // The trees in view are too many to stay in the processor's cache from frame to frame.
+            if let Some((soon, _)) =
+                self.in_view.get(rank + 2).and_then(|it| tile(it).trees.as_ref())
+            {
+                own(soon).iter().for_each(|tree| prefetch::line(tree));
+            }
+            if let Some((range, bounds)) =
+                tile_in_hand.trees.as_ref().filter(|it| lookout.sees(&it.1))
+            {
                 let distance = bounds.distance_to(lookout.eye()) as f32;
-                take(
-                    tile,
-                    &own[..own.partition_point(|tree| tree.reach * lookout.gain > distance)],
-                );
+                let shown =
+                    own(range).iter().take_while(|tree| tree.reach * lookout.gain > distance);
+                take(tile_in_hand, &own(range)[..shown.count()]);
             }
         }
     }

@@ -41,32 +41,55 @@ pub fn add(choice: &CardChoice, context: &Context, mesh: &mut Mesh) {
         is_mirrored: right.dot(card.right) < 0.0,
         exposure: context.lighting.props.instances[choice.instance as usize],
     };
-    push(card, &stance, context, mesh);
+    Stencil::new(card, context).push(&stance, context, mesh);
     end_batch(pose.model, context, mesh);
 }
 
-/// Adds a card to the mesh's next batch.
-#[inline(always)]
-pub fn push(card: &Card, stance: &Stance, context: &Context, mesh: &mut Mesh) {
-    let Stance { centre, arms: [across, upwards], axes: [right, up], is_mirrored, exposure } =
-        *stance;
-    let (rise, first) =
-        (card.rise.clamp(-1.0, 1.0), (mesh.vertices.len() - mesh.open_from()) as u32);
-    let (normal, to_sun) =
-        (right.cross(up) * (1.0 - rise * rise).sqrt() + up * rise, context.to_sun.as_vec3());
-    for (place, texture) in card.corners {
-        let position = centre + (across * place.x + upwards * place.y).as_dvec3();
-        let texture = if is_mirrored { texture.with_x(1.0 - texture.x) } else { texture };
-        let normal = (normal + right * (ROUNDNESS * place.x)).normalize();
-        let light = PropLight::coordinates(
-            normal.dot(to_sun) * exposure.x,
-            (1.0 + normal.y) / 2.0 * exposure.y,
-        );
-        mesh.vertices.push(Vertex::new(context.scene.grid.snap(position), texture, light));
+/// What all the copies of a card share.
+pub struct Stencil {
+    /// As [`Card::corners`]; and each one's normal, as shares of the card's own and of its right.
+    corners: [(Vec2, Vec2, Vec2); 3],
+    /// The card's normal, as shares of the way that it faces and of its model's up.
+    normal: Vec2,
+    to_sun: Vec3,
+}
+
+impl Stencil {
+    pub fn new(card: &Card, context: &Context) -> Self {
+        let (rise, turned) = (card.rise.clamp(-1.0, 1.0), |x: f32| Vec2::new(1.0, ROUNDNESS * x));
+        Self {
+            corners: card
+                .corners
+                .map(|(place, texture)| (place, texture, turned(place.x).normalize())),
+            normal: Vec2::new((1.0 - rise * rise).sqrt(), rise),
+            to_sun: context.to_sun.as_vec3(),
+        }
     }
-    mesh.normals.iter_mut().for_each(|all| all.extend([normal; 3]));
-    let [left, right] = Step::start(first, first + 1);
-    mesh.steps.extend([left, right, Step::draw(Rail::Left, first + 2)]);
+
+    /// Adds a card to the mesh's next batch.
+    #[inline(always)]
+    pub fn push(&self, stance: &Stance, context: &Context, mesh: &mut Mesh) {
+        let Stance { centre, arms: [across, upwards], axes: [right, up], is_mirrored, exposure } =
+            *stance;
+        let first = (mesh.vertices.len() - mesh.open_from()) as u32;
+        let normal = right.cross(up) * self.normal.x + up * self.normal.y;
+        let (sunward, skyward) = (
+            Vec2::new(normal.dot(self.to_sun), right.dot(self.to_sun)),
+            Vec2::new(normal.y, right.y),
+        );
+        mesh.vertices.extend(self.corners.iter().map(|&(place, texture, turn)| {
+            let position = centre + (across * place.x + upwards * place.y).as_dvec3();
+            let texture = if is_mirrored { texture.with_x(1.0 - texture.x) } else { texture };
+            let light = PropLight::coordinates(
+                turn.dot(sunward) * exposure.x,
+                (1.0 + turn.dot(skyward)) / 2.0 * exposure.y,
+            );
+            Vertex::new(context.scene.grid.snap(position), texture, light)
+        }));
+        mesh.normals.iter_mut().for_each(|all| all.extend([normal; 3]));
+        let [left, right] = Step::start(first, first + 1);
+        mesh.steps.extend([left, right, Step::draw(Rail::Left, first + 2)]);
+    }
 }
 
 pub fn end_batch(model: u32, context: &Context, mesh: &mut Mesh) {
