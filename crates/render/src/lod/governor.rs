@@ -12,6 +12,11 @@ const RUNGS_AN_OCTAVE: i32 = 256;
 const LEAST_DETAIL: i32 = -8 * RUNGS_AN_OCTAVE;
 const TOP: i32 = 14 * RUNGS_AN_OCTAVE;
 pub const MAX_DETAIL: f32 = (1 << ((TOP + LEAST_DETAIL) / RUNGS_AN_OCTAVE)) as f32;
+/// The rung at which a frame's detail stops, and leaves the rest of its budget unused. Even optional
+/// props are then within a fifth of a pixel. All else stopped sooner, at [`FINE`].
+const ENOUGH: i32 = 637 - LEAST_DETAIL;
+/// The detail that allows an error of a fifth of a pixel, which does not show.
+pub const FINE: f32 = 2.24;
 /// The lowest rung, at which nothing at all is drawn, so that it fits any budget.
 const BOTTOM: i32 = -20 * RUNGS_AN_OCTAVE;
 
@@ -53,7 +58,7 @@ pub struct Problem<F> {
 impl<F: Fn(Quality) -> u64> Problem<F> {
     /// The best quality within the full budget, with no headroom.
     pub fn best(&self) -> Quality {
-        self.quality(self.highest(self.budget.into(), 0))
+        self.quality(self.highest_up_to(TOP, self.budget.into(), 0))
     }
 
     /// This detail if it fits, else the best that does.
@@ -87,15 +92,20 @@ impl<F: Fn(Quality) -> u64> Problem<F> {
         let rung = self.highest(self.share(AIM), guess);
         // One split of a quadtree node can jump over the dead band. Then aim above the jump, if
         // that fits the budget.
-        if rung > 0 && self.count(rung) < self.share(DEAD_BAND[0]) {
+        if (1..ENOUGH).contains(&rung) && self.count(rung) < self.share(DEAD_BAND[0]) {
             return (rung + 1).midpoint(self.highest(self.budget.into(), rung));
         }
         if rung < 0 && self.count(0) <= u64::from(self.budget) { 0 } else { rung }
     }
 
-    /// The highest rung with at most `limit` triangles: gallops from a guess, then bisects.
+    /// The highest rung that a frame has use for, with at most `limit` triangles.
     fn highest(&self, limit: u64, guess: i32) -> i32 {
-        let (mut fits, mut over) = (BOTTOM, TOP + 1);
+        self.highest_up_to(ENOUGH, limit, guess)
+    }
+
+    /// Gallops from a guess, then bisects.
+    fn highest_up_to(&self, top: i32, limit: u64, guess: i32) -> i32 {
+        let (mut fits, mut over) = (BOTTOM, top + 1);
         let (mut next, mut stride) = (guess, 8);
         while over - fits > 1 {
             let rung = if fits < next && next < over { next } else { fits + (over - fits) / 2 };
@@ -217,6 +227,19 @@ mod tests {
         details.extend((0..200).map(|_| governor.step(&view(0.0, 9500.0 / 4.0), FRAME).detail));
         assert!(details.windows(2).all(|pair| (1.0..1.012).contains(&(pair[1] / pair[0]))));
         assert!(details[100..].iter().all(|&detail| detail == 2.0), "{details:?}");
+    }
+
+    #[test]
+    fn a_frames_detail_stops_at_a_fifth_of_a_pixel_and_a_meshs_does_not() {
+        let (roomy, mut governor) = (view(0.0, 10.0), Governor::default());
+        governor.step(&view(0.0, 9500.0), FRAME);
+        let risen = (0..900).map(|_| governor.step(&roomy, FRAME)).last().unwrap();
+        assert_eq!(risen, Governor::default().step(&roomy, FRAME));
+        assert!(
+            (0.195..=0.2).contains(&(super::super::props::LOOSENESS * risen.detail).powi(-2)),
+            "{risen:?}"
+        );
+        assert!(roomy.best().detail > 31.0 && roomy.pinned(20.0).detail == 20.0);
     }
 
     #[test]

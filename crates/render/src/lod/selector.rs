@@ -2,7 +2,7 @@
 //! set one quality for all, and lists them nearest first.
 
 use super::forest::ForestLod;
-use super::governor::{FIRST_SPLIT, Governor, MAX_DETAIL, Problem};
+use super::governor::{FINE, FIRST_SPLIT, Governor, MAX_DETAIL, Problem};
 use super::horizon::Horizon;
 use super::memory::{FrameRoom, check_mesh_memory};
 use super::patches::PatchLod;
@@ -71,6 +71,8 @@ pub struct Selector {
     room: FrameRoom,
     /// That of the last choice, whatever its pace.
     last_detail: f32,
+    /// The most detail that the last choice gives to anything but optional props and trees.
+    finest: f32,
     pub governor: Governor,
     pub selection: Selection,
 }
@@ -85,6 +87,7 @@ impl Selector {
             forests: ForestLod::new(scene),
             sides,
             last_detail: 0.0,
+            finest: f32::INFINITY,
             water: WaterLod::new(scene),
             shadows: ShadowLod::default(),
             first_moving: scene.content.instances.len() as u32,
@@ -121,12 +124,13 @@ impl Selector {
     /// What a quadtree hides depends on the detail, and the detail on what is hidden. So it starts
     /// from the last frame's detail, and tries again if the answer is far from that.
     pub fn choose(&mut self, request: &Request) -> Result<Quality> {
+        let is_governed = matches!(request.pace, Pace::Governed { .. });
+        self.finest = if is_governed { FINE } else { f32::INFINITY };
         let mut expected = match (request.viewpoint.rule, request.pace) {
             (Rule::Uniform(_), _) => 1.0,
             (_, Pace::Pinned(detail)) => detail,
-            _ => self.governor.detail(),
+            _ => self.governor.detail().min(self.finest),
         };
-        let is_governed = matches!(request.pace, Pace::Governed { .. });
         let last = if is_governed { self.governor.detail() } else { self.last_detail };
         let (mut tries, mut most_detail) = (0, (CROWDS_DETAIL[0] * last).max(CROWDS_DETAIL[1]));
         loop {
@@ -143,17 +147,17 @@ impl Selector {
                 }
                 most_detail = quality.detail.min(2.0 * most_detail);
             };
-            let holds = !occluding || quality.detail >= least_detail;
-            let could_hide_more = request.occlusion
-                && !self.nodes.is_empty()
-                && OCCLUDERS_DETAIL * quality.detail > expected;
+            let detail = self.held(quality).detail;
+            let holds = !occluding || detail >= least_detail;
+            let could_hide_more =
+                request.occlusion && !self.nodes.is_empty() && OCCLUDERS_DETAIL * detail > expected;
             tries += 1;
             if holds && (!could_hide_more || tries >= 3) {
                 (self.governor, self.last_detail) = (governor, quality.detail);
                 return self.check_size(request, quality);
             }
             // Occluders for a detail of 0 hold for every detail.
-            expected = if tries < 4 { quality.detail } else { 0.0 };
+            expected = if tries < 4 { detail } else { 0.0 };
         }
     }
 
@@ -194,12 +198,18 @@ impl Selector {
         forests.is_none_or(|it| it.gather(world, viewpoint, horizon, most_detail)) && has_all_props
     }
 
+    /// What becomes of a quality for all but optional props and trees.
+    fn held(&self, quality: Quality) -> Quality {
+        Quality { detail: quality.detail.min(self.finest), ..quality }
+    }
+
     /// The triangles of all that was gathered, or some count above `limit` if they pass it.
-    pub fn triangles(&self, quality: Quality, limit: u64) -> u64 {
+    pub fn triangles(&self, optional: Quality, limit: u64) -> u64 {
+        let quality = self.held(optional);
         self.patches.triangles(quality)
-            + self.props.triangles(quality, limit)
+            + self.props.triangles([quality, optional], limit)
             + self.nodes.triangles(quality, &self.horizon, limit)
-            + self.forests.as_ref().map_or(0, |it| it.triangles(&self.props.meshes, quality))
+            + self.forests.as_ref().map_or(0, |it| it.triangles(&self.props.meshes, optional))
             + self.sides.triangles(quality)
             + self.water.triangles(quality)
             + self.shadows.triangles(quality)
@@ -245,7 +255,7 @@ impl Selector {
             (Rule::Uniform(_), _) => ("level", MAX_TRIANGLES, 1.0),
             _ if !is_for_mesh => return Ok(()),
             (_, Pace::Pinned(detail)) => ("budget", MAX_TRIANGLES.min(budget.into()), detail),
-            _ => ("budget", MAX_TRIANGLES.min(budget.into()), MAX_DETAIL),
+            _ => ("budget", MAX_TRIANGLES.min(budget.into()), MAX_DETAIL.min(self.finest)),
         };
         let check = |triangles| match is_for_mesh {
             true => check_mesh_memory(setting, triangles),
@@ -290,7 +300,9 @@ impl Selector {
     }
 
     /// Lists what was gathered at this quality: quadtree nodes, and then the rest nearest first.
-    pub fn select(&mut self, quality: Quality) {
+    /// Returns the quality that the ground gets.
+    pub fn select(&mut self, optional: Quality) -> Quality {
+        let quality = self.held(optional);
         let Selection { choices, order, piece_levels, trees, .. } = &mut self.selection;
         choices.clear();
         order.clear();
@@ -315,11 +327,11 @@ impl Selector {
             if water.is_some() {
                 push(Choice::Water, f32::INFINITY, WaterLod::TRIANGLES);
             }
-            self.props.select(quality, piece_levels, |choice, distance, triangles| {
+            self.props.select([quality, optional], piece_levels, |choice, distance, triangles| {
                 push(Choice::Prop(choice), distance, triangles);
             });
             if let Some(forests) = &self.forests {
-                forests.select(&self.props.meshes, quality, trees, &mut push);
+                forests.select(&self.props.meshes, optional, trees, &mut push);
             }
             for (choice, depth, triangles) in self.sides.select(quality) {
                 push(Choice::Wall(choice), depth, triangles);
@@ -333,6 +345,7 @@ impl Selector {
         (selection.water, selection.floor) = (water, self.sides.floor.unwrap_or_default());
         (selection.quality, selection.occluded) = (quality, occluded);
         selection.tally(self.first_moving);
+        quality
     }
 
     /// Fills in [`Selection::suspects`].

@@ -49,7 +49,7 @@ impl Renderer {
 
         let start = Instant::now();
         let quality = Census::time(census.as_ref(), "levels", || {
-            self.choose_quality(camera, size, false).inspect(|&it| self.selector.select(it))
+            self.choose_quality(camera, size, false).map(|it| self.selector.select(it))
         })?;
 
         let selected = Instant::now();

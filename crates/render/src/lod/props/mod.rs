@@ -12,6 +12,8 @@ mod refinement;
 
 pub use cards::CardChoice;
 pub use clusters::{ClusterChoice, ClusterLevels};
+#[cfg(test)]
+pub use giving_way::LOOSENESS;
 pub use giving_way::{FULL, fade_in};
 pub use instances::{InstanceChoice, InstanceLod, instance_levels, instance_stages};
 
@@ -165,10 +167,10 @@ impl PropLod {
         is_whole
     }
 
-    /// Counts the triangles at a quality. It may stop once the count is above `limit`.
-    pub fn triangles(&self, quality: Quality, limit: u64) -> u64 {
-        self.instances.triangles(&self.meshes, quality)
-            + self.cards.triangles(quality)
+    /// Counts the triangles at a quality, and at that of optional props. It may stop once the count is above `limit`.
+    pub fn triangles(&self, [quality, optional]: [Quality; 2], limit: u64) -> u64 {
+        self.instances.triangles(&self.meshes, optional)
+            + self.cards.triangles(optional)
             + self.clusters.triangles(&self.meshes, quality, limit)
     }
 
@@ -176,12 +178,12 @@ impl PropLod {
     /// levels that clusters refer to.
     pub fn select(
         &self,
-        quality: Quality,
+        [quality, optional]: [Quality; 2],
         levels: &mut Vec<Level>,
         mut push: impl FnMut(PropChoice, f32, u32),
     ) {
-        self.instances.select(&self.meshes, quality, &mut push);
-        self.cards.select(quality, &mut push);
+        self.instances.select(&self.meshes, optional, &mut push);
+        self.cards.select(optional, &mut push);
         self.clusters.select(&self.meshes, quality, levels, &mut push);
     }
 }
