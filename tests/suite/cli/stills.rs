@@ -45,6 +45,24 @@ fn threads_simd_and_the_cache_change_no_byte() {
 }
 
 #[test]
+fn a_switch_that_may_stand_alone_takes_its_word_with_a_space_too() {
+    let folder = Folder::new();
+    let terraces = Vec::from_iter((0..32 * 32).map(|at| (at % 32 / 5 + at / 32 / 7) as u8));
+    folder.write("map.pgm", [b"P5 32 32 255\n", &terraces[..]].concat());
+    let [off, on] = ["off", "on"].map(|word| still(&folder, &format!("map.pgm --smooth {word}")));
+    assert!(off != on && off == still(&folder, "map.pgm"));
+    assert!(on == still(&folder, "--smooth map.pgm"));
+}
+
+#[test]
+fn a_budget_past_what_a_view_needs_changes_nothing() {
+    let folder = Folder::new();
+    let [tight, ample, absurd] = [40_u32, 100_000, 4_000_000_000]
+        .map(|it| still(&folder, &format!("dome.bpt --show wireframe --budget {it}")));
+    assert!(tight != ample && ample == absurd);
+}
+
+#[test]
 fn depth_is_sixteen_bit_and_in_proportion_to_far() {
     let folder = Folder::new();
     let camera = "--eye 1.5,10.5625,-1.5 --target 1.5,-1,-1.5 --far 40";

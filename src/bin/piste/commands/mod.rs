@@ -72,7 +72,8 @@ enum Command {
 
 pub fn run() -> Outcome {
     let mut grammar = grammar();
-    let matches = match grammar.try_get_matches_from_mut(std::env::args_os()) {
+    let words = with_switches_joined(&grammar, std::env::args_os());
+    let matches = match grammar.try_get_matches_from_mut(words) {
         Ok(matches) => matches,
         Err(help) if !help.use_stderr() && !std::io::stdout().is_terminal() => {
             return output::print(&help.to_string());
@@ -146,6 +147,26 @@ fn grammar() -> clap::Command {
             lenient(option).hide(idle)
         })
     })
+}
+
+/// A switch that may stand alone takes a value only after `=`, or it would take the scene's name.
+/// This joins `--grain off` so, since the other switches are written that way.
+fn with_switches_joined(
+    grammar: &clap::Command,
+    given: impl Iterator<Item = OsString>,
+) -> Vec<OsString> {
+    let bare = grammar.get_arguments().filter(|option| option.is_require_equals_set());
+    let bare =
+        Vec::from_iter(bare.filter_map(|it| Some(OsString::from(format!("--{}", it.get_long()?)))));
+    let mut words = Vec::<OsString>::new();
+    for word in given {
+        match words.last_mut().filter(|last| bare.contains(last) && (word == "on" || word == "off"))
+        {
+            Some(switch) => switch.extend(["=".into(), word]),
+            None => words.push(word),
+        }
+    }
+    words
 }
 
 /// Lets a value start with a minus sign.
