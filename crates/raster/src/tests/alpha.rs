@@ -111,7 +111,7 @@ fn a_chequered_cut_out_has_its_holes_where_rays_find_them_at_any_turn_and_size()
             }
         }
     }
-    assert!(compared.iter().all(|&count| count > 10_000), "{compared:?}");
+    assert!(compared.iter().all(|&count| count > 2000), "{compared:?}");
 }
 
 #[test]

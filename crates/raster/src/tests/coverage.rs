@@ -15,8 +15,8 @@ fn walked<S: Lanes>(simd: S, projection: &Projection, corners: [[i64; 2]; 3]) ->
     let (band, mut pixels) =
         (BandView { sorts: false, meshes: &[], projection, top: 0, rows: BAND_ROWS }, Vec::new());
     group.walk(simd, &band, |spans| {
-        let columns = (spans.columns[0][0]..spans.columns[1][0]).filter(|_| spans.in_use == 1);
-        pixels.extend(columns.take(20).map(|column| i64::from(spans.rows[0] * 20 + column)));
+        let columns = (spans.columns[0][0]..spans.columns[1][0]).take(20 * spans.in_use as usize);
+        pixels.extend(columns.map(|column| i64::from(spans.rows[0] * 20 + column)));
     });
     pixels
 }

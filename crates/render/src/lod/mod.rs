@@ -19,6 +19,8 @@ mod sides;
 mod water;
 
 pub use forest::CardsChoice;
+#[cfg(test)]
+pub use governor::FINE;
 pub use governor::Governor;
 pub use level::Level;
 pub use memory::{check_mesh_memory, fits_in_memory};

@@ -71,7 +71,8 @@ pub struct Selector {
     room: FrameRoom,
     /// That of the last choice, whatever its pace.
     last_detail: f32,
-    /// The most detail that the last choice gives to anything but optional props and trees.
+    /// The most detail that the last choice gives to anything but optional props, trees and the
+    /// vertices of baked models.
     finest: f32,
     pub governor: Governor,
     pub selection: Selection,
@@ -198,7 +199,7 @@ impl Selector {
         forests.is_none_or(|it| it.gather(world, viewpoint, horizon, most_detail)) && has_all_props
     }
 
-    /// What becomes of a quality for all but optional props and trees.
+    /// A quality, held to [`Selector::finest`].
     fn held(&self, quality: Quality) -> Quality {
         Quality { detail: quality.detail.min(self.finest), ..quality }
     }

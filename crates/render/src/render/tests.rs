@@ -153,7 +153,7 @@ fn a_camera_settles_and_a_sway_moves_nothing() {
         let morph = case % 2 == 0;
         let mut renderer = renderer(
             &scene,
-            amended!(Settings { budget: 3000 << (case % 3), morph, ..Settings::default() }),
+            amended!(Settings { budget: 750 << (case % 3), morph, ..Settings::default() }),
         );
         renderer.set_frame_interval(0.25);
         let camera = flight(random.below(300) as u32);

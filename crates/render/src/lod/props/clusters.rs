@@ -50,6 +50,8 @@ struct ModelView {
     /// Its projected size, which decides when it is dropped; `None` if it is not optional.
     prominence: Option<f32>,
     is_architecture: bool,
+    /// Whether its vertices hold baked light.
+    is_baked: bool,
 }
 
 struct Candidate {
@@ -126,6 +128,7 @@ impl ClusterLod {
             transform: placed.transform(1.0),
             prominence: gives_way.then(|| distance_and_prominence(viewpoint, placed).1),
             is_architecture: culler.is_some(),
+            is_baked: placed.slot.is_none() && placed.armature.is_none(),
         };
         // An optional instance shrinks towards its position, so its clusters may leave their AABBs.
         // So may those of a posed one.
@@ -178,7 +181,7 @@ impl ClusterLod {
     fn each(
         &self,
         meshes: &[Arc<CurvedMesh>],
-        Quality { detail, far }: Quality,
+        [Quality { detail, far }, optional]: [Quality; 2],
         mut visit: impl FnMut(Drawn) -> bool,
     ) {
         let Some(viewpoint) = &self.viewpoint else { return };
@@ -187,11 +190,13 @@ impl ClusterLod {
         known.starts.resize(self.candidates.len(), None);
         for (candidate, start) in self.candidates.iter().zip(&mut known.starts) {
             let view = &self.views[candidate.view as usize];
-            let size = view.prominence.map_or(Some(1.0), |it| fade_in(it, detail));
+            let size = view.prominence.map_or(Some(1.0), |it| fade_in(it, optional.detail));
             let Some(size) = size.filter(|_| candidate.least_depth < far) else { continue };
             let mesh = &meshes[view.model as usize];
             let cluster = &mesh.clusters[candidate.cluster as usize];
-            let refinement = view.refinement(viewpoint, detail);
+            // A shadow on a flat floor needs vertices that its shape does not, so these go on longer.
+            let refinement =
+                view.refinement(viewpoint, if view.is_baked { optional.detail } else { detail });
             let [corners, facets] = cluster.level(|split| match view.eye {
                 Some(eye) => refinement.may_keep(split, candidate.distance, eye),
                 None => refinement.keeps(split.error),
@@ -234,9 +239,14 @@ impl ClusterLod {
     }
 
     /// Counts the triangles at a quality, and stops once the count is above `limit`.
-    pub fn triangles(&self, meshes: &[Arc<CurvedMesh>], quality: Quality, limit: u64) -> u64 {
+    pub fn triangles(
+        &self,
+        meshes: &[Arc<CurvedMesh>],
+        qualities: [Quality; 2],
+        limit: u64,
+    ) -> u64 {
         let mut total = 0;
-        self.each(meshes, quality, |drawn| {
+        self.each(meshes, qualities, |drawn| {
             total += u64::from(drawn.triangles);
             total <= limit
         });
@@ -246,12 +256,12 @@ impl ClusterLod {
     pub fn select(
         &self,
         meshes: &[Arc<CurvedMesh>],
-        quality: Quality,
+        qualities @ [quality, _]: [Quality; 2],
         levels: &mut Vec<Level>,
         push: &mut impl FnMut(PropChoice, f32, u32),
     ) {
         let morph = self.viewpoint.is_some_and(|viewpoint| viewpoint.morph);
-        self.each(meshes, quality, |Drawn { mut choice, depth, factors, triangles, faces }| {
+        self.each(meshes, qualities, |Drawn { mut choice, depth, factors, triangles, faces }| {
             if let (Some(start), ClusterLevels::Even(segments)) = (faces, choice.levels) {
                 choice.levels = ClusterLevels::Culled(levels.len() as u32);
                 let count =

@@ -171,7 +171,7 @@ impl PropLod {
     pub fn triangles(&self, [quality, optional]: [Quality; 2], limit: u64) -> u64 {
         self.instances.triangles(&self.meshes, optional)
             + self.cards.triangles(optional)
-            + self.clusters.triangles(&self.meshes, quality, limit)
+            + self.clusters.triangles(&self.meshes, [quality, optional], limit)
     }
 
     /// Pushes each choice with its distance and its triangles, and appends to `levels` the edge
@@ -184,7 +184,7 @@ impl PropLod {
     ) {
         self.instances.select(&self.meshes, optional, &mut push);
         self.cards.select(optional, &mut push);
-        self.clusters.select(&self.meshes, quality, levels, &mut push);
+        self.clusters.select(&self.meshes, [quality, optional], levels, &mut push);
     }
 }
 

@@ -302,8 +302,12 @@ fn two_thousand_instances_keep_every_budget() {
                 assert!(stats.triangles <= budget as usize);
                 // The camera leaps, and the governor follows only gently unless it is told so.
                 renderer.cut();
-                let filled = frame(&mut renderer, camera).0.triangles as u32;
-                assert!((budget * 9 / 10..=budget).contains(&filled), "{filled} of {budget}");
+                let settled = frame(&mut renderer, camera).0;
+                let least = if settled.detail == crate::lod::FINE { 0 } else { budget * 9 / 10 };
+                assert!(
+                    (least..=budget).contains(&(settled.triangles as u32)),
+                    "{settled:?} of {budget}"
+                );
                 // Optional props give way before the fog has to come in.
                 assert!(!optional || stats.far == renderer.scene().far(camera.eye));
             }
