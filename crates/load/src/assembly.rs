@@ -29,6 +29,7 @@ pub struct Assembly<'a> {
     /// Whether the environment says only how the scene looks by day, as a built-in's does.
     pub(crate) is_built_in: bool,
     pub(crate) content: Content,
+    pub(crate) texels: limits::TexelCount,
     pub(crate) loader: Loader<'a>,
     /// The description's environment, with its sun, water and seed overridden by the flags.
     pub(crate) environment: Environment,
@@ -56,13 +57,14 @@ impl<'a> Assembly<'a> {
         flags.check()?;
         let (environment, flags) = (own.under(flags), flags.clone());
         let (settings, tour, content, has_author, props) = Default::default();
-        let (sky, is_built_in) = Default::default();
+        let (sky, is_built_in, texels) = Default::default();
         Ok(Self {
             sky,
             is_built_in,
             settings,
             tour,
             content,
+            texels,
             loader,
             environment,
             flags,
@@ -102,7 +104,8 @@ impl<'a> Assembly<'a> {
         merge::append(whole, surface);
         whole.name_the_rest_with(&name, &kinds);
         // A lone surface has already passed its reader's limits.
-        let room = if is_alone { Ok(()) } else { limits::check_room(whole, 0, 0) };
+        let room =
+            if is_alone { Ok(()) } else { limits::check_room(whole, &mut self.texels, 0, 0) };
         room.map_err(|cause| part.origin.error_at("surface", None, cause))
     }
 
@@ -185,7 +188,7 @@ impl<'a> Assembly<'a> {
         require(!name.is_empty(), "name", "must not be empty")?;
         let placements = places.iter().map(Placement::of).collect::<Result<Vec<_>>>()?;
         let template = Template::new(&mut self.content, model.settled());
-        let room = template.check_room(&self.content, places.len());
+        let room = template.check_room(&self.content, &mut self.texels, places.len());
         room.map_err(|cause| Error::setting("places", cause))?;
         let (placed, (play, phase)) =
             (self.place(name, &template, &placements, always), model.playing);

@@ -10,15 +10,36 @@ const BYTES_AN_INSTANCE: u64 = 500;
 /// The most height samples in a scene: two of the largest heightmaps.
 const MAX_SAMPLES: usize = 2 * 16_385 * 16_385;
 
+/// A running count of a scene's texels, since it is checked after each of thousands of parts.
+#[derive(Default)]
+pub struct TexelCount {
+    textures: usize,
+    texels: usize,
+}
+
+impl TexelCount {
+    /// The content's textures may only have been added to since the last call.
+    pub fn of(&mut self, content: &Content) -> usize {
+        let added = content.textures.iter().skip(self.textures);
+        self.texels += added.map(|texture| texture.texel_count()).sum::<usize>();
+        self.textures = content.textures.len();
+        self.texels
+    }
+}
+
 /// Fails, naming the limit, if this many more patches and instances would exceed one, or the memory.
-pub fn check_room(content: &Content, patches: usize, instances: usize) -> Result<(), String> {
-    let texels = content.textures.iter().map(|texture| texture.texel_count()).sum();
+pub fn check_room(
+    content: &Content,
+    texels: &mut TexelCount,
+    patches: usize,
+    instances: usize,
+) -> Result<(), String> {
     let samples =
         content.heightfields.iter().map(|heightfield| heightfield.map.heights.len()).sum();
     let counts = [
         (content.patches.len().saturating_add(patches), MAX_PATCHES, "patches"),
         (content.instances.len().saturating_add(instances), MAX_INSTANCES, "props"),
-        (texels, MAX_TEXELS, "texels"),
+        (texels.of(content), MAX_TEXELS, "texels"),
         (samples, MAX_SAMPLES, "heights"),
     ];
     match counts.into_iter().find(|(count, most, _)| count > most) {
@@ -53,6 +74,9 @@ fn one_more_than_a_scene_holds_is_refused() {
         let rest = vec![Texture::solid([0; 3]); texels % strip.texel_count()];
         content.textures = [vec![strip.clone(); texels / strip.texel_count()], rest].concat();
         content
+    };
+    let check_room = |content: &Content, patches, props| {
+        check_room(content, &mut TexelCount::default(), patches, props)
     };
     let most = [2_000_000, 1_000_000, 16 * 4097 * 4097, 2 * 16_385 * 16_385];
     assert_eq!(check_room(&holding(most[2], most[3]), most[0], most[1]), Ok(()));

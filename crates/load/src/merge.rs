@@ -72,11 +72,16 @@ impl Template {
     }
 
     /// Fails, naming the limit, if so many copies would exceed one.
-    pub fn check_room(&self, whole: &Content, copies: usize) -> Result<(), String> {
+    pub fn check_room(
+        &self,
+        whole: &Content,
+        texels: &mut super::limits::TexelCount,
+        copies: usize,
+    ) -> Result<(), String> {
         let [patches, instances] =
             [self.patches.len(), self.instances.len()].map(|each| each.saturating_mul(copies));
         super::limits::check_lamps(whole, self.lamps.len().saturating_mul(copies))?;
-        super::limits::check_room(whole, patches, instances)
+        super::limits::check_room(whole, texels, patches, instances)
     }
 
     pub fn place(&self, whole: &mut Content, placement: &Placement, always: bool) {

@@ -79,7 +79,7 @@ pub fn place(props: &[Prop], scene: &mut Assembly) -> Result<()> {
         let in_rows = prop.in_rows(&ground, &mut random.clone(), &mut scene.loader)?;
         let count =
             in_rows.len() + prop.spots.len() + prop.scatter.map_or(0, |scatter| scatter.count);
-        let room = template.check_room(&scene.content, count);
+        let room = template.check_room(&scene.content, &mut scene.texels, count);
         room.map_err(|cause| prop.part.origin.error("prop", cause))?;
         let mask = prop.read_mask(&mut scene.loader)?;
         let mut placements =

@@ -34,7 +34,7 @@ pub const MAX_COORDINATE: f64 = 1e15;
 
 /// About the most memory that each of these takes, from its file to the first frame.
 const BYTES_A_PATCH: u64 = 2000;
-const BYTES_A_TRIANGLE: u64 = 400;
+const BYTES_A_TRIANGLE: u64 = 600;
 pub const BYTES_A_TEXEL: u64 = 11;
 
 pub fn room_for_triangles(count: usize) -> Result<(), String> {

@@ -51,8 +51,8 @@ impl CurvedMesh {
     /// Leaves out the faces that have two corners in one place. `plain` says which materials are
     /// one colour. Calls `step` [`super::SIMPLIFY_STEPS`] times.
     pub fn of(model: &Faces, plain: &[bool], role: Role, step: &(dyn Fn() + Sync)) -> Self {
-        let build =
-            || Self::build(Topology::new(model, plain), |edges| simplify(edges, role, step));
+        let topology = Topology::new(model, plain);
+        let build = || Self::build(topology, |edges| simplify(edges, role, step));
         // Allocators keep a heap for each thread. On a worker, the clusters of a large model can have
         // the memory that simplifying has freed.
         if model.triangles.len() > 1 << 16 { rayon::scope(|_| build()) } else { build() }

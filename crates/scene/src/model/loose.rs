@@ -88,6 +88,7 @@ pub fn merge(
     others: usize,
 ) {
     let mut parts = Vec::from_iter(remnants.into_iter().map(|it| Part::new(topology, tree, it)));
+    tree.reserve(parts.iter().map(|part| part.vertices.len()).sum());
     let whole = parts.iter().map(|part| part.bounds).fold(Aabb::EMPTY, Aabb::union);
     parts.sort_by_cached_key(|part| morton_code(whole, part.bounds.centre()));
     let mut faces = others + parts.iter().map(|part| part.triangles.len()).sum::<usize>();

@@ -95,6 +95,13 @@ impl ProgressiveMesh {
         }
     }
 
+    /// Makes room for so many vertices to grow.
+    pub fn reserve(&mut self, vertices: usize) {
+        self.grown.reserve_exact(vertices);
+        self.errors.reserve_exact(vertices);
+        self.parents.reserve_exact(vertices);
+    }
+
     /// Adds a vertex that grows out of another, and that always stays until it is given a parent.
     pub fn add_vertex(&mut self, topology: &Topology, from: u32, position: DVec3) -> u32 {
         let origin = self.origin(topology, from);

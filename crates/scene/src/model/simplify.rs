@@ -15,6 +15,7 @@ use super::topology::{Adjacency, Topology, Wedge};
 use crate::bezier::Aabb;
 use glam::DVec3;
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many times [`simplify`] reports progress.
@@ -64,7 +65,7 @@ struct Simplifier<'a> {
     /// By vertex: the least error of its collapse, which is above that of any collapse beside it.
     floors: Vec<f32>,
     /// Each face's vertices and nodes as they are now.
-    faces: Vec<[u32; 3]>,
+    faces: Cow<'a, [[u32; 3]]>,
     nodes: Vec<[u32; 3]>,
     adjacency: Adjacency,
     /// By vertex: whether its faces have changed since its collapse was chosen.
@@ -115,7 +116,7 @@ pub fn simplify(edges: &Edges, role: Role, step: &(dyn Fn() + Sync)) -> Progress
 }
 
 impl<'a> Simplifier<'a> {
-    fn new(edges: &Edges<'a>, role: Role) -> Self {
+    fn new(edges: &'a Edges<'a>, role: Role) -> Self {
         let topology = edges.topology;
         let mut pinned = BTreeSet::from_iter(role.pinned.iter().map(|&at| position_bits(at)));
         pinned.extend(borders_between_joints(edges));
@@ -130,7 +131,7 @@ impl<'a> Simplifier<'a> {
         let mut own = Self {
             topology,
             floors: vertices().map(|vertex| held_by_bends(edges, vertex)).collect(),
-            faces: edges.faces.clone(),
+            faces: Cow::Borrowed(&edges.faces),
             nodes: topology.faces.iter().map(|face| face.corners).collect(),
             stale: vec![true; is_free.len()],
             result: ProgressiveMesh::whole(topology),
@@ -312,7 +313,7 @@ impl<'a> Simplifier<'a> {
             if self.result.removals[face as usize].is_infinite() {
                 let corner = self.corner(face, from);
                 self.nodes[face as usize][corner] = self.parent(self.node(face, from), to);
-                self.faces[face as usize][corner] = to;
+                self.faces.to_mut()[face as usize][corner] = to;
             }
         }
         self.adjacency = adjacency;

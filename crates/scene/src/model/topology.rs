@@ -48,6 +48,10 @@ impl Topology {
         let (positions, wedges, faces, sources, bindings) = Default::default();
         let (rig, corners) = (model.rig.clone(), model.corners.clone());
         let mut own = Self { positions, wedges, faces, sources, rig, bindings, corners };
+        // A list that grew by doubling would leave holes in the heap as large as itself.
+        own.wedges.reserve(model.corners.len());
+        own.faces.reserve(model.triangles.len());
+        own.sources.reserve(model.triangles.len());
         let welded = weld(model);
         let mut vertices = vec![UNUSED; welded.len()];
         let (mut firsts, mut others) = (vertices.clone(), HashMap::new());

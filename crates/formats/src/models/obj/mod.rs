@@ -36,17 +36,18 @@ pub fn read(words: Words, draft: &mut Draft) -> Result<()> {
     let words =
         if words.commas_are_in_doubt() { words.with_commas(Commas::Decimal) } else { words };
     let (mut vertices, mut libraries) = (Vertices::default(), Libraries::default());
-    let mut faces = 0;
+    let mut triangles = 0;
     // Some files use vertices and materials before they give them.
     for (keyword, line) in statements(words.clone(), 0, draft.progress) {
         match &*keyword {
             "v" | "vt" | "vn" => vertices.read(&keyword, line)?,
             "mtllib" => libraries.read(line.rest(), draft)?,
-            "f" | "fo" => faces += 1,
+            "f" | "fo" => triangles += line.rest().split_ascii_whitespace().skip(2).count(),
             _ => {}
         }
     }
-    room_for_triangles(faces.min(MAX_TRIANGLES)).map_err(|cause| Error::file(draft.path, cause))?;
+    room_for_triangles(triangles.min(MAX_TRIANGLES))
+        .map_err(|cause| Error::file(draft.path, cause))?;
     vertices.settle_colours(draft);
     let (mut polygons, mut free_form) = (Polygons::new(&vertices), FreeForm::default());
     let (mut materials, mut choice, mut unknown) = (Materials::default(), Choice::PLAIN, None);
