@@ -92,7 +92,7 @@ pub fn cases() -> Vec<Case> {
             let eye = scene.tour().camera(0.0).eye;
             timed(|| Ok((0..n).filter_map(|at| scene.ray(eye, point(at).into())).count()))
         }),
-        case("call-casts", 2000, "instances and casts", |n| {
+        case("call-casts", 1000, "instances and casts", |n| {
             let mut renderer = field()?;
             place(&mut renderer, &night::post([200; 3]), n)?;
             let cast = |at| Cast::sphere(over(at, 6.0), over(at, -2.0), 0.4);
