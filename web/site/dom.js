@@ -16,4 +16,22 @@ export function buttons(selector) {
   return [...document.querySelectorAll("button")].filter((button) => button.matches(selector));
 }
 
+/**
+ * A new element. Strings among its children stay text.
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @template {keyof HTMLElementTagNameMap[Tag]} Key
+ * @param {Tag} tag
+ * @param {Pick<HTMLElementTagNameMap[Tag], Key>} properties
+ * @param {...(Node | string)} children
+ */
+export function make(tag, properties, ...children) {
+  const made = document.createElement(tag);
+  Object.assign(made, properties);
+  made.append(...children);
+  return made;
+}
+
 export const canvas = element("piste", HTMLCanvasElement);
+
+/** Gives the keyboard to the picture, so that Space and the arrows steer. */
+export const focusPicture = () => canvas.focus({ preventScroll: true });

@@ -15,6 +15,8 @@ export function listen(act) {
   pointer(act);
   stick(act);
   heldButtons(act);
+  secondFingers();
+  element("restart", HTMLButtonElement).addEventListener("click", () => act(["button", "\n"]));
 }
 
 /** @param {Act} act */
@@ -23,6 +25,7 @@ function keys(act) {
     const { code, target } = event;
     const chord = event.ctrlKey || event.metaKey || event.altKey;
     if (chord || /^F\d/.test(code)) return;
+    if (target instanceof Element && target.closest("form, dialog")) return;
     if (code === "Escape") return canvas.blur();
     if (code === "Tab" && (target !== canvas || event.shiftKey)) return;
     if (NAVIGATION.test(code) && target !== canvas && target !== document.body) return;
@@ -113,4 +116,20 @@ function heldButtons(act) {
       () => act(["key", code, "", false]),
     );
   }
+}
+
+/** A browser makes no click of a tap while another finger is down, as a thumb on the stick is. */
+function secondFingers() {
+  let crowded = false;
+  addEventListener("touchstart", ({ touches }) => (crowded = touches.length > 1));
+  addEventListener("touchend", (event) => {
+    // The end of a scroll cannot be cancelled.
+    if (!crowded || !event.cancelable) return;
+    for (const { target, clientX, clientY } of Array.from(event.changedTouches)) {
+      const button = target instanceof Element && target.closest("button");
+      if (!button || !button.contains(document.elementFromPoint(clientX, clientY))) continue;
+      event.preventDefault();
+      button.click();
+    }
+  });
 }

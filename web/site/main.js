@@ -1,10 +1,13 @@
 // Opens scenes in workers, asks the current one for frames, and puts them on the canvas.
 
-import { buttons, canvas, element } from "./dom.js";
+import * as cards from "./cards.js";
+import { buttons, canvas, element, focusPicture, make } from "./dom.js";
+import * as download from "./download.js";
 import * as input from "./input.js";
 import * as panel from "./panel.js";
 
-/** @import { Action, Reply, Request, Size } from "./messages" */
+/** @import { Action, Choices, Reply, Request, Size, Source } from "./messages" */
+/** @typedef {{ name: string, source: Source, levels: string[], worker: Worker }} Scene */
 
 /** @type {Size} The default of `piste render`. */
 const STILL_SIZE = [640, 448];
@@ -13,28 +16,27 @@ const MAX_PIXELS = 380_000;
 
 const query = new URLSearchParams(location.search);
 const still = query.has("still");
+/** @type {(name: string) => Source} */
+const builtIn = (name) => ({ builtIn: name, files: [], options: {} });
+const first = builtIn(buttons("[data-scene]").map((it) => it.dataset.scene).find((it) => it === query.get("scene")) ?? "course");
 const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { alpha: false }));
-const module = compile();
 
-/** @type {Worker | undefined} The one whose scene is shown. */
+/** @type {Scene | undefined} The one that is being drawn. */
 let current;
-/** @type {Worker | undefined} The one that will replace it, if it succeeds. */
-let loading;
+/** @type {Scene | undefined} The last that opened, which is the one to go back to. */
+let lastGood;
+/** @type {Scene[]} Oldest first. Each goes on until a later one proves to be good. */
+let loading = [];
+/** @type {Partial<Choices>} What the panel asked for. During a load it is kept for the new scene. */
+let wishes = {};
 /** @type {Action[]} */
 let actions = [];
 /** Whether a frame is being drawn, and whether the display has been ready for one since it began. */
 let [drawing, due] = [false, true];
 let lastFrame = 0;
 
-async function compile() {
-  const response = await fetch("piste_bg.wasm");
-  if (!response.ok) throw new Error(`piste_bg.wasm: the server answered ${response.status}`);
-  const streams = response.headers.get("Content-Type") === "application/wasm";
-  return streams ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
-}
-
-/** @type {(worker: Worker, request: Request) => void} */
-const ask = (worker, request) => worker.postMessage(request);
+/** @type {(scene: Scene, request: Request) => void} */
+const ask = ({ worker }, request) => worker.postMessage(request);
 
 /** @type {(most: number, density?: number) => Size} */
 function sizeWithin(most, density = 1) {
@@ -51,12 +53,13 @@ function paint(pixels, [width, height]) {
 }
 
 function requestFrame() {
-  if (!current || drawing || !due || still) return;
+  if (!current || drawing || !due || still || cards.help.open) return;
   const now = performance.now();
   const [size, full] = [sizeWithin(MAX_PIXELS), sizeWithin(Infinity, devicePixelRatio)];
   const hints = !document.body.classList.contains("touch");
-  ask(current, { type: "frame", actions, seconds: (now - lastFrame) / 1000, hints, size, full });
+  ask(current, { type: "frame", wishes, actions, seconds: (now - lastFrame) / 1000, hints, size, full });
   [actions, drawing, due, lastFrame] = [[], true, false, now];
+  if (!loading.length) wishes = {};
 }
 
 function everyRefresh() {
@@ -65,84 +68,101 @@ function everyRefresh() {
   requestAnimationFrame(everyRefresh);
 }
 
-/** @type {(text?: string, share?: number) => void} With no text, it hides the bar. */
-function showProgress(text, share) {
-  element("loading", HTMLElement).hidden = text === undefined;
-  element("stage", HTMLElement).textContent = text ?? "";
-  const bar = element("progress", HTMLProgressElement);
-  if (share) bar.value = share;
-  else bar.removeAttribute("value");
-}
-
-/** @type {(heading?: string, cause?: string) => void} With no heading, it hides the message. */
-function showError(heading, cause = "") {
-  element("error", HTMLElement).hidden = heading === undefined;
-  element("error-heading", HTMLElement).textContent = heading ?? "";
-  element("error-cause", HTMLElement).textContent = cause;
-}
-
 function saveScreenshot() {
-  Object.assign(document.createElement("a"), { href: canvas.toDataURL(), download: "piste.png" }).click();
+  make("a", { href: canvas.toDataURL(), download: "piste.png" }).click();
 }
 
-/** @type {(worker: Worker, name: string, reply: Reply) => void} */
-function hear(worker, name, reply) {
-  if (worker !== loading && worker !== current) return;
+/** @param {Scene | undefined} scene */
+function end(scene) {
+  scene?.worker.terminate();
+  loading = loading.filter((it) => it !== scene);
+  if (scene === current) current = undefined;
+  if (!loading.length) cards.showProgress();
+}
+
+/** @param {Scene} scene A good one, to which the older ones give up their processor and their memory. */
+function endThoseBefore(scene) {
+  [current, ...loading.slice(0, loading.indexOf(scene))].forEach(end);
+}
+
+/** @type {(scene: Scene, reply: Reply) => void} */
+function hear(scene, reply) {
+  if (scene !== current && !loading.includes(scene)) return;
+  const { name, source } = scene;
   switch (reply.type) {
     case "progress":
-      return showProgress(`${name}: ${reply.stage}`, reply.share);
+      if (scene === loading.at(-1)) cards.showProgress(`${name}: ${reply.stage}`, reply.share);
+      return;
     case "preview":
-      // The file is good, so the old scene gives up its processor and its memory.
-      current?.terminate();
-      current = undefined;
+      endThoseBefore(scene);
       return paint(reply.pixels, reply.size);
     case "opened":
-      current?.terminate();
-      [current, loading, actions, drawing, lastFrame] = [worker, undefined, [], false, performance.now()];
-      panel.showScene(name, reply.notes);
-      showProgress();
-      return still ? ask(worker, { type: "still" }) : requestFrame();
+      endThoseBefore(scene);
+      [current, lastGood, actions, drawing, lastFrame] = [loading.shift(), scene, [], false, performance.now()];
+      panel.showScene(scene, reply);
+      if (!loading.length) cards.showProgress();
+      return still ? ask(scene, { type: "still" }) : requestFrame();
     case "frame":
+      panel.show({ ...reply.state.choices, ...wishes });
       drawing = false;
       requestFrame();
       paint(reply.pixels, reply.state.size);
-      panel.show(reply.state);
       canvas.dataset.eye = reply.state.eye.join();
-      if (!loading) canvas.dataset.ready = name;
+      if (!loading.length) canvas.dataset.ready = name;
       if (reply.state.screenshot) saveScreenshot();
+      if (reply.state.help) cards.help.showModal();
       return;
-    case "failed":
-      worker.terminate();
-      showError(`piste could not ${worker === loading ? "open" : "draw"} ${name}`, reply.message);
-      if (worker === loading) loading = undefined;
-      else current = undefined;
-      if (!loading) showProgress();
+    case "unstarted":
+      end(scene);
+      download.forget();
+      return cards.showUnstarted(reply.message, download.missingFeature() ? undefined : () => open(source, scene.levels));
+    case "failed": {
+      const heading = `piste could not ${scene === current ? "draw" : "open"} ${name}`;
+      end(scene);
+      cards.showRefusal(heading, reply.message, source, (options, levels) => {
+        open({ ...source, options }, levels.length ? levels : scene.levels);
+      });
+      if (source === lastGood?.source) lastGood = undefined;
+      // One that failed late had already ended the scene before it.
+      const back = lastGood?.source ?? first;
+      if (!current && !loading.length && back !== source) load(back, lastGood?.levels ?? []);
+      else if (current && still && !loading.length) canvas.dataset.ready = current.name;
+    }
   }
 }
 
-/** @param {string | File[]} source A built-in's name, or files. */
-async function open(source) {
-  const [builtIn, files] = typeof source === "string" ? [source, []] : ["", source];
-  const name = builtIn || files[0].name + (files.length > 1 ? ` and ${files.length - 1} more` : "");
-  loading?.terminate();
-  const worker = (loading = new Worker("worker.js", { type: "module" }));
-  const fail = (/** @type {string} */ message) => hear(worker, name, { type: "failed", message });
-  worker.addEventListener("message", ({ data }) => hear(worker, name, data));
-  worker.addEventListener("error", ({ message }) => fail(message ?? "Its worker did not start."));
+/** @type {(source: Source, levels: string[]) => void} */
+function load(source, levels) {
+  const { files } = source;
+  const name = source.builtIn || files[0].name + (files.length > 1 ? ` and ${files.length - 1} more` : "");
+  const scene = { name, source, levels, worker: new Worker("worker.js", { type: "module" }) };
+  const unstarted = (/** @type {string} */ message) => hear(scene, { type: "unstarted", message });
+  scene.worker.addEventListener("message", ({ data }) => hear(scene, data));
+  scene.worker.addEventListener("error", ({ message }) => unstarted(message || "The download of its scripts failed."));
+  loading.push(scene);
   delete canvas.dataset.ready;
-  showError();
-  showProgress(current ? `${name}: reading` : "fetching piste");
-  try {
-    const size = still ? STILL_SIZE : sizeWithin(MAX_PIXELS);
-    ask(worker, { type: "open", module: await module, builtIn, files, size });
-  } catch (error) {
-    fail(error instanceof WebAssembly.CompileError ? "This browser lacks WebAssembly SIMD." : `${error}`);
-  }
+  cards.showProgress("painted" in canvas.dataset ? `${name}: reading` : "fetching piste");
+  download.compiled().then(
+    (module) => ask(scene, { type: "open", module, source, still, size: still ? STILL_SIZE : sizeWithin(MAX_PIXELS) }),
+    (error) => unstarted(error.message),
+  );
+}
+
+/** @type {(source: Source, levels?: string[]) => void} `levels` are those of the files, if they are known. */
+function open(source, levels = []) {
+  cards.hideError();
+  // A double click asks for the same scene twice.
+  if (!source.builtIn || source.builtIn !== loading.at(-1)?.source.builtIn) load(source, levels);
 }
 
 function listenForFiles() {
   const picker = element("files", HTMLInputElement);
-  const openFiles = (/** @type {FileList | null | undefined} */ files) => files?.length && open([...files]);
+  /** @param {FileList | null | undefined} files */
+  const openFiles = (files) => {
+    if (!files?.length) return;
+    focusPicture();
+    open({ builtIn: "", files: [...files], options: {} });
+  };
   picker.addEventListener("change", () => {
     openFiles(picker.files);
     // So that the same file can be picked again after an edit.
@@ -157,14 +177,20 @@ function listenForFiles() {
   }
 }
 
-const act = (/** @type {Action} */ action) => void (current && !still && actions.push(action));
+/** @param {Partial<Choices>} more */
+function wish(more) {
+  wishes = { ...wishes, ...more };
+  panel.show(more);
+}
+
 document.body.classList.toggle("still", still);
-input.listen(act);
-panel.listen(act);
+input.listen((action) => void (current && !still && actions.push(action)));
+panel.listen(wish, (options) => lastGood && open({ ...lastGood.source, options }, lastGood.levels));
+cards.listen();
 listenForFiles();
 for (const button of buttons("[data-scene]")) {
-  button.addEventListener("click", () => open(button.dataset.scene ?? ""));
+  button.addEventListener("click", () => open(builtIn(button.dataset.scene ?? "")));
 }
-element("dismiss", HTMLButtonElement).addEventListener("click", () => showError());
-open(query.get("scene") === "island" ? "island" : "course");
+element("save", HTMLButtonElement).addEventListener("click", () => "painted" in canvas.dataset && saveScreenshot());
+open(first);
 everyRefresh();

@@ -1,67 +1,85 @@
-// The controls beside the picture. They press the viewer's keys, and show the state it returns.
+// The controls beside the picture. They state wishes, and show what the viewer has or is about to have.
 
-import { buttons, canvas, element } from "./dom.js";
+import { buttons, element, focusPicture, make } from "./dom.js";
+import { chosen, fields } from "./options.js";
+import * as slider from "./slider.js";
+import { forVisitor } from "./wording.js";
 
-/** @import { Action, State } from "./messages" */
+/** @import { Choices, Reply, Source } from "./messages" */
 
-const slider = element("budget", HTMLInputElement);
+/** @type {Record<string, string>} */
+const NEXT_CONSOLE = { off: "ps2", ps2: "ps1" };
+const panel = element("panel", HTMLElement);
+const form = element("options", HTMLFormElement);
 
-/** @type {State | undefined} */
-let shown;
-let sliding = false;
+/** @type {Choices} */
+let shown = { mode: "tour", budget: 30_000, show: "shaded", console: "off", frozen: false, native: false, hud: true };
+/** @type {Record<string, string>} Those that the scene was opened with. */
+let options = {};
 
-/** @param {(action: Action) => void} act */
-export function listen(act) {
-  for (const button of buttons("[data-key]")) {
-    button.addEventListener("click", () => act(["button", button.dataset.key ?? ""]));
-  }
-  for (const button of buttons("[data-mode]")) {
+/**
+ * @param {(wishes: Partial<Choices>) => void} wish
+ * @param {(options: Record<string, string>) => void} reopen
+ */
+export function listen(wish, reopen) {
+  for (const button of buttons("[data-choice]")) {
+    const name = /** @type {keyof Choices} */ (button.dataset.choice);
     button.addEventListener("click", () => {
-      // R and T each switch between their own mode and flight.
-      const modes = [button.dataset.mode, shown?.mode];
-      if (modes[0] !== modes[1]) act(["button", modes.find((it) => it !== "fly") === "ride" ? "r" : "t"]);
+      wish({ [name]: name === "console" ? (NEXT_CONSOLE[shown.console] ?? "off") : button.value || !shown[name] });
     });
   }
-  // The slider is logarithmic, and gives two significant digits.
-  slider.addEventListener("input", () => {
-    act(["budget", Number((10 ** slider.valueAsNumber).toPrecision(2))]);
+  slider.listen((budget) => wish({ budget }));
+  form.addEventListener("change", () => form.reportValidity() && reopen(chosen(new FormData(form), options)));
+  form.addEventListener("submit", (event) => event.preventDefault());
+  // The keyboard stays among the settings, but goes on to the picture from what starts it moving.
+  panel.addEventListener("click", ({ detail, target }) => {
+    if (!(target instanceof Element) || target.closest("form")) return;
+    if (detail > 0 || target.closest(".choice")) focusPicture();
   });
-  slider.addEventListener("pointerdown", () => (sliding = true));
-  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (sliding = false));
-  // After a click, Space and the arrows should steer again.
-  element("panel", HTMLElement).addEventListener("click", ({ detail }) => {
-    if (detail > 0) canvas.focus({ preventScroll: true });
-  });
+  hintAtScrolling();
 }
 
-/** @param {State} state */
-export function show(state) {
-  const summary = (/** @type {State=} */ it) => JSON.stringify([it?.mode, it?.show, it?.console, it?.budget, it?.switches]);
-  if (summary(state) === summary(shown)) return;
-  shown = state;
-  document.body.dataset.mode = state.mode;
-  document.body.classList.toggle("console", state.switches.console);
-  element("console", HTMLButtonElement).textContent = /^ps/.test(state.console) ? state.console.toUpperCase() : "Console";
-  for (const button of buttons("[data-mode], [data-show], [data-switch]")) {
-    const { mode, show, switch: name = "" } = button.dataset;
-    button.setAttribute("aria-pressed", `${mode === state.mode || show === state.show || !!state.switches[name]}`);
+/** Shows a button at the panel's foot for as long as some of the panel is below it. */
+function hintAtScrolling() {
+  const more = element("more", HTMLButtonElement);
+  const watcher = new IntersectionObserver((seen) => (more.hidden = !!seen.at(-1)?.isIntersecting), { root: panel });
+  watcher.observe(element("panel-end", HTMLElement));
+  more.addEventListener("click", () => panel.scrollBy({ top: panel.clientHeight * 0.7, behavior: "smooth" }));
+}
+
+/** @param {Partial<Choices>} changes */
+export function show(changes) {
+  const choices = { ...shown, ...changes };
+  if (JSON.stringify(choices) === JSON.stringify(shown)) return;
+  shown = choices;
+  document.body.dataset.mode = choices.mode;
+  document.body.classList.toggle("console", choices.console !== "off");
+  element("console", HTMLButtonElement).textContent = choices.console.startsWith("ps") ? choices.console.toUpperCase() : "Console";
+  for (const button of buttons("[data-choice]")) {
+    const now = choices[/** @type {keyof Choices} */ (button.dataset.choice)];
+    button.setAttribute("aria-pressed", `${button.value ? button.value === now : now !== false && now !== "off"}`);
   }
-  const triangles = state.budget.toLocaleString("en");
-  element("triangles", HTMLOutputElement).value = triangles;
-  slider.setAttribute("aria-valuetext", `${triangles} triangles`);
-  if (!sliding) slider.valueAsNumber = Math.log10(state.budget);
+  slider.show(choices.budget);
 }
 
 /**
- * @param {string} name A built-in's, or the files'.
- * @param {string[]} notes
+ * Lists what was assumed about a scene, with the controls that change it.
+ * @param {{ name: string, source: Source, levels: string[] }} scene
+ * @param {Reply & { type: "opened" }} opened
  */
-export function showScene(name, notes) {
+export function showScene({ name, source, levels }, { notes, isHeightmap }) {
   for (const button of buttons("[data-scene]")) {
-    button.setAttribute("aria-pressed", `${button.dataset.scene === name}`);
+    button.setAttribute("aria-pressed", `${button.dataset.scene === source.builtIn}`);
   }
   document.title = `piste: ${name}`;
-  const items = notes.map((textContent) => Object.assign(document.createElement("li"), { textContent }));
-  element("notes", HTMLElement).replaceChildren(...items);
+  const worded = notes.map((note) => forVisitor(note, source.files));
+  element("notes", HTMLElement).replaceChildren(...worded.map(({ text }) => make("li", {}, text)));
   element("assumed", HTMLElement).hidden = notes.length === 0;
+  const offered = [...worded.flatMap(({ offers }) => Object.keys(offers)), ...(isHeightmap ? ["cell", "exaggerate"] : [])];
+  options = source.options;
+  const values = { ...Object.fromEntries(offered.map((it) => [it, ""])), ...options };
+  const focused = form.querySelector(":focus")?.getAttribute("name");
+  form.replaceChildren(...(source.builtIn ? [] : fields(values, levels)));
+  const successor = focused && form.elements.namedItem(focused);
+  if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
 }

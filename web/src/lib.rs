@@ -9,6 +9,7 @@ use piste::viewer::pilot::Mode;
 use piste::viewer::session::Session;
 use piste::viewer::{bindings, choices, loading};
 use piste::{LightQuality, LoadOptions, Mention, Progress, Renderer, Scene};
+use piste_load::options::Options;
 use piste_support::golden;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
@@ -38,20 +39,34 @@ pub fn golden_frames() -> String {
     golden::listing()
 }
 
-/// The user's own files.
+/// The user's own files, and how to read them.
 #[wasm_bindgen]
 #[derive(Default)]
-pub struct Files(Vec<(String, Vec<u8>)>);
+pub struct Files {
+    all: Vec<(String, Vec<u8>)>,
+    options: LoadOptions,
+}
 
 #[wasm_bindgen]
 impl Files {
     #[wasm_bindgen(constructor)]
     pub fn new() -> Self {
-        Self::default()
+        let mut files = Self::default();
+        // A model that is opened by itself plays its first clip.
+        files.options.clip = Some("auto".into());
+        files
     }
 
     pub fn add(&mut self, name: String, bytes: Vec<u8>) {
-        self.0.push((name, bytes));
+        self.all.push((name, bytes));
+    }
+
+    /// Sets a load option, as the flag of that name would.
+    pub fn set(&mut self, name: &str, word: &str) -> Result<(), JsError> {
+        let option = LoadOptions::ALL.iter().find(|it| it.name == name);
+        let option = option.ok_or_else(|| JsError::new("no such option"))?;
+        let refuse = |cause| JsError::new(&format!("{}: {cause}", placeholder(name, "")));
+        option.set(&mut self.options, word.as_ref()).map_err(refuse)
     }
 }
 
@@ -61,7 +76,8 @@ pub struct Viewer {
     devices: Devices,
     /// A touch screen's stick: right and forward, from −1 to 1.
     stick: [f64; 2],
-    wants_screenshot: bool,
+    /// The last frame's commands, of which the page itself carries out some.
+    commands: Vec<Command>,
 }
 
 #[wasm_bindgen]
@@ -78,9 +94,9 @@ impl Viewer {
         let report = &|Progress { stage, done, total, .. }| {
             listener.progress(stage, done as f64 / total.max(1) as f64)
         };
-        let loaded = match files.0.is_empty() {
+        let loaded = match files.all.is_empty() {
             true => Scene::load_with_progress(built_in, &LoadOptions::default(), report),
-            false => Scene::from_files(files.0, &playing(), report),
+            false => Scene::from_files(files.all, &files.options, report),
         };
         let mut scene = loaded.map_err(|error| JsError::new(&error.spelled(for_the_page)))?;
         let framing = Framing::sized([width, height]);
@@ -92,12 +108,16 @@ impl Viewer {
             scene.bake(LightQuality::Draft, report);
         }
         let session = Session::new(Renderer::new_with_progress(scene, report), framing);
-        Ok(Self { session, devices: Devices::default(), stick: [0.0; 2], wants_screenshot: false })
+        Ok(Self { session, devices: Devices::default(), stick: [0.0; 2], commands: Vec::new() })
     }
 
     /// What was assumed about the files.
     pub fn notes(&self) -> Vec<String> {
         self.session.renderer.scene().info().notes_spelled(for_the_page)
+    }
+
+    pub fn is_heightmap(&self) -> bool {
+        self.session.renderer.scene().info().columns.is_some()
     }
 
     /// `code` and `typed` are a `KeyboardEvent`'s `code` and `key`.
@@ -148,7 +168,8 @@ impl Viewer {
             input.movement[axis] = (input.movement[axis] + pushed).clamp(-1.0, 1.0);
         }
         self.session.hints = hints;
-        self.wants_screenshot = input.commands.contains(&Command::Screenshot);
+        self.commands.clone_from(&input.commands);
+        input.commands.retain(|&command| command != Command::Help);
         Ok(self.session.update(&input, seconds)?)
     }
 
@@ -178,41 +199,32 @@ impl Viewer {
             Mode::Flight(_) => "fly",
             Mode::Ride(_) => "ride",
         };
-        let console = choices::console_name(settings);
         let state = json!({
-            "console": console,
             "size": session.picture.size,
-            "mode": mode,
             "eye": session.pilot.camera.eye,
-            "budget": settings.budget,
-            "show": settings.show.to_string(),
-            "switches": {
-                "console": console != "off",
+            "choices": {
+                "mode": mode,
+                "budget": settings.budget,
+                "show": settings.show.to_string(),
+                "console": choices::console_name(settings),
                 "frozen": session.frozen.is_some(),
                 "native": session.native,
                 "hud": session.hud,
-                "help": session.help,
             },
-            "screenshot": self.wants_screenshot,
+            "screenshot": self.commands.contains(&Command::Screenshot),
+            "help": self.commands.contains(&Command::Help),
         });
         state.to_string()
     }
 }
 
-/// A model that is opened by itself plays its first clip.
-fn playing() -> LoadOptions {
-    let mut options = LoadOptions::default();
-    options.clip = Some("auto".into());
-    options
+fn for_the_page(setting: Mention) -> String {
+    placeholder(setting.name, setting.value)
 }
 
-/// Spells a setting for the page, which has no options but does open a scene file that is picked
-/// with the other files.
-fn for_the_page(setting: Mention) -> String {
-    match setting.name {
-        "map" | "assets" => format!("the piste program's `{}` option", setting.name),
-        _ => format!("{} in a scene file", setting.as_key()),
-    }
+/// Marks a setting in a message with noncharacters, so that `site/wording.js` can offer its control.
+fn placeholder(name: &str, value: &str) -> String {
+    format!("\u{FDD2}{name}={value}\u{FDD3}")
 }
 
 fn rgba(picture: &Canvas) -> Vec<u8> {

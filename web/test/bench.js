@@ -3,12 +3,12 @@
 
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { start, target } from "./harness.js";
+import { launch, serve, target } from "./harness.js";
 
 const FRAMES = 400;
 
 /** @param {number[]} values */
-const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 const piste = process.env.PISTE ?? join(target, "release", "piste");
 const profile = ["profile", "--threads", "1", "--frames", `${FRAMES}`, "--csv", "-"];
@@ -17,7 +17,7 @@ const [headings, ...rows] = table.trim().split("\n").map((line) => line.split(",
 const column = (/** @type {string} */ name) => rows.map((row) => Number(row[headings.indexOf(name)]));
 const native = median(column("frame_ms"));
 
-const { browser, url, bytes, stop } = await start();
+const [browser, { url, bytes, stop }] = [await launch(), await serve()];
 const page = await browser.newPage();
 await page.goto(`${url}?still`, { waitUntil: "commit" });
 /** @param {string} attribute */
@@ -42,7 +42,8 @@ const times = await page.evaluate(
   },
   { bindings: `${url}piste.js`, frames: FRAMES, step: column("seconds")[1] },
 );
-await stop();
+await browser.close();
+stop();
 
 const frame = median(times);
 console.log(`download     ${(bytes / 1e6).toFixed(2)} MB gzipped`);
