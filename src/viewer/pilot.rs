@@ -197,7 +197,7 @@ impl Pilot {
         Flight::new(&camera, flight::natural_speed(scene, camera.eye))
     }
 
-    fn fly(&mut self, scene: &Scene) {
+    pub fn fly(&mut self, scene: &Scene) {
         self.mode = Mode::Flight(self.flight(scene).into());
     }
 

@@ -5,7 +5,6 @@ use piste::viewer::canvas::Canvas;
 use piste::viewer::command::Command;
 use piste::viewer::input::Devices;
 use piste::viewer::key::Key;
-use piste::viewer::pilot::Mode;
 use piste::viewer::session::Session;
 use piste::viewer::{bindings, choices, loading};
 use piste::{LightQuality, LoadOptions, Mention, Progress, Renderer, Scene};
@@ -139,6 +138,16 @@ impl Viewer {
         bindings::command(key, None).into_iter().for_each(|it| self.devices.command(it));
     }
 
+    /// Starts with the rider going down a run, or on foot in a level.
+    pub fn welcome(&mut self) {
+        self.session.welcome();
+    }
+
+    /// Flight has no key of its own.
+    pub fn fly(&mut self) {
+        self.session.pilot.fly(self.session.renderer.scene());
+    }
+
     pub fn budget(&mut self, triangles: u32) {
         self.devices.command(Command::Budget(triangles));
     }
@@ -194,16 +203,11 @@ impl Viewer {
     /// JSON: the `State` of `site/messages.d.ts`.
     pub fn state(&self) -> String {
         let (session, settings) = (&self.session, self.session.renderer.settings());
-        let mode = match session.pilot.mode {
-            Mode::Tour { .. } | Mode::Replay { .. } => "tour",
-            Mode::Flight(_) => "fly",
-            Mode::Ride(_) => "ride",
-        };
         let state = json!({
             "size": session.picture.size,
             "eye": session.pilot.camera.eye,
             "choices": {
-                "mode": mode,
+                "mode": session.pilot.mode.name(),
                 "budget": settings.budget,
                 "show": settings.show.to_string(),
                 "console": choices::console_name(settings),

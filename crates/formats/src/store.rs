@@ -44,6 +44,13 @@ impl Store {
         matches!(self.medium, Medium::Disk)
     }
 
+    /// The names of the files that were given together in memory.
+    #[cfg(feature = "levels")]
+    pub(crate) fn held_names(&self) -> Vec<&Path> {
+        let Medium::Memory(held) = &self.medium else { return Vec::new() };
+        held.by_name.keys().map(PathBuf::as_path).collect()
+    }
+
     /// The file that `name` means, seen from `folder`. On disk, [`Reach::shows`] must hold for it.
     pub fn find(&self, folder: &Path, name: &str) -> Option<PathBuf> {
         match &self.medium {

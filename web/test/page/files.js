@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { piste } from "../harness.js";
@@ -16,18 +16,18 @@ const JARGON = /--|`|scene file|\badd\b|UTF|[\uFDD0-\uFDEF]|changes it/;
 
 const mercator = fileURLToPath(new URL("../../../tests/files/maps/mercator_esri.tif", import.meta.url));
 const roof = write("roof.obj", "mtllib roof.mtl\nusemtl red\nv 0 0 0\nv 0 1 4\nv 4 0 0\nf 1 2 3\n");
-const levels = join(process.env.PISTE_OPENARENA ?? "/usr/share/games/openarena/baseoa", "pak1-maps.pk3");
+const game = process.env.PISTE_OPENARENA ?? "/usr/share/games/openarena/baseoa";
 
 /** @type {(page: Page, file: string, ...flags: string[]) => Promise<void>} */
 async function assertOpened(page, file, ...flags) {
-  await ready(page, basename(file));
+  await page.waitForSelector("#piste[data-ready]");
   await assertSameAsNative(page, file, ...flags);
   assert.doesNotMatch(await page.locator("#panel").innerText(), JARGON);
 }
 
-/** @type {(page: Page, file: string) => Promise<string>} */
-async function refusal(page, file) {
-  await pick(page, file);
+/** @type {(page: Page, ...files: string[]) => Promise<string>} */
+async function refusal(page, ...files) {
+  await pick(page, ...files);
   const words = await page.locator("#error:not([hidden])").innerText();
   assert.doesNotMatch(words, JARGON);
   return words;
@@ -77,19 +77,19 @@ onPage("a file that is refused gets a visitor's words, and a way on if there is 
   await assertOpened(page, bare, "--raw", "i16be:9x5");
 });
 
-if (existsSync(levels)) {
+if (existsSync(game)) {
   onPage("an archive of levels gets a list to choose from", {}, async (page, visit) => {
-    // A copy, so that the program too finds no other archive beside it.
-    const alone = write("levels.pk3", readFileSync(levels));
+    // Copies, so that the program finds these archives beside each other, and no more.
+    const [pictures, maps] = ["pak0.pk3", "pak1-maps.pk3"].map((name) => write(name, readFileSync(join(game, name))));
     await visit("?still");
-    await refusal(page, alone);
+    await refusal(page, pictures, maps);
     assert.equal(await page.locator("#remedies button").count(), 50);
     await screenshot(page, "levels");
     await button(page, "oa_dm1").click();
-    await assertOpened(page, alone, "--map", "oa_dm1");
+    await assertOpened(page, maps, "--map", "oa_dm1");
     await page.getByLabel(/^Level/).selectOption("oa_dm2");
-    await assertOpened(page, alone, "--map", "oa_dm2");
+    await assertOpened(page, maps, "--map", "oa_dm2");
   });
 } else {
-  test("an archive of levels gets a list to choose from", { skip: `${levels} is missing` });
+  test("an archive of levels gets a list to choose from", { skip: `${game} is missing` });
 }

@@ -26,6 +26,8 @@ async function touchScreen(page) {
   const swipe = async (from, right, down) => {
     await touch("touchStart", from);
     for (const share of [0.25, 0.5, 0.75, 1]) await touch("touchMove", { ...from, x: from.x + right * share, y: from.y + down * share });
+    // A finger that rests first flings nothing, and the next tap would only stop a fling.
+    await page.waitForTimeout(200);
     await touch("touchEnd");
   };
   return { touch, swipe };
@@ -36,6 +38,15 @@ const isOnTop = (control) =>
   control.evaluate((it) => {
     const { x, y, width, height } = it.getBoundingClientRect();
     return [0.2, 0.8].every((share) => it.contains(document.elementFromPoint(x + width * share, y + height * share)));
+  });
+
+/** @type {(page: Page) => Promise<string[]>} The HUD's white pixels in the top rows, as text. */
+const whiteText = (page) =>
+  page.locator("#piste").evaluate((/** @type {HTMLCanvasElement} */ it) => {
+    const data = it.getContext("2d")?.getImageData(0, 0, it.width, 24).data ?? new Uint8ClampedArray();
+    const row = (/** @type {number} */ y) =>
+      Array.from({ length: it.width }, (_, x) => (`${data.subarray(4 * (y * it.width + x)).subarray(0, 3)}` === "244,248,255" ? "#" : " "));
+    return Array.from({ length: 24 }, (_, y) => row(y).join(""));
   });
 
 onPage("a phone fits the page, and steers and taps with two fingers", phone(360, 720), async (page, visit) => {
@@ -52,8 +63,14 @@ onPage("a phone fits the page, and steers and taps with two fingers", phone(360,
   await button(page, "Fly").tap();
   await touch("touchStart", thumb);
   await travel(page, ([x, , z]) => Math.hypot(x, z) > 5);
+  const flying = await whiteText(page);
   await tapBesideThumb("Ride");
   await pressed(page, "Ride");
+  // The budget ends the meter's first line, so its last digits are what the dials would cover.
+  const first = flying.findIndex((row) => row.includes("#"));
+  const end = flying[first].lastIndexOf("#") + 2;
+  const digits = (/** @type {string[]} */ rows) => rows.slice(first, first + 8).map((row) => row.slice(end - 24, end));
+  assert.deepEqual(digits(await whiteText(page)), digits(flying));
   const top = await eye(page);
   await travel(page, (moved) => Math.hypot(...moved) > 30);
   const from = await eye(page);

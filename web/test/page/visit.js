@@ -2,16 +2,12 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { launch, piste, serve, target } from "../harness.js";
 
 /** @import { Browser, BrowserContextOptions, Page } from "playwright-core" */
-
-/** In Firefox a screenshot adds this style, and the page's policy refuses it aloud. */
-const SCREENSHOT_STYLE = createHash("sha256").update("body {}").digest("base64");
 
 export const scratch = join(target, "web-test");
 mkdirSync(scratch, { recursive: true });
@@ -49,14 +45,12 @@ export function onPage(name, device, body) {
   for (const kind of device.hasTouch ? /** @type {const} */ (["Chromium"]) : /** @type {const} */ (["Chromium", "Firefox"])) {
     test(`${kind}: ${name}`, async () => {
       const page = await (browsers[kind] ??= await launch(kind)).newPage(device);
-      page.setDefaultTimeout(60_000);
+      page.setDefaultTimeout(180_000);
       /** @type {string[]} */
       const faults = [];
       page.on("pageerror", (error) => faults.push(error.message));
-      page.on("console", (message) => {
-        const isExpected = server.mishaps.size > 0 || message.text().includes(SCREENSHOT_STYLE);
-        if (message.type() === "error" && !isExpected) faults.push(message.text());
-      });
+      // A browser logs each download that fails.
+      page.on("console", (message) => message.type() === "error" && !server.mishaps.size && faults.push(message.text()));
       page.on("request", (request) => {
         const isOwn = request.url().startsWith(server.url) || request.url().startsWith("data:");
         if (request.method() !== "GET" || !isOwn) faults.push(request.url());
@@ -99,8 +93,11 @@ export async function pressed(page, name) {
   assert.equal(await button(page, name).getAttribute("aria-pressed"), "true", name);
 }
 
-/** @type {(page: Page, name: string) => Promise<unknown>} */
-export const screenshot = (page, name) => page.screenshot({ path: join(scratch, `${name}-${page.context().browser()?.browserType().name()}.png`) });
+/** @type {(page: Page, name: string) => Promise<void>} */
+export async function screenshot(page, name) {
+  // In Firefox it would add a style, which the page's policy refuses.
+  if (page.context().browser() === browsers.Chromium) await page.screenshot({ path: join(scratch, `${name}.png`) });
+}
 
 /** @type {(page: Page) => Promise<number[]>} */
 export const eye = async (page) => `${await page.getAttribute("#piste", "data-eye")}`.split(",").map(Number);

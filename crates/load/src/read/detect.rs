@@ -58,7 +58,12 @@ pub fn open(inputs: &[Input], options: &LoadOptions, log: &mut Log) -> Result<Op
 pub fn principal(inputs: Vec<Input>, log: &mut Log) -> Vec<Input> {
     let is_main = |input: &&Input| !is_side_file(&input.path) && extension(&input.path) != "mtl";
     let main = Vec::from_iter(inputs.iter().filter(is_main).cloned());
-    let kind = |input: &Input| kind_of(&input.load(&mut Log::default()).ok()?, false).ok();
+    let kind = |input: &Input| {
+        let file = input.load(&mut Log::default()).ok()?;
+        // An archive with no level serves another's with pictures.
+        let is_side = extension(&input.path) == "pk3" && !quake3::holds_level(&file);
+        kind_of(&file, false).ok().filter(|_| !is_side)
+    };
     let kinds = Vec::from_iter(main.iter().map(kind));
     for wanted in [Kind::SceneFile, Kind::Stored, Kind::Level, Kind::Patches] {
         let mut found = main.iter().zip(&kinds).filter(|(_, kind)| **kind == Some(wanted));

@@ -32,4 +32,4 @@ mod tokens;
 
 #[cfg(feature = "levels")]
 pub use level::{Level, read};
-pub use search::{Origin, is_game, recognise};
+pub use search::{Origin, holds_level, is_game, recognise};

@@ -30,10 +30,13 @@ pub struct Found {
 
 /// Whether the file is a level or an archive of levels, or is named as one.
 pub fn recognise(file: &Contents) -> bool {
-    let holds_levels =
-        || file.unzip().is_ok_and(|zip| !Files::of(vec![zip]).list("maps", "bsp").is_empty());
-    bsp::recognise(file.bytes())
-        || (is_archive(file) && (extension(file.path()) == "pk3" || holds_levels()))
+    holds_level(file) || (is_archive(file) && extension(file.path()) == "pk3")
+}
+
+/// Whether the file is a level, or an archive with one in it. Most of a game's archives have none.
+pub fn holds_level(file: &Contents) -> bool {
+    let lists_one = |zip| !Files::of(vec![zip]).list("maps", "bsp").is_empty();
+    bsp::recognise(file.bytes()) || (is_archive(file) && file.unzip().is_ok_and(lists_one))
 }
 
 fn is_archive(file: &Contents) -> bool {
@@ -92,6 +95,8 @@ pub fn find(origin: Origin, map: Option<&str>, log: &mut Log) -> Result<Found> {
             false => others.push(Ok(place.unzip(log)?)),
         }
     }
+    let archives = input.store.held_names().into_iter().filter(|name| extension(name) == "pk3");
+    others.extend(archives.map(|name| input.at(name).unzip(log)));
     let homes = if let Origin::File(_) = origin { input.store.reach.homes() } else { Vec::new() };
     let mut searched = BTreeSet::new();
     for folder in homes.iter().rev() {
