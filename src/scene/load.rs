@@ -67,8 +67,8 @@ impl Scene {
     ///
     /// If there is a scene file among them, it is opened; or else the first model or patch file; or
     /// else all the heightmaps as one map. The other files serve as side files: an OBJ's `.mtl` and
-    /// pictures, a raster's `.prj`, or [`LoadOptions::texture`]. A side file is found even if its
-    /// name here lacks the folders.
+    /// pictures, a raster's `.prj`, a level's other `.pk3` files, or [`LoadOptions::texture`]. A
+    /// side file is found even if its name here lacks the folders.
     ///
     /// ```
     /// let obj = "mtllib red.mtl\nusemtl red\nv 0 0 0\nv 0 0 1\nv 1 0 0\nf 1 2 3";

@@ -104,13 +104,13 @@ function hear(scene, reply) {
       return still ? ask(scene, { type: "still" }) : requestFrame();
     case "frame":
       panel.show({ ...reply.state.choices, ...wishes });
+      if (reply.state.help) cards.help.showModal();
       drawing = false;
       requestFrame();
       paint(reply.pixels, reply.state.size);
       canvas.dataset.eye = reply.state.eye.join();
       if (!loading.length) canvas.dataset.ready = name;
       if (reply.state.screenshot) saveScreenshot();
-      if (reply.state.help) cards.help.showModal();
       return;
     case "unstarted":
       end(scene);

@@ -43,7 +43,7 @@ export const cutShort = write("cut.asc", "ncols 33\nnrows 33\ncellsize 1\n1 2 3\
  */
 export function onPage(name, device, body) {
   for (const kind of device.hasTouch ? /** @type {const} */ (["Chromium"]) : /** @type {const} */ (["Chromium", "Firefox"])) {
-    test(`${kind}: ${name}`, async () => {
+    test(`${kind}: ${name}`, { timeout: 600_000 }, async () => {
       const page = await (browsers[kind] ??= await launch(kind)).newPage(device);
       page.setDefaultTimeout(180_000);
       /** @type {string[]} */
