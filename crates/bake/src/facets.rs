@@ -67,28 +67,42 @@ impl Facets {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn corners(&self, column: usize, row: usize) -> [DVec3; 4] {
         let width = self.cells[0] + 1;
         let points = &self.points[row * width + column..];
         [points[0], points[1], points[width], points[width + 1]]
     }
 
-    /// Its triangles, with each point where `place` puts it.
+    /// Its triangles, with each point where `place` puts it. They come in tiles of eight cells, which
+    /// are as square as they can be.
     pub fn triangles(&self, place: impl Fn(DVec3) -> Vec3) -> Vec<[Vec3; 3]> {
-        let (points, width) =
-            (Vec::from_iter(self.points.iter().map(|&it| place(it))), self.cells[0] + 1);
-        let mut triangles = Vec::with_capacity(2 * self.cells[0] * self.cells[1]);
-        for (upper, lower) in points.chunks(width).zip(points[width..].chunks(width)) {
-            for (&[a, b], &[c, d]) in upper.array_windows().zip(lower.array_windows()) {
-                triangles.extend([[a, b, d], [a, d, c]]);
+        let (points, [across, down]) =
+            (Vec::from_iter(self.points.iter().map(|&it| place(it))), self.cells);
+        let cell = [1, across + 1].map(|next| self.points[0].distance(self.points[next]));
+        let girth = |tile: &[usize; 2]| tile[0] as f64 * cell[0] + tile[1] as f64 * cell[1];
+        let tiles = [[1, 8], [2, 4], [4, 2], [8, 1]]
+            .into_iter()
+            .filter(|tile| tile[0] <= across && tile[1] <= down);
+        let [width, height] =
+            tiles.min_by(|a, b| girth(a).total_cmp(&girth(b))).unwrap_or(self.cells);
+        let mut triangles = Vec::with_capacity(2 * across * down);
+        for top in (0..down).step_by(height) {
+            for left in (0..across).step_by(width) {
+                for row in top..down.min(top + height) {
+                    for column in left..across.min(left + width) {
+                        let near = &points[row * (across + 1) + column..];
+                        let [a, b, c, d] = [near[0], near[1], near[across + 1], near[across + 2]];
+                        triangles.extend([[a, b, d], [a, d, c]]);
+                    }
+                }
             }
         }
         triangles
     }
 
     /// The point of the triangles at these parameters.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, u: f64, v: f64) -> DVec3 {
         let split = |t: f64, cells: usize| {
             // In 32 bits, since x86 converts a float to or from 64 unsigned ones slowly.

@@ -100,7 +100,7 @@ fn visibility(lamp: &Emitter, at: &Receiver, tracer: &Tracer) -> f32 {
         let origin = at.position + (across * x + down * y + at.normal * 0.5) * (at.spacing / 8.0);
         let (direction, distance) = (lamp.position - origin).normalize_and_length();
         let (ray, reach) = (Ray { origin, direction }, distance - housing(lamp));
-        let is_hidden = tracer.distance_to_object(&ray, reach).is_some()
+        let is_hidden = tracer.meets_object(&ray, reach)
             || distance_to_hill(tracer.occluders.content(), &ray, reach).is_some();
         f32::from(!is_hidden)
     });

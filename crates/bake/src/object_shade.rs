@@ -34,14 +34,18 @@ impl<'a> ObjectShade<'a> {
         let squares = Vec::from_iter((0..shade.shaded.0.len()).filter(|&at| shade.shaded.0[at]));
         let each = (cells / Shaded::SIDE).pow(2);
         let count = squares.len() * each;
-        let tracer =
-            Tracer::within(occluders, occluders.ground_allowance(count), count, |tracer, index| {
+        let tracer = Tracer::within(
+            occluders,
+            occluders.ground_allowance(2 * count),
+            count,
+            |tracer, index| {
                 let square = squares[index / each];
                 let texel = [square % Shaded::SIDE, square / Shaded::SIDE]
                     .map(|at| at * cells / Shaded::SIDE);
                 shade.trace_sun(&tracer, texel);
                 tracer.thrift.stride.pow(2) as f32
-            });
+            },
+        );
         shade.tracer = tracer;
         if tracer.thrift.stride > 1 {
             shade.sun =
@@ -92,7 +96,7 @@ impl<'a> ObjectShade<'a> {
         let stride = if self.grid.columns - 1 > MAX_TRACED_CELLS { 3 } else { 1 };
         let at = self.receiver(texel);
         let at = Receiver { spacing: at.spacing * tracer.thrift.stride as f64, ..at };
-        tracer.sun_sparsely(&at, Casters::Objects, stride)
+        tracer.sun_by_beams(&at, Casters::Objects, stride)
     }
 
     /// A share of the light, on a grid of so many cells over the map. It is 1 away from objects.

@@ -157,17 +157,13 @@ pub fn place(scene: &Scene, point: DVec3) -> Vec3 {
     ((point - scene.bounds.centre()) * scale(scene)).as_vec3()
 }
 
-fn group(scene: &Scene, facets: &Facets, albedo: Vec3) -> Group {
-    Shape::new(&facets.triangles(|point| place(scene, point)), albedo).into()
-}
-
 fn on_heightfield(patch: &SurfacePatch) -> bool {
     matches!(patch.light, LightSource::Heightfield(_))
 }
 
 fn patch_group(scene: &Scene, patch: &SurfacePatch, albedo: Vec3) -> Group {
     let facets = Facets::of_patch(&patch.shape, Facets::finest(scene.content.patches.len()));
-    group(scene, &facets, albedo)
+    Shape::in_order(facets.triangles(|point| place(scene, point)), albedo).into()
 }
 
 fn heightfield_tree(scene: &Scene) -> WideBvh {
@@ -176,7 +172,9 @@ fn heightfield_tree(scene: &Scene) -> WideBvh {
         Vec::from_par_iter(fitted.map(|patch| patch_group(scene, patch, PLAIN_ALBEDO)));
     let sampled =
         scene.content.heightfields.iter().filter(|heightfield| heightfield.quadtree.is_some());
-    groups.extend(sampled.map(|it| group(scene, &Facets::of_heightfield(it), PLAIN_ALBEDO)));
+    let sampled =
+        sampled.map(|it| Facets::of_heightfield(it).triangles(|point| place(scene, point)));
+    groups.extend(sampled.map(|triangles| Shape::new(&triangles, PLAIN_ALBEDO).into()));
     WideBvh::new(&groups)
 }
 

@@ -66,6 +66,13 @@ impl<'a> Tracer<'a> {
         self.blocks(place(self.occluders.scene, origin), direction.as_vec3(), casters)
     }
 
+    /// Whether any of the [`Casters::Objects`] lies on a ray, within `reach` metres.
+    pub fn meets_object(&self, ray: &Ray, reach: f64) -> bool {
+        let (scene, objects) = (self.occluders.scene, &self.occluders.trees(Casters::Objects)[0]);
+        let ray = [place(scene, ray.origin), ray.direction.as_vec3()];
+        objects.blocks_within(ray, (reach * scale(scene)) as f32, &mut self.steps())
+    }
+
     /// Metres along a ray to the first of the [`Casters::Objects`], if that is within `reach`.
     pub fn distance_to_object(&self, ray: &Ray, reach: f64) -> Option<f64> {
         let (scene, objects) = (self.occluders.scene, &self.occluders.trees(Casters::Objects)[0]);
@@ -74,15 +81,22 @@ impl<'a> Tracer<'a> {
         Some(f64::from(hit.distance) / scale(scene))
     }
 
-    /// [`Exposure::sun`](crate::Exposure::sun), anti-aliased. It costs a few rays.
-    pub fn sun(&self, at: &Receiver, casters: Casters) -> f32 {
-        self.sun_sparsely(at, casters, 1)
+    /// [`Exposure::sun`](crate::Exposure::sun) on a model. A sparing draft casts only a few of the
+    /// beam's rays, since among thin or piled faces a beam costs as much as all 16.
+    pub fn sun(&self, at: &Receiver) -> f32 {
+        if !self.thrift.is_sparing() {
+            return self.sun_by_beams(at, Casters::All, 1);
+        }
+        // Those that start nearest to the middle come first.
+        let rays = &[5, 10, 7, 8][..(self.thrift.directions / 16).max(1)];
+        let (from, to_sun) = (self.area_around(at), self.occluders.to_sun[0]);
+        let lit = rays.iter().filter(|&&ray| !self.blocks(from.origin(ray), to_sun, Casters::All));
+        lit.count() as f32 / rays.len() as f32
     }
 
-    /// The same, from every `stride`-th point of the sun's disc.
-    pub fn sun_sparsely(&self, at: &Receiver, casters: Casters, stride: usize) -> f32 {
-        let arms: [DVec3; 2] = at.normal.any_orthonormal_pair().into();
-        let from = self.area((at.position, arms.map(|arm| arm * (at.spacing / 2.0))));
+    /// [`Exposure::sun`](crate::Exposure::sun), anti-aliased, from every `stride`-th point of the sun's disc.
+    pub fn sun_by_beams(&self, at: &Receiver, casters: Casters, stride: usize) -> f32 {
+        let from = self.area_around(at);
         let to_sun = self.occluders.to_sun.iter().step_by(stride);
         let lit = to_sun.clone().map(|&direction| {
             let (beam, steps) = (Beam { from, direction }, &mut self.steps());
@@ -125,20 +139,33 @@ impl<'a> Tracer<'a> {
     }
 
     /// Samples every `shares`-th direction from `share` on, so that neighbours can split the work.
-    pub fn gather(&self, position: DVec3, normal: DVec3, share: usize, shares: usize) -> Gathered {
+    pub fn gather(
+        &self,
+        position: DVec3,
+        normal: DVec3,
+        mut share: usize,
+        shares: usize,
+    ) -> Gathered {
         let (origin, normal) = (place(self.occluders.scene, position), normal.as_vec3());
-        let rays = self.to_sky[share..].iter().step_by(shares);
-        let rays = rays.map(|&(upwards, angle)| match self.occluders.quality() {
-            LightQuality::Draft => self.look(origin, normal, (upwards, angle), Casters::All),
-            LightQuality::Full => {
-                self.trace(origin, normal, (upwards, angle))
-                    + self.trace(origin, normal, (-upwards, angle))
-            }
-        });
-        rays.sum()
+        let mut sum = Gathered::default();
+        while let Some(&(upwards, angle)) = self.to_sky.get(share) {
+            sum = sum
+                + match self.occluders.quality() {
+                    LightQuality::Draft => {
+                        self.look(origin, normal, (upwards, angle), Casters::All)
+                    }
+                    LightQuality::Full => {
+                        self.trace(origin, normal, (upwards, angle))
+                            + self.trace(origin, normal, (-upwards, angle))
+                    }
+                };
+            share += shares;
+        }
+        sum
     }
 
     /// Whether the sky shows in one direction.
+    #[inline(always)]
     fn look(&self, origin: Vec3, normal: Vec3, ray: (Vec3, f32), casters: Casters) -> Gathered {
         let weight = normal.dot(ray.0).max(0.0) * ray.1;
         let open = weight > 0.0 && !self.blocks(origin, ray.0, casters);
@@ -171,7 +198,7 @@ impl<'a> Tracer<'a> {
         Gathered { open: 0.0, above_horizon, reflected, all }
     }
 
-    #[inline]
+    #[inline(always)]
     fn blocks(&self, origin: Vec3, direction: Vec3, casters: Casters) -> bool {
         let steps = &mut self.steps();
         self.occluders.trees(casters).iter().any(|tree| tree.blocks(origin, direction, steps))
@@ -180,6 +207,12 @@ impl<'a> Tracer<'a> {
     #[inline]
     fn steps(&self) -> Steps {
         Steps::at_most(self.thrift.patience)
+    }
+
+    #[inline]
+    fn area_around(&self, at: &Receiver) -> Area {
+        let (across, down) = at.normal.any_orthonormal_pair();
+        self.area((at.position, [across * (at.spacing / 2.0), down * (at.spacing / 2.0)]))
     }
 
     #[inline]

@@ -49,7 +49,7 @@ impl<'a> ChartedFace<'a> {
         let [width, height] = self.chart.cells;
         let lattices = [self.lattice(for_sun.thrift, 1), self.lattice(for_sky.thrift, SKY_STRIDE)];
         let [mut suns, mut skies] = lattices.each_ref().map(|it| vec![None; it.points()]);
-        let sun_at = |texel| for_sun.sun(&self.receiver(texel), Casters::All);
+        let sun_at = |texel| for_sun.sun(&self.receiver(texel));
         let sky_at = |texel| for_sky.openness(&self.receiver(texel), Casters::All);
         let mut texels: Vec<Texel> = Vec::with_capacity((width + 1) * (height + 1));
         for texel @ [column, row] in (0..=height).flat_map(|y| (0..=width).map(move |x| [x, y])) {
@@ -73,7 +73,7 @@ impl<'a> ChartedFace<'a> {
     /// A trial of the sun's rays for the texel with this index, as in [`Thrift::within`].
     pub fn try_sun(&self, tracer: &Tracer, index: usize) -> f32 {
         if let Some(at) = self.shown(index).filter(|at| at.normal.dot(self.subject.to_sun) > 0.0) {
-            tracer.sun(&at, Casters::All);
+            tracer.sun(&at);
         }
         self.lattice(tracer.thrift, 1).sharing()
     }

@@ -143,11 +143,7 @@ impl Subject<'_> {
 /// The open share of the sun at a corner. One that faces a little away from it still needs that,
 /// since its neighbours may take its value.
 pub fn sun(at: &Receiver, tracer: &Tracer) -> f32 {
-    if at.normal.dot(tracer.occluders.light.to_sun) > -0.5 {
-        tracer.sun(at, Casters::All)
-    } else {
-        0.0
-    }
+    if at.normal.dot(tracer.occluders.light.to_sun) > -0.5 { tracer.sun(at) } else { 0.0 }
 }
 
 /// Whether no light can reach a model's backs, so that they need no rays.

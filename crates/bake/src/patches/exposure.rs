@@ -196,12 +196,32 @@ impl<'a> Sampler<'a> {
 
     fn sky(&self, tracer: &Tracer) -> Image {
         let cells = sky_cells(self.surface.cells, tracer);
-        let mut sky = vec![Gathered::default(); (cells + 1) * (cells + 1)];
-        sky.par_chunks_mut(cells + 1).enumerate().with_min_len(32).for_each(|(row, sky)| {
-            for (column, sky) in sky.iter_mut().enumerate() {
-                *sky = self.sky_at(tracer, [column, row], self.surface.cells / cells);
-            }
-        });
+        let (side, stride) = (cells + 1, self.surface.cells / cells);
+        let trace = |column, row| self.sky_at(tracer, [column, row], stride);
+        // Blocks alternate as on a chequerboard, and the second colour mostly takes after the first.
+        let occluders = tracer.occluders;
+        let guesses = occluders.quality() == LightQuality::Draft && !is_small(occluders.content());
+        let is_first = |column: usize, row: usize| !guesses || (column ^ row) & BLOCK == 0;
+        let fill = |sky: &mut [Gathered],
+                    first: bool,
+                    value: &(dyn Fn(usize, usize) -> Gathered + Sync)| {
+            sky.par_chunks_mut(side).enumerate().with_min_len(32).for_each(|(row, sky)| {
+                for (column, sky) in sky.iter_mut().enumerate() {
+                    if is_first(column, row) == first {
+                        *sky = value(column, row);
+                    }
+                }
+            });
+        };
+        let mut sky = vec![Gathered::default(); side * side];
+        fill(&mut sky, true, &trace);
+        if guesses {
+            let known = sky.clone();
+            let guess = |column, row| agreed(&known, side, [column, row]);
+            fill(&mut sky, false, &|column, row| {
+                guess(column, row).unwrap_or_else(|| trace(column, row))
+            });
+        }
         ambient(&sky, cells, BLOCK.min(cells))
     }
 
@@ -231,8 +251,26 @@ impl<'a> Sampler<'a> {
         let heights = places.iter().map(|[column, row]| {
             (self.facets.point(column * cell, row * cell) - site.position).dot(site.normal)
         });
-        heights.fold(0.0, f64::max) + 0.02 * site.spacing() + self.clearance
+        heights.fold(0.0, |most, height| if height > most { height } else { most })
+            + 0.02 * site.spacing()
+            + self.clearance
     }
+}
+
+/// What a point sees in its direction, if those that look the same way from the blocks around it all
+/// see the sky, or none does.
+fn agreed(sky: &[Gathered], side: usize, [column, row]: [usize; 2]) -> Option<Gathered> {
+    let (mut sum, mut count) = (Gathered::default(), 0.0);
+    let [left, above] = [column.wrapping_sub(BLOCK), row.wrapping_sub(BLOCK)];
+    for [column, row] in
+        [[left, row], [column + BLOCK, row], [column, above], [column, row + BLOCK]]
+    {
+        if column < side && row < side {
+            (sum, count) = (sum + sky[row * side + column], count + 1.0);
+        }
+    }
+    let is_unanimous = sum.open == 0.0 || sum.open == sum.above_horizon;
+    (count >= 2.0 && is_unanimous).then(|| sum * (1.0 / count))
 }
 
 /// By way of 32 bits, since x86 converts 64 unsigned ones slowly.
@@ -252,20 +290,22 @@ fn ambient(sky: &[Gathered], cells: usize, block: usize) -> Image {
         ((at + 1).saturating_sub(block)..(at + block).min(cells + 1)).map(move |index| {
             // A box filter on a border, where half a tent would weigh the directions unequally.
             let weight = if at == 0 || at == cells { block } else { block - index.abs_diff(at) };
-            (index, weight as f32)
+            (index, f32::from(weight as u8))
         })
     };
     Image::from_fn(cells / block, Wrap::Clamp, |column, row| {
-        let rows = taps(row).map(|(row, weight)| {
-            let texels =
-                taps(column).map(|(column, weight)| sky[row * (cells + 1) + column] * weight);
-            texels.sum::<Gathered>() * weight
-        });
-        let sum: Gathered = rows.sum();
+        let mut sum = Gathered::default();
+        for (row, down) in taps(row) {
+            let line = &sky[row * (cells + 1)..];
+            for (column, across) in taps(column) {
+                sum = sum + line[column] * (across * down);
+            }
+        }
         sum.bounce().extend(sum.openness()).to_array().map(byte)
     })
 }
 
+#[inline(always)]
 fn byte(fraction: f32) -> u8 {
     (fraction * 255.0 + 0.5) as u8
 }

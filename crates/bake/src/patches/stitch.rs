@@ -3,7 +3,7 @@
 use super::seams::{EdgeSpan, Place, Seams};
 use glam::Vec4;
 use piste_scene::scene::Content;
-use piste_scene::texture::Image;
+use piste_scene::texture::{Image, Texel};
 
 /// Normals nearer than this cosine, about 14°, belong to one smooth surface.
 const SMOOTH: f64 = 0.97;
@@ -74,8 +74,32 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
             && [0.1, 0.5, 0.9]
                 .into_iter()
                 .all(|at| (self.joined)(coarse.place(at), fine.place(at)));
+        let cells = self.cells(fine.patch);
+        if is_smooth
+            && cells == self.cells(coarse.patch)
+            && coarse.extent() == 1.0
+            && fine.extent() == 1.0
+        {
+            return (1..cells).for_each(|index| self.average(pair, index as f64 / cells as f64));
+        }
         self.blend([coarse, fine], 0.5, is_smooth);
         self.blend([fine, coarse], 1.0, is_smooth);
+    }
+
+    /// Gives their mean to two texels that lie at one place along a seam.
+    fn average(&mut self, [first, second]: [EdgeSpan; 2], along: f64) {
+        let places = [first.place(along), second.place(along)];
+        let Some((mut mean, other)) =
+            self.texel(places[0]).copied().zip(self.texel(places[1]).copied())
+        else {
+            return;
+        };
+        (0..4).for_each(|at| {
+            mean[at] = (u16::from(mean[at]) + u16::from(other[at])).div_ceil(2) as u8
+        });
+        for place in places {
+            self.texel(place).into_iter().for_each(|texel| *texel = mean);
+        }
     }
 
     /// Moves the texels inside one span towards the values of the other.
@@ -102,10 +126,16 @@ impl<F: Fn(Place, Place) -> bool> Stitcher<'_, F> {
     }
 
     fn set(&mut self, place: Place, value: Vec4) {
-        if let Some(image) = &mut self.images[place.patch] {
-            let [column, row] = place.parameters.map(|at| (at * image.cells as f64 + 0.5) as usize);
-            image.texels[row * (image.cells + 1) + column] =
-                (value + 0.5).to_array().map(|at| at as u8);
+        if let Some(texel) = self.texel(place) {
+            *texel = (value + 0.5).to_array().map(|at| at as u8);
         }
+    }
+
+    /// The one that is nearest to a place.
+    #[inline(always)]
+    fn texel(&mut self, Place { patch, parameters: [u, v] }: Place) -> Option<&mut Texel> {
+        let Image { cells, texels, .. } = self.images[patch].as_mut()?;
+        let nearest = |at: f64| (at * f64::from(*cells as i32) + 0.5) as i32 as usize;
+        Some(&mut texels[nearest(v) * (*cells + 1) + nearest(u)])
     }
 }

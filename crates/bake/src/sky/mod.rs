@@ -43,9 +43,9 @@ pub fn paint(content: &Content) -> Image {
     })
 }
 
-#[inline]
+#[inline(always)]
 fn direction(column: usize, row: usize, cells: usize) -> Vec3 {
-    dome::direction([column, row].map(|at| at as u32 as f32 / cells as f32))
+    dome::direction([column as i32 as f32 / cells as f32, row as i32 as f32 / cells as f32])
 }
 
 /// A smooth function of direction, interpolated from every `STEP`-th texel of the sky's image.
@@ -157,7 +157,7 @@ impl Air {
 }
 
 /// Smoothstep, at the sky's precision.
-#[inline]
+#[inline(always)]
 fn fade(from: f32, to: f32, at: f32) -> f32 {
     let t = ((at - from) * (to - from).recip()).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)

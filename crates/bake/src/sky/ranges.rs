@@ -168,7 +168,7 @@ impl Ring {
 /// each is sampled only as finely as its wavelength needs, with Catmull-Rom curves in between.
 fn crests(seed: u32, width: f32, distance: f32, ways: &[Vec2]) -> Vec<f32> {
     const OCTAVES: u8 = 6;
-    const SAMPLES_A_WAVE: f32 = 6.0;
+    const SAMPLES_A_WAVE: f32 = 7.0;
     let mut crests = vec![1.0; BEARINGS];
     for octave in 0..OCTAVES {
         let noise = Noise::octave(seed, width.into(), octave);

@@ -22,7 +22,7 @@ const STARTS: [[f32; LANES]; 2] = {
 
 impl Area {
     /// Where one of a beam's rays starts.
-    pub(super) fn origin(&self, ray: usize) -> Vec3 {
+    pub fn origin(&self, ray: usize) -> Vec3 {
         self.centre + self.arms[0] * STARTS[0][ray] + self.arms[1] * STARTS[1][ray]
     }
 }

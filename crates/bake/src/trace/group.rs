@@ -16,6 +16,11 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// For triangles of which each 16 already lie together.
+    pub fn in_order(triangles: Vec<Triangle>, albedo: Vec3) -> Self {
+        Self { triangles, albedo, holes: Vec::new() }
+    }
+
     pub fn new(triangles: &[Triangle], albedo: Vec3) -> Self {
         Self::masked(triangles, None, albedo)
     }

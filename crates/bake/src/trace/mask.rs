@@ -3,15 +3,21 @@
 use super::bundle::lanes;
 use fearless_simd::prelude::*;
 use piste_scene::lanes::Floats;
-use piste_scene::texture::{Level, Opacity, Texture};
+use piste_scene::texture::{Opacity, Texture};
 
 /// A blended texel casts a shadow only from this alpha on, where it is all but solid.
 const NEARLY_SOLID: u16 = 224;
+/// No shadow shows more texels a side than this.
+const MAX_SIDE: usize = 1024;
 
 /// Which of a texture's texels stop a ray.
 pub struct Mask {
-    texels: Level,
-    least_alpha: u16,
+    /// A bit for each, in rows. As in the texture, there is one more column and row than it has cells.
+    bits: Vec<u64>,
+    cells: [i32; 2],
+    repeats: [bool; 2],
+    /// What rounds a place, counted in cells, down to its nearest texel.
+    rounding: f32,
 }
 
 impl Mask {
@@ -22,25 +28,37 @@ impl Mask {
             Opacity::Blended => NEARLY_SOLID,
             _ => 256,
         };
-        Self { texels: texture.finest().clone(), least_alpha }
+        let level = texture.finest();
+        let cells = level.size.map(|side| side.min(MAX_SIDE));
+        let [columns, rows] = [0, 1].map(|axis| {
+            Vec::from_iter((0..=cells[axis]).map(|at| at * level.size[axis] / cells[axis]))
+        });
+        let mut bits = vec![0; (columns.len() * rows.len()).div_ceil(64)];
+        for (first, &row) in (0..).step_by(columns.len()).zip(&rows) {
+            for (at, &column) in (first..usize::MAX).zip(&columns) {
+                bits[at / 64] |=
+                    u64::from(u16::from(level.texel(column, row)[3]) >= least_alpha) << (at % 64);
+            }
+        }
+        let rounding = if level.is_centred { 0.0 } else { 0.5 };
+        Self { bits, cells: cells.map(|it| it as i32), repeats: level.wrap.repeats(), rounding }
     }
 
     /// Whether it stops no ray at all.
     pub fn is_clear(&self) -> bool {
-        self.texels.texels().all(|texel| u16::from(texel[3]) < self.least_alpha)
+        self.bits.iter().all(|&word| word == 0)
     }
 
     /// Those of the `hits`, a bit for each lane, that are stopped by the texel nearest to their
     /// texture coordinates.
     #[inline(always)]
     pub fn stopped<S: Simd>(&self, hits: u64, [across, down]: [S::f32s; 2]) -> u64 {
-        let (columns, rows) = (self.nearest::<S>(across, 0), self.nearest::<S>(down, 1));
+        let texels =
+            self.nearest::<S>(down, 1) * (self.cells[0] + 1) + self.nearest::<S>(across, 0);
         let mut stopped = 0;
         for lane in lanes(hits) {
-            let [width, height] = self.texels.size;
-            let (column, row) = (columns[lane] as usize, rows[lane] as usize);
-            let alpha = self.texels.texel(column.min(width), row.min(height))[3];
-            stopped |= u64::from(u16::from(alpha) >= self.least_alpha) << lane;
+            let texel = texels[lane] as usize;
+            stopped |= (self.bits[texel / 64] >> (texel % 64) & 1) << lane;
         }
         stopped
     }
@@ -49,9 +67,7 @@ impl Mask {
     fn nearest<S: Simd>(&self, at: S::f32s, axis: usize) -> S::i32s {
         // No two machines agree on what becomes of a number that is not one.
         let at = at.abs().simd_lt(1e9).select(at, S::f32s::splat(at.token(), 0.0));
-        let at =
-            if self.texels.wrap.repeats()[axis] { at - at.floor() } else { at.within(0.0, 1.0) };
-        let half = if self.texels.is_centred { 0.0 } else { 0.5 };
-        (at * self.texels.size[axis] as f32 + half).to_int()
+        let at = if self.repeats[axis] { at - at.floor() } else { at.within(0.0, 1.0) };
+        (at * self.cells[axis] as f32 + self.rounding).to_int()
     }
 }

@@ -86,16 +86,23 @@ impl WideBvh {
     }
 
     /// Whether the ray hits anything.
+    #[inline(always)]
     pub fn blocks(&self, origin: Vec3, direction: Vec3, steps: &mut Steps) -> bool {
-        let mut blocked = false;
+        self.blocks_within([origin, direction], FAR, steps)
+    }
+
+    pub fn blocks_within(&self, ray: [Vec3; 2], reach: f32, steps: &mut Steps) -> bool {
+        let (mut blocked, distances) = (false, &mut [0.0; LANES]);
         dispatch!(self.simd, simd => self.walk(
             simd,
-            &Probe::new(origin, Vec3::ZERO, direction),
+            &Probe { reach, ..Probe::new(ray[0], Vec3::ZERO, ray[1]) },
             steps,
             #[inline(always)]
             |bundle, steps| {
-                blocked = self.bundles[bundle].hits(simd, [origin, direction], &mut [0.0; LANES], steps) != 0;
-                (!blocked).then_some(FAR)
+                for lane in lanes(self.bundles[bundle].hits(simd, ray, distances, steps)) {
+                    blocked |= distances[lane] < reach;
+                }
+                (!blocked).then_some(reach)
             },
         ));
         blocked
