@@ -52,6 +52,7 @@
 //! BARE  For each material, whether it takes no grain: [flag]
 //! SIDE  For each material, whether its back has light of its own: [flag]
 //! CLER  For each corner of each model, 255 less its alpha: [u8]
+//! PICN  For each texture, the name of its file: [optional text]
 //! WAVE  For the water, whether it moves and shines: [flag]
 //! PICS  Textures: [picture]
 //! GIVN  Lightmaps that came with the source: [image]
