@@ -170,7 +170,8 @@ impl Pilot {
                 if given(Command::Tour) || input.steers() || input.any_key && !*asked_for =>
             {
                 // A level's tour goes from one player's start to the next.
-                if scene.level_start().is_none() || self.walk(scene).is_some() {
+                let is_on_foot = scene.level_start().is_some() && self.walk(scene).is_none();
+                if !is_on_foot {
                     self.fly(scene)
                 }
             }

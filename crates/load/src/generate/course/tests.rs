@@ -210,7 +210,9 @@ fn switchbacks_of_any_width_have_a_hillside_between_their_legs() {
         });
         let leg = |z: f64| [0.0, 100.0, 200.0, 270.0].map(|x| [x, z]).into_iter();
         let path = leg(0.0).chain(turn).chain(leg(2.0 * radius).rev());
-        let falling = (0..).zip(path).map(|(step, [x, z])| [x, 300.0 - 3.0 * f64::from(step), z]);
+        // Legs that are close and far apart in height would need a cliff between them.
+        let fall = f64::min(radius / 20.0, 3.0);
+        let falling = (0..).zip(path).map(|(step, [x, z])| [x, 300.0 - fall * f64::from(step), z]);
         let scene = sculpted(&Run::new(falling)).unwrap();
         let [east, south] = [300.0 + radius, 2.0 * radius].map(|it| it as u32);
         check_hillside(&scene, (50..east).step_by(5), (0..south).step_by(3));
