@@ -3,8 +3,8 @@
 //! Parallel lines cross the grid. Along each, only points on the upper convex hull of the ground
 //! already passed can be a horizon (Timonen and Westerholm, "Scalable Height Field Self-Shadowing",
 //! 2010). Of that hull a line keeps just the points that rays of a few fixed slopes would graze.
-//! A horizon of one of those slopes is then exact, and one between them is a very little too low. In
-//! return no sample needs a branch, so 16 lines take each step together.
+//! A horizon is then never too high, and never lower than the steepest of those slopes that it
+//! exceeds. In return no sample needs a branch, so 16 lines take each step together.
 
 use glam::DVec2;
 use piste_scene::heightmap::Heightmap;
@@ -183,40 +183,45 @@ mod tests {
     use super::*;
     use piste_scene::fixtures::hills;
 
-    /// In these directions the lines pass through the samples, so the true horizon is easy to find.
+    const SAMPLES: i32 = 70;
+
+    /// The steepest rise for each step, in a direction in which the lines pass through the samples.
+    fn search(grid: &Heightmap, at: i32, [east, south]: [i32; 2]) -> f64 {
+        // A slanted line begins one sample beyond the northern border, at the border's height.
+        let rows = -(east * south).abs()..SAMPLES;
+        let ahead =
+            (1..).map(|step| (step, at % SAMPLES + step * east, at / SAMPLES + step * south));
+        let on_map = ahead.take_while(|(_, x, z)| (0..SAMPLES).contains(x) && rows.contains(z));
+        let rises = on_map.map(|(step, x, z)| {
+            let rise = grid.height(x as usize, z.max(0) as usize) - grid.heights[at as usize];
+            f64::from(rise) / f64::from(step)
+        });
+        rises.fold(0.0, f64::max)
+    }
+
     #[test]
-    fn a_sweep_finds_the_horizons_that_a_search_does() {
-        const SAMPLES: i32 = 70;
+    fn a_horizon_lies_between_the_true_one_and_the_slope_below_and_errs_by_under_a_level_on_average()
+     {
         let heights = (0..SAMPLES * SAMPLES)
-            .map(|at| hills(f64::from(at % SAMPLES), f64::from(at / SAMPLES)));
-        let grid =
-            Heightmap::new(SAMPLES as usize, DVec2::ONE, heights.map(|it| it as f32).collect());
-        for (east, south) in [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-        {
-            let way = DVec2::new(east.into(), south.into());
-            let [sky, sun] = [Sight::Sky, Sight::Sun([0.3, 0.36])]
-                .map(|it| sweep(&grid, 2.0, way.normalize(), it));
-            for (at, (sky, sun)) in (0..).zip(sky.into_iter().zip(sun)) {
-                let ahead = (1..)
-                    .map(|step| (step, [at % SAMPLES + step * east, at / SAMPLES + step * south]));
-                let rises = ahead
-                    .take_while(|it| it.1.iter().all(|at| (0..SAMPLES).contains(at)))
-                    .map(|(step, [x, z])| {
-                        f64::from(grid.height(x as usize, z as usize) - grid.heights[at as usize])
-                            / f64::from(step)
-                    });
-                let slope = 2.0 * rises.fold(0.0, f64::max) / way.length();
-                let open = 1.0 - slope / (1.0 + slope * slope).sqrt();
-                let risen = piste_scene::noise::smoothstep(0.36, 0.3, slope);
-                assert!(
-                    (f64::from(sky) / 255.0 - open).abs() < 0.04,
-                    "{way} {at}: {sky}, not {open}"
-                );
-                assert!(
-                    (f64::from(sun) / 255.0 - risen).abs() < 0.04,
-                    "{way} {at}: {sun}, not {risen}"
-                );
+            .map(|at| hills(f64::from(at % SAMPLES), f64::from(at / SAMPLES)) as f32);
+        let grid = Heightmap::new(SAMPLES as usize, DVec2::ONE, heights.collect());
+        for sight in [Sight::Sky, Sight::Sun([0.3, 0.36])] {
+            let level = |slope: f64| match sight {
+                Sight::Sky => 255.0 * (1.0 - slope / (1.0 + slope * slope).sqrt()),
+                Sight::Sun(_) => 255.0 * piste_scene::noise::smoothstep(0.36, 0.3, slope),
+            };
+            let mut errors = Vec::new();
+            for way in [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]] {
+                let (towards, step) = DVec2::from(way.map(f64::from)).normalize_and_length();
+                for (at, found) in (0..).zip(sweep(&grid, 2.0, towards, sight)) {
+                    let (slope, found) = (2.0 * search(&grid, at, way) / step, f64::from(found));
+                    let below = sight.slopes().into_iter().map(f64::from).rfind(|&it| it < slope);
+                    let allowed = level(slope) - 1.0..level(below.unwrap_or(0.0)) + 1.0;
+                    assert!(allowed.contains(&found), "{way:?} {at}: {found}, not {allowed:?}");
+                    errors.push((found - level(slope)).abs());
+                }
             }
+            assert!(errors.iter().sum::<f64>() < errors.len() as f64);
         }
     }
 }
