@@ -88,6 +88,7 @@
 //! shot  Shots: [name, options [flag's name, value]], all strings. Left out if there are none
 //! GUSE  For each image of GIVN, its index in LMPZ: [u32]
 //! WALL  A flag: heightmaps have sides
+//! SNOW  A laid run's groomed snow: two materials u32, and a flag: it is in the lightmaps
 //! WOOD  What is scattered by density: [name, models [u32], spacing f64, scale 2 f64, turned flag,
 //!       seed u32, optional area 4 f64, heights 2 f64, the steepest slope's cosine f64, optional
 //!       mask as in PICS, optional heightmap u32, optional kind of ground u8]
