@@ -13,7 +13,7 @@ fn no_frame_is_over_the_budget_and_the_median_uses_nine_tenths() {
         renderer.set_frame_interval(0.2);
         let frame = |frame| {
             let camera = on_tour(&COURSE, f64::from(frame) / f64::from(frames));
-            picture(&mut renderer, &camera, [160, 112]).1.triangles as u32
+            picture(&mut renderer, &camera, [320, 224]).1.triangles as u32
         };
         let mut counts: Vec<_> = (0..frames).map(frame).collect();
         counts.sort();

@@ -158,7 +158,7 @@ fn a_mesh_too_large_for_the_memory_is_refused() {
         "--surface patches --level 64 -o a.glb",
         "--level 64 -o a.stl",
         "--time 0 --budget 4000000000 -o a.glb",
-        "--time 0 --visible --budget 90000000 -o a.obj",
+        "--time 0 --visible --budget 90000000 --detail 64 -o a.obj",
     ] {
         let export = folder.command(&format!("export {MAP} --threads 2 {options}"));
         let mut shell = std::process::Command::new("sh");
