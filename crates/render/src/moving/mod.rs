@@ -1,10 +1,11 @@
 //! A renderer's own moving models and instances, which it keeps beside the shared scene.
 //!
-//! Moving an instance writes one slot. Nothing is indexed or baked for it: each frame culls the
-//! slots one by one, and lights them from a [`LightGrid`].
+//! Moving an instance writes one slot. Nothing is baked for it: each frame culls the slots one by
+//! one, and lights them from a [`LightGrid`]. Only casts use an index.
 
 mod instance;
 mod light_grid;
+mod loose_grid;
 mod poses;
 mod store;
 mod world;

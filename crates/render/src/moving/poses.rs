@@ -27,6 +27,7 @@ impl Moving {
         self.postures[index].copy_from(&self.trial);
         let is_posed = *pose != Pose::rest() || armature.is_folded;
         self.slots[index].fit_pose(shape, is_posed.then_some(&self.postures[index]));
+        self.grid.place(id.0.slot, &self.slots[index].bounds);
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! The slots that hold a renderer's models and instances.
 
+use super::loose_grid::LooseGrid;
 use super::{Instance, Shadow};
 use crate::STALE;
 use crate::textures::Skin;
@@ -76,6 +77,8 @@ impl Slot {
 pub struct Moving {
     pub models: Slab<MovingModel>,
     pub(super) slots: Slab<Slot>,
+    /// The slots, by their bounds.
+    pub(super) grid: LooseGrid,
     /// By slot. They outlive their instances, so that posing a new one allocates nothing.
     pub(super) postures: Vec<Posture>,
     /// Where a pose is worked out, so that a faulty one changes no instance.
@@ -101,6 +104,8 @@ impl Moving {
     /// Its instances go with it.
     pub fn remove_model(&mut self, id: ModelId) -> Result<MovingModel> {
         self.model(id)?;
+        let own = self.slots.iter().filter(|it| it.1.instance.model == id);
+        own.for_each(|(index, _)| self.grid.remove(index as u32));
         self.slots.retain(|_, slot| slot.instance.model != id);
         Ok(self.models.remove(id.0.slot as usize))
     }
@@ -112,6 +117,7 @@ impl Moving {
         model.deforms = true;
         for (index, slot) in self.slots.iter_mut().filter(|it| it.1.instance.model == id) {
             slot.fit_pose(&model.shape.mesh, slot.posed.map(|_| &self.postures[index]));
+            self.grid.place(index as u32, &slot.bounds);
         }
         Ok(())
     }
@@ -123,7 +129,7 @@ impl Moving {
 
     pub fn add(&mut self, instance: Instance) -> Result<InstanceId> {
         let slot = self.filled(InstanceId(Handle::new(self.slots.vacant_key())), instance, None)?;
-        self.slots.insert(slot);
+        self.grid.place(self.slots.insert(slot) as u32, &slot.bounds);
         self.fold(slot.id).map(|()| slot.id)
     }
 
@@ -137,12 +143,14 @@ impl Moving {
         let old = self.get(id)?;
         let posed = old.posed.filter(|_| old.instance.model == instance.model);
         self.slots[id.0.slot as usize] = self.filled(id, instance, posed)?;
+        self.grid.place(id.0.slot, &self.slots[id.0.slot as usize].bounds);
         self.fold(id)
     }
 
     pub fn remove(&mut self, id: InstanceId) -> Result<()> {
         self.get(id)?;
         self.slots.remove(id.0.slot as usize);
+        self.grid.remove(id.0.slot);
         Ok(())
     }
 
@@ -207,17 +215,14 @@ impl Moving {
         wanted: impl Fn(Object) -> bool,
     ) -> Option<Hit> {
         let mut nearest = None;
-        // The box around the whole path rules out most instances, with no division and no branch.
         let Ray { origin, direction } = cast.path;
-        let travel = direction * (1.001 * reach).min(f64::MAX);
-        let (least, most) = (travel.min(DVec3::ZERO), travel.max(DVec3::ZERO));
-        for (_, slot) in &self.slots {
+        let ends = Aabb::around([origin, origin + direction * (1.001 * reach).min(f64::MAX)]);
+        let width = 1.001 * cast.radius + 1e-6;
+        self.grid.visit(&Aabb { min: ends.min - width, max: ends.max + width }, |index| {
+            let slot = self.slot(index);
             let (object, margin) = (Object::Instance(slot.id), cast.radius + 1e-9 * slot.scale);
-            let (low, high) =
-                (slot.bounds.min - margin - origin, slot.bounds.max + margin - origin);
-            let is_apart = (low.cmpgt(most) | high.cmplt(least)).any();
-            if is_apart || slot.instance.billboard || !self.shows(slot) {
-                continue;
+            if slot.instance.billboard || !self.shows(slot) {
+                return;
             }
             let Content { materials, textures, .. } =
                 &self.models[slot.instance.model.0.slot as usize].content;
@@ -234,7 +239,7 @@ impl Moving {
             {
                 (reach, nearest) = (contact.0, Some(Hit::new(cast, contact, object)));
             }
-        }
+        });
         nearest
     }
 }
