@@ -182,6 +182,7 @@ impl Governor {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lod::props::LOOSENESS;
 
     const FRAME: f64 = 1.0 / 60.0;
 
@@ -235,10 +236,9 @@ mod tests {
         governor.step(&view(0.0, 9500.0), FRAME);
         let risen = (0..900).map(|_| governor.step(&roomy, FRAME)).last().unwrap();
         assert_eq!(risen, Governor::default().step(&roomy, FRAME));
-        assert!(
-            (0.195..=0.2).contains(&(super::super::props::LOOSENESS * risen.detail).powi(-2)),
-            "{risen:?}"
-        );
+        for detail in [FINE, LOOSENESS * risen.detail] {
+            assert!((0.195..=0.2).contains(&(detail * detail).recip()), "{risen:?}");
+        }
         assert!(roomy.best().detail > 31.0 && roomy.pinned(20.0).detail == 20.0);
     }
 
