@@ -12,6 +12,7 @@ mod paint;
 mod rows;
 mod sculpt;
 mod spline;
+mod stations;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -15,6 +15,7 @@
 //!              ╱  ╲ buried    leg
 //! ```
 
+use super::stations::{STEP, blurred, eroded};
 use crate::run::layout::Layout;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use piste_scene::noise::smoothstep;
@@ -25,8 +26,6 @@ const FIRM: f64 = 15.0;
 const LEAST_ROOM: f64 = 21.0;
 /// The columns between these take from none to all of a side's tail.
 const TAIL: [f64; 2] = [105.0, 208.0];
-/// Metres between the stations at which the chart is worked out.
-const STEP: f64 = 3.0;
 /// The valley's broad direction is the run's, averaged twice over so many metres each way.
 const BROAD: f64 = 300.0;
 /// The ridges lie so many metres west of the run: steep where the sun lights them, and out of its way.
@@ -197,14 +196,23 @@ impl<'a> Track<'a> {
 
     /// The same, if nothing hemmed it in.
     fn spread(&self, along: f64, across: f64) -> DVec3 {
+        self.line_across(along).at(self.reach(across))
+    }
+
+    fn line_across(&self, along: f64) -> LineAcross {
         let ((centre, heading), station) = (self.layout.line.at(along), self.station(along));
+        LineAcross {
+            centre,
+            left: leftwards(heading),
+            outwards: station.outwards,
+            wander: station.wander,
+        }
+    }
+
+    fn reach(&self, across: f64) -> Reach {
         let metres = self.metres(across);
         let turned = self.turning_reach * libm::tanh(metres / self.turning_reach);
-        // The ridges wind less than the run does, so that nobody sees round to their backs.
-        let straightened = -0.5 * station.wander * smoothstep(20.0, 220.0, across.abs());
-        let aside =
-            leftwards(heading) * turned + station.outwards * (metres - turned + straightened);
-        centre + DVec3::new(aside.x, 0.0, aside.y)
+        Reach { metres, turned, straightening: smoothstep(20.0, 220.0, across.abs()) }
     }
 
     /// From 0 in an open valley to 1 where another leg of the run is close by.
@@ -236,13 +244,14 @@ impl<'a> Track<'a> {
     /// How far the line across can go to each side, before it meets the next or another leg.
     fn room(&self, along: f64) -> DVec2 {
         let neighbours = self.neighbours(along);
+        let [before, own, after] = [-STEP, 0.0, STEP].map(|past| self.line_across(along + past));
         DVec2::from([-1.0, 1.0].map(|side| {
             farthest(|far| {
-                let at = |past: f64, out: f64| self.spread(along + past, side * (far + out)).xz();
-                let (ahead, outwards) =
-                    (at(STEP, 0.0) - at(-STEP, 0.0), at(0.0, 1.0) - at(0.0, 0.0));
-                let area = side * outwards.perp_dot(ahead) / (2.0 * STEP);
-                area > 0.08 && neighbours.has_room(at(0.0, 0.0))
+                let (reach, farther) = (self.reach(side * far), self.reach(side * (far + 1.0)));
+                let (ahead, place) =
+                    ((after.at(reach) - before.at(reach)).xz(), own.at(reach).xz());
+                let area = side * (own.at(farther).xz() - place).perp_dot(ahead) / (2.0 * STEP);
+                area > 0.08 && neighbours.has_room(place)
             })
         }))
     }
@@ -260,6 +269,33 @@ impl<'a> Track<'a> {
             }
         }
         found
+    }
+}
+
+/// What the places of one line across share.
+struct LineAcross {
+    centre: DVec3,
+    left: DVec2,
+    /// As in [`Station`].
+    outwards: DVec2,
+    wander: f64,
+}
+
+/// What the places at one distance across share: their metres from the centre line, how many of those
+/// follow the run's turning, and the share of its wandering that they no longer follow.
+#[derive(Clone, Copy)]
+struct Reach {
+    metres: f64,
+    turned: f64,
+    straightening: f64,
+}
+
+impl LineAcross {
+    fn at(&self, Reach { metres, turned, straightening }: Reach) -> DVec3 {
+        // The ridges wind less than the run does, so that nobody sees round to their backs.
+        let straightened = -0.5 * self.wander * straightening;
+        let aside = self.left * turned + self.outwards * (metres - turned + straightened);
+        self.centre + DVec3::new(aside.x, 0.0, aside.y)
     }
 }
 
@@ -314,27 +350,4 @@ fn leftwards(heading: f64) -> DVec2 {
 fn softly_within(limit: f64, value: f64) -> f64 {
     let square = |it: f64| it * it;
     value / (1.0 + square(square(square(value / limit)))).sqrt().sqrt().sqrt()
-}
-
-fn window(values: &[DVec3], index: usize, metres: f64) -> impl Iterator<Item = DVec3> {
-    let reach = (metres / STEP) as usize;
-    (index..=index + 2 * reach)
-        .map(move |at| values[at.saturating_sub(reach).min(values.len() - 1)])
-}
-
-/// Each station's value, averaged over so many metres each way.
-fn blurred(values: &[DVec3], metres: f64) -> Vec<DVec3> {
-    let count = window(values, 0, metres).count() as f64;
-    (0..values.len()).map(|index| window(values, index, metres).sum::<DVec3>() / count).collect()
-}
-
-/// Each station's least value within so many metres, and none rising steeply from its neighbour's.
-fn eroded(mut values: Vec<DVec3>, metres: f64) -> Vec<DVec3> {
-    let pairs = (1..values.len()).map(|index| [index - 1, index]);
-    for [from, to] in pairs.clone().chain(pairs.rev().map(|[to, from]| [from, to])) {
-        values[to] = values[to].min(values[from] + 1.6 * STEP);
-    }
-    (0..values.len())
-        .map(|index| window(&values, index, metres).fold(DVec3::MAX, DVec3::min))
-        .collect()
 }
