@@ -1,8 +1,8 @@
-//! What forests and crowds of placed props cost. Each case runs in a process of its own, so that the
-//! peak memory is that case's alone.
+//! What forests and crowds of placed props cost. Each pair runs in a process of its own: first the
+//! dearer case alone, for its peak memory, and then both in turns.
 //!
 //! `PISTE_DATA=/path/to/data cargo bench --bench forests` stands in a valley of Mont Blanc, with and
-//! without trees. Then it places 10,000 and 1,000,000 props on 16 km of fractal mountains.
+//! without trees. Then it places 1,000,000 and 10,000 props on 16 km of fractal mountains.
 
 use piste::{
     Appearance, Camera, LoadOptions, Model, ModelVertex, Renderer, Scatter, Scene, SceneBuilder,
@@ -17,6 +17,8 @@ use std::{env, f64::consts::TAU};
 
 const SIZE: [usize; 2] = [640, 448];
 const FRAMES: u32 = 300;
+/// The frames that one scene draws before the other has its turn.
+const TURN: u32 = 20;
 
 /// Where the walk starts, as x and z, and what it faces.
 const VALLEY: [(&str, [f64; 2], [f64; 3]); 3] = [
@@ -29,50 +31,22 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
     let words = Vec::from_iter(env::args().skip(1).filter(|word| word != "--bench"));
-    let start = Instant::now();
-    match &Vec::from_iter(words.iter().map(String::as_str))[..] {
-        ["valley", place, trees] => {
-            let (_, from, target) = VALLEY[place.parse::<usize>()?];
-            walk(mont_blanc(trees.parse()?)?, from, target, start)
+    match words.first().map(|case| case.parse::<usize>()).transpose()?.map(|it| VALLEY.get(it)) {
+        Some(Some(&(name, from, target))) => compare(name, mont_blanc, from, target),
+        Some(None) => {
+            let props = |is_dearer| crowd(if is_dearer { 1_000_000 } else { 10_000 });
+            compare("a million props", props, [6000.0; 2], [9000.0, 1200.0, 9000.0])
         }
-        ["props", count] => {
-            walk(crowd(count.parse()?)?, [6000.0; 2], [9000.0, 1200.0, 9000.0], start)
+        None => {
+            println!("case             first frame, s  peak, MiB  frame, ms  the other's  ratio");
+            let first = if env::var_os("PISTE_DATA").is_some() { 0 } else { VALLEY.len() };
+            for case in first..=VALLEY.len() {
+                let status = Command::new(env::current_exe()?).arg(case.to_string()).status()?;
+                status.success().then_some(()).ok_or("a case failed")?;
+            }
+            Ok(())
         }
-        _ => compare(),
     }
-}
-
-fn compare() -> Outcome<()> {
-    println!(
-        "case                      first frame, s  peak, MiB  median frame, ms  × the line above"
-    );
-    let pair = |cases: [(String, Vec<String>); 2]| -> Outcome<()> {
-        let mut above = None;
-        for (name, words) in cases {
-            let output = Command::new(env::current_exe()?).args(words).output()?;
-            let figures = String::from_utf8(output.stdout)?;
-            let [seconds, mebibytes, ms] =
-                Vec::<f64>::from_iter(figures.split_whitespace().flat_map(str::parse))[..]
-            else {
-                return Err(String::from_utf8_lossy(&output.stderr).into());
-            };
-            let ratio =
-                above.replace(ms).map_or(String::new(), |above: f64| format!("{:.2}", ms / above));
-            println!("{name:<26} {seconds:>13.2} {mebibytes:>10.0} {ms:>17.2} {ratio:>17}");
-        }
-        Ok(())
-    };
-    for (place, (name, ..)) in
-        VALLEY.iter().enumerate().filter(|_| env::var_os("PISTE_DATA").is_some())
-    {
-        pair([("treeless", false), ("wooded", true)].map(|(what, trees)| {
-            (format!("{name}, {what}"), vec!["valley".into(), place.to_string(), trees.to_string()])
-        }))?;
-    }
-    pair(
-        [10_000, 1_000_000]
-            .map(|count| (format!("{count} props"), vec!["props".into(), count.to_string()])),
-    )
 }
 
 fn mont_blanc(trees: bool) -> Outcome<Scene> {
@@ -118,20 +92,34 @@ fn fir() -> Outcome<Model> {
     Ok(model)
 }
 
-/// Walks east at 3 m/s. Prints the seconds to the first frame, the peak MiB, and the median frame's ms.
-fn walk(scene: Scene, [x, z]: [f64; 2], target: [f64; 3], start: Instant) -> Outcome<()> {
-    let (mut renderer, mut pixels) = (Renderer::new(scene), vec![0; SIZE[0] * SIZE[1]]);
-    let (mut times, mut seconds) = (Vec::new(), None);
-    for x in (0..FRAMES).map(|frame| x + f64::from(frame) / 20.0) {
+/// Walks east at 3 m/s through the dearer scene and the other, and prints a row.
+fn compare(
+    name: &str,
+    scene: impl Fn(bool) -> Outcome<Scene>,
+    [x, z]: [f64; 2],
+    target: [f64; 3],
+) -> Outcome<()> {
+    let (start, mut pixels) = (Instant::now(), vec![0; SIZE[0] * SIZE[1]]);
+    let mut draw = |renderer: &mut Renderer, frame: u32| -> Outcome<f64> {
+        let x = x + f64::from(frame) / 20.0;
         let ground = renderer.scene().top(x, z).ok_or("the walk leaves the map")?.position[1];
-        times.push(
-            renderer
-                .render(&Camera::new([x, ground + 1.7, z], target), SIZE, &mut pixels)?
-                .frame_ms,
-        );
-        seconds.get_or_insert(start.elapsed().as_secs_f64());
-    }
+        Ok(renderer.render(&Camera::new([x, ground + 1.7, z], target), SIZE, &mut pixels)?.frame_ms)
+    };
+    let mut dearer = Renderer::new(scene(true)?);
+    draw(&mut dearer, 0)?;
+    let seconds = start.elapsed().as_secs_f64();
+    (0..FRAMES).rev().try_for_each(|frame| draw(&mut dearer, frame).map(drop))?;
     let mebibytes = peak::mebibytes().unwrap_or(f64::NAN);
-    println!("{} {mebibytes} {}", seconds.unwrap_or_default(), percentile::of(times, 50));
+    let mut both = [(dearer, Vec::new()), (Renderer::new(scene(false)?), Vec::new())];
+    for first in (0..FRAMES).step_by(TURN as usize) {
+        for (renderer, times) in &mut both {
+            for frame in first..first + TURN {
+                times.push(draw(renderer, frame)?);
+            }
+        }
+    }
+    let [own, other] = both.map(|(_, times)| percentile::of(times, 50));
+    let ratio = own / other;
+    println!("{name:<16} {seconds:>14.2} {mebibytes:>10.0} {own:>10.2} {other:>12.2} {ratio:>6.2}");
     Ok(())
 }

@@ -2,7 +2,7 @@
 //!
 //! It is only a cache. What it has kept or dropped changes no pixel.
 
-use super::{APART, GONE};
+use super::{APART, GONE, PARTS};
 use crate::lod::Viewpoint;
 use crate::lod::horizon::Horizon;
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
@@ -127,8 +127,8 @@ impl Grove {
         grove
     }
 
-    /// Calls `take` with each tile that may show a tree, nearest first, and with those trees.
-    pub fn walk(&mut self, lookout: &Lookout, mut take: impl FnMut(&Tile, &[Sapling])) {
+    /// Lists the tiles that may show a tree, nearest first.
+    pub fn walk(&mut self, lookout: &Lookout) {
         if self.store.tiles.len() > ROOM.max(2 * self.kept) {
             self.drop_the_unseen();
         }
@@ -137,19 +137,23 @@ impl Grove {
         self.visit(0, lookout);
         self.grow(lookout);
         // An index depends on what was cached, so ties are broken by the square.
-        let Store { tiles, trees } = &self.store;
+        let tiles = &self.store.tiles;
         self.in_view.sort_unstable_by(|a, b| {
             let square = |key: &u64| tiles[*key as u32 as usize].square;
             let order = |key| (square(key).level, square(key).place);
             (a >> 32).cmp(&(b >> 32)).then_with(|| order(a).cmp(&order(b)))
         });
+    }
+
+    /// Calls `take` with each tile of one of the [`PARTS`] of that list, and with its trees that may show.
+    pub fn each(&self, lookout: &Lookout, part: usize, mut take: impl FnMut(&Tile, &[Sapling])) {
+        let (Store { tiles, trees }, count) = (&self.store, self.in_view.len());
+        let in_view = &self.in_view[count * part / PARTS..count * (part + 1) / PARTS];
         let tile = |key: &u64| &tiles[*key as u32 as usize];
         let own = |range: &Range<u32>| &trees[range.start as usize..range.end as usize];
-        for (rank, tile_in_hand) in self.in_view.iter().map(tile).enumerate() {
+        for (rank, tile_in_hand) in in_view.iter().map(tile).enumerate() {
             // The trees in view are too many to stay in the processor's cache from frame to frame.
-            if let Some((soon, _)) =
-                self.in_view.get(rank + 2).and_then(|it| tile(it).trees.as_ref())
-            {
+            if let Some((soon, _)) = in_view.get(rank + 2).and_then(|it| tile(it).trees.as_ref()) {
                 own(soon).iter().for_each(|tree| prefetch::line(tree));
             }
             if let Some((range, bounds)) =

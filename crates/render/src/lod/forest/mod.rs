@@ -5,19 +5,21 @@
 //! spacing on the screen, and are gone once they are a pixel or two high. So their count follows the
 //! picture's size, and not the map's.
 
+mod candidates;
 mod grove;
 
 use super::props::{FULL, InstanceLod, fade_in};
 use super::{Choice, PropChoice, Quality, Rule, Viewpoint};
 use crate::lod::horizon::Horizon;
 use crate::moving::{Placed, World};
+use candidates::{Candidate, Part, Species};
 use glam::{DVec3, Vec2};
-use grove::{Grove, Lookout, Sapling};
+use grove::{Grove, Lookout};
 use piste_scene::bezier::Aabb;
 use piste_scene::forest::Land;
 use piste_scene::model::CurvedMesh;
-use piste_scene::rotation;
 use piste_scene::scene::{Scene, StaticInstance};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// In pixels, at a gain of 1: the spacing to which trees thin out, and the radius at which one is gone.
@@ -31,9 +33,6 @@ const NEAR: f32 = 46.0;
 /// A card has its full size at this multiple of the prominence at which it appears.
 const GROWN: f32 = 1.5;
 
-/// Under this radius in pixels a card is widened, up to twice, for the neighbours that have gone.
-const WIDENED: f32 = 5.0;
-
 /// Under a tight budget the ground's detail is so low that woods would be left as bare shadows.
 const TIGHT_BOOST: f32 = 2.5;
 
@@ -42,6 +41,9 @@ const MAX_GAIN: f32 = 4.0;
 
 /// The cards in one choice. Short runs keep the order from near to far, across models.
 const RUN: usize = 48;
+
+/// The trees in view are judged in so many parts, on any number of threads.
+const PARTS: usize = 4;
 
 /// A tree that is drawn as its model.
 #[derive(Clone, Copy, Debug)]
@@ -80,30 +82,10 @@ pub struct Trees {
     pub far: Vec<FarTree>,
 }
 
-struct Candidate {
-    depth: f32,
-    /// At a gain of 1: its card's, and its model's.
-    prominence: f32,
-    near_prominence: f32,
-    /// The height of its centre above its foot.
-    rise: f32,
-    whole: FarTree,
-}
-
-/// The candidate cards of one model of one stand, roughly from near to far.
-struct Species {
-    stand: u32,
-    model: u32,
-    has_card: bool,
-    /// The radius in pixels from which its model shows.
-    near: f32,
-    candidates: Vec<Candidate>,
-}
-
 pub struct ForestLod {
     land: Land,
     groves: Vec<Grove>,
-    species: Vec<Species>,
+    parts: Vec<Part>,
     near: Vec<NearTree>,
     models: InstanceLod,
     /// The gain at a detail of 1.
@@ -134,9 +116,10 @@ impl ForestLod {
                 Species { stand, model, has_card, near, candidates: Vec::new() }
             }))
         };
+        let species = (0..).zip(stands.iter().map(|it| &it.models)).flat_map(of_stand).collect();
         Some(Self {
             groves: (0..stands.len()).map(|stand| Grove::new(scene, &land, stand)).collect(),
-            species: (0..).zip(stands.iter().map(|it| &it.models)).flat_map(of_stand).collect(),
+            parts: vec![Part { species, near: Vec::new() }; PARTS],
             near: Vec::new(),
             models: InstanceLod::new(scene),
             boost: 1.0,
@@ -166,7 +149,7 @@ impl ForestLod {
     ) -> bool {
         self.near.clear();
         self.models.begin(viewpoint);
-        self.species.iter_mut().for_each(|species| species.candidates.clear());
+        self.parts.iter_mut().for_each(Part::clear);
         let Some(frustum) = &viewpoint.frustum else { return true };
         // The distance rule fills the same budget at about a quarter of the detail.
         self.boost = if matches!(viewpoint.rule, Rule::Distance { .. }) { 4.0 } else { 1.0 };
@@ -180,72 +163,26 @@ impl ForestLod {
             horizon,
             gain: gain * focal,
         };
-        let (mut rest, axes) = (&mut self.species[..], frustum.axes.map(|axis| axis.as_vec3()));
-        let spread = frustum.spread.as_vec2();
-        // How far a sphere of radius 1 reaches past each side, with room for a card's corners.
-        let slack = 1.5 * (spread * spread + 1.0).map(f32::sqrt);
-        for (grove, stand) in self.groves.iter_mut().zip(&world.scene.content.stands) {
-            let species = rest.split_off_mut(..stand.models.len()).unwrap_or_default();
-            grove.walk(&lookout, |tile, trees| {
-                let corner = tile.bounds.min;
-                let [from_eye, from_apex] =
-                    [lookout.eye(), frustum.eye].map(|it| (corner - it).as_vec3());
-                for tree in trees {
-                    let distance = (from_eye + tree.centre).length().max(tree.radius / 4.0);
-                    let (prominence, pixels) =
-                        (tree.reach * focal / distance, tree.radius * focal / distance);
-                    let [x, y, depth] = axes.map(|axis| axis.dot(from_apex + tree.centre));
-                    let is_inside =
-                        Vec2::new(x, y).abs().cmple(spread * depth + slack * tree.radius).all();
-                    if !is_inside || prominence * gain <= 1.0 {
-                        continue;
-                    }
-                    let Some(species) = species.iter_mut().find(|it| it.model == tree.model) else {
-                        continue;
-                    };
-                    let near_prominence = (pixels / species.near).min(prominence / GROWN);
-                    let depth = (depth - 1.5 * tree.radius).max(0.0);
-                    if near_prominence * gain > 1.0 {
-                        let near = near_tree(world.scene, species.stand, corner, tree);
-                        let placed =
-                            Placed { index: self.near.len() as u32, ..near.placed(world, 1.0) };
-                        let distance = (distance - tree.radius).max(tree.radius / 4.0);
-                        self.models.gather_as(
-                            viewpoint,
-                            &placed,
-                            depth,
-                            (distance, near_prominence),
-                        );
-                        self.near.push(near);
-                    }
-                    if species.has_card {
-                        let whole = FarTree {
-                            centre: corner + tree.centre.as_dvec3(),
-                            scale: Vec2::new((WIDENED / pixels).clamp(1.0, 4.0).sqrt(), 1.0)
-                                * tree.scale,
-                            exposure: tree.exposure,
-                            is_mirrored: tree.turn > std::f32::consts::PI,
-                        };
-                        let rise = tree.centre.y - tree.foot.y;
-                        species.candidates.push(Candidate {
-                            depth,
-                            prominence,
-                            near_prominence,
-                            rise,
-                            whole,
-                        });
-                    }
-                }
-            });
+        self.groves.iter_mut().for_each(|grove| grove.walk(&lookout));
+        let parts = self.parts.par_iter_mut().enumerate();
+        parts.for_each(|(index, part)| part.gather(&self.groves, index, &lookout, gain));
+        for &(near, [depth, distance, prominence]) in self.parts.iter().flat_map(|it| &it.near) {
+            let placed = Placed { index: self.near.len() as u32, ..near.placed(world, 1.0) };
+            self.models.gather_as(viewpoint, &placed, depth, (distance, prominence));
+            self.near.push(near);
         }
         gain >= MAX_GAIN
+    }
+
+    fn species(&self) -> impl Iterator<Item = &Species> {
+        self.parts.iter().flat_map(|part| &part.species)
     }
 
     /// It counts the cards of near trees too, so that the count never falls as the detail rises.
     pub fn triangles(&self, meshes: &[Arc<CurvedMesh>], quality: Quality) -> u64 {
         let gain = self.gain(quality.detail);
         let shows = |it: &&Candidate| (it.prominence * gain > 1.0) & (it.depth < quality.far);
-        let cards = self.species.iter().map(|it| it.candidates.iter().filter(shows).count() as u64);
+        let cards = self.species().map(|it| it.candidates.iter().filter(shows).count() as u64);
         cards.sum::<u64>() + self.models.triangles(meshes, self.for_models(quality))
     }
 
@@ -265,7 +202,7 @@ impl ForestLod {
                 push(Choice::Tree(choice), depth, triangles);
             }
         });
-        for &Species { stand, model, ref candidates, .. } in &self.species {
+        for &Species { stand, model, ref candidates, .. } in self.species() {
             for run in candidates.chunks(RUN) {
                 let (first, mut alone) = (trees.far.len() as u32, 0);
                 for it in
@@ -293,17 +230,4 @@ impl ForestLod {
             }
         }
     }
-}
-
-fn near_tree(scene: &Scene, stand: u32, corner: DVec3, tree: &Sapling) -> NearTree {
-    let pose = StaticInstance {
-        model: tree.model,
-        position: corner + tree.foot.as_dvec3(),
-        rotation: rotation::about_y(tree.turn.into()),
-        scale: tree.scale.into(),
-        optional: true,
-        ..StaticInstance::AT_ORIGIN
-    };
-    let bounds = scene.props.shapes[tree.model as usize].bounds().transformed(&pose.transform());
-    NearTree { stand, pose, bounds, exposure: tree.exposure }
 }
