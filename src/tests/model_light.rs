@@ -65,3 +65,22 @@ fn a_roof_shades_the_floor_where_the_sun_says_and_a_file_keeps_that() {
         }
     }
 }
+
+#[test]
+fn a_simplified_floor_is_lit_evenly_from_above_and_from_below() {
+    let content = Content {
+        models: vec![square(DVec3::ZERO, 20.0, 200).collect()],
+        instances: vec![StaticInstance::AT_ORIGIN],
+        ..Content::white([])
+    };
+    let settings =
+        amended!(Settings { show: Show::Lightmap, budget: 12_000, ..Settings::default() });
+    let mut renderer = renderer(&Arc::new(Scene::new(content)), settings);
+    for height in [9.0, -9.0] {
+        let camera = amended!(Camera { fov: 50.0, ..Camera::new([0.5, height, 1.5], [0.0; 3]) });
+        let reds =
+            picture(&mut renderer, &camera, [400, 400]).0.into_iter().map(|pixel| pixel >> 16);
+        let (least, most) = (reds.clone().min().unwrap(), reds.max().unwrap());
+        assert!(most - least < 8, "from {least} to {most} at {height}");
+    }
+}

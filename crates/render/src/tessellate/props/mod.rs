@@ -214,7 +214,10 @@ impl PropMeshes {
                 levels.iter().map(|level| level.segments).max().unwrap_or(1)
             }
         };
-        let placement = Placement::new(context, &placed, choice.size, cluster);
+        // A chart's light has a place in a lightmap, which cannot be mixed with another.
+        let may_fold = placed.shape.nearest > 0.0 && !cluster.charted;
+        let eye = context.eye.filter(|_| may_fold).map(|eye| placed.pose.to_model(eye));
+        let placement = Placement::new(context, &placed, choice.size, cluster).unfolded(eye);
         placement.place(stripper.points.iter().copied(), &stripper.steps, segments, mesh);
     }
 }

@@ -14,6 +14,11 @@ use piste_scene::model::{Cluster, Facing};
 use piste_scene::scene::{Material, PropLight, Shine};
 use piste_scene::texture::{Opacity, Tile};
 
+/// A face's front, or its back, counts as folded over once its normals lean so far against it, as a
+/// cosine. At a coarse outline they lean well away from a front that is rightly seen.
+const FOLDED: [f32; 2] = [0.5, 0.0];
+const FOLD_RAMP: f32 = 0.1;
+
 pub struct Placement<'a> {
     transform: DAffine3,
     rotation: DQuat,
@@ -28,6 +33,8 @@ pub struct Placement<'a> {
     opacity: f32,
     /// Which way its normals point, if its two sides are lit apart.
     sides: Option<Facing>,
+    /// The eye in the model's coordinates, if simplifying may have folded faces over.
+    eye_of_folds: Option<DVec3>,
     /// A coloured batch's vertices get their points' colours times the first, plus the second.
     tint: Option<[Vec4; 2]>,
     /// If a lamp is near: what its normals are multiplied by, so that they point to its front.
@@ -109,8 +116,15 @@ impl<'a> Placement<'a> {
             },
             opacity: placed.slot.map_or(1.0, |slot| slot.instance.opacity),
             sides: Some(cluster.facing).filter(|&facing| has_sides && facing != Facing::Neither),
+            eye_of_folds: None,
             tint: (needs_colours || tint != Vec4::splat(255.0)).then_some([own, tint - own + 0.5]),
         }
+    }
+
+    /// Simplifying can fold a face over, which would then show the light of its other side. With this
+    /// eye, the normals say which side is seen.
+    pub fn unfolded(self, eye: Option<DVec3>) -> Self {
+        Self { eye_of_folds: eye.filter(|_| self.sides.is_some()), ..self }
     }
 
     /// Adds one batch, whose finest edge has so many `segments`.
@@ -169,6 +183,20 @@ impl<'a> Placement<'a> {
     /// A point's place in the lightmap, on the side that its normal points to or else on the other.
     #[inline]
     fn light_at(&self, point: &Point, is_behind: bool) -> Vec2 {
+        let own = self.light_of_side(point, is_behind);
+        let Some(eye) = self.eye_of_folds else { return own };
+        let to_eye = (eye - point.position).as_vec3();
+        let along = point.normal.dot(to_eye);
+        if is_behind != (along > 0.0) {
+            return own;
+        }
+        let past =
+            along.abs() / to_eye.length().max(f32::MIN_POSITIVE) - FOLDED[usize::from(is_behind)];
+        own.lerp(self.light_of_side(point, !is_behind), (past / FOLD_RAMP).clamp(0.0, 1.0))
+    }
+
+    #[inline]
+    fn light_of_side(&self, point: &Point, is_behind: bool) -> Vec2 {
         match self.light {
             Light::Baked if is_behind => point.back_light,
             Light::Baked => point.light,
