@@ -154,13 +154,14 @@ fn a_spline_is_written_as_the_patches_that_would_be_fitted() {
 fn a_mesh_too_large_for_the_memory_is_refused() {
     let folder = hills();
     for options in [
-        "--surface patches --level 64 -o a.obj",
-        "--surface patches --level 64 -o a.glb",
-        "--level 64 -o a.stl",
-        "--time 0 --budget 4000000000 -o a.glb",
-        "--time 0 --visible --budget 90000000 --detail 64 -o a.obj",
+        "export --surface patches --level 64 -o a.obj",
+        "export --surface patches --level 64 -o a.glb",
+        "export --level 64 -o a.stl",
+        "export --time 0 --budget 4000000000 -o a.glb",
+        "export --time 0 --visible --budget 90000000 --detail 64 -o a.obj",
+        "render --budget 4000000000 --detail 100 -o a.png",
     ] {
-        let export = folder.command(&format!("export {MAP} --threads 2 {options}"));
+        let export = folder.command(&format!("{options} {MAP} --threads 2"));
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", "ulimit -v 1000000; exec \"$@\"", "sh"]).current_dir(folder.path(""));
         let ended = shell.arg(export.get_program()).args(export.get_args()).output().unwrap();

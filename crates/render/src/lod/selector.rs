@@ -129,6 +129,8 @@ impl Selector {
         self.finest = if is_governed { FINE } else { f32::INFINITY };
         let mut expected = match (request.viewpoint.rule, request.pace) {
             (Rule::Uniform(_), _) => 1.0,
+            // Finding occluders opens nodes, so it waits until they are known to fit in memory.
+            (_, Pace::Pinned(_)) if u64::from(request.budget) > self.room.ample() => 0.0,
             (_, Pace::Pinned(detail)) => detail,
             _ => self.governor.detail().min(self.finest),
         };
@@ -246,19 +248,18 @@ impl Selector {
         (quality, governor)
     }
 
-    /// Refuses a mesh, or a frame at a fixed level, that would not fit in memory.
-    ///
-    /// Counting opens a quadtree's nodes, which take
-    /// memory too, so the count goes up in steps and stops at the first that does not fit.
+    /// Refuses a mesh, or a frame at a fixed level or detail, that would not fit in memory. Counting
+    /// opens a quadtree's nodes, which take memory too, so the count goes up in steps and stops at the
+    /// first that does not fit.
     fn check_memory(&self, request: &Request) -> Result<()> {
         let Request { viewpoint, budget, pace, is_for_mesh, .. } = *request;
         let (setting, most, detail) = match (viewpoint.rule, pace) {
             (Rule::Uniform(_), _) => ("level", MAX_TRIANGLES, 1.0),
-            _ if !is_for_mesh => return Ok(()),
             (_, Pace::Pinned(detail)) => ("budget", MAX_TRIANGLES.min(budget.into()), detail),
+            _ if !is_for_mesh => return Ok(()),
             _ => ("budget", MAX_TRIANGLES.min(budget.into()), MAX_DETAIL.min(self.finest)),
         };
-        let check = |triangles| match is_for_mesh {
+        let check = |triangles| match is_for_mesh || setting == "budget" {
             true => check_mesh_memory(setting, triangles),
             false => self.room.check(triangles),
         };
