@@ -8,6 +8,8 @@ use std::io::Cursor;
 
 /// A JPEG of one colour takes under a byte for so many pixels, even with no subsampling.
 const PLAIN_JPEG: usize = 24;
+/// Its blocks all have one short code, so its bytes take fewer values than this.
+const PLAIN_JPEG_VALUES: usize = 128;
 
 /// A picture that is known to be whole.
 #[derive(Clone)]
@@ -94,13 +96,15 @@ fn png_is_whole(bytes: &[u8]) -> bool {
     bytes.strip_prefix(b"\x89PNG\r\n\x1a\n").and_then(last).is_some()
 }
 
-/// Its pixels are unknown, but its length shows that they differ.
+/// Its pixels are unknown, but its length or its variety shows that they differ.
 fn jpeg(bytes: &[u8]) -> Option<Glance> {
     bytes.strip_prefix(&[0xff, 0xd8, 0xff])?;
     let (width, height) =
         ImageReader::with_format(Cursor::new(bytes), ImageFormat::Jpeg).into_dimensions().ok()?;
     let pixels = width as usize * height as usize;
-    let varies = decode::jpeg_scans(bytes).len() > 1024 + pixels / PLAIN_JPEG;
+    let scans = decode::jpeg_scans(bytes);
+    let values = || (0..=u8::MAX).filter(|value| scans.contains(value)).count();
+    let varies = scans.len() > 1024 + pixels / PLAIN_JPEG || values() > PLAIN_JPEG_VALUES;
     let sample = [[0, 0, 0, 255], [255; 4]];
     (varies && decode::jpeg_is_whole(bytes, pixels)).then_some(([width, height], sample, false))
 }
