@@ -49,9 +49,9 @@ pub fn awkward() -> Vec<Case> {
         })
         .bounded()
         .within(Mebibytes(500.0)),
-        // The pixels and their mip levels take 208 MiB.
+        // At 12 bytes a pixel they take 469 MiB, and a scene with none takes 60.
         command("textures", 1000, "of 64²", |n| still(models::tiles(n, 64, "")))
-            .within(Mebibytes(500.0)),
+            .within(Mebibytes(529.0)),
         command("exact-paths", 200, "textures", |n| format!("info {}", models::tiles(n, 64, ""))),
         command("author-paths", 200, "textures", |n| {
             format!("info {}", models::tiles(n, 64, AUTHOR))
