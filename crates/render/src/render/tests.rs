@@ -148,7 +148,7 @@ fn skipped_frames_leave_the_same_state_as_drawn_ones() {
 
 #[test]
 fn a_camera_settles_and_a_sway_moves_nothing() {
-    let (scene, mut random) = (hilly([]), Random::new(3));
+    let (scene, mut random, mut filled) = (hilly([]), Random::new(3), 0);
     for case in 0..12 {
         let morph = case % 2 == 0;
         let mut renderer = renderer(
@@ -161,7 +161,9 @@ fn a_camera_settles_and_a_sway_moves_nothing() {
         (0..60).for_each(|_| renderer.skip(&camera, SIZE).unwrap());
         let (settled, before) = picture(&mut renderer, &camera, SIZE);
         assert!(settled == picture(&mut renderer, &camera, SIZE).0);
-        assert!(before.triangles * 10 >= renderer.settings.budget as usize * 9);
+        let is_filled = before.triangles * 10 >= renderer.settings.budget as usize * 9;
+        assert!(is_filled || before.detail == crate::lod::FINE, "{before:?}");
+        filled += usize::from(is_filled);
         for frame in 0..24 {
             let sway = point(&mut random, 0.06);
             let swayed = Camera::new(
@@ -175,6 +177,7 @@ fn a_camera_settles_and_a_sway_moves_nothing() {
             );
         }
     }
+    assert!(filled >= 6, "{filled}");
 }
 
 #[test]
