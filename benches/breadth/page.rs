@@ -1,4 +1,4 @@
-//! The browser page, by its own benchmark, which times the course by the clock.
+//! The browser page, by its own benchmark, which times the course and a map by the clock.
 
 use crate::Outcome;
 use std::path::Path;

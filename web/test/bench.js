@@ -1,5 +1,5 @@
 // Times the page in Chromium, and the same frames of the course in a native release build on one
-// thread.
+// thread. Then it times a map and a picture beside ones ten times as large.
 
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
@@ -42,6 +42,25 @@ const times = await page.evaluate(
   },
   { bindings: `${url}piste.js`, frames: FRAMES, step: column("seconds")[1] },
 );
+const larger = await page.evaluate(async (bindings) => {
+  const { Files, Viewer } = await import(bindings);
+  /** @param {number} side @param {number} scale Seconds to open a map, and milliseconds a frame. */
+  const timed = (side, scale) => {
+    const height = (/** @type {number} */ at) => 40 * Math.sin((at % side) / 37) * Math.cos(at / side / 53);
+    const [files, opened] = [new Files(), performance.now()];
+    files.add("map.r32", new Uint8Array(Float32Array.from({ length: side * side }, (_, at) => height(at)).buffer));
+    const viewer = new Viewer("", files, 640 * scale, 448 * scale, { progress() {}, preview() {} });
+    viewer.still();
+    const drawn = performance.now();
+    for (let frame = 0; frame < 20; frame++) {
+      viewer.update(0.1, false);
+      viewer.still();
+    }
+    viewer.free();
+    return [(drawn - opened) / 1000, (performance.now() - drawn) / 20];
+  };
+  return [timed(700, 1), timed(2214, 1), timed(700, Math.sqrt(10))];
+}, `${url}piste.js`);
 await browser.close();
 stop();
 
@@ -49,3 +68,6 @@ const frame = median(times);
 console.log(`download     ${(bytes / 1e6).toFixed(2)} MB gzipped`);
 console.log(`first paint  ${(backdrop / 1000).toFixed(2)} s; the unlit scene ${unlit} s; the first lit frame ${lit} s`);
 console.log(`frame        ${frame.toFixed(1)} ms; native ${native.toFixed(1)} ms; ${(frame / native).toFixed(2)} times`);
+const [usual, wider, sharper] = larger;
+console.log(`a map        ${usual[0].toFixed(2)} s to open, and ${wider[0].toFixed(2)} s with ten times the samples`);
+console.log(`its frame    ${usual[1].toFixed(1)} ms, and ${sharper[1].toFixed(1)} ms with ten times the pixels`);
