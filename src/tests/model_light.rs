@@ -75,7 +75,9 @@ fn a_simplified_floor_is_lit_evenly_from_above_and_from_below() {
     };
     let settings =
         amended!(Settings { show: Show::Lightmap, budget: 12_000, ..Settings::default() });
-    let mut renderer = renderer(&Arc::new(Scene::new(content)), settings);
+    let scene = Arc::new(Scene::new(content));
+    _ = (piste_bake::lighting(&scene), piste_bake::sky(&scene));
+    let mut renderer = renderer(&scene, settings);
     for height in [9.0, -9.0] {
         let camera = amended!(Camera { fov: 50.0, ..Camera::new([0.5, height, 1.5], [0.0; 3]) });
         let reds =

@@ -161,10 +161,17 @@ impl<'a> Placement<'a> {
         let sign = self.to_lamps.filter(|&sign| sign != 0.0).or(shines.then_some(1.0));
         if shines || self.sides.is_some() || self.to_lamps.is_some() {
             mesh.trims.resize(first, Trim::default());
-            mesh.trims.extend(points.map(|point| Trim {
+            mesh.trims.extend(points.clone().map(|point| Trim {
                 normal: sign.map_or(Vec3::ZERO, |sign| self.world_normal(&point) * sign),
                 back_light: self.light_at(&point, !is_reversed),
             }));
+        }
+        if let Some(eye) = self.eye_of_folds {
+            let both = mesh.vertices[first..].iter_mut().zip(&mut mesh.trims[first..]);
+            for (point, (vertex, trim)) in points.zip(both) {
+                let (front, back) = (&mut vertex.light, &mut trim.back_light);
+                unfold(&point, eye, if is_reversed { [back, front] } else { [front, back] });
+            }
         }
         mesh.steps.extend_from_slice(steps);
         let state = self.textures.dress(material, skin, mesh);
@@ -183,20 +190,6 @@ impl<'a> Placement<'a> {
     /// A point's place in the lightmap, on the side that its normal points to or else on the other.
     #[inline]
     fn light_at(&self, point: &Point, is_behind: bool) -> Vec2 {
-        let own = self.light_of_side(point, is_behind);
-        let Some(eye) = self.eye_of_folds else { return own };
-        let to_eye = (eye - point.position).as_vec3();
-        let along = point.normal.dot(to_eye);
-        if is_behind != (along > 0.0) {
-            return own;
-        }
-        let past =
-            along.abs() / to_eye.length().max(f32::MIN_POSITIVE) - FOLDED[usize::from(is_behind)];
-        own.lerp(self.light_of_side(point, !is_behind), (past / FOLD_RAMP).clamp(0.0, 1.0))
-    }
-
-    #[inline]
-    fn light_of_side(&self, point: &Point, is_behind: bool) -> Vec2 {
         match self.light {
             Light::Baked if is_behind => point.back_light,
             Light::Baked => point.light,
@@ -217,6 +210,17 @@ impl<'a> Placement<'a> {
     fn normal(&self, point: &Point) -> Vec3 {
         self.unstretch.map_or(point.normal, |factors| (point.normal * factors).normalize_or_zero())
     }
+}
+
+/// Gives the side of a point that is turned from the eye the light of the side that faces it. The
+/// first of the `sides` is its normal's.
+#[inline]
+fn unfold(point: &Point, eye: DVec3, sides: [&mut Vec2; 2]) {
+    let to_eye = (eye - point.position).as_vec3();
+    let along = point.normal.dot(to_eye) / to_eye.length().max(f32::MIN_POSITIVE);
+    let (seen, hidden) = (usize::from(along <= 0.0), usize::from(along > 0.0));
+    let share = ((along.abs() - FOLDED[hidden]) / FOLD_RAMP).clamp(0.0, 1.0);
+    *sides[hidden] = sides[hidden].lerp(*sides[seen], share);
 }
 
 impl Light {
