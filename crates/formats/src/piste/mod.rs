@@ -1,4 +1,4 @@
-//! The `.piste` file: a whole scene and its light. `docs/outputs.md` has the layout.
+//! The `.piste` file: a whole scene and its light. `container.rs` has the layout.
 //!
 //! Files must open for ever, so a record in [`records`] never changes. What is new goes in a new
 //! section, which older files simply lack.
