@@ -59,7 +59,7 @@ onPage("a file that is refused gets a visitor's words, and a way on if there is 
   execFileSync(piste, ["render", hill, "--size", "48x32", "-o", photograph], { stdio: "pipe" });
   await visit("?still");
   assert.match(await refusal(page, photograph), /If it is a photograph/);
-  await screenshot(page, "photograph");
+  await screenshot(page, "photograph-refused");
   await button(page, "Open").click();
   await assertOpened(page, photograph, "--encoding", "grey");
 
