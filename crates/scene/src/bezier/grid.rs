@@ -108,12 +108,6 @@ impl Grid {
         (raised.to_bits() >> 20) as i32 - Self::REACH as i32
     }
 
-    /// One coordinate of [`Grid::world`].
-    #[inline(always)]
-    pub fn world_along(&self, axis: usize, steps: i32) -> f64 {
-        self.origin[axis] + f64::from(steps) * self.step
-    }
-
     /// The point in metres, exactly.
     #[inline]
     pub fn world(&self, point: GridPoint) -> DVec3 {

@@ -112,12 +112,6 @@ impl Content {
         self.materials.iter().map(|material| material.textures().all(is_plain)).collect()
     }
 
-    /// Each texture of each material, and what its alpha means there.
-    pub fn material_textures(&self) -> impl Iterator<Item = (&Texture, Opacity)> {
-        let all = self.materials.iter().flat_map(Material::textures);
-        all.map(|(texture, opacity)| (&self.textures[texture as usize], opacity))
-    }
-
     #[inline]
     pub fn opacity_of(&self, patch: &SurfacePatch) -> Opacity {
         match patch.light {
