@@ -28,8 +28,12 @@ const CREST: f64 = 172.0;
 /// summit's foot would show through a low pass.
 const RIM: f64 = 240.0;
 const RIM_FALL: f64 = 600.0;
-/// The metres by which ground sinks for each metre that it strays past a ridge.
+/// The share of that by which a buried ring drops, so that its edge stays under steep ground.
+const BURIED_FALL: f64 = 0.2;
+/// The metres by which ground sinks for each metre that it strays past a ridge, and for each metre
+/// across a fold.
 const BURIED_SLOPE: f64 = 0.3;
+const FOLD_SINKING: f64 = 0.35;
 /// Metres along to the first summit on the sunny side, and from one to the next. Their shadows
 /// cross the run.
 const SUMMITS: [f64; 2] = [400.0, 472.0];
@@ -48,8 +52,30 @@ pub fn nets(track: &Track, random: &mut Random) -> [Vec<Vec<DVec3>>; 2] {
         };
         (-outermost..=outermost).map(point).unzip()
     };
-    let (world, chart) = (0..rows.len()).map(row).unzip();
+    let (mut world, chart): (Vec<_>, _) = (0..rows.len()).map(row).unzip();
+    sink_folds(track, &mut world);
     [world, chart]
+}
+
+/// Inside a hairpin the net folds over itself. Sinking each fold leaves the ground on its two sides
+/// to meet in a crease, where the fold would stand out as a crag with its back to the sky.
+fn sink_folds(track: &Track, net: &mut [Vec<DVec3>]) {
+    let (columns, middle) = (net[0].len(), OPEN.len() - 1);
+    let mut depths = vec![vec![0.0_f64; columns]; net.len()];
+    // Nearer the run, a gorge's walls overhang on purpose.
+    let outer = (1..=middle - 5).chain(middle + 6..columns);
+    for (row, column) in (1..net.len()).flat_map(|row| outer.clone().map(move |at| (row, at))) {
+        let corners = [[row - 1, column - 1], [row - 1, column], [row, column], [row, column - 1]];
+        let plan = corners.map(|[row, column]| net[row][column].xz());
+        let [one, other] = [plan[2] - plan[0], plan[3] - plan[1]];
+        if one.perp_dot(other) < 0.0 {
+            let depth = FOLD_SINKING * one.length().max(other.length()) * track.closeness(plan[0]);
+            for [row, column] in corners {
+                depths[row][column] = depths[row][column].max(depth);
+            }
+        }
+    }
+    net.iter_mut().flatten().zip(depths.concat()).for_each(|(point, depth)| point.y -= depth);
 }
 
 struct Sculptor<'a> {
@@ -113,17 +139,23 @@ impl<'a> Sculptor<'a> {
         let mut point = self.track.place(along, across);
         let [near_along, near_across] = self.track.hemmed(along, across);
         let (mut remote, close) =
-            (layout.remoteness(near_along, near_across), self.track.closeness(along, across));
+            (layout.remoteness(near_along, near_across), self.track.closeness(point.xz()));
         let (plan, gorge) = (point.xz(), layout.in_gorge(40.0, along));
+        let mut stature = stature(along, easting);
         if close > 0.0 {
             // Both sides of a ridge take their heights from the place alone, so that they meet.
-            let [nearest, strayed] = self.track.trespass(along, across);
+            let ([nearest, strayed], (height, outwards)) =
+                (self.track.trespass(along, across), self.track.hillside(plan));
             let share = close * smoothstep(15.0, 32.0, remote);
-            point.y += (self.track.hillside(plan) - BURIED_SLOPE * strayed - point.y) * share;
-            remote += (nearest - self.track.metres(remote)) * share;
+            point.y += (height - BURIED_SLOPE * strayed - point.y) * share;
+            // Between legs there is a low ridge. Outside them the valley is narrow, so its
+            // mountains rise sooner.
+            let outside = smoothstep(0.5, 0.8, outwards.length());
+            let far = nearest + 0.8 * outside * (nearest - 30.0).max(0.0);
+            remote += (far - self.track.metres(remote)) * share;
+            stature += (0.6 + outside * (0.15 + 0.3 * outwards.x) - stature) * close;
         }
         let wild = smoothstep(12.0, 30.0, remote) * smoothstep(13.0, 16.0, section.x.max(remote));
-        let stature = stature(along, easting) * (1.0 - close) + 0.6 * close;
         point.y += section.y + self.bank(along, near_across) * (1.0 - gorge);
         point.y +=
             self.mountain(plan, remote, stature) + self.drifts.at(plan) * (0.25 + 2.6 * wild);
@@ -136,7 +168,8 @@ impl<'a> Sculptor<'a> {
             point += layout.line.facing(along)
                 * DVec3::new(3.6 * side * buttress, 0.5 * section.y * crag, 0.0);
         }
-        let falls = |remote: f64, share: f64| if remote > RIM { share } else { 0.0 };
+        let falls =
+            |remote: f64, share: f64| if remote > RIM { share.max(BURIED_FALL) } else { 0.0 };
         point.y -= RIM_FALL * falls(open.x, end).max(falls(open.y, side_open));
         (point, DVec3::new(across, along, 0.0))
     }

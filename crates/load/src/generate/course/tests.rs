@@ -112,7 +112,7 @@ fn the_valley_never_folds_and_is_never_hemmed_in() {
     let run = Run::new(courses()[0].run().map(|(point, _)| point).step_by(8));
     let layout = checked(&(&run).into()).unwrap();
     let track = Track::new(&layout);
-    assert!(layout.steps().all(|at| track.closeness(at, 1.0) + track.closeness(at, -1.0) == 0.0));
+    assert!(layout.steps().all(|at| track.closeness(layout.line.at(at).0.xz()) == 0.0));
 }
 
 #[test]
@@ -203,7 +203,7 @@ fn a_hairpin_passes_through_its_points_and_has_a_hillside_between_its_legs() {
 }
 
 #[test]
-fn switchbacks_have_ground_between_their_legs_and_tight_ones_have_no_cliff() {
+fn switchbacks_have_ground_between_their_legs_and_no_back_to_the_sky() {
     for radius in [30.0, 45.0, 80.0, 140.0] {
         let turn = (0..=6).map(|step| {
             let (sine, cosine) = libm::sincos(f64::from(step) * std::f64::consts::FRAC_PI_6);
@@ -217,9 +217,45 @@ fn switchbacks_have_ground_between_their_legs_and_tight_ones_have_no_cliff() {
         let scene = sculpted(&Run::new(falling)).unwrap();
         let [east, south] = [300.0 + radius, 2.0 * radius].map(|it| it as u32);
         let step = highest_step(&scene, (50..east).step_by(5), (0..south).step_by(3));
-        // Inside a wide turn, folded ground still stands out of the ridge's nose as crags.
+        // A wide turn holds a mountain, which may be steep.
         assert!(step < CLIFF || radius > 45.0, "a cliff of {step} m at a radius of {radius}");
+        let is_inside = |at: DVec3| at.x < 300.0 + radius && (0.0..2.0 * radius).contains(&at.z);
+        assert_eq!(backs_to_the_sky(&scene).find(|&at| is_inside(at)), None, "{radius}");
     }
+}
+
+#[test]
+fn a_hairpin_far_above_the_finish_does_not_hang_over_it() {
+    let leg = |from: f64, to: f64, z: f64| [[from, z], [120.0, z], [to, z]];
+    let turn = |x: f64, out: f64, z: f64| {
+        [[x + 0.7 * out, z + 12.0], [x + out, z + 40.0], [x + 0.7 * out, z + 68.0]]
+    };
+    let path = [
+        leg(0.0, 240.0, 0.0),
+        turn(240.0, 40.0, 0.0),
+        leg(240.0, 0.0, 80.0),
+        turn(0.0, -40.0, 80.0),
+        leg(0.0, 240.0, 160.0),
+        turn(240.0, 40.0, 160.0),
+        leg(240.0, 60.0, 240.0),
+    ];
+    let falls = [5.0, 20.0, 20.0, 5.0, 5.0, 5.0].into_iter().cycle();
+    let heights =
+        falls.scan(405.0, |height, fall| Some(*height - fall).inspect(|it| *height = *it));
+    let path = path.concat().into_iter().zip(heights).map(|([x, z], y)| [x, y, z]);
+    let scene = sculpted(&Run { width: 20.0, ..Run::new(path) }).unwrap();
+    let eye = DVec3::new(130.0, 225.0, 240.0);
+    for (y, z) in (200..330).flat_map(|y| (160..320).step_by(4).map(move |z| (y, z))) {
+        let hit = ground_ray(&scene, eye, DVec3::new(0.0, y.into(), z.into()) - eye);
+        assert!(hit.is_none_or(|hit| hit.normal[1] > -0.1), "an underside at {hit:?}");
+    }
+}
+
+/// The middles of the patches that face down, and have nothing over them.
+fn backs_to_the_sky(scene: &Scene) -> impl Iterator<Item = DVec3> {
+    let shapes = scene.content.patches.iter().map(|patch| &patch.shape);
+    let backs = shapes.filter(|it| it.normal(0.5, 0.5).y < 0.0).map(|it| it.point(0.5, 0.5));
+    backs.filter(|&at| ground_ray(scene, at + DVec3::Y * 0.01, DVec3::Y).is_none())
 }
 
 /// Metres up in 3 m along.

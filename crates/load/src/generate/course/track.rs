@@ -42,6 +42,8 @@ pub struct Track<'a> {
     floor: Vec<(f64, DVec3)>,
     /// How far the chart may reach behind the start and past the finish.
     end_room: [f64; 2],
+    /// The floor's points at which the chart is hemmed in or buried, and their tightness.
+    tight: Vec<(DVec2, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,8 +57,6 @@ struct Station {
     /// For each side: the offset, as seen from above, that takes its end on past a ridge; and in z
     /// how far out that is, which is [`OUTERMOST`] if there is no ridge. Tails may fold over each other.
     tails: [DVec3; 2],
-    /// For each side, from 0 where it is hemmed in or buried to [`OUTERMOST`] well clear of that.
-    openness: DVec2,
 }
 
 impl<'a> Track<'a> {
@@ -73,7 +73,7 @@ impl<'a> Track<'a> {
             let wander = wander + 2.0 * WESTWARD * leftwards(broad.y).x;
             let tails = [DVec3::Z * OUTERMOST; 2];
             let room = DVec2::splat(OUTERMOST);
-            Station { outwards, wander, room, tails, openness: room }
+            Station { outwards, wander, room, tails }
         };
         let on_floor = alongs.clone().filter(|along| floor.contains(along)).step_by(2);
         let mut track = Self {
@@ -82,6 +82,7 @@ impl<'a> Track<'a> {
             turning_reach: f64::min(0.45 * line.tightest_turn().1, 32.0),
             floor: on_floor.map(|along| (along, line.at(along).0)).collect(),
             end_room: [OUTERMOST; 2],
+            tight: Vec::new(),
         };
         track.end_room = [(floor.start, -1.0), (floor.end, 1.0)].map(|(end, way): (f64, f64)| {
             let neighbours = track.neighbours(end);
@@ -97,13 +98,8 @@ impl<'a> Track<'a> {
                 station.tails[index] = tail;
             }
         }
-        // Mountains come down to a ridge over a long shoulder, or they would end in a cliff.
-        let open = |it: &Station| {
-            let side = |side: usize| OUTERMOST * (1.0 - hemming(it.room[side], it.tails[side].z));
-            DVec3::new(side(0), side(1), 0.0)
-        };
-        let open = eroded(track.stations.iter().map(open).collect(), 0.0);
-        track.stations.iter_mut().zip(open).for_each(|(station, it)| station.openness = it.xy());
+        let tight = track.floor.iter().map(|&(along, point)| (point.xz(), track.tightness(along)));
+        track.tight = tight.filter(|(_, tightness)| *tightness > 0.0).collect();
         track
     }
 
@@ -116,7 +112,6 @@ impl<'a> Track<'a> {
             outwards: before.outwards.lerp(after.outwards, t),
             wander: before.wander + (after.wander - before.wander) * t,
             room: before.room.lerp(after.room, t),
-            openness: before.openness.lerp(after.openness, t),
             tails: [0, 1].map(|side| before.tails[side].lerp(after.tails[side], t)),
         }
     }
@@ -215,14 +210,22 @@ impl<'a> Track<'a> {
         Reach { metres, turned, straightening: smoothstep(20.0, 220.0, across.abs()) }
     }
 
-    /// From 0 in an open valley to 1 where another leg of the run is close by.
-    pub fn closeness(&self, along: f64, across: f64) -> f64 {
-        let floor = self.layout.floor();
-        let side = self.station(self.hemmed(along, 0.0)[0]).openness[usize::from(across > 0.0)];
-        let beyond = along - along.clamp(floor.start, floor.end);
-        let end = self.end_room[usize::from(beyond > 0.0)];
-        smoothstep(OUTERMOST, 0.0, side)
-            .max(hemming(end, end) * smoothstep(0.0, 40.0, beyond.abs()))
+    /// How far the chart is hemmed in or buried around a point of the floor, from 0 to 1.
+    fn tightness(&self, along: f64) -> f64 {
+        let (Station { room, tails, .. }, floor) = (self.station(along), self.layout.floor());
+        let sides = [0, 1].map(|side| hemming(room[side], tails[side].z));
+        let ends = [floor.start, floor.end].into_iter().zip(self.end_room);
+        let ends = ends.filter(|(end, _)| (end - along).abs() < 3.0 * STEP);
+        ends.map(|(_, room)| hemming(room, room)).chain(sides).fold(0.0, f64::max)
+    }
+
+    /// From 0 in an open valley to 1 wherever the ground from two legs of the run may overlap. It
+    /// follows from the place alone, so that both agree on it.
+    pub fn closeness(&self, place: DVec2) -> f64 {
+        let felt = |&(point, tightness): &(DVec2, f64)| {
+            tightness * smoothstep(1.6 * OUTERMOST, 0.8 * OUTERMOST, point.distance(place))
+        };
+        self.tight.iter().map(felt).fold(0.0, f64::max)
     }
 
     /// Metres to the east of the run, as the valley broadly lies.
@@ -231,14 +234,18 @@ impl<'a> Track<'a> {
     }
 
     /// The height of a smooth slope through all the run's legs (Shepard's interpolation), on which
-    /// the ground from two of them can meet.
-    pub fn hillside(&self, place: DVec2) -> f64 {
-        let weighted = |(_, point): &(f64, DVec3)| {
+    /// the ground from two of them can meet. Then the mean way from the run to the place, which is
+    /// about 0.8 long beside a lone leg, and cancels out between two.
+    pub fn hillside(&self, place: DVec2) -> (f64, DVec2) {
+        let (mut heights, mut ways, mut weights) = (0.0, DVec2::ZERO, 0.0);
+        for (_, point) in &self.floor {
             let square = point.xz().distance_squared(place) + 1.0;
-            DVec2::new(point.y, 1.0) / (square * square.sqrt())
-        };
-        let sums: DVec2 = self.floor.iter().map(weighted).sum();
-        sums.x / sums.y
+            let weight = 1.0 / (square * square.sqrt());
+            heights += point.y * weight;
+            ways += (place - point.xz()) / (square * square);
+            weights += weight;
+        }
+        (heights / weights, ways / weights)
     }
 
     /// How far the line across can go to each side, before it meets the next or another leg.
