@@ -142,13 +142,16 @@ impl Ride {
         self.advance_by(Self::racing_line, seconds);
     }
 
-    /// Tucks, and steers for the run's middle a little way on.
+    /// Steers for the run's middle a little way on, in a tuck unless the board is running wide.
     fn racing_line(&self) -> Controls {
         const LOOK_AHEAD: f64 = 22.0;
+        /// Metres a second across the way to the aim. An edge alone does not take out more in time.
+        const MOST_DRIFT: f64 = 5.0;
         let Board { centre, heading, air, .. } = self.moments[1].board;
         let aim = self.course.ahead(centre, LOOK_AHEAD).filter(|_| air == 0.0);
         let right = aim.map_or(0.0, |aim| (aim - centre).normalize().cross(heading).y);
-        Controls { steer: (4.0 * right).clamp(-1.0, 1.0), tuck: true, ..Controls::default() }
+        let brake = self.speed() * right.abs() > MOST_DRIFT;
+        Controls { steer: (4.0 * right).clamp(-1.0, 1.0), tuck: !brake, brake, jump: false }
     }
 
     fn advance_by(&mut self, controls: impl Fn(&Self) -> Controls, seconds: f64) {

@@ -95,6 +95,25 @@ fn a_scripted_rider_reaches_the_finish_and_stops() {
 }
 
 #[test]
+fn a_rider_alone_keeps_to_a_run_that_zigzags_down_a_steep_face() {
+    let (mut builder, mut options) =
+        (crate::SceneBuilder::new(Default::default()).unwrap(), crate::SurfaceOptions::default());
+    (options.load.cell, options.load.trees) = (Some([100.0; 2]), Some(false));
+    let heights = (0..100_u8).map(|at| 1000.0 - 70.0 * f32::from(at / 10)).collect();
+    builder.add_heights(10, heights, &options).unwrap();
+    let path = (1..9).map(|turn| [f64::from(400 + turn % 2 * 90), f64::from(turn * 100)]);
+    builder.lay_run(&crate::Run::new(path)).unwrap();
+    let scene = Arc::new(builder.build().unwrap());
+    let mut ride = Ride::new(scene.clone());
+    while !ride.is_finished() {
+        ride.advance_alone(0.25);
+        let rider = DVec3::from(ride.rider().position());
+        let is_beside = |(point, reach)| (rider - DVec3::from(point)).with_y(0.0).length() < reach;
+        assert!(scene.run().any(is_beside) && ride.seconds() < 90.0, "{rider}");
+    }
+}
+
+#[test]
 fn a_thousand_random_runs_never_fall_through_or_gain_energy() {
     let maps = [(320.0, Surface::Geomip), (40_000.0, Surface::Patches), (320.0, Surface::Spline)];
     let maps = maps.map(|(across, surface)| mountain(across, surface));
