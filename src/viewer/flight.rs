@@ -113,7 +113,7 @@ impl Flight {
         let mut speed = self.speed(scene) * if input.hurry { HURRY } else { 1.0 };
         speed = self.walking.map_or(speed, |it| speed.min(MAX_STRIDE * it.pace));
         let wanted = self.direction(input) * speed;
-        // Without a limit, a fast descent would skid far along the ground that it meets.
+        // Without a limit, a fast dive would skid far along the ground that it meets.
         self.velocity = self.velocity.clamp_length_max(HURRY * speed);
         let (gap, left) = (self.velocity - wanted, libm::exp(-seconds / EASING));
         let offset = wanted * seconds + gap * EASING * (1.0 - left);
@@ -145,10 +145,14 @@ impl Flight {
                 self.eye += offset;
                 break;
             };
-            // A little off the surface, since a cast errs by a hundredth of its radius.
             let (gone, normal) = (offset.normalize() * hit.distance, DVec3::from(hit.normal));
-            self.eye += gone + normal * (0.02 * radius);
-            offset = (offset - gone).reject_from_normalized(normal);
+            // A little off the surface, since a cast errs by a hundredth of its radius. Straight up
+            // where that will do, or an eye that is held down on a slope would creep.
+            let off = if normal.y > 0.1 { DVec3::Y / normal.y } else { normal };
+            self.eye += gone + off * (0.02 * radius);
+            // The ground ends a descent. It does not turn one into a slide downhill.
+            let rest = (offset - gone).max(DVec3::NEG_INFINITY.with_y(0.0));
+            offset = rest - normal * rest.dot(normal).min(0.0);
         }
         // Models are only floors. From outside a level they are not even that: it has no roof there.
         if level.is_none_or(|it| it.cell_at(from).is_some()) {
@@ -199,6 +203,19 @@ mod tests {
         for frames in [1, 14, 120, 1000] {
             assert!(fly(&input, frames).eye.distance(south_east) < 1e-6, "{frames}");
         }
+    }
+
+    #[test]
+    fn a_descent_onto_a_slope_stops_where_it_lands() {
+        let heights = (0..81_u8).map(|at| 9.0 * f32::from(at / 9)).collect();
+        let mut options = crate::LoadOptions::default();
+        options.cell = Some([10.0; 2]);
+        let scene = Scene::from_heights(9, heights, &options).unwrap();
+        let mut flight = Flight::new(&Camera::new([40.0, 50.0, 40.0], [0.0; 3]), 10.0);
+        flight.advance(&scene, &Input { movement: [0.0, -1.0, 0.0], ..Input::default() }, 10.0);
+        // The ground is at 36 m there, and the eye is half a metre from it at right angles.
+        let landed = DVec3::new(40.0, 36.0 + CLEARANCE * (1.0 + 0.9 * 0.9_f64).sqrt(), 40.0);
+        assert!(flight.eye.distance(landed) < 0.05, "{}", flight.eye);
     }
 
     #[test]
