@@ -22,7 +22,8 @@ const RUN: &str = "[run]\npath = [[30000, 30000], [30000, 30100]]\nfurniture = f
 
 fn session(scene: &Arc<Scene>, above: Option<f64>) -> Session {
     let mut framing = Framing::sized([320, 224]);
-    framing.above = above;
+    // It looks level and north, into the slope.
+    (framing.above, framing.target) = (above, above.map(|it| [30_000.0, 3000.0 + it, 0.0]));
     let mut session = Session::new(Renderer::new(scene.clone()), framing);
     session.welcome();
     session

@@ -62,6 +62,11 @@ fn above_counts_from_the_ground_in_flags_and_shots() {
             folder.run(&format!("profile in/scene.toml --size 4x4 --frames 1 --csv - {flags}"));
         assert!((super::column(table.text(), "eye_y")[0] - wanted).abs() < 1e-6, "{flags}");
     }
+    // From its middle, this ground rises every way but east.
+    folder.write("bowl.asc", "ncols 3\nnrows 3\ncellsize 50\n90 60 30\n60 30 0\n99 90 60\n");
+    let table = folder.run("profile bowl.asc --size 4x4 --frames 1 --csv - --above 2");
+    let [x, z] = ["target_x", "target_z"].map(|name| super::column(table.text(), name)[0]);
+    assert_eq!([x, z], [100.0, 50.0]);
     let off =
         folder.command("render in/scene.toml --eye 9e5,0,0 --above 2 -o a.png").output().unwrap();
     let said = String::from_utf8(off.stderr).unwrap();

@@ -1,10 +1,10 @@
 //! The camera's options, and the camera that they give at any time on the tour.
 
 use super::definition::options;
-use super::ground::ground_at;
+use super::ground::{ground_at, is_solid};
 use super::words;
 use glam::{DVec3, Vec3Swizzles};
-use piste_scene::{Camera, Scene};
+use piste_scene::{Camera, Cast, Scene};
 
 options! {
     /// The user's camera options. Any that is `None` comes from the tour.
@@ -14,7 +14,7 @@ options! {
         /// Where the camera stands, in metres: Y is up, north is -Z. By default on the tour.
         eye: Option<[f64; 3]> = "eye", flag("X,Y,Z", words::numbers);
         /// Stand so many metres above the ground at the eye's x and z. With no eye, at the scene's
-        /// middle, looking north.
+        /// middle, looking north or where the view is longest.
         above: Option<f64> = "above", flag("M", words::number),
             check(|metres| (0.0..=1e9).contains(metres), "must be from 0 to 1e9 m");
         /// What it looks at. With an eye, by default the scene's centre.
@@ -57,8 +57,8 @@ impl Framing {
             if let Some(metres) = self.above {
                 eye.y = self.ground(scene).unwrap_or(scene.bounds.min.y) + metres;
             }
-            let north = eye - DVec3::Z * scene.bounds.size().z.max(1.0) / 2.0;
-            (camera.eye, camera.target) = (eye.into(), self.eye.map_or(north, |_| centre).into());
+            let target = self.eye.map_or_else(|| longest_view(scene, eye), |_| centre);
+            (camera.eye, camera.target) = (eye.into(), target.into());
         }
         self.adjust(camera)
     }
@@ -83,4 +83,16 @@ impl Framing {
         camera.roll = self.roll.unwrap_or(camera.roll);
         camera
     }
+}
+
+/// A point level with the eye: to the north if nothing is in the way, or else where the view is longest.
+fn longest_view(scene: &Scene, eye: DVec3) -> DVec3 {
+    let reach = scene.bounds.size().z.max(1.0) / 2.0;
+    let view = |way: &DVec3| {
+        let hit = scene.cast(Cast::ray(eye.into(), (*way).into()), is_solid);
+        hit.map_or(reach, |hit| hit.distance.min(reach))
+    };
+    // Of equal views, the last is taken.
+    let ways = [DVec3::NEG_X, DVec3::X, DVec3::Z, DVec3::NEG_Z].into_iter();
+    eye + ways.max_by(|a, b| view(a).total_cmp(&view(b))).unwrap_or(DVec3::NEG_Z) * reach
 }
