@@ -203,3 +203,15 @@ fn a_crowd_shades_the_ground_and_pruning_it_changes_no_frame() {
     whole.set_settings(pinned.settings().clone()).unwrap();
     assert!(stats.props > 100 && picture(&mut whole, &camera, SIZE).0 == pixels, "{stats:?}");
 }
+
+#[test]
+fn the_manuals_first_scene_opens_on_its_firs() {
+    let manual = include_str!("../../docs/scenes.md");
+    let text = manual.split("```").nth(1).unwrap().trim_start_matches("toml");
+    let scene = Scene::from_files([("firs.toml", text)], &Default::default(), &|_| {}).unwrap();
+    let (camera, mut renderer) = (scene.tour().camera(0.0), Renderer::new(scene));
+    renderer.set_measures_costs(true);
+    renderer.render(&camera, [320, 224], &mut vec![0; 320 * 224]).unwrap();
+    let firs = renderer.costs().iter().find(|cost| cost.name == "fir").unwrap();
+    assert!(firs.pixels > 320 * 224 / 50, "{firs:?}");
+}
