@@ -31,7 +31,7 @@ pub fn command(key: Key, typed: Option<char>) -> Option<Command> {
         Key::Function(number) => {
             of_character(FUNCTION_KEYS.chars().nth(usize::from(number).checked_sub(1)?)?)
         }
-        Key::Escape => Some(Command::Quit),
+        Key::Escape => Some(Command::Back),
         Key::Tab => Some(Command::Hud),
         Key::PageUp => Some(Command::MoreBudget),
         Key::PageDown => Some(Command::LessBudget),
@@ -89,14 +89,14 @@ pub const HELP: &[(&str, &str)] = &[
     ("L M O", "level rule, morphing, occlusion"),
     ("", "`piste profile` measures a whole tour"),
     ("", ""),
-    ("P", "save a screenshot"),
-    ("Tab H Esc", "hide the HUD, this help, quit"),
+    ("P, Tab", "save a screenshot, hide the HUD"),
+    ("H, Esc", "this help; close it, or quit"),
 ];
 
 pub const TOUR_HINTS: &[(&str, &str)] =
     &[("R", "ride"), ("H", "help"), ("WASD", "fly"), ("C", "consoles")];
 pub const SHOW_HINTS: &[(&str, &str)] =
-    &[("R", "ride"), ("H", "help"), ("WASD", "fly"), ("Space", "take over"), ("C", "consoles")];
+    &[("Space", "take over"), ("H", "help"), ("WASD", "fly"), ("R", "ride"), ("C", "consoles")];
 pub const FLIGHT_HINTS: &[(&str, &str)] =
     &[("R", "ride"), ("H", "help"), ("V", "walk"), ("G", "ride from here"), ("T", "tour")];
 pub const WALK_HINTS: &[(&str, &str)] =
@@ -106,8 +106,9 @@ pub const RIDE_HINTS: &[(&str, &str)] = &[
     ("Space", "jump"),
     ("S", "brake"),
     ("W", "tuck"),
-    ("Backspace", "restart"),
     ("R", "fly"),
+    ("H", "help"),
+    ("Backspace", "restart"),
 ];
 pub const FROZEN_HINTS: &[(&str, &str)] = &[("F", "frozen: fly out to see levels and culling")];
 

@@ -5,6 +5,8 @@ use crate::Show;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
     Quit,
+    /// Closes the help or, with none open, quits.
+    Back,
     Help,
     Hud,
     Screenshot,

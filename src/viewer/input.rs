@@ -103,8 +103,9 @@ impl Devices {
         self.input.wheel = notches.clamp(-3.0, 3.0);
     }
 
-    pub fn wants_to_quit(&self) -> bool {
-        self.input.commands.contains(&Command::Quit)
+    pub fn wants_to_quit(&self, shows_help: bool) -> bool {
+        let has = |command| self.input.commands.contains(&command);
+        has(Command::Quit) || has(Command::Back) && !shows_help
     }
 
     pub fn take(&mut self) -> Input {

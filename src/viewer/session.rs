@@ -193,7 +193,7 @@ impl Session {
         let triangles = all.clone().map(|it| it.triangles).sum::<usize>().max(1);
         let fill = all.map(|it| it.fill).sum::<u64>().max(1);
         format!(
-            "{}: {} triangles ({:.0}%), fill {} ({:.0}%), {} pixels, {} KiB",
+            "{}: {} triangles ({:.0}%), fill {} ({:.0}%), {} pixels, {} KiB of textures",
             cost.name,
             count(cost.triangles),
             100.0 * cost.triangles as f64 / triangles as f64,
@@ -239,6 +239,7 @@ impl Session {
         match command {
             Command::Help if self.help_page.1 => self.help_page = (self.help_page.0 + 1, false),
             Command::Help => (self.help, self.help_page) = (!self.help, (0, false)),
+            Command::Back => (self.help, self.help_page) = (false, (0, false)),
             Command::Hud => self.hud = !self.hud,
             Command::Freeze => {
                 self.frozen = self.frozen.is_none().then_some(self.pilot.camera);

@@ -127,7 +127,7 @@ impl Meter {
             ("view", format!("{} m", rounded(stats.far, 3))),
         ];
         if let Some(percent) = fill_percent(stats, renderer) {
-            rows.push(("fill", format!("{percent:.0}% of its rate")));
+            rows.push(("fill", format!("{percent:.0}% of console")));
         }
         if let Some(metres) = fit_error(renderer.scene()) {
             rows.insert(1, ("plus fit", format!("{} m", rounded(metres, 3))));

@@ -146,6 +146,17 @@ fn a_ride_is_one_key_away_and_waits_for_the_help() {
 }
 
 #[test]
+fn escape_closes_the_help_before_it_quits() {
+    let (session, mut devices) = (&mut session(None), Devices::default());
+    press(session, &[Place('h')]);
+    devices.press(Key::Escape, None);
+    assert!(!devices.wants_to_quit(session.help));
+    session.update(&devices.take(), 0.1).unwrap();
+    devices.command(Command::Back);
+    assert!(devices.wants_to_quit(session.help));
+}
+
+#[test]
 fn a_rider_drops_in_only_where_there_is_ground() {
     for (eye, rides) in [([20.0, 80.0, 20.0], true), ([-20.0, 80.0, 20.0], false)] {
         let session = &mut session(Some(eye));

@@ -90,7 +90,7 @@ impl Facts {
         let if_any = |number: usize| (number > 0).then(|| count(number));
         let fit =
             |(rms, most)| format!("{} m rms, {} m at worst", rounded(rms, 3), rounded(most, 3));
-        let clip = |it: &ClipInfo| format!("{} ({} s)", plain(&it.name), rounded(it.seconds, 3));
+        let clip = |it: &ClipInfo| format!("`{}` ({} s)", plain(&it.name), rounded(it.seconds, 3));
         let light = match (self.baked, info.format.as_str()) {
             (true, _) => "stored",
             (false, "quake3") => "the level's own",

@@ -6,7 +6,7 @@ use crate::output::{self, Outputs};
 use crate::stage::Stage;
 use crate::terminal;
 use piste::viewer::canvas::check_room;
-use piste::{Comparison, Golden, Renderer, Scene, Shot};
+use piste::{Comparison, Golden, Renderer, Scene, Shot, Verdict};
 use std::path::{Path, PathBuf};
 
 pub const EXAMPLES: &str = "Examples:
@@ -122,7 +122,11 @@ impl Test {
             (false, true) => "updated",
             (false, false) => "FAILED",
         };
-        terminal::plain(&format!("{outcome:8}{}: {comparison}", comparison.name)) + "\n"
+        let line = match comparison.verdict {
+            Verdict::Missing if self.update => format!("{:8}{}", "new", comparison.name),
+            _ => format!("{outcome:8}{}: {comparison}", comparison.name),
+        };
+        terminal::plain(&line) + "\n"
     }
 }
 

@@ -31,6 +31,9 @@ pub struct View {
     /// Store the flight or the ride, for --replay
     #[arg(long, value_name = "FILE", conflicts_with = "replay")]
     record: Option<PathBuf>,
+    /// Draw the budget's meter on the picture that stands in for a window. A window starts with it
+    #[arg(long)]
+    hud: bool,
     #[command(flatten)]
     pub options: Options,
     #[command(flatten)]
@@ -58,7 +61,7 @@ impl View {
                 let path =
                     std::path::absolute(FALLBACK).unwrap_or_else(|_| PathBuf::from(FALLBACK));
                 terminal::note(format_args!("{cause}, so rendering to {}", path.display()));
-                Render::still(self.options, FALLBACK.into()).finish_still(stage)
+                Render::still(self.options, FALLBACK.into(), self.hud).finish_still(stage)
             }
         }
     }

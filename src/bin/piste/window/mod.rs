@@ -107,7 +107,7 @@ impl Window {
         }
         let mut run = || {
             let mut last = Instant::now();
-            while self.poll() {
+            while self.poll(session.help) {
                 for reload in reloads.try_iter() {
                     follow(reload, &mut session, &view, &recorder)?;
                 }
@@ -165,7 +165,7 @@ impl Window {
         let mut picture = unlit.clone();
         while !baker.is_finished() {
             // What the user does meanwhile is kept for the first frame.
-            if !self.poll() {
+            if !self.poll(false) {
                 return Ok(None);
             }
             if let Some(Progress { stage, done, total, .. }) = reports.try_iter().last() {
@@ -185,7 +185,7 @@ impl Window {
     }
 
     /// Adds pending events to the next input. Returns false once the user has quit.
-    fn poll(&mut self) -> bool {
+    fn poll(&mut self, shows_help: bool) -> bool {
         let focused = self.backend.has_focus(self.window.is_active());
         self.keyboard.poll(&mut self.devices, Instant::now());
         self.devices.focus(focused);
@@ -203,7 +203,7 @@ impl Window {
         self.devices.drag(pointer.filter(|_| down).map(|at| at.map(|pixels| pixels / height)));
         let scrolled = self.window.get_scroll_wheel().map_or(0.0, |(_, vertical)| vertical);
         self.devices.wheel(self.backend.notches(scrolled.into()));
-        self.window.is_open() && !self.devices.wants_to_quit()
+        self.window.is_open() && !self.devices.wants_to_quit(shows_help)
     }
 
     fn present(&mut self, picture: &Canvas) -> Outcome {
