@@ -9,6 +9,7 @@ import { forVisitor, sentenceAfter } from "./wording.js";
 
 const card = element("error", HTMLFormElement);
 const again = element("again", HTMLButtonElement);
+const dismiss = element("dismiss", HTMLButtonElement);
 export const help = element("help", HTMLDialogElement);
 
 /** @type {((form: FormData) => void) | undefined} */
@@ -19,8 +20,8 @@ export function listen() {
     event.preventDefault();
     submitted?.(new FormData(card, event.submitter));
   });
-  element("dismiss", HTMLButtonElement).addEventListener("click", hideError);
-  addEventListener("keydown", ({ code }) => code === "Escape" && hideError());
+  dismiss.addEventListener("click", hideError);
+  addEventListener("keydown", ({ code }) => code === "Escape" && !dismiss.hidden && hideError());
   element("ask-help", HTMLButtonElement).addEventListener("click", () => help.showModal());
   help.addEventListener("click", ({ target }) => target === help && help.close());
   help.addEventListener("close", focusPicture);
@@ -51,17 +52,18 @@ function show(heading, cause, remedies, action) {
   element("error-cause", HTMLElement).textContent = cause;
   element("remedies", HTMLElement).replaceChildren(...remedies);
   Object.assign(again, { textContent: action ?? "", hidden: !action, disabled: !action });
-  card.hidden = false;
+  card.hidden = dismiss.hidden = false;
   element("error-text", HTMLElement).scrollTop = 0;
   const first = action ? again : card.querySelector("#remedies button");
   if (first instanceof HTMLElement) first.focus({ preventScroll: true });
 }
 
-/** @type {(cause: string, retry?: () => void) => void} */
-export function showUnstarted(cause, retry) {
+/** @type {(cause: string, hasScene: boolean, retry?: () => void) => void} With no scene behind it, it stays. */
+export function showUnstarted(cause, hasScene, retry) {
   card.classList.remove("question");
   submitted = retry;
   show("piste could not start", cause, [], retry && "Try again");
+  dismiss.hidden = !hasScene;
 }
 
 /** @type {(heading: string, message: string, source: Source, reopen: Reopen) => void} */

@@ -122,14 +122,12 @@ function heldButtons(act) {
 function secondFingers() {
   let crowded = false;
   addEventListener("touchstart", ({ touches }) => (crowded = touches.length > 1));
-  addEventListener("touchend", (event) => {
-    // The end of a scroll cannot be cancelled.
-    if (!crowded || !event.cancelable) return;
-    for (const { target, clientX, clientY } of Array.from(event.changedTouches)) {
-      const button = target instanceof Element && target.closest("button");
-      if (!button || !button.contains(document.elementFromPoint(clientX, clientY))) continue;
-      event.preventDefault();
-      button.click();
-    }
+  // A finger that scrolls gets no such event. The end of a touch cannot tell: it passes for a
+  // scroll's as soon as the thumb has moved.
+  addEventListener("pointerup", ({ pointerType, target, clientX, clientY }) => {
+    const button = crowded && pointerType === "touch" && target instanceof Element && target.closest("button");
+    if (button && button.contains(document.elementFromPoint(clientX, clientY))) button.click();
   });
+  // A browser that does make that click must not make it twice.
+  addEventListener("touchend", (event) => crowded && event.cancelable && event.preventDefault());
 }

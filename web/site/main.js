@@ -77,12 +77,13 @@ function end(scene) {
   scene?.worker.terminate();
   loading = loading.filter((it) => it !== scene);
   if (scene === current) current = undefined;
-  if (!loading.length) cards.showProgress();
+  const latest = loading.at(-1);
+  cards.showProgress(latest && `${latest.name}: reading`);
 }
 
 /** @param {Scene} scene A good one, to which the older ones give up their processor and their memory. */
 function endThoseBefore(scene) {
-  [current, ...loading.slice(0, loading.indexOf(scene))].forEach(end);
+  [current, ...loading.slice(0, loading.indexOf(scene))].filter((it) => it).forEach(end);
 }
 
 /** @type {(scene: Scene, reply: Reply) => void} */
@@ -115,7 +116,7 @@ function hear(scene, reply) {
     case "unstarted":
       end(scene);
       download.forget();
-      return cards.showUnstarted(reply.message, download.missingFeature() ? undefined : () => open(source, scene.levels));
+      return cards.showUnstarted(reply.message, !!current, download.missingFeature() ? undefined : () => open(source, scene.levels));
     case "failed": {
       const heading = `piste could not ${scene === current ? "draw" : "open"} ${name}`;
       end(scene);

@@ -11,7 +11,7 @@ import { make } from "./dom.js";
  * @property {Record<string, string>} [input] The properties of its input.
  */
 
-const POSITIVE = { type: "number", min: "0", step: "any", placeholder: "auto" };
+const POSITIVE = { type: "number", min: "0.000001", step: "any", placeholder: "auto" };
 
 /** @type {Record<string, Control>} */
 export const CONTROLS = {
@@ -30,7 +30,7 @@ export const CONTROLS = {
     },
   },
   raw: {
-    label: "Samples",
+    label: "Type and size",
     invitation: "If it holds bare heights, give their type and their size.",
     input: { placeholder: "u16le:513x513", autocapitalize: "off" },
   },

@@ -29,7 +29,12 @@ export function listen(wish, reopen) {
     });
   }
   slider.listen((budget) => wish({ budget }));
-  form.addEventListener("change", () => form.reportValidity() && reopen(chosen(new FormData(form), options)));
+  form.addEventListener("change", () => {
+    if (!form.reportValidity()) return;
+    reopen(chosen(new FormData(form), options));
+    // It is the same file, so it is drawn as it was.
+    wish({ budget: shown.budget, show: shown.show, console: shown.console, native: shown.native, hud: shown.hud });
+  });
   form.addEventListener("submit", (event) => event.preventDefault());
   // The keyboard stays among the settings, but goes on to the picture from what starts it moving.
   panel.addEventListener("click", ({ detail, target }) => {
@@ -72,6 +77,7 @@ export function showScene({ name, source, levels }, { notes, isHeightmap }) {
     button.setAttribute("aria-pressed", `${button.dataset.scene === source.builtIn}`);
   }
   document.title = `piste: ${name}`;
+  Object.assign(element("opened", HTMLElement), { textContent: `Showing ${name}`, hidden: !!source.builtIn });
   const worded = notes.map((note) => forVisitor(note, source.files));
   element("notes", HTMLElement).replaceChildren(...worded.map(({ text }) => make("li", {}, text)));
   element("assumed", HTMLElement).hidden = notes.length === 0;
@@ -82,4 +88,7 @@ export function showScene({ name, source, levels }, { notes, isHeightmap }) {
   form.replaceChildren(...(source.builtIn ? [] : fields(values, levels)));
   const successor = focused && form.elements.namedItem(focused);
   if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
+  // A scene that lacks its pictures looks broken, so the reason must be in sight.
+  const lack = worded.findIndex(({ text }) => /missing|Pick /.test(text));
+  if (!focused) element("notes", HTMLElement).children[lack]?.scrollIntoView({ block: "center" });
 }

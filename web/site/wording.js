@@ -32,6 +32,8 @@ export function forVisitor(message, files) {
     .replace(list, "")
     .replace(UNKNOWN_FORMAT, `it is damaged, or not a kind of file that piste knows. ${FORMATS}`)
     .replace(ADVICE, "")
+    .replace(/(^|: )(it is )?cut short: /, "$1it is incomplete, so get it again: ")
+    .replace(/`([^`]*)`/g, "“$1”")
     .replace(PLACEHOLDER, (_, name, value) => (value ? `“${value}”` : `“${CONTROLS[name]?.label ?? name}”`));
   const hint = "assets" in offers ? ". Pick the game’s other .pk3 files together with it" : "";
   return { text: text + hint, offers, levels: levels?.split(", ") ?? [] };

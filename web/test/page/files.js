@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { piste } from "../harness.js";
-import { assertSameAsNative, button, hill, onPage, pick, ready, scratch, screenshot, write } from "./visit.js";
+import { assertSameAsNative, button, frames, hill, onPage, pick, pressed, ready, scratch, screenshot, write } from "./visit.js";
 
 /** @import { Page } from "playwright-core" */
 
@@ -69,12 +69,30 @@ onPage("a file that is refused gets a visitor's words, and a way on if there is 
 
   const bare = write("bare.hgt", Uint8Array.from({ length: 2 * 9 * 5 }, (_, at) => (at % 2) * at));
   await refusal(page, bare);
-  await page.locator("#error").getByLabel("Samples").fill("i16be:9x6");
+  await page.locator("#error").getByLabel("Type and size").fill("256");
+  await button(page, "Open").click();
+  assert.doesNotMatch(await page.locator("#error:not([hidden])").innerText(), JARGON);
+  await page.locator("#error").getByLabel("Type and size").fill("i16be:9x6");
   await button(page, "Open").click();
   assert.match(await page.locator("#error:not([hidden])").innerText(), /“i16be:9x6” takes 108 bytes, not 90/);
-  await page.locator("#error").getByLabel("Samples").fill("i16be:9x5");
+  await page.locator("#error").getByLabel("Type and size").fill("i16be:9x5");
   await page.keyboard.press("Enter");
   await assertOpened(page, bare, "--raw", "i16be:9x5");
+});
+
+onPage("a file says what it lacks, and keeps its view when it is read another way", { viewport: { width: 900, height: 400 } }, async (page, visit) => {
+  await visit();
+  await pick(page, roof);
+  await ready(page, "roof.obj");
+  await page.getByText("Showing roof.obj").waitFor();
+  const note = await page.locator("#notes li", { hasText: "roof.mtl is missing" }).boundingBox();
+  assert.ok(note && note.y + note.height < 400, JSON.stringify(note));
+  await button(page, "Wireframe").click();
+  await frames(page, 3);
+  await page.getByLabel("Up is").selectOption("Z");
+  await ready(page, "roof.obj");
+  await frames(page, 3);
+  await pressed(page, "Wireframe");
 });
 
 if (existsSync(game)) {

@@ -50,6 +50,7 @@ onPage("a failed download gives its true cause, and can be tried again", {}, asy
     assert.match(await page.locator("#error:not([hidden])").innerText(), cause);
   }
   await screenshot(page, "download");
+  assert.ok(await button(page, "Close").isHidden(), "there is nothing behind the card to go back to");
   server.mishaps.set(MODULE, (_, send) => send());
   await button(page, "Try again").click();
   await pick(page, hill);

@@ -54,6 +54,7 @@ onPage("a phone fits the page, and steers and taps with two fingers", phone(360,
   await ready(page, "island");
   const { touch } = await touchScreen(page);
   const thumb = await finger(page.locator("#stick"), 0, 0.5, 0.1);
+  const resting = await finger(page.locator("#stick"), 0);
   /** @param {string} name */
   const tapBesideThumb = async (name) => {
     const other = await finger(button(page, name), 1);
@@ -61,7 +62,8 @@ onPage("a phone fits the page, and steers and taps with two fingers", phone(360,
     await touch("touchEnd", other);
   };
   await button(page, "Fly").tap();
-  await touch("touchStart", thumb);
+  await touch("touchStart", resting);
+  await touch("touchMove", thumb);
   await travel(page, ([x, , z]) => Math.hypot(x, z) > 5);
   const flying = await whiteText(page);
   await tapBesideThumb("Ride");
