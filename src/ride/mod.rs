@@ -145,7 +145,7 @@ impl Ride {
     /// Steers for the run's middle a little way on, in a tuck unless the board is running wide.
     fn racing_line(&self) -> Controls {
         const LOOK_AHEAD: f64 = 22.0;
-        /// Metres a second across the way to the aim. An edge alone does not take out more in time.
+        /// The sideways speed, in metres a second, past which steering alone would miss the aim.
         const MOST_DRIFT: f64 = 5.0;
         let Board { centre, heading, air, .. } = self.moments[1].board;
         let aim = self.course.ahead(centre, LOOK_AHEAD).filter(|_| air == 0.0);

@@ -31,7 +31,7 @@ pub fn command(key: Key, typed: Option<char>) -> Option<Command> {
         Key::Function(number) => {
             of_character(FUNCTION_KEYS.chars().nth(usize::from(number).checked_sub(1)?)?)
         }
-        Key::Escape => Some(Command::Back),
+        Key::Escape => Some(Command::CloseHelpOrQuit),
         Key::Tab => Some(Command::Hud),
         Key::PageUp => Some(Command::MoreBudget),
         Key::PageDown => Some(Command::LessBudget),

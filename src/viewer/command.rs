@@ -5,8 +5,7 @@ use crate::Show;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
     Quit,
-    /// Closes the help or, with none open, quits.
-    Back,
+    CloseHelpOrQuit,
     Help,
     Hud,
     Screenshot,

@@ -105,7 +105,7 @@ impl Devices {
 
     pub fn wants_to_quit(&self, shows_help: bool) -> bool {
         let has = |command| self.input.commands.contains(&command);
-        has(Command::Quit) || has(Command::Back) && !shows_help
+        has(Command::Quit) || has(Command::CloseHelpOrQuit) && !shows_help
     }
 
     pub fn take(&mut self) -> Input {

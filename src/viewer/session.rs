@@ -239,7 +239,7 @@ impl Session {
         match command {
             Command::Help if self.help_page.1 => self.help_page = (self.help_page.0 + 1, false),
             Command::Help => (self.help, self.help_page) = (!self.help, (0, false)),
-            Command::Back => (self.help, self.help_page) = (false, (0, false)),
+            Command::CloseHelpOrQuit => (self.help, self.help_page) = (false, (0, false)),
             Command::Hud => self.hud = !self.hud,
             Command::Freeze => {
                 self.frozen = self.frozen.is_none().then_some(self.pilot.camera);

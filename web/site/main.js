@@ -72,9 +72,9 @@ function saveScreenshot() {
   make("a", { href: canvas.toDataURL(), download: "piste.png" }).click();
 }
 
-/** @param {Scene | undefined} scene */
+/** @param {Scene} scene */
 function end(scene) {
-  scene?.worker.terminate();
+  scene.worker.terminate();
   loading = loading.filter((it) => it !== scene);
   if (scene === current) current = undefined;
   const latest = loading.at(-1);
@@ -83,7 +83,8 @@ function end(scene) {
 
 /** @param {Scene} scene A good one, to which the older ones give up their processor and their memory. */
 function endThoseBefore(scene) {
-  [current, ...loading.slice(0, loading.indexOf(scene))].filter((it) => it).forEach(end);
+  if (current) end(current);
+  loading.slice(0, loading.indexOf(scene)).forEach(end);
 }
 
 /** @type {(scene: Scene, reply: Reply) => void} */

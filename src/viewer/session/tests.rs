@@ -152,7 +152,7 @@ fn escape_closes_the_help_before_it_quits() {
     devices.press(Key::Escape, None);
     assert!(!devices.wants_to_quit(session.help));
     session.update(&devices.take(), 0.1).unwrap();
-    devices.command(Command::Back);
+    devices.command(Command::CloseHelpOrQuit);
     assert!(devices.wants_to_quit(session.help));
 }
 

@@ -10,7 +10,7 @@ pub fn ground_at(scene: &Scene, place: DVec2, below: Option<f64>) -> Option<DVec
     Some(DVec3::new(place.x, hit.position[1], place.y))
 }
 
-/// Trees and other props that may give way are not.
+/// The ground, and props that are always drawn. A prop that gives way to the budget is not solid.
 pub fn is_solid(object: Object) -> bool {
     matches!(object, Object::Ground | Object::Prop { always: true, .. })
 }

@@ -62,7 +62,7 @@ enum Format {
 }
 
 impl Render {
-    /// The command for a single frame, with no HUD and no anti-aliasing.
+    /// The command for a single frame, with no anti-aliasing.
     pub fn still(options: Options, output: PathBuf, hud: bool) -> Self {
         let (frames, range, fps, scale, route) = Default::default();
         Self { output, frames, range, fps, samples: 1, scale, hud, options, route }

@@ -117,14 +117,12 @@ impl Test {
     }
 
     fn line(&self, comparison: &Comparison) -> String {
-        let outcome = match (comparison.passes(), self.update) {
-            (true, _) => "ok",
-            (false, true) => "updated",
-            (false, false) => "FAILED",
-        };
-        let line = match comparison.verdict {
-            Verdict::Missing if self.update => format!("{:8}{}", "new", comparison.name),
-            _ => format!("{outcome:8}{}: {comparison}", comparison.name),
+        let name = &comparison.name;
+        let line = match (comparison.passes(), self.update, &comparison.verdict) {
+            (true, ..) => format!("ok      {name}: {comparison}"),
+            (false, true, Verdict::Missing) => format!("new     {name}"),
+            (false, true, _) => format!("updated {name}: {comparison}"),
+            (false, false, _) => format!("FAILED  {name}: {comparison}"),
         };
         terminal::plain(&line) + "\n"
     }

@@ -30,9 +30,9 @@ const RIM: f64 = 240.0;
 const RIM_FALL: f64 = 600.0;
 /// The share of that by which a buried ring drops, so that its edge stays under steep ground.
 const BURIED_FALL: f64 = 0.2;
-/// The metres by which ground sinks for each metre that it strays past a ridge, and for each metre
-/// across a fold.
+/// The metres by which ground sinks for each metre that it strays past a ridge.
 const BURIED_SLOPE: f64 = 0.3;
+/// The metres by which a folded cell of the net sinks for each metre of its diagonal.
 const FOLD_SINKING: f64 = 0.35;
 /// Metres along to the first summit on the sunny side, and from one to the next. Their shadows
 /// cross the run.
@@ -138,9 +138,9 @@ impl<'a> Sculptor<'a> {
         section.y *= 1.0 - 0.35 * layout.in_gorge(55.0, along) * smoothstep(0.0, -5.0, easting);
         let mut point = self.track.place(along, across);
         let [near_along, near_across] = self.track.hemmed(along, across);
-        let (mut remote, close) =
-            (layout.remoteness(near_along, near_across), self.track.closeness(point.xz()));
         let (plan, gorge) = (point.xz(), layout.in_gorge(40.0, along));
+        let (mut remote, close) =
+            (layout.remoteness(near_along, near_across), self.track.closeness(plan));
         let mut stature = stature(along, easting);
         if close > 0.0 {
             // Both sides of a ridge take their heights from the place alone, so that they meet.
@@ -151,8 +151,8 @@ impl<'a> Sculptor<'a> {
             // Between legs there is a low ridge. Outside them the valley is narrow, so its
             // mountains rise sooner.
             let outside = smoothstep(0.5, 0.8, outwards.length());
-            let far = nearest + 0.8 * outside * (nearest - 30.0).max(0.0);
-            remote += (far - self.track.metres(remote)) * share;
+            let stretched = nearest + 0.8 * outside * (nearest - 30.0).max(0.0);
+            remote += (stretched - self.track.metres(remote)) * share;
             stature += (0.6 + outside * (0.15 + 0.3 * outwards.x) - stature) * close;
         }
         let wild = smoothstep(12.0, 30.0, remote) * smoothstep(13.0, 16.0, section.x.max(remote));

@@ -240,8 +240,10 @@ fn a_hairpin_far_above_the_finish_does_not_hang_over_it() {
         leg(240.0, 60.0, 240.0),
     ];
     let falls = [5.0, 20.0, 20.0, 5.0, 5.0, 5.0].into_iter().cycle();
-    let heights =
-        falls.scan(405.0, |height, fall| Some(*height - fall).inspect(|it| *height = *it));
+    let heights = falls.scan(405.0, |height, fall| {
+        *height -= fall;
+        Some(*height)
+    });
     let path = path.concat().into_iter().zip(heights).map(|([x, z], y)| [x, y, z]);
     let scene = sculpted(&Run { width: 20.0, ..Run::new(path) }).unwrap();
     let eye = DVec3::new(130.0, 225.0, 240.0);

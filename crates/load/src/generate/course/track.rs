@@ -43,7 +43,7 @@ pub struct Track<'a> {
     /// How far the chart may reach behind the start and past the finish.
     end_room: [f64; 2],
     /// The floor's points at which the chart is hemmed in or buried, and their tightness.
-    tight: Vec<(DVec2, f64)>,
+    hemmed_points: Vec<(DVec2, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +82,7 @@ impl<'a> Track<'a> {
             turning_reach: f64::min(0.45 * line.tightest_turn().1, 32.0),
             floor: on_floor.map(|along| (along, line.at(along).0)).collect(),
             end_room: [OUTERMOST; 2],
-            tight: Vec::new(),
+            hemmed_points: Vec::new(),
         };
         track.end_room = [(floor.start, -1.0), (floor.end, 1.0)].map(|(end, way): (f64, f64)| {
             let neighbours = track.neighbours(end);
@@ -99,7 +99,7 @@ impl<'a> Track<'a> {
             }
         }
         let tight = track.floor.iter().map(|&(along, point)| (point.xz(), track.tightness(along)));
-        track.tight = tight.filter(|(_, tightness)| *tightness > 0.0).collect();
+        track.hemmed_points = tight.filter(|(_, tightness)| *tightness > 0.0).collect();
         track
     }
 
@@ -136,8 +136,8 @@ impl<'a> Track<'a> {
             return DVec3::Z * OUTERMOST;
         }
         let end = self.spread(along, squeezed(side * TAIL[1], [room; 2])).xz();
-        let (way, own) = (end - self.foot(along, end)).normalize_and_length();
-        let is_past = |gone: &f64| self.nearest(end + way * *gone) < 0.8 * (own + gone);
+        let (way, own) = (end - self.nearest_on_own_leg(along, end)).normalize_and_length();
+        let is_past = |gone: &f64| self.distance_to_floor(end + way * *gone) < 0.8 * (own + gone);
         let mut steps = (0..((OUTERMOST - room) / STEP) as u32).map(|step| f64::from(step) * STEP);
         match steps.find(is_past) {
             Some(0.0) => DVec3::Z * room,
@@ -148,7 +148,7 @@ impl<'a> Track<'a> {
 
     /// The point of the floor that is nearest to a place, among those that can be reached from
     /// `along` without ever going away from it.
-    fn foot(&self, along: f64, place: DVec2) -> DVec2 {
+    fn nearest_on_own_leg(&self, along: f64, place: DVec2) -> DVec2 {
         let away = |index: usize| self.floor[index].1.xz().distance_squared(place);
         let last = self.floor.len() - 1;
         let nearer = |&index: &usize| {
@@ -160,9 +160,8 @@ impl<'a> Track<'a> {
     }
 
     /// The metres from a place to the floor's centre line.
-    fn nearest(&self, place: DVec2) -> f64 {
-        let squares = self.floor.iter().map(|(_, point)| point.xz().distance_squared(place));
-        squares.fold(f64::MAX, f64::min).sqrt()
+    fn distance_to_floor(&self, place: DVec2) -> f64 {
+        distance_to_nearest(self.floor.iter().map(|(_, point)| point.xz()), place)
     }
 
     /// From 0 where the chart ends in the open to 1 where it is buried: at this end of the valley,
@@ -177,8 +176,8 @@ impl<'a> Track<'a> {
     /// own leg is.
     pub fn trespass(&self, along: f64, across: f64) -> [f64; 2] {
         let place = self.place(along, across).xz();
-        let nearest = self.nearest(place);
-        [nearest, place.distance(self.foot(along, place)) - nearest]
+        let nearest = self.distance_to_floor(place);
+        [nearest, place.distance(self.nearest_on_own_leg(along, place)) - nearest]
     }
 
     /// A place on the chart, at the height of the centre line.
@@ -191,7 +190,7 @@ impl<'a> Track<'a> {
 
     /// The same, if nothing hemmed it in.
     fn spread(&self, along: f64, across: f64) -> DVec3 {
-        self.line_across(along).at(self.reach(across))
+        self.line_across(along).at(self.lateral_offset(across))
     }
 
     fn line_across(&self, along: f64) -> LineAcross {
@@ -204,10 +203,10 @@ impl<'a> Track<'a> {
         }
     }
 
-    fn reach(&self, across: f64) -> Reach {
+    fn lateral_offset(&self, across: f64) -> LateralOffset {
         let metres = self.metres(across);
         let turned = self.turning_reach * libm::tanh(metres / self.turning_reach);
-        Reach { metres, turned, straightening: smoothstep(20.0, 220.0, across.abs()) }
+        LateralOffset { metres, turned, straightening: smoothstep(20.0, 220.0, across.abs()) }
     }
 
     /// How far the chart is hemmed in or buried around a point of the floor, from 0 to 1.
@@ -225,7 +224,7 @@ impl<'a> Track<'a> {
         let felt = |&(point, tightness): &(DVec2, f64)| {
             tightness * smoothstep(1.6 * OUTERMOST, 0.8 * OUTERMOST, point.distance(place))
         };
-        self.tight.iter().map(felt).fold(0.0, f64::max)
+        self.hemmed_points.iter().map(felt).fold(0.0, f64::max)
     }
 
     /// Metres to the east of the run, as the valley broadly lies.
@@ -254,9 +253,10 @@ impl<'a> Track<'a> {
         let [before, own, after] = [-STEP, 0.0, STEP].map(|past| self.line_across(along + past));
         DVec2::from([-1.0, 1.0].map(|side| {
             farthest(|far| {
-                let (reach, farther) = (self.reach(side * far), self.reach(side * (far + 1.0)));
+                let (offset, farther) =
+                    (self.lateral_offset(side * far), self.lateral_offset(side * (far + 1.0)));
                 let (ahead, place) =
-                    ((after.at(reach) - before.at(reach)).xz(), own.at(reach).xz());
+                    ((after.at(offset) - before.at(offset)).xz(), own.at(offset).xz());
                 let area = side * (own.at(farther).xz() - place).perp_dot(ahead) / (2.0 * STEP);
                 area > 0.08 && neighbours.has_room(place)
             })
@@ -291,14 +291,14 @@ struct LineAcross {
 /// What the places at one distance across share: their metres from the centre line, how many of those
 /// follow the run's turning, and the share of its wandering that they no longer follow.
 #[derive(Clone, Copy)]
-struct Reach {
+struct LateralOffset {
     metres: f64,
     turned: f64,
     straightening: f64,
 }
 
 impl LineAcross {
-    fn at(&self, Reach { metres, turned, straightening }: Reach) -> DVec3 {
+    fn at(&self, LateralOffset { metres, turned, straightening }: LateralOffset) -> DVec3 {
         // The ridges wind less than the run does, so that nobody sees round to their backs.
         let straightened = -0.5 * self.wander * straightening;
         let aside = self.left * turned + self.outwards * (metres - turned + straightened);
@@ -313,11 +313,14 @@ struct Neighbours([Vec<DVec2>; 2]);
 impl Neighbours {
     /// Ground goes on a little past the middle between two legs, under the ground from the other.
     fn has_room(&self, place: DVec2) -> bool {
-        let nearest = |leg: &[DVec2]| {
-            leg.iter().map(|it| it.distance_squared(place)).fold(f64::MAX, f64::min)
-        };
-        self.0[1].is_empty() || nearest(&self.0[1]).sqrt() > 0.55 * nearest(&self.0[0]).sqrt()
+        let [own, other] = &self.0;
+        let distance = |leg: &[DVec2]| distance_to_nearest(leg.iter().copied(), place);
+        other.is_empty() || distance(other) > 0.55 * distance(own)
     }
+}
+
+fn distance_to_nearest(points: impl Iterator<Item = DVec2>, place: DVec2) -> f64 {
+    points.map(|point| point.distance_squared(place)).fold(f64::MAX, f64::min).sqrt()
 }
 
 /// From 0 for ground that reaches as far as it would like to 1 for ground that ends under a ridge.
